@@ -1,0 +1,56 @@
+// A folder may import only the folders before it. See docs/architecture.md.
+const layers = [
+  'openflow',
+  'packet',
+  'config',
+  'pipeline',
+  'fabric',
+  'controller',
+  'simulator',
+  'api',
+  'server',
+  'console',
+];
+const tests = '\\.(test|testkit)\\.tsx?$';
+
+const upward = layers.slice(0, -1).map((layer, index) => ({
+  name: `${layer}-imports-only-earlier-layers`,
+  from: { path: `^src/${layer}/`, pathNot: tests },
+  to: { path: `^src/(${layers.slice(index + 1).join('|')})/` },
+}));
+
+const rules = [
+  ...upward,
+  {
+    name: 'only-server-imports-node',
+    from: { path: '^(src|mocks)/', pathNot: ['^src/server/', tests] },
+    to: { dependencyTypes: ['core'] },
+  },
+  {
+    name: 'only-server-imports-node-packages',
+    from: { path: '^(src|mocks)/', pathNot: ['^src/server/', tests] },
+    to: { path: 'node_modules/(better-sqlite3|pino|commander|@hono/node-server)/' },
+  },
+  {
+    name: 'console-sees-only-the-contract',
+    from: { path: '^src/console/', pathNot: tests },
+    to: { path: '^src/(controller|simulator|api|server)/', pathNot: '^src/api/v1/contract/' },
+  },
+  {
+    name: 'contract-stands-alone',
+    from: { path: '^src/api/v1/contract/', pathNot: tests },
+    to: { path: '^src/(controller|simulator|api)/', pathNot: '^src/api/v1/contract/' },
+  },
+  { name: 'product-imports-no-test', from: { pathNot: tests }, to: { path: [tests, '^e2e/'] } },
+  { name: 'no-cycles', from: {}, to: { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } } },
+];
+
+module.exports = {
+  forbidden: rules.map((rule) => ({ severity: 'error', ...rule })),
+  options: {
+    doNotFollow: { path: ['node_modules', '^e2e/'] },
+    tsPreCompilationDeps: true,
+    tsConfig: { fileName: 'tsconfig.json' },
+    enhancedResolveOptions: { exportsFields: ['exports'], conditionNames: ['import', 'types', 'default'] },
+  },
+};

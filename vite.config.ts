@@ -1,0 +1,30 @@
+import react from '@vitejs/plugin-react';
+import { defineConfig } from 'vite';
+
+/** Where a build goes. The server finds the console in the folder beside its own. */
+const dist = process.env.WEFT_DIST ?? `${import.meta.dirname}/dist`;
+
+export default defineConfig(({ isSsrBuild }) =>
+  isSsrBuild
+    ? {
+        publicDir: false,
+        build: {
+          ssr: 'src/server/main.ts',
+          target: 'node20',
+          outDir: `${dist}/server`,
+          emptyOutDir: true,
+          rolldownOptions: { output: { entryFileNames: 'weft.js' } },
+        },
+      }
+    : {
+        root: 'src/console',
+        base: '/ui/',
+        publicDir: '../../public',
+        plugins: [react()],
+        build: { outDir: `${dist}/console`, emptyOutDir: true },
+        server: {
+          host: '127.0.0.1',
+          proxy: { '/api': { target: `http://${process.env.WEFT_HTTP ?? '127.0.0.1:8080'}` } },
+        },
+      },
+);
