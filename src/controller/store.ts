@@ -1,0 +1,52 @@
+import type { Job } from '../config/job.ts';
+import type { Change, Entry, Stamp } from '../config/tree.ts';
+
+/** Something that the controller must remember and that is not config: a link, a station, an undo record. */
+export interface Fact {
+  readonly kind: string;
+  readonly key: string;
+  /** Any JSON value. In a write, `undefined` removes the fact. */
+  readonly value: unknown;
+}
+
+/** A finished job's changes: they become the job's history and, unless foreign, the config. */
+export interface Commit {
+  readonly job: string;
+  readonly stamp: Stamp;
+  readonly changes: readonly Change[];
+}
+
+export interface StoreWrite {
+  /** Added, or replaced by ID. */
+  readonly jobs?: readonly Job[];
+  readonly commits?: readonly Commit[];
+  readonly facts?: readonly Fact[];
+}
+
+export interface StoredState {
+  readonly revision: number;
+  /** In the order in which they were first written. */
+  readonly entries: Iterable<Entry>;
+  readonly lastJob: number;
+  /** WAITING and INPROGRESS, oldest first. */
+  readonly unfinished: readonly Job[];
+  readonly facts: readonly Fact[];
+}
+
+export interface JobQuery {
+  /** Only jobs with a lower ID. */
+  readonly before?: number;
+  readonly status?: Job['status'];
+  readonly user?: string;
+  readonly limit: number;
+}
+
+export interface Store {
+  load(): Promise<StoredState>;
+  /** All or nothing, in the order of the calls, and on disk when it resolves. Writes that wait together share a sync. */
+  write(write: StoreWrite): Promise<void>;
+  job(id: string): Promise<Job | undefined>;
+  /** Newest first. */
+  jobs(query: JobQuery): Promise<Job[]>;
+  changes(job: string, offset: number, limit: number): Promise<Change[]>;
+}
