@@ -48,7 +48,7 @@ export function layoutOf(bytes: Uint8Array): Layout {
     network += TAG_SIZE;
     type = readNumber(bytes, network - 2, 2);
   }
-  const ethertype = type > ETHERTYPE.none ? type : ETHERTYPE.none;
+  const ethertype = Math.max(type, ETHERTYPE.none);
   if (ethertype === ETHERTYPE.ipv4) return { tags, ethertype, network, ip: ipv4Layout(bytes, network) };
   if (ethertype === ETHERTYPE.ipv6) return { tags, ethertype, network, ip: ipv6Layout(bytes, network) };
   const isArp = (ethertype === ETHERTYPE.arp || ethertype === ETHERTYPE.rarp) && isEthernetArp(bytes, network);
