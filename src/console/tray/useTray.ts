@@ -1,0 +1,20 @@
+import { useSyncExternalStore } from 'react';
+import { type TrayState, TrayStore } from './store.ts';
+
+export type { Staged, TrayItem } from './store.ts';
+
+export type Tray = TrayState & Pick<TrayStore, 'stage' | 'remove' | 'put' | 'open' | 'close'>;
+
+const stores = new Map<string, TrayStore>();
+
+function storeOf(user: string): TrayStore {
+  const store = stores.get(user) ?? new TrayStore(user);
+  stores.set(user, store);
+  return store;
+}
+
+/** The signed-in user's staged edits, which survive a reload and are the same in every tab. */
+export function useTray(): Tray {
+  const { subscribe, snapshot, stage, remove, put, open, close } = storeOf('');
+  return { ...useSyncExternalStore(subscribe, snapshot), stage, remove, put, open, close };
+}
