@@ -1,0 +1,34 @@
+import type { ComponentType } from 'react';
+import { createBrowserRouter, type RouteObject } from 'react-router';
+import { NotFoundPage, RouteFailure } from './shell/RouteFailure.tsx';
+import { Shell } from './shell/Shell.tsx';
+import { Loading } from './ui/states.tsx';
+
+const PAGES: Record<string, () => Promise<ComponentType>> = {
+  '/': async () => (await import('./overview/OverviewPage.tsx')).OverviewPage,
+  '/topology': async () => (await import('./topology/TopologyPage.tsx')).TopologyPage,
+  '/switches': async () => (await import('./switches/SwitchesPage.tsx')).SwitchesPage,
+  '/switches/:dpid': async () => (await import('./switch/SwitchPage.tsx')).SwitchPage,
+  '/domains': async () => (await import('./domains/DomainsPage.tsx')).DomainsPage,
+  '/tenants': async () => (await import('./tenants/TenantsPage.tsx')).TenantsPage,
+  '/tenants/:name': async () => (await import('./tenants/TenantPage.tsx')).TenantPage,
+  '/stations': async () => (await import('./stations/StationsPage.tsx')).StationsPage,
+  '/dataflows': async () => (await import('./dataflows/DataflowsPage.tsx')).DataflowsPage,
+  '/jobs': async () => (await import('./jobs/JobsPage.tsx')).JobsPage,
+  '/jobs/:id': async () => (await import('./jobs/JobPage.tsx')).JobPage,
+  '/dump': async () => (await import('./dump/DumpPage.tsx')).DumpPage,
+};
+
+const pages = Object.entries(PAGES).map(
+  ([path, load]): RouteObject => ({
+    path,
+    lazy: async () => ({ Component: await load() }),
+    ErrorBoundary: RouteFailure,
+    HydrateFallback: Loading,
+  }),
+);
+
+export const router = createBrowserRouter(
+  [{ Component: Shell, ErrorBoundary: RouteFailure, children: [...pages, { path: '*', Component: NotFoundPage }] }],
+  { basename: import.meta.env.BASE_URL },
+);

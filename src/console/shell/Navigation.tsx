@@ -1,0 +1,51 @@
+import {
+  IconArrowsExchange,
+  IconBox,
+  IconDeviceDesktop,
+  IconFileText,
+  IconLayoutDashboard,
+  IconListCheck,
+  IconPolygon,
+  IconServer,
+  IconTopologyStar3,
+} from '@tabler/icons-react';
+import type { ReactElement } from 'react';
+import { NavLink } from 'react-router';
+import classes from './Shell.module.css';
+
+const SECTIONS = {
+  Network: [
+    { to: '/', title: 'Overview', Icon: IconLayoutDashboard },
+    { to: '/topology', title: 'Topology', Icon: IconTopologyStar3 },
+    { to: '/switches', title: 'Switches', Icon: IconServer },
+    { to: '/domains', title: 'Domains', Icon: IconPolygon },
+  ],
+  Virtual: [
+    { to: '/tenants', title: 'Tenants', Icon: IconBox },
+    { to: '/stations', title: 'Stations', Icon: IconDeviceDesktop },
+    { to: '/dataflows', title: 'Dataflows', Icon: IconArrowsExchange },
+  ],
+  Work: [
+    { to: '/jobs', title: 'Jobs', Icon: IconListCheck },
+    { to: '/dump', title: 'Open a dump', Icon: IconFileText },
+  ],
+};
+
+export function Navigation(): ReactElement {
+  return (
+    <nav className={classes.navigation} aria-label="Pages">
+      {Object.entries(SECTIONS).map(([section, pages]) => (
+        <ul key={section} aria-label={section}>
+          {pages.map(({ to, title, Icon }) => (
+            <li key={to}>
+              <NavLink to={to} end={to === '/'} aria-label={title}>
+                <Icon size={17} stroke={1.7} aria-hidden />
+                <span>{title}</span>
+              </NavLink>
+            </li>
+          ))}
+        </ul>
+      ))}
+    </nav>
+  );
+}

@@ -1,0 +1,105 @@
+import { Badge, Group } from '@mantine/core';
+import { IconPlugConnectedX } from '@tabler/icons-react';
+import { useQuery } from '@tanstack/react-query';
+import { lazy, type ReactElement, Suspense } from 'react';
+import { Outlet } from 'react-router';
+import { sessionQuery, useCanEdit, useSession } from '../api/session.ts';
+import { useEventStream } from '../live/useEventStream.ts';
+import { useLive, useRevision, useStaleSince } from '../live/useLive.ts';
+import { ErrorBoundary } from '../ui/ErrorBoundary.tsx';
+import { formatTime, plural } from '../ui/format.ts';
+import { TextLink } from '../ui/links.tsx';
+import { StateBadge } from '../ui/StateBadge.tsx';
+import { Failure, Loading } from '../ui/states.tsx';
+import { Ago } from '../ui/values.tsx';
+import { Brand } from './Brand.tsx';
+import { Navigation } from './Navigation.tsx';
+import classes from './Shell.module.css';
+import { SignInPage } from './SignInPage.tsx';
+import { ThemeSwitch, UserMenu } from './UserMenu.tsx';
+
+const TrayButton = lazy(async () => ({ default: (await import('../tray/TrayButton.tsx')).TrayButton }));
+
+function StreamState(): ReactElement {
+  const connected = useRevision() !== undefined;
+  const stale = useStaleSince() !== undefined;
+  if (!connected) return <StateBadge state="Connecting" tone="busy" />;
+  return stale ? <StateBadge state="Stale" tone="bad" /> : <StateBadge state="Live" tone="good" />;
+}
+
+function AlarmCount(): ReactElement | null {
+  const alarms = useLive('alarms');
+  if (alarms.length === 0) return null;
+  const critical = alarms.some(({ severity }) => severity === 'critical');
+  return (
+    <TextLink to="/">
+      <StateBadge state={critical ? 'critical' : 'warning'}>{plural(alarms.length, 'alarm')}</StateBadge>
+    </TextLink>
+  );
+}
+
+function Header(): ReactElement {
+  const { demo, readOnly } = useSession();
+  const canEdit = useCanEdit();
+  return (
+    <header className={classes.header}>
+      <a href="#page" className={classes.skip}>
+        Skip to the page
+      </a>
+      <Brand />
+      <Group gap="xs" flex={1}>
+        {demo && <Badge variant="default">Simulated network</Badge>}
+        {readOnly && <Badge variant="default">Read-only server</Badge>}
+      </Group>
+      <AlarmCount />
+      <span role="status" aria-label="Connection">
+        <StreamState />
+      </span>
+      <Group gap={6} wrap="nowrap">
+        <ErrorBoundary>
+          <Suspense>{canEdit && <TrayButton />}</Suspense>
+        </ErrorBoundary>
+        <ThemeSwitch />
+        <UserMenu />
+      </Group>
+    </header>
+  );
+}
+
+function StaleBanner(): ReactElement | null {
+  const since = useStaleSince();
+  if (since === undefined) return null;
+  return (
+    <div className={classes.stale}>
+      <IconPlugConnectedX size={18} aria-hidden />
+      <strong role="alert">Stale since {formatTime(since)}.</strong>
+      <span>
+        The server was last heard <Ago at={since} />, and the network may have changed. Reconnecting…
+      </span>
+    </div>
+  );
+}
+
+function Console(): ReactElement {
+  useEventStream();
+  const connected = useRevision() !== undefined;
+  return (
+    <div className={classes.shell}>
+      <Header />
+      <Navigation />
+      <main id="page" className={classes.main}>
+        <StaleBanner />
+        {connected ? <Outlet /> : <Loading what="the network" />}
+      </main>
+    </div>
+  );
+}
+
+export function Shell(): ReactElement {
+  const { data, error, refetch } = useQuery({
+    ...sessionQuery,
+    refetchInterval: ({ state }) => state.data === undefined && 2000,
+  });
+  if (data) return data.user ? <Console /> : <SignInPage />;
+  return error ? <Failure title="Weft is out of reach" error={error} onRetry={() => void refetch()} /> : <Loading />;
+}

@@ -1,0 +1,156 @@
+import { IconArrowDown, IconArrowUp } from '@tabler/icons-react';
+import { useVirtualizer } from '@tanstack/react-virtual';
+import {
+  type KeyboardEvent,
+  type MouseEvent,
+  type ReactElement,
+  type ReactNode,
+  useEffect,
+  useEffectEvent,
+  useMemo,
+  useRef,
+} from 'react';
+import classes from './DataTable.module.css';
+import { type SortValue, sortRows } from './sorting.ts';
+import { useUrlState } from './useUrlState.ts';
+
+const ROW_HEIGHT = 30;
+
+export interface Column<Row> {
+  /** Also its name in the URL, in lower case. */
+  title: string;
+  cell: (row: Row) => ReactNode;
+  /** Makes it sortable. */
+  sortBy?: (row: Row) => SortValue;
+  /** The least, in pixels. */
+  width?: number;
+  /** Its share of the room that is left; 1 by default, 0 for a fixed width. */
+  grow?: number;
+  /** Aligned right, and sorted highest first. */
+  numeric?: boolean;
+}
+
+interface Props<Row> {
+  label: string;
+  rows: readonly Row[];
+  columns: readonly Column<Row>[];
+  rowKey: (row: Row) => string;
+  /** A column's title in lower case; a leading `-` sorts it highest first. */
+  defaultSort?: string;
+  /** The query parameter that keeps the order, for a page with several tables. */
+  sortParam?: string;
+  selected?: string;
+  onSelect?: (row: Row) => void;
+  /** Shown when there are no rows. */
+  empty?: ReactNode;
+}
+
+function Heading<Row>({
+  column,
+  sort,
+  onSort,
+}: {
+  column: Column<Row>;
+  sort: string;
+  onSort: (sort: string) => void;
+}): ReactElement {
+  const rising = column.title.toLowerCase();
+  const falling = `-${rising}`;
+  const [first, second] = column.numeric ? [falling, rising] : [rising, falling];
+  const order = sort === rising ? 'ascending' : sort === falling ? 'descending' : undefined;
+  const Arrow = order === 'ascending' ? IconArrowUp : IconArrowDown;
+  return (
+    <th scope="col" aria-sort={order} data-numeric={column.numeric}>
+      {column.sortBy ? (
+        <button type="button" onClick={() => onSort(sort === first ? second : first)}>
+          {column.title}
+          {order && <Arrow size={13} aria-hidden />}
+        </button>
+      ) : (
+        column.title
+      )}
+    </th>
+  );
+}
+
+/** Fills its panel and draws only the rows in view. Arrow keys move between rows, and Enter selects one. */
+export function DataTable<Row>(props: Props<Row>): ReactElement {
+  const { label, rows, columns, rowKey, selected, onSelect, empty } = props;
+  const [sort, setSort] = useUrlState(props.sortParam ?? 'sort', props.defaultSort);
+  const sorted = useMemo(() => {
+    const sortBy = columns.find(({ title }) => title.toLowerCase() === sort.replace(/^-/, ''))?.sortBy;
+    return sortBy ? sortRows(rows, sortBy, sort.startsWith('-')) : rows;
+  }, [rows, columns, sort]);
+
+  const scroller = useRef<HTMLElement>(null);
+  const virtualizer = useVirtualizer({
+    count: sorted.length,
+    getScrollElement: () => scroller.current,
+    estimateSize: () => ROW_HEIGHT,
+    overscan: 10,
+    scrollPaddingEnd: ROW_HEIGHT,
+  });
+  const reveal = useEffectEvent((key: string) => {
+    const index = sorted.findIndex((row) => rowKey(row) === key);
+    if (index >= 0) virtualizer.scrollToIndex(index);
+  });
+  useEffect(() => {
+    if (selected) reveal(selected);
+  }, [selected]);
+
+  const onClick = ({ target }: MouseEvent, row: Row): void => {
+    if (!(target instanceof Element && target.closest('a, button, input, label'))) onSelect?.(row);
+  };
+  const onKeyDown = (event: KeyboardEvent, row: Row): void => {
+    const { key, target, currentTarget } = event;
+    if (target !== currentTarget) return;
+    const next = { ArrowDown: currentTarget.nextElementSibling, ArrowUp: currentTarget.previousElementSibling }[key];
+    if (next instanceof HTMLElement) next.focus();
+    else if (key === 'Enter' || key === ' ') onSelect?.(row);
+    else return;
+    event.preventDefault();
+  };
+
+  const tracks = columns.map(({ width = 100, grow = 1 }) => (grow ? `minmax(${width}px, ${grow}fr)` : `${width}px`));
+  const grid = { gridTemplateColumns: tracks.join(' ') };
+  const minWidth = columns.reduce((sum, { width = 100 }) => sum + width, 0);
+  const visible = virtualizer.getVirtualItems();
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls must be reachable from the keyboard
+    <section ref={scroller} className={classes.scroller} aria-label={`${label} table`} tabIndex={0}>
+      <table className={classes.table} aria-label={label} aria-rowcount={sorted.length + 1} style={{ minWidth }}>
+        <thead>
+          <tr style={grid}>
+            {columns.map((column) => (
+              <Heading key={column.title} column={column} sort={sort} onSort={setSort} />
+            ))}
+          </tr>
+        </thead>
+        <tbody style={{ height: virtualizer.getTotalSize(), paddingTop: visible[0]?.start }}>
+          {visible.map(({ index }) => {
+            const row = sorted[index];
+            if (row === undefined) return null;
+            return (
+              <tr
+                key={rowKey(row)}
+                style={{ ...grid, height: ROW_HEIGHT }}
+                aria-rowindex={index + 2}
+                aria-current={rowKey(row) === selected}
+                tabIndex={onSelect && 0}
+                onClick={(event) => onClick(event, row)}
+                onKeyDown={(event) => onKeyDown(event, row)}
+              >
+                {columns.map(({ title, cell, numeric }) => (
+                  <td key={title} data-numeric={numeric}>
+                    {cell(row)}
+                  </td>
+                ))}
+              </tr>
+            );
+          })}
+        </tbody>
+      </table>
+      {sorted.length === 0 && empty}
+    </section>
+  );
+}

@@ -1,0 +1,68 @@
+import { Group } from '@mantine/core';
+import {
+  IconAlertTriangle,
+  IconCircleCheck,
+  IconCircleMinus,
+  IconCircleX,
+  IconClock,
+  IconPencil,
+} from '@tabler/icons-react';
+import type { ReactElement, ReactNode } from 'react';
+
+const TONES = {
+  good: { color: 'green', Icon: IconCircleCheck },
+  busy: { color: 'blue', Icon: IconClock },
+  warning: { color: 'yellow', Icon: IconAlertTriangle },
+  bad: { color: 'red', Icon: IconCircleX },
+  staged: { color: 'violet', Icon: IconPencil },
+  neutral: { color: 'dimmed', Icon: IconCircleMinus },
+};
+
+export type Tone = keyof typeof TONES;
+
+const TONE_OF: Record<string, Tone> = {
+  up: 'good',
+  active: 'good',
+  confirmed: 'good',
+  FINISHED: 'good',
+  syncing: 'busy',
+  pending: 'busy',
+  WAITING: 'busy',
+  INPROGRESS: 'busy',
+  warning: 'warning',
+  undone: 'warning',
+  down: 'bad',
+  away: 'bad',
+  broken: 'bad',
+  fault: 'bad',
+  critical: 'bad',
+  refused: 'bad',
+  ERROR: 'bad',
+  staged: 'staged',
+};
+
+interface Props {
+  /** A state of the API, such as `up` or `FINISHED`. It chooses the tone, and is the default text. */
+  state: string;
+  tone?: Tone;
+  children?: ReactNode;
+}
+
+/** A state as icon, word and colour together. */
+export function StateBadge({ state, tone, children }: Props): ReactElement {
+  const { color, Icon } = TONES[tone ?? TONE_OF[state] ?? 'neutral'];
+  return (
+    <Group
+      component="span"
+      display="inline-flex"
+      gap={4}
+      wrap="nowrap"
+      c={color}
+      fw={500}
+      style={{ whiteSpace: 'nowrap', verticalAlign: 'bottom' }}
+    >
+      <Icon size={15} aria-hidden style={{ flex: 'none' }} />
+      {children ?? state}
+    </Group>
+  );
+}

@@ -1,0 +1,56 @@
+import type { Core, Position } from 'cytoscape';
+
+/** A node, or an edge if its data has `source` and `target`. A parent comes before its children, and edges last. */
+export interface GraphElement {
+  data: { id: string; source?: string; target?: string; parent?: string; [field: string]: string | number | undefined };
+  classes?: string;
+  position?: Position;
+}
+
+function sameData(a: GraphElement['data'], b: GraphElement['data']): boolean {
+  return Object.keys({ ...a, ...b }).every((field) => a[field] === b[field]);
+}
+
+/** Cytoscape cannot change these in place. */
+function sameJoints({ data: a }: GraphElement, { data: b }: GraphElement): boolean {
+  return a.source === b.source && a.target === b.target && a.parent === b.parent;
+}
+
+/**
+ * Touches only what differs from `drawn`, so a live update restyles a few elements and moves none.
+ * Returns whether any came or went.
+ */
+export function syncElements(
+  cy: Core,
+  drawn: ReadonlyMap<string, GraphElement>,
+  wanted: ReadonlyMap<string, GraphElement>,
+): boolean {
+  const added: GraphElement[] = [];
+  let removed = false;
+  cy.batch(() => {
+    for (const [id, before] of drawn) {
+      const after = wanted.get(id);
+      if (after && sameJoints(before, after)) continue;
+      cy.getElementById(id).remove();
+      removed = true;
+    }
+    for (const [id, after] of wanted) {
+      const before = drawn.get(id);
+      const element = cy.getElementById(id);
+      if (!before || element.empty()) {
+        // Cytoscape keeps and changes the objects that it is given.
+        added.push(structuredClone(after));
+        continue;
+      }
+      if (!sameData(before.data, after.data)) {
+        const cleared = Object.fromEntries(Object.keys(before.data).map((field) => [field, undefined]));
+        element.data({ ...cleared, ...after.data });
+      }
+      if (before.classes !== after.classes) element.classes(after.classes ?? '');
+      const moved = before.position?.x !== after.position?.x || before.position?.y !== after.position?.y;
+      if (after.position && moved && !element.grabbed()) element.position({ ...after.position });
+    }
+    cy.add(added);
+  });
+  return removed || added.length > 0;
+}

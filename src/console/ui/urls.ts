@@ -1,0 +1,18 @@
+/** Where each object lives in the console. */
+
+export function withQuery(path: string, query: Record<string, string>): string {
+  return `${path}?${new URLSearchParams(query)}`;
+}
+
+export const urlOf = {
+  switch: (dpid: string): string => `/switches/${dpid}`,
+  port: (dpid: string, port: number): string => withQuery(`/switches/${dpid}`, { tab: 'ports', port: String(port) }),
+  link: (id: string): string => withQuery('/topology', { select: `link:${id}` }),
+  station: (id: string): string => withQuery('/stations', { select: `station:${id}` }),
+  dataflow: (id: string): string => withQuery('/dataflows', { select: `dataflow:${id}` }),
+  domain: (name: string): string => withQuery('/domains', { select: `domain:${name}` }),
+  /** `node` is such as `vbridge:web`. */
+  tenant: (name: string, node?: string): string =>
+    node ? withQuery(`/tenants/${name}`, { select: node }) : `/tenants/${name}`,
+  job: (id: string): string => `/jobs/${id}`,
+};
