@@ -1,0 +1,37 @@
+/** What the evaluator needs to know of a switch. */
+import { type FragmentMode, PORT_CONFIG, PORT_STATE, type PortDescription } from '../openflow/messages.ts';
+import type { Flow, Group } from '../openflow/model.ts';
+import { FlowTable } from './flow-table.ts';
+import type { Packet } from './packet.ts';
+import type { Rule } from './trace.ts';
+
+export type PortCondition = Pick<PortDescription, 'config' | 'state'>;
+
+export interface Datapath<R extends Rule = Rule> {
+  readonly tables: ReadonlyMap<number, FlowTable<R>>;
+  readonly groups: ReadonlyMap<number, { readonly group: Group }>;
+  /** Without them, as for a bare dump, every port is taken to be up, and flooding cannot be judged. */
+  readonly ports?: ReadonlyMap<number, PortCondition>;
+  readonly fragments?: FragmentMode;
+  /** How many of the packet's `count` copies a meter lets pass. Without it, all of them. */
+  police?(meter: number, packet: Packet): number;
+  /** Which ports NORMAL sends the packet to. Without it, NORMAL cannot be judged. */
+  normal?(packet: Packet): readonly number[];
+  /** Which of its live buckets a select group takes. Without it, a hash of addresses and ports decides. */
+  select?(group: Group, candidates: readonly number[], packet: Packet): number;
+}
+
+export function isUp({ config, state }: PortCondition): boolean {
+  return !(config & PORT_CONFIG.down) && !(state & PORT_STATE.link_down);
+}
+
+/** A datapath that holds just these flows and groups. */
+export function datapathOf(flows: Iterable<Flow>, groups: readonly Group[] = []): Datapath {
+  const tables = new Map<number, FlowTable>();
+  for (const flow of flows) {
+    const table = tables.get(flow.table) ?? new FlowTable();
+    table.set({ flow });
+    tables.set(flow.table, table);
+  }
+  return { tables, groups: new Map(groups.map((group) => [group.id, { group }])) };
+}

@@ -1,0 +1,321 @@
+/** Walks one packet through one switch. Where OpenFlow leaves room, it does as Open vSwitch does. */
+import { FIELDS, type Field } from '../openflow/fields.ts';
+import { widenPort } from '../openflow/match.ts';
+import { type Action, type Flow, PORT, type Subfield } from '../openflow/model.ts';
+import { inExecutionOrder } from './action-set.ts';
+import { chooseBuckets } from './buckets.ts';
+import type { Datapath } from './datapath.ts';
+import { obstacleAt, portsOf, refusesArrival } from './egress.ts';
+import type { Lookup } from './flow-table.ts';
+import { isMpls } from './headers.ts';
+import { canJudge } from './judge.ts';
+import type { Packet } from './packet.ts';
+import { type Rewritten, rewrite } from './rewrite.ts';
+import { type DropReason, PACKET_IN_REASON, type Rule, type Step, type Trace, type Unjudged } from './trace.ts';
+
+/** Open vSwitch's limits. Past either, it drops the packet and every copy. */
+const MOST_DEPTH = 64;
+const MOST_JUMPS = 4096;
+
+const TRANSPORT_PORT = /^(tcp|udp|sctp)_(src|dst)$|^icmp/;
+const CONNECTION_FIELDS = Object.values(FIELDS).filter((field) => field.name.startsWith('ct_'));
+
+/** Starts at table 0, or with `actions` as a packet-out does. */
+export function evaluate<R extends Rule>(datapath: Datapath<R>, packet: Packet, actions?: readonly Action[]): Trace<R> {
+  return new Evaluation(datapath, packet).run(actions);
+}
+
+/** What a clone or a bucket changes only for itself. */
+interface State {
+  packet: Packet;
+  actionSet: readonly Action[];
+  stack: readonly bigint[];
+  queue?: number;
+  /** By `exit` or by a meter. */
+  ended?: 'exit' | 'dropped';
+}
+
+/** Where a list of actions runs. */
+interface Scope<R extends Rule> {
+  readonly steps: Step<R>[];
+  readonly depth: number;
+  readonly flow?: Flow;
+}
+
+class Evaluation<R extends Rule> {
+  private state: State;
+  private readonly outputs: Trace['outputs'][number][] = [];
+  private unjudged: Unjudged | undefined;
+  private jumps = 0;
+  private endless = false;
+  private explained = false;
+  /** The last flow that matched. The action set counts as its doing. */
+  private lastFlow: Flow | undefined;
+
+  constructor(
+    private readonly datapath: Datapath<R>,
+    packet: Packet,
+  ) {
+    this.state = { packet, actionSet: [], stack: [] };
+  }
+
+  run(actions?: readonly Action[]): Trace<R> {
+    const scope: Scope<R> = { steps: [], depth: 0 };
+    const { packet } = this.state;
+    if (actions) this.apply(actions, scope);
+    else if (refusesArrival(this.datapath, packet)) this.drop('port_blocked', scope, { port: packet.inPort });
+    else if (packet.layout.ip?.fragment && this.datapath.fragments === 'drop') this.drop('fragment', scope);
+    else this.enterTable(0, scope);
+    this.applyActionSet(scope);
+    if (this.outputs.length === 0 && !this.explained && !this.unjudged) this.drop('no_output', scope);
+    return { steps: scope.steps, outputs: this.endless ? [] : this.outputs, unjudged: this.unjudged };
+  }
+
+  private get halted(): boolean {
+    return this.endless || this.unjudged !== undefined || this.state.ended !== undefined;
+  }
+
+  private applyActionSet(scope: Scope<R>): void {
+    if (this.state.ended === 'exit') this.state.ended = undefined;
+    if (this.halted || this.state.actionSet.length === 0) return;
+    const steps: Step<R>[] = [];
+    scope.steps.push({ type: 'action_set', steps });
+    this.apply(inExecutionOrder(this.state.actionSet), { steps, depth: 0, flow: this.lastFlow });
+  }
+
+  private apply(actions: readonly Action[], scope: Scope<R>): void {
+    for (const action of actions) {
+      if (this.halted) return;
+      if (!canJudge(action)) this.giveUp({ type: 'unjudged', action }, scope);
+      else if (action.type !== 'dec_ttl' && action.type !== 'dec_mpls_ttl') this.perform(action, scope);
+      else if (!this.decrementTtl(action, scope)) return;
+    }
+  }
+
+  private perform(action: Action, scope: Scope<R>): void {
+    const { packet } = this.state;
+    switch (action.type) {
+      case 'output':
+        this.output(action, action.port, scope);
+        break;
+      case 'output_field':
+        this.outputToField(action, action.from, scope);
+        break;
+      case 'output_truncated':
+        this.apart({ packet: packet.withBytes(packet.bytes.subarray(0, action.maxLength)) }, () =>
+          this.output(action, action.port, scope),
+        );
+        break;
+      case 'enqueue':
+        this.apart({ queue: action.queue }, () => this.output(action, action.port, scope));
+        break;
+      case 'controller':
+        this.toController(scope, action.reason, action.maxLength);
+        break;
+      case 'group':
+        this.enterGroup(action.group, scope);
+        break;
+      case 'goto_table':
+        this.enterTable(action.table, scope);
+        break;
+      case 'resubmit':
+        this.enterTable(action.table ?? scope.flow?.table ?? 0, scope, action.port);
+        break;
+      case 'meter':
+        this.police(action.meter, scope);
+        break;
+      case 'clone': {
+        const steps: Step<R>[] = [];
+        scope.steps.push({ type: 'clone', steps });
+        this.apart({}, () => this.apply(action.actions, { ...scope, steps }));
+        break;
+      }
+      default: {
+        const rewritten = rewrite(packet, action) ?? this.changeState(action);
+        if (rewritten) this.adopt(action, rewritten, scope);
+        else scope.steps.push({ type: 'action', action });
+      }
+    }
+  }
+
+  private changeState(action: Action): Rewritten | undefined {
+    const { state } = this;
+    const { packet, stack } = state;
+    if (action.type === 'write_actions') state.actionSet = [...state.actionSet, ...action.actions];
+    else if (action.type === 'clear_actions') state.actionSet = [];
+    else if (action.type === 'set_queue') state.queue = action.queue;
+    else if (action.type === 'pop_queue') state.queue = undefined;
+    else if (action.type === 'exit') state.ended = 'exit';
+    else if (action.type === 'push') state.stack = [...stack, packet.readBits(action.subfield)];
+    else if (action.type === 'check_pkt_larger') {
+      return {
+        packet: packet.withBits(action.to, BigInt(packet.bytes.length > action.length)),
+        fields: [action.to.field],
+      };
+    } else if (action.type === 'ct_clear') {
+      return {
+        packet: CONNECTION_FIELDS.reduce((next, field) => next.with(field, 0n), packet),
+        fields: CONNECTION_FIELDS,
+      };
+    }
+    const top = stack.at(-1);
+    if (action.type !== 'pop' || top === undefined) return undefined;
+    state.stack = stack.slice(0, -1);
+    return { packet: packet.withBits(action.subfield, top), fields: [action.subfield.field] };
+  }
+
+  private adopt(action: Action, { packet, fields }: Rewritten, scope: Scope<R>): void {
+    const changes = fields.map((field) => ({
+      field,
+      before: this.state.packet.read(field),
+      after: packet.read(field),
+    }));
+    scope.steps.push({ type: 'rewrite', action, changes: changes.filter(({ before, after }) => before !== after) });
+    this.state.packet = packet;
+  }
+
+  /** Runs on a copy of the state, and forgets it. */
+  private apart(differences: Partial<State>, run: () => void): void {
+    const saved = this.state;
+    this.state = { ...saved, ...differences };
+    run();
+    this.state = saved;
+  }
+
+  /** The scope inside a table or a group, unless the packet has gone round too often. */
+  private descend(scope: Scope<R>, deeper: boolean): Scope<R> | undefined {
+    if (scope.depth < MOST_DEPTH && this.jumps++ <= MOST_JUMPS) {
+      return { steps: [], depth: scope.depth + Number(deeper), flow: scope.flow };
+    }
+    this.endless = true;
+    this.drop('endless', scope);
+    return undefined;
+  }
+
+  private enterTable(table: number, scope: Scope<R>, asPort?: number): void {
+    const inner = this.descend(scope, table <= (scope.flow?.table ?? -1));
+    if (!inner) return;
+    const { packet } = this.state;
+    const seen = asPort === undefined || asPort === PORT.IN_PORT ? packet : packet.with(FIELDS.in_port, BigInt(asPort));
+    const found = this.lookUp(table, seen);
+    if ('unreadable' in found) {
+      this.giveUp({ type: 'unjudged', field: found.unreadable }, scope);
+      return;
+    }
+    scope.steps.push({ type: 'table', table, packet, ...found, steps: inner.steps });
+    const flow = found.rule?.flow;
+    if (flow) {
+      this.lastFlow = flow;
+      this.apply(flow.actions, { ...inner, flow });
+    } else if (!scope.flow?.actions.some(({ type }) => type === 'resubmit') && this.state.actionSet.length === 0) {
+      this.drop('table_miss', inner);
+    }
+  }
+
+  private lookUp(table: number, packet: Packet): Lookup<R> | { unreadable: Field } {
+    const hidesPorts = packet.layout.ip?.fragment !== undefined && this.datapath.fragments !== 'nx-match';
+    let unreadable: Field | undefined;
+    const found = this.datapath.tables.get(table)?.lookup((field) => {
+      if (field === FIELDS.actset_output) return BigInt(this.actionSetOutput());
+      if (!packet.knows(field)) unreadable = field;
+      return hidesPorts && TRANSPORT_PORT.test(field.name) ? 0n : packet.read(field);
+    });
+    return unreadable ? { unreadable } : (found ?? {});
+  }
+
+  private actionSetOutput(): number {
+    const ending = inExecutionOrder(this.state.actionSet).at(-1);
+    return ending?.type === 'output' ? ending.port : PORT.UNSET;
+  }
+
+  private enterGroup(id: number, scope: Scope<R>): void {
+    const group = this.datapath.groups.get(id)?.group;
+    const inner = this.descend(scope, true);
+    if (!inner) return;
+    if (!group) {
+      this.drop('no_such_group', scope, { group: id });
+      return;
+    }
+    const { packet } = this.state;
+    const { chosen, candidates } = chooseBuckets(this.datapath, group, packet);
+    scope.steps.push({ type: 'group', group, packet, candidates, steps: inner.steps });
+    if (chosen.length === 0) this.drop('no_live_bucket', inner, { group: id });
+    for (const index of chosen) {
+      if (this.halted) return;
+      const steps: Step<R>[] = [];
+      inner.steps.push({ type: 'bucket', group, index, packet, steps });
+      this.apart({}, () => this.apply(inExecutionOrder(group.buckets[index]?.actions ?? []), { ...inner, steps }));
+    }
+  }
+
+  private police(meter: number, scope: Scope<R>): void {
+    const { packet } = this.state;
+    const passed = this.datapath.police?.(meter, packet) ?? packet.count;
+    scope.steps.push({ type: 'meter', meter, packet, passed });
+    if (passed > 0) this.state.packet = packet.withCount(passed);
+    else {
+      this.drop('meter', scope);
+      this.state.ended = 'dropped';
+    }
+  }
+
+  /** An expired TTL ends this list of actions, though not the lists that led to it. */
+  private decrementTtl(action: Action, scope: Scope<R>): boolean {
+    const { packet } = this.state;
+    const [field, applies] =
+      action.type === 'dec_ttl' ? [FIELDS.nw_ttl, packet.layout.ip] : [FIELDS.mpls_ttl, isMpls(packet.layout)];
+    const ttl = packet.read(field);
+    if (!applies || ttl > 1n) {
+      this.adopt(action, { packet: applies ? packet.with(field, ttl - 1n) : packet, fields: [field] }, scope);
+      return true;
+    }
+    this.drop('ttl_expired', scope);
+    return false;
+  }
+
+  private outputToField(action: Action, from: Subfield, scope: Scope<R>): void {
+    const port = this.state.packet.readBits(from);
+    if (port <= 0xffffn) this.output(action, widenPort(Number(port)), scope);
+    else this.drop('no_such_port', scope);
+  }
+
+  private output(action: Action, port: number, scope: Scope<R>): void {
+    const { packet, queue } = this.state;
+    if (port === PORT.TABLE) {
+      this.enterTable(0, scope);
+    } else if (port === PORT.CONTROLLER) {
+      const isMiss = scope.flow?.priority === 0 && scope.flow.match.length === 0;
+      const maxLength = 'maxLength' in action ? action.maxLength : undefined;
+      this.toController(scope, isMiss ? PACKET_IN_REASON.noMatch : PACKET_IN_REASON.action, maxLength);
+    } else if (port === packet.inPort) {
+      this.drop('ingress_port', scope, { port });
+    } else {
+      const ports = portsOf(this.datapath, port, packet);
+      if (!ports) this.giveUp({ type: 'unjudged', action }, scope);
+      for (const number of ports ?? []) {
+        const obstacle = obstacleAt(this.datapath, number);
+        if (obstacle) this.drop(obstacle, scope, { port: number });
+        else this.emit({ type: 'output', port: number, packet, queue }, scope);
+      }
+    }
+  }
+
+  private toController(scope: Scope<R>, reason: number, maxLength?: number): void {
+    this.emit({ type: 'controller', packet: this.state.packet, reason, maxLength, flow: scope.flow }, scope);
+  }
+
+  private emit(output: Trace['outputs'][number], scope: Scope<R>): void {
+    scope.steps.push(output);
+    this.outputs.push(output);
+  }
+
+  private drop(reason: DropReason, scope: Scope<R>, place: { port?: number; group?: number } = {}): void {
+    this.explained = true;
+    scope.steps.push({ type: 'drop', reason, packet: this.state.packet, ...place });
+  }
+
+  private giveUp(unjudged: Unjudged, scope: Scope<R>): void {
+    this.unjudged = unjudged;
+    scope.steps.push(unjudged);
+  }
+}

@@ -1,0 +1,75 @@
+import { FIELDS } from '../openflow/fields.ts';
+import type { Match } from '../openflow/model.ts';
+import type { Rule } from './trace.ts';
+import { type FieldReader, TupleSpace } from './tuple-space.ts';
+
+export interface Lookup<R> {
+  readonly rule?: R;
+  readonly tie?: R;
+  readonly clauses?: readonly R[];
+}
+
+/** One flow table. Matches must be canonical, and a rule's flow must not change while the table holds it. */
+export class FlowTable<R extends Rule = Rule> {
+  private readonly all = new Set<R>();
+  private readonly plain = new TupleSpace<R>();
+  /** Rules whose action is `conjunction`. They never win a lookup themselves. */
+  private readonly clauses = new TupleSpace<R>();
+
+  get size(): number {
+    return this.all.size;
+  }
+
+  rules(): Iterable<R> {
+    return this.all;
+  }
+
+  get(match: Match, priority: number): R | undefined {
+    return this.plain.get(match, priority) ?? this.clauses.get(match, priority);
+  }
+
+  /** Replaces any rule with the same match and priority. */
+  set(rule: R): void {
+    const old = this.get(rule.flow.match, rule.flow.priority);
+    if (old) this.delete(old);
+    this.all.add(rule);
+    this.spaceOf(rule).add(rule);
+  }
+
+  delete(rule: R): void {
+    if (this.all.delete(rule)) this.spaceOf(rule).remove(rule);
+  }
+
+  /** See "Conjunctive Match Fields" in ovs-fields(7). */
+  lookup(read: FieldReader): Lookup<R> {
+    const best = this.plain.best(read);
+    const matched = this.clauses.above(best.rule?.flow.priority ?? -1, read);
+    if (matched.length === 0) return best;
+    for (const { id, rules } of satisfiedConjunctions(matched)) {
+      const found = this.plain.best((field) => (field === FIELDS.conj_id ? BigInt(id) : read(field)));
+      if (found.rule) return found.rule === best.rule ? best : { ...found, clauses: rules };
+    }
+    return best;
+  }
+
+  private spaceOf({ flow }: R): TupleSpace<R> {
+    return flow.actions.some((action) => action.type === 'conjunction') ? this.clauses : this.plain;
+  }
+}
+
+/** The conjunctions of which every clause matched at one priority, the highest first. */
+function satisfiedConjunctions<R extends Rule>(matched: R[]): { id: number; rules: R[] }[] {
+  const conjunctions = new Map<string, { id: number; needed: number; byClause: Map<number, R> }>();
+  for (const rule of matched.sort((a, b) => b.flow.priority - a.flow.priority)) {
+    for (const action of rule.flow.actions) {
+      if (action.type !== 'conjunction') continue;
+      const key = `${rule.flow.priority},${action.id},${action.clauses}`;
+      const conjunction = conjunctions.get(key) ?? { id: action.id, needed: action.clauses, byClause: new Map() };
+      conjunction.byClause.set(action.clause, rule);
+      conjunctions.set(key, conjunction);
+    }
+  }
+  return [...conjunctions.values()]
+    .filter(({ needed, byClause }) => byClause.size === needed)
+    .map(({ id, byClause }) => ({ id, rules: [...byClause.values()] }));
+}

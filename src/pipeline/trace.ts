@@ -1,0 +1,94 @@
+/** What happened to a packet in one switch, as a tree. */
+import type { Field } from '../openflow/fields.ts';
+import type { Action, Flow, Group } from '../openflow/model.ts';
+import type { Packet } from './packet.ts';
+
+/** Whatever holds a flow. The trace hands the same object back, so callers can hang counters or owners on it. */
+export interface Rule {
+  readonly flow: Flow;
+}
+
+export type DropReason =
+  | 'table_miss'
+  | 'no_output'
+  | 'fragment'
+  | 'ttl_expired'
+  | 'meter'
+  | 'ingress_port'
+  | 'no_such_port'
+  | 'port_down'
+  | 'port_blocked'
+  | 'no_such_group'
+  | 'no_live_bucket'
+  | 'endless';
+
+export interface Change {
+  readonly field: Field;
+  readonly before: bigint;
+  readonly after: bigint;
+}
+
+export interface Output {
+  readonly type: 'output';
+  readonly port: number;
+  readonly packet: Packet;
+  readonly queue?: number;
+}
+
+export const PACKET_IN_REASON = { noMatch: 0, action: 1 } as const;
+
+export interface ControllerOutput {
+  readonly type: 'controller';
+  readonly packet: Packet;
+  /** One of `PACKET_IN_REASON`. */
+  readonly reason: number;
+  readonly maxLength?: number;
+  /** The flow that sent it; none for the actions of a packet-out. */
+  readonly flow?: Flow;
+}
+
+/** Where evaluation stopped, at an action or a field whose effect depends on what we cannot see. */
+export type Unjudged = { readonly type: 'unjudged' } & ({ readonly action: Action } | { readonly field: Field });
+
+/** `packet` is the packet as it reached that step. */
+export type Step<R extends Rule = Rule> =
+  | Output
+  | ControllerOutput
+  | Unjudged
+  | Readonly<
+      | {
+          type: 'table';
+          table: number;
+          packet: Packet;
+          rule?: R;
+          /** Another rule that matches at the same priority. OpenFlow lets a switch take either. */
+          tie?: R;
+          /** The rules that together made up the conjunctive match that `rule` answers. */
+          clauses?: readonly R[];
+          steps: readonly Step<R>[];
+        }
+      /** `candidates` are the buckets among which a select group chose. A real switch has its own hash. */
+      | { type: 'group'; group: Group; packet: Packet; candidates?: readonly number[]; steps: readonly Step<R>[] }
+      | { type: 'bucket'; group: Group; index: number; packet: Packet; steps: readonly Step<R>[] }
+      | { type: 'clone' | 'action_set'; steps: readonly Step<R>[] }
+      | { type: 'rewrite'; action: Action; changes: readonly Change[] }
+      /** An action that changes only the stack, the queue, the action set or the course of evaluation. */
+      | { type: 'action'; action: Action }
+      | { type: 'meter'; meter: number; packet: Packet; passed: number }
+      | { type: 'drop'; reason: DropReason; packet: Packet; port?: number; group?: number }
+    >;
+
+export interface Trace<R extends Rule = Rule> {
+  readonly steps: readonly Step<R>[];
+  /** Every copy that leaves, in order. With `unjudged`, only those that left before it. */
+  readonly outputs: readonly (Output | ControllerOutput)[];
+  readonly unjudged?: Unjudged;
+}
+
+/** Visits every step, each before those inside it. */
+export function walk<R extends Rule>(steps: readonly Step<R>[], visit: (step: Step<R>) => void): void {
+  for (const step of steps) {
+    visit(step);
+    if ('steps' in step) walk(step.steps, visit);
+  }
+}

@@ -1,0 +1,91 @@
+/**
+ * Tuple space search: rules that match the same bits of the same fields share a hash table, so a lookup costs one
+ * probe for each such shape, however many rules there are.
+ */
+import type { Field } from '../openflow/fields.ts';
+import type { Match } from '../openflow/model.ts';
+import type { Rule } from './trace.ts';
+
+export type FieldReader = (field: Field) => bigint;
+
+interface Shape<R> {
+  readonly terms: Match;
+  /** Rules with one match, highest priority first. */
+  readonly rules: Map<string, R[]>;
+  /** No rule has a higher priority. Removals leave it too high, which costs a probe at most. */
+  ceiling: number;
+}
+
+const shapeKey = (match: Match): string => match.map(({ field, mask }) => `${field.name}/${mask ?? ''}`).join();
+
+function valueKey(match: Match): string {
+  let key = '';
+  for (const { value } of match) key += `${value.toString(32)},`;
+  return key;
+}
+
+function probe<R>({ terms, rules }: Shape<R>, read: FieldReader): readonly R[] | undefined {
+  let key = '';
+  for (const { field, mask } of terms)
+    key += `${(mask === undefined ? read(field) : read(field) & mask).toString(32)},`;
+  return rules.get(key);
+}
+
+export class TupleSpace<R extends Rule> {
+  private readonly shapes = new Map<string, Shape<R>>();
+  private sorted: Shape<R>[] | undefined;
+
+  get(match: Match, priority: number): R | undefined {
+    const rules = this.shapes.get(shapeKey(match))?.rules.get(valueKey(match));
+    return rules?.find((rule) => rule.flow.priority === priority);
+  }
+
+  /** The caller has removed any rule with the same match and priority. */
+  add(rule: R): void {
+    const { match, priority } = rule.flow;
+    const [name, key] = [shapeKey(match), valueKey(match)];
+    const shape = this.shapes.get(name) ?? { terms: match, rules: new Map<string, R[]>(), ceiling: -1 };
+    this.shapes.set(name, shape);
+    const rules = [...(shape.rules.get(key) ?? []), rule].sort((a, b) => b.flow.priority - a.flow.priority);
+    shape.rules.set(key, rules);
+    if (priority <= shape.ceiling) return;
+    shape.ceiling = priority;
+    this.sorted = undefined;
+  }
+
+  remove(rule: R): void {
+    const [name, key] = [shapeKey(rule.flow.match), valueKey(rule.flow.match)];
+    const shape = this.shapes.get(name);
+    if (!shape) return;
+    const rest = shape.rules.get(key)?.filter((other) => other !== rule) ?? [];
+    if (rest.length > 0) shape.rules.set(key, rest);
+    else shape.rules.delete(key);
+    if (shape.rules.size > 0) return;
+    this.shapes.delete(name);
+    this.sorted = undefined;
+  }
+
+  best(read: FieldReader): { rule?: R; tie?: R } {
+    let rule: R | undefined;
+    let tie: R | undefined;
+    for (const shape of this.byCeiling()) {
+      const priority = rule?.flow.priority ?? -1;
+      if (shape.ceiling < priority) break;
+      const found = probe(shape, read)?.[0];
+      if (found && found.flow.priority > priority) [rule, tie] = [found, undefined];
+      else if (found?.flow.priority === priority) tie = found;
+    }
+    return { rule, tie };
+  }
+
+  /** Every matching rule whose priority is above `floor`. */
+  above(floor: number, read: FieldReader): R[] {
+    const rules = this.byCeiling().flatMap((shape) => (shape.ceiling > floor && probe(shape, read)) || []);
+    return rules.filter((rule) => rule.flow.priority > floor);
+  }
+
+  private byCeiling(): readonly Shape<R>[] {
+    this.sorted ??= [...this.shapes.values()].sort((a, b) => b.ceiling - a.ceiling);
+    return this.sorted;
+  }
+}
