@@ -144,6 +144,9 @@ export interface TableFeatures {
   readonly config: number;
   readonly maxEntries: number;
   readonly properties: readonly TableProperty[];
+  /** OpenFlow 1.5 only: what a request asks for, and the table's place in the pipeline. */
+  readonly command?: number;
+  readonly features?: number;
 }
 
 /** Table-miss behaviour up to OpenFlow 1.2; eviction and vacancy events from 1.4. */
@@ -172,6 +175,29 @@ export interface TlvMapping {
   readonly index: number;
 }
 
+/** A standing request, from OpenFlow 1.4, to hear of changes to flows. `flags` and `command` are as on the wire. */
+export interface FlowMonitor {
+  readonly id: number;
+  readonly command: number;
+  readonly flags: number;
+  readonly filter: FlowFilter;
+}
+
+export type FlowUpdate = Readonly<
+  | { event: 'initial' | 'added' | 'removed' | 'modified'; reason: number; flow: Flow }
+  | { event: 'abbreviated'; xid: number }
+  | { event: 'paused' | 'resumed' }
+>;
+
+/**
+ * Which reasons a controller hears of one kind of event. `type` is the OFPACPT number of OpenFlow 1.4 at every
+ * version: twice the kind (packet-in, port status, flow removed ...), plus one for the master role.
+ */
+export interface AsyncSetting {
+  readonly type: number;
+  readonly reasons: number;
+}
+
 /** Each kind of multipart exchange: what the request carries, and what the reply lists. */
 export interface Multipart {
   description: { request: object; item: SwitchDescription };
@@ -179,7 +205,8 @@ export interface Multipart {
   flows: { request: { filter: FlowFilter }; item: FlowStats };
   aggregate: { request: { filter: FlowFilter }; item: Counters & { readonly flows: number } };
   table_stats: { request: object; item: TableStats };
-  table_features: { request: object; item: TableFeatures };
+  /** A request that lists `tables` asks the switch to change them. */
+  table_features: { request: { tables?: readonly TableFeatures[] }; item: TableFeatures };
   table_descriptions: { request: object; item: TableDescription };
   ports: { request: { port?: number }; item: PortDescription };
   port_stats: { request: { port?: number }; item: PortStats };
@@ -192,6 +219,7 @@ export interface Multipart {
   meters: { request: { meter?: number }; item: Meter };
   meter_stats: { request: { meter?: number }; item: MeterStats };
   meter_features: { request: object; item: MeterFeatures };
+  flow_monitor: { request: { monitors?: readonly FlowMonitor[] }; item: FlowUpdate };
 }
 
 export type MultipartKind = keyof Multipart;
@@ -286,6 +314,13 @@ export type Message = Readonly<
   | { type: 'tlv_table_reply'; maxSpace: number; maxFields: number; mappings: readonly TlvMapping[] }
   /** Nicira, for OpenFlow 1.0: flow-mods from here on carry a table ID. */
   | { type: 'flow_mod_table_id'; enable: boolean }
+  /** Nicira, for OpenFlow 1.0: with `extensible`, a removed flow is reported with all its fields and its table. */
+  | { type: 'set_flow_format'; format: 'standard' | 'extensible' }
+  | { type: 'get_async_request' }
+  | { type: 'get_async_reply' | 'set_async'; settings: readonly AsyncSetting[] }
+  | { type: 'table_status'; reason: number; description: TableDescription }
+  /** Another controller's request, with its transaction ID. */
+  | { type: 'request_forward'; xid: number; message: Message }
   | MultipartRequest
   | MultipartReply
   /** A message that Weft has no type for, kept as its wire type and body. */

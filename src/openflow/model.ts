@@ -61,6 +61,13 @@ export interface NatRange {
   readonly portMax?: number;
 }
 
+/** One piece of metadata in a network service header of type 2. */
+export interface NshTlv {
+  readonly tlvClass: number;
+  readonly tlvType: number;
+  readonly value: Uint8Array;
+}
+
 /** Actions without arguments. */
 export type PlainActionType =
   | 'pop_vlan'
@@ -172,6 +179,10 @@ export type Action = Readonly<
       direction?: 'ingress' | 'egress';
     }
   | { type: 'check_pkt_larger'; length: number; to: Subfield }
+  /** A packet type is its namespace times 65536 plus its type: 0 is Ethernet, 0x1894f is NSH. */
+  | { type: 'encap'; packetType: number; mdType?: number; tlvs?: readonly NshTlv[] }
+  /** Without `packetType`, the removed header says what follows it. */
+  | { type: 'decap'; packetType?: number }
   | { type: 'meter'; meter: number }
   | { type: 'write_metadata'; value: bigint; mask?: bigint }
   | { type: 'goto_table'; table: number }
