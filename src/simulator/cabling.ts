@@ -1,0 +1,112 @@
+/** The cables, and the frames that travel along them. */
+import type { SimulatedHost } from './host.ts';
+import { portName } from './plan.ts';
+import type { SimulatedSwitch } from './switch/switch.ts';
+
+export interface Socket {
+  readonly switch: SimulatedSwitch;
+  readonly port: number;
+}
+
+/** `count` identical frames that leave a port. */
+export interface Burst {
+  readonly port: number;
+  readonly bytes: Uint8Array;
+  readonly count: number;
+}
+
+/** It joins two switch ports, or one port and its hosts. */
+interface Cable {
+  readonly sockets: readonly Socket[];
+  readonly hosts: Set<SimulatedHost>;
+  cut: boolean;
+}
+
+/** A frame and its copies may enter one port this often. More is a loop, and this bounds the work that it makes. */
+const MOST_VISITS = 8;
+
+const keyOf = (socket: Socket): string => `${socket.switch.dpid}/${socket.port}`;
+const nameOf = (socket: Socket): string => `${socket.switch.name} ${portName(socket.port)}`;
+const isSame = (a: Socket, b: Socket): boolean => a.switch === b.switch && a.port === b.port;
+const carries = ({ cut, sockets }: Cable): boolean => !cut && sockets.every((end) => end.switch.drives(end.port));
+
+export class Cabling {
+  loops = 0;
+  private readonly cables = new Map<string, Cable>();
+  private readonly places = new Map<SimulatedHost, Socket>();
+
+  link(a: Socket, b: Socket): void {
+    const taken = [a, b].find((socket) => this.cables.has(keyOf(socket)));
+    if (taken) throw new Error(`${nameOf(taken)} already has a cable`);
+    if (isSame(a, b)) throw new Error(`both ends of a cable are at ${nameOf(a)}`);
+    this.lay({ sockets: [a, b], hosts: new Set(), cut: false });
+  }
+
+  /** Takes the host from wherever it was. Hosts may share a port, as virtual machines do. */
+  plug(host: SimulatedHost, socket: Socket): void {
+    if (this.cables.get(keyOf(socket))?.sockets.length === 2) throw new Error(`${nameOf(socket)} leads to a switch`);
+    this.unplug(host);
+    this.places.set(host, socket);
+    const shared = this.cables.get(keyOf(socket));
+    if (shared) shared.hosts.add(host);
+    else this.lay({ sockets: [socket], hosts: new Set([host]), cut: false });
+  }
+
+  setCut(socket: Socket, cut: boolean): void {
+    const cable = this.cables.get(keyOf(socket));
+    if (!cable) throw new Error(`${nameOf(socket)} has no cable`);
+    cable.cut = cut;
+    this.refresh(socket);
+  }
+
+  /** Tells both ends of a cable whether it has carrier. */
+  refresh(socket: Socket): void {
+    const cable = this.cables.get(keyOf(socket));
+    if (!cable) return;
+    const speed = cable.sockets.length === 2 ? 'tenGigabit' : 'gigabit';
+    for (const end of cable.sockets) end.switch.setCarrier(end.port, carries(cable), speed);
+  }
+
+  fromHost(host: SimulatedHost, bytes: Uint8Array, count: number): void {
+    const socket = this.places.get(host);
+    if (socket) this.fromSwitch(socket.switch, socket.switch.receive({ port: socket.port, bytes, count }));
+  }
+
+  /** Carries frames, and all the copies that switches make of them, as far as they go. */
+  fromSwitch(origin: SimulatedSwitch, bursts: readonly Burst[]): void {
+    const travelling = bursts.map((burst) => ({ from: origin, burst }));
+    const visits = new Map<Socket, number>();
+    let looped = false;
+    for (const { from, burst } of travelling) {
+      const near = { switch: from, port: burst.port };
+      const cable = this.cables.get(keyOf(near));
+      for (const host of cable?.hosts ?? []) host.receive(burst.bytes, burst.count);
+      const far = cable?.sockets.find((socket) => !isSame(socket, near));
+      if (!far) continue;
+      const visit = (visits.get(far) ?? 0) + 1;
+      visits.set(far, visit);
+      const arrival = { ...burst, port: far.port };
+      if (visit > MOST_VISITS) {
+        looped = true;
+        far.switch.discard(arrival);
+      } else {
+        for (const next of far.switch.receive(arrival)) travelling.push({ from: far.switch, burst: next });
+      }
+    }
+    if (looped) this.loops++;
+  }
+
+  private lay(cable: Cable): void {
+    for (const socket of cable.sockets) this.cables.set(keyOf(socket), cable);
+    for (const socket of cable.sockets) this.refresh(socket);
+  }
+
+  private unplug(host: SimulatedHost): void {
+    const socket = this.places.get(host);
+    const hosts = socket && this.cables.get(keyOf(socket))?.hosts;
+    hosts?.delete(host);
+    if (!socket || hosts?.size !== 0) return;
+    this.cables.delete(keyOf(socket));
+    socket.switch.setCarrier(socket.port, false, 'gigabit');
+  }
+}

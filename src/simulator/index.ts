@@ -1,0 +1,6 @@
+export { type Demo, type DemoJob, demoNetwork } from './demo.ts';
+export type { ReceivedFrame, SimulatedHost } from './host.ts';
+export { SimulatedNetwork } from './network.ts';
+export * from './plan.ts';
+export { leafSpine, ring, torus } from './shapes.ts';
+export type { SimulatedSwitch } from './switch/switch.ts';

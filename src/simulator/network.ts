@@ -1,0 +1,154 @@
+import type { Cancel, Clock } from '../controller/clock.ts';
+import { parseDpid } from '../openflow/addresses.ts';
+import type { Channel } from '../openflow/channel.ts';
+import { type Dpid, PORT } from '../openflow/model.ts';
+import { type Burst, Cabling, type Socket } from './cabling.ts';
+import { ipv4Of, SimulatedHost } from './host.ts';
+import type { End, HostPlan, LinkPlan, NetworkPlan, SwitchPlan } from './plan.ts';
+import { type Random, seededRandom } from './random.ts';
+import { Scheduler } from './scheduler.ts';
+import { Stream, TICK } from './stream.ts';
+import { SimulatedSwitch } from './switch/switch.ts';
+
+/** While traffic runs, each host announces itself once in this many ticks. */
+const ANNOUNCE_TICKS = 60;
+
+/** Switches, cables and hosts. Nothing happens in it until `connect`, `startTraffic` or a host is called. */
+export class SimulatedNetwork {
+  private readonly switches = new Map<Dpid, SimulatedSwitch>();
+  private readonly hosts = new Map<string, SimulatedHost>();
+  private readonly cabling = new Cabling();
+  private readonly scheduler: Scheduler;
+  private readonly random: Random;
+  private readonly streams: readonly Stream[];
+  private cancelTraffic: Cancel | undefined;
+
+  /** Throws if the plan does not hold together. */
+  constructor(
+    plan: NetworkPlan,
+    private readonly clock: Clock,
+  ) {
+    this.scheduler = new Scheduler(clock);
+    this.random = seededRandom(plan.seed ?? 1);
+    for (const switchPlan of plan.switches) this.addSwitch(switchPlan);
+    for (const link of plan.links) this.addLink(link);
+    for (const host of plan.hosts) this.addHost(host);
+    this.streams = (plan.streams ?? []).map((stream) => {
+      const destination = this.hosts.get(stream.to)?.address ?? ipv4Of(stream.to, `the stream from ${stream.from}`);
+      return new Stream(stream, this.host(stream.from), destination, this.random);
+    });
+  }
+
+  /** How many times a packet was caught going round in circles. */
+  get loops(): number {
+    return this.cabling.loops;
+  }
+
+  /** Every switch dials now, and again whenever its connection closes. */
+  connect(accept: (channel: Channel) => void): void {
+    for (const each of this.switches.values()) each.connect(accept);
+  }
+
+  /** The switches go on forwarding by the rules that they hold. */
+  disconnect(): void {
+    for (const each of this.switches.values()) each.disconnect();
+  }
+
+  /** Takes a datapath ID in any spelling. */
+  switch(dpid: Dpid | number): SimulatedSwitch {
+    const found = this.switches.get(parseDpid(String(dpid)) ?? '');
+    if (!found) throw new Error(`the simulated network has no switch ${dpid}`);
+    return found;
+  }
+
+  host(name: string): SimulatedHost {
+    const found = this.hosts.get(name);
+    if (!found) throw new Error(`the simulated network has no host '${name}'`);
+    return found;
+  }
+
+  /** Breaks the cable at this port. Both of its ends go down. */
+  cut(end: End): void {
+    this.cabling.setCut(this.socket(end), true);
+  }
+
+  restore(end: End): void {
+    this.cabling.setCut(this.socket(end), false);
+  }
+
+  /** A switch gains any port that it lacks. */
+  addLink({ a, b }: LinkPlan): void {
+    this.cabling.link(this.socket(a), this.socket(b));
+  }
+
+  /** The host announces itself at its new place. */
+  moveHost(name: string, dpid: Dpid, port: number): void {
+    const host = this.host(name);
+    this.cabling.plug(host, this.socket({ dpid, port }));
+    host.announce();
+  }
+
+  /** Starts the plan's streams. Hosts announce themselves now, and then from time to time. */
+  startTraffic(): void {
+    if (this.cancelTraffic) return;
+    const hosts = [...this.hosts.values()];
+    let [ticks, last] = [0, this.clock.now()];
+    for (const host of hosts) host.announce();
+    this.cancelTraffic = this.clock.every(TICK, () => {
+      const now = this.clock.now();
+      // A process that slept does not make up for all the lost time at once.
+      this.sendStreams(Math.max(0, Math.min(now - last, 8 * TICK)));
+      last = now;
+      for (let index = ticks++ % ANNOUNCE_TICKS; index < hosts.length; index += ANNOUNCE_TICKS)
+        hosts[index]?.announce();
+    });
+  }
+
+  stopTraffic(): void {
+    this.cancelTraffic?.();
+    this.cancelTraffic = undefined;
+  }
+
+  /** Switches everything off, and leaves no timer behind. */
+  stop(): void {
+    this.stopTraffic();
+    this.disconnect();
+    for (const each of [...this.switches.values(), ...this.hosts.values()]) each.stop();
+  }
+
+  /** Streams take turns to go first, so that those behind one meter share it. */
+  private sendStreams(milliseconds: number): void {
+    const first = Math.floor(this.random() * this.streams.length);
+    for (const stream of [...this.streams.slice(first), ...this.streams.slice(0, first)]) stream.send(milliseconds);
+  }
+
+  private addSwitch(plan: SwitchPlan): void {
+    const dpid = parseDpid(plan.dpid);
+    if (!dpid) throw new Error(`switch ${plan.name}: '${plan.dpid}' is not a datapath ID`);
+    if (this.switches.has(dpid)) throw new Error(`switch ${plan.name}: the plan has datapath ID ${dpid} twice`);
+    const added: SimulatedSwitch = new SimulatedSwitch(
+      { ...plan, dpid },
+      {
+        clock: this.clock,
+        scheduler: this.scheduler,
+        transmit: (bursts: readonly Burst[]) => this.cabling.fromSwitch(added, bursts),
+        portChanged: (port) => this.cabling.refresh({ switch: added, port }),
+      },
+    );
+    this.switches.set(dpid, added);
+  }
+
+  private addHost(plan: HostPlan): void {
+    if (this.hosts.has(plan.name)) throw new Error(`the plan has two hosts named '${plan.name}'`);
+    const host: SimulatedHost = new SimulatedHost(plan, this.clock, (bytes, count) =>
+      this.scheduler.soon(() => this.cabling.fromHost(host, bytes, count)),
+    );
+    this.cabling.plug(host, this.socket(plan));
+    this.hosts.set(plan.name, host);
+  }
+
+  private socket({ dpid, port }: End): Socket {
+    if (!Number.isInteger(port) || port < 1 || port > PORT.MAX) throw new Error(`${port} is not a port number`);
+    return { switch: this.switch(dpid), port };
+  }
+}

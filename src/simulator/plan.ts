@@ -1,0 +1,60 @@
+/** A simulated network, as data. */
+import type { Dpid } from '../openflow/model.ts';
+
+export interface End {
+  readonly dpid: Dpid;
+  readonly port: number;
+}
+
+export interface SwitchPlan {
+  readonly dpid: Dpid;
+  readonly name: string;
+  /** It has ports 1 to this, and any other that a link or a host names. A port with no cable is down. */
+  readonly ports?: number;
+  /** `false` plays a switch without the ONF bundle extension. */
+  readonly bundles?: boolean;
+  /** The most flows that each table holds. */
+  readonly tableLimit?: number;
+}
+
+export interface LinkPlan {
+  readonly a: End;
+  readonly b: End;
+}
+
+export interface HostPlan extends End {
+  readonly name: string;
+  readonly mac: string;
+  /** Such as `10.0.0.1/24`. Without a prefix length, 24. */
+  readonly address: string;
+  readonly vlan?: number;
+  readonly gateway?: string;
+}
+
+export interface StreamPlan {
+  /** A host's name. */
+  readonly from: string;
+  /** A host's name, or an IPv4 address. */
+  readonly to: string;
+  readonly protocol: 'tcp' | 'udp';
+  readonly port: number;
+  /** The rate around which it varies, in Mbit/s. */
+  readonly megabits: number;
+}
+
+export interface NetworkPlan {
+  readonly switches: readonly SwitchPlan[];
+  readonly links: readonly LinkPlan[];
+  readonly hosts: readonly HostPlan[];
+  readonly streams?: readonly StreamPlan[];
+  /** The same seed gives the same traffic. */
+  readonly seed?: number;
+}
+
+export function portName(port: number): string {
+  return `eth${port}`;
+}
+
+export function dpidOf(number: number): Dpid {
+  return number.toString(16).padStart(16, '0');
+}
