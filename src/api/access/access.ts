@@ -1,0 +1,66 @@
+import type { Context } from 'hono';
+import { getCookie } from 'hono/cookie';
+import type { Clock } from '../../controller/clock.ts';
+import type { User } from '../v1/contract/access.ts';
+import type { AccountStore, PasswordHasher } from './account-store.ts';
+import { Accounts } from './accounts.ts';
+import { Credentials } from './credentials.ts';
+import { Passwords } from './passwords.ts';
+
+export const SESSION_COOKIE = 'weft_session';
+
+export interface AccessOptions {
+  readonly store: AccountStore;
+  readonly hasher: PasswordHasher;
+  readonly clock: Clock;
+  /** The IP address that a request came from. */
+  readonly addressOf: (c: Context) => string;
+}
+
+/** Tells who a request is from. */
+export class Access {
+  readonly accounts: Accounts;
+  readonly credentials: Credentials;
+  private readonly passwords: Passwords;
+  private readonly addressOf: AccessOptions['addressOf'];
+
+  constructor({ store, hasher, clock, addressOf }: AccessOptions) {
+    this.accounts = new Accounts(store, hasher);
+    this.credentials = new Credentials(store, clock);
+    this.passwords = new Passwords(store, hasher, clock);
+    this.addressOf = addressOf;
+  }
+
+  byPassword(c: Context, name: string, password: string): Promise<User | undefined> {
+    return this.passwords.check(name, password, this.addressOf(c));
+  }
+
+  /** By the Authorization header: Basic (RFC 7617) or Bearer (RFC 6750). */
+  async byHeader(c: Context): Promise<User | undefined> {
+    const [, scheme, value = ''] = /^(basic|bearer) +(\S+)$/i.exec(c.req.header('authorization') ?? '') ?? [];
+    if (!scheme) return undefined;
+    if (scheme.toLowerCase() === 'bearer') return this.credentials.userOf('token', value);
+    const pair = decodeBasic(value);
+    const colon = pair.indexOf(':');
+    return colon < 0 ? undefined : this.byPassword(c, pair.slice(0, colon), pair.slice(colon + 1));
+  }
+
+  /** The session comes first: a browser may add Basic credentials that it has cached, or that a proxy asked for. */
+  async byCookieOrHeader(c: Context): Promise<User | undefined> {
+    const secret = getCookie(c, SESSION_COOKIE);
+    return (secret ? await this.credentials.userOf('session', secret) : undefined) ?? this.byHeader(c);
+  }
+}
+
+const utf8 = new TextDecoder('utf-8', { fatal: true });
+
+/** Clients send UTF-8 or, like Python's requests, Latin-1. What is not base64 gives the empty string. */
+function decodeBasic(encoded: string): string {
+  let latin1 = '';
+  try {
+    latin1 = atob(encoded);
+    return /[\x80-\xff]/.test(latin1) ? utf8.decode(Uint8Array.from(latin1, (byte) => byte.charCodeAt(0))) : latin1;
+  } catch {
+    return latin1;
+  }
+}

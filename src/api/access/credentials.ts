@@ -1,0 +1,74 @@
+import { HTTPException } from 'hono/http-exception';
+import type { Clock } from '../../controller/clock.ts';
+import type { User } from '../v1/contract/access.ts';
+import type { AccountStore, Credential } from './account-store.ts';
+import { digestOf, randomHex } from './secrets.ts';
+
+export const SESSION_DAYS = 7;
+const MAX_TOKEN_DAYS = 3650;
+const DAY_MS = 86_400_000;
+
+export type Token = Omit<Credential, 'kind' | 'digest'>;
+
+/** Sessions and bearer tokens. Each acts with the role that its user has now. */
+export class Credentials {
+  constructor(
+    private readonly store: AccountStore,
+    private readonly clock: Clock,
+  ) {}
+
+  async userOf(kind: Credential['kind'], secret: string): Promise<User | undefined> {
+    const credential = await this.store.credential(digestOf(secret));
+    if (credential?.kind !== kind || !this.isLive(credential)) return undefined;
+    const account = await this.store.account(credential.user);
+    return account && { name: account.name, role: account.role };
+  }
+
+  async openSession(user: string): Promise<string> {
+    return (await this.issue('session', user, '', SESSION_DAYS)).secret;
+  }
+
+  async closeSession(secret: string): Promise<void> {
+    const credential = await this.store.credential(digestOf(secret));
+    if (credential?.kind === 'session') await this.store.removeCredential(credential.id);
+  }
+
+  /** The secret is in this answer and nowhere else. */
+  async issueToken(user: string, label: string, days?: number): Promise<Token & { secret: string }> {
+    if (days !== undefined && !(days > 0 && days <= MAX_TOKEN_DAYS && Number.isInteger(days))) {
+      throw new HTTPException(400, { message: `days: must be a whole number from 1 to ${MAX_TOKEN_DAYS}` });
+    }
+    return this.issue('token', user, label, days);
+  }
+
+  /** One's own; an admin's list has everyone's. */
+  async tokens(asker: User): Promise<Token[]> {
+    return (await this.store.tokens())
+      .filter((token) => this.isLive(token) && (asker.role === 'admin' || token.user === asker.name))
+      .map(({ id, user, label, createdAt, expiresAt }) => ({ id, user, label, createdAt, expiresAt }));
+  }
+
+  async revokeToken(asker: User, id: string): Promise<void> {
+    const known = (await this.tokens(asker)).some((token) => token.id === id);
+    if (!known) throw new HTTPException(404, { message: `There is no token '${id}'` });
+    await this.store.removeCredential(id);
+  }
+
+  private async issue(
+    kind: Credential['kind'],
+    user: string,
+    label: string,
+    days?: number,
+  ): Promise<Token & { secret: string }> {
+    const secret = `weft_${randomHex(24)}`;
+    const createdAt = this.clock.now();
+    const expiresAt = days === undefined ? undefined : createdAt + days * DAY_MS;
+    const token = { id: randomHex(8), user, label, createdAt, expiresAt };
+    await this.store.addCredential({ ...token, kind, digest: digestOf(secret) });
+    return { ...token, secret };
+  }
+
+  private isLive({ expiresAt }: Credential): boolean {
+    return expiresAt === undefined || this.clock.now() < expiresAt;
+  }
+}

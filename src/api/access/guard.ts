@@ -1,0 +1,90 @@
+import type { Context, MiddlewareHandler, Next } from 'hono';
+import { bodyLimit } from 'hono/body-limit';
+import { HTTPException } from 'hono/http-exception';
+import { roleAllows, type User } from '../v1/contract/access.ts';
+import type { Access } from './access.ts';
+import { addSecurityHeaders, checkHost, checkOrigin, isBrowser } from './browser.ts';
+import type { ApiEnv } from './env.ts';
+import { type AccessRule, LARGE_BODY, SMALL_BODY, type Terms, termsFrom } from './terms.ts';
+
+export const READ_ONLY_MESSAGE = 'Weft runs with --read-only, and changes nothing';
+
+export interface GuardOptions {
+  readonly access: Access;
+  readonly rules: readonly AccessRule[];
+  readonly allowedHosts: readonly string[];
+  readonly readOnly: boolean;
+}
+
+/** The one door in front of every route. It reads no body before the request has met its terms. */
+export function guard({ access, rules, allowedHosts, readOnly }: GuardOptions): MiddlewareHandler<ApiEnv> {
+  const termsOf = termsFrom(rules);
+  return async (c, next) => {
+    const terms = termsOf(c.req.method, c.req.path);
+    checkHost(c, allowedHosts);
+    if (!terms.page) checkOrigin(c, allowedHosts);
+    if (terms.needs !== 'nothing') {
+      const user = await identify(c, access, terms);
+      if (!user) throw challenge(c, terms);
+      if (!roleAllows(user.role, terms.needs)) {
+        throw new HTTPException(403, {
+          message: `This needs the ${terms.needs} role; '${user.name}' has ${user.role}`,
+        });
+      }
+      c.set('user', user);
+    }
+    if (terms.writes && readOnly) throw new HTTPException(403, { message: READ_ONLY_MESSAGE });
+    await withinLimit(c, next, terms.maxBody ?? (terms.needs === 'nothing' ? SMALL_BODY : LARGE_BODY));
+    if (terms.needs !== 'nothing' && c.res.headers.get('content-type')?.startsWith('text/event-stream')) {
+      const { needs } = terms;
+      streamWhile(c, async () => {
+        const user = await identify(c, access, terms);
+        return user !== undefined && roleAllows(user.role, needs);
+      });
+    }
+  };
+}
+
+export const securityHeaders: MiddlewareHandler = async (c, next) => {
+  await next();
+  addSecurityHeaders(c.res.headers);
+};
+
+async function identify(c: Context, access: Access, { anonymous, cookie }: Terms): Promise<User | undefined> {
+  if (anonymous && c.req.header('authorization') === undefined) return anonymous;
+  return cookie ? access.byCookieOrHeader(c) : access.byHeader(c);
+}
+
+/**
+ * Some clients send Basic credentials only when asked. A browser that is asked shows a dialog, which is welcome only
+ * when the user has typed the address of an API that takes no cookie.
+ */
+function challenge(c: Context, terms: Terms): HTTPException {
+  const askForBasic = !isBrowser(c) || (!terms.cookie && c.req.header('accept')?.includes('text/html'));
+  c.header('WWW-Authenticate', askForBasic ? 'Basic realm="Weft", charset="UTF-8"' : 'Bearer realm="Weft"');
+  const tried = c.req.header('authorization') !== undefined;
+  return new HTTPException(401, { message: tried ? 'Wrong name, password or token' : 'Sign in first' });
+}
+
+/** Hono's own limit turns every body into a stream, which is slow; it is needed only when the length is not stated. */
+async function withinLimit(c: Context, next: Next, maxSize: number): Promise<void> {
+  const refuse = (): never => {
+    throw new HTTPException(413, { message: `The body is larger than ${maxSize.toLocaleString('en')} bytes` });
+  };
+  const length = c.req.header('content-length');
+  if (Number(length) > maxSize) refuse();
+  const stated = length !== undefined && c.req.header('transfer-encoding') === undefined;
+  if (stated || c.req.method === 'GET' || c.req.method === 'HEAD') await next();
+  else await bodyLimit({ maxSize, onError: refuse })(c, next);
+}
+
+/** An event stream outlives the check at its start: it ends when its user would no longer be let in. */
+function streamWhile(c: Context, stillAllowed: () => Promise<boolean>): void {
+  const gate = new TransformStream<Uint8Array, Uint8Array>({
+    async transform(chunk, stream) {
+      if (await stillAllowed().catch(() => false)) stream.enqueue(chunk);
+      else stream.terminate();
+    },
+  });
+  c.res = new Response(c.res.body?.pipeThrough(gate), c.res);
+}

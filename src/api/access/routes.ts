@@ -1,0 +1,189 @@
+/** Sessions, users and tokens, below /api/v1. */
+import { createRoute, OpenAPIHono, type RouteConfig } from '@hono/zod-openapi';
+import type { Context } from 'hono';
+import { deleteCookie, getCookie, setCookie } from 'hono/cookie';
+import { HTTPException } from 'hono/http-exception';
+import { z } from 'zod';
+import { ROLES, type Session, sessionSchema, signInSchema, type User, userSchema } from '../v1/contract/access.ts';
+import { problemSchema, time } from '../v1/contract/common.ts';
+import { type Access, SESSION_COOKIE } from './access.ts';
+import { FIRST_USER } from './accounts.ts';
+import { SESSION_DAYS } from './credentials.ts';
+import type { ApiEnv } from './env.ts';
+import { type AccessRule, OPEN, SMALL_BODY } from './terms.ts';
+
+export type ServerFacts = Omit<Session, 'user'>;
+type Routes = OpenAPIHono<ApiEnv>;
+
+export const ACCESS_RULES: readonly AccessRule[] = [
+  { path: '/api/v1/session', ...OPEN },
+  { path: '/api/v1/session/demo', ...OPEN },
+  { path: '/api/v1/users/*', needs: 'admin', maxBody: SMALL_BODY },
+  { path: '/api/v1/tokens/*', needs: 'viewer', maxBody: SMALL_BODY },
+];
+
+const COOKIE = { path: '/api/v1', httpOnly: true, sameSite: 'Strict' } as const;
+
+const userChangeSchema = z.strictObject({ role: z.enum(ROLES).optional(), password: z.string().optional() });
+const tokenRequestSchema = z.strictObject({
+  label: z.string().max(100).default(''),
+  days: z.int().min(1).optional(),
+});
+const tokenSchema = z.object({
+  id: z.string(),
+  user: z.string(),
+  label: z.string(),
+  createdAt: time,
+  expiresAt: time.optional(),
+});
+
+interface Json<T> {
+  description: string;
+  required: true;
+  content: { 'application/json': { schema: T } };
+}
+
+function json<T extends z.ZodType>(description: string, schema: T): Json<T> {
+  return { description, required: true, content: { 'application/json': { schema } } };
+}
+
+function answer<T extends z.ZodType>(description: string, schema: T): Omit<Json<T>, 'required'> {
+  return { description, content: json(description, schema).content };
+}
+
+const refusals = { '4XX': answer('Refused', problemSchema) };
+const done = { 204: { description: 'Done' }, ...refusals };
+const signedIn = { 200: answer('The session', sessionSchema), ...refusals };
+const tagged = { tags: ['Access'] };
+const open = { ...tagged, security: [] } satisfies Partial<RouteConfig>;
+
+export function accessRoutes(access: Access, facts: ServerFacts): Routes {
+  const routes = new OpenAPIHono<ApiEnv>({
+    defaultHook(result) {
+      if (result.success) return;
+      const causes = result.error.issues.map(({ path, message }) => `${path.join('.') || 'body'}: ${message}`);
+      throw new HTTPException(400, { message: causes.join('; ') });
+    },
+  });
+  addSessionRoutes(routes, access, facts);
+  addUserRoutes(routes, access);
+  addTokenRoutes(routes, access);
+  return routes;
+}
+
+function addSessionRoutes(routes: Routes, access: Access, facts: ServerFacts): void {
+  const path = '/session';
+  async function signOut(c: Context): Promise<void> {
+    const secret = getCookie(c, SESSION_COOKIE);
+    if (secret) await access.credentials.closeSession(secret);
+  }
+  async function signIn(c: Context, user: User): Promise<Session> {
+    await signOut(c);
+    // Behind a proxy that ends TLS, only the page's origin shows that the browser speaks HTTPS.
+    const secure = (c.req.header('origin') ?? c.req.url).startsWith('https:');
+    const secret = await access.credentials.openSession(user.name);
+    setCookie(c, SESSION_COOKIE, secret, { ...COOKIE, secure, maxAge: SESSION_DAYS * 86_400 });
+    return { user, ...facts };
+  }
+
+  routes.openapi(
+    createRoute({ ...open, method: 'get', path, summary: 'Who is signed in', responses: signedIn }),
+    async (c) => c.json({ user: await access.byCookieOrHeader(c), ...facts }, 200),
+  );
+  const request = { body: json('A name and its password', signInSchema) };
+  routes.openapi(
+    createRoute({ ...open, method: 'post', path, summary: 'Sign in', request, responses: signedIn }),
+    async (c) => {
+      const { name, password } = c.req.valid('json');
+      const user = await access.byPassword(c, name, password);
+      if (!user) throw new HTTPException(401, { message: 'Wrong name or password' });
+      return c.json(await signIn(c, user), 200);
+    },
+  );
+  routes.openapi(
+    createRoute({ ...open, method: 'post', path: '/session/demo', summary: 'Enter an open demo', responses: signedIn }),
+    async (c) => {
+      if (!facts.openDemo) throw new HTTPException(403, { message: 'This is not an open demo; sign in by password' });
+      return c.json(await signIn(c, await access.accounts.require(FIRST_USER)), 200);
+    },
+  );
+  routes.openapi(createRoute({ ...open, method: 'delete', path, summary: 'Sign out', responses: done }), async (c) => {
+    await signOut(c);
+    deleteCookie(c, SESSION_COOKIE, COOKIE);
+    return c.body(null, 204);
+  });
+}
+
+function addUserRoutes(routes: Routes, { accounts }: Access): void {
+  const path = '/users/{name}';
+  const params = z.object({ name: z.string() });
+  routes.openapi(
+    createRoute({
+      ...tagged,
+      method: 'get',
+      path: '/users',
+      summary: 'List users',
+      responses: { 200: answer('Every user', z.array(userSchema)), ...refusals },
+    }),
+    async (c) => c.json(await accounts.list(), 200),
+  );
+  routes.openapi(
+    createRoute({
+      ...tagged,
+      method: 'put',
+      path,
+      summary: 'Add or change a user',
+      request: { params, body: json('What is left out stays as it is', userChangeSchema) },
+      responses: { 200: answer('The user', userSchema), ...refusals },
+    }),
+    async (c) => c.json(await accounts.put(c.req.valid('param').name, c.req.valid('json')), 200),
+  );
+  routes.openapi(
+    createRoute({ ...tagged, method: 'delete', path, summary: 'Remove a user', request: { params }, responses: done }),
+    async (c) => {
+      await accounts.remove(c.req.valid('param').name);
+      return c.body(null, 204);
+    },
+  );
+}
+
+function addTokenRoutes(routes: Routes, { credentials }: Access): void {
+  routes.openapi(
+    createRoute({
+      ...tagged,
+      method: 'get',
+      path: '/tokens',
+      summary: 'List tokens',
+      responses: { 200: answer("One's own; for an admin, everyone's", z.array(tokenSchema)), ...refusals },
+    }),
+    async (c) => c.json(await credentials.tokens(c.var.user), 200),
+  );
+  routes.openapi(
+    createRoute({
+      ...tagged,
+      method: 'post',
+      path: '/tokens',
+      summary: 'Make a bearer token for oneself',
+      request: { body: json('Without days, it lasts until it is revoked', tokenRequestSchema) },
+      responses: { 201: answer('The secret is shown once', tokenSchema.extend({ secret: z.string() })), ...refusals },
+    }),
+    async (c) => {
+      const { label, days } = c.req.valid('json');
+      return c.json(await credentials.issueToken(c.var.user.name, label, days), 201);
+    },
+  );
+  routes.openapi(
+    createRoute({
+      ...tagged,
+      method: 'delete',
+      path: '/tokens/{id}',
+      summary: 'Revoke a token',
+      request: { params: z.object({ id: z.string() }) },
+      responses: done,
+    }),
+    async (c) => {
+      await credentials.revokeToken(c.var.user, c.req.valid('param').id);
+      return c.body(null, 204);
+    },
+  );
+}

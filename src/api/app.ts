@@ -1,0 +1,89 @@
+/** Every API behind one guard. */
+import { OpenAPIHono } from '@hono/zod-openapi';
+import { type Context, Hono } from 'hono';
+import { HTTPException } from 'hono/http-exception';
+import type { ContentfulStatusCode } from 'hono/utils/http-status';
+import { version } from '../../package.json';
+import type { Clock } from '../controller/clock.ts';
+import type { Controller } from '../controller/controller.ts';
+import type { Log } from '../controller/log.ts';
+import { type Access, SESSION_COOKIE } from './access/access.ts';
+import type { ApiEnv } from './access/env.ts';
+import { guard, securityHeaders } from './access/guard.ts';
+import { ACCESS_RULES, accessRoutes } from './access/routes.ts';
+import { type AccessRule, OPEN } from './access/terms.ts';
+import { NETSPOC_RULES, netspocRoutes } from './netspoc/routes.ts';
+import { v1Routes } from './v1/routes.ts';
+
+export interface AppOptions {
+  readonly controller: Controller;
+  readonly access: Access;
+  readonly clock: Clock;
+  readonly log: Log;
+  /** Prometheus text. */
+  readonly metrics: () => Promise<string>;
+  /** The console's files, served at /ui. */
+  readonly pages?: Hono;
+  /** Lower-case names of this server, beside IP addresses and `localhost`. */
+  readonly allowedHosts?: readonly string[];
+  readonly demo?: boolean;
+  readonly openDemo?: boolean;
+}
+
+const RULES: readonly AccessRule[] = [
+  { method: 'GET', path: '/', ...OPEN, page: true },
+  { method: 'GET', path: '/ui/*', ...OPEN, page: true },
+  { method: 'GET', path: '/healthz', ...OPEN },
+  { path: '/api/v1/*', cookie: true },
+  { method: 'POST', path: '/api/v1/jobs/preview', writes: false },
+  ...ACCESS_RULES,
+  ...NETSPOC_RULES,
+];
+
+export function createApp(options: AppOptions): Hono<ApiEnv> {
+  const { controller, access, clock, log, metrics, pages, allowedHosts = [] } = options;
+  const app = new Hono<ApiEnv>();
+  app.use(securityHeaders, guard({ access, rules: RULES, allowedHosts, readOnly: controller.readOnly }));
+  app.route('/api/v1', nativeApi(options));
+  app.route('/', netspocRoutes(controller, access, clock));
+  app.get('/healthz', (c) => c.json({ status: 'ok' }));
+  app.get('/metrics', async (c) => c.text(await metrics(), 200, { 'Content-Type': 'text/plain; version=0.0.4' }));
+  if (pages) {
+    for (const path of ['/', '/ui']) app.get(path, (c) => c.redirect('/ui/'));
+    app.route('/ui', pages);
+  }
+  app.notFound((c) => problem(c, 404, `There is no route ${c.req.method} ${c.req.path}`));
+  app.onError((error, c) => {
+    if (error instanceof HTTPException) return problem(c, error.status, error.message);
+    // A client that hangs up in the middle of its body is no fault of the server's.
+    if (!c.req.raw.signal.aborted)
+      log.error({ err: error, method: c.req.method, path: c.req.path }, 'A request failed');
+    return problem(c, 500, "Internal error; the server's log has the cause");
+  });
+  return app;
+}
+
+function nativeApi({ controller, access, clock, demo = false, openDemo = false }: AppOptions): OpenAPIHono<ApiEnv> {
+  const api = new OpenAPIHono<ApiEnv>();
+  api.route('/', accessRoutes(access, { demo, openDemo, readOnly: controller.readOnly }));
+  api.route('/', v1Routes(controller, clock));
+  const schemes = {
+    basic: { type: 'http', scheme: 'basic' },
+    bearer: { type: 'http', scheme: 'bearer' },
+    cookie: { type: 'apiKey', in: 'cookie', name: SESSION_COOKIE },
+  } as const;
+  for (const [name, scheme] of Object.entries(schemes)) {
+    api.openAPIRegistry.registerComponent('securitySchemes', name, scheme);
+  }
+  return api.doc31('/openapi.json', {
+    openapi: '3.1.0',
+    info: { title: 'Weft', version },
+    servers: [{ url: '/api/v1' }],
+    security: Object.keys(schemes).map((name) => ({ [name]: [] })),
+  });
+}
+
+function problem(c: Context, status: ContentfulStatusCode, error: string): Response {
+  const plain = NETSPOC_RULES.some(({ path }) => path === c.req.path);
+  return plain ? c.text(`${error}\n`, status) : c.json({ error }, status);
+}
