@@ -1,0 +1,60 @@
+import { HTTPException } from 'hono/http-exception';
+import { z } from 'zod';
+import { messageOf } from '../../controller/log.ts';
+import { submissionSchema } from '../v1/contract/jobs.ts';
+
+const text = z.string().nullish();
+
+/** `method` and `params` go into the queue unchecked: a mistake in them is the job's ERROR. */
+const bodySchema = z.object({
+  user: text,
+  pass: text,
+  id: text,
+  method: z.unknown().optional(),
+  params: z.unknown().optional(),
+  crq: z.preprocess((crq) => (typeof crq === 'number' ? String(crq) : (crq ?? undefined)), submissionSchema.shape.crq),
+});
+
+export type Body = z.infer<typeof bodySchema>;
+
+export function refusal(message: string): HTTPException {
+  return new HTTPException(400, { message });
+}
+
+export function readBody(bytes: ArrayBuffer): Body {
+  const { data, error } = bodySchema.safeParse(parseJson(new Uint8Array(bytes)));
+  if (error) {
+    const causes = error.issues.map(({ path, message }) => `${path.join('.') || 'body'}: ${message}`);
+    throw refusal(`Invalid JSON: ${causes.join('; ')}`);
+  }
+  dropNestedCredentials(data.params);
+  return data;
+}
+
+function parseJson(bytes: Uint8Array): unknown {
+  const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
+  try {
+    return JSON.parse(new TextDecoder(encoding, { fatal: true }).decode(bytes));
+  } catch (error) {
+    // The parser quotes the text around the fault, and that may be the password.
+    throw refusal(`Invalid JSON: ${messageOf(error).replace(/, (\.\.\.)?".*$/s, '')}`);
+  }
+}
+
+/** A client may build a `multi_job` from whole requests. Their passwords must not reach the queue. */
+function dropNestedCredentials(params: unknown): void {
+  const pending = [params];
+  while (pending.length > 0) {
+    const next = pending.pop();
+    if (!isRecord(next) || !Array.isArray(next.jobs)) continue;
+    for (const job of next.jobs.filter(isRecord)) {
+      delete job.user;
+      delete job.pass;
+      pending.push(job.params);
+    }
+  }
+}
+
+function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null;
+}
