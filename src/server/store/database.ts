@@ -1,0 +1,121 @@
+/** Opens the SQLite file, and brings it to today's format. */
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import Sqlite, { type Database } from 'better-sqlite3';
+import { messageOf } from '../../controller/log.ts';
+
+/** "Weft" in ASCII. */
+const APPLICATION_ID = 0x57656674;
+
+/** A store's format version is the number of these that it has had. Add to the end; never change one. */
+const MIGRATIONS = [
+  `CREATE TABLE state (use TEXT, revision INTEGER NOT NULL, folded INTEGER NOT NULL) STRICT;
+   INSERT INTO state VALUES (NULL, 0, 0);
+
+   CREATE TABLE jobs (id INTEGER PRIMARY KEY, status TEXT NOT NULL, user TEXT NOT NULL, job TEXT NOT NULL) STRICT;
+   CREATE INDEX jobs_by_status ON jobs (status);
+   CREATE INDEX jobs_by_user ON jobs (user);
+
+   CREATE TABLE history (
+     id INTEGER PRIMARY KEY, job INTEGER NOT NULL, first INTEGER NOT NULL,
+     revision INTEGER NOT NULL, at ANY NOT NULL, changes TEXT NOT NULL
+   ) STRICT;
+   CREATE UNIQUE INDEX history_by_job ON history (job, first);
+
+   CREATE TABLE entries (
+     id INTEGER PRIMARY KEY, parent TEXT NOT NULL, name TEXT NOT NULL, value TEXT NOT NULL,
+     revision INTEGER NOT NULL, at ANY NOT NULL, UNIQUE (parent, name)
+   ) STRICT;
+
+   CREATE TABLE facts (
+     id INTEGER PRIMARY KEY, kind TEXT NOT NULL, key TEXT NOT NULL, value TEXT NOT NULL, UNIQUE (kind, key)
+   ) STRICT;
+
+   CREATE TABLE accounts (name TEXT PRIMARY KEY, role TEXT NOT NULL, password_hash TEXT NOT NULL) STRICT;
+   CREATE TABLE credentials (
+     id TEXT PRIMARY KEY, kind TEXT NOT NULL, digest TEXT NOT NULL UNIQUE,
+     user TEXT NOT NULL REFERENCES accounts ON DELETE CASCADE,
+     label TEXT NOT NULL, created_at INTEGER NOT NULL, expires_at INTEGER
+   ) STRICT;`,
+];
+
+export function storeFile(folder: string): string {
+  return join(folder, 'weft.db');
+}
+
+/** Without a folder, the database is in memory. */
+export function openDatabase(folder?: string): Database {
+  if (folder === undefined) return prepare(new Sqlite(':memory:'));
+  const file = storeFile(folder);
+  try {
+    createPrivately(file);
+    // A connection that can write would checkpoint the file when it closes, even one that is refused.
+    const reader = new Sqlite(file, { readonly: true });
+    try {
+      formatOf(reader);
+    } finally {
+      reader.close();
+    }
+    return prepare(new Sqlite(file));
+  } catch (error) {
+    throw new Error(`Cannot open ${file}: ${messageOf(error)}`);
+  }
+}
+
+/**
+ * Holds the folder for one server, until the function that it returns is called. The lock is the operating system's,
+ * so it ends with the process. It is on a file of its own, so that `weft user` can still write to the store.
+ */
+export function lockFolder(folder: string): () => void {
+  const file = join(folder, 'serve.lock');
+  let lock: Database | undefined;
+  try {
+    createPrivately(file);
+    lock = new Sqlite(file, { timeout: 500 });
+    lock.pragma('journal_mode = MEMORY');
+    lock.exec('BEGIN EXCLUSIVE');
+    return () => lock?.close();
+  } catch (error) {
+    lock?.close();
+    const busy = error instanceof Sqlite.SqliteError && error.code === 'SQLITE_BUSY';
+    throw new Error(`Cannot use the data folder ${folder}: ${busy ? 'another Weft is serving it' : messageOf(error)}`);
+  }
+}
+
+/** Marks the store at its first use, and gives the mark that it has. */
+export function claimUse(database: Database, use: string): string | undefined {
+  return database.prepare<[string], string>('UPDATE state SET use = coalesce(use, ?) RETURNING use').pluck().get(use);
+}
+
+/** SQLite gives its side files the mode of the main one. */
+function createPrivately(file: string): void {
+  mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+  // Closing any descriptor of a file drops this process's locks on it, so one that exists is not opened here.
+  if (!existsSync(file)) writeFileSync(file, '', { flag: 'a', mode: 0o600 });
+}
+
+function prepare(database: Database): Database {
+  database.pragma('journal_mode = WAL');
+  database.pragma('synchronous = FULL');
+  database.pragma('foreign_keys = ON');
+  database.pragma(`journal_size_limit = ${64 * 1024 * 1024}`);
+  const migrate = database.transaction(() => {
+    for (const migration of MIGRATIONS.slice(formatOf(database))) database.exec(migration);
+    database.pragma(`application_id = ${APPLICATION_ID}`);
+    database.pragma(`user_version = ${MIGRATIONS.length}`);
+  });
+  if (formatOf(database) < MIGRATIONS.length) migrate.immediate();
+  return database;
+}
+
+function formatOf(database: Database): number {
+  const empty = database.prepare('SELECT 1 FROM sqlite_schema').get() === undefined;
+  if (!empty && database.pragma('application_id', { simple: true }) !== APPLICATION_ID) {
+    throw new Error('it is not a Weft store');
+  }
+  const format = Number(database.pragma('user_version', { simple: true }));
+  if (format > MIGRATIONS.length) {
+    throw new Error(`a newer Weft wrote it (format ${format}; this one reads up to ${MIGRATIONS.length})`);
+  }
+  return format;
+}

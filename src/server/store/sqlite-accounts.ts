@@ -1,0 +1,79 @@
+import type { Database, Statement } from 'better-sqlite3';
+import type { Account, AccountStore, Credential } from '../../api/access/account-store.ts';
+
+const ACCOUNTS = 'SELECT name, role, password_hash AS passwordHash FROM accounts';
+const CREDENTIALS =
+  'SELECT id, kind, digest, user, label, created_at AS createdAt, expires_at AS expiresAt FROM credentials';
+
+type CredentialRow = Omit<Credential, 'expiresAt'> & { expiresAt: number | null };
+
+export class SqliteAccounts implements AccountStore {
+  private readonly getAccount: Statement<[name: string], Account>;
+  private readonly getCredential: Statement<[digest: string], CredentialRow>;
+
+  constructor(private readonly database: Database) {
+    this.getAccount = database.prepare(`${ACCOUNTS} WHERE name = ?`);
+    this.getCredential = database.prepare(`${CREDENTIALS} WHERE digest = ?`);
+  }
+
+  async account(name: string): Promise<Account | undefined> {
+    return this.getAccount.get(name);
+  }
+
+  async accounts(): Promise<Account[]> {
+    return this.allAccounts();
+  }
+
+  async reviseAccount(name: string, revise: (all: readonly Account[]) => Account | undefined): Promise<void> {
+    this.atomically(() => {
+      const next = revise(this.allAccounts());
+      if (!next) return this.run('DELETE FROM accounts WHERE name = ?', name);
+      if (next.passwordHash !== this.getAccount.get(name)?.passwordHash) {
+        this.run("DELETE FROM credentials WHERE user = ? AND kind = 'session'", name);
+      }
+      this.run(
+        `INSERT INTO accounts VALUES (:name, :role, :passwordHash)
+         ON CONFLICT DO UPDATE SET role = excluded.role, password_hash = excluded.password_hash`,
+        { ...next, name },
+      );
+    });
+  }
+
+  async credential(digest: string): Promise<Credential | undefined> {
+    const row = this.getCredential.get(digest);
+    return row && credentialOf(row);
+  }
+
+  async tokens(): Promise<Credential[]> {
+    const select = this.database.prepare<[], CredentialRow>(`${CREDENTIALS} WHERE kind = 'token' ORDER BY rowid`);
+    return select.all().map(credentialOf);
+  }
+
+  async addCredential(credential: Credential): Promise<void> {
+    const row: CredentialRow = { ...credential, expiresAt: credential.expiresAt ?? null };
+    this.atomically(() => {
+      this.run('DELETE FROM credentials WHERE expires_at <= ?', credential.createdAt);
+      this.run('INSERT INTO credentials VALUES (:id, :kind, :digest, :user, :label, :createdAt, :expiresAt)', row);
+    });
+  }
+
+  async removeCredential(id: string): Promise<void> {
+    this.run('DELETE FROM credentials WHERE id = ?', id);
+  }
+
+  private allAccounts(): Account[] {
+    return this.database.prepare<[], Account>(`${ACCOUNTS} ORDER BY name`).all();
+  }
+
+  private atomically(statements: () => void): void {
+    this.database.transaction(statements).immediate();
+  }
+
+  private run(sql: string, parameter: unknown): void {
+    this.database.prepare(sql).run(parameter);
+  }
+}
+
+function credentialOf(row: CredentialRow): Credential {
+  return { ...row, expiresAt: row.expiresAt ?? undefined };
+}

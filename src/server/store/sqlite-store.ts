@@ -1,0 +1,113 @@
+import type { Database, Statement } from 'better-sqlite3';
+import type { Job } from '../../config/job.ts';
+import type { Change } from '../../config/tree.ts';
+import { type Log, messageOf } from '../../controller/log.ts';
+import type { JobQuery, Store, StoredState, StoreWrite } from '../../controller/store.ts';
+import { GroupCommit } from './group-commit.ts';
+import { History, pagesOf } from './history.ts';
+
+const FOLD_DELAY_MS = 1000;
+/** A few milliseconds of work, with as much rest after it, so that switches and requests never wait for long. */
+const FOLD_CHANGES = 2000;
+const FOLD_REST_MS = 10;
+
+const JOB_FILTERS = { before: 'id < :before', status: 'status = :status', user: 'user = :user' } as const;
+
+export class SqliteStore implements Store {
+  private readonly history: History;
+  private readonly group: GroupCommit;
+  private readonly putJob: Statement<[id: number, status: string, user: string, job: string]>;
+  private readonly getJob: Statement<[id: number], string>;
+  private readonly putFact: Statement<[kind: string, key: string, value: string]>;
+  private readonly removeFact: Statement<[kind: string, key: string]>;
+  private folding?: NodeJS.Timeout;
+
+  constructor(
+    private readonly database: Database,
+    private readonly log: Log,
+  ) {
+    this.history = new History(database);
+    this.group = new GroupCommit(database);
+    this.putJob = database.prepare('INSERT OR REPLACE INTO jobs VALUES (?, ?, ?, ?)');
+    this.getJob = database.prepare<[number], string>('SELECT job FROM jobs WHERE id = ?').pluck();
+    this.putFact = database.prepare(
+      'INSERT INTO facts (kind, key, value) VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET value = excluded.value',
+    );
+    this.removeFact = database.prepare('DELETE FROM facts WHERE kind = ? AND key = ?');
+  }
+
+  async load(): Promise<StoredState> {
+    const facts = this.database
+      .prepare<[], { kind: string; key: string; value: string }>('SELECT kind, key, value FROM facts ORDER BY id')
+      .all();
+    return {
+      ...this.history.config(),
+      lastJob: this.database.prepare<[], number>('SELECT max(id) FROM jobs').pluck().get() ?? 0,
+      unfinished: this.selectJobs("status IN ('WAITING', 'INPROGRESS') ORDER BY id"),
+      facts: facts.map((fact) => ({ ...fact, value: JSON.parse(fact.value) })),
+    };
+  }
+
+  /** Everything is turned to text at once: what is stored is what the caller held at the call. */
+  async write({ jobs = [], commits = [], facts = [] }: StoreWrite): Promise<void> {
+    const jobRows = jobs.map((job) => [Number(job.id), job.status, job.user, JSON.stringify(job)] as const);
+    const pages = commits.flatMap(pagesOf);
+    const factRows = facts.map(({ kind, key, value }) => ({
+      kind,
+      key,
+      json: value === undefined ? undefined : JSON.stringify(value),
+    }));
+    if (pages.length > 0) this.foldAfter(FOLD_DELAY_MS);
+    await this.group.write(() => {
+      for (const { kind, key, json } of factRows) {
+        if (json === undefined) this.removeFact.run(kind, key);
+        else this.putFact.run(kind, key, json);
+      }
+      for (const row of jobRows) this.putJob.run(...row);
+      for (const page of pages) this.history.append(page);
+    });
+  }
+
+  async job(id: string): Promise<Job | undefined> {
+    const json = isJobId(id) ? this.getJob.get(Number(id)) : undefined;
+    return json === undefined ? undefined : JSON.parse(json);
+  }
+
+  async jobs(query: JobQuery): Promise<Job[]> {
+    const filters = (['before', 'status', 'user'] as const).filter((name) => query[name] !== undefined);
+    const where = filters.map((name) => JOB_FILTERS[name]).join(' AND ') || 'TRUE';
+    return this.selectJobs(`${where} ORDER BY id DESC LIMIT :limit`, query);
+  }
+
+  async changes(job: string, offset: number, limit: number): Promise<Change[]> {
+    return isJobId(job) ? this.history.changes(Number(job), offset, limit) : [];
+  }
+
+  /** Finishes the writes that wait, and closes the database. */
+  close(): void {
+    clearTimeout(this.folding);
+    this.group.flush();
+    this.database.close();
+  }
+
+  private selectJobs(condition: string, parameters: object = {}): Job[] {
+    const select = this.database.prepare<[object], string>(`SELECT job FROM jobs WHERE ${condition}`).pluck();
+    return select.all({ ...parameters }).map((json) => JSON.parse(json));
+  }
+
+  private foldAfter(milliseconds: number): void {
+    this.folding ??= setTimeout(() => {
+      this.folding = undefined;
+      try {
+        if (this.history.fold(FOLD_CHANGES)) this.foldAfter(FOLD_REST_MS);
+      } catch (error) {
+        this.log.warn({ reason: messageOf(error) }, 'Could not fold history into the config table; nothing is lost');
+      }
+    }, milliseconds).unref();
+  }
+}
+
+/** One job has one spelling: not `01` or `1e0`. */
+function isJobId(id: string): boolean {
+  return /^[1-9]\d{0,14}$/.test(id);
+}
