@@ -1,0 +1,46 @@
+/** Addresses as the command line spells them. */
+import { isIPv6 } from 'node:net';
+
+export const OPENFLOW_PORT = 6653;
+/** The size of `sun_path`, less its final zero. A longer path would be cut, and another socket dialled. */
+const MAX_SOCKET_PATH = 107;
+
+export interface Address {
+  readonly host: string;
+  readonly port: number;
+}
+
+export type Target = Address | { readonly path: string };
+
+export function parseAddress(text: string, defaultPort?: number): Address {
+  const [, bracketed, name, digits] = /^(?:\[(.+)\]|([\w.-]+))(?::(\d+))?$/.exec(text) ?? [];
+  const host = bracketed !== undefined && isIPv6(bracketed) ? bracketed : name;
+  const port = digits === undefined ? defaultPort : Number(digits);
+  if (host === undefined || port === undefined || /^\d+$/.test(host)) {
+    throw new Error('Write HOST:PORT, such as 127.0.0.1:8080 or [::1]:8080.');
+  }
+  if (port > 65_535) throw new Error('A port is at most 65535.');
+  return { host, port };
+}
+
+export function parseTarget(text: string): Target {
+  const [, scheme, rest = ''] = /^(tcp|unix):(.+)$/.exec(text) ?? [];
+  if (scheme === undefined) throw new Error('Write tcp:HOST[:PORT] or unix:PATH.');
+  if (scheme === 'unix') {
+    if (Buffer.byteLength(rest) > MAX_SOCKET_PATH) {
+      throw new Error(`A socket's path has at most ${MAX_SOCKET_PATH} bytes; use a relative path or a link.`);
+    }
+    return { path: rest };
+  }
+  const address = parseAddress(rest, OPENFLOW_PORT);
+  if (address.port === 0) throw new Error('Port 0 cannot be dialled.');
+  return address;
+}
+
+export function formatAddress({ host, port }: Address): string {
+  return `${isIPv6(host) ? `[${host}]` : host}:${port}`;
+}
+
+export function formatTarget(target: Target): string {
+  return 'path' in target ? `unix:${target.path}` : `tcp:${formatAddress(target)}`;
+}

@@ -1,0 +1,108 @@
+import { existsSync } from 'node:fs';
+import { Argument, Command, Option } from 'commander';
+import type { Accounts } from '../../api/access/accounts.ts';
+import type { Credentials } from '../../api/access/credentials.ts';
+import type { Role } from '../../api/v1/contract/access.ts';
+import { systemClock } from '../../controller/clock.ts';
+import { DEFAULT_DATA, dataOption } from './options.ts';
+import { readPassword } from './password.ts';
+
+/** The contract's list would bring zod with it, and slow the start of every command. */
+const ROLES = ['viewer', 'operator', 'admin'] satisfies Role[];
+
+interface Users {
+  readonly accounts: Accounts;
+  readonly credentials: Credentials;
+}
+
+interface TokenFlags {
+  label: string;
+  days?: number;
+  list?: true;
+  revoke?: string;
+}
+
+export function userCommand(): Command {
+  const user = new Command('user')
+    .description('manage users, also while the server runs')
+    .addOption(dataOption('the data folder').default(DEFAULT_DATA))
+    .configureHelp({ showGlobalOptions: true })
+    .addHelpText('afterAll', '\nA password comes from WEFT_PASSWORD, else from standard input or a prompt.');
+  const using = (act: (users: Users) => Promise<unknown>, create = false): Promise<void> =>
+    withUsers(user.opts<{ data: string }>().data, create, act);
+
+  user
+    .command('add <name>')
+    .description('add a user')
+    .addOption(new Option('--role <role>', 'what the user may do').choices(ROLES).default('viewer'))
+    .action((name: string, { role }: { role: Role }) =>
+      using(async ({ accounts }) => accounts.put(name, { role, password: await readPassword() }, 'new'), true),
+    );
+  user
+    .command('passwd <name>')
+    .description("change a password, and end that user's sessions")
+    .action((name: string) =>
+      using(async ({ accounts }) => {
+        await accounts.require(name);
+        await accounts.put(name, { password: await readPassword() }, 'existing');
+      }),
+    );
+  user
+    .command('role <name>')
+    .description("change a user's role")
+    .addArgument(new Argument('<role>').choices(ROLES))
+    .action((name: string, role: Role) => using(({ accounts }) => accounts.put(name, { role }, 'existing')));
+  user
+    .command('remove <name>')
+    .description('remove a user, with their sessions and tokens')
+    .action((name: string) => using(({ accounts }) => accounts.remove(name)));
+  user
+    .command('list')
+    .description('list users and their roles')
+    .action(() =>
+      using(async ({ accounts }) => {
+        for (const { name, role } of await accounts.list()) console.log(`${name}\t${role}`);
+      }),
+    );
+  user
+    .command('token <name>')
+    .description('print a new bearer token for a user')
+    .option('--label <text>', 'what it is for', '')
+    .addOption(new Option('--days <count>', 'let it expire').argParser(Number))
+    .addOption(new Option('--list', "list the user's tokens instead").conflicts(['label', 'days', 'revoke']))
+    .addOption(new Option('--revoke <id>', 'revoke one instead').conflicts(['label', 'days']))
+    .action((name: string, flags: TokenFlags) => using((users) => token(users, name, flags)));
+  return user;
+}
+
+async function token({ accounts, credentials }: Users, name: string, flags: TokenFlags): Promise<void> {
+  await accounts.require(name);
+  // Even for an admin, only the user's own tokens are meant.
+  const owner = { name, role: 'viewer' } as const;
+  if (flags.revoke !== undefined) await credentials.revokeToken(owner, flags.revoke);
+  else if (flags.list) {
+    for (const { id, expiresAt, label } of await credentials.tokens(owner)) {
+      const expiry = expiresAt === undefined ? 'never' : new Date(expiresAt).toISOString();
+      console.log(`${id}\texpires ${expiry}\t${JSON.stringify(label)}`);
+    }
+  } else console.log((await credentials.issueToken(name, flags.label, flags.days)).secret);
+}
+
+async function withUsers(folder: string, create: boolean, act: (users: Users) => Promise<unknown>): Promise<void> {
+  const [{ Accounts }, { Credentials }, { scryptHasher }, { openDatabase, storeFile }, { SqliteAccounts }] =
+    await Promise.all([
+      import('../../api/access/accounts.ts'),
+      import('../../api/access/credentials.ts'),
+      import('../scrypt.ts'),
+      import('../store/database.ts'),
+      import('../store/sqlite-accounts.ts'),
+    ]);
+  if (!create && !existsSync(storeFile(folder))) throw new Error(`${folder} holds no Weft data. Name it with --data.`);
+  const database = openDatabase(folder);
+  try {
+    const store = new SqliteAccounts(database);
+    await act({ accounts: new Accounts(store, scryptHasher), credentials: new Credentials(store, systemClock) });
+  } finally {
+    database.close();
+  }
+}

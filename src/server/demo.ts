@@ -1,0 +1,51 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { multiJob } from '../config/request.ts';
+import type { Clock } from '../controller/clock.ts';
+import type { Controller } from '../controller/controller.ts';
+import { type demoNetwork, SimulatedNetwork } from '../simulator/index.ts';
+
+const CONNECT_TIMEOUT_MS = 60_000;
+
+export type DemoNetwork = ReturnType<typeof demoNetwork>;
+
+/** Simulated switches on the real controller. */
+export class Demo {
+  private readonly network: SimulatedNetwork;
+
+  constructor(
+    private readonly demo: DemoNetwork,
+    private readonly controller: Controller,
+    clock: Clock,
+  ) {
+    this.network = new SimulatedNetwork(demo.plan, clock);
+  }
+
+  async start(): Promise<void> {
+    this.network.connect((channel) => this.controller.accept(channel));
+    await this.switchesConnected();
+    if (this.controller.config.revision === 0 && !this.controller.readOnly) await this.configure();
+    this.network.startTraffic();
+  }
+
+  stop(): void {
+    this.network.stop();
+  }
+
+  private async switchesConnected(): Promise<void> {
+    const deadline = performance.now() + CONNECT_TIMEOUT_MS;
+    const { switches } = this.controller.network;
+    while (!this.demo.plan.switches.every(({ dpid }) => switches.get(dpid)?.connected)) {
+      if (performance.now() > deadline) throw new Error("The demo's switches did not connect");
+      await sleep(20);
+    }
+  }
+
+  /** The jobs are queued in one go, so that after a crash either all of them run or none has. */
+  private async configure(): Promise<void> {
+    const jobs = this.demo.jobs.map(({ description, edits }) =>
+      this.controller.jobs.run({ request: multiJob(edits), user: 'weft', source: 'weft', crq: description }),
+    );
+    const failed = (await Promise.all(jobs)).find(({ status }) => status === 'ERROR');
+    if (failed) throw new Error(`The demo's job '${failed.crq}' failed: ${failed.message}`);
+  }
+}

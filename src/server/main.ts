@@ -1,0 +1,22 @@
+#!/usr/bin/env node
+import { Command } from 'commander';
+import { description, version } from '../../package.json';
+import { messageOf } from '../controller/log.ts';
+import { flowsCommand } from './commands/flows.ts';
+import { settleEnvironment } from './commands/options.ts';
+import { serveCommand } from './commands/serve.ts';
+import { userCommand } from './commands/user.ts';
+
+// Each command loads what it needs when it runs, so that none pays for the others.
+new Command('weft')
+  .description(description)
+  .version(version)
+  .addCommand(serveCommand())
+  .addCommand(userCommand())
+  .addCommand(flowsCommand())
+  .hook('preSubcommand', (_weft, command) => settleEnvironment(command.options))
+  .parseAsync()
+  .catch((error: unknown) => {
+    console.error(`weft: ${messageOf(error)}`);
+    process.exitCode = 1;
+  });

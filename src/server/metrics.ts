@@ -1,0 +1,67 @@
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import { isOver } from '../config/job.ts';
+import type { Controller } from '../controller/controller.ts';
+import type { Store } from '../controller/store.ts';
+
+export class Metrics {
+  private readonly registry = new Registry();
+  private readonly registers = [this.registry];
+  private readonly responses = new Counter({
+    name: 'weft_http_responses_total',
+    help: 'HTTP responses since the start',
+    labelNames: ['status'],
+    registers: this.registers,
+  });
+  private readonly jobs = new Histogram({
+    name: 'weft_job_duration_seconds',
+    help: 'From the submission of a job to its end',
+    labelNames: ['status'],
+    buckets: [0.005, 0.025, 0.1, 0.5, 2.5, 10, 60],
+    registers: this.registers,
+  });
+  private readonly switches = new Gauge({
+    name: 'weft_switches',
+    help: 'Known switches',
+    labelNames: ['state'],
+    registers: this.registers,
+  });
+  private readonly revision = new Gauge({
+    name: 'weft_config_revision',
+    help: "The config's revision",
+    registers: this.registers,
+  });
+
+  constructor() {
+    collectDefaultMetrics({ register: this.registry, eventLoopMonitoringPrecision: 100 });
+    for (const status of ['FINISHED', 'ERROR']) this.jobs.zero({ status });
+  }
+
+  countResponse(status: number): void {
+    this.responses.inc({ status });
+  }
+
+  /** The same store, with each job counted when its end is on disk. */
+  countingJobs(store: Store): Store {
+    return {
+      load: () => store.load(),
+      job: (id) => store.job(id),
+      jobs: (query) => store.jobs(query),
+      changes: (job, offset, limit) => store.changes(job, offset, limit),
+      write: async (write) => {
+        await store.write(write);
+        for (const { status, submittedAt, finishedAt = submittedAt } of write.jobs?.filter(isOver) ?? []) {
+          this.jobs.observe({ status }, (finishedAt - submittedAt) / 1000);
+        }
+      },
+    };
+  }
+
+  text(controller: Controller): Promise<string> {
+    const known = [...controller.network.switches.values()];
+    const connected = known.filter((each) => each.connected).length;
+    this.switches.set({ state: 'connected' }, connected);
+    this.switches.set({ state: 'away' }, known.length - connected);
+    this.revision.set(controller.config.revision);
+    return this.registry.metrics();
+  }
+}
