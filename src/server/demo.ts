@@ -2,18 +2,16 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { multiJob } from '../config/request.ts';
 import type { Clock } from '../controller/clock.ts';
 import type { Controller } from '../controller/controller.ts';
-import { type demoNetwork, SimulatedNetwork } from '../simulator/index.ts';
+import { type Demo, SimulatedNetwork } from '../simulator/index.ts';
 
 const CONNECT_TIMEOUT_MS = 60_000;
 
-export type DemoNetwork = ReturnType<typeof demoNetwork>;
-
 /** Simulated switches on the real controller. */
-export class Demo {
+export class RunningDemo {
   private readonly network: SimulatedNetwork;
 
   constructor(
-    private readonly demo: DemoNetwork,
+    private readonly demo: Demo,
     private readonly controller: Controller,
     clock: Clock,
   ) {

@@ -14,7 +14,7 @@ import type { Log } from '../controller/log.ts';
 import { demoNetwork } from '../simulator/index.ts';
 import type { Address, Target } from './addresses.ts';
 import { consoleFolder, consolePages } from './console-pages.ts';
-import { Demo } from './demo.ts';
+import { RunningDemo } from './demo.ts';
 import { HttpServer } from './http.ts';
 import { isLoopback, resolveAddress } from './listen.ts';
 import { Metrics } from './metrics.ts';
@@ -95,7 +95,7 @@ async function assemble(
   });
   const web = new HttpServer(app, metrics, log);
   const switches = new SwitchSockets((channel) => controller.accept(channel), log);
-  const demo = simulated && new Demo(simulated, controller, clock);
+  const demo = simulated && new RunningDemo(simulated, controller, clock);
   atStop(async () => {
     web.stopListening();
     switches.stopConnecting();
@@ -126,10 +126,10 @@ function openStore(
   const database = openDatabase(data);
   const store = new SqliteStore(database, log);
   atStop(() => store.close());
-  const wanted = demo ? `demo ${demo.name ?? ''}`.trim() : 'real';
+  const wanted = demo ? 'demo' : 'real';
   const use = claimUse(database, wanted);
   if (use !== wanted) {
-    const owner = use === 'real' ? 'a real network' : `a demo (--${use})`;
+    const owner = use === 'real' ? 'a real network' : 'a demo';
     throw new Error(`The data folder ${resolve(data ?? '')} belongs to ${owner}. Choose another with --data.`);
   }
   return { database, store };
