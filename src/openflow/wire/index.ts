@@ -1,0 +1,7 @@
+/** OpenFlow 1.0 to 1.5 on the wire, with the Nicira and ONF extensions. */
+export { decode, encode, MessageBuffer } from './codec.ts';
+export { errorMessage, errorName, explainError } from './errors.ts';
+export { InexpressibleError, WireError } from './faults.ts';
+export { Framer } from './framer.ts';
+export { sameFlow, sameGroup, sameMeter } from './sameness.ts';
+export type { Dialect } from './writer.ts';
