@@ -1,0 +1,16 @@
+/** The text syntax of ovs-ofctl, read and printed. See docs/flow-text.md. */
+export { formatAction, formatActions } from './actions/format.ts';
+export { type Completion, type Completions, completions } from './completions.ts';
+export { decodeText } from './decode.ts';
+export { diffFlows, type FlowDiff } from './diff.ts';
+export { formatEntry, type RuleEntry } from './entries.ts';
+export { TextError } from './error.ts';
+export { flowKey, formatFlow, formatFlowFilter } from './format-flow.ts';
+export { formatMatch } from './format-match.ts';
+export { formatBucket, formatGroup } from './group.ts';
+export { formatMeter } from './meter.ts';
+export { formatPort, formatTable, type Names } from './names.ts';
+export * from './parse.ts';
+export type { FlowSelection } from './read-flow.ts';
+export { type RuleFile, readRules, readRulesOffline, readTogether } from './read-rules.ts';
+export { formatFieldValue } from './values.ts';

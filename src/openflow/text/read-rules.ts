@@ -1,0 +1,62 @@
+/** A whole file or paste. */
+import { type RuleEntry, readEntry } from './entries.ts';
+import { TextError } from './error.ts';
+import type { Names, Scope } from './names.ts';
+import { UnknownNames } from './stand-ins.ts';
+import { type Statement, statementsOf } from './statements.ts';
+import { spanOf } from './tokens.ts';
+
+/** Every line that may be a rule is in one list or the other. */
+export interface RuleFile {
+  readonly entries: RuleEntry[];
+  readonly errors: TextError[];
+}
+
+function placed(error: TextError, { pieces }: Statement): TextError {
+  const piece = pieces.findLast(({ offset }) => offset < error.column) ?? { offset: 0, line: 1, column: 1 };
+  return new TextError(error.reason, error.column - 1 - piece.offset + piece.column, error.length, piece.line);
+}
+
+function read(text: string, scope: Scope): RuleFile {
+  const file: RuleFile = { entries: [], errors: [] };
+  for (const statement of statementsOf(text)) {
+    try {
+      file.entries.push(readEntry(spanOf(statement.text), scope, statement.pieces[0]?.line ?? 1));
+    } catch (error) {
+      if (!(error instanceof TextError)) throw error;
+      file.errors.push(placed(error, statement));
+    }
+  }
+  return file;
+}
+
+/** A port or table name that `names` lacks is an error. */
+export function readRules(text: string, names?: Names): RuleFile {
+  return read(text, { names });
+}
+
+/**
+ * For text with no switch to ask. A name that `known` lacks gets a number that the text does not use, and `names`
+ * prints that number as the same name. Such numbers mean nothing to a switch.
+ */
+export function readRulesOffline(text: string, known?: Names): RuleFile & { readonly names: Names } {
+  const { files, names } = readTogether([text] as const, known);
+  return { ...files[0], names };
+}
+
+type FilesOf<Texts> = { readonly [Index in keyof Texts]: RuleFile };
+
+/** As `readRulesOffline`, for texts in which one name must get one number. */
+export function readTogether<Texts extends readonly string[]>(
+  texts: Texts,
+  known: Names = {},
+): { readonly files: FilesOf<Texts>; readonly names: Names } {
+  const standIns = new UnknownNames(known);
+  let names = known;
+  let files = texts.map((text) => read(text, { names, standIns }));
+  if (standIns.any) {
+    names = standIns.assign(files.flatMap((file) => file.entries));
+    files = texts.map((text) => read(text, { names, standIns }));
+  }
+  return { files: files as FilesOf<Texts>, names };
+}

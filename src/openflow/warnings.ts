@@ -1,0 +1,100 @@
+/** Rules that a switch takes, and that probably do not do what their author wants. */
+import { advance, writtenField } from './check-actions.ts';
+import { isRewrite, REWRITTEN_FIELDS } from './check-arguments.ts';
+import { FIELDS, type Field, type Prerequisite } from './fields.ts';
+import { termOf, VLAN_PRESENT } from './match.ts';
+import { type Action, type Flow, PORT } from './model.ts';
+import { type Headers, headersOf, isHeaderField, unmet } from './prerequisites.ts';
+import { formatAction } from './text/actions/format.ts';
+
+type Type = Action['type'];
+
+/** Actions that send the packet, or hand it to something that may. */
+// biome-ignore format: a plain list
+const PASSES_ON = new Set<Type>([
+  'output', 'output_field', 'output_truncated', 'controller', 'enqueue', 'group', 'bundle', 'resubmit', 'goto_table',
+  'clone', 'ct', 'learn', 'sample', 'write_actions', 'unknown_action', 'unknown_instruction',
+]);
+
+/** Actions that change the packet without naming a field, and the header that each acts on. */
+const HEADER_CHANGES = new Map<Type, Prerequisite>([
+  ['push_vlan', 'none'],
+  ['pop_vlan', 'vlan'],
+  ['push_mpls', 'none'],
+  ['pop_mpls', 'mpls'],
+  ['push_pbb', 'none'],
+  ['pop_pbb', 'pbb'],
+  ['dec_ttl', 'ip'],
+  ['dec_mpls_ttl', 'mpls'],
+  ['dec_nsh_ttl', 'nsh'],
+]);
+
+function fieldChangedBy(action: Action): Field | undefined {
+  return isRewrite(action) ? REWRITTEN_FIELDS[action.type] : writtenField(action);
+}
+
+function changesPacket(action: Action): boolean {
+  const field = fieldChangedBy(action);
+  return field ? isHeaderField(field) : HEADER_CHANGES.has(action.type);
+}
+
+/** A switch never sends a packet back where it came from, unless it is told to by the name `in_port`. */
+function outputsToArrival(actions: readonly Action[], arrival: number): string[] {
+  const warnings: string[] = [];
+  for (const action of actions) {
+    const written = writtenField(action);
+    if (written === FIELDS.in_port || written === FIELDS.in_port_nxm) break;
+    if ('actions' in action) warnings.push(...outputsToArrival(action.actions, arrival));
+    else if ('port' in action && action.type !== 'resubmit' && action.port === arrival) {
+      warnings.push(`${formatAction(action)} sends nothing, because the packet came in on that port; use in_port`);
+    }
+  }
+  return warnings;
+}
+
+/** `mayReturn`: other rules may see the packet afterwards, through `resubmit` or the action set. */
+function lostRewrites(actions: readonly Action[], mayReturn: boolean): string[] {
+  const clones = actions.flatMap((action) => (action.type === 'clone' ? lostRewrites(action.actions, false) : []));
+  const lost = actions.slice(actions.findLastIndex((action) => PASSES_ON.has(action.type)) + 1).filter(changesPacket);
+  const proviso = mayReturn ? ', unless an earlier table sends the packet afterwards' : '';
+  return [
+    ...clones,
+    ...lost.map((action) => `${formatAction(action)}: the rewrite reaches no port, as no output follows it${proviso}`),
+  ];
+}
+
+function missingHeader(action: Action, headers: Headers): string | undefined {
+  if (action.type === 'fin_timeout') return unmet('tcp', headers);
+  if (!isRewrite(action)) return unmet(HEADER_CHANGES.get(action.type) ?? 'none', headers);
+  if (action.type.startsWith('set_vlan')) return unmet('vlan', headers);
+  if (action.type.startsWith('mod_vlan')) return undefined;
+  if (!action.type.startsWith('mod_tp')) return unmet(REWRITTEN_FIELDS[action.type].prerequisite, headers);
+  return unmet('tcp', headers) && unmet('udp', headers) && unmet('sctp', headers) && 'tcp, udp or sctp';
+}
+
+/** What OpenFlow 1.0 lets pass and later versions refuse. */
+function inconsistencies(actions: readonly Action[], headers: Headers): string[] {
+  const warnings: string[] = [];
+  for (const action of actions) {
+    if (action.type === 'unknown_action') break;
+    const missing = missingHeader(action, headers);
+    if (missing) warnings.push(`${formatAction(action)} needs ${missing}; after OpenFlow 1.0 a switch refuses it`);
+    if (action.type === 'set_field' && action.field === FIELDS.vlan_vid && !(action.value & VLAN_PRESENT)) {
+      warnings.push(
+        `${formatAction(action)} lacks the tag bit; for VLAN ${action.value} write ${action.value | VLAN_PRESENT}`,
+      );
+    }
+    if ('actions' in action) warnings.push(...inconsistencies(action.actions, { ...headers }));
+    advance(headers, action);
+  }
+  return warnings;
+}
+
+export function flowWarnings({ table, match, actions }: Pick<Flow, 'table' | 'match' | 'actions'>): string[] {
+  const arrival = Number(termOf(match, FIELDS.in_port)?.value ?? PORT.ANY);
+  return [
+    ...(arrival < PORT.MAX || arrival === PORT.LOCAL ? outputsToArrival(actions, arrival) : []),
+    ...lostRewrites(actions, table !== 0),
+    ...inconsistencies(actions, headersOf(match)),
+  ];
+}

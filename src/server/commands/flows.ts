@@ -1,0 +1,124 @@
+/** `weft flows`: tools for rule files, which need no server and no switch. */
+import { readFile } from 'node:fs/promises';
+import { buffer } from 'node:stream/consumers';
+import { getSystemErrorMap } from 'node:util';
+import { Command } from 'commander';
+import type { Flow } from '../../openflow/model.ts';
+import {
+  decodeText,
+  diffFlows,
+  formatEntry,
+  formatFlow,
+  type Names,
+  type RuleFile,
+  readRulesOffline,
+  readTogether,
+  TextError,
+} from '../../openflow/text/index.ts';
+
+/** The exit codes of `ovs-ofctl diff-flows`. */
+const EXIT = { error: 1, different: 2 } as const;
+
+/** What is wrong with the input, as lines that are ready to print. */
+class InputError extends Error {}
+
+function describe(file: string, { line, column, reason }: TextError): string {
+  return `${file === '-' ? '<stdin>' : file}:${line}:${column}: ${reason}`;
+}
+
+async function readText(file: string): Promise<string> {
+  try {
+    return decodeText(await (file === '-' ? buffer(process.stdin) : readFile(file)));
+  } catch (error) {
+    if (error instanceof TextError) throw new InputError(describe(file, error));
+    const { errno = 0, message } = error as NodeJS.ErrnoException;
+    throw new InputError(`${file}: ${getSystemErrorMap().get(errno)?.[1] ?? message}`);
+  }
+}
+
+function print(lines: readonly string[]): void {
+  // A reader such as `head` may close the pipe early, which is no fault.
+  process.stdout.once('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') throw error;
+  });
+  if (lines.length > 0) process.stdout.write(`${lines.join('\n')}\n`);
+}
+
+async function format(file: string): Promise<void> {
+  const { entries, errors, names } = readRulesOffline(await readText(file));
+  if (errors.length > 0) throw new InputError(errors.map((error) => describe(file, error)).join('\n'));
+  print(entries.map((entry) => formatEntry(entry, names)));
+}
+
+interface Rules {
+  readonly flows: Flow[];
+  /** The text of each group and meter, by kind and ID. */
+  readonly others: Map<string, string>;
+  readonly faults: string[];
+}
+
+function rulesOf(file: string, { entries, errors }: RuleFile, names: Names): Rules {
+  const rules: Rules = { flows: [], others: new Map(), faults: errors.map((error) => describe(file, error)) };
+  for (const entry of entries) {
+    if (entry.command !== 'add') {
+      const reason = `diff compares rules, and this line is a ${entry.kind} ${entry.command} command`;
+      rules.faults.push(describe(file, new TextError(reason, 1, 1, entry.line)));
+    } else if (entry.kind === 'flow') rules.flows.push(entry.rule);
+    else rules.others.set(`${entry.kind} ${entry.rule.id}`, formatEntry({ ...entry, bundled: false }, names));
+  }
+  return rules;
+}
+
+function marked(before: string | undefined, after: string | undefined): string[] {
+  if (before === after) return [];
+  return [...(before ? [`-${before}`] : []), ...(after ? [`+${after}`] : [])];
+}
+
+/** Flows in the order in which a switch tries them, then groups and meters. */
+function differences(a: Rules, b: Rules, names: Names): string[] {
+  const { added, removed, changed } = diffFlows(a.flows, b.flows);
+  const text = (flow: Flow): string => formatFlow(flow, names);
+  const flows = [
+    ...removed.map((flow) => ({ flow, lines: marked(text(flow), undefined) })),
+    ...changed.map(({ before, after }) => ({ flow: after, lines: marked(text(before), text(after)) })),
+    ...added.map((flow) => ({ flow, lines: marked(undefined, text(flow)) })),
+  ].sort((x, y) => x.flow.table - y.flow.table || y.flow.priority - x.flow.priority);
+  const keys = [...new Set([...a.others.keys(), ...b.others.keys()])];
+  return [
+    ...flows.flatMap(({ lines }) => lines),
+    ...keys.flatMap((key) => marked(a.others.get(key), b.others.get(key))),
+  ];
+}
+
+async function compare(first: string, second: string): Promise<void> {
+  if (first === '-' && second === '-') throw new InputError('Only one of the two files can be standard input.');
+  const { files, names } = readTogether([await readText(first), await readText(second)] as const);
+  const [a, b] = [rulesOf(first, files[0], names), rulesOf(second, files[1], names)];
+  const faults = [...a.faults, ...b.faults];
+  if (faults.length > 0) throw new InputError(faults.join('\n'));
+  const lines = differences(a, b, names);
+  print(lines);
+  if (lines.length > 0) process.exitCode = EXIT.different;
+}
+
+function report(error: unknown): void {
+  if (!(error instanceof InputError)) throw error;
+  process.stderr.write(`${error.message}\n`);
+  process.exitCode = EXIT.error;
+}
+
+export function flowsCommand(): Command {
+  const flows = new Command('flows').description('Work on ovs-ofctl rule files and dumps, with no switch');
+  flows
+    .command('fmt')
+    .description('Print each rule on one line, in one spelling')
+    .argument('<file>', 'a rule file or a pasted dump; - for standard input')
+    .action((file: string) => format(file).catch(report));
+  flows
+    .command('diff')
+    .description('Print the rules that differ; exit with 0 if none do, 2 if some do, 1 on an error')
+    .argument('<a>', 'the old rules; - for standard input')
+    .argument('<b>', 'the new rules')
+    .action((a: string, b: string) => compare(a, b).catch(report));
+  return flows;
+}
