@@ -111,6 +111,7 @@ const ANSWERS: Answers = {
     return [];
   },
   queues: laterVersion,
+  flow_monitor: laterVersion,
   groups: ({ dataplane }, { group }) => chosen(dataplane.groups, group, GROUP.ALL).map((entry) => entry.group),
   group_stats({ dataplane, now }, request) {
     const references = usage(dataplane, (action) => (action.type === 'group' ? action.group : undefined));
