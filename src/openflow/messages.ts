@@ -206,7 +206,7 @@ export interface Multipart {
   aggregate: { request: { filter: FlowFilter }; item: Counters & { readonly flows: number } };
   table_stats: { request: object; item: TableStats };
   /** A request that lists `tables` asks the switch to change them. */
-  table_features: { request: { tables?: readonly TableFeatures[] }; item: TableFeatures };
+  table_features: { request: { tables?: readonly TableFeatures[]; more?: boolean }; item: TableFeatures };
   table_descriptions: { request: object; item: TableDescription };
   ports: { request: { port?: number }; item: PortDescription };
   port_stats: { request: { port?: number }; item: PortStats };

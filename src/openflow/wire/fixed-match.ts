@@ -80,7 +80,7 @@ function wireTerm(reader: Reader, field: Field, value: bigint, mask: bigint): Te
     if (reader.version === 1 || value !== ANY_TAG) return { field, value: value & 0xfffn };
     return { field: FIELDS.vlan_tci, value: VLAN_PRESENT, mask: VLAN_PRESENT };
   }
-  return { field, value: value & field.fullMask, mask };
+  return { field, value: value & field.fullMask, mask: field.maskable ? mask : undefined };
 }
 
 function readSlots(reader: Reader, slots: readonly Slot[], wildcards: number, terms: Term[]): Match {

@@ -68,12 +68,10 @@ function flowModOf(
   flow: Flow,
   { cookieMask, outPort, outGroup, buffer }: Selection,
 ): FlowMod {
-  const deletes = verb === 'delete' || verb === 'delete_strict';
   const message: Selection & Pick<FlowMod, 'type' | 'command' | 'flow'> = { type: 'flow_mod', command: verb, flow };
   if (cookieMask) message.cookieMask = cookieMask;
-  // Only a delete looks at these two, and many controllers leave them zero otherwise.
-  if (outPort !== PORT.ANY && (deletes || outPort)) message.outPort = outPort;
-  if (outGroup !== undefined && outGroup !== GROUP.ANY && (deletes || outGroup)) message.outGroup = outGroup;
+  if (outPort !== PORT.ANY) message.outPort = outPort;
+  if (outGroup !== undefined && outGroup !== GROUP.ANY) message.outGroup = outGroup;
   if (buffer !== NO_BUFFER) message.buffer = buffer;
   return message;
 }

@@ -75,6 +75,7 @@ interface Totals extends Counters {
 const OXS_CLASS = 0x8002;
 const oxsHeader = (number: number, bytes: number): number => OXS_CLASS * 0x10000 + number * 512 + bytes;
 const OXS = { duration: oxsHeader(0, 8), flows: oxsHeader(3, 4), packets: oxsHeader(4, 8), bytes: oxsHeader(5, 8) };
+const NOT_TIMED = 0xffffffff;
 const NOT_COUNTED = 2n ** 64n - 1n;
 
 /** The extensible statistics of OpenFlow 1.5. Those that are given are written. */
@@ -82,7 +83,7 @@ const statistics: Layout<Partial<Totals>> & { read(reader: Reader): Totals } = {
   read(reader) {
     const start = reader.skip(2);
     const outer = reader.enter(start, reader.u16(), 'a list of statistics');
-    const totals = { seconds: 0, nanoseconds: 0, flows: 0, packets: NOT_COUNTED, bytes: NOT_COUNTED };
+    const totals = { seconds: NOT_TIMED, nanoseconds: NOT_TIMED, flows: 0, packets: NOT_COUNTED, bytes: NOT_COUNTED };
     while (reader.left > 0) {
       const header = reader.u32();
       if (header === OXS.duration) {
@@ -97,9 +98,9 @@ const statistics: Layout<Partial<Totals>> & { read(reader: Reader): Totals } = {
     reader.align(start);
     return totals;
   },
-  write(writer, { seconds, nanoseconds = 0, flows, packets = NOT_COUNTED, bytes = NOT_COUNTED }) {
+  write(writer, { seconds = NOT_TIMED, nanoseconds = 0, flows, packets = NOT_COUNTED, bytes = NOT_COUNTED }) {
     const start = writer.skip(4);
-    if (seconds !== undefined) for (const word of [OXS.duration, seconds, nanoseconds]) writer.u32(word);
+    if (seconds !== NOT_TIMED) for (const word of [OXS.duration, seconds, nanoseconds]) writer.u32(word);
     if (flows !== undefined) for (const word of [OXS.flows, flows]) writer.u32(word);
     for (const [header, count] of [
       [OXS.packets, packets],

@@ -93,13 +93,6 @@ const groupProperties = properties<Group>({ 65535: ['selection', struct({ select
 
 type Contents = Omit<Group, 'id' | 'type'>;
 
-/** Only a weight tells a select bucket from another, so other types leave it zero. */
-function weighted({ type, buckets }: Pick<Group, 'type' | 'buckets'>): readonly Bucket[] {
-  return type === 'select'
-    ? buckets
-    : buckets.map((bucket) => (bucket.weight === 1 ? { ...bucket, weight: 0 } : bucket));
-}
-
 /** A group from its type on. `position` is where OpenFlow 1.5 puts the bucket that a command concerns. */
 const groupBody: Layout<Group & { position: number }> = {
   read(reader) {
@@ -117,10 +110,10 @@ const groupBody: Layout<Group & { position: number }> = {
     groupType.write(writer, group.type);
     writer.skip(1);
     writer.u32(group.id);
-    if (writer.version < 6) return list(bucket11).write(writer, weighted(group));
+    if (writer.version < 6) return list(bucket11).write(writer, group.buckets);
     const lengthAt = writer.skip(4);
     writer.u32(group.position);
-    measured(writer, lengthAt, list(bucket15(group.type === 'select')), numbered(weighted(group)));
+    measured(writer, lengthAt, list(bucket15(group.type === 'select')), numbered(group.buckets));
     groupProperties.write(writer, group);
   },
 };

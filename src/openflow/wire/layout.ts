@@ -74,16 +74,12 @@ export function oneOf<const T>(wire: Layout<number>, names: Readonly<Record<numb
 }
 
 /** `later` from `version` on, and `earlier` before it. */
-export function since<A, B = undefined>(
-  version: Version,
-  later: Layout<A>,
-  earlier?: Layout<B>,
-): Layout<NoInfer<A | B>> {
-  const before = (earlier ?? implied(undefined)) as Layout<A | B>;
-  const after: Layout<A | B> = later;
+export function since<T>(version: Version, later: Layout<T>): Layout<T | undefined>;
+export function since<A, B>(version: Version, later: Layout<A>, earlier: Layout<B>): Layout<A | B>;
+export function since(version: Version, later: Layout<unknown>, earlier: Layout<unknown> = pad(0)): Layout<unknown> {
   return {
-    read: (reader) => (reader.version >= version ? after : before).read(reader),
-    write: (writer, value) => (writer.version >= version ? after : before).write(writer, value),
+    read: (reader) => (reader.version >= version ? later : earlier).read(reader),
+    write: (writer, value) => (writer.version >= version ? later : earlier).write(writer, value),
   };
 }
 

@@ -107,12 +107,16 @@ function writeHead(writer: Writer, code: Code, more: boolean): void {
 export const multipartRequest: Layout<MultipartRequest> = {
   read(reader) {
     const { form, more } = readHead(reader, REQUESTS);
-    if (more) reader.unfamiliar('request in several parts');
-    return { type: 'multipart_request', kind: form.name, ...form.body.read(reader) } as MultipartRequest;
+    return {
+      type: 'multipart_request',
+      kind: form.name,
+      ...(more && { more }),
+      ...form.body.read(reader),
+    } as MultipartRequest;
   },
   write(writer, request) {
     const { code, body } = formOf(writer, REQUESTS, request.kind);
-    writeHead(writer, code, false);
+    writeHead(writer, code, 'more' in request && request.more === true);
     body.write(writer, request);
   },
 };

@@ -50,13 +50,29 @@ function fieldOf(reader: Reader, header: number): Field {
   return opaqueField(header >>> 16, type & 127, bytes, experimenter);
 }
 
+/** Ports, protocols and register values repeat throughout a table, so their terms are made once. */
+const SHARED_BELOW = 4096n;
+const sharedTerms = ALL_FIELDS.map(() => new Map<number, Term>());
+
+function sharedTerm(field: Field, value: bigint): Term {
+  const terms = sharedTerms[field.order];
+  const key = Number(value);
+  let term = terms?.get(key);
+  if (!term) {
+    term = { field, value };
+    terms?.set(key, term);
+  }
+  return term;
+}
+
 export function readTerm(reader: Reader): Term {
   const header = reader.u32();
   const field = fieldOf(reader, header);
   const bytes = header & HAS_MASK ? payloadOf(header) / 2 : payloadOf(header);
   const value = reader.uint(bytes);
   if (header & HAS_MASK) return { field, value, mask: reader.uint(bytes) };
-  return field.variable && bytes === 0 ? { field, value, mask: 0n } : { field, value };
+  if (field.variable && bytes === 0) return { field, value, mask: 0n };
+  return value < SHARED_BELOW && !field.opaque ? sharedTerm(field, value) : { field, value };
 }
 
 /** A tunnel option goes in as few bytes as hold it; the switch widens it to the mapped length. */

@@ -71,7 +71,7 @@ const logicalAndPhysical: Layout<{ inPort: number }> = {
 };
 const packetIn10 = struct({ buffer, totalLength: u16, inPort: port16, reason: u8, _: pad(1), data: rest });
 const packetIn11 = struct({ buffer, $ports: logicalAndPhysical, totalLength: u16, reason: u8, table: u8, data: rest });
-const packetIn12 = struct({ ...head, cookie: since(4, u64), match: oxmMatch, _: pad(2), data: rest });
+const packetIn12 = struct({ ...head, cookie: since<bigint>(4, u64), match: oxmMatch, _: pad(2), data: rest });
 
 export const packetIn = packetInOf(since(3, packetIn12, since(2, packetIn11, packetIn10)));
 

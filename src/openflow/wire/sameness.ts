@@ -144,11 +144,21 @@ function plainActions(actions: readonly Action[], packet: KnownPacket, dialect: 
   });
 }
 
+/** The quick answer for nearly every flow: nothing was respelled, except that OpenFlow 1.5 has no `load`. */
+function alike(wanted: readonly Action[], held: readonly Action[]): boolean {
+  return (
+    wanted.length === held.length &&
+    wanted.every((action, index) => {
+      const other = held[index];
+      return equal(action.type === 'load' && other?.type === 'set_field' ? asSetField(action) : action, other);
+    })
+  );
+}
+
 function sameActions(dialect: Dialect, wanted: readonly Action[], held: readonly Action[], match?: Match): boolean {
-  if (equal(wanted, held)) return true;
   const plain = (actions: readonly Action[]): Action[] => plainActions(actions, new KnownPacket(match), dialect);
   try {
-    return equal(plain(wanted), plain(held));
+    return alike(wanted, held) || equal(plain(wanted), plain(held));
   } catch (error) {
     if (error instanceof InexpressibleError) return false;
     throw error;

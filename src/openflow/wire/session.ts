@@ -11,6 +11,7 @@ import {
   mapped,
   oneOf,
   pad,
+  properties,
   since,
   sized,
   struct,
@@ -153,14 +154,19 @@ const asyncSettings13: Layout<readonly AsyncSetting[]> = mapped(
   },
 );
 
-const asyncType = mapped(
-  u16,
-  (type, reader) => (type < 0xfffe ? type : reader.unfamiliar('property')),
-  (type) => type,
+/** OpenFlow 1.4 gives each setting a property, whose type is the setting's. */
+const asyncProperties = properties<Record<number, number>>(
+  Object.fromEntries(Array.from({ length: 16 }, (_, type) => [type, [type, struct({ [type]: u32 })] as const])),
 );
-const asyncSetting = aligned(sized('a property', 2, struct({ type: asyncType, _length: LENGTH, reasons: u32 })));
 
-export const asyncConfig = struct({ settings: since(5, list(asyncSetting), asyncSettings13) });
+const asyncSettings14: Layout<readonly AsyncSetting[]> = mapped(
+  asyncProperties,
+  (masks): readonly AsyncSetting[] =>
+    Object.entries(masks).map(([type, reasons = 0]) => ({ type: Number(type), reasons })),
+  (settings) => Object.fromEntries(settings.map(({ type, reasons }) => [type, reasons])),
+);
+
+export const asyncConfig = struct({ settings: since(5, asyncSettings14, asyncSettings13) });
 
 const mappings: Layout<readonly TlvMapping[]> = list(
   struct({ optionClass: u16, optionType: u8, length: u8, index: u16, _: pad(2) }),
