@@ -190,6 +190,17 @@ export function advance(headers: Headers, action: Action): void {
     case 'pop_mpls':
       headers.ethertype = action.ethertype;
       return;
+    case 'encap':
+      headers.ethernet = action.packetType === 0;
+      if (!headers.ethernet) {
+        headers.ethertype = action.packetType & 0xffff;
+        headers.protocol = undefined;
+      }
+      return;
+    case 'decap':
+      if (!headers.ethernet) headers.ethertype = undefined;
+      headers.ethernet = false;
+      return;
     case 'pop_pbb':
       if (headers.ethertype === ETHERTYPE.pbb) headers.ethertype = undefined;
   }

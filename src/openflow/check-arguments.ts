@@ -35,6 +35,7 @@ export function isRewrite(action: Action): action is Extract<Action, { type: Rew
 const ETHERNET_HEADER_BYTES = 14;
 const MOST_CLAUSES = 64;
 const MOST_MEMBERS = 2048;
+const MOST_TLV_BYTES = 124;
 const LAST_BUNDLE_ALGORITHM = 1;
 
 function unless(sound: boolean, fault: string): Fault {
@@ -43,6 +44,7 @@ function unless(sound: boolean, fault: string): Fault {
 
 function source({ field, offset, bits }: Subfield): Fault {
   if (field.codes.length === 0) return `an action cannot name ${field.name}, which has no number in OpenFlow`;
+  if (bits < 1) return 'a range of bits cannot be empty';
   return offset + bits > field.bits ? `${field.name} has only bits 0 to ${field.bits - 1}` : undefined;
 }
 
@@ -104,6 +106,9 @@ function conntrackFault({ commit, force, zone, table, actions }: Of<'ct'>): Faul
 
 function natFault({ direction, range, persistent, ports }: Of<'nat'>): Fault {
   if (!direction && (range || persistent || ports)) return 'nat needs src or dst for these arguments';
+  if (range && (range.addressMin === undefined || (range.portMax !== undefined && range.portMin === undefined))) {
+    return 'write a nat range as ADDRESS[-ADDRESS][:PORT[-PORT]]';
+  }
   const { addressMin = 0n, addressMax = addressMin, portMin = 0, portMax = portMin } = range ?? {};
   return unless(addressMin <= addressMax && portMin <= portMax, 'a nat range runs from low to high');
 }
@@ -123,6 +128,16 @@ function bundleFault({ members, algorithm, to }: Of<'bundle'>): Fault {
 function conjunctionFault({ clause, clauses }: Of<'conjunction'>): Fault {
   if (clauses < 2 || clauses > MOST_CLAUSES) return `a conjunction has 2 to ${MOST_CLAUSES} clauses`;
   return clause >= 1 && clause <= clauses ? undefined : `the clause must be from 1 to ${clauses}`;
+}
+
+function encapFault({ packetType, mdType, tlvs = [] }: Of<'encap'>): Fault {
+  if (mdType === undefined && tlvs.length === 0) return undefined;
+  if ((packetType & 0xffff) !== ETHERTYPE.nsh) return 'only nsh takes md_type and tlv';
+  if (mdType !== undefined && mdType !== 1 && mdType !== 2) return 'md_type is 1 or 2';
+  return unless(
+    tlvs.every(({ value }) => value.length <= MOST_TLV_BYTES),
+    `a tlv holds at most ${MOST_TLV_BYTES} bytes`,
+  );
 }
 
 function rawFault(bytes: Uint8Array): Fault {
@@ -185,6 +200,8 @@ export function argumentFault(action: Action): Fault {
       return bundleFault(action);
     case 'conjunction':
       return conjunctionFault(action);
+    case 'encap':
+      return encapFault(action);
     case 'sample':
       return unless(action.probability > 0, 'sample needs a probability from 1 to 65535');
     case 'meter':

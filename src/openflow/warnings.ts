@@ -24,6 +24,8 @@ const HEADER_CHANGES = new Map<Type, Prerequisite>([
   ['pop_mpls', 'mpls'],
   ['push_pbb', 'none'],
   ['pop_pbb', 'pbb'],
+  ['encap', 'none'],
+  ['decap', 'none'],
   ['dec_ttl', 'ip'],
   ['dec_mpls_ttl', 'mpls'],
   ['dec_nsh_ttl', 'nsh'],

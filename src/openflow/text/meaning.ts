@@ -45,6 +45,11 @@ function respelled(action: Action, headers: Headers): Action[] {
       return [{ type: 'set_queue', queue: action.queue }, outputTo(action.port), { type: 'pop_queue' }];
     case 'dec_ttl':
       return [{ type: 'dec_ttl', controllers: action.controllers ?? [0] }];
+    case 'nat': {
+      const { range } = action;
+      const ends = range && { addressMax: range.addressMin, portMax: range.portMin, ...range };
+      return [{ ...action, range: ends }];
+    }
     case 'write_actions':
       return action.actions.length > 0 ? [{ ...action, actions: normalised(action.actions, { ...headers }) }] : [];
     case 'clone':

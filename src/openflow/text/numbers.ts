@@ -36,6 +36,7 @@ export function parseInteger(span: Span, bits: number, what: string): bigint {
     const hint = /^0\d+$/.test(text) ? ': a leading 0 means octal' : '';
     fail(span, text === '' ? `${what} needs a number` : `${what} needs a number, not ${shown(text)}${hint}`);
   }
+  if (bits > LONGEST_INTEGER * 4) return value;
   LIMITS[bits] ??= 1n << BigInt(bits);
   const limit = LIMITS[bits];
   if (value >= limit) {

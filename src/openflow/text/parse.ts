@@ -59,7 +59,7 @@ export function parseFieldValue(field: Field, text: string, names?: Names): { va
   const { value, mask } = readTerm(field, span, { names });
   if (value > field.fullMask)
     fail(span, `${shown(text)} is too large for ${field.name}, which goes up to ${field.fullMask}`);
-  if (mask === undefined || (mask & field.fullMask) === field.fullMask) return { value };
+  if (mask === undefined) return { value };
   if (!field.maskable) fail(span, `${field.name} cannot take a mask`);
   return { value: value & mask, mask: mask & field.fullMask };
 }

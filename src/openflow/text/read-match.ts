@@ -59,10 +59,7 @@ export class MatchReader {
     if (token.text === '*') return;
     if (token.text === '' && !field.variable) fail(keyOf(token), `${token.key} needs a value`);
     const term = token.text === '' ? { field, value: 0n, mask: 0n } : readTerm(field, token, this.scope);
-    const { mask } = term;
-    if (mask && !field.maskable && !this.scope.held && (mask & field.fullMask) !== field.fullMask) {
-      fail(token, `${token.key} cannot take a mask`);
-    }
+    if (term.mask && !field.maskable && !this.scope.held) fail(token, `${token.key} cannot take a mask`);
     // ovs-ofctl would forget the earlier bits. Only the form `field[bits]=` adds to them.
     for (const earlier of this.terms) {
       if (earlier.field === field && maskOf(earlier) & ~maskOf(term)) refuseRepeat(token);
@@ -72,7 +69,8 @@ export class MatchReader {
 
   private addBits(token: Token): void {
     const { field, offset, bits } = readSubfield(keyOf(token));
-    if (offset + bits > field.bits) fail(keyOf(token), `${field.name} has only bits 0 to ${field.bits - 1}`);
+    if (bits === 0 || offset + bits > field.bits)
+      fail(keyOf(token), `${field.name} has only bits 0 to ${field.bits - 1}`);
     if (bits < field.bits && !field.maskable) fail(keyOf(token), `${field.name} cannot be matched in part`);
     const value = parseInteger(token, bits, token.key) << BigInt(offset);
     this.push(field.maskable ? { field, value, mask: ones(bits) << BigInt(offset) } : { field, value }, token);

@@ -6,7 +6,7 @@ import { slice } from './tokens.ts';
 
 export const FIELD_NAMES: readonly string[] = ALL_FIELDS.flatMap((field) => [field.name, ...field.aliases]);
 const WIRE_NAMES = ALL_FIELDS.flatMap((field) => field.codes.map((code) => code.name));
-const BIT_RANGE = /^\[(?:(\d{1,4})(?:\.\.(\d{1,4}))?)?\]$/;
+const BIT_RANGE = /^\[(\d{1,6})(?:\.\.(\d{0,6}))?\]$/;
 
 /** To an action, `in_port` is Open vSwitch's 16-bit field. */
 export function actionField(name: string): Field | undefined {
@@ -45,6 +45,8 @@ export function readSubfield(span: Span): Subfield {
   const range = slice(span, bracket);
   if (range.text === '[]') return whole(field);
   const [, low, high = low] = BIT_RANGE.exec(range.text) ?? fail(range, 'write bits as [], [BIT] or [LOW..HIGH]');
+  // The wire can carry an empty range, which is written `[LOW..]`.
+  if (high === '') return { field, offset: Number(low), bits: 0 };
   if (Number(high) < Number(low)) fail(range, `the lower bit comes first: [${high}..${low}]`);
   return { field, offset: Number(low), bits: Number(high) - Number(low) + 1 };
 }
@@ -53,5 +55,6 @@ export function formatSubfield(subfield: Subfield): string {
   const { field, offset, bits } = subfield;
   const name = (field.nxm ?? field.codes[0] ?? field).name;
   if (isWhole(subfield)) return `${name}[]`;
+  if (bits === 0) return `${name}[${offset}..]`;
   return bits === 1 ? `${name}[${offset}]` : `${name}[${offset}..${offset + bits - 1}]`;
 }

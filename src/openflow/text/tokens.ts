@@ -56,6 +56,7 @@ function closingQuote(span: Span, open: number): number {
   return fail(slice(span, open), 'this quote is never closed');
 }
 
+/** As in ovs-ofctl, the end of the text closes what is still open. */
 function closingParenthesis(span: Span, open: number): number {
   const { text } = span;
   let depth = 0;
@@ -65,7 +66,7 @@ function closingParenthesis(span: Span, open: number): number {
     else if (role === CLOSE && --depth === 0) return index;
     else if (role === OPEN && ++depth > DEEPEST_NESTING) fail(slice(span, index, index + 1), 'nested too deeply');
   }
-  return fail(slice(span, open, open + 1), 'this parenthesis is never closed');
+  return text.length;
 }
 
 function valueEnd(span: Span, start: number): number {
@@ -79,7 +80,7 @@ function valueEnd(span: Span, start: number): number {
     else if (role === OPEN) index = closingParenthesis(span, index);
     else if (role === CLOSE) fail(slice(span, index, index + 1), 'this parenthesis closes nothing');
   }
-  return index;
+  return Math.min(index, text.length);
 }
 
 /** The first token at or after the line's offset `from`. */
@@ -98,7 +99,7 @@ export function nextToken(span: Span, from: number): Token | undefined {
     fail(slice(span, keyEnd, keyEnd + 1), `unexpected ${JSON.stringify(text[keyEnd])}`);
   }
   let last = role === OPEN ? closingParenthesis(span, keyEnd) : valueEnd(span, keyEnd + 1);
-  let end = role === OPEN ? last + 1 : last;
+  let end = role === OPEN ? Math.min(last + 1, text.length) : last;
   // In `check_pkt_larger(100)->reg0[0]` the value goes on after the parenthesis.
   if (role === OPEN && text.startsWith('->', end)) last = end = valueEnd(span, end);
   return { key, keyAt: at + start, text: text.slice(keyEnd + 1, last), at: at + keyEnd + 1, end: at + end };

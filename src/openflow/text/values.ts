@@ -43,7 +43,7 @@ const IPV6_PREFIXES = prefixMasks(128);
 const prefixesOf = (kind: AddressKind): bigint[] => (kind === IPV4 ? IPV4_PREFIXES : IPV6_PREFIXES);
 
 function masked(field: Field, value: bigint, mask: bigint): Term {
-  return mask === field.fullMask ? { field, value } : { field, value, mask };
+  return (mask & field.fullMask) === field.fullMask ? { field, value } : { field, value, mask };
 }
 
 function readAddress(kind: AddressKind, span: Span): bigint {

@@ -66,7 +66,8 @@ function readRange(span: Span): NatRange {
     if (!part || !text) return undefined;
     return (family === 4 ? parseIpv4 : parseIpv6)(text) ?? fail(part, `${shown(text)} is not an IPv${family} address`);
   };
-  const port = (part: Span | undefined): number | undefined => part && parseNumber(part, 16, 'a nat port');
+  const port = (part: Span | undefined): number | undefined =>
+    part?.text ? parseNumber(part, 16, 'a nat port') : undefined;
   const [addressMin, addressMax] = around(addresses, '-') ?? [addresses];
   const [portMin, portMax] = ports ? (around(ports, '-') ?? [ports]) : [];
   return defined({
@@ -78,11 +79,12 @@ function readRange(span: Span): NatRange {
   });
 }
 
+/** `range=` is our own, for a range without a direction, which only the wire can carry. */
 export function readNat(token: Token): Action {
-  const options = Options.of(token, NAT_KEYS);
+  const options = Options.of(token, [...NAT_KEYS, 'range']);
   const [source, destination] = [options.get('src'), options.get('dst')];
   if (source && destination) fail(keyOf(destination), 'give src or dst, not both');
-  const range = source ?? destination;
+  const range = source ?? destination ?? options.get('range');
   return defined({
     type: 'nat',
     direction: source ? 'src' : destination && 'dst',
@@ -93,19 +95,20 @@ export function readNat(token: Token): Action {
 }
 
 function formatRange({ family, addressMin, addressMax, portMin, portMax }: NatRange): string {
+  const hasPorts = portMin !== undefined || portMax !== undefined;
   const address = (value: bigint | undefined): string => {
     const text = value === undefined ? '' : (family === 4 ? formatIpv4 : formatIpv6)(value);
-    return family === 6 && (portMin !== undefined || text === '') ? `[${text}]` : text;
+    return family === 6 && (hasPorts || text === '') ? `[${text}]` : text;
   };
   const addresses = address(addressMin) + (addressMax === undefined ? '' : `-${address(addressMax)}`);
-  if (portMin === undefined) return addresses;
-  return `${addresses}:${portMin}${portMax === undefined ? '' : `-${portMax}`}`;
+  if (!hasPorts) return addresses;
+  return `${addresses}:${portMin ?? ''}${portMax === undefined ? '' : `-${portMax}`}`;
 }
 
 export function formatNat({ direction, range, persistent, ports }: ActionOf<'nat'>): string {
-  if (!direction && !persistent && !ports) return 'nat';
+  if (!direction && !range && !persistent && !ports) return 'nat';
   return call('nat', [
-    direction && range ? `${direction}=${formatRange(range)}` : direction,
+    range ? `${direction ?? 'range'}=${formatRange(range)}` : direction,
     persistent && 'persistent',
     ports,
   ]);

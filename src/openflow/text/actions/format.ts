@@ -6,7 +6,7 @@ import { formatBytes, hex, paddedHex } from '../numbers.ts';
 import { actionFieldName, formatSubfield } from '../subfields.ts';
 import { formatFieldValue } from '../values.ts';
 import { formatConntrack, formatNat } from './conntrack.ts';
-import { formatEncapsulation } from './encapsulation.ts';
+import { formatDecap, formatEncap } from './encapsulation.ts';
 import { formatBundle, formatMultipath } from './hashing.ts';
 import { formatLearn } from './learn.ts';
 import { formatController, formatOutput, formatOutputField, formatResubmit, formatSample } from './output.ts';
@@ -81,10 +81,13 @@ export function formatAction(action: Action, names?: Names): string {
       return `check_pkt_larger(${action.length})->${formatSubfield(action.to)}`;
     case 'write_metadata':
       return `write_metadata:${formatFieldValue(FIELDS.metadata, action.value, action.mask)}`;
+    case 'encap':
+      return formatEncap(action);
+    case 'decap':
+      return formatDecap(action);
     case 'unknown_action':
-      return formatEncapsulation(action.bytes) ?? `unknown_action(${formatBytes(action.bytes)})`;
     case 'unknown_instruction':
-      return `unknown_instruction(${formatBytes(action.bytes)})`;
+      return `${action.type}(${formatBytes(action.bytes)})`;
     default:
       return isRewrite(action) ? formatRewrite(action) : action.type;
   }

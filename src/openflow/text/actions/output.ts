@@ -9,6 +9,8 @@ import { type ActionOf, call, option } from './syntax.ts';
 
 const WHOLE_PACKET = 0xffff;
 const REASON_ACTION = 1;
+/** Open vSwitch's own reason for a table miss, whose name is empty. */
+const REASON_MISS = 6;
 
 export const REASONS = new NamedNumbers('reason', 8, {
   no_match: 0,
@@ -77,7 +79,8 @@ export function readController(token: Token): Action {
   return defined({
     type: 'controller',
     maxLength,
-    reason: options.read('reason', REASONS.parse) ?? REASON_ACTION,
+    reason:
+      options.read('reason', (reason) => (reason.text === '' ? REASON_MISS : REASONS.parse(reason))) ?? REASON_ACTION,
     id: options.read('id', uint16) ?? 0,
     userdata: options.read('userdata', parseBytes),
     pause: options.flag('pause') || undefined,
@@ -92,7 +95,8 @@ export function isPlainController({ reason, id, userdata, pause, meter }: Action
 export function formatController(action: ActionOf<'controller'>): string {
   const { reason, userdata } = action;
   return call('controller', [
-    (reason !== REASON_ACTION || isPlainController(action)) && `reason=${REASONS.format(reason)}`,
+    (reason !== REASON_ACTION || isPlainController(action)) &&
+      `reason=${reason === REASON_MISS ? '' : REASONS.format(reason)}`,
     option('max_len', action.maxLength, WHOLE_PACKET),
     option('id', action.id, 0),
     userdata && `userdata=${formatBytes(userdata, '.')}`,
@@ -133,13 +137,14 @@ export function formatResubmit({ port, table, ct }: ActionOf<'resubmit'>, names?
 
 export function readSample(token: Token, scope: Scope): Action {
   const options = Options.of(token, SAMPLE_KEYS);
+  const port = options.read('sampling_port', (given) => readPort(given, scope));
   return defined({
     type: 'sample',
     probability: options.read('probability', uint16) ?? 0,
     collectorSet: options.read('collector_set_id', uint32) ?? 0,
     observationDomain: options.read('obs_domain_id', uint32) ?? 0,
     observationPoint: options.read('obs_point_id', uint32) ?? 0,
-    samplingPort: options.read('sampling_port', (port) => readPort(port, scope)),
+    samplingPort: port === PORT.ANY ? undefined : port,
     direction: options.oneOf('ingress', 'egress'),
   });
 }
