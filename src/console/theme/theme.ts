@@ -10,6 +10,8 @@ function deepened(
   return [a, b, c, d, e, f, g, h, hover, filled];
 }
 
+export const FONT = 'system-ui, Segoe UI, Roboto, Noto Sans, Liberation Sans, sans-serif';
+
 const compact = { defaultProps: { size: 'xs' } };
 const closable = { defaultProps: { closeButtonProps: { 'aria-label': 'Close' } } };
 
@@ -19,7 +21,7 @@ export const theme = createTheme({
   defaultRadius: 'sm',
   cursorType: 'pointer',
   respectReducedMotion: true,
-  fontFamily: 'system-ui, -apple-system, "Segoe UI", Roboto, "Noto Sans", "Liberation Sans", sans-serif',
+  fontFamily: FONT,
   fontSizes: { xs: '0.78rem', sm: '0.84rem', md: '0.875rem', lg: '1rem', xl: '1.2rem' },
   colors: {
     red: deepened('red', '#c92a2a', '#b01e1e'),

@@ -11,6 +11,7 @@ import {
   useRef,
 } from 'react';
 import classes from './DataTable.module.css';
+import { formatCount } from './format.ts';
 import { type SortValue, sortRows } from './sorting.ts';
 import { useUrlState } from './useUrlState.ts';
 
@@ -28,6 +29,10 @@ export interface Column<Row> {
   grow?: number;
   /** Aligned right, and sorted highest first. */
   numeric?: boolean;
+}
+
+export function countColumn<Row>(title: string, count: (row: Row) => number): Column<Row> {
+  return { title, numeric: true, cell: (row) => formatCount(count(row)), sortBy: count };
 }
 
 interface Props<Row> {

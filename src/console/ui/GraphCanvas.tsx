@@ -35,7 +35,7 @@ interface Props {
   children?: ReactNode;
 }
 
-function fit(cy: Core): void {
+function fitView(cy: Core): void {
   cy.fit(undefined, FIT_PADDING);
   if (cy.zoom() > LARGEST_FIT) cy.zoom(LARGEST_FIT).center();
 }
@@ -88,7 +88,7 @@ export function GraphCanvas({
     });
     const observer = new ResizeObserver(() => {
       graph.resize();
-      if (!steered.current) fit(graph);
+      if (!steered.current) fitView(graph);
     });
     observer.observe(element);
     drawn.current = new Map();
@@ -109,13 +109,13 @@ export function GraphCanvas({
     const reshaped = syncElements(cy, drawn.current, wanted);
     drawn.current = wanted;
     if (reshaped) arrange(cy);
-    if (reshaped && !steered.current) fit(cy);
+    if (reshaped && !steered.current) fitView(cy);
   }, [cy, elements]);
 
   useEffect(() => {
     if (!cy || cy.destroyed() || fitKey === undefined) return;
     steered.current = false;
-    fit(cy);
+    fitView(cy);
   }, [cy, fitKey]);
 
   const zoomBy = (factor: number): void => {
@@ -124,7 +124,7 @@ export function GraphCanvas({
   };
   const refit = (): void => {
     steered.current = false;
-    if (cy) fit(cy);
+    if (cy) fitView(cy);
   };
   const controls = [
     { name: 'Zoom out', Icon: IconMinus, act: () => zoomBy(1 / 1.4) },

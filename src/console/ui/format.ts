@@ -57,3 +57,8 @@ export function formatTime(at: number): string {
 
 /** Puts `eth2` before `eth10`. */
 export const compareText: (a: string, b: string) => number = new Intl.Collator('en', { numeric: true }).compare;
+
+/** `12 stations`, or `3 of 12` under a filter. */
+export function shownOf(shown: number, all: number, one: string, many?: string): string {
+  return shown === all ? plural(all, one, many) : `${formatCount(shown)} of ${formatCount(all)}`;
+}

@@ -1,10 +1,12 @@
 import type { Core, Position } from 'cytoscape';
 
-/** A node, or an edge if its data has `source` and `target`. A parent comes before its children, and edges last. */
+/** A node, or an edge if its data has `source` and `target`. A parent comes before its children. */
 export interface GraphElement {
   data: { id: string; source?: string; target?: string; parent?: string; [field: string]: string | number | undefined };
   classes?: string;
   position?: Position;
+  /** Dragging it pans the view instead. */
+  pannable?: boolean;
 }
 
 function sameData(a: GraphElement['data'], b: GraphElement['data']): boolean {
@@ -53,4 +55,19 @@ export function syncElements(
     cy.add(added);
   });
   return removed || added.length > 0;
+}
+
+/** The names whose value is true. */
+export function classNames(classes: Record<string, boolean | undefined>): string {
+  return Object.keys(classes)
+    .filter((name) => classes[name])
+    .join(' ');
+}
+
+/** Cuts from the middle, as names and addresses tend to differ at their ends. */
+export function shortened(label: string, most: number): string {
+  const letters = [...label];
+  if (letters.length <= most) return label;
+  const tail = Math.floor(most / 2);
+  return `${letters.slice(0, most - tail - 1).join('')}…${letters.slice(-tail).join('')}`;
 }

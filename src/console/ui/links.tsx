@@ -1,7 +1,8 @@
 import type { ReactElement, ReactNode } from 'react';
 import { Link, type LinkProps } from 'react-router';
-import type { Endpoint, Station } from '../../api/v1/contract/network.ts';
+import type { Endpoint } from '../../api/v1/contract/network.ts';
 import { useLiveItem } from '../live/useLive.ts';
+import { stationName } from './stationName.ts';
 import { urlOf } from './urls.ts';
 
 export function TextLink(props: LinkProps): ReactElement {
@@ -32,10 +33,6 @@ export function EndpointLink({ at }: { at: Endpoint }): ReactElement {
       <SwitchLink dpid={at.dpid} /> · <PortLink {...at} />
     </span>
   );
-}
-
-export function stationName(station: Station): string {
-  return station.ipv4[0] ?? station.ipv6[0] ?? station.mac;
 }
 
 export function StationLink({ id }: { id: string }): ReactElement {

@@ -1,0 +1,93 @@
+/** What browser tests share: a server, a way in, and the change tray. */
+import { execFileSync } from 'node:child_process';
+import { AxeBuilder } from '@axe-core/playwright';
+import { test as base, expect, type Locator, type Page } from '@playwright/test';
+import { WEFT_COMMAND, Weft } from '../support/weft.ts';
+
+export { expect };
+
+export const test = base.extend<{ demo: Weft; pageErrors: Error[] }>({
+  /** A demo server of this test's own. */
+  // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern
+  demo: async ({}, use) => {
+    const weft = await Weft.start({ args: ['--demo'] });
+    await use(weft);
+    await weft.stop();
+  },
+  /** An exception that a page does not catch fails its test. */
+  pageErrors: [
+    async ({ page }, use) => {
+      const errors: Error[] = [];
+      page.on('pageerror', (error) => errors.push(error));
+      await use(errors);
+      expect(errors).toEqual([]);
+    },
+    { auto: true },
+  ],
+});
+
+/** Opens a page, such as `/topology`, through the sign-in form. */
+export async function signIn(page: Page, weft: Weft, path = '/', user = 'admin'): Promise<void> {
+  await page.goto(`${weft.url}/ui${path}`);
+  await page.getByLabel('User').fill(user);
+  await page.getByLabel('Password').fill(weft.password);
+  await page.getByRole('button', { name: 'Sign in' }).click();
+  await expect(page.getByRole('status', { name: 'Connection' })).toHaveText('Live');
+}
+
+/** Runs `weft user …` on a server's data. A new user gets the admin's password. */
+export function manageUsers(weft: Weft, ...args: string[]): void {
+  const env = { ...process.env, WEFT_PASSWORD: weft.password };
+  execFileSync(process.execPath, [...WEFT_COMMAND, 'user', '--data', weft.data, ...args], { env });
+}
+
+export function goTo(page: Page, title: string): Promise<void> {
+  return page.getByRole('navigation').getByRole('link', { name: title }).click();
+}
+
+/** Picks from a drop-down list in a form or a toolbar. */
+export async function choose(within: Page | Locator, label: string, option: string | RegExp): Promise<void> {
+  const field = within.getByRole('combobox', { name: label, exact: true });
+  await field.click();
+  await field.page().getByRole('option', { name: option, exact: true }).click();
+}
+
+/** The rows of a table that are in view, without its heading. */
+export function rowsOf(page: Page, table: string): Locator {
+  return page.getByRole('table', { name: table, exact: true }).locator('tbody tr');
+}
+
+/** Submits what is staged, waits until the job is FINISHED, and closes the tray. */
+export async function submitTray(page: Page): Promise<void> {
+  await page.getByRole('button', { name: /^Change tray/ }).click();
+  const tray = page.getByRole('dialog', { name: 'Change tray' });
+  await tray.getByRole('button', { name: 'Submit' }).click();
+  await expect(tray.getByRole('status', { name: 'Job status' })).toHaveText('FINISHED');
+  await tray.getByRole('button', { name: 'Close' }).click();
+}
+
+/** Stages "these ports, one network" from the Tenants page. `ports` has a port for each switch's name. */
+export async function connectPorts(page: Page, tenant: string, ports: Record<string, string>): Promise<void> {
+  await page.getByRole('button', { name: 'Connect ports' }).click();
+  const form = page.getByRole('dialog');
+  await form.getByLabel('Tenant').fill(tenant);
+  for (const [name, port] of Object.entries(ports)) {
+    await choose(form, 'Switch', name);
+    await form
+      .getByRole('group', { name: `Ports of ${name}` })
+      .getByLabel(port, { exact: true })
+      .check();
+  }
+  await form.getByRole('button', { name: 'Stage' }).click();
+}
+
+export async function expectAccessible(page: Page): Promise<void> {
+  // Colours halfway through a transition are nobody's choice.
+  await page.waitForFunction(() => document.getAnimations().every(({ playState }) => playState !== 'running'));
+  const { violations } = await new AxeBuilder({ page }).analyze();
+  const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
+  const findings = serious.flatMap(({ id, nodes }) =>
+    nodes.map(({ html, failureSummary }) => `${id}: ${html} ${failureSummary}`),
+  );
+  expect.soft(findings, page.url()).toEqual([]);
+}

@@ -1,0 +1,64 @@
+import { Lab } from '../support/lab.ts';
+import { Weft } from '../support/weft.ts';
+import { test as base, connectPorts, expect, goTo, rowsOf, signIn, submitTray } from './fixtures.ts';
+import { Graph } from './graph.ts';
+
+const NUMBERS = [1, 2, 3];
+
+/** Three Open vSwitch bridges in a ring, each with a host in a namespace on its port 1. */
+const test = base.extend<{ lab: Lab; weft: Weft }>({
+  // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern
+  lab: async ({}, use) => {
+    const lab = await Lab.start('netdev');
+    await use(lab);
+    await lab.stop();
+  },
+  weft: async ({ lab }, use) => {
+    for (const n of NUMBERS) await lab.addBridge(`s${n}`, { dpid: n });
+    for (const n of NUMBERS) {
+      await lab.addLink(`s${n}`, 2, `s${(n % 3) + 1}`, 3);
+      await lab.addHost(`h${n}`, `s${n}`, 1, `10.0.0.${n}/24`);
+    }
+    const weft = await Weft.start({ args: NUMBERS.flatMap((n) => ['--connect', lab.target(`s${n}`)]) });
+    for (const n of NUMBERS) await weft.job('set', { path: `switch:${n},name`, value: `s${n}` });
+    await use(weft);
+    await weft.stop();
+  },
+});
+
+test.skip(process.getuid?.() !== 0, 'hosts in network namespaces need root');
+
+test('on a ring of Open vSwitch bridges, a tenant built in the browser carries ping', async ({ page, lab, weft }) => {
+  const ping = (): Promise<boolean> =>
+    lab.onHost('h1', 'ping', '-c', '1', '-W', '1', '10.0.0.2').then(
+      () => true,
+      () => false,
+    );
+  await signIn(page, weft, '/topology');
+  const map = new Graph(page);
+  await map.expectCount('.link', 3);
+  await expect
+    .poll(async () => new Set((await map.find('.switch')).map(({ position }) => Math.round(position?.y ?? 0))).size)
+    .toBe(2);
+  expect(await ping()).toBe(false);
+
+  await goTo(page, 'Tenants');
+  await connectPorts(page, 'red', { s1: 's1p1', s2: 's2p1' });
+  await submitTray(page);
+  await expect.poll(ping).toBe(true);
+  await expect.poll(() => new Graph(page, /^Graph of tenant/).labels('.station')).toEqual(['10.0.0.1', '10.0.0.2']);
+
+  await goTo(page, 'Dataflows');
+  const dataflow = rowsOf(page, 'Dataflows').filter({ hasText: /^10\.0\.0\.1/ });
+  await expect(dataflow).toContainText('s1 › s2');
+  await dataflow.press('Enter');
+  await map.expectCount('.link.lit', 1);
+
+  await lab.ip('link', 'set', 's1p2', 'down');
+  await expect(dataflow).toContainText('s1 › s3 › s2');
+  await map.expectCount('.link.lit', 2);
+  await expect.poll(ping).toBe(true);
+  await map.click('.link.down');
+  await page.getByRole('button', { name: 'Forget this link' }).click();
+  await map.expectCount('.link', 2);
+});

@@ -1,0 +1,119 @@
+import { Progress, Text } from '@mantine/core';
+import { lazy, type ReactElement, Suspense } from 'react';
+import { useNavigate } from 'react-router';
+import type { Job } from '../../api/v1/contract/jobs.ts';
+import type { Alarm, Link } from '../../api/v1/contract/network.ts';
+import { useLive } from '../live/useLive.ts';
+import { LinkLoad, LinkName } from '../topology/details/parts.tsx';
+import { linkRate, linkUse } from '../topology/network.ts';
+import { type Column, DataTable } from '../ui/DataTable.tsx';
+import { ItemList } from '../ui/ItemList.tsx';
+import { JobLink, TextLink } from '../ui/links.tsx';
+import { Page, Panel } from '../ui/Page.tsx';
+import { StateBadge } from '../ui/StateBadge.tsx';
+import { Empty, Loading } from '../ui/states.tsx';
+import { urlOf, withQuery } from '../ui/urls.ts';
+import { Ago } from '../ui/values.tsx';
+import { Health } from './Health.tsx';
+import classes from './Overview.module.css';
+
+const NetworkMap = lazy(async () => ({ default: (await import('../topology/NetworkMap.tsx')).NetworkMap }));
+
+const onMap = (select: string): string => withQuery('/topology', { select });
+
+function subjectUrl({ type, id }: Alarm['subject']): string {
+  return type === 'tenant' ? urlOf.tenant(id) : onMap(`${type}:${id}`);
+}
+
+function Alarms(): ReactElement {
+  const alarms = useLive('alarms').toSorted((a, b) => a.severity.localeCompare(b.severity) || b.since - a.since);
+  return (
+    <Panel title="Alarms" padded>
+      {alarms.length === 0 && <Empty title="Nothing is down">A switch, link or tenant with a fault shows here.</Empty>}
+      <ItemList
+        items={alarms}
+        most={200}
+        itemKey={({ id }) => id}
+        what={({ severity, message, subject }) => (
+          <>
+            <StateBadge state={severity} />
+            <br />
+            <TextLink to={subjectUrl(subject)}>{message}</TextLink>
+          </>
+        )}
+        how={({ since }) => <Ago at={since} />}
+      />
+    </Panel>
+  );
+}
+
+function Load({ link }: { link: Link }): ReactElement {
+  const use = linkUse(link);
+  if (use === undefined) return <LinkLoad link={link} />;
+  return (
+    <span className={classes.load}>
+      <LinkLoad link={link} />
+      <Progress w={44} size={6} value={Math.min(100, 100 * use)} aria-label="Share of its speed" />
+      <Text span size="sm" c="dimmed" w={36}>
+        {Math.round(100 * use)}%
+      </Text>
+    </span>
+  );
+}
+
+function BusiestLinks(): ReactElement {
+  const busy = useLive('links').filter((link) => link.state === 'up' && linkRate(link) > 0);
+  const top = busy.sort((a, b) => linkRate(b) - linkRate(a)).slice(0, 10);
+  return (
+    <Panel title="Busiest links" padded>
+      {top.length === 0 && <Empty title="No link carries traffic" />}
+      <ItemList
+        items={top}
+        itemKey={({ id }) => id}
+        what={(link) => (
+          <TextLink to={urlOf.link(link.id)}>
+            <LinkName link={link} />
+          </TextLink>
+        )}
+        how={(link) => <Load link={link} />}
+      />
+    </Panel>
+  );
+}
+
+const JOB_COLUMNS: Column<Job>[] = [
+  { title: 'Job', width: 64, grow: 0, cell: ({ id }) => <JobLink id={id} /> },
+  { title: 'Status', width: 126, grow: 0, cell: ({ status }) => <StateBadge state={status} /> },
+  { title: 'What', width: 160, cell: ({ crq, summary }) => <span title={summary}>{crq || summary}</span> },
+  { title: 'Who', width: 90, grow: 0, cell: ({ user }) => user },
+  { title: 'When', width: 96, grow: 0, numeric: true, cell: ({ submittedAt }) => <Ago at={submittedAt} /> },
+];
+
+function RecentJobs(): ReactElement {
+  const jobs = useLive('jobs').toSorted((a, b) => Number(b.id) - Number(a.id));
+  const none = <Empty title="No job yet">Every change is a job, and shows here.</Empty>;
+  return (
+    <Panel title="Recent jobs" actions={<TextLink to="/jobs">All jobs</TextLink>}>
+      <DataTable label="Recent jobs" rows={jobs} columns={JOB_COLUMNS} rowKey={({ id }) => id} empty={none} />
+    </Panel>
+  );
+}
+
+export function OverviewPage(): ReactElement {
+  const navigate = useNavigate();
+  return (
+    <Page title="Overview">
+      <Health />
+      <div className={classes.panels}>
+        <Panel title="Network" actions={<TextLink to="/topology">Open the map</TextLink>}>
+          <Suspense fallback={<Loading what="the map" />}>
+            <NetworkMap stations="hidden" onSelect={(selection) => selection && void navigate(onMap(selection))} />
+          </Suspense>
+        </Panel>
+        <Alarms />
+        <RecentJobs />
+        <BusiestLinks />
+      </div>
+    </Page>
+  );
+}

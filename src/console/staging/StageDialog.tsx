@@ -1,0 +1,67 @@
+import { Button, Group, Modal, Stack, Text, TextInput } from '@mantine/core';
+import type { ReactElement, ReactNode, SubmitEvent } from 'react';
+import { type Staged, useTray } from '../tray/useTray.ts';
+import type { Form } from './useForm.ts';
+
+interface Props {
+  title: string;
+  form: Pick<Form<object>, 'check'>;
+  /** Called once the form has no error. */
+  staged: () => Staged;
+  onStaged?: () => void;
+  onClose: () => void;
+  children: ReactNode;
+}
+
+/** A form whose result goes to the change tray. */
+export function StageDialog({ title, form, staged, onStaged, onClose, children }: Props): ReactElement {
+  const { stage } = useTray();
+  const submit = (event: SubmitEvent): void => {
+    event.preventDefault();
+    if (!form.check()) return;
+    const change = staged();
+    if (change.edits.length > 0) stage(change);
+    onClose();
+    onStaged?.();
+  };
+  return (
+    <Modal
+      opened
+      onClose={onClose}
+      title={title}
+      size={520}
+      closeOnClickOutside={false}
+      styles={{ title: { fontWeight: 600 } }}
+    >
+      <form onSubmit={submit} noValidate>
+        <Stack gap="sm">
+          {children}
+          <Group gap="xs" mt="xs">
+            <Text size="xs" c="dimmed" flex={1}>
+              Nothing changes until you submit the tray.
+            </Text>
+            <Button variant="default" onClick={onClose}>
+              Cancel
+            </Button>
+            <Button type="submit">Stage</Button>
+          </Group>
+        </Stack>
+      </form>
+    </Modal>
+  );
+}
+
+export interface Named {
+  name: string;
+  description: string;
+}
+
+/** An object's name is part of its path, so only a new one's can be typed. */
+export function NameFields({ form, isNew }: { form: Pick<Form<Named>, 'text'>; isNew: boolean }): ReactElement {
+  return (
+    <>
+      {isNew && <TextInput label="Name" data-autofocus autoComplete="off" {...form.text('name')} />}
+      <TextInput label="Description" placeholder="Optional" maxLength={500} {...form.text('description')} />
+    </>
+  );
+}

@@ -1,0 +1,19 @@
+import { objectName } from '../../config/schema.ts';
+
+const LONGEST = 31;
+
+export function nameError(name: string, taken: Iterable<string>): string | undefined {
+  if (name === '') return 'Give it a name';
+  if (!objectName.safeParse(name).success)
+    return `Up to ${LONGEST} letters, digits and underscores, not starting with _`;
+  return [...taken].includes(name) ? `The name ${name} is taken` : undefined;
+}
+
+/** A valid name that is as near to the wish as it can be. */
+export function freeName(wish: string, taken: ReadonlySet<string>): string {
+  const stem = wish.replace(/[^A-Za-z0-9]+/g, '_').replace(/^_|_$/g, '') || 'port';
+  let name = stem.slice(0, LONGEST);
+  for (let number = 2; taken.has(name); number++)
+    name = `${stem.slice(0, LONGEST - 1 - String(number).length)}_${number}`;
+  return name;
+}

@@ -1,0 +1,47 @@
+import { type ChangeEvent, useState } from 'react';
+
+export type Errors<Values> = { [Name in keyof Values]?: string };
+type TextField<Values> = { [Name in keyof Values]: Values[Name] extends string ? Name : never }[keyof Values];
+
+export interface Form<Values> {
+  readonly values: Values;
+  set(change: Partial<Values>): void;
+  /** Shown once the field has been changed, or the form submitted. */
+  error(name: keyof Values): string | undefined;
+  /** Props for a text input. */
+  text(name: TextField<Values>): {
+    value: string;
+    error?: string;
+    onChange: (event: ChangeEvent<HTMLInputElement>) => void;
+  };
+  /** Shows every error, and tells whether there is none. */
+  check(): boolean;
+}
+
+export function useForm<Values extends object>(
+  initial: Values,
+  validate: (values: Values) => Errors<Values>,
+): Form<Values> {
+  const [changed, setChanged] = useState<Partial<Values>>({});
+  const [checked, setChecked] = useState(false);
+  const [start] = useState(initial);
+  const values = { ...start, ...changed };
+  const errors = validate(values);
+  const set = (change: Partial<Values>): void => setChanged((before) => ({ ...before, ...change }));
+  const error = (name: keyof Values): string | undefined =>
+    checked || values[name] !== start[name] ? errors[name] : undefined;
+  return {
+    values,
+    set,
+    error,
+    text: (name) => ({
+      value: String(values[name]),
+      error: error(name),
+      onChange: ({ currentTarget }) => set({ [name]: currentTarget.value } as Partial<Values>),
+    }),
+    check(): boolean {
+      setChecked(true);
+      return Object.values(errors).every((each) => each === undefined);
+    },
+  };
+}

@@ -1,0 +1,17 @@
+import { useMemo } from 'react';
+import type { Draft } from '../../config/tree.ts';
+import { useCanEdit } from '../api/session.ts';
+import { useLive } from '../live/useLive.ts';
+import { useTray } from '../tray/useTray.ts';
+import { stagedConfig } from './stagedConfig.ts';
+
+export function useStagedConfig(): Draft {
+  const tenants = useLive('tenants');
+  const domains = useLive('domains');
+  const { items } = useTray();
+  const canEdit = useCanEdit();
+  return useMemo(
+    () => stagedConfig(tenants, domains, canEdit ? items.flatMap(({ edits }) => edits) : []),
+    [tenants, domains, items, canEdit],
+  );
+}

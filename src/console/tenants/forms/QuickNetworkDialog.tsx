@@ -1,0 +1,161 @@
+import { Autocomplete, Checkbox, Group, Input, Pill, Select, SimpleGrid, Text, TextInput } from '@mantine/core';
+import { type ReactElement, useState } from 'react';
+import { useNavigate } from 'react-router';
+import { listObjects } from '../../../config/tree.ts';
+import { useLive, useLiveItem } from '../../live/useLive.ts';
+import { nameError } from '../../staging/names.ts';
+import { StageDialog } from '../../staging/StageDialog.tsx';
+import { useForm } from '../../staging/useForm.ts';
+import { useStagedConfig } from '../../staging/useStagedConfig.ts';
+import { switchOptions } from '../../ui/FilterSelect.tsx';
+import { plural } from '../../ui/format.ts';
+import { Loaded } from '../../ui/states.tsx';
+import { urlOf } from '../../ui/urls.ts';
+import {
+  clashError,
+  describeMaps,
+  type NetworkWish,
+  namesIn,
+  networkEdits,
+  type PortMap,
+  portMapsOf,
+  type SwitchPort,
+  vlanError,
+} from './portMaps.ts';
+import { useHostPorts } from './useHostPorts.ts';
+
+type Chosen = NetworkWish['ports'];
+
+const same = (a: SwitchPort, b: SwitchPort): boolean => a.dpid === b.dpid && a.port === b.port;
+
+interface PickerProps {
+  dpid: string;
+  chosen: Chosen;
+  mapsOn: (at: SwitchPort) => readonly PortMap[];
+  onChange: (chosen: Chosen) => void;
+}
+
+function PortPicker({ dpid, chosen, mapsOn, onChange }: PickerProps): ReactElement {
+  const switchName = useLiveItem('switches', dpid)?.name ?? dpid;
+  return (
+    <Loaded query={useHostPorts(dpid)} what="ports">
+      {(ports) => (
+        <SimpleGrid
+          role="group"
+          aria-label={`Ports of ${switchName}`}
+          cols={3}
+          spacing="xs"
+          mah={220}
+          p={2}
+          style={{ overflowY: 'auto' }}
+        >
+          {ports.length === 0 && (
+            <Text size="sm" c="dimmed">
+              No port without a link
+            </Text>
+          )}
+          {ports.map(({ name, state }) => {
+            const at = { dpid, port: name, switchName };
+            const users = describeMaps(mapsOn(at));
+            const others = chosen.filter((each) => !same(each, at));
+            return (
+              <Checkbox
+                key={name}
+                label={name}
+                description={`${state}, ${users ? `used by ${users}` : 'free'}`}
+                checked={others.length < chosen.length}
+                onChange={({ currentTarget }) => onChange(currentTarget.checked ? [...others, at] : others)}
+                style={{ overflowWrap: 'anywhere' }}
+              />
+            );
+          })}
+        </SimpleGrid>
+      )}
+    </Loaded>
+  );
+}
+
+/** "These ports, one network" in one step, for a tenant and a vBridge that may be new. */
+export function QuickNetworkDialog({ vtn: given, onClose }: { vtn?: string; onClose: () => void }): ReactElement {
+  const config = useStagedConfig();
+  const navigate = useNavigate();
+  const switches = switchOptions(useLive('switches'));
+  const [dpid, setDpid] = useState(switches[0]?.value ?? null);
+  const mapsOn = portMapsOf(config);
+  const portsError = (ports: Chosen, vlan: number): string | undefined => {
+    const clashes = ports.flatMap(
+      (at) => clashError(mapsOn(at), vlan)?.replace('here', () => `on ${at.switchName} · ${at.port}`) ?? [],
+    );
+    return ports.length === 0 ? 'Choose at least one port' : clashes[0];
+  };
+  const [firstBridge = 'lan'] = namesIn(config, given ?? '', 'vbridge');
+  const form = useForm<{ vtn: string; vbridge: string; vlan: string; ports: Chosen }>(
+    { vtn: given ?? '', vbridge: firstBridge, vlan: '', ports: [] },
+    ({ vtn, vbridge, vlan, ports }) => ({
+      vtn: nameError(vtn, []),
+      vbridge: nameError(vbridge, namesIn(config, vtn, 'vexternal')),
+      vlan: vlanError(vlan),
+      ports: portsError(ports, Number(vlan)),
+    }),
+  );
+  const { vtn, vbridge, vlan, ports } = form.values;
+  const nameField = (field: 'vtn' | 'vbridge', label: string, existing: Iterable<string>): ReactElement => (
+    <Autocomplete
+      label={label}
+      placeholder="New or existing"
+      data={[...existing]}
+      limit={20}
+      openOnFocus={false}
+      value={form.values[field]}
+      onChange={(value) => form.set({ [field]: value })}
+      error={form.error(field)}
+      data-autofocus
+    />
+  );
+
+  return (
+    <StageDialog
+      title="Connect ports into one network"
+      form={form}
+      staged={() => ({
+        label: `Connect ${plural(ports.length, 'port')} to vBridge ${vbridge} in ${vtn}`,
+        edits: networkEdits(config, { vtn, vbridge, ports, vlan: vlan === '' ? undefined : Number(vlan) }),
+      })}
+      onStaged={() => given || void navigate(urlOf.tenant(vtn))}
+      onClose={onClose}
+    >
+      <Group grow align="flex-start">
+        {!given && nameField('vtn', 'Tenant', listObjects(config, '', 'vtn').keys())}
+        {nameField('vbridge', 'vBridge', namesIn(config, vtn, 'vbridge'))}
+        <TextInput label="VLAN" placeholder="None: untagged" inputMode="numeric" {...form.text('vlan')} />
+      </Group>
+      <Select
+        label="Switch"
+        description="Tick its ports, then go on to the next switch."
+        data={switches}
+        value={dpid}
+        onChange={setDpid}
+        allowDeselect={false}
+        searchable
+        limit={100}
+        nothingFoundMessage="No switch matches"
+      />
+      {dpid && (
+        <PortPicker dpid={dpid} chosen={ports} mapsOn={mapsOn} onChange={(chosen) => form.set({ ports: chosen })} />
+      )}
+      <Input.Wrapper label={`${plural(ports.length, 'port')} chosen`} labelElement="div" error={form.error('ports')}>
+        <Pill.Group my={4} mih={22}>
+          {ports.map((at) => (
+            <Pill
+              key={`${at.dpid} ${at.port}`}
+              withRemoveButton
+              onRemove={() => form.set({ ports: ports.filter((each) => each !== at) })}
+            >
+              {at.switchName} · {at.port}
+            </Pill>
+          ))}
+        </Pill.Group>
+      </Input.Wrapper>
+    </StageDialog>
+  );
+}

@@ -1,0 +1,53 @@
+import { Select } from '@mantine/core';
+import { IconSearch } from '@tabler/icons-react';
+import { type ReactElement, useState } from 'react';
+import { useLiveIndex } from '../live/useLive.ts';
+import { search, stationTerms, switchTerms } from '../search/search.ts';
+import { switchOptions } from '../ui/FilterSelect.tsx';
+import { stationName } from '../ui/stationName.ts';
+import type { Network } from './network.ts';
+
+const MOST = 20;
+
+/** The keyboard's way onto the map; the details panel leads on to links and dataflows. */
+export function FindOnMap({
+  network,
+  onSelect,
+}: {
+  network: Network;
+  onSelect: (selection: string | null) => void;
+}): ReactElement {
+  const [query, setQuery] = useState('');
+  const switches = useLiveIndex('switches');
+  const stations = search(network.stations, query, (station) => stationTerms(station, switches)).slice(0, MOST);
+  const data = [
+    {
+      group: 'Switches',
+      items: switchOptions(search(network.switches, query, switchTerms))
+        .slice(0, MOST)
+        .map(({ value, label }) => ({ value: `switch:${value}`, label })),
+    },
+    {
+      group: 'Stations',
+      items: stations.map((each) => ({ value: `station:${each.id}`, label: `${stationName(each)} in ${each.vtn}` })),
+    },
+  ];
+  return (
+    <Select
+      size="xs"
+      w={220}
+      aria-label="Find on the map"
+      placeholder="Find a name, ID, MAC or IP"
+      leftSection={<IconSearch size={14} aria-hidden />}
+      data={data.filter(({ items }) => items.length > 0)}
+      filter={({ options }) => options}
+      value={null}
+      searchable
+      selectFirstOptionOnChange
+      searchValue={query}
+      onSearchChange={setQuery}
+      onChange={onSelect}
+      nothingFoundMessage="Nothing matches"
+    />
+  );
+}

@@ -1,0 +1,36 @@
+import { Stack, Text } from '@mantine/core';
+import type { ComponentProps, ReactElement, ReactNode } from 'react';
+import { Panel, PanelRow } from '../ui/Page.tsx';
+import { useUrlState } from '../ui/useUrlState.ts';
+import { Details } from './details/Details.tsx';
+import { SidePanel } from './details/parts.tsx';
+import { NetworkMap } from './NetworkMap.tsx';
+
+interface Props extends Omit<ComponentProps<typeof NetworkMap>, 'selection' | 'onSelect'> {
+  /** Shown while nothing is selected. */
+  hint: ReactNode;
+  /** The table. */
+  children: ReactNode;
+}
+
+/** The frame of a page that lists things on the map. All three parts share the selection in the URL. */
+export function MapOverTable({ hint, children, ...map }: Props): ReactElement {
+  const [selection, select] = useUrlState('select');
+  return (
+    <Stack gap={10} flex={1} mih={520}>
+      <PanelRow flex={6}>
+        <Panel flex={1}>
+          <NetworkMap stations="counts" {...map} selection={selection} onSelect={select} />
+        </Panel>
+        <Details selection={selection}>
+          <SidePanel title="Details">
+            <Text component="div" size="sm" c="dimmed">
+              {hint}
+            </Text>
+          </SidePanel>
+        </Details>
+      </PanelRow>
+      <Panel flex={5}>{children}</Panel>
+    </Stack>
+  );
+}

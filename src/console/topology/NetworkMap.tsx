@@ -1,0 +1,94 @@
+import { type ReactElement, useMemo } from 'react';
+import { usePalette } from '../theme/palette.ts';
+import { formatBitRate, plural } from '../ui/format.ts';
+import { GraphCanvas } from '../ui/GraphCanvas.tsx';
+import { LegendLine } from '../ui/LegendLine.tsx';
+import { Empty, Failure, Loading } from '../ui/states.tsx';
+import { BUSY, LOAD_STEPS, mapElements, type StationDetail } from './elements.ts';
+import { type Highlight, highlightOf, splitSelection } from './highlight.ts';
+import type { Point } from './layout/graph.ts';
+import { useLayout, usePinned } from './layout/useLayout.ts';
+import { NoSwitches } from './NoSwitches.tsx';
+import { filterNetwork, linkRate, linkUse, type MapFilter, type Network } from './network.ts';
+import { mapStylesheet } from './stylesheet.ts';
+import { useNetwork } from './useNetwork.ts';
+
+interface Props extends MapFilter {
+  stations?: StationDetail;
+  /** Such as `switch:<dpid>`. A station or a dataflow lights its path. */
+  selection?: string;
+  /** Lights this instead. */
+  highlight?: Highlight;
+  onSelect: (selection: string | undefined) => void;
+}
+
+/** Explains only what is on the map. */
+function Legend({ links, lit }: Pick<Network, 'links'> & { lit: boolean }): ReactElement {
+  const palette = usePalette();
+  const top = links.reduce((most, link) => Math.max(most, linkRate(link)), 0);
+  return (
+    <>
+      {LOAD_STEPS.filter(({ from }) => links.length > 0 && from <= top).map(({ from, width }) => (
+        <LegendLine key={from} color={palette.line} width={width}>
+          {from === 0 ? 'quiet' : `≥ ${formatBitRate(from)}`}
+        </LegendLine>
+      ))}
+      {links.some((link) => (linkUse(link) ?? 0) >= BUSY) && (
+        <LegendLine color={palette.warning} width={4}>{`≥ ${100 * BUSY}% full`}</LegendLine>
+      )}
+      {links.some(({ state }) => state === 'down') && (
+        <LegendLine color={palette.bad} dashed>
+          down
+        </LegendLine>
+      )}
+      {lit && (
+        <LegendLine color={palette.accent} width={4}>
+          path
+        </LegendLine>
+      )}
+    </>
+  );
+}
+
+/** The physical network, the same on every page that shows it. */
+export function NetworkMap({
+  domain,
+  tenant,
+  stations = 'each',
+  selection = '',
+  highlight,
+  onSelect,
+}: Props): ReactElement {
+  const whole = useNetwork();
+  const network = useMemo(() => filterNetwork(whole, { domain, tenant }), [whole, domain, tenant]);
+  const { pinned, pin } = usePinned();
+  const { positions, error } = useLayout(whole, pinned);
+  const lit = useMemo(() => highlight ?? highlightOf(selection, whole), [highlight, selection, whole]);
+  const elements = useMemo(
+    () => positions && mapElements(network, { positions, stations, selection, highlight: lit }),
+    [network, positions, stations, selection, lit],
+  );
+
+  if (whole.switches.length === 0) return <NoSwitches />;
+  if (network.switches.length === 0) return <Empty title={`No switch of domain ${domain} is known`} />;
+  if (error) return <Failure title="The map could not be laid out" error={error} onRetry={() => location.reload()} />;
+  if (!positions || !elements) return <Loading what="the map" />;
+
+  // All switches are pinned with the one that moved: a later layout must not rearrange the rest around it.
+  const onMove = (moved: Record<string, Point>): void => {
+    const byDpid = Object.entries(moved).map(([id, at]) => [splitSelection(id)[1], at] as const);
+    pin(new Map([...positions, ...byDpid]));
+  };
+  return (
+    <GraphCanvas
+      label={`Map of ${plural(network.switches.length, 'switch', 'switches')} and ${plural(network.links.length, 'link')}`}
+      elements={elements}
+      stylesheet={mapStylesheet}
+      fitKey={`${domain} ${stations}`}
+      onSelect={(id) => onSelect(id?.replace(/^stations:/, 'switch:'))}
+      onMove={onMove}
+    >
+      <Legend links={network.links} lit={lit !== undefined && lit.links.size > 0} />
+    </GraphCanvas>
+  );
+}

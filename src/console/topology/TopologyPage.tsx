@@ -1,0 +1,84 @@
+import { Button, Select, Text } from '@mantine/core';
+import { type ReactElement, useMemo, useState } from 'react';
+import { plural } from '../ui/format.ts';
+import { Page, Panel, PanelRow } from '../ui/Page.tsx';
+import { useUrlState } from '../ui/useUrlState.ts';
+import { Details } from './details/Details.tsx';
+import { DataflowList, SidePanel } from './details/parts.tsx';
+import type { StationDetail } from './elements.ts';
+import { FindOnMap } from './FindOnMap.tsx';
+import { DomainFilter, TenantFilter } from './filters.tsx';
+import { usePinned } from './layout/useLayout.ts';
+import { NetworkMap } from './NetworkMap.tsx';
+import { filterNetwork } from './network.ts';
+import { useNetwork } from './useNetwork.ts';
+
+const STATION_DETAILS: { value: StationDetail; label: string }[] = [
+  { value: 'each', label: 'Show stations' },
+  { value: 'counts', label: 'Count stations' },
+  { value: 'hidden', label: 'Hide stations' },
+];
+
+export function TopologyPage(): ReactElement {
+  const [selection, select] = useUrlState('select');
+  const [domain] = useUrlState('domain');
+  const [tenant] = useUrlState('tenant');
+  const [detail, setDetail] = useUrlState('stations', 'each');
+  const stations = STATION_DETAILS.find(({ value }) => value === detail)?.value ?? 'each';
+  const whole = useNetwork();
+  const network = useMemo(() => filterNetwork(whole, { domain, tenant }), [whole, domain, tenant]);
+  const { pinned, unpin } = usePinned();
+  const [resets, setResets] = useState(0);
+  const reset = (): void => {
+    unpin();
+    setResets(resets + 1);
+  };
+
+  return (
+    <Page
+      title="Topology"
+      summary={`${plural(network.switches.length, 'switch', 'switches')}, ${plural(network.links.length, 'link')}`}
+      actions={
+        <>
+          <FindOnMap network={network} onSelect={select} />
+          <DomainFilter />
+          <TenantFilter />
+          <Select
+            size="xs"
+            w={132}
+            aria-label="Stations"
+            data={STATION_DETAILS}
+            value={stations}
+            onChange={setDetail}
+            allowDeselect={false}
+          />
+          <Button variant="default" disabled={pinned.size === 0} onClick={reset}>
+            Reset layout
+          </Button>
+        </>
+      }
+    >
+      <PanelRow>
+        <Panel flex={1}>
+          <NetworkMap
+            key={resets}
+            domain={domain}
+            tenant={tenant}
+            stations={stations}
+            selection={selection}
+            onSelect={select}
+          />
+        </Panel>
+        <Details selection={selection}>
+          <SidePanel title="Details">
+            <Text size="sm" c="dimmed">
+              Select a switch, link or domain to see it here. A station or a dataflow lights its path. Switches stay
+              where you drag them.
+            </Text>
+            <DataflowList title="Busiest dataflows" dataflows={network.dataflows} most={16} />
+          </SidePanel>
+        </Details>
+      </PanelRow>
+    </Page>
+  );
+}

@@ -1,0 +1,72 @@
+import { Text } from '@mantine/core';
+import type { ReactElement } from 'react';
+import type { Dataflow, Hop } from '../../../api/v1/contract/network.ts';
+import { useLiveIndex } from '../../live/useLive.ts';
+import { formatBytes, formatCount } from '../../ui/format.ts';
+import { ItemList } from '../../ui/ItemList.tsx';
+import { PortLink, StationLink, SwitchLink, TenantLink } from '../../ui/links.tsx';
+import { Facts } from '../../ui/Page.tsx';
+import { StateBadge } from '../../ui/StateBadge.tsx';
+import { Ago, Rate } from '../../ui/values.tsx';
+import { SidePanel } from './parts.tsx';
+
+export function DataflowDetails({ item }: { item: Dataflow }): ReactElement {
+  const links = useLiveIndex('links');
+  const stations = useLiveIndex('stations');
+  // Hops have port numbers only; the names are known at the ends of their links and at the two stations.
+  const ends = [
+    ...item.path.flatMap(({ link = '' }) => [links.get(link)?.a, links.get(link)?.b]),
+    ...[item.from, item.to].map((id) => stations.get(id)?.at),
+  ];
+  const portLink = ({ dpid }: Hop, port: number): ReactElement => (
+    <PortLink
+      dpid={dpid}
+      port={port}
+      portName={ends.find((end) => end?.dpid === dpid && end.port === port)?.portName}
+    />
+  );
+  return (
+    <SidePanel title="Dataflow" closable>
+      <Facts
+        facts={{
+          State: <StateBadge state={item.state} />,
+          From: <StationLink id={item.from} />,
+          To: <StationLink id={item.to} />,
+          Network: (
+            <TenantLink name={item.vtn} node={`vbridge:${item.vbridge}`}>
+              {item.vtn} · {item.vbridge}
+            </TenantLink>
+          ),
+          Began: (
+            <>
+              <Ago at={item.since} />, with {item.firstPacket}
+            </>
+          ),
+          Rate: (
+            <>
+              <Rate bits={item.bitRate} />, <Rate packets={item.packetRate} />
+            </>
+          ),
+          Total: `${formatBytes(item.bytes)}, ${formatCount(item.packets)} packets`,
+        }}
+      />
+      {item.state === 'broken' && (
+        <Text size="sm" c="red">
+          No path joins the two stations' switches.
+        </Text>
+      )}
+      <ItemList
+        title="Path"
+        items={item.path}
+        most={item.path.length}
+        itemKey={({ dpid, inPort }) => `${dpid} ${inPort}`}
+        what={(hop) => <SwitchLink dpid={hop.dpid} />}
+        how={(hop) => (
+          <>
+            {portLink(hop, hop.inPort)} → {portLink(hop, hop.outPort)}
+          </>
+        )}
+      />
+    </SidePanel>
+  );
+}

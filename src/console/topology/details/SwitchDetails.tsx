@@ -1,0 +1,87 @@
+import { Button, Group, TextInput } from '@mantine/core';
+import type { ReactElement } from 'react';
+import { Link } from 'react-router';
+import type { Switch } from '../../../api/v1/contract/network.ts';
+import { useLive } from '../../live/useLive.ts';
+import { DialogButton } from '../../staging/controls.tsx';
+import { attributeEdits } from '../../staging/edits.ts';
+import { StageDialog } from '../../staging/StageDialog.tsx';
+import { useForm } from '../../staging/useForm.ts';
+import { formatCount } from '../../ui/format.ts';
+import { ItemList } from '../../ui/ItemList.tsx';
+import { DomainLink, TenantLink } from '../../ui/links.tsx';
+import { Facts } from '../../ui/Page.tsx';
+import { stationName } from '../../ui/stationName.ts';
+import { urlOf, withQuery } from '../../ui/urls.ts';
+import { Rate } from '../../ui/values.tsx';
+import { Forget, LinkLoad, LinkName, SelectLink, SidePanel, StateSince } from './parts.tsx';
+
+function RenameDialog({ item: { dpid, name }, onClose }: { item: Switch; onClose: () => void }): ReactElement {
+  const form = useForm({ name }, (values) => ({ name: values.name.trim() ? undefined : 'Give it a name' }));
+  const next = form.values.name.trim();
+  return (
+    <StageDialog
+      title={`Rename ${name}`}
+      form={form}
+      onClose={onClose}
+      staged={() => ({
+        label: `Rename switch ${name} to ${next}`,
+        edits: attributeEdits(`switch:${dpid}`, { name }, { name: next }),
+      })}
+    >
+      <TextInput label="Name" data-autofocus maxLength={64} {...form.text('name')} />
+    </StageDialog>
+  );
+}
+
+export function SwitchDetails({ item }: { item: Switch }): ReactElement {
+  const { dpid, description } = item;
+  const links = useLive('links').filter(({ a, b }) => a.dpid === dpid || b.dpid === dpid);
+  const stations = useLive('stations').filter(({ at }) => at.dpid === dpid);
+  return (
+    <SidePanel title={`Switch ${item.name}`} closable>
+      <Facts
+        facts={{
+          State: <StateSince {...item} />,
+          Datapath: <span className="weft-mono">{dpid}</span>,
+          Domain: item.domain && <DomainLink name={item.domain} />,
+          Address: item.address,
+          Model: `${description.hardware} ${description.software}`.trim(),
+          OpenFlow: item.openflow,
+          Ports: item.portsDown > 0 ? `${item.ports}, ${item.portsDown} down` : item.ports,
+          Flows: formatCount(item.flows),
+          Receiving: <Rate bits={item.bitRate} />,
+        }}
+      />
+      <Group gap="xs">
+        <Button component={Link} to={urlOf.switch(dpid)} variant="default">
+          Open the switch
+        </Button>
+        <DialogButton label="Rename" icon="edit">
+          {(close) => <RenameDialog item={item} onClose={close} />}
+        </DialogButton>
+      </Group>
+      {item.state === 'away' && <Forget what="switch" path={`/switches/${dpid}`} />}
+      <ItemList
+        title="Links"
+        items={links}
+        most={200}
+        itemKey={({ id }) => id}
+        what={(link) => (
+          <SelectLink select={`link:${link.id}`}>
+            <LinkName link={link} />
+          </SelectLink>
+        )}
+        how={(link) => <LinkLoad link={link} />}
+      />
+      <ItemList
+        title="Stations"
+        items={stations}
+        itemKey={({ id }) => id}
+        moreAt={withQuery('/stations', { switch: dpid })}
+        what={(station) => <SelectLink select={`station:${station.id}`}>{stationName(station)}</SelectLink>}
+        how={(station) => <TenantLink name={station.vtn} />}
+      />
+    </SidePanel>
+  );
+}

@@ -1,0 +1,125 @@
+import { Button, CloseButton, Text } from '@mantine/core';
+import { useMutation } from '@tanstack/react-query';
+import type { ReactElement, ReactNode } from 'react';
+import { useSearchParams } from 'react-router';
+import type { Dataflow, Link } from '../../../api/v1/contract/network.ts';
+import { api } from '../../api/client.ts';
+import { useCanEdit } from '../../api/session.ts';
+import { useLiveIndex } from '../../live/useLive.ts';
+import { ItemList } from '../../ui/ItemList.tsx';
+import { TextLink } from '../../ui/links.tsx';
+import { Panel } from '../../ui/Page.tsx';
+import { StateBadge } from '../../ui/StateBadge.tsx';
+import { stationName } from '../../ui/stationName.ts';
+import { useUrlState } from '../../ui/useUrlState.ts';
+import { Ago, Rate } from '../../ui/values.tsx';
+import { linkRate } from '../network.ts';
+
+/** The panel beside a picture. With `closable`, it shows the selection. */
+export function SidePanel({
+  title,
+  closable,
+  children,
+}: {
+  title: string;
+  closable?: boolean;
+  children: ReactNode;
+}): ReactElement {
+  const [, select] = useUrlState('select');
+  const close = closable && (
+    <CloseButton size="sm" aria-label="Clear the selection" onClick={() => select(undefined)} />
+  );
+  return (
+    <Panel title={title} actions={close} padded w="clamp(290px, 22vw, 380px)" flex="none">
+      {children}
+    </Panel>
+  );
+}
+
+/** Selects something on this page, and keeps its filters. */
+export function SelectLink({ select, children }: { select: string; children: ReactNode }): ReactElement {
+  const params = new URLSearchParams(useSearchParams()[0]);
+  params.set('select', select);
+  return <TextLink to={`?${params}`}>{children}</TextLink>;
+}
+
+export function StateSince({ state, since }: { state: string; since: number }): ReactElement {
+  return (
+    <>
+      <StateBadge state={state} /> since <Ago at={since} />
+    </>
+  );
+}
+
+export function LinkName({ link: { a, b } }: { link: Link }): string {
+  const switches = useLiveIndex('switches');
+  return [a, b].map(({ dpid }) => switches.get(dpid)?.name ?? dpid).join(' – ');
+}
+
+export function LinkLoad({ link }: { link: Link }): ReactElement {
+  return link.state === 'down' ? <StateBadge state="down" /> : <Rate bits={linkRate(link)} />;
+}
+
+export function DataflowName({ dataflow: { from, to } }: { dataflow: Dataflow }): string {
+  const stations = useLiveIndex('stations');
+  const nameOf = (id: string): string => {
+    const station = stations.get(id);
+    return station ? stationName(station) : id;
+  };
+  return `${nameOf(from)} → ${nameOf(to)}`;
+}
+
+/** The busiest first. */
+export function DataflowList({
+  title,
+  dataflows,
+  most,
+}: {
+  title?: string;
+  dataflows: readonly Dataflow[];
+  most?: number;
+}): ReactElement {
+  return (
+    <ItemList
+      title={title}
+      most={most}
+      items={dataflows.toSorted((a, b) => b.bitRate - a.bitRate)}
+      itemKey={({ id }) => id}
+      what={(dataflow) => (
+        <SelectLink select={`dataflow:${dataflow.id}`}>
+          <DataflowName dataflow={dataflow} />
+        </SelectLink>
+      )}
+      how={(dataflow) =>
+        dataflow.state === 'broken' ? <StateBadge state="broken" /> : <Rate bits={dataflow.bitRate} />
+      }
+    />
+  );
+}
+
+/** Forgetting changes no config and no switch, so it is no job. `path` is in the API. */
+export function Forget({ what, path }: { what: string; path: string }): ReactElement | null {
+  const [, select] = useUrlState('select');
+  const forget = useMutation({ mutationFn: () => api.delete(path), onSuccess: () => select(undefined) });
+  if (!useCanEdit()) return null;
+  return (
+    <div>
+      <Button variant="default" loading={forget.isPending} onClick={() => forget.mutate()}>
+        Forget this {what}
+      </Button>
+      <Text size="xs" mt={4} c={forget.error ? 'red' : 'dimmed'} role={forget.error ? 'alert' : undefined}>
+        {forget.error?.message ?? 'Takes it off the map and ends its alarm. It returns if it is seen again.'}
+      </Text>
+    </div>
+  );
+}
+
+export function Gone({ selection }: { selection: string }): ReactElement {
+  return (
+    <SidePanel title="Not found" closable>
+      <Text size="sm" c="dimmed" style={{ overflowWrap: 'anywhere' }}>
+        There is no {selection.replace(':', ' ')}. It may have been deleted or forgotten, or have aged out.
+      </Text>
+    </SidePanel>
+  );
+}

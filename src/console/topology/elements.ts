@@ -1,0 +1,147 @@
+/** The map's last step: the network, its positions and the selection, as elements to draw. */
+import type { Link, Switch } from '../../api/v1/contract/network.ts';
+import { formatBitRate, formatCount, plural } from '../ui/format.ts';
+import { classNames, type GraphElement, shortened } from '../ui/graphElements.ts';
+import { stationName } from '../ui/stationName.ts';
+import { type Attached, foldStations } from './fold.ts';
+import { type Berth, bends, berths, elbow, stationPosition } from './geometry.ts';
+import type { Highlight } from './highlight.ts';
+import type { Point, Positions } from './layout/graph.ts';
+import { linkRate, linkUse, type Network } from './network.ts';
+
+export type StationDetail = 'each' | 'counts' | 'hidden';
+
+export interface Scene {
+  readonly positions: Positions;
+  readonly stations: StationDetail;
+  readonly selection: string;
+  readonly highlight?: Highlight;
+}
+
+/** A link's width by its load. Steps, so that most readings restyle nothing. */
+export const LOAD_STEPS = [
+  { from: 0, width: 1.2 },
+  { from: 1e4, width: 2 },
+  { from: 1e6, width: 3.2 },
+  { from: 1e8, width: 5 },
+  { from: 1e10, width: 7.5 },
+] as const;
+export const BUSY = 0.8;
+/** With more links than this, straight ones are drawn the cheapest way. */
+const MANY_LINKS = 800;
+
+function emphasis({ selection, highlight }: Scene, id: string, lit: boolean | undefined): string {
+  return classNames({ selected: id === selection, lit, faded: highlight && !lit });
+}
+
+function parentOf({ domain }: Switch): string | undefined {
+  return domain === undefined ? undefined : `domain:${domain}`;
+}
+
+function regionElements(switches: readonly Switch[], { selection }: Scene): GraphElement[] {
+  return [...new Set(switches.flatMap(({ domain }) => domain ?? []))].map((domain) => ({
+    data: { id: `domain:${domain}`, label: domain },
+    classes: classNames({ domain: true, selected: selection === `domain:${domain}` }),
+    pannable: true,
+  }));
+}
+
+function switchElement(each: Switch, position: Point, scene: Scene): GraphElement {
+  const id = `switch:${each.dpid}`;
+  const name = shortened(each.name, 13);
+  const label = each.state === 'up' ? name : `${name}\n${each.state}`;
+  return {
+    data: { id, parent: parentOf(each), label, width: Math.max(76, 18 + 7.8 * name.length) },
+    classes: `switch ${each.state} ${emphasis(scene, id, scene.highlight?.switches.has(each.dpid))}`,
+    position,
+  };
+}
+
+function linkElement(link: Link, bend: number, many: boolean, scene: Scene): GraphElement {
+  const { a, b } = link;
+  const id = `link:${link.id}`;
+  const [down, use, loop] = [link.state === 'down', linkUse(link) ?? 0, a.dpid === b.dpid];
+  const senders = scene.highlight?.links.get(link.id);
+  const load = id === scene.selection ? formatBitRate(linkRate(link)) : use >= BUSY ? `${Math.round(100 * use)}%` : '';
+  const shape = { loop, bent: !loop && bend !== 0, plain: many && !loop && bend === 0 && !senders && !down };
+  const state = {
+    down,
+    busy: !down && use >= BUSY,
+    forward: senders?.has(a.dpid),
+    backward: !loop && senders?.has(b.dpid),
+  };
+  return {
+    data: {
+      id,
+      source: `switch:${a.dpid}`,
+      target: `switch:${b.dpid}`,
+      label: down ? 'down' : load,
+      width: LOAD_STEPS.findLast(({ from }) => linkRate(link) >= from)?.width,
+      bend: loop ? 52 + 16 * bend : bend,
+    },
+    classes: `link ${classNames({ ...shape, ...state })} ${emphasis(scene, id, senders !== undefined)}`,
+  };
+}
+
+function stationElements(
+  host: Switch,
+  at: Point,
+  berth: Berth,
+  { shown, folded }: Attached,
+  scene: Scene,
+): GraphElement[] {
+  const entries = shown.map((station) => ({
+    id: `station:${station.id}`,
+    label: shortened(stationName(station), 17),
+    kind: 'station',
+    lit: scene.highlight?.stations.has(station.id),
+  }));
+  if (folded > 0 && scene.stations !== 'hidden') {
+    const label = shown.length > 0 ? `${formatCount(folded)} more` : plural(folded, 'station');
+    entries.push({ id: `stations:${host.dpid}`, label, kind: 'station count', lit: false });
+  }
+  return entries.flatMap(({ id, label, kind, lit }, index): GraphElement[] => {
+    const width = 14 + 6.4 * label.length;
+    const position = stationPosition(at, berth, index, width);
+    const column = classNames({ below: berth.x === 0 && berth.y > 0, above: berth.x === 0 && berth.y < 0 });
+    return [
+      {
+        data: { id, parent: parentOf(host), label, width },
+        classes: `${kind} ${emphasis(scene, id, lit)}`,
+        position,
+        pannable: true,
+      },
+      {
+        data: { id: `to-${id}`, source: `switch:${host.dpid}`, target: id, ...elbow(at, position) },
+        classes: `attachment ${column} ${emphasis(scene, `to-${id}`, lit)}`,
+      },
+    ];
+  });
+}
+
+export function mapElements(network: Network, scene: Scene): GraphElement[] {
+  // A switch that has just come has no position until the next layout is done.
+  const placed = network.switches.flatMap((each) => {
+    const at = scene.positions.get(each.dpid);
+    return at ? [{ each, at }] : [];
+  });
+  const positions = new Map(placed.map(({ each, at }) => [each.dpid, at]));
+  const links = network.links.filter(({ a, b }) => positions.has(a.dpid) && positions.has(b.dpid));
+  const [bendOf, berthOf] = [bends(links, positions), berths(links, positions)];
+  const attached = foldStations(network.stations, {
+    unfolds: (dpid) => scene.stations === 'each' && berthOf.get(dpid)?.x === 0,
+    lit: scene.highlight?.stations,
+  });
+  return [
+    ...regionElements(
+      placed.map(({ each }) => each),
+      scene,
+    ),
+    ...placed.map(({ each, at }) => switchElement(each, at, scene)),
+    ...placed.flatMap(({ each, at }) => {
+      const [berth, stations] = [berthOf.get(each.dpid), attached.get(each.dpid)];
+      return berth && stations ? stationElements(each, at, berth, stations, scene) : [];
+    }),
+    ...links.map((link) => linkElement(link, bendOf.get(link.id) ?? 0, links.length > MANY_LINKS, scene)),
+  ];
+}

@@ -1,0 +1,96 @@
+/** Keeps links and stations clear of each other, wherever the switches are. */
+import type { Link } from '../../api/v1/contract/network.ts';
+import { groupBy } from '../ui/groupBy.ts';
+import type { Point, Positions } from './layout/graph.ts';
+
+/** Where the line to a column of stations leaves its switch, from the centre. */
+export const TRUNK_X = -31;
+const PARALLEL_GAP = 30;
+/** How near a link may pass to the centre of a switch that it does not touch. */
+const CLEARANCE = 26;
+/** Above this many pairs of link and switch, a link is too thin on screen for a detour to help. */
+const MOST_CHECKS = 100_000;
+
+/** The bend that takes a link around a switch in its way; 0 with none. A level link goes above. */
+function detour(from: Point, to: Point, positions: Positions): number {
+  const [dx, dy] = [to.x - from.x, to.y - from.y];
+  const length = Math.hypot(dx, dy);
+  for (const { x, y } of positions.values()) {
+    const along = ((x - from.x) * dx + (y - from.y) * dy) / length;
+    const aside = ((y - from.y) * dx - (x - from.x) * dy) / length;
+    if (!(along > CLEARANCE && along < length - CLEARANCE && Math.abs(aside) < CLEARANCE)) continue;
+    const away = Math.abs(aside) > 4 ? -Math.sign(aside) : -Math.sign(Math.round(dx) || -dy);
+    // A switch is wider than it is tall.
+    return away * ((Math.abs(dx) > Math.abs(dy) ? 50 : 110) + length / 8);
+  }
+  return 0;
+}
+
+/**
+ * By link: how far its curve's control point lies to the right of the line from `a` to `b`.
+ * For a cable from a switch to itself, which one of that switch's loops it is.
+ */
+export function bends(links: readonly Link[], positions: Positions): Map<string, number> {
+  const result = new Map<string, number>();
+  const detours = links.length * positions.size <= MOST_CHECKS;
+  for (const bundle of groupBy(links, ({ a, b }) => [a.dpid, b.dpid].sort().join()).values()) {
+    bundle.sort((one, other) => one.a.port - other.a.port);
+    bundle.forEach(({ id, a, b }, index) => {
+      const [from, to] = [a.dpid, b.dpid].sort().map((dpid) => positions.get(dpid));
+      const around = detours && from && to ? detour(from, to, positions) : 0;
+      const bend = around + (index - (bundle.length - 1) / 2) * PARALLEL_GAP;
+      result.set(id, a.dpid === b.dpid ? index : Math.round(a.dpid < b.dpid ? bend : -bend));
+    });
+  }
+  return result;
+}
+
+/** Where a switch's stations go: in a column straight below or above it, or else off a corner. */
+export interface Berth {
+  readonly x: -1 | 0 | 1;
+  readonly y: -1 | 1;
+}
+
+const BELOW: Berth = { x: 0, y: 1 };
+const BERTHS: readonly Berth[] = [
+  BELOW,
+  { x: 0, y: -1 },
+  { x: 1, y: 1 },
+  { x: -1, y: 1 },
+  { x: 1, y: -1 },
+  { x: -1, y: -1 },
+];
+
+export function berths(links: readonly Link[], positions: Positions): Map<string, Berth> {
+  const ends = links.flatMap(({ a, b }) => [[a.dpid, b.dpid] as const, [b.dpid, a.dpid] as const]);
+  const peers = groupBy(
+    ends.filter(([near, far]) => near !== far),
+    ([near]) => near,
+  );
+  return new Map(
+    [...positions].map(([dpid, here]) => {
+      const others = (peers.get(dpid) ?? []).flatMap(([, far]) => positions.get(far) ?? []);
+      const angles = others.map(({ x, y }) => Math.atan2(y - here.y, x - here.x));
+      const crowding = ({ x, y }: Berth): number =>
+        Math.max(-1, ...angles.map((angle) => Math.cos(angle - Math.atan2(y, x))));
+      const column = BERTHS.find((berth) => berth.x === 0 && crowding(berth) < 0.55);
+      return [
+        dpid,
+        column ?? BERTHS.reduce((best, berth) => (crowding(berth) < crowding(best) - 0.01 ? berth : best), BELOW),
+      ];
+    }),
+  );
+}
+
+/** The centre of the station at `index`, whose label is `width` wide. */
+export function stationPosition(at: Point, berth: Berth, index: number, width: number): Point {
+  const x = berth.x === 0 ? TRUNK_X + 10 + width / 2 : berth.x * (width / 2 + 34);
+  return { x: at.x + x, y: at.y + berth.y * (46 + 26 * index) };
+}
+
+/** The corner of the line to a station in a column, as Cytoscape takes it: along and beside the line between centres. */
+export function elbow(at: Point, station: Point): { weight: number; distance: number } {
+  const [dx, dy] = [station.x - at.x, station.y - at.y];
+  const length = Math.hypot(dx, dy);
+  return { weight: (TRUNK_X * dx + dy * dy) / length ** 2, distance: (dy * dx - TRUNK_X * dy) / length };
+}

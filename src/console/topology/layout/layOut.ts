@@ -1,0 +1,94 @@
+/** Where each switch goes. */
+import { groupBy } from '../../ui/groupBy.ts';
+import { components, type Graph, graphOf, neighboursOf, type Positions, SPACING, subgraph } from './graph.ts';
+import { boxOf, sideBySide, stacked } from './pack.ts';
+import { meshOrTorus, ring } from './shapes.ts';
+import { stress } from './stress.ts';
+import { tiersFromHosts, tiersFromWiring } from './tiers.ts';
+
+export interface Wiring {
+  /** In reading order. */
+  readonly switches: readonly { readonly id: string; readonly domain?: string }[];
+  readonly links: readonly (readonly [string, string])[];
+}
+
+export interface Fabric extends Wiring {
+  /** The switches that face hosts. */
+  readonly edge: ReadonlySet<string>;
+}
+
+/** Between rows there is room for stations and for a region's name. */
+const GAP = { x: SPACING, y: 250 };
+const REGION_GAP = { x: 1.5 * SPACING, y: 320 };
+
+function connected(graph: Graph, edge: ReadonlySet<string>): Positions {
+  // Two leaves under two spines are also a ring of four; only the hosts tell which is meant.
+  const smallFabric = graph.size === 4 ? tiersFromHosts(graph, edge) : undefined;
+  return (
+    smallFabric ??
+    ring(graph) ??
+    meshOrTorus(graph) ??
+    tiersFromHosts(graph, edge) ??
+    tiersFromWiring(graph) ??
+    stress(graph)
+  );
+}
+
+function region(graph: Graph, edge: ReadonlySet<string>): Positions {
+  const parts = components(graph);
+  const gap = parts.length === graph.size ? GAP : { ...GAP, x: REGION_GAP.x };
+  return sideBySide(
+    parts.map((part) => connected(part, edge)),
+    gap,
+  );
+}
+
+/** Whether a rectangle around each domain would take in no other switch. */
+function regionsAreClear(positions: Positions, domains: readonly ReadonlySet<string>[]): boolean {
+  return domains.every((members) => {
+    const { left, right, top, bottom } = boxOf([...members].flatMap((node) => positions.get(node) ?? []));
+    const near = (low: number, value: number, high: number): boolean => value > low - SPACING && value < high + SPACING;
+    return [...positions].every(
+      ([node, { x, y }]) => members.has(node) || !(near(left, x, right) && near(top, y, bottom)),
+    );
+  });
+}
+
+export function layOut({ switches, links, edge }: Fabric): Positions {
+  const graph = graphOf(
+    switches.map(({ id }) => id),
+    links,
+  );
+  const groups = groupBy(switches, ({ domain }) => domain ?? '');
+  const membersOf = (domain: string): Set<string> => new Set(groups.get(domain)?.map(({ id }) => id));
+  const domains = [...groups.keys()].filter(Boolean).sort().map(membersOf);
+  if (domains.length === 0) return region(graph, edge);
+
+  const whole = components(graph).length === 1 ? (ring(graph) ?? meshOrTorus(graph)) : undefined;
+  if (whole && regionsAreClear(whole, domains)) return whole;
+
+  const draw = (members: ReadonlySet<string>): Positions =>
+    region(
+      subgraph(graph, (node) => members.has(node)),
+      edge,
+    );
+  const loose = membersOf('');
+  if (loose.size === 0) return sideBySide(domains.map(draw), REGION_GAP);
+  const isCore = [...loose].every((node) => !edge.has(node) && neighboursOf(graph, node).length > 0);
+  if (isCore) return stacked([draw(loose), sideBySide(domains.map(draw), REGION_GAP)], 1.3 * SPACING);
+  return sideBySide([...domains, loose].map(draw), REGION_GAP);
+}
+
+/** The user's positions win. A switch that they have not placed steps aside from those that they have. */
+export function withPinned(computed: Positions, pinned: Positions): Positions {
+  const positions = new Map([...pinned].filter(([node]) => computed.has(node)));
+  if (positions.size === 0) return computed;
+  for (const [node, { x, y }] of computed) {
+    if (positions.has(node)) continue;
+    const inLine = [...positions.values()].filter((other) => Math.abs(other.y - y) < SPACING / 2);
+    let free = x;
+    while (inLine.some((other) => Math.abs(other.x - free) < 0.9 * SPACING)) free += SPACING / 2;
+    positions.set(node, { x: free, y });
+  }
+  return positions;
+}

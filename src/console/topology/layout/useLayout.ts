@@ -1,0 +1,70 @@
+import { useLocalStorage } from '@mantine/hooks';
+import { keepPreviousData, useQuery } from '@tanstack/react-query';
+import { useMemo } from 'react';
+import { compareText } from '../../ui/format.ts';
+import type { Network } from '../network.ts';
+import type { Point, Positions } from './graph.ts';
+import { type Fabric, type Wiring, withPinned } from './layOut.ts';
+
+function inWorker(fabric: Fabric, signal: AbortSignal): Promise<Positions> {
+  const worker = new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' });
+  signal.addEventListener('abort', () => worker.terminate());
+  return new Promise<Positions>((resolve, reject) => {
+    worker.onmessage = ({ data }) => resolve(data);
+    worker.onerror = ({ message }) => reject(new Error(message ?? 'The layout script did not load.'));
+    worker.postMessage(fabric);
+  }).finally(() => worker.terminate());
+}
+
+/** Links that are down count too, so that a failure moves nothing. */
+function wiringOf({ switches, links }: Pick<Network, 'switches' | 'links'>): Wiring {
+  return {
+    switches: switches
+      .toSorted((a, b) => compareText(a.name, b.name) || compareText(a.dpid, b.dpid))
+      .map(({ dpid, domain }) => ({ id: dpid, domain })),
+    links: links.map(({ a, b }) => [a.dpid, b.dpid] as const).sort(),
+  };
+}
+
+function readPinned(stored: string | undefined): Positions {
+  try {
+    const entries: [string, Point][] = JSON.parse(stored ?? '[]');
+    return new Map(entries.filter(([, { x, y }]) => Number.isFinite(x) && Number.isFinite(y)));
+  } catch {
+    return NONE;
+  }
+}
+
+const NONE: Positions = new Map();
+const writePinned = (pinned: Positions): string => JSON.stringify([...pinned]);
+
+/** Where the user has put switches, by datapath ID, on every map in this browser. */
+export function usePinned(): { pinned: Positions; pin: (positions: Positions) => void; unpin: () => void } {
+  const [pinned, pin] = useLocalStorage({
+    key: 'weft.map.positions',
+    defaultValue: NONE,
+    getInitialValueInEffect: false,
+    serialize: writePinned,
+    deserialize: readPinned,
+  });
+  return { pinned, pin, unpin: () => pin(NONE) };
+}
+
+/** Lays out again only when the wiring changes. */
+export function useLayout(
+  { switches, links, tenants }: Network,
+  pinned: Positions,
+): { positions?: Positions; error: Error | null } {
+  const wiring = useMemo(() => wiringOf({ switches, links }), [switches, links]);
+  const { data, error } = useQuery({
+    queryKey: ['layout', useMemo(() => JSON.stringify(wiring), [wiring])],
+    queryFn: ({ signal }) => {
+      const edge = new Set(tenants.flatMap(({ vexternals }) => vexternals.flatMap((each) => each.switch ?? [])));
+      return inWorker({ ...wiring, edge }, signal);
+    },
+    staleTime: 'static',
+    gcTime: 60_000,
+    placeholderData: keepPreviousData,
+  });
+  return { positions: useMemo(() => data && withPinned(data, pinned), [data, pinned]), error };
+}

@@ -1,0 +1,3 @@
+import { type Fabric, layOut } from './layOut.ts';
+
+self.onmessage = ({ data }: MessageEvent<Fabric>): void => self.postMessage(layOut(data));

@@ -1,0 +1,83 @@
+import type { StylesheetJson } from 'cytoscape';
+import type { Palette } from '../theme/palette.ts';
+import { baseStyle, selectedStyle } from '../ui/graphStyle.ts';
+import { TRUNK_X } from './geometry.ts';
+
+export function mapStylesheet(palette: Palette): StylesheetJson {
+  const { accent, bad, warning } = palette;
+  return [
+    ...baseStyle(palette),
+    {
+      selector: '.domain',
+      style: {
+        color: palette.dimmed,
+        padding: '18px',
+        'font-size': 16,
+        'font-weight': 600,
+        'text-valign': 'bottom',
+        'text-margin-y': 6,
+        'min-zoomed-font-size': 0,
+        'background-color': palette.region,
+        'border-color': palette.regionBorder,
+        'border-width': 1,
+      },
+    },
+    { selector: '.switch', style: { height: 34, 'font-weight': 500 } },
+    { selector: '.switch.syncing', style: { height: 42, 'border-style': 'dotted' } },
+    { selector: '.count', style: { color: palette.dimmed } },
+    // Down from the switch's left end, then across: a column of stations reads like a list.
+    {
+      selector: '.below, .above',
+      style: {
+        'curve-style': 'segments',
+        'edge-distances': 'node-position',
+        'segment-weights': 'data(weight)',
+        'segment-distances': 'data(distance)',
+      },
+    },
+    { selector: '.below', style: { 'source-endpoint': `${TRUNK_X}px 17px` } },
+    { selector: '.above', style: { 'source-endpoint': `${TRUNK_X}px -17px` } },
+    { selector: '.plain', style: { 'curve-style': 'haystack' } },
+    { selector: '.bent', style: { 'curve-style': 'unbundled-bezier', 'control-point-distances': 'data(bend)' } },
+    {
+      selector: '.loop',
+      style: {
+        'curve-style': 'bezier',
+        'control-point-step-size': (edge) => edge.data('bend'),
+        'loop-direction': '55deg',
+        'loop-sweep': '40deg',
+      },
+    },
+    { selector: '.busy', style: { 'line-color': warning, color: warning, 'z-index': 1 } },
+    {
+      selector: 'node.lit',
+      style: { 'background-color': palette.accentFill, 'border-color': accent, 'border-width': 2 },
+    },
+    { selector: 'edge.lit', style: { 'line-color': accent, 'z-index': 2 } },
+    { selector: '.link.lit', style: { width: 4, 'source-arrow-color': accent, 'target-arrow-color': accent } },
+    { selector: '.attachment.lit', style: { width: 2 } },
+    { selector: '.forward', style: { 'target-arrow-shape': 'triangle' } },
+    { selector: '.backward', style: { 'source-arrow-shape': 'triangle' } },
+    { selector: 'node.faded', style: { 'text-opacity': 0.6, 'border-opacity': 0.4 } },
+    { selector: 'edge.faded', style: { opacity: 0.35 } },
+    {
+      selector: '.switch.away',
+      style: {
+        height: 42,
+        color: bad,
+        'background-color': palette.badFill,
+        'border-color': bad,
+        'border-style': 'dashed',
+      },
+    },
+    {
+      selector: '.link.down',
+      style: { width: 2, color: bad, 'line-color': bad, 'line-style': 'dashed', 'z-index': 1 },
+    },
+    ...selectedStyle(palette),
+    {
+      selector: '.domain.selected',
+      style: { color: accent, 'border-color': accent, 'border-width': 2, 'underlay-opacity': 0 },
+    },
+  ];
+}
