@@ -9,6 +9,8 @@ const BEFORE_REWRITES: Types = [
   'pop_vlan',
   'pop_mpls',
   'pop_pbb',
+  'decap',
+  'encap',
   'push_mpls',
   'push_pbb',
   'push_vlan',

@@ -25,7 +25,7 @@ export function evaluate<R extends Rule>(datapath: Datapath<R>, packet: Packet, 
   return new Evaluation(datapath, packet).run(actions);
 }
 
-/** What a clone or a bucket changes only for itself. */
+/** What a clone has its own copy of. */
 interface State {
   packet: Packet;
   actionSet: readonly Action[];
@@ -76,11 +76,10 @@ class Evaluation<R extends Rule> {
   }
 
   private applyActionSet(scope: Scope<R>): void {
-    if (this.state.ended === 'exit') this.state.ended = undefined;
     if (this.halted || this.state.actionSet.length === 0) return;
     const steps: Step<R>[] = [];
     scope.steps.push({ type: 'action_set', steps });
-    this.apply(inExecutionOrder(this.state.actionSet), { steps, depth: 0, flow: this.lastFlow });
+    this.apply(inExecutionOrder(this.state.actionSet), { ...scope, steps, flow: this.lastFlow });
   }
 
   private apply(actions: readonly Action[], scope: Scope<R>): void {
@@ -124,12 +123,9 @@ class Evaluation<R extends Rule> {
       case 'meter':
         this.police(action.meter, scope);
         break;
-      case 'clone': {
-        const steps: Step<R>[] = [];
-        scope.steps.push({ type: 'clone', steps });
-        this.apart({}, () => this.apply(action.actions, { ...scope, steps }));
+      case 'clone':
+        this.clone(action.actions, scope);
         break;
-      }
       default: {
         const rewritten = rewrite(packet, action) ?? this.changeState(action);
         if (rewritten) this.adopt(action, rewritten, scope);
@@ -174,12 +170,25 @@ class Evaluation<R extends Rule> {
     this.state.packet = packet;
   }
 
-  /** Runs on a copy of the state, and forgets it. */
-  private apart(differences: Partial<State>, run: () => void): void {
+  /** Runs on a copy of the state, and returns what became of the copy. */
+  private apart(differences: Partial<State>, run: () => void): State {
     const saved = this.state;
-    this.state = { ...saved, ...differences };
+    const copy = { ...saved, ...differences };
+    this.state = copy;
     run();
     this.state = saved;
+    return copy;
+  }
+
+  /** A clone ends by running its copy of the action set, and an `exit` in it ends the original too. */
+  private clone(actions: readonly Action[], scope: Scope<R>): void {
+    const inner: Scope<R> = { ...scope, steps: [] };
+    scope.steps.push({ type: 'clone', steps: inner.steps });
+    const { ended } = this.apart({}, () => {
+      this.apply(actions, inner);
+      this.applyActionSet(inner);
+    });
+    if (ended === 'exit') this.state.ended = ended;
   }
 
   /** The scope inside a table or a group, unless the packet has gone round too often. */
@@ -244,7 +253,10 @@ class Evaluation<R extends Rule> {
       if (this.halted) return;
       const steps: Step<R>[] = [];
       inner.steps.push({ type: 'bucket', group, index, packet, steps });
-      this.apart({}, () => this.apply(inExecutionOrder(group.buckets[index]?.actions ?? []), { ...inner, steps }));
+      const actions = inExecutionOrder(group.buckets[index]?.actions ?? []);
+      // Only the packet is the bucket's own.
+      const { actionSet, stack } = this.apart({}, () => this.apply(actions, { ...inner, steps }));
+      Object.assign(this.state, { actionSet, stack });
     }
   }
 

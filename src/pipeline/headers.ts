@@ -11,8 +11,6 @@ type Finder = (layout: Layout, bytes: Uint8Array) => number | undefined;
 /** A field is the `size` bytes at `offset` in its header, shifted down by `shift` bits. */
 type Place = readonly [header: Finder, offset: number, size: number, shift?: number];
 
-const PBB = 0x88e7;
-
 export function isMpls({ ethertype }: Layout): boolean {
   return ethertype === ETHERTYPE.mpls || ethertype === ETHERTYPE.mplsMulticast;
 }
@@ -20,7 +18,7 @@ export function isMpls({ ethertype }: Layout): boolean {
 const ethernet: Finder = () => 0;
 const arp: Finder = (layout) => layout.arp;
 const mpls: Finder = (layout) => (isMpls(layout) ? layout.network : undefined);
-const pbb: Finder = ({ ethertype, network }) => (ethertype === PBB ? network : undefined);
+const pbb: Finder = ({ ethertype, network }) => (ethertype === ETHERTYPE.pbb ? network : undefined);
 const ipv4: Finder = ({ ip, network }) => (ip?.version === 4 ? network : undefined);
 const ipv6: Finder = ({ ip, network }) => (ip?.version === 6 ? network : undefined);
 const [tcp, udp, sctp, icmp, icmpv6] = [

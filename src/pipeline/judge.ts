@@ -2,25 +2,16 @@
 import type { Field } from '../openflow/fields.ts';
 import type { Action } from '../openflow/model.ts';
 import { isReadable } from './packet.ts';
+import { isPlainRewrite } from './rewrite.ts';
 
-/** Their effect depends on connection state, on a switch's own hash or on headers that we do not parse. */
-const UNJUDGED: ReadonlySet<Action['type']> = new Set([
-  'ct',
-  'nat',
-  'learn',
-  'fin_timeout',
-  'multipath',
-  'bundle',
-  'sample',
-  'push_pbb',
-  'pop_pbb',
-  'copy_ttl_in',
-  'copy_ttl_out',
-  'dec_nsh_ttl',
-  'delete_field',
-  'unknown_action',
-  'unknown_instruction',
-] as const);
+/** Besides the plain rewrites. Any other depends on connection state, a switch's own hash or headers that we skip. */
+// biome-ignore format: a plain list
+const JUDGED = new Set<Action['type']>([
+  'output', 'output_field', 'output_truncated', 'controller', 'enqueue', 'set_queue', 'pop_queue', 'group', 'meter',
+  'goto_table', 'resubmit', 'clone', 'exit', 'write_actions', 'clear_actions', 'write_metadata', 'conjunction', 'note',
+  'set_field', 'load', 'move', 'push', 'pop', 'check_pkt_larger', 'ct_clear',
+  'push_vlan', 'pop_vlan', 'push_mpls', 'pop_mpls', 'dec_ttl', 'dec_mpls_ttl',
+]);
 
 function fieldsOf(action: Action): (Field | undefined)[] {
   return [
@@ -33,8 +24,7 @@ function fieldsOf(action: Action): (Field | undefined)[] {
 
 /** Looks at the action itself, not at those inside it. */
 export function canJudge(action: Action): boolean {
-  if (action.type === 'output' || action.type === 'goto_table' || action.type === 'group') return true;
-  if (UNJUDGED.has(action.type)) return false;
+  if (!JUDGED.has(action.type)) return isPlainRewrite(action);
   if ((action.type === 'resubmit' && action.ct) || (action.type === 'controller' && action.pause)) return false;
   return fieldsOf(action).every((field) => !field || isReadable(field));
 }

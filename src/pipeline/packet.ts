@@ -63,7 +63,7 @@ const UNREADABLE = new Map<Field, number | 'any'>([
   [FIELDS.ipv6_exthdr, ETHERTYPE.ipv6],
   [FIELDS.nd_options_type, ETHERTYPE.ipv6],
   ...Object.values(FIELDS).flatMap((field): [Field, number][] =>
-    field.prerequisite === 'nsh' ? [[field, 0x894f]] : [],
+    field.prerequisite === 'nsh' ? [[field, ETHERTYPE.nsh]] : [],
   ),
 ]);
 

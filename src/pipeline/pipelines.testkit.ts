@@ -68,7 +68,9 @@ const actionSet = fc.array(inActionSet, { minLength: 1, maxLength: 3 }).map(join
 function instructions(table: number, first: string, own: string[]): fc.Arbitrary<string> {
   const later = `{${TABLES.slice(table + 1).join('|')}}`;
   const isLast = table === TABLES.at(-1);
-  const jumps = isLast ? ['exit'] : [`resubmit({|1},${later})`, `resubmit(,${later})`, `clone(resubmit(,${later}))`];
+  const jumps = isLast
+    ? ['exit']
+    : [`resubmit({|1},${later})`, `resubmit(,${later})`, `clone(resubmit(,${later}))`, 'group:5'];
   const action = fc.oneof(text(...ANY_ACTIONS), text(...ANY_ACTIONS, ...jumps), text(...own, ...jumps, OUTPUT));
   return fc
     .tuple(
@@ -120,6 +122,7 @@ const groups = fc.tuple(
   text(`group_id=2,type=ff,${WATCHING},${WATCHING}`),
   text(`group_id=3,type=indirect,bucket=actions=set_field:${MAC}->eth_dst,group:{1|2}`),
   text(`group_id=4,type=ff,bucket=watch_group:2,actions=group:2,${WATCHING}`),
+  text('group_id=5,type=all,bucket=actions=load:1->NXM_NX_REG0[],resubmit(,3),bucket=actions={output:2|resubmit(,3)}'),
 );
 
 export const pipelines = fc.record({ flows: fc.tuple(...TABLES.map(flowsOf)).map((tables) => tables.flat()), groups });

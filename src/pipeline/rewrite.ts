@@ -39,7 +39,7 @@ const TAG = [FIELDS.vlan_tci];
 const LABEL = [FIELDS.eth_type, FIELDS.mpls_label];
 const BOTTOM_OF_STACK = 0x100;
 
-function isPlainRewrite(action: Action): action is Action & { type: RewriteType; value: bigint } {
+export function isPlainRewrite(action: Action): action is Action & { type: RewriteType; value: bigint } {
   return action.type in TARGETS;
 }
 

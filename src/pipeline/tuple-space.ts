@@ -46,7 +46,8 @@ export class TupleSpace<R extends Rule> {
     const [name, key] = [shapeKey(match), valueKey(match)];
     const shape = this.shapes.get(name) ?? { terms: match, rules: new Map<string, R[]>(), ceiling: -1 };
     this.shapes.set(name, shape);
-    const rules = [...(shape.rules.get(key) ?? []), rule].sort((a, b) => b.flow.priority - a.flow.priority);
+    const rules = shape.rules.get(key) ?? [];
+    rules.splice(rules.findLastIndex((other) => other.flow.priority > priority) + 1, 0, rule);
     shape.rules.set(key, rules);
     if (priority <= shape.ceiling) return;
     shape.ceiling = priority;

@@ -166,13 +166,21 @@ describe('the control channel', () => {
     expect(network.switch(1).flows()).toEqual([]);
   });
 
+  it('reports a miss with one packet-in for a whole burst', async () => {
+    const first = await start(pair, 'priority=0,cookie=7,actions=output:CONTROLLER');
+    network.host('h1').send(new Uint8Array(60), 100);
+    await pass(0);
+    expect(await first.ask()).toMatchObject([{ type: 'packet_in', reason: 0, cookie: 7n, inPort: 1 }]);
+    expect(network.switch(1).flowStats()).toMatchObject([{ packets: 100n, bytes: 6000n }]);
+  });
+
   it('can play a switch without bundles', async () => {
     const first = await start({ switches: [{ dpid: dpidOf(1), name: 'old', bundles: false }], links: [], hosts: [] });
     expect(await first.ask(...inBundle())).toEqual([error('OFPBRC_BAD_VENDOR'), error('OFPBRC_BAD_VENDOR')]);
   });
 
   it('splits long replies', async () => {
-    const first = await start(pair, ...Array.from({ length: 5000 }, (_, index) => `priority=${index}`));
+    const first = await start(pair, ...Array.from({ length: 5000 }, (_, index) => `reg0=${index}`));
     for (const [kind, count] of [
       ['flows', 5000],
       ['table_features', 254],

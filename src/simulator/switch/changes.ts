@@ -77,7 +77,7 @@ function deleteMeters(dataplane: Dataplane, id: number, transaction: Transaction
   const ids = id === METER.ALL ? [...dataplane.meters.keys()] : [id];
   for (const each of ids) transaction.put(dataplane.meters, each, undefined);
   const isOrphan = (action: Action): boolean => action.type === 'meter' && !dataplane.meters.has(action.meter);
-  deleteFlowsWith(dataplane, isOrphan, REMOVED.delete, transaction);
+  deleteFlowsWith(dataplane, isOrphan, REMOVED.meter, transaction);
 }
 
 function deleteFlowsWith(

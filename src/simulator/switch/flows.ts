@@ -9,11 +9,9 @@ import { Tally } from './tally.ts';
 import { Transaction } from './transaction.ts';
 
 export const TABLE_COUNT = 254;
-export const REMOVED = { idle: 0, hard: 1, delete: 2, group: 3 } as const;
+export const REMOVED = { idle: 0, hard: 1, delete: 2, group: 3, meter: 5 } as const;
 
 const EXPIRY_INTERVAL = 500;
-/** The other flags speak of the flow-mod, not of the flow. */
-const KEPT_FLAGS = FLOW_FLAG.send_flow_rem | FLOW_FLAG.no_packet_counts | FLOW_FLAG.no_byte_counts;
 
 export interface FlowEntry {
   readonly flow: Flow;
@@ -75,7 +73,8 @@ export class Flows {
   delete(entries: readonly FlowEntry[], reason: number, transaction: Transaction): void {
     for (const entry of entries) {
       this.replace(entry, undefined, transaction);
-      if (entry.flow.flags & FLOW_FLAG.send_flow_rem)
+      // OpenFlow 1.3 has no reason for a flow that goes with its meter.
+      if (entry.flow.flags & FLOW_FLAG.send_flow_rem && reason !== REMOVED.meter)
         transaction.onCommit(() => this.removed(reason, this.stats(entry)));
     }
   }
@@ -91,7 +90,7 @@ export class Flows {
     if (flow.table >= TABLE_COUNT) throw new Refusal('OFPBRC_BAD_TABLE_ID');
     const table = this.tables.get(flow.table);
     const old = table?.get(flow.match, flow.priority);
-    if (flow.flags & FLOW_FLAG.check_overlap) {
+    if (!old && flow.flags & FLOW_FLAG.check_overlap) {
       for (const other of table?.rules() ?? []) {
         if (other.flow.priority === flow.priority && overlaps(other.flow.match, flow.match))
           throw new Refusal('OFPFMFC_OVERLAP');
@@ -101,8 +100,7 @@ export class Flows {
     const now = this.clock.now();
     const tally = new Tally(now);
     if (old && !(flow.flags & FLOW_FLAG.reset_counts)) Object.assign(tally, old.tally.counters);
-    const kept = flow.flags & ~KEPT_FLAGS ? { ...flow, flags: flow.flags & KEPT_FLAGS } : flow;
-    this.replace(old, { flow: kept, tally, modifiedAt: now, usedAt: now }, transaction);
+    this.replace(old, { flow, tally, modifiedAt: now, usedAt: now }, transaction);
   }
 
   private replace(old: FlowEntry | undefined, next: FlowEntry | undefined, transaction: Transaction): void {

@@ -101,14 +101,19 @@ const ANSWERS: Answers = {
       matches: 0n,
       ...lookups.get(table),
     })),
-  table_features: ({ dataplane }) => TABLES.map((table) => tableFeatures(table, dataplane.chassis.tableLimit(table))),
+  table_features({ dataplane }, { tables }) {
+    if (tables?.length) throw new Refusal('OFPTFFC_EPERM');
+    return TABLES.map((table) => tableFeatures(table, dataplane.chassis.tableLimit(table)));
+  },
   table_descriptions: laterVersion,
   ports: ({ dataplane }, { port }) => chosen(dataplane.ports, port, PORT.ANY).map((each) => each.describe()),
   port_stats: ({ dataplane, now }, { port }) => chosen(dataplane.ports, port, PORT.ANY).map((each) => each.stats(now)),
-  queue_stats({ dataplane }, { port = PORT.ANY, queue = ALL_QUEUES }) {
+  // Each port has just its default queue.
+  queue_stats({ dataplane, now }, { port = PORT.ANY, queue = ALL_QUEUES }) {
     if (port !== PORT.ANY && !dataplane.ports.has(port)) throw new Refusal('OFPQOFC_BAD_PORT');
-    if (queue !== ALL_QUEUES) throw new Refusal('OFPQOFC_BAD_QUEUE');
-    return [];
+    if (queue !== ALL_QUEUES && queue !== 0) throw new Refusal('OFPQOFC_BAD_QUEUE');
+    const ports = chosen(dataplane.ports, port, PORT.ANY);
+    return ports.map(({ number, sent }) => ({ port: number, queue: 0, errors: 0n, ...sent.report(now) }));
   },
   queues: laterVersion,
   flow_monitor: laterVersion,

@@ -1,6 +1,5 @@
-import type { errorMessage } from '../../openflow/wire/index.ts';
-
-export type Reason = Parameters<typeof errorMessage>[1];
+/** An error's name in the specification, such as `OFPFMFC_TABLE_FULL`. */
+export type Reason = `${'OFP' | 'NX'}${string}`;
 
 /** Becomes an OpenFlow error about the message in hand. */
 export class Refusal extends Error {

@@ -2,7 +2,7 @@
 import { EXPERIMENTER } from '../../openflow/fields.ts';
 import type { Message, MessageOf, MultipartReply, MultipartRequest, Role } from '../../openflow/messages.ts';
 import { PORT } from '../../openflow/model.ts';
-import { decode, encode, errorMessage, Framer } from '../../openflow/wire/index.ts';
+import { decode, encode, errorMessage, Framer, InexpressibleError } from '../../openflow/wire/index.ts';
 import { ETHERNET_HEADER } from '../../packet/layout.ts';
 import { Packet } from '../../pipeline/index.ts';
 import type { Burst } from '../cabling.ts';
@@ -24,6 +24,7 @@ const DIALECT = { version: VERSION, nicira: true } as const;
 const CAPABILITIES = 0x4f;
 const QUOTED_BYTES = 64;
 const NO_GENERATION = 0xffff_ffff_ffff_ffffn;
+const HELLO = 0;
 const MULTIPART_REQUEST = 18;
 
 /** Outlives connections, so that a deposed master cannot come back. */
@@ -74,7 +75,7 @@ export class Session {
   }
 
   private send(xid: number, message: Message): void {
-    const bytes = encode(DIALECT, xid, message);
+    const bytes = write(xid, message);
     if (this.held) this.held.push(bytes);
     else this.channel.send(bytes);
   }
@@ -101,7 +102,7 @@ export class Session {
   /** After a length that cannot be, there is no finding the next message. */
   private split(chunk: Uint8Array): Uint8Array[] {
     try {
-      return [...this.framer.push(chunk)];
+      return this.framer.push(chunk);
     } catch {
       this.close();
       return [];
@@ -109,7 +110,7 @@ export class Session {
   }
 
   private greet(bytes: Uint8Array): void {
-    const hello = bytes[1] === 0 ? read(Uint8Array.of(VERSION, ...bytes.subarray(1))) : undefined;
+    const hello = bytes[1] === HELLO ? read(bytes) : undefined;
     const agrees = hello?.type === 'hello' && (hello.versions?.includes(VERSION) ?? (bytes[0] ?? 0) >= VERSION);
     if (!agrees) throw new Refusal('OFPHFC_INCOMPATIBLE');
     this.phase = 'open';
@@ -159,15 +160,15 @@ export class Session {
       case 'unknown':
         throw new Refusal(message.wireType === MULTIPART_REQUEST ? 'OFPBRC_BAD_STAT' : 'OFPBRC_BAD_TYPE');
       default:
-        return this.write(request);
+        return this.change(request);
     }
   }
 
-  private write(request: Request): Message | undefined {
+  private change(request: Request): Message | undefined {
     const { message } = request;
     if (this.owner.plan.bundles === false && message.type.startsWith('bundle_')) throw new Refusal('OFPBRC_BAD_VENDOR');
     if (this.role === 'slave') throw new Refusal('OFPBRC_IS_SECONDARY');
-    if (message.type === 'bundle_control') return { ...message, control: this.bundles.control(message) };
+    if (message.type === 'bundle_control') return { ...message, control: this.bundles.control(message), flags: 0 };
     if (message.type === 'bundle_add') this.bundles.add(message, { ...request, message: message.message });
     else if (message.type === 'packet_out') this.sendPacket(message);
     else Transaction.run((transaction) => applyChange(this.owner.dataplane, message, transaction));
@@ -224,10 +225,20 @@ export class Session {
 }
 
 function read(bytes: Uint8Array): Message {
-  if (bytes[0] !== VERSION) throw new Refusal('OFPBRC_BAD_VERSION');
+  if (bytes[0] !== VERSION && bytes[1] !== HELLO) throw new Refusal('OFPBRC_BAD_VERSION');
   try {
     return decode(bytes).message;
   } catch {
     throw new Refusal('OFPBRC_BAD_LEN');
+  }
+}
+
+/** A flow can fit a flow-mod, yet be too long for a reply with its statistics. */
+function write(xid: number, message: Message): Uint8Array {
+  try {
+    return encode(DIALECT, xid, message);
+  } catch (error) {
+    if (!(error instanceof InexpressibleError)) throw error;
+    return encode(DIALECT, xid, errorMessage(VERSION, 'OFPBRC_BAD_LEN', new Uint8Array()));
   }
 }

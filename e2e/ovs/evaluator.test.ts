@@ -1,0 +1,101 @@
+/** The evaluator against Open vSwitch: the same rules match, and the same bytes leave the same ports. */
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { PORT_CONFIG, PORT_STATE } from '../../src/openflow/messages.ts';
+import { parseFlow, parseGroup } from '../../src/openflow/text/index.ts';
+import { datapathOf, evaluate, Packet, walk } from '../../src/pipeline/index.ts';
+import { frames, PORTS, pipelines } from '../../src/pipeline/pipelines.testkit.ts';
+import { Lab } from '../support/lab.ts';
+
+const SEEDS = Number(process.env.WEFT_SEEDS ?? 20);
+const PACKETS_PER_SEED = 12;
+const DOWN_PORT = 5;
+const PCAP = { fileHeader: 24, recordHeader: 16, lengthOffset: 8 };
+
+const ports = new Map([
+  ...PORTS.map((port) => [port, { config: 0, state: PORT_STATE.live }] as const),
+  [DOWN_PORT, { config: PORT_CONFIG.down, state: PORT_STATE.link_down }],
+]);
+const captureRead = new Map<number, number>();
+let lab: Lab;
+
+const ofctl = (args: string[], input?: string): Promise<string> =>
+  lab.run('ovs-ofctl', ['-O', 'OpenFlow13', ...args], input);
+const hex = (bytes: Uint8Array): string => Buffer.from(bytes).toString('hex');
+const captureOf = (port: number): string => join(lab.folder, `${port}.pcap`);
+
+beforeAll(async () => {
+  lab = await Lab.start();
+  await lab.vsctl('set', 'Open_vSwitch', '.', 'other_config:vlan-limit=2');
+  await lab.addBridge('br0', { dpid: 1, ports: DOWN_PORT });
+  for (const port of PORTS) await lab.vsctl('set', 'interface', `br0p${port}`, `options:tx_pcap=${captureOf(port)}`);
+  await ofctl(['mod-port', 'br0', String(DOWN_PORT), 'down']);
+});
+afterAll(() => lab?.stop());
+
+/** What the port has sent since the last call. */
+function captured(port: number): string[] {
+  const file = readFileSync(captureOf(port));
+  const sent: string[] = [];
+  for (let at = captureRead.get(port) ?? PCAP.fileHeader; at < file.length; captureRead.set(port, at)) {
+    const start = at + PCAP.recordHeader;
+    at = start + file.readUInt32LE(at + PCAP.lengthOffset);
+    sent.push(hex(file.subarray(start, at)));
+  }
+  return sent;
+}
+
+async function compare(
+  flows: string[],
+  groups: string[],
+  arrivals: [port: number, bytes: Uint8Array][],
+): Promise<number> {
+  await ofctl(['del-flows', 'br0']);
+  await ofctl(['del-groups', 'br0']);
+  await ofctl(['add-groups', 'br0', '-'], groups.join('\n'));
+  await ofctl(['add-flows', 'br0', '-'], flows.join('\n'));
+  const rules = datapathOf(
+    flows.map((line) => parseFlow(line)),
+    groups.map((line) => parseGroup(line)),
+  );
+  let outputs = 0;
+  for (const [inPort, bytes] of arrivals) {
+    const theirs = await lab.appctl('ofproto/trace', 'br0', `in_port=${inPort}`, hex(bytes));
+    await ofctl(['packet-out', 'br0', `in_port=${inPort} packet=${hex(bytes)} actions=table`]);
+    const ours = evaluate({ ...rules, ports }, Packet.arriving(bytes, inPort));
+    const sent = PORTS.map(captured);
+    // Open vSwitch keeps track of two tags at most.
+    if (ours.outputs.some(({ packet }) => packet.layout.tags > 2)) continue;
+    const cookies: string[] = [];
+    walk(ours.steps, (step) => step.type === 'table' && step.rule && cookies.push(step.rule.flow.cookie.toString(16)));
+    const sentTo = (port: number): string[] =>
+      ours.outputs.flatMap((output) =>
+        output.type === 'output' && output.port === port ? hex(output.packet.bytes) : [],
+      );
+    expect(ours.unjudged).toBeUndefined();
+    expect(cookies, theirs).toEqual(Array.from(theirs.matchAll(/cookie 0x(\w+)/g), ([, cookie]) => cookie));
+    expect(PORTS.map(sentTo), theirs).toEqual(sent);
+    outputs += ours.outputs.length;
+  }
+  return outputs;
+}
+
+const arrivalsFor = (seed: number): [number, Uint8Array][] =>
+  fc.sample(fc.tuple(fc.constantFrom(...PORTS), frames), { seed, numRuns: PACKETS_PER_SEED });
+
+it('agrees on random tables and packets', async () => {
+  let outputs = 0;
+  for (const [seed, { flows, groups }] of fc.sample(pipelines, { seed: 1, numRuns: SEEDS }).entries()) {
+    outputs += await compare(flows, groups, arrivalsFor(seed));
+  }
+  expect(outputs).toBeGreaterThan(SEEDS * PACKETS_PER_SEED);
+});
+
+it.each([
+  'ip,actions=push_mpls:0x8847,output:1,set_field:77->mpls_label,dec_mpls_ttl,output:2,push_mpls:0x8847,output:3',
+  'ipv6,actions=push_mpls:0x8847,output:1,pop_mpls:0x86dd,output:2',
+])('agrees on %s', async (flow) => {
+  await compare([`cookie=1,${flow}`], [], arrivalsFor(1));
+});
