@@ -1,7 +1,7 @@
 /** Action lists, and the instructions that hold them from OpenFlow 1.1 on. */
 import type { Action, Match } from '../model.ts';
 import { actionForms } from './action-forms.ts';
-import { InexpressibleError, refuse, Unfamiliar } from './faults.ts';
+import { InexpressibleError, refuse, Unfamiliar, WireError } from './faults.ts';
 import { type Layout, optional, pad, struct, u8, u32, u64 } from './layout.ts';
 import type { Reader } from './reader.ts';
 import { KnownPacket, translate } from './translate.ts';
@@ -27,7 +27,7 @@ const nested: Layout<readonly Action[]> = {
 const FORMS = actionForms(nested);
 
 function readKnown(reader: Reader, type: number): Action | undefined {
-  const { version } = reader;
+  const { version, end, depth } = reader;
   const vendor = type === EXPERIMENTER_ACTION ? reader.u32() : undefined;
   if (vendor !== undefined && reader.left < 2) return undefined;
   const form = vendor === undefined ? FORMS.standard(version, type) : FORMS.extension(version, vendor, reader.u16());
@@ -35,8 +35,11 @@ function readKnown(reader: Reader, type: number): Action | undefined {
     const body = form?.body.read(reader);
     return (!form || (body && 'type' in body) ? body : { type: form.name, ...body }) as Action | undefined;
   } catch (error) {
-    if (error instanceof Unfamiliar) return undefined;
-    throw error;
+    // A vendor may have changed its layout, and one such action must not cost a whole dump.
+    if (!(error instanceof (vendor === undefined ? Unfamiliar : WireError))) throw error;
+    reader.end = end;
+    reader.depth = depth;
+    return undefined;
   }
 }
 

@@ -1,7 +1,7 @@
 /** The fixed matches of OpenFlow 1.0 and 1.1, and the choice between them and OXM. */
 import { FIELDS, type Field, type FieldName, ones } from '../fields.ts';
 import { maskOf, termOf, VLAN_PRESENT, widenPort } from '../match.ts';
-import type { Match, Term } from '../model.ts';
+import type { Match, Term, Version } from '../model.ts';
 import { canonical, oxmMatch } from './extensible-match.ts';
 import { refuse } from './faults.ts';
 import { type Layout, narrowPort, since } from './layout.ts';
@@ -47,10 +47,11 @@ const TRANSPORTS: Record<number, readonly [FieldName, FieldName]> = {
 };
 
 /** The field in a place. A place that means nothing for the protocol is ignored (OpenFlow 1.0.1, section 3.4). */
-function fieldAt(place: Place, ethertype: number, protocol: number): Field | undefined {
+function fieldAt(version: Version, place: Place, ethertype: number, protocol: number): Field | undefined {
   const arp = ethertype === 0x0806 || ethertype === 0x8035;
   const ipv4 = ethertype === 0x0800;
-  const ip = ipv4 || ethertype === 0x86dd;
+  // Open vSwitch reads these places for IPv6 in OpenFlow 1.0, but ignores them in 1.1.
+  const ip = ipv4 || (ethertype === 0x86dd && version === 1);
   switch (place) {
     case 'protocol':
       return arp ? FIELDS.arp_op : ip ? FIELDS.nw_proto : undefined;
@@ -96,7 +97,7 @@ function readSlots(reader: Reader, slots: readonly Slot[], wildcards: number, te
     if (wildcard === 'mask') mask ^= reader.uint(bytes);
     else if ('countAt' in wildcard) mask &= ~ones((wildcards >> wildcard.countAt) & 63);
     else if (wildcards & (1 << wildcard.bit)) continue;
-    const field = fieldAt(place, given(FIELDS.eth_type), given(FIELDS.nw_proto));
+    const field = fieldAt(reader.version, place, given(FIELDS.eth_type), given(FIELDS.nw_proto));
     const untagged = field === FIELDS.dl_vlan_pcp && given(FIELDS.dl_vlan) === Number(UNTAGGED);
     if (field && mask && !untagged) terms.push(wireTerm(reader, field, value, mask));
   }
@@ -150,7 +151,7 @@ function writeSlots(writer: Writer, slots: readonly Slot[], terms: Map<Field, Te
       continue;
     }
     const [place, bytes, wildcard] = slot;
-    const field = fieldAt(place, ethertype ?? -1, protocol ?? -1);
+    const field = fieldAt(writer.version, place, ethertype ?? -1, protocol ?? -1);
     const term = field && terms.get(field);
     if (field) terms.delete(field);
     if (term && term.value > ones(bytes * 8)) refuse(writer, `cannot match ${term.field.name}=${term.value}`);

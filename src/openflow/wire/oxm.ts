@@ -71,7 +71,6 @@ export function readTerm(reader: Reader): Term {
   const bytes = header & HAS_MASK ? payloadOf(header) / 2 : payloadOf(header);
   const value = reader.uint(bytes);
   if (header & HAS_MASK) return { field, value, mask: reader.uint(bytes) };
-  if (field.variable && bytes === 0) return { field, value, mask: 0n };
   return value < SHARED_BELOW && !field.opaque ? sharedTerm(field, value) : { field, value };
 }
 
@@ -79,7 +78,7 @@ export function readTerm(reader: Reader): Term {
 export function writeTerm(writer: Writer, version: Version, field: Field, value: bigint, mask?: bigint): void {
   const code = codeFor(field, version);
   if (field.variable && mask === 0n) {
-    writeHeader(writer, code, 0, false);
+    writeHeader(writer, code, 0, true);
     return;
   }
   const bytes = field.variable ? Math.ceil((mask ?? value).toString(16).length / 2) : field.bytes;

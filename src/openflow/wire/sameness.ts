@@ -1,6 +1,6 @@
 /** Whether a switch holds what was asked of it, looking past the ways in which it respells a rule. */
 import { FIELDS, type Field } from '../fields.ts';
-import { maskOf, sameMatch, VLAN_PRESENT, widenPort } from '../match.ts';
+import { maskOf, sameMatch, widenPort } from '../match.ts';
 import {
   type Action,
   type Band,
@@ -24,6 +24,7 @@ import {
   PUSH_VLAN,
   rewriteAsSetField,
   type SetField,
+  tagRewrites,
 } from './translate.ts';
 import type { Dialect } from './writer.ts';
 
@@ -46,21 +47,12 @@ const ALIASES = new Map<Field, (value: bigint) => readonly [Field, bigint]>([
   [FIELDS.in_port_nxm, (value) => [FIELDS.in_port, BigInt(widenPort(Number(value)))]],
 ]);
 
-/** OpenFlow 1.0 and 1.1 dumps spell a write to the whole tag as its effects. */
-function tagEffects(value: bigint, packet: KnownPacket, dialect: Dialect): Action[] {
-  if (!(value & VLAN_PRESENT)) return packet.tags > 0 || dialect.version === 1 ? [{ type: 'pop_vlan' }] : [];
-  return [
-    ...(packet.tags === 0 ? [PUSH_VLAN] : []),
-    ...asLoads({ type: 'set_field', field: FIELDS.vlan_vid, value }),
-    ...asLoads({ type: 'set_field', field: FIELDS.vlan_pcp, value: value >> 13n }),
-  ];
-}
-
 /** Every write to a field becomes loads, the one spelling that each of the others can be put in. */
 function plainWrite(action: SetField, packet: KnownPacket, dialect: Dialect): Action[] {
   const whole = maskOf(action) === action.field.fullMask;
-  if (whole && action.field === FIELDS.vlan_tci && dialect.version < 3)
-    return tagEffects(action.value, packet, dialect);
+  if (whole && action.field === FIELDS.vlan_tci && dialect.version < 3) {
+    return plainActions(tagRewrites(action.value), packet.copy(), dialect);
+  }
   if (action.field.variable)
     return [{ type: 'set_field', field: action.field, value: action.value, mask: action.mask }];
   const alias = whole ? ALIASES.get(action.field)?.(action.value) : undefined;
@@ -130,6 +122,7 @@ function plainAction(action: Action, packet: KnownPacket, dialect: Dialect): Act
       return { ...action, table: action.table ?? 0xff, actions: plainActions(action.actions, packet.copy(), dialect) };
     case 'clone':
     case 'write_actions':
+      if (action.type === 'write_actions' && action.actions.length === 0) return [];
       return { ...action, actions: plainActions(action.actions, packet.copy(), dialect) };
     default:
       return action;

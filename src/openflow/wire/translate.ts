@@ -99,9 +99,11 @@ export function asSetField({ value, to }: { value: bigint; to: Subfield }): SetF
   if (value >> BigInt(bits) || offset + bits > field.bits) {
     throw new InexpressibleError(`${value} does not fit bits ${offset} to ${offset + bits - 1} of ${field.name}`);
   }
-  if (bits === field.bits)
-    return { type: 'set_field', field, value: field === FIELDS.vlan_vid ? value | VLAN_PRESENT : value };
-  return { type: 'set_field', field, value: value << BigInt(offset), mask: ones(bits) << BigInt(offset) };
+  // `set_field` must say that the tag stays; `load` cannot reach that bit.
+  const present = field === FIELDS.vlan_vid ? VLAN_PRESENT : 0n;
+  if (bits === field.bits) return { type: 'set_field', field, value: value | present };
+  const shift = BigInt(offset);
+  return { type: 'set_field', field, value: (value << shift) | present, mask: (ones(bits) << shift) | present };
 }
 
 /** One `load` for each run of mask bits, and for each 64 bits of a longer run. */
@@ -122,7 +124,8 @@ function isLoadable(field: Field): boolean {
 }
 
 function niciraSetField(action: SetField): Action[] {
-  return isLoadable(action.field) && !action.field.opaque ? asLoads(action) : [action];
+  const loads = isLoadable(action.field) && !action.field.opaque ? asLoads(action) : [];
+  return loads.length > 0 ? loads : [action];
 }
 
 function translateRewrite(dialect: Dialect, action: Rewrite, packet: KnownPacket): readonly Action[] {
@@ -144,6 +147,15 @@ function translateRewrite(dialect: Dialect, action: Rewrite, packet: KnownPacket
   return [type === 'set_tunnel' && value >> 32n ? { type: 'set_tunnel64', value } : action];
 }
 
+/** A write to the whole VLAN tag, in the actions of OpenFlow 1.0. */
+export function tagRewrites(tag: bigint): Action[] {
+  if (!(tag & VLAN_PRESENT)) return [{ type: 'pop_vlan' }];
+  return [
+    { type: 'mod_vlan_vid', value: tag & 0xfffn },
+    { type: 'mod_vlan_pcp', value: tag >> 13n },
+  ];
+}
+
 function translateSetField(dialect: Dialect, action: SetField, packet: KnownPacket): readonly Action[] {
   const { field, value } = action;
   if (value > field.fullMask && !field.opaque) throw new InexpressibleError(`${value} does not fit ${field.name}`);
@@ -156,6 +168,7 @@ function translateSetField(dialect: Dialect, action: SetField, packet: KnownPack
   if (field === FIELDS.dl_vlan_pcp) return translateSetField(dialect, { ...action, field: FIELDS.vlan_pcp }, packet);
   if (maskOf(action) !== field.fullMask) return dialect.version >= 6 ? [action] : niciraSetField(action);
   if (dialect.version > 2) return [action.mask === undefined ? action : { type: 'set_field', field, value }];
+  if (field === FIELDS.vlan_tci && dialect.version === 1) return tagRewrites(value);
   const type = REWRITES.get(field);
   if (!type) return niciraSetField(action);
   const plain = field === FIELDS.vlan_vid ? value & 0xfffn : field === FIELDS.ip_dscp ? value << 2n : value;
