@@ -1,4 +1,5 @@
 import { useSyncExternalStore } from 'react';
+import { useSession } from '../api/session.ts';
 import { type TrayState, TrayStore } from './store.ts';
 
 export type { Staged, TrayItem } from './store.ts';
@@ -15,6 +16,6 @@ function storeOf(user: string): TrayStore {
 
 /** The signed-in user's staged edits, which survive a reload and are the same in every tab. */
 export function useTray(): Tray {
-  const { subscribe, snapshot, stage, remove, put, open, close } = storeOf('');
+  const { subscribe, snapshot, stage, remove, put, open, close } = storeOf(useSession().user?.name ?? '');
   return { ...useSyncExternalStore(subscribe, snapshot), stage, remove, put, open, close };
 }

@@ -1,0 +1,30 @@
+import { Text } from '@mantine/core';
+import type { ReactElement } from 'react';
+import type { TextError } from '../../openflow/text/index.ts';
+
+const CONTEXT = 70;
+
+/** The cause, and the line with the place marked. */
+export function ErrorAtColumn({ text, error }: { text: string; error: TextError }): ReactElement {
+  const [start, end] = [error.column - 1, error.column - 1 + Math.min(error.length, 2 * CONTEXT)];
+  const mark = {
+    color: 'var(--mantine-color-error)',
+    background: 'none',
+    fontWeight: 700,
+    textDecoration: 'underline wavy',
+  };
+  return (
+    <div style={{ overflowWrap: 'anywhere' }}>
+      <Text size="xs" c="var(--mantine-color-error)">
+        {error.message}
+      </Text>
+      <Text size="xs" ff="monospace">
+        {start > CONTEXT && '…'}
+        {text.slice(Math.max(0, start - CONTEXT), start)}
+        <mark style={mark}>{text.slice(start, end) || '␣'}</mark>
+        {text.slice(end, end + CONTEXT)}
+        {text.length > end + CONTEXT && '…'}
+      </Text>
+    </div>
+  );
+}

@@ -1,0 +1,53 @@
+import { CloseButton, Code, Group, Text } from '@mantine/core';
+import type { ReactElement, ReactNode } from 'react';
+import type { FlowRow } from '../../api/v1/contract/rules.ts';
+import { formatBitRate, formatBytes, formatCount, formatDuration, formatPacketRate } from '../ui/format.ts';
+import { Facts, Panel } from '../ui/Page.tsx';
+import { CopyButton } from './CopyButton.tsx';
+import { OwnerLabel } from './OwnerLabel.tsx';
+
+interface Props {
+  row: FlowRow;
+  live: boolean;
+  actions: ReactNode;
+  onClose: () => void;
+}
+
+export function FlowDetails({ row, live, actions, onClose }: Props): ReactElement {
+  const timeouts = Object.entries({ idle: row.idleTimeout, hard: row.hardTimeout }).filter(
+    ([, seconds]) => seconds > 0,
+  );
+  const identity = {
+    Owner: live ? <OwnerLabel {...row} /> : undefined,
+    Cookie: row.cookie === '0x0' ? '0' : `${row.cookie} (${BigInt(row.cookie)})`,
+    Timeouts: timeouts.map(([kind, seconds]) => `${kind} ${seconds} s`).join(', ') || 'none',
+  };
+  const traffic = {
+    Counted: `${formatCount(row.packets)} packets, ${formatBytes(row.bytes)}`,
+    Rate: `${formatPacketRate(row.packetRate)}, ${formatBitRate(row.bitRate)}${live ? '' : ' on average'}`,
+    Age: formatDuration(row.seconds * 1000),
+  };
+  const buttons = (
+    <>
+      {actions}
+      <CopyButton text={() => row.text} />
+      <CloseButton size="sm" aria-label="Close the flow" onClick={onClose} />
+    </>
+  );
+  return (
+    <Panel title={`Flow in table ${row.table}`} actions={buttons} padded flex="none" mah="45%">
+      <Code block tabIndex={0} style={{ whiteSpace: 'pre-wrap', overflowWrap: 'anywhere' }}>
+        {row.text}
+      </Code>
+      {row.opaque && (
+        <Text size="sm">
+          Weft cannot decode a part of this flow. It shows that part as bytes and writes it back unchanged.
+        </Text>
+      )}
+      <Group align="start" gap={40}>
+        <Facts facts={identity} />
+        <Facts facts={traffic} />
+      </Group>
+    </Panel>
+  );
+}

@@ -1,0 +1,177 @@
+import { useElementSize } from '@mantine/hooks';
+import { IconArrowDown, IconArrowUp } from '@tabler/icons-react';
+import { useVirtualizer } from '@tanstack/react-virtual';
+import {
+  type CSSProperties,
+  type KeyboardEvent,
+  type MouseEvent,
+  type ReactElement,
+  type ReactNode,
+  useEffect,
+  useRef,
+} from 'react';
+import type { FlowPage, FlowQuery, FlowRow } from '../../api/v1/contract/rules.ts';
+import { useOnChange } from '../switch/queries.ts';
+import tableClasses from '../ui/DataTable.module.css';
+import classes from './FlowTable.module.css';
+import { type FlowColumn, flowColumns } from './flow-columns.tsx';
+import type { Selection } from './useSelection.ts';
+
+const ROW_HEIGHT = 30;
+
+/** The stretch of rows that is at hand. */
+export type FlowWindow = FlowPage & { readonly offset: number };
+
+interface Props {
+  window: FlowWindow | undefined;
+  live: boolean;
+  query: FlowQuery;
+  selection: Selection;
+  /** The key of the flow whose details are shown. */
+  opened: string;
+  isStaged: (row: FlowRow) => boolean;
+  onSort: (sort: FlowQuery['sort'], order: FlowQuery['order']) => void;
+  onScroll: (firstRow: number) => void;
+  onOpen: (row: FlowRow) => void;
+  /** Below the rows, for when there are none. */
+  children: ReactNode;
+}
+
+function Heading({
+  column: { title, sort, numeric },
+  query,
+  onSort,
+}: Pick<Props, 'query' | 'onSort'> & { column: FlowColumn }): ReactElement {
+  const order = sort === query.sort ? query.order : undefined;
+  const Arrow = order === 'asc' ? IconArrowUp : IconArrowDown;
+  const next = order === 'asc' || (!order && numeric) ? 'desc' : 'asc';
+  return (
+    <th scope="col" data-numeric={numeric} aria-sort={order && (order === 'asc' ? 'ascending' : 'descending')}>
+      {sort ? (
+        <button type="button" onClick={() => onSort(sort, next)}>
+          {title}
+          {order && <Arrow size={13} aria-hidden />}
+        </button>
+      ) : (
+        title
+      )}
+    </th>
+  );
+}
+
+/** On a logarithmic scale, because rates span many orders of magnitude. */
+function heatOf(row: FlowRow, top: number): CSSProperties {
+  return { '--heat': top > 0 ? Math.log1p(row.packetRate) / Math.log1p(top) : 0 } as CSSProperties;
+}
+
+/** Unlike `DataTable`, it holds only the rows near those in view, and leaves order and filter to its source. */
+export function FlowTable({ window, query, selection, children, ...props }: Props): ReactElement {
+  const scroller = useRef<HTMLElement>(null);
+  const { ref: table, width } = useElementSize<HTMLTableElement>();
+  const count = window?.matching ?? 0;
+  const virtualizer = useVirtualizer({
+    count,
+    getScrollElement: () => scroller.current,
+    estimateSize: () => ROW_HEIGHT,
+    overscan: 10,
+  });
+  const visible = virtualizer.getVirtualItems();
+  const first = visible[0]?.index ?? 0;
+  const { onScroll } = props;
+  useEffect(() => onScroll(first), [first, onScroll]);
+
+  useOnChange(JSON.stringify(query), () => virtualizer.scrollToOffset(0));
+
+  const lastTicked = useRef<string>(undefined);
+  const tick = (row: FlowRow, extend: boolean): void => {
+    const rows = window?.flows ?? [];
+    const [from, to] = [rows.findIndex(({ key }) => key === lastTicked.current), rows.indexOf(row)];
+    const run = extend && from >= 0 ? rows.slice(Math.min(from, to), Math.max(from, to) + 1) : [row];
+    selection.set(run, !selection.rows.has(row.key));
+    lastTicked.current = row.key;
+  };
+  const onKeyDown = (event: KeyboardEvent, row: FlowRow): void => {
+    const { key, target, currentTarget } = event;
+    if (target !== currentTarget) return;
+    const next = { ArrowDown: currentTarget.nextElementSibling, ArrowUp: currentTarget.previousElementSibling }[key];
+    if (next instanceof HTMLElement) next.focus();
+    else if (key === 'Enter') props.onOpen(row);
+    else if (key === ' ') tick(row, event.shiftKey);
+    else return;
+    event.preventDefault();
+  };
+  const onClick = ({ target }: MouseEvent, row: FlowRow): void => {
+    if (!(target instanceof Element && target.closest('a, input'))) props.onOpen(row);
+  };
+
+  const columns = flowColumns(props.live, width, query.sort);
+  const grid = { gridTemplateColumns: `32px ${columns.map(({ track }) => track).join(' ')}` };
+  const renderRow = (index: number): ReactElement => {
+    const row = window?.flows[index - window.offset];
+    if (!row) return <tr key={index} aria-hidden />;
+    return (
+      <tr
+        key={index}
+        style={grid}
+        tabIndex={0}
+        aria-rowindex={index + 2}
+        aria-current={row.key === props.opened}
+        data-staged={props.isStaged(row) || undefined}
+        onClick={(event) => onClick(event, row)}
+        onKeyDown={(event) => onKeyDown(event, row)}
+      >
+        <td>
+          <input
+            type="checkbox"
+            tabIndex={-1}
+            aria-label={`Select ${row.key}`}
+            checked={selection.rows.has(row.key)}
+            onChange={({ nativeEvent }) => tick(row, 'shiftKey' in nativeEvent && nativeEvent.shiftKey === true)}
+          />
+        </td>
+        {columns.map(({ title, numeric, sort, cell }) => (
+          <td
+            key={title}
+            data-numeric={numeric}
+            {...(sort === 'rate' && { className: classes.heat, style: heatOf(row, window.topPacketRate) })}
+          >
+            {cell(row)}
+          </td>
+        ))}
+      </tr>
+    );
+  };
+  return (
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls must be reachable from the keyboard
+    <section ref={scroller} className={tableClasses.scroller} aria-label="Flows table" tabIndex={0}>
+      <table
+        ref={table}
+        className={`${tableClasses.table} ${classes.flows}`}
+        aria-label="Flows"
+        aria-rowcount={count + 1}
+        style={{ minWidth: 800 }}
+      >
+        <thead>
+          <tr style={grid}>
+            <td>
+              <input
+                type="checkbox"
+                aria-label="Select all that pass the filter"
+                disabled={count === 0 || selection.busy}
+                checked={selection.busy || (count > 0 && selection.rows.size >= count)}
+                onChange={({ currentTarget }) => (currentTarget.checked ? selection.selectAll() : selection.clear())}
+              />
+            </td>
+            {columns.map((column) => (
+              <Heading key={column.title} column={column} query={query} onSort={props.onSort} />
+            ))}
+          </tr>
+        </thead>
+        <tbody style={{ height: virtualizer.getTotalSize(), paddingTop: visible[0]?.start }}>
+          {visible.map(({ index }) => renderRow(index))}
+        </tbody>
+      </table>
+      {children}
+    </section>
+  );
+}

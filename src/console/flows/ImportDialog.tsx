@@ -1,0 +1,66 @@
+import { Group, Radio, Text } from '@mantine/core';
+import { type ReactElement, useDeferredValue, useMemo, useState } from 'react';
+import { type RuleEntry, readRules } from '../../openflow/text/index.ts';
+import type { TabProps } from '../switch/queries.ts';
+import { plural } from '../ui/format.ts';
+import { BadLines } from './BadLines.tsx';
+import { PreviewDialog } from './editor/PreviewDialog.tsx';
+import { useSurroundings } from './editor/useSurroundings.ts';
+import { type ImportMode, importEdits } from './import-edits.ts';
+import { RuleFileInput, type RuleFileText } from './RuleFileInput.tsx';
+
+const MODES: readonly [ImportMode, label: string, description: string][] = [
+  ['add', 'Add', 'Adds the rules, and carries out the commands of a bundle file.'],
+  ['replace', 'Replace', "Also removes every other rule of the same kinds, foreign ones too, but not Weft's own."],
+];
+
+function contentsOf(entries: readonly RuleEntry[]): string {
+  const counts = new Map<string, number>();
+  for (const { kind, command } of entries) {
+    const noun = command === 'add' ? kind : 'command';
+    counts.set(noun, (counts.get(noun) ?? 0) + 1);
+  }
+  return [...counts].map(([noun, count]) => plural(count, noun)).join(', ');
+}
+
+export function ImportDialog({ device: { dpid, name }, onClose }: TabProps & { onClose: () => void }): ReactElement {
+  const { names, groups } = useSurroundings(dpid);
+  const [given, setGiven] = useState<RuleFileText>({ text: '' });
+  const [mode, setMode] = useState<ImportMode>('add');
+  const text = useDeferredValue(given.text);
+  const file = useMemo(() => readRules(text, names), [text, names]);
+  const { errors, staged } = useMemo(() => {
+    const { edits, errors: refused } = importEdits(file.entries, { dpid, mode, groups });
+    const label = `${mode === 'add' ? 'Import' : 'Replace rules with'} ${contentsOf(file.entries)} on ${name}`;
+    const all = [...file.errors, ...refused];
+    return { errors: all, staged: all.length === 0 && edits.length > 0 ? { label, edits } : undefined };
+  }, [file, dpid, name, mode, groups]);
+  return (
+    <PreviewDialog
+      title={`Import rules into ${name}`}
+      staged={text === given.text ? staged : undefined}
+      onClose={onClose}
+    >
+      <RuleFileInput value={given} rows={8} onChange={setGiven} />
+      <Group role="radiogroup" aria-label="How to import" align="start" grow>
+        {MODES.map(([value, label, description]) => (
+          <Radio
+            key={value}
+            size="xs"
+            name="mode"
+            label={label}
+            description={description}
+            checked={mode === value}
+            onChange={() => setMode(value)}
+          />
+        ))}
+      </Group>
+      <Text role="status" size="sm" fw={600}>
+        {errors.length > 0
+          ? `${plural(errors.length, 'bad line')}. Nothing is imported until all are mended.`
+          : text.trim() && `Found ${contentsOf(file.entries) || 'no rules'}.`}
+      </Text>
+      {errors.length > 0 && <BadLines text={text} errors={errors} />}
+    </PreviewDialog>
+  );
+}

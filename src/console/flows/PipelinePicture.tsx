@@ -1,0 +1,171 @@
+import type { StylesheetJson } from 'cytoscape';
+import { type ReactElement, useMemo } from 'react';
+import { useNavigate } from 'react-router';
+import type { Pipeline } from '../../api/v1/contract/rules.ts';
+import { countColumn } from '../switch/columns.ts';
+import { flowsUrl } from '../switch/paths.ts';
+import type { Palette } from '../theme/palette.ts';
+import { type Column, DataTable } from '../ui/DataTable.tsx';
+import { formatPacketRate, plural } from '../ui/format.ts';
+import { GraphCanvas } from '../ui/GraphCanvas.tsx';
+import type { GraphElement } from '../ui/graphElements.ts';
+import { TextLink } from '../ui/links.tsx';
+import { Panel, PanelRow } from '../ui/Page.tsx';
+import { Empty } from '../ui/states.tsx';
+import { Rate } from '../ui/values.tsx';
+import { layOutPipeline, type Position } from './pipeline-layout.ts';
+
+type Jump = Pipeline['jumps'][number];
+type Table = Pipeline['tables'][number];
+
+const LONGEST_NAME = 14;
+
+function stylesheet(palette: Palette): StylesheetJson {
+  return [
+    {
+      selector: 'node',
+      style: {
+        shape: 'round-rectangle',
+        width: 116,
+        height: 58,
+        label: 'data(label)',
+        'text-wrap': 'wrap',
+        'text-valign': 'center',
+        'font-size': 13,
+        'line-height': 1.25,
+        color: palette.text,
+        'background-color': palette.node,
+        'border-color': palette.nodeBorder,
+        'border-width': 1,
+      },
+    },
+    { selector: 'node.busy', style: { 'background-color': palette.accentFill, 'border-color': palette.accent } },
+    { selector: 'node.empty', style: { 'border-style': 'dashed', 'background-color': palette.background } },
+    {
+      selector: 'edge',
+      style: {
+        width: 'data(width)',
+        'curve-style': 'unbundled-bezier',
+        'control-point-distances': 'data(bend)',
+        'target-arrow-shape': 'triangle',
+        'line-color': palette.line,
+        'target-arrow-color': palette.line,
+        'line-style': 'dashed',
+      },
+    },
+    {
+      selector: 'edge:loop',
+      style: {
+        'curve-style': 'bezier',
+        'loop-direction': '0deg',
+        'loop-sweep': '50deg',
+        'control-point-step-size': 48,
+      },
+    },
+    {
+      selector: 'edge.busy',
+      style: {
+        'line-style': 'solid',
+        'line-color': palette.accent,
+        'target-arrow-color': palette.accent,
+        opacity: 0.8,
+      },
+    },
+  ];
+}
+
+const tableFilter = (table: number): string => `table=${table}`;
+const jumpFilter = ({ from, to }: Jump): string => `table=${from} to_table=${to}`;
+
+function labelOf({ table, name = '', flows, packetRate }: Table): string {
+  const short = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
+  const title = short ? `${table} ${short}` : `Table ${table}`;
+  return [title, plural(flows, 'flow'), ...(packetRate > 0 ? [formatPacketRate(packetRate)] : [])].join('\n');
+}
+
+/** A jump that passes other tables, or goes back, arcs around them. */
+function bendOf({ from, to }: Jump, positions: ReadonlyMap<number, Position>): number {
+  const [a, b] = [positions.get(from), positions.get(to)];
+  const length = a && b ? Math.hypot(a.x - b.x, a.y - b.y) : 0;
+  if (length < 240) return to < from ? -36 : 0;
+  return -Math.min(60 + length / 8, 190);
+}
+
+/** An element's ID is the filter that finds its flows. Edges weigh by rate, or by all packets when none flow now. */
+function elementsOf(pipeline: Pipeline): GraphElement[] {
+  const positions = layOutPipeline(pipeline);
+  const flowing = pipeline.jumps.some(({ packetRate }) => packetRate > 0);
+  const weightOf = (load: Jump | Table): number => (flowing ? load.packetRate : Number(load.packets));
+  const heaviest = Math.max(1, ...pipeline.jumps.map(weightOf));
+  return [
+    ...pipeline.tables.map((table) => ({
+      data: { id: tableFilter(table.table), label: labelOf(table) },
+      classes: table.flows === 0 ? 'empty' : weightOf(table) > 0 ? 'busy' : '',
+      position: positions.get(table.table),
+    })),
+    ...pipeline.jumps.map((jump) => ({
+      data: {
+        id: jumpFilter(jump),
+        source: tableFilter(jump.from),
+        target: tableFilter(jump.to),
+        width: 1.5 + 6 * Math.sqrt(weightOf(jump) / heaviest),
+        bend: bendOf(jump, positions),
+      },
+      classes: weightOf(jump) > 0 ? 'busy' : '',
+    })),
+  ];
+}
+
+const COLUMNS: Column<Jump>[] = [
+  {
+    title: 'Jump',
+    width: 90,
+    sortBy: ({ from, to }) => from * 256 + to,
+    cell: (jump) => (
+      <TextLink to={flowsUrl(jumpFilter(jump))}>
+        {jump.from} → {jump.to}
+      </TextLink>
+    ),
+  },
+  countColumn('Flows', (jump) => jump.flows, 66),
+  {
+    title: 'Rate',
+    width: 88,
+    grow: 0,
+    numeric: true,
+    sortBy: (jump) => jump.packetRate,
+    cell: (jump) => <Rate packets={jump.packetRate} />,
+  },
+];
+
+export function PipelinePicture({ pipeline }: { pipeline: Pipeline }): ReactElement {
+  const navigate = useNavigate();
+  const elements = useMemo(() => elementsOf(pipeline), [pipeline]);
+  const { tables, jumps } = pipeline;
+  if (tables.length === 0) return <Empty title="There are no flows, and so no pipeline" />;
+  return (
+    <PanelRow>
+      <Panel flex={1}>
+        <GraphCanvas
+          label={`Pipeline of ${plural(tables.length, 'table')} and ${plural(jumps.length, 'jump')}`}
+          elements={elements}
+          stylesheet={stylesheet}
+          onSelect={(filter) => filter && void navigate(flowsUrl(filter))}
+        >
+          <span>A wider arrow carries more packets, a dashed one none.</span>
+          <span>Click a table or an arrow for its flows.</span>
+        </GraphCanvas>
+      </Panel>
+      <Panel w={262} flex="none">
+        <DataTable
+          label="Jumps"
+          rows={jumps}
+          columns={COLUMNS}
+          rowKey={jumpFilter}
+          defaultSort="jump"
+          empty={<Empty title="No flow jumps to a table" />}
+        />
+      </Panel>
+    </PanelRow>
+  );
+}

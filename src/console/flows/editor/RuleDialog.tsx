@@ -1,0 +1,71 @@
+import { type ComponentType, type ReactElement, type ReactNode, useMemo, useState } from 'react';
+import type { RuleList } from '../../../config/schema.ts';
+import { Warnings } from '../../jobs/notices.tsx';
+import { attempt } from './attempt.ts';
+import { Dialog } from './Dialog.tsx';
+import { type Draft, type Part, partAt, readDraft, writeDraft } from './draft.ts';
+import { FlowForm, type FormProps, GroupForm, MeterForm } from './forms.tsx';
+import { FormContext } from './parts.tsx';
+import { RuleText } from './RuleText.tsx';
+import { type Checked, completerFor, READERS, type Reader } from './syntax.ts';
+import { useSurroundings } from './useSurroundings.ts';
+
+const FORMS: Record<RuleList, ComponentType<FormProps>> = { flows: FlowForm, groups: GroupForm, meters: MeterForm };
+
+interface Props {
+  dpid: string;
+  list: RuleList;
+  title: string;
+  initial: string;
+  /** For text that is less than a whole rule. */
+  partial?: { read: Reader; form: (props: FormProps) => ReactNode };
+  /** Above the form. */
+  children?: ReactNode;
+  /** Gets the rule as a job takes it, with numbers for ports and tables. */
+  onSave: (text: string) => void;
+  onClose: () => void;
+}
+
+/** A form and a line of text that say the same; a change to either rewrites the other. */
+export function RuleDialog({ dpid, list, title, initial, partial, children, onSave, onClose }: Props): ReactElement {
+  const surroundings = useSurroundings(dpid);
+  const fromText = (typed: string): { text: string; draft: Draft } => ({ text: typed, draft: readDraft(list, typed) });
+  const [{ text, draft }, setState] = useState(() => fromText(initial));
+  const read = partial?.read ?? READERS[list];
+  const { value, error } = useMemo(
+    () => attempt<Checked>(() => read(text, surroundings.names)),
+    [read, text, surroundings],
+  );
+
+  const faulty = error && partAt(draft, error.column - 1);
+  const errorOf = (part: Part | undefined): string | undefined => (part && part === faulty ? error?.reason : undefined);
+  const nameless = [draft.head, ...draft.members].some(({ settings, actions }) =>
+    [...settings, ...actions].some((part) => !part.name && part.value),
+  );
+  const stage =
+    value && !nameless
+      ? () => {
+          onSave(value.text);
+          onClose();
+        }
+      : undefined;
+  const Form = FORMS[list];
+  const form: FormProps = { draft, onChange: (changed) => setState(writeDraft(list, changed)) };
+  return (
+    <Dialog title={title} onStage={stage} onClose={onClose}>
+      {children}
+      <RuleText
+        label="As ovs-ofctl text"
+        value={text}
+        error={error}
+        complete={completerFor(surroundings)}
+        onChange={(typed) => setState(fromText(typed))}
+        onSubmit={stage}
+      />
+      <FormContext value={{ ...surroundings, errorOf }}>
+        {partial ? partial.form(form) : <Form {...form} />}
+      </FormContext>
+      <Warnings warnings={nameless ? ['A row has a value but no name.'] : (value?.warnings ?? [])} />
+    </Dialog>
+  );
+}

@@ -1,0 +1,72 @@
+/** The editors' view of ovs-ofctl text. Readers throw `TextError`. */
+import type { Completion, CompletionResult } from '@codemirror/autocomplete';
+import type { RuleList } from '../../../config/schema.ts';
+import type { Group } from '../../../openflow/model.ts';
+import {
+  completions,
+  formatActions,
+  formatBucket,
+  formatFlow,
+  formatGroup,
+  formatMeter,
+  type Names,
+  parseActions,
+  parseBuckets,
+  parseFlow,
+  parseGroup,
+  parseMeter,
+  TextError,
+} from '../../../openflow/text/index.ts';
+import { flowWarnings } from '../../../openflow/warnings.ts';
+import type { Surroundings } from './offers.ts';
+
+export interface Checked {
+  /** With numbers for ports and tables, so that a rename while it is staged cannot change its meaning. */
+  readonly text: string;
+  readonly warnings?: readonly string[];
+}
+
+export type Reader = (text: string, names: Names) => Checked;
+
+export const READERS: Record<RuleList, Reader> = {
+  flows(text, names) {
+    const flow = parseFlow(text, names);
+    return { text: formatFlow(flow), warnings: flowWarnings(flow) };
+  },
+  groups: (text, names) => ({ text: formatGroup(parseGroup(text, names)) }),
+  meters: (text) => ({ text: formatMeter(parseMeter(text)) }),
+};
+
+export function bucketsReader({ type }: Group): Reader {
+  return (text, names) => {
+    const buckets = parseBuckets(text, names, type);
+    if (buckets.length === 0) throw new TextError('give at least one bucket', 1, 1);
+    return { text: buckets.map((bucket) => formatBucket(bucket, undefined, type)).join(',') };
+  };
+}
+
+/** Empty text is a slip more often than a wish to drop. */
+export function readActionList(text: string, names: Names): string {
+  if (text.trim() === '') throw new TextError('give actions, or drop', 1, 1);
+  return formatActions(parseActions(text, names));
+}
+
+export type Completer = (text: string, cursor: number) => CompletionResult | null;
+
+/** `context` is the text that the edited text would follow in a whole rule, such as `actions=`. */
+export function completerFor({ names, groups, meters }: Surroundings, context = ''): Completer {
+  return (text, cursor) => {
+    const [, kind, digits = ''] = /(?:\b|_)(group|meter):(\d*)$/.exec(text.slice(0, cursor)) ?? [];
+    if (kind)
+      return {
+        from: cursor - digits.length,
+        options: (kind === 'group' ? groups : meters).map((id) => ({ label: String(id) })),
+      };
+    const { from, options } = completions(context + text, context.length + cursor + 1, names);
+    const start = from - 1 - context.length;
+    return {
+      from: start,
+      options: options.map(({ label, insert, detail }): Completion => ({ label, detail, apply: insert })),
+    };
+  };
+}

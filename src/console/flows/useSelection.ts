@@ -1,0 +1,42 @@
+import { useMutation } from '@tanstack/react-query';
+import { useState } from 'react';
+import type { FlowQuery, FlowRow } from '../../api/v1/contract/rules.ts';
+import type { FlowSource } from './source.ts';
+
+export interface Selection {
+  /** By key. */
+  readonly rows: ReadonlyMap<string, FlowRow>;
+  readonly busy: boolean;
+  readonly error: Error | null;
+  set(rows: readonly FlowRow[], selected: boolean): void;
+  selectAll(): void;
+  clear(): void;
+}
+
+const NONE: ReadonlyMap<string, FlowRow> = new Map();
+
+/** A selection belongs to its filter, so that a bulk action never reaches a flow that the filter hides. */
+export function useSelection(source: FlowSource, query: FlowQuery): Selection {
+  const [chosen, setChosen] = useState({ filter: query.filter, rows: NONE });
+  const rows = chosen.filter === query.filter ? chosen.rows : NONE;
+  const all = useMutation({
+    mutationFn: (asked: FlowQuery) => source.all(asked),
+    onSuccess: (found, { filter }) => setChosen({ filter, rows: new Map(found.map((row) => [row.key, row])) }),
+    gcTime: 0,
+  });
+  return {
+    rows,
+    busy: all.isPending,
+    error: all.error,
+    set(given, selected) {
+      const next = new Map(rows);
+      for (const row of given) {
+        if (selected) next.set(row.key, row);
+        else next.delete(row.key);
+      }
+      setChosen({ filter: query.filter, rows: next });
+    },
+    selectAll: () => all.mutate(query),
+    clear: () => setChosen({ filter: query.filter, rows: NONE }),
+  };
+}

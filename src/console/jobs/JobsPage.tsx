@@ -1,0 +1,138 @@
+import { Autocomplete, Button, NativeSelect, Text } from '@mantine/core';
+import { keepPreviousData, useQuery } from '@tanstack/react-query';
+import { type ReactElement, useState } from 'react';
+import { useNavigate } from 'react-router';
+import type { Job } from '../../api/v1/contract/jobs.ts';
+import { JOB_STATUSES } from '../../config/job.ts';
+import { api } from '../api/client.ts';
+import { useLive, useLiveIndex } from '../live/useLive.ts';
+import { type Column, DataTable } from '../ui/DataTable.tsx';
+import { formatCount, plural } from '../ui/format.ts';
+import { JobLink, SwitchLink } from '../ui/links.tsx';
+import { Page, Panel } from '../ui/Page.tsx';
+import { StateBadge } from '../ui/StateBadge.tsx';
+import { Empty, Loaded } from '../ui/states.tsx';
+import { urlOf } from '../ui/urls.ts';
+import { useSetUrlState, useUrlState } from '../ui/useUrlState.ts';
+import { Ago } from '../ui/values.tsx';
+import { durationOf } from './duration.ts';
+
+const PAGE_SIZE = 50;
+
+function What({ job }: { job: Job }): ReactElement {
+  const detail = job.message ?? (job.crq && job.summary);
+  return (
+    <span title={[job.crq, job.summary, job.message].filter(Boolean).join('\n')}>
+      {job.crq || job.summary}
+      <Text span inherit c={job.message ? 'red' : 'dimmed'} ml="xs">
+        {detail}
+      </Text>
+    </span>
+  );
+}
+
+function Switches({ job: { switches } }: { job: Job }): ReactElement | string {
+  const [first] = switches;
+  if (switches.length > 1) return plural(switches.length, 'switch', 'switches');
+  return first ? <SwitchLink dpid={first.dpid} /> : '';
+}
+
+const COLUMNS: Column<Job>[] = [
+  { title: 'Job', width: 80, grow: 0, cell: ({ id }) => <JobLink id={id} /> },
+  { title: 'Status', width: 125, grow: 0, cell: ({ status }) => <StateBadge state={status} /> },
+  { title: 'When', width: 95, grow: 0, cell: ({ submittedAt }) => <Ago at={submittedAt} /> },
+  {
+    title: 'Who',
+    width: 130,
+    grow: 0,
+    cell: ({ user, source }) => (source === 'v1' || source === user ? user : `${user} · ${source}`),
+  },
+  { title: 'What', width: 240, cell: (job) => <What job={job} /> },
+  { title: 'Switches', width: 115, grow: 0, cell: (job) => <Switches job={job} /> },
+  { title: 'Changes', width: 80, grow: 0, numeric: true, cell: ({ changes }) => formatCount(changes ?? 0) },
+  { title: 'Took', width: 80, grow: 0, numeric: true, cell: durationOf },
+];
+
+function Filters({ users }: { users: readonly string[] }): ReactElement {
+  const [status] = useUrlState('status');
+  const [user, setUser] = useState(useUrlState('user')[0]);
+  const setUrl = useSetUrlState();
+  return (
+    <>
+      <NativeSelect
+        size="xs"
+        aria-label="Status"
+        value={status}
+        data={[{ value: '', label: 'Any status' }, ...JOB_STATUSES]}
+        onChange={({ currentTarget }) => setUrl({ status: currentTarget.value, before: undefined })}
+      />
+      <Autocomplete
+        size="xs"
+        aria-label="User"
+        placeholder="Any user"
+        data={[...new Set(users)]}
+        value={user}
+        onChange={(name) => {
+          setUser(name);
+          setUrl({ user: name, before: undefined });
+        }}
+      />
+    </>
+  );
+}
+
+export function JobsPage(): ReactElement {
+  const [[status], [user], [before, setBefore]] = [useUrlState('status'), useUrlState('user'), useUrlState('before')];
+  const navigate = useNavigate();
+  const [newest, live] = [useLive('jobs'), useLiveIndex('jobs')];
+  const filter = { status: status || undefined, user: user || undefined, before: before || undefined };
+  const activity = before ? '' : newest.map((job) => job.id + job.status).join();
+  const query = useQuery({
+    queryKey: ['jobs', filter, activity],
+    // One more than a page tells whether there is another.
+    queryFn: () => api.get<Job[]>('/jobs', { ...filter, limit: PAGE_SIZE + 1 }),
+    placeholderData: keepPreviousData,
+    gcTime: 0,
+  });
+  const lastShown = query.data?.[PAGE_SIZE] && query.data[PAGE_SIZE - 1];
+  const empty =
+    status || user || before ? (
+      <Empty title="No job passes these filters" />
+    ) : (
+      <Empty title="No jobs yet">
+        Edit a switch or a tenant and submit the tray. Jobs from the APIs appear here too.
+      </Empty>
+    );
+  const actions = (
+    <>
+      <Filters users={newest.map((job) => job.user)} />
+      <Button.Group>
+        <Button variant="default" disabled={!before} onClick={() => setBefore(undefined)}>
+          Newest
+        </Button>
+        <Button variant="default" disabled={!lastShown} onClick={() => setBefore(lastShown?.id)}>
+          Older
+        </Button>
+      </Button.Group>
+    </>
+  );
+  return (
+    <Page title="Jobs" summary={before && `before job ${before}`} actions={actions}>
+      <Panel flex={1}>
+        <Loaded query={query} what="jobs">
+          {(jobs) => (
+            <DataTable
+              key={before}
+              label="Jobs"
+              rows={jobs.slice(0, PAGE_SIZE).map((job) => live.get(job.id) ?? job)}
+              columns={COLUMNS}
+              rowKey={({ id }) => id}
+              onSelect={({ id }) => void navigate(urlOf.job(id))}
+              empty={empty}
+            />
+          )}
+        </Loaded>
+      </Panel>
+    </Page>
+  );
+}

@@ -1,0 +1,41 @@
+import { Alert } from '@mantine/core';
+import { IconAlertTriangle, IconCircleX } from '@tabler/icons-react';
+import type { ReactElement, ReactNode } from 'react';
+import { formatCount, plural } from '../ui/format.ts';
+
+const MOST_WARNINGS = 20;
+
+export function Refusal({ title, children }: { title: string; children: ReactNode }): ReactElement {
+  return (
+    <Alert
+      color="red"
+      p="xs"
+      flex="none"
+      title={title}
+      icon={<IconCircleX />}
+      style={{ overflowWrap: 'anywhere', whiteSpace: 'pre-wrap' }}
+    >
+      {children}
+    </Alert>
+  );
+}
+
+export function Warnings({ warnings }: { warnings: readonly string[] }): ReactElement | null {
+  const distinct = [...new Set(warnings)];
+  if (distinct.length === 0) return null;
+  return (
+    <Alert
+      color="yellow"
+      p="xs"
+      flex="none"
+      title={plural(distinct.length, 'warning')}
+      icon={<IconAlertTriangle />}
+      style={{ overflowWrap: 'anywhere' }}
+    >
+      {distinct.slice(0, MOST_WARNINGS).map((warning) => (
+        <div key={warning}>{warning}</div>
+      ))}
+      {distinct.length > MOST_WARNINGS && `and ${formatCount(distinct.length - MOST_WARNINGS)} more`}
+    </Alert>
+  );
+}

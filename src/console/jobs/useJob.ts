@@ -1,0 +1,16 @@
+import { skipToken, useQuery } from '@tanstack/react-query';
+import type { Job } from '../../api/v1/contract/jobs.ts';
+import { isOver } from '../../config/job.ts';
+import { api } from '../api/client.ts';
+import { useLiveItem } from '../live/useLive.ts';
+
+/** Follows a job. The event stream carries only the newest ones, so an older job is asked for. */
+export function useJob(id: string | undefined): { job: Job | undefined; error: Error | null } {
+  const live = useLiveItem('jobs', id);
+  const { data, error } = useQuery({
+    queryKey: ['job', id],
+    queryFn: id && !live ? ({ signal }) => api.get<Job>(`/jobs/${encodeURIComponent(id)}`, {}, signal) : skipToken,
+    refetchInterval: ({ state }) => state.data !== undefined && !isOver(state.data) && 1000,
+  });
+  return { job: live ?? data, error: live ? null : error };
+}

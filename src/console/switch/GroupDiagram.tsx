@@ -1,0 +1,74 @@
+import { CloseButton, Group as Row, Text } from '@mantine/core';
+import type { ReactElement } from 'react';
+import type { GroupRow } from '../../api/v1/contract/rules.ts';
+import type { Bucket, Group, GroupType } from '../../openflow/model.ts';
+import { formatActions, formatPort, type Names } from '../../openflow/text/index.ts';
+import { formatCount } from '../ui/format.ts';
+import classes from './GroupDiagram.module.css';
+
+const MEANINGS: Record<GroupType, string> = {
+  all: 'a copy to every bucket',
+  select: 'one bucket, by weight',
+  indirect: 'its one bucket',
+  ff: 'the first live bucket',
+};
+
+function conditionsOf(bucket: Bucket, { type, buckets }: Group, names: Names): string {
+  const weights = buckets.reduce((sum, { weight }) => sum + weight, 0);
+  return [
+    type === 'select' && `weight ${bucket.weight} (${Math.round((100 * bucket.weight) / (weights || 1))}%)`,
+    bucket.watchPort !== undefined && `while port ${formatPort(bucket.watchPort, names)} is up`,
+    bucket.watchGroup !== undefined && `while group ${bucket.watchGroup} is live`,
+  ]
+    .filter(Boolean)
+    .join(', ');
+}
+
+interface Props {
+  group: Group;
+  counts?: GroupRow['buckets'];
+  names: Names;
+  onRemove?: ((place: number) => void) | undefined;
+}
+
+/** The bar under a bucket is its packets against the busiest bucket's. */
+export function GroupDiagram({ group, counts = [], names, onRemove }: Props): ReactElement {
+  const busiest = Math.max(1, ...counts.map(({ packets }) => Number(packets)));
+  return (
+    <div className={classes.diagram}>
+      <div className={classes.group}>
+        <b>{group.type}</b>
+        <Text size="xs">{MEANINGS[group.type]}</Text>
+      </div>
+      <ol aria-label="Buckets">
+        {group.buckets.length === 0 && <li>No buckets: packets are dropped.</li>}
+        {[...group.buckets.entries()].map(([place, bucket]) => {
+          const packets = counts[place]?.packets;
+          const title = `Bucket ${bucket.id ?? place}`;
+          return (
+            <li key={place}>
+              <div className={classes.bucket}>
+                <Row gap="xs" wrap="nowrap" fz="xs">
+                  <b style={{ whiteSpace: 'nowrap' }}>{title}</b>
+                  <Text inherit c="dimmed" flex={1}>
+                    {conditionsOf(bucket, group, names)}
+                  </Text>
+                  {packets && <span style={{ whiteSpace: 'nowrap' }}>{formatCount(packets)} packets</span>}
+                  {onRemove && (
+                    <CloseButton
+                      size="sm"
+                      aria-label={`Remove ${title.toLowerCase()}`}
+                      onClick={() => onRemove(place)}
+                    />
+                  )}
+                </Row>
+                <span className="weft-mono">{formatActions(bucket.actions, names)}</span>
+                <div className={classes.share} style={{ width: `${(100 * Number(packets ?? 0)) / busiest}%` }} />
+              </div>
+            </li>
+          );
+        })}
+      </ol>
+    </div>
+  );
+}

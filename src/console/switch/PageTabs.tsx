@@ -1,0 +1,38 @@
+import { Tabs, Text } from '@mantine/core';
+import type { ReactElement, ReactNode } from 'react';
+import { useSearchParams } from 'react-router';
+import { ErrorBoundary } from '../ui/ErrorBoundary.tsx';
+import { formatCount } from '../ui/format.ts';
+
+export interface Tab {
+  /** In lower case, also its name in the URL. */
+  readonly title: string;
+  readonly count?: number;
+  readonly content: ReactNode;
+}
+
+/** The first tab is the default. Each has its own query parameters, so choosing one clears the others'. */
+export function PageTabs({ tabs }: { tabs: readonly Tab[] }): ReactElement {
+  const [params, setParams] = useSearchParams();
+  const current = tabs.find(({ title }) => title.toLowerCase() === params.get('tab')) ?? tabs[0];
+  const column = { display: 'flex', flex: 1, flexDirection: 'column', gap: 10, minHeight: 0 } as const;
+  return (
+    <Tabs value={current?.title} onChange={(title) => setParams({ tab: title?.toLowerCase() ?? '' })} style={column}>
+      <Tabs.List>
+        {tabs.map(({ title, count }) => (
+          <Tabs.Tab key={title} value={title} py={7}>
+            {title}{' '}
+            <Text span inherit c="dimmed">
+              {count !== undefined && formatCount(count)}
+            </Text>
+          </Tabs.Tab>
+        ))}
+      </Tabs.List>
+      {current && (
+        <Tabs.Panel key={current.title} value={current.title} style={column}>
+          <ErrorBoundary>{current.content}</ErrorBoundary>
+        </Tabs.Panel>
+      )}
+    </Tabs>
+  );
+}

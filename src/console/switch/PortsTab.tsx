@@ -1,0 +1,159 @@
+import { CloseButton, Divider } from '@mantine/core';
+import { Fragment, type ReactElement } from 'react';
+import type { Port } from '../../api/v1/contract/network.ts';
+import { ATTRIBUTES } from '../../config/schema.ts';
+import { formatPort } from '../../openflow/text/index.ts';
+import { useCanEdit } from '../api/session.ts';
+import { type Column, DataTable } from '../ui/DataTable.tsx';
+import { formatBitRate, formatCount } from '../ui/format.ts';
+import { EndpointLink, TenantLink } from '../ui/links.tsx';
+import { Facts, Panel, PanelRow } from '../ui/Page.tsx';
+import { StateBadge } from '../ui/StateBadge.tsx';
+import { Empty, Loaded } from '../ui/states.tsx';
+import { useUrlState } from '../ui/useUrlState.ts';
+import { Rate } from '../ui/values.tsx';
+import { Faceplate, FaceplateLegend } from './Faceplate.tsx';
+import { type TabProps, useConfigValue, useSwitchPart } from './queries.ts';
+import { type Setting, SettingsForm } from './SettingsForm.tsx';
+
+const FLAGS = {
+  down: 'Shut down',
+  no_flood: 'Leave out of floods',
+  no_receive: 'Drop what it receives',
+  no_forward: 'Drop what is sent to it',
+  no_packet_in: 'Send no packet-ins',
+  edge: 'Faces hosts: no discovery',
+};
+
+function sumOf({ counters }: Port, kind: 'Dropped' | 'Errors'): bigint {
+  return BigInt(counters[`rx${kind}`] ?? 0) + BigInt(counters[`tx${kind}`] ?? 0);
+}
+
+function Attachments({ port: { peer, mappings } }: { port: Port }): ReactElement {
+  return (
+    <>
+      {peer && <EndpointLink at={peer} />}
+      {mappings.map(({ vtn, vexternal, vlan }, index) => (
+        <Fragment key={`${vtn} ${vexternal}`}>
+          {(peer || index > 0) && ', '}
+          <TenantLink name={vtn} node={`vexternal:${vexternal}`}>
+            {vtn} · {vexternal}
+          </TenantLink>
+          {vlan !== undefined && ` (VLAN ${vlan})`}
+        </Fragment>
+      ))}
+    </>
+  );
+}
+
+const figure = { width: 90, grow: 0, numeric: true };
+
+const MAIN_COLUMNS: Column<Port>[] = [
+  { title: 'Port', width: 68, grow: 0, cell: (port) => formatPort(port.number), sortBy: (port) => port.number },
+  { title: 'Name', cell: (port) => port.name, sortBy: (port) => port.name },
+  {
+    title: 'State',
+    width: 100,
+    grow: 0,
+    cell: (port) => <StateBadge state={port.state} />,
+    sortBy: (port) => port.state,
+  },
+  { title: 'Leads to', width: 170, grow: 2, cell: (port) => <Attachments port={port} /> },
+  { title: 'In', ...figure, cell: (port) => <Rate bits={port.rxBitRate} />, sortBy: (port) => port.rxBitRate },
+  { title: 'Out', ...figure, cell: (port) => <Rate bits={port.txBitRate} />, sortBy: (port) => port.txBitRate },
+];
+
+const ALL_COLUMNS: Column<Port>[] = [
+  ...MAIN_COLUMNS,
+  { title: 'Speed', ...figure, cell: ({ speed }) => speed > 0 && formatBitRate(speed), sortBy: (port) => port.speed },
+  ...(['Dropped', 'Errors'] as const).map((title) => ({
+    title,
+    ...figure,
+    cell: (port: Port) => formatCount(sumOf(port, title)),
+    sortBy: (port: Port) => sumOf(port, title),
+  })),
+  { title: 'Settings', cell: (port) => port.settings.join(', ') },
+];
+
+function PortPanel({ device, port, onClose }: TabProps & { port: Port; onClose: () => void }): ReactElement {
+  const path = `switch:${device.dpid},port:${port.number}`;
+  const description = String(useConfigValue(`${path},description`) ?? '');
+  const edge = useConfigValue(`${path},edge`) === true;
+  const canEdit = useCanEdit();
+  const settings: Setting[] = [
+    ...Object.entries(FLAGS).map(([name, words]) => ({
+      name,
+      label: `${words} (${name})`,
+      held: port.settings.includes(name) || (name === 'edge' && edge),
+    })),
+    { name: 'description', label: 'Description', held: description },
+  ];
+  const counters = Object.entries(port.counters).map(([name, count]) => [
+    name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`),
+    formatCount(count),
+  ]);
+  const facts = {
+    State: <StateBadge state={port.state} />,
+    Description: description,
+    MAC: <span className="weft-mono">{port.mac}</span>,
+    Speed: port.speed > 0 ? formatBitRate(port.speed) : undefined,
+    Settings: port.settings.join(', '),
+    In: <Rate packets={port.rxPacketRate} />,
+    Out: <Rate packets={port.txPacketRate} />,
+  };
+  const close = <CloseButton size="sm" aria-label="Close the port" onClick={onClose} />;
+  return (
+    <Panel title={`Port ${formatPort(port.number)}: ${port.name}`} actions={close} padded w={330} flex="none">
+      <Facts facts={facts} />
+      {canEdit && device.state !== 'away' && (
+        <SettingsForm
+          path={path}
+          subject={`port ${port.name} of ${device.name}`}
+          schema={ATTRIBUTES.port}
+          settings={settings}
+        />
+      )}
+      <Divider />
+      <Facts facts={Object.fromEntries(counters)} />
+    </Panel>
+  );
+}
+
+export function PortsTab({ device }: TabProps): ReactElement {
+  const query = useSwitchPart<Port[]>(device.dpid, 'ports', true);
+  const [chosen, choose] = useUrlState('port');
+  const port = query.data?.find(({ number }) => String(number) === chosen);
+  const select = ({ number }: Port): void => choose(String(number));
+  return (
+    <Loaded query={query} what="ports">
+      {(ports) => (
+        <>
+          {ports.length > 0 && (
+            <Panel title="Faceplate" actions={<FaceplateLegend />} flex="none">
+              <Faceplate
+                ports={ports.toSorted((a, b) => a.number - b.number)}
+                selected={port?.number}
+                onSelect={select}
+              />
+            </Panel>
+          )}
+          <PanelRow>
+            <Panel flex={1}>
+              <DataTable
+                label="Ports"
+                rows={ports}
+                columns={port ? MAIN_COLUMNS : ALL_COLUMNS}
+                rowKey={({ number }) => String(number)}
+                defaultSort="port"
+                selected={chosen}
+                onSelect={select}
+                empty={<Empty title="This switch has no ports" />}
+              />
+            </Panel>
+            {port && <PortPanel key={port.number} device={device} port={port} onClose={() => choose(undefined)} />}
+          </PanelRow>
+        </>
+      )}
+    </Loaded>
+  );
+}

@@ -1,0 +1,136 @@
+import { Alert, Button, Modal } from '@mantine/core';
+import { IconPencil, IconPlugConnectedX } from '@tabler/icons-react';
+import { type ComponentType, lazy, type ReactElement, Suspense, useState } from 'react';
+import { useParams } from 'react-router';
+import { ATTRIBUTES } from '../../config/schema.ts';
+import { parseDpid } from '../../openflow/addresses.ts';
+import { useCanEdit } from '../api/session.ts';
+import { FlowsTab } from '../flows/FlowsTab.tsx';
+import { useLiveItem } from '../live/useLive.ts';
+import { useTray } from '../tray/useTray.ts';
+import { plural } from '../ui/format.ts';
+import { DomainLink, TextLink } from '../ui/links.tsx';
+import { Page, Panel } from '../ui/Page.tsx';
+import { StateBadge } from '../ui/StateBadge.tsx';
+import { Empty, Loading } from '../ui/states.tsx';
+import { Ago } from '../ui/values.tsx';
+import { GroupsTab } from './GroupsTab.tsx';
+import { MessagesTab } from './MessagesTab.tsx';
+import { MetersTab } from './MetersTab.tsx';
+import { PageTabs } from './PageTabs.tsx';
+import { PortsTab } from './PortsTab.tsx';
+import { QueuesTab } from './QueuesTab.tsx';
+import { type TabProps, useConfigValue } from './queries.ts';
+import { SettingsForm } from './SettingsForm.tsx';
+import { SettingsTab } from './SettingsTab.tsx';
+import { TablesTab } from './TablesTab.tsx';
+
+const PipelineTab = lazy(async () => ({ default: (await import('../flows/PipelineTab.tsx')).PipelineTab }));
+
+const PARENT = { title: 'Switches', to: '/switches' };
+
+const TABS: readonly [title: string, ComponentType<TabProps>, count?: 'ports' | 'flows' | 'groups' | 'meters'][] = [
+  ['Ports', PortsTab, 'ports'],
+  ['Flows', FlowsTab, 'flows'],
+  ['Pipeline', PipelineTab],
+  ['Groups', GroupsTab, 'groups'],
+  ['Meters', MetersTab, 'meters'],
+  ['Tables', TablesTab],
+  ['Queues', QueuesTab],
+  ['Settings', SettingsTab],
+  ['Messages', MessagesTab],
+];
+
+function RenameDialog({ device, onClose }: TabProps & { onClose: () => void }): ReactElement {
+  const path = `switch:${device.dpid}`;
+  const held = String(useConfigValue(`${path},name`) ?? '');
+  const settings = [{ name: 'name', label: 'Name', hint: "Without one, the switch's own description is shown.", held }];
+  return (
+    <Modal opened title={`Rename ${device.name}`} onClose={onClose}>
+      <SettingsForm
+        path={path}
+        subject={device.name}
+        schema={ATTRIBUTES.switch}
+        settings={settings}
+        onStaged={onClose}
+      />
+    </Modal>
+  );
+}
+
+function Actions({ device }: TabProps): ReactElement {
+  const [renaming, setRenaming] = useState(false);
+  const { items, open } = useTray();
+  const staged = items.filter(({ edits }) =>
+    edits.some(({ params }) => params.path.startsWith(`switch:${device.dpid}`)),
+  );
+  return (
+    <>
+      <span role="status">
+        {staged.length > 0 && (
+          <Button variant="light" color="violet" onClick={open}>
+            Review {plural(staged.length, 'staged edit')}
+          </Button>
+        )}
+      </span>
+      <Button variant="default" leftSection={<IconPencil size={14} aria-hidden />} onClick={() => setRenaming(true)}>
+        Rename
+      </Button>
+      {renaming && <RenameDialog device={device} onClose={() => setRenaming(false)} />}
+    </>
+  );
+}
+
+const UNREADABLE = (
+  <Panel flex={1}>
+    <Empty title="The switch is away">
+      Weft shows only what a switch holds, and cannot ask this one now. This tab fills again when it returns.
+    </Empty>
+  </Panel>
+);
+
+export function SwitchPage(): ReactElement {
+  const { dpid = '' } = useParams();
+  const device = useLiveItem('switches', parseDpid(dpid));
+  const canEdit = useCanEdit();
+  if (!device) {
+    return (
+      <Page title={dpid} parent={PARENT}>
+        <Empty title="Weft knows no such switch" action={<TextLink to={PARENT.to}>See all switches</TextLink>}>
+          {parseDpid(dpid) ? 'It appears here as soon as it connects.' : 'This is not a datapath ID.'}
+        </Empty>
+      </Page>
+    );
+  }
+  const away = device.state === 'away';
+  const summary = (
+    <>
+      <StateBadge state={device.state} />
+      <span className="weft-mono">{device.dpid}</span>
+      <span>OpenFlow {device.openflow}</span>
+      {device.domain && (
+        <span>
+          Domain <DomainLink name={device.domain} />
+        </span>
+      )}
+    </>
+  );
+  const tabs = TABS.map(([title, Tab, count]) => ({
+    title,
+    count: count && !away ? device[count] : undefined,
+    content: (
+      <Suspense fallback={<Loading />}>{away && Tab !== PortsTab ? UNREADABLE : <Tab device={device} />}</Suspense>
+    ),
+  }));
+  return (
+    <Page title={device.name} parent={PARENT} summary={summary} actions={canEdit && <Actions device={device} />}>
+      {away && (
+        <Alert color="red" py="xs" flex="none" icon={<IconPlugConnectedX />}>
+          This switch went away <Ago at={device.since} />, from {device.address}. Its ports are as last seen. Jobs on
+          its own rules fail until it returns; Weft then puts back what it has lost.
+        </Alert>
+      )}
+      <PageTabs key={device.dpid} tabs={tabs} />
+    </Page>
+  );
+}

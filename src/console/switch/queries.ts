@@ -1,0 +1,59 @@
+import { keepPreviousData, type UseQueryResult, useQuery } from '@tanstack/react-query';
+import { useEffect, useEffectEvent, useMemo, useRef } from 'react';
+import type { Switch } from '../../api/v1/contract/network.ts';
+import type { SwitchNames } from '../../api/v1/contract/rules.ts';
+import type { Names } from '../../openflow/text/index.ts';
+import { ApiError, api } from '../api/client.ts';
+import { useLiveItem, useRevision } from '../live/useLive.ts';
+
+export interface TabProps {
+  device: Switch;
+}
+
+/** Unlike a value in the query's key, this keeps the last reading on screen when the next one fails. */
+export function useOnChange(value: string | number | undefined, react: () => unknown): void {
+  const seen = useRef(value);
+  const run = useEffectEvent(react);
+  useEffect(() => {
+    if (seen.current !== value) run();
+    seen.current = value;
+  }, [value]);
+}
+
+/** A route below `/switches/{dpid}`, read again when the switch changes and, if `counted`, with its port counters. */
+export function useSwitchPart<Data>(dpid: string, part: string, counted = false): UseQueryResult<Data> {
+  const device = useLiveItem('switches', dpid);
+  const query = useQuery({
+    queryKey: ['switch', dpid, part],
+    queryFn: ({ signal }) => api.get<Data>(`/switches/${dpid}/${part}`, {}, signal),
+  });
+  useOnChange(`${device?.changes} ${device?.state} ${useRevision()}`, () => query.refetch());
+  useOnChange(counted ? device?.countedAt : undefined, () => query.refetch({ cancelRefetch: false }));
+  return query;
+}
+
+const byNumber = (names: Record<string, string> = {}): Map<number, string> =>
+  new Map(Object.entries(names).map(([number, name]) => [Number(number), name]));
+
+/** `undefined` until the switch has answered, or failed to. */
+export function useNames(dpid: string): Names | undefined {
+  const { data, isPending } = useSwitchPart<SwitchNames>(dpid, 'names');
+  return useMemo(
+    () => (isPending ? undefined : { ports: byNumber(data?.ports), tables: byNumber(data?.tables) }),
+    [data, isPending],
+  );
+}
+
+/** One attribute in config; `null` when it has none. */
+export function useConfigValue(path: string): unknown {
+  const { data } = useQuery({
+    queryKey: ['config', path, useRevision()],
+    queryFn: ({ signal }) =>
+      api.get<{ value?: unknown }>('/config', { path }, signal).catch((error: unknown) => {
+        if (error instanceof ApiError && error.status === 404) return { value: null };
+        throw error;
+      }),
+    placeholderData: keepPreviousData,
+  });
+  return data?.value ?? null;
+}

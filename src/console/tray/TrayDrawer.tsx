@@ -1,0 +1,143 @@
+import { Button, CloseButton, Drawer, Group, Paper, Stack, Text, TextInput } from '@mantine/core';
+import { useLocalStorage } from '@mantine/hooks';
+import { skipToken, useMutation, useQuery } from '@tanstack/react-query';
+import { type MouseEvent, type ReactElement, useEffect } from 'react';
+import type { Job } from '../../api/v1/contract/jobs.ts';
+import { isOver } from '../../config/job.ts';
+import { api } from '../api/client.ts';
+import { useSession } from '../api/session.ts';
+import { Refusal, Warnings } from '../jobs/notices.tsx';
+import { SwitchResults } from '../jobs/SwitchResults.tsx';
+import { useLive, useRevision } from '../live/useLive.ts';
+import { JobLink } from '../ui/links.tsx';
+import { StateBadge } from '../ui/StateBadge.tsx';
+import { Empty, Loaded } from '../ui/states.tsx';
+import { PreviewEffect } from './PreviewEffect.tsx';
+import { culpritOf, identityOf, previewOf, requestOf } from './preview.ts';
+import { StagedItem } from './StagedItem.tsx';
+import { useTray } from './useTray.ts';
+
+function Outcome({ job, onDismiss }: { job: Job; onDismiss: () => void }): ReactElement {
+  return (
+    <Paper component="section" aria-label="Submitted job" withBorder p="xs">
+      <Stack gap="xs">
+        <Group gap="xs" wrap="nowrap">
+          <JobLink id={job.id}>Job {job.id}</JobLink>
+          <span role="status" aria-label="Job status">
+            <StateBadge state={job.status} />
+          </span>
+          <Text size="sm" c="dimmed" flex={1} truncate>
+            {job.crq}
+          </Text>
+          {isOver(job) && <CloseButton size="sm" aria-label="Dismiss the result" onClick={onDismiss} />}
+        </Group>
+        {job.status === 'ERROR' && <Refusal title="The job failed. Your edits are kept below.">{job.message}</Refusal>}
+        <Warnings warnings={job.warnings} />
+        {job.switches.length > 0 && <SwitchResults results={job.switches} />}
+      </Stack>
+    </Paper>
+  );
+}
+
+function Review({
+  description,
+  onDescribe,
+}: {
+  description: string;
+  onDescribe: (text: string) => void;
+}): ReactElement {
+  const { items, put, remove } = useTray();
+  const running = items.some((item) => item.job);
+  const away = useLive('switches').flatMap(({ dpid, state }) => (state === 'up' ? [] : [dpid]));
+  const queryKey = ['preview', items.map(identityOf), useRevision(), away];
+  const preview = useQuery({
+    queryKey,
+    queryFn: running ? skipToken : ({ signal }) => previewOf(items, signal),
+    gcTime: 0,
+  });
+  const error = preview.data?.error;
+  const { data: culprit } = useQuery({
+    queryKey: [...queryKey, error],
+    queryFn: error ? ({ signal }) => culpritOf(items, error, signal) : skipToken,
+    gcTime: 0,
+  });
+  const submit = useMutation({
+    mutationFn: async () => {
+      const { id } = await api.post<Job>('/jobs', { ...requestOf(items), crq: description.trim() || undefined });
+      put(items.map((item) => ({ ...item, job: id })));
+    },
+  });
+  const busy = running || submit.isPending;
+  return (
+    <>
+      <Stack component="ol" aria-label="Staged edits" gap={6} p={0} m={0} style={{ listStyle: 'none' }}>
+        {items.map((item) => (
+          <StagedItem key={item.id} item={item} atFault={item.id === culprit?.id} />
+        ))}
+      </Stack>
+      {!running && (
+        <Loaded query={preview} what="the diff">
+          {(data) => <PreviewEffect preview={data} culprit={culprit?.label} />}
+        </Loaded>
+      )}
+      <Stack gap="xs" pos="sticky" bottom={0} mt="auto" py="sm" bg="var(--mantine-color-body)">
+        {submit.error && <Refusal title="The job was not submitted">{submit.error.message}</Refusal>}
+        <TextInput
+          label="Description"
+          placeholder="Why, or a ticket number"
+          maxLength={2000}
+          value={description}
+          onChange={({ currentTarget }) => onDescribe(currentTarget.value)}
+        />
+        <Group justify="space-between">
+          <Button variant="default" disabled={busy} onClick={() => remove(...items.map(({ id }) => id))}>
+            Discard all
+          </Button>
+          <Button loading={busy} disabled={!preview.data || error !== undefined} onClick={() => submit.mutate()}>
+            Submit
+          </Button>
+        </Group>
+      </Stack>
+    </>
+  );
+}
+
+export function TrayDrawer({ job, onDismissJob }: { job: Job | undefined; onDismissJob: () => void }): ReactElement {
+  const { items, unsaved, close } = useTray();
+  const key = `weft-tray-description:${useSession().user?.name}`;
+  const [description, setDescription] = useLocalStorage({ key, defaultValue: '', getInitialValueInEffect: false });
+  const landed = job?.status === 'FINISHED' && job.crq === description.trim();
+  useEffect(() => {
+    if (landed) setDescription('');
+  }, [landed, setDescription]);
+  const leave = (): void => {
+    if (job?.status === 'FINISHED') onDismissJob();
+    close();
+  };
+  const leaveByLink = ({ target }: MouseEvent): void => {
+    if (target instanceof Element && target.closest('a')) leave();
+  };
+  return (
+    <Drawer
+      opened
+      onClose={leave}
+      position="right"
+      size={680}
+      title="Change tray"
+      onClick={leaveByLink}
+      styles={{ title: { fontWeight: 600 }, body: { paddingBottom: 0 } }}
+    >
+      <Stack gap="sm" mih="calc(100dvh - 60px)">
+        {job && <Outcome job={job} onDismiss={onDismissJob} />}
+        {unsaved && <Warnings warnings={['This browser does not let Weft store the tray, so a reload empties it.']} />}
+        {items.length > 0 ? (
+          <Review description={description} onDescribe={setDescription} />
+        ) : (
+          <Empty title="Nothing is staged">
+            Edits to switches, tenants and domains gather here, and land together as one job.
+          </Empty>
+        )}
+      </Stack>
+    </Drawer>
+  );
+}
