@@ -38,7 +38,7 @@ export class RunningDemo {
     }
   }
 
-  /** The jobs are queued in one go, so that after a crash either all of them run or none has. */
+  /** Jobs that are queued in one go land together, so a crash leaves no half-made demo. */
   private async configure(): Promise<void> {
     const jobs = this.demo.jobs.map(({ description, edits }) =>
       this.controller.jobs.run({ request: multiJob(edits), user: 'weft', source: 'weft', crq: description }),

@@ -3,6 +3,9 @@ import { z } from 'zod';
 import { messageOf } from '../../controller/log.ts';
 import { submissionSchema } from '../v1/contract/jobs.ts';
 
+/** The parser takes any depth, but a request must also be turned back into JSON to be stored. */
+const MAX_DEPTH = 500;
+
 const text = z.string().nullish();
 
 /** `method` and `params` go into the queue unchecked: a mistake in them is the job's ERROR. */
@@ -27,6 +30,7 @@ export function readBody(bytes: ArrayBuffer): Body {
     const causes = error.issues.map(({ path, message }) => `${path.join('.') || 'body'}: ${message}`);
     throw refusal(`Invalid JSON: ${causes.join('; ')}`);
   }
+  checkDepth(data);
   dropNestedCredentials(data.params);
   return data;
 }
@@ -41,17 +45,19 @@ function parseJson(bytes: Uint8Array): unknown {
   }
 }
 
+function checkDepth(value: unknown, depth = 1): void {
+  if (!isRecord(value)) return;
+  if (depth > MAX_DEPTH) throw refusal(`Invalid JSON: nested more than ${MAX_DEPTH} levels deep`);
+  for (const inner of Object.values(value)) checkDepth(inner, depth + 1);
+}
+
 /** A client may build a `multi_job` from whole requests. Their passwords must not reach the queue. */
 function dropNestedCredentials(params: unknown): void {
-  const pending = [params];
-  while (pending.length > 0) {
-    const next = pending.pop();
-    if (!isRecord(next) || !Array.isArray(next.jobs)) continue;
-    for (const job of next.jobs.filter(isRecord)) {
-      delete job.user;
-      delete job.pass;
-      pending.push(job.params);
-    }
+  if (!isRecord(params) || !Array.isArray(params.jobs)) return;
+  for (const job of params.jobs.filter(isRecord)) {
+    delete job.user;
+    delete job.pass;
+    dropNestedCredentials(job.params);
   }
 }
 

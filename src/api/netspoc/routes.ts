@@ -1,15 +1,14 @@
 /** Netspoc-API's two routes. Its clients expect every refusal as status 400 in plain text. */
 import { type Context, Hono } from 'hono';
-import { isOver, type Job } from '../../config/job.ts';
+import type { Job } from '../../config/job.ts';
 import type { Clock } from '../../controller/clock.ts';
 import type { Controller } from '../../controller/controller.ts';
 import type { Access } from '../access/access.ts';
 import { READ_ONLY_MESSAGE } from '../access/guard.ts';
 import { type AccessRule, LARGE_BODY, OPEN } from '../access/terms.ts';
+import { statusFor } from '../job-status.ts';
 import { roleAllows, type User } from '../v1/contract/access.ts';
 import { type Body, readBody, refusal } from './body.ts';
-
-const KEPT_MS = 7 * 86_400_000;
 
 /** The credentials may be in the body, so these routes sign the user in by themselves. */
 export const NETSPOC_RULES: readonly AccessRule[] = [
@@ -32,7 +31,8 @@ export function netspocRoutes(controller: Controller, access: Access, clock: Clo
       const body = readBody(await c.req.arrayBuffer());
       const user = await signIn(c, access, body);
       const job = body.id ? await controller.jobs.find(body.id) : undefined;
-      return reply(c, statusOf(job, user, clock.now()));
+      const { status } = statusFor(job, user.name, clock.now());
+      return reply(c, { status, message: job && status === 'ERROR' ? errorText(job) : undefined });
     });
 }
 
@@ -44,14 +44,6 @@ async function signIn(c: Context, access: Access, { user, pass }: Body): Promise
   if (!found) throw refusal('Local authentication failed');
   if (user && user !== found.name) throw refusal('User is not authorized');
   return found;
-}
-
-function statusOf(job: Job | undefined, asker: User, now: number): { status: string; message?: string } {
-  if (!job) return { status: 'UNKNOWN' };
-  if (!isOver(job)) return { status: job.status };
-  if (now - (job.finishedAt ?? job.submittedAt) > KEPT_MS) return { status: 'UNKNOWN' };
-  if (job.user !== asker.name) return { status: 'DENIED' };
-  return job.status === 'ERROR' ? { status: job.status, message: errorText(job) } : { status: job.status };
 }
 
 /** Clients tell an edit that cannot be made from a result that is not accepted by the first line. */
