@@ -1,11 +1,11 @@
 /** What each term of a filter expression means. See docs/editing-rules.md. */
 import { FIELDS, type Field, fieldNamed } from '../fields.ts';
-import { covers, selects } from '../match.ts';
+import { covers, selects, termOf } from '../match.ts';
 import type { Action, Match } from '../model.ts';
 import { didYouMean, fail, type Span, shown } from '../text/error.ts';
-import { formatActions, formatFlow, formatMatch, type Names } from '../text/index.ts';
+import { formatActions, formatMatch, type Names } from '../text/index.ts';
 import { readPort, readTable, unquoted } from '../text/names.ts';
-import { parseInteger } from '../text/numbers.ts';
+import { hex, parseInteger } from '../text/numbers.ts';
 import { SHORTHANDS } from '../text/protocols.ts';
 import { MatchReader } from '../text/read-match.ts';
 import { slice } from '../text/tokens.ts';
@@ -129,22 +129,40 @@ function quantityOf(key: Span, value: Span, names?: Names): Quantity {
   return exact <= Number.MAX_SAFE_INTEGER && key.text !== 'cookie' ? Number(exact) : exact;
 }
 
-function containing(value: Span, textOf: (held: HeldFlow) => string): Test {
-  const pattern = new RegExp(unquoted(value).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), 'i');
-  return (held) => pattern.test(textOf(held));
+function patternOf(value: Span): RegExp {
+  return new RegExp(unquoted(value).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), 'i');
+}
+
+/** The key already spells the match, with numbers, so only the actions have to be printed. */
+function mentioning(word: Span, names?: Names): Test {
+  const pattern = patternOf(word);
+  const named = (all: ReadonlyMap<number, string> = new Map()): Set<number> =>
+    new Set([...all].flatMap(([number, name]) => (pattern.test(name) ? number : [])));
+  const [ports, tables] = [named(names?.ports), named(names?.tables)];
+  const mayBeCookie = /^(?:0x)?[\da-f]+$/i.test(word.text);
+  return ({ key, flow, purpose }) =>
+    pattern.test(key) ||
+    tables.has(flow.table) ||
+    (ports.size > 0 && ports.has(Number(termOf(flow.match, FIELDS.in_port)?.value))) ||
+    (purpose !== undefined && pattern.test(purpose)) ||
+    (mayBeCookie && flow.cookie !== 0n && pattern.test(hex(flow.cookie))) ||
+    pattern.test(formatActions(flow.actions, names));
 }
 
 function bareWord(word: Span, names?: Names): Test {
   if (SHORTHANDS.has(word.text)) return within(word, slice(word, word.text.length), names);
   if (word.text === 'undecoded') return ({ flow }) => isOpaque(flow);
-  return containing(word, (held) => `${formatFlow(held.flow, names)} ${held.purpose ?? ''}`);
+  return mentioning(word, names);
 }
 
 function testOf({ key, test }: FilterTerm, names?: Names): Test {
   if (!test) return bareWord(key, names);
   const { operator, value } = test;
   const [quantity, text] = [QUANTITIES.get(key.text), TEXTS.get(key.text)];
-  if (text && operator === '~') return containing(value, (held) => text(held, names));
+  if (text && operator === '~') {
+    const pattern = patternOf(value);
+    return (held) => pattern.test(text(held, names));
+  }
   if (text && operator === '=') return (held) => text(held, names) === value.text;
   if (key.text === 'cookie' && operator === '=' && value.text.includes('/')) return maskedCookie(value);
   if (quantity && operator !== '~') {

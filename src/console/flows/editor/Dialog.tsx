@@ -24,7 +24,7 @@ export function Dialog({ title, onStage, onClose, children }: Props): ReactEleme
         {children}
         <Group gap="xs" pos="sticky" bottom={0} py="sm" bg="var(--mantine-color-body)">
           <Text size="xs" c="dimmed" flex={1}>
-            Nothing reaches the switch until you submit the change tray.
+            Nothing changes until you submit the tray.
           </Text>
           <Button variant="default" onClick={onClose}>
             Cancel
