@@ -1,5 +1,6 @@
 /** What a job asks for. */
 import { z } from 'zod';
+import { JobError, parseAt } from './errors.ts';
 
 const path = z.string().min(1).max(1000);
 
@@ -14,7 +15,7 @@ const select = z.enum(['strict', 'loose', 'all']).optional();
 /** Where buckets go in or come out of a group: `first`, `last`, `all` or a bucket's ID. */
 const position = z.union([z.enum(['first', 'last', 'all']), z.int().min(0)]).optional();
 
-export const editSchema = z.discriminatedUnion('method', [
+const editSchema = z.discriminatedUnion('method', [
   z.object({
     method: z.literal('add'),
     params: z.strictObject({ path, value: z.unknown().optional(), ok_if_exists: z.boolean().optional(), position }),
@@ -32,4 +33,32 @@ export type JobRequest = Edit | { method: 'multi_job'; params: { jobs: readonly 
 
 export function multiJob(jobs: readonly JobRequest[]): JobRequest {
   return { method: 'multi_job', params: { jobs } };
+}
+
+const METHODS = ['add', 'delete', 'set', 'multi_job'];
+const MAX_NESTING = 16;
+const anyRequest = z.object({ method: z.string(), params: z.record(z.string(), z.unknown()) });
+const nestedJobs = z.strictObject({ jobs: z.array(z.unknown()) });
+
+/** A request's edits, in order. */
+export function editsOf(request: unknown, place = '', depth = 0): Edit[] {
+  const { method, params } = parseAt(place, anyRequest, request);
+  if (!METHODS.includes(method))
+    throw new JobError(place, `Unknown method '${method}'; expected ${METHODS.join(', ')}`);
+  if (method !== 'multi_job') return [parseAt(place, editSchema, request)];
+  if (depth === MAX_NESTING) throw new JobError(place, `multi_job is nested more than ${MAX_NESTING} deep`);
+  const { jobs } = parseAt(place || 'params', nestedJobs, params);
+  return jobs.flatMap((job, index) => editsOf(job, `${place ? `${place}.` : 'job '}${index + 1}`, depth + 1));
+}
+
+/** What a request asks for, in a line. It may be one that `editsOf` refuses. */
+export function summaryOf(request: unknown): string {
+  const { method = 'job', params = {} } = anyRequest.safeParse(request).data ?? {};
+  const { path, value, jobs } = params;
+  if (method === 'multi_job' && Array.isArray(jobs) && jobs.length > 0) {
+    const first = anyRequest.safeParse(jobs[0]).data?.method === 'multi_job' ? 'multi_job' : summaryOf(jobs[0]);
+    return jobs.length > 1 ? `${first} and ${jobs.length - 1} more` : first;
+  }
+  const count = Array.isArray(value) && value.length > 1 ? ` (${value.length})` : '';
+  return `${method} ${typeof path === 'string' ? path : ''}`.trim().slice(0, 200) + count;
 }

@@ -22,3 +22,18 @@ export const systemClock: Clock = {
   },
   breathe: () => new Promise((resolve) => (globalThis.setImmediate ?? setTimeout)(resolve)),
 };
+
+const ITEMS_PER_TURN = 4000;
+
+/** Visits many items without holding up echoes and requests. */
+export async function forEachBreathing<T>(
+  clock: Clock,
+  items: Iterable<T>,
+  visit: (item: T, index: number) => void,
+): Promise<void> {
+  let index = 0;
+  for (const item of items) {
+    visit(item, index++);
+    if (index % ITEMS_PER_TURN === 0) await clock.breathe();
+  }
+}

@@ -119,7 +119,7 @@ export const namesSchema = z.object({
 });
 
 export const loggedMessageSchema = z.object({
-  /** Rises by one with each message. */
+  /** Rises with each message, also across connections. */
   sequence: z.int(),
   at: time,
   direction: z.enum(['sent', 'received']),

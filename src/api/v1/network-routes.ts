@@ -1,0 +1,40 @@
+import { z } from 'zod';
+import type { Clock } from '../../controller/clock.ts';
+import type { Controller } from '../../controller/controller.ts';
+import * as schemas from './contract/network.ts';
+import { EventStream } from './event-stream.ts';
+import { type Router, refuse } from './router.ts';
+import { VIEWS } from './views/collections.ts';
+
+const LISTS = {
+  switches: schemas.switchSchema,
+  links: schemas.linkSchema,
+  stations: schemas.stationSchema,
+  dataflows: schemas.dataflowSchema,
+  domains: schemas.domainSchema,
+  tenants: schemas.tenantSchema,
+  alarms: schemas.alarmSchema,
+};
+
+export function addNetworkRoutes(router: Router, controller: Controller, clock: Clock): void {
+  for (const name of Object.keys(LISTS) as (keyof typeof LISTS)[]) {
+    router.add(`GET /${name}`, { summary: `All ${name}`, reply: z.array(LISTS[name]) }, () =>
+      VIEWS[name].list(controller),
+    );
+  }
+
+  const events = new EventStream(controller, clock);
+  router.add('GET /events', { summary: 'A snapshot, then patches', media: 'text/event-stream' }, ({ c }) =>
+    c.body(events.open(), 200, {
+      'Content-Type': 'text/event-stream',
+      'Cache-Control': 'no-store',
+      'X-Accel-Buffering': 'no',
+    }),
+  );
+
+  router.add('DELETE /links/{id}', { summary: 'Forget a link that is down' }, ({ param }) => {
+    const link = controller.network.links.get(param('id')) ?? refuse(404, `There is no link ${param('id')}`);
+    if (link.up) refuse(409, `Link ${link.id} is up`);
+    controller.observer.forgetLink(link);
+  });
+}

@@ -1,0 +1,19 @@
+/** The native API, below /api/v1. See docs/api.md. */
+import type { OpenAPIHono } from '@hono/zod-openapi';
+import type { Clock } from '../../controller/clock.ts';
+import type { Controller } from '../../controller/controller.ts';
+import type { ApiEnv } from '../access/env.ts';
+import { addJobRoutes } from './job-routes.ts';
+import { addNetworkRoutes } from './network-routes.ts';
+import { Router } from './router.ts';
+import { addRuleRoutes } from './rule-routes.ts';
+import { addSwitchRoutes } from './switch-routes.ts';
+
+export function v1Routes(controller: Controller, clock: Clock): OpenAPIHono<ApiEnv> {
+  const router = new Router();
+  addNetworkRoutes(router, controller, clock);
+  addSwitchRoutes(router, controller);
+  addRuleRoutes(router, controller);
+  addJobRoutes(router, controller);
+  return router.app;
+}

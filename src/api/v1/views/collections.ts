@@ -1,0 +1,24 @@
+import type { Controller } from '../../../controller/controller.ts';
+import type { Collection, Items } from '../contract/events.ts';
+import { domainViews, linkViews, switchViews } from './physical.ts';
+import { dataflowViews, stationViews, tenantViews } from './virtual.ts';
+
+interface View<Item> {
+  list(controller: Controller): Item[];
+  /** Numbers that change whenever the list may have. */
+  dependsOn(controller: Controller): number[];
+}
+
+const configAndNetwork = ({ config, network }: Controller): number[] => [config.revision, network.version];
+const networkAndStations = ({ network }: Controller): number[] => [network.version, network.stations.version];
+
+export const VIEWS: { readonly [C in Collection]: View<Items[C]> } = {
+  switches: { list: switchViews, dependsOn: configAndNetwork },
+  links: { list: linkViews, dependsOn: configAndNetwork },
+  stations: { list: stationViews, dependsOn: networkAndStations },
+  dataflows: { list: dataflowViews, dependsOn: networkAndStations },
+  domains: { list: domainViews, dependsOn: ({ config }) => [config.revision] },
+  tenants: { list: tenantViews, dependsOn: configAndNetwork },
+  alarms: { list: ({ alarms }) => alarms.current(), dependsOn: configAndNetwork },
+  jobs: { list: ({ jobs }) => jobs.recent(), dependsOn: ({ jobs }) => [jobs.version] },
+};

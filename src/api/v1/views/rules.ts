@@ -1,0 +1,79 @@
+/** A switch's flows, groups and meters, read from it, each with its owner. */
+import { rulesPath } from '../../../config/path.ts';
+import type { Controller } from '../../../controller/controller.ts';
+import { ifSupported } from '../../../controller/switches/connection.ts';
+import type { Switch } from '../../../controller/switches/switch.ts';
+import { isGenerated } from '../../../fabric/layout.ts';
+import type { Counters } from '../../../openflow/messages.ts';
+import type { HeldFlow } from '../../../openflow/query/index.ts';
+import { formatRule, type Rule } from '../../../openflow/rule.ts';
+import { formatBucket } from '../../../openflow/text/index.ts';
+import type { GroupRow, MeterRow, Owner } from '../contract/rules.ts';
+
+function ownership(
+  { config, fabric }: Controller,
+  { dpid }: Switch,
+  list: Rule['list'],
+): (rule: Rule) => { owner: Owner; purpose?: string } {
+  const path = rulesPath(dpid, list);
+  return (rule) => {
+    if (isGenerated(rule)) return { owner: 'weft', purpose: fabric.rules.get(dpid, rule.key)?.purpose };
+    return { owner: config.get(path, rule.key) === undefined ? 'foreign' : 'operator' };
+  };
+}
+
+export function countsView(counters: Counters | undefined): { packets: string; bytes: string } {
+  return { packets: String(counters?.packets ?? 0), bytes: String(counters?.bytes ?? 0) };
+}
+
+export async function heldFlows(controller: Controller, target: Switch, maxAge: number): Promise<HeldFlow[]> {
+  const fresh = target.connected && controller.clock.now() - target.holdings.readAt < maxAge;
+  if (!fresh) await target.readAllFlows();
+  const ownerOf = ownership(controller, target, 'flows');
+  return Array.from(target.holdings.flows.values(), (held) => {
+    const { key, flow, packets, bytes, seconds, packetRate, bitRate } = held;
+    const { owner, purpose } = ownerOf(held);
+    return { key, flow, owner, purpose, packets, bytes, seconds, packetRate, bitRate };
+  });
+}
+
+export async function groupRows(controller: Controller, target: Switch): Promise<GroupRow[]> {
+  await target.readGroupsAndMeters();
+  const stats = new Map((await ifSupported(target.live.list('group_stats', {})))?.map((one) => [one.group, one]));
+  const ownerOf = ownership(controller, target, 'groups');
+  return Array.from(target.holdings.groups.values(), (rule) => {
+    const { id, type, buckets } = rule.group;
+    const counted = stats.get(id);
+    return {
+      id,
+      type,
+      text: formatRule(rule),
+      ...ownerOf(rule),
+      ...countsView(counted),
+      references: counted?.references ?? 0,
+      buckets: buckets.map((bucket, index) => ({
+        text: formatBucket(bucket, undefined, type),
+        ...countsView(counted?.buckets[index]),
+      })),
+    };
+  }).sort((a, b) => a.id - b.id);
+}
+
+export async function meterRows(controller: Controller, target: Switch): Promise<MeterRow[]> {
+  await target.readGroupsAndMeters();
+  const stats = new Map((await ifSupported(target.live.list('meter_stats', {})))?.map((one) => [one.meter, one]));
+  const ownerOf = ownership(controller, target, 'meters');
+  return Array.from(target.holdings.meters.values(), (rule) => {
+    const { id, unit, bands } = rule.meter;
+    const counted = stats.get(id);
+    return {
+      id,
+      unit,
+      text: formatRule(rule),
+      ...ownerOf(rule),
+      ...countsView(counted),
+      flows: counted?.flows ?? 0,
+      bands: bands.map(({ type, rate, burst }, index) => ({ type, rate, burst, ...countsView(counted?.bands[index]) })),
+    };
+  }).sort((a, b) => a.id - b.id);
+}

@@ -1,0 +1,71 @@
+/** A switch's tables, queues and settings, read from it. */
+import type { Controller } from '../../../controller/controller.ts';
+import { namesOn } from '../../../controller/names.ts';
+import { ifSupported } from '../../../controller/switches/connection.ts';
+import { MISS_ACTIONS } from '../../../controller/switches/settings.ts';
+import type { Switch } from '../../../controller/switches/switch.ts';
+import { TABLE_CONFIG, type TableFeatures } from '../../../openflow/messages.ts';
+import { describeProperty } from '../../../openflow/table-properties.ts';
+import type * as v1 from '../contract/rules.ts';
+import { countsView } from './rules.ts';
+
+export async function tableRows({ config }: Controller, target: Switch): Promise<v1.TableRow[]> {
+  const [stats, descriptions] = await Promise.all([
+    target.live.list('table_stats', {}),
+    ifSupported(target.live.list('table_descriptions', {})),
+    target.readTableFeatures(),
+  ]);
+  const { tables } = namesOn(config, target);
+  return stats.map(({ table, active, lookups, matches, legacy }) => {
+    const description = descriptions?.find((one) => one.table === table);
+    const vacancy = (description?.config ?? 0) & TABLE_CONFIG.vacancy_events ? description?.vacancy : undefined;
+    return {
+      table,
+      name: tables.get(table),
+      flows: active,
+      lookups: String(lookups),
+      matches: String(matches),
+      maxEntries: legacy?.maxEntries ?? target.tableFeatures.find((one) => one.table === table)?.maxEntries,
+      miss: legacy?.config === undefined ? undefined : MISS_ACTIONS[legacy.config & 3],
+      eviction: description && Boolean(description.config & TABLE_CONFIG.eviction),
+      vacancy: vacancy && { down: vacancy.down, up: vacancy.up },
+    };
+  });
+}
+
+export function tableFeaturesView(features: TableFeatures): v1.TableFeatures {
+  const { table, name, maxEntries, metadataMatch, metadataWrite, properties } = features;
+  return {
+    table,
+    name,
+    maxEntries,
+    metadataMatch: `0x${metadataMatch.toString(16)}`,
+    metadataWrite: `0x${metadataWrite.toString(16)}`,
+    properties: Object.fromEntries(properties.map(describeProperty)),
+  };
+}
+
+export async function queueRows(target: Switch): Promise<v1.QueueRow[]> {
+  const queues = (await ifSupported(target.live.list('queue_stats', {}))) ?? [];
+  return queues.map((stats) => ({
+    port: stats.port,
+    queue: stats.queue,
+    errors: String(stats.errors),
+    ...countsView(stats),
+  }));
+}
+
+export async function settingsView({ live }: Switch): Promise<v1.SwitchSettings> {
+  const [{ fragments }, role, tlv] = await Promise.all([
+    live.request({ type: 'get_config_request' }, 'get_config_reply'),
+    ifSupported(live.request({ type: 'role_request', role: 'nochange', generation: 0n }, 'role_reply')),
+    ifSupported(live.request({ type: 'tlv_table_request' }, 'tlv_table_reply')),
+  ]);
+  const tlvMaps = tlv?.mappings.map(({ index, optionClass, optionType, length }) => ({
+    index,
+    class: optionClass,
+    type: optionType,
+    length,
+  }));
+  return { fragments, role: role?.role, tlvMaps };
+}

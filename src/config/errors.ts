@@ -1,0 +1,36 @@
+import { closest, distance } from 'fastest-levenshtein';
+import type { z } from 'zod';
+import type { FailureCause } from './job.ts';
+
+/** Why a job cannot land: the place, then the cause. */
+export class JobError extends Error {
+  override readonly name = 'JobError';
+
+  constructor(
+    place: string,
+    reason: string,
+    readonly failure: FailureCause = 'invalid',
+  ) {
+    super(place ? `${place}: ${reason}` : reason);
+  }
+}
+
+export function unknownWord(what: string, word: string, known: readonly string[]): string {
+  if (known.length === 0) return `unknown ${what} '${word}'; there is none here`;
+  const near = closest(word, known);
+  const hint = distance(word, near) <= 2 ? `did you mean '${near}'?` : `expected one of ${known.join(', ')}`;
+  return `unknown ${what} '${word}'; ${hint}`;
+}
+
+export function parseAt<T>(place: string, schema: z.ZodType<T>, value: unknown): T {
+  const result = schema.safeParse(value);
+  if (result.success) return result.data;
+  const [issue] = result.error.issues;
+  const reason = issue?.message.replace(/^Invalid input: /, '').replace(/, received undefined$/, ', but it is missing');
+  throw new JobError([place, ...(issue?.path ?? [])].filter((step) => step !== '').join(','), reason ?? 'invalid');
+}
+
+/** `a, b, c and 4 more`. */
+export function someOf(names: readonly string[], separator = ', '): string {
+  return names.slice(0, 3).join(separator) + (names.length > 3 ? ` and ${names.length - 3} more` : '');
+}

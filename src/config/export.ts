@@ -1,0 +1,30 @@
+/** Config as nested JSON, in the form that `add` and `set` take. */
+import { parsePath } from './path.ts';
+import { RULE_LISTS } from './schema.ts';
+import { type ConfigReader, joinPath } from './tree.ts';
+
+/** `undefined` if nothing is there. The empty path gives the whole tree. */
+export function exportConfig(config: ConfigReader, text: string): unknown {
+  if (text === '') return contents(config, '');
+  const { place, attribute, rules } = parsePath(text);
+  if (rules) return lines(config, `${place.path},${rules}`);
+  const attributes = config.get(place.parent, place.name);
+  if (typeof attributes !== 'object') return undefined;
+  return attribute ? attributes[attribute] : { ...attributes, ...contents(config, place.path) };
+}
+
+function contents(config: ConfigReader, path: string): Record<string, unknown> {
+  const found: Record<string, unknown> = {};
+  for (const [name, attributes] of config.list(path)) {
+    found[name] = Object.assign({}, attributes, contents(config, joinPath(path, name)));
+  }
+  for (const list of RULE_LISTS) {
+    const rules = lines(config, joinPath(path, list));
+    if (rules.length > 0) found[list] = rules;
+  }
+  return found;
+}
+
+function lines(config: ConfigReader, path: string): unknown[] {
+  return Array.from(config.list(path), ([, text]) => text);
+}

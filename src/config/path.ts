@@ -1,0 +1,80 @@
+/** Paths: objects as `kind:name`, joined by commas, and at most one attribute or rule list at the end. */
+import type { Dpid } from '../openflow/model.ts';
+import { JobError, parseAt, unknownWord } from './errors.ts';
+import { ATTRIBUTES, KINDS, type Kind, RULE_LISTS, type RuleList } from './schema.ts';
+import { joinPath } from './tree.ts';
+
+/** An object's place in the tree, in its one spelling. */
+export interface Place {
+  readonly within?: Place;
+  readonly kind: Kind;
+  /** Without the kind. */
+  readonly id: string;
+  /** The entry's parent and name. */
+  readonly parent: string;
+  readonly name: string;
+  readonly path: string;
+}
+
+export interface Path {
+  readonly place: Place;
+  readonly attribute?: string;
+  readonly rules?: RuleList;
+}
+
+const ALL_KINDS = Object.keys(KINDS) as Kind[];
+
+export function kindsWithin(kind: Kind | undefined): Kind[] {
+  return ALL_KINDS.filter((child) => (kind ? KINDS[child].within.includes(kind) : KINDS[child].within.length === 0));
+}
+
+export function childPlace(within: Place | undefined, step: string): Place {
+  const parent = within?.path ?? '';
+  const asGiven = joinPath(parent, step);
+  const colon = step.indexOf(':');
+  const kinds = kindsWithin(within?.kind);
+  if (colon < 0) throw new JobError(asGiven, `expected kind:name, with a kind among ${kinds.join(', ')}`);
+  const kind = kinds.find((known) => known === step.slice(0, colon));
+  if (!kind) throw new JobError(asGiven, unknownWord('kind of object', step.slice(0, colon), kinds));
+  const id = parseAt(asGiven, KINDS[kind].name, step.slice(colon + 1));
+  return { within, kind, id, parent, name: `${kind}:${id}`, path: joinPath(parent, `${kind}:${id}`) };
+}
+
+export function ruleListOf(place: Place, word: string): RuleList | undefined {
+  return place.kind === 'switch' ? RULE_LISTS.find((list) => list === word) : undefined;
+}
+
+export function checkAttribute(place: Place, attribute: string): void {
+  const known = Object.keys(ATTRIBUTES[place.kind].shape);
+  if (known.includes(attribute)) return;
+  const words = place.kind === 'switch' ? [...RULE_LISTS, ...known] : known;
+  throw new JobError(place.path, unknownWord('attribute', attribute, words));
+}
+
+export function parsePath(text: string): Path {
+  const [first = '', ...steps] = text.split(',').map((step) => step.trim());
+  let place = childPlace(undefined, first);
+  for (const [index, step] of steps.entries()) {
+    if (step.includes(':')) {
+      place = childPlace(place, step);
+      continue;
+    }
+    const rules = ruleListOf(place, step);
+    if (!rules) checkAttribute(place, step);
+    if (index < steps.length - 1) throw new JobError(text, `nothing lies below '${step}'`);
+    return rules ? { place, rules } : { place, attribute: step };
+  }
+  return { place };
+}
+
+export function rulesPath(dpid: Dpid, list: RuleList): string {
+  return `switch:${dpid},${list}`;
+}
+
+/** The name of the top-level object that an entry belongs to, if that is of the given kind. */
+export function topLevelName(kind: Kind, { parent, name }: { parent: string; name: string }): string | undefined {
+  const path = parent || name;
+  if (!path.startsWith(`${kind}:`)) return undefined;
+  const end = path.indexOf(',');
+  return path.slice(kind.length + 1, end < 0 ? undefined : end);
+}

@@ -1,0 +1,165 @@
+/** The controller: its parts, put together and set running. */
+import type { Job } from '../config/job.ts';
+import { Config, listObjects } from '../config/tree.ts';
+import { Fabric } from '../fabric/fabric.ts';
+import type { Channel } from '../openflow/channel.ts';
+import { Alarms } from './alarms.ts';
+import type { Cancel, Clock } from './clock.ts';
+import { ROUND_MS } from './discovery.ts';
+import { Facts } from './facts.ts';
+import { JobQueue, RECENT_JOBS } from './jobs/queue.ts';
+import { Learning } from './learning.ts';
+import { type Log, messageOf } from './log.ts';
+import { Network } from './network.ts';
+import { Observer } from './observer.ts';
+import { Reconciler } from './reconciler.ts';
+import { POLL_MS, Statistics } from './statistics.ts';
+import type { Store, StoredState } from './store.ts';
+import { Switchboard } from './switchboard.ts';
+import { ConnectionLost } from './switches/connection.ts';
+import type { Switch } from './switches/switch.ts';
+import { UndoLog } from './undo-log.ts';
+
+export interface ControllerOptions {
+  readonly store: Store;
+  readonly clock: Clock;
+  readonly log: Log;
+  readonly discovery: boolean;
+  readonly readOnly: boolean;
+}
+
+const TICK_MS = 250;
+
+/** A switch is audited this often, or less often where that would mean reading more flows a second than this. */
+const AUDIT = { everyMs: 10_000, flowsPerSecond: 4000 } as const;
+
+export class Controller {
+  readonly config: Config;
+  readonly network: Network;
+  readonly fabric: Fabric;
+  readonly learning: Learning;
+  readonly observer: Observer;
+  readonly jobs: JobQueue;
+  readonly alarms: Alarms;
+  readonly store: Store;
+  readonly clock: Clock;
+  readonly readOnly: boolean;
+
+  private readonly facts: Facts;
+  private readonly reconciler: Reconciler;
+  private readonly statistics: Statistics;
+  private readonly switchboard: Switchboard;
+  private readonly timers: Cancel[];
+  private readonly auditedAt = new WeakMap<Switch, number>();
+  private auditAllowance = 0;
+  private ticks = 0;
+
+  static async start(options: ControllerOptions): Promise<Controller> {
+    const { store } = options;
+    return new Controller(options, await store.load(), await store.jobs({ limit: RECENT_JOBS }));
+  }
+
+  private constructor(
+    private readonly options: ControllerOptions,
+    state: StoredState,
+    recent: readonly Job[],
+  ) {
+    const { store, clock, log, readOnly } = options;
+    const discovery = options.discovery && !readOnly;
+    const config = new Config(state.revision, state.entries);
+    const facts = new Facts(state.facts, store, clock, log);
+    const network = new Network(facts, clock, options.discovery);
+    const fabric = new Fabric(config, network, facts, discovery);
+    const learning = new Learning(network, fabric, clock);
+    const undoLog = new UndoLog(facts);
+    const statistics = new Statistics(network, fabric, clock);
+    const shared = { config, network, fabric, learning, undoLog, clock, log, readOnly };
+    const reconciler = new Reconciler({
+      ...shared,
+      book: fabric.rules,
+      expire: (one, keys) => this.jobs.expire(one, keys),
+    });
+    const observer = new Observer({ ...shared, reconciler, statistics, discovery });
+
+    fabric.topologyChanged();
+    fabric.configure(config, listObjects(config, '', 'vtn').keys());
+    fabric.rules.takeChanges();
+
+    this.config = config;
+    this.network = network;
+    this.fabric = fabric;
+    this.learning = learning;
+    this.observer = observer;
+    this.store = store;
+    this.clock = clock;
+    this.readOnly = readOnly;
+    this.facts = facts;
+    this.reconciler = reconciler;
+    this.statistics = statistics;
+    this.jobs = new JobQueue({ ...shared, reconciler, observer, facts, store }, state, recent);
+    this.switchboard = new Switchboard(
+      {
+        readOnly,
+        attach: (connection, profile) => observer.attach(connection, profile),
+        changed: () => network.version++,
+      },
+      clock,
+      log,
+    );
+    this.alarms = new Alarms({ ...shared, observer, switchboard: this.switchboard });
+    this.timers = [clock.every(TICK_MS, () => this.tick()), clock.every(ROUND_MS, () => observer.discovery?.round())];
+    facts.started();
+  }
+
+  /** Takes a connection to a switch, whichever side dialled. */
+  accept(channel: Channel): void {
+    this.inBackground(this.switchboard.accept(channel));
+  }
+
+  /** Lets the job in progress end. Jobs that still wait are run after the next start. */
+  async stop(): Promise<void> {
+    for (const cancel of this.timers) cancel();
+    await this.jobs.stop();
+    this.switchboard.stop();
+    this.observer.stop();
+    await this.facts.save();
+  }
+
+  /** Each tick polls a share of the switches, so that a large network's replies do not all come at once. */
+  private tick(): void {
+    const ticksPerPoll = POLL_MS / TICK_MS;
+    const turn = this.ticks++ % ticksPerPoll;
+    const switches = [...this.network.switches.values()];
+    for (const [index, one] of switches.entries()) {
+      if (one.synced && index % ticksPerPoll === turn) this.inBackground(this.statistics.poll(one));
+    }
+    this.auditDue(switches.filter(({ synced }) => synced));
+    this.observer.noticeLostSwitches();
+    if (turn === 0) {
+      this.learning.age();
+      this.reconciler.push();
+    }
+  }
+
+  private auditDue(switches: Switch[]): void {
+    const now = this.clock.now();
+    const lastAudit = (one: Switch): number => Math.max(one.since, this.auditedAt.get(one) ?? 0);
+    const due = switches
+      .filter((one) => now - lastAudit(one) >= AUDIT.everyMs)
+      .sort((a, b) => lastAudit(a) - lastAudit(b));
+    this.auditAllowance = due.length > 0 ? this.auditAllowance + (AUDIT.flowsPerSecond * TICK_MS) / 1000 : 0;
+    for (const one of due) {
+      if (one.holdings.flows.size > this.auditAllowance) break;
+      this.auditAllowance -= one.holdings.flows.size;
+      this.auditedAt.set(one, now);
+      this.inBackground(this.observer.refreshPorts(one).then(() => this.reconciler.audit(one)));
+    }
+  }
+
+  private inBackground(work: Promise<unknown>): void {
+    work.catch((error) => {
+      if (!(error instanceof ConnectionLost))
+        this.options.log.error({ error: messageOf(error) }, 'background work failed');
+    });
+  }
+}

@@ -1,0 +1,216 @@
+/**
+ * Finds links with LLDP. A link needs all of this, none of which a host's word can give:
+ * - each probe carries a random token that Weft sent out of that very port a moment ago;
+ * - each end hears the other, and neither hears or is heard by a third port;
+ * - neither port is mapped to a tenant or marked as an edge;
+ * - a probe addressed to its own sender arrives. A cable passes that one; a learning switch in between does not.
+ */
+import { PROBE_MAC } from '../fabric/layout.ts';
+import { type Endpoint, endpointKey } from '../fabric/network.ts';
+import { PORT } from '../openflow/model.ts';
+import { buildLldp, type Frame, parseLldp } from '../packet/index.ts';
+import type { Cancel, Clock } from './clock.ts';
+import { type Link, linkBetween, type Network } from './network.ts';
+import { isPortUp, type Switch } from './switches/switch.ts';
+
+export const ROUND_MS = 3000;
+const MISSED_ROUNDS = 3;
+const TOKEN_LIFE_MS = 1500;
+/** Long enough for a flooded probe to be heard at all its ports before any of them is believed. */
+const SETTLE_MS = 100;
+
+interface Probe {
+  readonly from: Endpoint;
+  readonly sentAt: number;
+  readonly selfAddressed: boolean;
+}
+
+/** That one port hears another. */
+interface Sighting {
+  readonly from: Endpoint;
+  readonly at: Endpoint;
+  /** It hears the self-addressed probe too. */
+  direct: boolean;
+  missed: number;
+}
+
+export interface DiscoveryHost {
+  isEdgePort(end: Endpoint): boolean;
+  linksChanged(): void;
+}
+
+export class Discovery {
+  /** Ports that reach each other through something other than a cable. */
+  sharedSegments: Endpoint[][] = [];
+  private readonly probes = new Map<string, Probe>();
+  /** Each sighting is under both its ports. */
+  private readonly sightings = new Map<string, Sighting[]>();
+  private cancelJudgement?: Cancel;
+
+  constructor(
+    private readonly network: Network,
+    private readonly clock: Clock,
+    private readonly host: DiscoveryHost,
+  ) {
+    for (const { a, b, up } of network.links.values()) {
+      if (up)
+        for (const [from, at] of [
+          [a, b],
+          [b, a],
+        ] as const)
+          this.add({ from, at, direct: true, missed: 0 });
+    }
+  }
+
+  round(): void {
+    const now = this.clock.now();
+    for (const [token, { sentAt }] of this.probes) if (now - sentAt > TOKEN_LIFE_MS) this.probes.delete(token);
+    for (const sighting of new Set([...this.sightings.values()].flat())) {
+      if (this.canHear(sighting) && ++sighting.missed > MISSED_ROUNDS) this.remove(sighting);
+    }
+    for (const one of this.network.switches.values()) this.probeSwitch(one);
+    this.judgeSoon();
+  }
+
+  probeSwitch({ dpid, ports }: Switch): void {
+    for (const port of ports.keys()) this.probe({ dpid, port });
+  }
+
+  probe(from: Endpoint): void {
+    const known = this.sightings.get(endpointKey(from)) ?? [];
+    if (known.length > 0) this.send(from, true);
+    if (known.length === 0 || known.some(({ direct }) => !direct)) this.send(from, false);
+  }
+
+  heard(at: Endpoint, frame: Frame): void {
+    const probe = this.probes.get(parseLldp(frame)?.description ?? '');
+    if (!probe || this.clock.now() - probe.sentAt > TOKEN_LIFE_MS || !this.mayLink(at)) return;
+    const { from, selfAddressed } = probe;
+    if (sameEnd(from, at) || selfAddressed !== (frame.destination === PROBE_MAC)) return;
+    const known = this.sightings.get(endpointKey(at))?.find((one) => sameEnd(one.from, from));
+    if (known) {
+      if (selfAddressed || !known.direct) known.missed = 0;
+      if (known.direct || !selfAddressed) return;
+      known.direct = true;
+    } else {
+      for (const end of [from, at]) this.forgetWhere(end, (old) => !this.canHear(old));
+      this.add({ from, at, direct: selfAddressed, missed: 0 });
+      this.probe(from);
+      this.probe(at);
+    }
+    this.judgeSoon();
+  }
+
+  /** A port went down, is gone or became an edge port. Its link is down at once. */
+  portLost(end: Endpoint): void {
+    this.forgetWhere(end, () => true);
+    const link = this.network.linkAt(end);
+    if (link?.up) this.takeDown(link);
+  }
+
+  stop(): void {
+    this.cancelJudgement?.();
+  }
+
+  private send(from: Endpoint, selfAddressed: boolean): void {
+    const sender = this.network.switches.get(from.dpid);
+    if (!sender?.synced || !this.mayLink(from)) return;
+    const token = `weft ${crypto.getRandomValues(new Uint32Array(4)).join('.')}`;
+    const data = buildLldp({
+      source: PROBE_MAC,
+      chassis: from.dpid,
+      port: String(from.port),
+      ttl: 12,
+      description: token,
+    });
+    if (selfAddressed) data.copyWithin(0, 6, 12);
+    this.probes.set(token, { from, selfAddressed, sentAt: this.clock.now() });
+    const actions = [{ type: 'output', port: from.port } as const];
+    sender.connection?.send({ type: 'packet_out', inPort: PORT.CONTROLLER, actions, data });
+  }
+
+  private mayLink(end: Endpoint): boolean {
+    const port = this.network.portAt(end);
+    return port !== undefined && end.port <= PORT.MAX && isPortUp(port) && !this.host.isEdgePort(end);
+  }
+
+  /** Silence means nothing while either switch is away: the cable may well be carrying traffic. */
+  private canHear({ from, at }: Sighting): boolean {
+    return [from, at].every(({ dpid }) => this.network.switches.get(dpid)?.synced);
+  }
+
+  private add(sighting: Sighting): void {
+    for (const key of [sighting.from, sighting.at].map(endpointKey)) {
+      this.sightings.set(key, [...(this.sightings.get(key) ?? []), sighting]);
+    }
+  }
+
+  private remove(sighting: Sighting): void {
+    for (const key of [sighting.from, sighting.at].map(endpointKey)) {
+      const left = this.sightings.get(key)?.filter((other) => other !== sighting) ?? [];
+      if (left.length > 0) this.sightings.set(key, left);
+      else this.sightings.delete(key);
+    }
+  }
+
+  private forgetWhere(end: Endpoint, test: (sighting: Sighting) => boolean): void {
+    for (const sighting of this.sightings.get(endpointKey(end)) ?? []) if (test(sighting)) this.remove(sighting);
+  }
+
+  private judgeSoon(): void {
+    this.cancelJudgement ??= this.clock.after(SETTLE_MS, () => {
+      this.cancelJudgement = undefined;
+      this.judge();
+    });
+  }
+
+  private judge(): void {
+    const cables = new Map<string, Link>();
+    const shared: Endpoint[][] = [];
+    for (const { ends, sightings } of this.segments()) {
+      const [a, b] = ends;
+      const mutual = a && b && ends.length === 2 && sightings.length === 2;
+      if (mutual && sightings.every(({ direct }) => direct)) {
+        const link = linkBetween(a, b, this.clock.now());
+        cables.set(link.id, link);
+      } else if (ends.length > 2 || (mutual && !sightings.some(({ direct }) => direct))) {
+        shared.push(ends.sort((x, y) => (endpointKey(x) < endpointKey(y) ? -1 : 1)));
+      }
+    }
+    if (shared.length > 0 || this.sharedSegments.length > 0) this.network.version++;
+    this.sharedSegments = shared;
+    for (const link of [...this.network.links.values()]) if (link.up && !cables.has(link.id)) this.takeDown(link);
+    for (const link of cables.values()) {
+      if (this.network.links.get(link.id)?.up) continue;
+      this.network.putLink(link);
+      this.host.linksChanged();
+    }
+  }
+
+  /** The groups of ports that sightings connect. */
+  private *segments(): Iterable<{ ends: Endpoint[]; sightings: Sighting[] }> {
+    const seen = new Set<string>();
+    for (const [start, first] of this.sightings) {
+      if (seen.has(start)) continue;
+      const ends: Endpoint[] = [];
+      const found = new Set(first);
+      for (const { from, at } of found) {
+        for (const end of [from, at].filter((one) => !seen.has(endpointKey(one)))) {
+          seen.add(endpointKey(end));
+          ends.push(end);
+          for (const next of this.sightings.get(endpointKey(end)) ?? []) found.add(next);
+        }
+      }
+      yield { ends, sightings: [...found] };
+    }
+  }
+
+  private takeDown(link: Link): void {
+    this.network.putLink({ ...link, up: false, since: this.clock.now() });
+    this.host.linksChanged();
+  }
+}
+
+function sameEnd(a: Endpoint, b: Endpoint): boolean {
+  return a.dpid === b.dpid && a.port === b.port;
+}

@@ -1,0 +1,94 @@
+/** Where a switch differs from config and from the generated rules. */
+import { rulesPath } from '../config/path.ts';
+import { RULE_LISTS } from '../config/schema.ts';
+import type { Config } from '../config/tree.ts';
+import { isGenerated } from '../fabric/layout.ts';
+import type { RuleBook } from '../fabric/rulebook.ts';
+import type { Flow } from '../openflow/model.ts';
+import { formatRule, type Rule, storedRule } from '../openflow/rule.ts';
+import { type Dialect, sameFlow, sameGroup, sameMeter } from '../openflow/wire/index.ts';
+import { type Clock, forEachBreathing } from './clock.ts';
+import type { Switch } from './switches/switch.ts';
+import type { Write } from './switches/writer.ts';
+
+/** Whether `held` is what installing `wanted` leaves on a switch. */
+export function isInstalled(dialect: Dialect, wanted: Rule | undefined, held: Rule | undefined): boolean {
+  if (wanted?.list === 'flows' && held?.list === 'flows') {
+    return wanted.flow === held.flow || sameFlow(dialect, wanted.flow, held.flow);
+  }
+  if (wanted?.list === 'groups' && held?.list === 'groups') return sameGroup(dialect, wanted.group, held.group);
+  if (wanted?.list === 'meters' && held?.list === 'meters') return sameMeter(wanted.meter, held.meter);
+  return wanted === held;
+}
+
+/** The writes that bring these keys in line with the generated rules. */
+export function generatedWrites(target: Switch, book: RuleBook, keys: Iterable<string>): Write[] {
+  const writes: Write[] = [];
+  for (const key of keys) {
+    const [rule, held] = [book.get(target.dpid, key), target.holdings.get(key)];
+    if (rule ? !isInstalled(target.live.dialect, rule, held) : held && isGenerated(held)) writes.push({ key, rule });
+  }
+  return writes;
+}
+
+/** The keys of all generated rules that it should hold or does hold. */
+export function generatedKeys({ dpid, holdings }: Switch, book: RuleBook): Set<string> {
+  const keys = new Set(Array.from(book.rulesOf(dpid), ({ key }) => key));
+  for (const list of RULE_LISTS) for (const held of holdings[list].values()) if (isGenerated(held)) keys.add(held.key);
+  return keys;
+}
+
+export interface OperatorDrift {
+  readonly writes: Write[];
+  /** The keys of flows that are gone and may have timed out. They are not put back. */
+  readonly expired: string[];
+}
+
+/** `activeAt` says when a flow was last known to carry traffic. */
+export async function operatorDrift(
+  target: Switch,
+  config: Config,
+  clock: Clock,
+  activeAt: ReadonlyMap<string, number>,
+): Promise<OperatorDrift> {
+  const drift: OperatorDrift = { writes: [], expired: [] };
+  const { dialect } = target.live;
+  for (const list of RULE_LISTS) {
+    const path = rulesPath(target.dpid, list);
+    await forEachBreathing(clock, config.list(path), ([key, text]) => {
+      const held = target.holdings.get(key);
+      if (held && formatRule(held) === text) return;
+      let rule = storedRule(key, String(text));
+      if (rule.list === 'flows') {
+        const installedAt = config.stamp(path, key)?.at ?? 0;
+        const now = clock.now();
+        if (
+          !held &&
+          mayHaveExpired(rule.flow, now - installedAt, now - Math.max(installedAt, activeAt.get(key) ?? 0))
+        ) {
+          drift.expired.push(key);
+          return;
+        }
+        rule = {
+          ...rule,
+          flow: withTimeLeft(rule.flow, now - installedAt, held?.list === 'flows' ? held.flow : undefined),
+        };
+      }
+      if (!isInstalled(dialect, rule, held)) drift.writes.push({ key, rule });
+    });
+  }
+  return drift;
+}
+
+function mayHaveExpired({ hardTimeout, idleTimeout }: Flow, ageMs: number, idleMs: number): boolean {
+  const isPast = (timeout: number, milliseconds: number): boolean =>
+    timeout > 0 && milliseconds >= (timeout - 1) * 1000;
+  return isPast(hardTimeout, ageMs) || isPast(idleTimeout, idleMs);
+}
+
+/** A flow that is put back lives for the rest of its hard timeout only; that shorter timeout is no drift afterwards. */
+function withTimeLeft(flow: Flow, ageMs: number, held: Flow | undefined): Flow {
+  if (flow.hardTimeout === 0) return flow;
+  if (held?.hardTimeout && held.hardTimeout <= flow.hardTimeout) return { ...flow, hardTimeout: held.hardTimeout };
+  return { ...flow, hardTimeout: Math.max(1, flow.hardTimeout - Math.floor(ageMs / 1000)) };
+}

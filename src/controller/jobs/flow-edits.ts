@@ -1,0 +1,99 @@
+/** `add`, `delete` and `set` on a switch's flows. */
+import { JobError } from '../../config/errors.ts';
+import type { Edit } from '../../config/request.ts';
+import { isGenerated } from '../../fabric/layout.ts';
+import { checkFlow } from '../../openflow/check.ts';
+import { selects } from '../../openflow/match.ts';
+import { ALL_TABLES, DEFAULT_PRIORITY, type Flow, flow } from '../../openflow/model.ts';
+import { flowRule, type Rule } from '../../openflow/rule.ts';
+import { flowKey, parseFlowFilter } from '../../openflow/text/index.ts';
+import { forEachBreathing } from '../clock.ts';
+import { messageOf } from '../log.ts';
+import type { RuleEditor } from './rule-editor.ts';
+import type { Line } from './rule-lines.ts';
+
+type Selector = ReturnType<typeof parseFlowFilter>;
+
+const WHOLE_COOKIE = 0xffffffffffffffffn;
+
+export async function editFlows(editor: RuleEditor, { method, params }: Edit): Promise<void> {
+  const { plan, target, clock } = editor;
+  if (method === 'add') {
+    await forEachBreathing(clock, await editor.wholeRules(), ({ value }) => plan.put(target, value));
+  } else if (params.select === 'strict' || params.select === 'loose') {
+    await editSelected(editor, method, params.select === 'strict');
+  } else if (method === 'delete') {
+    await deleteNamed(editor);
+  } else {
+    await target.readAllFlows();
+    await editor.replace(params.select === 'all');
+  }
+}
+
+async function deleteNamed(editor: RuleEditor): Promise<void> {
+  const { plan, target, lines, clock } = editor;
+  const named = await lines.read((text, names) => {
+    const selector = parseFlowFilter(text, names);
+    const identity = flow(selector);
+    return { selector, identity, key: flowKey(identity) };
+  });
+  const unknown = named.filter(({ value }) => plan.configured(target, value.key) === undefined);
+  await target.readSomeFlows(new Map(unknown.map(({ value }) => [value.key, () => value.identity])));
+  await forEachBreathing(clock, named, (line) => {
+    const { selector, key } = line.value;
+    if (selector.cookieMask !== undefined || selector.outPort !== undefined || selector.outGroup !== undefined) {
+      throw new JobError(lines.place(line), "a cookie mask, out_port or out_group needs 'select'");
+    }
+    const { actions, cookie } = selector;
+    editor.removeOne(line, key, (current) =>
+      current.list === 'flows'
+        ? {
+            ...current,
+            flow: { ...current.flow, actions: actions ?? current.flow.actions, cookie: cookie ?? current.flow.cookie },
+          }
+        : current,
+    );
+  });
+}
+
+/** As in ovs-ofctl, a delete without a table looks in all of them, and a modify in table 0. */
+async function editSelected(editor: RuleEditor, method: 'delete' | 'set', strict: boolean): Promise<void> {
+  const { plan, target, lines, clock } = editor;
+  const selectors = await lines.read((text, names): Selector => {
+    const selector = parseFlowFilter(text, names);
+    return {
+      ...selector,
+      table: selector.table ?? (method === 'set' ? 0 : ALL_TABLES),
+      priority: selector.priority ?? DEFAULT_PRIORITY,
+      cookieMask: selector.cookieMask ?? (selector.cookie === undefined ? 0n : WHOLE_COOKIE),
+    };
+  }, true);
+  const [only] = selectors.length === 1 ? selectors : [];
+  await (only ? target.readFlows(only.value) : target.readAllFlows());
+  for (const [index, line] of selectors.entries()) {
+    const selector = line.value;
+    if (method === 'set' && !selector.actions) throw new JobError(lines.place(line), 'a modify needs actions');
+    const byKey = strict && selector.table !== ALL_TABLES;
+    const candidates = byKey ? [plan.rule(target, flowKey(flow(selector)))] : [...editor.editable()];
+    await forEachBreathing(clock, candidates, (rule) => {
+      if (rule?.list !== 'flows' || isGenerated(rule) || !selects(selector, rule.flow, strict)) return;
+      if (method === 'delete') plan.remove(target, rule.key);
+      else modify(editor, line, rule.key);
+    });
+    if (!byKey || index % 1000 === 999) await clock.breathe();
+  }
+}
+
+function modify(editor: RuleEditor, line: Line<Selector>, key: string): void {
+  const current = editor.plan.rule(editor.target, key);
+  if (current?.list !== 'flows') return;
+  const changed: Flow = { ...current.flow, actions: line.value.actions ?? [] };
+  try {
+    checkFlow(changed);
+  } catch (error) {
+    throw new JobError(editor.lines.place(line), `for ${key}: ${messageOf(error)}`);
+  }
+  const rule: Rule = flowRule(changed);
+  editor.vet({ number: line.number, value: rule });
+  editor.plan.modify(editor.target, rule);
+}

@@ -1,0 +1,246 @@
+/** Takes planned jobs to the switches and to disk together, or back off both. */
+import { JobError } from '../../config/errors.ts';
+import { touchedNames } from '../../config/integrity.ts';
+import type { Job, SwitchResult } from '../../config/job.ts';
+import type { Change, Config, Stamp } from '../../config/tree.ts';
+import type { Fabric } from '../../fabric/fabric.ts';
+import { keysOf } from '../../fabric/rulebook.ts';
+import type { Dpid } from '../../openflow/model.ts';
+import { flowOfKey, listOfKey } from '../../openflow/rule.ts';
+import type { Clock } from '../clock.ts';
+import { generatedWrites } from '../drift.ts';
+import type { Facts } from '../facts.ts';
+import type { Learning } from '../learning.ts';
+import { messageOf } from '../log.ts';
+import type { Network } from '../network.ts';
+import type { Observer } from '../observer.ts';
+import type { Reconciler } from '../reconciler.ts';
+import { ConnectionLost } from '../switches/connection.ts';
+import type { Switch } from '../switches/switch.ts';
+import type { Refusal, Write } from '../switches/writer.ts';
+import type { UndoLog } from '../undo-log.ts';
+import type { Plan, SwitchPlan } from './plan.ts';
+import { plannedResults, withGenerated } from './results.ts';
+
+export interface LandingParts {
+  readonly config: Config;
+  readonly network: Network;
+  readonly fabric: Fabric;
+  readonly learning: Learning;
+  readonly observer: Observer;
+  readonly reconciler: Reconciler;
+  readonly undoLog: UndoLog;
+  readonly facts: Facts;
+  readonly clock: Clock;
+}
+
+export interface PlannedJob {
+  /** Landing updates it as it goes. */
+  readonly job: Job;
+  readonly plan: Plan;
+}
+
+/** All that the jobs ask of one switch. */
+interface Errand extends SwitchPlan {
+  readonly generated: Set<string>;
+}
+
+export class Landing {
+  private readonly errands = new Map<Switch, Errand>();
+  private readonly changes: Change[][];
+  private readonly vtns = new Set<string>();
+  private readonly releases: (() => void)[] = [];
+  private readonly states = new Map<Dpid, Pick<SwitchResult, 'state' | 'reason'>>();
+
+  constructor(
+    private readonly parts: LandingParts,
+    private readonly batch: readonly PlannedJob[],
+    private readonly onProgress: () => void,
+  ) {
+    this.changes = batch.map(({ plan }) => plan.changes());
+  }
+
+  /** Resolves once all the jobs are FINISHED. If it throws, none of them has changed anything. */
+  async land(): Promise<void> {
+    const startedAt = this.parts.clock.now();
+    try {
+      this.gather();
+      for (const target of this.errands.keys()) this.releases.push(await target.claim.acquire());
+      await this.recordUndo();
+      const outcomes = await Promise.allSettled([...this.errands].map(([target, errand]) => this.send(target, errand)));
+      for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+      await this.commit(startedAt);
+    } catch (error) {
+      await this.undo();
+      throw error;
+    } finally {
+      for (const release of this.releases) release();
+      this.settle();
+    }
+  }
+
+  private gather(): void {
+    const { fabric, reconciler, network } = this.parts;
+    reconciler.push();
+    for (const [index, { job, plan }] of this.batch.entries()) {
+      for (const [target, { writes, settings }] of plan.switches) {
+        const errand = this.errandFor(target);
+        for (const [key, write] of writes) errand.writes.set(key, write);
+        for (const [key, value] of settings) errand.settings.set(key, value);
+      }
+      const changes = this.changes[index] ?? [];
+      const vtns = touchedNames('vtn', changes);
+      for (const vtn of vtns) this.vtns.add(vtn);
+      if (this.vtns.size > 0) fabric.configure(plan.draft, vtns);
+      const generated = fabric.rules.takeChanges();
+      job.switches = withGenerated(plannedResults(plan), generated, changes, network);
+      for (const [dpid, ruleChanges] of generated) {
+        const target = network.switches.get(dpid);
+        if (target) for (const key of keysOf(ruleChanges)) this.errandFor(target).generated.add(key);
+      }
+    }
+    this.onProgress();
+  }
+
+  /** Those that touch a switch's own rules or settings. */
+  private ownErrands(): [Switch, Errand][] {
+    return [...this.errands].filter(([, errand]) => hasOwnWrites(errand));
+  }
+
+  private errandFor(target: Switch): Errand {
+    const errand = this.errands.get(target) ?? { writes: new Map(), settings: new Map(), generated: new Set() };
+    this.errands.set(target, errand);
+    return errand;
+  }
+
+  /**
+   * The undo must put back foreign rules too, so it is made from a fresh reading. One bundle on one switch needs
+   * none, short of a crash: the switch undoes it by itself.
+   */
+  private async recordUndo(): Promise<void> {
+    const { undoLog, facts } = this.parts;
+    for (const [target, errand] of this.ownErrands()) {
+      await this.on(target, async () => {
+        if (this.errands.size > 1 || !isAtomic(target, errand)) await target.readSomeFlows(flowsIn(errand));
+        await undoLog.record(target, errand.writes.keys(), errand.settings.keys());
+      });
+    }
+    if (this.errands.size > 0) await facts.save({ jobs: this.batch.map(({ job }) => ({ ...job })) });
+  }
+
+  private async send(target: Switch, errand: Errand): Promise<void> {
+    const writes = (): Write[] => [...errand.writes.values(), ...this.generatedWrites(target)];
+    try {
+      await this.on(target, async () => {
+        const refusals = await target.write(target.profile.bundles ? 'bundle' : 'ordered', writes, errand.settings);
+        if (refusals.length > 0) throw new Error(explain(refusals));
+      });
+      this.report(target, 'confirmed');
+    } catch (error) {
+      // What follows from a tenant reaches a switch when it returns.
+      if (hasOwnWrites(errand) || !(error instanceof JobError && error.failure === 'away')) throw error;
+    }
+  }
+
+  /** Runs a step on a switch, and blames the switch for what goes wrong. */
+  private async on(target: Switch, step: () => Promise<void>): Promise<void> {
+    try {
+      requireSynced(target);
+      await step();
+    } catch (error) {
+      const failure = error instanceof ConnectionLost ? 'away' : 'refused';
+      this.report(target, failure, messageOf(error));
+      const what = failure === 'away' ? 'the switch went away' : 'the switch refused';
+      throw new JobError(`switch:${target.dpid}`, `${what}: ${messageOf(error)}`, failure);
+    }
+  }
+
+  private async commit(at: number): Promise<void> {
+    const { config, fabric, facts, undoLog, clock } = this.parts;
+    let revision = config.revision;
+    const commits = this.batch.map(({ job }, index) => {
+      const changes = this.changes[index] ?? [];
+      const stamp: Stamp = { revision: changes.length > 0 ? ++revision : revision, at };
+      const end = { status: 'FINISHED', finishedAt: clock.now(), revision, changes: changes.length } as const;
+      return { job: job.id, stamp, changes, record: job, end };
+    });
+    const recorded = this.ownErrands().map(([{ dpid }]) => dpid);
+    await undoLog.dropWith(recorded, () =>
+      facts.save({
+        jobs: commits.map(({ record, end }) => ({ ...record, ...end })),
+        commits: commits.map(({ job, stamp, changes }) => ({ job, stamp, changes })),
+      }),
+    );
+    for (const { changes, stamp, record, end } of commits) {
+      config.apply(changes, stamp);
+      Object.assign(record, end);
+    }
+    fabric.configure(config, []);
+  }
+
+  private async undo(): Promise<void> {
+    const { config, fabric, undoLog } = this.parts;
+    fabric.configure(config, this.vtns);
+    await Promise.all(
+      [...this.errands.keys()].map(async (target) => {
+        const blamed = this.states.get(target.dpid)?.state === 'refused';
+        try {
+          requireSynced(target);
+          const refusals = await undoLog.restore(target, () => this.generatedWrites(target));
+          for (const { key, reason } of refusals) target.refused.set(key, reason);
+          if (refusals.length > 0) this.report(target, 'refused', `it would not take back ${explain(refusals)}`);
+          else if (!blamed) this.report(target, 'undone');
+        } catch {
+          if (!blamed) this.report(target, 'away', 'it is put back as it was when it returns');
+        }
+      }),
+    );
+  }
+
+  private settle(): void {
+    const { fabric, learning, observer, reconciler, network } = this.parts;
+    learning.forget(fabric.settle());
+    if (this.changes.some((changes) => changes.some(({ name }) => /^(vexternal|port):/.test(name))))
+      observer.dropEdgeLinks();
+    reconciler.push();
+    network.version++;
+  }
+
+  private generatedWrites(target: Switch): Write[] {
+    return generatedWrites(target, this.parts.fabric.rules, this.errands.get(target)?.generated ?? []);
+  }
+
+  private report({ dpid }: Switch, state: SwitchResult['state'], reason?: string): void {
+    this.states.set(dpid, { state, reason });
+    for (const { job } of this.batch) {
+      job.switches = job.switches.map((result) => (result.dpid === dpid ? { ...result, state, reason } : result));
+    }
+    this.onProgress();
+  }
+}
+
+/** What a switch holds after dialling again is not known until it has been read, which waits for this job to end. */
+function requireSynced({ synced }: Switch): void {
+  if (!synced) throw new ConnectionLost('it is not connected');
+}
+
+function hasOwnWrites({ writes, settings }: Errand): boolean {
+  return writes.size + settings.size > 0;
+}
+
+function isAtomic({ profile }: Switch, { writes, settings, generated }: Errand): boolean {
+  if (settings.size + generated.size > 0) return false;
+  if (writes.size === 1) return true;
+  for (const key of writes.keys()) if (listOfKey(key) === 'meters') return false;
+  return profile.bundles;
+}
+
+function flowsIn({ writes }: Errand): Parameters<Switch['readSomeFlows']>[0] {
+  const keys = [...writes.keys()].filter((key) => listOfKey(key) === 'flows');
+  return new Map(keys.map((key) => [key, () => flowOfKey(key)]));
+}
+
+function explain(refusals: readonly Refusal[]): string {
+  const [first] = refusals;
+  return `${first?.key}: ${first?.reason}${refusals.length > 1 ? `; and ${refusals.length - 1} more` : ''}`;
+}

@@ -1,0 +1,115 @@
+/** What one job will do to config and to switches. Making a plan reads from switches and writes nothing. */
+import { JobError } from '../../config/errors.ts';
+import { rulesPath } from '../../config/path.ts';
+import { type Change, type ConfigReader, Draft } from '../../config/tree.ts';
+import type { Dpid } from '../../openflow/model.ts';
+import { formatRule, listOfKey, type Rule, storedRule } from '../../openflow/rule.ts';
+import type { Settings } from '../switches/settings.ts';
+import type { Switch } from '../switches/switch.ts';
+import type { Write } from '../switches/writer.ts';
+
+/** A job's writes to one switch's own rules and settings. */
+export interface SwitchPlan {
+  readonly writes: Map<string, Write>;
+  readonly settings: Settings;
+}
+
+export class Plan {
+  readonly draft: Draft;
+  readonly switches = new Map<Switch, SwitchPlan>();
+  /** Switches that leave config without being asked, by `force`. */
+  readonly abandoned = new Set<Dpid>();
+  readonly warnings: string[] = [];
+  private readonly foreign = new Map<string, Change>();
+
+  /** `earlier` is the plan of the job before it in a batch, which has not reached the switches either. */
+  constructor(
+    config: ConfigReader,
+    private readonly earlier?: Plan,
+  ) {
+    this.draft = new Draft(earlier?.draft ?? config);
+  }
+
+  changes(): Change[] {
+    return this.draft.changes().concat([...this.foreign.values()]);
+  }
+
+  on(target: Switch): SwitchPlan {
+    const planned = this.switches.get(target) ?? { writes: new Map(), settings: new Map() };
+    this.switches.set(target, planned);
+    return planned;
+  }
+
+  /** The operator's rule with this key, as text. */
+  configured({ dpid }: Switch, key: string): string | undefined {
+    return this.draft.get(rulesPath(dpid, listOfKey(key)), key) as string | undefined;
+  }
+
+  /** What the switch will hold once the writes so far have landed. */
+  held(target: Switch, key: string): Rule | undefined {
+    for (let plan: Plan | undefined = this; plan; plan = plan.earlier) {
+      const write = plan.switches.get(target)?.writes.get(key);
+      if (write) return write.rule;
+    }
+    return target.holdings.get(key);
+  }
+
+  /** The rule as its owner wrote it: config's, else the switch's. */
+  rule(target: Switch, key: string): Rule | undefined {
+    const text = this.configured(target, key);
+    return text === undefined ? this.held(target, key) : storedRule(key, text);
+  }
+
+  /** Every rule of a list that the switch holds, or should hold by config. */
+  *rules(target: Switch, list: Rule['list']): Iterable<Rule> {
+    const keys = new Set(target.holdings[list].keys());
+    for (const [key] of this.draft.list(rulesPath(target.dpid, list))) keys.add(key);
+    for (let plan = this.earlier; plan; plan = plan.earlier) {
+      for (const key of plan.switches.get(target)?.writes.keys() ?? []) if (listOfKey(key) === list) keys.add(key);
+    }
+    for (const key of keys) {
+      const rule = this.held(target, key) ?? this.rule(target, key);
+      if (rule) yield rule;
+    }
+  }
+
+  /** Makes the rule the operator's. `installed` says that the switch is known to hold just that. */
+  put(target: Switch, rule: Rule, installed = false): void {
+    const path = rulesPath(target.dpid, rule.list);
+    if (this.draft.get(path, rule.key) === undefined) this.noteForeign(target, rule.key, undefined);
+    this.draft.put(path, rule.key, formatRule(rule));
+    if (!installed) this.on(target).writes.set(rule.key, { key: rule.key, rule });
+  }
+
+  /** Changes a rule that exists, and leaves it with its owner. */
+  modify(target: Switch, rule: Rule): void {
+    if (this.configured(target, rule.key) !== undefined) {
+      this.put(target, rule);
+      return;
+    }
+    this.noteForeign(target, rule.key, formatRule(rule));
+    this.on(target).writes.set(rule.key, { key: rule.key, rule, inPlace: true });
+  }
+
+  remove(target: Switch, key: string): void {
+    if (this.configured(target, key) === undefined) this.noteForeign(target, key, undefined);
+    else this.draft.put(rulesPath(target.dpid, listOfKey(key)), key, undefined);
+    this.on(target).writes.set(key, { key });
+  }
+
+  private noteForeign(target: Switch, key: string, after: string | undefined): void {
+    const held = this.held(target, key);
+    if (!held) return;
+    const parent = rulesPath(target.dpid, held.list);
+    const before = this.foreign.get(`${parent} ${key}`)?.before ?? formatRule(held);
+    this.foreign.set(`${parent} ${key}`, { parent, name: key, before, after, foreign: true });
+  }
+}
+
+/** The switch, once it is in a state to be changed. */
+export async function reachable(switches: ReadonlyMap<Dpid, Switch>, dpid: Dpid): Promise<Switch> {
+  const target = switches.get(dpid);
+  if (target?.connected && !target.synced) await target.claim.run(async () => {});
+  if (target?.connected) return target;
+  throw new JobError(`switch:${dpid}`, `the switch is away${target ? '' : '; it has never connected'}`, 'away');
+}

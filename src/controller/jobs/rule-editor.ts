@@ -1,0 +1,102 @@
+/** What edits of flows, groups and meters have in common: reading whole rules, guarding them, and replacing a list. */
+import { JobError } from '../../config/errors.ts';
+import { rulesPath } from '../../config/path.ts';
+import type { RuleList } from '../../config/schema.ts';
+import { GROUP_RANGE, isGenerated, isGeneratedId, METER_RANGE } from '../../fabric/layout.ts';
+import type { RuleBook } from '../../fabric/rulebook.ts';
+import { flowRule, formatRule, groupRule, meterRule, type Rule, referencesOf } from '../../openflow/rule.ts';
+import { type Names, parseFlow, parseGroup, parseMeter } from '../../openflow/text/index.ts';
+import { flowWarnings } from '../../openflow/warnings.ts';
+import { encode } from '../../openflow/wire/index.ts';
+import { type Clock, forEachBreathing } from '../clock.ts';
+import { isInstalled } from '../drift.ts';
+import type { Switch } from '../switches/switch.ts';
+import { messageFor } from '../switches/writer.ts';
+import type { Plan } from './plan.ts';
+import type { Line, RuleLines } from './rule-lines.ts';
+
+const MAX_WARNINGS = 20;
+
+export const PARSE_RULE: Record<RuleList, (text: string, names: Names) => Rule> = {
+  flows: (text, names) => flowRule(parseFlow(text, names)),
+  groups: (text, names) => groupRule(parseGroup(text, names)),
+  meters: (text) => meterRule(parseMeter(text)),
+};
+
+const RESERVED: Record<RuleList, string> = {
+  flows: 'cookies that begin with 0x5746',
+  groups: `group IDs ${GROUP_RANGE.first} to ${GROUP_RANGE.last}`,
+  meters: `meter IDs ${METER_RANGE.first} to ${METER_RANGE.last}`,
+};
+
+/** One edit of one list on one switch. */
+export class RuleEditor {
+  constructor(
+    readonly plan: Plan,
+    readonly target: Switch,
+    readonly list: RuleList,
+    readonly lines: RuleLines,
+    private readonly book: RuleBook,
+    readonly clock: Clock,
+  ) {}
+
+  /** The lines as whole rules that the operator may have and that the switch's version can express. */
+  async wholeRules(): Promise<Line<Rule>[]> {
+    const rules = await this.lines.read(PARSE_RULE[this.list]);
+    await forEachBreathing(this.clock, rules, (line) => this.vet(line));
+    return rules;
+  }
+
+  vet(line: Line<Rule>): void {
+    const { lines, plan, target } = this;
+    const rule = line.value;
+    if (isGenerated(rule)) throw new JobError(lines.place(line), `${RESERVED[rule.list]} are for Weft's own rules`);
+    const reserved = referencesOf(rule).find(isGeneratedId);
+    if (reserved) throw new JobError(lines.place(line), `${reserved} is Weft's own, and may go at any time`);
+    this.refuseIfGenerated(line, rule.key);
+    lines.at(line, () => encode(target.live.dialect, 0, messageFor({ key: rule.key, rule }, target.holdings)));
+    if (rule.list === 'flows' && plan.warnings.length < MAX_WARNINGS) {
+      plan.warnings.push(...flowWarnings(rule.flow).map((warning) => `${lines.place(line)}: ${warning}`));
+    }
+  }
+
+  refuseIfGenerated(line: Line<unknown>, key: string): void {
+    const purpose = this.book.get(this.target.dpid, key)?.purpose;
+    if (purpose) throw new JobError(this.lines.place(line), `${key} is a rule that Weft generates, for ${purpose}`);
+  }
+
+  /** The rules of this list that a job may touch: the operator's and foreign ones. */
+  *editable(): Iterable<Rule> {
+    for (const rule of this.plan.rules(this.target, this.list)) if (!isGenerated(rule)) yield rule;
+  }
+
+  /** Deletes the rule with this key. If the line spelled the rule out, that must be what is there. */
+  removeOne(line: Line<unknown>, key: string, asGiven?: (current: Rule) => Rule): void {
+    const { plan, target } = this;
+    this.refuseIfGenerated(line, key);
+    const current = plan.rule(target, key);
+    if (!current) throw new JobError(this.lines.place(line), `there is no ${key}`, 'missing');
+    const given = asGiven?.(current) ?? current;
+    const text = formatRule(current);
+    if (formatRule(given) !== text && !isInstalled(target.live.dialect, given, plan.held(target, key))) {
+      throw new JobError(this.lines.place(line), `the rule there is a different one: ${text}`, 'missing');
+    }
+    plan.remove(target, key);
+  }
+
+  /** Makes the lines the operator's whole list. With `foreignToo`, nothing else stays but Weft's own rules. */
+  async replace(foreignToo: boolean): Promise<void> {
+    const { plan, target, list } = this;
+    const wanted = new Map((await this.wholeRules()).map(({ value }) => [value.key, value]));
+    const present = foreignToo
+      ? Array.from(this.editable(), ({ key }) => key)
+      : Array.from(plan.draft.list(rulesPath(target.dpid, list)), ([key]) => key);
+    await forEachBreathing(this.clock, present, (key) => {
+      if (!wanted.has(key)) plan.remove(target, key);
+    });
+    await forEachBreathing(this.clock, wanted.values(), (rule) => {
+      const installed = isInstalled(target.live.dialect, rule, plan.held(target, rule.key));
+      if (!installed || plan.configured(target, rule.key) !== formatRule(rule)) plan.put(target, rule, installed);
+    });
+  }
+}

@@ -1,0 +1,186 @@
+/** Turns what switches say and do into the observed network, and tells the compiler what that changed. */
+import { type Config, readObject } from '../config/tree.ts';
+import type { Fabric } from '../fabric/fabric.ts';
+import { isGeneratedCookie, PROBE_MAC, readMetadata, TABLE } from '../fabric/layout.ts';
+import type { Endpoint } from '../fabric/network.ts';
+import { REPORT_LIMIT } from '../fabric/rules/switch-rules.ts';
+import { termOf } from '../openflow/match.ts';
+import type { MessageOf, PortDescription } from '../openflow/messages.ts';
+import { parseFrame } from '../packet/index.ts';
+import type { Cancel, Clock } from './clock.ts';
+import { Discovery } from './discovery.ts';
+import type { Learning } from './learning.ts';
+import type { Link, Network } from './network.ts';
+import type { Reconciler } from './reconciler.ts';
+import type { Statistics } from './statistics.ts';
+import type { Connection } from './switches/connection.ts';
+import { prepareConnection, readPorts, type SwitchProfile } from './switches/handshake.ts';
+import { isPortUp, Switch } from './switches/switch.ts';
+import { TokenBuckets } from './token-bucket.ts';
+
+/** How long a switch may be away before traffic is led around it. After a start, switches need time to dial again. */
+const GRACE_MS = { running: 3000, starting: 20_000 } as const;
+
+export interface ObserverParts {
+  readonly config: Config;
+  readonly network: Network;
+  readonly fabric: Fabric;
+  readonly learning: Learning;
+  readonly reconciler: Reconciler;
+  readonly statistics: Statistics;
+  readonly clock: Clock;
+  readonly discovery: boolean;
+  readonly readOnly: boolean;
+}
+
+export class Observer {
+  readonly discovery?: Discovery;
+  private readonly startedAt: number;
+  private cancelRecompile?: Cancel;
+  private restUntil = 0;
+
+  constructor(private readonly parts: ObserverParts) {
+    const { network, clock, discovery } = parts;
+    this.startedAt = clock.now();
+    const host = { isEdgePort: (end: Endpoint) => this.isEdgePort(end), linksChanged: () => this.recompileSoon() };
+    if (discovery) this.discovery = new Discovery(network, clock, host);
+  }
+
+  async attach(connection: Connection, profile: SwitchProfile): Promise<void> {
+    const { network, fabric, reconciler, statistics, clock, readOnly } = this.parts;
+    if (!readOnly) await prepareConnection(connection);
+    const ports = await readPorts(connection);
+    const known = network.switches.get(profile.dpid);
+    const one = known ?? new Switch(profile, clock.now(), clock);
+    const asBefore =
+      known &&
+      !known.lost &&
+      JSON.stringify({ ...known.profile, address: profile.address }) === JSON.stringify(profile);
+    Object.assign(one, { profile, connection, since: clock.now(), synced: false, lost: false });
+    network.putSwitch(one);
+    this.listen(one, connection);
+    if (!asBefore) this.recompileSoon();
+    this.setPorts(one, ports);
+    fabric.switchChanged(one.dpid);
+    await reconciler.audit(one);
+    this.discovery?.probeSwitch(one);
+    await statistics.poll(one);
+  }
+
+  /** Port status can be missed: a read-only Weft may get none at all. */
+  async refreshPorts(one: Switch): Promise<void> {
+    this.setPorts(one, await readPorts(one.live));
+  }
+
+  noticeLostSwitches(): void {
+    const now = this.parts.clock.now();
+    if (now - this.startedAt < GRACE_MS.starting) return;
+    for (const one of this.parts.network.switches.values()) {
+      if (one.connected || one.lost || now - one.since < GRACE_MS.running) continue;
+      one.lost = true;
+      this.recompileSoon();
+    }
+  }
+
+  /** Ports that config has made edge ports have no link. */
+  dropEdgeLinks(): void {
+    const { network } = this.parts;
+    for (const link of [...network.links.values()]) {
+      if (this.isEdgePort(link.a) || this.isEdgePort(link.b)) this.forgetLink(link);
+    }
+  }
+
+  forgetLink(link: Link): void {
+    this.discovery?.portLost(link.a);
+    this.parts.network.removeLink(link);
+  }
+
+  forgetSwitch({ dpid, ports }: Switch): void {
+    const { network, fabric, learning } = this.parts;
+    for (const port of ports.keys()) {
+      this.discovery?.portLost({ dpid, port });
+      learning.forget(network.stations.at({ dpid, port }));
+    }
+    network.removeSwitch(dpid);
+    fabric.switchChanged(dpid);
+    this.recompileSoon();
+  }
+
+  stop(): void {
+    this.cancelRecompile?.();
+    this.discovery?.stop();
+  }
+
+  private listen(one: Switch, connection: Connection): void {
+    const { network, statistics, clock } = this.parts;
+    const allowance = new TokenBuckets<number>(REPORT_LIMIT);
+    connection.onEvent = (message) => {
+      if (message.type === 'packet_in') {
+        if (one.ports.has(message.inPort) && allowance.take(message.inPort, clock.now())) this.packetIn(one, message);
+      } else if (message.type === 'port_status') {
+        const others = [...one.ports.values()].filter(({ number }) => number !== message.port.number);
+        this.setPorts(one, message.reason === 'delete' ? others : [...others, message.port]);
+      }
+    };
+    connection.closed.then(() => {
+      Object.assign(one, { connection: undefined, since: clock.now(), synced: false });
+      statistics.pause(one);
+      network.version++;
+    });
+  }
+
+  private packetIn({ dpid }: Switch, { inPort, table, cookie, match, data }: MessageOf<'packet_in'>): void {
+    const frame = parseFrame(data);
+    const end = { dpid, port: inPort };
+    if (frame?.source === PROBE_MAC) {
+      this.discovery?.heard(end, frame);
+    } else if (frame && table === TABLE.REPORT && isGeneratedCookie(cookie)) {
+      this.parts.learning.reported(end, readMetadata(termOf(match, 'metadata')?.value ?? 0n), frame);
+      this.parts.reconciler.push();
+    }
+  }
+
+  private setPorts(one: Switch, ports: readonly PortDescription[]): void {
+    const { network, fabric, learning, reconciler } = this.parts;
+    const before = new Map(one.ports);
+    const after = new Map(ports.toSorted((a, b) => a.number - b.number).map((port) => [port.number, port]));
+    if (JSON.stringify([...before]) === JSON.stringify([...after])) return;
+    one.ports.clear();
+    for (const [number, port] of after) one.ports.set(number, port);
+    one.changed();
+    network.putSwitch(one);
+    const numbers = [...new Set([...before.keys(), ...after.keys()])];
+    if (numbers.some((port) => before.get(port)?.name !== after.get(port)?.name)) fabric.switchChanged(one.dpid);
+    for (const port of numbers) {
+      const [old, current, end] = [before.get(port), after.get(port), { dpid: one.dpid, port }];
+      if (!current) one.portTraffic.delete(port);
+      if (!current || !isPortUp(current) || (old && old.name !== current.name)) {
+        this.discovery?.portLost(end);
+        learning.forget(network.stations.at(end));
+      }
+      if (current && !(old && isPortUp(old))) this.discovery?.probe(end);
+    }
+    reconciler.push();
+  }
+
+  private isEdgePort(end: Endpoint): boolean {
+    const { fabric, config } = this.parts;
+    return (
+      fabric.portMap.at(end).length > 0 ||
+      readObject(config, `switch:${end.dpid}`, 'port', String(end.port))?.edge === true
+    );
+  }
+
+  /** At once after a quiet spell; in a storm of changes, compiling takes half the time at most. */
+  private recompileSoon(): void {
+    const { fabric, reconciler, network, clock } = this.parts;
+    this.cancelRecompile ??= clock.after(Math.max(0, this.restUntil - clock.now()), () => {
+      const start = clock.now();
+      this.cancelRecompile = undefined;
+      fabric.topologyChanged();
+      reconciler.push();
+      network.version++;
+      this.restUntil = 2 * clock.now() - start;
+    });
+  }
+}

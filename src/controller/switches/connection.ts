@@ -1,0 +1,268 @@
+/** One OpenFlow connection: version negotiation, keep-alive, and requests matched with their replies. */
+import type { Channel } from '../../openflow/channel.ts';
+import type { Envelope, Message, MessageOf, Multipart, MultipartKind } from '../../openflow/messages.ts';
+import type { Version } from '../../openflow/model.ts';
+import {
+  type Dialect,
+  decode,
+  encode,
+  errorMessage,
+  explainError,
+  Framer,
+  MessageBuffer,
+} from '../../openflow/wire/index.ts';
+import type { Cancel, Clock } from '../clock.ts';
+import { messageOf } from '../log.ts';
+import { MessageLog } from './message-log.ts';
+
+const VERSIONS: readonly Version[] = [1, 2, 3, 4, 5, 6];
+const NOTHING = new Uint8Array();
+
+/** Counted in ticks of the timer, so that a pause of our own is not held against the switch. */
+const ECHO_AFTER_SECONDS = 3;
+const SILENT_SECONDS = 10;
+const UNANSWERED_SECONDS = 30;
+
+/** A switch cannot make one reply grow without end. */
+const MAX_REPLY_ITEMS = 2_000_000;
+const MESSAGES_PER_TURN = 2000;
+
+/** The connection is gone, so what became of a request is not known. */
+export class ConnectionLost extends Error {
+  override readonly name = 'ConnectionLost';
+}
+
+/** The switch answered with an error. */
+export class Refused extends Error {
+  override readonly name = 'Refused';
+}
+
+interface Waiter {
+  readonly items: unknown[];
+  resolve(reply: Message): void;
+  reject(error: Error): void;
+}
+
+/** Messages that have no reply of their own: only an error comes back, under the message's XID. */
+interface Batch {
+  readonly first: number;
+  readonly count: number;
+  readonly errors: Map<number, string>;
+}
+
+export class Connection {
+  dialect: Dialect = { version: 6 };
+  readonly log = new MessageLog();
+  /** Resolves once a version is agreed. */
+  readonly agreed: Promise<unknown>;
+  /** Resolves with the reason. */
+  readonly closed: Promise<string>;
+  /** Takes what the switch sends of its own accord. */
+  onEvent: (message: Message) => void = () => {};
+
+  private readonly framer = new Framer();
+  private readonly waiters = new Map<number, Waiter>();
+  private readonly batches = new Set<Batch>();
+  private readonly stopTimer: Cancel;
+  private announceClosed: (reason: string) => void = () => {};
+  private closeReason?: string;
+  private greeted = false;
+  private receivedBytes = 0;
+  private nextXid = 1;
+  private silentSeconds = 0;
+  private unansweredSeconds = 0;
+
+  constructor(
+    private readonly channel: Channel,
+    private readonly clock: Clock,
+  ) {
+    this.closed = new Promise((resolve) => {
+      this.announceClosed = resolve;
+    });
+    this.agreed = this.replyTo(0, []);
+    this.stopTimer = clock.every(1000, () => this.tick());
+    channel.listen({ received: (bytes) => this.receive(bytes), closed: () => this.close('the connection closed') });
+    this.send({ type: 'hello', versions: VERSIONS });
+  }
+
+  get address(): string {
+    return this.channel.address;
+  }
+
+  get open(): boolean {
+    return this.closeReason === undefined;
+  }
+
+  send(message: Message, xid = this.reserve(1)): void {
+    if (!this.open) return;
+    const bytes = encode(this.dialect, xid, message);
+    this.log.add(this.clock.now(), 'sent', { version: this.dialect.version, xid, message });
+    this.channel.send(bytes);
+  }
+
+  async request<T extends Message['type']>(
+    message: Message,
+    replyType: T,
+    items: unknown[] = [],
+  ): Promise<MessageOf<T>> {
+    const xid = this.reserve(1);
+    this.send(message, xid);
+    const reply = await this.replyTo(xid, items);
+    if (reply.type === replyType) return reply as MessageOf<T>;
+    this.close(`the switch answered ${message.type} with ${reply.type}`);
+    throw new ConnectionLost(this.closeReason);
+  }
+
+  /** A multipart request, with the items of all parts of its reply. */
+  async list<K extends MultipartKind>(kind: K, request: Multipart[K]['request']): Promise<Multipart[K]['item'][]> {
+    const items: Multipart[K]['item'][] = [];
+    const reply = await this.request(
+      { type: 'multipart_request', kind, ...request } as Message,
+      'multipart_reply',
+      items,
+    );
+    if (reply.kind === kind) return items;
+    this.close(`the switch answered a request for ${kind} with ${reply.kind}`);
+    throw new ConnectionLost(this.closeReason);
+  }
+
+  /**
+   * Sends messages and a barrier, and gives the reasons for those that were refused, by index.
+   * `then` runs once all were taken; errors that name a message while it runs count too, as in a bundle's commit.
+   */
+  async confirm(messages: readonly Message[], then?: () => Promise<unknown>): Promise<Map<number, string>> {
+    const batch: Batch = { first: this.reserve(messages.length), count: messages.length, errors: new Map() };
+    this.batches.add(batch);
+    try {
+      await this.sendAll(messages, batch.first);
+      await this.request({ type: 'barrier_request' }, 'barrier_reply');
+      if (batch.errors.size === 0) await then?.();
+    } catch (error) {
+      if (!(error instanceof Refused) || batch.errors.size === 0) throw error;
+    } finally {
+      this.batches.delete(batch);
+    }
+    return batch.errors;
+  }
+
+  /** Whether the peer is still there. One that is not loses the connection within a few seconds. */
+  async isAlive(): Promise<boolean> {
+    this.silentSeconds = Math.max(this.silentSeconds, SILENT_SECONDS - 3);
+    await this.request({ type: 'echo_request', data: NOTHING }, 'echo_reply').catch(() => {});
+    return this.open;
+  }
+
+  close(reason: string): void {
+    if (!this.open) return;
+    this.closeReason = reason;
+    this.stopTimer();
+    this.channel.close();
+    this.announceClosed(reason);
+    for (const waiter of this.waiters.values()) waiter.reject(new ConnectionLost(reason));
+    this.waiters.clear();
+  }
+
+  private async sendAll(messages: readonly Message[], firstXid: number): Promise<void> {
+    const buffer = new MessageBuffer();
+    for (let start = 0; start < messages.length && this.open; start += MESSAGES_PER_TURN) {
+      if (start > 0) await this.clock.breathe();
+      const now = this.clock.now();
+      messages.slice(start, start + MESSAGES_PER_TURN).forEach((message, index) => {
+        const xid = firstXid + start + index;
+        buffer.add(this.dialect, xid, message);
+        this.log.add(now, 'sent', { version: this.dialect.version, xid, message });
+      });
+      this.channel.send(buffer.take());
+    }
+  }
+
+  /** Consecutive XIDs, never 0: that is for what a switch sends unasked. */
+  private reserve(count: number): number {
+    if (this.nextXid + count > 0xffffffff) this.nextXid = 1;
+    this.nextXid += count;
+    return this.nextXid - count;
+  }
+
+  private replyTo(xid: number, items: unknown[]): Promise<Message> {
+    if (!this.open) return Promise.reject(new ConnectionLost(this.closeReason));
+    return new Promise((resolve, reject) => this.waiters.set(xid, { items, resolve, reject }));
+  }
+
+  private tick(): void {
+    this.silentSeconds++;
+    this.unansweredSeconds = this.waiters.size > 0 ? this.unansweredSeconds + 1 : 0;
+    if (this.silentSeconds > SILENT_SECONDS) this.close('the switch stopped answering');
+    else if (this.unansweredSeconds > UNANSWERED_SECONDS) this.close('the switch left a request unanswered');
+    else if (this.greeted && this.silentSeconds % ECHO_AFTER_SECONDS === 0)
+      this.send({ type: 'echo_request', data: NOTHING });
+  }
+
+  private receive(bytes: Uint8Array): void {
+    this.silentSeconds = 0;
+    try {
+      // The second byte is the first message's type. Without this, any other protocol would wait out a time-out.
+      if (this.receivedBytes < 2 && bytes[1 - this.receivedBytes]) throw new Error('it does not begin with a hello');
+      this.receivedBytes += bytes.length;
+      for (const frame of this.framer.push(bytes)) {
+        if (this.open) this.dispatch(decode(frame), frame[0] ?? 0);
+      }
+    } catch (error) {
+      this.close(`the peer does not speak OpenFlow: ${messageOf(error)}`);
+    }
+  }
+
+  private dispatch(envelope: Envelope, wireVersion: number): void {
+    const { xid, message } = envelope;
+    this.log.add(this.clock.now(), 'received', envelope);
+    if (message.type === 'hello') this.greet(wireVersion, message);
+    else if (message.type === 'error') this.fail(xid, explainError(envelope.version, message));
+    else if (wireVersion !== this.dialect.version) throw new Error('it changed its version');
+    else if (message.type === 'echo_request') this.send({ type: 'echo_reply', data: message.data }, xid);
+    else if (message.type.endsWith('_reply') || message.type === 'bundle_control') this.answer(xid, message);
+    else this.onEvent(message);
+  }
+
+  /** OpenFlow 1.5.1, section 6.3.3. */
+  private greet(highest: number, hello: MessageOf<'hello'>): void {
+    if (this.greeted) return;
+    const version = VERSIONS.findLast((ours) => hello.versions?.includes(ours) ?? ours <= highest);
+    if (!version) {
+      this.send(errorMessage(this.dialect.version, 'OFPHFC_INCOMPATIBLE', NOTHING));
+      this.close('the switch speaks none of OpenFlow 1.0 to 1.5');
+      return;
+    }
+    this.dialect = { version };
+    this.greeted = true;
+    this.answer(0, hello);
+  }
+
+  private answer(xid: number, reply: Message): void {
+    const waiter = this.waiters.get(xid);
+    if (!waiter) return;
+    this.unansweredSeconds = 0;
+    if (reply.type === 'multipart_reply') {
+      if (waiter.items.push(...reply.items) > MAX_REPLY_ITEMS) throw new Error('its reply does not end');
+      if (reply.more) return;
+    }
+    this.waiters.delete(xid);
+    waiter.resolve(reply);
+  }
+
+  private fail(xid: number, reason: string): void {
+    this.waiters.get(xid)?.reject(new Refused(reason));
+    this.waiters.delete(xid);
+    for (const { first, count, errors } of this.batches) {
+      if (xid >= first && xid < first + count && !errors.has(xid - first)) errors.set(xid - first, reason);
+    }
+  }
+}
+
+/** The answer, or `undefined` from a switch that does not have the feature. */
+export async function ifSupported<T>(answer: Promise<T>): Promise<T | undefined> {
+  try {
+    return await answer;
+  } catch (error) {
+    if (error instanceof ConnectionLost) throw error;
+    return undefined;
+  }
+}

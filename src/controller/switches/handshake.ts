@@ -1,0 +1,71 @@
+/** Finds out who a new connection is and what it can do. */
+import { BUNDLE_FLAG, type PortDescription, type SwitchDescription } from '../../openflow/messages.ts';
+import type { Dpid, Version } from '../../openflow/model.ts';
+import { type Connection, ifSupported } from './connection.ts';
+
+/** What Weft remembers of a switch, also while it is away. */
+export interface SwitchProfile {
+  readonly dpid: Dpid;
+  readonly address: string;
+  readonly version: Version;
+  readonly description: SwitchDescription;
+  readonly tables: number;
+  readonly bundles: boolean;
+  readonly fastFailover: boolean;
+  /** The highest ID of a meter that can count packets; 0 if there is none. */
+  readonly maxMeter: number;
+}
+
+export const BUNDLE_FLAGS = BUNDLE_FLAG.atomic | BUNDLE_FLAG.ordered;
+
+const FAST_FAILOVER_TYPE = 1 << 3;
+const PACKET_RATE_AND_BURST = 2 | 4;
+const WHOLE_PACKET = 0xffff;
+const UNDESCRIBED: SwitchDescription = { manufacturer: '', hardware: '', software: '', serial: '', datapath: '' };
+
+export async function shakeHands(connection: Connection, readOnly: boolean): Promise<SwitchProfile> {
+  await connection.agreed;
+  const { version } = connection.dialect;
+  const features = await connection.request({ type: 'features_request' }, 'features_reply');
+  if (features.auxiliaryId) throw new Error('Weft does not use auxiliary connections');
+  const [description, groups, meters] = await Promise.all([
+    ifSupported(connection.list('description', {})),
+    ifSupported(connection.list('group_features', {})),
+    ifSupported(connection.list('meter_features', {})),
+  ]);
+  const [meter] = meters ?? [];
+  const profile: SwitchProfile = {
+    dpid: features.dpid,
+    address: connection.address,
+    version,
+    description: description?.[0] ?? UNDESCRIBED,
+    tables: features.tables,
+    bundles: !readOnly && version >= 4 && (await hasBundles(connection)),
+    fastFailover: Boolean((groups?.[0]?.types ?? 0) & FAST_FAILOVER_TYPE),
+    maxMeter: meter && (meter.capabilities & PACKET_RATE_AND_BURST) === PACKET_RATE_AND_BURST ? meter.maxMeters : 0,
+  };
+  const { manufacturer, hardware } = profile.description;
+  connection.dialect = { version, nicira: /Nicira|Open vSwitch/.test(`${manufacturer} ${hardware}`) };
+  return profile;
+}
+
+/** Settings of the connection itself, which a switch forgets when it closes. */
+export async function prepareConnection(connection: Connection): Promise<void> {
+  const { version, nicira } = connection.dialect;
+  if (version === 1 && nicira) connection.send({ type: 'flow_mod_table_id', enable: true });
+  // On a connection that we dialled, Open vSwitch sends no packet-in and no port status until this length is set.
+  const config = await ifSupported(connection.request({ type: 'get_config_request' }, 'get_config_reply'));
+  if (config?.missSendLength === 0) connection.send({ ...config, type: 'set_config', missSendLength: WHOLE_PACKET });
+}
+
+export async function readPorts(connection: Connection): Promise<readonly PortDescription[]> {
+  if (connection.dialect.version >= 4) return connection.list('ports', {});
+  return (await connection.request({ type: 'features_request' }, 'features_reply')).ports ?? [];
+}
+
+async function hasBundles(connection: Connection): Promise<boolean> {
+  const bundle = { type: 'bundle_control', bundle: 0, flags: BUNDLE_FLAGS } as const;
+  if (!(await ifSupported(connection.request({ ...bundle, control: 'open_request' }, 'bundle_control')))) return false;
+  await connection.request({ ...bundle, control: 'discard_request' }, 'bundle_control');
+  return true;
+}

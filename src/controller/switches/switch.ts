@@ -1,0 +1,150 @@
+/** One switch, for as long as Weft knows it: through any number of connections, and between them. */
+import {
+  PORT_CONFIG,
+  PORT_STATE,
+  type PortDescription,
+  type PortStats,
+  type TableFeatures,
+} from '../../openflow/messages.ts';
+import type { Dpid, Flow, FlowFilter } from '../../openflow/model.ts';
+import type { Clock } from '../clock.ts';
+import { Lock } from '../lock.ts';
+import { messageOf } from '../log.ts';
+import type { Traffic } from '../rate.ts';
+import { type Connection, ConnectionLost, ifSupported } from './connection.ts';
+import type { SwitchProfile } from './handshake.ts';
+import { type CountedFlow, Holdings } from './holdings.ts';
+import { followsRules, type Settings, writeSetting } from './settings.ts';
+import { type Refusal, type Write, type WriteMode, writeRules } from './writer.ts';
+
+/** Beyond this many, one dump of everything is quicker than a request for each. */
+const MAX_SINGLE_READS = 16;
+
+export interface PortTraffic {
+  stats: PortStats;
+  readonly received: Traffic;
+  readonly sent: Traffic;
+}
+
+export function isPortUp({ config, state }: PortDescription): boolean {
+  return !(config & PORT_CONFIG.down) && !(state & PORT_STATE.link_down);
+}
+
+export class Switch {
+  readonly dpid: Dpid;
+  readonly ports = new Map<number, PortDescription>();
+  readonly portTraffic = new Map<number, PortTraffic>();
+  readonly holdings: Holdings;
+  /** Held by a job from its first write to its end, and by an audit, so that neither sees the other half done. */
+  readonly claim = new Lock();
+  /** What it would not take when Weft last put its rules right, by key. */
+  readonly refused = new Map<string, string>();
+  connection?: Connection;
+  /** Its rules have been read and repaired on this connection. */
+  synced = false;
+  /** Away for long enough that traffic is led around it. */
+  lost = false;
+  countedAt?: number;
+  /** As last read. The reply is large, so it is read only when someone needs it. */
+  tableFeatures: readonly TableFeatures[] = [];
+
+  /** Reads and writes take turns, so that `holdings` follows the switch's own order of events. */
+  private readonly wire = new Lock();
+  private otherChanges = 0;
+  private nextDump?: Promise<CountedFlow[]>;
+
+  constructor(
+    public profile: SwitchProfile,
+    /** When it connected or went away. */
+    public since: number,
+    clock: Clock,
+  ) {
+    this.dpid = profile.dpid;
+    this.holdings = new Holdings(clock);
+  }
+
+  get connected(): boolean {
+    return this.connection?.open ?? false;
+  }
+
+  /** Rises whenever its rules, ports or settings change. */
+  get changes(): number {
+    return this.otherChanges + this.holdings.changes;
+  }
+
+  changed(): void {
+    this.otherChanges++;
+  }
+
+  /** Its connection; throws while it is away. */
+  get live(): Connection {
+    if (!this.connection?.open) throw new ConnectionLost(`switch ${this.dpid} is away`);
+    return this.connection;
+  }
+
+  portNamed(name: string): PortDescription | undefined {
+    for (const port of this.ports.values()) if (port.name === name) return port;
+    return undefined;
+  }
+
+  /** All its flows, from a dump that starts after this call. Callers who wait together share one. */
+  readAllFlows(): Promise<CountedFlow[]> {
+    this.nextDump ??= this.wire.run(async () => {
+      this.nextDump = undefined;
+      return this.holdings.readFlows(this.live);
+    });
+    return this.nextDump;
+  }
+
+  readFlows(filter: FlowFilter): Promise<CountedFlow[]> {
+    return this.wire.run(() => this.holdings.readFlows(this.live, filter));
+  }
+
+  /** Brings `holdings` up to date for these flows, given by key. */
+  async readSomeFlows(flows: ReadonlyMap<string, () => Flow>): Promise<void> {
+    if (flows.size > MAX_SINGLE_READS) {
+      await this.readAllFlows();
+      return;
+    }
+    for (const [key, flow] of flows) await this.wire.run(() => this.holdings.readFlow(this.live, key, flow()));
+  }
+
+  readGroupsAndMeters(): Promise<void> {
+    return this.wire.run(() => this.holdings.readGroupsAndMeters(this.live));
+  }
+
+  async readTableFeatures(): Promise<void> {
+    this.tableFeatures = (await ifSupported(this.live.list('table_features', {}))) ?? [];
+  }
+
+  /** `writes` is asked when its turn comes, so that it can say what is wanted by then. */
+  write(mode: WriteMode, writes: () => Iterable<Write>, settings: Settings = new Map()): Promise<Refusal[]> {
+    return this.wire.run(async () => {
+      const connection = this.live;
+      const steps = [
+        () => this.writeSettings(connection, settings, false),
+        () => writeRules(connection, this.holdings, writes(), mode),
+        () => this.writeSettings(connection, settings, true),
+      ];
+      let refusals: Refusal[] = [];
+      for (const step of steps) {
+        if (refusals.length === 0 || mode === 'each') refusals = refusals.concat(await step());
+      }
+      return refusals;
+    });
+  }
+
+  private async writeSettings(connection: Connection, settings: Settings, afterRules: boolean): Promise<Refusal[]> {
+    const refusals: Refusal[] = [];
+    for (const [key, value] of settings) {
+      if (followsRules(key, value) !== afterRules) continue;
+      try {
+        if (await writeSetting(connection, key, value)) this.changed();
+      } catch (error) {
+        if (error instanceof ConnectionLost) throw error;
+        refusals.push({ key, reason: messageOf(error) });
+      }
+    }
+    return refusals;
+  }
+}

@@ -1,0 +1,63 @@
+/** What the compiler needs to know of the observed network. */
+import type { Dpid, Version } from '../openflow/model.ts';
+import { TABLE } from './layout.ts';
+
+export interface Endpoint {
+  readonly dpid: Dpid;
+  readonly port: number;
+}
+
+export function endpointKey({ dpid, port }: Endpoint): string {
+  return `${dpid}:${port}`;
+}
+
+export interface ObservedSwitch {
+  readonly dpid: Dpid;
+  readonly profile: {
+    readonly version: Version;
+    readonly tables: number;
+    readonly fastFailover: boolean;
+    readonly maxMeter: number;
+  };
+  readonly ports: ReadonlyMap<number, { readonly name: string }>;
+  /** It may still forward, but its rules cannot be changed: it carries others' traffic only as a last resort. */
+  readonly lost: boolean;
+}
+
+export interface ObservedLink {
+  readonly id: string;
+  readonly a: Endpoint;
+  readonly b: Endpoint;
+  readonly up: boolean;
+}
+
+export interface ObservedStation extends Endpoint {
+  readonly id: number;
+  readonly mac: bigint;
+  /** Its vBridge's path. */
+  readonly bridge: string;
+  /** The tag on its frames; 0 for none. */
+  readonly vlan: number;
+  /** Its dataflows, by the ID of the station that they go to. */
+  readonly talksTo: ReadonlyMap<number, unknown>;
+}
+
+export interface ObservedNetwork {
+  readonly switches: ReadonlyMap<Dpid, ObservedSwitch>;
+  readonly links: ReadonlyMap<string, ObservedLink>;
+  stationsOf(bridge: string): Iterable<ObservedStation>;
+}
+
+/** Where the compiler keeps its choices, so that a restart makes the same rules again. */
+export interface Memory {
+  recall<T>(kind: string): Map<string, T>;
+  /** `undefined` forgets. */
+  remember(kind: string, key: string, value: unknown): void;
+}
+
+/** Why a switch cannot run the tenant pipeline, if it cannot. */
+export function whyUnfit({ profile }: ObservedSwitch): string | undefined {
+  if (profile.version < 4) return 'tenants need OpenFlow 1.3 or later';
+  if (profile.tables <= TABLE.REPORT) return `tenants need ${TABLE.REPORT + 1} tables, and it has ${profile.tables}`;
+  return undefined;
+}

@@ -1,0 +1,67 @@
+/** Flows, groups and meters as one thing: a rule with a key that is its identity on a switch. */
+import type { Action, Flow, Group, Meter } from './model.ts';
+import {
+  flowKey,
+  formatFlow,
+  formatGroup,
+  formatMeter,
+  parseHeldFlow,
+  parseHeldGroup,
+  parseMeter,
+} from './text/index.ts';
+
+export type Rule = Readonly<
+  | { list: 'flows'; key: string; flow: Flow }
+  | { list: 'groups'; key: string; group: Group }
+  | { list: 'meters'; key: string; meter: Meter }
+>;
+
+export type RuleOf<L extends Rule['list']> = Extract<Rule, { list: L }>;
+
+export const groupKey = (id: number): string => `group_id=${id}`;
+export const meterKey = (id: number): string => `meter=${id}`;
+
+export const flowRule = (flow: Flow): RuleOf<'flows'> => ({ list: 'flows', key: flowKey(flow), flow });
+export const groupRule = (group: Group): RuleOf<'groups'> => ({ list: 'groups', key: groupKey(group.id), group });
+export const meterRule = (meter: Meter): RuleOf<'meters'> => ({ list: 'meters', key: meterKey(meter.id), meter });
+
+export function listOfKey(key: string): Rule['list'] {
+  if (key.startsWith('table=')) return 'flows';
+  return key.startsWith('group_id=') ? 'groups' : 'meters';
+}
+
+/** The ID in a group's or a meter's key. */
+export function idOfKey(key: string): number {
+  return Number(key.slice(key.indexOf('=') + 1));
+}
+
+/** The table, priority and match in a flow's key. */
+export function flowOfKey(key: string): Flow {
+  return parseHeldFlow(`${key} actions=drop`);
+}
+
+export function formatRule(rule: Rule): string {
+  if (rule.list === 'flows') return formatFlow(rule.flow);
+  return rule.list === 'groups' ? formatGroup(rule.group) : formatMeter(rule.meter);
+}
+
+/** Reads back what `formatRule` wrote. */
+export function storedRule(key: string, text: string): Rule {
+  const list = listOfKey(key);
+  if (list === 'flows') return { list, key, flow: parseHeldFlow(text) };
+  return list === 'groups' ? { list, key, group: parseHeldGroup(text) } : { list, key, meter: parseMeter(text) };
+}
+
+/** The keys of the groups and meters that a rule needs. */
+export function referencesOf(rule: Rule): string[] {
+  if (rule.list === 'flows') return referencesIn(rule.flow.actions);
+  return rule.list === 'groups' ? rule.group.buckets.flatMap(({ actions }) => referencesIn(actions)) : [];
+}
+
+function referencesIn(actions: readonly Action[]): string[] {
+  return actions.flatMap((action) => {
+    if (action.type === 'group') return groupKey(action.group);
+    if (action.type === 'meter') return meterKey(action.meter);
+    return 'actions' in action ? referencesIn(action.actions) : [];
+  });
+}
