@@ -22,7 +22,10 @@ interface Cable {
   cut: boolean;
 }
 
-/** A frame and its copies may enter one port this often. More is a loop, and this bounds the work that it makes. */
+/**
+ * A frame and its copies may enter one port this often. More is a loop, after which they enter only ports that they
+ * have not been to: a storm then costs about as much as one broadcast.
+ */
 const MOST_VISITS = 8;
 
 const keyOf = (socket: Socket): string => `${socket.switch.dpid}/${socket.port}`;
@@ -86,7 +89,7 @@ export class Cabling {
       const visit = (visits.get(far) ?? 0) + 1;
       visits.set(far, visit);
       const arrival = { ...burst, port: far.port };
-      if (visit > MOST_VISITS) {
+      if (visit > (looped ? 1 : MOST_VISITS)) {
         looped = true;
         far.switch.discard(arrival);
       } else {
