@@ -1,6 +1,10 @@
+import { Hono } from 'hono';
 import { describe, expect, test, vi } from 'vitest';
 import { silentLog } from '../../controller/log.ts';
+import { OPEN_OFCTL_USER } from './accounts.ts';
 import { basic, testApp } from './app.testkit.ts';
+import type { ApiEnv } from './env.ts';
+import { guard } from './guard.ts';
 import { LARGE_BODY, READING, SMALL_BODY, termsFrom } from './terms.ts';
 
 const JOB = { method: 'add', params: { path: 'vtn:red', value: {} } };
@@ -46,6 +50,21 @@ describe('roles', () => {
     expect(termsOf('POST', '/a/1')).toEqual({ ...READING, cookie: true });
     expect(termsOf('HEAD', '/a')).toMatchObject({ needs: 'admin', writes: false });
     expect(termsOf('PATCH', '/ab')).toEqual({ needs: 'operator', writes: true });
+  });
+
+  test('an API can name a user for requests without credentials, but not for wrong ones or foreign pages', async () => {
+    const { access } = await testApp();
+    const rules = [{ path: '/stats/*', anonymous: OPEN_OFCTL_USER }];
+    const app = new Hono<ApiEnv>()
+      .use(guard({ access, rules, allowedHosts: [], readOnly: false }))
+      .post('*', (c) => c.text(c.var.user.name));
+    const post = async (path: string, headers = {}): Promise<Response> =>
+      app.request(path, { method: 'POST', headers });
+    expect(await (await post('/stats/x')).text()).toBe('ofctl');
+    expect(await (await post('/stats/x', basic('admin'))).text()).toBe('admin');
+    expect((await post('/stats/x', basic('admin', 'wrong'))).status).toBe(401);
+    expect((await post('/stats/x', { origin: 'http://other.example' })).status).toBe(403);
+    expect((await post('/other')).status).toBe(401);
   });
 
   test('read-only refuses writes, and still signs in', async () => {
