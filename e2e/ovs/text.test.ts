@@ -21,25 +21,34 @@ import { statementsOf } from '../../src/openflow/text/statements.ts';
 import { corpusPath, corpusTitle, hasCorpus } from '../support/corpus.ts';
 import { Lab } from '../support/lab.ts';
 
-/** What ovs-ofctl would send for the lines, or `undefined` if it refuses one. */
-function sent(command: string, version: string, argument: string, input?: string): string[] | undefined {
+const UNDECODABLE = '***decode error';
+
+/** Each message that ovs-ofctl would send, or `undefined` if it refuses. One that no switch would take is in hex. */
+function sent(version: string, command: string, argument: string, input?: string): string[] | undefined {
   const { status, stdout, error } = spawnSync('ovs-ofctl', ['-O', version, command, argument], {
     input,
     encoding: 'utf8',
   });
   if (error) throw error;
-  if (status !== 0 || stdout.includes('***decode error')) return undefined;
-  return [...stdout.matchAll(/(?:ADD|MOD|DEL)\w* .*/g)].map(([rule]) => rule);
+  return status === 0 ? stdout.split(/^\w+_MOD.*?\(xid=\w+\):/m).slice(1) : undefined;
 }
 
 /** Actions that do not fit their match exist only in OpenFlow 1.0. */
 function meaning(line: string): string | undefined {
-  if (line.startsWith('group_id')) return sent('parse-group', 'OpenFlow15', line)?.[0];
-  return (sent('parse-flow', 'OpenFlow15', line) ?? sent('parse-flow', 'OpenFlow10', line))?.[0];
+  if (line.startsWith('group_id')) return sent('OpenFlow15', 'parse-group', line)?.[0];
+  return (sent('OpenFlow15', 'parse-flow', line) ?? sent('OpenFlow10', 'parse-flow', line))?.[0];
 }
 
+/** One run reads many flows, but stops at the first that it refuses. */
 function meanings(lines: readonly string[]): (string | undefined)[] {
-  return sent('parse-flows', 'OpenFlow15', '-', lines.join('\n')) ?? lines.map(meaning);
+  if (lines.length <= 4) return lines.map(meaning);
+  const half = lines.length >> 1;
+  const together = sent('OpenFlow15', 'parse-flows', '-', lines.join('\n'));
+  return together ?? [...meanings(lines.slice(0, half)), ...meanings(lines.slice(half))];
+}
+
+function isTaken(line: string): boolean {
+  return meaning(line)?.includes(UNDECODABLE) === false;
 }
 
 function expectSameMeaning(theirs: readonly string[], ours: readonly string[]): void {
@@ -66,11 +75,11 @@ describe('ovs-ofctl reads our text as it reads the original', () => {
   });
 
   test('what it refuses, we refuse', () => {
-    expect(REFUSED.filter((line) => meaning(line) !== undefined)).toEqual([]);
+    expect(REFUSED.filter(isTaken)).toEqual([]);
   });
 
   test('what we refuse as altered, it takes without a word', () => {
-    expect(ALTERED.filter((line) => meaning(line) === undefined)).toEqual([]);
+    expect(ALTERED.filter((line) => !isTaken(line))).toEqual([]);
   });
 });
 
@@ -135,14 +144,14 @@ describe('on a bridge', () => {
       'flow modify cookie=5/-1 actions=2',
       'packet-out in_port=controller packet=ffffffffffff02000000000108060001 actions=1',
     ].join('\n');
-    const after = async (text: string): Promise<string[]> => {
+    const outcome = async (text: string): Promise<string[]> => {
       await lab.ofctl('-O', 'OpenFlow15', 'del-groups', 'br-0');
       await lab.run('ovs-ofctl', ['-O', 'OpenFlow15', 'bundle', 'br-0', '-'], text);
       return [...(await lab.flows('br-0')), await lab.ofctl('-O', 'OpenFlow15', 'dump-groups', 'br-0')];
     };
     const ours = readRules(file).entries.map((entry) => formatEntry(entry));
     expect(ours).toHaveLength(7);
-    expect(await after(ours.join('\n'))).toEqual(await after(file));
+    expect(await outcome(ours.join('\n'))).toEqual(await outcome(file));
   });
 });
 

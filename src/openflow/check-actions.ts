@@ -36,7 +36,7 @@ const MOST_VLAN_TAGS = 2;
 // biome-ignore format: a plain list
 const NOT_IN_ACTION_SET = new Set<Type>([
   'bundle', 'check_pkt_larger', 'clone', 'conjunction', 'controller', 'delete_field', 'enqueue', 'exit', 'fin_timeout',
-  'learn', 'multipath', 'note', 'output_field', 'pop', 'pop_queue', 'push', 'sample',
+  'learn', 'multipath', 'note', 'output_field', 'output_truncated', 'pop', 'pop_queue', 'push', 'sample',
 ]);
 
 /** The field that an action writes, if it names one. */

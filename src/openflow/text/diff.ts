@@ -1,8 +1,10 @@
 /** The difference between two flow tables, by what the flows do rather than how they are spelled. */
 import type { Flow } from '../model.ts';
-import { formatActions } from './actions/format.ts';
+import { sameFlow } from '../wire/sameness.ts';
 import { flowKey } from './format-flow.ts';
-import { meaningOf } from './meaning.ts';
+
+/** OpenFlow 1.5 can tell the most rules apart. */
+const NEWEST = { version: 6, nicira: true } as const;
 
 export interface FlowDiff {
   readonly added: Flow[];
@@ -12,11 +14,7 @@ export interface FlowDiff {
 
 /** Flags do not count, as in `ovs-ofctl diff-flows`: a dump before OpenFlow 1.3 does not report them. */
 function sameEffect(a: Flow, b: Flow): boolean {
-  if (a.cookie !== b.cookie || a.importance !== b.importance) return false;
-  if (a.idleTimeout !== b.idleTimeout || a.hardTimeout !== b.hardTimeout) return false;
-  return (
-    formatActions(a.actions) === formatActions(b.actions) || formatActions(meaningOf(a)) === formatActions(meaningOf(b))
-  );
+  return sameFlow(NEWEST, a, a.flags === b.flags ? b : { ...b, flags: a.flags });
 }
 
 /** Of two flows with one identity the later counts, as it would on a switch. */

@@ -38,7 +38,7 @@ export const RESERVED_PORT_NAMES: readonly string[] = [...RESERVED_NAMES.values(
 const PLAIN_NAME = /^[a-z][a-z\d]*$/i;
 const LIKELY_NAME = /^[a-z_][\w.@()-]*$/i;
 /** In decimal, 65280 to 65535 are OpenFlow 1.0's reserved ports. Eight hex digits name the ordinary ports there. */
-const LITERAL_PORT = /^0x[\da-f]{8}$/i;
+const LITERAL_PORT = /^0x0000ff[\da-f]{2}$/i;
 const AMBIGUOUS = -1;
 
 const indexes = new WeakMap<ReadonlyMap<number, string>, Map<string, number>>();

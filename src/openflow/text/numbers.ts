@@ -52,6 +52,13 @@ export function parseNumber(span: Span, bits: 8 | 16 | 32, what: string): number
   return Number(parseInteger(span, bits, what));
 }
 
+/** Where ovs-ofctl uses `atoi`, which knows no octal and takes `0x10` for 0. */
+export function parseDecimal(span: Span, bits: 16 | 32, what: string): number {
+  const value = decimal(span.text);
+  if (value >= 0 && value < 2 ** bits) return value;
+  return fail(span, `${what} is a decimal number up to ${2 ** bits - 1}, not ${shown(span.text)}`);
+}
+
 type Keyed = Span & { readonly key: string };
 
 export const uint8 = (token: Keyed): number => parseNumber(token, 8, token.key);

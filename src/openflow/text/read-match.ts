@@ -8,13 +8,14 @@ import { parseInteger } from './numbers.ts';
 import { SHARED_NAMES, SHORTHANDS } from './protocols.ts';
 import { FIELD_NAMES, readSubfield } from './subfields.ts';
 import { keyOf, refuseKey, refuseRepeat, refuseValue, type Token } from './tokens.ts';
-import { readTerm } from './values.ts';
+import { FLAG_NAMES, readTerm } from './values.ts';
 
 /** OpenFlow's own names, such as `ipv4_dst`, which ovs-ofctl lacks and people type all the same. */
 const STANDARD_NAMES = new Map(
   ALL_FIELDS.flatMap((field) => (field.oxm ? [[field.oxm.name.replace('OXM_OF_', '').toLowerCase(), field]] : [])),
 );
 
+const MOST_TERMS = 1024;
 const MATCH_KEYS = [...SHORTHANDS.keys(), ...FIELD_NAMES, ...STANDARD_NAMES.keys()];
 
 /** Gathers the tokens of a match. */
@@ -59,12 +60,19 @@ export class MatchReader {
     if (token.text === '*') return;
     if (token.text === '' && !field.variable) fail(keyOf(token), `${token.key} needs a value`);
     const term = token.text === '' ? { field, value: 0n, mask: 0n } : readTerm(field, token, this.scope);
-    if (term.mask && !field.maskable && !this.scope.held) fail(token, `${token.key} cannot take a mask`);
+    if (!this.scope.held) this.refuseLoss(term, token);
+    this.push(term, token);
+  }
+
+  private refuseLoss(term: Term, token: Token): void {
+    if (term.mask && !term.field.maskable) fail(token, `${token.key} cannot take a mask`);
+    if (term.mask && term.mask > term.field.fullMask && FLAG_NAMES[term.field.format]) {
+      fail(token, `this mask has bits that are no flags of ${token.key}`);
+    }
     // ovs-ofctl would forget the earlier bits. Only the form `field[bits]=` adds to them.
     for (const earlier of this.terms) {
-      if (earlier.field === field && maskOf(earlier) & ~maskOf(term)) refuseRepeat(token);
+      if (earlier.field === term.field && maskOf(earlier) & ~maskOf(term)) refuseRepeat(token);
     }
-    this.push(term, token);
   }
 
   private addBits(token: Token): void {
@@ -77,6 +85,7 @@ export class MatchReader {
   }
 
   private push(term: Term, token: Token): void {
+    if (this.terms.length >= MOST_TERMS) fail(keyOf(token), `a match has at most ${MOST_TERMS} fields`);
     this.terms.push(term);
     this.sources.push(token);
   }

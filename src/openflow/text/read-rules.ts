@@ -3,7 +3,7 @@ import { type RuleEntry, readEntry } from './entries.ts';
 import { TextError } from './error.ts';
 import type { Names, Scope } from './names.ts';
 import { UnknownNames } from './stand-ins.ts';
-import { type Statement, statementsOf } from './statements.ts';
+import { MOST_LINES, type Statement, statementsOf } from './statements.ts';
 import { spanOf } from './tokens.ts';
 
 /** Every line that may be a rule is in one list or the other. */
@@ -21,6 +21,7 @@ function read(text: string, scope: Scope): RuleFile {
   const file: RuleFile = { entries: [], errors: [] };
   for (const statement of statementsOf(text)) {
     try {
+      if (statement.pieces.length > MOST_LINES) throw new TextError(`this rule runs over ${MOST_LINES} lines`, 1, 1);
       file.entries.push(readEntry(spanOf(statement.text), scope, statement.pieces[0]?.line ?? 1));
     } catch (error) {
       if (!(error instanceof TextError)) throw error;

@@ -17,7 +17,8 @@ actions=mod_vlan_vid:7,mod_vlan_pcp:2,set_vlan_vid:8,set_vlan_pcp:1
 actions=strip_vlan,mod_nw_src:192.0.2.1,mod_tp_dst:80,dec_ttl
 ip,actions=push_mpls:0x8847,set_mpls_label:5,set_mpls_tc(3),set_mpls_ttl:9,dec_mpls_ttl,pop_mpls:0x0800,dec_ttl
 ip,actions=decap,encap(nsh),set_field:1->nsh_spi,dec_nsh_ttl,encap(ethernet),encap(mpls_mc),set_field:1->mpls_label
-actions=encap(nsh(md_type=2,tlv(0x1000,10,0x12345678),tlv(2,3,0xfedcba9876543210ab))),decap(packet_type(ns=1,type=0x800))
+actions=encap(nsh(md_type=2,tlv(0x1000,10,0x12345678),tlv(0x0,3,0xfedcba9876543210)))
+actions=decap(packet_type(ns=1,type=0x800))
 actions=encap(mpls),encap(nsh(md_type=1)),decap()
 actions=set_field:1/3->reg0,set_field(0x5->metadata),set_field:LOCAL->in_port,set_field:3->in_port_oxm,load:0->in_port
 actions=load:55->reg2[0..5],load(0x1->NXM_NX_REG0[]),load:-1->metadata,load:0x1ffffffffffffffff->xxreg0,load:010->reg1
@@ -41,7 +42,7 @@ actions=clone(mod_vlan_vid:5,clone(output:1)),clone(),clone(drop),output:2
 actions=conjunction(1, 1/2),note:01.02,conjunction(0x10,64/64),note,note:0102030405060708
 actions=sample(probability=1),sample(probability=2,collector_set_id=3,obs_domain_id=4,obs_point_id=5,sampling_port=6,egress)
 actions=meter:1,output:1,clear_actions,write_actions(set_queue:1,group:2,output:3),write_metadata:1/0xff,goto_table:9
-actions=write_metadata:0x5,goto_table(1)
+actions=group( 1 ),load( 1->reg0 ),multipath(eth_src,010,hrw,010,0,reg0),write_metadata:0x5,goto_table( 1 )
 ip actions=DROP
 ip action=Output:1 NORMAL
 ip,actions=
@@ -155,11 +156,13 @@ actions=goto_table:1,goto_table:2
 table=3,actions=goto_table:3
 actions=clone(goto_table:1)
 actions=write_actions(push:reg0)
+actions=write_actions(output(port=1,max_len=100))
+ct_state=1/0x1001,actions=drop
+ip,actions=ct(commit,nat(dst=192.0.2.1:))
 actions=write_actions(set_field:192.0.2.1->ip_src)
 actions=conjunction(1,1/2),output:1
 actions=conjunction(1,3/2)
 actions=set_field:4097->vlan_vid
-actions=set_field:3/1->reg0
 actions=set_field:1->ct_mark
 ip,actions=set_field:6->nw_proto
 udp,actions=set_field:1->tp_dst
@@ -209,4 +212,6 @@ tcp,udp,actions=drop
 icmp6,icmp_type=135,icmp_code=1,nd_target=::1,actions=drop
 ct_state=+trk+est,ip,ct_tp_src=1,actions=drop
 actions=load:1:2:3:4:5:6->eth_dst
+actions=multipath(eth_src,0x10,hrw,2,0,reg0)
+metadata=,actions=drop
 `);

@@ -1,5 +1,8 @@
 /** Finds the rules in a paste: passes over what a terminal puts around them, and joins lines that were wrapped. */
 
+/** Joining stops beyond this many lines, which no rule that fits a message needs. */
+export const MOST_LINES = 2048;
+
 /** A rule on one line, and where each piece of it came from. */
 export interface Statement {
   text: string;
@@ -17,19 +20,20 @@ interface Line {
 // biome-ignore lint/suspicious/noControlCharactersInRegex: terminals mark colour with the escape character
 const COLOUR = /\x1b\[[\d;]*[mK]/g;
 const PROMPT =
-  /^(?:\([\w.-]+\) *)?(?:\[[^\]]*@[^\]]*\] ?[$#%]|[\w.-]+@[\w.-]+(?:[: ][^$#%=]{0,200})?[$#%>]|PS [^>]*>|[A-Z]:\\[^>]*>|[\w./~:-]{1,80} ?[$>]|(?:ba)?sh-[\d.]+#|[/~][\w./-]* ?#|[$%>❯➜])(?: +|$)/;
+  /^(?:\([\w.-]+\) *)?(?:\[[^\]]*@[^\]]*\] ?[$#%]|[\w.-]+@[\w.-]+(?:[: ][^$#%=]{0,200})?[$#%>]|PS [^>]*>|[A-Z]:\\[^>]*>|[\w./~:-]{1,80} ?(?:\$|(?<!-)>)|(?:ba)?sh-[\d.]+#|[/~][\w./-]* ?#|[$%>❯➜])(?: +|$)/;
 const COMMAND = /^(?:sudo |sh |ovs-\w+ |dpctl |(?:dump|diff)-\w+ )/;
 const ADDING_COMMAND =
   /^(.*?\bovs-ofctl .*?\badd-(?:flow|group|meter) +(?:-O *\S+ +|-\S+ +)*[^\s-]\S* +(?:-O *\S+ +)?)(["']?)(.*?)\2;?$/;
 const CHANGING_COMMAND =
   /\bactions?=|\b(?:add|mod|del|replace|insert|remove)-(?:flow|group|meter|bucket)s? +.*=|\bdel-(?:flow|group|meter)s?\b/;
+const LIKE_A_RULE = /^[a-z_\d]+[=,]/;
 const REPLY_HEADER = /^(?:OFPST|NXST)_\w+ reply(?: \([^)]*\))*:?(?: *flags=\S+)?/;
 const LIST_MARK = /^(?:\d+[.)]|\*) +(?=[a-z])/;
 
 /** Lines that tools print between rules. None of them describes a rule. */
 const NOISE = new RegExp(
   [
-    /[^\p{L}\p{N}]*$/u,
+    /[.…=*_~ -]+$/,
     /```\w*$/,
     /\*\*\* \S+ -+$/,
     /\d{4}-\d\d-\d\dT[\d:.]+Z\|/,
@@ -65,6 +69,7 @@ function ruleIn(text: string): [offset: number, rule: string] {
   if (text[0] === '#' || NOISE.test(text)) return [0, ''];
   const prompt = PROMPT.exec(text)?.[0].length ?? 0;
   const typed = text.slice(prompt);
+  if (prompt > 0 && LIKE_A_RULE.test(typed)) return [prompt, typed];
   if (prompt > 0 || COMMAND.test(typed)) {
     const [, command, quote = '', rule = ''] = (typed.includes(' add-') && ADDING_COMMAND.exec(typed)) || [];
     if (command && !rule.includes('\\"')) return [prompt + command.length + quote.length, rule];
@@ -133,7 +138,7 @@ export function* statementsOf(source: string): Generator<Statement> {
       const { statement, first, last } = open;
       const escaped = statement.text.endsWith('\\');
       const cut = last.width === terminal.width && (terminal.repeated || FROM_DUMP.test(statement.text));
-      if (escaped || continues(statement.text, first, line, cut)) {
+      if (statement.pieces.length <= MOST_LINES && (escaped || continues(statement.text, first, line, cut))) {
         const midWord = (escaped || cut) && line.indent === 0 && last.indent + last.text.length === last.width;
         statement.text = (escaped ? statement.text.slice(0, -1) : statement.text) + (midWord ? '' : ' ');
         statement.pieces.push({ offset: statement.text.length, line: line.number, column: line.indent + 1 });

@@ -102,7 +102,8 @@ export function nextToken(span: Span, from: number): Token | undefined {
   let end = role === OPEN ? Math.min(last + 1, text.length) : last;
   // In `check_pkt_larger(100)->reg0[0]` the value goes on after the parenthesis.
   if (role === OPEN && text.startsWith('->', end)) last = end = valueEnd(span, end);
-  return { key, keyAt: at + start, text: text.slice(keyEnd + 1, last), at: at + keyEnd + 1, end: at + end };
+  const value = role === OPEN ? trimmed(slice(span, keyEnd + 1, last)) : slice(span, keyEnd + 1, last);
+  return { key, keyAt: at + start, text: value.text, at: value.at, end: at + end };
 }
 
 export function tokensOf(span: Span): Token[] {

@@ -61,6 +61,7 @@ function splitPorts(span: Span, family: 4 | 6): [addresses: Span, ports?: Span] 
 function readRange(span: Span): NatRange {
   const family = /\[|:.*:/.test(span.text) ? 6 : 4;
   const [addresses, ports] = splitPorts(span, family);
+  if (ports?.text === '') fail(ports, 'a nat port is missing here');
   const address = (part: Span | undefined): bigint | undefined => {
     const text = family === 6 ? part?.text.replace(/^\[(.*)\]$/, '$1') : part?.text;
     if (!part || !text) return undefined;

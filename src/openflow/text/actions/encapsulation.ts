@@ -53,7 +53,7 @@ export function formatEncap({ packetType, mdType, tlvs = [] }: ActionOf<'encap'>
   const header = [...ENCAP_HEADERS].find(([, type]) => type === packetType)?.[0] ?? hex(packetType);
   if (mdType === undefined && tlvs.length === 0) return `encap(${header})`;
   const options = tlvs.map(
-    ({ tlvClass, tlvType, value }) => `tlv(${hex(tlvClass)},${tlvType},0x${formatBytes(value)})`,
+    ({ tlvClass, tlvType, value }) => `tlv(0x${tlvClass.toString(16)},${tlvType},0x${formatBytes(value)})`,
   );
   return `encap(${call(header, [option('md_type', mdType), ...options])})`;
 }

@@ -2,7 +2,7 @@
 import type { Action } from '../../model.ts';
 import { fail } from '../error.ts';
 import { formatPort, type Names, readPort, type Scope } from '../names.ts';
-import { NamedNumbers, parseNumber } from '../numbers.ts';
+import { NamedNumbers, parseDecimal } from '../numbers.ts';
 import { formatSubfield, readSubfield } from '../subfields.ts';
 import { defined, keyOf, partsOf, slice, type Token, tokensOf } from '../tokens.ts';
 import type { ActionOf } from './syntax.ts';
@@ -32,10 +32,10 @@ export function readMultipath(token: Token): Action {
   return {
     type: 'multipath',
     fields: HASH_FIELDS.parse(fields),
-    basis: parseNumber(basis, 16, 'the basis'),
+    basis: parseDecimal(basis, 16, 'the basis'),
     algorithm: MULTIPATH_ALGORITHMS.parse(algorithm),
-    links: parseNumber(links, 32, 'the number of links'),
-    arg: parseNumber(arg, 32, 'the argument'),
+    links: parseDecimal(links, 32, 'the number of links'),
+    arg: parseDecimal(arg, 32, 'the argument'),
     to: readSubfield(to),
   };
 }
@@ -66,7 +66,7 @@ export function readBundle(token: Token, scope: Scope): Action {
   return defined({
     type: 'bundle',
     fields: HASH_FIELDS.parse(fields),
-    basis: parseNumber(basis, 16, 'the basis'),
+    basis: parseDecimal(basis, 16, 'the basis'),
     algorithm: BUNDLE_ALGORITHMS.parse(algorithm),
     members: members.map((member) => readPort(slice(token, member.keyAt - token.at, member.end - token.at), scope)),
     to: to && readSubfield(to),

@@ -44,22 +44,20 @@ export function readOutput(token: Token, scope: Scope): Action {
   return { type: 'output_field', from: readSubfield(target), maxLength: WHOLE_PACKET };
 }
 
-/** `port=` truncates the packet. `field=` and `to=` are our own, for a limit that ovs-ofctl cannot write. */
+/** `port=` truncates the packet. `field=` is our own, for a limit that ovs-ofctl cannot write. */
 function readLimitedOutput(token: Token, scope: Scope): Action {
-  const options = Options.of(token, ['port', 'max_len', 'field', 'to']);
+  const options = Options.of(token, ['port', 'max_len', 'field']);
   const limit = options.get('max_len');
-  const [target, other] = (['port', 'field', 'to'] as const).flatMap((key) => options.get(key) ?? []);
+  const [target, other] = (['port', 'field'] as const).flatMap((key) => options.get(key) ?? []);
   if (!limit || !target || other) fail(keyOf(token), 'write it as output(port=PORT,max_len=BYTES)');
   if (target.key === 'field') return { type: 'output_field', from: readSubfield(target), maxLength: uint16(limit) };
-  const port = readPort(target, scope);
-  if (target.key === 'to') return { type: 'output', port, maxLength: uint16(limit) };
-  return { type: 'output_truncated', port, maxLength: uint32(limit) };
+  return { type: 'output_truncated', port: readPort(target, scope), maxLength: uint32(limit) };
 }
 
 export function formatOutput({ port, maxLength }: ActionOf<'output'>, names?: Names): string {
   if (port === PORT.CONTROLLER) return `CONTROLLER:${maxLength ?? WHOLE_PACKET}`;
   const name = formatPort(port, names);
-  if (maxLength) return `output(to=${name},max_len=${maxLength})`;
+
   return port >= PORT.IN_PORT && port !== PORT.ANY ? name : `output:${name}`;
 }
 
@@ -88,7 +86,7 @@ export function readController(token: Token): Action {
   });
 }
 
-export function isPlainController({ reason, id, userdata, pause, meter }: ActionOf<'controller'>): boolean {
+function isPlainController({ reason, id, userdata, pause, meter }: ActionOf<'controller'>): boolean {
   return reason === REASON_ACTION && id === 0 && !userdata && !pause && meter === undefined;
 }
 

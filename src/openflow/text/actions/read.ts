@@ -3,7 +3,7 @@ import { REWRITTEN_FIELDS } from '../../check-arguments.ts';
 import type { Action, PlainActionType, RewriteType } from '../../model.ts';
 import { fail, type Span } from '../error.ts';
 import { knownPort, RESERVED_PORT_NAMES, readPort, readTable, type Scope } from '../names.ts';
-import { parseBytes, parseNumber, uint16, uint32 } from '../numbers.ts';
+import { parseBytes, parseDecimal, parseNumber, uint16, uint32 } from '../numbers.ts';
 import { readField, readSubfield } from '../subfields.ts';
 import { around, keyOf, Options, partsOf, refuseKey, refuseValue, type Token, tokensOf, trimmed } from '../tokens.ts';
 import { readConntrack, readNat } from './conntrack.ts';
@@ -29,12 +29,12 @@ function withEthertype(type: 'push_vlan' | 'push_mpls' | 'pop_mpls' | 'push_pbb'
 
 function readDecrement(token: Token): Action {
   if (token.text === '') return { type: 'dec_ttl' };
-  return { type: 'dec_ttl', controllers: tokensOf(token).map((id) => readControllerId(id)) };
+  return { type: 'dec_ttl', controllers: tokensOf(token).map(readControllerId) };
 }
 
 function readControllerId(token: Token): number {
   refuseValue(token);
-  return parseNumber(keyOf(token), 16, 'a controller ID');
+  return parseDecimal(keyOf(token), 16, 'a controller ID');
 }
 
 function readConjunction(token: Token): Action {

@@ -23,7 +23,8 @@ export function readSetField(token: Token, scope: Scope): Action {
     if (field === FIELDS.dl_vlan_pcp) return { type: 'set_field', field: FIELDS.vlan_pcp, value };
     return { type: 'set_field', field: FIELDS.vlan_vid, value: value | VLAN_PRESENT };
   }
-  return mask === undefined ? { type: 'set_field', field, value } : { type: 'set_field', field, value, mask };
+  if (mask === undefined) return { type: 'set_field', field, value };
+  return { type: 'set_field', field, value: value & mask, mask };
 }
 
 export function formatSetField({ field, value, mask }: ActionOf<'set_field'>, names?: Names): string {
