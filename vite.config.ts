@@ -1,3 +1,4 @@
+import { chmodSync } from 'node:fs';
 import react from '@vitejs/plugin-react';
 import { defineConfig } from 'vite';
 
@@ -8,12 +9,12 @@ export default defineConfig(({ isSsrBuild }) =>
   isSsrBuild
     ? {
         publicDir: false,
+        plugins: [{ name: 'executable', writeBundle: () => chmodSync(`${dist}/server/weft.js`, 0o755) }],
         build: {
-          ssr: 'src/server/main.ts',
           target: 'node20',
           outDir: `${dist}/server`,
           emptyOutDir: true,
-          rolldownOptions: { output: { entryFileNames: 'weft.js' } },
+          rolldownOptions: { input: 'src/server/main.ts', output: { entryFileNames: 'weft.js' } },
         },
       }
     : {
