@@ -8,7 +8,7 @@ import { readChecked } from './checked.ts';
 import { fail, type Span, shown } from './error.ts';
 import { readBuckets, readGroup } from './group.ts';
 import { readMeter } from './meter.ts';
-import { type Names, readPort, readTable, type Scope } from './names.ts';
+import { type Names, readPort, type Scope } from './names.ts';
 import { type FlowSelection, readDumpedFlow, readFlowFilter } from './read-flow.ts';
 import { MatchReader } from './read-match.ts';
 import { spanOf, tokensOf, trimmed } from './tokens.ts';
@@ -68,18 +68,10 @@ export function parsePort(text: string, names?: Names): number {
   return readPort(trimmed(spanOf(text)), { names });
 }
 
-export function parseTable(text: string, names?: Names): number {
-  return readTable(trimmed(spanOf(text)), { names });
-}
-
 // A switch may hold a rule that we would refuse. These read our own text of such a rule, without the checks.
 
 export function parseHeldFlow(line: string): Flow {
   return readDumpedFlow(spanOf(line), HELD).rule;
-}
-
-export function parseHeldFlowFilter(line: string): FlowSelection {
-  return readFlowFilter(spanOf(line), HELD);
 }
 
 export function parseHeldGroup(line: string): Group {

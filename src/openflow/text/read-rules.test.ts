@@ -94,6 +94,14 @@ test('flows, groups, meters and commands may be mixed', () => {
   expect(printed(lines.join('\n').replace('bands=', 'bands=\n').replace(',bucket', ',\n bucket'))).toEqual(lines);
 });
 
+test('lines that merely have the same length are not taken for wrapped ones', () => {
+  const flow = 'priority=1,ip,nw_dst=192.0.2.1 actions=output:1';
+  const group = 'group_id=1000,type=all,bucket=actions=output:22';
+  const lines = [flow, 'delete arp', flow, 'group_id=2,type=all', group, 'ip actions=drop'];
+  expect(group).toHaveLength(flow.length);
+  expect(printed(lines.join('\n'))).toEqual(lines);
+});
+
 describe('with no switch', () => {
   test('names get numbers that the text does not use, in pipeline order, and print back', () => {
     const lines = [

@@ -42,7 +42,7 @@ actions=clone(mod_vlan_vid:5,clone(output:1)),clone(),clone(drop),output:2
 actions=conjunction(1, 1/2),note:01.02,conjunction(0x10,64/64),note,note:0102030405060708
 actions=sample(probability=1),sample(probability=2,collector_set_id=3,obs_domain_id=4,obs_point_id=5,sampling_port=6,egress)
 actions=meter:1,output:1,clear_actions,write_actions(set_queue:1,group:2,output:3),write_metadata:1/0xff,goto_table:9
-actions=group( 1 ),load( 1->reg0 ),multipath(eth_src,010,hrw,010,0,reg0),write_metadata:0x5,goto_table( 1 )
+actions=group( 1),load( 1->reg0),multipath(eth_src,010,hrw,010,0,reg0),write_metadata:0x5,goto_table( 1)
 ip actions=DROP
 ip action=Output:1 NORMAL
 ip,actions=

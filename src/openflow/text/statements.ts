@@ -49,8 +49,9 @@ const NOISE = new RegExp(
 
 /** The start of most rules, which spares them the tests for everything else. */
 const PLAIN_START = /^(?:cookie|table|priority|in_port)=/;
-const OWN_START =
-  /^(?:[+-][a-z]|(?:flow|group|meter|packet-out|add|modify|delete)(?:_strict)?(?: |$)|group_id=|meter=)/;
+const OWN_START = /^(?:(?:flow|group|meter|packet-out|add|modify|delete)(?:_strict)?(?: |$)|group_id=|meter=)/;
+const DIFF_MARK = /^[+-][a-z]/;
+const BEFORE_BUCKET_ACTIONS = /(?:bucket=|(?:bucket_id|weight|watch_\w+)[:=][^,]*,?)[a-z_]*$/;
 const FLOW_START = /^(?:cookie|table|table_id|duration|priority)=/;
 const HAS_ACTIONS = /(?:^|[\s,])actions?\s*=/;
 const FROM_DUMP = /\b(?:duration|n_packets)=/;
@@ -104,19 +105,26 @@ function terminalWidth(lines: readonly string[]): { width: number; repeated: boo
   return { width, repeated: count > 1 };
 }
 
+/** A line with `actions=` is a flow of its own, unless a bucket is waiting for those actions. */
+function continuesGroup(rule: string, text: string, cut: boolean): boolean {
+  if (/^,?bucket=/.test(text)) return true;
+  const [rest = ''] = text.split('bucket=', 1);
+  if (HAS_ACTIONS.test(rest) && !BEFORE_BUCKET_ACTIONS.test(rule)) return false;
+  return cut || /[,=]$/.test(rule);
+}
+
 /**
  * Whether a line goes on with the rule before it. A rule that merely lacks its actions must not swallow the next one,
  * so there has to be a sign of wrapping: a trailing comma, a deeper indent, the full width, or the marks of a dump.
  */
 function continues(rule: string, first: Line, line: Line, cut: boolean): boolean {
   const { text } = line;
-  if (/^[+-]?(?:group |group_id=)/.test(rule)) {
-    return /^,?bucket=/.test(text) || (!OWN_START.test(text) && !FLOW_START.test(text) && (cut || /[,=]$/.test(rule)));
-  }
+  if (OWN_START.test(text) || (!cut && DIFF_MARK.test(text))) return false;
+  if (/^[+-]?(?:group |group_id=)/.test(rule)) return continuesGroup(rule, text, cut);
   if (/^[+-]?meter[ =]/.test(rule)) return /^(?:type|bands?|rate|burst_size|prec_level)=/.test(text);
   const complete = HAS_ACTIONS.test(rule);
   if (complete && HAS_ACTIONS.test(text)) return false;
-  if (!cut && OWN_START.test(text)) return false;
+
   if (/^(?:-|(?:flow +)?delete)/.test(rule) && !complete && !rule.endsWith(',')) return false;
   const key = FLOW_START.exec(text)?.[0];
   if (key && (complete ? !isOpen(rule) : rule.includes(key) || (key === 'cookie=' && FROM_DUMP.test(rule))))

@@ -9,7 +9,7 @@ const WIRE_NAMES = ALL_FIELDS.flatMap((field) => field.codes.map((code) => code.
 const BIT_RANGE = /^\[(\d{1,6})(?:\.\.(\d{0,6}))?\]$/;
 
 /** To an action, `in_port` is Open vSwitch's 16-bit field. */
-export function actionField(name: string): Field | undefined {
+function actionField(name: string): Field | undefined {
   return name === 'in_port' ? FIELDS.in_port_nxm : fieldNamed(name);
 }
 
