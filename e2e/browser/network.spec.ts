@@ -30,6 +30,7 @@ test('a dragged switch stays through live updates and a reload, until the layout
   await signIn(page, demo, '/topology');
   const map = new Graph(page);
   await map.expectCount('.link', 16);
+  // The first layouts may be of a network that discovery had not finished.
   await page.reload();
   await map.expectCount('.switch', 10);
   expect(await map.labels('.domain')).toEqual(['east', 'west']);

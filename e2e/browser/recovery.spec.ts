@@ -30,3 +30,19 @@ test('a session that has ended leads to the sign-in page', async ({ page, demo }
   manageUsers(demo, 'remove', 'guest');
   await expect(page.getByRole('button', { name: 'Sign in' })).toBeVisible();
 });
+
+test('a tab in the background lets go of its stream, and catches up when it is shown', async ({ page, demo }) => {
+  const setHidden = (value: boolean): Promise<void> =>
+    page.evaluate((hidden) => {
+      Object.defineProperty(document, 'hidden', { value: hidden, configurable: true });
+      document.dispatchEvent(new Event('visibilitychange'));
+    }, value);
+  await signIn(page, demo, '/tenants');
+  await Promise.all([
+    page.waitForEvent('requestfailed', (request) => request.url().endsWith('/events')),
+    setHidden(true),
+  ]);
+  await demo.job('add', { path: 'vtn:later' });
+  await setHidden(false);
+  await expect(page.getByRole('link', { name: 'later' })).toBeVisible();
+});

@@ -30,7 +30,7 @@ test.skip(process.getuid?.() !== 0, 'hosts in network namespaces need root');
 
 test('on a ring of Open vSwitch bridges, a tenant built in the browser carries ping', async ({ page, lab, weft }) => {
   const ping = (): Promise<boolean> =>
-    lab.onHost('h1', 'ping', '-c', '1', '-W', '1', '10.0.0.2').then(
+    lab.onHost('h1', 'ping', '-c', '3', '-i', '0.3', '-W', '1', '10.0.0.2').then(
       () => true,
       () => false,
     );

@@ -12,6 +12,8 @@ test('ports connected in one step become a network whose stations appear', async
   await expect.poll(() => graph.labels('.station')).toEqual(['192.168.4.1', '192.168.4.3']);
   await graph.expectCount('.staged', 0);
   await goTo(page, 'Dataflows');
+  await expect(page.getByRole('heading', { level: 1 })).toHaveText('Dataflows');
+  await choose(page, 'Tenant', 'lab');
   await expect(rowsOf(page, 'Dataflows').filter({ hasText: '192.168.4.1' }).first()).toContainText('lab');
 });
 

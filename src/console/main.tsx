@@ -11,6 +11,9 @@ import { createQueryClient } from './api/queryClient.ts';
 import { router } from './routes.tsx';
 import { cssVariables, theme } from './theme/theme.ts';
 
+// Zod loads with the first form. Left alone it would try `new Function`, which the server's CSP forbids.
+Object.assign(globalThis, { __zod_globalConfig: { jitless: true } });
+
 const root = document.getElementById('root');
 if (!root) throw new Error('index.html has no #root');
 

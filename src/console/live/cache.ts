@@ -4,8 +4,9 @@ import type { LiveState } from './reducer.ts';
 export interface Live extends LiveState {
   /** The server's clock less the browser's. */
   readonly clockOffset: number;
-  /** Set while the stream is lost: the server's clock at its last event. */
-  readonly staleSince?: number;
+  /** The server's clock at its last event. */
+  readonly heardAt: number;
+  readonly stale: boolean;
 }
 
 /** Never fetched: the event stream writes it. */

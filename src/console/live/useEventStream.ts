@@ -1,9 +1,12 @@
-import { useQueryClient } from '@tanstack/react-query';
-import { useEffect } from 'react';
+import { type QueryClient, useQueryClient } from '@tanstack/react-query';
+import { useEffect, useSyncExternalStore } from 'react';
 import { apiUrl } from '../api/client.ts';
 import { sessionQuery } from '../api/session.ts';
 import { liveQuery } from './cache.ts';
 import { type Dial, followStream } from './stream.ts';
+
+/** How long a tab that comes back into view may show what it had, before that counts as stale. */
+const CATCH_UP_MS = 1500;
 
 const dial: Dial = (onData, onError) => {
   const source = new EventSource(apiUrl('/events'));
@@ -12,24 +15,42 @@ const dial: Dial = (onData, onError) => {
   return () => source.close();
 };
 
-/** Feeds the query cache for as long as the caller is mounted. Only the shell calls it. */
+/** Returns how to stop. */
+function feed(client: QueryClient): () => void {
+  const markStale = (): void =>
+    void client.setQueryData(liveQuery.queryKey, (live) => live && { ...live, stale: true });
+  const catchUp = setTimeout(markStale, CATCH_UP_MS);
+  client.setQueryDefaults(liveQuery.queryKey, { structuralSharing: false });
+  const stop = followStream(dial, {
+    onState(state, { type, at }): void {
+      clearTimeout(catchUp);
+      // Whatever else was read may have changed during the gap.
+      if (type === 'snapshot' && client.getQueryData(liveQuery.queryKey)) void client.invalidateQueries();
+      client.setQueryData(liveQuery.queryKey, { ...state, heardAt: at, clockOffset: at - Date.now(), stale: false });
+    },
+    onLost(): void {
+      markStale();
+      // EventSource hides the status, so ask whether the session is what ended.
+      void client.invalidateQueries({ queryKey: sessionQuery.queryKey }, { cancelRefetch: false });
+    },
+  });
+  return () => {
+    clearTimeout(catchUp);
+    stop();
+  };
+}
+
+function onVisibility(listener: () => void): () => void {
+  document.addEventListener('visibilitychange', listener);
+  return () => document.removeEventListener('visibilitychange', listener);
+}
+
+/**
+ * Feeds the query cache while the tab is in view. Only the shell calls it.
+ * A browser opens six connections to one server, so six tabs with a stream each would block every request.
+ */
 export function useEventStream(): void {
   const client = useQueryClient();
-  useEffect(() => {
-    let heardAt: number | undefined;
-    client.setQueryDefaults(liveQuery.queryKey, { structuralSharing: false });
-    return followStream(dial, {
-      onState(state, event): void {
-        // Whatever else was read may have changed during the gap.
-        if (event.type === 'snapshot' && heardAt !== undefined) void client.invalidateQueries();
-        heardAt = event.at;
-        client.setQueryData(liveQuery.queryKey, { ...state, clockOffset: event.at - Date.now() });
-      },
-      onLost(): void {
-        client.setQueryData(liveQuery.queryKey, (live) => live && { ...live, staleSince: heardAt });
-        // EventSource hides the status, so ask whether the session is what ended.
-        void client.invalidateQueries({ queryKey: sessionQuery.queryKey }, { cancelRefetch: false });
-      },
-    });
-  }, [client]);
+  const hidden = useSyncExternalStore(onVisibility, () => document.hidden);
+  useEffect(() => (hidden ? undefined : feed(client)), [client, hidden]);
 }

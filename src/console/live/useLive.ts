@@ -31,5 +31,5 @@ export function useRevision(): number | undefined {
 
 /** When the stream was last heard, while it is lost. */
 export function useStaleSince(): number | undefined {
-  return useLivePart((live) => live.staleSince);
+  return useLivePart((live) => (live.stale ? live.heardAt : undefined));
 }

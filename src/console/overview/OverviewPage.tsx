@@ -15,6 +15,7 @@ import { Empty, Loading } from '../ui/states.tsx';
 import { urlOf, withQuery } from '../ui/urls.ts';
 import { Ago } from '../ui/values.tsx';
 import { Health } from './Health.tsx';
+import { NoSwitches } from './NoSwitches.tsx';
 import classes from './Overview.module.css';
 
 const NetworkMap = lazy(async () => ({ default: (await import('../topology/NetworkMap.tsx')).NetworkMap }));
@@ -101,6 +102,13 @@ function RecentJobs(): ReactElement {
 
 export function OverviewPage(): ReactElement {
   const navigate = useNavigate();
+  const unattached = useLive('switches').length + useLive('alarms').length === 0;
+  if (unattached)
+    return (
+      <Page title="Overview">
+        <NoSwitches />
+      </Page>
+    );
   return (
     <Page title="Overview">
       <Health />

@@ -85,6 +85,6 @@ it('draws a tenant with its faults, and moves nothing when stations come', () =>
   const scene = { parts: partsOf(stagedConfig([red], [], []), 'red', red), switchName: () => 's1', selection: '' };
   const before = tenantElements({ ...scene, stations: [] });
   const after = tenantElements({ ...scene, stations: ['a', 'b', 'c'].map((id) => aStation(id, endpoint(1, 1))) });
-  expect(after.flatMap(({ data }) => data.label ?? [])).toEqual(['lan', '! h1\ns1 · eth1 · VLAN 10', '3 stations']);
+  expect(after.flatMap(({ data }) => data.label ?? [])).toEqual(['lan', '! h1:  s1 · eth1 · VLAN 10', '3 stations']);
   expect(after.slice(0, before.length)).toEqual(before);
 });

@@ -1,16 +1,16 @@
 import { type ReactElement, useMemo } from 'react';
 import type { Switch } from '../../api/v1/contract/network.ts';
 import { useLive } from '../live/useLive.ts';
+import { NoSwitches } from '../overview/NoSwitches.tsx';
 import { search, switchTerms } from '../search/search.ts';
 import { DomainFilter } from '../topology/filters.tsx';
 import { MapOverTable } from '../topology/MapOverTable.tsx';
-import { NoSwitches } from '../topology/NoSwitches.tsx';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { FilterSelect } from '../ui/FilterSelect.tsx';
 import { formatCount, shownOf } from '../ui/format.ts';
 import { DomainLink, SwitchLink } from '../ui/links.tsx';
 import { NoMatch } from '../ui/NoMatch.tsx';
-import { Page, Panel } from '../ui/Page.tsx';
+import { Page } from '../ui/Page.tsx';
 import { SearchInput } from '../ui/SearchInput.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { useUrlState } from '../ui/useUrlState.ts';
@@ -73,9 +73,7 @@ export function SwitchesPage(): ReactElement {
   if (all.length === 0) {
     return (
       <Page title="Switches">
-        <Panel flex={1}>
-          <NoSwitches />
-        </Panel>
+        <NoSwitches />
       </Page>
     );
   }

@@ -29,7 +29,7 @@ const noteOf = ({ fault, attributes }: Part): string | undefined => fault ?? att
 
 const COLUMNS: Column<Part>[] = [
   { title: 'Kind', width: 86, grow: 0, cell: ({ kind }) => PART_TITLES[kind], sortBy: ({ kind }) => kind },
-  { title: 'Name', width: 110, cell: ({ name }) => name, sortBy: ({ name }) => name },
+  { title: 'Name', width: 140, cell: ({ name }) => name, sortBy: ({ name }) => name },
   {
     title: 'State',
     width: 126,
@@ -37,8 +37,8 @@ const COLUMNS: Column<Part>[] = [
     cell: (part) => <PartState part={part} />,
     sortBy: ({ fault, staged }) => fault ?? staged,
   },
-  { title: 'Joins', width: 200, grow: 2, cell: (part) => <PartEnds part={part} /> },
-  { title: 'Note', width: 160, grow: 3, cell: (part) => <span title={noteOf(part)}>{noteOf(part)}</span> },
+  { title: 'Joins', width: 236, cell: (part) => <PartEnds part={part} /> },
+  { title: 'Note', width: 160, grow: 2, cell: (part) => <span title={noteOf(part)}>{noteOf(part)}</span> },
 ];
 
 function AddButtons({ vtn }: { vtn: string }): ReactElement {

@@ -120,6 +120,7 @@ export function TenantsPage(): ReactElement {
         >
           <VirtualMap
             vtn={shown.name}
+            room={1400}
             parts={shown.parts}
             stations={shown.stations}
             onSelect={(node) => node && void navigate(urlOf.tenant(shown.name, node))}

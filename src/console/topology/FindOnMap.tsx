@@ -37,7 +37,7 @@ export function FindOnMap({
       size="xs"
       w={220}
       aria-label="Find on the map"
-      placeholder="Find a name, ID, MAC or IP"
+      placeholder="Name, ID, MAC, IP"
       leftSection={<IconSearch size={14} aria-hidden />}
       data={data.filter(({ items }) => items.length > 0)}
       filter={({ options }) => options}

@@ -3,12 +3,12 @@ import { usePalette } from '../theme/palette.ts';
 import { formatBitRate, plural } from '../ui/format.ts';
 import { GraphCanvas } from '../ui/GraphCanvas.tsx';
 import { LegendLine } from '../ui/LegendLine.tsx';
+import { TextLink } from '../ui/links.tsx';
 import { Empty, Failure, Loading } from '../ui/states.tsx';
 import { BUSY, LOAD_STEPS, mapElements, type StationDetail } from './elements.ts';
 import { type Highlight, highlightOf, splitSelection } from './highlight.ts';
 import type { Point } from './layout/graph.ts';
 import { useLayout, usePinned } from './layout/useLayout.ts';
-import { NoSwitches } from './NoSwitches.tsx';
 import { filterNetwork, linkRate, linkUse, type MapFilter, type Network } from './network.ts';
 import { mapStylesheet } from './stylesheet.ts';
 import { useNetwork } from './useNetwork.ts';
@@ -28,11 +28,13 @@ function Legend({ links, lit }: Pick<Network, 'links'> & { lit: boolean }): Reac
   const top = links.reduce((most, link) => Math.max(most, linkRate(link)), 0);
   return (
     <>
-      {LOAD_STEPS.filter(({ from }) => links.length > 0 && from <= top).map(({ from, width }) => (
-        <LegendLine key={from} color={palette.line} width={width}>
-          {from === 0 ? 'quiet' : `≥ ${formatBitRate(from)}`}
-        </LegendLine>
-      ))}
+      {LOAD_STEPS.filter(({ from }) => links.length > 0 && from <= top)
+        .slice(-3)
+        .map(({ from, width }) => (
+          <LegendLine key={from} color={palette.line} width={width}>
+            {from === 0 ? 'quiet' : `≥ ${formatBitRate(from)}`}
+          </LegendLine>
+        ))}
       {links.some((link) => (linkUse(link) ?? 0) >= BUSY) && (
         <LegendLine color={palette.warning} width={4}>{`≥ ${100 * BUSY}% full`}</LegendLine>
       )}
@@ -69,7 +71,8 @@ export function NetworkMap({
     [network, positions, stations, selection, lit],
   );
 
-  if (whole.switches.length === 0) return <NoSwitches />;
+  if (whole.switches.length === 0)
+    return <Empty title="No switch has connected yet" action={<TextLink to="/">See how to attach one</TextLink>} />;
   if (network.switches.length === 0) return <Empty title={`No switch of domain ${domain} is known`} />;
   if (error) return <Failure title="The map could not be laid out" error={error} onRetry={() => location.reload()} />;
   if (!positions || !elements) return <Loading what="the map" />;
@@ -84,6 +87,7 @@ export function NetworkMap({
       label={`Map of ${plural(network.switches.length, 'switch', 'switches')} and ${plural(network.links.length, 'link')}`}
       elements={elements}
       stylesheet={mapStylesheet}
+      focusKey={selection}
       fitKey={`${domain} ${stations}`}
       onSelect={(id) => onSelect(id?.replace(/^stations:/, 'switch:'))}
       onMove={onMove}

@@ -1,10 +1,10 @@
 /** The map's last step: the network, its positions and the selection, as elements to draw. */
 import type { Link, Switch } from '../../api/v1/contract/network.ts';
 import { formatBitRate, formatCount, plural } from '../ui/format.ts';
-import { classNames, type GraphElement, shortened } from '../ui/graphElements.ts';
+import { classNames, type GraphElement, shortened, textWidth } from '../ui/graphElements.ts';
 import { stationName } from '../ui/stationName.ts';
-import { type Attached, foldStations } from './fold.ts';
-import { type Berth, bends, berths, elbow, stationPosition } from './geometry.ts';
+import { type Attached, foldStations, MOST_EACH } from './fold.ts';
+import { type Berth, bends, berths, elbow, loopTurn, stationPosition } from './geometry.ts';
 import type { Highlight } from './highlight.ts';
 import type { Point, Positions } from './layout/graph.ts';
 import { linkRate, linkUse, type Network } from './network.ts';
@@ -21,10 +21,11 @@ export interface Scene {
 /** A link's width by its load. Steps, so that most readings restyle nothing. */
 export const LOAD_STEPS = [
   { from: 0, width: 1.2 },
-  { from: 1e4, width: 2 },
-  { from: 1e6, width: 3.2 },
-  { from: 1e8, width: 5 },
-  { from: 1e10, width: 7.5 },
+  { from: 1e4, width: 1.7 },
+  { from: 1e6, width: 2.3 },
+  { from: 1e8, width: 3.2 },
+  { from: 5e8, width: 5.2 },
+  { from: 5e9, width: 7.5 },
 ] as const;
 export const BUSY = 0.8;
 /** With more links than this, straight ones are drawn the cheapest way. */
@@ -51,13 +52,20 @@ function switchElement(each: Switch, position: Point, scene: Scene): GraphElemen
   const name = shortened(each.name, 13);
   const label = each.state === 'up' ? name : `${name}\n${each.state}`;
   return {
-    data: { id, parent: parentOf(each), label, width: Math.max(76, 18 + 7.8 * name.length) },
+    data: { id, parent: parentOf(each), label, width: Math.max(76, 18 + textWidth(name, 14)) },
     classes: `switch ${each.state} ${emphasis(scene, id, scene.highlight?.switches.has(each.dpid))}`,
     position,
   };
 }
 
-function linkElement(link: Link, bend: number, many: boolean, scene: Scene): GraphElement {
+interface Course {
+  readonly bend: number;
+  readonly many: boolean;
+  /** Of the switch at its `a` end. */
+  readonly berth?: Berth;
+}
+
+function linkElement(link: Link, { bend, many, berth }: Course, scene: Scene): GraphElement {
   const { a, b } = link;
   const id = `link:${link.id}`;
   const [down, use, loop] = [link.state === 'down', linkUse(link) ?? 0, a.dpid === b.dpid];
@@ -66,6 +74,7 @@ function linkElement(link: Link, bend: number, many: boolean, scene: Scene): Gra
   const shape = { loop, bent: !loop && bend !== 0, plain: many && !loop && bend === 0 && !senders && !down };
   const state = {
     down,
+    adjacent: [a, b].some(({ dpid }) => scene.selection === `switch:${dpid}`),
     busy: !down && use >= BUSY,
     forward: senders?.has(a.dpid),
     backward: !loop && senders?.has(b.dpid),
@@ -77,7 +86,8 @@ function linkElement(link: Link, bend: number, many: boolean, scene: Scene): Gra
       target: `switch:${b.dpid}`,
       label: down ? 'down' : load,
       width: LOAD_STEPS.findLast(({ from }) => linkRate(link) >= from)?.width,
-      bend: loop ? 52 + 16 * bend : bend,
+      bend: loop ? 48 + 4 * bend : bend,
+      turn: loop ? loopTurn(berth) : undefined,
     },
     classes: `link ${classNames({ ...shape, ...state })} ${emphasis(scene, id, senders !== undefined)}`,
   };
@@ -101,7 +111,7 @@ function stationElements(
     entries.push({ id: `stations:${host.dpid}`, label, kind: 'station count', lit: false });
   }
   return entries.flatMap(({ id, label, kind, lit }, index): GraphElement[] => {
-    const width = 14 + 6.4 * label.length;
+    const width = 14 + textWidth(label, 12);
     const position = stationPosition(at, berth, index, width);
     const column = classNames({ below: berth.x === 0 && berth.y > 0, above: berth.x === 0 && berth.y < 0 });
     return [
@@ -129,7 +139,7 @@ export function mapElements(network: Network, scene: Scene): GraphElement[] {
   const links = network.links.filter(({ a, b }) => positions.has(a.dpid) && positions.has(b.dpid));
   const [bendOf, berthOf] = [bends(links, positions), berths(links, positions)];
   const attached = foldStations(network.stations, {
-    unfolds: (dpid) => scene.stations === 'each' && berthOf.get(dpid)?.x === 0,
+    room: (dpid) => (scene.stations !== 'each' ? 0 : berthOf.get(dpid)?.x === 0 ? MOST_EACH : 1),
     lit: scene.highlight?.stations,
   });
   return [
@@ -142,6 +152,12 @@ export function mapElements(network: Network, scene: Scene): GraphElement[] {
       const [berth, stations] = [berthOf.get(each.dpid), attached.get(each.dpid)];
       return berth && stations ? stationElements(each, at, berth, stations, scene) : [];
     }),
-    ...links.map((link) => linkElement(link, bendOf.get(link.id) ?? 0, links.length > MANY_LINKS, scene)),
+    ...links.map((link) =>
+      linkElement(
+        link,
+        { bend: bendOf.get(link.id) ?? 0, many: links.length > MANY_LINKS, berth: berthOf.get(link.a.dpid) },
+        scene,
+      ),
+    ),
   ];
 }

@@ -5,7 +5,7 @@ import { groupBy } from '../ui/groupBy.ts';
 import { stationName } from '../ui/stationName.ts';
 
 /** The most stations drawn beside one switch, and on a map that draws them all. */
-const MOST_EACH = 6;
+export const MOST_EACH = 6;
 const MOST_IN_ALL = 150;
 
 export interface Attached {
@@ -14,20 +14,20 @@ export interface Attached {
 }
 
 interface Options {
-  /** Whether a switch's stations may be drawn one by one. */
-  readonly unfolds: (dpid: string) => boolean;
+  /** How many stations fit beside a switch. */
+  readonly room: (dpid: string) => number;
   /** Drawn even where the others are folded, the first ones for certain. */
   readonly lit?: ReadonlySet<string>;
 }
 
 /** By datapath ID. */
-export function foldStations(stations: readonly Station[], { unfolds, lit }: Options): Map<string, Attached> {
+export function foldStations(stations: readonly Station[], { room, lit }: Options): Map<string, Attached> {
   const few = stations.length <= MOST_IN_ALL;
   const rank = new Map([...(lit ?? [])].map((id, index) => [id, index]));
   const byRank = (a: Station, b: Station): number => (rank.get(a.id) ?? 0) - (rank.get(b.id) ?? 0);
   return new Map(
     [...groupBy(stations, ({ at }) => at.dpid)].map(([dpid, all]) => {
-      const open = few && all.length <= MOST_EACH && unfolds(dpid);
+      const open = few && all.length <= room(dpid);
       const shown = open
         ? all
         : all

@@ -10,6 +10,8 @@ const PARALLEL_GAP = 30;
 const CLEARANCE = 26;
 /** Above this many pairs of link and switch, a link is too thin on screen for a detour to help. */
 const MOST_CHECKS = 100_000;
+/** Among more links than this, only level and upright ones go around: more curves would add to the tangle. */
+const FEW_LINKS = 40;
 
 /** The bend that takes a link around a switch in its way; 0 with none. A level link goes above. */
 function detour(from: Point, to: Point, positions: Positions): number {
@@ -21,7 +23,7 @@ function detour(from: Point, to: Point, positions: Positions): number {
     if (!(along > CLEARANCE && along < length - CLEARANCE && Math.abs(aside) < CLEARANCE)) continue;
     const away = Math.abs(aside) > 4 ? -Math.sign(aside) : -Math.sign(Math.round(dx) || -dy);
     // A switch is wider than it is tall.
-    return away * ((Math.abs(dx) > Math.abs(dy) ? 50 : 110) + length / 8);
+    return away * ((Math.abs(dx) > Math.abs(dy) ? 15 : 80) + length / 4);
   }
   return 0;
 }
@@ -37,7 +39,8 @@ export function bends(links: readonly Link[], positions: Positions): Map<string,
     bundle.sort((one, other) => one.a.port - other.a.port);
     bundle.forEach(({ id, a, b }, index) => {
       const [from, to] = [a.dpid, b.dpid].sort().map((dpid) => positions.get(dpid));
-      const around = detours && from && to ? detour(from, to, positions) : 0;
+      const mayBend = detours && from && to && (links.length <= FEW_LINKS || from.x === to.x || from.y === to.y);
+      const around = mayBend ? detour(from, to, positions) : 0;
       const bend = around + (index - (bundle.length - 1) / 2) * PARALLEL_GAP;
       result.set(id, a.dpid === b.dpid ? index : Math.round(a.dpid < b.dpid ? bend : -bend));
     });
@@ -93,4 +96,9 @@ export function elbow(at: Point, station: Point): { weight: number; distance: nu
   const [dx, dy] = [station.x - at.x, station.y - at.y];
   const length = Math.hypot(dx, dy);
   return { weight: (TRUNK_X * dx + dy * dy) / length ** 2, distance: (dy * dx - TRUNK_X * dy) / length };
+}
+
+/** Which way a cable from a switch to itself points, clockwise from the top: away from the switch's stations. */
+export function loopTurn({ x, y }: Berth = BELOW): string {
+  return `${(x > 0 ? -1 : 1) * (y > 0 ? 45 : 135)}deg`;
 }

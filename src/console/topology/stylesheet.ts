@@ -44,10 +44,11 @@ export function mapStylesheet(palette: Palette): StylesheetJson {
       style: {
         'curve-style': 'bezier',
         'control-point-step-size': (edge) => edge.data('bend'),
-        'loop-direction': '55deg',
+        'loop-direction': 'data(turn)',
         'loop-sweep': '40deg',
       },
     },
+    { selector: '.adjacent', style: { 'line-color': palette.text, 'z-index': 1 } },
     { selector: '.busy', style: { 'line-color': warning, color: warning, 'z-index': 1 } },
     {
       selector: 'node.lit',

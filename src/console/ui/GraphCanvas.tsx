@@ -15,6 +15,7 @@ import { type GraphElement, syncElements } from './graphElements.ts';
 const FIT_PADDING = 24;
 /** A small graph is not blown up to fill the panel. */
 const LARGEST_FIT = 1.35;
+const LEGIBLE_ZOOM = 0.35;
 const LARGE_GRAPH = 1500;
 
 interface Props {
@@ -27,6 +28,8 @@ interface Props {
   layout?: LayoutOptions;
   /** A new value fits the view again, even after the user has panned or zoomed. */
   fitKey?: string | number;
+  /** A new value brings the `selected` and `lit` elements into view, if they cannot be seen. */
+  focusKey?: string;
   /** With `undefined` for the background. */
   onSelect?: (id: string | undefined) => void;
   /** Makes nodes draggable. */
@@ -40,6 +43,19 @@ function fitView(cy: Core): void {
   if (cy.zoom() > LARGEST_FIT) cy.zoom(LARGEST_FIT).center();
 }
 
+/** Returns whether it had to move the view. */
+function revealSelection(cy: Core): boolean {
+  const wanted = cy.elements('.selected, .lit');
+  if (wanted.empty()) return false;
+  const [box, view] = [wanted.boundingBox(), cy.extent()];
+  const inView = box.x2 > view.x1 && box.x1 < view.x2 && box.y2 > view.y1 && box.y1 < view.y2;
+  if (inView && cy.zoom() >= LEGIBLE_ZOOM) return false;
+  const zoom = Math.max(cy.zoom(), 2 * LEGIBLE_ZOOM);
+  cy.fit(wanted, FIT_PADDING);
+  if (cy.zoom() > zoom) cy.zoom(zoom).center(wanted);
+  return true;
+}
+
 /** Fills its panel. The view fits the graph until the user takes over. */
 export function GraphCanvas({
   label,
@@ -47,6 +63,7 @@ export function GraphCanvas({
   stylesheet,
   layout,
   fitKey,
+  focusKey,
   onSelect,
   onMove,
   children,
@@ -117,6 +134,10 @@ export function GraphCanvas({
     steered.current = false;
     fitView(cy);
   }, [cy, fitKey]);
+
+  useEffect(() => {
+    if (cy && !cy.destroyed() && focusKey && revealSelection(cy)) steered.current = true;
+  }, [cy, focusKey]);
 
   const zoomBy = (factor: number): void => {
     steered.current = true;

@@ -71,3 +71,16 @@ export function shortened(label: string, most: number): string {
   const tail = Math.floor(most / 2);
   return `${letters.slice(0, most - tail - 1).join('')}…${letters.slice(-tail).join('')}`;
 }
+
+/** A generous guess at a label's width in pixels, for a box that is sized without a canvas at hand. */
+export function textWidth(label: string, fontSize: number): number {
+  const ems = (letter: string): number =>
+    /[ .,:·!'fijlrt-]/.test(letter)
+      ? 0.38
+      : /[\da-ln-vx-z_]/.test(letter)
+        ? 0.62
+        : /[A-LN-VX-Z]/.test(letter)
+          ? 0.72
+          : 1;
+  return Math.ceil(fontSize * [...label].reduce((sum, letter) => sum + ems(letter), 0));
+}

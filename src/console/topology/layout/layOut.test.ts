@@ -28,13 +28,17 @@ describe('layOut', () => {
     [1, 2, 1],
     [2, 2, 1],
     [2, 4, 1],
-    [4, 27, 1],
+    [4, 12, 1],
     [2, 6, 0],
     [3, 3, 1],
   ])('puts %i spines above %i leaves with %i hosts each', (spines, leaves, hosts) => {
     const positions = layOut(fabricOf(leafSpine(spines, leaves, hosts)));
     expect(rowSizes(positions)).toEqual([spines, leaves]);
     expect(positions.get(dpid(1))?.y).toBe(boxOf(positions.values()).bottom);
+  });
+
+  it('wraps a long row of leaves', () => {
+    expect(rowSizes(layOut(fabricOf(leafSpine(4, 27))))).toEqual([4, 9, 9, 9]);
   });
 
   it('keeps a leaf without hosts among the leaves, and a spine with one among the spines', () => {

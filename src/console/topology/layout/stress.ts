@@ -4,7 +4,7 @@
  */
 import { distances, type Graph, type Positions, SPACING } from './graph.ts';
 
-const HOP = 1.5 * SPACING;
+const HOP = 1.25 * SPACING;
 const ROUNDS = 30;
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 
@@ -67,7 +67,7 @@ export function stress(graph: Graph): Positions {
     eachPair(bodies, round, (a, b, hops) => relax(a, b, hops, Math.min(1, step / hops ** 2)));
   }
   // A dense graph is only a few hops across, too small for all of its switches.
-  const scale = Math.max(HOP, (1.6 * SPACING * Math.sqrt(nodes.length)) / diameter);
+  const scale = Math.max(HOP, (1.4 * SPACING * Math.sqrt(nodes.length)) / diameter);
   const least = SPACING / scale;
   for (let round = 0; round < ROUNDS; round++) {
     eachPair(bodies, round, (a, b) => (a.x - b.x) ** 2 + (a.y - b.y) ** 2 < least ** 2 && relax(a, b, 1.05 * least, 1));

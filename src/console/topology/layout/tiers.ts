@@ -3,7 +3,10 @@ import { groupBy } from '../../ui/groupBy.ts';
 import { distances, type Graph, linkCount, neighboursOf, type Point, type Positions, SPACING } from './graph.ts';
 
 const MOST_TIERS = 5;
-const TIER_HEIGHT = 150;
+const TIER_HEIGHT = 165;
+/** A longer row of leaves would be too small to read, so it wraps, with room for stations in between. */
+const LONGEST_ROW = 12;
+const WRAP_HEIGHT = 215;
 
 /** A leaf without hosts is still a leaf: it has the same neighbours as one that has some. */
 function withTwins(graph: Graph, leaves: readonly string[]): string[] {
@@ -29,7 +32,12 @@ function rowsFrom(graph: Graph, leaves: readonly string[]): string[][] | undefin
 
 /** From the top down, each switch goes below its uplinks, which keeps a pod together. */
 function place(graph: Graph, rows: readonly string[][]): Positions {
-  const width = Math.max(...rows.map((row) => row.length)) * SPACING;
+  const longest = Math.max(...rows.map((row) => row.length));
+  const wraps = rows.length === 2 && longest > LONGEST_ROW && longest === rows[0]?.length;
+  const columns = wraps
+    ? Math.max(rows[1]?.length ?? 0, Math.ceil(longest / Math.ceil(Math.sqrt(longest / 3))))
+    : longest;
+  const width = columns * SPACING;
   const height = Math.max(TIER_HEIGHT, width / 3 / rows.length);
   const positions = new Map<string, Point>();
   rows.toReversed().forEach((row, depth) => {
@@ -40,7 +48,8 @@ function place(graph: Graph, rows: readonly string[][]): Positions {
     const pods = groupBy(pulled, ({ node }) => podOf(graph, node, rows[rows.length - depth - 2]));
     const ordered = [...pods.values()].sort((a, b) => (a[0]?.pull ?? 0) - (b[0]?.pull ?? 0)).flat();
     ordered.forEach(({ node }, index) => {
-      positions.set(node, { x: ((index + 0.5) * width) / row.length, y: depth * height });
+      const x = (((index % columns) + 0.5) * width) / Math.min(columns, row.length);
+      positions.set(node, { x, y: depth * height + Math.floor(index / columns) * WRAP_HEIGHT });
     });
   });
   return positions;
