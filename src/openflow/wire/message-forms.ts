@@ -43,7 +43,7 @@ const bundleControl = struct({
 });
 
 /** A message inside another, header and all. */
-export type Nested = Layout<{ xid: number; message: Message }>;
+type Nested = Layout<{ xid: number; message: Message }>;
 
 export function messageForms(nested: Nested): Forms<Message> {
   /** The inner message must carry the outer one's transaction ID. */

@@ -20,7 +20,7 @@ for (const field of ALL_FIELDS) {
 }
 
 /** Version 1 asks for Nicira's code, which its actions use at every version. */
-export function codeFor(field: Field, version: Version): FieldCode {
+function codeFor(field: Field, version: Version): FieldCode {
   for (const code of field.codes) if (code.since <= version) return code;
   const last = field.codes.at(-1);
   if (!last) throw new InexpressibleError(`OpenFlow has no number for the field ${field.name}`);

@@ -47,14 +47,18 @@ const ALIASES = new Map<Field, (value: bigint) => readonly [Field, bigint]>([
   [FIELDS.in_port_nxm, (value) => [FIELDS.in_port, BigInt(widenPort(Number(value)))]],
 ]);
 
+/** A switch drops a mask that covers a whole tunnel option, whose length is some multiple of 4 bytes. */
+function fillsOption(mask: bigint | undefined): boolean {
+  return mask !== undefined && /^(f{8})+$/.test(mask.toString(16));
+}
+
 /** Every write to a field becomes loads, the one spelling that each of the others can be put in. */
 function plainWrite(action: SetField, packet: KnownPacket, dialect: Dialect): Action[] {
   const whole = maskOf(action) === action.field.fullMask;
   if (whole && action.field === FIELDS.vlan_tci && dialect.version < 3) {
     return plainActions(tagRewrites(action.value), packet.copy(), dialect);
   }
-  if (action.field.variable)
-    return [{ type: 'set_field', field: action.field, value: action.value, mask: action.mask }];
+  if (action.field.variable) return [fillsOption(action.mask) ? { ...action, mask: undefined } : action];
   const alias = whole ? ALIASES.get(action.field)?.(action.value) : undefined;
   return asLoads(alias ? { type: 'set_field', field: alias[0], value: alias[1] } : action);
 }
