@@ -5,7 +5,6 @@
  * - neither port is mapped to a tenant or marked as an edge;
  * - a probe addressed to its own sender arrives. A cable passes that one; a learning switch in between does not.
  */
-import { PROBE_MAC } from '../fabric/layout.ts';
 import { type Endpoint, endpointKey } from '../fabric/network.ts';
 import { PORT } from '../openflow/model.ts';
 import { buildLldp, type Frame, parseLldp } from '../packet/index.ts';
@@ -86,7 +85,7 @@ export class Discovery {
     const probe = this.probes.get(parseLldp(frame)?.description ?? '');
     if (!probe || this.clock.now() - probe.sentAt > TOKEN_LIFE_MS || !this.mayLink(at)) return;
     const { from, selfAddressed } = probe;
-    if (sameEnd(from, at) || selfAddressed !== (frame.destination === PROBE_MAC)) return;
+    if (sameEnd(from, at) || selfAddressed !== (frame.destination === frame.source)) return;
     const known = this.sightings.get(endpointKey(at))?.find((one) => sameEnd(one.from, from));
     if (known) {
       if (selfAddressed || !known.direct) known.missed = 0;
@@ -117,7 +116,7 @@ export class Discovery {
     if (!sender?.synced || !this.mayLink(from)) return;
     const token = `weft ${crypto.getRandomValues(new Uint32Array(4)).join('.')}`;
     const data = buildLldp({
-      source: PROBE_MAC,
+      source: probeSource(from),
       chassis: from.dpid,
       port: String(from.port),
       ttl: 12,
@@ -209,6 +208,11 @@ export class Discovery {
     this.network.putLink({ ...link, up: false, since: this.clock.now() });
     this.host.linksChanged();
   }
+}
+
+/** One for each port, so that a learning switch never sees it move. */
+function probeSource({ dpid, port }: Endpoint): bigint {
+  return 0x0257_0000_0000n | BigInt.asUintN(32, (BigInt(`0x${dpid}`) % 0xfffffdn) * 0x1003n + BigInt(port));
 }
 
 function sameEnd(a: Endpoint, b: Endpoint): boolean {

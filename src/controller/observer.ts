@@ -1,12 +1,12 @@
 /** Turns what switches say and do into the observed network, and tells the compiler what that changed. */
 import { type Config, readObject } from '../config/tree.ts';
 import type { Fabric } from '../fabric/fabric.ts';
-import { isGeneratedCookie, PROBE_MAC, readMetadata, TABLE } from '../fabric/layout.ts';
+import { isGeneratedCookie, readMetadata, TABLE } from '../fabric/layout.ts';
 import type { Endpoint } from '../fabric/network.ts';
 import { REPORT_LIMIT } from '../fabric/rules/switch-rules.ts';
 import { termOf } from '../openflow/match.ts';
 import type { MessageOf, PortDescription } from '../openflow/messages.ts';
-import { parseFrame } from '../packet/index.ts';
+import { ETHERTYPE, parseFrame } from '../packet/index.ts';
 import type { Cancel, Clock } from './clock.ts';
 import { Discovery } from './discovery.ts';
 import type { Learning } from './learning.ts';
@@ -132,7 +132,7 @@ export class Observer {
   private packetIn({ dpid }: Switch, { inPort, table, cookie, match, data }: MessageOf<'packet_in'>): void {
     const frame = parseFrame(data);
     const end = { dpid, port: inPort };
-    if (frame?.source === PROBE_MAC) {
+    if (frame?.ethertype === ETHERTYPE.lldp) {
       this.discovery?.heard(end, frame);
     } else if (frame && table === TABLE.REPORT && isGeneratedCookie(cookie)) {
       this.parts.learning.reported(end, readMetadata(termOf(match, 'metadata')?.value ?? 0n), frame);

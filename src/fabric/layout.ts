@@ -86,6 +86,3 @@ export function locator(switchNumber: number, station: number): bigint {
 export function locatorsAt(switchNumber: number): readonly [bigint, bigint] {
   return [locator(switchNumber, 0), 0xffff_fff0_0000n];
 }
-
-/** The source of every discovery probe. */
-export const PROBE_MAC = 0x0257_4600_0001n;

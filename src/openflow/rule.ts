@@ -7,7 +7,7 @@ import {
   formatMeter,
   parseHeldFlow,
   parseHeldGroup,
-  parseMeter,
+  parseHeldMeter,
 } from './text/index.ts';
 
 export type Rule = Readonly<
@@ -49,7 +49,7 @@ export function formatRule(rule: Rule): string {
 export function storedRule(key: string, text: string): Rule {
   const list = listOfKey(key);
   if (list === 'flows') return { list, key, flow: parseHeldFlow(text) };
-  return list === 'groups' ? { list, key, group: parseHeldGroup(text) } : { list, key, meter: parseMeter(text) };
+  return list === 'groups' ? { list, key, group: parseHeldGroup(text) } : { list, key, meter: parseHeldMeter(text) };
 }
 
 /** The keys of the groups and meters that a rule needs. */

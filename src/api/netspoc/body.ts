@@ -1,10 +1,8 @@
 import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
 import { messageOf } from '../../controller/log.ts';
+import { checkDepth } from '../nesting.ts';
 import { submissionSchema } from '../v1/contract/jobs.ts';
-
-/** The parser takes any depth, but a request must also be turned back into JSON to be stored. */
-const MAX_DEPTH = 500;
 
 const text = z.string().nullish();
 
@@ -43,12 +41,6 @@ function parseJson(bytes: Uint8Array): unknown {
     // The parser quotes the text around the fault, and that may be the password.
     throw refusal(`Invalid JSON: ${messageOf(error).replace(/, (\.\.\.)?".*$/s, '')}`);
   }
-}
-
-function checkDepth(value: unknown, depth = 1): void {
-  if (!isRecord(value)) return;
-  if (depth > MAX_DEPTH) throw refusal(`Invalid JSON: nested more than ${MAX_DEPTH} levels deep`);
-  for (const inner of Object.values(value)) checkDepth(inner, depth + 1);
 }
 
 /** A client may build a `multi_job` from whole requests. Their passwords must not reach the queue. */

@@ -4,6 +4,7 @@ import { JOB_STATUSES, type Job } from '../../config/job.ts';
 import { type Change, joinPath } from '../../config/tree.ts';
 import type { Controller } from '../../controller/controller.ts';
 import { statusFor } from '../job-status.ts';
+import { checkDepth } from '../nesting.ts';
 import {
   changeSchema,
   type JobChange,
@@ -38,6 +39,7 @@ export function addJobRoutes(router: Router, controller: Controller): void {
       reply: jobSchema,
     },
     async ({ c, query, body: { crq, ...request } }) => {
+      checkDepth(request);
       const submission = { request, crq, user: c.get('user').name, source: 'v1' };
       return query.wait ? jobs.run(submission) : c.json(await jobs.submit(submission), 202);
     },

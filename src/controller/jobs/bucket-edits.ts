@@ -2,7 +2,7 @@
 import { JobError } from '../../config/errors.ts';
 import type { Bucket, Group } from '../../openflow/model.ts';
 import { groupKey, groupRule } from '../../openflow/rule.ts';
-import { parseGroup } from '../../openflow/text/index.ts';
+import { parseBuckets } from '../../openflow/text/index.ts';
 import type { RuleEditor } from './rule-editor.ts';
 
 type Position = 'first' | 'last' | 'all' | number;
@@ -21,8 +21,10 @@ export async function editBuckets(editor: RuleEditor, method: 'add' | 'delete', 
     const current = plan.rule(target, groupKey(Number(id)));
     if (current?.list !== 'groups') throw new JobError(place, `there is no ${groupKey(Number(id))}`, 'missing');
     const { group } = current;
-    // The type decides what a bucket may say. It goes last, so that an error's column is still the line's own.
-    const added = buckets ? lines.at(line, () => parseGroup(`${text},type=${group.type}`, names).buckets) : undefined;
+    // Padded, so that an error's column is the line's own.
+    const added = buckets
+      ? lines.at(line, () => parseBuckets(buckets.padStart(text.length), names, group.type))
+      : undefined;
     const rule = groupRule({
       ...group,
       buckets: edited(place, group, position, added, target.live.dialect.version === 6),

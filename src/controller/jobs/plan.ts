@@ -40,6 +40,19 @@ export class Plan {
     return planned;
   }
 
+  /** Whether it writes what an earlier job of the batch writes, whose write no switch would then see and confirm. */
+  supersedesEarlier(): boolean {
+    for (let plan = this.earlier; plan; plan = plan.earlier) {
+      for (const [target, { writes, settings }] of this.switches) {
+        const other = plan.switches.get(target);
+        if (!other) continue;
+        for (const key of writes.keys()) if (other.writes.has(key)) return true;
+        for (const key of settings.keys()) if (other.settings.has(key)) return true;
+      }
+    }
+    return false;
+  }
+
   /** The operator's rule with this key, as text. */
   configured({ dpid }: Switch, key: string): string | undefined {
     return this.draft.get(rulesPath(dpid, listOfKey(key)), key) as string | undefined;

@@ -175,12 +175,19 @@ export class JobQueue {
     const rest = [...tickets];
     for (let ticket = rest.shift(); ticket; ticket = rest.shift()) {
       try {
-        batch.push({ ticket, job: ticket.job, plan: await this.plan(ticket, batch.at(-1)?.plan) });
+        const plan = await this.plan(ticket, batch.at(-1)?.plan);
+        if (!plan.supersedesEarlier()) {
+          batch.push({ ticket, job: ticket.job, plan });
+          continue;
+        }
       } catch (error) {
-        // Its failure may hang on an earlier job that is yet to be refused, so it waits for that one's outcome.
-        if (batch.length > 0) this.waiting.unshift(ticket, ...rest.splice(0));
-        else await this.fail(ticket, error);
+        if (batch.length === 0) {
+          await this.fail(ticket, error);
+          continue;
+        }
       }
+      // What becomes of this job hangs on an earlier one that a switch has yet to take.
+      this.waiting.unshift(ticket, ...rest.splice(0));
     }
     if (batch.length === 0) return;
     try {

@@ -96,17 +96,19 @@ export class Switch {
     return this.nextDump;
   }
 
-  readFlows(filter: FlowFilter): Promise<CountedFlow[]> {
-    return this.wire.run(() => this.holdings.readFlows(this.live, filter));
+  /** A switch may refuse a match in a request, such as one on a tunnel option that it has no map for yet. */
+  async readFlows(filter: FlowFilter): Promise<void> {
+    const found = await ifSupported(this.wire.run(() => this.holdings.readFlows(this.live, filter)));
+    if (!found) await this.readAllFlows();
   }
 
   /** Brings `holdings` up to date for these flows, given by key. */
   async readSomeFlows(flows: ReadonlyMap<string, () => Flow>): Promise<void> {
-    if (flows.size > MAX_SINGLE_READS) {
-      await this.readAllFlows();
-      return;
-    }
-    for (const [key, flow] of flows) await this.wire.run(() => this.holdings.readFlow(this.live, key, flow()));
+    const readEach = async (): Promise<boolean> => {
+      for (const [key, flow] of flows) await this.holdings.readFlow(this.live, key, flow());
+      return true;
+    };
+    if (flows.size > MAX_SINGLE_READS || !(await ifSupported(this.wire.run(readEach)))) await this.readAllFlows();
   }
 
   readGroupsAndMeters(): Promise<void> {

@@ -2,7 +2,7 @@
 import type { Meter } from '../../openflow/model.ts';
 import { meterRule } from '../../openflow/rule.ts';
 import { ETHERTYPE, ICMPV6_TYPE, IP_PROTOCOL } from '../../packet/index.ts';
-import { ANY_LOCATOR, locatorsAt, METER_RANGE, metadata, PROBE_MAC, TABLE } from '../layout.ts';
+import { ANY_LOCATOR, locatorsAt, METER_RANGE, metadata, TABLE } from '../layout.ts';
 import type { ObservedSwitch } from '../network.ts';
 import type { GeneratedRule } from '../rulebook.ts';
 import type { Vertex } from '../topology.ts';
@@ -16,12 +16,9 @@ export const REPORT_LIMIT = { rate: 500, burst: 1000 } as const;
 const MULTICAST = 0x0100_0000_0000n;
 const NEIGHBOUR_DISCOVERY = [ICMPV6_TYPE.neighbourSolicitation, ICMPV6_TYPE.neighbourAdvertisement];
 
-export const DISCOVERY_RULE = rulesFor('discovery')(
-  TABLE.ENTRY,
-  ENTRY_PRIORITY.probe,
-  { eth_src: PROBE_MAC, eth_type: ETHERTYPE.lldp },
-  [TO_CONTROLLER],
-);
+export const DISCOVERY_RULE = rulesFor('discovery')(TABLE.ENTRY, ENTRY_PRIORITY.probe, { eth_type: ETHERTYPE.lldp }, [
+  TO_CONTROLLER,
+]);
 
 const FRAME: readonly GeneratedRule[] = [
   // A second tag would pass for another vBridge's, or for another VLAN of the port that it leaves by.

@@ -1,0 +1,51 @@
+/** A lab and a Weft for one test, which end with it. */
+import { expect, onTestFinished } from 'vitest';
+import type { Link, Switch } from '../../src/api/v1/contract/network.ts';
+import type { Job } from '../../src/config/job.ts';
+import { eventually } from './eventually.ts';
+import { Lab } from './lab.ts';
+import { Weft } from './weft.ts';
+
+export async function startLab(datapath?: 'dummy' | 'netdev'): Promise<Lab> {
+  const lab = await Lab.start(datapath);
+  onTestFinished(() => lab.stop());
+  return lab;
+}
+
+/** A Weft that dials these bridges, once it has them all. */
+export async function startWeft(lab: Lab, bridges: string[], ...args: string[]): Promise<Weft> {
+  const weft = await Weft.start({ args: [...bridges.flatMap((bridge) => ['--connect', lab.target(bridge)]), ...args] });
+  onTestFinished(() => weft.stop());
+  await switchesUp(weft, bridges.length);
+  return weft;
+}
+
+export async function switchesUp(weft: Weft, count: number): Promise<void> {
+  await eventually(async () => {
+    const switches = await weft.get<Switch[]>('/api/v1/switches');
+    expect(switches.filter(({ state }) => state === 'up')).toHaveLength(count);
+  });
+}
+
+export async function linksUp(weft: Weft, count: number): Promise<void> {
+  await eventually(async () => {
+    const links = await weft.get<Link[]>('/api/v1/links');
+    expect(links.filter(({ state }) => state === 'up')).toHaveLength(count);
+  });
+}
+
+/** Runs edits as one job, which must finish. */
+export async function land(weft: Weft, ...jobs: object[]): Promise<Job> {
+  const job = await weft.job('multi_job', { jobs });
+  expect(job.message).toBeUndefined();
+  expect(job.status).toBe('FINISHED');
+  return job;
+}
+
+/** Bridges `s1` to `sN`; port 2 of each leads to port 3 of the next. */
+export async function addRing(lab: Lab, size: number): Promise<string[]> {
+  const names = Array.from({ length: size }, (_, index) => `s${index + 1}`);
+  for (const [index, name] of names.entries()) await lab.addBridge(name, { dpid: index + 1 });
+  for (const [index, name] of names.entries()) await lab.addLink(name, 2, names[(index + 1) % size] ?? name, 3);
+  return names;
+}
