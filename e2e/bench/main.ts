@@ -1,0 +1,18 @@
+/** `npm run bench [-- NAME…]`. See docs/performance.md. */
+import { cpus, loadavg } from 'node:os';
+import { benchFlows } from './flows.ts';
+import { printFigures, type Report } from './report.ts';
+
+const SUITES: Record<string, (report: Report) => Promise<void>> = { flows: benchFlows };
+
+const asked = process.argv.slice(2);
+const unknown = asked.filter((name) => !(name in SUITES));
+if (unknown.length > 0) {
+  console.error(`Unknown benchmark ${unknown.join(', ')}; there are: ${Object.keys(SUITES).join(', ')}`);
+  process.exit(1);
+}
+
+console.log(`${cpus().length} × ${cpus()[0]?.model}, Node ${process.version}, load ${loadavg()[0]?.toFixed(1)}`);
+for (const [name, run] of Object.entries(SUITES)) {
+  if (asked.length === 0 || asked.includes(name)) await printFigures(name, run);
+}
