@@ -82,7 +82,7 @@ test('a job that hits a full table on its second switch reads ERROR and leaves b
   await lab.vsctl(
     ...'-- --id=@t create Flow_Table flow_limit=1 overflow_policy=refuse -- set Bridge s2 flow_tables=0=@t'.split(' '),
   );
-  for (const bridge of ['s1', 's2']) await lab.ofctl('add-flow', bridge, 'arp,actions=drop');
+  for (const bridge of ['s1', 's2']) await lab.ofctl('-O', 'OpenFlow13', 'add-flow', bridge, 'arp,actions=drop');
   await signIn(page, weft);
   for (const dpid of [1, 2]) {
     await page.goto(`${weft.url}/ui/switches/${dpid}?tab=flows`);
@@ -107,7 +107,7 @@ test('foreign flows: an edit, a loose delete and replace-flows', async ({ page, 
     'cookie=0x205, ip,nw_dst=10.3.0.0/16 actions=output:3',
     'cookie=0x305, ip,nw_dst=192.0.2.0/24 actions=output:2',
   ];
-  await lab.run('ovs-ofctl', ['add-flows', 's1', '-'], flows.join('\n'));
+  await lab.run('ovs-ofctl', ['-O', 'OpenFlow13', 'add-flows', 's1', '-'], flows.join('\n'));
   await signIn(page, weft, '/switches/1?tab=flows');
   await button(page, 'By match').click();
   await page.getByRole('textbox', { name: 'Match' }).fill('ip,nw_dst=10.0.0.0/8');

@@ -48,15 +48,15 @@ test('form and text stay in step, and a long cookie keeps every digit', async ({
   await ruleText(page).fill('table=30,ip,nw_src=10.1.0.0/40,actions=drop');
   await expect(page.getByRole('alert')).toContainText('column 29');
   await ruleText(page).fill('table=30,cookie=0x4000000000000005,in_port=2,actions=output:2,');
-  await ruleText(page).pressSequentially('set_que');
-  await expect(page.getByRole('option', { name: 'set_queue' })).toBeVisible();
+  await ruleText(page).pressSequentially('gro');
+  await expect(page.getByRole('option', { name: 'group' })).toBeVisible();
   await page.keyboard.press('Escape');
-  await ruleText(page).pressSequentially('ue:1');
-  await expect(field(page, 'Action 2')).toHaveValue('set_queue');
+  await ruleText(page).pressSequentially('up:1');
+  await expect(field(page, 'Action 2')).toHaveValue('group');
   await expect(page.getByText('sends nothing')).toBeVisible();
   await stage(page);
   await submitTray(page);
-  await expect(rowsOf(page, 'Flows')).toHaveText([/in_port=eth2.*output:eth2,set_queue:1/]);
+  await expect(rowsOf(page, 'Flows')).toHaveText([/in_port=eth2.*output:eth2,group:1/]);
 });
 
 test('the tray survives a reload, follows other tabs, names a bad edit, and becomes one job', async ({
@@ -66,7 +66,8 @@ test('the tray survives a reload, follows other tabs, names a bad edit, and beco
 }) => {
   await signIn(page, demo, FLOWS);
   await stageRule(page, 'flow', 'table=30,arp,actions=drop');
-  await stageRule(page, 'flow', 'table=30,ip,actions=group:77');
+  await openTab(page, 'Groups');
+  await stageRule(page, 'group', 'group_id=1,type=all');
   const other = await context.newPage();
   await other.goto(`${demo.url}/ui${LEAF}`);
   await button(other, 'Rename').click();
@@ -78,13 +79,12 @@ test('the tray survives a reload, follows other tabs, names a bad edit, and beco
   await page.reload();
   const tray = await openTray(page);
   const refused = tray.getByRole('listitem').filter({ hasText: 'refused' });
-  await expect(refused).toContainText('group:77');
+  await expect(refused).toContainText('Add a group');
   await expect(button(tray, 'Submit')).toBeDisabled();
   await button(refused, /^Edit/).click();
-  await field(page, 'Action 1 value').fill('1');
-  await page.keyboard.press('Tab');
+  await field(page, 'Group ID').fill('2');
   await stage(page);
-  await expect(diffLines(tray).filter({ hasText: 'table=30' })).toHaveText([/arp/, /group:1/]);
+  await expect(diffLines(tray).filter({ hasText: /table=30|group_id=2/ })).toHaveCount(2);
   await tray.getByLabel('Description').fill('=1+1');
   await expectAccessible(page);
   await button(tray, 'Submit').click();
@@ -94,7 +94,7 @@ test('the tray survives a reload, follows other tabs, names a bad edit, and beco
   await tray.getByRole('link', { name: /^Job/ }).click();
   await expect(page.getByRole('region', { name: 'Request' })).toContainText('=1+1');
   await expect(rowsOf(page, 'Result per switch')).toHaveText([/^<b>x<\/b>confirmed/]);
-  await expect(diffLines(page).filter({ hasText: 'table=30' })).toHaveCount(2);
+  await expect(diffLines(page).filter({ hasText: /table=30|group_id=2/ })).toHaveCount(2);
 });
 
 test('an import lists every bad line; once mended it lands, pages, sorts and exports', async ({ page, demo }) => {

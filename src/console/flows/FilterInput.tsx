@@ -3,6 +3,7 @@ import { useDebouncedCallback, useHotkeys } from '@mantine/hooks';
 import { IconFilter, IconHelp } from '@tabler/icons-react';
 import { type ReactElement, useEffect, useRef, useState } from 'react';
 import { useUrlState } from '../ui/useUrlState.ts';
+import { MONO_INPUT } from './editor/mono.ts';
 
 const EXAMPLES = {
   'table=3 priority>=100': 'All terms must hold',
@@ -53,7 +54,7 @@ export function FilterInput({ invalid }: { invalid: boolean }): ReactElement {
       placeholder="table=3 nw_dst=10.0.0.0/8 packets>0"
       spellCheck={false}
       autoComplete="off"
-      styles={{ input: { fontFamily: 'var(--mantine-font-family-monospace)' } }}
+      styles={MONO_INPUT}
       leftSection={<IconFilter size={14} aria-hidden />}
       rightSection={<FilterHelp />}
       error={invalid}

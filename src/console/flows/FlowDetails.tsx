@@ -1,6 +1,7 @@
 import { CloseButton, Code, Group, Text } from '@mantine/core';
 import type { ReactElement, ReactNode } from 'react';
 import type { FlowRow } from '../../api/v1/contract/rules.ts';
+import { formatFlow, type Names, parseHeldFlow } from '../../openflow/text/index.ts';
 import { formatBitRate, formatBytes, formatCount, formatDuration, formatPacketRate } from '../ui/format.ts';
 import { Facts, Panel } from '../ui/Page.tsx';
 import { CopyButton } from './CopyButton.tsx';
@@ -9,11 +10,12 @@ import { OwnerLabel } from './OwnerLabel.tsx';
 interface Props {
   row: FlowRow;
   live: boolean;
+  names: Names;
   actions: ReactNode;
   onClose: () => void;
 }
 
-export function FlowDetails({ row, live, actions, onClose }: Props): ReactElement {
+export function FlowDetails({ row, live, names, actions, onClose }: Props): ReactElement {
   const timeouts = Object.entries({ idle: row.idleTimeout, hard: row.hardTimeout }).filter(
     ([, seconds]) => seconds > 0,
   );
@@ -37,7 +39,7 @@ export function FlowDetails({ row, live, actions, onClose }: Props): ReactElemen
   return (
     <Panel title={`Flow in table ${row.table}`} actions={buttons} padded flex="none" mah="45%">
       <Code block tabIndex={0} style={{ whiteSpace: 'pre-wrap', overflowWrap: 'anywhere' }}>
-        {row.text}
+        {live ? formatFlow(parseHeldFlow(row.text), names) : row.text}
       </Code>
       {row.opaque && (
         <Text size="sm">

@@ -155,6 +155,7 @@ export function FlowExplorer({
       {opened && (
         <FlowDetails
           row={opened}
+          names={names}
           live={source.live}
           actions={actionsFor?.([opened], () => open(undefined))}
           onClose={() => open(undefined)}

@@ -11,7 +11,7 @@ import {
   useRef,
 } from 'react';
 import type { FlowPage, FlowQuery, FlowRow } from '../../api/v1/contract/rules.ts';
-import { useOnChange } from '../switch/queries.ts';
+import { useOnChange } from '../switch/useOnChange.ts';
 import tableClasses from '../ui/DataTable.module.css';
 import classes from './FlowTable.module.css';
 import { type FlowColumn, flowColumns } from './flow-columns.tsx';
@@ -59,9 +59,9 @@ function Heading({
   );
 }
 
-/** On a logarithmic scale, because rates span many orders of magnitude. */
+/** By the square root, so that a flow far below the busiest still shows. */
 function heatOf(row: FlowRow, top: number): CSSProperties {
-  return { '--heat': top > 0 ? Math.log1p(row.packetRate) / Math.log1p(top) : 0 } as CSSProperties;
+  return { '--heat': top > 0 ? Math.sqrt(row.packetRate / top) : 0 } as CSSProperties;
 }
 
 /** Unlike `DataTable`, it holds only the rows near those in view, and leaves order and filter to its source. */

@@ -1,12 +1,13 @@
 import { Group, Radio, Text } from '@mantine/core';
 import { type ReactElement, useDeferredValue, useMemo, useState } from 'react';
 import { type RuleEntry, readRules } from '../../openflow/text/index.ts';
+import { Warnings } from '../jobs/notices.tsx';
 import type { TabProps } from '../switch/queries.ts';
 import { plural } from '../ui/format.ts';
 import { BadLines } from './BadLines.tsx';
 import { PreviewDialog } from './editor/PreviewDialog.tsx';
 import { useSurroundings } from './editor/useSurroundings.ts';
-import { type ImportMode, importEdits } from './import-edits.ts';
+import { type ImportMode, importEdits, isGeneratedEntry } from './import-edits.ts';
 import { RuleFileInput, type RuleFileText } from './RuleFileInput.tsx';
 
 const MODES: readonly [ImportMode, label: string, description: string][] = [
@@ -29,12 +30,14 @@ export function ImportDialog({ device: { dpid, name }, onClose }: TabProps & { o
   const [mode, setMode] = useState<ImportMode>('add');
   const text = useDeferredValue(given.text);
   const file = useMemo(() => readRules(text, names), [text, names]);
+  const entries = useMemo(() => file.entries.filter((entry) => !isGeneratedEntry(entry)), [file]);
+  const generated = file.entries.length - entries.length;
   const { errors, staged } = useMemo(() => {
-    const { edits, errors: refused } = importEdits(file.entries, { dpid, mode, groups });
-    const label = `${mode === 'add' ? 'Import' : 'Replace rules with'} ${contentsOf(file.entries)} on ${name}`;
+    const { edits, errors: refused } = importEdits(entries, { dpid, mode, groups });
+    const label = `${mode === 'add' ? 'Import' : 'Replace rules with'} ${contentsOf(entries)} on ${name}`;
     const all = [...file.errors, ...refused];
     return { errors: all, staged: all.length === 0 && edits.length > 0 ? { label, edits } : undefined };
-  }, [file, dpid, name, mode, groups]);
+  }, [file, entries, dpid, name, mode, groups]);
   return (
     <PreviewDialog
       title={`Import rules into ${name}`}
@@ -58,8 +61,11 @@ export function ImportDialog({ device: { dpid, name }, onClose }: TabProps & { o
       <Text role="status" size="sm" fw={600}>
         {errors.length > 0
           ? `${plural(errors.length, 'bad line')}. Nothing is imported until all are mended.`
-          : text.trim() && `Found ${contentsOf(file.entries) || 'no rules'}.`}
+          : text.trim() && `Found ${contentsOf(entries) || 'no rules'}.`}
       </Text>
+      {generated > 0 && (
+        <Warnings warnings={[`Left out: ${plural(generated, 'rule')} that Weft generated, and keeps by itself.`]} />
+      )}
       {errors.length > 0 && <BadLines text={text} errors={errors} />}
     </PreviewDialog>
   );

@@ -13,7 +13,7 @@ import { TextLink } from '../ui/links.tsx';
 import { Panel, PanelRow } from '../ui/Page.tsx';
 import { Empty } from '../ui/states.tsx';
 import { Rate } from '../ui/values.tsx';
-import { layOutPipeline, type Position } from './pipeline-layout.ts';
+import { bendOf, layOutPipeline, NODE } from './pipeline-layout.ts';
 
 type Jump = Pipeline['jumps'][number];
 type Table = Pipeline['tables'][number];
@@ -26,13 +26,12 @@ function stylesheet(palette: Palette): StylesheetJson {
       selector: 'node',
       style: {
         shape: 'round-rectangle',
-        width: 116,
-        height: 58,
+        ...NODE,
         label: 'data(label)',
         'text-wrap': 'wrap',
         'text-valign': 'center',
         'font-size': 13,
-        'line-height': 1.25,
+        'line-height': 1.15,
         color: palette.text,
         'background-color': palette.node,
         'border-color': palette.nodeBorder,
@@ -47,6 +46,7 @@ function stylesheet(palette: Palette): StylesheetJson {
         width: 'data(width)',
         'curve-style': 'unbundled-bezier',
         'control-point-distances': 'data(bend)',
+        'edge-distances': 'node-position',
         'target-arrow-shape': 'triangle',
         'line-color': palette.line,
         'target-arrow-color': palette.line,
@@ -57,9 +57,9 @@ function stylesheet(palette: Palette): StylesheetJson {
       selector: 'edge:loop',
       style: {
         'curve-style': 'bezier',
-        'loop-direction': '0deg',
-        'loop-sweep': '50deg',
-        'control-point-step-size': 48,
+        'loop-direction': '90deg',
+        'loop-sweep': '24deg',
+        'control-point-step-size': 72,
       },
     },
     {
@@ -80,15 +80,7 @@ const jumpFilter = ({ from, to }: Jump): string => `table=${from} to_table=${to}
 function labelOf({ table, name = '', flows, packetRate }: Table): string {
   const short = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
   const title = short ? `${table} ${short}` : `Table ${table}`;
-  return [title, plural(flows, 'flow'), ...(packetRate > 0 ? [formatPacketRate(packetRate)] : [])].join('\n');
-}
-
-/** A jump that passes other tables, or goes back, arcs around them. */
-function bendOf({ from, to }: Jump, positions: ReadonlyMap<number, Position>): number {
-  const [a, b] = [positions.get(from), positions.get(to)];
-  const length = a && b ? Math.hypot(a.x - b.x, a.y - b.y) : 0;
-  if (length < 240) return to < from ? -36 : 0;
-  return -Math.min(60 + length / 8, 190);
+  return [title, plural(flows, 'flow'), ...(packetRate >= 0.05 ? [formatPacketRate(packetRate)] : [])].join('\n');
 }
 
 /** An element's ID is the filter that finds its flows. Edges weigh by rate, or by all packets when none flow now. */
@@ -108,8 +100,8 @@ function elementsOf(pipeline: Pipeline): GraphElement[] {
         id: jumpFilter(jump),
         source: tableFilter(jump.from),
         target: tableFilter(jump.to),
-        width: 1.5 + 6 * Math.sqrt(weightOf(jump) / heaviest),
-        bend: bendOf(jump, positions),
+        width: 1.5 + 4.5 * Math.sqrt(weightOf(jump) / heaviest),
+        bend: bendOf(jump.from, jump.to, positions),
       },
       classes: weightOf(jump) > 0 ? 'busy' : '',
     })),

@@ -41,7 +41,7 @@ const COLUMNS: readonly FlowColumn[] = [
   { title: 'Priority', track: '74px', sort: 'priority', numeric: true, cell: (row) => row.priority },
   { title: 'Match', track: 'minmax(140px, 5fr)', cell: (row) => code(row.match || 'any', row.opaque && UNDECODED) },
   { title: 'Actions', track: 'minmax(140px, 5fr)', cell: (row) => code(row.actions) },
-  { title: 'Owner', track: '140px', sort: 'owner', cell: (row) => <OwnerLabel {...row} /> },
+  { title: 'Owner', track: 'minmax(140px, 1.6fr)', sort: 'owner', cell: (row) => <OwnerLabel {...row} /> },
   { title: 'Cookie', track: '160px', sort: 'cookie', from: 1400, cell: (row) => code(row.cookie) },
   {
     title: 'Age',

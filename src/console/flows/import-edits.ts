@@ -1,7 +1,8 @@
 import type { Edit } from '../../config/request.ts';
 import { RULE_LISTS, type RuleList } from '../../config/schema.ts';
+import { isGeneratedCookie, isGeneratedId } from '../../fabric/layout.ts';
 import { BUCKET, GROUP } from '../../openflow/model.ts';
-import { groupKey } from '../../openflow/rule.ts';
+import { groupKey, meterKey } from '../../openflow/rule.ts';
 import { formatBucket, formatEntry, formatGroup, type RuleEntry, TextError } from '../../openflow/text/index.ts';
 import { rulePath } from '../switch/paths.ts';
 import { selectionText } from './flow-edits.ts';
@@ -39,9 +40,8 @@ function editOf(entry: Change, path: string, groups: Set<number>): Edit {
   if (entry.command === 'delete') {
     if (entry.id === GROUP.ALL) groups.clear();
     groups.delete(entry.id);
-    return entry.id === GROUP.ALL
-      ? { method: 'set', params: { path, select: 'all', value: [] } }
-      : { method: 'delete', params: { path, value: groupKey(entry.id), force: true } };
+    const value = entry.id === GROUP.ALL ? 'group_id=all' : groupKey(entry.id);
+    return { method: 'delete', params: { path, value, force: true } };
   }
   const value = [groupKey(entry.id), ...entry.buckets.map((bucket) => formatBucket(bucket))].join(',');
   const params = { path, value, position: POSITIONS.get(entry.position) ?? entry.position };
@@ -68,6 +68,13 @@ function replacing(changes: readonly Change[], dpid: string): Edit[] {
     const value = changes.filter((change) => listOf(change) === list).map(ruleText);
     return value.length > 0 ? [{ method: 'set', params: { path: rulePath(dpid, list), select: 'all', value } }] : [];
   });
+}
+
+/** An export of a whole switch has such rules, and a job refuses them. */
+export function isGeneratedEntry(entry: RuleEntry): boolean {
+  if (entry.command !== 'add') return false;
+  if (entry.kind === 'flow') return isGeneratedCookie(entry.rule.cookie);
+  return isGeneratedId((entry.kind === 'group' ? groupKey : meterKey)(entry.rule.id));
 }
 
 function refusalOf({ kind, command }: RuleEntry, mode: ImportMode): string | undefined {

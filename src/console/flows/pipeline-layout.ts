@@ -5,45 +5,98 @@ export interface Position {
   readonly y: number;
 }
 
-const COLUMN = 190;
-const ROW = 105;
-const MOST_COLUMNS = 7;
+export const NODE = { width: 124, height: 52 } as const;
+const LANE = 190;
+const STEP = 88;
+const MOST_UNREACHED_IN_A_ROW = 4;
+/** About a panel's width over its height. */
+const ASPECT = 1.4;
+/** One strip reads best, so it is given up only when it would be small. */
+const MOST_ROWS_UNFOLDED = 11;
+
+const mean = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
+
+/** Each table is one row below the lowest table that jumps forward to it, and as near under its sources as can be. */
+function rowsOf({ tables, jumps }: Pipeline): number[][] {
+  const sourcesOf = (table: number): number[] =>
+    jumps.flatMap(({ from, to }) => (to === table && from < table ? from : []));
+  const depths = new Map<number, number>();
+  const rows: number[][] = [];
+  for (const { table } of tables.toSorted((a, b) => a.table - b.table)) {
+    const below = sourcesOf(table).map((source) => (depths.get(source) ?? 0) + 1);
+    const roomy = [...rows, []].findIndex((row) => row.length < MOST_UNREACHED_IN_A_ROW);
+    const depth = below.length > 0 ? Math.max(...below) : roomy;
+    depths.set(table, depth);
+    rows[depth] = [...(rows[depth] ?? []), table];
+  }
+  const lanes = new Map<number, number>();
+  const pull = (table: number): number => {
+    const sources = sourcesOf(table).map((source) => lanes.get(source) ?? 0);
+    return sources.length > 0 ? mean(sources) : tables.length;
+  };
+  for (const row of rows) {
+    row.sort((a, b) => pull(a) - pull(b));
+    for (const [lane, table] of row.entries()) lanes.set(table, lane - (row.length - 1) / 2);
+  }
+  return rows;
+}
+
+function folded(rows: readonly number[][], length: number): { positions: Map<number, Position>; size: number } {
+  const positions = new Map<number, Position>();
+  let left = 0;
+  for (let first = 0; first < rows.length; first += length) {
+    const strip = rows.slice(first, first + length);
+    const lanes = Math.max(...strip.map((row) => row.length));
+    const upwards = (first / length) % 2 === 1;
+    for (const [index, row] of strip.entries()) {
+      const y = (upwards ? length - 1 - index : index) * STEP;
+      for (const [lane, table] of row.entries())
+        positions.set(table, { x: left + (lane + (lanes - row.length) / 2) * LANE, y });
+    }
+    left += lanes * LANE;
+  }
+  return { positions, size: Math.max(left / ASPECT, length * STEP) };
+}
+
+/** From the top down. A long pipeline folds into strips that run down and up, so that it fills the picture. */
+export function layOutPipeline(pipeline: Pipeline): Map<number, Position> {
+  const rows = rowsOf(pipeline);
+  let best = folded(rows, Math.max(rows.length, 1));
+  for (let length = rows.length - 1; rows.length > MOST_ROWS_UNFOLDED && length > 4; length--) {
+    const candidate = folded(rows, length);
+    if (candidate.size < best.size) best = candidate;
+  }
+  return best.positions;
+}
+
+const BENDS = [0, ...[50, 100, 160, 220, 290, 360, 440, 520].flatMap((bend) => [bend, -bend])];
+const SAMPLES = Array.from({ length: 23 }, (_, index) => (index + 1) / 24);
+const CLEARANCE = 10;
 
 /**
- * Left to right, each table one column past the furthest table that jumps forward to it. A long pipeline wraps into
- * bands that run to and fro, so that it fills the picture and the next table is always near.
+ * How far to the side the control point of a quadratic curve must be for a jump to pass behind the fewest tables.
+ * A jump back is never straight, where it would hide under the jump forward.
  */
-export function layOutPipeline({ tables, jumps }: Pipeline): Map<number, Position> {
-  const depths = new Map<number, number>();
-  const columns: number[][] = [];
-  for (const { table } of tables.toSorted((a, b) => a.table - b.table)) {
-    const sources = jumps.filter(({ from, to }) => to === table && from < table);
-    const after = sources.map(({ from }) => (depths.get(from) ?? 0) + 1);
-    const depth =
-      sources.length > 0
-        ? Math.max(...after)
-        : Math.max(
-            columns.findLastIndex((column) => column.length < 3),
-            0,
-          );
-    const free = sources.length === 0 && (columns[depth]?.length ?? 0) >= 3 ? columns.length : depth;
-    depths.set(table, free);
-    columns[free] = [...(columns[free] ?? []), table];
+export function bendOf(from: number, to: number, positions: ReadonlyMap<number, Position>): number {
+  const [a, b] = [positions.get(from), positions.get(to)];
+  if (!a || !b || a === b) return 0;
+  const [dx, dy] = [b.x - a.x, b.y - a.y];
+  const length = Math.hypot(dx, dy);
+  const others = [...positions.values()].filter((position) => position !== a && position !== b);
+  const crossings = (bend: number): number =>
+    SAMPLES.filter((t) => {
+      const aside = (2 * t * (1 - t) * bend) / length;
+      const [x, y] = [a.x + t * dx - aside * dy, a.y + t * dy + aside * dx];
+      return others.some(
+        (node) =>
+          Math.abs(node.x - x) < NODE.width / 2 + CLEARANCE && Math.abs(node.y - y) < NODE.height / 2 + CLEARANCE,
+      );
+    }).length;
+  let best = { bend: 0, crossings: Number.POSITIVE_INFINITY };
+  for (const bend of BENDS.slice(to < from ? 1 : 0)) {
+    const count = crossings(bend);
+    if (count < best.crossings) best = { bend, crossings: count };
+    if (count === 0) break;
   }
-  const width = Math.max(MOST_COLUMNS, Math.ceil(Math.sqrt(columns.length * 1.5)));
-  const positions = new Map<number, Position>();
-  let top = 0;
-  for (let first = 0; first < columns.length; first += width) {
-    const band = columns.slice(first, first + width);
-    const height = Math.max(...band.map((column) => column.length));
-    const backwards = (first / width) % 2 === 1;
-    band.forEach((column, index) => {
-      const x = (backwards ? width - 1 - index : index) * COLUMN;
-      column.forEach((table, row) => {
-        positions.set(table, { x, y: top + (row + (height - column.length) / 2) * ROW });
-      });
-    });
-    top += height * ROW + ROW / 3;
-  }
-  return positions;
+  return best.bend;
 }

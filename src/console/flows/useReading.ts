@@ -2,7 +2,7 @@ import { type UseQueryResult, useQuery } from '@tanstack/react-query';
 import type { Switch } from '../../api/v1/contract/network.ts';
 import type { FlowPage } from '../../api/v1/contract/rules.ts';
 import { api } from '../api/client.ts';
-import { useOnChange } from '../switch/queries.ts';
+import { useOnChange } from '../switch/useOnChange.ts';
 
 /** Reading a large table is work for the switch: 2 s up to 10,000 flows, 20 s at 100,000. */
 const pauseAfter = (flows: number): number => Math.min(60_000, Math.max(2000, flows / 5));

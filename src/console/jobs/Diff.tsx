@@ -1,5 +1,5 @@
 import { Text } from '@mantine/core';
-import type { ReactElement } from 'react';
+import { memo, type ReactElement } from 'react';
 import type { JobChange } from '../../api/v1/contract/jobs.ts';
 import { useLiveItem } from '../live/useLive.ts';
 import { formatCount } from '../ui/format.ts';
@@ -36,7 +36,13 @@ function Path({ path }: { path: string }): ReactElement {
 }
 
 /** `total` is how many changes there are, when `changes` holds only the first of them. */
-export function Diff({ changes, total = 0 }: { changes: readonly JobChange[]; total?: number }): ReactElement {
+export const Diff = memo(function Diff({
+  changes,
+  total = 0,
+}: {
+  changes: readonly JobChange[];
+  total?: number;
+}): ReactElement {
   return (
     <section aria-label="Diff" className={classes.diff}>
       {[...diffByPath(changes)].map(([path, lines]) => (
@@ -61,4 +67,4 @@ export function Diff({ changes, total = 0 }: { changes: readonly JobChange[]; to
       )}
     </section>
   );
-}
+});

@@ -65,7 +65,7 @@ function Report({ job }: { job: Job }): ReactElement {
       {job.status === 'ERROR' && <Refusal title="The job failed">{job.message}</Refusal>}
       <Warnings warnings={job.warnings} />
       <PanelRow>
-        <Stack gap={10} flex={2} miw={0} maw={620}>
+        <Stack gap={10} flex={2} miw={470} maw={680}>
           <Panel title="Request" padded flex="none" mah="60%">
             <Facts facts={facts} />
           </Panel>

@@ -13,7 +13,7 @@ const MEANINGS: Partial<Record<SwitchResult['state'], string>> = {
 
 export function SwitchResults({ results }: { results: readonly SwitchResult[] }): ReactElement {
   return (
-    <Table aria-label="Result per switch" fz="sm" verticalSpacing={4}>
+    <Table aria-label="Result per switch" fz="sm" verticalSpacing={4} horizontalSpacing={6}>
       <Table.Thead c="dimmed" fz="xs">
         <Table.Tr>
           <Table.Th>Switch</Table.Th>
@@ -28,7 +28,7 @@ export function SwitchResults({ results }: { results: readonly SwitchResult[] })
       <Table.Tbody style={{ verticalAlign: 'top' }}>
         {results.map((result) => (
           <Table.Tr key={result.dpid}>
-            <Table.Td>
+            <Table.Td miw={110}>
               <SwitchLink dpid={result.dpid} />
             </Table.Td>
             <Table.Td style={{ overflowWrap: 'anywhere' }}>
@@ -39,7 +39,7 @@ export function SwitchResults({ results }: { results: readonly SwitchResult[] })
             </Table.Td>
             {Object.values(COUNTS).map((count) => (
               <Table.Td key={count} ta="right">
-                {formatCount(result[count])}
+                {result.state === 'refused' || result.state === 'undone' ? '–' : formatCount(result[count])}
               </Table.Td>
             ))}
           </Table.Tr>

@@ -28,7 +28,7 @@ interface Props {
   group: Group;
   counts?: GroupRow['buckets'];
   names: Names;
-  onRemove?: ((place: number) => void) | undefined;
+  onRemove?: ((position: number) => void) | undefined;
 }
 
 /** The bar under a bucket is its packets against the busiest bucket's. */
@@ -49,20 +49,20 @@ export function GroupDiagram({ group, counts = [], names, onRemove }: Props): Re
             <li key={place}>
               <div className={classes.bucket}>
                 <Row gap="xs" wrap="nowrap" fz="xs">
-                  <b style={{ whiteSpace: 'nowrap' }}>{title}</b>
-                  <Text inherit c="dimmed" flex={1}>
-                    {conditionsOf(bucket, group, names)}
-                  </Text>
+                  <b style={{ flex: 1 }}>{title}</b>
                   {packets && <span style={{ whiteSpace: 'nowrap' }}>{formatCount(packets)} packets</span>}
                   {onRemove && (
                     <CloseButton
                       size="sm"
                       aria-label={`Remove ${title.toLowerCase()}`}
-                      onClick={() => onRemove(place)}
+                      onClick={() => onRemove(bucket.id ?? place)}
                     />
                   )}
                 </Row>
                 <span className="weft-mono">{formatActions(bucket.actions, names)}</span>
+                <Text size="xs" c="dimmed">
+                  {conditionsOf(bucket, group, names)}
+                </Text>
                 <div className={classes.share} style={{ width: `${(100 * Number(packets ?? 0)) / busiest}%` }} />
               </div>
             </li>

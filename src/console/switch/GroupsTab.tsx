@@ -1,11 +1,11 @@
 import { Button, Group } from '@mantine/core';
 import { type ReactElement, useMemo } from 'react';
 import type { GroupRow } from '../../api/v1/contract/rules.ts';
-import type { Edit } from '../../config/request.ts';
 import { groupKey } from '../../openflow/rule.ts';
-import { formatGroup, parseHeldGroup } from '../../openflow/text/index.ts';
+import { parseHeldGroup } from '../../openflow/text/index.ts';
 import { useTray } from '../tray/useTray.ts';
 import type { Column } from '../ui/DataTable.tsx';
+import { StateBadge } from '../ui/StateBadge.tsx';
 import { countColumn } from './columns.ts';
 import { GroupDiagram } from './GroupDiagram.tsx';
 import { rulePath } from './paths.ts';
@@ -14,12 +14,8 @@ import type { RuleTask } from './RuleListDialogs.tsx';
 import { RuleListTab } from './RuleListTab.tsx';
 
 const COLUMNS: Column<GroupRow>[] = [
-  { title: 'Type', width: 76, grow: 0, cell: ({ type }) => type, sortBy: ({ type }) => type },
-  {
-    title: 'Buckets',
-    grow: 4,
-    cell: ({ buckets }) => <span className="weft-mono">{buckets.map(({ text }) => text).join(' | ')}</span>,
-  },
+  { title: 'Type', width: 70, grow: 0, cell: ({ type }) => type, sortBy: ({ type }) => type },
+  countColumn('Buckets', ({ buckets }) => buckets.length, 76),
   countColumn('Used by', ({ references }) => references, 80),
 ];
 
@@ -28,29 +24,26 @@ function Buckets({
   row,
   start,
 }: TabProps & { row: GroupRow; start: ((task: RuleTask) => void) | undefined }): ReactElement {
-  const { stage } = useTray();
+  const { items, stage } = useTray();
   const names = useNames(device.dpid) ?? {};
   const group = useMemo(() => parseHeldGroup(row.text), [row.text]);
   const path = rulePath(device.dpid, 'groups');
-  const stageRemoval = (what: string, edit: Edit): void =>
-    stage({ label: `Remove ${what} from group ${row.id} on ${device.name}`, edits: [edit] });
-  const removal = (position: number | 'all'): Edit => ({
-    method: 'delete',
-    params: { path, value: groupKey(row.id), position },
-  });
-  // Before OpenFlow 1.5 a bucket has no ID to name it by, so the group is written again without it.
-  const remove = (place: number): void => {
-    const id = group.buckets[place]?.id;
-    const value = formatGroup({ ...group, buckets: group.buckets.toSpliced(place, 1) });
-    stageRemoval(
-      `bucket ${id ?? place}`,
-      id === undefined ? { method: 'set', params: { path, value, select: 'strict' } } : removal(id),
-    );
-  };
+  const remove = (position: number | 'all'): void =>
+    stage({
+      label: `Remove ${position === 'all' ? 'all buckets' : `bucket ${position}`} from group ${row.id} on ${device.name}`,
+      edits: [{ method: 'delete', params: { path, value: groupKey(row.id), position } }],
+    });
+  // Before OpenFlow 1.5 a bucket is named by its place, which an edit that is already staged would shift.
+  const sameGroup = new RegExp(`^${groupKey(row.id)}\b`);
+  const shifted =
+    group.buckets.some(({ id }) => id === undefined) &&
+    items.some(({ edits }) => edits.some(({ params }) => params.path === path && sameGroup.test(String(params.value))));
+  const editable = start && !shifted;
   return (
     <>
-      <GroupDiagram group={group} counts={row.buckets} names={names} onRemove={start && remove} />
-      {start && group.type !== 'indirect' && (
+      <GroupDiagram group={group} counts={row.buckets} names={names} onRemove={editable ? remove : undefined} />
+      {shifted && <StateBadge state="staged">An edit of this group is in the tray</StateBadge>}
+      {editable && group.type !== 'indirect' && (
         <Group gap="xs" justify="end">
           <Button variant="default" size="compact-xs" onClick={() => start({ kind: 'insert', group })}>
             Insert buckets
@@ -59,7 +52,7 @@ function Buckets({
             variant="default"
             size="compact-xs"
             disabled={group.buckets.length === 0}
-            onClick={() => stageRemoval('all buckets', removal('all'))}
+            onClick={() => remove('all')}
           >
             Remove all buckets
           </Button>

@@ -13,7 +13,7 @@ import { useUrlState } from '../ui/useUrlState.ts';
 import type { TabProps } from './queries.ts';
 
 const MOST_KEPT = 2000;
-const ROUTINE = /echo|stats|multipart/i;
+const ROUTINE = /_(?:request|reply)$/;
 
 const CLOCK = new Intl.DateTimeFormat('en-GB', {
   hour: '2-digit',
@@ -61,7 +61,7 @@ export function MessagesTab({ device: { dpid, since } }: TabProps): ReactElement
     <>
       <Checkbox
         size="xs"
-        label="Hide echoes and statistics"
+        label="Hide requests and replies"
         checked={quiet !== ''}
         onChange={() => setQuiet(quiet ? '' : 'yes')}
       />

@@ -43,9 +43,9 @@ function InsertDialog({ device, group, onClose }: Omit<Props, 'noun'> & { group:
   const { stage } = useTray();
   const [place, setPlace] = useState('last');
   const label = `Insert buckets into group ${group.id} on ${device.name}`;
-  const after = group.buckets.flatMap(({ id }) =>
-    id === undefined ? [] : { value: String(id), label: `After bucket ${id}` },
-  );
+  const before = group.buckets
+    .map(({ id }, index) => String(id ?? index))
+    .map((value) => ({ value, label: `Before bucket ${value}` }));
   const save = (buckets: string): void => {
     const position = place === 'first' || place === 'last' ? place : Number(place);
     const params = {
@@ -69,7 +69,7 @@ function InsertDialog({ device, group, onClose }: Omit<Props, 'noun'> & { group:
         size="xs"
         w={220}
         label="Position"
-        data={[{ value: 'last', label: 'At the end' }, { value: 'first', label: 'At the start' }, ...after]}
+        data={[{ value: 'last', label: 'At the end' }, { value: 'first', label: 'At the start' }, ...before.slice(1)]}
         value={place}
         onChange={({ currentTarget }) => setPlace(currentTarget.value)}
       />
@@ -95,9 +95,9 @@ export function RuleListDialogs({ task, ...props }: Props & { task: RuleTask }):
   if (task.kind === 'delete') return <DeleteDialog id={task.row.id} {...props} />;
   const row = task.kind === 'add' ? undefined : task.row;
   const path = rulePath(device.dpid, list);
+  const label = `${row ? `Edit ${noun} ${row.id}` : `Add a ${noun}`} on ${device.name}`;
   const save = (value: string): void => {
     const add: Edit = { method: 'add', params: { path, value } };
-    const label = `${row ? 'Edit' : 'Add'} ${noun} ${row?.id ?? idIn(value)} on ${device.name}`;
     if (!row) stage({ label, edits: [add] });
     else if (idIn(value) === row.id)
       stage({ label, edits: [{ method: 'set', params: { path, value, select: 'strict' } }] });
@@ -108,7 +108,7 @@ export function RuleListDialogs({ task, ...props }: Props & { task: RuleTask }):
     <RuleDialog
       dpid={device.dpid}
       list={list}
-      title={`${row ? `Edit ${noun} ${row.id}` : `Add a ${noun}`} on ${device.name}`}
+      title={label}
       initial={held ?? `${KEYS[noun](firstFree(surroundings[list]))},${STARTS[noun]}`}
       onSave={save}
       onClose={onClose}

@@ -1,5 +1,5 @@
 /** What the groups tab and the meters tab share: a table, the chosen rule, and adding, editing and deleting. */
-import { Button, CloseButton, Code } from '@mantine/core';
+import { Button, Code } from '@mantine/core';
 import { IconPlus } from '@tabler/icons-react';
 import { lazy, type ReactElement, type ReactNode, Suspense, useState } from 'react';
 import type { GroupRow, MeterRow } from '../../api/v1/contract/rules.ts';
@@ -38,7 +38,7 @@ export function RuleListTab<Row extends GroupRow | MeterRow>({
   const [chosen, choose] = useUrlState(noun);
   const [task, start] = useState<RuleTask>();
   const canEdit = useCanEdit();
-  const row = query.data?.find(({ id }) => String(id) === chosen);
+  const row = query.data?.find(({ id }) => String(id) === chosen) ?? query.data?.[0];
   const editable = canEdit && row?.owner !== 'weft';
   const title = noun === 'group' ? 'Group' : 'Meter';
   const allColumns: Column<Row>[] = [
@@ -57,17 +57,14 @@ export function RuleListTab<Row extends GroupRow | MeterRow>({
       Add {noun}
     </Button>
   );
-  const buttons = row && (
-    <>
-      {editable &&
-        (['edit', 'delete'] as const).map((kind) => (
-          <Button key={kind} variant="default" size="compact-xs" onClick={() => start({ kind, row })}>
-            {kind === 'edit' ? 'Edit' : 'Delete'}
-          </Button>
-        ))}
-      <CloseButton size="sm" aria-label={`Close the ${noun}`} onClick={() => choose(undefined)} />
-    </>
-  );
+  const buttons =
+    row &&
+    editable &&
+    (['edit', 'delete'] as const).map((kind) => (
+      <Button key={kind} variant="default" size="compact-xs" onClick={() => start({ kind, row })}>
+        {kind === 'edit' ? 'Edit' : 'Delete'}
+      </Button>
+    ));
   return (
     <PanelRow>
       <Panel title={`${title}s`} actions={add} flex={6}>
@@ -76,10 +73,10 @@ export function RuleListTab<Row extends GroupRow | MeterRow>({
             <DataTable
               label={`${title}s`}
               rows={rows}
-              columns={row ? allColumns.filter(({ grow = 1 }) => grow <= 1) : allColumns}
+              columns={allColumns}
               rowKey={({ id }) => String(id)}
               defaultSort="id"
-              selected={chosen}
+              selected={row && String(row.id)}
               onSelect={({ id }) => choose(String(id))}
               empty={<Empty title={`This switch holds no ${noun}s`}>{purpose}</Empty>}
             />

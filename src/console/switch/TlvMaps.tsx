@@ -47,7 +47,7 @@ function NewMap({ device, maps }: Props): ReactElement {
           onChange={({ currentTarget }) => setTyped({ ...typed, [name]: currentTarget.value.trim() })}
         />
       ))}
-      <Button type="submit" mt={22} disabled={Object.keys(errors).length > 0 || Object.values(typed).includes('')}>
+      <Button type="submit" mt={20} disabled={Object.keys(errors).length > 0 || Object.values(typed).includes('')}>
         Stage
       </Button>
     </Group>

@@ -1,23 +1,14 @@
 import { keepPreviousData, type UseQueryResult, useQuery } from '@tanstack/react-query';
-import { useEffect, useEffectEvent, useMemo, useRef } from 'react';
+import { useMemo } from 'react';
 import type { Switch } from '../../api/v1/contract/network.ts';
 import type { SwitchNames } from '../../api/v1/contract/rules.ts';
 import type { Names } from '../../openflow/text/index.ts';
 import { ApiError, api } from '../api/client.ts';
 import { useLiveItem, useRevision } from '../live/useLive.ts';
+import { useOnChange } from './useOnChange.ts';
 
 export interface TabProps {
   device: Switch;
-}
-
-/** Unlike a value in the query's key, this keeps the last reading on screen when the next one fails. */
-export function useOnChange(value: string | number | undefined, react: () => unknown): void {
-  const seen = useRef(value);
-  const run = useEffectEvent(react);
-  useEffect(() => {
-    if (seen.current !== value) run();
-    seen.current = value;
-  }, [value]);
 }
 
 /** A route below `/switches/{dpid}`, read again when the switch changes and, if `counted`, with its port counters. */

@@ -9,6 +9,7 @@ import { useSession } from '../api/session.ts';
 import { Refusal, Warnings } from '../jobs/notices.tsx';
 import { SwitchResults } from '../jobs/SwitchResults.tsx';
 import { useLive, useRevision } from '../live/useLive.ts';
+import { useOnChange } from '../switch/useOnChange.ts';
 import { JobLink } from '../ui/links.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
@@ -32,7 +33,7 @@ function Outcome({ job, onDismiss }: { job: Job; onDismiss: () => void }): React
           {isOver(job) && <CloseButton size="sm" aria-label="Dismiss the result" onClick={onDismiss} />}
         </Group>
         {job.status === 'ERROR' && <Refusal title="The job failed. Your edits are kept below.">{job.message}</Refusal>}
-        <Warnings warnings={job.warnings} />
+        {job.status === 'FINISHED' && <Warnings warnings={job.warnings} />}
         {job.switches.length > 0 && <SwitchResults results={job.switches} />}
       </Stack>
     </Paper>
@@ -49,12 +50,13 @@ function Review({
   const { items, put, remove } = useTray();
   const running = items.some((item) => item.job);
   const away = useLive('switches').flatMap(({ dpid, state }) => (state === 'up' ? [] : [dpid]));
-  const queryKey = ['preview', items.map(identityOf), useRevision(), away];
+  const queryKey = ['preview', items.map(identityOf)];
   const preview = useQuery({
     queryKey,
     queryFn: running ? skipToken : ({ signal }) => previewOf(items, signal),
     gcTime: 0,
   });
+  useOnChange(`${useRevision()} ${away}`, () => running || preview.refetch({ cancelRefetch: false }));
   const error = preview.data?.error;
   const { data: culprit } = useQuery({
     queryKey: [...queryKey, error],

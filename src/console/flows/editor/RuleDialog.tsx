@@ -32,10 +32,7 @@ export function RuleDialog({ dpid, list, title, initial, partial, children, onSa
   const fromText = (typed: string): { text: string; draft: Draft } => ({ text: typed, draft: readDraft(list, typed) });
   const [{ text, draft }, setState] = useState(() => fromText(initial));
   const read = partial?.read ?? READERS[list];
-  const { value, error } = useMemo(
-    () => attempt<Checked>(() => read(text, surroundings.names)),
-    [read, text, surroundings],
-  );
+  const { value, error } = useMemo(() => attempt<Checked>(() => read(text, surroundings)), [read, text, surroundings]);
 
   const faulty = error && partAt(draft, error.column - 1);
   const errorOf = (part: Part | undefined): string | undefined => (part && part === faulty ? error?.reason : undefined);

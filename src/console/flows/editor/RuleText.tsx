@@ -49,6 +49,7 @@ export function RuleText({ label, placeholder = '', value, error, complete, onCh
       // While completions are offered, Escape closes them and not the dialog around.
       EditorView.contentAttributes.of(({ state }) => ({
         'aria-label': label,
+        'data-autofocus': 'true',
         ...(completionStatus(state) === 'active' && { 'data-mantine-stop-propagation': 'true' }),
       })),
       EditorView.updateListener.of(({ docChanged, transactions, state }) => {
@@ -81,7 +82,7 @@ export function RuleText({ label, placeholder = '', value, error, complete, onCh
       label={label}
       labelElement="div"
       error={error?.message}
-      errorProps={{ role: 'alert', mt: 4 }}
+      errorProps={{ role: 'alert', mt: 4, fz: 'xs' }}
     >
       <div ref={parent} className={classes.editor} />
     </Input.Wrapper>

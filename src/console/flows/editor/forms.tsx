@@ -80,14 +80,14 @@ function Members({ draft, onChange, noun, blank, children }: MembersProps): Reac
   return (
     <>
       {[...members.entries()].map(([place, section]) => (
-        <Fieldset key={place} legend={`${noun} ${place + 1}`} p="xs" pt={2}>
+        <Fieldset key={place} legend={`${noun} ${place}`} p="xs" pt={2}>
           <Group gap="xs" align="start" wrap="nowrap">
             <div style={{ flex: 1 }}>
               {children({ section, onChange: (changed) => set(members.with(place, changed)) })}
             </div>
             <CloseButton
               size="sm"
-              aria-label={`Remove ${noun.toLowerCase()} ${place + 1}`}
+              aria-label={`Remove ${noun.toLowerCase()} ${place}`}
               onClick={() => set(members.toSpliced(place, 1))}
             />
           </Group>
@@ -120,7 +120,7 @@ export function BucketsForm({ type, ...props }: FormProps & { type: string | und
     { name: 'watch_group', label: 'Watch group', options: groups.map(String) },
   ];
   const settings: NamedSetting[] = [
-    { name: 'bucket_id', label: 'Bucket ID', placeholder: 'next' },
+    { name: 'bucket_id', label: 'Bucket ID', placeholder: 'auto' },
     ...(type === 'select' ? [weight] : []),
     ...(type === 'all' || type === 'indirect' ? [] : watches),
   ];

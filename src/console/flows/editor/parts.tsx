@@ -3,6 +3,7 @@ import { ActionIcon, Autocomplete, Button, Checkbox, Group, NativeSelect, Stack,
 import { IconArrowUp, IconPlus, IconX } from '@tabler/icons-react';
 import { createContext, type ReactElement, use } from 'react';
 import { type Part, settingOf, withSetting } from './draft.ts';
+import { MONO_INPUT } from './mono.ts';
 import { OTHER, type Surroundings, type Vocabulary } from './offers.ts';
 
 export interface FormState extends Surroundings {
@@ -25,8 +26,6 @@ interface RowProps {
   onRemove: () => void;
 }
 
-const MONO = { input: 'weft-mono' };
-
 function PartRow({ part, label, vocabulary, onChange, onRaise, onRemove }: RowProps): ReactElement {
   const form = use(FormContext);
   const { options, example } = vocabulary.valuesOf(part.name, form);
@@ -38,7 +37,7 @@ function PartRow({ part, label, vocabulary, onChange, onRaise, onRemove }: RowPr
         <Autocomplete
           size="xs"
           flex={2}
-          classNames={MONO}
+          styles={MONO_INPUT}
           aria-label={label}
           placeholder={vocabulary.noun.toLowerCase()}
           autoFocus={part.name === '' && part.value === ''}
@@ -60,7 +59,7 @@ function PartRow({ part, label, vocabulary, onChange, onRaise, onRemove }: RowPr
         <Autocomplete
           size="xs"
           flex={3}
-          classNames={MONO}
+          styles={MONO_INPUT}
           style={{ visibility: takesValue ? undefined : 'hidden' }}
           aria-label={`${label} value`}
           placeholder={example}
@@ -177,7 +176,7 @@ function SettingInput({ setting, parts, onChange }: PartsProps & { setting: Name
     <Autocomplete
       {...common}
       flex={grow}
-      classNames={MONO}
+      styles={MONO_INPUT}
       placeholder={placeholder}
       data={[...new Set(options)]}
       limit={100}

@@ -2,6 +2,7 @@
 import type { Completion, CompletionResult } from '@codemirror/autocomplete';
 import type { RuleList } from '../../../config/schema.ts';
 import type { Group } from '../../../openflow/model.ts';
+import { flowRule, groupKey, groupRule, meterKey, type Rule, referencesOf } from '../../../openflow/rule.ts';
 import {
   completions,
   formatActions,
@@ -26,19 +27,29 @@ export interface Checked {
   readonly warnings?: readonly string[];
 }
 
-export type Reader = (text: string, names: Names) => Checked;
+export type Reader = (text: string, surroundings: Surroundings) => Checked;
+
+function missingFrom({ groups, meters }: Surroundings, rule: Rule): string[] {
+  const present = new Set([...groups.map(groupKey), ...meters.map(meterKey)]);
+  return referencesOf(rule).flatMap((key) =>
+    present.has(key) ? [] : `${key} is neither on the switch nor in the tray`,
+  );
+}
 
 export const READERS: Record<RuleList, Reader> = {
-  flows(text, names) {
-    const flow = parseFlow(text, names);
-    return { text: formatFlow(flow), warnings: flowWarnings(flow) };
+  flows(text, surroundings) {
+    const flow = parseFlow(text, surroundings.names);
+    return { text: formatFlow(flow), warnings: [...flowWarnings(flow), ...missingFrom(surroundings, flowRule(flow))] };
   },
-  groups: (text, names) => ({ text: formatGroup(parseGroup(text, names)) }),
+  groups(text, surroundings) {
+    const group = parseGroup(text, surroundings.names);
+    return { text: formatGroup(group), warnings: missingFrom(surroundings, groupRule(group)) };
+  },
   meters: (text) => ({ text: formatMeter(parseMeter(text)) }),
 };
 
 export function bucketsReader({ type }: Group): Reader {
-  return (text, names) => {
+  return (text, { names }) => {
     const buckets = parseBuckets(text, names, type);
     if (buckets.length === 0) throw new TextError('give at least one bucket', 1, 1);
     return { text: buckets.map((bucket) => formatBucket(bucket, undefined, type)).join(',') };
@@ -63,9 +74,9 @@ export function completerFor({ names, groups, meters }: Surroundings, context = 
         options: (kind === 'group' ? groups : meters).map((id) => ({ label: String(id) })),
       };
     const { from, options } = completions(context + text, context.length + cursor + 1, names);
-    const start = from - 1 - context.length;
     return {
-      from: start,
+      from: from - 1 - context.length,
+      filter: false,
       options: options.map(({ label, insert, detail }): Completion => ({ label, detail, apply: insert })),
     };
   };

@@ -1,0 +1,11 @@
+import { useEffect, useEffectEvent, useRef } from 'react';
+
+/** To refetch by it keeps the last reading on screen when the next one fails, which a value in a query's key does not. */
+export function useOnChange(value: string | number | undefined, react: () => unknown): void {
+  const seen = useRef(value);
+  const run = useEffectEvent(react);
+  useEffect(() => {
+    if (seen.current !== value) run();
+    seen.current = value;
+  }, [value]);
+}
