@@ -87,7 +87,11 @@ async function editSelected(editor: RuleEditor, method: 'delete' | 'set', strict
 function modify(editor: RuleEditor, line: Line<Selector>, key: string): void {
   const current = editor.plan.rule(editor.target, key);
   if (current?.list !== 'flows') return;
-  const changed: Flow = { ...current.flow, actions: line.value.actions ?? [] };
+  const { actions = [], newCookie: cookie = current.flow.cookie } = line.value;
+  if (cookie !== current.flow.cookie && editor.target.profile.version > 2) {
+    throw new JobError(editor.lines.place(line), 'from OpenFlow 1.2, a modify cannot change a cookie', 'refused');
+  }
+  const changed: Flow = { ...current.flow, actions, cookie };
   try {
     checkFlow(changed);
   } catch (error) {

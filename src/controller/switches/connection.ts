@@ -25,6 +25,7 @@ const UNANSWERED_SECONDS = 30;
 
 /** A switch cannot make one reply grow without end. */
 const MAX_REPLY_ITEMS = 2_000_000;
+const MAX_REPLY_BYTES = 1 << 28;
 const MESSAGES_PER_TURN = 2000;
 
 /** The connection is gone, so what became of a request is not known. */
@@ -62,6 +63,7 @@ export class Connection {
 
   private readonly framer = new Framer();
   private readonly waiters = new Map<number, Waiter>();
+  private readonly undecoded = new Map<number, { readonly parts: Uint8Array[]; bytes: number }>();
   private readonly batches = new Set<Batch>();
   private readonly stopTimer: Cancel;
   private announceClosed: (reason: string) => void = () => {};
@@ -123,6 +125,18 @@ export class Connection {
     );
     if (reply.kind === kind) return items;
     this.close(`the switch answered a request for ${kind} with ${reply.kind}`);
+    throw new ConnectionLost(this.closeReason);
+  }
+
+  /** The parts of a multipart reply as they came, for the caller to decode at its own pace. Only the last is logged. */
+  async listUndecoded<K extends MultipartKind>(kind: K, request: Multipart[K]['request']): Promise<Uint8Array[]> {
+    const xid = this.reserve(1);
+    const parts: Uint8Array[] = [];
+    this.send({ type: 'multipart_request', kind, ...request } as Message, xid);
+    this.undecoded.set(xid, { parts, bytes: 0 });
+    const reply = await this.replyTo(xid, []).finally(() => this.undecoded.delete(xid));
+    if (reply.type === 'multipart_reply' && reply.kind === kind) return parts;
+    this.close(`the switch answered a request for ${kind} with something else`);
     throw new ConnectionLost(this.closeReason);
   }
 
@@ -204,11 +218,24 @@ export class Connection {
       if (this.receivedBytes < 2 && bytes[1 - this.receivedBytes]) throw new Error('it does not begin with a hello');
       this.receivedBytes += bytes.length;
       for (const frame of this.framer.push(bytes)) {
-        if (this.open) this.dispatch(decode(frame), frame[0] ?? 0);
+        if (this.open && !this.setAside(frame)) this.dispatch(decode(frame), frame[0] ?? 0);
       }
     } catch (error) {
       this.close(`the peer does not speak OpenFlow: ${messageOf(error)}`);
     }
+  }
+
+  /** Keeps a part that `listUndecoded` waits for, and says whether more follow it (OpenFlow 1.5.1, section 7.3.5). */
+  private setAside(frame: Uint8Array): boolean {
+    if (this.undecoded.size === 0 || frame[1] !== (this.dialect.version === 1 ? 17 : 19)) return false;
+    const reply = this.undecoded.get(new DataView(frame.buffer, frame.byteOffset).getUint32(4));
+    if (!reply) return false;
+    reply.parts.push(new Uint8Array(frame));
+    reply.bytes += frame.length;
+    if (reply.bytes > MAX_REPLY_BYTES || reply.parts.length > MAX_REPLY_ITEMS)
+      throw new Error('its reply does not end');
+    this.unansweredSeconds = 0;
+    return ((frame[11] ?? 0) & 1) === 1;
   }
 
   private dispatch(envelope: Envelope, wireVersion: number): void {
