@@ -13,7 +13,7 @@ test('the overview shows health, load, jobs and faults as they come', async ({ p
   await demo.job('set', { path: 'switch:0x111,port:7,down', value: true });
   await new Graph(page).expectCount('.link.down', 1);
   await page.getByRole('region', { name: 'Alarms' }).getByRole('link').first().click();
-  await expect(page.getByRole('region', { name: 'Link', exact: true })).toContainText('down since');
+  await expect(page.getByRole('region', { name: 'Link', exact: true })).toContainText('down for');
 });
 
 test('without a switch, the overview says how to attach one', async ({ page }) => {

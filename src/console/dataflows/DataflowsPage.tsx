@@ -16,7 +16,7 @@ import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty } from '../ui/states.tsx';
 import { stationName } from '../ui/stationName.ts';
 import { useUrlState } from '../ui/useUrlState.ts';
-import { Ago, Rate } from '../ui/values.tsx';
+import { Rate } from '../ui/values.tsx';
 
 function pathOf({ path }: Dataflow): ReactElement[] {
   return path.map(({ dpid, inPort }, index) => (
@@ -38,7 +38,7 @@ function columnsFor(stations: ReadonlyMap<string, Station>): Column<Dataflow>[] 
     { title: 'Tenant', width: 80, cell: ({ vtn }) => <TenantLink name={vtn} />, sortBy: ({ vtn }) => vtn },
     { title: 'State', width: 86, cell: ({ state }) => <StateBadge state={state} />, sortBy: ({ state }) => state },
     { title: 'First packet', cell: ({ firstPacket }) => firstPacket, sortBy: ({ firstPacket }) => firstPacket },
-    { title: 'Path', width: 280, grow: 5, cell: pathOf, sortBy: ({ path }) => path.length },
+    { title: 'Path', width: 380, grow: 8, cell: pathOf, sortBy: ({ path }) => path.length },
     {
       title: 'Rate',
       width: 92,
@@ -53,7 +53,6 @@ function columnsFor(stations: ReadonlyMap<string, Station>): Column<Dataflow>[] 
       cell: ({ bytes }) => formatBytes(bytes),
       sortBy: ({ bytes }) => BigInt(bytes),
     },
-    { title: 'Began', width: 96, numeric: true, cell: ({ since }) => <Ago at={since} />, sortBy: ({ since }) => since },
   ];
 }
 

@@ -6,8 +6,8 @@ import { Empty } from '../ui/states.tsx';
 const WAYS = {
   'Point a new Open vSwitch bridge at Weft. Its first controller erases its flows.':
     'ovs-vsctl set-controller br0 tcp:127.0.0.1:6653',
-  'For a bridge in service, let Weft dial it. Its flows stay.':
-    'weft serve --connect unix:/var/run/openvswitch/br0.mgmt',
+  'For a bridge in service, let Weft dial it. Its flows stay, and Weft adds none.':
+    'weft serve --connect unix:/var/run/openvswitch/br0.mgmt --discovery off',
   'Or start a Mininet network.': 'sudo mn --topo tree,2 --controller remote,ip=127.0.0.1,port=6653',
 };
 

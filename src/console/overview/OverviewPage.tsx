@@ -54,7 +54,7 @@ function Load({ link }: { link: Link }): ReactElement {
   return (
     <span className={classes.load}>
       <LinkLoad link={link} />
-      <Progress w={44} size={6} value={Math.min(100, 100 * use)} aria-label="Share of its speed" />
+      <Progress color="blue.6" w={44} size={6} value={Math.min(100, 100 * use)} aria-label="Share of its speed" />
       <Text span size="sm" c="dimmed" w={36}>
         {Math.round(100 * use)}%
       </Text>

@@ -53,7 +53,7 @@ export function DeleteButton({
   );
 }
 
-export const STAGING_WORDS: Record<Staging, string> = {
+const STAGING_WORDS: Record<Staging, string> = {
   added: 'to be added',
   changed: 'to be changed',
   removed: 'to be deleted',

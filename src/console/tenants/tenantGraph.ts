@@ -3,7 +3,7 @@ import type { Station } from '../../api/v1/contract/network.ts';
 import type { Point, Positions } from '../topology/layout/graph.ts';
 import { sideBySide } from '../topology/layout/pack.ts';
 import { plural } from '../ui/format.ts';
-import { classNames, type GraphElement, shortened, textWidth } from '../ui/graphElements.ts';
+import { classNames, fitted, type GraphElement, shortened, textWidth } from '../ui/graphElements.ts';
 import { groupBy } from '../ui/groupBy.ts';
 import { stationName } from '../ui/stationName.ts';
 import { type Part, vlanText } from './parts.ts';
@@ -56,7 +56,7 @@ function layOutTenant({ parts, room = 0 }: Scene, width: number): Positions {
 }
 
 function labelOf(part: Part, { switchName }: Scene): string {
-  if (part.kind !== 'vexternal') return shortened(part.name, 10);
+  if (part.kind !== 'vexternal') return fitted(part.name, 14, BRIDGE_WIDTH - 32);
   const { switch: dpid, port } = part.attributes;
   const place =
     dpid && port ? [shortened(switchName(dpid), 13), shortened(port, 15), vlanText(part.attributes)] : ['no port'];

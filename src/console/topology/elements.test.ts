@@ -65,7 +65,7 @@ it('says in words that a link is down and a switch away', () => {
 it('folds thousands of stations into counts, except the one that is lit', () => {
   const stations = Array.from({ length: 7000 }, (_, index) => aStation(`h${index}`, endpoint(1 + (index % 2), 1)));
   const labels = withClass(draw({ ...network, stations }, 'station:h6000'), 'station').map(({ label }) => label);
-  expect(labels).toEqual(['02:00:00:00:00:01', '3,499 more', '3,500 stations']);
+  expect(labels).toEqual([expect.stringMatching(/^02:00.*….*00:01$/), '3,499 more', '3,500 stations']);
 });
 
 it('parts parallel links whichever way they point, nests loops, and goes around a switch in the way', () => {

@@ -1,12 +1,12 @@
 /** The map's last step: the network, its positions and the selection, as elements to draw. */
 import type { Link, Switch } from '../../api/v1/contract/network.ts';
 import { formatBitRate, formatCount, plural } from '../ui/format.ts';
-import { classNames, type GraphElement, shortened, textWidth } from '../ui/graphElements.ts';
+import { classNames, fitted, type GraphElement, textWidth } from '../ui/graphElements.ts';
 import { stationName } from '../ui/stationName.ts';
 import { type Attached, foldStations, MOST_EACH } from './fold.ts';
 import { type Berth, bends, berths, elbow, loopTurn, stationPosition } from './geometry.ts';
 import type { Highlight } from './highlight.ts';
-import type { Point, Positions } from './layout/graph.ts';
+import { type Point, type Positions, SPACING } from './layout/graph.ts';
 import { linkRate, linkUse, type Network } from './network.ts';
 
 export type StationDetail = 'each' | 'counts' | 'hidden';
@@ -30,6 +30,8 @@ export const LOAD_STEPS = [
 export const BUSY = 0.8;
 /** With more links than this, straight ones are drawn the cheapest way. */
 const MANY_LINKS = 800;
+/** A wider label would reach into the next switch's place. */
+const LABEL_ROOM = SPACING - 22;
 
 function emphasis({ selection, highlight }: Scene, id: string, lit: boolean | undefined): string {
   return classNames({ selected: id === selection, lit, faded: highlight && !lit });
@@ -49,10 +51,10 @@ function regionElements(switches: readonly Switch[], { selection }: Scene): Grap
 
 function switchElement(each: Switch, position: Point, scene: Scene): GraphElement {
   const id = `switch:${each.dpid}`;
-  const name = shortened(each.name, 13);
+  const name = fitted(each.name, 14, LABEL_ROOM);
   const label = each.state === 'up' ? name : `${name}\n${each.state}`;
   return {
-    data: { id, parent: parentOf(each), label, width: Math.max(76, 18 + textWidth(name, 14)) },
+    data: { id, parent: parentOf(each), label, width: Math.max(76, 16 + textWidth(name, 14)) },
     classes: `switch ${each.state} ${emphasis(scene, id, scene.highlight?.switches.has(each.dpid))}`,
     position,
   };
@@ -102,7 +104,7 @@ function stationElements(
 ): GraphElement[] {
   const entries = shown.map((station) => ({
     id: `station:${station.id}`,
-    label: shortened(stationName(station), 17),
+    label: fitted(stationName(station), 12, LABEL_ROOM),
     kind: 'station',
     lit: scene.highlight?.stations.has(station.id),
   }));
@@ -111,7 +113,7 @@ function stationElements(
     entries.push({ id: `stations:${host.dpid}`, label, kind: 'station count', lit: false });
   }
   return entries.flatMap(({ id, label, kind, lit }, index): GraphElement[] => {
-    const width = 14 + textWidth(label, 12);
+    const width = 10 + textWidth(label, 12);
     const position = stationPosition(at, berth, index, width);
     const column = classNames({ below: berth.x === 0 && berth.y > 0, above: berth.x === 0 && berth.y < 0 });
     return [

@@ -1,12 +1,6 @@
 import { ActionIcon } from '@mantine/core';
 import { IconFocusCentered, IconMinus, IconPlus } from '@tabler/icons-react';
-import cytoscape, {
-  type Core,
-  type LayoutOptions,
-  type NodeSingular,
-  type Position,
-  type StylesheetJson,
-} from 'cytoscape';
+import cytoscape, { type Core, type NodeSingular, type Position, type StylesheetJson } from 'cytoscape';
 import { type ReactElement, type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
 import { type Palette, usePalette } from '../theme/palette.ts';
 import classes from './GraphCanvas.module.css';
@@ -24,8 +18,6 @@ interface Props {
   elements: readonly GraphElement[];
   /** Define it outside the component: a new function restyles everything. */
   stylesheet: (palette: Palette) => StylesheetJson;
-  /** For elements without positions. It runs when elements come or go. */
-  layout?: LayoutOptions;
   /** A new value fits the view again, even after the user has panned or zoomed. */
   fitKey?: string | number;
   /** A new value brings the `selected` and `lit` elements into view, if they cannot be seen. */
@@ -61,7 +53,6 @@ export function GraphCanvas({
   label,
   elements,
   stylesheet,
-  layout,
   fitKey,
   focusKey,
   onSelect,
@@ -81,7 +72,6 @@ export function GraphCanvas({
     const moved = node.union(node.descendants()).nodes(':childless');
     onMove?.(Object.fromEntries(moved.map((each) => [each.id(), { ...each.position() }])));
   });
-  const arrange = useEffectEvent((graph: Core) => layout && graph.layout(layout).run());
 
   useEffect(() => {
     const element = container.current;
@@ -125,7 +115,6 @@ export function GraphCanvas({
     const wanted = new Map(elements.map((element) => [element.data.id, element]));
     const reshaped = syncElements(cy, drawn.current, wanted);
     drawn.current = wanted;
-    if (reshaped) arrange(cy);
     if (reshaped && !steered.current) fitView(cy);
   }, [cy, elements]);
 

@@ -84,3 +84,10 @@ export function textWidth(label: string, fontSize: number): number {
           : 1;
   return Math.ceil(fontSize * [...label].reduce((sum, letter) => sum + ems(letter), 0));
 }
+
+/** Shortened until it is no wider than `pixels`. */
+export function fitted(label: string, fontSize: number, pixels: number): string {
+  let most = label.length;
+  while (most > 3 && textWidth(shortened(label, most), fontSize) > pixels) most--;
+  return shortened(label, most);
+}

@@ -46,7 +46,7 @@ export function SwitchDetails({ item }: { item: Switch }): ReactElement {
           Datapath: <span className="weft-mono">{dpid}</span>,
           Domain: item.domain && <DomainLink name={item.domain} />,
           Address: item.address,
-          Model: `${description.hardware} ${description.software}`.trim(),
+          Model: [description.hardware, description.software].filter(Boolean).join(', '),
           OpenFlow: item.openflow,
           Ports: item.portsDown > 0 ? `${item.ports}, ${item.portsDown} down` : item.ports,
           Flows: formatCount(item.flows),

@@ -6,13 +6,15 @@ import type { Dataflow, Link } from '../../../api/v1/contract/network.ts';
 import { api } from '../../api/client.ts';
 import { useCanEdit } from '../../api/session.ts';
 import { useLiveIndex } from '../../live/useLive.ts';
+import { useNow } from '../../live/useNow.ts';
+import { formatDuration, formatTime } from '../../ui/format.ts';
 import { ItemList } from '../../ui/ItemList.tsx';
 import { TextLink } from '../../ui/links.tsx';
 import { Panel } from '../../ui/Page.tsx';
 import { StateBadge } from '../../ui/StateBadge.tsx';
 import { stationName } from '../../ui/stationName.ts';
 import { useUrlState } from '../../ui/useUrlState.ts';
-import { Ago, Rate } from '../../ui/values.tsx';
+import { Rate } from '../../ui/values.tsx';
 import { linkRate } from '../network.ts';
 
 /** The panel beside a picture. With `closable`, it shows the selection. */
@@ -44,9 +46,10 @@ export function SelectLink({ select, children }: { select: string; children: Rea
 }
 
 export function StateSince({ state, since }: { state: string; since: number }): ReactElement {
+  const duration = useNow((now) => formatDuration(now - since));
   return (
     <>
-      <StateBadge state={state} /> since <Ago at={since} />
+      <StateBadge state={state} /> <span title={`Since ${formatTime(since)}`}>for {duration}</span>
     </>
   );
 }
@@ -60,7 +63,7 @@ export function LinkLoad({ link }: { link: Link }): ReactElement {
   return link.state === 'down' ? <StateBadge state="down" /> : <Rate bits={linkRate(link)} />;
 }
 
-export function DataflowName({ dataflow: { from, to } }: { dataflow: Dataflow }): string {
+function DataflowName({ dataflow: { from, to } }: { dataflow: Dataflow }): string {
   const stations = useLiveIndex('stations');
   const nameOf = (id: string): string => {
     const station = stations.get(id);
@@ -87,7 +90,9 @@ export function DataflowList({
       itemKey={({ id }) => id}
       what={(dataflow) => (
         <SelectLink select={`dataflow:${dataflow.id}`}>
-          <DataflowName dataflow={dataflow} />
+          <span title={`${dataflow.vtn} · ${dataflow.vbridge}`}>
+            <DataflowName dataflow={dataflow} />
+          </span>
         </SelectLink>
       )}
       how={(dataflow) =>
