@@ -1,28 +1,23 @@
 /** Every kind of config object: where it may stand, what it may be called, and its attributes. */
 import { z } from 'zod';
-import { parseDpid } from '../openflow/addresses.ts';
 import { PORT } from '../openflow/model.ts';
+import {
+  description,
+  dpid,
+  flag,
+  interfaceAddress,
+  ipv4Address,
+  ipv4Network,
+  numberedName,
+  objectName,
+  portName,
+  setOf,
+  unicastMac,
+  vlanId,
+} from './values.ts';
 
-export const objectName = z
-  .string()
-  .regex(/^[A-Za-z0-9][A-Za-z0-9_]{0,30}$/, 'a name is 1 to 31 letters, digits and underscores, not starting with _');
+export { dpid, objectName } from './values.ts';
 
-export const dpid = z.union([z.string(), z.int().min(0)]).transform((given, context) => {
-  const parsed = parseDpid(String(given));
-  if (!parsed) context.addIssue({ code: 'custom', message: `'${given}' is not a datapath ID` });
-  return parsed ?? z.NEVER;
-});
-
-/** A number as the name of an object, in its one decimal spelling. */
-function numberedName(what: string, valid: (value: number) => boolean): z.ZodType<string, string> {
-  return z
-    .string()
-    .refine((text) => /^\d{1,10}$/.test(text) && valid(Number(text)), `not a ${what} number`)
-    .transform((text) => String(Number(text)));
-}
-
-const description = z.string().max(500).optional();
-const flag = z.boolean().optional();
 const percent = z.int().min(0).max(100);
 
 export const tlvMap = z.strictObject({
@@ -37,11 +32,14 @@ export const ATTRIBUTES = {
     description,
     fragments: z.enum(['normal', 'drop', 'reassemble', 'nx-match']).optional(),
     role: z.enum(['equal', 'master', 'slave']).optional(),
+    /** Drains it: others' traffic passes through it only where there is no other way. */
+    avoid: flag,
   }),
   port: z.strictObject({
     description,
     /** Faces hosts: discovery neither probes it nor believes it. */
     edge: flag,
+    avoid: flag,
     down: flag,
     no_stp: flag,
     no_receive: flag,
@@ -65,19 +63,45 @@ export const ATTRIBUTES = {
   }),
   /** `tlv:0` binds a Geneve option to `tun_metadata0`. */
   tlv: tlvMap,
-  domain: z.strictObject({ description, switches: z.array(dpid).optional() }),
-  vtn: z.strictObject({ description }),
-  vbridge: z.strictObject({ description }),
+  domain: z.strictObject({ description, switches: setOf(dpid).optional() }),
+  /** Some of its domain's switches. Those in no subdomain are the core. */
+  subdomain: z.strictObject({ description, switches: setOf(dpid).optional() }),
+  /** A way in and out of a subdomain: one port, or all of a switch's. The highest priority that is up is active. */
+  gateway: z.strictObject({ switch: dpid, port: portName.optional(), priority: z.int().min(0).max(255).optional() }),
+  trunk: z.strictObject({
+    description,
+    members: setOf(z.strictObject({ switch: dpid, port: portName })).min(1),
+    load_balance: z.enum(['hash', 'round-robin']).optional(),
+    group: objectName.optional(),
+  }),
+  /** The switches that its trunks' members must be on. */
+  trunk_group: z.strictObject({ description, switches: setOf(dpid).min(1).max(2) }),
+  /** Names a revision. Without `revision`, a job fills in the one before itself. */
+  checkpoint: z.strictObject({ description, revision: z.int().min(0).optional() }),
+  vtn: z.strictObject({ description, domain: objectName.optional() }),
+  vbridge: z.strictObject({ description, address: interfaceAddress.optional() }),
+  /** A VLAN, or untagged traffic, on the host ports of a switch, of a subdomain or of the whole network. */
+  vlanmap: z.strictObject({ vlan: vlanId.optional(), switch: dpid.optional(), subdomain: objectName.optional() }),
+  vrouter: z.strictObject({
+    description,
+    dhcp_relay: flag,
+    dhcp_interfaces: setOf(objectName).optional(),
+    dhcp_servers: setOf(ipv4Address).optional(),
+  }),
+  route: z.strictObject({ destination: ipv4Network, via: ipv4Address }),
   vexternal: z.strictObject({
     description,
-    /** The port map. `port` is a name; a job may give the number of a port that Weft knows. */
+    /** The port map: a switch and a port, or a trunk. */
     switch: dpid.optional(),
-    port: z.union([z.string().min(1).max(64), z.int().min(1).transform(String)]).optional(),
-    vlan: z.int().min(1).max(4095).optional(),
+    port: portName.optional(),
+    trunk: objectName.optional(),
+    vlan: vlanId.optional(),
     /** With a `vlan`, frames are tagged unless this is `false`. */
     tagged: flag,
+    additional_info: setOf(z.string().min(1).max(127)).optional(),
   }),
-  interface: z.strictObject({ description }),
+  /** Only a vRouter's has addresses. Without `mac`, it gets one made from its path. */
+  interface: z.strictObject({ description, address: interfaceAddress.optional(), mac: unicastMac.optional() }),
   /** Joins a vBridge to another node. A job that leaves the interfaces out has them made. */
   vlink: z.strictObject({
     description,
@@ -99,21 +123,28 @@ export interface KindRules {
   readonly implied?: boolean;
 }
 
+const topLevel = { within: [], name: objectName } as const;
+const within = (...kinds: Kind[]): KindRules => ({ within: kinds, name: objectName });
+
 export const KINDS: Readonly<Record<Kind, KindRules>> = {
   switch: { within: [], name: dpid, implied: true },
-  port: {
-    within: ['switch'],
-    name: numberedName('port', (port) => (port >= 1 && port <= PORT.MAX) || port === PORT.LOCAL),
-    implied: true,
-  },
-  table: { within: ['switch'], name: numberedName('table', (table) => table <= 254), implied: true },
-  tlv: { within: ['switch'], name: numberedName('tun_metadata', (index) => index <= 63) },
-  domain: { within: [], name: objectName },
-  vtn: { within: [], name: objectName },
-  vbridge: { within: ['vtn'], name: objectName },
-  vexternal: { within: ['vtn'], name: objectName },
-  interface: { within: ['vbridge', 'vexternal'], name: objectName },
-  vlink: { within: ['vtn'], name: objectName },
+  port: { within: ['switch'], name: numberedName('a port number', 1, PORT.MAX, PORT.LOCAL), implied: true },
+  table: { within: ['switch'], name: numberedName('a table number', 0, 254), implied: true },
+  tlv: { within: ['switch'], name: numberedName('an index', 0, 63) },
+  domain: topLevel,
+  subdomain: within('domain'),
+  gateway: within('subdomain'),
+  trunk: topLevel,
+  trunk_group: topLevel,
+  checkpoint: topLevel,
+  vtn: topLevel,
+  vbridge: within('vtn'),
+  vlanmap: within('vbridge'),
+  vrouter: within('vtn'),
+  route: within('vrouter'),
+  vexternal: within('vtn'),
+  interface: within('vbridge', 'vrouter', 'vexternal'),
+  vlink: within('vtn'),
 };
 
 /** A switch's lists of rules. Each entry is a line of ovs-ofctl text. */

@@ -1,0 +1,156 @@
+/** The physical network as Weft sees it. */
+import { z } from 'zod';
+import { counter, dpid, rate, time } from './common.ts';
+
+export const switchSchema = z.object({
+  dpid,
+  /** From config, else the switch's own description, else its short ID. */
+  name: z.string(),
+  domain: z.string().optional(),
+  subdomain: z.string().optional(),
+  /** It is drained. */
+  avoid: z.boolean().optional(),
+  /** `syncing`: connected, and its rules are being read and repaired. */
+  state: z.enum(['up', 'syncing', 'away']),
+  /** When it connected or went away. */
+  since: time,
+  address: z.string(),
+  /** Such as `1.3`. */
+  openflow: z.string(),
+  bundles: z.boolean(),
+  description: z.object({
+    manufacturer: z.string(),
+    hardware: z.string(),
+    software: z.string(),
+    serial: z.string(),
+    datapath: z.string(),
+  }),
+  ports: z.int(),
+  portsDown: z.int(),
+  flows: z.int(),
+  groups: z.int(),
+  meters: z.int(),
+  /** Received on all ports. */
+  bitRate: rate,
+  /** When its port counters were last read. */
+  countedAt: time.optional(),
+  /** Rises whenever its rules, ports or settings change. */
+  changes: z.int(),
+});
+
+export const endpointSchema = z.object({ dpid, port: z.number(), portName: z.string() });
+
+export const portSchema = z.object({
+  number: z.number(),
+  name: z.string(),
+  mac: z.string(),
+  /** `disabled` is down by its setting, `down` by its link. */
+  state: z.enum(['up', 'down', 'disabled']),
+  /** The settings that are on, by their config names: `no_flood`, `edge`, `avoid`. */
+  settings: z.array(z.string()),
+  /** Bits a second; 0 when the switch does not say. */
+  speed: z.number(),
+  /** The other end of its link. */
+  peer: endpointSchema.optional(),
+  trunk: z.string().optional(),
+  mappings: z.array(z.object({ vtn: z.string(), vexternal: z.string(), vlan: z.int().optional() })),
+  /** rxPackets, txPackets, rxBytes, txBytes, rxDropped, txDropped, rxErrors, txErrors and others that it keeps. */
+  counters: z.record(z.string(), counter),
+  rxBitRate: rate,
+  txBitRate: rate,
+  rxPacketRate: rate,
+  txPacketRate: rate,
+});
+
+export const linkSchema = z.object({
+  id: z.string(),
+  a: endpointSchema,
+  b: endpointSchema,
+  state: z.enum(['up', 'down']),
+  since: time,
+  /** Bits a second; 0 when unknown. */
+  speed: z.number(),
+  bitRateAToB: rate,
+  bitRateBToA: rate,
+  /** Broadcasts follow it. */
+  onTree: z.boolean(),
+  /** Why tenant traffic keeps off it: it is drained, a standby gateway, or leaves a subdomain by no gateway. */
+  unused: z.enum(['avoided', 'standby', 'blocked']).optional(),
+});
+
+const gatewaySchema = z.object({
+  name: z.string(),
+  switch: dpid,
+  /** Without it, all of the switch's ports. */
+  port: z.string().optional(),
+  priority: z.int(),
+  /** `standby`: it has a link out, and another gateway is preferred. `down`: it has none. */
+  state: z.enum(['active', 'standby', 'down']),
+  /** Its links out of the subdomain that are up. */
+  links: z.array(z.object({ id: z.string(), near: endpointSchema, far: endpointSchema, active: z.boolean() })),
+});
+
+export const domainSchema = z.object({
+  name: z.string(),
+  description: z.string().optional(),
+  switches: z.array(dpid),
+  /** Its switches that are in no subdomain. */
+  core: z.array(dpid),
+  subdomains: z.array(
+    z.object({
+      name: z.string(),
+      description: z.string().optional(),
+      switches: z.array(dpid),
+      gateways: z.array(gatewaySchema),
+      /** Its switches that reach no gateway that is up. */
+      split: z.array(dpid),
+    }),
+  ),
+  createdAt: time,
+  changedAt: time,
+});
+
+export const trunkSchema = z.object({
+  name: z.string(),
+  description: z.string().optional(),
+  group: z.string().optional(),
+  load_balance: z.enum(['hash', 'round-robin']),
+  members: z.array(z.object({ switch: dpid, port: z.string(), fault: z.string().optional() })),
+  /** The IDs of the links between its two switches. */
+  stackLinks: z.array(z.string()),
+});
+
+export const trunkGroupSchema = z.object({
+  name: z.string(),
+  description: z.string().optional(),
+  switches: z.array(dpid),
+  trunks: z.array(z.string()),
+  stackLinks: z.array(z.string()),
+});
+
+/** Something that is wrong now. */
+export const alarmSchema = z.object({
+  id: z.string(),
+  severity: z.enum(['critical', 'warning']),
+  message: z.string(),
+  subject: z.object({ type: z.enum(['switch', 'link', 'tenant', 'domain', 'trunk']), id: z.string() }),
+  since: time,
+});
+
+/** An alarm being raised, or ending. */
+export const alarmEventSchema = z.object({
+  number: z.int(),
+  at: time,
+  type: z.enum(['occurred', 'recovered']),
+  alarm: alarmSchema,
+});
+
+export type Switch = z.infer<typeof switchSchema>;
+export type Endpoint = z.infer<typeof endpointSchema>;
+export type Port = z.infer<typeof portSchema>;
+export type Link = z.infer<typeof linkSchema>;
+export type Domain = z.infer<typeof domainSchema>;
+export type Alarm = z.infer<typeof alarmSchema>;
+export type AlarmEvent = z.infer<typeof alarmEventSchema>;
+export type Trunk = z.infer<typeof trunkSchema>;
+export type TrunkGroup = z.infer<typeof trunkGroupSchema>;
