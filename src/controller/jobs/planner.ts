@@ -8,7 +8,7 @@ import type { RuleList } from '../../config/schema.ts';
 import type { RuleBook } from '../../fabric/rulebook.ts';
 import type { Clock } from '../clock.ts';
 import type { Network } from '../network.ts';
-import { changedSettings } from '../switches/settings.ts';
+import { changedSettings, configuredSettings } from '../switches/settings.ts';
 import { editFlows } from './flow-edits.ts';
 import { editNumbered, refuseOrphans } from './numbered-edits.ts';
 import { type Plan, reachable } from './plan.ts';
@@ -44,6 +44,7 @@ export class Planner {
       await this.editRules(plan, place, rules, edit);
     } else if (attribute) {
       editAttribute(plan.draft, place, attribute, edit);
+      if (edit.method === 'set') this.restate(plan, `${place.path},${attribute}`);
     } else {
       const abandon = edit.method === 'delete' && edit.params.force && !this.network.switches.get(place.id)?.connected;
       for (const [list, value] of editObject(plan.draft, place, edit)) {
@@ -56,6 +57,15 @@ export class Planner {
       }
       if (abandon) plan.abandoned.add(place.id);
     }
+  }
+
+  /** A setting that is set goes to the switch even if config has it already: someone else may have changed it there. */
+  private restate(plan: Plan, path: string): void {
+    const [, dpid = '', key = ''] = /^switch:(\w+),(.+)$/.exec(path) ?? [];
+    const target = this.network.switches.get(dpid);
+    if (!target?.connected) return;
+    const settings = configuredSettings(plan.draft, dpid);
+    if (settings.has(key)) plan.on(target).settings.set(key, settings.get(key));
   }
 
   private async editRules(plan: Plan, place: Place, list: RuleList, edit: Edit): Promise<void> {
