@@ -8,11 +8,13 @@ import type { Clock } from '../controller/clock.ts';
 import type { Controller } from '../controller/controller.ts';
 import type { Log } from '../controller/log.ts';
 import { type Access, SESSION_COOKIE } from './access/access.ts';
+import { OPEN_OFCTL_USER } from './access/accounts.ts';
 import type { ApiEnv } from './access/env.ts';
 import { guard, securityHeaders } from './access/guard.ts';
 import { ACCESS_RULES, accessRoutes } from './access/routes.ts';
 import { type AccessRule, OPEN } from './access/terms.ts';
 import { NETSPOC_RULES, netspocRoutes } from './netspoc/routes.ts';
+import { OFCTL_RULES, ofctlRoutes } from './ofctl/routes.ts';
 import { v1Routes } from './v1/routes.ts';
 
 export interface AppOptions {
@@ -28,6 +30,8 @@ export interface AppOptions {
   readonly allowedHosts?: readonly string[];
   readonly demo?: boolean;
   readonly openDemo?: boolean;
+  /** The ofctl_rest API needs no credentials. */
+  readonly openOfctl?: boolean;
 }
 
 const RULES: readonly AccessRule[] = [
@@ -38,14 +42,17 @@ const RULES: readonly AccessRule[] = [
   { method: 'POST', path: '/api/v1/jobs/preview', writes: false },
   ...ACCESS_RULES,
   ...NETSPOC_RULES,
+  ...OFCTL_RULES,
 ];
 
 export function createApp(options: AppOptions): Hono<ApiEnv> {
   const { controller, access, clock, log, metrics, pages, allowedHosts = [] } = options;
   const app = new Hono<ApiEnv>();
-  app.use(securityHeaders, guard({ access, rules: RULES, allowedHosts, readOnly: controller.readOnly }));
+  const rules = options.openOfctl ? [...RULES, { path: '/stats/*', anonymous: OPEN_OFCTL_USER }] : RULES;
+  app.use(securityHeaders, guard({ access, rules, allowedHosts, readOnly: controller.readOnly }));
   app.route('/api/v1', nativeApi(options));
   app.route('/', netspocRoutes(controller, access, clock));
+  app.route('/', ofctlRoutes(controller));
   app.get('/healthz', (c) => c.json({ status: 'ok' }));
   app.get('/metrics', async (c) => c.text(await metrics(), 200, { 'Content-Type': 'text/plain; version=0.0.4' }));
   if (pages) {

@@ -33,6 +33,7 @@ export interface ServerSettings {
   readonly demo?: { readonly name?: string };
   readonly discovery: boolean;
   readonly readOnly: boolean;
+  readonly openOfctl?: boolean;
   readonly allowedHosts: readonly string[];
   readonly adminPassword?: string;
 }
@@ -69,6 +70,9 @@ async function assemble(
   const address = await resolveAddress(settings.http, '--http');
   const simulated = settings.demo && demoNetwork(settings.demo.name);
   const local = isLoopback(address);
+  if (settings.openOfctl && !local) {
+    throw new Error('--open-ofctl lets anyone change flows, so it needs a loopback address in --http.');
+  }
   const openDemo = Boolean(simulated) && local && settings.allowedHosts.length === 0 && !settings.adminPassword;
 
   const { database, store } = openStore(settings, log, atStop);
@@ -92,6 +96,7 @@ async function assemble(
     allowedHosts: [...settings.allowedHosts, ...ownNames].map((name) => name.toLowerCase()),
     demo: Boolean(simulated),
     openDemo,
+    openOfctl: settings.openOfctl,
   });
   const web = new HttpServer(app, metrics, log);
   const switches = new SwitchSockets((channel) => controller.accept(channel), log);

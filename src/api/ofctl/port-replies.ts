@@ -144,18 +144,24 @@ function showRates({ minRate, maxRate }: QueueDescription): Json[] {
   return rates.flatMap(([property, rate]) => (rate === undefined ? [] : [{ property, rate }]));
 }
 
-export const queueConfig: Reply = async (query) => {
-  const { connection, version } = query;
+/** OpenFlow 1.0 cannot ask about all ports at once. */
+export const queueConfig: Reply = (query) => {
+  const { target, version } = query;
   if (version >= OF['1.4']) refuse(422, 'From OpenFlow 1.4, queues are at /stats/queuedesc');
-  const request = { type: 'queue_config_request', port: portIn(query) ?? PORT.ANY } as const;
-  const reply = await connection.request(request, 'queue_config_reply');
+  const wanted = portIn(query);
+  const everyPort = version === OF['1.0'] ? [...target.ports.keys()].filter((port) => port < PORT.MAX) : [PORT.ANY];
+  return Promise.all((wanted === undefined ? everyPort : [wanted]).map((port) => queuesAt(port, query)));
+};
+
+async function queuesAt(port: number, { connection, version }: Query): Promise<Json> {
+  const reply = await connection.request({ type: 'queue_config_request', port }, 'queue_config_reply');
   const queues = reply.queues.map((queue) => ({
     port: showPort(queue.port, version),
     queue_id: queue.queue,
     properties: showRates(queue),
   }));
-  return [{ port: showPort(reply.port, version), queues }];
-};
+  return { port: showPort(reply.port, version), queues };
+}
 
 export const queues: Reply = (query) => {
   if (query.version < OF['1.4']) refuse(422, 'Before OpenFlow 1.4, queues are at /stats/queueconfig');

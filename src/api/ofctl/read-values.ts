@@ -11,10 +11,13 @@ import { fieldName, OF, PORTS } from './names.ts';
 const BY_NAME = new Map(ALL_FIELDS.map((field) => [fieldName(field), field]));
 const KNOWN_NAMES = [...BY_NAME.keys(), ...ALL_FIELDS.flatMap(({ aliases }) => aliases)];
 
+/** What these keys mean in a match on ARP. */
 const IN_ARP = new Map([
-  [FIELDS.ip_src, FIELDS.arp_spa],
-  [FIELDS.ip_dst, FIELDS.arp_tpa],
-  [FIELDS.nw_proto, FIELDS.arp_op],
+  ['nw_src', FIELDS.arp_spa],
+  ['nw_dst', FIELDS.arp_tpa],
+  ['ipv4_src', FIELDS.arp_spa],
+  ['ipv4_dst', FIELDS.arp_tpa],
+  ['nw_proto', FIELDS.arp_op],
 ]);
 const ARP_ETHERTYPES: readonly unknown[] = [0x0806n, 0x8035n];
 
@@ -41,10 +44,8 @@ export function readPort(input: Input, target: Switch): number {
 /** The field that `name` means beside the terms in `context`. An unknown name is refused at `place`. */
 export function fieldCalled(name: string, place: Input, context: Match = []): Field {
   const field = BY_NAME.get(name) ?? fieldNamed(name) ?? place.unknown('field', name, KNOWN_NAMES);
-  if (name === 'tp_src' || name === 'tp_dst') {
-    return TRANSPORT_FIELDS.get(termOf(context, FIELDS.nw_proto)?.value)?.[name === 'tp_src' ? 0 : 1] ?? field;
-  }
-  return (ARP_ETHERTYPES.includes(termOf(context, FIELDS.eth_type)?.value) && IN_ARP.get(field)) || field;
+  if (name !== 'tp_src' && name !== 'tp_dst') return field;
+  return TRANSPORT_FIELDS.get(termOf(context, FIELDS.nw_proto)?.value)?.[name === 'tp_src' ? 0 : 1] ?? field;
 }
 
 export function readTerm(field: Field, input: Input, target: Switch): Term {
@@ -87,8 +88,11 @@ function rank(key: string): number {
 export function readMatch(input: Input, target: Switch): Match {
   if (!input.given) return [];
   const terms: Term[] = [];
-  for (const key of input.keys().sort((a, b) => rank(a) - rank(b))) {
-    const field = fieldCalled(key, input, terms);
+  const keys = input.keys();
+  if (keys.length > ALL_FIELDS.length) input.fail(`a match has at most ${ALL_FIELDS.length} fields`);
+  for (const key of keys.sort((a, b) => rank(a) - rank(b))) {
+    const isArp = ARP_ETHERTYPES.includes(termOf(terms, FIELDS.eth_type)?.value);
+    const field = (isArp && IN_ARP.get(key)) || fieldCalled(key, input, terms);
     const isVlan = field === FIELDS.dl_vlan || field === FIELDS.vlan_vid;
     terms.push(isVlan ? readVlan(input.get(key), target) : readTerm(field, input.get(key), target));
   }

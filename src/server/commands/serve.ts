@@ -24,6 +24,7 @@ interface Flags {
   demo?: string | true;
   discovery: 'on' | 'off';
   readOnly?: true;
+  openOfctl?: true;
   allowHost?: string[];
   logLevel: string;
 }
@@ -44,6 +45,7 @@ export function serveCommand(): Command {
     option('--demo [name]', 'run a simulated network'),
     option('--discovery <mode>', 'find links with LLDP').choices(['on', 'off']).default('on'),
     option('--read-only', 'change nothing on any switch, and refuse every write'),
+    option('--open-ofctl', 'serve the ofctl_rest API without credentials; on loopback only'),
     option('--allow-host <name>', 'a DNS name by which this server is reached; repeatable').argParser(
       listOf(parseHostName),
     ),
@@ -72,6 +74,7 @@ function settingsOf({
   demo,
   discovery,
   readOnly,
+  openOfctl,
   allowHost,
 }: Flags): ServerSettings {
   const simulated = demo !== undefined;
@@ -84,6 +87,7 @@ function settingsOf({
     demo: simulated ? { name: demo === true || meansOn(demo) ? undefined : demo } : undefined,
     discovery: discovery === 'on',
     readOnly: readOnly ?? false,
+    openOfctl,
     allowedHosts: allowHost ?? [],
     adminPassword: process.env.WEFT_ADMIN_PASSWORD || undefined,
   };
