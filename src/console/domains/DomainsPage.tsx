@@ -19,7 +19,7 @@ import { Empty } from '../ui/states.tsx';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { DomainDialog } from './DomainDialog.tsx';
 
-interface Row extends Domain {
+interface Row extends Pick<Domain, 'name' | 'description' | 'switches'> {
   staged?: Staging;
   away: number;
   inside: number;

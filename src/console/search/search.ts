@@ -69,6 +69,9 @@ export function dataflowTerms(dataflow: Dataflow, stations: ReadonlyMap<string, 
   };
 }
 
-export function domainTerms({ name, description, switches: dpids }: Domain, switches: Switches): Terms {
+export function domainTerms(
+  { name, description, switches: dpids }: Pick<Domain, 'name' | 'description' | 'switches'>,
+  switches: Switches,
+): Terms {
   return { text: [name, description, ...dpids.map((dpid) => switches.get(dpid)?.name)], dpids };
 }

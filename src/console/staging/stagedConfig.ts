@@ -4,7 +4,7 @@ import { editAttribute, editObject } from '../../config/edit.ts';
 import { JobError } from '../../config/errors.ts';
 import { parsePath } from '../../config/path.ts';
 import type { Edit } from '../../config/request.ts';
-import type { Attributes, Kind } from '../../config/schema.ts';
+import { ATTRIBUTES, type Attributes, type Kind } from '../../config/schema.ts';
 import { Config, Draft, type Entry, joinPath, listObjects } from '../../config/tree.ts';
 
 export type Staging = 'added' | 'changed' | 'removed';
@@ -18,25 +18,27 @@ export interface StagedObject<K extends Kind> {
   readonly staged?: Staging;
 }
 
-function entry(parent: string, name: string, fields: object): Entry {
-  const value = Object.fromEntries(Object.entries(fields).filter(([, field]) => field !== undefined));
-  return { parent, name, value, stamp: { revision: 0, at: 0 } };
+/** A view also tells of state, such as a fault, which is no attribute of the object. */
+function entry(parent: string, kind: Kind, view: { name: string }): Entry {
+  const attributes = Object.entries(view).filter(
+    ([field, value]) => field in ATTRIBUTES[kind].shape && value !== undefined,
+  );
+  return { parent, name: `${kind}:${view.name}`, value: Object.fromEntries(attributes), stamp: { revision: 0, at: 0 } };
 }
 
-function tenantEntries({ name: vtn, description, vbridges, vexternals, vlinks }: Tenant): Entry[] {
-  const parts = Object.entries({ vbridge: vbridges, vexternal: vexternals, vlink: vlinks }).flatMap(([kind, views]) =>
-    views.map(({ name, ...view }) =>
-      entry(`vtn:${vtn}`, `${kind}:${name}`, { ...view, fault: undefined, interfaces: undefined }),
-    ),
-  );
-  return [entry('', `vtn:${vtn}`, { description }), ...parts];
+function tenantEntries(tenant: Tenant): Entry[] {
+  const within = (kind: Kind, views: readonly { name: string }[]): Entry[] =>
+    views.map((view) => entry(`vtn:${tenant.name}`, kind, view));
+  return [
+    entry('', 'vtn', tenant),
+    ...within('vbridge', tenant.vbridges),
+    ...within('vexternal', tenant.vexternals),
+    ...within('vlink', tenant.vlinks),
+  ];
 }
 
 export function stagedConfig(tenants: readonly Tenant[], domains: readonly Domain[], edits: readonly Edit[]): Draft {
-  const entries = [
-    ...tenants.flatMap(tenantEntries),
-    ...domains.map(({ name, ...fields }) => entry('', `domain:${name}`, fields)),
-  ];
+  const entries = [...tenants.flatMap(tenantEntries), ...domains.map((domain) => entry('', 'domain', domain))];
   const draft = new Draft(new Config(0, entries));
   for (const edit of edits.filter(({ params }) => /^(vtn|domain):/.test(params.path))) {
     try {
