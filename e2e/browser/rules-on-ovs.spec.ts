@@ -62,6 +62,7 @@ test('a group, a meter and a flow are in the dumps when the job reads FINISHED; 
   expect(await dump(lab, 'dump-groups')).toMatch(
     /bucket_id:1,actions=output:3,bucket=bucket_id:0,weight:3,actions=output:2/,
   );
+  await expect(page.getByRole('list', { name: 'Buckets' }).getByRole('listitem')).toHaveText([/s1p3/, /s1p2/]);
   await button(page, 'Remove bucket 0').click();
   await submitTray(page);
   expect(await dump(lab, 'dump-groups')).toMatch(/type=select,bucket=bucket_id:1,actions=output:3\n/);

@@ -153,12 +153,14 @@ test('a dump opens without a switch, with its names, and its pipeline leads to i
 NXST_FLOW reply (xid=0x4):
  cookie=0x0, duration=10s, table=0, n_packets=500, n_bytes=9000, priority=5,in_port="<b>x</b>" actions=resubmit(,7)
  cookie=0x0, duration=10s, table=0, n_packets=0, n_bytes=0, priority=0 actions=drop
- cookie=0x0, duration=10s, table=7, n_packets=500, n_bytes=9000, ip actions=output:"patch-tun"
+ cookie=0x0, duration=10s, table=7, n_packets=500, n_bytes=9000, ip actions=push_vlan:0x8100,set_field:4596->vlan_vid,output:"patch-tun"
  cookie=0x0, duration=10s, table=7, n_packets=0, n_bytes=0, arp actions=fly`);
   await button(page, 'Explore').click();
-  await expect(rowsOf(page, 'Flows')).toHaveText([/in_port="<b>x<\/b>".*50 pps/, /drop/, /patch-tun/]);
+  await expect(rowsOf(page, 'Flows')).toHaveText([/in_port="<b>x<\/b>".*50 pps/, /drop/, /VLAN 500.*patch-tun/]);
   await filterFlows(page, 'out_port=patch-tun', 1);
-  expect(await exported(page, 'Text')).toBe('table=7, ip actions=output:"patch-tun"\n');
+  expect(await exported(page, 'Text')).toBe(
+    'table=7, ip actions=push_vlan:0x8100,set_field:4596->vlan_vid,output:"patch-tun"\n',
+  );
   await openTab(page, 'Problems');
   await expect(page.getByRole('list', { name: 'Bad lines' })).toContainText('line 6');
   await openTab(page, 'Pipeline');

@@ -38,7 +38,7 @@ function FilterHelp(): ReactElement {
 export function FilterInput({ invalid }: { invalid: boolean }): ReactElement {
   const [inUrl, setInUrl] = useUrlState('filter');
   const [text, setText] = useState(inUrl);
-  const publish = useDebouncedCallback(setInUrl, 60);
+  const publish = useDebouncedCallback(setInUrl, 40);
   const input = useRef<HTMLInputElement>(null);
   useHotkeys([['/', () => input.current?.focus()]]);
   useEffect(() => {

@@ -1,4 +1,5 @@
 import { Box, Button, Divider, Group, Menu, Text } from '@mantine/core';
+import { useThrottledState } from '@mantine/hooks';
 import { IconDownload } from '@tabler/icons-react';
 import { keepPreviousData, skipToken, useQuery } from '@tanstack/react-query';
 import { type ReactElement, type ReactNode, useCallback, useMemo, useState } from 'react';
@@ -85,8 +86,12 @@ export function FlowExplorer({
   const [query, problem] = useFlowQuery(names);
   const setUrl = useSetUrlState();
   const [openedKey, open] = useUrlState('flow');
-  const [offset, setOffset] = useState(0);
-  const onScroll = useCallback((first: number) => setOffset(Math.max(0, Math.floor(first / STEP) - 1) * STEP), []);
+  // Dragging the scroll bar would otherwise have the server sort the table for every frame.
+  const [offset, setOffset] = useThrottledState(0, 150);
+  const onScroll = useCallback(
+    (first: number) => setOffset(Math.max(0, Math.floor(first / STEP) - 1) * STEP),
+    [setOffset],
+  );
   const {
     data: window,
     error,

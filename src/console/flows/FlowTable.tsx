@@ -111,7 +111,7 @@ export function FlowTable({ window, query, selection, children, ...props }: Prop
     if (!row) return <tr key={index} aria-hidden />;
     return (
       <tr
-        key={index}
+        key={row.key}
         style={grid}
         tabIndex={0}
         aria-rowindex={index + 2}

@@ -18,7 +18,7 @@ import { bendOf, layOutPipeline, NODE } from './pipeline-layout.ts';
 type Jump = Pipeline['jumps'][number];
 type Table = Pipeline['tables'][number];
 
-const LONGEST_NAME = 14;
+const LONGEST_NAME = 17;
 
 function stylesheet(palette: Palette): StylesheetJson {
   return [
@@ -30,8 +30,8 @@ function stylesheet(palette: Palette): StylesheetJson {
         label: 'data(label)',
         'text-wrap': 'wrap',
         'text-valign': 'center',
-        'font-size': 13,
-        'line-height': 1.15,
+        'font-size': 14,
+        'line-height': 1.25,
         color: palette.text,
         'background-color': palette.node,
         'border-color': palette.nodeBorder,
@@ -58,8 +58,8 @@ function stylesheet(palette: Palette): StylesheetJson {
       style: {
         'curve-style': 'bezier',
         'loop-direction': '90deg',
-        'loop-sweep': '24deg',
-        'control-point-step-size': 72,
+        'loop-sweep': '16deg',
+        'control-point-step-size': 100,
       },
     },
     {
@@ -80,7 +80,8 @@ const jumpFilter = ({ from, to }: Jump): string => `table=${from} to_table=${to}
 function labelOf({ table, name = '', flows, packetRate }: Table): string {
   const short = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
   const title = short ? `${table} ${short}` : `Table ${table}`;
-  return [title, plural(flows, 'flow'), ...(packetRate >= 0.05 ? [formatPacketRate(packetRate)] : [])].join('\n');
+  const rate = packetRate >= 0.05 ? ` · ${formatPacketRate(packetRate)}` : '';
+  return `${title}\n${plural(flows, 'flow')}${rate}`;
 }
 
 /** An element's ID is the filter that finds its flows. Edges weigh by rate, or by all packets when none flow now. */

@@ -48,7 +48,7 @@ export function RuleFileInput({ value: { text, name }, rows, onChange }: Props):
       {text.length > LONGEST_EDITABLE ? (
         <Group gap="xs" p="xs" bg="var(--weft-hover)" fz="sm">
           <IconFileText size={18} aria-hidden />
-          {name ?? 'Pasted text'}, {formatBytes(text.length)}: too long to edit here
+          {formatBytes(text.length)} of text: too long to edit here
           <CloseButton size="sm" aria-label="Clear the text" onClick={() => change({ text: '' })} />
         </Group>
       ) : (

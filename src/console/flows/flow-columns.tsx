@@ -4,6 +4,7 @@ import type { FlowQuery, FlowRow } from '../../api/v1/contract/rules.ts';
 import { formatBytes, formatCount, formatDuration } from '../ui/format.ts';
 import { Rate } from '../ui/values.tsx';
 import { OwnerLabel } from './OwnerLabel.tsx';
+import { withVlanIds } from './vlan-words.ts';
 
 export interface FlowColumn {
   readonly title: string;
@@ -40,8 +41,8 @@ const COLUMNS: readonly FlowColumn[] = [
   { title: 'Table', track: '64px', sort: 'table', cell: (row) => row.table },
   { title: 'Priority', track: '74px', sort: 'priority', numeric: true, cell: (row) => row.priority },
   { title: 'Match', track: 'minmax(140px, 5fr)', cell: (row) => code(row.match || 'any', row.opaque && UNDECODED) },
-  { title: 'Actions', track: 'minmax(140px, 5fr)', cell: (row) => code(row.actions) },
-  { title: 'Owner', track: 'minmax(140px, 1.6fr)', sort: 'owner', cell: (row) => <OwnerLabel {...row} /> },
+  { title: 'Actions', track: 'minmax(140px, 5fr)', cell: (row) => code(withVlanIds(row.actions)) },
+  { title: 'Owner', track: 'minmax(164px, 1.6fr)', sort: 'owner', cell: (row) => <OwnerLabel {...row} /> },
   { title: 'Cookie', track: '160px', sort: 'cookie', from: 1400, cell: (row) => code(row.cookie) },
   {
     title: 'Age',

@@ -5,10 +5,9 @@ export interface Position {
   readonly y: number;
 }
 
-export const NODE = { width: 124, height: 52 } as const;
-const LANE = 190;
-const STEP = 88;
-const MOST_UNREACHED_IN_A_ROW = 4;
+export const NODE = { width: 184, height: 48 } as const;
+const LANE = 264;
+const STEP = 86;
 /** About a panel's width over its height. */
 const ASPECT = 1.4;
 /** One strip reads best, so it is given up only when it would be small. */
@@ -17,14 +16,14 @@ const MOST_ROWS_UNFOLDED = 11;
 const mean = (values: readonly number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 /** Each table is one row below the lowest table that jumps forward to it, and as near under its sources as can be. */
-function rowsOf({ tables, jumps }: Pipeline): number[][] {
+function rowsOf(tables: readonly number[], jumps: Pipeline['jumps'], rootsInRow: number): number[][] {
   const sourcesOf = (table: number): number[] =>
     jumps.flatMap(({ from, to }) => (to === table && from < table ? from : []));
   const depths = new Map<number, number>();
   const rows: number[][] = [];
-  for (const { table } of tables.toSorted((a, b) => a.table - b.table)) {
+  for (const table of tables) {
     const below = sourcesOf(table).map((source) => (depths.get(source) ?? 0) + 1);
-    const roomy = [...rows, []].findIndex((row) => row.length < MOST_UNREACHED_IN_A_ROW);
+    const roomy = [...rows, []].findIndex((row) => row.length < rootsInRow);
     const depth = below.length > 0 ? Math.max(...below) : roomy;
     depths.set(table, depth);
     rows[depth] = [...(rows[depth] ?? []), table];
@@ -41,13 +40,23 @@ function rowsOf({ tables, jumps }: Pipeline): number[][] {
   return rows;
 }
 
-function folded(rows: readonly number[][], length: number): { positions: Map<number, Position>; size: number } {
+interface Folding {
+  readonly positions: Map<number, Position>;
+  readonly size: number;
+}
+
+/** Each part starts a strip of its own. */
+function folded(parts: readonly number[][][], length: number): Folding {
   const positions = new Map<number, Position>();
+  const strips = parts.flatMap((rows) =>
+    Array.from({ length: Math.ceil(rows.length / length) }, (_, index) => ({
+      strip: rows.slice(index * length, (index + 1) * length),
+      upwards: index % 2 === 1,
+    })),
+  );
   let left = 0;
-  for (let first = 0; first < rows.length; first += length) {
-    const strip = rows.slice(first, first + length);
+  for (const { strip, upwards } of strips) {
     const lanes = Math.max(...strip.map((row) => row.length));
-    const upwards = (first / length) % 2 === 1;
     for (const [index, row] of strip.entries()) {
       const y = (upwards ? length - 1 - index : index) * STEP;
       for (const [lane, table] of row.entries())
@@ -58,18 +67,34 @@ function folded(rows: readonly number[][], length: number): { positions: Map<num
   return { positions, size: Math.max(left / ASPECT, length * STEP) };
 }
 
-/** From the top down. A long pipeline folds into strips that run down and up, so that it fills the picture. */
-export function layOutPipeline(pipeline: Pipeline): Map<number, Position> {
-  const rows = rowsOf(pipeline);
-  let best = folded(rows, Math.max(rows.length, 1));
-  for (let length = rows.length - 1; rows.length > MOST_ROWS_UNFOLDED && length > 4; length--) {
-    const candidate = folded(rows, length);
+/** The tables that jumps connect with `start`, in either direction. */
+function joinedTo(start: number | undefined, jumps: Pipeline['jumps']): Set<number | undefined> {
+  const joined = new Set([start]);
+  for (const table of joined) {
+    for (const { from, to } of jumps) if (from === table || to === table) joined.add(from).add(to);
+  }
+  return joined;
+}
+
+/**
+ * From the top down. Tables that the first one has nothing to do with stand to the side, where no arrow has to go
+ * around them. A long pipeline folds into strips that run down and up, so that it fills the picture.
+ */
+export function layOutPipeline({ tables, jumps }: Pipeline): Map<number, Position> {
+  const numbers = tables.map(({ table }) => table).sort((a, b) => a - b);
+  const joined = joinedTo(numbers[0], jumps);
+  const [main, aside] = [numbers.filter((table) => joined.has(table)), numbers.filter((table) => !joined.has(table))];
+  const parts = [rowsOf(main, jumps, 4), rowsOf(aside, jumps, 1)];
+  const longest = Math.max(1, ...parts.map((rows) => rows.length));
+  let best = folded(parts, longest);
+  for (let length = longest - 1; longest > MOST_ROWS_UNFOLDED && length > 4; length--) {
+    const candidate = folded(parts, length);
     if (candidate.size < best.size) best = candidate;
   }
   return best.positions;
 }
 
-const BENDS = [0, ...[50, 100, 160, 220, 290, 360, 440, 520].flatMap((bend) => [bend, -bend])];
+const BENDS = [0, ...[50, 100, 160, 220, 290, 360, 440, 520, 620, 740].flatMap((bend) => [bend, -bend])];
 const SAMPLES = Array.from({ length: 23 }, (_, index) => (index + 1) / 24);
 const CLEARANCE = 10;
 

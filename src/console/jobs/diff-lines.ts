@@ -22,8 +22,8 @@ function differences({ before, after, foreign = false }: JobChange): DiffLine[] 
     ...fresh.filter((text) => !old.includes(text)).map((text) => ({ sign: '+' as const, text, foreign })),
   ];
   if (lines.length > 0) return lines;
-  if (after === undefined) return [{ sign: '−', text: 'deleted', foreign }];
-  return [{ sign: '+', text: before === undefined ? 'created' : fresh.join(', '), foreign }];
+  if (after === undefined) return [{ sign: '−', text: 'removed from config', foreign }];
+  return [{ sign: '+', text: before === undefined ? 'added to config' : fresh.join(', '), foreign }];
 }
 
 export function diffByPath(changes: readonly JobChange[]): Map<string, DiffLine[]> {

@@ -55,6 +55,7 @@ export function Faceplate({ ports, selected, onSelect }: Props): ReactElement {
             key={port.number}
             type="button"
             className={classes.socket}
+            style={formatPort(port.number).length > 3 ? { gridColumn: 'span 2' } : undefined}
             data-state={port.state}
             aria-pressed={port.number === selected}
             aria-label={label}

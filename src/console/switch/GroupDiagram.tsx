@@ -3,6 +3,7 @@ import type { ReactElement } from 'react';
 import type { GroupRow } from '../../api/v1/contract/rules.ts';
 import type { Bucket, Group, GroupType } from '../../openflow/model.ts';
 import { formatActions, formatPort, type Names } from '../../openflow/text/index.ts';
+import { withVlanIds } from '../flows/vlan-words.ts';
 import { formatCount } from '../ui/format.ts';
 import classes from './GroupDiagram.module.css';
 
@@ -46,7 +47,7 @@ export function GroupDiagram({ group, counts = [], names, onRemove }: Props): Re
           const packets = counts[place]?.packets;
           const title = `Bucket ${bucket.id ?? place}`;
           return (
-            <li key={place}>
+            <li key={title}>
               <div className={classes.bucket}>
                 <Row gap="xs" wrap="nowrap" fz="xs">
                   <b style={{ flex: 1 }}>{title}</b>
@@ -59,7 +60,7 @@ export function GroupDiagram({ group, counts = [], names, onRemove }: Props): Re
                     />
                   )}
                 </Row>
-                <span className="weft-mono">{formatActions(bucket.actions, names)}</span>
+                <span className="weft-mono">{withVlanIds(formatActions(bucket.actions, names))}</span>
                 <Text size="xs" c="dimmed">
                   {conditionsOf(bucket, group, names)}
                 </Text>

@@ -38,8 +38,8 @@ function Attachments({ port: { peer, mappings } }: { port: Port }): ReactElement
           {(peer || index > 0) && ', '}
           <TenantLink name={vtn} node={`vexternal:${vexternal}`}>
             {vtn} · {vexternal}
+            {vlan !== undefined && ` (VLAN ${vlan})`}
           </TenantLink>
-          {vlan !== undefined && ` (VLAN ${vlan})`}
         </Fragment>
       ))}
     </>

@@ -9,10 +9,11 @@ import { FlowsTab } from '../flows/FlowsTab.tsx';
 import { useLiveItem } from '../live/useLive.ts';
 import { useTray } from '../tray/useTray.ts';
 import { plural } from '../ui/format.ts';
-import { DomainLink, TextLink } from '../ui/links.tsx';
+import { TextLink } from '../ui/links.tsx';
 import { Page, Panel } from '../ui/Page.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty, Loading } from '../ui/states.tsx';
+import { urlOf } from '../ui/urls.ts';
 import { Ago } from '../ui/values.tsx';
 import { GroupsTab } from './GroupsTab.tsx';
 import { MessagesTab } from './MessagesTab.tsx';
@@ -108,11 +109,7 @@ export function SwitchPage(): ReactElement {
       <StateBadge state={device.state} />
       <span className="weft-mono">{device.dpid}</span>
       <span>OpenFlow {device.openflow}</span>
-      {device.domain && (
-        <span>
-          Domain <DomainLink name={device.domain} />
-        </span>
-      )}
+      {device.domain && <TextLink to={urlOf.domain(device.domain)}>Domain {device.domain}</TextLink>}
     </>
   );
   const tabs = TABS.map(([title, Tab, count]) => ({
