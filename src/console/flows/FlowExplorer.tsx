@@ -1,5 +1,5 @@
 import { Box, Button, Divider, Group, Menu, Text } from '@mantine/core';
-import { useThrottledState } from '@mantine/hooks';
+import { useThrottledValue } from '@mantine/hooks';
 import { IconDownload } from '@tabler/icons-react';
 import { keepPreviousData, skipToken, useQuery } from '@tanstack/react-query';
 import { type ReactElement, type ReactNode, useCallback, useMemo, useState } from 'react';
@@ -86,12 +86,10 @@ export function FlowExplorer({
   const [query, problem] = useFlowQuery(names);
   const setUrl = useSetUrlState();
   const [openedKey, open] = useUrlState('flow');
+  const [wanted, setWanted] = useState(0);
   // Dragging the scroll bar would otherwise have the server sort the table for every frame.
-  const [offset, setOffset] = useThrottledState(0, 150);
-  const onScroll = useCallback(
-    (first: number) => setOffset(Math.max(0, Math.floor(first / STEP) - 1) * STEP),
-    [setOffset],
-  );
+  const offset = useThrottledValue(wanted, 150);
+  const onScroll = useCallback((first: number) => setWanted(Math.max(0, Math.floor(first / STEP) - 1) * STEP), []);
   const {
     data: window,
     error,

@@ -7,11 +7,14 @@ import { useOnChange } from '../switch/useOnChange.ts';
 /** Reading a large table is work for the switch: 2 s up to 10,000 flows, 20 s at 100,000. */
 const pauseAfter = (flows: number): number => Math.min(60_000, Math.max(2000, flows / 5));
 
+/** No flow passes this filter, which spares the server a sort. */
+const NO_ROWS = { filter: 'priority<0' };
+
 /** Has the server read the switch's flows again and again, so that rates move. Views follow its `readAt`. */
 export function useReading({ dpid, changes }: Switch): UseQueryResult<FlowPage> {
   const query = useQuery({
     queryKey: ['switch', dpid, 'reading'],
-    queryFn: ({ signal }) => api.get<FlowPage>(`/switches/${dpid}/flows`, { limit: 1 }, signal),
+    queryFn: ({ signal }) => api.get<FlowPage>(`/switches/${dpid}/flows`, NO_ROWS, signal),
     refetchInterval: ({ state }) => pauseAfter(state.data?.total ?? 0),
     gcTime: 0,
   });
