@@ -92,6 +92,28 @@ test.each<[Step, string]>([
   [['add', 'vtn:red,vlink:l2', { vbridge: 'web', node: 'h1' }], 'already has vlink:l1'],
   [['add', 'vtn:red,vlink:l2', { vbridge: 'web', node: 'h9' }], "no node named 'h9'"],
   [['add', 'vtn:red,vbridge:h1'], 'has the same name'],
+  [['set', 'vtn:red,domain', 'west'], 'there is no domain:west'],
+  [['set', 'vtn:red,vbridge:web,address', '10.0.0.0/24'], "not a host's IPv4 address"],
+  [['set', 'vtn:red,vbridge:web,interface:l1,address', '10.0.0.1/24'], "only a vRouter's interface"],
+  [['add', 'vtn:red,vrouter:r', { 'route:a': { destination: '10.0.0.1/8', via: '10.0.0.2' } }], 'no bits set beyond'],
+  [
+    [
+      'add',
+      'vtn:red,vrouter:r',
+      { 'interface:a': { address: '10.0.0.1/8' }, 'interface:b': { address: '10.1.0.1/24' } },
+    ],
+    'overlaps',
+  ],
+  [['add', 'vtn:red,vrouter:r', { 'interface:a': { mac: '01:00:00:00:00:01' } }], 'not a unicast MAC'],
+  [['add', 'vtn:red,vrouter:r', { dhcp_interfaces: ['a'] }], 'there is no interface:a'],
+  [
+    ['add', 'vtn:red,vbridge:b', { 'vlanmap:a': { vlan: 5 }, 'vlanmap:b': { vlan: 5 } }],
+    'VLAN 5 on every switch already belongs',
+  ],
+  [['add', 'domain:east,subdomain:s', { switches: [2] }], 'is not in domain:east'],
+  [['add', 'domain:east,subdomain:s', { 'gateway:g': { switch: 1 } }], 'is not in domain:east,subdomain:s'],
+  [['add', 'trunk:t', { members: [{ switch: 1, port: 'eth1' }] }], 'is a member of trunk:t; map the trunk'],
+  [['add', 'trunk:t', { members: [2, 3, 4].map((dpid) => ({ switch: dpid, port: 'p' })) }], 'one switch or two'],
 ])('refuses %j', (step, reason) => {
   expect(() => apply(start(), step)).toThrow(reason);
 });

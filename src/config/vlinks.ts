@@ -2,15 +2,23 @@
 import { JobError } from './errors.ts';
 import type { Place } from './path.ts';
 import type { Attributes } from './schema.ts';
-import { type ConfigReader, type Draft, listObjects } from './tree.ts';
+import { type ConfigReader, type Draft, listObjects, readObject } from './tree.ts';
 
-const NODE_KINDS = ['vbridge', 'vexternal'] as const;
+const NODE_KINDS = ['vbridge', 'vrouter', 'vexternal'] as const;
 type NodeKind = (typeof NODE_KINDS)[number];
 
-/** Deleting a node or an interface takes the vLinks that end on it. */
+/** Deleting a node or an interface takes the vLinks that end on it, and its place in the DHCP relay. */
 export function removeAttachedLinks(draft: Draft, place: Place): void {
   const node = place.kind === 'interface' ? place.within : place;
   if (!node || !NODE_KINDS.some((kind) => kind === node.kind)) return;
+  const relay =
+    node.kind === 'vrouter' && node !== place ? readObject(draft, node.parent, 'vrouter', node.id) : undefined;
+  if (relay?.dhcp_interfaces) {
+    draft.put(node.parent, node.name, {
+      ...relay,
+      dhcp_interfaces: relay.dhcp_interfaces.filter((name) => name !== place.id),
+    });
+  }
   const endsHere = (name: string, face?: string): boolean => name === node.id && (node === place || face === place.id);
   for (const [name, link] of listObjects(draft, node.parent, 'vlink')) {
     if (endsHere(link.vbridge, link.interface) || endsHere(link.node, link.node_interface)) {

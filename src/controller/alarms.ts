@@ -1,103 +1,170 @@
-/** What is wrong now. */
+/** What is wrong now. A fault that follows from a switch being away has no alarm of its own. */
 import { type Config, listObjects } from '../config/tree.ts';
-import type { Endpoint } from '../fabric/network.ts';
+import type { Fabric } from '../fabric/fabric.ts';
+import type { Endpoint, Memory } from '../fabric/network.ts';
+import type { Dpid } from '../openflow/model.ts';
+import { type AlarmEvent, AlarmLog } from './alarm-log.ts';
 import type { Clock } from './clock.ts';
-import { portMapFault } from './faults.ts';
+import { portFault, portMapFault } from './faults.ts';
 import { switchName } from './names.ts';
 import type { Network } from './network.ts';
-import type { Observer } from './observer.ts';
 import type { Switchboard } from './switchboard.ts';
 
 export interface Alarm {
   readonly id: string;
   readonly severity: 'critical' | 'warning';
   readonly message: string;
-  readonly subject: { readonly type: 'switch' | 'link' | 'tenant'; readonly id: string };
+  readonly subject: { readonly type: 'switch' | 'link' | 'tenant' | 'domain' | 'trunk'; readonly id: string };
   readonly since: number;
 }
 
-type Fault = Omit<Alarm, 'since'> & { readonly since?: number };
+type Fault = Omit<Alarm, 'since'>;
 
 interface AlarmParts {
   readonly config: Config;
   readonly network: Network;
-  readonly observer: Observer;
+  readonly fabric: Fabric;
   readonly switchboard: Switchboard;
+  readonly facts: Memory;
   readonly clock: Clock;
 }
 
+function fault(
+  severity: Fault['severity'],
+  type: Fault['subject']['type'],
+  id: string,
+  what: string,
+  message: string,
+): Fault {
+  return { id: `${type} ${id} ${what}`, severity, subject: { type, id }, message };
+}
+
 export class Alarms {
-  private firstSeen = new Map<string, number>();
+  private readonly log: AlarmLog;
 
-  constructor(private readonly parts: AlarmParts) {}
+  constructor(private readonly parts: AlarmParts) {
+    this.log = new AlarmLog(parts.facts);
+  }
 
+  /** Looking also brings the history up to date. */
   current(): Alarm[] {
     const now = this.parts.clock.now();
-    const faults = [...this.switchFaults(), ...this.linkFaults(), ...this.tenantFaults()];
-    const alarms = faults.map((fault) => ({ ...fault, since: fault.since ?? this.firstSeen.get(fault.id) ?? now }));
-    this.firstSeen = new Map(alarms.map(({ id, since }) => [id, since]));
+    const faults = [
+      ...this.switchFaults(),
+      ...this.linkFaults(),
+      ...this.gatewayFaults(),
+      ...this.trunkFaults(),
+      ...this.tenantFaults(),
+    ];
+    const alarms = faults.map((one) => ({ ...one, since: this.log.open.get(one.id)?.since ?? now }));
+    this.log.update(alarms, now);
     return alarms;
   }
 
+  history(): readonly AlarmEvent[] {
+    this.current();
+    return this.log.events;
+  }
+
   private *switchFaults(): Iterable<Fault> {
-    for (const { dpid, connected, since, refused } of this.parts.network.switches.values()) {
-      const subject = { type: 'switch', id: dpid } as const;
+    for (const { dpid, connected, awaited, refused } of this.parts.network.switches.values()) {
       const [first] = refused;
-      if (!connected) {
-        yield {
-          id: `away ${dpid}`,
-          severity: 'critical',
-          subject,
-          since,
-          message: `Switch ${this.name(dpid)} is away`,
-        };
-      } else if (first) {
-        const others = refused.size > 1 ? ` and ${refused.size - 1} more` : '';
-        const message = `Switch ${this.name(dpid)} does not take ${first[0]}${others}: ${first[1]}`;
-        yield { id: `refused ${dpid}`, severity: 'critical', subject, message };
-      }
+      const away = fault('critical', 'switch', dpid, 'away', `Switch ${this.name(dpid)} is away`);
+      if (!connected && (!awaited || this.log.open.has(away.id))) yield away;
+      if (!connected || !first) continue;
+      const others = refused.size > 1 ? ` and ${refused.size - 1} more` : '';
+      yield fault(
+        'critical',
+        'switch',
+        dpid,
+        'refuses',
+        `Switch ${this.name(dpid)} does not take ${first[0]}${others}: ${first[1]}`,
+      );
     }
     for (const { dpid, address, holder } of this.parts.switchboard.rivals.values()) {
-      const message = `Two switches have datapath ID ${dpid}: ${holder} is in use, and ${address} is not`;
-      yield { id: `rival ${dpid} ${address}`, severity: 'critical', subject: { type: 'switch', id: dpid }, message };
+      yield fault(
+        'critical',
+        'switch',
+        dpid,
+        `rival ${address}`,
+        `Two switches have datapath ID ${dpid}: ${holder} is in use, and ${address} is not`,
+      );
     }
   }
 
   private *linkFaults(): Iterable<Fault> {
-    const { network, observer } = this.parts;
-    for (const { id, a, b, up, since } of network.links.values()) {
-      if (up || ![a, b].every(({ dpid }) => network.switches.get(dpid)?.connected)) continue;
-      const message = `The link between ${this.portName(a)} and ${this.portName(b)} is down`;
-      yield { id: `down ${id}`, severity: 'warning', subject: { type: 'link', id }, since, message };
+    const { network } = this.parts;
+    for (const { id, a, b, up } of network.links.values()) {
+      if (up || this.isAway(a.dpid) || this.isAway(b.dpid)) continue;
+      yield fault(
+        'warning',
+        'link',
+        id,
+        'down',
+        `The link between ${this.portName(a)} and ${this.portName(b)} is down`,
+      );
     }
-    for (const [first, ...others] of observer.discovery?.sharedSegments ?? []) {
+    for (const [first, ...others] of network.sharedSegments) {
       if (!first) continue;
       const ports = [first, ...others].map((end) => this.portName(end)).join(', ');
       const message = `Ports ${ports} reach each other through another switch, so they are not used as a link`;
-      yield {
-        id: `shared ${first.dpid} ${first.port}`,
-        severity: 'warning',
-        subject: { type: 'switch', id: first.dpid },
-        message,
-      };
+      yield fault('warning', 'switch', first.dpid, `shared ${first.port}`, message);
     }
   }
 
-  /** A switch that is away has its own alarm. */
-  private *tenantFaults(): Iterable<Fault> {
-    const { config, network } = this.parts;
-    for (const vtn of listObjects(config, '', 'vtn').keys()) {
-      for (const [name, external] of listObjects(config, `vtn:${vtn}`, 'vexternal')) {
-        if (!external.switch || network.switches.get(external.switch)?.connected === false) continue;
-        const fault = portMapFault(config, network, external);
-        const message = `vExternal ${name} of ${vtn}: ${fault}`;
-        if (fault)
-          yield { id: `vexternal ${vtn} ${name}`, severity: 'warning', subject: { type: 'tenant', id: vtn }, message };
+  private *gatewayFaults(): Iterable<Fault> {
+    const { terrain } = this.parts.fabric;
+    for (const { name, switches, gateways, doorways, split } of terrain.subdomains.values()) {
+      const domain = terrain.domainOf.get(switches[0] ?? '') ?? '';
+      for (const [gateway, { switch: dpid }] of gateways) {
+        if (this.isAway(dpid) || doorways.some((way) => way.gateway === gateway)) continue;
+        yield fault(
+          'warning',
+          'domain',
+          domain,
+          `gateway ${name} ${gateway}`,
+          `Gateway ${gateway} of subdomain ${name} has no link out`,
+        );
+      }
+      const cutOff = split.filter((dpid) => !this.isAway(dpid)).map((dpid) => this.name(dpid));
+      if (cutOff.length > 0)
+        yield fault(
+          'critical',
+          'domain',
+          domain,
+          `split ${name}`,
+          `Subdomain ${name} is split: no gateway is reached from ${cutOff.join(', ')}`,
+        );
+    }
+  }
+
+  private *trunkFaults(): Iterable<Fault> {
+    const { config, network, fabric } = this.parts;
+    for (const [name, { members }] of fabric.terrain.trunks) {
+      for (const member of members.filter((one) => !this.isAway(one.switch))) {
+        const reason = portFault(config, network, member.switch, member.port);
+        if (reason)
+          yield fault('warning', 'trunk', name, `${member.switch} ${member.port}`, `Trunk ${name}: ${reason}`);
       }
     }
   }
 
-  private name(dpid: string): string {
+  private *tenantFaults(): Iterable<Fault> {
+    const { config, network } = this.parts;
+    for (const vtn of listObjects(config, '', 'vtn').keys()) {
+      for (const [name, external] of listObjects(config, `vtn:${vtn}`, 'vexternal')) {
+        if (external.switch ? this.isAway(external.switch) : !external.trunk) continue;
+        const reason = portMapFault(config, network, external);
+        if (reason) yield fault('warning', 'tenant', vtn, name, `vExternal ${name} of ${vtn}: ${reason}`);
+      }
+    }
+  }
+
+  private isAway(dpid: Dpid): boolean {
+    return this.parts.network.switches.get(dpid)?.connected === false;
+  }
+
+  private name(dpid: Dpid): string {
     return switchName(this.parts.config, this.parts.network, dpid);
   }
 

@@ -1,14 +1,14 @@
 /** The controller: its parts, put together and set running. */
 import type { Job } from '../config/job.ts';
-import { Config, listObjects } from '../config/tree.ts';
+import { Config } from '../config/tree.ts';
 import { Fabric } from '../fabric/fabric.ts';
+import type { Endpoint } from '../fabric/network.ts';
 import type { Channel } from '../openflow/channel.ts';
 import { Alarms } from './alarms.ts';
 import type { Cancel, Clock } from './clock.ts';
 import { ROUND_MS } from './discovery.ts';
 import { Facts } from './facts.ts';
 import { JobQueue, RECENT_JOBS } from './jobs/queue.ts';
-import { Learning } from './learning.ts';
 import { type Log, messageOf } from './log.ts';
 import { Network } from './network.ts';
 import { Observer } from './observer.ts';
@@ -18,6 +18,10 @@ import type { Store, StoredState } from './store.ts';
 import { Switchboard } from './switchboard.ts';
 import { ConnectionLost } from './switches/connection.ts';
 import type { Switch } from './switches/switch.ts';
+import { Learning } from './tenants/learning.ts';
+import { Reports } from './tenants/reports.ts';
+import { Voice } from './tenants/voice.ts';
+import { Timestamps } from './timestamps.ts';
 import { UndoLog } from './undo-log.ts';
 
 export interface ControllerOptions {
@@ -41,11 +45,13 @@ export class Controller {
   readonly observer: Observer;
   readonly jobs: JobQueue;
   readonly alarms: Alarms;
+  readonly timestamps: Timestamps;
   readonly store: Store;
   readonly clock: Clock;
   readonly readOnly: boolean;
 
   private readonly facts: Facts;
+  private readonly voice: Voice;
   private readonly reconciler: Reconciler;
   private readonly statistics: Statistics;
   private readonly switchboard: Switchboard;
@@ -72,17 +78,18 @@ export class Controller {
     const fabric = new Fabric(config, network, facts, discovery);
     const learning = new Learning(network, fabric, clock);
     const undoLog = new UndoLog(facts);
+    const timestamps = new Timestamps(facts);
     const statistics = new Statistics(network, fabric, clock);
-    const shared = { config, network, fabric, learning, undoLog, clock, log, readOnly };
+    const shared = { config, network, fabric, learning, undoLog, facts, timestamps, clock, log, readOnly };
     const reconciler = new Reconciler({
       ...shared,
       book: fabric.rules,
       expire: (one, keys) => this.jobs.expire(one, keys),
     });
-    const observer = new Observer({ ...shared, reconciler, statistics, discovery });
+    const voice = new Voice(network, reconciler, clock);
+    const reports = new Reports({ ...shared, voice });
+    const observer = new Observer({ ...shared, reports, reconciler, statistics, discovery });
 
-    fabric.topologyChanged();
-    fabric.configure(config, listObjects(config, '', 'vtn').keys());
     fabric.rules.takeChanges();
 
     this.config = config;
@@ -90,13 +97,15 @@ export class Controller {
     this.fabric = fabric;
     this.learning = learning;
     this.observer = observer;
+    this.timestamps = timestamps;
+    this.voice = voice;
     this.store = store;
     this.clock = clock;
     this.readOnly = readOnly;
     this.facts = facts;
     this.reconciler = reconciler;
     this.statistics = statistics;
-    this.jobs = new JobQueue({ ...shared, reconciler, observer, facts, store }, state, recent);
+    this.jobs = new JobQueue({ ...shared, reconciler, observer, store }, state, recent);
     this.switchboard = new Switchboard(
       {
         readOnly,
@@ -106,7 +115,7 @@ export class Controller {
       clock,
       log,
     );
-    this.alarms = new Alarms({ ...shared, observer, switchboard: this.switchboard });
+    this.alarms = new Alarms({ ...shared, switchboard: this.switchboard });
     this.timers = [clock.every(TICK_MS, () => this.tick()), clock.every(ROUND_MS, () => observer.discovery?.round())];
     facts.started();
   }
@@ -114,6 +123,15 @@ export class Controller {
   /** Takes a connection to a switch, whichever side dialled. */
   accept(channel: Channel): void {
     this.inBackground(this.switchboard.accept(channel));
+  }
+
+  /** They are learned again when they next speak. A `vlan` of 0 is untagged. */
+  forgetStations(test: (station: Endpoint & { vlan: number; byVlanMap: boolean }) => boolean): void {
+    const chosen = [...this.network.stations.byId.values()].filter(({ dpid, port, vlan }) =>
+      test({ dpid, port, vlan, byVlanMap: this.fabric.portMap.find({ dpid, port }, vlan)?.vlanmap !== undefined }),
+    );
+    this.learning.forget(chosen);
+    this.reconciler.push();
   }
 
   /** Lets the job in progress end. Jobs that still wait are run after the next start. */
@@ -134,10 +152,13 @@ export class Controller {
       if (one.synced && index % ticksPerPoll === turn) this.inBackground(this.statistics.poll(one));
     }
     this.auditDue(switches.filter(({ synced }) => synced));
-    this.observer.noticeLostSwitches();
+    this.observer.review();
     if (turn === 0) {
+      this.learning.forget(this.fabric.settle());
       this.learning.age();
+      this.voice.giveUpOld();
       this.reconciler.push();
+      this.alarms.current();
     }
   }
 

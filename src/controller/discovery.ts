@@ -2,7 +2,7 @@
  * Finds links with LLDP. A link needs all of this, none of which a host's word can give:
  * - each probe carries a random token that Weft sent out of that very port a moment ago;
  * - each end hears the other, and neither hears or is heard by a third port;
- * - neither port is mapped to a tenant or marked as an edge;
+ * - neither port has a port map or a station, is in a trunk, or is marked as an edge;
  * - a probe addressed to its own sender arrives. A cable passes that one; a learning switch in between does not.
  */
 import { type Endpoint, endpointKey } from '../fabric/network.ts';
@@ -10,7 +10,7 @@ import { PORT } from '../openflow/model.ts';
 import { buildLldp, type Frame, parseLldp } from '../packet/index.ts';
 import type { Cancel, Clock } from './clock.ts';
 import { type Link, linkBetween, type Network } from './network.ts';
-import { isPortUp, type Switch } from './switches/switch.ts';
+import type { Switch } from './switches/switch.ts';
 
 export const ROUND_MS = 3000;
 const MISSED_ROUNDS = 3;
@@ -39,8 +39,6 @@ export interface DiscoveryHost {
 }
 
 export class Discovery {
-  /** Ports that reach each other through something other than a cable. */
-  sharedSegments: Endpoint[][] = [];
   private readonly probes = new Map<string, Probe>();
   /** Each sighting is under both its ports. */
   private readonly sightings = new Map<string, Sighting[]>();
@@ -129,8 +127,7 @@ export class Discovery {
   }
 
   private mayLink(end: Endpoint): boolean {
-    const port = this.network.portAt(end);
-    return port !== undefined && end.port <= PORT.MAX && isPortUp(port) && !this.host.isEdgePort(end);
+    return end.port <= PORT.MAX && this.network.isPortUp(end) && !this.host.isEdgePort(end);
   }
 
   /** Silence means nothing while either switch is away: the cable may well be carrying traffic. */
@@ -176,8 +173,8 @@ export class Discovery {
         shared.push(ends.sort((x, y) => (endpointKey(x) < endpointKey(y) ? -1 : 1)));
       }
     }
-    if (shared.length > 0 || this.sharedSegments.length > 0) this.network.version++;
-    this.sharedSegments = shared;
+    if (JSON.stringify(shared) !== JSON.stringify(this.network.sharedSegments)) this.host.linksChanged();
+    this.network.sharedSegments = shared;
     for (const link of [...this.network.links.values()]) if (link.up && !cables.has(link.id)) this.takeDown(link);
     for (const link of cables.values()) {
       if (this.network.links.get(link.id)?.up) continue;

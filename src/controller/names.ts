@@ -1,5 +1,6 @@
 /** What switches, ports and tables are called. */
 import { type ConfigReader, listObjects, readObject } from '../config/tree.ts';
+import { REPORT_TABLE, TABLE_NAMES } from '../fabric/tables.ts';
 import { type Dpid, PORT } from '../openflow/model.ts';
 import type { Names } from '../openflow/text/index.ts';
 import type { Network } from './network.ts';
@@ -14,8 +15,9 @@ export function switchName(config: ConfigReader, network: Network, dpid: Dpid): 
 }
 
 /** The names that flow text may use on a switch. */
-export function namesOn(config: ConfigReader, { dpid, ports, tableFeatures }: Switch): Required<Names> {
-  const tables = new Map<number, string>();
+export function namesOn(config: ConfigReader, { dpid, ports, holdings, tableFeatures }: Switch): Required<Names> {
+  const hasPipeline = holdings.flows.has(`table=${REPORT_TABLE},priority=0`);
+  const tables = new Map(hasPipeline ? TABLE_NAMES : []);
   for (const { table, name } of tableFeatures) if (!/^(table\d+|classifier|)$/.test(name)) tables.set(table, name);
   for (const [table, { name }] of listObjects(config, `switch:${dpid}`, 'table'))
     if (name) tables.set(Number(table), name);

@@ -1,11 +1,12 @@
 /** The observed network: switches, links and stations. It outlasts a restart, so that a restart changes no rule. */
 import { type Endpoint, endpointKey, type Memory, type ObservedLink, type ObservedNetwork } from '../fabric/network.ts';
 import type { PortDescription } from '../openflow/messages.ts';
-import type { Dpid } from '../openflow/model.ts';
+import { type Dpid, PORT } from '../openflow/model.ts';
 import type { Clock } from './clock.ts';
-import { type Station, StationTable } from './station-table.ts';
+import { Probation } from './probation.ts';
 import type { SwitchProfile } from './switches/handshake.ts';
-import { Switch } from './switches/switch.ts';
+import { isPortUp, Switch } from './switches/switch.ts';
+import { type Station, StationTable } from './tenants/station-table.ts';
 
 export interface Link extends ObservedLink {
   readonly since: number;
@@ -26,6 +27,9 @@ export class Network implements ObservedNetwork {
   readonly switches = new Map<Dpid, Switch>();
   readonly links = new Map<string, Link>();
   readonly stations: StationTable;
+  readonly probation = new Probation();
+  /** Ports that reach each other through something other than a cable. */
+  sharedSegments: readonly (readonly Endpoint[])[] = [];
   /** Rises with every change, so that views know when to look again. */
   version = 0;
   private readonly linkByEnd = new Map<string, Link>();
@@ -38,6 +42,7 @@ export class Network implements ObservedNetwork {
     for (const { profile, ports } of memory.recall<StoredSwitch>('switch').values()) {
       const known = new Switch(profile, clock.now(), clock);
       for (const port of ports) known.ports.set(port.number, port);
+      known.awaited = true;
       this.switches.set(known.dpid, known);
     }
     if (keepLinks) for (const link of memory.recall<Link>('link').values()) this.index(link);
@@ -54,6 +59,16 @@ export class Network implements ObservedNetwork {
 
   portAt({ dpid, port }: Endpoint): PortDescription | undefined {
     return this.switches.get(dpid)?.ports.get(port);
+  }
+
+  isPortUp(end: Endpoint): boolean {
+    const port = this.portAt(end);
+    return port !== undefined && isPortUp(port);
+  }
+
+  isHostPort(end: Endpoint): boolean {
+    const isShared = this.sharedSegments.flat().some(({ dpid, port }) => dpid === end.dpid && port === end.port);
+    return end.port <= PORT.MAX && this.isPortUp(end) && !this.linkAt(end) && !this.probation.has(end) && !isShared;
   }
 
   /** A port has one link at most: an older one at either end is gone. */

@@ -1,21 +1,23 @@
 /** Turns what switches say and do into the observed network, and tells the compiler what that changed. */
 import { type Config, readObject } from '../config/tree.ts';
 import type { Fabric } from '../fabric/fabric.ts';
-import { isGeneratedCookie, readMetadata, TABLE } from '../fabric/layout.ts';
+import { isGeneratedCookie, readMetadata } from '../fabric/layout.ts';
 import type { Endpoint } from '../fabric/network.ts';
 import { REPORT_LIMIT } from '../fabric/rules/switch-rules.ts';
 import { termOf } from '../openflow/match.ts';
 import type { MessageOf, PortDescription } from '../openflow/messages.ts';
+import { PORT } from '../openflow/model.ts';
 import { ETHERTYPE, parseFrame } from '../packet/index.ts';
 import type { Cancel, Clock } from './clock.ts';
 import { Discovery } from './discovery.ts';
-import type { Learning } from './learning.ts';
 import type { Link, Network } from './network.ts';
 import type { Reconciler } from './reconciler.ts';
 import type { Statistics } from './statistics.ts';
 import type { Connection } from './switches/connection.ts';
-import { prepareConnection, readPorts, type SwitchProfile } from './switches/handshake.ts';
+import { prepareConnection, readPorts, type SwitchProfile, TTL_EXPIRED } from './switches/handshake.ts';
 import { isPortUp, Switch } from './switches/switch.ts';
+import type { Learning } from './tenants/learning.ts';
+import type { Reports } from './tenants/reports.ts';
 import { TokenBuckets } from './token-bucket.ts';
 
 /** How long a switch may be away before traffic is led around it. After a start, switches need time to dial again. */
@@ -26,6 +28,7 @@ export interface ObserverParts {
   readonly network: Network;
   readonly fabric: Fabric;
   readonly learning: Learning;
+  readonly reports: Reports;
   readonly reconciler: Reconciler;
   readonly statistics: Statistics;
   readonly clock: Clock;
@@ -56,7 +59,7 @@ export class Observer {
       known &&
       !known.lost &&
       JSON.stringify({ ...known.profile, address: profile.address }) === JSON.stringify(profile);
-    Object.assign(one, { profile, connection, since: clock.now(), synced: false, lost: false });
+    Object.assign(one, { profile, connection, since: clock.now(), synced: false, lost: false, awaited: false });
     network.putSwitch(one);
     this.listen(one, connection);
     if (!asBefore) this.recompileSoon();
@@ -72,12 +75,24 @@ export class Observer {
     this.setPorts(one, await readPorts(one.live));
   }
 
-  noticeLostSwitches(): void {
+  /** Ends the probation of ports, and notices switches that stay away. */
+  review(): void {
+    const { network, fabric, reconciler, clock } = this.parts;
+    const cleared = network.probation.review(clock.now(), ({ dpid }) => network.switches.get(dpid)?.synced ?? false);
+    if (cleared.some((end) => network.isHostPort(end))) {
+      fabric.portsChanged();
+      reconciler.push();
+      network.version++;
+    }
+    this.noticeLostSwitches();
+  }
+
+  private noticeLostSwitches(): void {
     const now = this.parts.clock.now();
     if (now - this.startedAt < GRACE_MS.starting) return;
     for (const one of this.parts.network.switches.values()) {
       if (one.connected || one.lost || now - one.since < GRACE_MS.running) continue;
-      one.lost = true;
+      Object.assign(one, { lost: true, awaited: false });
       this.recompileSoon();
     }
   }
@@ -116,7 +131,8 @@ export class Observer {
     const allowance = new TokenBuckets<number>(REPORT_LIMIT);
     connection.onEvent = (message) => {
       if (message.type === 'packet_in') {
-        if (one.ports.has(message.inPort) && allowance.take(message.inPort, clock.now())) this.packetIn(one, message);
+        const known = one.ports.has(message.inPort) || message.inPort === PORT.CONTROLLER;
+        if (known && allowance.take(message.inPort, clock.now())) this.packetIn(one, message);
       } else if (message.type === 'port_status') {
         const others = [...one.ports.values()].filter(({ number }) => number !== message.port.number);
         this.setPorts(one, message.reason === 'delete' ? others : [...others, message.port]);
@@ -129,13 +145,13 @@ export class Observer {
     });
   }
 
-  private packetIn({ dpid }: Switch, { inPort, table, cookie, match, data }: MessageOf<'packet_in'>): void {
+  private packetIn({ dpid }: Switch, { inPort, reason, cookie, match, data }: MessageOf<'packet_in'>): void {
     const frame = parseFrame(data);
     const end = { dpid, port: inPort };
     if (frame?.ethertype === ETHERTYPE.lldp) {
       this.discovery?.heard(end, frame);
-    } else if (frame && table === TABLE.REPORT && isGeneratedCookie(cookie)) {
-      this.parts.learning.reported(end, readMetadata(termOf(match, 'metadata')?.value ?? 0n), frame);
+    } else if (frame && (isGeneratedCookie(cookie) || reason === TTL_EXPIRED)) {
+      this.parts.reports.take(end, readMetadata(termOf(match, 'metadata')?.value ?? 0n), frame);
       this.parts.reconciler.push();
     }
   }
@@ -149,24 +165,28 @@ export class Observer {
     for (const [number, port] of after) one.ports.set(number, port);
     one.changed();
     network.putSwitch(one);
-    const numbers = [...new Set([...before.keys(), ...after.keys()])];
-    if (numbers.some((port) => before.get(port)?.name !== after.get(port)?.name)) fabric.switchChanged(one.dpid);
-    for (const port of numbers) {
+    for (const port of new Set([...before.keys(), ...after.keys()])) {
       const [old, current, end] = [before.get(port), after.get(port), { dpid: one.dpid, port }];
+      const replaced = old?.name !== current?.name;
       if (!current) one.portTraffic.delete(port);
-      if (!current || !isPortUp(current) || (old && old.name !== current.name)) {
+      if (old && (replaced || !network.isPortUp(end))) {
         this.discovery?.portLost(end);
-        learning.forget(network.stations.at(end));
+        learning.portLost(end);
       }
-      if (current && !(old && isPortUp(old))) this.discovery?.probe(end);
+      if (this.discovery && network.isPortUp(end) && (replaced || (old && !isPortUp(old)))) {
+        network.probation.start(end);
+        this.discovery.probe(end);
+      }
     }
+    fabric.switchChanged(one.dpid);
     reconciler.push();
   }
 
   private isEdgePort(end: Endpoint): boolean {
-    const { fabric, config } = this.parts;
+    const { fabric, network, config } = this.parts;
+    if (fabric.portMap.at(end).some(({ vlanmap }) => !vlanmap) || fabric.terrain.trunkAt(end)) return true;
     return (
-      fabric.portMap.at(end).length > 0 ||
+      network.stations.at(end).size > 0 ||
       readObject(config, `switch:${end.dpid}`, 'port', String(end.port))?.edge === true
     );
   }

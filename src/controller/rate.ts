@@ -3,6 +3,10 @@ import type { Counters } from '../openflow/messages.ts';
 /** Open vSwitch updates counters about twice a second, so a shorter span would give a rate of noise. */
 const MIN_SPAN_MS = 1500;
 
+export function addCounters(a: Counters, b: Counters | undefined): Counters {
+  return { packets: a.packets + (b?.packets ?? 0n), bytes: a.bytes + (b?.bytes ?? 0n) };
+}
+
 /** A pair of counters and how fast they rise. */
 export class Traffic {
   packets = 0n;

@@ -1,7 +1,7 @@
 /** Keeps switches in line between jobs: sends what the compiler has changed, and finds and repairs drift. */
 import type { Config } from '../config/tree.ts';
 import { keysOf, type RuleBook } from '../fabric/rulebook.ts';
-import type { Clock } from './clock.ts';
+import type { Cancel, Clock } from './clock.ts';
 import { generatedKeys, generatedWrites, operatorDrift } from './drift.ts';
 import { type Log, messageOf } from './log.ts';
 import type { Network } from './network.ts';
@@ -10,6 +10,8 @@ import { configuredSettings } from './switches/settings.ts';
 import type { Switch } from './switches/switch.ts';
 import type { Refusal } from './switches/writer.ts';
 import type { UndoLog } from './undo-log.ts';
+
+const PATIENCE_MS = 200;
 
 export interface ReconcilerParts {
   readonly config: Config;
@@ -28,18 +30,33 @@ export class Reconciler {
 
   constructor(private readonly parts: ReconcilerParts) {}
 
-  /** Sends what the compiler has changed, and waits for no switch. One that is away gets it all when it returns. */
+  /**
+   * Sends what the compiler has changed, and waits for no switch. One that is away gets it all when it returns.
+   * A rule that sends packets to another switch goes out a moment after that switch's own.
+   */
   push(): void {
     const { book, network, readOnly } = this.parts;
+    const followers = new Map<Switch, [Switch, string][]>();
     for (const [dpid, changes] of book.takeChanges()) {
       const target = network.switches.get(dpid);
       if (!target?.connected || readOnly) continue;
-      const waiting = this.unsent.get(target);
-      const keys = waiting ?? new Set();
-      for (const key of keysOf(changes)) keys.add(key);
-      this.unsent.set(target, keys);
-      if (!waiting && target.synced) this.send(target);
+      for (const key of keysOf(changes)) {
+        const leader: Switch = network.switches.get(book.get(dpid, key)?.follows ?? dpid) ?? target;
+        if (leader === target) this.queue(target, key);
+        else if (!followers.get(leader)?.push([target, key])) followers.set(leader, [[target, key]]);
+      }
     }
+    for (const [leader, waiting] of followers) {
+      this.whenIdle(leader, () => {
+        for (const [target, key] of waiting) this.queue(target, key);
+      });
+    }
+  }
+
+  /** Runs once the rules that the compiler has changed so far are on this switch. */
+  afterWrites(target: Switch, run: () => void): void {
+    this.push();
+    this.whenIdle(target, run);
   }
 
   /** Reads all that a switch holds and puts it right. A switch's first audit on a connection makes it `synced`. */
@@ -77,6 +94,24 @@ export class Reconciler {
     if (repaired > refusals.length)
       log.info({ switch: target.dpid, rules: repaired - refusals.length }, 'put rules right');
     if (expired.length > 0) expire(target, expired);
+  }
+
+  /** Or soon anyway, so that a slow switch holds up no other. */
+  private whenIdle(target: Switch, run: () => void): void {
+    let cancel: Cancel | undefined;
+    const timeout = new Promise<void>((resolve) => {
+      cancel = this.parts.clock.after(PATIENCE_MS, resolve);
+    });
+    Promise.race([target.idle(), timeout])
+      .then(run)
+      .catch((error) => this.parts.log.error({ switch: target.dpid, error: messageOf(error) }, 'cannot send'))
+      .finally(() => cancel?.());
+  }
+
+  private queue(target: Switch, key: string): void {
+    const waiting = this.unsent.get(target);
+    this.unsent.set(target, (waiting ?? new Set<string>()).add(key));
+    if (!waiting && target.synced) this.send(target);
   }
 
   private send(target: Switch): void {

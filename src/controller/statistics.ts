@@ -1,22 +1,28 @@
 /** Reads the counters of ports, stations and dataflows. */
 import type { Fabric } from '../fabric/fabric.ts';
-import { COUNTS, cookieFor, dataflowId, TABLE } from '../fabric/layout.ts';
+import { isGeneratedCookie, readMetadata, stationOfCookie } from '../fabric/layout.ts';
+import { tableOf, WATCH_TABLE } from '../fabric/tables.ts';
+import { termOf } from '../openflow/match.ts';
 import type { Counters } from '../openflow/messages.ts';
+import type { Dpid, Flow } from '../openflow/model.ts';
 import type { Clock } from './clock.ts';
 import type { Network } from './network.ts';
-import { Traffic } from './rate.ts';
+import { addCounters, Traffic } from './rate.ts';
 import { ifSupported } from './switches/connection.ts';
 import type { Switch } from './switches/switch.ts';
+import { legTo } from './tenants/learning.ts';
 
 export const POLL_MS = 2000;
 
 /** What a switch reports for a counter that it does not keep. */
 export const NOT_COUNTED = 0xffffffffffffffffn;
 
-const COUNTING_TABLES = [TABLE.SOURCE, TABLE.DELIVER, TABLE.WATCH];
+const COUNTING_TABLES = [tableOf('source'), tableOf('deliver'), WATCH_TABLE];
 
 export class Statistics {
   private readonly polling = new Set<Switch>();
+  /** A station on a trunk, or one that has moved, is counted on more than one switch. */
+  private readonly shares = new WeakMap<Traffic, Map<Dpid, Counters>>();
 
   constructor(
     private readonly network: Network,
@@ -65,25 +71,37 @@ export class Statistics {
     const dumps = await Promise.all(
       COUNTING_TABLES.map((table) => one.live.list('flows', { filter: { table, match: [] } })),
     );
-    const totals = new Map<bigint, Counters>();
-    for (const { flow, packets, bytes } of dumps.flat()) {
-      const sum = totals.get(flow.cookie);
-      totals.set(flow.cookie, { packets: packets + (sum?.packets ?? 0n), bytes: bytes + (sum?.bytes ?? 0n) });
+    const found = new Map<Traffic, { counters: Counters; owner?: { lastSeen: number } }>();
+    for (const stats of dumps.flat()) {
+      const { traffic, owner } = this.countedBy(stats.flow) ?? {};
+      if (traffic) found.set(traffic, { counters: addCounters(stats, found.get(traffic)?.counters), owner });
     }
     const now = this.clock.now();
-    const moved = (traffic: Traffic, counts: number, id: number): boolean => {
-      const counters = totals.get(cookieFor(counts, id));
-      return counters !== undefined && traffic.read(counters, now);
-    };
-    for (const port of this.fabric.portMap.portsOf(one.dpid)) {
-      for (const station of this.network.stations.at({ dpid: one.dpid, port })) {
-        if (moved(station.sent, COUNTS.sent, station.id)) station.lastSeen = now;
-        moved(station.received, COUNTS.received, station.id);
-        for (const [to, dataflow] of station.talksTo) {
-          if (moved(dataflow.traffic, COUNTS.dataflow, dataflowId(station.id, to))) dataflow.lastSeen = now;
-        }
-      }
+    for (const [traffic, { counters, owner }] of found) {
+      const shares = (this.shares.get(traffic) ?? new Map<Dpid, Counters>()).set(one.dpid, counters);
+      this.shares.set(traffic, shares);
+      if (
+        traffic.read(
+          [...shares.values()].reduce((sum, share) => addCounters(sum, share)),
+          now,
+        ) &&
+        owner
+      )
+        owner.lastSeen = now;
     }
     this.network.stations.version++;
+  }
+
+  /** What a flow counts, and what its packets keep alive. */
+  private countedBy({ table, cookie, match }: Flow): { traffic?: Traffic; owner?: { lastSeen: number } } | undefined {
+    const { byId } = this.network.stations;
+    if (!isGeneratedCookie(cookie)) return undefined;
+    if (table === WATCH_TABLE) {
+      const { from, to, at } = readMetadata(termOf(match, 'metadata')?.value ?? 0n);
+      const dataflow = byId.get(from)?.talksTo.get(legTo(to, at));
+      return { traffic: dataflow?.traffic, owner: dataflow };
+    }
+    const station = byId.get(stationOfCookie(cookie));
+    return table === tableOf('source') ? { traffic: station?.sent, owner: station } : { traffic: station?.received };
   }
 }

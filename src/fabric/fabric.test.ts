@@ -5,11 +5,11 @@ import { add, remove, set, tenant } from '../config/request.testkit.ts';
 import { pass, Rig, runOnFakeTime } from '../controller/rig.testkit.ts';
 import { BROADCAST_MAC, buildEthernet } from '../packet/index.ts';
 import { dpidOf, type HostPlan, leafSpine, type NetworkPlan, ring, torus } from '../simulator/index.ts';
+import { copies, frameTo, TEST_TYPE } from './frames.testkit.ts';
 import { locator } from './layout.ts';
 
 runOnFakeTime();
 
-const TEST_TYPE = 0x88b5;
 const end = (dpid: number, port: number) => ({ dpid: dpidOf(dpid), port });
 const firstPorts = (plan: NetworkPlan) =>
   plan.hosts.map(({ dpid, port }): [number, number] => [Number.parseInt(dpid, 16), port]);
@@ -17,18 +17,6 @@ const firstPorts = (plan: NetworkPlan) =>
 function host(name: string, dpid: number, port: number, number: number, vlan?: number): HostPlan {
   return { name, ...end(dpid, port), mac: `02:00:00:00:00:0${number}`, address: `10.0.0.${number}/24`, vlan };
 }
-
-/** How many copies of one frame each host gets. */
-async function copies(rig: Rig, names: string[], sender: string, frame: Uint8Array): Promise<number[]> {
-  const count = (name: string) => rig.net.host(name).received.filter(({ ethertype }) => ethertype === TEST_TYPE).length;
-  const before = names.map(count);
-  rig.net.host(sender).send(frame);
-  await pass(50);
-  return names.map((name, index) => count(name) - (before[index] ?? 0));
-}
-
-const frameTo = (destination: bigint, source = 0x0200_0000_0001n) =>
-  buildEthernet({ source, destination }, TEST_TYPE, new Uint8Array(46));
 
 test.each([
   ['parallel cables', ring(2)],

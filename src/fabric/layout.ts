@@ -1,29 +1,23 @@
-/** Where Weft's own rules live on a switch, and what their numbers mean. See docs/tenants.md. */
+/** What the numbers in Weft's own rules mean: cookies, IDs, metadata, VLAN tags and locators. */
 import { idOfKey, listOfKey, type Rule } from '../openflow/rule.ts';
-
-export const TABLE = {
-  /** Shared with the operator and with foreign rules. */
-  ENTRY: 0,
-  SOURCE: 200,
-  BRIDGE: 201,
-  ROUTE: 202,
-  DELIVER: 203,
-  FLOOD: 204,
-  SPREAD: 205,
-  WATCH: 206,
-  REPORT: 207,
-} as const;
 
 export const GROUP_RANGE = { first: 0x57000000, last: 0x57ffffff } as const;
 export const METER_RANGE = { first: 0xe000, last: 0xefff } as const;
 
+/** The first meters limit what ports send to the controller. */
+export const REPORT_METERS = 1024;
+
 const COOKIE_MARK = 0x5746n;
 
-/** What a generated flow's counters count. The cookie's low 40 bits say whose they are. */
-export const COUNTS = { nothing: 0, sent: 1, received: 2, dataflow: 3 } as const;
+/** A cookie holds the mark, then its tenant's number, and at the bottom the station that the flow counts for. */
+export function cookieFor(tenant = 0, station = 0): bigint {
+  return (COOKIE_MARK << 48n) | (BigInt(tenant) << 24n) | BigInt(station);
+}
 
-export function cookieFor(counts: number = COUNTS.nothing, id = 0): bigint {
-  return (COOKIE_MARK << 48n) | (BigInt(counts) << 40n) | BigInt(id);
+export const TENANT_COOKIE_MASK = 0xffff_ffff_ff00_0000n;
+
+export function stationOfCookie(cookie: bigint): number {
+  return Number(cookie & ~TENANT_COOKIE_MASK);
 }
 
 export function isGeneratedCookie(cookie: bigint): boolean {
@@ -40,20 +34,43 @@ export function isGenerated(rule: Rule): boolean {
   return rule.list === 'flows' ? isGeneratedCookie(rule.flow.cookie) : isGeneratedId(rule.key);
 }
 
-export const MAX_BRIDGES = 4094;
+export const MAX_TENANTS = 0xfff;
+export const MAX_PARTS = 0xfff;
 export const MAX_SWITCHES = 0xffff;
 export const MAX_STATION_ID = 0x7ffff;
 
-/** A dataflow's number is its two stations' IDs, side by side. */
-export function dataflowId(from: number, to: number): number {
-  return from * 2 ** 20 + to;
-}
+/**
+ * Inside the fabric every frame has one VLAN tag, which also carries its priority. A low one names its vBridge, and on a
+ * link means a broadcast. A high one, on a link, means that the frame is bound for one switch.
+ */
+export const MAX_BRIDGE_TAG = 0xdff;
+export const BOUND_TAGS = { value: 0xe00, mask: 0xe00 } as const;
+/** The frame's destination MAC is a locator, and the tag's low bits are the plane that it is routed in. */
+export const LOCATOR_TAGS = { value: 0xff0, mask: 0xff0 } as const;
+
+/** A plane is one set of routes: a path policy, and whether they may leave a domain. */
+export const CONFINED = 4;
+export const PLANES = 8;
 
 /** The parts of the metadata that follows a packet through its ingress switch: offset and width. */
-const METADATA = { to: [0n, 20n], from: [20n, 20n], vlan: [40n, 12n], bridge: [52n, 12n] } as const;
+const METADATA = {
+  /** The station that it is for, or a `NODE`; 0 while unknown, and in a broadcast. */
+  to: [0n, 20n],
+  toNode: [19n, 1n],
+  /** The station that sent it; or, with `stranger`, the VLAN that it came on. 0 for the controller's own. */
+  from: [20n, 20n],
+  stranger: [39n, 1n],
+  /** The vLink or VLAN map that it is on; once it has its locator, its plane. */
+  at: [40n, 12n],
+  tenant: [52n, 12n],
+} as const;
 
-/** `vlan` is the tag that it came with; `from` and `to` are station IDs, 0 while unknown. */
 export type Metadata = Record<keyof typeof METADATA, number>;
+
+export const STRANGER = 0x80000;
+
+/** What `to` holds for a packet that is not yet, or not at all, for a station. A part's number is added. */
+export const NODE = { router: 0x81000, gateway: 0x82000, connected: 0x83000, host: 0x84000 } as const;
 
 /** Value and mask. */
 export function metadata(parts: Partial<Metadata>): readonly [bigint, bigint] {
@@ -76,11 +93,8 @@ export function readMetadata(value: bigint): Metadata {
 }
 
 /** Between switches, a locator stands in for the destination MAC: 0e, 4 spare bits, the switch, the station. */
-const LOCATOR_PREFIX = 0x0e00_0000_0000n;
-export const ANY_LOCATOR = [LOCATOR_PREFIX, 0xff00_0000_0000n] as const;
-
 export function locator(switchNumber: number, station: number): bigint {
-  return LOCATOR_PREFIX | (BigInt(switchNumber) << 20n) | BigInt(station);
+  return 0x0e00_0000_0000n | (BigInt(switchNumber) << 20n) | BigInt(station);
 }
 
 export function locatorsAt(switchNumber: number): readonly [bigint, bigint] {

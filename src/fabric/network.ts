@@ -1,6 +1,6 @@
 /** What the compiler needs to know of the observed network. */
 import type { Dpid, Version } from '../openflow/model.ts';
-import { TABLE } from './layout.ts';
+import { REPORT_TABLE } from './tables.ts';
 
 export interface Endpoint {
   readonly dpid: Dpid;
@@ -38,14 +38,25 @@ export interface ObservedStation extends Endpoint {
   readonly bridge: string;
   /** The tag on its frames; 0 for none. */
   readonly vlan: number;
-  /** Its dataflows, by the ID of the station that they go to. */
-  readonly talksTo: ReadonlyMap<number, unknown>;
+  /** IPv4 and IPv6, as text. */
+  readonly addresses: readonly string[];
+  /** The dataflows that it sends. */
+  readonly talksTo: ReadonlyMap<number, ObservedDataflow>;
+}
+
+export interface ObservedDataflow {
+  readonly number: number;
+  readonly to: { readonly id: number };
+  readonly plane: number;
 }
 
 export interface ObservedNetwork {
   readonly switches: ReadonlyMap<Dpid, ObservedSwitch>;
   readonly links: ReadonlyMap<string, ObservedLink>;
   stationsOf(bridge: string): Iterable<ObservedStation>;
+  isPortUp(end: Endpoint): boolean;
+  /** It is up, and discovery has had its turn and found no switch behind it. */
+  isHostPort(end: Endpoint): boolean;
 }
 
 /** Where the compiler keeps its choices, so that a restart makes the same rules again. */
@@ -58,6 +69,6 @@ export interface Memory {
 /** Why a switch cannot run the tenant pipeline, if it cannot. */
 export function whyUnfit({ profile }: ObservedSwitch): string | undefined {
   if (profile.version < 4) return 'tenants need OpenFlow 1.3 or later';
-  if (profile.tables <= TABLE.REPORT) return `tenants need ${TABLE.REPORT + 1} tables, and it has ${profile.tables}`;
+  if (profile.tables <= REPORT_TABLE) return `tenants need ${REPORT_TABLE + 1} tables, and it has ${profile.tables}`;
   return undefined;
 }

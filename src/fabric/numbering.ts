@@ -1,3 +1,4 @@
+import { JobError } from '../config/errors.ts';
 import type { Memory } from './network.ts';
 
 /**
@@ -23,7 +24,7 @@ export class Numbering {
   of(name: string): number {
     const known = this.numbers.get(name);
     if (known) return known;
-    if (this.used.size >= this.limit) throw new RangeError(`Weft can hold at most ${this.limit} ${this.what}`);
+    if (this.used.size >= this.limit) throw new JobError('', `Weft can hold at most ${this.limit} ${this.what}`);
     do this.last = (this.last % this.limit) + 1;
     while (this.used.has(this.last));
     this.numbers.set(name, this.last);

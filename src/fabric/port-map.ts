@@ -1,10 +1,10 @@
 import type { Dpid } from '../openflow/model.ts';
 import type { Endpoint } from './network.ts';
-import type { Mapping } from './tenant.ts';
+import type { Attachment } from './tenant/model.ts';
 
-/** All tenants' mappings, by switch and port. */
+/** All tenants' attachments, by switch and port. */
 export class PortMap {
-  private readonly switches = new Map<Dpid, Map<number, Mapping[]>>();
+  private readonly switches = new Map<Dpid, Map<number, Attachment[]>>();
 
   /** The edge switches: those with a mapped port. */
   edges(): Iterable<Dpid> {
@@ -15,28 +15,35 @@ export class PortMap {
     return this.switches.has(dpid);
   }
 
-  portsOf(dpid: Dpid): Iterable<number> {
-    return this.switches.get(dpid)?.keys() ?? [];
+  portsOf(dpid: Dpid): number[] {
+    return [...(this.switches.get(dpid)?.keys() ?? [])].sort((a, b) => a - b);
   }
 
-  at({ dpid, port }: Endpoint): readonly Mapping[] {
+  at({ dpid, port }: Endpoint): readonly Attachment[] {
     return this.switches.get(dpid)?.get(port) ?? [];
   }
 
-  find(endpoint: Endpoint, vlan: number): Mapping | undefined {
-    return this.at(endpoint).find((mapping) => mapping.vlan === vlan);
+  find(end: Endpoint, vlan: number): Attachment | undefined {
+    return this.at(end).find((attachment) => attachment.vlan === vlan);
   }
 
-  add(mapping: Mapping): void {
-    const ports = this.switches.get(mapping.dpid) ?? new Map();
-    this.switches.set(mapping.dpid, ports.set(mapping.port, [...this.at(mapping), mapping]));
+  add(attachment: Attachment): void {
+    for (const end of attachment.members) this.put(end, [...this.at(end), attachment]);
   }
 
-  remove(mapping: Mapping): void {
-    const ports = this.switches.get(mapping.dpid);
-    const left = this.at(mapping).filter((other) => other !== mapping);
-    if (left.length > 0) ports?.set(mapping.port, left);
-    else ports?.delete(mapping.port);
-    if (ports?.size === 0) this.switches.delete(mapping.dpid);
+  remove(attachment: Attachment): void {
+    for (const end of attachment.members)
+      this.put(
+        end,
+        this.at(end).filter((other) => other !== attachment),
+      );
+  }
+
+  private put({ dpid, port }: Endpoint, attachments: Attachment[]): void {
+    const ports = this.switches.get(dpid) ?? new Map();
+    if (attachments.length > 0) ports.set(port, attachments);
+    else ports.delete(port);
+    if (ports.size > 0) this.switches.set(dpid, ports);
+    else this.switches.delete(dpid);
   }
 }

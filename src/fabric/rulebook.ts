@@ -1,11 +1,24 @@
 /** The generated rules that each switch should hold, kept by the unit of compilation that made them. */
 import type { Dpid } from '../openflow/model.ts';
 import { formatRule, type Rule } from '../openflow/rule.ts';
+import { fingerprint } from './fingerprint.ts';
 
-export type GeneratedRule = Rule & {
-  /** `discovery`, `fabric`, or the path of a tenant's object. */
-  readonly purpose: string;
-};
+export interface Annotations {
+  /** The tallies that its counters count towards. */
+  readonly counts?: readonly string[];
+  /** It sends packets to this switch, which must be ready for them first. */
+  readonly follows?: Dpid;
+  /** It is a step on the way there. */
+  readonly towards?: { readonly dpid: Dpid; readonly plane: number };
+  /** It keeps broadcasts off a link. */
+  readonly breaksTree?: boolean;
+}
+
+export type GeneratedRule = Rule &
+  Annotations & {
+    /** `discovery`, `fabric`, or the path of the object that it is for. */
+    readonly purpose: string;
+  };
 
 export interface Placement {
   readonly dpid: Dpid;
@@ -19,6 +32,8 @@ export interface RuleChanges {
   readonly removed: string[];
 }
 
+type Placements = readonly (Placement | undefined)[];
+
 interface Slot {
   rule: GeneratedRule;
   /** Units can share a rule, as routes share a group. */
@@ -26,7 +41,8 @@ interface Slot {
 }
 
 export class RuleBook {
-  private readonly units = new Map<string, readonly Placement[]>();
+  private readonly units = new Map<string, Placements>();
+  private readonly inputs = new Map<string, string>();
   private readonly slots = new Map<Dpid, Map<string, Slot>>();
   private before = new Map<Dpid, Map<string, GeneratedRule | undefined>>();
 
@@ -38,29 +54,43 @@ export class RuleBook {
     for (const { rule } of this.slots.get(dpid)?.values() ?? []) yield rule;
   }
 
-  /** Replaces all that a unit had placed. */
-  set(unit: string, placements: readonly Placement[]): void {
-    const old = this.units.get(unit) ?? [];
-    const same = (index: number): boolean =>
-      old[index]?.rule === placements[index]?.rule && old[index]?.dpid === placements[index]?.dpid;
+  placementsOf(unit: string): Placements {
+    return this.units.get(unit) ?? [];
+  }
+
+  /** Replaces all that a unit had placed. A placement that is in the same position as before costs nothing. */
+  set(unit: string, placements: Placements): void {
+    const old = this.placementsOf(unit);
     placements.forEach((placement, index) => {
-      if (!same(index)) this.place(placement);
+      if (placement && placement !== old[index]) this.place(placement);
     });
     old.forEach((placement, index) => {
-      if (!same(index)) this.withdraw(placement);
+      if (placement && placement !== placements[index]) this.withdraw(placement);
     });
+    this.inputs.delete(unit);
     if (placements.length > 0) this.units.set(unit, placements);
     else this.units.delete(unit);
+  }
+
+  /** Compiles a unit, unless all that it is made from is as it was. */
+  setFrom(unit: string, input: unknown, compile: () => Placements): void {
+    const seen = fingerprint(input);
+    if (this.inputs.get(unit) === seen) return;
+    this.set(unit, compile());
+    if (this.units.has(unit)) this.inputs.set(unit, seen);
   }
 
   /** What has changed since the last call. */
   takeChanges(): Map<Dpid, RuleChanges> {
     const bySwitch = new Map<Dpid, RuleChanges>();
+    // One rule is often on many switches.
+    const texts = new Map<Rule, string>();
+    const textOf = (rule: Rule): string | undefined => texts.get(rule) ?? texts.set(rule, formatRule(rule)).get(rule);
     for (const [dpid, touched] of this.before) {
       const changes: RuleChanges = { added: [], changed: [], removed: [] };
       for (const [key, before] of touched) {
         const after = this.get(dpid, key);
-        if (before === after || (before && after && formatRule(before) === formatRule(after))) continue;
+        if (before === after || (before && after && textOf(before) === textOf(after))) continue;
         (before ? (after ? changes.changed : changes.removed) : changes.added).push(key);
         bySwitch.set(dpid, changes);
       }

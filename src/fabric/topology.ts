@@ -1,10 +1,13 @@
 /** Paths between switches, and the tree that broadcasts follow. */
 import FlatQueue from 'flatqueue';
 import type { Dpid } from '../openflow/model.ts';
-import type { ObservedLink, ObservedSwitch } from './network.ts';
+import { CONFINED } from './layout.ts';
+import type { ObservedLink } from './network.ts';
+import type { Terrain } from './terrain.ts';
 
-/** More than any path of ordinary hops. */
-const LAST_RESORT = 1_000_000;
+/** Each is more than any path can cost without it. */
+const STANDBY = 2 ** 42;
+const LAST_RESORT = 2 ** 46;
 
 /** One way out of a switch. */
 export interface Exit {
@@ -12,12 +15,17 @@ export interface Exit {
   readonly port: number;
   readonly to: Vertex;
   readonly toPort: number;
+  /** What it costs beyond its weight. */
+  readonly penalty: number;
+  /** It leads into another domain. */
+  readonly border: boolean;
 }
 
 export interface Vertex {
   readonly dpid: Dpid;
   readonly index: number;
-  readonly lost: boolean;
+  /** What it costs to pass through. */
+  readonly penalty: number;
   readonly exits: Exit[];
   /** Switches that can reach each other share it. */
   island: Vertex[];
@@ -29,26 +37,49 @@ export interface Routes {
   readonly backup: readonly (Exit | undefined)[];
 }
 
+/** What it costs, in one plane, to leave a switch by a port. */
+type Weigh = (from: Vertex, port: number, exit: Exit) => number;
+
 export class Topology {
   readonly vertices = new Map<Dpid, Vertex>();
   /** The IDs of the tree's links. */
   readonly tree = new Set<string>();
-  private readonly routes = new Map<Dpid, Routes>();
+  private readonly routes = new Map<string, Routes>();
 
-  /** The new tree keeps all it can of the old one: switches change over one by one, and must not form a loop meanwhile. */
-  constructor(switches: Iterable<ObservedSwitch>, links: Iterable<ObservedLink>, oldTree: ReadonlySet<string>) {
-    for (const { dpid, lost } of [...switches].sort((a, b) => (a.dpid < b.dpid ? -1 : 1))) {
-      const vertex: Vertex = { dpid, index: this.vertices.size, lost, exits: [], island: [] };
+  /**
+   * The new tree keeps all it can of the old one, since switches change over one by one. It joins each domain before it
+   * crosses any border, so that a confined tenant's broadcasts need no tree of their own.
+   */
+  constructor(switches: Iterable<Dpid>, links: Iterable<ObservedLink>, terrain: Terrain, oldTree: ReadonlySet<string>) {
+    for (const dpid of [...switches].sort()) {
+      const vertex: Vertex = {
+        dpid,
+        index: this.vertices.size,
+        penalty: terrain.shuns(dpid) ? LAST_RESORT : 0,
+        exits: [],
+        island: [],
+      };
       vertex.island.push(vertex);
       this.vertices.set(dpid, vertex);
     }
     const edges: { id: string; a: Vertex; b: Vertex; rank: number }[] = [];
     for (const { id, up, ...ends } of links) {
-      const [a, b] = [this.vertices.get(ends.a.dpid), this.vertices.get(ends.b.dpid)];
-      if (!up || !a || !b || a === b) continue;
-      a.exits.push({ link: id, port: ends.a.port, to: b, toPort: ends.b.port });
-      b.exits.push({ link: id, port: ends.b.port, to: a, toPort: ends.a.port });
-      edges.push({ id, a, b, rank: (a.lost || b.lost ? 2 : 0) + (oldTree.has(id) ? 0 : 1) });
+      const [a, b, restraint] = [
+        this.vertices.get(ends.a.dpid),
+        this.vertices.get(ends.b.dpid),
+        terrain.restraints.get(id),
+      ];
+      if (!up || !a || !b || a === b || restraint === 'blocked') continue;
+      const penalty = restraint ? { standby: STANDBY, avoided: LAST_RESORT }[restraint] : 0;
+      const border = terrain.domainOf.get(a.dpid) !== terrain.domainOf.get(b.dpid);
+      a.exits.push({ link: id, port: ends.a.port, to: b, toPort: ends.b.port, penalty, border });
+      b.exits.push({ link: id, port: ends.b.port, to: a, toPort: ends.a.port, penalty, border });
+      edges.push({
+        id,
+        a,
+        b,
+        rank: (border ? 8 * LAST_RESORT : 0) + penalty + a.penalty + b.penalty + (oldTree.has(id) ? 0 : 1),
+      });
     }
     for (const { exits } of this.vertices.values()) exits.sort((a, b) => a.port - b.port);
     for (const { id, a, b } of edges.sort((x, y) => x.rank - y.rank || (x.id < y.id ? -1 : 1))) {
@@ -56,17 +87,18 @@ export class Topology {
     }
   }
 
-  towards(dpid: Dpid): Routes {
+  towards(dpid: Dpid, plane: number): Routes {
     const destination = this.vertices.get(dpid);
     if (!destination) return { primary: [], backup: [] };
-    const routes = this.routes.get(dpid) ?? routesTowards(destination, this.vertices.size);
-    this.routes.set(dpid, routes);
+    const routes =
+      this.routes.get(`${dpid} ${plane}`) ?? routesTowards(destination, this.vertices.size, this.weightsOf(plane));
+    this.routes.set(`${dpid} ${plane}`, routes);
     return routes;
   }
 
   /** The exits that traffic takes; `undefined` if there is no way. */
-  path(from: Dpid, to: Dpid): Exit[] | undefined {
-    const { primary } = this.towards(to);
+  path(from: Dpid, to: Dpid, plane = 0): Exit[] | undefined {
+    const { primary } = this.towards(to, plane);
     const exits: Exit[] = [];
     for (let at = this.vertices.get(from); at?.dpid !== to; at = exits.at(-1)?.to) {
       const exit = at && primary[at.index];
@@ -74,6 +106,10 @@ export class Topology {
       exits.push(exit);
     }
     return exits;
+  }
+
+  private weightsOf(plane: number): Weigh {
+    return (_from, _port, { border, penalty }) => (border && plane & CONFINED ? Infinity : 1 + penalty);
   }
 }
 
@@ -91,32 +127,43 @@ function joinIslands(a: Vertex, b: Vertex): boolean {
  * A switch may use only neighbours that come before it by cost, then by index. That order has no cycle, so no mix of
  * failed links and backups can make a loop, which nothing would end: Ethernet has no TTL.
  */
-function routesTowards(destination: Vertex, size: number): Routes {
-  const costs = costsThrough(destination, size);
+function routesTowards(destination: Vertex, size: number, weigh: Weigh): Routes {
+  const costs = costsThrough(destination, size, weigh);
   const primary = new Array<Exit | undefined>(size);
   const backup = new Array<Exit | undefined>(size);
-  for (const { index, exits } of destination.island) {
+  const seed = Number.parseInt(destination.dpid.slice(-7), 16);
+  for (const vertex of destination.island) {
+    const { index } = vertex;
     const own = costs[index] ?? 0;
-    let [best, second] = [Infinity, Infinity];
-    for (const exit of exits) {
+    let best = Infinity;
+    let second = Infinity;
+    for (const exit of vertex.exits) {
       const cost = costs[exit.to.index] ?? Infinity;
       if (cost > own || (cost === own && exit.to.index > index)) continue;
-      const score = cost + spread(destination.dpid, exit.port);
-      if (score < best) [backup[index], second, primary[index], best] = [primary[index], best, exit, score];
-      else if (score < second) [backup[index], second] = [exit, score];
+      const score = cost + weigh(vertex, exit.port, exit) + spread(seed, exit.port);
+      if (score < best) {
+        backup[index] = primary[index];
+        second = best;
+        primary[index] = exit;
+        best = score;
+      } else if (score < second) {
+        backup[index] = exit;
+        second = score;
+      }
     }
   }
   return { primary, backup };
 }
 
 /** What it costs to reach the destination by way of each switch (Dijkstra). */
-function costsThrough(destination: Vertex, size: number): Float64Array {
+function costsThrough(destination: Vertex, size: number, weigh: Weigh): Float64Array {
   const costs = new Float64Array(size).fill(Infinity);
   const queue = new FlatQueue<Vertex>();
   costs[destination.index] = 0;
   for (let at: Vertex | undefined = destination; at; at = queue.pop()) {
-    for (const { to } of at.exits) {
-      const cost = (costs[at.index] ?? 0) + (to.lost ? LAST_RESORT : 1);
+    for (const exit of at.exits) {
+      const { to } = exit;
+      const cost = (costs[at.index] ?? 0) + weigh(to, exit.toPort, exit) + to.penalty;
       if (cost >= (costs[to.index] ?? 0)) continue;
       costs[to.index] = cost;
       queue.push(to, cost);
@@ -126,10 +173,8 @@ function costsThrough(destination: Vertex, size: number): Float64Array {
 }
 
 /** Below 1: shares destinations among equal paths, and moves none of them when another path comes or goes. */
-function spread(destination: Dpid, port: number): number {
-  let hash =
-    Math.imul(port, 0x9e3779b1) ^
-    (destination.charCodeAt(15) | (destination.charCodeAt(14) << 8) | (destination.charCodeAt(13) << 16));
+function spread(seed: number, port: number): number {
+  let hash = Math.imul(port, 0x9e3779b1) ^ seed;
   hash = Math.imul(hash ^ (hash >>> 15), 0x85ebca6b);
   return ((hash ^ (hash >>> 13)) >>> 16) / 0x10000;
 }

@@ -1,4 +1,6 @@
 export * from './build.ts';
+export * from './dhcp.ts';
 export * from './frame.ts';
 export * from './lldp.ts';
 export * from './numbers.ts';
+export * from './reframe.ts';

@@ -11,7 +11,8 @@ export const ETHERTYPE = {
 } as const;
 
 export const ARP_OPERATION = { request: 1, reply: 2 } as const;
-export const ICMP_TYPE = { echoReply: 0, echoRequest: 8 } as const;
+export const ICMP_TYPE = { echoReply: 0, unreachable: 3, echoRequest: 8, timeExceeded: 11 } as const;
+export const DHCP_PORT = { server: 67, client: 68 } as const;
 export const ICMPV6_TYPE = { neighbourSolicitation: 135, neighbourAdvertisement: 136 } as const;
 export const TCP_FLAG = { fin: 1, syn: 2, rst: 4, psh: 8, ack: 16 } as const;
 

@@ -29,12 +29,15 @@ type HostRow = readonly [name: string, domain: Domain, leaf: number, port: numbe
 interface Tenant {
   readonly description: string;
   readonly bridges: Readonly<Record<string, readonly HostRow[]>>;
+  /** Joins all its vBridges, and has the first address of each. */
+  readonly router?: string;
 }
 
 // biome-ignore format: a table reads best with one row a line
 const TENANTS: Readonly<Record<string, Tenant>> = {
   red: {
     description: 'Online shop',
+    router: 'gw',
     bridges: {
       web: [
         ['lb', 'east', 1, 1, '10.1.1.10'],
@@ -94,6 +97,7 @@ const STREAMS: readonly (readonly [
   ['red-lb', 'red-web1', 'tcp', 443, 180],
   ['red-lb', 'red-web2', 'tcp', 443, 150],
   ['red-lb', 'red-web3', 'tcp', 443, 90],
+  ['red-web2', 'red-app', 'tcp', 8080, 70],
   ['red-app', 'red-db1', 'tcp', 5432, 120],
   ['red-db1', 'red-db2', 'tcp', 5432, 60],
   ['blue-node1', 'blue-head', 'tcp', 7077, 240],
@@ -124,6 +128,8 @@ const OPERATOR_RULES = {
 
 const add = (path: string, value: unknown): DemoJob['edits'][number] => ({ method: 'add', params: { path, value } });
 const endOf = ([, domain, number, port]: HostRow): End => ({ dpid: leaf(domain, number), port });
+
+const gatewayOf = ([, , , , address]: HostRow): string => address.replace(/\d+$/, '1');
 
 function switchesOf(domain: Domain): NetworkPlan['switches'] {
   return [
@@ -156,12 +162,12 @@ function hosts(): HostPlan[] {
     rows.map((row, index) => {
       const [name, , , , address, vlan] = row;
       const mac = formatMac(0x5254_0000_0101n + BigInt(ownerIndex * 0x100 + index));
-      return { name: `${owner}-${name}`, ...endOf(row), mac, address: `${address}/24`, vlan };
+      return { name: `${owner}-${name}`, ...endOf(row), mac, address: `${address}/24`, vlan, gateway: gatewayOf(row) };
     }),
   );
 }
 
-function tenantJob(name: string, { description, bridges }: Tenant): DemoJob {
+function tenantJob(name: string, { description, bridges, router }: Tenant): DemoJob {
   const vtn = `vtn:${name}`;
   const edits = Object.entries(bridges).flatMap(([vbridge, rows]) => [
     add(`${vtn},vbridge:${vbridge}`, {}),
@@ -174,7 +180,12 @@ function tenantJob(name: string, { description, bridges }: Tenant): DemoJob {
       ];
     }),
   ]);
-  return { description: `Add tenant ${name}`, edits: [add(vtn, { description }), ...edits] };
+  const routing = Object.entries(bridges).flatMap(([vbridge, [row]]) => [
+    add(`${vtn},vrouter:${router},interface:${vbridge}`, { address: `${row && gatewayOf(row)}/24` }),
+    add(`${vtn},vlink:${router}_${vbridge}`, { vbridge, node: router, node_interface: vbridge }),
+  ]);
+  const routerEdits = router ? [add(`${vtn},vrouter:${router}`, {}), ...routing] : [];
+  return { description: `Add tenant ${name}`, edits: [add(vtn, { description }), ...edits, ...routerEdits] };
 }
 
 function leafSpineDemo(): Demo {
@@ -186,6 +197,11 @@ function leafSpineDemo(): Demo {
       switches: switchesOf(domain).map(({ dpid }) => dpid),
     }),
   );
+  const annex = add('domain:west,subdomain:annex', {
+    switches: [leaf('west', 3)],
+    'gateway:main': { switch: leaf('west', 3), port: portName(HOST_PORTS + 1), priority: 200 },
+    'gateway:spare': { switch: leaf('west', 3), port: portName(HOST_PORTS + 2), priority: 100 },
+  });
   const rules = DOMAIN_NAMES.flatMap((domain) =>
     Object.entries(OPERATOR_RULES).map(([list, lines]) => add(`switch:${leaf(domain, 1)},${list}`, lines)),
   );
@@ -193,7 +209,7 @@ function leafSpineDemo(): Demo {
     plan: { switches, links: links(), hosts: hosts(), streams },
     jobs: [
       { description: 'Name the switches', edits: switches.map(({ dpid, name }) => add(`switch:${dpid},name`, name)) },
-      { description: 'Divide the fabric into east and west', edits: domains },
+      { description: 'Divide the fabric into east and west', edits: [...domains, annex] },
       ...Object.entries(TENANTS).map(([name, tenant]) => tenantJob(name, tenant)),
       { description: 'Add example rules to the first leaf of each domain', edits: rules },
     ],

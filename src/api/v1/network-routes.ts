@@ -5,6 +5,7 @@ import * as schemas from './contract/network.ts';
 import { EventStream } from './event-stream.ts';
 import { type Router, refuse } from './router.ts';
 import { VIEWS } from './views/collections.ts';
+import { tenantCounters, tenantTables } from './views/tenant-tables.ts';
 
 const LISTS = {
   switches: schemas.switchSchema,
@@ -12,16 +13,37 @@ const LISTS = {
   stations: schemas.stationSchema,
   dataflows: schemas.dataflowSchema,
   domains: schemas.domainSchema,
+  trunks: schemas.trunkSchema,
+  trunkGroups: schemas.trunkGroupSchema,
   tenants: schemas.tenantSchema,
   alarms: schemas.alarmSchema,
 };
 
 export function addNetworkRoutes(router: Router, controller: Controller, clock: Clock): void {
   for (const name of Object.keys(LISTS) as (keyof typeof LISTS)[]) {
-    router.add(`GET /${name}`, { summary: `All ${name}`, reply: z.array(LISTS[name]) }, () =>
+    router.add(`GET /${name.replace('G', '-g')}`, { summary: `All ${name}`, reply: z.array(LISTS[name]) }, () =>
       VIEWS[name].list(controller),
     );
   }
+
+  router.add(
+    'GET /alarms/history',
+    { summary: 'Alarms raised and recovered, oldest first', reply: z.array(schemas.alarmEventSchema) },
+    () => [...controller.alarms.history()],
+  );
+
+  const tenantAt = (name: string): string =>
+    controller.config.get('', `vtn:${name}`) ? name : refuse(404, `There is no vtn:${name}`);
+  router.add(
+    'GET /tenants/{name}/tables',
+    { summary: 'MAC, ARP and route tables', reply: schemas.tenantTablesSchema },
+    ({ param }) => tenantTables(controller, tenantAt(param('name'))),
+  );
+  router.add(
+    'GET /tenants/{name}/counters',
+    { summary: 'Packets in, out and dropped', reply: schemas.tenantCountersSchema },
+    ({ param }) => tenantCounters(controller, tenantAt(param('name'))),
+  );
 
   const events = new EventStream(controller, clock);
   router.add('GET /events', { summary: 'A snapshot, then patches', media: 'text/event-stream' }, ({ c }) =>

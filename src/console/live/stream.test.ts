@@ -12,6 +12,8 @@ function snapshot(...switches: Switch[]): StreamEvent {
     stations: [],
     dataflows: [],
     domains: [],
+    trunks: [],
+    trunkGroups: [],
     tenants: [],
     alarms: [],
     jobs: [],

@@ -1,16 +1,16 @@
 /** Takes planned jobs to the switches and to disk together, or back off both. */
 import { JobError } from '../../config/errors.ts';
-import { touchedNames } from '../../config/integrity.ts';
 import type { Job, SwitchResult } from '../../config/job.ts';
 import type { Change, Config, Stamp } from '../../config/tree.ts';
 import type { Fabric } from '../../fabric/fabric.ts';
+import { type Reach, reachOf } from '../../fabric/reach.ts';
 import { keysOf } from '../../fabric/rulebook.ts';
+import { wavesOf } from '../../fabric/waves.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { flowOfKey, listOfKey } from '../../openflow/rule.ts';
 import type { Clock } from '../clock.ts';
 import { generatedWrites } from '../drift.ts';
 import type { Facts } from '../facts.ts';
-import type { Learning } from '../learning.ts';
 import { messageOf } from '../log.ts';
 import type { Network } from '../network.ts';
 import type { Observer } from '../observer.ts';
@@ -18,6 +18,8 @@ import type { Reconciler } from '../reconciler.ts';
 import { ConnectionLost } from '../switches/connection.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { Refusal, Write } from '../switches/writer.ts';
+import type { Learning } from '../tenants/learning.ts';
+import type { Timestamps } from '../timestamps.ts';
 import type { UndoLog } from '../undo-log.ts';
 import type { Plan, SwitchPlan } from './plan.ts';
 import { plannedResults, withGenerated } from './results.ts';
@@ -31,6 +33,7 @@ export interface LandingParts {
   readonly reconciler: Reconciler;
   readonly undoLog: UndoLog;
   readonly facts: Facts;
+  readonly timestamps: Timestamps;
   readonly clock: Clock;
 }
 
@@ -48,7 +51,7 @@ interface Errand extends SwitchPlan {
 export class Landing {
   private readonly errands = new Map<Switch, Errand>();
   private readonly changes: Change[][];
-  private readonly vtns = new Set<string>();
+  private readonly reaches: Reach[] = [];
   private readonly releases: (() => void)[] = [];
   private readonly states = new Map<Dpid, Pick<SwitchResult, 'state' | 'reason'>>();
 
@@ -67,6 +70,7 @@ export class Landing {
       this.gather();
       for (const target of this.errands.keys()) this.releases.push(await target.claim.acquire());
       await this.recordUndo();
+      if (this.reaches.some(({ terrain }) => terrain)) await this.turnPaths();
       const outcomes = await Promise.allSettled([...this.errands].map(([target, errand]) => this.send(target, errand)));
       for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
       await this.commit(startedAt);
@@ -89,9 +93,9 @@ export class Landing {
         for (const [key, value] of settings) errand.settings.set(key, value);
       }
       const changes = this.changes[index] ?? [];
-      const vtns = touchedNames('vtn', changes);
-      for (const vtn of vtns) this.vtns.add(vtn);
-      if (this.vtns.size > 0) fabric.configure(plan.draft, vtns);
+      const reach = reachOf(changes);
+      if (reach) this.reaches.push(reach);
+      if (this.reaches.length > 0) fabric.configure(plan.draft, reach);
       const generated = fabric.rules.takeChanges();
       job.switches = withGenerated(plannedResults(plan), generated, changes, network);
       for (const [dpid, ruleChanges] of generated) {
@@ -126,6 +130,20 @@ export class Landing {
       });
     }
     if (this.errands.size > 0) await facts.save({ jobs: this.batch.map(({ job }) => ({ ...job })) });
+  }
+
+  /** What goes wrong here is sent again with the rest, and judged then. */
+  private async turnPaths(): Promise<void> {
+    const { fabric, network } = this.parts;
+    const changed = Array.from(this.errands, ([{ dpid }, { generated }]) => [dpid, generated] as const);
+    for (const wave of wavesOf(fabric, changed)) {
+      await Promise.allSettled(
+        Array.from(wave, ([dpid, keys]) => {
+          const target = network.switches.get(dpid);
+          return target?.synced && target.write('each', () => generatedWrites(target, fabric.rules, keys));
+        }),
+      );
+    }
   }
 
   private async send(target: Switch, errand: Errand): Promise<void> {
@@ -173,14 +191,19 @@ export class Landing {
     );
     for (const { changes, stamp, record, end } of commits) {
       config.apply(changes, stamp);
+      if (this.reaches.length > 0) this.parts.timestamps.note(changes, at);
       Object.assign(record, end);
     }
-    fabric.configure(config, []);
+    fabric.configure(config);
   }
 
   private async undo(): Promise<void> {
     const { config, fabric, undoLog } = this.parts;
-    fabric.configure(config, this.vtns);
+    const vtns = this.reaches.flatMap((reach) => [...reach.vtns]);
+    fabric.configure(
+      config,
+      this.reaches.length > 0 ? { vtns, terrain: this.reaches.some(({ terrain }) => terrain) } : undefined,
+    );
     await Promise.all(
       [...this.errands.keys()].map(async (target) => {
         const blamed = this.states.get(target.dpid)?.state === 'refused';
@@ -200,7 +223,7 @@ export class Landing {
   private settle(): void {
     const { fabric, learning, observer, reconciler, network } = this.parts;
     learning.forget(fabric.settle());
-    if (this.changes.some((changes) => changes.some(({ name }) => /^(vexternal|port):/.test(name))))
+    if (this.changes.some((changes) => changes.some(({ name }) => /^(vexternal|trunk|port):/.test(name))))
       observer.dropEdgeLinks();
     reconciler.push();
     network.version++;

@@ -4,7 +4,8 @@ import { JobError } from '../../config/errors.ts';
 import { checkIntegrity } from '../../config/integrity.ts';
 import { type Path, type Place, parsePath, rulesPath } from '../../config/path.ts';
 import { type Edit, editsOf } from '../../config/request.ts';
-import type { RuleList } from '../../config/schema.ts';
+import type { Attributes, RuleList } from '../../config/schema.ts';
+import type { Config } from '../../config/tree.ts';
 import type { RuleBook } from '../../fabric/rulebook.ts';
 import type { Clock } from '../clock.ts';
 import type { Network } from '../network.ts';
@@ -12,7 +13,7 @@ import { changedSettings, configuredSettings } from '../switches/settings.ts';
 import { editFlows } from './flow-edits.ts';
 import { editNumbered, refuseOrphans } from './numbered-edits.ts';
 import { type Plan, reachable } from './plan.ts';
-import { checkPortMaps } from './port-maps.ts';
+import { checkNamedPorts } from './port-maps.ts';
 import { RuleEditor } from './rule-editor.ts';
 import { RuleLines } from './rule-lines.ts';
 
@@ -20,6 +21,7 @@ const EDITS_PER_TURN = 500;
 
 export class Planner {
   constructor(
+    private readonly config: Config,
     private readonly network: Network,
     private readonly book: RuleBook,
     private readonly clock: Clock,
@@ -78,10 +80,19 @@ export class Planner {
     await (list === 'flows' ? editFlows(editor, whole) : editNumbered(editor, whole));
   }
 
+  private markCheckpoint({ draft }: Plan, parent: string, name: string, given: Attributes<'checkpoint'>): void {
+    const { revision = this.config.revision } = given;
+    if (revision > this.config.revision) throw new JobError(name, `there is no revision ${revision} yet`);
+    draft.put(parent, name, { ...given, revision });
+  }
+
   private async checkObjects(plan: Plan): Promise<void> {
     const changes = plan.draft.changes();
-    checkPortMaps(plan, changes, this.network);
+    checkNamedPorts(plan, changes, this.network);
     checkIntegrity(plan.draft, changes);
+    for (const { parent, name, after } of changes) {
+      if (typeof after === 'object' && name.startsWith('checkpoint:')) this.markCheckpoint(plan, parent, name, after);
+    }
     for (const [dpid, settings] of changedSettings(changes)) {
       if (plan.abandoned.has(dpid)) continue;
       const planned = plan.on(await reachable(this.network.switches, dpid));

@@ -1,31 +1,43 @@
-/** Holds a job's port maps against the network as Weft sees it. */
+/** Holds the ports that a job names against the network as Weft sees it. */
 import { JobError } from '../../config/errors.ts';
 import type { Attributes } from '../../config/schema.ts';
-import type { Change } from '../../config/tree.ts';
+import { type Change, joinPath } from '../../config/tree.ts';
 import { whyUnfit } from '../../fabric/network.ts';
-import { PORT } from '../../openflow/model.ts';
-import { portMapFault } from '../faults.ts';
+import type { Dpid } from '../../openflow/model.ts';
+import { portFault } from '../faults.ts';
 import type { Network } from '../network.ts';
 import type { Plan } from './plan.ts';
 
+interface NamedPort {
+  readonly switch?: Dpid;
+  readonly port?: string;
+}
+
 /** A port that does not exist yet is only a warning: a virtual machine's port comes and goes with it. */
-export function checkPortMaps(plan: Plan, changes: readonly Change[], network: Network): void {
+export function checkNamedPorts(plan: Plan, changes: readonly Change[], network: Network): void {
   for (const { parent, name, after } of changes) {
-    if (!after || !name.startsWith('vexternal:')) continue;
-    const path = `${parent},${name}`;
-    const external = after as Attributes<'vexternal'>;
-    if (!external.switch || !external.port) continue;
-    const host = network.switches.get(external.switch);
-    const unfit = host && whyUnfit(host);
-    if (unfit) throw new JobError(path, `switch ${external.switch} cannot be used: ${unfit}`, 'refused');
-    const numbered = /^\d+$/.test(external.port) ? host?.ports.get(Number(external.port)) : undefined;
-    const port = host?.portNamed(external.port) ?? numbered;
-    const link = port && network.linkAt({ dpid: external.switch, port: port.number });
-    if (link?.up) throw new JobError(path, `port ${port?.name} has a link to another switch port`);
-    if (port && port.number > PORT.MAX && port.number !== PORT.LOCAL) throw new JobError(path, 'that port is reserved');
-    const resolved = { ...external, port: port?.name ?? external.port };
-    plan.draft.put(parent, name, resolved);
-    const fault = portMapFault(plan.draft, network, resolved);
-    if (fault) plan.warnings.push(`${path}: ${fault}`);
+    if (typeof after !== 'object' || !/^(vexternal|trunk|gateway):/.test(name)) continue;
+    const path = joinPath(parent, name);
+    const vet = (named: NamedPort): NamedPort => {
+      const resolved = byName(path, named, network, !name.startsWith('gateway:'));
+      const fault = resolved.switch && resolved.port && portFault(plan.draft, network, resolved.switch, resolved.port);
+      if (fault) plan.warnings.push(`${path}: ${fault}`);
+      return resolved;
+    };
+    const members = name.startsWith('trunk:') && (after as Attributes<'trunk'>).members.map(vet);
+    plan.draft.put(parent, name, { ...after, ...(members ? { members } : vet(after)) });
   }
+}
+
+function byName(path: string, named: NamedPort, network: Network, forHosts: boolean): NamedPort {
+  const host = network.switches.get(named.switch ?? '');
+  if (!host || !named.port) return named;
+  const unfit = whyUnfit(host);
+  if (unfit) throw new JobError(path, `switch ${host.dpid} cannot be used: ${unfit}`, 'refused');
+  const port =
+    host.portNamed(named.port) ?? (/^\d+$/.test(named.port) ? host.ports.get(Number(named.port)) : undefined);
+  if (port && forHosts && network.linkAt({ dpid: host.dpid, port: port.number })?.up) {
+    throw new JobError(path, `port ${port.name} has a link to another switch port`);
+  }
+  return { ...named, port: port?.name ?? named.port };
 }

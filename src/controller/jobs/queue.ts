@@ -65,7 +65,7 @@ export class JobQueue {
     { lastJob, unfinished }: StoredState,
     recent: readonly Job[],
   ) {
-    this.planner = new Planner(parts.network, parts.fabric.rules, parts.clock);
+    this.planner = new Planner(parts.config, parts.network, parts.fabric.rules, parts.clock);
     this.lastId = lastJob;
     for (const job of [...recent.toReversed(), ...unfinished]) this.known.set(job.id, job);
     const requests = parts.facts.recall('request');

@@ -18,6 +18,10 @@ export interface SwitchProfile {
 
 export const BUNDLE_FLAGS = BUNDLE_FLAG.atomic | BUNDLE_FLAG.ordered;
 
+/** A packet-in's reason. */
+export const TTL_EXPIRED = 2;
+
+const PACKET_IN_EVENTS = 1;
 const FAST_FAILOVER_TYPE = 1 << 3;
 const PACKET_RATE_AND_BURST = 2 | 4;
 const WHOLE_PACKET = 0xffff;
@@ -56,6 +60,12 @@ export async function prepareConnection(connection: Connection): Promise<void> {
   // On a connection that we dialled, Open vSwitch sends no packet-in and no port status until this length is set.
   const config = await ifSupported(connection.request({ type: 'get_config_request' }, 'get_config_reply'));
   if (config?.missSendLength === 0) connection.send({ ...config, type: 'set_config', missSendLength: WHOLE_PACKET });
+  // A vRouter answers an expired TTL, which a switch reports only when asked to.
+  const events = await ifSupported(connection.request({ type: 'get_async_request' }, 'get_async_reply'));
+  const settings = events?.settings.map((one) =>
+    one.type === PACKET_IN_EVENTS ? { ...one, reasons: one.reasons | (1 << TTL_EXPIRED) } : one,
+  );
+  if (settings) connection.send({ type: 'set_async', settings });
 }
 
 export async function readPorts(connection: Connection): Promise<readonly PortDescription[]> {

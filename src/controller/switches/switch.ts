@@ -44,6 +44,8 @@ export class Switch {
   synced = false;
   /** Away for long enough that traffic is led around it. */
   lost = false;
+  /** Known from before the start, and still within its time to return. */
+  awaited = false;
   countedAt?: number;
   /** As last read. The reply is large, so it is read only when someone needs it. */
   tableFeatures: readonly TableFeatures[] = [];
@@ -117,6 +119,11 @@ export class Switch {
 
   async readTableFeatures(): Promise<void> {
     this.tableFeatures = (await ifSupported(this.live.list('table_features', {}))) ?? [];
+  }
+
+  /** Resolves once all that has been asked of it so far is done. */
+  idle(): Promise<void> {
+    return this.wire.run(async () => {});
   }
 
   /** `writes` is asked when its turn comes, so that it can say what is wanted by then. */

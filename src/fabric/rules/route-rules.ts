@@ -1,42 +1,76 @@
-/** How every switch reaches one edge switch. These rules know nothing of stations. */
+/** How every switch reaches one edge switch, in one plane. These rules know nothing of stations. */
 import type { Action, Dpid } from '../../openflow/model.ts';
 import { groupRule } from '../../openflow/rule.ts';
-import { GROUP_RANGE, locatorsAt, TABLE } from '../layout.ts';
+import { GROUP_RANGE } from '../layout.ts';
 import type { ObservedSwitch } from '../network.ts';
 import type { GeneratedRule, Placement } from '../rulebook.ts';
-import type { Topology } from '../topology.ts';
-import { goTo, output, rulesFor } from './vocabulary.ts';
+import { tableOf } from '../tables.ts';
+import type { Routes, Topology } from '../topology.ts';
+import { type Fields, output, rulesFor, WATCH } from './vocabulary.ts';
 
 const rule = rulesFor('fabric');
 
 /** A failover group's ID is its two port numbers, so that all destinations with the same ways share one. */
-const PORTS_IN_A_GROUP_ID = 0x1000;
+export const PORTS_IN_A_GROUP_ID = 0x1000;
 
-export function routeRules(
-  topology: Topology,
-  switches: ReadonlyMap<Dpid, ObservedSwitch>,
-  destination: Dpid,
-  destinationNumber: number,
-): Placement[] {
-  const { primary, backup } = topology.towards(destination);
-  const placements: Placement[] = [];
-  const made = new Map<string, GeneratedRule[]>();
-  for (const { dpid, index } of topology.vertices.values()) {
-    const first = primary[index]?.port;
-    if (first === undefined) continue;
-    const second = switches.get(dpid)?.profile.fastFailover ? backup[index]?.port : undefined;
-    const rules = made.get(`${first} ${second}`) ?? rulesVia(destinationNumber, first, second);
-    made.set(`${first} ${second}`, rules);
-    for (const one of rules) placements.push({ dpid, rule: one });
-  }
-  return placements;
+/** Frames that are bound for one switch. */
+export interface Bearing {
+  readonly dpid: Dpid;
+  readonly plane: number;
+  readonly fields: Fields;
+  /** Where plane 0 already leads the same way, a switch needs no rule for it. */
+  readonly refinesPlaneZero: boolean;
 }
 
-function rulesVia(destinationNumber: number, first: number, second: number | undefined): GeneratedRule[] {
-  const route = (action: Action): GeneratedRule =>
-    rule(TABLE.ROUTE, 10, { eth_dst: locatorsAt(destinationNumber) }, [action, goTo(TABLE.WATCH)]);
-  if (second === undefined || Math.max(first, second) >= PORTS_IN_A_GROUP_ID) return [route(output(first))];
-  const id = GROUP_RANGE.first + first * PORTS_IN_A_GROUP_ID + second;
-  const buckets = [first, second].map((port) => ({ weight: 0, watchPort: port, actions: [output(port)] }));
-  return [{ ...groupRule({ id, type: 'ff', buckets }), purpose: 'fabric' }, route({ type: 'group', group: id })];
+/** Keeps the rules that it has made, so that the rule book can tell at a glance which are as they were. */
+export class RouteRules {
+  private readonly made = new Map<string, readonly [flow: GeneratedRule, group?: GeneratedRule]>();
+
+  constructor(readonly bearing: Bearing) {}
+
+  /** Two places for each switch, in the order of `topology.vertices`. */
+  placements(
+    topology: Topology,
+    switches: ReadonlyMap<Dpid, ObservedSwitch>,
+    old: readonly (Placement | undefined)[],
+  ): (Placement | undefined)[] {
+    const { dpid: destination, plane, refinesPlaneZero } = this.bearing;
+    const routes = topology.towards(destination, plane);
+    const base = refinesPlaneZero ? topology.towards(destination, 0) : undefined;
+    const placements: (Placement | undefined)[] = [];
+    const place = (dpid: Dpid, wanted: GeneratedRule | undefined): void => {
+      const before = old[placements.length];
+      placements.push(wanted && (before?.rule === wanted && before.dpid === dpid ? before : { dpid, rule: wanted }));
+    };
+    for (const { dpid, index } of topology.vertices.values()) {
+      const needed = base ? !sameWays(routes, base, index) : routes.primary[index] !== undefined;
+      const second = switches.get(dpid)?.profile.fastFailover ? routes.backup[index]?.port : undefined;
+      const rules = needed ? this.via(routes.primary[index]?.port, second) : undefined;
+      place(dpid, rules?.[0]);
+      place(dpid, rules?.[1]);
+    }
+    return placements;
+  }
+
+  private via(first: number | undefined, second: number | undefined): readonly [GeneratedRule, GeneratedRule?] {
+    const key = `${first} ${second}`;
+    const rules = this.made.get(key) ?? this.make(first, second);
+    this.made.set(key, rules);
+    return rules;
+  }
+
+  private make(first: number | undefined, second: number | undefined): readonly [GeneratedRule, GeneratedRule?] {
+    const { fields, refinesPlaneZero } = this.bearing;
+    const route = (...actions: Action[]): GeneratedRule =>
+      rule(tableOf('forward'), refinesPlaneZero ? 20 : 10, fields, [...actions, WATCH], { towards: this.bearing });
+    if (first === undefined) return [route()];
+    if (second === undefined || Math.max(first, second) >= PORTS_IN_A_GROUP_ID) return [route(output(first))];
+    const id = GROUP_RANGE.first + first * PORTS_IN_A_GROUP_ID + second;
+    const buckets = [first, second].map((port) => ({ weight: 0, watchPort: port, actions: [output(port)] }));
+    return [route({ type: 'group', group: id }), { ...groupRule({ id, type: 'ff', buckets }), purpose: 'fabric' }];
+  }
+}
+
+function sameWays(a: Routes, b: Routes, index: number): boolean {
+  return a.primary[index] === b.primary[index] && a.backup[index] === b.backup[index];
 }

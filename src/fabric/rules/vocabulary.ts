@@ -1,43 +1,64 @@
 /** Short words for writing generated rules. */
-import { FIELDS } from '../../openflow/fields.ts';
+import { FIELDS, type FieldName } from '../../openflow/fields.ts';
 import { matchOf } from '../../openflow/match.ts';
 import { type Action, type Dpid, flow, PORT } from '../../openflow/model.ts';
 import { flowRule } from '../../openflow/rule.ts';
-import { ETHERTYPE } from '../../packet/index.ts';
+import { BROADCAST_MAC } from '../../packet/index.ts';
 import { cookieFor, type Metadata, metadata } from '../layout.ts';
-import type { GeneratedRule, Placement } from '../rulebook.ts';
+import type { Annotations, GeneratedRule, Placement } from '../rulebook.ts';
+import { firstUsed, type Stage, tableOf, WATCH_TABLE } from '../tables.ts';
+import type { Tenant } from '../tenant/model.ts';
 
 export type Fields = Parameters<typeof matchOf>[0];
 
+/** `station` goes into the cookie: the flow counts for it. */
 export type RuleMaker = (
   table: number,
   priority: number,
   fields: Fields,
   actions: readonly Action[],
-  cookie?: bigint,
+  more?: Annotations & { readonly station?: number },
 ) => GeneratedRule;
 
-export function rulesFor(purpose: string): RuleMaker {
-  return (table, priority, fields, actions, cookie = cookieFor()) => ({
-    ...flowRule(flow({ table, priority, cookie, match: matchOf(fields), actions })),
+export function rulesFor(purpose: string, tenant?: Tenant): RuleMaker {
+  return (table, priority, fields, actions, { station, ...annotations } = {}) => ({
+    ...flowRule(flow({ table, priority, cookie: cookieFor(tenant?.number, station), match: matchOf(fields), actions })),
     purpose,
+    ...annotations,
   });
 }
 
-export function placedOn(dpid: Dpid, rules: readonly GeneratedRule[]): Placement[] {
-  return rules.map((rule) => ({ dpid, rule }));
+export function placedOn(dpids: readonly Dpid[], rules: readonly GeneratedRule[]): Placement[] {
+  return dpids.flatMap((dpid) => rules.map((rule) => ({ dpid, rule })));
 }
 
 /** Low, so that nearly any rule of the operator's in table 0 comes before tenant forwarding. */
 export const ENTRY_PRIORITY = { probe: 65000, admit: 5, close: 4 } as const;
 
+export const GROUP_BIT = 0x0100_0000_0000n;
+
+/** The kinds of destination that are counted apart, each with what it adds to a priority. */
+export const CASTS: readonly (readonly [cast: 'unicast' | 'multicast' | 'broadcast', rank: number, fields: Fields])[] =
+  [
+    ['unicast', 0, {}],
+    ['multicast', 1, { eth_dst: [GROUP_BIT, GROUP_BIT] }],
+    ['broadcast', 2, { eth_dst: BROADCAST_MAC }],
+  ];
+
 const PRESENT = 0x1000;
-export const ANY_TAG: Fields = { vlan_tci: [PRESENT, PRESENT] };
+
+export function tagged({ value, mask }: { value: number; mask: number }): Fields {
+  return { vlan_tci: [PRESENT | value, PRESENT | mask] };
+}
+
+export const ANY_TAG = tagged({ value: 0, mask: 0 });
 
 /** VLAN 0 means no tag. */
 export function onVlan(vlan: number): Fields {
   return { vlan_tci: [vlan && PRESENT | vlan, 0x1fff] };
 }
+
+export const noted = (parts: Partial<Metadata>): Fields => ({ metadata: metadata(parts) });
 
 export const DROP: readonly Action[] = [];
 export const POP_VLAN: Action = { type: 'pop_vlan' };
@@ -45,14 +66,24 @@ export const TO_CONTROLLER: Action = { type: 'output', port: PORT.CONTROLLER, ma
 
 export const goTo = (table: number): Action => ({ type: 'goto_table', table });
 export const output = (port: number): Action => ({ type: 'output', port });
-export const setDestination = (value: bigint): Action => ({ type: 'set_field', field: FIELDS.eth_dst, value });
+export const setField = (name: FieldName, value: bigint | number): Action => ({
+  type: 'set_field',
+  field: FIELDS[name],
+  value: BigInt(value),
+});
+export const setVlan = (vlan: number): Action => setField('vlan_vid', PRESENT | vlan);
 
-/** The actions that take a frame from one tag to another, where 0 is none. */
-export function retag(from: number, to: number): Action[] {
-  if (from === to) return [];
-  if (to === 0) return [POP_VLAN];
-  const setVlan: Action = { type: 'set_field', field: FIELDS.vlan_vid, value: BigInt(PRESENT | to) };
-  return from === 0 ? [{ type: 'push_vlan', ethertype: ETHERTYPE.vlan }, setVlan] : [setVlan];
+/** The last step of every packet: it has left, and may be counted or reported. */
+export const WATCH = goTo(WATCH_TABLE);
+
+/** Goes to this stage or, if the tenant has nothing there, to the next where it has. */
+export function onTo({ stages }: Tenant, stage: Stage, hop = 0): Action {
+  return goTo(firstUsed(stages, tableOf(stage, hop)));
+}
+
+/** Gives a frame the tag that it has on a port, where 0 is none. */
+export function dress(vlan: number): Action {
+  return vlan ? setVlan(vlan) : POP_VLAN;
 }
 
 export function note(parts: Partial<Metadata>): Action {

@@ -1,6 +1,6 @@
 /** `GET /api/v1/events`: server-sent events, each with one `StreamEvent` as JSON in its `data`. */
 import type { Job } from './jobs.ts';
-import type { Alarm, Dataflow, Domain, Link, Station, Switch, Tenant } from './network.ts';
+import type { Alarm, Dataflow, Domain, Link, Station, Switch, Tenant, Trunk, TrunkGroup } from './network.ts';
 
 export interface Items {
   switches: Switch;
@@ -8,6 +8,8 @@ export interface Items {
   stations: Station;
   dataflows: Dataflow;
   domains: Domain;
+  trunks: Trunk;
+  trunkGroups: TrunkGroup;
   tenants: Tenant;
   alarms: Alarm;
   /** The newest 50. */
@@ -23,6 +25,8 @@ export const KEY_OF: { [C in Collection]: (item: Items[C]) => string } = {
   stations: ({ id }) => id,
   dataflows: ({ id }) => id,
   domains: ({ name }) => name,
+  trunks: ({ name }) => name,
+  trunkGroups: ({ name }) => name,
   tenants: ({ name }) => name,
   alarms: ({ id }) => id,
   jobs: ({ id }) => id,

@@ -1,7 +1,9 @@
 import type { Controller } from '../../../controller/controller.ts';
 import type { Collection, Items } from '../contract/events.ts';
-import { domainViews, linkViews, switchViews } from './physical.ts';
-import { dataflowViews, stationViews, tenantViews } from './virtual.ts';
+import { domainViews, trunkGroupViews, trunkViews } from './domains.ts';
+import { linkViews, switchViews } from './physical.ts';
+import { dataflowViews, stationViews } from './stations.ts';
+import { tenantViews } from './tenants.ts';
 
 interface View<Item> {
   list(controller: Controller): Item[];
@@ -17,7 +19,9 @@ export const VIEWS: { readonly [C in Collection]: View<Items[C]> } = {
   links: { list: linkViews, dependsOn: configAndNetwork },
   stations: { list: stationViews, dependsOn: networkAndStations },
   dataflows: { list: dataflowViews, dependsOn: networkAndStations },
-  domains: { list: domainViews, dependsOn: ({ config }) => [config.revision] },
+  domains: { list: domainViews, dependsOn: configAndNetwork },
+  trunks: { list: trunkViews, dependsOn: configAndNetwork },
+  trunkGroups: { list: trunkGroupViews, dependsOn: configAndNetwork },
   tenants: { list: tenantViews, dependsOn: configAndNetwork },
   alarms: { list: ({ alarms }) => alarms.current(), dependsOn: configAndNetwork },
   jobs: { list: ({ jobs }) => jobs.recent(), dependsOn: ({ jobs }) => [jobs.version] },

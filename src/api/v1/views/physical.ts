@@ -1,5 +1,5 @@
-/** Switches, ports, links and domains as v1 shows them. */
-import { listObjects } from '../../../config/tree.ts';
+/** Switches, ports and links as v1 shows them. */
+import { readObject } from '../../../config/tree.ts';
 import type { Controller } from '../../../controller/controller.ts';
 import { switchName } from '../../../controller/names.ts';
 import type { Network } from '../../../controller/network.ts';
@@ -10,11 +10,7 @@ import { PORT_CONFIG, PORT_COUNTERS } from '../../../openflow/messages.ts';
 import { PORT, versionName } from '../../../openflow/model.ts';
 import type * as v1 from '../contract/network.ts';
 
-export function switchViews(controller: Controller): v1.Switch[] {
-  const { config, network } = controller;
-  const domains = new Map(
-    domainViews(controller).flatMap(({ name, switches }) => switches.map((dpid) => [dpid, name])),
-  );
+export function switchViews({ config, network, fabric }: Controller): v1.Switch[] {
   return [...network.switches.values()]
     .sort((a, b) => (a.dpid < b.dpid ? -1 : 1))
     .map((one) => {
@@ -23,7 +19,9 @@ export function switchViews(controller: Controller): v1.Switch[] {
       return {
         dpid,
         name: switchName(config, network, dpid),
-        domain: domains.get(dpid),
+        domain: fabric.terrain.domainOf.get(dpid),
+        subdomain: fabric.terrain.subdomainOf.get(dpid)?.name,
+        avoid: readObject(config, '', 'switch', dpid)?.avoid || undefined,
         state: one.connected ? (one.synced ? 'up' : 'syncing') : 'away',
         since: one.since,
         address: profile.address,
@@ -46,7 +44,7 @@ export function endpointView(network: Network, { dpid, port }: Endpoint): v1.End
   return { dpid, port, portName: network.portAt({ dpid, port })?.name ?? String(port) };
 }
 
-export function portViews({ network, fabric }: Controller, { dpid, ports, portTraffic }: Switch): v1.Port[] {
+export function portViews({ config, network, fabric }: Controller, { dpid, ports, portTraffic }: Switch): v1.Port[] {
   return Array.from(ports.values(), (port) => {
     const end = { dpid, port: port.number };
     const link = network.linkAt(end);
@@ -58,10 +56,18 @@ export function portViews({ network, fabric }: Controller, { dpid, ports, portTr
       name: port.name,
       mac: port.mac,
       state: port.config & PORT_CONFIG.down ? 'disabled' : isPortUp(port) ? 'up' : 'down',
-      settings: Object.entries(PORT_CONFIG).flatMap(([name, bit]) => (port.config & bit ? name : [])),
+      settings: [
+        ...Object.entries(PORT_CONFIG).flatMap(([name, bit]) => (port.config & bit ? name : [])),
+        ...(['edge', 'avoid'] as const).filter(
+          (name) => readObject(config, `switch:${dpid}`, 'port', String(port.number))?.[name],
+        ),
+      ],
+      trunk: fabric.terrain.trunkAt(end),
       speed: port.speedKbps * 1000,
       peer: peer && endpointView(network, peer),
-      mappings: fabric.portMap.at(end).map(({ vtn, vexternal, vlan }) => ({ vtn, vexternal, vlan: vlan || undefined })),
+      mappings: fabric.portMap
+        .at(end)
+        .map(({ vtn, name, vlan }) => ({ vtn, vexternal: name, vlan: vlan || undefined })),
       counters: Object.fromEntries(kept.map((name) => [name, String(stats?.[name])])),
       rxBitRate: received?.bitRate ?? 0,
       txBitRate: sent?.bitRate ?? 0,
@@ -84,13 +90,6 @@ export function linkViews({ network, fabric }: Controller): v1.Link[] {
     bitRateAToB: up ? sentBy(a) : 0,
     bitRateBToA: up ? sentBy(b) : 0,
     onTree: fabric.topology.tree.has(id),
-  }));
-}
-
-export function domainViews({ config }: Controller): v1.Domain[] {
-  return Array.from(listObjects(config, '', 'domain'), ([name, { description, switches = [] }]) => ({
-    name,
-    description,
-    switches,
+    unused: fabric.terrain.restraints.get(id),
   }));
 }

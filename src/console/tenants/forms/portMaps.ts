@@ -1,5 +1,5 @@
 /** Which switch ports tenants have taken, and the edits that take more. */
-import { wireVlan } from '../../../config/integrity.ts';
+import { wireVlan } from '../../../config/claims.ts';
 import type { Edit } from '../../../config/request.ts';
 import { type ConfigReader, listObjects } from '../../../config/tree.ts';
 import { addEdit } from '../../staging/edits.ts';

@@ -1,16 +1,20 @@
 /** Stations and their dataflows, with the indexes that learning needs. */
-import { MAX_STATION_ID } from '../fabric/layout.ts';
-import { type Endpoint, endpointKey, type Memory, type ObservedStation } from '../fabric/network.ts';
-import type { Dpid } from '../openflow/model.ts';
-import { Traffic } from './rate.ts';
+import { MAX_STATION_ID } from '../../fabric/layout.ts';
+import { type Endpoint, endpointKey, type Memory, type ObservedStation } from '../../fabric/network.ts';
+import type { Dpid } from '../../openflow/model.ts';
+import { Traffic } from '../rate.ts';
 
 /** IDs given out just before a crash may be on switches and not on disk. A restart steps over that many. */
 const UNSAVED_IDS = 4096;
 
 export interface Dataflow {
+  readonly number: number;
   readonly from: Station;
   readonly to: Station;
+  readonly plane: number;
   readonly firstPacket: string;
+  /** Of a first packet that was routed: where it was going, and the vRouter interface that it last left by. */
+  readonly routed?: { readonly address: bigint; readonly lastMac: bigint };
   readonly since: number;
   readonly traffic: Traffic;
   lastSeen: number;
@@ -60,6 +64,10 @@ export class StationTable {
 
   find(bridge: string, mac: bigint): Station | undefined {
     return this.byBridge.get(bridge)?.get(mac);
+  }
+
+  withAddress(bridge: string, address: string): Station | undefined {
+    return this.byAddress.get(`${bridge} ${address}`);
   }
 
   inBridge(bridge: string): Iterable<Station> {

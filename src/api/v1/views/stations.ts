@@ -1,0 +1,139 @@
+/** Stations and dataflows as v1 shows them. */
+import type { Controller } from '../../../controller/controller.ts';
+import type { Traffic } from '../../../controller/rate.ts';
+import type { Dataflow, Station } from '../../../controller/tenants/station-table.ts';
+import type { Fabric } from '../../../fabric/fabric.ts';
+import { outletFor } from '../../../fabric/rules/station-rules.ts';
+import { onVlan, output, setField } from '../../../fabric/rules/vocabulary.ts';
+import { type Crossing, crossingsOf } from '../../../fabric/tenant/crossings.ts';
+import { formatMac } from '../../../openflow/addresses.ts';
+import { matchOf } from '../../../openflow/match.ts';
+import type { Action, Match } from '../../../openflow/model.ts';
+import { formatActions, formatMatch } from '../../../openflow/text/index.ts';
+import { ETHERTYPE } from '../../../packet/index.ts';
+import type * as v1 from '../contract/network.ts';
+import { endpointView } from './physical.ts';
+
+/** A dataflow that has counted nothing for this long is idle. */
+const ACTIVE_MS = 6000;
+
+function homeOf({ bridge }: Pick<Station, 'bridge'>): { vtn: string; vbridge: string } {
+  const [, vtn = '', , vbridge = ''] = bridge.split(/[:,]/);
+  return { vtn, vbridge };
+}
+
+function trafficView({ packets, bytes, packetRate, bitRate }: Traffic): v1.Station['sent'] {
+  return {
+    packets: String(packets),
+    bytes: String(bytes),
+    packetRate: Math.round(packetRate * 10) / 10,
+    bitRate: Math.round(bitRate),
+  };
+}
+
+export function stationViews({ network, fabric }: Controller): v1.Station[] {
+  return Array.from(network.stations.byId.values(), (station) => {
+    const attachment = fabric.portMap.find(station, station.vlan);
+    return {
+      id: String(station.id),
+      mac: formatMac(station.mac),
+      ipv4: station.addresses.filter((address) => !address.includes(':')),
+      ipv6: station.addresses.filter((address) => address.includes(':')),
+      ...homeOf(station),
+      vexternal: attachment?.name ?? '',
+      at: endpointView(network, station),
+      trunk: attachment?.trunk?.name,
+      vlan: station.vlan || undefined,
+      firstSeen: station.firstSeen,
+      lastSeen: station.lastSeen,
+      sent: trafficView(station.sent),
+      received: trafficView(station.received),
+    };
+  });
+}
+
+export function dataflowViews({ learning, fabric, clock }: Controller): v1.Dataflow[] {
+  return Array.from(learning.dataflows.values(), (dataflow) => {
+    const { number, from, to, firstPacket, since, lastSeen, traffic } = dataflow;
+    const path = hopsOf(fabric, dataflow);
+    const crossings = crossingsFor(fabric, dataflow);
+    const { match, actions } = detailOf(fabric, dataflow, crossings);
+    const external = (station: Station) =>
+      ({ kind: 'vexternal', name: fabric.portMap.find(station, station.vlan)?.name ?? '' }) as const;
+    const bridge = (path: string) => ({ kind: 'vbridge', name: homeOf({ bridge: path }).vbridge }) as const;
+    return {
+      id: String(number),
+      number,
+      ...homeOf(from),
+      from: String(from.id),
+      to: String(to.id),
+      firstPacket,
+      state: path ? (clock.now() - lastSeen < ACTIVE_MS ? 'active' : 'idle') : 'broken',
+      path: path ?? [],
+      route: [
+        external(from),
+        bridge(from.bridge),
+        ...crossings.flatMap(({ router, out }) => [{ kind: 'vrouter', name: router } as const, bridge(out.bridge)]),
+        external(to),
+      ],
+      match: formatMatch(match),
+      actions: formatActions(actions),
+      since,
+      ...trafficView(traffic),
+    };
+  });
+}
+
+export interface DataflowDetail {
+  readonly match: Match;
+  readonly actions: Action[];
+}
+
+/** Its frames as they enter the network, and what has been done to them when they leave it. */
+export function dataflowDetail({ learning, fabric }: Controller, id: string): DataflowDetail | undefined {
+  const dataflow = learning.dataflows.get(Number(id));
+  return dataflow && detailOf(fabric, dataflow, crossingsFor(fabric, dataflow));
+}
+
+function crossingsFor(fabric: Fabric, { from, routed }: Dataflow): Crossing[] {
+  const tenant = routed && fabric.resident(from)?.tenant;
+  return tenant ? crossingsOf(tenant, from.bridge, routed.address, routed.lastMac) : [];
+}
+
+function detailOf(fabric: Fabric, dataflow: Dataflow, crossings: readonly Crossing[]): DataflowDetail {
+  const { from, to, routed } = dataflow;
+  const addressed = {
+    eth_dst: crossings[0]?.in.mac ?? to.mac,
+    ...(routed && { eth_type: ETHERTYPE.ipv4, ip_dst: routed.address }),
+  };
+  const routing: Action[] = routed
+    ? [
+        ...crossings.map((): Action => ({ type: 'dec_ttl' })),
+        setField('eth_src', routed.lastMac),
+        setField('eth_dst', to.mac),
+      ]
+    : [];
+  const retagging: Action = to.vlan ? { type: 'mod_vlan_vid', value: BigInt(to.vlan) } : { type: 'pop_vlan' };
+  return {
+    match: matchOf({ in_port: from.port, ...onVlan(from.vlan), eth_src: from.mac, ...addressed }),
+    actions: [...routing, ...(from.vlan === to.vlan ? [] : [retagging]), output(egressOf(fabric, dataflow).port)],
+  };
+}
+
+function egressOf(fabric: Fabric, { from, to }: Dataflow): Pick<Station, 'dpid' | 'port'> {
+  const attachment = fabric.portMap.find(to, to.vlan);
+  return attachment ? outletFor(attachment, to.id, from.dpid) : to;
+}
+
+function hopsOf(fabric: Fabric, dataflow: Dataflow): v1.Hop[] | undefined {
+  const { from, plane } = dataflow;
+  const egress = egressOf(fabric, dataflow);
+  const exits = fabric.topology.path(from.dpid, egress.dpid, plane);
+  if (!exits) return undefined;
+  return [...exits, undefined].map((exit, index) => ({
+    dpid: exits[index - 1]?.to.dpid ?? from.dpid,
+    inPort: exits[index - 1]?.toPort ?? from.port,
+    outPort: exit?.port ?? egress.port,
+    link: exit?.link,
+  }));
+}

@@ -1,0 +1,119 @@
+/** A tenant's MAC, ARP and route tables, and its counters. */
+import { formatPrefix, isHostIn } from '../../../config/prefix.ts';
+import { listObjects } from '../../../config/tree.ts';
+import type { Controller } from '../../../controller/controller.ts';
+import { addCounters } from '../../../controller/rate.ts';
+import { readTallies } from '../../../controller/tenants/tallies.ts';
+import { type TallyKind, tally } from '../../../fabric/tallies.ts';
+import type { Bridge, Tenant } from '../../../fabric/tenant/model.ts';
+import { formatIpv4, formatMac, parseIpv4 } from '../../../openflow/addresses.ts';
+import type { Counters } from '../../../openflow/messages.ts';
+import type * as v1 from '../contract/network.ts';
+import { countsView } from './rules.ts';
+
+const NONE: Counters = { packets: 0n, bytes: 0n };
+
+/** Someone on a vBridge, as both the MAC table and the ARP table list them. */
+interface Neighbour {
+  readonly entry: Omit<v1.TenantTables['macs'][number], 'vbridge'>;
+  readonly addresses: readonly bigint[];
+}
+
+export async function tenantTables(controller: Controller, name: string): Promise<v1.TenantTables> {
+  const counted = await readTallies(controller, name);
+  const tenant = controller.fabric.tenant(name);
+  if (!tenant) return { macs: [], arp: [], routes: [] };
+  const neighbours = new Map(
+    Array.from(tenant.bridges, ([path, bridge]) => [path, neighboursOn(controller, tenant, bridge)]),
+  );
+  return {
+    macs: [...tenant.bridges.values()].flatMap(
+      ({ name: vbridge, path }) => neighbours.get(path)?.map(({ entry }) => ({ vbridge, ...entry })) ?? [],
+    ),
+    arp: tenant.routers.flatMap(({ name: vrouter, interfaces }) =>
+      interfaces.flatMap(({ bridge, prefix, interface: face }) =>
+        (neighbours.get(bridge) ?? []).flatMap(({ entry, addresses }) =>
+          addresses
+            .filter((address) => address !== prefix.address && isHostIn(prefix, address))
+            .map((address) => ({ ...entry, vrouter, address: formatIpv4(address), interface: face })),
+        ),
+      ),
+    ),
+    routes: tenant.routers.flatMap(({ name: vrouter, routes }) =>
+      routes.map(({ destination, via, out }) => ({
+        vrouter,
+        destination: formatPrefix(destination),
+        via: via === undefined ? undefined : formatIpv4(via),
+        interface: out.interface ?? '',
+        packets: String(counted.get(tally(vrouter, 'route', formatPrefix(destination)))?.packets ?? 0),
+      })),
+    ),
+  };
+}
+
+function neighboursOn({ config, network, fabric }: Controller, tenant: Tenant, bridge: Bridge): Neighbour[] {
+  const links = [...listObjects(config, `vtn:${tenant.name}`, 'vlink').values()];
+  const faceTo = new Map(
+    links.flatMap((link) => [link.node, `${link.node} ${link.node_interface}`].map((end) => [end, link.interface])),
+  );
+  const speakers = bridge.speakers.map(
+    ({ mac, prefix, router, interface: face }): Neighbour => ({
+      entry: { mac: formatMac(mac), type: 'static', interface: faceTo.get(`${router} ${face}`) },
+      addresses: [prefix.address],
+    }),
+  );
+  const stations = Array.from(network.stationsOf(bridge.path), (station): Neighbour => {
+    const external = fabric.portMap.find(station, station.vlan)?.name ?? '';
+    return {
+      entry: {
+        mac: formatMac(station.mac),
+        type: 'dynamic',
+        interface: faceTo.get(external) ?? external,
+        station: String(station.id),
+      },
+      addresses: station.addresses.flatMap((address) => parseIpv4(address) ?? []),
+    };
+  });
+  return [...speakers, ...stations];
+}
+
+export async function tenantCounters(controller: Controller, name: string): Promise<v1.TenantCounters> {
+  const counted = await readTallies(controller, name);
+  const kinds = ['vbridge', 'vrouter', 'vexternal'] as const;
+  const nodes = new Set([
+    ...kinds.flatMap((kind) => [...listObjects(controller.config, `vtn:${name}`, kind).keys()]),
+    ...(controller.fabric.tenant(name)?.attachments.map((attachment) => attachment.name) ?? []),
+  ]);
+  return {
+    total: statisticsOf(counted, ''),
+    nodes: Object.fromEntries(Array.from(nodes, (node) => [node, statisticsOf(counted, node)])),
+  };
+}
+
+function statisticsOf(counted: ReadonlyMap<string, Counters>, node: string): v1.NodeStatistics {
+  const read = (kind: TallyKind, detail: string): Counters => counted.get(tally(node, kind, detail)) ?? NONE;
+  const sum = (parts: Counters[]): Counters => parts.reduce((total, part) => addCounters(total, part), NONE);
+  const sent = (cast: string): Counters => {
+    const [copies, echoes] = [read('tx', cast), read('echo', cast)];
+    return copies.packets > echoes.packets
+      ? { packets: copies.packets - echoes.packets, bytes: copies.bytes - echoes.bytes }
+      : NONE;
+  };
+  const byAddress = (of: (cast: string) => Counters): v1.NodeStatistics['rx'] => ({
+    all: countsView(sum(['unicast', 'multicast', 'broadcast'].map(of))),
+    multicast: countsView(of('multicast')),
+    broadcast: countsView(of('broadcast')),
+  });
+  const dropped = (reason: string): v1.NodeStatistics['drop']['all'] => countsView(read('drop', reason));
+  return {
+    rx: byAddress((cast) => read('rx', cast)),
+    tx: byAddress(sent),
+    drop: {
+      all: countsView(sum(['noRoute', 'loop', 'filter', 'policing'].map((reason) => read('drop', reason)))),
+      noRoute: dropped('noRoute'),
+      loop: dropped('loop'),
+      filter: dropped('filter'),
+      policing: dropped('policing'),
+    },
+  };
+}

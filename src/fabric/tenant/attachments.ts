@@ -1,0 +1,117 @@
+/** Finds the ports that a VTN's port maps and VLAN maps stand for. */
+import { claim, SCOPE, vlanMapScope, wireVlan } from '../../config/claims.ts';
+import type { Attributes } from '../../config/schema.ts';
+import { type ConfigReader, listObjects } from '../../config/tree.ts';
+import type { Dpid } from '../../openflow/model.ts';
+import { type Endpoint, type ObservedNetwork, whyUnfit } from '../network.ts';
+import type { Terrain } from '../terrain.ts';
+import type { Topology } from '../topology.ts';
+import { type Attachment, switchesOf } from './model.ts';
+
+/** What a VTN is resolved against. */
+export interface Surroundings {
+  readonly config: ConfigReader;
+  readonly network: ObservedNetwork;
+  readonly terrain: Terrain;
+  readonly topology: Topology;
+  /** Every tenant's. */
+  readonly claims: ReadonlySet<string>;
+}
+
+type Point = Pick<Attachment, 'members' | 'outlets' | 'trunk'>;
+
+export function attachmentsOf(
+  around: Surroundings,
+  vtn: string,
+  domain: string | undefined,
+  numberOf: (part: string) => number,
+): Attachment[] {
+  const { config } = around;
+  const path = `vtn:${vtn}`;
+  const links = new Map(
+    Array.from(listObjects(config, path, 'vlink'), ([name, link]) => [link.node, { name, ...link }]),
+  );
+  const found: Attachment[] = [];
+  for (const [name, external] of listObjects(config, path, 'vexternal')) {
+    const point = external.trunk ? trunkPoint(around, external.trunk) : portPoint(endOf(around, external));
+    const link = links.get(name);
+    const bridge = link && `${path},vbridge:${link.vbridge}`;
+    if (point)
+      found.push({ ...point, vtn, name, bridge, link: numberOf(`vlink:${link?.name}`), vlan: wireVlan(external) });
+  }
+  for (const name of listObjects(config, path, 'vbridge').keys()) {
+    const bridge = `${path},vbridge:${name}`;
+    for (const [vlanmap, map] of listObjects(config, bridge, 'vlanmap')) {
+      const shared = {
+        vtn,
+        bridge,
+        vlanmap,
+        link: numberOf(`vbridge:${name},vlanmap:${vlanmap}`),
+        vlan: map.vlan ?? 0,
+      };
+      for (const point of mappedPoints(around, map, domain))
+        found.push({ ...point, ...shared, name: generatedName(point, shared.vlan) });
+    }
+  }
+  return found;
+}
+
+/** At most 31 characters for the port numbers that switches use, and never a name that config could have. */
+function generatedName({ trunk, members: [first] }: Point, vlan: number): string {
+  return `?${trunk?.name ?? `${first?.dpid.replace(/^0+(?=.)/, '')}_${first?.port}`}${vlan ? `_${vlan}` : ''}`;
+}
+
+function endOf({ network }: Surroundings, named: { switch?: Dpid; port?: string }): Endpoint | undefined {
+  const host = network.switches.get(named.switch ?? '');
+  if (!host || whyUnfit(host)) return undefined;
+  for (const [port, { name }] of host.ports) if (name === named.port) return { dpid: host.dpid, port };
+  return undefined;
+}
+
+function portPoint(end: Endpoint | undefined): Point | undefined {
+  return end && { members: [end], outlets: [end] };
+}
+
+function trunkPoint(around: Surroundings, name: string): Point | undefined {
+  const { network, terrain, topology } = around;
+  const trunk = terrain.trunks.get(name);
+  const members = trunk?.members.flatMap((member) => endOf(around, member) ?? []) ?? [];
+  if (members.length === 0) return undefined;
+  const alone = switchesOf(members).length === 1;
+  const up = members.filter((end) => network.isPortUp(end));
+  const reached = up.filter(({ dpid }) => alone || topology.vertices.get(dpid)?.exits.length);
+  const wanted = reached.filter((end) => !terrain.avoids(end) && !terrain.shuns(end.dpid));
+  const outlets = [wanted, reached, up].find((some) => some.length > 0) ?? members;
+  return { members, outlets, trunk: { name, hash: trunk?.load_balance !== 'round-robin' } };
+}
+
+/** The host ports and trunks on which this VLAN map has the narrowest claim. */
+function* mappedPoints(around: Surroundings, map: Attributes<'vlanmap'>, domain: string | undefined): Iterable<Point> {
+  const { network, terrain, claims } = around;
+  const own = vlanMapScope(map, domain);
+  const isClaimed = (scope: string | undefined): boolean =>
+    scope !== undefined && claims.has(claim(map.vlan ?? 0, scope));
+  const wins = (dpid: Dpid): boolean => {
+    const [subdomain, home] = [terrain.subdomainOf.get(dpid), terrain.domainOf.get(dpid)];
+    const scopes = [
+      SCOPE.switch(dpid),
+      subdomain && SCOPE.subdomain(subdomain.name),
+      home && SCOPE.domain(home),
+      SCOPE.everywhere,
+    ];
+    return scopes.find(isClaimed) === own;
+  };
+  for (const host of network.switches.values()) {
+    if (whyUnfit(host) || !wins(host.dpid)) continue;
+    for (const [port, { name }] of host.ports) {
+      const end = { dpid: host.dpid, port };
+      if (network.isHostPort(end) && !terrain.trunkAt(end) && !isClaimed(SCOPE.port(host.dpid, name)))
+        yield { members: [end], outlets: [end] };
+    }
+  }
+  for (const [name, { members }] of terrain.trunks) {
+    const inside = members.every((member) => !domain || terrain.domainOf.get(member.switch) === domain);
+    const point = inside && wins(members[0]?.switch ?? '') && !isClaimed(SCOPE.trunk(name)) && trunkPoint(around, name);
+    if (point) yield point;
+  }
+}

@@ -1,0 +1,115 @@
+import { prefixOf } from '../../config/prefix.ts';
+import { type ConfigReader, listObjects, readObject } from '../../config/tree.ts';
+import { CONFINED } from '../layout.ts';
+import { MAX_ROUTERS } from '../tables.ts';
+import { attachmentsOf, type Surroundings } from './attachments.ts';
+import {
+  type Attachment,
+  type Bridge,
+  type Gateway,
+  type Router,
+  type Speaker,
+  switchesOf,
+  type Tenant,
+} from './model.ts';
+import { numberParts } from './part-numbers.ts';
+import { macOf, type Numbers, routersOf } from './routers.ts';
+
+/** Numbers that mean the same on every switch, and so are given out and remembered. */
+export interface Allotment {
+  tenant(): number;
+  tag(name: string): number;
+}
+
+/** A VTN without a port gets no numbers, and no rules. */
+export function resolveTenant(around: Surroundings, name: string, allotment: Allotment): Tenant {
+  const { config } = around;
+  const path = `vtn:${name}`;
+  const { domain } = readObject(config, '', 'vtn', name) ?? {};
+  const part = numberParts(path, partsOf(config, path));
+  const attachments = attachmentsOf(around, name, domain, part);
+  const edges = switchesOf(attachments.flatMap(({ bridge, members }) => (bridge ? members : [])));
+  const numbers: Numbers = { part, tag: (key) => (edges.length > 0 ? allotment.tag(key) : 0) };
+  const routers = routersOf(config, path, numbers);
+  const depth = depthOf(routers);
+  const bridges = Array.from(listObjects(config, path, 'vbridge'), ([bridge, { address }]) =>
+    bridgeOf(`${path},vbridge:${bridge}`, bridge, address, {
+      attachments,
+      routers,
+      numbers,
+      edges: depth > 0 ? edges : undefined,
+    }),
+  );
+  return {
+    name,
+    number: edges.length > 0 ? allotment.tenant() : 0,
+    domain,
+    attachments,
+    bridges: new Map(bridges.map((bridge) => [bridge.path, bridge])),
+    routers,
+    gateways: gatewaysOf(routers, part),
+    edges,
+    depth,
+    plane: domain ? CONFINED : 0,
+    stages: new Set(),
+  };
+}
+
+function* partsOf(config: ConfigReader, vtn: string): Iterable<string> {
+  for (const [name] of config.list(vtn)) {
+    if (/^(vlink|vrouter|vbridge):/.test(name)) yield name;
+    for (const map of listObjects(config, `${vtn},${name}`, 'vlanmap').keys()) yield `${name},vlanmap:${map}`;
+    for (const { via } of listObjects(config, `${vtn},${name}`, 'route').values()) yield `via:${prefixOf(via).address}`;
+  }
+}
+
+interface BridgeParts {
+  readonly attachments: readonly Attachment[];
+  readonly routers: readonly Router[];
+  readonly numbers: Numbers;
+  /** Given when packets can come to it from other vBridges' switches. */
+  readonly edges?: Bridge['edges'];
+}
+
+function bridgeOf(path: string, name: string, address: string | undefined, parts: BridgeParts): Bridge {
+  const { numbers } = parts;
+  const attachments = parts.attachments.filter(({ bridge }) => bridge === path);
+  const tag = numbers.tag(path);
+  const speakers: Speaker[] = parts.routers.flatMap(({ interfaces }) =>
+    interfaces.filter(({ bridge }) => bridge === path),
+  );
+  if (address)
+    speakers.push({
+      bridge: path,
+      tag,
+      link: numbers.part(`vbridge:${name}`),
+      mac: macOf(path),
+      prefix: prefixOf(address),
+    });
+  const wideTrunks = attachments.filter(({ members }) => switchesOf(members).length > 1);
+  return {
+    name,
+    path,
+    tag,
+    attachments,
+    trunkTags: new Map(wideTrunks.map((trunk) => [trunk, numbers.tag(`${path} from ${trunk.name}`)])),
+    speakers,
+    edges: parts.edges ?? switchesOf(attachments.flatMap(({ members }) => members)),
+  };
+}
+
+/** Only routers that share a vBridge can form a chain. */
+function depthOf(routers: readonly Router[]): number {
+  const bridges = routers.flatMap(({ interfaces }) => interfaces.map(({ bridge }) => bridge));
+  const chained = new Set(bridges).size < bridges.length;
+  return Math.min(bridges.length, chained ? Math.min(routers.length, MAX_ROUTERS) : 1);
+}
+
+function gatewaysOf(routers: readonly Router[], part: Numbers['part']): Gateway[] {
+  const gateways = new Map<string, Gateway>();
+  for (const { via, out } of routers.flatMap(({ routes }) => routes)) {
+    if (via !== undefined)
+      gateways.set(`${out.bridge} ${via}`, { number: part(`via:${via}`), bridge: out.bridge, address: via });
+  }
+  return [...gateways.values()];
+}

@@ -1,0 +1,103 @@
+/** The rules between edge switches: links, the broadcast tree, and routes. */
+import type { Dpid } from '../openflow/model.ts';
+import { LOCATOR_TAGS, locatorsAt } from './layout.ts';
+import type { ObservedNetwork } from './network.ts';
+import type { Numbering } from './numbering.ts';
+import type { PortMap } from './port-map.ts';
+import type { RuleBook } from './rulebook.ts';
+import { type Bearing, RouteRules } from './rules/route-rules.ts';
+import { type Transit, transitRules } from './rules/switch-rules.ts';
+import { onVlan, placedOn, tagged } from './rules/vocabulary.ts';
+import type { Tenant } from './tenant/model.ts';
+import type { Terrain } from './terrain.ts';
+import type { Topology, Vertex } from './topology.ts';
+
+interface TransitParts {
+  readonly network: ObservedNetwork;
+  readonly rules: RuleBook;
+  readonly portMap: PortMap;
+  readonly switchNumbers: Numbering;
+}
+
+export class TransitCompiler {
+  private readonly routes = new Map<string, { maker: RouteRules; topology?: Topology }>();
+  private used = new Set<Dpid>();
+
+  constructor(private readonly parts: TransitParts) {}
+
+  compile(topology: Topology, terrain: Terrain, tenants: readonly Tenant[]): void {
+    const edgesOn = new Map<Vertex['island'] | undefined, number>();
+    for (const dpid of this.parts.portMap.edges()) {
+      const island = topology.vertices.get(dpid)?.island;
+      edgesOn.set(island, (edgesOn.get(island) ?? 0) + 1);
+    }
+    const isJoined = (dpid: Dpid): boolean => (edgesOn.get(topology.vertices.get(dpid)?.island) ?? 0) > 1;
+    this.compileSwitches(topology, terrain, tenants, isJoined);
+    this.compileRoutes(topology, tenants, isJoined);
+  }
+
+  /** A switch without a mapped port gets the pipeline only if it could lie between two that have one. */
+  private compileSwitches(
+    topology: Topology,
+    terrain: Terrain,
+    tenants: readonly Tenant[],
+    isJoined: (dpid: Dpid) => boolean,
+  ): void {
+    const { rules, portMap, switchNumbers } = this.parts;
+    const confined = new Map<string | undefined, number[]>();
+    for (const { domain, bridges, edges } of tenants) {
+      if (!domain || edges.length === 0) continue;
+      const tags = [...bridges.values()].flatMap(({ tag, trunkTags }) => [tag, ...trunkTags.values()]);
+      confined.set(domain, (confined.get(domain) ?? []).concat(tags));
+    }
+    const used = new Set<Dpid>();
+    for (const { dpid, exits } of topology.vertices.values()) {
+      if (!isJoined(dpid) && !portMap.isEdge(dpid)) continue;
+      const links = isJoined(dpid)
+        ? exits.map(({ port, link, border }) => ({ port, border, onTree: topology.tree.has(link) }))
+        : [];
+      const atBorder = links.some(({ border, onTree }) => border && onTree);
+      const transit: Transit = {
+        switchNumber: switchNumbers.of(dpid),
+        links,
+        confined: (atBorder && confined.get(terrain.domainOf.get(dpid))) || [],
+      };
+      rules.setFrom(`transit ${dpid}`, transit, () => placedOn([dpid], transitRules(transit)));
+      used.add(dpid);
+    }
+    for (const dpid of this.used) if (!used.has(dpid)) rules.set(`transit ${dpid}`, []);
+    this.used = used;
+  }
+
+  private compileRoutes(topology: Topology, tenants: readonly Tenant[], isJoined: (dpid: Dpid) => boolean): void {
+    const { rules, network } = this.parts;
+    const wanted = new Set<string>();
+    const want = (unit: string, bearing: () => Bearing): void => {
+      const route = this.routes.get(unit) ?? { maker: new RouteRules(bearing()) };
+      wanted.add(unit);
+      if (route.topology === topology) return;
+      this.routes.set(unit, { maker: route.maker, topology });
+      rules.set(unit, route.maker.placements(topology, network.switches, rules.placementsOf(unit)));
+    };
+    for (const { edges, plane } of tenants) {
+      for (const dpid of edges.filter(isJoined)) {
+        for (const one of new Set([0, plane])) want(`routes ${dpid} ${one}`, () => this.locatorBearing(dpid, one));
+      }
+    }
+    for (const unit of this.routes.keys()) {
+      if (wanted.has(unit)) continue;
+      this.routes.delete(unit);
+      rules.set(unit, []);
+    }
+  }
+
+  private locatorBearing(dpid: Dpid, plane: number): Bearing {
+    const tags = plane === 0 ? tagged(LOCATOR_TAGS) : onVlan(LOCATOR_TAGS.value + plane);
+    return {
+      dpid,
+      plane,
+      fields: { ...tags, eth_dst: locatorsAt(this.parts.switchNumbers.of(dpid)) },
+      refinesPlaneZero: plane !== 0,
+    };
+  }
+}
