@@ -15,6 +15,8 @@ import { ACCESS_RULES, accessRoutes } from './access/routes.ts';
 import { type AccessRule, OPEN } from './access/terms.ts';
 import { NETSPOC_RULES, netspocRoutes } from './netspoc/routes.ts';
 import { OFCTL_RULES, ofctlRoutes } from './ofctl/routes.ts';
+import { pf6800ErrorText } from './pf6800/errors.ts';
+import { isPf6800Path, pf6800Api } from './pf6800/routes.ts';
 import { v1Routes } from './v1/routes.ts';
 
 export interface AppOptions {
@@ -53,6 +55,7 @@ export function createApp(options: AppOptions): Hono<ApiEnv> {
   app.route('/api/v1', nativeApi(options));
   app.route('/', netspocRoutes(controller, access, clock));
   app.route('/', ofctlRoutes(controller));
+  app.use(pf6800Api(controller));
   app.get('/healthz', (c) => c.json({ status: 'ok' }));
   app.get('/metrics', async (c) => c.text(await metrics(), 200, { 'Content-Type': 'text/plain; version=0.0.4' }));
   if (pages) {
@@ -91,6 +94,7 @@ function nativeApi({ controller, access, clock, demo = false, openDemo = false }
 }
 
 function problem(c: Context, status: ContentfulStatusCode, error: string): Response {
+  if (isPf6800Path(c.req.path)) return c.text(pf6800ErrorText(error), status);
   const plain = NETSPOC_RULES.some(({ path }) => path === c.req.path);
   return plain ? c.text(`${error}\n`, status) : c.json({ error }, status);
 }

@@ -1,0 +1,55 @@
+/** A WebAPI client of the whole app, on a simulated ring of four switches under fake time. */
+import { expect } from 'vitest';
+import { Rig, settled } from '../../controller/rig.testkit.ts';
+import { dpidOf, type HostPlan, ring } from '../../simulator/index.ts';
+import { basic, type Fields, testApp } from '../access/app.testkit.ts';
+
+export const ofs = (number: number): string => `0000-0000-0000-000${number}`;
+
+const host = (number: number, address: string, more: Partial<HostPlan>): HostPlan => ({
+  name: `h${number}`,
+  dpid: dpidOf(number),
+  port: 1,
+  mac: `02:00:00:00:00:0${number}`,
+  address,
+  ...more,
+});
+
+const PLAN = {
+  ...ring(4),
+  switches: ring(4).switches.map((one) => ({ ...one, ports: 4 })),
+  hosts: [
+    host(1, '10.0.1.11/24', { gateway: '10.0.1.1' }),
+    host(2, '10.0.2.12/24', { gateway: '10.0.2.1', vlan: 20 }),
+    host(3, '10.0.1.13/24', { gateway: '10.0.1.1', vlan: 30 }),
+  ],
+};
+
+export interface Answer {
+  readonly status: number;
+  readonly text: string;
+  readonly headers: Headers;
+}
+
+export interface Client {
+  readonly rig: Rig;
+  /** As `operator`, unless the headers say otherwise. A body that is not a string is sent as JSON. */
+  send(route: string, body?: unknown, headers?: Fields): Promise<Answer>;
+  /** In JSON; the status must be 200. */
+  ok(route: string, body?: unknown): Promise<unknown>;
+}
+
+export async function startClient(): Promise<Client> {
+  const rig = await Rig.start(PLAN);
+  const app = await testApp({ controller: rig.controller });
+  async function send(route: string, body?: unknown, headers: Fields = {}): Promise<Answer> {
+    const response = await settled(app.send(route, { ...basic('operator'), ...headers }, body));
+    return { status: response.status, text: await response.text(), headers: response.headers };
+  }
+  async function ok(route: string, body?: unknown): Promise<unknown> {
+    const { status, text } = await send(route, body, { accept: 'application/json' });
+    expect(status, `${route}: ${text}`).toBe(200);
+    return text ? JSON.parse(text) : undefined;
+  }
+  return { rig, send, ok };
+}

@@ -1,0 +1,41 @@
+/** The config objects that URIs lead to, and the keys that name them. */
+import { z } from 'zod';
+import type { Kind } from '../../config/schema.ts';
+import { dpid, ipv4, name } from './values.ts';
+
+/** What each `{key}` in a URI may be. Any other is a name. */
+export function keySchema(key: string): z.ZodType<string> {
+  return KEYS[key] ?? name;
+}
+
+const KEYS: Readonly<Record<string, z.ZodType<string>>> = {
+  dp_id: dpid,
+  ipaddr: ipv4,
+  vlanmap_id: z.string().regex(/^(?:[\da-f]{4}(?:-[\da-f]{4}){3}|\w{1,31})-[\da-f]{4}$/i, 'expected <scope>-hhhh'),
+  static_iproute_id: z.string().max(47),
+};
+
+export interface Place<K extends Kind = Kind> {
+  readonly within?: Place;
+  readonly kind: K;
+  /** The field that holds its name, in URIs and in bodies. */
+  readonly key: string;
+  /** Such as `/vtns/{vtn_name}/vbridges`. */
+  readonly listUri: string;
+  /** Such as `/vtns/{vtn_name}/vbridges/{vbr_name}`. */
+  readonly uri: string;
+}
+
+function place<K extends Kind>(within: Place | undefined, kind: K, key: string): Place<K> {
+  const listUri = `${within?.uri ?? ''}/${kind}s`;
+  return { within, kind, key, listUri, uri: `${listUri}/{${key}}` };
+}
+
+export const VTN = place(undefined, 'vtn', 'vtn_name');
+export const VBRIDGE = place(VTN, 'vbridge', 'vbr_name');
+export const VROUTER = place(VTN, 'vrouter', 'vrt_name');
+export const VEXTERNAL = place(VTN, 'vexternal', 'vex_name');
+export const VLINK = place(VTN, 'vlink', 'vlk_name');
+export const VBRIDGE_INTERFACE = place(VBRIDGE, 'interface', 'if_name');
+export const VROUTER_INTERFACE = place(VROUTER, 'interface', 'if_name');
+export const VEXTERNAL_INTERFACE = place(VEXTERNAL, 'interface', 'if_name');

@@ -1,0 +1,95 @@
+/** The guide's values as requests give them. Each is read into config's spelling. */
+import { z } from 'zod';
+import { netmaskOf } from '../../config/prefix.ts';
+import { objectName, spelled, unicastMac } from '../../config/values.ts';
+import { formatIpv4, formatMac, parseDpid, parseIpv4, parseMac } from '../../openflow/addresses.ts';
+import { check } from './errors.ts';
+
+export const ALL_SWITCHES = 'ffffffffffffffff';
+
+/** The guide has only strings, but a JSON client may as well send a number or a truth value. */
+const scalar = z.union([z.string(), z.int().transform(String), z.boolean().transform(String)], {
+  error: ({ input }) => (input === undefined ? 'it is required' : 'expected one string'),
+});
+
+export const name = scalar.pipe(objectName);
+
+export function decimal(least: number, most: number): z.ZodType<number> {
+  const inRange = (text: string): boolean => /^\d{1,10}$/.test(text) && Number(text) >= least && Number(text) <= most;
+  return scalar.pipe(spelled(`a number from ${least} to ${most}`, (text) => inRange(text) && text)).transform(Number);
+}
+
+export function oneOf<const Word extends string>(...words: Word[]): z.ZodType<Word> {
+  return scalar.transform((text, context) => {
+    const word = words.find((known) => known === text);
+    if (word === undefined) context.addIssue({ code: 'custom', message: `'${text}' is not ${words.join(' or ')}` });
+    return word ?? z.NEVER;
+  });
+}
+
+export const truth = oneOf('true', 'false').transform((word) => word === 'true');
+export const vlanId = decimal(1, 4095);
+
+export const dpidOrAll = scalar.pipe(
+  spelled(
+    'a datapath ID as hhhh-hhhh-hhhh-hhhh',
+    (text) => /^[\da-f]{4}(-[\da-f]{4}){3}$/i.test(text) && parseDpid(text),
+  ),
+);
+export const dpid = dpidOrAll.refine((id) => id !== ALL_SWITCHES, 'a datapath ID cannot be all F');
+
+export const mac = scalar.pipe(
+  spelled('a MAC address as hhhh.hhhh.hhhh', (text) => {
+    const address = /^[\da-f]{4}(\.[\da-f]{4}){2}$/i.test(text) ? parseMac(text) : undefined;
+    return address !== undefined && formatMac(address);
+  }),
+);
+export const hostMac = mac.pipe(unicastMac);
+
+export const ipv4 = scalar.pipe(
+  spelled('an IPv4 address', (text) => {
+    const address = parseIpv4(text);
+    return address !== undefined && formatIpv4(address);
+  }),
+);
+
+function printable(most: number): z.ZodString {
+  return z.string().regex(new RegExp(`^[ ->@-~]{1,${most}}$`), `expected 1 to ${most} ASCII characters, without '?'`);
+}
+
+export const portName = scalar.pipe(printable(15));
+export const additionalInfo = scalar.pipe(printable(127));
+
+/** 4.10.1 has a port's name percent-encoded in the body too. */
+export const encodedPortName = scalar
+  .transform((text) => text.replace(/%([\da-f]{2})/gi, (_, code) => String.fromCharCode(Number.parseInt(code, 16))))
+  .pipe(printable(15));
+
+export type MaskFields = Record<'prefix' | 'netmask', z.ZodOptional<z.ZodType<number>>>;
+
+/** `prefix` and `netmask`, both read as a prefix length. */
+export function maskFields(least: number, most: number): MaskFields {
+  const maskOf = (length: number): string => formatIpv4(netmaskOf({ version: 4, length }));
+  const masks = Array.from({ length: most - least + 1 }, (_, index) => maskOf(least + index));
+  const netmask = ipv4
+    .refine((mask) => masks.includes(mask), `expected a subnet mask from ${masks[0]} to ${masks.at(-1)}`)
+    .transform((mask) => least + masks.indexOf(mask));
+  return { prefix: decimal(least, most).optional(), netmask: z.optional<z.ZodType<number>>(netmask) };
+}
+
+export function checkAtMostOne(fields: Readonly<Record<string, unknown>>): void {
+  const given = Object.keys(fields).filter((field) => fields[field] !== undefined);
+  check(given.length <= 1, `${given.join(' and ')} cannot be given together`);
+}
+
+/** Such as `10.0.0.1/24`. */
+export function withLength({ ipaddr, prefix, netmask }: { ipaddr: string; prefix?: number; netmask?: number }): string {
+  checkAtMostOne({ prefix, netmask });
+  check((prefix ?? netmask) !== undefined, 'prefix or netmask is required');
+  return `${ipaddr}/${prefix ?? netmask}`;
+}
+
+/** A parameter that is left out agrees with everything. */
+export function agrees<T>(wanted: T | undefined, actual: T | undefined): boolean {
+  return wanted === undefined || wanted === actual;
+}
