@@ -9,7 +9,7 @@ export function countOf({ packets, bytes }: NodeStatistics['rx']['all']): Count 
   return { packets: BigInt(packets), octets: BigInt(bytes) };
 }
 
-export function sum(...counts: Count[]): Count {
+function sum(...counts: Count[]): Count {
   return counts.reduce((a, b) => ({ packets: a.packets + b.packets, octets: a.octets + b.octets }), NONE);
 }
 
@@ -24,8 +24,8 @@ export function multibroad({ multicast, broadcast }: NodeStatistics['rx']): Coun
   return sum(countOf(multicast), countOf(broadcast));
 }
 
-/** A vBridge's or a vRouter's. Weft holds no packet while it waits for something, so none times out. */
+/** A vBridge's or a vRouter's. */
 export function nodeDrops({ drop }: NodeStatistics): Record<string, Count> {
   const [all, noroute] = [countOf(drop.all), countOf(drop.noRoute)];
-  return { all, noroute, timeout: NONE, otherreason: rest(all, noroute) };
+  return { all, noroute, otherreason: rest(all, noroute) };
 }

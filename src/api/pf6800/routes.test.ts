@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { add, tenant } from '../../config/request.testkit.ts';
+import { add } from '../../config/request.testkit.ts';
 import { pass, runOnFakeTime } from '../../controller/rig.testkit.ts';
 import { basic, type Fields } from '../access/app.testkit.ts';
 import { type Client, ofs, startClient } from './client.testkit.ts';
@@ -13,7 +13,11 @@ const [LAN, GW, X1] = ['/vtns/red/vbridges/lan', '/vtns/red/vrouters/gw', '/vtns
 async function withTenant(): Promise<Client> {
   const client = await startClient();
   await client.rig.land(
-    tenant('red', [1, 1]),
+    add('vtn:red', {
+      'vbridge:lan': {},
+      'vexternal:x1': { switch: 1, port: 1 },
+      'vlink:x1': { vbridge: 'lan', node: 'x1' },
+    }),
     add('vtn:red,vrouter:gw', {
       dhcp_servers: ['10.0.1.9'],
       'interface:a': { address: '10.0.1.1/24' },
@@ -172,4 +176,24 @@ test('a switch that goes away shows in alarms and in the state of what is on it'
   expect(await ok(`GET ${X1}/detail`)).toMatchObject({ vexternal: { status: 'down' } });
   expect(await ok('GET /vtns/red/vlinks/x1/detail')).toMatchObject({ vlink: { status: 'down' } });
   expect(await ok('GET /vtns/red/detail')).toMatchObject({ vtn: { faultinfo: 'fault' } });
+});
+
+test('gateways are sorted by the state of their switch, and members that reach none are split', async () => {
+  const { ok, rig } = await startClient();
+  const gateways = { 'gateway:a': { switch: 2 }, 'gateway:b': { switch: 9, port: 'eth1' } };
+  await rig.land(
+    add('domain:campus', { switches: [1, 2, 3, 4, 9], 'subdomain:wing': { switches: [2, 3, 9], ...gateways } }),
+  );
+  rig.net.switch(2).stop();
+  await pass(15_000);
+  const gateway = {
+    active_gateway_port_count: '0',
+    connectedofses: [],
+    disconnectedofses: [{ dp_id: ofs(2), port_cnt: 'all', priority: '128' }],
+    configofses: [{ dp_id: ofs(9), port_cnt: '1', ports: [{ port_name: 'eth1', status: 'config' }] }],
+    split: { memberofses: expect.arrayContaining([expect.objectContaining({ dp_id: ofs(3), status: 'connected' })]) },
+  };
+  expect(await ok('GET /realnetwork/ofsdomains/detail')).toMatchObject({
+    ofsdomaininfo: { ofsdomains: [{ ofssubdomains: [{ gateway }] }] },
+  });
 });

@@ -160,7 +160,9 @@ const VIRTUAL: Step[] = [
   get(`${RED}/dataflows`, {
     dataflows: [{ ingressvnode: 'x1', egressvnode: 'x3', egressportname: 'eth1' }, {}, {}, {}],
   }),
-  get(`${RED}/dataflows/detail`, { dataflows: [TO_H3, { action: { stripvlanheader: 'true' } }, {}, {}] }),
+  get(`${RED}/dataflows/detail`, {
+    dataflows: [TO_H3, { match: { vlan_id: '30' }, action: { stripvlanheader: 'true' } }, {}, {}],
+  }),
   get(`${RED}/dataflows/count`, { dataflow: { count: '4' } }),
   get(`${RED}/ofsmaps`, { ofsmaps: [{ vnodename: 'x1' }, { vlan_tag: 'tagged' }, { type: 'dynamic', dp_id: ofs(2) }] }),
   get(`${RED}/ofsdomain`, { ofs_domain: { ofs_domain_name: 'campus' } }),
@@ -196,7 +198,13 @@ const VIRTUAL: Step[] = [
   get(`${X1}/interfaces/IF_WA_1/detail`, { interface: { status: 'up', statistics: {} } }),
   get(`${RED}/vrouters`, { vrouters: named('vrt_name', 'gw') }),
   get(GW, { vrouter: { interfaces: named('if_name', 'web', 'db') } }),
-  get(`${GW}/detail`, { vrouter: { status: 'up', drop: { noroute: { packets: '0' } } } }),
+  get(`${GW}/detail`, {
+    vrouter: {
+      status: 'up',
+      interfaces: [{ rx: { all: { packets: '3' } }, tx: { forwarding: { packets: '3' } } }, {}],
+      drop: { noroute: { packets: '0' } },
+    },
+  }),
   get(`${GW}/dhcprelay`, { dhcprelay: { dhcp_relay_status: 'active' } }),
   get(`${GW}/dhcprelay/interfaces`, { interfaces: named('if_name', 'web') }),
   get(`${GW}/dhcprelay/servers`, { servers: named('ipaddr', '10.0.2.12') }),

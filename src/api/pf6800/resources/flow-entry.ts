@@ -16,7 +16,7 @@ const FIELDS = new Map<string, readonly [string, (value: bigint) => string | und
   ['in_port', ['inport', String]],
   ['eth_src', ['srcmac', mac]],
   ['eth_dst', ['dstmac', mac]],
-  ['vlan_vid', ['vlan_id', vlan]],
+  ['vlan_tci', ['vlan_id', vlan]],
   ['eth_type', ['ethernettype', (value) => `0x${showHex(value, 4)}`]],
   ['ip_dst', ['dstip', formatIpv4]],
 ]);

@@ -1,12 +1,12 @@
 /** 4.5 to 4.8 and 4.12: vBridges, with their interfaces, MAC tables and L2 domains. */
-import type { NodeStatistics } from '../../v1/contract/network.ts';
 import { tenantTables } from '../../v1/views/tenant-tables.ts';
 import { tenantViews } from '../../v1/views/tenants.ts';
 import type { Call, Resource } from '../call.ts';
-import { countOf, multibroad, NONE, nodeDrops, rest } from '../counts.ts';
+import { multibroad, NONE, nodeDrops, rest } from '../counts.ts';
 import type { Element } from '../document.ts';
 import { check } from '../errors.ts';
-import { type Interface, nodeAt, nodesAt, statisticsOf } from '../graph.ts';
+import { nodeAt, nodesAt, statisticsOf, tenantOf } from '../graph.ts';
+import { type LinkTraffic, linkTraffic } from '../link-traffic.ts';
 import { objects } from '../patterns.ts';
 import { VBRIDGE, VBRIDGE_INTERFACE, VEXTERNAL, VTN } from '../places.ts';
 import { showAddress, showDpid, showMac, upOrDown } from '../spelling.ts';
@@ -43,29 +43,28 @@ export const VBRIDGES: Resource[] = [
 ];
 
 async function detail(call: Call): Promise<Element> {
-  const bridge = nodeAt(call, VBRIDGE);
-  const externals = new Set(nodesAt(call, VEXTERNAL).map((node) => node.name));
+  const [tenant, bridge] = [tenantOf(call), nodeAt(call, VBRIDGE)];
   const statistics = await statisticsOf(call);
   const own = statistics.get(bridge.name);
-  // What crosses an interface is counted at the vExternal that it leads to. A vRouter has no counts by interface.
-  const traffic = ({ peer }: Interface): Element | undefined => {
-    if (!peer) return IDLE;
-    const counted = externals.has(peer.node) ? statistics.get(peer.node) : undefined;
-    return counted && interfaceTraffic(counted);
-  };
   return {
     status: upOrDown(bridge.up),
-    interfaces: bridge.interfaces.map((face) => ({ if_name: face.name, status: upOrDown(face.up), ...traffic(face) })),
+    interfaces: bridge.interfaces.map(({ name: if_name, up, peer }) => ({
+      if_name,
+      status: upOrDown(up),
+      ...(peer ? interfaceTraffic(linkTraffic(tenant, statistics, { vbridge: bridge.name, node: peer.node })) : IDLE),
+    })),
     flooding: own && { multibroad: { count: multibroad(own.rx).packets } },
-    drop: own && nodeDrops(own),
+    // Unlike a vRouter, it holds no packet while it waits for an answer.
+    drop: own && { ...nodeDrops(own), timeout: NONE },
   };
 }
 
 const IDLE = { rx: { all: NONE }, tx: { all: NONE, multibroad: NONE, unicast: NONE, flooding: NONE, host: NONE } };
 
-function interfaceTraffic({ rx, tx }: NodeStatistics): Element {
-  const [all, toMany] = [countOf(tx.all), multibroad(tx)];
-  return { rx: { all: countOf(rx.all) }, tx: { all, multibroad: toMany, unicast: rest(all, toMany) } };
+function interfaceTraffic(traffic: LinkTraffic | undefined): Element {
+  if (!traffic) return {};
+  const { toBridge, fromBridge, toMany } = traffic;
+  return { rx: { all: toBridge }, tx: { all: fromBridge, multibroad: toMany, unicast: rest(fromBridge, toMany) } };
 }
 
 async function macEntries(call: Call): Promise<Element[]> {

@@ -1,11 +1,11 @@
 /** 4.11: vLinks. The first node of each is its vBridge. */
 import type { Call, Resource } from '../call.ts';
-import { countOf } from '../counts.ts';
 import type { Element } from '../document.ts';
 import { named } from '../errors.ts';
 import { statisticsOf, tenantOf, type VLink, vlinksOf } from '../graph.ts';
+import { linkTraffic } from '../link-traffic.ts';
 import { objects } from '../patterns.ts';
-import { VEXTERNAL, VLINK, VTN } from '../places.ts';
+import { VLINK } from '../places.ts';
 import { upOrDown } from '../spelling.ts';
 import { name } from '../values.ts';
 
@@ -18,12 +18,11 @@ export const VLINKS: Resource[] = objects({
   show: (call) => ends(linkAt(call)),
   async detail(call) {
     const link = linkAt(call);
-    const toExternal = call.children(VTN, VEXTERNAL.kind).has(link.node);
-    const counted = toExternal ? (await statisticsOf(call)).get(link.node) : undefined;
+    const counted = linkTraffic(tenantOf(call), await statisticsOf(call), link);
     return {
       status: upOrDown(!link.fault),
       ...ends(link),
-      statistics: counted && { vnode1tovnode2: countOf(counted.tx.all), vnode2tovnode1: countOf(counted.rx.all) },
+      statistics: counted && { vnode1tovnode2: counted.fromBridge, vnode2tovnode1: counted.toBridge },
     };
   },
   async attributes(call) {

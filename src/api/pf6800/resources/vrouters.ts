@@ -5,6 +5,7 @@ import { NONE, nodeDrops } from '../counts.ts';
 import type { Element } from '../document.ts';
 import { named } from '../errors.ts';
 import { nodeAt, statisticsOf, tenantOf } from '../graph.ts';
+import { linkTraffic } from '../link-traffic.ts';
 import { Attribute, members, objects } from '../patterns.ts';
 import { VROUTER, VROUTER_INTERFACE } from '../places.ts';
 import { showAddress, showMac, upOrDown } from '../spelling.ts';
@@ -68,14 +69,19 @@ export const VROUTERS: Resource[] = [
 const IDLE = { rx: { all: NONE }, tx: { all: NONE, forwarding: NONE, host: NONE } };
 
 async function detail(call: Call): Promise<Element> {
-  const router = nodeAt(call, VROUTER);
-  const own = (await statisticsOf(call)).get(router.name);
+  const [tenant, router] = [tenantOf(call), nodeAt(call, VROUTER)];
+  const statistics = await statisticsOf(call);
+  const own = statistics.get(router.name);
+  const traffic = (vbridge: string): Element | undefined => {
+    const counted = linkTraffic(tenant, statistics, { vbridge, node: router.name });
+    return counted && { rx: { all: counted.fromBridge }, tx: { all: counted.toBridge, forwarding: counted.toBridge } };
+  };
   return {
     status: upOrDown(router.up),
-    interfaces: router.interfaces.map((face) => ({
-      if_name: face.name,
-      status: upOrDown(face.up),
-      ...(!face.peer && IDLE),
+    interfaces: router.interfaces.map(({ name: if_name, up, peer }) => ({
+      if_name,
+      status: upOrDown(up),
+      ...(peer ? traffic(peer.node) : IDLE),
     })),
     drop: own && nodeDrops(own),
   };
