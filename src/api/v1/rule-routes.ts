@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { Controller } from '../../controller/controller.ts';
 import { namesOn } from '../../controller/names.ts';
 import type { Switch } from '../../controller/switches/switch.ts';
-import { exportFlows, flowRow, type HeldFlow, pipelineOf, queryFlows } from '../../openflow/query/index.ts';
+import { compileFilter, exportFlows, flowRow, type HeldFlow, pipelineOf } from '../../openflow/query/index.ts';
 import { streamOf } from '../stream.ts';
 import {
   type FlowQuery,
@@ -36,7 +36,9 @@ const FILE_TYPES = {
 
 export function addRuleRoutes(router: Router, controller: Controller): void {
   const select = async (target: Switch, query: FlowQuery & { maxAge: number }): Promise<HeldFlow[]> =>
-    queryFlows(await heldFlows(controller, target, query.maxAge), query, namesOn(controller.config, target));
+    (await heldFlows(controller, target, query)).filter(
+      compileFilter(query.filter, namesOn(controller.config, target)),
+    );
 
   router.add(
     'GET /switches/{dpid}/flows',
@@ -75,7 +77,7 @@ export function addRuleRoutes(router: Router, controller: Controller): void {
     { summary: 'Tables and the jumps between them', query: freshness, reply: pipelineSchema },
     async ({ param, query }) => {
       const target = switchAt(controller, param('dpid'));
-      return pipelineOf(await heldFlows(controller, target, query.maxAge), namesOn(controller.config, target));
+      return pipelineOf(await heldFlows(controller, target, query), namesOn(controller.config, target));
     },
   );
 

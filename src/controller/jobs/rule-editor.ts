@@ -16,6 +16,7 @@ import type { Plan } from './plan.ts';
 import type { Line, RuleLines } from './rule-lines.ts';
 
 const MAX_WARNINGS = 20;
+const ENCODED_TWICE = 10_000;
 
 export const PARSE_RULE: Record<RuleList, (text: string, names: Names) => Rule> = {
   flows: (text, names) => flowRule(parseFlow(text, names)),
@@ -43,18 +44,21 @@ export class RuleEditor {
   /** The lines as whole rules that the operator may have and that the switch's version can express. */
   async wholeRules(): Promise<Line<Rule>[]> {
     const rules = await this.lines.read(PARSE_RULE[this.list]);
-    await forEachBreathing(this.clock, rules, (line) => this.vet(line));
+    // A bundle is discarded if one of its rules turns out not to be expressible, so a large one is encoded only once.
+    const tryEncoding = rules.length <= ENCODED_TWICE || !this.target.profile.bundles;
+    await forEachBreathing(this.clock, rules, (line) => this.vet(line, tryEncoding));
     return rules;
   }
 
-  vet(line: Line<Rule>): void {
+  vet(line: Line<Rule>, tryEncoding = true): void {
     const { lines, plan, target } = this;
     const rule = line.value;
     if (isGenerated(rule)) throw new JobError(lines.place(line), `${RESERVED[rule.list]} are for Weft's own rules`);
     const reserved = referencesOf(rule).find(isGeneratedId);
     if (reserved) throw new JobError(lines.place(line), `${reserved} is Weft's own, and may go at any time`);
     this.refuseIfGenerated(line, rule.key);
-    lines.at(line, () => encode(target.live.dialect, 0, messageFor({ key: rule.key, rule }, target.holdings)));
+    if (tryEncoding)
+      lines.at(line, () => encode(target.live.dialect, 0, messageFor({ key: rule.key, rule }, target.holdings)));
     if (rule.list === 'flows' && plan.warnings.length < MAX_WARNINGS) {
       plan.warnings.push(...flowWarnings(rule.flow).map((warning) => `${lines.place(line)}: ${warning}`));
     }

@@ -9,6 +9,7 @@ import {
   errorMessage,
   explainError,
   Framer,
+  InexpressibleError,
   MessageBuffer,
 } from '../../openflow/wire/index.ts';
 import type { Cancel, Clock } from '../clock.ts';
@@ -148,7 +149,7 @@ export class Connection {
     const batch: Batch = { first: this.reserve(messages.length), count: messages.length, errors: new Map() };
     this.batches.add(batch);
     try {
-      await this.sendAll(messages, batch.first);
+      await this.sendAll(messages, batch);
       await this.request({ type: 'barrier_request' }, 'barrier_reply');
       if (batch.errors.size === 0) await then?.();
     } catch (error) {
@@ -176,15 +177,21 @@ export class Connection {
     this.waiters.clear();
   }
 
-  private async sendAll(messages: readonly Message[], firstXid: number): Promise<void> {
+  /** What the version cannot express counts as refused. */
+  private async sendAll(messages: readonly Message[], { first, errors }: Batch): Promise<void> {
     const buffer = new MessageBuffer();
     for (let start = 0; start < messages.length && this.open; start += MESSAGES_PER_TURN) {
       if (start > 0) await this.clock.breathe();
       const now = this.clock.now();
       messages.slice(start, start + MESSAGES_PER_TURN).forEach((message, index) => {
-        const xid = firstXid + start + index;
-        buffer.add(this.dialect, xid, message);
-        this.log.add(now, 'sent', { version: this.dialect.version, xid, message });
+        const xid = first + start + index;
+        try {
+          buffer.add(this.dialect, xid, message);
+          this.log.add(now, 'sent', { version: this.dialect.version, xid, message });
+        } catch (error) {
+          if (!(error instanceof InexpressibleError)) throw error;
+          errors.set(start + index, error.message);
+        }
       });
       this.channel.send(buffer.take());
     }

@@ -1,12 +1,15 @@
 /** What a switch holds: its last dump, brought up to date with every write that it has confirmed since. */
 import { selects } from '../../openflow/match.ts';
-import type { FlowStats } from '../../openflow/messages.ts';
+import type { Age, Counters, FlowStats, MultipartReply } from '../../openflow/messages.ts';
 import type { Flow, FlowFilter } from '../../openflow/model.ts';
 import { groupRule, listOfKey, meterRule, type Rule, type RuleOf } from '../../openflow/rule.ts';
 import { flowKey } from '../../openflow/text/index.ts';
+import { decode, type Imprint, sameImprint, skimDump } from '../../openflow/wire/index.ts';
 import { type Clock, forEachBreathing } from '../clock.ts';
 import { Traffic } from '../rate.ts';
 import { type Connection, ifSupported } from './connection.ts';
+
+const FLOWS_PER_TURN = 4000;
 
 /** A flow as a rule, with its counters. */
 export class CountedFlow extends Traffic {
@@ -14,6 +17,8 @@ export class CountedFlow extends Traffic {
   seconds = 0;
   /** The number of the last dump that had it. */
   reading = 0;
+  /** Its bytes in the last dump of all flows, unless it has been written or deleted since. */
+  imprint?: Imprint = undefined;
 
   constructor(
     readonly key: string,
@@ -32,6 +37,7 @@ export class Holdings {
   /** Rises with each write, and with each rule that a dump finds new or gone. */
   changes = 0;
   private readings = 0;
+  private byImprint = new Map<number, CountedFlow>();
 
   constructor(private readonly clock: Clock) {}
 
@@ -41,24 +47,52 @@ export class Holdings {
 
   put(key: string, rule: Rule | undefined): void {
     this.changes++;
+    const old = rule ? undefined : this.flows.get(key);
+    if (old) old.imprint = undefined;
     if (!rule) this[listOfKey(key)].delete(key);
     else if (rule.list === 'groups') this.groups.set(key, rule);
     else if (rule.list === 'meters') this.meters.set(key, rule);
     else this.putFlow(key, rule.flow);
   }
 
-  /** Reads the flows in a table and within a match, or all of them. */
-  async readFlows(connection: Connection, { table, match }: FlowFilter = { match: [] }): Promise<CountedFlow[]> {
-    const filter = { table, match };
-    const everything = table === undefined && match.length === 0;
-    const found = await this.record(await connection.list('flows', { filter }));
-    if (!everything || this.flows.size > found.length) {
-      await forEachBreathing(this.clock, this.flows.values(), (held) => {
-        if (held.reading !== this.readings && selects(filter, held.flow, false)) this.put(held.key, undefined);
-      });
+  /** Decodes only what the last such reading did not have, so a large table that stays as it is costs little. */
+  async readAllFlows(connection: Connection): Promise<void> {
+    const parts = await connection.listUndecoded('flows', { filter: { match: [] } });
+    const now = this.clock.now();
+    const known = this.byImprint;
+    let sinceBreath = 0;
+    let found = 0;
+    this.byImprint = new Map();
+    this.readings++;
+    for (const part of parts) {
+      const entries = skimDump(part);
+      let decoded: readonly FlowStats[] | undefined;
+      for (const [index, entry] of entries.entries()) {
+        let held = known.get(entry.hash);
+        if (!held?.imprint || !sameImprint(held.imprint, entry)) {
+          decoded ??= (decode(part).message as MultipartReply<'flows'>).items;
+          const flow = decoded[index]?.flow;
+          held = flow && this.putFlow(flowKey(flow), flow);
+        }
+        if (!held) continue;
+        held.imprint = { view: entry.view, start: entry.start, hash: entry.hash };
+        this.byImprint.set(entry.hash, held);
+        this.count(held, entry, now);
+      }
+      found += entries.length;
+      sinceBreath += entries.length;
+      if (sinceBreath < FLOWS_PER_TURN) continue;
+      sinceBreath = 0;
+      await this.clock.breathe();
     }
-    if (everything) this.readAt = this.clock.now();
-    return found;
+    if (this.flows.size > found) await this.dropUnread({ match: [] });
+    this.readAt = now;
+  }
+
+  /** Reads the flows in a table and within a match. */
+  async readFlows(connection: Connection, { table, match }: FlowFilter): Promise<void> {
+    await this.record(await connection.list('flows', { filter: { table, match } }));
+    await this.dropUnread({ table, match });
   }
 
   /** Reads one flow, at a cost that does not grow with the table. */
@@ -77,24 +111,31 @@ export class Holdings {
     this.meters = new Map(meters.map(meterRule).map((rule) => [rule.key, rule]));
   }
 
-  private async record(dump: readonly FlowStats[]): Promise<CountedFlow[]> {
+  private async record(dump: readonly FlowStats[]): Promise<void> {
     const now = this.clock.now();
-    const found: CountedFlow[] = [];
     this.readings++;
-    await forEachBreathing(this.clock, dump, (stats) => {
-      const held = this.putFlow(flowKey(stats.flow), stats.flow);
-      held.seconds = stats.seconds + stats.nanoseconds / 1e9;
-      held.reading = this.readings;
-      held.read(stats, now);
-      found.push(held);
+    await forEachBreathing(this.clock, dump, (stats) =>
+      this.count(this.putFlow(flowKey(stats.flow), stats.flow), stats, now),
+    );
+  }
+
+  private count(held: CountedFlow, stats: Age & Counters, now: number): void {
+    held.seconds = stats.seconds + stats.nanoseconds / 1e9;
+    held.reading = this.readings;
+    held.read(stats, now);
+  }
+
+  private dropUnread(filter: FlowFilter): Promise<void> {
+    return forEachBreathing(this.clock, this.flows.values(), (held) => {
+      if (held.reading !== this.readings && selects(filter, held.flow, false)) this.put(held.key, undefined);
     });
-    return found;
   }
 
   private putFlow(key: string, flow: Flow): CountedFlow {
     let held = this.flows.get(key);
     if (held) {
       held.flow = flow;
+      held.imprint = undefined;
     } else {
       held = new CountedFlow(key, flow);
       this.flows.set(key, held);

@@ -6,14 +6,14 @@ import {
   type PortStats,
   type TableFeatures,
 } from '../../openflow/messages.ts';
-import type { Dpid, Flow, FlowFilter } from '../../openflow/model.ts';
+import { ALL_TABLES, type Dpid, type Flow, type FlowFilter } from '../../openflow/model.ts';
 import type { Clock } from '../clock.ts';
 import { Lock } from '../lock.ts';
 import { messageOf } from '../log.ts';
 import type { Traffic } from '../rate.ts';
 import { type Connection, ConnectionLost, ifSupported } from './connection.ts';
 import type { SwitchProfile } from './handshake.ts';
-import { type CountedFlow, Holdings } from './holdings.ts';
+import { Holdings } from './holdings.ts';
 import { followsRules, type Settings, writeSetting } from './settings.ts';
 import { type Refusal, type Write, type WriteMode, writeRules } from './writer.ts';
 
@@ -53,7 +53,7 @@ export class Switch {
   /** Reads and writes take turns, so that `holdings` follows the switch's own order of events. */
   private readonly wire = new Lock();
   private otherChanges = 0;
-  private nextDump?: Promise<CountedFlow[]>;
+  private nextDump?: Promise<void>;
 
   constructor(
     public profile: SwitchProfile,
@@ -90,18 +90,19 @@ export class Switch {
   }
 
   /** All its flows, from a dump that starts after this call. Callers who wait together share one. */
-  readAllFlows(): Promise<CountedFlow[]> {
+  readAllFlows(): Promise<void> {
     this.nextDump ??= this.wire.run(async () => {
       this.nextDump = undefined;
-      return this.holdings.readFlows(this.live);
+      return this.holdings.readAllFlows(this.live);
     });
     return this.nextDump;
   }
 
   /** A switch may refuse a match in a request, such as one on a tunnel option that it has no map for yet. */
   async readFlows(filter: FlowFilter): Promise<void> {
-    const found = await ifSupported(this.wire.run(() => this.holdings.readFlows(this.live, filter)));
-    if (!found) await this.readAllFlows();
+    const read = (): Promise<boolean> => this.holdings.readFlows(this.live, filter).then(() => true);
+    const everything = (filter.table ?? ALL_TABLES) === ALL_TABLES && filter.match.length === 0;
+    if (everything || !(await ifSupported(this.wire.run(read)))) await this.readAllFlows();
   }
 
   /** Brings `holdings` up to date for these flows, given by key. */

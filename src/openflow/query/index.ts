@@ -9,6 +9,7 @@ export { compileFilter, FILTER_KEYS } from './filter.ts';
 export type { HeldFlow } from './held.ts';
 export { pipelineOf } from './pipeline.ts';
 export { flowRow } from './rows.ts';
+export { sortFlows } from './sort.ts';
 
 interface Query {
   readonly filter: string;

@@ -25,7 +25,8 @@ export function sortFlows(flows: readonly HeldFlow[], sort: FlowSort, order: 'as
   const rough = new Float64Array(exact.map(Number));
   const positions = new Uint32Array(flows.map(position));
   const compare = (a: number, b: number): number => {
-    const [first, second] = [rough[a] ?? 0, rough[b] ?? 0];
+    const first = rough[a] ?? 0;
+    const second = rough[b] ?? 0;
     if (first !== second) return first < second ? -sign : sign;
     if (first > Number.MAX_SAFE_INTEGER && exact[a] !== exact[b])
       return (exact[a] ?? 0) < (exact[b] ?? 0) ? -sign : sign;

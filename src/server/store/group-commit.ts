@@ -1,3 +1,4 @@
+import { closeSync, fdatasync, fdatasyncSync, openSync } from 'node:fs';
 import type { Database, Transaction } from 'better-sqlite3';
 
 interface Waiting {
@@ -6,12 +7,18 @@ interface Waiting {
   readonly reject: (error: unknown) => void;
 }
 
-/** Writes that are made in one turn of the event loop share one transaction, and so one sync. */
+/**
+ * Writes that wait together share one transaction and one sync. SQLite would sync on the event loop, so it is told not
+ * to, and its write-ahead log is synced here, on a worker thread, before any of the writes is acknowledged.
+ */
 export class GroupCommit {
   private readonly waiting: Waiting[] = [];
   private readonly transaction: Transaction<(writes: readonly Waiting[]) => void>;
+  /** The write-ahead log. SQLite keeps no lock on it, so opening and closing it here is safe. */
+  private log?: number;
+  private busy = false;
 
-  constructor(database: Database) {
+  constructor(private readonly database: Database) {
     this.transaction = database.transaction((writes) => {
       for (const { apply } of writes) apply();
     });
@@ -20,22 +27,55 @@ export class GroupCommit {
   /** `apply` runs its statements, and may be called twice. */
   write(apply: () => void): Promise<void> {
     return new Promise((resolve, reject) => {
-      if (this.waiting.push({ apply, resolve, reject }) === 1) setImmediate(() => this.flush());
+      this.waiting.push({ apply, resolve, reject });
+      if (this.busy) return;
+      this.busy = true;
+      queueMicrotask(() => this.flush());
     });
   }
 
-  flush(): void {
-    if (this.waiting.length > 0) this.commit(this.waiting.splice(0));
+  /** Finishes the writes that wait. */
+  close(): void {
+    const written = this.commit(this.waiting.splice(0));
+    if (this.log !== undefined) fdatasyncSync(this.log);
+    if (this.log !== undefined && !this.busy) closeSync(this.log);
+    for (const { resolve } of written) resolve();
+  }
+
+  private flush(): void {
+    const written = this.commit(this.waiting.splice(0));
+    const synced = (error: Error | null): void => {
+      // What is on disk is not known after a failed sync, so the only safe answer is none: the next start finds out.
+      if (error) throw error;
+      for (const { resolve } of written) resolve();
+      this.busy = this.waiting.length > 0;
+      if (this.busy) this.flush();
+    };
+    if (this.log === undefined || written.length === 0) synced(null);
+    else fdatasync(this.log, synced);
   }
 
   /** A savepoint would not do: on a full disk SQLite may roll the whole transaction back. So each is tried alone. */
-  private commit(writes: readonly Waiting[]): void {
+  private commit(writes: readonly Waiting[]): readonly Waiting[] {
+    if (writes.length === 0) return writes;
     try {
-      this.transaction.immediate(writes);
-      for (const { resolve } of writes) resolve();
+      this.withoutSync(() => this.transaction.immediate(writes));
+      return writes;
     } catch (error) {
-      if (writes.length === 1) writes[0]?.reject(error);
-      else for (const write of writes) this.commit([write]);
+      if (writes.length > 1) return writes.flatMap((write) => this.commit([write]));
+      writes[0]?.reject(error);
+      return [];
+    }
+  }
+
+  /** All other users of the database keep SQLite's own sync. */
+  private withoutSync(run: () => void): void {
+    if (!this.database.memory) this.log ??= openSync(`${this.database.name}-wal`, 'r+');
+    this.database.exec('PRAGMA synchronous = NORMAL');
+    try {
+      run();
+    } finally {
+      this.database.exec('PRAGMA synchronous = FULL');
     }
   }
 }

@@ -11,13 +11,18 @@ export class SqliteAccounts implements AccountStore {
   private readonly getAccount: Statement<[name: string], Account>;
   private readonly getCredential: Statement<[digest: string], CredentialRow>;
 
+  private readonly seenThisTurn = new Map<string, Account | undefined>();
+
   constructor(private readonly database: Database) {
     this.getAccount = database.prepare(`${ACCOUNTS} WHERE name = ?`);
     this.getCredential = database.prepare(`${CREDENTIALS} WHERE digest = ?`);
   }
 
   async account(name: string): Promise<Account | undefined> {
-    return this.getAccount.get(name);
+    // Another process may change an account at any time, but requests that came in together can share one look.
+    if (this.seenThisTurn.size === 0) setImmediate(() => this.seenThisTurn.clear());
+    if (!this.seenThisTurn.has(name)) this.seenThisTurn.set(name, this.getAccount.get(name));
+    return this.seenThisTurn.get(name);
   }
 
   async accounts(): Promise<Account[]> {
@@ -25,6 +30,7 @@ export class SqliteAccounts implements AccountStore {
   }
 
   async reviseAccount(name: string, revise: (all: readonly Account[]) => Account | undefined): Promise<void> {
+    this.seenThisTurn.clear();
     this.atomically(() => {
       const next = revise(this.allAccounts());
       if (!next) return this.run('DELETE FROM accounts WHERE name = ?', name);

@@ -86,7 +86,7 @@ export class SqliteStore implements Store {
   /** Finishes the writes that wait, and closes the database. */
   close(): void {
     clearTimeout(this.folding);
-    this.group.flush();
+    this.group.close();
     this.database.close();
   }
 

@@ -5,10 +5,10 @@ import { ifSupported } from '../../../controller/switches/connection.ts';
 import type { Switch } from '../../../controller/switches/switch.ts';
 import { isGenerated } from '../../../fabric/layout.ts';
 import type { Counters } from '../../../openflow/messages.ts';
-import type { HeldFlow } from '../../../openflow/query/index.ts';
+import { type HeldFlow, sortFlows } from '../../../openflow/query/index.ts';
 import { formatRule, type Rule } from '../../../openflow/rule.ts';
 import { formatBucket } from '../../../openflow/text/index.ts';
-import type { GroupRow, MeterRow, Owner } from '../contract/rules.ts';
+import type { FlowQuery, GroupRow, MeterRow, Owner } from '../contract/rules.ts';
 
 function ownership(
   { config, fabric }: Controller,
@@ -26,15 +26,28 @@ export function countsView(counters: Counters | undefined): { packets: string; b
   return { packets: String(counters?.packets ?? 0), bytes: String(counters?.bytes ?? 0) };
 }
 
-export async function heldFlows(controller: Controller, target: Switch, maxAge: number): Promise<HeldFlow[]> {
-  const fresh = target.connected && controller.clock.now() - target.holdings.readAt < maxAge;
-  if (!fresh) await target.readAllFlows();
+/** Typing a filter and scrolling ask for the same reading again and again. */
+const lastSorted = new WeakMap<Switch, { readonly state: string; readonly flows: HeldFlow[] }>();
+
+export async function heldFlows(
+  controller: Controller,
+  target: Switch,
+  { maxAge, sort = 'table', order = 'asc' }: Partial<FlowQuery> & { maxAge: number },
+): Promise<readonly HeldFlow[]> {
+  const { holdings } = target;
+  if (!target.connected || controller.clock.now() - holdings.readAt >= maxAge) await target.readAllFlows();
+  const state = [holdings.readAt, holdings.changes, controller.config.revision, sort, order].join();
+  const last = lastSorted.get(target);
+  if (maxAge > 0 && last?.state === state) return last.flows;
   const ownerOf = ownership(controller, target, 'flows');
-  return Array.from(target.holdings.flows.values(), (held) => {
+  const owned = Array.from(holdings.flows.values(), (held) => {
     const { key, flow, packets, bytes, seconds, packetRate, bitRate } = held;
     const { owner, purpose } = ownerOf(held);
     return { key, flow, owner, purpose, packets, bytes, seconds, packetRate, bitRate };
   });
+  const flows = sortFlows(owned, sort, order);
+  lastSorted.set(target, { state, flows });
+  return flows;
 }
 
 export async function groupRows(controller: Controller, target: Switch): Promise<GroupRow[]> {

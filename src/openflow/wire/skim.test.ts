@@ -1,0 +1,40 @@
+import { expect, test } from 'vitest';
+import type { FlowStats } from '../messages.ts';
+import { parseFlow } from '../text/index.ts';
+import { type Dialect, decode, encode, sameImprint, skimDump, WireError } from './index.ts';
+
+const DIALECTS: Dialect[] = [
+  { version: 1 },
+  { version: 1, nicira: true },
+  { version: 2 },
+  { version: 4 },
+  { version: 6 },
+];
+
+function dump(dialect: Dialect, seconds: number, ...texts: string[]): Uint8Array {
+  const items = texts.map(
+    (text): FlowStats => ({
+      flow: parseFlow(text),
+      seconds,
+      nanoseconds: 5,
+      packets: BigInt(seconds),
+      bytes: 2n ** 60n,
+    }),
+  );
+  return encode(dialect, 1, { type: 'multipart_reply', kind: 'flows', more: false, items });
+}
+
+test.each(DIALECTS)('%j: an entry is recognised whatever its counters, and not after any change', (dialect) => {
+  const part = dump(dialect, 7, 'ip,actions=output:1', 'arp,actions=drop');
+  const [first] = skimDump(part);
+  expect(first).toMatchObject({ seconds: 7, nanoseconds: 5, packets: 7n, bytes: 2n ** 60n });
+  expect(decode(part).message).toMatchObject({
+    items: [{ flow: { actions: [{ port: 1 }] } }, { flow: { actions: [] } }],
+  });
+  const later = skimDump(
+    dump(dialect, 99, 'ip,actions=output:1', 'ip,actions=output:2', 'cookie=1,ip,actions=output:1', 'ip,actions=drop'),
+  );
+  expect(later.map((entry) => first && sameImprint(first, entry))).toEqual([true, false, false, false]);
+  expect(later[0]?.hash).toBe(first?.hash);
+  expect(() => skimDump(part.subarray(0, -4))).toThrow(WireError);
+});

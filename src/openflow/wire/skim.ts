@@ -1,0 +1,93 @@
+/**
+ * Reads only the ages and counters in a flow dump, and blanks them. What is left of an entry stays the same from one
+ * dump to the next, so whoever has decoded it once need not do so again.
+ */
+import type { Age, Counters } from '../messages.ts';
+import { WireError } from './faults.ts';
+
+/** An entry's bytes, without what changes. */
+export interface Imprint {
+  readonly view: DataView;
+  readonly start: number;
+  readonly hash: number;
+}
+
+export type Skimmed = Imprint & Age & Counters;
+
+const VENDOR_STATS = 0xffff;
+const OXS = { duration: 0, packets: 4, bytes: 5 } as const;
+
+/** Offsets in an entry. OpenFlow 1.5 has its statistics in a list of their own, after the match. */
+const PLACES = {
+  fixed: { first: 12, least: 88, age: 44, counters: 72 },
+  nicira: { first: 24, least: 48, age: 4, counters: 32 },
+  standard: { first: 16, least: 48, age: 4, counters: 32 },
+  described: { first: 16, least: 40, age: 0, counters: 0 },
+} as const;
+const NICIRA_AGES = 20;
+const DESCRIBED_MATCH = 24;
+
+/** `part` is one message of the reply. It is changed, and still decodes. */
+export function skimDump(part: Uint8Array): Skimmed[] {
+  const view = new DataView(part.buffer, part.byteOffset, part.length);
+  const old = view.getUint16(8) === VENDOR_STATS ? PLACES.nicira : PLACES.fixed;
+  const places = part[0] === 1 ? old : part[0] === 6 ? PLACES.described : PLACES.standard;
+  const entries: Skimmed[] = [];
+  for (let start: number = places.first, length = 0; start < part.length; start += length) {
+    length = start + 2 <= part.length ? view.getUint16(start) : 0;
+    if (length < places.least || length % 4 || start + length > part.length)
+      throw new WireError(start, 'a flow has a wrong length');
+    const entry = { view, start, hash: 0, seconds: 0, nanoseconds: 0, packets: 0n, bytes: 0n };
+    if (places === PLACES.described) {
+      takeListed(entry, start + length);
+    } else {
+      takeAge(entry, start + places.age);
+      entry.packets = takeCounter(view, start + places.counters);
+      entry.bytes = takeCounter(view, start + places.counters + 8);
+      if (places === PLACES.nicira) view.setUint32(start + NICIRA_AGES, 0);
+    }
+    for (let at = start; at < start + length; at += 4) {
+      entry.hash = Math.imul(entry.hash ^ (entry.hash >>> 15) ^ view.getInt32(at), 0x85ebca6b);
+    }
+    entry.hash >>= 1;
+    entries.push(entry);
+  }
+  return entries;
+}
+
+export function sameImprint(a: Imprint, b: Imprint): boolean {
+  const length = a.view.getUint16(a.start);
+  for (let at = 0; at < length; at += 4)
+    if (a.view.getInt32(a.start + at) !== b.view.getInt32(b.start + at)) return false;
+  return true;
+}
+
+type Filling = { -readonly [K in keyof Skimmed]: Skimmed[K] };
+
+function takeAge(entry: Filling, at: number): void {
+  entry.seconds = entry.view.getUint32(at);
+  entry.nanoseconds = entry.view.getUint32(at + 4);
+  entry.view.setFloat64(at, 0);
+}
+
+function takeCounter(view: DataView, at: number): bigint {
+  if (view.getUint32(at) === 0 && view.getUint32(at + 4) === 0) return 0n;
+  const count = view.getBigUint64(at);
+  view.setFloat64(at, 0);
+  return count;
+}
+
+/** OpenFlow 1.5.1, section 7.2.4. */
+function takeListed(entry: Filling, limit: number): void {
+  const { view, start } = entry;
+  const list = start + DESCRIBED_MATCH + Math.ceil(view.getUint16(start + DESCRIBED_MATCH + 2) / 8) * 8;
+  const end = list + 4 <= limit ? Math.min(limit, list + view.getUint16(list + 2)) : 0;
+  for (let at = list + 4; at + 12 <= end; at += 4 + view.getUint8(at + 3)) {
+    if (view.getUint8(at + 3) !== 8) continue;
+    const field = view.getUint8(at + 2) >> 1;
+    if (field === OXS.duration) takeAge(entry, at + 4);
+    else if (field === OXS.packets) entry.packets = takeCounter(view, at + 4);
+    else if (field === OXS.bytes) entry.bytes = takeCounter(view, at + 4);
+    else view.setFloat64(at + 4, 0);
+  }
+}
