@@ -32,12 +32,15 @@ test('a viewer sees no edit control where an operator does', async ({ page, demo
     '/tenants?select=vtn:red': 'Tenant red',
     '/tenants/red': 'Tenant red',
     '/tenants/red?select=vexternal:lb': 'vExternal lb',
+    '/tenants/red?select=vbridge:web': 'vBridge web',
+    '/domains?select=subdomain:annex': 'Subdomain annex',
+    '/jobs?tab=checkpoints': 'Config is at revision',
     '/domains?select=domain:east': 'Domain east',
     '/topology?select=switch:0000000000000101': 'Switch east-spine1',
   };
   const controls = page
     .getByRole('main')
-    .getByRole('button', { name: /^(New |Connect|Edit|Delete|Rename|Forget|vBridge$)/ });
+    .getByRole('button', { name: /^(New |Connect|Edit|Delete|Rename|Forget|Add|Drain|Mark|vBridge$)/ });
   manageUsers(demo, 'add', 'noc', '--role', 'viewer');
   for (const user of ['noc', 'admin']) {
     await page.context().clearCookies();

@@ -5,6 +5,7 @@ const PAGES = [
   '/topology?select=switch:0000000000000111',
   '/switches',
   '/domains?select=domain:east',
+  '/domains?select=subdomain:annex',
   '/stations',
   '/dataflows',
   '/tenants/red?select=vexternal:lb',

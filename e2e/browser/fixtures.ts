@@ -14,11 +14,16 @@ export const test = base.extend<{ demo: Weft; pageErrors: Error[] }>({
     await use(weft);
     await weft.stop();
   },
-  /** An exception that a page does not catch fails its test. */
+  /** An exception that a page does not catch, or a breach of its CSP, fails its test. */
   pageErrors: [
     async ({ page }, use) => {
       const errors: Error[] = [];
       page.on('pageerror', (error) => errors.push(error));
+      await page.addInitScript(() =>
+        addEventListener('securitypolicyviolation', ({ violatedDirective, sourceFile }) =>
+          reportError(new Error(`CSP ${violatedDirective} in ${sourceFile}`)),
+        ),
+      );
       await use(errors);
       expect(errors).toEqual([]);
     },
@@ -50,6 +55,28 @@ export async function choose(within: Page | Locator, label: string, option: stri
   const field = within.getByRole('combobox', { name: label, exact: true });
   await field.click();
   await field.page().getByRole('option', { name: option, exact: true }).click();
+}
+
+/** Opens a form by its button, and types into the fields with these labels. */
+export async function fillIn(page: Page, button: string, fields: Record<string, string>): Promise<Locator> {
+  await page.getByRole('button', { name: button, exact: true }).click();
+  const form = page.getByRole('dialog');
+  for (const [label, text] of Object.entries(fields)) await form.getByLabel(label, { exact: true }).fill(text);
+  return form;
+}
+
+export async function stage(page: Page): Promise<void> {
+  await page.getByRole('dialog').getByRole('button', { name: 'Stage' }).click();
+  await expect(page.getByRole('dialog')).toBeHidden();
+}
+
+export async function add(page: Page, button: string, fields: Record<string, string>): Promise<void> {
+  await fillIn(page, button, fields);
+  await stage(page);
+}
+
+export async function configAt(weft: Weft, path: string): Promise<unknown> {
+  return (await weft.get<{ value: unknown }>(`/api/v1/config?path=${path}`)).value;
 }
 
 /** The rows of a table that are in view, without its heading. */

@@ -61,6 +61,13 @@ export class Graph {
     await this.page.mouse.up();
   }
 
+  /** Drags from one node to another. */
+  async join(from: string, to: string): Promise<void> {
+    await this.expectCount(to, 1);
+    const [start, end] = [await this.locate(from), await this.locate(to)];
+    await this.drag(from, { x: end.x - start.x, y: end.y - start.y });
+  }
+
   private async locate(selector: string): Promise<Position> {
     await this.expectCount(selector, 1);
     const [[drawn], box] = [await this.find(selector), await this.canvas.boundingBox()];

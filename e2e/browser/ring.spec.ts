@@ -1,6 +1,7 @@
 import { Lab } from '../support/lab.ts';
 import { Weft } from '../support/weft.ts';
-import { test as base, connectPorts, expect, goTo, rowsOf, signIn, submitTray } from './fixtures.ts';
+import { addExternal, linkRouter } from './designer.ts';
+import { add, test as base, connectPorts, expect, goTo, rowsOf, signIn, submitTray } from './fixtures.ts';
 import { Graph } from './graph.ts';
 
 const NUMBERS = [1, 2, 3];
@@ -61,4 +62,28 @@ test('on a ring of Open vSwitch bridges, a tenant built in the browser carries p
   await map.click('.link.down');
   await page.getByRole('button', { name: 'Forget this link' }).click();
   await map.expectCount('.link', 2);
+});
+
+test('a routed tenant designed in the browser takes ping across its vRouter', async ({ page, lab, weft }) => {
+  await lab.addHost('far', 's3', 4, '10.0.1.2/24');
+  await lab.onHost('h1', 'ip', 'route', 'add', 'default', 'via', '10.0.0.254');
+  await lab.onHost('far', 'ip', 'route', 'add', 'default', 'via', '10.0.1.254');
+  const ping = (): Promise<string> =>
+    lab.onHost('h1', 'ping', '-c', '2', '-i', '0.3', '-W', '1', '10.0.1.2').catch(() => 'lost');
+
+  await signIn(page, weft, '/tenants');
+  await add(page, 'New tenant', { Name: 'red' });
+  for (const Name of ['near', 'far']) await add(page, 'vBridge', { Name });
+  await addExternal(page, 'h1', 's1', 's1p1', 'near');
+  await addExternal(page, 'h2', 's3', 's3p4', 'far');
+  await submitTray(page);
+  expect(await ping()).toBe('lost');
+
+  await add(page, 'vRouter', { Name: 'r1' });
+  await linkRouter(page, 'r1', 'near', '10.0.0.254/24');
+  await linkRouter(page, 'r1', 'far', '10.0.1.254/24');
+  await submitTray(page);
+  await expect.poll(ping).toContain('ttl=63');
+  await page.getByRole('tab', { name: 'ARP' }).click();
+  await expect(rowsOf(page, 'ARP table').filter({ hasText: '10.0.1.2' })).toContainText('far');
 });

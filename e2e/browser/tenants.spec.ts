@@ -1,4 +1,4 @@
-import { choose, connectPorts, expect, goTo, rowsOf, signIn, submitTray, test } from './fixtures.ts';
+import { choose, configAt, connectPorts, expect, goTo, rowsOf, signIn, submitTray, test } from './fixtures.ts';
 import { Graph } from './graph.ts';
 
 test('ports connected in one step become a network whose stations appear', async ({ page, demo }) => {
@@ -24,8 +24,7 @@ test('a tenant is built, changed and deleted object by object', async ({ page, d
     await page.getByRole('button', { name: button, exact: true }).click();
     await form.getByLabel('Name').fill(name);
   };
-  const config = async (path: string): Promise<unknown> =>
-    (await demo.get<{ value: unknown }>(`/api/v1/config?path=${path}`)).value;
+  const config = (path: string): Promise<unknown> => configAt(demo, path);
   await signIn(page, demo, '/tenants');
 
   await begin('New tenant', 'a,b');
@@ -52,7 +51,7 @@ test('a tenant is built, changed and deleted object by object', async ({ page, d
   await stage();
   await begin('vLink', 'uplink');
   await choose(form, 'vBridge', 'lan');
-  await choose(form, 'vExternal', 'h2');
+  await choose(form, 'vRouter or vExternal', 'h2');
   await stage();
   await submitTray(page);
   expect(await config('vtn:lab,vexternal:h1')).toMatchObject({ switch: '0000000000000111', port: 'eth1', vlan: 7 });

@@ -10,6 +10,8 @@ const PAGES: Record<string, () => Promise<ComponentType>> = {
   '/switches': async () => (await import('./switches/SwitchesPage.tsx')).SwitchesPage,
   '/switches/:dpid': async () => (await import('./switch/SwitchPage.tsx')).SwitchPage,
   '/domains': async () => (await import('./domains/DomainsPage.tsx')).DomainsPage,
+  '/trunks': async () => (await import('./trunks/TrunksPage.tsx')).TrunksPage,
+  '/alarms': async () => (await import('./alarms/AlarmsPage.tsx')).AlarmsPage,
   '/tenants': async () => (await import('./tenants/TenantsPage.tsx')).TenantsPage,
   '/tenants/:name': async () => (await import('./tenants/TenantPage.tsx')).TenantPage,
   '/stations': async () => (await import('./stations/StationsPage.tsx')).StationsPage,

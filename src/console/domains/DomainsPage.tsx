@@ -17,17 +17,19 @@ import { SearchInput } from '../ui/SearchInput.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty } from '../ui/states.tsx';
 import { useUrlState } from '../ui/useUrlState.ts';
-import { DomainDialog } from './DomainDialog.tsx';
+import { RegionDialog } from './domainDialogs.tsx';
+import { GatewayTable } from './GatewayTable.tsx';
 
 interface Row extends Pick<Domain, 'name' | 'description' | 'switches'> {
   staged?: Staging;
+  live?: Domain;
   away: number;
   inside: number;
   outward: number;
   stations: number;
 }
 
-function rowOf({ name, attributes, staged }: StagedObject<'domain'>, network: Network): Row {
+function rowOf({ name, attributes, staged }: StagedObject<'domain'>, network: Network, live?: Domain): Row {
   const { description, switches = [] } = attributes;
   const members = new Set(switches);
   const linksWithEnds = (ends: number): number =>
@@ -39,6 +41,7 @@ function rowOf({ name, attributes, staged }: StagedObject<'domain'>, network: Ne
     description,
     switches,
     staged,
+    live,
     stations,
     away: members.size - present.length,
     inside: linksWithEnds(2),
@@ -46,8 +49,9 @@ function rowOf({ name, attributes, staged }: StagedObject<'domain'>, network: Ne
   };
 }
 
-function stateOf({ staged, away, switches }: Row): ReactElement {
+function stateOf({ staged, away, switches, live }: Row): ReactElement {
   if (staged) return <StagedBadge staged={staged} />;
+  if (live?.subdomains.some(({ split }) => split.length > 0)) return <StateBadge state="split" />;
   if (away > 0) return <StateBadge state="away">{plural(away, 'switch', 'switches')} away</StateBadge>;
   return <StateBadge state={switches.length > 0 ? 'up' : 'empty'} />;
 }
@@ -57,6 +61,7 @@ const COLUMNS: Column<Row>[] = [
   { title: 'State', width: 150, cell: stateOf, sortBy: ({ away }) => -away },
   { title: 'Description', width: 200, grow: 5, cell: ({ description }) => description },
   countColumn('Switches', ({ switches }) => switches.length),
+  countColumn('In the core', ({ live, switches }) => (live?.core ?? switches).length),
   countColumn('Links inside', ({ inside }) => inside),
   countColumn('Links out', ({ outward }) => outward),
   countColumn('Stations', ({ stations }) => stations),
@@ -66,11 +71,12 @@ export function DomainsPage(): ReactElement {
   const config = useStagedConfig();
   const network = useNetwork();
   const switches = useLiveIndex('switches');
+  const domains = useLiveIndex('domains');
   const [selection, select] = useUrlState('select');
   const [query] = useUrlState('q');
   const all = useMemo(
-    () => stagedObjects(config, '', 'domain').map((domain) => rowOf(domain, network)),
-    [config, network],
+    () => stagedObjects(config, '', 'domain').map((domain) => rowOf(domain, network, domains.get(domain.name))),
+    [config, network, domains],
   );
   const rows = search(all, query, (domain) => domainTerms(domain, switches));
   const loose = network.switches.filter(({ domain }) => domain === undefined).length;
@@ -87,12 +93,15 @@ export function DomainsPage(): ReactElement {
         <>
           <SearchInput placeholder="Name, switch, datapath ID" />
           <DialogButton label="New domain" icon="add" variant="filled">
-            {(close) => <DomainDialog onClose={close} />}
+            {(close) => <RegionDialog kind="domain" parent="" onClose={close} />}
           </DialogButton>
         </>
       }
     >
-      <MapOverTable stations="hidden" hint="Select a domain, on the map or in the table, to see its switches.">
+      <MapOverTable
+        stations="hidden"
+        hint="Select a domain to see its core and subdomains, or a subdomain to see its gateways."
+      >
         <DataTable
           label="Domains"
           rows={rows}
@@ -103,6 +112,7 @@ export function DomainsPage(): ReactElement {
           onSelect={({ name }) => select(`domain:${name}`)}
           empty={all.length === 0 ? none : <NoMatch what="domain" />}
         />
+        <GatewayTable domains={rows.flatMap(({ live }) => live ?? [])} />
       </MapOverTable>
     </Page>
   );

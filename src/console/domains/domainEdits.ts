@@ -1,38 +1,39 @@
+/** A switch is in one domain and one subdomain at most, so one that joins leaves its old one in the same job. */
+import { objectsOfKind } from '../../config/references.ts';
 import type { Edit } from '../../config/request.ts';
-import { type ConfigReader, listObjects, readObject } from '../../config/tree.ts';
-import { addEdit, attributeEdits } from '../staging/edits.ts';
+import { type ConfigReader, listObjects } from '../../config/tree.ts';
+import { deleteEdit } from '../staging/edits.ts';
 
-export interface DomainValues {
-  name: string;
-  description: string;
-  switches: string[];
-}
+type Region = 'domain' | 'subdomain';
 
-/** Each switch's domain, by datapath ID. */
-export function homesOf(config: ConfigReader): Map<string, string> {
+/** Each switch's domain, or subdomain, by datapath ID. */
+export function homesOf(config: ConfigReader, kind: Region): Map<string, { name: string; path: string }> {
   return new Map(
-    [...listObjects(config, '', 'domain')].flatMap(([name, { switches = [] }]) => switches.map((dpid) => [dpid, name])),
+    [...objectsOfKind(config, kind)].flatMap(({ name, path, attributes: { switches } }) =>
+      Array.isArray(switches) ? switches.map((dpid) => [String(dpid), { name, path }] as const) : [],
+    ),
   );
 }
 
-function membership(method: 'add' | 'delete', domain: string, dpids: readonly string[]): Edit[] {
-  return dpids.length === 0 ? [] : [{ method, params: { path: `domain:${domain},switches`, value: dpids } }];
+function gatewayEdits(config: ConfigReader, subdomain: string, dpid: string): Edit[] {
+  return [...listObjects(config, subdomain, 'gateway')]
+    .filter(([, gateway]) => gateway.switch === dpid)
+    .map(([name]) => deleteEdit(`${subdomain},gateway:${name}`));
 }
 
-/** A switch is in at most one domain, so one that joins leaves its old domain in the same job. */
-export function domainEdits(config: ConfigReader, { name, description, switches }: DomainValues): Edit[] {
-  const homes = homesOf(config);
-  const before = readObject(config, '', 'domain', name);
-  const joining = switches.filter((dpid) => homes.get(dpid) !== name);
-  const moves = joining.flatMap((dpid) => {
-    const home = homes.get(dpid);
-    return home === undefined ? [] : membership('delete', home, [dpid]);
+/**
+ * What must happen elsewhere before the region at `path` gets these switches. A switch that moves leaves its old domain
+ * and subdomain, and its gateways go.
+ */
+export function moveEdits(config: ConfigReader, kind: Region, path: string, switches: readonly string[]): Edit[] {
+  const [homes, subdomains] = [homesOf(config, kind), homesOf(config, 'subdomain')];
+  const moving = [...homes].filter(([dpid, home]) => (home.path === path) !== switches.includes(dpid));
+  return moving.flatMap(([dpid, home]) => {
+    const subdomain = subdomains.get(dpid)?.path;
+    const left = [...new Set([subdomain ?? path, home.path])].filter((region) => region !== path);
+    return [
+      ...(subdomain ? gatewayEdits(config, subdomain, dpid) : []),
+      ...left.map((region): Edit => ({ method: 'delete', params: { path: `${region},switches`, value: [dpid] } })),
+    ];
   });
-  if (!before) return [...moves, addEdit(`domain:${name}`, { description, switches })];
-  return [
-    ...moves,
-    ...attributeEdits(`domain:${name}`, before, { description }),
-    ...membership('delete', name, before.switches?.filter((dpid) => !switches.includes(dpid)) ?? []),
-    ...membership('add', name, joining),
-  ];
 }

@@ -9,6 +9,7 @@ import { formatCount } from '../ui/format.ts';
 import { Facts, Page, Panel, PanelRow } from '../ui/Page.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty, Failure, Loaded, Loading } from '../ui/states.tsx';
+import { WithSwitchNames } from '../ui/switchNames.ts';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { Ago } from '../ui/values.tsx';
 import { Diff } from './Diff.tsx';
@@ -52,7 +53,7 @@ function Changes({ job }: { job: Job }): ReactElement {
 function Report({ job }: { job: Job }): ReactElement {
   const facts = {
     Description: job.crq,
-    What: job.summary,
+    What: <WithSwitchNames text={job.summary} />,
     Who: job.user,
     Through: job.source,
     Submitted: <Ago at={job.submittedAt} />,

@@ -10,20 +10,24 @@ import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { formatCount, plural } from '../ui/format.ts';
 import { JobLink, SwitchLink } from '../ui/links.tsx';
 import { Page, Panel } from '../ui/Page.tsx';
+import { PageTabs } from '../ui/PageTabs.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
+import { useSwitchNaming } from '../ui/switchNames.ts';
 import { urlOf } from '../ui/urls.ts';
 import { useSetUrlState, useUrlState } from '../ui/useUrlState.ts';
 import { Ago } from '../ui/values.tsx';
+import { Checkpoints } from './Checkpoints.tsx';
 import { durationOf } from './duration.ts';
 
 const PAGE_SIZE = 50;
 
 function What({ job }: { job: Job }): ReactElement {
-  const detail = job.message ?? (job.crq && job.summary);
+  const named = useSwitchNaming();
+  const detail = named(job.message ?? (job.crq ? job.summary : ''));
   return (
     <span title={[job.crq, job.summary, job.message].filter(Boolean).join('\n')}>
-      {job.crq || job.summary}
+      {job.crq || named(job.summary)}
       <Text span inherit c={job.message ? 'red' : 'dimmed'} ml="xs">
         {detail}
       </Text>
@@ -83,6 +87,7 @@ function Filters({ users }: { users: readonly string[] }): ReactElement {
 
 export function JobsPage(): ReactElement {
   const [[status], [user], [before, setBefore]] = [useUrlState('status'), useUrlState('user'), useUrlState('before')];
+  const [tab] = useUrlState('tab');
   const navigate = useNavigate();
   const [newest, live] = [useLive('jobs'), useLiveIndex('jobs')];
   const filter = { status: status || undefined, user: user || undefined, before: before || undefined };
@@ -116,23 +121,30 @@ export function JobsPage(): ReactElement {
       </Button.Group>
     </>
   );
+  const list = (
+    <Panel flex={1}>
+      <Loaded query={query} what="jobs">
+        {(jobs) => (
+          <DataTable
+            key={before}
+            label="Jobs"
+            rows={jobs.slice(0, PAGE_SIZE).map((job) => live.get(job.id) ?? job)}
+            columns={COLUMNS}
+            rowKey={({ id }) => id}
+            onSelect={({ id }) => void navigate(urlOf.job(id))}
+            empty={empty}
+          />
+        )}
+      </Loaded>
+    </Panel>
+  );
+  const tabs = [
+    { title: 'Jobs', content: list },
+    { title: 'Checkpoints', content: <Checkpoints /> },
+  ];
   return (
-    <Page title="Jobs" summary={before && `before job ${before}`} actions={actions}>
-      <Panel flex={1}>
-        <Loaded query={query} what="jobs">
-          {(jobs) => (
-            <DataTable
-              key={before}
-              label="Jobs"
-              rows={jobs.slice(0, PAGE_SIZE).map((job) => live.get(job.id) ?? job)}
-              columns={COLUMNS}
-              rowKey={({ id }) => id}
-              onSelect={({ id }) => void navigate(urlOf.job(id))}
-              empty={empty}
-            />
-          )}
-        </Loaded>
-      </Panel>
+    <Page title="Jobs" summary={before && `before job ${before}`} actions={tab !== 'checkpoints' && actions}>
+      <PageTabs tabs={tabs} />
     </Page>
   );
 }

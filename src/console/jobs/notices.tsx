@@ -1,11 +1,12 @@
 import { Alert } from '@mantine/core';
 import { IconAlertTriangle, IconCircleX } from '@tabler/icons-react';
-import type { ReactElement, ReactNode } from 'react';
+import type { ReactElement } from 'react';
 import { formatCount, plural } from '../ui/format.ts';
+import { WithSwitchNames } from '../ui/switchNames.ts';
 
 const MOST_WARNINGS = 20;
 
-export function Refusal({ title, children }: { title: string; children: ReactNode }): ReactElement {
+export function Refusal({ title, children }: { title: string; children: string | undefined }): ReactElement {
   return (
     <Alert
       color="red"
@@ -15,7 +16,7 @@ export function Refusal({ title, children }: { title: string; children: ReactNod
       icon={<IconCircleX />}
       style={{ overflowWrap: 'anywhere', whiteSpace: 'pre-wrap' }}
     >
-      {children}
+      <WithSwitchNames text={children} />
     </Alert>
   );
 }
@@ -33,7 +34,9 @@ export function Warnings({ warnings }: { warnings: readonly string[] }): ReactEl
       style={{ overflowWrap: 'anywhere' }}
     >
       {distinct.slice(0, MOST_WARNINGS).map((warning) => (
-        <div key={warning}>{warning}</div>
+        <div key={warning}>
+          <WithSwitchNames text={warning} />
+        </div>
       ))}
       {distinct.length > MOST_WARNINGS && `and ${formatCount(distinct.length - MOST_WARNINGS)} more`}
     </Alert>

@@ -31,5 +31,5 @@ export function aStation(id: string, at: Endpoint, fields: Partial<Station> = {}
 
 export function aDataflow(from: string, to: string, path: Dataflow['path']): Dataflow {
   const state = { firstPacket: 'icmp', state: 'active', since: 0 } as const;
-  return { id: `${from}>${to}`, vtn: 'red', vbridge: 'lan', from, to, path, ...state, ...NO_TRAFFIC };
+  return { id: `${from}>${to}`, number: 1, vtn: 'red', vbridge: 'lan', from, to, path, ...state, ...NO_TRAFFIC };
 }

@@ -39,8 +39,13 @@ export function Health(): ReactElement {
   const away = switches.filter(({ state }) => state === 'away');
   const down = links.filter(({ state }) => state === 'down');
   const broken = dataflows.filter(({ state }) => state === 'broken');
-  const faulty = tenants.filter(({ vbridges, vexternals, vlinks }) =>
-    [...vbridges, ...vexternals, ...vlinks].some(({ fault }) => fault),
+  const faulty = tenants.filter(({ vbridges, vrouters, vexternals, vlinks }) =>
+    [
+      ...vbridges,
+      ...vrouters.flatMap((router) => [router, ...router.interfaces, ...router.routes]),
+      ...vexternals,
+      ...vlinks,
+    ].some(({ fault }) => fault),
   );
   return (
     <section className={classes.tiles} aria-label="Health">

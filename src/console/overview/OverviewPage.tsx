@@ -2,7 +2,8 @@ import { Progress, Text } from '@mantine/core';
 import { lazy, type ReactElement, Suspense } from 'react';
 import { useNavigate } from 'react-router';
 import type { Job } from '../../api/v1/contract/jobs.ts';
-import type { Alarm, Link } from '../../api/v1/contract/network.ts';
+import type { Link } from '../../api/v1/contract/network.ts';
+import { AlarmLink } from '../alarms/AlarmLink.tsx';
 import { useLive } from '../live/useLive.ts';
 import { LinkLoad, LinkName } from '../topology/details/parts.tsx';
 import { linkRate, linkUse } from '../topology/network.ts';
@@ -12,6 +13,7 @@ import { JobLink, TextLink } from '../ui/links.tsx';
 import { Page, Panel } from '../ui/Page.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty, Loading } from '../ui/states.tsx';
+import { WithSwitchNames } from '../ui/switchNames.ts';
 import { urlOf, withQuery } from '../ui/urls.ts';
 import { Ago } from '../ui/values.tsx';
 import { Health } from './Health.tsx';
@@ -22,24 +24,20 @@ const NetworkMap = lazy(async () => ({ default: (await import('../topology/Netwo
 
 const onMap = (select: string): string => withQuery('/topology', { select });
 
-function subjectUrl({ type, id }: Alarm['subject']): string {
-  return type === 'tenant' ? urlOf.tenant(id) : onMap(`${type}:${id}`);
-}
-
 function Alarms(): ReactElement {
   const alarms = useLive('alarms').toSorted((a, b) => a.severity.localeCompare(b.severity) || b.since - a.since);
   return (
-    <Panel title="Alarms" padded>
+    <Panel title="Alarms" actions={<TextLink to="/alarms">History</TextLink>} padded>
       {alarms.length === 0 && <Empty title="Nothing is down">A switch, link or tenant with a fault shows here.</Empty>}
       <ItemList
         items={alarms}
         most={200}
         itemKey={({ id }) => id}
-        what={({ severity, message, subject }) => (
+        what={(alarm) => (
           <>
-            <StateBadge state={severity} />
+            <StateBadge state={alarm.severity} />
             <br />
-            <TextLink to={subjectUrl(subject)}>{message}</TextLink>
+            <AlarmLink alarm={alarm} />
           </>
         )}
         how={({ since }) => <Ago at={since} />}
@@ -85,7 +83,11 @@ function BusiestLinks(): ReactElement {
 const JOB_COLUMNS: Column<Job>[] = [
   { title: 'Job', width: 64, grow: 0, cell: ({ id }) => <JobLink id={id} /> },
   { title: 'Status', width: 126, grow: 0, cell: ({ status }) => <StateBadge state={status} /> },
-  { title: 'What', width: 160, cell: ({ crq, summary }) => <span title={summary}>{crq || summary}</span> },
+  {
+    title: 'What',
+    width: 160,
+    cell: ({ crq, summary }) => <span title={summary}>{crq || <WithSwitchNames text={summary} />}</span>,
+  },
   { title: 'Who', width: 90, grow: 0, cell: ({ user }) => user },
   { title: 'When', width: 96, grow: 0, numeric: true, cell: ({ submittedAt }) => <Ago at={submittedAt} /> },
 ];

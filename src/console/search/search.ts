@@ -18,7 +18,9 @@ export interface Terms {
   readonly dpids?: readonly string[];
 }
 
-function canonicalAddress(word: string): string | undefined {
+/** Tools print an address in brackets, with a zone or with its prefix length. */
+function canonicalAddress(text: string): string | undefined {
+  const word = text.replace(/^\[|\]$/g, '').replace(/%[\w.-]+$|\/\d{1,3}$/, '');
   const [mac, ipv4, ipv6] = [parseMac(word), parseIpv4(word), parseIpv6(word)];
   if (mac !== undefined) return formatMac(mac);
   if (ipv4 !== undefined) return formatIpv4(ipv4);

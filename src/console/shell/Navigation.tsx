@@ -1,5 +1,7 @@
 import {
   IconArrowsExchange,
+  IconArrowsJoin,
+  IconBell,
   IconBox,
   IconDeviceDesktop,
   IconFileText,
@@ -19,6 +21,7 @@ const SECTIONS = {
     { to: '/topology', title: 'Topology', Icon: IconTopologyStar3 },
     { to: '/switches', title: 'Switches', Icon: IconServer },
     { to: '/domains', title: 'Domains', Icon: IconPolygon },
+    { to: '/trunks', title: 'Trunks', Icon: IconArrowsJoin },
   ],
   Virtual: [
     { to: '/tenants', title: 'Tenants', Icon: IconBox },
@@ -26,6 +29,7 @@ const SECTIONS = {
     { to: '/dataflows', title: 'Dataflows', Icon: IconArrowsExchange },
   ],
   Work: [
+    { to: '/alarms', title: 'Alarms', Icon: IconBell },
     { to: '/jobs', title: 'Jobs', Icon: IconListCheck },
     { to: '/dump', title: 'Open a dump', Icon: IconFileText },
   ],

@@ -1,4 +1,4 @@
-import { Button, Group, Modal, Stack, Text, TextInput } from '@mantine/core';
+import { Button, Group, Modal, Stack, Text } from '@mantine/core';
 import type { ReactElement, ReactNode, SubmitEvent } from 'react';
 import { type Staged, useTray } from '../tray/useTray.ts';
 import type { Form } from './useForm.ts';
@@ -48,20 +48,5 @@ export function StageDialog({ title, form, staged, onStaged, onClose, children }
         </Stack>
       </form>
     </Modal>
-  );
-}
-
-export interface Named {
-  name: string;
-  description: string;
-}
-
-/** An object's name is part of its path, so only a new one's can be typed. */
-export function NameFields({ form, isNew }: { form: Pick<Form<Named>, 'text'>; isNew: boolean }): ReactElement {
-  return (
-    <>
-      {isNew && <TextInput label="Name" data-autofocus autoComplete="off" {...form.text('name')} />}
-      <TextInput label="Description" placeholder="Optional" maxLength={500} {...form.text('description')} />
-    </>
   );
 }

@@ -1,27 +1,39 @@
-import { Button, type ButtonProps } from '@mantine/core';
+import { Button, type ButtonProps, Group } from '@mantine/core';
 import { IconPencil, IconPlus, IconTrash } from '@tabler/icons-react';
 import { type ReactElement, type ReactNode, useState } from 'react';
 import { useCanEdit } from '../api/session.ts';
 import { useTray } from '../tray/useTray.ts';
 import { StateBadge } from '../ui/StateBadge.tsx';
+import { deleteEdit } from './edits.ts';
 import type { Staging } from './stagedConfig.ts';
 
 const ICONS = { add: IconPlus, edit: IconPencil };
 
-interface DialogButtonProps extends Pick<ButtonProps, 'variant'> {
+interface DialogButtonProps extends Pick<ButtonProps, 'variant' | 'size'> {
   label: string;
   icon: keyof typeof ICONS;
   children: (close: () => void) => ReactNode;
 }
 
 /** Opens a form. Like every edit control, it does not exist for a user who cannot edit. */
-export function DialogButton({ label, icon, variant = 'default', children }: DialogButtonProps): ReactElement | null {
+export function DialogButton({
+  label,
+  icon,
+  variant = 'default',
+  size,
+  children,
+}: DialogButtonProps): ReactElement | null {
   const [opened, setOpened] = useState(false);
   const Icon = ICONS[icon];
   if (!useCanEdit()) return null;
   return (
     <>
-      <Button variant={variant} leftSection={<Icon size={14} aria-hidden />} onClick={() => setOpened(true)}>
+      <Button
+        variant={variant}
+        {...(size && { size })}
+        leftSection={<Icon size={14} aria-hidden />}
+        onClick={() => setOpened(true)}
+      >
         {label}
       </Button>
       {opened && children(() => setOpened(false))}
@@ -34,10 +46,12 @@ export function DeleteButton({
   path,
   what,
   label = 'Delete',
+  size,
 }: {
   path: string;
   what: string;
   label?: string;
+  size?: ButtonProps['size'];
 }): ReactElement | null {
   const { stage } = useTray();
   if (!useCanEdit()) return null;
@@ -45,11 +59,31 @@ export function DeleteButton({
     <Button
       variant="default"
       c="red"
+      {...(size && { size })}
       leftSection={<IconTrash size={14} aria-hidden />}
-      onClick={() => stage({ label: `Delete ${what}`, edits: [{ method: 'delete', params: { path } }] })}
+      onClick={() => stage({ label: `Delete ${what}`, edits: [deleteEdit(path)] })}
     >
       {label}
     </Button>
+  );
+}
+
+interface ObjectButtonsProps extends Pick<DialogButtonProps, 'children'> {
+  object: { path: string; staged?: Staging };
+  what: string;
+  deleteLabel?: string;
+}
+
+/** Edit and Delete, for an object that the tray does not already remove. */
+export function ObjectButtons({ object, what, deleteLabel, children }: ObjectButtonsProps): ReactElement | null {
+  if (!useCanEdit() || object.staged === 'removed') return null;
+  return (
+    <Group gap="xs">
+      <DialogButton label="Edit" icon="edit">
+        {children}
+      </DialogButton>
+      <DeleteButton path={object.path} what={what} label={deleteLabel} />
+    </Group>
   );
 }
 

@@ -4,8 +4,18 @@ import type { Edit } from '../../config/request.ts';
 export type Fields = Readonly<Record<string, unknown>>;
 
 /** An empty field is an attribute that is not set. */
-function given(fields: Fields): Fields {
-  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined && value !== ''));
+export function given(fields: Fields): Fields {
+  const isEmpty = (value: unknown): boolean =>
+    value === undefined || value === '' || (Array.isArray(value) && value.length === 0);
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => !isEmpty(value)));
+}
+
+export function optionalNumber(text: string): number | undefined {
+  return text === '' ? undefined : Number(text);
+}
+
+export function deleteEdit(path: string): Edit {
+  return { method: 'delete', params: { path } };
 }
 
 export function addEdit(path: string, fields: Fields): Edit {
@@ -16,7 +26,7 @@ export function addEdit(path: string, fields: Fields): Edit {
 export function attributeEdits(path: string, before: Fields, after: Fields): Edit[] {
   const values = given(after);
   return Object.keys(after)
-    .filter((name) => values[name] !== given(before)[name])
+    .filter((name) => JSON.stringify(values[name]) !== JSON.stringify(given(before)[name]))
     .map((name): Edit => {
       const params = { path: `${path},${name}` };
       return name in values

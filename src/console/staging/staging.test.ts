@@ -4,23 +4,28 @@ import type { Domain, Tenant } from '../../api/v1/contract/network.ts';
 import { checkIntegrity } from '../../config/integrity.ts';
 import type { Edit } from '../../config/request.ts';
 import { listObjects } from '../../config/tree.ts';
-import { domainEdits } from '../domains/domainEdits.ts';
+import { moveEdits } from '../domains/domainEdits.ts';
 import { aStation, dpid, endpoint } from '../live/network.testkit.ts';
 import { clashError, networkEdits, portMapsOf } from '../tenants/forms/portMaps.ts';
 import { partsOf } from '../tenants/parts.ts';
 import { tenantElements } from '../tenants/tenantGraph.ts';
+import { layOutTenant } from '../tenants/tenantLayout.ts';
 import { attributeEdits } from './edits.ts';
 import { stagedConfig } from './stagedConfig.ts';
 
 const red: Tenant = {
   name: 'red',
-  vbridges: [{ name: 'lan', interfaces: ['h1'] }],
+  createdAt: 0,
+  changedAt: 0,
+  vrouters: [],
+  generated: [],
+  vbridges: [{ name: 'lan', interfaces: ['h1'], vlanmaps: [], presence: [] }],
   vexternals: [{ name: 'h1', interfaces: ['h1'], switch: dpid(1), port: 'eth1', vlan: 10, fault: 'its port is down' }],
   vlinks: [{ name: 'h1', vbridge: 'lan', interface: 'h1', node: 'h1', node_interface: 'h1' }],
 };
 
 function stagingAfter(...edits: Edit[]): Record<string, string> {
-  const parts = partsOf(stagedConfig([red], [], edits), 'red', red);
+  const parts = partsOf(stagedConfig({ tenants: [red] }, edits), 'red', red);
   return Object.fromEntries(parts.flatMap(({ id, staged }) => (staged ? [[id, staged]] : [])));
 }
 
@@ -40,7 +45,7 @@ it('marks what the tray adds, changes and removes, and passes over what it canno
 });
 
 it('knows which traffic of a port is taken', () => {
-  const maps = portMapsOf(stagedConfig([red], [], []))({ dpid: dpid(1), port: 'eth1' });
+  const maps = portMapsOf(stagedConfig({ tenants: [red] }, []))({ dpid: dpid(1), port: 'eth1' });
   expect([clashError(maps, 10), clashError(maps, 0)]).toEqual(['VLAN 10 here belongs to h1 in red', undefined]);
 });
 
@@ -52,11 +57,7 @@ it('connects ports of any name into a network that the server accepts', () => {
   fc.assert(
     fc.property(names, fc.string({ maxLength: 64 }), (portNames, switchName) => {
       const ports = portNames.map((port) => ({ dpid: dpid(2), port, switchName }));
-      const config = stagedConfig(
-        [],
-        [],
-        networkEdits(stagedConfig([], [], []), { vtn: 'blue', vbridge: 'lan', ports }),
-      );
+      const config = stagedConfig({}, networkEdits(stagedConfig({}, []), { vtn: 'blue', vbridge: 'lan', ports }));
       checkIntegrity(config, config.changes());
       expect([...listObjects(config, 'vtn:blue', 'vexternal').values()].map(({ port }) => port)).toEqual(portNames);
       expect(listObjects(config, 'vtn:blue', 'vlink').size).toBe(ports.length);
@@ -65,26 +66,55 @@ it('connects ports of any name into a network that the server accepts', () => {
   );
 });
 
-it('takes a switch out of its old domain when it joins another', () => {
-  const domains: Domain[] = [
-    { name: 'east', switches: [dpid(1), dpid(2)] },
-    { name: 'west', switches: [dpid(3)] },
+it('takes a switch out of its old domain and subdomain, with its gateway, when it joins another', () => {
+  const gateways: Domain['subdomains'][number]['gateways'] = [
+    { name: 'out', switch: dpid(2), priority: 1, state: 'down', links: [] },
   ];
-  const edits = domainEdits(stagedConfig([], domains, []), {
-    name: 'west',
-    description: 'Hall 2',
-    switches: [dpid(2)],
-  });
-  expect(Object.fromEntries(listObjects(stagedConfig([], domains, edits), '', 'domain'))).toEqual({
+  const rest = { core: [], createdAt: 0, changedAt: 0 };
+  const domains: Domain[] = [
+    {
+      name: 'east',
+      switches: [dpid(1), dpid(2)],
+      subdomains: [{ name: 'annex', switches: [dpid(2)], gateways, split: [] }],
+      ...rest,
+    },
+    { name: 'west', switches: [dpid(3)], subdomains: [], ...rest },
+  ];
+  const config = stagedConfig({ domains }, [
+    ...moveEdits(stagedConfig({ domains }, []), 'domain', 'domain:west', [dpid(2)]),
+    ...attributeEdits('domain:west', {}, { switches: [dpid(2)] }),
+  ]);
+  checkIntegrity(config, config.changes());
+  expect(Object.fromEntries(listObjects(config, '', 'domain'))).toEqual({
     east: { switches: [dpid(1)] },
-    west: { description: 'Hall 2', switches: [dpid(2)] },
+    west: { switches: [dpid(2)] },
   });
 });
 
+it('lays out a chain of routers from end to end, with each router between its vBridges', () => {
+  const joints = { r1: ['left', 'a_transit'], r2: ['a_transit', 'b_right'] };
+  const objects = Object.entries(joints).flatMap(([node, bridges]) => [
+    [`vrouter:${node}`, {}],
+    ...bridges.flatMap((vbridge) => [
+      [`vbridge:${vbridge}`, {}],
+      [`vlink:${node}_${vbridge}`, { vbridge, node }],
+    ]),
+  ]);
+  const config = stagedConfig({}, [{ method: 'add', params: { path: 'vtn:t', value: Object.fromEntries(objects) } }]);
+  const downward = [...layOutTenant(partsOf(config, 't', undefined), 100, 0)].sort(([, a], [, b]) => a.y - b.y);
+  expect(downward.map(([id]) => id.split(':')[1]).join(' ')).toMatch(
+    /^(left r1 a_transit r2 b_right|b_right r2 a_transit r1 left)$/,
+  );
+});
+
 it('draws a tenant with its faults, and moves nothing when stations come', () => {
-  const scene = { parts: partsOf(stagedConfig([red], [], []), 'red', red), switchName: () => 's1', selection: '' };
+  const scene = {
+    parts: partsOf(stagedConfig({ tenants: [red] }, []), 'red', red),
+    switchName: () => 's1',
+    selection: '',
+  };
   const before = tenantElements({ ...scene, stations: [] });
   const after = tenantElements({ ...scene, stations: ['a', 'b', 'c'].map((id) => aStation(id, endpoint(1, 1))) });
-  expect(after.flatMap(({ data }) => data.label ?? [])).toEqual(['lan', '! h1:  s1 · eth1 · VLAN 10', '3 stations']);
+  expect(after.flatMap(({ data }) => data.label || [])).toEqual(['lan', '! h1:  s1 · eth1 · VLAN 10', '3 stations']);
   expect(after.slice(0, before.length)).toEqual(before);
 });

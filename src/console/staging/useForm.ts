@@ -3,11 +3,19 @@ import { type ChangeEvent, useState } from 'react';
 export type Errors<Values> = { [Name in keyof Values]?: string };
 type TextField<Values> = { [Name in keyof Values]: Values[Name] extends string ? Name : never }[keyof Values];
 
+/** Props for a field that reports its value, not an event. */
+export interface Bound<Value> {
+  value: Value;
+  error?: string;
+  onChange: (value: Value) => void;
+}
+
 export interface Form<Values> {
   readonly values: Values;
   set(change: Partial<Values>): void;
   /** Shown once the field has been changed, or the form submitted. */
   error(name: keyof Values): string | undefined;
+  bind<Name extends keyof Values>(name: Name): Bound<Values[Name]>;
   /** Props for a text input. */
   text(name: TextField<Values>): {
     value: string;
@@ -34,6 +42,11 @@ export function useForm<Values extends object>(
     values,
     set,
     error,
+    bind: (name) => ({
+      value: values[name],
+      error: error(name),
+      onChange: (value) => setChanged((before) => ({ ...before, [name]: value })),
+    }),
     text: (name) => ({
       value: String(values[name]),
       error: error(name),

@@ -8,10 +8,12 @@ import { stagedConfig } from './stagedConfig.ts';
 export function useStagedConfig(): Draft {
   const tenants = useLive('tenants');
   const domains = useLive('domains');
+  const trunks = useLive('trunks');
+  const trunkGroups = useLive('trunkGroups');
   const { items } = useTray();
   const canEdit = useCanEdit();
   return useMemo(
-    () => stagedConfig(tenants, domains, canEdit ? items.flatMap(({ edits }) => edits) : []),
-    [tenants, domains, items, canEdit],
+    () => stagedConfig({ tenants, domains, trunks, trunkGroups }, canEdit ? items.flatMap(({ edits }) => edits) : []),
+    [tenants, domains, trunks, trunkGroups, items, canEdit],
   );
 }

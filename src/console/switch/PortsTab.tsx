@@ -6,7 +6,7 @@ import { formatPort } from '../../openflow/text/index.ts';
 import { useCanEdit } from '../api/session.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { formatBitRate, formatCount } from '../ui/format.ts';
-import { EndpointLink, TenantLink } from '../ui/links.tsx';
+import { EndpointLink, TenantLink, TrunkLink } from '../ui/links.tsx';
 import { Facts, Panel, PanelRow } from '../ui/Page.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
@@ -18,6 +18,7 @@ import { type Setting, SettingsForm } from './SettingsForm.tsx';
 
 const FLAGS = {
   down: 'Shut down',
+  avoid: 'Drain: use it as a last resort',
   no_flood: 'Leave out of floods',
   no_receive: 'Drop what it receives',
   no_forward: 'Drop what is sent to it',
@@ -29,13 +30,18 @@ function sumOf({ counters }: Port, kind: 'Dropped' | 'Errors'): bigint {
   return BigInt(counters[`rx${kind}`] ?? 0) + BigInt(counters[`tx${kind}`] ?? 0);
 }
 
-function Attachments({ port: { peer, mappings } }: { port: Port }): ReactElement {
+function Attachments({ port: { peer, trunk, mappings } }: { port: Port }): ReactElement {
   return (
     <>
       {peer && <EndpointLink at={peer} />}
+      {trunk && (
+        <>
+          trunk <TrunkLink name={trunk} />
+        </>
+      )}
       {mappings.map(({ vtn, vexternal, vlan }, index) => (
         <Fragment key={`${vtn} ${vexternal}`}>
-          {(peer || index > 0) && ', '}
+          {(peer || trunk || index > 0) && ', '}
           <TenantLink name={vtn} node={`vexternal:${vexternal}`}>
             {vtn} · {vexternal}
             {vlan !== undefined && ` (VLAN ${vlan})`}

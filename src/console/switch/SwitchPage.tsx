@@ -2,15 +2,19 @@ import { Alert, Button, Modal } from '@mantine/core';
 import { IconPencil, IconPlugConnectedX } from '@tabler/icons-react';
 import { type ComponentType, lazy, type ReactElement, Suspense, useState } from 'react';
 import { useParams } from 'react-router';
+import type { Port } from '../../api/v1/contract/network.ts';
 import { ATTRIBUTES } from '../../config/schema.ts';
 import { parseDpid } from '../../openflow/addresses.ts';
+import { PORT } from '../../openflow/model.ts';
 import { useCanEdit } from '../api/session.ts';
 import { FlowsTab } from '../flows/FlowsTab.tsx';
 import { useLiveItem } from '../live/useLive.ts';
+import { DrainButton } from '../staging/DrainButton.tsx';
 import { useTray } from '../tray/useTray.ts';
 import { plural } from '../ui/format.ts';
 import { TextLink } from '../ui/links.tsx';
 import { Page, Panel } from '../ui/Page.tsx';
+import { PageTabs } from '../ui/PageTabs.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty, Loading } from '../ui/states.tsx';
 import { urlOf } from '../ui/urls.ts';
@@ -18,10 +22,9 @@ import { Ago } from '../ui/values.tsx';
 import { GroupsTab } from './GroupsTab.tsx';
 import { MessagesTab } from './MessagesTab.tsx';
 import { MetersTab } from './MetersTab.tsx';
-import { PageTabs } from './PageTabs.tsx';
 import { PortsTab } from './PortsTab.tsx';
 import { QueuesTab } from './QueuesTab.tsx';
-import { type TabProps, useConfigValue } from './queries.ts';
+import { type TabProps, useConfigValue, useSwitchPart } from './queries.ts';
 import { SettingsForm } from './SettingsForm.tsx';
 import { SettingsTab } from './SettingsTab.tsx';
 import { TablesTab } from './TablesTab.tsx';
@@ -74,6 +77,7 @@ function Actions({ device }: TabProps): ReactElement {
           </Button>
         )}
       </span>
+      <DrainButton path={`switch:${device.dpid}`} what={`switch ${device.name}`} drained={device.avoid} />
       <Button variant="default" leftSection={<IconPencil size={14} aria-hidden />} onClick={() => setRenaming(true)}>
         Rename
       </Button>
@@ -89,6 +93,21 @@ const UNREADABLE = (
     </Empty>
   </Panel>
 );
+
+function SwitchTabs({ device }: TabProps): ReactElement {
+  const away = device.state === 'away';
+  // A switch's count of ports leaves out LOCAL, which its table lists.
+  const hasLocal = useSwitchPart<Port[]>(device.dpid, 'ports').data?.some(({ number }) => number === PORT.LOCAL);
+  const tabs = TABS.map(([title, Tab, count]) => ({
+    title,
+    count: count && !away ? device[count] : undefined,
+    plus: count === 'ports' && hasLocal && !away ? 'LOCAL' : undefined,
+    content: (
+      <Suspense fallback={<Loading />}>{away && Tab !== PortsTab ? UNREADABLE : <Tab device={device} />}</Suspense>
+    ),
+  }));
+  return <PageTabs tabs={tabs} />;
+}
 
 export function SwitchPage(): ReactElement {
   const { dpid = '' } = useParams();
@@ -107,18 +126,12 @@ export function SwitchPage(): ReactElement {
   const summary = (
     <>
       <StateBadge state={device.state} />
+      {device.avoid && <StateBadge state="drained" />}
       <span className="weft-mono">{device.dpid}</span>
       <span>OpenFlow {device.openflow}</span>
       {device.domain && <TextLink to={urlOf.domain(device.domain)}>Domain {device.domain}</TextLink>}
     </>
   );
-  const tabs = TABS.map(([title, Tab, count]) => ({
-    title,
-    count: count && !away ? device[count] : undefined,
-    content: (
-      <Suspense fallback={<Loading />}>{away && Tab !== PortsTab ? UNREADABLE : <Tab device={device} />}</Suspense>
-    ),
-  }));
   return (
     <Page title={device.name} parent={PARENT} summary={summary} actions={canEdit && <Actions device={device} />}>
       {away && (
@@ -127,7 +140,7 @@ export function SwitchPage(): ReactElement {
           its own rules fail until it returns; Weft then puts back what it has lost.
         </Alert>
       )}
-      <PageTabs key={device.dpid} tabs={tabs} />
+      <SwitchTabs key={device.dpid} device={device} />
     </Page>
   );
 }

@@ -9,7 +9,7 @@ import { useStagedConfig } from '../staging/useStagedConfig.ts';
 import { type Column, countColumn, DataTable } from '../ui/DataTable.tsx';
 import { compareText, plural, shownOf } from '../ui/format.ts';
 import { groupBy } from '../ui/groupBy.ts';
-import { TenantLink } from '../ui/links.tsx';
+import { DomainLink, TenantLink } from '../ui/links.tsx';
 import { NoMatch } from '../ui/NoMatch.tsx';
 import { Page, Panel } from '../ui/Page.tsx';
 import { SearchInput } from '../ui/SearchInput.tsx';
@@ -18,8 +18,8 @@ import { Empty } from '../ui/states.tsx';
 import { urlOf } from '../ui/urls.ts';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { Rate } from '../ui/values.tsx';
-import { DescribedDialog } from './forms/DescribedDialog.tsx';
 import { QuickNetworkDialog } from './forms/QuickNetworkDialog.tsx';
+import { TenantDialog } from './forms/TenantDialog.tsx';
 import { type Part, partsOf } from './parts.ts';
 import { VirtualMap } from './VirtualMap.tsx';
 
@@ -42,7 +42,7 @@ function termsOf({ name, attributes, parts, stations }: Row): Terms {
   return {
     text: [name, attributes.description, ...parts.map((part) => part.name)],
     addresses: stations.flatMap(({ mac, ipv4, ipv6 }) => [mac, ...ipv4, ...ipv6]),
-    dpids: parts.flatMap((part) => (part.kind === 'vexternal' && part.attributes.switch) || []),
+    dpids: parts.flatMap((part) => part.switches ?? []),
   };
 }
 
@@ -50,7 +50,9 @@ const COLUMNS: Column<Row>[] = [
   { title: 'Name', width: 120, cell: ({ name }) => <TenantLink name={name} />, sortBy: ({ name }) => name },
   { title: 'State', width: 130, cell: stateOf, sortBy: (row) => -faultsOf(row) },
   { title: 'Description', width: 200, grow: 5, cell: ({ attributes }) => attributes.description },
+  { title: 'Domain', cell: ({ attributes: { domain } }) => domain && <DomainLink name={domain} /> },
   countColumn('vBridges', ({ parts }) => parts.filter(({ kind }) => kind === 'vbridge').length),
+  countColumn('vRouters', ({ parts }) => parts.filter(({ kind }) => kind === 'vrouter').length),
   countColumn('vExternals', ({ parts }) => parts.filter(({ kind }) => kind === 'vexternal').length),
   countColumn('Stations', ({ stations }) => stations.length),
   { title: 'Traffic', numeric: true, cell: (row) => <Rate bits={rateOf(row)} />, sortBy: rateOf },
@@ -95,14 +97,7 @@ export function TenantsPage(): ReactElement {
           <SearchInput placeholder="Name, MAC, IP" />
           <DialogButton label="New tenant" icon="add">
             {(close) => (
-              <DescribedDialog
-                what="tenant"
-                parent=""
-                kind="vtn"
-                taken={all.filter(({ staged }) => staged !== 'removed').map(({ name }) => name)}
-                onStaged={(name) => void navigate(urlOf.tenant(name))}
-                onClose={close}
-              />
+              <TenantDialog parent="" onStaged={(name) => void navigate(urlOf.tenant(name))} onClose={close} />
             )}
           </DialogButton>
           <DialogButton label="Connect ports" icon="add" variant="filled">

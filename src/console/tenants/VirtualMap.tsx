@@ -6,16 +6,17 @@ import { useLiveIndex } from '../live/useLive.ts';
 import { type Palette, usePalette } from '../theme/palette.ts';
 import { plural } from '../ui/format.ts';
 import { GraphCanvas } from '../ui/GraphCanvas.tsx';
-import { baseStyle, selectedStyle } from '../ui/graphStyle.ts';
+import { baseStyle, litStyle, selectedStyle, stateStyle } from '../ui/graphStyle.ts';
 import { LegendLine } from '../ui/LegendLine.tsx';
 import { Empty } from '../ui/states.tsx';
+import { WithSwitchNames } from '../ui/switchNames.ts';
+import type { OnLink } from '../ui/useDrawnLink.ts';
 import type { Part } from './parts.ts';
 import { tenantElements } from './tenantGraph.ts';
 
 const MOST_REASONS = 2;
 
 function stylesheet(palette: Palette): StylesheetJson {
-  const { bad, pending } = palette;
   return [
     ...baseStyle(palette),
     {
@@ -24,13 +25,13 @@ function stylesheet(palette: Palette): StylesheetJson {
         shape: 'round-hexagon',
         height: 46,
         'font-weight': 600,
-        'background-color': palette.accentFill,
-        'border-color': palette.accent,
+        'border-width': 2,
       },
     },
+    { selector: '.vrouter', style: { shape: 'ellipse', height: 50, 'font-weight': 600, 'border-width': 2 } },
     { selector: '.vexternal', style: { height: 30, 'font-size': 13 } },
     {
-      selector: '.vlink',
+      selector: '.bridged',
       style: {
         width: 2,
         'curve-style': 'round-taxi',
@@ -39,20 +40,11 @@ function stylesheet(palette: Palette): StylesheetJson {
         'taxi-radius': 8,
       },
     },
-    { selector: 'node.fault', style: { color: bad, 'border-color': bad, 'background-color': palette.badFill } },
-    { selector: 'edge.fault', style: { 'line-color': bad, 'line-style': 'dotted' } },
-    {
-      selector: 'node.staged',
-      style: {
-        color: palette.text,
-        'border-color': pending,
-        'border-style': 'dashed',
-        'border-width': 2,
-        'background-color': palette.background,
-      },
-    },
-    { selector: 'edge.staged', style: { 'line-color': pending, 'line-style': 'dashed' } },
-    { selector: '.removed', style: { opacity: 0.55 } },
+    { selector: '.routed', style: { width: 2, 'curve-style': 'bezier', 'source-endpoint': '-50% 0' } },
+    { selector: 'node.generated', style: { 'border-style': 'dotted', 'background-color': palette.background } },
+    { selector: 'edge.generated', style: { events: 'no' } },
+    ...litStyle(palette),
+    ...stateStyle(palette),
     ...selectedStyle(palette),
   ];
 }
@@ -64,20 +56,34 @@ interface Props {
   selection?: string;
   /** How wide the picture may grow before vBridges go below each other. */
   room?: number;
+  lit?: ReadonlySet<string>;
+  /** Lets the user drag from one node to another. */
+  onLink?: OnLink;
   onSelect: (selection: string | undefined) => void;
 }
 
-export function VirtualMap({ vtn, parts, stations, selection = '', room, onSelect }: Props): ReactElement {
+export function VirtualMap({ vtn, parts, stations, selection = '', room, lit, onLink, onSelect }: Props): ReactElement {
   const switches = useLiveIndex('switches');
   const palette = usePalette();
+  const linkable = onLink !== undefined;
   const elements = useMemo(
-    () => tenantElements({ parts, stations, selection, room, switchName: (dpid) => switches.get(dpid)?.name ?? dpid }),
-    [parts, stations, selection, room, switches],
+    () =>
+      tenantElements({
+        parts,
+        stations,
+        selection,
+        room,
+        lit,
+        linkable,
+        switchName: (dpid) => switches.get(dpid)?.name ?? dpid,
+      }),
+    [parts, stations, selection, room, lit, linkable, switches],
   );
   if (parts.length === 0) {
     return (
       <Empty title="This tenant is empty">
-        A vBridge is one Ethernet network. A vExternal stands for a switch port, and a vLink joins it to a vBridge.
+        A vBridge is one Ethernet network. A vExternal stands for a switch port, a vRouter routes between vBridges, and
+        a vLink joins either to a vBridge.
       </Empty>
     );
   }
@@ -89,9 +95,14 @@ export function VirtualMap({ vtn, parts, stations, selection = '', room, onSelec
       elements={elements}
       stylesheet={stylesheet}
       fitKey={vtn}
+      onLink={onLink}
       onSelect={(id) => onSelect(id?.replace(/^stations:/, 'vexternal:'))}
     >
-      {!staged && faults.length === 0 && <span>vBridge › vExternal › stations</span>}
+      {faults.length === 0 && (
+        <span>
+          {linkable ? 'Drag from one node to another to link them' : 'vRouter › vBridge › vExternal › stations'}
+        </span>
+      )}
       {staged && (
         <LegendLine color={palette.pending} dashed>
           in the tray: + add, ~ change, − delete
@@ -99,7 +110,7 @@ export function VirtualMap({ vtn, parts, stations, selection = '', room, onSelec
       )}
       {faults.slice(0, MOST_REASONS).map(({ id, name, fault }) => (
         <Text key={id} span inherit c="red">
-          ! {name}: {fault}
+          ! {name}: <WithSwitchNames text={fault} />
         </Text>
       ))}
       {faults.length > MOST_REASONS && <span>and {plural(faults.length - MOST_REASONS, 'more fault')}</span>}

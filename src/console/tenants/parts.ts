@@ -1,10 +1,11 @@
 /** A tenant's objects: what the server has, what the tray does to them, and what is wrong with them. */
-import type { Station, Tenant } from '../../api/v1/contract/network.ts';
-import type { Draft } from '../../config/tree.ts';
+import type { Tenant } from '../../api/v1/contract/network.ts';
+import type { Attributes } from '../../config/schema.ts';
+import { type Draft, readObject } from '../../config/tree.ts';
 import { type StagedObject, stagedObjects } from '../staging/stagedConfig.ts';
 import { compareText } from '../ui/format.ts';
 
-export const PART_TITLES = { vbridge: 'vBridge', vexternal: 'vExternal', vlink: 'vLink' } as const;
+export const PART_TITLES = { vbridge: 'vBridge', vrouter: 'vRouter', vexternal: 'vExternal', vlink: 'vLink' } as const;
 export type PartKind = keyof typeof PART_TITLES;
 export const PART_KINDS = Object.keys(PART_TITLES) as PartKind[];
 
@@ -13,38 +14,73 @@ export type Part<K extends PartKind = PartKind> = {
     /** `vbridge:web`: its last step in a path, its element on the graph, and its selection in the URL. */
     readonly id: string;
     readonly fault?: string;
+    /** A vBridge's host address, or that of the vRouter's interface on which a vLink ends. */
+    readonly address?: string;
+    /** The switches that a vExternal's port or trunk is on, or that a vBridge is mapped to. */
+    readonly switches?: readonly string[];
+    /** For a vExternal that is not in config: the VLAN map that made it. */
+    readonly generatedBy?: { readonly vbridge: string; readonly vlanmap: string };
   };
 }[K];
 
+/** A vRouter is at fault when one of its interfaces or routes is. */
+function routerFault({ fault, interfaces, routes }: Tenant['vrouters'][number]): string | undefined {
+  const reasons = (what: string, views: readonly { name: string; fault?: string }[]): string[] =>
+    views.flatMap((view) => (view.fault ? `${what} ${view.name}: ${view.fault}` : []));
+  return fault ?? [...reasons('interface', interfaces), ...reasons('route', routes)][0];
+}
+
+function generatedPart({ name, vbridge, vlanmap, ...attributes }: Tenant['generated'][number]): Part<'vexternal'> {
+  return { kind: 'vexternal', name, id: `vexternal:${name}`, path: '', attributes, generatedBy: { vbridge, vlanmap } };
+}
+
+function switchesOf(config: Draft, { switch: dpid, trunk = '' }: Attributes<'vexternal'>): string[] {
+  return dpid ? [dpid] : (readObject(config, '', 'trunk', trunk)?.members.map((member) => member.switch) ?? []);
+}
+
 export function partsOf(config: Draft, vtn: string, live: Tenant | undefined): Part[] {
+  const path = `vtn:${vtn}`;
   function ofKind<K extends PartKind>(kind: K, views: readonly { name: string; fault?: string }[] = []): Part<K>[] {
     const faults = new Map(views.map(({ name, fault }) => [name, fault]));
-    return stagedObjects(config, `vtn:${vtn}`, kind)
+    return stagedObjects(config, path, kind)
       .sort((a, b) => compareText(a.name, b.name))
       .map((object) => ({ ...object, id: `${kind}:${object.name}`, fault: faults.get(object.name) }));
   }
+  const presence = new Map(live?.vbridges.map((bridge) => [bridge.name, bridge.presence.map(({ dpid }) => dpid)]));
+  const routers = live?.vrouters.map((router) => ({ name: router.name, fault: routerFault(router) }));
+  const externals = [...ofKind('vexternal', live?.vexternals), ...(live?.generated.map(generatedPart) ?? [])];
   return [
-    ...ofKind('vbridge', live?.vbridges),
-    ...ofKind('vexternal', live?.vexternals),
-    ...ofKind('vlink', live?.vlinks),
+    ...ofKind('vbridge', live?.vbridges).map((part) => ({
+      ...part,
+      address: part.attributes.address,
+      switches: presence.get(part.name),
+    })),
+    ...ofKind('vrouter', routers),
+    ...externals.map((part) => ({ ...part, switches: switchesOf(config, part.attributes) })),
+    ...ofKind('vlink', live?.vlinks).map((part) => {
+      const { node, node_interface = '' } = part.attributes;
+      return { ...part, address: readObject(config, `${path},vrouter:${node}`, 'interface', node_interface)?.address };
+    }),
   ];
 }
 
-/** The tenant's stations that are on, or reached through, this part. */
-export function stationsBehind(part: Part, stations: readonly Station[]): Station[] {
-  if (part.kind === 'vbridge') return stations.filter(({ vbridge }) => vbridge === part.name);
-  const external = part.kind === 'vlink' ? part.attributes.node : part.name;
-  return stations.filter(({ vexternal }) => vexternal === external);
+/** A vBridge joined to another node, by the vLink `part` or by the VLAN map that generated it. */
+export interface Joint {
+  readonly bridge: Part;
+  readonly node: Part;
+  readonly part: Part;
 }
 
-/** The vExternals that a part stands for on the physical network. */
-export function externalsBehind(part: Part, parts: readonly Part[]): Part<'vexternal'>[] {
-  const links = parts.filter((each) => each.kind === 'vlink');
-  const reached = links.filter((link) => link.id === part.id || `vbridge:${link.attributes.vbridge}` === part.id);
-  const names = new Set(reached.map(({ attributes }) => attributes.node));
-  return parts.filter((each) => each.kind === 'vexternal').filter(({ id, name }) => id === part.id || names.has(name));
+export function jointsOf(parts: readonly Part[]): Joint[] {
+  const nodes = new Map(parts.filter(({ kind }) => kind !== 'vlink').map((part) => [part.name, part]));
+  return parts.flatMap((part) => {
+    const ends =
+      part.kind === 'vlink' ? part.attributes : { vbridge: part.generatedBy?.vbridge ?? '', node: part.name };
+    const [bridge, node] = [nodes.get(ends.vbridge), nodes.get(ends.node)];
+    return bridge && node ? [{ bridge, node, part }] : [];
+  });
 }
 
-export function vlanText({ vlan, tagged }: Part<'vexternal'>['attributes']): string | undefined {
+export function vlanText({ vlan, tagged }: Attributes<'vexternal'>): string | undefined {
   return vlan === undefined ? undefined : `VLAN ${vlan}${tagged === false ? ' untagged' : ''}`;
 }

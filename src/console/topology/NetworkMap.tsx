@@ -1,4 +1,5 @@
 import { type ReactElement, useMemo } from 'react';
+import { useLive } from '../live/useLive.ts';
 import { usePalette } from '../theme/palette.ts';
 import { formatBitRate, plural } from '../ui/format.ts';
 import { GraphCanvas } from '../ui/GraphCanvas.tsx';
@@ -43,6 +44,11 @@ function Legend({ links, lit }: Pick<Network, 'links'> & { lit: boolean }): Reac
           down
         </LegendLine>
       )}
+      {links.some(({ unused }) => unused) && (
+        <LegendLine color={palette.line} dashed>
+          not in use
+        </LegendLine>
+      )}
       {lit && (
         <LegendLine color={palette.accent} width={4}>
           path
@@ -66,9 +72,17 @@ export function NetworkMap({
   const { pinned, pin } = usePinned();
   const { positions, error } = useLayout(whole, pinned);
   const lit = useMemo(() => highlight ?? highlightOf(selection, whole), [highlight, selection, whole]);
+  const domains = useLive('domains');
+  const split = useMemo(
+    () =>
+      new Set(
+        domains.flatMap(({ subdomains }) => subdomains.flatMap((each) => (each.split.length > 0 ? each.name : []))),
+      ),
+    [domains],
+  );
   const elements = useMemo(
-    () => positions && mapElements(network, { positions, stations, selection, highlight: lit }),
-    [network, positions, stations, selection, lit],
+    () => positions && mapElements(network, { positions, stations, selection, highlight: lit, split }),
+    [network, positions, stations, selection, lit, split],
   );
 
   if (whole.switches.length === 0)

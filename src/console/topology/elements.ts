@@ -16,6 +16,8 @@ export interface Scene {
   readonly stations: StationDetail;
   readonly selection: string;
   readonly highlight?: Highlight;
+  /** The names of the subdomains that are split. */
+  readonly split?: ReadonlySet<string>;
 }
 
 /** A link's width by its load. Steps, so that most readings restyle nothing. */
@@ -27,6 +29,7 @@ export const LOAD_STEPS = [
   { from: 5e8, width: 5.2 },
   { from: 5e9, width: 7.5 },
 ] as const;
+const UNUSED_WORDS = { avoided: 'drained', standby: 'standby', blocked: 'blocked' };
 export const BUSY = 0.8;
 /** With more links than this, straight ones are drawn the cheapest way. */
 const MANY_LINKS = 800;
@@ -37,25 +40,34 @@ function emphasis({ selection, highlight }: Scene, id: string, lit: boolean | un
   return classNames({ selected: id === selection, lit, faded: highlight && !lit });
 }
 
-function parentOf({ domain }: Switch): string | undefined {
-  return domain === undefined ? undefined : `domain:${domain}`;
+function parentOf({ domain, subdomain }: Switch): string | undefined {
+  return subdomain ? `subdomain:${subdomain}` : domain && `domain:${domain}`;
 }
 
-function regionElements(switches: readonly Switch[], { selection }: Scene): GraphElement[] {
-  return [...new Set(switches.flatMap(({ domain }) => domain ?? []))].map((domain) => ({
-    data: { id: `domain:${domain}`, label: domain },
-    classes: classNames({ domain: true, selected: selection === `domain:${domain}` }),
-    pannable: true,
-  }));
+function regionElements(switches: readonly Switch[], scene: Scene): GraphElement[] {
+  const region = (kind: string, name: string, parent?: string): GraphElement => {
+    const [id, split] = [`${kind}:${name}`, parent !== undefined && scene.split?.has(name)];
+    return {
+      data: { id, parent, label: split ? `${name}: split` : name },
+      classes: classNames({ region: true, [kind]: true, split, selected: scene.selection === id }),
+      pannable: true,
+    };
+  };
+  const homes = new Map(switches.flatMap(({ domain, subdomain }) => (subdomain ? [[subdomain, domain]] : [])));
+  return [
+    ...[...new Set(switches.flatMap(({ domain }) => domain ?? []))].map((name) => region('domain', name)),
+    ...[...homes].map(([name, domain]) => region('subdomain', name, `domain:${domain}`)),
+  ];
 }
 
 function switchElement(each: Switch, position: Point, scene: Scene): GraphElement {
   const id = `switch:${each.dpid}`;
   const name = fitted(each.name, 14, LABEL_ROOM);
-  const label = each.state === 'up' ? name : `${name}\n${each.state}`;
+  const state = each.state === 'up' && each.avoid ? 'drained' : each.state;
+  const label = state === 'up' ? name : `${name}\n${state}`;
   return {
     data: { id, parent: parentOf(each), label, width: Math.max(76, 16 + textWidth(name, 14)) },
-    classes: `switch ${each.state} ${emphasis(scene, id, scene.highlight?.switches.has(each.dpid))}`,
+    classes: `switch ${state} ${emphasis(scene, id, scene.highlight?.switches.has(each.dpid))}`,
     position,
   };
 }
@@ -73,9 +85,14 @@ function linkElement(link: Link, { bend, many, berth }: Course, scene: Scene): G
   const [down, use, loop] = [link.state === 'down', linkUse(link) ?? 0, a.dpid === b.dpid];
   const senders = scene.highlight?.links.get(link.id);
   const load = id === scene.selection ? formatBitRate(linkRate(link)) : use >= BUSY ? `${Math.round(100 * use)}%` : '';
-  const shape = { loop, bent: !loop && bend !== 0, plain: many && !loop && bend === 0 && !senders && !down };
+  const shape = {
+    loop,
+    bent: !loop && bend !== 0,
+    plain: many && !loop && bend === 0 && !senders && !down && !link.unused,
+  };
   const state = {
     down,
+    ...(link.unused && !down && { unused: true, [link.unused]: true }),
     adjacent: [a, b].some(({ dpid }) => scene.selection === `switch:${dpid}`),
     busy: !down && use >= BUSY,
     forward: senders?.has(a.dpid),
@@ -86,7 +103,7 @@ function linkElement(link: Link, { bend, many, berth }: Course, scene: Scene): G
       id,
       source: `switch:${a.dpid}`,
       target: `switch:${b.dpid}`,
-      label: down ? 'down' : load,
+      label: down ? 'down' : load || (link.unused ? UNUSED_WORDS[link.unused] : ''),
       width: LOAD_STEPS.findLast(({ from }) => linkRate(link) >= from)?.width,
       bend: loop ? 48 + 4 * bend : bend,
       turn: loop ? loopTurn(berth) : undefined,

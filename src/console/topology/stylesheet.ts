@@ -1,6 +1,6 @@
 import type { StylesheetJson } from 'cytoscape';
 import type { Palette } from '../theme/palette.ts';
-import { baseStyle, selectedStyle } from '../ui/graphStyle.ts';
+import { baseStyle, litStyle, selectedStyle } from '../ui/graphStyle.ts';
 import { TRUNK_X } from './geometry.ts';
 
 export function mapStylesheet(palette: Palette): StylesheetJson {
@@ -8,20 +8,17 @@ export function mapStylesheet(palette: Palette): StylesheetJson {
   return [
     ...baseStyle(palette),
     {
-      selector: '.domain',
+      selector: '.subdomain',
       style: {
-        color: palette.dimmed,
-        padding: '18px',
-        'font-size': 16,
-        'font-weight': 600,
-        'text-valign': 'bottom',
-        'text-margin-y': 6,
-        'min-zoomed-font-size': 0,
-        'background-color': palette.region,
-        'border-color': palette.regionBorder,
-        'border-width': 1,
+        padding: '8px',
+        'font-size': 13,
+        'text-margin-y': 4,
+        'background-color': palette.background,
+        'border-color': palette.nodeBorder,
+        'border-style': 'dashed',
       },
     },
+    { selector: '.subdomain.split', style: { color: bad, 'border-color': bad } },
     { selector: '.switch', style: { height: 34, 'font-weight': 500 } },
     { selector: '.switch.syncing', style: { height: 42, 'border-style': 'dotted' } },
     { selector: '.count', style: { color: palette.dimmed } },
@@ -50,17 +47,17 @@ export function mapStylesheet(palette: Palette): StylesheetJson {
     },
     { selector: '.adjacent', style: { 'line-color': palette.text, 'z-index': 1 } },
     { selector: '.busy', style: { 'line-color': warning, color: warning, 'z-index': 1 } },
+    { selector: '.unused', style: { 'line-style': 'dotted', width: 2, color: palette.dimmed } },
+    { selector: '.link.avoided, .link.blocked', style: { 'line-color': warning, color: warning } },
+    ...litStyle(palette),
     {
-      selector: 'node.lit',
-      style: { 'background-color': palette.accentFill, 'border-color': accent, 'border-width': 2 },
+      selector: '.switch.drained',
+      style: { height: 42, color: warning, 'border-color': warning, 'border-style': 'dotted' },
     },
-    { selector: 'edge.lit', style: { 'line-color': accent, 'z-index': 2 } },
     { selector: '.link.lit', style: { width: 4, 'source-arrow-color': accent, 'target-arrow-color': accent } },
     { selector: '.attachment.lit', style: { width: 2 } },
     { selector: '.forward', style: { 'target-arrow-shape': 'triangle' } },
     { selector: '.backward', style: { 'source-arrow-shape': 'triangle' } },
-    { selector: 'node.faded', style: { 'text-opacity': 0.6, 'border-opacity': 0.4 } },
-    { selector: 'edge.faded', style: { opacity: 0.35 } },
     {
       selector: '.switch.away',
       style: {
@@ -77,7 +74,7 @@ export function mapStylesheet(palette: Palette): StylesheetJson {
     },
     ...selectedStyle(palette),
     {
-      selector: '.domain.selected',
+      selector: '.region.selected',
       style: { color: accent, 'border-color': accent, 'border-width': 2, 'underlay-opacity': 0 },
     },
   ];

@@ -5,6 +5,7 @@ import { type ReactElement, type ReactNode, useEffect, useEffectEvent, useRef, u
 import { type Palette, usePalette } from '../theme/palette.ts';
 import classes from './GraphCanvas.module.css';
 import { type GraphElement, syncElements } from './graphElements.ts';
+import { type OnLink, useDrawnLink } from './useDrawnLink.ts';
 
 const FIT_PADDING = 24;
 /** A small graph is not blown up to fill the panel. */
@@ -26,6 +27,8 @@ interface Props {
   onSelect?: (id: string | undefined) => void;
   /** Makes nodes draggable. */
   onMove?: (positions: Record<string, Position>) => void;
+  /** Called for a drag between two nodes of the class `linkable`. */
+  onLink?: OnLink;
   /** A strip below the picture, such as a legend. */
   children?: ReactNode;
 }
@@ -57,6 +60,7 @@ export function GraphCanvas({
   focusKey,
   onSelect,
   onMove,
+  onLink,
   children,
 }: Props): ReactElement {
   const container = useRef<HTMLDivElement>(null);
@@ -64,6 +68,7 @@ export function GraphCanvas({
   const steered = useRef(false);
   const [cy, setCy] = useState<Core>();
   const palette = usePalette();
+  const line = useDrawnLink(cy, onLink);
   const large = elements.length > LARGE_GRAPH;
   const draggable = onMove !== undefined;
 
@@ -146,6 +151,11 @@ export function GraphCanvas({
     <div className={classes.frame}>
       <div className={classes.stage}>
         <div ref={container} role="img" aria-label={label} className={classes.canvas} />
+        {line && (
+          <svg className={classes.drawn} aria-hidden="true">
+            <line x1={line[0].x} y1={line[0].y} x2={line[1].x} y2={line[1].y} stroke={palette.pending} />
+          </svg>
+        )}
       </div>
       <div className={classes.strip}>
         <div className={classes.legend}>{children}</div>

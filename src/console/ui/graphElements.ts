@@ -49,6 +49,7 @@ export function syncElements(
         element.data({ ...cleared, ...after.data });
       }
       if (before.classes !== after.classes) element.classes(after.classes ?? '');
+      if (before.pannable !== after.pannable) element[after.pannable ? 'panify' : 'unpanify']();
       const moved = before.position?.x !== after.position?.x || before.position?.y !== after.position?.y;
       if (after.position && moved && !element.grabbed()) element.position({ ...after.position });
     }

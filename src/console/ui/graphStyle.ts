@@ -45,9 +45,54 @@ export function baseStyle(palette: Palette): StylesheetJson {
         'border-width': 1,
       },
     },
+    {
+      selector: '.region',
+      style: {
+        color: palette.dimmed,
+        padding: '18px',
+        'font-size': 16,
+        'font-weight': 600,
+        'text-valign': 'bottom',
+        'text-margin-y': 6,
+        'min-zoomed-font-size': 0,
+        'background-color': palette.region,
+        'border-color': palette.regionBorder,
+        'border-width': 1,
+      },
+    },
     { selector: '.attachment', style: { width: 1, events: 'no' } },
     { selector: '[label]', style: { label: 'data(label)' } },
     { selector: '[width]', style: { width: 'data(width)' } },
+  ];
+}
+
+/** What a selection lights, and the rest. */
+export function litStyle({ accent, accentFill }: Palette): StylesheetJson {
+  return [
+    { selector: 'node.lit', style: { 'background-color': accentFill, 'border-color': accent, 'border-width': 2 } },
+    { selector: 'edge.lit', style: { 'line-color': accent, 'z-index': 2 } },
+    { selector: 'node.faded', style: { 'text-opacity': 0.6, 'border-opacity': 0.4 } },
+    { selector: 'edge.faded', style: { opacity: 0.35 } },
+  ];
+}
+
+/** Config objects that are at fault, or in the tray. */
+export function stateStyle({ bad, badFill, pending, text, background }: Palette): StylesheetJson {
+  return [
+    { selector: 'node.fault', style: { color: bad, 'border-color': bad, 'background-color': badFill } },
+    { selector: 'edge.fault', style: { 'line-color': bad, 'line-style': 'dotted' } },
+    {
+      selector: 'node.staged',
+      style: {
+        color: text,
+        'border-color': pending,
+        'border-style': 'dashed',
+        'border-width': 2,
+        'background-color': background,
+      },
+    },
+    { selector: 'edge.staged', style: { 'line-color': pending, 'line-style': 'dashed' } },
+    { selector: '.removed', style: { opacity: 0.55 } },
   ];
 }
 

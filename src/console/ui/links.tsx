@@ -61,6 +61,10 @@ export function DomainLink({ name }: { name: string }): ReactElement {
   return <TextLink to={urlOf.domain(name)}>{name}</TextLink>;
 }
 
+export function TrunkLink({ name }: { name: string }): ReactElement {
+  return <TextLink to={urlOf.trunk(name)}>{name}</TextLink>;
+}
+
 export function JobLink({ id, children }: { id: string; children?: ReactNode }): ReactElement {
   return <TextLink to={urlOf.job(id)}>{children ?? `#${id}`}</TextLink>;
 }

@@ -11,6 +11,7 @@ export const urlOf = {
   station: (id: string): string => withQuery('/stations', { select: `station:${id}` }),
   dataflow: (id: string): string => withQuery('/dataflows', { select: `dataflow:${id}` }),
   domain: (name: string): string => withQuery('/domains', { select: `domain:${name}` }),
+  trunk: (name: string): string => withQuery('/trunks', { select: `trunk:${name}` }),
   /** `node` is such as `vbridge:web`. */
   tenant: (name: string, node?: string): string =>
     node ? withQuery(`/tenants/${name}`, { select: node }) : `/tenants/${name}`,

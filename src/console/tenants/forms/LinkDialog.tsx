@@ -1,75 +1,102 @@
-import { Group, Select } from '@mantine/core';
+import { Group, TextInput } from '@mantine/core';
 import type { ReactElement } from 'react';
+import type { Edit } from '../../../config/request.ts';
 import { listObjects } from '../../../config/tree.ts';
+import { interfaceAddress } from '../../../config/values.ts';
 import { saveEdits } from '../../staging/edits.ts';
-import { nameError } from '../../staging/names.ts';
-import { NameFields, StageDialog } from '../../staging/StageDialog.tsx';
-import { useForm } from '../../staging/useForm.ts';
+import { ChoiceField } from '../../staging/fields.tsx';
+import { freeName } from '../../staging/names.ts';
+import { type DialogProps, ObjectDialog } from '../../staging/ObjectDialog.tsx';
 import { useStagedConfig } from '../../staging/useStagedConfig.ts';
-import type { Staged } from '../../tray/useTray.ts';
-import type { Part } from '../parts.ts';
 import { namesIn } from './portMaps.ts';
 
-export function LinkDialog({
-  vtn,
-  part,
-  onClose,
-}: {
-  vtn: string;
-  part?: Part<'vlink'>;
-  onClose: () => void;
-}): ReactElement {
+export interface Ends {
+  vbridge: string;
+  node: string;
+}
+
+/** `face` is a vRouter's interface; empty for a new one. */
+type Values = { vbridge: string; node: string; face: string; address: string };
+
+/** `ends` are those of a link that was drawn on the graph. */
+export function LinkDialog({ ends, ...props }: DialogProps<'vlink'> & { ends?: Ends }): ReactElement {
   const config = useStagedConfig();
-  const before = part?.attributes;
-  const links = listObjects(config, `vtn:${vtn}`, 'vlink');
-  const linked = new Set([...links].filter(([name]) => name !== part?.name).map(([, link]) => link.node));
-  const free = [...namesIn(config, vtn, 'vexternal')].filter((name) => !linked.has(name));
-  const form = useForm(
-    {
-      name: part?.name ?? '',
-      description: before?.description ?? '',
-      vbridge: before?.vbridge ?? '',
-      node: before?.node ?? '',
-    },
-    ({ name, vbridge, node }) => ({
-      name: part ? undefined : nameError(name, links.keys()),
-      vbridge: vbridge ? undefined : 'Choose a vBridge',
-      node: node ? undefined : 'Choose a vExternal',
-    }),
+  const { parent, object } = props;
+  const before = object?.attributes;
+  const others = [...listObjects(config, parent, 'vlink')].flatMap(([name, link]) =>
+    name === object?.name ? [] : link,
   );
-  const { name, ...after } = form.values;
+  const routers = namesIn(config, parent, 'vrouter');
+  const free = [...namesIn(config, parent, 'vexternal')].filter((name) => !others.some(({ node }) => node === name));
+  const interfacesOf = (router: string): ReadonlyMap<string, { address?: string }> =>
+    listObjects(config, `${parent},vrouter:${router}`, 'interface');
+  const unlinked = (router: string): string[] =>
+    [...interfacesOf(router).keys()].filter(
+      (face) => !others.some((link) => link.node === router && link.node_interface === face),
+    );
+  const interfaceOf = ({ vbridge, node, face }: Values): string =>
+    face || freeName(vbridge, new Set(interfacesOf(node).keys()));
 
-  const staged = (): Staged => {
-    // An end that moves gives up its interface, and the job makes one at the new end.
-    const moved = {
-      ...(before?.vbridge !== after.vbridge && { interface: undefined }),
-      ...(before?.node !== after.node && { node_interface: undefined }),
-    };
-    return {
-      label: `${part ? 'Edit' : 'Add'} vLink ${name} in ${vtn}`,
-      edits: saveEdits(`vtn:${vtn},vlink:${name}`, before, { ...after, ...moved }),
-    };
+  const interfaceEdits = (values: Values): Edit[] => {
+    const { node, face, address } = values;
+    const path = `${parent},vrouter:${node},interface:${interfaceOf(values)}`;
+    return routers.has(node) ? saveEdits(path, interfacesOf(node).get(face), { address }) : [];
   };
-  const end = (field: 'vbridge' | 'node', label: string, data: string[], none: string): ReactElement => (
-    <Select
-      label={label}
-      data={data}
-      value={after[field] || null}
-      onChange={(value) => form.set({ [field]: value ?? '' })}
-      error={form.error(field)}
-      searchable
-      limit={100}
-      nothingFoundMessage={none}
-    />
-  );
+  const addressError = (address: string): string | undefined =>
+    address ? interfaceAddress.safeParse(address).error?.issues[0]?.message : 'Give the vRouter an address here';
 
+  const { vbridge = '', node = '' } = before ?? ends ?? {};
+  const face = (routers.has(node) && before?.node_interface) || '';
   return (
-    <StageDialog title={part ? `Edit vLink ${name}` : 'New vLink'} form={form} staged={staged} onClose={onClose}>
-      <NameFields form={form} isNew={!part} />
-      <Group grow align="flex-start">
-        {end('vbridge', 'vBridge', [...namesIn(config, vtn, 'vbridge')], 'No vBridge')}
-        {end('node', 'vExternal', free, 'No vExternal without a vLink')}
-      </Group>
-    </StageDialog>
+    <ObjectDialog<'vlink', Values>
+      {...props}
+      kind="vlink"
+      what="vLink"
+      initial={{ vbridge, node, face, address: interfacesOf(node).get(face)?.address ?? '' }}
+      suggestName={(values) => (routers.has(values.node) ? `${values.node}_${values.vbridge}` : values.node || 'link')}
+      // An end that moves gives up its interface, and the job makes one at the new end.
+      attributes={(values) => ({
+        vbridge: values.vbridge,
+        node: values.node,
+        ...(before?.vbridge !== values.vbridge && { interface: undefined }),
+        ...(before?.node !== values.node && { node_interface: undefined }),
+        ...(routers.has(values.node) && { node_interface: interfaceOf(values) }),
+      })}
+      validate={(values) => ({ address: routers.has(values.node) ? addressError(values.address) : undefined })}
+      edits={(own, values) => [...interfaceEdits(values), ...own]}
+    >
+      {({ values, set, bind, text }) => (
+        <>
+          <Group grow align="flex-start">
+            <ChoiceField label="vBridge" data={[...namesIn(config, parent, 'vbridge')]} {...bind('vbridge')} />
+            <ChoiceField
+              {...bind('node')}
+              label="vRouter or vExternal"
+              data={[
+                { group: 'vRouters', items: [...routers] },
+                { group: 'vExternals without a vLink', items: free },
+              ]}
+              onChange={(chosen) => set({ node: chosen, face: '' })}
+            />
+          </Group>
+          {routers.has(values.node) && (
+            <Group grow align="flex-start">
+              <TextInput label="Interface address" placeholder="10.0.0.1/24" {...text('address')} />
+              {unlinked(values.node).length > 0 && (
+                <ChoiceField
+                  {...bind('face')}
+                  label="On interface"
+                  placeholder="A new one"
+                  data={unlinked(values.node)}
+                  onChange={(chosen) =>
+                    set({ face: chosen, address: interfacesOf(values.node).get(chosen)?.address ?? '' })
+                  }
+                />
+              )}
+            </Group>
+          )}
+        </>
+      )}
+    </ObjectDialog>
   );
 }

@@ -6,6 +6,7 @@ import { useLive, useLiveItem } from '../../live/useLive.ts';
 import { nameError } from '../../staging/names.ts';
 import { StageDialog } from '../../staging/StageDialog.tsx';
 import { useForm } from '../../staging/useForm.ts';
+import { facesHosts, usePorts } from '../../staging/usePorts.ts';
 import { useStagedConfig } from '../../staging/useStagedConfig.ts';
 import { switchOptions } from '../../ui/FilterSelect.tsx';
 import { plural } from '../../ui/format.ts';
@@ -20,9 +21,9 @@ import {
   type PortMap,
   portMapsOf,
   type SwitchPort,
+  trunkError,
   vlanError,
 } from './portMaps.ts';
-import { useHostPorts } from './useHostPorts.ts';
 
 type Chosen = NetworkWish['ports'];
 
@@ -38,7 +39,7 @@ interface PickerProps {
 function PortPicker({ dpid, chosen, mapsOn, onChange }: PickerProps): ReactElement {
   const switchName = useLiveItem('switches', dpid)?.name ?? dpid;
   return (
-    <Loaded query={useHostPorts(dpid)} what="ports">
+    <Loaded query={usePorts(dpid)} what="ports">
       {(ports) => (
         <SimpleGrid
           role="group"
@@ -49,12 +50,12 @@ function PortPicker({ dpid, chosen, mapsOn, onChange }: PickerProps): ReactEleme
           p={2}
           style={{ overflowY: 'auto' }}
         >
-          {ports.length === 0 && (
+          {!ports.some(facesHosts) && (
             <Text size="sm" c="dimmed">
               No port without a link
             </Text>
           )}
-          {ports.map(({ name, state }) => {
+          {ports.filter(facesHosts).map(({ name, state, trunk }) => {
             const at = { dpid, port: name, switchName };
             const users = describeMaps(mapsOn(at));
             const others = chosen.filter((each) => !same(each, at));
@@ -62,7 +63,7 @@ function PortPicker({ dpid, chosen, mapsOn, onChange }: PickerProps): ReactEleme
               <Checkbox
                 key={name}
                 label={name}
-                description={`${state}, ${users ? `used by ${users}` : 'free'}`}
+                description={`${state}, ${trunk ? `in trunk ${trunk}` : users ? `used by ${users}` : 'free'}`}
                 checked={others.length < chosen.length}
                 onChange={({ currentTarget }) => onChange(currentTarget.checked ? [...others, at] : others)}
                 style={{ overflowWrap: 'anywhere' }}
@@ -84,16 +85,19 @@ export function QuickNetworkDialog({ vtn: given, onClose }: { vtn?: string; onCl
   const mapsOn = portMapsOf(config);
   const portsError = (ports: Chosen, vlan: number): string | undefined => {
     const clashes = ports.flatMap(
-      (at) => clashError(mapsOn(at), vlan)?.replace('here', () => `on ${at.switchName} · ${at.port}`) ?? [],
+      (at) =>
+        trunkError(config, at) ??
+        clashError(mapsOn(at), vlan)?.replace('here', () => `on ${at.switchName} · ${at.port}`) ??
+        [],
     );
     return ports.length === 0 ? 'Choose at least one port' : clashes[0];
   };
-  const [firstBridge = 'lan'] = namesIn(config, given ?? '', 'vbridge');
+  const [firstBridge = 'lan'] = namesIn(config, `vtn:${given}`, 'vbridge');
   const form = useForm<{ vtn: string; vbridge: string; vlan: string; ports: Chosen }>(
     { vtn: given ?? '', vbridge: firstBridge, vlan: '', ports: [] },
     ({ vtn, vbridge, vlan, ports }) => ({
       vtn: nameError(vtn, []),
-      vbridge: nameError(vbridge, namesIn(config, vtn, 'vexternal')),
+      vbridge: nameError(vbridge, namesIn(config, `vtn:${vtn}`, 'vrouter', 'vexternal')),
       vlan: vlanError(vlan),
       ports: portsError(ports, Number(vlan)),
     }),
@@ -126,7 +130,7 @@ export function QuickNetworkDialog({ vtn: given, onClose }: { vtn?: string; onCl
     >
       <Group grow align="flex-start">
         {!given && nameField('vtn', 'Tenant', listObjects(config, '', 'vtn').keys())}
-        {nameField('vbridge', 'vBridge', namesIn(config, vtn, 'vbridge'))}
+        {nameField('vbridge', 'vBridge', namesIn(config, `vtn:${vtn}`, 'vbridge'))}
         <TextInput label="VLAN" placeholder="None: untagged" inputMode="numeric" {...form.text('vlan')} />
       </Group>
       <Select

@@ -1,10 +1,12 @@
 /** Which switch ports tenants have taken, and the edits that take more. */
+
 import { wireVlan } from '../../../config/claims.ts';
 import type { Edit } from '../../../config/request.ts';
-import { type ConfigReader, listObjects } from '../../../config/tree.ts';
+import { type ConfigReader, listObjects, readObject } from '../../../config/tree.ts';
 import { addEdit } from '../../staging/edits.ts';
 import { freeName } from '../../staging/names.ts';
 import { groupBy } from '../../ui/groupBy.ts';
+import { PART_KINDS, type PartKind } from '../parts.ts';
 
 export interface PortMap {
   readonly vtn: string;
@@ -18,18 +20,20 @@ export interface SwitchPort {
   readonly port: string;
 }
 
-/** Gives the maps on a port. */
-export function portMapsOf(config: ConfigReader): (at: SwitchPort) => readonly PortMap[] {
+export type Outlet = SwitchPort | { readonly trunk: string };
+
+/** Gives the maps on a port or a trunk. */
+export function portMapsOf(config: ConfigReader): (at: Outlet) => readonly PortMap[] {
   const all = [...listObjects(config, '', 'vtn').keys()].flatMap((vtn) =>
     [...listObjects(config, `vtn:${vtn}`, 'vexternal')].map(([vexternal, map]) => ({
       vtn,
       vexternal,
       vlan: wireVlan(map),
-      at: `${map.switch} ${map.port}`,
+      at: map.trunk ?? `${map.switch} ${map.port}`,
     })),
   );
   const byPort = groupBy(all, ({ at }) => at);
-  return ({ dpid, port }) => byPort.get(`${dpid} ${port}`) ?? [];
+  return (at) => byPort.get('trunk' in at ? at.trunk : `${at.dpid} ${at.port}`) ?? [];
 }
 
 export function describeMaps(maps: readonly PortMap[]): string {
@@ -46,13 +50,28 @@ export function vlanError(text: string): string | undefined {
   return valid ? undefined : 'A VLAN is a number from 1 to 4095';
 }
 
-/** The names in use in a tenant. vBridges and vExternals share one set of them. */
-export function namesIn(
-  config: ConfigReader,
-  vtn: string,
-  ...kinds: ('vbridge' | 'vexternal' | 'vlink')[]
-): Set<string> {
-  return new Set(kinds.flatMap((kind) => [...listObjects(config, `vtn:${vtn}`, kind).keys()]));
+export function trunkError(config: ConfigReader, { dpid, port }: SwitchPort): string | undefined {
+  const [name] =
+    [...listObjects(config, '', 'trunk')].find(([, { members }]) =>
+      members.some((member) => member.switch === dpid && member.port === port),
+    ) ?? [];
+  return name && `${port} is in trunk ${name}; map the trunk`;
+}
+
+/** `undefined` unless the tenant at this path is bound to a domain. */
+export function switchesAllowed(config: ConfigReader, path: string): readonly string[] | undefined {
+  const domain = readObject(config, '', 'vtn', path.replace('vtn:', ''))?.domain;
+  return domain ? (readObject(config, '', 'domain', domain)?.switches ?? []) : undefined;
+}
+
+/** The names in use in the tenant at a path. */
+export function namesIn(config: ConfigReader, path: string, ...kinds: PartKind[]): Set<string> {
+  return new Set(kinds.flatMap((kind) => [...listObjects(config, path, kind).keys()]));
+}
+
+/** vBridges, vRouters and vExternals share one set of names. */
+export function nodeNames(config: ConfigReader, path: string): Set<string> {
+  return namesIn(config, path, 'vbridge', 'vrouter', 'vexternal');
 }
 
 export interface NetworkWish {
@@ -65,7 +84,7 @@ export interface NetworkWish {
 /** "These ports, one network": the tenant and vBridge if they are new, and a vExternal and vLink for each port. */
 export function networkEdits(config: ConfigReader, { vtn, vbridge, vlan, ports }: NetworkWish): Edit[] {
   const path = `vtn:${vtn}`;
-  const taken = namesIn(config, vtn, 'vbridge', 'vexternal', 'vlink').add(vbridge);
+  const taken = namesIn(config, path, ...PART_KINDS).add(vbridge);
   const edits = config.get('', path) ? [] : [addEdit(path, {})];
   if (!config.get(path, `vbridge:${vbridge}`)) edits.push(addEdit(`${path},vbridge:${vbridge}`, {}));
   for (const { dpid, port, switchName } of ports) {

@@ -1,5 +1,5 @@
 import { Text } from '@mantine/core';
-import type { ReactElement } from 'react';
+import { Fragment, type ReactElement } from 'react';
 import type { Dataflow, Hop } from '../../../api/v1/contract/network.ts';
 import { useLiveIndex } from '../../live/useLive.ts';
 import { formatBytes, formatCount } from '../../ui/format.ts';
@@ -9,6 +9,14 @@ import { Facts } from '../../ui/Page.tsx';
 import { StateBadge } from '../../ui/StateBadge.tsx';
 import { Ago, Rate } from '../../ui/values.tsx';
 import { SidePanel } from './parts.tsx';
+
+function ruleText(text: string | undefined): ReactElement | undefined {
+  return text ? (
+    <Text span size="xs" ff="monospace">
+      {text.replaceAll(',', ', ')}
+    </Text>
+  ) : undefined;
+}
 
 export function DataflowDetails({ item }: { item: Dataflow }): ReactElement {
   const links = useLiveIndex('links');
@@ -37,6 +45,15 @@ export function DataflowDetails({ item }: { item: Dataflow }): ReactElement {
               {item.vtn} · {item.vbridge}
             </TenantLink>
           ),
+          Route: item.route?.map(({ kind, name }, index) => (
+            // biome-ignore lint/suspicious/noArrayIndexKey: a route can pass a node twice, and is never reordered
+            <Fragment key={index}>
+              {index > 0 && ' › '}
+              <TenantLink name={item.vtn} node={`${kind}:${name}`}>
+                {name}
+              </TenantLink>
+            </Fragment>
+          )),
           Began: (
             <>
               <Ago at={item.since} />, with {item.firstPacket}
@@ -67,6 +84,7 @@ export function DataflowDetails({ item }: { item: Dataflow }): ReactElement {
           </>
         )}
       />
+      <Facts facts={{ Match: ruleText(item.match), Actions: ruleText(item.actions) }} />
     </SidePanel>
   );
 }

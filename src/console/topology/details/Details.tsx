@@ -9,7 +9,7 @@ import { StationDetails } from './StationDetails.tsx';
 import { SwitchDetails } from './SwitchDetails.tsx';
 
 // Its form brings the config's schema, which the map has no other use for.
-const DomainDetails = lazy(async () => ({ default: (await import('../../domains/DomainDetails.tsx')).DomainDetails }));
+const RegionDetails = lazy(async () => ({ default: (await import('../../domains/DomainDetails.tsx')).RegionDetails }));
 
 /** Whatever is selected on a map; `children` while nothing is. */
 export function Details({ selection, children }: { selection: string; children: ReactNode }): ReactNode {
@@ -24,7 +24,7 @@ export function Details({ selection, children }: { selection: string; children: 
   if (link) return <LinkDetails key={id} item={link} />;
   if (station) return <StationDetails item={station} />;
   if (dataflow) return <DataflowDetails item={dataflow} />;
-  if (kind !== 'domain') return <Gone selection={selection} />;
+  if (kind !== 'domain' && kind !== 'subdomain') return <Gone selection={selection} />;
   return (
     <Suspense
       fallback={
@@ -33,7 +33,7 @@ export function Details({ selection, children }: { selection: string; children: 
         </SidePanel>
       }
     >
-      <DomainDetails name={id} />
+      <RegionDetails key={selection} kind={kind} name={id} />
     </Suspense>
   );
 }

@@ -1,11 +1,28 @@
+import { Group } from '@mantine/core';
 import type { ReactElement } from 'react';
-import type { Link } from '../../../api/v1/contract/network.ts';
-import { useLive } from '../../live/useLive.ts';
+import type { Endpoint, Link } from '../../../api/v1/contract/network.ts';
+import { useLive, useLiveItem } from '../../live/useLive.ts';
+import { DrainButton } from '../../staging/DrainButton.tsx';
+import { useConfigValue } from '../../switch/queries.ts';
 import { formatBitRate } from '../../ui/format.ts';
 import { EndpointLink } from '../../ui/links.tsx';
 import { Facts } from '../../ui/Page.tsx';
 import { Rate } from '../../ui/values.tsx';
 import { DataflowList, Forget, SidePanel, StateSince } from './parts.tsx';
+
+const WHY_UNUSED = {
+  avoided: 'drained: used only where there is no other way',
+  standby: 'none: its gateway stands by',
+  blocked: 'none: it leaves a subdomain by no gateway',
+};
+
+function DrainEnd({ at, end }: { at: Endpoint; end: string }): ReactElement {
+  const path = `switch:${at.dpid},port:${at.port}`;
+  const what = `port ${at.portName} of ${useLiveItem('switches', at.dpid)?.name ?? at.dpid}`;
+  return (
+    <DrainButton path={path} what={what} drained={useConfigValue(`${path},avoid`) === true} suffix={`end ${end}`} />
+  );
+}
 
 export function LinkDetails({ item }: { item: Link }): ReactElement {
   const dataflows = useLive('dataflows').filter(({ path }) => path.some(({ link }) => link === item.id));
@@ -20,6 +37,7 @@ export function LinkDetails({ item }: { item: Link }): ReactElement {
       <Facts
         facts={{
           State: <StateSince {...item} />,
+          Traffic: item.unused && WHY_UNUSED[item.unused],
           'End A': <EndpointLink at={item.a} />,
           'End B': <EndpointLink at={item.b} />,
           Speed: item.speed > 0 ? formatBitRate(item.speed) : 'unknown',
@@ -28,6 +46,10 @@ export function LinkDetails({ item }: { item: Link }): ReactElement {
           Broadcasts: item.onTree ? 'follow this link' : 'avoid this link',
         }}
       />
+      <Group gap="xs">
+        <DrainEnd at={item.a} end="A" />
+        <DrainEnd at={item.b} end="B" />
+      </Group>
       {item.state === 'down' && <Forget what="link" path={`/links/${encodeURIComponent(item.id)}`} />}
       <DataflowList title="Dataflows" dataflows={dataflows} />
     </SidePanel>

@@ -2,7 +2,7 @@ import type { ReactElement } from 'react';
 import type { Station } from '../../../api/v1/contract/network.ts';
 import { useLive } from '../../live/useLive.ts';
 import { formatBytes } from '../../ui/format.ts';
-import { EndpointLink, TenantLink } from '../../ui/links.tsx';
+import { EndpointLink, TenantLink, TrunkLink } from '../../ui/links.tsx';
 import { Facts } from '../../ui/Page.tsx';
 import { stationName } from '../../ui/stationName.ts';
 import { Ago, Rate } from '../../ui/values.tsx';
@@ -27,6 +27,7 @@ export function StationDetails({ item }: { item: Station }): ReactElement {
           IPv4: item.ipv4.join(', '),
           IPv6: item.ipv6.join(', '),
           At: <EndpointLink at={item.at} />,
+          Trunk: item.trunk && <TrunkLink name={item.trunk} />,
           VLAN: item.vlan,
           Tenant: <TenantLink name={item.vtn} />,
           vBridge: (

@@ -4,6 +4,7 @@ import { Link } from 'react-router';
 import type { Switch } from '../../../api/v1/contract/network.ts';
 import { useLive } from '../../live/useLive.ts';
 import { DialogButton } from '../../staging/controls.tsx';
+import { DrainButton } from '../../staging/DrainButton.tsx';
 import { attributeEdits } from '../../staging/edits.ts';
 import { StageDialog } from '../../staging/StageDialog.tsx';
 import { useForm } from '../../staging/useForm.ts';
@@ -11,6 +12,7 @@ import { formatCount } from '../../ui/format.ts';
 import { ItemList } from '../../ui/ItemList.tsx';
 import { DomainLink, TenantLink } from '../../ui/links.tsx';
 import { Facts } from '../../ui/Page.tsx';
+import { StateBadge } from '../../ui/StateBadge.tsx';
 import { stationName } from '../../ui/stationName.ts';
 import { urlOf, withQuery } from '../../ui/urls.ts';
 import { Rate } from '../../ui/values.tsx';
@@ -43,8 +45,10 @@ export function SwitchDetails({ item }: { item: Switch }): ReactElement {
       <Facts
         facts={{
           State: <StateSince {...item} />,
+          Transit: item.avoid ? <StateBadge state="drained" /> : undefined,
           Datapath: <span className="weft-mono">{dpid}</span>,
           Domain: item.domain && <DomainLink name={item.domain} />,
+          Subdomain: item.subdomain && <SelectLink select={`subdomain:${item.subdomain}`}>{item.subdomain}</SelectLink>,
           Address: item.address,
           Model: [description.hardware, description.software].filter(Boolean).join(', '),
           OpenFlow: item.openflow,
@@ -60,6 +64,7 @@ export function SwitchDetails({ item }: { item: Switch }): ReactElement {
         <DialogButton label="Rename" icon="edit">
           {(close) => <RenameDialog item={item} onClose={close} />}
         </DialogButton>
+        <DrainButton path={`switch:${dpid}`} what={`switch ${item.name}`} drained={item.avoid} />
       </Group>
       {item.state === 'away' && <Forget what="switch" path={`/switches/${dpid}`} />}
       <ItemList

@@ -21,10 +21,12 @@ import { linkRate } from '../network.ts';
 export function SidePanel({
   title,
   closable,
+  wide,
   children,
 }: {
   title: string;
   closable?: boolean;
+  wide?: boolean;
   children: ReactNode;
 }): ReactElement {
   const [, select] = useUrlState('select');
@@ -32,7 +34,13 @@ export function SidePanel({
     <CloseButton size="sm" aria-label="Clear the selection" onClick={() => select(undefined)} />
   );
   return (
-    <Panel title={title} actions={close} padded w="clamp(290px, 22vw, 380px)" flex="none">
+    <Panel
+      title={title}
+      actions={close}
+      padded
+      w={wide ? 'clamp(440px, 45.2%, 720px)' : 'clamp(290px, 22vw, 380px)'}
+      flex="none"
+    >
       {children}
     </Panel>
   );

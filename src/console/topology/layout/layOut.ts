@@ -8,7 +8,7 @@ import { tiersFromHosts, tiersFromWiring } from './tiers.ts';
 
 export interface Wiring {
   /** In reading order. */
-  readonly switches: readonly { readonly id: string; readonly domain?: string }[];
+  readonly switches: readonly { readonly id: string; readonly domain?: string; readonly subdomain?: string }[];
   readonly links: readonly (readonly [string, string])[];
 }
 
@@ -47,7 +47,8 @@ function region(graph: Graph, edge: ReadonlySet<string>): Positions {
 function regionsAreClear(positions: Positions, domains: readonly ReadonlySet<string>[]): boolean {
   return domains.every((members) => {
     const { left, right, top, bottom } = boxOf([...members].flatMap((node) => positions.get(node) ?? []));
-    const near = (low: number, value: number, high: number): boolean => value > low - SPACING && value < high + SPACING;
+    const near = (low: number, value: number, high: number): boolean =>
+      value > low - SPACING + 1 && value < high + SPACING - 1;
     return [...positions].every(
       ([node, { x, y }]) => members.has(node) || !(near(left, x, right) && near(top, y, bottom)),
     );
@@ -64,14 +65,27 @@ export function layOut({ switches, links, edge }: Fabric): Positions {
   const domains = [...groups.keys()].filter(Boolean).sort().map(membersOf);
   if (domains.length === 0) return region(graph, edge);
 
-  const whole = components(graph).length === 1 ? (ring(graph) ?? meshOrTorus(graph)) : undefined;
-  if (whole && regionsAreClear(whole, domains)) return whole;
+  const subdomains = [...groupBy(switches, ({ subdomain }) => subdomain)].flatMap(([name, inside]) =>
+    name ? [new Set(inside.map(({ id }) => id))] : [],
+  );
 
-  const draw = (members: ReadonlySet<string>): Positions =>
+  const whole = components(graph).length === 1 ? (ring(graph) ?? meshOrTorus(graph)) : undefined;
+  if (whole && regionsAreClear(whole, [...domains, ...subdomains])) return whole;
+
+  const drawPlain = (members: ReadonlySet<string>): Positions =>
     region(
       subgraph(graph, (node) => members.has(node)),
       edge,
     );
+  // Subdomains stay where the wiring puts them if each can have a frame there; else they go below the core.
+  const draw = (members: ReadonlySet<string>): Positions => {
+    const inner = subdomains.filter((inside) => [...inside].some((node) => members.has(node)));
+    const plain = drawPlain(members);
+    if (regionsAreClear(plain, inner)) return plain;
+    const core = new Set([...members].filter((node) => !inner.some((inside) => inside.has(node))));
+    const below = sideBySide(inner.map(drawPlain), REGION_GAP);
+    return core.size > 0 ? stacked([drawPlain(core), below], GAP.y) : below;
+  };
   const loose = membersOf('');
   if (loose.size === 0) return sideBySide(domains.map(draw), REGION_GAP);
   const isCore = [...loose].every((node) => !edge.has(node) && neighboursOf(graph, node).length > 0);

@@ -21,7 +21,7 @@ function wiringOf({ switches, links }: Pick<Network, 'switches' | 'links'>): Wir
   return {
     switches: switches
       .toSorted((a, b) => compareText(a.name, b.name) || compareText(a.dpid, b.dpid))
-      .map(({ dpid, domain }) => ({ id: dpid, domain })),
+      .map(({ dpid, domain, subdomain }) => ({ id: dpid, domain, subdomain })),
     links: links.map(({ a, b }) => [a.dpid, b.dpid] as const).sort(),
   };
 }

@@ -1,13 +1,15 @@
 import { Tabs, Text } from '@mantine/core';
 import type { ReactElement, ReactNode } from 'react';
 import { useSearchParams } from 'react-router';
-import { ErrorBoundary } from '../ui/ErrorBoundary.tsx';
-import { formatCount } from '../ui/format.ts';
+import { ErrorBoundary } from './ErrorBoundary.tsx';
+import { formatCount } from './format.ts';
 
 export interface Tab {
   /** In lower case, also its name in the URL. */
   readonly title: string;
   readonly count?: number;
+  /** What the tab lists besides those that are counted. */
+  readonly plus?: string;
   readonly content: ReactNode;
 }
 
@@ -19,11 +21,12 @@ export function PageTabs({ tabs }: { tabs: readonly Tab[] }): ReactElement {
   return (
     <Tabs value={current?.title} onChange={(title) => setParams({ tab: title?.toLowerCase() ?? '' })} style={column}>
       <Tabs.List>
-        {tabs.map(({ title, count }) => (
+        {tabs.map(({ title, count, plus }) => (
           <Tabs.Tab key={title} value={title} py={7}>
             {title}{' '}
             <Text span inherit c="dimmed">
               {count !== undefined && formatCount(count)}
+              {plus && ` + ${plus}`}
             </Text>
           </Tabs.Tab>
         ))}

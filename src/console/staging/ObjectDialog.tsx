@@ -1,0 +1,89 @@
+import { TextInput } from '@mantine/core';
+import type { ReactElement, ReactNode } from 'react';
+import type { Edit } from '../../config/request.ts';
+import { ATTRIBUTES, type Kind } from '../../config/schema.ts';
+import { joinPath, listObjects } from '../../config/tree.ts';
+import { type Fields, given, saveEdits } from './edits.ts';
+import { freeName, nameError } from './names.ts';
+import { StageDialog } from './StageDialog.tsx';
+import type { StagedObject } from './stagedConfig.ts';
+import { type Errors, type Form, useForm } from './useForm.ts';
+import { useStagedConfig } from './useStagedConfig.ts';
+
+export interface DialogProps<K extends Kind> {
+  /** The path of what holds the object. */
+  parent: string;
+  /** Left out for a new one. */
+  object?: StagedObject<K>;
+  onStaged?: (name: string) => void;
+  onClose: () => void;
+}
+
+interface Props<K extends Kind, Values extends Fields> extends DialogProps<K> {
+  kind: K;
+  /** The kind in words. */
+  what: string;
+  /** The names that a new one cannot have; by default, those of its kind beside it. */
+  taken?: Iterable<string>;
+  /** Names a new one that the user leaves unnamed. */
+  suggestName?: (values: Values) => string;
+  initial: Values;
+  /** By default, the values themselves. The schema's objection to an attribute shows at the field of the same name. */
+  attributes?: (values: Values) => Fields;
+  validate?: (values: Values) => Errors<Values>;
+  /** The whole change, given the edits of the object itself. */
+  edits?: (own: Edit[], values: Values, name: string) => Edit[];
+  children?: (form: Form<Values>) => ReactNode;
+}
+
+function schemaErrors(kind: Kind, attributes: Fields): Record<string, string> {
+  const present = given(attributes);
+  const issues = ATTRIBUTES[kind].safeParse(present).error?.issues ?? [];
+  return Object.fromEntries(
+    issues.map(({ path: [field = ''], message }) => [field, field in present ? message : 'This is needed']),
+  );
+}
+
+/** The form that adds or edits one config object. A name is part of a path, so only a new one's can be typed. */
+export function ObjectDialog<K extends Kind, Values extends Fields>(props: Props<K, Values>): ReactElement {
+  const { kind, what, parent, object, attributes = (values: Values): Fields => values } = props;
+  const config = useStagedConfig();
+  const before: Fields | undefined = object?.attributes;
+  const taken = new Set(props.taken ?? listObjects(config, parent, kind).keys());
+  const form = useForm(
+    props.initial,
+    (values) =>
+      ({
+        ...schemaErrors(kind, attributes(values)),
+        ...given(props.validate?.(values) ?? {}),
+      }) as Errors<Values>,
+  );
+  const suggested = props.suggestName && freeName(props.suggestName(form.values), taken);
+  const naming = useForm({ name: object?.name ?? '', description: String(before?.description ?? '') }, ({ name }) => ({
+    name: object ? undefined : nameError(name || (suggested ?? ''), taken),
+  }));
+  const name = naming.values.name || (suggested ?? '');
+  const owner = parent.replace(/\w+:/g, '').replaceAll(',', ' · ');
+  const edits = (): Edit[] => {
+    const after = { description: naming.values.description, ...attributes(form.values) };
+    const own = saveEdits(joinPath(parent, `${kind}:${name}`), before, after);
+    return props.edits?.(own, form.values, name) ?? own;
+  };
+  return (
+    <StageDialog
+      title={object ? `Edit ${what} ${name}` : `New ${what}`}
+      form={{ check: () => [naming.check(), form.check()].every(Boolean) }}
+      staged={() => ({ label: `${object ? 'Edit' : 'Add'} ${what} ${name}${owner && ` in ${owner}`}`, edits: edits() })}
+      onStaged={() => props.onStaged?.(name)}
+      onClose={props.onClose}
+    >
+      {!object && (
+        <TextInput label="Name" placeholder={suggested} data-autofocus autoComplete="off" {...naming.text('name')} />
+      )}
+      {'description' in ATTRIBUTES[kind].shape && (
+        <TextInput label="Description" placeholder="Optional" maxLength={500} {...naming.text('description')} />
+      )}
+      {props.children?.(form)}
+    </StageDialog>
+  );
+}

@@ -1,0 +1,91 @@
+import { ActionIcon, Group, Text } from '@mantine/core';
+import { IconPencil, IconPlus, IconTrash } from '@tabler/icons-react';
+import { type ComponentType, type ReactElement, type ReactNode, useState } from 'react';
+import type { Kind } from '../../config/schema.ts';
+import { useCanEdit } from '../api/session.ts';
+import { useTray } from '../tray/useTray.ts';
+import { compareText } from '../ui/format.ts';
+import classes from '../ui/ItemList.module.css';
+import { StagedBadge } from './controls.tsx';
+import { deleteEdit } from './edits.ts';
+import type { DialogProps } from './ObjectDialog.tsx';
+import { type StagedObject, stagedObjects } from './stagedConfig.ts';
+import { useStagedConfig } from './useStagedConfig.ts';
+
+interface Props<K extends Kind> {
+  title: string;
+  /** One of them, in words. */
+  what: string;
+  parent: string;
+  kind: K;
+  Dialog: ComponentType<DialogProps<K>>;
+  children: (object: StagedObject<K>) => ReactNode;
+}
+
+function IconButton({
+  label,
+  Icon,
+  onClick,
+}: {
+  label: string;
+  Icon: typeof IconPlus;
+  onClick: () => void;
+}): ReactElement {
+  return (
+    <ActionIcon variant="subtle" color="gray" size="sm" aria-label={label} title={label} onClick={onClick}>
+      <Icon size={15} aria-hidden />
+    </ActionIcon>
+  );
+}
+
+/** The objects of one kind inside another, in a side panel, with the means to add, edit and delete them. */
+export function ObjectList<K extends Kind>({ title, what, parent, kind, Dialog, children }: Props<K>): ReactElement {
+  const objects = stagedObjects(useStagedConfig(), parent, kind).sort((a, b) => compareText(a.name, b.name));
+  const [editing, setEditing] = useState<{ object?: StagedObject<K> }>();
+  const { stage } = useTray();
+  const canEdit = useCanEdit();
+  return (
+    <div className={classes.list}>
+      <Group justify="space-between">
+        <h3>{title}</h3>
+        {canEdit && <IconButton label={`Add ${what}`} Icon={IconPlus} onClick={() => setEditing({})} />}
+      </Group>
+      {objects.length === 0 && (
+        <Text size="sm" c="dimmed">
+          None
+        </Text>
+      )}
+      <ul aria-label={title}>
+        {objects.map((object) => (
+          <li key={object.name}>
+            <div>
+              {children(object)}
+              {object.staged && (
+                <div>
+                  <StagedBadge staged={object.staged} />
+                </div>
+              )}
+            </div>
+            <span>
+              {canEdit && object.staged !== 'removed' && (
+                <>
+                  <IconButton
+                    label={`Edit ${what} ${object.name}`}
+                    Icon={IconPencil}
+                    onClick={() => setEditing({ object })}
+                  />
+                  <IconButton
+                    label={`Delete ${what} ${object.name}`}
+                    Icon={IconTrash}
+                    onClick={() => stage({ label: `Delete ${what} ${object.name}`, edits: [deleteEdit(object.path)] })}
+                  />
+                </>
+              )}
+            </span>
+          </li>
+        ))}
+      </ul>
+      {editing && <Dialog parent={parent} object={editing.object} onClose={() => setEditing(undefined)} />}
+    </div>
+  );
+}

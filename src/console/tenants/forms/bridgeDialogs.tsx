@@ -1,0 +1,75 @@
+import { Group, TextInput } from '@mantine/core';
+import type { ReactElement } from 'react';
+import { objectsOfKind } from '../../../config/references.ts';
+import { optionalNumber } from '../../staging/edits.ts';
+import { ChoiceField, SwitchField } from '../../staging/fields.tsx';
+import { type DialogProps, ObjectDialog } from '../../staging/ObjectDialog.tsx';
+import { useStagedConfig } from '../../staging/useStagedConfig.ts';
+import { nodeNames, vlanError } from './portMaps.ts';
+
+export function BridgeDialog(props: DialogProps<'vbridge'>): ReactElement {
+  const taken = nodeNames(useStagedConfig(), props.parent);
+  const address = props.object?.attributes.address ?? '';
+  return (
+    <ObjectDialog {...props} kind="vbridge" what="vBridge" taken={taken} initial={{ address }}>
+      {(form) => (
+        <TextInput
+          label="Host address"
+          description="The vBridge itself answers ARP and ping at it. It does not route."
+          placeholder="Optional, such as 10.0.0.250/24"
+          {...form.text('address')}
+        />
+      )}
+    </ObjectDialog>
+  );
+}
+
+const SCOPES = [
+  { value: 'all', label: 'Everywhere' },
+  { value: 'subdomain', label: 'In a subdomain' },
+  { value: 'switch', label: 'On a switch' },
+];
+
+export function VlanMapDialog(props: DialogProps<'vlanmap'>): ReactElement {
+  const subdomains = Array.from(objectsOfKind(useStagedConfig(), 'subdomain'), ({ name }) => name);
+  const { vlan, switch: dpid = '', subdomain = '' } = props.object?.attributes ?? {};
+  const scope: string = dpid ? 'switch' : subdomain ? 'subdomain' : 'all';
+  return (
+    <ObjectDialog
+      {...props}
+      kind="vlanmap"
+      what="VLAN map"
+      initial={{ vlan: String(vlan ?? ''), scope, switch: dpid, subdomain }}
+      suggestName={(values) => (values.vlan ? `vlan${values.vlan}` : 'untagged')}
+      attributes={(values) => ({
+        vlan: optionalNumber(values.vlan),
+        switch: values.scope === 'switch' ? values.switch : undefined,
+        subdomain: values.scope === 'subdomain' ? values.subdomain : undefined,
+      })}
+      validate={(values) => ({
+        vlan: vlanError(values.vlan),
+        switch: values.scope === 'switch' && !values.switch ? 'Choose a switch' : undefined,
+        subdomain: values.scope === 'subdomain' && !values.subdomain ? 'Choose a subdomain' : undefined,
+      })}
+    >
+      {(form) => (
+        <>
+          <TextInput
+            label="VLAN"
+            description="Its frames join the vBridge from every host port, unless a narrower map takes them."
+            placeholder="None: untagged"
+            inputMode="numeric"
+            {...form.text('vlan')}
+          />
+          <Group grow align="flex-start">
+            <ChoiceField label="Where" data={SCOPES} {...form.bind('scope')} />
+            {form.values.scope === 'switch' && <SwitchField {...form.bind('switch')} />}
+            {form.values.scope === 'subdomain' && (
+              <ChoiceField label="Subdomain" data={subdomains} {...form.bind('subdomain')} />
+            )}
+          </Group>
+        </>
+      )}
+    </ObjectDialog>
+  );
+}

@@ -1,0 +1,82 @@
+import { Checkbox, Group, MultiSelect, TagsInput, TextInput } from '@mantine/core';
+import type { ReactElement } from 'react';
+import { listObjects } from '../../../config/tree.ts';
+import { automaticMac } from '../../staging/liveEntries.ts';
+import { type DialogProps, ObjectDialog } from '../../staging/ObjectDialog.tsx';
+import { useStagedConfig } from '../../staging/useStagedConfig.ts';
+import { nodeNames } from './portMaps.ts';
+
+export function RouterDialog(props: DialogProps<'vrouter'>): ReactElement {
+  const config = useStagedConfig();
+  const { object, parent } = props;
+  const { dhcp_relay = false, dhcp_interfaces = [], dhcp_servers = [] } = object?.attributes ?? {};
+  const interfaces = object ? [...listObjects(config, object.path, 'interface').keys()] : [];
+  return (
+    <ObjectDialog
+      {...props}
+      kind="vrouter"
+      what="vRouter"
+      taken={nodeNames(config, parent)}
+      initial={{ dhcp_relay, dhcp_interfaces, dhcp_servers }}
+    >
+      {(form) =>
+        object && (
+          <>
+            <Checkbox
+              label="Relay DHCP"
+              checked={form.values.dhcp_relay}
+              onChange={({ currentTarget }) => form.set({ dhcp_relay: currentTarget.checked })}
+            />
+            <TagsInput
+              label="DHCP servers"
+              description="IPv4 addresses, with a comma after each"
+              splitChars={[',', ' ']}
+              {...form.bind('dhcp_servers')}
+            />
+            <MultiSelect
+              label="Interfaces with DHCP clients"
+              data={interfaces}
+              hidePickedOptions
+              {...form.bind('dhcp_interfaces')}
+            />
+          </>
+        )
+      }
+    </ObjectDialog>
+  );
+}
+
+export function InterfaceDialog(props: DialogProps<'interface'>): ReactElement {
+  const { object } = props;
+  const { address = '', mac = '' } = object?.attributes ?? {};
+  return (
+    <ObjectDialog {...props} kind="interface" what="interface" initial={{ address, mac }}>
+      {(form) => (
+        <Group grow align="flex-start">
+          <TextInput label="Address" placeholder="10.0.0.1/24" {...form.text('address')} />
+          <TextInput label="MAC" placeholder={object ? automaticMac(object.path) : 'Automatic'} {...form.text('mac')} />
+        </Group>
+      )}
+    </ObjectDialog>
+  );
+}
+
+export function RouteDialog(props: DialogProps<'route'>): ReactElement {
+  const { destination = '', via = '' } = props.object?.attributes ?? {};
+  return (
+    <ObjectDialog
+      {...props}
+      kind="route"
+      what="route"
+      initial={{ destination, via }}
+      suggestName={(values) => `to_${values.destination}`}
+    >
+      {(form) => (
+        <Group grow align="flex-start">
+          <TextInput label="Destination" placeholder="0.0.0.0/0" {...form.text('destination')} />
+          <TextInput label="Next hop" placeholder="10.0.0.254" {...form.text('via')} />
+        </Group>
+      )}
+    </ObjectDialog>
+  );
+}
