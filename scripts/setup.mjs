@@ -16,6 +16,8 @@ const SYSTEM_PACKAGES = {
   'iputils-ping': 'ping',
   procps: 'sysctl',
   tcpdump: 'tcpdump',
+  'dnsmasq-base': 'dnsmasq',
+  busybox: 'busybox',
 };
 
 /** Debian's packages ask this script before they start a service; exit code 101 means "do not". */

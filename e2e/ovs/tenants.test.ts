@@ -1,17 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import type { Alarm, Dataflow, Link, Station } from '../../src/api/v1/contract/network.ts';
-import { remove, tenant } from '../../src/config/request.testkit.ts';
+import { add, bridge, remove, router, set, tenant, vtn } from '../../src/config/request.testkit.ts';
 import { eventually } from '../support/eventually.ts';
-import type { Lab } from '../support/lab.ts';
 import { addRing, land, linksUp, startLab, startWeft, switchesUp } from '../support/stage.ts';
-
-const ping = (lab: Lab, host: string, address: string, count = 1) =>
-  lab.onHost(host, 'ping', '-c', String(count), '-i', '0.02', '-W', '1', address);
-
-async function received(lab: Lab, host: string): Promise<number> {
-  return Number(await lab.onHost(host, 'cat', '/sys/class/net/eth0/statistics/rx_packets'));
-}
+import { ping, received, transfer } from '../support/traffic.ts';
 
 test('on a ring, tenants with the same addresses work, stay apart, and outlive cables and the controller', async () => {
   const lab = await startLab('netdev');
@@ -66,7 +59,7 @@ test('on a ring, tenants with the same addresses work, stay apart, and outlive c
   expect(await weft.get<Alarm[]>('/api/v1/alarms')).toEqual([]);
 
   await land(weft, remove('vtn:red'), remove('vtn:blue'));
-  for (const bridge of bridges) expect(await lab.flows(bridge)).toEqual(bare);
+  for (const name of bridges) expect(await lab.flows(name)).toEqual(bare);
 });
 
 test('a second tag does not carry a frame into another tenant', async () => {
@@ -96,4 +89,129 @@ test('a learning switch that passes LLDP between two ports makes no link', async
     ]),
   );
   expect(await weft.get<Link[]>('/api/v1/links')).toEqual([]);
+});
+
+/** A ring of four with `a` (10.0.1.2) on s1 and `b` (10.0.2.2) on s3, two vRouters between them, and a spare port on s4. */
+async function routedRing() {
+  const lab = await startLab('netdev');
+  const bridges = await addRing(lab, 4);
+  for (const [name, on, subnet] of [
+    ['a', 's1', 1],
+    ['b', 's3', 2],
+    ['c', 's4', 1],
+  ] as const) {
+    await lab.addHost(name, on, 10, `10.0.${subnet}.${name === 'c' ? 3 : 2}/24`);
+    await lab.onHost(name, 'ip', 'route', 'add', 'default', 'via', `10.0.${subnet}.1`);
+  }
+  const weft = await startWeft(lab, bridges);
+  await linksUp(weft, 4);
+  await land(
+    weft,
+    vtn(
+      'red',
+      bridge('left', [1, 10], [4, 10]),
+      bridge('right', [3, 10]),
+      bridge('between'),
+      router('r1', { left: '10.0.1.1/24', between: '172.16.0.1/30' }, { '0.0.0.0/0': '172.16.0.2' }),
+      router('r2', { right: '10.0.2.1/24', between: '172.16.0.2/30' }, { '10.0.1.0/24': '172.16.0.1' }),
+    ),
+  );
+  return { lab, weft };
+}
+
+test('ping and TCP cross a chain of vRouters, which count TTL and go on without the controller', async () => {
+  const { lab, weft } = await routedRing();
+  expect(await ping(lab, 'a', '10.0.2.2')).toContain('ttl=62');
+  await ping(lab, 'a', '10.0.2.1');
+  const failure = (...args: string[]) => lab.onHost('a', 'ping', '-c1', '-W1', ...args).catch((error) => error.stdout);
+  expect(await failure('-t2', '10.0.2.2')).toMatch(/From 172.16.0.2 .*Time to live exceeded/);
+  expect(await failure('10.0.9.9')).toMatch(/From 172.16.0.2 .*Net Unreachable/);
+
+  await weft.kill();
+  for (const host of ['a', 'b']) await lab.onHost(host, 'ip', 'neighbour', 'flush', 'all');
+  expect(await transfer(lab, 'a', 'b', '10.0.2.2', 8080, 2_000_000)).toBe(2_000_000);
+});
+
+test('a real DHCP client gets a lease through the relay', async () => {
+  const { lab, weft } = await routedRing();
+  await land(
+    weft,
+    set('vtn:red,vrouter:r1,dhcp_relay', true),
+    add('vtn:red,vrouter:r1,dhcp_interfaces', 'left'),
+    add('vtn:red,vrouter:r1,dhcp_servers', '10.0.2.2'),
+  );
+  const range = '--dhcp-range=10.0.1.77,10.0.1.77,255.255.255.0';
+  lab.startOnHost(
+    'b',
+    'dnsmasq',
+    '--no-daemon',
+    '--conf-file=/dev/null',
+    '--port=0',
+    '--no-ping',
+    '--leasefile-ro',
+    range,
+  );
+  await lab.onHost('c', 'ip', 'address', 'flush', 'eth0');
+  const lease = await lab.onHost('c', 'sh', '-c', 'busybox udhcpc -i eth0 -f -q -n -t 10 -T 1 -s /bin/true 2>&1');
+  expect(lease).toMatch(/lease of 10\.0\.1\.77 obtained/);
+});
+
+test('a broadcast arrives once, a moved host is reached again, and draining loses nothing', async () => {
+  const { lab, weft } = await routedRing();
+  const before = await received(lab, 'c');
+  await lab.onHost('a', 'ping', '-b', '-c5', '-i0.05', '-W0.2', '10.0.1.255').catch(() => {});
+  expect((await received(lab, 'c')) - before).toBe(5);
+
+  await ping(lab, 'b', '10.0.1.2');
+  const during = lab.onHost('a', 'ping', '-q', '-c1500', '-i0.002', '10.0.2.2');
+  for (const dpid of [2, 4, 2, 4]) {
+    await land(weft, set(`switch:${dpid},avoid`, true), set(`switch:${6 - dpid},avoid`, false));
+    await sleep(200);
+  }
+  expect(await during).toMatch(/1500 received, 0% packet loss/);
+
+  const mac = (await lab.onHost('a', 'cat', '/sys/class/net/eth0/address')).trim();
+  await lab.onHost('a', 'ip', 'address', 'flush', 'eth0');
+  await lab.onHost('c', 'ip', 'link', 'set', 'eth0', 'address', mac);
+  await lab.onHost('c', 'ip', 'address', 'add', '10.0.1.2/24', 'dev', 'eth0');
+  await ping(lab, 'c', '10.0.1.1');
+  await eventually(() => ping(lab, 'b', '10.0.1.2'));
+  const stations = await weft.get<Station[]>('/api/v1/stations');
+  expect(stations.filter((station) => station.mac === mac)).toMatchObject([{ at: { portName: 's4p10' } }]);
+});
+
+test('a VLAN map and a trunk on two switches carry real frames, once, also after a member fails', async () => {
+  const lab = await startLab('netdev');
+  const bridges = await addRing(lab, 3);
+  await lab.addHost('a', 's1', 10, '10.0.0.1/24');
+  // The far end of the trunk is a static link aggregation, on a bridge that Weft does not manage.
+  await lab.addBridge('far', { dpid: 9 });
+  for (const name of ['s2', 's3']) await lab.addLink(name, 10, 'far', Number(name[1]));
+  await lab.ofctl(
+    '-O',
+    'OpenFlow13',
+    'add-group',
+    'far',
+    'group_id=1,type=select,bucket=watch_port:2,output:2,bucket=watch_port:3,output:3',
+  );
+  for (const flow of ['priority=1,actions=output:10', 'in_port=10,actions=group:1'])
+    await lab.ofctl('-O', 'OpenFlow13', 'add-flow', 'far', flow);
+  await lab.addHost('b', 'far', 10, '10.0.0.2/24');
+  const weft = await startWeft(lab, bridges);
+  await linksUp(weft, 3);
+  await land(
+    weft,
+    add('trunk:t', { members: [2, 3].map((dpid) => ({ switch: dpid, port: 10 })) }),
+    vtn('red', { 'vbridge:all': { 'vlanmap:untagged': {} } }),
+  );
+  await eventually(() => ping(lab, 'a', '10.0.0.2'));
+  expect(await ping(lab, 'b', '10.0.0.1', 10)).toMatch(/10 received, 0% packet loss/);
+  for (const member of ['s2p10', 's3p10']) {
+    await lab.ip('link', 'set', member, 'down');
+    await eventually(() => ping(lab, 'a', '10.0.0.2'));
+    await lab.ip('link', 'set', member, 'up');
+  }
+  expect(await weft.get<Station[]>('/api/v1/stations')).toContainEqual(
+    expect.objectContaining({ trunk: 't', ipv4: ['10.0.0.2'] }),
+  );
 });

@@ -27,6 +27,7 @@ export class Lab {
     OVS_SYSCONFDIR: this.folder,
   };
   private readonly namespaces: string[] = [];
+  private readonly programs: ChildProcess[] = [];
   private database?: ChildProcess;
   private daemon?: ChildProcess;
 
@@ -128,6 +129,16 @@ export class Lab {
     return this.run('ip', ['netns', 'exec', `${this.id}-${name}`, ...command]);
   }
 
+  /** A program that runs until the lab stops. */
+  startOnHost(name: string, ...command: string[]): ChildProcess {
+    const child = spawn('ip', ['netns', 'exec', `${this.id}-${name}`, ...command], {
+      env: this.env,
+      stdio: ['ignore', 'pipe', 'ignore'],
+    });
+    this.programs.push(child);
+    return child;
+  }
+
   /** Runs `ip` where the switches' devices are. */
   ip(...args: string[]): Promise<string> {
     return this.run('ip', ['-n', this.id, ...args]);
@@ -145,8 +156,7 @@ export class Lab {
   }
 
   async stop(): Promise<void> {
-    await end(this.daemon);
-    await end(this.database);
+    for (const child of [...this.programs, this.daemon, this.database]) await end(child);
     for (const namespace of this.namespaces.splice(0)) await this.run('ip', ['netns', 'delete', namespace]);
     rmSync(this.folder, { recursive: true, force: true });
   }

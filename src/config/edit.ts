@@ -51,6 +51,10 @@ export function editAttribute(draft: Draft, place: Place, attribute: string, { m
     next = given();
   } else if (Array.isArray(current)) {
     next = current.concat(given());
+    const again = [given()]
+      .flat()
+      .find((value) => current.some((old) => JSON.stringify(old) === JSON.stringify(value)));
+    if (again !== undefined) throw new JobError(path, `already has the value ${JSON.stringify(again)}`, 'exists');
   } else {
     throw new JobError(path, `already has the value ${JSON.stringify(current)}; use 'set' to change it`, 'exists');
   }

@@ -1,7 +1,7 @@
-/** What a generated flow's counters count towards. A tally is named `node kind detail`; the whole VTN's node is ''. */
+/** What a generated flow's counters count towards. A tally is named `node kind detail`; the whole VTN's node is '', and an interface's `router.interface`. */
 
 /** `echo` is a broadcast's copy to the port that it came from, which a rule counts though the switch does not send it. */
-export type TallyKind = 'rx' | 'tx' | 'echo' | 'drop' | 'route';
+export type TallyKind = 'rx' | 'tx' | 'flood' | 'echo' | 'drop' | 'route';
 
 export function tally(node: string, kind: TallyKind, detail: string): string {
   return `${node} ${kind} ${detail}`;

@@ -44,6 +44,7 @@ interface Ticket {
 }
 
 const MAX_BATCH = 64;
+const GATHER_MS = 3;
 export const RECENT_JOBS = 50;
 
 /** Open vSwitch dials again within 8 seconds. */
@@ -58,6 +59,7 @@ export class JobQueue {
   private readonly known = new Map<string, Job>();
   private lastId: number;
   private running?: Promise<void>;
+  private onArrival?: () => void;
   private stopped = false;
 
   constructor(
@@ -157,6 +159,7 @@ export class JobQueue {
 
   private enqueue(ticket: Ticket): void {
     this.waiting.push(ticket);
+    this.onArrival?.();
     // One turn of the event loop lets the requests that came in together join the batch.
     if (!this.running) this.start(() => this.parts.clock.breathe());
   }
@@ -164,9 +167,30 @@ export class JobQueue {
   private start(first: () => Promise<void>): void {
     this.running = (async () => {
       await first();
-      while (this.waiting.length > 0 && !this.stopped) await this.runTogether(this.waiting.splice(0, MAX_BATCH));
+      while (this.waiting.length > 0 && !this.stopped) {
+        const batch = this.waiting.splice(0, MAX_BATCH);
+        await this.runTogether(batch);
+        await this.gather(batch.filter(({ onEnd }) => onEnd).length + this.waiting.length);
+      }
       this.running = undefined;
     })();
+  }
+
+  /**
+   * Clients that have just been answered are often about to ask again. Without a moment's wait for them, a group of
+   * clients falls into two halves that take turns, and each half pays for its own syncs.
+   */
+  private async gather(expected: number): Promise<void> {
+    if (expected < 2 || this.waiting.length >= Math.min(expected, MAX_BATCH)) return;
+    await new Promise<void>((resolve) => {
+      const cancel = this.parts.clock.after(GATHER_MS, resolve);
+      this.onArrival = () => {
+        if (this.waiting.length < expected) return;
+        cancel();
+        resolve();
+      };
+    });
+    this.onArrival = undefined;
   }
 
   /** If anything goes wrong among several jobs, each is tried alone, so that only the one at fault fails. */

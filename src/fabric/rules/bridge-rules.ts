@@ -41,30 +41,24 @@ function entryRules(tenant: Tenant, bridge: Bridge, attachment: Attachment): Pla
   const { link, vlan, name } = attachment;
   const here = { tenant: tenant.number, at: link };
   const trunkTag = bridge.trunkTags.get(attachment);
-  return attachment.members.flatMap(({ dpid, port }) => {
-    const admit = CASTS.map(([cast, rank, fields]) => {
-      const echoed = cast !== 'unicast' && !hasOwnSpread(bridge, attachment, { dpid, port });
-      const counts = [
-        ...tallies('rx', cast, name, bridge.name, ''),
-        ...(echoed ? tallies('echo', cast, name, bridge.name, '') : []),
-      ];
-      const actions = [note({ ...here, from: STRANGER | vlan, to: 0 }), goTo(tableOf(vlan ? 'untag' : 'retag'))];
-      return rule(ENTRY_TABLE, ENTRY_PRIORITY.admit + rank, { in_port: port, ...onVlan(vlan), ...fields }, actions, {
-        counts,
-      });
-    });
-    const stranger = rule(tableOf('source'), 5, { ...noted(here), ...ANY_TAG }, [
-      setVlan(bridge.tag),
-      note({ to: 0 }),
-      onTo(tenant, 'safe'),
+  const admit = [note({ ...here, from: STRANGER | vlan, to: 0 }), goTo(tableOf(vlan ? 'untag' : 'retag'))];
+  const flood = [...(trunkTag ? [setVlan(trunkTag)] : []), onTo(tenant, 'police_flood')];
+  const stranger = rule(tableOf('source'), 5, { ...noted(here), ...ANY_TAG }, [
+    setVlan(bridge.tag),
+    note({ to: 0 }),
+    onTo(tenant, 'safe'),
+  ]);
+  return attachment.members.flatMap((end) => {
+    const echoes = hasOwnSpread(bridge, attachment, end) ? [] : [name, bridge.name, ''];
+    const byCast = CASTS.flatMap(([cast, rank, addressed]) => [
+      rule(ENTRY_TABLE, ENTRY_PRIORITY.admit + rank, { in_port: end.port, ...onVlan(vlan), ...addressed }, admit, {
+        counts: tallies('rx', cast, name, bridge.name, ''),
+      }),
+      rule(tableOf('lookup'), 6 + rank, { in_port: end.port, ...noted(here), ...ANY_TAG, ...addressed }, flood, {
+        counts: [...tallies('flood', cast, bridge.name), ...tallies('echo', cast, ...echoes)],
+      }),
     ]);
-    const fromTrunk =
-      trunkTag &&
-      rule(tableOf('lookup'), 6, { in_port: port, ...noted(here), ...ANY_TAG }, [
-        setVlan(trunkTag),
-        onTo(tenant, 'police_flood'),
-      ]);
-    return placedOn([dpid], [...admit, stranger, ...(fromTrunk ? [fromTrunk] : [])]);
+    return placedOn([end.dpid], [...byCast, stranger]);
   });
 }
 
@@ -83,7 +77,10 @@ function speakerRules(tenant: Tenant, bridge: Bridge, speaker: Speaker): Generat
   );
   if (!router)
     return [speak, ...hopsOf(tenant).map((hop) => rule(tableOf('lookup', hop), 20, addressed, [arrive, WATCH]))];
-  const handedOver = [...tallies('rx', 'unicast', router.name), ...tallies('tx', 'unicast', bridge.name)];
+  const handedOver = [
+    ...tallies('rx', 'unicast', router.name, `${router.name}.${speaker.interface}`),
+    ...tallies('tx', 'unicast', bridge.name),
+  ];
   return [
     speak,
     // Routing would hide who sent it, so a sender that is not known yet is learned first.

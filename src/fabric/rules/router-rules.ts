@@ -51,7 +51,7 @@ function routeRules(tenant: Tenant, router: Router, hop: number): GeneratedRule[
       onTo(tenant, 'neighbour', hop),
     ];
     const counts = [
-      ...tallies('tx', 'unicast', router.name),
+      ...tallies('tx', 'unicast', router.name, `${router.name}.${out.interface}`),
       ...tallies('rx', 'unicast', tenant.bridges.get(out.bridge)?.name ?? ''),
       ...tallies('route', formatPrefix(destination), router.name),
     ];

@@ -147,13 +147,15 @@ const byAddress = z.object({ all: counts, multicast: counts, broadcast: counts }
 const statisticsSchema = z.object({
   rx: byAddress,
   tx: byAddress,
+  /** Of a vBridge: the frames from its ports that it flooded, and those among them with an unknown unicast address. */
+  flooded: z.object({ all: counts, unknown: counts }),
   drop: z.object({ all: counts, noRoute: counts, loop: counts, filter: counts, policing: counts }),
 });
 
 /** Read from the switches' rules, so a count starts again when its rule does. */
 export const tenantCountersSchema = z.object({
   total: statisticsSchema,
-  /** By the name of a vBridge, a vRouter or a vExternal. */
+  /** By the name of a vBridge, a vRouter or a vExternal; a vRouter's interface is `router.interface`. */
   nodes: z.record(z.string(), statisticsSchema),
 });
 

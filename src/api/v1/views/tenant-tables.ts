@@ -83,6 +83,9 @@ export async function tenantCounters(controller: Controller, name: string): Prom
   const nodes = new Set([
     ...kinds.flatMap((kind) => [...listObjects(controller.config, `vtn:${name}`, kind).keys()]),
     ...(controller.fabric.tenant(name)?.attachments.map((attachment) => attachment.name) ?? []),
+    ...(controller.fabric
+      .tenant(name)
+      ?.routers.flatMap(({ interfaces }) => interfaces.map((one) => `${one.router}.${one.interface}`)) ?? []),
   ]);
   return {
     total: statisticsOf(counted, ''),
@@ -108,6 +111,7 @@ function statisticsOf(counted: ReadonlyMap<string, Counters>, node: string): v1.
   return {
     rx: byAddress((cast) => read('rx', cast)),
     tx: byAddress(sent),
+    flooded: { all: byAddress((cast) => read('flood', cast)).all, unknown: countsView(read('flood', 'unicast')) },
     drop: {
       all: countsView(sum(['noRoute', 'loop', 'filter', 'policing'].map((reason) => read('drop', reason)))),
       noRoute: dropped('noRoute'),

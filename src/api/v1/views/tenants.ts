@@ -32,6 +32,7 @@ export function tenantView(controller: Controller, name: string): v1.Tenant | un
     interfaces: interfacesOf(config, `${path},vexternal:${external}`),
     fault: portMapFault(config, network, map) ?? (linked.has(external) ? undefined : NO_LINK),
   }));
+  const faults = new Map(vexternals.map((external) => [external.name, external.fault]));
   const faulty = vexternals.filter(
     (external) => external.fault && external.fault !== NO_LINK && (external.switch || external.trunk),
   );
@@ -56,7 +57,7 @@ export function tenantView(controller: Controller, name: string): v1.Tenant | un
     ),
     vexternals,
     generated: [...(resolved?.bridges.values() ?? [])].flatMap((bridge) => generatedViews(controller, bridge)),
-    vlinks,
+    vlinks: vlinks.map((link) => ({ ...link, fault: faults.get(link.node) })),
   };
 }
 
