@@ -51,8 +51,8 @@ function checkRouter(config: ConfigReader, vtn: string, router: string): void {
     subnets.set(name, prefix);
   }
   const own = register();
-  for (const [name, { destination, via }] of listObjects(config, path, 'route'))
-    own(`the route to ${destination} by ${via}`, `${path},route:${name}`);
+  for (const [name, { destination, via, monitor }] of listObjects(config, path, 'route'))
+    own(`the route to ${destination} by ${via}${monitor ? ` under monitor:${monitor}` : ''}`, `${path},route:${name}`);
   const missing = readObject(config, vtn, 'vrouter', router)?.dhcp_interfaces?.find((name) => !interfaces.has(name));
   if (missing) throw new JobError(`${path},dhcp_interfaces`, `there is no interface:${missing}`, 'missing');
 }

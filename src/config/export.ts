@@ -13,6 +13,14 @@ export function exportConfig(config: ConfigReader, text: string): unknown {
   return attribute ? attributes[attribute] : { ...attributes, ...contents(config, place.path) };
 }
 
+/** The top-level objects of these kinds. */
+export function exportKinds(config: ConfigReader, kinds: readonly string[]): Record<string, unknown> {
+  const names = Array.from(config.list(''), ([name]) => name).filter((name) =>
+    kinds.includes(name.slice(0, name.indexOf(':'))),
+  );
+  return Object.fromEntries(names.map((name) => [name, exportConfig(config, name)]));
+}
+
 function contents(config: ConfigReader, path: string): Record<string, unknown> {
   const found: Record<string, unknown> = {};
   for (const [name, attributes] of config.list(path)) {

@@ -1,10 +1,11 @@
 /** What must hold between objects. It is checked at a job's end, so a job may pass through states that break it. */
 import { checkAddressing } from './addressing.ts';
 import { topLevelName } from './path.ts';
+import { checkFilters, checkFlowList, checkPathPolicy, checkProfile } from './policy-checks.ts';
 import { checkReferences } from './references.ts';
 import type { Kind } from './schema.ts';
 import { checkDomains, checkMappings } from './territory.ts';
-import { type Change, type Draft, joinPath } from './tree.ts';
+import { type Change, type Draft, joinPath, listObjects } from './tree.ts';
 import { completeLinks } from './vlinks.ts';
 
 /** The top-level objects of a kind that the changes reach into. */
@@ -24,6 +25,13 @@ export function checkIntegrity(draft: Draft, changes: readonly Change[]): void {
     completeLinks(draft, `vtn:${vtn}`);
     checkAddressing(draft, `vtn:${vtn}`);
   }
+  const flowLists = touchedNames('flowlist', changes);
+  for (const name of flowLists) checkFlowList(draft, name);
+  for (const name of touchedNames('profile', changes)) checkProfile(draft, name);
+  for (const name of touchedNames('path_policy', changes)) checkPathPolicy(draft, name);
+  // A flow list that changes may no longer fit a safe filter that uses it.
+  for (const vtn of flowLists.size > 0 ? listObjects(draft, '', 'vtn').keys() : touchedNames('vtn', changes))
+    checkFilters(draft, `vtn:${vtn}`);
   if (touches(/^(domain|subdomain|gateway):/)) checkDomains(draft);
   if (touches(/^(vtn|vexternal|vlanmap|domain|subdomain|trunk|trunk_group):/)) {
     checkMappings(draft, new Set(changes.map(({ parent, name }) => joinPath(parent, name))));

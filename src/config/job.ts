@@ -32,8 +32,8 @@ export const jobSchema = z.object({
   changes: z.int().optional(),
   /** Why it is ERROR. */
   message: z.string().optional(),
-  /** Whose fault an ERROR is: the request's, a switch's refusal, a switch that is away, or Weft's. */
-  cause: z.enum(['invalid', 'exists', 'missing', 'refused', 'away', 'internal']).optional(),
+  /** Whose fault an ERROR is: the request's (`used`: something else needs what it would take away), a switch's refusal, a switch that is away, or Weft's. */
+  cause: z.enum(['invalid', 'exists', 'missing', 'used', 'refused', 'away', 'internal']).optional(),
   warnings: z.array(z.string()),
   switches: z.array(switchResultSchema),
 });

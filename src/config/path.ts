@@ -25,7 +25,7 @@ export interface Path {
 const ALL_KINDS = Object.keys(KINDS) as Kind[];
 
 export function kindsWithin(kind: Kind | undefined): Kind[] {
-  return ALL_KINDS.filter((child) => (kind ? KINDS[child].within.includes(kind) : KINDS[child].within.length === 0));
+  return ALL_KINDS.filter((child) => KINDS[child].within.includes(kind ?? 'top'));
 }
 
 export function childPlace(within: Place | undefined, step: string): Place {

@@ -8,6 +8,13 @@ const REFERENCES: readonly (readonly [from: Kind, attribute: string, to: Kind])[
   ['vexternal', 'trunk', 'trunk'],
   ['vlanmap', 'subdomain', 'subdomain'],
   ['trunk', 'group', 'trunk_group'],
+  ['entry', 'flowlist', 'flowlist'],
+  ['path_map', 'flowlist', 'flowlist'],
+  ['rate', 'flowlist', 'flowlist'],
+  ['path_map', 'policy', 'path_policy'],
+  ['vtn', 'policing', 'profile'],
+  ['vbridge', 'policing', 'profile'],
+  ['vexternal', 'policing', 'profile'],
 ];
 
 export interface Found {
@@ -18,11 +25,9 @@ export interface Found {
 
 /** Every object of a kind, wherever it stands. */
 export function* objectsOfKind(config: ConfigReader, kind: Kind): Iterable<Found> {
-  const { within } = KINDS[kind];
-  const parents =
-    within.length === 0
-      ? ['']
-      : within.flatMap((outer) => Array.from(objectsOfKind(config, outer), ({ path }) => path));
+  const parents = KINDS[kind].within.flatMap((outer) =>
+    outer === 'top' ? '' : Array.from(objectsOfKind(config, outer), ({ path }) => path),
+  );
   for (const parent of parents) {
     for (const [name, attributes] of listObjects(config, parent, kind))
       yield { path: joinPath(parent, `${kind}:${name}`), name, attributes };
@@ -30,27 +35,25 @@ export function* objectsOfKind(config: ConfigReader, kind: Kind): Iterable<Found
 }
 
 export function checkReferences(config: ConfigReader, changes: readonly Change[]): void {
-  for (const [from, attribute, to] of REFERENCES) {
-    const written = changes.filter(({ name, after }) => after && name.startsWith(`${from}:`));
-    const deleted = changes.filter(({ name, after }) => !after && name.startsWith(`${to}:`));
-    if (written.length + deleted.length === 0) continue;
-    const existing = new Set(Array.from(objectsOfKind(config, to), ({ name }) => `${to}:${name}`));
-    for (const { parent, name } of deleted.filter((change) => !existing.has(change.name))) {
-      const users = [...objectsOfKind(config, from)].filter(
-        ({ attributes }) => `${to}:${attributes[attribute]}` === name,
-      );
-      if (users.length > 0)
-        throw new JobError(
-          joinPath(parent, name),
-          `is still used by ${someOf(
-            users.map(({ path }) => path),
-            '; ',
-          )}`,
-        );
-    }
-    for (const { parent, name, after } of written) {
-      const target = typeof after === 'object' && after[attribute];
-      if (target && !existing.has(`${to}:${target}`))
+  const namesOf = new Map<Kind, Set<string>>();
+  const exists = (kind: Kind, name: unknown): boolean => {
+    if (KINDS[kind].within.includes('top')) return config.get('', `${kind}:${name}`) !== undefined;
+    if (!namesOf.has(kind)) namesOf.set(kind, new Set(Array.from(objectsOfKind(config, kind), (found) => found.name)));
+    return namesOf.get(kind)?.has(String(name)) ?? false;
+  };
+  for (const { parent, name, after } of changes) {
+    if (typeof after === 'string') continue;
+    const [kind, id] = name.split(':');
+    const users = REFERENCES.filter(([, , to]) => !after && to === kind && !exists(to, id)).flatMap(
+      ([from, attribute]) =>
+        [...objectsOfKind(config, from)]
+          .filter(({ attributes }) => String(attributes[attribute]) === id)
+          .map(({ path }) => path),
+    );
+    if (users.length > 0) throw new JobError(joinPath(parent, name), `is still used by ${someOf(users, '; ')}`, 'used');
+    for (const [, attribute, to] of REFERENCES.filter(([from]) => from === kind)) {
+      const target = after?.[attribute];
+      if (target && !exists(to, target))
         throw new JobError(`${joinPath(parent, name)},${attribute}`, `there is no ${to}:${target}`, 'missing');
     }
   }

@@ -1,6 +1,7 @@
 /** Every kind of config object: where it may stand, what it may be called, and its attributes. */
 import { z } from 'zod';
 import { PORT } from '../openflow/model.ts';
+import { longName, POLICY_ATTRIBUTES } from './policy-schema.ts';
 import {
   description,
   dpid,
@@ -12,6 +13,7 @@ import {
   objectName,
   portName,
   setOf,
+  spelled,
   unicastMac,
   vlanId,
 } from './values.ts';
@@ -26,7 +28,11 @@ export const tlvMap = z.strictObject({
   length: z.int().min(4).max(124).multipleOf(4),
 });
 
+/** The name of a policing profile. */
+const policing = longName.optional();
+
 export const ATTRIBUTES = {
+  ...POLICY_ATTRIBUTES,
   switch: z.strictObject({
     name: z.string().min(1).max(64).optional(),
     description,
@@ -78,8 +84,9 @@ export const ATTRIBUTES = {
   trunk_group: z.strictObject({ description, switches: setOf(dpid).min(1).max(2) }),
   /** Names a revision. Without `revision`, a job fills in the one before itself. */
   checkpoint: z.strictObject({ description, revision: z.int().min(0).optional() }),
-  vtn: z.strictObject({ description, domain: objectName.optional() }),
-  vbridge: z.strictObject({ description, address: interfaceAddress.optional() }),
+  /** With `enforce_services`, its routed traffic passes only where a service permits it. */
+  vtn: z.strictObject({ description, domain: objectName.optional(), policing, enforce_services: flag }),
+  vbridge: z.strictObject({ description, address: interfaceAddress.optional(), policing }),
   /** A VLAN, or untagged traffic, on the host ports of a switch, of a subdomain or of the whole network. */
   vlanmap: z.strictObject({ vlan: vlanId.optional(), switch: dpid.optional(), subdomain: objectName.optional() }),
   vrouter: z.strictObject({
@@ -88,7 +95,13 @@ export const ATTRIBUTES = {
     dhcp_interfaces: setOf(objectName).optional(),
     dhcp_servers: setOf(ipv4Address).optional(),
   }),
-  route: z.strictObject({ destination: ipv4Network, via: ipv4Address }),
+  /** One with a `monitor` counts while that group is not in trouble. The lowest `metric` wins; a route without is last. */
+  route: z.strictObject({
+    destination: ipv4Network,
+    via: ipv4Address,
+    monitor: objectName.optional(),
+    metric: z.int().min(1).max(0xffff).optional(),
+  }),
   vexternal: z.strictObject({
     description,
     /** The port map: a switch and a port, or a trunk. */
@@ -98,6 +111,7 @@ export const ATTRIBUTES = {
     vlan: vlanId.optional(),
     /** With a `vlan`, frames are tagged unless this is `false`. */
     tagged: flag,
+    policing,
     additional_info: setOf(z.string().min(1).max(127)).optional(),
   }),
   /** Only a vRouter's has addresses. Without `mac`, it gets one made from its path. */
@@ -116,18 +130,19 @@ export type Kind = keyof typeof ATTRIBUTES;
 export type Attributes<K extends Kind> = z.output<(typeof ATTRIBUTES)[K]>;
 
 export interface KindRules {
-  /** The kinds that can hold it; none for a top-level object. */
-  readonly within: readonly Kind[];
+  /** The kinds that can hold it; `top` stands for the top of the tree. */
+  readonly within: readonly (Kind | 'top')[];
   readonly name: z.ZodType<string>;
   /** Stands for something that the network already has, so an edit below it needs no `add` first. */
   readonly implied?: boolean;
 }
 
-const topLevel = { within: [], name: objectName } as const;
+const sequenceNumber = numberedName('a sequence number', 1, 0xffff);
+const topLevel = { within: ['top'], name: objectName } as const;
 const within = (...kinds: Kind[]): KindRules => ({ within: kinds, name: objectName });
 
 export const KINDS: Readonly<Record<Kind, KindRules>> = {
-  switch: { within: [], name: dpid, implied: true },
+  switch: { within: ['top'], name: dpid, implied: true },
   port: { within: ['switch'], name: numberedName('a port number', 1, PORT.MAX, PORT.LOCAL), implied: true },
   table: { within: ['switch'], name: numberedName('a table number', 0, 254), implied: true },
   tlv: { within: ['switch'], name: numberedName('an index', 0, 63) },
@@ -145,6 +160,20 @@ export const KINDS: Readonly<Record<Kind, KindRules>> = {
   vexternal: within('vtn'),
   interface: within('vbridge', 'vrouter', 'vexternal'),
   vlink: within('vtn'),
+  flowlist: { within: ['top'], name: longName },
+  match: { within: ['flowlist'], name: sequenceNumber },
+  filter: {
+    within: ['vtn', 'vbridge', 'interface'],
+    name: spelled("'in' or 'out'", (text) => /^(in|out)$/.test(text) && text),
+  },
+  safe_filter: { within: ['interface'], name: numberedName('a priority', 1, 3) },
+  entry: { within: ['filter', 'safe_filter'], name: sequenceNumber },
+  monitor: within('vbridge'),
+  target: { within: ['monitor'], name: ipv4Address },
+  path_policy: { within: ['top'], name: numberedName('a policy', 1, 3) },
+  path_map: { within: ['top', 'vtn'], name: sequenceNumber },
+  profile: { within: ['top'], name: longName },
+  rate: { within: ['profile'], name: numberedName('a sequence number', 1, 255) },
 };
 
 /** A switch's lists of rules. Each entry is a line of ovs-ofctl text. */

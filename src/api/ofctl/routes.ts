@@ -81,6 +81,7 @@ const STATUSES: Readonly<Record<FailureCause, ContentfulStatusCode>> = {
   invalid: 400,
   missing: 404,
   exists: 409,
+  used: 409,
   away: 409,
   refused: 422,
   internal: 500,

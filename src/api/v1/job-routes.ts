@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { exportConfig } from '../../config/export.ts';
+import { exportConfig, exportKinds } from '../../config/export.ts';
 import { JOB_STATUSES, type Job } from '../../config/job.ts';
 import { type Change, joinPath } from '../../config/tree.ts';
 import type { Controller } from '../../controller/controller.ts';
@@ -84,13 +84,15 @@ export function addJobRoutes(router: Router, controller: Controller): void {
   router.add(
     'GET /config',
     {
-      summary: 'The config tree, or the part at a path',
-      query: z.object({ path: z.string().default('') }),
+      summary: 'The config tree, the part at a path, or the top-level objects of some kinds',
+      query: z.object({ path: z.string().default(''), kinds: z.string().optional() }),
       reply: z.object({ revision: z.int(), value: z.unknown() }),
     },
-    ({ query: { path } }) => ({
+    ({ query: { path, kinds } }) => ({
       revision: config.revision,
-      value: exportConfig(config, path) ?? refuse(404, `${path}: nothing is there`),
+      value:
+        (kinds ? exportKinds(config, kinds.split(',')) : exportConfig(config, path)) ??
+        refuse(404, `${path}: nothing is there`),
     }),
   );
 }

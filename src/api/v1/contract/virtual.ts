@@ -75,7 +75,15 @@ const vbridgeSchema = z.object({
 const vrouterSchema = z.object({
   ...node,
   interfaces: z.array(z.object({ ...node, address: z.string().optional(), mac: z.string() })),
-  routes: z.array(z.object({ ...node, destination: z.string(), via: z.string() })),
+  routes: z.array(
+    z.object({
+      ...node,
+      destination: z.string(),
+      via: z.string(),
+      monitor: z.string().optional(),
+      metric: z.int().optional(),
+    }),
+  ),
   dhcp_relay: z.boolean(),
   dhcp_interfaces: z.array(z.string()),
   dhcp_servers: z.array(z.string()),
@@ -134,6 +142,8 @@ export const tenantTablesSchema = z.object({
       vrouter: z.string(),
       destination: z.string(),
       via: z.string().optional(),
+      monitor: z.string().optional(),
+      metric: z.int().optional(),
       interface: z.string(),
       packets: counter,
     }),
