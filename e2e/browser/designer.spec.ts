@@ -50,10 +50,7 @@ test('a routed tenant is drawn on the graph, and its router is edited', async ({
   await add(page, 'Edit interface lan', { MAC: '0200.0000.00AA' });
   await fillIn(page, 'Edit', {});
   await form.getByLabel('Relay DHCP').check();
-  await form
-    .getByRole('combobox', { name: 'DHCP servers' })
-    .or(form.getByRole('textbox', { name: 'DHCP servers' }))
-    .fill('10.9.0.2');
+  await form.getByRole('combobox', { name: 'DHCP servers' }).fill('10.9.0.2');
   await choose(form, 'Interfaces with DHCP clients', 'lan');
   await form.getByLabel('Description').press('Enter');
   await submitTray(page);

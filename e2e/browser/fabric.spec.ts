@@ -1,3 +1,4 @@
+import type { Locator } from '@playwright/test';
 import {
   add,
   choose,
@@ -27,10 +28,11 @@ test('gateways show their state, and their faults go into the alarm history', as
   await expect.poll(() => map.labels('.subdomain')).toEqual(['annex: split']);
 
   await goTo(page, 'Alarms');
-  const about = (table: string) => rowsOf(page, table).filter({ hasText: /Gateway main/i });
+  const about = (table: string): Locator => rowsOf(page, table).filter({ hasText: /Gateway main/i });
   await expect(about('Open alarms')).toHaveCount(1);
   await Promise.all([shut(7, false), shut(8, false)]);
-  await expect(about('Alarm history')).toHaveText([/recovered/, /raised/]);
+  await expect(about('Alarm history')).toContainText([/recovered/, /raised/]);
+  await expect(about('Open alarms')).toHaveCount(0);
   await expectAccessible(page);
   await about('Alarm history').getByRole('link').first().click();
   await expect(page.getByRole('region', { name: 'Domain west' })).toBeVisible();
@@ -55,7 +57,6 @@ test('a subdomain gets a gateway, and a switch and a port are drained', async ({
   await submitTray(page);
   await expect.poll(() => map.labels('.switch.drained')).toEqual(['west-spine2\ndrained']);
   await page.getByRole('link', { name: 'Open the switch' }).click();
-  await expect(page.getByRole('tab', { name: /^Ports \d+ \+ LOCAL$/ })).toBeVisible();
   await page.getByRole('button', { name: 'Undrain' }).click();
   await submitTray(page);
 

@@ -86,4 +86,8 @@ test('a routed tenant designed in the browser takes ping across its vRouter', as
   await expect.poll(ping).toContain('ttl=63');
   await page.getByRole('tab', { name: 'ARP' }).click();
   await expect(rowsOf(page, 'ARP table').filter({ hasText: '10.0.1.2' })).toContainText('far');
+
+  await page.goto(`${weft.url}/ui/switches/3`);
+  await expect(page.getByRole('tab', { name: 'Ports 4 + LOCAL' })).toBeVisible();
+  await expect(rowsOf(page, 'Ports')).toHaveCount(5);
 });

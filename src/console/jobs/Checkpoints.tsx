@@ -24,6 +24,7 @@ const COLUMNS: Column<Checkpoint>[] = [
 
 const DELETE: Column<Checkpoint> = {
   title: 'Action',
+  width: 116,
   grow: 0,
   cell: ({ name }) => <DeleteButton path={PREFIX + name} what={`checkpoint ${name}`} size="compact-xs" />,
 };

@@ -32,7 +32,7 @@ function AlarmCount(): ReactElement | null {
   if (alarms.length === 0) return null;
   const critical = alarms.some(({ severity }) => severity === 'critical');
   return (
-    <TextLink to="/">
+    <TextLink to="/alarms">
       <StateBadge state={critical ? 'critical' : 'warning'}>{plural(alarms.length, 'alarm')}</StateBadge>
     </TextLink>
   );

@@ -24,7 +24,7 @@ function columnsOf(parts: readonly Part[]): Column<Part>[] {
       cell: (part) => <PartState part={part} />,
       sortBy: ({ fault, staged }) => fault ?? staged,
     },
-    { title: 'Joins', width: 200, cell: (part) => <PartEnds part={part} parts={parts} /> },
+    { title: 'Joins', width: 230, grow: 2, cell: (part) => <PartEnds part={part} parts={parts} /> },
     { title: 'Note', width: 160, grow: 2, cell: (part) => <Note part={part} /> },
   ];
 }

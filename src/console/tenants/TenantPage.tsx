@@ -106,7 +106,7 @@ export function TenantPage(): ReactElement {
           {part ? (
             <PartDetails key={part.id} vtn={name} part={part} parts={parts} stations={stations} />
           ) : (
-            <Details selection={selection}>
+            <Details low selection={selection}>
               <TenantDetails tenant={tenant} stations={stations.length} />
             </Details>
           )}

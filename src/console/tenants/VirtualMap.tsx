@@ -28,7 +28,10 @@ function stylesheet(palette: Palette): StylesheetJson {
         'border-width': 2,
       },
     },
-    { selector: '.vrouter', style: { shape: 'ellipse', height: 50, 'font-weight': 600, 'border-width': 2 } },
+    {
+      selector: '.vrouter',
+      style: { shape: 'ellipse', 'underlay-shape': 'ellipse', height: 50, 'font-weight': 600, 'border-width': 2 },
+    },
     { selector: '.vexternal', style: { height: 30, 'font-size': 13 } },
     {
       selector: '.bridged',
@@ -88,7 +91,7 @@ export function VirtualMap({ vtn, parts, stations, selection = '', room, lit, on
     );
   }
   const staged = parts.some((part) => part.staged);
-  const faults = parts.filter(({ fault }) => fault);
+  const faults = parts.filter(({ kind, fault }) => fault && kind !== 'vlink');
   return (
     <GraphCanvas
       label={`Graph of tenant ${vtn}`}

@@ -2,6 +2,7 @@
  * Where a tenant's nodes go: columns of vRouters, vBridges, vExternals and stations. vBridges stand in the order in
  * which routers join them, so a chain of routers zigzags down the first two columns without a crossing.
  */
+
 import {
   components,
   distances,
@@ -12,6 +13,7 @@ import {
   type Positions,
 } from '../topology/layout/graph.ts';
 import { sideBySide } from '../topology/layout/pack.ts';
+import { textWidth } from '../ui/graphElements.ts';
 import { groupBy } from '../ui/groupBy.ts';
 import { jointsOf, type Part } from './parts.ts';
 
@@ -22,8 +24,6 @@ const ROW = 40;
 const GAP = 36;
 /** Between the centres of vBridges, and of vRouters. */
 const PITCH = 64;
-/** Leaves room for an interface's address on the vLink. */
-const ROUTER_X = -(BRIDGE_WIDTH + ROUTER_WIDTH) / 2 - 96;
 /** With more vExternals than this, half go on the vBridge's other side, unless routers are there. */
 const ONE_SIDE = 8;
 
@@ -60,7 +60,12 @@ function walk(graph: Graph): string[] {
 }
 
 /** vBridges and the vRouters between them. */
-function island(graph: Graph, externalsOf: (bridge: string) => readonly Part[], width: number): Positions {
+function island(
+  graph: Graph,
+  externalsOf: (bridge: string) => readonly Part[],
+  width: number,
+  routerX: number,
+): Positions {
   const order = walk(graph);
   const routers = order.filter((id) => id.startsWith('vrouter:'));
   const positions = new Map<string, Point>();
@@ -80,7 +85,7 @@ function island(graph: Graph, externalsOf: (bridge: string) => readonly Part[], 
   });
   let free = 0;
   for (const { id, y } of wishes.sort((a, b) => a.y - b.y)) {
-    positions.set(id, { x: ROUTER_X, y: Math.max(free, y) });
+    positions.set(id, { x: routerX, y: Math.max(free, y) });
     free = Math.max(free, y) + PITCH;
   }
   return positions;
@@ -101,9 +106,12 @@ export function layOutTenant(parts: readonly Part[], width: number, room: number
     parts.filter(({ kind }) => kind === 'vbridge' || kind === 'vrouter').map(({ id }) => id),
     joints.map(({ bridge, node }) => [bridge.id, node.id]),
   );
+  // An interface's address stands on its vLink.
+  const longest = Math.max(60, ...joints.map(({ part }) => textWidth(part.address ?? '', 12)));
+  const routerX = -(BRIDGE_WIDTH + ROUTER_WIDTH) / 2 - longest - 24;
   const loose = byHub.get(undefined) ?? [];
   const pictures = [
-    ...components(graph).map((joined) => island(joined, (bridge) => byHub.get(bridge) ?? [], width)),
+    ...components(graph).map((joined) => island(joined, (bridge) => byHub.get(bridge) ?? [], width, routerX)),
     new Map(externalRows(loose, loose.length, 0, width)),
   ];
   return sideBySide(

@@ -22,7 +22,7 @@ export function MapOverTable({ hint, children, ...map }: Props): ReactElement {
         <Panel flex={1}>
           <NetworkMap stations="counts" {...map} selection={selection} onSelect={select} />
         </Panel>
-        <Details selection={selection}>
+        <Details low selection={selection}>
           <SidePanel title="Details">
             <Text component="div" size="sm" c="dimmed">
               {hint}

@@ -44,11 +44,6 @@ function Legend({ links, lit }: Pick<Network, 'links'> & { lit: boolean }): Reac
           down
         </LegendLine>
       )}
-      {links.some(({ unused }) => unused) && (
-        <LegendLine color={palette.line} dashed>
-          not in use
-        </LegendLine>
-      )}
       {lit && (
         <LegendLine color={palette.accent} width={4}>
           path

@@ -47,7 +47,10 @@ export function mapStylesheet(palette: Palette): StylesheetJson {
     },
     { selector: '.adjacent', style: { 'line-color': palette.text, 'z-index': 1 } },
     { selector: '.busy', style: { 'line-color': warning, color: warning, 'z-index': 1 } },
-    { selector: '.unused', style: { 'line-style': 'dotted', width: 2, color: palette.dimmed } },
+    {
+      selector: '.unused',
+      style: { 'line-style': 'dashed', 'line-dash-pattern': [3, 4], width: 2.5, color: palette.dimmed },
+    },
     { selector: '.link.avoided, .link.blocked', style: { 'line-color': warning, color: warning } },
     ...litStyle(palette),
     {

@@ -17,7 +17,7 @@ export function TrunkState({ trunk: { staged, members } }: { trunk: TrunkRow }):
   if (staged) return <StagedBadge staged={staged} />;
   return (
     <StateBadge state={up === members.length ? 'up' : up > 0 ? 'warning' : 'down'}>
-      {up} of {members.length} up
+      {`${up} of ${members.length} up`}
     </StateBadge>
   );
 }

@@ -45,14 +45,18 @@ export function LinkDialog({ ends, ...props }: DialogProps<'vlink'> & { ends?: E
   const addressError = (address: string): string | undefined =>
     address ? interfaceAddress.safeParse(address).error?.issues[0]?.message : 'Give the vRouter an address here';
 
+  // A deleted vLink leaves its interface, which a new one to the same vBridge takes up again.
+  const joining = (vbridge: string, node: string, held = vbridge): Values => {
+    const face = unlinked(node).includes(held) ? held : '';
+    return { vbridge, node, face, address: interfacesOf(node).get(face)?.address ?? '' };
+  };
   const { vbridge = '', node = '' } = before ?? ends ?? {};
-  const face = (routers.has(node) && before?.node_interface) || '';
   return (
     <ObjectDialog<'vlink', Values>
       {...props}
       kind="vlink"
       what="vLink"
-      initial={{ vbridge, node, face, address: interfacesOf(node).get(face)?.address ?? '' }}
+      initial={joining(vbridge, node, before?.node_interface)}
       suggestName={(values) => (routers.has(values.node) ? `${values.node}_${values.vbridge}` : values.node || 'link')}
       // An end that moves gives up its interface, and the job makes one at the new end.
       attributes={(values) => ({
@@ -76,7 +80,7 @@ export function LinkDialog({ ends, ...props }: DialogProps<'vlink'> & { ends?: E
                 { group: 'vRouters', items: [...routers] },
                 { group: 'vExternals without a vLink', items: free },
               ]}
-              onChange={(chosen) => set({ node: chosen, face: '' })}
+              onChange={(chosen) => set(joining(values.vbridge, chosen))}
             />
           </Group>
           {routers.has(values.node) && (

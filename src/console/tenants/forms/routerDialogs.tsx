@@ -36,6 +36,7 @@ export function RouterDialog(props: DialogProps<'vrouter'>): ReactElement {
             <MultiSelect
               label="Interfaces with DHCP clients"
               data={interfaces}
+              searchable
               hidePickedOptions
               {...form.bind('dhcp_interfaces')}
             />

@@ -1,8 +1,9 @@
-import { Text } from '@mantine/core';
+import { SimpleGrid, Stack, Text } from '@mantine/core';
 import { Fragment, type ReactElement } from 'react';
 import type { Dataflow, Hop } from '../../../api/v1/contract/network.ts';
 import { useLiveIndex } from '../../live/useLive.ts';
 import { formatBytes, formatCount } from '../../ui/format.ts';
+import classes from '../../ui/ItemList.module.css';
 import { ItemList } from '../../ui/ItemList.tsx';
 import { PortLink, StationLink, SwitchLink, TenantLink } from '../../ui/links.tsx';
 import { Facts } from '../../ui/Page.tsx';
@@ -10,15 +11,19 @@ import { StateBadge } from '../../ui/StateBadge.tsx';
 import { Ago, Rate } from '../../ui/values.tsx';
 import { SidePanel } from './parts.tsx';
 
-function ruleText(text: string | undefined): ReactElement | undefined {
-  return text ? (
-    <Text span size="xs" ff="monospace">
-      {text.replaceAll(',', ', ')}
-    </Text>
-  ) : undefined;
+function RuleText({ title, text }: { title: string; text: string | undefined }): ReactElement | null {
+  if (!text) return null;
+  return (
+    <div className={classes.list}>
+      <h3>{title}</h3>
+      <Text size="xs" ff="monospace" style={{ overflowWrap: 'anywhere' }}>
+        {text.replaceAll(',', ', ')}
+      </Text>
+    </div>
+  );
 }
 
-export function DataflowDetails({ item }: { item: Dataflow }): ReactElement {
+export function DataflowDetails({ item, wide }: { item: Dataflow; wide?: boolean }): ReactElement {
   const links = useLiveIndex('links');
   const stations = useLiveIndex('stations');
   // Hops have port numbers only; the names are known at the ends of their links and at the two stations.
@@ -34,57 +39,62 @@ export function DataflowDetails({ item }: { item: Dataflow }): ReactElement {
     />
   );
   return (
-    <SidePanel title="Dataflow" closable>
-      <Facts
-        facts={{
-          State: <StateBadge state={item.state} />,
-          From: <StationLink id={item.from} />,
-          To: <StationLink id={item.to} />,
-          Network: (
-            <TenantLink name={item.vtn} node={`vbridge:${item.vbridge}`}>
-              {item.vtn} · {item.vbridge}
-            </TenantLink>
-          ),
-          Route: item.route?.map(({ kind, name }, index) => (
-            // biome-ignore lint/suspicious/noArrayIndexKey: a route can pass a node twice, and is never reordered
-            <Fragment key={index}>
-              {index > 0 && ' › '}
-              <TenantLink name={item.vtn} node={`${kind}:${name}`}>
-                {name}
+    <SidePanel title="Dataflow" closable wide={wide}>
+      <SimpleGrid cols={wide ? 2 : 1} spacing="sm">
+        <Facts
+          facts={{
+            State: <StateBadge state={item.state} />,
+            From: <StationLink id={item.from} />,
+            To: <StationLink id={item.to} />,
+            Network: (
+              <TenantLink name={item.vtn} node={`vbridge:${item.vbridge}`}>
+                {item.vtn} · {item.vbridge}
               </TenantLink>
-            </Fragment>
-          )),
-          Began: (
-            <>
-              <Ago at={item.since} />, with {item.firstPacket}
-            </>
-          ),
-          Rate: (
-            <>
-              <Rate bits={item.bitRate} />, <Rate packets={item.packetRate} />
-            </>
-          ),
-          Total: `${formatBytes(item.bytes)}, ${formatCount(item.packets)} packets`,
-        }}
-      />
-      {item.state === 'broken' && (
-        <Text size="sm" c="red">
-          No path joins the two stations' switches.
-        </Text>
-      )}
-      <ItemList
-        title="Path"
-        items={item.path}
-        most={item.path.length}
-        itemKey={({ dpid, inPort }) => `${dpid} ${inPort}`}
-        what={(hop) => <SwitchLink dpid={hop.dpid} />}
-        how={(hop) => (
-          <>
-            {portLink(hop, hop.inPort)} → {portLink(hop, hop.outPort)}
-          </>
-        )}
-      />
-      <Facts facts={{ Match: ruleText(item.match), Actions: ruleText(item.actions) }} />
+            ),
+            Route: item.route?.map(({ kind, name }, index) => (
+              // biome-ignore lint/suspicious/noArrayIndexKey: a route can pass a node twice, and is never reordered
+              <Fragment key={index}>
+                {index > 0 && ' › '}
+                <TenantLink name={item.vtn} node={`${kind}:${name}`}>
+                  {name}
+                </TenantLink>
+              </Fragment>
+            )),
+            Began: (
+              <>
+                <Ago at={item.since} />, with {item.firstPacket}
+              </>
+            ),
+            Rate: (
+              <>
+                <Rate bits={item.bitRate} />, <Rate packets={item.packetRate} />
+              </>
+            ),
+            Total: `${formatBytes(item.bytes)}, ${formatCount(item.packets)} packets`,
+          }}
+        />
+        <Stack gap="sm">
+          {item.state === 'broken' && (
+            <Text size="sm" c="red">
+              No path joins the two stations' switches.
+            </Text>
+          )}
+          <ItemList
+            title="Path"
+            items={item.path}
+            most={item.path.length}
+            itemKey={({ dpid, inPort }) => `${dpid} ${inPort}`}
+            what={(hop) => <SwitchLink dpid={hop.dpid} />}
+            how={(hop) => (
+              <>
+                {portLink(hop, hop.inPort)} → {portLink(hop, hop.outPort)}
+              </>
+            )}
+          />
+          <RuleText title="Match" text={item.match} />
+          <RuleText title="Actions" text={item.actions} />
+        </Stack>
+      </SimpleGrid>
     </SidePanel>
   );
 }

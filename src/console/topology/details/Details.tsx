@@ -11,8 +11,16 @@ import { SwitchDetails } from './SwitchDetails.tsx';
 // Its form brings the config's schema, which the map has no other use for.
 const RegionDetails = lazy(async () => ({ default: (await import('../../domains/DomainDetails.tsx')).RegionDetails }));
 
-/** Whatever is selected on a map; `children` while nothing is. */
-export function Details({ selection, children }: { selection: string; children: ReactNode }): ReactNode {
+/** Whatever is selected on a map; `children` while nothing is. A `low` panel has little height, so it may take more width. */
+export function Details({
+  selection,
+  low,
+  children,
+}: {
+  selection: string;
+  low?: boolean;
+  children: ReactNode;
+}): ReactNode {
   const [kind, id] = splitSelection(selection);
   const idOf = (wanted: string): string | undefined => (kind === wanted ? id : undefined);
   const theSwitch = useLiveItem('switches', idOf('switch'));
@@ -23,7 +31,7 @@ export function Details({ selection, children }: { selection: string; children: 
   if (theSwitch) return <SwitchDetails key={id} item={theSwitch} />;
   if (link) return <LinkDetails key={id} item={link} />;
   if (station) return <StationDetails item={station} />;
-  if (dataflow) return <DataflowDetails item={dataflow} />;
+  if (dataflow) return <DataflowDetails item={dataflow} wide={low} />;
   if (kind !== 'domain' && kind !== 'subdomain') return <Gone selection={selection} />;
   return (
     <Suspense

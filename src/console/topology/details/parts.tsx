@@ -38,7 +38,7 @@ export function SidePanel({
       title={title}
       actions={close}
       padded
-      w={wide ? 'clamp(440px, 45.2%, 720px)' : 'clamp(290px, 22vw, 380px)'}
+      w={wide ? 'calc((100% - 10px) * 5 / 11)' : 'clamp(290px, 22vw, 380px)'}
       flex="none"
     >
       {children}
