@@ -1,7 +1,7 @@
 /** Paths: objects as `kind:name`, joined by commas, and at most one attribute or rule list at the end. */
 import type { Dpid } from '../openflow/model.ts';
 import { JobError, parseAt, unknownWord } from './errors.ts';
-import { ATTRIBUTES, KINDS, type Kind, RULE_LISTS, type RuleList } from './schema.ts';
+import { ATTRIBUTES, KINDS, type Kind, RULE_LISTS, type RuleList, wordFor } from './schema.ts';
 import { joinPath } from './tree.ts';
 
 /** An object's place in the tree, in its one spelling. */
@@ -33,11 +33,13 @@ export function childPlace(within: Place | undefined, step: string): Place {
   const asGiven = joinPath(parent, step);
   const colon = step.indexOf(':');
   const kinds = kindsWithin(within?.kind);
-  if (colon < 0) throw new JobError(asGiven, `expected kind:name, with a kind among ${kinds.join(', ')}`);
-  const kind = kinds.find((known) => known === step.slice(0, colon));
-  if (!kind) throw new JobError(asGiven, unknownWord('kind of object', step.slice(0, colon), kinds));
+  const words = kinds.map(wordFor);
+  if (colon < 0) throw new JobError(asGiven, `expected kind:name, with a kind among ${words.join(', ')}`);
+  const word = step.slice(0, colon);
+  const kind = kinds[words.indexOf(word)];
+  if (!kind) throw new JobError(asGiven, unknownWord('kind of object', word, words));
   const id = parseAt(asGiven, KINDS[kind].name, step.slice(colon + 1));
-  return { within, kind, id, parent, name: `${kind}:${id}`, path: joinPath(parent, `${kind}:${id}`) };
+  return { within, kind, id, parent, name: `${word}:${id}`, path: joinPath(parent, `${word}:${id}`) };
 }
 
 export function ruleListOf(place: Place, word: string): RuleList | undefined {

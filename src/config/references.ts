@@ -1,6 +1,6 @@
 /** Attributes that name another object. It must exist, and cannot be deleted while it is named. */
 import { JobError, someOf } from './errors.ts';
-import { KINDS, type Kind } from './schema.ts';
+import { KINDS, type Kind, wordFor } from './schema.ts';
 import { type Change, type ConfigReader, joinPath, listObjects } from './tree.ts';
 
 const REFERENCES: readonly (readonly [from: Kind, attribute: string, to: Kind])[] = [
@@ -30,7 +30,7 @@ export function* objectsOfKind(config: ConfigReader, kind: Kind): Iterable<Found
   );
   for (const parent of parents) {
     for (const [name, attributes] of listObjects(config, parent, kind))
-      yield { path: joinPath(parent, `${kind}:${name}`), name, attributes };
+      yield { path: joinPath(parent, `${wordFor(kind)}:${name}`), name, attributes };
   }
 }
 

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { PORT } from '../openflow/model.ts';
 import { longName, POLICY_ATTRIBUTES } from './policy-schema.ts';
+import { SERVICE_ATTRIBUTES, SERVICE_KIND_RULES } from './services/schema.ts';
 import {
   description,
   dpid,
@@ -33,6 +34,7 @@ const policing = longName.optional();
 
 export const ATTRIBUTES = {
   ...POLICY_ATTRIBUTES,
+  ...SERVICE_ATTRIBUTES,
   switch: z.strictObject({
     name: z.string().min(1).max(64).optional(),
     description,
@@ -135,6 +137,10 @@ export interface KindRules {
   readonly name: z.ZodType<string>;
   /** Stands for something that the network already has, so an edit below it needs no `add` first. */
   readonly implied?: boolean;
+  /** What paths call it, if not by its kind. Kinds may share a word if no parent holds both. */
+  readonly word?: string;
+  /** A list whose items a path can name by their number, as in `rules,2/3,dst`. */
+  readonly numbered?: { readonly attribute: string; readonly item: z.ZodObject };
 }
 
 const sequenceNumber = numberedName('a sequence number', 1, 0xffff);
@@ -142,6 +148,7 @@ const topLevel = { within: ['top'], name: objectName } as const;
 const within = (...kinds: Kind[]): KindRules => ({ within: kinds, name: objectName });
 
 export const KINDS: Readonly<Record<Kind, KindRules>> = {
+  ...SERVICE_KIND_RULES,
   switch: { within: ['top'], name: dpid, implied: true },
   port: { within: ['switch'], name: numberedName('a port number', 1, PORT.MAX, PORT.LOCAL), implied: true },
   table: { within: ['switch'], name: numberedName('a table number', 0, 254), implied: true },
@@ -175,6 +182,10 @@ export const KINDS: Readonly<Record<Kind, KindRules>> = {
   profile: { within: ['top'], name: longName },
   rate: { within: ['profile'], name: numberedName('a sequence number', 1, 255) },
 };
+
+export function wordFor(kind: Kind): string {
+  return KINDS[kind].word ?? kind;
+}
 
 /** A switch's lists of rules. Each entry is a line of ovs-ofctl text. */
 export const RULE_LISTS = ['flows', 'groups', 'meters'] as const;

@@ -2,7 +2,7 @@
  * The config tree, held flat: each object and each rule is one entry under its parent's path.
  * So a job reads, copies and stores only the entries that it names.
  */
-import type { Attributes, Kind } from './schema.ts';
+import { type Attributes, type Kind, wordFor } from './schema.ts';
 
 /** An object's attributes, without its children; or a rule's text. */
 export type Value = Readonly<Record<string, unknown>> | string;
@@ -45,13 +45,13 @@ export function readObject<K extends Kind>(
   kind: K,
   name: string,
 ): Attributes<K> | undefined {
-  return config.get(parent, `${kind}:${name}`) as Attributes<K> | undefined;
+  return config.get(parent, `${wordFor(kind)}:${name}`) as Attributes<K> | undefined;
 }
 
 /** The children of one kind, by their bare names. */
 export function listObjects<K extends Kind>(config: ConfigReader, parent: string, kind: K): Map<string, Attributes<K>> {
   const found = new Map<string, Attributes<K>>();
-  const prefix = `${kind}:`;
+  const prefix = `${wordFor(kind)}:`;
   for (const [name, value] of config.list(parent)) {
     if (name.startsWith(prefix)) found.set(name.slice(prefix.length), value as Attributes<K>);
   }

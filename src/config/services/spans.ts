@@ -1,0 +1,55 @@
+/** Runs of consecutive addresses, and the fewest prefixes that cover them. */
+import { formatPrefix, netmaskOf, networkOf, type Prefix, parsePrefix } from '../prefix.ts';
+
+export interface Span {
+  readonly version: 4 | 6;
+  readonly first: bigint;
+  readonly last: bigint;
+}
+
+const BITS = { 4: 32, 6: 128 } as const;
+
+/** An address, a prefix or `first-last`. An address with a length, such as 10.0.0.1/24, is that one address. */
+export function parseSpan(text: string): Span | undefined {
+  const ends = text.split('-').map((end) => parsePrefix(end.trim()));
+  const [from, to] = ends;
+  if (!from) return undefined;
+  const { version, address: first } = from;
+  if (ends.length === 1) {
+    const hostBits = netmaskOf({ version, length: BITS[version] }) ^ netmaskOf(from);
+    return { version, first, last: networkOf(from) === first ? first | hostBits : first };
+  }
+  const fits = ends.length === 2 && !text.includes('/') && to?.version === version && first <= to.address;
+  return fits ? { version, first, last: to.address } : undefined;
+}
+
+export function formatAddress(version: 4 | 6, address: bigint): string {
+  return formatPrefix({ version, address, length: 0 }).slice(0, -2);
+}
+
+export function covers(outer: Span, inner: Span): boolean {
+  return outer.version === inner.version && outer.first <= inner.first && inner.last <= outer.last;
+}
+
+/** In order, IPv4 first. They cover exactly the spans' addresses. */
+export function fewestPrefixes(spans: readonly Span[]): Prefix[] {
+  const merged: { version: 4 | 6; first: bigint; last: bigint }[] = [];
+  const byStart = (a: Span, b: Span): number => a.version - b.version || (a.first < b.first ? -1 : 1);
+  for (const span of [...spans].sort(byStart)) {
+    const open = merged.at(-1);
+    if (open?.version !== span.version || span.first > open.last + 1n) merged.push({ ...span });
+    else if (span.last > open.last) open.last = span.last;
+  }
+  return merged.flatMap(prefixesOf);
+}
+
+function prefixesOf({ version, first, last }: Span): Prefix[] {
+  const prefixes: Prefix[] = [];
+  for (let address = first; address <= last; ) {
+    let [length, size] = [Number(BITS[version]), 1n];
+    while ((address & size) === 0n && address + 2n * size - 1n <= last) [length, size] = [length - 1, 2n * size];
+    prefixes.push({ version, address, length });
+    address += size;
+  }
+  return prefixes;
+}
