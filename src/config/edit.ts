@@ -1,7 +1,7 @@
 /** `add`, `delete` and `set` on objects and their attributes. */
 import { z } from 'zod';
 import { JobError, parseAt } from './errors.ts';
-import { checkAttribute, childPlace, type Place, ruleListOf } from './path.ts';
+import { checkAttribute, childPlace, type Item, itemIn, type Place, ruleListOf } from './path.ts';
 import type { Edit } from './request.ts';
 import { ATTRIBUTES, KINDS, RULE_LISTS, type RuleList } from './schema.ts';
 import type { Draft } from './tree.ts';
@@ -36,29 +36,66 @@ export function editObject(draft: Draft, place: Place, { method, params }: Edit)
   return lists;
 }
 
-export function editAttribute(draft: Draft, place: Place, attribute: string, { method, params }: Edit): void {
-  const path = `${place.path},${attribute}`;
-  const { [attribute]: current, ...others } = requireObject(draft, place);
-  const schema = attributeSchema(place, attribute);
-  const isList = schema instanceof z.ZodArray;
+export function editAttribute(draft: Draft, place: Place, attribute: string, edit: Edit): void {
+  const fields = requireObject(draft, place);
+  if (KINDS[place.kind].numbered?.attribute === attribute && edit.method !== 'delete') {
+    const earlier = edit.method === 'add' ? itemsOf(place, fields) : [];
+    putAttributes(draft, place, { ...fields, [attribute]: [...earlier, ...[edit.params.value].flat()] });
+  } else {
+    putAttributes(draft, place, withEdit(place.path, ATTRIBUTES[place.kind], fields, attribute, edit));
+  }
+}
+
+/** Deletes or replaces one item of an object's numbered list, or edits one of the item's attributes. */
+export function editItem(draft: Draft, place: Place, item: Item, edit: Edit): void {
+  const { numbered } = KINDS[place.kind];
+  if (!numbered) throw new JobError(place.path, 'has no numbered list');
+  const fields = requireObject(draft, place);
+  const items: unknown[] = itemsOf(place, fields);
+  const current = itemIn(`${place.path},${numbered.attribute}`, itemsOf(place, fields), item);
+  const path = `${place.path},${numbered.attribute},${item.number}`;
+  const index = item.number - 1;
+  if (item.field) items[index] = withEdit(path, numbered.item, current, item.field, edit);
+  else if (edit.method === 'set') items[index] = edit.params.value;
+  else if (edit.method === 'add')
+    throw new JobError(path, 'already exists; a new rule is added without a number', 'exists');
+  else if (edit.params.value != null) throw new JobError(path, 'deleting a rule by its number takes no value');
+  else items.splice(index, 1);
+  putAttributes(draft, place, { ...fields, [numbered.attribute]: items });
+}
+
+/** A copy of the object's numbered list. */
+function itemsOf({ kind }: Place, fields: Fields): Fields[] {
+  const { numbered } = KINDS[kind];
+  return numbered ? ([fields[numbered.attribute] ?? []].flat() as Fields[]) : [];
+}
+
+/** The fields of the object or item at `owner`, after an edit of one of them. */
+function withEdit(owner: string, { shape }: z.ZodObject, fields: Fields, attribute: string, edit: Edit): Fields {
+  const { method, params } = edit;
+  const path = `${owner},${attribute}`;
+  const { [attribute]: current, ...others } = fields;
+  const declared: z.ZodType = shape[attribute] ?? z.never();
+  const required = !(declared instanceof z.ZodOptional);
+  const schema = declared instanceof z.ZodOptional ? (declared.unwrap() as z.ZodType) : declared;
+  const isList = (schema instanceof z.ZodPipe ? schema.out : schema) instanceof z.ZodArray;
   const given = (): unknown => parseAt(path, schema, isList ? [params.value].flat() : params.value);
 
-  let next: unknown;
   if (method === 'delete') {
     if (current === undefined) throw new JobError(path, 'is not set', 'missing');
-    if (params.value != null) next = without(path, current, given());
-  } else if (method === 'set' || current === undefined) {
-    next = given();
-  } else if (Array.isArray(current)) {
-    next = current.concat(given());
-    const again = [given()]
-      .flat()
-      .find((value) => current.some((old) => JSON.stringify(old) === JSON.stringify(value)));
-    if (again !== undefined) throw new JobError(path, `already has the value ${JSON.stringify(again)}`, 'exists');
-  } else {
-    throw new JobError(path, `already has the value ${JSON.stringify(current)}; use 'set' to change it`, 'exists');
+    const left = params.value == null ? undefined : without(path, current, given());
+    if (left && isList && (left.length > 0 || required)) return { ...others, [attribute]: left };
+    if (required) throw new JobError(path, `is required, so it cannot be deleted${isList ? '; name the values' : ''}`);
+    return others;
   }
-  putAttributes(draft, place, next === undefined ? others : { ...others, [attribute]: next });
+  if (method === 'set' || current === undefined) return { ...others, [attribute]: given() };
+  if (!Array.isArray(current))
+    throw new JobError(path, `already has the value ${JSON.stringify(current)}; use 'set' to change it`, 'exists');
+  const present = new Set(current.map((value) => JSON.stringify(value)));
+  const added = [given()].flat();
+  const again = added.find((value) => present.has(JSON.stringify(value)));
+  if (again !== undefined) throw new JobError(path, `already has the value ${JSON.stringify(again)}`, 'exists');
+  return { ...others, [attribute]: [...current, ...added] };
 }
 
 /** An object's attributes. One that stands for part of the network is made on first use. */
@@ -71,19 +108,15 @@ export function requireObject(draft: Draft, place: Place): Fields {
   return {};
 }
 
-function attributeSchema(place: Place, attribute: string): z.ZodType {
-  const schema = (ATTRIBUTES[place.kind].shape as Record<string, z.ZodType>)[attribute] ?? z.never();
-  return schema instanceof z.ZodOptional ? (schema.unwrap() as z.ZodType) : schema;
-}
-
-/** What is left of an attribute once the given values are gone; `undefined` when nothing is. */
-function without(path: string, current: unknown, given: unknown): unknown[] | undefined {
-  const left = new Map([current].flat().map((value) => [JSON.stringify(value), value]));
-  for (const value of [given].flat()) {
-    const text = JSON.stringify(value);
-    if (!left.delete(text)) throw new JobError(path, `does not have the value ${text}`, 'missing');
-  }
-  return left.size > 0 ? [...left.values()] : undefined;
+/** What is left of an attribute once the given values are gone. */
+function without(path: string, current: unknown, given: unknown): unknown[] {
+  const values = [current].flat();
+  const texts = values.map((value) => JSON.stringify(value));
+  const present = new Set(texts);
+  const gone = new Set([given].flat().map((value) => JSON.stringify(value)));
+  const missing = [...gone].find((text) => !present.has(text));
+  if (missing) throw new JobError(path, `does not have the value ${missing}`, 'missing');
+  return values.filter((_, index) => !gone.has(texts[index] ?? ''));
 }
 
 function putObject(draft: Draft, place: Place, value: unknown, lists: RuleListContents): void {
@@ -110,6 +143,10 @@ function putObject(draft: Draft, place: Place, value: unknown, lists: RuleListCo
 }
 
 function putAttributes(draft: Draft, place: Place, attributes: Fields): void {
+  const { numbered } = KINDS[place.kind];
+  // One by one first, so that an error names an item as paths do: from 1.
+  for (const [index, item] of itemsOf(place, attributes).entries())
+    if (numbered) parseAt(`${place.path},${numbered.attribute},${index + 1}`, numbered.item, item);
   draft.put(place.parent, place.name, parseAt<Fields>(place.path, ATTRIBUTES[place.kind], attributes));
 }
 

@@ -31,6 +31,6 @@ export function parseAt<T>(place: string, schema: z.ZodType<T>, value: unknown):
 }
 
 /** `a, b, c and 4 more`. */
-export function someOf(names: readonly string[], separator = ', '): string {
-  return names.slice(0, 3).join(separator) + (names.length > 3 ? ` and ${names.length - 3} more` : '');
+export function someOf(names: readonly string[], separator = ', ', most = 3): string {
+  return names.slice(0, most).join(separator) + (names.length > most ? ` and ${names.length - most} more` : '');
 }

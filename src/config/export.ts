@@ -1,16 +1,30 @@
 /** Config as nested JSON, in the form that `add` and `set` take. */
-import { parsePath } from './path.ts';
+import { JobError } from './errors.ts';
+import { itemIn, parsePath } from './path.ts';
 import { RULE_LISTS } from './schema.ts';
+import { fullPath } from './services/paths.ts';
 import { type ConfigReader, joinPath } from './tree.ts';
 
 /** `undefined` if nothing is there. The empty path gives the whole tree. */
 export function exportConfig(config: ConfigReader, text: string): unknown {
   if (text === '') return contents(config, '');
-  const { place, attribute, rules } = parsePath(text);
+  try {
+    return valueAt(config, fullPath(config, text));
+  } catch (error) {
+    if (error instanceof JobError && error.failure === 'missing') return undefined;
+    throw error;
+  }
+}
+
+function valueAt(config: ConfigReader, text: string): unknown {
+  const { place, attribute, item, rules } = parsePath(text);
   if (rules) return lines(config, `${place.path},${rules}`);
   const attributes = config.get(place.parent, place.name);
   if (typeof attributes !== 'object') return undefined;
-  return attribute ? attributes[attribute] : { ...attributes, ...contents(config, place.path) };
+  if (!attribute) return { ...attributes, ...contents(config, place.path) };
+  if (!item) return attributes[attribute];
+  const found = itemIn(`${place.path},${attribute}`, attributes[attribute] as Record<string, unknown>[], item);
+  return item.field ? found[item.field] : found;
 }
 
 /** The top-level objects of these kinds. */

@@ -4,6 +4,7 @@ import { topLevelName } from './path.ts';
 import { checkFilters, checkFlowList, checkPathPolicy, checkProfile } from './policy-checks.ts';
 import { checkReferences } from './references.ts';
 import type { Kind } from './schema.ts';
+import { checkServices } from './services/checks.ts';
 import { checkDomains, checkMappings } from './territory.ts';
 import { type Change, type Draft, joinPath, listObjects } from './tree.ts';
 import { completeLinks } from './vlinks.ts';
@@ -21,6 +22,7 @@ export function touchedNames(kind: Kind, changes: readonly Change[]): Set<string
 export function checkIntegrity(draft: Draft, changes: readonly Change[]): void {
   const touches = (kinds: RegExp): boolean => changes.some(({ name }) => kinds.test(name));
   checkReferences(draft, changes);
+  checkServices(draft, changes);
   for (const vtn of touchedNames('vtn', changes)) {
     completeLinks(draft, `vtn:${vtn}`);
     checkAddressing(draft, `vtn:${vtn}`);

@@ -1,8 +1,10 @@
 /** What a job asks for. */
 import { z } from 'zod';
 import { JobError, parseAt } from './errors.ts';
+import { DEPRECATED_METHODS } from './services/methods.ts';
 
-const path = z.string().min(1).max(1000);
+/** `ipv6` chooses a router's IPv6 instance. */
+const target = { path: z.string().min(1).max(1000), ipv6: z.boolean().optional() };
 
 /**
  * On `switch:…,flows`, how the lines of `value` choose flows, the operator's and foreign ones alike.
@@ -18,13 +20,24 @@ const position = z.union([z.enum(['first', 'last', 'all']), z.int().min(0)]).opt
 const editSchema = z.discriminatedUnion('method', [
   z.object({
     method: z.literal('add'),
-    params: z.strictObject({ path, value: z.unknown().optional(), ok_if_exists: z.boolean().optional(), position }),
+    params: z.strictObject({
+      ...target,
+      value: z.unknown().optional(),
+      ok_if_exists: z.boolean().optional(),
+      position,
+    }),
   }),
   z.object({
     method: z.literal('delete'),
-    params: z.strictObject({ path, value: z.unknown().optional(), select, position, force: z.boolean().optional() }),
+    params: z.strictObject({
+      ...target,
+      value: z.unknown().optional(),
+      select,
+      position,
+      force: z.boolean().optional(),
+    }),
   }),
-  z.object({ method: z.literal('set'), params: z.strictObject({ path, value: z.unknown(), select }) }),
+  z.object({ method: z.literal('set'), params: z.strictObject({ ...target, value: z.unknown(), select }) }),
 ]);
 
 export type Edit = z.infer<typeof editSchema>;
@@ -43,6 +56,8 @@ const nestedJobs = z.strictObject({ jobs: z.array(z.unknown()) });
 /** A request's edits, in order. */
 export function editsOf(request: unknown, place = '', depth = 0): Edit[] {
   const { method, params } = parseAt(place, anyRequest, request);
+  const deprecated = DEPRECATED_METHODS.get(method);
+  if (deprecated) return [parseAt(`${place} ${method}`.trim(), deprecated, params)];
   if (!METHODS.includes(method))
     throw new JobError(place, `Unknown method '${method}'; expected ${METHODS.join(', ')}`);
   if (method !== 'multi_job') return [parseAt(place, editSchema, request)];
@@ -54,7 +69,7 @@ export function editsOf(request: unknown, place = '', depth = 0): Edit[] {
 /** What a request asks for, in a line. It may be one that `editsOf` refuses. */
 export function summaryOf(request: unknown): string {
   const { method = 'job', params = {} } = anyRequest.safeParse(request).data ?? {};
-  const { path, value, jobs } = params;
+  const { name, path = name, value, jobs } = params;
   if (method === 'multi_job' && Array.isArray(jobs) && jobs.length > 0) {
     const first = anyRequest.safeParse(jobs[0]).data?.method === 'multi_job' ? 'multi_job' : summaryOf(jobs[0]);
     return jobs.length > 1 ? `${first} and ${jobs.length - 1} more` : first;

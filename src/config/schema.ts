@@ -139,6 +139,8 @@ export interface KindRules {
   readonly implied?: boolean;
   /** What paths call it, if not by its kind. Kinds may share a word if no parent holds both. */
   readonly word?: string;
+  /** Words that its users may know from elsewhere, and that are refused as such, not as slips of the pen. */
+  readonly unsupported?: readonly string[];
   /** A list whose items a path can name by their number, as in `rules,2/3,dst`. */
   readonly numbered?: { readonly attribute: string; readonly item: z.ZodObject };
 }

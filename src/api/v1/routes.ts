@@ -7,6 +7,7 @@ import { addJobRoutes } from './job-routes.ts';
 import { addNetworkRoutes } from './network-routes.ts';
 import { Router } from './router.ts';
 import { addRuleRoutes } from './rule-routes.ts';
+import { addServiceRoutes } from './service-routes.ts';
 import { addSwitchRoutes } from './switch-routes.ts';
 
 export function v1Routes(controller: Controller, clock: Clock): OpenAPIHono<ApiEnv> {
@@ -15,5 +16,6 @@ export function v1Routes(controller: Controller, clock: Clock): OpenAPIHono<ApiE
   addSwitchRoutes(router, controller);
   addRuleRoutes(router, controller);
   addJobRoutes(router, controller);
+  addServiceRoutes(router, controller);
   return router.app;
 }

@@ -24,16 +24,18 @@ export interface ResolvedRule extends Pick<Rule, 'action' | 'prt'> {
   readonly dst: Members;
 }
 
-export const SERVICE_STATES = ['active', 'disabled', 'expired'] as const;
-
 /** A service ends as the day of its `disable_at` begins. */
-export function stateOf(service: Attributes<'service'>, today: string): (typeof SERVICE_STATES)[number] {
+export function stateOf(service: Attributes<'service'>, today: string): 'active' | 'disabled' | 'expired' {
   if (service.disabled) return 'disabled';
   return service.disable_at && service.disable_at <= today ? 'expired' : 'active';
 }
 
-export function resolveRules(sets: Sets, name: string, service: Attributes<'service'>): ResolvedRule[] {
-  const user = sets.ofList(service.user);
+export function resolveRules(
+  sets: Sets,
+  name: string,
+  service: Attributes<'service'>,
+  user = sets.ofList(service.user),
+): ResolvedRule[] {
   return service.rules.map(({ action, src, dst, prt }, index) => ({
     path: `service:${name},rules,${index + 1}`,
     action,

@@ -24,10 +24,14 @@ function many(read: (text: string) => string[]): z.ZodType<string[]> {
     if (value === undefined) return value;
     return [value].flat().flatMap((text: unknown) => {
       try {
-        return typeof text === 'string' ? read(text) : [text];
+        if (typeof text !== 'string') throw new SyntaxError('expected a string or a list of strings');
+        return read(text);
       } catch (error) {
         if (!(error instanceof SyntaxError)) throw error;
-        context.addIssue({ code: 'custom', message: `'${String(text).slice(0, 200)}': ${error.message}` });
+        context.addIssue({
+          code: 'custom',
+          message: `${JSON.stringify(text ?? null).slice(0, 200)}: ${error.message}`,
+        });
         return [];
       }
     });
@@ -77,7 +81,7 @@ const owner = one(plainName).optional();
 const addressees = words('an e-mail address', /^(?:guest|[^\s@;]{1,64}@[^\s@;]{1,255})$/);
 const remark = one(z.string().min(1).max(255)).optional();
 
-export const ruleSchema = z.strictObject({
+const ruleSchema = z.strictObject({
   action: z.enum(['permit', 'deny']),
   src: ruleElements,
   dst: ruleElements,
@@ -133,16 +137,23 @@ export const SERVICE_ATTRIBUTES = {
   }),
 } as const;
 
-const topLevel: KindRules = { within: ['top'], name: plainName };
+/** Netspoc's attributes that would act on packets, and that Weft cannot honour. */
+const unsupported = [
+  ...['nat', 'bind_nat', 'nat_in', 'nat_out', 'crosslink', 'unnumbered', 'negotiated', 'secondary', 'virtual'],
+  ...['general_permit', 'reroute_permit', 'filter_only', 'no_in_acl', 'dhcp_client', 'dhcp_server', 'hub', 'spoke'],
+  ...['log', 'log_default', 'log_deny', 'ip6', 'range6', 'foreach'],
+];
+
+const topLevel: KindRules = { within: ['top'], name: plainName, unsupported };
 
 export const SERVICE_KIND_RULES: Readonly<Record<keyof typeof SERVICE_ATTRIBUTES, KindRules>> = {
   network: topLevel,
-  host: { within: ['network'], name: hostName },
+  host: { within: ['network'], name: hostName, unsupported },
   group: topLevel,
   owner: topLevel,
   router: topLevel,
   router6: topLevel,
-  router_interface: { within: ['router', 'router6'], name: plainName, word: 'interface' },
+  router_interface: { within: ['router', 'router6'], name: plainName, word: 'interface', unsupported },
   service: { ...topLevel, numbered: { attribute: 'rules', item: ruleSchema } },
 };
 

@@ -33,6 +33,10 @@ export function covers(outer: Span, inner: Span): boolean {
 
 /** In order, IPv4 first. They cover exactly the spans' addresses. */
 export function fewestPrefixes(spans: readonly Span[]): Prefix[] {
+  return merge(spans).flatMap(prefixesOf);
+}
+
+function merge(spans: readonly Span[]): Span[] {
   const merged: { version: 4 | 6; first: bigint; last: bigint }[] = [];
   const byStart = (a: Span, b: Span): number => a.version - b.version || (a.first < b.first ? -1 : 1);
   for (const span of [...spans].sort(byStart)) {
@@ -40,7 +44,17 @@ export function fewestPrefixes(spans: readonly Span[]): Prefix[] {
     if (open?.version !== span.version || span.first > open.last + 1n) merged.push({ ...span });
     else if (span.last > open.last) open.last = span.last;
   }
-  return merged.flatMap(prefixesOf);
+  return merged;
+}
+
+/** Tells how much of some spans lies within `outer`. */
+export function coverage(outer: readonly Span[]): (spans: readonly Span[]) => 'none' | 'part' | 'all' {
+  const runs = merge(outer);
+  const meet = (a: Span, b: Span): boolean => a.version === b.version && a.first <= b.last && b.first <= a.last;
+  return (spans) => {
+    if (!spans.some((span) => runs.some((run) => meet(run, span)))) return 'none';
+    return spans.every((span) => runs.some((run) => covers(run, span))) ? 'all' : 'part';
+  };
 }
 
 function prefixesOf({ version, first, last }: Span): Prefix[] {

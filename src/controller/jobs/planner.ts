@@ -1,10 +1,11 @@
 /** Turns a request into a plan, or throws why it cannot land. */
-import { editAttribute, editObject, requireObject } from '../../config/edit.ts';
+import { editAttribute, editItem, editObject, requireObject } from '../../config/edit.ts';
 import { JobError } from '../../config/errors.ts';
 import { checkIntegrity } from '../../config/integrity.ts';
 import { type Path, type Place, parsePath, rulesPath } from '../../config/path.ts';
 import { type Edit, editsOf } from '../../config/request.ts';
 import type { Attributes, RuleList } from '../../config/schema.ts';
+import { fullPath } from '../../config/services/paths.ts';
 import type { Config } from '../../config/tree.ts';
 import type { RuleBook } from '../../fabric/rulebook.ts';
 import type { Clock } from '../clock.ts';
@@ -30,7 +31,7 @@ export class Planner {
   async fill(plan: Plan, request: unknown): Promise<void> {
     let objectsChanged = false;
     for (const [index, edit] of editsOf(request).entries()) {
-      const path = parsePath(edit.params.path);
+      const path = parsePath(fullPath(plan.draft, edit.params.path, edit.params.ipv6));
       checkOptions(path, edit);
       objectsChanged ||= !path.rules;
       await this.edit(plan, path, edit);
@@ -40,10 +41,12 @@ export class Planner {
     for (const target of plan.switches.keys()) await refuseOrphans(plan, target);
   }
 
-  private async edit(plan: Plan, { place, attribute, rules }: Path, edit: Edit): Promise<void> {
+  private async edit(plan: Plan, { place, attribute, item, rules }: Path, edit: Edit): Promise<void> {
     if (rules) {
       requireObject(plan.draft, place);
       await this.editRules(plan, place, rules, edit);
+    } else if (item) {
+      editItem(plan.draft, place, item, edit);
     } else if (attribute) {
       editAttribute(plan.draft, place, attribute, edit);
       if (edit.method === 'set') this.restate(plan, `${place.path},${attribute}`);

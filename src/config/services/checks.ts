@@ -1,0 +1,131 @@
+/** What must hold between the objects of named services at a job's end. */
+import { JobError } from '../errors.ts';
+import { objectsOfKind } from '../references.ts';
+import type { Attributes } from '../schema.ts';
+import { type Change, type ConfigReader, joinPath, listObjects, readObject } from '../tree.ts';
+import { Catalog, type Member, spansOf } from './catalog.ts';
+import { type Element, elementsOf, formatElement } from './expressions.ts';
+import { checkGroupNesting, checkMentions, expressionsAt } from './mentions.ts';
+import { resolveRules, routedPrefixes } from './permits.ts';
+import { SERVICE_KIND_RULES } from './schema.ts';
+import { type Members, NOBODY, Sets } from './sets.ts';
+import { covers } from './spans.ts';
+
+/** Source prefixes times destination prefixes times protocols: each is a flow, and a permit has as many replies. */
+const MAX_COMBINATIONS = 100_000;
+
+export function checkServices(config: ConfigReader, allChanges: readonly Change[]): void {
+  const topOf = ({ parent, name }: Change): string => parent || name;
+  const changes = allChanges.filter((change) => Object.hasOwn(SERVICE_KIND_RULES, topOf(change).replace(/:.*/, '')));
+  if (changes.length === 0) return;
+  const touched = new Set(changes.map(topOf));
+  const touchedOf = (kinds: RegExp): string[] => [...touched].filter((name) => kinds.test(name));
+  const catalog = new Catalog(config);
+
+  checkMentions(catalog, changes);
+  if (touchedOf(/^(network|router6?):/).length > 0) {
+    const written = new Set(changes.map(({ parent, name }) => joinPath(parent, name)));
+    for (const network of touchedOf(/^network:/)) checkHosts(config, network, written);
+    checkHostNames(catalog, written);
+    checkSubnets(catalog);
+  }
+  if (touchedOf(/^group:/).length > 0) checkGroupNesting(catalog, touchedOf(/^group:/));
+
+  // No set depends on a service or an owner, so a job on those alone leaves the others as they were.
+  const setsMayDiffer = touchedOf(/^(?!service:|owner:)/).length > 0;
+  const sets = new Sets(catalog);
+  for (const [name, { elements }] of setsMayDiffer ? listObjects(config, '', 'group') : [])
+    checkComplements(sets, `group:${name},elements`, elementsOf(elements), NOBODY);
+  for (const [name, service] of listObjects(config, '', 'service')) {
+    if (setsMayDiffer || touched.has(`service:${name}`)) checkService(sets, name, service);
+  }
+}
+
+/** Blames the one that the job wrote. */
+function clash(written: ReadonlySet<string>, one: string, other: string, what: string): JobError {
+  const [place, holder] = written.has(one) ? [one, other] : [other, one];
+  return new JobError(place, `${holder} already has the same ${what}`, 'exists');
+}
+
+function checkHosts(config: ConfigReader, network: string, written: ReadonlySet<string>): void {
+  const own = readObject(config, '', 'network', network.slice('network:'.length));
+  const holders = new Map<string, string>();
+  for (const [name, host] of listObjects(config, network, 'host')) {
+    const path = `${network},host:${name}`;
+    const address = host.ip ?? host.range;
+    if (!address || (host.ip && host.range)) throw new JobError(path, "a host has either 'ip' or 'range'");
+    if (own) requireInside(`${path},${host.ip ? 'ip' : 'range'}`, host, network, own);
+    const other = holders.get(address);
+    if (other) throw clash(written, path, other, `address, ${address}`);
+    holders.set(address, path);
+  }
+}
+
+function checkHostNames(catalog: Catalog, written: ReadonlySet<string>): void {
+  for (const { path } of objectsOfKind(catalog.config, 'network')) {
+    const twin = catalog.within(path).find((member) => catalog.member(member.name) !== member);
+    if (twin)
+      throw clash(written, `${catalog.member(twin.name)?.network},${twin.name}`, `${path},${twin.name}`, 'name');
+  }
+}
+
+function checkSubnets({ config }: Catalog): void {
+  const networks = listObjects(config, '', 'network');
+  for (const [name, network] of networks) {
+    const outer = networks.get(network.subnet_of?.slice('network:'.length) ?? '');
+    if (outer) requireInside(`network:${name},ip`, network, network.subnet_of ?? '', outer);
+  }
+  for (const { path, name, attributes } of objectsOfKind(config, 'router_interface')) {
+    const network = networks.get(name);
+    if (attributes.vip || attributes.loopback) {
+      if (!attributes.ip) throw new JobError(path, "a 'vip' or 'loopback' needs an 'ip'");
+    } else if (network) requireInside(`${path},ip`, attributes, `network:${name}`, network);
+  }
+}
+
+function requireInside(place: string, inner: Attributes<'host'>, name: string, network: Attributes<'network'>): void {
+  if (!spansOf(inner).every((span) => spansOf(network).some((outer) => covers(outer, span))))
+    throw new JobError(place, `${inner.ip ?? inner.range} is outside ${name}, which is ${network.ip}`);
+}
+
+function checkService(sets: Sets, name: string, service: Attributes<'service'>): void {
+  const user = sets.ofList(service.user);
+  for (const [place, list] of expressionsAt(`service:${name}`, service))
+    checkComplements(sets, place, elementsOf(list), user);
+  for (const { path, src, dst, prt } of resolveRules(sets, name, service, user)) {
+    if (prt.length === 0) throw new JobError(`${path},prt`, 'a rule needs a protocol');
+    const [sources, destinations] = [routedPrefixes(sets, src).length, routedPrefixes(sets, dst).length];
+    if (sources * destinations * prt.length > MAX_COMBINATIONS) {
+      const product = `${sources} source prefixes × ${destinations} destination prefixes × ${prt.length} protocols`;
+      throw new JobError(path, `${product} are more than the ${MAX_COMBINATIONS} flows that a rule may take`);
+    }
+  }
+}
+
+/**
+ * Sets hold objects, not addresses, so `network:n1 &! host:h4` would still let h4's packets through.
+ * It is refused, as is taking a network from a set of its hosts.
+ */
+function checkComplements(sets: Sets, place: string, elements: readonly Element[], user: Members): void {
+  const { catalog } = sets;
+  const overlapping = (member: Member): readonly Member[] =>
+    member.kind === 'network' ? catalog.within(member.name) : [catalog.member(member.network ?? '') ?? []].flat();
+  for (const element of elements) {
+    for (const term of [...element.all, ...element.none])
+      if (term.type === 'derived') checkComplements(sets, place, term.from, user);
+    if (element.none.length === 0) continue;
+    const all = element.all.map((term) => sets.ofTerm(term, user));
+    const none = element.none.map((term) => sets.ofTerm(term, user));
+    const stays = (member: Member): boolean =>
+      all.every((set) => set.has(member)) && !none.some((set) => set.has(member));
+    for (const excluded of none.flatMap((set) => [...set])) {
+      const kept = overlapping(excluded).find(stays);
+      if (!kept) continue;
+      const hint = `a set holds whole objects, so write host:[${kept.network}] for the network's hosts`;
+      throw new JobError(
+        place,
+        `'${formatElement(element)}' takes out ${excluded.name} but keeps ${kept.name}; ${hint}`,
+      );
+    }
+  }
+}
