@@ -42,6 +42,7 @@ const RULES: readonly AccessRule[] = [
   { method: 'GET', path: '/healthz', ...OPEN },
   { path: '/api/v1/*', cookie: true },
   { method: 'POST', path: '/api/v1/jobs/preview', writes: false },
+  { method: 'POST', path: '/api/v1/paths', needs: 'viewer', writes: false },
   ...ACCESS_RULES,
   ...NETSPOC_RULES,
   ...OFCTL_RULES,

@@ -55,6 +55,7 @@ export class Alarms {
       ...this.gatewayFaults(),
       ...this.trunkFaults(),
       ...this.tenantFaults(),
+      ...this.policyFaults(),
     ];
     const alarms = faults.map((one) => ({ ...one, since: this.log.open.get(one.id)?.since ?? now }));
     this.log.update(alarms, now);
@@ -157,6 +158,18 @@ export class Alarms {
         const reason = portMapFault(config, network, external);
         if (reason) yield fault('warning', 'tenant', vtn, name, `vExternal ${name} of ${vtn}: ${reason}`);
       }
+    }
+  }
+
+  private *policyFaults(): Iterable<Fault> {
+    const { fabric, network } = this.parts;
+    for (const path of network.troubled) {
+      const [, vtn = '', , , , name] = path.split(/[:,]/);
+      yield fault('warning', 'tenant', vtn, path, `Monitor group ${name} of ${vtn} is in trouble`);
+    }
+    for (const [vtn, { policy }] of fabric.policies()) {
+      for (const { path, reason } of policy.problems)
+        yield fault('critical', 'tenant', vtn, path, `${path} is not in force: ${reason}`);
     }
   }
 

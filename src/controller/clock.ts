@@ -23,6 +23,11 @@ export const systemClock: Clock = {
   breathe: () => new Promise((resolve) => (globalThis.setImmediate ?? setTimeout)(resolve)),
 };
 
+/** `YYYY-MM-DD`, in UTC. */
+export function today(clock: Clock): string {
+  return new Date(clock.now()).toISOString().slice(0, 10);
+}
+
 const ITEMS_PER_TURN = 4000;
 
 /** Visits many items without holding up echoes and requests. */

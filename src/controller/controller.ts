@@ -5,7 +5,7 @@ import { Fabric } from '../fabric/fabric.ts';
 import type { Endpoint } from '../fabric/network.ts';
 import type { Channel } from '../openflow/channel.ts';
 import { Alarms } from './alarms.ts';
-import type { Cancel, Clock } from './clock.ts';
+import { type Cancel, type Clock, today } from './clock.ts';
 import { ROUND_MS } from './discovery.ts';
 import { Facts } from './facts.ts';
 import { JobQueue, RECENT_JOBS } from './jobs/queue.ts';
@@ -19,6 +19,7 @@ import { Switchboard } from './switchboard.ts';
 import { ConnectionLost } from './switches/connection.ts';
 import type { Switch } from './switches/switch.ts';
 import { Learning } from './tenants/learning.ts';
+import { Monitors } from './tenants/monitors.ts';
 import { Reports } from './tenants/reports.ts';
 import { Voice } from './tenants/voice.ts';
 import { Timestamps } from './timestamps.ts';
@@ -45,6 +46,7 @@ export class Controller {
   readonly observer: Observer;
   readonly jobs: JobQueue;
   readonly alarms: Alarms;
+  readonly monitors: Monitors;
   readonly timestamps: Timestamps;
   readonly store: Store;
   readonly clock: Clock;
@@ -75,7 +77,7 @@ export class Controller {
     const config = new Config(state.revision, state.entries);
     const facts = new Facts(state.facts, store, clock, log);
     const network = new Network(facts, clock, options.discovery);
-    const fabric = new Fabric(config, network, facts, discovery);
+    const fabric = new Fabric(config, network, facts, { discovery, today: today(clock) });
     const learning = new Learning(network, fabric, clock);
     const undoLog = new UndoLog(facts);
     const timestamps = new Timestamps(facts);
@@ -87,7 +89,8 @@ export class Controller {
       expire: (one, keys) => this.jobs.expire(one, keys),
     });
     const voice = new Voice(network, reconciler, clock);
-    const reports = new Reports({ ...shared, voice });
+    const monitors = new Monitors({ ...shared, voice });
+    const reports = new Reports({ ...shared, voice, monitors });
     const observer = new Observer({ ...shared, reports, reconciler, statistics, discovery });
 
     fabric.rules.takeChanges();
@@ -99,6 +102,7 @@ export class Controller {
     this.observer = observer;
     this.timestamps = timestamps;
     this.voice = voice;
+    this.monitors = monitors;
     this.store = store;
     this.clock = clock;
     this.readOnly = readOnly;
@@ -153,13 +157,15 @@ export class Controller {
     }
     this.auditDue(switches.filter(({ synced }) => synced));
     this.observer.review();
+    if (!this.readOnly) this.monitors.tick();
     if (turn === 0) {
       this.learning.forget(this.fabric.settle());
       this.learning.age();
       this.voice.giveUpOld();
-      this.reconciler.push();
+      this.fabric.setDate(today(this.clock));
       this.alarms.current();
     }
+    this.reconciler.push();
   }
 
   private auditDue(switches: Switch[]): void {

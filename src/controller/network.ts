@@ -27,6 +27,7 @@ export class Network implements ObservedNetwork {
   readonly switches = new Map<Dpid, Switch>();
   readonly links = new Map<string, Link>();
   readonly stations: StationTable;
+  readonly troubled: Set<string>;
   readonly probation = new Probation();
   /** Ports that reach each other through something other than a cable. */
   sharedSegments: readonly (readonly Endpoint[])[] = [];
@@ -46,6 +47,7 @@ export class Network implements ObservedNetwork {
       this.switches.set(known.dpid, known);
     }
     if (keepLinks) for (const link of memory.recall<Link>('link').values()) this.index(link);
+    this.troubled = new Set(memory.recall('trouble').keys());
     this.stations = new StationTable(memory, clock.now());
   }
 

@@ -80,7 +80,7 @@ export class Observer {
     const { network, fabric, reconciler, clock } = this.parts;
     const cleared = network.probation.review(clock.now(), ({ dpid }) => network.switches.get(dpid)?.synced ?? false);
     if (cleared.some((end) => network.isHostPort(end))) {
-      fabric.portsChanged();
+      fabric.refresh();
       reconciler.push();
       network.version++;
     }

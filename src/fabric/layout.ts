@@ -35,6 +35,7 @@ export function isGenerated(rule: Rule): boolean {
 }
 
 export const MAX_TENANTS = 0xfff;
+export const MAX_POLICERS = METER_RANGE.last - METER_RANGE.first + 1 - REPORT_METERS;
 export const MAX_PARTS = 0xfff;
 export const MAX_SWITCHES = 0xffff;
 export const MAX_STATION_ID = 0x7ffff;
@@ -45,6 +46,8 @@ export const MAX_STATION_ID = 0x7ffff;
  */
 export const MAX_BRIDGE_TAG = 0xdff;
 export const BOUND_TAGS = { value: 0xe00, mask: 0xe00 } as const;
+/** The first of them each name the vExternal that a frame is redirected to. */
+export const MAX_REDIRECT_TARGETS = 0x1f0;
 /** The frame's destination MAC is a locator, and the tag's low bits are the plane that it is routed in. */
 export const LOCATOR_TAGS = { value: 0xff0, mask: 0xff0 } as const;
 

@@ -18,6 +18,7 @@ export interface ObservedSwitch {
     readonly tables: number;
     readonly fastFailover: boolean;
     readonly maxMeter: number;
+    readonly remarks: boolean;
   };
   readonly ports: ReadonlyMap<number, { readonly name: string }>;
   /** It may still forward, but its rules cannot be changed: it carries others' traffic only as a last resort. */
@@ -53,6 +54,8 @@ export interface ObservedDataflow {
 export interface ObservedNetwork {
   readonly switches: ReadonlyMap<Dpid, ObservedSwitch>;
   readonly links: ReadonlyMap<string, ObservedLink>;
+  /** The paths of the monitor groups that are in trouble. */
+  readonly troubled: ReadonlySet<string>;
   stationsOf(bridge: string): Iterable<ObservedStation>;
   isPortUp(end: Endpoint): boolean;
   /** It is up, and discovery has had its turn and found no switch behind it. */

@@ -2,7 +2,7 @@
 import type { Attributes } from '../config/schema.ts';
 import { type ConfigReader, listObjects, readObject } from '../config/tree.ts';
 import type { Dpid } from '../openflow/model.ts';
-import type { Endpoint, ObservedLink, ObservedNetwork } from './network.ts';
+import { type Endpoint, endpointKey, type ObservedLink, type ObservedNetwork } from './network.ts';
 
 export const DEFAULT_GATEWAY_PRIORITY = 128;
 
@@ -29,11 +29,27 @@ export interface Subdomain {
   readonly split: Dpid[];
 }
 
+/** By `endpointKey`. A port is given by its name or its number. */
+export function weightsByPort(
+  network: ObservedNetwork,
+  weights: NonNullable<Attributes<'path_policy'>['weights']>,
+): Map<string, number> {
+  return new Map(
+    weights.map(({ switch: dpid, port: given, weight }) => {
+      const [port = Number(given)] =
+        [...(network.switches.get(dpid)?.ports ?? [])].find(([, { name }]) => name === given) ?? [];
+      return [endpointKey({ dpid, port }), weight];
+    }),
+  );
+}
+
 export class Terrain {
   readonly domainOf = new Map<Dpid, string>();
   readonly subdomainOf = new Map<Dpid, Subdomain>();
   readonly subdomains = new Map<string, Subdomain>();
   readonly trunks: ReadonlyMap<string, Attributes<'trunk'>>;
+  /** By path policy, then by port. */
+  readonly weights = new Map<number, ReadonlyMap<string, number>>();
   /** By link ID. */
   readonly restraints = new Map<string, Restraint>();
   private readonly trunkByPort = new Map<string, string>();
@@ -55,6 +71,8 @@ export class Terrain {
     for (const [name, { members }] of this.trunks) {
       for (const member of members) this.trunkByPort.set(`${member.switch} ${member.port}`, name);
     }
+    for (const [policy, { weights = [] }] of listObjects(config, '', 'path_policy'))
+      this.weights.set(Number(policy), weightsByPort(network, weights));
     this.judgeLinks();
   }
 

@@ -2,7 +2,7 @@
 import FlatQueue from 'flatqueue';
 import type { Dpid } from '../openflow/model.ts';
 import { CONFINED } from './layout.ts';
-import type { ObservedLink } from './network.ts';
+import { endpointKey, type ObservedLink } from './network.ts';
 import type { Terrain } from './terrain.ts';
 
 /** Each is more than any path can cost without it. */
@@ -50,7 +50,12 @@ export class Topology {
    * The new tree keeps all it can of the old one, since switches change over one by one. It joins each domain before it
    * crosses any border, so that a confined tenant's broadcasts need no tree of their own.
    */
-  constructor(switches: Iterable<Dpid>, links: Iterable<ObservedLink>, terrain: Terrain, oldTree: ReadonlySet<string>) {
+  constructor(
+    switches: Iterable<Dpid>,
+    links: Iterable<ObservedLink>,
+    private readonly terrain: Terrain,
+    oldTree: ReadonlySet<string>,
+  ) {
     for (const dpid of [...switches].sort()) {
       const vertex: Vertex = {
         dpid,
@@ -98,7 +103,18 @@ export class Topology {
 
   /** The exits that traffic takes; `undefined` if there is no way. */
   path(from: Dpid, to: Dpid, plane = 0): Exit[] | undefined {
-    const { primary } = this.towards(to, plane);
+    return this.follow(from, to, this.towards(to, plane));
+  }
+
+  /** The same under a path policy that does not exist yet. */
+  pathWith(from: Dpid, to: Dpid, weights: ReadonlyMap<string, number>): Exit[] | undefined {
+    const destination = this.vertices.get(to);
+    return (
+      destination && this.follow(from, to, routesTowards(destination, this.vertices.size, weigher(weights, false)))
+    );
+  }
+
+  private follow(from: Dpid, to: Dpid, { primary }: Routes): Exit[] | undefined {
     const exits: Exit[] = [];
     for (let at = this.vertices.get(from); at?.dpid !== to; at = exits.at(-1)?.to) {
       const exit = at && primary[at.index];
@@ -109,8 +125,13 @@ export class Topology {
   }
 
   private weightsOf(plane: number): Weigh {
-    return (_from, _port, { border, penalty }) => (border && plane & CONFINED ? Infinity : 1 + penalty);
+    return weigher(this.terrain.weights.get(plane & ~CONFINED), (plane & CONFINED) !== 0);
   }
+}
+
+function weigher(weights: ReadonlyMap<string, number> | undefined, confined: boolean): Weigh {
+  return ({ dpid }, port, { border, penalty }) =>
+    border && confined ? Infinity : (weights?.get(endpointKey({ dpid, port })) ?? 1) + penalty;
 }
 
 function joinIslands(a: Vertex, b: Vertex): boolean {

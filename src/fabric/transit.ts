@@ -79,9 +79,19 @@ export class TransitCompiler {
       this.routes.set(unit, { maker: route.maker, topology });
       rules.set(unit, route.maker.placements(topology, network.switches, rules.placementsOf(unit)));
     };
-    for (const { edges, plane } of tenants) {
+    for (const { edges, plane, planes, targets } of tenants) {
+      for (const { tag, attachment } of targets) {
+        const dpid = attachment.outlets[0]?.dpid ?? '';
+        if (isJoined(dpid))
+          want(`redirect ${tag} ${dpid} ${plane}`, () => ({
+            dpid,
+            plane,
+            fields: onVlan(tag),
+            refinesPlaneZero: false,
+          }));
+      }
       for (const dpid of edges.filter(isJoined)) {
-        for (const one of new Set([0, plane])) want(`routes ${dpid} ${one}`, () => this.locatorBearing(dpid, one));
+        for (const one of new Set([0, ...planes])) want(`routes ${dpid} ${one}`, () => this.locatorBearing(dpid, one));
       }
     }
     for (const unit of this.routes.keys()) {

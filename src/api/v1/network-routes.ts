@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Clock } from '../../controller/clock.ts';
 import type { Controller } from '../../controller/controller.ts';
 import * as schemas from './contract/network.ts';
+import { monitorSchema } from './contract/policy.ts';
 import { EventStream } from './event-stream.ts';
 import { type Router, refuse } from './router.ts';
 import { VIEWS } from './views/collections.ts';
@@ -17,7 +18,12 @@ const LISTS = {
   trunkGroups: schemas.trunkGroupSchema,
   tenants: schemas.tenantSchema,
   alarms: schemas.alarmSchema,
+  monitors: monitorSchema,
 };
+
+export function tenantAt({ config }: Controller, name: string): string {
+  return config.get('', `vtn:${name}`) ? name : refuse(404, `There is no vtn:${name}`);
+}
 
 export function addNetworkRoutes(router: Router, controller: Controller, clock: Clock): void {
   for (const name of Object.keys(LISTS) as (keyof typeof LISTS)[]) {
@@ -32,17 +38,15 @@ export function addNetworkRoutes(router: Router, controller: Controller, clock: 
     () => [...controller.alarms.history()],
   );
 
-  const tenantAt = (name: string): string =>
-    controller.config.get('', `vtn:${name}`) ? name : refuse(404, `There is no vtn:${name}`);
   router.add(
     'GET /tenants/{name}/tables',
     { summary: 'MAC, ARP and route tables', reply: schemas.tenantTablesSchema },
-    ({ param }) => tenantTables(controller, tenantAt(param('name'))),
+    ({ param }) => tenantTables(controller, tenantAt(controller, param('name'))),
   );
   router.add(
     'GET /tenants/{name}/counters',
     { summary: 'Packets in, out and dropped', reply: schemas.tenantCountersSchema },
-    ({ param }) => tenantCounters(controller, tenantAt(param('name'))),
+    ({ param }) => tenantCounters(controller, tenantAt(controller, param('name'))),
   );
 
   const events = new EventStream(controller, clock);

@@ -5,6 +5,7 @@ import type { Controller } from '../../controller/controller.ts';
 import type { ApiEnv } from '../access/env.ts';
 import { addJobRoutes } from './job-routes.ts';
 import { addNetworkRoutes } from './network-routes.ts';
+import { addPolicyRoutes } from './policy-routes.ts';
 import { Router } from './router.ts';
 import { addRuleRoutes } from './rule-routes.ts';
 import { addServiceRoutes } from './service-routes.ts';
@@ -15,6 +16,7 @@ export function v1Routes(controller: Controller, clock: Clock): OpenAPIHono<ApiE
   addNetworkRoutes(router, controller, clock);
   addSwitchRoutes(router, controller);
   addRuleRoutes(router, controller);
+  addPolicyRoutes(router, controller);
   addJobRoutes(router, controller);
   addServiceRoutes(router, controller);
   return router.app;

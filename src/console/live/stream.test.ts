@@ -16,6 +16,7 @@ function snapshot(...switches: Switch[]): StreamEvent {
     trunkGroups: [],
     tenants: [],
     alarms: [],
+    monitors: [],
     jobs: [],
   };
   return { type: 'snapshot', sequence: 7, at: 0, revision: 1, collections };

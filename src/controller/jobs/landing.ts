@@ -3,7 +3,7 @@ import { JobError } from '../../config/errors.ts';
 import type { Job, SwitchResult } from '../../config/job.ts';
 import type { Change, Config, Stamp } from '../../config/tree.ts';
 import type { Fabric } from '../../fabric/fabric.ts';
-import { type Reach, reachOf } from '../../fabric/reach.ts';
+import { mergedReach, type Reach, reachOf } from '../../fabric/reach.ts';
 import { keysOf } from '../../fabric/rulebook.ts';
 import { wavesOf } from '../../fabric/waves.ts';
 import type { Dpid } from '../../openflow/model.ts';
@@ -95,7 +95,8 @@ export class Landing {
       const changes = this.changes[index] ?? [];
       const reach = reachOf(changes);
       if (reach) this.reaches.push(reach);
-      if (this.reaches.length > 0) fabric.configure(plan.draft, reach);
+      const [problem] = this.reaches.length > 0 ? fabric.configure(plan.draft, reach) : [];
+      if (problem) throw new JobError(problem.path, problem.reason, 'refused');
       const generated = fabric.rules.takeChanges();
       job.switches = withGenerated(plannedResults(plan), generated, changes, network);
       for (const [dpid, ruleChanges] of generated) {
@@ -199,11 +200,7 @@ export class Landing {
 
   private async undo(): Promise<void> {
     const { config, fabric, undoLog } = this.parts;
-    const vtns = this.reaches.flatMap((reach) => [...reach.vtns]);
-    fabric.configure(
-      config,
-      this.reaches.length > 0 ? { vtns, terrain: this.reaches.some(({ terrain }) => terrain) } : undefined,
-    );
+    fabric.configure(config, mergedReach(this.reaches));
     await Promise.all(
       [...this.errands.keys()].map(async (target) => {
         const blamed = this.states.get(target.dpid)?.state === 'refused';

@@ -14,6 +14,8 @@ export interface SwitchProfile {
   readonly fastFailover: boolean;
   /** The highest ID of a meter that can count packets; 0 if there is none. */
   readonly maxMeter: number;
+  /** Its meters have the dscp_remark band. */
+  readonly remarks: boolean;
 }
 
 export const BUNDLE_FLAGS = BUNDLE_FLAG.atomic | BUNDLE_FLAG.ordered;
@@ -24,6 +26,7 @@ export const TTL_EXPIRED = 2;
 const PACKET_IN_EVENTS = 1;
 const FAST_FAILOVER_TYPE = 1 << 3;
 const PACKET_RATE_AND_BURST = 2 | 4;
+const REMARK_BAND = 1 << 2;
 const WHOLE_PACKET = 0xffff;
 const UNDESCRIBED: SwitchDescription = { manufacturer: '', hardware: '', software: '', serial: '', datapath: '' };
 
@@ -47,6 +50,7 @@ export async function shakeHands(connection: Connection, readOnly: boolean): Pro
     bundles: !readOnly && version >= 4 && (await hasBundles(connection)),
     fastFailover: Boolean((groups?.[0]?.types ?? 0) & FAST_FAILOVER_TYPE),
     maxMeter: meter && (meter.capabilities & PACKET_RATE_AND_BURST) === PACKET_RATE_AND_BURST ? meter.maxMeters : 0,
+    remarks: Boolean((meter?.bandTypes ?? 0) & REMARK_BAND),
   };
   const { manufacturer, hardware } = profile.description;
   connection.dialect = { version, nicira: /Nicira|Open vSwitch/.test(`${manufacturer} ${hardware}`) };

@@ -126,9 +126,22 @@ export class Learning {
       return !host || (host.synced && now - Math.max(lastSeen, host.since) > age);
     };
     this.endDataflows(
-      [...this.dataflows.values()].filter(({ from, lastSeen }) => isOlder(DATAFLOW_AGE_MS, from, lastSeen)),
+      [...this.dataflows.values()].filter(({ from, plane, lastSeen }) =>
+        isOlder(this.idleTimeOf({ from, plane }), from, lastSeen),
+      ),
     );
     this.forget([...this.network.stations.byId.values()].filter((one) => isOlder(STATION_AGE_MS, one, one.lastSeen)));
+  }
+
+  /** In milliseconds. The first path map for its plane that gives an `ageout` decides. */
+  idleTimeOf({ from, plane }: Pick<Dataflow, 'from' | 'plane'>): number {
+    const tenant = this.fabric.resident(from)?.tenant;
+    const clauses = tenant?.stages.has('path') ? this.fabric.policies().get(tenant.name)?.policy.clauses : undefined;
+    for (const { effect } of clauses ?? []) {
+      if (effect.kind === 'path' && effect.plane === plane && effect.ageout !== undefined)
+        return effect.ageout * 1000 || Infinity;
+    }
+    return DATAFLOW_AGE_MS;
   }
 
   private move(station: Station, end: Endpoint, vlan: number): void {

@@ -10,6 +10,7 @@ import type { Network } from '../network.ts';
 import { answerArp, answerIp } from './answers.ts';
 import { relayReply, relayRequest } from './dhcp-relay.ts';
 import type { Learning } from './learning.ts';
+import type { Monitors } from './monitors.ts';
 import type { Station } from './station-table.ts';
 import type { Voice } from './voice.ts';
 
@@ -18,6 +19,7 @@ export interface ReportParts {
   readonly fabric: Fabric;
   readonly learning: Learning;
   readonly voice: Voice;
+  readonly monitors: Monitors;
   readonly clock: Clock;
 }
 
@@ -71,7 +73,10 @@ export class Reports {
       return;
     }
     const router = tenant.routers.find(({ name }) => name === speaker.router);
-    if (!router || !relayReply({ voice, dpid, tenant, frame }, router)) answerIp(voice, dpid, speaker, router, frame);
+    const taken = router
+      ? relayReply({ voice, dpid, tenant, frame }, router)
+      : this.parts.monitors.answered(speaker, frame);
+    if (!taken) answerIp(voice, dpid, speaker, router, frame);
   }
 }
 

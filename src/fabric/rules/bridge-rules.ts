@@ -48,8 +48,17 @@ function entryRules(tenant: Tenant, bridge: Bridge, attachment: Attachment): Pla
     note({ to: 0 }),
     onTo(tenant, 'safe'),
   ]);
+  // What is said to the host address passes no filter: a redirect must not change what a monitor group hears.
+  const toHost = bridge.speakers
+    .filter(({ router }) => !router)
+    .map((host) =>
+      rule(tableOf('source'), 30, { ...noted(here), eth_dst: host.mac }, [
+        note({ at: host.link, to: NODE.host }),
+        WATCH,
+      ]),
+    );
   return attachment.members.flatMap((end) => {
-    const echoes = hasOwnSpread(bridge, attachment, end) ? [] : [name, bridge.name, ''];
+    const echoes = hasOwnSpread(bridge, attachment, end) || tenant.guards.has(name) ? [] : [name, bridge.name, ''];
     const byCast = CASTS.flatMap(([cast, rank, addressed]) => [
       rule(ENTRY_TABLE, ENTRY_PRIORITY.admit + rank, { in_port: end.port, ...onVlan(vlan), ...addressed }, admit, {
         counts: tallies('rx', cast, name, bridge.name, ''),
@@ -58,7 +67,7 @@ function entryRules(tenant: Tenant, bridge: Bridge, attachment: Attachment): Pla
         counts: [...tallies('flood', cast, bridge.name), ...tallies('echo', cast, ...echoes)],
       }),
     ]);
-    return placedOn([end.dpid], [...byCast, stranger]);
+    return placedOn([end.dpid], [...byCast, stranger, ...toHost]);
   });
 }
 
@@ -73,7 +82,7 @@ function speakerRules(tenant: Tenant, bridge: Bridge, speaker: Speaker): Generat
     ENTRY_TABLE,
     ENTRY_PRIORITY.admit,
     { in_port: PORT.CONTROLLER, ...onVlan(bridge.tag), eth_src: mac },
-    [note({ tenant: tenant.number, at: link, from: 0, to: 0 }), onTo(tenant, 'router_out')],
+    [note({ tenant: tenant.number, at: link, from: 0, to: 0 }), onTo(tenant, router ? 'router_out' : 'lookup')],
   );
   if (!router)
     return [speak, ...hopsOf(tenant).map((hop) => rule(tableOf('lookup', hop), 20, addressed, [arrive, WATCH]))];

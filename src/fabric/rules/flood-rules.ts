@@ -2,12 +2,25 @@
 import { type Action, type Dpid, PORT } from '../../openflow/model.ts';
 import type { Endpoint } from '../network.ts';
 import type { GeneratedRule, Placement } from '../rulebook.ts';
-import { tableOf } from '../tables.ts';
+import { COPY_TABLES, tableOf } from '../tables.ts';
 import { tallies } from '../tallies.ts';
 import { type Attachment, type Bridge, switchesOf, type Tenant } from '../tenant/model.ts';
-import { CASTS, dress, type Fields, noted, onVlan, output, placedOn, rulesFor, WATCH } from './vocabulary.ts';
+import { untaggedCopy } from './copy-groups.ts';
+import {
+  CASTS,
+  dress,
+  type Fields,
+  goTo,
+  note,
+  noted,
+  onVlan,
+  output,
+  placedOn,
+  rulesFor,
+  WATCH,
+} from './vocabulary.ts';
 
-interface Copy {
+export interface Copy {
   readonly attachment: Attachment;
   readonly port: number;
 }
@@ -24,16 +37,18 @@ export function hasOwnSpread({ attachments }: Bridge, source: Attachment, { dpid
 
 export function floodRules(tenant: Tenant, bridge: Bridge): Placement[] {
   return switchesOf(bridge.attachments.flatMap(({ members }) => members)).flatMap((dpid) => {
-    const copies = copiesOn(bridge, dpid);
-    const spread = (priority: number, fields: Fields, source?: Attachment, inPort?: number): GeneratedRule[] =>
-      spreadRules(
-        tenant,
-        bridge,
-        priority,
-        fields,
-        copies.filter(({ attachment }) => attachment !== source),
-        inPort,
-      );
+    const all = copiesOn(bridge, dpid);
+    const free = all.filter(({ attachment }) => !tenant.guards.has(attachment.name));
+    const spread = (priority: number, fields: Fields, source?: Attachment, inPort?: number): GeneratedRule[] => {
+      const copies = free.filter(({ attachment }) => attachment !== source);
+      const sent = copies.map(({ attachment, port }) => ({ attachment, port: port === inPort ? PORT.IN_PORT : port }));
+      // Copies that a filter decides on follow in tables of their own, which know the vBridge and the source by these notes.
+      const next =
+        free.length < all.length
+          ? [note({ to: bridge.tag, ...(source && { at: source.link }) }), goTo(COPY_TABLES.first)]
+          : undefined;
+      return spreadRules(tenant, bridge, priority, fields, sent, next);
+    };
     const rules = [
       ...spread(10, onVlan(bridge.tag)),
       ...[...bridge.trunkTags].flatMap(([trunk, tag]) => spread(10, onVlan(tag), trunk)),
@@ -55,12 +70,17 @@ export function floodRules(tenant: Tenant, bridge: Bridge): Placement[] {
 }
 
 /** One member speaks for a trunk. Untagged copies come last, since they use up the tag. */
-function copiesOn({ attachments, tag }: Bridge, dpid: Dpid): Copy[] {
+export function copiesOn({ attachments, tag }: Bridge, dpid: Dpid): Copy[] {
   const copies = attachments.flatMap((attachment) => {
     const outlet = attachment.outlets[tag % attachment.outlets.length];
     return outlet?.dpid === dpid ? [{ attachment, port: outlet.port }] : [];
   });
   return copies.sort((a, b) => b.attachment.vlan - a.attachment.vlan || a.port - b.port);
+}
+
+/** Sends a copy, and leaves the frame with its tag and so with its priority. */
+export function sendKeepingTag({ attachment: { vlan }, port }: Copy): { actions: Action[]; groups: GeneratedRule[] } {
+  return vlan ? { actions: [dress(vlan), output(port)], groups: [] } : untaggedCopy(port);
 }
 
 function spreadRules(
@@ -69,23 +89,20 @@ function spreadRules(
   priority: number,
   fields: Fields,
   copies: readonly Copy[],
-  inPort?: number,
+  next?: readonly Action[],
 ): GeneratedRule[] {
-  const actions = copies.flatMap(({ attachment: { vlan }, port }, index): Action[] => [
-    ...(copies[index - 1]?.attachment.vlan === vlan ? [] : [dress(vlan)]),
-    output(port === inPort ? PORT.IN_PORT : port),
-  ]);
-  return CASTS.map(([cast, rank, addressed]) => {
-    const counts =
-      cast === 'unicast'
-        ? []
-        : copies.flatMap(({ attachment }) => tallies('tx', cast, attachment.name, bridge.name, ''));
-    return rulesFor(bridge.path, tenant)(
-      tableOf('spread'),
-      priority + rank,
-      { ...fields, ...addressed },
-      [...actions, WATCH],
-      { counts },
-    );
+  const kept = next ? copies.map(sendKeepingTag) : [];
+  const direct = (): Action[] =>
+    copies.flatMap(({ attachment: { vlan }, port }, index) => [
+      ...(copies[index - 1]?.attachment.vlan === vlan ? [] : [dress(vlan)]),
+      output(port),
+    ]);
+  const actions = next ? [...kept.flatMap((copy) => copy.actions), ...next] : [...direct(), WATCH];
+  const flows = CASTS.map(([cast, rank, addressed]) => {
+    const counts = copies.flatMap(({ attachment }) => tallies('tx', cast, attachment.name, bridge.name, ''));
+    return rulesFor(bridge.path, tenant)(tableOf('spread'), priority + rank, { ...fields, ...addressed }, actions, {
+      counts,
+    });
   });
+  return [...kept.flatMap(({ groups }) => groups), ...flows];
 }

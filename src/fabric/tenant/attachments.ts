@@ -1,6 +1,7 @@
 /** Finds the ports that a VTN's port maps and VLAN maps stand for. */
 import { claim, SCOPE, vlanMapScope, wireVlan } from '../../config/claims.ts';
 import type { Attributes } from '../../config/schema.ts';
+import type { ServiceRule } from '../../config/services/permits.ts';
 import { type ConfigReader, listObjects } from '../../config/tree.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { type Endpoint, type ObservedNetwork, whyUnfit } from '../network.ts';
@@ -16,6 +17,7 @@ export interface Surroundings {
   readonly topology: Topology;
   /** Every tenant's. */
   readonly claims: ReadonlySet<string>;
+  services(): readonly ServiceRule[];
 }
 
 type Point = Pick<Attachment, 'members' | 'outlets' | 'trunk'>;

@@ -40,6 +40,8 @@ export interface Route {
   readonly name?: string;
   readonly destination: Prefix;
   readonly via?: bigint;
+  readonly monitor?: string;
+  readonly metric?: number;
   readonly out: Speaker;
 }
 
@@ -72,6 +74,12 @@ export interface Bridge {
   readonly edges: readonly Dpid[];
 }
 
+/** A vExternal that filters redirect to. Its frames carry this tag, and keep their addresses. */
+export interface RedirectTarget {
+  readonly tag: number;
+  readonly attachment: Attachment;
+}
+
 export interface Tenant {
   readonly name: string;
   readonly number: number;
@@ -89,6 +97,12 @@ export interface Tenant {
   readonly plane: number;
   /** The stages in which it has a policy. */
   readonly stages: ReadonlySet<Stage>;
+  /** All the planes that its traffic can be in. */
+  readonly planes: readonly number[];
+  readonly redirectsToRouter: boolean;
+  readonly targets: readonly RedirectTarget[];
+  /** By vExternal, the paths of the out filters that its copy of a broadcast must pass. */
+  readonly guards: ReadonlyMap<string, readonly string[]>;
 }
 
 export function switchesOf(ends: Iterable<Endpoint>): Dpid[] {

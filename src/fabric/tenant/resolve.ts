@@ -1,6 +1,10 @@
+import { monitorsOf } from '../../config/policy-checks.ts';
 import { prefixOf } from '../../config/prefix.ts';
 import { type ConfigReader, listObjects, readObject } from '../../config/tree.ts';
 import { CONFINED } from '../layout.ts';
+import { redirectsToRouter } from '../policy/filters.ts';
+import { type Policy, withPolicy } from '../policy/resolve.ts';
+import type { Holding } from '../pools.ts';
 import { MAX_ROUTERS } from '../tables.ts';
 import { attachmentsOf, type Surroundings } from './attachments.ts';
 import {
@@ -15,23 +19,25 @@ import {
 import { numberParts } from './part-numbers.ts';
 import { macOf, type Numbers, routersOf } from './routers.ts';
 
-/** Numbers that mean the same on every switch, and so are given out and remembered. */
-export interface Allotment {
-  tenant(): number;
-  tag(name: string): number;
-}
-
 /** A VTN without a port gets no numbers, and no rules. */
-export function resolveTenant(around: Surroundings, name: string, allotment: Allotment): Tenant {
+export function resolveTenant(
+  around: Surroundings,
+  name: string,
+  holding: Holding,
+): { tenant: Tenant; policy: Policy } {
   const { config } = around;
   const path = `vtn:${name}`;
   const { domain } = readObject(config, '', 'vtn', name) ?? {};
   const part = numberParts(path, partsOf(config, path));
   const attachments = attachmentsOf(around, name, domain, part);
   const edges = switchesOf(attachments.flatMap(({ bridge, members }) => (bridge ? members : [])));
-  const numbers: Numbers = { part, tag: (key) => (edges.length > 0 ? allotment.tag(key) : 0) };
-  const routers = routersOf(config, path, numbers);
-  const depth = depthOf(routers);
+  const numbers: Numbers = { part, tag: (key) => (edges.length > 0 ? holding.take('tag', key) : 0) };
+  const monitors = monitorsOf(config, path);
+  const routers = routersOf(config, path, numbers, (monitor) =>
+    around.network.troubled.has(monitors.get(monitor) ?? ''),
+  );
+  const redirected = redirectsToRouter(config, path);
+  const depth = Math.min(MAX_ROUTERS, depthOf(routers) + Number(redirected));
   const bridges = Array.from(listObjects(config, path, 'vbridge'), ([bridge, { address }]) =>
     bridgeOf(`${path},vbridge:${bridge}`, bridge, address, {
       attachments,
@@ -40,9 +46,9 @@ export function resolveTenant(around: Surroundings, name: string, allotment: All
       edges: depth > 0 ? edges : undefined,
     }),
   );
-  return {
+  const tenant: Tenant = {
     name,
-    number: edges.length > 0 ? allotment.tenant() : 0,
+    number: edges.length > 0 ? holding.take('tenant', name) : 0,
     domain,
     attachments,
     bridges: new Map(bridges.map((bridge) => [bridge.path, bridge])),
@@ -51,8 +57,17 @@ export function resolveTenant(around: Surroundings, name: string, allotment: All
     edges,
     depth,
     plane: domain ? CONFINED : 0,
+    redirectsToRouter: redirected,
     stages: new Set(),
+    planes: [],
+    targets: [],
+    guards: new Map(),
   };
+  return withPolicy(around, tenant, {
+    part,
+    redirect: (key) => holding.take('redirect', key),
+    meter: (key) => holding.take('meter', key),
+  });
 }
 
 function* partsOf(config: ConfigReader, vtn: string): Iterable<string> {
@@ -102,7 +117,7 @@ function bridgeOf(path: string, name: string, address: string | undefined, parts
 function depthOf(routers: readonly Router[]): number {
   const bridges = routers.flatMap(({ interfaces }) => interfaces.map(({ bridge }) => bridge));
   const chained = new Set(bridges).size < bridges.length;
-  return Math.min(bridges.length, chained ? Math.min(routers.length, MAX_ROUTERS) : 1);
+  return Math.min(bridges.length, chained ? routers.length : 1);
 }
 
 function gatewaysOf(routers: readonly Router[], part: Numbers['part']): Gateway[] {

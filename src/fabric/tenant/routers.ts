@@ -16,7 +16,12 @@ export interface Numbers {
   tag(bridge: string): number;
 }
 
-export function routersOf(config: ConfigReader, vtn: string, numbers: Numbers): Router[] {
+export function routersOf(
+  config: ConfigReader,
+  vtn: string,
+  numbers: Numbers,
+  inTrouble: (monitor: string) => boolean,
+): Router[] {
   const links = listObjects(config, vtn, 'vlink');
   return Array.from(
     listObjects(config, vtn, 'vrouter'),
@@ -43,7 +48,10 @@ export function routersOf(config: ConfigReader, vtn: string, numbers: Numbers): 
         name,
         number: numbers.part(`vrouter:${name}`),
         interfaces,
-        routes: routesInForce(interfaces, listObjects(config, path, 'route')),
+        routes: routesInForce(
+          interfaces,
+          [...listObjects(config, path, 'route')].filter(([, { monitor }]) => !monitor || !inTrouble(monitor)),
+        ),
         relay: {
           interfaces: dhcp_relay ? dhcp_interfaces : [],
           servers: dhcp_servers.map((server) => prefixOf(server).address),
@@ -53,16 +61,31 @@ export function routersOf(config: ConfigReader, vtn: string, numbers: Numbers): 
   );
 }
 
-/** A static route needs its next hop on a connected subnet. For one destination, a connected route wins, then the first by name. */
-function routesInForce(interfaces: readonly Speaker[], statics: ReadonlyMap<string, Attributes<'route'>>): Route[] {
+const metricOf = ({ metric, monitor }: Attributes<'route'>): number => metric ?? (monitor ? 1 : 0x10000);
+
+/** A static route needs its next hop on a connected subnet. For one destination, a connected route wins, then the lowest metric. */
+function routesInForce(
+  interfaces: readonly Speaker[],
+  statics: readonly (readonly [string, Attributes<'route'>])[],
+): Route[] {
   const candidates: Route[] = interfaces.map((out) => ({
     destination: { ...out.prefix, address: networkOf(out.prefix) },
     out,
   }));
-  for (const [name, route] of [...statics].sort(([a], [b]) => (a < b ? -1 : 1))) {
+  for (const [name, route] of statics.toSorted(
+    ([a, one], [b, other]) => metricOf(one) - metricOf(other) || (a < b ? -1 : 1),
+  )) {
     const via = prefixOf(route.via).address;
     const out = interfaces.find(({ prefix }) => isHostIn(prefix, via) && prefix.address !== via);
-    if (out) candidates.push({ name, destination: prefixOf(route.destination), via, out });
+    if (out)
+      candidates.push({
+        name,
+        destination: prefixOf(route.destination),
+        via,
+        out,
+        monitor: route.monitor,
+        metric: route.metric,
+      });
   }
   const chosen = new Map(candidates.toReversed().map((route) => [formatPrefix(route.destination), route]));
   return [...chosen.values()].reverse().sort((a, b) => b.destination.length - a.destination.length);

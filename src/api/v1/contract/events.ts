@@ -1,6 +1,7 @@
 /** `GET /api/v1/events`: server-sent events, each with one `StreamEvent` as JSON in its `data`. */
 import type { Job } from './jobs.ts';
 import type { Alarm, Dataflow, Domain, Link, Station, Switch, Tenant, Trunk, TrunkGroup } from './network.ts';
+import type { Monitor } from './policy.ts';
 
 export interface Items {
   switches: Switch;
@@ -12,6 +13,7 @@ export interface Items {
   trunkGroups: TrunkGroup;
   tenants: Tenant;
   alarms: Alarm;
+  monitors: Monitor;
   /** The newest 50. */
   jobs: Job;
 }
@@ -29,6 +31,7 @@ export const KEY_OF: { [C in Collection]: (item: Items[C]) => string } = {
   trunkGroups: ({ name }) => name,
   tenants: ({ name }) => name,
   alarms: ({ id }) => id,
+  monitors: ({ id }) => id,
   jobs: ({ id }) => id,
 };
 

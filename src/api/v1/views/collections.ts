@@ -2,6 +2,7 @@ import type { Controller } from '../../../controller/controller.ts';
 import type { Collection, Items } from '../contract/events.ts';
 import { domainViews, trunkGroupViews, trunkViews } from './domains.ts';
 import { linkViews, switchViews } from './physical.ts';
+import { monitorViews } from './policy.ts';
 import { dataflowViews, stationViews } from './stations.ts';
 import { tenantViews } from './tenants.ts';
 
@@ -24,5 +25,6 @@ export const VIEWS: { readonly [C in Collection]: View<Items[C]> } = {
   trunkGroups: { list: trunkGroupViews, dependsOn: configAndNetwork },
   tenants: { list: tenantViews, dependsOn: configAndNetwork },
   alarms: { list: ({ alarms }) => alarms.current(), dependsOn: configAndNetwork },
+  monitors: { list: monitorViews, dependsOn: ({ config, monitors }) => [config.revision, monitors.version] },
   jobs: { list: ({ jobs }) => jobs.recent(), dependsOn: ({ jobs }) => [jobs.version] },
 };

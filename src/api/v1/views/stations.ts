@@ -3,9 +3,11 @@ import type { Controller } from '../../../controller/controller.ts';
 import type { Traffic } from '../../../controller/rate.ts';
 import type { Dataflow, Station } from '../../../controller/tenants/station-table.ts';
 import type { Fabric } from '../../../fabric/fabric.ts';
+import type { Endpoint } from '../../../fabric/network.ts';
 import { outletFor } from '../../../fabric/rules/station-rules.ts';
 import { onVlan, output, setField } from '../../../fabric/rules/vocabulary.ts';
 import { type Crossing, crossingsOf } from '../../../fabric/tenant/crossings.ts';
+import type { Exit } from '../../../fabric/topology.ts';
 import { formatMac } from '../../../openflow/addresses.ts';
 import { matchOf } from '../../../openflow/match.ts';
 import type { Action, Match } from '../../../openflow/model.ts';
@@ -120,7 +122,7 @@ function detailOf(fabric: Fabric, dataflow: Dataflow, crossings: readonly Crossi
   };
 }
 
-function egressOf(fabric: Fabric, { from, to }: Dataflow): Pick<Station, 'dpid' | 'port'> {
+function egressOf(fabric: Fabric, { from, to }: Dataflow): Endpoint {
   const attachment = fabric.portMap.find(to, to.vlan);
   return attachment ? outletFor(attachment, to.id, from.dpid) : to;
 }
@@ -129,11 +131,14 @@ function hopsOf(fabric: Fabric, dataflow: Dataflow): v1.Hop[] | undefined {
   const { from, plane } = dataflow;
   const egress = egressOf(fabric, dataflow);
   const exits = fabric.topology.path(from.dpid, egress.dpid, plane);
-  if (!exits) return undefined;
+  return exits && hopsAlong(from, exits, egress.port);
+}
+
+export function hopsAlong(from: Endpoint, exits: readonly Exit[], outPort: number): v1.Hop[] {
   return [...exits, undefined].map((exit, index) => ({
     dpid: exits[index - 1]?.to.dpid ?? from.dpid,
     inPort: exits[index - 1]?.toPort ?? from.port,
-    outPort: exit?.port ?? egress.port,
+    outPort: exit?.port ?? outPort,
     link: exit?.link,
   }));
 }

@@ -40,8 +40,10 @@ export async function tenantTables(controller: Controller, name: string): Promis
       ),
     ),
     routes: tenant.routers.flatMap(({ name: vrouter, routes }) =>
-      routes.map(({ destination, via, out }) => ({
+      routes.map(({ destination, via, out, monitor, metric }) => ({
         vrouter,
+        monitor,
+        metric,
         destination: formatPrefix(destination),
         via: via === undefined ? undefined : formatIpv4(via),
         interface: out.interface ?? '',

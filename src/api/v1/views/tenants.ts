@@ -106,7 +106,7 @@ function routerView(
       name: route,
       fault: resolved?.routes.some((one) => one.name === route)
         ? undefined
-        : 'its next hop is on no connected subnet, or another route comes first',
+        : 'its next hop is on no connected subnet, its monitor group is in trouble, or another route comes first',
     })),
   };
 }

@@ -1,0 +1,37 @@
+/** The numbers that mean the same on every switch, and so are given out and remembered. */
+import { MAX_BRIDGE_TAG, MAX_POLICERS, MAX_REDIRECT_TARGETS, MAX_TENANTS } from './layout.ts';
+import type { Memory } from './network.ts';
+import { Numbering } from './numbering.ts';
+
+const POOLS = {
+  tenant: ['VTNs', MAX_TENANTS],
+  tag: ['vBridges', MAX_BRIDGE_TAG],
+  redirect: ['redirect targets', MAX_REDIRECT_TARGETS],
+  meter: ['policing meters', MAX_POLICERS],
+} as const;
+
+export type Pool = keyof typeof POOLS;
+
+/** One VTN's numbers. Asking for one takes it. */
+export class Holding {
+  readonly held = new Map<string, readonly [Pool, string]>();
+
+  constructor(private readonly pools: Pools) {}
+
+  take(pool: Pool, name: string): number {
+    this.held.set(`${pool} ${name}`, [pool, name]);
+    return this.pools[pool].of(name);
+  }
+
+  /** Gives back what its successor does not hold. */
+  release(successor: Holding | undefined): void {
+    for (const [key, [pool, name]] of this.held) if (!successor?.held.has(key)) this.pools[pool].release(name);
+  }
+}
+
+export type Pools = Readonly<Record<Pool, Numbering>>;
+
+export function openPools(memory: Memory): Pools {
+  const open = (pool: Pool): Numbering => new Numbering(memory, POOLS[pool][0], POOLS[pool][1]);
+  return { tenant: open('tenant'), tag: open('tag'), redirect: open('redirect'), meter: open('meter') };
+}

@@ -1,0 +1,139 @@
+/** Resolves VTNs, and makes the rules that are theirs alone. */
+import { claimsOf } from '../config/claims.ts';
+import { fingerprint } from './fingerprint.ts';
+import type { Memory } from './network.ts';
+import type { Problem } from './policy/clause.ts';
+import type { Policy } from './policy/resolve.ts';
+import { Holding, openPools, type Pools } from './pools.ts';
+import { type Interests, interestsOf } from './reach.ts';
+import type { RuleBook } from './rulebook.ts';
+import { bridgeRules } from './rules/bridge-rules.ts';
+import { floodRules } from './rules/flood-rules.ts';
+import { guardRules } from './rules/guard-rules.ts';
+import { clauseRules, policyFrameRules } from './rules/policy-rules.ts';
+import { routerRules } from './rules/router-rules.ts';
+import type { Surroundings } from './tenant/attachments.ts';
+import type { Tenant } from './tenant/model.ts';
+import { resolveTenant } from './tenant/resolve.ts';
+
+/** A VTN as it was last compiled. */
+export interface Compiled {
+  readonly tenant: Tenant;
+  readonly policy: Policy;
+  readonly fingerprint: string;
+  readonly interests: Interests;
+  readonly claims: readonly string[];
+  readonly numbers: Holding;
+  /** The rule book's units for its policy. */
+  readonly units: Set<string>;
+}
+
+export interface Outcome {
+  /** The tenants that are not as they were, policy apart. */
+  readonly reshaped: { readonly old?: Tenant; readonly current: Tenant }[];
+  readonly newProblems: Problem[];
+}
+
+export class TenantCompiler {
+  readonly compiled = new Map<string, Compiled>();
+  readonly numbered = new Map<number, Tenant>();
+  private readonly claims = new Set<string>();
+  private readonly pools: Pools;
+  /** What has been replaced since `settle`. */
+  private replaced: Compiled[] = [];
+
+  constructor(
+    memory: Memory,
+    private readonly rules: RuleBook,
+  ) {
+    this.pools = openPools(memory);
+  }
+
+  /** Resolves all first and compiles after, so that one that cannot be resolved leaves the rules as they were. */
+  compile(world: Omit<Surroundings, 'claims'>, vtns: ReadonlySet<string>): Outcome {
+    const claims = new Map(
+      Array.from(vtns, (vtn) => [vtn, Array.from(claimsOf(world.config, vtn), ([claim]) => claim)]),
+    );
+    for (const vtn of vtns) for (const claim of this.compiled.get(vtn)?.claims ?? []) this.claims.delete(claim);
+    for (const claim of [...claims.values()].flat()) this.claims.add(claim);
+    const resolved = Array.from(claims, ([vtn, own]) => this.resolve({ ...world, claims: this.claims }, vtn, own));
+
+    const outcome: Outcome = { reshaped: [], newProblems: [] };
+    for (const current of resolved) {
+      const { tenant, policy } = current;
+      const old = this.compiled.get(tenant.name);
+      if (world.config.get('', `vtn:${tenant.name}`)) this.compiled.set(tenant.name, current);
+      else this.compiled.delete(tenant.name);
+      if (old) this.replaced.push(old);
+      if (old?.tenant !== tenant) {
+        this.compileShape(old?.tenant, tenant);
+        outcome.reshaped.push({ old: old?.tenant, current: tenant });
+      }
+      this.compilePolicy(old, current);
+      const known = new Set(old?.policy.problems.map(({ path, reason }) => path + reason));
+      outcome.newProblems.push(...policy.problems.filter(({ path, reason }) => !known.has(path + reason)));
+    }
+    return outcome;
+  }
+
+  /** Frees the numbers that are not held any more, and gives the paths of the vBridges that may have lost ports. */
+  settle(): Set<string> {
+    const bridges = new Set<string>();
+    for (const { tenant, numbers } of this.replaced.splice(0)) {
+      const current = this.compiled.get(tenant.name);
+      numbers.release(current?.numbers);
+      if (current?.tenant !== tenant) for (const path of tenant.bridges.keys()) bridges.add(path);
+    }
+    return bridges;
+  }
+
+  /** A tenant that is as it was stays the same object. */
+  private resolve(around: Surroundings, vtn: string, claims: readonly string[]): Compiled {
+    const numbers = new Holding(this.pools);
+    const { tenant, policy } = resolveTenant(around, vtn, numbers);
+    const [old, seen] = [this.compiled.get(vtn), fingerprint(tenant)];
+    const interests = interestsOf(around.config, vtn);
+    return {
+      tenant: old?.fingerprint === seen ? old.tenant : tenant,
+      policy,
+      fingerprint: seen,
+      interests,
+      claims,
+      numbers,
+      units: new Set(),
+    };
+  }
+
+  private compileShape(old: Tenant | undefined, tenant: Tenant): void {
+    this.numbered.delete(old?.number ?? 0);
+    if (tenant.number) this.numbered.set(tenant.number, tenant);
+    const bridges = [...tenant.bridges.values()].flatMap((bridge) => [
+      ...bridgeRules(tenant, bridge),
+      ...floodRules(tenant, bridge),
+    ]);
+    this.rules.set(`tenant ${tenant.name}`, bridges.concat(routerRules(tenant), policyFrameRules(tenant)));
+  }
+
+  private compilePolicy(old: Compiled | undefined, { tenant, policy, units }: Compiled): void {
+    const { rules } = this;
+    const around = fingerprint([
+      tenant.number,
+      tenant.depth,
+      tenant.stages,
+      tenant.routers.map(({ name, number }) => [name, number]),
+    ]);
+    for (const clause of policy.clauses) {
+      const unit = `clause ${clause.post.place} ${clause.post.stage} ${clause.path}`;
+      units.add(unit);
+      rules.setFrom(unit, [around, clause], () => clauseRules(tenant, clause));
+    }
+    for (const bridge of tenant.bridges.values()) {
+      const places = new Set(bridge.attachments.flatMap(({ name }) => tenant.guards.get(name) ?? []));
+      if (places.size === 0) continue;
+      const clauses = policy.clauses.filter(({ post }) => places.has(post.place));
+      units.add(`guards ${bridge.path}`);
+      rules.setFrom(`guards ${bridge.path}`, [around, bridge, clauses], () => guardRules(tenant, bridge, clauses));
+    }
+    for (const unit of old?.units ?? []) if (!units.has(unit)) rules.set(unit, []);
+  }
+}
