@@ -4,7 +4,7 @@ import type { Attributes } from '../../config/schema.ts';
 import { Catalog, type Member } from '../../config/services/catalog.ts';
 import { type ResolvedRule, resolveRules, stateOf } from '../../config/services/permits.ts';
 import { parseProtocol, runsOver } from '../../config/services/protocols.ts';
-import { type Members, Sets } from '../../config/services/sets.ts';
+import { type Members, Sets, spansIn } from '../../config/services/sets.ts';
 import { coverage, fewestPrefixes } from '../../config/services/spans.ts';
 import { type Config, listObjects } from '../../config/tree.ts';
 import type { Controller } from '../../controller/controller.ts';
@@ -94,7 +94,7 @@ interface Reached {
 
 /** Packets go by address, so a rule on a network also speaks of the hosts in it. */
 function reached(members: Members, shown: readonly Member[]): Reached[] {
-  const covered = coverage([...members].flatMap(({ spans }) => spans));
+  const covered = coverage(spansIn(members));
   return shown.flatMap((member): Reached | [] => {
     const share = covered(member.spans);
     if (share === 'none') return [];

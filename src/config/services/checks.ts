@@ -4,9 +4,9 @@ import { objectsOfKind } from '../references.ts';
 import type { Attributes } from '../schema.ts';
 import { type Change, type ConfigReader, joinPath, listObjects, readObject } from '../tree.ts';
 import { Catalog, type Member, spansOf } from './catalog.ts';
-import { type Element, elementsOf, formatElement } from './expressions.ts';
+import { type Element, elementsOf, formatElement, namesIn } from './expressions.ts';
 import { checkGroupNesting, checkMentions, expressionsAt } from './mentions.ts';
-import { resolveRules, routedPrefixes } from './permits.ts';
+import { type ResolvedRule, resolveRules, routedPrefixes } from './permits.ts';
 import { SERVICE_KIND_RULES } from './schema.ts';
 import { type Members, NOBODY, Sets } from './sets.ts';
 import { covers } from './spans.ts';
@@ -89,17 +89,32 @@ function requireInside(place: string, inner: Attributes<'host'>, name: string, n
 }
 
 function checkService(sets: Sets, name: string, service: Attributes<'service'>): void {
-  const user = sets.ofList(service.user);
-  for (const [place, list] of expressionsAt(`service:${name}`, service))
-    checkComplements(sets, place, elementsOf(list), user);
-  for (const { path, src, dst, prt } of resolveRules(sets, name, service, user)) {
-    if (prt.length === 0) throw new JobError(`${path},prt`, 'a rule needs a protocol');
-    const [sources, destinations] = [routedPrefixes(sets, src).length, routedPrefixes(sets, dst).length];
-    if (sources * destinations * prt.length > MAX_COMBINATIONS) {
-      const product = `${sources} source prefixes × ${destinations} destination prefixes × ${prt.length} protocols`;
-      throw new JobError(path, `${product} are more than the ${MAX_COMBINATIONS} flows that a rule may take`);
-    }
-  }
+  const path = `service:${name}`;
+  // Nearly every rule has `user` by itself, and is then checked without working out who that is.
+  const needsUser = service.rules
+    .flatMap(({ src, dst }) => [...src, ...dst])
+    .some((text) => text !== 'user' && namesIn(elementsOf([text])).includes('user'));
+  const user = needsUser ? sets.ofList(service.user) : NOBODY;
+  for (const [place, list] of expressionsAt(path, service)) checkComplements(sets, place, elementsOf(list), user);
+
+  const most = (list: readonly string[]): number =>
+    elementsOf(list)
+      .flatMap(({ all }) => all.slice(0, 1))
+      .reduce(
+        (sum, term) => sum + (term.type === 'user' ? most(service.user) : sets.mostPrefixes(sets.ofTerm(term, user))),
+        0,
+      );
+  const bare = service.rules.findIndex(({ prt }) => prt.length === 0);
+  if (bare >= 0) throw new JobError(`${path},rules,${bare + 1},prt`, 'a rule needs a protocol');
+  if (service.rules.some(({ src, dst, prt }) => most(src) * most(dst) * prt.length > MAX_COMBINATIONS))
+    for (const rule of resolveRules(sets, name, service)) checkSize(sets, rule);
+}
+
+function checkSize(sets: Sets, { path, src, dst, prt }: ResolvedRule): void {
+  const [sources, destinations] = [routedPrefixes(sets, src).length, routedPrefixes(sets, dst).length];
+  if (sources * destinations * prt.length <= MAX_COMBINATIONS) return;
+  const product = `${sources} source prefixes × ${destinations} destination prefixes × ${prt.length} protocols`;
+  throw new JobError(path, `${product} are more than the ${MAX_COMBINATIONS} flows that a rule may take`);
 }
 
 /**

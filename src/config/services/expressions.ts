@@ -23,8 +23,16 @@ const REFERENCE = new RegExp(
 const ALL_OF_ROUTER = new RegExp(String.raw`^interface:(${NAME})\.$`, 'u');
 const MAX_NESTING = 16;
 
-/** Throws a `SyntaxError` with the cause. */
-export function parseElements(text: string): Element[] {
+/** The elements in a text, each in its one spelling. Throws a `SyntaxError` with the cause. */
+export function spellElements(text: string, where: 'in a rule' | 'elsewhere'): string[] {
+  if (REFERENCE.test(text)) return [text];
+  const elements = parseElements(text);
+  if (where === 'elsewhere' && namesIn(elements).includes('user'))
+    throw new SyntaxError("'user' stands only in a rule's src and dst");
+  return elements.map(formatElement);
+}
+
+function parseElements(text: string): Element[] {
   const reader = new Reader(text.match(/[[\],&!]|[^\s[\],&!]+/g) ?? []);
   const elements = reader.union(0);
   reader.expect(undefined);

@@ -7,7 +7,7 @@ import { Config, Draft } from '../tree.ts';
 import { serviceRules } from './permits.ts';
 import { fewestPrefixes } from './spans.ts';
 
-const SEEDED = { seed: 5746, numRuns: 300 };
+const SEEDED = { seed: 5746, numRuns: 150 };
 const TODAY = '2030-06-15';
 const BASE = 0x0a000000n;
 

@@ -30,12 +30,8 @@ export function stateOf(service: Attributes<'service'>, today: string): 'active'
   return service.disable_at && service.disable_at <= today ? 'expired' : 'active';
 }
 
-export function resolveRules(
-  sets: Sets,
-  name: string,
-  service: Attributes<'service'>,
-  user = sets.ofList(service.user),
-): ResolvedRule[] {
+export function resolveRules(sets: Sets, name: string, service: Attributes<'service'>): ResolvedRule[] {
+  const user = sets.ofList(service.user);
   return service.rules.map(({ action, src, dst, prt }, index) => ({
     path: `service:${name},rules,${index + 1}`,
     action,

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { formatPrefix, networkOf, parsePrefix } from '../prefix.ts';
 import type { KindRules } from '../schema.ts';
 import { description, setOf, spelled } from '../values.ts';
-import { formatElement, HOST_ID, NAME, namesIn, parseElements } from './expressions.ts';
+import { HOST_ID, NAME, spellElements } from './expressions.ts';
 import { formatProtocol, parseProtocol } from './protocols.ts';
 import { formatAddress, parseSpan } from './spans.ts';
 
@@ -49,12 +49,8 @@ function words(what: string, pattern: RegExp): z.ZodOptional<z.ZodType<string[]>
 /** Netspoc writes a flag as an attribute without a value. */
 const flag = z.preprocess((value) => value ?? true, z.boolean()).optional();
 
-const ruleElements = many((text) => parseElements(text).map(formatElement));
-const elements = many((text) => {
-  const found = parseElements(text);
-  if (namesIn(found).includes('user')) throw new SyntaxError("'user' stands only in a rule's src and dst");
-  return found.map(formatElement);
-});
+const ruleElements = many((text) => spellElements(text, 'in a rule'));
+const elements = many((text) => spellElements(text, 'elsewhere'));
 
 const networkAddress = spelled('a network with no bits set beyond its prefix, such as 10.1.2.0/24', (text) => {
   const prefix = text.includes('/') ? parsePrefix(text) : undefined;

@@ -3,15 +3,22 @@ import type { Prefix } from '../prefix.ts';
 import { readObject } from '../tree.ts';
 import type { Catalog, Member } from './catalog.ts';
 import { type Element, elementsOf, formatTerm, namesIn, type Term } from './expressions.ts';
-import { fewestPrefixes } from './spans.ts';
+import { fewestPrefixes, type Span } from './spans.ts';
 
 export type Members = ReadonlySet<Member>;
 
 export const NOBODY: Members = new Set();
 
+export function spansIn(members: Members): Span[] {
+  const spans: Span[] = [];
+  for (const member of members) spans.push(...member.spans);
+  return spans;
+}
+
 export class Sets {
   private readonly terms = new Map<string, Members>();
   private readonly merged = new WeakMap<Members, Prefix[]>();
+  private readonly bounds = new WeakMap<Members, number>();
 
   constructor(readonly catalog: Catalog) {}
 
@@ -29,9 +36,17 @@ export class Sets {
   }
 
   prefixes(members: Members): Prefix[] {
-    const prefixes = this.merged.get(members) ?? fewestPrefixes([...members].flatMap(({ spans }) => spans));
+    const prefixes = this.merged.get(members) ?? fewestPrefixes(spansIn(members));
     this.merged.set(members, prefixes);
     return prefixes;
+  }
+
+  /** At least as many as the prefixes of any part of the set, and found without taking that part. */
+  mostPrefixes(members: Members): number {
+    const most =
+      this.bounds.get(members) ?? [...members].reduce((sum, { spans }) => sum + fewestPrefixes(spans).length, 0);
+    this.bounds.set(members, most);
+    return most;
   }
 
   private union(elements: readonly Element[], user: Members): Members {
