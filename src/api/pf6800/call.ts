@@ -43,6 +43,10 @@ export class Call {
     return value;
   }
 
+  name(place: Place): string {
+    return parse(place.key, place.name, this.key(place.key));
+  }
+
   /** Parameters that the shape does not name are ignored (1.2.6). One that is given twice is refused. */
   query<Shape extends z.ZodRawShape>(shape: Shape): Fields<Shape> {
     const given = Object.entries(this.context.req.queries());
@@ -56,12 +60,12 @@ export class Call {
 
   /** The config path of a place in the URI, or of something below it. */
   path(place: Place | undefined, below?: string): string {
-    const path = place ? this.path(place.within, `${place.kind}:${this.key(place.key)}`) : '';
+    const path = place ? this.path(place.within, `${place.kind}:${this.name(place)}`) : '';
     return below ? joinPath(path, below) : path;
   }
 
   attributes<K extends Kind>(place: Place<K>): Attributes<K> | undefined {
-    return readObject(this.controller.config, this.path(place.within), place.kind, this.key(place.key));
+    return readObject(this.controller.config, this.path(place.within), place.kind, this.name(place));
   }
 
   existing<K extends Kind>(place: Place<K>): Attributes<K> {

@@ -9,7 +9,7 @@ export function countOf({ packets, bytes }: NodeStatistics['rx']['all']): Count 
   return { packets: BigInt(packets), octets: BigInt(bytes) };
 }
 
-function sum(...counts: Count[]): Count {
+export function sum(...counts: Count[]): Count {
   return counts.reduce((a, b) => ({ packets: a.packets + b.packets, octets: a.octets + b.octets }), NONE);
 }
 

@@ -9,11 +9,18 @@ import type { Place } from './places.ts';
 export type PortMap = Pick<Tenant['vexternals'][number], 'switch' | 'port' | 'trunk' | 'vlan' | 'tagged'>;
 export type VLink = Tenant['vlinks'][number];
 
+/** One end of a vLink. */
+export interface End {
+  readonly node: string;
+  readonly interface: string;
+  readonly onRouter?: boolean;
+}
+
 export interface Interface {
   readonly name: string;
   readonly up: boolean;
   /** The other end of its vLink. */
-  readonly peer?: { readonly node: string; readonly interface: string };
+  readonly peer?: End;
 }
 
 export interface VNode {
@@ -30,9 +37,7 @@ export function tenantOf(call: Call): Tenant {
   return found(tenantView(call.controller, name), `VTN named '${name}'`);
 }
 
-/** A vLink to a vExternal is down with that vExternal's port. */
-export function vlinksOf({ vlinks, vexternals, generated }: Tenant): VLink[] {
-  const faults = new Map(vexternals.map(({ name, fault }) => [name, fault]));
+export function vlinksOf({ vlinks, generated }: Tenant): VLink[] {
   const made = generated.map(({ name, vbridge }) => ({
     name,
     vbridge,
@@ -40,14 +45,19 @@ export function vlinksOf({ vlinks, vexternals, generated }: Tenant): VLink[] {
     node: name,
     node_interface: name,
   }));
-  return [...vlinks.map((link) => ({ ...link, fault: link.fault ?? faults.get(link.node) })), ...made];
+  return [...vlinks, ...made];
+}
+
+/** The end that is not on the vBridge. */
+export function farEnd({ vrouters }: Tenant, { node, node_interface }: VLink): End {
+  return { node, interface: node_interface, onRouter: vrouters.some(({ name }) => name === node) };
 }
 
 export function nodesOf(tenant: Tenant): VNode[] {
   const ends = new Map<string, Omit<Interface, 'name'>>();
   for (const link of vlinksOf(tenant)) {
     const bridge = { node: link.vbridge, interface: link.interface };
-    const other = { node: link.node, interface: link.node_interface };
+    const other = farEnd(tenant, link);
     ends.set(`${bridge.node},${bridge.interface}`, { up: !link.fault, peer: other });
     ends.set(`${other.node},${other.interface}`, { up: !link.fault, peer: bridge });
   }

@@ -33,10 +33,14 @@ export function objects(declared: Objects): Resource[] {
     {
       uri: place.uri,
       GET: (call) => one(call, show(call)),
-      DELETE: (call) => call.remove(() => (call.attributes(place) ? [edit('delete', call.path(place))] : [])),
+      DELETE: removal(place),
     },
     { uri: `${place.uri}/detail`, GET: async (call) => one(call, await detail(call)) },
   ];
+}
+
+export function removal(place: Place): (call: Call) => Promise<void> {
+  return (call) => call.remove(() => (call.attributes(place) ? [edit('delete', call.path(place))] : []));
 }
 
 async function create(call: Call, { place, attributes, namePrefix }: Objects): Promise<Element | undefined> {
@@ -86,10 +90,8 @@ export class Attribute<K extends Kind> {
     return call.land(edit('set', call.path(this.place, this.attribute), value));
   }
 
-  async add(call: Call, value: string): Promise<void> {
-    await call.land(edit('add', call.path(this.place, this.attribute), value)).catch((error) => {
-      throw error instanceof Failure && this.held(call).includes(value) ? new Failure('exists', error.reason) : error;
-    });
+  add(call: Call, value: string): Promise<void> {
+    return call.land(edit('add', call.path(this.place, this.attribute), value));
   }
 
   remove(call: Call, value: string): Promise<void> {

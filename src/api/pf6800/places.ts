@@ -1,18 +1,24 @@
 /** The config objects that URIs lead to, and the keys that name them. */
 import { z } from 'zod';
 import type { Kind } from '../../config/schema.ts';
-import { dpid, ipv4, name } from './values.ts';
+import { dpid, ipv4, longName, name, numbered } from './values.ts';
 
-/** What each `{key}` in a URI may be. Any other is a name. */
+/** What each `{key}` in a URI may be; a place may allow less. Any other is a name. */
 export function keySchema(key: string): z.ZodType<string> {
   return KEYS[key] ?? name;
 }
+
+export const SEQUENCE = numbered(1, 0xffff);
 
 const KEYS: Readonly<Record<string, z.ZodType<string>>> = {
   dp_id: dpid,
   ipaddr: ipv4,
   vlanmap_id: z.string().regex(/^(?:[\da-f]{4}(?:-[\da-f]{4}){3}|\w{1,31})-[\da-f]{4}$/i, 'expected <scope>-hhhh'),
   static_iproute_id: z.string().max(47),
+  nmg_iproute_id: z.string().max(79),
+  fl_name: longName,
+  prf_name: longName,
+  seqnum: SEQUENCE,
 };
 
 export interface Place<K extends Kind = Kind> {
@@ -20,15 +26,25 @@ export interface Place<K extends Kind = Kind> {
   readonly kind: K;
   /** The field that holds its name, in URIs and in bodies. */
   readonly key: string;
+  /** What it may be called in a URI, and when it is created. */
+  readonly name: z.ZodType<string>;
+  readonly newName: z.ZodType<string>;
   /** Such as `/vtns/{vtn_name}/vbridges`. */
   readonly listUri: string;
   /** Such as `/vtns/{vtn_name}/vbridges/{vbr_name}`. */
   readonly uri: string;
 }
 
-function place<K extends Kind>(within: Place | undefined, kind: K, key: string): Place<K> {
-  const listUri = `${within?.uri ?? ''}/${kind}s`;
-  return { within, kind, key, listUri, uri: `${listUri}/{${key}}` };
+/** `list` is the rest of its list's URI, where that is not the plural of its kind. */
+export function place<K extends Kind>(
+  within: Place | undefined,
+  kind: K,
+  key: string,
+  options: { readonly list?: string } & Partial<Pick<Place, 'name' | 'newName'>> = {},
+): Place<K> {
+  const { list = `${kind}s`, name = keySchema(key), newName = name } = options;
+  const listUri = `${within?.uri ?? ''}/${list}`;
+  return { within, kind, key, name, newName, listUri, uri: `${listUri}/{${key}}` };
 }
 
 export const VTN = place(undefined, 'vtn', 'vtn_name');

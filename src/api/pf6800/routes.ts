@@ -8,7 +8,13 @@ import { Call, METHODS, type Resource } from './call.ts';
 import { formatOf, withoutSuffix } from './format.ts';
 import { DATAFLOWS } from './resources/dataflows.ts';
 import { DOMAINS } from './resources/domains.ts';
+import { FILTERS } from './resources/filters.ts';
+import { FLOW_LISTS } from './resources/flow-lists.ts';
+import { MONITORS } from './resources/monitors.ts';
+import { PATHS } from './resources/paths.ts';
+import { POLICING } from './resources/policing.ts';
 import { PORT_MAPS } from './resources/port-maps.ts';
+import { PROFILES } from './resources/profiles.ts';
 import { ROUTING } from './resources/routing.ts';
 import { STATIONS } from './resources/stations.ts';
 import { SWITCHES } from './resources/switches.ts';
@@ -36,6 +42,12 @@ const RESOURCES: readonly Resource[] = [
   ...VLINKS,
   ...VROUTERS,
   ...ROUTING,
+  ...FLOW_LISTS,
+  ...FILTERS,
+  ...MONITORS,
+  ...PATHS,
+  ...PROFILES,
+  ...POLICING,
 ];
 
 const stepsOf = (path: string): string[] => withoutSuffix(path).split('/').slice(1);

@@ -30,6 +30,10 @@ export function showAddress(address: string | undefined): { ipaddr?: string; net
   return { ipaddr: formatIpv4(prefix.address), netmask: formatIpv4(netmaskOf(prefix)) };
 }
 
+export function showFlags(names: readonly string[]): Record<string, true> {
+  return Object.fromEntries(names.map((name) => [name, true]));
+}
+
 export const upOrDown = (isUp: unknown): string => (isUp ? 'up' : 'down');
 export const onOrOff = (isOn: unknown): string => (isOn ? 'on' : 'off');
 export const yesOrNo = (isSo: unknown): string => (isSo ? 'yes' : 'no');

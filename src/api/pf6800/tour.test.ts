@@ -5,6 +5,7 @@ import { corpusPath, corpusTitle, hasCorpus } from '../../../e2e/support/corpus.
 import { pass, runOnFakeTime } from '../../controller/rig.testkit.ts';
 import { startClient } from './client.testkit.ts';
 import { toJson, toXml } from './document.ts';
+import { POLICY_BUILDING, POLICY_READING, POLICY_REMOVING } from './policy-tour.testkit.ts';
 import { BUILDING, ENDING, PHYSICAL_CONFIG, READING, REMAINS, REMOVING, type Step } from './tour.testkit.ts';
 
 runOnFakeTime();
@@ -57,7 +58,9 @@ async function tour(format: Format): Promise<Exchange[]> {
     expect([await rig.ping('h1', address), await rig.ping('h1', address)]).toEqual([true, true]);
   }
   await pass(5000);
-  await walk([...READING, ...REMOVING]);
+  await walk([...READING, ...POLICY_BUILDING]);
+  await pass(5000);
+  await walk([...POLICY_READING, ...POLICY_REMOVING, ...REMOVING]);
   expect(await ok('GET /api/v1/config?path=vtn:red')).toEqual(expect.objectContaining({ value: REMAINS }));
   await walk(ENDING);
   return exchanges;
@@ -88,9 +91,9 @@ function routeTable(): Row[] {
       section,
       route: new RegExp(`^${method} ${path.replace(/\{\w+\}/g, '(?!description$$)[^/]+')}$`),
       root,
-      text: guide.slice(Number(line) - 1, Number(rows[index + 1]?.[7])).join('\n'),
+      text: guide.slice(Number(line) - 1, Number(rows[index + 1]?.[7] ?? guide.length)).join('\n'),
     }))
-    .filter(({ section }) => /^[3-6]\./.test(section));
+    .filter(({ section }) => section);
 }
 
 /** The names in an answer that the guide's sample does not have in that role. */
@@ -109,7 +112,7 @@ describe.skipIf(!hasCorpus)(corpusTitle("the guide's route table"), () => {
     async (format) => {
       const rows = routeTable();
       const exchanges = await tour(format);
-      expect(rows).toHaveLength(107);
+      expect(rows).toHaveLength(242);
       for (const { section, route, root, text } of rows) {
         const matching = exchanges.filter((exchange) => route.test(exchange.route));
         expect(matching, section).not.toEqual([]);

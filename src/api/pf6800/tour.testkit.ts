@@ -6,14 +6,15 @@ import type { Element } from './document.ts';
 /** A request, its body, and part of its answer. */
 export type Step = readonly [route: string, body?: Element, answer?: object];
 
-const RED = '/vtns/red';
-const [WEB, DB, GW] = [`${RED}/vbridges/web`, `${RED}/vbridges/db`, `${RED}/vrouters/gw`];
-const X1 = `${RED}/vexternals/x1`;
+export const RED = '/vtns/red';
+export const [WEB, GW] = [`${RED}/vbridges/web`, `${RED}/vrouters/gw`];
+const DB = `${RED}/vbridges/db`;
+export const X1 = `${RED}/vexternals/x1`;
 const ROUTE = { ipaddr: '192.168.0.0', nexthopaddr: '10.0.2.12', netmask: '255.255.0.0' };
 const ROUTE_ID = '192.168.0.0-10.0.2.12-255.255.0.0';
 
-const get = (path: string, answer: object): Step => [`GET ${path}`, undefined, answer];
-const named = (key: string, ...names: string[]): object[] => names.map((name) => ({ [key]: name }));
+export const get = (path: string, answer: object): Step => [`GET ${path}`, undefined, answer];
+export const named = (key: string, ...names: string[]): object[] => names.map((name) => ({ [key]: name }));
 const face = (node: string, if_name: string): Step => [
   `POST ${node}/interfaces`,
   { interface: { if_name } },
@@ -168,10 +169,16 @@ const VIRTUAL: Step[] = [
   get(`${RED}/ofsdomain`, { ofs_domain: { ofs_domain_name: 'campus' } }),
   get(`${RED}/vbridges`, { vbridges: named('vbr_name', 'web', 'db') }),
   get(DB, { vbridge: { interfaces: [{ if_name: 'up' }, {}] } }),
-  get(`${WEB}/detail`, { vbridge: { status: 'up', interfaces: [{ status: 'up', tx: { unicast: {} } }, {}, {}] } }),
+  get(`${WEB}/detail`, {
+    vbridge: {
+      status: 'up',
+      interfaces: [{ status: 'up', tx: { flooding: {} } }, {}, { rx: { all: { packets: '3' } } }],
+      flooding: { unknownunicast: {}, multibroad: {} },
+    },
+  }),
   get(`${WEB}/ipaddress`, { hostaddress: { ipaddr: '10.0.1.250', netmask: '255.255.255.0' } }),
   get(`${WEB}/interfaces`, { interfaces: named('if_name', 'a', 'b', 'up') }),
-  get(`${WEB}/interfaces/b`, { interface: { if_name: 'b', ifindex: '2' } }),
+  get(`${WEB}/interfaces/b`, { interface: { if_name: 'b', ifindex: '2', mtu: '1500' } }),
   get(`${WEB}/interfaces/b/detail`, { interface: { adminstatus: 'up', operstatus: 'up' } }),
   get(`${WEB}/macentries?if_name=b`, { macentries: [{ macaddr: '0200.0000.0003', port_name: 'b', ifkind: '' }] }),
   get(`${WEB}/macentries/count?type=dynamic`, { macentry: { totalcount: '2' } }),
@@ -181,6 +188,7 @@ const VIRTUAL: Step[] = [
   get(`${RED}/vlinks/r2`, {
     vlink: { vnode1name: 'db', interface1name: 'up', vnode2name: 'gw', interface2name: 'db' },
   }),
+  get(`${RED}/vlinks/r2/detail`, { vlink: { statistics: { vnode1tovnode2: { packets: '3' } } } }),
   get(`${RED}/vlinks/l1/detail`, { vlink: { status: 'up', statistics: { vnode2tovnode1: {} } } }),
   get('/l2domains?vtn_name=red&vbr_name=db', {
     count: '1',

@@ -1,11 +1,21 @@
 /** The guide's values as requests give them. Each is read into config's spelling. */
 import { z } from 'zod';
+import { longName as configLongName } from '../../config/policy-schema.ts';
 import { netmaskOf } from '../../config/prefix.ts';
 import { objectName, spelled, unicastMac } from '../../config/values.ts';
-import { formatIpv4, formatMac, parseDpid, parseIpv4, parseMac } from '../../openflow/addresses.ts';
+import {
+  formatIpv4,
+  formatIpv6,
+  formatMac,
+  parseDpid,
+  parseIpv4,
+  parseIpv6,
+  parseMac,
+} from '../../openflow/addresses.ts';
 import { check } from './errors.ts';
 
 export const ALL_SWITCHES = 'ffffffffffffffff';
+export const MAX_32 = 0xffffffff;
 
 /** The guide has only strings, but a JSON client may as well send a number or a truth value. */
 const scalar = z.union([z.string(), z.int().transform(String), z.boolean().transform(String)], {
@@ -13,10 +23,16 @@ const scalar = z.union([z.string(), z.int().transform(String), z.boolean().trans
 });
 
 export const name = scalar.pipe(objectName);
+export const longName = scalar.pipe(configLongName);
 
 export function decimal(least: number, most: number): z.ZodType<number> {
   const inRange = (text: string): boolean => /^\d{1,10}$/.test(text) && Number(text) >= least && Number(text) <= most;
   return scalar.pipe(spelled(`a number from ${least} to ${most}`, (text) => inRange(text) && text)).transform(Number);
+}
+
+/** A number that names an object. */
+export function numbered(least: number, most: number): z.ZodType<string> {
+  return decimal(least, most).transform(String);
 }
 
 export function oneOf<const Word extends string>(...words: Word[]): z.ZodType<Word> {
@@ -28,7 +44,27 @@ export function oneOf<const Word extends string>(...words: Word[]): z.ZodType<Wo
 }
 
 export const truth = oneOf('true', 'false').transform((word) => word === 'true');
+export const operation = oneOf('add', 'delete');
 export const vlanId = decimal(1, 4095);
+
+export const ethertype = scalar
+  .pipe(spelled('an Ethertype from 0x0000 to 0xffff', (text) => /^0x[\da-f]{1,4}$/i.test(text) && text))
+  .transform(Number);
+
+/** An element within a body. XML gives one without attributes as its text. */
+export function group<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.output<z.ZodObject<Shape>>> {
+  const fields = z.object(shape, {
+    error: ({ input }) => (input === undefined ? 'it is required' : 'expected one element'),
+  });
+  return z.preprocess((value) => (typeof value === 'string' && value.trim() === '' ? {} : value), fields);
+}
+
+/** An element whose fields can only be `true`, read as the names of those that are given. */
+export function flags(names: readonly string[]): z.ZodType<string[]> {
+  return group(Object.fromEntries(names.map((flag) => [flag, oneOf('true').optional()])))
+    .transform((given) => names.filter((flag) => given[flag]))
+    .refine((given) => given.length > 0, `expected one or more of ${names.join(', ')}`);
+}
 
 export const dpidOrAll = scalar.pipe(
   spelled(
@@ -50,6 +86,13 @@ export const ipv4 = scalar.pipe(
   spelled('an IPv4 address', (text) => {
     const address = parseIpv4(text);
     return address !== undefined && formatIpv4(address);
+  }),
+);
+
+export const ipv6 = scalar.pipe(
+  spelled('an IPv6 address', (text) => {
+    const address = parseIpv6(text);
+    return address !== undefined && formatIpv6(address);
   }),
 );
 

@@ -18,10 +18,13 @@ export function interfaceList(call: Call, node: Place): Element {
   return { interfaces: nodeAt(call, node).interfaces.map(({ name }) => ({ if_name: name })) };
 }
 
-/** Its place among its node's interfaces, from 1. */
-export function interfaceIndex(call: Call, node: Place): Element {
+/** Ethernet's. Weft does not enforce it. */
+const MTU = 1500;
+
+/** `ifindex` is its place among its node's interfaces, from 1. */
+export function interfaceFacts(call: Call, node: Place): Element {
   const { name } = interfaceAt(call, node);
-  return { ifindex: [...call.children(node, 'interface').keys()].indexOf(name) + 1 };
+  return { ifindex: [...call.children(node, 'interface').keys()].indexOf(name) + 1, mtu: MTU };
 }
 
 /** An interface cannot be switched off. */

@@ -65,8 +65,15 @@ function stations(call: Call, more?: (station: Station) => Element): Element {
   };
 }
 
-/** `rx` is what the network receives. A station's rules last as long as it does, so none of them has expired. */
+/**
+ * `rx` is what the network receives. The controller forwards nothing, and a station's rules last as long as it does,
+ * so none of them has expired.
+ */
 function statistics({ sent, received }: Station): Element {
   const [rx, tx] = [countOf(sent), countOf(received)];
-  return { openflownw: { allrx: rx, alltx: tx, existingrx: rx, expiredrx: NONE, existingtx: tx, expiredtx: NONE } };
+  const expired = { expiredrx: NONE, expiredtx: NONE, expireddroprx: NONE };
+  return {
+    openflowcontroller: { allrx: NONE, alltx: NONE },
+    openflownw: { allrx: rx, alltx: tx, existingrx: rx, existingtx: tx, ...expired },
+  };
 }

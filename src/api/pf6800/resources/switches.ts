@@ -1,4 +1,5 @@
 /** 3.5 and 3.6: switches, their ports and their neighbours. */
+import { readObject } from '../../../config/tree.ts';
 import type { Controller } from '../../../controller/controller.ts';
 import { PORT } from '../../../openflow/model.ts';
 import type { Link, Port, Switch } from '../../v1/contract/network.ts';
@@ -11,7 +12,7 @@ import { onOrOff, showDpid, showMac, showTime, upOrDown } from '../spelling.ts';
 /** Bits of `ofp_port_features`: 10 Mbit/s to 1 Gbit/s have both modes, and faster ports only full duplex. */
 const DUPLEX_BITS = { full: 0b11_1110_1010, half: 0b1_0101 } as const;
 
-/** Paths are the shortest by hops. */
+/** In policy 0, and in the others where no weight is given. */
 const LINK_WEIGHT = 1;
 
 const COUNTERS = {
@@ -143,7 +144,7 @@ function topologiesDetail(controller: Controller): Element {
     topologies: switchViews(controller).map((one) => ({
       ...identity(one),
       ...condition(one),
-      avoidstatuspolicy: inEveryPolicy(onOrOff(one.avoid)),
+      avoidstatuspolicy: byPolicy(() => onOrOff(one.avoid)),
       ports: portsOf(controller, one.dpid).map((port) => {
         const link = linkAt(one.dpid, port);
         const features = controller.network.portAt({ dpid: one.dpid, port: port.number })?.current ?? 0;
@@ -151,22 +152,27 @@ function topologiesDetail(controller: Controller): Element {
           ...portFacts(port, 'portstatus'),
           duplex: Object.entries(DUPLEX_BITS).find(([, bits]) => features & bits)?.[0],
           speed: showSpeed(port.speed),
-          avoidstatuspolicy: inEveryPolicy(onOrOff(port.settings.includes('avoid'))),
+          avoidstatuspolicy: byPolicy(() => onOrOff(port.settings.includes('avoid'))),
           neighbor: link && {
             ...neighbour(port),
             linkstatus: link.state,
             bcmc_spt_use: onOrOff(link.onTree),
             weight: LINK_WEIGHT,
           },
-          neighborpolicy: link && inEveryPolicy(LINK_WEIGHT),
+          neighborpolicy: link && byPolicy((index) => weightOf(controller, index, one.dpid, port.name)),
         };
       }),
     })),
   };
 }
 
-function inEveryPolicy(value: string | number): Element {
-  return Object.fromEntries([0, 1, 2, 3].map((index) => [`policyindex${index}`, value]));
+function byPolicy(valueIn: (index: string) => string | number): Element {
+  return Object.fromEntries(['0', '1', '2', '3'].map((index) => [`policyindex${index}`, valueIn(index)]));
+}
+
+function weightOf({ config }: Controller, policy: string, dpid: string, port: string): number {
+  const { weights = [] } = readObject(config, '', 'path_policy', policy) ?? {};
+  return weights.find((one) => one.switch === dpid && one.port === port)?.weight ?? LINK_WEIGHT;
 }
 
 function showSpeed(bits: number): string | undefined {

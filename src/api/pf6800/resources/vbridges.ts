@@ -2,16 +2,16 @@
 import { tenantTables } from '../../v1/views/tenant-tables.ts';
 import { tenantViews } from '../../v1/views/tenants.ts';
 import type { Call, Resource } from '../call.ts';
-import { multibroad, NONE, nodeDrops, rest } from '../counts.ts';
+import { countOf, NONE, nodeDrops, rest } from '../counts.ts';
 import type { Element } from '../document.ts';
 import { check } from '../errors.ts';
-import { nodeAt, nodesAt, statisticsOf, tenantOf } from '../graph.ts';
-import { type LinkTraffic, linkTraffic } from '../link-traffic.ts';
+import { nodeAt, nodesAt, statisticsOf } from '../graph.ts';
+import { linkTraffic } from '../link-traffic.ts';
 import { objects } from '../patterns.ts';
 import { VBRIDGE, VBRIDGE_INTERFACE, VEXTERNAL, VTN } from '../places.ts';
 import { showAddress, showDpid, showMac, upOrDown } from '../spelling.ts';
 import { agrees, name, oneOf } from '../values.ts';
-import { INTERFACE_PREFIX, interfaceIndex, interfaceList, interfaceStatus, ipAddress, nodeList } from './nodes.ts';
+import { INTERFACE_PREFIX, interfaceFacts, interfaceList, interfaceStatus, ipAddress, nodeList } from './nodes.ts';
 
 export const VBRIDGES: Resource[] = [
   ...objects({
@@ -25,8 +25,8 @@ export const VBRIDGES: Resource[] = [
     place: VBRIDGE_INTERFACE,
     namePrefix: INTERFACE_PREFIX,
     list: (call) => interfaceList(call, VBRIDGE),
-    show: (call) => interfaceIndex(call, VBRIDGE),
-    detail: (call) => ({ ...interfaceIndex(call, VBRIDGE), ...interfaceStatus(call, VBRIDGE) }),
+    show: (call) => interfaceFacts(call, VBRIDGE),
+    detail: (call) => ({ ...interfaceFacts(call, VBRIDGE), ...interfaceStatus(call, VBRIDGE) }),
   }),
   {
     uri: `${VBRIDGE.uri}/macentries`,
@@ -43,28 +43,25 @@ export const VBRIDGES: Resource[] = [
 ];
 
 async function detail(call: Call): Promise<Element> {
-  const [tenant, bridge] = [tenantOf(call), nodeAt(call, VBRIDGE)];
+  const [bridge, { address }] = [nodeAt(call, VBRIDGE), call.existing(VBRIDGE)];
   const statistics = await statisticsOf(call);
   const own = statistics.get(bridge.name);
   return {
     status: upOrDown(bridge.up),
-    interfaces: bridge.interfaces.map(({ name: if_name, up, peer }) => ({
-      if_name,
-      status: upOrDown(up),
-      ...(peer ? interfaceTraffic(linkTraffic(tenant, statistics, { vbridge: bridge.name, node: peer.node })) : IDLE),
-    })),
-    flooding: own && { multibroad: { count: multibroad(own.rx).packets } },
+    interfaces: bridge.interfaces.map(({ name: if_name, up, peer }) => {
+      const { toBridge, fromBridge, toMany } = linkTraffic(statistics, peer);
+      // What the vBridge's own address sends is not counted apart.
+      const host = address && peer ? undefined : NONE;
+      const tx = { all: fromBridge, multibroad: toMany, unicast: rest(fromBridge, toMany), flooding: toMany, host };
+      return { if_name, status: upOrDown(up), rx: { all: toBridge }, tx };
+    }),
+    flooding: own && {
+      unknownunicast: { count: own.flooded.unknown.packets },
+      multibroad: { count: rest(countOf(own.flooded.all), countOf(own.flooded.unknown)).packets },
+    },
     // Unlike a vRouter, it holds no packet while it waits for an answer.
     drop: own && { ...nodeDrops(own), timeout: NONE },
   };
-}
-
-const IDLE = { rx: { all: NONE }, tx: { all: NONE, multibroad: NONE, unicast: NONE, flooding: NONE, host: NONE } };
-
-function interfaceTraffic(traffic: LinkTraffic | undefined): Element {
-  if (!traffic) return {};
-  const { toBridge, fromBridge, toMany } = traffic;
-  return { rx: { all: toBridge }, tx: { all: fromBridge, multibroad: toMany, unicast: rest(fromBridge, toMany) } };
 }
 
 async function macEntries(call: Call): Promise<Element[]> {

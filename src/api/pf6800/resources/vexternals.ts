@@ -5,7 +5,7 @@ import { type Interface, interfaceAt, nodeAt, statisticsOf } from '../graph.ts';
 import { Attribute, keyed, objects } from '../patterns.ts';
 import { VEXTERNAL, VEXTERNAL_INTERFACE } from '../places.ts';
 import { upOrDown } from '../spelling.ts';
-import { additionalInfo, oneOf } from '../values.ts';
+import { additionalInfo, operation } from '../values.ts';
 import { INTERFACE_PREFIX, nodeList } from './nodes.ts';
 
 const additional = new Attribute(VEXTERNAL, 'additional_info');
@@ -31,7 +31,7 @@ export const VEXTERNALS: Resource[] = [
     uri: `${VEXTERNAL.uri}/additional_infos`,
     GET: (call) => ({ additionals: keyed('additional_info', additional.values(call)) }),
     async PUT(call) {
-      const fields = { op: oneOf('add', 'delete'), additional_info: additionalInfo };
+      const fields = { op: operation, additional_info: additionalInfo };
       const { op, additional_info } = await call.body('additional', fields);
       call.existing(VEXTERNAL);
       await (op === 'add' ? additional.add(call, additional_info) : additional.remove(call, additional_info));

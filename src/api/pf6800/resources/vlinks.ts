@@ -2,7 +2,7 @@
 import type { Call, Resource } from '../call.ts';
 import type { Element } from '../document.ts';
 import { named } from '../errors.ts';
-import { statisticsOf, tenantOf, type VLink, vlinksOf } from '../graph.ts';
+import { farEnd, statisticsOf, tenantOf, type VLink, vlinksOf } from '../graph.ts';
 import { linkTraffic } from '../link-traffic.ts';
 import { objects } from '../patterns.ts';
 import { VLINK } from '../places.ts';
@@ -18,11 +18,12 @@ export const VLINKS: Resource[] = objects({
   show: (call) => ends(linkAt(call)),
   async detail(call) {
     const link = linkAt(call);
-    const counted = linkTraffic(tenantOf(call), await statisticsOf(call), link);
+    const end = farEnd(tenantOf(call), link);
+    const counted = linkTraffic(await statisticsOf(call), end);
     return {
       status: upOrDown(!link.fault),
       ...ends(link),
-      statistics: counted && { vnode1tovnode2: counted.fromBridge, vnode2tovnode1: counted.toBridge },
+      statistics: { vnode1tovnode2: counted.fromBridge, vnode2tovnode1: counted.toBridge },
     };
   },
   async attributes(call) {

@@ -10,7 +10,7 @@ import { Attribute, members, objects } from '../patterns.ts';
 import { VROUTER, VROUTER_INTERFACE } from '../places.ts';
 import { showAddress, showMac, upOrDown } from '../spelling.ts';
 import { hostMac, ipv4, name, oneOf } from '../values.ts';
-import { INTERFACE_PREFIX, interfaceIndex, interfaceList, interfaceStatus, ipAddress, nodeList } from './nodes.ts';
+import { INTERFACE_PREFIX, interfaceFacts, interfaceList, interfaceStatus, ipAddress, nodeList } from './nodes.ts';
 
 const relay = new Attribute(VROUTER, 'dhcp_relay');
 const mac = new Attribute(VROUTER_INTERFACE, 'mac');
@@ -48,8 +48,8 @@ export const VROUTERS: Resource[] = [
     place: VROUTER_INTERFACE,
     namePrefix: INTERFACE_PREFIX,
     list: (call) => interfaceList(call, VROUTER),
-    show: (call) => ({ ...interfaceIndex(call, VROUTER), ...addresses(call) }),
-    detail: (call) => ({ ...interfaceIndex(call, VROUTER), ...interfaceStatus(call, VROUTER), ...addresses(call) }),
+    show: (call) => ({ ...interfaceFacts(call, VROUTER), ...addresses(call) }),
+    detail: (call) => ({ ...interfaceFacts(call, VROUTER), ...interfaceStatus(call, VROUTER), ...addresses(call) }),
   }),
   ipAddress(VROUTER_INTERFACE, 'interface', (call) => {
     const face = routerInterface(call);
@@ -66,23 +66,22 @@ export const VROUTERS: Resource[] = [
   },
 ];
 
-const IDLE = { rx: { all: NONE }, tx: { all: NONE, forwarding: NONE, host: NONE } };
-
 async function detail(call: Call): Promise<Element> {
-  const [tenant, router] = [tenantOf(call), nodeAt(call, VROUTER)];
+  const router = nodeAt(call, VROUTER);
   const statistics = await statisticsOf(call);
   const own = statistics.get(router.name);
-  const traffic = (vbridge: string): Element | undefined => {
-    const counted = linkTraffic(tenant, statistics, { vbridge, node: router.name });
-    return counted && { rx: { all: counted.fromBridge }, tx: { all: counted.toBridge, forwarding: counted.toBridge } };
-  };
   return {
     status: upOrDown(router.up),
-    interfaces: router.interfaces.map(({ name: if_name, up, peer }) => ({
-      if_name,
-      status: upOrDown(up),
-      ...(peer ? traffic(peer.node) : IDLE),
-    })),
+    interfaces: router.interfaces.map(({ name: if_name, up, peer }) => {
+      const { toBridge, fromBridge } = linkTraffic(statistics, {
+        node: router.name,
+        interface: if_name,
+        onRouter: true,
+      });
+      // What the vRouter answers itself is not counted.
+      const tx = { all: toBridge, forwarding: toBridge, host: peer ? undefined : NONE };
+      return { if_name, status: upOrDown(up), rx: { all: fromBridge }, tx };
+    }),
     drop: own && nodeDrops(own),
   };
 }
