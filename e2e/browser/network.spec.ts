@@ -12,7 +12,10 @@ test('the overview shows health, load, jobs and faults as they come', async ({ p
 
   await demo.job('set', { path: 'switch:0x111,port:7,down', value: true });
   await new Graph(page).expectCount('.link.down', 1);
-  await page.getByRole('region', { name: 'Alarms' }).getByRole('link').first().click();
+  await page
+    .getByRole('region', { name: 'Alarms' })
+    .getByRole('link', { name: /is down/ })
+    .click();
   await expect(page.getByRole('region', { name: 'Link', exact: true })).toContainText('down for');
 });
 

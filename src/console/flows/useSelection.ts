@@ -19,14 +19,17 @@ const NONE: ReadonlyMap<string, FlowRow> = new Map();
 export function useSelection(source: FlowSource, query: FlowQuery): Selection {
   const [chosen, setChosen] = useState({ filter: query.filter, rows: NONE });
   const rows = chosen.filter === query.filter ? chosen.rows : NONE;
+  // A mutation reports that it is pending a moment after the click, which would untick the box in between.
+  const [busy, setBusy] = useState(false);
   const all = useMutation({
     mutationFn: (asked: FlowQuery) => source.all(asked),
     onSuccess: (found, { filter }) => setChosen({ filter, rows: new Map(found.map((row) => [row.key, row])) }),
+    onSettled: () => setBusy(false),
     gcTime: 0,
   });
   return {
     rows,
-    busy: all.isPending,
+    busy,
     error: all.error,
     set(given, selected) {
       const next = new Map(rows);
@@ -36,7 +39,10 @@ export function useSelection(source: FlowSource, query: FlowQuery): Selection {
       }
       setChosen({ filter: query.filter, rows: next });
     },
-    selectAll: () => all.mutate(query),
+    selectAll() {
+      setBusy(true);
+      all.mutate(query);
+    },
     clear: () => setChosen({ filter: query.filter, rows: NONE }),
   };
 }

@@ -20,7 +20,7 @@ import { useUrlState } from '../ui/useUrlState.ts';
 import { Rate } from '../ui/values.tsx';
 import { QuickNetworkDialog } from './forms/QuickNetworkDialog.tsx';
 import { TenantDialog } from './forms/TenantDialog.tsx';
-import { type Part, partsOf } from './parts.ts';
+import { faultyNodes, type Part, partsOf } from './parts.ts';
 import { VirtualMap } from './VirtualMap.tsx';
 
 interface Row extends StagedObject<'vtn'> {
@@ -28,7 +28,7 @@ interface Row extends StagedObject<'vtn'> {
   stations: readonly Station[];
 }
 
-const faultsOf = ({ parts }: Row): number => parts.filter(({ fault }) => fault).length;
+const faultsOf = ({ parts }: Row): number => faultyNodes(parts).length;
 const rateOf = ({ stations }: Row): number => stations.reduce((sum, { sent }) => sum + sent.bitRate, 0);
 
 function stateOf(row: Row): ReactElement {

@@ -11,7 +11,7 @@ import { LegendLine } from '../ui/LegendLine.tsx';
 import { Empty } from '../ui/states.tsx';
 import { WithSwitchNames } from '../ui/switchNames.ts';
 import type { OnLink } from '../ui/useDrawnLink.ts';
-import type { Part } from './parts.ts';
+import { faultyNodes, type Part } from './parts.ts';
 import { tenantElements } from './tenantGraph.ts';
 
 const MOST_REASONS = 2;
@@ -91,7 +91,7 @@ export function VirtualMap({ vtn, parts, stations, selection = '', room, lit, on
     );
   }
   const staged = parts.some((part) => part.staged);
-  const faults = parts.filter(({ kind, fault }) => fault && kind !== 'vlink');
+  const faults = faultyNodes(parts);
   return (
     <GraphCanvas
       label={`Graph of tenant ${vtn}`}

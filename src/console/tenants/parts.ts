@@ -64,6 +64,11 @@ export function partsOf(config: Draft, vtn: string, live: Tenant | undefined): P
   ];
 }
 
+/** A vLink only repeats the fault of one of its ends. */
+export function faultyNodes(parts: readonly Part[]): Part[] {
+  return parts.filter(({ kind, fault }) => fault && kind !== 'vlink');
+}
+
 /** A vBridge joined to another node, by the vLink `part` or by the VLAN map that generated it. */
 export interface Joint {
   readonly bridge: Part;
