@@ -2,8 +2,14 @@
 import { cpus, loadavg } from 'node:os';
 import { benchFlows } from './flows.ts';
 import { printFigures, type Report } from './report.ts';
+import { benchScale } from './scale.ts';
+import { benchTenants } from './tenants.ts';
 
-const SUITES: Record<string, (report: Report) => Promise<void>> = { flows: benchFlows };
+const SUITES: Record<string, (report: Report) => Promise<void>> = {
+  flows: benchFlows,
+  tenants: benchTenants,
+  scale: benchScale,
+};
 
 const asked = process.argv.slice(2);
 const unknown = asked.filter((name) => !(name in SUITES));

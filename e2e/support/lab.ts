@@ -181,6 +181,14 @@ export class Lab {
   }
 }
 
+/** Bridges `s1` to `sN`; port 2 of each leads to port 3 of the next. */
+export async function addRing(lab: Lab, size: number): Promise<string[]> {
+  const names = Array.from({ length: size }, (_, index) => `s${index + 1}`);
+  for (const [index, name] of names.entries()) await lab.addBridge(name, { dpid: index + 1 });
+  for (const [index, name] of names.entries()) await lab.addLink(name, 2, names[(index + 1) % size] ?? name, 3);
+  return names;
+}
+
 function portCommand(bridge: string, name: string, number: number, ...settings: string[]): string[] {
   return ['--', 'add-port', bridge, name, '--', 'set', 'interface', name, `ofport_request=${number}`, ...settings];
 }

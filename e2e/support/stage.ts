@@ -42,10 +42,4 @@ export async function land(weft: Weft, ...jobs: object[]): Promise<Job> {
   return job;
 }
 
-/** Bridges `s1` to `sN`; port 2 of each leads to port 3 of the next. */
-export async function addRing(lab: Lab, size: number): Promise<string[]> {
-  const names = Array.from({ length: size }, (_, index) => `s${index + 1}`);
-  for (const [index, name] of names.entries()) await lab.addBridge(name, { dpid: index + 1 });
-  for (const [index, name] of names.entries()) await lab.addLink(name, 2, names[(index + 1) % size] ?? name, 3);
-  return names;
-}
+export { addRing } from './lab.ts';
