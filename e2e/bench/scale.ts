@@ -7,6 +7,7 @@ import { Controller } from '../../src/controller/controller.ts';
 import { silentLog } from '../../src/controller/log.ts';
 import { MemoryStore } from '../../src/controller/memory-store.ts';
 import { formatIpv4, formatMac } from '../../src/openflow/addresses.ts';
+import { buildEthernet } from '../../src/packet/index.ts';
 import { dpidOf, type HostPlan, type NetworkPlan, SimulatedNetwork } from '../../src/simulator/index.ts';
 import { eventually } from '../support/eventually.ts';
 import { medianOf, type Report, timed } from './report.ts';
@@ -80,9 +81,16 @@ async function benchFabric(plan: NetworkPlan, tenants: number, report: Report): 
   const hosts = upTo(STATIONS_PER_TENANT).flatMap((member) =>
     upTo(tenants).map((owner) => `h${owner * STATIONS_PER_TENANT + member}`),
   );
+  /** After a tenant's first host, each speaks to that one: simulating a broadcast on every switch would swamp the measure. */
+  const speak = (name: string) => {
+    const index = Number(name.slice(1));
+    const [host, first] = [net.host(name), net.host(`h${index - (index % STATIONS_PER_TENANT)}`)];
+    if (host === first) host.announce();
+    else host.send(buildEthernet({ source: host.mac, destination: first.mac }, 0x88b5, new Uint8Array(46)));
+  };
   const announce = async (count: number) => {
     while (network.stations.byId.size < count) {
-      for (const name of hosts.slice(network.stations.byId.size, count).slice(0, 10)) net.host(name).announce();
+      for (const name of hosts.slice(network.stations.byId.size, count).slice(0, 10)) speak(name);
       await nextTurn();
       await quiet();
     }
@@ -117,7 +125,7 @@ async function benchFabric(plan: NetworkPlan, tenants: number, report: Report): 
       const counts = () => edges.map((dpid) => network.switches.get(dpid)?.holdings.flows.size ?? 0);
       const before = counts();
       return timed(async () => {
-        net.host(name).announce();
+        speak(name);
         while (counts().some((count, index) => count === before[index])) await nextTurn();
       });
     });

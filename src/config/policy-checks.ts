@@ -142,8 +142,7 @@ function checkSafeEntry(
   if (number > 3000) throw new JobError(place, "a safe filter's entries are numbered 1 to 3000");
   if ((entry.monitor ?? entry.priority ?? entry.dscp) !== undefined)
     throw new JobError(place, "a safe filter's entry has no monitor and no marks");
-  if (restrict.includes('allany') && (entry.flowlist || restrict.length > 1))
-    throw new JobError(place, "'allany' stands alone, and takes no flow list");
+  if (restrict.includes('allany') && entry.flowlist) throw new JobError(place, "an 'allany' filter takes no flow list");
   for (const [match, attributes] of listObjects(config, `flowlist:${entry.flowlist}`, 'match')) {
     const extra = beyond(restrict, attributes);
     if (extra)

@@ -69,7 +69,12 @@ export const POLICY_ATTRIBUTES = {
   /** `filter:in` or `filter:out`. */
   filter: z.strictObject({ description }),
   /** `safe_filter:1` to `3`, the highest first. With `allany`, its entries have no flow list. */
-  safe_filter: z.strictObject({ description, restrict: setOf(z.enum([...restriction.options, 'allany'])).min(1) }),
+  safe_filter: z.strictObject({
+    description,
+    restrict: setOf(z.enum([...restriction.options, 'allany']))
+      .min(1)
+      .refine((flags) => flags.length === 1 || !flags.includes('allany'), "'allany' stands alone"),
+  }),
   /** The first that matches decides. Without a flow list it matches all; without an action it passes. */
   entry: z.strictObject({
     description,

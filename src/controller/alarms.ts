@@ -142,6 +142,8 @@ export class Alarms {
   private *trunkFaults(): Iterable<Fault> {
     const { config, network, fabric } = this.parts;
     for (const [name, { members }] of fabric.terrain.trunks) {
+      const dead = portMapFault(config, network, { trunk: name });
+      if (dead) yield fault('critical', 'trunk', name, 'down', `Trunk ${name} is down: none of its members is up`);
       for (const member of members.filter((one) => !this.isAway(one.switch))) {
         const reason = portFault(config, network, member.switch, member.port);
         if (reason)

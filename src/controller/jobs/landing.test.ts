@@ -79,10 +79,11 @@ describe.each([true, false])('with bundles: %s', (bundles) => {
 
   test('of jobs that wait together, only the one at fault fails', async () => {
     const rig = await Rig.start(plan());
+    rig.net.switch(1).setTableLimit(6, 0);
     const requests = [
       add(flowsOf(1), A),
-      add(flowsOf(1), 'table=5,priority=1,actions=group:9'),
-      remove(flowsOf(1), 'table=5,priority=1'),
+      add(flowsOf(1), 'table=6,priority=1,actions=drop'),
+      remove(flowsOf(1), 'table=6,priority=1'),
       add(flowsOf(1), 'nonsense'),
       add(flowsOf(1), B),
       remove(flowsOf(1), A),

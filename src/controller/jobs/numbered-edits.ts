@@ -2,7 +2,8 @@
 import { JobError, someOf } from '../../config/errors.ts';
 import { rulesPath } from '../../config/path.ts';
 import type { Edit } from '../../config/request.ts';
-import { listOfKey, referencesOf } from '../../openflow/rule.ts';
+import { METER } from '../../openflow/model.ts';
+import { idOfKey, listOfKey, referencesOf } from '../../openflow/rule.ts';
 import type { Switch } from '../switches/switch.ts';
 import { editBuckets } from './bucket-edits.ts';
 import type { Plan } from './plan.ts';
@@ -69,4 +70,13 @@ export async function refuseOrphans(plan: Plan, target: Switch): Promise<void> {
     if (names.length > 0)
       throw new JobError(rulesPath(target.dpid, listOfKey(key)), `${key} is still used by ${someOf(names, '; ')}`);
   }
+}
+
+/** The switch would refuse these too, but a preview does not ask it. */
+export async function refuseMissing(plan: Plan, target: Switch): Promise<void> {
+  const missing = (): [string, { place: string }] | undefined =>
+    [...plan.on(target).needs].find(([key, { by }]) => !plan.rule(target, key) && plan.rule(target, by));
+  if (missing()) await target.readGroupsAndMeters();
+  const [key, user] = missing() ?? [];
+  if (key && user && idOfKey(key) <= METER.MAX) throw new JobError(user.place, `the switch has no ${key}`, 'refused');
 }

@@ -14,9 +14,14 @@ export interface SwitchPlan {
   readonly settings: Settings;
 }
 
+interface PlannedSwitch extends SwitchPlan {
+  /** The groups and meters that its new rules use, each with one of those rules. */
+  readonly needs: Map<string, { readonly place: string; readonly by: string }>;
+}
+
 export class Plan {
   readonly draft: Draft;
-  readonly switches = new Map<Switch, SwitchPlan>();
+  readonly switches = new Map<Switch, PlannedSwitch>();
   /** Switches that leave config without being asked, by `force`. */
   readonly abandoned = new Set<Dpid>();
   readonly warnings: string[] = [];
@@ -34,8 +39,8 @@ export class Plan {
     return this.draft.changes().concat([...this.foreign.values()]);
   }
 
-  on(target: Switch): SwitchPlan {
-    const planned = this.switches.get(target) ?? { writes: new Map(), settings: new Map() };
+  on(target: Switch): PlannedSwitch {
+    const planned = this.switches.get(target) ?? { writes: new Map(), settings: new Map(), needs: new Map() };
     this.switches.set(target, planned);
     return planned;
   }

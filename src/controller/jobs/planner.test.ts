@@ -17,6 +17,7 @@ test.each([
   [add(FLOWS, 'in_port=nowhere,actions=drop'), /nowhere/],
   [add(FLOWS, { match: 'ip' }), /line of ovs-ofctl text/],
   [add(FLOWS, 'cookie=0x5746000000000001,actions=drop'), /0x5746 are for Weft/],
+  [add(FLOWS, 'actions=group:77'), /the switch has no group_id=77/],
   [add(FLOWS, 'actions=group:1459617792'), /Weft's own/],
   [add('switch:1,meters', 'meter=57344,kbps,band=type=drop,rate=1'), /for Weft's own/],
   [add('switch:1,meters', 'meter=1,kbps,band=type=dscp_remark,rate=1,prec_level=1'), /refused: meter=1: .*band/],

@@ -12,7 +12,7 @@ import type { Clock } from '../clock.ts';
 import type { Network } from '../network.ts';
 import { changedSettings, configuredSettings } from '../switches/settings.ts';
 import { editFlows } from './flow-edits.ts';
-import { editNumbered, refuseOrphans } from './numbered-edits.ts';
+import { editNumbered, refuseMissing, refuseOrphans } from './numbered-edits.ts';
 import { type Plan, reachable } from './plan.ts';
 import { checkNamedPorts } from './port-maps.ts';
 import { RuleEditor } from './rule-editor.ts';
@@ -38,7 +38,10 @@ export class Planner {
       if (index % EDITS_PER_TURN === EDITS_PER_TURN - 1) await this.clock.breathe();
     }
     if (objectsChanged) await this.checkObjects(plan);
-    for (const target of plan.switches.keys()) await refuseOrphans(plan, target);
+    for (const target of plan.switches.keys()) {
+      await refuseOrphans(plan, target);
+      await refuseMissing(plan, target);
+    }
   }
 
   private async edit(plan: Plan, { place, attribute, item, rules }: Path, edit: Edit): Promise<void> {

@@ -54,9 +54,11 @@ export class RuleEditor {
     const { lines, plan, target } = this;
     const rule = line.value;
     if (isGenerated(rule)) throw new JobError(lines.place(line), `${RESERVED[rule.list]} are for Weft's own rules`);
-    const reserved = referencesOf(rule).find(isGeneratedId);
+    const references = referencesOf(rule);
+    const reserved = references.find(isGeneratedId);
     if (reserved) throw new JobError(lines.place(line), `${reserved} is Weft's own, and may go at any time`);
     this.refuseIfGenerated(line, rule.key);
+    for (const key of references) plan.on(target).needs.set(key, { place: lines.place(line), by: rule.key });
     if (tryEncoding)
       lines.at(line, () => encode(target.live.dialect, 0, messageFor({ key: rule.key, rule }, target.holdings)));
     if (rule.list === 'flows' && plan.warnings.length < MAX_WARNINGS) {

@@ -59,6 +59,8 @@ export class Connection {
   readonly agreed: Promise<unknown>;
   /** Resolves with the reason. */
   readonly closed: Promise<string>;
+  /** Counts its port-status messages. */
+  portEvents = 0;
   /** Takes what the switch sends of its own accord. */
   onEvent: (message: Message) => void = () => {};
 
@@ -253,7 +255,12 @@ export class Connection {
     else if (wireVersion !== this.dialect.version) throw new Error('it changed its version');
     else if (message.type === 'echo_request') this.send({ type: 'echo_reply', data: message.data }, xid);
     else if (message.type.endsWith('_reply') || message.type === 'bundle_control') this.answer(xid, message);
-    else this.onEvent(message);
+    else this.announce(message);
+  }
+
+  private announce(message: Message): void {
+    if (message.type === 'port_status') this.portEvents++;
+    this.onEvent(message);
   }
 
   /** OpenFlow 1.5.1, section 6.3.3. */

@@ -72,9 +72,14 @@ export async function prepareConnection(connection: Connection): Promise<void> {
   if (settings) connection.send({ type: 'set_async', settings });
 }
 
-export async function readPorts(connection: Connection): Promise<readonly PortDescription[]> {
-  if (connection.dialect.version >= 4) return connection.list('ports', {});
-  return (await connection.request({ type: 'features_request' }, 'features_reply')).ports ?? [];
+/** Asks again if a port changed meanwhile, since the answer could be older than that news. */
+export async function readPorts(connection: Connection, tries = 3): Promise<readonly PortDescription[]> {
+  const { portEvents } = connection;
+  const ports =
+    connection.dialect.version >= 4
+      ? await connection.list('ports', {})
+      : ((await connection.request({ type: 'features_request' }, 'features_reply')).ports ?? []);
+  return connection.portEvents === portEvents || tries === 1 ? ports : readPorts(connection, tries - 1);
 }
 
 async function hasBundles(connection: Connection): Promise<boolean> {

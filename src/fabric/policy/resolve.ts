@@ -120,7 +120,7 @@ function serviceClauses({ config, vtn, tenant, use }: PolicyContext, services: (
     priority,
     list: {
       ...EVERYTHING,
-      matches: matches.filter(({ src, dst }) => !`${src}${dst}`.includes(':')).map((match) => ['', match]),
+      matches: matches.map((match) => ['', match]),
     },
     effect: pass ? { kind: 'pass' } : { kind: 'drop', reason: 'filter' },
   });

@@ -89,7 +89,7 @@ function physical(call: Call, more: (flow: Flow) => Element): Element {
     flowid: flow.number,
     status: flow.state === 'broken' ? 'down' : 'active',
     flowtype: 'dynamic',
-    pathpolicyindex: 0,
+    pathpolicyindex: flow.policy,
     vtnid: vtnIds.get(flow.vtn),
     ingressofsdpid: showDpid(flow.sender.at.dpid),
     inport: flow.sender.at.port,
@@ -102,15 +102,14 @@ function physical(call: Call, more: (flow: Flow) => Element): Element {
   return { dataflows, totalcount: { value: dataflows.length } };
 }
 
-/** The rules that carry it have no timeouts. */
-function virtual({ number, since, sender, receiver, egress }: Flow): Element {
+function virtual({ number, since, idleSeconds, sender, receiver, egress }: Flow): Element {
   return {
     flowid: number,
     createdtime: showTime(since),
     egressportname: egress.portName,
     egressvnode: receiver.vexternal,
     hardtimeout: 0,
-    idletimeout: 0,
+    idletimeout: idleSeconds,
     ingressportname: sender.at.portName,
     ingressvnode: sender.vexternal,
     ingressofsdpid: showDpid(sender.at.dpid),

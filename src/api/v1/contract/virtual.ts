@@ -46,6 +46,10 @@ export const dataflowSchema = z.object({
   /** `broken`: there is no path. */
   state: z.enum(['active', 'idle', 'broken']),
   path: z.array(hopSchema),
+  /** The path policy that its path follows. */
+  policy: z.int().optional(),
+  /** How long it may be idle before it ends; 0 is for ever. */
+  idleSeconds: z.int().optional(),
   /** The tenant's nodes that it passes, from vExternal to vExternal. */
   route: z.array(z.object({ kind: z.enum(['vexternal', 'vbridge', 'vrouter']), name: z.string() })).optional(),
   /** Its frames as they enter, and what is done to them by the time they leave, in ovs-ofctl's words. */

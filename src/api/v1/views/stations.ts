@@ -3,6 +3,7 @@ import type { Controller } from '../../../controller/controller.ts';
 import type { Traffic } from '../../../controller/rate.ts';
 import type { Dataflow, Station } from '../../../controller/tenants/station-table.ts';
 import type { Fabric } from '../../../fabric/fabric.ts';
+import { CONFINED } from '../../../fabric/layout.ts';
 import type { Endpoint } from '../../../fabric/network.ts';
 import { outletFor } from '../../../fabric/rules/station-rules.ts';
 import { onVlan, output, setField } from '../../../fabric/rules/vocabulary.ts';
@@ -58,6 +59,7 @@ export function dataflowViews({ learning, fabric, clock }: Controller): v1.Dataf
   return Array.from(learning.dataflows.values(), (dataflow) => {
     const { number, from, to, firstPacket, since, lastSeen, traffic } = dataflow;
     const path = hopsOf(fabric, dataflow);
+    const idleTime = learning.idleTimeOf(dataflow);
     const crossings = crossingsFor(fabric, dataflow);
     const { match, actions } = detailOf(fabric, dataflow, crossings);
     const external = (station: Station) =>
@@ -72,6 +74,8 @@ export function dataflowViews({ learning, fabric, clock }: Controller): v1.Dataf
       firstPacket,
       state: path ? (clock.now() - lastSeen < ACTIVE_MS ? 'active' : 'idle') : 'broken',
       path: path ?? [],
+      policy: dataflow.plane & ~CONFINED,
+      idleSeconds: idleTime === Infinity ? 0 : idleTime / 1000,
       route: [
         external(from),
         bridge(from.bridge),
