@@ -16,6 +16,8 @@ const PAGES: Record<string, () => Promise<ComponentType>> = {
   '/tenants/:name': async () => (await import('./tenants/TenantPage.tsx')).TenantPage,
   '/stations': async () => (await import('./stations/StationsPage.tsx')).StationsPage,
   '/dataflows': async () => (await import('./dataflows/DataflowsPage.tsx')).DataflowsPage,
+  '/policy': async () => (await import('./policy/PolicyPage.tsx')).PolicyPage,
+  '/services': async () => (await import('./services/ServicesPage.tsx')).ServicesPage,
   '/jobs': async () => (await import('./jobs/JobsPage.tsx')).JobsPage,
   '/jobs/:id': async () => (await import('./jobs/JobPage.tsx')).JobPage,
   '/dump': async () => (await import('./dump/DumpPage.tsx')).DumpPage,

@@ -1,5 +1,7 @@
 /** Named networks to try Weft on, each with the jobs that build its config. */
+
 import { formatMac } from '../openflow/addresses.ts';
+import { DEMO_POLICY } from './demo-policy.ts';
 import { dpidOf, type End, type HostPlan, type LinkPlan, type NetworkPlan, portName, type StreamPlan } from './plan.ts';
 
 export interface DemoJob {
@@ -212,6 +214,10 @@ function leafSpineDemo(): Demo {
       { description: 'Divide the fabric into east and west', edits: [...domains, annex] },
       ...Object.entries(TENANTS).map(([name, tenant]) => tenantJob(name, tenant)),
       { description: 'Add example rules to the first leaf of each domain', edits: rules },
+      ...Object.entries(DEMO_POLICY).map(([description, values]) => ({
+        description,
+        edits: Object.entries(values).map(([path, value]) => add(path, value)),
+      })),
     ],
   };
 }

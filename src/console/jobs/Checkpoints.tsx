@@ -30,10 +30,12 @@ const DELETE: Column<Checkpoint> = {
 };
 
 async function readCheckpoints(signal: AbortSignal): Promise<Checkpoint[]> {
-  const { value } = await api.get<{ value: Record<string, Attributes<'checkpoint'>> }>('/config', {}, signal);
-  return Object.entries(value).flatMap(([key, attributes]) =>
-    key.startsWith(PREFIX) ? { ...attributes, name: key.slice(PREFIX.length) } : [],
+  const { value } = await api.get<{ value: Record<string, Attributes<'checkpoint'>> }>(
+    '/config',
+    { kinds: 'checkpoint' },
+    signal,
   );
+  return Object.entries(value).map(([key, attributes]) => ({ ...attributes, name: key.slice(PREFIX.length) }));
 }
 
 export function Checkpoints(): ReactElement {

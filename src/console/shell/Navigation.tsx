@@ -5,10 +5,12 @@ import {
   IconBox,
   IconDeviceDesktop,
   IconFileText,
+  IconFilter,
   IconLayoutDashboard,
   IconListCheck,
   IconPolygon,
   IconServer,
+  IconShieldCheck,
   IconTopologyStar3,
 } from '@tabler/icons-react';
 import type { ReactElement } from 'react';
@@ -27,6 +29,8 @@ const SECTIONS = {
     { to: '/tenants', title: 'Tenants', Icon: IconBox },
     { to: '/stations', title: 'Stations', Icon: IconDeviceDesktop },
     { to: '/dataflows', title: 'Dataflows', Icon: IconArrowsExchange },
+    { to: '/policy', title: 'Policy', Icon: IconFilter },
+    { to: '/services', title: 'Services', Icon: IconShieldCheck },
   ],
   Work: [
     { to: '/alarms', title: 'Alarms', Icon: IconBell },

@@ -1,11 +1,12 @@
 import { TextInput } from '@mantine/core';
 import type { ReactElement, ReactNode } from 'react';
 import type { Edit } from '../../config/request.ts';
-import { ATTRIBUTES, type Kind } from '../../config/schema.ts';
+import { ATTRIBUTES, type Kind, wordFor } from '../../config/schema.ts';
 import { joinPath, listObjects } from '../../config/tree.ts';
 import { type Fields, given, saveEdits } from './edits.ts';
-import { freeName, nameError } from './names.ts';
+import { checkName, freeName } from './names.ts';
 import { StageDialog } from './StageDialog.tsx';
+import { schemaErrors } from './schemaErrors.ts';
 import type { StagedObject } from './stagedConfig.ts';
 import { type Errors, type Form, useForm } from './useForm.ts';
 import { useStagedConfig } from './useStagedConfig.ts';
@@ -19,12 +20,16 @@ export interface DialogProps<K extends Kind> {
   onClose: () => void;
 }
 
-interface Props<K extends Kind, Values extends Fields> extends DialogProps<K> {
+export interface ObjectDialogProps<K extends Kind, Values extends Fields> extends DialogProps<K> {
   kind: K;
   /** The kind in words. */
   what: string;
   /** The names that a new one cannot have; by default, those of its kind beside it. */
   taken?: Iterable<string>;
+  /** A new one's name, where its place decides it. */
+  fixedName?: string;
+  /** For a kind whose name is a number or an address. */
+  nameLabel?: string;
   /** Names a new one that the user leaves unnamed. */
   suggestName?: (values: Values) => string;
   initial: Values;
@@ -36,37 +41,37 @@ interface Props<K extends Kind, Values extends Fields> extends DialogProps<K> {
   children?: (form: Form<Values>) => ReactNode;
 }
 
-function schemaErrors(kind: Kind, attributes: Fields): Record<string, string> {
-  const present = given(attributes);
-  const issues = ATTRIBUTES[kind].safeParse(present).error?.issues ?? [];
-  return Object.fromEntries(
-    issues.map(({ path: [field = ''], message }) => [field, field in present ? message : 'This is needed']),
-  );
-}
-
 /** The form that adds or edits one config object. A name is part of a path, so only a new one's can be typed. */
-export function ObjectDialog<K extends Kind, Values extends Fields>(props: Props<K, Values>): ReactElement {
+export function ObjectDialog<K extends Kind, Values extends Fields>(props: ObjectDialogProps<K, Values>): ReactElement {
   const { kind, what, parent, object, attributes = (values: Values): Fields => values } = props;
   const config = useStagedConfig();
   const before: Fields | undefined = object?.attributes;
   const taken = new Set(props.taken ?? listObjects(config, parent, kind).keys());
+  const resulting = (values: Values): Fields => {
+    const edited = attributes(values);
+    const untouched = Object.entries(before ?? {}).filter(([name]) => !(name in edited));
+    return { ...Object.fromEntries(untouched), ...given(edited) };
+  };
   const form = useForm(
     props.initial,
     (values) =>
       ({
-        ...schemaErrors(kind, attributes(values)),
+        ...schemaErrors(ATTRIBUTES[kind], resulting(values)),
         ...given(props.validate?.(values) ?? {}),
       }) as Errors<Values>,
   );
   const suggested = props.suggestName && freeName(props.suggestName(form.values), taken);
-  const naming = useForm({ name: object?.name ?? '', description: String(before?.description ?? '') }, ({ name }) => ({
-    name: object ? undefined : nameError(name || (suggested ?? ''), taken),
-  }));
-  const name = naming.values.name || (suggested ?? '');
+  const naming = useForm(
+    { name: object?.name ?? props.fixedName ?? '', description: String(before?.description ?? '') },
+    ({ name }) => ({
+      name: object ? undefined : checkName(kind, name || (suggested ?? ''), taken).error,
+    }),
+  );
+  const name = object?.name ?? checkName(kind, naming.values.name || (suggested ?? ''), taken).name;
   const owner = parent.replace(/\w+:/g, '').replaceAll(',', ' · ');
   const edits = (): Edit[] => {
     const after = { description: naming.values.description, ...attributes(form.values) };
-    const own = saveEdits(joinPath(parent, `${kind}:${name}`), before, after);
+    const own = saveEdits(joinPath(parent, `${wordFor(kind)}:${name}`), before, after);
     return props.edits?.(own, form.values, name) ?? own;
   };
   return (
@@ -77,8 +82,14 @@ export function ObjectDialog<K extends Kind, Values extends Fields>(props: Props
       onStaged={() => props.onStaged?.(name)}
       onClose={props.onClose}
     >
-      {!object && (
-        <TextInput label="Name" placeholder={suggested} data-autofocus autoComplete="off" {...naming.text('name')} />
+      {!object && !props.fixedName && (
+        <TextInput
+          label={props.nameLabel ?? 'Name'}
+          placeholder={suggested}
+          data-autofocus
+          autoComplete="off"
+          {...naming.text('name')}
+        />
       )}
       {'description' in ATTRIBUTES[kind].shape && (
         <TextInput label="Description" placeholder="Optional" maxLength={500} {...naming.text('description')} />

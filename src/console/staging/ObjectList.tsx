@@ -1,12 +1,12 @@
-import { ActionIcon, Group, Text } from '@mantine/core';
-import { IconPencil, IconPlus, IconTrash } from '@tabler/icons-react';
+import { Group, Text } from '@mantine/core';
+import { IconPlus } from '@tabler/icons-react';
 import { type ComponentType, type ReactElement, type ReactNode, useState } from 'react';
 import type { Kind } from '../../config/schema.ts';
 import { useCanEdit } from '../api/session.ts';
 import { useTray } from '../tray/useTray.ts';
 import { compareText } from '../ui/format.ts';
 import classes from '../ui/ItemList.module.css';
-import { StagedBadge } from './controls.tsx';
+import { IconButton, RowButtons, StagedBadge } from './controls.tsx';
 import { deleteEdit } from './edits.ts';
 import type { DialogProps } from './ObjectDialog.tsx';
 import { type StagedObject, stagedObjects } from './stagedConfig.ts';
@@ -20,22 +20,6 @@ interface Props<K extends Kind> {
   kind: K;
   Dialog: ComponentType<DialogProps<K>>;
   children: (object: StagedObject<K>) => ReactNode;
-}
-
-function IconButton({
-  label,
-  Icon,
-  onClick,
-}: {
-  label: string;
-  Icon: typeof IconPlus;
-  onClick: () => void;
-}): ReactElement {
-  return (
-    <ActionIcon variant="subtle" color="gray" size="sm" aria-label={label} title={label} onClick={onClick}>
-      <Icon size={15} aria-hidden />
-    </ActionIcon>
-  );
 }
 
 /** The objects of one kind inside another, in a side panel, with the means to add, edit and delete them. */
@@ -58,7 +42,7 @@ export function ObjectList<K extends Kind>({ title, what, parent, kind, Dialog, 
       <ul aria-label={title}>
         {objects.map((object) => (
           <li key={object.name}>
-            <div>
+            <div style={{ flex: 1 }}>
               {children(object)}
               {object.staged && (
                 <div>
@@ -68,18 +52,11 @@ export function ObjectList<K extends Kind>({ title, what, parent, kind, Dialog, 
             </div>
             <span>
               {canEdit && object.staged !== 'removed' && (
-                <>
-                  <IconButton
-                    label={`Edit ${what} ${object.name}`}
-                    Icon={IconPencil}
-                    onClick={() => setEditing({ object })}
-                  />
-                  <IconButton
-                    label={`Delete ${what} ${object.name}`}
-                    Icon={IconTrash}
-                    onClick={() => stage({ label: `Delete ${what} ${object.name}`, edits: [deleteEdit(object.path)] })}
-                  />
-                </>
+                <RowButtons
+                  what={`${what} ${object.name}`}
+                  onEdit={() => setEditing({ object })}
+                  onDelete={() => stage({ label: `Delete ${what} ${object.name}`, edits: [deleteEdit(object.path)] })}
+                />
               )}
             </span>
           </li>

@@ -1,4 +1,4 @@
-import { Button, type ButtonProps, Group } from '@mantine/core';
+import { ActionIcon, Button, type ButtonProps, Group } from '@mantine/core';
 import { IconPencil, IconPlus, IconTrash } from '@tabler/icons-react';
 import { type ReactElement, type ReactNode, useState } from 'react';
 import { useCanEdit } from '../api/session.ts';
@@ -83,6 +83,40 @@ export function ObjectButtons({ object, what, deleteLabel, children }: ObjectBut
         {children}
       </DialogButton>
       <DeleteButton path={object.path} what={what} label={deleteLabel} />
+    </Group>
+  );
+}
+
+export function IconButton({
+  label,
+  Icon,
+  onClick,
+}: {
+  label: string;
+  Icon: typeof IconPlus;
+  onClick: () => void;
+}): ReactElement {
+  return (
+    <ActionIcon variant="subtle" color="gray" size="sm" aria-label={label} title={label} onClick={onClick}>
+      <Icon size={15} aria-hidden />
+    </ActionIcon>
+  );
+}
+
+/** Edit and Delete as icons, for a row of a list. */
+export function RowButtons({
+  what,
+  onEdit,
+  onDelete,
+}: {
+  what: string;
+  onEdit?: () => void;
+  onDelete: () => void;
+}): ReactElement {
+  return (
+    <Group gap={0} wrap="nowrap">
+      {onEdit && <IconButton label={`Edit ${what}`} Icon={IconPencil} onClick={onEdit} />}
+      <IconButton label={`Delete ${what}`} Icon={IconTrash} onClick={onDelete} />
     </Group>
   );
 }

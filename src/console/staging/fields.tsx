@@ -7,7 +7,8 @@ import { type Option, switchOptions } from '../ui/FilterSelect.tsx';
 import type { Bound } from './useForm.ts';
 import { facesHosts, usePorts } from './usePorts.ts';
 
-type ChoiceProps = Bound<string> & Pick<SelectProps, 'label' | 'description' | 'placeholder' | 'disabled' | 'flex'>;
+type ChoiceProps = Bound<string> &
+  Pick<SelectProps, 'label' | 'description' | 'placeholder' | 'disabled' | 'flex' | 'size'>;
 
 /** With a placeholder, which says what no choice means, the choice can be cleared. */
 export function ChoiceField({

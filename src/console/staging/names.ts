@@ -1,4 +1,4 @@
-import { objectName } from '../../config/schema.ts';
+import { KINDS, type Kind, objectName } from '../../config/schema.ts';
 
 const LONGEST = 31;
 
@@ -7,6 +7,13 @@ export function nameError(name: string, taken: Iterable<string>): string | undef
   if (!objectName.safeParse(name).success)
     return `Up to ${LONGEST} letters, digits and underscores, not starting with _`;
   return [...taken].includes(name) ? `The name ${name} is taken` : undefined;
+}
+
+/** A new object's name in its one spelling, or why it cannot have it. */
+export function checkName(kind: Kind, typed: string, taken: Iterable<string>): { name: string; error?: string } {
+  if (typed === '' || KINDS[kind].name === objectName) return { name: typed, error: nameError(typed, taken) };
+  const { data: name = typed, error } = KINDS[kind].name.safeParse(typed);
+  return { name, error: error?.issues[0]?.message ?? ([...taken].includes(name) ? `${name} is taken` : undefined) };
 }
 
 /** A valid name that is as near to the wish as it can be. */

@@ -1,12 +1,13 @@
-/** Tenants, domains and trunks as they will be once the tray has landed, worked out by the code that the server runs. */
+/** Config as it will be once the tray has landed, worked out by the code that the server runs. */
 
-import { editAttribute, editObject } from '../../config/edit.ts';
+import { editAttribute, editItem, editObject } from '../../config/edit.ts';
 import { JobError } from '../../config/errors.ts';
 import { parsePath } from '../../config/path.ts';
 import type { Edit } from '../../config/request.ts';
-import type { Attributes, Kind } from '../../config/schema.ts';
-import { Config, Draft, joinPath, listObjects } from '../../config/tree.ts';
+import { type Attributes, type Kind, wordFor } from '../../config/schema.ts';
+import { Config, type ConfigReader, Draft, type Entry, joinPath, listObjects, type Value } from '../../config/tree.ts';
 import { liveEntries, type Views } from './liveEntries.ts';
+import { mergeEntries } from './storedEntries.ts';
 
 export type Staging = 'added' | 'changed' | 'removed';
 
@@ -19,12 +20,13 @@ export interface StagedObject<K extends Kind> {
   readonly staged?: Staging;
 }
 
-export function stagedConfig(views: Views, edits: readonly Edit[]): Draft {
-  const draft = new Draft(new Config(0, liveEntries(views)));
-  for (const edit of edits.filter(({ params }) => /^(vtn|domain|trunk|trunk_group):/.test(params.path))) {
+export function stagedConfig(views: Views, edits: readonly Edit[], stored: readonly Entry[] = []): Draft {
+  const draft = new Draft(new Config(0, mergeEntries(liveEntries(views), stored)));
+  for (const edit of edits.filter(({ params }) => !params.path.startsWith('switch:'))) {
     try {
-      const { place, attribute } = parsePath(edit.params.path);
-      if (attribute) editAttribute(draft, place, attribute, edit);
+      const { place, attribute, item } = parsePath(edit.params.path);
+      if (item) editItem(draft, place, item, edit);
+      else if (attribute) editAttribute(draft, place, attribute, edit);
       else editObject(draft, place, edit);
     } catch (error) {
       // The tray itself shows why an edit cannot be applied.
@@ -32,6 +34,11 @@ export function stagedConfig(views: Views, edits: readonly Edit[]): Draft {
     }
   }
   return draft;
+}
+
+export function objectAt(config: ConfigReader, path: string): Value | undefined {
+  const comma = path.lastIndexOf(',');
+  return config.get(path.slice(0, Math.max(0, comma)), path.slice(comma + 1));
 }
 
 function stagingOf(before: object | undefined, after: object | undefined): Staging | undefined {
@@ -43,10 +50,10 @@ function stagingOf(before: object | undefined, after: object | undefined): Stagi
 /** Those that the tray removes are among them. A change to what an object holds is a change to it. */
 export function stagedObjects<K extends Kind>(config: Draft, parent: string, kind: K): StagedObject<K>[] {
   const [before, after] = [listObjects(config.base, parent, kind), listObjects(config, parent, kind)];
-  const changes = config.changes();
+  const touched = [...new Set(config.changes().map((change) => `${change.parent},`))];
   return [...new Map([...before, ...after])].map(([name, attributes]) => {
-    const path = joinPath(parent, `${kind}:${name}`);
-    const inside = changes.some((change) => `${change.parent},`.startsWith(`${path},`)) ? 'changed' : undefined;
+    const path = joinPath(parent, `${wordFor(kind)}:${name}`);
+    const inside = touched.some((holder) => holder.startsWith(`${path},`)) ? 'changed' : undefined;
     return { kind, name, path, attributes, staged: stagingOf(before.get(name), after.get(name)) ?? inside };
   });
 }

@@ -70,9 +70,11 @@ export function RouterContents({ vtn, part }: { vtn: string; part: Part }): Reac
         )}
       </ObjectList>
       <ObjectList title="Static routes" what="route" parent={part.path} kind="route" Dialog={RouteDialog}>
-        {({ name, attributes: { destination, via } }) => (
+        {({ name, attributes: { destination, via, metric, monitor } }) => (
           <>
             {destination} via {via}
+            {metric && `, metric ${metric}`}
+            {monitor && `, while ${monitor} is healthy`}
             {faultOf('routes', name)}
           </>
         )}

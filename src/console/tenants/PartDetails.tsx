@@ -12,6 +12,8 @@ import { stationName } from '../ui/stationName.ts';
 import { WithSwitchNames } from '../ui/switchNames.ts';
 import { withQuery } from '../ui/urls.ts';
 import { Rate } from '../ui/values.tsx';
+import { AttachmentList } from './attachmentLists.tsx';
+import type { Attachment } from './attachments.ts';
 import { PartDialog } from './forms/PartDialog.tsx';
 import { stationsBehind } from './lighting.ts';
 import { BridgeContents, RouterContents } from './PartContents.tsx';
@@ -60,9 +62,11 @@ interface Props {
   part: Part;
   parts: readonly Part[];
   stations: readonly Station[];
+  /** The part's own. */
+  attachments: readonly Attachment[];
 }
 
-export function PartDetails({ vtn, part, parts, stations }: Props): ReactElement {
+export function PartDetails({ vtn, part, parts, stations, attachments }: Props): ReactElement {
   const title = `${PART_TITLES[part.kind]} ${part.name}`;
   const tag = useLiveItem('tenants', vtn)?.vbridges.find(({ name }) => name === part.name)?.tag;
   const holdsMore = part.kind === 'vbridge' || part.kind === 'vrouter';
@@ -86,6 +90,7 @@ export function PartDetails({ vtn, part, parts, stations }: Props): ReactElement
           )}
         </Stack>
         <Stack gap="sm">
+          <AttachmentList attachments={attachments} />
           {part.staged !== 'removed' && part.kind === 'vbridge' && <BridgeContents part={part} parts={parts} />}
           {part.staged !== 'removed' && part.kind === 'vrouter' && <RouterContents vtn={vtn} part={part} />}
           <ItemList

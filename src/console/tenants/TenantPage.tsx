@@ -3,9 +3,10 @@ import { type ReactElement, useMemo } from 'react';
 import { useParams } from 'react-router';
 import { useLive } from '../live/useLive.ts';
 import { DialogButton, ObjectButtons, StagedBadge } from '../staging/controls.tsx';
+import { StoredConfig } from '../staging/StoredConfig.tsx';
 import type { StagedObject } from '../staging/stagedConfig.ts';
 import { Details } from '../topology/details/Details.tsx';
-import { DataflowList, SidePanel } from '../topology/details/parts.tsx';
+import { DataflowList, SelectLink, SidePanel } from '../topology/details/parts.tsx';
 import { NetworkMap } from '../topology/NetworkMap.tsx';
 import { filterNetwork } from '../topology/network.ts';
 import { useNetwork } from '../topology/useNetwork.ts';
@@ -15,6 +16,7 @@ import { Facts, Page, Panel, PanelRow } from '../ui/Page.tsx';
 import { Empty } from '../ui/states.tsx';
 import { withQuery } from '../ui/urls.ts';
 import { useUrlState } from '../ui/useUrlState.ts';
+import { AttachmentEditor } from './AttachmentEditor.tsx';
 import { Designer } from './Designer.tsx';
 import { QuickNetworkDialog } from './forms/QuickNetworkDialog.tsx';
 import { TenantDialog } from './forms/TenantDialog.tsx';
@@ -28,7 +30,7 @@ const PARENT = { title: 'Tenants', to: '/tenants' };
 function TenantDetails({ tenant, stations }: { tenant: StagedObject<'vtn'>; stations: number }): ReactElement {
   const {
     name,
-    attributes: { domain },
+    attributes: { domain, policing, enforce_services },
   } = tenant;
   const dataflows = useLive('dataflows').filter(({ vtn }) => vtn === name);
   return (
@@ -36,6 +38,8 @@ function TenantDetails({ tenant, stations }: { tenant: StagedObject<'vtn'>; stat
       <Facts
         facts={{
           Domain: domain ? <DomainLink name={domain} /> : 'not bound to one',
+          Policing: policing && <SelectLink select="rules:policing">{policing}</SelectLink>,
+          Services: <TextLink to="/services">{enforce_services ? 'enforced' : 'not enforced'}</TextLink>,
           Stations: <TextLink to={withQuery('/stations', { tenant: name })}>{plural(stations, 'station')}</TextLink>,
           Dataflows: (
             <TextLink to={withQuery('/dataflows', { tenant: name })}>{plural(dataflows.length, 'dataflow')}</TextLink>
@@ -50,11 +54,11 @@ function TenantDetails({ tenant, stations }: { tenant: StagedObject<'vtn'>; stat
   );
 }
 
-export function TenantPage(): ReactElement {
-  const { name = '' } = useParams();
-  const { tenant, parts, stations } = useTenant(name);
+function Tenant({ name }: { name: string }): ReactElement {
+  const { tenant, parts, attachments, stations } = useTenant(name);
   const [selection, select] = useUrlState('select');
   const part = parts.find(({ id }) => id === selection);
+  const attachment = attachments.find(({ id }) => id === selection);
   const whole = useNetwork();
   const network = useMemo(() => filterNetwork(whole, { tenant: name }), [whole, name]);
   const highlight = useMemo(() => part && litOnMap(part, parts, network), [part, parts, network]);
@@ -86,6 +90,7 @@ export function TenantPage(): ReactElement {
             vtn={name}
             parts={parts}
             stations={stations}
+            attachments={attachments}
             selection={selection}
             lit={lit}
             onSelect={select}
@@ -102,9 +107,18 @@ export function TenantPage(): ReactElement {
           </Panel>
         </PanelRow>
         <PanelRow flex={2}>
-          <TenantTables vtn={name} parts={parts} />
-          {part ? (
-            <PartDetails key={part.id} vtn={name} part={part} parts={parts} stations={stations} />
+          {!attachment && <TenantTables vtn={name} parts={parts} attachments={attachments} />}
+          {attachment ? (
+            <AttachmentEditor key={attachment.id} vtn={name} attachment={attachment} />
+          ) : part ? (
+            <PartDetails
+              key={part.id}
+              vtn={name}
+              part={part}
+              parts={parts}
+              stations={stations}
+              attachments={attachments.filter(({ owners }) => owners.includes(part.id))}
+            />
           ) : (
             <Details low selection={selection}>
               <TenantDetails tenant={tenant} stations={stations.length} />
@@ -113,5 +127,14 @@ export function TenantPage(): ReactElement {
         </PanelRow>
       </Stack>
     </Page>
+  );
+}
+
+export function TenantPage(): ReactElement {
+  const { name = '' } = useParams();
+  return (
+    <StoredConfig kinds={['flowlist', 'profile', 'path_policy']} path={`vtn:${name}`}>
+      <Tenant name={name} />
+    </StoredConfig>
   );
 }

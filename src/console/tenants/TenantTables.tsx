@@ -1,4 +1,5 @@
 /** A tenant's objects, and what the controller and the switches know of it, one table a tab. */
+
 import { Tabs } from '@mantine/core';
 import { type UseQueryResult, useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
@@ -12,6 +13,9 @@ import { formatBytes, formatCount } from '../ui/format.ts';
 import { Panel } from '../ui/Page.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
 import { useSetUrlState, useUrlState } from '../ui/useUrlState.ts';
+import { AttachmentTable } from './attachmentLists.tsx';
+import type { Attachment } from './attachments.ts';
+import { Monitors } from './Monitors.tsx';
 import { ObjectTable } from './ObjectTable.tsx';
 import type { Part } from './parts.ts';
 
@@ -20,6 +24,7 @@ const REFRESH_MS = 3000;
 interface Props {
   vtn: string;
   parts: readonly Part[];
+  attachments: readonly Attachment[];
 }
 
 function useReading<Data>(vtn: string, what: 'tables' | 'counters'): UseQueryResult<Data> {
@@ -168,6 +173,8 @@ function CounterTable({ vtn, parts }: Props): ReactElement {
 
 const TABS: Record<string, (props: Props) => ReactElement> = {
   Objects: ObjectTable,
+  Policy: AttachmentTable,
+  Monitors,
   MAC: ({ vtn }) => <LearnedTable vtn={vtn} name="macs" />,
   ARP: ({ vtn }) => <LearnedTable vtn={vtn} name="arp" />,
   Routes: ({ vtn }) => <LearnedTable vtn={vtn} name="routes" />,

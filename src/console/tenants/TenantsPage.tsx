@@ -4,6 +4,7 @@ import type { Station } from '../../api/v1/contract/network.ts';
 import { useLive, useLiveIndex } from '../live/useLive.ts';
 import { search, type Terms } from '../search/search.ts';
 import { DialogButton, StagedBadge } from '../staging/controls.tsx';
+import { StoredConfig } from '../staging/StoredConfig.tsx';
 import { type StagedObject, stagedObjects } from '../staging/stagedConfig.ts';
 import { useStagedConfig } from '../staging/useStagedConfig.ts';
 import { type Column, countColumn, DataTable } from '../ui/DataTable.tsx';
@@ -75,7 +76,7 @@ function useRows(): Row[] {
   }, [tenants, stations]);
 }
 
-export function TenantsPage(): ReactElement {
+function Tenants(): ReactElement {
   const all = useRows();
   const navigate = useNavigate();
   const [query] = useUrlState('q');
@@ -135,5 +136,13 @@ export function TenantsPage(): ReactElement {
         />
       </Panel>
     </Page>
+  );
+}
+
+export function TenantsPage(): ReactElement {
+  return (
+    <StoredConfig kinds={['profile']}>
+      <Tenants />
+    </StoredConfig>
   );
 }

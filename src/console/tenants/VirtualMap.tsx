@@ -11,7 +11,9 @@ import { LegendLine } from '../ui/LegendLine.tsx';
 import { Empty } from '../ui/states.tsx';
 import { WithSwitchNames } from '../ui/switchNames.ts';
 import type { OnLink } from '../ui/useDrawnLink.ts';
+import type { Attachment } from './attachments.ts';
 import { faultyNodes, type Part } from './parts.ts';
+import { TAG_FONT } from './policyTags.ts';
 import { tenantElements } from './tenantGraph.ts';
 
 const MOST_REASONS = 2;
@@ -46,6 +48,17 @@ function stylesheet(palette: Palette): StylesheetJson {
     { selector: '.routed', style: { width: 2, 'curve-style': 'bezier', 'source-endpoint': '-50% 0' } },
     { selector: 'node.generated', style: { 'border-style': 'dotted', 'background-color': palette.background } },
     { selector: 'edge.generated', style: { events: 'no' } },
+    {
+      selector: '.tag',
+      style: {
+        height: 17,
+        'font-size': TAG_FONT,
+        color: palette.background,
+        'background-color': palette.dimmed,
+        'border-width': 0,
+        'z-index': 3,
+      },
+    },
     ...litStyle(palette),
     ...stateStyle(palette),
     ...selectedStyle(palette),
@@ -56,6 +69,7 @@ interface Props {
   vtn: string;
   parts: readonly Part[];
   stations: readonly Station[];
+  attachments?: readonly Attachment[];
   selection?: string;
   /** How wide the picture may grow before vBridges go below each other. */
   room?: number;
@@ -65,7 +79,17 @@ interface Props {
   onSelect: (selection: string | undefined) => void;
 }
 
-export function VirtualMap({ vtn, parts, stations, selection = '', room, lit, onLink, onSelect }: Props): ReactElement {
+export function VirtualMap({
+  vtn,
+  parts,
+  stations,
+  attachments,
+  selection = '',
+  room,
+  lit,
+  onLink,
+  onSelect,
+}: Props): ReactElement {
   const switches = useLiveIndex('switches');
   const palette = usePalette();
   const linkable = onLink !== undefined;
@@ -74,13 +98,14 @@ export function VirtualMap({ vtn, parts, stations, selection = '', room, lit, on
       tenantElements({
         parts,
         stations,
+        attachments,
         selection,
         room,
         lit,
         linkable,
         switchName: (dpid) => switches.get(dpid)?.name ?? dpid,
       }),
-    [parts, stations, selection, room, lit, linkable, switches],
+    [parts, stations, attachments, selection, room, lit, linkable, switches],
   );
   if (parts.length === 0) {
     return (
@@ -99,7 +124,7 @@ export function VirtualMap({ vtn, parts, stations, selection = '', room, lit, on
       stylesheet={stylesheet}
       fitKey={vtn}
       onLink={onLink}
-      onSelect={(id) => onSelect(id?.replace(/^stations:/, 'vexternal:'))}
+      onSelect={(id) => onSelect(id?.replace(/^stations:/, 'vexternal:').replace(/^tags:/, ''))}
     >
       {faults.length === 0 && (
         <span>

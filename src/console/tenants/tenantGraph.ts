@@ -1,11 +1,14 @@
 /** A tenant as elements to draw. */
+
 import type { Station } from '../../api/v1/contract/network.ts';
 import type { Point } from '../topology/layout/graph.ts';
 import { plural } from '../ui/format.ts';
 import { classNames, fitted, type GraphElement, shortened, textWidth } from '../ui/graphElements.ts';
 import { groupBy } from '../ui/groupBy.ts';
 import { stationName } from '../ui/stationName.ts';
+import type { Attachment } from './attachments.ts';
 import { type Joint, jointsOf, type Part, vlanText } from './parts.ts';
+import { policyTags } from './policyTags.ts';
 import { BRIDGE_WIDTH, layOutTenant, ROUTER_WIDTH, STATION_WIDTH, stationsOf } from './tenantLayout.ts';
 
 const MOST_STATIONS = 2;
@@ -15,6 +18,7 @@ interface Scene {
   readonly parts: readonly Part[];
   readonly stations: readonly Station[];
   readonly switchName: (dpid: string) => string;
+  readonly attachments?: readonly Attachment[];
   readonly selection: string;
   /** The IDs of the nodes that stand out; the others fade. */
   readonly lit?: ReadonlySet<string>;
@@ -104,8 +108,10 @@ export function tenantElements(scene: Scene): GraphElement[] {
     const at = positions.get(stationsOf(external));
     return at ? stationElements(external, behind, at, scene) : [];
   });
+  const drawn = nodes.map((part) => nodeElement(part, positions.get(part.id), width, scene));
   return [
-    ...nodes.map((part) => nodeElement(part, positions.get(part.id), width, scene)),
+    ...drawn,
+    ...policyTags(scene.attachments ?? [], drawn, scene.selection),
     ...jointsOf(parts).map((joint) => jointElement(joint, scene)),
     ...stations,
   ];

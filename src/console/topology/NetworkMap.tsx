@@ -6,7 +6,7 @@ import { GraphCanvas } from '../ui/GraphCanvas.tsx';
 import { LegendLine } from '../ui/LegendLine.tsx';
 import { TextLink } from '../ui/links.tsx';
 import { Empty, Failure, Loading } from '../ui/states.tsx';
-import { BUSY, LOAD_STEPS, mapElements, type StationDetail } from './elements.ts';
+import { BUSY, LOAD_STEPS, mapElements, type Scene, type StationDetail } from './elements.ts';
 import { type Highlight, highlightOf, splitSelection } from './highlight.ts';
 import type { Point } from './layout/graph.ts';
 import { useLayout, usePinned } from './layout/useLayout.ts';
@@ -20,6 +20,7 @@ interface Props extends MapFilter {
   selection?: string;
   /** Lights this instead. */
   highlight?: Highlight;
+  endLabels?: Scene['endLabels'];
   onSelect: (selection: string | undefined) => void;
 }
 
@@ -60,6 +61,7 @@ export function NetworkMap({
   stations = 'each',
   selection = '',
   highlight,
+  endLabels,
   onSelect,
 }: Props): ReactElement {
   const whole = useNetwork();
@@ -76,8 +78,8 @@ export function NetworkMap({
     [domains],
   );
   const elements = useMemo(
-    () => positions && mapElements(network, { positions, stations, selection, highlight: lit, split }),
-    [network, positions, stations, selection, lit, split],
+    () => positions && mapElements(network, { positions, stations, selection, highlight: lit, split, endLabels }),
+    [network, positions, stations, selection, lit, split, endLabels],
   );
 
   if (whole.switches.length === 0)

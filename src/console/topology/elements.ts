@@ -18,6 +18,8 @@ export interface Scene {
   readonly highlight?: Highlight;
   /** The names of the subdomains that are split. */
   readonly split?: ReadonlySet<string>;
+  /** By link: what stands at its `a` end and at its `b` end. */
+  readonly endLabels?: ReadonlyMap<string, readonly [string, string]>;
 }
 
 /** A link's width by its load. Steps, so that most readings restyle nothing. */
@@ -84,14 +86,21 @@ function linkElement(link: Link, { bend, many, berth }: Course, scene: Scene): G
   const id = `link:${link.id}`;
   const [down, use, loop] = [link.state === 'down', linkUse(link) ?? 0, a.dpid === b.dpid];
   const senders = scene.highlight?.links.get(link.id);
-  const load = id === scene.selection ? formatBitRate(linkRate(link)) : use >= BUSY ? `${Math.round(100 * use)}%` : '';
+  const load =
+    id === scene.selection && !scene.endLabels
+      ? formatBitRate(linkRate(link))
+      : use >= BUSY
+        ? `${Math.round(100 * use)}%`
+        : '';
+  const [atSource, atTarget] = scene.endLabels?.get(link.id) ?? [];
   const shape = {
     loop,
     bent: !loop && bend !== 0,
-    plain: many && !loop && bend === 0 && !senders && !down && !link.unused,
+    plain: many && !loop && bend === 0 && !senders && atSource === undefined && !down && !link.unused,
   };
   const state = {
     down,
+    weighted: atSource !== undefined,
     ...(link.unused && !down && { unused: true, [link.unused]: true }),
     adjacent: [a, b].some(({ dpid }) => scene.selection === `switch:${dpid}`),
     busy: !down && use >= BUSY,
@@ -105,6 +114,8 @@ function linkElement(link: Link, { bend, many, berth }: Course, scene: Scene): G
       target: `switch:${b.dpid}`,
       label: down ? 'down' : load || (link.unused ? UNUSED_WORDS[link.unused] : ''),
       width: LOAD_STEPS.findLast(({ from }) => linkRate(link) >= from)?.width,
+      atSource,
+      atTarget,
       bend: loop ? 48 + 4 * bend : bend,
       turn: loop ? loopTurn(berth) : undefined,
     },

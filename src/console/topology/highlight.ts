@@ -18,13 +18,19 @@ export function dataflowsOf(dataflows: readonly Dataflow[], station: string): Da
   return dataflows.filter(({ from, to }) => from === station || to === station);
 }
 
-export function lightUp(stations: readonly Station[], dataflows: readonly Dataflow[]): Highlight {
+export function lightUp(
+  stations: readonly Station[],
+  dataflows: readonly (Pick<Dataflow, 'path'> & Partial<Dataflow>)[],
+): Highlight {
   const hops = dataflows.flatMap(({ path }) => path);
   const links = new Map<string, Set<string>>();
   for (const { link, dpid } of hops) if (link) links.set(link, (links.get(link) ?? new Set<string>()).add(dpid));
   return {
     switches: new Set([...stations.map(({ at }) => at.dpid), ...hops.map(({ dpid }) => dpid)]),
-    stations: new Set([...stations.map(({ id }) => id), ...dataflows.flatMap(({ from, to }) => [from, to])]),
+    stations: new Set([
+      ...stations.map(({ id }) => id),
+      ...dataflows.flatMap(({ from, to }) => (from && to ? [from, to] : [])),
+    ]),
     links,
   };
 }

@@ -3,9 +3,15 @@ import { IconSearch } from '@tabler/icons-react';
 import { type ReactElement, useEffect, useRef, useState } from 'react';
 import { useUrlState } from './useUrlState.ts';
 
-/** Edits the query parameter `q`. */
-export function SearchInput({ placeholder }: { placeholder: string }): ReactElement {
-  const [inUrl, setInUrl] = useUrlState('q');
+interface Props {
+  placeholder: string;
+  /** The query parameter that it edits. */
+  param?: string;
+  label?: string;
+}
+
+export function SearchInput({ placeholder, param = 'q', label = 'Search' }: Props): ReactElement {
+  const [inUrl, setInUrl] = useUrlState(param);
   // The URL changes a moment after the key, which would move the caret and drop fast typing.
   const [text, setText] = useState(inUrl);
   const input = useRef<HTMLInputElement>(null);
@@ -18,7 +24,7 @@ export function SearchInput({ placeholder }: { placeholder: string }): ReactElem
       type="search"
       size="xs"
       w={230}
-      aria-label="Search"
+      aria-label={label}
       placeholder={placeholder}
       leftSection={<IconSearch size={14} aria-hidden />}
       value={text}

@@ -15,5 +15,15 @@ export const urlOf = {
   /** `node` is such as `vbridge:web`. */
   tenant: (name: string, node?: string): string =>
     node ? withQuery(`/tenants/${name}`, { select: node }) : `/tenants/${name}`,
+  /** `path` is that of a flow list, a profile or a global path map. */
+  policy: (path: string): string =>
+    withQuery(
+      '/policy',
+      path.startsWith('path_map:')
+        ? { tab: 'paths' }
+        : { tab: path.startsWith('profile:') ? 'policing' : 'flow lists', select: path },
+    ),
+  service: (name: string, rule: number): string =>
+    withQuery('/services', { tab: 'services', select: `service:${name}`, rule: String(rule) }),
   job: (id: string): string => `/jobs/${id}`,
 };

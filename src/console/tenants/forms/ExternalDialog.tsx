@@ -1,6 +1,7 @@
 import { Checkbox, Group, TagsInput, TextInput } from '@mantine/core';
 import type { ReactElement } from 'react';
 import { listObjects } from '../../../config/tree.ts';
+import { PolicingField } from '../../policy/PolicingField.tsx';
 import { addEdit, optionalNumber } from '../../staging/edits.ts';
 import { ChoiceField, PortField, SwitchField } from '../../staging/fields.tsx';
 import { freeName } from '../../staging/names.ts';
@@ -41,14 +42,16 @@ export function ExternalDialog(props: DialogProps<'vexternal'>): ReactElement {
         vlan: String(before?.vlan ?? ''),
         tagged: before?.tagged !== false,
         additional_info: before?.additional_info ?? [],
+        policing: before?.policing ?? '',
         vbridge: (!object && bridges.length === 1 && bridges[0]) || '',
       }}
-      attributes={({ dpid, port, trunk, vlan, tagged, additional_info }) => ({
+      attributes={({ dpid, port, trunk, vlan, tagged, policing, additional_info }) => ({
         switch: dpid,
         port,
         trunk,
         vlan: optionalNumber(vlan),
         tagged: vlan === '' ? undefined : tagged && (before?.tagged || undefined),
+        policing,
         additional_info,
       })}
       validate={({ dpid, port, trunk, vlan, tagged }) => {
@@ -101,6 +104,7 @@ export function ExternalDialog(props: DialogProps<'vexternal'>): ReactElement {
               onChange={({ currentTarget }) => set({ tagged: currentTarget.checked })}
             />
           </Group>
+          <PolicingField {...bind('policing')} />
           <TagsInput
             label="Additional information"
             placeholder="Optional notes; Enter ends each"

@@ -1,6 +1,7 @@
 import { Group, TextInput } from '@mantine/core';
 import type { ReactElement } from 'react';
 import { objectsOfKind } from '../../../config/references.ts';
+import { PolicingField } from '../../policy/PolicingField.tsx';
 import { optionalNumber } from '../../staging/edits.ts';
 import { ChoiceField, SwitchField } from '../../staging/fields.tsx';
 import { type DialogProps, ObjectDialog } from '../../staging/ObjectDialog.tsx';
@@ -9,16 +10,19 @@ import { nodeNames, vlanError } from './portMaps.ts';
 
 export function BridgeDialog(props: DialogProps<'vbridge'>): ReactElement {
   const taken = nodeNames(useStagedConfig(), props.parent);
-  const address = props.object?.attributes.address ?? '';
+  const { address = '', policing = '' } = props.object?.attributes ?? {};
   return (
-    <ObjectDialog {...props} kind="vbridge" what="vBridge" taken={taken} initial={{ address }}>
+    <ObjectDialog {...props} kind="vbridge" what="vBridge" taken={taken} initial={{ address, policing }}>
       {(form) => (
-        <TextInput
-          label="Host address"
-          description="The vBridge itself answers ARP and ping at it. It does not route."
-          placeholder="Optional, such as 10.0.0.250/24"
-          {...form.text('address')}
-        />
+        <>
+          <TextInput
+            label="Host address"
+            description="The vBridge itself answers ARP and ping at it. It does not route."
+            placeholder="Optional, such as 10.0.0.250/24"
+            {...form.text('address')}
+          />
+          <PolicingField {...form.bind('policing')} />
+        </>
       )}
     </ObjectDialog>
   );

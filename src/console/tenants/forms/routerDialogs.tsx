@@ -1,6 +1,8 @@
 import { Checkbox, Group, MultiSelect, TagsInput, TextInput } from '@mantine/core';
 import type { ReactElement } from 'react';
 import { listObjects } from '../../../config/tree.ts';
+import { monitorField } from '../../policy/ruleDialogs.tsx';
+import { FieldsDialog } from '../../staging/FieldsDialog.tsx';
 import { automaticMac } from '../../staging/liveEntries.ts';
 import { type DialogProps, ObjectDialog } from '../../staging/ObjectDialog.tsx';
 import { useStagedConfig } from '../../staging/useStagedConfig.ts';
@@ -63,21 +65,24 @@ export function InterfaceDialog(props: DialogProps<'interface'>): ReactElement {
 }
 
 export function RouteDialog(props: DialogProps<'route'>): ReactElement {
-  const { destination = '', via = '' } = props.object?.attributes ?? {};
+  const metric = {
+    label: 'Metric',
+    placeholder: 'None: the last choice',
+    description: 'Of the routes to one destination, the lowest wins.',
+  };
   return (
-    <ObjectDialog
+    <FieldsDialog
       {...props}
       kind="route"
       what="route"
-      initial={{ destination, via }}
       suggestName={(values) => `to_${values.destination}`}
-    >
-      {(form) => (
-        <Group grow align="flex-start">
-          <TextInput label="Destination" placeholder="0.0.0.0/0" {...form.text('destination')} />
-          <TextInput label="Next hop" placeholder="10.0.0.254" {...form.text('via')} />
-        </Group>
-      )}
-    </ObjectDialog>
+      rows={[
+        [
+          { name: 'destination', label: 'Destination', placeholder: '0.0.0.0/0' },
+          { name: 'via', label: 'Next hop', placeholder: '10.0.0.254' },
+        ],
+        [monitorField(useStagedConfig(), props.parent), { ...metric, name: 'metric', type: 'number' }],
+      ]}
+    />
   );
 }

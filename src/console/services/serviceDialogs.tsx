@@ -1,0 +1,202 @@
+/** The forms of named services and of the objects that they speak of. */
+import type { ReactElement } from 'react';
+import { z } from 'zod';
+import { objectsOfKind } from '../../config/references.ts';
+import { type Attributes, KINDS, type Kind } from '../../config/schema.ts';
+import { referenceTo } from '../../config/services/catalog.ts';
+import type { Rule } from '../../config/services/schema.ts';
+import { type ConfigReader, listObjects } from '../../config/tree.ts';
+import { given } from '../staging/edits.ts';
+import { FieldsDialog } from '../staging/FieldsDialog.tsx';
+import { attributesOf, type Field, FieldRows, initialValues, type Rows, type Values } from '../staging/fieldRows.tsx';
+import type { DialogProps } from '../staging/ObjectDialog.tsx';
+import { StageDialog } from '../staging/StageDialog.tsx';
+import { schemaErrors } from '../staging/schemaErrors.ts';
+import type { StagedObject } from '../staging/stagedConfig.ts';
+import { useForm } from '../staging/useForm.ts';
+import { useStagedConfig } from '../staging/useStagedConfig.ts';
+
+const ruleSchema = KINDS.service.numbered?.item ?? z.never();
+const COMMON_PROTOCOLS = ['tcp 443', 'tcp 80', 'tcp 22', 'udp 53', 'icmp 8', 'ip'];
+
+/** As set expressions name them. */
+function references(config: ConfigReader, ...kinds: Kind[]): string[] {
+  const paths = kinds.flatMap((kind) => Array.from(objectsOfKind(config, kind), ({ path }) => path.split(',')));
+  return [...new Set(paths.map(([outer = '', inner]) => (inner ? referenceTo(outer, inner) : outer)))];
+}
+
+function setField(config: ConfigReader, name: string, label: string, ...more: string[]): Field {
+  const options = [...more, ...references(config, 'group', 'network', 'host', 'router_interface')];
+  return { name, label, type: 'list', options, placeholder: 'Choose, or type an expression and press Enter' };
+}
+
+function ownerField(config: ConfigReader): Field {
+  return { name: 'owner', label: 'Owner', options: [...listObjects(config, '', 'owner').keys()], placeholder: 'None' };
+}
+
+const flag = (name: string, label: string): Field => ({ name, label, type: 'flag' });
+const list = (name: string, label: string, placeholder: string): Field => ({ name, label, type: 'list', placeholder });
+
+export function NetworkDialog(props: DialogProps<'network'>): ReactElement {
+  const config = useStagedConfig();
+  const others = references(config, 'network').filter((path) => path !== props.object?.path);
+  const rows: Rows = [
+    [{ name: 'ip', label: 'Address', placeholder: '10.1.2.0/24' }, ownerField(config)],
+    [{ name: 'subnet_of', label: 'Subnet of', options: others, placeholder: 'None' }],
+    [flag('has_subnets', 'Has subnets')],
+  ];
+  return <FieldsDialog {...props} kind="network" what="network" rows={rows} />;
+}
+
+export function HostDialog(props: DialogProps<'host'>): ReactElement {
+  const config = useStagedConfig();
+  const hosts = [...objectsOfKind(config, 'host')];
+  return (
+    <FieldsDialog
+      {...props}
+      kind="host"
+      what="host"
+      taken={hosts.flatMap(({ name, path }) =>
+        !name.startsWith('id:') || path.startsWith(`${props.parent},`) ? name : [],
+      )}
+      rows={[
+        [
+          { name: 'ip', label: 'Address', placeholder: '10.1.2.10' },
+          { name: 'range', label: 'Or a range', placeholder: '10.1.2.10-10.1.2.20' },
+        ],
+        [ownerField(config)],
+      ]}
+      validate={({ ip, range }) => (Boolean(ip) === Boolean(range) ? { ip: 'Give either an address or a range' } : {})}
+    />
+  );
+}
+
+export function GroupDialog(props: DialogProps<'group'>): ReactElement {
+  return (
+    <FieldsDialog {...props} kind="group" what="group" rows={[[setField(useStagedConfig(), 'elements', 'Elements')]]} />
+  );
+}
+
+export function OwnerDialog(props: DialogProps<'owner'>): ReactElement {
+  const rows: Rows = [
+    [list('admins', 'Admins', 'E-mail addresses; Enter ends each')],
+    [list('watchers', 'Watchers', 'E-mail addresses; Enter ends each')],
+    [flag('show_all', 'Show all'), flag('only_watch', 'Only watch')],
+  ];
+  return <FieldsDialog {...props} kind="owner" what="owner" rows={rows} />;
+}
+
+export type RouterKind = 'router' | 'router6';
+export const ROUTER_WORDS = { router: 'router', router6: 'IPv6 router' };
+
+export function RouterDialog<K extends RouterKind>(props: DialogProps<K> & { kind: K }): ReactElement {
+  const rows: Rows = [
+    [
+      ownerField(useStagedConfig()),
+      { name: 'routing', label: 'Routing', options: ['manual'], placeholder: 'Not said' },
+    ],
+    [list('model', 'Model', 'Optional')],
+    [flag('managed', 'Managed')],
+  ];
+  return (
+    <FieldsDialog
+      {...props}
+      what={ROUTER_WORDS[props.kind]}
+      rows={rows}
+      note="A router only gives names to addresses; it is no vRouter."
+    />
+  );
+}
+
+export function InterfaceDialog(props: DialogProps<'router_interface'>): ReactElement {
+  const rows: Rows = [
+    [
+      { name: 'ip', label: 'Address', placeholder: 'Optional' },
+      { name: 'hardware', label: 'Hardware', placeholder: 'Optional' },
+    ],
+    [ownerField(useStagedConfig())],
+    [flag('vip', 'Virtual address'), flag('loopback', 'Loopback')],
+  ];
+  return (
+    <FieldsDialog
+      {...props}
+      kind="router_interface"
+      what="interface"
+      rows={rows}
+      note="Name it after its network, unless it is a virtual address or a loopback."
+    />
+  );
+}
+
+function ruleRows(config: ConfigReader, within = ''): Rows {
+  return [
+    [
+      { name: `${within}action`, label: 'Action', options: ['permit', 'deny'], initial: 'permit' },
+      { ...list(`${within}prt`, 'Protocols', 'Such as tcp 443'), options: COMMON_PROTOCOLS },
+    ],
+    [{ ...setField(config, `${within}src`, 'From', 'user'), initial: ['user'] }],
+    [setField(config, `${within}dst`, 'To', 'user')],
+  ];
+}
+
+/** A new service is given its first rule here. */
+export function ServiceDialog(props: DialogProps<'service'>): ReactElement {
+  const config = useStagedConfig();
+  const others = references(config, 'service').filter((path) => path !== props.object?.path);
+  const forNetspoc: Rows = [
+    [{ name: 'overlaps', label: 'Overlaps', type: 'choices', options: others, placeholder: 'None' }],
+    [
+      flag('multi_owner', 'Several owners'),
+      flag('unknown_owner', 'Unknown owner'),
+      flag('has_unenforceable', 'Unenforceable'),
+    ],
+  ];
+  const rows: Rows = [
+    [{ ...setField(config, 'user', 'User'), description: 'Whom its rules mean by “user”.' }],
+    ...(props.object ? [] : ruleRows(config, 'rules.')),
+    [ownerField(config), { name: 'disable_at', label: 'Ends on', placeholder: 'Never, or such as 2099-12-31' }],
+    [flag('disabled', 'Disabled')],
+    ...(props.object ? forNetspoc : []),
+  ];
+  return <FieldsDialog {...props} kind="service" what="service" rows={rows} />;
+}
+
+/** With the count, so that the job fails if someone else has meanwhile added or deleted a rule. */
+export function rulePath(path: string, { rules }: Attributes<'service'>, number: number): string {
+  return `${path},rules,${number}/${rules.length}`;
+}
+
+interface RuleProps {
+  service: StagedObject<'service'>;
+  /** From 1; left out for a new one. */
+  number?: number;
+  onClose: () => void;
+}
+
+export function ServiceRuleDialog({ service: { name, path, attributes }, number, onClose }: RuleProps): ReactElement {
+  const rows = ruleRows(useStagedConfig());
+  const before: Rule | undefined = number ? attributes.rules[number - 1] : undefined;
+  const ruleOf = (values: Values): ReturnType<typeof given> => given(attributesOf(rows, values));
+  const form = useForm(initialValues(rows, before), (values) => schemaErrors(ruleSchema, ruleOf(values)));
+  const value = ruleOf(form.values);
+  return (
+    <StageDialog
+      title={number ? `Edit rule ${number}` : 'New rule'}
+      form={form}
+      staged={() =>
+        number
+          ? {
+              label: `Edit rule ${number} of service ${name}`,
+              edits: [{ method: 'set', params: { path: rulePath(path, attributes, number), value } }],
+            }
+          : {
+              label: `Add a rule to service ${name}`,
+              edits: [{ method: 'add', params: { path: `${path},rules`, value } }],
+            }
+      }
+      onClose={onClose}
+    >
+      <FieldRows rows={rows} form={form} />
+    </StageDialog>
+  );
+}
