@@ -89,9 +89,9 @@ async function benchFabric(plan: NetworkPlan, tenants: number, report: Report): 
     else host.send(buildEthernet({ source: host.mac, destination: first.mac }, 0x88b5, new Uint8Array(46)));
   };
   const announce = async (count: number) => {
-    while (network.stations.byId.size < count) {
-      for (const name of hosts.slice(network.stations.byId.size, count).slice(0, 10)) speak(name);
-      await nextTurn();
+    for (let next = network.stations.byId.size; next < count; ) {
+      for (const last = Math.min(count, next + 50); next < last; next++) speak(hosts[next] ?? '');
+      await eventually(() => network.stations.byId.size === next);
       await quiet();
     }
   };

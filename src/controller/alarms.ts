@@ -9,6 +9,7 @@ import { portFault, portMapFault } from './faults.ts';
 import { switchName } from './names.ts';
 import type { Network } from './network.ts';
 import type { Switchboard } from './switchboard.ts';
+import { leakOn, partition } from './tenants/cautions.ts';
 
 export interface Alarm {
   readonly id: string;
@@ -68,10 +69,13 @@ export class Alarms {
   }
 
   private *switchFaults(): Iterable<Fault> {
-    for (const { dpid, connected, awaited, refused } of this.parts.network.switches.values()) {
+    for (const one of this.parts.network.switches.values()) {
+      const { dpid, connected, awaited, refused } = one;
       const [first] = refused;
       const away = fault('critical', 'switch', dpid, 'away', `Switch ${this.name(dpid)} is away`);
       if (!connected && (!awaited || this.log.open.has(away.id))) yield away;
+      const leak = connected && leakOn(this.parts, one);
+      if (leak) yield fault('warning', 'switch', dpid, 'leak', `The ${leak}`);
       if (!connected || !first) continue;
       const others = refused.size > 1 ? ` and ${refused.size - 1} more` : '';
       yield fault(
@@ -108,7 +112,7 @@ export class Alarms {
     for (const [first, ...others] of network.sharedSegments) {
       if (!first) continue;
       const ports = [first, ...others].map((end) => this.portName(end)).join(', ');
-      const message = `Ports ${ports} reach each other through another switch, so they are not used as a link`;
+      const message = `Ports ${ports} reach each other through another switch or a host, so they are not used; if it is a cable, take a port down and up`;
       yield fault('warning', 'switch', first.dpid, `shared ${first.port}`, message);
     }
   }
@@ -155,6 +159,8 @@ export class Alarms {
   private *tenantFaults(): Iterable<Fault> {
     const { config, network } = this.parts;
     for (const vtn of listObjects(config, '', 'vtn').keys()) {
+      const apart = partition(this.parts, vtn);
+      if (apart) yield fault('critical', 'tenant', vtn, ':apart', `Tenant ${vtn} is cut in two: ${apart}`);
       for (const [name, external] of listObjects(config, `vtn:${vtn}`, 'vexternal')) {
         if (external.switch ? this.isAway(external.switch) : !external.trunk) continue;
         const reason = portMapFault(config, network, external);

@@ -23,6 +23,22 @@ export const systemClock: Clock = {
   breathe: () => new Promise((resolve) => (globalThis.setImmediate ?? setTimeout)(resolve)),
 };
 
+/** The same clock, whose timers report what they throw and do not end the process. */
+export function guarded(clock: Clock, report: (error: unknown) => void): Clock {
+  const safely = (run: () => void) => (): void => {
+    try {
+      run();
+    } catch (error) {
+      report(error);
+    }
+  };
+  return {
+    ...clock,
+    after: (delay, run) => clock.after(delay, safely(run)),
+    every: (period, run) => clock.every(period, safely(run)),
+  };
+}
+
 /** `YYYY-MM-DD`, in UTC. */
 export function today(clock: Clock): string {
   return new Date(clock.now()).toISOString().slice(0, 10);

@@ -5,7 +5,7 @@ import { Fabric } from '../fabric/fabric.ts';
 import type { Endpoint } from '../fabric/network.ts';
 import type { Channel } from '../openflow/channel.ts';
 import { Alarms } from './alarms.ts';
-import { type Cancel, type Clock, today } from './clock.ts';
+import { type Cancel, type Clock, guarded, today } from './clock.ts';
 import { ROUND_MS } from './discovery.ts';
 import { Facts } from './facts.ts';
 import { JobQueue, RECENT_JOBS } from './jobs/queue.ts';
@@ -72,7 +72,8 @@ export class Controller {
     state: StoredState,
     recent: readonly Job[],
   ) {
-    const { store, clock, log, readOnly } = options;
+    const { store, log, readOnly } = options;
+    const clock = guarded(options.clock, (error) => log.error({ error: messageOf(error) }, 'a timer failed'));
     const discovery = options.discovery && !readOnly;
     const config = new Config(state.revision, state.entries);
     const facts = new Facts(state.facts, store, clock, log);

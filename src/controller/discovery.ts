@@ -2,7 +2,7 @@
  * Finds links with LLDP. A link needs all of this, none of which a host's word can give:
  * - each probe carries a random token that Weft sent out of that very port a moment ago;
  * - each end hears the other, and neither hears or is heard by a third port;
- * - neither port has a port map or a station, is in a trunk, or is marked as an edge;
+ * - neither port had a station when they first heard each other, has a port map, is in a trunk, or is an edge;
  * - a probe addressed to its own sender arrives. A cable passes that one; a learning switch in between does not.
  */
 import { type Endpoint, endpointKey } from '../fabric/network.ts';
@@ -30,6 +30,8 @@ interface Sighting {
   readonly at: Endpoint;
   /** It hears the self-addressed probe too. */
   direct: boolean;
+  /** A port had stations when it began, so it may be a host's doing. It never makes a link. */
+  readonly suspect: boolean;
   missed: number;
 }
 
@@ -49,14 +51,13 @@ export class Discovery {
     private readonly clock: Clock,
     private readonly host: DiscoveryHost,
   ) {
-    for (const { a, b, up } of network.links.values()) {
-      if (up)
-        for (const [from, at] of [
-          [a, b],
-          [b, a],
-        ] as const)
-          this.add({ from, at, direct: true, missed: 0 });
-    }
+    const both = (a: Endpoint, b: Endpoint, linked: boolean): void => {
+      this.add({ from: a, at: b, direct: linked, suspect: !linked, missed: 0 });
+      this.add({ from: b, at: a, direct: linked, suspect: !linked, missed: 0 });
+    };
+    for (const { a, b, up } of network.links.values()) if (up) both(a, b, true);
+    for (const [first, ...others] of network.sharedSegments)
+      for (const other of others) if (first) both(first, other, false);
   }
 
   round(): void {
@@ -91,7 +92,8 @@ export class Discovery {
       known.direct = true;
     } else {
       for (const end of [from, at]) this.forgetWhere(end, (old) => !this.canHear(old));
-      this.add({ from, at, direct: selfAddressed, missed: 0 });
+      const suspect = [from, at].some((end) => this.network.stations.at(end).size > 0);
+      this.add({ from, at, direct: selfAddressed, suspect, missed: 0 });
       this.probe(from);
       this.probe(at);
     }
@@ -166,15 +168,15 @@ export class Discovery {
     for (const { ends, sightings } of this.segments()) {
       const [a, b] = ends;
       const mutual = a && b && ends.length === 2 && sightings.length === 2;
-      if (mutual && sightings.every(({ direct }) => direct)) {
+      const suspect = sightings.some((one) => one.suspect);
+      if (mutual && !suspect && sightings.every(({ direct }) => direct)) {
         const link = linkBetween(a, b, this.clock.now());
         cables.set(link.id, link);
-      } else if (ends.length > 2 || (mutual && !sightings.some(({ direct }) => direct))) {
+      } else if (ends.length > 2 || (mutual && (suspect || !sightings.some(({ direct }) => direct)))) {
         shared.push(ends.sort((x, y) => (endpointKey(x) < endpointKey(y) ? -1 : 1)));
       }
     }
-    if (JSON.stringify(shared) !== JSON.stringify(this.network.sharedSegments)) this.host.linksChanged();
-    this.network.sharedSegments = shared;
+    if (this.network.setSharedSegments(shared)) this.host.linksChanged();
     for (const link of [...this.network.links.values()]) if (link.up && !cables.has(link.id)) this.takeDown(link);
     for (const link of cables.values()) {
       if (this.network.links.get(link.id)?.up) continue;

@@ -5,11 +5,11 @@ import type { Config } from '../config/tree.ts';
 import { isGenerated } from '../fabric/layout.ts';
 import type { RuleBook } from '../fabric/rulebook.ts';
 import type { Flow } from '../openflow/model.ts';
-import { formatRule, type Rule, storedRule } from '../openflow/rule.ts';
+import { formatRule, type Rule, referencesOf, storedRule } from '../openflow/rule.ts';
 import { type Dialect, sameFlow, sameGroup, sameMeter } from '../openflow/wire/index.ts';
 import { type Clock, forEachBreathing } from './clock.ts';
 import type { Switch } from './switches/switch.ts';
-import type { Write } from './switches/writer.ts';
+import type { Refusal, Write } from './switches/writer.ts';
 
 /** Whether `held` is what installing `wanted` leaves on a switch. */
 export function isInstalled(dialect: Dialect, wanted: Rule | undefined, held: Rule | undefined): boolean {
@@ -21,20 +21,39 @@ export function isInstalled(dialect: Dialect, wanted: Rule | undefined, held: Ru
   return wanted === held;
 }
 
-/** The writes that bring these keys in line with the generated rules. */
+/** The writes that bring these keys in line with the generated rules. They never touch anyone else's rule. */
 export function generatedWrites(target: Switch, book: RuleBook, keys: Iterable<string>): Write[] {
   const writes: Write[] = [];
   for (const key of keys) {
     const [rule, held] = [book.get(target.dpid, key), target.holdings.get(key)];
-    if (rule ? !isInstalled(target.live.dialect, rule, held) : held && isGenerated(held)) writes.push({ key, rule });
+    if ((!held || isGenerated(held)) && !isInstalled(target.live.dialect, rule, held)) writes.push({ key, rule });
   }
   return writes;
 }
 
-/** The keys of all generated rules that it should hold or does hold. */
+/** Those of these generated rules whose place another's flow has. */
+export function takenKeys({ dpid, holdings }: Switch, book: RuleBook, keys: Iterable<string>): Refusal[] {
+  return Array.from(keys).flatMap((key) => {
+    const held = holdings.get(key);
+    const taken = held && !isGenerated(held) && book.get(dpid, key);
+    return taken ? { key, reason: "a flow that is not Weft's has that priority and match" } : [];
+  });
+}
+
+/**
+ * The keys of all generated rules that it should hold or does hold. A group or meter with a reserved ID is left out
+ * while another's rule uses it, since deleting it would delete that rule too.
+ */
 export function generatedKeys({ dpid, holdings }: Switch, book: RuleBook): Set<string> {
   const keys = new Set(Array.from(book.rulesOf(dpid), ({ key }) => key));
-  for (const list of RULE_LISTS) for (const held of holdings[list].values()) if (isGenerated(held)) keys.add(held.key);
+  const strays = new Set<string>();
+  const held = RULE_LISTS.flatMap((list): Rule[] => [...holdings[list].values()]);
+  for (const rule of held) if (isGenerated(rule) && !keys.has(rule.key)) strays.add(rule.key);
+  const spare = (rule: Rule | undefined): void => {
+    for (const key of rule ? referencesOf(rule) : []) if (strays.delete(key)) spare(holdings.get(key));
+  };
+  if (strays.size > 0) for (const rule of held) if (!isGenerated(rule)) spare(rule);
+  for (const key of strays) keys.add(key);
   return keys;
 }
 

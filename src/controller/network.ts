@@ -46,6 +46,7 @@ export class Network implements ObservedNetwork {
       known.awaited = true;
       this.switches.set(known.dpid, known);
     }
+    if (keepLinks) this.sharedSegments = memory.recall<Endpoint[][]>('shared').get('segments') ?? [];
     if (keepLinks) for (const link of memory.recall<Link>('link').values()) this.index(link);
     this.troubled = new Set(memory.recall('trouble').keys());
     this.stations = new StationTable(memory, clock.now());
@@ -90,6 +91,14 @@ export class Network implements ObservedNetwork {
     this.linkByEnd.delete(endpointKey(b));
     this.memory.remember('link', id, undefined);
     this.version++;
+  }
+
+  /** Says whether they are new. */
+  setSharedSegments(segments: readonly (readonly Endpoint[])[]): boolean {
+    if (JSON.stringify(segments) === JSON.stringify(this.sharedSegments)) return false;
+    this.sharedSegments = segments;
+    this.memory.remember('shared', 'segments', segments);
+    return true;
   }
 
   putSwitch(known: Switch): void {

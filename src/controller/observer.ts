@@ -7,6 +7,7 @@ import { REPORT_LIMIT } from '../fabric/rules/switch-rules.ts';
 import { termOf } from '../openflow/match.ts';
 import type { MessageOf, PortDescription } from '../openflow/messages.ts';
 import { PORT } from '../openflow/model.ts';
+import { readNumber } from '../packet/bytes.ts';
 import { ETHERTYPE, parseFrame } from '../packet/index.ts';
 import type { Cancel, Clock } from './clock.ts';
 import { Discovery } from './discovery.ts';
@@ -128,10 +129,12 @@ export class Observer {
 
   private listen(one: Switch, connection: Connection): void {
     const { network, statistics, clock } = this.parts;
-    const allowance = new TokenBuckets<number>(REPORT_LIMIT);
+    // Probes have an allowance of their own, so that they get through the storm that they are to end.
+    const [probes, reports] = [new TokenBuckets<number>(REPORT_LIMIT), new TokenBuckets<number>(REPORT_LIMIT)];
     connection.onEvent = (message) => {
       if (message.type === 'packet_in') {
         const known = one.ports.has(message.inPort) || message.inPort === PORT.CONTROLLER;
+        const allowance = readNumber(message.data, 12, 2) === ETHERTYPE.lldp ? probes : reports;
         if (known && allowance.take(message.inPort, clock.now())) this.packetIn(one, message);
       } else if (message.type === 'port_status') {
         const others = [...one.ports.values()].filter(({ number }) => number !== message.port.number);
@@ -173,6 +176,8 @@ export class Observer {
         this.discovery?.portLost(end);
         learning.portLost(end);
       }
+      const stale = current && replaced ? network.linkAt(end) : undefined;
+      if (stale) network.removeLink(stale);
       if (this.discovery && network.isPortUp(end) && (replaced || (old && !isPortUp(old)))) {
         network.probation.start(end);
         this.discovery.probe(end);
@@ -183,12 +188,9 @@ export class Observer {
   }
 
   private isEdgePort(end: Endpoint): boolean {
-    const { fabric, network, config } = this.parts;
+    const { fabric, config } = this.parts;
     if (fabric.portMap.at(end).some(({ vlanmap }) => !vlanmap) || fabric.terrain.trunkAt(end)) return true;
-    return (
-      network.stations.at(end).size > 0 ||
-      readObject(config, `switch:${end.dpid}`, 'port', String(end.port))?.edge === true
-    );
+    return readObject(config, `switch:${end.dpid}`, 'port', String(end.port))?.edge === true;
   }
 
   /** At once after a quiet spell; in a storm of changes, compiling takes half the time at most. */

@@ -2,7 +2,7 @@
 import type { Config } from '../config/tree.ts';
 import { keysOf, type RuleBook } from '../fabric/rulebook.ts';
 import type { Cancel, Clock } from './clock.ts';
-import { generatedKeys, generatedWrites, operatorDrift } from './drift.ts';
+import { generatedKeys, generatedWrites, operatorDrift, takenKeys } from './drift.ts';
 import { type Log, messageOf } from './log.ts';
 import type { Network } from './network.ts';
 import { ConnectionLost } from './switches/connection.ts';
@@ -90,7 +90,8 @@ export class Reconciler {
       configuredSettings(config, target.dpid),
     );
     target.refused.clear();
-    this.noteRefusals(target, notUndone.concat(refusals));
+    const wanted = Array.from(book.rulesOf(target.dpid), ({ key }) => key);
+    this.noteRefusals(target, notUndone.concat(refusals, takenKeys(target, book, wanted)));
     if (repaired > refusals.length)
       log.info({ switch: target.dpid, rules: repaired - refusals.length }, 'put rules right');
     if (expired.length > 0) expire(target, expired);

@@ -55,6 +55,7 @@ export class Fabric {
     this.topology = new Topology([], [], this.terrain, new Set());
     for (const link of memory.recall('tree').keys()) this.topology.tree.add(link);
     this.configure(committed, { vtns: [...listObjects(committed, '', 'vtn').keys()], objects: [], terrain: true });
+    this.tenants.freeUnheld();
   }
 
   tenant(name: string): Tenant | undefined {
@@ -63,6 +64,10 @@ export class Fabric {
 
   tenantNumbered(number: number): Tenant | undefined {
     return this.tenants.numbered.get(number);
+  }
+
+  usesSwitch(dpid: Dpid): boolean {
+    return this.transit.used.has(dpid);
   }
 
   /** By the name of their VTN. */

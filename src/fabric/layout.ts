@@ -14,6 +14,7 @@ export function cookieFor(tenant = 0, station = 0): bigint {
   return (COOKIE_MARK << 48n) | (BigInt(tenant) << 24n) | BigInt(station);
 }
 
+export const ANY_GENERATED = { match: [], cookie: cookieFor(), cookieMask: 0xffffn << 48n } as const;
 export const TENANT_COOKIE_MASK = 0xffff_ffff_ff00_0000n;
 
 export function stationOfCookie(cookie: bigint): number {

@@ -34,6 +34,10 @@ export class Numbering {
     return this.last;
   }
 
+  names(): string[] {
+    return [...this.numbers.keys()];
+  }
+
   release(name: string): void {
     this.used.delete(this.numbers.get(name) ?? 0);
     if (this.numbers.delete(name)) this.memory.remember(`numbers of ${this.what}`, name, undefined);

@@ -35,3 +35,10 @@ export function openPools(memory: Memory): Pools {
   const open = (pool: Pool): Numbering => new Numbering(memory, POOLS[pool][0], POOLS[pool][1]);
   return { tenant: open('tenant'), tag: open('tag'), redirect: open('redirect'), meter: open('meter') };
 }
+
+export function freeUnheld(pools: Pools, holdings: readonly Holding[]): void {
+  const held = new Set(holdings.flatMap((holding) => [...holding.held.keys()]));
+  for (const [pool, numbering] of Object.entries(pools)) {
+    for (const name of numbering.names()) if (!held.has(`${pool} ${name}`)) numbering.release(name);
+  }
+}

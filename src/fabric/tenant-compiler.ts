@@ -1,10 +1,12 @@
 /** Resolves VTNs, and makes the rules that are theirs alone. */
 import { claimsOf } from '../config/claims.ts';
+import { JobError } from '../config/errors.ts';
+import { Config } from '../config/tree.ts';
 import { fingerprint } from './fingerprint.ts';
 import type { Memory } from './network.ts';
 import type { Problem } from './policy/clause.ts';
 import type { Policy } from './policy/resolve.ts';
-import { Holding, openPools, type Pools } from './pools.ts';
+import { freeUnheld, Holding, openPools, type Pools } from './pools.ts';
 import { type Interests, interestsOf } from './reach.ts';
 import type { RuleBook } from './rulebook.ts';
 import { bridgeRules } from './rules/bridge-rules.ts';
@@ -87,10 +89,17 @@ export class TenantCompiler {
     return bridges;
   }
 
+  /** At a start: a job that a crash cut short may have taken numbers. */
+  freeUnheld(): void {
+    freeUnheld(
+      this.pools,
+      Array.from(this.compiled.values(), ({ numbers }) => numbers),
+    );
+  }
+
   /** A tenant that is as it was stays the same object. */
   private resolve(around: Surroundings, vtn: string, claims: readonly string[]): Compiled {
-    const numbers = new Holding(this.pools);
-    const { tenant, policy } = resolveTenant(around, vtn, numbers);
+    const { tenant, policy, numbers } = this.resolveOrShut(around, vtn);
     const [old, seen] = [this.compiled.get(vtn), fingerprint(tenant)];
     const interests = interestsOf(around.config, vtn);
     return {
@@ -102,6 +111,21 @@ export class TenantCompiler {
       numbers,
       units: new Set(),
     };
+  }
+
+  /** A VTN for which the numbers run out gets no rules, and a problem; the others go on. */
+  private resolveOrShut(around: Surroundings, vtn: string): Pick<Compiled, 'tenant' | 'policy' | 'numbers'> {
+    const numbers = new Holding(this.pools);
+    try {
+      return { ...resolveTenant(around, vtn, numbers), numbers };
+    } catch (error) {
+      if (!(error instanceof JobError)) throw error;
+      numbers.release(this.compiled.get(vtn)?.numbers);
+      const none = new Holding(this.pools);
+      const { tenant, policy } = resolveTenant({ ...around, config: new Config() }, vtn, none);
+      const problems = [{ path: `vtn:${vtn}`, reason: error.message }];
+      return { tenant, policy: { ...policy, problems }, numbers: none };
+    }
   }
 
   private compileShape(old: Tenant | undefined, tenant: Tenant): void {

@@ -21,7 +21,8 @@ interface TransitParts {
 
 export class TransitCompiler {
   private readonly routes = new Map<string, { maker: RouteRules; topology?: Topology }>();
-  private used = new Set<Dpid>();
+  /** The switches that have the pipeline. */
+  used: ReadonlySet<Dpid> = new Set();
 
   constructor(private readonly parts: TransitParts) {}
 

@@ -74,7 +74,7 @@ async function editSelected(editor: RuleEditor, method: 'delete' | 'set', strict
     const selector = line.value;
     if (method === 'set' && !selector.actions) throw new JobError(lines.place(line), 'a modify needs actions');
     const byKey = strict && selector.table !== ALL_TABLES;
-    const candidates = byKey ? [plan.rule(target, flowKey(flow(selector)))] : [...editor.editable()];
+    const candidates = byKey ? [plan.present(target, flowKey(flow(selector)))] : [...editor.editable()];
     await forEachBreathing(clock, candidates, (rule) => {
       if (rule?.list !== 'flows' || isGenerated(rule) || !selects(selector, rule.flow, strict)) return;
       if (method === 'delete') plan.remove(target, rule.key);

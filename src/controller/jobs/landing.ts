@@ -3,13 +3,14 @@ import { JobError } from '../../config/errors.ts';
 import type { Job, SwitchResult } from '../../config/job.ts';
 import type { Change, Config, Stamp } from '../../config/tree.ts';
 import type { Fabric } from '../../fabric/fabric.ts';
+import { ANY_GENERATED } from '../../fabric/layout.ts';
 import { mergedReach, type Reach, reachOf } from '../../fabric/reach.ts';
 import { keysOf } from '../../fabric/rulebook.ts';
 import { wavesOf } from '../../fabric/waves.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { flowOfKey, listOfKey } from '../../openflow/rule.ts';
 import type { Clock } from '../clock.ts';
-import { generatedWrites } from '../drift.ts';
+import { generatedKeys, generatedWrites, takenKeys } from '../drift.ts';
 import type { Facts } from '../facts.ts';
 import { messageOf } from '../log.ts';
 import type { Network } from '../network.ts';
@@ -18,6 +19,7 @@ import type { Reconciler } from '../reconciler.ts';
 import { ConnectionLost } from '../switches/connection.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { Refusal, Write } from '../switches/writer.ts';
+import { cautionsFor } from '../tenants/cautions.ts';
 import type { Learning } from '../tenants/learning.ts';
 import type { Timestamps } from '../timestamps.ts';
 import type { UndoLog } from '../undo-log.ts';
@@ -47,6 +49,9 @@ export interface PlannedJob {
 interface Errand extends SwitchPlan {
   readonly generated: Set<string>;
 }
+
+const FEW_WRITES = 64;
+const LARGE_TABLE = 1000;
 
 export class Landing {
   private readonly errands = new Map<Switch, Errand>();
@@ -97,6 +102,11 @@ export class Landing {
       if (reach) this.reaches.push(reach);
       const [problem] = this.reaches.length > 0 ? fabric.configure(plan.draft, reach) : [];
       if (problem) throw new JobError(problem.path, problem.reason, 'refused');
+      const discovery = this.parts.observer.discovery !== undefined;
+      job.warnings = [
+        ...plan.warnings,
+        ...(reach?.vtns.slice(0, 20).flatMap((vtn) => cautionsFor(this.parts, vtn, discovery)) ?? []),
+      ];
       const generated = fabric.rules.takeChanges();
       job.switches = withGenerated(plannedResults(plan), generated, changes, network);
       for (const [dpid, ruleChanges] of generated) {
@@ -119,15 +129,17 @@ export class Landing {
   }
 
   /**
-   * The undo must put back foreign rules too, so it is made from a fresh reading. One bundle on one switch needs
-   * none, short of a crash: the switch undoes it by itself.
+   * The undo must put back foreign rules too, so it is made from a fresh reading. Open vSwitch walks the whole table
+   * for that, so a few writes to a large one go without if the switch takes them all or none.
    */
   private async recordUndo(): Promise<void> {
     const { undoLog, facts } = this.parts;
     for (const [target, errand] of this.ownErrands()) {
       await this.on(target, async () => {
-        if (this.errands.size > 1 || !isAtomic(target, errand)) await target.readSomeFlows(flowsIn(errand));
-        await undoLog.record(target, errand.writes.keys(), errand.settings.keys());
+        const isSmall = errand.writes.size <= FEW_WRITES && target.holdings.flows.size > LARGE_TABLE;
+        const read = !isSmall || this.errands.size > 1 || !isAtomic(target, errand);
+        if (read) await target.readSomeFlows(flowsIn(errand));
+        await undoLog.record(target, errand.writes, errand.settings.keys(), read);
       });
     }
     if (this.errands.size > 0) await facts.save({ jobs: this.batch.map(({ job }) => ({ ...job })) });
@@ -151,6 +163,7 @@ export class Landing {
     const writes = (): Write[] => [...errand.writes.values(), ...this.generatedWrites(target)];
     try {
       await this.on(target, async () => {
+        if (errand.generated.size > 0) await this.prepareGenerated(target, errand);
         const refusals = await target.write(target.profile.bundles ? 'bundle' : 'ordered', writes, errand.settings);
         if (refusals.length > 0) throw new Error(explain(refusals));
       });
@@ -159,6 +172,16 @@ export class Landing {
       // What follows from a tenant reaches a switch when it returns.
       if (hasOwnWrites(errand) || !(error instanceof JobError && error.failure === 'away')) throw error;
     }
+  }
+
+  /** The job's rules work only with all the other generated ones, and must take the place of nobody's. */
+  private async prepareGenerated(target: Switch, { generated, writes }: Errand): Promise<void> {
+    const { rules } = this.parts.fabric;
+    const asked = [...generated].filter((key) => !writes.has(key));
+    if (await target.rereadIfMiscounted(ANY_GENERATED))
+      for (const key of generatedKeys(target, rules)) generated.add(key);
+    const taken = takenKeys(target, rules, asked);
+    if (taken.length > 0) throw new Error(explain(taken));
   }
 
   /** Runs a step on a switch, and blames the switch for what goes wrong. */

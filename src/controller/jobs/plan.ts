@@ -78,6 +78,14 @@ export class Plan {
     return text === undefined ? this.held(target, key) : storedRule(key, text);
   }
 
+  /** The switch's rule, else the one that the next audit would put back. A flow that may have timed out is neither. */
+  present(target: Switch, key: string): Rule | undefined {
+    const held = this.held(target, key);
+    if (held) return held;
+    const rule = this.rule(target, key);
+    return rule?.list === 'flows' && (rule.flow.idleTimeout > 0 || rule.flow.hardTimeout > 0) ? undefined : rule;
+  }
+
   /** Every rule of a list that the switch holds, or should hold by config. */
   *rules(target: Switch, list: Rule['list']): Iterable<Rule> {
     const keys = new Set(target.holdings[list].keys());
@@ -86,7 +94,7 @@ export class Plan {
       for (const key of plan.switches.get(target)?.writes.keys() ?? []) if (listOfKey(key) === list) keys.add(key);
     }
     for (const key of keys) {
-      const rule = this.held(target, key) ?? this.rule(target, key);
+      const rule = this.present(target, key);
       if (rule) yield rule;
     }
   }

@@ -128,3 +128,16 @@ test('a preview gives the changes and makes none', async () => {
   expect(preview.changes).toContainEqual(expect.objectContaining({ after: 'actions=drop' }));
   expect([rig.flows(1), configured(rig, '')]).toEqual([[], {}]);
 });
+
+test('a dump can be the value, as it was saved', async () => {
+  const rig = await Rig.start(ring(1));
+  const dump = [
+    '\uFEFFOFPST_FLOW reply (OF1.3) (xid=0x2):',
+    ' cookie=0x0, duration=3.1s, table=0, n_packets=9, n_bytes=540, priority=9,ip actions=drop',
+    '',
+  ].join('\r\n');
+  await rig.land(add(FLOWS, dump));
+  expect(configured(rig)).toEqual(['priority=9,ip actions=drop']);
+  expect((await rig.job(add(FLOWS, `${dump}delete ip\n`))).message).toMatch(/line 3: only flows/);
+  expect((await rig.job(add(FLOWS, `${dump}ipp,actions=drop\n`))).message).toMatch(/line 3, column 1/);
+});

@@ -230,7 +230,6 @@ export class JobQueue {
     Object.assign(ticket.job, { status: 'INPROGRESS', switches: [] });
     this.version++;
     await ticket.fill(plan);
-    ticket.job.warnings = plan.warnings;
     return plan;
   }
 

@@ -43,7 +43,7 @@ export class RuleEditor {
 
   /** The lines as whole rules that the operator may have and that the switch's version can express. */
   async wholeRules(): Promise<Line<Rule>[]> {
-    const rules = await this.lines.read(PARSE_RULE[this.list]);
+    const rules = await this.lines.readWhole(this.list, PARSE_RULE[this.list]);
     // A bundle is discarded if one of its rules turns out not to be expressible, so a large one is encoded only once.
     const tryEncoding = rules.length <= ENCODED_TWICE || !this.target.profile.bundles;
     await forEachBreathing(this.clock, rules, (line) => this.vet(line, tryEncoding));
@@ -79,8 +79,8 @@ export class RuleEditor {
   /** Deletes the rule with this key. If the line spelled the rule out, that must be what is there. */
   removeOne(line: Line<unknown>, key: string, asGiven?: (current: Rule) => Rule): void {
     const { plan, target } = this;
-    this.refuseIfGenerated(line, key);
     const current = plan.rule(target, key);
+    if (!current || isGenerated(current)) this.refuseIfGenerated(line, key);
     if (!current) throw new JobError(this.lines.place(line), `there is no ${key}`, 'missing');
     const given = asGiven?.(current) ?? current;
     const text = formatRule(current);

@@ -1,7 +1,9 @@
 /** The lines of ovs-ofctl text in an edit's value, each read so that an error names its place. */
 import { JobError } from '../../config/errors.ts';
+import type { RuleList } from '../../config/schema.ts';
 import type { ConfigReader } from '../../config/tree.ts';
-import { type Names, TextError } from '../../openflow/text/index.ts';
+import { flowRule, groupRule, meterRule, type Rule } from '../../openflow/rule.ts';
+import { type Names, type RuleEntry, readRules, TextError } from '../../openflow/text/index.ts';
 import { InexpressibleError } from '../../openflow/wire/index.ts';
 import { type Clock, forEachBreathing } from '../clock.ts';
 import { namesOn } from '../names.ts';
@@ -13,10 +15,19 @@ export interface Line<T> {
   readonly value: T;
 }
 
-const NOT_A_RULE = /^\s*(#|$)/;
+const NOT_A_RULE = /^\s*(#|$|(OFPST|NXST)_\w+ reply)/;
+
+function ruleIn(entry: RuleEntry): Rule | undefined {
+  if (entry.command !== 'add') return undefined;
+  if (entry.kind === 'flow') return flowRule(entry.rule);
+  if (entry.kind === 'group') return groupRule(entry.rule);
+  return entry.kind === 'meter' ? meterRule(entry.rule) : undefined;
+}
 
 export class RuleLines {
   private readonly texts: readonly string[];
+  /** The value, if it is a file's text. */
+  private readonly pasted?: string;
 
   constructor(
     readonly path: string,
@@ -30,17 +41,20 @@ export class RuleLines {
       throw new JobError(path, 'the value must be a line of ovs-ofctl text, or a list of them');
     }
     this.texts = texts;
+    if (typeof value === 'string' && /[\n\uFEFF]/.test(value)) this.pasted = value;
   }
 
   /** Blank lines and comments are passed over, unless one stands alone and `blankCounts`. */
-  async read<T>(parse: (text: string, names: Names) => T, blankCounts = false): Promise<Line<T>[]> {
-    try {
-      return await this.readWithKnownNames(parse, blankCounts);
-    } catch {
-      // Table names are costly to read, so they are read only when a line may have needed one.
-      await this.target.readTableFeatures();
-      return this.readWithKnownNames(parse, blankCounts);
-    }
+  read<T>(parse: (text: string, names: Names) => T, blankCounts = false): Promise<Line<T>[]> {
+    return this.withNames((names) => this.readEach((text) => parse(text, names), blankCounts));
+  }
+
+  /** A file's text may be a dump, whose rules have counters and can run over several lines. */
+  readWhole(list: RuleList, parse: (text: string, names: Names) => Rule): Promise<Line<Rule>[]> {
+    const { pasted } = this;
+    return pasted === undefined
+      ? this.read(parse)
+      : this.withNames(async (names) => this.readPasted(pasted, list, names));
   }
 
   place({ number }: Pick<Line<unknown>, 'number'>): string {
@@ -58,17 +72,34 @@ export class RuleLines {
     }
   }
 
-  private async readWithKnownNames<T>(
-    parse: (text: string, names: Names) => T,
-    blankCounts: boolean,
-  ): Promise<Line<T>[]> {
-    const names = namesOn(this.config, this.target);
+  /** Table names are costly to read, so they are read only when a line may have needed one. */
+  private async withNames<T>(read: (names: Names) => Promise<T>): Promise<T> {
+    try {
+      return await read(namesOn(this.config, this.target));
+    } catch {
+      await this.target.readTableFeatures();
+      return read(namesOn(this.config, this.target));
+    }
+  }
+
+  private readPasted(text: string, list: RuleList, names: Names): Line<Rule>[] {
+    const { entries, errors } = readRules(text, names);
+    const [error] = errors;
+    if (error) throw new JobError(`${this.place({ number: error.line ?? 1 })}, column ${error.column}`, error.reason);
+    return entries.map((entry) => {
+      const line = { number: entry.line, value: ruleIn(entry) };
+      if (line.value?.list === list) return { ...line, value: line.value };
+      throw new JobError(this.place(line), `only ${list} can stand here, with no command`);
+    });
+  }
+
+  private async readEach<T>(parse: (text: string) => T, blankCounts: boolean): Promise<Line<T>[]> {
     const lines: Line<T>[] = [];
     const alone = this.texts.length === 1;
     await forEachBreathing(this.clock, this.texts, (text, index) => {
       if (NOT_A_RULE.test(text) && !(alone && blankCounts && text.trim() === '')) return;
       const number = alone ? 0 : index + 1;
-      lines.push({ number, value: this.at({ number }, () => parse(text, names)) });
+      lines.push({ number, value: this.at({ number }, () => parse(text)) });
     });
     return lines;
   }

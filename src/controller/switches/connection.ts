@@ -41,6 +41,8 @@ export class Refused extends Error {
 
 interface Waiter {
   readonly items: unknown[];
+  /** Since it was asked, or since the last part of its reply. */
+  seconds: number;
   resolve(reply: Message): void;
   reject(error: Error): void;
 }
@@ -75,7 +77,6 @@ export class Connection {
   private receivedBytes = 0;
   private nextXid = 1;
   private silentSeconds = 0;
-  private unansweredSeconds = 0;
 
   constructor(
     private readonly channel: Channel,
@@ -208,14 +209,14 @@ export class Connection {
 
   private replyTo(xid: number, items: unknown[]): Promise<Message> {
     if (!this.open) return Promise.reject(new ConnectionLost(this.closeReason));
-    return new Promise((resolve, reject) => this.waiters.set(xid, { items, resolve, reject }));
+    return new Promise((resolve, reject) => this.waiters.set(xid, { items, seconds: 0, resolve, reject }));
   }
 
   private tick(): void {
     this.silentSeconds++;
-    this.unansweredSeconds = this.waiters.size > 0 ? this.unansweredSeconds + 1 : 0;
+    const overdue = [...this.waiters.values()].filter((waiter) => ++waiter.seconds > UNANSWERED_SECONDS);
     if (this.silentSeconds > SILENT_SECONDS) this.close('the switch stopped answering');
-    else if (this.unansweredSeconds > UNANSWERED_SECONDS) this.close('the switch left a request unanswered');
+    else if (overdue.length > 0) this.close('the switch left a request unanswered');
     else if (this.greeted && this.silentSeconds % ECHO_AFTER_SECONDS === 0)
       this.send({ type: 'echo_request', data: NOTHING });
   }
@@ -237,13 +238,14 @@ export class Connection {
   /** Keeps a part that `listUndecoded` waits for, and says whether more follow it (OpenFlow 1.5.1, section 7.3.5). */
   private setAside(frame: Uint8Array): boolean {
     if (this.undecoded.size === 0 || frame[1] !== (this.dialect.version === 1 ? 17 : 19)) return false;
-    const reply = this.undecoded.get(new DataView(frame.buffer, frame.byteOffset).getUint32(4));
-    if (!reply) return false;
+    const xid = new DataView(frame.buffer, frame.byteOffset).getUint32(4);
+    const [reply, waiter] = [this.undecoded.get(xid), this.waiters.get(xid)];
+    if (!reply || !waiter) return false;
     reply.parts.push(new Uint8Array(frame));
     reply.bytes += frame.length;
     if (reply.bytes > MAX_REPLY_BYTES || reply.parts.length > MAX_REPLY_ITEMS)
       throw new Error('its reply does not end');
-    this.unansweredSeconds = 0;
+    waiter.seconds = 0;
     return ((frame[11] ?? 0) & 1) === 1;
   }
 
@@ -280,7 +282,7 @@ export class Connection {
   private answer(xid: number, reply: Message): void {
     const waiter = this.waiters.get(xid);
     if (!waiter) return;
-    this.unansweredSeconds = 0;
+    waiter.seconds = 0;
     if (reply.type === 'multipart_reply') {
       if (waiter.items.push(...reply.items) > MAX_REPLY_ITEMS) throw new Error('its reply does not end');
       if (reply.more) return;

@@ -1,4 +1,5 @@
 /** One switch, for as long as Weft knows it: through any number of connections, and between them. */
+import { selects } from '../../openflow/match.ts';
 import {
   PORT_CONFIG,
   PORT_STATE,
@@ -112,6 +113,18 @@ export class Switch {
       return true;
     };
     if (flows.size > MAX_SINGLE_READS || !(await ifSupported(this.wire.run(readEach)))) await this.readAllFlows();
+  }
+
+  /** Counting is cheap. If it holds more or fewer of these flows than was thought, all its rules are read again. */
+  async rereadIfMiscounted(filter: FlowFilter): Promise<boolean> {
+    const miscounted = await this.wire.run(async () => {
+      const [total] = (await ifSupported(this.live.list('aggregate', { filter }))) ?? [];
+      let expected = 0;
+      for (const { flow } of this.holdings.flows.values()) if (selects(filter, flow, false)) expected++;
+      return total !== undefined && total.flows !== expected;
+    });
+    if (miscounted) await Promise.all([this.readGroupsAndMeters(), this.readAllFlows()]);
+    return miscounted;
   }
 
   readGroupsAndMeters(): Promise<void> {

@@ -2,7 +2,7 @@
 import { PORT } from '../../openflow/model.ts';
 import { NODE, STRANGER } from '../layout.ts';
 import type { GeneratedRule, Placement } from '../rulebook.ts';
-import { ENTRY_TABLE, tableOf } from '../tables.ts';
+import { ENTRY_TABLE, type Stage, tableOf } from '../tables.ts';
 import { tallies } from '../tallies.ts';
 import { type Attachment, type Bridge, hopsOf, type Speaker, type Tenant } from '../tenant/model.ts';
 import { hasOwnSpread } from './flood-rules.ts';
@@ -11,6 +11,7 @@ import {
   CASTS,
   DROP,
   ENTRY_PRIORITY,
+  type Fields,
   goTo,
   note,
   noted,
@@ -19,6 +20,7 @@ import {
   placedOn,
   rulesFor,
   setVlan,
+  tagged,
   WATCH,
 } from './vocabulary.ts';
 
@@ -41,7 +43,14 @@ function entryRules(tenant: Tenant, bridge: Bridge, attachment: Attachment): Pla
   const { link, vlan, name } = attachment;
   const here = { tenant: tenant.number, at: link };
   const trunkTag = bridge.trunkTags.get(attachment);
-  const admit = [note({ ...here, from: STRANGER | vlan, to: 0 }), goTo(tableOf(vlan ? 'untag' : 'retag'))];
+  const noteArrival = note({ ...here, from: STRANGER | vlan, to: 0 });
+  // A tag with VLAN 0 only gives a priority, so such a frame belongs with the untagged ones.
+  const ways: [Fields, Stage][] = vlan
+    ? [[onVlan(vlan), 'untag']]
+    : [
+        [onVlan(0), 'retag'],
+        [tagged({ value: 0, mask: 0xfff }), 'untag'],
+      ];
   const flood = [...(trunkTag ? [setVlan(trunkTag)] : []), onTo(tenant, 'police_flood')];
   const stranger = rule(tableOf('source'), 5, { ...noted(here), ...ANY_TAG }, [
     setVlan(bridge.tag),
@@ -60,9 +69,17 @@ function entryRules(tenant: Tenant, bridge: Bridge, attachment: Attachment): Pla
   return attachment.members.flatMap((end) => {
     const echoes = hasOwnSpread(bridge, attachment, end) || tenant.guards.has(name) ? [] : [name, bridge.name, ''];
     const byCast = CASTS.flatMap(([cast, rank, addressed]) => [
-      rule(ENTRY_TABLE, ENTRY_PRIORITY.admit + rank, { in_port: end.port, ...onVlan(vlan), ...addressed }, admit, {
-        counts: tallies('rx', cast, name, bridge.name, ''),
-      }),
+      ...ways.map(([tag, stage]) =>
+        rule(
+          ENTRY_TABLE,
+          ENTRY_PRIORITY.admit + rank,
+          { in_port: end.port, ...tag, ...addressed },
+          [noteArrival, goTo(tableOf(stage))],
+          {
+            counts: tallies('rx', cast, name, bridge.name, ''),
+          },
+        ),
+      ),
       rule(tableOf('lookup'), 6 + rank, { in_port: end.port, ...noted(here), ...ANY_TAG, ...addressed }, flood, {
         counts: [...tallies('flood', cast, bridge.name), ...tallies('echo', cast, ...echoes)],
       }),

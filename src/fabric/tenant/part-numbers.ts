@@ -12,12 +12,12 @@ export function hashOf(text: string): number {
  * Numbers a VTN's parts for metadata. They never leave a switch, so nothing need remember them; coming from the names,
  * they stay as they are when other parts come and go.
  */
-export function numberParts(vtn: string, names: Iterable<string>): (name: string) => number {
+export function numberParts(names: Iterable<string>): (name: string) => number {
   const numbers = new Map<string, number>();
   const used = new Set<number>();
   for (const name of [...new Set(names)].sort()) {
     if (used.size === MAX_PARTS)
-      throw new JobError(vtn, `a VTN can have ${MAX_PARTS} vLinks, VLAN maps, vRouters and next hops`);
+      throw new JobError('', `a VTN can have ${MAX_PARTS} vLinks, VLAN maps, vRouters and next hops`);
     let number = (hashOf(name) % MAX_PARTS) + 1;
     while (used.has(number)) number = (number % MAX_PARTS) + 1;
     used.add(number);

@@ -28,7 +28,7 @@ export function resolveTenant(
   const { config } = around;
   const path = `vtn:${name}`;
   const { domain } = readObject(config, '', 'vtn', name) ?? {};
-  const part = numberParts(path, partsOf(config, path));
+  const part = numberParts(partsOf(config, path));
   const attachments = attachmentsOf(around, name, domain, part);
   const edges = switchesOf(attachments.flatMap(({ bridge, members }) => (bridge ? members : [])));
   const numbers: Numbers = { part, tag: (key) => (edges.length > 0 ? holding.take('tag', key) : 0) };
