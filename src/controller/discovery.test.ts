@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { set, tenant } from '../config/request.testkit.ts';
 import { buildEthernet, buildLldp, ETHERTYPE } from '../packet/index.ts';
 import { dpidOf, type NetworkPlan, ring, SimulatedNetwork, torus } from '../simulator/index.ts';
@@ -31,6 +31,16 @@ test('follows links that are added, cut and restored', async () => {
   rig.net.restore(end(1, 2));
   await pass(500);
   expect([linksUp(rig), alarms(rig)]).toEqual([1, []]);
+});
+
+test('a controller that reads every answer late takes no link down', async () => {
+  const rig = await Rig.start(ring(3));
+  for (let round = 0; round < 8; round++) {
+    rig.controller.observer.discovery?.round();
+    vi.setSystemTime(Date.now() + 2000);
+    await pass(150);
+    expect(linksUp(rig)).toBe(3);
+  }
 });
 
 test('hosts make no link by forging, by replaying, or by relaying from a tenant port', async () => {

@@ -14,7 +14,9 @@ import type { Switch } from './switches/switch.ts';
 
 export const ROUND_MS = 3000;
 const MISSED_ROUNDS = 3;
-const TOKEN_LIFE_MS = 1500;
+const PROBES_PER_ROUND = 3000;
+/** A late answer makes no link. It does keep one up: a busy controller or switch is not a cut cable. */
+const TOKEN_LIFE_MS = { prompt: 1500, late: 30_000 } as const;
 /** Long enough for a flooded probe to be heard at all its ports before any of them is believed. */
 const SETTLE_MS = 100;
 
@@ -45,12 +47,17 @@ export class Discovery {
   /** Each sighting is under both its ports. */
   private readonly sightings = new Map<string, Sighting[]>();
   private cancelJudgement?: Cancel;
+  /** The switches whose turn is still to come. */
+  private unprobed: Switch[] = [];
+  private lastRoundAt: number;
+  private sent = 0;
 
   constructor(
     private readonly network: Network,
     private readonly clock: Clock,
     private readonly host: DiscoveryHost,
   ) {
+    this.lastRoundAt = clock.now();
     const both = (a: Endpoint, b: Endpoint, linked: boolean): void => {
       this.add({ from: a, at: b, direct: linked, suspect: !linked, missed: 0 });
       this.add({ from: b, at: a, direct: linked, suspect: !linked, missed: 0 });
@@ -60,13 +67,19 @@ export class Discovery {
       for (const other of others) if (first) both(first, other, false);
   }
 
+  /** In a large network, one round reaches only some of the switches, and the next goes on from there. */
   round(): void {
     const now = this.clock.now();
-    for (const [token, { sentAt }] of this.probes) if (now - sentAt > TOKEN_LIFE_MS) this.probes.delete(token);
-    for (const sighting of new Set([...this.sightings.values()].flat())) {
-      if (this.canHear(sighting) && ++sighting.missed > MISSED_ROUNDS) this.remove(sighting);
+    const stalled = now - this.lastRoundAt > ROUND_MS + TOKEN_LIFE_MS.prompt;
+    this.lastRoundAt = now;
+    for (const [token, { sentAt }] of this.probes) if (now - sentAt > TOKEN_LIFE_MS.late) this.probes.delete(token);
+    if (this.unprobed.length === 0) this.unprobed = [...this.network.switches.values()].reverse();
+    for (this.sent = 0; this.sent < PROBES_PER_ROUND; ) {
+      const one = this.unprobed.pop();
+      if (!one) break;
+      if (!stalled) for (const port of one.ports.keys()) this.countSilence({ dpid: one.dpid, port });
+      this.probeSwitch(one);
     }
-    for (const one of this.network.switches.values()) this.probeSwitch(one);
     this.judgeSoon();
   }
 
@@ -82,12 +95,13 @@ export class Discovery {
 
   heard(at: Endpoint, frame: Frame): void {
     const probe = this.probes.get(parseLldp(frame)?.description ?? '');
-    if (!probe || this.clock.now() - probe.sentAt > TOKEN_LIFE_MS || !this.mayLink(at)) return;
+    if (!probe || !this.mayLink(at)) return;
     const { from, selfAddressed } = probe;
     if (sameEnd(from, at) || selfAddressed !== (frame.destination === frame.source)) return;
     const known = this.sightings.get(endpointKey(at))?.find((one) => sameEnd(one.from, from));
+    if (known && (selfAddressed || !known.direct)) known.missed = 0;
+    if (this.clock.now() - probe.sentAt > TOKEN_LIFE_MS.prompt) return;
     if (known) {
-      if (selfAddressed || !known.direct) known.missed = 0;
       if (known.direct || !selfAddressed) return;
       known.direct = true;
     } else {
@@ -111,10 +125,14 @@ export class Discovery {
     this.cancelJudgement?.();
   }
 
+  private countSilence(from: Endpoint): void {
+    this.forgetWhere(from, (one) => sameEnd(one.from, from) && this.canHear(one) && ++one.missed > MISSED_ROUNDS);
+  }
+
   private send(from: Endpoint, selfAddressed: boolean): void {
     const sender = this.network.switches.get(from.dpid);
     if (!sender?.synced || !this.mayLink(from)) return;
-    const token = `weft ${crypto.getRandomValues(new Uint32Array(4)).join('.')}`;
+    const token = `weft ${crypto.randomUUID()}`;
     const data = buildLldp({
       source: probeSource(from),
       chassis: from.dpid,
@@ -124,6 +142,7 @@ export class Discovery {
     });
     if (selfAddressed) data.copyWithin(0, 6, 12);
     this.probes.set(token, { from, selfAddressed, sentAt: this.clock.now() });
+    this.sent++;
     const actions = [{ type: 'output', port: from.port } as const];
     sender.connection?.send({ type: 'packet_out', inPort: PORT.CONTROLLER, actions, data });
   }
