@@ -23,12 +23,12 @@ const rules = [
   ...upward,
   {
     name: 'only-server-imports-node',
-    from: { path: '^(src|mocks)/', pathNot: ['^src/server/', tests] },
+    from: { path: '^src/', pathNot: ['^src/server/', tests] },
     to: { dependencyTypes: ['core'] },
   },
   {
     name: 'only-server-imports-node-packages',
-    from: { path: '^(src|mocks)/', pathNot: ['^src/server/', tests] },
+    from: { path: '^src/', pathNot: ['^src/server/', tests] },
     to: { path: 'node_modules/(better-sqlite3|pino|commander|@hono/node-server)/' },
   },
   {
