@@ -124,3 +124,10 @@ test('a frame with only a priority tag counts as untagged', async () => {
   await rig.land(tenant('red', [1, 1], [2, 1]));
   expect(await copies(rig, ['h2'], 'h1', frameTo(BROADCAST_MAC, 0x0200_0000_0001n, 0))).toEqual([1]);
 });
+
+test('a frame whose tag only gives a priority belongs to the untagged port map', async () => {
+  const rig = await Rig.start(ring(3));
+  await rig.land(tenant('red', [1, 1], [2, 1]));
+  expect(await copies(rig, ['h2', 'h3'], 'h1', frameTo(BROADCAST_MAC, undefined, 5 << 13))).toEqual([1, 0]);
+  expect(await copies(rig, ['h2', 'h3'], 'h1', frameTo(BROADCAST_MAC, undefined, 5))).toEqual([0, 0]);
+});

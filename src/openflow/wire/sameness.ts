@@ -1,4 +1,5 @@
 /** Whether a switch holds what was asked of it, looking past the ways in which it respells a rule. */
+import { isRewrite } from '../check-arguments.ts';
 import { FIELDS, type Field } from '../fields.ts';
 import { maskOf, sameMatch, widenPort } from '../match.ts';
 import {
@@ -19,7 +20,6 @@ import { InexpressibleError } from './faults.ts';
 import {
   asLoads,
   asSetField,
-  isRewrite,
   KnownPacket,
   PUSH_VLAN,
   rewriteAsSetField,

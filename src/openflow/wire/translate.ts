@@ -2,6 +2,7 @@
  * Respells actions for a version, as ovs-ofctl does, so that each has a wire form there. What has none is left for the
  * writer to refuse.
  */
+import { isRewrite, REWRITTEN_FIELDS } from '../check-arguments.ts';
 import { FIELDS, type Field, ones } from '../fields.ts';
 import { maskOf, termOf, VLAN_PRESENT } from '../match.ts';
 import type { Action, Match, RewriteType, Subfield } from '../model.ts';
@@ -47,24 +48,8 @@ type Rewrite = Action & { type: RewriteType };
 
 export const PUSH_VLAN: Action = { type: 'push_vlan', ethertype: 0x8100 };
 
-const REWRITTEN: Record<Exclude<RewriteType, `mod_tp_${string}`>, Field> = {
-  mod_vlan_vid: FIELDS.vlan_vid,
-  mod_vlan_pcp: FIELDS.vlan_pcp,
-  set_vlan_vid: FIELDS.vlan_vid,
-  set_vlan_pcp: FIELDS.vlan_pcp,
-  mod_dl_src: FIELDS.eth_src,
-  mod_dl_dst: FIELDS.eth_dst,
-  mod_nw_src: FIELDS.ip_src,
-  mod_nw_dst: FIELDS.ip_dst,
-  mod_nw_tos: FIELDS.ip_dscp,
-  mod_nw_ecn: FIELDS.nw_ecn,
-  mod_nw_ttl: FIELDS.nw_ttl,
-  set_mpls_label: FIELDS.mpls_label,
-  set_mpls_tc: FIELDS.mpls_tc,
-  set_mpls_ttl: FIELDS.mpls_ttl,
-  set_tunnel: FIELDS.tun_id,
-  set_tunnel64: FIELDS.tun_id,
-};
+/** `set_field` writes the DSCP alone. */
+const REWRITTEN: Record<RewriteType, Field> = { ...REWRITTEN_FIELDS, mod_nw_tos: FIELDS.ip_dscp };
 
 /** The OpenFlow 1.0 and 1.1 action that writes a whole field. */
 const REWRITES = new Map<Field, RewriteType>([
@@ -82,10 +67,6 @@ const REWRITES = new Map<Field, RewriteType>([
   [FIELDS.tcp_dst, 'mod_tp_dst'],
   [FIELDS.udp_dst, 'mod_tp_dst'],
 ]);
-
-export function isRewrite(action: Action): action is Rewrite {
-  return action.type in REWRITTEN || action.type === 'mod_tp_src' || action.type === 'mod_tp_dst';
-}
 
 /** A rewrite as `set_field`, unless it depends on a transport that is not known. */
 export function rewriteAsSetField({ type, value }: Rewrite, packet: KnownPacket): SetField | undefined {
