@@ -2,6 +2,8 @@
 import { dpidOf, portName } from './plan.ts';
 
 const EAST_SPINE_1 = dpidOf(0x101);
+const EAST_LEAVES = [0x111, 0x112, 0x113].map(dpidOf);
+const FIRST_UPLINK = 7;
 const permit = (dst: string, ...prt: string[]): object => ({ action: 'permit', src: 'user', dst, prt });
 
 /** By the job's description: the paths to add, and their values. */
@@ -17,7 +19,7 @@ export const DEMO_POLICY: Readonly<Record<string, Readonly<Record<string, unknow
     'vtn:red,vbridge:web,filter:in': {
       'entry:10': { flowlist: 'https', action: 'pass' },
       'entry:20': { flowlist: 'cleartext', action: 'drop' },
-      'entry:30': { flowlist: 'telnet_from_lb', action: 'pass', description: 'Too late to matter: drag it up' },
+      'entry:30': { flowlist: 'telnet_from_lb', action: 'pass', description: 'Drag this up' },
     },
     'vtn:red,vbridge:web,address': '10.1.1.250/24',
     'vtn:red,vbridge:web,monitor:servers': {
@@ -34,7 +36,10 @@ export const DEMO_POLICY: Readonly<Record<string, Readonly<Record<string, unknow
     'flowlist:nfs': { 'match:10': { protocol: 6, dst_port: 2049 } },
     'path_policy:1': {
       description: 'Keeps off east-spine1',
-      weights: [1, 2, 3].map((port) => ({ switch: EAST_SPINE_1, port: portName(port), weight: 10 })),
+      weights: EAST_LEAVES.flatMap((leaf, index) => [
+        { switch: leaf, port: portName(FIRST_UPLINK), weight: 10 },
+        { switch: EAST_SPINE_1, port: portName(index + 1), weight: 10 },
+      ]),
     },
     'path_map:10': { flowlist: 'nfs', policy: 1, description: 'Backups' },
   },

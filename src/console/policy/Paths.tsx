@@ -46,7 +46,7 @@ function PathInWords({ path: { data, error } }: { path: UseQueryResult<Hop[]> })
   const hops = data && (data.map(({ dpid }) => nameOf(dpid)).join(' › ') || 'There is no way between them.');
   return (
     <Text size="sm" role="status" aria-label="Resulting path" c={error ? 'red' : hops ? undefined : 'dimmed'}>
-      {error?.message ?? hops ?? 'Choose two switches to see the path that the weights give.'}
+      {error?.message ?? hops ?? 'Choose two switches, here or on the map, to see their path.'}
     </Text>
   );
 }

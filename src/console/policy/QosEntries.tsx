@@ -1,30 +1,40 @@
 import { useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
 import type { QosEntry } from '../../api/v1/contract/policy.ts';
+import { FLOOD_PROFILE } from '../../config/policy-schema.ts';
 import { api } from '../api/client.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { SwitchLink, TextLink } from '../ui/links.tsx';
 import { Panel } from '../ui/Page.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
+import { urlOf } from '../ui/urls.ts';
 import { urlOfPlace } from './UsedBy.tsx';
 import { placeText } from './words.ts';
 
 const REFRESH_MS = 3000;
 
-function place(title: string, field: 'place' | 'path'): Column<QosEntry> {
-  return {
-    title,
-    width: 180,
-    cell: (entry) => <TextLink to={urlOfPlace(entry[field])}>{placeText(entry[field])}</TextLink>,
-    sortBy: (entry) => entry[field],
-  };
+function place(
+  title: string,
+  width: number,
+  path: (entry: QosEntry) => string,
+  url: (entry: QosEntry) => string,
+): Column<QosEntry> {
+  return { title, width, cell: (entry) => <TextLink to={url(entry)}>{placeText(path(entry))}</TextLink>, sortBy: path };
 }
+
+const urlOfPoliced = ({ vtn, place, path }: QosEntry): string =>
+  path.startsWith(`profile:${FLOOD_PROFILE},`) ? urlOf.tenant(vtn, 'rules:flood') : urlOfPlace(place);
 
 const COLUMNS: Column<QosEntry>[] = [
   { title: 'Switch', width: 130, cell: ({ dpid }) => <SwitchLink dpid={dpid} />, sortBy: ({ dpid }) => dpid },
-  place('Polices', 'place'),
-  place('Rate', 'path'),
+  place('Polices', 160, (entry) => entry.place, urlOfPoliced),
+  place(
+    'Rate',
+    230,
+    ({ path }) => path,
+    ({ path }) => urlOfPlace(path),
+  ),
   {
     title: 'Match',
     width: 200,

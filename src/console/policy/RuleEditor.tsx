@@ -42,7 +42,9 @@ function Matches({ flowlist }: { flowlist: string | undefined }): ReactNode {
   const text = flowListText(config, flowlist);
   return (
     <span title={text}>
-      <TextLink to={urlOf.policy(`flowlist:${flowlist}`)}>{flowlist}</TextLink>{' '}
+      <TextLink to={urlOf.policy(`flowlist:${flowlist}`)} style={{ textDecoration: 'underline' }}>
+        {flowlist}
+      </TextLink>{' '}
       <Text span inherit c="dimmed" ml={4}>
         {text}
       </Text>
@@ -100,14 +102,14 @@ function columnsOf<K extends RuleKind>(kind: K, outcomes: ReadonlyMap<string, Ou
     {
       title: 'Matches',
       width: 170,
-      grow: 3,
+      grow: 5,
       cell: (row: RuleRow<RuleKind>) => <Matches flowlist={row.attributes.flowlist} />,
     },
     { title: 'Action', width: 170, grow: 3, cell: action },
     { title: 'State', width: 190, grow: 3, cell: (row) => <State row={row} outcome={outcomes.get(row.path)} /> },
     counter('Packets', 116, ({ packets }) => formatCount(packets)),
     counter('Bytes', 76, ({ bytes }) => formatBytes(String(bytes))),
-    ...(kind === 'rate' ? [counter('Over the rate', 104, ({ excess }) => formatCount(excess))] : []),
+    ...(kind === 'rate' ? [counter('Excess', 96, ({ excess }) => formatCount(excess))] : []),
   ];
 }
 
@@ -193,7 +195,8 @@ export function RuleEditor<K extends RuleKind>(props: Props<K>): ReactElement {
         )}
       </Reorderable>
       <Text size="xs" c="dimmed" px={12} py={6}>
-        The lowest number that matches decides; a packet that none matches {otherwise}. {props.note} {problem}
+        The lowest number that matches decides; a packet that none matches {otherwise}. {props.note} {problem}{' '}
+        {rows.some(({ staged }) => staged) && 'States and counters are those of the rules as last submitted.'}
       </Text>
       {editing && <Dialog parent={parent} object={editing} onClose={() => setEditing(undefined)} />}
     </Panel>

@@ -6,7 +6,7 @@ import type { Matrix, MatrixCell } from '../../api/v1/contract/services.ts';
 import { api } from '../api/client.ts';
 import { useRevision } from '../live/useLive.ts';
 import { useOnChange } from '../switch/useOnChange.ts';
-import { shownOf } from '../ui/format.ts';
+import { plural } from '../ui/format.ts';
 import { TextLink } from '../ui/links.tsx';
 import { Panel } from '../ui/Page.tsx';
 import { SearchInput } from '../ui/SearchInput.tsx';
@@ -50,6 +50,7 @@ function Cell({ cell }: { cell: MatrixCell | undefined }): ReactElement {
 }
 
 function Grid({ sources, destinations, cells, totals }: Matrix): ReactElement {
+  const cut = sources.length < totals.sources || destinations.length < totals.destinations;
   const byPair = new Map(cells.map((cell) => [`${cell.src} ${cell.dst}`, cell]));
   return (
     <>
@@ -77,9 +78,9 @@ function Grid({ sources, destinations, cells, totals }: Matrix): ReactElement {
         </table>
       </section>
       <Text size="xs" c="dimmed" px={12} py={6}>
-        Sources: {shownOf(sources.length, totals.sources, 'object')}. Destinations:{' '}
-        {shownOf(destinations.length, totals.destinations, 'object')}. Where services are enforced, a denial wins,
-        replies pass, and an empty cell is dropped. Edits show here once they are submitted.
+        Where services are enforced, routed traffic needs a permit and no denial; replies pass too.
+        {cut &&
+          ` This is ${sources.length} of ${plural(totals.sources, 'source')} and ${destinations.length} of ${plural(totals.destinations, 'destination')}: filter to see the others.`}
       </Text>
     </>
   );

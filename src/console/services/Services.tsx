@@ -19,7 +19,7 @@ import { rulePath, ServiceDialog, ServiceRuleDialog } from './serviceDialogs.tsx
 
 const listed = (values: readonly string[]): string => values.join(', ') || 'nobody';
 const ruleText = ({ action, src, dst, prt }: Rule): string =>
-  `${action} ${prt.join(', ')} from ${listed(src)} to ${listed(dst)}`;
+  `${action} ${prt.join(', ')}${listed(src) === 'user' ? '' : ` from ${listed(src)}`} to ${listed(dst)}`;
 
 function Rules({ service }: { service: StagedObject<'service'> }): ReactElement {
   const { name, path, attributes } = service;

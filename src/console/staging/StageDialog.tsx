@@ -36,7 +36,7 @@ export function StageDialog({ title, form, staged, onStaged, onClose, children }
       <form onSubmit={submit} noValidate>
         <Stack gap="sm">
           {children}
-          <Group gap="xs" mt="xs">
+          <Group gap="xs" py="sm" mb={-12} pos="sticky" bottom={0} style={{ zIndex: 2 }} bg="var(--mantine-color-body)">
             <Text size="xs" c="dimmed" flex={1}>
               Nothing changes until you submit the tray.
             </Text>

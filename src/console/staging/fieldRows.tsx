@@ -65,7 +65,11 @@ function Input({ field, form }: { field: Field; form: Form<Values> }): ReactElem
   const typed = { ...common, placeholder, onChange };
   if (Array.isArray(value)) {
     const list = { ...typed, value, data: options, limit: 100, placeholder: value.length > 0 ? '' : placeholder };
-    return type === 'choices' ? <MultiSelect {...list} hidePickedOptions /> : <TagsInput {...list} splitChars={[]} />;
+    return type === 'choices' ? (
+      <MultiSelect {...list} searchable hidePickedOptions />
+    ) : (
+      <TagsInput {...list} splitChars={[]} />
+    );
   }
   if (options) return <ChoiceField {...typed} value={value} data={options} />;
   return (

@@ -3,7 +3,6 @@ import { type ComponentProps, type ReactElement, useState } from 'react';
 import { useCanEdit } from '../api/session.ts';
 import { DialogButton } from '../staging/controls.tsx';
 import { Panel } from '../ui/Page.tsx';
-import { AddFilterButton } from './attachmentLists.tsx';
 import { type Ends, LinkDialog } from './forms/LinkDialog.tsx';
 import { PartDialog } from './forms/PartDialog.tsx';
 import { jointsOf, PART_KINDS, PART_TITLES, type Part } from './parts.ts';
@@ -37,18 +36,7 @@ export function Designer({ frozen, ...map }: ComponentProps<typeof VirtualMap> &
     </DialogButton>
   ));
   return (
-    <Panel
-      title="Virtual network"
-      actions={
-        editable && (
-          <>
-            {buttons}
-            <AddFilterButton attachments={map.attachments ?? []} />
-          </>
-        )
-      }
-      flex={6}
-    >
+    <Panel title="Virtual network" actions={editable && buttons} flex={6}>
       <VirtualMap {...map} onLink={editable ? link : undefined} />
       {drawn && <LinkDialog parent={parent} ends={drawn} onClose={() => setDrawn(undefined)} />}
     </Panel>

@@ -17,6 +17,7 @@ import { Empty } from '../ui/states.tsx';
 import { withQuery } from '../ui/urls.ts';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { AttachmentEditor } from './AttachmentEditor.tsx';
+import { AddFilterButton } from './attachmentLists.tsx';
 import { Designer } from './Designer.tsx';
 import { QuickNetworkDialog } from './forms/QuickNetworkDialog.tsx';
 import { TenantDialog } from './forms/TenantDialog.tsx';
@@ -78,9 +79,12 @@ function Tenant({ name }: { name: string }): ReactElement {
       summary={tenant.staged ? <StagedBadge staged={tenant.staged} /> : tenant.attributes.description}
       actions={
         tenant.staged !== 'removed' && (
-          <DialogButton label="Connect ports" icon="add" variant="filled">
-            {(close) => <QuickNetworkDialog vtn={name} onClose={close} />}
-          </DialogButton>
+          <>
+            <AddFilterButton attachments={attachments} />
+            <DialogButton label="Connect ports" icon="add" variant="filled">
+              {(close) => <QuickNetworkDialog vtn={name} onClose={close} />}
+            </DialogButton>
+          </>
         )
       }
     >

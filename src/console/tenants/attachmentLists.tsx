@@ -1,8 +1,10 @@
 /** Ways to a tenant's lists of rules, besides their tags on the graph. */
+
 import { Button, Group, Modal, Select, Text } from '@mantine/core';
 import { IconPlus } from '@tabler/icons-react';
 import { type ReactElement, type ReactNode, useState } from 'react';
 import type { PolicyUse } from '../../api/v1/contract/policy.ts';
+import { useCanEdit } from '../api/session.ts';
 import { outcomeOf, usePolicyUses } from '../policy/outcomes.ts';
 import { StagedBadge } from '../staging/controls.tsx';
 import { SelectLink } from '../topology/details/parts.tsx';
@@ -34,21 +36,17 @@ export function AttachmentList({ attachments }: Props): ReactElement {
 }
 
 /** Asks where, and opens the editor there. The places of the selected part come first. */
-export function AddFilterButton({ attachments }: Props): ReactElement {
+export function AddFilterButton({ attachments }: Props): ReactElement | null {
   const [opened, setOpened] = useState(false);
   const [selection, select] = useUrlState('select');
+  if (!useCanEdit()) return null;
   const rank = ({ owners, short }: Attachment): number =>
     (owners.at(-1) === selection ? 0 : 8) + (short.startsWith('safe') ? 3 : owners.length);
   const places = attachments.filter(({ kind }) => kind !== 'rate').sort((a, b) => rank(a) - rank(b));
   return (
     <>
-      <Button
-        variant="default"
-        size="compact-xs"
-        leftSection={<IconPlus size={14} aria-hidden />}
-        onClick={() => setOpened(true)}
-      >
-        Filter
+      <Button variant="default" leftSection={<IconPlus size={14} aria-hidden />} onClick={() => setOpened(true)}>
+        Add filter
       </Button>
       {opened && (
         <Modal
@@ -139,7 +137,7 @@ export function AttachmentTable({ vtn, attachments }: Props & { vtn: string }): 
         rows={[...own, ...sharedRows(uses)].sort((a, b) => a.stage - b.stage)}
         columns={COLUMNS}
         rowKey={({ id }) => id}
-        empty={<Empty title="Nothing is filtered or policed">“Filter”, above the graph, asks where to begin.</Empty>}
+        empty={<Empty title="Nothing is filtered or policed">“Add filter” asks where to begin.</Empty>}
       />
       {problem && (
         <Text size="xs" c="yellow" px={12} py={6}>

@@ -6,7 +6,7 @@ import { type Attachment, inUse } from './attachments.ts';
 export const TAG_FONT = 12;
 const GAP = 4;
 /** From a node's centre up to that of its tags. */
-const RISE: Record<string, number> = { vbridge: 30, vrouter: 31, vexternal: 17 };
+const RISE: Record<string, number> = { vbridge: 30, vrouter: 31, vexternal: 21 };
 /** How far tags may reach beyond their node before they fold into one. */
 const OVERHANG = 44;
 

@@ -6,10 +6,10 @@ import { plural } from '../ui/format.ts';
 import { classNames, fitted, type GraphElement, shortened, textWidth } from '../ui/graphElements.ts';
 import { groupBy } from '../ui/groupBy.ts';
 import { stationName } from '../ui/stationName.ts';
-import type { Attachment } from './attachments.ts';
+import { type Attachment, inUse } from './attachments.ts';
 import { type Joint, jointsOf, type Part, vlanText } from './parts.ts';
 import { policyTags } from './policyTags.ts';
-import { BRIDGE_WIDTH, layOutTenant, ROUTER_WIDTH, STATION_WIDTH, stationsOf } from './tenantLayout.ts';
+import { BRIDGE_WIDTH, layOutTenant, ROUTER_WIDTH, STATION_WIDTH, stationsOf, TALL_ROW } from './tenantLayout.ts';
 
 const MOST_STATIONS = 2;
 const MARKS = { added: '+ ', changed: '~ ', removed: '− ' };
@@ -103,7 +103,8 @@ export function tenantElements(scene: Scene): GraphElement[] {
   const { parts, room = 0 } = scene;
   const nodes = parts.filter(({ kind }) => kind !== 'vlink');
   const width = 16 + nodes.reduce((most, part) => Math.max(most, textWidth(labelOf(part, scene), 13)), 0);
-  const positions = layOutTenant(parts, width, room);
+  const tagged = scene.attachments?.some((each) => inUse(each) && each.owners[0]?.startsWith('vexternal:'));
+  const positions = layOutTenant(parts, width, room, tagged ? TALL_ROW : undefined);
   const stations = [...groupBy(scene.stations, ({ vexternal }) => vexternal)].flatMap(([external, behind]) => {
     const at = positions.get(stationsOf(external));
     return at ? stationElements(external, behind, at, scene) : [];

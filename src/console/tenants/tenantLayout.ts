@@ -21,6 +21,8 @@ export const BRIDGE_WIDTH = 112;
 export const ROUTER_WIDTH = 84;
 export const STATION_WIDTH = 84;
 const ROW = 40;
+/** Leaves room for tags on vExternals. */
+export const TALL_ROW = 54;
 const GAP = 36;
 /** Between the centres of vBridges, and of vRouters. */
 const PITCH = 64;
@@ -30,9 +32,14 @@ const ONE_SIDE = 8;
 export const stationsOf = (external: string): string => `stations:${external}`;
 
 /** Centred on `middle`. Each vExternal keeps room for stations, so that one arriving moves nothing. */
-function externalRows(externals: readonly Part[], rows: number, middle: number, width: number): [string, Point][] {
+function externalRows(
+  externals: readonly Part[],
+  rows: number,
+  middle: number,
+  { x: width, y: row }: Point,
+): [string, Point][] {
   return externals.flatMap(({ id, name }, index): [string, Point][] => {
-    const [side, y] = [index < rows ? 1 : -1, middle + ((index % rows) - (rows - 1) / 2) * ROW];
+    const [side, y] = [index < rows ? 1 : -1, middle + ((index % rows) - (rows - 1) / 2) * row];
     return [
       [id, { x: side * (BRIDGE_WIDTH / 2 + GAP + width / 2), y }],
       [stationsOf(name), { x: side * (BRIDGE_WIDTH / 2 + 1.5 * GAP + width + STATION_WIDTH / 2), y }],
@@ -63,7 +70,7 @@ function walk(graph: Graph): string[] {
 function island(
   graph: Graph,
   externalsOf: (bridge: string) => readonly Part[],
-  width: number,
+  cell: Point,
   routerX: number,
 ): Positions {
   const order = walk(graph);
@@ -74,9 +81,9 @@ function island(
     const externals = externalsOf(bridge);
     const rows =
       routers.length === 0 && externals.length > ONE_SIDE ? Math.ceil(externals.length / 2) : externals.length;
-    const height = Math.max(PITCH, rows * ROW + 12);
+    const height = Math.max(PITCH, rows * cell.y + 12);
     positions.set(bridge, { x: 0, y: top + height / 2 });
-    for (const [id, at] of externalRows(externals, rows, top + height / 2, width)) positions.set(id, at);
+    for (const [id, at] of externalRows(externals, rows, top + height / 2, cell)) positions.set(id, at);
     top += height;
   }
   const wishes = routers.map((id) => {
@@ -92,7 +99,8 @@ function island(
 }
 
 /** `width` is a vExternal's. Up to the width `room`, islands stand side by side. */
-export function layOutTenant(parts: readonly Part[], width: number, room: number): Positions {
+export function layOutTenant(parts: readonly Part[], width: number, room: number, row = ROW): Positions {
+  const cell = { x: width, y: row };
   // A link that stays outranks one that the tray removes.
   const joints = jointsOf(parts).sort(
     (a, b) => Number(b.part.staged === 'removed') - Number(a.part.staged === 'removed'),
@@ -111,8 +119,8 @@ export function layOutTenant(parts: readonly Part[], width: number, room: number
   const routerX = -(BRIDGE_WIDTH + ROUTER_WIDTH) / 2 - longest - 24;
   const loose = byHub.get(undefined) ?? [];
   const pictures = [
-    ...components(graph).map((joined) => island(joined, (bridge) => byHub.get(bridge) ?? [], width, routerX)),
-    new Map(externalRows(loose, loose.length, 0, width)),
+    ...components(graph).map((joined) => island(joined, (bridge) => byHub.get(bridge) ?? [], cell, routerX)),
+    new Map(externalRows(loose, loose.length, 0, cell)),
   ];
   return sideBySide(
     pictures.filter(({ size }) => size > 0),

@@ -5,7 +5,7 @@ import { ErrorBoundary } from './ErrorBoundary.tsx';
 import { formatCount } from './format.ts';
 
 export interface Tab {
-  /** In lower case, also its name in the URL. */
+  /** In lower case and with hyphens, also its name in the URL. */
   readonly title: string;
   readonly count?: number;
   /** What the tab lists besides those that are counted. */
@@ -13,16 +13,18 @@ export interface Tab {
   readonly content: ReactNode;
 }
 
+const nameOf = ({ title }: Pick<Tab, 'title'>): string => title.toLowerCase().replaceAll(' ', '-');
+
 /** The first tab is the default. Each has its own query parameters, so choosing one clears the others'. */
 export function PageTabs({ tabs }: { tabs: readonly Tab[] }): ReactElement {
   const [params, setParams] = useSearchParams();
-  const current = tabs.find(({ title }) => title.toLowerCase() === params.get('tab')) ?? tabs[0];
+  const current = tabs.find((tab) => nameOf(tab) === params.get('tab')) ?? tabs[0];
   const column = { display: 'flex', flex: 1, flexDirection: 'column', gap: 10, minHeight: 0 } as const;
   return (
-    <Tabs value={current?.title} onChange={(title) => setParams({ tab: title?.toLowerCase() ?? '' })} style={column}>
+    <Tabs value={current && nameOf(current)} onChange={(tab) => setParams({ tab: tab ?? '' })} style={column}>
       <Tabs.List>
         {tabs.map(({ title, count, plus }) => (
-          <Tabs.Tab key={title} value={title} py={7}>
+          <Tabs.Tab key={title} value={nameOf({ title })} py={7}>
             {title}{' '}
             <Text span inherit c="dimmed">
               {count !== undefined && formatCount(count)}
@@ -32,7 +34,7 @@ export function PageTabs({ tabs }: { tabs: readonly Tab[] }): ReactElement {
         ))}
       </Tabs.List>
       {current && (
-        <Tabs.Panel key={current.title} value={current.title} style={column}>
+        <Tabs.Panel key={current.title} value={nameOf(current)} style={column}>
           <ErrorBoundary>{current.content}</ErrorBoundary>
         </Tabs.Panel>
       )}

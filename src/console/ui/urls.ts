@@ -21,7 +21,7 @@ export const urlOf = {
       '/policy',
       path.startsWith('path_map:')
         ? { tab: 'paths' }
-        : { tab: path.startsWith('profile:') ? 'policing' : 'flow lists', select: path },
+        : { tab: path.startsWith('profile:') ? 'policing' : 'flow-lists', select: path },
     ),
   service: (name: string, rule: number): string =>
     withQuery('/services', { tab: 'services', select: `service:${name}`, rule: String(rule) }),

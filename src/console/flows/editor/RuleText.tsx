@@ -46,11 +46,11 @@ export function RuleText({ label, placeholder = '', value, error, complete, onCh
       showPlaceholder(placeholder),
       EditorView.lineWrapping,
       EditorView.clipboardInputFilter.of((pasted) => (pasted.includes('\n') ? pasted.trim() : pasted)),
-      // While completions are offered, Escape closes them and not the dialog around.
+      // While completions are offered or being renewed, Escape closes them and not the dialog around.
       EditorView.contentAttributes.of(({ state }) => ({
         'aria-label': label,
         'data-autofocus': 'true',
-        ...(completionStatus(state) === 'active' && { 'data-mantine-stop-propagation': 'true' }),
+        ...(completionStatus(state) !== null && { 'data-mantine-stop-propagation': 'true' }),
       })),
       EditorView.updateListener.of(({ docChanged, transactions, state }) => {
         if (docChanged && !transactions.some((each) => each.annotation(fromOutside))) change(state.doc.toString());
