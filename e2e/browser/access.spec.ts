@@ -33,14 +33,21 @@ test('a viewer sees no edit control where an operator does', async ({ page, demo
     '/tenants/red': 'Tenant red',
     '/tenants/red?select=vexternal:lb': 'vExternal lb',
     '/tenants/red?select=vbridge:web': 'vBridge web',
+    '/tenants/red?select=rules:vbridge:web,filter:in': 'Filter in on vBridge web',
+    '/tenants/red?tab=monitors': 'Tenant red',
+    '/policy?select=flowlist:https': 'Flow list https',
+    '/policy?tab=policing': 'Rates of generous',
+    '/policy?tab=paths': 'Path policy 1',
+    '/services?tab=services': 'Service database',
+    '/services?tab=networks': 'Network data',
     '/domains?select=subdomain:annex': 'Subdomain annex',
     '/jobs?tab=checkpoints': 'Config is at revision',
     '/domains?select=domain:east': 'Domain east',
     '/topology?select=switch:0000000000000101': 'Switch east-spine1',
   };
-  const controls = page
-    .getByRole('main')
-    .getByRole('button', { name: /^(New |Connect|Edit|Delete|Rename|Forget|Add|Drain|Mark|vBridge$)/ });
+  const controls = page.getByRole('main').getByRole('button', {
+    name: /^(New |Connect|Edit|Delete|Rename|Forget|Add |Drain|Mark|Move|Police|vBridge$)/,
+  });
   manageUsers(demo, 'add', 'noc', '--role', 'viewer');
   for (const user of ['noc', 'admin']) {
     await page.context().clearCookies();

@@ -9,11 +9,22 @@ const PAGES = [
   '/stations',
   '/dataflows',
   '/tenants/red?select=vexternal:lb',
+  '/tenants/red?select=rules:vbridge:web,filter:in',
+  '/tenants/red?tab=policy',
+  '/tenants/red?tab=monitors',
+  '/policy',
+  '/policy?tab=policing',
+  '/policy?tab=qos-entries',
+  '/policy?tab=paths&from=0000000000000111&to=0000000000000211',
+  '/services',
+  '/services?tab=services&select=service:orders&rule=2',
+  '/services?tab=networks',
   '/tenants',
 ];
 
 for (const colorScheme of ['light', 'dark'] as const) {
   test(`axe finds nothing serious in the ${colorScheme} theme`, async ({ page, demo }) => {
+    test.slow();
     await page.emulateMedia({ colorScheme });
     await page.goto(demo.url);
     await expect(page.getByRole('button', { name: 'Sign in' })).toBeVisible();
@@ -24,7 +35,8 @@ for (const colorScheme of ['light', 'dark'] as const) {
     await demo.job('set', { path: 'switch:0x111,port:1,down', value: true });
     for (const path of PAGES) {
       await page.goto(`${demo.url}/ui${path}`);
-      await expect(page.locator('canvas').first()).toBeAttached();
+      await expect(page.locator('canvas, tbody tr').first()).toBeAttached();
+      await expect(page.getByText(/^Loading/)).toHaveCount(0);
       await expectAccessible(page);
     }
 

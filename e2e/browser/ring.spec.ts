@@ -1,8 +1,20 @@
 import { Lab } from '../support/lab.ts';
 import { Weft } from '../support/weft.ts';
 import { addExternal, linkRouter } from './designer.ts';
-import { add, test as base, connectPorts, expect, goTo, rowsOf, signIn, submitTray } from './fixtures.ts';
+import {
+  add,
+  test as base,
+  choose,
+  connectPorts,
+  expect,
+  goTo,
+  rowsOf,
+  signIn,
+  stage,
+  submitTray,
+} from './fixtures.ts';
 import { Graph } from './graph.ts';
+import { openRules, packetsOf, withNewFlowList } from './policy.ts';
 
 const NUMBERS = [1, 2, 3];
 
@@ -90,4 +102,31 @@ test('a routed tenant designed in the browser takes ping across its vRouter', as
   await page.goto(`${weft.url}/ui/switches/3`);
   await expect(page.getByRole('tab', { name: 'Ports 4 + LOCAL' })).toBeVisible();
   await expect(rowsOf(page, 'Ports')).toHaveCount(5);
+});
+
+test('a drop filter made in the browser stops a ping, and its counter rises', async ({ page, lab, weft }) => {
+  const ping = (): Promise<string> =>
+    lab.onHost('h1', 'ping', '-c', '3', '-i', '0.3', '-W', '1', '10.0.0.2').then(
+      () => 'answered',
+      () => 'lost',
+    );
+  await signIn(page, weft, '/tenants');
+  await connectPorts(page, 'red', { s1: 's1p1', s2: 's2p1' });
+  await submitTray(page);
+  await expect.poll(ping).toBe('answered');
+
+  await page.goto(`${weft.url}/ui/tenants/red`);
+  await openRules(page, /^Filter in on vBridge/);
+  await choose(await withNewFlowList(page, 'Add entry', 'ping', 'ICMP'), 'Action', 'drop');
+  await stage(page);
+  await submitTray(page);
+  const entry = rowsOf(page, 'Rules');
+  await expect(entry).toContainText('in force');
+  expect(await packetsOf(entry)).toBe(0);
+  expect(await ping()).toBe('lost');
+  await expect.poll(() => packetsOf(entry)).toBeGreaterThanOrEqual(3);
+
+  await page.getByRole('button', { name: 'Delete filter' }).click();
+  await submitTray(page);
+  await expect.poll(ping).toBe('answered');
 });
