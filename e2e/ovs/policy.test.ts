@@ -4,7 +4,7 @@ import type { Monitor, PolicyUse } from '../../src/api/v1/contract/policy.ts';
 import { add, bridge, remove, router, set, vtn } from '../../src/config/request.testkit.ts';
 import { eventually } from '../support/eventually.ts';
 import { addRing, land, linksUp, startLab, startWeft } from '../support/stage.ts';
-import { ping, received, transfer } from '../support/traffic.ts';
+import { offer, ping, received, transfer } from '../support/traffic.ts';
 
 const HOSTS = { a: ['s1', 1, 11], b: ['s2', 1, 12], middle: ['s4', 1, 13], far: ['s3', 2, 14] } as const;
 const face = (name: string) => `vtn:red,vexternal:${name},interface:${name}`;
@@ -140,8 +140,8 @@ test('a profile of 10 Mbit/s holds a stream near that rate; one that needs anoth
     add('profile:ten', { 'rate:1': { unit: 'kbps', pir: 10_000, pbs: 1000 } }),
     set('vtn:red,vexternal:lan2,policing', 'ten'),
   );
-  const megabits = ((await transfer(lab, 'a', 'b', '10.0.1.12', 9000, 30_000_000, 4000)) * 8) / 4 / 1e6;
-  expect(megabits).toBeGreaterThan(5);
+  const megabits = await offer(lab, 'b', 'a', '10.0.1.11', 25);
+  expect(megabits).toBeGreaterThan(7);
   expect(megabits).toBeLessThan(11.5);
   const job = await weft.job('set', { path: 'profile:ten,rate:1,red', value: { action: 'penalty', precedence: 1 } });
   expect(job.message).toMatch(/dscp_remark band, and switch 0+2 has only drop bands/);

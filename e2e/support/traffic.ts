@@ -38,3 +38,31 @@ export async function transfer(
     await end(listener);
   }
 }
+
+const SINK = `let bytes = 0;
+  const socket = require('dgram').createSocket({ type: 'udp4', recvBufferSize: 1 << 22 });
+  socket.on('message', (data) => { bytes += data.length; }).bind(9000, () => console.log('listening'));
+  process.on('SIGUSR2', () => console.log(String(bytes)));`;
+
+const SOURCE = `const [address, megabits, seconds] = process.argv.slice(1);
+  const [socket, data, start] = [require('dgram').createSocket('udp4'), Buffer.alloc(1250), Date.now()];
+  let sent = 0;
+  setInterval(() => {
+    if (Date.now() - start > seconds * 1000) process.exit();
+    for (; sent < (Date.now() - start) * megabits / 10; sent++) socket.send(data, 9000, address);
+  }, 2);`;
+
+/** Sends UDP at a steady rate, and gives the Mbit/s that arrived. Unlike TCP, it does not back off from a policer. */
+export async function offer(lab: Lab, from: string, to: string, address: string, megabits: number): Promise<number> {
+  const seconds = 3;
+  const sink = lab.startOnHost(to, process.execPath, '-e', SINK);
+  const says = () => new Promise((resolve, failed) => sink.once('exit', failed).stdout?.once('data', resolve));
+  try {
+    await says();
+    await lab.onHost(from, process.execPath, '-e', SOURCE, address, String(megabits), String(seconds));
+    sink.kill('SIGUSR2');
+    return (Number(String(await says())) * 8) / seconds / 1e6;
+  } finally {
+    await end(sink);
+  }
+}

@@ -8,7 +8,8 @@ const WAYS = {
     'ovs-vsctl set-controller br0 tcp:127.0.0.1:6653',
   'For a bridge in service, let Weft dial it. Its flows stay, and Weft adds none.':
     'weft serve --connect unix:/var/run/openvswitch/br0.mgmt --discovery off',
-  'Or start a Mininet network.': 'sudo mn --topo tree,2 --controller remote,ip=127.0.0.1,port=6653',
+  'Or start a Mininet network.':
+    'sudo mn --topo tree,2 --switch ovs,datapath=user --controller remote,ip=127.0.0.1,port=6653',
 };
 
 export function NoSwitches(): ReactElement {
