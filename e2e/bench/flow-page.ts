@@ -37,12 +37,18 @@ export async function benchFlowPage(weft: Weft, dump: Figure['peer'], report: Re
     report({ what: 'First rows on screen', value: firstRows, unit: 'ms', peer: dump, atMost: 3 });
 
     const box = page.getByRole('textbox', { name: 'Filter' });
-    const filter = await medianOf(FILTERS.length, (run) => {
+    // Timed inside the page, from the keystroke on: driving a browser has delays of its own.
+    await box.evaluate((input) => input.addEventListener('input', () => performance.mark('typed')));
+    const filter = await medianOf(FILTERS.length, async (run) => {
       const [text, count] = FILTERS[run] ?? FILTERS[0];
-      return timed(async () => {
-        await box.fill(text);
-        await shown('[aria-label="Flows shown"]', `${count} of`);
-      });
+      await box.fill(text);
+      const took = await page.waitForFunction(
+        (what) =>
+          document.querySelector('[aria-label="Flows shown"]')?.textContent?.includes(what) &&
+          performance.measure('filter', 'typed').duration,
+        `${count} of`,
+      );
+      return Number(await took.jsonValue());
     });
     report({ what: 'A filter, to its rows', value: filter, unit: 'ms', atMost: 200 });
   } finally {

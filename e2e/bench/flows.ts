@@ -132,6 +132,7 @@ async function singleAdds(weft: Weft): Promise<number> {
 
 async function smallJob(weft: Weft): Promise<number> {
   const client = await Client.to(weft);
+  for (let warmUp = 0; warmUp < 2000; warmUp++) await addOne(client, warmUp % 300);
   const took = await medianOf(300, (index) => timed(() => addOne(client, index)));
   client.close();
   return took;
