@@ -22,7 +22,8 @@ export default defineConfig(({ isSsrBuild }) =>
         base: '/ui/',
         publicDir: '../../public',
         plugins: [react()],
-        build: { outDir: `${dist}/console`, emptyOutDir: true },
+        // React and Mantine, which every page needs, come to nearly 600 kB.
+        build: { outDir: `${dist}/console`, emptyOutDir: true, chunkSizeWarningLimit: 700 },
         server: {
           host: '127.0.0.1',
           proxy: { '/api': { target: `http://${process.env.WEFT_HTTP ?? '127.0.0.1:8080'}` } },
