@@ -150,11 +150,6 @@ export class Lab {
     await this.startDaemon();
   }
 
-  /** Freezes or thaws every bridge, as a switch that stalls. */
-  signalSwitches(signal: 'SIGSTOP' | 'SIGCONT'): void {
-    this.daemon?.kill(signal);
-  }
-
   async stop(): Promise<void> {
     for (const child of [...this.programs, this.daemon, this.database]) await end(child);
     for (const namespace of this.namespaces.splice(0)) await this.run('ip', ['netns', 'delete', namespace]);

@@ -1,7 +1,8 @@
 import { ActionIcon, Code, Popover, Table, TextInput } from '@mantine/core';
 import { useDebouncedCallback, useHotkeys } from '@mantine/hooks';
 import { IconFilter, IconHelp } from '@tabler/icons-react';
-import { type ReactElement, useEffect, useRef, useState } from 'react';
+import type { ReactElement } from 'react';
+import { useUrlInput } from '../ui/useUrlInput.ts';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { MONO_INPUT } from './editor/mono.ts';
 
@@ -37,16 +38,11 @@ function FilterHelp(): ReactElement {
 /** Edits the query parameter `filter`. The `/` key goes to it. */
 export function FilterInput({ invalid }: { invalid: boolean }): ReactElement {
   const [inUrl, setInUrl] = useUrlState('filter');
-  const [text, setText] = useState(inUrl);
-  const publish = useDebouncedCallback(setInUrl, 40);
-  const input = useRef<HTMLInputElement>(null);
-  useHotkeys([['/', () => input.current?.focus()]]);
-  useEffect(() => {
-    if (document.activeElement !== input.current) setText(inUrl);
-  }, [inUrl]);
+  const input = useUrlInput(inUrl, useDebouncedCallback(setInUrl, 40));
+  useHotkeys([['/', () => input.ref.current?.focus()]]);
   return (
     <TextInput
-      ref={input}
+      {...input}
       size="xs"
       flex={1}
       miw={240}
@@ -58,11 +54,6 @@ export function FilterInput({ invalid }: { invalid: boolean }): ReactElement {
       leftSection={<IconFilter size={14} aria-hidden />}
       rightSection={<FilterHelp />}
       error={invalid}
-      value={text}
-      onChange={({ currentTarget: { value } }) => {
-        setText(value);
-        publish(value);
-      }}
     />
   );
 }

@@ -1,6 +1,7 @@
 import { TextInput } from '@mantine/core';
 import { IconSearch } from '@tabler/icons-react';
-import { type ReactElement, useEffect, useRef, useState } from 'react';
+import type { ReactElement } from 'react';
+import { useUrlInput } from './useUrlInput.ts';
 import { useUrlState } from './useUrlState.ts';
 
 interface Props {
@@ -12,26 +13,16 @@ interface Props {
 
 export function SearchInput({ placeholder, param = 'q', label = 'Search' }: Props): ReactElement {
   const [inUrl, setInUrl] = useUrlState(param);
-  // The URL changes a moment after the key, which would move the caret and drop fast typing.
-  const [text, setText] = useState(inUrl);
-  const input = useRef<HTMLInputElement>(null);
-  useEffect(() => {
-    if (document.activeElement !== input.current) setText(inUrl);
-  }, [inUrl]);
+  const input = useUrlInput(inUrl, setInUrl);
   return (
     <TextInput
-      ref={input}
+      {...input}
       type="search"
       size="xs"
       w={230}
       aria-label={label}
       placeholder={placeholder}
       leftSection={<IconSearch size={14} aria-hidden />}
-      value={text}
-      onChange={({ currentTarget: { value } }) => {
-        setText(value);
-        setInUrl(value);
-      }}
     />
   );
 }

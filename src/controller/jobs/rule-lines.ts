@@ -3,7 +3,7 @@ import { JobError } from '../../config/errors.ts';
 import type { RuleList } from '../../config/schema.ts';
 import type { ConfigReader } from '../../config/tree.ts';
 import { flowRule, groupRule, meterRule, type Rule } from '../../openflow/rule.ts';
-import { type Names, type RuleEntry, readRules, TextError } from '../../openflow/text/index.ts';
+import { type Names, type RuleEntry, readEachRule, TextError } from '../../openflow/text/index.ts';
 import { InexpressibleError } from '../../openflow/wire/index.ts';
 import { type Clock, forEachBreathing } from '../clock.ts';
 import { namesOn } from '../names.ts';
@@ -52,9 +52,7 @@ export class RuleLines {
   /** A file's text may be a dump, whose rules have counters and can run over several lines. */
   readWhole(list: RuleList, parse: (text: string, names: Names) => Rule): Promise<Line<Rule>[]> {
     const { pasted } = this;
-    return pasted === undefined
-      ? this.read(parse)
-      : this.withNames(async (names) => this.readPasted(pasted, list, names));
+    return pasted === undefined ? this.read(parse) : this.withNames((names) => this.readPasted(pasted, list, names));
   }
 
   place({ number }: Pick<Line<unknown>, 'number'>): string {
@@ -66,7 +64,7 @@ export class RuleLines {
     try {
       return check();
     } catch (error) {
-      if (error instanceof TextError) throw new JobError(`${this.place(line)}, column ${error.column}`, error.reason);
+      if (error instanceof TextError) throw this.placed(line, error);
       if (error instanceof InexpressibleError) throw new JobError(this.place(line), error.message, 'refused');
       throw error;
     }
@@ -82,15 +80,21 @@ export class RuleLines {
     }
   }
 
-  private readPasted(text: string, list: RuleList, names: Names): Line<Rule>[] {
-    const { entries, errors } = readRules(text, names);
-    const [error] = errors;
-    if (error) throw new JobError(`${this.place({ number: error.line ?? 1 })}, column ${error.column}`, error.reason);
-    return entries.map((entry) => {
-      const line = { number: entry.line, value: ruleIn(entry) };
-      if (line.value?.list === list) return { ...line, value: line.value };
-      throw new JobError(this.place(line), `only ${list} can stand here, with no command`);
+  private async readPasted(text: string, list: RuleList, names: Names): Promise<Line<Rule>[]> {
+    const lines: Line<Rule>[] = [];
+    await forEachBreathing(this.clock, readEachRule(text, names), (found) => {
+      const number = found.line ?? 1;
+      if (found instanceof TextError) throw this.placed({ number }, found);
+      const value = ruleIn(found);
+      if (value?.list !== list)
+        throw new JobError(this.place({ number }), `only ${list} can stand here, with no command`);
+      lines.push({ number, value });
     });
+    return lines;
+  }
+
+  private placed(line: Pick<Line<unknown>, 'number'>, { column, reason }: TextError): JobError {
+    return new JobError(`${this.place(line)}, column ${column}`, reason);
   }
 
   private async readEach<T>(parse: (text: string) => T, blankCounts: boolean): Promise<Line<T>[]> {

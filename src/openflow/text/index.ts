@@ -12,5 +12,5 @@ export { formatMeter } from './meter.ts';
 export { formatPort, formatTable, type Names } from './names.ts';
 export * from './parse.ts';
 export type { FlowSelection } from './read-flow.ts';
-export { type RuleFile, readRules, readRulesOffline, readTogether } from './read-rules.ts';
+export { type RuleFile, readEachRule, readRules, readRulesOffline, readTogether } from './read-rules.ts';
 export { formatFieldValue } from './values.ts';

@@ -1,14 +1,6 @@
 /** One flow or flow filter, with or without the statistics of a dump. */
 import { checkFlow, checkMatch } from '../check.ts';
-import {
-  type Action,
-  ALL_TABLES,
-  DEFAULT_PRIORITY,
-  FLOW_FLAG,
-  type Flow,
-  type FlowFilter,
-  type Match,
-} from '../model.ts';
+import { type Action, ALL_TABLES, FLOW_FLAG, type Flow, type FlowFilter, flow, type Match } from '../model.ts';
 import { readActions } from './actions/read.ts';
 import { readChecked } from './checked.ts';
 import { fail, type Span, shown } from './error.ts';
@@ -162,18 +154,7 @@ export function readDumpedFlow(span: Span, scope: Scope): Statistics & { readonl
     fail(keyOf(part), `${part.key === 'cookie' ? 'a cookie mask' : part.key} selects flows; a flow cannot have it`);
   if (!actions)
     fail(slice(span, span.text.trimEnd().length), 'actions= is missing; to discard packets, write actions=drop');
-  const rule: Flow = {
-    table: draft.table ?? 0,
-    priority: draft.priority ?? DEFAULT_PRIORITY,
-    cookie: draft.cookie ?? 0n,
-    idleTimeout: draft.idleTimeout ?? 0,
-    hardTimeout: draft.hardTimeout ?? 0,
-    importance: draft.importance ?? 0,
-    flags: draft.flags,
-    match: draft.match,
-    actions,
-  };
-  return { rule, packets, bytes, duration };
+  return { rule: flow(draft), packets, bytes, duration };
 }
 
 export function readFlowFilter(span: Span, scope: Scope): FlowSelection {

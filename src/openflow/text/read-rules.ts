@@ -17,18 +17,30 @@ function placed(error: TextError, { pieces }: Statement): TextError {
   return new TextError(error.reason, error.column - 1 - piece.offset + piece.column, error.length, piece.line);
 }
 
-function read(text: string, scope: Scope): RuleFile {
-  const file: RuleFile = { entries: [], errors: [] };
+function* readEach(text: string, scope: Scope): Generator<RuleEntry | TextError> {
   for (const statement of statementsOf(text)) {
     try {
       if (statement.pieces.length > MOST_LINES) throw new TextError(`this rule runs over ${MOST_LINES} lines`, 1, 1);
-      file.entries.push(readEntry(spanOf(statement.text), scope, statement.pieces[0]?.line ?? 1));
+      yield readEntry(spanOf(statement.text), scope, statement.pieces[0]?.line ?? 1);
     } catch (error) {
       if (!(error instanceof TextError)) throw error;
-      file.errors.push(placed(error, statement));
+      yield placed(error, statement);
     }
   }
+}
+
+function read(text: string, scope: Scope): RuleFile {
+  const file: RuleFile = { entries: [], errors: [] };
+  for (const found of readEach(text, scope)) {
+    if (found instanceof TextError) file.errors.push(found);
+    else file.entries.push(found);
+  }
   return file;
+}
+
+/** As `readRules`, one at a time, for a caller that must not be held up by a long text. */
+export function readEachRule(text: string, names?: Names): Iterable<RuleEntry | TextError> {
+  return readEach(text, { names });
 }
 
 /** A port or table name that `names` lacks is an error. */

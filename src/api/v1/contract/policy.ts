@@ -72,4 +72,3 @@ export const pathAnswerSchema = z.array(hopSchema);
 export type PolicyUse = z.infer<typeof policyUseSchema>;
 export type QosEntry = z.infer<typeof qosEntrySchema>;
 export type Monitor = z.infer<typeof monitorSchema>;
-export type PathQuestion = z.input<typeof pathQuestionSchema>;
