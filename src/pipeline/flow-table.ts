@@ -11,13 +11,22 @@ export interface Lookup<R> {
 
 /** One flow table. Matches must be canonical, and a rule's flow must not change while the table holds it. */
 export class FlowTable<R extends Rule = Rule> {
-  private readonly all = new Set<R>();
+  private all = new Set<R>();
   private readonly plain = new TupleSpace<R>();
   /** Rules whose action is `conjunction`. They never win a lookup themselves. */
   private readonly clauses = new TupleSpace<R>();
 
   get size(): number {
     return this.all.size;
+  }
+
+  /** Much quicker than setting each rule again. */
+  copy(): FlowTable<R> {
+    const copy = new FlowTable<R>();
+    copy.all = new Set(this.all);
+    copy.plain.copyFrom(this.plain);
+    copy.clauses.copyFrom(this.clauses);
+    return copy;
   }
 
   rules(): Iterable<R> {

@@ -11,7 +11,7 @@ export type FieldReader = (field: Field) => bigint;
 interface Shape<R> {
   readonly terms: Match;
   /** Rules with one match, highest priority first. */
-  readonly rules: Map<string, R[]>;
+  readonly rules: Map<string, readonly R[]>;
   /** No rule has a higher priority. Removals leave it too high, which costs a probe at most. */
   ceiling: number;
 }
@@ -35,6 +35,10 @@ export class TupleSpace<R extends Rule> {
   private readonly shapes = new Map<string, Shape<R>>();
   private sorted: Shape<R>[] | undefined;
 
+  copyFrom({ shapes }: TupleSpace<R>): void {
+    for (const [name, shape] of shapes) this.shapes.set(name, { ...shape, rules: new Map(shape.rules) });
+  }
+
   get(match: Match, priority: number): R | undefined {
     const rules = this.shapes.get(shapeKey(match))?.rules.get(valueKey(match));
     return rules?.find((rule) => rule.flow.priority === priority);
@@ -44,11 +48,10 @@ export class TupleSpace<R extends Rule> {
   add(rule: R): void {
     const { match, priority } = rule.flow;
     const [name, key] = [shapeKey(match), valueKey(match)];
-    const shape = this.shapes.get(name) ?? { terms: match, rules: new Map<string, R[]>(), ceiling: -1 };
+    const shape = this.shapes.get(name) ?? { terms: match, rules: new Map<string, readonly R[]>(), ceiling: -1 };
     this.shapes.set(name, shape);
     const rules = shape.rules.get(key) ?? [];
-    rules.splice(rules.findLastIndex((other) => other.flow.priority > priority) + 1, 0, rule);
-    shape.rules.set(key, rules);
+    shape.rules.set(key, rules.toSpliced(rules.findLastIndex((other) => other.flow.priority > priority) + 1, 0, rule));
     if (priority <= shape.ceiling) return;
     shape.ceiling = priority;
     this.sorted = undefined;

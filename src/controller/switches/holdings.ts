@@ -36,6 +36,8 @@ export class Holdings {
   readAt = 0;
   /** Rises with each write, and with each rule that a dump finds new or gone. */
   changes = 0;
+  /** If it is set, the key of each flow that is written or read anew is added to it. */
+  touched?: Set<string>;
   private readings = 0;
   private byImprint = new Map<number, CountedFlow>();
 
@@ -48,7 +50,10 @@ export class Holdings {
   put(key: string, rule: Rule | undefined): void {
     this.changes++;
     const old = rule ? undefined : this.flows.get(key);
-    if (old) old.imprint = undefined;
+    if (old) {
+      old.imprint = undefined;
+      this.touched?.add(key);
+    }
     if (!rule) this[listOfKey(key)].delete(key);
     else if (rule.list === 'groups') this.groups.set(key, rule);
     else if (rule.list === 'meters') this.meters.set(key, rule);
@@ -133,6 +138,7 @@ export class Holdings {
 
   private putFlow(key: string, flow: Flow): CountedFlow {
     let held = this.flows.get(key);
+    this.touched?.add(key);
     if (held) {
       held.flow = flow;
       held.imprint = undefined;

@@ -1,0 +1,96 @@
+/** Whether a frame gets from one station to another, and if not, where it ends. */
+import { WATCH_TABLE } from '../../fabric/tables.ts';
+import { FIELDS } from '../../openflow/fields.ts';
+import { formatFlow } from '../../openflow/text/index.ts';
+import { isMulticast } from '../../packet/index.ts';
+import { isUp } from '../../pipeline/datapath.ts';
+import { type Departure, fateOf, type Hop, type Journey, type Packet, travel, wayTo } from '../../pipeline/index.ts';
+import type { HeldFlow } from './datapaths.ts';
+import { addressOf, packetBetween, type Talker, type Traffic } from './traffic.ts';
+import type { World } from './world.ts';
+
+export interface Delivery {
+  /** `unknown`: it came to something that Weft cannot judge. */
+  readonly outcome: 'arrives' | 'lost' | 'unknown';
+  readonly from: Talker;
+  readonly journey: Journey<HeldFlow>;
+  /** The copy that the receiver takes. */
+  readonly arrival?: Departure<HeldFlow>;
+}
+
+const NO_JOURNEY: Journey<HeldFlow> = { hops: [], exits: [], stranded: [] };
+
+export function deliver(world: World, from: Talker, to: Talker, traffic: Traffic): Delivery {
+  return deliveryOf(world, from, to, journeyFrom(world, from, packetBetween(world, from, to, traffic)));
+}
+
+/** A host whose port is down sends nothing. */
+export function journeyFrom(world: World, from: Talker, packet: Packet): Journey<HeldFlow> {
+  const ports = world.datapath(from.dpid)?.ports;
+  const port = ports?.get(from.port);
+  return ports && !(port && isUp(port)) ? NO_JOURNEY : travel(world, from.dpid, packet);
+}
+
+export function deliveryOf(world: World, from: Talker, to: Talker, journey: Journey<HeldFlow>): Delivery {
+  const arrival = journey.exits.find((exit) => isFor(world, to, exit));
+  const inDoubt = journey.hops.some(({ trace }) => !trace || trace.unjudged);
+  return { from, journey, arrival, outcome: arrival ? 'arrives' : inDoubt ? 'unknown' : 'lost' };
+}
+
+export function vlanOf(packet: Packet): number {
+  return Number(packet.read(FIELDS.dl_vlan));
+}
+
+function isFor(world: World, to: Talker, exit: Departure): boolean {
+  const { packet } = exit;
+  const ends = world.attachmentAt(to, to.vlan)?.members ?? [to];
+  if (!ends.some(({ dpid, port }) => dpid === exit.dpid && port === exit.port) || vlanOf(packet) !== to.vlan)
+    return false;
+  const mac = packet.read(FIELDS.eth_dst);
+  const version = packet.layout.ip?.version;
+  if (mac !== to.mac) return isMulticast(mac);
+  return !version || packet.read(version === 4 ? FIELDS.ip_dst : FIELDS.ipv6_dst) === (addressOf(to, version) ?? 0n);
+}
+
+/** The hop that tells most about a frame that did not arrive. */
+export function lastHopOf({ hops, loop, stranded }: Journey<HeldFlow>): Hop<HeldFlow> | undefined {
+  return loop?.hop ?? hops.find(({ trace }) => !trace || trace.unjudged) ?? stranded[0]?.hop ?? hops.at(-1);
+}
+
+/** The hops up to its arrival, or up to its end. */
+export function wayOf({ arrival, journey }: Delivery): Hop<HeldFlow>[] {
+  const last = arrival?.hop ?? lastHopOf(journey);
+  return last ? wayTo(last) : [];
+}
+
+/** Where and why it does not arrive, as the end of a sentence. */
+export function whyLost(world: World, { from, journey }: Delivery): string {
+  const hop = lastHopOf(journey);
+  const place = (end: { dpid: string; port: number }): string => `${world.switchName(end.dpid)} ${world.portName(end)}`;
+  if (!hop) return `its port ${place(from)} is down`;
+  const name = world.switchName(hop.dpid);
+  const [stranded] = journey.stranded;
+  if (!hop.trace) return `the rules of ${name} have not been read`;
+  if (journey.loop) return `it goes round a loop through ${name}`;
+  if (stranded?.hop === hop) return `the link at ${place(stranded)} is down`;
+  const elsewhere = journey.exits.find((exit) => exit.hop === hop);
+  if (elsewhere && !hop.trace.unjudged) return `it leaves by ${place(elsewhere)} instead`;
+  const { reason, table, rule, port } = fateOf(hop.trace, (number) => number >= WATCH_TABLE);
+  const purpose = rule && world.purposeOf(hop.dpid, rule.key);
+  if (port !== undefined) return `at ${place({ dpid: hop.dpid, port })}, ${reason}`;
+  if (purpose === 'fabric') return `at ${name}, the fabric has no way on for it`;
+  if (purpose?.includes(',entry:')) return `at ${name}, ${purpose} drops it`;
+  const by = purpose ?? (rule && formatFlow(rule.flow));
+  return `at ${name}${table === undefined ? '' : ` table ${table}`}, ${reason}${by ? ` (${by})` : ''}`;
+}
+
+/** A line for each hop. */
+export function traceLines(world: World, delivery: Delivery): string[] {
+  const way = wayOf(delivery);
+  const lines = way.map((hop, index) => {
+    const port = way[index + 1]?.from?.port ?? delivery.arrival?.port;
+    const out = port === undefined ? '' : `, out by ${world.portName({ dpid: hop.dpid, port })}`;
+    return `${world.switchName(hop.dpid)}: in by ${world.portName(hop)}${out}`;
+  });
+  return [...lines, delivery.arrival ? 'It arrives' : `It ends: ${whyLost(world, delivery)}`];
+}

@@ -1,0 +1,137 @@
+/** Kinds of traffic between two stations, and the frames that stand for them. */
+import { prefixOf } from '../../config/prefix.ts';
+import { formatProtocol, type ProtocolMatch } from '../../config/services/protocols.ts';
+import type { ObservedStation } from '../../fabric/network.ts';
+import { routeTo } from '../../fabric/tenant/routers.ts';
+import { formatMac } from '../../openflow/addresses.ts';
+import {
+  ARP_OPERATION,
+  BROADCAST_MAC,
+  buildArp,
+  buildEthernet,
+  buildIcmp,
+  buildIp,
+  buildTcp,
+  buildUdp,
+  IP_PROTOCOL,
+  TCP_FLAG,
+} from '../../packet/index.ts';
+import { Packet } from '../../pipeline/index.ts';
+import type { World } from './world.ts';
+
+export type Talker = Pick<ObservedStation, 'id' | 'mac' | 'dpid' | 'port' | 'vlan' | 'addresses'>;
+
+export interface IpTraffic {
+  readonly version: 4 | 6;
+  readonly protocol: number;
+  /** For ICMP, the type and the code. */
+  readonly sourcePort: number;
+  readonly destinationPort: number;
+  readonly dscp?: number;
+  readonly isReply?: boolean;
+}
+
+/** `ethernet` stands for stations that have no address in common. */
+export type Traffic = IpTraffic | 'arp' | 'ethernet';
+
+/** A port that a client might pick, and that rules are unlikely to name. */
+export const ANY_PORT = 49_999;
+
+const ECHO = {
+  4: { protocol: IP_PROTOCOL.icmp, request: 8, reply: 0 },
+  6: { protocol: IP_PROTOCOL.icmpv6, request: 128, reply: 129 },
+} as const;
+
+/** For local experiments (IEEE 802). */
+const EXPERIMENT = 0x88b5;
+
+export function ping(version: 4 | 6): IpTraffic {
+  return { version, protocol: ECHO[version].protocol, sourcePort: ECHO[version].request, destinationPort: 0 };
+}
+
+export function isIcmp({ version, protocol }: Pick<IpTraffic, 'version' | 'protocol'>): boolean {
+  return protocol === ECHO[version].protocol;
+}
+
+/** The lowest ports of a protocol such as `tcp 443`; a ping for `ip`. */
+export function trafficOf(match: ProtocolMatch, version: 4 | 6): IpTraffic {
+  const { protocol, src_port = ANY_PORT, dst_port = ANY_PORT, icmp_type, icmp_code = 0 } = match;
+  if (protocol === undefined) return ping(version);
+  return isIcmp({ version, protocol })
+    ? { version, protocol, sourcePort: icmp_type ?? ECHO[version].request, destinationPort: icmp_code }
+    : { version, protocol, sourcePort: src_port, destinationPort: dst_port };
+}
+
+/** What must come back for the traffic to be of use, if anything. */
+export function replyTo(traffic: Traffic): IpTraffic | undefined {
+  if (typeof traffic === 'string') return undefined;
+  const { request, reply } = ECHO[traffic.version];
+  if (isIcmp(traffic)) return traffic.sourcePort === request ? { ...traffic, sourcePort: reply } : undefined;
+  if (traffic.protocol !== IP_PROTOCOL.tcp) return undefined;
+  return { ...traffic, sourcePort: traffic.destinationPort, destinationPort: traffic.sourcePort, isReply: true };
+}
+
+export function describeTraffic(traffic: Traffic): string {
+  if (typeof traffic === 'string') return traffic;
+  const { version, protocol, sourcePort, destinationPort, dscp } = traffic;
+  const named = (port: number): number | undefined => (port === ANY_PORT ? undefined : port);
+  const detail = isIcmp(traffic)
+    ? { icmp_type: sourcePort, icmp_code: destinationPort || undefined }
+    : { src_port: named(sourcePort), dst_port: named(destinationPort) };
+  const isPing = isIcmp(traffic) && sourcePort === ECHO[version].request;
+  const words = [isPing ? 'ping' : formatProtocol({ protocol, ...detail }), dscp && `dscp ${dscp}`];
+  return [...words, version === 6 && 'over IPv6'].filter(Boolean).join(' ');
+}
+
+export function addressOf({ addresses }: Pick<Talker, 'addresses'>, version: 4 | 6): bigint | undefined {
+  const text = addresses.find((address) => address.includes(':') === (version === 6));
+  return text === undefined ? undefined : prefixOf(text).address;
+}
+
+/** The IP versions that both have an address of, IPv4 first. */
+export function versionsOf(one: Talker, other: Talker): (4 | 6)[] {
+  const speaks = ({ addresses }: Talker, version: 4 | 6): boolean =>
+    addresses.some((address) => address.includes(':') === (version === 6));
+  return ([4, 6] as const).filter((version) => speaks(one, version) && speaks(other, version));
+}
+
+export function talkerName({ addresses, mac }: Pick<Talker, 'addresses' | 'mac'>): string {
+  return addresses.find((address) => !address.includes(':')) ?? addresses[0] ?? formatMac(mac);
+}
+
+/** The frame as `from` would send it, at its port. */
+export function packetBetween(world: World, from: Talker, to: Talker, traffic: Traffic): Packet {
+  return Packet.arriving(frameBetween(world, from, to, traffic), from.port);
+}
+
+function frameBetween(world: World, from: Talker, to: Talker, traffic: Traffic): Uint8Array {
+  const version = typeof traffic === 'string' ? 4 : traffic.version;
+  const [source, destination] = [addressOf(from, version) ?? 0n, addressOf(to, version) ?? 0n];
+  const direct = { source: from.mac, destination: to.mac, vlan: from.vlan || undefined };
+  if (traffic === 'ethernet') return buildEthernet(direct, EXPERIMENT, new Uint8Array());
+  if (traffic === 'arp') {
+    const ask = { senderMac: from.mac, senderIp: source, targetMac: 0n, targetIp: destination };
+    return buildArp({ ...direct, destination: BROADCAST_MAC }, { operation: ARP_OPERATION.request, ...ask });
+  }
+  const { protocol, dscp, isReply } = traffic;
+  const ethernet = { ...direct, destination: (version === 4 && gatewayFor(world, from, to, destination)) || to.mac };
+  const ip = { version, source, destination, dscp };
+  if (protocol === IP_PROTOCOL.udp) return buildUdp(ethernet, ip, traffic);
+  if (protocol === IP_PROTOCOL.tcp)
+    return buildTcp(ethernet, ip, { ...traffic, flags: TCP_FLAG.syn | (isReply ? TCP_FLAG.ack : 0) });
+  if (!isIcmp(traffic)) return buildIp(ethernet, ip, protocol, new Uint8Array(12));
+  return buildIcmp(ethernet, ip, { type: traffic.sourcePort, code: traffic.destinationPort, body: new Uint8Array(4) });
+}
+
+/** Hosts are taken to send to another vBridge through a vRouter of their own, one with a route if there is one. */
+function gatewayFor(world: World, from: Talker, to: Talker, address: bigint): bigint | undefined {
+  const home = world.attachmentAt(from, from.vlan);
+  if (!home?.bridge || home.bridge === world.attachmentAt(to, to.vlan)?.bridge) return undefined;
+  const routers = world.tenant(home.vtn)?.routers ?? [];
+  const gateways = routers.flatMap((router) =>
+    router.interfaces.flatMap(({ bridge, mac }) =>
+      bridge === home.bridge ? { mac, route: routeTo(router, address) } : [],
+    ),
+  );
+  return (gateways.find(({ route }) => route) ?? gateways[0])?.mac;
+}

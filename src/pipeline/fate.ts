@@ -1,0 +1,44 @@
+/** Where and why a packet's way through a switch ended. */
+import { formatAction } from '../openflow/text/index.ts';
+import { type DropReason, type Rule, type Step, type Trace, walk } from './trace.ts';
+
+export const DROP_WORDS: Readonly<Record<DropReason, string>> = {
+  table_miss: 'no rule matches',
+  no_output: 'the rule sends it nowhere',
+  fragment: 'the switch drops fragments',
+  ttl_expired: 'its TTL has run out',
+  meter: 'a meter drops it',
+  ingress_port: 'it is sent to the port that it came by',
+  no_such_port: 'the port does not exist',
+  port_down: 'the port is down',
+  port_blocked: 'the port is set to refuse it',
+  no_such_group: 'the group does not exist',
+  no_live_bucket: 'the group has no live bucket',
+  endless: 'it goes round the tables without end',
+};
+
+export interface Fate<R extends Rule = Rule> {
+  readonly reason: string;
+  /** The last table that it was in, and the rule that it matched there. */
+  readonly table?: number;
+  readonly rule?: R;
+  readonly port?: number;
+}
+
+/** For a packet that did not get where it was going. `ignores` names tables that have no say in that. */
+export function fateOf<R extends Rule>(trace: Trace<R>, ignores: (table: number) => boolean = () => false): Fate<R> {
+  let last: Extract<Step<R>, { type: 'table' }> | undefined;
+  let fate: Fate<R> | undefined;
+  walk(trace.steps, (step) => {
+    const at = { table: last?.table, rule: last?.rule };
+    if (step.type === 'table' && !ignores(step.table)) last = step;
+    else if (step.type === 'drop') fate ??= { ...at, reason: DROP_WORDS[step.reason], port: step.port };
+    else if (step.type === 'unjudged') {
+      const what = 'action' in step ? formatAction(step.action) : `a match on ${step.field.name}`;
+      fate = { ...at, reason: `Weft cannot judge ${what}` };
+    }
+  });
+  const punted = trace.outputs.some(({ type }) => type === 'controller');
+  const reason = punted ? 'it goes only to the controller' : DROP_WORDS.no_output;
+  return fate ?? { table: last?.table, rule: last?.rule, reason };
+}
