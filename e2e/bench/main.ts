@@ -1,6 +1,8 @@
 /** `npm run bench [-- NAME…]`. See docs/performance.md. */
 import { cpus, loadavg } from 'node:os';
 import { benchFlows } from './flows.ts';
+import { benchForesight } from './foresight.ts';
+import { benchLint } from './lint.ts';
 import { printFigures, type Report } from './report.ts';
 import { benchScale } from './scale.ts';
 import { benchTenants } from './tenants.ts';
@@ -9,6 +11,8 @@ const SUITES: Record<string, (report: Report) => Promise<void>> = {
   flows: benchFlows,
   tenants: benchTenants,
   scale: benchScale,
+  foresight: benchForesight,
+  lint: benchLint,
 };
 
 const asked = process.argv.slice(2);

@@ -12,7 +12,7 @@ import { OPEN_OFCTL_USER } from './access/accounts.ts';
 import type { ApiEnv } from './access/env.ts';
 import { guard, securityHeaders } from './access/guard.ts';
 import { ACCESS_RULES, accessRoutes } from './access/routes.ts';
-import { type AccessRule, OPEN } from './access/terms.ts';
+import { type AccessRule, OPEN, READING } from './access/terms.ts';
 import { NETSPOC_RULES, netspocRoutes } from './netspoc/routes.ts';
 import { OFCTL_RULES, ofctlRoutes } from './ofctl/routes.ts';
 import { pf6800ErrorText } from './pf6800/errors.ts';
@@ -42,7 +42,8 @@ const RULES: readonly AccessRule[] = [
   { method: 'GET', path: '/healthz', ...OPEN },
   { path: '/api/v1/*', cookie: true },
   { method: 'POST', path: '/api/v1/jobs/preview', writes: false },
-  { method: 'POST', path: '/api/v1/paths', needs: 'viewer', writes: false },
+  ...['paths', 'trace', 'what-if'].map((name) => ({ method: 'POST', path: `/api/v1/${name}`, ...READING })),
+  { method: 'POST', path: '/api/v1/switches/:dpid/lint', ...READING },
   ...ACCESS_RULES,
   ...NETSPOC_RULES,
   ...OFCTL_RULES,

@@ -13,6 +13,14 @@ export const switchResultSchema = z.object({
   reason: z.string().optional(),
 });
 
+export const violationSchema = z.object({
+  guard: z.string(),
+  /** What would no longer be so, and why. */
+  reason: z.string(),
+  /** The packet's way, a line for each hop. */
+  trace: z.array(z.string()),
+});
+
 export const jobSchema = z.object({
   /** A decimal number, from one counter. */
   id: z.string(),
@@ -32,14 +40,19 @@ export const jobSchema = z.object({
   changes: z.int().optional(),
   /** Why it is ERROR. */
   message: z.string().optional(),
-  /** Whose fault an ERROR is: the request's (`used`: something else needs what it would take away), a switch's refusal, a switch that is away, or Weft's. */
-  cause: z.enum(['invalid', 'exists', 'missing', 'used', 'refused', 'away', 'internal']).optional(),
+  /** Whose fault an ERROR is: the request's (`used`: something else needs what it would take away), a guard's, a switch's refusal, a switch that is away, or Weft's. */
+  cause: z.enum(['invalid', 'exists', 'missing', 'used', 'guard', 'refused', 'away', 'internal']).optional(),
+  /** An admin's reason to land it although it breaks guards. */
+  override: z.string().optional(),
+  /** The guards that it would have broken; or, with `override`, did break. */
+  violations: z.array(violationSchema).optional(),
   warnings: z.array(z.string()),
   switches: z.array(switchResultSchema),
 });
 
 export type Job = z.infer<typeof jobSchema>;
 export type SwitchResult = z.infer<typeof switchResultSchema>;
+export type Violation = z.infer<typeof violationSchema>;
 export type FailureCause = NonNullable<Job['cause']>;
 
 export function isOver(job: Pick<Job, 'status'>): boolean {

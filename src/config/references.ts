@@ -5,6 +5,8 @@ import { type Change, type ConfigReader, joinPath, listObjects } from './tree.ts
 
 const REFERENCES: readonly (readonly [from: Kind, attribute: string, to: Kind])[] = [
   ['vtn', 'domain', 'domain'],
+  ['guard', 'vtn', 'vtn'],
+  ['guard', 'to_vtn', 'vtn'],
   ['vexternal', 'trunk', 'trunk'],
   ['vlanmap', 'subdomain', 'subdomain'],
   ['trunk', 'group', 'trunk_group'],

@@ -1,6 +1,7 @@
 /** Every kind of config object: where it may stand, what it may be called, and its attributes. */
 import { z } from 'zod';
 import { PORT } from '../openflow/model.ts';
+import { guardAttributes } from './guards.ts';
 import { longName, POLICY_ATTRIBUTES } from './policy-schema.ts';
 import { SERVICE_ATTRIBUTES, SERVICE_KIND_RULES } from './services/schema.ts';
 import {
@@ -32,10 +33,17 @@ export const tlvMap = z.strictObject({
 /** The name of a policing profile. */
 const policing = longName.optional();
 
+/** What Weft does about a rule of its own or of the operator's that someone else has changed. */
+const drift = z.enum(['repair', 'report']).optional();
+
 export const ATTRIBUTES = {
   ...POLICY_ATTRIBUTES,
   ...SERVICE_ATTRIBUTES,
+  /** The one object `settings:network` holds what applies to all switches. */
+  settings: z.strictObject({ drift }),
+  guard: guardAttributes,
   switch: z.strictObject({
+    drift,
     name: z.string().min(1).max(64).optional(),
     description,
     fragments: z.enum(['normal', 'drop', 'reassemble', 'nx-match']).optional(),
@@ -151,6 +159,8 @@ const within = (...kinds: Kind[]): KindRules => ({ within: kinds, name: objectNa
 
 export const KINDS: Readonly<Record<Kind, KindRules>> = {
   ...SERVICE_KIND_RULES,
+  settings: { within: ['top'], name: spelled("'network'", (text) => text === 'network' && text), implied: true },
+  guard: topLevel,
   switch: { within: ['top'], name: dpid, implied: true },
   port: { within: ['switch'], name: numberedName('a port number', 1, PORT.MAX, PORT.LOCAL), implied: true },
   table: { within: ['switch'], name: numberedName('a table number', 0, 254), implied: true },

@@ -20,6 +20,11 @@ const PAGES: Record<string, () => Promise<ComponentType>> = {
   '/services': async () => (await import('./services/ServicesPage.tsx')).ServicesPage,
   '/jobs': async () => (await import('./jobs/JobsPage.tsx')).JobsPage,
   '/jobs/:id': async () => (await import('./jobs/JobPage.tsx')).JobPage,
+  '/history': async () => (await import('./history/HistoryPage.tsx')).HistoryPage,
+  '/trace': async () => (await import('./trace/TracePage.tsx')).TracePage,
+  '/what-if': async () => (await import('./preview/WhatIfPage.tsx')).WhatIfPage,
+  '/guards': async () => (await import('./guards/GuardsPage.tsx')).GuardsPage,
+  '/drift': async () => (await import('./drift/DriftPage.tsx')).DriftPage,
   '/dump': async () => (await import('./dump/DumpPage.tsx')).DumpPage,
 };
 

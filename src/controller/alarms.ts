@@ -15,11 +15,11 @@ export interface Alarm {
   readonly id: string;
   readonly severity: 'critical' | 'warning';
   readonly message: string;
-  readonly subject: { readonly type: 'switch' | 'link' | 'tenant' | 'domain' | 'trunk'; readonly id: string };
+  readonly subject: { readonly type: 'switch' | 'link' | 'tenant' | 'domain' | 'trunk' | 'guard'; readonly id: string };
   readonly since: number;
 }
 
-type Fault = Omit<Alarm, 'since'>;
+export type Fault = Omit<Alarm, 'since'>;
 
 interface AlarmParts {
   readonly config: Config;
@@ -28,9 +28,11 @@ interface AlarmParts {
   readonly switchboard: Switchboard;
   readonly facts: Memory;
   readonly clock: Clock;
+  /** Parts of the controller that know their own faults. */
+  readonly sources: readonly { faults(): Iterable<Fault> }[];
 }
 
-function fault(
+export function fault(
   severity: Fault['severity'],
   type: Fault['subject']['type'],
   id: string,
@@ -57,6 +59,7 @@ export class Alarms {
       ...this.trunkFaults(),
       ...this.tenantFaults(),
       ...this.policyFaults(),
+      ...this.parts.sources.flatMap((source) => [...source.faults()]),
     ];
     const alarms = faults.map((one) => ({ ...one, since: this.log.open.get(one.id)?.since ?? now }));
     this.log.update(alarms, now);

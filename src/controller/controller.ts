@@ -5,6 +5,7 @@ import { Fabric } from '../fabric/fabric.ts';
 import type { Endpoint } from '../fabric/network.ts';
 import type { Channel } from '../openflow/channel.ts';
 import { Alarms } from './alarms.ts';
+import { Analyst } from './analysis/analyst.ts';
 import { type Cancel, type Clock, guarded, today } from './clock.ts';
 import { ROUND_MS } from './discovery.ts';
 import { Facts } from './facts.ts';
@@ -44,8 +45,10 @@ export class Controller {
   readonly fabric: Fabric;
   readonly learning: Learning;
   readonly observer: Observer;
+  readonly reconciler: Reconciler;
   readonly jobs: JobQueue;
   readonly alarms: Alarms;
+  readonly analyst: Analyst;
   readonly monitors: Monitors;
   readonly timestamps: Timestamps;
   readonly store: Store;
@@ -54,7 +57,6 @@ export class Controller {
 
   private readonly facts: Facts;
   private readonly voice: Voice;
-  private readonly reconciler: Reconciler;
   private readonly statistics: Statistics;
   private readonly switchboard: Switchboard;
   private readonly timers: Cancel[];
@@ -110,6 +112,7 @@ export class Controller {
     this.facts = facts;
     this.reconciler = reconciler;
     this.statistics = statistics;
+    this.analyst = new Analyst(shared);
     this.jobs = new JobQueue({ ...shared, reconciler, observer, store }, state, recent);
     this.switchboard = new Switchboard(
       {
@@ -120,7 +123,7 @@ export class Controller {
       clock,
       log,
     );
-    this.alarms = new Alarms({ ...shared, switchboard: this.switchboard });
+    this.alarms = new Alarms({ ...shared, switchboard: this.switchboard, sources: [reconciler] });
     this.timers = [clock.every(TICK_MS, () => this.tick()), clock.every(ROUND_MS, () => observer.discovery?.round())];
     facts.started();
   }

@@ -1,8 +1,10 @@
 /** Keeps switches in line between jobs: sends what the compiler has changed, and finds and repairs drift. */
 import type { Config } from '../config/tree.ts';
 import { keysOf, type RuleBook } from '../fabric/rulebook.ts';
+import type { Fault } from './alarms.ts';
 import type { Cancel, Clock } from './clock.ts';
 import { generatedKeys, generatedWrites, operatorDrift, takenKeys } from './drift.ts';
+import type { Facts } from './facts.ts';
 import { type Log, messageOf } from './log.ts';
 import type { Network } from './network.ts';
 import { ConnectionLost } from './switches/connection.ts';
@@ -18,6 +20,7 @@ export interface ReconcilerParts {
   readonly network: Network;
   readonly book: RuleBook;
   readonly undoLog: UndoLog;
+  readonly facts: Facts;
   readonly clock: Clock;
   readonly log: Log;
   readonly readOnly: boolean;
@@ -51,6 +54,10 @@ export class Reconciler {
         for (const [target, key] of waiting) this.queue(target, key);
       });
     }
+  }
+
+  faults(): Iterable<Fault> {
+    return [];
   }
 
   /** Runs once the rules that the compiler has changed so far are on this switch. */

@@ -82,6 +82,7 @@ const STATUSES: Readonly<Record<FailureCause, ContentfulStatusCode>> = {
   missing: 404,
   exists: 409,
   used: 409,
+  guard: 409,
   away: 409,
   refused: 422,
   internal: 500,

@@ -7,6 +7,7 @@ const ANSWERS = {
   exists: [422, 'Already exists.'],
   missing: [500, 'No Entry.'],
   used: [500, 'Operation Canceled.'],
+  guard: [500, 'Operation Canceled.'],
   refused: [500, 'Operation Canceled.'],
   away: [500, 'Host is down.'],
   internal: [500, 'Internal error.'],

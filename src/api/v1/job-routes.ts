@@ -1,19 +1,13 @@
 import { z } from 'zod';
 import { exportConfig, exportKinds } from '../../config/export.ts';
 import { JOB_STATUSES, type Job } from '../../config/job.ts';
-import { type Change, joinPath } from '../../config/tree.ts';
 import type { Controller } from '../../controller/controller.ts';
 import { statusFor } from '../job-status.ts';
 import { checkDepth } from '../nesting.ts';
-import {
-  changeSchema,
-  type JobChange,
-  jobSchema,
-  jobStatusSchema,
-  previewSchema,
-  submissionSchema,
-} from './contract/jobs.ts';
+import { changeSchema, jobSchema, jobStatusSchema, previewSchema, submissionSchema } from './contract/jobs.ts';
 import { type Router, refuse } from './router.ts';
+import { changeView } from './views/changes.ts';
+import { previewView } from './views/preview.ts';
 
 const MAX_PAGE = 1000;
 
@@ -34,29 +28,17 @@ export function addJobRoutes(router: Router, controller: Controller): void {
     'POST /jobs',
     {
       summary: 'Queue a job',
-      query: z.object({ wait: z.stringbool().default(false) }),
+      query: z.object({ wait: z.stringbool().default(false), dry_run: z.stringbool().default(false) }),
       body: submissionSchema,
-      reply: jobSchema,
+      reply: z.union([jobSchema, previewSchema]),
     },
-    async ({ c, query, body: { crq, ...request } }) => {
+    async ({ c, query, body: { method, params, crq, dry_run, override } }) => {
+      const request = { method, params };
       checkDepth(request);
-      const submission = { request, crq, user: c.get('user').name, source: 'v1' };
+      if (dry_run || query.dry_run) return previewView(controller, request);
+      if (override && c.get('user').role !== 'admin') refuse(403, 'Only an admin may override guards');
+      const submission = { request, crq, override, user: c.get('user').name, source: 'v1' };
       return query.wait ? jobs.run(submission) : c.json(await jobs.submit(submission), 202);
-    },
-  );
-
-  router.add(
-    'POST /jobs/preview',
-    { summary: 'What a job would do', body: submissionSchema, reply: previewSchema },
-    async ({ body }) => {
-      const { error, changes, warnings, switches } = await jobs.preview(body);
-      return {
-        error,
-        changes: changes.slice(0, MAX_PAGE).map(changeView),
-        total: changes.length,
-        warnings: [...warnings],
-        switches: [...switches],
-      };
     },
   );
 
@@ -95,8 +77,4 @@ export function addJobRoutes(router: Router, controller: Controller): void {
         refuse(404, `${path}: nothing is there`),
     }),
   );
-}
-
-function changeView({ parent, name, before, after, foreign }: Change): JobChange {
-  return { path: typeof (before ?? after) === 'string' ? parent : joinPath(parent, name), before, after, foreign };
 }

@@ -3,13 +3,18 @@ import type { OpenAPIHono } from '@hono/zod-openapi';
 import type { Clock } from '../../controller/clock.ts';
 import type { Controller } from '../../controller/controller.ts';
 import type { ApiEnv } from '../access/env.ts';
+import { addDriftRoutes } from './drift-routes.ts';
+import { addHistoryRoutes } from './history-routes.ts';
 import { addJobRoutes } from './job-routes.ts';
+import { addLintRoutes } from './lint-routes.ts';
 import { addNetworkRoutes } from './network-routes.ts';
 import { addPolicyRoutes } from './policy-routes.ts';
+import { addPreviewRoutes } from './preview-routes.ts';
 import { Router } from './router.ts';
 import { addRuleRoutes } from './rule-routes.ts';
 import { addServiceRoutes } from './service-routes.ts';
 import { addSwitchRoutes } from './switch-routes.ts';
+import { addTraceRoutes } from './trace-routes.ts';
 
 export function v1Routes(controller: Controller, clock: Clock): OpenAPIHono<ApiEnv> {
   const router = new Router();
@@ -19,5 +24,10 @@ export function v1Routes(controller: Controller, clock: Clock): OpenAPIHono<ApiE
   addPolicyRoutes(router, controller);
   addJobRoutes(router, controller);
   addServiceRoutes(router, controller);
+  addPreviewRoutes(router, controller);
+  addTraceRoutes(router, controller);
+  addLintRoutes(router, controller);
+  addDriftRoutes(router, controller);
+  addHistoryRoutes(router, controller);
   return router.app;
 }

@@ -20,10 +20,14 @@ export interface Submission {
   readonly user: string;
   readonly source: string;
   readonly crq?: string;
+  /** Why it may break guards. The API lets only an admin give it. */
+  readonly override?: string;
 }
 
 export interface Preview {
   readonly error?: string;
+  /** Unless there is an error. */
+  readonly plan?: Plan;
   readonly changes: readonly Change[];
   readonly warnings: readonly string[];
   readonly switches: readonly SwitchResult[];
@@ -120,7 +124,7 @@ export class JobQueue {
     const plan = new Plan(this.parts.config);
     try {
       await this.planner.fill(plan, request);
-      return { changes: plan.changes(), warnings: plan.warnings, switches: plannedResults(plan) };
+      return { plan, changes: plan.changes(), warnings: plan.warnings, switches: plannedResults(plan) };
     } catch (error) {
       return { error: this.explain(error).message, changes: [], warnings: [], switches: [] };
     }
@@ -140,13 +144,14 @@ export class JobQueue {
     await this.running;
   }
 
-  private open({ request, user, source, crq }: Submission): Job {
+  private open({ request, user, source, crq, override }: Submission): Job {
     const job: Job = {
       id: String(++this.lastId),
       status: 'WAITING',
       user,
       source,
       crq,
+      override,
       summary: summaryOf(request),
       submittedAt: this.parts.clock.now(),
       warnings: [],

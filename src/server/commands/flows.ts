@@ -1,11 +1,7 @@
 /** `weft flows`: tools for rule files, which need no server and no switch. */
-import { readFile } from 'node:fs/promises';
-import { buffer } from 'node:stream/consumers';
-import { getSystemErrorMap } from 'node:util';
 import { Command } from 'commander';
 import type { Flow } from '../../openflow/model.ts';
 import {
-  decodeText,
   diffFlows,
   formatEntry,
   formatFlow,
@@ -15,38 +11,13 @@ import {
   readTogether,
   TextError,
 } from '../../openflow/text/index.ts';
-
-/** The exit codes of `ovs-ofctl diff-flows`. */
-const EXIT = { error: 1, different: 2 } as const;
-
-/** What is wrong with the input, as lines that are ready to print. */
-class InputError extends Error {}
-
-function describe(file: string, { line, column, reason }: TextError): string {
-  return `${file === '-' ? '<stdin>' : file}:${line}:${column}: ${reason}`;
-}
-
-async function readText(file: string): Promise<string> {
-  try {
-    return decodeText(await (file === '-' ? buffer(process.stdin) : readFile(file)));
-  } catch (error) {
-    if (error instanceof TextError) throw new InputError(describe(file, error));
-    const { errno = 0, message } = error as NodeJS.ErrnoException;
-    throw new InputError(`${file}: ${getSystemErrorMap().get(errno)?.[1] ?? message}`);
-  }
-}
-
-function print(lines: readonly string[]): void {
-  // A reader such as `head` may close the pipe early, which is no fault.
-  process.stdout.once('error', (error: NodeJS.ErrnoException) => {
-    if (error.code !== 'EPIPE') throw error;
-  });
-  if (lines.length > 0) process.stdout.write(`${lines.join('\n')}\n`);
-}
+import { lintCommand } from './flows-lint.ts';
+import { traceCommand } from './flows-trace.ts';
+import { EXIT, InputError, located, print, readText, report } from './rule-files.ts';
 
 async function format(file: string): Promise<void> {
   const { entries, errors, names } = readRulesOffline(await readText(file));
-  if (errors.length > 0) throw new InputError(errors.map((error) => describe(file, error)).join('\n'));
+  if (errors.length > 0) throw new InputError(errors.map((error) => located(file, error)).join('\n'));
   print(entries.map((entry) => formatEntry(entry, names)));
 }
 
@@ -58,11 +29,11 @@ interface Rules {
 }
 
 function rulesOf(file: string, { entries, errors }: RuleFile, names: Names): Rules {
-  const rules: Rules = { flows: [], others: new Map(), faults: errors.map((error) => describe(file, error)) };
+  const rules: Rules = { flows: [], others: new Map(), faults: errors.map((error) => located(file, error)) };
   for (const entry of entries) {
     if (entry.command !== 'add') {
       const reason = `diff compares rules, and this line is a ${entry.kind} ${entry.command} command`;
-      rules.faults.push(describe(file, new TextError(reason, 1, 1, entry.line)));
+      rules.faults.push(located(file, new TextError(reason, 1, 1, entry.line)));
     } else if (entry.kind === 'flow') rules.flows.push(entry.rule);
     else rules.others.set(`${entry.kind} ${entry.rule.id}`, formatEntry({ ...entry, bundled: false }, names));
   }
@@ -101,12 +72,6 @@ async function compare(first: string, second: string): Promise<void> {
   if (lines.length > 0) process.exitCode = EXIT.different;
 }
 
-function report(error: unknown): void {
-  if (!(error instanceof InputError)) throw error;
-  process.stderr.write(`${error.message}\n`);
-  process.exitCode = EXIT.error;
-}
-
 export function flowsCommand(): Command {
   const flows = new Command('flows').description('Work on ovs-ofctl rule files and dumps, with no switch');
   flows
@@ -120,5 +85,5 @@ export function flowsCommand(): Command {
     .argument('<a>', 'the old rules; - for standard input')
     .argument('<b>', 'the new rules')
     .action((a: string, b: string) => compare(a, b).catch(report));
-  return flows;
+  return flows.addCommand(lintCommand()).addCommand(traceCommand());
 }

@@ -1,35 +1,19 @@
 import { z } from 'zod';
-import { jobSchema, switchResultSchema } from '../../../config/job.ts';
+import { jobSchema } from '../../../config/job.ts';
 
-export { type Job, jobSchema, type SwitchResult } from '../../../config/job.ts';
+export { type Job, jobSchema, type SwitchResult, type Violation } from '../../../config/job.ts';
+export { changeSchema, type JobChange } from './changes.ts';
+export { type Preview, previewSchema } from './preview.ts';
 
 /** `method` is `add`, `delete`, `set` or `multi_job`; see `JobRequest`. */
 export const submissionSchema = z.object({
   method: z.string(),
   params: z.record(z.string(), z.unknown()),
   crq: z.string().max(2000).optional(),
-});
-
-const value = z.union([z.string(), z.record(z.string(), z.unknown())]);
-
-/** An object's attributes or a rule's text, before and after. A rule's path is that of its list. */
-export const changeSchema = z.object({
-  path: z.string(),
-  before: value.optional(),
-  after: value.optional(),
-  foreign: z.boolean().optional(),
-});
-
-/** What a job would do. Nothing is written. */
-export const previewSchema = z.object({
-  /** Why it would be ERROR. */
-  error: z.string().optional(),
-  /** The first 1,000 of `total`. */
-  changes: z.array(changeSchema),
-  total: z.int(),
-  warnings: z.array(z.string()),
-  /** The switches whose own rules or settings it changes. */
-  switches: z.array(switchResultSchema),
+  /** Answers with the job's preview, and queues nothing. */
+  dry_run: z.boolean().optional(),
+  /** An admin's reason to land the job although it breaks guards. */
+  override: z.string().trim().min(1).max(2000).optional(),
 });
 
 export const jobStatusSchema = z.object({
@@ -38,5 +22,3 @@ export const jobStatusSchema = z.object({
 });
 
 export type Submission = z.infer<typeof submissionSchema>;
-export type JobChange = z.infer<typeof changeSchema>;
-export type Preview = z.infer<typeof previewSchema>;

@@ -1,0 +1,3 @@
+export function DriftPage(): null {
+  return null;
+}

@@ -1,0 +1,3 @@
+export function GuardsPage(): null {
+  return null;
+}

@@ -1,0 +1,3 @@
+export function WhatIfPage(): null {
+  return null;
+}
