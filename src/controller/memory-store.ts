@@ -8,6 +8,7 @@ export class MemoryStore implements Store {
   private readonly entries = new Map<string, Entry>();
   private readonly history = new Map<string, Job>();
   private readonly commits = new Map<string, readonly Change[]>();
+  private readonly makers = new Map<number, string>();
   private readonly facts = new Map<string, Fact>();
 
   async load(): Promise<StoredState> {
@@ -36,6 +37,10 @@ export class MemoryStore implements Store {
     return this.history.get(id);
   }
 
+  async jobOfRevision(revision: number): Promise<Job | undefined> {
+    return this.history.get(this.makers.get(revision) ?? '');
+  }
+
   async jobs({ before = Infinity, status, user, limit }: JobQuery): Promise<Job[]> {
     return this.newestFirst()
       .filter(
@@ -51,6 +56,7 @@ export class MemoryStore implements Store {
   private commit({ job, stamp, changes }: Commit): void {
     this.revision = stamp.revision;
     this.commits.set(job, changes);
+    if (changes.length > 0) this.makers.set(stamp.revision, job);
     for (const { parent, name, after, foreign } of changes) {
       if (foreign) continue;
       if (after === undefined) this.entries.delete(`${parent}\n${name}`);

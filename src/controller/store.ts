@@ -46,6 +46,8 @@ export interface Store {
   /** All or nothing, in the order of the calls, and on disk when it resolves. Writes that wait together share a sync. */
   write(write: StoreWrite): Promise<void>;
   job(id: string): Promise<Job | undefined>;
+  /** The job that made the revision. */
+  jobOfRevision(revision: number): Promise<Job | undefined>;
   /** Newest first. */
   jobs(query: JobQuery): Promise<Job[]>;
   changes(job: string, offset: number, limit: number): Promise<Change[]>;

@@ -64,6 +64,14 @@ export class History {
     });
   }
 
+  /** A job that changes nothing has the revision of the job before it. */
+  maker(revision: number): number | undefined {
+    return this.database
+      .prepare<[number], number>("SELECT job FROM history WHERE revision = ? AND changes != '[]' ORDER BY id LIMIT 1")
+      .pluck()
+      .get(revision);
+  }
+
   /** Folds about `budget` changes into the entries, and tells whether more may be left. */
   fold(budget: number): boolean {
     const foldSome = this.database.transaction(() => {

@@ -73,6 +73,10 @@ export class SqliteStore implements Store {
     return json === undefined ? undefined : JSON.parse(json);
   }
 
+  async jobOfRevision(revision: number): Promise<Job | undefined> {
+    return this.job(String(this.history.maker(revision)));
+  }
+
   async jobs(query: JobQuery): Promise<Job[]> {
     const filters = (['before', 'status', 'user'] as const).filter((name) => query[name] !== undefined);
     const where = filters.map((name) => JOB_FILTERS[name]).join(' AND ') || 'TRUE';
