@@ -94,6 +94,8 @@ export class Controller {
     const voice = new Voice(network, reconciler, clock);
     const monitors = new Monitors({ ...shared, voice });
     const reports = new Reports({ ...shared, voice, monitors });
+    const analyst = new Analyst(shared);
+    const { guards } = analyst;
     const observer = new Observer({ ...shared, reports, reconciler, statistics, discovery });
 
     fabric.rules.takeChanges();
@@ -112,8 +114,8 @@ export class Controller {
     this.facts = facts;
     this.reconciler = reconciler;
     this.statistics = statistics;
-    this.analyst = new Analyst(shared);
-    this.jobs = new JobQueue({ ...shared, reconciler, observer, store }, state, recent);
+    this.analyst = analyst;
+    this.jobs = new JobQueue({ ...shared, reconciler, observer, store, guards }, state, recent);
     this.switchboard = new Switchboard(
       {
         readOnly,
@@ -123,7 +125,7 @@ export class Controller {
       clock,
       log,
     );
-    this.alarms = new Alarms({ ...shared, switchboard: this.switchboard, sources: [reconciler] });
+    this.alarms = new Alarms({ ...shared, switchboard: this.switchboard, sources: [reconciler, guards] });
     this.timers = [clock.every(TICK_MS, () => this.tick()), clock.every(ROUND_MS, () => observer.discovery?.round())];
     facts.started();
   }
@@ -161,6 +163,7 @@ export class Controller {
     }
     this.auditDue(switches.filter(({ synced }) => synced));
     this.observer.review();
+    this.analyst.guards.tick();
     if (!this.readOnly) this.monitors.tick();
     if (turn === 0) {
       this.learning.forget(this.fabric.settle());

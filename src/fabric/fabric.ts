@@ -28,9 +28,14 @@ export interface FabricOptions {
   readonly today: string;
 }
 
+const NO_MEMORY: Memory = { recall: () => new Map(), remember() {} };
+
+/** It must not `settle`: that would free numbers that the original still holds. */
+export type Fork = Omit<Fabric, 'settle'>;
+
 export class Fabric {
-  readonly rules = new RuleBook();
-  readonly portMap = new PortMap();
+  readonly rules: RuleBook;
+  readonly portMap: PortMap;
   terrain: Terrain;
   topology: Topology;
 
@@ -45,17 +50,28 @@ export class Fabric {
     private readonly network: ObservedNetwork,
     private readonly memory: Memory,
     private options: FabricOptions,
+    original?: Fabric,
   ) {
-    const { rules, portMap } = this;
+    const rules = new RuleBook(original?.rules);
+    const portMap = new PortMap(original?.portMap);
+    const switchNumbers = new Numbering(memory, 'switches', MAX_SWITCHES, original?.switchNumbers);
+    this.rules = rules;
+    this.portMap = portMap;
     this.config = committed;
-    this.switchNumbers = new Numbering(memory, 'switches', MAX_SWITCHES);
-    this.tenants = new TenantCompiler(memory, rules);
-    this.transit = new TransitCompiler({ network, rules, portMap, switchNumbers: this.switchNumbers });
-    this.terrain = new Terrain(committed, network);
-    this.topology = new Topology([], [], this.terrain, new Set());
+    this.switchNumbers = switchNumbers;
+    this.tenants = new TenantCompiler(memory, rules, original?.tenants);
+    this.transit = new TransitCompiler({ network, rules, portMap, switchNumbers }, original?.transit);
+    this.terrain = original?.terrain ?? new Terrain(committed, network);
+    this.topology = original?.topology ?? new Topology([], [], this.terrain, new Set());
+    if (original) return;
     for (const link of memory.recall('tree').keys()) this.topology.tree.add(link);
     this.configure(committed, { vtns: [...listObjects(committed, '', 'vtn').keys()], objects: [], terrain: true });
     this.tenants.freeUnheld();
+  }
+
+  /** A copy to try changes on. It makes the same choices as this one would, and remembers none of them. */
+  fork(network: ObservedNetwork): Fork {
+    return new Fabric(this.committed, network, NO_MEMORY, this.options, this);
   }
 
   tenant(name: string): Tenant | undefined {

@@ -17,6 +17,10 @@ export function cookieFor(tenant = 0, station = 0): bigint {
 export const ANY_GENERATED = { match: [], cookie: cookieFor(), cookieMask: 0xffffn << 48n } as const;
 export const TENANT_COOKIE_MASK = 0xffff_ffff_ff00_0000n;
 
+export function tenantOfCookie(cookie: bigint): number {
+  return Number((cookie >> 24n) & 0xff_ffffn);
+}
+
 export function stationOfCookie(cookie: bigint): number {
   return Number(cookie & ~TENANT_COOKIE_MASK);
 }

@@ -15,10 +15,11 @@ export class Numbering {
     /** In the plural, as in "at most 4094 vBridges". */
     private readonly what: string,
     private readonly limit: number,
+    original?: Numbering,
   ) {
-    this.numbers = memory.recall<number>(`numbers of ${what}`);
+    this.numbers = new Map(original?.numbers ?? memory.recall<number>(`numbers of ${what}`));
     this.used = new Set(this.numbers.values());
-    this.last = memory.recall<number>('last number').get(what) ?? 0;
+    this.last = original?.last ?? memory.recall<number>('last number').get(what) ?? 0;
   }
 
   of(name: string): number {

@@ -31,8 +31,8 @@ export class Holding {
 
 export type Pools = Readonly<Record<Pool, Numbering>>;
 
-export function openPools(memory: Memory): Pools {
-  const open = (pool: Pool): Numbering => new Numbering(memory, POOLS[pool][0], POOLS[pool][1]);
+export function openPools(memory: Memory, original?: Pools): Pools {
+  const open = (pool: Pool): Numbering => new Numbering(memory, POOLS[pool][0], POOLS[pool][1], original?.[pool]);
   return { tenant: open('tenant'), tag: open('tag'), redirect: open('redirect'), meter: open('meter') };
 }
 

@@ -6,6 +6,10 @@ import type { Attachment } from './tenant/model.ts';
 export class PortMap {
   private readonly switches = new Map<Dpid, Map<number, Attachment[]>>();
 
+  constructor(original?: PortMap) {
+    for (const [dpid, ports] of original?.switches ?? []) this.switches.set(dpid, new Map(ports));
+  }
+
   /** The edge switches: those with a mapped port. */
   edges(): Iterable<Dpid> {
     return this.switches.keys();

@@ -35,16 +35,26 @@ export interface RuleChanges {
 type Placements = readonly (Placement | undefined)[];
 
 interface Slot {
-  rule: GeneratedRule;
+  readonly rule: GeneratedRule;
   /** Units can share a rule, as routes share a group. */
-  units: number;
+  readonly units: number;
 }
 
 export class RuleBook {
-  private readonly units = new Map<string, Placements>();
-  private readonly inputs = new Map<string, string>();
-  private readonly slots = new Map<Dpid, Map<string, Slot>>();
+  private readonly units: Map<string, Placements>;
+  private readonly inputs: Map<string, string>;
+  private readonly slots: Map<Dpid, Map<string, Slot>>;
+  /** The switches whose slots are still those of the original. */
+  private readonly borrowed: Set<Dpid>;
   private before = new Map<Dpid, Map<string, GeneratedRule | undefined>>();
+
+  /** It starts as `original` is, and never changes that. */
+  constructor(original?: RuleBook) {
+    this.units = new Map(original?.units);
+    this.inputs = new Map(original?.inputs);
+    this.slots = new Map(original?.slots);
+    this.borrowed = new Set(this.slots.keys());
+  }
 
   get(dpid: Dpid, key: string): GeneratedRule | undefined {
     return this.slots.get(dpid)?.get(key)?.rule;
@@ -107,11 +117,13 @@ export class RuleBook {
   private withdraw({ dpid, rule }: Placement): void {
     const slots = this.touch(dpid, rule.key);
     const slot = slots.get(rule.key);
-    if (slot && --slot.units === 0) slots.delete(rule.key);
+    if (slot && slot.units > 1) slots.set(rule.key, { rule: slot.rule, units: slot.units - 1 });
+    else slots.delete(rule.key);
   }
 
   private touch(dpid: Dpid, key: string): Map<string, Slot> {
-    const slots = this.slots.get(dpid) ?? new Map<string, Slot>();
+    const known = this.slots.get(dpid);
+    const slots = known && !this.borrowed.delete(dpid) ? known : new Map(known);
     const touched = this.before.get(dpid) ?? new Map<string, GeneratedRule | undefined>();
     if (!touched.has(key)) touched.set(key, slots.get(key)?.rule);
     this.slots.set(dpid, slots);

@@ -38,7 +38,7 @@ export type Stage = (typeof HEAD | typeof TAIL)[number] | HopStage;
 /** The most vRouters that one packet can cross. */
 export const MAX_ROUTERS = 5;
 
-const FIRST_TABLE = 128;
+export const FIRST_TABLE = 128;
 const ORDER: readonly Stage[] = [...HEAD, ...Array.from({ length: MAX_ROUTERS + 1 }, () => HOP).flat(), ...TAIL];
 
 /** Stages that have rules for every tenant. The others are jumped over unless a tenant has a policy there. */

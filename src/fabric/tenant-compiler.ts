@@ -37,9 +37,9 @@ export interface Outcome {
 }
 
 export class TenantCompiler {
-  readonly compiled = new Map<string, Compiled>();
-  readonly numbered = new Map<number, Tenant>();
-  private readonly claims = new Set<string>();
+  readonly compiled: Map<string, Compiled>;
+  readonly numbered: Map<number, Tenant>;
+  private readonly claims: Set<string>;
   private readonly pools: Pools;
   /** What has been replaced since `settle`. */
   private replaced: Compiled[] = [];
@@ -47,8 +47,12 @@ export class TenantCompiler {
   constructor(
     memory: Memory,
     private readonly rules: RuleBook,
+    original?: TenantCompiler,
   ) {
-    this.pools = openPools(memory);
+    this.compiled = new Map(original?.compiled);
+    this.numbered = new Map(original?.numbered);
+    this.claims = new Set(original?.claims);
+    this.pools = openPools(memory, original?.pools);
   }
 
   /** Resolves all first and compiles after, so that one that cannot be resolved leaves the rules as they were. */

@@ -20,11 +20,17 @@ interface TransitParts {
 }
 
 export class TransitCompiler {
-  private readonly routes = new Map<string, { maker: RouteRules; topology?: Topology }>();
+  private readonly routes: Map<string, { readonly maker: RouteRules; readonly topology?: Topology }>;
   /** The switches that have the pipeline. */
-  used: ReadonlySet<Dpid> = new Set();
+  used: ReadonlySet<Dpid>;
 
-  constructor(private readonly parts: TransitParts) {}
+  constructor(
+    private readonly parts: TransitParts,
+    original?: TransitCompiler,
+  ) {
+    this.routes = new Map(original?.routes);
+    this.used = original?.used ?? new Set();
+  }
 
   compile(topology: Topology, terrain: Terrain, tenants: readonly Tenant[]): void {
     const edgesOn = new Map<Vertex['island'] | undefined, number>();

@@ -42,18 +42,13 @@ export class Metrics {
 
   /** The same store, with each job counted when its end is on disk. */
   countingJobs(store: Store): Store {
-    return {
-      load: () => store.load(),
-      job: (id) => store.job(id),
-      jobs: (query) => store.jobs(query),
-      changes: (job, offset, limit) => store.changes(job, offset, limit),
-      write: async (write) => {
-        await store.write(write);
-        for (const { status, submittedAt, finishedAt = submittedAt } of write.jobs?.filter(isOver) ?? []) {
-          this.jobs.observe({ status }, (finishedAt - submittedAt) / 1000);
-        }
-      },
+    const write: Store['write'] = async (written) => {
+      await store.write(written);
+      for (const { status, submittedAt, finishedAt = submittedAt } of written.jobs?.filter(isOver) ?? []) {
+        this.jobs.observe({ status }, (finishedAt - submittedAt) / 1000);
+      }
     };
+    return new Proxy(store, { get: (_, name: keyof Store) => (name === 'write' ? write : store[name]?.bind(store)) });
   }
 
   text(controller: Controller): Promise<string> {

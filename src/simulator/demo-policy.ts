@@ -43,6 +43,12 @@ export const DEMO_POLICY: Readonly<Record<string, Readonly<Record<string, unknow
     },
     'path_map:10': { flowlist: 'nfs', policy: 1, description: 'Backups' },
   },
+  'Guard what the shop depends on': {
+    'guard:storefront': { vtn: 'red', from: '10.1.1.10', expect: 'reaches', to: '10.1.1.13', traffic: 'tcp 443' },
+    'guard:database': { vtn: 'red', from: '10.1.1.12', expect: 'reaches', to: '10.1.2.10', traffic: 'tcp 8080' },
+    'guard:no_telnet': { vtn: 'red', from: '10.1.1.11', expect: 'never', to: '10.1.1.12', traffic: 'tcp 23' },
+    'guard:tenants_apart': { vtn: 'blue', from: '10.1.1.10', expect: 'never', to_vtn: 'red', to: '10.1.1.11' },
+  },
   'Describe the services of the shop': {
     'owner:shop': { admins: ['shop@example.com'] },
     'network:web': {

@@ -3,6 +3,7 @@ import type { Clock } from '../../controller/clock.ts';
 import type { Controller } from '../../controller/controller.ts';
 import * as schemas from './contract/network.ts';
 import { monitorSchema } from './contract/policy.ts';
+import { guardSchema } from './contract/preview.ts';
 import { EventStream } from './event-stream.ts';
 import { type Router, refuse } from './router.ts';
 import { VIEWS } from './views/collections.ts';
@@ -19,6 +20,7 @@ const LISTS = {
   tenants: schemas.tenantSchema,
   alarms: schemas.alarmSchema,
   monitors: monitorSchema,
+  guards: guardSchema,
 };
 
 export function tenantAt({ config }: Controller, name: string): string {

@@ -1,13 +1,38 @@
+import { z } from 'zod';
 import type { Controller } from '../../controller/controller.ts';
+import { parseDpid } from '../../openflow/addresses.ts';
+import { checkDepth } from '../nesting.ts';
 import { submissionSchema } from './contract/jobs.ts';
-import { previewSchema } from './contract/preview.ts';
-import type { Router } from './router.ts';
-import { previewView } from './views/preview.ts';
+import { outlookSchema, previewSchema, whatIfSchema } from './contract/preview.ts';
+import { type Router, refuse } from './router.ts';
+import { outlookView, previewView } from './views/preview.ts';
+
+const query = z.object({ thorough: z.stringbool().default(false) });
 
 export function addPreviewRoutes(router: Router, controller: Controller): void {
+  const { network, analyst } = controller;
+
   router.add(
     'POST /jobs/preview',
-    { summary: 'What a job would do', body: submissionSchema, reply: previewSchema },
-    ({ body }) => previewView(controller, body),
+    { summary: 'What a job would do', query, body: submissionSchema, reply: previewSchema },
+    ({ body, query: { thorough } }) => {
+      checkDepth(body);
+      return previewView(controller, body, thorough);
+    },
+  );
+
+  router.add(
+    'POST /what-if',
+    { summary: 'What would happen if links or switches failed', query, body: whatIfSchema, reply: outlookSchema },
+    async ({ body, query: { thorough } }) => {
+      if (body.links.length + body.switches.length === 0) refuse(400, "Name what fails, in 'links' or 'switches'");
+      const supposed = {
+        failedLinks: body.links.map((id) => network.links.get(id)?.id ?? refuse(404, `There is no link ${id}`)),
+        failedSwitches: body.switches.map(
+          (text) => network.switches.get(parseDpid(text) ?? '')?.dpid ?? refuse(404, `There is no switch ${text}`),
+        ),
+      };
+      return outlookView(controller, supposed, await analyst.outlook(supposed, thorough ? 'thorough' : 'quick'));
+    },
   );
 }

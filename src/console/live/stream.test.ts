@@ -17,6 +17,7 @@ function snapshot(...switches: Switch[]): StreamEvent {
     tenants: [],
     alarms: [],
     monitors: [],
+    guards: [],
     jobs: [],
   };
   return { type: 'snapshot', sequence: 7, at: 0, revision: 1, collections };

@@ -1,3 +1,89 @@
-export function WhatIfPage(): null {
-  return null;
+import { MultiSelect } from '@mantine/core';
+import { skipToken, useQuery } from '@tanstack/react-query';
+import { type ReactElement, useMemo } from 'react';
+import type { Outlook } from '../../api/v1/contract/preview.ts';
+import { api } from '../api/client.ts';
+import { useLive, useLiveIndex, useRevision } from '../live/useLive.ts';
+import { type Highlight, splitSelection } from '../topology/highlight.ts';
+import { NetworkMap } from '../topology/NetworkMap.tsx';
+import { Page, Panel, PanelRow } from '../ui/Page.tsx';
+import { Empty, Loaded } from '../ui/states.tsx';
+import { useUrlState } from '../ui/useUrlState.ts';
+import { OutlookView } from './OutlookView.tsx';
+
+/** Each is `link:<id>` or `switch:<dpid>`, as on the map. */
+function useFailures(): [string[], (failures: string[]) => void] {
+  const [text, setText] = useUrlState('fail');
+  return [useMemo(() => text.split(',').filter(Boolean), [text]), (failures) => setText(failures.join())];
+}
+
+function idsOf(failures: readonly string[], wanted: string): string[] {
+  return failures.map(splitSelection).flatMap(([kind, id]) => (kind === wanted ? id : []));
+}
+
+export function WhatIfPage(): ReactElement {
+  const [failures, setFailures] = useFailures();
+  const switches = useLiveIndex('switches');
+  const links = useLive('links');
+  const body = { links: idsOf(failures, 'link'), switches: idsOf(failures, 'switch') };
+  const down = links.filter(({ state }) => state === 'down').map(({ id }) => id);
+  const query = useQuery({
+    queryKey: ['what-if', body, useRevision(), down],
+    queryFn: failures.length > 0 ? ({ signal }) => api.post<Outlook>('/what-if', body, {}, signal) : skipToken,
+    gcTime: 0,
+  });
+  const highlight = useMemo(
+    (): Highlight => ({
+      switches: new Set(idsOf(failures, 'switch')),
+      stations: new Set(),
+      links: new Map(idsOf(failures, 'link').map((id) => [id, new Set()])),
+    }),
+    [failures],
+  );
+  const end = ({ dpid, portName }: (typeof links)[number]['a']): string =>
+    `${switches.get(dpid)?.name ?? dpid} ${portName}`;
+  const choices = [
+    {
+      group: 'Switches',
+      items: Array.from(switches.values(), ({ dpid, name }) => ({ value: `switch:${dpid}`, label: name })),
+    },
+    { group: 'Links', items: links.map(({ id, a, b }) => ({ value: `link:${id}`, label: `${end(a)} – ${end(b)}` })) },
+  ];
+  const toggle = (picked: string | undefined): void => {
+    if (!picked || !/^(link|switch):/.test(picked)) return;
+    setFailures(failures.includes(picked) ? failures.filter((one) => one !== picked) : [...failures, picked]);
+  };
+  return (
+    <Page title="What if" summary="Nothing is changed on any switch">
+      <MultiSelect
+        aria-label="What fails"
+        placeholder={failures.length > 0 ? 'and…' : 'Choose links or switches that fail'}
+        data={choices}
+        value={failures}
+        onChange={setFailures}
+        searchable
+        clearable
+        clearButtonProps={{ 'aria-label': 'Clear' }}
+        hidePickedOptions
+        limit={100}
+        nothingFoundMessage="No such link or switch"
+      />
+      <PanelRow flex={1} mih={420}>
+        <Panel flex={1}>
+          <NetworkMap stations="counts" highlight={failures.length > 0 ? highlight : undefined} onSelect={toggle} />
+        </Panel>
+        <Panel title="Once Weft has rerouted" padded flex={1} maw={760}>
+          {failures.length === 0 ? (
+            <Empty title="Nothing fails yet">Click links and switches on the map, or choose them above.</Empty>
+          ) : (
+            <Loaded query={query} what="the effect">
+              {(outlook) => (
+                <OutlookView outlook={outlook} lookThoroughly={() => api.post('/what-if', body, { thorough: true })} />
+              )}
+            </Loaded>
+          )}
+        </Panel>
+      </PanelRow>
+    </Page>
+  );
 }

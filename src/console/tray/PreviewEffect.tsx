@@ -1,18 +1,29 @@
 import { Title } from '@mantine/core';
 import type { ReactElement } from 'react';
 import type { Preview } from '../../api/v1/contract/jobs.ts';
+import { api } from '../api/client.ts';
 import { Diff } from '../jobs/Diff.tsx';
 import { Refusal, Warnings } from '../jobs/notices.tsx';
+import { OutlookView } from '../preview/OutlookView.tsx';
 import { plural } from '../ui/format.ts';
 
-/** `culprit` is the label of the item that an error is due to. */
-export function PreviewEffect({ preview, culprit }: { preview: Preview; culprit?: string }): ReactElement {
+interface Props {
+  preview: Preview;
+  /** The label of the item that an error is due to. */
+  culprit?: string;
+  /** What was previewed, so that it can be checked thoroughly. */
+  request?: unknown;
+}
+
+export function PreviewEffect({ preview, culprit, request }: Props): ReactElement {
   if (preview.error) {
     return <Refusal title={culprit ? `Cannot be applied: ${culprit}` : 'Cannot be applied'}>{preview.error}</Refusal>;
   }
+  const lookThoroughly = (): Promise<Preview> => api.post('/jobs/preview', request, { thorough: true });
   return (
     <>
       <Warnings warnings={preview.warnings} />
+      {preview.total > 0 && <OutlookView outlook={preview} lookThoroughly={request ? lookThoroughly : undefined} />}
       <Title order={3} fz="md">
         {preview.total === 0 ? 'This changes nothing' : plural(preview.total, 'change')}
         {preview.switches.length > 0 && ` on ${plural(preview.switches.length, 'switch', 'switches')}`}

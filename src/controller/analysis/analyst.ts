@@ -1,16 +1,45 @@
 /** Answers questions about packets from the rules that switches hold. It sends nothing. */
+import type { Config } from '../../config/tree.ts';
+import type { Memory } from '../../fabric/network.ts';
+import type { Clock } from '../clock.ts';
 import { Datapaths } from './datapaths.ts';
+import { EFFORT, EffectSurvey, type Effects } from './effects.ts';
+import { type Future, foresee, type Supposition } from './future.ts';
+import { type GuardReport, Guards } from './guards.ts';
 import { presentWorld, type World, type WorldParts } from './world.ts';
 
-export class Analyst {
-  private readonly parts: WorldParts;
+interface AnalystParts extends WorldParts {
+  readonly config: Config;
+  readonly facts: Memory;
+  readonly clock: Clock;
+}
 
-  constructor(parts: Omit<WorldParts, 'datapaths'>) {
+export interface Outlook {
+  readonly future: Future;
+  readonly effects: Effects;
+  readonly guards: GuardReport;
+}
+
+export class Analyst {
+  readonly guards: Guards;
+  private readonly parts: AnalystParts;
+
+  constructor(parts: Omit<AnalystParts, 'datapaths'>) {
     this.parts = { ...parts, datapaths: new Datapaths() };
+    this.guards = new Guards(this.parts);
   }
 
   /** The network as it is. Ask again for each question: it does not follow changes. */
   present(): World {
     return presentWorld(this.parts);
+  }
+
+  /** Throws the `JobError` that the compiler would. */
+  async outlook(supposed: Supposition, effort: keyof typeof EFFORT = 'quick'): Promise<Outlook> {
+    const present = this.present();
+    const future = foresee(this.parts, present, supposed);
+    const guards = this.guards.check(supposed, future);
+    const effects = await new EffectSurvey(this.parts, present, future, EFFORT[effort]).run();
+    return { future, effects, guards };
   }
 }

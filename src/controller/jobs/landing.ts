@@ -9,6 +9,7 @@ import { keysOf } from '../../fabric/rulebook.ts';
 import { wavesOf } from '../../fabric/waves.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { flowOfKey, listOfKey } from '../../openflow/rule.ts';
+import type { Guards } from '../analysis/guards.ts';
 import type { Clock } from '../clock.ts';
 import { generatedKeys, generatedWrites, takenKeys } from '../drift.ts';
 import type { Facts } from '../facts.ts';
@@ -33,6 +34,7 @@ export interface LandingParts {
   readonly learning: Learning;
   readonly observer: Observer;
   readonly reconciler: Reconciler;
+  readonly guards: Guards;
   readonly undoLog: UndoLog;
   readonly facts: Facts;
   readonly timestamps: Timestamps;
@@ -71,6 +73,7 @@ export class Landing {
   /** Resolves once all the jobs are FINISHED. If it throws, none of them has changed anything. */
   async land(): Promise<void> {
     const startedAt = this.parts.clock.now();
+    this.parts.guards.admit(this.batch);
     try {
       this.gather();
       for (const target of this.errands.keys()) this.releases.push(await target.claim.acquire());

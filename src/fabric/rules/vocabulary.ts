@@ -88,5 +88,5 @@ export function dress(vlan: number): Action {
 
 export function note(parts: Partial<Metadata>): Action {
   const [value, mask] = metadata(parts);
-  return { type: 'write_metadata', value, mask };
+  return { type: 'write_metadata', value, ...(mask !== FIELDS.metadata.fullMask && { mask }) };
 }

@@ -2,6 +2,7 @@
 import type { Job } from './jobs.ts';
 import type { Alarm, Dataflow, Domain, Link, Station, Switch, Tenant, Trunk, TrunkGroup } from './network.ts';
 import type { Monitor } from './policy.ts';
+import type { Guard } from './preview.ts';
 
 export interface Items {
   switches: Switch;
@@ -14,6 +15,7 @@ export interface Items {
   tenants: Tenant;
   alarms: Alarm;
   monitors: Monitor;
+  guards: Guard;
   /** The newest 50. */
   jobs: Job;
 }
@@ -32,6 +34,7 @@ export const KEY_OF: { [C in Collection]: (item: Items[C]) => string } = {
   tenants: ({ name }) => name,
   alarms: ({ id }) => id,
   monitors: ({ id }) => id,
+  guards: ({ name }) => name,
   jobs: ({ id }) => id,
 };
 

@@ -3,6 +3,7 @@ import type { Collection, Items } from '../contract/events.ts';
 import { domainViews, trunkGroupViews, trunkViews } from './domains.ts';
 import { linkViews, switchViews } from './physical.ts';
 import { monitorViews } from './policy.ts';
+import { guardViews } from './preview.ts';
 import { dataflowViews, stationViews } from './stations.ts';
 import { tenantViews } from './tenants.ts';
 
@@ -26,5 +27,6 @@ export const VIEWS: { readonly [C in Collection]: View<Items[C]> } = {
   tenants: { list: tenantViews, dependsOn: configAndNetwork },
   alarms: { list: ({ alarms }) => alarms.current(), dependsOn: configAndNetwork },
   monitors: { list: monitorViews, dependsOn: ({ config, monitors }) => [config.revision, monitors.version] },
+  guards: { list: guardViews, dependsOn: ({ config, analyst }) => [config.revision, analyst.guards.version] },
   jobs: { list: ({ jobs }) => jobs.recent(), dependsOn: ({ jobs }) => [jobs.version] },
 };

@@ -1,16 +1,81 @@
+/** Previews, what-ifs and guards as v1 shows them. */
+import { JobError } from '../../../config/errors.ts';
+import { statementOf } from '../../../config/guards.ts';
+import type { Outlook } from '../../../controller/analysis/analyst.ts';
+import type { Supposition } from '../../../controller/analysis/future.ts';
 import type { Controller } from '../../../controller/controller.ts';
-import type { Preview } from '../contract/preview.ts';
+import { withGenerated } from '../../../controller/jobs/results.ts';
+import { keysOf } from '../../../fabric/rulebook.ts';
+import { formatRule, type Rule } from '../../../openflow/rule.ts';
+import type * as v1 from '../contract/preview.ts';
 import { changeView } from './changes.ts';
+import { effectView } from './effect.ts';
 
-export async function previewView({ jobs }: Controller, request: unknown): Promise<Preview> {
-  const { error, changes, warnings, switches } = await jobs.preview(request);
-  const listed = changes.slice(0, 1000).map(changeView);
+const MOST = { changes: 1000, rulesPerSwitch: 200, rules: 4000 } as const;
+
+export async function previewView(controller: Controller, request: unknown, thorough = false): Promise<v1.Preview> {
+  const { jobs, analyst, network } = controller;
+  const refused = { changes: [], total: 0, warnings: [], switches: [], rules: [], violations: [] };
+  const { error, plan, changes, warnings, switches } = await jobs.preview(request);
+  if (!plan) return { ...refused, error };
+  try {
+    const supposed = { plans: [plan] };
+    const outlook = await analyst.outlook(supposed, thorough ? 'thorough' : 'quick');
+    return {
+      ...outlookView(controller, supposed, outlook),
+      changes: changes.slice(0, MOST.changes).map(changeView),
+      total: changes.length,
+      warnings: [...warnings, ...outlook.guards.warnings],
+      switches: withGenerated(switches, outlook.future.generated, changes, network),
+    };
+  } catch (cause) {
+    if (cause instanceof JobError) return { ...refused, error: cause.message };
+    throw cause;
+  }
+}
+
+export function outlookView(controller: Controller, supposed: Supposition, outlook: Outlook): v1.Outlook {
   return {
-    error,
-    changes: listed,
-    total: changes.length,
-    violations: [],
-    warnings: [...warnings],
-    switches: [...switches],
+    rules: ruleDiffs(controller, supposed, outlook),
+    effect: effectView(controller, supposed, outlook),
+    violations: outlook.guards.violations,
   };
+}
+
+function ruleDiffs({ network, fabric }: Controller, supposed: Supposition, { future }: Outlook): v1.RuleDiff[] {
+  const own = new Map(
+    supposed.plans?.flatMap((plan) => Array.from(plan.switches, ([{ dpid }, { writes }]) => [dpid, writes] as const)),
+  );
+  const dpids = [...new Set([...own.keys(), ...future.generated.keys()])].filter(
+    (dpid) => !supposed.failedSwitches?.includes(dpid),
+  );
+  const each = Math.min(MOST.rulesPerSwitch, Math.ceil(MOST.rules / dpids.length));
+  const text = (rule: Rule | undefined): string | undefined => rule && formatRule(rule);
+  const diffs = dpids.sort().map((dpid) => {
+    const generated = future.generated.get(dpid);
+    const keys = [...(own.get(dpid)?.keys() ?? []), ...(generated ? keysOf(generated) : [])];
+    const rules = keys.slice(0, each).map((key) => {
+      const write = own.get(dpid)?.get(key);
+      if (write) return { before: text(network.switches.get(dpid)?.holdings.get(key)), after: text(write.rule) };
+      const [before, after] = [fabric.rules.get(dpid, key), future.fabric.rules.get(dpid, key)];
+      return { before: text(before), after: text(after), purpose: (after ?? before)?.purpose };
+    });
+    return { dpid, rules, total: keys.length };
+  });
+  return diffs.filter(({ total }) => total > 0);
+}
+
+export function guardViews({ analyst }: Controller): v1.Guard[] {
+  return analyst.guards.current().map(({ name, guard, state, reason, traffic, trace, switches, ends: [from, to] }) => ({
+    ...guard,
+    name,
+    statement: statementOf(guard),
+    state,
+    reason,
+    tried: traffic,
+    trace,
+    switches: [...switches],
+    fromStation: from?.toString(),
+    toStation: to?.toString(),
+  }));
 }

@@ -20,7 +20,7 @@ import { endpointView } from './physical.ts';
 /** A dataflow that has counted nothing for this long is idle. */
 const ACTIVE_MS = 6000;
 
-function homeOf({ bridge }: Pick<Station, 'bridge'>): { vtn: string; vbridge: string } {
+export function homeOf({ bridge }: Pick<Station, 'bridge'>): { vtn: string; vbridge: string } {
   const [, vtn = '', , vbridge = ''] = bridge.split(/[:,]/);
   return { vtn, vbridge };
 }

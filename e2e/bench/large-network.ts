@@ -1,0 +1,105 @@
+/** The controller on a large simulated network, both in this process. */
+import assert from 'node:assert';
+import { tenant } from '../../src/config/request.testkit.ts';
+import { systemClock as clock } from '../../src/controller/clock.ts';
+import { Controller } from '../../src/controller/controller.ts';
+import { silentLog } from '../../src/controller/log.ts';
+import { MemoryStore } from '../../src/controller/memory-store.ts';
+import { formatIpv4, formatMac } from '../../src/openflow/addresses.ts';
+import { dpidOf, type HostPlan, type NetworkPlan, SimulatedNetwork } from '../../src/simulator/index.ts';
+import { eventually } from '../support/eventually.ts';
+
+const LEAVES = 20;
+const SPINES = 4;
+const POD = LEAVES + SPINES;
+export const STATIONS_PER_TENANT = 10;
+const PATIENCE_MS = 600_000;
+
+export const upTo = (count: number) => Array.from({ length: count }, (_, index) => index);
+const end = (number: number, port: number) => ({ dpid: dpidOf(number), port });
+
+/** Each pod has 20 leaves and 4 spines, and each pod brings one core switch. A tenant's hosts are scattered over all. */
+export function fabricOf(pods: number, tenants: number): NetworkPlan {
+  const leaf = (index: number) => Math.floor(index / LEAVES) * POD + (index % LEAVES) + 1;
+  const links = upTo(pods).flatMap((pod) =>
+    upTo(SPINES).flatMap((spine) => {
+      const number = pod * POD + LEAVES + spine + 1;
+      const down = upTo(LEAVES).map((below) => ({
+        a: end(pod * POD + below + 1, 100 + spine),
+        b: end(number, below + 1),
+      }));
+      const cores = upTo(pods).filter((core) => core % SPINES === spine);
+      return [
+        ...down,
+        ...cores.map((core) => ({ a: end(number, 100 + core), b: end(pods * POD + core + 1, pod + 1) })),
+      ];
+    }),
+  );
+  const leaves = pods * LEAVES;
+  const hosts = upTo(tenants * STATIONS_PER_TENANT).map(
+    (index): HostPlan => ({
+      name: `h${index}`,
+      ...end(leaf((index * 37) % leaves), Math.floor(index / leaves) + 1),
+      mac: formatMac(0x0200_0000_0001n + BigInt(index)),
+      address: `${formatIpv4(0x0a00_0001n + BigInt(index))}/8`,
+    }),
+  );
+  return {
+    switches: upTo(pods * (POD + 1)).map((index) => ({ dpid: dpidOf(index + 1), name: `s${index + 1}` })),
+    links,
+    hosts,
+  };
+}
+
+export class LargeNetwork {
+  readonly net: SimulatedNetwork;
+
+  private constructor(
+    readonly plan: NetworkPlan,
+    readonly controller: Controller,
+  ) {
+    this.net = new SimulatedNetwork(plan, clock);
+  }
+
+  /** Resolves once every link is found. */
+  static async start(plan: NetworkPlan): Promise<LargeNetwork> {
+    const controller = await Controller.start({
+      store: new MemoryStore(),
+      clock,
+      log: silentLog,
+      discovery: true,
+      readOnly: false,
+    });
+    const large = new LargeNetwork(plan, controller);
+    large.net.connect((channel) => controller.accept(channel));
+    const linksUp = () => [...controller.network.links.values()].filter(({ up }) => up).length;
+    await eventually(() => linksUp() === plan.links.length, PATIENCE_MS);
+    return large;
+  }
+
+  async land(...jobs: object[]): Promise<void> {
+    const request = { method: 'multi_job', params: { jobs } };
+    assert.equal((await this.controller.jobs.run({ request, user: 'bench', source: 'v1' })).message, undefined);
+  }
+
+  /** `t0`, `t1` and so on, in one job. */
+  addTenants(): Promise<void> {
+    const { hosts } = this.plan;
+    const jobs = upTo(hosts.length / STATIONS_PER_TENANT).map((owner) => {
+      const own = hosts.slice(owner * STATIONS_PER_TENANT, (owner + 1) * STATIONS_PER_TENANT);
+      return tenant(`t${owner}`, ...own.map(({ dpid, port }): [number, number] => [Number.parseInt(dpid, 16), port]));
+    });
+    return this.land(...jobs);
+  }
+
+  /** Resolves once the switches have all that has been sent. */
+  async quiet(): Promise<void> {
+    for (const _ of upTo(2))
+      await Promise.all(Array.from(this.controller.network.switches.values(), (one) => one.idle()));
+  }
+
+  async stop(): Promise<void> {
+    this.net.stop();
+    await this.controller.stop();
+  }
+}

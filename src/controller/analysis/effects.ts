@@ -1,0 +1,244 @@
+/** What a change does to traffic: the same packets, walked through the network as it is and as it would be. */
+import { parseProtocol } from '../../config/services/protocols.ts';
+import type { Dpid } from '../../openflow/model.ts';
+import { travel } from '../../pipeline/index.ts';
+import type { Clock } from '../clock.ts';
+import type { Dataflow, Station } from '../tenants/station-table.ts';
+import { type Delivery, wayOf } from './delivery.ts';
+import type { Future } from './future.ts';
+import { Hazards, type Leak, type Loop, packetOf, specimensFor } from './hazards.ts';
+import { type Conversation, Prober, plainTraffic, trafficKey } from './prober.ts';
+import { Scope } from './scope.ts';
+import { describeTraffic, type Traffic, trafficOf, versionsOf } from './traffic.ts';
+import type { World, WorldParts } from './world.ts';
+
+export interface PairEffect {
+  /** `doubtful`: Weft can judge it before the change or after it, but not both. */
+  readonly kind: 'cut' | 'opened' | 'moved' | 'doubtful';
+  readonly from: Station;
+  readonly to: Station;
+  readonly traffic: string[];
+  /** A running dataflow of that traffic. */
+  dataflow?: Dataflow;
+  readonly reason?: string;
+  /** The switches on the way, as far as it gets. */
+  readonly before: Dpid[];
+  readonly after: Dpid[];
+}
+
+export interface Tally {
+  /** Those that the change can concern. */
+  concerned: number;
+  checked: number;
+}
+
+export interface Effects {
+  readonly pairs: PairEffect[];
+  readonly loops: Loop[];
+  readonly leaks: Leak[];
+  readonly tallies: Readonly<Record<'dataflows' | 'pairs' | 'specimens', Tally>>;
+  /** Pairs that were not even looked at, as there are too many. */
+  readonly unseen: number;
+  /** Pairs with more kinds of traffic than were tried. */
+  readonly crowded: number;
+  /** Pairs that come to something that Weft cannot judge, before and after. */
+  readonly unjudged: number;
+  /** The switches on their ways whose rules are as they were last read. */
+  readonly away: Dpid[];
+}
+
+/** In hops. Running dataflows may take all of it, and so may the rest. */
+export const EFFORT = { quick: 6000, thorough: 600_000 } as const;
+
+const EFFORT_PER_TURN = 1500;
+const PAIRS_PER_EFFORT = 50;
+const KINDS_PER_PAIR = 48;
+
+export class EffectSurvey {
+  private readonly before: Prober;
+  private readonly after: Prober;
+  private readonly scope: Scope;
+  private readonly hazards: Hazards;
+  private readonly pairs: PairEffect[] = [];
+  private readonly away = new Set<Dpid>();
+  private readonly counts = { unseen: 0, crowded: 0, unjudged: 0 };
+  private otherEffort = 0;
+  private breathedAt = 0;
+
+  constructor(
+    private readonly parts: WorldParts & { readonly clock: Clock },
+    present: World,
+    private readonly future: Future,
+    private readonly allowance: number,
+  ) {
+    this.before = new Prober(present);
+    this.after = new Prober(future.world);
+    this.scope = new Scope(parts, future);
+    this.hazards = new Hazards(present, future.world);
+  }
+
+  async run(): Promise<Effects> {
+    const concerned = this.scope.isEmpty ? [] : this.concernedPairs();
+    const running = concerned.filter(([from, to]) => dataflowBetween(from, to));
+    const others = concerned.filter(([from, to]) => !dataflowBetween(from, to));
+    const specimens = [...specimensFor(this.parts, this.future, this.scope)];
+    const tallies = {
+      dataflows: await this.within(this.allowance, running, ([from, to]) => this.tryPair(from, to)),
+      specimens: await this.within(this.allowance / 4, specimens, (specimen) => {
+        const packet = packetOf(specimen);
+        if (!packet) return;
+        const before = travel(this.before.world, specimen.dpid, packet);
+        const after = travel(this.after.world, specimen.dpid, packet);
+        this.otherEffort += before.hops.length + after.hops.length;
+        this.hazards.compare(before, after, specimen.match);
+      }),
+      pairs: await this.within(this.allowance, others, ([from, to]) => this.tryPair(from, to)),
+    };
+    const { loops, leaks } = this.hazards;
+    return {
+      pairs: this.pairs,
+      loops: [...loops.values()],
+      leaks: [...leaks.values()],
+      tallies,
+      ...this.counts,
+      away: [...this.away],
+    };
+  }
+
+  private get effort(): number {
+    return this.before.effort + this.after.effort + this.otherEffort;
+  }
+
+  private async within<T>(allowance: number, items: readonly T[], check: (item: T) => void): Promise<Tally> {
+    const limit = this.effort + allowance;
+    let checked = 0;
+    for (const item of items) {
+      if (this.effort >= limit) break;
+      check(item);
+      checked++;
+      if (this.effort - this.breathedAt < EFFORT_PER_TURN) continue;
+      this.breathedAt = this.effort;
+      this.before.forget();
+      this.after.forget();
+      await this.parts.clock.breathe();
+    }
+    return { concerned: items.length, checked };
+  }
+
+  /** Both ways, next to each other, since each is the other's reply. A pair is of one tenant, before or after. */
+  private concernedPairs(): (readonly [Station, Station])[] {
+    const tenants = new Map<string, Set<Station>>();
+    for (const station of this.parts.network.stations.byId.values()) {
+      for (const { world } of [this.before, this.after]) {
+        const vtn = world.attachmentAt(station, station.vlan)?.vtn;
+        if (vtn) tenants.set(vtn, (tenants.get(vtn) ?? new Set<Station>()).add(station));
+      }
+    }
+    const pairs: (readonly [Station, Station])[] = [];
+    const seen = new Set<string>();
+    const consider = (vtn: string, a: Station, b: Station): void => {
+      if (!this.scope.concerns(vtn, a, b) && !this.scope.concerns(vtn, b, a)) return;
+      const key = `${Math.min(a.id, b.id)} ${Math.max(a.id, b.id)}`;
+      if (!seen.has(key)) pairs.push([a, b], [b, a]);
+      seen.add(key);
+    };
+    let left = this.allowance * PAIRS_PER_EFFORT;
+    for (const [vtn, members] of tenants) {
+      const stations = [...members];
+      for (const [index, one] of stations.entries()) {
+        left -= index;
+        if (left >= 0) for (const other of stations.slice(0, index)) consider(vtn, other, one);
+        else this.counts.unseen += 2 * index;
+        if (left < 0) for (const { to } of one.talksTo.values()) consider(vtn, one, to);
+      }
+    }
+    return pairs;
+  }
+
+  private tryPair(from: Station, to: Station): void {
+    const [sender, receiver] = [this.future.placeOf(from), this.future.placeOf(to)];
+    const dataflow = dataflowBetween(from, to);
+    const [version] = versionsOf(from, to);
+    const running = dataflow && trafficKey(trafficOfDataflow(dataflow, version));
+    const found = new Map<string, PairEffect>();
+    let isUnjudged = false;
+    const kinds = new Map(this.trafficBetween(from, to).map((traffic) => [trafficKey(traffic), traffic]));
+    let tried = 0;
+    for (const [key, traffic] of kinds) {
+      if (tried++ === KINDS_PER_PAIR) break;
+      const [before, after] = [this.before.converse(from, to, traffic), this.after.converse(sender, receiver, traffic)];
+      this.hazards.compare(before.request.journey, after.request.journey);
+      for (const { dpid } of after.request.journey.hops) if (this.after.world.isAway(dpid)) this.away.add(dpid);
+      isUnjudged ||= before.outcome === 'unknown' && after.outcome === 'unknown';
+      if (typeof traffic !== 'string') {
+        const variants = [
+          ...this.after.variantsOf(sender, receiver, traffic),
+          ...this.before.variantsOf(from, to, traffic),
+        ];
+        for (const variant of variants) kinds.set(trafficKey(variant), variant);
+      }
+      const kind = kindOf(before, after);
+      if (!kind) continue;
+      const effect = found.get(kind) ?? this.effectOn(from, to, kind, before, after);
+      found.set(kind, effect);
+      effect.traffic.push(describeTraffic(traffic));
+      if (key === running) effect.dataflow = dataflow;
+    }
+    this.counts.crowded += Number(kinds.size > KINDS_PER_PAIR);
+    this.counts.unjudged += Number(isUnjudged);
+    this.pairs.push(...found.values());
+  }
+
+  private trafficBetween(from: Station, to: Station): Traffic[] {
+    const versions = versionsOf(from, to).filter(
+      (version, index) => index === 0 || (version === 6 && this.scope.concernsIpv6),
+    );
+    const dataflow = dataflowBetween(from, to);
+    return [
+      ...(versions.length > 0 ? versions.flatMap(plainTraffic) : (['ethernet'] as const)),
+      ...(dataflow ? [trafficOfDataflow(dataflow, versions[0])] : []),
+      ...(this.scope.concernsArp && versions.includes(4) && from.bridge === to.bridge ? (['arp'] as const) : []),
+    ];
+  }
+
+  private effectOn(
+    from: Station,
+    to: Station,
+    kind: PairEffect['kind'],
+    before: Conversation,
+    after: Conversation,
+  ): PairEffect {
+    const switchesOn = ({ request }: Conversation): Dpid[] => wayOf(request).map(({ dpid }) => dpid);
+    const inDoubt = kind === 'doubtful' && before.outcome === 'unknown';
+    const reason = inDoubt
+      ? this.before.explain(before)
+      : after.outcome === 'arrives'
+        ? undefined
+        : this.after.explain(after);
+    return { kind, from, to, traffic: [], reason, before: switchesOn(before), after: switchesOn(after) };
+  }
+}
+
+function kindOf(before: Conversation, after: Conversation): PairEffect['kind'] | undefined {
+  if (before.outcome === after.outcome)
+    return after.outcome === 'arrives' && portsOn(before.request) !== portsOn(after.request) ? 'moved' : undefined;
+  if (before.outcome === 'unknown' || after.outcome === 'unknown') return 'doubtful';
+  return after.outcome === 'lost' ? 'cut' : 'opened';
+}
+
+function portsOn(delivery: Delivery): string {
+  return wayOf(delivery).reduce((text, { dpid, port }) => `${text} ${dpid}:${port}`, '');
+}
+
+function dataflowBetween(from: Station, to: Station): Dataflow | undefined {
+  for (const dataflow of from.talksTo.values()) if (dataflow.to === to) return dataflow;
+  return undefined;
+}
+
+/** A dataflow is known by its first packet. */
+function trafficOfDataflow({ firstPacket }: Dataflow, version: 4 | 6 | undefined): Traffic {
+  if (!version) return 'ethernet';
+  if (firstPacket.startsWith('icmp')) return trafficOf({}, version);
+  const isIp = /^((tcp|udp) [1-9]\d*|protocol [1-9]\d*)$/.test(firstPacket);
+  return isIp ? trafficOf(parseProtocol(firstPacket.replace('protocol', 'proto')), version) : 'ethernet';
+}

@@ -1,0 +1,135 @@
+import { expect, test } from 'vitest';
+import { guardViews } from '../../api/v1/views/preview.ts';
+import { add, flowsOf, remove } from '../../config/request.testkit.ts';
+import { dpidOf } from '../../simulator/index.ts';
+import { pass, type Rig, runOnFakeTime, settled } from '../rig.testkit.ts';
+import { filter, office, preview, RED } from './office.testkit.ts';
+
+runOnFakeTime();
+
+const WEB = add('guard:web', { vtn: 'red', from: RED.h1, expect: 'reaches', to: RED.h4, traffic: 'tcp 443' });
+const APART = add('guard:apart', { vtn: 'red', from: RED.h1, expect: 'never', to_vtn: 'blue', to: '10.0.1.21' });
+const BLOCK_WEB = filter(',vbridge:a,filter:in', ['drop', { protocol: 6, dst_port: 443 }]);
+
+const states = (rig: Rig) => Object.fromEntries(guardViews(rig.controller).map(({ name, state }) => [name, state]));
+const alarms = (rig: Rig) => rig.controller.alarms.current().filter(({ subject }) => subject.type === 'guard');
+
+async function guarded(...guards: object[]): Promise<Rig> {
+  const rig = await office();
+  expect((await rig.land(...guards)).warnings).toEqual([]);
+  return rig;
+}
+
+test('a job that would break a guard is ERROR with the trace, and changes nothing', async () => {
+  const rig = await guarded(WEB);
+  const before = rig.everything(1);
+  expect((await preview(rig, ...BLOCK_WEB)).violations).toMatchObject([{ guard: 'web' }]);
+  const job = await rig.job(...BLOCK_WEB);
+  expect(job).toMatchObject({ status: 'ERROR', cause: 'guard', violations: [{ guard: 'web' }] });
+  expect(job.message).toMatch(
+    /^guard:web: '10.0.1.11 reaches 10.0.2.14 on tcp 443' would no longer hold.*entry:1 drops it.*Trace: s1: in by/,
+  );
+  expect(rig.everything(1)).toEqual(before);
+
+  const reply = await rig.job(add(flowsOf(4), 'priority=99,tcp,tp_src=443,actions=drop'));
+  expect(reply.message).toContain('the reply is lost');
+  expect((await rig.job(remove('guard:web'), ...BLOCK_WEB)).cause).toBe('guard');
+  await rig.land(...filter(',vbridge:a,filter:in', ['drop', { protocol: 6, dst_port: 80 }]));
+});
+
+test('with an override it lands on record, and the guard then stops nothing else', async () => {
+  const rig = await guarded(WEB);
+  const request = { method: 'multi_job', params: { jobs: BLOCK_WEB } };
+  const job = await settled(rig.controller.jobs.run({ request, user: 'admin', source: 'v1', override: 'Incident' }));
+  expect(await rig.store.job(job.id)).toMatchObject({
+    status: 'FINISHED',
+    override: 'Incident',
+    violations: [{ guard: 'web' }],
+  });
+  await pass(1000);
+  expect(alarms(rig)).toMatchObject([{ severity: 'critical', subject: { id: 'web' } }]);
+  await rig.land(add(flowsOf(1), 'table=5,actions=drop'));
+});
+
+test('of jobs that wait together, only the one that breaks a guard fails', async () => {
+  const rig = await guarded(WEB);
+  const jobs = ['tcp,tp_dst=22', 'tcp,tp_dst=443', 'udp'].map((match) =>
+    rig.controller.jobs.run({
+      request: add(flowsOf(1), `priority=99,${match},actions=drop`),
+      user: 'test',
+      source: 'v1',
+    }),
+  );
+  expect((await settled(Promise.all(jobs))).map(({ status }) => status)).toEqual(['FINISHED', 'ERROR', 'FINISHED']);
+});
+
+test("'never' covers any port that a rule opens, and a range covers all its ports", async () => {
+  const range = add('guard:range', {
+    vtn: 'red',
+    from: RED.h1,
+    expect: 'reaches',
+    to: RED.h2,
+    traffic: 'udp 5000-5010',
+  });
+  const rig = await guarded(APART, range);
+  const opened = await rig.job(
+    add(flowsOf(1), 'priority=99,in_port=1,udp,tp_dst=4711,actions=mod_dl_dst:02:00:00:00:01:01,output:4'),
+  );
+  expect(opened.message).toContain('udp 4711 arrives');
+  expect((await rig.job(add(flowsOf(2), 'priority=99,udp,tp_dst=5007,actions=drop'))).cause).toBe('guard');
+  const allButFirst = filter(
+    ',vbridge:a,filter:in',
+    ['pass', { protocol: 17, dst_port: 5000 }],
+    ['drop', { protocol: 17 }],
+  );
+  expect((await rig.job(...allButFirst)).cause).toBe('guard');
+});
+
+test('a fault that breaks a guard raises an alarm, which ends with it', async () => {
+  const rig = await guarded(WEB);
+  const cuts = [
+    { dpid: dpidOf(3), port: 2 },
+    { dpid: dpidOf(4), port: 2 },
+  ] as const;
+  rig.net.cut(cuts[0]);
+  await pass(2000);
+  expect(alarms(rig)).toEqual([]);
+  rig.net.cut(cuts[1]);
+  await pass(2000);
+  expect(alarms(rig)[0]?.message).toMatch(/^Guard web .* is broken/);
+  for (const end of cuts) rig.net.restore(end);
+  await pass(5000);
+  expect(alarms(rig)).toEqual([]);
+
+  rig.net.cut({ dpid: dpidOf(4), port: 1 });
+  await pass(2000);
+  expect(alarms(rig)[0]?.message).toContain('the port is down');
+});
+
+test('a guard holds jobs to it while its stations are silent, also after a restart', async () => {
+  const rig = await guarded(WEB);
+  await pass(500);
+  rig.controller.forgetStations(() => true);
+  await pass(500);
+  rig.crash();
+  await rig.boot();
+  await pass(1000);
+  expect(states(rig)).toEqual({ web: 'holds' });
+  expect(alarms(rig)).toEqual([]);
+  expect((await rig.job(...BLOCK_WEB)).cause).toBe('guard');
+});
+
+test('a new guard that does not hold, or names nobody, lands with a warning; a malformed one is refused', async () => {
+  const rig = await office();
+  const guard = { vtn: 'red', from: RED.h1, expect: 'never', to: RED.h2 };
+  const { warnings } = await rig.land(add('guard:a', guard), add('guard:b', { ...guard, to: '10.9.9.9' }));
+  expect(warnings).toEqual([
+    'guard:a does not hold: ping arrives',
+    'guard:b cannot be checked yet: no station 10.9.9.9 has been seen in red',
+  ]);
+  expect(states(rig)).toEqual({ a: 'broken', b: 'unknown' });
+  expect((await rig.job(add('guard:c', { ...guard, traffic: 'tcp 70000' }))).message).toBe(
+    'guard:c,traffic: a port is 1 to 65535',
+  );
+  expect((await rig.job(add('guard:c', { ...guard, vtn: 'pink' }))).message).toBe('guard:c,vtn: there is no vtn:pink');
+});

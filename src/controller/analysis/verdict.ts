@@ -1,0 +1,84 @@
+/** Whether a guard holds in one world. */
+import type { Guard } from '../../config/guards.ts';
+import { type ProtocolMatch, parseProtocol } from '../../config/services/protocols.ts';
+import { IP_PROTOCOL } from '../../packet/index.ts';
+import { type Delivery, traceLines, wayOf, whyLost } from './delivery.ts';
+import { portAbove } from './distinctions.ts';
+import { Prober, plainTraffic, trafficKey } from './prober.ts';
+import { describeTraffic, isIcmp, type Talker, type Traffic, trafficOf, versionsOf } from './traffic.ts';
+import type { World } from './world.ts';
+
+export interface Verdict {
+  readonly state: 'holds' | 'broken' | 'unknown';
+  readonly reason?: string;
+  /** The traffic that decides it, and its way. */
+  readonly traffic?: string;
+  readonly trace: string[];
+  readonly switches: readonly string[];
+}
+
+const MOST_KINDS = 512;
+
+/** Tries each kind of traffic within the guard that the rules on the way tell apart. `never` is about one direction. */
+export function judge(world: World, guard: Guard, from: Talker, to: Talker): Verdict {
+  const { expect, traffic: given = expect === 'reaches' ? 'ping' : 'ip' } = guard;
+  const within = given === 'ping' ? undefined : parseProtocol(given);
+  const versions = versionsOf(from, to).slice(0, expect === 'never' ? 2 : 1);
+  if (versions.length === 0 && guard.traffic) return undecided('the two have no IP version in common');
+  const first = versions.flatMap((version) =>
+    given === 'ip' ? plainTraffic(version) : trafficOf(within ?? {}, version),
+  );
+  const kinds = new Map<string, Traffic>(
+    (first.length > 0 ? first : (['ethernet'] as const)).map((traffic) => [trafficKey(traffic), traffic]),
+  );
+  const prober = new Prober(world);
+  let verdict: Verdict | undefined;
+  for (const traffic of kinds.values()) {
+    const talk = expect === 'reaches' ? prober.converse(from, to, traffic) : undefined;
+    const delivery = talk?.last ?? prober.send(from, to, traffic);
+    const reason = (): string => (talk ? prober.explain(talk) : whyLost(world, delivery));
+    const shown = { traffic, delivery };
+    if (delivery.outcome === (talk ? 'lost' : 'arrives'))
+      return verdictOf(world, 'broken', shown, talk ? reason() : `${describeTraffic(traffic)} arrives`);
+    if (delivery.outcome === 'unknown') verdict = verdictOf(world, 'unknown', shown, reason());
+    verdict ??= verdictOf(world, 'holds', { traffic, delivery: talk?.request ?? delivery });
+    if (typeof traffic === 'string' || !within) continue;
+    const above = prober.distinctions(from, to, traffic).flatMap((match) => portAbove(match) ?? []);
+    const variants = [
+      ...prober.variantsOf(from, to, traffic),
+      ...above.map((port) => ({ ...traffic, destinationPort: port })),
+    ];
+    for (const variant of variants) if (isWithin(variant, within)) kinds.set(trafficKey(variant), variant);
+    if (kinds.size > MOST_KINDS)
+      return undecided(`the rules on its way tell more than ${MOST_KINDS} kinds of traffic apart`);
+  }
+  return verdict ?? undecided('there is no traffic to try');
+}
+
+export function undecided(reason: string): Verdict {
+  return { state: 'unknown', reason, trace: [], switches: [] };
+}
+
+function verdictOf(
+  world: World,
+  state: Verdict['state'],
+  { traffic, delivery }: { traffic: Traffic; delivery: Delivery },
+  reason?: string,
+): Verdict {
+  const switches = wayOf(delivery).map(({ dpid }) => dpid);
+  return { state, reason, traffic: describeTraffic(traffic), trace: traceLines(world, delivery), switches };
+}
+
+function isWithin(traffic: Exclude<Traffic, string>, match: ProtocolMatch): boolean {
+  const { protocol, sourcePort, destinationPort } = traffic;
+  const inRange = (value: number, first = 0, last = first || 0xffff): boolean => value >= first && value <= last;
+  if (destinationPort > (isIcmp(traffic) ? 0xff : 0xffff) || (match.protocol ?? protocol) !== protocol) return false;
+  if (isIcmp(traffic))
+    return (match.icmp_type ?? sourcePort) === sourcePort && (match.icmp_code ?? destinationPort) === destinationPort;
+  const hasPorts = protocol === IP_PROTOCOL.tcp || protocol === IP_PROTOCOL.udp;
+  return (
+    !hasPorts ||
+    (inRange(sourcePort, match.src_port, match.src_port_end) &&
+      inRange(destinationPort, match.dst_port, match.dst_port_end))
+  );
+}
