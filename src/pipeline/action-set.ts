@@ -1,5 +1,5 @@
 /** The order in which an action set or a bucket runs. See "Action Sets" in ovs-actions(7). */
-import type { Action } from '../openflow/model.ts';
+import { type Action, PORT } from '../openflow/model.ts';
 
 type Types = readonly Action['type'][];
 
@@ -26,7 +26,8 @@ const ENDINGS: Types = ['group', 'output', 'resubmit', 'ct_clear', 'ct'];
 /** These add up, in the order written. An action that we cannot decode stays, so that the trace stops at it. */
 const REWRITE = /^(mod_|set_(?!queue)|load$|move$|unknown_action$)/;
 
-export function inExecutionOrder(written: readonly Action[]): Action[] {
+export function inExecutionOrder(written: readonly Action[]): readonly Action[] {
+  if (written.length === 1 && written[0]?.type === 'output') return written;
   const last = (type: Action['type']): Action | undefined => written.findLast((action) => action.type === type);
   const ending = ENDINGS.map(last).find(Boolean);
   if (!ending) return written.filter((action) => action.type === 'unknown_action');
@@ -34,4 +35,10 @@ export function inExecutionOrder(written: readonly Action[]): Action[] {
   return [...BEFORE_REWRITES.map(last), ...rewrites, last('set_queue'), ending].filter(
     (action) => action !== undefined,
   );
+}
+
+/** What a match on `actset_output` sees. */
+export function actionSetOutput(written: readonly Action[]): number {
+  const ending = inExecutionOrder(written).at(-1);
+  return ending?.type === 'output' ? ending.port : PORT.UNSET;
 }

@@ -42,7 +42,7 @@ function isLive(datapath: Datapath, bucket: Bucket, seen: Set<number>): boolean 
   return datapath.groups.get(watchGroup)?.group.buckets.some((other) => isLive(datapath, other, seen)) ?? false;
 }
 
-function isPortLive({ ports }: Datapath, number: number): boolean {
+export function isPortLive({ ports }: Datapath, number: number): boolean {
   const port = ports?.get(number);
   return port ? isUp(port) : !ports || number === PORT.CONTROLLER;
 }

@@ -13,6 +13,8 @@ export interface Datapath<R extends Rule = Rule> {
   /** Without them, as for a bare dump, every port is taken to be up, and flooding cannot be judged. */
   readonly ports?: ReadonlyMap<number, PortCondition>;
   readonly fragments?: FragmentMode;
+  /** Before OpenFlow 1.3, a packet that no rule matches goes to the controller. */
+  readonly missToController?: boolean;
   /** How many of the packet's `count` copies a meter lets pass. Without it, all of them. */
   police?(meter: number, packet: Packet): number;
   /** Which ports NORMAL sends the packet to. Without it, NORMAL cannot be judged. */

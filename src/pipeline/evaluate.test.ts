@@ -53,11 +53,14 @@ describe('a trace', () => {
     expect(stepsOf(holding(flow)).filter((step) => step.type === 'drop')).toMatchObject([{ reason }]);
   });
 
-  it.each(['ct(table=1)', 'learn(table=1)', 'NORMAL', 'flood'])('stops at %s, and does not guess', (action) => {
-    const { outputs, unjudged } = evaluate(holding(`ip,actions=output:2,${action},output:3`), segment());
-    expect(outputs).toMatchObject([{ port: 2 }]);
-    expect(unjudged).toHaveProperty('action');
-  });
+  it.each(['multipath(eth_src,0,hrw,2,0,reg0)', 'learn(table=1,result_dst=reg0[0])', 'NORMAL', 'flood'])(
+    'stops at %s, and does not guess',
+    (action) => {
+      const { outputs, unjudged } = evaluate(holding(`ip,actions=output:2,${action},output:3`), segment());
+      expect(outputs).toMatchObject([{ port: 2 }]);
+      expect(unjudged).toHaveProperty('action');
+    },
+  );
 
   it('shows a tie between rules of one priority', () => {
     expect(stepsOf(holding('ip,actions=output:2', 'in_port=1,actions=output:3'))[0]).toMatchObject({

@@ -2,37 +2,43 @@
 import { FIELDS, type Field } from '../openflow/fields.ts';
 import { widenPort } from '../openflow/match.ts';
 import { type Action, type Flow, PORT, type Subfield } from '../openflow/model.ts';
-import { inExecutionOrder } from './action-set.ts';
+import { actionSetOutput, inExecutionOrder } from './action-set.ts';
 import { chooseBuckets } from './buckets.ts';
+import { type CtAction, Tracker } from './conntrack.ts';
+import { CtTurns } from './ct-state.ts';
 import type { Datapath } from './datapath.ts';
 import { obstacleAt, portsOf, refusesArrival } from './egress.ts';
 import type { Lookup } from './flow-table.ts';
+import { resolveHashing } from './hashing.ts';
 import { isMpls } from './headers.ts';
-import { canJudge } from './judge.ts';
+import { canTrace } from './judge.ts';
 import type { Packet } from './packet.ts';
 import { type Rewritten, rewrite } from './rewrite.ts';
-import { type DropReason, PACKET_IN_REASON, type Rule, type Step, type Trace, type Unjudged } from './trace.ts';
+import { changeState, type State } from './state.ts';
+import {
+  changesOf,
+  type DropReason,
+  PACKET_IN_REASON,
+  type Rule,
+  type Step,
+  type Trace,
+  type Unjudged,
+} from './trace.ts';
 
 /** Open vSwitch's limits. Past either, it drops the packet and every copy. */
 const MOST_DEPTH = 64;
 const MOST_JUMPS = 4096;
 
 const TRANSPORT_PORT = /^(tcp|udp|sctp)_(src|dst)$|^icmp/;
-const CONNECTION_FIELDS = Object.values(FIELDS).filter((field) => field.name.startsWith('ct_'));
 
-/** Starts at table 0, or with `actions` as a packet-out does. */
-export function evaluate<R extends Rule>(datapath: Datapath<R>, packet: Packet, actions?: readonly Action[]): Trace<R> {
-  return new Evaluation(datapath, packet).run(actions);
-}
-
-/** What a clone has its own copy of. */
-interface State {
-  packet: Packet;
-  actionSet: readonly Action[];
-  stack: readonly bigint[];
-  queue?: number;
-  /** By `exit` or by a meter. */
-  ended?: 'exit' | 'dropped';
+/** Starts at table 0, or with `actions` as a packet-out does. Without `turns`, it stops at the first `ct(table=…)`. */
+export function evaluate<R extends Rule>(
+  datapath: Datapath<R>,
+  packet: Packet,
+  actions?: readonly Action[],
+  turns = new CtTurns(),
+): Trace<R> {
+  return new Evaluation(datapath, packet, turns).run(actions);
 }
 
 /** Where a list of actions runs. */
@@ -46,29 +52,39 @@ class Evaluation<R extends Rule> {
   private state: State;
   private readonly outputs: Trace['outputs'][number][] = [];
   private unjudged: Unjudged | undefined;
+  /** What leaves a frame in doubt, though not its way through this switch. */
+  private doubt: Unjudged | undefined;
   private jumps = 0;
   private endless = false;
   private explained = false;
   /** The last flow that matched. The action set counts as its doing. */
   private lastFlow: Flow | undefined;
+  private tracker: Tracker | undefined;
+  /** The passes that `ct` has forked. Each begins when those before it have ended. */
+  private readonly forks: (() => void)[] = [];
+  /** A flow that `learn` adds is there from the next pass on. */
+  private readonly learned: { action: Action & { type: 'learn' }; pass: number }[] = [];
+  private pass = 0;
 
   constructor(
     private readonly datapath: Datapath<R>,
-    packet: Packet,
+    private readonly arriving: Packet,
+    private readonly turns: CtTurns,
   ) {
-    this.state = { packet, actionSet: [], stack: [] };
+    this.state = { packet: arriving, actionSet: [], stack: [], queue: undefined, ended: undefined, nat: undefined };
   }
 
   run(actions?: readonly Action[]): Trace<R> {
-    const scope: Scope<R> = { steps: [], depth: 0 };
+    const scope: Scope<R> = { steps: [], depth: 0, flow: undefined };
     const { packet } = this.state;
     if (actions) this.apply(actions, scope);
     else if (refusesArrival(this.datapath, packet)) this.drop('port_blocked', scope, { port: packet.inPort });
     else if (packet.layout.ip?.fragment && this.datapath.fragments === 'drop') this.drop('fragment', scope);
     else this.enterTable(0, scope);
     this.applyActionSet(scope);
+    for (const fork of this.forks) if (!this.endless && !this.unjudged) fork();
     if (this.outputs.length === 0 && !this.explained && !this.unjudged) this.drop('no_output', scope);
-    return { steps: scope.steps, outputs: this.endless ? [] : this.outputs, unjudged: this.unjudged };
+    return { steps: scope.steps, outputs: this.endless ? [] : this.outputs, unjudged: this.unjudged ?? this.doubt };
   }
 
   private get halted(): boolean {
@@ -79,13 +95,15 @@ class Evaluation<R extends Rule> {
     if (this.halted || this.state.actionSet.length === 0) return;
     const steps: Step<R>[] = [];
     scope.steps.push({ type: 'action_set', steps });
-    this.apply(inExecutionOrder(this.state.actionSet), { ...scope, steps, flow: this.lastFlow });
+    const actions = inExecutionOrder(this.state.actionSet);
+    this.state.actionSet = [];
+    this.apply(actions, { steps, depth: scope.depth, flow: this.lastFlow });
   }
 
   private apply(actions: readonly Action[], scope: Scope<R>): void {
     for (const action of actions) {
       if (this.halted) return;
-      if (!canJudge(action)) this.giveUp({ type: 'unjudged', action }, scope);
+      if (!canTrace(action)) this.giveUp({ type: 'unjudged', action }, scope);
       else if (action.type !== 'dec_ttl' && action.type !== 'dec_mpls_ttl') this.perform(action, scope);
       else if (!this.decrementTtl(action, scope)) return;
     }
@@ -118,7 +136,7 @@ class Evaluation<R extends Rule> {
         this.enterTable(action.table, scope);
         break;
       case 'resubmit':
-        this.enterTable(action.table ?? scope.flow?.table ?? 0, scope, action.port);
+        this.enterTable(action.table ?? scope.flow?.table ?? 0, scope, action.port ?? PORT.IN_PORT);
         break;
       case 'meter':
         this.police(action.meter, scope);
@@ -126,48 +144,46 @@ class Evaluation<R extends Rule> {
       case 'clone':
         this.clone(action.actions, scope);
         break;
+      case 'ct':
+        this.track(action, scope);
+        break;
+      case 'bundle':
+      case 'multipath': {
+        const resolved = resolveHashing(this.datapath, action);
+        scope.steps.push({ type: 'action', action });
+        if (resolved) this.apply(resolved, scope);
+        else this.giveUp({ type: 'unjudged', action }, scope);
+        break;
+      }
       default: {
-        const rewritten = rewrite(packet, action) ?? this.changeState(action);
+        if (action.type === 'learn') this.learned.push({ action, pass: this.pass });
+        const rewritten = rewrite(packet, action) ?? changeState(this.state, action);
         if (rewritten) this.adopt(action, rewritten, scope);
         else scope.steps.push({ type: 'action', action });
       }
     }
   }
 
-  private changeState(action: Action): Rewritten | undefined {
-    const { state } = this;
-    const { packet, stack } = state;
-    if (action.type === 'write_actions') state.actionSet = [...state.actionSet, ...action.actions];
-    else if (action.type === 'clear_actions') state.actionSet = [];
-    else if (action.type === 'set_queue') state.queue = action.queue;
-    else if (action.type === 'pop_queue') state.queue = undefined;
-    else if (action.type === 'exit') state.ended = 'exit';
-    else if (action.type === 'push') state.stack = [...stack, packet.readBits(action.subfield)];
-    else if (action.type === 'check_pkt_larger') {
-      return {
-        packet: packet.withBits(action.to, BigInt(packet.bytes.length > action.length)),
-        fields: [action.to.field],
-      };
-    } else if (action.type === 'ct_clear') {
-      return {
-        packet: CONNECTION_FIELDS.reduce((next, field) => next.with(field, 0n), packet),
-        fields: CONNECTION_FIELDS,
-      };
-    }
-    const top = stack.at(-1);
-    if (action.type !== 'pop' || top === undefined) return undefined;
-    state.stack = stack.slice(0, -1);
-    return { packet: packet.withBits(action.subfield, top), fields: [action.subfield.field] };
+  private adopt(action: Action, { packet, fields }: Rewritten, scope: Scope<R>): void {
+    scope.steps.push({ type: 'rewrite', action, changes: changesOf(fields, this.state.packet, packet) });
+    this.state.packet = packet;
   }
 
-  private adopt(action: Action, { packet, fields }: Rewritten, scope: Scope<R>): void {
-    const changes = fields.map((field) => ({
-      field,
-      before: this.state.packet.read(field),
-      after: packet.read(field),
-    }));
-    scope.steps.push({ type: 'rewrite', action, changes: changes.filter(({ before, after }) => before !== after) });
-    this.state.packet = packet;
+  /** A tracked copy takes the registers, the stack and the action set along. The packet itself goes on untracked. */
+  private track(action: CtAction, scope: Scope<R>): void {
+    this.tracker ??= new Tracker(this.arriving, this.turns);
+    const { step, fork, rest } = this.tracker.track(this.state, action);
+    const inner: Scope<R> = { steps: [], depth: 0, flow: undefined };
+    scope.steps.push({ ...step, steps: inner.steps });
+    Object.assign(this.state, rest);
+    if (!fork) return;
+    this.forks.push(() => {
+      if ('type' in fork) return this.giveUp(fork, inner);
+      [this.state, this.jumps] = [fork.state, 0];
+      this.pass++;
+      this.enterTable(fork.table, inner);
+      this.applyActionSet(inner);
+    });
   }
 
   /** Runs on a copy of the state, and returns what became of the copy. */
@@ -201,40 +217,41 @@ class Evaluation<R extends Rule> {
     return undefined;
   }
 
+  /** Only `resubmit` gives `asPort`. A miss then does nothing. */
   private enterTable(table: number, scope: Scope<R>, asPort?: number): void {
     const inner = this.descend(scope, table <= (scope.flow?.table ?? -1));
     if (!inner) return;
     const { packet } = this.state;
     const seen = asPort === undefined || asPort === PORT.IN_PORT ? packet : packet.with(FIELDS.in_port, BigInt(asPort));
     const found = this.lookUp(table, seen);
-    if ('unreadable' in found) {
-      this.giveUp({ type: 'unjudged', field: found.unreadable }, scope);
+    if ('type' in found) {
+      this.giveUp(found, scope);
       return;
     }
-    scope.steps.push({ type: 'table', table, packet, ...found, steps: inner.steps });
-    const flow = found.rule?.flow;
-    if (flow) {
-      this.lastFlow = flow;
-      this.apply(flow.actions, { ...inner, flow });
-    } else if (!scope.flow?.actions.some(({ type }) => type === 'resubmit') && this.state.actionSet.length === 0) {
-      this.drop('table_miss', inner);
-    }
+    const { rule, tie, clauses } = found;
+    scope.steps.push({ type: 'table', table, packet, rule, tie, clauses, steps: inner.steps });
+    if (rule) {
+      this.lastFlow = rule.flow;
+      this.apply(rule.flow.actions, { steps: inner.steps, depth: inner.depth, flow: rule.flow });
+    } else if (asPort === undefined) this.miss(inner);
   }
 
-  private lookUp(table: number, packet: Packet): Lookup<R> | { unreadable: Field } {
+  private miss(scope: Scope<R>): void {
+    if (this.datapath.missToController) this.toController(scope, PACKET_IN_REASON.noMatch);
+    else if (this.state.actionSet.length === 0) this.drop('table_miss', scope);
+  }
+
+  private lookUp(table: number, packet: Packet): Lookup<R> | Unjudged {
+    const learned = this.learned.find(({ action, pass }) => action.table === table && pass < this.pass);
+    if (learned) return { type: 'unjudged', action: learned.action };
     const hidesPorts = packet.layout.ip?.fragment !== undefined && this.datapath.fragments !== 'nx-match';
     let unreadable: Field | undefined;
     const found = this.datapath.tables.get(table)?.lookup((field) => {
-      if (field === FIELDS.actset_output) return BigInt(this.actionSetOutput());
+      if (field === FIELDS.actset_output) return BigInt(actionSetOutput(this.state.actionSet));
       if (!packet.knows(field)) unreadable = field;
       return hidesPorts && TRANSPORT_PORT.test(field.name) ? 0n : packet.read(field);
     });
-    return unreadable ? { unreadable } : (found ?? {});
-  }
-
-  private actionSetOutput(): number {
-    const ending = inExecutionOrder(this.state.actionSet).at(-1);
-    return ending?.type === 'output' ? ending.port : PORT.UNSET;
+    return unreadable ? { type: 'unjudged', field: unreadable } : (found ?? {});
   }
 
   private enterGroup(id: number, scope: Scope<R>): void {
@@ -255,8 +272,11 @@ class Evaluation<R extends Rule> {
       inner.steps.push({ type: 'bucket', group, index, packet, steps });
       const actions = inExecutionOrder(group.buckets[index]?.actions ?? []);
       // Only the packet is the bucket's own.
-      const { actionSet, stack } = this.apart({}, () => this.apply(actions, { ...inner, steps }));
-      Object.assign(this.state, { actionSet, stack });
+      const { actionSet, stack } = this.apart({}, () =>
+        this.apply(actions, { steps, depth: inner.depth, flow: inner.flow }),
+      );
+      this.state.actionSet = actionSet;
+      this.state.stack = stack;
     }
   }
 
@@ -292,7 +312,7 @@ class Evaluation<R extends Rule> {
   }
 
   private output(action: Action, port: number, scope: Scope<R>): void {
-    const { packet, queue } = this.state;
+    const { packet, queue, nat } = this.state;
     if (port === PORT.TABLE) {
       this.enterTable(0, scope);
     } else if (port === PORT.CONTROLLER) {
@@ -307,7 +327,11 @@ class Evaluation<R extends Rule> {
       for (const number of ports ?? []) {
         const obstacle = obstacleAt(this.datapath, number);
         if (obstacle) this.drop(obstacle, scope, { port: number });
-        else this.emit({ type: 'output', port: number, packet, queue }, scope);
+        else this.emit({ type: 'output', port: number, packet, queue, translated: nat && true }, scope);
+      }
+      if (nat && !this.doubt) {
+        this.doubt = { type: 'unjudged', action: nat };
+        scope.steps.push(this.doubt);
       }
     }
   }

@@ -1,6 +1,6 @@
 /** Where and why a packet's way through a switch ended. */
-import { formatAction } from '../openflow/text/index.ts';
-import { type DropReason, type Rule, type Step, type Trace, walk } from './trace.ts';
+import { formatAction, type Names } from '../openflow/text/index.ts';
+import { type DropReason, type Rule, type Step, type Trace, type Unjudged, walk } from './trace.ts';
 
 export const DROP_WORDS: Readonly<Record<DropReason, string>> = {
   table_miss: 'no rule matches',
@@ -17,6 +17,12 @@ export const DROP_WORDS: Readonly<Record<DropReason, string>> = {
   endless: 'it goes round the tables without end',
 };
 
+export function unjudgedWords(unjudged: Unjudged, names?: Names): string {
+  const what = 'action' in unjudged ? formatAction(unjudged.action, names) : `a match on ${unjudged.field.name}`;
+  const without = { state: " without the connection's state", translation: ' without the translated addresses' };
+  return `Weft cannot judge ${what}${unjudged.needs ? without[unjudged.needs] : ''}`;
+}
+
 export interface Fate<R extends Rule = Rule> {
   readonly reason: string;
   /** The last table that it was in, and the rule that it matched there. */
@@ -32,10 +38,10 @@ export function fateOf<R extends Rule>(trace: Trace<R>, ignores: (table: number)
   walk(trace.steps, (step) => {
     const at = { table: last?.table, rule: last?.rule };
     if (step.type === 'table' && !ignores(step.table)) last = step;
-    else if (step.type === 'drop') fate ??= { ...at, reason: DROP_WORDS[step.reason], port: step.port };
-    else if (step.type === 'unjudged') {
-      const what = 'action' in step ? formatAction(step.action) : `a match on ${step.field.name}`;
-      fate = { ...at, reason: `Weft cannot judge ${what}` };
+    else if (step.type === 'unjudged') fate = { ...at, reason: unjudgedWords(step) };
+    else if (step.type === 'drop') {
+      const reason = step.reason === 'no_output' && last && !last.rule ? 'table_miss' : step.reason;
+      fate ??= { ...at, reason: DROP_WORDS[reason], port: step.port };
     }
   });
   const punted = trace.outputs.some(({ type }) => type === 'controller');

@@ -52,6 +52,7 @@ export class FlowTable<R extends Rule = Rule> {
   /** See "Conjunctive Match Fields" in ovs-fields(7). */
   lookup(read: FieldReader): Lookup<R> {
     const best = this.plain.best(read);
+    if (this.clauses.isEmpty) return best;
     const matched = this.clauses.above(best.rule?.flow.priority ?? -1, read);
     if (matched.length === 0) return best;
     for (const { id, rules } of satisfiedConjunctions(matched)) {

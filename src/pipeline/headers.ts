@@ -1,7 +1,7 @@
 /** Match fields in a frame's bytes. Frames are never changed in place: a write returns a new one. */
-import { FIELDS, type Field, type FieldName, ones } from '../openflow/fields.ts';
+import { FIELDS, type Field, type FieldName } from '../openflow/fields.ts';
 import { VLAN_PRESENT } from '../openflow/match.ts';
-import { pack, readBigint, writeUnsigned } from '../packet/bytes.ts';
+import { readBigint, readNumber, writeUnsigned } from '../packet/bytes.ts';
 import { adjustChecksums } from '../packet/checksum.ts';
 import { FIRST_TAG, type Layout, neighbourLayout, TAG_SIZE } from '../packet/layout.ts';
 import { ETHERTYPE, IP_PROTOCOL } from '../packet/numbers.ts';
@@ -87,14 +87,12 @@ const DERIVED = new Map<Field, (layout: Layout, bytes: Uint8Array) => bigint>([
   [FIELDS.ip_frag, ({ ip }) => (ip?.fragment ? FRAGMENT_BITS[ip.fragment] : 0n)],
 ]);
 
-export function isHeaderField(field: Field): boolean {
-  return PLACES.has(field) || DERIVED.has(field);
-}
+export const HEADER_FIELDS: readonly Field[] = [...PLACES.keys(), ...DERIVED.keys()];
 
-function locate(bytes: Uint8Array, layout: Layout, field: Field): [number, number, bigint] | undefined {
+function locate(bytes: Uint8Array, layout: Layout, field: Field): [number, number, number] | undefined {
   for (const [header, offset, size, shift = 0] of PLACES.get(field) ?? []) {
     const start = header(layout, bytes);
-    if (start !== undefined && start + offset + size <= bytes.length) return [start + offset, size, BigInt(shift)];
+    if (start !== undefined && start + offset + size <= bytes.length) return [start + offset, size, shift];
   }
   return undefined;
 }
@@ -104,7 +102,8 @@ export function readHeader(bytes: Uint8Array, layout: Layout, field: Field): big
   const place = locate(bytes, layout, field);
   if (!place) return DERIVED.get(field)?.(layout, bytes) ?? 0n;
   const [offset, size, shift] = place;
-  return (readBigint(bytes, offset, size) >> shift) & ones(field.bits);
+  const whole = readBigint(bytes, offset, size);
+  return field.bits === 8 * size ? whole : (whole >> BigInt(shift)) & field.fullMask;
 }
 
 /** Writing a field that the frame lacks changes nothing. */
@@ -113,17 +112,31 @@ export function writeHeader(bytes: Uint8Array, layout: Layout, field: Field, val
   const place = locate(bytes, layout, field);
   if (!place) return bytes;
   const [offset, size, shift] = place;
-  const mask = ones(field.bits) << shift;
+  const mask = field.fullMask << BigInt(shift);
   const copy = new Uint8Array(bytes);
-  writeUnsigned(copy, offset, size, (readBigint(bytes, offset, size) & ~mask) | ((value << shift) & mask));
+  writeUnsigned(copy, offset, size, (readBigint(bytes, offset, size) & ~mask) | ((value << BigInt(shift)) & mask));
   if (layout.ip && offset >= layout.network) adjustChecksums(bytes, copy, layout.network, layout.ip);
   return copy;
 }
 
 /** As in Open vSwitch, the "present" bit adds or removes the tag itself. */
 function writeTag(bytes: Uint8Array, { tags }: Layout, control: bigint): Uint8Array {
-  const rest = bytes.subarray(tags > 0 ? FIRST_TAG + TAG_SIZE : FIRST_TAG);
-  if (!(control & VLAN_PRESENT)) return pack(bytes.subarray(0, FIRST_TAG), rest);
-  const type = tags > 0 ? readBigint(bytes, FIRST_TAG, 2) : ETHERTYPE.vlan;
-  return pack(bytes.subarray(0, FIRST_TAG), [type, 2], [control & ~VLAN_PRESENT, 2], rest);
+  const removed = tags > 0 ? TAG_SIZE : 0;
+  if (!(control & VLAN_PRESENT)) return spliced(bytes, FIRST_TAG, removed, []);
+  const type = tags > 0 ? readNumber(bytes, FIRST_TAG, 2) : ETHERTYPE.vlan;
+  return spliced(bytes, FIRST_TAG, removed, tagBytes(type, Number(control & ~VLAN_PRESENT)));
+}
+
+export function tagBytes(ethertype: number, control: number): number[] {
+  return [ethertype >> 8, ethertype & 0xff, control >> 8, control & 0xff];
+}
+
+/** Copies byte by byte: taking a view of a short array moves it off the heap, which costs far more. */
+export function spliced(bytes: Uint8Array, start: number, removed: number, added: ArrayLike<number>): Uint8Array {
+  const end = start + added.length;
+  const copy = new Uint8Array(Math.max(end, bytes.length - removed + added.length));
+  for (let at = 0; at < copy.length; at++) {
+    copy[at] = (at < start ? bytes[at] : at < end ? added[at - start] : bytes[at - added.length + removed]) ?? 0;
+  }
+  return copy;
 }

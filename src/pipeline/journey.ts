@@ -1,8 +1,9 @@
 /** Walks a packet from switch to switch, until every copy has left the network or been dropped. */
 import type { Dpid, Match } from '../openflow/model.ts';
+import { type CtState, CtTurns } from './ct-state.ts';
 import type { Datapath } from './datapath.ts';
 import { evaluate } from './evaluate.ts';
-import { Packet } from './packet.ts';
+import type { Packet } from './packet.ts';
 import type { Rule, Trace } from './trace.ts';
 
 export interface Jack {
@@ -48,16 +49,32 @@ export interface Journey<R extends Rule = Rule> {
 const MOST_VISITS = 8;
 const MOST_HOPS = 20_000;
 
-/** `packet` has the port that it arrives by. `context` gives each switch pipeline fields that no frame carries. */
-export function travel<R extends Rule>(wiring: Wiring<R>, dpid: Dpid, packet: Packet, context: Match = []): Journey<R> {
+/**
+ * `packet` has the port that it arrives by. `context` gives each switch pipeline fields that no frame carries.
+ * `states` answer the `ct` actions on the way, in turn.
+ */
+export function travel<R extends Rule>(
+  wiring: Wiring<R>,
+  dpid: Dpid,
+  packet: Packet,
+  context: Match = [],
+  states: readonly CtState[] = [],
+): Journey<R> {
+  const turns = new CtTurns(states);
   const visit = (at: Dpid, arriving: Packet, from?: Hop<R>['from']): Hop<R> => {
     const datapath = wiring.datapath(at);
-    return { dpid: at, port: arriving.inPort, packet: arriving, from, trace: datapath && evaluate(datapath, arriving) };
+    return {
+      dpid: at,
+      port: arriving.inPort,
+      packet: arriving,
+      from,
+      trace: datapath && evaluate(datapath, arriving, undefined, turns),
+    };
   };
   const journey = { hops: [visit(dpid, packet)], exits: [] as Departure<R>[], stranded: [] as Departure<R>[] };
   for (const hop of journey.hops) {
     for (const output of hop.trace?.outputs ?? []) {
-      if (output.type !== 'output') continue;
+      if (output.type !== 'output' || output.translated) continue;
       const departure = { hop, dpid: hop.dpid, port: output.port, packet: output.packet };
       const peer = wiring.peer(departure);
       if (typeof peer !== 'object') {
@@ -66,7 +83,9 @@ export function travel<R extends Rule>(wiring: Wiring<R>, dpid: Dpid, packet: Pa
       }
       const { bytes } = output.packet;
       if (journey.hops.length === MOST_HOPS || comesAgain(hop, peer, bytes)) return { ...journey, loop: departure };
-      journey.hops.push(visit(peer.dpid, Packet.arriving(bytes, peer.port, 1, context), { hop, port: output.port }));
+      journey.hops.push(
+        visit(peer.dpid, output.packet.arrivingAt(peer.port).withAll(context), { hop, port: output.port }),
+      );
     }
   }
   return journey;

@@ -1,5 +1,4 @@
 /** Which actions the evaluator can follow, whatever the packet. */
-import type { Field } from '../openflow/fields.ts';
 import type { Action } from '../openflow/model.ts';
 import { isReadable } from './packet.ts';
 import { isPlainRewrite } from './rewrite.ts';
@@ -13,18 +12,33 @@ const JUDGED = new Set<Action['type']>([
   'push_vlan', 'pop_vlan', 'push_mpls', 'pop_mpls', 'dec_ttl', 'dec_mpls_ttl',
 ]);
 
-function fieldsOf(action: Action): (Field | undefined)[] {
-  return [
-    'field' in action ? action.field : undefined,
-    'from' in action ? action.from.field : undefined,
-    'to' in action ? action.to?.field : undefined,
-    'subfield' in action ? action.subfield.field : undefined,
-  ];
+/** A trace follows these too, at least in some forms, though it does not carry out what they do besides. */
+const TRACED = new Set<Action['type']>(['ct', 'learn', 'fin_timeout', 'sample', 'bundle', 'multipath', 'delete_field']);
+
+/** Whether the evaluator does all that the action asks. Looks at the action itself, not at those inside it. */
+export function canJudge(action: Action): boolean {
+  switch (action.type) {
+    case 'resubmit':
+      return !action.ct;
+    case 'controller':
+      return !action.pause;
+    case 'set_field':
+      return isReadable(action.field);
+    case 'load':
+      return isReadable(action.to.field);
+    case 'move':
+      return isReadable(action.from.field) && isReadable(action.to.field);
+    case 'output_field':
+      return isReadable(action.from.field);
+    case 'push':
+    case 'pop':
+      return isReadable(action.subfield.field);
+    default:
+      return JUDGED.has(action.type) || isPlainRewrite(action);
+  }
 }
 
-/** Looks at the action itself, not at those inside it. */
-export function canJudge(action: Action): boolean {
-  if (!JUDGED.has(action.type)) return isPlainRewrite(action);
-  if ((action.type === 'resubmit' && action.ct) || (action.type === 'controller' && action.pause)) return false;
-  return fieldsOf(action).every((field) => !field || isReadable(field));
+/** Whether the evaluator can tell what the action does to this packet's way. A `learn` with a result may fail. */
+export function canTrace(action: Action): boolean {
+  return canJudge(action) || (TRACED.has(action.type) && !(action.type === 'learn' && action.result));
 }

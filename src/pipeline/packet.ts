@@ -1,9 +1,9 @@
-import { FIELDS, type Field, type FieldName, ones } from '../openflow/fields.ts';
+import { ALL_FIELDS, FIELDS, type Field, type FieldName, ones } from '../openflow/fields.ts';
 import { VLAN_PRESENT, widenPort } from '../openflow/match.ts';
 import type { Match, Subfield } from '../openflow/model.ts';
 import { type Layout, layoutOf } from '../packet/layout.ts';
 import { ETHERTYPE } from '../packet/numbers.ts';
-import { isHeaderField, readHeader, writeHeader } from './headers.ts';
+import { HEADER_FIELDS, readHeader, writeHeader } from './headers.ts';
 
 /** A field that is another view of some other field's bits. */
 interface View {
@@ -67,6 +67,10 @@ const UNREADABLE = new Map<Field, number | 'any'>([
   ),
 ]);
 
+/** By a field's `order`: its place among the header values that a packet remembers, or -1. */
+const SLOTS = ALL_FIELDS.map((field) => HEADER_FIELDS.indexOf(field));
+const UNREADABLE_IN = ALL_FIELDS.map((field) => UNREADABLE.get(field));
+
 /** Whether the evaluator can read this field in every packet. */
 export function isReadable(field: Field): boolean {
   return !field.opaque && !UNREADABLE.has(field);
@@ -81,12 +85,12 @@ export class Packet {
     /** Fields that are not in the frame, such as `in_port` and registers. Those left out are zero. */
     readonly context: ReadonlyMap<Field, bigint>,
     readonly layout: Layout = layoutOf(bytes),
-    private readonly headers = new Map<Field, bigint>(),
+    private readonly headers = new Array<bigint | undefined>(HEADER_FIELDS.length),
   ) {}
 
   static arriving(bytes: Uint8Array, port: number, count = 1, context: Match = []): Packet {
-    const packet = new Packet(bytes, count, new Map([[FIELDS.in_port, BigInt(port)]]));
-    return context.reduce((next, { field, value }) => next.with(field, value), packet);
+    const packet = new Packet(bytes, count, new Map<Field, bigint>().set(FIELDS.in_port, BigInt(port)));
+    return packet.withAll(context);
   }
 
   get inPort(): number {
@@ -95,17 +99,15 @@ export class Packet {
 
   knows(field: Field): boolean {
     if (field.opaque) return this.context.has(field);
-    const frames = UNREADABLE.get(field);
+    const frames = UNREADABLE_IN[field.order];
     return (frames !== 'any' && frames !== this.layout.ethertype) || this.context.has(field);
   }
 
   read(field: Field): bigint {
-    const known = this.headers.get(field) ?? this.context.get(field);
-    if (known !== undefined) return known;
-    if (!isHeaderField(field)) return VIEWS.get(field)?.read(this) ?? 0n;
-    const value = readHeader(this.bytes, this.layout, field);
-    this.headers.set(field, value);
-    return value;
+    const slot = SLOTS[field.order] ?? -1;
+    if (slot < 0) return this.context.get(field) ?? VIEWS.get(field)?.read(this) ?? 0n;
+    this.headers[slot] ??= readHeader(this.bytes, this.layout, field);
+    return this.headers[slot];
   }
 
   readBits({ field, offset, bits }: Subfield): bigint {
@@ -114,17 +116,31 @@ export class Packet {
 
   with(field: Field, bits: bigint, mask: bigint = field.fullMask): Packet {
     const old = this.read(field);
-    const value = (old & ~mask) | (bits & mask);
+    const value = mask === field.fullMask ? bits & mask : (old & ~mask) | (bits & mask);
     const view = VIEWS.get(field);
     if (view) return view.write(this, value);
-    if (!isHeaderField(field)) {
-      return new Packet(this.bytes, this.count, new Map(this.context).set(field, value), this.layout, this.headers);
+    if ((SLOTS[field.order] ?? -1) < 0) {
+      const context = new Map<Field, bigint>();
+      for (const [other, held] of this.context) context.set(other, held);
+      return new Packet(this.bytes, this.count, context.set(field, value), this.layout, this.headers);
     }
-    return value === old ? this : this.withBytes(writeHeader(this.bytes, this.layout, field, value));
+    if (value === old) return this;
+    const bytes = writeHeader(this.bytes, this.layout, field, value);
+    return new Packet(bytes, this.count, this.context, field === FIELDS.vlan_tci ? undefined : this.layout);
+  }
+
+  /** The same frame as it comes to the next switch, without this one's pipeline fields. */
+  arrivingAt(port: number): Packet {
+    const context = new Map<Field, bigint>().set(FIELDS.in_port, BigInt(port));
+    return new Packet(this.bytes, 1, context, this.layout, this.headers);
   }
 
   withBits({ field, offset, bits }: Subfield, value: bigint): Packet {
     return this.with(field, value << BigInt(offset), ones(bits) << BigInt(offset));
+  }
+
+  withAll(terms: Match): Packet {
+    return terms.reduce<Packet>((next, { field, value }) => next.with(field, value), this);
   }
 
   withBytes(bytes: Uint8Array): Packet {

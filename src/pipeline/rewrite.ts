@@ -4,7 +4,7 @@ import { VLAN_PRESENT } from '../openflow/match.ts';
 import type { Action, RewriteType } from '../openflow/model.ts';
 import { pack, readNumber } from '../packet/bytes.ts';
 import { FIRST_TAG } from '../packet/layout.ts';
-import { isMpls } from './headers.ts';
+import { isMpls, spliced, tagBytes } from './headers.ts';
 import type { Packet } from './packet.ts';
 
 export interface Rewritten {
@@ -35,12 +35,13 @@ const TARGETS: Readonly<Record<RewriteType, readonly FieldName[]>> = {
   set_tunnel64: ['tun_id'],
 };
 
+const PLAIN: ReadonlySet<string> = new Set(Object.keys(TARGETS));
 const TAG = [FIELDS.vlan_tci];
 const LABEL = [FIELDS.eth_type, FIELDS.mpls_label];
 const BOTTOM_OF_STACK = 0x100;
 
 export function isPlainRewrite(action: Action): action is Action & { type: RewriteType; value: bigint } {
-  return action.type in TARGETS;
+  return PLAIN.has(action.type);
 }
 
 /** Nothing, if the action is not a rewrite. */
@@ -59,10 +60,12 @@ export function rewrite(packet: Packet, action: Action): Rewritten | undefined {
       return { packet: packet.withBits(action.to, packet.readBits(action.from)), fields: [action.to.field] };
     case 'write_metadata':
       return { packet: packet.with(FIELDS.metadata, action.value, action.mask), fields: [FIELDS.metadata] };
+    case 'delete_field':
+      return { packet: packet.with(action.field, 0n), fields: [action.field] };
     case 'pop_vlan':
       return { packet: packet.with(FIELDS.vlan_tci, 0n, VLAN_PRESENT), fields: TAG };
     case 'push_vlan':
-      return { packet: splice(packet, FIRST_TAG, 0, pack([action.ethertype, 2], [0, 2])), fields: TAG };
+      return { packet: splice(packet, FIRST_TAG, 0, tagBytes(action.ethertype, 0)), fields: TAG };
     case 'push_mpls':
       return { packet: pushLabel(packet, action.ethertype), fields: LABEL };
     case 'pop_mpls':
@@ -72,8 +75,8 @@ export function rewrite(packet: Packet, action: Action): Rewritten | undefined {
   }
 }
 
-function splice(packet: Packet, start: number, removed: number, added: Uint8Array): Packet {
-  return packet.withBytes(pack(packet.bytes.subarray(0, start), added, packet.bytes.subarray(start + removed)));
+function splice(packet: Packet, start: number, removed: number, added: ArrayLike<number>): Packet {
+  return packet.withBytes(spliced(packet.bytes, start, removed, added));
 }
 
 /** Replaces the ethertype, and `removed` bytes after it. */

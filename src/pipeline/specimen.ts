@@ -1,30 +1,77 @@
 /** A packet that fits a match. */
 import { FIELDS, type FieldName } from '../openflow/fields.ts';
 import { maskOf, termOf } from '../openflow/match.ts';
-import type { Match } from '../openflow/model.ts';
-import { buildArp, buildEthernet, buildIp, buildTcp, buildUdp, ETHERTYPE, IP_PROTOCOL } from '../packet/index.ts';
+import type { Match, Term } from '../openflow/model.ts';
+import { isArp } from '../openflow/prerequisites.ts';
+import { pack, writeUnsigned } from '../packet/bytes.ts';
+import { withChecksums } from '../packet/checksum.ts';
+import { buildEthernet, buildIp, ETHERTYPE, ICMPV6_TYPE, IP_PROTOCOL } from '../packet/index.ts';
+import { ETHERNET_HEADER } from '../packet/layout.ts';
 import { Packet } from './packet.ts';
 
-/** What the match does not ask for is zero, as in `ovs-appctl ofproto/trace`. */
+const ETHERNET = { source: 0n, destination: 0n };
+const IPV6_FRAGMENT = 44;
+const LATER_FRAGMENT = 2;
+/** A frame says these by its shape. */
+const SHAPING = new Set([FIELDS.eth_type, FIELDS.nw_proto, FIELDS.ip_frag]);
+
+type Reader = (name: FieldName) => number | undefined;
+
+/** What the match does not ask for is zero, as in `ovs-appctl ofproto/trace`. `misfitOf` tells whether it fits. */
 export function specimenOf(match: Match): Packet {
-  const number = (name: FieldName, otherwise = 0): number => Number(termOf(match, name)?.value ?? otherwise);
-  const blank = Packet.arriving(blankFrame(number('eth_type'), number('nw_proto')), 0);
+  const given: Reader = (name) => {
+    const term = termOf(match, name);
+    return term && Number(term.value);
+  };
   return match.reduce(
-    (packet, term) => (term.field === FIELDS.eth_type ? packet : packet.with(term.field, term.value, maskOf(term))),
-    blank,
+    (packet, term) => (SHAPING.has(term.field) ? packet : packet.with(term.field, term.value, maskOf(term))),
+    Packet.arriving(blankFrame(given), 0),
   );
 }
 
-function blankFrame(ethertype: number, protocol: number): Uint8Array {
-  const ethernet = { source: 0n, destination: 0n };
-  if (ethertype === ETHERTYPE.arp)
-    return buildArp(ethernet, { operation: 0, senderMac: 0n, senderIp: 0n, targetMac: 0n, targetIp: 0n });
-  if (ethertype !== ETHERTYPE.ipv4 && ethertype !== ETHERTYPE.ipv6)
-    return buildEthernet(ethernet, ethertype, new Uint8Array(46));
-  const ip = { version: ethertype === ETHERTYPE.ipv4 ? 4 : 6, source: 0n, destination: 0n, ttl: 0 } as const;
-  const ports = { sourcePort: 0, destinationPort: 0, flags: 0 };
-  if (protocol === IP_PROTOCOL.tcp) return buildTcp(ethernet, ip, ports);
-  return protocol === IP_PROTOCOL.udp
-    ? buildUdp(ethernet, ip, ports)
-    : buildIp(ethernet, ip, protocol, new Uint8Array(24));
+/** A term that the packet does not meet. For a specimen, one that no frame that Weft builds can meet. */
+export function misfitOf(packet: Packet, match: Match): Term | undefined {
+  const isOutOfReach = ({ field, value }: Term): boolean =>
+    value !== 0n && (field === FIELDS.packet_type || field === FIELDS.actset_output);
+  return match.find((term) => isOutOfReach(term) || (packet.read(term.field) & maskOf(term)) !== term.value);
+}
+
+function blankFrame(given: Reader): Uint8Array {
+  const ethertype = given('eth_type') ?? 0;
+  if (ethertype === ETHERTYPE.ipv4) return blankDatagram(4, given);
+  if (ethertype === ETHERTYPE.ipv6) return blankDatagram(6, given);
+  const arp = pack([1, 2], [ETHERTYPE.ipv4, 2], [6, 1], [4, 1]);
+  return buildEthernet(ETHERNET, ethertype, isArp(ethertype) ? arp : new Uint8Array());
+}
+
+function blankDatagram(version: 4 | 6, given: Reader): Uint8Array {
+  const ip = { version, source: 0n, destination: 0n, ttl: 0 };
+  const protocol = given('nw_proto') ?? 0;
+  const payload = blankPayload(protocol, given);
+  const fragment = given('ip_frag') ?? 0;
+  const isLater = (fragment & LATER_FRAGMENT) !== 0;
+  if (fragment === 0) return buildIp(ETHERNET, ip, protocol, payload);
+  if (version === 6)
+    return buildIp(ETHERNET, ip, IPV6_FRAGMENT, pack([protocol, 1], [0, 1], [isLater ? 8 : 1, 2], [0, 4], payload));
+  const frame = buildIp(ETHERNET, ip, protocol, payload);
+  writeUnsigned(frame, ETHERNET_HEADER + 6, 2, isLater ? 1 : 0x2000);
+  writeUnsigned(frame, ETHERNET_HEADER + 10, 2, 0);
+  frame.set(payload, ETHERNET_HEADER + 20);
+  return withChecksums(frame);
+}
+
+function blankPayload(protocol: number, given: Reader): Uint8Array {
+  if (protocol === IP_PROTOCOL.tcp) return pack([0, 12], [0x50, 1], [0, 7]);
+  if (protocol === IP_PROTOCOL.udp) return pack([0, 4], [8, 2], [0, 2]);
+  if (protocol === IP_PROTOCOL.sctp) return new Uint8Array(12);
+  if (protocol === IP_PROTOCOL.icmp) return new Uint8Array(8);
+  // With nothing after it, the number of an IPv6 extension header stays the packet's protocol.
+  if (protocol !== IP_PROTOCOL.icmpv6) return new Uint8Array();
+  const type = given('icmpv6_type') ?? 0;
+  if (type !== ICMPV6_TYPE.neighbourSolicitation && type !== ICMPV6_TYPE.neighbourAdvertisement)
+    return new Uint8Array(8);
+  const options = (['nd_sll', 'nd_tll'] as const).flatMap((name, index) =>
+    given(name) === undefined ? [] : [pack([index + 1, 1], [1, 1], [0, 6])],
+  );
+  return pack([type, 1], [0, 23], ...options);
 }

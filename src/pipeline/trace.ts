@@ -1,6 +1,7 @@
 /** What happened to a packet in one switch, as a tree. */
 import type { Field } from '../openflow/fields.ts';
 import type { Action, Flow, Group } from '../openflow/model.ts';
+import type { CtState } from './ct-state.ts';
 import type { Packet } from './packet.ts';
 
 /** Whatever holds a flow. The trace hands the same object back, so callers can hang counters or owners on it. */
@@ -28,11 +29,23 @@ export interface Change {
   readonly after: bigint;
 }
 
+/** Of these fields, those that differ. */
+export function changesOf(fields: readonly Field[], from: Packet, to: Packet): Change[] {
+  const changes: Change[] = [];
+  for (const field of fields) {
+    const change = { field, before: from.read(field), after: to.read(field) };
+    if (change.before !== change.after) changes.push(change);
+  }
+  return changes;
+}
+
 export interface Output {
   readonly type: 'output';
   readonly port: number;
   readonly packet: Packet;
   readonly queue?: number;
+  /** The port is sure, but `nat` may have changed the frame in a way that `packet` does not show. */
+  readonly translated?: boolean;
 }
 
 export const PACKET_IN_REASON = { noMatch: 0, action: 1 } as const;
@@ -48,7 +61,11 @@ export interface ControllerOutput {
 }
 
 /** Where evaluation stopped, at an action or a field whose effect depends on what we cannot see. */
-export type Unjudged = { readonly type: 'unjudged' } & ({ readonly action: Action } | { readonly field: Field });
+export type Unjudged = {
+  readonly type: 'unjudged';
+  /** What the user could add to the connection's state, for it to go on. */
+  readonly needs?: 'state' | 'translation';
+} & ({ readonly action: Action } | { readonly field: Field });
 
 /** `packet` is the packet as it reached that step. */
 export type Step<R extends Rule = Rule> =
@@ -71,6 +88,16 @@ export type Step<R extends Rule = Rule> =
       | { type: 'group'; group: Group; packet: Packet; candidates?: readonly number[]; steps: readonly Step<R>[] }
       | { type: 'bucket'; group: Group; index: number; packet: Packet; steps: readonly Step<R>[] }
       | { type: 'clone' | 'action_set'; steps: readonly Step<R>[] }
+      /** With `table=`, a copy goes on in `steps`; `turn` counts such actions from 0, and `state` is the user's for it. */
+      | {
+          type: 'ct';
+          action: Action;
+          zone: number;
+          turn?: number;
+          state?: CtState;
+          changes: readonly Change[];
+          steps: readonly Step<R>[];
+        }
       | { type: 'rewrite'; action: Action; changes: readonly Change[] }
       /** An action that changes only the stack, the queue, the action set or the course of evaluation. */
       | { type: 'action'; action: Action }

@@ -3,6 +3,7 @@
  * probe for each such shape, however many rules there are.
  */
 import type { Field } from '../openflow/fields.ts';
+import { sameMatch } from '../openflow/match.ts';
 import type { Match } from '../openflow/model.ts';
 import type { Rule } from './trace.ts';
 
@@ -10,30 +11,55 @@ export type FieldReader = (field: Field) => bigint;
 
 interface Shape<R> {
   readonly terms: Match;
-  /** Rules with one match, highest priority first. */
-  readonly rules: Map<string, readonly R[]>;
+  /** By the hash of their values, highest priority first. */
+  readonly rules: Map<number, readonly R[]>;
   /** No rule has a higher priority. Removals leave it too high, which costs a probe at most. */
   ceiling: number;
 }
 
 const shapeKey = (match: Match): string => match.map(({ field, mask }) => `${field.name}/${mask ?? ''}`).join();
 
-function valueKey(match: Match): string {
-  let key = '';
-  for (const { value } of match) key += `${value.toString(32)},`;
-  return key;
+const LARGE_PRIME = 0x1f_ffff_ffff_ff91n;
+
+/** Stays within 30 bits, which engines keep unboxed. */
+function mix(hash: number, value: bigint): number {
+  const exact = Number(value > LARGE_PRIME ? value % LARGE_PRIME : value);
+  const low = Math.imul(hash ^ exact, 0x9e37_79b1);
+  const mixed = Math.imul(low ^ (low >>> 15) ^ (exact / 2 ** 32), 0x85eb_ca6b);
+  return (mixed ^ (mixed >>> 16)) & 0x3fff_ffff;
 }
 
-function probe<R>({ terms, rules }: Shape<R>, read: FieldReader): readonly R[] | undefined {
-  let key = '';
-  for (const { field, mask } of terms)
-    key += `${(mask === undefined ? read(field) : read(field) & mask).toString(32)},`;
-  return rules.get(key);
+const valueKey = (match: Match): number => match.reduce((hash, { value }) => mix(hash, value), 0);
+
+/** The values that the last probe asked for. Probes never overlap, so they share it. */
+const probed: bigint[] = [];
+const NONE: readonly never[] = [];
+
+/** The rules of this shape that may match; `isProbed` tells which do. */
+function probe<R>({ terms, rules }: Shape<R>, read: FieldReader): readonly R[] {
+  let hash = 0;
+  let index = 0;
+  for (const { field, mask } of terms) {
+    const value = mask === undefined ? read(field) : read(field) & mask;
+    probed[index++] = value;
+    hash = mix(hash, value);
+  }
+  return rules.get(hash) ?? NONE;
+}
+
+function isProbed({ flow }: Rule): boolean {
+  let index = 0;
+  for (const { value } of flow.match) if (value !== probed[index++]) return false;
+  return true;
 }
 
 export class TupleSpace<R extends Rule> {
   private readonly shapes = new Map<string, Shape<R>>();
   private sorted: Shape<R>[] | undefined;
+
+  get isEmpty(): boolean {
+    return this.shapes.size === 0;
+  }
 
   copyFrom({ shapes }: TupleSpace<R>): void {
     for (const [name, shape] of shapes) this.shapes.set(name, { ...shape, rules: new Map(shape.rules) });
@@ -41,14 +67,14 @@ export class TupleSpace<R extends Rule> {
 
   get(match: Match, priority: number): R | undefined {
     const rules = this.shapes.get(shapeKey(match))?.rules.get(valueKey(match));
-    return rules?.find((rule) => rule.flow.priority === priority);
+    return rules?.find((rule) => rule.flow.priority === priority && sameMatch(rule.flow.match, match));
   }
 
   /** The caller has removed any rule with the same match and priority. */
   add(rule: R): void {
     const { match, priority } = rule.flow;
     const [name, key] = [shapeKey(match), valueKey(match)];
-    const shape = this.shapes.get(name) ?? { terms: match, rules: new Map<string, readonly R[]>(), ceiling: -1 };
+    const shape = this.shapes.get(name) ?? { terms: match, rules: new Map<number, readonly R[]>(), ceiling: -1 };
     this.shapes.set(name, shape);
     const rules = shape.rules.get(key) ?? [];
     shape.rules.set(key, rules.toSpliced(rules.findLastIndex((other) => other.flow.priority > priority) + 1, 0, rule));
@@ -75,16 +101,19 @@ export class TupleSpace<R extends Rule> {
     for (const shape of this.byCeiling()) {
       const priority = rule?.flow.priority ?? -1;
       if (shape.ceiling < priority) break;
-      const found = probe(shape, read)?.[0];
-      if (found && found.flow.priority > priority) [rule, tie] = [found, undefined];
-      else if (found?.flow.priority === priority) tie = found;
+      const found = probe(shape, read).find(isProbed);
+      if (!found || found.flow.priority < priority) continue;
+      tie = found.flow.priority === priority ? found : undefined;
+      if (!tie) rule = found;
     }
     return { rule, tie };
   }
 
   /** Every matching rule whose priority is above `floor`. */
   above(floor: number, read: FieldReader): R[] {
-    const rules = this.byCeiling().flatMap((shape) => (shape.ceiling > floor && probe(shape, read)) || []);
+    const rules = this.byCeiling().flatMap((shape) =>
+      shape.ceiling > floor ? probe(shape, read).filter(isProbed) : [],
+    );
     return rules.filter((rule) => rule.flow.priority > floor);
   }
 

@@ -1,0 +1,43 @@
+/** What goes with a packet through the tables, and the actions that change only that. */
+import { ALL_FIELDS } from '../openflow/fields.ts';
+import type { Action } from '../openflow/model.ts';
+import type { Packet } from './packet.ts';
+import type { Rewritten } from './rewrite.ts';
+
+/** What a clone has its own copy of. */
+export interface State {
+  packet: Packet;
+  actionSet: readonly Action[];
+  stack: readonly bigint[];
+  queue: number | undefined;
+  /** By `exit` or by a meter. */
+  ended: 'exit' | 'dropped' | undefined;
+  /** A `ct` that may have translated the frame. Until the next pass, rules still match the headers as they were. */
+  nat: Action | undefined;
+}
+
+const CONNECTION_FIELDS = ALL_FIELDS.filter((field) => field.name.startsWith('ct_'));
+
+export function untracked(packet: Packet): Packet {
+  return CONNECTION_FIELDS.reduce((next, field) => (next.read(field) ? next.with(field, 0n) : next), packet);
+}
+
+/** Changes `state`, all but its packet: if the action changes that, the new one is returned. */
+export function changeState(state: State, action: Action): Rewritten | undefined {
+  const { packet, stack } = state;
+  if (action.type === 'write_actions') state.actionSet = [...state.actionSet, ...action.actions];
+  else if (action.type === 'clear_actions') state.actionSet = [];
+  else if (action.type === 'set_queue') state.queue = action.queue;
+  else if (action.type === 'pop_queue') state.queue = undefined;
+  else if (action.type === 'exit') state.ended = 'exit';
+  else if (action.type === 'push') state.stack = [...stack, packet.readBits(action.subfield)];
+  else if (action.type === 'ct_clear') return { packet: untracked(packet), fields: CONNECTION_FIELDS };
+  else if (action.type === 'check_pkt_larger') {
+    const isLarger = BigInt(packet.bytes.length > action.length);
+    return { packet: packet.withBits(action.to, isLarger), fields: [action.to.field] };
+  }
+  const top = stack.at(-1);
+  if (action.type !== 'pop' || top === undefined) return undefined;
+  state.stack = stack.slice(0, -1);
+  return { packet: packet.withBits(action.subfield, top), fields: [action.subfield.field] };
+}
