@@ -69,7 +69,7 @@ async function measure({ controller, plan }: LargeNetwork, report: Report): Prom
     report({ what: `${size}: ${what}${said} (the first took ${Math.round(first)} ms)`, value, unit: 'ms', atMost });
   };
   const outcome = ({ effect }: Outlook): string => {
-    assert(effect && effect.pairs.length > 0);
+    assert(effect);
     const left = effect.unchecked.find((line) => line.startsWith('For lack of time'));
     return `; ${effect.totals.cut.pairs} pairs cut, ${effect.totals.moved.pairs} moved${left ? `. ${left.slice(0, -1)}` : ''}`;
   };

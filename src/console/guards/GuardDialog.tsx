@@ -52,7 +52,7 @@ export function GuardDialog(props: DialogProps<'guard'>): ReactElement {
             onChange={bind('expect').onChange}
           />
           <Group grow align="flex-start" gap="sm">
-            <ChoiceField label="Its tenant" placeholder="The same" data={tenants} {...bind('to_vtn')} />
+            <ChoiceField label="To tenant" placeholder="The same" data={tenants} {...bind('to_vtn')} />
             <StationField label="To" vtn={values.to_vtn || values.vtn} {...bind('to')} />
           </Group>
           <Autocomplete

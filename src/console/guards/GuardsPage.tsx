@@ -28,22 +28,22 @@ function State({ row: { staged, live } }: { row: Row }): ReactElement | undefine
 }
 
 const COLUMNS: Column<Row>[] = [
-  { title: 'State', width: 110, grow: 0, cell: (row) => <State row={row} />, sortBy: ({ live }) => live?.state },
-  { title: 'Name', width: 130, cell: ({ name }) => name, sortBy: ({ name }) => name },
+  { title: 'State', width: 100, grow: 0, cell: (row) => <State row={row} />, sortBy: ({ live }) => live?.state },
+  { title: 'Name', width: 120, cell: ({ name }) => name, sortBy: ({ name }) => name },
   {
     title: 'Tenant',
-    width: 80,
+    width: 70,
     cell: ({ attributes }) => <TenantLink name={attributes.vtn} />,
     sortBy: ({ attributes }) => attributes.vtn,
   },
-  { title: 'Statement', width: 300, grow: 4, cell: ({ attributes }) => statementOf(attributes) },
+  { title: 'Statement', width: 200, grow: 8, cell: ({ attributes }) => statementOf(attributes) },
 ];
 
 function GuardDetails({ row }: { row: Row }): ReactElement {
   const { name, path, attributes, live, staged } = row;
   const { fromStation, toStation, tried, reason, switches = [], trace = [] } = live ?? {};
   return (
-    <SidePanel title={`Guard ${name}`} closable wide>
+    <SidePanel title={`Guard ${name}`} closable>
       <Stack gap="sm" fz="sm">
         <Text fw={500}>{statementOf(attributes)}</Text>
         <Facts

@@ -7,13 +7,16 @@ import type { Effect } from '../../api/v1/contract/preview.ts';
 import { plural } from '../ui/format.ts';
 import { EndpointLink, SwitchLink, TenantLink, TextLink } from '../ui/links.tsx';
 import { urlOf } from '../ui/urls.ts';
+import classes from './Preview.module.css';
 import { TraceLines, Way } from './Way.tsx';
 
 function Danger({ title, children }: { title: string; children: ReactNode[] }): ReactElement | null {
   if (children.length === 0) return null;
   return (
     <Alert color="red" p="xs" flex="none" title={title} icon={<IconCircleX />} style={{ overflowWrap: 'anywhere' }}>
-      <Stack gap={6}>{children}</Stack>
+      <Stack gap={6} className={classes.prose}>
+        {children}
+      </Stack>
     </Alert>
   );
 }

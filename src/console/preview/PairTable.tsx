@@ -17,6 +17,11 @@ export const TONES: Readonly<Record<PairEffect['kind'], Tone>> = {
 
 const AT_FIRST = 12;
 
+/** A protocol stands for its ports too. */
+function inBrief(traffic: readonly string[]): string {
+  return traffic.filter((kind) => !traffic.includes(/^(tcp|udp)(?= [\d:-]+$)/.exec(kind)?.[0] ?? '')).join(', ');
+}
+
 function Row({ pair }: { pair: PairEffect }): ReactElement {
   const { kind, from, to, traffic, dataflow, reason, before, after } = pair;
   return (
@@ -26,18 +31,17 @@ function Row({ pair }: { pair: PairEffect }): ReactElement {
       </td>
       <td>
         <StationLink id={from.id} /> → <StationLink id={to.id} />
-        <small>
+        <small className={classes.tags}>
           <TenantLink name={from.vtn} />
-          {to.vtn !== from.vtn && ` to ${to.vtn}`}
-          {dataflow && ' · '}
+          {to.vtn !== from.vtn && <TenantLink name={to.vtn} />}
           {dataflow && <TextLink to={urlOf.dataflow(dataflow)}>running</TextLink>}
         </small>
       </td>
       <td>
         <TextLink to={urlOf.trace(from.id, to.id, traffic[0])} title="Trace it as it is now">
-          {traffic.join(', ')}
+          {inBrief(traffic)}
         </TextLink>
-        <small>
+        <small className={classes.prose}>
           {reason ?? <Way switches={after} />}
           {kind === 'moved' && (
             <div>
@@ -58,7 +62,7 @@ export function PairTable({ pairs, total }: { pairs: readonly PairEffect[]; tota
       <table className={classes.pairs} aria-label="Station pairs">
         <thead>
           <tr>
-            <th>Would be</th>
+            <th>Effect</th>
             <th>Stations</th>
             <th>Traffic</th>
           </tr>

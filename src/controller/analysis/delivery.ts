@@ -13,6 +13,7 @@ export interface Delivery {
   /** `unknown`: it came to something that Weft cannot judge. */
   readonly outcome: 'arrives' | 'lost' | 'unknown';
   readonly from: Talker;
+  readonly to?: Talker;
   readonly journey: Journey<HeldFlow>;
   /** The copy that the receiver takes. */
   readonly arrival?: Departure<HeldFlow>;
@@ -34,7 +35,7 @@ export function journeyFrom(world: World, from: Talker, packet: Packet): Journey
 export function deliveryOf(world: World, from: Talker, to: Talker, journey: Journey<HeldFlow>): Delivery {
   const arrival = journey.exits.find((exit) => isFor(world, to, exit));
   const inDoubt = journey.hops.some(({ trace }) => !trace || trace.unjudged);
-  return { from, journey, arrival, outcome: arrival ? 'arrives' : inDoubt ? 'unknown' : 'lost' };
+  return { from, to, journey, arrival, outcome: arrival ? 'arrives' : inDoubt ? 'unknown' : 'lost' };
 }
 
 export function vlanOf(packet: Packet): number {
@@ -64,10 +65,12 @@ export function wayOf({ arrival, journey }: Delivery): Hop<HeldFlow>[] {
 }
 
 /** Where and why it does not arrive, as the end of a sentence. */
-export function whyLost(world: World, { from, journey }: Delivery): string {
+export function whyLost(world: World, { from, to, journey, outcome }: Delivery): string {
   const hop = lastHopOf(journey);
   const place = (end: { dpid: string; port: number }): string => `${world.switchName(end.dpid)} ${world.portName(end)}`;
   if (!hop) return `its port ${place(from)} is down`;
+  const homeless = to && outcome === 'lost' && [from, to].find((end) => !world.attachmentAt(end, end.vlan)?.bridge);
+  if (homeless) return `${place(homeless)} is in no vBridge`;
   const name = world.switchName(hop.dpid);
   const [stranded] = journey.stranded;
   if (!hop.trace) return `the rules of ${name} have not been read`;
@@ -78,7 +81,7 @@ export function whyLost(world: World, { from, journey }: Delivery): string {
   const { reason, table, rule, port } = fateOf(hop.trace, (number) => number >= WATCH_TABLE);
   const purpose = rule && world.purposeOf(hop.dpid, rule.key);
   if (port !== undefined) return `at ${place({ dpid: hop.dpid, port })}, ${reason}`;
-  if (purpose === 'fabric') return `at ${name}, the fabric has no way on for it`;
+  if (purpose === 'fabric') return `at ${name}, no path leads on`;
   if (purpose?.includes(',entry:')) return `at ${name}, ${purpose} drops it`;
   const by = purpose ?? (rule && formatFlow(rule.flow));
   return `at ${name}${table === undefined ? '' : ` table ${table}`}, ${reason}${by ? ` (${by})` : ''}`;
