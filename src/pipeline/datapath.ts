@@ -13,6 +13,8 @@ export interface Datapath<R extends Rule = Rule> {
   /** Without them, as for a bare dump, every port is taken to be up, and flooding cannot be judged. */
   readonly ports?: ReadonlyMap<number, PortCondition>;
   readonly fragments?: FragmentMode;
+  /** A dump of flows may come without its groups, so a missing one is no drop. */
+  readonly mayLackGroups?: boolean;
   /** Before OpenFlow 1.3, a packet that no rule matches goes to the controller. */
   readonly missToController?: boolean;
   /** How many of the packet's `count` copies a meter lets pass. Without it, all of them. */

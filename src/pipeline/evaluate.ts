@@ -259,7 +259,9 @@ class Evaluation<R extends Rule> {
     const inner = this.descend(scope, true);
     if (!inner) return;
     if (!group) {
-      this.drop('no_such_group', scope, { group: id });
+      if (this.datapath.mayLackGroups)
+        this.giveUp({ type: 'unjudged', action: { type: 'group', group: id }, needs: 'group' }, scope);
+      else this.drop('no_such_group', scope, { group: id });
       return;
     }
     const { packet } = this.state;
@@ -323,7 +325,7 @@ class Evaluation<R extends Rule> {
       this.drop('ingress_port', scope, { port });
     } else {
       const ports = portsOf(this.datapath, port, packet);
-      if (!ports) this.giveUp({ type: 'unjudged', action }, scope);
+      if (!ports) this.giveUp({ type: 'unjudged', action, needs: port === PORT.NORMAL ? 'learning' : 'ports' }, scope);
       for (const number of ports ?? []) {
         const obstacle = obstacleAt(this.datapath, number);
         if (obstacle) this.drop(obstacle, scope, { port: number });

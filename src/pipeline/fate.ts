@@ -17,10 +17,17 @@ export const DROP_WORDS: Readonly<Record<DropReason, string>> = {
   endless: 'it goes round the tables without end',
 };
 
+const NEEDS_WORDS = {
+  state: "the connection's state",
+  translation: 'the translated addresses',
+  group: "the group's buckets",
+  ports: "the switch's ports",
+  learning: 'what the switch has learned',
+} as const;
+
 export function unjudgedWords(unjudged: Unjudged, names?: Names): string {
   const what = 'action' in unjudged ? formatAction(unjudged.action, names) : `a match on ${unjudged.field.name}`;
-  const without = { state: " without the connection's state", translation: ' without the translated addresses' };
-  return `Weft cannot judge ${what}${unjudged.needs ? without[unjudged.needs] : ''}`;
+  return `Weft cannot judge ${what}${unjudged.needs ? ` without ${NEEDS_WORDS[unjudged.needs]}` : ''}`;
 }
 
 export interface Fate<R extends Rule = Rule> {

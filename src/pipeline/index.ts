@@ -1,8 +1,20 @@
+export {
+  accountOf,
+  accountOfRule,
+  doubtsOf,
+  portWords,
+  type RuleAccount,
+  type StepAccount,
+  ttlHint,
+} from './account.ts';
+export { type CtState, parseCtState } from './ct-state.ts';
 export { type Datapath, datapathOf } from './datapath.ts';
+export { type DumpAccount, sentence, traceDump } from './dump-trace.ts';
 export { evaluate } from './evaluate.ts';
 export { DROP_WORDS, type Fate, fateOf } from './fate.ts';
 export { FlowTable } from './flow-table.ts';
 export * from './journey.ts';
 export { Packet } from './packet.ts';
+export { formatPacket, parsePacket } from './packet-text.ts';
 export { specimenOf } from './specimen.ts';
 export * from './trace.ts';

@@ -127,6 +127,73 @@ const groups = fc.tuple(
 
 export const pipelines = fc.record({ flows: fc.tuple(...TABLES.map(flowsOf)).map((tables) => tables.flat()), groups });
 
+const TRACKED_TERMS = [
+  'ct_state={-trk|+trk|+trk+new|+trk+est|+trk-new+rpl|+trk+inv}',
+  'ct_zone={0|1|9}',
+  'ct_mark={0|1|0x2/0x2}',
+  'ct_label=0x10/0xf0',
+  'reg0={0|1|2}',
+  'nw_dst=10.0.0.{1|9}',
+  'in_port={1|2}',
+];
+
+/** `ofproto/trace` keeps no connections, so marks are stored only on the way to the last table, in a zone of their own. */
+function trackedFlowsOf(table: number): fc.Arbitrary<string[]> {
+  const later = `{${TABLES.slice(table + 1).join('|')}}`;
+  const isLast = table === TABLES.at(-1);
+  const plain = [
+    OUTPUT,
+    'load:{1|2}->NXM_NX_REG0[]',
+    'set_field:10.0.0.9->ip_dst',
+    'ct(commit,zone=5)',
+    'ct_clear',
+    'learn(table=9,NXM_OF_ETH_DST[]=NXM_OF_ETH_SRC[],output:NXM_OF_IN_PORT[])',
+    'bundle(eth_src,0,active_backup,ofport,members:{5|3},{2|5})',
+    'bundle_load(eth_src,0,hrw,ofport,NXM_NX_REG0[0..15],members:5,{1|2})',
+  ];
+  const forks = [
+    `ct(table=${later}{|,zone=1|,zone=NXM_NX_REG0[0..15]|,nat})`,
+    `ct(table=${later},zone=1)`,
+    'ct(commit,table=3,zone=9,exec(load:{1|2}->NXM_NX_CT_MARK[],set_field:{0x10|0x20}->ct_label))',
+    `clone(ct(table=${later}))`,
+    `resubmit(,${later})`,
+  ];
+  const action = isLast ? text(...plain, OUTPUT, OUTPUT) : fc.oneof(text(...plain), text(...forks));
+  const flow = fc.tuple(
+    text(...TRACKED_TERMS),
+    fc.array(action, { minLength: 1, maxLength: 3 }).map(joined),
+    text('', '', `write_actions(${OUTPUT})`),
+  );
+  return fc.array(flow, { minLength: 5, maxLength: 8 }).map((flows) =>
+    flows.map(([term, ...actions], rank) =>
+      joined([`table=${table},priority=${rank},ip`, rank > 0 ? term : '', `actions=${joined(actions)}`]),
+    ),
+  );
+}
+
+export const trackedPipelines = fc.tuple(...TABLES.map(trackedFlowsOf)).map((tables) => tables.flat());
+
+export const connectionStates = fc.array(fc.constantFrom('trk,new', 'trk,est', 'trk,est,rpl', 'trk,rel', 'trk,inv'), {
+  minLength: 40,
+  maxLength: 40,
+});
+
+/** Packets as `ofproto/trace` takes them. */
+export const descriptions = fc
+  .tuple(
+    text(`in_port={1|2|3},dl_dst=${MAC},dl_src=${MAC}{|,dl_vlan=10|,dl_vlan=20,dl_vlan_pcp=5}{|,reg0=1|,metadata=1|,tun_id=7}`),
+    text(
+      `tcp,nw_src=${IPV4},nw_dst=${IPV4},nw_ttl={1|64},tp_dst={80|443}{|,tcp_flags=syn|,nw_frag=first}`,
+      `udp,nw_dst=${IPV4},nw_ttl=9,nw_tos={0|184},udp_dst=443`,
+      `icmp,nw_dst=${IPV4},icmp_type=8`,
+      'ip,nw_proto=6,nw_frag=later,nw_ttl=9',
+      '{tcp6|udp6|sctp6},ipv6_dst=fd00::1,nw_ttl=9',
+      `icmp6,icmpv6_type=135,icmpv6_code=0,nd_target=fd00::1,nd_sll=${MAC},nw_ttl=255`,
+      `arp,arp_op={1|2},arp_tpa=${IPV4}`,
+    ),
+  )
+  .map(joined);
+
 const mac = fc.constantFrom(0x0200_0000_0001n, 0x0200_0000_0002n);
 const port = fc.constantFrom(80, 443, 40_000);
 const ipv4 = fc.constantFrom(0x0a00_0001n, 0x0a00_0101n, 0x0a00_0102n);

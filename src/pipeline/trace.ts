@@ -63,8 +63,8 @@ export interface ControllerOutput {
 /** Where evaluation stopped, at an action or a field whose effect depends on what we cannot see. */
 export type Unjudged = {
   readonly type: 'unjudged';
-  /** What the user could add to the connection's state, for it to go on. */
-  readonly needs?: 'state' | 'translation';
+  /** What it would take to go on. */
+  readonly needs?: 'state' | 'translation' | 'group' | 'ports' | 'learning';
 } & ({ readonly action: Action } | { readonly field: Field });
 
 /** `packet` is the packet as it reached that step. */

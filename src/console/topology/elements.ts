@@ -39,7 +39,15 @@ const MANY_LINKS = 800;
 const LABEL_ROOM = SPACING - 22;
 
 function emphasis({ selection, highlight }: Scene, id: string, lit: boolean | undefined): string {
-  return classNames({ selected: id === selection, lit, faded: highlight && !lit });
+  const { here, tone } = highlight?.marks?.get(id) ?? {};
+  const traced = lit && highlight?.marks !== undefined;
+  return classNames({
+    selected: id === selection || here,
+    lit,
+    faded: highlight && !lit,
+    traced,
+    ...(tone && { [tone]: true }),
+  });
 }
 
 function parentOf({ domain, subdomain }: Switch): string | undefined {
@@ -66,7 +74,8 @@ function switchElement(each: Switch, position: Point, scene: Scene): GraphElemen
   const id = `switch:${each.dpid}`;
   const name = fitted(each.name, 14, LABEL_ROOM);
   const state = each.state === 'up' && each.avoid ? 'drained' : each.state;
-  const label = state === 'up' ? name : `${name}\n${state}`;
+  const word = scene.highlight?.marks?.get(id)?.word ?? (state === 'up' ? undefined : state);
+  const label = word ? `${name}\n${word}` : name;
   return {
     data: { id, parent: parentOf(each), label, width: Math.max(76, 16 + textWidth(name, 14)) },
     classes: `switch ${state} ${emphasis(scene, id, scene.highlight?.switches.has(each.dpid))}`,

@@ -7,6 +7,15 @@ export interface Highlight {
   readonly stations: ReadonlySet<string>;
   /** By link: the switches from which the lit traffic enters it. */
   readonly links: ReadonlyMap<string, ReadonlySet<string>>;
+  /** By element, such as `switch:<dpid>`: what a trace says of it. */
+  readonly marks?: ReadonlyMap<string, Mark>;
+}
+
+/** `here` is where the packet is, or the hop that is open; `word` stands under a switch's name. */
+export interface Mark {
+  readonly here?: boolean;
+  readonly tone?: 'reached' | 'stopped' | 'doubted' | 'unreached';
+  readonly word?: string;
 }
 
 export function splitSelection(selection: string): [kind: string, id: string] {

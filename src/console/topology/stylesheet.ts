@@ -4,7 +4,7 @@ import { baseStyle, litStyle, selectedStyle } from '../ui/graphStyle.ts';
 import { TRUNK_X } from './geometry.ts';
 
 export function mapStylesheet(palette: Palette): StylesheetJson {
-  const { accent, bad, warning } = palette;
+  const { accent, bad, good, warning } = palette;
   return [
     ...baseStyle(palette),
     {
@@ -88,6 +88,23 @@ export function mapStylesheet(palette: Palette): StylesheetJson {
       selector: '.link.down',
       style: { width: 2, color: bad, 'line-color': bad, 'line-style': 'dashed', 'z-index': 1 },
     },
+    {
+      selector: '.traced',
+      style: {
+        'transition-property': 'line-color, background-color, border-color, underlay-opacity',
+        'transition-duration': 200,
+      },
+    },
+    { selector: '.switch.reached, .switch.stopped, .switch.doubted', style: { height: 42, 'font-weight': 600 } },
+    { selector: 'node.reached', style: { color: good, 'border-color': good, 'background-color': palette.background } },
+    { selector: 'edge.reached', style: { 'line-color': good } },
+    { selector: 'node.stopped', style: { color: bad, 'border-color': bad, 'background-color': palette.badFill } },
+    {
+      selector: 'node.doubted',
+      style: { color: warning, 'border-color': warning, 'background-color': palette.background },
+    },
+    { selector: 'node.unreached', style: { 'border-style': 'dashed', 'background-color': palette.background } },
+    { selector: 'edge.unreached', style: { width: 1, 'line-style': 'dashed', 'line-color': palette.line } },
     ...selectedStyle(palette),
     {
       selector: '.region.selected',

@@ -1,5 +1,166 @@
+/** `weft flows trace`: one packet through the rules of a file. See docs/trace.md. */
 import { Command } from 'commander';
+import { type Flow, type Group, PORT } from '../../openflow/model.ts';
+import { type Names, parsePort, readRulesOffline, TextError } from '../../openflow/text/index.ts';
+import {
+  type Datapath,
+  type DumpAccount,
+  datapathOf,
+  parseCtState,
+  parsePacket,
+  portWords,
+  type RuleAccount,
+  type StepAccount,
+  traceDump,
+} from '../../pipeline/index.ts';
+import { InputError, located, print, readText, report } from './rule-files.ts';
+
+interface Options {
+  readonly json?: boolean;
+  readonly ctNext?: readonly string[];
+  readonly ports?: string;
+  readonly skipErrors?: boolean;
+}
+
+const EXIT_UNJUDGED = 2;
+/** As ovs-ofctl numbers it. */
+const LOCAL_PORT = 0xfffe;
+
+const HINTS: Partial<Record<NonNullable<DumpAccount['needs']>, string>> = {
+  state: 'Give a state for each ct in turn: --ct-next new, --ct-next est,rpl.',
+  translation: 'Add them to the state: --ct-next est,dnat,nw_dst=10.0.0.5.',
+  group: 'Add the output of ovs-ofctl dump-groups to the file.',
+  ports: 'List them: --ports 1,2,3.',
+};
+
+function argument<Value>(name: string, read: () => Value): Value {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof TextError ? new InputError(`${name}: ${error.message}`) : error;
+  }
+}
+
+/** By number: the name, if it has one. */
+function portsIn(list: string): Map<number, string | undefined> {
+  const ports = new Map<number, string | undefined>([[PORT.LOCAL, undefined]]);
+  for (const item of list.split(',')) {
+    const [, name, number] = /^\s*(?:(.+)=)?(\d+|LOCAL)\s*$/.exec(item) ?? [];
+    if (!number) throw new InputError(`--ports: expected NUMBER or NAME=NUMBER, not ${JSON.stringify(item)}`);
+    ports.set(
+      argument('--ports', () => parsePort(number)),
+      name,
+    );
+  }
+  return ports;
+}
+
+interface Dump {
+  readonly datapath: Datapath;
+  readonly names: Names;
+  /** The ports that the file names and nobody has numbered, by the numbers that stand in for them. */
+  readonly unnumbered: ReadonlyMap<number, string>;
+  readonly skipped: readonly string[];
+}
+
+async function readDump(file: string, options: Options): Promise<Dump> {
+  const listed = options.ports === undefined ? undefined : portsIn(options.ports);
+  const known = new Map([...(listed ?? [])].flatMap(([port, name]) => (name ? [[port, name] as const] : [])));
+  const { entries, errors, names } = readRulesOffline(await readText(file), { ports: known });
+  const [flows, groups]: [Flow[], Group[]] = [[], []];
+  for (const entry of entries) {
+    if (entry.command !== 'add')
+      errors.push(
+        new TextError(`trace reads rules, and this line is a ${entry.kind} ${entry.command} command`, 1, 1, entry.line),
+      );
+    else if (entry.kind === 'flow') flows.push(entry.rule);
+    else if (entry.kind === 'group') groups.push(entry.rule);
+  }
+  const skipped = errors.map((error) => located(file, error));
+  if (skipped.length > 0 && !options.skipErrors)
+    throw new InputError([...skipped, 'To trace without these lines, add --skip-errors.'].join('\n'));
+  const unnumbered = new Map([...(names.ports ?? [])].filter(([port]) => !known.has(port)));
+  if (listed && unnumbered.size > 0)
+    throw new InputError(`--ports: no number for ${[...unnumbered.values()].join(', ')}`);
+  const ports = listed && new Map(Array.from(listed.keys(), (port) => [port, { config: 0, state: 0 }]));
+  return { datapath: { ...datapathOf(flows, groups), ports }, names, unnumbered, skipped };
+}
+
+function ruleText({ priority, match, actions }: RuleAccount): string {
+  return `priority=${priority}${match && `,${match}`} actions=${actions}`;
+}
+
+function stepLines({
+  type,
+  depth,
+  text,
+  rule,
+  tie,
+  clauses = [],
+  changes = [],
+  alternatives = [],
+  state,
+}: StepAccount): string[] {
+  const found = type === 'table' ? `: ${rule ? ruleText(rule) : 'no rule matches'}` : '';
+  const changed = changes.map(({ field, before, after }) => `  [${field} ${before} -> ${after}]`).join('');
+  return [
+    `${text}${found}${state ? `, as ${state}` : ''}${changed}`,
+    ...clauses.map((clause) => `  by clause ${ruleText(clause)}`),
+    ...(tie ? [`  ties with ${ruleText(tie)}`] : []),
+    ...alternatives.map((bucket) => `  or ${bucket}`),
+  ].map((line) => `${'  '.repeat(depth)}${line}`);
+}
+
+function linesOf(account: DumpAccount, names: Names): string[] {
+  const hint = account.needs && HINTS[account.needs];
+  return [
+    `Packet: ${account.packet}`,
+    '',
+    ...account.steps.flatMap(stepLines),
+    ...(account.omittedSteps > 0 ? [`… and ${account.omittedSteps} more steps`] : []),
+    '',
+    ...account.copies.map(({ port, packet = 'translated by nat' }) => `Port ${portWords(port, names)}: ${packet}`),
+    account.summary,
+    ...(hint ? [hint] : []),
+    ...account.notes,
+  ];
+}
+
+async function trace(file: string, text: string, options: Options): Promise<void> {
+  const states = (options.ctNext ?? []).map((state) => argument('--ct-next', () => parseCtState(state)));
+  const { datapath, names, unnumbered, skipped } = await readDump(file, options);
+  const traced = traceDump(
+    datapath,
+    names,
+    argument('packet', () => parsePacket(text, names)),
+    states,
+  );
+  const notes = [
+    ...traced.notes,
+    ...skipped.map((line) => `Left out: ${line}`),
+    ...(unnumbered.size > 0
+      ? ['Each named port is taken to differ from every numbered one. --ports NAME=NUMBER,… tells their numbers.']
+      : []),
+  ];
+  const account = { ...traced, notes };
+  const outputs = account.copies.map(({ port }) => unnumbered.get(port) ?? (port === PORT.LOCAL ? LOCAL_PORT : port));
+  const copies = account.copies.map((copy, index) => ({ ...copy, port: outputs[index] }));
+  print(options.json ? [JSON.stringify({ outputs, ...account, copies }, undefined, 2)] : linesOf(account, names));
+  if (account.unjudged) process.exitCode = EXIT_UNJUDGED;
+}
 
 export function traceCommand(): Command {
-  return new Command('trace');
+  return new Command('trace')
+    .description('Walk a packet through the rules; exit with 0 if its way is known, 2 if not, 1 on an error')
+    .argument('<file>', 'a rule file or a pasted dump, with its groups; - for standard input')
+    .argument('<packet...>', 'fields as ofproto/trace takes them, such as in_port=1,tcp,tp_dst=443, or a frame in hex')
+    .option('--json', 'print JSON, in which "outputs" lists the ports that it leaves by')
+    .option(
+      '--ct-next <state>',
+      'the state at the next ct(table=…), such as new or est,rpl; repeat it for each',
+      (state: string, earlier: string[] = []) => [...earlier, state],
+    )
+    .option('--ports <list>', "all the switch's ports, such as 1,2,vm1=3")
+    .option('--skip-errors', 'trace without the lines that cannot be read')
+    .action((file: string, packet: string[], options: Options) => trace(file, packet.join(' '), options).catch(report));
 }

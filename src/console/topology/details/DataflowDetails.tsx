@@ -8,8 +8,9 @@ import { ItemList } from '../../ui/ItemList.tsx';
 import { PortLink, StationLink, SwitchLink, TenantLink } from '../../ui/links.tsx';
 import { Facts } from '../../ui/Page.tsx';
 import { StateBadge } from '../../ui/StateBadge.tsx';
+import { urlOf } from '../../ui/urls.ts';
 import { Ago, Rate } from '../../ui/values.tsx';
-import { SidePanel } from './parts.tsx';
+import { LinkButton, SidePanel } from './parts.tsx';
 
 function RuleText({ title, text }: { title: string; text: string | undefined }): ReactElement | null {
   if (!text) return null;
@@ -91,6 +92,9 @@ export function DataflowDetails({ item, wide }: { item: Dataflow; wide?: boolean
               </>
             )}
           />
+          <div>
+            <LinkButton to={urlOf.trace(item.from, item.to)}>Trace</LinkButton>
+          </div>
           <RuleText title="Match" text={item.match} />
           <RuleText title="Actions" text={item.actions} />
         </Stack>

@@ -7,8 +7,9 @@ import { useConfigValue } from '../../switch/queries.ts';
 import { formatBitRate } from '../../ui/format.ts';
 import { EndpointLink } from '../../ui/links.tsx';
 import { Facts } from '../../ui/Page.tsx';
+import { urlOf } from '../../ui/urls.ts';
 import { Rate } from '../../ui/values.tsx';
-import { DataflowList, Forget, SidePanel, StateSince } from './parts.tsx';
+import { DataflowList, Forget, LinkButton, SidePanel, StateSince } from './parts.tsx';
 
 const WHY_UNUSED = {
   avoided: 'drained: used only where there is no other way',
@@ -49,6 +50,7 @@ export function LinkDetails({ item }: { item: Link }): ReactElement {
       <Group gap="xs">
         <DrainEnd at={item.a} end="A" />
         <DrainEnd at={item.b} end="B" />
+        {item.state === 'up' && <LinkButton to={urlOf.whatIf('link', item.id)}>What if it failed?</LinkButton>}
       </Group>
       {item.state === 'down' && <Forget what="link" path={`/links/${encodeURIComponent(item.id)}`} />}
       <DataflowList title="Dataflows" dataflows={dataflows} />

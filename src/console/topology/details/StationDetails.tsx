@@ -1,3 +1,4 @@
+import { Group } from '@mantine/core';
 import type { ReactElement } from 'react';
 import type { Station } from '../../../api/v1/contract/network.ts';
 import { useLive } from '../../live/useLive.ts';
@@ -5,9 +6,10 @@ import { formatBytes } from '../../ui/format.ts';
 import { EndpointLink, TenantLink, TrunkLink } from '../../ui/links.tsx';
 import { Facts } from '../../ui/Page.tsx';
 import { stationName } from '../../ui/stationName.ts';
+import { withQuery } from '../../ui/urls.ts';
 import { Ago, Rate } from '../../ui/values.tsx';
 import { dataflowsOf } from '../highlight.ts';
-import { DataflowList, SidePanel } from './parts.tsx';
+import { DataflowList, LinkButton, SidePanel } from './parts.tsx';
 
 function Traffic({ bitRate, bytes }: Station['sent']): ReactElement {
   return (
@@ -46,6 +48,10 @@ export function StationDetails({ item }: { item: Station }): ReactElement {
           'Last seen': <Ago at={item.lastSeen} />,
         }}
       />
+      <Group gap="xs">
+        <LinkButton to={withQuery('/trace', { from: item.id })}>Trace from here</LinkButton>
+        <LinkButton to={withQuery('/trace', { to: item.id })}>Trace to here</LinkButton>
+      </Group>
       <DataflowList title="Dataflows" dataflows={dataflows} />
     </SidePanel>
   );

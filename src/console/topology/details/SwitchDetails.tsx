@@ -1,6 +1,5 @@
-import { Button, Group, TextInput } from '@mantine/core';
+import { Group, TextInput } from '@mantine/core';
 import type { ReactElement } from 'react';
-import { Link } from 'react-router';
 import type { Switch } from '../../../api/v1/contract/network.ts';
 import { useLive } from '../../live/useLive.ts';
 import { DialogButton } from '../../staging/controls.tsx';
@@ -16,7 +15,7 @@ import { StateBadge } from '../../ui/StateBadge.tsx';
 import { stationName } from '../../ui/stationName.ts';
 import { urlOf, withQuery } from '../../ui/urls.ts';
 import { Rate } from '../../ui/values.tsx';
-import { Forget, LinkLoad, LinkName, SelectLink, SidePanel, StateSince } from './parts.tsx';
+import { Forget, LinkButton, LinkLoad, LinkName, SelectLink, SidePanel, StateSince } from './parts.tsx';
 
 function RenameDialog({ item: { dpid, name }, onClose }: { item: Switch; onClose: () => void }): ReactElement {
   const form = useForm({ name }, (values) => ({ name: values.name.trim() ? undefined : 'Give it a name' }));
@@ -58,9 +57,9 @@ export function SwitchDetails({ item }: { item: Switch }): ReactElement {
         }}
       />
       <Group gap="xs">
-        <Button component={Link} to={urlOf.switch(dpid)} variant="default">
-          Open the switch
-        </Button>
+        <LinkButton to={urlOf.switch(dpid)}>Open the switch</LinkButton>
+        <LinkButton to={withQuery('/trace', { switch: dpid })}>Trace a packet</LinkButton>
+        <LinkButton to={urlOf.whatIf('switch', dpid)}>What if it failed?</LinkButton>
         <DialogButton label="Rename" icon="edit">
           {(close) => <RenameDialog item={item} onClose={close} />}
         </DialogButton>

@@ -1,7 +1,7 @@
 import { Button, CloseButton, Text } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import type { ReactElement, ReactNode } from 'react';
-import { useSearchParams } from 'react-router';
+import { Link as RouterLink, useSearchParams } from 'react-router';
 import type { Dataflow, Link } from '../../../api/v1/contract/network.ts';
 import { api } from '../../api/client.ts';
 import { useCanEdit } from '../../api/session.ts';
@@ -53,6 +53,15 @@ export function SelectLink({ select, children }: { select: string; children: Rea
   return <TextLink to={`?${params}`}>{children}</TextLink>;
 }
 
+/** A button that leads to another page. */
+export function LinkButton({ to, children }: { to: string; children: ReactNode }): ReactElement {
+  return (
+    <Button component={RouterLink} to={to} variant="default">
+      {children}
+    </Button>
+  );
+}
+
 export function StateSince({ state, since }: { state: string; since: number }): ReactElement {
   const duration = useNow((now) => formatDuration(now - since));
   return (
@@ -71,7 +80,7 @@ export function LinkLoad({ link }: { link: Link }): ReactElement {
   return link.state === 'down' ? <StateBadge state="down" /> : <Rate bits={linkRate(link)} />;
 }
 
-function DataflowName({ dataflow: { from, to } }: { dataflow: Dataflow }): string {
+export function DataflowName({ dataflow: { from, to } }: { dataflow: Dataflow }): string {
   const stations = useLiveIndex('stations');
   const nameOf = (id: string): string => {
     const station = stations.get(id);

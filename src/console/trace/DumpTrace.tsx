@@ -1,0 +1,89 @@
+import { Box, Button, Code, Divider, Group } from '@mantine/core';
+import { type ReactElement, useMemo, useState } from 'react';
+import { useLocation } from 'react-router';
+import type { Flow, Group as GroupRule } from '../../openflow/model.ts';
+import type { Names } from '../../openflow/text/index.ts';
+import { datapathOf, parseCtState, parsePacket, traceDump } from '../../pipeline/index.ts';
+import { ErrorAtColumn } from '../flows/ErrorAtColumn.tsx';
+import { attempt } from '../flows/editor/attempt.ts';
+import { Panel } from '../ui/Page.tsx';
+import { Empty, Failure } from '../ui/states.tsx';
+import { useSetUrlState, useUrlState } from '../ui/useUrlState.ts';
+import { PACKET_EXAMPLE, PacketInput } from './PacketInput.tsx';
+import { Steps } from './Steps.tsx';
+import classes from './Trace.module.css';
+import { useCtStates } from './useCtStates.ts';
+import { Verdict } from './Verdict.tsx';
+
+interface Props {
+  flows: readonly { readonly flow: Flow }[];
+  groups: readonly GroupRule[];
+  names: Names;
+}
+
+function Result({ flows, groups, names, text }: Props & { text: string }): ReactElement {
+  const ct = useCtStates('ct');
+  const home = useLocation().pathname;
+  const datapath = useMemo(
+    () =>
+      datapathOf(
+        flows.map(({ flow }) => flow),
+        groups,
+      ),
+    [flows, groups],
+  );
+  const { value: packet, error: badPacket } = useMemo(() => attempt(() => parsePacket(text, names)), [text, names]);
+  const { value: account, error } = useMemo(
+    () => attempt(() => packet && traceDump(datapath, names, packet, ct.states.map(parseCtState))),
+    [datapath, names, packet, ct],
+  );
+  if (badPacket) {
+    return (
+      <Box role="alert" p={12}>
+        <ErrorAtColumn text={text} error={badPacket} />
+      </Box>
+    );
+  }
+  if (!account) return <Failure title="A connection state cannot be read" error={error} />;
+  return (
+    <>
+      <Verdict {...account} />
+      <Divider />
+      <Box className={classes.detail} tabIndex={0}>
+        <Steps steps={account.steps} omittedSteps={account.omittedSteps} home={home} ct={ct} />
+      </Box>
+    </>
+  );
+}
+
+/** Traces in the browser, through the rules of an opened dump. */
+export function DumpTrace(dump: Props): ReactElement {
+  const [text] = useUrlState('packet');
+  const [draft, setDraft] = useState(text);
+  const setUrl = useSetUrlState();
+  return (
+    <Panel flex={1}>
+      <form
+        onSubmit={(event) => {
+          event.preventDefault();
+          setUrl({ packet: draft.trim(), ct: undefined });
+        }}
+      >
+        <Group gap="xs" p={8}>
+          <PacketInput value={draft} onChange={setDraft} />
+          <Button type="submit" disabled={draft.trim() === ''}>
+            Trace
+          </Button>
+        </Group>
+      </form>
+      <Divider />
+      {text ? (
+        <Result {...dump} text={text} />
+      ) : (
+        <Empty title="Describe a packet">
+          Write it as for <Code>ofproto/trace</Code>, such as <Code>{PACKET_EXAMPLE}</Code>. What you leave out is zero.
+        </Empty>
+      )}
+    </Panel>
+  );
+}

@@ -1,0 +1,161 @@
+import { ActionIcon, Autocomplete, Button, Group, SegmentedControl, Select } from '@mantine/core';
+import { IconArrowsLeftRight } from '@tabler/icons-react';
+import { type ReactElement, useMemo, useState } from 'react';
+import type { Station } from '../../api/v1/contract/network.ts';
+import { useLive, useLiveIndex } from '../live/useLive.ts';
+import { search, stationTerms } from '../search/search.ts';
+import { switchOptions } from '../ui/FilterSelect.tsx';
+import { compareText } from '../ui/format.ts';
+import { stationName } from '../ui/stationName.ts';
+import { PacketInput } from './PacketInput.tsx';
+import type { Question } from './useQuestion.ts';
+
+const MODES = [
+  { value: 'stations', label: 'Two stations' },
+  { value: 'packet', label: 'A packet' },
+];
+const TRAFFIC = [
+  'ping',
+  'arp',
+  'tcp 22',
+  'tcp 80',
+  'tcp 443',
+  'udp 53',
+  'ping over IPv6',
+  'udp 5060 dscp 46',
+  'proto 50',
+];
+const MOST_OFFERED = 50;
+
+const labelOf = (station: Station): string => `${stationName(station)} in ${station.vtn} · ${station.vbridge}`;
+
+interface StationProps {
+  label: string;
+  value: string;
+  /** The other end: it is not offered, and its tenant comes first. */
+  other: string;
+  onChange: (id: string) => void;
+}
+
+function StationSelect({ label, value, other, onChange }: StationProps): ReactElement {
+  const [stations, byId, switches] = [useLive('stations'), useLiveIndex('stations'), useLiveIndex('switches')];
+  const [typed, setTyped] = useState('');
+  const [chosen, tenant] = [byId.get(value), byId.get(other)?.vtn];
+  const query = chosen && typed === labelOf(chosen) ? '' : typed;
+  const offered = useMemo(
+    () =>
+      search(stations, query, (station) => stationTerms(station, switches))
+        .filter(({ id }) => id !== other && id !== value)
+        .sort(
+          (a, b) =>
+            Number(b.vtn === tenant) - Number(a.vtn === tenant) ||
+            compareText(a.vtn, b.vtn) ||
+            compareText(stationName(a), stationName(b)),
+        )
+        .slice(0, MOST_OFFERED),
+    [stations, query, switches, other, value, tenant],
+  );
+  return (
+    <Select
+      size="xs"
+      w={250}
+      aria-label={label}
+      placeholder={`${label}: IP, MAC or switch`}
+      data={[...offered, ...(chosen ? [chosen] : [])].map((station) => ({
+        value: station.id,
+        label: labelOf(station),
+      }))}
+      filter={({ options }) => options}
+      value={chosen ? value : null}
+      searchable
+      selectFirstOptionOnChange
+      allowDeselect={false}
+      onSearchChange={setTyped}
+      onFocus={({ currentTarget }) => currentTarget.select()}
+      onChange={(id) => id && onChange(id)}
+      nothingFoundMessage="No station matches"
+    />
+  );
+}
+
+/** What is being typed. It follows the URL when that changes. */
+function useDraft(text: string): [string, (text: string) => void] {
+  const [draft, setDraft] = useState({ of: text, text });
+  return [draft.of === text ? draft.text : text, (typed) => setDraft({ of: text, text: typed })];
+}
+
+interface Props {
+  question: Question;
+  busy: boolean;
+  /** The same question is asked again. */
+  onRepeat: () => void;
+}
+
+export function TraceForm({ question, busy, onRepeat }: Props): ReactElement {
+  const { mode, from, to, dpid, ask } = question;
+  const switches = useLive('switches');
+  const [traffic, setTraffic] = useDraft(question.traffic);
+  const [packet, setPacket] = useDraft(question.packet);
+  const submit = (): void => {
+    if (traffic === question.traffic && packet === question.packet) onRepeat();
+    else ask(mode === 'stations' ? { traffic } : { packet });
+  };
+  return (
+    <form
+      aria-label="What to trace"
+      onSubmit={(event) => {
+        event.preventDefault();
+        submit();
+      }}
+    >
+      <Group gap="xs">
+        <SegmentedControl size="xs" aria-label="Trace between" data={MODES} value={mode} onChange={question.setMode} />
+        {mode === 'stations' ? (
+          <>
+            <StationSelect label="From" value={from} other={to} onChange={(id) => ask({ from: id, traffic })} />
+            <ActionIcon
+              variant="default"
+              size={30}
+              aria-label="Swap the stations"
+              title="Swap the stations"
+              onClick={() => ask({ from: to, to: from })}
+            >
+              <IconArrowsLeftRight size={15} aria-hidden />
+            </ActionIcon>
+            <StationSelect label="To" value={to} other={from} onChange={(id) => ask({ to: id, traffic })} />
+            <Autocomplete
+              size="xs"
+              w={170}
+              aria-label="Traffic"
+              placeholder="ping, tcp 443"
+              data={TRAFFIC}
+              filter={({ options }) => options}
+              value={traffic}
+              onChange={setTraffic}
+              onOptionSubmit={(chosen) => ask({ traffic: chosen })}
+            />
+          </>
+        ) : (
+          <>
+            <Select
+              size="xs"
+              w={180}
+              aria-label="Switch"
+              placeholder="Switch"
+              data={switchOptions(switches)}
+              limit={MOST_OFFERED}
+              value={dpid || null}
+              searchable
+              allowDeselect={false}
+              onChange={(chosen) => ask({ switch: chosen ?? '', packet })}
+            />
+            <PacketInput value={packet} onChange={setPacket} />
+          </>
+        )}
+        <Button type="submit" loading={busy} disabled={mode === 'stations' ? !from || !to : !dpid || !packet.trim()}>
+          Trace
+        </Button>
+      </Group>
+    </form>
+  );
+}

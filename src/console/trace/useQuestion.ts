@@ -1,0 +1,37 @@
+import { useSearchParams } from 'react-router';
+import type { TraceRequest } from '../../api/v1/contract/trace.ts';
+import { parseDpid } from '../../openflow/addresses.ts';
+import { useSetUrlState } from '../ui/useUrlState.ts';
+
+export interface Question {
+  readonly mode: 'stations' | 'packet';
+  readonly from: string;
+  readonly to: string;
+  readonly traffic: string;
+  readonly dpid: string;
+  readonly packet: string;
+  /** Nothing until it is whole. It has no connection states. */
+  readonly request?: TraceRequest;
+  ask(parts: Partial<Record<'from' | 'to' | 'traffic' | 'switch' | 'packet', string>>): void;
+  setMode(mode: string): void;
+}
+
+/** What belongs to one answer, and makes no sense for the next. */
+const OF_ANSWER = { ct: undefined, replyCt: undefined, way: undefined, hop: undefined };
+
+/** What the URL asks to trace. */
+export function useQuestion(): Question {
+  const [params] = useSearchParams();
+  const setUrl = useSetUrlState();
+  const given = (name: string): string => params.get(name) ?? '';
+  const [from, to, packet, traffic] = [given('from'), given('to'), given('packet'), given('traffic') || 'ping'];
+  const dpid = parseDpid(given('switch')) ?? given('switch');
+  const isDescribed = params.has('mode') ? given('mode') === 'packet' : Boolean(dpid || packet);
+  const request = isDescribed ? dpid && packet && { switch: dpid, packet } : from && to && { from, to, traffic };
+  return {
+    ...{ mode: isDescribed ? 'packet' : 'stations', from, to, traffic, dpid, packet },
+    request: request || undefined,
+    ask: (parts) => setUrl({ ...OF_ANSWER, ...parts }),
+    setMode: (mode) => setUrl({ ...OF_ANSWER, mode }),
+  };
+}

@@ -1,0 +1,65 @@
+/** Walks packets through what switches hold at this moment, which their last audit may not show. */
+import type { Dpid } from '../../openflow/model.ts';
+import type { Clock } from '../clock.ts';
+import type { Network } from '../network.ts';
+import { ConnectionLost, Refused } from '../switches/connection.ts';
+import type { Switch } from '../switches/switch.ts';
+import type { Analyst } from './analyst.ts';
+import { once, type World } from './world.ts';
+
+/** OpenFlow 1.3, the first version in which a table miss drops. */
+const MISS_DROPS_SINCE = 4;
+const PATIENCE_MS = 5000;
+
+interface Parts {
+  readonly analyst: Analyst;
+  readonly network: Network;
+  readonly clock: Clock;
+}
+
+export interface Reading<Walked> {
+  readonly world: World;
+  readonly walked: Walked;
+  /** The switches on the way that are away or did not answer. */
+  readonly stale: ReadonlySet<Dpid>;
+}
+
+/** Walks, reads the switches on the way, and walks again, until the way holds no switch that has not been read. */
+export async function walkAfresh<Walked>(
+  { analyst, network, clock }: Parts,
+  maxAge: number,
+  walk: (world: World) => Walked,
+): Promise<Reading<Walked>> {
+  const [seen, stale] = [new Set<Dpid>(), new Set<Dpid>()];
+  const asked = clock.now();
+  for (;;) {
+    const present = analyst.present();
+    const due: Switch[] = [];
+    const datapath = once((dpid: Dpid) => {
+      const target = network.switches.get(dpid);
+      if (!target) return undefined;
+      if (!target.connected) stale.add(dpid);
+      else if (!seen.has(dpid) && (maxAge === 0 || asked - target.holdings.readAt >= maxAge)) due.push(target);
+      seen.add(dpid);
+      const held = present.datapath(dpid);
+      return held && { ...held, missToController: target.profile.version < MISS_DROPS_SINCE };
+    });
+    const world = { ...present, datapath };
+    const walked = walk(world);
+    if (due.length === 0) return { world, walked, stale };
+    await Promise.all(due.map(async (target) => (await reread(target, clock)) || stale.add(target.dpid)));
+  }
+}
+
+/** Whether the switch answered in time. */
+function reread(target: Switch, clock: Clock): Promise<boolean> {
+  return new Promise((resolve, reject) => {
+    const cancel = clock.after(PATIENCE_MS, () => resolve(false));
+    Promise.all([target.readGroupsAndMeters(), target.readAllFlows()])
+      .then(
+        () => resolve(true),
+        (error) => (error instanceof ConnectionLost || error instanceof Refused ? resolve(false) : reject(error)),
+      )
+      .finally(cancel);
+  });
+}
