@@ -21,6 +21,39 @@ export const violationSchema = z.object({
   trace: z.array(z.string()),
 });
 
+export const valueSchema = z.union([z.string(), z.record(z.string(), z.unknown())]);
+
+/** An entry that a job would overwrite, and that has changed since its author saw it. A missing value is no entry. */
+export const conflictSchema = z.object({
+  /** Which of the job's edits, counted from 0 through any `multi_job`. */
+  step: z.int(),
+  /** A rule's is that of its list. */
+  path: z.string(),
+  /** A rule's identity. */
+  key: z.string().optional(),
+  seen: valueSchema.optional(),
+  theirs: valueSchema.optional(),
+  mine: valueSchema.optional(),
+  /** The edit no longer applies as it stands: what it would add exists, or what it would change is gone. */
+  stale: z.boolean().optional(),
+  /** Who changed it. None if it was changed on the switch itself. */
+  user: z.string().optional(),
+  job: z.string().optional(),
+  at: z.number().optional(),
+});
+
+const confirmationSchema = z.object({
+  /** Seconds from `finishedAt`. */
+  within: z.number(),
+  deadline: z.number().optional(),
+  /** `undoing`: its undo has been asked for, or has failed and will be tried again. */
+  state: z.enum(['awaited', 'confirmed', 'undoing', 'undone']),
+  /** Who confirmed it, or had it undone before the deadline. */
+  by: z.string().optional(),
+  /** The job that undid it, or last tried to. */
+  undo: z.string().optional(),
+});
+
 export const jobSchema = z.object({
   /** A decimal number, from one counter. */
   id: z.string(),
@@ -34,18 +67,26 @@ export const jobSchema = z.object({
   summary: z.string(),
   /** Milliseconds since 1970. */
   submittedAt: z.number(),
+  /** It is WAITING until then. */
+  scheduledFor: z.number().optional(),
   finishedAt: z.number().optional(),
   revision: z.int().optional(),
   /** How many config entries and foreign rules it changed. */
   changes: z.int().optional(),
   /** Why it is ERROR. */
   message: z.string().optional(),
-  /** Whose fault an ERROR is: the request's (`used`: something else needs what it would take away), a guard's, a switch's refusal, a switch that is away, or Weft's. */
-  cause: z.enum(['invalid', 'exists', 'missing', 'used', 'guard', 'refused', 'away', 'internal']).optional(),
+  /** Whose fault an ERROR is: the request's (`used`: something else needs what it would take away), a guard's, another's change, whoever cancelled it, a switch's refusal, a switch that is away, or Weft's. */
+  cause: z
+    .enum(['invalid', 'exists', 'missing', 'used', 'guard', 'conflict', 'cancelled', 'refused', 'away', 'internal'])
+    .optional(),
   /** An admin's reason to land it although it breaks guards. */
   override: z.string().optional(),
   /** The guards that it would have broken; or, with `override`, did break. */
   violations: z.array(violationSchema).optional(),
+  /** The first 20, with the cause `conflict`. */
+  conflicts: z.array(conflictSchema).optional(),
+  /** It is undone unless it is confirmed in time. */
+  confirmation: confirmationSchema.optional(),
   warnings: z.array(z.string()),
   switches: z.array(switchResultSchema),
 });
@@ -53,8 +94,20 @@ export const jobSchema = z.object({
 export type Job = z.infer<typeof jobSchema>;
 export type SwitchResult = z.infer<typeof switchResultSchema>;
 export type Violation = z.infer<typeof violationSchema>;
+export type Conflict = z.infer<typeof conflictSchema>;
+export type Confirmation = z.infer<typeof confirmationSchema>;
 export type FailureCause = NonNullable<Job['cause']>;
 
 export function isOver(job: Pick<Job, 'status'>): boolean {
   return job.status === 'FINISHED' || job.status === 'ERROR';
+}
+
+/** It has landed, and may yet be undone. */
+export function isUnconfirmed({ status, confirmation }: Job): boolean {
+  return status === 'FINISHED' && (confirmation?.state === 'awaited' || confirmation?.state === 'undoing');
+}
+
+/** Something is still to become of it. */
+export function isOpen(job: Job): boolean {
+  return !isOver(job) || isUnconfirmed(job);
 }

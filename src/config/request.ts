@@ -3,8 +3,13 @@ import { z } from 'zod';
 import { JobError, parseAt } from './errors.ts';
 import { DEPRECATED_METHODS } from './services/methods.ts';
 
+const revision = z.int().min(0);
+
+/** The revision that a step was made against. To overwrite what has changed since is a conflict. */
+const base = revision.optional();
+
 /** `ipv6` chooses a router's IPv6 instance. */
-const target = { path: z.string().min(1).max(1000), ipv6: z.boolean().optional() };
+const target = { path: z.string().min(1).max(1000), ipv6: z.boolean().optional(), base };
 
 /**
  * On `switch:…,flows`, how the lines of `value` choose flows, the operator's and foreign ones alike.
@@ -42,37 +47,77 @@ const editSchema = z.discriminatedUnion('method', [
 
 export type Edit = z.infer<typeof editSchema>;
 
-export type JobRequest = Edit | { method: 'multi_job'; params: { jobs: readonly JobRequest[] } };
+const jobId = z.union([z.string().min(1).max(20), z.int().min(1)], "expected a job's ID");
+
+const wholesaleSchema = z.discriminatedUnion('method', [
+  z.object({
+    method: z.literal('revert'),
+    params: z.strictObject({ job: jobId, force: z.boolean().optional(), base }),
+  }),
+  z.object({
+    method: z.literal('restore'),
+    params: z
+      .strictObject({ revision: revision.optional(), checkpoint: z.string().min(1).max(100).optional(), base })
+      .refine(
+        (params) => (params.revision === undefined) !== (params.checkpoint === undefined),
+        "give either 'revision' or 'checkpoint'",
+      ),
+  }),
+  z.object({ method: z.literal('import'), params: z.strictObject({ value: z.unknown(), base }) }),
+]);
+
+/** A step that names no path: it takes back a job, returns to a revision or replaces all config. */
+export type Wholesale = z.infer<typeof wholesaleSchema>;
+
+export type Step = Edit | Wholesale;
+
+export function isEdit(step: Step): step is Edit {
+  return 'path' in step.params;
+}
+
+export type JobRequest = Step | { method: 'multi_job'; params: { jobs: readonly JobRequest[] } };
 
 export function multiJob(jobs: readonly JobRequest[]): JobRequest {
   return { method: 'multi_job', params: { jobs } };
 }
 
-const METHODS = ['add', 'delete', 'set', 'multi_job'];
+const WHOLESALE = ['revert', 'restore', 'import'];
+const METHODS = ['add', 'delete', 'set', 'multi_job', ...WHOLESALE];
 const MAX_NESTING = 16;
 const anyRequest = z.object({ method: z.string(), params: z.record(z.string(), z.unknown()) });
-const nestedJobs = z.strictObject({ jobs: z.array(z.unknown()) });
+const nestedJobs = z.strictObject({ jobs: z.array(z.unknown()), base });
 
-/** A request's edits, in order. */
-export function editsOf(request: unknown, place = '', depth = 0): Edit[] {
+/** A request's steps, in order. The `base` of a `multi_job` goes to those that have none. */
+export function stepsOf(request: unknown, place = '', depth = 0): Step[] {
   const { method, params } = parseAt(place, anyRequest, request);
   const deprecated = DEPRECATED_METHODS.get(method);
   if (deprecated) return [parseAt(`${place} ${method}`.trim(), deprecated, params)];
   if (!METHODS.includes(method))
     throw new JobError(place, `Unknown method '${method}'; expected ${METHODS.join(', ')}`);
+  if (WHOLESALE.includes(method)) return [parseAt(place, wholesaleSchema, request)];
   if (method !== 'multi_job') return [parseAt(place, editSchema, request)];
   if (depth === MAX_NESTING) throw new JobError(place, `multi_job is nested more than ${MAX_NESTING} deep`);
-  const { jobs } = parseAt(place || 'params', nestedJobs, params);
-  return jobs.flatMap((job, index) => editsOf(job, `${place ? `${place}.` : 'job '}${index + 1}`, depth + 1));
+  const { jobs, base } = parseAt(place || 'params', nestedJobs, params);
+  const steps = jobs.flatMap((job, index) => stepsOf(job, `${place ? `${place}.` : 'job '}${index + 1}`, depth + 1));
+  return steps.map((step) => against(base, step));
 }
 
-/** What a request asks for, in a line. It may be one that `editsOf` refuses. */
+/** The step, made against a revision, unless it names one itself. */
+export function against<S extends Step>(base: number | undefined, step: S): S {
+  return base === undefined ? step : { ...step, params: { ...step.params, base: step.params.base ?? base } };
+}
+
+/** What a request asks for, in a line. It may be one that `stepsOf` refuses. */
 export function summaryOf(request: unknown): string {
   const { method = 'job', params = {} } = anyRequest.safeParse(request).data ?? {};
   const { name, path = name, value, jobs } = params;
   if (method === 'multi_job' && Array.isArray(jobs) && jobs.length > 0) {
     const first = anyRequest.safeParse(jobs[0]).data?.method === 'multi_job' ? 'multi_job' : summaryOf(jobs[0]);
     return jobs.length > 1 ? `${first} and ${jobs.length - 1} more` : first;
+  }
+  if (method === 'revert' || method === 'restore') {
+    const named = (['job', 'revision', 'checkpoint'] as const).filter((key) => /^(str|num)/.test(typeof params[key]));
+    return [method, ...named.map((key) => `${key} ${params[key]}`)].join(' ').slice(0, 200);
   }
   const count = Array.isArray(value) && value.length > 1 ? ` (${value.length})` : '';
   return `${method} ${typeof path === 'string' ? path : ''}`.trim().slice(0, 200) + count;

@@ -102,13 +102,21 @@ export class Config implements ConfigReader {
   }
 }
 
+/** Hears of the entries that a draft is asked for by name, and of those that are written. */
+export interface Journal {
+  read(entry: Pick<Change, 'parent' | 'name'>): void;
+  wrote(change: Change): void;
+}
+
 /** Edits laid over a config that stays as it is. */
 export class Draft implements ConfigReader {
+  journal?: Journal;
   private readonly edits = new Map<string, Map<string, Value | undefined>>();
 
   constructor(readonly base: ConfigReader) {}
 
   get(parent: string, name: string): Value | undefined {
+    this.journal?.read({ parent, name });
     const edited = this.edits.get(parent);
     return edited?.has(name) ? edited.get(name) : this.base.get(parent, name);
   }
@@ -126,6 +134,7 @@ export class Draft implements ConfigReader {
 
   /** `undefined` removes the entry. */
   put(parent: string, name: string, value: Value | undefined): void {
+    this.journal?.wrote({ parent, name, before: this.get(parent, name), after: value });
     const edited = this.edits.get(parent) ?? new Map();
     this.edits.set(parent, edited.set(name, value));
   }

@@ -1,13 +1,14 @@
-import { isOver, type Job } from '../config/job.ts';
+import { isWithin } from '../config/changes.ts';
+import { isOpen, type Job } from '../config/job.ts';
 import type { Change, Entry } from '../config/tree.ts';
-import type { Commit, Fact, JobQuery, Store, StoredState, StoreWrite } from './store.ts';
+import type { Commit, Fact, JobQuery, Span, Store, StoredState, StoreWrite } from './store.ts';
 
 /** A store that lasts as long as the process: for tests, and for a browser. */
 export class MemoryStore implements Store {
   private revision = 0;
   private readonly entries = new Map<string, Entry>();
   private readonly history = new Map<string, Job>();
-  private readonly commits = new Map<string, readonly Change[]>();
+  private readonly commitOfJob = new Map<string, Commit>();
   private readonly makers = new Map<number, string>();
   private readonly facts = new Map<string, Fact>();
 
@@ -17,7 +18,7 @@ export class MemoryStore implements Store {
       revision: this.revision,
       entries: [...this.entries.values()],
       lastJob: Number(jobs[0]?.id ?? 0),
-      unfinished: jobs.filter((job) => !isOver(job)).reverse(),
+      unfinished: jobs.filter(isOpen).reverse(),
       facts: [...this.facts.values()],
     });
   }
@@ -50,12 +51,33 @@ export class MemoryStore implements Store {
   }
 
   async changes(job: string, offset: number, limit: number): Promise<Change[]> {
-    return this.commits.get(job)?.slice(offset, offset + limit) ?? [];
+    return this.commitOfJob.get(job)?.changes.slice(offset, offset + limit) ?? [];
+  }
+
+  async *commits({ after, upTo, path }: Span): AsyncIterable<Commit> {
+    for (let revision = after + 1; revision <= upTo; revision++) {
+      const commit = this.commitAt(revision, path);
+      if (commit) yield commit;
+    }
+  }
+
+  async revisionsOf(path: string, upTo: number, limit: number): Promise<number[]> {
+    const found: number[] = [];
+    for (let revision = upTo; revision > 0 && found.length < limit; revision--)
+      if (this.commitAt(revision, path)) found.push(revision);
+    return found;
+  }
+
+  private commitAt(revision: number, path: string | undefined): Commit | undefined {
+    const commit = this.commitOfJob.get(this.makers.get(revision) ?? '');
+    if (!commit || !path) return commit;
+    const changes = commit.changes.filter((change) => isWithin(change, path));
+    return changes.length > 0 ? { ...commit, changes } : undefined;
   }
 
   private commit({ job, stamp, changes }: Commit): void {
     this.revision = stamp.revision;
-    this.commits.set(job, changes);
+    this.commitOfJob.set(job, { job, stamp, changes });
     if (changes.length > 0) this.makers.set(stamp.revision, job);
     for (const { parent, name, after, foreign } of changes) {
       if (foreign) continue;

@@ -28,7 +28,7 @@ export interface StoredState {
   /** In the order in which they were first written. */
   readonly entries: Iterable<Entry>;
   readonly lastJob: number;
-  /** WAITING and INPROGRESS, oldest first. */
+  /** WAITING, INPROGRESS and unconfirmed, oldest first. */
   readonly unfinished: readonly Job[];
   readonly facts: readonly Fact[];
 }
@@ -41,6 +41,13 @@ export interface JobQuery {
   readonly limit: number;
 }
 
+/** The revisions above `after`, up to and with `upTo`. With a path, only what they did to it and to all that it holds. */
+export interface Span {
+  readonly after: number;
+  readonly upTo: number;
+  readonly path?: string;
+}
+
 export interface Store {
   load(): Promise<StoredState>;
   /** All or nothing, in the order of the calls, and on disk when it resolves. Writes that wait together share a sync. */
@@ -51,4 +58,8 @@ export interface Store {
   /** Newest first. */
   jobs(query: JobQuery): Promise<Job[]>;
   changes(job: string, offset: number, limit: number): Promise<Change[]>;
+  /** Oldest first. A large commit may come in several parts. */
+  commits(span: Span): AsyncIterable<Commit>;
+  /** The revisions up to `upTo` that wrote the path or anything that it holds, newest first. */
+  revisionsOf(path: string, upTo: number, limit: number): Promise<number[]>;
 }

@@ -83,6 +83,8 @@ const STATUSES: Readonly<Record<FailureCause, ContentfulStatusCode>> = {
   exists: 409,
   used: 409,
   guard: 409,
+  conflict: 409,
+  cancelled: 409,
   away: 409,
   refused: 422,
   internal: 500,

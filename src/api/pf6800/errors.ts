@@ -8,6 +8,8 @@ const ANSWERS = {
   missing: [500, 'No Entry.'],
   used: [500, 'Operation Canceled.'],
   guard: [500, 'Operation Canceled.'],
+  conflict: [500, 'Operation Canceled.'],
+  cancelled: [500, 'Operation Canceled.'],
   refused: [500, 'Operation Canceled.'],
   away: [500, 'Host is down.'],
   internal: [500, 'Internal error.'],

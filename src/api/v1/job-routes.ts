@@ -1,24 +1,30 @@
 import { z } from 'zod';
+import { JobError } from '../../config/errors.ts';
 import { exportConfig, exportKinds } from '../../config/export.ts';
-import { JOB_STATUSES, type Job } from '../../config/job.ts';
+import { isUnconfirmed, JOB_STATUSES, type Job } from '../../config/job.ts';
+import type { ConfigReader } from '../../config/tree.ts';
 import type { Controller } from '../../controller/controller.ts';
 import { statusFor } from '../job-status.ts';
 import { checkDepth } from '../nesting.ts';
-import { changeSchema, jobSchema, jobStatusSchema, previewSchema, submissionSchema } from './contract/jobs.ts';
+import {
+  changeSchema,
+  conflictsSchema,
+  jobSchema,
+  jobStatusSchema,
+  previewSchema,
+  submissionSchema,
+} from './contract/jobs.ts';
+import { changesQuery, count, MAX_PAGE } from './history-routes.ts';
 import { type Router, refuse } from './router.ts';
 import { changeView } from './views/changes.ts';
 import { previewView } from './views/preview.ts';
 
-const MAX_PAGE = 1000;
-
-const count = z.coerce.number().int().min(0);
 const historyQuery = z.object({
   before: count.optional(),
   status: z.enum(JOB_STATUSES).optional(),
   user: z.string().optional(),
   limit: count.max(MAX_PAGE).default(50),
 });
-const changesQuery = z.object({ offset: count.default(0), limit: count.max(MAX_PAGE).default(200) });
 
 export function addJobRoutes(router: Router, controller: Controller): void {
   const { jobs, store, config, clock } = controller;
@@ -32,12 +38,24 @@ export function addJobRoutes(router: Router, controller: Controller): void {
       body: submissionSchema,
       reply: z.union([jobSchema, previewSchema]),
     },
-    async ({ c, query, body: { method, params, crq, dry_run, override } }) => {
+    async ({ c, query, body: { method, params, crq, dry_run, override, at, confirm_within } }) => {
       const request = { method, params };
       checkDepth(request);
+      const time = at === undefined ? undefined : Date.parse(at);
+      if (time !== undefined && time < clock.now())
+        refuse(400, `at: ${at} has passed; it is now ${new Date(clock.now()).toISOString()}`);
       if (dry_run || query.dry_run) return previewView(controller, request);
       if (override && c.get('user').role !== 'admin') refuse(403, 'Only an admin may override guards');
-      const submission = { request, crq, override, user: c.get('user').name, source: 'v1' };
+      if (at && query.wait) refuse(400, 'at: a scheduled job cannot be waited for');
+      const submission = {
+        request,
+        crq,
+        override,
+        at: time,
+        confirmWithin: confirm_within,
+        user: c.get('user').name,
+        source: 'v1',
+      };
       return query.wait ? jobs.run(submission) : c.json(await jobs.submit(submission), 202);
     },
   );
@@ -45,7 +63,52 @@ export function addJobRoutes(router: Router, controller: Controller): void {
   router.add(
     'GET /jobs',
     { summary: 'History, newest first', query: historyQuery, reply: z.array(jobSchema) },
-    ({ query }) => store.jobs(query),
+    async ({ query }) => {
+      const live = new Map(jobs.recent().map((job) => [job.id, job]));
+      return (await store.jobs(query)).map((job) => (isUnconfirmed(job) && live.get(job.id)) || job);
+    },
+  );
+
+  router.add(
+    'POST /jobs/conflicts',
+    {
+      summary: 'What a job would overwrite that has changed since its `base`',
+      body: submissionSchema,
+      reply: conflictsSchema,
+    },
+    async ({ body: { method, params } }) => {
+      checkDepth(params);
+      const { revision } = config;
+      const { listed = [], total = 0 } = (await jobs.preview({ method, params })).conflicts ?? {};
+      return { revision, conflicts: [...listed], total };
+    },
+  );
+
+  const actions: Record<string, [summary: string, act: (job: Job, user: string) => Promise<unknown>]> = {
+    cancel: ['Cancel a job that is WAITING', (job, user) => jobs.cancel(job, user)],
+    confirm: ['Keep a job that awaits confirmation', (job, user) => jobs.confirmations.confirm(job, user)],
+    undo: ['Undo a job that awaits confirmation, now', (job, user) => jobs.confirmations.undoNow(job, user)],
+  };
+  for (const [verb, [summary, act]] of Object.entries(actions)) {
+    router.add(`POST /jobs/{id}/${verb}`, { summary, reply: jobSchema }, async ({ c, param }) => {
+      const [job, { name, role }] = [await jobAt(param('id')), c.get('user')];
+      if (job.user !== name && role !== 'admin') refuse(403, `Only ${job.user} or an admin may ${verb} job ${job.id}`);
+      await act(job, name).catch((error) => {
+        if (error instanceof JobError) refuse(409, error.message);
+        throw error;
+      });
+      return job;
+    });
+  }
+
+  router.add(
+    'GET /jobs/{id}/preview',
+    { summary: 'What a job that is WAITING would do if it ran now', reply: previewSchema },
+    async ({ param }) => {
+      const { id, status } = await jobAt(param('id'));
+      const request = status === 'WAITING' ? jobs.requestOf(id) : undefined;
+      return previewView(controller, request ?? refuse(409, `Job ${id} is not waiting to run`));
+    },
   );
 
   router.add('GET /jobs/{id}', { summary: 'One job', reply: jobSchema }, ({ param }) => jobAt(param('id')));
@@ -66,15 +129,15 @@ export function addJobRoutes(router: Router, controller: Controller): void {
   router.add(
     'GET /config',
     {
-      summary: 'The config tree, the part at a path, or the top-level objects of some kinds',
-      query: z.object({ path: z.string().default(''), kinds: z.string().optional() }),
+      summary: 'The config tree, the part at a path, or the top-level objects of some kinds; now, or at a revision',
+      query: z.object({ path: z.string().default(''), kinds: z.string().optional(), revision: count.optional() }),
       reply: z.object({ revision: z.int(), value: z.unknown() }),
     },
-    ({ query: { path, kinds } }) => ({
-      revision: config.revision,
-      value:
-        (kinds ? exportKinds(config, kinds.split(',')) : exportConfig(config, path)) ??
-        refuse(404, `${path}: nothing is there`),
-    }),
+    async ({ query: { path, kinds, revision = config.revision } }) => {
+      const read = (tree: ConfigReader): unknown =>
+        kinds ? exportKinds(tree, kinds.split(',')) : exportConfig(tree, path);
+      const value = await jobs.past.readAt(revision, read);
+      return { revision, value: value ?? refuse(404, `${path}: nothing is there`) };
+    },
   );
 }

@@ -1,16 +1,19 @@
-import { Text } from '@mantine/core';
+import { Group, Text } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
 import type { Attributes } from '../../config/schema.ts';
 import { api } from '../api/client.ts';
 import { useCanEdit } from '../api/session.ts';
+import { RestoreButton } from '../history/buttons.tsx';
 import { useRevision } from '../live/useLive.ts';
 import { DeleteButton, DialogButton } from '../staging/controls.tsx';
 import { ObjectDialog } from '../staging/ObjectDialog.tsx';
 import { useOnChange } from '../switch/useOnChange.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
+import { TextLink } from '../ui/links.tsx';
 import { Panel } from '../ui/Page.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
+import { withQuery } from '../ui/urls.ts';
 
 const PREFIX = 'checkpoint:';
 
@@ -20,13 +23,24 @@ const COLUMNS: Column<Checkpoint>[] = [
   { title: 'Name', width: 160, cell: ({ name }) => name, sortBy: ({ name }) => name },
   { title: 'Revision', grow: 0, numeric: true, cell: ({ revision }) => revision, sortBy: ({ revision }) => revision },
   { title: 'Description', width: 240, grow: 4, cell: ({ description }) => description },
+  {
+    title: 'Since',
+    width: 130,
+    grow: 0,
+    cell: ({ revision }) => <TextLink to={withQuery('/history', { from: String(revision) })}>What changed</TextLink>,
+  },
 ];
 
-const DELETE: Column<Checkpoint> = {
+const ACTIONS: Column<Checkpoint> = {
   title: 'Action',
-  width: 116,
+  width: 230,
   grow: 0,
-  cell: ({ name }) => <DeleteButton path={PREFIX + name} what={`checkpoint ${name}`} size="compact-xs" />,
+  cell: ({ name }) => (
+    <Group gap={6} wrap="nowrap">
+      <RestoreButton to={{ checkpoint: name }} label="Restore" size="compact-xs" />
+      <DeleteButton path={PREFIX + name} what={`checkpoint ${name}`} size="compact-xs" />
+    </Group>
+  ),
 };
 
 async function readCheckpoints(signal: AbortSignal): Promise<Checkpoint[]> {
@@ -70,7 +84,7 @@ export function Checkpoints(): ReactElement {
           <DataTable
             label="Checkpoints"
             rows={rows}
-            columns={canEdit ? [...COLUMNS, DELETE] : COLUMNS}
+            columns={canEdit ? [...COLUMNS, ACTIONS] : COLUMNS}
             rowKey={({ name }) => name}
             defaultSort="-revision"
             empty={

@@ -8,7 +8,7 @@ import classes from './Diff.module.css';
 import { diffByPath } from './diff-lines.ts';
 
 /** A tenant or a domain is a link only while it exists. */
-function Path({ path }: { path: string }): ReactElement {
+export function Path({ path }: { path: string }): ReactElement {
   const [first = '', ...rest] = path.split(',');
   const [kind, name = ''] = first.split(':');
   const tenant = useLiveItem('tenants', kind === 'vtn' ? name : undefined);

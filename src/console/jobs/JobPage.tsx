@@ -1,38 +1,38 @@
-import { Pagination, Stack } from '@mantine/core';
+import { Stack } from '@mantine/core';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
 import { useParams } from 'react-router';
-import type { Job, JobChange } from '../../api/v1/contract/jobs.ts';
+import type { Job, JobChange, Preview } from '../../api/v1/contract/jobs.ts';
 import { isOver } from '../../config/job.ts';
 import { api } from '../api/client.ts';
-import { formatCount } from '../ui/format.ts';
+import { RevertButton } from '../history/buttons.tsx';
+import { useRevision } from '../live/useLive.ts';
+import { PreviewEffect } from '../tray/PreviewEffect.tsx';
+import { formatCount, formatTime } from '../ui/format.ts';
+import { JobLink, TextLink } from '../ui/links.tsx';
 import { Facts, Page, Panel, PanelRow } from '../ui/Page.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty, Failure, Loaded, Loading } from '../ui/states.tsx';
 import { WithSwitchNames } from '../ui/switchNames.ts';
-import { useUrlState } from '../ui/useUrlState.ts';
+import { withQuery } from '../ui/urls.ts';
 import { Ago } from '../ui/values.tsx';
+import { ConflictView } from './ConflictView.tsx';
 import { Diff } from './Diff.tsx';
 import { durationOf } from './duration.ts';
+import { JobControls } from './JobControls.tsx';
 import { Refusal, Warnings } from './notices.tsx';
 import { SwitchResults } from './SwitchResults.tsx';
 import { useJob } from './useJob.ts';
-
-const PAGE_SIZE = 200;
+import { usePages } from './usePages.tsx';
+import { Violations } from './Violations.tsx';
 
 function Changes({ job }: { job: Job }): ReactElement {
-  const [pageText, setPage] = useUrlState('page', '1');
-  const pages = Math.ceil((job.changes ?? 0) / PAGE_SIZE);
-  const page = Math.max(1, Math.min(pages, Number.parseInt(pageText, 10) || 1));
-  const range = { offset: (page - 1) * PAGE_SIZE, limit: PAGE_SIZE };
+  const { range, pager } = usePages(job.changes);
   const query = useQuery({
     queryKey: ['job', job.id, job.status, range],
     queryFn: ({ signal }) => api.get<JobChange[]>(`/jobs/${job.id}/changes`, range, signal),
     placeholderData: keepPreviousData,
   });
-  const pager = pages > 1 && (
-    <Pagination size="xs" withControls={false} total={pages} value={page} onChange={(next) => setPage(String(next))} />
-  );
   const nothing = job.status === 'ERROR' ? 'A job lands whole or not at all.' : 'All was already as the job asked.';
   return (
     <Panel title="Changes" actions={pager} padded flex={3}>
@@ -50,6 +50,35 @@ function Changes({ job }: { job: Job }): ReactElement {
   );
 }
 
+function Intent({ job }: { job: Job }): ReactElement {
+  const query = useQuery({
+    queryKey: ['job', job.id, 'preview', useRevision()],
+    queryFn: ({ signal }) => api.get<Preview>(`/jobs/${job.id}/preview`, {}, signal),
+    placeholderData: keepPreviousData,
+  });
+  return (
+    <Panel title="If it ran now" padded flex={3}>
+      <Loaded query={query} what="the preview">
+        {(preview) => <PreviewEffect preview={preview} />}
+      </Loaded>
+    </Panel>
+  );
+}
+
+function confirmationOf({ confirmation }: Job): ReactElement | undefined {
+  if (!confirmation) return undefined;
+  const { state, within, by, undo } = confirmation;
+  const undoJob = undo && <JobLink id={undo}>job {undo}</JobLink>;
+  if (state === 'confirmed') return <>Confirmed by {by}</>;
+  if (state === 'awaited') return <>Needed within {within} s of landing</>;
+  if (state === 'undoing') return <>Not given; it is being undone {undoJob && <>(last tried in {undoJob})</>}</>;
+  return (
+    <>
+      {by ? `Withheld by ${by}` : 'Not given in time'}; undone in {undoJob}
+    </>
+  );
+}
+
 function Report({ job }: { job: Job }): ReactElement {
   const facts = {
     Description: job.crq,
@@ -57,19 +86,30 @@ function Report({ job }: { job: Job }): ReactElement {
     Who: job.user,
     Through: job.source,
     Submitted: <Ago at={job.submittedAt} />,
+    'Scheduled for': job.scheduledFor && formatTime(job.scheduledFor),
     Took: durationOf(job),
     Changes: job.changes && formatCount(job.changes),
-    Revision: job.revision,
+    Revision: job.changes ? (
+      <TextLink to={withQuery('/history', { to: String(job.revision) })}>{job.revision}</TextLink>
+    ) : (
+      job.revision
+    ),
+    Confirmation: confirmationOf(job),
+    'Guards overridden': job.override,
   };
   return (
     <>
-      {job.status === 'ERROR' && <Refusal title="The job failed">{job.message}</Refusal>}
+      {job.status === 'ERROR' && (
+        <Refusal title={job.cause === 'cancelled' ? 'The job did not run' : 'The job failed'}>{job.message}</Refusal>
+      )}
+      {job.status === 'WAITING' && <JobControls job={job} />}
       <Warnings warnings={job.warnings} />
       <PanelRow>
         <Stack gap={10} flex={2} miw={470} maw={680}>
           <Panel title="Request" padded flex="none" mah="60%">
             <Facts facts={facts} />
           </Panel>
+          <Violations job={job} />
           <Panel title="Switches" padded flex={1}>
             {job.switches.length > 0 ? (
               <SwitchResults results={job.switches} />
@@ -78,7 +118,21 @@ function Report({ job }: { job: Job }): ReactElement {
             )}
           </Panel>
         </Stack>
-        <Changes job={job} />
+        {job.conflicts ? (
+          <Panel title="Conflicts" padded flex={3}>
+            {job.conflicts.map((conflict) => (
+              <ConflictView
+                key={`${conflict.step} ${conflict.path} ${conflict.key}`}
+                conflict={conflict}
+                mine="This job"
+              />
+            ))}
+          </Panel>
+        ) : job.status === 'WAITING' && job.scheduledFor ? (
+          <Intent job={job} />
+        ) : (
+          <Changes job={job} />
+        )}
       </PanelRow>
     </>
   );
@@ -93,7 +147,12 @@ export function JobPage(): ReactElement {
     </span>
   );
   return (
-    <Page title={`Job ${id}`} parent={{ title: 'Jobs', to: '/jobs' }} summary={status}>
+    <Page
+      title={`Job ${id}`}
+      parent={{ title: 'Jobs', to: '/jobs' }}
+      summary={status}
+      actions={job && <RevertButton job={job} />}
+    >
       {job ? <Report key={job.id} job={job} /> : error ? <Failure error={error} /> : <Loading what="the job" />}
     </Page>
   );

@@ -3,7 +3,7 @@ import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { type ReactElement, useState } from 'react';
 import { useNavigate } from 'react-router';
 import type { Job } from '../../api/v1/contract/jobs.ts';
-import { JOB_STATUSES } from '../../config/job.ts';
+import { isUnconfirmed, JOB_STATUSES } from '../../config/job.ts';
 import { api } from '../api/client.ts';
 import { useLive, useLiveIndex } from '../live/useLive.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
@@ -41,9 +41,18 @@ function Switches({ job: { switches } }: { job: Job }): ReactElement | string {
   return first ? <SwitchLink dpid={first.dpid} /> : '';
 }
 
+/** The status, or what more there is to say about it. */
+function Status({ job }: { job: Job }): ReactElement {
+  const { status, scheduledFor, cause, confirmation } = job;
+  if (status === 'WAITING' && scheduledFor) return <StateBadge state="scheduled" tone="busy" />;
+  if (cause === 'cancelled') return <StateBadge state="cancelled" />;
+  if (isUnconfirmed(job)) return <StateBadge state="unconfirmed" />;
+  return <StateBadge state={confirmation?.state === 'undone' ? 'undone' : status} />;
+}
+
 const COLUMNS: Column<Job>[] = [
   { title: 'Job', width: 80, grow: 0, cell: ({ id }) => <JobLink id={id} /> },
-  { title: 'Status', width: 125, grow: 0, cell: ({ status }) => <StateBadge state={status} /> },
+  { title: 'Status', width: 135, grow: 0, cell: (job) => <Status job={job} /> },
   { title: 'When', width: 95, grow: 0, cell: ({ submittedAt }) => <Ago at={submittedAt} /> },
   {
     title: 'Who',

@@ -6,7 +6,7 @@ export interface DiffLine {
   readonly foreign: boolean;
 }
 
-function linesOf(value: JobChange['before']): string[] {
+export function linesOf(value: JobChange['before']): string[] {
   if (value === undefined) return [];
   if (typeof value === 'string') return [value];
   return Object.entries(value).map(

@@ -1,6 +1,6 @@
 import { skipToken, useQuery } from '@tanstack/react-query';
 import type { Job } from '../../api/v1/contract/jobs.ts';
-import { isOver } from '../../config/job.ts';
+import { isOpen } from '../../config/job.ts';
 import { api } from '../api/client.ts';
 import { useLiveItem } from '../live/useLive.ts';
 
@@ -10,7 +10,7 @@ export function useJob(id: string | undefined): { job: Job | undefined; error: E
   const { data, error } = useQuery({
     queryKey: ['job', id],
     queryFn: id && !live ? ({ signal }) => api.get<Job>(`/jobs/${encodeURIComponent(id)}`, {}, signal) : skipToken,
-    refetchInterval: ({ state }) => state.data !== undefined && !isOver(state.data) && 1000,
+    refetchInterval: ({ state }) => state.data !== undefined && isOpen(state.data) && 1000,
   });
   return { job: live ?? data, error: live ? null : error };
 }

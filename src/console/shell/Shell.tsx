@@ -4,8 +4,10 @@ import { useQuery } from '@tanstack/react-query';
 import { lazy, type ReactElement, Suspense } from 'react';
 import { Outlet } from 'react-router';
 import { sessionQuery, useCanEdit, useSession } from '../api/session.ts';
+import { UnconfirmedBanner } from '../jobs/JobControls.tsx';
 import { useEventStream } from '../live/useEventStream.ts';
 import { useLive, useRevision, useStaleSince } from '../live/useLive.ts';
+import { useSeenRevision } from '../tray/seen.ts';
 import { ErrorBoundary } from '../ui/ErrorBoundary.tsx';
 import { formatTime, plural } from '../ui/format.ts';
 import { TextLink } from '../ui/links.tsx';
@@ -82,6 +84,7 @@ function StaleBanner(): ReactElement | null {
 
 function Console(): ReactElement {
   useEventStream();
+  useSeenRevision();
   const connected = useRevision() !== undefined;
   return (
     <div className={classes.shell}>
@@ -89,6 +92,7 @@ function Console(): ReactElement {
       <Navigation />
       <main id="page" className={classes.main}>
         <StaleBanner />
+        <UnconfirmedBanner />
         {connected ? <Outlet /> : <Loading what="the network" />}
       </main>
     </div>

@@ -1,5 +1,5 @@
 import { Text } from '@mantine/core';
-import type { ReactElement } from 'react';
+import { type ReactElement, useState } from 'react';
 import type { Kind } from '../../config/schema.ts';
 import type { Fields } from './edits.ts';
 import { attributesOf, FieldRows, initialValues, type Rows, type Values } from './fieldRows.tsx';
@@ -16,7 +16,7 @@ export interface FieldsDialogProps<K extends Kind>
 /** An `ObjectDialog` whose fields are its object's attributes. */
 export function FieldsDialog<K extends Kind>({ rows, finish, note, ...props }: FieldsDialogProps<K>): ReactElement {
   const rowsFor = (values: Partial<Values>): Rows => (typeof rows === 'function' ? rows(values) : rows);
-  const before: Fields | undefined = props.object?.attributes;
+  const [before] = useState<Fields | undefined>(props.object?.attributes);
   return (
     <ObjectDialog<K, Values>
       {...props}

@@ -1,5 +1,5 @@
 import { TextInput } from '@mantine/core';
-import type { ReactElement, ReactNode } from 'react';
+import { type ReactElement, type ReactNode, useState } from 'react';
 import type { Edit } from '../../config/request.ts';
 import { ATTRIBUTES, type Kind, wordFor } from '../../config/schema.ts';
 import { joinPath, listObjects } from '../../config/tree.ts';
@@ -45,7 +45,8 @@ export interface ObjectDialogProps<K extends Kind, Values extends Fields> extend
 export function ObjectDialog<K extends Kind, Values extends Fields>(props: ObjectDialogProps<K, Values>): ReactElement {
   const { kind, what, parent, object, attributes = (values: Values): Fields => values } = props;
   const config = useStagedConfig();
-  const before: Fields | undefined = object?.attributes;
+  // As the form opened: against a newer state, the fields that the user leaves alone would undo another's change.
+  const [before] = useState<Fields | undefined>(object?.attributes);
   const taken = new Set(props.taken ?? listObjects(config, parent, kind).keys());
   const resulting = (values: Values): Fields => {
     const edited = attributes(values);

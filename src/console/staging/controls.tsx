@@ -2,6 +2,7 @@ import { ActionIcon, Button, type ButtonProps, Group } from '@mantine/core';
 import { IconPencil, IconPlus, IconTrash } from '@tabler/icons-react';
 import { type ReactElement, type ReactNode, useState } from 'react';
 import { useCanEdit } from '../api/session.ts';
+import { HistoryButton } from '../history/HistoryButton.tsx';
 import { useTray } from '../tray/useTray.ts';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { deleteEdit } from './edits.ts';
@@ -74,15 +75,16 @@ interface ObjectButtonsProps extends Pick<DialogButtonProps, 'children'> {
   deleteLabel?: string;
 }
 
-/** Edit and Delete, for an object that the tray does not already remove. */
+/** Edit and Delete, for an object that the tray does not already remove; and its history. */
 export function ObjectButtons({ object, what, deleteLabel, children }: ObjectButtonsProps): ReactElement | null {
-  if (!useCanEdit() || object.staged === 'removed') return null;
+  if (object.staged === 'removed') return null;
   return (
     <Group gap="xs">
       <DialogButton label="Edit" icon="edit">
         {children}
       </DialogButton>
       <DeleteButton path={object.path} what={what} label={deleteLabel} />
+      {object.staged !== 'added' && <HistoryButton path={object.path} />}
     </Group>
   );
 }

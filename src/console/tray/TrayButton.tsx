@@ -10,13 +10,14 @@ const TrayDrawer = lazy(async () => ({ default: (await import('./TrayDrawer.tsx'
 
 /**
  * Follows the job that the tray submitted, with the drawer open or not, and also after a reload.
- * Its items leave when it is FINISHED; otherwise they are released, to be mended and submitted again.
+ * Its items leave when it is FINISHED or scheduled; otherwise they are released, to be mended and submitted again.
  */
 function useSubmittedJob({ items, remove, put, open }: Tray): [Job | undefined, dismiss: () => void] {
   const running = items.find((item) => item.job)?.job;
   const [ended, setEnded] = useState<string>();
   const { job, error } = useJob(running ?? ended);
-  const outcome = error instanceof ApiError && error.status === 404 ? 'ERROR' : job?.status;
+  const scheduled = job?.status === 'WAITING' && job.scheduledFor !== undefined;
+  const outcome = error instanceof ApiError && error.status === 404 ? 'ERROR' : scheduled ? 'FINISHED' : job?.status;
   const settle = useEffectEvent((finished: boolean) => {
     const submitted = items.filter((item) => item.job === running);
     setEnded(running);

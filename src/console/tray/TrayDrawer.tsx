@@ -1,11 +1,11 @@
-import { Button, CloseButton, Drawer, Group, Paper, Stack, Text, TextInput } from '@mantine/core';
+import { CloseButton, Drawer, Group, Paper, Stack, Text } from '@mantine/core';
 import { useLocalStorage } from '@mantine/hooks';
-import { skipToken, useMutation, useQuery } from '@tanstack/react-query';
+import { skipToken, useQuery } from '@tanstack/react-query';
 import { type MouseEvent, type ReactElement, useEffect } from 'react';
 import type { Job } from '../../api/v1/contract/jobs.ts';
 import { isOver } from '../../config/job.ts';
-import { api } from '../api/client.ts';
 import { useSession } from '../api/session.ts';
+import { JobControls } from '../jobs/JobControls.tsx';
 import { Refusal, Warnings } from '../jobs/notices.tsx';
 import { SwitchResults } from '../jobs/SwitchResults.tsx';
 import { useLive, useRevision } from '../live/useLive.ts';
@@ -14,8 +14,10 @@ import { JobLink } from '../ui/links.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
 import { PreviewEffect } from './PreviewEffect.tsx';
-import { culpritOf, identityOf, previewOf, requestOf } from './preview.ts';
+import { culpritOf, identityOf, previewOf } from './preview.ts';
 import { StagedItem } from './StagedItem.tsx';
+import { SubmitForm } from './SubmitForm.tsx';
+import { TrayConflicts, useConflicts } from './TrayConflicts.tsx';
 import { useTray } from './useTray.ts';
 
 function Outcome({ job, onDismiss }: { job: Job; onDismiss: () => void }): ReactElement {
@@ -30,10 +32,17 @@ function Outcome({ job, onDismiss }: { job: Job; onDismiss: () => void }): React
           <Text size="sm" c="dimmed" flex={1} truncate>
             {job.crq}
           </Text>
-          {isOver(job) && <CloseButton size="sm" aria-label="Dismiss the result" onClick={onDismiss} />}
+          {(isOver(job) || job.scheduledFor) && (
+            <CloseButton size="sm" aria-label="Dismiss the result" onClick={onDismiss} />
+          )}
         </Group>
-        {job.status === 'ERROR' && <Refusal title="The job failed. Your edits are kept below.">{job.message}</Refusal>}
+        {job.status === 'ERROR' && (
+          <Refusal title={job.scheduledFor ? 'The job did not land' : 'The job failed. Your edits are kept below.'}>
+            {job.message}
+          </Refusal>
+        )}
         {job.status === 'FINISHED' && <Warnings warnings={job.warnings} />}
+        <JobControls job={job} />
         {job.switches.length > 0 && <SwitchResults results={job.switches} />}
       </Stack>
     </Paper>
@@ -47,7 +56,7 @@ function Review({
   description: string;
   onDescribe: (text: string) => void;
 }): ReactElement {
-  const { items, put, remove } = useTray();
+  const { items } = useTray();
   const running = items.some((item) => item.job);
   const away = useLive('switches').flatMap(({ dpid, state }) => (state === 'up' ? [] : [dpid]));
   const queryKey = ['preview', items.map(identityOf)];
@@ -58,18 +67,13 @@ function Review({
   });
   useOnChange(`${useRevision()} ${away}`, () => running || preview.refetch({ cancelRefetch: false }));
   const error = preview.data?.error;
+  const conflicts = useConflicts(items, error, preview.dataUpdatedAt);
+  const inConflict = conflicts.data !== undefined && conflicts.data.total > 0;
   const { data: culprit } = useQuery({
     queryKey: [...queryKey, error],
-    queryFn: error ? ({ signal }) => culpritOf(items, error, signal) : skipToken,
+    queryFn: error && conflicts.data?.total === 0 ? ({ signal }) => culpritOf(items, error, signal) : skipToken,
     gcTime: 0,
   });
-  const submit = useMutation({
-    mutationFn: async () => {
-      const { id } = await api.post<Job>('/jobs', { ...requestOf(items), crq: description.trim() || undefined });
-      put(items.map((item) => ({ ...item, job: id })));
-    },
-  });
-  const busy = running || submit.isPending;
   return (
     <>
       <Stack component="ol" aria-label="Staged edits" gap={6} p={0} m={0} style={{ listStyle: 'none' }}>
@@ -77,29 +81,13 @@ function Review({
           <StagedItem key={item.id} item={item} atFault={item.id === culprit?.id} />
         ))}
       </Stack>
-      {!running && (
+      {!running && conflicts.data && inConflict && <TrayConflicts found={conflicts.data} />}
+      {!running && !inConflict && (
         <Loaded query={preview} what="the diff">
           {(data) => <PreviewEffect preview={data} culprit={culprit?.label} />}
         </Loaded>
       )}
-      <Stack gap="xs" pos="sticky" bottom={0} mt="auto" py="sm" bg="var(--mantine-color-body)">
-        {submit.error && <Refusal title="The job was not submitted">{submit.error.message}</Refusal>}
-        <TextInput
-          label="Description"
-          placeholder="Why, or a ticket number"
-          maxLength={2000}
-          value={description}
-          onChange={({ currentTarget }) => onDescribe(currentTarget.value)}
-        />
-        <Group justify="space-between">
-          <Button variant="default" disabled={busy} onClick={() => remove(...items.map(({ id }) => id))}>
-            Discard all
-          </Button>
-          <Button loading={busy} disabled={!preview.data || error !== undefined} onClick={() => submit.mutate()}>
-            Submit
-          </Button>
-        </Group>
-      </Stack>
+      <SubmitForm preview={preview.data} description={description} onDescribe={onDescribe} />
     </>
   );
 }
@@ -108,12 +96,13 @@ export function TrayDrawer({ job, onDismissJob }: { job: Job | undefined; onDism
   const { items, unsaved, close } = useTray();
   const key = `weft-tray-description:${useSession().user?.name}`;
   const [description, setDescription] = useLocalStorage({ key, defaultValue: '', getInitialValueInEffect: false });
-  const landed = job?.status === 'FINISHED' && job.crq === description.trim();
+  const accepted = job?.status === 'FINISHED' || (job?.status === 'WAITING' && job.scheduledFor !== undefined);
+  const landed = accepted && job.crq === description.trim();
   useEffect(() => {
     if (landed) setDescription('');
   }, [landed, setDescription]);
   const leave = (): void => {
-    if (job?.status === 'FINISHED') onDismissJob();
+    if (accepted) onDismissJob();
     close();
   };
   const leaveByLink = ({ target }: MouseEvent): void => {

@@ -1,14 +1,22 @@
 import type { Preview } from '../../api/v1/contract/jobs.ts';
-import { type JobRequest, multiJob } from '../../config/request.ts';
+import { against, type JobRequest, multiJob, type Step } from '../../config/request.ts';
 import { api } from '../api/client.ts';
-import type { Staged } from './store.ts';
+import type { Staged, TrayItem } from './store.ts';
 
-export function requestOf(items: readonly Pick<Staged, 'edits'>[]): JobRequest {
-  const edits = items.flatMap((item) => item.edits);
-  return edits.length === 1 && edits[0] ? edits[0] : multiJob(edits);
+type Content = Pick<TrayItem, 'edits' | 'wholesale' | 'base'>;
+
+/** A revert finds its own conflicts, until it is forced. */
+export function stepsIn({ edits, wholesale, base }: Content): Step[] {
+  if (wholesale?.method === 'revert' && !wholesale.params.force) return [wholesale];
+  return (wholesale ? [wholesale, ...edits] : edits).map((step) => against(base, step));
 }
 
-export function previewOf(items: readonly Pick<Staged, 'edits'>[], signal: AbortSignal): Promise<Preview> {
+export function requestOf(items: readonly Content[]): JobRequest {
+  const steps = items.flatMap(stepsIn);
+  return steps.length === 1 && steps[0] ? steps[0] : multiJob(steps);
+}
+
+export function previewOf(items: readonly Content[], signal: AbortSignal): Promise<Preview> {
   return api.post<Preview>('/jobs/preview', requestOf(items), {}, signal);
 }
 

@@ -1,16 +1,21 @@
 /** One user's staged edits. They live in IndexedDB, because an import of 100,000 flows outgrows localStorage. */
 import { createStore, delMany, setMany, type UseStore, values } from 'idb-keyval';
-import type { Edit } from '../../config/request.ts';
+import type { Edit, Wholesale } from '../../config/request.ts';
+import { takeSeenRevision } from './seen.ts';
 
 export interface Staged {
   readonly label: string;
   readonly edits: readonly Edit[];
+  /** A revert, a restore or an import, which comes before the edits. */
+  readonly wholesale?: Wholesale;
 }
 
 export interface TrayItem extends Staged {
   readonly id: string;
   /** Its place in the job. */
   readonly order: number;
+  /** The revision that its author saw. What has changed since is not overwritten. */
+  readonly base?: number;
   /** The job that is carrying it out. It stays in the tray until that job is FINISHED. */
   readonly job?: string | undefined;
 }
@@ -45,9 +50,10 @@ export class TrayStore {
     return () => this.listeners.delete(listener);
   };
 
-  readonly stage = ({ label, edits }: Staged): void => {
+  readonly stage = ({ label, edits, wholesale }: Staged): void => {
     const order = Math.max(Date.now(), (this.state.items.at(-1)?.order ?? 0) + 1);
-    this.put([{ id: crypto.getRandomValues(new Uint32Array(2)).join('-'), order, label, edits }]);
+    const id = crypto.getRandomValues(new Uint32Array(2)).join('-');
+    this.put([{ id, order, label, edits, wholesale, base: takeSeenRevision() }]);
   };
 
   readonly remove = (...ids: string[]): void => {

@@ -31,6 +31,8 @@ const TONE_OF: Record<string, Tone> = {
   INPROGRESS: 'busy',
   warning: 'warning',
   undone: 'warning',
+  unconfirmed: 'warning',
+  conflict: 'bad',
   drained: 'warning',
   blocked: 'warning',
   split: 'bad',

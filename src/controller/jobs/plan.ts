@@ -17,6 +17,8 @@ export interface SwitchPlan {
 interface PlannedSwitch extends SwitchPlan {
   /** The groups and meters that its new rules use, each with one of those rules. */
   readonly needs: Map<string, { readonly place: string; readonly by: string }>;
+  /** Settings that go back to what someone had made them by hand, and not to the default. */
+  readonly foreignSettings: Settings;
 }
 
 export class Plan {
@@ -30,7 +32,7 @@ export class Plan {
   /** `earlier` is the plan of the job before it in a batch, which has not reached the switches either. */
   constructor(
     config: ConfigReader,
-    private readonly earlier?: Plan,
+    readonly earlier?: Plan,
   ) {
     this.draft = new Draft(earlier?.draft ?? config);
   }
@@ -40,7 +42,12 @@ export class Plan {
   }
 
   on(target: Switch): PlannedSwitch {
-    const planned = this.switches.get(target) ?? { writes: new Map(), settings: new Map(), needs: new Map() };
+    const planned = this.switches.get(target) ?? {
+      writes: new Map(),
+      settings: new Map(),
+      needs: new Map(),
+      foreignSettings: new Map(),
+    };
     this.switches.set(target, planned);
     return planned;
   }
@@ -117,6 +124,22 @@ export class Plan {
     this.on(target).writes.set(rule.key, { key: rule.key, rule, inPlace: true });
   }
 
+  /** Puts a rule on the switch as a foreign one: config lets go of its key. */
+  disown(target: Switch, rule: Rule, installed: boolean): void {
+    const [parent, name] = [rulesPath(target.dpid, rule.list), rule.key];
+    const isOurs = this.configured(target, name) !== undefined;
+    const held = isOurs ? undefined : this.held(target, name);
+    if (isOurs) this.draft.put(parent, name, undefined);
+    this.recordForeign({ parent, name, before: held && formatRule(held), after: formatRule(rule) });
+    if (!installed) this.on(target).writes.set(name, { key: name, rule });
+  }
+
+  /** Records what turns out to be in a place that the plan writes. */
+  noteFound(found: Omit<Change, 'after'>): void {
+    const key = `${found.parent} ${found.name}`;
+    this.foreign.set(key, { ...this.foreign.get(key), ...found, foreign: true });
+  }
+
   remove(target: Switch, key: string): void {
     if (this.configured(target, key) === undefined) this.noteForeign(target, key, undefined);
     else this.draft.put(rulesPath(target.dpid, listOfKey(key)), key, undefined);
@@ -126,9 +149,13 @@ export class Plan {
   private noteForeign(target: Switch, key: string, after: string | undefined): void {
     const held = this.held(target, key);
     if (!held) return;
-    const parent = rulesPath(target.dpid, held.list);
-    const before = this.foreign.get(`${parent} ${key}`)?.before ?? formatRule(held);
-    this.foreign.set(`${parent} ${key}`, { parent, name: key, before, after, foreign: true });
+    this.recordForeign({ parent: rulesPath(target.dpid, held.list), name: key, before: formatRule(held), after });
+  }
+
+  private recordForeign(change: Change): void {
+    const key = `${change.parent} ${change.name}`;
+    this.draft.journal?.wrote(change);
+    this.foreign.set(key, { ...change, before: (this.foreign.get(key) ?? change).before, foreign: true });
   }
 }
 

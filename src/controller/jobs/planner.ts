@@ -1,44 +1,102 @@
 /** Turns a request into a plan, or throws why it cannot land. */
 import { editAttribute, editItem, editObject, requireObject } from '../../config/edit.ts';
 import { JobError } from '../../config/errors.ts';
+import { importTree } from '../../config/import.ts';
 import { checkIntegrity } from '../../config/integrity.ts';
 import { type Path, type Place, parsePath, rulesPath } from '../../config/path.ts';
-import { type Edit, editsOf } from '../../config/request.ts';
+import { type Edit, isEdit, type Step, stepsOf } from '../../config/request.ts';
 import type { Attributes, RuleList } from '../../config/schema.ts';
 import { fullPath } from '../../config/services/paths.ts';
-import type { Config } from '../../config/tree.ts';
+import { type Change, type Config, joinPath } from '../../config/tree.ts';
 import type { RuleBook } from '../../fabric/rulebook.ts';
 import type { Clock } from '../clock.ts';
+import type { Clash } from '../history/conflicts.ts';
+import type { Past } from '../history/past.ts';
+import { rewind } from '../history/rewind.ts';
+import type { Reservation } from '../history/unconfirmed.ts';
+import { Watch } from '../history/watch.ts';
 import type { Network } from '../network.ts';
 import { changedSettings, configuredSettings } from '../switches/settings.ts';
 import { editFlows } from './flow-edits.ts';
 import { editNumbered, refuseMissing, refuseOrphans } from './numbered-edits.ts';
-import { type Plan, reachable } from './plan.ts';
+import { Plan, reachable } from './plan.ts';
 import { checkNamedPorts } from './port-maps.ts';
 import { RuleEditor } from './rule-editor.ts';
 import { RuleLines } from './rule-lines.ts';
 
 const EDITS_PER_TURN = 500;
 
-export class Planner {
-  constructor(
-    private readonly config: Config,
-    private readonly network: Network,
-    private readonly book: RuleBook,
-    private readonly clock: Clock,
-  ) {}
+export interface PlannerParts {
+  readonly config: Config;
+  readonly network: Network;
+  readonly book: RuleBook;
+  readonly clock: Clock;
+  readonly past: Past;
+}
 
-  async fill(plan: Plan, request: unknown): Promise<void> {
+export class Planner {
+  constructor(private readonly parts: PlannerParts) {}
+
+  async fill(plan: Plan, request: unknown, reservations: readonly Reservation[]): Promise<void> {
+    const steps = stepsOf(request);
+    // The queue plans a job that fails behind others again, once they have landed and are history.
+    if (plan.earlier && steps.some((step) => !isEdit(step) || step.params.base !== undefined))
+      throw new JobError('', 'it needs the history of the jobs before it');
+    const objectsChanged = await this.takeSteps(plan, steps);
+    await this.checkResult(plan, objectsChanged, steps.every(isEdit));
+    for (const reservation of reservations)
+      await reservation.check(plan, (changes, after) => this.tryUndo(changes, after));
+  }
+
+  /** Tells whether any step may have changed an object. */
+  private async takeSteps(plan: Plan, steps: readonly Step[]): Promise<boolean> {
+    const { config, past, clock } = this.parts;
+    const watch = new Watch(config, past, plan.draft);
+    let clashes: Clash[] = [];
     let objectsChanged = false;
-    for (const [index, edit] of editsOf(request).entries()) {
-      const path = parsePath(fullPath(plan.draft, edit.params.path, edit.params.ipv6));
-      checkOptions(path, edit);
-      objectsChanged ||= !path.rules;
-      await this.edit(plan, path, edit);
-      if (index % EDITS_PER_TURN === EDITS_PER_TURN - 1) await this.clock.breathe();
+    const take = async (step: Step, index: number): Promise<void> => {
+      if (isEdit(step)) {
+        const path = parsePath(fullPath(plan.draft, step.params.path, step.params.ipv6));
+        checkOptions(path, step);
+        objectsChanged ||= !path.rules;
+        return this.edit(plan, path, step);
+      }
+      objectsChanged = true;
+      if (step.method === 'import') return this.import(plan, step.params.value);
+      const { since, changes } = await past.toTakeBack(step);
+      const found = await rewind(this.parts, plan, changes);
+      if (step.method === 'revert' && !step.params.force)
+        clashes = clashes.concat(found.map((clash) => ({ ...clash, step: index, since })));
+    };
+    try {
+      for (const [index, step] of steps.entries()) {
+        await watch.follow(step, index, () => take(step, index));
+        if (index % EDITS_PER_TURN === EDITS_PER_TURN - 1) await clock.breathe();
+      }
+    } finally {
+      await watch.conclude(clashes);
     }
-    if (objectsChanged) await this.checkObjects(plan);
-    for (const target of plan.switches.keys()) {
+    return objectsChanged;
+  }
+
+  private async import(plan: Plan, tree: unknown): Promise<void> {
+    for (const { place, list, value } of importTree(plan.draft, tree))
+      await this.editRules(plan, place, list, { method: 'set', params: { path: rulesPath(place.id, list), value } });
+  }
+
+  private async tryUndo(changes: readonly Change[], after: Plan | undefined): Promise<void> {
+    const trial = new Plan(this.parts.config, after);
+    const [clash] = await rewind(this.parts, trial, changes);
+    if (clash) throw new JobError(joinPath(clash.parent, clash.name), 'would be lost');
+    await this.checkResult(trial, true, false);
+  }
+
+  /** `byHand` is false for config that comes from history or from a file. */
+  private async checkResult(plan: Plan, objectsChanged: boolean, byHand: boolean): Promise<void> {
+    if (objectsChanged) await this.checkObjects(plan, byHand);
+    for (const [target, { settings, foreignSettings }] of plan.switches) {
+      for (const [key, value] of foreignSettings)
+        if (!configuredSettings(plan.draft, target.dpid).has(key)) settings.set(key, value);
       await refuseOrphans(plan, target);
       await refuseMissing(plan, target);
     }
@@ -54,7 +112,8 @@ export class Planner {
       editAttribute(plan.draft, place, attribute, edit);
       if (edit.method === 'set') this.restate(plan, `${place.path},${attribute}`);
     } else {
-      const abandon = edit.method === 'delete' && edit.params.force && !this.network.switches.get(place.id)?.connected;
+      const abandon =
+        edit.method === 'delete' && edit.params.force && !this.parts.network.switches.get(place.id)?.connected;
       for (const [list, value] of editObject(plan.draft, place, edit)) {
         const path = rulesPath(place.id, list);
         const present = [...plan.draft.list(path)];
@@ -70,38 +129,42 @@ export class Planner {
   /** A setting that is set goes to the switch even if config has it already: someone else may have changed it there. */
   private restate(plan: Plan, path: string): void {
     const [, dpid = '', key = ''] = /^switch:(\w+),(.+)$/.exec(path) ?? [];
-    const target = this.network.switches.get(dpid);
+    const target = this.parts.network.switches.get(dpid);
     if (!target?.connected) return;
     const settings = configuredSettings(plan.draft, dpid);
     if (settings.has(key)) plan.on(target).settings.set(key, settings.get(key));
   }
 
   private async editRules(plan: Plan, place: Place, list: RuleList, edit: Edit): Promise<void> {
-    const target = await reachable(this.network.switches, place.id);
+    const target = await reachable(this.parts.network.switches, place.id);
     const path = rulesPath(place.id, list);
     const emptied = edit.method === 'delete' && (edit.params.value === undefined || edit.params.select === 'all');
     const whole: Edit = emptied ? { method: 'set', params: { path, value: [], select: edit.params.select } } : edit;
-    const lines = new RuleLines(path, whole.params.value, target, plan.draft, this.clock);
-    const editor = new RuleEditor(plan, target, list, lines, this.book, this.clock);
+    const lines = new RuleLines(path, whole.params.value, target, plan.draft, this.parts.clock);
+    const editor = new RuleEditor(plan, target, list, lines, this.parts.book, this.parts.clock);
     await (list === 'flows' ? editFlows(editor, whole) : editNumbered(editor, whole));
   }
 
-  private markCheckpoint({ draft }: Plan, parent: string, name: string, given: Attributes<'checkpoint'>): void {
-    const { revision = this.config.revision } = given;
-    if (revision > this.config.revision) throw new JobError(name, `there is no revision ${revision} yet`);
-    draft.put(parent, name, { ...given, revision });
+  private markCheckpoint(plan: Plan, name: string, given: Attributes<'checkpoint'>, byHand: boolean): void {
+    const { config } = this.parts;
+    const { revision = config.revision } = given;
+    if (revision > config.revision) {
+      if (byHand) throw new JobError(name, `there is no revision ${revision} yet`);
+      plan.warnings.push(`${name}: revision ${revision} is not of this Weft's history, so it cannot be restored`);
+    }
+    plan.draft.put('', name, { ...given, revision });
   }
 
-  private async checkObjects(plan: Plan): Promise<void> {
+  private async checkObjects(plan: Plan, byHand: boolean): Promise<void> {
     const changes = plan.draft.changes();
-    checkNamedPorts(plan, changes, this.network);
+    checkNamedPorts(plan, changes, this.parts.network);
     checkIntegrity(plan.draft, changes);
-    for (const { parent, name, after } of changes) {
-      if (typeof after === 'object' && name.startsWith('checkpoint:')) this.markCheckpoint(plan, parent, name, after);
+    for (const { name, after } of changes) {
+      if (typeof after === 'object' && name.startsWith('checkpoint:')) this.markCheckpoint(plan, name, after, byHand);
     }
     for (const [dpid, settings] of changedSettings(changes)) {
       if (plan.abandoned.has(dpid)) continue;
-      const planned = plan.on(await reachable(this.network.switches, dpid));
+      const planned = plan.on(await reachable(this.parts.network.switches, dpid));
       for (const [key, value] of settings) planned.settings.set(key, value);
     }
   }

@@ -1,18 +1,27 @@
 /** Runs jobs in the order in which they came. Jobs that wait together land together. */
 import { JobError } from '../../config/errors.ts';
-import { isOver, type Job, type SwitchResult } from '../../config/job.ts';
+import { type Conflict, isUnconfirmed, type Job, type SwitchResult } from '../../config/job.ts';
 import { rulesPath } from '../../config/path.ts';
 import { summaryOf } from '../../config/request.ts';
 import type { Change } from '../../config/tree.ts';
 import { InexpressibleError } from '../../openflow/wire/index.ts';
+import type { Fault } from '../alarms.ts';
+import type { Cancel } from '../clock.ts';
+import { ConflictError } from '../history/conflicts.ts';
+import { noteOverwritten } from '../history/overwritten.ts';
+import { Past } from '../history/past.ts';
 import { type Log, messageOf } from '../log.ts';
 import type { Store, StoredState } from '../store.ts';
 import { ConnectionLost, Refused } from '../switches/connection.ts';
 import type { Switch } from '../switches/switch.ts';
+import { Confirmations } from './confirmations.ts';
 import { Landing, type LandingParts, type PlannedJob } from './landing.ts';
+import { Ledger } from './ledger.ts';
 import { Plan } from './plan.ts';
 import { Planner } from './planner.ts';
 import { plannedResults } from './results.ts';
+
+export { RECENT_JOBS } from './ledger.ts';
 
 export interface Submission {
   /** `{method, params}`. It is checked when its turn comes, so a mistake in it shows as ERROR. */
@@ -22,10 +31,16 @@ export interface Submission {
   readonly crq?: string;
   /** Why it may break guards. The API lets only an admin give it. */
   readonly override?: string;
+  /** The time at which it is to run. Only `submit` heeds it. */
+  readonly at?: number;
+  /** It is undone unless it is confirmed within this many seconds of landing. */
+  readonly confirmWithin?: number;
 }
 
 export interface Preview {
   readonly error?: string;
+  /** If the error is a conflict: the first of them, and how many there are. */
+  readonly conflicts?: { readonly listed: readonly Conflict[]; readonly total: number };
   /** Unless there is an error. */
   readonly plan?: Plan;
   readonly changes: readonly Change[];
@@ -41,6 +56,7 @@ interface QueueParts extends LandingParts {
 
 interface Ticket {
   readonly job: Job;
+  readonly request: unknown;
   fill(plan: Plan): Promise<void>;
   /** False if the job could not be stored, so that its submitter was told it failed. */
   readonly accepted?: Promise<boolean>;
@@ -49,18 +65,25 @@ interface Ticket {
 
 const MAX_BATCH = 64;
 const GATHER_MS = 3;
-export const RECENT_JOBS = 50;
+const TICK_MS = 250;
+
+/** A scheduled job that Weft was not there to run is given up after this long: its maintenance window may be over. */
+const MAX_LATENESS_MINUTES = 15;
 
 /** Open vSwitch dials again within 8 seconds. */
 const RETURN_WAIT_MS = 10_000;
 
 export class JobQueue {
-  /** Rises with every change to a job. */
-  version = 0;
+  readonly past: Past;
+  readonly confirmations: Confirmations;
   private readonly planner: Planner;
-  private readonly waiting: Ticket[] = [];
-  /** Those that are not over, and the newest of those that are. */
-  private readonly known = new Map<string, Job>();
+  private readonly ledger = new Ledger();
+  private waiting: Ticket[] = [];
+  private readonly scheduled = new Set<Ticket>();
+  /** Those that are neither over nor cancelled. */
+  private readonly tickets = new Map<string, Ticket>();
+  private readonly startedAt: number;
+  private readonly stopTicking: Cancel;
   private lastId: number;
   private running?: Promise<void>;
   private onArrival?: () => void;
@@ -71,24 +94,28 @@ export class JobQueue {
     { lastJob, unfinished }: StoredState,
     recent: readonly Job[],
   ) {
-    this.planner = new Planner(parts.config, parts.network, parts.fabric.rules, parts.clock);
+    const { ledger } = this;
+    const past = new Past(parts);
+    this.past = past;
+    this.planner = new Planner({ ...parts, book: parts.fabric.rules, past });
+    this.confirmations = new Confirmations({ ...parts, past, ledger, revert: (...undo) => this.revert(...undo) });
     this.lastId = lastJob;
-    for (const job of [...recent.toReversed(), ...unfinished]) this.known.set(job.id, job);
-    const requests = parts.facts.recall('request');
-    for (const id of requests.keys())
-      if (!unfinished.some((job) => job.id === id)) parts.facts.remember('request', id, undefined);
-    if (unfinished.length === 0 || parts.readOnly) return;
-    for (const job of unfinished) {
-      if (job.status === 'WAITING')
-        this.waiting.push({ job, fill: (plan) => this.planner.fill(plan, requests.get(job.id)) });
-    }
-    this.start(() => this.recover(unfinished.filter(({ status }) => status === 'INPROGRESS')));
+    this.startedAt = parts.clock.now();
+    this.stopTicking = parts.clock.every(TICK_MS, () => this.tick());
+    for (const job of [...recent.toReversed(), ...unfinished]) ledger.file(job);
+    for (const job of unfinished.filter(isUnconfirmed)) this.confirmations.watch(job);
+    this.resume(unfinished);
+  }
+
+  /** Rises with every change to a job. */
+  get version(): number {
+    return this.ledger.version;
   }
 
   /** Resolves once the job is on disk. */
   async submit(submission: Submission): Promise<Job> {
     const { facts } = this.parts;
-    const job = this.open(submission);
+    const job = Object.assign(this.open(submission), { scheduledFor: submission.at });
     const asQueued = { ...job };
     facts.remember('request', job.id, submission.request);
     const saved = facts.save({ jobs: [asQueued] });
@@ -96,55 +123,129 @@ export class JobQueue {
       () => true,
       () => false,
     );
-    this.enqueue({ job, accepted, fill: (plan) => this.planner.fill(plan, submission.request) });
+    const ticket = this.ticketFor(job, submission.request, { accepted });
+    if (job.scheduledFor !== undefined && (await accepted)) this.scheduled.add(ticket);
+    else this.enqueue(ticket);
     await saved;
     return asQueued;
   }
 
   /** Resolves once the job is over. Nothing is promised before that, so it waits for no disk sync of its own. */
   run(submission: Submission): Promise<Job> {
-    return new Promise((onEnd) => {
-      this.enqueue({ job: this.open(submission), onEnd, fill: (plan) => this.planner.fill(plan, submission.request) });
-    });
+    return new Promise((onEnd) => this.enqueue(this.ticketFor(this.open(submission), submission.request, { onEnd })));
+  }
+
+  /** Ends a job that is WAITING as ERROR. */
+  async cancel({ id, status, source }: Job, user: string): Promise<void> {
+    const ticket = this.tickets.get(id);
+    if (source === 'weft') throw new JobError('', `Job ${id} is Weft's own, and cannot be cancelled`, 'conflict');
+    if (ticket?.job.status !== 'WAITING')
+      throw new JobError(
+        '',
+        `Job ${id} is ${status === 'WAITING' ? 'ending' : status}: too late to cancel`,
+        'conflict',
+      );
+    this.waiting = this.waiting.filter((other) => other !== ticket);
+    await this.withdraw(ticket, `cancelled by ${user}`);
+  }
+
+  /** What a job that is not over asks for. */
+  requestOf(id: string): unknown {
+    return this.tickets.get(id)?.request;
+  }
+
+  /** Undos that have failed. */
+  faults(): Iterable<Fault> {
+    return this.confirmations.faults();
   }
 
   /** Takes flows that have timed out from config, unless they have been added again since. */
   expire(target: Switch, keys: readonly string[]): void {
     const path = rulesPath(target.dpid, 'flows');
     const request = { method: 'delete', params: { path, value: keys } };
-    this.enqueue({
-      job: this.open({ request, user: 'weft', source: 'weft', crq: 'Flows timed out' }),
-      async fill(plan) {
-        for (const key of keys) if (!plan.held(target, key)) plan.draft.put(path, key, undefined);
-      },
-    });
+    const job = this.open({ request, user: 'weft', source: 'weft', crq: 'Flows timed out' });
+    const fill = async (plan: Plan): Promise<void> => {
+      for (const key of keys) if (!plan.held(target, key)) plan.draft.put(path, key, undefined);
+    };
+    this.enqueue(this.ticketFor(job, request, { fill }));
   }
 
   async preview(request: unknown): Promise<Preview> {
     const plan = new Plan(this.parts.config);
     try {
-      await this.planner.fill(plan, request);
+      await this.fill(plan, request);
+      await noteOverwritten([plan], false);
       return { plan, changes: plan.changes(), warnings: plan.warnings, switches: plannedResults(plan) };
     } catch (error) {
-      return { error: this.explain(error).message, changes: [], warnings: [], switches: [] };
+      const conflicts = error instanceof ConflictError ? { listed: error.conflicts, total: error.total } : undefined;
+      return { error: this.explain(error).message, conflicts, changes: [], warnings: [], switches: [] };
     }
   }
 
   async find(id: string): Promise<Job | undefined> {
-    return this.known.get(id) ?? this.parts.store.job(id);
+    return this.ledger.get(id) ?? this.parts.store.job(id);
   }
 
-  /** Newest first. */
+  /** Newest first: all that are waiting, running or unconfirmed, and the last to have ended. */
   recent(): Job[] {
-    return [...this.known.values()].slice(-RECENT_JOBS).reverse();
+    return this.ledger.newestFirst();
   }
 
   async stop(): Promise<void> {
     this.stopped = true;
+    this.stopTicking();
     await this.running;
   }
 
-  private open({ request, user, source, crq, override }: Submission): Job {
+  private resume(unfinished: readonly Job[]): void {
+    const { facts, readOnly } = this.parts;
+    const requests = facts.recall('request');
+    const waiting = new Map(unfinished.flatMap((job) => (job.status === 'WAITING' ? [[job.id, job] as const] : [])));
+    for (const id of requests.keys()) if (!waiting.has(id)) facts.remember('request', id, undefined);
+    if (readOnly) return;
+    for (const job of waiting.values()) {
+      const ticket = this.ticketFor(job, requests.get(job.id));
+      if (job.scheduledFor === undefined) this.waiting.push(ticket);
+      else this.scheduled.add(ticket);
+    }
+    const interrupted = unfinished.filter(({ status }) => status === 'INPROGRESS');
+    if (this.waiting.length + interrupted.length > 0) this.start(() => this.recover(interrupted));
+  }
+
+  /** Times are compared, not waited for: a timer cannot span months, nor follow a clock that is set. */
+  private tick(): void {
+    if (this.parts.readOnly || this.awaitsSwitches()) return;
+    this.confirmations.tick();
+    const now = this.parts.clock.now();
+    const lateness = ({ job }: Ticket): number => now - (job.scheduledFor ?? now);
+    const due = [...this.scheduled].filter((ticket) => lateness(ticket) >= 0);
+    for (const ticket of due.sort((a, b) => lateness(b) - lateness(a))) {
+      this.scheduled.delete(ticket);
+      if (lateness(ticket) <= MAX_LATENESS_MINUTES * 60_000) this.enqueue(ticket);
+      else
+        void this.withdraw(ticket, `Weft was not running at its time, nor for ${MAX_LATENESS_MINUTES} minutes after`);
+    }
+  }
+
+  private withdraw(ticket: Ticket, reason: string): Promise<void> {
+    this.tickets.delete(ticket.job.id);
+    this.scheduled.delete(ticket);
+    return this.fail(ticket, new JobError('', reason, 'cancelled'));
+  }
+
+  /** Nothing may stand in the way of an undo: not a guard, and not a change made on a switch. */
+  private revert({ id }: Job, user: string, reason: string): Promise<Job> {
+    const request = { method: 'revert', params: { job: id, force: true } };
+    const job = this.open({ request, user, source: 'weft', crq: reason, override: reason });
+    const fill = (plan: Plan): Promise<void> => this.planner.fill(plan, request, []);
+    return new Promise((onEnd) => this.enqueue(this.ticketFor(job, request, { onEnd, fill })));
+  }
+
+  private async fill(plan: Plan, request: unknown): Promise<void> {
+    await this.planner.fill(plan, request, await this.confirmations.reservations());
+  }
+
+  private open({ request, user, source, crq, override, confirmWithin }: Submission): Job {
     const job: Job = {
       id: String(++this.lastId),
       status: 'WAITING',
@@ -154,12 +255,18 @@ export class JobQueue {
       override,
       summary: summaryOf(request),
       submittedAt: this.parts.clock.now(),
+      confirmation: confirmWithin === undefined ? undefined : { within: confirmWithin, state: 'awaited' },
       warnings: [],
       switches: [],
     };
-    this.known.set(job.id, job);
-    this.version++;
+    this.ledger.file(job);
     return job;
+  }
+
+  private ticketFor(job: Job, request: unknown, more: Partial<Ticket> = {}): Ticket {
+    const ticket = { job, request, fill: (plan: Plan) => this.fill(plan, request), ...more };
+    this.tickets.set(job.id, ticket);
+    return ticket;
   }
 
   private enqueue(ticket: Ticket): void {
@@ -203,10 +310,15 @@ export class JobQueue {
     const batch: (PlannedJob & { ticket: Ticket })[] = [];
     const rest = [...tickets];
     for (let ticket = rest.shift(); ticket; ticket = rest.shift()) {
+      const accepted = (await ticket.accepted) ?? true;
+      if (!this.tickets.has(ticket.job.id)) continue;
       try {
+        if (!accepted) throw new JobError('', 'the job could not be stored', 'internal');
         const plan = await this.plan(ticket, batch.at(-1)?.plan);
         if (!plan.supersedesEarlier()) {
           batch.push({ ticket, job: ticket.job, plan });
+          // The jobs behind one that may be undone must keep out of that undo's way, once it is known.
+          if (ticket.job.confirmation) this.waiting.unshift(...rest.splice(0));
           continue;
         }
       } catch (error) {
@@ -216,11 +328,16 @@ export class JobQueue {
         }
       }
       // What becomes of this job hangs on an earlier one that a switch has yet to take.
+      ticket.job.status = 'WAITING';
       this.waiting.unshift(ticket, ...rest.splice(0));
     }
     if (batch.length === 0) return;
     try {
-      await new Landing(this.parts, batch, () => this.version++).land();
+      await noteOverwritten(
+        batch.map(({ plan }) => plan),
+        batch.some(({ job }) => job.confirmation),
+      );
+      await new Landing(this.parts, batch, () => this.ledger.version++).land();
       for (const { ticket } of batch) this.end(ticket);
     } catch (error) {
       for (const { ticket } of batch)
@@ -230,10 +347,9 @@ export class JobQueue {
 
   private async plan(ticket: Ticket, earlier: Plan | undefined): Promise<Plan> {
     if (this.parts.readOnly) throw new JobError('', 'Weft runs with --read-only');
-    if (ticket.accepted && !(await ticket.accepted)) throw new JobError('', 'the job could not be stored', 'internal');
     const plan = new Plan(this.parts.config, earlier);
     Object.assign(ticket.job, { status: 'INPROGRESS', switches: [] });
-    this.version++;
+    this.ledger.file(ticket.job);
     await ticket.fill(plan);
     return plan;
   }
@@ -242,7 +358,15 @@ export class JobQueue {
     const { facts, clock, log } = this.parts;
     const { job } = ticket;
     const { message, failure } = this.explain(error);
-    const end = { status: 'ERROR', finishedAt: clock.now(), message, cause: failure } as const;
+    const conflicts = error instanceof ConflictError ? [...error.conflicts] : undefined;
+    const end = {
+      status: 'ERROR',
+      finishedAt: clock.now(),
+      message,
+      cause: failure,
+      conflicts,
+      confirmation: undefined,
+    } as const;
     await facts.save({ jobs: [{ ...job, ...end }] }).catch((cause) => {
       log.error({ job: job.id, error: messageOf(cause) }, 'cannot store a job that failed');
     });
@@ -252,11 +376,9 @@ export class JobQueue {
 
   private end({ job, onEnd }: Pick<Ticket, 'job' | 'onEnd'>): void {
     if (!onEnd) this.parts.facts.remember('request', job.id, undefined);
-    this.version++;
-    for (const old of this.known.values()) {
-      if (this.known.size <= RECENT_JOBS || !isOver(old)) break;
-      this.known.delete(old.id);
-    }
+    this.tickets.delete(job.id);
+    this.confirmations.watch(job);
+    this.ledger.file(job);
     onEnd?.(job);
   }
 
@@ -269,17 +391,27 @@ export class JobQueue {
     return new JobError('', messageOf(error), 'internal');
   }
 
+  private isBack(dpid: string): boolean {
+    return this.parts.network.switches.get(dpid)?.synced ?? false;
+  }
+
+  /** Whether Weft has only just started, and some switch has yet to return. */
+  private awaitsSwitches(): boolean {
+    const { network, clock } = this.parts;
+    return (
+      clock.now() < this.startedAt + RETURN_WAIT_MS && [...network.switches.keys()].some((dpid) => !this.isBack(dpid))
+    );
+  }
+
   /** Each switch takes its undo as it returns. Only then is a job that a crash cut short called ERROR. */
   private async recover(interrupted: readonly Job[]): Promise<void> {
-    const { network, clock } = this.parts;
-    const deadline = clock.now() + RETURN_WAIT_MS;
-    const isBack = (dpid: string): boolean => network.switches.get(dpid)?.synced ?? false;
-    while (![...network.switches.keys()].every(isBack) && clock.now() < deadline) {
+    const { clock } = this.parts;
+    while (this.awaitsSwitches()) {
       if (this.stopped) return;
       await new Promise<void>((resolve) => clock.after(50, resolve));
     }
     for (const job of interrupted) {
-      job.switches = job.switches.map((result) => ({ ...result, state: isBack(result.dpid) ? 'undone' : 'away' }));
+      job.switches = job.switches.map((result) => ({ ...result, state: this.isBack(result.dpid) ? 'undone' : 'away' }));
       await this.fail(
         { job },
         new JobError('', 'Weft stopped while the job was in progress, so it was undone', 'internal'),

@@ -37,6 +37,14 @@ const MIGRATIONS = [
      user TEXT NOT NULL REFERENCES accounts ON DELETE CASCADE,
      label TEXT NOT NULL, created_at INTEGER NOT NULL, expires_at INTEGER
    ) STRICT;`,
+
+  `CREATE INDEX history_by_revision ON history (revision);
+   CREATE INDEX jobs_unconfirmed ON jobs (id) WHERE job ->> '$.confirmation.state' IN ('awaited', 'undoing');
+
+   ALTER TABLE state ADD COLUMN indexed INTEGER NOT NULL DEFAULT 0;
+   CREATE TABLE touches (
+     path TEXT NOT NULL, revision INTEGER NOT NULL, page INTEGER NOT NULL, PRIMARY KEY (path, revision, page)
+   ) STRICT, WITHOUT ROWID;`,
 ];
 
 export function storeFile(folder: string): string {

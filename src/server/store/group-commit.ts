@@ -39,6 +39,7 @@ export class GroupCommit {
     const written = this.commit(this.waiting.splice(0));
     if (this.log !== undefined) fdatasyncSync(this.log);
     if (this.log !== undefined && !this.busy) closeSync(this.log);
+    this.log = undefined;
     for (const { resolve } of written) resolve();
   }
 

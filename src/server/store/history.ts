@@ -34,6 +34,7 @@ export function pagesOf({ job, stamp, changes }: Commit): Page[] {
 export class History {
   private readonly insertPage: Statement<Page>;
   private readonly pagesBetween: Statement<[job: number, after: number, before: number], Page>;
+  private readonly pageById: Statement<[id: number], Page>;
   private readonly nextUnfolded: Statement<[after: number], Page & { id: number }>;
   private readonly putEntry: Statement<[string, string, string, number, number]>;
   private readonly removeEntry: Statement<[string, string]>;
@@ -45,6 +46,7 @@ export class History {
     this.pagesBetween = database.prepare(
       'SELECT * FROM history WHERE job = ? AND first > ? AND first < ? ORDER BY first',
     );
+    this.pageById = database.prepare('SELECT * FROM history WHERE id = ?');
     this.nextUnfolded = database.prepare('SELECT * FROM history WHERE id > ? ORDER BY id LIMIT 1');
     this.putEntry = database.prepare(
       `INSERT INTO entries (parent, name, value, revision, at) VALUES (?, ?, ?, ?, ?)
@@ -62,6 +64,26 @@ export class History {
       const page: Change[] = JSON.parse(changes);
       return page.slice(Math.max(0, offset - first), offset + limit - first);
     });
+  }
+
+  /** The IDs of the pages of some revisions, oldest first. */
+  pages(after: number, upTo: number): number[] {
+    return this.database
+      .prepare<[number, number], number>(
+        'SELECT id FROM history WHERE revision > ? AND revision <= ? ORDER BY revision, id',
+      )
+      .pluck()
+      .all(after, upTo);
+  }
+
+  page(id: number): Commit {
+    const page = this.pageById.get(id);
+    if (!page) throw new Error(`The store has lost page ${id} of its history`);
+    return {
+      job: String(page.job),
+      stamp: { revision: page.revision, at: page.at },
+      changes: JSON.parse(page.changes),
+    };
   }
 
   /** A job that changes nothing has the revision of the job before it. */

@@ -1,10 +1,13 @@
+import { setImmediate } from 'node:timers/promises';
 import type { Database, Statement } from 'better-sqlite3';
+import { isWithin } from '../../config/changes.ts';
 import type { Job } from '../../config/job.ts';
 import type { Change } from '../../config/tree.ts';
 import { type Log, messageOf } from '../../controller/log.ts';
-import type { JobQuery, Store, StoredState, StoreWrite } from '../../controller/store.ts';
+import type { Commit, JobQuery, Span, Store, StoredState, StoreWrite } from '../../controller/store.ts';
 import { GroupCommit } from './group-commit.ts';
 import { History, pagesOf } from './history.ts';
+import { PathIndex } from './path-index.ts';
 
 const FOLD_DELAY_MS = 1000;
 /** A few milliseconds of work, with as much rest after it, so that switches and requests never wait for long. */
@@ -13,8 +16,14 @@ const FOLD_REST_MS = 10;
 
 const JOB_FILTERS = { before: 'id < :before', status: 'status = :status', user: 'user = :user' } as const;
 
+/** Spelled as in the index `jobs_unconfirmed`, or SQLite would not use that. */
+const UNCONFIRMED = "job ->> '$.confirmation.state' IN ('awaited', 'undoing')";
+const OPEN = `id IN (SELECT id FROM jobs WHERE status IN ('WAITING', 'INPROGRESS')
+  UNION SELECT id FROM jobs INDEXED BY jobs_unconfirmed WHERE ${UNCONFIRMED} AND status = 'FINISHED')`;
+
 export class SqliteStore implements Store {
   private readonly history: History;
+  private readonly index: PathIndex;
   private readonly group: GroupCommit;
   private readonly putJob: Statement<[id: number, status: string, user: string, job: string]>;
   private readonly getJob: Statement<[id: number], string>;
@@ -27,6 +36,7 @@ export class SqliteStore implements Store {
     private readonly log: Log,
   ) {
     this.history = new History(database);
+    this.index = new PathIndex(database);
     this.group = new GroupCommit(database);
     this.putJob = database.prepare('INSERT OR REPLACE INTO jobs VALUES (?, ?, ?, ?)');
     this.getJob = database.prepare<[number], string>('SELECT job FROM jobs WHERE id = ?').pluck();
@@ -40,10 +50,11 @@ export class SqliteStore implements Store {
     const facts = this.database
       .prepare<[], { kind: string; key: string; value: string }>('SELECT kind, key, value FROM facts ORDER BY id')
       .all();
+    this.foldAfter(FOLD_DELAY_MS);
     return {
       ...this.history.config(),
       lastJob: this.database.prepare<[], number>('SELECT max(id) FROM jobs').pluck().get() ?? 0,
-      unfinished: this.selectJobs("status IN ('WAITING', 'INPROGRESS') ORDER BY id"),
+      unfinished: this.selectJobs(`${OPEN} ORDER BY id`),
       facts: facts.map((fact) => ({ ...fact, value: JSON.parse(fact.value) })),
     };
   }
@@ -87,11 +98,28 @@ export class SqliteStore implements Store {
     return isJobId(job) ? this.history.changes(Number(job), offset, limit) : [];
   }
 
+  async *commits({ after, upTo, path }: Span): AsyncIterable<Commit> {
+    const pages = path ? (await this.wholeIndex()).pages(path, after, upTo) : this.history.pages(after, upTo);
+    for (const id of pages) {
+      const commit = this.history.page(id);
+      yield path ? { ...commit, changes: commit.changes.filter((change) => isWithin(change, path)) } : commit;
+    }
+  }
+
+  async revisionsOf(path: string, upTo: number, limit: number): Promise<number[]> {
+    return (await this.wholeIndex()).revisions(path, upTo, limit);
+  }
+
   /** Finishes the writes that wait, and closes the database. */
   close(): void {
     clearTimeout(this.folding);
     this.group.close();
     this.database.close();
+  }
+
+  private async wholeIndex(): Promise<PathIndex> {
+    while (this.index.extend(FOLD_CHANGES)) await setImmediate();
+    return this.index;
   }
 
   private selectJobs(condition: string, parameters: object = {}): Job[] {
@@ -103,7 +131,7 @@ export class SqliteStore implements Store {
     this.folding ??= setTimeout(() => {
       this.folding = undefined;
       try {
-        if (this.history.fold(FOLD_CHANGES)) this.foldAfter(FOLD_REST_MS);
+        if (this.history.fold(FOLD_CHANGES) || this.index.extend(FOLD_CHANGES)) this.foldAfter(FOLD_REST_MS);
       } catch (error) {
         this.log.warn({ reason: messageOf(error) }, 'Could not fold history into the config table; nothing is lost');
       }

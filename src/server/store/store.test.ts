@@ -92,6 +92,35 @@ describe.each([
     expect(await store.changes('2', 0, 10)).toEqual([]);
   });
 
+  test('finds what happened in a span of revisions, and to a path', async () => {
+    const store = open();
+    const bridge = { parent: 'vtn:a', name: 'vbridge:x', after: {} };
+    const rule = { parent: 'switch:1,flows', name: 'table=0,priority=1', after: 'drop' };
+    const longer = { ...rule, name: 'table=0,priority=1,ip' };
+    const commits = [[bridge, rule], [{ parent: '', name: 'vtn:ab', after: {} }], [...flows(600), longer], [rule]];
+    const idle = { ...commit(4, []), job: '5' };
+    await store.write({ jobs: [job(4), job(5)], commits: [...commits.map((one, i) => commit(i + 1, one)), idle] });
+    const within = async (after: number, upTo: number, path?: string): Promise<Change[]> => {
+      const found: Change[] = [];
+      for await (const { changes } of store.commits({ after, upTo, path })) found.push(...changes);
+      return found;
+    };
+    expect(await within(1, 3)).toEqual(commits.slice(1, 3).flat());
+    expect(await within(0, 4, 'vtn:a')).toEqual([bridge]);
+    expect(await within(1, 4, 'switch:1')).toEqual([longer, rule]);
+    expect(await store.revisionsOf('switch:1,flows,table=0,priority=1', 9, 9)).toEqual([4, 1]);
+    expect(await store.revisionsOf('switch:1,flows', 3, 1)).toEqual([3]);
+    expect(await store.jobOfRevision(4)).toEqual(job(4));
+    expect(await store.jobOfRevision(5)).toBeUndefined();
+  });
+
+  test('counts a job that awaits confirmation as unfinished', async () => {
+    const store = open();
+    const states = ['awaited', 'confirmed', 'undoing', 'undone'] as const;
+    await store.write({ jobs: states.map((state, index) => job(index + 1, { confirmation: { within: 9, state } })) });
+    expect((await store.load()).unfinished.map(({ id }) => id)).toEqual(['1', '3']);
+  });
+
   test('applies waiting writes in order, as they were at the call', async () => {
     const store = open();
     const value = { large: 'x'.repeat(10_000_000) };
@@ -177,6 +206,22 @@ describe('SQLite', () => {
     await written;
     expect(await stateOf(sqlite(folder))).toMatchObject({ revision: 1, lastJob: 1, entries: [{}, {}] });
     for (const name of ['.', ...readdirSync(folder)]) expect(statSync(join(folder, name)).mode & 0o077).toBe(0);
+  });
+
+  test('opens a store of the first format whole, and indexes its history', async () => {
+    const folder = newFolder();
+    const first = sqlite(folder);
+    await first.write({ jobs: [job(1), job(2)], commits: [commit(1, flows(3000)), commit(2, flows(1))] });
+    const state = await stateOf(first);
+    first.close();
+    const database = openDatabase(folder);
+    database.exec(`DROP TABLE touches; DROP INDEX history_by_revision; DROP INDEX jobs_unconfirmed;
+      ALTER TABLE state DROP COLUMN indexed; PRAGMA user_version = 1`);
+    database.close();
+    const store = sqlite(folder);
+    expect(await stateOf(store)).toEqual(state);
+    expect(await store.revisionsOf('flows,n0', 2, 9)).toEqual([2, 1]);
+    expect(await store.revisionsOf('flows,n2999', 2, 9)).toEqual([1]);
   });
 
   test('refuses a newer store and a stranger file, untouched', () => {

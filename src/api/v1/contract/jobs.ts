@@ -1,11 +1,13 @@
 import { z } from 'zod';
-import { jobSchema } from '../../../config/job.ts';
+import { conflictSchema, jobSchema } from '../../../config/job.ts';
 
-export { type Job, jobSchema, type SwitchResult, type Violation } from '../../../config/job.ts';
+export { type Conflict, type Job, jobSchema, type SwitchResult, type Violation } from '../../../config/job.ts';
 export { changeSchema, type JobChange } from './changes.ts';
 export { type Preview, previewSchema } from './preview.ts';
 
-/** `method` is `add`, `delete`, `set` or `multi_job`; see `JobRequest`. */
+const MAX_CONFIRM_SECONDS = 86_400;
+
+/** `method` is `add`, `delete`, `set`, `multi_job`, `revert`, `restore` or `import`; see `JobRequest`. */
 export const submissionSchema = z.object({
   method: z.string(),
   params: z.record(z.string(), z.unknown()),
@@ -14,11 +16,19 @@ export const submissionSchema = z.object({
   dry_run: z.boolean().optional(),
   /** An admin's reason to land the job although it breaks guards. */
   override: z.string().trim().min(1).max(2000).optional(),
+  /** When it is to run. */
+  at: z.iso.datetime({ offset: true, error: 'expected a time with its zone, such as 2031-05-17T02:00:00Z' }).optional(),
+  /** It is undone unless it is confirmed within this many seconds of landing. */
+  confirm_within: z.int().min(1).max(MAX_CONFIRM_SECONDS).optional(),
 });
+
+/** What keeps a request from landing on config as it is at `revision`: the first of `total`. */
+export const conflictsSchema = z.object({ revision: z.int(), conflicts: z.array(conflictSchema), total: z.int() });
 
 export const jobStatusSchema = z.object({
   status: z.enum([...jobSchema.shape.status.options, 'UNKNOWN', 'DENIED']),
   message: z.string().optional(),
 });
 
+export type Conflicts = z.infer<typeof conflictsSchema>;
 export type Submission = z.infer<typeof submissionSchema>;

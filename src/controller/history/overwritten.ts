@@ -1,0 +1,60 @@
+/**
+ * What a job takes the place of, and Weft did not know: a flow that someone added since the last audit, or a setting
+ * made by hand. A revert can give back only what is in the job's history.
+ */
+import { rulesPath } from '../../config/path.ts';
+import type { Change } from '../../config/tree.ts';
+import { isGenerated } from '../../fabric/layout.ts';
+import { flowOfKey, formatRule, listOfKey } from '../../openflow/rule.ts';
+import type { Plan } from '../jobs/plan.ts';
+import { configuredSettings, readSetting } from '../switches/settings.ts';
+import type { Switch } from '../switches/switch.ts';
+
+/** Open vSwitch walks its whole table to find one flow, so a few writes to a large table go by the last audit. */
+const FEW_WRITES = 64;
+const LARGE_TABLE = 1000;
+
+const SETTING = 'setting ';
+
+/** The key and the earlier value in the record of a setting that was not config's. */
+export function settingIn({ name, before }: Change): [key: string, value: unknown] {
+  const key = name.slice(SETTING.length);
+  return [key, JSON.parse(String(before).slice(`${key}: `.length))];
+}
+
+/** A switch that does not answer is passed over: landing blames it. With `thorough`, no table is too large. */
+export async function noteOverwritten(plans: readonly Plan[], thorough: boolean): Promise<void> {
+  const targets = new Set(plans.flatMap((plan) => [...plan.switches.keys()]));
+  await Promise.allSettled(
+    Array.from(targets, async (target) => {
+      await noteFlows(plans, target, thorough);
+      for (const plan of plans) await noteSettings(plan, target);
+    }),
+  );
+}
+
+async function noteFlows(plans: readonly Plan[], target: Switch, thorough: boolean): Promise<void> {
+  const parent = rulesPath(target.dpid, 'flows');
+  const added = plans.flatMap((plan) =>
+    Array.from(plan.switches.get(target)?.writes.keys() ?? [])
+      .filter((key) => listOfKey(key) === 'flows' && !target.holdings.get(key) && !plan.draft.base.get(parent, key))
+      .map((key) => ({ plan, key })),
+  );
+  if (added.length === 0) return;
+  if (!thorough && added.length <= FEW_WRITES && target.holdings.flows.size > LARGE_TABLE) return;
+  await target.readSomeFlows(new Map(added.map(({ key }) => [key, () => flowOfKey(key)])));
+  for (const { plan, key } of added) {
+    const held = target.holdings.get(key);
+    if (held && !isGenerated(held)) plan.noteFound({ parent, name: key, before: formatRule(held) });
+  }
+}
+
+async function noteSettings(plan: Plan, target: Switch): Promise<void> {
+  for (const key of plan.switches.get(target)?.settings.keys() ?? []) {
+    if (configuredSettings(plan.draft.base, target.dpid).has(key)) continue;
+    const value = await readSetting(target.live, key);
+    if (value === null) continue;
+    const before = `${key}: ${JSON.stringify(value)}`;
+    plan.noteFound({ parent: `switch:${target.dpid},settings`, name: SETTING + key, before });
+  }
+}

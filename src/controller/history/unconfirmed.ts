@@ -1,0 +1,62 @@
+/** Keeps later jobs out of the way of an undo that may yet come. */
+import { attributesWritten, isRule, pathOf } from '../../config/changes.ts';
+import { JobError } from '../../config/errors.ts';
+import type { Job } from '../../config/job.ts';
+import { topLevelName } from '../../config/path.ts';
+import type { Change } from '../../config/tree.ts';
+import type { Plan } from '../jobs/plan.ts';
+import { messageOf } from '../log.ts';
+
+/** Plans the opposite of the changes on top of a plan, or of config; and throws if that could not land. */
+type UndoTrial = (changes: readonly Change[], after: Plan | undefined) => Promise<void>;
+
+const isOnSwitch = (change: Change): boolean => topLevelName('switch', change) !== undefined;
+const isNumbered = (change: Change): boolean => isRule(change) && !change.parent.endsWith(',flows');
+
+/** What a job that awaits confirmation has changed. */
+export class Reservation {
+  private readonly entries: Map<string, Change>;
+  private readonly objects: Change[];
+  private readonly rules: Change[];
+  private readonly hasNumbered: boolean;
+
+  constructor(
+    private readonly job: Job,
+    changes: readonly Change[],
+  ) {
+    this.entries = new Map(changes.map((change) => [pathOf(change), change]));
+    this.objects = changes.filter((change) => !isOnSwitch(change));
+    this.rules = changes.filter(isRule);
+    this.hasNumbered = changes.some(isNumbered);
+  }
+
+  /** Refuses a plan that writes the same, or that builds on what the undo would take away. */
+  async check(plan: Plan, tryUndo: UndoTrial): Promise<void> {
+    const changes = plan.changes();
+    const same = changes.find((change) => this.overlaps(change));
+    if (same) this.refuse(pathOf(same), 'has changed this');
+    // Flows depend on nothing but groups and meters, and objects on nothing but objects.
+    const atRisk = [
+      changes.some((change) => !isOnSwitch(change)) ? this.objects : [],
+      changes.some(this.hasNumbered ? isRule : isNumbered) ? this.rules : [],
+    ];
+    for (const part of atRisk.filter(({ length }) => length > 0)) {
+      const obstacleAfter = (after?: Plan): Promise<string | undefined> =>
+        tryUndo(part, after).then(() => undefined, messageOf);
+      const obstacle = await obstacleAfter(plan);
+      if (obstacle && !(await obstacleAfter())) this.refuse('', `could not be undone after this job (${obstacle})`);
+    }
+  }
+
+  private overlaps(change: Change): boolean {
+    const reserved = this.entries.get(pathOf(change));
+    if (!reserved) return false;
+    const [theirs, mine] = [attributesWritten(reserved), attributesWritten(change)];
+    return !theirs || (mine ? mine.some((key) => theirs.includes(key)) : theirs.length > 0);
+  }
+
+  private refuse(place: string, what: string): never {
+    const { id, user } = this.job;
+    throw new JobError(place, `job ${id} of ${user} awaits confirmation and ${what}; confirm or undo it first`, 'used');
+  }
+}
