@@ -25,7 +25,7 @@ function What({ job: { crq, summary } }: { job: Job }): ReactElement {
 }
 
 const COLUMNS: Column<Job>[] = [
-  { title: 'Revision', width: 76, grow: 0, numeric: true, cell: ({ revision }) => revision },
+  { title: 'Revision', width: 88, grow: 0, numeric: true, cell: ({ revision }) => revision },
   { title: 'Job', width: 64, grow: 0, cell: ({ id }) => <JobLink id={id} /> },
   { title: 'When', width: 90, grow: 0, cell: ({ finishedAt = 0 }) => <Ago at={finishedAt} /> },
   { title: 'Who', width: 80, grow: 0, cell: ({ user }) => user },

@@ -4,7 +4,6 @@ import { useQuery } from '@tanstack/react-query';
 import { lazy, type ReactElement, Suspense } from 'react';
 import { Outlet } from 'react-router';
 import { sessionQuery, useCanEdit, useSession } from '../api/session.ts';
-import { UnconfirmedBanner } from '../jobs/JobControls.tsx';
 import { useEventStream } from '../live/useEventStream.ts';
 import { useLive, useRevision, useStaleSince } from '../live/useLive.ts';
 import { useSeenRevision } from '../tray/seen.ts';
@@ -21,6 +20,7 @@ import { SignInPage } from './SignInPage.tsx';
 import { ThemeSwitch, UserMenu } from './UserMenu.tsx';
 
 const TrayButton = lazy(async () => ({ default: (await import('../tray/TrayButton.tsx')).TrayButton }));
+const UnconfirmedBanner = lazy(async () => ({ default: (await import('../jobs/JobControls.tsx')).UnconfirmedBanner }));
 
 function StreamState(): ReactElement {
   const connected = useRevision() !== undefined;
@@ -92,7 +92,11 @@ function Console(): ReactElement {
       <Navigation />
       <main id="page" className={classes.main}>
         <StaleBanner />
-        <UnconfirmedBanner />
+        <ErrorBoundary>
+          <Suspense>
+            <UnconfirmedBanner />
+          </Suspense>
+        </ErrorBoundary>
         {connected ? <Outlet /> : <Loading what="the network" />}
       </main>
     </div>

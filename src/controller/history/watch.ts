@@ -133,13 +133,14 @@ export class Watch {
     if (!isEdit(step)) return;
     const { path: target, value } = step.params;
     const given = step.method === 'delete' ? undefined : value;
+    const touches = this.touchesSince(origin.since);
     for (const [path, entry] of reads) {
-      if (writes.has(path)) continue;
+      if (writes.has(path) || touches.has(path)) continue;
       const below = target.startsWith(`${path},`) ? target.slice(path.length + 1) : undefined;
       if (below === undefined && !isRule(entry) && isImplied(entry)) continue;
       const mine = below ? { [below]: given } : asValue(given);
       const attributes = below === undefined ? undefined : [below];
-      this.touchesSince(origin.since).set(path, { ...origin, ...entry, attributes, mine, stale: true });
+      touches.set(path, { ...origin, ...entry, attributes, mine, stale: true });
     }
   }
 }
