@@ -6,29 +6,29 @@ import { isGenerated } from '../fabric/layout.ts';
 import type { RuleBook } from '../fabric/rulebook.ts';
 import type { Flow } from '../openflow/model.ts';
 import { formatRule, type Rule, referencesOf, storedRule } from '../openflow/rule.ts';
-import { type Dialect, sameFlow, sameGroup, sameMeter } from '../openflow/wire/index.ts';
 import { type Clock, forEachBreathing } from './clock.ts';
+import { isInstalled } from './switches/installed.ts';
 import type { Switch } from './switches/switch.ts';
 import type { Refusal, Write } from './switches/writer.ts';
 
-/** Whether `held` is what installing `wanted` leaves on a switch. */
-export function isInstalled(dialect: Dialect, wanted: Rule | undefined, held: Rule | undefined): boolean {
-  if (wanted?.list === 'flows' && held?.list === 'flows') {
-    return wanted.flow === held.flow || sameFlow(dialect, wanted.flow, held.flow);
-  }
-  if (wanted?.list === 'groups' && held?.list === 'groups') return sameGroup(dialect, wanted.group, held.group);
-  if (wanted?.list === 'meters' && held?.list === 'meters') return sameMeter(wanted.meter, held.meter);
-  return wanted === held;
-}
+export { isInstalled };
 
-/** The writes that bring these keys in line with the generated rules. They never touch anyone else's rule. */
+/**
+ * The writes that bring these keys in line with the generated rules. They never touch anyone else's rule.
+ * Where drift is only reported, a rule that has been sent as it is now is not sent again.
+ */
 export function generatedWrites(target: Switch, book: RuleBook, keys: Iterable<string>): Write[] {
   const writes: Write[] = [];
   for (const key of keys) {
     const [rule, held] = [book.get(target.dpid, key), target.holdings.get(key)];
-    if ((!held || isGenerated(held)) && !isInstalled(target.live.dialect, rule, held)) writes.push({ key, rule });
+    if ((held && !isGenerated(held)) || isInstalled(target.live.dialect, rule, held)) continue;
+    if (!target.reportsOnly || textOf(rule) !== textOf(target.placed.get(key))) writes.push({ key, rule });
   }
   return writes;
+}
+
+export function textOf(rule: Rule | undefined): string | undefined {
+  return rule && formatRule(rule);
 }
 
 /** Those of these generated rules whose place another's flow has. */

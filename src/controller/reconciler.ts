@@ -1,19 +1,26 @@
 /** Keeps switches in line between jobs: sends what the compiler has changed, and finds and repairs drift. */
 import type { Config } from '../config/tree.ts';
 import { keysOf, type RuleBook } from '../fabric/rulebook.ts';
-import type { Fault } from './alarms.ts';
+import type { Dpid } from '../openflow/model.ts';
+import { type Fault, fault } from './alarms.ts';
 import type { Cancel, Clock } from './clock.ts';
 import { generatedKeys, generatedWrites, operatorDrift, takenKeys } from './drift.ts';
+import { Baselines } from './drift-baselines.ts';
+import { DriftLog } from './drift-log.ts';
+import { driftMode, type Repair, Survey, settingDifferences } from './drift-survey.ts';
 import type { Facts } from './facts.ts';
 import { type Log, messageOf } from './log.ts';
+import { switchName } from './names.ts';
 import type { Network } from './network.ts';
 import { ConnectionLost } from './switches/connection.ts';
-import { configuredSettings } from './switches/settings.ts';
 import type { Switch } from './switches/switch.ts';
 import type { Refusal } from './switches/writer.ts';
 import type { UndoLog } from './undo-log.ts';
 
 const PATIENCE_MS = 200;
+
+/** A switch with drift is audited this soon after a job, which may have ended the drift; a large one waits its turn. */
+const RECHECK = { afterMs: 300, mostFlows: 10_000 } as const;
 
 export interface ReconcilerParts {
   readonly config: Config;
@@ -28,10 +35,18 @@ export interface ReconcilerParts {
 }
 
 export class Reconciler {
+  readonly drift: DriftLog;
   /** The generated keys that each switch has yet to be sent. */
   private readonly unsent = new Map<Switch, Set<string>>();
+  private readonly baselines: Baselines;
+  private readonly rechecks = new Set<Switch>();
+  private revision: number;
 
-  constructor(private readonly parts: ReconcilerParts) {}
+  constructor(private readonly parts: ReconcilerParts) {
+    this.drift = new DriftLog(parts.facts);
+    this.baselines = new Baselines(parts.facts, parts.book, this.drift);
+    this.revision = parts.config.revision;
+  }
 
   /**
    * Sends what the compiler has changed, and waits for no switch. One that is away gets it all when it returns.
@@ -39,6 +54,7 @@ export class Reconciler {
    */
   push(): void {
     const { book, network, readOnly } = this.parts;
+    this.followConfig();
     const followers = new Map<Switch, [Switch, string][]>();
     for (const [dpid, changes] of book.takeChanges()) {
       const target = network.switches.get(dpid);
@@ -56,8 +72,21 @@ export class Reconciler {
     }
   }
 
-  faults(): Iterable<Fault> {
-    return [];
+  /** Drift that stays. What a switch refuses to take back has an alarm of its own, and so has being away. */
+  *faults(): Iterable<Fault> {
+    const { config, network } = this.parts;
+    for (const dpid of this.drift.switches()) {
+      const target = network.switches.get(dpid);
+      const [first, ...others] = [...this.drift.openOn(dpid).values()].filter(({ key }) => !target?.refused.has(key));
+      if (!first || !target?.connected) continue;
+      const more = others.length > 0 ? `, and ${others.length} more` : '';
+      const message = `Switch ${switchName(config, network, dpid)} has drifted: ${first.key} was ${first.change}${more}`;
+      yield fault('warning', 'switch', dpid, 'drift', message);
+    }
+  }
+
+  modeOf(dpid: Dpid): 'repair' | 'report' {
+    return this.parts.readOnly ? 'report' : driftMode(this.parts.config, dpid);
   }
 
   /** Runs once the rules that the compiler has changed so far are on this switch. */
@@ -66,14 +95,17 @@ export class Reconciler {
     this.whenIdle(target, run);
   }
 
-  /** Reads all that a switch holds and puts it right. A switch's first audit on a connection makes it `synced`. */
-  audit(target: Switch): Promise<void> {
+  /**
+   * Reads all that a switch holds, records its drift and puts it right. A switch's first audit on a connection makes
+   * it `synced`. `asked` is drift to repair even where it is only reported.
+   */
+  audit(target: Switch, asked: Repair = []): Promise<void> {
     return target.claim.run(async () => {
       const connection = target.live;
       const activeAt = activeFlows(target);
       await target.readGroupsAndMeters();
       await target.readAllFlows();
-      if (!this.parts.readOnly) await this.repair(target, activeAt);
+      await this.reconcile(target, activeAt, asked);
       if (connection.open && !target.synced) {
         target.synced = true;
         if (this.unsent.has(target)) this.send(target);
@@ -82,26 +114,55 @@ export class Reconciler {
     });
   }
 
-  private async repair(target: Switch, activeAt: ReadonlyMap<string, number>): Promise<void> {
-    const { config, book, undoLog, clock, log, expire } = this.parts;
-    const notUndone = undoLog.has(target.dpid) ? await undoLog.restore(target) : [];
+  private async reconcile(target: Switch, activeAt: ReadonlyMap<string, number>, asked: Repair): Promise<void> {
+    const { config, book, undoLog, clock, log, expire, readOnly } = this.parts;
+    const notUndone = undoLog.has(target.dpid) && !readOnly ? await undoLog.restore(target) : [];
     const { writes, expired } = await operatorDrift(target, config, clock, activeAt);
-    let repaired = 0;
-    const refusals = await target.write(
-      'each',
-      () => {
-        const all = writes.concat(generatedWrites(target, book, generatedKeys(target, book)));
-        repaired = all.length;
-        return all;
-      },
-      configuredSettings(config, target.dpid),
-    );
+    const settings = await settingDifferences(target, config);
+    const survey = new Survey(target, this.parts, this.drift.openOn(target.dpid));
+    target.reportsOnly = this.modeOf(target.dpid) === 'report';
+    // Generated rules are judged in a turn of their own on the wire, when none of them is under way.
+    await target.write('each', () => {
+      this.baselines.establish(target);
+      survey.take(writes, settings, generatedKeys(target, book));
+      return [];
+    });
+    const repair = survey.repairs(target.reportsOnly && !survey.emptied ? asked : 'all');
+    const refusals = readOnly ? [] : await target.write('each', repair.writes, repair.settings);
+    const left = readOnly ? survey.found : survey.outcomes(repair, refusals);
+    const repaired = this.drift.update(target.dpid, left, clock.now(), survey.emptied);
+    if (readOnly) return;
+    this.baselines.keep(target);
     target.refused.clear();
-    const wanted = Array.from(book.rulesOf(target.dpid), ({ key }) => key);
+    const wanted = Array.from(book.rulesOf(target.dpid), ({ key }) => key).filter((key) => !target.placed.get(key));
     this.noteRefusals(target, notUndone.concat(refusals, takenKeys(target, book, wanted)));
-    if (repaired > refusals.length)
-      log.info({ switch: target.dpid, rules: repaired - refusals.length }, 'put rules right');
+    if (repaired > 0) log.info({ switch: target.dpid, rules: repaired }, 'put rules right');
     if (expired.length > 0) expire(target, expired);
+  }
+
+  private followConfig(): void {
+    const { config, network } = this.parts;
+    if (this.revision === config.revision) return;
+    this.revision = config.revision;
+    for (const target of network.switches.values()) target.reportsOnly = this.modeOf(target.dpid) === 'report';
+    for (const dpid of this.drift.switches()) {
+      const target = network.switches.get(dpid);
+      if (!target) this.drift.update(dpid, [], this.parts.clock.now());
+      else this.recheck(target);
+    }
+  }
+
+  private recheck(target: Switch): void {
+    if (this.rechecks.has(target) || target.holdings.flows.size > RECHECK.mostFlows) return;
+    this.rechecks.add(target);
+    this.parts.clock.after(RECHECK.afterMs, () => {
+      this.rechecks.delete(target);
+      if (!target.synced) return;
+      this.audit(target).catch((error) => {
+        if (!(error instanceof ConnectionLost))
+          this.parts.log.error({ switch: target.dpid, error: messageOf(error) }, 'cannot audit');
+      });
+    });
   }
 
   /** Or soon anyway, so that a slow switch holds up no other. */

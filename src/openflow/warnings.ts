@@ -6,6 +6,7 @@ import { termOf, VLAN_PRESENT } from './match.ts';
 import { type Action, type Flow, PORT } from './model.ts';
 import { type Headers, headersOf, isHeaderField, unmet } from './prerequisites.ts';
 import { formatAction } from './text/actions/format.ts';
+import type { Names } from './text/names.ts';
 
 type Type = Action['type'];
 
@@ -41,24 +42,29 @@ function changesPacket(action: Action): boolean {
 }
 
 /** A switch never sends a packet back where it came from, unless it is told to by the name `in_port`. */
-function outputsToArrival(actions: readonly Action[], arrival: number): string[] {
+function outputsToArrival(actions: readonly Action[], arrival: number, names?: Names): string[] {
   const warnings: string[] = [];
   for (const action of actions) {
     const written = writtenField(action);
     if (written === FIELDS.in_port || written === FIELDS.in_port_nxm) break;
-    if ('actions' in action) warnings.push(...outputsToArrival(action.actions, arrival));
+    if ('actions' in action) warnings.push(...outputsToArrival(action.actions, arrival, names));
     else if ('port' in action && action.type !== 'resubmit' && action.port === arrival) {
-      warnings.push(`${formatAction(action)} sends nothing, because the packet came in on that port; use in_port`);
+      warnings.push(
+        `${formatAction(action, names)} sends nothing, because the packet came in on that port; use in_port`,
+      );
     }
   }
   return warnings;
 }
 
-/** `mayReturn`: other rules may see the packet afterwards, through `resubmit` or the action set. */
-function lostRewrites(actions: readonly Action[], mayReturn: boolean): string[] {
-  const clones = actions.flatMap((action) => (action.type === 'clone' ? lostRewrites(action.actions, false) : []));
+/** Whether other rules send the packet after a flow is done with it, through `resubmit` or the action set. */
+export type SentLater = 'yes' | 'no' | 'perhaps';
+
+function lostRewrites(actions: readonly Action[], sentLater: SentLater): string[] {
+  const clones = actions.flatMap((action) => (action.type === 'clone' ? lostRewrites(action.actions, 'no') : []));
+  if (sentLater === 'yes') return clones;
   const lost = actions.slice(actions.findLastIndex((action) => PASSES_ON.has(action.type)) + 1).filter(changesPacket);
-  const proviso = mayReturn ? ', unless an earlier table sends the packet afterwards' : '';
+  const proviso = sentLater === 'perhaps' ? ', unless an earlier table sends the packet afterwards' : '';
   return [
     ...clones,
     ...lost.map((action) => `${formatAction(action)}: the rewrite reaches no port, as no output follows it${proviso}`),
@@ -92,11 +98,15 @@ function inconsistencies(actions: readonly Action[], headers: Headers): string[]
   return warnings;
 }
 
-export function flowWarnings({ table, match, actions }: Pick<Flow, 'table' | 'match' | 'actions'>): string[] {
+export function flowWarnings(
+  { table, match, actions }: Pick<Flow, 'table' | 'match' | 'actions'>,
+  sentLater: SentLater = table === 0 ? 'no' : 'perhaps',
+  names?: Names,
+): string[] {
   const arrival = Number(termOf(match, FIELDS.in_port)?.value ?? PORT.ANY);
   return [
-    ...(arrival < PORT.MAX || arrival === PORT.LOCAL ? outputsToArrival(actions, arrival) : []),
-    ...lostRewrites(actions, table !== 0),
+    ...(arrival < PORT.MAX || arrival === PORT.LOCAL ? outputsToArrival(actions, arrival, names) : []),
+    ...lostRewrites(actions, sentLater),
     ...inconsistencies(actions, headersOf(match)),
   ];
 }

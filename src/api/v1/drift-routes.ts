@@ -1,4 +1,99 @@
+import { z } from 'zod';
+import { multiJob } from '../../config/request.ts';
+import { RULE_LISTS } from '../../config/schema.ts';
+import { adoptionOf } from '../../controller/adoption.ts';
 import type { Controller } from '../../controller/controller.ts';
-import type { Router } from './router.ts';
+import { namesOn } from '../../controller/names.ts';
+import { ConnectionLost } from '../../controller/switches/connection.ts';
+import type { Switch } from '../../controller/switches/switch.ts';
+import { compileFilter } from '../../openflow/query/index.ts';
+import { type AdoptionRequest, adoptionRequestSchema, adoptionSchema, driftReportSchema } from './contract/drift.ts';
+import { type Router, refuse } from './router.ts';
+import { switchAt } from './switch-routes.ts';
+import { driftReport, foreignKeys } from './views/drift.ts';
+import { heldFlows } from './views/rules.ts';
 
-export function addDriftRoutes(_router: Router, _controller: Controller): void {}
+const MOST_SKIPPED = 100;
+const DEFAULT_LIMIT = 500;
+
+const scope = z.object({
+  switch: z.string().optional(),
+  limit: z.coerce.number().int().min(0).max(10_000).default(DEFAULT_LIMIT),
+});
+
+async function chosenKeys(
+  controller: Controller,
+  target: Switch,
+  { keys, filter }: AdoptionRequest,
+): Promise<readonly string[]> {
+  const passes = compileFilter(filter ?? '', namesOn(controller.config, target));
+  await Promise.all([target.readGroupsAndMeters(), target.readAllFlows()]);
+  if (keys) return keys;
+  if (filter === undefined) return RULE_LISTS.flatMap((list) => foreignKeys(controller.config, target, list));
+  const flows = await heldFlows(controller, target, { maxAge: Number.POSITIVE_INFINITY });
+  return flows.filter((held) => held.owner === 'foreign' && passes(held)).map(({ key }) => key);
+}
+
+export function addDriftRoutes(router: Router, controller: Controller): void {
+  const { config, clock, network, reconciler, jobs } = controller;
+  const targetsOf = (dpid: string | undefined): Switch[] =>
+    dpid ? [switchAt(controller, dpid)] : [...network.switches.values()];
+
+  router.add(
+    'GET /drift',
+    { summary: 'Drift that is open, and the latest that ended', query: scope, reply: driftReportSchema },
+    ({ query }) => driftReport(controller, targetsOf(query.switch), query.limit),
+  );
+
+  router.add(
+    'POST /drift/check',
+    { summary: 'Audit now', query: scope, reply: driftReportSchema },
+    async ({ query }) => {
+      const targets = targetsOf(query.switch);
+      for (const target of targets) {
+        await reconciler.audit(target).catch((error) => {
+          if (query.switch || !(error instanceof ConnectionLost)) throw error;
+        });
+      }
+      return driftReport(controller, targets, query.limit);
+    },
+  );
+
+  router.add(
+    'POST /switches/{dpid}/drift/repair',
+    {
+      summary: "Repair a switch's drift, or that with these keys",
+      body: z.strictObject({ keys: z.array(z.string()).optional() }),
+      reply: driftReportSchema,
+    },
+    async ({ param, body: { keys } }) => {
+      const target = switchAt(controller, param('dpid'));
+      const unknown = keys?.find((key) => !reconciler.drift.openOn(target.dpid).has(key));
+      if (unknown !== undefined) refuse(404, `${unknown} has no open drift`);
+      await reconciler.audit(target, keys ?? 'all');
+      return driftReport(controller, [target], DEFAULT_LIMIT);
+    },
+  );
+
+  router.add(
+    'POST /switches/{dpid}/adopt',
+    { summary: 'Take foreign rules into config, as a job', body: adoptionRequestSchema, reply: adoptionSchema },
+    async ({ c, param, body }) => {
+      const target = switchAt(controller, param('dpid'));
+      const { edits, adopted, skipped } = await adoptionOf(
+        config,
+        clock,
+        target,
+        await chosenKeys(controller, target, body),
+      );
+      const answer = { adopted, skipped: skipped.slice(0, MOST_SKIPPED), skippedCount: skipped.length };
+      if (body.dry_run) return { ...answer, edits };
+      if (edits.length === 0) return answer;
+      const crq = body.crq ?? 'Adopt foreign rules';
+      return {
+        ...answer,
+        job: await jobs.run({ request: multiJob(edits), crq, user: c.get('user').name, source: 'v1' }),
+      };
+    },
+  );
+}

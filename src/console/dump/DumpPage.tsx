@@ -15,6 +15,7 @@ import { Page, Panel } from '../ui/Page.tsx';
 import { PageTabs, type Tab } from '../ui/PageTabs.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty } from '../ui/states.tsx';
+import { DumpLint } from './DumpLint.tsx';
 import { type Dump, readDump } from './read-dump.ts';
 
 /** By user, so that a dump is still open after a visit to another page. */
@@ -58,6 +59,7 @@ function Explorer({ dump, text }: { dump: Dump; text: string }): ReactElement {
   const tabs: Tab[] = [
     { title: 'Flows', count: flows.length, content: <FlowExplorer source={source} names={names} empty={empty} /> },
     { title: 'Pipeline', content: <PipelinePicture pipeline={pipeline} /> },
+    { title: 'Lint', content: <DumpLint dump={dump} id={source.id} /> },
     ...others.filter(({ count }) => count !== 0),
   ];
   return <PageTabs tabs={tabs} />;

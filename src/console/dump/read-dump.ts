@@ -7,6 +7,7 @@ export interface Dump {
   readonly groups: readonly Group[];
   readonly meters: readonly Meter[];
   readonly names: Names;
+  readonly entries: readonly RuleEntry[];
   /** The lines that are not shown as rules. */
   readonly errors: readonly TextError[];
 }
@@ -47,5 +48,12 @@ export function readDump(text: string): Dump {
       flows.set(key, { line: entry.line, held: heldFlow(entry, key) });
     }
   }
-  return { flows: [...flows.values()].map(({ held }) => held), groups, meters, names, errors };
+  return {
+    flows: [...flows.values()].map(({ held }) => held),
+    groups,
+    meters,
+    names,
+    entries: entries.filter(({ command }) => command === 'add'),
+    errors,
+  };
 }

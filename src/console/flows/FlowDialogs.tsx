@@ -14,6 +14,7 @@ import { completerFor, readActionList } from './editor/syntax.ts';
 import { useSurroundings } from './editor/useSurroundings.ts';
 import { replaceFlow, setActions } from './flow-edits.ts';
 import { ImportDialog } from './ImportDialog.tsx';
+import { LiveLint } from './lint/LiveLint.tsx';
 import { MatchDialog } from './MatchDialog.tsx';
 
 export type FlowTask =
@@ -73,8 +74,19 @@ export function FlowDialogs({ task, names, ...props }: Props & { task: FlowTask;
     edited?.done();
   };
   const initial = row ? formatFlow(parseHeldFlow(row.text), names) : 'table=0,priority=100,actions=drop';
+  const advice = (text: string): ReactElement => (
+    <LiveLint dpid={device.dpid} rules={text} without={task.kind === 'edit' ? task.row.key : undefined} single />
+  );
   return (
-    <RuleDialog dpid={device.dpid} list="flows" title={label} initial={initial} onSave={save} onClose={onClose}>
+    <RuleDialog
+      dpid={device.dpid}
+      list="flows"
+      title={label}
+      initial={initial}
+      advice={advice}
+      onSave={save}
+      onClose={onClose}
+    >
       {task.kind === 'edit' && task.row.owner === 'foreign' && (
         <Text size="sm" c="dimmed">
           This flow is foreign, and stays so if only its actions change. Any other change puts it into Weft's config.

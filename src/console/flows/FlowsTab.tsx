@@ -3,6 +3,7 @@ import { IconFileImport, IconPlus, IconTarget } from '@tabler/icons-react';
 import { lazy, type ReactElement, Suspense, useMemo, useState } from 'react';
 import type { FlowRow } from '../../api/v1/contract/rules.ts';
 import { useCanEdit } from '../api/session.ts';
+import { AdoptButton } from '../drift/AdoptButton.tsx';
 import { rulePath } from '../switch/paths.ts';
 import { type TabProps, useNames } from '../switch/queries.ts';
 import { useTray } from '../tray/useTray.ts';
@@ -25,6 +26,7 @@ function RowActions({ device, rows, done, start }: ActionsProps): ReactElement {
   const { stage } = useTray();
   const editable = rows.filter(({ owner }) => owner !== 'weft');
   const only = rows.length === 1 ? editable[0] : undefined;
+  const foreign = rows.filter(({ owner }) => owner === 'foreign').map(({ key }) => key);
   const remove = (): void => {
     const params = { path: rulePath(device.dpid, 'flows'), value: editable.map(({ text }) => text) };
     stage({
@@ -52,6 +54,7 @@ function RowActions({ device, rows, done, start }: ActionsProps): ReactElement {
             </Button>
           ),
       )}
+      {foreign.length > 0 && <AdoptButton device={device} which={{ keys: foreign }} onStaged={done} />}
     </>
   );
 }

@@ -8,6 +8,7 @@ import { BadLines } from './BadLines.tsx';
 import { PreviewDialog } from './editor/PreviewDialog.tsx';
 import { useSurroundings } from './editor/useSurroundings.ts';
 import { type ImportMode, importEdits, isGeneratedEntry } from './import-edits.ts';
+import { LiveLint } from './lint/LiveLint.tsx';
 import { RuleFileInput, type RuleFileText } from './RuleFileInput.tsx';
 
 const MODES: readonly [ImportMode, label: string, description: string][] = [
@@ -67,6 +68,7 @@ export function ImportDialog({ device: { dpid, name }, onClose }: TabProps & { o
         <Warnings warnings={[`Left out: ${plural(generated, 'rule')} that Weft generated, and keeps by itself.`]} />
       )}
       {errors.length > 0 && <BadLines text={text} errors={errors} />}
+      {staged && <LiveLint dpid={dpid} rules={text} replace={mode === 'replace'} />}
     </PreviewDialog>
   );
 }

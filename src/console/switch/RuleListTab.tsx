@@ -3,7 +3,9 @@ import { Button, Code } from '@mantine/core';
 import { IconPlus } from '@tabler/icons-react';
 import { lazy, type ReactElement, type ReactNode, Suspense, useState } from 'react';
 import type { GroupRow, MeterRow } from '../../api/v1/contract/rules.ts';
+import { groupKey, meterKey } from '../../openflow/rule.ts';
 import { useCanEdit } from '../api/session.ts';
+import { AdoptButton } from '../drift/AdoptButton.tsx';
 import { OwnerLabel } from '../flows/OwnerLabel.tsx';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { formatBytes, formatCount } from '../ui/format.ts';
@@ -65,6 +67,9 @@ export function RuleListTab<Row extends GroupRow | MeterRow>({
         {kind === 'edit' ? 'Edit' : 'Delete'}
       </Button>
     ));
+  const adopt = canEdit && row?.owner === 'foreign' && (
+    <AdoptButton device={device} which={{ keys: [(noun === 'group' ? groupKey : meterKey)(row.id)] }} />
+  );
   return (
     <PanelRow>
       <Panel title={`${title}s`} actions={add} flex={6}>
@@ -84,7 +89,19 @@ export function RuleListTab<Row extends GroupRow | MeterRow>({
         </Loaded>
       </Panel>
       {row && (
-        <Panel title={`${title} ${row.id}`} actions={buttons} padded flex={5}>
+        <Panel
+          title={`${title} ${row.id}`}
+          actions={
+            buttons && (
+              <>
+                {buttons}
+                {adopt}
+              </>
+            )
+          }
+          padded
+          flex={5}
+        >
           {details(row, editable ? start : undefined)}
           <Facts
             facts={{

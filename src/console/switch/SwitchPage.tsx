@@ -8,6 +8,7 @@ import { parseDpid } from '../../openflow/addresses.ts';
 import { PORT } from '../../openflow/model.ts';
 import { useCanEdit } from '../api/session.ts';
 import { FlowsTab } from '../flows/FlowsTab.tsx';
+import { LintTab } from '../flows/lint/LintTab.tsx';
 import { useLiveItem } from '../live/useLive.ts';
 import { DrainButton } from '../staging/DrainButton.tsx';
 import { useTray } from '../tray/useTray.ts';
@@ -17,7 +18,7 @@ import { Page, Panel } from '../ui/Page.tsx';
 import { PageTabs } from '../ui/PageTabs.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty, Loading } from '../ui/states.tsx';
-import { urlOf } from '../ui/urls.ts';
+import { urlOf, withQuery } from '../ui/urls.ts';
 import { Ago } from '../ui/values.tsx';
 import { GroupsTab } from './GroupsTab.tsx';
 import { MessagesTab } from './MessagesTab.tsx';
@@ -37,6 +38,7 @@ const TABS: readonly [title: string, ComponentType<TabProps>, count?: 'ports' | 
   ['Ports', PortsTab, 'ports'],
   ['Flows', FlowsTab, 'flows'],
   ['Pipeline', PipelineTab],
+  ['Lint', LintTab],
   ['Groups', GroupsTab, 'groups'],
   ['Meters', MetersTab, 'meters'],
   ['Tables', TablesTab],
@@ -113,6 +115,7 @@ export function SwitchPage(): ReactElement {
   const { dpid = '' } = useParams();
   const device = useLiveItem('switches', parseDpid(dpid));
   const canEdit = useCanEdit();
+  const drifted = useLiveItem('alarms', `switch ${device?.dpid} drift`);
   if (!device) {
     return (
       <Page title={dpid} parent={PARENT}>
@@ -127,6 +130,11 @@ export function SwitchPage(): ReactElement {
     <>
       <StateBadge state={device.state} />
       {device.avoid && <StateBadge state="drained" />}
+      {drifted && (
+        <TextLink to={withQuery('/drift', { switch: device.dpid })}>
+          <StateBadge state="warning">drifted</StateBadge>
+        </TextLink>
+      )}
       <span className="weft-mono">{device.dpid}</span>
       <span>OpenFlow {device.openflow}</span>
       {device.domain && <TextLink to={urlOf.domain(device.domain)}>Domain {device.domain}</TextLink>}

@@ -4,7 +4,7 @@ import type { Edit } from '../../config/request.ts';
 import { isGenerated } from '../../fabric/layout.ts';
 import { checkFlow } from '../../openflow/check.ts';
 import { selects } from '../../openflow/match.ts';
-import { ALL_TABLES, DEFAULT_PRIORITY, type Flow, flow } from '../../openflow/model.ts';
+import { ALL_TABLES, DEFAULT_PRIORITY, FLOW_FLAG, type Flow, flow } from '../../openflow/model.ts';
 import { flowRule, type Rule } from '../../openflow/rule.ts';
 import { flowKey, parseFlowFilter } from '../../openflow/text/index.ts';
 import { forEachBreathing } from '../clock.ts';
@@ -17,9 +17,9 @@ type Selector = ReturnType<typeof parseFlowFilter>;
 const WHOLE_COOKIE = 0xffffffffffffffffn;
 
 export async function editFlows(editor: RuleEditor, { method, params }: Edit): Promise<void> {
-  const { plan, target, clock } = editor;
+  const { target } = editor;
   if (method === 'add') {
-    await forEachBreathing(clock, await editor.wholeRules(), ({ value }) => plan.put(target, value));
+    await add(editor);
   } else if (params.select === 'strict' || params.select === 'loose') {
     await editSelected(editor, method, params.select === 'strict');
   } else if (method === 'delete') {
@@ -28,6 +28,22 @@ export async function editFlows(editor: RuleEditor, { method, params }: Edit): P
     await target.readAllFlows();
     await editor.replace(params.select === 'all');
   }
+}
+
+/** A flow that the switch already holds only joins config. One that asks for new timers or counters is sent anyway. */
+async function add(editor: RuleEditor): Promise<void> {
+  const { plan, target, clock } = editor;
+  const lines = await editor.wholeRules();
+  const adopted = new Map<string, () => Flow>();
+  await forEachBreathing(clock, lines, ({ value: rule }) => {
+    if (rule.list !== 'flows' || !editor.adopts(rule)) return;
+    const { idleTimeout, hardTimeout, flags } = rule.flow;
+    if (idleTimeout + hardTimeout === 0 && !(flags & FLOW_FLAG.reset_counts)) adopted.set(rule.key, () => rule.flow);
+  });
+  if (adopted.size > 0) await target.readSomeFlows(adopted);
+  await forEachBreathing(clock, lines, ({ value }) =>
+    plan.put(target, value, adopted.has(value.key) && editor.adopts(value)),
+  );
 }
 
 async function deleteNamed(editor: RuleEditor): Promise<void> {

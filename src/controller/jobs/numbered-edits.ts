@@ -23,6 +23,10 @@ export async function editNumbered(editor: RuleEditor, edit: Edit): Promise<void
   } else {
     for (const line of await editor.wholeRules()) {
       const rule = line.value;
+      if (edit.method === 'add' && plan.configured(target, rule.key) === undefined && editor.adopts(rule)) {
+        plan.put(target, rule, true);
+        continue;
+      }
       const exists = plan.rule(target, rule.key) !== undefined;
       if (edit.method === 'add' && exists)
         throw new JobError(lines.place(line), `${rule.key} already exists`, 'exists');

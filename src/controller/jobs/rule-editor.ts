@@ -71,6 +71,17 @@ export class RuleEditor {
     if (purpose) throw new JobError(this.lines.place(line), `${key} is a rule that Weft generates, for ${purpose}`);
   }
 
+  /** Whether the switch holds just this rule while config does not, so that nothing need be sent. */
+  adopts(rule: Rule): boolean {
+    const { plan, target } = this;
+    const held = plan.held(target, rule.key);
+    return (
+      held !== undefined &&
+      plan.configured(target, rule.key) !== formatRule(rule) &&
+      isInstalled(target.live.dialect, rule, held)
+    );
+  }
+
   /** The rules of this list that a job may touch: the operator's and foreign ones. */
   *editable(): Iterable<Rule> {
     for (const rule of this.plan.rules(this.target, this.list)) if (!isGenerated(rule)) yield rule;

@@ -15,6 +15,7 @@ import type { Traffic } from '../rate.ts';
 import { type Connection, ConnectionLost, ifSupported } from './connection.ts';
 import type { SwitchProfile } from './handshake.ts';
 import { Holdings } from './holdings.ts';
+import { Placed } from './placed.ts';
 import { followsRules, type Settings, writeSetting } from './settings.ts';
 import { type Refusal, type Write, type WriteMode, writeRules } from './writer.ts';
 
@@ -36,6 +37,7 @@ export class Switch {
   readonly ports = new Map<number, PortDescription>();
   readonly portTraffic = new Map<number, PortTraffic>();
   readonly holdings: Holdings;
+  readonly placed = new Placed();
   /** Held by a job from its first write to its end, and by an audit, so that neither sees the other half done. */
   readonly claim = new Lock();
   /** What it would not take when Weft last put its rules right, by key. */
@@ -43,6 +45,8 @@ export class Switch {
   connection?: Connection;
   /** Its rules have been read and repaired on this connection. */
   synced = false;
+  /** What someone else changes on it is left as it is. */
+  reportsOnly = false;
   /** Away for long enough that traffic is led around it. */
   lost = false;
   /** Known from before the start, and still within its time to return. */
@@ -146,7 +150,7 @@ export class Switch {
       const connection = this.live;
       const steps = [
         () => this.writeSettings(connection, settings, false),
-        () => writeRules(connection, this.holdings, writes(), mode),
+        () => this.writeRules(connection, [...writes()], mode),
         () => this.writeSettings(connection, settings, true),
       ];
       let refusals: Refusal[] = [];
@@ -155,6 +159,13 @@ export class Switch {
       }
       return refusals;
     });
+  }
+
+  private async writeRules(connection: Connection, writes: readonly Write[], mode: WriteMode): Promise<Refusal[]> {
+    this.placed.sending(writes);
+    const refusals = await writeRules(connection, this.holdings, writes, mode);
+    this.placed.settle(connection.dialect, this.holdings);
+    return refusals;
   }
 
   private async writeSettings(connection: Connection, settings: Settings, afterRules: boolean): Promise<Refusal[]> {

@@ -1,5 +1,49 @@
-import { Command } from 'commander';
+import { Command, InvalidArgumentError } from 'commander';
+import { isGenerated } from '../../fabric/layout.ts';
+import { readRulesOffline } from '../../openflow/text/index.ts';
+import { lintFile } from '../../pipeline/lint/file.ts';
+import { DEFAULT_LIMIT, leftOut, reportOf } from '../../pipeline/lint/report.ts';
+import { EXIT, InputError, located, print, readText, report } from './rule-files.ts';
+
+interface Options {
+  readonly json?: boolean;
+  readonly complete?: boolean;
+  readonly limit: number;
+}
+
+function parseLimit(text: string): number {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Give a whole number above 0.');
+  return Number(text);
+}
+
+/** The lines that can be read are judged even if others cannot, so that one run shows all that there is to mend. */
+async function run(file: string, { json, complete, limit }: Options): Promise<void> {
+  const read = readRulesOffline(await readText(file));
+  const findings = lintFile(read, { complete, isSubject: (rule) => !isGenerated(rule) });
+  const found = await reportOf(findings, { limit, names: read.names });
+  const name = file === '-' ? '<stdin>' : file;
+  if (json) {
+    const errors = read.errors.slice(0, limit).map(({ line, column, reason }) => ({ line, column, message: reason }));
+    print([JSON.stringify({ file: name, ...found, errors }, undefined, 2)]);
+  } else {
+    const byLine = found.findings.toSorted((a, b) => (a.rule.line ?? 0) - (b.rule.line ?? 0));
+    const lines = byLine.map(({ rule, severity, message }) => `${name}:${rule.line}: ${severity}: ${message}`);
+    print(leftOut(found) > 0 ? [...lines, `${name}: and ${leftOut(found)} more; --limit shows them`] : lines);
+  }
+  if (read.errors.length > 0) {
+    const lines = read.errors.slice(0, limit).map((error) => located(file, error));
+    if (read.errors.length > limit) lines.push(`${name}: and ${read.errors.length - limit} more bad lines`);
+    throw new InputError(lines.join('\n'));
+  }
+  if (found.counts.error + found.counts.warning > 0) process.exitCode = EXIT.different;
+}
 
 export function lintCommand(): Command {
-  return new Command('lint');
+  return new Command('lint')
+    .description('Find hidden, overlapping and unreachable rules; exit with 0 if clean, 2 on findings, 1 on bad input')
+    .argument('<file>', 'a rule file or a pasted dump; - for standard input')
+    .option('--json', 'print one JSON object')
+    .option('--complete', 'the file is all that the switch holds, so what it does not list is missing')
+    .option('--limit <count>', 'print at most this many findings', parseLimit, DEFAULT_LIMIT)
+    .action((file: string, options: Options) => run(file, options).catch(report));
 }

@@ -19,6 +19,8 @@ interface Props {
   initial: string;
   /** For text that is less than a whole rule. */
   partial?: { read: Reader; form: (props: FormProps) => ReactNode };
+  /** Told the rule whenever it is sound, to say more about it below its text. */
+  advice?: (text: string) => ReactNode;
   /** Above the form. */
   children?: ReactNode;
   /** Gets the rule as a job takes it, with numbers for ports and tables. */
@@ -27,7 +29,17 @@ interface Props {
 }
 
 /** A form and a line of text that say the same; a change to either rewrites the other. */
-export function RuleDialog({ dpid, list, title, initial, partial, children, onSave, onClose }: Props): ReactElement {
+export function RuleDialog({
+  dpid,
+  list,
+  title,
+  initial,
+  partial,
+  advice,
+  children,
+  onSave,
+  onClose,
+}: Props): ReactElement {
   const surroundings = useSurroundings(dpid);
   const fromText = (typed: string): { text: string; draft: Draft } => ({ text: typed, draft: readDraft(list, typed) });
   const [{ text, draft }, setState] = useState(() => fromText(initial));
@@ -59,6 +71,7 @@ export function RuleDialog({ dpid, list, title, initial, partial, children, onSa
         onChange={(typed) => setState(fromText(typed))}
         onSubmit={stage}
       />
+      {value && advice?.(value.text)}
       <FormContext value={{ ...surroundings, errorOf }}>
         {partial ? partial.form(form) : <Form {...form} />}
       </FormContext>

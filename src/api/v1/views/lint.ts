@@ -1,0 +1,72 @@
+/** Lint of what a switch holds, or would hold after some edits. */
+import type { z } from 'zod';
+import { RULE_LISTS } from '../../../config/schema.ts';
+import { listObjects } from '../../../config/tree.ts';
+import { forEachBreathing } from '../../../controller/clock.ts';
+import type { Controller } from '../../../controller/controller.ts';
+import { namesOn } from '../../../controller/names.ts';
+import type { Switch } from '../../../controller/switches/switch.ts';
+import { isGenerated } from '../../../fabric/layout.ts';
+import { type Names, type RuleEntry, readEachRule, TextError } from '../../../openflow/text/index.ts';
+import { carryOut } from '../../../pipeline/lint/file.ts';
+import type { Findings, LintRule } from '../../../pipeline/lint/findings.ts';
+import { lint } from '../../../pipeline/lint/lint.ts';
+import { reportOf } from '../../../pipeline/lint/report.ts';
+import type { Lint, lintRequestSchema } from '../contract/lint.ts';
+import { refuse } from '../router.ts';
+
+type Asked = z.output<typeof lintRequestSchema>;
+
+/** A copy, since the switch's own list changes while lint lets other work in. */
+async function heldRules({ clock }: Controller, target: Switch, maxAge: number): Promise<Map<string, LintRule>> {
+  const { holdings } = target;
+  await target.readGroupsAndMeters();
+  if (clock.now() - holdings.readAt >= maxAge) await target.readAllFlows();
+  const rules = new Map<string, LintRule>([...holdings.groups, ...holdings.meters]);
+  await forEachBreathing(clock, [...holdings.flows.values()], ({ list, key, flow }) =>
+    rules.set(key, { list, key, flow }),
+  );
+  return rules;
+}
+
+async function entriesOf({ clock }: Controller, text: string, names: Names): Promise<RuleEntry[]> {
+  const entries: RuleEntry[] = [];
+  await forEachBreathing(clock, readEachRule(text, names), (entry) => {
+    if (entry instanceof TextError) refuse(400, `rules, line ${entry.line}, column ${entry.column}: ${entry.reason}`);
+    entries.push(entry);
+  });
+  return entries;
+}
+
+export async function lintView(
+  controller: Controller,
+  target: Switch,
+  asked: Asked,
+  signal: AbortSignal,
+): Promise<Lint> {
+  const { config, jobs, clock } = controller;
+  const names = namesOn(config, target);
+  const entries = await entriesOf(controller, asked.rules ?? '', names);
+  const rules = await heldRules(controller, target, asked.maxAge);
+  const staged =
+    asked.staged.length > 0 ? await jobs.preview({ method: 'multi_job', params: { jobs: asked.staged } }) : undefined;
+  for (const { key, rule } of staged?.plan?.switches.get(target)?.writes.values() ?? []) {
+    if (rule) rules.set(key, rule);
+    else rules.delete(key);
+  }
+  const replaced = RULE_LISTS.filter((list) => asked.replace && entries.some(({ kind }) => `${kind}s` === list));
+  for (const rule of rules.values()) if (replaced.includes(rule.list) && !isGenerated(rule)) rules.delete(rule.key);
+  const tables = [...listObjects(config, `switch:${target.dpid}`, 'table')];
+  const continuing = tables.filter(([, { miss }]) => miss === 'continue').map(([table]) => Number(table));
+  const isSubject = (rule: LintRule): boolean =>
+    (asked.rules === undefined || rule.line !== undefined) && !isGenerated(rule);
+  function* findings(): Findings {
+    yield* carryOut(entries, rules);
+    yield* lint(rules, { isSubject, names, continuing });
+  }
+  const breathe = async (): Promise<void> => {
+    await clock.breathe();
+    if (signal.aborted) refuse(408, 'The client has stopped waiting');
+  };
+  return { ...(await reportOf(findings(), { limit: asked.limit, names, breathe })), stagedError: staged?.error };
+}

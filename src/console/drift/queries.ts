@@ -1,0 +1,36 @@
+import {
+  keepPreviousData,
+  type UseMutationResult,
+  type UseQueryResult,
+  useMutation,
+  useQuery,
+  useQueryClient,
+} from '@tanstack/react-query';
+import type { DriftReport } from '../../api/v1/contract/drift.ts';
+import { api } from '../api/client.ts';
+import { useRevision } from '../live/useLive.ts';
+
+const POLL_MS = 2000;
+
+/** Of one switch, or with `''` of all. */
+export function useDrift(dpid: string): UseQueryResult<DriftReport> {
+  return useQuery({
+    queryKey: ['drift', dpid, useRevision()],
+    queryFn: ({ signal }) => api.get<DriftReport>('/drift', { switch: dpid || undefined }, signal),
+    placeholderData: keepPreviousData,
+    refetchInterval: POLL_MS,
+  });
+}
+
+export type Errand = { check: string } | { repair: string; keys?: string[] };
+
+export function useErrand(): UseMutationResult<unknown, Error, Errand> {
+  const client = useQueryClient();
+  return useMutation({
+    mutationFn: (errand: Errand) =>
+      'check' in errand
+        ? api.post('/drift/check', {}, { switch: errand.check || undefined })
+        : api.post(`/switches/${errand.repair}/drift/repair`, { keys: errand.keys }),
+    onSettled: () => client.invalidateQueries({ queryKey: ['drift'] }),
+  });
+}

@@ -1,0 +1,36 @@
+/** All checks on one switch's rules. See docs/lint.md. */
+import { flowWarnings } from '../../openflow/warnings.ts';
+import type { Findings, LintFlow, LintOptions, LintRule } from './findings.ts';
+import { Reach } from './reach.ts';
+import { missingReferences } from './references.ts';
+import { TableLint } from './table.ts';
+
+const RULES_PER_TURN = 2000;
+
+/** `rules` are by key. */
+export function* lint(rules: ReadonlyMap<string, LintRule>, options: LintOptions): Findings {
+  const tables = new Map<number, LintFlow[]>();
+  const reach = new Reach(tables, options);
+  for (const rule of rules.values()) {
+    if (rule.list !== 'flows') reach.add(rule);
+    else if (!tables.get(rule.flow.table)?.push(rule)) tables.set(rule.flow.table, [rule]);
+  }
+  for (const flows of tables.values()) {
+    const table = new TableLint(flows, options);
+    if (flows.some(options.isSubject)) yield* table.findings();
+    for (const [index, rule] of flows.entries()) {
+      if (index % RULES_PER_TURN === 0) yield;
+      if (!table.hidden.has(rule)) reach.add(rule);
+    }
+  }
+  yield* reach.findings();
+  yield* missingReferences(rules, options);
+  for (const [table, flows] of tables) {
+    for (const [index, rule] of flows.filter(options.isSubject).entries()) {
+      if (index % RULES_PER_TURN === 0) yield;
+      for (const message of flowWarnings(rule.flow, reach.sentLater(table), options.names)) {
+        yield { kind: 'action', rule, message };
+      }
+    }
+  }
+}
