@@ -137,7 +137,10 @@ const TRACKED_TERMS = [
   'in_port={1|2}',
 ];
 
-/** `ofproto/trace` keeps no connections, so marks are stored only on the way to the last table, in a zone of their own. */
+/**
+ * `ofproto/trace` keeps no connections, so marks are stored only on the way to the last table, in a zone of their own.
+ * There is no action set: Open vSwitch 3.1 aborts if `ct` forks while one is pending.
+ */
 function trackedFlowsOf(table: number): fc.Arbitrary<string[]> {
   const later = `{${TABLES.slice(table + 1).join('|')}}`;
   const isLast = table === TABLES.at(-1);
@@ -159,16 +162,14 @@ function trackedFlowsOf(table: number): fc.Arbitrary<string[]> {
     `resubmit(,${later})`,
   ];
   const action = isLast ? text(...plain, OUTPUT, OUTPUT) : fc.oneof(text(...plain), text(...forks));
-  const flow = fc.tuple(
-    text(...TRACKED_TERMS),
-    fc.array(action, { minLength: 1, maxLength: 3 }).map(joined),
-    text('', '', `write_actions(${OUTPUT})`),
-  );
-  return fc.array(flow, { minLength: 5, maxLength: 8 }).map((flows) =>
-    flows.map(([term, ...actions], rank) =>
-      joined([`table=${table},priority=${rank},ip`, rank > 0 ? term : '', `actions=${joined(actions)}`]),
-    ),
-  );
+  const flow = fc.tuple(text(...TRACKED_TERMS), fc.array(action, { minLength: 1, maxLength: 3 }).map(joined));
+  return fc
+    .array(flow, { minLength: 5, maxLength: 8 })
+    .map((flows) =>
+      flows.map(([term, actions], rank) =>
+        joined([`table=${table},priority=${rank},ip`, rank > 0 ? term : '', `actions=${actions}`]),
+      ),
+    );
 }
 
 export const trackedPipelines = fc.tuple(...TABLES.map(trackedFlowsOf)).map((tables) => tables.flat());
@@ -181,7 +182,9 @@ export const connectionStates = fc.array(fc.constantFrom('trk,new', 'trk,est', '
 /** Packets as `ofproto/trace` takes them. */
 export const descriptions = fc
   .tuple(
-    text(`in_port={1|2|3},dl_dst=${MAC},dl_src=${MAC}{|,dl_vlan=10|,dl_vlan=20,dl_vlan_pcp=5}{|,reg0=1|,metadata=1|,tun_id=7}`),
+    text(
+      `in_port={1|2|3},dl_dst=${MAC},dl_src=${MAC}{|,dl_vlan=10|,dl_vlan=20,dl_vlan_pcp=5}{|,reg0=1|,metadata=1|,tun_id=7}`,
+    ),
     text(
       `tcp,nw_src=${IPV4},nw_dst=${IPV4},nw_ttl={1|64},tp_dst={80|443}{|,tcp_flags=syn|,nw_frag=first}`,
       `udp,nw_dst=${IPV4},nw_ttl=9,nw_tos={0|184},udp_dst=443`,

@@ -65,7 +65,7 @@ function HopDetail({ hop, ct }: { hop: TraceHop; ct: CtStates }): ReactElement {
   return (
     <Box ref={frame} component="section" aria-label="The open hop" className={classes.detail} tabIndex={0}>
       <div className={classes.line}>
-        <Text component="div" size="sm" fw={600}>
+        <Text size="sm" fw={600}>
           <SwitchLink dpid={hop.dpid} />, in by port {hop.in.portName}
         </Text>
         <span className={classes.origin}>

@@ -54,7 +54,7 @@ function RuleLine({ title, rule, home }: { title: ReactElement; rule: TraceRule;
       <div className={classes.line}>
         {title}
         <TextLink
-          className="weft-link weft-mono"
+          className={`weft-link weft-mono ${classes.match}`}
           to={withQuery(home, { tab: 'flows', flow: key })}
           title="Open this rule"
         >
