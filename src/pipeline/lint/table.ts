@@ -136,7 +136,7 @@ export class TableLint {
         if (pace.isSpent()) this.undecided.add(entry.rule);
         const other = pace.isSpent() ? undefined : tree.firstMeeting(entry)?.rule;
         if (!other) continue;
-        const message = `overlaps ${nameOf(other)} at priority ${priority} with other actions; the switch may use either for a packet that matches both`;
+        const message = `overlaps ${nameOf(other)} at priority ${priority} with other actions; either may get the packet`;
         yield { kind: 'overlap', rule: entry.rule, others: [other], message };
       }
     }

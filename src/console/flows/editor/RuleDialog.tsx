@@ -19,7 +19,7 @@ interface Props {
   initial: string;
   /** For text that is less than a whole rule. */
   partial?: { read: Reader; form: (props: FormProps) => ReactNode };
-  /** Told the rule whenever it is sound, to say more about it below its text. */
+  /** Told the rule whenever it is sound, to say more about it. */
   advice?: (text: string) => ReactNode;
   /** Above the form. */
   children?: ReactNode;
@@ -71,10 +71,10 @@ export function RuleDialog({
         onChange={(typed) => setState(fromText(typed))}
         onSubmit={stage}
       />
-      {value && advice?.(value.text)}
       <FormContext value={{ ...surroundings, errorOf }}>
         {partial ? partial.form(form) : <Form {...form} />}
       </FormContext>
+      {value && advice?.(value.text)}
       <Warnings warnings={nameless ? ['A row has a value but no name.'] : (value?.warnings ?? [])} />
     </Dialog>
   );

@@ -30,10 +30,11 @@ const TITLES: Record<FindingKind, string> = {
   unchecked: 'Not checked',
 };
 
-export function FindingBadge({ severity, kind }: Pick<Finding, 'severity' | 'kind'>): ReactElement {
+/** Without `kind` it says the severity. */
+export function FindingBadge({ severity, kind }: { severity: Finding['severity']; kind?: FindingKind }): ReactElement {
   return (
     <StateBadge state={severity} tone={TONES[severity]}>
-      {TITLES[kind]}
+      {kind && TITLES[kind]}
     </StateBadge>
   );
 }

@@ -64,9 +64,9 @@ export function LiveLint({ dpid, rules: typed, replace, without, single }: Props
       fz="sm"
       style={{ overflowWrap: 'anywhere' }}
     >
-      {findings.map(({ rule, others, message, ...finding }) => (
+      {findings.map(({ rule, others, message, severity }) => (
         <div key={`${rule.line} ${message}`}>
-          <FindingBadge {...finding} /> {single ? '' : `Line ${rule.line}: `}
+          <FindingBadge severity={severity} /> {single ? '' : `Line ${rule.line}: `}
           {message}
           {others
             .filter(({ line }) => line === undefined)
