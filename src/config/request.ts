@@ -88,7 +88,7 @@ const anyRequest = z.object({ method: z.string(), params: z.record(z.string(), z
 const nestedJobs = z.strictObject({ jobs: z.array(z.unknown()), base });
 
 /** A request's steps, in order. The `base` of a `multi_job` goes to those that have none. */
-export function stepsOf(request: unknown, place = '', depth = 0): Step[] {
+export function editsOf(request: unknown, place = '', depth = 0): Step[] {
   const { method, params } = parseAt(place, anyRequest, request);
   const deprecated = DEPRECATED_METHODS.get(method);
   if (deprecated) return [parseAt(`${place} ${method}`.trim(), deprecated, params)];
@@ -98,7 +98,7 @@ export function stepsOf(request: unknown, place = '', depth = 0): Step[] {
   if (method !== 'multi_job') return [parseAt(place, editSchema, request)];
   if (depth === MAX_NESTING) throw new JobError(place, `multi_job is nested more than ${MAX_NESTING} deep`);
   const { jobs, base } = parseAt(place || 'params', nestedJobs, params);
-  const steps = jobs.flatMap((job, index) => stepsOf(job, `${place ? `${place}.` : 'job '}${index + 1}`, depth + 1));
+  const steps = jobs.flatMap((job, index) => editsOf(job, `${place ? `${place}.` : 'job '}${index + 1}`, depth + 1));
   return steps.map((step) => against(base, step));
 }
 
@@ -107,7 +107,7 @@ export function against<S extends Step>(base: number | undefined, step: S): S {
   return base === undefined ? step : { ...step, params: { ...step.params, base: step.params.base ?? base } };
 }
 
-/** What a request asks for, in a line. It may be one that `stepsOf` refuses. */
+/** What a request asks for, in a line. It may be one that `editsOf` refuses. */
 export function summaryOf(request: unknown): string {
   const { method = 'job', params = {} } = anyRequest.safeParse(request).data ?? {};
   const { name, path = name, value, jobs } = params;

@@ -1,13 +1,52 @@
 /** The jobs that are in memory: all that are still open, and the last to have closed. */
 import { isOpen, type Job } from '../../config/job.ts';
+import { summaryOf } from '../../config/request.ts';
+import type { Clock } from '../clock.ts';
 
 export const RECENT_JOBS = 50;
+
+export interface Submission {
+  /** `{method, params}`. It is checked when its turn comes, so a mistake in it shows as ERROR. */
+  readonly request: unknown;
+  readonly user: string;
+  readonly source: string;
+  readonly crq?: string;
+  /** Why it may break guards. The API lets only an admin give it. */
+  readonly override?: string;
+  /** The time at which it is to run. Only `submit` heeds it. */
+  readonly at?: number;
+  /** It is undone unless it is confirmed within this many seconds of landing. */
+  readonly confirmWithin?: number;
+}
 
 export class Ledger {
   /** Rises with every change to a job. */
   version = 0;
   private readonly open = new Map<string, Job>();
   private readonly closed = new Map<string, Job>();
+
+  constructor(
+    private lastId: number,
+    private readonly clock: Clock,
+  ) {}
+
+  begin({ request, user, source, crq, override, confirmWithin }: Submission): Job {
+    const job: Job = {
+      id: String(++this.lastId),
+      status: 'WAITING',
+      user,
+      source,
+      crq,
+      override,
+      summary: summaryOf(request),
+      submittedAt: this.clock.now(),
+      confirmation: confirmWithin === undefined ? undefined : { within: confirmWithin, state: 'awaited' },
+      warnings: [],
+      switches: [],
+    };
+    this.file(job);
+    return job;
+  }
 
   /** Takes a job that is new or has changed. */
   file(job: Job): void {

@@ -4,7 +4,7 @@ import { JobError } from '../../config/errors.ts';
 import { importTree } from '../../config/import.ts';
 import { checkIntegrity } from '../../config/integrity.ts';
 import { type Path, type Place, parsePath, rulesPath } from '../../config/path.ts';
-import { type Edit, isEdit, type Step, stepsOf } from '../../config/request.ts';
+import { type Edit, editsOf, isEdit, type Step } from '../../config/request.ts';
 import type { Attributes, RuleList } from '../../config/schema.ts';
 import { fullPath } from '../../config/services/paths.ts';
 import { type Change, type Config, joinPath } from '../../config/tree.ts';
@@ -38,7 +38,7 @@ export class Planner {
   constructor(private readonly parts: PlannerParts) {}
 
   async fill(plan: Plan, request: unknown, reservations: readonly Reservation[]): Promise<void> {
-    const steps = stepsOf(request);
+    const steps = editsOf(request);
     // The queue plans a job that fails behind others again, once they have landed and are history.
     if (plan.earlier && steps.some((step) => !isEdit(step) || step.params.base !== undefined))
       throw new JobError('', 'it needs the history of the jobs before it');

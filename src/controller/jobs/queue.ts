@@ -2,7 +2,6 @@
 import { JobError } from '../../config/errors.ts';
 import { type Conflict, isUnconfirmed, type Job, type SwitchResult } from '../../config/job.ts';
 import { rulesPath } from '../../config/path.ts';
-import { summaryOf } from '../../config/request.ts';
 import type { Change } from '../../config/tree.ts';
 import { InexpressibleError } from '../../openflow/wire/index.ts';
 import type { Fault } from '../alarms.ts';
@@ -16,26 +15,12 @@ import { ConnectionLost, Refused } from '../switches/connection.ts';
 import type { Switch } from '../switches/switch.ts';
 import { Confirmations } from './confirmations.ts';
 import { Landing, type LandingParts, type PlannedJob } from './landing.ts';
-import { Ledger } from './ledger.ts';
+import { Ledger, type Submission } from './ledger.ts';
 import { Plan } from './plan.ts';
 import { Planner } from './planner.ts';
 import { plannedResults } from './results.ts';
 
-export { RECENT_JOBS } from './ledger.ts';
-
-export interface Submission {
-  /** `{method, params}`. It is checked when its turn comes, so a mistake in it shows as ERROR. */
-  readonly request: unknown;
-  readonly user: string;
-  readonly source: string;
-  readonly crq?: string;
-  /** Why it may break guards. The API lets only an admin give it. */
-  readonly override?: string;
-  /** The time at which it is to run. Only `submit` heeds it. */
-  readonly at?: number;
-  /** It is undone unless it is confirmed within this many seconds of landing. */
-  readonly confirmWithin?: number;
-}
+export { RECENT_JOBS, type Submission } from './ledger.ts';
 
 export interface Preview {
   readonly error?: string;
@@ -77,14 +62,13 @@ export class JobQueue {
   readonly past: Past;
   readonly confirmations: Confirmations;
   private readonly planner: Planner;
-  private readonly ledger = new Ledger();
+  private readonly ledger: Ledger;
   private waiting: Ticket[] = [];
   private readonly scheduled = new Set<Ticket>();
   /** Those that are neither over nor cancelled. */
   private readonly tickets = new Map<string, Ticket>();
   private readonly startedAt: number;
   private readonly stopTicking: Cancel;
-  private lastId: number;
   private running?: Promise<void>;
   private onArrival?: () => void;
   private stopped = false;
@@ -94,12 +78,12 @@ export class JobQueue {
     { lastJob, unfinished }: StoredState,
     recent: readonly Job[],
   ) {
-    const { ledger } = this;
+    const ledger = new Ledger(lastJob, parts.clock);
     const past = new Past(parts);
     this.past = past;
     this.planner = new Planner({ ...parts, book: parts.fabric.rules, past });
     this.confirmations = new Confirmations({ ...parts, past, ledger, revert: (...undo) => this.revert(...undo) });
-    this.lastId = lastJob;
+    this.ledger = ledger;
     this.startedAt = parts.clock.now();
     this.stopTicking = parts.clock.every(TICK_MS, () => this.tick());
     for (const job of [...recent.toReversed(), ...unfinished]) ledger.file(job);
@@ -115,7 +99,7 @@ export class JobQueue {
   /** Resolves once the job is on disk. */
   async submit(submission: Submission): Promise<Job> {
     const { facts } = this.parts;
-    const job = Object.assign(this.open(submission), { scheduledFor: submission.at });
+    const job = Object.assign(this.ledger.begin(submission), { scheduledFor: submission.at });
     const asQueued = { ...job };
     facts.remember('request', job.id, submission.request);
     const saved = facts.save({ jobs: [asQueued] });
@@ -132,7 +116,9 @@ export class JobQueue {
 
   /** Resolves once the job is over. Nothing is promised before that, so it waits for no disk sync of its own. */
   run(submission: Submission): Promise<Job> {
-    return new Promise((onEnd) => this.enqueue(this.ticketFor(this.open(submission), submission.request, { onEnd })));
+    return new Promise((onEnd) =>
+      this.enqueue(this.ticketFor(this.ledger.begin(submission), submission.request, { onEnd })),
+    );
   }
 
   /** Ends a job that is WAITING as ERROR. */
@@ -163,7 +149,7 @@ export class JobQueue {
   expire(target: Switch, keys: readonly string[]): void {
     const path = rulesPath(target.dpid, 'flows');
     const request = { method: 'delete', params: { path, value: keys } };
-    const job = this.open({ request, user: 'weft', source: 'weft', crq: 'Flows timed out' });
+    const job = this.ledger.begin({ request, user: 'weft', source: 'weft', crq: 'Flows timed out' });
     const fill = async (plan: Plan): Promise<void> => {
       for (const key of keys) if (!plan.held(target, key)) plan.draft.put(path, key, undefined);
     };
@@ -236,31 +222,13 @@ export class JobQueue {
   /** Nothing may stand in the way of an undo: not a guard, and not a change made on a switch. */
   private revert({ id }: Job, user: string, reason: string): Promise<Job> {
     const request = { method: 'revert', params: { job: id, force: true } };
-    const job = this.open({ request, user, source: 'weft', crq: reason, override: reason });
+    const job = this.ledger.begin({ request, user, source: 'weft', crq: reason, override: reason });
     const fill = (plan: Plan): Promise<void> => this.planner.fill(plan, request, []);
     return new Promise((onEnd) => this.enqueue(this.ticketFor(job, request, { onEnd, fill })));
   }
 
   private async fill(plan: Plan, request: unknown): Promise<void> {
     await this.planner.fill(plan, request, await this.confirmations.reservations());
-  }
-
-  private open({ request, user, source, crq, override, confirmWithin }: Submission): Job {
-    const job: Job = {
-      id: String(++this.lastId),
-      status: 'WAITING',
-      user,
-      source,
-      crq,
-      override,
-      summary: summaryOf(request),
-      submittedAt: this.parts.clock.now(),
-      confirmation: confirmWithin === undefined ? undefined : { within: confirmWithin, state: 'awaited' },
-      warnings: [],
-      switches: [],
-    };
-    this.ledger.file(job);
-    return job;
   }
 
   private ticketFor(job: Job, request: unknown, more: Partial<Ticket> = {}): Ticket {
