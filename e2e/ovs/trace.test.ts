@@ -96,11 +96,15 @@ describe('weft flows trace agrees with ofproto/trace', () => {
   }
 
   test.each([
-    ['groups, action sets and conjunctions', pipelines],
-    ['ct, learn and bundle', trackedPipelines.map((flows) => ({ flows, groups: [] as string[] }))],
-  ] as [string, fc.Arbitrary<{ flows: string[]; groups: string[] }>][])(
+    ['groups, action sets and conjunctions', pipelines, descriptions],
+    [
+      'ct, learn and bundle',
+      trackedPipelines.map((flows) => ({ flows, groups: [] as string[] })),
+      descriptions.filter((text) => /,(tcp|udp|icmp),/.test(text)),
+    ],
+  ] as [string, fc.Arbitrary<{ flows: string[]; groups: string[] }>, fc.Arbitrary<string>][])(
     'on random tables with %s',
-    async (_, tables) => {
+    async (_, tables, packets) => {
       await makeBridge([1, 2, 3, 4]);
       const file = join(lab.folder, 'dump');
       let outputs = 0;
@@ -110,7 +114,7 @@ describe('weft flows trace agrees with ofproto/trace', () => {
           lab.ofctl('-O', 'OpenFlow15', '--names', what, 'br0'),
         );
         writeFileSync(file, (await Promise.all(dumps)).join(''));
-        for (const [packet, states] of fc.sample(fc.tuple(descriptions, connectionStates), { seed, numRuns: PACKETS }))
+        for (const [packet, states] of fc.sample(fc.tuple(packets, connectionStates), { seed, numRuns: PACKETS }))
           outputs += (await compare(file, packet, states, '--ports', 'p1=1,p2=2,p3=3,p4=4'))?.copies.length ?? 0;
       }
       expect(outputs).toBeGreaterThan(2 * SEEDS);

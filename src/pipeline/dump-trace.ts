@@ -51,7 +51,7 @@ export function traceDump(datapath: Datapath, names: Names, packet: Packet, stat
   };
 }
 
-export function sentence(words: string): string {
+function sentence(words: string): string {
   return `${words.charAt(0).toUpperCase()}${words.slice(1)}.`;
 }
 

@@ -9,7 +9,7 @@ export {
 } from './account.ts';
 export { type CtState, parseCtState } from './ct-state.ts';
 export { type Datapath, datapathOf } from './datapath.ts';
-export { type DumpAccount, sentence, traceDump } from './dump-trace.ts';
+export { type DumpAccount, traceDump } from './dump-trace.ts';
 export { evaluate } from './evaluate.ts';
 export { DROP_WORDS, type Fate, fateOf } from './fate.ts';
 export { FlowTable } from './flow-table.ts';

@@ -128,7 +128,7 @@ const groups = fc.tuple(
 export const pipelines = fc.record({ flows: fc.tuple(...TABLES.map(flowsOf)).map((tables) => tables.flat()), groups });
 
 const TRACKED_TERMS = [
-  'ct_state={-trk|+trk|+trk+new|+trk+est|+trk-new+rpl|+trk+inv}',
+  'ct_state={-trk|+trk|+trk+new|+trk+est|+trk-new+rpl|+trk+rel}',
   'ct_zone={0|1|9}',
   'ct_mark={0|1|0x2/0x2}',
   'ct_label=0x10/0xf0',
@@ -161,8 +161,9 @@ function trackedFlowsOf(table: number): fc.Arbitrary<string[]> {
     `clone(ct(table=${later}))`,
     `resubmit(,${later})`,
   ];
-  const action = isLast ? text(...plain, OUTPUT, OUTPUT) : fc.oneof(text(...plain), text(...forks));
-  const flow = fc.tuple(text(...TRACKED_TERMS), fc.array(action, { minLength: 1, maxLength: 3 }).map(joined));
+  const onward = isLast ? text(OUTPUT) : text(...forks);
+  const before = fc.array(fc.oneof(text(...plain), onward), { maxLength: 2 });
+  const flow = fc.tuple(text(...TRACKED_TERMS), fc.tuple(before.map(joined), onward, text('', ...plain)).map(joined));
   return fc
     .array(flow, { minLength: 5, maxLength: 8 })
     .map((flows) =>

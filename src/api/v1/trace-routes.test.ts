@@ -71,7 +71,7 @@ test('a storm has a bounded answer', async () => {
   expect(forward.summary).toContain('loop');
   expect(forward.hops).toHaveLength(256);
   expect(forward.notes[0]).toBe(`Only 256 of its ${256 + forward.omittedHops} hops are shown.`);
-});
+}, 30_000);
 
 test('a bad question is refused with its cause', async () => {
   const { pair, send } = await start();

@@ -77,7 +77,12 @@ function switchElement(each: Switch, position: Point, scene: Scene): GraphElemen
   const word = scene.highlight?.marks?.get(id)?.word ?? (state === 'up' ? undefined : state);
   const label = word ? `${name}\n${word}` : name;
   return {
-    data: { id, parent: parentOf(each), label, width: Math.max(76, 16 + textWidth(name, 14)) },
+    data: {
+      id,
+      parent: parentOf(each),
+      label,
+      width: Math.max(76, 16 + textWidth(name, 14), 20 + textWidth(word ?? '', 14)),
+    },
     classes: `switch ${state} ${emphasis(scene, id, scene.highlight?.switches.has(each.dpid))}`,
     position,
   };

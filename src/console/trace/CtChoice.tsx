@@ -39,9 +39,9 @@ export function CtChoice({
       </Button.Group>
       <TextInput
         size="xs"
-        w={290}
+        w={230}
         aria-label="Another state"
-        placeholder="or est,ct_mark=1,dnat,nw_dst=… and Enter"
+        placeholder="or type one: est,ct_mark=1"
         value={text}
         error={problem}
         onChange={({ currentTarget }) => setText(currentTarget.value)}

@@ -114,7 +114,7 @@ export function TracePage(): ReactElement {
             onSelect={onSelect}
           />
         </Panel>
-        <Panel flex={request ? 1.1 : 'none'}>
+        <Panel flex={walk?.hops.length === 1 && mode === 'packet' ? 2.2 : request ? 1.1 : 'none'}>
           {!request && <Suggestions mode={mode} />}
           {request &&
             !walk &&
