@@ -35,7 +35,8 @@ export function adoptedText(rule: Rule): string {
   );
 }
 
-function obstacleTo(rule: Rule, text: string): string | undefined {
+function obstacleTo({ placed, refused }: Switch, rule: Rule, text: string): string | undefined {
+  if (placed.get(rule.key) || refused.has(rule.key)) return "it is in the place of a rule of Weft's";
   if (rule.list === 'flows' && rule.flow.idleTimeout + rule.flow.hardTimeout > 0)
     return 'it has a timeout, and is meant to go';
   const reserved = referencesOf(rule).find(isGeneratedId);
@@ -65,7 +66,7 @@ export async function adoptionOf(
       return;
     }
     const text = adoptedText(rule);
-    const reason = obstacleTo(rule, text);
+    const reason = obstacleTo(target, rule, text);
     if (reason) {
       skipped.push({ key, reason });
       return;
