@@ -2,6 +2,7 @@
 import { cpus, loadavg } from 'node:os';
 import { benchFlows } from './flows.ts';
 import { benchForesight } from './foresight.ts';
+import { benchHosts } from './hosts.ts';
 import { benchLint } from './lint.ts';
 import { printFigures, type Report } from './report.ts';
 import { benchScale } from './scale.ts';
@@ -13,6 +14,7 @@ const SUITES: Record<string, (report: Report) => Promise<void>> = {
   scale: benchScale,
   foresight: benchForesight,
   lint: benchLint,
+  hosts: benchHosts,
 };
 
 const asked = process.argv.slice(2);

@@ -9,6 +9,8 @@ const PAGES: Record<string, () => Promise<ComponentType>> = {
   '/topology': async () => (await import('./topology/TopologyPage.tsx')).TopologyPage,
   '/switches': async () => (await import('./switches/SwitchesPage.tsx')).SwitchesPage,
   '/switches/:dpid': async () => (await import('./switch/SwitchPage.tsx')).SwitchPage,
+  '/hosts': async () => (await import('./hosts/HostsPage.tsx')).HostsPage,
+  '/hosts/:name': async () => (await import('./hosts/HostPage.tsx')).HostPage,
   '/domains': async () => (await import('./domains/DomainsPage.tsx')).DomainsPage,
   '/trunks': async () => (await import('./trunks/TrunksPage.tsx')).TrunksPage,
   '/alarms': async () => (await import('./alarms/AlarmsPage.tsx')).AlarmsPage,

@@ -11,11 +11,13 @@ import type { Network } from './network.ts';
 import type { Switchboard } from './switchboard.ts';
 import { leakOn, partition } from './tenants/cautions.ts';
 
+type SubjectType = 'switch' | 'link' | 'tenant' | 'domain' | 'trunk' | 'guard' | 'job' | 'host';
+
 export interface Alarm {
   readonly id: string;
   readonly severity: 'critical' | 'warning';
   readonly message: string;
-  readonly subject: { readonly type: 'switch' | 'link' | 'tenant' | 'domain' | 'trunk' | 'guard'; readonly id: string };
+  readonly subject: { readonly type: SubjectType; readonly id: string };
   readonly since: number;
 }
 

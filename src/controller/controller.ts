@@ -125,7 +125,7 @@ export class Controller {
       clock,
       log,
     );
-    this.alarms = new Alarms({ ...shared, switchboard: this.switchboard, sources: [reconciler, guards] });
+    this.alarms = new Alarms({ ...shared, switchboard: this.switchboard, sources: [reconciler, guards, this.jobs] });
     this.timers = [clock.every(TICK_MS, () => this.tick()), clock.every(ROUND_MS, () => observer.discovery?.round())];
     facts.started();
   }

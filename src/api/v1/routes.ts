@@ -3,8 +3,10 @@ import type { OpenAPIHono } from '@hono/zod-openapi';
 import type { Clock } from '../../controller/clock.ts';
 import type { Controller } from '../../controller/controller.ts';
 import type { ApiEnv } from '../access/env.ts';
+import { addDiagnosticRoutes } from './diagnostic-routes.ts';
 import { addDriftRoutes } from './drift-routes.ts';
 import { addHistoryRoutes } from './history-routes.ts';
+import { addHostRoutes } from './host-routes.ts';
 import { addJobRoutes } from './job-routes.ts';
 import { addLintRoutes } from './lint-routes.ts';
 import { addNetworkRoutes } from './network-routes.ts';
@@ -29,5 +31,7 @@ export function v1Routes(controller: Controller, clock: Clock): OpenAPIHono<ApiE
   addLintRoutes(router, controller);
   addDriftRoutes(router, controller);
   addHistoryRoutes(router, controller);
+  addHostRoutes(router, controller);
+  addDiagnosticRoutes(router, controller);
   return router.app;
 }

@@ -57,16 +57,8 @@ function betweenStations({ network }: Controller, request: TraceRequest): Walk {
   const traffic = read('traffic', () => trafficBetween(from, to, request.traffic ?? 'ping'));
   const [states, replyStates] = [statesOf('ct', request.ct), statesOf('replyCt', request.replyCt)];
   return (world) => {
-    const send = (sender: Talker, receiver: Talker, packet: Packet, given: readonly CtState[]): Verdict => {
-      const journey = journeyFrom(world, sender, packet);
-      const needsStates = given.length > 0 && journey.hops.length > 0;
-      return verdictBetween(
-        world,
-        sender,
-        receiver,
-        needsStates ? travel(world, sender.dpid, packet, [], given) : journey,
-      );
-    };
+    const send = (sender: Talker, receiver: Talker, packet: Packet, given: readonly CtState[]): Verdict =>
+      verdictBetween(world, sender, receiver, journeyFrom(world, sender, packet, given));
     const reply = replyPacket(world, from, to, traffic);
     return {
       forward: send(from, to, packetBetween(world, from, to, traffic), states),

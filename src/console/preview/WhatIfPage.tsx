@@ -4,7 +4,7 @@ import { type ReactElement, useMemo } from 'react';
 import type { Outlook } from '../../api/v1/contract/preview.ts';
 import { api } from '../api/client.ts';
 import { useLive, useLiveIndex, useRevision } from '../live/useLive.ts';
-import { type Highlight, splitSelection } from '../topology/highlight.ts';
+import { splitSelection } from '../topology/highlight.ts';
 import { NetworkMap } from '../topology/NetworkMap.tsx';
 import { Page, Panel, PanelRow } from '../ui/Page.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
@@ -32,14 +32,6 @@ export function WhatIfPage(): ReactElement {
     queryFn: failures.length > 0 ? ({ signal }) => api.post<Outlook>('/what-if', body, {}, signal) : skipToken,
     gcTime: 0,
   });
-  const highlight = useMemo(
-    (): Highlight => ({
-      switches: new Set(idsOf(failures, 'switch')),
-      stations: new Set(),
-      links: new Map(idsOf(failures, 'link').map((id) => [id, new Set()])),
-    }),
-    [failures],
-  );
   const end = ({ dpid, portName }: (typeof links)[number]['a']): string =>
     `${switches.get(dpid)?.name ?? dpid} ${portName}`;
   const choices = [
@@ -70,7 +62,7 @@ export function WhatIfPage(): ReactElement {
       />
       <PanelRow flex={1} mih={420}>
         <Panel flex={1}>
-          <NetworkMap stations="counts" highlight={failures.length > 0 ? highlight : undefined} onSelect={toggle} />
+          <NetworkMap stations="counts" failed={failures} onSelect={toggle} />
         </Panel>
         <Panel title="Once Weft has rerouted" padded flex={1} maw={760}>
           {failures.length === 0 ? (

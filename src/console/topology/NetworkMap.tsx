@@ -10,7 +10,7 @@ import { BUSY, LOAD_STEPS, mapElements, type Scene, type StationDetail } from '.
 import { type Highlight, highlightOf, splitSelection } from './highlight.ts';
 import type { Point } from './layout/graph.ts';
 import { useLayout, usePinned } from './layout/useLayout.ts';
-import { filterNetwork, linkRate, linkUse, type MapFilter, type Network } from './network.ts';
+import { filterNetwork, linkRate, linkUse, type MapFilter, type Network, withFailures } from './network.ts';
 import { mapStylesheet } from './stylesheet.ts';
 import { useNetwork } from './useNetwork.ts';
 
@@ -20,6 +20,8 @@ interface Props extends MapFilter {
   selection?: string;
   /** Lights this instead. */
   highlight?: Highlight;
+  /** Links and switches, by selection, to draw as if they were down. */
+  failed?: readonly string[];
   endLabels?: Scene['endLabels'];
   onSelect: (selection: string | undefined) => void;
 }
@@ -61,11 +63,15 @@ export function NetworkMap({
   stations = 'each',
   selection = '',
   highlight,
+  failed,
   endLabels,
   onSelect,
 }: Props): ReactElement {
   const whole = useNetwork();
-  const network = useMemo(() => filterNetwork(whole, { domain, tenant }), [whole, domain, tenant]);
+  const network = useMemo(
+    () => filterNetwork(failed ? withFailures(whole, failed) : whole, { domain, tenant }),
+    [whole, failed, domain, tenant],
+  );
   const { pinned, pin } = usePinned();
   const { positions, error } = useLayout(whole, pinned);
   const lit = useMemo(() => highlight ?? highlightOf(selection, whole), [highlight, selection, whole]);

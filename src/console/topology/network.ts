@@ -39,3 +39,16 @@ export function linkRate(link: Link): number {
 export function linkUse(link: Link): number | undefined {
   return link.speed > 0 ? linkRate(link) / link.speed : undefined;
 }
+
+/** `failed` has `link:<id>` and `switch:<dpid>`. */
+export function withFailures(network: Network, failed: readonly string[]): Network {
+  const isAway = (dpid: string): boolean => failed.includes(`switch:${dpid}`);
+  const isDown = ({ id, a, b }: Link): boolean => failed.includes(`link:${id}`) || isAway(a.dpid) || isAway(b.dpid);
+  return {
+    ...network,
+    switches: network.switches.map((one) => (isAway(one.dpid) ? { ...one, state: 'away' } : one)),
+    links: network.links.map((link) =>
+      isDown(link) ? { ...link, state: 'down', bitRateAToB: 0, bitRateBToA: 0 } : link,
+    ),
+  };
+}

@@ -14,7 +14,7 @@ import { JobLink } from '../ui/links.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
 import { PreviewEffect } from './PreviewEffect.tsx';
-import { culpritOf, identityOf, previewOf } from './preview.ts';
+import { culpritOf, identityOf, previewOf, requestOf } from './preview.ts';
 import { StagedItem } from './StagedItem.tsx';
 import { SubmitForm } from './SubmitForm.tsx';
 import { TrayConflicts, useConflicts } from './TrayConflicts.tsx';
@@ -84,7 +84,7 @@ function Review({
       {!running && conflicts.data && inConflict && <TrayConflicts found={conflicts.data} />}
       {!running && !inConflict && (
         <Loaded query={preview} what="the diff">
-          {(data) => <PreviewEffect preview={data} culprit={culprit?.label} />}
+          {(data) => <PreviewEffect preview={data} culprit={culprit?.label} request={requestOf(items)} />}
         </Loaded>
       )}
       <SubmitForm preview={preview.data} description={description} onDescribe={onDescribe} />

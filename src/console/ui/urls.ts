@@ -31,5 +31,6 @@ export const urlOf = {
   guard: (name: string): string => withQuery('/guards', { select: `guard:${name}` }),
   /** Of the object or the list of rules at a config path. */
   history: (path: string): string => withQuery('/history', { path }),
+  host: (name: string): string => `/hosts/${name}`,
   job: (id: string): string => `/jobs/${id}`,
 };

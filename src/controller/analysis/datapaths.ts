@@ -15,6 +15,9 @@ type Tables = HeldDatapath['tables'];
 /** By key: the rule that takes its place, or nothing. */
 export type Rewrites = ReadonlyMap<string, Rule | undefined>;
 
+/** OpenFlow 1.3, the first version in which a table miss drops. */
+const MISS_DROPS_SINCE = 4;
+
 /** Switches are indexed when a packet first comes to them, and after that only what has changed. */
 export class Datapaths {
   private readonly indexed = new WeakMap<Switch, Tables>();
@@ -29,7 +32,7 @@ export class Datapaths {
     holdings.touched = new Set();
     this.indexed.set(target, tables);
     const groups = new Map(Array.from(holdings.groups.values(), (rule) => [rule.group.id, rule]));
-    return { tables, groups, ports: new Map(ports) };
+    return { tables, groups, ports: new Map(ports), missToController: target.profile.version < MISS_DROPS_SINCE };
   }
 }
 

@@ -4,7 +4,16 @@ import { FIELDS } from '../../openflow/fields.ts';
 import { formatFlow } from '../../openflow/text/index.ts';
 import { isMulticast } from '../../packet/index.ts';
 import { isUp } from '../../pipeline/datapath.ts';
-import { type Departure, fateOf, type Hop, type Journey, type Packet, travel, wayTo } from '../../pipeline/index.ts';
+import {
+  type CtState,
+  type Departure,
+  fateOf,
+  type Hop,
+  type Journey,
+  type Packet,
+  travel,
+  wayTo,
+} from '../../pipeline/index.ts';
 import type { HeldFlow } from './datapaths.ts';
 import { addressOf, packetBetween, type Talker, type Traffic } from './traffic.ts';
 import type { World } from './world.ts';
@@ -26,10 +35,15 @@ export function deliver(world: World, from: Talker, to: Talker, traffic: Traffic
 }
 
 /** A host whose port is down sends nothing. */
-export function journeyFrom(world: World, from: Talker, packet: Packet): Journey<HeldFlow> {
+export function journeyFrom(
+  world: World,
+  from: Talker,
+  packet: Packet,
+  states?: readonly CtState[],
+): Journey<HeldFlow> {
   const ports = world.datapath(from.dpid)?.ports;
   const port = ports?.get(from.port);
-  return ports && !(port && isUp(port)) ? NO_JOURNEY : travel(world, from.dpid, packet);
+  return ports && !(port && isUp(port)) ? NO_JOURNEY : travel(world, from.dpid, packet, [], states);
 }
 
 export function deliveryOf(world: World, from: Talker, to: Talker, journey: Journey<HeldFlow>): Delivery {

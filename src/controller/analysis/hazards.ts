@@ -8,6 +8,7 @@ import { formatMatch } from '../../openflow/text/index.ts';
 import { BROADCAST_MAC, ETHERTYPE } from '../../packet/index.ts';
 import { isUp } from '../../pipeline/datapath.ts';
 import { type Journey, type Packet, specimenOf, wayTo } from '../../pipeline/index.ts';
+import { misfitOf } from '../../pipeline/specimen.ts';
 import { vlanOf } from './delivery.ts';
 import type { Future } from './future.ts';
 import type { Scope } from './scope.ts';
@@ -145,9 +146,6 @@ function completed(wanted: Match, entrance: Match): Match {
 }
 
 export function packetOf({ match }: Specimen): Packet | undefined {
-  try {
-    return specimenOf(match);
-  } catch {
-    return undefined;
-  }
+  const packet = specimenOf(match);
+  return misfitOf(packet, match) ? undefined : packet;
 }

@@ -7,8 +7,6 @@ import type { Switch } from '../switches/switch.ts';
 import type { Analyst } from './analyst.ts';
 import { once, type World } from './world.ts';
 
-/** OpenFlow 1.3, the first version in which a table miss drops. */
-const MISS_DROPS_SINCE = 4;
 const PATIENCE_MS = 5000;
 
 interface Parts {
@@ -41,8 +39,7 @@ export async function walkAfresh<Walked>(
       if (!target.connected) stale.add(dpid);
       else if (!seen.has(dpid) && (maxAge === 0 || asked - target.holdings.readAt >= maxAge)) due.push(target);
       seen.add(dpid);
-      const held = present.datapath(dpid);
-      return held && { ...held, missToController: target.profile.version < MISS_DROPS_SINCE };
+      return present.datapath(dpid);
     });
     const world = { ...present, datapath };
     const walked = walk(world);

@@ -95,7 +95,7 @@ export class Confirmations {
     for (const { job, setback } of this.awaited.values()) {
       if (!setback) continue;
       const message = `Job ${job.id} was not confirmed and is still in force, since its undo failed: ${setback.message}`;
-      yield fault('critical', 'switch', setback.away[0] ?? job.switches[0]?.dpid ?? '', `undo ${job.id}`, message);
+      yield fault('critical', 'job', job.id, 'undo', message);
     }
   }
 

@@ -121,6 +121,21 @@ export class JobQueue {
     );
   }
 
+  /** Does something that is no change of config, such as flushing a MAC table, and keeps it on record as a job. */
+  async perform<T>(summary: string, by: Pick<Submission, 'user' | 'source'>, work: () => Promise<T>): Promise<T> {
+    const job = Object.assign(this.ledger.begin({ ...by, request: undefined }), { summary, status: 'INPROGRESS' });
+    try {
+      const result = await work();
+      Object.assign(job, { status: 'FINISHED', finishedAt: this.parts.clock.now(), changes: 0 });
+      this.ledger.file(job);
+      await this.parts.facts.save({ jobs: [job] });
+      return result;
+    } catch (error) {
+      if (job.status !== 'FINISHED') await this.fail({ job }, new JobError('', messageOf(error), 'refused'));
+      throw error;
+    }
+  }
+
   /** Ends a job that is WAITING as ERROR. */
   async cancel({ id, status, source }: Job, user: string): Promise<void> {
     const ticket = this.tickets.get(id);

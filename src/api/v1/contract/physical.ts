@@ -133,7 +133,10 @@ export const alarmSchema = z.object({
   id: z.string(),
   severity: z.enum(['critical', 'warning']),
   message: z.string(),
-  subject: z.object({ type: z.enum(['switch', 'link', 'tenant', 'domain', 'trunk', 'guard']), id: z.string() }),
+  subject: z.object({
+    type: z.enum(['switch', 'link', 'tenant', 'domain', 'trunk', 'guard', 'job', 'host']),
+    id: z.string(),
+  }),
   since: time,
 });
 

@@ -1,0 +1,3 @@
+export function HostPage(): null {
+  return null;
+}

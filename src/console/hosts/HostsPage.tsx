@@ -1,0 +1,3 @@
+export function HostsPage(): null {
+  return null;
+}
