@@ -41,10 +41,8 @@ export class Lab {
     const lab = new Lab(datapath);
     try {
       if (datapath === 'netdev') await lab.addNamespace(lab.id);
-      const socket = join(lab.folder, 'db.sock');
       await lab.run('ovsdb-tool', ['create']);
-      lab.database = lab.spawn(['ovsdb-server', `--remote=punix:${socket}`, '--pidfile']);
-      await eventually(() => existsSync(socket));
+      await lab.startDatabase();
       await lab.vsctl('--no-wait', 'init');
       await lab.startDaemon();
     } catch (error) {
@@ -150,10 +148,24 @@ export class Lab {
     await this.startDaemon();
   }
 
+  /** Kills `ovsdb-server`, runs `meanwhile`, and starts it again on the same file. */
+  async restartDatabase(meanwhile?: () => Promise<unknown>): Promise<void> {
+    await end(this.database);
+    await meanwhile?.();
+    await this.startDatabase();
+  }
+
   async stop(): Promise<void> {
     for (const child of [...this.programs, this.daemon, this.database]) await end(child);
     for (const namespace of this.namespaces.splice(0)) await this.run('ip', ['netns', 'delete', namespace]);
     rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  private async startDatabase(): Promise<void> {
+    const socket = join(this.folder, 'db.sock');
+    rmSync(socket, { force: true });
+    this.database = this.spawn(['ovsdb-server', `--remote=punix:${socket}`, '--pidfile']);
+    await eventually(() => existsSync(socket));
   }
 
   private async startDaemon(): Promise<void> {
