@@ -2,6 +2,7 @@
 const layers = [
   'openflow',
   'packet',
+  'ovsdb',
   'config',
   'pipeline',
   'fabric',

@@ -4,6 +4,7 @@ import { Config } from '../config/tree.ts';
 import { Fabric } from '../fabric/fabric.ts';
 import type { Endpoint } from '../fabric/network.ts';
 import type { Channel } from '../openflow/channel.ts';
+import type { Sockets } from '../ovsdb/sockets.ts';
 import { Alarms } from './alarms.ts';
 import { Analyst } from './analysis/analyst.ts';
 import { type Cancel, type Clock, guarded, today } from './clock.ts';
@@ -32,6 +33,8 @@ export interface ControllerOptions {
   readonly log: Log;
   readonly discovery: boolean;
   readonly readOnly: boolean;
+  /** Without them, as in a browser, no host can be reached. */
+  readonly sockets?: Sockets;
 }
 
 const TICK_MS = 250;
@@ -54,6 +57,7 @@ export class Controller {
   readonly store: Store;
   readonly clock: Clock;
   readonly readOnly: boolean;
+  readonly sockets?: Sockets;
 
   private readonly facts: Facts;
   private readonly voice: Voice;
@@ -111,6 +115,7 @@ export class Controller {
     this.store = store;
     this.clock = clock;
     this.readOnly = readOnly;
+    this.sockets = options.sockets;
     this.facts = facts;
     this.reconciler = reconciler;
     this.statistics = statistics;

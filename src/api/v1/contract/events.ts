@@ -1,4 +1,5 @@
 /** `GET /api/v1/events`: server-sent events, each with one `StreamEvent` as JSON in its `data`. */
+import type { Host } from './hosts.ts';
 import type { Job } from './jobs.ts';
 import type { Alarm, Dataflow, Domain, Link, Station, Switch, Tenant, Trunk, TrunkGroup } from './network.ts';
 import type { Monitor } from './policy.ts';
@@ -16,6 +17,7 @@ export interface Items {
   alarms: Alarm;
   monitors: Monitor;
   guards: Guard;
+  hosts: Host;
   /** The newest 50. */
   jobs: Job;
 }
@@ -35,6 +37,7 @@ export const KEY_OF: { [C in Collection]: (item: Items[C]) => string } = {
   alarms: ({ id }) => id,
   monitors: ({ id }) => id,
   guards: ({ name }) => name,
+  hosts: ({ name }) => name,
   jobs: ({ id }) => id,
 };
 

@@ -28,5 +28,6 @@ export const VIEWS: { readonly [C in Collection]: View<Items[C]> } = {
   alarms: { list: ({ alarms }) => alarms.current(), dependsOn: configAndNetwork },
   monitors: { list: monitorViews, dependsOn: ({ config, monitors }) => [config.revision, monitors.version] },
   guards: { list: guardViews, dependsOn: ({ config, analyst }) => [config.revision, analyst.guards.version] },
+  hosts: { list: () => [], dependsOn: () => [] },
   jobs: { list: ({ jobs }) => jobs.recent(), dependsOn: ({ jobs }) => [jobs.version] },
 };

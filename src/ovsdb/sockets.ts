@@ -1,0 +1,42 @@
+import type { Channel } from '../openflow/channel.ts';
+
+/** A place to dial or to listen on, as Open vSwitch spells it; with the paths of PEM files for `ssl:` and `pssl:`. */
+export interface Endpoint {
+  readonly target: string;
+  readonly key?: string;
+  readonly certificate?: string;
+  readonly ca?: string;
+}
+
+export interface Listener {
+  close(): void;
+}
+
+/** The machine's sockets, handed to code that cannot import Node. */
+export interface Sockets {
+  /** One attempt at a `unix:`, `tcp:` or `ssl:` target. It rejects with the reason in plain words. */
+  dial(endpoint: Endpoint): Promise<Channel>;
+  /** On a `punix:`, `ptcp:` or `pssl:` target. */
+  listen(endpoint: Endpoint, accept: (channel: Channel) => void): Promise<Listener>;
+}
+
+export type Target = { readonly listens: boolean } & (
+  | { readonly path: string }
+  | { readonly host: string; readonly port: number; readonly tls: boolean }
+);
+
+const OVSDB_PORT = 6640;
+const HOST = String.raw`(?:\[(?<v6>[\da-fA-F:.]+)\]|(?<name>[\w.-]+))`;
+const DIALLED = new RegExp(String.raw`^(?<kind>tcp|ssl):${HOST}(?::(?<port>\d{1,5}))?$`);
+const LISTENING = new RegExp(String.raw`^p(?<kind>tcp|ssl):(?<port>\d{1,5})?(?::${HOST})?$`);
+
+/** Unlike Open vSwitch, Weft listens on loopback alone unless the target has an address. */
+export function parseTarget(text: string): Target | undefined {
+  const listens = text.startsWith('p');
+  const path = /^p?unix:(\/[^\0]+)$/.exec(text)?.[1];
+  if (path) return { listens, path };
+  const found = (listens ? LISTENING : DIALLED).exec(text)?.groups;
+  const port = Number(found?.port ?? OVSDB_PORT);
+  if (!found || port < 1 || port > 0xffff) return undefined;
+  return { listens, host: found.v6 ?? found.name ?? '127.0.0.1', port, tls: found.kind === 'ssl' };
+}
