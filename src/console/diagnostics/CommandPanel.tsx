@@ -1,0 +1,130 @@
+import { Alert, Button, Code, Group, Modal, Text } from '@mantine/core';
+import { type ReactElement, useState } from 'react';
+import { useSearchParams } from 'react-router';
+import type { DiagnosticArgument, DiagnosticCommand } from '../../api/v1/contract/diagnostics.ts';
+import { TextLink } from '../ui/links.tsx';
+import { Facts, Panel } from '../ui/Page.tsx';
+import { Empty, Failure, Loaded } from '../ui/states.tsx';
+import { useSetUrlState } from '../ui/useUrlState.ts';
+import { ArgumentField } from './ArgumentField.tsx';
+import classes from './Diagnostics.module.css';
+import { useChange, useReadAgain, useReading, type Values } from './queries.ts';
+import { Result } from './Result.tsx';
+
+interface Props {
+  host: string;
+  command: DiagnosticCommand;
+}
+
+export function argumentParam({ name }: DiagnosticArgument): string {
+  return `arg.${name}`;
+}
+
+function valuesOf(command: DiagnosticCommand, valueFor: (argument: DiagnosticArgument) => string | undefined): Values {
+  return Object.fromEntries(command.arguments.map((each) => [each.name, valueFor(each)]).filter(([, value]) => value));
+}
+
+function missingFrom(command: DiagnosticCommand, values: Values): DiagnosticArgument[] {
+  return command.arguments.filter(({ name, required }) => required && !values[name]);
+}
+
+function Reading({ host, command, values }: Props & { values: Values }): ReactElement {
+  const reading = useReading(host, command.id, values);
+  return (
+    <Loaded query={reading} what="the output">
+      {(result) => <Result result={result} at={reading.dataUpdatedAt} />}
+    </Loaded>
+  );
+}
+
+function Change({ host, command, asked, onClose }: Props & { asked?: Values; onClose: () => void }): ReactElement {
+  const change = useChange(host, command.id);
+  const facts = command.arguments.map(({ name, label, type }) => [
+    label,
+    asked?.[name] ?? (type === 'choice' ? 'All' : undefined),
+  ]);
+  return (
+    <>
+      <Modal opened={!!asked} onClose={onClose} title={command.title} closeButtonProps={{ 'aria-label': 'Close' }}>
+        <Text size="sm" mb="xs">
+          {command.effect} This acts at once, and cannot be reverted.
+        </Text>
+        <Facts facts={{ Host: host, ...Object.fromEntries(facts) }} />
+        <Group justify="flex-end" gap="xs" mt="md">
+          <Button variant="default" data-autofocus onClick={onClose}>
+            Cancel
+          </Button>
+          <Button loading={change.isPending} onClick={() => asked && change.mutate(asked, { onSettled: onClose })}>
+            Confirm
+          </Button>
+        </Group>
+      </Modal>
+      {change.error && <Failure title="This did not work" error={change.error} />}
+      {change.data && (
+        <>
+          <Alert color="green" py={6} radius={0} flex="none" role="status">
+            Done, and on record under <TextLink to="/jobs">Jobs</TextLink>.
+          </Alert>
+          {change.data.text.trim() && <Result result={change.data} at={change.submittedAt} />}
+        </>
+      )}
+      {!change.error && !change.data && <Empty title="This command changes something">{command.effect}</Empty>}
+    </>
+  );
+}
+
+/** The URL holds the arguments last used. A command that only reads runs with them at once; one that changes, never. */
+export function CommandPanel({ host, command }: Props): ReactElement {
+  const [params] = useSearchParams();
+  const setUrl = useSetUrlState();
+  const inUrl = valuesOf(command, (each) => {
+    const usual = each.required && !command.effect ? each.choices?.[0] : undefined;
+    return params.get(argumentParam(each)) ?? usual;
+  });
+  const [typed, setTyped] = useState<Values>({});
+  const [tried, setTried] = useState(false);
+  const readAgain = useReadAgain(host);
+  const [asked, setAsked] = useState<Values>();
+  const draft = { ...inUrl, ...typed };
+  const missing = missingFrom(command, draft);
+  const publish = (values: Values): void =>
+    setUrl(Object.fromEntries(command.arguments.map((each) => [argumentParam(each), values[each.name]?.trim()])));
+
+  return (
+    <Panel flex={1} title={command.title} actions={<Code>{command.command}</Code>}>
+      <form
+        className={classes.bar}
+        onSubmit={(event) => {
+          event.preventDefault();
+          setTried(true);
+          readAgain();
+          publish(draft);
+          if (command.effect && missing.length === 0) setAsked(valuesOf(command, ({ name }) => draft[name]?.trim()));
+        }}
+      >
+        {command.arguments.map((argument) => (
+          <ArgumentField
+            key={argument.name}
+            argument={argument}
+            value={draft[argument.name] ?? ''}
+            error={tried && missing.includes(argument) ? 'Needed' : undefined}
+            onChange={(value) => {
+              setTyped({ ...typed, [argument.name]: value });
+              if (argument.type !== 'text') publish({ ...draft, [argument.name]: value });
+            }}
+          />
+        ))}
+        <Button type="submit" size="xs">
+          {command.effect ? 'Run…' : 'Run'}
+        </Button>
+      </form>
+      {command.effect ? (
+        <Change host={host} command={command} asked={asked} onClose={() => setAsked(undefined)} />
+      ) : missingFrom(command, inUrl).length > 0 ? (
+        <Empty title="Not run yet">Fill in the arguments above, then press Run.</Empty>
+      ) : (
+        <Reading host={host} command={command} values={inUrl} />
+      )}
+    </Panel>
+  );
+}
