@@ -14,6 +14,7 @@ const SYSTEM_PACKAGES = {
   iproute2: 'ip',
   ethtool: 'ethtool',
   'iputils-ping': 'ping',
+  'util-linux': 'setpriv',
   procps: 'sysctl',
   tcpdump: 'tcpdump',
   'dnsmasq-base': 'dnsmasq',

@@ -3,7 +3,7 @@ import { isIPv6 } from 'node:net';
 
 export const OPENFLOW_PORT = 6653;
 /** The size of `sun_path`, less its final zero. A longer path would be cut, and another socket dialled. */
-const MAX_SOCKET_PATH = 107;
+export const MAX_SOCKET_PATH = 107;
 
 export interface Address {
   readonly host: string;

@@ -3,6 +3,7 @@ import { Command } from 'commander';
 import { description, version } from '../../package.json';
 import { messageOf } from '../controller/log.ts';
 import { flowsCommand } from './commands/flows.ts';
+import { labCommand } from './commands/lab.ts';
 import { settleEnvironment } from './commands/options.ts';
 import { serveCommand } from './commands/serve.ts';
 import { userCommand } from './commands/user.ts';
@@ -11,9 +12,11 @@ import { userCommand } from './commands/user.ts';
 new Command('weft')
   .description(description)
   .version(version)
+  .enablePositionalOptions()
   .addCommand(serveCommand())
   .addCommand(userCommand())
   .addCommand(flowsCommand())
+  .addCommand(labCommand())
   .hook('preSubcommand', (_weft, command) => settleEnvironment(command.options))
   .parseAsync()
   .catch((error: unknown) => {

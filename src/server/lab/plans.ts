@@ -1,0 +1,85 @@
+/** What `--topology` names: a shape with its sizes, or a file. */
+import { existsSync } from 'node:fs';
+import { extname } from 'node:path';
+import { JobError, unknownWord } from '../../config/errors.ts';
+import { messageOf } from '../../controller/log.ts';
+import type { End, NetworkPlan } from '../../simulator/plan.ts';
+import { leafSpine, ring, torus } from '../../simulator/shapes.ts';
+import { readText } from '../commands/rule-files.ts';
+import { parseJsonPlan } from './plan-file.ts';
+import { deviceName } from './wiring.ts';
+
+const MOST_SWITCHES = 256;
+/** Linux's limit, which bridges and ports share. */
+const LONGEST_DEVICE_NAME = 15;
+
+interface Shape {
+  readonly form: string;
+  readonly usual: readonly number[];
+  build(...sizes: number[]): NetworkPlan;
+}
+
+const SHAPES = new Map<string, Shape>([
+  ['ring', { form: 'ring:SWITCHES', usual: [4], build: ring }],
+  ['leaf-spine', { form: 'leaf-spine:SPINES,LEAVES,HOSTS', usual: [2, 4, 1], build: leafSpine }],
+  ['torus', { form: 'torus:WIDTH,HEIGHT', usual: [3, 3], build: torus }],
+]);
+
+/** By the file's extension. Any other file is read as JSON. */
+const FILE_FORMATS = new Map<string, (text: string) => NetworkPlan>([['.json', parseJsonPlan]]);
+
+function shaped({ form, usual, build }: Shape, sizes: string | undefined): NetworkPlan {
+  const given = sizes?.split(/[,x:]/) ?? [];
+  if (given.length > usual.length || given.some((size) => !/^\d+$/.test(size))) throw new Error(`write ${form}`);
+  if (given.some((size) => Number(size) > MOST_SWITCHES)) throw new Error(`a size is at most ${MOST_SWITCHES}`);
+  return build(...usual.map((size, index) => Number(given[index] ?? size)));
+}
+
+/** What must hold between a plan's parts, whichever format it came in. */
+function checkPlan({ switches, links, hosts }: NetworkPlan): void {
+  if (switches.length > MOST_SWITCHES) throw new Error(`a lab has at most ${MOST_SWITCHES} switches`);
+  const owners = new Map<string, string>();
+  const claim = (place: string, what: string): void => {
+    if (owners.has(what)) throw new JobError(place, `${what} is already taken by ${owners.get(what)}`);
+    owners.set(what, place);
+  };
+  const claimDevice = (place: string, device: string): void => {
+    if (device.length > LONGEST_DEVICE_NAME) {
+      throw new JobError(place, `'${device}' is too long for a device: at most ${LONGEST_DEVICE_NAME} characters`);
+    }
+    claim(place, `'${device}'`);
+  };
+  const names = new Map(switches.map(({ dpid, name }) => [dpid, name]));
+  const plug = (place: string, { dpid, port }: End): void => {
+    const bridge = names.get(dpid);
+    if (bridge === undefined) throw new JobError(place, `no switch has datapath ID ${dpid}`);
+    claimDevice(place, deviceName({ bridge, port }));
+  };
+  for (const [index, { dpid, name }] of switches.entries()) {
+    claim(`switches,${index}`, `datapath ID ${dpid}`);
+    claimDevice(`switches,${index}`, name);
+  }
+  for (const [index, link] of links.entries()) {
+    for (const side of ['a', 'b'] as const) plug(`links,${index},${side}`, link[side]);
+  }
+  for (const [index, host] of hosts.entries()) {
+    claim(`hosts,${index}`, `the host name ${host.name}`);
+    plug(`hosts,${index}`, host);
+  }
+}
+
+export async function loadPlan(topology: string): Promise<NetworkPlan> {
+  const [, name = '', sizes] = /^([^:]*)(?::(.*))?$/s.exec(topology) ?? [];
+  const shape = SHAPES.get(name);
+  if (!shape && !/[./]/.test(topology) && !existsSync(topology)) {
+    throw new Error(unknownWord('topology', name, [...SHAPES.keys(), 'a file']));
+  }
+  const text = shape ? '' : await readText(topology);
+  try {
+    const plan = shape ? shaped(shape, sizes) : (FILE_FORMATS.get(extname(topology)) ?? parseJsonPlan)(text);
+    checkPlan(plan);
+    return plan;
+  } catch (error) {
+    throw new Error(`${topology}: ${messageOf(error)}`);
+  }
+}
