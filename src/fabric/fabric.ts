@@ -74,6 +74,11 @@ export class Fabric {
     return new Fabric(this.committed, network, NO_MEMORY, this.options, this);
   }
 
+  /** It has compiled a job that is still landing, and may yet be undone. */
+  get isTentative(): boolean {
+    return this.config !== this.committed;
+  }
+
   tenant(name: string): Tenant | undefined {
     return this.tenants.compiled.get(name)?.tenant;
   }
@@ -153,7 +158,7 @@ export class Fabric {
 
   /** Frees what is not held any more, and gives the stations that are shut out; unless a job may yet be undone. */
   settle(): ObservedStation[] {
-    if (this.config !== this.committed) return [];
+    if (this.isTentative) return [];
     return [...this.tenants.settle()].flatMap((path) =>
       [...this.network.stationsOf(path)].filter((station) => !this.resident(station)),
     );

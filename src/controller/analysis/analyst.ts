@@ -1,4 +1,4 @@
-/** Answers questions about packets from the rules that switches hold. It sends nothing. */
+/** Answers questions about packets from the rules that switches hold. It changes nothing. */
 import type { Config } from '../../config/tree.ts';
 import type { Memory } from '../../fabric/network.ts';
 import type { Clock } from '../clock.ts';
@@ -6,6 +6,7 @@ import { Datapaths } from './datapaths.ts';
 import { EFFORT, EffectSurvey, type Effects } from './effects.ts';
 import { type Future, foresee, type Supposition } from './future.ts';
 import { type GuardReport, Guards } from './guards.ts';
+import { rereadIfCheap } from './rereading.ts';
 import { presentWorld, type World, type WorldParts } from './world.ts';
 
 interface AnalystParts extends WorldParts {
@@ -36,10 +37,19 @@ export class Analyst {
 
   /** Throws the `JobError` that the compiler would. */
   async outlook(supposed: Supposition, effort: keyof typeof EFFORT = 'quick'): Promise<Outlook> {
+    await rereadIfCheap(this.parts, supposed.plans?.flatMap((plan) => [...plan.switches.keys()]) ?? []);
+    await this.landed();
     const present = this.present();
     const future = foresee(this.parts, present, supposed);
     const guards = this.guards.check(supposed, future);
     const effects = await new EffectSurvey(this.parts, present, future, EFFORT[effort]).run();
     return { future, effects, guards };
+  }
+
+  /** While a tenant change lands, the compiler is ahead of both config and switches. Its job holds their claims. */
+  private async landed(): Promise<void> {
+    const { fabric, network } = this.parts;
+    if (fabric.isTentative)
+      await Promise.all(Array.from(network.switches.values(), ({ claim }) => claim.run(async () => {})));
   }
 }

@@ -46,7 +46,7 @@ function tellingIn(table: FlowTable<HeldFlow>): readonly Match[] {
   return matches;
 }
 
-export function tellsApart(match: Match): boolean {
+function tellsApart(match: Match): boolean {
   return match.some(({ field }) => TELLING.has(field));
 }
 

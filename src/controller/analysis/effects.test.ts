@@ -5,7 +5,7 @@ import { add, flowsOf, remove, set } from '../../config/request.testkit.ts';
 import { dpidOf } from '../../simulator/index.ts';
 import { pass, type Rig, runOnFakeTime, settled } from '../rig.testkit.ts';
 import type { Supposition } from './future.ts';
-import { filter, office, pairsOf, preview, RED } from './office.testkit.ts';
+import { claimAddress, filter, office, pairsOf, preview, RED } from './office.testkit.ts';
 
 runOnFakeTime();
 
@@ -154,4 +154,32 @@ test('what if: a link moves traffic, and two links or a switch cut it, as they t
   for (const dpid of [1, 3]) rig.net.cut({ dpid: dpidOf(dpid), port: 2 });
   await pass(500);
   expect(pairsOf(two.effect, 'cut')?.filter((pair) => !pair.includes('10.0.1.2'))).toEqual(await failingPings(rig));
+});
+
+test('a station that has changed its address is tried with the new one too', async () => {
+  const rig = await office();
+  await claimAddress(rig, 'h1', '10.0.1.99');
+  const { effect } = await preview(rig, add(flowsOf(1), 'priority=99,udp,nw_src=10.0.1.99,actions=drop'));
+  expect(pairsOf(effect, 'cut', 'udp')).toEqual([RED.h2, RED.h3, RED.h4].map((to) => `${RED.h1}>${to}`));
+  expect(effect?.pairs[0]?.reason).toMatch(/^from 10.0.1.99 to 10.0.1.1\d, at s1/);
+});
+
+test('a rule that was added by hand a moment ago counts', async () => {
+  const rig = await office();
+  rig.tamper(1, `priority=200,icmp,nw_dst=${RED.h2},actions=drop`);
+  const { effect } = await preview(rig, add(flowsOf(1), 'priority=99,icmp,in_port=1,actions=drop'));
+  expect(pairsOf(effect, 'cut')).toHaveLength(4);
+});
+
+test('a preview while a change of the same tenant lands shows only its own effect', async () => {
+  const rig = await office();
+  const edit = add('vtn:red,vbridge:a,filter:in', { 'entry:1': { action: 'drop' } });
+  const release = await rig.controller.network.switches.get(dpidOf(1))?.claim.acquire();
+  const landing = rig.controller.jobs.run({ request: edit, user: 'test', source: 'v1' });
+  await pass(10);
+  setTimeout(() => release?.(), 50);
+  const { rules, effect } = await preview(rig, add('vtn:red,vbridge:spare', {}));
+  expect((await settled(landing)).status).toBe('FINISHED');
+  expect(rules.flatMap((diff) => diff.rules).filter(({ after }) => !after)).toEqual([]);
+  expect(effect?.pairs).toEqual([]);
 });

@@ -6,10 +6,10 @@ import type { Clock } from '../clock.ts';
 import type { Dataflow, Station } from '../tenants/station-table.ts';
 import { type Delivery, wayOf } from './delivery.ts';
 import type { Future } from './future.ts';
-import { Hazards, type Leak, type Loop, packetOf, specimensFor } from './hazards.ts';
+import { Hazards, type Leak, type Loop, packetOf, type Specimen, specimensFor } from './hazards.ts';
 import { type Conversation, Prober, plainTraffic, trafficKey } from './prober.ts';
 import { Scope } from './scope.ts';
-import { describeTraffic, type Traffic, trafficOf, versionsOf } from './traffic.ts';
+import { aliasesOf, describeTraffic, type Talker, type Traffic, talkerName, trafficOf, versionsOf } from './traffic.ts';
 import type { World, WorldParts } from './world.ts';
 
 export interface PairEffect {
@@ -47,12 +47,26 @@ export interface Effects {
   readonly away: Dpid[];
 }
 
-/** In hops. Running dataflows may take all of it, and so may the rest. */
-export const EFFORT = { quick: 6000, thorough: 600_000 } as const;
+/** In hops. Running dataflows come first, and other pairs get what is left. */
+export const EFFORT = { quick: 18_000, thorough: 1_800_000 } as const;
 
+/** Goes to loops and leaks first, which would else get nothing where pairs are many. */
+const SPECIMENS_SHARE = 1 / 8;
 const EFFORT_PER_TURN = 1500;
-const PAIRS_PER_EFFORT = 50;
+const PAIRS_PER_EFFORT = 16;
 const KINDS_PER_PAIR = 48;
+const MOST_ALIASES = 16;
+
+type Ends = readonly [from: Talker, to: Talker];
+
+/** What is known so far of one pair. */
+interface Trial {
+  readonly from: Station;
+  readonly to: Station;
+  readonly found: Map<PairEffect['kind'], PairEffect>;
+  isCrowded: boolean;
+  isUnjudged: boolean;
+}
 
 export class EffectSurvey {
   private readonly before: Prober;
@@ -82,18 +96,11 @@ export class EffectSurvey {
     const running = concerned.filter(([from, to]) => dataflowBetween(from, to));
     const others = concerned.filter(([from, to]) => !dataflowBetween(from, to));
     const specimens = [...specimensFor(this.parts, this.future, this.scope)];
-    const tallies = {
-      dataflows: await this.within(this.allowance, running, ([from, to]) => this.tryPair(from, to)),
-      specimens: await this.within(this.allowance / 4, specimens, (specimen) => {
-        const packet = packetOf(specimen);
-        if (!packet) return;
-        const before = travel(this.before.world, specimen.dpid, packet);
-        const after = travel(this.after.world, specimen.dpid, packet);
-        this.otherEffort += before.hops.length + after.hops.length;
-        this.hazards.compare(before, after, specimen.match);
-      }),
-      pairs: await this.within(this.allowance, others, ([from, to]) => this.tryPair(from, to)),
-    };
+    const early = await this.upTo(this.allowance * SPECIMENS_SHARE, specimens, (one) => this.trySpecimen(one));
+    const dataflows = await this.upTo(this.allowance, running, ([from, to]) => this.tryPair(from, to));
+    const pairs = await this.upTo(this.allowance, others, ([from, to]) => this.tryPair(from, to));
+    const late = await this.upTo(this.allowance, specimens.slice(early.checked), (one) => this.trySpecimen(one));
+    const tallies = { dataflows, pairs, specimens: { ...early, checked: early.checked + late.checked } };
     const { loops, leaks } = this.hazards;
     return {
       pairs: this.pairs,
@@ -109,8 +116,8 @@ export class EffectSurvey {
     return this.before.effort + this.after.effort + this.otherEffort;
   }
 
-  private async within<T>(allowance: number, items: readonly T[], check: (item: T) => void): Promise<Tally> {
-    const limit = this.effort + allowance;
+  /** Checks items until the whole survey's effort reaches the limit. */
+  private async upTo<T>(limit: number, items: readonly T[], check: (item: T) => void): Promise<Tally> {
     let checked = 0;
     for (const item of items) {
       if (this.effort >= limit) break;
@@ -155,21 +162,50 @@ export class EffectSurvey {
     return pairs;
   }
 
+  private trySpecimen(specimen: Specimen): void {
+    const packet = packetOf(specimen);
+    if (!packet) return;
+    const before = travel(this.before.world, specimen.dpid, packet);
+    const after = travel(this.after.world, specimen.dpid, packet);
+    this.otherEffort += before.hops.length + after.hops.length;
+    this.hazards.compare(before, after, specimen.match);
+  }
+
   private tryPair(from: Station, to: Station): void {
-    const [sender, receiver] = [this.future.placeOf(from), this.future.placeOf(to)];
+    const versions = versionsOf(from, to).filter(
+      (version, index) => index === 0 || (version === 6 && this.scope.concernsIpv6),
+    );
     const dataflow = dataflowBetween(from, to);
-    const [version] = versionsOf(from, to);
-    const running = dataflow && trafficKey(trafficOfDataflow(dataflow, version));
-    const found = new Map<string, PairEffect>();
-    let isUnjudged = false;
-    const kinds = new Map(this.trafficBetween(from, to).map((traffic) => [trafficKey(traffic), traffic]));
+    const running = dataflow && trafficOfDataflow(dataflow, versions[0]);
+    const triesArp = this.scope.concernsArp && versions.includes(4) && from.bridge === to.bridge;
+    const kinds: Traffic[] = [
+      ...(versions.length > 0 ? versions.flatMap(plainTraffic) : (['ethernet'] as const)),
+      ...(running ? [running] : []),
+      ...(triesArp ? (['arp'] as const) : []),
+    ];
+    const aliases = versions.flatMap((version) => aliasesOf(from, to, version).map((ends) => ({ ends, version })));
+    const trial: Trial = { from, to, found: new Map(), isCrowded: aliases.length > MOST_ALIASES, isUnjudged: false };
+    this.tryTraffic(trial, [from, to], kinds);
+    for (const { ends, version } of aliases.slice(0, MOST_ALIASES)) this.tryTraffic(trial, ends, plainTraffic(version));
+    for (const effect of trial.found.values()) {
+      if (running && effect.traffic.includes(describeTraffic(running))) effect.dataflow = dataflow;
+      this.pairs.push(effect);
+    }
+    this.counts.crowded += Number(trial.isCrowded);
+    this.counts.unjudged += Number(trial.isUnjudged);
+  }
+
+  /** Tries these kinds of traffic, and those that the rules on their ways tell from them. */
+  private tryTraffic(trial: Trial, [from, to]: Ends, first: readonly Traffic[]): void {
+    const [sender, receiver] = [this.future.placeOf(from), this.future.placeOf(to)];
+    const kinds = new Map(first.map((traffic) => [trafficKey(traffic), traffic]));
     let tried = 0;
-    for (const [key, traffic] of kinds) {
+    for (const traffic of kinds.values()) {
       if (tried++ === KINDS_PER_PAIR) break;
       const [before, after] = [this.before.converse(from, to, traffic), this.after.converse(sender, receiver, traffic)];
       this.hazards.compare(before.request.journey, after.request.journey);
       for (const { dpid } of after.request.journey.hops) if (this.after.world.isAway(dpid)) this.away.add(dpid);
-      isUnjudged ||= before.outcome === 'unknown' && after.outcome === 'unknown';
+      trial.isUnjudged ||= before.outcome === 'unknown' && after.outcome === 'unknown';
       if (typeof traffic !== 'string') {
         const variants = [
           ...this.after.variantsOf(sender, receiver, traffic),
@@ -179,42 +215,30 @@ export class EffectSurvey {
       }
       const kind = kindOf(before, after);
       if (!kind) continue;
-      const effect = found.get(kind) ?? this.effectOn(from, to, kind, before, after);
-      found.set(kind, effect);
-      effect.traffic.push(describeTraffic(traffic));
-      if (key === running) effect.dataflow = dataflow;
+      const effect = trial.found.get(kind) ?? this.effectOn(trial, kind, before, after);
+      trial.found.set(kind, effect);
+      const words = describeTraffic(traffic);
+      if (!effect.traffic.includes(words)) effect.traffic.push(words);
     }
-    this.counts.crowded += Number(kinds.size > KINDS_PER_PAIR);
-    this.counts.unjudged += Number(isUnjudged);
-    this.pairs.push(...found.values());
-  }
-
-  private trafficBetween(from: Station, to: Station): Traffic[] {
-    const versions = versionsOf(from, to).filter(
-      (version, index) => index === 0 || (version === 6 && this.scope.concernsIpv6),
-    );
-    const dataflow = dataflowBetween(from, to);
-    return [
-      ...(versions.length > 0 ? versions.flatMap(plainTraffic) : (['ethernet'] as const)),
-      ...(dataflow ? [trafficOfDataflow(dataflow, versions[0])] : []),
-      ...(this.scope.concernsArp && versions.includes(4) && from.bridge === to.bridge ? (['arp'] as const) : []),
-    ];
+    trial.isCrowded ||= kinds.size > KINDS_PER_PAIR;
   }
 
   private effectOn(
-    from: Station,
-    to: Station,
+    { from, to }: Trial,
     kind: PairEffect['kind'],
     before: Conversation,
     after: Conversation,
   ): PairEffect {
     const switchesOn = ({ request }: Conversation): Dpid[] => wayOf(request).map(({ dpid }) => dpid);
     const inDoubt = kind === 'doubtful' && before.outcome === 'unknown';
-    const reason = inDoubt
+    const why = inDoubt
       ? this.before.explain(before)
       : after.outcome === 'arrives'
         ? undefined
         : this.after.explain(after);
+    const { from: sender, to: receiver = to } = before.request;
+    const alias = sender !== from && `from ${talkerName(sender)} to ${talkerName(receiver)}`;
+    const reason = [alias, why].filter(Boolean).join(', ') || undefined;
     return { kind, from, to, traffic: [], reason, before: switchesOn(before), after: switchesOn(after) };
   }
 }

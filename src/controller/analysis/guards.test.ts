@@ -1,9 +1,10 @@
 import { expect, test } from 'vitest';
 import { guardViews } from '../../api/v1/views/preview.ts';
-import { add, flowsOf, remove } from '../../config/request.testkit.ts';
+import { exportConfig } from '../../config/export.ts';
+import { add, flowsOf, remove, set } from '../../config/request.testkit.ts';
 import { dpidOf } from '../../simulator/index.ts';
 import { pass, type Rig, runOnFakeTime, settled } from '../rig.testkit.ts';
-import { filter, office, preview, RED } from './office.testkit.ts';
+import { claimAddress, filter, office, preview, RED } from './office.testkit.ts';
 
 runOnFakeTime();
 
@@ -132,4 +133,65 @@ test('a new guard that does not hold, or names nobody, lands with a warning; a m
     'guard:c,traffic: a port is 1 to 65535',
   );
   expect((await rig.job(add('guard:c', { ...guard, vtn: 'pink' }))).message).toBe('guard:c,vtn: there is no vtn:pink');
+});
+
+test('deleting a guarded tenant says what to do first', async () => {
+  const rig = await guarded(WEB);
+  expect((await rig.job(remove('vtn:red'))).message).toContain('guard:web');
+  expect((await rig.job(remove('guard:web'), remove('vtn:red'))).message).toContain(
+    'delete it first, in a job of its own',
+  );
+  await rig.land(remove('guard:web'));
+  await rig.land(remove('vtn:red'));
+});
+
+test('a revert, a restore and an import are held to guards', async () => {
+  const rig = await office();
+  const { revision } = await rig.land(...BLOCK_WEB);
+  const blocked = exportConfig(rig.controller.config, '');
+  const opening = await rig.land(remove('vtn:red,vbridge:a,filter:in'));
+  await rig.land(WEB);
+  const revert = await rig.job({ method: 'revert', params: { job: opening.id } });
+  expect([revert.cause, revert.message?.includes('of its own')]).toEqual(['guard', false]);
+  expect((await rig.job({ method: 'restore', params: { revision } })).cause).toBe('guard');
+  expect((await rig.job({ method: 'import', params: { value: blocked } })).cause).toBe('guard');
+});
+
+test('neighbours that lose ARP do not reach each other', async () => {
+  const rig = await guarded(add('guard:near', { vtn: 'red', from: RED.h1, expect: 'reaches', to: RED.h2 }));
+  const onlyIp = filter(',vbridge:a,filter:in', ['drop', { ethertype: 0x0806 }]);
+  expect((await rig.job(...onlyIp)).message).toContain('its ARP request is lost');
+});
+
+test('a guard follows a station that is forgotten and comes back elsewhere, with another address', async () => {
+  const rig = await office();
+  await rig.land(
+    add('vtn:red,vexternal:new', { switch: 5, port: 'eth1' }),
+    add('vtn:red,vlink:new', { vbridge: 'a', node: 'new' }),
+  );
+  await rig.land(WEB);
+  await pass(500);
+  rig.net.moveHost('h1', dpidOf(5), 1);
+  await pass(1000);
+  rig.controller.forgetStations(() => true);
+  await pass(500);
+  await claimAddress(rig, 'h1', '10.0.1.99');
+  await pass(1000);
+  expect(guardViews(rig.controller)).toMatchObject([{ state: 'holds', switches: [5, 4].map(dpidOf) }]);
+  expect((await rig.job(set('switch:5,port:1,down', true))).cause).toBe('guard');
+});
+
+test("'never' covers each address of a station that is named by its MAC address", async () => {
+  const rig = await office();
+  for (const address of ['10.0.1.98', '10.0.1.99']) await claimAddress(rig, 'h1', address);
+  await rig.land(...filter(',vbridge:a,filter:in', ['drop', { dst: RED.h2 }]));
+  await rig.land(add('guard:apart', { vtn: 'red', from: '02:00:00:00:00:01', expect: 'never', to: RED.h2 }));
+  const hole = [
+    add('flowlist:hole', { 'match:1': { src: '10.0.1.98' } }),
+    set('vtn:red,vbridge:a,filter:in', {
+      'entry:1': { flowlist: 'hole', action: 'pass' },
+      'entry:2': { flowlist: 'f0', action: 'drop' },
+    }),
+  ];
+  expect((await rig.job(...hole)).cause).toBe('guard');
 });

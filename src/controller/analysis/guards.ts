@@ -4,7 +4,7 @@ import { type Guard, statementOf } from '../../config/guards.ts';
 import type { Job, Violation } from '../../config/job.ts';
 import { type Config, listObjects } from '../../config/tree.ts';
 import type { Memory } from '../../fabric/network.ts';
-import { parseMac } from '../../openflow/addresses.ts';
+import { formatMac, parseMac } from '../../openflow/addresses.ts';
 import { type Fault, fault } from '../alarms.ts';
 import type { Plan } from '../jobs/plan.ts';
 import { type Future, foresee, type Supposition } from './future.ts';
@@ -28,6 +28,7 @@ export interface GuardReport {
 type StoredTalker = Omit<Talker, 'mac'> & { readonly mac: string };
 
 const GUARDS_PER_TICK = 5;
+const GUARD_FIRST = 'The guard counts until this job has landed, so change or delete it first, in a job of its own';
 
 export class Guards {
   /** Rises when a guard's status changes. */
@@ -103,7 +104,8 @@ export class Guards {
       if (old === state && trace.length === 0) report.warnings.push(`guard:${name} was not checked: ${reason}`);
       if (old === 'broken' || old === state) continue;
       const words = state === 'broken' ? 'would no longer hold' : 'could no longer be checked';
-      report.violations.push({ guard: name, reason: `'${statementOf(guard)}' ${words}: ${reason}`, trace });
+      const advice = coming.get(name) === guard ? '' : `. ${GUARD_FIRST}`;
+      report.violations.push({ guard: name, reason: `'${statementOf(guard)}' ${words}: ${reason}${advice}`, trace });
     }
     for (const [name, guard] of added) {
       const { state, reason } = this.verdictOn(guard, after.world, after);
@@ -165,31 +167,38 @@ export class Guards {
     return silent.length > 0 ? foresee(this.parts, present, { silent }).world : present;
   }
 
+  /** Each with all its addresses, since it takes the place of what the compiler knows of that station. */
   private silentEnds(guards: readonly (readonly [string, Guard])[]): Talker[] {
-    const ends = guards.flatMap(([, guard]) => endsOf(guard));
-    return ends.flatMap(([vtn, address]) => (this.find(vtn, address) ? [] : (this.locate(vtn, address) ?? [])));
+    const silent = new Map<number, Talker>();
+    for (const [vtn, address] of guards.flatMap(([, guard]) => endsOf(guard))) {
+      const [end, station] = [this.locate(vtn, address), this.find(vtn, address)];
+      if (!end || (station && end.addresses.every((one) => station.addresses.includes(one)))) continue;
+      const { addresses = [] } = silent.get(end.id) ?? this.parts.network.stations.byId.get(end.id) ?? {};
+      silent.set(end.id, { ...end, addresses: [...new Set([...addresses, ...end.addresses])] });
+    }
+    return [...silent.values()];
   }
 
-  /** An end that is named by an IP address speaks with that one alone. */
+  /** An end that is named by an IP address speaks with that one alone; any other with its newest first. */
   private locate(vtn: string, address: string): Talker | undefined {
     const key = `${vtn} ${address}`;
-    const station = this.find(vtn, address);
-    if (station) {
-      const { id, mac, dpid, port, vlan, addresses } = station;
-      const seen = {
-        id,
-        mac: String(mac),
-        dpid,
-        port,
-        vlan,
-        addresses: addresses.includes(address) ? [address] : addresses,
-      };
-      if (JSON.stringify(seen) !== JSON.stringify(this.lastSeen.get(key)))
-        this.parts.facts.remember('guarded station', key, seen);
-      this.lastSeen.set(key, seen);
-    }
-    const seen = this.lastSeen.get(key);
-    return seen && { ...seen, mac: BigInt(seen.mac) };
+    const last = this.lastSeen.get(key);
+    // A station that was forgotten may be back, elsewhere too, and not have used that address again yet.
+    const station = this.find(vtn, address) ?? (last && this.find(vtn, formatMac(BigInt(last.mac))));
+    if (!station) return last && { ...last, mac: BigInt(last.mac) };
+    const { id, mac, dpid, port, vlan } = station;
+    const own = station.addresses.length > 0 ? station.addresses.toReversed() : (last?.addresses ?? []);
+    const seen = {
+      id,
+      mac: String(mac),
+      dpid,
+      port,
+      vlan,
+      addresses: parseMac(address) === undefined ? [address] : own,
+    };
+    if (JSON.stringify(seen) !== JSON.stringify(last)) this.parts.facts.remember('guarded station', key, seen);
+    this.lastSeen.set(key, seen);
+    return { ...seen, mac };
   }
 
   private find(vtn: string, address: string): Talker | undefined {

@@ -2,7 +2,9 @@
 import { expect } from 'vitest';
 import type { Effect } from '../../api/v1/contract/preview.ts';
 import { previewView } from '../../api/v1/views/preview.ts';
+import { prefixOf } from '../../config/prefix.ts';
 import { add, bridge, router, vtn } from '../../config/request.testkit.ts';
+import { ARP_OPERATION, BROADCAST_MAC, buildArp } from '../../packet/index.ts';
 import { dpidOf, ring } from '../../simulator/index.ts';
 import { pass, Rig, settled } from '../rig.testkit.ts';
 
@@ -31,6 +33,15 @@ export async function office(): Promise<Rig> {
   expect(await rig.ping('b1', BLUE.b2)).toBe(true);
   await pass(100);
   return rig;
+}
+
+/** The host takes a further address, and says so. */
+export async function claimAddress(rig: Rig, name: string, address: string): Promise<void> {
+  const host = rig.net.host(name);
+  const ip = prefixOf(address).address;
+  const claim = { operation: ARP_OPERATION.request, senderMac: host.mac, senderIp: ip, targetMac: 0n, targetIp: ip };
+  host.send(buildArp({ source: host.mac, destination: BROADCAST_MAC }, claim));
+  await pass(500);
 }
 
 export const preview = (rig: Rig, ...jobs: object[]) =>

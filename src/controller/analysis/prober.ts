@@ -83,7 +83,7 @@ export class Prober {
   }
 
   private walk(from: Talker, to: Talker, traffic: Traffic): Leg {
-    const key = `${from.id} ${to.id} ${trafficKey(traffic)}`;
+    const key = `${from.id} ${from.addresses[0]} ${to.id} ${to.addresses[0]} ${trafficKey(traffic)}`;
     const known = this.legs.get(key);
     if (known) return known;
     const delivery = deliver(this.world, from, to, traffic);

@@ -39,7 +39,7 @@ export class Scope {
   private readonly reroutes = new Map<Dpid, Set<Dpid>>();
   private readonly diverting = new Set<Dpid>();
   private addressesHold = true;
-  private readonly addresses = once((station: Talker) => addressOf(station, 4));
+  private readonly addresses = once(ipv4AddressesOf);
   private readonly crossings = once((key: string) => this.matchesBetween(key));
 
   constructor(
@@ -97,7 +97,7 @@ export class Scope {
     if (!this.addressesHold) return true;
     return match.every((term) => {
       const end = term.field === FIELDS.ip_src ? from : term.field === FIELDS.ip_dst ? to : undefined;
-      return !end || ((this.addresses(end) ?? 0n) & maskOf(term)) === term.value;
+      return !end || this.addresses(end).some((address) => (address & maskOf(term)) === term.value);
     });
   }
 
@@ -118,6 +118,11 @@ export class Scope {
     this.concernsArp ||= ethertype === ETHERTYPE.arp || isMulticast(termOf(flow.match, 'eth_dst')?.value ?? 0n);
     this.concernsIpv6 ||= ethertype === ETHERTYPE.ipv6;
   }
+}
+
+function ipv4AddressesOf({ addresses }: Talker): bigint[] {
+  const known = addresses.flatMap((address) => addressOf({ addresses: [address] }, 4) ?? []);
+  return known.length > 0 ? known : [0n];
 }
 
 function note<K>(matches: Map<K, Match[]>, key: K, match: Match): void {

@@ -2,9 +2,9 @@
 import type { Dpid } from '../../openflow/model.ts';
 import type { Clock } from '../clock.ts';
 import type { Network } from '../network.ts';
-import { ConnectionLost, Refused } from '../switches/connection.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { Analyst } from './analyst.ts';
+import { reread } from './rereading.ts';
 import { once, type World } from './world.ts';
 
 const PATIENCE_MS = 5000;
@@ -44,19 +44,6 @@ export async function walkAfresh<Walked>(
     const world = { ...present, datapath };
     const walked = walk(world);
     if (due.length === 0) return { world, walked, stale };
-    await Promise.all(due.map(async (target) => (await reread(target, clock)) || stale.add(target.dpid)));
+    await Promise.all(due.map(async (target) => (await reread(target, clock, PATIENCE_MS)) || stale.add(target.dpid)));
   }
-}
-
-/** Whether the switch answered in time. */
-function reread(target: Switch, clock: Clock): Promise<boolean> {
-  return new Promise((resolve, reject) => {
-    const cancel = clock.after(PATIENCE_MS, () => resolve(false));
-    Promise.all([target.readGroupsAndMeters(), target.readAllFlows()])
-      .then(
-        () => resolve(true),
-        (error) => (error instanceof ConnectionLost || error instanceof Refused ? resolve(false) : reject(error)),
-      )
-      .finally(cancel);
-  });
 }

@@ -95,6 +95,23 @@ export function versionsOf(one: Talker, other: Talker): (4 | 6)[] {
   return ([4, 6] as const).filter((version) => speaks(one, version) && speaks(other, version));
 }
 
+/**
+ * The two again, as they would talk with each other pair of their addresses of this version, newest first. A station
+ * keeps the addresses that it has given up, so any of them may be the one in use.
+ */
+export function aliasesOf(from: Talker, to: Talker, version: 4 | 6): [from: Talker, to: Talker][] {
+  if (from.addresses.length < 2 && to.addresses.length < 2) return [];
+  const guises = (talker: Talker): Talker[] =>
+    talker.addresses
+      .filter((address) => address.includes(':') === (version === 6))
+      .map((address) => ({ ...talker, addresses: [address] }));
+  const receivers = guises(to);
+  return guises(from)
+    .flatMap((sender) => receivers.map((receiver): [Talker, Talker] => [sender, receiver]))
+    .slice(1)
+    .reverse();
+}
+
 export function talkerName({ addresses, mac }: Pick<Talker, 'addresses' | 'mac'>): string {
   return addresses.find((address) => !address.includes(':')) ?? addresses[0] ?? formatMac(mac);
 }

@@ -2,10 +2,10 @@
 import type { Guard } from '../../config/guards.ts';
 import { type ProtocolMatch, parseProtocol } from '../../config/services/protocols.ts';
 import { IP_PROTOCOL } from '../../packet/index.ts';
-import { type Delivery, traceLines, wayOf, whyLost } from './delivery.ts';
+import { type Delivery, deliver, traceLines, wayOf, whyLost } from './delivery.ts';
 import { portAbove } from './distinctions.ts';
 import { Prober, plainTraffic, trafficKey } from './prober.ts';
-import { describeTraffic, isIcmp, type Talker, type Traffic, trafficOf, versionsOf } from './traffic.ts';
+import { aliasesOf, describeTraffic, isIcmp, type Talker, type Traffic, trafficOf, versionsOf } from './traffic.ts';
 import type { World } from './world.ts';
 
 export interface Verdict {
@@ -19,8 +19,33 @@ export interface Verdict {
 
 const MOST_KINDS = 512;
 
-/** Tries each kind of traffic within the guard that the rules on the way tell apart. `never` is about one direction. */
+/** `never` is about one direction, and about every address of an end that is named by its MAC address. */
 export function judge(world: World, guard: Guard, from: Talker, to: Talker): Verdict {
+  const verdict = judgeTraffic(world, guard, from, to);
+  if (verdict.state === 'broken') return verdict;
+  if (guard.expect === 'reaches') return lostArp(world, from, to) ?? verdict;
+  const aliases = versionsOf(from, to).flatMap((version) => aliasesOf(from, to, version));
+  const verdicts = [verdict, ...aliases.map((ends) => judgeTraffic(world, guard, ...ends))];
+  const first = (state: Verdict['state']): Verdict | undefined => verdicts.find((each) => each.state === state);
+  return first('broken') ?? first('unknown') ?? verdict;
+}
+
+/** Without ARP, neighbours go on talking only until their caches run out. */
+function lostArp(world: World, from: Talker, to: Talker): Verdict | undefined {
+  const [here, there] = [from, to].map((end) => world.attachmentAt(end, end.vlan)?.bridge);
+  if (!here || here !== there || !versionsOf(from, to).includes(4)) return undefined;
+  const delivery = deliver(world, from, to, 'arp');
+  if (delivery.outcome !== 'lost') return undefined;
+  return verdictOf(
+    world,
+    'broken',
+    { traffic: 'arp', delivery },
+    `its ARP request is lost: ${whyLost(world, delivery)}`,
+  );
+}
+
+/** Tries each kind of traffic within the guard that the rules on the way tell apart. */
+function judgeTraffic(world: World, guard: Guard, from: Talker, to: Talker): Verdict {
   const { expect, traffic: given = expect === 'reaches' ? 'ping' : 'ip' } = guard;
   const within = given === 'ping' ? undefined : parseProtocol(given);
   const versions = versionsOf(from, to).slice(0, expect === 'never' ? 2 : 1);

@@ -8,7 +8,7 @@ const mode = z.enum(['repair', 'report']);
 const ruleCounts = z.object({ flows: z.int(), groups: z.int(), meters: z.int() });
 const edit = z.custom<Edit>().meta({ type: 'object', description: 'An edit, as a job takes it' });
 
-export const driftSchema = z.object({
+const driftSchema = z.object({
   id: z.int(),
   dpid,
   /** `emptied`: the switch came back without its rules. `more`: too many to list. Both have only a `count`. */

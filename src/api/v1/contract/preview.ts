@@ -10,7 +10,7 @@ export const EFFECT_KINDS = ['cut', 'opened', 'moved', 'doubtful'] as const;
 
 const partySchema = z.object({ id: z.string(), name: z.string(), vtn: z.string() });
 
-export const pairEffectSchema = z.object({
+const pairEffectSchema = z.object({
   /** `doubtful`: Weft can judge it before the change or after it, but not both. */
   kind: z.enum(EFFECT_KINDS),
   from: partySchema,
@@ -28,7 +28,7 @@ export const pairEffectSchema = z.object({
 /** A packet that shows it, in flow syntax, and the switch that it enters by. */
 const witness = { dpid, packet: z.string() };
 
-export const effectSchema = z.object({
+const effectSchema = z.object({
   /** The first 1,000: cut ones first, and in each kind those with a running dataflow. */
   pairs: z.array(pairEffectSchema),
   totals: z.record(z.enum(EFFECT_KINDS), z.object({ pairs: z.int(), dataflows: z.int() })),
@@ -40,7 +40,7 @@ export const effectSchema = z.object({
   partial: z.boolean(),
 });
 
-export const ruleDiffSchema = z.object({
+const ruleDiffSchema = z.object({
   dpid,
   /** The first 200 of `total`; `purpose` marks a generated rule. */
   rules: z.array(
