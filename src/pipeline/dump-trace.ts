@@ -41,7 +41,11 @@ export function traceDump(datapath: Datapath, names: Names, packet: Packet, stat
   return {
     outcome: unjudged ? 'unknown' : copies.length > 0 ? 'leaves' : 'lost',
     summary: summaryOf(trace, ports, names),
-    notes: [...doubtsOf(trace, names), ...ttlHint(trace)].map(sentence),
+    notes: [
+      ...doubtsOf(trace, names),
+      ...ttlHint(trace),
+      ...(datapath.tables.size === 0 ? ['the file has no flows'] : []),
+    ].map(sentence),
     packet: formatPacket(packet),
     copies,
     controller: trace.outputs.some(({ type }) => type === 'controller'),

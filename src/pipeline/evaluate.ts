@@ -1,8 +1,8 @@
 /** Walks one packet through one switch. Where OpenFlow leaves room, it does as Open vSwitch does. */
-import { FIELDS, type Field } from '../openflow/fields.ts';
+import { FIELDS } from '../openflow/fields.ts';
 import { widenPort } from '../openflow/match.ts';
 import { type Action, type Flow, PORT, type Subfield } from '../openflow/model.ts';
-import { actionSetOutput, inExecutionOrder } from './action-set.ts';
+import { inExecutionOrder } from './action-set.ts';
 import { chooseBuckets } from './buckets.ts';
 import { type CtAction, Tracker } from './conntrack.ts';
 import { CtTurns } from './ct-state.ts';
@@ -12,6 +12,7 @@ import type { Lookup } from './flow-table.ts';
 import { resolveHashing } from './hashing.ts';
 import { isMpls } from './headers.ts';
 import { canTrace } from './judge.ts';
+import { lookUp } from './lookup.ts';
 import type { Packet } from './packet.ts';
 import { type Rewritten, rewrite } from './rewrite.ts';
 import { changeState, type State } from './state.ts';
@@ -28,8 +29,6 @@ import {
 /** Open vSwitch's limits. Past either, it drops the packet and every copy. */
 const MOST_DEPTH = 64;
 const MOST_JUMPS = 4096;
-
-const TRANSPORT_PORT = /^(tcp|udp|sctp)_(src|dst)$|^icmp/;
 
 /** Starts at table 0, or with `actions` as a packet-out does. Without `turns`, it stops at the first `ct(table=…)`. */
 export function evaluate<R extends Rule>(
@@ -243,15 +242,7 @@ class Evaluation<R extends Rule> {
 
   private lookUp(table: number, packet: Packet): Lookup<R> | Unjudged {
     const learned = this.learned.find(({ action, pass }) => action.table === table && pass < this.pass);
-    if (learned) return { type: 'unjudged', action: learned.action };
-    const hidesPorts = packet.layout.ip?.fragment !== undefined && this.datapath.fragments !== 'nx-match';
-    let unreadable: Field | undefined;
-    const found = this.datapath.tables.get(table)?.lookup((field) => {
-      if (field === FIELDS.actset_output) return BigInt(actionSetOutput(this.state.actionSet));
-      if (!packet.knows(field)) unreadable = field;
-      return hidesPorts && TRANSPORT_PORT.test(field.name) ? 0n : packet.read(field);
-    });
-    return unreadable ? { type: 'unjudged', field: unreadable } : (found ?? {});
+    return learned ? { type: 'unjudged', action: learned.action } : lookUp(this.datapath, table, packet, this.state);
   }
 
   private enterGroup(id: number, scope: Scope<R>): void {

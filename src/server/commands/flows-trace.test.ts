@@ -38,6 +38,7 @@ test.each<[string, string[], number, object]>([
   ],
   ['actions=output:eth0,LOCAL,3,controller', ['in_port=1'], 0, { outputs: ['eth0', 65534, 3], controller: true }],
   ['actions=output:2,group:4', ['in_port=1'], 2, { outputs: [2], needs: 'group' }],
+  ['', ['ip'], 0, { outputs: [], notes: ['The file has no flows.'] }],
   ['actions=flood', ['in_port=1'], 2, { needs: 'ports' }],
   ['actions=flood', ['in_port=1', '--ports', '1,2,3'], 0, { outputs: [65534, 2, 3] }],
   ['arp,actions=2', ['in_port=1', 'ffffffffffff0200000000010806'], 0, { outputs: [2] }],
