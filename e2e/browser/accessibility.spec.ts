@@ -19,6 +19,11 @@ const PAGES = [
   '/services',
   '/services?tab=services&select=service:orders&rule=2',
   '/services?tab=networks',
+  '/trace?switch=0000000000000111&packet=in_port=1,icmp',
+  '/what-if?fail=switch:0000000000000101',
+  '/guards',
+  '/history',
+  '/drift?tab=switches',
   '/tenants',
 ];
 

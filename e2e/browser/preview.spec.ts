@@ -109,3 +109,8 @@ test('a guard stops a job from any API, foresees a fault, and raises an alarm wh
   await expect(rowsOf(page, 'Guards')).toContainText('broken');
   expect(await failingPings(lab)).toEqual(foreseen);
 });
+
+test('without stations, a preview does not call a change harmless', async ({ page, weft }) => {
+  await signIn(page, weft, '/what-if?fail=switch:0000000000000001');
+  await expect(page.getByRole('status', { name: 'Effect' })).toContainText('Not known');
+});

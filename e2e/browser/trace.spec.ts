@@ -3,6 +3,7 @@ import { Lab } from '../support/lab.ts';
 import { Weft } from '../support/weft.ts';
 import { choose, expect, expectAccessible, signIn, test } from './fixtures.ts';
 import { Graph } from './graph.ts';
+import { openFile } from './rule-pages.ts';
 
 test('a trace between two stations plays on the map, and a drop leads to its rule and job', async ({ page, demo }) => {
   const crossing = async (): Promise<Dataflow | undefined> =>
@@ -65,4 +66,24 @@ test('on Open vSwitch, a described packet stops at ct until its state is chosen'
   } finally {
     await lab.stop();
   }
+});
+
+test('a dump is traced in the browser, through its groups and ct, to the rule', async ({ page, demo }) => {
+  const rules = [
+    'group_id=1,type=all,bucket=output:2,bucket=mod_nw_dst:10.0.0.9,output:3',
+    'ip,actions=ct(table=1)',
+    'table=1,priority=7,tcp,ct_state=+trk+est,actions=group:1',
+  ];
+  await signIn(page, demo, '/dump?tab=trace');
+  await openFile(page, Buffer.from(rules.join('\n')));
+  await expect(page.getByText('Describe a packet')).toBeVisible();
+  await page.getByLabel('Packet', { exact: true }).fill('in_port=1,tcp,tp_dst=22');
+  await page.keyboard.press('Enter');
+  const outcome = page.getByRole('status', { name: 'Outcome' });
+  await expect(outcome).toContainText('Cannot judge');
+  await page.getByRole('button', { name: 'Established' }).click();
+  await expect(outcome).toContainText('It leaves by ports 2, 3');
+  await expectAccessible(page);
+  await page.getByRole('link', { name: /^priority=7/ }).click();
+  await expect(page.getByRole('region', { name: 'Flow in table 1' })).toContainText('group:1');
 });

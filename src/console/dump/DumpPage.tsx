@@ -10,6 +10,7 @@ import { PipelinePicture } from '../flows/PipelinePicture.tsx';
 import { RuleFileInput, type RuleFileText } from '../flows/RuleFileInput.tsx';
 import { dumpSource } from '../flows/source.ts';
 import { GroupDiagram } from '../switch/GroupDiagram.tsx';
+import { DumpTrace } from '../trace/DumpTrace.tsx';
 import { plural } from '../ui/format.ts';
 import { Page, Panel } from '../ui/Page.tsx';
 import { PageTabs, type Tab } from '../ui/PageTabs.tsx';
@@ -60,6 +61,7 @@ function Explorer({ dump, text }: { dump: Dump; text: string }): ReactElement {
     { title: 'Flows', count: flows.length, content: <FlowExplorer source={source} names={names} empty={empty} /> },
     { title: 'Pipeline', content: <PipelinePicture pipeline={pipeline} /> },
     { title: 'Lint', content: <DumpLint dump={dump} id={source.id} /> },
+    { title: 'Trace', content: <DumpTrace flows={flows} groups={groups} names={names} /> },
     ...others.filter(({ count }) => count !== 0),
   ];
   return <PageTabs tabs={tabs} />;

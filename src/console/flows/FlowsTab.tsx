@@ -4,6 +4,7 @@ import { lazy, type ReactElement, Suspense, useMemo, useState } from 'react';
 import type { FlowRow } from '../../api/v1/contract/rules.ts';
 import { useCanEdit } from '../api/session.ts';
 import { AdoptButton } from '../drift/AdoptButton.tsx';
+import { HistoryButton } from '../history/HistoryButton.tsx';
 import { rulePath } from '../switch/paths.ts';
 import { type TabProps, useNames } from '../switch/queries.ts';
 import { useTray } from '../tray/useTray.ts';
@@ -99,7 +100,14 @@ export function FlowsTab({ device }: TabProps): ReactElement {
             names={names}
             readAt={readAt}
             tools={canEdit && tools}
-            actionsFor={(rows, done) => canEdit && <RowActions device={device} rows={rows} done={done} start={start} />}
+            actionsFor={(rows, done) => (
+              <>
+                {canEdit && <RowActions device={device} rows={rows} done={done} start={start} />}
+                {rows.length === 1 && rows[0]?.owner === 'operator' && (
+                  <HistoryButton path={`${rulePath(dpid, 'flows')},${rows[0].key}`} size="compact-xs" />
+                )}
+              </>
+            )}
             isStaged={({ text }) => leaving.has(text)}
             empty={
               <Empty title="This switch holds no flows">{canEdit && 'Add one, or import a file or a dump.'}</Empty>

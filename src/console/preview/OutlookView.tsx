@@ -2,6 +2,7 @@ import { Button, Group, Stack, Text, Title } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
 import { EFFECT_KINDS, type Effect, type Outlook } from '../../api/v1/contract/preview.ts';
+import { useLive } from '../live/useLive.ts';
 import { formatCount, plural } from '../ui/format.ts';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { Failure } from '../ui/states.tsx';
@@ -12,12 +13,15 @@ import { RuleDiffs } from './RuleDiffs.tsx';
 
 function Totals({ effect: { totals, loops, leaks, partial } }: { effect: Effect }): ReactElement {
   const found = EFFECT_KINDS.filter((kind) => totals[kind].pairs > 0);
-  const isCalm = !partial && loops.length + leaks.length === 0;
+  const isBlind = useLive('stations').length < 2;
+  const isCalm = !partial && !isBlind && loops.length + leaks.length === 0;
   return (
     <Group gap="md" fz="sm" role="status" aria-label="Effect">
       {found.length === 0 && (
         <StateBadge state="none" tone={isCalm ? 'good' : 'neutral'}>
-          No pair of stations {partial && 'that was checked '}is cut, opened or moved
+          {isBlind
+            ? 'Not known: Weft has learned no pair of stations to try'
+            : `No pair of stations ${partial ? 'that was checked ' : ''}is cut, opened or moved`}
         </StateBadge>
       )}
       {found.map((kind) => (

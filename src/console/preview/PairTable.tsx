@@ -45,7 +45,7 @@ function Row({ pair }: { pair: PairEffect }): ReactElement {
           {reason ?? <Way switches={after} />}
           {kind === 'moved' && (
             <div>
-              now <Way switches={before} />
+              instead of <Way switches={before} />
             </div>
           )}
         </small>

@@ -7,6 +7,7 @@ import { groupKey, meterKey } from '../../openflow/rule.ts';
 import { useCanEdit } from '../api/session.ts';
 import { AdoptButton } from '../drift/AdoptButton.tsx';
 import { OwnerLabel } from '../flows/OwnerLabel.tsx';
+import { HistoryButton } from '../history/HistoryButton.tsx';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { formatBytes, formatCount } from '../ui/format.ts';
 import { TextLink } from '../ui/links.tsx';
@@ -14,7 +15,7 @@ import { Facts, Panel, PanelRow } from '../ui/Page.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { countColumn } from './columns.ts';
-import { flowsUrl } from './paths.ts';
+import { flowsUrl, rulePath } from './paths.ts';
 import { type TabProps, useSwitchPart } from './queries.ts';
 import type { RuleTask } from './RuleListDialogs.tsx';
 
@@ -67,8 +68,15 @@ export function RuleListTab<Row extends GroupRow | MeterRow>({
         {kind === 'edit' ? 'Edit' : 'Delete'}
       </Button>
     ));
-  const adopt = canEdit && row?.owner === 'foreign' && (
-    <AdoptButton device={device} which={{ keys: [(noun === 'group' ? groupKey : meterKey)(row.id)] }} />
+  const key = row && (noun === 'group' ? groupKey : meterKey)(row.id);
+  const actions = key && row.owner !== 'weft' && (
+    <>
+      {buttons}
+      {canEdit && row.owner === 'foreign' && <AdoptButton device={device} which={{ keys: [key] }} />}
+      {row.owner === 'operator' && (
+        <HistoryButton path={`${rulePath(device.dpid, `${noun}s`)},${key}`} size="compact-xs" />
+      )}
+    </>
   );
   return (
     <PanelRow>
@@ -89,19 +97,7 @@ export function RuleListTab<Row extends GroupRow | MeterRow>({
         </Loaded>
       </Panel>
       {row && (
-        <Panel
-          title={`${title} ${row.id}`}
-          actions={
-            buttons && (
-              <>
-                {buttons}
-                {adopt}
-              </>
-            )
-          }
-          padded
-          flex={5}
-        >
+        <Panel title={`${title} ${row.id}`} actions={actions} padded flex={5}>
           {details(row, editable ? start : undefined)}
           <Facts
             facts={{

@@ -9,6 +9,7 @@ import { PORT } from '../../openflow/model.ts';
 import { useCanEdit } from '../api/session.ts';
 import { FlowsTab } from '../flows/FlowsTab.tsx';
 import { LintTab } from '../flows/lint/LintTab.tsx';
+import { HistoryButton } from '../history/HistoryButton.tsx';
 import { useLiveItem } from '../live/useLive.ts';
 import { DrainButton } from '../staging/DrainButton.tsx';
 import { useTray } from '../tray/useTray.ts';
@@ -140,8 +141,14 @@ export function SwitchPage(): ReactElement {
       {device.domain && <TextLink to={urlOf.domain(device.domain)}>Domain {device.domain}</TextLink>}
     </>
   );
+  const actions = (
+    <>
+      {canEdit && <Actions device={device} />}
+      <HistoryButton path={`switch:${device.dpid}`} />
+    </>
+  );
   return (
-    <Page title={device.name} parent={PARENT} summary={summary} actions={canEdit && <Actions device={device} />}>
+    <Page title={device.name} parent={PARENT} summary={summary} actions={actions}>
       {away && (
         <Alert color="red" py="xs" flex="none" icon={<IconPlugConnectedX />}>
           This switch went away <Ago at={device.since} />, from {device.address}. Its ports are as last seen. Jobs on
