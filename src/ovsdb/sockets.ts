@@ -18,6 +18,8 @@ export interface Sockets {
   dial(endpoint: Endpoint): Promise<Channel>;
   /** On a `punix:`, `ptcp:` or `pssl:` target. */
   listen(endpoint: Endpoint, accept: (channel: Channel) => void): Promise<Listener>;
+  /** The control socket of a local ovs-vswitchd, given as itself or as the run directory. */
+  dialControl?(control: string): Promise<Channel>;
 }
 
 export type Target = { readonly listens: boolean } & (
