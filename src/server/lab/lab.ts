@@ -8,7 +8,14 @@ import { applied, DATABASE, type DatabaseOptions, deleteAll, describeSystem, pre
 import { LabFolder } from './folder.ts';
 import { Namespaces } from './namespaces.ts';
 import { RELAY_SOCKET } from './relay.ts';
-import { holdForwarding, releaseForwarding, restoreRules, SAVED_RULES, saveRules } from './saved-rules.ts';
+import {
+  holdForwarding,
+  releaseForwarding,
+  restoreRules,
+  rulesAwaitRestoring,
+  SAVED_RULES,
+  saveRules,
+} from './saved-rules.ts';
 import { buildTopology, removeTopology } from './topology.ts';
 import { type Datapath, Wiring } from './wiring.ts';
 
@@ -63,10 +70,11 @@ export class PrivateOvs {
   restart(options: StartOptions = {}): Promise<LabState> {
     return this.folder.exclusively(async () => {
       this.resumable(options.deleteBridges ? { datapath: options.datapath } : options);
+      const pid = this.switches.pid();
       if (options.deleteBridges) this.folder.remove(SAVED_RULES);
-      else if (this.database.pid() && this.switches.pid() && !this.hasSavedRules()) {
+      else if (this.database.pid() && pid && !rulesAwaitRestoring(this.folder, pid)) {
         this.say('Saving flows');
-        await saveRules(this.folder);
+        await saveRules(this.folder, pid);
       }
       await this.stopDaemons(options.deleteBridges);
       return this.bringUp(options);
@@ -154,8 +162,9 @@ export class PrivateOvs {
 
   async startSwitches(): Promise<void> {
     const { folder, namespaces } = this;
-    const restoring = this.hasSavedRules();
-    if (this.switches.pid()) this.say('ovs-vswitchd is already running');
+    const pid = this.switches.pid();
+    const restoring = rulesAwaitRestoring(folder, pid);
+    if (pid) this.say('ovs-vswitchd is already running');
     else {
       if (restoring) await holdForwarding(folder);
       this.say('Starting ovs-vswitchd');
@@ -210,10 +219,6 @@ export class PrivateOvs {
     this.folder.remove(STATE, SAVED_RULES);
     await this.stopDaemons(true);
     for (const name of [...this.namespaces.hosts(), this.namespaces.switches]) await this.namespaces.remove(name);
-  }
-
-  private hasSavedRules(): boolean {
-    return existsSync(this.folder.file(SAVED_RULES));
   }
 
   private running(): LabState {

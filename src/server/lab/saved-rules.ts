@@ -17,6 +17,21 @@ interface SavedBridge {
   readonly flows: string;
 }
 
+interface SavedRules {
+  /** Of the `ovs-vswitchd` that held them. */
+  readonly pid: number;
+  readonly bridges: readonly SavedBridge[];
+}
+
+function readSaved(folder: LabFolder): SavedRules {
+  return JSON.parse(readFileSync(folder.file(SAVED_RULES), 'utf8'));
+}
+
+/** While the process that they were saved from still runs, it holds newer ones. */
+export function rulesAwaitRestoring(folder: LabFolder, runningPid: number | undefined): boolean {
+  return existsSync(folder.file(SAVED_RULES)) && readSaved(folder).pid !== runningPid;
+}
+
 /** A bridge that `ovs-vswitchd` could not create has no socket, and no rules. */
 function managementSocket(folder: LabFolder, bridge: string): string | undefined {
   const path = folder.file(`${bridge}.mgmt`);
@@ -44,13 +59,16 @@ async function saveBridge(folder: LabFolder, bridge: string, socket: string): Pr
   };
 }
 
-export async function saveRules(folder: LabFolder): Promise<void> {
+export async function saveRules(folder: LabFolder, pid: number): Promise<void> {
   const saved: SavedBridge[] = [];
   for (const bridge of await folder.find('bridge')) {
     const socket = managementSocket(folder, bridge);
     if (socket) saved.push(await saveBridge(folder, bridge, socket));
   }
-  writeFileSync(folder.file(`${SAVED_RULES}.new`), JSON.stringify(saved, undefined, 2));
+  writeFileSync(
+    folder.file(`${SAVED_RULES}.new`),
+    JSON.stringify({ pid, bridges: saved } satisfies SavedRules, undefined, 2),
+  );
   renameSync(folder.file(`${SAVED_RULES}.new`), folder.file(SAVED_RULES));
 }
 
@@ -79,7 +97,7 @@ export async function releaseForwarding(folder: LabFolder): Promise<void> {
 
 /** One bridge's failure does not cost the others their rules. */
 export async function restoreRules(folder: LabFolder): Promise<void> {
-  const saved: SavedBridge[] = JSON.parse(readFileSync(folder.file(SAVED_RULES), 'utf8'));
+  const saved = readSaved(folder).bridges;
   const failures: string[] = [];
   const restore = async (bridges: readonly SavedBridge[]): Promise<void> => {
     for (const each of bridges) {
