@@ -22,7 +22,7 @@ export interface StagedObject<K extends Kind> {
 
 export function stagedConfig(views: Views, edits: readonly Edit[], stored: readonly Entry[] = []): Draft {
   const draft = new Draft(new Config(0, mergeEntries(liveEntries(views), stored)));
-  for (const edit of edits.filter(({ params }) => !params.path.startsWith('switch:'))) {
+  for (const edit of edits.filter(({ params }) => !/^(switch|ovs):/.test(params.path))) {
     try {
       const { place, attribute, item } = parsePath(edit.params.path);
       if (item) editItem(draft, place, item, edit);

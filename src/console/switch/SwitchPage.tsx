@@ -10,6 +10,7 @@ import { useCanEdit } from '../api/session.ts';
 import { FlowsTab } from '../flows/FlowsTab.tsx';
 import { LintTab } from '../flows/lint/LintTab.tsx';
 import { HistoryButton } from '../history/HistoryButton.tsx';
+import { HostLink } from '../hosts/HostLink.tsx';
 import { useLiveItem } from '../live/useLive.ts';
 import { DrainButton } from '../staging/DrainButton.tsx';
 import { useTray } from '../tray/useTray.ts';
@@ -138,6 +139,7 @@ export function SwitchPage(): ReactElement {
       )}
       <span className="weft-mono">{device.dpid}</span>
       <span>OpenFlow {device.openflow}</span>
+      <HostLink dpid={device.dpid} />
       {device.domain && <TextLink to={urlOf.domain(device.domain)}>Domain {device.domain}</TextLink>}
     </>
   );

@@ -1,0 +1,59 @@
+import { Text, UnstyledButton } from '@mantine/core';
+import { IconArrowsJoin, IconCloud, IconCpu, IconLink, IconPlug } from '@tabler/icons-react';
+import type { ReactElement } from 'react';
+import { StagedBadge } from '../../staging/controls.tsx';
+import { StateBadge } from '../../ui/StateBadge.tsx';
+import type { Member, PortView } from '../ports.ts';
+import classes from './Picture.module.css';
+
+const ICONS = { internal: IconCpu, bond: IconArrowsJoin, tunnel: IconCloud, patch: IconLink, device: IconPlug };
+
+function LinkState({ member: { state } }: { member: Member }): ReactElement | null {
+  if (state === 'unknown') return null;
+  return <StateBadge state={state} tone={state === 'up' ? 'good' : state === 'down' ? 'neutral' : 'bad'} />;
+}
+
+interface Props {
+  port: PortView;
+  selected: boolean;
+  /** One port of a bridge is a stop for Tab; arrow keys reach the others. */
+  isTabStop: boolean;
+  onSelect: () => void;
+}
+
+export function PortTile({ port, selected, isTabStop, onSelect }: Props): ReactElement {
+  const { row, name, kind, members, notes, faults } = port;
+  const Icon = ICONS[kind];
+  const plain = members.length === 1 && members[0]?.name === name ? members[0] : undefined;
+  const staged = row.staged ?? (members.some((member) => member.row.staged) ? 'changed' : undefined);
+  return (
+    <UnstyledButton
+      className={classes.port}
+      title={name}
+      tabIndex={isTabStop ? 0 : -1}
+      aria-pressed={selected}
+      data-port={row.uuid}
+      data-staged={staged}
+      data-state={faults.length > 0 ? 'fault' : members.some(({ state }) => state === 'up') ? 'up' : 'down'}
+      onClick={onSelect}
+    >
+      <span className={classes.line}>
+        <Icon size={15} aria-hidden />
+        <b>{name}</b> {plain && <LinkState member={plain} />}
+      </span>
+      {!plain &&
+        members.map((member) => (
+          <span key={member.row.uuid} className={classes.line}>
+            <i>{member.name}</i> <LinkState member={member} />
+          </span>
+        ))}
+      <Text span inherit c="dimmed" lineClamp={4}>
+        {notes.join(' · ')}
+      </Text>
+      <Text span inherit c="red" lineClamp={3}>
+        {faults.join(' · ')}
+      </Text>
+      {staged && <StagedBadge staged={staged} />}
+    </UnstyledButton>
+  );
+}
