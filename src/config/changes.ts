@@ -1,4 +1,5 @@
 /** Comparing values, and finding the changes that concern a path. */
+import { isInDatabase } from './hosts.ts';
 import { parsePath } from './path.ts';
 import { KINDS } from './schema.ts';
 import { type Change, joinPath, type Value } from './tree.ts';
@@ -26,7 +27,9 @@ export function isRule({ parent }: Named): boolean {
 
 /** Whether it is an object that comes into config on first use. Only its attributes mean anything, not that it exists. */
 export function isImplied(entry: Named): boolean {
-  return /^\w+:/.test(entry.name) && KINDS[parsePath(pathOf(entry)).place.kind].implied === true;
+  return (
+    !isInDatabase(entry) && /^\w+:/.test(entry.name) && KINDS[parsePath(pathOf(entry)).place.kind].implied === true
+  );
 }
 
 /** Equality of JSON values, whatever the order of their keys. */

@@ -8,8 +8,13 @@ const revision = z.int().min(0);
 /** The revision that a step was made against. To overwrite what has changed since is a conflict. */
 const base = revision.optional();
 
-/** `ipv6` chooses a router's IPv6 instance. */
-const target = { path: z.string().min(1).max(1000), ipv6: z.boolean().optional(), base };
+/** `ipv6` chooses a router's IPv6 instance. `keep_flows` puts back what a change of a host's bridge erases. */
+const target = {
+  path: z.string().min(1).max(1000),
+  ipv6: z.boolean().optional(),
+  keep_flows: z.boolean().optional(),
+  base,
+};
 
 /**
  * On `switch:…,flows`, how the lines of `value` choose flows, the operator's and foreign ones alike.

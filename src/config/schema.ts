@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { PORT } from '../openflow/model.ts';
 import { guardAttributes } from './guards.ts';
+import { hostAttributes } from './hosts.ts';
 import { longName, POLICY_ATTRIBUTES } from './policy-schema.ts';
 import { SERVICE_ATTRIBUTES, SERVICE_KIND_RULES } from './services/schema.ts';
 import {
@@ -42,6 +43,7 @@ export const ATTRIBUTES = {
   /** The one object `settings:network` holds what applies to all switches. */
   settings: z.strictObject({ drift }),
   guard: guardAttributes,
+  ovs: hostAttributes,
   switch: z.strictObject({
     drift,
     name: z.string().min(1).max(64).optional(),
@@ -161,6 +163,7 @@ export const KINDS: Readonly<Record<Kind, KindRules>> = {
   ...SERVICE_KIND_RULES,
   settings: { within: ['top'], name: spelled("'network'", (text) => text === 'network' && text), implied: true },
   guard: topLevel,
+  ovs: topLevel,
   switch: { within: ['top'], name: dpid, implied: true },
   port: { within: ['switch'], name: numberedName('a port number', 1, PORT.MAX, PORT.LOCAL), implied: true },
   table: { within: ['switch'], name: numberedName('a table number', 0, 254), implied: true },

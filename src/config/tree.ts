@@ -2,6 +2,7 @@
  * The config tree, held flat: each object and each rule is one entry under its parent's path.
  * So a job reads, copies and stores only the entries that it names.
  */
+import type { RowChange } from '../ovsdb/changes.ts';
 import { type Attributes, type Kind, wordFor } from './schema.ts';
 
 /** An object's attributes, without its children; or a rule's text. */
@@ -13,8 +14,10 @@ export interface Change {
   readonly name: string;
   readonly before?: Value;
   readonly after?: Value;
-  /** A change to a rule that the switch holds and config does not. It is history only. */
+  /** A change to a rule or a database row that is not config's. It is history only. */
   readonly foreign?: boolean;
+  /** On the first of a job's changes to a host's database: all of them, in the form that a revert needs. */
+  readonly rows?: readonly RowChange[];
 }
 
 /** When an entry was last written. */

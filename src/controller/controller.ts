@@ -10,6 +10,7 @@ import { Analyst } from './analysis/analyst.ts';
 import { type Cancel, type Clock, guarded, today } from './clock.ts';
 import { ROUND_MS } from './discovery.ts';
 import { Facts } from './facts.ts';
+import { Hosts } from './hosts/hosts.ts';
 import { JobQueue, RECENT_JOBS } from './jobs/queue.ts';
 import { type Log, messageOf } from './log.ts';
 import { Network } from './network.ts';
@@ -50,6 +51,7 @@ export class Controller {
   readonly observer: Observer;
   readonly reconciler: Reconciler;
   readonly jobs: JobQueue;
+  readonly hosts: Hosts;
   readonly alarms: Alarms;
   readonly analyst: Analyst;
   readonly monitors: Monitors;
@@ -102,6 +104,12 @@ export class Controller {
     const { guards } = analyst;
     const observer = new Observer({ ...shared, reports, reconciler, statistics, discovery });
 
+    const hosts = new Hosts({
+      ...shared,
+      sockets: options.sockets,
+      serveSwitch: (channel) => this.switchboard.accept(channel),
+    });
+
     fabric.rules.takeChanges();
 
     this.config = config;
@@ -120,7 +128,8 @@ export class Controller {
     this.reconciler = reconciler;
     this.statistics = statistics;
     this.analyst = analyst;
-    this.jobs = new JobQueue({ ...shared, reconciler, observer, store, guards }, state, recent);
+    this.hosts = hosts;
+    this.jobs = new JobQueue({ ...shared, hosts, reconciler, observer, store, guards }, state, recent);
     this.switchboard = new Switchboard(
       {
         readOnly,
@@ -130,7 +139,11 @@ export class Controller {
       clock,
       log,
     );
-    this.alarms = new Alarms({ ...shared, switchboard: this.switchboard, sources: [reconciler, guards, this.jobs] });
+    this.alarms = new Alarms({
+      ...shared,
+      switchboard: this.switchboard,
+      sources: [reconciler, guards, hosts, this.jobs],
+    });
     this.timers = [clock.every(TICK_MS, () => this.tick()), clock.every(ROUND_MS, () => observer.discovery?.round())];
     facts.started();
   }
@@ -153,6 +166,7 @@ export class Controller {
   async stop(): Promise<void> {
     for (const cancel of this.timers) cancel();
     await this.jobs.stop();
+    this.hosts.stop();
     this.switchboard.stop();
     this.observer.stop();
     await this.facts.save();
@@ -167,6 +181,7 @@ export class Controller {
       if (one.synced && index % ticksPerPoll === turn) this.inBackground(this.statistics.poll(one));
     }
     this.auditDue(switches.filter(({ synced }) => synced));
+    this.hosts.tick();
     this.observer.review();
     this.analyst.guards.tick();
     if (!this.readOnly) this.monitors.tick();

@@ -12,12 +12,13 @@ import { systemClock as clock } from '../controller/clock.ts';
 import { Controller } from '../controller/controller.ts';
 import type { Log } from '../controller/log.ts';
 import { demoNetwork } from '../simulator/index.ts';
-import type { Address, Target } from './addresses.ts';
+import { type Address, formatTarget, type Target } from './addresses.ts';
 import { consoleFolder, consolePages } from './console-pages.ts';
 import { RunningDemo } from './demo.ts';
 import { HttpServer } from './http.ts';
 import { isLoopback, resolveAddress } from './listen.ts';
 import { Metrics } from './metrics.ts';
+import { NodeSockets } from './node-sockets.ts';
 import { scryptHasher } from './scrypt.ts';
 import { claimUse, lockFolder, openDatabase } from './store/database.ts';
 import { SqliteAccounts } from './store/sqlite-accounts.ts';
@@ -78,7 +79,14 @@ async function assemble(
   const { database, store } = openStore(settings, log, atStop);
   const metrics = new Metrics();
   const { discovery, readOnly } = settings;
-  const controller = await Controller.start({ store: metrics.countingJobs(store), clock, log, discovery, readOnly });
+  const controller = await Controller.start({
+    store: metrics.countingJobs(store),
+    clock,
+    log,
+    discovery,
+    readOnly,
+    sockets: new NodeSockets(log),
+  });
   const access = new Access({
     store: new SqliteAccounts(database),
     hasher: scryptHasher,
@@ -114,6 +122,7 @@ async function assemble(
 
   const http = await web.listen(address);
   const openflow = settings.openflow && (await switches.listen(settings.openflow));
+  controller.hosts.openflowTarget = openflow && formatTarget(openflow);
   for (const target of settings.connect) switches.dial(target);
   await demo?.start();
   // Last, so that a start that fails cannot swallow the only showing of a password.

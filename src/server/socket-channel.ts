@@ -71,7 +71,7 @@ export class SocketChannel implements Channel {
   }
 
   private drop(reason: string): void {
-    this.log.warn({ address: this.address, reason }, 'Dropped an OpenFlow connection');
+    this.log.warn({ address: this.address, reason }, 'Dropped a connection');
     this.closing = true;
     this.socket.destroy();
   }

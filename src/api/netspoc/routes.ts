@@ -24,7 +24,13 @@ export function netspocRoutes(controller: Controller, access: Access, clock: Clo
       if (!roleAllows(user.role, 'operator')) throw refusal('User is not authorized');
       if (controller.readOnly) throw refusal(READ_ONLY_MESSAGE);
       const request = { method: body.method, params: body.params };
-      const job = await controller.jobs.submit({ request, user: user.name, source: 'netspoc', crq: body.crq });
+      const job = await controller.jobs.submit({
+        request,
+        user: user.name,
+        admin: user.role === 'admin',
+        source: 'netspoc',
+        crq: body.crq,
+      });
       return reply(c, { id: job.id });
     })
     .all('/job-status', async (c) => {

@@ -1,4 +1,60 @@
+import { z } from 'zod';
+import { unknownWord } from '../../config/errors.ts';
+import type { DatabasePath } from '../../config/hosts.ts';
 import type { Controller } from '../../controller/controller.ts';
-import type { Router } from './router.ts';
+import type { Host } from '../../controller/hosts/hosts.ts';
+import { valueAt } from '../../controller/hosts/locate.ts';
+import type { Client } from '../../ovsdb/client.ts';
+import { Graph } from '../../ovsdb/graph.ts';
+import { databaseSchema, hostRowsSchema, hostSchema } from './contract/hosts.ts';
+import { type Router, refuse } from './router.ts';
+import { hostView, hostViews, rowsView } from './views/hosts.ts';
 
-export function addHostRoutes(_router: Router, _controller: Controller): void {}
+function hostAt({ hosts }: Controller, name: string): Host {
+  return hosts.get(name) ?? refuse(404, `There is no ovs:${name}`);
+}
+
+/** The last that it held, if it is away. One that was added a moment ago is waited for. */
+async function replicaOf({ name, link }: Host): Promise<Client> {
+  const client = link.client ?? (link.line.listens ? undefined : await link.reach());
+  return client ?? refuse(409, `Host ${name} is away: ${link.error}`);
+}
+
+export async function databaseValue(controller: Controller, path: DatabasePath): Promise<unknown> {
+  const { schema, entries } = await replicaOf(hostAt(controller, path.host));
+  return valueAt(new Graph(schema, entries), path);
+}
+
+export function addHostRoutes(router: Router, controller: Controller): void {
+  router.add('GET /hosts', { summary: 'All Open vSwitch hosts', reply: z.array(hostSchema) }, () =>
+    hostViews(controller),
+  );
+
+  router.add('GET /hosts/{name}', { summary: 'One host', reply: hostSchema }, ({ param }) =>
+    hostView(controller, hostAt(controller, param('name'))),
+  );
+
+  router.add(
+    'GET /hosts/{name}/schema',
+    { summary: "The tables and columns of a host's database", reply: databaseSchema },
+    async ({ param }) => (await replicaOf(hostAt(controller, param('name')))).schema,
+  );
+
+  router.add(
+    'GET /hosts/{name}/rows',
+    {
+      summary: 'The rows of some tables, or of all',
+      query: z.object({ tables: z.string().optional() }),
+      reply: hostRowsSchema,
+    },
+    async ({ param, query }) => {
+      const host = hostAt(controller, param('name'));
+      const { schema, entries } = await replicaOf(host);
+      const known = Object.keys(schema.tables);
+      const tables = query.tables ? query.tables.split(',') : known;
+      const unknown = tables.find((table) => !known.includes(table));
+      if (unknown !== undefined) refuse(400, `tables: ${unknownWord('table', unknown, known)}`);
+      return rowsView(host, host.link.graph ?? new Graph(schema, entries), tables);
+    },
+  );
+}

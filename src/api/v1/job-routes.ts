@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { JobError } from '../../config/errors.ts';
 import { exportConfig, exportKinds } from '../../config/export.ts';
+import { databasePath } from '../../config/hosts.ts';
 import { isUnconfirmed, JOB_STATUSES, type Job } from '../../config/job.ts';
 import type { ConfigReader } from '../../config/tree.ts';
 import type { Controller } from '../../controller/controller.ts';
@@ -15,6 +16,7 @@ import {
   submissionSchema,
 } from './contract/jobs.ts';
 import { changesQuery, count, MAX_PAGE } from './history-routes.ts';
+import { databaseValue } from './host-routes.ts';
 import { type Router, refuse } from './router.ts';
 import { changeView } from './views/changes.ts';
 import { previewView } from './views/preview.ts';
@@ -40,16 +42,18 @@ export function addJobRoutes(router: Router, controller: Controller): void {
     },
     async ({ c, query, body: { method, params, crq, dry_run, override, at, confirm_within } }) => {
       const request = { method, params };
+      const admin = c.get('user').role === 'admin';
       checkDepth(request);
       const time = at === undefined ? undefined : Date.parse(at);
       if (time !== undefined && time < clock.now())
         refuse(400, `at: ${at} has passed; it is now ${new Date(clock.now()).toISOString()}`);
-      if (dry_run || query.dry_run) return previewView(controller, request);
-      if (override && c.get('user').role !== 'admin') refuse(403, 'Only an admin may override guards');
+      if (dry_run || query.dry_run) return previewView(controller, request, false, admin);
+      if (override && !admin) refuse(403, 'Only an admin may override guards');
       if (at && query.wait) refuse(400, 'at: a scheduled job cannot be waited for');
       const submission = {
         request,
         crq,
+        admin,
         override,
         at: time,
         confirmWithin: confirm_within,
@@ -76,10 +80,11 @@ export function addJobRoutes(router: Router, controller: Controller): void {
       body: submissionSchema,
       reply: conflictsSchema,
     },
-    async ({ body: { method, params } }) => {
+    async ({ c, body: { method, params } }) => {
       checkDepth(params);
       const { revision } = config;
-      const { listed = [], total = 0 } = (await jobs.preview({ method, params })).conflicts ?? {};
+      const { listed = [], total = 0 } =
+        (await jobs.preview({ method, params }, c.get('user').role === 'admin')).conflicts ?? {};
       return { revision, conflicts: [...listed], total };
     },
   );
@@ -104,10 +109,11 @@ export function addJobRoutes(router: Router, controller: Controller): void {
   router.add(
     'GET /jobs/{id}/preview',
     { summary: 'What a job that is WAITING would do if it ran now', reply: previewSchema },
-    async ({ param }) => {
+    async ({ c, param }) => {
       const { id, status } = await jobAt(param('id'));
-      const request = status === 'WAITING' ? jobs.requestOf(id) : undefined;
-      return previewView(controller, request ?? refuse(409, `Job ${id} is not waiting to run`));
+      const { request, admin } =
+        (status === 'WAITING' && jobs.requestOf(id)) || refuse(409, `Job ${id} is not waiting to run`);
+      return previewView(controller, request, false, admin && c.get('user').role === 'admin');
     },
   );
 
@@ -136,7 +142,9 @@ export function addJobRoutes(router: Router, controller: Controller): void {
     async ({ query: { path, kinds, revision = config.revision } }) => {
       const read = (tree: ConfigReader): unknown =>
         kinds ? exportKinds(tree, kinds.split(',')) : exportConfig(tree, path);
-      const value = await jobs.past.readAt(revision, read);
+      const row = kinds ? undefined : databasePath(path);
+      if (row && revision !== config.revision) refuse(400, `${path}: a host's database has no revisions`);
+      const value = await (row ? databaseValue(controller, row) : jobs.past.readAt(revision, read));
       return { revision, value: value ?? refuse(404, `${path}: nothing is there`) };
     },
   );

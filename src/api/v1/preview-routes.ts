@@ -15,9 +15,9 @@ export function addPreviewRoutes(router: Router, controller: Controller): void {
   router.add(
     'POST /jobs/preview',
     { summary: 'What a job would do', query, body: submissionSchema, reply: previewSchema },
-    ({ body, query: { thorough } }) => {
+    ({ c, body, query: { thorough } }) => {
       checkDepth(body);
-      return previewView(controller, body, thorough);
+      return previewView(controller, body, thorough, c.get('user').role === 'admin');
     },
   );
 

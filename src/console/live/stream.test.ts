@@ -18,6 +18,7 @@ function snapshot(...switches: Switch[]): StreamEvent {
     alarms: [],
     monitors: [],
     guards: [],
+    hosts: [],
     jobs: [],
   };
   return { type: 'snapshot', sequence: 7, at: 0, revision: 1, collections };

@@ -1,6 +1,7 @@
 /** What config was, and what has become of it: read from the store's history. */
 import { attributesWritten, isSame, type Named, pathOf } from '../../config/changes.ts';
 import { JobError } from '../../config/errors.ts';
+import { isInDatabase } from '../../config/hosts.ts';
 import type { Job } from '../../config/job.ts';
 import type { Wholesale } from '../../config/request.ts';
 import { type Change, type Config, type ConfigReader, Draft, readObject } from '../../config/tree.ts';
@@ -97,7 +98,7 @@ export class Past {
     return changes ? this.netChanges({ after: revision - 1, upTo: revision }) : [];
   }
 
-  /** The changes that a step takes back, and the revision that they led to. A restore leaves checkpoints alone. */
+  /** The changes that a step takes back, and the revision that they led to. A restore leaves checkpoints and hosts' databases alone. */
   async toTakeBack(step: Exclude<Wholesale, { method: 'import' }>): Promise<{ since: number; changes: Change[] }> {
     if (step.method === 'revert') {
       const id = String(step.params.job);
@@ -111,7 +112,10 @@ export class Past {
     this.require(revision, 'restore');
     const since = this.revision;
     const changes = await this.netChanges({ after: revision, upTo: since });
-    return { since, changes: changes.filter(({ name }) => !name.startsWith('checkpoint:')) };
+    return {
+      since,
+      changes: changes.filter((change) => !change.name.startsWith('checkpoint:') && !isInDatabase(change)),
+    };
   }
 
   private revisionNamed(checkpoint: string): number {

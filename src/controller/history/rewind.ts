@@ -10,6 +10,7 @@ import {
 } from '../../config/changes.ts';
 import { requireObject } from '../../config/edit.ts';
 import { JobError, parseAt } from '../../config/errors.ts';
+import { isInDatabase } from '../../config/hosts.ts';
 import { parsePath, topLevelName } from '../../config/path.ts';
 import { ATTRIBUTES, RULE_LISTS } from '../../config/schema.ts';
 import type { Change, Value } from '../../config/tree.ts';
@@ -59,6 +60,7 @@ class Rewind {
     const rules = new Map<string, Map<string, RuleChange>>();
     const settings: Change[] = [];
     await forEachBreathing(clock, changes, (change) => {
+      if (isInDatabase(change)) return;
       if (isRule(change)) gather(rules, change);
       else if (change.foreign) settings.push(change);
       else if (!isSame(change.before, change.after)) this.object(change);

@@ -1,6 +1,7 @@
 /** Keeps later jobs out of the way of an undo that may yet come. */
-import { attributesWritten, isRule, pathOf } from '../../config/changes.ts';
+import { attributesWritten, isRule, isWithin, pathOf } from '../../config/changes.ts';
 import { JobError } from '../../config/errors.ts';
+import { isInDatabase } from '../../config/hosts.ts';
 import type { Job } from '../../config/job.ts';
 import { topLevelName } from '../../config/path.ts';
 import type { Change } from '../../config/tree.ts';
@@ -18,6 +19,7 @@ export class Reservation {
   private readonly entries: Map<string, Change>;
   private readonly objects: Change[];
   private readonly rules: Change[];
+  private readonly rows: Change[];
   private readonly hasNumbered: boolean;
 
   constructor(
@@ -25,7 +27,8 @@ export class Reservation {
     changes: readonly Change[],
   ) {
     this.entries = new Map(changes.map((change) => [pathOf(change), change]));
-    this.objects = changes.filter((change) => !isOnSwitch(change));
+    this.objects = changes.filter((change) => !isOnSwitch(change) && !isInDatabase(change));
+    this.rows = changes.filter(isInDatabase);
     this.rules = changes.filter(isRule);
     this.hasNumbered = changes.some(isNumbered);
   }
@@ -35,6 +38,8 @@ export class Reservation {
     const changes = plan.changes();
     const same = changes.find((change) => this.overlaps(change));
     if (same) this.refuse(pathOf(same), 'has changed this');
+    const dependent = changes.find((change) => this.hindersRows(change));
+    if (dependent) this.refuse(pathOf(dependent), 'could not be undone after this job');
     // Flows depend on nothing but groups and meters, and objects on nothing but objects.
     const atRisk = [
       changes.some((change) => !isOnSwitch(change)) ? this.objects : [],
@@ -46,6 +51,15 @@ export class Reservation {
       const obstacle = await obstacleAfter(plan);
       if (obstacle && !(await obstacleAfter())) this.refuse('', `could not be undone after this job (${obstacle})`);
     }
+  }
+
+  /** It lies in a row that the undo would remove, or takes away a row or a host that the undo needs. */
+  private hindersRows(change: Change): boolean {
+    if (topLevelName('ovs', change) === undefined) return false;
+    const isLost = !change.after || (!change.parent && attributesWritten(change)?.includes('target'));
+    return this.rows.some(
+      (row) => (!row.before && isWithin(change, pathOf(row))) || (isLost && isWithin(row, pathOf(change))),
+    );
   }
 
   private overlaps(change: Change): boolean {

@@ -13,6 +13,7 @@ import type { Guards } from '../analysis/guards.ts';
 import type { Clock } from '../clock.ts';
 import { generatedKeys, generatedWrites, takenKeys } from '../drift.ts';
 import type { Facts } from '../facts.ts';
+import type { HostLanding } from '../hosts/host-landing.ts';
 import { messageOf } from '../log.ts';
 import type { Network } from '../network.ts';
 import type { Observer } from '../observer.ts';
@@ -57,7 +58,7 @@ const LARGE_TABLE = 1000;
 
 export class Landing {
   private readonly errands = new Map<Switch, Errand>();
-  private readonly changes: Change[][];
+  private changes: Change[][];
   private readonly reaches: Reach[] = [];
   private readonly releases: (() => void)[] = [];
   private readonly states = new Map<Dpid, Pick<SwitchResult, 'state' | 'reason'>>();
@@ -66,6 +67,7 @@ export class Landing {
     private readonly parts: LandingParts,
     private readonly batch: readonly PlannedJob[],
     private readonly onProgress: () => void,
+    private readonly hosts?: HostLanding,
   ) {
     this.changes = batch.map(({ plan }) => plan.changes());
   }
@@ -74,6 +76,7 @@ export class Landing {
   async land(): Promise<void> {
     const startedAt = this.parts.clock.now();
     this.parts.guards.admit(this.batch);
+    if (this.hosts && !this.hosts.goesLast) await this.hosts.apply();
     try {
       this.gather();
       for (const target of this.errands.keys()) this.releases.push(await target.claim.acquire());
@@ -81,7 +84,7 @@ export class Landing {
       if (this.reaches.some(({ terrain }) => terrain)) await this.turnPaths();
       const outcomes = await Promise.allSettled([...this.errands].map(([target, errand]) => this.send(target, errand)));
       for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
-      await this.commit(startedAt);
+      await (this.hosts ? this.commitWith(this.hosts, startedAt) : this.commit(startedAt));
     } catch (error) {
       await this.undo();
       throw error;
@@ -200,6 +203,13 @@ export class Landing {
     }
   }
 
+  private async commitWith(hosts: HostLanding, at: number): Promise<void> {
+    await hosts.apply();
+    // A database may have chosen other UUIDs than those planned.
+    this.changes = this.batch.map(({ plan }) => plan.changes());
+    await hosts.conclude(() => this.commit(at));
+  }
+
   private async commit(at: number): Promise<void> {
     const { config, fabric, facts, undoLog, clock } = this.parts;
     let revision = config.revision;
@@ -218,7 +228,8 @@ export class Landing {
     );
     for (const { changes, stamp, record, end } of commits) {
       config.apply(changes, stamp);
-      if (this.reaches.length > 0) this.parts.timestamps.note(changes, at);
+      if (this.reaches.length > 0)
+        this.parts.timestamps.note(this.hosts ? changes.filter(({ foreign }) => !foreign) : changes, at);
       Object.assign(record, end);
     }
     fabric.configure(config);

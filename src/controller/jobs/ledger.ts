@@ -11,6 +11,8 @@ export interface Submission {
   readonly user: string;
   readonly source: string;
   readonly crq?: string;
+  /** Its submitter is an admin, and so may name sockets and files. */
+  readonly admin?: boolean;
   /** Why it may break guards. The API lets only an admin give it. */
   readonly override?: string;
   /** The time at which it is to run. Only `submit` heeds it. */

@@ -4,6 +4,7 @@ import { rulesPath } from '../../config/path.ts';
 import { type Change, type ConfigReader, Draft } from '../../config/tree.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { formatRule, listOfKey, type Rule, storedRule } from '../../openflow/rule.ts';
+import type { HostPlan } from '../hosts/host-plan.ts';
 import type { Settings } from '../switches/settings.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { Write } from '../switches/writer.ts';
@@ -27,18 +28,21 @@ export class Plan {
   /** Switches that leave config without being asked, by `force`. */
   readonly abandoned = new Set<Dpid>();
   readonly warnings: string[] = [];
+  /** Why some steps cannot be planned before the job's changes of hosts have landed. */
+  readonly postponed: JobError[] = [];
   private readonly foreign = new Map<string, Change>();
 
   /** `earlier` is the plan of the job before it in a batch, which has not reached the switches either. */
   constructor(
     config: ConfigReader,
     readonly earlier?: Plan,
+    readonly hosts?: HostPlan,
   ) {
     this.draft = new Draft(earlier?.draft ?? config);
   }
 
   changes(): Change[] {
-    return this.draft.changes().concat([...this.foreign.values()]);
+    return this.draft.changes().concat([...this.foreign.values()], this.hosts?.changes() ?? []);
   }
 
   on(target: Switch): PlannedSwitch {

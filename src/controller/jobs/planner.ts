@@ -1,9 +1,10 @@
 /** Turns a request into a plan, or throws why it cannot land. */
 import { editAttribute, editItem, editObject, requireObject } from '../../config/edit.ts';
 import { JobError } from '../../config/errors.ts';
+import { databasePath } from '../../config/hosts.ts';
 import { importTree } from '../../config/import.ts';
 import { checkIntegrity } from '../../config/integrity.ts';
-import { type Path, type Place, parsePath, rulesPath } from '../../config/path.ts';
+import { type Path, type Place, parsePath, rulesPath, topLevelName } from '../../config/path.ts';
 import { type Edit, editsOf, isEdit, type Step } from '../../config/request.ts';
 import type { Attributes, RuleList } from '../../config/schema.ts';
 import { fullPath } from '../../config/services/paths.ts';
@@ -15,6 +16,9 @@ import type { Past } from '../history/past.ts';
 import { rewind } from '../history/rewind.ts';
 import type { Reservation } from '../history/unconfirmed.ts';
 import { Watch } from '../history/watch.ts';
+import { checkHosts } from '../hosts/checks.ts';
+import { postponing, requireCure } from '../hosts/postponing.ts';
+import { namesHost, withRowsApart } from '../hosts/steps.ts';
 import type { Network } from '../network.ts';
 import { changedSettings, configuredSettings } from '../switches/settings.ts';
 import { editFlows } from './flow-edits.ts';
@@ -40,10 +44,14 @@ export class Planner {
   async fill(plan: Plan, request: unknown, reservations: readonly Reservation[]): Promise<void> {
     const steps = editsOf(request);
     // The queue plans a job that fails behind others again, once they have landed and are history.
-    if (plan.earlier && steps.some((step) => !isEdit(step) || step.params.base !== undefined))
+    if (plan.earlier && steps.some((step) => !isEdit(step) || step.params.base !== undefined || namesHost(step)))
       throw new JobError('', 'it needs the history of the jobs before it');
+    if (steps.some(namesHost)) plan.hosts?.involve();
     const objectsChanged = await this.takeSteps(plan, steps);
-    await this.checkResult(plan, objectsChanged, steps.every(isEdit));
+    plan.hosts?.finish();
+    if (objectsChanged && plan.hosts) checkHosts(plan.draft, plan.draft.changes(), plan.hosts.admin);
+    await postponing(plan, () => this.checkResult(plan, objectsChanged, steps.every(isEdit)));
+    requireCure(plan);
     for (const reservation of reservations)
       await reservation.check(plan, (changes, after) => this.tryUndo(changes, after));
   }
@@ -64,19 +72,35 @@ export class Planner {
       objectsChanged = true;
       if (step.method === 'import') return this.import(plan, step.params.value);
       const { since, changes } = await past.toTakeBack(step);
-      const found = await rewind(this.parts, plan, changes);
+      const found = await this.takeBack(plan, changes);
       if (step.method === 'revert' && !step.params.force)
         clashes = clashes.concat(found.map((clash) => ({ ...clash, step: index, since })));
     };
     try {
       for (const [index, step] of steps.entries()) {
-        await watch.follow(step, index, () => take(step, index));
+        for (const part of withRowsApart(step)) {
+          const path = isEdit(part) && databasePath(part.params.path);
+          if (path) await plan.hosts?.edit(plan.draft, path, part);
+          else await postponing(plan, () => watch.follow(part, index, () => take(part, index)));
+        }
         if (index % EDITS_PER_TURN === EDITS_PER_TURN - 1) await clock.breathe();
       }
     } finally {
       await watch.conclude(clashes);
     }
     return objectsChanged;
+  }
+
+  /** A host must be in config while its rows are planned, and the changes may add or delete it. */
+  private async takeBack(plan: Plan, changes: readonly Change[]): Promise<Omit<Clash, 'step' | 'since'>[]> {
+    const records = changes.filter(({ rows }) => rows);
+    const early = records.filter((change) => plan.draft.get('', `ovs:${topLevelName('ovs', change)}`));
+    let found = (await plan.hosts?.rewind(plan.draft, early)) ?? [];
+    await postponing(plan, async () => {
+      found = found.concat(await rewind(this.parts, plan, changes));
+    });
+    const late = records.filter((change) => !early.includes(change));
+    return found.concat((await plan.hosts?.rewind(plan.draft, late)) ?? []);
   }
 
   private async import(plan: Plan, tree: unknown): Promise<void> {
@@ -176,6 +200,7 @@ function checkOptions({ place, attribute, rules }: Path, { method, params }: Edi
   const applies = {
     select: rules !== undefined,
     position: rules === 'groups',
+    keep_flows: false,
     force: wholeSwitch || rules === 'groups' || rules === 'meters',
   };
   for (const [option, fits] of Object.entries(applies)) {

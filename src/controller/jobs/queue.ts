@@ -3,18 +3,18 @@ import { JobError } from '../../config/errors.ts';
 import { type Conflict, isUnconfirmed, type Job, type SwitchResult } from '../../config/job.ts';
 import { rulesPath } from '../../config/path.ts';
 import type { Change } from '../../config/tree.ts';
-import { InexpressibleError } from '../../openflow/wire/index.ts';
 import type { Fault } from '../alarms.ts';
 import type { Cancel } from '../clock.ts';
 import { ConflictError } from '../history/conflicts.ts';
 import { noteOverwritten } from '../history/overwritten.ts';
 import { Past } from '../history/past.ts';
+import { HostPlan } from '../hosts/host-plan.ts';
 import { type Log, messageOf } from '../log.ts';
 import type { Store, StoredState } from '../store.ts';
-import { ConnectionLost, Refused } from '../switches/connection.ts';
 import type { Switch } from '../switches/switch.ts';
 import { Confirmations } from './confirmations.ts';
-import { Landing, type LandingParts, type PlannedJob } from './landing.ts';
+import { asJobError } from './failures.ts';
+import { type Landable, type LandParts, land } from './land.ts';
 import { Ledger, type Submission } from './ledger.ts';
 import { Plan } from './plan.ts';
 import { Planner } from './planner.ts';
@@ -33,7 +33,7 @@ export interface Preview {
   readonly switches: readonly SwitchResult[];
 }
 
-interface QueueParts extends LandingParts {
+interface QueueParts extends LandParts {
   readonly store: Store;
   readonly log: Log;
   readonly readOnly: boolean;
@@ -42,6 +42,7 @@ interface QueueParts extends LandingParts {
 interface Ticket {
   readonly job: Job;
   readonly request: unknown;
+  readonly admin?: boolean;
   fill(plan: Plan): Promise<void>;
   /** False if the job could not be stored, so that its submitter was told it failed. */
   readonly accepted?: Promise<boolean>;
@@ -101,13 +102,15 @@ export class JobQueue {
     const { facts } = this.parts;
     const job = Object.assign(this.ledger.begin(submission), { scheduledFor: submission.at });
     const asQueued = { ...job };
-    facts.remember('request', job.id, submission.request);
+    const { request, admin } = submission;
+    facts.remember('request', job.id, request);
+    if (admin) facts.remember('admin', job.id, true);
     const saved = facts.save({ jobs: [asQueued] });
     const accepted = saved.then(
       () => true,
       () => false,
     );
-    const ticket = this.ticketFor(job, submission.request, { accepted });
+    const ticket = this.ticketFor(job, request, { accepted, admin });
     if (job.scheduledFor !== undefined && (await accepted)) this.scheduled.add(ticket);
     else this.enqueue(ticket);
     await saved;
@@ -117,7 +120,9 @@ export class JobQueue {
   /** Resolves once the job is over. Nothing is promised before that, so it waits for no disk sync of its own. */
   run(submission: Submission): Promise<Job> {
     return new Promise((onEnd) =>
-      this.enqueue(this.ticketFor(this.ledger.begin(submission), submission.request, { onEnd })),
+      this.enqueue(
+        this.ticketFor(this.ledger.begin(submission), submission.request, { onEnd, admin: submission.admin }),
+      ),
     );
   }
 
@@ -150,9 +155,9 @@ export class JobQueue {
     await this.withdraw(ticket, `cancelled by ${user}`);
   }
 
-  /** What a job that is not over asks for. */
-  requestOf(id: string): unknown {
-    return this.tickets.get(id)?.request;
+  /** What a job that is not over asks for, and with what rights. */
+  requestOf(id: string): Pick<Submission, 'request' | 'admin'> | undefined {
+    return this.tickets.get(id);
   }
 
   /** Undos that have failed. */
@@ -171,15 +176,23 @@ export class JobQueue {
     this.enqueue(this.ticketFor(job, request, { fill }));
   }
 
-  async preview(request: unknown): Promise<Preview> {
-    const plan = new Plan(this.parts.config);
+  async preview(request: unknown, admin = false): Promise<Preview> {
+    const hosts = new HostPlan(this.parts.hosts, this.parts.config, admin);
+    const plan = new Plan(this.parts.config, undefined, hosts);
     try {
       await this.fill(plan, request);
       await noteOverwritten([plan], false);
-      return { plan, changes: plan.changes(), warnings: plan.warnings, switches: plannedResults(plan) };
+      return {
+        plan,
+        changes: plan.changes(),
+        warnings: [...hosts.warnings, ...plan.warnings],
+        switches: plannedResults(plan),
+      };
     } catch (error) {
       const conflicts = error instanceof ConflictError ? { listed: error.conflicts, total: error.total } : undefined;
-      return { error: this.explain(error).message, conflicts, changes: [], warnings: [], switches: [] };
+      return { error: asJobError(error, this.parts.log).message, conflicts, changes: [], warnings: [], switches: [] };
+    } finally {
+      hosts.release();
     }
   }
 
@@ -200,12 +213,12 @@ export class JobQueue {
 
   private resume(unfinished: readonly Job[]): void {
     const { facts, readOnly } = this.parts;
-    const requests = facts.recall('request');
+    const [requests, admins] = [facts.recall('request'), facts.recall('admin')];
     const waiting = new Map(unfinished.flatMap((job) => (job.status === 'WAITING' ? [[job.id, job] as const] : [])));
-    for (const id of requests.keys()) if (!waiting.has(id)) facts.remember('request', id, undefined);
+    for (const id of requests.keys()) if (!waiting.has(id)) this.forgetRequest(id);
     if (readOnly) return;
     for (const job of waiting.values()) {
-      const ticket = this.ticketFor(job, requests.get(job.id));
+      const ticket = this.ticketFor(job, requests.get(job.id), { admin: admins.has(job.id) });
       if (job.scheduledFor === undefined) this.waiting.push(ticket);
       else this.scheduled.add(ticket);
     }
@@ -239,7 +252,7 @@ export class JobQueue {
     const request = { method: 'revert', params: { job: id, force: true } };
     const job = this.ledger.begin({ request, user, source: 'weft', crq: reason, override: reason });
     const fill = (plan: Plan): Promise<void> => this.planner.fill(plan, request, []);
-    return new Promise((onEnd) => this.enqueue(this.ticketFor(job, request, { onEnd, fill })));
+    return new Promise((onEnd) => this.enqueue(this.ticketFor(job, request, { onEnd, fill, admin: true })));
   }
 
   private async fill(plan: Plan, request: unknown): Promise<void> {
@@ -290,7 +303,7 @@ export class JobQueue {
 
   /** If anything goes wrong among several jobs, each is tried alone, so that only the one at fault fails. */
   private async runTogether(tickets: readonly Ticket[]): Promise<void> {
-    const batch: (PlannedJob & { ticket: Ticket })[] = [];
+    const batch: (Landable & { ticket: Ticket })[] = [];
     const rest = [...tickets];
     for (let ticket = rest.shift(); ticket; ticket = rest.shift()) {
       const accepted = (await ticket.accepted) ?? true;
@@ -299,9 +312,9 @@ export class JobQueue {
         if (!accepted) throw new JobError('', 'the job could not be stored', 'internal');
         const plan = await this.plan(ticket, batch.at(-1)?.plan);
         if (!plan.supersedesEarlier()) {
-          batch.push({ ticket, job: ticket.job, plan });
+          batch.push({ ticket, job: ticket.job, plan, planAgain: () => this.plan(ticket, undefined, plan.hosts) });
           // The jobs behind one that may be undone must keep out of that undo's way, once it is known.
-          if (ticket.job.confirmation) this.waiting.unshift(...rest.splice(0));
+          if (ticket.job.confirmation || plan.hosts?.isInvolved) this.waiting.unshift(...rest.splice(0));
           continue;
         }
       } catch (error) {
@@ -316,11 +329,7 @@ export class JobQueue {
     }
     if (batch.length === 0) return;
     try {
-      await noteOverwritten(
-        batch.map(({ plan }) => plan),
-        batch.some(({ job }) => job.confirmation),
-      );
-      await new Landing(this.parts, batch, () => this.ledger.version++).land();
+      await land(this.parts, batch, () => this.ledger.version++);
       for (const { ticket } of batch) this.end(ticket);
     } catch (error) {
       for (const { ticket } of batch)
@@ -328,19 +337,23 @@ export class JobQueue {
     }
   }
 
-  private async plan(ticket: Ticket, earlier: Plan | undefined): Promise<Plan> {
+  private async plan(ticket: Ticket, earlier: Plan | undefined, applied?: HostPlan): Promise<Plan> {
     if (this.parts.readOnly) throw new JobError('', 'Weft runs with --read-only');
-    const plan = new Plan(this.parts.config, earlier);
+    const hosts = applied ?? new HostPlan(this.parts.hosts, this.parts.config, ticket.admin ?? false);
+    const plan = new Plan(this.parts.config, earlier, hosts);
     Object.assign(ticket.job, { status: 'INPROGRESS', switches: [] });
     this.ledger.file(ticket.job);
-    await ticket.fill(plan);
+    await ticket.fill(plan).catch((error) => {
+      if (!applied) hosts.release();
+      throw error;
+    });
     return plan;
   }
 
   private async fail(ticket: Pick<Ticket, 'job' | 'onEnd'>, error: unknown): Promise<void> {
     const { facts, clock, log } = this.parts;
     const { job } = ticket;
-    const { message, failure } = this.explain(error);
+    const { message, failure } = asJobError(error, log);
     const conflicts = error instanceof ConflictError ? [...error.conflicts] : undefined;
     const end = {
       status: 'ERROR',
@@ -358,20 +371,15 @@ export class JobQueue {
   }
 
   private end({ job, onEnd }: Pick<Ticket, 'job' | 'onEnd'>): void {
-    if (!onEnd) this.parts.facts.remember('request', job.id, undefined);
+    if (!onEnd) this.forgetRequest(job.id);
     this.tickets.delete(job.id);
     this.confirmations.watch(job);
     this.ledger.file(job);
     onEnd?.(job);
   }
 
-  private explain(error: unknown): JobError {
-    if (error instanceof JobError) return error;
-    if (error instanceof ConnectionLost) return new JobError('', `a switch went away: ${error.message}`, 'away');
-    if (error instanceof Refused || error instanceof InexpressibleError)
-      return new JobError('', error.message, 'refused');
-    this.parts.log.error({ error: error instanceof Error ? error.stack : error }, 'a job failed unexpectedly');
-    return new JobError('', messageOf(error), 'internal');
+  private forgetRequest(id: string): void {
+    for (const kind of ['request', 'admin']) this.parts.facts.remember(kind, id, undefined);
   }
 
   private isBack(dpid: string): boolean {
@@ -386,10 +394,11 @@ export class JobQueue {
     );
   }
 
-  /** Each switch takes its undo as it returns. Only then is a job that a crash cut short called ERROR. */
+  /** Each switch and host takes its undo as it returns. Only then is a job that a crash cut short called ERROR. */
   private async recover(interrupted: readonly Job[]): Promise<void> {
-    const { clock } = this.parts;
-    while (this.awaitsSwitches()) {
+    const { clock, hosts } = this.parts;
+    const awaitsHosts = (): boolean => hosts.undoLog.owed.size > 0 && clock.now() < this.startedAt + RETURN_WAIT_MS;
+    while (this.awaitsSwitches() || awaitsHosts()) {
       if (this.stopped) return;
       await new Promise<void>((resolve) => clock.after(50, resolve));
     }

@@ -1,6 +1,7 @@
 import type { Controller } from '../../../controller/controller.ts';
 import type { Collection, Items } from '../contract/events.ts';
 import { domainViews, trunkGroupViews, trunkViews } from './domains.ts';
+import { hostViews } from './hosts.ts';
 import { linkViews, switchViews } from './physical.ts';
 import { monitorViews } from './policy.ts';
 import { guardViews } from './preview.ts';
@@ -14,6 +15,10 @@ interface View<Item> {
 }
 
 const configAndNetwork = ({ config, network }: Controller): number[] => [config.revision, network.version];
+const configNetworkAndHosts = (controller: Controller): number[] => [
+  ...configAndNetwork(controller),
+  controller.hosts.version,
+];
 const networkAndStations = ({ network }: Controller): number[] => [network.version, network.stations.version];
 
 export const VIEWS: { readonly [C in Collection]: View<Items[C]> } = {
@@ -25,9 +30,9 @@ export const VIEWS: { readonly [C in Collection]: View<Items[C]> } = {
   trunks: { list: trunkViews, dependsOn: configAndNetwork },
   trunkGroups: { list: trunkGroupViews, dependsOn: configAndNetwork },
   tenants: { list: tenantViews, dependsOn: configAndNetwork },
-  alarms: { list: ({ alarms }) => alarms.current(), dependsOn: configAndNetwork },
+  alarms: { list: ({ alarms }) => alarms.current(), dependsOn: configNetworkAndHosts },
   monitors: { list: monitorViews, dependsOn: ({ config, monitors }) => [config.revision, monitors.version] },
   guards: { list: guardViews, dependsOn: ({ config, analyst }) => [config.revision, analyst.guards.version] },
-  hosts: { list: () => [], dependsOn: () => [] },
+  hosts: { list: hostViews, dependsOn: configNetworkAndHosts },
   jobs: { list: ({ jobs }) => jobs.recent(), dependsOn: ({ jobs }) => [jobs.version] },
 };

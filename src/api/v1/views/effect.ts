@@ -89,6 +89,10 @@ function uncheckedLines({ plans }: Supposition, { effects, future }: Outlook): s
       keys.some((key) => listOfKey(key) === 'meters'),
       'What meters drop, which depends on rates.',
     ),
+    ...when(
+      plans?.some(({ hosts }) => hosts?.planned().length),
+      "What the changes to hosts' databases do to traffic.",
+    ),
     ...when(lifts, 'Links and hosts behind ports that come back into use.'),
     'Hosts that Weft has not learned, and traffic that the controller answers or passes on.',
     plans

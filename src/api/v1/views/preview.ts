@@ -13,10 +13,15 @@ import { effectView } from './effect.ts';
 
 const MOST = { changes: 1000, rulesPerSwitch: 200, rules: 4000 } as const;
 
-export async function previewView(controller: Controller, request: unknown, thorough = false): Promise<v1.Preview> {
+export async function previewView(
+  controller: Controller,
+  request: unknown,
+  thorough = false,
+  admin = false,
+): Promise<v1.Preview> {
   const { jobs, analyst, network } = controller;
   const refused = { changes: [], total: 0, warnings: [], switches: [], rules: [], violations: [] };
-  const { error, plan, changes, warnings, switches } = await jobs.preview(request);
+  const { error, plan, changes, warnings, switches } = await jobs.preview(request, admin);
   if (!plan) return { ...refused, error };
   try {
     const supposed = { plans: [plan] };

@@ -1,0 +1,65 @@
+/** Open vSwitch hosts and their rows as v1 shows them. */
+import { runDirectoryOf } from '../../../config/hosts.ts';
+import type { Controller } from '../../../controller/controller.ts';
+import { controllersOf, dpidOf, interfacesOf } from '../../../controller/hosts/bridges.ts';
+import type { Host } from '../../../controller/hosts/hosts.ts';
+import { rowPath } from '../../../controller/hosts/locate.ts';
+import type { Graph } from '../../../ovsdb/graph.ts';
+import { atomsOf, type Datum, pairsOf } from '../../../ovsdb/schema.ts';
+import type * as v1 from '../contract/hosts.ts';
+
+const textOf = (datum: Datum | undefined): string | undefined => (typeof datum === 'string' ? datum : undefined);
+
+export function hostViews(controller: Controller): v1.Host[] {
+  return controller.hosts.list().map((host) => hostView(controller, host));
+}
+
+export function hostView({ hosts, network }: Controller, { name, attributes, link }: Host): v1.Host {
+  const { graph, client, since, error, changes } = link;
+  const root = graph?.root?.row;
+  const bridges = graph?.rowsOf('Bridge').map((bridge) => {
+    const dpid = dpidOf(bridge);
+    return {
+      name: String(bridge.row.name),
+      dpid,
+      held: network.switches.get(dpid ?? '')?.connected ?? false,
+      dialled: attributes.dial?.includes(String(bridge.row.name)) ?? false,
+      controllers: controllersOf(graph, bridge),
+      ports: atomsOf(bridge.row.ports).length,
+      errors: interfacesOf(graph, bridge).filter(({ row }) => row.error).length,
+    };
+  });
+  return {
+    name,
+    target: attributes.target,
+    description: attributes.description,
+    control: attributes.control,
+    runDirectory: runDirectoryOf(attributes),
+    connected: link.live !== undefined,
+    since,
+    error,
+    changes,
+    ovsVersion: textOf(root?.ovs_version),
+    schemaVersion: client?.schema.version,
+    hostname: textOf(new Map(pairsOf(root?.external_ids)).get('hostname')),
+    weftTarget: weftTargetFor(attributes.target, hosts.openflowTarget),
+    bridges: bridges?.sort((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true })) ?? [],
+  };
+}
+
+/** Only a host on this machine reaches Weft on loopback, and a wildcard does not say which address another should use. */
+function weftTargetFor(host: string, openflow: string | undefined): string | undefined {
+  const isLocal = /^(p?unix:|p(tcp|ssl):\d*$)|:(127\.[\d.]+|localhost|\[::1\])(:|$)/.test(host);
+  const local = openflow?.replace(/:(0\.0\.0\.0|\[::\]):/, ':127.0.0.1:');
+  return isLocal || !/:(127\.[\d.]+|\[::1\]):/.test(local ?? '') ? local : undefined;
+}
+
+export function rowsView({ name, link }: Host, graph: Graph, tables: readonly string[]): v1.HostRows {
+  const rowsOf = (table: string): v1.HostRow[] =>
+    graph.rowsOf(table).map((entry) => ({
+      uuid: entry.uuid,
+      path: rowPath(name, graph, entry),
+      columns: (link.client?.entries.get(entry.uuid) ?? entry).row,
+    }));
+  return { changes: link.changes, tables: Object.fromEntries(tables.map((table) => [table, rowsOf(table)])) };
+}

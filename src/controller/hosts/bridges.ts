@@ -1,0 +1,105 @@
+/** What a change of the database means for bridges as OpenFlow switches. */
+import { parseDpid } from '../../openflow/addresses.ts';
+import type { Dpid } from '../../openflow/model.ts';
+import { formatRule, storedRule } from '../../openflow/rule.ts';
+import type { Entry, Graph } from '../../ovsdb/graph.ts';
+import { atomsOf, pairsOf } from '../../ovsdb/schema.ts';
+import { Connection } from '../switches/connection.ts';
+import { shakeHands } from '../switches/handshake.ts';
+import { Switch } from '../switches/switch.ts';
+import type { LinkParts } from './link.ts';
+
+export type SavedRules = readonly (readonly [key: string, text: string])[];
+
+/** A bridge that is about to lose its flows, groups and meters. */
+export interface Erasure {
+  readonly bridge: string;
+  readonly dpid?: Dpid;
+  readonly why: string;
+  readonly isDeleted: boolean;
+}
+
+export function dpidOf({ row }: Entry): Dpid | undefined {
+  return typeof row.datapath_id === 'string' && /^[\da-f]{16}$/.test(row.datapath_id)
+    ? parseDpid(`0x${row.datapath_id}`)
+    : undefined;
+}
+
+export function controllersOf(graph: Graph, bridge: Entry): string[] {
+  return graph.membersOf(bridge, 'controller').map(({ row }) => String(row.target));
+}
+
+export function interfacesOf(graph: Graph, bridge: Entry): Entry[] {
+  return graph.membersOf(bridge, 'ports').flatMap((port) => graph.membersOf(port, 'interfaces'));
+}
+
+export function managementSocket(runDirectory: string, bridge: string): string {
+  return `unix:${runDirectory}/${bridge}.mgmt`;
+}
+
+/** One that listens is a service connection unless its `type` says otherwise, and does not count. */
+function hasPrimary(bridge: Entry, get: (uuid: string) => Entry | undefined): boolean {
+  return atomsOf(bridge.row.controller).some((uuid) => {
+    const { type, target } = get(String(uuid))?.row ?? {};
+    return type ? type === 'primary' : !String(target).startsWith('p');
+  });
+}
+
+function whyErased(graph: Graph, old: Entry, now: Entry): string | undefined {
+  const [had, has] = [hasPrimary(old, (uuid) => graph.base.get(uuid)), hasPrimary(now, (uuid) => graph.get(uuid))];
+  if (had !== has) return has ? 'gets its first controller' : 'loses its last controller';
+  if ((old.row.datapath_type || 'system') !== (now.row.datapath_type || 'system')) return 'changes its datapath type';
+  const isSecure = ({ row }: Entry): boolean => row.fail_mode === 'secure';
+  return !has && isSecure(old) !== isSecure(now) ? 'changes its fail mode while it has no controller' : undefined;
+}
+
+export function erasuresIn(graph: Graph): Erasure[] {
+  return [...graph.base.values()].flatMap((old) => {
+    if (old.table !== 'Bridge') return [];
+    const bridge = String(old.row.name);
+    const now = graph.get(old.uuid);
+    const why = now ? whyErased(graph, old, now) : 'is deleted';
+    return why ? { bridge, dpid: dpidOf(old), why, isDeleted: !now } : [];
+  });
+}
+
+/** The switches that the edits may take out of Weft's reach. */
+export function departuresIn(graph: Graph): Dpid[] {
+  const idOf = ({ row }: Entry): unknown => new Map(pairsOf(row.other_config)).get('datapath-id');
+  return [...graph.touched].flatMap((uuid) => {
+    const [old, now] = [graph.base.get(uuid), graph.get(uuid)];
+    if (old?.table !== 'Bridge') return [];
+    const stays = now && idOf(old) === idOf(now) && atomsOf(old.row.controller).every((one) => graph.get(one));
+    return stays ? [] : (dpidOf(old) ?? []);
+  });
+}
+
+/** Works on a bridge as ovs-ofctl does, on a connection of its own. */
+async function visit<T>({ sockets, clock }: LinkParts, target: string, work: (one: Switch) => Promise<T>): Promise<T> {
+  const connection = new Connection(await sockets.dial({ target }), clock);
+  try {
+    const one = new Switch(await shakeHands(connection, false), clock.now(), clock);
+    one.connection = connection;
+    await one.readGroupsAndMeters();
+    return await work(one);
+  } finally {
+    connection.close('done');
+  }
+}
+
+export function saveRules(parts: LinkParts, target: string): Promise<SavedRules> {
+  return visit(parts, target, async (one) => {
+    await one.readAllFlows();
+    const keys = (['meters', 'groups', 'flows'] as const).flatMap((list) => [...one.holdings[list].keys()]);
+    return keys.flatMap((key) => one.holdings.get(key) ?? []).map((rule) => [rule.key, formatRule(rule)] as const);
+  });
+}
+
+export function putRulesBack(parts: LinkParts, target: string, saved: SavedRules): Promise<void> {
+  return visit(parts, target, async (one) => {
+    await one.readAllFlows();
+    const lost = saved.filter(([key]) => !one.holdings.get(key));
+    const [refusal] = await one.write('each', () => lost.map(([key, text]) => ({ key, rule: storedRule(key, text) })));
+    if (refusal) throw new Error(`it would not take back ${refusal.key}: ${refusal.reason}`);
+  });
+}

@@ -1,0 +1,186 @@
+/** Keeps the connections that config asks for: to each host's database, and to the bridges in its `dial` list. */
+import { JobError } from '../../config/errors.ts';
+import { type HostAttributes, runDirectoryOf } from '../../config/hosts.ts';
+import { type Config, listObjects } from '../../config/tree.ts';
+import type { Channel } from '../../openflow/channel.ts';
+import type { Client } from '../../ovsdb/client.ts';
+import type { Sockets } from '../../ovsdb/sockets.ts';
+import { type Fault, fault } from '../alarms.ts';
+import type { Clock } from '../clock.ts';
+import type { Facts } from '../facts.ts';
+import { type Log, messageOf } from '../log.ts';
+import type { Network } from '../network.ts';
+import { controllersOf, dpidOf, managementSocket } from './bridges.ts';
+import { DatabaseLink, Line, type LinkParts, RETURN_WAIT_MS } from './link.ts';
+import { HostUndoLog } from './undo-log.ts';
+
+const UNDO_RETRY_MS = 2000;
+
+export interface HostsParts {
+  readonly config: Config;
+  readonly network: Network;
+  readonly facts: Facts;
+  readonly clock: Clock;
+  readonly log: Log;
+  readonly readOnly: boolean;
+  readonly sockets?: Sockets;
+  /** Takes a connection to a switch, and resolves when that has closed. */
+  serveSwitch(channel: Channel): Promise<void>;
+}
+
+export interface Host {
+  readonly name: string;
+  readonly attributes: HostAttributes;
+  readonly link: DatabaseLink;
+}
+
+const unavailable = (): Promise<never> => Promise.reject(new Error('this Weft has no sockets'));
+const keyOf = ({ target, key, certificate, ca }: HostAttributes): string =>
+  JSON.stringify([target, key, certificate, ca]);
+
+export class Hosts {
+  readonly undoLog: HostUndoLog;
+  readonly wiring: LinkParts;
+  /** Rises with every change of a host's state or rows. */
+  version = 0;
+  /** Where switches reach this Weft, as a controller target. */
+  openflowTarget?: string;
+  private readonly links = new Map<string, DatabaseLink>();
+  /** By target. */
+  private readonly bridgeLines = new Map<string, Line>();
+  private readonly leases = new Set<HostAttributes>();
+  private configured: Host[] = [];
+  private revision = -1;
+  private failures = 0;
+  private nextUndoAt = 0;
+  private stopped = false;
+
+  constructor(private readonly parts: HostsParts) {
+    this.wiring = { clock: parts.clock, sockets: parts.sockets ?? { dial: unavailable, listen: unavailable } };
+    this.undoLog = new HostUndoLog({ ...this.wiring, facts: parts.facts });
+  }
+
+  list(): readonly Host[] {
+    const { config } = this.parts;
+    if (this.revision === config.revision || this.stopped) return this.configured;
+    const hosts = listObjects(config, '', 'ovs');
+    const gone = this.configured.filter(({ name }) => !hosts.has(name));
+    for (const undo of this.undoLog.owed.values())
+      if (gone.some(({ name }) => name === undo.host)) this.undoLog.drop(undo);
+    this.revision = config.revision;
+    this.configured = Array.from(hosts, ([name, attributes]) => ({ name, attributes, link: this.linkTo(attributes) }));
+    return this.configured;
+  }
+
+  get(name: string): Host | undefined {
+    return this.list().find((host) => host.name === name);
+  }
+
+  lease(given: HostAttributes): { link: DatabaseLink; release: () => void } {
+    const attributes = { ...given };
+    this.leases.add(attributes);
+    const release = (): void => {
+      this.leases.delete(attributes);
+      this.follow();
+    };
+    return { link: this.linkTo(attributes), release };
+  }
+
+  /** Its connection, with a replica that is up to date and free of what a failed job left. */
+  async reach(name: string, { target }: HostAttributes, link: DatabaseLink): Promise<Client> {
+    const client = await link.reach();
+    try {
+      if (!client) throw new Error(link.error);
+      if (!this.parts.readOnly) await this.settle(target, client);
+      await client.transact([]);
+      return client;
+    } catch (error) {
+      const problem = link.live ? 'an earlier job has yet to be undone' : 'the host is away';
+      throw new JobError(`ovs:${name}`, `${problem}: ${messageOf(error)}`, 'away');
+    }
+  }
+
+  tick(): void {
+    const { clock, readOnly, log } = this.parts;
+    this.follow();
+    const failures = [...this.links.values()].reduce((sum, { line }) => sum + line.failures, 0);
+    if (failures !== this.failures) this.changed();
+    this.failures = failures;
+    for (const [target, { attributes, host }] of readOnly || clock.now() < this.nextUndoAt ? [] : this.undoLog.owed) {
+      const client = this.linkTo(attributes).live;
+      if (!client) continue;
+      this.nextUndoAt = clock.now() + UNDO_RETRY_MS;
+      this.settle(target, client).catch((error) => log.warn({ host, reason: messageOf(error) }, 'cannot undo a job'));
+    }
+  }
+
+  /** Opens and closes connections, so that there are just those that config, jobs and undos need. */
+  follow(): void {
+    if (this.stopped) return;
+    const hosts = [...this.list().map(({ attributes }) => attributes), ...this.leases];
+    const needed = [...hosts, ...Array.from(this.undoLog.owed.values(), ({ attributes }) => attributes)];
+    const wanted = new Set(needed.map((attributes) => this.linkTo(attributes)));
+    for (const [key, link] of this.links) if (!wanted.has(link) && this.links.delete(key)) link.line.stop();
+    const targets = new Set(hosts.flatMap((attributes) => this.bridgesToDial(attributes)));
+    for (const [target, line] of this.bridgeLines)
+      if (!targets.has(target) && this.bridgeLines.delete(target)) line.stop();
+    for (const target of targets) {
+      if (!this.bridgeLines.has(target))
+        this.bridgeLines.set(target, new Line(this.wiring, { target }, this.parts.serveSwitch));
+    }
+  }
+
+  *faults(): Iterable<Fault> {
+    const now = this.parts.clock.now();
+    for (const { name, link } of this.list()) {
+      const isAwaited = !link.client && link.line.failures === 0 && now - link.since < RETURN_WAIT_MS;
+      if (!link.live && !isAwaited)
+        yield fault('critical', 'host', name, 'away', `Host ${name} is away: ${link.error}`);
+    }
+    for (const { job, host } of this.undoLog.owed.values())
+      yield fault(
+        'critical',
+        'host',
+        host,
+        `undo ${job}`,
+        `Job ${job} failed, and has yet to be undone on host ${host}`,
+      );
+  }
+
+  stop(): void {
+    this.stopped = true;
+    for (const { line } of this.links.values()) line.stop();
+    for (const line of this.bridgeLines.values()) line.stop();
+  }
+
+  /** A second connection to a switch would look like a second switch with its datapath ID. */
+  private bridgesToDial(attributes: HostAttributes): string[] {
+    const directory = runDirectoryOf(attributes);
+    if (directory === undefined || !attributes.dial) return [];
+    const { graph, live } = this.linkTo(attributes);
+    return attributes.dial.flatMap((name) => {
+      const target = managementSocket(directory, name);
+      const [bridge] = graph?.named('Bridge', name) ?? [];
+      if (!graph || !bridge) return live ? [] : target;
+      const holder = this.parts.network.switches.get(dpidOf(bridge) ?? '');
+      const isHeldOtherwise = holder?.connected && !this.bridgeLines.has(target);
+      return isHeldOtherwise || controllersOf(graph, bridge).includes(this.openflowTarget ?? '') ? [] : target;
+    });
+  }
+
+  private async settle(target: string, client: Client): Promise<void> {
+    if (!this.undoLog.owed.has(target)) return;
+    for (const loss of await this.undoLog.settle(target, client)) this.parts.log.warn({ target }, loss);
+    this.changed();
+  }
+
+  private linkTo(attributes: HostAttributes): DatabaseLink {
+    const link = this.links.get(keyOf(attributes)) ?? new DatabaseLink(this.wiring, attributes, () => this.changed());
+    this.links.set(keyOf(attributes), link);
+    return link;
+  }
+
+  private changed(): number {
+    return ++this.version;
+  }
+}

@@ -1,0 +1,61 @@
+/** A job may use a switch or a port that its own changes of hosts bring about. That part is planned once they have. */
+import { attributesOf } from '../../config/changes.ts';
+import { JobError } from '../../config/errors.ts';
+import type { Dpid } from '../../openflow/model.ts';
+import type { RowChange } from '../../ovsdb/changes.ts';
+import type { Plan } from '../jobs/plan.ts';
+
+const rowsOf = ({ hosts }: Plan): RowChange[] => hosts?.planned().flatMap(({ rows }) => rows) ?? [];
+const switchIn = ({ message }: JobError): Dpid | undefined => /^switch:(\w+)/.exec(message)?.[1];
+
+function newInterfaces(plan: Plan): string[] {
+  return rowsOf(plan).flatMap(({ table, before, after }) =>
+    table === 'Interface' && !before ? String(after?.name) : [],
+  );
+}
+
+/** The bridges that the job adds to `dial` lists. */
+export function newlyDialled({ draft }: Plan): { host: string; bridge: string }[] {
+  return draft.changes().flatMap(({ name, before, after }) => {
+    if (!name.startsWith('ovs:')) return [];
+    const [old, now] = [before, after].map((value) => [attributesOf(value).dial ?? []].flat().map(String));
+    return (
+      now?.filter((bridge) => !old?.includes(bridge)).map((bridge) => ({ host: name.slice('ovs:'.length), bridge })) ??
+      []
+    );
+  });
+}
+
+/** Runs a part of the planning, and sets aside what a switch's present state keeps it from. */
+export async function postponing(plan: Plan, work: () => Promise<void>): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    if (!(plan.hosts?.isInvolved && !plan.hosts.isApplied && error instanceof JobError && switchIn(error))) throw error;
+    plan.postponed.push(error);
+  }
+}
+
+/** Throws what was set aside first, unless the job's changes of hosts may cure it. */
+export function requireCure(plan: Plan): void {
+  const [error] = plan.postponed;
+  if (!error) return;
+  const bringsSwitches = (): boolean =>
+    newlyDialled(plan).length > 0 ||
+    rowsOf(plan).some(({ table, after }) => after && (table === 'Bridge' || table === 'Controller'));
+  if (!(error.failure === 'away' ? bringsSwitches() : newInterfaces(plan).some((name) => error.message.includes(name))))
+    throw error;
+  plan.warnings.push(`switch:${switchIn(error)}: its part of the job can be checked only once the hosts have changed`);
+}
+
+export function postponedSwitches(plan: Plan): Dpid[] {
+  return plan.postponed.flatMap((error) => switchIn(error) ?? []);
+}
+
+/** A tenant's warning of a missing port may be about one that the job makes. */
+export function needsSecondPlan(plan: Plan): boolean {
+  return (
+    plan.postponed.length > 0 ||
+    (plan.switches.size === 0 && plan.warnings.length > 0 && newInterfaces(plan).length > 0)
+  );
+}
