@@ -8,6 +8,7 @@ import { type Log, messageOf } from '../controller/log.ts';
 import type { Channel } from '../openflow/channel.ts';
 import { type Endpoint, type Listener, parseTarget, type Sockets, type Target } from '../ovsdb/sockets.ts';
 import { formatTarget } from './addresses.ts';
+import { dialControlSocket } from './control-socket.ts';
 import { SocketChannel } from './socket-channel.ts';
 
 const DIAL_TIMEOUT_MS = 5000;
@@ -75,6 +76,10 @@ export class NodeSockets implements Sockets {
       await once(socket, secure ? 'secureConnect' : 'connect').finally(() => clearTimeout(timer));
       return new SocketChannel(socket, endpoint.target, this.log);
     });
+  }
+
+  dialControl(control: string): Promise<Channel> {
+    return dialControlSocket(control, (path) => this.dial({ target: `unix:${path}` }));
   }
 
   listen(endpoint: Endpoint, accept: (channel: Channel) => void): Promise<Listener> {

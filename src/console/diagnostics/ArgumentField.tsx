@@ -1,4 +1,4 @@
-import { Checkbox, Select, TextInput } from '@mantine/core';
+import { Select, TextInput } from '@mantine/core';
 import type { ReactElement } from 'react';
 import type { DiagnosticArgument } from '../../api/v1/contract/diagnostics.ts';
 
@@ -10,20 +10,9 @@ interface Props {
 }
 
 export function ArgumentField({ argument, value, error, onChange }: Props): ReactElement {
-  const { label, type, required, choices = [], example = '' } = argument;
+  const { label, required, choices, example = '' } = argument;
   const shared = { label, value, error, size: 'xs' };
-  if (type === 'flag') {
-    return (
-      <Checkbox
-        label={label}
-        size="xs"
-        mb={7}
-        checked={value === 'true'}
-        onChange={({ currentTarget }) => onChange(currentTarget.checked ? 'true' : '')}
-      />
-    );
-  }
-  if (type === 'choice') {
+  if (choices) {
     return (
       <Select
         {...shared}

@@ -39,9 +39,9 @@ function Reading({ host, command, values }: Props & { values: Values }): ReactEl
 
 function Change({ host, command, asked, onClose }: Props & { asked?: Values; onClose: () => void }): ReactElement {
   const change = useChange(host, command.id);
-  const facts = command.arguments.map(({ name, label, type }) => [
+  const facts = command.arguments.map(({ name, label, choices }) => [
     label,
-    asked?.[name] ?? (type === 'choice' ? 'All' : undefined),
+    asked?.[name] ?? (choices ? 'All' : undefined),
   ]);
   return (
     <>
@@ -110,7 +110,7 @@ export function CommandPanel({ host, command }: Props): ReactElement {
             error={tried && missing.includes(argument) ? 'Needed' : undefined}
             onChange={(value) => {
               setTyped({ ...typed, [argument.name]: value });
-              if (argument.type !== 'text') publish({ ...draft, [argument.name]: value });
+              if (argument.choices) publish({ ...draft, [argument.name]: value });
             }}
           />
         ))}

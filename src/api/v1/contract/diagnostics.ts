@@ -4,10 +4,8 @@ import { z } from 'zod';
 const argumentSchema = z.object({
   name: z.string(),
   label: z.string(),
-  /** A `flag` is `true` or left out. */
-  type: z.enum(['choice', 'flag', 'text']),
   required: z.boolean(),
-  /** What exists on the host now. */
+  /** What exists on the host now. Without them, the value is typed. */
   choices: z.array(z.string()).readonly().optional(),
   example: z.string().optional(),
 });
