@@ -1,4 +1,5 @@
 /** Builds a plan's network in a lab, and takes it away again. */
+import { messageOf } from '../../controller/log.ts';
 import type { End, NetworkPlan } from '../../simulator/plan.ts';
 import { deleteAll } from './database.ts';
 import { type LabFolder, quoted } from './folder.ts';
@@ -40,7 +41,13 @@ export async function buildTopology(
     early.push(first);
     late.push(second);
   }
-  for (const host of hosts) late.push(await wiring.host(placeOf(host), host));
+  for (const host of hosts) {
+    const commands = await wiring.host(placeOf(host), host).catch((error) => {
+      const hint = host.vlan ? " (a VLAN needs the kernel's 8021q)" : '';
+      throw new Error(`host ${host.name} cannot be made${hint}: ${messageOf(error)}`);
+    });
+    late.push(commands);
+  }
   await apply(early);
   await apply(late);
 
