@@ -16,7 +16,7 @@ export function ArgumentField({ argument, value, error, onChange }: Props): Reac
     return (
       <Select
         {...shared}
-        w={170}
+        w={190}
         value={value || null}
         data={[...new Set([...choices, value].filter(Boolean))]}
         searchable

@@ -41,13 +41,13 @@ function Change({ host, command, asked, onClose }: Props & { asked?: Values; onC
   const change = useChange(host, command.id);
   const facts = command.arguments.map(({ name, label, choices }) => [
     label,
-    asked?.[name] ?? (choices ? 'All' : undefined),
+    asked?.[name] ?? (choices ? 'All' : 'Not given'),
   ]);
   return (
     <>
       <Modal opened={!!asked} onClose={onClose} title={command.title} closeButtonProps={{ 'aria-label': 'Close' }}>
         <Text size="sm" mb="xs">
-          {command.effect} This acts at once, and cannot be reverted.
+          {command.effect} This acts at once, and has no undo.
         </Text>
         <Facts facts={{ Host: host, ...Object.fromEntries(facts) }} />
         <Group justify="flex-end" gap="xs" mt="md">

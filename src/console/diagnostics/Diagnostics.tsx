@@ -11,6 +11,10 @@ import classes from './Diagnostics.module.css';
 import { useDiagnostics } from './queries.ts';
 import { RESULT_PARAMS } from './Result.tsx';
 
+function reveal(element: HTMLElement | null): void {
+  element?.scrollIntoView({ block: 'nearest' });
+}
+
 function Commands({ host, all }: { host: string; all: readonly DiagnosticCommand[] }): ReactElement {
   const canEdit = useCanEdit();
   const commands = all.filter(({ effect }) => canEdit || !effect);
@@ -33,7 +37,13 @@ function Commands({ host, all }: { host: string; all: readonly DiagnosticCommand
               {commands
                 .filter((each) => each.topic === topic)
                 .map((each) => (
-                  <button key={each.id} type="button" aria-current={each === chosen} onClick={() => choose(each)}>
+                  <button
+                    key={each.id}
+                    ref={each === chosen ? reveal : undefined}
+                    type="button"
+                    aria-current={each === chosen}
+                    onClick={() => choose(each)}
+                  >
                     {each.title}
                     {each.effect && <IconPencil size={13} role="img" aria-label="(changes something)" />}
                   </button>
