@@ -9,6 +9,7 @@ import {
   expect,
   expectAccessible,
   fillIn,
+  goTo,
   manageUsers,
   rowsOf,
   signIn,
@@ -153,9 +154,14 @@ test('the daily tasks on ports land as ovs-vsctl reads them', async ({ page, lab
   await button(page, 'Delete patch ports to1 and to2').click();
   await tile(page, 's1p1').click();
   await button(page, 'Delete QoS of s1p1').click();
+  await tile(page, 'bond0').click();
+  await edit(page, 'Add an interface', { Name: 'e3' });
+  await button(page, 'Delete interface e1').click();
   await submitTray(page);
+  expect(await lab.vsctl('list-ifaces', 's2')).toContain('%\ne2\ne3\n');
   expect(await read(lab, 'port <b>x,y%', 'vlan_mode,tag')).toEqual(['trunk', '']);
-  expect(await lab.vsctl('find', 'interface', 'type=patch', '--', 'list', 'qos', '--', 'list', 'queue')).toBe('');
+  expect(await lab.vsctl('find', 'interface', 'type=patch')).toBe('');
+  for (const table of ['qos', 'queue']) expect(await lab.vsctl('list', table)).toBe('');
 });
 
 test("a bridge's settings, and any table's rows, land as ovs-vsctl reads them", async ({
@@ -188,6 +194,11 @@ test("a bridge's settings, and any table's rows, land as ovs-vsctl reads them", 
   await edit(page, 'Add row', { bridge: ['s2'], id: '4' });
   await page.getByLabel('Table', { exact: true }).selectOption('AutoAttach');
   await edit(page, 'Add row', { 'Held by': ['s2, auto_attach'], system_name: 'edge' });
+  // Neither another page nor another job on the same host upsets what is staged.
+  await goTo(page, 'Tenants');
+  await expect(page.getByRole('heading', { name: 'Tenants', level: 1 })).toBeVisible();
+  await weft.job('set', { path: 'ovs:h1,bridge:s2,external_ids,theirs', value: 'changed' });
+  await page.goBack();
   await submitTray(page);
 
   expect(await read(lab, 'bridge s1', 'protocols,fail_mode,stp_enable')).toEqual(['OpenFlow13', 'standalone', 'true']);
@@ -201,7 +212,7 @@ test("a bridge's settings, and any table's rows, land as ovs-vsctl reads them", 
   expect(await read(lab, 'bridge s2', 'rstp_enable,flood_vlans,external_ids')).toEqual([
     'true',
     '8 9',
-    'a,b=<i> theirs=kept',
+    'a,b=<i> theirs=changed',
   ]);
   expect(await read(lab, 'flow_sample_collector_set', 'id')).toEqual(['4']);
   expect(await read(lab, 'autoattach s2', 'system_name')).toEqual(['edge']);
@@ -220,7 +231,7 @@ test("a bridge's settings, and any table's rows, land as ovs-vsctl reads them", 
 test('a host is added, and its bridges are attached with their flows', async ({ page, lab, weft }) => {
   await weft.job('delete', { path: 'ovs:h1' });
   await lab.addBridge('s2', { dpid: 2 });
-  for (const bridge of ['s1', 's2']) await lab.ofctl('add-flow', bridge, 'priority=7,actions=drop');
+  for (const bridge of ['s1', 's2']) await lab.ofctl('-O', 'OpenFlow13', 'add-flow', bridge, 'priority=7,actions=drop');
   await signIn(page, weft, '/hosts');
   await expect(page.getByText('weft lab start')).toBeVisible();
   const form = await fillIn(page, 'Add host', { Name: 'edge' });
@@ -251,6 +262,15 @@ test('a host is added, and its bridges are attached with their flows', async ({ 
   await card(page, 's2').getByRole('link', { name: 'Switch page' }).click();
   await page.getByRole('link', { name: 'Bridge s2 on edge' }).click();
   await expect(page.getByRole('region', { name: 'Controllers' })).toContainText(weft.openflow);
+
+  await edit(page, `Delete Controller ${weft.openflow} of s2`, {});
+  await edit(page, 'Edit host', { Description: 'Rack 4' });
+  await button(page, 'Stop dialling').click();
+  await submitTray(page);
+  await expect(page.getByText('Rack 4')).toBeVisible();
+  await expect(button(page, 'Attach to Weft')).toHaveCount(2);
+  expect(await lab.vsctl('get-controller', 's2')).toBe('');
+  expect(await lab.flows('s2')).toEqual(['priority=7 actions=drop']);
 });
 
 test("a viewer follows others' changes, a restart and 1,000 ports, and can edit nothing", async ({

@@ -3,13 +3,14 @@ import { IconAlertTriangle } from '@tabler/icons-react';
 import { type ReactElement, useState } from 'react';
 import type { Host } from '../../api/v1/contract/hosts.ts';
 import type { Edit } from '../../config/request.ts';
+import { rowStep } from '../../ovsdb/steps.ts';
 import { useCanEdit } from '../api/session.ts';
 import { StagedBadge } from '../staging/controls.tsx';
 import { StageDialog } from '../staging/StageDialog.tsx';
 import { useForm } from '../staging/useForm.ts';
 import { useTray } from '../tray/useTray.ts';
 import { checkController } from './forms/checks.ts';
-import { addController } from './forms/newRows.ts';
+import { addRow, keepingFlows } from './forms/tasks.ts';
 import { useIsHostAdmin } from './HostDialog.tsx';
 import type { BridgeView } from './ports.ts';
 
@@ -64,7 +65,8 @@ function AttachDialog({ onClose, ...props }: Props & { onClose: () => void }): R
   );
   const { way, target } = form.values;
   const title = `Attach ${bridge.name} to Weft`;
-  const edit = way === 'dial' ? dialEdit('add', props) : addController(bridge.row, target.trim(), {}, way === 'keep');
+  const control = addRow(`${bridge.row.path},${rowStep('Controller', target.trim())}`, {});
+  const edit = way === 'dial' ? dialEdit('add', props) : way === 'keep' ? keepingFlows(control) : control;
   return (
     <StageDialog title={title} form={form} staged={() => ({ label: title, edits: [edit] })} onClose={onClose}>
       <Alert color="yellow" py="xs" icon={<IconAlertTriangle />}>

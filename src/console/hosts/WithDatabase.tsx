@@ -11,6 +11,9 @@ import { Empty, Loaded } from '../ui/states.tsx';
 import { Database } from './database.ts';
 import { applyStaged } from './staged.ts';
 
+/** Between two readings, so that a burst of changes costs one. */
+const PAUSE_MS = 150;
+
 /** Statistics raise no event, so they are read on a timer; a large host's less often. */
 function statisticsInterval({ bridges }: Host): number {
   return bridges.reduce((sum, { ports }) => sum + ports, 0) > 200 ? 30_000 : 5000;
@@ -39,7 +42,9 @@ function Reading({ host, children }: Props): ReactElement {
   const { refetch } = rows;
   const behind = !rows.isFetching && !rows.isError && changes > (rows.data?.changes ?? changes);
   useEffect(() => {
-    if (behind) void refetch();
+    if (!behind) return;
+    const timer = setTimeout(refetch, PAUSE_MS);
+    return () => clearTimeout(timer);
   }, [behind, refetch]);
 
   const { items } = useTray();

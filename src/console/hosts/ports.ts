@@ -72,13 +72,13 @@ function mirrorNotes(database: Database, bridge: Row): (port: Row) => string[] {
     });
 }
 
-function faultsOf({ row, name, error }: Member): string[] {
+function faultsOf({ row, error }: Member): string[] {
   const bfd = textAt(row, 'bfd_status,state');
   return [
     error,
     bfd && bfd !== 'up' && `BFD ${bfd}`,
     textAt(row, 'cfm_fault') === 'true' && 'CFM fault',
-    textAt(row, 'lacp_current') === 'false' && `no LACP partner on ${name}`,
+    textAt(row, 'lacp_current') === 'false' && 'no LACP partner',
   ].flatMap((fault) => fault || []);
 }
 

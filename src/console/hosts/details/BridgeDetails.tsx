@@ -12,6 +12,7 @@ import {
   SPANNING_TREE,
 } from '../forms/bridgeForms.ts';
 import { newController, newMirror } from '../forms/newRows.ts';
+import { KEEP_FLOWS } from '../forms/settings.ts';
 import { TaskButton } from '../forms/TaskButton.tsx';
 import type { BridgeView } from '../ports.ts';
 import { RowPanel } from './RowPanel.tsx';
@@ -32,6 +33,8 @@ const CONTROLLER_STATE: State = {
   'Last error': 'status,last_error',
 };
 
+const LAST_CONTROLLER = 'A bridge that loses its last controller loses its flows, groups and meters.';
+
 const MIRROR_STATE: State = {
   'Packets copied': ['statistics,tx_packets', formatCount],
   'Bytes copied': ['statistics,tx_bytes', formatBytes],
@@ -48,13 +51,19 @@ export function BridgeDetails({
 }): ReactElement {
   const { row, name } = bridge;
   const about = { database, of: name };
+  // Only a host on Weft's own machine can have its flows put back.
+  const keeping = host.runDirectory !== undefined && row.staged !== 'added' ? [KEEP_FLOWS] : [];
+  const controllers = database.referred(row, 'controller').filter(({ staged }) => staged !== 'removed');
+  const openflow = { ...OPENFLOW, lines: [...OPENFLOW.lines, controllers.length === 0 ? keeping : []] };
   const lists = [
     {
       noun: 'Controller',
       column: 'controller',
       form: CONTROLLER,
       state: CONTROLLER_STATE,
-      add: () => newController(database, row, host.runDirectory !== undefined),
+      add: () => newController(database, row, keeping),
+      removalForm:
+        controllers.length > 1 ? undefined : { table: 'Controller', lines: [keeping], note: LAST_CONTROLLER },
     },
     {
       noun: 'Mirror',
@@ -73,7 +82,7 @@ export function BridgeDetails({
         form={bridgeForm(database)}
         state={{ 'Datapath ID': 'datapath_id' }}
       />
-      <Settings {...about} row={row} title="OpenFlow" form={OPENFLOW} />
+      <Settings {...about} row={row} title="OpenFlow" form={openflow} />
       {lists.map(({ noun, column, add, ...shown }) => (
         <Section
           key={noun}

@@ -20,7 +20,7 @@ import {
   VLANS,
 } from '../forms/portForms.ts';
 import { rowOptions } from '../forms/settings.ts';
-import { TaskButton } from '../forms/TaskButton.tsx';
+import { RemoveButton, TaskButton } from '../forms/TaskButton.tsx';
 import { type BridgeView, isTunnel, type Member, type PortView } from '../ports.ts';
 import { RowPanel } from './RowPanel.tsx';
 import { HeldSettings, isEditable, NumberedSettings, Section, Settings, type State } from './Section.tsx';
@@ -75,7 +75,15 @@ function InterfaceDetails({
   const { row, name, state, error } = member;
   const about = { database, row, of: name };
   return (
-    <Section title={`Interface ${name}`} actions={<StateBadge state={error ? 'fault' : state}>{state}</StateBadge>}>
+    <Section
+      title={`Interface ${name}`}
+      actions={
+        <>
+          <StateBadge state={error ? 'fault' : state}>{state}</StateBadge>
+          {inBond && isEditable(row) && <RemoveButton label={`Delete interface ${name}`} paths={[row.path]} />}
+        </>
+      }
+    >
       {error && (
         <Text size="sm" c="red">
           {error}
@@ -83,13 +91,7 @@ function InterfaceDetails({
       )}
       {isTunnel(row) && <Settings {...about} title="Tunnel" form={TUNNEL} state={TUNNEL_STATE} />}
       {textAt(row, 'type') === 'patch' && <Settings {...about} title="Patch" form={PATCH} />}
-      <Settings
-        {...about}
-        title="Device"
-        form={interfaceForm(database)}
-        state={INTERFACE_STATE}
-        removeAt={inBond ? row.path : undefined}
-      />
+      <Settings {...about} title="Device" form={interfaceForm(database)} state={INTERFACE_STATE} />
       <Settings {...about} title="Ingress policing" form={POLICING} />
       <Settings {...about} title="BFD" form={BFD} state={BFD_STATE} />
       <Settings {...about} title="CFM" form={CFM} state={CFM_STATE} />

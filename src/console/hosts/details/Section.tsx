@@ -3,6 +3,7 @@ import { Group } from '@mantine/core';
 import type { ReactElement, ReactNode } from 'react';
 import { pairsOf } from '../../../ovsdb/schema.ts';
 import { StagedBadge } from '../../staging/controls.tsx';
+import { deleteEdit } from '../../staging/edits.ts';
 import { formatCount } from '../../ui/format.ts';
 import { Facts } from '../../ui/Page.tsx';
 import { type Database, datumAt, placeOf, type Row } from '../database.ts';
@@ -43,10 +44,12 @@ export function Section({
 function factsOf(database: Database, row: Row, form: Form, state: State): Record<string, string> {
   const settings = inputsOf(database, form)
     .flat()
+    .filter(({ asked }) => !asked)
     .map((input) => {
       const [value, words] = [valueIn(input, row), database.wordsAt(row, input.at)];
-      const shown = /^\d{5,}$/.test(words) && input.column.key.type === 'integer' && input.label.includes('(');
-      return [input.label.split(':')[0], value === true ? 'yes' : value ? (shown ? formatCount(words) : words) : ''];
+      // A number with a unit is a quantity; any other may be an ID, which has no separators.
+      const isLarge = /^\d{5,}$/.test(words) && input.column.key.type === 'integer' && input.label.includes('(');
+      return [input.label.split(':')[0], value === true ? 'yes' : value ? (isLarge ? formatCount(words) : words) : ''];
     });
   const reported = Object.entries(state).map(([label, source]) => {
     const [place, format] = typeof source === 'string' ? [source, String] : source;
@@ -66,6 +69,8 @@ interface SettingsProps {
   state?: State;
   /** What to delete to be rid of it, if it can go. */
   removeAt?: string;
+  /** What to ask before it goes. */
+  removalForm?: Form;
   children?: ReactNode;
 }
 
@@ -77,14 +82,24 @@ export function Settings({
   form,
   state = {},
   removeAt,
+  removalForm,
   children,
 }: SettingsProps): ReactElement | null {
   if (inputsOf(database, form).flat().length === 0) return null;
   const what = `${title} of ${of}`;
+  const removal = `Delete ${what}`;
   const actions = isEditable(row) ? (
     <>
       <TaskButton database={database} label={`Edit ${what}`} look="edit" task={() => ({ title: what, form, row })} />
-      {removeAt && <RemoveButton label={`Delete ${what}`} paths={[removeAt]} />}
+      {removeAt && !removalForm && <RemoveButton label={removal} paths={[removeAt]} />}
+      {removeAt && removalForm && (
+        <TaskButton
+          database={database}
+          label={removal}
+          look="delete"
+          task={() => ({ title: removal, form: removalForm, create: () => [deleteEdit(removeAt)] })}
+        />
+      )}
     </>
   ) : (
     row.staged && <StagedBadge staged={row.staged} />

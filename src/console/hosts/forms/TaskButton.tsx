@@ -10,8 +10,18 @@ import { StageDialog } from '../../staging/StageDialog.tsx';
 import { type Errors, useForm } from '../../staging/useForm.ts';
 import { useTray } from '../../tray/useTray.ts';
 import type { Database } from '../database.ts';
-import { changeEdits, fieldOf, inputsOf, isChanged, isShown, newColumns, problemIn, valueIn } from './settings.ts';
-import type { Task } from './tasks.ts';
+import {
+  changeEdits,
+  fieldOf,
+  inputsOf,
+  isChanged,
+  isShown,
+  KEEP_FLOWS,
+  newColumns,
+  problemIn,
+  valueIn,
+} from './settings.ts';
+import { keepingFlows, type Task } from './tasks.ts';
 
 interface DialogProps {
   database: Database;
@@ -41,6 +51,7 @@ export function TaskDialog({ onClose, ...props }: DialogProps): ReactElement {
     );
   const edits = (): Edit[] =>
     task.row ? changeEdits(database, task.row, inputs, before, values) : task.create({ values, text, columns });
+  const keepsFlows = values[KEEP_FLOWS.at] === true;
   const name = task.row ? '' : text('name') || text('number');
   const rows = lines.map((line) =>
     line.map((input) => ({ ...fieldOf(database, input, before[input.at]), hidden: !isShown(input, values) })),
@@ -49,7 +60,10 @@ export function TaskDialog({ onClose, ...props }: DialogProps): ReactElement {
     <StageDialog
       title={task.title}
       form={form}
-      staged={() => ({ label: `${task.title}${name && `: ${name}`}`, edits: edits() })}
+      staged={() => ({
+        label: `${task.title}${name && `: ${name}`}`,
+        edits: keepsFlows ? edits().map(keepingFlows) : edits(),
+      })}
       onClose={onClose}
     >
       <FieldRows rows={rows} form={form} />
@@ -62,10 +76,12 @@ export function TaskDialog({ onClose, ...props }: DialogProps): ReactElement {
   );
 }
 
+const ICONS = { add: IconPlus, edit: IconPencil, delete: IconTrash };
+
 interface ButtonProps extends Omit<DialogProps, 'onClose'> {
   label: string;
   /** An icon alone, or a button that spells its label. */
-  look: 'edit' | 'add' | 'button';
+  look: keyof typeof ICONS | 'button';
 }
 
 export function TaskButton({ label, look, ...dialog }: ButtonProps): ReactElement | null {
@@ -79,7 +95,7 @@ export function TaskButton({ label, look, ...dialog }: ButtonProps): ReactElemen
           {label}
         </Button>
       ) : (
-        <IconButton label={label} Icon={look === 'add' ? IconPlus : IconPencil} onClick={open} />
+        <IconButton label={label} Icon={ICONS[look]} onClick={open} />
       )}
       {opened && <TaskDialog {...dialog} onClose={() => setOpened(false)} />}
     </>

@@ -6,7 +6,7 @@ import { type Database, type Row, textAt } from '../database.ts';
 import { bridgeForm, CONTROLLER, mirrorForm, OPENFLOW } from './bridgeForms.ts';
 import { checkController } from './checks.ts';
 import { BOND, interfaceForm, interfaceType, TUNNEL, VLANS } from './portForms.ts';
-import { type Form, rowOptions, type Setting, TRUTH } from './settings.ts';
+import { type Form, rowOptions, type Setting } from './settings.ts';
 import { addRow, headed, isTaken, namedTask, nameSetting, type Task } from './tasks.ts';
 
 /** Bridges, ports and interfaces share one set of names on a host. */
@@ -135,28 +135,13 @@ export function newMember(database: Database, port: Row): Task {
   return namedTask(`Add an interface to ${database.nameOf(port)}`, port.path, deviceName(database), form);
 }
 
-export function addController(bridge: Row, target: string, value: Fields, keepFlows: boolean): Edit {
-  const path = `${bridge.path},${rowStep('Controller', target)}`;
-  return { method: 'add', params: { path, value, ...(keepFlows && { keep_flows: true }) } };
-}
-
-/** Only a host on Weft's own machine `canKeep` its flows. */
-export function newController(database: Database, bridge: Row, canKeep: boolean): Task {
+export function newController(database: Database, bridge: Row, keeping: Setting[]): Task {
   const others = database.referred(bridge, 'controller');
   const check = (text: string): string | undefined => checkController(text) ?? isTaken(database, others, text);
-  const keep: Setting = { at: 'keep', label: 'Put the flows back', asked: 'optional', type: TRUTH, initial: true };
-  const offersKeep = canKeep && bridge.staged !== 'added';
-  return {
-    title: `Add a controller to ${database.nameOf(bridge)}`,
-    form: {
-      table: CONTROLLER.table,
-      lines: [
-        [nameSetting(check, { label: 'Target', placeholder: 'tcp:192.0.2.1:6653' })],
-        ...CONTROLLER.lines,
-        offersKeep ? [keep] : [],
-      ],
-      note: "A bridge's first controller erases its flows, groups and meters.",
-    },
-    create: ({ text, columns, values }) => [addController(bridge, text('name'), columns(), values.keep === true)],
-  };
+  const target = nameSetting(check, { label: 'Target', placeholder: 'tcp:192.0.2.1:6653' });
+  return namedTask(`Add a controller to ${database.nameOf(bridge)}`, bridge.path, target, {
+    ...CONTROLLER,
+    lines: [...CONTROLLER.lines, keeping],
+    note: "A bridge's first controller erases its flows, groups and meters.",
+  });
 }

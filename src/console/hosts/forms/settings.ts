@@ -46,6 +46,15 @@ export const TRUTH: BaseType = { type: 'boolean' };
 export const integer = (min: number, max?: number): BaseType => ({ type: 'integer', min, max });
 export const oneOf = (...words: string[]): BaseType => ({ type: 'string', enum: words });
 
+/** For a form whose edits may make Open vSwitch erase a bridge's flows. */
+export const KEEP_FLOWS: Setting = {
+  at: 'keep_flows',
+  label: 'Put the flows back',
+  asked: 'optional',
+  type: TRUTH,
+  initial: true,
+};
+
 const WIDEST_RANGE = 4096;
 
 function columnOf(database: Database, table: string, { at, asked, type }: Setting): Column | undefined {
@@ -92,7 +101,14 @@ export function fieldOf(database: Database, input: Input, held: Value | undefine
   const { at, label, description, column, needed } = input;
   const offered = input.options ?? optionsFor(database, column.key);
   const strays = [held ?? []].flat().filter((each) => each !== '' && !offered?.some(({ value }) => value === each));
-  const options = offered && [...offered, ...strays.map((each) => ({ value: String(each), label: String(each) }))];
+  const labelOf = (text: string): string => {
+    const row = database.row(text);
+    return row ? database.nameOf(row) : text;
+  };
+  const options = offered && [
+    ...offered,
+    ...strays.map((each) => ({ value: String(each), label: labelOf(String(each)) })),
+  ];
   const placeholder = input.placeholder ?? (options && !needed && column.min === 0 ? 'Not set' : undefined);
   const several = column.shape === 'set' && !isRanges(input) ? (options ? 'choices' : 'list') : undefined;
   return { name: at, label, description, placeholder, options, type: isFlag(input) ? 'flag' : several };
@@ -100,7 +116,7 @@ export function fieldOf(database: Database, input: Input, held: Value | undefine
 
 /** What the field shows of a row. A scalar cannot be empty, so its 0 is what the placeholder stands for. */
 export function valueIn(input: Input, row: Row | undefined): Value {
-  if (!row && input.initial !== undefined) return input.initial;
+  if ((!row || input.asked) && input.initial !== undefined) return input.initial;
   const atoms = atomsOf(datumAt(row, input.at));
   if (isFlag(input)) return String(atoms[0]).toLowerCase() === 'true';
   if (isRanges(input)) return formatRanges(atoms);
@@ -163,6 +179,7 @@ export function changeEdits(
   after: Values,
 ): Edit[] {
   return inputs.flatMap((input): Edit[] => {
+    if (input.asked) return [];
     const path = `${row.path},${input.at}`;
     const held = datumAt(row, input.at);
     // A job refuses to clear what is not set.

@@ -22,6 +22,10 @@ export function addRow(path: string, value: Fields): Edit {
   return { method: 'add', params: { path, value } };
 }
 
+export function keepingFlows<Kind extends Edit>(edit: Kind): Kind {
+  return { ...edit, params: { ...edit.params, keep_flows: true } };
+}
+
 /** The form, below some lines more. */
 export function headed(form: Form, ...lines: Setting[][]): Form {
   return { ...form, lines: [...lines, ...form.lines] };

@@ -18,7 +18,7 @@ import { TaskDialog } from '../forms/TaskButton.tsx';
 import type { Task } from '../forms/tasks.ts';
 import { type BridgeView, mirrorWords, type PortView } from '../ports.ts';
 import classes from './Picture.module.css';
-import { PortTile } from './PortTile.tsx';
+import { PortTile, reveal } from './PortTile.tsx';
 
 const FOLDED = 36;
 const STEP = 200;
@@ -139,6 +139,7 @@ export function BridgeCard({ host, database, bridge, ports, selected }: Props): 
     <section className={classes.bridge} aria-label={name} data-selected={isSelected}>
       <Group gap="4px 10px" px={10} py={7}>
         <UnstyledButton
+          ref={isSelected ? reveal : undefined}
           className={classes.name}
           aria-label={`Bridge ${name}`}
           aria-pressed={isSelected}

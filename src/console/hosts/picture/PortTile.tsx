@@ -13,6 +13,11 @@ function LinkState({ member: { state } }: { member: Member }): ReactElement | nu
   return <StateBadge state={state} tone={state === 'up' ? 'good' : state === 'down' ? 'neutral' : 'bad'} />;
 }
 
+/** A ref for what is selected, which a pasted URL may have put out of view. */
+export function reveal(element: Element | null): void {
+  element?.scrollIntoView({ block: 'nearest' });
+}
+
 interface Props {
   port: PortView;
   selected: boolean;
@@ -28,6 +33,7 @@ export function PortTile({ port, selected, isTabStop, onSelect }: Props): ReactE
   const staged = row.staged ?? (members.some((member) => member.row.staged) ? 'changed' : undefined);
   return (
     <UnstyledButton
+      ref={selected ? reveal : undefined}
       className={classes.port}
       title={name}
       tabIndex={isTabStop ? 0 : -1}

@@ -89,9 +89,8 @@ export function RowDetails({ database, row }: { database: Database; row: Row }):
       row={row}
       removal={isRoot && maxRows === 1 ? undefined : { label: `Delete ${title}`, paths: [row.path] }}
     >
-      <Section title="Row">
-        <Facts facts={{ UUID: isUuid(row.uuid) ? row.uuid : 'None until the tray is submitted', Path: row.path }} />
-      </Section>
+      <Section title="UUID">{isUuid(row.uuid) ? row.uuid : 'None until the tray is submitted'}</Section>
+      {row.path && <Section title="Path for jobs">{row.path}</Section>}
       {columns.map(([each, column]) => {
         const props = { database, row, name: each, column };
         return (
