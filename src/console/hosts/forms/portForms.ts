@@ -85,6 +85,7 @@ export const PORT_RSTP: Form = {
     [
       takesPart('rstp-enable'),
       tunable('rstp-port-priority', 'Priority', '128', 0, 240),
+      // The manual calls it rstp-port-path-cost, but this is the key that ovs-vswitchd reads.
       tunable('rstp-path-cost', 'Path cost', 'By speed', 1, 200_000_000),
     ],
     [{ at: 'other_config,rstp-port-admin-edge', label: 'Edge port', type: TRUTH }],
@@ -100,7 +101,6 @@ const QOS_TYPES = [
   'linux-netem',
   'linux-noop',
   'egress-policer',
-  'trtcm-policer',
 ];
 const asOptions = (words: readonly string[]): Setting['options'] => words.map((value) => ({ value, label: value }));
 const ofType = (pattern: RegExp, ...settings: Setting[]): Setting[] =>
@@ -116,7 +116,6 @@ export const QOS: Form = {
       tunable('cir', 'Committed rate (bytes/s)', '', 1),
       tunable('cbs', 'Committed burst (bytes)', '', 1),
     ),
-    ofType(/trtcm/, tunable('eir', 'Excess rate (bytes/s)', '', 0), tunable('ebs', 'Excess burst (bytes)', '', 0)),
     ofType(/netem/, tunable('latency', 'Latency (µs)', '0', 0), tunable('loss', 'Loss (%)', '0', 0, 100)),
   ],
   note: 'QoS shapes what leaves by the port. Flows choose a queue with set_queue; all else takes queue 0.',
