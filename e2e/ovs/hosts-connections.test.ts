@@ -24,7 +24,7 @@ async function freePort(): Promise<number> {
 
 const addRemote = (lab: Lab, remote: string) => lab.appctl('-t', 'ovsdb-server', 'ovsdb-server/add-remote', remote);
 
-test("the view follows ovs-vsctl, and recovers after ovsdb-server's restart with another schema", async () => {
+test("the view follows ovs-vsctl, and recovers after ovsdb-server's restart and after a change of schema", async () => {
   const { lab, weft } = await startHost();
   const { changes } = await hostOf(weft);
   await lab.vsctl('set', 'port', 'p1', 'tag=4');
@@ -33,9 +33,9 @@ test("the view follows ovs-vsctl, and recovers after ovsdb-server's restart with
 
   const schema = JSON.parse(await lab.run('ovsdb-client', ['get-schema', socketOf(lab)]));
   delete schema.cksum;
-  delete schema.tables.AutoAttach;
-  delete schema.tables.Bridge.columns.auto_attach;
-  delete schema.tables.Port.columns.protected;
+  // ovs-vswitchd does not read these, and so runs on without them.
+  delete schema.tables.Port.columns.external_ids;
+  delete schema.tables.Open_vSwitch.columns.system_type;
   schema.tables.Gadget = {
     columns: { name: { type: 'string' }, size: { type: { key: { type: 'real', maxReal: 2 } } } },
   };
@@ -48,11 +48,14 @@ test("the view follows ovs-vsctl, and recovers after ovsdb-server's restart with
       expect((await weft.get<Alarm[]>('/api/v1/alarms'))[0]?.subject).toEqual({ type: 'host', id: 'h1' }),
     );
     expect((await refused(weft, /the host is away/, set(`${BRIDGE},port:p1,tag`, 5))).cause).toBe('away');
-    await lab.run('ovsdb-tool', ['convert', `${lab.folder}/conf.db`, `${lab.folder}/other.ovsschema`]);
   });
+  await lab.vsctl('set', 'port', 'p1', 'tag=6');
+  await eventually(async () => expect(await valueAt(weft, `${BRIDGE},port:p1,tag`)).toBe(6));
+  await lab.run('ovsdb-client', ['convert', socketOf(lab), `${lab.folder}/other.ovsschema`]);
+  await eventually(async () => expect(await weft.get('/api/v1/hosts/h1/schema')).toHaveProperty('tables.Gadget'));
   await land(weft, add(`${BRIDGE},gadget:g`, { size: 1.5 }), add(`${BRIDGE},port:p4`, dummy('p4')));
   expect(await lab.run('ovsdb-client', ['dump', socketOf(lab), 'Gadget'])).toMatch(/g +1\.5/);
-  await refused(weft, /unknown column 'protected'/, set(`${BRIDGE},port:p1,protected`, true));
+  await refused(weft, /unknown column 'external_ids'/, set(`${BRIDGE},port:p1,external_ids,a`, 1));
   await refused(weft, /size: expected a number of at most 2/, set(`${BRIDGE},gadget:g,size`, 3));
   expect(await weft.get('/api/v1/alarms')).toEqual([]);
 });
@@ -61,10 +64,10 @@ test('TCP, TLS and Unix sockets, dialling and dialled', async () => {
   const lab = await startLab();
   const weft = await startWeft(lab, []);
   const pki = (...args: string[]) =>
-    lab.run('ovs-pki', [`--dir=${lab.folder}/pki`, `--log=${lab.folder}/pki.log`, ...args]);
+    lab.run('env', ['-C', lab.folder, 'ovs-pki', `--dir=${lab.folder}/pki`, `--log=${lab.folder}/pki.log`, ...args]);
   const [authority, stranger] = ['switchca', 'controllerca'].map((name) => `${lab.folder}/pki/${name}/cacert.pem`);
   await pki('init');
-  await pki('req+sign', `${lab.folder}/peer`, 'switch');
+  await pki('req+sign', 'peer', 'switch');
   const tls = { key: `${lab.folder}/peer-privkey.pem`, certificate: `${lab.folder}/peer-cert.pem`, ca: authority };
   const fromDatabase = ['private-key', 'certificate', 'ca-cert'].map(
     (name, index) => `--${name}=${Object.values(tls)[index]}`,

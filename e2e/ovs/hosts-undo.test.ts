@@ -157,3 +157,33 @@ test('the three ways to attach a bridge', async () => {
   expect((await land(weft, add(controller))).warnings.join()).toMatch(/first controller, so Open vSwitch erases/);
   expect(await lab.flows('br1')).toEqual([]);
 });
+
+test('jobs and ovs-vsctl that change one bridge at the same time lose nothing', async () => {
+  const { lab, weft } = await startHost();
+  const numbers = Array.from({ length: 10 }, (_, index) => index);
+  const theirs = async () => {
+    for (const n of numbers)
+      await lab.vsctl(
+        '--no-wait',
+        'add-port',
+        'br1',
+        `v${n}`,
+        '--',
+        'set',
+        'interface',
+        `v${n}`,
+        'type=dummy',
+        '--',
+        'set',
+        'bridge',
+        'br1',
+        `external_ids:v${n}=1`,
+      );
+  };
+  await Promise.all([
+    theirs(),
+    ...numbers.map((n) => land(weft, add(at(`port:w${n}`), dummy(`w${n}`)), set(at(`external_ids,w${n}`), 1))),
+  ]);
+  expect((await read(lab, 'list-ports br1')).split(' ')).toHaveLength(23);
+  expect((await read(lab, 'br-get-external-id br1')).split(' ')).toHaveLength(20);
+});

@@ -1,10 +1,11 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import type { HostRows } from '../../src/api/v1/contract/hosts.ts';
 import type { Preview } from '../../src/api/v1/contract/preview.ts';
 import { add, remove, set } from '../../src/config/request.testkit.ts';
 import { rowStep } from '../../src/ovsdb/steps.ts';
 import { eventually } from '../support/eventually.ts';
 import { land } from '../support/stage.ts';
+import { Weft } from '../support/weft.ts';
 import {
   BRIDGE,
   bridge,
@@ -202,6 +203,9 @@ test('only an admin names sockets and files, by any route and also after a resta
   }
   expect((await post('/api/v1/jobs?wait=true', set(at('port:p1,tag'), 3))).status).toBe('FINISHED');
 
+  const { id } = await post('/add-job', set('ovs:h1,control', lab.folder));
+  await eventually(async () => expect((await post('/job-status', { id })).message).toMatch(/only an admin/));
+
   const later = { ...set('ovs:h1,control', lab.folder), at: new Date(Date.now() + 1500).toISOString() };
   const hers = await post('/api/v1/jobs', later);
   const his = await post('/api/v1/jobs', later, { authorization: `Basic ${btoa(`admin:${weft.password}`)}` });
@@ -226,4 +230,19 @@ test('a preview shows rows and writes nothing; export and restore leave the data
   await land(weft, { method: 'restore', params: { revision: 0 } });
   expect(await weft.get('/api/v1/hosts')).toEqual([]);
   expect(await read(lab, 'list-ports br1')).toBe('p1 p2 p3');
+});
+
+test('with --read-only a host is shown, and nothing is written', async () => {
+  const { lab, weft } = await startHost();
+  await weft.kill();
+  const reader = await Weft.start({ data: weft.data, args: ['--read-only'] });
+  onTestFinished(() => reader.stop());
+  const counter = await read(lab, 'get open_vswitch . next_cfg');
+  const body = JSON.stringify(set(at('port:p1,tag'), 7));
+  expect(await (await reader.fetch('/api/v1/jobs/preview', { method: 'POST', body })).json()).toMatchObject({
+    total: 1,
+  });
+  expect((await reader.fetch('/api/v1/jobs', { method: 'POST', body })).ok).toBe(false);
+  expect((await hostOf(reader)).connected).toBe(true);
+  expect(await read(lab, 'get open_vswitch . next_cfg')).toBe(counter);
 });

@@ -78,6 +78,7 @@ class Merge {
     const leaving = changes.filter(({ after }) => !after);
     const ours = new Set(changes.map(({ uuid }) => uuid));
     for (const change of leaving) this.judgeLeaving(change, ours);
+    for (const uuid of this.kept) this.keepOwnPart(String(uuid));
     for (const change of changes) if (change.before && change.after) this.update(change);
     for (const { uuid } of leaving) if (!this.kept.has(uuid)) graph.remove(uuid);
     for (const change of changes) if (!change.before) this.create(change);
@@ -100,6 +101,15 @@ class Merge {
       );
     if (isBuiltOn || columns.length > 0) this.clashes.add(change);
     if (isBuiltOn && this.precedence === 'theirs') this.kept.add(uuid);
+  }
+
+  /** A bridge that stays needs its local port, and that port its interface: what it holds under its own name. */
+  private keepOwnPart(uuid: string): void {
+    const { graph } = this;
+    const entry = graph.get(uuid);
+    if (!entry || graph.nameOf(entry) === undefined) return;
+    for (const part of Object.keys(entry.row).flatMap((column) => graph.membersOf(entry, column)))
+      if (graph.nameOf(part) === graph.nameOf(entry)) this.kept.add(part.uuid);
   }
 
   private update(change: RowChange): void {

@@ -86,8 +86,8 @@ export function readAtom(type: BaseType, given: unknown): Atom {
 }
 
 export function compareAtoms(a: Atom, b: Atom): number {
-  if (typeof a === 'number' && typeof b === 'number') return a - b;
-  return String(a) < String(b) ? -1 : Number(String(a) > String(b));
+  if (typeof a !== typeof b) return typeof a < typeof b ? -1 : 1;
+  return a < b ? -1 : Number(a > b);
 }
 
 /** What a column of that shape holds for these members. Sets are sorted, so that equal ones look alike. */

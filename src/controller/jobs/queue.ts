@@ -1,12 +1,10 @@
 /** Runs jobs in the order in which they came. Jobs that wait together land together. */
 import { JobError } from '../../config/errors.ts';
-import { type Conflict, isUnconfirmed, type Job, type SwitchResult } from '../../config/job.ts';
+import { isUnconfirmed, type Job } from '../../config/job.ts';
 import { rulesPath } from '../../config/path.ts';
-import type { Change } from '../../config/tree.ts';
 import type { Fault } from '../alarms.ts';
 import type { Cancel } from '../clock.ts';
 import { ConflictError } from '../history/conflicts.ts';
-import { noteOverwritten } from '../history/overwritten.ts';
 import { Past } from '../history/past.ts';
 import { HostPlan } from '../hosts/host-plan.ts';
 import { type Log, messageOf } from '../log.ts';
@@ -18,20 +16,10 @@ import { type Landable, type LandParts, land } from './land.ts';
 import { Ledger, type Submission } from './ledger.ts';
 import { Plan } from './plan.ts';
 import { Planner } from './planner.ts';
-import { plannedResults } from './results.ts';
+import { type Preview, previewOf } from './preview.ts';
 
 export { RECENT_JOBS, type Submission } from './ledger.ts';
-
-export interface Preview {
-  readonly error?: string;
-  /** If the error is a conflict: the first of them, and how many there are. */
-  readonly conflicts?: { readonly listed: readonly Conflict[]; readonly total: number };
-  /** Unless there is an error. */
-  readonly plan?: Plan;
-  readonly changes: readonly Change[];
-  readonly warnings: readonly string[];
-  readonly switches: readonly SwitchResult[];
-}
+export type { Preview } from './preview.ts';
 
 interface QueueParts extends LandParts {
   readonly store: Store;
@@ -176,24 +164,8 @@ export class JobQueue {
     this.enqueue(this.ticketFor(job, request, { fill }));
   }
 
-  async preview(request: unknown, admin = false): Promise<Preview> {
-    const hosts = new HostPlan(this.parts.hosts, this.parts.config, admin);
-    const plan = new Plan(this.parts.config, undefined, hosts);
-    try {
-      await this.fill(plan, request);
-      await noteOverwritten([plan], false);
-      return {
-        plan,
-        changes: plan.changes(),
-        warnings: [...hosts.warnings, ...plan.warnings],
-        switches: plannedResults(plan),
-      };
-    } catch (error) {
-      const conflicts = error instanceof ConflictError ? { listed: error.conflicts, total: error.total } : undefined;
-      return { error: asJobError(error, this.parts.log).message, conflicts, changes: [], warnings: [], switches: [] };
-    } finally {
-      hosts.release();
-    }
+  preview(request: unknown, admin = false): Promise<Preview> {
+    return previewOf(this.parts, admin, (plan) => this.fill(plan, request));
   }
 
   async find(id: string): Promise<Job | undefined> {

@@ -1,0 +1,48 @@
+/** A job that is planned and never landed. */
+import type { Conflict, SwitchResult } from '../../config/job.ts';
+import type { Change, Config } from '../../config/tree.ts';
+import { ConflictError } from '../history/conflicts.ts';
+import { noteOverwritten } from '../history/overwritten.ts';
+import { HostPlan } from '../hosts/host-plan.ts';
+import type { Hosts } from '../hosts/hosts.ts';
+import type { Log } from '../log.ts';
+import { asJobError } from './failures.ts';
+import { Plan } from './plan.ts';
+import { plannedResults } from './results.ts';
+
+export interface Preview {
+  readonly error?: string;
+  /** If the error is a conflict: the first of them, and how many there are. */
+  readonly conflicts?: { readonly listed: readonly Conflict[]; readonly total: number };
+  /** Unless there is an error. */
+  readonly plan?: Plan;
+  readonly changes: readonly Change[];
+  readonly warnings: readonly string[];
+  readonly switches: readonly SwitchResult[];
+}
+
+interface PreviewParts {
+  readonly config: Config;
+  readonly hosts: Hosts;
+  readonly log: Log;
+}
+
+export async function previewOf(
+  parts: PreviewParts,
+  admin: boolean,
+  fill: (plan: Plan) => Promise<void>,
+): Promise<Preview> {
+  const hosts = new HostPlan(parts.hosts, parts.config, admin);
+  const plan = new Plan(parts.config, undefined, hosts);
+  try {
+    await fill(plan);
+    await noteOverwritten([plan], false);
+    const warnings = [...hosts.warnings, ...plan.warnings];
+    return { plan, changes: plan.changes(), warnings, switches: plannedResults(plan) };
+  } catch (error) {
+    const conflicts = error instanceof ConflictError ? { listed: error.conflicts, total: error.total } : undefined;
+    return { error: asJobError(error, parts.log).message, conflicts, changes: [], warnings: [], switches: [] };
+  } finally {
+    hosts.release();
+  }
+}
