@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import type { Job } from '../../src/config/job.ts';
-import { add, flowsOf, remove, set, tenant } from '../../src/config/request.testkit.ts';
+import { add, flowsOf, remove, set } from '../../src/config/request.testkit.ts';
 import { eventually } from '../support/eventually.ts';
 import type { Lab } from '../support/lab.ts';
 import { land, startLab } from '../support/stage.ts';
@@ -68,8 +68,12 @@ test('one job makes a bridge and ports, and uses them in flows and a tenant; a r
   await land(weft, add('ovs:h1,dial', 'br1'), set(at('fail_mode'), 'secure'));
   await land(weft, add(at('port:p4'), dummy('p4')), add(flowsOf(1), 'table=1,in_port=p4,actions=drop'));
   expect(await lab.ofctl('--names', 'dump-flows', 'br1')).toContain('in_port=p4');
-  const mapped = await land(weft, add(at('port:p5'), dummy('p5')), { ...tenant('red', [1, 1], [1, 5]) });
-  expect(mapped.warnings.join()).not.toMatch(/no port/);
+  const mapped = await land(
+    weft,
+    add(at('port:p5'), dummy('p5')),
+    add('vtn:red', { 'vexternal:new': { switch: 1, port: 'p5' }, 'vexternal:absent': { switch: 1, port: 'p6' } }),
+  );
+  expect(mapped.warnings.join().match(/\bp[56]\b/g)).toEqual(['p6']);
 });
 
 test("a revert keeps others' changes, and an unconfirmed job is undone", async () => {

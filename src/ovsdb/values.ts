@@ -85,7 +85,7 @@ export function readAtom(type: BaseType, given: unknown): Atom {
   throw new ValueError(`unknown value '${atom}'; ${hint}`);
 }
 
-export function compareAtoms(a: Atom, b: Atom): number {
+function compareAtoms(a: Atom, b: Atom): number {
   if (typeof a !== typeof b) return typeof a < typeof b ? -1 : 1;
   return a < b ? -1 : Number(a > b);
 }

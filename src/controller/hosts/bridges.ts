@@ -14,7 +14,7 @@ export type SavedRules = readonly (readonly [key: string, text: string])[];
 /** A bridge that is about to lose its flows, groups and meters. */
 export interface Erasure {
   readonly bridge: string;
-  readonly dpid?: Dpid;
+  readonly dpid: Dpid;
   readonly why: string;
   readonly isDeleted: boolean;
 }
@@ -55,11 +55,13 @@ function whyErased(graph: Graph, old: Entry, now: Entry): string | undefined {
 
 export function erasuresIn(graph: Graph): Erasure[] {
   return [...graph.base.values()].flatMap((old) => {
-    if (old.table !== 'Bridge') return [];
+    // One that ovs-vswitchd has not made has no datapath ID, and no flows to lose.
+    const dpid = old.table === 'Bridge' && dpidOf(old);
+    if (!dpid) return [];
     const bridge = String(old.row.name);
     const now = graph.get(old.uuid);
     const why = now ? whyErased(graph, old, now) : 'is deleted';
-    return why ? { bridge, dpid: dpidOf(old), why, isDeleted: !now } : [];
+    return why ? { bridge, dpid, why, isDeleted: !now } : [];
   });
 }
 

@@ -16,7 +16,7 @@ const ADMIN_TABLES = ['Manager', 'SSL'];
 /** Keys of `options` and `other_config` whose values are sockets, files or programs' arguments. */
 const PATH_KEY = /^(p?stream|.*pcap|.*[-_](path|dir|file)|dpdk-(extra|devargs)|certificate|private_key|ca_cert)$/;
 
-export function requireAdmin(admin: boolean, place: string, what: string): void {
+function requireAdmin(admin: boolean, place: string, what: string): void {
   if (!admin) throw new JobError(place, `only an admin may ${what}`);
 }
 

@@ -102,7 +102,7 @@ export class HostLanding {
     const { config, network, observer, clock } = this.parts;
     this.hostPlan.release();
     const deleted = [...this.written].flatMap(({ erasures }) =>
-      erasures.flatMap(({ dpid, isDeleted }) => (isDeleted && dpid) || []),
+      erasures.flatMap(({ dpid, isDeleted }) => (isDeleted ? dpid : [])),
     );
     const gone = (this.job.status === 'FINISHED' ? deleted : this.strangers).flatMap(
       (dpid) => network.switches.get(dpid) ?? [],
