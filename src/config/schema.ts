@@ -5,6 +5,7 @@ import { guardAttributes } from './guards.ts';
 import { hostAttributes } from './hosts.ts';
 import { longName, POLICY_ATTRIBUTES } from './policy-schema.ts';
 import { SERVICE_ATTRIBUTES, SERVICE_KIND_RULES } from './services/schema.ts';
+import { SLICE_ATTRIBUTES } from './slices.ts';
 import {
   description,
   dpid,
@@ -40,8 +41,15 @@ const drift = z.enum(['repair', 'report']).optional();
 export const ATTRIBUTES = {
   ...POLICY_ATTRIBUTES,
   ...SERVICE_ATTRIBUTES,
+  ...SLICE_ATTRIBUTES,
   /** The one object `settings:network` holds what applies to all switches. */
-  settings: z.strictObject({ drift }),
+  settings: z.strictObject({
+    drift,
+    /** Guests are told that their switch is a slice, in place of its own description. */
+    stats_desc: flag,
+    /** How many seconds old the counters of a guest's flows may be. */
+    flow_stats_cache: z.int().min(0).max(3600).optional(),
+  }),
   guard: guardAttributes,
   ovs: hostAttributes,
   switch: z.strictObject({
@@ -163,6 +171,9 @@ export const KINDS: Readonly<Record<Kind, KindRules>> = {
   ...SERVICE_KIND_RULES,
   settings: { within: ['top'], name: spelled("'network'", (text) => text === 'network' && text), implied: true },
   guard: topLevel,
+  slice: topLevel,
+  datapath: { within: ['slice'], name: dpid, implied: true },
+  flowspace: within('slice'),
   ovs: topLevel,
   switch: { within: ['top'], name: dpid, implied: true },
   port: { within: ['switch'], name: numberedName('a port number', 1, PORT.MAX, PORT.LOCAL), implied: true },

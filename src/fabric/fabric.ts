@@ -5,7 +5,7 @@
 import { type ServiceRule, serviceRules } from '../config/services/permits.ts';
 import { type ConfigReader, listObjects } from '../config/tree.ts';
 import type { Dpid } from '../openflow/model.ts';
-import { MAX_SWITCHES, METER_RANGE } from './layout.ts';
+import { MAX_SWITCHES, METER_RANGE, pooledMeterId } from './layout.ts';
 import { type Memory, type ObservedDataflow, type ObservedNetwork, type ObservedStation, whyUnfit } from './network.ts';
 import { Numbering } from './numbering.ts';
 import type { Problem } from './policy/clause.ts';
@@ -16,6 +16,7 @@ import { type GeneratedRule, RuleBook } from './rulebook.ts';
 import { dataflowRules, type Resident, stationRules } from './rules/station-rules.ts';
 import { DISCOVERY_RULE, mappedPortRules } from './rules/switch-rules.ts';
 import { placedOn } from './rules/vocabulary.ts';
+import { SliceCompiler } from './slices/compiler.ts';
 import { switchesOf, type Tenant } from './tenant/model.ts';
 import { type Compiled, type Outcome, TenantCompiler } from './tenant-compiler.ts';
 import { Terrain } from './terrain.ts';
@@ -36,6 +37,9 @@ export type Fork = Omit<Fabric, 'settle'>;
 export class Fabric {
   readonly rules: RuleBook;
   readonly portMap: PortMap;
+  readonly slices: SliceCompiler;
+  /** Runs at the end of each compilation, so that what it adds to `rules` is part of the same change. */
+  onCompiled?: () => void;
   terrain: Terrain;
   topology: Topology;
 
@@ -61,11 +65,16 @@ export class Fabric {
     this.switchNumbers = switchNumbers;
     this.tenants = new TenantCompiler(memory, rules, original?.tenants);
     this.transit = new TransitCompiler({ network, rules, portMap, switchNumbers }, original?.transit);
+    this.slices = new SliceCompiler({ network, portMap, transit: this.transit }, memory, original?.slices);
     this.terrain = original?.terrain ?? new Terrain(committed, network);
     this.topology = original?.topology ?? new Topology([], [], this.terrain, new Set());
     if (original) return;
     for (const link of memory.recall('tree').keys()) this.topology.tree.add(link);
-    this.configure(committed, { vtns: [...listObjects(committed, '', 'vtn').keys()], objects: [], terrain: true });
+    this.configure(committed, {
+      vtns: [...listObjects(committed, '', 'vtn').keys()],
+      objects: ['slices'],
+      terrain: true,
+    });
     this.tenants.freeUnheld();
   }
 
@@ -91,6 +100,11 @@ export class Fabric {
     return this.transit.used.has(dpid);
   }
 
+  /** The ID of one of a slice's meters, on every switch. It comes from the same pool as those of policing. */
+  guestMeter(slice: string, index: number): number {
+    return pooledMeterId(this.tenants.takeMeter(`slice:${slice} ${index}`));
+  }
+
   /** By the name of their VTN. */
   policies(): ReadonlyMap<string, { readonly policy: Policy }> {
     return this.tenants.compiled;
@@ -102,6 +116,7 @@ export class Fabric {
     if (!reach) return [];
     if (reach.terrain) this.survey();
     if (reach.objects.includes('services')) this.services = undefined;
+    if (reach.objects.includes('slices')) this.slices.configure(config);
     const users = this.tenantsWhere(({ policy }) => reach.objects.some((name) => policy.uses.has(name)));
     return this.compileTenants([...reach.vtns, ...users], reach.terrain);
   }
@@ -159,6 +174,7 @@ export class Fabric {
   /** Frees what is not held any more, and gives the stations that are shut out; unless a job may yet be undone. */
   settle(): ObservedStation[] {
     if (this.isTentative) return [];
+    for (const slice of this.slices.settle()) this.tenants.releaseMeters(`slice:${slice} `);
     return [...this.tenants.settle()].flatMap((path) =>
       [...this.network.stationsOf(path)].filter((station) => !this.resident(station)),
     );
@@ -188,7 +204,9 @@ export class Fabric {
     const { reshaped, newProblems } = this.tenants.compile({ config, network, terrain, topology, services }, vtns);
     this.compileEdges(reshaped);
     if (transitToo || reshaped.length > 0) this.transit.compile(topology, terrain, [...this.tenants.numbered.values()]);
-    return newProblems;
+    const sliceProblems = this.slices.compile();
+    this.onCompiled?.();
+    return [...newProblems, ...sliceProblems];
   }
 
   /** The ports and the stations of tenants that have changed their shape. */

@@ -7,6 +7,11 @@ export const METER_RANGE = { first: 0xe000, last: 0xefff } as const;
 /** The first meters limit what ports send to the controller. */
 export const REPORT_METERS = 1024;
 
+/** `number` counts from 1. */
+export function pooledMeterId(number: number): number {
+  return METER_RANGE.first + REPORT_METERS + number - 1;
+}
+
 const COOKIE_MARK = 0x5746n;
 
 /** A cookie holds the mark, then its tenant's number, and at the bottom the station that the flow counts for. */

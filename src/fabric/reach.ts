@@ -30,6 +30,7 @@ export function reachOf(changes: readonly Change[]): Reach | undefined {
 function policyName(topLevel: string): string | undefined {
   const kind = topLevel.slice(0, topLevel.indexOf(':'));
   if (SERVICE_KINDS.includes(kind)) return 'services';
+  if (kind === 'slice') return 'slices';
   if (kind === 'path_map') return kind;
   return kind === 'flowlist' || kind === 'profile' ? topLevel : undefined;
 }

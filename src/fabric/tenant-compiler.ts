@@ -93,6 +93,15 @@ export class TenantCompiler {
     return bridges;
   }
 
+  /** For others than VTNs. */
+  takeMeter(name: string): number {
+    return this.pools.meter.of(name);
+  }
+
+  releaseMeters(prefix: string): void {
+    for (const name of this.pools.meter.names()) if (name.startsWith(prefix)) this.pools.meter.release(name);
+  }
+
   /** At a start: a job that a crash cut short may have taken numbers. */
   freeUnheld(): void {
     freeUnheld(

@@ -23,6 +23,8 @@ export class TransitCompiler {
   private readonly routes: Map<string, { readonly maker: RouteRules; readonly topology?: Topology }>;
   /** The switches that have the pipeline. */
   used: ReadonlySet<Dpid>;
+  /** Those whose links carry tenants' frames. */
+  joined: ReadonlySet<Dpid>;
 
   constructor(
     private readonly parts: TransitParts,
@@ -30,6 +32,7 @@ export class TransitCompiler {
   ) {
     this.routes = new Map(original?.routes);
     this.used = original?.used ?? new Set();
+    this.joined = original?.joined ?? new Set();
   }
 
   compile(topology: Topology, terrain: Terrain, tenants: readonly Tenant[]): void {
@@ -74,6 +77,7 @@ export class TransitCompiler {
     }
     for (const dpid of this.used) if (!used.has(dpid)) rules.set(`transit ${dpid}`, []);
     this.used = used;
+    this.joined = new Set([...used].filter(isJoined));
   }
 
   private compileRoutes(topology: Topology, tenants: readonly Tenant[], isJoined: (dpid: Dpid) => boolean): void {

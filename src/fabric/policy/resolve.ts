@@ -4,7 +4,7 @@ import type { ServiceRule } from '../../config/services/permits.ts';
 import { listObjects, readObject } from '../../config/tree.ts';
 import { formatIpv4 } from '../../openflow/addresses.ts';
 import { ETHERTYPE } from '../../packet/index.ts';
-import { BOUND_TAGS, METER_RANGE, REPORT_METERS } from '../layout.ts';
+import { BOUND_TAGS, pooledMeterId } from '../layout.ts';
 import { COPY_TABLES } from '../tables.ts';
 import type { Surroundings } from '../tenant/attachments.ts';
 import { hopsOf, type RedirectTarget, switchesOf, type Tenant } from '../tenant/model.ts';
@@ -61,7 +61,7 @@ export function withPolicy(
       const tag = BOUND_TAGS.value + numbers.redirect(`${vtn} ${attachment.name}`) - 1;
       return targets.set(attachment.name, { tag, attachment }) && tag;
     },
-    meterId: (name) => METER_RANGE.first + REPORT_METERS + numbers.meter(name) - 1,
+    meterId: (name) => pooledMeterId(numbers.meter(name)),
   };
   const filters = filterClauses(context);
   const clauses = [
