@@ -11,6 +11,8 @@ const root = fileURLToPath(new URL('..', import.meta.url));
 const SYSTEM_PACKAGES = {
   chromium: process.env.WEFT_CHROMIUM ?? 'chromium',
   'openvswitch-switch': 'ovs-vswitchd',
+  'openvswitch-testcontroller': 'ovs-testcontroller',
+  'python3-os-ken': 'osken-manager',
   iproute2: 'ip',
   ethtool: 'ethtool',
   'iputils-ping': 'ping',

@@ -6,6 +6,7 @@ import { benchHosts } from './hosts.ts';
 import { benchLint } from './lint.ts';
 import { printFigures, type Report } from './report.ts';
 import { benchScale } from './scale.ts';
+import { benchSlices } from './slices.ts';
 import { benchTenants } from './tenants.ts';
 
 const SUITES: Record<string, (report: Report) => Promise<void>> = {
@@ -15,6 +16,7 @@ const SUITES: Record<string, (report: Report) => Promise<void>> = {
   foresight: benchForesight,
   lint: benchLint,
   hosts: benchHosts,
+  slices: benchSlices,
 };
 
 const asked = process.argv.slice(2);

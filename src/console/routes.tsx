@@ -20,6 +20,7 @@ const PAGES: Record<string, () => Promise<ComponentType>> = {
   '/dataflows': async () => (await import('./dataflows/DataflowsPage.tsx')).DataflowsPage,
   '/policy': async () => (await import('./policy/PolicyPage.tsx')).PolicyPage,
   '/services': async () => (await import('./services/ServicesPage.tsx')).ServicesPage,
+  '/slices': async () => (await import('./slices/SlicesPage.tsx')).SlicesPage,
   '/jobs': async () => (await import('./jobs/JobsPage.tsx')).JobsPage,
   '/jobs/:id': async () => (await import('./jobs/JobPage.tsx')).JobPage,
   '/history': async () => (await import('./history/HistoryPage.tsx')).HistoryPage,

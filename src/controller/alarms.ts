@@ -11,7 +11,7 @@ import type { Network } from './network.ts';
 import type { Switchboard } from './switchboard.ts';
 import { leakOn, partition } from './tenants/cautions.ts';
 
-type SubjectType = 'switch' | 'link' | 'tenant' | 'domain' | 'trunk' | 'guard' | 'job' | 'host';
+type SubjectType = 'switch' | 'link' | 'tenant' | 'domain' | 'trunk' | 'guard' | 'job' | 'host' | 'slice';
 
 export interface Alarm {
   readonly id: string;

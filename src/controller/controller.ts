@@ -16,6 +16,7 @@ import { type Log, messageOf } from './log.ts';
 import { Network } from './network.ts';
 import { Observer } from './observer.ts';
 import { Reconciler } from './reconciler.ts';
+import { Slices } from './slices/slices.ts';
 import { POLL_MS, Statistics } from './statistics.ts';
 import type { Store, StoredState } from './store.ts';
 import { Switchboard } from './switchboard.ts';
@@ -54,6 +55,7 @@ export class Controller {
   readonly hosts: Hosts;
   readonly alarms: Alarms;
   readonly analyst: Analyst;
+  readonly slices: Slices;
   readonly monitors: Monitors;
   readonly timestamps: Timestamps;
   readonly store: Store;
@@ -102,7 +104,11 @@ export class Controller {
     const reports = new Reports({ ...shared, voice, monitors });
     const analyst = new Analyst(shared);
     const { guards } = analyst;
-    const observer = new Observer({ ...shared, reports, reconciler, statistics, discovery });
+    const slices = new Slices({
+      ...shared,
+      dial: (target) => options.sockets?.dial({ target }) ?? Promise.reject(new Error('this Weft has no sockets')),
+    });
+    const observer = new Observer({ ...shared, slices, reports, reconciler, statistics, discovery });
 
     const hosts = new Hosts({
       ...shared,
@@ -128,6 +134,7 @@ export class Controller {
     this.reconciler = reconciler;
     this.statistics = statistics;
     this.analyst = analyst;
+    this.slices = slices;
     this.hosts = hosts;
     this.jobs = new JobQueue({ ...shared, hosts, reconciler, observer, store, guards }, state, recent);
     this.switchboard = new Switchboard(
@@ -142,7 +149,7 @@ export class Controller {
     this.alarms = new Alarms({
       ...shared,
       switchboard: this.switchboard,
-      sources: [reconciler, guards, hosts, this.jobs],
+      sources: [reconciler, guards, slices, hosts, this.jobs],
     });
     this.timers = [clock.every(TICK_MS, () => this.tick()), clock.every(ROUND_MS, () => observer.discovery?.round())];
     facts.started();
@@ -167,6 +174,7 @@ export class Controller {
     for (const cancel of this.timers) cancel();
     await this.jobs.stop();
     this.hosts.stop();
+    this.slices.stop();
     this.switchboard.stop();
     this.observer.stop();
     await this.facts.save();
@@ -183,6 +191,7 @@ export class Controller {
     this.auditDue(switches.filter(({ synced }) => synced));
     this.hosts.tick();
     this.observer.review();
+    this.slices.tick();
     this.analyst.guards.tick();
     if (!this.readOnly) this.monitors.tick();
     if (turn === 0) {

@@ -5,6 +5,7 @@
  * - neither port had a station when they first heard each other, has a port map, is in a trunk, or is an edge;
  * - a probe addressed to its own sender arrives. A cable passes that one; a learning switch in between does not.
  */
+import { bytesToHex, randomBytes } from '@noble/hashes/utils';
 import { type Endpoint, endpointKey } from '../fabric/network.ts';
 import { PORT } from '../openflow/model.ts';
 import { buildLldp, type Frame, parseLldp } from '../packet/index.ts';
@@ -40,6 +41,12 @@ interface Sighting {
 export interface DiscoveryHost {
   isEdgePort(end: Endpoint): boolean;
   linksChanged(): void;
+}
+
+const TOKEN_PREFIX = 'weft ';
+
+export function isProbe(frame: Frame): boolean {
+  return parseLldp(frame)?.description.startsWith(TOKEN_PREFIX) ?? false;
 }
 
 export class Discovery {
@@ -132,7 +139,7 @@ export class Discovery {
   private send(from: Endpoint, selfAddressed: boolean): void {
     const sender = this.network.switches.get(from.dpid);
     if (!sender?.synced || !this.mayLink(from)) return;
-    const token = `weft ${crypto.randomUUID()}`;
+    const token = `${TOKEN_PREFIX}${bytesToHex(randomBytes(16))}`;
     const data = buildLldp({
       source: probeSource(from),
       chassis: from.dpid,

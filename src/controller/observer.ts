@@ -4,15 +4,18 @@ import type { Fabric } from '../fabric/fabric.ts';
 import { isGeneratedCookie, readMetadata } from '../fabric/layout.ts';
 import type { Endpoint } from '../fabric/network.ts';
 import { REPORT_LIMIT } from '../fabric/rules/switch-rules.ts';
+import { readSliceCookie } from '../fabric/slices/layout.ts';
+import { FIRST_TABLE } from '../fabric/tables.ts';
 import { termOf } from '../openflow/match.ts';
 import type { MessageOf, PortDescription } from '../openflow/messages.ts';
 import { PORT } from '../openflow/model.ts';
 import { readNumber } from '../packet/bytes.ts';
 import { ETHERTYPE, parseFrame } from '../packet/index.ts';
 import type { Cancel, Clock } from './clock.ts';
-import { Discovery } from './discovery.ts';
+import { Discovery, isProbe } from './discovery.ts';
 import type { Link, Network } from './network.ts';
 import type { Reconciler } from './reconciler.ts';
+import type { Slices } from './slices/slices.ts';
 import type { Statistics } from './statistics.ts';
 import type { Connection } from './switches/connection.ts';
 import { prepareConnection, readPorts, type SwitchProfile, TTL_EXPIRED } from './switches/handshake.ts';
@@ -30,6 +33,7 @@ export interface ObserverParts {
   readonly fabric: Fabric;
   readonly learning: Learning;
   readonly reports: Reports;
+  readonly slices: Slices;
   readonly reconciler: Reconciler;
   readonly statistics: Statistics;
   readonly clock: Clock;
@@ -129,13 +133,14 @@ export class Observer {
 
   private listen(one: Switch, connection: Connection): void {
     const { network, statistics, clock } = this.parts;
-    // Probes have an allowance of their own, so that they get through the storm that they are to end.
-    const [probes, reports] = [new TokenBuckets<number>(REPORT_LIMIT), new TokenBuckets<number>(REPORT_LIMIT)];
+    // Probes have an allowance of their own, so that they get through the storm that they are to end. So has each slice.
+    const allowances = new TokenBuckets<string>(REPORT_LIMIT);
     connection.onEvent = (message) => {
       if (message.type === 'packet_in') {
         const known = one.ports.has(message.inPort) || message.inPort === PORT.CONTROLLER;
-        const allowance = readNumber(message.data, 12, 2) === ETHERTYPE.lldp ? probes : reports;
-        if (known && allowance.take(message.inPort, clock.now())) this.packetIn(one, message);
+        const isLldp = readNumber(message.data, 12, 2) === ETHERTYPE.lldp;
+        const kind = isLldp ? 'lldp' : (readSliceCookie(message.cookie)?.slice ?? 'report');
+        if (known && allowances.take(`${kind} ${message.inPort}`, clock.now())) this.packetIn(one, message);
       } else if (message.type === 'port_status') {
         const others = [...one.ports.values()].filter(({ number }) => number !== message.port.number);
         this.setPorts(one, message.reason === 'delete' ? others : [...others, message.port]);
@@ -148,12 +153,17 @@ export class Observer {
     });
   }
 
-  private packetIn({ dpid }: Switch, { inPort, reason, cookie, match, data }: MessageOf<'packet_in'>): void {
+  /** A guest writes its own metadata, so only what comes from the tenants' tables is a report. */
+  private packetIn({ dpid }: Switch, message: MessageOf<'packet_in'>): void {
+    const { inPort, reason, table, cookie, match, data } = message;
     const frame = parseFrame(data);
     const end = { dpid, port: inPort };
-    if (frame?.ethertype === ETHERTYPE.lldp) {
+    if (!frame) return;
+    if (isProbe(frame)) {
       this.discovery?.heard(end, frame);
-    } else if (frame && (isGeneratedCookie(cookie) || reason === TTL_EXPIRED)) {
+    } else if (table < FIRST_TABLE || frame.ethertype === ETHERTYPE.lldp) {
+      if (reason !== TTL_EXPIRED) this.parts.slices.packetIn(dpid, message);
+    } else if (isGeneratedCookie(cookie) || reason === TTL_EXPIRED) {
       this.parts.reports.take(end, readMetadata(termOf(match, 'metadata')?.value ?? 0n), frame);
       this.parts.reconciler.push();
     }

@@ -3,6 +3,7 @@ import {
   IconArrowsJoin,
   IconBell,
   IconBox,
+  IconChartPie,
   IconDatabase,
   IconDeviceDesktop,
   IconFileText,
@@ -38,6 +39,7 @@ const SECTIONS = {
     { to: '/dataflows', title: 'Dataflows', Icon: IconArrowsExchange },
     { to: '/policy', title: 'Policy', Icon: IconFilter },
     { to: '/services', title: 'Services', Icon: IconShieldCheck },
+    { to: '/slices', title: 'Slices', Icon: IconChartPie },
   ],
   Check: [
     { to: '/trace', title: 'Trace', Icon: IconRoute },

@@ -32,5 +32,6 @@ export const urlOf = {
   /** Of the object or the list of rules at a config path. */
   history: (path: string): string => withQuery('/history', { path }),
   host: (name: string): string => `/hosts/${name}`,
+  slice: (name: string): string => withQuery('/slices', { select: `slice:${name}` }),
   job: (id: string): string => `/jobs/${id}`,
 };

@@ -134,7 +134,7 @@ export const alarmSchema = z.object({
   severity: z.enum(['critical', 'warning']),
   message: z.string(),
   subject: z.object({
-    type: z.enum(['switch', 'link', 'tenant', 'domain', 'trunk', 'guard', 'job', 'host']),
+    type: z.enum(['switch', 'link', 'tenant', 'domain', 'trunk', 'guard', 'job', 'host', 'slice']),
     id: z.string(),
   }),
   since: time,

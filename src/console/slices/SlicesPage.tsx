@@ -1,0 +1,3 @@
+export function SlicesPage(): null {
+  return null;
+}

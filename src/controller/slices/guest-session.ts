@@ -1,0 +1,297 @@
+/** Poses as one switch to a guest, for the length of one connection. */
+import { asDenied, cutPacketOut } from '../../fabric/slices/cut.ts';
+import { Denied } from '../../fabric/slices/denied.ts';
+import type { Channel } from '../../openflow/channel.ts';
+import type { Message, MessageOf, PortDescription, Role } from '../../openflow/messages.ts';
+import { FLOW_FLAG, PORT, type Version } from '../../openflow/model.ts';
+import { ERRORS } from '../../openflow/wire/error-table.ts';
+import { decode, InexpressibleError, WireError } from '../../openflow/wire/index.ts';
+import { ETHERNET_HEADER } from '../../packet/layout.ts';
+import { Packet } from '../../pipeline/index.ts';
+import type { Clock } from '../clock.ts';
+import { type Log, messageOf } from '../log.ts';
+import { ConnectionLost, ifSupported, Refused } from '../switches/connection.ts';
+import { TokenBuckets } from '../token-bucket.ts';
+import { type Asking, answer, featuresOf, mayUseQueue, portsOf } from './answers.ts';
+import { applyChange, type Undo } from './changes.ts';
+import type { GuestRecord } from './guest-record.ts';
+import { GuestWire, xidOf } from './guest-wire.ts';
+import type { Lease } from './lease.ts';
+
+export interface SessionHost {
+  readonly clock: Clock;
+  readonly log: Log;
+  settings(): Pick<Asking, 'describesSlice' | 'maxAge'>;
+  /** It has sent this packet out. */
+  sentOut(lease: Lease, packet: Packet): void;
+  connected(): void;
+  closed(reason: string): void;
+}
+
+/** A change that the switch has yet to take. */
+interface Pending {
+  readonly frame: Uint8Array;
+  readonly type: string;
+  readonly keys: ReadonlySet<string>;
+  readonly undo: Undo;
+}
+
+const MESSAGES_PER_TURN = 200;
+const LIMITED = /_(mod|delete|out)$|^(multipart|queue_config)_request$/;
+const WHOLE_PACKET = 0xffff;
+
+export class GuestSession {
+  private readonly wire: GuestWire;
+  private pending: Pending[] = [];
+  private sending: Promise<void> = Promise.resolve();
+  private ports = new Map<number, PortDescription>();
+  private allowance?: { readonly rate: number; readonly buckets: TokenBuckets<null> };
+  private role: Role = 'equal';
+  private missSendLength = WHOLE_PACKET;
+  private busy = false;
+
+  constructor(
+    channel: Channel,
+    private readonly lease: Lease,
+    private readonly record: GuestRecord,
+    private readonly host: SessionHost,
+  ) {
+    this.wire = new GuestWire(channel, host.clock, {
+      greeted: (version) => this.begin(version),
+      received: () => void this.serve(),
+      closed: (reason) => this.end(reason),
+    });
+  }
+
+  /** Once the two have agreed on one. */
+  get version(): Version | undefined {
+    return this.wire.open ? this.wire.version : undefined;
+  }
+
+  close(reason: string): void {
+    this.wire.close(reason);
+  }
+
+  /** What a switch says unasked. A slave hears only of ports. */
+  notify(message: Message): void {
+    try {
+      if (this.version && (this.role !== 'slave' || message.type === 'port_status')) this.send(0, message);
+      else this.record.count('dropped', message.type);
+    } catch (error) {
+      if (!(error instanceof InexpressibleError)) throw error;
+      this.record.count('dropped', message.type);
+    }
+  }
+
+  /** Tells the guest how its ports differ from what it was last told, whether the switch or the flowspace changed. */
+  reportPorts(): void {
+    const old = this.ports;
+    this.ports = new Map(portsOf(this.lease).map((port) => [port.number, port]));
+    if (!this.version) return;
+    for (const [number, port] of old)
+      if (!this.ports.has(number)) this.notify({ type: 'port_status', reason: 'delete', port });
+    for (const [number, port] of this.ports) {
+      const known = old.get(number);
+      if (known !== port && JSON.stringify(known) !== JSON.stringify(port))
+        this.notify({ type: 'port_status', reason: known ? 'modify' : 'add', port });
+    }
+  }
+
+  private begin(version: Version): void {
+    const { lease } = this;
+    this.ports = new Map(portsOf(lease).map((port) => [port.number, port]));
+    lease.onRemoved = (flow, reason) => {
+      if (flow.written.flags & FLOW_FLAG.send_flow_rem)
+        this.notify({ type: 'flow_removed', reason, stats: lease.flows.statsOf(flow) });
+    };
+    lease.guestIs(version);
+    this.noteChange(new Uint8Array(8), 'hello', undefined);
+    this.flush();
+    this.host.connected();
+  }
+
+  private end(reason: string): void {
+    this.lease.onRemoved = () => {};
+    if (this.wire.version) this.lease.guestIs(undefined);
+    this.host.closed(reason);
+  }
+
+  /** One message after another, in turns, and never far ahead of the switch: a guest can hold up only itself. */
+  private async serve(): Promise<void> {
+    if (this.busy) return;
+    this.busy = true;
+    try {
+      for (let frames = this.wire.takeInbox(); frames.length > 0; frames = this.wire.takeInbox()) {
+        for (const [index, frame] of frames.entries()) {
+          if (!this.wire.open) return;
+          await this.take(frame);
+          if (index % MESSAGES_PER_TURN === MESSAGES_PER_TURN - 1)
+            await Promise.all([this.flush(), this.host.clock.breathe()]);
+        }
+        this.flush();
+      }
+    } catch (error) {
+      this.fail(error);
+    } finally {
+      this.busy = false;
+    }
+  }
+
+  private async take(frame: Uint8Array): Promise<void> {
+    let type = 'unknown';
+    try {
+      if (frame[0] !== this.version) throw new Denied('OFPBRC_BAD_VERSION', 'it is of another version');
+      const { message, version } = decode(frame);
+      type = message.type;
+      this.record.count('received', type);
+      if (LIMITED.test(type) && !this.isWithinRate())
+        throw new Denied('OFPBRC_EPERM', 'the slice is over its rate limit');
+      const reply = await this.replyTo(message, frame, version);
+      if (reply) this.send(xidOf(frame), reply);
+    } catch (error) {
+      this.refuse(frame, type, deniedFor(error));
+    }
+  }
+
+  private async replyTo(message: Message, frame: Uint8Array, version: Version): Promise<Message | undefined> {
+    const { lease } = this;
+    switch (message.type) {
+      case 'error':
+        return undefined;
+      case 'features_request':
+        return featuresOf(lease, version);
+      case 'get_config_request':
+        return { type: 'get_config_reply', fragments: 'normal', missSendLength: this.missSendLength };
+      case 'set_config':
+        if (message.fragments !== 'normal') throw new Denied('OFPBRC_EPERM', "the fragment mode is the whole switch's");
+        this.missSendLength = message.missSendLength;
+        return undefined;
+      case 'role_request':
+        if (message.role !== 'nochange') this.role = message.role;
+        return { type: 'role_reply', role: this.role, generation: message.generation };
+      case 'barrier_request':
+        await this.flush();
+        await lease.target.live.request({ type: 'barrier_request' }, 'barrier_reply');
+        return { type: 'barrier_reply' };
+      case 'multipart_request':
+        await this.flush();
+        return answer({ lease, version, ...this.host.settings() }, message);
+      case 'queue_config_request':
+        return this.queuesOf(message.port);
+      case 'unknown':
+        throw new Denied(
+          message.wireType === (version === 1 ? 16 : 18) ? 'OFPBRC_BAD_STAT' : 'OFPBRC_BAD_TYPE',
+          'Weft does not know it',
+        );
+    }
+    if (this.role === 'slave') throw new Denied('OFPBRC_IS_SECONDARY', 'the guest has taken the slave role');
+    if (message.type === 'packet_out') await this.sendOut(message);
+    else await this.change(message, frame, version);
+    return undefined;
+  }
+
+  private async change(message: Message, frame: Uint8Array, version: Version): Promise<void> {
+    const { lease } = this;
+    const removes = message.type === 'flow_mod' && message.command.startsWith('delete');
+    // A flow that is reported as removed has its last counters with it.
+    if (removes && lease.flows.hasWatched) await lease.count(this.host.settings().maxAge);
+    lease.placer.takeChanged();
+    this.noteChange(frame, message.type, applyChange(lease, message, version));
+    // A group or meter may take the ID of one that has just gone, and must be there before what uses it.
+    if (message.type !== 'flow_mod') await this.flush();
+  }
+
+  private async sendOut({ buffer, inPort, actions, data }: MessageOf<'packet_out'>): Promise<void> {
+    const { lease } = this;
+    if (buffer !== undefined) throw new Denied('OFPBRC_BUFFER_UNKNOWN', 'no packet is buffered');
+    if (data.length < ETHERNET_HEADER) throw new Denied('OFPBRC_BAD_LEN', 'the packet is too short');
+    if (actions.some((action) => action.type === 'output' && action.port === PORT.TABLE)) await this.flush();
+    else this.flush();
+    const packet = Packet.arriving(data, inPort === PORT.ANY ? PORT.CONTROLLER : inPort);
+    const allowed = cutPacketOut(lease.estate, packet, actions);
+    if (allowed.length === 0) return;
+    lease.target.live.send({ type: 'packet_out', inPort: packet.inPort, actions: allowed, data });
+    this.host.sentOut(lease, packet);
+  }
+
+  private async queuesOf(port: number): Promise<Message> {
+    const { lease } = this;
+    const { ports } = lease.estate.plot;
+    if (port !== PORT.ANY && !ports.includes(port))
+      throw new Denied('OFPQOFC_BAD_PORT', `port ${port} is not the slice's`);
+    const { live } = lease.target;
+    const queues = await ifSupported(
+      live.dialect.version > 4
+        ? live.list('queues', { port })
+        : live.request({ type: 'queue_config_request', port }, 'queue_config_reply').then((reply) => reply.queues),
+    );
+    const own = (queues ?? []).filter(
+      (one) => (port !== PORT.ANY || ports.includes(one.port)) && mayUseQueue(lease, one.queue),
+    );
+    return { type: 'queue_config_reply', port, queues: own };
+  }
+
+  private noteChange(frame: Uint8Array, type: string, undo: Undo): void {
+    this.pending.push({ frame, type, keys: this.lease.placer.takeChanged(), undo });
+  }
+
+  /** Resolves once the switch has answered for all changes so far. One that it refuses is taken back, and reported. */
+  private flush(): Promise<void> {
+    const { pending } = this;
+    const { placer } = this.lease;
+    if (pending.length === 0) return this.sending;
+    this.pending = [];
+    const send = async (): Promise<void> => {
+      const refusals = new Map(
+        (await placer.send([...new Set(pending.flatMap(({ keys }) => [...keys]))])).map(({ key, reason }) => [
+          key,
+          reason,
+        ]),
+      );
+      if (refusals.size === 0) return;
+      const refused = pending.flatMap((change) => {
+        const reason = change.undo && [...change.keys].map((key) => refusals.get(key)).find(Boolean);
+        return reason ? { ...change, reason } : [];
+      });
+      for (const { undo } of refused.toReversed()) undo?.();
+      await placer.send([...placer.takeChanged()]);
+      for (const { frame, type, reason } of refused) this.refuse(frame, type, deniedFor(new Refused(reason)));
+    };
+    this.sending = Promise.all([this.sending, send().catch((error) => this.fail(error))]).then(() => {});
+    return this.sending;
+  }
+
+  private isWithinRate(): boolean {
+    const { rate_limit: rate } = this.lease.slice;
+    if (rate === undefined) return true;
+    if (this.allowance?.rate !== rate) this.allowance = { rate, buckets: new TokenBuckets({ rate, burst: rate }) };
+    return this.allowance.buckets.take(null, this.host.clock.now());
+  }
+
+  private send(xid: number, message: Message): void {
+    this.wire.send(xid, message);
+    this.record.count('sent', message.type);
+  }
+
+  private refuse(frame: Uint8Array, type: string, { code, message }: Denied): void {
+    this.wire.refuse(frame, code);
+    this.record.count('sent', 'error');
+    this.record.refused({ at: this.host.clock.now(), message: type, error: code, reason: message });
+  }
+
+  private fail(error: unknown): void {
+    if (!(error instanceof ConnectionLost))
+      this.host.log.error({ slice: this.lease.slice.name, error: messageOf(error) }, "cannot serve a guest's message");
+    this.close(error instanceof ConnectionLost ? 'the switch went away' : messageOf(error));
+  }
+}
+
+/** Throws what is no fault of the guest's message. */
+function deniedFor(cause: unknown): Denied {
+  const error = asDenied(cause);
+  if (error instanceof Denied) return error;
+  if (error instanceof WireError) return new Denied('OFPBRC_BAD_LEN', error.message);
+  if (!(error instanceof Refused || error instanceof InexpressibleError)) throw error;
+  const [, name = ''] = /\((\w+)\)$/.exec(error.message) ?? [];
+  return new Denied(Object.hasOwn(ERRORS, name) ? name : 'OFPBRC_EPERM', `the switch cannot take it: ${error.message}`);
+}
