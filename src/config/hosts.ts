@@ -8,6 +8,9 @@ import { description, objectName, setOf, spelled } from './values.ts';
 /** The size of `sun_path`, less its final zero. A longer path would be cut, and another socket dialled. */
 export const MAX_SOCKET_PATH = 107;
 
+/** Each of their rows lets someone into the database, or names files. */
+export const ADMIN_TABLES: readonly string[] = ['Manager', 'SSL'];
+
 const filePath = z
   .string()
   .max(1000)

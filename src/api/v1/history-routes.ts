@@ -1,8 +1,11 @@
 import { z } from 'zod';
 import { exportConfig } from '../../config/export.ts';
+import { databasePath } from '../../config/hosts.ts';
 import { parsePath } from '../../config/path.ts';
 import type { Change } from '../../config/tree.ts';
 import type { Controller } from '../../controller/controller.ts';
+import type { Hosts } from '../../controller/hosts/hosts.ts';
+import { recordedPath } from '../../controller/hosts/locate.ts';
 import { flow } from '../../openflow/model.ts';
 import { flowKey, parseFlowFilter } from '../../openflow/text/index.ts';
 import { revisionDiffSchema } from './contract/history.ts';
@@ -14,9 +17,11 @@ export const MAX_PAGE = 1000;
 export const count = z.coerce.number().int().min(0);
 export const changesQuery = z.object({ offset: count.default(0), limit: count.max(MAX_PAGE).default(200) });
 
-/** An object, a list of rules or one rule, as history spells it. An attribute stands for its object. */
-function historyPath(text: string | undefined): string | undefined {
+/** An object, a database's row, a list of rules or one rule, as history spells it. An attribute stands for its object. */
+function historyPath(hosts: Hosts, text: string | undefined): string | undefined {
   if (!text?.trim()) return undefined;
+  const row = databasePath(text);
+  if (row) return recordedPath(hosts.get(row.host)?.link.graph, row);
   const [, holder = text, rule] = /^(\s*switch:[^,]+,\s*(?:flows|groups|meters))\s*,(.+)$/s.exec(text) ?? [];
   const { place, rules } = parsePath(holder);
   if (!rules) return place.path;
@@ -27,7 +32,7 @@ function historyPath(text: string | undefined): string | undefined {
   return `${place.path},${rules},${word}=${Number(id ?? refuse(400, `${text}: expected ${word}=ID`))}`;
 }
 
-export function addHistoryRoutes(router: Router, { jobs: { past } }: Controller): void {
+export function addHistoryRoutes(router: Router, { jobs: { past }, hosts }: Controller): void {
   /** History never changes, so the next page of a diff needs no second reading. */
   let last: { key: string; changes: Change[] } | undefined;
 
@@ -42,7 +47,7 @@ export function addHistoryRoutes(router: Router, { jobs: { past } }: Controller)
       }),
       reply: z.array(jobSchema),
     },
-    ({ query }) => past.revisions(query.before ?? Infinity, query.limit, historyPath(query.path)),
+    ({ query }) => past.revisions(query.before ?? Infinity, query.limit, historyPath(hosts, query.path)),
   );
 
   router.add(
@@ -67,7 +72,7 @@ export function addHistoryRoutes(router: Router, { jobs: { past } }: Controller)
       reply: revisionDiffSchema,
     },
     async ({ query: { from, to = past.revision, offset, limit, ...query } }) => {
-      const path = historyPath(query.path);
+      const path = historyPath(hosts, query.path);
       const key = [from, to, path].join(' ');
       const changes = last?.key === key ? last.changes : await past.diff(from, to, path);
       last = { key, changes };

@@ -6,6 +6,7 @@ import type { Host } from '../../controller/hosts/hosts.ts';
 import { valueAt } from '../../controller/hosts/locate.ts';
 import type { Client } from '../../ovsdb/client.ts';
 import { Graph } from '../../ovsdb/graph.ts';
+import { concealed } from '../../ovsdb/secrets.ts';
 import { databaseSchema, hostRowsSchema, hostSchema } from './contract/hosts.ts';
 import { type Router, refuse } from './router.ts';
 import { hostView, hostViews, rowsView } from './views/hosts.ts';
@@ -22,7 +23,8 @@ async function replicaOf({ name, link }: Host): Promise<Client> {
 
 export async function databaseValue(controller: Controller, path: DatabasePath): Promise<unknown> {
   const { schema, entries } = await replicaOf(hostAt(controller, path.host));
-  return valueAt(new Graph(schema, entries), path);
+  const shown = new Map(Array.from(entries, ([uuid, entry]) => [uuid, { ...entry, row: concealed(entry.row) }]));
+  return valueAt(new Graph(schema, shown), path);
 }
 
 export function addHostRoutes(router: Router, controller: Controller): void {

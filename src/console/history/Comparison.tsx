@@ -64,13 +64,15 @@ export function Comparison({ from, to, newest, path, job }: Props): ReactElement
       <RevisionInput label="To revision" value={to} max={newest} onChange={(next) => choose(from, next)} />
     </>
   );
+  // Returning to a revision leaves hosts' databases alone.
+  const isRow = /^\s*ovs:[^,]+,[^,]*:/.test(path);
   const earlier = Math.min(from, to);
   return (
     <Panel title="Changes" actions={inputs} padded flex={1}>
       <Group gap="xs">
         {job && from === to - 1 && <RevertButton job={job} />}
-        {earlier !== to && earlier < newest && <RestoreButton to={{ revision: earlier }} />}
-        {to < newest && <RestoreButton to={{ revision: to }} />}
+        {!isRow && earlier !== to && earlier < newest && <RestoreButton to={{ revision: earlier }} />}
+        {!isRow && to < newest && <RestoreButton to={{ revision: to }} />}
         {to < newest && <ExportButton revision={to} label={`Export revision ${to}`} />}
       </Group>
       <Loaded query={query} what="the changes">
@@ -82,7 +84,8 @@ export function Comparison({ from, to, newest, path, job }: Props): ReactElement
               <Group justify="space-between" mb={6}>
                 <Text size="sm" c="dimmed">
                   {plural(total, 'change')}
-                  {path && ' here. Reverting and returning also cover what lies elsewhere.'}
+                  {path &&
+                    ` here. Reverting ${isRow ? 'also covers' : 'and returning also cover'} what lies elsewhere.`}
                 </Text>
                 {pager}
               </Group>

@@ -4,7 +4,7 @@ import type { ReactElement } from 'react';
 import { Link } from 'react-router';
 import { urlOf } from '../ui/urls.ts';
 
-/** Leads to the history of the object, the list of rules or the rule at a config path. */
+/** Leads to the history of the object, the row, the list of rules or the rule at a path. */
 export function HistoryButton({ path, size }: { path: string; size?: ButtonProps['size'] }): ReactElement {
   return (
     <Button

@@ -83,7 +83,7 @@ export function HostsPage(): ReactElement {
           <Empty title="Weft manages no Open vSwitch host yet">
             A host is an Open vSwitch database: its bridges, ports, VLANs, bonds and tunnels.{' '}
             {isAdmin ? 'Add' : 'An admin can add'} one by its socket or address. To try it on a private Open vSwitch,
-            run <Code>weft lab start --topology ring:4</Code>.
+            run <Code style={{ whiteSpace: 'nowrap' }}>weft lab start --topology ring:4</Code>.
           </Empty>
         ) : (
           <DataTable

@@ -36,7 +36,7 @@ export function isTunnel(face: Row | undefined): boolean {
   return TUNNEL_TYPES.includes(textAt(face, 'type')) || textAt(face, 'options,remote_ip') !== '';
 }
 
-export function memberOf(row: Row): Member {
+function memberOf(row: Row): Member {
   const error = textAt(row, 'error');
   return { row, name: textAt(row, 'name'), error, state: error ? 'error' : textAt(row, 'link_state') || 'unknown' };
 }

@@ -3,21 +3,25 @@ import { memo, type ReactElement } from 'react';
 import type { JobChange } from '../../api/v1/contract/jobs.ts';
 import { useLiveItem } from '../live/useLive.ts';
 import { formatCount } from '../ui/format.ts';
-import { DomainLink, SwitchLink, TenantLink } from '../ui/links.tsx';
+import { DomainLink, SwitchLink, TenantLink, TextLink } from '../ui/links.tsx';
+import { urlOf } from '../ui/urls.ts';
 import classes from './Diff.module.css';
 import { diffByPath } from './diff-lines.ts';
 
-/** A tenant or a domain is a link only while it exists. */
+/** A tenant, a domain or a host is a link only while it exists. */
 export function Path({ path }: { path: string }): ReactElement {
   const [first = '', ...rest] = path.split(',');
   const [kind, name = ''] = first.split(':');
   const tenant = useLiveItem('tenants', kind === 'vtn' ? name : undefined);
   const domain = useLiveItem('domains', kind === 'domain' ? name : undefined);
+  const host = useLiveItem('hosts', kind === 'ovs' ? name : undefined);
   const link =
     kind === 'switch' ? (
       <SwitchLink dpid={name} />
     ) : tenant ? (
       <TenantLink name={name} />
+    ) : host ? (
+      <TextLink to={urlOf.host(name)}>{name}</TextLink>
     ) : (
       domain && <DomainLink name={name} />
     );

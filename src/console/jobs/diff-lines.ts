@@ -15,15 +15,20 @@ export function linesOf(value: JobChange['before']): string[] {
 }
 
 /** Only the attributes that differ. An object without any still shows that it comes or goes. */
-function differences({ before, after, foreign = false }: JobChange): DiffLine[] {
+function differences(change: JobChange): DiffLine[] {
+  const { before, after } = change;
+  // A row is never in config, so to call it foreign would say nothing.
+  const isRow = /^ovs:[^,]+,/.test(change.path);
+  const foreign = change.foreign === true && !isRow;
+  const home = isRow ? 'the database' : 'config';
   const [old, fresh] = [linesOf(before), linesOf(after)];
   const lines: DiffLine[] = [
     ...old.filter((text) => !fresh.includes(text)).map((text) => ({ sign: '−' as const, text, foreign })),
     ...fresh.filter((text) => !old.includes(text)).map((text) => ({ sign: '+' as const, text, foreign })),
   ];
   if (lines.length > 0) return lines;
-  if (after === undefined) return [{ sign: '−', text: 'removed from config', foreign }];
-  return [{ sign: '+', text: before === undefined ? 'added to config' : fresh.join(', '), foreign }];
+  if (after === undefined) return [{ sign: '−', text: `removed from ${home}`, foreign }];
+  return [{ sign: '+', text: before === undefined ? `added to ${home}` : fresh.join(', '), foreign }];
 }
 
 export function diffByPath(changes: readonly JobChange[]): Map<string, DiffLine[]> {

@@ -59,13 +59,18 @@ function Review({
   const { items } = useTray();
   const running = items.some((item) => item.job);
   const away = useLive('switches').flatMap(({ dpid, state }) => (state === 'up' ? [] : [dpid]));
+  const edited = new Set(items.flatMap(({ edits }) => edits.map(({ params }) => params.path.split(',', 1)[0])));
+  const takesBack = items.some(({ wholesale }) => wholesale);
+  const hosts = useLive('hosts').flatMap(({ name, connected, changes }) =>
+    takesBack || edited.has(`ovs:${name}`) ? `${name} ${connected} ${changes}` : [],
+  );
   const queryKey = ['preview', items.map(identityOf)];
   const preview = useQuery({
     queryKey,
     queryFn: running ? skipToken : ({ signal }) => previewOf(items, signal),
     gcTime: 0,
   });
-  useOnChange(`${useRevision()} ${away}`, () => running || preview.refetch({ cancelRefetch: false }));
+  useOnChange(`${useRevision()} ${away} ${hosts}`, () => running || preview.refetch({ cancelRefetch: false }));
   const error = preview.data?.error;
   const conflicts = useConflicts(items, error, preview.dataUpdatedAt);
   const inConflict = conflicts.data !== undefined && conflicts.data.total > 0;

@@ -2,8 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { outlookView } from '../../api/v1/views/preview.ts';
 import { add, flowsOf, remove, set } from '../../config/request.testkit.ts';
-import { dpidOf } from '../../simulator/index.ts';
-import { pass, type Rig, runOnFakeTime, settled } from '../rig.testkit.ts';
+import { dpidOf, ring } from '../../simulator/index.ts';
+import { pass, Rig, runOnFakeTime, settled } from '../rig.testkit.ts';
 import type { Supposition } from './future.ts';
 import { claimAddress, filter, office, pairsOf, preview, RED } from './office.testkit.ts';
 
@@ -169,6 +169,13 @@ test('a rule that was added by hand a moment ago counts', async () => {
   rig.tamper(1, `priority=200,icmp,nw_dst=${RED.h2},actions=drop`);
   const { effect } = await preview(rig, add(flowsOf(1), 'priority=99,icmp,in_port=1,actions=drop'));
   expect(pairsOf(effect, 'cut')).toHaveLength(4);
+});
+
+test("a preview says that it has no stations to try, and that it does not judge a slice's guest", async () => {
+  const rig = await Rig.start({ ...ring(3), hosts: [] });
+  const { effect } = await preview(rig, add('slice:lab', { controller: 'tcp:127.0.0.1:9', disabled: true }));
+  expect(effect?.checked[0]).toBe('No traffic: Weft has learned no pair of stations.');
+  expect(effect?.unchecked).toContain("What happens to the rules and the traffic of slices' guests.");
 });
 
 test('a preview while a change of the same tenant lands shows only its own effect', async () => {

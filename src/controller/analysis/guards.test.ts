@@ -38,6 +38,14 @@ test('a job that would break a guard is ERROR with the trace, and changes nothin
   await rig.land(...filter(',vbridge:a,filter:in', ['drop', { protocol: 6, dst_port: 80 }]));
 });
 
+test('a rule that was added by hand a moment ago counts for guards', async () => {
+  const rig = await guarded(WEB);
+  rig.tamper(1, 'priority=50,tcp,tp_dst=443,actions=drop');
+  const job = await rig.job(add(flowsOf(1), 'priority=99,tcp,tp_dst=443,actions=drop'));
+  // The guard was broken already, so this job is not what breaks it.
+  expect(job.status).toBe('FINISHED');
+});
+
 test('with an override it lands on record, and the guard then stops nothing else', async () => {
   const rig = await guarded(WEB);
   const request = { method: 'multi_job', params: { jobs: BLOCK_WEB } };

@@ -68,6 +68,10 @@ export class Guards {
     }
   }
 
+  get areInForce(): boolean {
+    return this.inForce().size > 0;
+  }
+
   /** Throws if the jobs, which are about to land together, would break a guard and do not all override it. */
   admit(batch: readonly { readonly job: Job; readonly plan: Plan }[]): void {
     const plans = batch.map(({ plan }) => plan);

@@ -1,7 +1,7 @@
 /** What must hold for a host and for its rows at a job's end, and what only an admin may change. */
 import { attributesOf, differingKeys } from '../../config/changes.ts';
 import { JobError } from '../../config/errors.ts';
-import { type HostAttributes, runDirectoryOf } from '../../config/hosts.ts';
+import { ADMIN_TABLES, type HostAttributes, runDirectoryOf } from '../../config/hosts.ts';
 import { type Change, type ConfigReader, listObjects } from '../../config/tree.ts';
 import { hasUniqueNames, isSameDatum, type RowChange } from '../../ovsdb/changes.ts';
 import type { Entry, Graph } from '../../ovsdb/graph.ts';
@@ -10,11 +10,9 @@ import { childTable } from '../../ovsdb/tree.ts';
 import { checkCount } from '../../ovsdb/values.ts';
 import { at, atomAt, rowPath } from './locate.ts';
 
-/** Each of their rows lets someone into the database, or names files. */
-const ADMIN_TABLES = ['Manager', 'SSL'];
-
 /** Keys of `options` and `other_config` whose values are sockets, files or programs' arguments. */
-const PATH_KEY = /^(p?stream|.*pcap|.*[-_](path|dir|file)|dpdk-(extra|devargs)|certificate|private_key|ca_cert)$/;
+const PATH_KEY =
+  /^(p?stream|.*pcap|.*[-_](path|dir|file)|dpdk-(extra|devargs)|certificate|private_key|(ca|remote)_cert)$/;
 
 function requireAdmin(admin: boolean, place: string, what: string): void {
   if (!admin) throw new JobError(place, `only an admin may ${what}`);

@@ -1,16 +1,18 @@
 /** `add`, `delete` and `set` on a host's rows, columns and keys. */
-import { JobError } from '../../config/errors.ts';
+import { JobError, someOf } from '../../config/errors.ts';
 import type { DatabasePath } from '../../config/hosts.ts';
 import type { Edit } from '../../config/request.ts';
-import { type Graph, ROOT_TABLE } from '../../ovsdb/graph.ts';
-import { type Atom, atomsOf, type Datum, pairsOf } from '../../ovsdb/schema.ts';
-import { escapeName } from '../../ovsdb/steps.ts';
-import { defaultOf, labelOf } from '../../ovsdb/tree.ts';
+import { type Entry, type Graph, ROOT_TABLE } from '../../ovsdb/graph.ts';
+import { type Atom, atomsOf, type Datum, own, pairsOf } from '../../ovsdb/schema.ts';
+import { HIDDEN, isSecret } from '../../ovsdb/secrets.ts';
+import { escapeName, rowStep } from '../../ovsdb/steps.ts';
+import { childTable, defaultOf, labelOf, settingsOf } from '../../ovsdb/tree.ts';
 import { datumOf, isRecord, isUuid, mapOf, membersOf } from '../../ovsdb/values.ts';
 import { atomAt, type Cell, datumAt, findRow, locate, noSuchRow, type RowSpot } from './locate.ts';
 import { RowWriter, refuseStatus } from './row-writer.ts';
 
 export class DatabaseEditor {
+  readonly warnings: string[] = [];
   private readonly writer: RowWriter;
   /** Rows of root tables, such as QoS, that have lost a reference. A later edit may give them another. */
   private readonly orphans: string[] = [];
@@ -53,6 +55,23 @@ export class DatabaseEditor {
 
     const uuid = writer.putRow(spot, params.value ?? {});
     if (!entry && holder) writer.hold(holder, uuid);
+    if (entry && graph.base.has(uuid)) this.warnOfLosses(path, entry);
+  }
+
+  /** Whoever comes from `ovs-vsctl set` expects the rest of a row to stay. */
+  private warnOfLosses(path: string, old: Entry): void {
+    const { graph } = this;
+    const now = graph.get(old.uuid) ?? old;
+    const lost = settingsOf(graph, old).flatMap(([name, column]) => {
+      if (!childTable(graph, column)) return own(now.row, name) === defaultOf(column) ? [name] : [];
+      const kept = new Set(atomsOf(own(now.row, name)));
+      const gone = graph.membersOf(old, name).filter(({ uuid }) => !kept.has(uuid));
+      return gone.map((row) => rowStep(row.table, graph.nameOf(row) ?? row.uuid));
+    });
+    if (lost.length === 0) return;
+    this.warnings.push(
+      `${path}: 'set' replaces the whole row, so it loses ${someOf(lost)}; to change one column, put that in the path`,
+    );
   }
 
   private requireRoom(spot: RowSpot): void {
@@ -83,8 +102,10 @@ export class DatabaseEditor {
     const added = this.writer.read(cell, value);
     if (column.value) {
       const held = new Map(pairsOf(current));
-      for (const [key] of pairsOf(added))
-        this.refuseAgain(`${path},${escapeName(key)}`, held.get(key), "; use 'set' to change it");
+      for (const [key] of pairsOf(added)) {
+        const shown = isSecret(key) && held.has(key) ? HIDDEN : held.get(key);
+        this.refuseAgain(`${path},${escapeName(key)}`, shown, "; use 'set' to change it");
+      }
       return mapOf([...held, ...pairsOf(added)]);
     }
     const held = new Set(atomsOf(current));
@@ -112,7 +133,8 @@ export class DatabaseEditor {
       const key = String(atomAt(cell.path, cell.column.key, word));
       const path = `${cell.path},${escapeName(key)}`;
       if (!left.has(key)) throw new JobError(path, 'is not set', 'missing');
-      if (value !== undefined && this.existing(cell, value) !== left.get(key))
+      // To compare a secret would let a preview test guesses.
+      if (value !== undefined && !isSecret(key) && this.existing(cell, value) !== left.get(key))
         throw new JobError(path, `does not have the value ${JSON.stringify(value)}`, 'missing');
       left.delete(key);
     }

@@ -6,6 +6,7 @@ import type { Edit } from '../../config/request.ts';
 import { type Change, type ConfigReader, readObject } from '../../config/tree.ts';
 import { changesIn, inverted, merge, type RowChange } from '../../ovsdb/changes.ts';
 import { Graph } from '../../ovsdb/graph.ts';
+import { concealed } from '../../ovsdb/secrets.ts';
 import { unescapeName } from '../../ovsdb/steps.ts';
 import type { Clash } from '../history/conflicts.ts';
 import { type Erasure, erasuresIn } from './bridges.ts';
@@ -91,8 +92,8 @@ export class HostPlan {
         const place = entry
           ? named(rowPath(name, now, entry))
           : { parent: `ovs:${name}`, name: `${table.toLowerCase()}:${uuid}` };
-        const [seen, mine] = [before, after].map((row) => row && shown(now, { table, uuid, row }));
-        clashes.push({ ...place, seen, theirs: entry && shown(now, entry), mine });
+        const [seen, mine] = [before, after].map((row) => row && concealed(shown(now, { table, uuid, row })));
+        clashes.push({ ...place, seen, theirs: entry && concealed(shown(now, entry)), mine });
       }
     }
     return clashes;
@@ -102,6 +103,7 @@ export class HostPlan {
     for (const host of this.isApplied ? [] : this.byName.values()) {
       const { name, graph } = host;
       host.editor.finish();
+      this.warnings.push(...host.editor.warnings);
       host.rows = changesIn(graph);
       checkRows(name, graph, host.rows);
       requireRowRights(this.admin, name, graph, host.rows);

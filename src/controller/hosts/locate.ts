@@ -124,6 +124,24 @@ export function locate(graph: Graph, { host, steps }: DatabasePath): Spot {
   }
 }
 
+/** The path under which history has the row that a path leads to or into. One that is gone must be spelled in full. */
+export function recordedPath(graph: Graph | undefined, path: DatabasePath): string {
+  const spelled = [`ovs:${path.host}`, ...path.steps].join();
+  if (!graph) return spelled;
+  try {
+    const spot = locate(graph, path);
+    if ('table' in spot) return spot.entry ? rowPath(path.host, graph, spot.entry) : spelled;
+    const reference = referenceIn(spot.column);
+    const holdsPart = reference && !reference.weak && spot.column.shape !== 'set';
+    const holder = graph.get(spot.uuid);
+    const entry = holdsPart ? graph.get(String(datumAt(graph, spot, spot.key))) : holder;
+    return entry ? rowPath(path.host, graph, entry) : spelled;
+  } catch (error) {
+    if (error instanceof JobError && error.failure !== 'invalid') return spelled;
+    throw error;
+  }
+}
+
 export function datumAt(graph: Graph, { uuid, name }: Cell, key?: string): Entry['row'][string] | undefined {
   const datum = own(graph.get(uuid)?.row, name);
   return key === undefined ? datum : pairsOf(datum).find(([found]) => found === key)?.[1];

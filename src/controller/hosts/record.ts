@@ -1,18 +1,27 @@
 /** Changes of rows as history and previews show them. */
-import type { Change, Value } from '../../config/tree.ts';
+import type { Change } from '../../config/tree.ts';
 import type { RowChange } from '../../ovsdb/changes.ts';
 import { type Entry, Graph } from '../../ovsdb/graph.ts';
 import { atomsOf, own } from '../../ovsdb/schema.ts';
 import { childTable, columnValue, labelOf, settingsOf } from '../../ovsdb/tree.ts';
 import { rowPath } from './locate.ts';
 
+/** A row without a name is called by its table and the start of its UUID, as in the console. */
+function titleOf(graph: Graph, entry: Entry): string {
+  return graph.nameOf(entry) === undefined ? `${entry.table} ${entry.uuid.slice(0, 8)}` : labelOf(graph, entry);
+}
+
 /** Its settings, with references by name. The rows that it holds have entries of their own, unless `moved`. */
-export function shown(graph: Graph, entry: Entry, moved: (column: string) => boolean = () => false): Value {
+export function shown(
+  graph: Graph,
+  entry: Entry,
+  moved: (column: string) => boolean = () => false,
+): Record<string, unknown> {
   const columns = settingsOf(graph, entry).filter(([name, column]) => !childTable(graph, column) || moved(name));
   return Object.fromEntries(
     columns.map(([name, column]) => [
       name,
-      columnValue(graph, column, own(entry.row, name), (row) => labelOf(graph, row)),
+      columnValue(graph, column, own(entry.row, name), (row) => titleOf(graph, row)),
     ]),
   );
 }

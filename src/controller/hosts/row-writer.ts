@@ -2,6 +2,7 @@
 import { JobError } from '../../config/errors.ts';
 import type { Entry, Graph } from '../../ovsdb/graph.ts';
 import { type Atom, atomsOf, type BaseType, type Datum, own, pairsOf } from '../../ovsdb/schema.ts';
+import { isHidden, isSecret } from '../../ovsdb/secrets.ts';
 import { escapeName, rowStep } from '../../ovsdb/steps.ts';
 import { childTable, defaultOf, isPart } from '../../ovsdb/tree.ts';
 import { datumOf, entriesOf, isRecord, isUuid, mapOf, membersOf } from '../../ovsdb/values.ts';
@@ -54,7 +55,10 @@ export class RowWriter {
     const pairs = at(path, () => entriesOf(given)).map(([word, member]) => {
       const place = `${path},${escapeName(word)}`;
       const name = String(this.atom(cell, place, key, word));
-      return [name, this.atom(cell, place, value, member, held.get(name))] as const;
+      const keeps = isSecret(name) && isHidden(member);
+      if (keeps && !held.has(name))
+        throw new JobError(place, 'there is no secret here to keep; give the secret itself');
+      return [name, this.atom(cell, place, value, keeps ? held.get(name) : member, held.get(name))] as const;
     });
     return mapOf(pairs);
   }

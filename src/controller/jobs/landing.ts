@@ -10,6 +10,7 @@ import { wavesOf } from '../../fabric/waves.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { flowOfKey, listOfKey } from '../../openflow/rule.ts';
 import type { Guards } from '../analysis/guards.ts';
+import { rereadIfCheap } from '../analysis/rereading.ts';
 import type { Clock } from '../clock.ts';
 import { generatedKeys, generatedWrites, takenKeys } from '../drift.ts';
 import type { Facts } from '../facts.ts';
@@ -75,7 +76,11 @@ export class Landing {
   /** Resolves once all the jobs are FINISHED. If it throws, none of them has changed anything. */
   async land(): Promise<void> {
     const startedAt = this.parts.clock.now();
-    this.parts.guards.admit(this.batch);
+    const { guards } = this.parts;
+    // A rule that someone added since the last audit can decide whether a guard holds.
+    if (guards.areInForce)
+      await rereadIfCheap(this.parts, [...new Set(this.batch.flatMap(({ plan }) => [...plan.switches.keys()]))]);
+    guards.admit(this.batch);
     if (this.hosts && !this.hosts.goesLast) await this.hosts.apply();
     try {
       this.gather();

@@ -1,4 +1,5 @@
 /** A change's effect on traffic, with what was and was not checked. */
+import { pathOf } from '../../../config/changes.ts';
 import { someOf } from '../../../config/errors.ts';
 import type { Outlook } from '../../../controller/analysis/analyst.ts';
 import type { PairEffect, Tally } from '../../../controller/analysis/effects.ts';
@@ -52,10 +53,15 @@ function pairView({ from, to, dataflow, ...rest }: PairEffect): PairView {
 function checkedLines({ network }: Controller, { effects: { tallies }, guards }: Outlook): string[] {
   const { dataflows, pairs, specimens } = tallies;
   const tried = `${counted(dataflows.checked, 'running dataflow')} and ${counted(pairs.checked, 'other pair')}`;
+  const stations = network.stations.byId.size;
+  const untouched =
+    stations < 2
+      ? 'No traffic: Weft has learned no pair of stations.'
+      : `${counted(stations, 'known station')}: no traffic between them meets the change.`;
   return [
     dataflows.concerned + pairs.concerned > 0
       ? `${tried} whose traffic can meet the change, each with ping, TCP, UDP and every protocol and port that a rule on its way names.`
-      : `${counted(network.stations.byId.size, 'known station')}: no traffic between them meets the change.`,
+      : untouched,
     ...when(
       specimens.checked,
       `${counted(specimens.checked, 'more packet')}, for loops and leaks: broadcasts, and packets that fit changed flows.`,
@@ -92,6 +98,10 @@ function uncheckedLines({ plans }: Supposition, { effects, future }: Outlook): s
     ...when(
       plans?.some(({ hosts }) => hosts?.planned().length),
       "What the changes to hosts' databases do to traffic.",
+    ),
+    ...when(
+      plans?.some(({ draft }) => draft.changes().some((change) => pathOf(change).startsWith('slice:'))),
+      "What happens to the rules and the traffic of slices' guests.",
     ),
     ...when(lifts, 'Links and hosts behind ports that come back into use.'),
     'Hosts that Weft has not learned, and traffic that the controller answers or passes on.',

@@ -6,6 +6,7 @@ import type { Host } from '../../../controller/hosts/hosts.ts';
 import { rowPath } from '../../../controller/hosts/locate.ts';
 import type { Graph } from '../../../ovsdb/graph.ts';
 import { atomsOf, type Datum, pairsOf } from '../../../ovsdb/schema.ts';
+import { concealed } from '../../../ovsdb/secrets.ts';
 import type * as v1 from '../contract/hosts.ts';
 
 const textOf = (datum: Datum | undefined): string | undefined => (typeof datum === 'string' ? datum : undefined);
@@ -59,7 +60,7 @@ export function rowsView({ name, link }: Host, graph: Graph, tables: readonly st
     graph.rowsOf(table).map((entry) => ({
       uuid: entry.uuid,
       path: rowPath(name, graph, entry),
-      columns: (link.client?.entries.get(entry.uuid) ?? entry).row,
+      columns: concealed((link.client?.entries.get(entry.uuid) ?? entry).row),
     }));
   return { changes: link.changes, tables: Object.fromEntries(tables.map((table) => [table, rowsOf(table)])) };
 }

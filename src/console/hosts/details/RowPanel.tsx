@@ -1,5 +1,7 @@
 import { CloseButton } from '@mantine/core';
 import type { ReactElement, ReactNode } from 'react';
+import { isUuid } from '../../../ovsdb/values.ts';
+import { HistoryButton } from '../../history/HistoryButton.tsx';
 import { StagedBadge } from '../../staging/controls.tsx';
 import { Panel } from '../../ui/Page.tsx';
 import { useUrlState } from '../../ui/useUrlState.ts';
@@ -22,6 +24,7 @@ export function RowPanel({ title, row, removal, children }: Props): ReactElement
   const actions = (
     <>
       {row.staged && <StagedBadge staged={row.staged} />}
+      {isUuid(row.uuid) && <HistoryButton path={row.path} size="compact-xs" />}
       {removal && isEditable(row) && <RemoveButton {...removal} />}
       <CloseButton size="sm" aria-label="Close the details" onClick={() => select(undefined)} />
     </>

@@ -2,7 +2,6 @@ import { Text } from '@mantine/core';
 import type { ReactElement } from 'react';
 import { type Column, pairsOf, referenceIn } from '../../../ovsdb/schema.ts';
 import { isUuid } from '../../../ovsdb/values.ts';
-import { useCanEdit } from '../../api/session.ts';
 import { formatCount } from '../../ui/format.ts';
 import { TextLink } from '../../ui/links.tsx';
 import { Facts } from '../../ui/Page.tsx';
@@ -13,6 +12,7 @@ import { isEditable, Section } from '../details/Section.tsx';
 import { TaskButton } from '../forms/TaskButton.tsx';
 import { columnsOf, columnTask } from './anyRow.ts';
 import { MapButton } from './MapButton.tsx';
+import { useCanChange } from './useCanChange.ts';
 
 const MOST_LINKS = 50;
 
@@ -59,7 +59,7 @@ function Value({ database, row, name, column }: ColumnProps): ReactElement {
 
 function ColumnAction(props: ColumnProps): ReactElement | null {
   const { database, row, name, column } = props;
-  const canEdit = useCanEdit();
+  const canEdit = useCanChange(row.table, referenceIn(column)?.refTable);
   if (column.status || !column.mutable)
     return (
       <Text span size="xs" c="dimmed">
@@ -81,13 +81,14 @@ function ColumnAction(props: ColumnProps): ReactElement | null {
 export function RowDetails({ database, row }: { database: Database; row: Row }): ReactElement {
   const name = database.nameOf(row);
   const title = name.startsWith(`${row.table} `) ? name : `${row.table} ${name}`;
+  const canChange = useCanChange(row.table);
   const { isRoot, maxRows } = database.schema.tables[row.table] ?? {};
   const columns = columnsOf(database, row.table).sort(([, a], [, b]) => Number(a.status) - Number(b.status));
   return (
     <RowPanel
       title={title}
       row={row}
-      removal={isRoot && maxRows === 1 ? undefined : { label: `Delete ${title}`, paths: [row.path] }}
+      removal={!canChange || (isRoot && maxRows === 1) ? undefined : { label: `Delete ${title}`, paths: [row.path] }}
     >
       <Section title="UUID">{isUuid(row.uuid) ? row.uuid : 'None until the tray is submitted'}</Section>
       {row.path && <Section title="Path for jobs">{row.path}</Section>}

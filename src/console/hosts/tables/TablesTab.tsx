@@ -12,6 +12,7 @@ import { type Database, datumAt, type Row } from '../database.ts';
 import { TaskButton } from '../forms/TaskButton.tsx';
 import { columnsOf, newRowTask } from './anyRow.ts';
 import { RowDetails } from './RowDetails.tsx';
+import { useCanChange } from './useCanChange.ts';
 
 const LONGEST_CELL = 300;
 
@@ -56,6 +57,7 @@ export function TablesTab({ database }: { database: Database }): ReactElement {
     [database, all, query],
   );
   const selected = database.row(selection);
+  const canChange = useCanChange(table);
   const isFull = all.length >= (database.schema.tables[table]?.maxRows ?? Infinity);
   const actions = (
     <>
@@ -68,7 +70,7 @@ export function TablesTab({ database }: { database: Database }): ReactElement {
         onChange={({ currentTarget }) => setUrl({ table: currentTarget.value, select: undefined, sort: undefined })}
       />
       <SearchInput placeholder="Any value" />
-      {!isFull && (
+      {canChange && !isFull && (
         <TaskButton database={database} label="Add row" look="button" task={() => newRowTask(database, table)} />
       )}
     </>
