@@ -4,6 +4,7 @@ import type { Controller } from '../../controller/controller.ts';
 import * as schemas from './contract/network.ts';
 import { monitorSchema } from './contract/policy.ts';
 import { guardSchema } from './contract/preview.ts';
+import { sliceSchema } from './contract/slices.ts';
 import { EventStream } from './event-stream.ts';
 import { type Router, refuse } from './router.ts';
 import { VIEWS } from './views/collections.ts';
@@ -21,6 +22,7 @@ const LISTS = {
   alarms: schemas.alarmSchema,
   monitors: monitorSchema,
   guards: guardSchema,
+  slices: sliceSchema,
 };
 
 export function tenantAt({ config }: Controller, name: string): string {

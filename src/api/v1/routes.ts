@@ -1,4 +1,5 @@
 /** The native API, below /api/v1. See docs/api.md. */
+
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import type { Clock } from '../../controller/clock.ts';
 import type { Controller } from '../../controller/controller.ts';
@@ -15,6 +16,7 @@ import { addPreviewRoutes } from './preview-routes.ts';
 import { Router } from './router.ts';
 import { addRuleRoutes } from './rule-routes.ts';
 import { addServiceRoutes } from './service-routes.ts';
+import { addSliceRoutes } from './slice-routes.ts';
 import { addSwitchRoutes } from './switch-routes.ts';
 import { addTraceRoutes } from './trace-routes.ts';
 
@@ -32,6 +34,7 @@ export function v1Routes(controller: Controller, clock: Clock): OpenAPIHono<ApiE
   addDriftRoutes(router, controller);
   addHistoryRoutes(router, controller);
   addHostRoutes(router, controller);
+  addSliceRoutes(router, controller);
   addDiagnosticRoutes(router, controller);
   return router.app;
 }

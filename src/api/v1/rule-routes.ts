@@ -15,6 +15,7 @@ import {
 import type { Router } from './router.ts';
 import { switchAt } from './switch-routes.ts';
 import { groupRows, heldFlows, meterRows } from './views/rules.ts';
+import { flowAsWritten } from './views/slices.ts';
 
 const count = z.coerce.number().int().min(0);
 const freshness = z.object({ maxAge: count.default(0) });
@@ -52,7 +53,9 @@ export function addRuleRoutes(router: Router, controller: Controller): void {
         total: target.holdings.flows.size,
         matching: matching.length,
         topPacketRate: matching.reduce((top, { packetRate }) => Math.max(top, packetRate), 0),
-        flows: matching.slice(query.offset, query.offset + query.limit).map((held) => flowRow(held, names)),
+        flows: matching
+          .slice(query.offset, query.offset + query.limit)
+          .map((held) => ({ ...flowRow(held, names), written: flowAsWritten(controller, target.dpid, held.flow) })),
       };
     },
   );

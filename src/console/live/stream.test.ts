@@ -19,6 +19,7 @@ function snapshot(...switches: Switch[]): StreamEvent {
     monitors: [],
     guards: [],
     hosts: [],
+    slices: [],
     jobs: [],
   };
   return { type: 'snapshot', sequence: 7, at: 0, revision: 1, collections };

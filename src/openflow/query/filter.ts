@@ -81,6 +81,7 @@ const RELATIONS = new Map<string, (value: Span, names?: Names) => Test>([
       return ({ flow }) => jumpsOf(flow).includes(table);
     },
   ],
+  ['slice', (value) => (held) => held.purpose === `slice:${value.text}`],
   [
     'owner',
     (value) => {

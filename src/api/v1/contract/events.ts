@@ -1,9 +1,11 @@
 /** `GET /api/v1/events`: server-sent events, each with one `StreamEvent` as JSON in its `data`. */
+
 import type { Host } from './hosts.ts';
 import type { Job } from './jobs.ts';
 import type { Alarm, Dataflow, Domain, Link, Station, Switch, Tenant, Trunk, TrunkGroup } from './network.ts';
 import type { Monitor } from './policy.ts';
 import type { Guard } from './preview.ts';
+import type { Slice } from './slices.ts';
 
 export interface Items {
   switches: Switch;
@@ -18,6 +20,7 @@ export interface Items {
   monitors: Monitor;
   guards: Guard;
   hosts: Host;
+  slices: Slice;
   /** The newest 50. */
   jobs: Job;
 }
@@ -38,6 +41,7 @@ export const KEY_OF: { [C in Collection]: (item: Items[C]) => string } = {
   monitors: ({ id }) => id,
   guards: ({ name }) => name,
   hosts: ({ name }) => name,
+  slices: ({ name }) => name,
   jobs: ({ id }) => id,
 };
 

@@ -9,8 +9,10 @@ const held = {
   /** The whole rule in ovs-ofctl syntax, with numbers for ports and tables. It is what a job takes. */
   text: z.string(),
   owner: ownerSchema,
-  /** What a generated rule is for: `discovery`, `fabric`, `vtn:red,vbridge:web`. */
+  /** What a generated rule is for: `discovery`, `fabric`, `vtn:red,vbridge:web`, `slice:lab`. */
   purpose: z.string().optional(),
+  /** A guest's rule, as the guest wrote it. */
+  written: z.string().optional(),
 };
 
 export const flowSchema = z.object({

@@ -27,6 +27,8 @@ const ruleSchema = z.object({
   actions: z.string(),
   owner: ownerSchema.optional(),
   purpose: z.string().optional(),
+  /** A guest's rule, as the guest wrote it. */
+  written: z.string().optional(),
   /** The job that last wrote the rule, or the object that it was generated for. */
   job: z.string().optional(),
 });

@@ -5,6 +5,7 @@ import { hostViews } from './hosts.ts';
 import { linkViews, switchViews } from './physical.ts';
 import { monitorViews } from './policy.ts';
 import { guardViews } from './preview.ts';
+import { sliceViews } from './slices.ts';
 import { dataflowViews, stationViews } from './stations.ts';
 import { tenantViews } from './tenants.ts';
 
@@ -34,5 +35,7 @@ export const VIEWS: { readonly [C in Collection]: View<Items[C]> } = {
   monitors: { list: monitorViews, dependsOn: ({ config, monitors }) => [config.revision, monitors.version] },
   guards: { list: guardViews, dependsOn: ({ config, analyst }) => [config.revision, analyst.guards.version] },
   hosts: { list: hostViews, dependsOn: configNetworkAndHosts },
+  // Guests add flows and fail to answer without a change of version, so it is also looked at each second.
+  slices: { list: sliceViews, dependsOn: ({ slices, clock }) => [slices.version, Math.floor(clock.now() / 1000)] },
   jobs: { list: ({ jobs }) => jobs.recent(), dependsOn: ({ jobs }) => [jobs.version] },
 };

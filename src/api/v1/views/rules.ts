@@ -1,4 +1,5 @@
 /** A switch's flows, groups and meters, read from it, each with its owner. */
+
 import { rulesPath } from '../../../config/path.ts';
 import type { Controller } from '../../../controller/controller.ts';
 import { ifSupported } from '../../../controller/switches/connection.ts';
@@ -9,6 +10,7 @@ import { type HeldFlow, sortFlows } from '../../../openflow/query/index.ts';
 import { formatRule, type Rule } from '../../../openflow/rule.ts';
 import { formatBucket } from '../../../openflow/text/index.ts';
 import type { FlowQuery, GroupRow, MeterRow, Owner } from '../contract/rules.ts';
+import { numberedAsWritten } from './slices.ts';
 
 function ownership(
   { config, fabric }: Controller,
@@ -54,6 +56,7 @@ export async function groupRows(controller: Controller, target: Switch): Promise
   await target.readGroupsAndMeters();
   const stats = new Map((await ifSupported(target.live.list('group_stats', {})))?.map((one) => [one.group, one]));
   const ownerOf = ownership(controller, target, 'groups');
+  const written = numberedAsWritten(controller, target.dpid);
   return Array.from(target.holdings.groups.values(), (rule) => {
     const { id, type, buckets } = rule.group;
     const counted = stats.get(id);
@@ -62,6 +65,7 @@ export async function groupRows(controller: Controller, target: Switch): Promise
       type,
       text: formatRule(rule),
       ...ownerOf(rule),
+      written: written.get(rule.key),
       ...countsView(counted),
       references: counted?.references ?? 0,
       buckets: buckets.map((bucket, index) => ({
@@ -76,6 +80,7 @@ export async function meterRows(controller: Controller, target: Switch): Promise
   await target.readGroupsAndMeters();
   const stats = new Map((await ifSupported(target.live.list('meter_stats', {})))?.map((one) => [one.meter, one]));
   const ownerOf = ownership(controller, target, 'meters');
+  const written = numberedAsWritten(controller, target.dpid);
   return Array.from(target.holdings.meters.values(), (rule) => {
     const { id, unit, bands } = rule.meter;
     const counted = stats.get(id);
@@ -84,6 +89,7 @@ export async function meterRows(controller: Controller, target: Switch): Promise
       unit,
       text: formatRule(rule),
       ...ownerOf(rule),
+      written: written.get(rule.key),
       ...countsView(counted),
       flows: counted?.flows ?? 0,
       bands: bands.map(({ type, rate, burst }, index) => ({ type, rate, burst, ...countsView(counted?.bands[index]) })),

@@ -1,4 +1,5 @@
 /** Whose a rule on a trace is, and which job made it. */
+
 import { rulesPath } from '../../../config/path.ts';
 import type { HeldFlow } from '../../../controller/analysis/datapaths.ts';
 import type { Controller } from '../../../controller/controller.ts';
@@ -7,6 +8,7 @@ import type { Dpid } from '../../../openflow/model.ts';
 import type { Names } from '../../../openflow/text/index.ts';
 import { accountOfRule } from '../../../pipeline/index.ts';
 import type { TraceRule } from '../contract/trace.ts';
+import { flowAsWritten } from './slices.ts';
 
 const MOST_REMEMBERED = 10_000;
 
@@ -25,7 +27,12 @@ export class RuleOrigins {
     const purpose = isOurs ? fabric.rules.get(dpid, held.key)?.purpose : undefined;
     const stamp = isOurs ? config.stamp(...objectOf(purpose)) : config.stamp(rulesPath(dpid, 'flows'), held.key);
     const owner = isOurs ? 'weft' : stamp ? 'operator' : 'foreign';
-    const rule: TraceRule = { ...accountOfRule(held, names), owner, purpose };
+    const rule: TraceRule = {
+      ...accountOfRule(held, names),
+      owner,
+      purpose,
+      written: flowAsWritten(this.controller, dpid, held.flow),
+    };
     if (stamp) this.written.push([rule, stamp.revision]);
     return rule;
   }
