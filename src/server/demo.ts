@@ -2,9 +2,19 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { multiJob } from '../config/request.ts';
 import type { Clock } from '../controller/clock.ts';
 import type { Controller } from '../controller/controller.ts';
-import { type Demo, SimulatedNetwork } from '../simulator/index.ts';
+import type { Sockets } from '../ovsdb/sockets.ts';
+import { type Demo, dialDemoGuest, SimulatedNetwork } from '../simulator/index.ts';
 
 const CONNECT_TIMEOUT_MS = 60_000;
+
+/** The demo's guest controller is reached in memory, and every other address as usual. */
+export function withDemoGuest(real: Sockets, clock: Clock): Sockets {
+  return {
+    dial: async (endpoint) => dialDemoGuest(endpoint.target, clock) ?? real.dial(endpoint),
+    listen: real.listen.bind(real),
+    dialControl: real.dialControl?.bind(real),
+  };
+}
 
 /** Simulated switches on the real controller. */
 export class RunningDemo {

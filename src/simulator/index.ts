@@ -1,4 +1,5 @@
 export { type Demo, type DemoJob, demoNetwork } from './demo.ts';
+export { dialDemoGuest } from './demo-slice.ts';
 export type { ReceivedFrame, SimulatedHost } from './host.ts';
 export { SimulatedNetwork } from './network.ts';
 export * from './plan.ts';
