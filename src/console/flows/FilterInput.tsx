@@ -14,6 +14,7 @@ const EXAMPLES = {
   'packets>0 rate>1k age<60': 'Also bytes and the timeouts',
   'cookie=0x5/0xff': 'With a mask',
   'out_port=2': 'Also group, meter and to_table',
+  'slice=lab': "The rules of a slice's guest",
   'actions~resubmit': 'Contains; also match and purpose',
   undecoded: 'Has parts that are kept as bytes',
   '"NXM_NX_REG0"': 'Any other word is searched for',

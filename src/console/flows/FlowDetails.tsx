@@ -4,6 +4,7 @@ import type { FlowRow } from '../../api/v1/contract/rules.ts';
 import { formatFlow, type Names, parseHeldFlow } from '../../openflow/text/index.ts';
 import { formatBitRate, formatBytes, formatCount, formatDuration, formatPacketRate } from '../ui/format.ts';
 import { Facts, Panel } from '../ui/Page.tsx';
+import { AsWritten } from './AsWritten.tsx';
 import { CopyButton } from './CopyButton.tsx';
 import { OwnerLabel } from './OwnerLabel.tsx';
 
@@ -41,6 +42,7 @@ export function FlowDetails({ row, live, names, actions, onClose }: Props): Reac
       <Code block tabIndex={0} style={{ whiteSpace: 'pre-wrap', overflowWrap: 'anywhere' }}>
         {live ? formatFlow(parseHeldFlow(row.text), names) : row.text}
       </Code>
+      <AsWritten text={row.written} />
       {row.opaque && (
         <Text size="sm">
           Weft cannot decode a part of this flow. It shows that part as bytes and writes it back unchanged.

@@ -4,9 +4,10 @@ import type { Port } from '../../api/v1/contract/network.ts';
 import { ATTRIBUTES } from '../../config/schema.ts';
 import { formatPort } from '../../openflow/text/index.ts';
 import { useCanEdit } from '../api/session.ts';
+import { useLive } from '../live/useLive.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { formatBitRate, formatCount } from '../ui/format.ts';
-import { EndpointLink, TenantLink, TrunkLink } from '../ui/links.tsx';
+import { EndpointLink, SliceLink, TenantLink, TrunkLink } from '../ui/links.tsx';
 import { Facts, Panel, PanelRow } from '../ui/Page.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
@@ -86,6 +87,17 @@ function PortPanel({ device, port, onClose }: TabProps & { port: Port; onClose: 
   const description = String(useConfigValue(`${path},description`) ?? '');
   const edge = useConfigValue(`${path},edge`) === true;
   const canEdit = useCanEdit();
+  const slices = useLive('slices').flatMap(({ name, switches }) => {
+    const lent = switches.find(({ dpid }) => dpid === device.dpid)?.ports.find((one) => one.port === port.number);
+    return lent ? (
+      <div key={name}>
+        <SliceLink name={name} />
+        {!lent.writes && ' (reads)'}
+      </div>
+    ) : (
+      []
+    );
+  });
   const settings: Setting[] = [
     ...Object.entries(FLAGS).map(([name, words]) => ({
       name,
@@ -101,6 +113,7 @@ function PortPanel({ device, port, onClose }: TabProps & { port: Port; onClose: 
   const facts = {
     State: <StateBadge state={port.state} />,
     Description: description,
+    Slices: slices.length > 0 ? slices : undefined,
     MAC: <span className="weft-mono">{port.mac}</span>,
     Speed: port.speed > 0 ? formatBitRate(port.speed) : undefined,
     Settings: port.settings.join(', '),

@@ -1,4 +1,5 @@
 /** What the groups tab and the meters tab share: a table, the chosen rule, and adding, editing and deleting. */
+
 import { Button, Code } from '@mantine/core';
 import { IconPlus } from '@tabler/icons-react';
 import { lazy, type ReactElement, type ReactNode, Suspense, useState } from 'react';
@@ -6,6 +7,7 @@ import type { GroupRow, MeterRow } from '../../api/v1/contract/rules.ts';
 import { groupKey, meterKey } from '../../openflow/rule.ts';
 import { useCanEdit } from '../api/session.ts';
 import { AdoptButton } from '../drift/AdoptButton.tsx';
+import { AsWritten } from '../flows/AsWritten.tsx';
 import { OwnerLabel } from '../flows/OwnerLabel.tsx';
 import { HistoryButton } from '../history/HistoryButton.tsx';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
@@ -109,6 +111,7 @@ export function RuleListTab<Row extends GroupRow | MeterRow>({
           <Code block style={{ whiteSpace: 'pre-wrap', overflowWrap: 'anywhere' }}>
             {row.text}
           </Code>
+          <AsWritten text={row.written} />
         </Panel>
       )}
       <Suspense>

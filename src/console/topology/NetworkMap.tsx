@@ -1,4 +1,5 @@
 import { type ReactElement, useMemo } from 'react';
+import type { Slice } from '../../api/v1/contract/slices.ts';
 import { useLive } from '../live/useLive.ts';
 import { usePalette } from '../theme/palette.ts';
 import { formatBitRate, plural } from '../ui/format.ts';
@@ -11,6 +12,7 @@ import { type Highlight, highlightOf, splitSelection } from './highlight.ts';
 import type { Point } from './layout/graph.ts';
 import { useLayout, usePinned } from './layout/useLayout.ts';
 import { filterNetwork, linkRate, linkUse, type MapFilter, type Network, withFailures } from './network.ts';
+import { sliceColour, sliceMark, withSlices } from './slice-overlay.ts';
 import { mapStylesheet } from './stylesheet.ts';
 import { useNetwork } from './useNetwork.ts';
 
@@ -23,6 +25,8 @@ interface Props extends MapFilter {
   /** Links and switches, by selection, to draw as if they were down. */
   failed?: readonly string[];
   endLabels?: Scene['endLabels'];
+  /** Laid over the map. */
+  slices?: readonly Slice[];
   onSelect: (selection: string | undefined) => void;
 }
 
@@ -65,6 +69,7 @@ export function NetworkMap({
   highlight,
   failed,
   endLabels,
+  slices,
   onSelect,
 }: Props): ReactElement {
   const whole = useNetwork();
@@ -83,10 +88,11 @@ export function NetworkMap({
       ),
     [domains],
   );
-  const elements = useMemo(
+  const plain = useMemo(
     () => positions && mapElements(network, { positions, stations, selection, highlight: lit, split, endLabels }),
     [network, positions, stations, selection, lit, split, endLabels],
   );
+  const elements = useMemo(() => (plain && slices ? withSlices(plain, slices) : plain), [plain, slices]);
 
   if (whole.switches.length === 0)
     return <Empty title="No switch has connected yet" action={<TextLink to="/">See how to attach one</TextLink>} />;
@@ -109,6 +115,15 @@ export function NetworkMap({
       onSelect={(id) => onSelect(id?.replace(/^stations:/, 'switch:'))}
       onMove={onMove}
     >
+      {slices
+        ?.filter(({ switches }) => switches.length > 0)
+        .map((slice) => (
+          <LegendLine
+            key={slice.name}
+            color={sliceColour(slice)}
+            width={5}
+          >{`${sliceMark(slice)} ${slice.name}`}</LegendLine>
+        ))}
       <Legend links={network.links} lit={lit !== undefined && lit.links.size > 0} />
     </GraphCanvas>
   );

@@ -1,5 +1,6 @@
-import { Button, Select, Text } from '@mantine/core';
+import { Button, Checkbox, Select, Text } from '@mantine/core';
 import { type ReactElement, useMemo, useState } from 'react';
+import { useLive } from '../live/useLive.ts';
 import { plural } from '../ui/format.ts';
 import { Page, Panel, PanelRow } from '../ui/Page.tsx';
 import { useUrlState } from '../ui/useUrlState.ts';
@@ -25,6 +26,8 @@ export function TopologyPage(): ReactElement {
   const [tenant] = useUrlState('tenant');
   const [detail, setDetail] = useUrlState('stations', 'each');
   const stations = STATION_DETAILS.find(({ value }) => value === detail)?.value ?? 'each';
+  const [overlay, setOverlay] = useUrlState('overlay');
+  const slices = useLive('slices');
   const whole = useNetwork();
   const network = useMemo(() => filterNetwork(whole, { domain, tenant }), [whole, domain, tenant]);
   const { pinned, unpin } = usePinned();
@@ -41,6 +44,14 @@ export function TopologyPage(): ReactElement {
       actions={
         <>
           <FindOnMap network={network} onSelect={select} />
+          {slices.length > 0 && (
+            <Checkbox
+              size="xs"
+              label="Slices"
+              checked={overlay === 'slices'}
+              onChange={({ currentTarget }) => setOverlay(currentTarget.checked ? 'slices' : undefined)}
+            />
+          )}
           <DomainFilter />
           <TenantFilter />
           <Select
@@ -65,6 +76,7 @@ export function TopologyPage(): ReactElement {
             domain={domain}
             tenant={tenant}
             stations={stations}
+            slices={overlay === 'slices' ? slices : undefined}
             selection={selection}
             onSelect={select}
           />

@@ -52,6 +52,16 @@ export function mapStylesheet(palette: Palette): StylesheetJson {
       style: { 'line-style': 'dashed', 'line-dash-pattern': [3, 4], width: 2.5, color: palette.dimmed },
     },
     { selector: '.link.avoided, .link.blocked', style: { 'line-color': warning, color: warning } },
+    {
+      selector: '.switch.sliced',
+      style: {
+        'border-color': 'data(colour)',
+        'border-width': 3,
+        'background-color': 'data(colour)',
+        'background-opacity': 0.18,
+      },
+    },
+    { selector: '.link.sliced', style: { 'line-color': 'data(colour)', width: 5, 'font-size': 14, 'z-index': 2 } },
     ...litStyle(palette),
     {
       selector: '.switch.drained',
@@ -105,6 +115,7 @@ export function mapStylesheet(palette: Palette): StylesheetJson {
     },
     { selector: 'node.unreached', style: { 'border-style': 'dashed', 'background-color': palette.background } },
     { selector: 'edge.unreached', style: { width: 1, 'line-style': 'dashed', 'line-color': palette.line } },
+    { selector: '[height]', style: { height: 'data(height)' } },
     ...selectedStyle(palette),
     {
       selector: '.region.selected',

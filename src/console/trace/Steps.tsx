@@ -17,6 +17,7 @@ import {
 } from '@tabler/icons-react';
 import type { CSSProperties, ReactElement } from 'react';
 import type { TraceRule, TraceStep } from '../../api/v1/contract/trace.ts';
+import { AsWritten } from '../flows/AsWritten.tsx';
 import { OwnerLabel } from '../flows/OwnerLabel.tsx';
 import { plural } from '../ui/format.ts';
 import { JobLink, TextLink } from '../ui/links.tsx';
@@ -48,7 +49,7 @@ interface Context {
 }
 
 function RuleLine({ title, rule, home }: { title: ReactElement; rule: TraceRule; home: string }): ReactElement {
-  const { key, priority, match, actions, owner, purpose, job } = rule;
+  const { key, priority, match, actions, owner, purpose, written, job } = rule;
   return (
     <>
       <div className={classes.line}>
@@ -76,6 +77,7 @@ function RuleLine({ title, rule, home }: { title: ReactElement; rule: TraceRule;
       <Text size="xs" c="dimmed" ff="monospace">
         actions={actions}
       </Text>
+      <AsWritten text={written} />
     </>
   );
 }

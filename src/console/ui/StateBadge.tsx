@@ -23,6 +23,7 @@ export type Tone = keyof typeof TONES;
 const TONE_OF: Record<string, Tone> = {
   up: 'good',
   active: 'good',
+  connected: 'good',
   confirmed: 'good',
   FINISHED: 'good',
   syncing: 'busy',

@@ -65,6 +65,10 @@ export function TrunkLink({ name }: { name: string }): ReactElement {
   return <TextLink to={urlOf.trunk(name)}>{name}</TextLink>;
 }
 
+export function SliceLink({ name }: { name: string }): ReactElement {
+  return <TextLink to={urlOf.slice(name)}>{name}</TextLink>;
+}
+
 export function JobLink({ id, children }: { id: string; children?: ReactNode }): ReactElement {
   return <TextLink to={urlOf.job(id)}>{children ?? `#${id}`}</TextLink>;
 }
