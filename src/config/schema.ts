@@ -5,7 +5,7 @@ import { guardAttributes } from './guards.ts';
 import { hostAttributes } from './hosts.ts';
 import { longName, POLICY_ATTRIBUTES } from './policy-schema.ts';
 import { SERVICE_ATTRIBUTES, SERVICE_KIND_RULES } from './services/schema.ts';
-import { SLICE_ATTRIBUTES } from './slices.ts';
+import { SLICE_ATTRIBUTES, SLICE_SETTINGS, sliceName } from './slices.ts';
 import {
   description,
   dpid,
@@ -45,10 +45,7 @@ export const ATTRIBUTES = {
   /** The one object `settings:network` holds what applies to all switches. */
   settings: z.strictObject({
     drift,
-    /** Guests are told that their switch is a slice, in place of its own description. */
-    stats_desc: flag,
-    /** How many seconds old the counters of a guest's flows may be. */
-    flow_stats_cache: z.int().min(0).max(3600).optional(),
+    ...SLICE_SETTINGS,
   }),
   guard: guardAttributes,
   ovs: hostAttributes,
@@ -171,7 +168,7 @@ export const KINDS: Readonly<Record<Kind, KindRules>> = {
   ...SERVICE_KIND_RULES,
   settings: { within: ['top'], name: spelled("'network'", (text) => text === 'network' && text), implied: true },
   guard: topLevel,
-  slice: topLevel,
+  slice: { within: ['top'], name: sliceName },
   datapath: { within: ['slice'], name: dpid, implied: true },
   flowspace: within('slice'),
   ovs: topLevel,

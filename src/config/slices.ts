@@ -20,7 +20,18 @@ export const FLOWSPACE_FIELDS: readonly Field[] = FIELD_NAMES.map((name) => FIEL
 export const PERMISSIONS = ['read', 'write', 'delegate'] as const;
 export const DEFAULT_GUEST_PORT = 6653;
 
-const guestAddress = spelled('tcp:HOST[:PORT]', (text) => {
+/** Wider than other names, since FlowVisor's are. */
+export const sliceName = z
+  .string()
+  .regex(
+    /^[A-Za-z0-9][\w.@+=-]{0,63}$/,
+    "a slice's name is up to 64 letters, digits and _ . @ + = -, starting with a letter or digit",
+  );
+
+const PASSWORD_RULE = 'a password is text of 1 to 1024 characters';
+export const slicePassword = z.string(PASSWORD_RULE).min(1, PASSWORD_RULE).max(1024, PASSWORD_RULE);
+
+export const guestAddress = spelled('tcp:HOST[:PORT]', (text) => {
   const [, host, port = DEFAULT_GUEST_PORT] = /^tcp:(\[[\da-f:.]+\]|[a-z\d][\w.-]*)(?::(\d{1,5}))?$/i.exec(text) ?? [];
   return host !== undefined && Number(port) >= 1 && Number(port) <= 0xffff && `tcp:${host}:${Number(port)}`;
 });
@@ -43,11 +54,39 @@ const flowspaceMatch = z.string().transform((text, context) => {
 const flowLimit = z.int().min(0).optional();
 const queue = z.int().min(0).max(0xfffffffe);
 
+const callbackHost = spelled('a host, or HOST:PORT', (text) => {
+  const [, host, port] = /^(\[[\da-f:.]+\]|[a-z\d][\w.-]*)(?::([1-9]\d{0,4}))?$/i.exec(text) ?? [];
+  if (host === undefined || !URL.canParse(`http://${text}`)) return false;
+  return new URL(`http://${host}`).hostname + (port ? `:${port}` : '');
+});
+
+const FACILITY = /^(log_)?(kern|user|mail|daemon|auth|authpriv|syslog|lpr|news|uucp|cron|ftp|local[0-7])$/i;
+
+/** Attributes of `settings:network`. */
+export const SLICE_SETTINGS = {
+  /** Guests are told that their switch is a slice, in place of its own description. */
+  stats_desc: flag,
+  /** How many seconds old the counters of a guest's flows may be. */
+  flow_stats_cache: z.int().min(0).max(3600).optional(),
+  /** The FlowVisor API shows guests' flows, and calls back when they change. */
+  track_flows: flag,
+  /** Both stand in each log line about slices. */
+  log_facility: z.string().regex(FACILITY, 'expected a syslog facility, such as LOG_LOCAL7').optional(),
+  log_ident: z
+    .string()
+    .regex(/^[ -~]{1,64}$/, 'expected 1 to 64 printable ASCII characters')
+    .optional(),
+  /** Where callbacks may go. Only an admin may change it. */
+  callback_hosts: setOf(callbackHost).optional(),
+} as const;
+
 export const SLICE_ATTRIBUTES = {
   slice: z.strictObject({
     description,
     controller: guestAddress,
     contact: z.string().max(200).optional(),
+    /** For the FlowVisor API. The job queue puts a seal in its place: see `passwords.ts`. */
+    password: slicePassword.optional(),
     /** It keeps its flowspace, in which all is dropped, and its guest is not dialled. */
     disabled: flag,
     /** While the guest is away: drop each packet that would go to it (`exact`), or all of them at once (`rule`). */
@@ -66,6 +105,10 @@ export const SLICE_ATTRIBUTES = {
   /** Where slices overlap, the higher priority has the packet. Without `switch`, it is on every one. */
   flowspace: z.strictObject({
     description,
+    /** Its name in the FlowVisor API, which need not be unique. */
+    label: z.string().min(1).max(200).optional(),
+    /** The slice that handed it on, and may take it back. */
+    delegated_by: sliceName.optional(),
     switch: dpid.optional(),
     priority: z.int().min(0).max(0x7fffffff),
     match: flowspaceMatch.optional(),

@@ -15,7 +15,12 @@ import { JobQueue, RECENT_JOBS } from './jobs/queue.ts';
 import { type Log, messageOf } from './log.ts';
 import { Network } from './network.ts';
 import { Observer } from './observer.ts';
+import type { Fetch } from './outbox.ts';
 import { Reconciler } from './reconciler.ts';
+import { Callbacks } from './slices/callbacks.ts';
+import { FlowspaceIds } from './slices/flowspace-ids.ts';
+import { logGuest, sliceLog } from './slices/log.ts';
+import { SlicePasswords } from './slices/passwords.ts';
 import { Slices } from './slices/slices.ts';
 import { POLL_MS, Statistics } from './statistics.ts';
 import type { Store, StoredState } from './store.ts';
@@ -37,6 +42,10 @@ export interface ControllerOptions {
   readonly readOnly: boolean;
   /** Without them, as in a browser, no host can be reached. */
   readonly sockets?: Sockets;
+  /** Without it, nobody can be called back. */
+  readonly fetch?: Fetch;
+  /** Without it, a slice can have no password. */
+  readonly hashPassword?: (password: string) => Promise<string>;
 }
 
 const TICK_MS = 250;
@@ -56,6 +65,9 @@ export class Controller {
   readonly alarms: Alarms;
   readonly analyst: Analyst;
   readonly slices: Slices;
+  readonly slicePasswords: SlicePasswords;
+  readonly flowspaceIds: FlowspaceIds;
+  readonly callbacks: Callbacks;
   readonly monitors: Monitors;
   readonly timestamps: Timestamps;
   readonly store: Store;
@@ -104,10 +116,13 @@ export class Controller {
     const reports = new Reports({ ...shared, voice, monitors });
     const analyst = new Analyst(shared);
     const { guards } = analyst;
+    const passwords = new SlicePasswords(facts, options.hashPassword);
+    const slicing = { ...shared, log: sliceLog(log, config) };
     const slices = new Slices({
-      ...shared,
+      ...slicing,
       dial: (target) => options.sockets?.dial({ target }) ?? Promise.reject(new Error('this Weft has no sockets')),
     });
+    slices.listeners.add((guest, connected) => logGuest(slicing.log, guest, connected));
     const observer = new Observer({ ...shared, slices, reports, reconciler, statistics, discovery });
 
     const hosts = new Hosts({
@@ -135,8 +150,11 @@ export class Controller {
     this.statistics = statistics;
     this.analyst = analyst;
     this.slices = slices;
+    this.slicePasswords = passwords;
+    this.flowspaceIds = new FlowspaceIds(facts);
+    this.callbacks = new Callbacks({ ...slicing, slices, fetch: options.fetch });
     this.hosts = hosts;
-    this.jobs = new JobQueue({ ...shared, hosts, reconciler, observer, store, guards }, state, recent);
+    this.jobs = new JobQueue({ ...shared, hosts, reconciler, observer, store, guards, passwords }, state, recent);
     this.switchboard = new Switchboard(
       {
         readOnly,
@@ -174,6 +192,7 @@ export class Controller {
     for (const cancel of this.timers) cancel();
     await this.jobs.stop();
     this.hosts.stop();
+    this.callbacks.stop();
     this.slices.stop();
     this.switchboard.stop();
     this.observer.stop();
@@ -192,6 +211,7 @@ export class Controller {
     this.hosts.tick();
     this.observer.review();
     this.slices.tick();
+    this.callbacks.tick();
     this.analyst.guards.tick();
     if (!this.readOnly) this.monitors.tick();
     if (turn === 0) {

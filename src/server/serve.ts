@@ -86,6 +86,8 @@ async function assemble(
     discovery,
     readOnly,
     sockets: new NodeSockets(log),
+    fetch,
+    hashPassword: scryptHasher.hash,
   });
   const access = new Access({
     store: new SqliteAccounts(database),

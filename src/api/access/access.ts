@@ -37,12 +37,18 @@ export class Access {
 
   /** By the Authorization header: Basic (RFC 7617) or Bearer (RFC 6750). */
   async byHeader(c: Context): Promise<User | undefined> {
-    const [, scheme, value = ''] = /^(basic|bearer) +(\S+)$/i.exec(c.req.header('authorization') ?? '') ?? [];
-    if (!scheme) return undefined;
-    if (scheme.toLowerCase() === 'bearer') return this.credentials.userOf('token', value);
-    const pair = decodeBasic(value);
-    const colon = pair.indexOf(':');
-    return colon < 0 ? undefined : this.byPassword(c, pair.slice(0, colon), pair.slice(colon + 1));
+    const [, token] = /^bearer +(\S+)$/i.exec(c.req.header('authorization') ?? '') ?? [];
+    if (token) return this.credentials.userOf('token', token);
+    const basic = basicCredentials(c);
+    return basic && this.byPassword(c, basic.name, basic.password);
+  }
+
+  /** A slice is no user: this lets it in nowhere but where it is asked. */
+  async isSlice(c: Context, name: string, password: string, hashOf: () => string | undefined): Promise<boolean> {
+    const hash = hashOf();
+    return (
+      (await this.passwords.matches({ kind: 'slice', name, hash }, password, this.addressOf(c))) && hashOf() === hash
+    );
   }
 
   /** The session comes first: a browser may add Basic credentials that it has cached, or that a proxy asked for. */
@@ -50,6 +56,13 @@ export class Access {
     const secret = getCookie(c, SESSION_COOKIE);
     return (secret ? await this.credentials.userOf('session', secret) : undefined) ?? this.byHeader(c);
   }
+}
+
+export function basicCredentials(c: Context): { name: string; password: string } | undefined {
+  const [, encoded = ''] = /^basic +(\S+)$/i.exec(c.req.header('authorization') ?? '') ?? [];
+  const pair = decodeBasic(encoded);
+  const colon = pair.indexOf(':');
+  return colon < 0 ? undefined : { name: pair.slice(0, colon), password: pair.slice(colon + 1) };
 }
 
 const utf8 = new TextDecoder('utf-8', { fatal: true });

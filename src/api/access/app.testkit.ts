@@ -49,7 +49,14 @@ export async function testApp(
   const { readOnly = false, store = new MemoryStore(), log = silentLog } = options;
   let skipped = 0;
   const clock: Clock = { ...systemClock, now: () => Date.now() + skipped };
-  const controller = await Controller.start({ store, clock, log, discovery: false, readOnly });
+  const controller = await Controller.start({
+    store,
+    clock,
+    log,
+    discovery: false,
+    readOnly,
+    hashPassword: quickHasher.hash,
+  });
   onTestFinished(() => controller.stop());
   const accountStore = new SqliteAccounts(openDatabase());
   const access = new Access({ store: accountStore, hasher: quickHasher, clock, addressOf: () => '127.0.0.1' });

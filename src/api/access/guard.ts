@@ -59,7 +59,7 @@ async function identify(c: Context, access: Access, { anonymous, cookie }: Terms
  * Some clients send Basic credentials only when asked. A browser that is asked shows a dialog, which is welcome only
  * when the user has typed the address of an API that takes no cookie.
  */
-function challenge(c: Context, terms: Terms): HTTPException {
+export function challenge(c: Context, terms: Terms): HTTPException {
   const askForBasic = !isBrowser(c) || (!terms.cookie && c.req.header('accept')?.includes('text/html'));
   c.header('WWW-Authenticate', askForBasic ? 'Basic realm="Weft", charset="UTF-8"' : 'Bearer realm="Weft"');
   const tried = c.req.header('authorization') !== undefined;

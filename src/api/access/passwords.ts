@@ -7,6 +7,13 @@ import { MAX_NAME_LENGTH, MAX_PASSWORD_LENGTH } from './accounts.ts';
 import { digestOf, randomHex } from './secrets.ts';
 import { Throttle } from './throttle.ts';
 
+/** Who someone says they are. There is no hash if there is nobody of that name. */
+interface Claimant {
+  readonly kind: 'user' | 'slice';
+  readonly name: string;
+  readonly hash?: string;
+}
+
 /**
  * Checks passwords. The slow hash runs once for each password; the account is read every time, and its hash is part
  * of what is remembered, so a change by any process counts at once.
@@ -29,21 +36,24 @@ export class Passwords {
   }
 
   async check(name: string, password: string, address: string): Promise<User | undefined> {
-    if (name.length > MAX_NAME_LENGTH || password.length > MAX_PASSWORD_LENGTH) return undefined;
     const hash = (await this.store.account(name))?.passwordHash;
-    const source = sourceOf(address);
-    const guesser = `${source} ${name}`;
-    const key = digestOf(JSON.stringify([this.pepper, name, hash, password]));
-    const verify = () =>
-      this.hashing.inTurn(source, () => this.hashing.charge(source, () => this.hasher.verify(password, hash)));
-    const right = await this.guesses.inTurn(
-      guesser,
-      () => this.verdicts.get(key) ?? this.remember(key, this.guesses.charge(guesser, verify)),
-    );
-    if (!right) return undefined;
+    if (!(await this.matches({ kind: 'user', name, hash }, password, address))) return undefined;
     // The account may have changed while this attempt waited.
     const account = await this.store.account(name);
     return account && account.passwordHash === hash ? { name, role: account.role } : undefined;
+  }
+
+  async matches({ kind, name, hash }: Claimant, password: string, address: string): Promise<boolean> {
+    if (name.length > MAX_NAME_LENGTH || password.length > MAX_PASSWORD_LENGTH) return false;
+    const source = sourceOf(address);
+    const guesser = `${source} ${kind} ${name}`;
+    const key = digestOf(JSON.stringify([this.pepper, kind, name, hash, password]));
+    const verify = () =>
+      this.hashing.inTurn(source, () => this.hashing.charge(source, () => this.hasher.verify(password, hash)));
+    return this.guesses.inTurn(
+      guesser,
+      () => this.verdicts.get(key) ?? this.remember(key, this.guesses.charge(guesser, verify)),
+    );
   }
 
   private remember(key: string, verdict: Promise<boolean>): Promise<boolean> {

@@ -1,6 +1,7 @@
 /** The jobs that are in memory: all that are still open, and the last to have closed. */
 import { isOpen, type Job } from '../../config/job.ts';
 import { summaryOf } from '../../config/request.ts';
+import type { ConfigReader } from '../../config/tree.ts';
 import type { Clock } from '../clock.ts';
 
 export const RECENT_JOBS = 50;
@@ -8,6 +9,8 @@ export const RECENT_JOBS = 50;
 export interface Submission {
   /** `{method, params}`. It is checked when its turn comes, so a mistake in it shows as ERROR. */
   readonly request: unknown;
+  /** Makes the request anew from config as it is at the job's turn; it may hold no password. Only `run` heeds it. */
+  readonly compose?: (config: ConfigReader) => unknown;
   readonly user: string;
   readonly source: string;
   readonly crq?: string;

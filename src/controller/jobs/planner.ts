@@ -20,6 +20,8 @@ import { checkHosts } from '../hosts/checks.ts';
 import { postponing, requireCure } from '../hosts/postponing.ts';
 import { namesHost, withRowsApart } from '../hosts/steps.ts';
 import type { Network } from '../network.ts';
+import { requireCallbackRights } from '../slices/callback-hosts.ts';
+import type { SlicePasswords } from '../slices/passwords.ts';
 import { changedSettings, configuredSettings } from '../switches/settings.ts';
 import { editFlows } from './flow-edits.ts';
 import { editNumbered, refuseMissing, refuseOrphans } from './numbered-edits.ts';
@@ -36,6 +38,7 @@ export interface PlannerParts {
   readonly book: RuleBook;
   readonly clock: Clock;
   readonly past: Past;
+  readonly passwords: SlicePasswords;
 }
 
 export class Planner {
@@ -49,7 +52,12 @@ export class Planner {
     if (steps.some(namesHost)) plan.hosts?.involve();
     const objectsChanged = await this.takeSteps(plan, steps);
     plan.hosts?.finish();
-    if (objectsChanged && plan.hosts) checkHosts(plan.draft, plan.draft.changes(), plan.hosts.admin);
+    if (objectsChanged && plan.hosts) {
+      const changes = plan.draft.changes();
+      checkHosts(plan.draft, changes, plan.hosts.admin);
+      requireCallbackRights(changes, plan.hosts.admin);
+      plan.warnings.push(...this.parts.passwords.warningsFor(changes));
+    }
     await postponing(plan, () => this.checkResult(plan, objectsChanged, steps.every(isEdit)));
     requireCure(plan);
     for (const reservation of reservations)

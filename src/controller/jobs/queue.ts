@@ -8,6 +8,7 @@ import { ConflictError } from '../history/conflicts.ts';
 import { Past } from '../history/past.ts';
 import { HostPlan } from '../hosts/host-plan.ts';
 import { type Log, messageOf } from '../log.ts';
+import type { SlicePasswords } from '../slices/passwords.ts';
 import type { Store, StoredState } from '../store.ts';
 import type { Switch } from '../switches/switch.ts';
 import { Confirmations } from './confirmations.ts';
@@ -25,6 +26,7 @@ interface QueueParts extends LandParts {
   readonly store: Store;
   readonly log: Log;
   readonly readOnly: boolean;
+  readonly passwords: SlicePasswords;
 }
 
 interface Ticket {
@@ -46,6 +48,9 @@ const MAX_LATENESS_MINUTES = 15;
 
 /** Open vSwitch dials again within 8 seconds. */
 const RETURN_WAIT_MS = 10_000;
+
+const succeeds = async (work: Promise<void>): Promise<boolean> =>
+  (await Promise.allSettled([work]))[0].status === 'fulfilled';
 
 export class JobQueue {
   readonly past: Past;
@@ -90,14 +95,13 @@ export class JobQueue {
     const { facts } = this.parts;
     const job = Object.assign(this.ledger.begin(submission), { scheduledFor: submission.at });
     const asQueued = { ...job };
-    const { request, admin } = submission;
+    const { admin } = submission;
+    const { request, hashed } = this.parts.passwords.seal(submission.request);
     facts.remember('request', job.id, request);
     if (admin) facts.remember('admin', job.id, true);
-    const saved = facts.save({ jobs: [asQueued] });
-    const accepted = saved.then(
-      () => true,
-      () => false,
-    );
+    const save = (): Promise<void> => facts.save({ jobs: [asQueued] });
+    const saved = hashed ? hashed.then(save) : save();
+    const accepted = succeeds(saved);
     const ticket = this.ticketFor(job, request, { accepted, admin });
     if (job.scheduledFor !== undefined && (await accepted)) this.scheduled.add(ticket);
     else this.enqueue(ticket);
@@ -107,10 +111,12 @@ export class JobQueue {
 
   /** Resolves once the job is over. Nothing is promised before that, so it waits for no disk sync of its own. */
   run(submission: Submission): Promise<Job> {
+    const { admin, compose } = submission;
+    const { request, hashed } = this.parts.passwords.seal(submission.request);
+    const fill = async (plan: Plan): Promise<void> => this.fill(plan, compose?.(plan.draft) ?? request);
+    const more = { admin, fill, accepted: hashed && succeeds(hashed) };
     return new Promise((onEnd) =>
-      this.enqueue(
-        this.ticketFor(this.ledger.begin(submission), submission.request, { onEnd, admin: submission.admin }),
-      ),
+      this.enqueue(this.ticketFor(this.ledger.begin(submission), request, { ...more, onEnd })),
     );
   }
 
@@ -165,7 +171,7 @@ export class JobQueue {
   }
 
   preview(request: unknown, admin = false): Promise<Preview> {
-    return previewOf(this.parts, admin, (plan) => this.fill(plan, request));
+    return previewOf(this.parts, admin, (plan) => this.fill(plan, this.parts.passwords.conceal(request)));
   }
 
   async find(id: string): Promise<Job | undefined> {

@@ -49,6 +49,8 @@ export class GuestSession {
   private role: Role = 'equal';
   private missSendLength = WHOLE_PACKET;
   private busy = false;
+  /** When the oldest message in the inbox came. The clock's whole milliseconds are too coarse for it. */
+  private arrivedAt?: number;
 
   constructor(
     channel: Channel,
@@ -118,13 +120,17 @@ export class GuestSession {
 
   /** One message after another, in turns, and never far ahead of the switch: a guest can hold up only itself. */
   private async serve(): Promise<void> {
+    this.arrivedAt ??= performance.now();
     if (this.busy) return;
     this.busy = true;
     try {
       for (let frames = this.wire.takeInbox(); frames.length > 0; frames = this.wire.takeInbox()) {
+        const arrivedAt = this.arrivedAt ?? performance.now();
+        this.arrivedAt = undefined;
         for (const [index, frame] of frames.entries()) {
           if (!this.wire.open) return;
           await this.take(frame);
+          this.record.served(this.host.clock.now(), performance.now() - arrivedAt);
           if (index % MESSAGES_PER_TURN === MESSAGES_PER_TURN - 1)
             await Promise.all([this.flush(), this.host.clock.breathe()]);
         }
