@@ -13,6 +13,7 @@ import type { ApiEnv } from './access/env.ts';
 import { guard, securityHeaders } from './access/guard.ts';
 import { ACCESS_RULES, accessRoutes } from './access/routes.ts';
 import { type AccessRule, OPEN, READING } from './access/terms.ts';
+import { FLOWVISOR_RULES, flowvisorRoutes } from './flowvisor/routes.ts';
 import { NETSPOC_RULES, netspocRoutes } from './netspoc/routes.ts';
 import { OFCTL_RULES, ofctlRoutes } from './ofctl/routes.ts';
 import { pf6800ErrorText } from './pf6800/errors.ts';
@@ -47,6 +48,7 @@ const RULES: readonly AccessRule[] = [
   ...ACCESS_RULES,
   ...NETSPOC_RULES,
   ...OFCTL_RULES,
+  ...FLOWVISOR_RULES,
 ];
 
 export function createApp(options: AppOptions): Hono<ApiEnv> {
@@ -57,6 +59,7 @@ export function createApp(options: AppOptions): Hono<ApiEnv> {
   app.route('/api/v1', nativeApi(options));
   app.route('/', netspocRoutes(controller, access, clock));
   app.route('/', ofctlRoutes(controller));
+  app.route('/', flowvisorRoutes(controller, access, log));
   app.use(pf6800Api(controller));
   app.get('/healthz', (c) => c.json({ status: 'ok' }));
   app.get('/metrics', async (c) => c.text(await metrics(), 200, { 'Content-Type': 'text/plain; version=0.0.4' }));

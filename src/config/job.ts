@@ -59,7 +59,7 @@ export const jobSchema = z.object({
   id: z.string(),
   status: z.enum(JOB_STATUSES),
   user: z.string(),
-  /** The API that it came through: `v1`, `netspoc`, `ofctl`, `pf6800`; or `weft` for Weft's own. */
+  /** The API that it came through: `v1`, `netspoc`, `ofctl`, `pf6800`, `flowvisor`; or `weft` for Weft's own. */
   source: z.string(),
   /** The submitter's description. */
   crq: z.string().optional(),

@@ -13,6 +13,9 @@ export const EVENT_TYPES = [
 ] as const;
 export type EventType = (typeof EVENT_TYPES)[number];
 
+/** Each such call carries a whole table. */
+const FLOW_TABLES_EVERY_MS = 1000;
+
 /** Gives the parameters of a call for each thing that has happened since it was last asked. */
 export type Lookout = (now: number) => unknown[][];
 
@@ -45,7 +48,8 @@ export function lookoutFor(event: EventType, sight: Sight, dpid?: Dpid): Lookout
     );
   }
   if (event !== 'FLOWTABLE_CALLBACK') return () => [];
-  return comparing(
+  let lookedAt = 0;
+  const tables = comparing(
     () => new Map(switches().map((one) => [one.dpid, sight.flows(one.dpid)])),
     (old, current, now) =>
       [...current].flatMap(([id, flows]) => {
@@ -56,6 +60,11 @@ export function lookoutFor(event: EventType, sight: Sight, dpid?: Dpid): Lookout
         return isSame || !sight.tracksFlows ? [] : [[colonDpid(id), flows.map((flow) => flowMap(flow, now))]];
       }),
   );
+  return (now) => {
+    if (Math.abs(now - lookedAt) < FLOW_TABLES_EVERY_MS) return [];
+    lookedAt = now;
+    return tables(now);
+  };
 }
 
 function comparing<T>(look: () => T, newsOf: (old: T, current: T, now: number) => unknown[][]): Lookout {

@@ -36,7 +36,7 @@ interface CallbackParts extends SightParts {
 }
 
 const FACT = 'callback';
-const MOST_PER_OWNER = 64;
+const MOST_PER_OWNER = 32;
 
 const keyOf = ({ owner, method, event, cookie, dpid }: Registration): string =>
   JSON.stringify([owner, method, event, cookie, dpid]);
