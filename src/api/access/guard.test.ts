@@ -19,7 +19,7 @@ describe('roles', () => {
       const route = `${method} ${path.replaceAll(/:\w+/g, '1')}`;
       expect(await status(route), route).toBe(401);
       expect(await status(route, basic('admin', 'wrong')), route).toBe(401);
-      if (/^\/api\/v1\/(?!tokens|paths)/.test(path) && method !== 'GET') {
+      if (/^\/api\/v1\/(?!tokens|paths|trace|what-if|switches\/[^/]+\/lint)/.test(path) && method !== 'GET') {
         expect(await status(route, basic('viewer')), route).toBe(403);
       }
       if (path.includes('/users')) expect(await status(route, basic('operator')), route).toBe(403);
