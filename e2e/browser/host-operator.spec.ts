@@ -49,7 +49,7 @@ test('an operator sets QinQ, spanning tree and a shared QoS, and is not offered 
   await expect(page.getByRole('button', { name: /^(Add row|Edit |Delete )/ })).toHaveCount(0);
 });
 
-test('an open tray follows the host', async ({ page, lab, weft }) => {
+test('an open tray follows the host, and shows a conflict with a later job', async ({ page, lab, weft }) => {
   await signIn(page, weft, '/hosts/h1?select=port:s1p1');
   await edit(page, 'Edit VLANs of s1p1', { Tag: '9' });
   await page.getByRole('button', { name: /^Change tray/ }).click();
@@ -57,4 +57,7 @@ test('an open tray follows the host', async ({ page, lab, weft }) => {
   await expect(tray).toContainText('tag: 9');
   await lab.vsctl('set', 'port', 's1p1', 'tag=33');
   await expect(tray).toContainText('tag: 33');
+  await weft.job('set', { path: 'ovs:h1,port:s1p1,tag', value: 44 });
+  await tray.getByRole('button', { name: 'Keep mine' }).click();
+  await expect(tray.getByRole('region', { name: 'Diff' })).toContainText('tag: 44');
 });

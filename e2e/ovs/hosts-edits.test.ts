@@ -109,3 +109,16 @@ test('a row has a history, and `set` tells what it loses', async () => {
   const { warnings } = await post<Job>(weft, '/api/v1/jobs/preview', set(BRIDGE, { datapath_type: 'dummy' }));
   expect(warnings).toEqual([expect.stringMatching(/replaces the whole row, so it loses .*port:p[13]/)]);
 });
+
+test('an edit with a `base` does not overwrite what a later job wrote', async () => {
+  const { weft } = await startHost();
+  const { revision: base } = await land(weft, set(`${port('p1')},tag`, 4));
+  const theirs = await land(weft, set(`${port('p1')},tag`, 5), set(`${port('p1')},external_ids,a`, 1));
+  const since = (...jobs: object[]) => weft.job('multi_job', { jobs, base });
+  for (const edit of [set('ovs:h1,port:p1,tag', 6), remove(`${port('p1')},external_ids,a`), remove(BRIDGE)])
+    expect((await since(remove(port('p3')), edit)).conflicts).toMatchObject([
+      { step: 1, path: port('p1'), job: theirs.id },
+    ]);
+  const apart = [set(`${port('p1')},tag`, 5), set(`${port('p1')},external_ids,b`, 2), remove(port('p2'))];
+  expect((await since(...apart)).status).toBe('FINISHED');
+});

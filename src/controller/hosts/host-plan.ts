@@ -1,4 +1,6 @@
 /** What one job will do to hosts' databases. Making the plan reads from them and writes nothing. */
+
+import { pathOf } from '../../config/changes.ts';
 import { JobError } from '../../config/errors.ts';
 import { type DatabasePath, type HostAttributes, runDirectoryOf } from '../../config/hosts.ts';
 import { topLevelName } from '../../config/path.ts';
@@ -9,12 +11,14 @@ import { Graph } from '../../ovsdb/graph.ts';
 import { concealed } from '../../ovsdb/secrets.ts';
 import { unescapeName } from '../../ovsdb/steps.ts';
 import type { Clash } from '../history/conflicts.ts';
+import type { Past } from '../history/past.ts';
 import { type Erasure, erasuresIn } from './bridges.ts';
 import { checkHost, checkRows, requireHostRights, requireRowRights } from './checks.ts';
 import { DatabaseEditor } from './editor.ts';
 import type { Hosts } from './hosts.ts';
 import type { DatabaseLink } from './link.ts';
 import { rowPath } from './locate.ts';
+import { overwrittenBy } from './overwriting.ts';
 import { named, recordOf, shown } from './record.ts';
 
 export interface PlannedHost {
@@ -34,6 +38,8 @@ export interface PlannedHost {
 
 export class HostPlan {
   readonly warnings: string[] = [];
+  /** By row: what its edits overwrite that a job has changed since their `base`. */
+  readonly clashes = new Map<string, Clash>();
   /** The databases have been changed, and the rest of the job is being planned again. */
   isApplied = false;
   /** The job names a host, or takes back a change of one. It then lands alone. */
@@ -60,12 +66,18 @@ export class HostPlan {
     return this.planned().flatMap(({ record }) => record);
   }
 
-  async edit(draft: ConfigReader, path: DatabasePath, edit: Edit): Promise<void> {
+  async edit(draft: ConfigReader, path: DatabasePath, edit: Edit, past: Past, step: number): Promise<void> {
     if (this.isApplied) return;
     const option = ['select', 'position', 'force', 'ipv6'].find((word) => word in edit.params);
     if (option) throw new JobError(edit.params.path, `'${option}' does not apply here`);
     const host = await this.open(draft, path.host);
-    host.editor.edit(path, edit);
+    for (const clash of await overwrittenBy(edit, { past, graph: host.graph, path }, () =>
+      host.editor.edit(path, edit),
+    )) {
+      const { step: first = step, attributes: earlier = [] } = this.clashes.get(pathOf(clash)) ?? {};
+      const attributes = clash.attributes && [...earlier, ...clash.attributes];
+      this.clashes.set(pathOf(clash), { ...clash, step: first, attributes });
+    }
     if (!edit.params.keep_flows) return;
     const bridge = /^bridge:(.+)$/is.exec(path.steps[0] ?? '')?.[1];
     if (!bridge) throw new JobError(edit.params.path, "'keep_flows' applies only at or below a bridge");

@@ -88,13 +88,13 @@ export class Planner {
       for (const [index, step] of steps.entries()) {
         for (const part of withRowsApart(step)) {
           const path = isEdit(part) && databasePath(part.params.path);
-          if (path) await plan.hosts?.edit(plan.draft, path, part);
+          if (path) await plan.hosts?.edit(plan.draft, path, part, past, index);
           else await postponing(plan, () => watch.follow(part, index, () => take(part, index)));
         }
         if (index % EDITS_PER_TURN === EDITS_PER_TURN - 1) await clock.breathe();
       }
     } finally {
-      await watch.conclude(clashes);
+      await watch.conclude([...clashes, ...(plan.hosts?.clashes.values() ?? [])]);
     }
     return objectsChanged;
   }
