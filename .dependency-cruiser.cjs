@@ -30,7 +30,7 @@ const rules = [
   {
     name: 'only-server-imports-node-packages',
     from: { path: '^src/', pathNot: ['^src/server/', tests] },
-    to: { path: 'node_modules/(better-sqlite3|pino|commander|@hono/node-server)/' },
+    to: { path: 'node_modules/(better-sqlite3|pg|pino|commander|@hono/node-server)/' },
   },
   {
     name: 'console-sees-only-the-contract',

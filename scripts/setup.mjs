@@ -13,6 +13,7 @@ const SYSTEM_PACKAGES = {
   'openvswitch-switch': 'ovs-vswitchd',
   'openvswitch-testcontroller': 'ovs-testcontroller',
   'python3-os-ken': 'osken-manager',
+  postgresql: 'pg_createcluster',
   iproute2: 'ip',
   ethtool: 'ethtool',
   'iputils-ping': 'ping',

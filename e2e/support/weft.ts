@@ -77,6 +77,11 @@ export class Weft {
     return this.json('/api/v1/jobs?wait=true', { method: 'POST', body: JSON.stringify({ method, params }) });
   }
 
+  /** For `SIGSTOP` and `SIGCONT`. */
+  signal(name: NodeJS.Signals): void {
+    this.child?.kill(name);
+  }
+
   kill(): Promise<void> {
     return end(this.child);
   }
@@ -93,6 +98,7 @@ export class Weft {
   }
 
   private async shutDown(): Promise<void> {
+    this.signal('SIGCONT');
     const impatience = setTimeout(() => this.child?.kill('SIGKILL'), 15_000);
     await end(this.child, 'SIGTERM');
     clearTimeout(impatience);

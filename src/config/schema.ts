@@ -45,6 +45,8 @@ export const ATTRIBUTES = {
   /** The one object `settings:network` holds what applies to all switches. */
   settings: z.strictObject({
     drift,
+    /** Jobs, revisions and the audit log are dropped after this long. Without it they are kept. */
+    history_days: z.int().min(1).max(36_500).optional(),
     ...SLICE_SETTINGS,
   }),
   guard: guardAttributes,

@@ -10,6 +10,7 @@ import { Analyst } from './analysis/analyst.ts';
 import { type Cancel, type Clock, guarded, today } from './clock.ts';
 import { ROUND_MS } from './discovery.ts';
 import { Facts } from './facts.ts';
+import { Retention } from './history/retention.ts';
 import { Hosts } from './hosts/hosts.ts';
 import { JobQueue, RECENT_JOBS } from './jobs/queue.ts';
 import { type Log, messageOf } from './log.ts';
@@ -25,7 +26,7 @@ import { Slices } from './slices/slices.ts';
 import { POLL_MS, Statistics } from './statistics.ts';
 import type { Store, StoredState } from './store.ts';
 import { Switchboard } from './switchboard.ts';
-import { ConnectionLost } from './switches/connection.ts';
+import { type Connection, ConnectionLost } from './switches/connection.ts';
 import type { Switch } from './switches/switch.ts';
 import { Learning } from './tenants/learning.ts';
 import { Monitors } from './tenants/monitors.ts';
@@ -42,6 +43,8 @@ export interface ControllerOptions {
   readonly readOnly: boolean;
   /** Without them, as in a browser, no host can be reached. */
   readonly sockets?: Sockets;
+  /** As the leader of a standby pair, it takes the master role on each switch with this generation. */
+  readonly generation?: bigint;
   /** Without it, nobody can be called back. */
   readonly fetch?: Fetch;
   /** Without it, a slice can have no password. */
@@ -49,6 +52,7 @@ export interface ControllerOptions {
 }
 
 const TICK_MS = 250;
+const RETURN_MS = 2000;
 
 /** A switch is audited this often, or less often where that would mean reading more flows a second than this. */
 const AUDIT = { everyMs: 10_000, flowsPerSecond: 4000 } as const;
@@ -76,6 +80,7 @@ export class Controller {
   readonly sockets?: Sockets;
 
   private readonly facts: Facts;
+  private readonly retention: Retention;
   private readonly voice: Voice;
   private readonly statistics: Statistics;
   private readonly switchboard: Switchboard;
@@ -155,9 +160,12 @@ export class Controller {
     this.callbacks = new Callbacks({ ...slicing, slices, fetch: options.fetch });
     this.hosts = hosts;
     this.jobs = new JobQueue({ ...shared, hosts, reconciler, observer, store, guards, passwords }, state, recent);
+    this.jobs.past.oldest = state.oldest;
+    this.retention = new Retention({ config, store, clock, jobs: this.jobs });
     this.switchboard = new Switchboard(
       {
         readOnly,
+        generation: options.generation,
         attach: (connection, profile) => observer.attach(connection, profile),
         changed: () => network.version++,
       },
@@ -174,8 +182,15 @@ export class Controller {
   }
 
   /** Takes a connection to a switch, whichever side dialled. */
-  accept(channel: Channel): void {
-    this.inBackground(this.switchboard.accept(channel));
+  accept(peer: Channel | Connection): void {
+    this.inBackground(this.switchboard.accept(peer));
+  }
+
+  /** Resolves once the switches that it knows have been read, or soon anyway. A job before that would find them away. */
+  async switchesBack(): Promise<void> {
+    const deadline = this.clock.now() + RETURN_MS;
+    while (this.clock.now() < deadline && [...this.network.switches.values()].some(({ synced }) => !synced))
+      await new Promise<void>((resolve) => this.clock.after(20, resolve));
   }
 
   /** They are learned again when they next speak. A `vlan` of 0 is untagged. */
@@ -217,6 +232,7 @@ export class Controller {
     if (turn === 0) {
       this.learning.forget(this.fabric.settle());
       this.learning.age();
+      if (!this.readOnly) this.inBackground(this.retention.tick());
       this.voice.giveUpOld();
       this.fabric.setDate(today(this.clock));
       this.alarms.current();

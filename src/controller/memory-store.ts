@@ -1,11 +1,12 @@
 import { isWithin } from '../config/changes.ts';
 import { isOpen, type Job } from '../config/job.ts';
 import type { Change, Entry } from '../config/tree.ts';
-import type { Commit, Fact, JobQuery, Span, Store, StoredState, StoreWrite } from './store.ts';
+import type { Commit, Fact, JobQuery, Retention, Span, Store, StoredState, StoreWrite } from './store.ts';
 
 /** A store that lasts as long as the process: for tests, and for a browser. */
 export class MemoryStore implements Store {
   private revision = 0;
+  private oldest = 0;
   private readonly entries = new Map<string, Entry>();
   private readonly history = new Map<string, Job>();
   private readonly commitOfJob = new Map<string, Commit>();
@@ -16,6 +17,7 @@ export class MemoryStore implements Store {
     const jobs = this.newestFirst();
     return structuredClone({
       revision: this.revision,
+      oldest: this.oldest,
       entries: [...this.entries.values()],
       lastJob: Number(jobs[0]?.id ?? 0),
       unfinished: jobs.filter(isOpen).reverse(),
@@ -66,6 +68,18 @@ export class MemoryStore implements Store {
     for (let revision = upTo; revision > 0 && found.length < limit; revision--)
       if (this.commitAt(revision, path)) found.push(revision);
     return found;
+  }
+
+  async prune({ before, keepAfter }: Retention): Promise<number> {
+    for (const job of this.newestFirst().slice(1)) {
+      const { id, finishedAt = before, revision = 0 } = job;
+      if (isOpen(job) || finishedAt >= before || revision > keepAfter) continue;
+      this.history.delete(id);
+      this.commitOfJob.delete(id);
+      if (this.makers.get(revision) === id) this.makers.delete(revision);
+      this.oldest = Math.max(this.oldest, revision);
+    }
+    return this.oldest;
   }
 
   private commitAt(revision: number, path: string | undefined): Commit | undefined {

@@ -25,6 +25,8 @@ export interface StoreWrite {
 
 export interface StoredState {
   readonly revision: number;
+  /** History can lead back to this revision, and no further. */
+  readonly oldest: number;
   /** In the order in which they were first written. */
   readonly entries: Iterable<Entry>;
   readonly lastJob: number;
@@ -48,6 +50,12 @@ export interface Span {
   readonly path?: string;
 }
 
+/** Jobs that ended before a time may go, with their history; but not those that made a revision above `keepAfter`. */
+export interface Retention {
+  readonly before: number;
+  readonly keepAfter: number;
+}
+
 export interface Store {
   load(): Promise<StoredState>;
   /** All or nothing, in the order of the calls, and on disk when it resolves. Writes that wait together share a sync. */
@@ -62,4 +70,6 @@ export interface Store {
   commits(span: Span): AsyncIterable<Commit>;
   /** The revisions up to `upTo` that wrote the path or anything that it holds, newest first. */
   revisionsOf(path: string, upTo: number, limit: number): Promise<number[]>;
+  /** Gives the new `oldest`. The last job stays, and so does one that awaits confirmation. */
+  prune(retention: Retention): Promise<number>;
 }

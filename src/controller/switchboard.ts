@@ -5,9 +5,11 @@ import type { Clock } from './clock.ts';
 import { type Log, messageOf } from './log.ts';
 import { Connection } from './switches/connection.ts';
 import { type SwitchProfile, shakeHands } from './switches/handshake.ts';
+import { becomeMaster } from './switches/role.ts';
 
 export interface SwitchboardHost {
   readonly readOnly: boolean;
+  readonly generation?: bigint;
   /** This connection now speaks for the switch, until it closes. */
   attach(connection: Connection, profile: SwitchProfile): Promise<void>;
   changed(): void;
@@ -31,15 +33,17 @@ export class Switchboard {
     private readonly log: Log,
   ) {}
 
-  async accept(channel: Channel): Promise<void> {
-    const connection = new Connection(channel, this.clock);
+  async accept(peer: Channel | Connection): Promise<void> {
+    const connection = peer instanceof Connection ? peer : new Connection(peer, this.clock);
+    const { generation } = this.host;
     let dpid: Dpid | undefined;
     this.connections.add(connection);
     try {
+      if (generation !== undefined) await becomeMaster(connection, generation);
       const profile = await shakeHands(connection, this.host.readOnly);
       dpid = profile.dpid;
       await this.takeTurn(connection, dpid);
-      this.log.info({ switch: dpid, address: channel.address }, 'switch connected');
+      this.log.info({ switch: dpid, address: connection.address }, 'switch connected');
       await this.host.attach(connection, profile);
     } catch (error) {
       connection.close(messageOf(error));
@@ -47,7 +51,7 @@ export class Switchboard {
     const reason = await connection.closed;
     this.connections.delete(connection);
     if (dpid && this.holders.get(dpid) === connection) this.holders.delete(dpid);
-    this.log.warn({ switch: dpid, address: channel.address, reason }, 'connection closed');
+    this.log.warn({ switch: dpid, address: connection.address, reason }, 'connection closed');
   }
 
   stop(): void {

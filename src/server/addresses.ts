@@ -44,3 +44,8 @@ export function formatAddress({ host, port }: Address): string {
 export function formatTarget(target: Target): string {
   return 'path' in target ? `unix:${target.path}` : `tcp:${formatAddress(target)}`;
 }
+
+/** For messages and logs. */
+export function withoutPassword(url: string): string {
+  return url.replace(/^(\w+:\/\/[^:/@]*):.*@/, '$1@').replace(/([?&]\w*password=)[^&]*/gi, '$1…');
+}

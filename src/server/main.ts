@@ -2,6 +2,7 @@
 import { Command } from 'commander';
 import { description, version } from '../../package.json';
 import { messageOf } from '../controller/log.ts';
+import { backupCommand, restoreCommand } from './commands/backup.ts';
 import { flowsCommand } from './commands/flows.ts';
 import { labCommand } from './commands/lab.ts';
 import { settleEnvironment } from './commands/options.ts';
@@ -15,6 +16,8 @@ new Command('weft')
   .enablePositionalOptions()
   .addCommand(serveCommand())
   .addCommand(userCommand())
+  .addCommand(backupCommand())
+  .addCommand(restoreCommand())
   .addCommand(flowsCommand())
   .addCommand(labCommand())
   .hook('preSubcommand', (_weft, command) => settleEnvironment(command.options))

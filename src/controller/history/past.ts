@@ -17,6 +17,9 @@ export interface PastParts {
 }
 
 export class Past {
+  /** History has been dropped up to this revision. */
+  oldest = 0;
+
   constructor(private readonly parts: PastParts) {}
 
   get revision(): number {
@@ -26,10 +29,17 @@ export class Past {
   require(revision: number, place = ''): void {
     if (revision > this.revision)
       throw new JobError(place, `there is no revision ${revision} yet; config is at ${this.revision}`, 'missing');
+    if (revision < this.oldest)
+      throw new JobError(
+        place,
+        `revision ${revision} is older than the history that is kept, which starts at ${this.oldest}`,
+        'missing',
+      );
   }
 
   /** Each entry that was written in the span, with its first `before` and its last `after`. They may be the same. */
   async netChanges(span: Span): Promise<Change[]> {
+    this.require(span.after);
     const net = new Map<string, Change>();
     let sinceTurn = 0;
     for await (const { changes } of this.parts.store.commits(span)) {

@@ -61,6 +61,8 @@ export class Connection {
   readonly agreed: Promise<unknown>;
   /** Resolves with the reason. */
   readonly closed: Promise<string>;
+  /** Set if Weft holds the master role as the leader of a pair. */
+  generation?: bigint;
   /** Counts its port-status messages. */
   portEvents = 0;
   /** Takes what the switch sends of its own accord. */

@@ -15,6 +15,7 @@ import {
 import { type Dpid, versionName } from '../../openflow/model.ts';
 import { type Connection, Refused } from './connection.ts';
 import { readPorts } from './handshake.ts';
+import { readRole } from './role.ts';
 
 /** `null` is the switch's default. */
 export type Settings = Map<string, unknown>;
@@ -29,7 +30,6 @@ type Reader<T = unknown> = (connection: Connection, number: number) => Promise<R
 type Of<K extends 'switch' | 'table', A extends keyof Attributes<K>> = NonNullable<Attributes<K>[A]>;
 
 export const MISS_ACTIONS = ['controller', 'continue', 'drop'] as const;
-const NO_GENERATION = 0xffffffffffffffffn;
 
 const fragments: Reader<Of<'switch', 'fragments'>> = async (connection) => {
   const config = await connection.request({ type: 'get_config_request' }, 'get_config_reply');
@@ -40,11 +40,14 @@ const fragments: Reader<Of<'switch', 'fragments'>> = async (connection) => {
 };
 
 const role: Reader<Of<'switch', 'role'>> = async (connection) => {
-  const reply = await connection.request({ type: 'role_request', role: 'nochange', generation: 0n }, 'role_reply');
-  const generation = reply.generation === NO_GENERATION ? 0n : reply.generation;
+  const { role, generation } = await readRole(connection);
+  const isPaired = connection.generation !== undefined;
   return {
-    value: reply.role === 'master' || reply.role === 'slave' ? reply.role : null,
-    change: (to) => [{ type: 'role_request', role: to ?? 'equal', generation }],
+    value: !isPaired && (role === 'master' || role === 'slave') ? role : null,
+    change(to) {
+      if (isPaired) throw new Refused('the leader of a standby pair is always the master');
+      return [{ type: 'role_request', role: to ?? 'equal', generation }];
+    },
   };
 };
 

@@ -1,6 +1,7 @@
 /** Options that also come from the environment. */
-import { InvalidArgumentError, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { messageOf } from '../../controller/log.ts';
+import type { Place } from '../store/backup.ts';
 
 export const DEFAULT_DATA = './weft-data';
 
@@ -17,6 +18,29 @@ export function dataOption(description: string): Option {
       return folder;
     }),
   );
+}
+
+export function databaseOption(description: string): Option {
+  return option('--database <url>', description);
+}
+
+export interface PlaceFlags {
+  data?: string;
+  database?: string;
+}
+
+export function placeOptions(command: Command): Command {
+  return command
+    .addOption(dataOption(`the data folder (default: ${DEFAULT_DATA})`))
+    .addOption(databaseOption('a PostgreSQL database, in place of the folder'));
+}
+
+/** Checked here, since commander would repeat a URL that it refuses, password and all. */
+export function placeOf({ data = DEFAULT_DATA, database }: PlaceFlags): Place {
+  if (database === undefined) return { data };
+  if (!/^postgres(ql)?:\/\//.test(database))
+    throw new Error('--database takes a URL such as postgres://weft@db.example.net/weft.');
+  return { database };
 }
 
 /** Lets commander name the option and the value that `parse` refuses. */

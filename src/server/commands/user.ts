@@ -1,10 +1,12 @@
 import { existsSync } from 'node:fs';
 import { Argument, Command, Option } from 'commander';
+import type { AccountStore } from '../../api/access/account-store.ts';
 import type { Accounts } from '../../api/access/accounts.ts';
 import type { Credentials } from '../../api/access/credentials.ts';
 import type { Role } from '../../api/v1/contract/access.ts';
 import { systemClock } from '../../controller/clock.ts';
-import { DEFAULT_DATA, dataOption } from './options.ts';
+import type { Place } from '../store/backup.ts';
+import { placeOf, placeOptions } from './options.ts';
 import { readPassword } from './password.ts';
 
 /** The contract's list would bring zod with it, and slow the start of every command. */
@@ -23,13 +25,12 @@ interface TokenFlags {
 }
 
 export function userCommand(): Command {
-  const user = new Command('user')
+  const user = placeOptions(new Command('user'))
     .description('manage users, also while the server runs')
-    .addOption(dataOption('the data folder').default(DEFAULT_DATA))
     .configureHelp({ showGlobalOptions: true })
     .addHelpText('afterAll', '\nA password comes from WEFT_PASSWORD, else from standard input or a prompt.');
   const using = (act: (users: Users) => Promise<unknown>, create = false): Promise<void> =>
-    withUsers(user.opts<{ data: string }>().data, create, act);
+    withUsers(placeOf(user.opts()), create, act);
 
   user
     .command('add <name>')
@@ -88,21 +89,37 @@ async function token({ accounts, credentials }: Users, name: string, flags: Toke
   } else console.log((await credentials.issueToken(name, flags.label, flags.days)).secret);
 }
 
-async function withUsers(folder: string, create: boolean, act: (users: Users) => Promise<unknown>): Promise<void> {
-  const [{ Accounts }, { Credentials }, { scryptHasher }, { openDatabase, storeFile }, { SqliteAccounts }] =
-    await Promise.all([
-      import('../../api/access/accounts.ts'),
-      import('../../api/access/credentials.ts'),
-      import('../scrypt.ts'),
-      import('../store/database.ts'),
-      import('../store/sqlite-accounts.ts'),
-    ]);
-  if (!create && !existsSync(storeFile(folder))) throw new Error(`${folder} holds no Weft data. Name it with --data.`);
-  const database = openDatabase(folder);
+async function withUsers(place: Place, create: boolean, act: (users: Users) => Promise<unknown>): Promise<void> {
+  const [{ Accounts }, { Credentials }, { scryptHasher }] = await Promise.all([
+    import('../../api/access/accounts.ts'),
+    import('../../api/access/credentials.ts'),
+    import('../scrypt.ts'),
+  ]);
+  const [store, close] = await ('data' in place ? inFolder(place.data, create) : inDatabase(place.database));
   try {
-    const store = new SqliteAccounts(database);
     await act({ accounts: new Accounts(store, scryptHasher), credentials: new Credentials(store, systemClock) });
   } finally {
-    database.close();
+    await close();
   }
+}
+
+type Opened = [store: AccountStore, close: () => unknown];
+
+async function inFolder(folder: string, create: boolean): Promise<Opened> {
+  const [{ openDatabase, storeFile }, { SqliteAccounts }] = await Promise.all([
+    import('../store/database.ts'),
+    import('../store/sqlite-accounts.ts'),
+  ]);
+  if (!create && !existsSync(storeFile(folder))) throw new Error(`${folder} holds no Weft data. Name it with --data.`);
+  const database = openDatabase(folder);
+  return [new SqliteAccounts(database), () => database.close()];
+}
+
+async function inDatabase(url: string): Promise<Opened> {
+  const [{ openPool }, { PostgresAccounts }] = await Promise.all([
+    import('../store/postgres/schema.ts'),
+    import('../store/postgres/postgres-accounts.ts'),
+  ]);
+  const pool = await openPool(url);
+  return [new PostgresAccounts(pool), () => pool.end()];
 }

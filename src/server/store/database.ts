@@ -45,6 +45,11 @@ const MIGRATIONS = [
    CREATE TABLE touches (
      path TEXT NOT NULL, revision INTEGER NOT NULL, page INTEGER NOT NULL, PRIMARY KEY (path, revision, page)
    ) STRICT, WITHOUT ROWID;`,
+
+  `ALTER TABLE state ADD COLUMN oldest INTEGER NOT NULL DEFAULT 0;
+   CREATE TABLE audit (id INTEGER PRIMARY KEY AUTOINCREMENT, at ANY NOT NULL, user TEXT NOT NULL, entry TEXT NOT NULL) STRICT;
+   CREATE INDEX audit_by_user ON audit (user);
+   CREATE INDEX audit_by_time ON audit (at);`,
 ];
 
 export function storeFile(folder: string): string {
@@ -54,19 +59,29 @@ export function storeFile(folder: string): string {
 /** Without a folder, the database is in memory. */
 export function openDatabase(folder?: string): Database {
   if (folder === undefined) return prepare(new Sqlite(':memory:'));
-  const file = storeFile(folder);
+  return openFile(storeFile(folder));
+}
+
+export function openFile(file: string): Database {
   try {
     createPrivately(file);
     // A connection that can write would checkpoint the file when it closes, even one that is refused.
-    const reader = new Sqlite(file, { readonly: true });
-    try {
-      formatOf(reader);
-    } finally {
-      reader.close();
-    }
+    openToRead(file).close();
     return prepare(new Sqlite(file));
   } catch (error) {
     throw new Error(`Cannot open ${file}: ${messageOf(error)}`);
+  }
+}
+
+/** As it is, in its own format. Throws for a file that is no store, or a newer one. */
+export function openToRead(file: string): Database {
+  const reader = new Sqlite(file, { readonly: true });
+  try {
+    formatOf(reader);
+    return reader;
+  } catch (error) {
+    reader.close();
+    throw error;
   }
 }
 
@@ -96,7 +111,7 @@ export function claimUse(database: Database, use: string): string | undefined {
 }
 
 /** SQLite gives its side files the mode of the main one. */
-function createPrivately(file: string): void {
+export function createPrivately(file: string): void {
   mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
   // Closing any descriptor of a file drops this process's locks on it, so one that exists is not opened here.
   if (!existsSync(file)) writeFileSync(file, '', { flag: 'a', mode: 0o600 });

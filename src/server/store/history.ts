@@ -1,31 +1,7 @@
 import type { Database, Statement } from 'better-sqlite3';
 import type { Change, Entry } from '../../config/tree.ts';
 import type { Commit } from '../../controller/store.ts';
-
-const CHANGES_PER_PAGE = 500;
-
-/** Some of one job's changes, from its change number `first` on, as JSON. */
-export interface Page {
-  readonly job: number;
-  readonly first: number;
-  readonly revision: number;
-  readonly at: number;
-  readonly changes: string;
-}
-
-/** A commit without changes still has a page, which carries its revision. */
-export function pagesOf({ job, stamp, changes }: Commit): Page[] {
-  const count = Math.max(1, Math.ceil(changes.length / CHANGES_PER_PAGE));
-  return Array.from({ length: count }, (_, index) => {
-    const first = index * CHANGES_PER_PAGE;
-    return {
-      job: Number(job),
-      first,
-      ...stamp,
-      changes: JSON.stringify(changes.slice(first, first + CHANGES_PER_PAGE)),
-    };
-  });
-}
+import { CHANGES_PER_PAGE, changesIn, commitOf, type Page } from './pages.ts';
 
 /**
  * A commit only appends pages of history, which is quick at any size. The table of config entries follows later, a
@@ -60,10 +36,7 @@ export class History {
   }
 
   changes(job: number, offset: number, limit: number): Change[] {
-    return this.pagesBetween.all(job, offset - CHANGES_PER_PAGE, offset + limit).flatMap(({ first, changes }) => {
-      const page: Change[] = JSON.parse(changes);
-      return page.slice(Math.max(0, offset - first), offset + limit - first);
-    });
+    return changesIn(this.pagesBetween.all(job, offset - CHANGES_PER_PAGE, offset + limit), offset, limit);
   }
 
   /** The IDs of the pages of some revisions, oldest first. */
@@ -79,11 +52,7 @@ export class History {
   page(id: number): Commit {
     const page = this.pageById.get(id);
     if (!page) throw new Error(`The store has lost page ${id} of its history`);
-    return {
-      job: String(page.job),
-      stamp: { revision: page.revision, at: page.at },
-      changes: JSON.parse(page.changes),
-    };
+    return commitOf(page);
   }
 
   /** A job that changes nothing has the revision of the job before it. */
@@ -127,6 +96,19 @@ export class History {
       entries.push({ parent, name, value: JSON.parse(value), stamp });
     }
     return { revision: this.state().revision, entries };
+  }
+
+  /** For a copy of another store, whose pages are all in these entries already. */
+  replaceConfig(entries: Iterable<Entry>, revision: number): void {
+    const replace = this.database.transaction(() => {
+      this.database.exec('DELETE FROM entries');
+      for (const { parent, name, value, stamp } of entries)
+        this.putEntry.run(parent, name, JSON.stringify(value), stamp.revision, stamp.at);
+      this.database
+        .prepare('UPDATE state SET revision = ?, folded = (SELECT coalesce(max(id), 0) FROM history)')
+        .run(revision);
+    });
+    replace.immediate();
   }
 
   private state(): { folded: number; revision: number } {

@@ -51,8 +51,7 @@ export class SqliteAccounts implements AccountStore {
   }
 
   async tokens(): Promise<Credential[]> {
-    const select = this.database.prepare<[], CredentialRow>(`${CREDENTIALS} WHERE kind = 'token' ORDER BY rowid`);
-    return select.all().map(credentialOf);
+    return this.credentials().filter(({ kind }) => kind === 'token');
   }
 
   async addCredential(credential: Credential): Promise<void> {
@@ -65,6 +64,11 @@ export class SqliteAccounts implements AccountStore {
 
   async removeCredential(id: string): Promise<void> {
     this.run('DELETE FROM credentials WHERE id = ?', id);
+  }
+
+  /** Sessions too, oldest first. */
+  credentials(): Credential[] {
+    return this.database.prepare<[], CredentialRow>(`${CREDENTIALS} ORDER BY rowid`).all().map(credentialOf);
   }
 
   private allAccounts(): Account[] {

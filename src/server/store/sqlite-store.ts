@@ -4,10 +4,13 @@ import { isWithin } from '../../config/changes.ts';
 import type { Job } from '../../config/job.ts';
 import type { Change } from '../../config/tree.ts';
 import { type Log, messageOf } from '../../controller/log.ts';
-import type { Commit, JobQuery, Span, Store, StoredState, StoreWrite } from '../../controller/store.ts';
+import type { Commit, JobQuery, Retention, Span, Store, StoredState, StoreWrite } from '../../controller/store.ts';
 import { GroupCommit } from './group-commit.ts';
-import { History, pagesOf } from './history.ts';
+import { History } from './history.ts';
+import { isJobId, pagesOf } from './pages.ts';
 import { PathIndex } from './path-index.ts';
+import { pruneSome } from './retention.ts';
+import { SqliteAudit } from './sqlite-audit.ts';
 
 const FOLD_DELAY_MS = 1000;
 /** A few milliseconds of work, with as much rest after it, so that switches and requests never wait for long. */
@@ -22,6 +25,7 @@ const OPEN = `id IN (SELECT id FROM jobs WHERE status IN ('WAITING', 'INPROGRESS
   UNION SELECT id FROM jobs INDEXED BY jobs_unconfirmed WHERE ${UNCONFIRMED} AND status = 'FINISHED')`;
 
 export class SqliteStore implements Store {
+  readonly audit: SqliteAudit;
   private readonly history: History;
   private readonly index: PathIndex;
   private readonly group: GroupCommit;
@@ -38,6 +42,7 @@ export class SqliteStore implements Store {
     this.history = new History(database);
     this.index = new PathIndex(database);
     this.group = new GroupCommit(database);
+    this.audit = new SqliteAudit(database, (statements) => this.group.write(statements));
     this.putJob = database.prepare('INSERT OR REPLACE INTO jobs VALUES (?, ?, ?, ?)');
     this.getJob = database.prepare<[number], string>('SELECT job FROM jobs WHERE id = ?').pluck();
     this.putFact = database.prepare(
@@ -53,6 +58,7 @@ export class SqliteStore implements Store {
     this.foldAfter(FOLD_DELAY_MS);
     return {
       ...this.history.config(),
+      oldest: this.oldest(),
       lastJob: this.database.prepare<[], number>('SELECT max(id) FROM jobs').pluck().get() ?? 0,
       unfinished: this.selectJobs(`${OPEN} ORDER BY id`),
       facts: facts.map((fact) => ({ ...fact, value: JSON.parse(fact.value) })),
@@ -110,11 +116,24 @@ export class SqliteStore implements Store {
     return (await this.wholeIndex()).revisions(path, upTo, limit);
   }
 
+  async prune(retention: Retention): Promise<number> {
+    const before = this.oldest();
+    while (pruneSome(this.database, retention)) await setImmediate();
+    const oldest = this.oldest();
+    if (oldest > before) this.database.prepare('DELETE FROM touches WHERE revision <= ?').run(oldest);
+    this.database.prepare('DELETE FROM audit WHERE at < ?').run(retention.before);
+    return oldest;
+  }
+
   /** Finishes the writes that wait, and closes the database. */
   close(): void {
     clearTimeout(this.folding);
     this.group.close();
     this.database.close();
+  }
+
+  private oldest(): number {
+    return this.database.prepare<[], number>('SELECT oldest FROM state').pluck().get() ?? 0;
   }
 
   private async wholeIndex(): Promise<PathIndex> {
@@ -137,9 +156,4 @@ export class SqliteStore implements Store {
       }
     }, milliseconds).unref();
   }
-}
-
-/** One job has one spelling: not `01` or `1e0`. */
-function isJobId(id: string): boolean {
-  return /^[1-9]\d{0,14}$/.test(id);
 }

@@ -1,0 +1,71 @@
+/** A PostgreSQL server of the test's own, which listens only on a socket in its folder. */
+import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
+import { chownSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import pg from 'pg';
+import { eventually } from './eventually.ts';
+import { end } from './lab.ts';
+
+/** Where Debian keeps each version's programs. */
+const VERSIONS = '/usr/lib/postgresql';
+const NOBODY = 65534;
+
+export class Postgres {
+  private readonly folder = mkdtempSync(join(tmpdir(), 'weft-pg-'));
+  private readonly programs = join(VERSIONS, String(Math.max(...readdirSync(VERSIONS).map(Number))), 'bin');
+  /** PostgreSQL refuses to run as root. */
+  private readonly owner = process.getuid?.() === 0 ? { uid: NOBODY, gid: NOBODY } : undefined;
+  private server?: ChildProcess;
+  private databases = 0;
+
+  static async start(): Promise<Postgres> {
+    const postgres = new Postgres();
+    const { folder, programs, owner } = postgres;
+    if (owner) chownSync(folder, owner.uid, owner.gid);
+    const args = ['-D', 'data', '-U', 'weft', '-A', 'trust', '-E', 'UTF8', '--no-locale', '--no-sync'];
+    execFileSync(join(programs, 'initdb'), args, { cwd: folder, ...owner, stdio: 'pipe' });
+    await postgres.launch();
+    return postgres;
+  }
+
+  /** Gives the URL of an empty database. */
+  async newDatabase(): Promise<string> {
+    const name = `weft${++this.databases}`;
+    await this.query(`CREATE DATABASE ${name}`);
+    return this.urlOf(name);
+  }
+
+  async query(text: string, url = this.urlOf('postgres')): Promise<pg.QueryResultRow[]> {
+    const client = new pg.Client(url).on('error', () => {});
+    try {
+      await client.connect();
+      return (await client.query(text)).rows;
+    } finally {
+      await client.end();
+    }
+  }
+
+  /** As in a crash. */
+  async restart(meanwhile: () => Promise<unknown>): Promise<void> {
+    await end(this.server, 'SIGQUIT');
+    await meanwhile();
+    await this.launch();
+  }
+
+  async stop(): Promise<void> {
+    await end(this.server, 'SIGQUIT');
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  private urlOf(database: string): string {
+    return `postgres://weft@/${database}?host=${encodeURIComponent(this.folder)}`;
+  }
+
+  private async launch(): Promise<void> {
+    const { folder, programs, owner } = this;
+    const args = ['-D', 'data', '-k', folder, '-c', 'listen_addresses='];
+    this.server = spawn(join(programs, 'postgres'), args, { cwd: folder, ...owner, stdio: 'ignore' });
+    await eventually(() => this.query('SELECT 1'));
+  }
+}

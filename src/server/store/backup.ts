@@ -1,0 +1,97 @@
+/** A backup is one SQLite file in the store's own format, whichever store it was made from. */
+import { chmodSync, closeSync, existsSync, fsyncSync, mkdtempSync, openSync, renameSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { messageOf } from '../../controller/log.ts';
+import { createPrivately, lockFolder, openFile, openToRead, storeFile } from './database.ts';
+import { copyFromPostgres, copyToPostgres } from './postgres/transfer.ts';
+
+export type Place = { readonly data: string } | { readonly database: string };
+
+/** The server may be running. `file` appears only when it is whole. */
+export async function backUp(from: Place, file: string, force: boolean): Promise<void> {
+  if (existsSync(file) && !force) throw new Error(`${file} exists. Use --force to replace it.`);
+  if (!existsSync(dirname(file))) throw new Error(`There is no folder ${dirname(file)}.`);
+  if ('data' in from && !existsSync(storeFile(from.data)))
+    throw new Error(`${from.data} holds no Weft data. Name it with --data.`);
+  await inScratch(dirname(file), async (scratch) => {
+    const [copy, packed] = [join(scratch, 'copy.db'), join(scratch, 'packed.db')];
+    if ('database' in from) await copyFromPostgres(from.database, copy);
+    snapshot('data' in from ? storeFile(from.data) : copy, packed);
+    moveIntoPlace(packed, file);
+  });
+}
+
+/** Gives where the store that was there has been kept, if it has. */
+export async function restore(file: string, to: Place, force: boolean): Promise<string | undefined> {
+  if (!existsSync(file)) throw new Error(`There is no file ${file}.`);
+  const release = 'data' in to ? lockFolder(to.data) : undefined;
+  try {
+    return await inScratch('data' in to ? to.data : tmpdir(), async (scratch) => {
+      const copy = join(scratch, 'copy.db');
+      snapshot(file, copy);
+      requireWhole(copy, file);
+      if ('data' in to) return replaceStore(copy, to.data, force);
+      await copyToPostgres(copy, to.database, force);
+      return undefined;
+    });
+  } finally {
+    release?.();
+  }
+}
+
+function replaceStore(copy: string, folder: string, force: boolean): string | undefined {
+  const target = storeFile(folder);
+  const kept = existsSync(target) ? `${target}.before-restore-${Date.now()}` : undefined;
+  if (kept && !force) throw new Error(`${folder} already holds Weft data. Use --force to replace it.`);
+  // The log goes with its store: SQLite would play it into the new one.
+  for (const ending of kept ? ['-wal', '-shm', ''] : [])
+    if (existsSync(target + ending)) renameSync(target + ending, kept + ending);
+  moveIntoPlace(copy, target);
+  return kept;
+}
+
+/** One read transaction, so the copy is of one moment. */
+function snapshot(source: string, target: string): void {
+  try {
+    const reader = openToRead(source);
+    try {
+      if (reader.pragma('user_version', { simple: true }) === 0) throw new Error('it is not a Weft store');
+      createPrivately(target);
+      reader.prepare('VACUUM INTO ?').run(target);
+    } finally {
+      reader.close();
+    }
+  } catch (error) {
+    throw new Error(`Cannot copy ${source}: ${messageOf(error)}`);
+  }
+}
+
+function requireWhole(copy: string, name: string): void {
+  const database = openFile(copy);
+  const verdict = database.pragma('integrity_check', { simple: true });
+  database.close();
+  if (verdict !== 'ok') throw new Error(`${name} is damaged: ${verdict}`);
+}
+
+function moveIntoPlace(from: string, to: string): void {
+  chmodSync(from, 0o600);
+  sync(from);
+  renameSync(from, to);
+  sync(dirname(to));
+}
+
+function sync(path: string): void {
+  const descriptor = openSync(path, 'r');
+  fsyncSync(descriptor);
+  closeSync(descriptor);
+}
+
+async function inScratch<T>(parent: string, work: (folder: string) => Promise<T>): Promise<T> {
+  const folder = mkdtempSync(join(parent, '.weft-'));
+  try {
+    return await work(folder);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
