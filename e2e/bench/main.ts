@@ -4,10 +4,13 @@ import { benchFlows } from './flows.ts';
 import { benchForesight } from './foresight.ts';
 import { benchHosts } from './hosts.ts';
 import { benchLint } from './lint.ts';
+import { benchMap } from './map.ts';
+import { benchPair } from './pair.ts';
 import { printFigures, type Report } from './report.ts';
 import { benchScale } from './scale.ts';
 import { benchSlices } from './slices.ts';
 import { benchTenants } from './tenants.ts';
+import { benchWalls } from './walls.ts';
 
 const SUITES: Record<string, (report: Report) => Promise<void>> = {
   flows: benchFlows,
@@ -17,6 +20,9 @@ const SUITES: Record<string, (report: Report) => Promise<void>> = {
   lint: benchLint,
   hosts: benchHosts,
   slices: benchSlices,
+  pair: benchPair,
+  walls: benchWalls,
+  map: benchMap,
 };
 
 const asked = process.argv.slice(2);

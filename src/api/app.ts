@@ -32,6 +32,8 @@ export interface AppOptions {
   /** Lower-case names of this server, beside IP addresses and `localhost`. */
   readonly allowedHosts?: readonly string[];
   readonly demo?: boolean;
+  /** What drives a demo's simulated network. They join the native API. */
+  readonly demoRoutes?: OpenAPIHono<ApiEnv>;
   readonly openDemo?: boolean;
   /** The ofctl_rest API needs no credentials. */
   readonly openOfctl?: boolean;
@@ -78,10 +80,18 @@ export function createApp(options: AppOptions): Hono<ApiEnv> {
   return app;
 }
 
-function nativeApi({ controller, access, clock, demo = false, openDemo = false }: AppOptions): OpenAPIHono<ApiEnv> {
+function nativeApi({
+  controller,
+  access,
+  clock,
+  demo = false,
+  demoRoutes,
+  openDemo = false,
+}: AppOptions): OpenAPIHono<ApiEnv> {
   const api = new OpenAPIHono<ApiEnv>();
   api.route('/', accessRoutes(access, { demo, openDemo, readOnly: controller.readOnly }));
   api.route('/', v1Routes(controller, clock));
+  if (demoRoutes) api.route('/', demoRoutes);
   const schemes = {
     basic: { type: 'http', scheme: 'basic' },
     bearer: { type: 'http', scheme: 'bearer' },

@@ -1,4 +1,5 @@
-import { createServer, type Server } from 'node:http';
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { getRequestListener } from '@hono/node-server';
 import type { Hono } from 'hono';
 import type { ApiEnv } from '../api/access/env.ts';
@@ -9,27 +10,25 @@ import type { Metrics } from './metrics.ts';
 
 /** Longer than a proxy's usual minute, so that the proxy is the one that closes an idle connection. */
 const KEEP_ALIVE_MS = 65_000;
+const RETRY_MS = 50;
 
-/** It binds early, so that a port in use stops the start at once, and holds requests back until `open`. */
+/** Takes a request while there is no app here, or leaves it waiting. `waited` is in milliseconds. */
+export type StandIn = (incoming: IncomingMessage, outgoing: ServerResponse, waited: number) => Promise<boolean>;
+
+/** It binds early, so that a port in use stops the start at once, and holds requests back until it has an app. */
 export class HttpServer {
+  standIn?: StandIn;
   private readonly server: Server;
-  private opened?: () => void;
-  private readonly ready = new Promise<void>((resolve) => {
-    this.opened = resolve;
-  });
+  private listener?: ReturnType<typeof getRequestListener>;
 
   constructor(
-    app: Hono<ApiEnv>,
-    metrics: Metrics,
+    private readonly metrics: Metrics,
     private readonly log: Log,
   ) {
-    const listener = getRequestListener(async (request, env) => {
-      await this.ready;
-      const response = await app.fetch(request, env);
-      metrics.countResponse(response.status);
-      return response;
-    });
-    this.server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, listener);
+    this.server = createServer(
+      { keepAliveTimeout: KEEP_ALIVE_MS },
+      (incoming, outgoing) => void this.take(incoming, outgoing),
+    );
   }
 
   async listen(address: Address): Promise<Address> {
@@ -38,8 +37,12 @@ export class HttpServer {
     return bound;
   }
 
-  open(): void {
-    this.opened?.();
+  open(app: Hono<ApiEnv>): void {
+    this.listener = getRequestListener(async (request, env) => {
+      const response = await app.fetch(request, env);
+      this.metrics.countResponse(response.status);
+      return response;
+    });
   }
 
   /** No more clients come; requests under way go on. */
@@ -47,8 +50,18 @@ export class HttpServer {
     this.server.close();
   }
 
-  /** Event streams never end by themselves. */
+  /** Ends the app's service. Event streams never end by themselves. */
   disconnect(): void {
+    this.listener = undefined;
     this.server.closeAllConnections();
+  }
+
+  private async take(incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> {
+    const since = performance.now();
+    while (!this.listener) {
+      if (incoming.socket.destroyed || (await this.standIn?.(incoming, outgoing, performance.now() - since))) return;
+      await sleep(RETRY_MS);
+    }
+    await this.listener(incoming, outgoing);
   }
 }

@@ -63,7 +63,8 @@ async function jsonOf(c: Context): Promise<unknown> {
   try {
     return JSON.parse(text);
   } catch (error) {
-    return refuse(400, `The body is not JSON: ${messageOf(error)}`);
+    // The parser quotes the text, which may hold a password.
+    return refuse(400, `The body is not JSON: ${messageOf(error).replace(/, (\.\.\.)?".*$/s, '')}`);
   }
 }
 

@@ -8,9 +8,10 @@ import {
   parseAddress,
   parseTarget,
   type Target,
+  withoutPassword,
 } from '../addresses.ts';
 import type { RunningServer, ServerSettings } from '../serve.ts';
-import { checked, DEFAULT_DATA, dataOption, listOf, meansOn, option } from './options.ts';
+import { checked, DEFAULT_DATA, databaseOption, dataOption, listOf, meansOn, option, placeOf } from './options.ts';
 
 const DEFAULT_HTTP = { host: '127.0.0.1', port: 8080 };
 const DEFAULT_OPENFLOW = { host: '127.0.0.1', port: OPENFLOW_PORT };
@@ -18,6 +19,9 @@ const SHUTDOWN_TIMEOUT_MS = 10_000;
 
 interface Flags {
   data?: string;
+  database?: string;
+  advertise?: string;
+  lease: number;
   http: Address;
   openflow?: Address;
   connect?: Target[];
@@ -32,6 +36,13 @@ interface Flags {
 export function serveCommand(): Command {
   const options = [
     dataOption(`the data folder (default: ${DEFAULT_DATA}; a demo keeps its data in memory)`),
+    databaseOption('keep the data in PostgreSQL, which several Wefts can share: one leads, and the others stand by'),
+    option('--advertise <url>', 'with --database: where the others reach this Weft (default: its --http)').argParser(
+      checked(parseOrigin),
+    ),
+    option('--lease <seconds>', 'with --database: how long a silent leader keeps the lead')
+      .argParser(checked(parseLease))
+      .default(10),
     option('--http <host:port>', 'where the console and the APIs listen')
       .argParser(checked(parseAddress))
       .default(DEFAULT_HTTP, formatAddress(DEFAULT_HTTP)),
@@ -66,6 +77,25 @@ function parseHostName(text: string): string {
   return text;
 }
 
+function parseOrigin(text: string): string {
+  if (!/^https?:\/\/[^/@]+\/?$/.test(text) || !URL.canParse(text))
+    throw new Error('Write a URL without a path, such as http://weft1.example.net:8080.');
+  return new URL(text).origin;
+}
+
+function parseLease(text: string): number {
+  if (!/^\d{1,4}$/.test(text) || Number(text) < 2) throw new Error('Write a number of seconds from 2 to 9999.');
+  return Number(text);
+}
+
+function pairOf({ database, advertise, lease, demo, readOnly }: Flags): ServerSettings['pair'] {
+  const place = placeOf({ database });
+  if ('data' in place) return undefined;
+  if (demo !== undefined) throw new Error('A demo does not use --database.');
+  if (readOnly) throw new Error('A Weft on a shared database may have to lead, so it cannot be --read-only.');
+  return { ...place, advertise, leaseSeconds: lease };
+}
+
 function settingsOf({
   data,
   http,
@@ -98,7 +128,7 @@ async function serve(flags: Flags): Promise<void> {
   // A log that cannot be written, as on a full disk, must not end the controller.
   const stderr = pino.destination({ dest: 2, sync: true, maxLength: 1 << 20 }).on('error', () => {});
   const log = pino({ level: flags.logLevel, base: null }, stderr);
-  const settings = settingsOf(flags);
+  const settings = { ...settingsOf(flags), pair: pairOf(flags) };
   const server = await startServer(settings, log);
   // A terminal's Ctrl-C comes twice under npm, so the listeners stay.
   const signal = new Promise((stop) => process.on('SIGTERM', stop).on('SIGINT', stop));
@@ -113,12 +143,13 @@ async function serve(flags: Flags): Promise<void> {
   process.exit(0);
 }
 
-function banner({ data, demo, readOnly }: ServerSettings, server: RunningServer): string {
+function banner({ data, pair, demo, readOnly }: ServerSettings, server: RunningServer): string {
   const { http, openflow, generatedPassword, openDemo } = server;
   const lines = {
     Console: `http://${formatAddress(http)}/ui/`,
     OpenFlow: openflow && formatTarget(openflow),
-    Data: data === undefined ? 'in memory' : resolve(data),
+    Data: pair ? withoutPassword(pair.database) : data === undefined ? 'in memory' : resolve(data),
+    Role: server.role,
     'Sign in': generatedPassword && `as admin with password ${generatedPassword} (shown once)`,
     Demo: demo && `the network is simulated${openDemo ? '; one click signs in' : ''}`,
     Mode: readOnly && 'read-only',

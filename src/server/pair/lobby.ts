@@ -1,0 +1,56 @@
+/** Keeps switches connected, as their slave, while this Weft does not lead. At a take-over none has to dial again. */
+import { systemClock } from '../../controller/clock.ts';
+import { Connection } from '../../controller/switches/connection.ts';
+import { readRole } from '../../controller/switches/role.ts';
+import type { Channel } from '../../openflow/channel.ts';
+import type { Term } from './term.ts';
+
+interface Host {
+  readonly term: Term;
+  adopt(connection: Connection): void;
+}
+
+export class Lobby {
+  private readonly waiting = new Map<Connection, (host: Host) => void>();
+  private host?: Host;
+
+  accept(channel: Channel): void {
+    let owner: Term | undefined;
+    const fenced: Channel = {
+      address: channel.address,
+      listen: (listener) => channel.listen(listener),
+      close: () => channel.close(),
+      send: (bytes) => (owner?.mayAct === false ? undefined : channel.send(bytes)),
+    };
+    const connection = new Connection(fenced, systemClock);
+    const admit = (host: Host): void => {
+      owner = host.term;
+      void connection.closed.then(host.term.own(() => connection.close('this Weft no longer leads')));
+      host.adopt(connection);
+    };
+    if (this.host) {
+      admit(this.host);
+      return;
+    }
+    this.waiting.set(connection, admit);
+    void connection.closed.then(() => this.waiting.delete(connection));
+    // A switch without roles, or one that has just seen a new generation, is left with an equal who says nothing.
+    this.standBy(connection).catch(() => {});
+  }
+
+  /** Hands over all that wait, and those that come later. Without a host, they wait again. */
+  open(host?: Host): void {
+    this.host = host;
+    if (!host) return;
+    const waiting = [...this.waiting.values()];
+    this.waiting.clear();
+    for (const admit of waiting) admit(host);
+  }
+
+  private async standBy(connection: Connection): Promise<void> {
+    await connection.agreed;
+    const { generation } = await readRole(connection);
+    if (this.waiting.has(connection))
+      await connection.request({ type: 'role_request', role: 'slave', generation }, 'role_reply');
+  }
+}

@@ -1,0 +1,115 @@
+/** A controller with its APIs: all of a Weft that works, but for the ports that it listens on. */
+import { hostname } from 'node:os';
+import { getConnInfo } from '@hono/node-server/conninfo';
+import type { Context, Hono } from 'hono';
+import { Access } from '../api/access/access.ts';
+import { type Accounts, FIRST_USER } from '../api/access/accounts.ts';
+import type { ApiEnv } from '../api/access/env.ts';
+import { randomHex } from '../api/access/secrets.ts';
+import { createApp } from '../api/app.ts';
+import type { Clock } from '../controller/clock.ts';
+import { Controller } from '../controller/controller.ts';
+import type { Log } from '../controller/log.ts';
+import type { Sockets } from '../ovsdb/sockets.ts';
+import { demoNetwork } from '../simulator/index.ts';
+import { type Address, formatTarget } from './addresses.ts';
+import { consoleFolder, consolePages } from './console-pages.ts';
+import { RunningDemo, withDemoGuest } from './demo.ts';
+import { isLoopback } from './listen.ts';
+import type { Metrics } from './metrics.ts';
+import { scryptHasher } from './scrypt.ts';
+import type { ServerSettings } from './settings.ts';
+import type { Storage } from './store/storage.ts';
+
+/** A server that has its ports. */
+export interface Site {
+  readonly settings: ServerSettings;
+  readonly http: Address;
+  readonly openflow?: Address;
+  readonly metrics: Metrics;
+  readonly log: Log;
+}
+
+export interface Surroundings {
+  readonly storage: Storage;
+  readonly clock: Clock;
+  readonly sockets: Sockets;
+  /** Of this spell as the leader of a pair. */
+  readonly generation?: bigint;
+  /** The client's address, if another Weft has passed the request on. */
+  relayedFor?(c: Context): string | undefined;
+}
+
+export interface Service {
+  readonly controller: Controller;
+  readonly app: Hono<ApiEnv>;
+  /** Gives the first user's password, if it had to be made up. */
+  begin(): Promise<string | undefined>;
+  stop(): Promise<void>;
+}
+
+export function isOpenDemo({ settings, http }: Pick<Site, 'settings' | 'http'>): boolean {
+  return (
+    settings.demo !== undefined && isLoopback(http) && settings.allowedHosts.length === 0 && !settings.adminPassword
+  );
+}
+
+export async function startService(site: Site, surroundings: Surroundings): Promise<Service> {
+  const { settings, http, openflow, metrics, log } = site;
+  const { storage, clock, sockets, generation, relayedFor } = surroundings;
+  const { discovery, readOnly } = settings;
+  const simulated = settings.demo && demoNetwork(settings.demo.name);
+  const store = metrics.countingJobs(storage.store);
+  const controller = await Controller.start({
+    store,
+    clock,
+    log,
+    discovery,
+    readOnly,
+    sockets: simulated ? withDemoGuest(sockets, clock) : sockets,
+    generation,
+    fetch,
+    hashPassword: scryptHasher.hash,
+  });
+  controller.hosts.openflowTarget = openflow && formatTarget(openflow);
+  const access = new Access({
+    store: storage.accounts,
+    hasher: scryptHasher,
+    clock,
+    addressOf: (c) => relayedFor?.(c) ?? getConnInfo(c).remote.address ?? '',
+  });
+  const ownNames = [settings.http.host, ...(isLoopback(http) ? [] : [hostname()])];
+  const app = createApp({
+    controller,
+    access,
+    clock,
+    log,
+    metrics: () => metrics.text(controller),
+    pages: consolePages(consoleFolder()),
+    allowedHosts: [...settings.allowedHosts, ...ownNames].map((name) => name.toLowerCase()),
+    demo: Boolean(simulated),
+    openDemo: isOpenDemo(site),
+    openOfctl: settings.openOfctl,
+  });
+  const demo = simulated && new RunningDemo(simulated, controller, clock);
+  return {
+    controller,
+    app,
+    async begin() {
+      await demo?.start();
+      // Last, so that a start that fails cannot swallow the only showing of a password.
+      return makeFirstUser(access.accounts, settings.adminPassword);
+    },
+    async stop() {
+      await controller.stop();
+      demo?.stop();
+    },
+  };
+}
+
+async function makeFirstUser(accounts: Accounts, given?: string): Promise<string | undefined> {
+  if ((await accounts.list()).some(({ role }) => role === 'admin')) return undefined;
+  const password = given ?? randomHex(12);
+  await accounts.put(FIRST_USER, { role: 'admin', password });
+  return given === undefined ? password : undefined;
+}

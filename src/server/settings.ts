@@ -1,0 +1,25 @@
+import type { Address, Target } from './addresses.ts';
+
+/** What `weft serve` has been told. */
+export interface ServerSettings {
+  /** Without it or `pair`, everything is kept in memory. */
+  readonly data?: string;
+  readonly pair?: PairSettings;
+  readonly http: Address;
+  readonly openflow?: Address;
+  readonly connect: readonly Target[];
+  readonly demo?: { readonly name?: string };
+  readonly discovery: boolean;
+  readonly readOnly: boolean;
+  readonly openOfctl?: boolean;
+  readonly allowedHosts: readonly string[];
+  readonly adminPassword?: string;
+}
+
+export interface PairSettings {
+  /** PostgreSQL's URL. */
+  readonly database: string;
+  /** Where the others reach this Weft; by default, where it listens. */
+  readonly advertise?: string;
+  readonly leaseSeconds: number;
+}
