@@ -2,6 +2,7 @@
 
 import { formatMac } from '../openflow/addresses.ts';
 import { DEMO_POLICY } from './demo-policy.ts';
+import { withSlice } from './demo-slice.ts';
 import { dpidOf, type End, type HostPlan, type LinkPlan, type NetworkPlan, portName, type StreamPlan } from './plan.ts';
 
 export interface DemoJob {
@@ -222,7 +223,7 @@ function leafSpineDemo(): Demo {
   };
 }
 
-const DEMOS = new Map([['leaf-spine', leafSpineDemo]]);
+const DEMOS = new Map([['leaf-spine', (): Demo => withSlice(leafSpineDemo())]]);
 
 export function demoNetwork(name = 'leaf-spine'): Demo {
   const build = DEMOS.get(name);

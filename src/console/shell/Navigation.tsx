@@ -6,6 +6,7 @@ import {
   IconChartPie,
   IconDatabase,
   IconDeviceDesktop,
+  IconDeviceTv,
   IconFileText,
   IconFilter,
   IconGitCompare,
@@ -51,6 +52,7 @@ const SECTIONS = {
     { to: '/alarms', title: 'Alarms', Icon: IconBell },
     { to: '/jobs', title: 'Jobs', Icon: IconListCheck },
     { to: '/history', title: 'History', Icon: IconHistory },
+    { to: '/walls', title: 'Walls', Icon: IconDeviceTv },
     { to: '/dump', title: 'Open a dump', Icon: IconFileText },
   ],
 };

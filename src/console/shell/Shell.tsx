@@ -20,6 +20,7 @@ import { SignInPage } from './SignInPage.tsx';
 import { ThemeSwitch, UserMenu } from './UserMenu.tsx';
 
 const TrayButton = lazy(async () => ({ default: (await import('../tray/TrayButton.tsx')).TrayButton }));
+const DemoControls = lazy(async () => ({ default: (await import('../demo/DemoControls.tsx')).DemoControls }));
 const UnconfirmedBanner = lazy(async () => ({ default: (await import('../jobs/JobControls.tsx')).UnconfirmedBanner }));
 
 function StreamState(): ReactElement {
@@ -51,6 +52,9 @@ function Header(): ReactElement {
       <Brand />
       <Group gap="xs" flex={1}>
         {demo && <Badge variant="default">Simulated network</Badge>}
+        <ErrorBoundary>
+          <Suspense>{demo && <DemoControls />}</Suspense>
+        </ErrorBoundary>
         {readOnly && <Badge variant="default">Read-only server</Badge>}
       </Group>
       <AlarmCount />

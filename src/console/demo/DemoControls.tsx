@@ -1,0 +1,3 @@
+export function DemoControls(): null {
+  return null;
+}
