@@ -56,6 +56,10 @@ export const ATTRIBUTES = {
     name: z.string().min(1).max(64).optional(),
     description,
     fragments: z.enum(['normal', 'drop', 'reassemble', 'nx-match']).optional(),
+    /** Where the map puts it. */
+    location: z
+      .strictObject({ latitude: z.number().min(-90).max(90), longitude: z.number().min(-180).max(180) })
+      .optional(),
     role: z.enum(['equal', 'master', 'slave']).optional(),
     /** Drains it: others' traffic passes through it only where there is no other way. */
     avoid: flag,

@@ -8,6 +8,7 @@ export const switchSchema = z.object({
   name: z.string(),
   domain: z.string().optional(),
   subdomain: z.string().optional(),
+  location: z.object({ latitude: z.number(), longitude: z.number() }).optional(),
   /** It is drained. */
   avoid: z.boolean().optional(),
   /** `syncing`: connected, and its rules are being read and repaired. */

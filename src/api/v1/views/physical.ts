@@ -22,6 +22,7 @@ export function switchViews({ config, network, fabric }: Controller): v1.Switch[
         domain: fabric.terrain.domainOf.get(dpid),
         subdomain: fabric.terrain.subdomainOf.get(dpid)?.name,
         avoid: readObject(config, '', 'switch', dpid)?.avoid || undefined,
+        location: readObject(config, '', 'switch', dpid)?.location,
         state: one.connected ? (one.synced ? 'up' : 'syncing') : 'away',
         since: one.since,
         address: profile.address,
