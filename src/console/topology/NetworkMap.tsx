@@ -27,7 +27,11 @@ interface Props extends MapFilter {
   endLabels?: Scene['endLabels'];
   /** Laid over the map. */
   slices?: readonly Slice[];
-  onSelect: (selection: string | undefined) => void;
+  /** No controls and no interaction; always fitted. */
+  still?: boolean;
+  /** Labels and lines that can be read across a room. */
+  large?: boolean;
+  onSelect?: (selection: string | undefined) => void;
 }
 
 /** Explains only what is on the map. */
@@ -70,6 +74,8 @@ export function NetworkMap({
   failed,
   endLabels,
   slices,
+  still,
+  large,
   onSelect,
 }: Props): ReactElement {
   const whole = useNetwork();
@@ -112,8 +118,10 @@ export function NetworkMap({
       stylesheet={mapStylesheet}
       focusKey={selection}
       fitKey={`${domain} ${stations}`}
-      onSelect={(id) => onSelect(id?.replace(/^stations:/, 'switch:'))}
+      onSelect={(id) => onSelect?.(id?.replace(/^stations:/, 'switch:'))}
       onMove={onMove}
+      still={still}
+      large={large}
     >
       {slices
         ?.filter(({ switches }) => switches.length > 0)

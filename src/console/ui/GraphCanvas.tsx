@@ -29,13 +29,17 @@ interface Props {
   onMove?: (positions: Record<string, Position>) => void;
   /** Called for a drag between two nodes of the class `linkable`. */
   onLink?: OnLink;
+  /** No controls and no interaction; always fitted. */
+  still?: boolean;
+  /** For reading across a room. */
+  large?: boolean;
   /** A strip below the picture, such as a legend. */
   children?: ReactNode;
 }
 
 function fitView(cy: Core): void {
   cy.fit(undefined, FIT_PADDING);
-  if (cy.zoom() > LARGEST_FIT) cy.zoom(LARGEST_FIT).center();
+  if (cy.zoom() > LARGEST_FIT && !cy.container()?.closest('[data-large]')) cy.zoom(LARGEST_FIT).center();
 }
 
 /** Returns whether it had to move the view. */
@@ -61,6 +65,8 @@ export function GraphCanvas({
   onSelect,
   onMove,
   onLink,
+  still,
+  large: enlarged,
   children,
 }: Props): ReactElement {
   const container = useRef<HTMLDivElement>(null);
@@ -148,7 +154,7 @@ export function GraphCanvas({
   ];
 
   return (
-    <div className={classes.frame}>
+    <div className={classes.frame} data-still={still || undefined} data-large={enlarged || undefined}>
       <div className={classes.stage}>
         <div ref={container} role="img" aria-label={label} className={classes.canvas} />
         {line && (
@@ -159,13 +165,15 @@ export function GraphCanvas({
       </div>
       <div className={classes.strip}>
         <div className={classes.legend}>{children}</div>
-        <ActionIcon.Group>
-          {controls.map(({ name, Icon, act }) => (
-            <ActionIcon key={name} variant="default" size={24} aria-label={name} title={name} onClick={act}>
-              <Icon size={14} aria-hidden />
-            </ActionIcon>
-          ))}
-        </ActionIcon.Group>
+        {!still && (
+          <ActionIcon.Group>
+            {controls.map(({ name, Icon, act }) => (
+              <ActionIcon key={name} variant="default" size={24} aria-label={name} title={name} onClick={act}>
+                <Icon size={14} aria-hidden />
+              </ActionIcon>
+            ))}
+          </ActionIcon.Group>
+        )}
       </div>
     </div>
   );
