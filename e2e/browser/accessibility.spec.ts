@@ -1,3 +1,4 @@
+import type { Page } from '@playwright/test';
 import { expect, expectAccessible, signIn, test } from './fixtures.ts';
 
 const PAGES = [
@@ -24,31 +25,61 @@ const PAGES = [
   '/guards',
   '/history',
   '/drift?tab=switches',
+  '/switches/0000000000000111?tab=flows',
+  '/hosts',
+  '/trunks',
+  '/slices',
+  '/alarms',
+  '/jobs',
+  '/jobs/1',
+  '/dump',
   '/tenants',
 ];
 
-for (const colorScheme of ['light', 'dark'] as const) {
-  test(`axe finds nothing serious in the ${colorScheme} theme`, async ({ page, demo }) => {
-    test.slow();
+/** Until a theme is chosen the console follows the system's, so one visit serves for both. */
+async function expectAccessibleInBothThemes(page: Page): Promise<void> {
+  for (const colorScheme of ['dark', 'light'] as const) {
     await page.emulateMedia({ colorScheme });
-    await page.goto(demo.url);
-    await expect(page.getByRole('button', { name: 'Sign in' })).toBeVisible();
     await expect(page.locator('html')).toHaveAttribute('data-mantine-color-scheme', colorScheme);
     await expectAccessible(page);
-
-    await signIn(page, demo);
-    await demo.job('set', { path: 'switch:0x111,port:1,down', value: true });
-    for (const path of PAGES) {
-      await page.goto(`${demo.url}/ui${path}`);
-      await expect(page.locator('canvas, tbody tr').first()).toBeAttached();
-      await expect(page.getByText(/^Loading/)).toHaveCount(0);
-      await expectAccessible(page);
-    }
-
-    await page.getByRole('button', { name: 'Connect ports' }).click();
-    await page.getByRole('checkbox').first().check();
-    await page.getByRole('button', { name: 'Stage', exact: true }).click();
-    await expect(page.getByText('Give it a name')).toBeVisible();
-    await expectAccessible(page);
-  });
+  }
 }
+
+test('axe finds nothing serious on any page', async ({ page, demo }) => {
+  test.slow();
+  await signIn(page, demo);
+  await demo.job('set', { path: 'switch:0x111,port:1,down', value: true });
+  for (const path of PAGES) {
+    await page.goto(`${demo.url}/ui${path}`);
+    await expect(page.getByRole('heading', { level: 1 })).toBeVisible();
+    await expect(page.getByText(/^Loading/)).toHaveCount(0);
+    await expectAccessibleInBothThemes(page);
+  }
+});
+
+test('axe finds nothing serious in the sign-in, the search box, the help sheet, a menu and a form', async ({
+  page,
+  demo,
+}) => {
+  await page.goto(demo.url);
+  await expect(page.getByRole('button', { name: 'Sign in' })).toBeVisible();
+  await expectAccessibleInBothThemes(page);
+
+  await signIn(page, demo, '/tenants');
+  for (const [button, role] of [
+    ['Find anything', 'listbox'],
+    ['Keyboard shortcuts', 'dialog'],
+    ['Columns and CSV', 'menu'],
+  ] as const) {
+    await page.getByRole('button', { name: button }).click();
+    await expect(page.getByRole(role)).toBeVisible();
+    await expectAccessibleInBothThemes(page);
+    await page.keyboard.press('Escape');
+  }
+
+  await page.getByRole('button', { name: 'Connect ports' }).click();
+  await page.getByRole('checkbox').first().check();
+  await page.getByRole('button', { name: 'Stage', exact: true }).click();
+  await expect(page.getByText('Give it a name')).toBeVisible();
+  await expectAccessibleInBothThemes(page);
+});

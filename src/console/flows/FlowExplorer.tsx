@@ -140,6 +140,7 @@ export function FlowExplorer({
           onSort={(sort, order) => setUrl({ sort: order === 'desc' ? `-${sort}` : sort })}
           onScroll={onScroll}
           onOpen={({ key }) => open(key)}
+          onExport={() => source.download(query, 'csv')}
         >
           {noRows()}
         </FlowTable>

@@ -1,4 +1,4 @@
-import { useElementSize } from '@mantine/hooks';
+import { useElementSize, useMergedRef } from '@mantine/hooks';
 import { IconArrowDown, IconArrowUp } from '@tabler/icons-react';
 import { useVirtualizer } from '@tanstack/react-virtual';
 import {
@@ -13,6 +13,8 @@ import {
 import type { FlowPage, FlowQuery, FlowRow } from '../../api/v1/contract/rules.ts';
 import { useOnChange } from '../switch/useOnChange.ts';
 import tableClasses from '../ui/DataTable.module.css';
+import { MENU_WIDTH, TableMenu } from '../ui/TableMenu.tsx';
+import { useColumnChoice } from '../ui/useColumnChoice.ts';
 import classes from './FlowTable.module.css';
 import { type FlowColumn, flowColumns } from './flow-columns.tsx';
 import type { Selection } from './useSelection.ts';
@@ -33,6 +35,7 @@ interface Props {
   onSort: (sort: FlowQuery['sort'], order: FlowQuery['order']) => void;
   onScroll: (firstRow: number) => void;
   onOpen: (row: FlowRow) => void;
+  onExport: () => void;
   /** Below the rows, for when there are none. */
   children: ReactNode;
 }
@@ -67,7 +70,8 @@ function heatOf(row: FlowRow, top: number): CSSProperties {
 /** Unlike `DataTable`, it holds only the rows near those in view, and leaves order and filter to its source. */
 export function FlowTable({ window, query, selection, children, ...props }: Props): ReactElement {
   const scroller = useRef<HTMLElement>(null);
-  const { ref: table, width } = useElementSize<HTMLTableElement>();
+  const { ref: sized, width } = useElementSize<HTMLElement>();
+  const frame = useMergedRef(scroller, sized);
   const count = window?.matching ?? 0;
   const virtualizer = useVirtualizer({
     count,
@@ -104,8 +108,14 @@ export function FlowTable({ window, query, selection, children, ...props }: Prop
     if (!(target instanceof Element && target.closest('a, input'))) props.onOpen(row);
   };
 
-  const columns = flowColumns(props.live, width, query.sort);
-  const grid = { gridTemplateColumns: `32px ${columns.map(({ track }) => track).join(' ')}` };
+  const choice = useColumnChoice('Flows');
+  const offered = flowColumns(props.live);
+  const columns = offered.filter(
+    ({ title, sort, from = 0 }) => choice.wanted(title) ?? (width >= from || sort === query.sort),
+  );
+  const grid = {
+    gridTemplateColumns: `32px ${columns.map(({ width, grow }) => (grow ? `minmax(${width}px, ${grow}fr)` : `${width}px`)).join(' ')} ${MENU_WIDTH}px`,
+  };
   const renderRow = (index: number): ReactElement => {
     const row = window?.flows[index - window.offset];
     if (!row) return <tr key={index} aria-hidden />;
@@ -143,13 +153,12 @@ export function FlowTable({ window, query, selection, children, ...props }: Prop
   };
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls must be reachable from the keyboard
-    <section ref={scroller} className={tableClasses.scroller} aria-label="Flows table" tabIndex={0}>
+    <section ref={frame} className={tableClasses.scroller} aria-label="Flows table" tabIndex={0}>
       <table
-        ref={table}
         className={`${tableClasses.table} ${classes.flows}`}
         aria-label="Flows"
         aria-rowcount={count + 1}
-        style={{ minWidth: 800 }}
+        style={{ minWidth: columns.reduce((sum, column) => sum + column.width, 32 + MENU_WIDTH) }}
       >
         <thead>
           <tr style={grid}>
@@ -165,6 +174,7 @@ export function FlowTable({ window, query, selection, children, ...props }: Prop
             {columns.map((column) => (
               <Heading key={column.title} column={column} query={query} onSort={props.onSort} />
             ))}
+            <TableMenu columns={offered} shown={columns} choice={choice} rowCount={count} onExport={props.onExport} />
           </tr>
         </thead>
         <tbody style={{ height: virtualizer.getTotalSize(), paddingTop: visible[0]?.start }}>

@@ -10,6 +10,7 @@ import { type TabProps, useNames } from '../switch/queries.ts';
 import { useTray } from '../tray/useTray.ts';
 import { plural } from '../ui/format.ts';
 import { Empty, Loaded, Loading } from '../ui/states.tsx';
+import { useOpenRequest } from '../ui/useOpenRequest.ts';
 import type { FlowTask } from './FlowDialogs.tsx';
 import { FlowExplorer } from './FlowExplorer.tsx';
 import { switchSource } from './source.ts';
@@ -64,6 +65,7 @@ export function FlowsTab({ device }: TabProps): ReactElement {
   const { dpid } = device;
   const [reading, names, canEdit, { items }] = [useReading(device), useNames(dpid), useCanEdit(), useTray()];
   const [task, start] = useState<FlowTask>();
+  useOpenRequest('Add flow', () => canEdit && start({ kind: 'add' }));
   const source = useMemo(() => switchSource(dpid), [dpid]);
   const leaving = useMemo(() => {
     const edits = items.flatMap((item) => item.edits).filter(({ params }) => params.path === rulePath(dpid, 'flows'));

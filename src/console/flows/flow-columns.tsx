@@ -8,12 +8,15 @@ import { withVlanIds } from './vlan-words.ts';
 
 export interface FlowColumn {
   readonly title: string;
-  readonly track: string;
+  /** The least, in pixels. */
+  readonly width: number;
+  /** Its share of the room that is left. */
+  readonly grow?: number;
   readonly cell: (row: FlowRow) => ReactNode;
   readonly sort?: FlowQuery['sort'];
   /** Aligned right, and sorted highest first. */
   readonly numeric?: boolean;
-  /** The narrowest table that has room for it. Without it, it still shows in the details, or while it is sorted by. */
+  /** The narrowest table that has room for it. In a narrower one it shows once chosen, or while it is sorted by. */
   readonly from?: number;
 }
 
@@ -38,25 +41,25 @@ const UNDECODED = (
 );
 
 const COLUMNS: readonly FlowColumn[] = [
-  { title: 'Table', track: '64px', sort: 'table', cell: (row) => row.table },
-  { title: 'Priority', track: '74px', sort: 'priority', numeric: true, cell: (row) => row.priority },
-  { title: 'Match', track: 'minmax(140px, 5fr)', cell: (row) => code(row.match || 'any', row.opaque && UNDECODED) },
-  { title: 'Actions', track: 'minmax(140px, 5fr)', cell: (row) => code(withVlanIds(row.actions)) },
-  { title: 'Owner', track: 'minmax(164px, 1.6fr)', sort: 'owner', cell: (row) => <OwnerLabel {...row} /> },
-  { title: 'Cookie', track: '160px', sort: 'cookie', from: 1400, cell: (row) => code(row.cookie) },
+  { title: 'Table', width: 64, sort: 'table', cell: (row) => row.table },
+  { title: 'Priority', width: 74, sort: 'priority', numeric: true, cell: (row) => row.priority },
+  { title: 'Match', width: 120, grow: 5, cell: (row) => code(row.match || 'any', row.opaque && UNDECODED) },
+  { title: 'Actions', width: 120, grow: 5, cell: (row) => code(withVlanIds(row.actions)) },
+  { title: 'Owner', width: 164, grow: 1.6, sort: 'owner', cell: (row) => <OwnerLabel {...row} /> },
+  { title: 'Cookie', width: 160, sort: 'cookie', from: 1400, cell: (row) => code(row.cookie) },
   {
     title: 'Age',
-    track: '64px',
+    width: 64,
     sort: 'age',
     numeric: true,
     from: 1200,
     cell: (row) => formatDuration(row.seconds * 1000),
   },
-  { title: 'Packets', track: '108px', sort: 'packets', numeric: true, cell: (row) => formatCount(row.packets) },
-  { title: 'Bytes', track: '74px', sort: 'bytes', numeric: true, from: 1200, cell: (row) => formatBytes(row.bytes) },
-  { title: 'Rate', track: '88px', sort: 'rate', numeric: true, cell: (row) => <Rate packets={row.packetRate} /> },
+  { title: 'Packets', width: 108, sort: 'packets', numeric: true, cell: (row) => formatCount(row.packets) },
+  { title: 'Bytes', width: 74, sort: 'bytes', numeric: true, from: 1200, cell: (row) => formatBytes(row.bytes) },
+  { title: 'Rate', width: 88, sort: 'rate', numeric: true, cell: (row) => <Rate packets={row.packetRate} /> },
 ];
 
-export function flowColumns(live: boolean, width: number, sortedBy: FlowQuery['sort']): FlowColumn[] {
-  return COLUMNS.filter(({ sort, from = 0 }) => (live || sort !== 'owner') && (width >= from || sort === sortedBy));
+export function flowColumns(live: boolean): FlowColumn[] {
+  return COLUMNS.filter(({ sort }) => live || sort !== 'owner');
 }

@@ -2,6 +2,7 @@ import type { FlowPage, FlowQuery, FlowRow } from '../../api/v1/contract/rules.t
 import { type ExportFormat, exportFlows, flowRow, type HeldFlow, queryFlows } from '../../openflow/query/index.ts';
 import { formatFlow, type Names } from '../../openflow/text/index.ts';
 import { api, apiUrl } from '../api/client.ts';
+import { saveAs, saveText } from '../ui/download.ts';
 
 /** Where the flow table gets its rows: a switch by way of the server, or a dump in the browser. */
 export interface FlowSource {
@@ -15,10 +16,6 @@ export interface FlowSource {
 
 /** Paging, sorting and filtering use the server's last reading. `useReading` alone asks the switch again. */
 export const LAST_READING = { maxAge: 120_000 };
-
-function saveAs(url: string, name: string): void {
-  Object.assign(document.createElement('a'), { href: url, download: name }).click();
-}
 
 const fileName = (stem: string, format: ExportFormat): string => `${stem}.${format === 'text' ? 'txt' : format}`;
 
@@ -60,10 +57,6 @@ export function dumpSource(flows: readonly HeldFlow[], names: Names): FlowSource
       };
     },
     all: async (query) => find(query).map(rowOf),
-    download(query, format) {
-      const url = URL.createObjectURL(new Blob([...exportFlows(find(query), format, names)]));
-      saveAs(url, fileName('flows', format));
-      setTimeout(() => URL.revokeObjectURL(url), 60_000);
-    },
+    download: (query, format) => saveText(exportFlows(find(query), format, names), fileName('flows', format)),
   };
 }

@@ -106,7 +106,7 @@ export function HistoryPage(): ReactElement {
   return (
     <Page title="History" summary={`Config is at revision ${newest}`} actions={actions}>
       {unreadable && <Refusal title="The file was not imported">{unreadable}</Refusal>}
-      <PanelRow>
+      <PanelRow stacks>
         <Panel title={path ? 'Revisions that wrote this path' : 'Revisions'} actions={paging} flex={1}>
           <Loaded query={query} what="revisions">
             {() => (

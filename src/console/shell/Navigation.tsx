@@ -1,76 +1,36 @@
-import {
-  IconArrowsExchange,
-  IconArrowsJoin,
-  IconBell,
-  IconBox,
-  IconChartPie,
-  IconDatabase,
-  IconDeviceDesktop,
-  IconDeviceTv,
-  IconFileText,
-  IconFilter,
-  IconGitCompare,
-  IconHistory,
-  IconLayoutDashboard,
-  IconListCheck,
-  IconLockCheck,
-  IconPlugOff,
-  IconPolygon,
-  IconRoute,
-  IconServer,
-  IconShieldCheck,
-  IconTopologyStar3,
-} from '@tabler/icons-react';
-import type { ReactElement } from 'react';
+import { IconMenu2 } from '@tabler/icons-react';
+import { type ReactElement, useState } from 'react';
 import { NavLink } from 'react-router';
+import { SECTIONS } from './pages.ts';
 import classes from './Shell.module.css';
 
-const SECTIONS = {
-  Network: [
-    { to: '/', title: 'Overview', Icon: IconLayoutDashboard },
-    { to: '/topology', title: 'Topology', Icon: IconTopologyStar3 },
-    { to: '/switches', title: 'Switches', Icon: IconServer },
-    { to: '/hosts', title: 'Hosts', Icon: IconDatabase },
-    { to: '/domains', title: 'Domains', Icon: IconPolygon },
-    { to: '/trunks', title: 'Trunks', Icon: IconArrowsJoin },
-  ],
-  Virtual: [
-    { to: '/tenants', title: 'Tenants', Icon: IconBox },
-    { to: '/stations', title: 'Stations', Icon: IconDeviceDesktop },
-    { to: '/dataflows', title: 'Dataflows', Icon: IconArrowsExchange },
-    { to: '/policy', title: 'Policy', Icon: IconFilter },
-    { to: '/services', title: 'Services', Icon: IconShieldCheck },
-    { to: '/slices', title: 'Slices', Icon: IconChartPie },
-  ],
-  Check: [
-    { to: '/trace', title: 'Trace', Icon: IconRoute },
-    { to: '/what-if', title: 'What if', Icon: IconPlugOff },
-    { to: '/guards', title: 'Guards', Icon: IconLockCheck },
-    { to: '/drift', title: 'Drift', Icon: IconGitCompare },
-  ],
-  Work: [
-    { to: '/alarms', title: 'Alarms', Icon: IconBell },
-    { to: '/jobs', title: 'Jobs', Icon: IconListCheck },
-    { to: '/history', title: 'History', Icon: IconHistory },
-    { to: '/walls', title: 'Walls', Icon: IconDeviceTv },
-    { to: '/dump', title: 'Open a dump', Icon: IconFileText },
-  ],
-};
-
+/** In a narrow window it is a rail of icons. A finger cannot hover, so a button there unfolds their names. */
 export function Navigation(): ReactElement {
+  const [unfolded, setUnfolded] = useState(false);
   return (
-    <nav className={classes.navigation} aria-label="Pages">
+    <nav className={classes.navigation} aria-label="Pages" data-unfolded={unfolded || undefined}>
+      <button
+        type="button"
+        aria-label="Unfold the menu"
+        aria-expanded={unfolded}
+        onClick={() => setUnfolded(!unfolded)}
+      >
+        <IconMenu2 size={17} aria-hidden />
+      </button>
       {Object.entries(SECTIONS).map(([section, pages]) => (
-        <ul key={section} aria-label={section}>
-          {pages.map(({ to, title, Icon }) => (
-            <li key={to}>
-              <NavLink to={to} end={to === '/'} aria-label={title}>
-                <Icon size={17} stroke={1.7} aria-hidden />
-                <span>{title}</span>
-              </NavLink>
-            </li>
-          ))}
-        </ul>
+        <div key={section}>
+          <p aria-hidden>{section}</p>
+          <ul aria-label={section}>
+            {pages.map(({ to, title, Icon }) => (
+              <li key={to}>
+                <NavLink to={to} end={to === '/'} aria-label={title} title={title} onClick={() => setUnfolded(false)}>
+                  <Icon size={17} stroke={1.7} aria-hidden />
+                  <span>{title}</span>
+                </NavLink>
+              </li>
+            ))}
+          </ul>
+        </div>
       ))}
     </nav>
   );

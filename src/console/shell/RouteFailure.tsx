@@ -4,7 +4,6 @@ import { TextLink } from '../ui/links.tsx';
 import { Page } from '../ui/Page.tsx';
 import { Empty, Failure } from '../ui/states.tsx';
 
-/** Reloading also mends the usual cause: a page's script that an upgrade of the server has replaced. */
 export function RouteFailure(): ReactElement {
   return <Failure title="This page could not be shown" error={useRouteError()} onRetry={() => location.reload()} />;
 }

@@ -14,6 +14,7 @@ import { StateBadge } from '../ui/StateBadge.tsx';
 import { Failure, Loading } from '../ui/states.tsx';
 import { Ago } from '../ui/values.tsx';
 import { Brand } from './Brand.tsx';
+import { Commands } from './Commands.tsx';
 import { Navigation } from './Navigation.tsx';
 import classes from './Shell.module.css';
 import { SignInPage } from './SignInPage.tsx';
@@ -50,9 +51,9 @@ function Header(): ReactElement {
         Skip to the page
       </a>
       <Brand />
-      <Group gap="xs" flex={1}>
+      <Group gap="xs" flex={1} wrap="nowrap">
         {demo && <Badge variant="default">Simulated network</Badge>}
-        <ErrorBoundary>
+        <ErrorBoundary floating>
           <Suspense>{demo && <DemoControls />}</Suspense>
         </ErrorBoundary>
         {readOnly && <Badge variant="default">Read-only server</Badge>}
@@ -62,7 +63,8 @@ function Header(): ReactElement {
         <StreamState />
       </span>
       <Group gap={6} wrap="nowrap">
-        <ErrorBoundary>
+        <Commands />
+        <ErrorBoundary floating>
           <Suspense>{canEdit && <TrayButton />}</Suspense>
         </ErrorBoundary>
         <ThemeSwitch />

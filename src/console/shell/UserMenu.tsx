@@ -1,25 +1,15 @@
-import { ActionIcon, Button, Menu, useComputedColorScheme, useMantineColorScheme } from '@mantine/core';
-import { notifications } from '@mantine/notifications';
+import { ActionIcon, Button, Menu, useMantineColorScheme } from '@mantine/core';
 import { IconChevronDown, IconDeviceDesktop, IconLogout, IconMoon, IconSun } from '@tabler/icons-react';
-import { useMutation } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
-import { api } from '../api/client.ts';
 import { useSession } from '../api/session.ts';
+import { useOtherTheme, useSignOut } from './userActions.ts';
 
 export function ThemeSwitch(): ReactElement {
-  const { setColorScheme } = useMantineColorScheme();
-  const other = useComputedColorScheme('light', { getInitialValueInEffect: false }) === 'dark' ? 'light' : 'dark';
+  const [other, chooseOther] = useOtherTheme();
   const Icon = other === 'dark' ? IconMoon : IconSun;
   const label = `Use the ${other} theme`;
   return (
-    <ActionIcon
-      variant="subtle"
-      color="gray"
-      size={30}
-      aria-label={label}
-      title={label}
-      onClick={() => setColorScheme(other)}
-    >
+    <ActionIcon variant="subtle" color="gray" size={30} aria-label={label} title={label} onClick={chooseOther}>
       <Icon size={17} aria-hidden />
     </ActionIcon>
   );
@@ -28,12 +18,7 @@ export function ThemeSwitch(): ReactElement {
 export function UserMenu(): ReactElement {
   const { user } = useSession();
   const { colorScheme, setColorScheme } = useMantineColorScheme();
-  const signOut = useMutation({
-    mutationFn: () => api.delete('/session'),
-    // Loading afresh leaves nothing of this user's in memory.
-    onSuccess: () => location.reload(),
-    onError: ({ message }) => notifications.show({ color: 'red', title: 'Still signed in', message }),
-  });
+  const signOut = useSignOut();
   return (
     <Menu position="bottom-end" width={220}>
       <Menu.Target>
@@ -48,7 +33,7 @@ export function UserMenu(): ReactElement {
             Follow the system's theme
           </Menu.Item>
         )}
-        <Menu.Item leftSection={<IconLogout size={15} aria-hidden />} onClick={() => signOut.mutate()}>
+        <Menu.Item leftSection={<IconLogout size={15} aria-hidden />} onClick={signOut}>
           Sign out
         </Menu.Item>
       </Menu.Dropdown>

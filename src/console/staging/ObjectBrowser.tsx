@@ -80,7 +80,7 @@ export function ObjectBrowser<K extends Kind>(props: Props<K>): ReactElement {
   );
   return (
     <>
-      <PanelRow>
+      <PanelRow stacks>
         <Panel title={`${title}s`} actions={actions} flex={1}>
           <DataTable
             label={`${title}s`}

@@ -1,6 +1,7 @@
-import { Button, Group, Modal, Stack, Text } from '@mantine/core';
+import { Button, Modal, Stack } from '@mantine/core';
 import type { ReactElement, ReactNode, SubmitEvent } from 'react';
 import { type Staged, useTray } from '../tray/useTray.ts';
+import { StageFooter } from './StageFooter.tsx';
 import type { Form } from './useForm.ts';
 
 interface Props {
@@ -25,26 +26,13 @@ export function StageDialog({ title, form, staged, onStaged, onClose, children }
     onStaged?.();
   };
   return (
-    <Modal
-      opened
-      onClose={onClose}
-      title={title}
-      size={520}
-      closeOnClickOutside={false}
-      styles={{ title: { fontWeight: 600 } }}
-    >
+    <Modal opened onClose={onClose} title={title} size={520} closeOnClickOutside={false}>
       <form onSubmit={submit} noValidate>
         <Stack gap="sm">
           {children}
-          <Group gap="xs" py="sm" mb={-12} pos="sticky" bottom={0} style={{ zIndex: 2 }} bg="var(--mantine-color-body)">
-            <Text size="xs" c="dimmed" flex={1}>
-              Nothing changes until you submit the tray.
-            </Text>
-            <Button variant="default" onClick={onClose}>
-              Cancel
-            </Button>
+          <StageFooter onCancel={onClose}>
             <Button type="submit">Stage</Button>
-          </Group>
+          </StageFooter>
         </Stack>
       </form>
     </Modal>

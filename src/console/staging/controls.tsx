@@ -5,6 +5,7 @@ import { useCanEdit } from '../api/session.ts';
 import { HistoryButton } from '../history/HistoryButton.tsx';
 import { useTray } from '../tray/useTray.ts';
 import { StateBadge } from '../ui/StateBadge.tsx';
+import { useOpenRequest } from '../ui/useOpenRequest.ts';
 import { deleteEdit } from './edits.ts';
 import type { Staging } from './stagedConfig.ts';
 
@@ -25,6 +26,7 @@ export function DialogButton({
   children,
 }: DialogButtonProps): ReactElement | null {
   const [opened, setOpened] = useState(false);
+  useOpenRequest(label, () => setOpened(true));
   const Icon = ICONS[icon];
   if (!useCanEdit()) return null;
   return (

@@ -14,6 +14,7 @@ export const FONT = 'system-ui, Segoe UI, Roboto, Noto Sans, Liberation Sans, sa
 
 const compact = { defaultProps: { size: 'xs' } };
 const closable = { defaultProps: { closeButtonProps: { 'aria-label': 'Close' } } };
+const dialog = { ...closable, styles: { title: { fontWeight: 600 } } };
 
 export const theme = createTheme({
   primaryColor: 'blue',
@@ -42,7 +43,7 @@ export const theme = createTheme({
       '#0e1014',
     ],
   },
-  components: { Button: compact, Modal: closable, Drawer: closable, Notification: closable },
+  components: { Button: compact, Modal: dialog, Drawer: dialog, Notification: closable },
 });
 
 export const cssVariables: CSSVariablesResolver = () => ({

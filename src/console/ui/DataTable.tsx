@@ -9,10 +9,14 @@ import {
   useEffectEvent,
   useMemo,
   useRef,
+  useState,
 } from 'react';
+import { CsvExport } from './CsvExport.tsx';
 import classes from './DataTable.module.css';
 import { formatCount } from './format.ts';
 import { type SortValue, sortRows } from './sorting.ts';
+import { MENU_WIDTH, TableMenu } from './TableMenu.tsx';
+import { useColumnChoice } from './useColumnChoice.ts';
 import { useUrlState } from './useUrlState.ts';
 
 const ROW_HEIGHT = 30;
@@ -23,6 +27,8 @@ export interface Column<Row> {
   cell: (row: Row) => ReactNode;
   /** Makes it sortable. */
   sortBy?: (row: Row) => SortValue;
+  /** Its text in a CSV file, where that is not what the cell says. */
+  exported?: (row: Row) => string;
   /** The least, in pixels. */
   width?: number;
   /** Its share of the room that is left; 1 by default, 0 for a fixed width. */
@@ -36,6 +42,7 @@ export function countColumn<Row>(title: string, count: (row: Row) => number): Co
 }
 
 interface Props<Row> {
+  /** Also names the CSV file, and the remembered choice of columns. */
   label: string;
   rows: readonly Row[];
   columns: readonly Column<Row>[];
@@ -87,6 +94,11 @@ export function DataTable<Row>(props: Props<Row>): ReactElement {
     return sortBy ? sortRows(rows, sortBy, sort.startsWith('-')) : rows;
   }, [rows, columns, sort]);
 
+  const choice = useColumnChoice(label);
+  const wanted = columns.filter(({ title }) => choice.wanted(title) ?? true);
+  const shown = wanted.some(({ title }) => title) ? wanted : columns;
+  const [exporting, setExporting] = useState(false);
+
   const scroller = useRef<HTMLElement>(null);
   const virtualizer = useVirtualizer({
     count: sorted.length,
@@ -116,9 +128,9 @@ export function DataTable<Row>(props: Props<Row>): ReactElement {
     event.preventDefault();
   };
 
-  const tracks = columns.map(({ width = 100, grow = 1 }) => (grow ? `minmax(${width}px, ${grow}fr)` : `${width}px`));
-  const grid = { gridTemplateColumns: tracks.join(' ') };
-  const minWidth = columns.reduce((sum, { width = 100 }) => sum + width, 0);
+  const tracks = shown.map(({ width = 100, grow = 1 }) => (grow ? `minmax(${width}px, ${grow}fr)` : `${width}px`));
+  const grid = { gridTemplateColumns: `${tracks.join(' ')} ${MENU_WIDTH}px` };
+  const minWidth = shown.reduce((sum, { width = 100 }) => sum + width, MENU_WIDTH);
   const visible = virtualizer.getVirtualItems();
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls must be reachable from the keyboard
@@ -126,9 +138,17 @@ export function DataTable<Row>(props: Props<Row>): ReactElement {
       <table className={classes.table} aria-label={label} aria-rowcount={sorted.length + 1} style={{ minWidth }}>
         <thead>
           <tr style={grid}>
-            {columns.map((column) => (
+            {shown.map((column) => (
               <Heading key={column.title} column={column} sort={sort} onSort={setSort} />
             ))}
+            <TableMenu
+              columns={columns}
+              shown={shown}
+              choice={choice}
+              rowCount={sorted.length}
+              exporting={exporting}
+              onExport={() => setExporting(true)}
+            />
           </tr>
         </thead>
         <tbody style={{ height: virtualizer.getTotalSize(), paddingTop: visible[0]?.start }}>
@@ -145,7 +165,7 @@ export function DataTable<Row>(props: Props<Row>): ReactElement {
                 onClick={(event) => onClick(event, row)}
                 onKeyDown={(event) => onKeyDown(event, row)}
               >
-                {columns.map(({ title, cell, numeric }) => (
+                {shown.map(({ title, cell, numeric }) => (
                   <td key={title} data-numeric={numeric}>
                     {cell(row)}
                   </td>
@@ -156,6 +176,7 @@ export function DataTable<Row>(props: Props<Row>): ReactElement {
         </tbody>
       </table>
       {sorted.length === 0 && empty}
+      {exporting && <CsvExport label={label} rows={sorted} columns={shown} onDone={() => setExporting(false)} />}
     </section>
   );
 }

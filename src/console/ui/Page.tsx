@@ -65,10 +65,14 @@ export function Panel({ title, actions, padded, children, ...box }: PanelProps):
   );
 }
 
-/** Panels side by side, filling the height that is left. */
-export function PanelRow({ children, ...box }: BoxProps & { children: ReactNode }): ReactElement {
+/** Panels side by side, filling the height that is left. With `stacks`, a narrow window has them one above the other. */
+export function PanelRow({
+  stacks,
+  children,
+  ...box
+}: BoxProps & { stacks?: boolean; children: ReactNode }): ReactElement {
   return (
-    <Box className={classes.row} {...box}>
+    <Box className={classes.row} data-stacks={stacks} {...box}>
       {children}
     </Box>
   );

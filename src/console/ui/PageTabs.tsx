@@ -24,7 +24,7 @@ export function PageTabs({ tabs }: { tabs: readonly Tab[] }): ReactElement {
     <Tabs value={current && nameOf(current)} onChange={(tab) => setParams({ tab: tab ?? '' })} style={column}>
       <Tabs.List>
         {tabs.map(({ title, count, plus }) => (
-          <Tabs.Tab key={title} value={nameOf({ title })} py={7}>
+          <Tabs.Tab key={title} value={nameOf({ title })} py={7} px={{ base: 8, md: 'md' }}>
             {title}{' '}
             <Text span inherit c="dimmed">
               {count !== undefined && formatCount(count)}

@@ -43,7 +43,25 @@ interface FailureProps {
   onRetry?: () => void;
 }
 
+/** How Chromium, Firefox, Safari and Vite say that a script or a style sheet did not come. */
+const MISSING_SCRIPT = /dynamically imported module|Importing a module script failed|Unable to preload CSS/;
+
+/** A browser does not ask twice for a module, so only a reload helps. */
+function MissingScript(): ReactElement {
+  return (
+    <Alert color="yellow" m="sm" title="This part of the console did not load" icon={<IconAlertTriangle />} flex="none">
+      <Text size="sm" style={{ whiteSpace: 'normal' }}>
+        Weft has been upgraded since this page was opened, or is out of reach. Reloading keeps your staged changes.
+      </Text>
+      <Button mt="xs" onClick={() => location.reload()}>
+        Reload
+      </Button>
+    </Alert>
+  );
+}
+
 export function Failure({ error, title = 'This could not be loaded', onRetry }: FailureProps): ReactElement {
+  if (error instanceof Error && MISSING_SCRIPT.test(error.message)) return <MissingScript />;
   return (
     <Alert color="red" m="sm" title={title} icon={<IconAlertTriangle />} flex="none">
       <Text size="sm">{error instanceof Error ? error.message : String(error)}</Text>

@@ -1,5 +1,6 @@
-import { Button, Group, Modal, Stack, Text } from '@mantine/core';
+import { Button, Modal, Stack } from '@mantine/core';
 import type { ReactElement, ReactNode } from 'react';
+import { StageFooter } from '../../staging/StageFooter.tsx';
 
 interface Props {
   title: string;
@@ -12,27 +13,14 @@ interface Props {
 /** A click beside it does not close it, which would lose what was typed. */
 export function Dialog({ title, onStage, onClose, children }: Props): ReactElement {
   return (
-    <Modal
-      opened
-      size={940}
-      title={title}
-      closeOnClickOutside={false}
-      onClose={onClose}
-      styles={{ title: { fontWeight: 600 }, body: { paddingBottom: 0 } }}
-    >
+    <Modal opened size={940} title={title} closeOnClickOutside={false} onClose={onClose}>
       <Stack gap="xs">
         {children}
-        <Group gap="xs" pos="sticky" bottom={0} py="sm" bg="var(--mantine-color-body)">
-          <Text size="xs" c="dimmed" flex={1}>
-            Nothing changes until you submit the tray.
-          </Text>
-          <Button variant="default" onClick={onClose}>
-            Cancel
-          </Button>
+        <StageFooter onCancel={onClose}>
           <Button disabled={!onStage} onClick={onStage}>
             Stage
           </Button>
-        </Group>
+        </StageFooter>
       </Stack>
     </Modal>
   );

@@ -1,0 +1,117 @@
+/** Every object of the network as an entry of the search box. */
+import type { Collection, Items } from '../../api/v1/contract/events.ts';
+import type { Endpoint, Tenant } from '../../api/v1/contract/network.ts';
+import type { LiveCollections } from '../live/reducer.ts';
+import { stationName } from '../ui/stationName.ts';
+import { urlOf, withQuery } from '../ui/urls.ts';
+import type { Entry } from './entry.ts';
+import { dataflowTerms, stationTerms, switchTerms } from './search.ts';
+
+function entry(kind: string, title: string, to: string, detail?: string, terms?: Entry['terms']): Entry {
+  return { kind, title, detail, terms, target: { to } };
+}
+
+const joined = (...parts: (string | undefined)[]): string => parts.filter(Boolean).join(' · ');
+
+const switchName = (dpid: string, live: LiveCollections): string => live.switches.byKey.get(dpid)?.name ?? dpid;
+const portName = (at: Endpoint, live: LiveCollections): string =>
+  `${switchName(at.dpid, live)} ${at.portName || at.port}`;
+
+const PARTS = { vbridges: 'vBridge', vrouters: 'vRouter', vexternals: 'vExternal', vlinks: 'vLink' } as const;
+
+function partsOf(tenant: Tenant): Entry[] {
+  return (Object.keys(PARTS) as (keyof typeof PARTS)[]).flatMap((list) =>
+    tenant[list].map(({ name, description }) => {
+      const to = urlOf.tenant(tenant.name, `${PARTS[list].toLowerCase()}:${name}`);
+      return entry(PARTS[list], name, to, joined(tenant.name, description));
+    }),
+  );
+}
+
+/** In the order in which equally good matches are offered. */
+const ENTRIES: { [C in Collection]?: (item: Items[C], live: LiveCollections) => Entry | Entry[] } = {
+  switches: (item) =>
+    entry('Switch', item.name, urlOf.switch(item.dpid), joined(item.domain, item.state), switchTerms(item)),
+  tenants: (item) => [entry('Tenant', item.name, urlOf.tenant(item.name), item.description), ...partsOf(item)],
+  domains: ({ name, description, subdomains }) => [
+    entry('Domain', name, urlOf.domain(name), description),
+    ...subdomains.map((each) =>
+      entry('Subdomain', each.name, withQuery('/domains', { select: `subdomain:${each.name}` }), name),
+    ),
+  ],
+  trunks: ({ name, description }) => entry('Trunk', name, urlOf.trunk(name), description),
+  trunkGroups: ({ name, description }) =>
+    entry('Trunk group', name, withQuery('/trunks', { select: `trunk_group:${name}` }), description),
+  hosts: ({ name, target, hostname, bridges }) => [
+    entry('Host', name, urlOf.host(name), joined(hostname, target)),
+    ...bridges.map((bridge) =>
+      entry('Bridge', bridge.name, withQuery(urlOf.host(name), { select: `bridge:${bridge.name}` }), name),
+    ),
+  ],
+  slices: ({ name, controller }) => entry('Slice', name, urlOf.slice(name), controller),
+  guards: ({ name, state }) => entry('Guard', name, urlOf.guard(name), state),
+  stations: (item, live) => {
+    const detail = joined(item.vtn, portName(item.at, live));
+    const terms = stationTerms(item, live.switches.byKey);
+    return entry('Station', stationName(item), urlOf.station(item.id), detail, terms);
+  },
+  links: ({ id, a, b, state }, live) =>
+    entry('Link', `${portName(a, live)} – ${portName(b, live)}`, urlOf.link(id), state, { dpids: [a.dpid, b.dpid] }),
+  dataflows: (item, { stations, switches }) => {
+    const ends = [item.from, item.to].map((id) => stations.byKey.get(id)).map((end) => (end ? stationName(end) : '?'));
+    const terms = dataflowTerms(item, stations.byKey, switches.byKey);
+    return entry('Dataflow', ends.join(' → '), urlOf.dataflow(item.id), joined(item.vtn, item.state), terms);
+  },
+  alarms: ({ message, severity }, live) => {
+    const title = message.replace(/\b[\da-f]{16}\b/g, (dpid) => switchName(dpid, live));
+    return entry('Alarm', title, '/alarms', severity, { text: [message] });
+  },
+  jobs: ({ id, user, status, summary, crq }) =>
+    entry('Job', `Job ${id}`, urlOf.job(id), joined(status, user, crq, summary), { text: [`#${id}`] }),
+};
+
+export function liveEntries(live: LiveCollections): Entry[] {
+  const of = <C extends Collection>(collection: C): Entry[] =>
+    live[collection].list.flatMap((item) => ENTRIES[collection]?.(item, live) ?? []);
+  return (Object.keys(ENTRIES) as Collection[]).flatMap(of);
+}
+
+/** The ports that the stream tells of, which are those in use, and the `others` that have been read. */
+export function portEntries(live: LiveCollections, others: readonly Endpoint[]): Entry[] {
+  const inUse = [...live.links.list.flatMap(({ a, b }) => [a, b]), ...live.stations.list.map(({ at }) => at)];
+  const ports = new Map([...others, ...inUse].map((at) => [`${at.dpid}/${at.port}`, at]));
+  return [...ports.values()].map((at) =>
+    entry('Port', portName(at, live), urlOf.port(at.dpid, at.port), `port ${at.port}`, { dpids: [at.dpid] }),
+  );
+}
+
+/** The stream carries only recent jobs, but any job can be asked for by its number. */
+export function olderJob(live: LiveCollections, query: string): Entry[] {
+  const [, id] = /^\s*(?:job\s*#?|#)([1-9]\d*)\s*$/i.exec(query) ?? [];
+  const isOlder = id && !live.jobs.byKey.has(id) && live.jobs.list.some((job) => BigInt(job.id) > BigInt(id));
+  return isOlder ? [entry('Job', `Job ${id}`, urlOf.job(id), undefined, { text: [query] })] : [];
+}
+
+/** The kinds of config that the stream does not carry, and where each is shown. */
+export const STORED_KINDS: Readonly<Record<string, [title: string, page: string, tab: string]>> = {
+  flowlist: ['Flow list', '/policy', 'flow-lists'],
+  profile: ['Policing profile', '/policy', 'policing'],
+  service: ['Service', '/services', 'services'],
+  network: ['Network', '/services', 'networks'],
+  group: ['Group', '/services', 'groups'],
+  owner: ['Owner', '/services', 'owners'],
+  router: ['Router', '/services', 'routers'],
+  router6: ['IPv6 router', '/services', 'ipv6-routers'],
+};
+
+export type StoredObjects = Readonly<Record<string, { description?: string }>>;
+
+export function storedObjectEntries(objects: StoredObjects): Entry[] {
+  return Object.entries(objects).flatMap(([path, object]) => {
+    const [, kind = '', name = ''] = /^(\w+):(.*)$/s.exec(path) ?? [];
+    const place = STORED_KINDS[kind];
+    if (!place) return [];
+    const [title, page, tab] = place;
+    return entry(title, name, withQuery(page, { tab, select: path }), object.description);
+  });
+}

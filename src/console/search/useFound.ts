@@ -1,0 +1,82 @@
+import { type UseQueryResult, useQueries, useQuery, useQueryClient } from '@tanstack/react-query';
+import { useMemo } from 'react';
+import type { Endpoint, Port, Switch } from '../../api/v1/contract/network.ts';
+import { api } from '../api/client.ts';
+import { useCanEdit } from '../api/session.ts';
+import { liveQuery } from '../live/cache.ts';
+import type { LiveCollections } from '../live/reducer.ts';
+import { useRevision } from '../live/useLive.ts';
+import { addFlowEntries, commandEntries } from './actions.ts';
+import { type Found, findEntries } from './entry.ts';
+import {
+  liveEntries,
+  olderJob,
+  portEntries,
+  STORED_KINDS,
+  type StoredObjects,
+  storedObjectEntries,
+} from './objects.ts';
+import { search } from './search.ts';
+
+/** Idle ports take a request for each switch, so a word must narrow the switches down to this many. */
+const MOST_SWITCHES_READ = 3;
+
+function namedSwitches(switches: readonly Switch[], query: string): Switch[] {
+  const named = query
+    .split(/\s+/)
+    .filter(Boolean)
+    .flatMap((word) => {
+      const found = search(switches, word, ({ name, dpid }) => ({ text: [name], dpids: [dpid] }));
+      return found.length <= MOST_SWITCHES_READ ? found : found.filter(({ name }) => name === word);
+    });
+  return [...new Set(named)].slice(0, MOST_SWITCHES_READ);
+}
+
+const allPorts = (results: UseQueryResult<Endpoint[]>[]): Endpoint[] => results.flatMap(({ data }) => data ?? []);
+
+function usePortsOf(switches: readonly Switch[]): Endpoint[] {
+  return useQueries({
+    queries: switches.map(({ dpid }) => ({
+      queryKey: ['search', 'ports', dpid],
+      queryFn: async (): Promise<Endpoint[]> =>
+        (await api.get<Port[]>(`/switches/${dpid}/ports`)).map(({ number, name }) => ({
+          dpid,
+          port: number,
+          portName: name,
+        })),
+    })),
+    combine: allPorts,
+  });
+}
+
+/** The network as of the config's last change. Following every event would move the list under the cursor. */
+function useStillNetwork(): LiveCollections | undefined {
+  const [client, revision] = [useQueryClient(), useRevision()];
+  return useMemo(
+    () => (revision === undefined ? undefined : client.getQueryData(liveQuery.queryKey)?.collections),
+    [client, revision],
+  );
+}
+
+/** `error` says why the objects of policy and services are missing. */
+export function useFound(query: string): Found & { error: Error | null } {
+  const [live, canEdit] = [useStillNetwork(), useCanEdit()];
+  const { data: stored, error } = useQuery({
+    queryKey: ['search', 'config'],
+    queryFn: ({ signal }) =>
+      api.get<{ value: StoredObjects }>('/config', { kinds: Object.keys(STORED_KINDS).join() }, signal),
+    gcTime: 0,
+  });
+  const read = usePortsOf(namedSwitches(live?.switches.list ?? [], query));
+  const objects = useMemo(() => (live ? liveEntries(live) : []), [live]);
+  const ports = useMemo(() => (live ? portEntries(live, read) : []), [live, read]);
+  const found = useMemo(() => {
+    const commands = commandEntries(canEdit);
+    if (!live || !query.trim()) return { best: commands, total: commands.length };
+    const flows = canEdit ? addFlowEntries(live.switches.list, query) : [];
+    const offered = commands.filter(({ target }) => !('query' in target && flows.length > 0));
+    const configured = storedObjectEntries(stored?.value ?? {});
+    return findEntries([offered, objects, configured, ports, olderJob(live, query), flows].flat(), query);
+  }, [live, canEdit, objects, ports, stored, query]);
+  return { ...found, error };
+}

@@ -1,0 +1,66 @@
+import {
+  type Icon,
+  IconArrowsExchange,
+  IconArrowsJoin,
+  IconBell,
+  IconBox,
+  IconChartPie,
+  IconDatabase,
+  IconDeviceDesktop,
+  IconDeviceTv,
+  IconFileText,
+  IconFilter,
+  IconGitCompare,
+  IconHistory,
+  IconLayoutDashboard,
+  IconListCheck,
+  IconLockCheck,
+  IconPlugOff,
+  IconPolygon,
+  IconRoute,
+  IconServer,
+  IconShieldCheck,
+  IconTopologyStar3,
+} from '@tabler/icons-react';
+
+interface PageLink {
+  readonly to: string;
+  readonly title: string;
+  /** Pressed after `g`, it opens the page. */
+  readonly key?: string;
+  readonly Icon: Icon;
+}
+
+export const SECTIONS: Readonly<Record<string, readonly PageLink[]>> = {
+  Network: [
+    { to: '/', title: 'Overview', key: 'o', Icon: IconLayoutDashboard },
+    { to: '/topology', title: 'Topology', key: 'm', Icon: IconTopologyStar3 },
+    { to: '/switches', title: 'Switches', key: 's', Icon: IconServer },
+    { to: '/hosts', title: 'Hosts', key: 'h', Icon: IconDatabase },
+    { to: '/domains', title: 'Domains', key: 'd', Icon: IconPolygon },
+    { to: '/trunks', title: 'Trunks', Icon: IconArrowsJoin },
+  ],
+  Virtual: [
+    { to: '/tenants', title: 'Tenants', key: 't', Icon: IconBox },
+    { to: '/stations', title: 'Stations', key: 'n', Icon: IconDeviceDesktop },
+    { to: '/dataflows', title: 'Dataflows', key: 'f', Icon: IconArrowsExchange },
+    { to: '/policy', title: 'Policy', key: 'p', Icon: IconFilter },
+    { to: '/services', title: 'Services', Icon: IconShieldCheck },
+    { to: '/slices', title: 'Slices', Icon: IconChartPie },
+  ],
+  Check: [
+    { to: '/trace', title: 'Trace', key: 'r', Icon: IconRoute },
+    { to: '/what-if', title: 'What if', Icon: IconPlugOff },
+    { to: '/guards', title: 'Guards', key: 'g', Icon: IconLockCheck },
+    { to: '/drift', title: 'Drift', Icon: IconGitCompare },
+  ],
+  Work: [
+    { to: '/alarms', title: 'Alarms', key: 'a', Icon: IconBell },
+    { to: '/jobs', title: 'Jobs', key: 'j', Icon: IconListCheck },
+    { to: '/history', title: 'History', key: 'y', Icon: IconHistory },
+    { to: '/walls', title: 'Walls', Icon: IconDeviceTv },
+    { to: '/dump', title: 'Open a dump', Icon: IconFileText },
+  ],
+};
+
+export const PAGES: readonly PageLink[] = Object.values(SECTIONS).flat();
