@@ -1,11 +1,40 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { multiJob } from '../config/request.ts';
+/** What `--demo` names, and the mark that keeps its data apart from all other. */
+import { existsSync } from 'node:fs';
+import { digestOf } from '../api/access/secrets.ts';
 import type { Clock } from '../controller/clock.ts';
-import type { Controller } from '../controller/controller.ts';
+import { messageOf } from '../controller/log.ts';
 import type { Sockets } from '../ovsdb/sockets.ts';
-import { type Demo, dialDemoGuest, SimulatedNetwork } from '../simulator/index.ts';
+import { DEFAULT_NETWORK, type Demo, demoNetwork, dialDemoGuest, fullNameOf } from '../simulator/index.ts';
+import { parseGraphml } from '../simulator/networks/graphml.ts';
+import { demoOfGraph } from '../simulator/networks/scatter.ts';
+import { readNetworkFile } from './network-file.ts';
 
-const CONNECT_TIMEOUT_MS = 60_000;
+export interface ChosenDemo {
+  readonly demo: Demo;
+  /** The mark on its data folder. */
+  readonly use: string;
+}
+
+/** A known name wins over a file of that name, which `./NAME` still reaches. */
+export async function chooseDemo(given = DEFAULT_NETWORK): Promise<ChosenDemo> {
+  const name = fullNameOf(given);
+  if (name !== undefined || !(/[./]/.test(given) || existsSync(given))) {
+    return { demo: demoNetwork(given), use: name === DEFAULT_NETWORK ? 'demo' : `demo:${name}` };
+  }
+  const text = await readNetworkFile(given);
+  try {
+    const graph = parseGraphml(text);
+    // By what it says, so that the file may be renamed or saved anew.
+    return { demo: demoOfGraph(graph), use: `demo:GraphML ${digestOf(JSON.stringify(graph)).slice(0, 8)}` };
+  } catch (error) {
+    throw new Error(`${given}: ${messageOf(error)}`);
+  }
+}
+
+/** Whose a data folder with this mark is, in words. */
+export function ownerOf(use = 'real'): string {
+  return use === 'real' ? 'a real network' : `a demo (${use.slice('demo:'.length) || DEFAULT_NETWORK})`;
+}
 
 /** The demo's guest controller is reached in memory, and every other address as usual. */
 export function withDemoGuest(real: Sockets, clock: Clock): Sockets {
@@ -14,46 +43,4 @@ export function withDemoGuest(real: Sockets, clock: Clock): Sockets {
     listen: real.listen.bind(real),
     dialControl: real.dialControl?.bind(real),
   };
-}
-
-/** Simulated switches on the real controller. */
-export class RunningDemo {
-  private readonly network: SimulatedNetwork;
-
-  constructor(
-    private readonly demo: Demo,
-    private readonly controller: Controller,
-    clock: Clock,
-  ) {
-    this.network = new SimulatedNetwork(demo.plan, clock);
-  }
-
-  async start(): Promise<void> {
-    this.network.connect((channel) => this.controller.accept(channel));
-    await this.switchesConnected();
-    if (this.controller.config.revision === 0 && !this.controller.readOnly) await this.configure();
-    this.network.startTraffic();
-  }
-
-  stop(): void {
-    this.network.stop();
-  }
-
-  private async switchesConnected(): Promise<void> {
-    const deadline = performance.now() + CONNECT_TIMEOUT_MS;
-    const { switches } = this.controller.network;
-    while (!this.demo.plan.switches.every(({ dpid }) => switches.get(dpid)?.connected)) {
-      if (performance.now() > deadline) throw new Error("The demo's switches did not connect");
-      await sleep(20);
-    }
-  }
-
-  /** Jobs that are queued in one go land together, so a crash leaves no half-made demo. */
-  private async configure(): Promise<void> {
-    const jobs = this.demo.jobs.map(({ description, edits }) =>
-      this.controller.jobs.run({ request: multiJob(edits), user: 'weft', source: 'weft', crq: description }),
-    );
-    const failed = (await Promise.all(jobs)).find(({ status }) => status === 'ERROR');
-    if (failed) throw new Error(`The demo's job '${failed.crq}' failed: ${failed.message}`);
-  }
 }

@@ -5,6 +5,7 @@ import { systemClock as clock } from '../controller/clock.ts';
 import type { Log } from '../controller/log.ts';
 import type { Channel } from '../openflow/channel.ts';
 import type { Address } from './addresses.ts';
+import { chooseDemo, ownerOf } from './demo.ts';
 import { HttpServer } from './http.ts';
 import { isLoopback, resolveAddress } from './listen.ts';
 import { Metrics } from './metrics.ts';
@@ -71,6 +72,8 @@ export async function startServer(settings: ServerSettings, log: Log): Promise<R
 }
 
 async function standAlone({ data, demo }: ServerSettings, log: Log): Promise<Core> {
+  // First, so that a bad name or file leaves no folder behind.
+  const chosen = demo && (await chooseDemo(demo.name));
   const release = data === undefined ? undefined : lockFolder(data);
   const storage = sqliteStorage(data, log);
   const early: Channel[] = [];
@@ -79,16 +82,15 @@ async function standAlone({ data, demo }: ServerSettings, log: Log): Promise<Cor
     storage.close();
     release?.();
   };
-  const wanted = demo ? 'demo' : 'real';
+  const wanted = chosen?.use ?? 'real';
   const use = await storage.claimUse(wanted);
   if (use !== wanted) {
     close();
-    const owner = use === 'real' ? 'a real network' : 'a demo';
-    throw new Error(`The data folder ${resolve(data ?? '')} belongs to ${owner}. Choose another with --data.`);
+    throw new Error(`The data folder ${resolve(data ?? '')} belongs to ${ownerOf(use)}. Choose another with --data.`);
   }
   return {
     async start(site, web) {
-      service = await startService(site, { storage, clock, sockets: new NodeSockets(log) });
+      service = await startService(site, { storage, clock, sockets: new NodeSockets(log), simulated: chosen?.demo });
       for (const channel of early.splice(0)) service.controller.accept(channel);
       const generatedPassword = await service.begin();
       web.open(service.app);

@@ -7,14 +7,16 @@ import { type Accounts, FIRST_USER } from '../api/access/accounts.ts';
 import type { ApiEnv } from '../api/access/env.ts';
 import { randomHex } from '../api/access/secrets.ts';
 import { createApp } from '../api/app.ts';
+import { demoRoutes } from '../api/demo/routes.ts';
+import { RunningDemo } from '../api/demo/running-demo.ts';
 import type { Clock } from '../controller/clock.ts';
 import { Controller } from '../controller/controller.ts';
 import type { Log } from '../controller/log.ts';
 import type { Sockets } from '../ovsdb/sockets.ts';
-import { demoNetwork } from '../simulator/index.ts';
+import type { Demo } from '../simulator/index.ts';
 import { type Address, formatTarget } from './addresses.ts';
 import { consoleFolder, consolePages } from './console-pages.ts';
-import { RunningDemo, withDemoGuest } from './demo.ts';
+import { withDemoGuest } from './demo.ts';
 import { isLoopback } from './listen.ts';
 import type { Metrics } from './metrics.ts';
 import { scryptHasher } from './scrypt.ts';
@@ -34,6 +36,8 @@ export interface Surroundings {
   readonly storage: Storage;
   readonly clock: Clock;
   readonly sockets: Sockets;
+  /** The network of a demo. */
+  readonly simulated?: Demo;
   /** Of this spell as the leader of a pair. */
   readonly generation?: bigint;
   /** The client's address, if another Weft has passed the request on. */
@@ -56,9 +60,8 @@ export function isOpenDemo({ settings, http }: Pick<Site, 'settings' | 'http'>):
 
 export async function startService(site: Site, surroundings: Surroundings): Promise<Service> {
   const { settings, http, openflow, metrics, log } = site;
-  const { storage, clock, sockets, generation, relayedFor } = surroundings;
+  const { storage, clock, sockets, simulated, generation, relayedFor } = surroundings;
   const { discovery, readOnly } = settings;
-  const simulated = settings.demo && demoNetwork(settings.demo.name);
   const store = metrics.countingJobs(storage.store);
   const controller = await Controller.start({
     store,
@@ -79,6 +82,7 @@ export async function startService(site: Site, surroundings: Surroundings): Prom
     addressOf: (c) => relayedFor?.(c) ?? getConnInfo(c).remote.address ?? '',
   });
   const ownNames = [settings.http.host, ...(isLoopback(http) ? [] : [hostname()])];
+  const demo = simulated && new RunningDemo(simulated, controller);
   const app = createApp({
     controller,
     access,
@@ -87,11 +91,11 @@ export async function startService(site: Site, surroundings: Surroundings): Prom
     metrics: () => metrics.text(controller),
     pages: consolePages(consoleFolder()),
     allowedHosts: [...settings.allowedHosts, ...ownNames].map((name) => name.toLowerCase()),
-    demo: Boolean(simulated),
+    demo: Boolean(demo),
+    demoRoutes: demo && demoRoutes(demo),
     openDemo: isOpenDemo(site),
     openOfctl: settings.openOfctl,
   });
-  const demo = simulated && new RunningDemo(simulated, controller, clock);
   return {
     controller,
     app,

@@ -8,6 +8,7 @@ export interface ServerSettings {
   readonly http: Address;
   readonly openflow?: Address;
   readonly connect: readonly Target[];
+  /** `name` is a network's, or a GraphML file's. */
   readonly demo?: { readonly name?: string };
   readonly discovery: boolean;
   readonly readOnly: boolean;

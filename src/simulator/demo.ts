@@ -1,8 +1,7 @@
-/** Named networks to try Weft on, each with the jobs that build its config. */
+/** The default demo network, with the jobs that build its config. */
 
 import { formatMac } from '../openflow/addresses.ts';
 import { DEMO_POLICY } from './demo-policy.ts';
-import { withSlice } from './demo-slice.ts';
 import { dpidOf, type End, type HostPlan, type LinkPlan, type NetworkPlan, portName, type StreamPlan } from './plan.ts';
 
 export interface DemoJob {
@@ -129,7 +128,10 @@ const OPERATOR_RULES = {
   ],
 };
 
-const add = (path: string, value: unknown): DemoJob['edits'][number] => ({ method: 'add', params: { path, value } });
+export function add(path: string, value: unknown): DemoJob['edits'][number] {
+  return { method: 'add', params: { path, value } };
+}
+
 const endOf = ([, domain, number, port]: HostRow): End => ({ dpid: leaf(domain, number), port });
 
 const gatewayOf = ([, , , , address]: HostRow): string => address.replace(/\d+$/, '1');
@@ -191,7 +193,7 @@ function tenantJob(name: string, { description, bridges, router }: Tenant): Demo
   return { description: `Add tenant ${name}`, edits: [add(vtn, { description }), ...edits, ...routerEdits] };
 }
 
-function leafSpineDemo(): Demo {
+export function leafSpineDemo(): Demo {
   const switches = DOMAIN_NAMES.flatMap(switchesOf);
   const streams = STREAMS.map(([from, to, protocol, port, megabits]) => ({ from, to, protocol, port, megabits }));
   const domains = DOMAIN_NAMES.map((domain) =>
@@ -221,12 +223,4 @@ function leafSpineDemo(): Demo {
       })),
     ],
   };
-}
-
-const DEMOS = new Map([['leaf-spine', (): Demo => withSlice(leafSpineDemo())]]);
-
-export function demoNetwork(name = 'leaf-spine'): Demo {
-  const build = DEMOS.get(name);
-  if (!build) throw new Error(`there is no demo network '${name}'; the names are: ${[...DEMOS.keys()].join(', ')}`);
-  return build();
 }

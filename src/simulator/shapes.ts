@@ -21,7 +21,7 @@ function hostsAt(ends: readonly End[]): HostPlan[] {
 }
 
 /** Switches `sN`, each with host `hN` on port 1. */
-function withOneHostEach(numbers: readonly number[], links: readonly LinkPlan[]): NetworkPlan {
+export function withOneHostEach(numbers: readonly number[], links: readonly LinkPlan[]): NetworkPlan {
   const switches = numbers.map((number) => ({ dpid: dpidOf(number), name: `s${number}` }));
   return { switches, links, hosts: hostsAt(numbers.map((number) => end(number, 1))) };
 }

@@ -53,7 +53,10 @@ export function serveCommand(): Command {
     option('--connect <target>', 'dial a switch at tcp:HOST[:PORT] or unix:PATH; repeatable').argParser(
       listOf(parseTarget),
     ),
-    option('--demo [name]', 'run a simulated network'),
+    option(
+      '--demo [name|file]',
+      'run a simulated network: leaf-spine (the default), small, campus, fat-tree[:K], large[:PODS], or a GraphML file',
+    ),
     option('--discovery <mode>', 'find links with LLDP').choices(['on', 'off']).default('on'),
     option('--read-only', 'change nothing on any switch, and refuse every write'),
     option('--open-ofctl', 'serve the ofctl_rest API without credentials; on loopback only'),

@@ -1,11 +1,12 @@
 /** What `--topology` names: a shape with its sizes, or a file. */
 import { existsSync } from 'node:fs';
-import { extname } from 'node:path';
 import { JobError, unknownWord } from '../../config/errors.ts';
 import { messageOf } from '../../controller/log.ts';
+import { type Graph, linksOf, portDealer } from '../../simulator/networks/graph.ts';
+import { parseGraphml } from '../../simulator/networks/graphml.ts';
 import type { End, NetworkPlan } from '../../simulator/plan.ts';
-import { leafSpine, ring, torus } from '../../simulator/shapes.ts';
-import { readText } from '../commands/rule-files.ts';
+import { leafSpine, ring, torus, withOneHostEach } from '../../simulator/shapes.ts';
+import { readNetworkFile } from '../network-file.ts';
 import { parseJsonPlan } from './plan-file.ts';
 import { deviceName } from './wiring.ts';
 
@@ -25,8 +26,15 @@ const SHAPES = new Map<string, Shape>([
   ['torus', { form: 'torus:WIDTH,HEIGHT', usual: [3, 3], build: torus }],
 ]);
 
-/** By the file's extension. Any other file is read as JSON. */
-const FILE_FORMATS = new Map<string, (text: string) => NetworkPlan>([['.json', parseJsonPlan]]);
+/** A node's label is too long for a device, so the Nth node is `sN`. */
+function planOfGraph({ nodes, edges }: Graph): NetworkPlan {
+  const numbers = nodes.map((_, index) => index + 1);
+  return withOneHostEach(numbers, linksOf(edges, portDealer(2)));
+}
+
+function planOfText(text: string): NetworkPlan {
+  return text.trimStart().startsWith('<') ? planOfGraph(parseGraphml(text)) : parseJsonPlan(text);
+}
 
 function shaped({ form, usual, build }: Shape, sizes: string | undefined): NetworkPlan {
   const given = sizes?.split(/[,x:]/) ?? [];
@@ -74,9 +82,9 @@ export async function loadPlan(topology: string): Promise<NetworkPlan> {
   if (!shape && !/[./]/.test(topology) && !existsSync(topology)) {
     throw new Error(unknownWord('topology', name, [...SHAPES.keys(), 'a file']));
   }
-  const text = shape ? '' : await readText(topology);
+  const text = shape ? '' : await readNetworkFile(topology);
   try {
-    const plan = shape ? shaped(shape, sizes) : (FILE_FORMATS.get(extname(topology)) ?? parseJsonPlan)(text);
+    const plan = shape ? shaped(shape, sizes) : planOfText(text);
     checkPlan(plan);
     return plan;
   } catch (error) {

@@ -1,0 +1,179 @@
+/** Simulated switches on the real controller, and what has been done to them. */
+import { multiJob } from '../../config/request.ts';
+import type { Controller } from '../../controller/controller.ts';
+import { parseDpid, parseIpv4 } from '../../openflow/addresses.ts';
+import { type Demo, type End, type HostPlan, type LinkPlan, SimulatedNetwork } from '../../simulator/index.ts';
+import type { DemoState } from '../v1/contract/demo.ts';
+import { refuse } from '../v1/router.ts';
+
+/** How long to wait for one more switch. */
+const PATIENCE_MS = 60_000;
+const POLL_MS = 20;
+
+const isAt = (a: End, b: End): boolean => a.dpid === b.dpid && a.port === b.port;
+const addressOf = ({ address }: HostPlan): string => address.replace(/\/.*/, '');
+
+type Tree = Record<string, unknown>;
+
+/** What a demo's jobs add, as one tree. An import of it writes only what differs. */
+function configOf({ jobs }: Demo): Tree {
+  const root: Tree = {};
+  for (const { params } of jobs.flatMap(({ edits }) => edits)) {
+    const steps = params.path.split(',');
+    const last = steps.pop() ?? '';
+    let parent = root;
+    for (const step of steps) {
+      parent[step] ??= {};
+      parent = parent[step] as Tree;
+    }
+    parent[last] = structuredClone(params.value);
+  }
+  return root;
+}
+
+export class RunningDemo {
+  private readonly network: SimulatedNetwork;
+  private readonly cut = new Set<LinkPlan>();
+  private readonly stopped = new Set<string>();
+  private readonly moved = new Map<HostPlan, End>();
+  private traffic = false;
+  private ended = false;
+
+  constructor(
+    private readonly demo: Demo,
+    private readonly controller: Controller,
+  ) {
+    this.network = new SimulatedNetwork(demo.plan, controller.clock);
+  }
+
+  async start(): Promise<void> {
+    this.network.connect((channel) => this.controller.accept(channel));
+    await this.switchesConnected();
+    if (this.controller.config.revision === 0 && !this.controller.readOnly) await this.configure();
+    this.setTraffic(true);
+  }
+
+  stop(): void {
+    this.ended = true;
+    this.network.stop();
+  }
+
+  state(): DemoState {
+    const { switches, links, hosts } = this.demo.plan;
+    return {
+      traffic: this.traffic,
+      switches: switches.map(({ dpid, name }) => ({ dpid, name, running: !this.stopped.has(dpid) })),
+      links: links.map((link) => ({ ...link, cut: this.cut.has(link) })),
+      hosts: hosts.map((host) => ({ name: host.name, address: addressOf(host), ...this.placeOf(host) })),
+    };
+  }
+
+  /** Either end names a link. */
+  setCut(given: End, cut: boolean): void {
+    const end = { ...given, dpid: this.dpidOf(given.dpid) };
+    const link = this.linkAt(end) ?? refuse(404, `Port ${end.port} of switch ${end.dpid} has no link`);
+    this.network[cut ? 'cut' : 'restore'](end);
+    this.cut[cut ? 'add' : 'delete'](link);
+  }
+
+  setRunning(given: string, running: boolean): void {
+    const dpid = this.dpidOf(given);
+    this.network.switch(dpid)[running ? 'start' : 'stop']();
+    this.stopped[running ? 'delete' : 'add'](dpid);
+  }
+
+  setTraffic(running: boolean): void {
+    this.traffic = running && !this.ended;
+    this.network[this.traffic ? 'startTraffic' : 'stopTraffic']();
+  }
+
+  /** Without a port, to the switch's lowest free one. Hosts may share a port. */
+  moveHost(name: string, givenDpid: string, givenPort?: number): void {
+    const [host, dpid] = [this.hostNamed(name), this.dpidOf(givenDpid)];
+    const port = givenPort ?? this.freePort(dpid, host);
+    if (this.linkAt({ dpid, port })) refuse(409, `Port ${port} of switch ${dpid} leads to a switch`);
+    this.network.moveHost(name, dpid, port);
+    this.moved.set(host, { dpid, port });
+  }
+
+  /** `to` is a host's name or an IPv4 address. */
+  ping(from: string, to: string): Promise<boolean> {
+    const address = parseIpv4(to) === undefined ? addressOf(this.hostNamed(to)) : to;
+    return this.network.host(this.hostNamed(from).name).ping(address);
+  }
+
+  /** Mends the network, and then makes config what it was at first. That is a job, so history keeps what it replaced. */
+  async reset(user: string): Promise<void> {
+    for (const { a } of this.cut) this.setCut(a, false);
+    for (const dpid of this.stopped) this.setRunning(dpid, true);
+    for (const { name, dpid, port } of this.moved.keys()) this.network.moveHost(name, dpid, port);
+    this.moved.clear();
+    await this.switchesConnected();
+    const { status, message } = await this.controller.jobs.run({
+      request: { method: 'import', params: { value: configOf(this.demo) } },
+      user,
+      source: 'v1',
+      crq: 'Reset the demo',
+      admin: true,
+      override: 'A reset replaces the guards too',
+    });
+    // Starting anew makes every host announce itself.
+    this.setTraffic(false);
+    this.setTraffic(true);
+    if (status === 'ERROR') refuse(409, `The network is mended, but its config could not be reset: ${message}`);
+  }
+
+  private dpidOf(given: string): string {
+    const wanted = parseDpid(given);
+    const found = this.demo.plan.switches.find(({ dpid }) => dpid === wanted);
+    return found?.dpid ?? refuse(404, `The simulated network has no switch '${given}'`);
+  }
+
+  private hostNamed(name: string): HostPlan {
+    const found = this.demo.plan.hosts.find((host) => host.name === name);
+    return found ?? refuse(404, `The simulated network has no host '${name}'`);
+  }
+
+  private linkAt(end: End): LinkPlan | undefined {
+    return this.demo.plan.links.find(({ a, b }) => isAt(a, end) || isAt(b, end));
+  }
+
+  private placeOf(host: HostPlan): End {
+    return this.moved.get(host) ?? { dpid: host.dpid, port: host.port };
+  }
+
+  /** A host that comes back to its first switch gets its first port, which is the one that config maps. */
+  private freePort(dpid: string, mover: HostPlan): number {
+    if (mover.dpid === dpid) return mover.port;
+    const { links, hosts } = this.demo.plan;
+    const others = hosts.flatMap((host) => (host === mover ? [] : [host, this.placeOf(host)]));
+    const ends = [...links.flatMap(({ a, b }) => [a, b]), ...others];
+    const taken = new Set(ends.flatMap((end) => (end.dpid === dpid ? end.port : [])));
+    let port = 1;
+    while (taken.has(port)) port++;
+    return port;
+  }
+
+  private async switchesConnected(): Promise<void> {
+    const { clock, network } = this.controller;
+    let [fewest, deadline] = [Number.POSITIVE_INFINITY, 0];
+    while (!this.ended) {
+      const away = this.demo.plan.switches.filter(
+        ({ dpid }) => !this.stopped.has(dpid) && !network.switches.get(dpid)?.connected,
+      ).length;
+      if (away === 0) return;
+      if (away < fewest) [fewest, deadline] = [away, clock.now() + PATIENCE_MS];
+      if (clock.now() > deadline) throw new Error(`${away} of the demo's switches did not connect`);
+      await new Promise<void>((resolve) => clock.after(POLL_MS, resolve));
+    }
+  }
+
+  /** Jobs that are queued in one go land together, so a crash leaves no half-made demo. */
+  private async configure(): Promise<void> {
+    const jobs = this.demo.jobs.map(({ description, edits }) =>
+      this.controller.jobs.run({ request: multiJob(edits), user: 'weft', source: 'weft', crq: description }),
+    );
+    const failed = (await Promise.all(jobs)).find(({ status }) => status === 'ERROR');
+    if (failed) throw new Error(`The demo's job '${failed.crq}' failed: ${failed.message}`);
+  }
+}
