@@ -24,12 +24,12 @@ const rules = [
   ...upward,
   {
     name: 'only-server-imports-node',
-    from: { path: '^src/', pathNot: ['^src/server/', tests] },
+    from: { path: '^(src|mocks)/', pathNot: ['^src/server/', tests] },
     to: { dependencyTypes: ['core'] },
   },
   {
     name: 'only-server-imports-node-packages',
-    from: { path: '^src/', pathNot: ['^src/server/', tests] },
+    from: { path: '^(src|mocks)/', pathNot: ['^src/server/', tests] },
     to: { path: 'node_modules/(better-sqlite3|pg|pino|commander|@hono/node-server)/' },
   },
   {
@@ -42,6 +42,12 @@ const rules = [
     from: { path: '^src/api/v1/contract/', pathNot: tests },
     to: { path: '^src/(controller|simulator|api)/', pathNot: '^src/api/v1/contract/' },
   },
+  {
+    name: 'product-imports-no-mocks',
+    from: { path: '^src/', pathNot: tests },
+    to: { path: ['^mocks/', 'node_modules/msw/'] },
+  },
+  { name: 'mocks-run-in-a-browser', from: { path: '^mocks/', pathNot: tests }, to: { path: '^src/server/' } },
   { name: 'product-imports-no-test', from: { pathNot: tests }, to: { path: [tests, '^e2e/'] } },
   { name: 'no-cycles', from: {}, to: { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } } },
 ];

@@ -15,7 +15,9 @@ export type Query = Record<string, string | number | boolean | undefined>;
 export function apiUrl(path: string, query: Query = {}): string {
   const given = Object.entries(query).filter(([, value]) => value !== undefined);
   const search = new URLSearchParams(given.map(([name, value]) => [name, String(value)])).toString();
-  return `/api/v1${path}${search && `?${search}`}`;
+  // The demo site asks below its own folder, so never a real Weft that shares its host.
+  const root = import.meta.env.MODE === 'demo' ? '.' : '';
+  return `${root}/api/v1${path}${search && `?${search}`}`;
 }
 
 async function problemOf(response: Response): Promise<ApiError> {

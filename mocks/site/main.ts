@@ -1,0 +1,21 @@
+/** The demo site: Weft starts in the page, and then the ordinary console on top of it. */
+import { messageOf } from '../../src/controller/log.ts';
+import { handlersOf } from '../handlers.ts';
+import { startPageWeft, VISITOR } from '../weft.ts';
+import { catchDownloads } from './downloads.ts';
+import { routeRequests } from './transport.ts';
+
+async function start(): Promise<void> {
+  const { href: root } = new URL('.', location.href);
+  const network = new URL(location.href).searchParams.get('network') || undefined;
+  // What was staged before a reload was meant for a Weft that is gone.
+  globalThis.indexedDB?.deleteDatabase(`weft-tray:${VISITOR}`);
+  routeRequests(handlersOf(await startPageWeft({ network }), root), root);
+  catchDownloads(`${root}api/`);
+  await import('../../src/console/main.tsx');
+}
+
+start().catch((error: unknown) => {
+  document.getElementById('progress')?.replaceChildren(`The demo could not start: ${messageOf(error)}`);
+  document.getElementById('way-out')?.removeAttribute('hidden');
+});

@@ -1,0 +1,87 @@
+/** A whole Weft on a simulated network, with nothing from Node. */
+import { Access } from '../src/api/access/access.ts';
+import { randomHex } from '../src/api/access/secrets.ts';
+import { createApp } from '../src/api/app.ts';
+import { demoRoutes } from '../src/api/demo/routes.ts';
+import { RunningDemo } from '../src/api/demo/running-demo.ts';
+import type { Role } from '../src/api/v1/contract/access.ts';
+import { systemClock as clock } from '../src/controller/clock.ts';
+import { Controller } from '../src/controller/controller.ts';
+import { type Log, silentLog } from '../src/controller/log.ts';
+import { MemoryStore } from '../src/controller/memory-store.ts';
+import type { Sockets } from '../src/ovsdb/sockets.ts';
+import { demoNetwork, dialDemoGuest } from '../src/simulator/index.ts';
+import { MemoryAccounts, pageHasher } from './accounts.ts';
+
+/** Not `admin`, whose change tray a real Weft on the same origin may keep. */
+export const VISITOR = 'demo-visitor';
+
+export interface PageWeft {
+  readonly controller: Controller;
+  /** Answers as to the visitor. `path` starts with `/api/v1`, and has its query. */
+  answer(path: string, request: Request): Promise<Response>;
+  stop(): Promise<void>;
+}
+
+export interface PageWeftOptions {
+  readonly network?: string;
+  readonly role?: Role;
+}
+
+const log: Log = { ...silentLog, error: (details, message) => console.error(message, details) };
+
+const noSockets = (): Promise<never> => Promise.reject(new Error('a demo in a browser reaches no other machine'));
+const sockets: Sockets = { dial: async ({ target }) => dialDemoGuest(target, clock) ?? noSockets(), listen: noSockets };
+
+/** Cookies do not round-trip in msw, so the visitor has a bearer token. */
+async function admitVisitor(access: Access, role: Role): Promise<string> {
+  await access.accounts.put(VISITOR, { role, password: randomHex(12) });
+  return `Bearer ${(await access.credentials.issueToken(VISITOR, 'This page')).secret}`;
+}
+
+async function asReceived(path: string, request: Request, authorization: string): Promise<Request> {
+  const { method, signal } = request;
+  const body = method === 'GET' || method === 'HEAD' ? undefined : await request.arrayBuffer();
+  const headers = new Headers({ authorization, 'content-length': String(body?.byteLength ?? 0) });
+  for (const name of ['accept', 'content-type']) {
+    const value = request.headers.get(name);
+    if (value) headers.set(name, value);
+  }
+  // A browser strips the length from a request's own headers.
+  const received = new Request(`http://localhost${path}`, { method, body, signal });
+  return Object.defineProperty(received, 'headers', { value: headers });
+}
+
+export async function startPageWeft({ network, role = 'admin' }: PageWeftOptions = {}): Promise<PageWeft> {
+  const simulated = demoNetwork(network);
+  const controller = await Controller.start({
+    store: new MemoryStore(),
+    clock,
+    log,
+    discovery: true,
+    readOnly: false,
+    sockets,
+    hashPassword: pageHasher.hash,
+  });
+  const access = new Access({ store: new MemoryAccounts(), hasher: pageHasher, clock, addressOf: () => '127.0.0.1' });
+  const demo = new RunningDemo(simulated, controller);
+  const app = createApp({
+    controller,
+    access,
+    clock,
+    log,
+    metrics: async () => '',
+    demo: true,
+    demoRoutes: demoRoutes(demo),
+  });
+  const authorization = await admitVisitor(access, role);
+  await demo.start();
+  return {
+    controller,
+    answer: async (path, request) => app.fetch(await asReceived(path, request, authorization)),
+    async stop() {
+      await controller.stop();
+      demo.stop();
+    },
+  };
+}

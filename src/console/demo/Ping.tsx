@@ -1,0 +1,36 @@
+import { Button, Group, Text } from '@mantine/core';
+import { useMutation } from '@tanstack/react-query';
+import type { ReactElement } from 'react';
+import type { DemoPing } from '../../api/v1/contract/demo.ts';
+import { api } from '../api/client.ts';
+import { StateBadge } from '../ui/StateBadge.tsx';
+
+/** Between two hosts, by name. A result shows only beside the pair that it is of. */
+export function Ping({ from, to }: { from: string | null; to: string | null }): ReactElement {
+  const ping = useMutation({
+    mutationFn: (pair: { from: unknown; to: unknown }) => api.post<DemoPing>('/demo/ping', pair),
+  });
+  const answered = ping.variables?.from === from && ping.variables.to === to ? ping.data?.answered : undefined;
+  return (
+    <Group gap="xs">
+      <Button
+        variant="default"
+        disabled={!from || !to}
+        loading={ping.isPending}
+        onClick={() => ping.mutate({ from, to })}
+      >
+        Ping
+      </Button>
+      <span role="status" aria-label="Ping result">
+        {answered !== undefined && (
+          <StateBadge state={answered ? 'Answered' : 'No answer'} tone={answered ? 'good' : 'bad'} />
+        )}
+        {ping.error && (
+          <Text span size="sm" c="red">
+            {ping.error.message}
+          </Text>
+        )}
+      </span>
+    </Group>
+  );
+}
