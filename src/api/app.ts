@@ -19,6 +19,7 @@ import { OFCTL_RULES, ofctlRoutes } from './ofctl/routes.ts';
 import { pf6800ErrorText } from './pf6800/errors.ts';
 import { isPf6800Path, pf6800Api } from './pf6800/routes.ts';
 import { v1Routes } from './v1/routes.ts';
+import { WALL_RULES, wallRoutes } from './v1/wall/routes.ts';
 
 export interface AppOptions {
   readonly controller: Controller;
@@ -48,6 +49,7 @@ const RULES: readonly AccessRule[] = [
   ...['paths', 'trace', 'what-if'].map((name) => ({ method: 'POST', path: `/api/v1/${name}`, ...READING })),
   { method: 'POST', path: '/api/v1/switches/:dpid/lint', ...READING },
   ...ACCESS_RULES,
+  ...WALL_RULES,
   ...NETSPOC_RULES,
   ...OFCTL_RULES,
   ...FLOWVISOR_RULES,
@@ -91,6 +93,7 @@ function nativeApi({
   const api = new OpenAPIHono<ApiEnv>();
   api.route('/', accessRoutes(access, { demo, openDemo, readOnly: controller.readOnly }));
   api.route('/', v1Routes(controller, clock));
+  api.route('/', wallRoutes(controller, access, clock));
   if (demoRoutes) api.route('/', demoRoutes);
   const schemes = {
     basic: { type: 'http', scheme: 'basic' },

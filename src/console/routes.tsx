@@ -28,19 +28,24 @@ const PAGES: Record<string, () => Promise<ComponentType>> = {
   '/what-if': async () => (await import('./preview/WhatIfPage.tsx')).WhatIfPage,
   '/guards': async () => (await import('./guards/GuardsPage.tsx')).GuardsPage,
   '/drift': async () => (await import('./drift/DriftPage.tsx')).DriftPage,
+  '/walls': async () => (await import('./wall/WallsPage.tsx')).WallsPage,
   '/dump': async () => (await import('./dump/DumpPage.tsx')).DumpPage,
 };
 
-const pages = Object.entries(PAGES).map(
-  ([path, load]): RouteObject => ({
+function lazyRoute(path: string, load: () => Promise<ComponentType>): RouteObject {
+  return {
     path,
     lazy: async () => ({ Component: await load() }),
     ErrorBoundary: RouteFailure,
     HydrateFallback: Loading,
-  }),
-);
+  };
+}
 
-export const router = createBrowserRouter(
-  [{ Component: Shell, ErrorBoundary: RouteFailure, children: [...pages, { path: '*', Component: NotFoundPage }] }],
-  { basename: import.meta.env.BASE_URL },
-);
+const pages = Object.entries(PAGES).map(([path, load]) => lazyRoute(path, load));
+
+const routes: RouteObject[] = [
+  lazyRoute('/wall', async () => (await import('./wall/WallPage.tsx')).WallPage),
+  { Component: Shell, ErrorBoundary: RouteFailure, children: [...pages, { path: '*', Component: NotFoundPage }] },
+];
+
+export const router = createBrowserRouter(routes, { basename: import.meta.env.BASE_URL });

@@ -5,7 +5,9 @@ import type { User } from '../v1/contract/access.ts';
 import type { AccountStore, PasswordHasher } from './account-store.ts';
 import { Accounts } from './accounts.ts';
 import { Credentials } from './credentials.ts';
+import { OpenStreams } from './open-streams.ts';
 import { Passwords } from './passwords.ts';
+import { WallLinks } from './wall-links.ts';
 
 export const SESSION_COOKIE = 'weft_session';
 
@@ -21,12 +23,16 @@ export interface AccessOptions {
 export class Access {
   readonly accounts: Accounts;
   readonly credentials: Credentials;
+  readonly wallLinks: WallLinks;
+  readonly streams: OpenStreams;
   private readonly passwords: Passwords;
   private readonly addressOf: AccessOptions['addressOf'];
 
   constructor({ store, hasher, clock, addressOf }: AccessOptions) {
-    this.accounts = new Accounts(store, hasher);
-    this.credentials = new Credentials(store, clock);
+    this.streams = new OpenStreams(clock);
+    this.accounts = new Accounts(store, hasher, () => this.streams.recheck());
+    this.credentials = new Credentials(store, clock, () => this.streams.recheck());
+    this.wallLinks = new WallLinks(this.credentials);
     this.passwords = new Passwords(store, hasher, clock);
     this.addressOf = addressOf;
   }
@@ -37,7 +43,7 @@ export class Access {
 
   /** By the Authorization header: Basic (RFC 7617) or Bearer (RFC 6750). */
   async byHeader(c: Context): Promise<User | undefined> {
-    const [, token] = /^bearer +(\S+)$/i.exec(c.req.header('authorization') ?? '') ?? [];
+    const token = bearerToken(c);
     if (token) return this.credentials.userOf('token', token);
     const basic = basicCredentials(c);
     return basic && this.byPassword(c, basic.name, basic.password);
@@ -56,6 +62,10 @@ export class Access {
     const secret = getCookie(c, SESSION_COOKIE);
     return (secret ? await this.credentials.userOf('session', secret) : undefined) ?? this.byHeader(c);
   }
+}
+
+export function bearerToken(c: Context): string | undefined {
+  return /^bearer +(\S+)$/i.exec(c.req.header('authorization') ?? '')?.[1];
 }
 
 export function basicCredentials(c: Context): { name: string; password: string } | undefined {

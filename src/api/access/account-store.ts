@@ -4,10 +4,10 @@ export interface Account extends User {
   readonly passwordHash: string;
 }
 
-/** A secret that stands for a user: a browser's session or a bearer token. Only its digest is kept. */
+/** A user's secret: a browser's session, a bearer token or a wall link. Only its digest is kept. */
 export interface Credential {
   readonly id: string;
-  readonly kind: 'session' | 'token';
+  readonly kind: 'session' | 'token' | 'wall';
   readonly digest: string;
   readonly user: string;
   readonly label: string;
@@ -26,8 +26,8 @@ export interface AccountStore {
    */
   reviseAccount(name: string, revise: (all: readonly Account[]) => Account | undefined): Promise<void>;
   credential(digest: string): Promise<Credential | undefined>;
-  /** Oldest first. */
-  tokens(): Promise<Credential[]>;
+  /** Oldest first; by default, bearer tokens. */
+  tokens(kind?: Credential['kind']): Promise<Credential[]>;
   /** Also drops the credentials that had expired when this one was created. */
   addCredential(credential: Credential): Promise<void>;
   removeCredential(id: string): Promise<void>;

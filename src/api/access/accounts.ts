@@ -21,6 +21,7 @@ export class Accounts {
   constructor(
     private readonly store: AccountStore,
     private readonly hasher: PasswordHasher,
+    private readonly onRevised?: () => void,
   ) {}
 
   async list(): Promise<User[]> {
@@ -60,8 +61,8 @@ export class Accounts {
     });
   }
 
-  private revise(name: string, revise: (current: Account | undefined) => Account | undefined): Promise<void> {
-    return this.store.reviseAccount(name, (all) => {
+  private async revise(name: string, revise: (current: Account | undefined) => Account | undefined): Promise<void> {
+    await this.store.reviseAccount(name, (all) => {
       const current = all.find((account) => account.name === name);
       const next = revise(current);
       const otherAdmins = all.some((account) => account !== current && account.role === 'admin');
@@ -70,6 +71,7 @@ export class Accounts {
       }
       return next;
     });
+    this.onRevised?.();
   }
 }
 

@@ -1,13 +1,15 @@
 import type { Context, MiddlewareHandler, Next } from 'hono';
 import { bodyLimit } from 'hono/body-limit';
 import { HTTPException } from 'hono/http-exception';
-import { roleAllows, type User } from '../v1/contract/access.ts';
-import type { Access } from './access.ts';
+import { type Role, roleAllows, type User } from '../v1/contract/access.ts';
+import { WALL_PREFIX } from '../v1/contract/wall.ts';
+import { type Access, bearerToken } from './access.ts';
 import { addSecurityHeaders, checkHost, checkOrigin, isBrowser } from './browser.ts';
 import type { ApiEnv } from './env.ts';
 import { type AccessRule, LARGE_BODY, SMALL_BODY, type Terms, termsFrom } from './terms.ts';
 
 export const READ_ONLY_MESSAGE = 'Weft runs with --read-only, and changes nothing';
+const DEAD_LINK = 'This wall link has been revoked, has expired or is mistyped';
 
 export interface GuardOptions {
   readonly access: Access;
@@ -23,24 +25,11 @@ export function guard({ access, rules, allowedHosts, readOnly }: GuardOptions): 
     const terms = termsOf(c.req.method, c.req.path);
     checkHost(c, allowedHosts);
     if (!terms.page) checkOrigin(c, allowedHosts);
-    if (terms.needs !== 'nothing') {
-      const user = await identify(c, access, terms);
-      if (!user) throw challenge(c, terms);
-      if (!roleAllows(user.role, terms.needs)) {
-        throw new HTTPException(403, {
-          message: `This needs the ${terms.needs} role; '${user.name}' has ${user.role}`,
-        });
-      }
-      c.set('user', user);
-    }
+    if (terms.needs !== 'nothing') await admit(c, access, terms, terms.needs);
     if (terms.writes && readOnly) throw new HTTPException(403, { message: READ_ONLY_MESSAGE });
     await withinLimit(c, next, terms.maxBody ?? (terms.needs === 'nothing' ? SMALL_BODY : LARGE_BODY));
     if (terms.needs !== 'nothing' && c.res.headers.get('content-type')?.startsWith('text/event-stream')) {
-      const { needs } = terms;
-      streamWhile(c, async () => {
-        const user = await identify(c, access, terms);
-        return user !== undefined && roleAllows(user.role, needs);
-      });
+      await watchStream(c, access, terms, terms.needs);
     }
   };
 }
@@ -49,6 +38,23 @@ export const securityHeaders: MiddlewareHandler = async (c, next) => {
   await next();
   addSecurityHeaders(c.res.headers);
 };
+
+/** Notes who is let in, or throws why not. A wall link is judged alone, whatever session comes with it. */
+async function admit(c: Context<ApiEnv>, access: Access, terms: Terms, needs: Role): Promise<void> {
+  const token = bearerToken(c);
+  if (token?.startsWith(WALL_PREFIX)) {
+    const link = terms.wall ? await access.wallLinks.find(token) : undefined;
+    if (!link) throw challenge(c, terms, terms.wall ? DEAD_LINK : 'A wall link opens the wall, and nothing else');
+    c.set('wallLink', link);
+    return;
+  }
+  const user = await identify(c, access, terms);
+  if (!user) throw challenge(c, terms);
+  if (!roleAllows(user.role, needs)) {
+    throw new HTTPException(403, { message: `This needs the ${needs} role; '${user.name}' has ${user.role}` });
+  }
+  c.set('user', user);
+}
 
 async function identify(c: Context, access: Access, { anonymous, cookie }: Terms): Promise<User | undefined> {
   if (anonymous && c.req.header('authorization') === undefined) return anonymous;
@@ -59,11 +65,11 @@ async function identify(c: Context, access: Access, { anonymous, cookie }: Terms
  * Some clients send Basic credentials only when asked. A browser that is asked shows a dialog, which is welcome only
  * when the user has typed the address of an API that takes no cookie.
  */
-export function challenge(c: Context, terms: Terms): HTTPException {
+export function challenge(c: Context, terms: Terms, reason?: string): HTTPException {
   const askForBasic = !isBrowser(c) || (!terms.cookie && c.req.header('accept')?.includes('text/html'));
   c.header('WWW-Authenticate', askForBasic ? 'Basic realm="Weft", charset="UTF-8"' : 'Bearer realm="Weft"');
   const tried = c.req.header('authorization') !== undefined;
-  return new HTTPException(401, { message: tried ? 'Wrong name, password or token' : 'Sign in first' });
+  return new HTTPException(401, { message: reason ?? (tried ? 'Wrong name, password or token' : 'Sign in first') });
 }
 
 /** Hono's own limit turns every body into a stream, which is slow; it is needed only when the length is not stated. */
@@ -78,13 +84,16 @@ async function withinLimit(c: Context, next: Next, maxSize: number): Promise<voi
   else await bodyLimit({ maxSize, onError: refuse })(c, next);
 }
 
-/** An event stream outlives the check at its start: it ends when its user would no longer be let in. */
-function streamWhile(c: Context, stillAllowed: () => Promise<boolean>): void {
-  const gate = new TransformStream<Uint8Array, Uint8Array>({
-    async transform(chunk, stream) {
-      if (await stillAllowed().catch(() => false)) stream.enqueue(chunk);
-      else stream.terminate();
-    },
-  });
-  c.res = new Response(c.res.body?.pipeThrough(gate), c.res);
+async function watchStream(c: Context<ApiEnv>, access: Access, terms: Terms, needs: Role): Promise<void> {
+  const { body } = c.res;
+  if (!body) return;
+  // Hono throws away the body of an answer to HEAD without cancelling it, which would leave a listener behind.
+  if (c.req.method === 'HEAD') return body.cancel();
+  const credentials = JSON.stringify([c.req.path, c.req.header('authorization'), c.req.header('cookie')]);
+  const stillAllowed = async (): Promise<boolean> => {
+    if (c.var.wallLink) return (await access.wallLinks.find(bearerToken(c) ?? '')) !== undefined;
+    const user = await identify(c, access, terms);
+    return user !== undefined && roleAllows(user.role, needs);
+  };
+  c.res = new Response(access.streams.watch(body, credentials, stillAllowed), c.res);
 }

@@ -13,6 +13,8 @@ export interface Terms {
   readonly writes: boolean;
   /** The console's session counts. */
   readonly cookie?: boolean;
+  /** A wall link is enough. */
+  readonly wall?: boolean;
   /** Who a request without credentials is. */
   readonly anonymous?: User;
   /** A link on another site may lead here. */

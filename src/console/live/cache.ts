@@ -1,4 +1,4 @@
-import { queryOptions, skipToken } from '@tanstack/react-query';
+import { type QueryClient, queryOptions, skipToken } from '@tanstack/react-query';
 import type { LiveState } from './reducer.ts';
 
 export interface Live extends LiveState {
@@ -16,3 +16,12 @@ export const liveQuery = queryOptions<Live>({
   gcTime: Number.POSITIVE_INFINITY,
   structuralSharing: false,
 });
+
+/** `at` is the server's clock. */
+export function putLive(client: QueryClient, state: LiveState, at: number): void {
+  client.setQueryData(liveQuery.queryKey, { ...state, heardAt: at, clockOffset: at - Date.now(), stale: false });
+}
+
+export function markStale(client: QueryClient): void {
+  client.setQueryData(liveQuery.queryKey, (live) => live && { ...live, stale: true });
+}

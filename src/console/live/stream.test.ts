@@ -22,13 +22,13 @@ function snapshot(...switches: Switch[]): StreamEvent {
     slices: [],
     jobs: [],
   };
-  return { type: 'snapshot', sequence: 7, at: 0, revision: 1, collections };
+  return { type: 'snapshot', sequence: 7, at: Date.now(), revision: 1, collections };
 }
 
 const patch = (sequence: number, patches: Patches = {}): StreamEvent => ({
   type: 'patch',
   sequence,
-  at: 0,
+  at: Date.now(),
   revision: 2,
   patches,
 });
@@ -83,6 +83,8 @@ describe('followStream', () => {
     ['an error', (line) => line?.fail()],
     ['silence', () => vi.advanceTimersByTime(SILENCE_MS)],
     ['a missed event', (line) => line?.send(JSON.stringify(patch(9)))],
+    ['a sleep, in which timers stand still', () => vi.setSystemTime(Date.now() + 60_000).advanceTimersByTime(1000)],
+    ['an event from long ago', (line) => line?.send(JSON.stringify({ ...patch(8), at: Date.now() - 60_000 }))],
     ['garbage', (line) => line?.send('{')],
   ])('starts again after %s, with one stream open', (_, mishap) => {
     const { lines, heard } = follow();

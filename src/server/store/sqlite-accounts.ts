@@ -50,8 +50,8 @@ export class SqliteAccounts implements AccountStore {
     return row && credentialOf(row);
   }
 
-  async tokens(): Promise<Credential[]> {
-    return this.credentials().filter(({ kind }) => kind === 'token');
+  async tokens(wanted: Credential['kind'] = 'token'): Promise<Credential[]> {
+    return this.credentials().filter(({ kind }) => kind === wanted);
   }
 
   async addCredential(credential: Credential): Promise<void> {

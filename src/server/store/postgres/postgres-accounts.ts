@@ -75,8 +75,8 @@ export class PostgresAccounts implements AccountStore {
     )[0];
   }
 
-  tokens(): Promise<Credential[]> {
-    return selectJson(this.pool, "SELECT credential FROM weft.credentials WHERE kind = 'token' ORDER BY number");
+  tokens(kind: Credential['kind'] = 'token'): Promise<Credential[]> {
+    return selectJson(this.pool, 'SELECT credential FROM weft.credentials WHERE kind = $1 ORDER BY number', [kind]);
   }
 
   addCredential(credential: Credential): Promise<void> {

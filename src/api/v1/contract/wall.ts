@@ -1,0 +1,65 @@
+/**
+ * `GET /api/v1/wall/events`: the `StreamEvent`s of what a map draws, and between them events of the type `board`,
+ * each with one `Board`.
+ */
+import type { Job } from './jobs.ts';
+import type { Alarm } from './network.ts';
+
+/** `all`, `domain:<name>` or `tenant:<name>`. */
+export type WallView = string;
+export const WHOLE_NETWORK: WallView = 'all';
+export const MOST_VIEWS = 24;
+/** Begins a link's secret. */
+export const WALL_PREFIX = 'weftwall_';
+
+export function narrowingOf(view: WallView): { domain?: string; tenant?: string } {
+  const [, domain, tenant] = /^(?:domain:(.+)|tenant:(.+))$/.exec(view) ?? [];
+  return { domain, tenant };
+}
+
+export interface WallLink {
+  id: string;
+  /** Who made it. It ends with that user. */
+  user: string;
+  label: string;
+  views: WallView[];
+  createdAt: number;
+  expiresAt?: number;
+}
+
+export interface Count {
+  all: number;
+  failing: number;
+}
+
+export interface Load {
+  id: string;
+  name: string;
+  bitRate: number;
+  /** Its share of a link's speed, where that is known. */
+  use?: number;
+}
+
+export type BoardAlarm = Pick<Alarm, 'id' | 'severity' | 'message' | 'since'> & { acknowledged: boolean };
+export type BoardJob = Pick<Job, 'id' | 'status' | 'submittedAt'> & { what: string };
+
+/** All that one view shows beside its map. Its size does not grow with the network, but for `footprint`. */
+export interface Board {
+  view: WallView;
+  /** Its domain or tenant does not exist. */
+  missing: boolean;
+  switches: Count;
+  links: Count;
+  stations: number;
+  /** What its stations send. */
+  bitRate: number;
+  /** `failing` counts the critical ones. */
+  alarms: Count;
+  worstAlarms: BoardAlarm[];
+  busiestLinks: Load[];
+  /** Tenants; in a tenant's view, its vBridges. */
+  busiestSenders: Load[];
+  jobs: BoardJob[];
+  /** A tenant's switches, and the links that its dataflows take. */
+  footprint?: { switches: string[]; links: string[] };
+}

@@ -1,0 +1,57 @@
+import type { Controller } from '../../../controller/controller.ts';
+import { switchName } from '../../../controller/names.ts';
+import type { Board, BoardAlarm, Count, Load, WallView } from '../contract/wall.ts';
+import { type Facts, type Scope, scopeOf, viewExists } from './scope.ts';
+
+/** As many as fit on a screen. */
+const MOST_ALARMS = 6;
+const MOST_ROWS = 5;
+const LONGEST_TEXT = 300;
+
+function countOf<Item>(items: readonly Item[], isFailing: (item: Item) => boolean): Count {
+  return { all: items.length, failing: items.filter(isFailing).length };
+}
+
+function busiest<Item extends { bitRate: number }>(items: readonly Item[]): Item[] {
+  const busy = items.filter(({ bitRate }) => bitRate >= 1).sort((a, b) => b.bitRate - a.bitRate);
+  return busy.slice(0, MOST_ROWS).map((item) => ({ ...item, bitRate: Math.round(item.bitRate) }));
+}
+
+const isCritical = ({ severity }: BoardAlarm): boolean => severity === 'critical';
+
+function byUrgency(a: BoardAlarm, b: BoardAlarm): number {
+  const rank = (alarm: BoardAlarm): number => (alarm.acknowledged ? 2 : 0) + (isCritical(alarm) ? 0 : 1);
+  return rank(a) - rank(b) || b.since - a.since;
+}
+
+function busiestLinks({ config, network }: Controller, { links, rateOf }: Scope): Load[] {
+  return busiest(links.map((link) => ({ link, bitRate: rateOf(link) }))).map(({ link, bitRate }) => ({
+    id: link.id,
+    name: [link.a, link.b].map(({ dpid }) => switchName(config, network, dpid)).join(' – '),
+    bitRate,
+    use: link.speed > 0 ? bitRate / link.speed : undefined,
+  }));
+}
+
+export function boardOf(controller: Controller, facts: Facts, view: WallView): Board {
+  const scope = scopeOf(controller, facts, view);
+  const senders = Array.from(facts.census.senders.get(view) ?? [], ([name, tally]) => ({ name, ...tally }));
+  const worst = scope.alarms.toSorted(byUrgency).slice(0, MOST_ALARMS);
+  return {
+    view,
+    missing: !viewExists(controller, view),
+    switches: countOf(scope.switches, ({ state }) => state === 'away'),
+    links: countOf(scope.links, ({ state }) => state === 'down'),
+    stations: senders.reduce((sum, { stations }) => sum + stations, 0),
+    bitRate: Math.round(senders.reduce((sum, { bitRate }) => sum + bitRate, 0)),
+    alarms: countOf(scope.alarms, isCritical),
+    worstAlarms: worst.map((alarm) => ({ ...alarm, message: alarm.message.slice(0, LONGEST_TEXT) })),
+    busiestLinks: busiestLinks(controller, scope),
+    busiestSenders: busiest(senders).map(({ name, bitRate }) => ({ id: name, name, bitRate })),
+    jobs: scope.jobs.slice(0, MOST_ROWS).map((job) => {
+      const { id, status, submittedAt } = job;
+      return { id, status, submittedAt, what: scope.describe(job).slice(0, LONGEST_TEXT) };
+    }),
+    footprint: scope.footprint,
+  };
+}

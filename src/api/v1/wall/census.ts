@@ -1,0 +1,44 @@
+/** One walk over stations and dataflows, from which every wall takes its figures. */
+import type { Controller } from '../../../controller/controller.ts';
+import type { Dataflow } from '../../../controller/tenants/station-table.ts';
+import { type WallView, WHOLE_NETWORK } from '../contract/wall.ts';
+import { homeOf } from '../views/stations.ts';
+
+export interface Tally {
+  stations: number;
+  bitRate: number;
+}
+
+export interface Census {
+  /** By tenant; in a tenant's view, by vBridge. */
+  readonly senders: ReadonlyMap<WallView, ReadonlyMap<string, Tally>>;
+  /** By tenant. */
+  readonly dataflows: ReadonlyMap<string, readonly Dataflow[]>;
+}
+
+function entryOf<Value>(map: Map<string, Value>, key: string, make: () => Value): Value {
+  const value = map.get(key) ?? make();
+  map.set(key, value);
+  return value;
+}
+
+export function takeCensus({ network, fabric, learning }: Controller): Census {
+  const senders = new Map<WallView, Map<string, Tally>>();
+  const count = (view: WallView, name: string, bitRate: number): void => {
+    const tallies = entryOf(senders, view, () => new Map<string, Tally>());
+    const tally = entryOf(tallies, name, () => ({ stations: 0, bitRate: 0 }));
+    tally.stations++;
+    tally.bitRate += bitRate;
+  };
+  for (const station of network.stations.byId.values()) {
+    const { vtn, vbridge } = homeOf(station);
+    const domain = fabric.terrain.domainOf.get(station.dpid);
+    count(WHOLE_NETWORK, vtn, station.sent.bitRate);
+    count(`tenant:${vtn}`, vbridge, station.sent.bitRate);
+    if (domain) count(`domain:${domain}`, vtn, station.sent.bitRate);
+  }
+  const dataflows = new Map<string, Dataflow[]>();
+  for (const dataflow of learning.dataflows.values())
+    entryOf(dataflows, homeOf(dataflow.from).vtn, () => []).push(dataflow);
+  return { senders, dataflows };
+}

@@ -1,0 +1,104 @@
+/** What belongs to a view: the whole network, a domain or a tenant. */
+import type { Controller } from '../../../controller/controller.ts';
+import type { Job } from '../contract/jobs.ts';
+import type { Alarm, Link, Switch } from '../contract/network.ts';
+import { type Board, type BoardAlarm, narrowingOf, type WallView } from '../contract/wall.ts';
+import type { Census } from './census.ts';
+
+/** The same for every wall. */
+export interface Facts {
+  readonly switches: readonly Switch[];
+  readonly links: readonly Link[];
+  readonly alarms: readonly Alarm[];
+  readonly jobs: readonly Job[];
+  readonly census: Census;
+}
+
+export interface Scope extends Pick<Facts, 'switches' | 'links' | 'jobs'> {
+  readonly alarms: readonly BoardAlarm[];
+  readonly footprint?: Board['footprint'];
+  rateOf(link: Link): number;
+  describe(job: Job): string;
+}
+
+export function viewExists({ config }: Controller, view: WallView): boolean {
+  const { domain, tenant } = narrowingOf(view);
+  const path = domain ? `domain:${domain}` : tenant && `vtn:${tenant}`;
+  return !path || config.get('', path) !== undefined;
+}
+
+export function scopeOf(controller: Controller, facts: Facts, view: WallView): Scope {
+  const { domain, tenant } = narrowingOf(view);
+  if (tenant) return tenantScope(controller, facts, tenant);
+  return wholeScope(domain ? withinDomain(controller, facts, domain) : facts);
+}
+
+function shown({ id, severity, message, since, acknowledged }: Alarm): BoardAlarm {
+  return { id, severity, message, since, acknowledged: Boolean(acknowledged) };
+}
+
+/** The object that a job's first edit lies under, such as `['vtn', 'red']`. */
+function targetOf({ summary }: Job): [type: string, name: string] {
+  const [, type = '', name = ''] = /^\S+ (\w+):([^,\s]+)/.exec(summary) ?? [];
+  return [type, name];
+}
+
+function wholeScope(facts: Facts): Scope {
+  return {
+    ...facts,
+    alarms: facts.alarms.map(shown),
+    rateOf: (link) => Math.max(link.bitRateAToB, link.bitRateBToA),
+    describe: ({ crq, summary }) => crq || summary,
+  };
+}
+
+function withinDomain({ fabric }: Controller, facts: Facts, domain: string): Facts {
+  const inside = (dpid: string): boolean => fabric.terrain.domainOf.get(dpid) === domain;
+  const concerns = (type: string, id: string): boolean => {
+    if (type === 'domain') return id === domain;
+    if (type === 'tenant' || type === 'vtn') return [...(fabric.tenant(id)?.edges ?? [])].some(inside);
+    if (type === 'trunk') return fabric.terrain.trunks.get(id)?.members.some((one) => inside(one.switch)) ?? false;
+    // Switches, ports and links have datapath IDs in their own.
+    return id.match(/\b[\da-f]{16}\b/g)?.some(inside) ?? false;
+  };
+  return {
+    ...facts,
+    switches: facts.switches.filter(({ dpid }) => inside(dpid)),
+    links: facts.links.filter(({ a, b }) => inside(a.dpid) && inside(b.dpid)),
+    alarms: facts.alarms.filter(({ subject }) => concerns(subject.type, subject.id)),
+    jobs: facts.jobs.filter((job) => concerns(...targetOf(job))),
+  };
+}
+
+/** Free text about shared things may name other tenants: no job's description, and no alarm of a switch, gets here. */
+function tenantScope({ fabric }: Controller, facts: Facts, tenant: string): Scope {
+  const dpids = new Set<string>(fabric.tenant(tenant)?.edges);
+  /** By link, then by the switch that receives. */
+  const rates = new Map<string, Map<string, number>>();
+  for (const { from, to, plane, traffic } of facts.census.dataflows.get(tenant) ?? []) {
+    for (const exit of fabric.topology.path(from.dpid, to.dpid, plane) ?? []) {
+      const ways = rates.get(exit.link) ?? new Map<string, number>();
+      rates.set(exit.link, ways.set(exit.to.dpid, (ways.get(exit.to.dpid) ?? 0) + traffic.bitRate));
+      dpids.add(exit.to.dpid);
+    }
+  }
+  const switches = facts.switches.filter(({ dpid }) => dpids.has(dpid));
+  const links = facts.links.filter(
+    ({ id, a, b, state }) => rates.has(id) || (state === 'down' && dpids.has(a.dpid) && dpids.has(b.dpid)),
+  );
+  const away = switches
+    .filter(({ state }) => state === 'away')
+    .map(({ dpid, name, since }): BoardAlarm => {
+      return { id: dpid, severity: 'critical', message: `Switch ${name} is away`, since, acknowledged: false };
+    });
+  const own = facts.alarms.filter(({ subject }) => subject.type === 'tenant' && subject.id === tenant);
+  return {
+    switches,
+    links,
+    alarms: [...away, ...own.map(shown)],
+    jobs: facts.jobs.filter((job) => targetOf(job).join(':') === `vtn:${tenant}`),
+    footprint: { switches: switches.map(({ dpid }) => dpid), links: links.map(({ id }) => id) },
+    rateOf: ({ id }) => Math.max(0, ...(rates.get(id)?.values() ?? [])),
+    describe: ({ summary }) => summary,
+  };
+}

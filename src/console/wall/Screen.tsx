@@ -1,0 +1,118 @@
+/** One view of the wall. */
+import { lazy, type ReactElement, Suspense, useMemo } from 'react';
+import { type Board, type Count, narrowingOf } from '../../api/v1/contract/wall.ts';
+import { useLive, useStaleSince } from '../live/useLive.ts';
+import { useNow } from '../live/useNow.ts';
+import type { Highlight } from '../topology/highlight.ts';
+import { formatBitRate, formatCount, formatDuration, formatTime } from '../ui/format.ts';
+import { viewTitle } from './address.ts';
+import { Alarms, Busiest, Jobs, Mark } from './panels.tsx';
+import { Unattended } from './Unattended.tsx';
+import classes from './Wall.module.css';
+
+const NetworkMap = lazy(async () => ({ default: (await import('../topology/NetworkMap.tsx')).NetworkMap }));
+
+const TIME_OF_DAY = new Intl.DateTimeFormat(undefined, { timeStyle: 'medium' });
+
+function Figure({ name, value, fault }: { name: string; value: string; fault?: string }): ReactElement {
+  return (
+    <div data-tone={fault && 'bad'}>
+      <dt>{name}</dt>
+      <dd>
+        {value} {fault && <small>{fault}</small>}
+      </dd>
+    </div>
+  );
+}
+
+function Counted({ name, count, word }: { name: string; count: Count; word: string }): ReactElement {
+  const fault = count.failing > 0 ? `${formatCount(count.failing)} ${word}` : undefined;
+  return <Figure name={name} value={formatCount(count.all)} fault={fault} />;
+}
+
+/** It ticks, so that a frozen screen can be told from a quiet network. */
+function Clock(): string {
+  return useNow((now) => TIME_OF_DAY.format(now));
+}
+
+function StaleBanner({ since }: { since: number }): ReactElement {
+  const age = useNow((now) => formatDuration(now - since));
+  return (
+    <div className={classes.stale}>
+      <strong role="alert">STALE DATA</strong>
+      <span>
+        No word from Weft for {age}, since {formatTime(since)}. Reconnecting…
+      </span>
+    </div>
+  );
+}
+
+function highlightOf(footprint: Board['footprint']): Highlight | undefined {
+  return (
+    footprint && {
+      switches: new Set(footprint.switches),
+      stations: new Set(),
+      links: new Map(footprint.links.map((id) => [id, new Set()])),
+    }
+  );
+}
+
+function WallMap({ board: { view, missing, footprint } }: { board: Board }): ReactElement {
+  const { domain } = narrowingOf(view);
+  // Each board brings a new footprint, and the map need not be drawn again for the same one.
+  const lit = JSON.stringify(footprint ?? null);
+  const highlight = useMemo(() => highlightOf(JSON.parse(lit) ?? undefined), [lit]);
+  const drawable = useLive('switches').some((each) => !domain || each.domain === domain);
+  if (missing)
+    return (
+      <p className={classes.empty} data-tone="bad">
+        There is no {view.replace(':', ' ')}
+      </p>
+    );
+  if (!drawable) return <p className={classes.empty}>No switch {domain ? 'is in this domain' : 'has connected yet'}</p>;
+  return (
+    <Suspense fallback={<p className={classes.empty}>Loading the map…</p>}>
+      <NetworkMap still large stations="hidden" domain={domain} highlight={highlight} />
+    </Suspense>
+  );
+}
+
+/** `place` is such as `2 of 3`. */
+export function Screen({ board, place }: { board: Board; place?: string }): ReactElement {
+  const staleSince = useStaleSince();
+  const stale = staleSince !== undefined;
+  return (
+    <div className={classes.screen} data-stale={stale || undefined}>
+      <header className={classes.header}>
+        <h1>
+          <span className={classes.name}>{viewTitle(board.view)}</span>
+          {place && <small>{place}</small>}
+        </h1>
+        <dl>
+          <Counted name="Alarms" count={board.alarms} word="critical" />
+          <Counted name="Switches" count={board.switches} word="away" />
+          <Counted name="Links" count={board.links} word="down" />
+          <Figure name="Stations" value={formatCount(board.stations)} />
+          <Figure name="Traffic" value={formatBitRate(board.bitRate)} />
+        </dl>
+        <div className={classes.clock}>
+          <span role="status" aria-label="Connection" data-tone={stale ? 'bad' : 'good'}>
+            <Mark tone={stale ? 'bad' : 'good'} />
+            {stale ? 'Stale' : 'Live'}
+          </span>
+          <Clock />
+        </div>
+      </header>
+      <section aria-label="Map" className={`${classes.panel} ${classes.map}`}>
+        <Unattended>
+          <WallMap board={board} />
+        </Unattended>
+      </section>
+      <Alarms board={board} stale={stale} />
+      <Busiest title="Busiest links" loads={board.busiestLinks} />
+      <Busiest title={board.footprint ? 'Busiest vBridges' : 'Busiest tenants'} loads={board.busiestSenders} />
+      <Jobs jobs={board.jobs} />
+      {stale && <StaleBanner since={staleSince} />}
+    </div>
+  );
+}

@@ -1,0 +1,105 @@
+import { IconAlertTriangle, IconCircleCheck, IconCircleX, IconClock } from '@tabler/icons-react';
+import type { ReactElement, ReactNode } from 'react';
+import type { Board, BoardJob, Load } from '../../api/v1/contract/wall.ts';
+import { useNow } from '../live/useNow.ts';
+import { formatBitRate, formatCount, formatDuration } from '../ui/format.ts';
+import { WithSwitchNames } from '../ui/switchNames.ts';
+import { Unattended } from './Unattended.tsx';
+import classes from './Wall.module.css';
+
+/** A link that is this full stands out. */
+const NEARLY_FULL = 0.8;
+
+const ICONS = { good: IconCircleCheck, busy: IconClock, warning: IconAlertTriangle, bad: IconCircleX };
+
+export function Mark({ tone, label }: { tone: keyof typeof ICONS; label?: string }): ReactElement {
+  const Icon = ICONS[tone];
+  const naming = label ? { role: 'img', 'aria-label': label } : { 'aria-hidden': true };
+  return <Icon className={classes.mark} data-tone={tone} {...naming} />;
+}
+
+function Age({ since }: { since: number }): ReactElement {
+  return <span className={classes.aside}>{useNow((now) => formatDuration(now - since))}</span>;
+}
+
+interface PanelProps {
+  title: string;
+  /** Beside the title. */
+  note?: string;
+  /** Stands in for an empty list. */
+  none: ReactNode;
+  children: readonly ReactElement[];
+}
+
+function ListPanel({ title, note, none, children }: PanelProps): ReactElement {
+  return (
+    <section aria-label={title} className={classes.panel}>
+      <h2>
+        {title} <span className={classes.note}>{note}</span>
+      </h2>
+      <Unattended>{children.length > 0 ? <ul>{children}</ul> : <p className={classes.empty}>{none}</p>}</Unattended>
+    </section>
+  );
+}
+
+export function Alarms({ board: { alarms, worstAlarms }, stale }: { board: Board; stale: boolean }): ReactElement {
+  const more = alarms.all - worstAlarms.length;
+  const calm = (
+    <>
+      <Mark tone="good" /> No open alarm
+    </>
+  );
+  return (
+    <ListPanel
+      title="Open alarms"
+      note={more > 0 ? `and ${formatCount(more)} more` : undefined}
+      none={stale ? 'Not known' : calm}
+    >
+      {worstAlarms.map(({ id, severity, message, since, acknowledged }) => (
+        <li key={id} className={classes.alarm} data-severity={acknowledged ? undefined : severity}>
+          <Mark tone={severity === 'critical' ? 'bad' : 'warning'} label={severity} />
+          <span className={classes.message}>
+            {acknowledged && <span className={classes.aside}>Acknowledged: </span>}
+            <WithSwitchNames text={message} />
+          </span>
+          <Age since={since} />
+        </li>
+      ))}
+    </ListPanel>
+  );
+}
+
+/** A bar is a share of the link's speed, or else of the busiest row. */
+export function Busiest({ title, loads }: { title: string; loads: readonly Load[] }): ReactElement {
+  const top = loads[0]?.bitRate ?? 1;
+  return (
+    <ListPanel title={title} none="No traffic">
+      {loads.map(({ id, name, bitRate, use }) => (
+        <li key={id}>
+          <span className={classes.name}>{name}</span>
+          {use !== undefined && <span className={classes.aside}>{Math.round(100 * use)}%</span>}
+          <span className={classes.bar} data-tone={use !== undefined && use >= NEARLY_FULL ? 'warning' : 'busy'}>
+            <span style={{ width: `${100 * Math.min(1, use ?? bitRate / top)}%` }} />
+          </span>
+          <span className={classes.rate}>{formatBitRate(bitRate)}</span>
+        </li>
+      ))}
+    </ListPanel>
+  );
+}
+
+export function Jobs({ jobs }: { jobs: readonly BoardJob[] }): ReactElement {
+  return (
+    <ListPanel title="Recent jobs" none="No recent job">
+      {jobs.map(({ id, status, what, submittedAt }) => (
+        <li key={id}>
+          <Mark tone={status === 'FINISHED' ? 'good' : status === 'ERROR' ? 'bad' : 'busy'} label={status} />
+          <span className={classes.name}>
+            <WithSwitchNames text={what} />
+          </span>
+          <Age since={submittedAt} />
+        </li>
+      ))}
+    </ListPanel>
+  );
+}
