@@ -1,6 +1,6 @@
 /** The controller on a large simulated network, both in this process. */
 import assert from 'node:assert';
-import { tenant } from '../../src/config/request.testkit.ts';
+import { bridge, vtn } from '../../src/config/request.testkit.ts';
 import { systemClock as clock } from '../../src/controller/clock.ts';
 import { Controller } from '../../src/controller/controller.ts';
 import { silentLog } from '../../src/controller/log.ts';
@@ -51,6 +51,24 @@ export function fabricOf(pods: number, tenants: number): NetworkPlan {
   };
 }
 
+/** The switches of each pod, by number. */
+export const podsOf = (pods: number): number[][] =>
+  upTo(pods).map((pod) => upTo(POD).map((index) => pod * POD + index + 1));
+
+/** The same fabric, with each tenant's hosts in one pod, but for the first `roaming` tenants, which span two. */
+export function localFabricOf(pods: number, tenants: number, roaming: number): NetworkPlan {
+  const plan = fabricOf(pods, tenants);
+  const taken = upTo(pods).map(() => 0);
+  const hosts = plan.hosts.map((host, index) => {
+    const owner = Math.floor(index / STATIONS_PER_TENANT);
+    const pod = (owner + (owner < roaming ? index % 2 : 0)) % pods;
+    const place = taken[pod] ?? 0;
+    taken[pod] = place + 1;
+    return { ...host, ...end(pod * POD + (place % LEAVES) + 1, Math.floor(place / LEAVES) + 1) };
+  });
+  return { ...plan, hosts };
+}
+
 export class LargeNetwork {
   readonly net: SimulatedNetwork;
 
@@ -62,14 +80,16 @@ export class LargeNetwork {
   }
 
   /** Resolves once every link is found. */
-  static async start(plan: NetworkPlan): Promise<LargeNetwork> {
-    const controller = await Controller.start({
-      store: new MemoryStore(),
-      clock,
-      log: silentLog,
-      discovery: true,
-      readOnly: false,
-    });
+  static async start(plan: NetworkPlan, given?: Controller): Promise<LargeNetwork> {
+    const controller =
+      given ??
+      (await Controller.start({
+        store: new MemoryStore(),
+        clock,
+        log: silentLog,
+        discovery: true,
+        readOnly: false,
+      }));
     const large = new LargeNetwork(plan, controller);
     large.net.connect((channel) => controller.accept(channel));
     const linksUp = () => [...controller.network.links.values()].filter(({ up }) => up).length;
@@ -83,11 +103,12 @@ export class LargeNetwork {
   }
 
   /** `t0`, `t1` and so on, in one job. */
-  addTenants(): Promise<void> {
+  addTenants(attributesOf: (owner: number) => object = () => ({})): Promise<void> {
     const { hosts } = this.plan;
     const jobs = upTo(hosts.length / STATIONS_PER_TENANT).map((owner) => {
       const own = hosts.slice(owner * STATIONS_PER_TENANT, (owner + 1) * STATIONS_PER_TENANT);
-      return tenant(`t${owner}`, ...own.map(({ dpid, port }): [number, number] => [Number.parseInt(dpid, 16), port]));
+      const ports = own.map(({ dpid, port }): [number, number] => [Number.parseInt(dpid, 16), port]);
+      return vtn(`t${owner}`, attributesOf(owner), bridge('x', ...ports));
     });
     return this.land(...jobs);
   }

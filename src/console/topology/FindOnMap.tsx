@@ -1,6 +1,7 @@
-import { Select } from '@mantine/core';
+import { type ComboboxData, Select } from '@mantine/core';
 import { IconSearch } from '@tabler/icons-react';
 import { type ReactElement, useState } from 'react';
+import type { Switch } from '../../api/v1/contract/network.ts';
 import { useLiveIndex } from '../live/useLive.ts';
 import { search, stationTerms, switchTerms } from '../search/search.ts';
 import { switchOptions } from '../ui/FilterSelect.tsx';
@@ -9,16 +10,7 @@ import type { Network } from './network.ts';
 
 const MOST = 20;
 
-/** The keyboard's way onto the map; the details panel leads on to links and dataflows. */
-export function FindOnMap({
-  network,
-  onSelect,
-}: {
-  network: Network;
-  onSelect: (selection: string | null) => void;
-}): ReactElement {
-  const [query, setQuery] = useState('');
-  const switches = useLiveIndex('switches');
+function matches(network: Network, query: string, switches: ReadonlyMap<string, Switch>): ComboboxData {
   const stations = search(network.stations, query, (station) => stationTerms(station, switches)).slice(0, MOST);
   const data = [
     {
@@ -32,6 +24,20 @@ export function FindOnMap({
       items: stations.map((each) => ({ value: `station:${each.id}`, label: `${stationName(each)} in ${each.vtn}` })),
     },
   ];
+  return data.filter(({ items }) => items.length > 0);
+}
+
+/** It searches only while it is in use: a large network changes several times a second. */
+export function FindOnMap({
+  network,
+  onSelect,
+}: {
+  network: Network;
+  onSelect: (selection: string | null) => void;
+}): ReactElement {
+  const [query, setQuery] = useState('');
+  const switches = useLiveIndex('switches');
+  const [open, setOpen] = useState(false);
   return (
     <Select
       size="xs"
@@ -39,7 +45,9 @@ export function FindOnMap({
       aria-label="Find on the map"
       placeholder="Name, ID, MAC, IP"
       leftSection={<IconSearch size={14} aria-hidden />}
-      data={data.filter(({ items }) => items.length > 0)}
+      data={open || query ? matches(network, query, switches) : []}
+      onDropdownOpen={() => setOpen(true)}
+      onDropdownClose={() => setOpen(false)}
       filter={({ options }) => options}
       value={null}
       searchable

@@ -1,20 +1,28 @@
-import { type ReactElement, useMemo } from 'react';
+import { type ReactElement, type RefObject, useCallback, useMemo, useRef, useState } from 'react';
 import type { Slice } from '../../api/v1/contract/slices.ts';
 import { useLive } from '../live/useLive.ts';
-import { usePalette } from '../theme/palette.ts';
-import { formatBitRate, plural } from '../ui/format.ts';
+import type { Palette } from '../theme/palette.ts';
+import { plural } from '../ui/format.ts';
 import { GraphCanvas } from '../ui/GraphCanvas.tsx';
-import { LegendLine } from '../ui/LegendLine.tsx';
+import type { GraphView } from '../ui/graphCamera.ts';
+import type { GraphElement } from '../ui/graphElements.ts';
 import { TextLink } from '../ui/links.tsx';
 import { Empty, Failure, Loading } from '../ui/states.tsx';
-import { BUSY, LOAD_STEPS, mapElements, type Scene, type StationDetail } from './elements.ts';
+import type { Folding } from './closed.ts';
+import { inWords } from './describe.ts';
+import { boundsOf, type Detail, detailOf, FEW_SWITCHES, FULL_DETAIL } from './detail.ts';
+import { mapElements, type Scene, type StationDetail } from './elements.ts';
+import { NO_DOMAIN, switchesInQuestion } from './folding.ts';
 import { type Highlight, highlightOf, splitSelection } from './highlight.ts';
-import type { Point } from './layout/graph.ts';
+import type { Point, Positions } from './layout/graph.ts';
 import { useLayout, usePinned } from './layout/useLayout.ts';
-import { filterNetwork, linkRate, linkUse, type MapFilter, type Network, withFailures } from './network.ts';
-import { sliceColour, sliceMark, withSlices } from './slice-overlay.ts';
+import { MapLegend } from './MapLegend.tsx';
+import { filterNetwork, type MapFilter, type Network, withFailures } from './network.ts';
+import { withSlices } from './slice-overlay.ts';
 import { mapStylesheet } from './stylesheet.ts';
+import { useFolding } from './useFolding.ts';
 import { useNetwork } from './useNetwork.ts';
+import { usePaced } from './usePaced.ts';
 
 interface Props extends MapFilter {
   stations?: StationDetail;
@@ -34,51 +42,89 @@ interface Props extends MapFilter {
   onSelect?: (selection: string | undefined) => void;
 }
 
-/** Explains only what is on the map. */
-function Legend({ links, lit }: Pick<Network, 'links'> & { lit: boolean }): ReactElement {
-  const palette = usePalette();
-  const top = links.reduce((most, link) => Math.max(most, linkRate(link)), 0);
+interface PlacedProps extends Props {
+  network: Network;
+  positions: Positions;
+  /** Kept true while the view moves. */
+  moving: RefObject<boolean>;
+  onMove: (moved: Record<string, Point>) => void;
+}
+
+/** The same object for as long as it says the same. */
+function useSteady<Value>(value: Value): Value {
+  const [held, hold] = useState(value);
+  if (JSON.stringify(held) === JSON.stringify(value)) return held;
+  hold(value);
+  return value;
+}
+
+function useSplitSubdomains(): ReadonlySet<string> {
+  const subdomains = useLive('domains').flatMap((domain) => domain.subdomains);
+  const names = useSteady(subdomains.flatMap(({ name, split }) => (split.length > 0 ? name : [])));
+  return useMemo(() => new Set(names), [names]);
+}
+
+function PlacedMap({ network, positions, moving, onMove, ...props }: PlacedProps): ReactElement {
+  const { domain, stations = 'each', selection = '', highlight, endLabels, slices, still, large, onSelect } = props;
+  const zoomable = network.switches.length > FEW_SWITCHES;
+  const [view, setView] = useState<GraphView>();
+  // A large map waits to be told how it is seen, or it would first be drawn in full.
+  const detail = useSteady(zoomable ? view && detailOf(view, large) : FULL_DETAIL);
+  const { far, unit, window } = detail ?? FULL_DETAIL;
+  const points = useMemo(() => network.switches.flatMap(({ dpid }) => positions.get(dpid) ?? []), [network, positions]);
+  const bounds = useSteady(useMemo(() => (zoomable && points[0] ? boundsOf(points) : undefined), [zoomable, points]));
+  const inQuestion = useMemo(() => {
+    const sliced = slices?.flatMap(({ switches }) => switches.map(({ dpid }) => dpid)) ?? [];
+    return new Set([...switchesInQuestion(network, selection, highlight), ...sliced]);
+  }, [network, selection, highlight, slices]);
+  const { folding, chosen, toggle, controls } = useFolding(network, positions, inQuestion, window);
+  const split = useSplitSubdomains();
+
+  const draw = useCallback(
+    (detail: Detail, folding: Folding): GraphElement[] => {
+      const scene = { positions, stations, selection, highlight, split, endLabels, large, detail, folding };
+      const plain = mapElements(network, scene);
+      return slices ? withSlices(plain, slices) : plain;
+    },
+    [network, positions, stations, selection, highlight, split, endLabels, large, slices],
+  );
+  const elements = useMemo(() => (detail ? draw(detail, folding) : []), [draw, detail, folding]);
+  const stylesheet = useCallback(
+    (palette: Palette) => mapStylesheet(palette, { far, unit }, large),
+    [far, unit, large],
+  );
+
   return (
-    <>
-      {LOAD_STEPS.filter(({ from }) => links.length > 0 && from <= top)
-        .slice(-3)
-        .map(({ from, width }) => (
-          <LegendLine key={from} color={palette.line} width={width}>
-            {from === 0 ? 'quiet' : `≥ ${formatBitRate(from)}`}
-          </LegendLine>
-        ))}
-      {links.some((link) => (linkUse(link) ?? 0) >= BUSY) && (
-        <LegendLine color={palette.warning} width={4}>{`≥ ${100 * BUSY}% full`}</LegendLine>
-      )}
-      {links.some(({ state }) => state === 'down') && (
-        <LegendLine color={palette.bad} dashed>
-          down
-        </LegendLine>
-      )}
-      {lit && (
-        <LegendLine color={palette.accent} width={4}>
-          path
-        </LegendLine>
-      )}
-    </>
+    <GraphCanvas
+      label={`Map of ${plural(network.switches.length, 'switch', 'switches')} and ${plural(network.links.length, 'link')}`}
+      elements={elements}
+      stylesheet={stylesheet}
+      bounds={bounds}
+      whole={() => ({ elements: draw(FULL_DETAIL, chosen()), stylesheet: mapStylesheet })}
+      focusKey={selection}
+      fitKey={`${domain} ${stations}`}
+      still={still}
+      large={large}
+      controls={controls}
+      describe={(id) => inWords(network, id)}
+      onSelect={(id) => onSelect?.(id === `domain:${NO_DOMAIN}` ? undefined : id?.replace(/^stations:/, 'switch:'))}
+      onMove={onMove}
+      onToggle={toggle}
+      onView={(seen) => {
+        moving.current = seen === undefined;
+        if (seen) setView(seen);
+      }}
+    >
+      <MapLegend network={network} slices={slices} lit={Boolean(highlight?.links.size)} far={far} />
+    </GraphCanvas>
   );
 }
 
 /** The physical network, the same on every page that shows it. */
-export function NetworkMap({
-  domain,
-  tenant,
-  stations = 'each',
-  selection = '',
-  highlight,
-  failed,
-  endLabels,
-  slices,
-  still,
-  large,
-  onSelect,
-}: Props): ReactElement {
-  const whole = useNetwork();
+export function NetworkMap(props: Props): ReactElement {
+  const { domain, tenant, selection = '', highlight, failed } = props;
+  const moving = useRef(false);
+  const whole = usePaced(useNetwork(), moving);
   const network = useMemo(
     () => filterNetwork(failed ? withFailures(whole, failed) : whole, { domain, tenant }),
     [whole, failed, domain, tenant],
@@ -86,25 +132,12 @@ export function NetworkMap({
   const { pinned, pin } = usePinned();
   const { positions, error } = useLayout(whole, pinned);
   const lit = useMemo(() => highlight ?? highlightOf(selection, whole), [highlight, selection, whole]);
-  const domains = useLive('domains');
-  const split = useMemo(
-    () =>
-      new Set(
-        domains.flatMap(({ subdomains }) => subdomains.flatMap((each) => (each.split.length > 0 ? each.name : []))),
-      ),
-    [domains],
-  );
-  const plain = useMemo(
-    () => positions && mapElements(network, { positions, stations, selection, highlight: lit, split, endLabels }),
-    [network, positions, stations, selection, lit, split, endLabels],
-  );
-  const elements = useMemo(() => (plain && slices ? withSlices(plain, slices) : plain), [plain, slices]);
 
   if (whole.switches.length === 0)
     return <Empty title="No switch has connected yet" action={<TextLink to="/">See how to attach one</TextLink>} />;
   if (network.switches.length === 0) return <Empty title={`No switch of domain ${domain} is known`} />;
   if (error) return <Failure title="The map could not be laid out" error={error} onRetry={() => location.reload()} />;
-  if (!positions || !elements) return <Loading what="the map" />;
+  if (!positions) return <Loading what="the map" />;
 
   // All switches are pinned with the one that moved: a later layout must not rearrange the rest around it.
   const onMove = (moved: Record<string, Point>): void => {
@@ -112,27 +145,6 @@ export function NetworkMap({
     pin(new Map([...positions, ...byDpid]));
   };
   return (
-    <GraphCanvas
-      label={`Map of ${plural(network.switches.length, 'switch', 'switches')} and ${plural(network.links.length, 'link')}`}
-      elements={elements}
-      stylesheet={mapStylesheet}
-      focusKey={selection}
-      fitKey={`${domain} ${stations}`}
-      onSelect={(id) => onSelect?.(id?.replace(/^stations:/, 'switch:'))}
-      onMove={onMove}
-      still={still}
-      large={large}
-    >
-      {slices
-        ?.filter(({ switches }) => switches.length > 0)
-        .map((slice) => (
-          <LegendLine
-            key={slice.name}
-            color={sliceColour(slice)}
-            width={5}
-          >{`${sliceMark(slice)} ${slice.name}`}</LegendLine>
-        ))}
-      <Legend links={network.links} lit={lit !== undefined && lit.links.size > 0} />
-    </GraphCanvas>
+    <PlacedMap {...props} network={network} positions={positions} highlight={lit} moving={moving} onMove={onMove} />
   );
 }

@@ -35,7 +35,7 @@ function detour(from: Point, to: Point, positions: Positions): number {
 export function bends(links: readonly Link[], positions: Positions): Map<string, number> {
   const result = new Map<string, number>();
   const detours = links.length * positions.size <= MOST_CHECKS;
-  for (const bundle of groupBy(links, ({ a, b }) => [a.dpid, b.dpid].sort().join()).values()) {
+  for (const bundle of groupBy(links, ({ a, b }) => (a.dpid < b.dpid ? a.dpid + b.dpid : b.dpid + a.dpid)).values()) {
     bundle.sort((one, other) => one.a.port - other.a.port);
     bundle.forEach(({ id, a, b }, index) => {
       const [from, to] = [a.dpid, b.dpid].sort().map((dpid) => positions.get(dpid));
@@ -64,24 +64,28 @@ const BERTHS: readonly Berth[] = [
   { x: -1, y: -1 },
 ];
 
-export function berths(links: readonly Link[], positions: Positions): Map<string, Berth> {
-  const ends = links.flatMap(({ a, b }) => [[a.dpid, b.dpid] as const, [b.dpid, a.dpid] as const]);
+export function berths(links: readonly Link[], positions: Positions, hosts: ReadonlySet<string>): Map<string, Berth> {
+  const ends = links
+    .filter(({ a, b }) => hosts.has(a.dpid) || hosts.has(b.dpid))
+    .flatMap(({ a, b }) => [[a.dpid, b.dpid] as const, [b.dpid, a.dpid] as const]);
   const peers = groupBy(
     ends.filter(([near, far]) => near !== far),
     ([near]) => near,
   );
   return new Map(
-    [...positions].map(([dpid, here]) => {
-      const others = (peers.get(dpid) ?? []).flatMap(([, far]) => positions.get(far) ?? []);
-      const angles = others.map(({ x, y }) => Math.atan2(y - here.y, x - here.x));
-      const crowding = ({ x, y }: Berth): number =>
-        Math.max(-1, ...angles.map((angle) => Math.cos(angle - Math.atan2(y, x))));
-      const column = BERTHS.find((berth) => berth.x === 0 && crowding(berth) < 0.55);
-      return [
-        dpid,
-        column ?? BERTHS.reduce((best, berth) => (crowding(berth) < crowding(best) - 0.01 ? berth : best), BELOW),
-      ];
-    }),
+    [...positions]
+      .filter(([dpid]) => hosts.has(dpid))
+      .map(([dpid, here]) => {
+        const others = (peers.get(dpid) ?? []).flatMap(([, far]) => positions.get(far) ?? []);
+        const angles = others.map(({ x, y }) => Math.atan2(y - here.y, x - here.x));
+        const crowding = ({ x, y }: Berth): number =>
+          Math.max(-1, ...angles.map((angle) => Math.cos(angle - Math.atan2(y, x))));
+        const column = BERTHS.find((berth) => berth.x === 0 && crowding(berth) < 0.55);
+        return [
+          dpid,
+          column ?? BERTHS.reduce((best, berth) => (crowding(berth) < crowding(best) - 0.01 ? berth : best), BELOW),
+        ];
+      }),
   );
 }
 

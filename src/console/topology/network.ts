@@ -17,6 +17,7 @@ export interface MapFilter {
 }
 
 export function filterNetwork(network: Network, { domain, tenant }: MapFilter): Network {
+  if (!domain && !tenant) return network;
   const switches = network.switches.filter((each) => !domain || each.domain === domain);
   const shown = new Set(switches.map(({ dpid }) => dpid));
   return {
@@ -30,6 +31,18 @@ export function filterNetwork(network: Network, { domain, tenant }: MapFilter): 
   };
 }
 
+/** A link's width by its load. Steps, so that most readings restyle nothing. */
+export const LOAD_STEPS = [
+  { from: 0, width: 1.2 },
+  { from: 1e4, width: 1.7 },
+  { from: 1e6, width: 2.3 },
+  { from: 1e8, width: 3.2 },
+  { from: 5e8, width: 5.2 },
+  { from: 5e9, width: 7.5 },
+] as const;
+export const UNUSED_WORDS = { avoided: 'drained', standby: 'standby', blocked: 'blocked' };
+export const BUSY = 0.8;
+
 /** In the busier direction. */
 export function linkRate(link: Link): number {
   return Math.max(link.bitRateAToB, link.bitRateBToA);
@@ -38,6 +51,12 @@ export function linkRate(link: Link): number {
 /** From 0 to 1; `undefined` when the speed is unknown. */
 export function linkUse(link: Link): number | undefined {
   return link.speed > 0 ? linkRate(link) / link.speed : undefined;
+}
+
+export const isBusy = (link: Link): boolean => (linkUse(link) ?? 0) >= BUSY;
+
+export function loadWidth(bitRate: number): number | undefined {
+  return LOAD_STEPS.findLast(({ from }) => bitRate >= from)?.width;
 }
 
 /** `failed` has `link:<id>` and `switch:<dpid>`. */

@@ -1,12 +1,18 @@
-import type { StylesheetJson } from 'cytoscape';
+import type { Css, StylesheetJson } from 'cytoscape';
 import type { Palette } from '../theme/palette.ts';
 import { baseStyle, litStyle, selectedStyle } from '../ui/graphStyle.ts';
+import { type Detail, FULL_DETAIL } from './detail.ts';
+import { farStyle, wallStyle } from './distantStyle.ts';
 import { TRUNK_X } from './geometry.ts';
 
-export function mapStylesheet(palette: Palette): StylesheetJson {
+/** What a pan lays bare is the plain background. */
+const NO_SHADE = { 'outside-texture-bg-opacity': 0, 'active-bg-opacity': 0 } as Css.Core;
+
+function nearStyle(palette: Palette): StylesheetJson {
   const { accent, bad, good, warning } = palette;
   return [
     ...baseStyle(palette),
+    { selector: 'core', style: NO_SHADE },
     {
       selector: '.subdomain',
       style: {
@@ -21,6 +27,10 @@ export function mapStylesheet(palette: Palette): StylesheetJson {
     { selector: '.subdomain.split', style: { color: bad, 'border-color': bad } },
     { selector: '.switch', style: { height: 34, 'font-weight': 500 } },
     { selector: '.switch.syncing', style: { height: 42, 'border-style': 'dotted' } },
+    {
+      selector: '.tile',
+      style: { 'font-size': 'data(font)', 'font-weight': 500, 'line-height': 1.2, 'min-zoomed-font-size': 0 },
+    },
     { selector: '.count', style: { color: palette.dimmed } },
     // Down from the switch's left end, then across: a column of stations reads like a list.
     {
@@ -44,6 +54,11 @@ export function mapStylesheet(palette: Palette): StylesheetJson {
         'loop-direction': 'data(turn)',
         'loop-sweep': '40deg',
       },
+    },
+    { selector: '.long', style: { 'line-opacity': 0.3 } },
+    {
+      selector: '.long.adjacent, .long.busy, .long.down, .long.lit, .long.selected, .long.unused, .long.sliced',
+      style: { 'line-opacity': 1 },
     },
     { selector: '.adjacent', style: { 'line-color': palette.text, 'z-index': 1 } },
     { selector: '.busy', style: { 'line-color': warning, color: warning, 'z-index': 1 } },
@@ -95,7 +110,7 @@ export function mapStylesheet(palette: Palette): StylesheetJson {
       },
     },
     {
-      selector: '.link.down',
+      selector: '.link.down, .bundle.down',
       style: { width: 2, color: bad, 'line-color': bad, 'line-style': 'dashed', 'z-index': 1 },
     },
     {
@@ -108,7 +123,10 @@ export function mapStylesheet(palette: Palette): StylesheetJson {
     { selector: '.switch.reached, .switch.stopped, .switch.doubted', style: { height: 42, 'font-weight': 600 } },
     { selector: 'node.reached', style: { color: good, 'border-color': good, 'background-color': palette.background } },
     { selector: 'edge.reached', style: { 'line-color': good } },
-    { selector: 'node.stopped', style: { color: bad, 'border-color': bad, 'background-color': palette.badFill } },
+    {
+      selector: 'node.stopped, .troubled',
+      style: { color: bad, 'border-color': bad, 'background-color': palette.badFill },
+    },
     {
       selector: 'node.doubted',
       style: { color: warning, 'border-color': warning, 'background-color': palette.background },
@@ -122,4 +140,8 @@ export function mapStylesheet(palette: Palette): StylesheetJson {
       style: { color: accent, 'border-color': accent, 'border-width': 2, 'underlay-opacity': 0 },
     },
   ];
+}
+
+export function mapStylesheet(palette: Palette, { far, unit }: Detail = FULL_DETAIL, large = false): StylesheetJson {
+  return [...nearStyle(palette), ...(far ? farStyle(palette, unit) : large ? wallStyle(palette) : [])];
 }

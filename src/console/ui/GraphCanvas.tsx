@@ -1,170 +1,127 @@
-import { ActionIcon } from '@mantine/core';
-import { IconFocusCentered, IconMinus, IconPlus } from '@tabler/icons-react';
-import cytoscape, { type Core, type NodeSingular, type Position, type StylesheetJson } from 'cytoscape';
-import { type ReactElement, type ReactNode, useEffect, useEffectEvent, useRef, useState } from 'react';
+import { ActionIcon, Text } from '@mantine/core';
+import { IconFocusCentered, IconMinus, IconPhotoDown, IconPlus, type TablerIcon } from '@tabler/icons-react';
+import { useMutation } from '@tanstack/react-query';
+import type { BoundingBox12, StylesheetJson } from 'cytoscape';
+import { type ReactElement, type ReactNode, useEffect, useRef } from 'react';
 import { type Palette, usePalette } from '../theme/palette.ts';
+import { saveAs } from './download.ts';
 import classes from './GraphCanvas.module.css';
-import { type GraphElement, syncElements } from './graphElements.ts';
-import { type OnLink, useDrawnLink } from './useDrawnLink.ts';
+import { GraphKeyboard } from './GraphKeyboard.tsx';
+import { ZOOM_STEP } from './graphCamera.ts';
+import type { GraphElement } from './graphElements.ts';
+import { graphPicture } from './graphPicture.ts';
+import { useDrawnLink } from './useDrawnLink.ts';
+import { type GraphHandlers, useGraph } from './useGraph.ts';
 
-const FIT_PADDING = 24;
-/** A small graph is not blown up to fill the panel. */
-const LARGEST_FIT = 1.35;
-const LEGIBLE_ZOOM = 0.35;
-const LARGE_GRAPH = 1500;
-
-interface Props {
-  /** What the picture shows, for a screen reader. */
-  label: string;
+export interface Drawing {
   elements: readonly GraphElement[];
   /** Define it outside the component: a new function restyles everything. */
   stylesheet: (palette: Palette) => StylesheetJson;
+}
+
+export interface GraphControl {
+  name: string;
+  Icon: TablerIcon;
+  act: () => void;
+}
+
+interface Props extends Drawing, GraphHandlers {
+  /** What the picture shows, for a screen reader. */
+  label: string;
+  /** What a fitted view shows. A graph whose elements follow the view must give it. */
+  bounds?: BoundingBox12;
+  /** What to export, where `elements` are not all of it. */
+  whole?: () => Drawing;
   /** A new value fits the view again, even after the user has panned or zoomed. */
   fitKey?: string | number;
   /** A new value brings the `selected` and `lit` elements into view, if they cannot be seen. */
   focusKey?: string;
-  /** With `undefined` for the background. */
-  onSelect?: (id: string | undefined) => void;
-  /** Makes nodes draggable. */
-  onMove?: (positions: Record<string, Position>) => void;
-  /** Called for a drag between two nodes of the class `linkable`. */
-  onLink?: OnLink;
   /** No controls and no interaction; always fitted. */
   still?: boolean;
   /** For reading across a room. */
   large?: boolean;
+  controls?: readonly GraphControl[];
   /** A strip below the picture, such as a legend. */
   children?: ReactNode;
 }
 
-function fitView(cy: Core): void {
-  cy.fit(undefined, FIT_PADDING);
-  if (cy.zoom() > LARGEST_FIT && !cy.container()?.closest('[data-large]')) cy.zoom(LARGEST_FIT).center();
-}
-
-/** Returns whether it had to move the view. */
-function revealSelection(cy: Core): boolean {
-  const wanted = cy.elements('.selected, .lit');
-  if (wanted.empty()) return false;
-  const [box, view] = [wanted.boundingBox(), cy.extent()];
-  const inView = box.x2 > view.x1 && box.x1 < view.x2 && box.y2 > view.y1 && box.y1 < view.y2;
-  if (inView && cy.zoom() >= LEGIBLE_ZOOM) return false;
-  const zoom = Math.max(cy.zoom(), 2 * LEGIBLE_ZOOM);
-  cy.fit(wanted, FIT_PADDING);
-  if (cy.zoom() > zoom) cy.zoom(zoom).center(wanted);
-  return true;
+function save(picture: Blob, label: string): void {
+  const href = URL.createObjectURL(picture);
+  const download = `${label.toLowerCase().replaceAll(',', '').replace(/\W+/g, '-')}.png`;
+  saveAs(href, download);
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 /** Fills its panel. The view fits the graph until the user takes over. */
-export function GraphCanvas({
-  label,
-  elements,
-  stylesheet,
-  fitKey,
-  focusKey,
-  onSelect,
-  onMove,
-  onLink,
-  still,
-  large: enlarged,
-  children,
-}: Props): ReactElement {
+export function GraphCanvas(props: Props): ReactElement {
+  const { label, elements, stylesheet, bounds, whole, fitKey, focusKey, still, large = false, children } = props;
   const container = useRef<HTMLDivElement>(null);
-  const drawn = useRef<ReadonlyMap<string, GraphElement>>(new Map());
-  const steered = useRef(false);
-  const [cy, setCy] = useState<Core>();
+  const revealed = useRef<string>(undefined);
   const palette = usePalette();
-  const line = useDrawnLink(cy, onLink);
-  const large = elements.length > LARGE_GRAPH;
-  const draggable = onMove !== undefined;
+  const graph = useGraph(container, props);
+  const line = useDrawnLink(graph?.cy, props.onLink);
 
-  const select = useEffectEvent((id: string | undefined) => onSelect?.(id));
-  const move = useEffectEvent((node: NodeSingular) => {
-    const moved = node.union(node.descendants()).nodes(':childless');
-    onMove?.(Object.fromEntries(moved.map((each) => [each.id(), { ...each.position() }])));
+  useEffect(() => void graph?.cy.style(stylesheet(palette)), [graph, stylesheet, palette]);
+
+  useEffect(() => {
+    if (!graph) return;
+    Object.assign(graph.camera, { bounds, large });
+    graph.camera.keepFitted();
+  }, [graph, bounds, large]);
+
+  useEffect(() => graph?.draw(elements), [graph, elements]);
+
+  useEffect(() => {
+    if (fitKey !== undefined) graph?.camera.fit();
+  }, [graph, fitKey]);
+
+  // What is selected may be drawn later than it is selected.
+  useEffect(() => {
+    if (!graph || still || elements.length === 0 || revealed.current === focusKey) return;
+    const wanted = graph.cy.elements('.selected, .lit');
+    if (focusKey && wanted.nonempty()) graph.camera.reveal(wanted);
+    revealed.current = focusKey;
+  }, [graph, elements, focusKey, still]);
+
+  const exporting = useMutation({
+    mutationFn: async () => {
+      const drawing = whole?.() ?? props;
+      save(await graphPicture(drawing.elements, drawing.stylesheet(palette), palette.background), label);
+    },
+    networkMode: 'always',
   });
-
-  useEffect(() => {
-    const element = container.current;
-    if (!element) return;
-    const graph = cytoscape({
-      container: element,
-      minZoom: 0.02,
-      maxZoom: 3,
-      autounselectify: true,
-      boxSelectionEnabled: false,
-      autoungrabify: !draggable,
-      textureOnViewport: large,
-    });
-    graph.on('tap', ({ target }) => select(target === graph ? undefined : target.id()));
-    graph.on('dragfreeon', 'node', ({ target }) => move(target));
-    graph.on('dragpan scrollzoom pinchzoom drag', () => {
-      steered.current = true;
-    });
-    graph.on('mouseover mouseout', '*', ({ type }) => {
-      element.style.cursor = type === 'mouseover' ? 'pointer' : '';
-    });
-    const observer = new ResizeObserver(() => {
-      graph.resize();
-      if (!steered.current) fitView(graph);
-    });
-    observer.observe(element);
-    drawn.current = new Map();
-    setCy(graph);
-    return () => {
-      observer.disconnect();
-      graph.destroy();
-    };
-  }, [large, draggable]);
-
-  useEffect(() => {
-    if (cy && !cy.destroyed()) cy.style(stylesheet(palette));
-  }, [cy, stylesheet, palette]);
-
-  useEffect(() => {
-    if (!cy || cy.destroyed()) return;
-    const wanted = new Map(elements.map((element) => [element.data.id, element]));
-    const reshaped = syncElements(cy, drawn.current, wanted);
-    drawn.current = wanted;
-    if (reshaped && !steered.current) fitView(cy);
-  }, [cy, elements]);
-
-  useEffect(() => {
-    if (!cy || cy.destroyed() || fitKey === undefined) return;
-    steered.current = false;
-    fitView(cy);
-  }, [cy, fitKey]);
-
-  useEffect(() => {
-    if (cy && !cy.destroyed() && focusKey && revealSelection(cy)) steered.current = true;
-  }, [cy, focusKey]);
-
-  const zoomBy = (factor: number): void => {
-    steered.current = true;
-    cy?.zoom({ level: cy.zoom() * factor, renderedPosition: { x: cy.width() / 2, y: cy.height() / 2 } });
-  };
-  const refit = (): void => {
-    steered.current = false;
-    if (cy) fitView(cy);
-  };
-  const controls = [
-    { name: 'Zoom out', Icon: IconMinus, act: () => zoomBy(1 / 1.4) },
-    { name: 'Zoom in', Icon: IconPlus, act: () => zoomBy(1.4) },
-    { name: 'Fit to view', Icon: IconFocusCentered, act: refit },
+  const controls: GraphControl[] = [
+    ...(props.controls ?? []),
+    { name: 'Zoom out', Icon: IconMinus, act: () => graph?.camera.zoomBy(1 / ZOOM_STEP) },
+    { name: 'Zoom in', Icon: IconPlus, act: () => graph?.camera.zoomBy(ZOOM_STEP) },
+    { name: 'Fit to view', Icon: IconFocusCentered, act: () => graph?.camera.fit() },
+    { name: 'Export as PNG', Icon: IconPhotoDown, act: () => exporting.isPending || exporting.mutate() },
   ];
+  const canvas = <div ref={container} role="img" aria-label={label} className={classes.canvas} />;
 
   return (
-    <div className={classes.frame} data-still={still || undefined} data-large={enlarged || undefined}>
-      <div className={classes.stage}>
-        <div ref={container} role="img" aria-label={label} className={classes.canvas} />
-        {line && (
-          <svg className={classes.drawn} aria-hidden="true">
-            <line x1={line[0].x} y1={line[0].y} x2={line[1].x} y2={line[1].y} stroke={palette.pending} />
-          </svg>
-        )}
-      </div>
+    <div className={classes.frame} data-still={still || undefined} data-large={large || undefined}>
+      {still ? (
+        <div className={classes.stage}>{canvas}</div>
+      ) : (
+        <GraphKeyboard label={label} cy={graph?.cy} keys={graph?.keys}>
+          {canvas}
+          {line && (
+            <svg className={classes.drawn} aria-hidden="true">
+              <line x1={line[0].x} y1={line[0].y} x2={line[1].x} y2={line[1].y} stroke={palette.pending} />
+            </svg>
+          )}
+        </GraphKeyboard>
+      )}
       <div className={classes.strip}>
-        <div className={classes.legend}>{children}</div>
+        <div className={classes.legend}>
+          {children}
+          {exporting.error && (
+            <Text role="alert" size="xs" c={palette.bad}>
+              The picture could not be exported: {exporting.error.message}
+            </Text>
+          )}
+        </div>
         {!still && (
           <ActionIcon.Group>
             {controls.map(({ name, Icon, act }) => (

@@ -1,5 +1,7 @@
 /** Where each switch goes. */
+import { compareText } from '../../ui/format.ts';
 import { groupBy } from '../../ui/groupBy.ts';
+import { geography, type Location } from './geography.ts';
 import { components, type Graph, graphOf, neighboursOf, type Positions, SPACING, subgraph } from './graph.ts';
 import { boxOf, sideBySide, stacked } from './pack.ts';
 import { meshOrTorus, ring } from './shapes.ts';
@@ -8,7 +10,12 @@ import { tiersFromHosts, tiersFromWiring } from './tiers.ts';
 
 export interface Wiring {
   /** In reading order. */
-  readonly switches: readonly { readonly id: string; readonly domain?: string; readonly subdomain?: string }[];
+  readonly switches: readonly {
+    readonly id: string;
+    readonly domain?: string;
+    readonly subdomain?: string;
+    readonly location?: Location;
+  }[];
   readonly links: readonly (readonly [string, string])[];
 }
 
@@ -21,17 +28,30 @@ export interface Fabric extends Wiring {
 const GAP = { x: SPACING, y: 250 };
 const REGION_GAP = { x: 1.5 * SPACING, y: 320 };
 
+/** Tiers wider than this would be a thin stripe on screen. */
+const WIDEST_TIERS = 64 * SPACING;
+
+/** A wide fabric as its core above its pods, each pod a picture of its own. */
+function inPods(graph: Graph, tiers: Positions, edge: ReadonlySet<string>): Positions {
+  const { left, right, top } = boxOf(tiers.values());
+  if (right - left <= WIDEST_TIERS) return tiers;
+  const isCore = (node: string): boolean => tiers.get(node)?.y === top;
+  const pods = components(subgraph(graph, (node) => !isCore(node)));
+  if (pods.length < 2 || pods.every((pod) => pod.size === 1)) return tiers;
+  const below = sideBySide(
+    pods.map((pod) => connected(pod, edge)),
+    REGION_GAP,
+  );
+  return stacked([region(subgraph(graph, isCore), edge), below], REGION_GAP.y);
+}
+
 function connected(graph: Graph, edge: ReadonlySet<string>): Positions {
   // Two leaves under two spines are also a ring of four; only the hosts tell which is meant.
   const smallFabric = graph.size === 4 ? tiersFromHosts(graph, edge) : undefined;
-  return (
-    smallFabric ??
-    ring(graph) ??
-    meshOrTorus(graph) ??
-    tiersFromHosts(graph, edge) ??
-    tiersFromWiring(graph) ??
-    stress(graph)
-  );
+  const shape = smallFabric ?? ring(graph) ?? meshOrTorus(graph);
+  if (shape) return shape;
+  const tiers = tiersFromHosts(graph, edge) ?? tiersFromWiring(graph);
+  return tiers ? inPods(graph, tiers, edge) : stress(graph);
 }
 
 function region(graph: Graph, edge: ReadonlySet<string>): Positions {
@@ -60,9 +80,23 @@ export function layOut({ switches, links, edge }: Fabric): Positions {
     switches.map(({ id }) => id),
     links,
   );
+  const onEarth = geography(graph, new Map(switches.flatMap(({ id, location }) => (location ? [[id, location]] : []))));
+  if (onEarth?.size === graph.size) return onEarth;
+  if (onEarth)
+    return stacked(
+      [
+        onEarth,
+        region(
+          subgraph(graph, (node) => !onEarth.has(node)),
+          edge,
+        ),
+      ],
+      GAP.y,
+    );
+
   const groups = groupBy(switches, ({ domain }) => domain ?? '');
   const membersOf = (domain: string): Set<string> => new Set(groups.get(domain)?.map(({ id }) => id));
-  const domains = [...groups.keys()].filter(Boolean).sort().map(membersOf);
+  const domains = [...groups.keys()].filter(Boolean).sort(compareText).map(membersOf);
   if (domains.length === 0) return region(graph, edge);
 
   const subdomains = [...groupBy(switches, ({ subdomain }) => subdomain)].flatMap(([name, inside]) =>
@@ -89,7 +123,11 @@ export function layOut({ switches, links, edge }: Fabric): Positions {
   const loose = membersOf('');
   if (loose.size === 0) return sideBySide(domains.map(draw), REGION_GAP);
   const isCore = [...loose].every((node) => !edge.has(node) && neighboursOf(graph, node).length > 0);
-  if (isCore) return stacked([draw(loose), sideBySide(domains.map(draw), REGION_GAP)], 1.3 * SPACING);
+  if (isCore)
+    return stacked(
+      [draw(loose), sideBySide(domains.map(draw), REGION_GAP)],
+      loose.size > 12 ? 2 * REGION_GAP.y : 1.3 * SPACING,
+    );
   return sideBySide([...domains, loose].map(draw), REGION_GAP);
 }
 

@@ -21,8 +21,8 @@ function wiringOf({ switches, links }: Pick<Network, 'switches' | 'links'>): Wir
   return {
     switches: switches
       .toSorted((a, b) => compareText(a.name, b.name) || compareText(a.dpid, b.dpid))
-      .map(({ dpid, domain, subdomain }) => ({ id: dpid, domain, subdomain })),
-    links: links.map(({ a, b }) => [a.dpid, b.dpid] as const).sort(),
+      .map(({ dpid, domain, subdomain, location }) => ({ id: dpid, domain, subdomain, location })),
+    links: links.toSorted((a, b) => (a.id < b.id ? -1 : 1)).map(({ a, b }) => [a.dpid, b.dpid] as const),
   };
 }
 

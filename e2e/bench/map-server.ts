@@ -1,0 +1,77 @@
+/** A process that serves the console for a large simulated network with live traffic. `map.ts` starts and steers it. */
+import { add } from '../../src/config/request.testkit.ts';
+import { systemClock as clock } from '../../src/controller/clock.ts';
+import { silentLog as log } from '../../src/controller/log.ts';
+import { buildEthernet } from '../../src/packet/index.ts';
+import { HttpServer } from '../../src/server/http.ts';
+import { Metrics } from '../../src/server/metrics.ts';
+import { NodeSockets } from '../../src/server/node-sockets.ts';
+import { startService } from '../../src/server/service.ts';
+import { sqliteStorage } from '../../src/server/store/storage.ts';
+import { dpidOf, type End } from '../../src/simulator/index.ts';
+import { seededRandom } from '../../src/simulator/random.ts';
+import { eventually } from '../support/eventually.ts';
+import { LargeNetwork, localFabricOf, podsOf, STATIONS_PER_TENANT, upTo } from './large-network.ts';
+
+/** It answers each with the time at which it did it. */
+export interface Order {
+  act: 'cut' | 'restore';
+  end: End;
+}
+
+const TENANTS_PER_POD = 25;
+const PAYLOAD = new Uint8Array(1400);
+const TURNS_A_SECOND = 10;
+
+const pods = Number(process.argv[2]);
+const tenants = pods * TENANTS_PER_POD;
+const metrics = new Metrics();
+const web = new HttpServer(metrics, log);
+const http = await web.listen({ host: '127.0.0.1', port: 0 });
+const adminPassword = process.env.WEFT_ADMIN_PASSWORD;
+const settings = { http, connect: [], discovery: true, readOnly: false, allowedHosts: [], adminPassword };
+const service = await startService(
+  { settings, http, metrics, log },
+  { storage: sqliteStorage(undefined, log), clock, sockets: new NodeSockets(log) },
+);
+await service.begin();
+web.open(service.app);
+process.on('disconnect', () => process.exit());
+
+const large = await LargeNetwork.start(localFabricOf(pods, tenants, pods), service.controller);
+await large.land(...podsOf(pods).map((members, pod) => add(`domain:pod${pod + 1}`, { switches: members.map(dpidOf) })));
+await large.addTenants((owner) => (owner < pods ? {} : { domain: `pod${(owner % pods) + 1}` }));
+
+const hostOf = (owner: number, member: number) => large.net.host(`h${owner * STATIONS_PER_TENANT + member}`);
+function send(owner: number, member: number, count: number): void {
+  const [host, first] = [hostOf(owner, member), hostOf(owner, 0)];
+  if (host === first) host.announce();
+  else host.send(buildEthernet({ source: host.mac, destination: first.mac }, 0x88b5, PAYLOAD), count);
+}
+
+const { byId: stations } = service.controller.network.stations;
+for (const member of upTo(STATIONS_PER_TENANT)) {
+  for (const owner of upTo(tenants)) {
+    send(owner, member, 1);
+    if (owner % TENANTS_PER_POD < TENANTS_PER_POD - 1) continue;
+    await eventually(() => stations.size > member * tenants + owner, 60_000);
+    await large.quiet();
+  }
+}
+
+// Each tenant sends one burst a second, of up to 300 Mbit. The rest of its hosts speak now and then, so as not to age out.
+const random = seededRandom(1);
+let turn = 0;
+clock.every(1000 / TURNS_A_SECOND, () => {
+  for (let owner = turn++ % TURNS_A_SECOND; owner < tenants; owner += TURNS_A_SECOND) {
+    send(owner, 1, Math.ceil(27_000 * random() ** 4));
+    const second = Math.floor(turn / TURNS_A_SECOND) + owner;
+    if (second % 20 === 0) send(owner, (second / 20) % STATIONS_PER_TENANT, 1);
+  }
+});
+
+process.on('message', ({ act, end }: Order) => {
+  process.send?.(Date.now());
+  large.net[act](end);
+});
+process.send?.(`http://127.0.0.1:${http.port}`);

@@ -1,0 +1,30 @@
+/** What a screen reader says of the things on the map. */
+import { formatBitRate, plural } from '../ui/format.ts';
+import { stationName } from '../ui/stationName.ts';
+import { splitSelection } from './highlight.ts';
+import { linkRate, type Network, UNUSED_WORDS } from './network.ts';
+
+/** `undefined` where the element's label says it all. */
+export function inWords({ switches, links, stations }: Network, element: string): string | undefined {
+  const [kind, id] = splitSelection(element);
+  const nameOf = (wanted: string): string => switches.find(({ dpid }) => dpid === wanted)?.name ?? wanted;
+  const sentence = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join(', ');
+  const one = kind === 'switch' && switches.find(({ dpid }) => dpid === id);
+  if (one) {
+    const own = links.filter(({ a, b }) => a.dpid === id || b.dpid === id);
+    const down = own.filter(({ state }) => state === 'down').length;
+    const home = one.domain && `in ${one.domain}`;
+    const cabling = `${plural(own.length, 'link')}${down > 0 ? ` (${down} down)` : ''}`;
+    return sentence(`Switch ${one.name}`, one.state, one.avoid && 'drained', home, cabling);
+  }
+  const link = kind === 'link' && links.find((each) => each.id === id);
+  if (link) {
+    const ends = [link.a, link.b].map(({ dpid, portName }) => `${nameOf(dpid)} ${portName}`).join(' to ');
+    const load = link.state === 'up' && formatBitRate(linkRate(link));
+    return sentence(`Link ${ends}`, link.state, link.unused && UNUSED_WORDS[link.unused], load);
+  }
+  const station = kind === 'station' && stations.find((each) => each.id === id);
+  if (!station) return undefined;
+  const place = `on ${nameOf(station.at.dpid)} ${station.at.portName}`;
+  return sentence(`Station ${stationName(station)}`, `in ${station.vtn}`, place);
+}
