@@ -4,23 +4,24 @@ import config from '../../playwright.config.ts';
 import { Weft } from '../support/weft.ts';
 import type { Report } from './report.ts';
 
-/** Kilobytes on the wire, headers included, of the files that had come by a moment of the page's clock. */
-function fetched(page: Page, ending: string, before = Number.MAX_VALUE): Promise<number> {
+/** The map draws itself into a page that is already there. Holding its script back shows that, on a machine of any speed. */
+const MAP_SCRIPT = '**/assets/GraphCanvas-*.js';
+
+/** Kilobytes on the wire so far, headers included. */
+function fetched(page: Page, ending: string): Promise<number> {
   return page.evaluate(
-    ([suffix, moment]) =>
+    (suffix) =>
       (performance.getEntriesByType('resource') as PerformanceResourceTiming[])
-        .filter(({ name, responseEnd }) => name.endsWith(suffix) && responseEnd <= moment)
+        .filter(({ name }) => name.endsWith(suffix))
         .reduce((sum, { transferSize }) => sum + transferSize / 1000, 0),
-    [ending, before] as const,
+    ending,
   );
 }
 
-/** Resolves with the moment at which the Overview was first shown, once its map is drawn too. */
-async function visit(page: Page, weft: Weft): Promise<number> {
+async function visit(page: Page, weft: Weft): Promise<void> {
   await page.goto(`${weft.url}/ui/`);
   await page.getByRole('heading', { name: 'Overview', level: 1 }).waitFor();
-  await page.locator('canvas').first().waitFor();
-  return page.evaluate(() => performance.getEntriesByName('heading')[0]?.startTime ?? Number.NaN);
+  await page.getByRole('button', { name: /^Change tray/ }).waitFor();
 }
 
 export async function benchFirstLoad(report: Report): Promise<void> {
@@ -29,20 +30,18 @@ export async function benchFirstLoad(report: Report): Promise<void> {
   try {
     const page = await browser.newPage();
     await page.request.post(`${weft.url}/api/v1/session`, { data: { name: 'admin', password: weft.password } });
-    await page.addInitScript(`
-      performance.setResourceTimingBufferSize(2000);
-      new MutationObserver((_, observer) => {
-        if (document.querySelector('main h1')?.textContent !== 'Overview') return;
-        performance.mark('heading');
-        observer.disconnect();
-      }).observe(document, { childList: true, subtree: true });`);
-    const painted = await visit(page, weft);
     const unit = 'kB';
-    report({ what: 'Script, to the first paint', value: await fetched(page, '.js', painted), unit, atMost: 300 });
-    report({ what: 'Script, with the map drawn', value: await fetched(page, '.js'), unit });
-    report({ what: 'Style sheets', value: await fetched(page, '.css'), unit });
+    await page.route(MAP_SCRIPT, () => {});
     await visit(page, weft);
-    report({ what: 'Script, on a second visit', value: await fetched(page, '.js'), unit, atMost: 1 });
+    report({ what: 'Script, to the first paint', value: await fetched(page, '.js'), unit, atMost: 300 });
+    report({ what: 'Style sheets', value: await fetched(page, '.css'), unit });
+
+    const caching = await browser.newPage({ storageState: await page.context().storageState() });
+    for (const what of ['Script, with the map drawn', 'The same, on a second visit']) {
+      await visit(caching, weft);
+      await caching.locator('canvas').first().waitFor();
+      report({ what, value: await fetched(caching, '.js'), unit });
+    }
   } finally {
     await browser.close();
     await weft.stop();

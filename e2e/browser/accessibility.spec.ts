@@ -1,3 +1,4 @@
+import { AxeBuilder } from '@axe-core/playwright';
 import type { Page } from '@playwright/test';
 import { expect, expectAccessible, signIn, test } from './fixtures.ts';
 
@@ -36,13 +37,25 @@ const PAGES = [
   '/tenants',
 ];
 
-/** Until a theme is chosen the console follows the system's, so one visit serves for both. */
+async function followSystem(page: Page, colorScheme: 'light' | 'dark'): Promise<void> {
+  await page.emulateMedia({ colorScheme });
+  await expect(page.locator('html')).toHaveAttribute('data-mantine-color-scheme', colorScheme);
+  await page.waitForFunction(() => document.getAnimations().every(({ playState }) => playState !== 'running'));
+}
+
+/** A theme changes only colours, so the dark one needs only their rules. */
 async function expectAccessibleInBothThemes(page: Page): Promise<void> {
-  for (const colorScheme of ['dark', 'light'] as const) {
-    await page.emulateMedia({ colorScheme });
-    await expect(page.locator('html')).toHaveAttribute('data-mantine-color-scheme', colorScheme);
-    await expectAccessible(page);
-  }
+  await expectAccessible(page);
+  await followSystem(page, 'dark');
+  const axe = new AxeBuilder({ page }).setLegacyMode().withRules(['color-contrast', 'link-in-text-block']);
+  const findings = (await axe.analyze()).violations.flatMap(({ nodes }) => nodes);
+  expect
+    .soft(
+      findings.map(({ html, failureSummary }) => `${html} ${failureSummary}`),
+      page.url(),
+    )
+    .toEqual([]);
+  await followSystem(page, 'light');
 }
 
 test('axe finds nothing serious on any page', async ({ page, demo }) => {

@@ -32,7 +32,7 @@ test('the search box opens objects by any spelling, and forms by their name', as
     ['east-leaf1 eth4', 'Port east-leaf1 eth4', /tab=ports&port=4/],
     ['vbridge web', 'vBridge web', /tenants\/red\?select=vbridge%3Aweb/],
     ['orders', 'Service orders', /select=service%3Aorders/],
-    ['#1', 'Job 1', /jobs\/1$/],
+    ['#1', 'Job #1 ', /jobs\/1$/],
   ] as const) {
     await openFirst(page, text, reads);
     await expect(page).toHaveURL(url);

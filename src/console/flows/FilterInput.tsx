@@ -46,7 +46,7 @@ export function FilterInput({ invalid }: { invalid: boolean }): ReactElement {
       {...input}
       size="xs"
       flex={1}
-      miw={240}
+      miw={180}
       aria-label="Filter"
       placeholder="table=3 nw_dst=10.0.0.0/8 packets>0"
       spellCheck={false}

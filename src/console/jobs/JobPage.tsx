@@ -105,7 +105,7 @@ function Report({ job }: { job: Job }): ReactElement {
       {job.status === 'WAITING' && <JobControls job={job} />}
       <Warnings warnings={job.warnings} />
       <PanelRow>
-        <Stack gap={10} flex={2} miw={470} maw={680}>
+        <Stack gap={10} flex={2} miw={{ base: 380, md: 470 }} maw={680}>
           <Panel title="Request" padded flex="none" mah="60%">
             <Facts facts={facts} />
           </Panel>

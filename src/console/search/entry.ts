@@ -36,7 +36,7 @@ export function findEntries(entries: readonly Entry[], query: string): Found {
   const byTitle = new Set(search(matches, text, ({ title }) => ({ text: [title] })));
   const rankOf = (entry: Entry): number => {
     const title = entry.title.toLowerCase();
-    const named = title === text || `${entry.kind.toLowerCase()} ${title}` === text;
+    const named = title === text || `${entry.kind.toLowerCase()} ${title.replace('#', '')}` === text.replace('#', '');
     return [named, title.startsWith(text), byAddress.has(entry), byTitle.has(entry), true].indexOf(true);
   };
   const seen = new Map<string, number>();

@@ -67,7 +67,7 @@ const ENTRIES: { [C in Collection]?: (item: Items[C], live: LiveCollections) => 
     return entry('Alarm', title, '/alarms', severity, { text: [message] });
   },
   jobs: ({ id, user, status, summary, crq }) =>
-    entry('Job', `Job ${id}`, urlOf.job(id), joined(status, user, crq, summary), { text: [`#${id}`] }),
+    entry('Job', `#${id}`, urlOf.job(id), joined(status, user, crq, summary)),
 };
 
 export function liveEntries(live: LiveCollections): Entry[] {
@@ -89,7 +89,7 @@ export function portEntries(live: LiveCollections, others: readonly Endpoint[]):
 export function olderJob(live: LiveCollections, query: string): Entry[] {
   const [, id] = /^\s*(?:job\s*#?|#)([1-9]\d*)\s*$/i.exec(query) ?? [];
   const isOlder = id && !live.jobs.byKey.has(id) && live.jobs.list.some((job) => BigInt(job.id) > BigInt(id));
-  return isOlder ? [entry('Job', `Job ${id}`, urlOf.job(id), undefined, { text: [query] })] : [];
+  return isOlder ? [entry('Job', `#${id}`, urlOf.job(id), undefined, { text: [query] })] : [];
 }
 
 /** The kinds of config that the stream does not carry, and where each is shown. */

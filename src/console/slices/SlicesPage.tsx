@@ -95,7 +95,7 @@ function Slices(): ReactElement {
       }
     >
       <PanelRow flex={1} mih={280}>
-        <Panel w="clamp(320px, 24vw, 440px)" flex="none">
+        <Panel w="clamp(346px, 24vw, 440px)" flex="none">
           <DataTable
             label="Slices"
             rows={rows}

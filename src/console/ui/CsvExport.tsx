@@ -20,9 +20,10 @@ function textOf(node: Node): string {
   }, '');
 }
 
-function fieldOf<Row>({ exported, numeric, sortBy }: Column<Row>, row: Row, cell: Element | undefined): Field {
+function fieldOf<Row>({ exported, cell, numeric, sortBy }: Column<Row>, row: Row, drawn: Element | undefined): Field {
   if (exported) return { text: exported(row) };
-  const text = cell ? textOf(cell) : '';
+  const content = cell(row);
+  const text = typeof content === 'string' ? content : drawn ? textOf(drawn).trim() : '';
   return numeric ? figureOf(text, sortBy?.(row)) : { text };
 }
 
