@@ -1,6 +1,7 @@
 /** Every kind of config object: where it may stand, what it may be called, and its attributes. */
 import { z } from 'zod';
 import { PORT } from '../openflow/model.ts';
+import { THRESHOLDS, webhookAttributes } from './alarms.ts';
 import { guardAttributes } from './guards.ts';
 import { hostAttributes } from './hosts.ts';
 import { longName, POLICY_ATTRIBUTES } from './policy-schema.ts';
@@ -48,7 +49,9 @@ export const ATTRIBUTES = {
     /** Jobs, revisions and the audit log are dropped after this long. Without it they are kept. */
     history_days: z.int().min(1).max(36_500).optional(),
     ...SLICE_SETTINGS,
+    ...THRESHOLDS,
   }),
+  webhook: webhookAttributes,
   guard: guardAttributes,
   ovs: hostAttributes,
   switch: z.strictObject({
@@ -76,6 +79,7 @@ export const ATTRIBUTES = {
     no_flood: flag,
     no_forward: flag,
     no_packet_in: flag,
+    ...THRESHOLDS,
   }),
   table: z.strictObject({
     /** Names the table in Weft, over what the switch calls it. */
@@ -173,6 +177,7 @@ const within = (...kinds: Kind[]): KindRules => ({ within: kinds, name: objectNa
 export const KINDS: Readonly<Record<Kind, KindRules>> = {
   ...SERVICE_KIND_RULES,
   settings: { within: ['top'], name: spelled("'network'", (text) => text === 'network' && text), implied: true },
+  webhook: topLevel,
   guard: topLevel,
   slice: { within: ['top'], name: sliceName },
   datapath: { within: ['slice'], name: dpid, implied: true },

@@ -1,71 +1,70 @@
-/** What is wrong now. A fault that follows from a switch being away has no alarm of its own. */
-import { type Config, listObjects } from '../config/tree.ts';
-import type { Fabric } from '../fabric/fabric.ts';
-import type { Endpoint, Memory } from '../fabric/network.ts';
+/** What is wrong now. What follows from a dead switch or a flapping port is folded under its alarm. See docs/alarms.md. */
+import { endpointKey } from '../fabric/network.ts';
 import type { Dpid } from '../openflow/model.ts';
-import { type AlarmEvent, AlarmLog } from './alarm-log.ts';
+import { type Acknowledgement, type Alarm, type AlarmEvent, AlarmLog, type Sighted } from './alarm-log.ts';
+import { Blame, type Culprit } from './alarms/blame.ts';
+import { type Fault, fault } from './alarms/fault.ts';
+import { Flaps, type WatchedNetwork } from './alarms/flaps.ts';
+import { faultAt } from './alarms/port-faults.ts';
+import { type Finding, Survey, type SurveyParts } from './alarms/survey.ts';
 import type { Clock } from './clock.ts';
-import { portFault, portMapFault } from './faults.ts';
+import type { Facts } from './facts.ts';
 import { switchName } from './names.ts';
-import type { Network } from './network.ts';
 import type { Switchboard } from './switchboard.ts';
-import { leakOn, partition } from './tenants/cautions.ts';
+import { leakOn } from './tenants/cautions.ts';
 
-type SubjectType = 'switch' | 'link' | 'tenant' | 'domain' | 'trunk' | 'guard' | 'job' | 'host' | 'slice';
+export type { Alarm } from './alarm-log.ts';
+export { type Fault, fault } from './alarms/fault.ts';
 
-export interface Alarm {
-  readonly id: string;
-  readonly severity: 'critical' | 'warning';
-  readonly message: string;
-  readonly subject: { readonly type: SubjectType; readonly id: string };
-  readonly since: number;
-}
+/** A switch that is back has this long to bring up its ports and links. */
+const RETURN_MS = 10_000;
+/** A switch that dies in silence is missed after 10 s. An alarm from well before that has a cause of its own. */
+const DYING_MS = 15_000;
+const LAG_MS = 1000;
+const MOST_CONSEQUENCES = 20;
 
-export type Fault = Omit<Alarm, 'since'>;
-
-interface AlarmParts {
-  readonly config: Config;
-  readonly network: Network;
-  readonly fabric: Fabric;
+interface AlarmParts extends SurveyParts {
+  readonly network: WatchedNetwork;
   readonly switchboard: Switchboard;
-  readonly facts: Memory;
+  readonly facts: Facts;
   readonly clock: Clock;
   /** Parts of the controller that know their own faults. */
   readonly sources: readonly { faults(): Iterable<Fault> }[];
 }
 
-export function fault(
-  severity: Fault['severity'],
-  type: Fault['subject']['type'],
-  id: string,
-  what: string,
-  message: string,
-): Fault {
-  return { id: `${type} ${id} ${what}`, severity, subject: { type, id }, message };
-}
-
 export class Alarms {
-  private readonly log: AlarmLog;
+  readonly log: AlarmLog;
+  /** Rises whenever the alarms may have changed by time alone, or by an acknowledgement. */
+  version = 0;
+  private readonly flaps: Flaps;
+  /** Switches that have been away, until all that followed from it is over. */
+  private readonly returning = new Set<Dpid>();
+  private laggingSince = new Map<string, number>();
 
   constructor(private readonly parts: AlarmParts) {
-    this.log = new AlarmLog(parts.facts);
+    this.log = new AlarmLog(parts.facts, parts.clock.now());
+    this.flaps = new Flaps(parts);
+  }
+
+  tick(): void {
+    this.version++;
+    this.current();
   }
 
   /** Looking also brings the history up to date. */
   current(): Alarm[] {
     const now = this.parts.clock.now();
-    const faults = [
-      ...this.switchFaults(),
-      ...this.linkFaults(),
-      ...this.gatewayFaults(),
-      ...this.trunkFaults(),
-      ...this.tenantFaults(),
-      ...this.policyFaults(),
-      ...this.parts.sources.flatMap((source) => [...source.faults()]),
+    const [switches, ports] = [this.suspects(now), new Map<string, Culprit>()];
+    const roots = [...this.awayFaults(switches), ...this.flapFaults(ports)];
+    const findings: Finding[] = [
+      ...[...roots, ...this.switchFaults()].map((one) => ({ fault: one })),
+      ...new Survey(this.parts, new Blame(this.parts, switches, ports)).findings(),
+      ...this.parts.sources.flatMap((source) => Array.from(source.faults(), (one) => ({ fault: one }))),
     ];
-    const alarms = faults.map((one) => ({ ...one, since: this.log.open.get(one.id)?.since ?? now }));
-    this.log.update(alarms, now);
-    return alarms;
+    const blamed = new Set(findings.map(({ culprit }) => culprit?.dpid));
+    for (const dpid of this.returning)
+      if (this.parts.network.switches.get(dpid)?.synced !== false && !blamed.has(dpid)) this.returning.delete(dpid);
+    return this.log.update(this.fold(this.withoutLagging(findings, now), now), now);
   }
 
   history(): readonly AlarmEvent[] {
@@ -73,128 +72,109 @@ export class Alarms {
     return this.log.events;
   }
 
+  /** Resolves once it is on disk. Without an acknowledgement, it takes theirs back. */
+  async acknowledge(ids: readonly string[], acknowledgement: Acknowledgement | undefined): Promise<void> {
+    for (const id of ids) this.log.acknowledge(id, acknowledgement);
+    this.version++;
+    await this.parts.facts.save();
+  }
+
+  private withoutLagging(findings: readonly Finding[], now: number): Finding[] {
+    const ids = findings.filter(({ lags }) => lags).map((finding) => finding.fault.id);
+    this.laggingSince = new Map(ids.map((id) => [id, this.laggingSince.get(id) ?? now]));
+    return findings.filter(
+      ({ fault: { id }, lags }) => !lags || this.log.open.has(id) || now - (this.laggingSince.get(id) ?? now) >= LAG_MS,
+    );
+  }
+
+  private fold(findings: readonly Finding[], now: number): Sighted[] {
+    const standing = new Map<string, Fault>();
+    const folded = new Map<string, Fault[]>();
+    for (const { fault: one, culprit } of findings) {
+      if (!culprit || this.standsAlone(one, culprit, now)) {
+        standing.set(one.id, one);
+        continue;
+      }
+      this.log.fold(one.id, culprit.alarm, now);
+      if (!culprit.alarm) continue;
+      const siblings = folded.get(culprit.alarm) ?? [];
+      folded.set(culprit.alarm, siblings);
+      siblings.push(one);
+    }
+    return Array.from(standing.values(), (one) => {
+      const all = folded.get(one.id)?.sort((a, b) => a.severity.localeCompare(b.severity));
+      if (!all) return one;
+      const severity = all[0]?.severity === 'critical' ? 'critical' : one.severity;
+      return { ...one, severity, consequences: { total: all.length, first: all.slice(0, MOST_CONSEQUENCES) } };
+    });
+  }
+
+  /** An alarm that people have been told of is taken back only for a cause that is sure, and that came first. */
+  private standsAlone({ id }: Fault, { alarm, dpid }: Culprit, now: number): boolean {
+    const since = this.log.announcedSince(id);
+    if (since === undefined) return false;
+    return !alarm || (dpid !== undefined && since < (this.log.open.get(alarm)?.since ?? now) - DYING_MS);
+  }
+
+  /**
+   * Switches that have no alarm, and may yet explain others'. When a switch loses power, its neighbours report their
+   * ports at once, while its own connection only falls silent: so it is suspect until it answers again.
+   */
+  private suspects(now: number): Map<Dpid, Culprit> {
+    const { network } = this.parts;
+    const suspects = new Map<Dpid, Culprit>();
+    for (const { dpid, connected, synced, since } of network.switches.values()) {
+      if (!connected) this.returning.add(dpid);
+      else if (synced && now - since > RETURN_MS) this.returning.delete(dpid);
+      if (this.returning.has(dpid)) suspects.set(dpid, { dpid });
+    }
+    for (const { a, b, up, since } of network.links.values()) {
+      for (const end of up ? [] : [a, b]) {
+        const { dpid } = end;
+        if (network.isPortUp(end) && (network.switches.get(dpid)?.countedAt ?? 0) <= since)
+          suspects.set(dpid, { dpid });
+      }
+    }
+    return suspects;
+  }
+
+  private *awayFaults(culprits: Map<Dpid, Culprit>): Iterable<Fault> {
+    for (const { dpid, connected, awaited } of this.parts.network.switches.values()) {
+      if (connected) continue;
+      const away = fault('critical', 'switch', dpid, 'away', `Switch ${this.name(dpid)} is away`);
+      if (awaited && !this.log.open.has(away.id)) continue;
+      culprits.set(dpid, { dpid, alarm: away.id });
+      yield away;
+    }
+  }
+
+  private *flapFaults(culprits: Map<string, Culprit>): Iterable<Fault> {
+    for (const end of this.flaps.flapping()) {
+      const flapping = faultAt(this.parts, end, 'flapping', 'is flapping: it keeps going down and up');
+      culprits.set(endpointKey(end), { alarm: flapping.id });
+      yield flapping;
+    }
+  }
+
   private *switchFaults(): Iterable<Fault> {
     for (const one of this.parts.network.switches.values()) {
-      const { dpid, connected, awaited, refused } = one;
-      const [first] = refused;
-      const away = fault('critical', 'switch', dpid, 'away', `Switch ${this.name(dpid)} is away`);
-      if (!connected && (!awaited || this.log.open.has(away.id))) yield away;
-      const leak = connected && leakOn(this.parts, one);
+      const { dpid, connected, refused } = one;
+      if (!connected) continue;
+      const leak = leakOn(this.parts, one);
       if (leak) yield fault('warning', 'switch', dpid, 'leak', `The ${leak}`);
-      if (!connected || !first) continue;
+      const [first] = refused;
+      if (!first) continue;
       const others = refused.size > 1 ? ` and ${refused.size - 1} more` : '';
-      yield fault(
-        'critical',
-        'switch',
-        dpid,
-        'refuses',
-        `Switch ${this.name(dpid)} does not take ${first[0]}${others}: ${first[1]}`,
-      );
+      const message = `Switch ${this.name(dpid)} does not take ${first[0]}${others}: ${first[1]}`;
+      yield fault('critical', 'switch', dpid, 'refuses', message);
     }
     for (const { dpid, address, holder } of this.parts.switchboard.rivals.values()) {
-      yield fault(
-        'critical',
-        'switch',
-        dpid,
-        `rival ${address}`,
-        `Two switches have datapath ID ${dpid}: ${holder} is in use, and ${address} is not`,
-      );
+      const message = `Two switches have datapath ID ${dpid}: ${holder} is in use, and ${address} is not`;
+      yield fault('critical', 'switch', dpid, `rival ${address}`, message);
     }
-  }
-
-  private *linkFaults(): Iterable<Fault> {
-    const { network } = this.parts;
-    for (const { id, a, b, up } of network.links.values()) {
-      if (up || this.isAway(a.dpid) || this.isAway(b.dpid)) continue;
-      yield fault(
-        'warning',
-        'link',
-        id,
-        'down',
-        `The link between ${this.portName(a)} and ${this.portName(b)} is down`,
-      );
-    }
-    for (const [first, ...others] of network.sharedSegments) {
-      if (!first) continue;
-      const ports = [first, ...others].map((end) => this.portName(end)).join(', ');
-      const message = `Ports ${ports} reach each other through another switch or a host, so they are not used; if it is a cable, take a port down and up`;
-      yield fault('warning', 'switch', first.dpid, `shared ${first.port}`, message);
-    }
-  }
-
-  private *gatewayFaults(): Iterable<Fault> {
-    const { terrain } = this.parts.fabric;
-    for (const { name, switches, gateways, doorways, split } of terrain.subdomains.values()) {
-      const domain = terrain.domainOf.get(switches[0] ?? '') ?? '';
-      for (const [gateway, { switch: dpid }] of gateways) {
-        if (this.isAway(dpid) || doorways.some((way) => way.gateway === gateway)) continue;
-        yield fault(
-          'warning',
-          'domain',
-          domain,
-          `gateway ${name} ${gateway}`,
-          `Gateway ${gateway} of subdomain ${name} has no link out`,
-        );
-      }
-      const cutOff = split.filter((dpid) => !this.isAway(dpid)).map((dpid) => this.name(dpid));
-      if (cutOff.length > 0)
-        yield fault(
-          'critical',
-          'domain',
-          domain,
-          `split ${name}`,
-          `Subdomain ${name} is split: no gateway is reached from ${cutOff.join(', ')}`,
-        );
-    }
-  }
-
-  private *trunkFaults(): Iterable<Fault> {
-    const { config, network, fabric } = this.parts;
-    for (const [name, { members }] of fabric.terrain.trunks) {
-      const dead = portMapFault(config, network, { trunk: name });
-      if (dead) yield fault('critical', 'trunk', name, 'down', `Trunk ${name} is down: none of its members is up`);
-      for (const member of members.filter((one) => !this.isAway(one.switch))) {
-        const reason = portFault(config, network, member.switch, member.port);
-        if (reason)
-          yield fault('warning', 'trunk', name, `${member.switch} ${member.port}`, `Trunk ${name}: ${reason}`);
-      }
-    }
-  }
-
-  private *tenantFaults(): Iterable<Fault> {
-    const { config, network } = this.parts;
-    for (const vtn of listObjects(config, '', 'vtn').keys()) {
-      const apart = partition(this.parts, vtn);
-      if (apart) yield fault('critical', 'tenant', vtn, ':apart', `Tenant ${vtn} is cut in two: ${apart}`);
-      for (const [name, external] of listObjects(config, `vtn:${vtn}`, 'vexternal')) {
-        if (external.switch ? this.isAway(external.switch) : !external.trunk) continue;
-        const reason = portMapFault(config, network, external);
-        if (reason) yield fault('warning', 'tenant', vtn, name, `vExternal ${name} of ${vtn}: ${reason}`);
-      }
-    }
-  }
-
-  private *policyFaults(): Iterable<Fault> {
-    const { fabric, network } = this.parts;
-    for (const path of network.troubled) {
-      const [, vtn = '', , , , name] = path.split(/[:,]/);
-      yield fault('warning', 'tenant', vtn, path, `Monitor group ${name} of ${vtn} is in trouble`);
-    }
-    for (const [vtn, { policy }] of fabric.policies()) {
-      for (const { path, reason } of policy.problems)
-        yield fault('critical', 'tenant', vtn, path, `${path} is not in force: ${reason}`);
-    }
-  }
-
-  private isAway(dpid: Dpid): boolean {
-    return this.parts.network.switches.get(dpid)?.connected === false;
   }
 
   private name(dpid: Dpid): string {
     return switchName(this.parts.config, this.parts.network, dpid);
-  }
-
-  private portName(end: Endpoint): string {
-    return `${this.name(end.dpid)} ${this.parts.network.portAt(end)?.name ?? end.port}`;
   }
 }

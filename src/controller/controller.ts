@@ -5,6 +5,10 @@ import { Fabric } from '../fabric/fabric.ts';
 import type { Endpoint } from '../fabric/network.ts';
 import type { Channel } from '../openflow/channel.ts';
 import type { Sockets } from '../ovsdb/sockets.ts';
+import { WatchedNetwork } from './alarms/flaps.ts';
+import { Thresholds } from './alarms/thresholds.ts';
+import { WebhookUrls } from './alarms/webhook-urls.ts';
+import { Webhooks } from './alarms/webhooks.ts';
 import { Alarms } from './alarms.ts';
 import { Analyst } from './analysis/analyst.ts';
 import { type Cancel, type Clock, guarded, today } from './clock.ts';
@@ -14,9 +18,11 @@ import { Retention } from './history/retention.ts';
 import { Hosts } from './hosts/hosts.ts';
 import { JobQueue, RECENT_JOBS } from './jobs/queue.ts';
 import { type Log, messageOf } from './log.ts';
-import { Network } from './network.ts';
+import type { Network } from './network.ts';
 import { Observer } from './observer.ts';
 import type { Fetch } from './outbox.ts';
+import { RateHistory } from './rates/rate-history.ts';
+import { Timeline } from './rates/timeline.ts';
 import { Reconciler } from './reconciler.ts';
 import { Callbacks } from './slices/callbacks.ts';
 import { FlowspaceIds } from './slices/flowspace-ids.ts';
@@ -52,6 +58,7 @@ export interface ControllerOptions {
 }
 
 const TICK_MS = 250;
+const TICKS_PER_LOOK = 4;
 const RETURN_MS = 2000;
 
 /** A switch is audited this often, or less often where that would mean reading more flows a second than this. */
@@ -67,6 +74,9 @@ export class Controller {
   readonly jobs: JobQueue;
   readonly hosts: Hosts;
   readonly alarms: Alarms;
+  readonly webhooks: Webhooks;
+  readonly rates: RateHistory;
+  readonly timeline: Timeline;
   readonly analyst: Analyst;
   readonly slices: Slices;
   readonly slicePasswords: SlicePasswords;
@@ -104,7 +114,7 @@ export class Controller {
     const discovery = options.discovery && !readOnly;
     const config = new Config(state.revision, state.entries);
     const facts = new Facts(state.facts, store, clock, log);
-    const network = new Network(facts, clock, options.discovery);
+    const network = new WatchedNetwork(facts, clock, options.discovery);
     const fabric = new Fabric(config, network, facts, { discovery, today: today(clock) });
     const learning = new Learning(network, fabric, clock);
     const undoLog = new UndoLog(facts);
@@ -122,6 +132,8 @@ export class Controller {
     const analyst = new Analyst(shared);
     const { guards } = analyst;
     const passwords = new SlicePasswords(facts, options.hashPassword);
+    const webhookUrls = new WebhookUrls(facts);
+    const thresholds = new Thresholds({ ...shared, statistics });
     const slicing = { ...shared, log: sliceLog(log, config) };
     const slices = new Slices({
       ...slicing,
@@ -159,7 +171,11 @@ export class Controller {
     this.flowspaceIds = new FlowspaceIds(facts);
     this.callbacks = new Callbacks({ ...slicing, slices, fetch: options.fetch });
     this.hosts = hosts;
-    this.jobs = new JobQueue({ ...shared, hosts, reconciler, observer, store, guards, passwords }, state, recent);
+    this.jobs = new JobQueue(
+      { ...shared, hosts, reconciler, observer, store, guards, passwords, webhookUrls },
+      state,
+      recent,
+    );
     this.jobs.past.oldest = state.oldest;
     this.retention = new Retention({ config, store, clock, jobs: this.jobs });
     this.switchboard = new Switchboard(
@@ -175,8 +191,13 @@ export class Controller {
     this.alarms = new Alarms({
       ...shared,
       switchboard: this.switchboard,
-      sources: [reconciler, guards, slices, hosts, this.jobs],
+      guards,
+      sources: [reconciler, slices, hosts, this.jobs, thresholds],
     });
+    this.webhooks = new Webhooks({ ...shared, webhookUrls, alarmLog: this.alarms.log, fetch: options.fetch });
+    this.rates = new RateHistory({ ...shared, statistics });
+    this.timeline = new Timeline(shared);
+    statistics.listeners.add((one) => thresholds.read(one)).add((one) => this.rates.read(one));
     this.timers = [clock.every(TICK_MS, () => this.tick()), clock.every(ROUND_MS, () => observer.discovery?.round())];
     facts.started();
   }
@@ -208,6 +229,8 @@ export class Controller {
     await this.jobs.stop();
     this.hosts.stop();
     this.callbacks.stop();
+    this.webhooks.stop();
+    this.timeline.save();
     this.slices.stop();
     this.switchboard.stop();
     this.observer.stop();
@@ -227,6 +250,7 @@ export class Controller {
     this.observer.review();
     this.slices.tick();
     this.callbacks.tick();
+    this.webhooks.tick();
     this.analyst.guards.tick();
     if (!this.readOnly) this.monitors.tick();
     if (turn === 0) {
@@ -235,7 +259,11 @@ export class Controller {
       if (!this.readOnly) this.inBackground(this.retention.tick());
       this.voice.giveUpOld();
       this.fabric.setDate(today(this.clock));
-      this.alarms.current();
+      this.rates.readTenants();
+    }
+    if (turn % TICKS_PER_LOOK === 0) {
+      this.timeline.look();
+      this.alarms.tick();
     }
     this.reconciler.push();
   }

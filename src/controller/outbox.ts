@@ -1,26 +1,54 @@
-/** Posts JSON to one address: in order, one at a time, once each. A slow or dead receiver costs only its own news. */
+/** Posts JSON to one address: in order, one at a time. A slow or dead receiver costs only its own news. */
 import type { Clock } from './clock.ts';
 import { type Log, messageOf } from './log.ts';
 
 export type Fetch = (url: string, request: RequestInit) => Promise<Response>;
 
+/** A post that fails is tried again, each time after twice the wait, until newer ones push it out. */
+export interface Patience {
+  readonly firstWaitMs: number;
+  readonly longestWaitMs: number;
+  readonly mostPosts: number;
+}
+
 export interface OutboxParts {
   readonly fetch: Fetch;
   readonly clock: Clock;
   readonly log: Log;
+  /** Without it, each post is tried once. */
+  readonly patience?: Patience;
   /** Asked before each call: why it may not be made, if it may not. */
   whyBarred(): Promise<string | undefined>;
 }
 
+interface Post {
+  readonly body: string;
+  readonly onDone?: () => void;
+}
+
+interface Failure {
+  readonly reason: string;
+  readonly final?: boolean;
+}
+
 const TIMEOUT_MS = 5000;
 const MOST_WAITING = { posts: 100, characters: 4_000_000 } as const;
+const WITHDRAWN = new Error('the call was withdrawn');
+
+/** The receiver has read the body and will never take it, so trying again would only hold up the rest. */
+const FINAL_STATUSES = [400, 413, 422];
 
 export class Outbox {
-  /** `dropped` are those that newer ones pushed out of the queue. */
+  /** `failed` are those given up; `dropped` are those that newer ones pushed out of the queue. */
   readonly counts = { delivered: 0, failed: 0, dropped: 0 };
   /** Why the last call failed, if it did. */
   failure?: string;
-  private readonly waiting: string[] = [];
+  deliveredAt?: number;
+  /** While it waits to try again. */
+  retry?: { readonly at: number; readonly now: () => void };
+  private readonly waiting: Post[] = [];
+  private characters = 0;
+  private draining = false;
   private call?: AbortController;
 
   constructor(
@@ -28,49 +56,106 @@ export class Outbox {
     private readonly parts: OutboxParts,
   ) {}
 
-  post(body: object): void {
-    const { waiting } = this;
-    const size = (): number => waiting.reduce((sum, text) => sum + text.length, 0);
-    waiting.push(JSON.stringify(body));
-    while (waiting.length > MOST_WAITING.posts || (waiting.length > 1 && size() > MOST_WAITING.characters)) {
-      waiting.shift();
-      this.counts.dropped++;
-    }
-    if (!this.call) void this.drain();
+  /** How many posts have yet to arrive. */
+  get backlog(): number {
+    return this.waiting.length + (this.call ? 1 : 0);
+  }
+
+  /** `onDone` runs once it is delivered or given up. */
+  post(body: object, onDone?: () => void): void {
+    const post = { body: JSON.stringify(body), onDone };
+    this.waiting.push(post);
+    this.characters += post.body.length;
+    this.trim();
+    if (!this.draining) void this.drain();
+  }
+
+  retryNow(): void {
+    this.retry?.now();
   }
 
   close(): void {
-    this.waiting.length = 0;
-    this.call?.abort(new Error('the call was withdrawn'));
+    while (this.take());
+    this.call?.abort(WITHDRAWN);
+    this.retryNow();
+  }
+
+  private take(): Post | undefined {
+    const post = this.waiting.shift();
+    this.characters -= post?.body.length ?? 0;
+    return post;
+  }
+
+  private trim(): void {
+    const { waiting } = this;
+    const most = this.parts.patience?.mostPosts ?? MOST_WAITING.posts;
+    while (waiting.length > most || (waiting.length > 1 && this.characters > MOST_WAITING.characters)) {
+      this.take();
+      this.counts.dropped++;
+    }
   }
 
   private async drain(): Promise<void> {
-    for (let body = this.waiting.shift(); body !== undefined; body = this.waiting.shift()) {
+    const { patience, clock } = this.parts;
+    let failures = 0;
+    this.draining = true;
+    for (let post = this.take(); post; post = this.take()) {
       const call = new AbortController();
       this.call = call;
-      const cancel = this.parts.clock.after(TIMEOUT_MS, () => call.abort(new Error(`no answer in ${TIMEOUT_MS} ms`)));
-      this.note(await this.deliver(body, call.signal).catch((error) => messageOf(error?.cause ?? error)));
+      const cancel = clock.after(TIMEOUT_MS, () => call.abort(new Error(`no answer in ${TIMEOUT_MS} ms`)));
+      const failure = await this.deliver(post.body, call.signal).catch(failureOf);
       cancel();
+      this.call = undefined;
+      if (call.signal.reason === WITHDRAWN) continue;
+      this.note(failure?.reason);
+      if (failure && patience && !failure.final) {
+        this.waiting.unshift(post);
+        this.characters += post.body.length;
+        this.trim();
+        await this.wait(Math.min(patience.longestWaitMs, patience.firstWaitMs * 2 ** failures++));
+      } else {
+        failures = 0;
+        this.counts[failure ? 'failed' : 'delivered']++;
+        post.onDone?.();
+      }
     }
-    this.call = undefined;
+    this.draining = false;
   }
 
-  /** Gives why it failed. A redirect is a failure: it could lead to a host that is barred. */
-  private async deliver(body: string, signal: AbortSignal): Promise<string | undefined> {
+  private async wait(milliseconds: number): Promise<void> {
+    const { clock } = this.parts;
+    let cancel = (): void => {};
+    await new Promise<void>((now) => {
+      this.retry = { at: clock.now() + milliseconds, now };
+      cancel = clock.after(milliseconds, now);
+    });
+    cancel();
+    this.retry = undefined;
+  }
+
+  /** A redirect is a failure: it could lead to a host that is barred. */
+  private async deliver(body: string, signal: AbortSignal): Promise<Failure | undefined> {
     const { fetch, whyBarred } = this.parts;
     const barred = await whyBarred();
-    if (barred) return barred;
+    if (barred) return { reason: barred };
     const headers = { 'content-type': 'application/json' };
     const response = await fetch(this.url, { method: 'POST', headers, body, redirect: 'manual', signal });
     await response.body?.cancel();
-    return response.ok ? undefined : `the answer has status ${response.status}`;
+    const { ok, status } = response;
+    return ok ? undefined : { reason: `the answer has status ${status}`, final: FINAL_STATUSES.includes(status) };
   }
 
   /** The log gets each new reason once, and no more of the address than its host: the rest may be a secret. */
   private note(failure: string | undefined): void {
-    this.counts[failure === undefined ? 'delivered' : 'failed']++;
-    if (failure !== undefined && failure !== this.failure)
+    if (failure === undefined) this.deliveredAt = this.parts.clock.now();
+    else if (failure !== this.failure)
       this.parts.log.warn({ host: new URL(this.url).host, reason: failure }, 'a call failed');
     this.failure = failure;
   }
+}
+
+/** A name with several addresses fails with one error for each, and no message of its own. */
+function failureOf(error: unknown): Failure {
+  const cause = (error instanceof Error && error.cause) || error;
+  return { reason: messageOf(cause instanceof AggregateError ? cause.errors[0] : cause) };
 }

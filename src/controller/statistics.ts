@@ -9,7 +9,7 @@ import type { Clock } from './clock.ts';
 import type { Network } from './network.ts';
 import { addCounters, Traffic } from './rate.ts';
 import { ifSupported } from './switches/connection.ts';
-import type { Switch } from './switches/switch.ts';
+import type { PortTraffic, Switch } from './switches/switch.ts';
 import { legTo } from './tenants/learning.ts';
 
 export const POLL_MS = 2000;
@@ -23,6 +23,10 @@ export class Statistics {
   private readonly polling = new Set<Switch>();
   /** A station on a trunk, or one that has moved, is counted on more than one switch. */
   private readonly shares = new WeakMap<Traffic, Map<Dpid, Counters>>();
+  /** Errors are counted as packets. A port that never had one has no entry. */
+  private readonly errors = new WeakMap<PortTraffic, Traffic>();
+  /** They hear of each switch whose ports have new rates. */
+  readonly listeners = new Set<(one: Switch) => void>();
 
   constructor(
     private readonly network: Network,
@@ -42,6 +46,11 @@ export class Statistics {
     }
   }
 
+  /** Errors a second, received and sent. */
+  errorRate(port: PortTraffic): number {
+    return this.errors.get(port)?.packetRate ?? 0;
+  }
+
   /** A switch went away: its last rates are not rates any more. */
   pause(one: Switch): void {
     const stations = [...one.ports.keys()].flatMap((port) => [...this.network.stations.at({ dpid: one.dpid, port })]);
@@ -50,6 +59,7 @@ export class Statistics {
       received.pause();
     }
     for (const { talksTo } of stations) for (const { traffic } of talksTo.values()) traffic.pause();
+    for (const port of one.portTraffic.values()) this.errors.delete(port);
     this.network.stations.version++;
   }
 
@@ -61,10 +71,21 @@ export class Statistics {
       port.stats = stats;
       port.received.read({ packets: stats.rxPackets, bytes: stats.rxBytes }, now);
       port.sent.read({ packets: stats.txPackets, bytes: stats.txBytes }, now);
+      this.readErrors(port, now);
       if (one.ports.has(stats.port)) one.portTraffic.set(stats.port, port);
     }
+    // The first reading on a connection gives counters, and no rates yet.
+    const hasRates = (one.countedAt ?? 0) >= one.since;
     one.countedAt = now;
     this.network.version++;
+    if (hasRates) for (const listener of this.listeners) listener(one);
+  }
+
+  private readErrors(port: PortTraffic, now: number): void {
+    const counted = (count: bigint): bigint => (count === NOT_COUNTED ? 0n : count);
+    const packets = counted(port.stats.rxErrors) + counted(port.stats.txErrors);
+    if (packets > 0n && !this.errors.has(port)) this.errors.set(port, new Traffic());
+    this.errors.get(port)?.read({ packets, bytes: 0n }, now);
   }
 
   private async readStations(one: Switch): Promise<void> {

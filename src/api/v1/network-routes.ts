@@ -37,12 +37,6 @@ export function addNetworkRoutes(router: Router, controller: Controller, clock: 
   }
 
   router.add(
-    'GET /alarms/history',
-    { summary: 'Alarms raised and recovered, oldest first', reply: z.array(schemas.alarmEventSchema) },
-    () => [...controller.alarms.history()],
-  );
-
-  router.add(
     'GET /tenants/{name}/tables',
     { summary: 'MAC, ARP and route tables', reply: schemas.tenantTablesSchema },
     ({ param }) => tenantTables(controller, tenantAt(controller, param('name'))),

@@ -4,6 +4,7 @@ import type { OpenAPIHono } from '@hono/zod-openapi';
 import type { Clock } from '../../controller/clock.ts';
 import type { Controller } from '../../controller/controller.ts';
 import type { ApiEnv } from '../access/env.ts';
+import { addAlarmRoutes } from './alarm-routes.ts';
 import { addDiagnosticRoutes } from './diagnostic-routes.ts';
 import { addDriftRoutes } from './drift-routes.ts';
 import { addHistoryRoutes } from './history-routes.ts';
@@ -18,11 +19,14 @@ import { addRuleRoutes } from './rule-routes.ts';
 import { addServiceRoutes } from './service-routes.ts';
 import { addSliceRoutes } from './slice-routes.ts';
 import { addSwitchRoutes } from './switch-routes.ts';
+import { addTimelineRoutes } from './timeline-routes.ts';
 import { addTraceRoutes } from './trace-routes.ts';
 
 export function v1Routes(controller: Controller, clock: Clock): OpenAPIHono<ApiEnv> {
   const router = new Router();
   addNetworkRoutes(router, controller, clock);
+  addAlarmRoutes(router, controller);
+  addTimelineRoutes(router, controller);
   addSwitchRoutes(router, controller);
   addRuleRoutes(router, controller);
   addPolicyRoutes(router, controller);

@@ -10,6 +10,7 @@ import type { Attributes, RuleList } from '../../config/schema.ts';
 import { fullPath } from '../../config/services/paths.ts';
 import { type Change, type Config, joinPath } from '../../config/tree.ts';
 import type { RuleBook } from '../../fabric/rulebook.ts';
+import type { WebhookUrls } from '../alarms/webhook-urls.ts';
 import type { Clock } from '../clock.ts';
 import type { Clash } from '../history/conflicts.ts';
 import type { Past } from '../history/past.ts';
@@ -39,6 +40,7 @@ export interface PlannerParts {
   readonly clock: Clock;
   readonly past: Past;
   readonly passwords: SlicePasswords;
+  readonly webhookUrls: WebhookUrls;
 }
 
 export class Planner {
@@ -56,6 +58,7 @@ export class Planner {
       const changes = plan.draft.changes();
       checkHosts(plan.draft, changes, plan.hosts.admin);
       requireCallbackRights(changes, plan.hosts.admin);
+      plan.warnings.push(...this.parts.webhookUrls.check(changes, plan.hosts.admin));
       plan.warnings.push(...this.parts.passwords.warningsFor(changes));
     }
     await postponing(plan, () => this.checkResult(plan, objectsChanged, steps.every(isEdit)));

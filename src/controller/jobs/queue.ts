@@ -2,6 +2,7 @@
 import { JobError } from '../../config/errors.ts';
 import { isUnconfirmed, type Job } from '../../config/job.ts';
 import { rulesPath } from '../../config/path.ts';
+import type { WebhookUrls } from '../alarms/webhook-urls.ts';
 import type { Fault } from '../alarms.ts';
 import type { Cancel } from '../clock.ts';
 import { ConflictError } from '../history/conflicts.ts';
@@ -27,6 +28,7 @@ interface QueueParts extends LandParts {
   readonly log: Log;
   readonly readOnly: boolean;
   readonly passwords: SlicePasswords;
+  readonly webhookUrls: WebhookUrls;
 }
 
 interface Ticket {
@@ -96,7 +98,7 @@ export class JobQueue {
     const job = Object.assign(this.ledger.begin(submission), { scheduledFor: submission.at });
     const asQueued = { ...job };
     const { admin } = submission;
-    const { request, hashed } = this.parts.passwords.seal(submission.request);
+    const { request, hashed } = this.seal(submission);
     facts.remember('request', job.id, request);
     if (admin) facts.remember('admin', job.id, true);
     const save = (): Promise<void> => facts.save({ jobs: [asQueued] });
@@ -112,7 +114,7 @@ export class JobQueue {
   /** Resolves once the job is over. Nothing is promised before that, so it waits for no disk sync of its own. */
   run(submission: Submission): Promise<Job> {
     const { admin, compose } = submission;
-    const { request, hashed } = this.parts.passwords.seal(submission.request);
+    const { request, hashed } = this.seal(submission);
     const fill = async (plan: Plan): Promise<void> => this.fill(plan, compose?.(plan.draft) ?? request);
     const more = { admin, fill, accepted: hashed && succeeds(hashed) };
     return new Promise((onEnd) =>
@@ -171,7 +173,8 @@ export class JobQueue {
   }
 
   preview(request: unknown, admin = false): Promise<Preview> {
-    return previewOf(this.parts, admin, (plan) => this.fill(plan, this.parts.passwords.conceal(request)));
+    const { passwords, webhookUrls } = this.parts;
+    return previewOf(this.parts, admin, (plan) => this.fill(plan, passwords.conceal(webhookUrls.seal(request, false))));
   }
 
   async find(id: string): Promise<Job | undefined> {
@@ -187,6 +190,10 @@ export class JobQueue {
     this.stopped = true;
     this.stopTicking();
     await this.running;
+  }
+
+  private seal({ request, admin = false }: Submission): ReturnType<SlicePasswords['seal']> {
+    return this.parts.passwords.seal(this.parts.webhookUrls.seal(request, admin));
   }
 
   private resume(unfinished: readonly Job[]): void {

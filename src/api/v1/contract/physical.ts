@@ -129,16 +129,24 @@ export const trunkGroupSchema = z.object({
   stackLinks: z.array(z.string()),
 });
 
-/** Something that is wrong now. */
-export const alarmSchema = z.object({
+const faultSchema = z.object({
   id: z.string(),
   severity: z.enum(['critical', 'warning']),
   message: z.string(),
   subject: z.object({
     type: z.enum(['switch', 'link', 'tenant', 'domain', 'trunk', 'guard', 'job', 'host', 'slice']),
     id: z.string(),
+    /** Of a switch. */
+    port: z.number().optional(),
   }),
+});
+
+/** Something that is wrong now. */
+export const alarmSchema = faultSchema.extend({
   since: time,
+  acknowledged: z.object({ by: z.string(), at: time, note: z.string().optional() }).optional(),
+  /** The faults that follow from it, and so have no alarm of their own: how many, and the gravest 20. */
+  consequences: z.object({ total: z.int(), first: z.array(faultSchema) }).optional(),
 });
 
 /** An alarm being raised, or ending. */
@@ -147,6 +155,10 @@ export const alarmEventSchema = z.object({
   at: time,
   type: z.enum(['occurred', 'recovered']),
   alarm: alarmSchema,
+  /** It ended within moments, and went to no webhook. */
+  brief: z.boolean().optional(),
+  /** It has not recovered, but turned out to follow from the alarm with this ID. */
+  foldedInto: z.string().optional(),
 });
 
 export type Switch = z.infer<typeof switchSchema>;

@@ -31,7 +31,10 @@ export const VIEWS: { readonly [C in Collection]: View<Items[C]> } = {
   trunks: { list: trunkViews, dependsOn: configAndNetwork },
   trunkGroups: { list: trunkGroupViews, dependsOn: configAndNetwork },
   tenants: { list: tenantViews, dependsOn: configAndNetwork },
-  alarms: { list: ({ alarms }) => alarms.current(), dependsOn: configNetworkAndHosts },
+  alarms: {
+    list: ({ alarms }) => alarms.current(),
+    dependsOn: (controller) => [...configNetworkAndHosts(controller), controller.alarms.version],
+  },
   monitors: { list: monitorViews, dependsOn: ({ config, monitors }) => [config.revision, monitors.version] },
   guards: { list: guardViews, dependsOn: ({ config, analyst }) => [config.revision, analyst.guards.version] },
   hosts: { list: hostViews, dependsOn: configNetworkAndHosts },

@@ -1,0 +1,101 @@
+/** Ports whose load or errors stay above their threshold. */
+import { DEFAULT_THRESHOLDS } from '../../config/alarms.ts';
+import { readObject } from '../../config/tree.ts';
+import { type Endpoint, endpointKey, type Memory } from '../../fabric/network.ts';
+import type { Clock } from '../clock.ts';
+import type { Statistics } from '../statistics.ts';
+import type { Switch } from '../switches/switch.ts';
+import type { Fault } from './fault.ts';
+import { faultAt, type Surroundings } from './port-faults.ts';
+
+/** A reading must stay across the line for this long; and to end an alarm, the line is this share of the threshold. */
+const HYSTERESIS = { holdMs: 10_000, endsBelow: 0.8 } as const;
+const FACT = 'port over threshold';
+
+const MEASURES = {
+  load: { setting: 'load_threshold', words: (limit: number) => `is loaded to more than ${limit}% of its speed` },
+  errors: { setting: 'error_threshold', words: (limit: number) => `has errors, more than ${limit} a second` },
+} as const;
+
+type Measure = keyof typeof MEASURES;
+
+interface Excess {
+  readonly end: Endpoint;
+  readonly measure: Measure;
+  raised: boolean;
+  /** Since when the readings have said the opposite of `raised`. */
+  crossedAt?: number;
+}
+
+interface ThresholdParts extends Surroundings {
+  readonly statistics: Statistics;
+  readonly facts: Memory;
+  readonly clock: Clock;
+}
+
+export class Thresholds {
+  private readonly excesses: Map<string, Excess>;
+
+  constructor(private readonly parts: ThresholdParts) {
+    this.excesses = parts.facts.recall(FACT);
+  }
+
+  /** Takes the readings of a switch that has just been polled. */
+  read(one: Switch): void {
+    for (const [port, traffic] of one.portTraffic) {
+      const end = { dpid: one.dpid, port };
+      const speed = (one.ports.get(port)?.speedKbps ?? 0) * 1000;
+      this.judge(end, 'load', speed && (100 * Math.max(traffic.received.bitRate, traffic.sent.bitRate)) / speed);
+      this.judge(end, 'errors', this.parts.statistics.errorRate(traffic));
+    }
+  }
+
+  *faults(): Iterable<Fault> {
+    const { network } = this.parts;
+    for (const [key, { end, measure, raised }] of this.excesses) {
+      const limit = this.limitAt(end, measure);
+      const one = network.switches.get(end.dpid);
+      if (limit === 0 || !network.portAt(end) || !(one?.connected || one?.awaited)) this.forget(key);
+      else if (raised) yield faultAt(this.parts, end, measure, MEASURES[measure].words(limit));
+    }
+  }
+
+  private judge(end: Endpoint, measure: Measure, value: number): void {
+    if (value === 0 && this.excesses.size === 0) return;
+    const key = `${endpointKey(end)} ${measure}`;
+    const excess = this.excesses.get(key) ?? { end, measure, raised: false };
+    const limit = this.limitAt(end, measure);
+    const above = limit > 0 && value > limit * (excess.raised ? HYSTERESIS.endsBelow : 1);
+    const now = this.parts.clock.now();
+    excess.crossedAt = above === excess.raised ? undefined : (excess.crossedAt ?? now);
+    const held = now - (excess.crossedAt ?? now) >= HYSTERESIS.holdMs;
+    if (!above && (held || !excess.raised)) {
+      this.forget(key);
+    } else if (held) {
+      this.excesses.set(key, { end, measure, raised: true });
+      this.parts.facts.remember(FACT, key, { end, measure, raised: true });
+    } else {
+      this.excesses.set(key, excess);
+    }
+  }
+
+  private forget(key: string): void {
+    if (this.excesses.get(key)?.raised) this.parts.facts.remember(FACT, key, undefined);
+    this.excesses.delete(key);
+  }
+
+  /** A link's alarm is one, so a threshold on either of its ports holds for an end that has none. */
+  private limitAt(end: Endpoint, measure: Measure): number {
+    const { config, network } = this.parts;
+    const { setting } = MEASURES[measure];
+    const own = ({ dpid, port }: Endpoint): number | undefined =>
+      readObject(config, `switch:${dpid}`, 'port', String(port))?.[setting];
+    const link = network.linkAt(end);
+    return (
+      own(end) ??
+      (link && (own(link.a) ?? own(link.b))) ??
+      readObject(config, '', 'settings', 'network')?.[setting] ??
+      DEFAULT_THRESHOLDS[setting]
+    );
+  }
+}
