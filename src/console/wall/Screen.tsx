@@ -14,20 +14,30 @@ const NetworkMap = lazy(async () => ({ default: (await import('../topology/Netwo
 
 const TIME_OF_DAY = new Intl.DateTimeFormat(undefined, { timeStyle: 'medium' });
 
-function Figure({ name, value, fault }: { name: string; value: string; fault?: string }): ReactElement {
+function Figure({ name, value, tone }: { name: string; value: string; tone?: 'warning' | 'bad' }): ReactElement {
   return (
-    <div data-tone={fault && 'bad'}>
+    <div>
       <dt>{name}</dt>
-      <dd>
-        {value} {fault && <small>{fault}</small>}
-      </dd>
+      <dd data-tone={tone}>{value}</dd>
     </div>
   );
 }
 
-function Counted({ name, count, word }: { name: string; count: Count; word: string }): ReactElement {
-  const fault = count.failing > 0 ? `${formatCount(count.failing)} ${word}` : undefined;
-  return <Figure name={name} value={formatCount(count.all)} fault={fault} />;
+/** How many there are; or, in the large type, how many fail. */
+function Counted({
+  name,
+  count,
+  word,
+  warns,
+}: {
+  name: string;
+  count: Count;
+  word: string;
+  warns?: boolean;
+}): ReactElement {
+  const [all, failing] = [formatCount(count.all), formatCount(count.failing)];
+  if (count.failing > 0) return <Figure name={`${name}: ${all}`} value={`${failing} ${word}`} tone="bad" />;
+  return <Figure name={name} value={all} tone={warns && count.all > 0 ? 'warning' : undefined} />;
 }
 
 /** It ticks, so that a frozen screen can be told from a quiet network. */
@@ -89,7 +99,7 @@ export function Screen({ board, place }: { board: Board; place?: string }): Reac
           {place && <small>{place}</small>}
         </h1>
         <dl>
-          <Counted name="Alarms" count={board.alarms} word="critical" />
+          <Counted name="Alarms" count={board.alarms} word="critical" warns />
           <Counted name="Switches" count={board.switches} word="away" />
           <Counted name="Links" count={board.links} word="down" />
           <Figure name="Stations" value={formatCount(board.stations)} />

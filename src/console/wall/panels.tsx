@@ -78,9 +78,11 @@ export function Busiest({ title, loads }: { title: string; loads: readonly Load[
         <li key={id}>
           <span className={classes.name}>{name}</span>
           {use !== undefined && <span className={classes.aside}>{Math.round(100 * use)}%</span>}
-          <span className={classes.bar} data-tone={use !== undefined && use >= NEARLY_FULL ? 'warning' : 'busy'}>
-            <span style={{ width: `${100 * Math.min(1, use ?? bitRate / top)}%` }} />
-          </span>
+          <span
+            className={classes.bar}
+            data-tone={use !== undefined && use >= NEARLY_FULL ? 'warning' : 'busy'}
+            style={{ width: `${100 * Math.min(1, use ?? bitRate / top)}%` }}
+          />
           <span className={classes.rate}>{formatBitRate(bitRate)}</span>
         </li>
       ))}

@@ -70,6 +70,24 @@ function withinDomain({ fabric }: Controller, facts: Facts, domain: string): Fac
   };
 }
 
+/** In words of its own. A link that is down with its switch has no alarm. */
+function outages(switches: readonly Switch[], links: readonly Link[]): BoardAlarm[] {
+  const present = new Map(switches.filter(({ state }) => state !== 'away').map(({ dpid, name }) => [dpid, name]));
+  const away = switches
+    .filter(({ dpid }) => !present.has(dpid))
+    .map(
+      ({ dpid, name, since }) =>
+        ({ id: dpid, severity: 'critical', message: `Switch ${name} is away`, since }) as const,
+    );
+  const down = links
+    .filter(({ state, a, b }) => state === 'down' && present.has(a.dpid) && present.has(b.dpid))
+    .map(({ id, a, b, since }) => {
+      const message = `The link between ${present.get(a.dpid)} and ${present.get(b.dpid)} is down`;
+      return { id, severity: 'warning', message, since } as const;
+    });
+  return [...away, ...down].map((alarm) => ({ ...alarm, acknowledged: false }));
+}
+
 /** Free text about shared things may name other tenants: no job's description, and no alarm of a switch, gets here. */
 function tenantScope({ fabric }: Controller, facts: Facts, tenant: string): Scope {
   const dpids = new Set<string>(fabric.tenant(tenant)?.edges);
@@ -86,16 +104,11 @@ function tenantScope({ fabric }: Controller, facts: Facts, tenant: string): Scop
   const links = facts.links.filter(
     ({ id, a, b, state }) => rates.has(id) || (state === 'down' && dpids.has(a.dpid) && dpids.has(b.dpid)),
   );
-  const away = switches
-    .filter(({ state }) => state === 'away')
-    .map(({ dpid, name, since }): BoardAlarm => {
-      return { id: dpid, severity: 'critical', message: `Switch ${name} is away`, since, acknowledged: false };
-    });
   const own = facts.alarms.filter(({ subject }) => subject.type === 'tenant' && subject.id === tenant);
   return {
     switches,
     links,
-    alarms: [...away, ...own.map(shown)],
+    alarms: [...outages(switches, links), ...own.map(shown)],
     jobs: facts.jobs.filter((job) => targetOf(job).join(':') === `vtn:${tenant}`),
     footprint: { switches: switches.map(({ dpid }) => dpid), links: links.map(({ id }) => id) },
     rateOf: ({ id }) => Math.max(0, ...(rates.get(id)?.values() ?? [])),
