@@ -1,5 +1,6 @@
 /** `npm run bench [-- NAME…]`. See docs/performance.md. */
 import { cpus, loadavg } from 'node:os';
+import { benchFirstLoad } from './first-load.ts';
 import { benchFlows } from './flows.ts';
 import { benchForesight } from './foresight.ts';
 import { benchHosts } from './hosts.ts';
@@ -23,6 +24,7 @@ const SUITES: Record<string, (report: Report) => Promise<void>> = {
   pair: benchPair,
   walls: benchWalls,
   map: benchMap,
+  'first-load': benchFirstLoad,
 };
 
 const asked = process.argv.slice(2);

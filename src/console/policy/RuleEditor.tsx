@@ -108,7 +108,10 @@ function columnsOf<K extends RuleKind>(kind: K, outcomes: ReadonlyMap<string, Ou
     { title: 'Action', width: 170, grow: 3, cell: action },
     { title: 'State', width: 190, grow: 3, cell: (row) => <State row={row} outcome={outcomes.get(row.path)} /> },
     counter('Packets', 116, ({ packets }) => formatCount(packets)),
-    counter('Bytes', 76, ({ bytes }) => formatBytes(String(bytes))),
+    {
+      ...counter('Bytes', 76, ({ bytes }) => formatBytes(String(bytes))),
+      exported: ({ path, staged }) => (staged ? '' : String(outcomes.get(path)?.bytes ?? '')),
+    },
     ...(kind === 'rate' ? [counter('Excess', 96, ({ excess }) => formatCount(excess))] : []),
   ];
 }

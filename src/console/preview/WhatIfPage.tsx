@@ -60,7 +60,7 @@ export function WhatIfPage(): ReactElement {
         limit={100}
         nothingFoundMessage="No such link or switch"
       />
-      <PanelRow flex={1} mih={420}>
+      <PanelRow stacks flex={1} mih={420}>
         <Panel flex={1}>
           <NetworkMap stations="counts" failed={failures} onSelect={toggle} />
         </Panel>

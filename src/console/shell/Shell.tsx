@@ -2,7 +2,7 @@ import { Badge, Group } from '@mantine/core';
 import { IconPlugConnectedX } from '@tabler/icons-react';
 import { useQuery } from '@tanstack/react-query';
 import { lazy, type ReactElement, Suspense } from 'react';
-import { Outlet } from 'react-router';
+import { Outlet, useNavigation } from 'react-router';
 import { sessionQuery, useCanEdit, useSession } from '../api/session.ts';
 import { useEventStream } from '../live/useEventStream.ts';
 import { useLive, useRevision, useStaleSince } from '../live/useLive.ts';
@@ -92,8 +92,9 @@ function Console(): ReactElement {
   useEventStream();
   useSeenRevision();
   const connected = useRevision() !== undefined;
+  const leaving = useNavigation().state === 'loading';
   return (
-    <div className={classes.shell}>
+    <div className={classes.shell} data-leaving={leaving || undefined}>
       <Header />
       <Navigation />
       <main id="page" className={classes.main}>

@@ -30,7 +30,7 @@ const COLUMNS: Column<GuestFlowRow>[] = [
   },
   { title: 'Rules', ...figure, width: 56, cell: ({ rules }) => formatCount(rules.length) },
   { title: 'Packets', ...figure, width: 96, cell: ({ packets }) => formatCount(packets) },
-  { title: 'Bytes', ...figure, cell: ({ bytes }) => formatBytes(bytes) },
+  { title: 'Bytes', ...figure, cell: ({ bytes }) => formatBytes(bytes), exported: ({ bytes }) => bytes },
   { title: 'Added', ...figure, width: 90, cell: ({ addedAt }) => <Ago at={addedAt} /> },
 ];
 
