@@ -4,15 +4,25 @@ import { TextLink } from '../ui/links.tsx';
 import { useSwitchNaming } from '../ui/switchNames.ts';
 import { urlOf, withQuery } from '../ui/urls.ts';
 
+/** The map as it was. */
+export function mapAt(time: number): string {
+  return withQuery('/topology', { at: new Date(time).toISOString() });
+}
+
+function placeOf({ type, id, port }: Alarm['subject']): string {
+  if (port !== undefined) return urlOf.port(id, port);
+  return type === 'switch' ? withQuery('/topology', { select: `switch:${id}` }) : urlOf[type](id);
+}
+
 /** What an alarm says, as a link to its object. */
-export function AlarmLink({ alarm: { subject, message } }: { alarm: Alarm }): ReactElement {
-  const { type, id } = subject;
+export function AlarmLink({
+  alarm: { subject, message },
+}: {
+  alarm: Pick<Alarm, 'subject' | 'message'>;
+}): ReactElement {
   const text = useSwitchNaming()(message);
   return (
-    <TextLink
-      to={type === 'switch' ? withQuery('/topology', { select: `switch:${id}` }) : urlOf[type](id)}
-      title={text}
-    >
+    <TextLink to={placeOf(subject)} title={text}>
       {text}
     </TextLink>
   );

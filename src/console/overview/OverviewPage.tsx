@@ -27,7 +27,7 @@ const onMap = (select: string): string => withQuery('/topology', { select });
 function Alarms(): ReactElement {
   const alarms = useLive('alarms').toSorted((a, b) => a.severity.localeCompare(b.severity) || b.since - a.since);
   return (
-    <Panel title="Alarms" actions={<TextLink to="/alarms">History</TextLink>} padded>
+    <Panel title="Alarms" actions={<TextLink to="/alarms">All alarms</TextLink>} padded>
       {alarms.length === 0 && <Empty title="Nothing is down">A switch, link or tenant with a fault shows here.</Empty>}
       <ItemList
         items={alarms}
@@ -36,6 +36,8 @@ function Alarms(): ReactElement {
         what={(alarm) => (
           <>
             <StateBadge state={alarm.severity} />
+            {alarm.consequences && ` · ${alarm.consequences.total} more from it`}
+            {alarm.acknowledged && ` · acknowledged by ${alarm.acknowledged.by}`}
             <br />
             <AlarmLink alarm={alarm} />
           </>

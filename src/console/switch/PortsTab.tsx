@@ -3,7 +3,9 @@ import { Fragment, type ReactElement } from 'react';
 import type { Port } from '../../api/v1/contract/network.ts';
 import { ATTRIBUTES } from '../../config/schema.ts';
 import { formatPort } from '../../openflow/text/index.ts';
+import { useThresholdSettings } from '../alarms/thresholds.ts';
 import { useCanEdit } from '../api/session.ts';
+import { RateChart } from '../charts/RateChart.tsx';
 import { useLive } from '../live/useLive.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { formatBitRate, formatCount } from '../ui/format.ts';
@@ -105,6 +107,7 @@ function PortPanel({ device, port, onClose }: TabProps & { port: Port; onClose: 
       held: port.settings.includes(name) || (name === 'edge' && edge),
     })),
     { name: 'description', label: 'Description', held: description },
+    ...useThresholdSettings(path),
   ];
   const counters = Object.entries(port.counters).map(([name, count]) => [
     name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`),
@@ -124,6 +127,7 @@ function PortPanel({ device, port, onClose }: TabProps & { port: Port; onClose: 
   return (
     <Panel title={`Port ${formatPort(port.number)}: ${port.name}`} actions={close} padded w={330} flex="none">
       <Facts facts={facts} />
+      <RateChart path={`/switches/${device.dpid}/ports/${port.number}`} titles={{ received: 'In', sent: 'Out' }} />
       {canEdit && device.state !== 'away' && (
         <SettingsForm
           path={path}

@@ -1,8 +1,12 @@
-import { Button, Checkbox, Select, Text } from '@mantine/core';
+import { Box, Button, Checkbox, Select, Text } from '@mantine/core';
 import { type ReactElement, useMemo, useState } from 'react';
 import { useLive } from '../live/useLive.ts';
+import { PastDetails } from '../timeline/PastDetails.tsx';
+import { NotLive, TimeSlider } from '../timeline/TimeSlider.tsx';
+import { type Past, usePast } from '../timeline/usePast.ts';
 import { plural } from '../ui/format.ts';
 import { Page, Panel, PanelRow } from '../ui/Page.tsx';
+import { Failure } from '../ui/states.tsx';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { Details } from './details/Details.tsx';
 import { DataflowList, SidePanel } from './details/parts.tsx';
@@ -12,7 +16,7 @@ import { DomainFilter, TenantFilter } from './filters.tsx';
 import { usePinned } from './layout/useLayout.ts';
 import { NetworkMap } from './NetworkMap.tsx';
 import { filterNetwork } from './network.ts';
-import { useNetwork } from './useNetwork.ts';
+import { PastNetwork, useNetwork } from './useNetwork.ts';
 
 const STATION_DETAILS: { value: StationDetail; label: string }[] = [
   { value: 'each', label: 'Show stations' },
@@ -20,7 +24,8 @@ const STATION_DETAILS: { value: StationDetail; label: string }[] = [
   { value: 'hidden', label: 'Hide stations' },
 ];
 
-export function TopologyPage(): ReactElement {
+function Topology({ past }: { past: Past }): ReactElement {
+  const isLive = past.at === undefined;
   const [selection, select] = useUrlState('select');
   const [domain] = useUrlState('domain');
   const [tenant] = useUrlState('tenant');
@@ -44,7 +49,7 @@ export function TopologyPage(): ReactElement {
       actions={
         <>
           <FindOnMap network={network} onSelect={select} />
-          {slices.length > 0 && (
+          {isLive && slices.length > 0 && (
             <Checkbox
               size="xs"
               label="Slices"
@@ -70,27 +75,47 @@ export function TopologyPage(): ReactElement {
       }
     >
       <PanelRow>
-        <Panel flex={1}>
-          <NetworkMap
-            key={resets}
-            domain={domain}
-            tenant={tenant}
-            stations={stations}
-            slices={overlay === 'slices' ? slices : undefined}
-            selection={selection}
-            onSelect={select}
-          />
+        <Panel flex={1} style={isLive ? undefined : { borderColor: 'var(--mantine-color-yellow-5)' }}>
+          <NotLive past={past} />
+          {!isLive && past.moment.error ? (
+            <Box flex={1}>
+              <Failure title="That moment cannot be shown" error={past.moment.error} />
+            </Box>
+          ) : (
+            <NetworkMap
+              key={resets}
+              domain={domain}
+              tenant={tenant}
+              stations={stations}
+              slices={isLive && overlay === 'slices' ? slices : undefined}
+              selection={selection}
+              onSelect={select}
+            />
+          )}
+          <TimeSlider past={past} />
         </Panel>
-        <Details selection={selection}>
-          <SidePanel title="Details">
-            <Text size="sm" c="dimmed">
-              Select a switch, link or domain to see it here. A station or a dataflow lights its path. Switches stay
-              where you drag them.
-            </Text>
-            <DataflowList title="Busiest dataflows" dataflows={network.dataflows} most={16} />
-          </SidePanel>
-        </Details>
+        {!isLive && <PastDetails past={past} selection={selection} />}
+        {isLive && (
+          <Details selection={selection}>
+            <SidePanel title="Details">
+              <Text size="sm" c="dimmed">
+                Select a switch, link or domain to see it here. A station or a dataflow lights its path. Switches stay
+                where you drag them.
+              </Text>
+              <DataflowList title="Busiest dataflows" dataflows={network.dataflows} most={16} />
+            </SidePanel>
+          </Details>
+        )}
       </PanelRow>
     </Page>
+  );
+}
+
+export function TopologyPage(): ReactElement {
+  const past = usePast();
+  return (
+    <PastNetwork value={past.network}>
+      <Topology past={past} />
+    </PastNetwork>
   );
 }

@@ -1,6 +1,7 @@
 import { SimpleGrid, Stack, Text } from '@mantine/core';
 import { Fragment, type ReactElement } from 'react';
 import type { Dataflow, Hop } from '../../../api/v1/contract/network.ts';
+import { RateChart } from '../../charts/RateChart.tsx';
 import { useLiveIndex } from '../../live/useLive.ts';
 import { formatBytes, formatCount } from '../../ui/format.ts';
 import classes from '../../ui/ItemList.module.css';
@@ -95,6 +96,7 @@ export function DataflowDetails({ item, wide }: { item: Dataflow; wide?: boolean
           <div>
             <LinkButton to={urlOf.trace(item.from, item.to)}>Trace</LinkButton>
           </div>
+          <RateChart path={`/dataflows/${item.id}`} titles={{ sent: 'Sent' }} />
           <RuleText title="Match" text={item.match} />
           <RuleText title="Actions" text={item.actions} />
         </Stack>

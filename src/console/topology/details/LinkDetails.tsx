@@ -1,6 +1,7 @@
 import { Group } from '@mantine/core';
 import type { ReactElement } from 'react';
 import type { Endpoint, Link } from '../../../api/v1/contract/network.ts';
+import { RateChart } from '../../charts/RateChart.tsx';
 import { useLive, useLiveItem } from '../../live/useLive.ts';
 import { DrainButton } from '../../staging/DrainButton.tsx';
 import { useConfigValue } from '../../switch/queries.ts';
@@ -47,6 +48,7 @@ export function LinkDetails({ item }: { item: Link }): ReactElement {
           Broadcasts: item.onTree ? 'follow this link' : 'avoid this link',
         }}
       />
+      <RateChart path={`/links/${encodeURIComponent(item.id)}`} titles={{ aToB: 'A to B', bToA: 'B to A' }} />
       <Group gap="xs">
         <DrainEnd at={item.a} end="A" />
         <DrainEnd at={item.b} end="B" />

@@ -1,0 +1,95 @@
+import { Button, Group, SimpleGrid, Text } from '@mantine/core';
+import { useMutation, useQuery } from '@tanstack/react-query';
+import type { ReactElement } from 'react';
+import type { Webhook, WebhookTest } from '../../api/v1/contract/alarms.ts';
+import { api } from '../api/client.ts';
+import { useCanEdit, useSession } from '../api/session.ts';
+import { useNow } from '../live/useNow.ts';
+import { DialogButton, ObjectButtons } from '../staging/controls.tsx';
+import { formatCount, formatDuration } from '../ui/format.ts';
+import { Facts, Panel } from '../ui/Page.tsx';
+import { StateBadge } from '../ui/StateBadge.tsx';
+import { Empty, Loaded } from '../ui/states.tsx';
+import { Ago } from '../ui/values.tsx';
+import { WebhookDialog } from './WebhookDialog.tsx';
+
+const TONES = { unused: 'neutral', working: 'good', failing: 'bad', off: 'warning' } as const;
+const REFRESH_MS = 2000;
+
+function WebhookCard({ webhook, isAdmin }: { webhook: Webhook; isAdmin: boolean }): ReactElement {
+  const { name, state, reason, retryAt, deliveredAt, failed, dropped } = webhook;
+  const retryIn = useNow((now) => (retryAt ? `in ${formatDuration(retryAt - now)}` : ''));
+  const test = useMutation({ mutationFn: () => api.post<WebhookTest>(`/webhooks/${name}/test`) });
+  const failure = test.error?.message ?? test.data?.reason;
+  return (
+    <Panel title={`Webhook ${name}`} padded>
+      <Facts
+        facts={{
+          State: <StateBadge state={state} tone={TONES[state]} />,
+          Because: reason,
+          'Next try': retryIn,
+          Description: webhook.description,
+          URL: `${webhook.origin}/…`,
+          Sends: webhook.min_severity === 'critical' ? 'critical alarms' : 'all alarms',
+          Waiting: formatCount(webhook.waiting),
+          Delivered: formatCount(webhook.delivered),
+          'Last delivery': deliveredAt && <Ago at={deliveredAt} />,
+          Lost: failed + dropped > 0 ? `${formatCount(failed)} refused, ${formatCount(dropped)} dropped` : undefined,
+        }}
+      />
+      {isAdmin && (
+        <Group gap="xs">
+          <Button variant="default" loading={test.isPending} onClick={() => test.mutate()}>
+            Send a test
+          </Button>
+          <ObjectButtons object={{ path: `webhook:${name}` }} what={`webhook ${name}`}>
+            {(close) => <WebhookDialog webhook={webhook} onClose={close} />}
+          </ObjectButtons>
+        </Group>
+      )}
+      <Text size="sm" role="status" c={failure ? 'red' : 'green'}>
+        {failure ? `The test failed: ${failure}` : test.data && 'The test was delivered.'}
+      </Text>
+    </Panel>
+  );
+}
+
+export function WebhooksTab(): ReactElement {
+  const { user } = useSession();
+  const isAdmin = useCanEdit() && user?.role === 'admin';
+  const query = useQuery({
+    queryKey: ['webhooks'],
+    queryFn: ({ signal }) => api.get<Webhook[]>('/webhooks', {}, signal),
+    refetchInterval: REFRESH_MS,
+  });
+  return (
+    <Loaded query={query} what="the webhooks">
+      {(webhooks) => (
+        <>
+          <Group justify="space-between">
+            <Text size="sm" c="dimmed">
+              Weft posts each alarm that is raised or recovers, in order, and tries again until it arrives.
+            </Text>
+            {isAdmin && (
+              <DialogButton label="New webhook" icon="add" variant="filled">
+                {(close) => <WebhookDialog taken={webhooks.map(({ name }) => name)} onClose={close} />}
+              </DialogButton>
+            )}
+          </Group>
+          {webhooks.length === 0 && (
+            <Panel flex={1}>
+              <Empty title="No webhook yet">
+                An admin can add one, to send alarms to a chat, a pager or a ticket system.
+              </Empty>
+            </Panel>
+          )}
+          <SimpleGrid cols={{ base: 1, md: 2, xl: 3 }} spacing={10}>
+            {webhooks.map((webhook) => (
+              <WebhookCard key={webhook.name} webhook={webhook} isAdmin={isAdmin} />
+            ))}
+          </SimpleGrid>
+        </>
+      )}
+    </Loaded>
+  );
+}

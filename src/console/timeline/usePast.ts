@@ -1,0 +1,79 @@
+import { keepPreviousData, type UseQueryResult, useQuery, useQueryClient } from '@tanstack/react-query';
+import { useMemo } from 'react';
+import type { Moment, Timeline } from '../../api/v1/contract/alarms.ts';
+import type { Switch } from '../../api/v1/contract/network.ts';
+import { api } from '../api/client.ts';
+import { liveQuery } from '../live/cache.ts';
+import type { Network } from '../topology/network.ts';
+import { useUrlState } from '../ui/useUrlState.ts';
+
+const REFRESH_MS = 5000;
+
+/** What the map needs of a switch that has since been forgotten. */
+const FORGOTTEN: Omit<Switch, keyof Moment['switches'][number]> = {
+  address: '',
+  openflow: '',
+  bundles: false,
+  description: { manufacturer: '', hardware: '', software: '', serial: '', datapath: '' },
+  ports: 0,
+  portsDown: 0,
+  flows: 0,
+  groups: 0,
+  meters: 0,
+  changes: 0,
+};
+
+export interface Past {
+  /** None while the page is live. */
+  readonly at?: number;
+  go(at: number | undefined): void;
+  readonly moment: UseQueryResult<Moment>;
+  /** The last moment that was read, until the next one is. */
+  readonly network?: Network;
+}
+
+export function useTimeline(): UseQueryResult<Timeline> {
+  return useQuery({
+    queryKey: ['timeline'],
+    queryFn: ({ signal }) => api.get<Timeline>('/timeline', {}, signal),
+    refetchInterval: REFRESH_MS,
+  });
+}
+
+/** The moment in the URL. Domains, places and speeds are today's; stations and dataflows are not kept. */
+export function usePast(): Past {
+  const client = useQueryClient();
+  const [text, setText] = useUrlState('at');
+  const at = Date.parse(text) || undefined;
+  const moment = useQuery({
+    queryKey: ['moment', at],
+    queryFn: ({ signal }) => api.get<Moment>('/timeline/network', { at }, signal),
+    enabled: at !== undefined,
+    placeholderData: keepPreviousData,
+    gcTime: 0,
+  });
+  const data = at === undefined ? undefined : moment.data;
+  const network = useMemo((): Network | undefined => {
+    const today = client.getQueryData(liveQuery.queryKey)?.collections;
+    if (!data || !today) return undefined;
+    return {
+      switches: data.switches.map((one) => ({
+        ...(today.switches.byKey.get(one.dpid) ?? FORGOTTEN),
+        ...one,
+        bitRate: one.bitRate ?? 0,
+        avoid: undefined,
+      })),
+      links: data.links.map((link) => ({
+        ...link,
+        speed: today.links.byKey.get(link.id)?.speed ?? 0,
+        onTree: false,
+        bitRateAToB: link.bitRateAToB ?? 0,
+        bitRateBToA: link.bitRateBToA ?? 0,
+      })),
+      stations: [],
+      dataflows: [],
+      tenants: today.tenants.list,
+    };
+  }, [client, data]);
+  return { at, moment, network, go: (next) => setText(next === undefined ? undefined : new Date(next).toISOString()) };
+}
