@@ -136,9 +136,9 @@ function AlarmsTab(): ReactElement {
 export function AlarmsPage(): ReactElement {
   const open = useLive('alarms');
   const unseen = open.filter(({ acknowledged }) => !acknowledged).length;
-  const advice = unseen > 0 ? `, ${formatCount(unseen)} not acknowledged. Select one for more.` : '';
+  const waiting = unseen > 0 ? `, ${formatCount(unseen)} not acknowledged` : '';
   return (
-    <Page title="Alarms" summary={`${formatCount(open.length)} open${advice}`}>
+    <Page title="Alarms" summary={`${formatCount(open.length)} open${waiting}`}>
       <PageTabs
         tabs={[
           { title: 'Alarms', content: <AlarmsTab /> },

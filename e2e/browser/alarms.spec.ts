@@ -1,0 +1,42 @@
+import { startReceiver } from '../support/receiver.ts';
+import { add, expect, expectAccessible, goTo, rowsOf, signIn, submitTray, test } from './fixtures.ts';
+
+test('an alarm is acknowledged and posted, and the map shows the network before and after it', async ({
+  page,
+  demo,
+}) => {
+  const receiver = await startReceiver();
+  try {
+    await signIn(page, demo, '/alarms?tab=webhooks');
+    await add(page, 'New webhook', { Name: 'noc', URL: receiver.url });
+    await submitTray(page);
+    await page.getByRole('button', { name: 'Send a test' }).click();
+    await expect(page.getByText('The test was delivered.')).toBeVisible();
+    await demo.job('set', { path: 'switch:0x213,port:7,down', value: true });
+    await expect.poll(() => receiver.texts.join()).toMatch(/Warning: The link .* is down/);
+  } finally {
+    receiver.stop();
+  }
+
+  await page.getByRole('tab', { name: 'Alarms' }).click();
+  await rowsOf(page, 'Open alarms').filter({ hasText: 'The link' }).getByText('warning').click();
+  await page.getByLabel('Note').fill('<b>Splicing</b>');
+  await page.getByRole('button', { name: 'Acknowledge', exact: true }).click();
+  await expect(page.getByRole('region', { name: 'Alarm', exact: true })).toContainText(/by admin.*<b>Splicing<\/b>/);
+  await expectAccessible(page);
+
+  await page.getByRole('link', { name: 'See the map at that moment' }).click();
+  const [banner, notUp] = [page.getByRole('status', { name: 'Not live' }), page.getByRole('list', { name: 'Not up' })];
+  await expect(banner).toContainText('The network as it was');
+  await expect(notUp.getByRole('listitem')).toHaveCount(1);
+  await expectAccessible(page);
+  await page.getByRole('slider', { name: 'Time' }).press('Home');
+  await expect(notUp).toBeHidden();
+  await page.getByRole('slider', { name: 'Time' }).press('End');
+  await expect(banner).toBeHidden();
+  await expect(page).not.toHaveURL(/at=/);
+
+  await goTo(page, 'Overview');
+  await page.getByRole('region', { name: 'Busiest links' }).getByRole('link').first().click();
+  await expect(page.getByRole('img', { name: /^Chart: A to B up to .*[kMG]b\/s/ }).locator('canvas')).toBeVisible();
+});
