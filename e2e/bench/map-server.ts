@@ -20,6 +20,7 @@ export interface Order {
 }
 
 const TENANTS_PER_POD = 25;
+const NEWCOMERS_AT_ONCE = 100;
 const PAYLOAD = new Uint8Array(1400);
 const TURNS_A_SECOND = 10;
 
@@ -53,10 +54,10 @@ const { byId: stations } = service.controller.network.stations;
 for (const member of upTo(STATIONS_PER_TENANT)) {
   for (const owner of upTo(tenants)) {
     send(owner, member, 1);
-    if (owner % TENANTS_PER_POD < TENANTS_PER_POD - 1) continue;
-    await eventually(() => stations.size > member * tenants + owner, 60_000);
-    await large.quiet();
+    if ((owner + 1) % NEWCOMERS_AT_ONCE === 0 || owner === tenants - 1)
+      await eventually(() => stations.size > member * tenants + owner, 60_000);
   }
+  await large.quiet();
 }
 
 // Each tenant sends one burst a second, of up to 300 Mbit. The rest of its hosts speak now and then, so as not to age out.

@@ -11,7 +11,7 @@ import { end } from '../support/lab.ts';
 import type { Order } from './map-server.ts';
 import { medianOf, type Report } from './report.ts';
 
-const PODS = Math.max(4, Math.round(Number(process.env.WEFT_BENCH_SWITCHES ?? 1000) / 25));
+const PODS = Math.max(2, Math.round(Number(process.env.WEFT_BENCH_SWITCHES ?? 1000) / 25));
 const PASSWORD = 'a password for the benchmark';
 const CANVAS = '[role=img][aria-label^="Map of"]';
 const PAN_MS = 5000;

@@ -11,7 +11,7 @@ import { isBusy, linkRate, loadWidth, type Network } from './network.ts';
 const TILE = { widest: 150, narrowest: 60, aspect: 1.3, lettersAcross: 7.2 };
 const MOST_LINES = 3;
 /** More bundles than this go without a label, unless one of their links is down. */
-const FEW_BUNDLES = 12;
+const FEW_BUNDLES = 4;
 
 export interface Folding {
   readonly groups: Groups;

@@ -44,5 +44,5 @@ export function isWithin({ x1, x2, y1, y2 }: BoundingBox12, { x, y }: Point): bo
 export function boundsOf(points: readonly Point[]): BoundingBox12 {
   const { left, right, top, bottom } = boxOf(points);
   const margin = 90 + (right - left) / 80;
-  return { x1: left - margin, x2: right + margin, y1: top - margin, y2: bottom + margin + 60 };
+  return { x1: left - margin, x2: right + margin, y1: top - margin - (bottom - top) / 30, y2: bottom + margin + 60 };
 }

@@ -31,9 +31,9 @@ export interface Scene {
 }
 
 /** With more links than this, straight ones are drawn the cheapest way. */
-const MANY_LINKS = 800;
+const MANY_LINKS = 400;
 /** Among many links, one longer than this recedes: it crosses much that it has nothing to do with. */
-const LONG_LINK = 8 * SPACING;
+const LONG_LINK = 7.5 * SPACING;
 /** From farther than this, a switch in a frame goes by the frame's name. */
 const NAMES_IN_FRAMES_UNIT = 3.5;
 /** A wider label would reach into the next switch's place. */

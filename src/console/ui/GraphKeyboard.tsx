@@ -57,8 +57,10 @@ export function GraphKeyboard({ label, cy, keys, children }: Props): ReactElemen
   const hintsId = useId();
   /** While it has the focus. */
   const [state, setState] = useState<{ said: string; hints: readonly (typeof HINTS)[number][] }>();
+  const say = (said: string): void =>
+    setState({ said, hints: HINTS.filter(([, , needs]) => cy?.elements().is(needs)) });
   const enter = (): void => {
-    if (cy && keys) setState({ said: keys.enter(), hints: HINTS.filter(([, , needs]) => cy.elements().is(needs)) });
+    if (keys) say(keys.enter());
   };
   const leave = (): void => {
     keys?.cancel();
@@ -70,7 +72,7 @@ export function GraphKeyboard({ label, cy, keys, children }: Props): ReactElemen
     if (said === undefined) return;
     event.preventDefault();
     event.stopPropagation();
-    setState({ said, hints: state?.hints ?? [] });
+    say(said);
   };
   return (
     <div

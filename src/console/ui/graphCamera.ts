@@ -66,7 +66,7 @@ export class Camera {
   /** Pans to a point of the graph, if it is out of sight or at the rim. */
   follow({ x, y }: Position): void {
     const { cy } = this;
-    const [{ x1, x2, y1, y2 }, rim] = [cy.extent(), PADDING / cy.zoom()];
+    const [{ x1, x2, y1, y2 }, rim] = [cy.extent(), FRAME_PADDING / cy.zoom()];
     if (x > x1 + rim && x < x2 - rim && y > y1 + rim && y < y2 - rim) return;
     this.panBy({ x: ((x1 + x2) / 2 - x) * cy.zoom(), y: ((y1 + y2) / 2 - y) * cy.zoom() });
   }

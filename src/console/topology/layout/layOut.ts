@@ -126,7 +126,7 @@ export function layOut({ switches, links, edge }: Fabric): Positions {
   if (isCore)
     return stacked(
       [draw(loose), sideBySide(domains.map(draw), REGION_GAP)],
-      loose.size > 12 ? 2 * REGION_GAP.y : 1.3 * SPACING,
+      domains.length > 4 ? 2 * REGION_GAP.y : 1.3 * SPACING,
     );
   return sideBySide([...domains, loose].map(draw), REGION_GAP);
 }
