@@ -31,5 +31,6 @@ export default defineConfig({
   plugins: [react(), hashRouter, serviceWorker],
   // A page's query is in the fragment, with its path. mocks/site/router.ts defines this.
   define: { 'window.location.search': 'window.pageQuery' },
-  build: { outDir: `${dist}/demo`, emptyOutDir: true, chunkSizeWarningLimit: 1500 },
+  // The controller, every API and msw are all needed before the first page.
+  build: { outDir: `${dist}/demo`, emptyOutDir: true, chunkSizeWarningLimit: 2500 },
 });

@@ -21,7 +21,7 @@ export interface Rendered {
   readonly unhandled: string[];
 }
 
-/** What Mantine needs, and jsdom lacks. */
+/** What Mantine and the controller need, and jsdom lacks. */
 function completeDom(): void {
   const nothing = (): void => {};
   const matchMedia = (): object => ({ matches: false, addEventListener: nothing, removeEventListener: nothing });
@@ -30,7 +30,8 @@ function completeDom(): void {
     unobserve = nothing;
     disconnect = nothing;
   }
-  Object.assign(globalThis, { matchMedia, ResizeObserver });
+  // jsdom brings a Uint8Array of its own, of which the bytes from Node's TextEncoder are no instance.
+  Object.assign(globalThis, { matchMedia, ResizeObserver, Uint8Array: new TextEncoder().encode().constructor });
   Element.prototype.scrollIntoView = nothing;
 }
 
@@ -54,7 +55,7 @@ export async function renderOnDemo(part: ReactNode, options: PageWeftOptions = {
       throw new Error(`No handler takes ${method} ${url}`);
     },
   });
-  installEventSource((request) => fetch(request));
+  installEventSource();
   const client = createQueryClient();
   const { unmount } = render(
     <MantineProvider theme={theme} env="test">

@@ -15,7 +15,7 @@ const addressOf = ({ address }: HostPlan): string => address.replace(/\/.*/, '')
 
 type Tree = Record<string, unknown>;
 
-/** What a demo's jobs add, as one tree. An import of it writes only what differs. */
+/** What a demo's jobs add, as one tree. */
 function configOf({ jobs }: Demo): Tree {
   const root: Tree = {};
   for (const { params } of jobs.flatMap(({ edits }) => edits)) {
