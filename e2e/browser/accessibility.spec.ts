@@ -34,6 +34,7 @@ const PAGES = [
   '/jobs',
   '/jobs/1',
   '/dump',
+  '/walls',
   '/tenants',
 ];
 
@@ -58,17 +59,21 @@ async function expectAccessibleInBothThemes(page: Page): Promise<void> {
   await followSystem(page, 'light');
 }
 
-test('axe finds nothing serious on any page', async ({ page, demo }) => {
-  test.slow();
-  await signIn(page, demo);
-  await demo.job('set', { path: 'switch:0x111,port:1,down', value: true });
-  for (const path of PAGES) {
-    await page.goto(`${demo.url}/ui${path}`);
-    await expect(page.getByRole('heading', { level: 1 })).toBeVisible();
-    await expect(page.getByText(/^Loading/)).toHaveCount(0);
-    await expectAccessibleInBothThemes(page);
-  }
-});
+const PAGES_PER_TEST = 11;
+
+for (let first = 0; first < PAGES.length; first += PAGES_PER_TEST) {
+  test(`axe finds nothing serious on the pages from ${PAGES[first]} on`, async ({ page, demo }) => {
+    test.slow();
+    await signIn(page, demo);
+    await demo.job('set', { path: 'switch:0x111,port:1,down', value: true });
+    for (const path of PAGES.slice(first, first + PAGES_PER_TEST)) {
+      await page.goto(`${demo.url}/ui${path}`);
+      await expect(page.getByRole('heading', { level: 1 })).toBeVisible();
+      await expect(page.getByText(/^Loading/)).toHaveCount(0);
+      await expectAccessibleInBothThemes(page);
+    }
+  });
+}
 
 test('axe finds nothing serious in the sign-in, the search box, the help sheet, a menu and a form', async ({
   page,
