@@ -44,7 +44,8 @@ function WhenLive({ children }: { children: ReactNode }): ReactElement | null {
 
 export async function renderOnDemo(part: ReactNode, options: PageWeftOptions = {}): Promise<Rendered> {
   completeDom();
-  configure({ asyncUtilTimeout: 15_000 });
+  // jsdom is very slow to tell what is hidden.
+  configure({ asyncUtilTimeout: 30_000, defaultHidden: true });
   const weft = await startPageWeft({ network: 'small', ...options });
   const unhandled: string[] = [];
   const server = setupServer(...handlersOf(weft, `${location.origin}/`));

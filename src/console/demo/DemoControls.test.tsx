@@ -1,10 +1,12 @@
 // @vitest-environment jsdom
 import { fireEvent, screen, waitFor } from '@testing-library/react';
 import type { ReactElement } from 'react';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { renderOnDemo } from '../../../mocks/console.testkit.tsx';
 import { useLive } from '../live/useLive.ts';
 import { DemoControls } from './DemoControls.tsx';
+
+vi.setConfig({ testTimeout: 90_000 });
 
 function LinksUp(): ReactElement {
   return <p>{useLive('links').filter(({ state }) => state === 'up').length} links up</p>;

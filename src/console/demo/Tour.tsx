@@ -42,7 +42,7 @@ const STEPS: readonly Step[] = [
       what: 'add',
       button: 'Stage the new tenant',
       inTray:
-        'The tray previews the change: its config, the rules for each switch, and who will reach whom. Press Submit to land it.',
+        'The tray previews the change: its config, the rules for each switch, and its effect on traffic. Press Submit to land it.',
     },
   },
   {
