@@ -57,7 +57,7 @@ export function Plot({ label, times, lines, height, format, onPoint }: Props): R
             ...axis,
             grid,
             size: 22,
-            space: 48,
+            space: 38,
             values: (_plot, ticks, _axis, _space, step) =>
               ticks.map((at) => (step >= DAY_MS ? WEEKDAY : CLOCK).format(at)),
           },

@@ -1,7 +1,6 @@
 import { Stack } from '@mantine/core';
 import { type ReactElement, useMemo } from 'react';
 import { useParams } from 'react-router';
-import { RateChart } from '../charts/RateChart.tsx';
 import { useLive } from '../live/useLive.ts';
 import { DialogButton, ObjectButtons, StagedBadge } from '../staging/controls.tsx';
 import { StoredConfig } from '../staging/StoredConfig.tsx';
@@ -51,9 +50,6 @@ function TenantDetails({ tenant, stations }: { tenant: StagedObject<'vtn'>; stat
       <ObjectButtons object={tenant} what={`tenant ${name}`} deleteLabel="Delete tenant">
         {(close) => <TenantDialog parent="" object={tenant} onClose={close} />}
       </ObjectButtons>
-      {tenant.staged !== 'added' && (
-        <RateChart path={`/tenants/${name}`} titles={{ sent: 'Its stations send', received: 'They receive' }} />
-      )}
       <DataflowList title="Busiest dataflows" dataflows={dataflows} />
     </SidePanel>
   );

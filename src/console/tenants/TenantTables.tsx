@@ -1,10 +1,11 @@
 /** A tenant's objects, and what the controller and the switches know of it, one table a tab. */
 
-import { Tabs } from '@mantine/core';
+import { Box, Tabs } from '@mantine/core';
 import { type UseQueryResult, useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
 import type { NodeStatistics, TenantTables as Tables, TenantCounters } from '../../api/v1/contract/network.ts';
 import { api } from '../api/client.ts';
+import { RateChart } from '../charts/RateChart.tsx';
 import { useLiveItem, useRevision } from '../live/useLive.ts';
 import { useOnChange } from '../switch/useOnChange.ts';
 import { SelectLink } from '../topology/details/parts.tsx';
@@ -179,6 +180,11 @@ const TABS: Record<string, (props: Props) => ReactElement> = {
   ARP: ({ vtn }) => <LearnedTable vtn={vtn} name="arp" />,
   Routes: ({ vtn }) => <LearnedTable vtn={vtn} name="routes" />,
   Counters: CounterTable,
+  Traffic: ({ vtn }) => (
+    <Box px="sm" py={6} style={{ overflow: 'auto' }}>
+      <RateChart path={`/tenants/${vtn}`} titles={{ sent: 'Its stations send', received: 'They receive' }} />
+    </Box>
+  ),
 };
 
 export function TenantTables(props: Props): ReactElement {
