@@ -53,7 +53,7 @@ test('the wall asks for a sign-in without a link, and a viewer makes no links', 
 
 test('the wall fits every screen, has no controls, and rotates', async ({ page, demo }) => {
   await openByLink(page, demo);
-  await expect(page.getByRole('region', { name: 'Busiest tenants' })).toContainText('red', { timeout: 20_000 });
+  await expect(page.getByRole('region', { name: 'Busiest tenants' })).toContainText('red');
   await expect(page.getByRole('img', { name: /^Map of/ })).toBeVisible();
   await expect(page.locator('button, a, input')).toHaveCount(0);
   await expectAccessible(page);
@@ -79,10 +79,10 @@ test('the wall fits every screen, has no controls, and rotates', async ({ page, 
 test('the wall says that it is stale, and returns after a stall, a restart and an upgrade', async ({ page, demo }) => {
   await openByLink(page, demo);
   demo.signal('SIGSTOP');
-  await expect(page.getByRole('alert')).toHaveText('STALE DATA', { timeout: 15_000 });
+  await expect(page.getByRole('alert')).toHaveText('STALE DATA');
   await expectAccessible(page);
   demo.signal('SIGCONT');
-  await expect(connection(page)).toHaveText('Live', { timeout: 15_000 });
+  await expect(connection(page)).toHaveText('Live');
 
   const upgraded = '<script type="module" src="/ui/assets/another-build.js"></script>';
   await page.route('**/ui/wall', (route) => route.fulfill({ body: upgraded }), { times: 1 });
