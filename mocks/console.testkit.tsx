@@ -30,8 +30,10 @@ function completeDom(): void {
     unobserve = nothing;
     disconnect = nothing;
   }
+  Object.assign(globalThis, { matchMedia, ResizeObserver });
   // jsdom brings a Uint8Array of its own, of which the bytes from Node's TextEncoder are no instance.
-  Object.assign(globalThis, { matchMedia, ResizeObserver, Uint8Array: new TextEncoder().encode().constructor });
+  const isBytes = (value: unknown): boolean => Object.prototype.toString.call(value) === '[object Uint8Array]';
+  Object.defineProperty(Uint8Array, Symbol.hasInstance, { value: isBytes, configurable: true });
   Element.prototype.scrollIntoView = nothing;
 }
 
