@@ -1,5 +1,6 @@
 /** A whole Weft on a simulated network, with nothing from Node. */
 import { Access } from '../src/api/access/access.ts';
+import { AuditLog } from '../src/api/access/audit.ts';
 import { randomHex } from '../src/api/access/secrets.ts';
 import { createApp } from '../src/api/app.ts';
 import { demoRoutes } from '../src/api/demo/routes.ts';
@@ -12,12 +13,14 @@ import { MemoryStore } from '../src/controller/memory-store.ts';
 import type { Sockets } from '../src/ovsdb/sockets.ts';
 import { demoNetwork, dialDemoGuest } from '../src/simulator/index.ts';
 import { MemoryAccounts, pageHasher } from './accounts.ts';
+import { MemoryAudit } from './audit.ts';
 
 /** Not `admin`, whose change tray a real Weft on the same origin may keep. */
 export const VISITOR = 'demo-visitor';
 
 export interface PageWeft {
   readonly controller: Controller;
+  readonly demo: RunningDemo;
   /** Answers as to the visitor. `path` starts with `/api/v1`, and has its query. */
   answer(path: string, request: Request): Promise<Response>;
   stop(): Promise<void>;
@@ -68,6 +71,7 @@ export async function startPageWeft({ network, role = 'admin' }: PageWeftOptions
   const app = createApp({
     controller,
     access,
+    audit: new AuditLog(new MemoryAudit(), clock, log),
     clock,
     log,
     metrics: async () => '',
@@ -78,6 +82,7 @@ export async function startPageWeft({ network, role = 'admin' }: PageWeftOptions
   await demo.start();
   return {
     controller,
+    demo,
     answer: async (path, request) => app.fetch(await asReceived(path, request, authorization)),
     async stop() {
       await controller.stop();

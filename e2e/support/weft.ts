@@ -7,6 +7,8 @@ import type { Job } from '../../src/config/job.ts';
 import { end } from './lab.ts';
 
 export interface WeftOptions {
+  /** Node's arguments that run another copy of `weft`. */
+  command?: string[];
   /** Added to `weft serve`. */
   args?: string[];
   /** A data folder, which is then left in place. By default a temporary one. */
@@ -111,8 +113,9 @@ export class Weft {
   }
 
   private async launch(): Promise<void> {
-    const addresses = ['--http', this.url.replace('http://', ''), '--openflow', this.openflow.replace('tcp:', '')];
-    const args = [...WEFT_COMMAND, 'serve', '--data', this.data, ...addresses, ...(this.options.args ?? [])];
+    const addresses = ['--http', new URL(this.url).host, '--openflow', this.openflow.replace(/^\w+:/, '')];
+    const { command = WEFT_COMMAND, args: more = [] } = this.options;
+    const args = [...command, 'serve', '--data', this.data, ...addresses, ...more];
     const env = { ...process.env, WEFT_ADMIN_PASSWORD: this.password, ...this.options.env };
     this.child = spawn(process.execPath, args, { env, stdio: ['ignore', 'pipe', 'pipe'] });
     const banner = await this.banner(this.child);

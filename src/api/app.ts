@@ -6,13 +6,18 @@ import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { version } from '../../package.json';
 import type { Clock } from '../controller/clock.ts';
 import type { Controller } from '../controller/controller.ts';
+import { OverLimit } from '../controller/limits.ts';
 import type { Log } from '../controller/log.ts';
+import { StoreFailure } from '../controller/store.ts';
 import { type Access, SESSION_COOKIE } from './access/access.ts';
 import { OPEN_OFCTL_USER } from './access/accounts.ts';
+import type { AuditLog } from './access/audit.ts';
+import { auditRoutes } from './access/audit-routes.ts';
 import type { ApiEnv } from './access/env.ts';
 import { guard, securityHeaders } from './access/guard.ts';
+import { rateLimit } from './access/rate-limit.ts';
 import { ACCESS_RULES, accessRoutes } from './access/routes.ts';
-import { type AccessRule, OPEN, READING } from './access/terms.ts';
+import { type AccessRule, OPEN, READING, termsFrom } from './access/terms.ts';
 import { FLOWVISOR_RULES, flowvisorRoutes } from './flowvisor/routes.ts';
 import { NETSPOC_RULES, netspocRoutes } from './netspoc/routes.ts';
 import { OFCTL_RULES, ofctlRoutes } from './ofctl/routes.ts';
@@ -24,6 +29,7 @@ import { WALL_RULES, wallRoutes } from './v1/wall/routes.ts';
 export interface AppOptions {
   readonly controller: Controller;
   readonly access: Access;
+  readonly audit?: AuditLog;
   readonly clock: Clock;
   readonly log: Log;
   /** Prometheus text. */
@@ -59,7 +65,9 @@ export function createApp(options: AppOptions): Hono<ApiEnv> {
   const { controller, access, clock, log, metrics, pages, allowedHosts = [] } = options;
   const app = new Hono<ApiEnv>();
   const rules = options.openOfctl ? [...RULES, { path: '/stats/*', anonymous: OPEN_OFCTL_USER }] : RULES;
-  app.use(securityHeaders, guard({ access, rules, allowedHosts, readOnly: controller.readOnly }));
+  app.use(securityHeaders, rateLimit(access, clock, controller.limits.rate));
+  if (options.audit) app.use(options.audit.recorder(termsFrom(rules), access.addressOf));
+  app.use(guard({ access, rules, allowedHosts, readOnly: controller.readOnly }));
   app.route('/api/v1', nativeApi(options));
   app.route('/', netspocRoutes(controller, access, clock));
   app.route('/', ofctlRoutes(controller));
@@ -74,6 +82,11 @@ export function createApp(options: AppOptions): Hono<ApiEnv> {
   app.notFound((c) => problem(c, 404, `There is no route ${c.req.method} ${c.req.path}`));
   app.onError((error, c) => {
     if (error instanceof HTTPException) return problem(c, error.status, error.message);
+    if (error instanceof OverLimit) {
+      if (error.passing) c.header('Retry-After', '1');
+      return problem(c, error.passing ? 503 : 413, error.message);
+    }
+    if (error instanceof StoreFailure) return problem(c, 507, error.message);
     // A client that hangs up in the middle of its body is no fault of the server's.
     if (!c.req.raw.signal.aborted)
       log.error({ err: error, method: c.req.method, path: c.req.path }, 'A request failed');
@@ -85,6 +98,7 @@ export function createApp(options: AppOptions): Hono<ApiEnv> {
 function nativeApi({
   controller,
   access,
+  audit,
   clock,
   demo = false,
   demoRoutes,
@@ -93,6 +107,7 @@ function nativeApi({
   const api = new OpenAPIHono<ApiEnv>();
   api.route('/', accessRoutes(access, { demo, openDemo, readOnly: controller.readOnly }));
   api.route('/', v1Routes(controller, clock));
+  if (audit) api.route('/', auditRoutes(audit));
   api.route('/', wallRoutes(controller, access, clock));
   if (demoRoutes) api.route('/', demoRoutes);
   const schemes = {

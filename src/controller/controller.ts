@@ -4,6 +4,7 @@ import { Config } from '../config/tree.ts';
 import { Fabric } from '../fabric/fabric.ts';
 import type { Endpoint } from '../fabric/network.ts';
 import type { Channel } from '../openflow/channel.ts';
+import type { Dpid } from '../openflow/model.ts';
 import type { Sockets } from '../ovsdb/sockets.ts';
 import { WatchedNetwork } from './alarms/flaps.ts';
 import { Thresholds } from './alarms/thresholds.ts';
@@ -17,6 +18,7 @@ import { Facts } from './facts.ts';
 import { Retention } from './history/retention.ts';
 import { Hosts } from './hosts/hosts.ts';
 import { JobQueue, RECENT_JOBS } from './jobs/queue.ts';
+import { LIMITS, type Limits } from './limits.ts';
 import { type Log, messageOf } from './log.ts';
 import type { Network } from './network.ts';
 import { Observer } from './observer.ts';
@@ -51,6 +53,9 @@ export interface ControllerOptions {
   readonly sockets?: Sockets;
   /** As the leader of a standby pair, it takes the master role on each switch with this generation. */
   readonly generation?: bigint;
+  /** Only these switches are taken; without it, any is. */
+  readonly allowedDpids?: readonly Dpid[];
+  readonly limits?: Partial<Limits>;
   /** Without it, nobody can be called back. */
   readonly fetch?: Fetch;
   /** Without it, a slice can have no password. */
@@ -87,6 +92,7 @@ export class Controller {
   readonly store: Store;
   readonly clock: Clock;
   readonly readOnly: boolean;
+  readonly limits: Limits;
   readonly sockets?: Sockets;
 
   private readonly facts: Facts;
@@ -171,17 +177,16 @@ export class Controller {
     this.flowspaceIds = new FlowspaceIds(facts);
     this.callbacks = new Callbacks({ ...slicing, slices, fetch: options.fetch });
     this.hosts = hosts;
-    this.jobs = new JobQueue(
-      { ...shared, hosts, reconciler, observer, store, guards, passwords, webhookUrls },
-      state,
-      recent,
-    );
+    this.limits = { ...LIMITS, ...options.limits };
+    const landing = { hosts, reconciler, observer, store, guards, passwords, webhookUrls, limits: this.limits };
+    this.jobs = new JobQueue({ ...shared, ...landing }, state, recent);
     this.jobs.past.oldest = state.oldest;
     this.retention = new Retention({ config, store, clock, jobs: this.jobs });
     this.switchboard = new Switchboard(
       {
         readOnly,
         generation: options.generation,
+        allowed: options.allowedDpids && new Set(options.allowedDpids),
         attach: (connection, profile) => observer.attach(connection, profile),
         changed: () => network.version++,
       },

@@ -1,7 +1,7 @@
 import type { Memory } from '../fabric/network.ts';
 import type { Cancel, Clock } from './clock.ts';
 import { type Log, messageOf } from './log.ts';
-import type { Fact, Store, StoreWrite } from './store.ts';
+import { type Fact, type Store, StoreFailure, type StoreWrite } from './store.ts';
 
 const DELAY_MS = 100;
 const RETRY_MS = 2000;
@@ -44,7 +44,7 @@ export class Facts implements Memory {
     } catch (error) {
       this.pending = new Map([...facts, ...this.pending]);
       this.saveAfter(RETRY_MS);
-      throw error;
+      throw new StoreFailure(`Weft cannot write to its store: ${messageOf(error)}`, { cause: error });
     }
   }
 

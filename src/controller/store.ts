@@ -1,6 +1,11 @@
 import type { Job } from '../config/job.ts';
 import type { Change, Entry, Stamp } from '../config/tree.ts';
 
+/** A write that did not happen, as on a full disk. */
+export class StoreFailure extends Error {
+  override readonly name = 'StoreFailure';
+}
+
 /** Something that the controller must remember and that is not config: a link, a station, an undo record. */
 export interface Fact {
   readonly kind: string;

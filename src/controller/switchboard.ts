@@ -4,12 +4,13 @@ import type { Dpid } from '../openflow/model.ts';
 import type { Clock } from './clock.ts';
 import { type Log, messageOf } from './log.ts';
 import { Connection } from './switches/connection.ts';
-import { type SwitchProfile, shakeHands } from './switches/handshake.ts';
+import { readFeatures, type SwitchProfile, shakeHands } from './switches/handshake.ts';
 import { becomeMaster } from './switches/role.ts';
 
 export interface SwitchboardHost {
   readonly readOnly: boolean;
   readonly generation?: bigint;
+  readonly allowed?: ReadonlySet<Dpid>;
   /** This connection now speaks for the switch, until it closes. */
   attach(connection: Connection, profile: SwitchProfile): Promise<void>;
   changed(): void;
@@ -35,12 +36,18 @@ export class Switchboard {
 
   async accept(peer: Channel | Connection): Promise<void> {
     const connection = peer instanceof Connection ? peer : new Connection(peer, this.clock);
-    const { generation } = this.host;
+    const { generation, allowed } = this.host;
     let dpid: Dpid | undefined;
     this.connections.add(connection);
     try {
+      if (allowed) {
+        // Before all else: even a role request changes a switch.
+        dpid = (await readFeatures(connection)).dpid;
+        if (!allowed.has(dpid)) throw new Error('its datapath ID is not in --allow-dpid');
+      }
       if (generation !== undefined) await becomeMaster(connection, generation);
       const profile = await shakeHands(connection, this.host.readOnly);
+      if (dpid !== undefined && dpid !== profile.dpid) throw new Error('it changed its datapath ID');
       dpid = profile.dpid;
       await this.takeTurn(connection, dpid);
       this.log.info({ switch: dpid, address: connection.address }, 'switch connected');

@@ -10,7 +10,7 @@ export interface Address {
   readonly port: number;
 }
 
-export type Target = Address | { readonly path: string };
+export type Target = (Address & { readonly tls?: boolean }) | { readonly path: string };
 
 export function parseAddress(text: string, defaultPort?: number): Address {
   const [, bracketed, name, digits] = /^(?:\[(.+)\]|([\w.-]+))(?::(\d+))?$/.exec(text) ?? [];
@@ -24,8 +24,8 @@ export function parseAddress(text: string, defaultPort?: number): Address {
 }
 
 export function parseTarget(text: string): Target {
-  const [, scheme, rest = ''] = /^(tcp|unix):(.+)$/.exec(text) ?? [];
-  if (scheme === undefined) throw new Error('Write tcp:HOST[:PORT] or unix:PATH.');
+  const [, scheme, rest = ''] = /^(tcp|ssl|unix):(.+)$/.exec(text) ?? [];
+  if (scheme === undefined) throw new Error('Write tcp:HOST[:PORT], ssl:HOST[:PORT] or unix:PATH.');
   if (scheme === 'unix') {
     if (Buffer.byteLength(rest) > MAX_SOCKET_PATH) {
       throw new Error(`A socket's path has at most ${MAX_SOCKET_PATH} bytes; use a relative path or a link.`);
@@ -34,7 +34,7 @@ export function parseTarget(text: string): Target {
   }
   const address = parseAddress(rest, OPENFLOW_PORT);
   if (address.port === 0) throw new Error('Port 0 cannot be dialled.');
-  return address;
+  return scheme === 'ssl' ? { ...address, tls: true } : address;
 }
 
 export function formatAddress({ host, port }: Address): string {
@@ -42,7 +42,7 @@ export function formatAddress({ host, port }: Address): string {
 }
 
 export function formatTarget(target: Target): string {
-  return 'path' in target ? `unix:${target.path}` : `tcp:${formatAddress(target)}`;
+  return 'path' in target ? `unix:${target.path}` : `${target.tls ? 'ssl' : 'tcp'}:${formatAddress(target)}`;
 }
 
 /** For messages and logs. */

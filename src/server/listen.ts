@@ -4,6 +4,7 @@ import type { Server } from 'node:net';
 import ipaddr from 'ipaddr.js';
 import { messageOf } from '../controller/log.ts';
 import { type Address, formatAddress } from './addresses.ts';
+import { codeOf } from './system-errors.ts';
 
 const REASONS: Readonly<Record<string, string>> = {
   EADDRINUSE: 'the port is in use',
@@ -37,7 +38,7 @@ export function isLoopback({ host }: Address): boolean {
 }
 
 function cannotListen(address: Address, flag: string, error: unknown): Error {
-  const reason = error instanceof Error && 'code' in error ? REASONS[String(error.code)] : undefined;
+  const reason = REASONS[codeOf(error)];
   return new Error(
     `Cannot listen on ${formatAddress(address)}: ${reason ?? messageOf(error)}. Change it with ${flag}.`,
   );

@@ -4,7 +4,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { systemClock as clock } from '../controller/clock.ts';
 import type { Log } from '../controller/log.ts';
 import type { Channel } from '../openflow/channel.ts';
-import type { Address } from './addresses.ts';
+import type { Address, Target } from './addresses.ts';
+import { readIdentity } from './certificates.ts';
 import { chooseDemo, ownerOf } from './demo.ts';
 import { HttpServer } from './http.ts';
 import { isLoopback, resolveAddress } from './listen.ts';
@@ -20,12 +21,14 @@ export type { ServerSettings } from './settings.ts';
 
 export interface RunningServer {
   readonly http: Address;
-  readonly openflow?: Address;
+  readonly openflow?: Address & Target;
   readonly openDemo: boolean;
   /** The first user's, if it was made up at this start. */
   readonly generatedPassword?: string;
   /** In a pair, what it was at the start. */
   readonly role?: string;
+  /** Reads the files for HTTPS again. If they are bad, the earlier ones stay in use. */
+  renewCertificate(): Promise<void>;
   stop(): Promise<void>;
 }
 
@@ -43,12 +46,19 @@ export async function startServer(settings: ServerSettings, log: Log): Promise<R
   if (settings.openOfctl && !isLoopback(address)) {
     throw new Error('--open-ofctl lets anyone change flows, so it needs a loopback address in --http.');
   }
+  const { https, openflowTls, limits } = settings;
+  if (!openflowTls && settings.connect.some((target) => 'tls' in target))
+    throw new Error('--connect ssl:… needs --openflow-key, --openflow-cert and --openflow-ca.');
+  if (settings.demo && settings.allowedDpids) throw new Error('A demo does not use --allow-dpid.');
+  const webTerms = { identity: https && (await readIdentity(https)), maxConnections: limits?.connections };
+  const switchTerms = { identity: openflowTls && (await readIdentity(openflowTls)), maxCallers: limits?.switches };
   const core = settings.pair
     ? await (await import('./pair/member.ts')).joinPair(settings.pair, log)
     : await standAlone(settings, log);
   const metrics = new Metrics();
-  const web = new HttpServer(metrics, log);
-  const switches = new SwitchSockets((channel) => core.accept(channel), log);
+  const web = new HttpServer(metrics, log, webTerms);
+  const switches = new SwitchSockets((channel) => core.accept(channel), log, switchTerms);
+  const renewCertificate = async (): Promise<void> => https && web.renew(await readIdentity(https));
   async function stop(): Promise<void> {
     web.stopListening();
     switches.stopConnecting();
@@ -64,7 +74,7 @@ export async function startServer(settings: ServerSettings, log: Log): Promise<R
     const openflow = settings.openflow && (await switches.listen(settings.openflow));
     for (const target of settings.connect) switches.dial(target);
     const site = { settings, http, openflow, metrics, log };
-    return { http, openflow, openDemo: isOpenDemo(site), ...(await core.start(site, web)), stop };
+    return { http, openflow, openDemo: isOpenDemo(site), ...(await core.start(site, web)), renewCertificate, stop };
   } catch (error) {
     await stop();
     throw error;

@@ -4,6 +4,7 @@ import { getConnInfo } from '@hono/node-server/conninfo';
 import type { Context, Hono } from 'hono';
 import { Access } from '../api/access/access.ts';
 import { type Accounts, FIRST_USER } from '../api/access/accounts.ts';
+import { AuditLog } from '../api/access/audit.ts';
 import type { ApiEnv } from '../api/access/env.ts';
 import { randomHex } from '../api/access/secrets.ts';
 import { createApp } from '../api/app.ts';
@@ -61,7 +62,7 @@ export function isOpenDemo({ settings, http }: Pick<Site, 'settings' | 'http'>):
 export async function startService(site: Site, surroundings: Surroundings): Promise<Service> {
   const { settings, http, openflow, metrics, log } = site;
   const { storage, clock, sockets, simulated, generation, relayedFor } = surroundings;
-  const { discovery, readOnly } = settings;
+  const { discovery, readOnly, allowedDpids, limits } = settings;
   const store = metrics.countingJobs(storage.store);
   const controller = await Controller.start({
     store,
@@ -71,6 +72,8 @@ export async function startService(site: Site, surroundings: Surroundings): Prom
     readOnly,
     sockets: simulated ? withDemoGuest(sockets, clock) : sockets,
     generation,
+    allowedDpids,
+    limits,
     fetch,
     hashPassword: scryptHasher.hash,
   });
@@ -81,11 +84,13 @@ export async function startService(site: Site, surroundings: Surroundings): Prom
     clock,
     addressOf: (c) => relayedFor?.(c) ?? getConnInfo(c).remote.address ?? '',
   });
+  const audit = new AuditLog(storage.audit, clock, log);
   const ownNames = [settings.http.host, ...(isLoopback(http) ? [] : [hostname()])];
   const demo = simulated && new RunningDemo(simulated, controller);
   const app = createApp({
     controller,
     access,
+    audit,
     clock,
     log,
     metrics: () => metrics.text(controller),
@@ -106,6 +111,7 @@ export async function startService(site: Site, surroundings: Surroundings): Prom
     },
     async stop() {
       await controller.stop();
+      await audit.save();
       demo?.stop();
     },
   };

@@ -1,4 +1,7 @@
+import type { Limits } from '../controller/limits.ts';
+import type { Dpid } from '../openflow/model.ts';
 import type { Address, Target } from './addresses.ts';
+import type { CertificateFiles } from './certificates.ts';
 
 /** What `weft serve` has been told. */
 export interface ServerSettings {
@@ -15,6 +18,10 @@ export interface ServerSettings {
   readonly openOfctl?: boolean;
   readonly allowedHosts: readonly string[];
   readonly adminPassword?: string;
+  readonly https?: CertificateFiles;
+  readonly openflowTls?: CertificateFiles;
+  readonly allowedDpids?: readonly Dpid[];
+  readonly limits?: Partial<Limits>;
 }
 
 export interface PairSettings {

@@ -23,12 +23,13 @@ function switchSockets(log = silentLog): { sockets: SwitchSockets; channels: Cha
 test.each([
   ['tcp:192.0.2.1', 'tcp:192.0.2.1:6653'],
   ['tcp:[2001:db8::1]:6633', 'tcp:[2001:db8::1]:6633'],
+  ['ssl:192.0.2.1', 'ssl:192.0.2.1:6653'],
   ['unix:/run/br0:a.mgmt', 'unix:/run/br0:a.mgmt'],
 ])('%s is the target %s', (text, target) => {
   expect(formatTarget(parseTarget(text))).toBe(target);
 });
 
-test.each(['192.0.2.1', 'ssl:a', 'tcp:', 'tcp:6653', 'tcp:a:0', 'tcp:a:65536', 'tcp:::1', `unix:${'a'.repeat(108)}`])(
+test.each(['192.0.2.1', 'udp:a', 'tcp:', 'tcp:6653', 'tcp:a:0', 'tcp:a:65536', 'tcp:::1', `unix:${'a'.repeat(108)}`])(
   '%s is no target',
   (text) => expect(() => parseTarget(text)).toThrow(),
 );

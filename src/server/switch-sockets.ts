@@ -1,7 +1,11 @@
-import { connect, createServer, type Server, type Socket } from 'node:net';
+import * as net from 'node:net';
+import * as tls from 'node:tls';
+import { LIMITS, limitText } from '../controller/limits.ts';
 import type { Log } from '../controller/log.ts';
+import { TokenBuckets } from '../controller/token-bucket.ts';
 import type { Channel } from '../openflow/channel.ts';
 import { type Address, formatTarget, type Target } from './addresses.ts';
+import { ANY_NAME, type Identity, SIGNED_CLIENTS } from './certificates.ts';
 import { listen } from './listen.ts';
 import { SocketChannel } from './socket-channel.ts';
 
@@ -9,39 +13,53 @@ const FIRST_REDIAL_MS = 100;
 const LONGEST_REDIAL_MS = 2000;
 const DIAL_TIMEOUT_MS = 5000;
 
+interface Terms {
+  /** With it, switches that call must speak TLS, and `ssl:` targets can be dialled. */
+  readonly identity?: Identity;
+  readonly maxCallers?: number;
+}
+
 /** The connections to real switches: those that call, and those that are dialled. */
 export class SwitchSockets {
-  private readonly sockets = new Set<Socket>();
-  private readonly servers: Server[] = [];
+  private readonly sockets = new Set<net.Socket>();
+  private readonly servers: net.Server[] = [];
+  private readonly complaints = new TokenBuckets<string>({ rate: 0.1, burst: 10 });
   private stopped = false;
 
   constructor(
     private readonly accept: (channel: Channel) => void,
     private readonly log: Log,
+    private readonly terms: Terms = {},
   ) {}
 
-  async listen(address: Address): Promise<Address> {
-    const server = createServer((socket) => {
-      const peer = { host: socket.remoteAddress?.replace(/^::ffff:/, '') ?? 'unknown', port: socket.remotePort ?? 0 };
-      this.accept(new SocketChannel(this.track(socket), formatTarget(peer), this.log));
-    });
+  async listen(address: Address): Promise<Target & Address> {
+    const { identity, maxCallers = LIMITS.switches } = this.terms;
+    const secure = identity && { tls: true };
+    const take = (socket: net.Socket): void =>
+      this.accept(new SocketChannel(socket, formatTarget({ ...peerOf(socket), ...secure }), this.log));
+    const server = identity ? this.tlsServer(identity, take) : net.createServer(take);
+    server.maxConnections = maxCallers;
+    server.prependListener('connection', (socket) => this.track(socket));
+    server.on('drop', (peer) => this.refused(peer, `there are ${limitText('switches', maxCallers, 'already')}`));
     const bound = await listen(server, address, '--openflow');
     server.on('error', ({ message }) => this.log.warn({ reason: message }, 'Could not accept an OpenFlow connection'));
     this.servers.push(server);
-    return bound;
+    return { ...bound, ...secure };
   }
 
   /** Keeps a connection to `target`. One outage is one line in the log. */
   dial(target: Target): void {
     const address = formatTarget(target);
+    const secure = 'tls' in target && { ...this.terms.identity, ...ANY_NAME };
+    const options = { ...target, timeout: DIAL_TIMEOUT_MS };
     let delay = FIRST_REDIAL_MS;
     let reported = false;
     const attempt = (): void => {
       if (this.stopped) return;
       let connectedAt: number | undefined;
-      const socket = this.track(connect({ ...target, timeout: DIAL_TIMEOUT_MS }));
+      const socket = this.track(secure ? tls.connect({ ...options, ...secure }) : net.connect(options));
       socket.once('timeout', () => socket.destroy(new Error('no answer')));
-      socket.once('connect', () => {
+      socket.once(secure ? 'secureConnect' : 'connect', () => {
         connectedAt = performance.now();
         reported = false;
         this.accept(new SocketChannel(socket.setTimeout(0), address, this.log));
@@ -72,8 +90,33 @@ export class SwitchSockets {
     for (const socket of this.sockets) socket.destroy();
   }
 
-  private track(socket: Socket): Socket {
+  /** Node would drop a caller with a stranger's certificate without a word, so that check is made here. */
+  private tlsServer(identity: Identity, take: (socket: net.Socket) => void): tls.Server {
+    return tls
+      .createServer({ ...identity, ...SIGNED_CLIENTS, rejectUnauthorized: false }, (socket) => {
+        if (socket.authorized) return take(socket);
+        this.refused(socket, `it has no valid certificate from --openflow-ca (${socket.authorizationError})`);
+        socket.destroy();
+      })
+      .on('tlsClientError', (error, socket) => {
+        this.refused(socket, `TLS failed: ${'reason' in error ? error.reason : error.message}`);
+        socket.destroy();
+      });
+  }
+
+  private refused(peer: Peer | undefined, reason: string): void {
+    if (this.complaints.take(reason, Date.now()))
+      this.log.warn({ address: peerOf(peer).host, reason }, 'Refused an OpenFlow connection');
+  }
+
+  private track(socket: net.Socket): net.Socket {
     this.sockets.add(socket);
     return socket.once('close', () => this.sockets.delete(socket));
   }
+}
+
+type Peer = Partial<Pick<net.Socket, 'remoteAddress' | 'remotePort'>>;
+
+function peerOf({ remoteAddress, remotePort = 0 }: Peer = {}): Address {
+  return { host: remoteAddress?.replace(/^::ffff:/, '') ?? 'unknown', port: remotePort };
 }

@@ -4,6 +4,7 @@ import type { Clock } from '../../controller/clock.ts';
 import type { User } from '../v1/contract/access.ts';
 import type { AccountStore, PasswordHasher } from './account-store.ts';
 import { Accounts } from './accounts.ts';
+import { note, UNKNOWN_USER } from './audit.ts';
 import { Credentials } from './credentials.ts';
 import { OpenStreams } from './open-streams.ts';
 import { Passwords } from './passwords.ts';
@@ -26,7 +27,7 @@ export class Access {
   readonly wallLinks: WallLinks;
   readonly streams: OpenStreams;
   private readonly passwords: Passwords;
-  private readonly addressOf: AccessOptions['addressOf'];
+  readonly addressOf: AccessOptions['addressOf'];
 
   constructor({ store, hasher, clock, addressOf }: AccessOptions) {
     this.streams = new OpenStreams(clock);
@@ -37,14 +38,20 @@ export class Access {
     this.addressOf = addressOf;
   }
 
-  byPassword(c: Context, name: string, password: string): Promise<User | undefined> {
-    return this.passwords.check(name, password, this.addressOf(c));
+  async byPassword(c: Context, name: string, password: string): Promise<User | undefined> {
+    const user = await this.passwords.check(name, password, this.addressOf(c));
+    note(c, user ? { user: name } : { claimed: (await this.accounts.find(name))?.name ?? UNKNOWN_USER });
+    return user;
   }
 
   /** By the Authorization header: Basic (RFC 7617) or Bearer (RFC 6750). */
   async byHeader(c: Context): Promise<User | undefined> {
     const token = bearerToken(c);
-    if (token) return this.credentials.userOf('token', token);
+    if (token) {
+      const user = await this.credentials.userOf('token', token);
+      note(c, { user: user?.name, claimed: UNKNOWN_USER });
+      return user;
+    }
     const basic = basicCredentials(c);
     return basic && this.byPassword(c, basic.name, basic.password);
   }

@@ -16,6 +16,11 @@ export interface AccountChange {
   readonly password?: string;
 }
 
+/** For the audit log. */
+export function describeChange({ role, password }: AccountChange): string {
+  return [role && `role ${role}`, password !== undefined && 'new password'].filter(Boolean).join(', ');
+}
+
 /** The rules for users, for the API and the command line alike. */
 export class Accounts {
   constructor(

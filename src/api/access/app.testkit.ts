@@ -3,15 +3,18 @@ import type { Hono } from 'hono';
 import { onTestFinished } from 'vitest';
 import { type Clock, systemClock } from '../../controller/clock.ts';
 import { Controller } from '../../controller/controller.ts';
+import type { Limits } from '../../controller/limits.ts';
 import { type Log, silentLog } from '../../controller/log.ts';
 import { MemoryStore } from '../../controller/memory-store.ts';
 import type { Store } from '../../controller/store.ts';
 import { openDatabase } from '../../server/store/database.ts';
 import { SqliteAccounts } from '../../server/store/sqlite-accounts.ts';
+import { sqliteStorage } from '../../server/store/storage.ts';
 import { type AppOptions, createApp } from '../app.ts';
 import { ROLES } from '../v1/contract/access.ts';
 import { Access } from './access.ts';
 import type { PasswordHasher } from './account-store.ts';
+import { AuditLog } from './audit.ts';
 import type { ApiEnv } from './env.ts';
 import { digestOf, randomHex } from './secrets.ts';
 
@@ -44,7 +47,7 @@ export function basic(name: string, password = `${name}'s password`): Fields {
 }
 
 export async function testApp(
-  options: Partial<AppOptions> & { readOnly?: boolean; store?: Store; log?: Log } = {},
+  options: Partial<AppOptions> & { readOnly?: boolean; store?: Store; log?: Log; limits?: Partial<Limits> } = {},
 ): Promise<TestApp> {
   const { readOnly = false, store = new MemoryStore(), log = silentLog } = options;
   let skipped = 0;
@@ -55,13 +58,15 @@ export async function testApp(
     log,
     discovery: false,
     readOnly,
+    limits: options.limits,
     hashPassword: quickHasher.hash,
   });
   onTestFinished(() => controller.stop());
   const accountStore = new SqliteAccounts(openDatabase());
   const access = new Access({ store: accountStore, hasher: quickHasher, clock, addressOf: () => '127.0.0.1' });
   for (const role of ROLES) await access.accounts.put(role, { role, password: `${role}'s password` });
-  const app = createApp({ controller, access, clock, log, metrics: async () => '', ...options });
+  const audit = new AuditLog(sqliteStorage(undefined, log).audit, clock, log);
+  const app = createApp({ controller, access, audit, clock, log, metrics: async () => '', ...options });
 
   async function send(route: string, headers: Fields = {}, body?: unknown): Promise<Response> {
     const [method, path = ''] = route.split(' ');

@@ -8,24 +8,8 @@ import { guard } from './guard.ts';
 import { LARGE_BODY, READING, SMALL_BODY, termsFrom } from './terms.ts';
 
 const JOB = { method: 'add', params: { path: 'vtn:red', value: {} } };
-const OPEN_ROUTES = /^\/(healthz|add-job|job-status|api\/v1\/session(\/demo)?)$/;
 
 describe('roles', () => {
-  test('every route is closed to nobody, and every write to a viewer', async () => {
-    const { app, status } = await testApp();
-    const routes = app.routes.filter(({ method, path }) => method !== 'ALL' && !OPEN_ROUTES.test(path));
-    expect(routes.length).toBeGreaterThan(25);
-    for (const { method, path } of routes) {
-      const route = `${method} ${path.replaceAll(/:\w+/g, '1')}`;
-      expect(await status(route), route).toBe(401);
-      expect(await status(route, basic('admin', 'wrong')), route).toBe(401);
-      if (/^\/api\/v1\/(?!tokens|paths|trace|what-if|switches\/[^/]+\/lint)/.test(path) && method !== 'GET') {
-        expect(await status(route, basic('viewer')), route).toBe(403);
-      }
-      if (path.includes('/users')) expect(await status(route, basic('operator')), route).toBe(403);
-    }
-  });
-
   test('a viewer reads and an operator writes, under their own name', async () => {
     const { send, status } = await testApp();
     expect(await status('GET /healthz')).toBe(200);

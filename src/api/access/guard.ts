@@ -1,12 +1,13 @@
-import type { Context, MiddlewareHandler, Next } from 'hono';
-import { bodyLimit } from 'hono/body-limit';
+import type { Context, MiddlewareHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import { type Role, roleAllows, type User } from '../v1/contract/access.ts';
 import { WALL_PREFIX } from '../v1/contract/wall.ts';
 import { type Access, bearerToken } from './access.ts';
+import { note } from './audit.ts';
+import { Bodies } from './bodies.ts';
 import { addSecurityHeaders, checkHost, checkOrigin, isBrowser } from './browser.ts';
 import type { ApiEnv } from './env.ts';
-import { type AccessRule, LARGE_BODY, SMALL_BODY, type Terms, termsFrom } from './terms.ts';
+import { type AccessRule, type Terms, termsFrom } from './terms.ts';
 
 export const READ_ONLY_MESSAGE = 'Weft runs with --read-only, and changes nothing';
 const DEAD_LINK = 'This wall link has been revoked, has expired or is mistyped';
@@ -21,13 +22,15 @@ export interface GuardOptions {
 /** The one door in front of every route. It reads no body before the request has met its terms. */
 export function guard({ access, rules, allowedHosts, readOnly }: GuardOptions): MiddlewareHandler<ApiEnv> {
   const termsOf = termsFrom(rules);
+  const bodies = new Bodies();
   return async (c, next) => {
     const terms = termsOf(c.req.method, c.req.path);
     checkHost(c, allowedHosts);
     if (!terms.page) checkOrigin(c, allowedHosts);
     if (terms.needs !== 'nothing') await admit(c, access, terms, terms.needs);
-    if (terms.writes && readOnly) throw new HTTPException(403, { message: READ_ONLY_MESSAGE });
-    await withinLimit(c, next, terms.maxBody ?? (terms.needs === 'nothing' ? SMALL_BODY : LARGE_BODY));
+    if (terms.writes && readOnly && !terms.despiteReadOnly)
+      throw new HTTPException(403, { message: READ_ONLY_MESSAGE });
+    await bodies.within(c, terms, next);
     if (terms.needs !== 'nothing' && c.res.headers.get('content-type')?.startsWith('text/event-stream')) {
       await watchStream(c, access, terms, terms.needs);
     }
@@ -50,6 +53,7 @@ async function admit(c: Context<ApiEnv>, access: Access, terms: Terms, needs: Ro
   }
   const user = await identify(c, access, terms);
   if (!user) throw challenge(c, terms);
+  note(c, { user: user.name });
   if (!roleAllows(user.role, needs)) {
     throw new HTTPException(403, { message: `This needs the ${needs} role; '${user.name}' has ${user.role}` });
   }
@@ -70,18 +74,6 @@ export function challenge(c: Context, terms: Terms, reason?: string): HTTPExcept
   c.header('WWW-Authenticate', askForBasic ? 'Basic realm="Weft", charset="UTF-8"' : 'Bearer realm="Weft"');
   const tried = c.req.header('authorization') !== undefined;
   return new HTTPException(401, { message: reason ?? (tried ? 'Wrong name, password or token' : 'Sign in first') });
-}
-
-/** Hono's own limit turns every body into a stream, which is slow; it is needed only when the length is not stated. */
-async function withinLimit(c: Context, next: Next, maxSize: number): Promise<void> {
-  const refuse = (): never => {
-    throw new HTTPException(413, { message: `The body is larger than ${maxSize.toLocaleString('en')} bytes` });
-  };
-  const length = c.req.header('content-length');
-  if (Number(length) > maxSize) refuse();
-  const stated = length !== undefined && c.req.header('transfer-encoding') === undefined;
-  if (stated || c.req.method === 'GET' || c.req.method === 'HEAD') await next();
-  else await bodyLimit({ maxSize, onError: refuse })(c, next);
 }
 
 async function watchStream(c: Context<ApiEnv>, access: Access, terms: Terms, needs: Role): Promise<void> {

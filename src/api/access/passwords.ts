@@ -64,7 +64,7 @@ export class Passwords {
 }
 
 /** One IPv6 host has a whole /64 to choose from. */
-function sourceOf(address: string): string {
+export function sourceOf(address: string): string {
   if (!address.includes(':') || !ipaddr.IPv6.isValid(address)) return address;
   const parsed = ipaddr.IPv6.parse(address);
   return parsed.isIPv4MappedAddress() ? parsed.toIPv4Address().toString() : parsed.parts.slice(0, 4).join(':');

@@ -4,10 +4,19 @@ import type { Context } from 'hono';
 import { deleteCookie, getCookie, setCookie } from 'hono/cookie';
 import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
-import { ROLES, type Session, sessionSchema, signInSchema, type User, userSchema } from '../v1/contract/access.ts';
-import { problemSchema, time } from '../v1/contract/common.ts';
+import {
+  ROLES,
+  type Session,
+  sessionSchema,
+  signInSchema,
+  tokenSchema,
+  type User,
+  userSchema,
+} from '../v1/contract/access.ts';
+import { problemSchema } from '../v1/contract/common.ts';
 import { type Access, SESSION_COOKIE } from './access.ts';
-import { FIRST_USER } from './accounts.ts';
+import { describeChange, FIRST_USER } from './accounts.ts';
+import { note } from './audit.ts';
 import { SESSION_DAYS } from './credentials.ts';
 import type { ApiEnv } from './env.ts';
 import { type AccessRule, OPEN, SMALL_BODY } from './terms.ts';
@@ -19,6 +28,7 @@ export const ACCESS_RULES: readonly AccessRule[] = [
   { path: '/api/v1/session', ...OPEN },
   { path: '/api/v1/session/demo', ...OPEN },
   { path: '/api/v1/users/*', needs: 'admin', maxBody: SMALL_BODY },
+  { path: '/api/v1/audit', needs: 'admin' },
   { path: '/api/v1/tokens/*', needs: 'viewer', maxBody: SMALL_BODY },
 ];
 
@@ -28,13 +38,6 @@ const userChangeSchema = z.strictObject({ role: z.enum(ROLES).optional(), passwo
 const tokenRequestSchema = z.strictObject({
   label: z.string().max(100).default(''),
   days: z.int().min(1).optional(),
-});
-const tokenSchema = z.object({
-  id: z.string(),
-  user: z.string(),
-  label: z.string(),
-  createdAt: time,
-  expiresAt: time.optional(),
 });
 
 interface Json<T> {
@@ -79,6 +82,7 @@ function addSessionRoutes(routes: Routes, access: Access, facts: ServerFacts): v
   }
   async function signIn(c: Context, user: User): Promise<Session> {
     await signOut(c);
+    note(c, { user: user.name, action: 'sign-in' });
     // Behind a proxy that ends TLS, only the page's origin shows that the browser speaks HTTPS.
     const secure = (c.req.header('origin') ?? c.req.url).startsWith('https:');
     const secret = await access.credentials.openSession(user.name);
@@ -95,6 +99,7 @@ function addSessionRoutes(routes: Routes, access: Access, facts: ServerFacts): v
     createRoute({ ...open, method: 'post', path, summary: 'Sign in', request, responses: signedIn }),
     async (c) => {
       const { name, password } = c.req.valid('json');
+      note(c, { action: 'sign-in' });
       const user = await access.byPassword(c, name, password);
       if (!user) throw new HTTPException(401, { message: 'Wrong name or password' });
       return c.json(await signIn(c, user), 200);
@@ -108,6 +113,7 @@ function addSessionRoutes(routes: Routes, access: Access, facts: ServerFacts): v
     },
   );
   routes.openapi(createRoute({ ...open, method: 'delete', path, summary: 'Sign out', responses: done }), async (c) => {
+    note(c, { user: (await access.byCookieOrHeader(c))?.name, action: 'sign-out' });
     await signOut(c);
     deleteCookie(c, SESSION_COOKIE, COOKIE);
     return c.body(null, 204);
@@ -117,6 +123,7 @@ function addSessionRoutes(routes: Routes, access: Access, facts: ServerFacts): v
 function addUserRoutes(routes: Routes, { accounts }: Access): void {
   const path = '/users/{name}';
   const params = z.object({ name: z.string() });
+  const query = z.object({ expect: z.enum(['new', 'existing']).optional().describe('Refuse a user who is not so') });
   routes.openapi(
     createRoute({
       ...tagged,
@@ -133,10 +140,14 @@ function addUserRoutes(routes: Routes, { accounts }: Access): void {
       method: 'put',
       path,
       summary: 'Add or change a user',
-      request: { params, body: json('What is left out stays as it is', userChangeSchema) },
+      request: { params, query, body: json('What is left out stays as it is', userChangeSchema) },
       responses: { 200: answer('The user', userSchema), ...refusals },
     }),
-    async (c) => c.json(await accounts.put(c.req.valid('param').name, c.req.valid('json')), 200),
+    async (c) => {
+      const change = c.req.valid('json');
+      note(c, { detail: describeChange(change) });
+      return c.json(await accounts.put(c.req.valid('param').name, change, c.req.valid('query').expect), 200);
+    },
   );
   routes.openapi(
     createRoute({ ...tagged, method: 'delete', path, summary: 'Remove a user', request: { params }, responses: done }),
@@ -169,7 +180,9 @@ function addTokenRoutes(routes: Routes, { credentials }: Access): void {
     }),
     async (c) => {
       const { label, days } = c.req.valid('json');
-      return c.json(await credentials.issueToken(c.var.user.name, label, days), 201);
+      const token = await credentials.issueToken(c.var.user.name, label, days);
+      note(c, { detail: `token ${token.id}` });
+      return c.json(token, 201);
     },
   );
   routes.openapi(

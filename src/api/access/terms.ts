@@ -9,8 +9,9 @@ export const SMALL_BODY = 16 * 1024;
 export interface Terms {
   /** With `nothing` the route is open, or signs the user in by itself; `user` is then not set. */
   readonly needs: Role | 'nothing';
-  /** `--read-only` refuses it. */
+  /** The audit log lists it, and `--read-only` refuses it. */
   readonly writes: boolean;
+  readonly despiteReadOnly?: boolean;
   /** The console's session counts. */
   readonly cookie?: boolean;
   /** A wall link is enough. */

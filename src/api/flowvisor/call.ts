@@ -1,4 +1,5 @@
 /** One call: who makes it, what they may see, and the jobs that it runs. */
+import type { Context } from 'hono';
 import type { z } from 'zod';
 import { JobError } from '../../config/errors.ts';
 import { exportConfig } from '../../config/export.ts';
@@ -9,6 +10,7 @@ import { type ConfigReader, listObjects, readObject } from '../../config/tree.ts
 import type { Controller } from '../../controller/controller.ts';
 import { Sight } from '../../controller/slices/sight.ts';
 import type { Accounts } from '../access/accounts.ts';
+import { note, noteJob } from '../access/audit.ts';
 import { READ_ONLY_MESSAGE } from '../access/guard.ts';
 import { type Role, roleAllows } from '../v1/contract/access.ts';
 import { readParams } from './params.ts';
@@ -56,6 +58,7 @@ export class Call {
     /** Where the API was reached. */
     readonly url: URL,
     private readonly method: string,
+    private readonly context: Context,
   ) {
     this.sight = new Sight(controller, caller.slice);
   }
@@ -80,6 +83,7 @@ export class Call {
   }
 
   requireWriter(): void {
+    note(this.context, { action: `POST /flowvisor ${this.method}` });
     if (this.caller.slice === undefined) this.require('operator');
     if (this.controller.readOnly) throw denied(READ_ONLY_MESSAGE);
   }
@@ -88,13 +92,14 @@ export class Call {
    * Runs the edits as a job, to its end. They are made once now, for a clear refusal, and again at the job's turn, so
    * that they and the caller's rights rest on config as it is then.
    */
-  run(edits: Edit[] | ((config: ConfigReader) => Edit[])): Promise<Job> {
+  async run(edits: Edit[] | ((config: ConfigReader) => Edit[])): Promise<Job> {
     this.requireWriter();
     const { config, jobs } = this.controller;
     const { name, role } = this.caller;
     const request = multiJob(Array.isArray(edits) ? edits : edits(config));
     const compose = Array.isArray(edits) ? undefined : (draft: ConfigReader) => multiJob(edits(draft));
-    return jobs.run({ request, compose, user: name, admin: role === 'admin', source: SOURCE, crq: this.method });
+    const by = { user: name, admin: role === 'admin', source: SOURCE, crq: this.method };
+    return noteJob(this.context, await jobs.run({ request, compose, ...by }));
   }
 
   async write(edits: Parameters<Call['run']>[0]): Promise<true> {

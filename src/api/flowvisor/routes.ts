@@ -35,7 +35,7 @@ export function flowvisorRoutes(controller: Controller, access: Access, log: Log
         if (!method) throw new RpcError(CODE.method, 'there is no such method');
         // A long batch must not hold up switches and guests.
         if (calls++ > 0) await controller.clock.breathe();
-        return method(new Call(controller, accounts, caller, url, name), params);
+        return method(new Call(controller, accounts, caller, url, name, c), params);
       },
       failed: (error, method) => log.error({ err: error, method }, 'A FlowVisor call failed'),
     });

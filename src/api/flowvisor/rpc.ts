@@ -1,5 +1,7 @@
 /** JSON-RPC 2.0: requests, batches, notifications and errors. */
+
 import { JobError } from '../../config/errors.ts';
+import { OverLimit } from '../../controller/limits.ts';
 import { randomHex } from '../access/secrets.ts';
 
 export const CODE = { parse: -32700, request: -32600, method: -32601, params: -32602, internal: -32603 } as const;
@@ -49,6 +51,7 @@ async function answer(request: unknown, server: Server): Promise<string | undefi
       const place = method.slice(0, 100);
       if (error instanceof RpcError) return refusal(id, error.code, `${place}: ${error.message}`);
       if (error instanceof JobError) return refusal(id, CODE.params, `${place}: ${error.message}`);
+      if (error instanceof OverLimit) return refusal(id, CODE.internal, `${place}: ${error.message}`);
       server.failed(error, method);
       return refusal(id, CODE.internal, "Internal error; the server's log has the cause");
     },

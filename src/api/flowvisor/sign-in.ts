@@ -2,6 +2,7 @@ import type { Context } from 'hono';
 import type { Controller } from '../../controller/controller.ts';
 import { type Access, basicCredentials } from '../access/access.ts';
 import { type Accounts, FIRST_USER } from '../access/accounts.ts';
+import { note } from '../access/audit.ts';
 import type { Caller } from './call.ts';
 
 export const FV_ADMIN = 'fvadmin';
@@ -19,7 +20,12 @@ export async function signIn(
   const basic = basicCredentials(c);
   if (!basic) return access.byHeader(c);
   const { name, password } = basic;
-  if (await access.isSlice(c, name, password, () => slicePasswords.hashOf(config, name)))
+  const hashOf = (): string | undefined => slicePasswords.hashOf(config, name);
+  if (await access.isSlice(c, name, password, hashOf)) {
+    note(c, { user: `slice:${name}` });
     return { name: `slice:${name}`, slice: name };
-  return access.byPassword(c, await userFor(access.accounts, name), password);
+  }
+  const user = await access.byPassword(c, await userFor(access.accounts, name), password);
+  if (hashOf() !== undefined) note(c, { claimed: `slice:${name}` });
+  return user;
 }

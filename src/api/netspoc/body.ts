@@ -1,7 +1,7 @@
 import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
 import { messageOf } from '../../controller/log.ts';
-import { checkDepth } from '../nesting.ts';
+import { parseJson } from '../json.ts';
 import { submissionSchema } from '../v1/contract/jobs.ts';
 
 const text = z.string().nullish();
@@ -23,23 +23,21 @@ export function refusal(message: string): HTTPException {
 }
 
 export function readBody(bytes: ArrayBuffer): Body {
-  const { data, error } = bodySchema.safeParse(parseJson(new Uint8Array(bytes)));
+  const { data, error } = bodySchema.safeParse(parseJson(textOf(new Uint8Array(bytes)), 'Invalid JSON'));
   if (error) {
     const causes = error.issues.map(({ path, message }) => `${path.join('.') || 'body'}: ${message}`);
     throw refusal(`Invalid JSON: ${causes.join('; ')}`);
   }
-  checkDepth(data);
   dropNestedCredentials(data.params);
   return data;
 }
 
-function parseJson(bytes: Uint8Array): unknown {
+function textOf(bytes: Uint8Array): string {
   const encoding = bytes[0] === 0xff ? 'utf-16le' : bytes[0] === 0xfe ? 'utf-16be' : 'utf-8';
   try {
-    return JSON.parse(new TextDecoder(encoding, { fatal: true }).decode(bytes));
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch (error) {
-    // The parser quotes the text around the fault, and that may be the password.
-    throw refusal(`Invalid JSON: ${messageOf(error).replace(/, (\.\.\.)?".*$/s, '')}`);
+    throw refusal(`Invalid JSON: ${messageOf(error)}`);
   }
 }
 

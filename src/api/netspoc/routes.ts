@@ -4,6 +4,7 @@ import type { Job } from '../../config/job.ts';
 import type { Clock } from '../../controller/clock.ts';
 import type { Controller } from '../../controller/controller.ts';
 import type { Access } from '../access/access.ts';
+import { note, noteJob } from '../access/audit.ts';
 import { READ_ONLY_MESSAGE } from '../access/guard.ts';
 import { type AccessRule, LARGE_BODY, OPEN } from '../access/terms.ts';
 import { statusFor } from '../job-status.ts';
@@ -21,6 +22,7 @@ export function netspocRoutes(controller: Controller, access: Access, clock: Clo
     .all('/add-job', async (c) => {
       const body = readBody(await c.req.arrayBuffer());
       const user = await signIn(c, access, body);
+      note(c, { action: `${c.req.method} /add-job` });
       if (!roleAllows(user.role, 'operator')) throw refusal('User is not authorized');
       if (controller.readOnly) throw refusal(READ_ONLY_MESSAGE);
       const request = { method: body.method, params: body.params };
@@ -31,7 +33,7 @@ export function netspocRoutes(controller: Controller, access: Access, clock: Clo
         source: 'netspoc',
         crq: body.crq,
       });
-      return reply(c, { id: job.id });
+      return reply(c, { id: noteJob(c, job).id });
     })
     .all('/job-status', async (c) => {
       const body = readBody(await c.req.arrayBuffer());

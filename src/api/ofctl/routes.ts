@@ -8,6 +8,7 @@ import type { Switch } from '../../controller/switches/switch.ts';
 import { parseDpid } from '../../openflow/addresses.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { decodeText } from '../../openflow/text/index.ts';
+import { noteJob } from '../access/audit.ts';
 import type { ApiEnv } from '../access/env.ts';
 import { type AccessRule, READING } from '../access/terms.ts';
 import { streamOf } from '../stream.ts';
@@ -176,7 +177,7 @@ async function land(c: Context<ApiEnv>, controller: Controller, edits: readonly 
   if (edits.length === 0) return c.body(null);
   const request = edits.length === 1 ? edits[0] : multiJob(edits);
   const job = await controller.jobs.run({ request, user: c.get('user').name, source: 'ofctl', crq: c.req.path });
-  c.header('Weft-Job', job.id);
+  c.header('Weft-Job', noteJob(c, job).id);
   if (job.status === 'ERROR') refuse(STATUSES[job.cause ?? 'internal'], job.message ?? 'The job failed');
   for (const warning of job.warnings) c.header('Weft-Warning', warning.replace(/[^ -~]/g, '?'), { append: true });
   return c.body(null);

@@ -6,6 +6,7 @@ import type { Attributes, Kind } from '../../config/schema.ts';
 import { joinPath, listObjects, readObject } from '../../config/tree.ts';
 import type { Controller } from '../../controller/controller.ts';
 import type { Lock } from '../../controller/lock.ts';
+import { noteJob } from '../access/audit.ts';
 import type { ApiEnv } from '../access/env.ts';
 import type { Element } from './document.ts';
 import { Failure, found } from './errors.ts';
@@ -84,6 +85,7 @@ export class Call {
       source: 'pf6800',
       crq: `${method} ${path}`,
     });
+    noteJob(this.context, job);
     if (job.status !== 'FINISHED') throw new Failure(job.cause ?? 'internal', job.message ?? `job ${job.id} failed`);
   }
 

@@ -27,7 +27,7 @@ import { VLINKS } from './resources/vlinks.ts';
 import { VROUTERS } from './resources/vrouters.ts';
 import { VTNS } from './resources/vtns.ts';
 
-const RESOURCES: readonly Resource[] = [
+export const RESOURCES: readonly Resource[] = [
   ...SYSTEM,
   ...SWITCHES,
   ...DOMAINS,

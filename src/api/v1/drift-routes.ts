@@ -7,6 +7,7 @@ import { namesOn } from '../../controller/names.ts';
 import { ConnectionLost } from '../../controller/switches/connection.ts';
 import type { Switch } from '../../controller/switches/switch.ts';
 import { compileFilter } from '../../openflow/query/index.ts';
+import { noteJob } from '../access/audit.ts';
 import { type AdoptionRequest, adoptionRequestSchema, adoptionSchema, driftReportSchema } from './contract/drift.ts';
 import { type Router, refuse } from './router.ts';
 import { switchAt } from './switch-routes.ts';
@@ -92,7 +93,7 @@ export function addDriftRoutes(router: Router, controller: Controller): void {
       const crq = body.crq ?? 'Adopt foreign rules';
       return {
         ...answer,
-        job: await jobs.run({ request: multiJob(edits), crq, user: c.get('user').name, source: 'v1' }),
+        job: noteJob(c, await jobs.run({ request: multiJob(edits), crq, user: c.get('user').name, source: 'v1' })),
       };
     },
   );

@@ -5,8 +5,8 @@ import { databasePath } from '../../config/hosts.ts';
 import { isUnconfirmed, JOB_STATUSES, type Job } from '../../config/job.ts';
 import type { ConfigReader } from '../../config/tree.ts';
 import type { Controller } from '../../controller/controller.ts';
+import { note, noteJob } from '../access/audit.ts';
 import { statusFor } from '../job-status.ts';
-import { checkDepth } from '../nesting.ts';
 import {
   changeSchema,
   conflictsSchema,
@@ -43,11 +43,13 @@ export function addJobRoutes(router: Router, controller: Controller): void {
     async ({ c, query, body: { method, params, crq, dry_run, override, at, confirm_within } }) => {
       const request = { method, params };
       const admin = c.get('user').role === 'admin';
-      checkDepth(request);
       const time = at === undefined ? undefined : Date.parse(at);
       if (time !== undefined && time < clock.now())
         refuse(400, `at: ${at} has passed; it is now ${new Date(clock.now()).toISOString()}`);
-      if (dry_run || query.dry_run) return previewView(controller, request, false, admin);
+      if (dry_run || query.dry_run) {
+        note(c, { detail: 'dry run' });
+        return previewView(controller, request, false, admin);
+      }
       if (override && !admin) refuse(403, 'Only an admin may override guards');
       if (at && query.wait) refuse(400, 'at: a scheduled job cannot be waited for');
       const submission = {
@@ -60,7 +62,8 @@ export function addJobRoutes(router: Router, controller: Controller): void {
         user: c.get('user').name,
         source: 'v1',
       };
-      return query.wait ? jobs.run(submission) : c.json(await jobs.submit(submission), 202);
+      const job = noteJob(c, await (query.wait ? jobs.run(submission) : jobs.submit(submission)));
+      return query.wait ? job : c.json(job, 202);
     },
   );
 
@@ -81,7 +84,6 @@ export function addJobRoutes(router: Router, controller: Controller): void {
       reply: conflictsSchema,
     },
     async ({ c, body: { method, params } }) => {
-      checkDepth(params);
       const { revision } = config;
       const { listed = [], total = 0 } =
         (await jobs.preview({ method, params }, c.get('user').role === 'admin')).conflicts ?? {};

@@ -1,5 +1,4 @@
 import type { Controller } from '../../controller/controller.ts';
-import { checkDepth } from '../nesting.ts';
 import { lintRequestSchema, lintSchema } from './contract/lint.ts';
 import type { Router } from './router.ts';
 import { switchAt } from './switch-routes.ts';
@@ -10,7 +9,7 @@ export function addLintRoutes(router: Router, controller: Controller): void {
     'POST /switches/{dpid}/lint',
     { summary: "Lint a switch's rules, or new rules among them", body: lintRequestSchema, reply: lintSchema },
     ({ c, param, body }) => {
-      checkDepth(body.staged);
+      controller.jobs.admission.measure(body);
       return lintView(controller, switchAt(controller, param('dpid')), body, c.req.raw.signal);
     },
   );

@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import type { Controller } from '../../controller/controller.ts';
 import { parseDpid } from '../../openflow/addresses.ts';
-import { checkDepth } from '../nesting.ts';
 import { submissionSchema } from './contract/jobs.ts';
 import { outlookSchema, previewSchema, whatIfSchema } from './contract/preview.ts';
 import { type Router, refuse } from './router.ts';
@@ -16,7 +15,6 @@ export function addPreviewRoutes(router: Router, controller: Controller): void {
     'POST /jobs/preview',
     { summary: 'What a job would do', query, body: submissionSchema, reply: previewSchema },
     ({ c, body, query: { thorough } }) => {
-      checkDepth(body);
       return previewView(controller, body, thorough, c.get('user').role === 'admin');
     },
   );

@@ -10,6 +10,7 @@ import { ConnectionLost, Refused } from '../../controller/switches/connection.ts
 import { TextError } from '../../openflow/text/index.ts';
 import { InexpressibleError } from '../../openflow/wire/index.ts';
 import type { ApiEnv } from '../access/env.ts';
+import { parseJson } from '../json.ts';
 import { problemSchema } from './contract/common.ts';
 
 interface RouteShape<Query extends z.ZodObject, Body extends z.ZodType, Reply extends z.ZodType> {
@@ -47,7 +48,8 @@ export class Router {
     this.app.on(method, path.replace(/\{(\w+)\}/g, ':$1'), async (c) => {
       try {
         const query = (shape.query && parseAt('', shape.query, c.req.query())) as z.output<Query>;
-        const body = (shape.body && parseAt('', shape.body, await jsonOf(c))) as z.output<Body>;
+        const body = (shape.body &&
+          parseAt('', shape.body, parseJson(await c.req.text(), 'The body is not JSON'))) as z.output<Body>;
         const answer: unknown = await handle({ c, query, body, param: (name) => c.req.param(name) ?? '' });
         if (answer instanceof Response) return answer;
         return answer === undefined ? c.body(null, 204) : c.json(answer);
@@ -55,16 +57,6 @@ export class Router {
         throw asHttpError(error);
       }
     });
-  }
-}
-
-async function jsonOf(c: Context): Promise<unknown> {
-  const text = await c.req.text();
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    // The parser quotes the text, which may hold a password.
-    return refuse(400, `The body is not JSON: ${messageOf(error).replace(/, (\.\.\.)?".*$/s, '')}`);
   }
 }
 

@@ -8,10 +8,12 @@ import type { Cancel } from '../clock.ts';
 import { ConflictError } from '../history/conflicts.ts';
 import { Past } from '../history/past.ts';
 import { HostPlan } from '../hosts/host-plan.ts';
+import type { Limits } from '../limits.ts';
 import { type Log, messageOf } from '../log.ts';
 import type { SlicePasswords } from '../slices/passwords.ts';
 import type { Store, StoredState } from '../store.ts';
 import type { Switch } from '../switches/switch.ts';
+import { Admission } from './admission.ts';
 import { Confirmations } from './confirmations.ts';
 import { asJobError } from './failures.ts';
 import { type Landable, type LandParts, land } from './land.ts';
@@ -28,6 +30,7 @@ interface QueueParts extends LandParts {
   readonly log: Log;
   readonly readOnly: boolean;
   readonly passwords: SlicePasswords;
+  readonly limits: Limits;
   readonly webhookUrls: WebhookUrls;
 }
 
@@ -56,6 +59,7 @@ const succeeds = async (work: Promise<void>): Promise<boolean> =>
 
 export class JobQueue {
   readonly past: Past;
+  readonly admission: Admission;
   readonly confirmations: Confirmations;
   private readonly planner: Planner;
   private readonly ledger: Ledger;
@@ -80,6 +84,7 @@ export class JobQueue {
     this.planner = new Planner({ ...parts, book: parts.fabric.rules, past });
     this.confirmations = new Confirmations({ ...parts, past, ledger, revert: (...undo) => this.revert(...undo) });
     this.ledger = ledger;
+    this.admission = new Admission(parts.limits);
     this.startedAt = parts.clock.now();
     this.stopTicking = parts.clock.every(TICK_MS, () => this.tick());
     for (const job of [...recent.toReversed(), ...unfinished]) ledger.file(job);
@@ -95,6 +100,7 @@ export class JobQueue {
   /** Resolves once the job is on disk. */
   async submit(submission: Submission): Promise<Job> {
     const { facts } = this.parts;
+    const size = this.admission.requireRoom(submission.request);
     const job = Object.assign(this.ledger.begin(submission), { scheduledFor: submission.at });
     const asQueued = { ...job };
     const { admin } = submission;
@@ -104,7 +110,7 @@ export class JobQueue {
     const save = (): Promise<void> => facts.save({ jobs: [asQueued] });
     const saved = hashed ? hashed.then(save) : save();
     const accepted = succeeds(saved);
-    const ticket = this.ticketFor(job, request, { accepted, admin });
+    const ticket = this.ticketFor(job, request, { accepted, admin }, size);
     if (job.scheduledFor !== undefined && (await accepted)) this.scheduled.add(ticket);
     else this.enqueue(ticket);
     await saved;
@@ -112,13 +118,14 @@ export class JobQueue {
   }
 
   /** Resolves once the job is over. Nothing is promised before that, so it waits for no disk sync of its own. */
-  run(submission: Submission): Promise<Job> {
+  async run(submission: Submission): Promise<Job> {
+    const size = this.admission.requireRoom(submission.request);
     const { admin, compose } = submission;
     const { request, hashed } = this.seal(submission);
     const fill = async (plan: Plan): Promise<void> => this.fill(plan, compose?.(plan.draft) ?? request);
     const more = { admin, fill, accepted: hashed && succeeds(hashed) };
     return new Promise((onEnd) =>
-      this.enqueue(this.ticketFor(this.ledger.begin(submission), request, { ...more, onEnd })),
+      this.enqueue(this.ticketFor(this.ledger.begin(submission), request, { ...more, onEnd }, size)),
     );
   }
 
@@ -172,7 +179,8 @@ export class JobQueue {
     this.enqueue(this.ticketFor(job, request, { fill }));
   }
 
-  preview(request: unknown, admin = false): Promise<Preview> {
+  async preview(request: unknown, admin = false): Promise<Preview> {
+    this.admission.measure(request);
     const { passwords, webhookUrls } = this.parts;
     return previewOf(this.parts, admin, (plan) => this.fill(plan, passwords.conceal(webhookUrls.seal(request, false))));
   }
@@ -244,9 +252,10 @@ export class JobQueue {
     await this.planner.fill(plan, request, await this.confirmations.reservations());
   }
 
-  private ticketFor(job: Job, request: unknown, more: Partial<Ticket> = {}): Ticket {
+  private ticketFor(job: Job, request: unknown, more: Partial<Ticket> = {}, size = 0): Ticket {
     const ticket = { job, request, fill: (plan: Plan) => this.fill(plan, request), ...more };
     this.tickets.set(job.id, ticket);
+    this.admission.enter(job.id, size);
     return ticket;
   }
 
@@ -358,6 +367,7 @@ export class JobQueue {
   private end({ job, onEnd }: Pick<Ticket, 'job' | 'onEnd'>): void {
     if (!onEnd) this.forgetRequest(job.id);
     this.tickets.delete(job.id);
+    this.admission.leave(job.id);
     this.confirmations.watch(job);
     this.ledger.file(job);
     onEnd?.(job);

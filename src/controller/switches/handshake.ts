@@ -1,5 +1,5 @@
 /** Finds out who a new connection is and what it can do. */
-import { BUNDLE_FLAG, type PortDescription, type SwitchDescription } from '../../openflow/messages.ts';
+import { BUNDLE_FLAG, type Message, type PortDescription, type SwitchDescription } from '../../openflow/messages.ts';
 import type { Dpid, Version } from '../../openflow/model.ts';
 import { type Connection, ifSupported } from './connection.ts';
 
@@ -30,10 +30,14 @@ const REMARK_BAND = 1 << 2;
 const WHOLE_PACKET = 0xffff;
 const UNDESCRIBED: SwitchDescription = { manufacturer: '', hardware: '', software: '', serial: '', datapath: '' };
 
-export async function shakeHands(connection: Connection, readOnly: boolean): Promise<SwitchProfile> {
+export async function readFeatures(connection: Connection): Promise<Extract<Message, { type: 'features_reply' }>> {
   await connection.agreed;
+  return connection.request({ type: 'features_request' }, 'features_reply');
+}
+
+export async function shakeHands(connection: Connection, readOnly: boolean): Promise<SwitchProfile> {
+  const features = await readFeatures(connection);
   const { version } = connection.dialect;
-  const features = await connection.request({ type: 'features_request' }, 'features_reply');
   if (features.auxiliaryId) throw new Error('Weft does not use auxiliary connections');
   const [description, groups, meters] = await Promise.all([
     ifSupported(connection.list('description', {})),
@@ -78,7 +82,7 @@ export async function readPorts(connection: Connection, tries = 3): Promise<read
   const ports =
     connection.dialect.version >= 4
       ? await connection.list('ports', {})
-      : ((await connection.request({ type: 'features_request' }, 'features_reply')).ports ?? []);
+      : ((await readFeatures(connection)).ports ?? []);
   return connection.portEvents === portEvents || tries === 1 ? ports : readPorts(connection, tries - 1);
 }
 

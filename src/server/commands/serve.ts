@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { Command } from 'commander';
+import { messageOf } from '../../controller/log.ts';
 import {
   type Address,
   formatAddress,
@@ -12,12 +13,13 @@ import {
 } from '../addresses.ts';
 import type { RunningServer, ServerSettings } from '../serve.ts';
 import { checked, DEFAULT_DATA, databaseOption, dataOption, listOf, meansOn, option, placeOf } from './options.ts';
+import { type ProtectionFlags, protectionOf, protectionOptions } from './protection.ts';
 
 const DEFAULT_HTTP = { host: '127.0.0.1', port: 8080 };
 const DEFAULT_OPENFLOW = { host: '127.0.0.1', port: OPENFLOW_PORT };
 const SHUTDOWN_TIMEOUT_MS = 10_000;
 
-interface Flags {
+interface Flags extends ProtectionFlags {
   data?: string;
   database?: string;
   advertise?: string;
@@ -50,9 +52,10 @@ export function serveCommand(): Command {
       '--openflow <host:port>',
       `where switches connect (default: ${formatAddress(DEFAULT_OPENFLOW)}; none for a demo)`,
     ).argParser(checked((text) => parseAddress(text, OPENFLOW_PORT))),
-    option('--connect <target>', 'dial a switch at tcp:HOST[:PORT] or unix:PATH; repeatable').argParser(
-      listOf(parseTarget),
-    ),
+    option(
+      '--connect <target>',
+      'dial a switch at tcp:HOST[:PORT], ssl:HOST[:PORT] or unix:PATH; repeatable',
+    ).argParser(listOf(parseTarget)),
     option(
       '--demo [name|file]',
       'run a simulated network: leaf-spine (the default), small, campus, fat-tree[:K], large[:PODS], or a GraphML file',
@@ -63,6 +66,7 @@ export function serveCommand(): Command {
     option('--allow-host <name>', 'a DNS name by which this server is reached; repeatable').argParser(
       listOf(parseHostName),
     ),
+    ...protectionOptions(),
     option('--log-level <level>', 'what is logged').choices(['info', 'warn', 'error', 'silent']).default('info'),
   ];
   const command = new Command('serve').description('run the controller, the APIs and the console');
@@ -131,10 +135,16 @@ async function serve(flags: Flags): Promise<void> {
   // A log that cannot be written, as on a full disk, must not end the controller.
   const stderr = pino.destination({ dest: 2, sync: true, maxLength: 1 << 20 }).on('error', () => {});
   const log = pino({ level: flags.logLevel, base: null }, stderr);
-  const settings = { ...settingsOf(flags), pair: pairOf(flags) };
+  const settings = { ...settingsOf(flags), ...protectionOf(flags), pair: pairOf(flags) };
   const server = await startServer(settings, log);
   // A terminal's Ctrl-C comes twice under npm, so the listeners stay.
   const signal = new Promise((stop) => process.on('SIGTERM', stop).on('SIGINT', stop));
+  const renew = (): Promise<void> =>
+    server.renewCertificate().then(
+      () => log.info({}, 'Read the HTTPS certificate again'),
+      (error) => log.error({ reason: messageOf(error) }, 'The earlier HTTPS certificate stays in use'),
+    );
+  if (settings.https) process.on('SIGHUP', renew);
   console.log(banner(settings, server));
 
   log.info({ signal: await signal }, 'Stopping');
@@ -146,10 +156,10 @@ async function serve(flags: Flags): Promise<void> {
   process.exit(0);
 }
 
-function banner({ data, pair, demo, readOnly }: ServerSettings, server: RunningServer): string {
+function banner({ data, pair, demo, readOnly, https }: ServerSettings, server: RunningServer): string {
   const { http, openflow, generatedPassword, openDemo } = server;
   const lines = {
-    Console: `http://${formatAddress(http)}/ui/`,
+    Console: `${https ? 'https' : 'http'}://${formatAddress(http)}/ui/`,
     OpenFlow: openflow && formatTarget(openflow),
     Data: pair ? withoutPassword(pair.database) : data === undefined ? 'in memory' : resolve(data),
     Role: server.role,

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { Argument, Command, Option } from 'commander';
 import type { AccountStore } from '../../api/access/account-store.ts';
 import type { Accounts } from '../../api/access/accounts.ts';
+import type { AuditStore } from '../../api/access/audit-store.ts';
 import type { Credentials } from '../../api/access/credentials.ts';
 import type { Role } from '../../api/v1/contract/access.ts';
 import { systemClock } from '../../controller/clock.ts';
@@ -15,6 +16,8 @@ const ROLES = ['viewer', 'operator', 'admin'] satisfies Role[];
 interface Users {
   readonly accounts: Accounts;
   readonly credentials: Credentials;
+  /** Puts a change in the audit log. */
+  record(action: string, detail?: string): Promise<void>;
 }
 
 interface TokenFlags {
@@ -37,26 +40,36 @@ export function userCommand(): Command {
     .description('add a user')
     .addOption(new Option('--role <role>', 'what the user may do').choices(ROLES).default('viewer'))
     .action((name: string, { role }: { role: Role }) =>
-      using(async ({ accounts }) => accounts.put(name, { role, password: await readPassword() }, 'new'), true),
+      using(async ({ accounts, record }) => {
+        await accounts.put(name, { role, password: await readPassword() }, 'new');
+        await record(`add ${name}`, `role ${role}`);
+      }, true),
     );
   user
     .command('passwd <name>')
     .description("change a password, and end that user's sessions")
     .action((name: string) =>
-      using(async ({ accounts }) => {
+      using(async ({ accounts, record }) => {
         await accounts.require(name);
         await accounts.put(name, { password: await readPassword() }, 'existing');
+        await record(`passwd ${name}`);
       }),
     );
   user
     .command('role <name>')
     .description("change a user's role")
     .addArgument(new Argument('<role>').choices(ROLES))
-    .action((name: string, role: Role) => using(({ accounts }) => accounts.put(name, { role }, 'existing')));
+    .action((name: string, role: Role) =>
+      using(({ accounts, record }) =>
+        accounts.put(name, { role }, 'existing').then(() => record(`role ${name}`, `role ${role}`)),
+      ),
+    );
   user
     .command('remove <name>')
     .description('remove a user, with their sessions and tokens')
-    .action((name: string) => using(({ accounts }) => accounts.remove(name)));
+    .action((name: string) =>
+      using(({ accounts, record }) => accounts.remove(name).then(() => record(`remove ${name}`))),
+    );
   user
     .command('list')
     .description('list users and their roles')
@@ -76,17 +89,23 @@ export function userCommand(): Command {
   return user;
 }
 
-async function token({ accounts, credentials }: Users, name: string, flags: TokenFlags): Promise<void> {
+async function token({ accounts, credentials, record }: Users, name: string, flags: TokenFlags): Promise<void> {
   await accounts.require(name);
   // Even for an admin, only the user's own tokens are meant.
   const owner = { name, role: 'viewer' } as const;
-  if (flags.revoke !== undefined) await credentials.revokeToken(owner, flags.revoke);
-  else if (flags.list) {
+  if (flags.revoke !== undefined) {
+    await credentials.revokeToken(owner, flags.revoke);
+    await record(`token ${name} --revoke`, `token ${flags.revoke}`);
+  } else if (flags.list) {
     for (const { id, expiresAt, label } of await credentials.tokens(owner)) {
       const expiry = expiresAt === undefined ? 'never' : new Date(expiresAt).toISOString();
       console.log(`${id}\texpires ${expiry}\t${JSON.stringify(label)}`);
     }
-  } else console.log((await credentials.issueToken(name, flags.label, flags.days)).secret);
+  } else {
+    const { id, secret } = await credentials.issueToken(name, flags.label, flags.days);
+    console.log(secret);
+    await record(`token ${name}`, `token ${id}`);
+  }
 }
 
 async function withUsers(place: Place, create: boolean, act: (users: Users) => Promise<unknown>): Promise<void> {
@@ -95,31 +114,41 @@ async function withUsers(place: Place, create: boolean, act: (users: Users) => P
     import('../../api/access/credentials.ts'),
     import('../scrypt.ts'),
   ]);
-  const [store, close] = await ('data' in place ? inFolder(place.data, create) : inDatabase(place.database));
+  const [store, audit, close] = await ('data' in place ? inFolder(place.data, create) : inDatabase(place.database));
+  const record: Users['record'] = (action, detail) =>
+    audit.append([
+      { at: Date.now(), user: '(command line)', address: '', action: `weft user ${action}`, outcome: 'ok', detail },
+    ]);
   try {
-    await act({ accounts: new Accounts(store, scryptHasher), credentials: new Credentials(store, systemClock) });
+    await act({
+      record,
+      accounts: new Accounts(store, scryptHasher),
+      credentials: new Credentials(store, systemClock),
+    });
   } finally {
     await close();
   }
 }
 
-type Opened = [store: AccountStore, close: () => unknown];
+type Opened = [store: AccountStore, audit: AuditStore, close: () => unknown];
 
 async function inFolder(folder: string, create: boolean): Promise<Opened> {
-  const [{ openDatabase, storeFile }, { SqliteAccounts }] = await Promise.all([
+  const [{ openDatabase, storeFile }, { SqliteAccounts }, { SqliteAudit }] = await Promise.all([
     import('../store/database.ts'),
     import('../store/sqlite-accounts.ts'),
+    import('../store/sqlite-audit.ts'),
   ]);
   if (!create && !existsSync(storeFile(folder))) throw new Error(`${folder} holds no Weft data. Name it with --data.`);
   const database = openDatabase(folder);
-  return [new SqliteAccounts(database), () => database.close()];
+  const audit = new SqliteAudit(database, async (statements) => statements());
+  return [new SqliteAccounts(database), audit, () => database.close()];
 }
 
 async function inDatabase(url: string): Promise<Opened> {
-  const [{ openPool }, { PostgresAccounts }] = await Promise.all([
+  const [{ openPool }, { PostgresAccounts, PostgresAudit }] = await Promise.all([
     import('../store/postgres/schema.ts'),
     import('../store/postgres/postgres-accounts.ts'),
   ]);
   const pool = await openPool(url);
-  return [new PostgresAccounts(pool), () => pool.end()];
+  return [new PostgresAccounts(pool), new PostgresAudit(pool), () => pool.end()];
 }

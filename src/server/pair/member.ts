@@ -5,7 +5,7 @@ import type pg from 'pg';
 import type { Log } from '../../controller/log.ts';
 import type { Channel } from '../../openflow/channel.ts';
 import { formatAddress, withoutPassword } from '../addresses.ts';
-import type { HttpServer } from '../http.ts';
+import { type HttpServer, refuse } from '../http.ts';
 import { NodeSockets } from '../node-sockets.ts';
 import type { Core } from '../serve.ts';
 import { type Service, type Site, startService } from '../service.ts';
@@ -15,7 +15,7 @@ import { openPool } from '../store/postgres/schema.ts';
 import { postgresStorage } from '../store/storage.ts';
 import { Election, type Leader } from './election.ts';
 import { Lobby } from './lobby.ts';
-import { Relay, refuse, relayedFor, wasRelayed } from './relay.ts';
+import { Relay, relayedFor, wasRelayed } from './relay.ts';
 import { Term } from './term.ts';
 
 /** How long a request waits for there to be a leader. */
@@ -27,7 +27,8 @@ export async function joinPair(settings: PairSettings, log: Log): Promise<Core> 
 
 class Member implements Core {
   private readonly lobby = new Lobby();
-  private readonly relay = new Relay();
+  private readonly relay = new Relay(() => this.web?.identity?.cert);
+  private web?: HttpServer;
   private election?: Election;
   private term?: Term;
   private service?: Service;
@@ -44,7 +45,9 @@ class Member implements Core {
   async start(site: Site, web: HttpServer): ReturnType<Core['start']> {
     const { database, leaseSeconds, advertise } = this.settings;
     const isEverywhere = ['0.0.0.0', '::'].includes(site.http.host);
-    const url = advertise ?? `http://${formatAddress(isEverywhere ? { ...site.http, host: hostname() } : site.http)}`;
+    const own = formatAddress(isEverywhere ? { ...site.http, host: hostname() } : site.http);
+    const url = advertise ?? `${web.identity ? 'https' : 'http'}://${own}`;
+    this.web = web;
     web.standIn = (...request) => this.standIn(...request);
     this.election = new Election(
       database,

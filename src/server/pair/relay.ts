@@ -1,9 +1,10 @@
 /** Passes requests on to the leader, event streams too. A request is sent once, so no job can come twice. */
-import { timingSafeEqual } from 'node:crypto';
+import { timingSafeEqual, X509Certificate } from 'node:crypto';
 import { once } from 'node:events';
 import { type IncomingMessage, request, type ServerResponse } from 'node:http';
 import * as net from 'node:net';
 import * as tls from 'node:tls';
+import { refuse } from '../http.ts';
 import type { Leader } from './election.ts';
 
 /** The leader's secret, then the client's address. */
@@ -25,8 +26,8 @@ export class Relay {
   private leader?: Leader;
   private readonly sockets = new Set<net.Socket>();
 
-  /** `certificate` is this Weft's own. A leader with the same one, or one that the system trusts, is believed. */
-  constructor(private readonly certificate?: Buffer) {}
+  /** `certificate` gives this Weft's own. A leader with the same one, or one that the system trusts, is believed. */
+  constructor(private readonly certificate: () => Buffer | undefined) {}
 
   /** What was on its way to an earlier leader will get no answer. */
   follow(leader: Leader | undefined): void {
@@ -71,20 +72,21 @@ export class Relay {
   private async dial({ protocol, hostname, port }: URL): Promise<net.Socket | undefined> {
     const isSecure = protocol === 'https:';
     const address = { host: hostname.replace(/^\[|\]$/g, ''), port: Number(port) || (isSecure ? 443 : 80) };
-    const ca = this.certificate && [this.certificate, ...tls.rootCertificates];
-    const socket = isSecure ? tls.connect({ ...address, ca }) : net.connect(address);
+    const socket = isSecure ? tls.connect({ ...address, rejectUnauthorized: false }) : net.connect(address);
     const timer = setTimeout(() => socket.destroy(), DIAL_TIMEOUT_MS);
     const closed = new Promise<undefined>((resolve) => socket.once('close', () => resolve(undefined)));
     this.sockets.add(socket.setNoDelay(true).on('error', () => {}));
     void closed.then(() => this.sockets.delete(socket));
     const connected = once(socket, isSecure ? 'secureConnect' : 'connect').then(
-      () => socket,
+      () => (this.believes(socket) ? socket : void socket.destroy()),
       () => undefined,
     );
     return Promise.race([connected, closed]).finally(() => clearTimeout(timer));
   }
-}
 
-export function refuse(outgoing: ServerResponse, status: number, error: string): void {
-  outgoing.writeHead(status, { 'Content-Type': 'application/json', 'Retry-After': '1' }).end(JSON.stringify({ error }));
+  private believes(socket: net.Socket): boolean {
+    if (!(socket instanceof tls.TLSSocket) || socket.authorized) return true;
+    const own = this.certificate();
+    return own !== undefined && new X509Certificate(own).fingerprint256 === socket.getPeerCertificate().fingerprint256;
+  }
 }

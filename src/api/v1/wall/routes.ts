@@ -16,7 +16,7 @@ import { wallStreams } from './streams.ts';
 export const WALL_RULES: readonly AccessRule[] = [
   { method: 'GET', path: '/api/v1/wall/events', wall: true },
   // A link changes no switch, and must stay revocable under --read-only.
-  { path: '/api/v1/wall/links/*', writes: false, maxBody: SMALL_BODY },
+  { path: '/api/v1/wall/links/*', despiteReadOnly: true, maxBody: SMALL_BODY },
 ];
 
 const viewsSchema = z

@@ -1,0 +1,74 @@
+/** The limits of docs/limits.md, on a server whose heap is capped. */
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { text } from 'node:stream/consumers';
+import { expect, onTestFinished, test } from 'vitest';
+import { add, flowsOf } from '../../src/config/request.testkit.ts';
+import { eventually } from '../support/eventually.ts';
+import { land, startLab, startWeft, switchesUp } from '../support/stage.ts';
+import { Weft } from '../support/weft.ts';
+
+const MIB = 2 ** 20;
+
+test('in a heap of 768 MiB, what is too large is refused and a job of 100,000 flows lands', async () => {
+  const lab = await startLab();
+  await lab.addBridge('s1', { dpid: 1 });
+  const env = { NODE_OPTIONS: '--max-old-space-size=768' };
+  const weft = await Weft.start({ args: ['--connect', lab.target('s1'), '--discovery', 'off'], env });
+  onTestFinished(() => weft.stop());
+  await switchesUp(weft, 1);
+  const refusals = [
+    [400, 'nested more than 500 levels', '['.repeat(60 * MIB)],
+    [413, 'more than 4,000,000 values', `[${'{},'.repeat(20 * MIB)}{}]`],
+    [413, 'at most 500,000 lines', JSON.stringify(add(flowsOf(1), 'actions=drop\n'.repeat(4 * MIB)))],
+    [413, 'at most 500,000 lines', JSON.stringify(add(flowsOf(1), Array(3 * MIB).fill('actions=drop')))],
+  ] as const;
+  for (const path of ['/api/v1/jobs', '/add-job']) {
+    for (const [status, words, body] of refusals) {
+      const answer = await weft.fetch(path, { method: 'POST', body });
+      expect([answer.status, await answer.text()]).toEqual([status, expect.stringContaining(words)]);
+    }
+  }
+  expect(await weft.get('/api/v1/jobs')).toEqual([]);
+
+  const flows = Array.from(
+    { length: 100_000 },
+    (_, n) => `table=1,ip,nw_dst=10.${n >> 16}.${(n >> 8) & 255}.${n & 255},actions=drop`,
+  );
+  await land(weft, add(flowsOf(1), flows));
+  expect(await lab.ofctl('-O', 'OpenFlow13', 'dump-aggregate', 's1')).toContain('flow_count=100000');
+});
+
+async function dial(address: string, say = '') {
+  const socket = connect(Number(address.split(':').at(-1)), '127.0.0.1').on('error', () => {});
+  onTestFinished(() => void socket.destroy());
+  await once(socket, 'connect');
+  socket.write(say);
+  return socket;
+}
+
+test('uploads from strangers share a bounded room, and leave that of users free', async () => {
+  const weft = await startWeft(await startLab(), []);
+  const upload = () =>
+    dial(weft.url, `POST /add-job HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${64 * MIB}\r\n\r\n{`);
+  const slow = [await upload(), await upload()];
+  const body = JSON.stringify(add('vtn:red', {})).padEnd(MIB);
+  const post = async (path: string) => (await weft.fetch(path, { method: 'POST', body })).status;
+  await eventually(async () => expect(await post('/add-job')).toBe(503));
+  expect(await post('/api/v1/jobs')).toBe(202);
+  for (const socket of slow) socket.destroy();
+  await eventually(async () => expect(await post('/add-job')).toBe(200));
+});
+
+test('connections beyond the limits are refused, until others close', async () => {
+  const weft = await startWeft(await startLab(), [], '--limit', 'connections=4,switches=1');
+  const ask = () => dial(weft.url, 'GET /healthz HTTP/1.1\r\nHost: localhost\r\n\r\n');
+  const held = [await ask(), await ask(), await ask(), await ask()];
+  await eventually(() => expect(held.filter(({ readableLength }) => readableLength > 0).length).toBeGreaterThan(2));
+  expect(await text(await ask())).toMatch(/ 503 .*There are 4 connections open \(--limit connections\)/s);
+  for (const socket of held) socket.destroy();
+  await eventually(async () => expect(String(await once(await ask(), 'data'))).toContain(' 200 '));
+
+  await Promise.all([dial(weft.openflow), dial(weft.openflow)]);
+  await eventually(() => expect(weft.output).toContain('(--limit switches)'));
+});

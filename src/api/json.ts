@@ -1,0 +1,47 @@
+/** Reads a request's JSON. A parsed value can take twenty times the room of its text, so its shape is checked first. */
+import { HTTPException } from 'hono/http-exception';
+import { messageOf } from '../controller/log.ts';
+
+/** The parser takes any depth, but a request must also be turned back into JSON to be stored. */
+const MAX_DEPTH = 500;
+/** A job of 100,000 separate edits has 600,000. */
+const MAX_VALUES = 4_000_000;
+
+/** A refusal's message starts with `lead`. */
+export function parseJson(text: string, lead: string): unknown {
+  checkShape(text);
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    // The parser quotes the text around the fault, and that may be a password.
+    throw new HTTPException(400, { message: `${lead}: ${messageOf(error).replace(/, (\.\.\.)?".*$/s, '')}` });
+  }
+}
+
+function checkShape(text: string): void {
+  let depth = 0;
+  let values = 0;
+  for (let at = 0; at < text.length; at++) {
+    const character = text[at];
+    if (character === '"') at = endOfString(text, at);
+    else if (character === ']' || character === '}') depth--;
+    else if (character === ',') values++;
+    else if (character === '[' || character === '{') {
+      values++;
+      if (++depth > MAX_DEPTH)
+        throw new HTTPException(400, { message: `Invalid JSON: nested more than ${MAX_DEPTH} levels deep` });
+    }
+    if (values > MAX_VALUES)
+      throw new HTTPException(413, { message: `The body has more than ${MAX_VALUES.toLocaleString('en')} values` });
+  }
+}
+
+/** The place of the closing quote, or the text's end. */
+function endOfString(text: string, opening: number): number {
+  for (let at = text.indexOf('"', opening + 1); at >= 0; at = text.indexOf('"', at + 1)) {
+    let backslashes = 0;
+    while (text[at - backslashes - 1] === '\\') backslashes++;
+    if (backslashes % 2 === 0) return at;
+  }
+  return text.length;
+}

@@ -1,0 +1,31 @@
+/** What `--limit` sets. See docs/limits.md. */
+export const LIMITS = {
+  /** Lines of rules, and other values, in one job. */
+  rules: 500_000,
+  /** Jobs that wait, scheduled ones too. */
+  queue: 10_000,
+  /** Open HTTP connections. */
+  connections: 2000,
+  /** OpenFlow connections that switches have opened. */
+  switches: 5000,
+  /** HTTP requests a second from one address. */
+  rate: 10_000,
+};
+
+export type Limits = Readonly<typeof LIMITS>;
+
+/** Nothing was done. If `passing`, the same request may work in a moment. */
+export class OverLimit extends Error {
+  override readonly name = 'OverLimit';
+
+  constructor(
+    message: string,
+    readonly passing: boolean,
+  ) {
+    super(message);
+  }
+}
+
+export function limitText(name: keyof Limits, limit: number, things: string): string {
+  return `${limit.toLocaleString('en')} ${things} (--limit ${name})`;
+}
