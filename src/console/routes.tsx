@@ -28,6 +28,8 @@ const PAGES: Record<string, () => Promise<ComponentType>> = {
   '/what-if': async () => (await import('./preview/WhatIfPage.tsx')).WhatIfPage,
   '/guards': async () => (await import('./guards/GuardsPage.tsx')).GuardsPage,
   '/drift': async () => (await import('./drift/DriftPage.tsx')).DriftPage,
+  '/access': async () => (await import('./access/AccessPage.tsx')).AccessPage,
+  '/reference': async () => (await import('./reference/ReferencePage.tsx')).ReferencePage,
   '/walls': async () => (await import('./wall/WallsPage.tsx')).WallsPage,
   '/dump': async () => (await import('./dump/DumpPage.tsx')).DumpPage,
 };

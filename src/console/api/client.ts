@@ -34,13 +34,19 @@ async function call<Answer>(url: string, init: RequestInit): Promise<Answer> {
   return response.status === 204 ? (undefined as Answer) : response.json();
 }
 
+function withJson(body: unknown): RequestInit {
+  return { headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) };
+}
+
 export const api = {
   get<Answer>(path: string, query?: Query, signal?: AbortSignal): Promise<Answer> {
     return call(apiUrl(path, query), { signal });
   },
   post<Answer = void>(path: string, body: unknown = {}, query?: Query, signal?: AbortSignal): Promise<Answer> {
-    const headers = { 'content-type': 'application/json' };
-    return call(apiUrl(path, query), { method: 'POST', headers, body: JSON.stringify(body), signal });
+    return call(apiUrl(path, query), { method: 'POST', ...withJson(body), signal });
+  },
+  put<Answer = void>(path: string, body: unknown): Promise<Answer> {
+    return call(apiUrl(path), { method: 'PUT', ...withJson(body) });
   },
   delete(path: string): Promise<void> {
     return call(apiUrl(path), { method: 'DELETE' });

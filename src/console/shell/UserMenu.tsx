@@ -1,7 +1,9 @@
 import { ActionIcon, Button, Menu, useMantineColorScheme } from '@mantine/core';
 import { IconChevronDown, IconDeviceDesktop, IconLogout, IconMoon, IconSun } from '@tabler/icons-react';
 import type { ReactElement } from 'react';
+import { Link } from 'react-router';
 import { useSession } from '../api/session.ts';
+import { USER_PAGES } from './pages.ts';
 import { useOtherTheme, useSignOut } from './userActions.ts';
 
 export function ThemeSwitch(): ReactElement {
@@ -20,7 +22,7 @@ export function UserMenu(): ReactElement {
   const { colorScheme, setColorScheme } = useMantineColorScheme();
   const signOut = useSignOut();
   return (
-    <Menu position="bottom-end" width={220}>
+    <Menu position="bottom-end" width={240}>
       <Menu.Target>
         <Button variant="subtle" color="gray" rightSection={<IconChevronDown size={14} aria-hidden />}>
           {user?.name}
@@ -28,6 +30,11 @@ export function UserMenu(): ReactElement {
       </Menu.Target>
       <Menu.Dropdown>
         <Menu.Label>Role: {user?.role}</Menu.Label>
+        {USER_PAGES.map(({ to, title, Icon }) => (
+          <Menu.Item key={to} component={Link} to={to} leftSection={<Icon size={15} aria-hidden />}>
+            {title}
+          </Menu.Item>
+        ))}
         {colorScheme !== 'auto' && (
           <Menu.Item leftSection={<IconDeviceDesktop size={15} aria-hidden />} onClick={() => setColorScheme('auto')}>
             Follow the system's theme

@@ -1,5 +1,6 @@
 import {
   type Icon,
+  IconApi,
   IconArrowsExchange,
   IconArrowsJoin,
   IconBell,
@@ -12,6 +13,7 @@ import {
   IconFilter,
   IconGitCompare,
   IconHistory,
+  IconKey,
   IconLayoutDashboard,
   IconListCheck,
   IconLockCheck,
@@ -63,4 +65,9 @@ export const SECTIONS: Readonly<Record<string, readonly PageLink[]>> = {
   ],
 };
 
-export const PAGES: readonly PageLink[] = Object.values(SECTIONS).flat();
+export const USER_PAGES: readonly PageLink[] = [
+  { to: '/access', title: 'Users, tokens and audit log', Icon: IconKey },
+  { to: '/reference', title: 'API reference', Icon: IconApi },
+];
+
+export const PAGES: readonly PageLink[] = [...Object.values(SECTIONS).flat(), ...USER_PAGES];

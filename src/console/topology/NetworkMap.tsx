@@ -1,4 +1,4 @@
-import { type ReactElement, type RefObject, useCallback, useMemo, useRef, useState } from 'react';
+import { type ReactElement, type RefObject, use, useCallback, useMemo, useRef, useState } from 'react';
 import type { Slice } from '../../api/v1/contract/slices.ts';
 import { useLive } from '../live/useLive.ts';
 import type { Palette } from '../theme/palette.ts';
@@ -21,7 +21,7 @@ import { filterNetwork, type MapFilter, type Network, withFailures } from './net
 import { withSlices } from './slice-overlay.ts';
 import { mapStylesheet } from './stylesheet.ts';
 import { useFolding } from './useFolding.ts';
-import { useNetwork } from './useNetwork.ts';
+import { PastNetwork, useNetwork } from './useNetwork.ts';
 import { usePaced } from './usePaced.ts';
 
 interface Props extends MapFilter {
@@ -59,7 +59,8 @@ function useSteady<Value>(value: Value): Value {
 }
 
 function useSplitSubdomains(): ReadonlySet<string> {
-  const subdomains = useLive('domains').flatMap((domain) => domain.subdomains);
+  const isPast = Boolean(use(PastNetwork));
+  const subdomains = useLive('domains').flatMap((domain) => (isPast ? [] : domain.subdomains));
   const names = useSteady(subdomains.flatMap(({ name, split }) => (split.length > 0 ? name : [])));
   return useMemo(() => new Set(names), [names]);
 }

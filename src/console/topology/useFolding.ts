@@ -1,5 +1,5 @@
 import { IconArrowsMaximize, IconArrowsMinimize } from '@tabler/icons-react';
-import { useMemo } from 'react';
+import { use, useMemo } from 'react';
 import { useLive } from '../live/useLive.ts';
 import type { GraphControl } from '../ui/GraphCanvas.tsx';
 import { useUrlState } from '../ui/useUrlState.ts';
@@ -8,6 +8,9 @@ import type { Detail } from './detail.ts';
 import { closedGroups, groupsOf, readChoices, withChoice } from './folding.ts';
 import type { Positions } from './layout/graph.ts';
 import type { Network } from './network.ts';
+import { PastNetwork } from './useNetwork.ts';
+
+const NO_ALARMS: never[] = [];
 
 interface Foldable {
   readonly folding: Folding;
@@ -25,7 +28,8 @@ export function useFolding(
   window: Detail['window'],
 ): Foldable {
   const [text, setText] = useUrlState('domains');
-  const alarms = useLive('alarms');
+  const present = useLive('alarms');
+  const alarms = use(PastNetwork) ? NO_ALARMS : present;
   const groups = useMemo(() => groupsOf(switches), [switches]);
   const folding = useMemo(() => {
     const closed = closedGroups(groups, { choices: readChoices(text), inQuestion, positions, window });

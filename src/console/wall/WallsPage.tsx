@@ -1,17 +1,15 @@
-import { Button, Group, Modal, MultiSelect, NumberInput, Select, Text } from '@mantine/core';
-import { useMutation, useQuery, useQueryClient } from '@tanstack/react-query';
+import { Button, Group, MultiSelect, NumberInput, Select } from '@mantine/core';
+import { useQuery } from '@tanstack/react-query';
 import { type ReactElement, useState } from 'react';
 import { Link, useLocation, useNavigate } from 'react-router';
 import { MOST_VIEWS, type WallLink, WHOLE_NETWORK } from '../../api/v1/contract/wall.ts';
-import { api } from '../api/client.ts';
 import { useSession } from '../api/session.ts';
 import { useLive } from '../live/useLive.ts';
-import { type Column, DataTable } from '../ui/DataTable.tsx';
-import { formatTime } from '../ui/format.ts';
+import type { Column } from '../ui/DataTable.tsx';
 import { TextLink } from '../ui/links.tsx';
 import { Page, Panel } from '../ui/Page.tsx';
+import { SecretTable } from '../ui/SecretTable.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
-import { Ago } from '../ui/values.tsx';
 import { LEAST_SECONDS, MOST_SECONDS, readAddress, viewTitle, type WallAddress, wallPath } from './address.ts';
 import { linksQuery } from './links.ts';
 import { NewLink } from './NewLink.tsx';
@@ -71,57 +69,22 @@ function Composer({ address }: { address: WallAddress }): ReactElement {
   );
 }
 
-function Revoke({ link, onClose }: { link: WallLink; onClose: () => void }): ReactElement {
-  const client = useQueryClient();
-  const revoke = useMutation({
-    mutationFn: () => api.delete(`/wall/links/${link.id}`),
-    onSuccess: onClose,
-    onSettled: () => client.invalidateQueries({ queryKey: linksQuery.queryKey }),
-  });
-  return (
-    <Modal opened onClose={onClose} title={`Revoke ${link.label}?`}>
-      <Text size="sm" c={revoke.error ? 'red' : undefined} role={revoke.error ? 'alert' : undefined}>
-        {revoke.error?.message ?? 'Every screen that uses this link goes dark at once. This cannot be undone.'}
-      </Text>
-      <Group justify="flex-end" gap="xs" mt="md">
-        <Button variant="default" onClick={onClose}>
-          Keep it
-        </Button>
-        <Button color="red" loading={revoke.isPending} onClick={() => revoke.mutate()}>
-          Revoke
-        </Button>
-      </Group>
-    </Modal>
-  );
-}
-
 function Shows({ link: { views } }: { link: WallLink }): ReactElement {
   const { pathname, search } = wallPath({ ...readAddress({ search: '', hash: '' }), views });
   return <TextLink to={pathname + search}>{views.map(viewTitle).join(', ')}</TextLink>;
 }
 
-const COLUMNS: Column<WallLink>[] = [
-  { title: 'Name', width: 160, cell: ({ label }) => label, sortBy: ({ label }) => label },
-  { title: 'Shows', width: 200, grow: 2, cell: (link) => <Shows link={link} /> },
-  { title: 'Made by', width: 100, cell: ({ user }) => user, sortBy: ({ user }) => user },
-  { title: 'Made', width: 100, cell: ({ createdAt }) => <Ago at={createdAt} />, sortBy: ({ createdAt }) => createdAt },
-  { title: 'Expires', width: 220, cell: ({ expiresAt }) => (expiresAt ? formatTime(expiresAt) : 'never') },
-];
+const COLUMNS: Column<WallLink>[] = [{ title: 'Shows', width: 200, grow: 2, cell: (link) => <Shows link={link} /> }];
+
+const REVOKING = {
+  path: '/wall/links',
+  changes: linksQuery.queryKey,
+  effect: 'Every screen that uses this link goes dark at once.',
+};
 
 function Links({ mayManage }: { mayManage: boolean }): ReactElement {
   const query = useQuery(linksQuery);
-  const [doomed, setDoomed] = useState<WallLink>();
-  const revoking: Column<WallLink> = {
-    title: 'Action',
-    width: 90,
-    grow: 0,
-    cell: (link) => (
-      <Button variant="default" size="compact-xs" aria-label={`Revoke ${link.label}`} onClick={() => setDoomed(link)}>
-        Revoke
-      </Button>
-    ),
-  };
-  const columns = mayManage ? [...COLUMNS, revoking] : COLUMNS;
+  const revoking = mayManage ? REVOKING : undefined;
   const none = (
     <Empty title="No wall link yet">
       A link opens a wall on a screen where nobody signs in. It can change nothing, and can be revoked.{' '}
@@ -131,11 +94,8 @@ function Links({ mayManage }: { mayManage: boolean }): ReactElement {
   return (
     <Panel title="Links" flex={1}>
       <Loaded query={query} what="the links">
-        {(links) => (
-          <DataTable label="Wall links" rows={links} columns={columns} rowKey={({ id }) => id} empty={none} />
-        )}
+        {(links) => <SecretTable label="Wall links" rows={links} columns={COLUMNS} revoking={revoking} empty={none} />}
       </Loaded>
-      {doomed && <Revoke link={doomed} onClose={() => setDoomed(undefined)} />}
     </Panel>
   );
 }
