@@ -46,8 +46,7 @@ function WhenLive({ children }: { children: ReactNode }): ReactElement | null {
 
 export async function renderOnDemo(part: ReactNode, options: PageWeftOptions = {}): Promise<Rendered> {
   completeDom();
-  // jsdom is very slow to tell what is hidden.
-  configure({ asyncUtilTimeout: 30_000, defaultHidden: true });
+  configure({ asyncUtilTimeout: 30_000 });
   const weft = await startPageWeft({ network: 'small', ...options });
   const unhandled: string[] = [];
   const server = setupServer(...handlersOf(weft, `${location.origin}/`));
