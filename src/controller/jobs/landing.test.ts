@@ -121,7 +121,10 @@ test('a store that fails at the commit fails the job, and the switch is put back
   rig.beforeWrite = ({ commits }) => {
     if (commits) throw new Error('the disk is full');
   };
-  expect(await rig.job(add(flowsOf(1), A))).toMatchObject({ status: 'ERROR', message: 'the disk is full' });
+  expect(await rig.job(add(flowsOf(1), A))).toMatchObject({
+    status: 'ERROR',
+    message: expect.stringContaining('store: the disk is full'),
+  });
   expect(rig.flows(1)).toEqual([]);
   expect(rig.errors.splice(0)).toHaveLength(1);
   rig.beforeWrite = undefined;
