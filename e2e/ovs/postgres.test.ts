@@ -2,12 +2,14 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import pg from 'pg';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { add, flowsOf, remove, tenant } from '../../src/config/request.testkit.ts';
 import { LeaderSession } from '../../src/server/store/postgres/leader-session.ts';
 import { openPool } from '../../src/server/store/postgres/schema.ts';
 import { postgresStorage } from '../../src/server/store/storage.ts';
 import { commit, flows, job, testStorage } from '../../src/server/store/store.testkit.ts';
+import { eventually } from '../support/eventually.ts';
 import { Postgres } from '../support/postgres.ts';
 import { land, startLab, startWeft } from '../support/stage.ts';
 import { WEFT_COMMAND, type Weft } from '../support/weft.ts';
@@ -51,6 +53,52 @@ describe('PostgresStore', () => {
     await expect(openPool(url.replace('weft@', 'weft:hunter2@'))).rejects.toThrow(
       /^Cannot open postgres:\/\/weft@\/.*a newer Weft wrote it/,
     );
+    await expect(openPool(url.replace('weft@', 'ann@site:hunter2@'))).rejects.toThrow('postgres://ann@site@/');
+  });
+
+  test('changes users one at a time, whatever isolation the database has by default', async () => {
+    const url = await postgres.newDatabase();
+    const options = encodeURIComponent('-c default_transaction_isolation=serializable');
+    const { accounts } = await open(`${url}&options=${options}`);
+    const seen: number[] = [];
+    const put = (name: string) =>
+      accounts.reviseAccount(name, (all) => {
+        seen.push(all.length);
+        return { name, role: 'viewer', passwordHash: 'x' };
+      });
+    await Promise.all(['a', 'b', 'c', 'd'].map(put));
+    expect(seen).toEqual([0, 1, 2, 3]);
+  });
+
+  test('prunes a long history to its end', async () => {
+    const { store } = await open(await postgres.newDatabase());
+    const ids = Array.from({ length: 250 }, (_, index) => index + 1);
+    const jobs = ids.map((id) => job(id, { finishedAt: id, revision: id }));
+    await store.write({ jobs, commits: ids.map((id) => commit(id, flows(30))) });
+    expect(await store.prune({ before: 999, keepAfter: 999 })).toBe(249);
+    expect(await store.revisionsOf('flows', 999, 9)).toEqual([250]);
+  });
+
+  test('frees the lock of a leader that falls silent half-way through a statement', async () => {
+    const url = await postgres.newDatabase();
+    const connect = vi.spyOn(pg.Client.prototype, 'connect');
+    const leader = await LeaderSession.open(url, 2000);
+    const [client] = connect.mock.contexts;
+    connect.mockRestore();
+    const standby = await LeaderSession.open(url, 60_000);
+    if (!(client instanceof pg.Client)) throw new Error('The leader has no client');
+    const { connection } = client;
+    onTestFinished(() => {
+      connection.stream.destroy();
+      standby.close();
+    });
+    expect([await leader.tryLock(), await standby.tryLock()]).toEqual([true, false]);
+    // As from a frozen process, nothing follows the statement's first message, not even a goodbye.
+    vi.spyOn(client, 'query').mockImplementation(() => new Promise(() => {}));
+    vi.spyOn(client, 'end').mockImplementation(async () => {});
+    connection.parse({ name: '', text: 'SELECT 1', types: [] }, false);
+    await eventually(async () => expect(await standby.tryLock()).toBe(true));
+    expect(leader.isValid).toBe(false);
   });
 });
 
@@ -85,6 +133,7 @@ test('a backup of a running server moves from SQLite to PostgreSQL and back, who
   const url = await postgres.newDatabase();
   writeFileSync(join(folder, 'notes.txt'), 'not a store');
   expect(() => command('restore', '--database', url, 'notes.txt')).toThrow('not a database');
+  expect(() => command('backup', '--database', url, 'none.db')).toThrow('holds no Weft data');
   command('restore', '--database', url, 'one.db');
   expect(() => command('restore', '--database', url, 'one.db')).toThrow('--force');
   const second = await startWeft(lab, ['s1'], '--database', url);

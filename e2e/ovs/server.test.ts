@@ -146,3 +146,10 @@ test('weft user changes count at once in a running server', async () => {
   expect(await statusAs(second)).toBe(401);
   expect(user('remove admin')).toEqual(oneLine('last admin'));
 });
+
+test('--data on the command line wins over WEFT_DATABASE', () => {
+  const data = newFolder();
+  const env = { WEFT_DATABASE: `postgres://weft@/weft?host=${data}` };
+  expect(run(['user', '--data', data, 'add', 'ann'], 'a password', env)).toMatchObject({ status: 0, stderr: '' });
+  expect(run(['backup', '--data', data, join(data, 'backup.db')], '', env)).toMatchObject({ status: 0, stderr: '' });
+});

@@ -47,5 +47,5 @@ export function formatTarget(target: Target): string {
 
 /** For messages and logs. */
 export function withoutPassword(url: string): string {
-  return url.replace(/^(\w+:\/\/[^:/@]*):.*@/, '$1@').replace(/([?&]\w*password=)[^&]*/gi, '$1…');
+  return url.replace(/([?&]\w*password=)[^&]*/gi, '$1…').replace(/^(\w+:\/\/[^:/]*):.*@/, '$1@');
 }

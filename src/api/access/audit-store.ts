@@ -24,3 +24,8 @@ export interface AuditStore {
   /** Newest first. */
   entries(query: AuditQuery): Promise<(AuditEntry & { readonly id: number })[]>;
 }
+
+/** For a change that a `weft` command has just made. */
+export function commandEntry(command: string, detail?: string): AuditEntry {
+  return { at: Date.now(), user: '(command line)', address: '', action: `weft ${command}`, outcome: 'ok', detail };
+}

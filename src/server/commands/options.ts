@@ -32,7 +32,12 @@ export interface PlaceFlags {
 export function placeOptions(command: Command): Command {
   return command
     .addOption(dataOption(`the data folder (default: ${DEFAULT_DATA})`))
-    .addOption(databaseOption('a PostgreSQL database, in place of the folder'));
+    .addOption(databaseOption('a PostgreSQL database, in place of the folder'))
+    .hook('preAction', () => {
+      // Or `restore --data` would overwrite the database that the shell happens to name.
+      if (command.getOptionValueSource('data') === 'cli' && command.getOptionValueSource('database') === 'env')
+        command.setOptionValue('database', undefined);
+    });
 }
 
 /** Checked here, since commander would repeat a URL that it refuses, password and all. */

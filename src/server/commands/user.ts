@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { Argument, Command, Option } from 'commander';
 import type { AccountStore } from '../../api/access/account-store.ts';
 import type { Accounts } from '../../api/access/accounts.ts';
-import type { AuditStore } from '../../api/access/audit-store.ts';
+import { type AuditStore, commandEntry } from '../../api/access/audit-store.ts';
 import type { Credentials } from '../../api/access/credentials.ts';
 import type { Role } from '../../api/v1/contract/access.ts';
 import { systemClock } from '../../controller/clock.ts';
@@ -114,11 +114,10 @@ async function withUsers(place: Place, create: boolean, act: (users: Users) => P
     import('../../api/access/credentials.ts'),
     import('../scrypt.ts'),
   ]);
-  const [store, audit, close] = await ('data' in place ? inFolder(place.data, create) : inDatabase(place.database));
-  const record: Users['record'] = (action, detail) =>
-    audit.append([
-      { at: Date.now(), user: '(command line)', address: '', action: `weft user ${action}`, outcome: 'ok', detail },
-    ]);
+  const [store, audit, close] = await ('data' in place
+    ? inFolder(place.data, create)
+    : inDatabase(place.database, create));
+  const record: Users['record'] = (action, detail) => audit.append([commandEntry(`user ${action}`, detail)]);
   try {
     await act({
       record,
@@ -140,15 +139,14 @@ async function inFolder(folder: string, create: boolean): Promise<Opened> {
   ]);
   if (!create && !existsSync(storeFile(folder))) throw new Error(`${folder} holds no Weft data. Name it with --data.`);
   const database = openDatabase(folder);
-  const audit = new SqliteAudit(database, async (statements) => statements());
-  return [new SqliteAccounts(database), audit, () => database.close()];
+  return [new SqliteAccounts(database), new SqliteAudit(database), () => database.close()];
 }
 
-async function inDatabase(url: string): Promise<Opened> {
+async function inDatabase(url: string, create: boolean): Promise<Opened> {
   const [{ openPool }, { PostgresAccounts, PostgresAudit }] = await Promise.all([
     import('../store/postgres/schema.ts'),
     import('../store/postgres/postgres-accounts.ts'),
   ]);
-  const pool = await openPool(url);
+  const pool = await openPool(url, create);
   return [new PostgresAccounts(pool), new PostgresAudit(pool), () => pool.end()];
 }

@@ -1,10 +1,22 @@
 /** A backup is one SQLite file in the store's own format, whichever store it was made from. */
-import { chmodSync, closeSync, existsSync, fsyncSync, mkdtempSync, openSync, renameSync, rmSync } from 'node:fs';
+import {
+  chmodSync,
+  closeSync,
+  existsSync,
+  fsyncSync,
+  mkdtempSync,
+  openSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { commandEntry } from '../../api/access/audit-store.ts';
 import { messageOf } from '../../controller/log.ts';
 import { createPrivately, lockFolder, openFile, openToRead, storeFile } from './database.ts';
 import { copyFromPostgres, copyToPostgres } from './postgres/transfer.ts';
+import { SqliteAudit } from './sqlite-audit.ts';
 
 export type Place = { readonly data: string } | { readonly database: string };
 
@@ -14,6 +26,8 @@ export async function backUp(from: Place, file: string, force: boolean): Promise
   if (!existsSync(dirname(file))) throw new Error(`There is no folder ${dirname(file)}.`);
   if ('data' in from && !existsSync(storeFile(from.data)))
     throw new Error(`${from.data} holds no Weft data. Name it with --data.`);
+  if ('data' in from && existsSync(file) && realpathSync(file) === realpathSync(storeFile(from.data)))
+    throw new Error(`${file} is the store itself. Name another file.`);
   await inScratch(dirname(file), async (scratch) => {
     const [copy, packed] = [join(scratch, 'copy.db'), join(scratch, 'packed.db')];
     if ('database' in from) await copyFromPostgres(from.database, copy);
@@ -30,7 +44,7 @@ export async function restore(file: string, to: Place, force: boolean): Promise<
     return await inScratch('data' in to ? to.data : tmpdir(), async (scratch) => {
       const copy = join(scratch, 'copy.db');
       snapshot(file, copy);
-      requireWhole(copy, file);
+      await prepareCopy(copy, file);
       if ('data' in to) return replaceStore(copy, to.data, force);
       await copyToPostgres(copy, to.database, force);
       return undefined;
@@ -42,11 +56,12 @@ export async function restore(file: string, to: Place, force: boolean): Promise<
 
 function replaceStore(copy: string, folder: string, force: boolean): string | undefined {
   const target = storeFile(folder);
-  const kept = existsSync(target) ? `${target}.before-restore-${Date.now()}` : undefined;
+  const aside = `${target}.before-restore-${Date.now()}`;
+  const kept = existsSync(target) ? aside : undefined;
   if (kept && !force) throw new Error(`${folder} already holds Weft data. Use --force to replace it.`);
-  // The log goes with its store: SQLite would play it into the new one.
-  for (const ending of kept ? ['-wal', '-shm', ''] : [])
-    if (existsSync(target + ending)) renameSync(target + ending, kept + ending);
+  // SQLite would play an old log into the new store, also one whose own store has been deleted.
+  for (const ending of ['', '-wal', '-shm', '-journal'])
+    if (existsSync(target + ending)) renameSync(target + ending, aside + ending);
   moveIntoPlace(copy, target);
   return kept;
 }
@@ -67,11 +82,18 @@ function snapshot(source: string, target: string): void {
   }
 }
 
-function requireWhole(copy: string, name: string): void {
+/** Migrates and checks it, and notes the restore in its audit log. */
+async function prepareCopy(copy: string, name: string): Promise<void> {
   const database = openFile(copy);
-  const verdict = database.pragma('integrity_check', { simple: true });
-  database.close();
-  if (verdict !== 'ok') throw new Error(`${name} is damaged: ${verdict}`);
+  try {
+    const verdict = database.pragma('integrity_check', { simple: true });
+    if (verdict !== 'ok') throw new Error(`${name} is damaged: ${verdict}`);
+    await new SqliteAudit(database).append([commandEntry('restore', name)]);
+    // Closing would do it too, but would keep quiet about a full disk.
+    database.pragma('wal_checkpoint(TRUNCATE)');
+  } finally {
+    database.close();
+  }
 }
 
 function moveIntoPlace(from: string, to: string): void {

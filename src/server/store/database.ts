@@ -65,8 +65,9 @@ export function openDatabase(folder?: string): Database {
 export function openFile(file: string): Database {
   try {
     createPrivately(file);
-    // A connection that can write would checkpoint the file when it closes, even one that is refused.
-    openToRead(file).close();
+    // A connection that can write would checkpoint the file when it closes, even one that is refused. But only such a
+    // one can roll back the journal that is left by a crash during the change to WAL.
+    if (!existsSync(`${file}-journal`)) openToRead(file).close();
     return prepare(new Sqlite(file));
   } catch (error) {
     throw new Error(`Cannot open ${file}: ${messageOf(error)}`);
@@ -118,6 +119,7 @@ export function createPrivately(file: string): void {
 }
 
 function prepare(database: Database): Database {
+  const format = formatOf(database);
   database.pragma('journal_mode = WAL');
   database.pragma('synchronous = FULL');
   database.pragma('foreign_keys = ON');
@@ -127,7 +129,7 @@ function prepare(database: Database): Database {
     database.pragma(`application_id = ${APPLICATION_ID}`);
     database.pragma(`user_version = ${MIGRATIONS.length}`);
   });
-  if (formatOf(database) < MIGRATIONS.length) migrate.immediate();
+  if (format < MIGRATIONS.length) migrate.immediate();
   return database;
 }
 

@@ -1,6 +1,7 @@
 import type { Database, Statement } from 'better-sqlite3';
 import type { Change, Entry } from '../../config/tree.ts';
 import type { Commit } from '../../controller/store.ts';
+import { fromKey, toKey } from './key-text.ts';
 import { CHANGES_PER_PAGE, changesIn, commitOf, type Page } from './pages.ts';
 
 /**
@@ -93,7 +94,7 @@ export class History {
       const previous = entries.at(-1);
       const stamp =
         previous?.stamp.revision === revision && previous.stamp.at === at ? previous.stamp : { revision, at };
-      entries.push({ parent, name, value: JSON.parse(value), stamp });
+      entries.push({ parent: fromKey(parent), name: fromKey(name), value: JSON.parse(value), stamp });
     }
     return { revision: this.state().revision, entries };
   }
@@ -103,7 +104,7 @@ export class History {
     const replace = this.database.transaction(() => {
       this.database.exec('DELETE FROM entries');
       for (const { parent, name, value, stamp } of entries)
-        this.putEntry.run(parent, name, JSON.stringify(value), stamp.revision, stamp.at);
+        this.putEntry.run(toKey(parent), toKey(name), JSON.stringify(value), stamp.revision, stamp.at);
       this.database
         .prepare('UPDATE state SET revision = ?, folded = (SELECT coalesce(max(id), 0) FROM history)')
         .run(revision);
@@ -123,8 +124,8 @@ export class History {
     const page: Change[] = JSON.parse(changes);
     for (const { parent, name, after, foreign } of page) {
       if (foreign) continue;
-      if (after === undefined) this.removeEntry.run(parent, name);
-      else this.putEntry.run(parent, name, JSON.stringify(after), revision, at);
+      if (after === undefined) this.removeEntry.run(toKey(parent), toKey(name));
+      else this.putEntry.run(toKey(parent), toKey(name), JSON.stringify(after), revision, at);
     }
     return page.length;
   }

@@ -2,10 +2,10 @@ import type { Database } from 'better-sqlite3';
 import type { AuditEntry, AuditQuery, AuditStore } from '../../api/access/audit-store.ts';
 
 export class SqliteAudit implements AuditStore {
-  /** `write` runs statements in the store's next transaction, so that entries need no sync of their own. */
+  /** `write` may run statements in the store's next transaction, so that entries need no sync of their own. */
   constructor(
     private readonly database: Database,
-    private readonly write: (statements: () => void) => Promise<void>,
+    private readonly write = async (statements: () => void): Promise<void> => statements(),
   ) {}
 
   append(entries: readonly AuditEntry[]): Promise<void> {

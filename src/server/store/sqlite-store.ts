@@ -7,6 +7,7 @@ import { type Log, messageOf } from '../../controller/log.ts';
 import type { Commit, JobQuery, Retention, Span, Store, StoredState, StoreWrite } from '../../controller/store.ts';
 import { GroupCommit } from './group-commit.ts';
 import { History } from './history.ts';
+import { fromKey, toKey } from './key-text.ts';
 import { isJobId, pagesOf } from './pages.ts';
 import { PathIndex } from './path-index.ts';
 import { pruneSome } from './retention.ts';
@@ -61,7 +62,7 @@ export class SqliteStore implements Store {
       oldest: this.oldest(),
       lastJob: this.database.prepare<[], number>('SELECT max(id) FROM jobs').pluck().get() ?? 0,
       unfinished: this.selectJobs(`${OPEN} ORDER BY id`),
-      facts: facts.map((fact) => ({ ...fact, value: JSON.parse(fact.value) })),
+      facts: facts.map(({ kind, key, value }) => ({ kind, key: fromKey(key), value: JSON.parse(value) })),
     };
   }
 
@@ -71,7 +72,7 @@ export class SqliteStore implements Store {
     const pages = commits.flatMap(pagesOf);
     const factRows = facts.map(({ kind, key, value }) => ({
       kind,
-      key,
+      key: toKey(key),
       json: value === undefined ? undefined : JSON.stringify(value),
     }));
     if (pages.length > 0) this.foldAfter(FOLD_DELAY_MS);

@@ -1,9 +1,11 @@
-import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import Sqlite from 'better-sqlite3';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { silentLog } from '../../controller/log.ts';
 import { MemoryStore } from '../../controller/memory-store.ts';
+import { backUp, restore } from './backup.ts';
 import { lockFolder, openDatabase, storeFile } from './database.ts';
 import { SqliteStore } from './sqlite-store.ts';
 import { sqliteStorage } from './storage.ts';
@@ -95,6 +97,32 @@ describe('SQLite', () => {
     expect(readFileSync(storeFile(folder)).equals(before)).toBe(true);
     writeFileSync(storeFile(folder), 'my notes '.repeat(100));
     expect(() => openDatabase(folder)).toThrow(/Cannot open .*not a database/);
+  });
+
+  test('opens a store that a crash has left with a rollback journal', async () => {
+    const [folder, crashed] = [newFolder(), newFolder()];
+    openDatabase(folder).close();
+    const database = new Sqlite(storeFile(folder));
+    database.exec(`PRAGMA journal_mode = DELETE; PRAGMA cache_size = 1; BEGIN;
+      INSERT INTO facts VALUES (1, 'a', 'b', hex(zeroblob(200000)))`);
+    cpSync(folder, crashed, { recursive: true });
+    database.close();
+    expect(await stateOf(sqlite(crashed))).toMatchObject({ facts: [] });
+  });
+
+  test('restores where a deleted store has left its log, and says so in the audit log', async () => {
+    const [data, crashed] = [newFolder(), newFolder()];
+    const [store, file] = [sqlite(data), join(data, '../backup.db')];
+    await store.write({ jobs: [job(1)] });
+    await backUp({ data }, file, false);
+    await expect(backUp({ data }, storeFile(data), true)).rejects.toThrow('is the store itself');
+    await store.write({ jobs: [job(2)] });
+    cpSync(data, crashed, { recursive: true });
+    rmSync(storeFile(crashed));
+    await restore(file, { data: crashed }, false);
+    const restored = sqlite(crashed);
+    expect(await restored.jobs({ limit: 9 })).toEqual([job(1)]);
+    expect(await restored.audit.entries({ limit: 9 })).toMatchObject([{ action: 'weft restore', detail: file }]);
   });
 
   test('lets one server at a time hold a folder', () => {

@@ -157,6 +157,17 @@ export function testStore(open: () => Promise<Store>): void {
     await fc.assert(property, { seed: 1, numRuns: 25 });
   });
 
+  test('gives names back as they were, also those that are not Unicode', async () => {
+    const store = await open();
+    const names = ['a\ud800', 'a\udc00', 'a\0b', '\uffff"a"'];
+    const changes = names.map((name) => ({ parent: name, name, after: name }));
+    const facts = names.map((key) => ({ kind: 'port', key, value: key }));
+    await store.write({ commits: [commit(1, changes)], facts });
+    const state = await store.load();
+    expect([...state.entries]).toMatchObject(names.map((name) => ({ parent: name, name, value: name })));
+    expect(state.facts).toEqual(facts);
+  });
+
   test('drops old jobs with their history, but not those that are open, needed or last', async () => {
     const store = await open();
     const ended = (id: number, more = {}) => job(id, { finishedAt: id * 1000, revision: id, ...more });

@@ -15,6 +15,15 @@ interface Waiting {
 }
 
 const BEAT_MS = 500;
+
+/**
+ * PostgreSQL's time-outs run only between statements. A leader that falls silent half-way through sending one, or dies
+ * while one waits, would keep the lock, so the others end its session. Its name tells them its lease.
+ */
+const END_OVERDUE_LEADER = `SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+  WHERE datname = current_database() AND state = 'active' AND pid != pg_backend_pid()
+    AND clock_timestamp() - state_change > substring(application_name FROM '^weft, lease (\\d+ ms)$')::interval`;
+
 const plain = (text: string): Statement => ({ text, values: [] });
 
 export class LeaderSession {
@@ -39,11 +48,12 @@ export class LeaderSession {
     const session = new LeaderSession(new pg.Client(connectionTo(url)), leaseMs);
     try {
       await session.client.connect();
-      await session.client.query(
-        `SET idle_session_timeout = ${leaseMs}; SET idle_in_transaction_session_timeout = ${leaseMs};
-         SET tcp_user_timeout = ${leaseMs}; SET synchronous_commit = on`,
-      );
       session.timer = setInterval(() => session.beat(), BEAT_MS).unref();
+      await session.query(
+        `SET idle_session_timeout = ${leaseMs}; SET idle_in_transaction_session_timeout = ${leaseMs};
+         SET tcp_user_timeout = ${leaseMs}; SET application_name = 'weft, lease ${leaseMs} ms';
+         SET synchronous_commit = on; SET default_transaction_isolation = 'read committed'`,
+      );
       return session;
     } catch (error) {
       session.close();
@@ -62,6 +72,7 @@ export class LeaderSession {
       LOCKS.space,
       LOCKS.leader,
     ]);
+    if (!row?.won) await this.query(END_OVERDUE_LEADER);
     return row?.won ?? false;
   }
 

@@ -97,7 +97,7 @@ export class PostgresAudit implements AuditStore {
   constructor(private readonly pool: pg.Pool) {}
 
   append(entries: readonly AuditEntry[]): Promise<void> {
-    return putAudit(this.pool, entries);
+    return inTransaction(this.pool, (client) => putAudit(client, entries));
   }
 
   async entries({ before, user, limit }: AuditQuery): ReturnType<AuditStore['entries']> {

@@ -4,13 +4,14 @@ import type { Job } from '../../../config/job.ts';
 import type { Change, Entry, Stamp } from '../../../config/tree.ts';
 import type { Commit, JobQuery, Retention, Span, Store, StoredState, StoreWrite } from '../../../controller/store.ts';
 import { CHANGES_PER_PAGE, changesIn, commitOf, isJobId, type Page } from '../pages.ts';
-import { type Statement, statementsOf } from './rows.ts';
-import { inTransaction, type Queryable, quoted } from './schema.ts';
+import { ROWS_AT_ONCE, type Statement, statementsOf } from './rows.ts';
+import { inTransaction, ONE_MOMENT, type Queryable, quoted } from './schema.ts';
 
 /** Runs statements as one transaction. Only the leader has one. */
 export type Writer = (statements: readonly Statement[]) => Promise<void>;
 
 const PAGES_AT_ONCE = 200;
+const JOBS_AT_ONCE = 100;
 
 export class PostgresStore implements Store {
   constructor(
@@ -19,7 +20,7 @@ export class PostgresStore implements Store {
   ) {}
 
   load(): Promise<StoredState> {
-    return inTransaction(this.pool, readState, 'ISOLATION LEVEL REPEATABLE READ READ ONLY');
+    return inTransaction(this.pool, readState, ONE_MOMENT);
   }
 
   async write(write: StoreWrite): Promise<void> {
@@ -83,19 +84,35 @@ export class PostgresStore implements Store {
   }
 
   async prune({ before, keepAfter }: Retention): Promise<number> {
-    await this.writer([
-      {
-        text: `WITH gone AS (
-                 DELETE FROM weft.jobs WHERE NOT open AND ended_at < $1 AND coalesce(revision, 0) <= $2
-                   AND id < (SELECT max(id) FROM weft.jobs) RETURNING id, revision
-               ), pages AS (DELETE FROM weft.history WHERE job IN (SELECT id FROM gone))
-               UPDATE weft.state SET oldest = greatest(oldest, (SELECT max(revision) FROM gone))`,
-        values: [before, keepAfter],
-      },
-      { text: 'DELETE FROM weft.touches WHERE revision <= (SELECT oldest FROM weft.state)', values: [] },
-      { text: 'DELETE FROM weft.audit WHERE at < $1', values: [before] },
-    ]);
+    await this.inBatches(
+      `SELECT id AS key FROM weft.jobs WHERE NOT open AND ended_at < $1 AND coalesce(revision, 0) <= $2
+         AND id < (SELECT max(id) FROM weft.jobs) ORDER BY id LIMIT ${JOBS_AT_ONCE}`,
+      [before, keepAfter],
+      `WITH gone AS (DELETE FROM weft.jobs WHERE id = ANY ($1) AND NOT open RETURNING id, revision),
+         pages AS (DELETE FROM weft.history WHERE job IN (SELECT id FROM gone))
+       UPDATE weft.state SET oldest = greatest(oldest, (SELECT max(revision) FROM gone))`,
+    );
+    const stale = 'revision <= (SELECT oldest FROM weft.state)';
+    await this.inBatches(
+      `SELECT ctid AS key FROM weft.touches WHERE ${stale} LIMIT ${ROWS_AT_ONCE}`,
+      [],
+      `DELETE FROM weft.touches WHERE ctid = ANY ($1) AND ${stale}`,
+    );
+    await this.inBatches(
+      `SELECT id AS key FROM weft.audit WHERE at < $1 LIMIT ${ROWS_AT_ONCE}`,
+      [before],
+      'DELETE FROM weft.audit WHERE id = ANY ($1)',
+    );
     return (await this.pool.query('SELECT oldest FROM weft.state')).rows[0].oldest;
+  }
+
+  /** The search is left to the pool, since a statement that outlasts the lease would depose each leader in turn. */
+  private async inBatches(find: string, values: unknown[], remove: string): Promise<void> {
+    for (;;) {
+      const { rows } = await this.pool.query<{ key: unknown }>(find, values);
+      if (rows.length === 0) return;
+      await this.writer([{ text: remove, values: [rows.map(({ key }) => key)] }]);
+    }
   }
 }
 

@@ -12,7 +12,7 @@ export interface Statement {
 }
 
 /** No one statement may take long: the leader's lease is renewed only between them. */
-const ROWS_AT_ONCE = 5000;
+export const ROWS_AT_ONCE = 5000;
 
 function statement(text: string, rows: readonly (readonly unknown[])[]): Statement[] {
   return Array.from({ length: Math.ceil(rows.length / ROWS_AT_ONCE) }, (_, index) => {

@@ -51,6 +51,8 @@ const MIGRATIONS = [
 export type Queryable = Pick<pg.ClientBase, 'query'>;
 
 const CONNECT_TIMEOUT_MS = 5000;
+/** node-postgres would wait for ever on a server that has vanished, and the pool would fill with such connections. */
+const QUERY_TIMEOUT_MS = 60_000;
 const INT8 = 20;
 
 /** Weft's counters stay far below 2^53. */
@@ -66,15 +68,13 @@ export function connectionTo(url: string): pg.ClientConfig {
   };
 }
 
-/** Brings the database to today's format. */
-export async function openPool(url: string): Promise<pg.Pool> {
+/** Brings the database to today's format. Without `create`, one that Weft has never used is refused. */
+export async function openPool(url: string, create = true): Promise<pg.Pool> {
+  const limits = { max: 8, query_timeout: QUERY_TIMEOUT_MS, idle_in_transaction_session_timeout: 10_000 };
   // A connection that breaks while idle is simply replaced.
-  const pool = new pg.Pool({ ...connectionTo(url), max: 8, idle_in_transaction_session_timeout: 10_000 }).on(
-    'error',
-    () => {},
-  );
+  const pool = new pg.Pool({ ...connectionTo(url), ...limits }).on('error', () => {});
   try {
-    await inTransaction(pool, migrate);
+    await inTransaction(pool, (client) => migrate(client, create));
     return pool;
   } catch (error) {
     await pool.end();
@@ -83,7 +83,15 @@ export async function openPool(url: string): Promise<pg.Pool> {
   }
 }
 
-export async function inTransaction<T>(pool: pg.Pool, work: (client: Queryable) => Promise<T>, mode = ''): Promise<T> {
+/** Each statement sees what was committed before it, as one that follows a lock must, whatever the server's default is. */
+const LATEST = 'ISOLATION LEVEL READ COMMITTED';
+export const ONE_MOMENT = 'ISOLATION LEVEL REPEATABLE READ READ ONLY';
+
+export async function inTransaction<T>(
+  pool: pg.Pool,
+  work: (client: Queryable) => Promise<T>,
+  mode = LATEST,
+): Promise<T> {
   const client = await pool.connect();
   const ignore = (): void => {};
   let broken = false;
@@ -104,7 +112,7 @@ export async function inTransaction<T>(pool: pg.Pool, work: (client: Queryable) 
   }
 }
 
-async function migrate(client: Queryable): Promise<void> {
+async function migrate(client: Queryable, create: boolean): Promise<void> {
   await client.query('SELECT pg_advisory_xact_lock($1, $2)', [LOCKS.space, LOCKS.migration]);
   const {
     rows: [found],
@@ -113,6 +121,7 @@ async function migrate(client: Queryable): Promise<void> {
   );
   if (!['UTF8', 'SQL_ASCII'].includes(found.encoding))
     throw new Error(`its encoding is ${found.encoding}; Weft needs UTF8`);
+  if (!found.known && !create) throw new Error('it holds no Weft data');
   if (!found.schema) await client.query('CREATE SCHEMA weft');
   if (!found.known)
     await client.query('CREATE TABLE weft.format (version integer NOT NULL); INSERT INTO weft.format VALUES (0)');

@@ -10,7 +10,7 @@ import { SqliteStore } from '../sqlite-store.ts';
 import { allAccounts, allCredentials, putAccount, putAudit, putCredential } from './postgres-accounts.ts';
 import { readState } from './postgres-store.ts';
 import { putEntries, putFacts, putJobs, putPage, type Statement } from './rows.ts';
-import { inTransaction, LOCKS, openPool, type Queryable } from './schema.ts';
+import { inTransaction, LOCKS, ONE_MOMENT, openPool, type Queryable } from './schema.ts';
 
 const ROWS_AT_ONCE = 500;
 const TABLES = ['jobs', 'history', 'touches', 'entries', 'facts', 'credentials', 'accounts', 'audit'];
@@ -22,8 +22,13 @@ interface Ends {
   readonly users: SqliteAccounts;
 }
 
-async function between(url: string, file: string, mode: string, copy: (ends: Ends) => Promise<void>): Promise<void> {
-  const pool = await openPool(url);
+async function between(
+  url: string,
+  file: string,
+  way: 'from' | 'to',
+  copy: (ends: Ends) => Promise<void>,
+): Promise<void> {
+  const pool = await openPool(url, way === 'to');
   const database = openFile(file);
   const store = new SqliteStore(database, silentLog);
   try {
@@ -31,7 +36,7 @@ async function between(url: string, file: string, mode: string, copy: (ends: End
       await client.query('SET LOCAL idle_in_transaction_session_timeout = 0');
       await copy({ client, database, store, users: new SqliteAccounts(database) });
     };
-    await inTransaction(pool, work, mode);
+    await inTransaction(pool, work, way === 'from' ? ONE_MOMENT : undefined);
   } finally {
     store.close();
     await pool.end();
@@ -39,7 +44,7 @@ async function between(url: string, file: string, mode: string, copy: (ends: End
 }
 
 export function copyFromPostgres(url: string, file: string): Promise<void> {
-  return between(url, file, 'ISOLATION LEVEL REPEATABLE READ READ ONLY', async ({ client, database, store, users }) => {
+  return between(url, file, 'from', async ({ client, database, store, users }) => {
     async function* rowsOf<Row extends pg.QueryResultRow>(table: string): AsyncIterable<Row[]> {
       for (let after = 0; ; ) {
         const { rows } = await client.query<Row>(
@@ -72,7 +77,7 @@ export function copyFromPostgres(url: string, file: string): Promise<void> {
 
 /** The generation stays as it is, since switches remember it. */
 export function copyToPostgres(file: string, url: string, force: boolean): Promise<void> {
-  return between(url, file, '', async ({ client, database, store, users }) => {
+  return between(url, file, 'to', async ({ client, database, store, users }) => {
     const run = async (statements: readonly Statement[]): Promise<void> => {
       for (const { text, values } of statements) await client.query(text, [...values]);
     };
@@ -90,7 +95,8 @@ export function copyToPostgres(file: string, url: string, force: boolean): Promi
     );
     if (!found.free) throw new Error('A Weft is serving that database. Stop all of them first.');
     if (found.used && !force) throw new Error('That database already holds Weft data. Use --force to replace it.');
-    await client.query(`TRUNCATE ${TABLES.map((table) => `weft.${table}`).join()}`);
+    // After TRUNCATE, a backup that is under way would find the tables empty.
+    for (const table of TABLES) await client.query(`DELETE FROM weft.${table}`);
     const { entries, facts, revision, oldest } = await store.load();
     const use = database.prepare('SELECT use FROM state').pluck().get();
     await client.query('UPDATE weft.state SET use = $1, revision = $2, oldest = $3', [use, revision, oldest]);
