@@ -2,9 +2,11 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { add, flowsOf } from '../../src/config/request.testkit.ts';
 import { eventually } from '../support/eventually.ts';
+import { Postgres } from '../support/postgres.ts';
 import { land, startLab, startWeft, switchesUp } from '../support/stage.ts';
 import { Weft } from '../support/weft.ts';
 
@@ -46,6 +48,31 @@ async function dial(address: string, say = '') {
   socket.write(say);
   return socket;
 }
+
+test('a client that reads nothing before it has sent its whole body still gets the 413, from a standby too', async () => {
+  const [lab, postgres] = [await startLab(), await Postgres.start()];
+  onTestFinished(() => postgres.stop());
+  const database = ['--database', await postgres.newDatabase()];
+  const pair = [await startWeft(lab, [], ...database), await startWeft(lab, [], ...database)];
+  const part = ' '.repeat(4 * MIB);
+  async function upload(weft: Weft, headers: string, piece: string, last = '') {
+    const socket = (await dial(weft.url, `POST /job-status HTTP/1.1\r\nHost: localhost\r\n${headers}\r\n\r\n`)).pause();
+    socket.allowHalfOpen = true;
+    for (const bytes of [piece, piece, piece, piece + last]) {
+      expect(await new Promise((written) => socket.write(bytes, written)), headers).toBeFalsy();
+      await sleep(300);
+    }
+    expect(await text(socket.end())).toMatch(/ 413 .*larger than 16,384 bytes/s);
+  }
+  const chunk = `${part.length.toString(16)}\r\n${part}\r\n`;
+  for (const weft of pair)
+    await Promise.all(
+      ['close', 'keep-alive'].flatMap((connection) => [
+        upload(weft, `Connection: ${connection}\r\nContent-Length: ${4 * part.length}`, part),
+        upload(weft, `Connection: ${connection}\r\nTransfer-Encoding: chunked`, chunk, '0\r\n\r\n'),
+      ]),
+    );
+});
 
 test('uploads from strangers share a bounded room, and leave that of users free', async () => {
   const weft = await startWeft(await startLab(), []);

@@ -17,6 +17,8 @@ const KEEP_ALIVE_MS = 65_000;
 const RETRY_MS = 50;
 /** A connection that says nothing for this long after it opens, or sends its headers this slowly, is closed. */
 const HEADERS_MS = 20_000;
+/** How long a client that has been refused may go on sending its body. */
+const LINGER_MS = 30_000;
 
 /** Takes a request while there is no app here, or leaves it waiting. `waited` is in milliseconds. */
 export type StandIn = (incoming: IncomingMessage, outgoing: ServerResponse, waited: number) => Promise<boolean>;
@@ -86,6 +88,7 @@ export class HttpServer {
   }
 
   private async take(incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> {
+    outgoing.prependListener('finish', () => incoming.complete || discardRest(incoming));
     if (!this.served.has(incoming.socket)) {
       if (this.served.size >= this.maxConnections) {
         outgoing.setHeader('Connection', 'close');
@@ -100,6 +103,19 @@ export class HttpServer {
     }
     await this.listener(incoming, outgoing);
   }
+}
+
+/**
+ * Many clients read no answer before they have sent their whole body, and closing on unread bytes resets the connection.
+ * So where Node or Hono would close it, only our half is closed at first (RFC 9112, section 9.6).
+ */
+function discardRest(incoming: IncomingMessage): void {
+  const { socket } = incoming;
+  incoming.unpipe().removeAllListeners('data').resume();
+  socket.destroySoon = () => {
+    const timer = setTimeout(() => socket.destroy(), LINGER_MS).unref();
+    socket.end().once('close', () => clearTimeout(timer));
+  };
 }
 
 function keep(open: Set<Socket>, socket: Socket): void {

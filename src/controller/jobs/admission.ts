@@ -27,7 +27,10 @@ export class Admission {
           throw new OverLimit(`A job has at most ${limitText('rules', rules, 'lines of rules')}; split it`, false);
       } else if (Array.isArray(value)) for (const item of value) visit(item, true);
       else if (typeof value === 'object' && value !== null)
-        for (const [key, inner] of Object.entries(value)) visit(inner, !WORDS_OF_AN_EDIT.has(key));
+        for (const [key, inner] of Object.entries(value)) {
+          size += key.length;
+          visit(inner, !WORDS_OF_AN_EDIT.has(key));
+        }
     };
     visit(request, true);
     return size;

@@ -56,8 +56,8 @@ export class Relay {
       answer.on('error', () => outgoing.destroy()).pipe(outgoing);
     });
     onward.on('error', () => {
-      if (outgoing.headersSent) outgoing.destroy();
-      else
+      // A leader that has refused a body takes no more of it, which is no reason to cut off its answer.
+      if (!outgoing.headersSent)
         refuse(
           outgoing,
           502,
