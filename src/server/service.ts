@@ -1,5 +1,6 @@
 /** A controller with its APIs: all of a Weft that works, but for the ports that it listens on. */
 import { hostname } from 'node:os';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { getConnInfo } from '@hono/node-server/conninfo';
 import type { Context, Hono } from 'hono';
 import { Access } from '../api/access/access.ts';
@@ -111,6 +112,8 @@ export async function startService(site: Site, surroundings: Surroundings): Prom
     },
     async stop() {
       await controller.stop();
+      // The requests whose jobs have just ended make their entries first.
+      await nextTurn();
       await audit.save();
       demo?.stop();
     },

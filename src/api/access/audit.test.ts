@@ -2,6 +2,7 @@ import { expect, test, vi } from 'vitest';
 import { add } from '../../config/request.testkit.ts';
 import { systemClock } from '../../controller/clock.ts';
 import { silentLog } from '../../controller/log.ts';
+import { SqliteAccounts } from '../../server/store/sqlite-accounts.ts';
 import type { AuditEntryView } from '../v1/contract/access.ts';
 import { basic, type TestApp, testApp } from './app.testkit.ts';
 import { AuditLog } from './audit.ts';
@@ -70,6 +71,21 @@ test('writes through every API are listed, and reads are not', async () => {
   expect(await linesOf(weft, 'user=operator&before=4&limit=1')).toEqual([
     'operator | POST /api/v1/jobs | failed | job 2',
   ]);
+});
+
+test("a token's secret that is given in place of its ID is not listed", async () => {
+  const weft = await testApp();
+  const { secret } = await (await weft.send('POST /api/v1/tokens', basic('viewer'), {})).json();
+  await weft.send(`DELETE /api/v1/tokens/${secret}`, basic('viewer'));
+  expect((await linesOf(weft)).at(-1)).toBe('viewer | DELETE /api/v1/tokens/weft_… | refused (404) | ');
+});
+
+test('a sign-in that the store cannot keep is refused with the reason', async () => {
+  const weft = await testApp();
+  const full = vi.spyOn(SqliteAccounts.prototype, 'addCredential').mockRejectedValueOnce(new Error('the disk is full'));
+  const answer = await weft.send('POST /api/v1/session', {}, { name: 'viewer', password: "viewer's password" });
+  full.mockRestore();
+  expect([answer.status, await answer.text()]).toEqual([507, expect.stringContaining('the disk is full')]);
 });
 
 test('a flood of refusals is counted, not listed', async () => {

@@ -7,6 +7,7 @@ import { type Log, messageOf } from '../../controller/log.ts';
 import { TokenBuckets } from '../../controller/token-bucket.ts';
 import type { AuditEntry, AuditQuery, AuditStore } from './audit-store.ts';
 import { sourceOf } from './passwords.ts';
+import { withoutSecrets } from './secrets.ts';
 import type { Terms } from './terms.ts';
 
 /** A name that is nobody's is not recorded: it is often a password, typed in the wrong box. */
@@ -27,6 +28,8 @@ interface Notes {
   /** In place of the method and the path. It makes any request an entry. */
   action?: string;
   detail?: string;
+  /** It was refused, though its status does not say so, as in JSON-RPC. */
+  refused?: boolean;
   jobs?: readonly Pick<Job, 'id' | 'status'>[];
 }
 
@@ -59,23 +62,24 @@ export class AuditLog {
     return async (c, next) => {
       await next();
       const { method, path } = c.req;
-      const { user, claimed, action, detail, jobs = [] } = notes.get(c) ?? {};
+      const { user, claimed, action, detail, refused, jobs = [] } = notes.get(c) ?? {};
       const who = user ?? claimed;
       if (who === undefined || (user && !action && jobs.length === 0 && !termsOf(method, path).writes)) return;
       const { status } = c.res;
-      const failed = jobs.some((job) => job.status === 'ERROR');
+      const failed = refused || jobs.some((job) => job.status === 'ERROR');
       const entry = {
         at: this.clock.now(),
         user: who,
         address: addressOf(c).replace(/^::ffff:/, ''),
-        action: (action ?? `${method} ${path}`).slice(0, MAX_TEXT),
+        action: withoutSecrets(action ?? `${method} ${path}`).slice(0, MAX_TEXT),
         outcome: !user ? 'wrong credentials' : failed ? 'failed' : status < 400 ? 'ok' : `refused (${status})`,
         detail: (detail ?? jobs.map(({ id }) => `job ${id}`).join(', ')).slice(0, MAX_TEXT) || undefined,
       };
-      if (jobs.length === 0 && status >= 400) this.addRefusal(entry);
+      const isRefusal = jobs.length === 0 && (refused || status >= 400);
+      if (isRefusal) this.addRefusal(entry);
       else this.add(entry);
       // A job is on disk with its user's name already; nothing else is answered before its entry is.
-      if (jobs.length === 0 && status < 400) await this.save();
+      if (jobs.length === 0 && !isRefusal) await this.save();
     };
   }
 

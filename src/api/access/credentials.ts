@@ -1,5 +1,7 @@
 import { HTTPException } from 'hono/http-exception';
 import type { Clock } from '../../controller/clock.ts';
+import { messageOf } from '../../controller/log.ts';
+import { StoreFailure } from '../../controller/store.ts';
 import type { User } from '../v1/contract/access.ts';
 import { WALL_PREFIX } from '../v1/contract/wall.ts';
 import type { AccountStore, Credential } from './account-store.ts';
@@ -79,7 +81,9 @@ export class Credentials {
     const createdAt = this.clock.now();
     const expiresAt = days === undefined ? undefined : createdAt + days * DAY_MS;
     const token = { id: randomHex(8), user, label, createdAt, expiresAt };
-    await this.store.addCredential({ ...token, kind, digest: digestOf(secret) });
+    await this.store.addCredential({ ...token, kind, digest: digestOf(secret) }).catch((cause) => {
+      throw new StoreFailure(`Weft cannot write to its store: ${messageOf(cause)}`, { cause });
+    });
     return { ...token, secret };
   }
 

@@ -9,3 +9,8 @@ export function randomHex(bytes: number): string {
 export function digestOf(text: string): string {
   return bytesToHex(sha256(utf8ToBytes(text)));
 }
+
+/** Someone who revokes a token or a wall link may well give its secret in place of its ID. */
+export function withoutSecrets(text: string): string {
+  return text.replace(/(weft(?:wall)?_)[\da-f]{48}/g, '$1…');
+}
