@@ -84,9 +84,9 @@ export class GuestFlows {
   }
 
   /** All of them get the actions, or none does. */
-  modify(flows: readonly GuestFlow[], { actions, flags }: Flow): () => void {
+  modify(flows: readonly GuestFlow[], { actions, flags, cookie }: Flow, setsCookie: boolean): () => void {
     const changed = flows.map((old) => {
-      const written = { ...old.written, actions };
+      const written = { ...old.written, actions, cookie: setsCookie ? cookie : old.written.cookie };
       const counters = flags & FLOW_FLAG.reset_counts ? NO_COUNTS : old.counters;
       return {
         ...old,
@@ -119,8 +119,21 @@ export class GuestFlows {
       const ranks = this.ranksOf(flow.written.table);
       if (isResized && ranks.hasRoomFor(flow.written.priority)) ranks.take(flow.written.priority);
     }
-    for (const flow of this.all()) {
-      flow.pieces = fitting(estate, flow.written);
+    this.refresh(this.all());
+  }
+
+  /** Cuts these again, since something that they depend on has changed. */
+  refresh(flows: Iterable<GuestFlow>): void {
+    for (const flow of flows) {
+      flow.pieces = fitting(this.estate, flow.written);
+      this.place(flow);
+    }
+  }
+
+  /** Has those of their parts drop at once that will drop in the `coming` estate. Throws `Denied`. */
+  narrow(flows: readonly GuestFlow[], coming: Estate): void {
+    for (const [flow, next] of flows.map((one) => [one, cutFlow(coming, one.written)] as const)) {
+      flow.pieces = flow.pieces.map((piece, index) => (next[index]?.actions.length === 0 ? next[index] : piece));
       this.place(flow);
     }
   }

@@ -2,8 +2,8 @@
 import { asDenied, cutPacketOut } from '../../fabric/slices/cut.ts';
 import { Denied } from '../../fabric/slices/denied.ts';
 import type { Channel } from '../../openflow/channel.ts';
-import type { Message, MessageOf, PortDescription, Role } from '../../openflow/messages.ts';
-import { FLOW_FLAG, PORT, type Version } from '../../openflow/model.ts';
+import type { Message, MessageOf, PortDescription } from '../../openflow/messages.ts';
+import { FLOW_FLAG, type Group, PORT, type Version } from '../../openflow/model.ts';
 import { ERRORS } from '../../openflow/wire/error-table.ts';
 import { decode, InexpressibleError, WireError } from '../../openflow/wire/index.ts';
 import { ETHERNET_HEADER } from '../../packet/layout.ts';
@@ -15,6 +15,8 @@ import { TokenBuckets } from '../token-bucket.ts';
 import { type Asking, answer, featuresOf, mayUseQueue, portsOf } from './answers.ts';
 import { applyChange, type Undo } from './changes.ts';
 import type { GuestRecord } from './guest-record.ts';
+import { asMeant, unknownRequest } from './guest-requests.ts';
+import { GuestRole } from './guest-role.ts';
 import { GuestWire, xidOf } from './guest-wire.ts';
 import type { Lease } from './lease.ts';
 
@@ -46,7 +48,7 @@ export class GuestSession {
   private sending: Promise<void> = Promise.resolve();
   private ports = new Map<number, PortDescription>();
   private allowance?: { readonly rate: number; readonly buckets: TokenBuckets<null> };
-  private role: Role = 'equal';
+  private readonly role: GuestRole;
   private missSendLength = WHOLE_PACKET;
   private busy = false;
   /** When the oldest message in the inbox came. The clock's whole milliseconds are too coarse for it. */
@@ -58,6 +60,7 @@ export class GuestSession {
     private readonly record: GuestRecord,
     private readonly host: SessionHost,
   ) {
+    this.role = new GuestRole(lease);
     this.wire = new GuestWire(channel, host.clock, {
       greeted: (version) => this.begin(version),
       received: () => void this.serve(),
@@ -74,10 +77,10 @@ export class GuestSession {
     this.wire.close(reason);
   }
 
-  /** What a switch says unasked. A slave hears only of ports. */
-  notify(message: Message): void {
+  /** What a switch says unasked. */
+  notify(message: MessageOf<'packet_in' | 'port_status' | 'flow_removed'>): void {
     try {
-      if (this.version && (this.role !== 'slave' || message.type === 'port_status')) this.send(0, message);
+      if (this.version && this.role.hears(message)) this.send(0, message);
       else this.record.count('dropped', message.type);
     } catch (error) {
       if (!(error instanceof InexpressibleError)) throw error;
@@ -152,7 +155,7 @@ export class GuestSession {
       this.record.count('received', type);
       if (LIMITED.test(type) && !this.isWithinRate())
         throw new Denied('OFPBRC_EPERM', 'the slice is over its rate limit');
-      const reply = await this.replyTo(message, frame, version);
+      const reply = await this.replyTo(asMeant(message, frame, version), frame, version);
       if (reply) this.send(xidOf(frame), reply);
     } catch (error) {
       this.refuse(frame, type, deniedFor(error));
@@ -169,12 +172,17 @@ export class GuestSession {
       case 'get_config_request':
         return { type: 'get_config_reply', fragments: 'normal', missSendLength: this.missSendLength };
       case 'set_config':
-        if (message.fragments !== 'normal') throw new Denied('OFPBRC_EPERM', "the fragment mode is the whole switch's");
+        if (message.fragments !== 'normal')
+          throw new Denied('OFPSCFC_EPERM', "the fragment mode is the whole switch's");
         this.missSendLength = message.missSendLength;
         return undefined;
       case 'role_request':
-        if (message.role !== 'nochange') this.role = message.role;
-        return { type: 'role_reply', role: this.role, generation: message.generation };
+        return this.role.take(message, version);
+      case 'get_async_request':
+        return { type: 'get_async_reply', settings: this.role.events };
+      case 'set_async':
+        this.role.events = message.settings;
+        return undefined;
       case 'barrier_request':
         await this.flush();
         await lease.target.live.request({ type: 'barrier_request' }, 'barrier_reply');
@@ -185,12 +193,9 @@ export class GuestSession {
       case 'queue_config_request':
         return this.queuesOf(message.port);
       case 'unknown':
-        throw new Denied(
-          message.wireType === (version === 1 ? 16 : 18) ? 'OFPBRC_BAD_STAT' : 'OFPBRC_BAD_TYPE',
-          'Weft does not know it',
-        );
+        throw unknownRequest(frame, version);
     }
-    if (this.role === 'slave') throw new Denied('OFPBRC_IS_SECONDARY', 'the guest has taken the slave role');
+    if (this.role.isSlave) throw new Denied('OFPBRC_IS_SECONDARY', 'the guest has taken the slave role');
     if (message.type === 'packet_out') await this.sendOut(message);
     else await this.change(message, frame, version);
     return undefined;
@@ -201,10 +206,18 @@ export class GuestSession {
     const removes = message.type === 'flow_mod' && message.command.startsWith('delete');
     // A flow that is reported as removed has its last counters with it.
     if (removes && lease.flows.hasWatched) await lease.count(this.host.settings().maxAge);
+    if (message.type === 'group_mod' && message.command !== 'add') await this.makeWayFor(message.group, frame);
     lease.placer.takeChanged();
     this.noteChange(frame, message.type, applyChange(lease, message, version));
     // A group or meter may take the ID of one that has just gone, and must be there before what uses it.
     if (message.type !== 'flow_mod') await this.flush();
+  }
+
+  /** Rules that must not use the group as it will be have left the switch before it changes. */
+  private async makeWayFor(group: Group, frame: Uint8Array): Promise<void> {
+    this.lease.narrowUsersOf(group);
+    this.noteChange(frame, 'group_mod', undefined);
+    await this.flush();
   }
 
   private async sendOut({ buffer, inPort, actions, data }: MessageOf<'packet_out'>): Promise<void> {
@@ -279,8 +292,8 @@ export class GuestSession {
     this.record.count('sent', message.type);
   }
 
-  private refuse(frame: Uint8Array, type: string, { code, message }: Denied): void {
-    this.wire.refuse(frame, code);
+  private refuse(frame: Uint8Array, type: string, { code: exact, message }: Denied): void {
+    const code = this.wire.refuse(frame, exact);
     this.record.count('sent', 'error');
     this.record.refused({ at: this.host.clock.now(), message: type, error: code, reason: message });
   }

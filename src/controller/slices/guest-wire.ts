@@ -11,6 +11,12 @@ const NOTHING = new Uint8Array();
 const [HELLO, ECHO_REQUEST, ECHO_REPLY] = [0, 2, 3];
 const QUOTED_BYTES = 64;
 
+/** For errors that only a vendor has a number for: a guest is promised no extensions. */
+const STAND_INS: readonly (readonly [RegExp, string])[] = [
+  [/BAC_|BIC_/, 'OFPBAC_BAD_ARGUMENT'],
+  [/BMC_|FMFC_/, 'OFPFMFC_EPERM'],
+];
+
 /** An echo is answered only after all that was sent before it, so this also bounds what waits for a slow guest. */
 const ECHO = { everySeconds: 2, patienceSeconds: 6 } as const;
 const MOST_WAITING_BYTES = 32 * 1024 * 1024;
@@ -49,9 +55,14 @@ export class GuestWire {
     if (this.open) this.channel.send(encode({ version: this.version ?? 4 }, xid, message));
   }
 
-  /** Answers a message with the error of this name. */
-  refuse(frame: Uint8Array, name: string): void {
-    this.send(xidOf(frame), errorMessage(this.version ?? 4, name, frame.subarray(0, QUOTED_BYTES)));
+  /** Answers a message with the error of this name, or the nearest in the guest's version. Gives the name that it sent. */
+  refuse(frame: Uint8Array, name: string): string {
+    const version = this.version ?? 4;
+    const quoted = frame.subarray(0, QUOTED_BYTES);
+    const isStandard = errorMessage(version, name, quoted).experimenter === undefined;
+    const sent = isStandard ? name : (STAND_INS.find(([kind]) => kind.test(name))?.[1] ?? 'OFPBRC_EPERM');
+    this.send(xidOf(frame), errorMessage(version, sent, quoted));
+    return sent;
   }
 
   takeInbox(): Uint8Array[] {

@@ -5,7 +5,7 @@ import { TENANT_COOKIE_MASK } from '../../fabric/layout.ts';
 import { whyUnfit } from '../../fabric/network.ts';
 import type { Estate } from '../../fabric/slices/actions.ts';
 import type { Slice } from '../../fabric/slices/compiler.ts';
-import { checkGuestGroup, cutFlow } from '../../fabric/slices/cut.ts';
+import { checkGuestGroup, checkGuestMeter } from '../../fabric/slices/cut.ts';
 import { Denied } from '../../fabric/slices/denied.ts';
 import { GROUP_IDS, GUEST_GROUPS, GUEST_METERS, GUEST_TABLES, sliceCookie } from '../../fabric/slices/layout.ts';
 import { Plot } from '../../fabric/slices/plot.ts';
@@ -32,6 +32,8 @@ export class Lease {
   readonly groups: GuestNumbered<Group>;
   readonly meters: GuestNumbered<Meter>;
   estate: Estate;
+  /** The last generation ID that the guest has given with a role. */
+  generation?: bigint;
   /** Hears of each flow that goes without the guest's having replaced it. */
   onRemoved: (flow: GuestFlow, reason: number) => void = () => {};
   private readonly shields: Shields;
@@ -119,17 +121,28 @@ export class Lease {
     );
   }
 
-  /** A group is refused if it would make a flow that uses it reach someone else. */
+  /** The first half of a change to a group. Throws `Denied` if a flow that uses it would reach someone else. */
+  narrowUsersOf(group: Group): void {
+    const { estate, groups } = this;
+    const id = groups.get(group.id)?.id;
+    if (id === undefined) return;
+    checkGuestGroup(estate.plot, group);
+    this.flows.narrow(this.usersOf(groupKey(group.id)), {
+      ...estate,
+      group: (wanted) => (wanted === group.id ? { written: group, id } : groups.get(wanted)),
+    });
+  }
+
+  /** Where a flow's packets may go depends on its groups, so those that use this one are cut again. */
   putGroup(command: 'add' | 'modify' | 'add_or_mod', group: Group): () => void {
     checkGuestGroup(this.estate.plot, group);
     const undo = this.groups.put(command, group);
-    try {
-      for (const { written } of this.usersOf(groupKey(group.id))) cutFlow(this.estate, written);
-    } catch (error) {
+    const recut = (): void => this.flows.refresh(this.usersOf(groupKey(group.id)));
+    recut();
+    return () => {
       undo();
-      throw error;
-    }
-    return undo;
+      recut();
+    };
   }
 
   /** A packet for a guest who is away. */
@@ -184,7 +197,7 @@ export class Lease {
     this.shields.place(plot, number, !disabled && (isAway ? drop_policy === 'exact' : this.version === 1));
     const guest = disabled ? { ...estate, plot: new Plot(name, { ...this.territory, areas: [] }, false) } : estate;
     this.groups.refit((group) => guest.plot.areas.length > 0 && isAllowed(() => checkGuestGroup(plot, group)));
-    this.meters.refit(() => guest.plot.areas.length > 0);
+    this.meters.refit((meter) => guest.plot.areas.length > 0 && isAllowed(() => checkGuestMeter(plot, meter)));
     this.flows.recut(guest);
     this.hasUnfit = true;
   }

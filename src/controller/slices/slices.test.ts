@@ -1,9 +1,10 @@
 import { expect, test } from 'vitest';
 import { add, flowsOf, remove, set, tenant } from '../../config/request.testkit.ts';
 import { readSliceCookie } from '../../fabric/slices/layout.ts';
-import type { Message } from '../../openflow/messages.ts';
+import type { Message, Role } from '../../openflow/messages.ts';
 import { ALL_TABLES, flow, GROUP, PORT } from '../../openflow/model.ts';
 import { formatFlow, parseActions, parseFlow, parseGroup, parseMeter } from '../../openflow/text/index.ts';
+import { encode, errorName } from '../../openflow/wire/index.ts';
 import { buildEthernet, buildLldp } from '../../packet/index.ts';
 import { dpidOf, leafSpine } from '../../simulator/index.ts';
 import { pass, Rig, runOnFakeTime } from '../rig.testkit.ts';
@@ -141,6 +142,90 @@ test('tables, groups and meters are the guest’s own, under other numbers', asy
   expect(await b.list('meter_stats')).toMatchObject([{ meter: 1, packets: 1n }]);
   await b.tell({ type: 'group_delete', group: 1 });
   expect(await b.flows()).toHaveLength(1);
+});
+
+test('a change to a group lets no tagged frame into a link that tenants use', async () => {
+  const { rig, b } = await lent();
+  await rig.land(add('slice:b,flowspace:link', space('in_port=8')));
+  const group = (command: 'add' | 'modify', port: number): Message => ({
+    type: 'group_mod',
+    command,
+    group: parseGroup(`group_id=1,type=all,bucket=output:${port}`),
+  });
+  const tagged = () => rig.everything(1).find((rule) => rule.includes('in_port=3,vlan_tci=0x1000/0x1000'));
+  await b.tell(group('add', 4));
+  await b.add('in_port=3,actions=group:1');
+  expect(tagged()).toContain('actions=group');
+  const connection = rig.controller.network.switches.get(dpidOf(1))?.live ?? expect.unreachable();
+  const sent = () => connection.log.after(0).flatMap(({ envelope }) => /^\w+_mod$/.exec(envelope.message.type) ?? []);
+  expect(await b.tell(group('modify', 8))).toEqual([]);
+  expect(tagged()).toContain('actions=drop');
+  expect(sent().slice(-2)).toEqual(['flow_mod', 'group_mod']);
+  await b.tell(group('modify', 4));
+  expect(tagged()).toContain('actions=group');
+});
+
+test('a meter may not remark packets into another slice', async () => {
+  const { rig, b } = await lent();
+  await rig.land(add('slice:a,flowspace:x', space('in_port=4,ip,ip_dscp=12', { priority: 20 })));
+  const meter = parseMeter('meter=1,pktps,bands=type=dscp_remark,rate=1,prec_level=1');
+  expect(await b.tell({ type: 'meter_mod', command: 'add', meter })).toEqual(['OFPMMFC_BAD_BAND']);
+  expect(rig.controller.slices.guestsOf('b')[0]?.record.refusals.at(-1)?.reason).toContain("another's");
+});
+
+test('a stale generation ID is refused, also on a later connection, and a guest chooses what it hears', async () => {
+  const { rig, b, guest } = await lent();
+  const role = (role: Role, generation: bigint): Message => ({ type: 'role_request', role, generation });
+  expect(await b.ask(role('master', 2n ** 64n - 2n), role('master', 5n), role('nochange', 0n))).toMatchObject([
+    { role: 'master' },
+    { generation: 5n },
+    { role: 'master', generation: 5n },
+  ]);
+  b.hangUp();
+  await pass(2000);
+  const again = guest('3');
+  expect(await again.tell(role('master', 4n))).toEqual(['OFPRRFC_STALE']);
+  await again.add('priority=0,actions=CONTROLLER');
+  const heard = async () => {
+    rig.net.host('h3').send(FRAME);
+    return (await again.ask()).length;
+  };
+  await again.tell(role('slave', 5n));
+  expect(await heard()).toBe(0);
+  await again.tell({ type: 'set_async', settings: [{ type: 0, reasons: 1 }] });
+  expect(await heard()).toBe(1);
+});
+
+test('flow-mods and errors follow the guest’s version', async () => {
+  const { a, b } = await lent();
+  const modify = (text: string): Message => ({ type: 'flow_mod', command: 'modify', flow: parseFlow(text) });
+  for (const guest of [a, b]) {
+    await guest.add('cookie=1,actions=drop');
+    await guest.tell(modify('cookie=2,actions=flood'));
+  }
+  expect([await a.flows(), await b.flows()].join()).toMatch(/cookie=0x2.*FLOOD.*cookie=0x1.*FLOOD/);
+  expect(await b.tell({ type: 'flow_mod', command: 'modify', flow: flow({ table: ALL_TABLES }) })).toEqual([
+    'OFPFMFC_BAD_TABLE_ID',
+  ]);
+  expect(await a.tell(packetOut('flood', FRAME, 3))).toEqual(['OFPBRC_EPERM']);
+
+  const exact = parseFlow('priority=3,in_port=1,tcp,actions=drop');
+  const patched = (offset: number, ...bytes: number[]) => {
+    const frame = encode({ version: 1 }, 7, { type: 'flow_mod', command: 'add', flow: exact });
+    frame.set(bytes, offset);
+    a.sayBytes(frame);
+    return a.tell();
+  };
+  await patched(8, 0, 0, 0, 0);
+  expect((await a.flows()).join()).toContain('priority=65535');
+  await patched(57, 9);
+  await patched(71, 4);
+  expect(
+    a
+      .of('error')
+      .slice(-2)
+      .map((error) => errorName(1, error)),
+  ).toEqual(['OFPFMFC_BAD_COMMAND', 'OFPFMFC_TABLE_FULL']);
 });
 
 test('counters add up over the parts of a flow, which times out only when all are idle', async () => {

@@ -2,7 +2,7 @@
 import type { Role } from '../../openflow/messages.ts';
 import { type Connection, ifSupported, Refused } from './connection.ts';
 
-const NO_GENERATION = 0xffffffffffffffffn;
+export const NO_GENERATION = 0xffffffffffffffffn;
 
 export async function readRole(connection: Connection): Promise<{ role: Role; generation: bigint }> {
   const { role, generation } = await connection.request(

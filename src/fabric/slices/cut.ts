@@ -2,7 +2,7 @@
 import { RuleError } from '../../openflow/check.ts';
 import { FIELDS } from '../../openflow/fields.ts';
 import { canonicalMatch, covers, MatchError, maskOf, termOf } from '../../openflow/match.ts';
-import { type Action, type Flow, flow, GROUP, type Group, type Match, PORT } from '../../openflow/model.ts';
+import { type Action, type Flow, flow, GROUP, type Group, type Match, type Meter, PORT } from '../../openflow/model.ts';
 import { ETHERTYPE } from '../../packet/index.ts';
 import { HEADER_FIELDS } from '../../pipeline/headers.ts';
 import type { Packet } from '../../pipeline/index.ts';
@@ -86,6 +86,18 @@ export function checkGuestGroup({ outlets }: Plot, { buckets, selection }: Group
         );
     }
   }
+}
+
+/** A band that remarks rewrites the DSCP, by which others' flowspace may go. */
+export function checkGuestMeter({ slice, outlets, territory }: Plot, { bands }: Meter): void {
+  if (bands.every(({ type }) => type === 'drop')) return;
+  if (bands.some(({ type }) => type === 'unknown'))
+    throw new Denied('OFPMMFC_BAD_BAND', 'a guest cannot use vendor extensions');
+  const claims = outlets.flatMap((port) =>
+    [territory.claims, territory.beyond].flatMap((side) => side.get(port) ?? []),
+  );
+  if (claims.some(({ match }) => termOf(match, FIELDS.ip_dscp)) && claims.some((claim) => claim.slice !== slice))
+    throw new Denied('OFPMMFC_BAD_BAND', "remarked packets could be another's");
 }
 
 /** The actions of a packet-out. LLDP need not be in the flowspace, so that a guest can find its links. */
