@@ -40,16 +40,18 @@ export class Switchboard {
     let dpid: Dpid | undefined;
     this.connections.add(connection);
     try {
-      if (allowed) {
-        // Before all else: even a role request changes a switch.
-        dpid = (await readFeatures(connection)).dpid;
-        if (!allowed.has(dpid)) throw new Error('its datapath ID is not in --allow-dpid');
+      // Before all else: even a role request changes a switch.
+      if (allowed || generation !== undefined) dpid = (await readFeatures(connection)).dpid;
+      if (dpid && allowed?.has(dpid) === false) throw new Error('its datapath ID is not in --allow-dpid');
+      if (dpid && generation !== undefined) {
+        // A switch has one master, so a second connection to it would make a slave of the one in use.
+        await this.takeTurn(connection, dpid);
+        await becomeMaster(connection, generation);
       }
-      if (generation !== undefined) await becomeMaster(connection, generation);
       const profile = await shakeHands(connection, this.host.readOnly);
       if (dpid !== undefined && dpid !== profile.dpid) throw new Error('it changed its datapath ID');
       dpid = profile.dpid;
-      await this.takeTurn(connection, dpid);
+      if (generation === undefined) await this.takeTurn(connection, dpid);
       this.log.info({ switch: dpid, address: connection.address }, 'switch connected');
       await this.host.attach(connection, profile);
     } catch (error) {

@@ -32,13 +32,14 @@ const UNDESCRIBED: SwitchDescription = { manufacturer: '', hardware: '', softwar
 
 export async function readFeatures(connection: Connection): Promise<Extract<Message, { type: 'features_reply' }>> {
   await connection.agreed;
-  return connection.request({ type: 'features_request' }, 'features_reply');
+  const features = await connection.request({ type: 'features_request' }, 'features_reply');
+  if (features.auxiliaryId) throw new Error('Weft does not use auxiliary connections');
+  return features;
 }
 
 export async function shakeHands(connection: Connection, readOnly: boolean): Promise<SwitchProfile> {
   const features = await readFeatures(connection);
   const { version } = connection.dialect;
-  if (features.auxiliaryId) throw new Error('Weft does not use auxiliary connections');
   const [description, groups, meters] = await Promise.all([
     ifSupported(connection.list('description', {})),
     ifSupported(connection.list('group_features', {})),
