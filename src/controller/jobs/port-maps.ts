@@ -3,12 +3,14 @@ import { JobError } from '../../config/errors.ts';
 import type { Attributes } from '../../config/schema.ts';
 import { type Change, joinPath } from '../../config/tree.ts';
 import { whyUnfit } from '../../fabric/network.ts';
+import type { PortDescription } from '../../openflow/messages.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { portFault } from '../faults.ts';
 import type { Network } from '../network.ts';
+import type { Switch } from '../switches/switch.ts';
 import type { Plan } from './plan.ts';
 
-interface NamedPort {
+export interface NamedPort {
   readonly switch?: Dpid;
   readonly port?: string;
 }
@@ -29,13 +31,17 @@ export function checkNamedPorts(plan: Plan, changes: readonly Change[], network:
   }
 }
 
+/** By its name, or else by its number. */
+export function portOf(host: Switch, given: string): PortDescription | undefined {
+  return host.portNamed(given) ?? (/^\d+$/.test(given) ? host.ports.get(Number(given)) : undefined);
+}
+
 function byName(path: string, named: NamedPort, network: Network, forHosts: boolean): NamedPort {
   const host = network.switches.get(named.switch ?? '');
   if (!host || !named.port) return named;
   const unfit = whyUnfit(host);
   if (unfit) throw new JobError(path, `switch ${host.dpid} cannot be used: ${unfit}`, 'refused');
-  const port =
-    host.portNamed(named.port) ?? (/^\d+$/.test(named.port) ? host.ports.get(Number(named.port)) : undefined);
+  const port = portOf(host, named.port);
   if (port && forHosts && network.linkAt({ dpid: host.dpid, port: port.number })?.up) {
     throw new JobError(path, `port ${port.name} has a link to another switch port`);
   }

@@ -20,7 +20,9 @@ import { type Landable, type LandParts, land } from './land.ts';
 import { Ledger, type Submission } from './ledger.ts';
 import { Plan } from './plan.ts';
 import { Planner } from './planner.ts';
+import { PortNaming } from './port-naming.ts';
 import { type Preview, previewOf } from './preview.ts';
+import { Recovery } from './recovery.ts';
 
 export { RECENT_JOBS, type Submission } from './ledger.ts';
 export type { Preview } from './preview.ts';
@@ -51,9 +53,6 @@ const TICK_MS = 250;
 /** A scheduled job that Weft was not there to run is given up after this long: its maintenance window may be over. */
 const MAX_LATENESS_MINUTES = 15;
 
-/** Open vSwitch dials again within 8 seconds. */
-const RETURN_WAIT_MS = 10_000;
-
 const succeeds = async (work: Promise<void>): Promise<boolean> =>
   (await Promise.allSettled([work]))[0].status === 'fulfilled';
 
@@ -67,7 +66,8 @@ export class JobQueue {
   private readonly scheduled = new Set<Ticket>();
   /** Those that are neither over nor cancelled. */
   private readonly tickets = new Map<string, Ticket>();
-  private readonly startedAt: number;
+  private readonly recovery: Recovery;
+  private readonly portNaming: PortNaming;
   private readonly stopTicking: Cancel;
   private running?: Promise<void>;
   private onArrival?: () => void;
@@ -85,7 +85,8 @@ export class JobQueue {
     this.confirmations = new Confirmations({ ...parts, past, ledger, revert: (...undo) => this.revert(...undo) });
     this.ledger = ledger;
     this.admission = new Admission(parts.limits);
-    this.startedAt = parts.clock.now();
+    this.recovery = new Recovery(parts);
+    this.portNaming = new PortNaming(parts, this);
     this.stopTicking = parts.clock.every(TICK_MS, () => this.tick());
     for (const job of [...recent.toReversed(), ...unfinished]) ledger.file(job);
     for (const job of unfinished.filter(isUnconfirmed)) this.confirmations.watch(job);
@@ -221,7 +222,8 @@ export class JobQueue {
 
   /** Times are compared, not waited for: a timer cannot span months, nor follow a clock that is set. */
   private tick(): void {
-    if (this.parts.readOnly || this.awaitsSwitches()) return;
+    if (this.parts.readOnly || this.recovery.awaitsSwitches()) return;
+    void this.portNaming.tick();
     this.confirmations.tick();
     const now = this.parts.clock.now();
     const lateness = ({ job }: Ticket): number => now - (job.scheduledFor ?? now);
@@ -377,32 +379,10 @@ export class JobQueue {
     for (const kind of ['request', 'admin']) this.parts.facts.remember(kind, id, undefined);
   }
 
-  private isBack(dpid: string): boolean {
-    return this.parts.network.switches.get(dpid)?.synced ?? false;
-  }
-
-  /** Whether Weft has only just started, and some switch has yet to return. */
-  private awaitsSwitches(): boolean {
-    const { network, clock } = this.parts;
-    return (
-      clock.now() < this.startedAt + RETURN_WAIT_MS && [...network.switches.keys()].some((dpid) => !this.isBack(dpid))
-    );
-  }
-
-  /** Each switch and host takes its undo as it returns. Only then is a job that a crash cut short called ERROR. */
+  /** Only once it is undone is a job that a crash cut short called ERROR. */
   private async recover(interrupted: readonly Job[]): Promise<void> {
-    const { clock, hosts } = this.parts;
-    const awaitsHosts = (): boolean => hosts.undoLog.owed.size > 0 && clock.now() < this.startedAt + RETURN_WAIT_MS;
-    while (this.awaitsSwitches() || awaitsHosts()) {
-      if (this.stopped) return;
-      await new Promise<void>((resolve) => clock.after(50, resolve));
-    }
-    for (const job of interrupted) {
-      job.switches = job.switches.map((result) => ({ ...result, state: this.isBack(result.dpid) ? 'undone' : 'away' }));
-      await this.fail(
-        { job },
-        new JobError('', 'Weft stopped while the job was in progress, so it was undone', 'internal'),
-      );
-    }
+    if (!(await this.recovery.undone(interrupted, () => this.stopped))) return;
+    const error = new JobError('', 'Weft stopped while the job was in progress, so it was undone', 'internal');
+    for (const job of interrupted) await this.fail({ job }, error);
   }
 }

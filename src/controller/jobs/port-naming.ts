@@ -1,0 +1,96 @@
+/**
+ * Config holds ports by name. A number that was given before its port existed gets the name once the port appears.
+ * That takes a job, since under its name the port may turn out to be another's.
+ */
+import { JobError } from '../../config/errors.ts';
+import type { Job } from '../../config/job.ts';
+import { type Config, type ConfigReader, listObjects } from '../../config/tree.ts';
+import type { Clock } from '../clock.ts';
+import type { Network } from '../network.ts';
+import type { Submission } from './ledger.ts';
+import { type NamedPort, portOf } from './port-maps.ts';
+import type { Preview } from './preview.ts';
+
+const RETRY_MS = 5000;
+
+interface NamingParts {
+  readonly config: Config;
+  readonly network: Network;
+  readonly clock: Clock;
+}
+
+interface Jobs {
+  preview(request: unknown): Promise<Preview>;
+  run(submission: Submission): Promise<Job>;
+}
+
+/** An object that names ports. */
+interface Holder {
+  readonly path: string;
+  readonly ports: readonly NamedPort[];
+  nextTry?: number;
+}
+
+function* holdersIn(config: ConfigReader): Iterable<Holder> {
+  for (const vtn of listObjects(config, '', 'vtn').keys()) {
+    for (const [name, external] of listObjects(config, `vtn:${vtn}`, 'vexternal'))
+      yield { path: `vtn:${vtn},vexternal:${name}`, ports: [external] };
+  }
+  for (const [name, { members }] of listObjects(config, '', 'trunk')) yield { path: `trunk:${name}`, ports: members };
+  for (const domain of listObjects(config, '', 'domain').keys()) {
+    for (const subdomain of listObjects(config, `domain:${domain}`, 'subdomain').keys()) {
+      const parent = `domain:${domain},subdomain:${subdomain}`;
+      for (const [name, gateway] of listObjects(config, parent, 'gateway'))
+        yield { path: `${parent},gateway:${name}`, ports: [gateway] };
+    }
+  }
+}
+
+export class PortNaming {
+  private numbered: Holder[] = [];
+  private revision = -1;
+  private busy = false;
+
+  constructor(
+    private readonly parts: NamingParts,
+    private readonly jobs: Jobs,
+  ) {}
+
+  async tick(): Promise<void> {
+    const { config, clock } = this.parts;
+    if (this.busy) return;
+    if (this.revision !== config.revision)
+      this.numbered = [...holdersIn(config)].filter(({ ports }) => ports.some(({ port = '' }) => /^\d+$/.test(port)));
+    this.revision = config.revision;
+    const due = this.numbered.filter((holder) => (holder.nextTry ?? 0) <= clock.now() && this.requestFor(holder));
+    this.busy = true;
+    await Promise.allSettled(due.map((holder) => this.rename(holder)));
+    this.busy = false;
+  }
+
+  /** What cannot be planned leaves no failed job behind. The port's alarm stays. */
+  private async rename(holder: Holder): Promise<void> {
+    const request = this.requestFor(holder);
+    holder.nextTry = this.parts.clock.now() + RETRY_MS;
+    if ((await this.jobs.preview(request)).error) return;
+    holder.nextTry = Infinity;
+    const compose = (draft: ConfigReader): object => {
+      const current = [...holdersIn(draft)].find(({ path }) => path === holder.path);
+      const edit = current && this.requestFor(current);
+      if (!edit) throw new JobError(holder.path, 'has no port to name any more', 'conflict');
+      return edit;
+    };
+    await this.jobs.run({ request, compose, user: 'weft', source: 'weft', crq: 'A port given by number appeared' });
+  }
+
+  /** None while no number can be replaced. */
+  private requestFor({ path, ports }: Holder): object | undefined {
+    const named = ports.map((one) => {
+      const host = this.parts.network.switches.get(one.switch ?? '');
+      return { ...one, port: (host && portOf(host, one.port ?? '')?.name) || one.port };
+    });
+    if (named.every(({ port }, index) => port === ports[index]?.port)) return undefined;
+    const [attribute, value] = path.startsWith('trunk:') ? ['members', named] : ['port', named[0]?.port];
+    return { method: 'set', params: { path: `${path},${attribute}`, value } };
+  }
+}
