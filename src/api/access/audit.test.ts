@@ -49,6 +49,12 @@ test('writes through every API are listed, and reads are not', async () => {
   await send('POST /vtns.json', basic('admin'), { vtn: { vtn_name: 'green' } });
   await send('DELETE /stats/flowentry/clear/1');
   await call('list-slices');
+  await send('POST /flowvisor', basic('viewer'), {
+    jsonrpc: '2.0',
+    id: 1,
+    method: 'remove-slice',
+    params: { 'slice-name': 'x' },
+  });
   await call('add-slice', {
     'slice-name': 'lab',
     'controller-url': 'tcp:127.0.0.1:6633',
@@ -64,6 +70,7 @@ test('writes through every API are listed, and reads are not', async () => {
     'operator | POST /add-job | ok | job 3',
     'admin | POST /vtns.json | ok | job 4',
     'ofctl | DELETE /stats/flowentry/clear/1 | refused (404) | ',
+    'viewer | POST /flowvisor remove-slice | failed | ',
     'admin | POST /flowvisor add-slice | ok | job 5',
     'admin | PUT /api/v1/users/ann | ok | role admin, new password',
     `viewer | POST /api/v1/tokens | ok | token ${id}`,

@@ -30,6 +30,7 @@ export const ACCESS_RULES: readonly AccessRule[] = [
   { path: '/api/v1/users/*', needs: 'admin', maxBody: SMALL_BODY },
   { path: '/api/v1/audit', needs: 'admin' },
   { path: '/api/v1/tokens/*', needs: 'viewer', maxBody: SMALL_BODY },
+  { method: 'DELETE', path: '/api/v1/tokens/*', despiteReadOnly: true },
 ];
 
 const COOKIE = { path: '/api/v1', httpOnly: true, sameSite: 'Strict' } as const;

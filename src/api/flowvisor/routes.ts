@@ -4,6 +4,7 @@ import { HTTPException } from 'hono/http-exception';
 import type { Controller } from '../../controller/controller.ts';
 import type { Log } from '../../controller/log.ts';
 import type { Access } from '../access/access.ts';
+import { note } from '../access/audit.ts';
 import { challenge } from '../access/guard.ts';
 import { type AccessRule, OPEN } from '../access/terms.ts';
 import { Call } from './call.ts';
@@ -35,7 +36,12 @@ export function flowvisorRoutes(controller: Controller, access: Access, log: Log
         if (!method) throw new RpcError(CODE.method, 'there is no such method');
         // A long batch must not hold up switches and guests.
         if (calls++ > 0) await controller.clock.breathe();
-        return method(new Call(controller, accounts, caller, url, name, c), params);
+        try {
+          return await method(new Call(controller, accounts, caller, url, name, c), params);
+        } catch (error) {
+          note(c, { refused: true });
+          throw error;
+        }
       },
       failed: (error, method) => log.error({ err: error, method }, 'A FlowVisor call failed'),
     });
