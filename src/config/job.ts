@@ -1,6 +1,8 @@
 /** A job's record, as it is stored and shown. */
 import { z } from 'zod';
 
+export { isOpen, isOver, isUnconfirmed } from './job-state.ts';
+
 export const JOB_STATUSES = ['WAITING', 'INPROGRESS', 'FINISHED', 'ERROR'] as const;
 
 export const switchResultSchema = z.object({
@@ -97,17 +99,3 @@ export type Violation = z.infer<typeof violationSchema>;
 export type Conflict = z.infer<typeof conflictSchema>;
 export type Confirmation = z.infer<typeof confirmationSchema>;
 export type FailureCause = NonNullable<Job['cause']>;
-
-export function isOver(job: Pick<Job, 'status'>): boolean {
-  return job.status === 'FINISHED' || job.status === 'ERROR';
-}
-
-/** It has landed, and may yet be undone. */
-export function isUnconfirmed({ status, confirmation }: Job): boolean {
-  return status === 'FINISHED' && (confirmation?.state === 'awaited' || confirmation?.state === 'undoing');
-}
-
-/** Something is still to become of it. */
-export function isOpen(job: Job): boolean {
-  return !isOver(job) || isUnconfirmed(job);
-}

@@ -3,7 +3,7 @@ import { Button, type ButtonProps, FileButton } from '@mantine/core';
 import { IconArrowBackUp, IconDownload, IconRestore, IconUpload } from '@tabler/icons-react';
 import { type ReactElement, useRef } from 'react';
 import type { Job } from '../../api/v1/contract/jobs.ts';
-import { isOpen } from '../../config/job.ts';
+import { isOpen } from '../../config/job-state.ts';
 import type { Wholesale } from '../../config/request.ts';
 import { decodeText } from '../../openflow/text/index.ts';
 import { apiUrl } from '../api/client.ts';

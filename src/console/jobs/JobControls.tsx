@@ -3,7 +3,7 @@ import { IconCalendarTime, IconHourglass } from '@tabler/icons-react';
 import { useMutation } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
 import type { Job } from '../../api/v1/contract/jobs.ts';
-import { isUnconfirmed } from '../../config/job.ts';
+import { isUnconfirmed } from '../../config/job-state.ts';
 import { api } from '../api/client.ts';
 import { useCanEdit, useSession } from '../api/session.ts';
 import { useLive } from '../live/useLive.ts';

@@ -3,7 +3,7 @@ import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
 import { useParams } from 'react-router';
 import type { Job, JobChange, Preview } from '../../api/v1/contract/jobs.ts';
-import { isOver } from '../../config/job.ts';
+import { isOver } from '../../config/job-state.ts';
 import { api } from '../api/client.ts';
 import { RevertButton } from '../history/buttons.tsx';
 import { useRevision } from '../live/useLive.ts';

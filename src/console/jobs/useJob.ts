@@ -1,6 +1,6 @@
 import { skipToken, useQuery } from '@tanstack/react-query';
 import type { Job } from '../../api/v1/contract/jobs.ts';
-import { isOpen } from '../../config/job.ts';
+import { isOpen } from '../../config/job-state.ts';
 import { api } from '../api/client.ts';
 import { useLiveItem } from '../live/useLive.ts';
 

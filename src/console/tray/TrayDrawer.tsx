@@ -3,7 +3,7 @@ import { useLocalStorage } from '@mantine/hooks';
 import { skipToken, useQuery } from '@tanstack/react-query';
 import { type MouseEvent, type ReactElement, useEffect } from 'react';
 import type { Job } from '../../api/v1/contract/jobs.ts';
-import { isOver } from '../../config/job.ts';
+import { isOver } from '../../config/job-state.ts';
 import { useSession } from '../api/session.ts';
 import { JobControls } from '../jobs/JobControls.tsx';
 import { Refusal, Warnings } from '../jobs/notices.tsx';
