@@ -1,4 +1,5 @@
 /** A table as CSV: what its cells say, with figures in full. */
+import { csvLine } from '../../openflow/query/csv.ts';
 import { formatBitRate, formatBytes, formatPacketRate } from './format.ts';
 import type { SortValue } from './sorting.ts';
 
@@ -21,18 +22,10 @@ export function figureOf(shown: string, sortedBy: SortValue): Field {
   return rounded ? { text: String(sortedBy), unit: rounded[1] } : { text: shown };
 }
 
-/** RFC 4180 quoting. A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. */
-function quoted(value: string): string {
-  const text = value.replace(/^(?=\s*[=+\-@]|[\t\r])/, "'");
-  return /[",;\s]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-}
-
 export function csvLines(titles: readonly string[], rows: readonly (readonly Field[])[]): string[] {
   const headings = titles.map((title, index) => {
     const unit = rows.find((row) => row[index]?.unit)?.[index]?.unit;
     return unit ? `${title} (${unit})` : title;
   });
-  return [headings, ...rows.map((row) => row.map(({ text }) => text))].map(
-    (line) => `${line.map(quoted).join(',')}\r\n`,
-  );
+  return [headings, ...rows.map((row) => row.map(({ text }) => text))].map(csvLine);
 }

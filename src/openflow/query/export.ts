@@ -1,4 +1,5 @@
 import { formatFlow, type Names } from '../text/index.ts';
+import { csvLine } from './csv.ts';
 import type { HeldFlow } from './held.ts';
 import { type FlowRow, flowRow } from './rows.ts';
 
@@ -19,18 +20,12 @@ const CSV_COLUMNS: Record<string, keyof FlowRow> = {
   seconds: 'seconds',
 };
 
-/** RFC 4180 quoting. A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. */
-function csvCell(value: FlowRow[keyof FlowRow] = ''): string {
-  const text = String(value).replace(/^(?=\s*[=+\-@]|[\t\r])/, "'");
-  return /[",;\s]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-}
-
 function* csv(flows: Iterable<HeldFlow>, names?: Names): Iterable<string> {
-  yield `${Object.keys(CSV_COLUMNS).join(',')}\r\n`;
+  yield csvLine(Object.keys(CSV_COLUMNS));
   const columns = Object.values(CSV_COLUMNS);
   for (const held of flows) {
     const row = flowRow(held, names);
-    yield `${columns.map((column) => csvCell(row[column])).join(',')}\r\n`;
+    yield csvLine(columns.map((column) => String(row[column] ?? '')));
   }
 }
 
