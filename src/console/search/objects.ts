@@ -62,9 +62,9 @@ const ENTRIES: { [C in Collection]?: (item: Items[C], live: LiveCollections) => 
     const terms = dataflowTerms(item, stations.byKey, switches.byKey);
     return entry('Dataflow', ends.join(' → '), urlOf.dataflow(item.id), joined(item.vtn, item.state), terms);
   },
-  alarms: ({ message, severity }, live) => {
+  alarms: ({ id, message, severity }, live) => {
     const title = message.replace(/\b[\da-f]{16}\b/g, (dpid) => switchName(dpid, live));
-    return entry('Alarm', title, '/alarms', severity, { text: [message] });
+    return entry('Alarm', title, urlOf.alarm(id), severity, { text: [message] });
   },
   jobs: ({ id, user, status, summary, crq }) =>
     entry('Job', `#${id}`, urlOf.job(id), joined(status, user, crq, summary)),

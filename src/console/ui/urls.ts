@@ -28,6 +28,7 @@ export const urlOf = {
   /** `from` and `to` are stations' IDs; `traffic` is such as `ping` or `tcp 443`. */
   trace: (from: string, to: string, traffic = 'ping'): string => withQuery('/trace', { from, to, traffic }),
   whatIf: (kind: 'link' | 'switch', id: string): string => withQuery('/what-if', { fail: `${kind}:${id}` }),
+  alarm: (id: string): string => withQuery('/alarms', { select: id }),
   guard: (name: string): string => withQuery('/guards', { select: `guard:${name}` }),
   /** Of the object or the list of rules at a config path. */
   history: (path: string): string => withQuery('/history', { path }),
