@@ -1,10 +1,13 @@
 /** What is laid over the map's style when it is seen from afar: on a large network, or across a room. */
-import type { EdgeSingular, StylesheetJson } from 'cytoscape';
+import type { EdgeSingular, NodeSingular, StylesheetJson } from 'cytoscape';
 import type { Palette } from '../theme/palette.ts';
 import { LANDMARK_FONT } from './landmarks.ts';
 import { SPACING } from './layout/graph.ts';
 
-const widened = (factor: number) => (edge: EdgeSingular) => factor * edge.data('width');
+const widened =
+  (factor: number, least = 0) =>
+  (edge: EdgeSingular) =>
+    Math.max(least, factor * edge.data('width'));
 
 /** Sizes are in pixels on screen, each of which is `unit` long on the map. */
 export function farStyle(palette: Palette, unit: number): StylesheetJson {
@@ -52,7 +55,8 @@ export function farStyle(palette: Palette, unit: number): StylesheetJson {
     { selector: '.domain.named', style: { 'text-margin-y': 10 * unit } },
     { selector: '.subdomain', style: { label: '', padding: '8px' } },
     { selector: '.tile', style: { 'border-width': 1.5 * unit } },
-    { selector: '.link', style: { label: '', width: widened(thin * unit) } },
+    // A line of less than a pixel fades away.
+    { selector: '.link', style: { label: '', width: widened(thin * unit, 1.1 * unit) } },
     { selector: '.link.long', style: { width: widened(0.4 * unit) } },
     { selector: '.bundle', style: { ...text, width: widened(0.8 * unit), 'text-background-padding': `${unit}px` } },
     { selector: '.unused, .down', style: { 'line-dash-pattern': [4 * unit, 2 * unit] } },
@@ -66,13 +70,18 @@ export function farStyle(palette: Palette, unit: number): StylesheetJson {
   ];
 }
 
+/** At its `font`, the widest name fills a switch's whole place; its box is narrower. At 14, any label fits. */
+const fontInBox = (node: NodeSingular): number => Math.max(14, 0.88 * node.data('font'));
+
 /** For a wall that is near enough to show switches as boxes. */
 export function wallStyle(palette: Palette): StylesheetJson {
   return [
-    { selector: '.switch', style: { height: 52, 'font-size': 'data(font)', 'font-weight': 600, 'border-width': 2.5 } },
+    { selector: '.switch', style: { height: 52, 'font-size': fontInBox, 'border-width': 2.5 } },
     { selector: '.domain', style: { color: palette.text, 'font-size': 26, 'border-width': 2 } },
-    { selector: '.subdomain', style: { 'font-size': 18 } },
+    { selector: '.subdomain', style: { 'font-size': 18, padding: '2px' } },
     { selector: '.link, .bundle', style: { width: widened(1.7), 'font-size': 20, 'font-weight': 600 } },
     { selector: 'edge.down', style: { width: 5, 'line-dash-pattern': [12, 7] } },
+    // A switch's links fail together, and their words would cover each other. The legend names the dashes.
+    { selector: '.link.down', style: { label: '' } },
   ];
 }

@@ -11,8 +11,8 @@ interface Props {
 /** One entry of a graph's legend. */
 export function LegendLine({ color, width = 2, dashed, children }: Props): ReactElement {
   return (
-    <Group component="span" gap={5} wrap="nowrap">
-      <svg width={18} height={10} aria-hidden="true">
+    <Group component="span" gap="0.4em" wrap="nowrap">
+      <svg viewBox="0 0 18 10" width="1.5em" aria-hidden="true">
         <path d="M0 5h18" stroke={color} strokeWidth={width} strokeDasharray={dashed ? '4 3' : undefined} />
       </svg>
       {children}
