@@ -1,4 +1,4 @@
-import { Button, Text } from '@mantine/core';
+import { Text } from '@mantine/core';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import type { ReactElement, ReactNode } from 'react';
 import type { AuditEntryView } from '../../api/v1/contract/access.ts';
@@ -6,6 +6,7 @@ import { api } from '../api/client.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { formatTime } from '../ui/format.ts';
 import { TextLink } from '../ui/links.tsx';
+import { OlderPages } from '../ui/OlderPages.tsx';
 import { Panel } from '../ui/Page.tsx';
 import { SearchInput } from '../ui/SearchInput.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
@@ -20,10 +21,10 @@ function detailOf({ detail = '' }: AuditEntryView): ReactNode {
 }
 
 const COLUMNS: Column<AuditEntryView>[] = [
-  { title: 'Time', width: 210, grow: 0, cell: ({ at }) => formatTime(at) },
+  { title: 'Time', width: 250, grow: 0, cell: ({ at }) => formatTime(at) },
   { title: 'User', width: 110, cell: ({ user }) => user },
   { title: 'Address', width: 110, cell: ({ address }) => address },
-  { title: 'Action', width: 220, grow: 3, cell: ({ action }) => action },
+  { title: 'Action', width: 200, grow: 3, cell: ({ action }) => action },
   {
     title: 'Outcome',
     width: 130,
@@ -50,17 +51,12 @@ export function AuditTab(): ReactElement {
   const actions = (
     <>
       <SearchInput param="user" label="User" placeholder="A user's whole name" />
-      <Button variant="default" disabled={!before} onClick={() => setBefore(undefined)}>
-        Newest
-      </Button>
-      <Button variant="default" disabled={!last} onClick={() => setBefore(String(last?.id))}>
-        Older
-      </Button>
+      <OlderPages isNewest={!before} last={last && String(last.id)} onTurn={setBefore} />
     </>
   );
   const none = <Empty title="No entry">Sign-ins and writes through every API are listed here.</Empty>;
   return (
-    <Panel flex={1} actions={actions}>
+    <Panel title="Sign-ins and writes" flex={1} actions={actions}>
       <Loaded query={query} what="the audit log">
         {(rows) => (
           <DataTable label="Audit log" rows={rows} columns={COLUMNS} rowKey={({ id }) => String(id)} empty={none} />

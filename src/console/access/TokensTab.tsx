@@ -38,7 +38,11 @@ export function TokensTab(): ReactElement {
     <Empty title="No token yet">A token lets a script use the APIs in your name, without your password.</Empty>
   );
   return (
-    <Panel flex={1} actions={!readOnly && <Button onClick={() => setMaking(true)}>New token</Button>}>
+    <Panel
+      title="For scripts"
+      flex={1}
+      actions={!readOnly && <Button onClick={() => setMaking(true)}>New token</Button>}
+    >
       <Loaded query={query} what="the tokens">
         {(tokens) => (
           <SecretTable label="Tokens" rows={tokens} empty={none} revoking={readOnly ? undefined : REVOKING} />

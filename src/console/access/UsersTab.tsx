@@ -10,9 +10,9 @@ import { Panel } from '../ui/Page.tsx';
 import { Loaded } from '../ui/states.tsx';
 
 const POWERS: Record<Role, string> = {
-  viewer: 'Reads everything',
-  operator: 'Also changes the network',
-  admin: 'Also manages users and hosts, and overrides guards',
+  viewer: 'Read everything',
+  operator: 'Read everything, and change the network',
+  admin: 'Change the network, manage users and hosts, and override guards',
 };
 
 /** A change to a user can end their tokens, and change one's own session. */
@@ -43,7 +43,7 @@ function UserForm({ user, onClose }: { user?: User; onClose: () => void }): Reac
         />
       )}
       <Radio.Group label="Role" value={role} onChange={setRole}>
-        <Stack gap={6} mt={4}>
+        <Stack gap={10} mt={4}>
           {Object.entries(POWERS).map(([value, power]) => (
             <Radio key={value} size="xs" value={value} label={value} description={power} />
           ))}
@@ -97,7 +97,11 @@ export function UsersTab(): ReactElement {
   const columns = readOnly ? COLUMNS : [...COLUMNS, actions];
   const doomed = open?.verb === 'Remove' ? open.user?.name : undefined;
   return (
-    <Panel flex={1} actions={!readOnly && <Button onClick={() => setOpen({ verb: 'Edit' })}>New user</Button>}>
+    <Panel
+      title="Accounts"
+      flex={1}
+      actions={!readOnly && <Button onClick={() => setOpen({ verb: 'Edit' })}>New user</Button>}
+    >
       <Loaded query={query} what="the users">
         {(users) => <DataTable label="Users" rows={users} columns={columns} rowKey={({ name }) => name} />}
       </Loaded>

@@ -94,9 +94,9 @@ function AlarmsTab(): ReactElement {
     gcTime: 0,
   });
   return (
-    <PanelRow>
+    <PanelRow stacks>
       <Stack gap={10} flex={1} miw={0}>
-        <Panel title="Open" flex={2} mih={160} actions={<SearchInput placeholder="Any part of an alarm" />}>
+        <Panel title="Open" flex={2} mih={140} actions={<SearchInput placeholder="Any part of an alarm" />}>
           <DataTable
             label="Open alarms"
             rows={search(open, query, (alarm) => ({ text: words(alarm) }))}
@@ -114,7 +114,7 @@ function AlarmsTab(): ReactElement {
             }
           />
         </Panel>
-        <Panel title="History" flex={3} mih={200}>
+        <Panel title="History" flex={3} mih={140}>
           <Loaded query={history} what="the history">
             {(events) => (
               <DataTable

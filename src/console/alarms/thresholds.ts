@@ -15,7 +15,7 @@ export function useThresholdSettings(path: string): (Setting & { usual: number }
     label,
     usual: DEFAULT_THRESHOLDS[name],
     held: String(held ?? ''),
-    hint: `Empty: ${path === NETWORK_SETTINGS ? DEFAULT_THRESHOLDS[name] : 'as the network'}. 0: no alarm.`,
+    hint: `Leave empty for ${path === NETWORK_SETTINGS ? DEFAULT_THRESHOLDS[name] : "the network's"}, or enter 0 for no alarm`,
     parse: (text) => (Number.isNaN(Number(text)) ? text : Number(text)),
   }));
 }

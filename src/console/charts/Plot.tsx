@@ -25,6 +25,8 @@ interface Props {
 const CLOCK = new Intl.DateTimeFormat(undefined, { hour: '2-digit', minute: '2-digit', hourCycle: 'h23' });
 const WEEKDAY = new Intl.DateTimeFormat(undefined, { weekday: 'short' });
 const DAY_MS = 86_400_000;
+/** No step is below a minute, or the clock would say the same at two ticks. */
+const STEPS_MS = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, 1440, 2880].map((minutes) => minutes * 60_000);
 
 /** A value between two gaps has no line to be seen by. */
 function loneValues(plot: UPlot, series: number): number[] {
@@ -58,6 +60,7 @@ export function Plot({ label, times, lines, height, format, onPoint }: Props): R
             grid,
             size: 22,
             space: 38,
+            incrs: STEPS_MS,
             values: (_plot, ticks, _axis, _space, step) =>
               ticks.map((at) => (step >= DAY_MS ? WEEKDAY : CLOCK).format(at)),
           },

@@ -96,7 +96,7 @@ function Guards(): ReactElement {
         </DialogButton>
       }
     >
-      <PanelRow flex={1}>
+      <PanelRow stacks flex={1}>
         <Panel flex={1}>
           <DataTable
             label="Guards"

@@ -1,4 +1,4 @@
-import { Button, TextInput } from '@mantine/core';
+import { TextInput } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import { type ReactElement, type SubmitEvent, useState } from 'react';
 import type { Job } from '../../api/v1/contract/jobs.ts';
@@ -8,6 +8,7 @@ import { useLiveItem, useRevision } from '../live/useLive.ts';
 import { useOnChange } from '../switch/useOnChange.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { JobLink } from '../ui/links.tsx';
+import { OlderPages } from '../ui/OlderPages.tsx';
 import { Page, Panel, PanelRow } from '../ui/Page.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
 import { useSwitchNaming } from '../ui/switchNames.ts';
@@ -79,16 +80,7 @@ export function HistoryPage(): ReactElement {
   const job = useLiveItem('jobs', listed?.id) ?? listed;
   const lastShown = jobs[PAGE_SIZE] && jobs[PAGE_SIZE - 1];
   const turnTo = (revision?: number): void => setUrl({ ...NO_CHOICE, before: revision?.toString() });
-  const paging = (
-    <Button.Group>
-      <Button variant="default" disabled={!before} onClick={() => turnTo()}>
-        Newest
-      </Button>
-      <Button variant="default" disabled={!lastShown} onClick={() => turnTo(lastShown?.revision)}>
-        Older
-      </Button>
-    </Button.Group>
-  );
+  const paging = <OlderPages isNewest={!before} last={lastShown?.revision} onTurn={turnTo} />;
   const actions = (
     <>
       <PathFilter key={path} path={path} />

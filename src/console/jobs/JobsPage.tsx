@@ -1,4 +1,4 @@
-import { Autocomplete, Button, NativeSelect, Text } from '@mantine/core';
+import { Autocomplete, NativeSelect, Text } from '@mantine/core';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { type ReactElement, useState } from 'react';
 import { useNavigate } from 'react-router';
@@ -9,6 +9,7 @@ import { useLive, useLiveIndex } from '../live/useLive.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { formatCount, plural } from '../ui/format.ts';
 import { JobLink, SwitchLink } from '../ui/links.tsx';
+import { OlderPages } from '../ui/OlderPages.tsx';
 import { Page, Panel } from '../ui/Page.tsx';
 import { PageTabs } from '../ui/PageTabs.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
@@ -51,12 +52,12 @@ function Status({ job }: { job: Job }): ReactElement {
 }
 
 const COLUMNS: Column<Job>[] = [
-  { title: 'Job', width: 80, grow: 0, cell: ({ id }) => <JobLink id={id} /> },
+  { title: 'Job', width: 72, grow: 0, cell: ({ id }) => <JobLink id={id} /> },
   { title: 'Status', width: 135, grow: 0, cell: (job) => <Status job={job} /> },
   { title: 'When', width: 95, grow: 0, cell: ({ submittedAt }) => <Ago at={submittedAt} /> },
   {
     title: 'Who',
-    width: 130,
+    width: 110,
     grow: 0,
     cell: ({ user, source }) => (source === 'v1' || source === user ? user : `${user} · ${source}`),
   },
@@ -120,14 +121,7 @@ export function JobsPage(): ReactElement {
   const actions = (
     <>
       <Filters users={newest.map((job) => job.user)} />
-      <Button.Group>
-        <Button variant="default" disabled={!before} onClick={() => setBefore(undefined)}>
-          Newest
-        </Button>
-        <Button variant="default" disabled={!lastShown} onClick={() => setBefore(lastShown?.id)}>
-          Older
-        </Button>
-      </Button.Group>
+      <OlderPages isNewest={!before} last={lastShown?.id} onTurn={setBefore} />
     </>
   );
   const list = (

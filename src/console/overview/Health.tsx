@@ -63,7 +63,7 @@ export function Health(): ReactElement {
         {verdict(faulty, 'with faults', 'no faults')}
       </Tile>
       <Tile title="Stations" to="/stations" count={stations.length}>
-        sending {formatBitRate(stations.reduce((sum, { sent }) => sum + sent.bitRate, 0))}
+        {formatBitRate(stations.reduce((sum, { sent }) => sum + sent.bitRate, 0))} sent
       </Tile>
       <Tile
         title="Dataflows"

@@ -65,7 +65,7 @@ function Routes({ all }: { all: Route[] }): ReactElement {
   const rows = all.filter((one) => words.every((word) => `${nameOf(one)} ${one.summary}`.toLowerCase().includes(word)));
   const route = all.find((one) => nameOf(one) === chosen);
   return (
-    <PanelRow>
+    <PanelRow stacks>
       <Panel flex={1} actions={<SearchInput placeholder="Path or purpose" />}>
         <DataTable
           label="Routes"

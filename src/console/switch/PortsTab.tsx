@@ -160,7 +160,7 @@ export function PortsTab({ device }: TabProps): ReactElement {
               />
             </Panel>
           )}
-          <PanelRow>
+          <PanelRow stacks>
             <Panel flex={1}>
               <DataTable
                 label="Ports"

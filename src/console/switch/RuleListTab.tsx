@@ -81,7 +81,7 @@ export function RuleListTab<Row extends GroupRow | MeterRow>({
     </>
   );
   return (
-    <PanelRow>
+    <PanelRow stacks>
       <Panel title={`${title}s`} actions={add} flex={6}>
         <Loaded query={query} what={`${noun}s`}>
           {(rows) => (

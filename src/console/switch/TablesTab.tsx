@@ -112,7 +112,7 @@ export function TablesTab({ device }: TabProps): ReactElement {
     <Checkbox size="xs" label="Show unused tables" checked={all !== ''} onChange={() => setAll(all ? '' : 'yes')} />
   );
   return (
-    <PanelRow>
+    <PanelRow stacks>
       <Panel title="Tables" actions={toggle} flex={1}>
         <Loaded query={query} what="tables">
           {(rows) => (

@@ -1,4 +1,4 @@
-import { Stack, Text } from '@mantine/core';
+import { Box, Stack, Text } from '@mantine/core';
 import type { ComponentProps, ReactElement, ReactNode } from 'react';
 import { Panel, PanelRow } from '../ui/Page.tsx';
 import { useUrlState } from '../ui/useUrlState.ts';
@@ -7,7 +7,7 @@ import { SidePanel } from './details/parts.tsx';
 import { NetworkMap } from './NetworkMap.tsx';
 
 interface Props extends Omit<ComponentProps<typeof NetworkMap>, 'selection' | 'onSelect'> {
-  /** Shown while nothing is selected. */
+  /** Shown while nothing is selected, if the window has room to spare. */
   hint: ReactNode;
   /** The table. */
   children: ReactNode;
@@ -23,11 +23,13 @@ export function MapOverTable({ hint, children, ...map }: Props): ReactElement {
           <NetworkMap stations="counts" {...map} selection={selection} onSelect={select} />
         </Panel>
         <Details low selection={selection}>
-          <SidePanel title="Details">
-            <Text component="div" size="sm" c="dimmed">
-              {hint}
-            </Text>
-          </SidePanel>
+          <Box display="contents" visibleFrom="md">
+            <SidePanel title="Details">
+              <Text component="div" size="sm" c="dimmed">
+                {hint}
+              </Text>
+            </SidePanel>
+          </Box>
         </Details>
       </PanelRow>
       <Panel flex={5}>{children}</Panel>

@@ -74,7 +74,7 @@ function Topology({ past }: { past: Past }): ReactElement {
         </>
       }
     >
-      <PanelRow>
+      <PanelRow stacks>
         <Panel flex={1} style={isLive ? undefined : { borderColor: 'var(--mantine-color-yellow-5)' }}>
           <NotLive past={past} />
           {!isLive && past.moment.error ? (

@@ -25,10 +25,10 @@ export function SecretTable<Row extends TokenView>(props: Props<Row>): ReactElem
   const { label, rows, empty, revoking } = props;
   const [doomed, setDoomed] = useState<Row>();
   const columns: Column<Row>[] = [
-    { title: 'Name', width: 160, cell: nameOf, sortBy: nameOf },
+    { title: 'Name', width: 96, cell: nameOf, sortBy: nameOf },
     ...(props.columns ?? []),
-    { title: 'Made by', width: 100, cell: ({ user }) => user, sortBy: ({ user }) => user },
-    { title: 'Made', width: 100, cell: ({ createdAt }) => <Ago at={createdAt} />, sortBy: (row) => row.createdAt },
+    { title: 'Made by', width: 84, cell: ({ user }) => user, sortBy: ({ user }) => user },
+    { title: 'Made', width: 90, cell: ({ createdAt }) => <Ago at={createdAt} />, sortBy: (row) => row.createdAt },
     { title: 'Expires', width: 220, cell: ({ expiresAt }) => (expiresAt ? formatTime(expiresAt) : 'never') },
   ];
   const revoke = (row: Row): ReactElement => (
@@ -36,7 +36,7 @@ export function SecretTable<Row extends TokenView>(props: Props<Row>): ReactElem
       Revoke
     </Button>
   );
-  if (revoking) columns.push({ title: 'Action', width: 90, grow: 0, cell: revoke });
+  if (revoking) columns.push({ title: 'Actions', width: 90, grow: 0, cell: revoke });
   return (
     <>
       <DataTable label={label} rows={rows} columns={columns} rowKey={({ id }) => id} empty={empty} />

@@ -61,13 +61,14 @@ export function StateBadge({ state, tone, children }: Props): ReactElement {
     <Group
       component="span"
       display="inline-flex"
+      align="baseline"
       gap={4}
       wrap="nowrap"
       c={color}
       fw={500}
       style={{ whiteSpace: 'nowrap', verticalAlign: 'bottom' }}
     >
-      <Icon size={15} aria-hidden style={{ flex: 'none' }} />
+      <Icon size={15} aria-hidden style={{ flex: 'none', alignSelf: 'center' }} />
       {children ?? state}
     </Group>
   );

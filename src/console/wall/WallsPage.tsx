@@ -74,7 +74,7 @@ function Shows({ link: { views } }: { link: WallLink }): ReactElement {
   return <TextLink to={pathname + search}>{views.map(viewTitle).join(', ')}</TextLink>;
 }
 
-const COLUMNS: Column<WallLink>[] = [{ title: 'Shows', width: 200, grow: 2, cell: (link) => <Shows link={link} /> }];
+const COLUMNS: Column<WallLink>[] = [{ title: 'Shows', width: 124, grow: 3, cell: (link) => <Shows link={link} /> }];
 
 const REVOKING = {
   path: '/wall/links',

@@ -76,7 +76,7 @@ export function TablesTab({ database }: { database: Database }): ReactElement {
     </>
   );
   return (
-    <PanelRow>
+    <PanelRow stacks>
       <Panel title="Rows" actions={actions} flex={1}>
         <DataTable
           key={table}
