@@ -12,6 +12,11 @@ export async function readRole(connection: Connection): Promise<{ role: Role; ge
   return { role, generation: generation === NO_GENERATION ? 0n : generation };
 }
 
+/** The switch has seen a later generation than the request's. */
+export function isStale(error: unknown): boolean {
+  return error instanceof Refused && error.message.includes('OFPRRFC_STALE');
+}
+
 /** The switch then refuses every earlier leader's changes. One without roles can only be trusted to the lease. */
 export async function becomeMaster(connection: Connection, generation: bigint): Promise<void> {
   connection.generation = generation;
@@ -19,8 +24,7 @@ export async function becomeMaster(connection: Connection, generation: bigint): 
   const asked = connection.request({ type: 'role_request', role: 'master', generation }, 'role_reply');
   await ifSupported(
     asked.catch((error) => {
-      if (error instanceof Refused && error.message.includes('OFPRRFC_STALE'))
-        connection.close('the switch has had a later leader');
+      if (isStale(error)) connection.close('the switch has had a later leader');
       throw error;
     }),
   );

@@ -1,7 +1,7 @@
 /** Keeps switches connected, as their slave, while this Weft does not lead. At a take-over none has to dial again. */
 import { systemClock } from '../../controller/clock.ts';
 import { Connection } from '../../controller/switches/connection.ts';
-import { readRole } from '../../controller/switches/role.ts';
+import { isStale, readRole } from '../../controller/switches/role.ts';
 import type { Channel } from '../../openflow/channel.ts';
 import type { Term } from './term.ts';
 
@@ -34,7 +34,7 @@ export class Lobby {
     }
     this.waiting.set(connection, admit);
     void connection.closed.then(() => this.waiting.delete(connection));
-    // A switch without roles, or one that has just seen a new generation, is left with an equal who says nothing.
+    // A switch without roles is left with an equal who says nothing.
     this.standBy(connection).catch(() => {});
   }
 
@@ -47,10 +47,16 @@ export class Lobby {
     for (const admit of waiting) admit(host);
   }
 
-  private async standBy(connection: Connection): Promise<void> {
+  /** The leader may give the switch a new generation between the reading and the request. */
+  private async standBy(connection: Connection, tries = 5): Promise<void> {
     await connection.agreed;
     const { generation } = await readRole(connection);
-    if (this.waiting.has(connection))
+    if (!this.waiting.has(connection)) return;
+    try {
       await connection.request({ type: 'role_request', role: 'slave', generation }, 'role_reply');
+    } catch (error) {
+      if (!isStale(error) || tries === 1) throw error;
+      await this.standBy(connection, tries - 1);
+    }
   }
 }
