@@ -260,6 +260,7 @@ export class Controller {
     if (!this.readOnly) this.monitors.tick();
     if (turn === 0) {
       this.learning.forget(this.fabric.settle());
+      this.learning.countersLagMs = this.statistics.pace();
       this.learning.age();
       if (!this.readOnly) this.inBackground(this.retention.tick());
       this.voice.giveUpOld();

@@ -19,12 +19,19 @@ export const NOT_COUNTED = 0xffffffffffffffffn;
 
 const COUNTING_TABLES = [tableOf('source'), tableOf('deliver'), WATCH_TABLE];
 
+/** Where stations and dataflows have more flows than this, each poll reads those of only some switches. */
+const COUNTING = { flowsPerPoll: 4000, mostPolls: 8 } as const;
+
 export class Statistics {
   private readonly polling = new Set<Switch>();
   /** A station on a trunk, or one that has moved, is counted on more than one switch. */
   private readonly shares = new WeakMap<Traffic, Map<Dpid, Counters>>();
   /** Errors are counted as packets. A port that never had one has no entry. */
   private readonly errors = new WeakMap<PortTraffic, Traffic>();
+  /** How often each switch has been polled, and how many counting flows it had. */
+  private readonly turns = new WeakMap<Switch, { polls: number; flows: number }>();
+  private switchesSeen = 0;
+  private pollsPerReading = 1;
   /** They hear of each switch whose ports have new rates. */
   readonly listeners = new Set<(one: Switch) => void>();
 
@@ -40,10 +47,24 @@ export class Statistics {
     this.polling.add(one);
     try {
       await this.readPorts(one);
-      if (this.fabric.portMap.isEdge(one.dpid)) await this.readStations(one);
+      // Each starts at another count, so that they take turns.
+      const turn = this.turns.get(one) ?? { polls: this.switchesSeen++, flows: 0 };
+      this.turns.set(one, turn);
+      if (++turn.polls % this.pollsPerReading === 0)
+        turn.flows = this.fabric.portMap.isEdge(one.dpid) ? await this.readStations(one) : 0;
     } finally {
       this.polling.delete(one);
     }
+  }
+
+  /** Fits the pace to the network. Gives how much older than one poll a station's counters may then be, in milliseconds. */
+  pace(): number {
+    let flows = 0;
+    for (const one of this.network.switches.values()) flows += this.turns.get(one)?.flows ?? 0;
+    const needed = Math.min(Math.ceil(flows / COUNTING.flowsPerPoll), COUNTING.mostPolls);
+    // Powers of two keep a switch's turn when the pace changes.
+    this.pollsPerReading = 2 ** Math.ceil(Math.log2(Math.max(1, needed)));
+    return (this.pollsPerReading - 1) * POLL_MS;
   }
 
   /** Errors a second, received and sent. */
@@ -88,7 +109,8 @@ export class Statistics {
     this.errors.get(port)?.read({ packets, bytes: 0n }, now);
   }
 
-  private async readStations(one: Switch): Promise<void> {
+  /** Gives the number of flows that it read. */
+  private async readStations(one: Switch): Promise<number> {
     const dumps = await Promise.all(
       COUNTING_TABLES.map((table) => one.live.list('flows', { filter: { table, match: [] } })),
     );
@@ -111,6 +133,7 @@ export class Statistics {
         owner.lastSeen = now;
     }
     this.network.stations.version++;
+    return dumps.reduce((sum, { length }) => sum + length, 0);
   }
 
   /** What a flow counts, and what its packets keep alive. */

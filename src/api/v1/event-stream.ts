@@ -77,6 +77,7 @@ export class EventStream {
         clock,
         () => VIEWS[name].dependsOn(controller),
         () => encoded(name, VIEWS[name].list(controller)),
+        () => VIEWS[name].urgent?.(controller),
       );
     this.subscribe = feeds(clock, TICK_MS)('console', () => {
       const sources = Object.fromEntries(COLLECTIONS.map((name) => [name, sourceOf(name)]));

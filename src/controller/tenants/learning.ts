@@ -28,6 +28,8 @@ export function legTo(station: number, plane: number): number {
 }
 
 export class Learning {
+  /** In a large network, `lastSeen` can be this much further behind. */
+  countersLagMs = 0;
   readonly dataflows = new Map<number, Dataflow>();
   private readonly dataflowsByPort = new Map<string, number>();
   private lastDataflow = 0;
@@ -120,7 +122,7 @@ export class Learning {
 
   /** A switch that is away reports no counters, so its stations do not age. */
   age(): void {
-    const now = this.clock.now();
+    const now = this.clock.now() - this.countersLagMs;
     const isOlder = (age: number, { dpid }: Endpoint, lastSeen: number): boolean => {
       const host = this.network.switches.get(dpid);
       return !host || (host.synced && now - Math.max(lastSeen, host.since) > age);

@@ -13,6 +13,8 @@ interface View<Item> {
   list(controller: Controller): Item[];
   /** Numbers that change whenever the list may have. */
   dependsOn(controller: Controller): number[];
+  /** Changes with news that must not wait. */
+  urgent?(controller: Controller): unknown;
 }
 
 const configAndNetwork = ({ config, network }: Controller): number[] => [config.revision, network.version];
@@ -24,7 +26,7 @@ const networkAndStations = ({ network }: Controller): number[] => [network.versi
 
 export const VIEWS: { readonly [C in Collection]: View<Items[C]> } = {
   switches: { list: switchViews, dependsOn: configAndNetwork },
-  links: { list: linkViews, dependsOn: configAndNetwork },
+  links: { list: linkViews, dependsOn: configAndNetwork, urgent: ({ fabric }) => fabric.topology },
   stations: { list: stationViews, dependsOn: networkAndStations },
   dataflows: { list: dataflowViews, dependsOn: networkAndStations },
   domains: { list: domainViews, dependsOn: configAndNetwork },

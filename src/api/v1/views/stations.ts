@@ -72,7 +72,7 @@ export function dataflowViews({ learning, fabric, clock }: Controller): v1.Dataf
       from: String(from.id),
       to: String(to.id),
       firstPacket,
-      state: path ? (clock.now() - lastSeen < ACTIVE_MS ? 'active' : 'idle') : 'broken',
+      state: path ? (clock.now() - lastSeen < ACTIVE_MS + learning.countersLagMs ? 'active' : 'idle') : 'broken',
       path: path ?? [],
       policy: dataflow.plane & ~CONFINED,
       idleSeconds: idleTime === Infinity ? 0 : idleTime / 1000,

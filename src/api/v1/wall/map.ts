@@ -60,6 +60,7 @@ export class WallMap {
           const items = VIEWS[name].list(controller);
           return { items, json: encoded(name, items.map(draw)) };
         },
+        () => VIEWS[name].urgent?.(controller),
       );
     this.switches = reading('switches', drawnSwitch);
     this.links = reading('links', drawnLink);
