@@ -1,27 +1,13 @@
 import { keepPreviousData, type UseQueryResult, useQuery, useQueryClient } from '@tanstack/react-query';
 import { useMemo } from 'react';
 import type { Moment, Timeline } from '../../api/v1/contract/alarms.ts';
-import type { Switch } from '../../api/v1/contract/network.ts';
+import { BARE_SWITCH } from '../../api/v1/contract/bare-switch.ts';
 import { api } from '../api/client.ts';
 import { liveQuery } from '../live/cache.ts';
 import type { Network } from '../topology/network.ts';
 import { useUrlState } from '../ui/useUrlState.ts';
 
 const REFRESH_MS = 5000;
-
-/** What the map needs of a switch that has since been forgotten. */
-const FORGOTTEN: Omit<Switch, keyof Moment['switches'][number]> = {
-  address: '',
-  openflow: '',
-  bundles: false,
-  description: { manufacturer: '', hardware: '', software: '', serial: '', datapath: '' },
-  ports: 0,
-  portsDown: 0,
-  flows: 0,
-  groups: 0,
-  meters: 0,
-  changes: 0,
-};
 
 export interface Past {
   /** None while the page is live. */
@@ -58,7 +44,7 @@ export function usePast(): Past {
     if (!data || !today) return undefined;
     return {
       switches: data.switches.map((one) => ({
-        ...(today.switches.byKey.get(one.dpid) ?? FORGOTTEN),
+        ...(today.switches.byKey.get(one.dpid) ?? BARE_SWITCH),
         ...one,
         bitRate: one.bitRate ?? 0,
         avoid: undefined,

@@ -62,6 +62,5 @@ export const hostRowsSchema = z.object({
 });
 
 export type Host = z.infer<typeof hostSchema>;
-export type HostBridge = z.infer<typeof bridgeSchema>;
 export type HostRow = z.infer<typeof hostRowSchema>;
 export type HostRows = z.infer<typeof hostRowsSchema>;

@@ -1,28 +1,15 @@
 /** What a wall's map draws, and no more: no addresses, descriptions, stations or tenants. */
 import type { Clock } from '../../../controller/clock.ts';
 import type { Controller } from '../../../controller/controller.ts';
+import { BARE_SWITCH } from '../contract/bare-switch.ts';
 import type { Collection, Items } from '../contract/events.ts';
 import type { Domain, Link, Switch } from '../contract/network.ts';
 import { type Encoded, encoded, type Sources } from '../event-stream.ts';
 import { rested } from '../rested.ts';
 import { VIEWS } from '../views/collections.ts';
 
-const UNTOLD = {
-  address: '',
-  openflow: '',
-  bundles: false,
-  description: { manufacturer: '', hardware: '', software: '', serial: '', datapath: '' },
-  ports: 0,
-  portsDown: 0,
-  flows: 0,
-  groups: 0,
-  meters: 0,
-  bitRate: 0,
-  changes: 0,
-};
-
 function drawnSwitch({ dpid, name, domain, subdomain, location, avoid, state, since }: Switch): Switch {
-  return { dpid, name, domain, subdomain, location, avoid, state, since, ...UNTOLD };
+  return { dpid, name, domain, subdomain, location, avoid, state, since, ...BARE_SWITCH };
 }
 
 /** A line's width needs no more, and most readings then change nothing. */
