@@ -32,8 +32,12 @@ class Terminal {
   becomeNobody(): void {
     cpSync(dirname(WEFT_COMMAND.at(-1) ?? ''), join(this.home, 'server'), { recursive: true });
     writeFileSync(join(this.home, 'package.json'), '{"type":"module"}');
-    for (const name of ['commander', 'zod', 'ipaddr.js', 'fastest-levenshtein']) {
-      cpSync(join('node_modules', name), join(this.home, 'node_modules', name), { recursive: true });
+    const needed = new Set(['commander', 'zod', 'ipaddr.js', 'fastest-levenshtein', 'fast-xml-parser']);
+    for (const name of needed) {
+      const folder = join('node_modules', name);
+      const { dependencies = {} } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+      cpSync(folder, join(this.home, folder), { recursive: true });
+      for (const further of Object.keys(dependencies)) needed.add(further);
     }
     chownSync(this.home, NOBODY, NOBODY);
     this.command = [join(this.home, 'server/weft.js')];
