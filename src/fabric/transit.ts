@@ -4,6 +4,7 @@ import { LOCATOR_TAGS, locatorsAt } from './layout.ts';
 import type { ObservedNetwork } from './network.ts';
 import type { Numbering } from './numbering.ts';
 import type { PortMap } from './port-map.ts';
+import { routeStarts } from './route-starts.ts';
 import type { RuleBook } from './rulebook.ts';
 import { type Bearing, RouteRules } from './rules/route-rules.ts';
 import { type Transit, transitRules } from './rules/switch-rules.ts';
@@ -20,7 +21,10 @@ interface TransitParts {
 }
 
 export class TransitCompiler {
-  private readonly routes: Map<string, { readonly maker: RouteRules; readonly topology?: Topology }>;
+  private readonly routes: Map<
+    string,
+    { readonly maker: RouteRules; readonly topology?: Topology; readonly starts?: string }
+  >;
   /** The switches that have the pipeline. */
   used: ReadonlySet<Dpid>;
   /** Those whose links carry tenants' frames. */
@@ -83,12 +87,15 @@ export class TransitCompiler {
   private compileRoutes(topology: Topology, tenants: readonly Tenant[], isJoined: (dpid: Dpid) => boolean): void {
     const { rules, network } = this.parts;
     const wanted = new Set<string>();
-    const want = (unit: string, bearing: () => Bearing): void => {
+    const startsOf = routeStarts(topology.vertices.size, tenants);
+    const want = (unit: string, bearing: () => Bearing, destination?: Dpid): void => {
+      if (wanted.has(unit)) return;
+      const starts = destination === undefined ? undefined : startsOf(destination);
       const route = this.routes.get(unit) ?? { maker: new RouteRules(bearing()) };
       wanted.add(unit);
-      if (route.topology === topology) return;
-      this.routes.set(unit, { maker: route.maker, topology });
-      rules.set(unit, route.maker.placements(topology, network.switches, rules.placementsOf(unit)));
+      if (route.topology === topology && route.starts === starts?.key) return;
+      this.routes.set(unit, { maker: route.maker, topology, starts: starts?.key });
+      rules.set(unit, route.maker.placements(topology, network.switches, rules.placementsOf(unit), starts?.has));
     };
     for (const { edges, plane, planes, targets } of tenants) {
       for (const { tag, attachment } of targets) {
@@ -102,7 +109,8 @@ export class TransitCompiler {
           }));
       }
       for (const dpid of edges.filter(isJoined)) {
-        for (const one of new Set([0, ...planes])) want(`routes ${dpid} ${one}`, () => this.locatorBearing(dpid, one));
+        for (const one of new Set([0, ...planes]))
+          want(`routes ${dpid} ${one}`, () => this.locatorBearing(dpid, one), dpid);
       }
     }
     for (const unit of this.routes.keys()) {

@@ -28,22 +28,29 @@ export class RouteRules {
 
   constructor(readonly bearing: Bearing) {}
 
-  /** Two places for each switch, in the order of `topology.vertices`. */
+  /**
+   * Two places for each switch, in the order of `topology.vertices`. With `isStart`, only those switches get a rule, and
+   * the ones that their frames can come to, by backups too.
+   */
   placements(
     topology: Topology,
     switches: ReadonlyMap<Dpid, ObservedSwitch>,
     old: readonly (Placement | undefined)[],
+    isStart?: (dpid: Dpid) => boolean,
   ): (Placement | undefined)[] {
     const { dpid: destination, plane, refinesPlaneZero } = this.bearing;
     const routes = topology.towards(destination, plane);
     const base = refinesPlaneZero ? topology.towards(destination, 0) : undefined;
+    const reached = isStart && reachedFrom(isStart, topology, routes);
     const placements: (Placement | undefined)[] = [];
     const place = (dpid: Dpid, wanted: GeneratedRule | undefined): void => {
       const before = old[placements.length];
       placements.push(wanted && (before?.rule === wanted && before.dpid === dpid ? before : { dpid, rule: wanted }));
     };
     for (const { dpid, index } of topology.vertices.values()) {
-      const needed = base ? !sameWays(routes, base, index) : routes.primary[index] !== undefined;
+      // Only a start is sure to have the rule of plane 0.
+      const differs = base && (isStart?.(dpid) === false || !sameWays(routes, base, index));
+      const needed = reached?.[index] !== 0 && dpid !== destination && (differs ?? routes.primary[index] !== undefined);
       const second = switches.get(dpid)?.profile.fastFailover ? routes.backup[index]?.port : undefined;
       const rules = needed ? this.via(routes.primary[index]?.port, second) : undefined;
       place(dpid, rules?.[0]);
@@ -69,6 +76,18 @@ export class RouteRules {
     const buckets = [first, second].map((port) => ({ weight: 0, watchPort: port, actions: [output(port)] }));
     return [route({ type: 'group', group: id }), { ...groupRule({ id, type: 'ff', buckets }), purpose: 'fabric' }];
   }
+}
+
+/** 1 at the index of each switch that is reached. */
+function reachedFrom(isStart: (dpid: Dpid) => boolean, { vertices }: Topology, routes: Routes): Uint8Array {
+  const reached = new Uint8Array(vertices.size);
+  const ahead = [...vertices.values()].filter(({ dpid }) => isStart(dpid));
+  for (let at = ahead.pop(); at; at = ahead.pop()) {
+    if (reached[at.index]) continue;
+    reached[at.index] = 1;
+    for (const exit of [routes.primary[at.index], routes.backup[at.index]]) if (exit) ahead.push(exit.to);
+  }
+  return reached;
 }
 
 function sameWays(a: Routes, b: Routes, index: number): boolean {
