@@ -1,5 +1,7 @@
 /** Trace and preview on a large simulated network, through the v1 routes in this process. */
 import assert from 'node:assert';
+import { Hono } from 'hono';
+import type { ApiEnv } from '../../src/api/access/env.ts';
 import type { Outlook, Preview } from '../../src/api/v1/contract/preview.ts';
 import { v1Routes } from '../../src/api/v1/routes.ts';
 import { add } from '../../src/config/request.testkit.ts';
@@ -53,7 +55,12 @@ async function startDataflows(large: LargeNetwork): Promise<void> {
 }
 
 async function measure({ controller, plan }: LargeNetwork, report: Report): Promise<void> {
-  const app = v1Routes(controller, systemClock);
+  const app = new Hono<ApiEnv>()
+    .use((c, next) => {
+      c.set('user', { name: 'bench', role: 'operator' });
+      return next();
+    })
+    .route('/', v1Routes(controller, systemClock));
   const post = async <T>(path: string, body: object): Promise<T> => {
     const response = await app.request(path, { method: 'POST', body: JSON.stringify(body) });
     assert.equal(response.status, 200, await response.clone().text());
