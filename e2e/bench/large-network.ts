@@ -1,6 +1,6 @@
 /** The controller on a large simulated network, both in this process. */
 import assert from 'node:assert';
-import { bridge, vtn } from '../../src/config/request.testkit.ts';
+import { add, bridge, vtn } from '../../src/config/request.testkit.ts';
 import { systemClock as clock } from '../../src/controller/clock.ts';
 import { Controller } from '../../src/controller/controller.ts';
 import { silentLog } from '../../src/controller/log.ts';
@@ -52,8 +52,7 @@ export function fabricOf(pods: number, tenants: number): NetworkPlan {
 }
 
 /** The switches of each pod, by number. */
-export const podsOf = (pods: number): number[][] =>
-  upTo(pods).map((pod) => upTo(POD).map((index) => pod * POD + index + 1));
+const podsOf = (pods: number): number[][] => upTo(pods).map((pod) => upTo(POD).map((index) => pod * POD + index + 1));
 
 /** The same fabric, with each tenant's hosts in one pod, but for the first `roaming` tenants, which span two. */
 export function localFabricOf(pods: number, tenants: number, roaming: number): NetworkPlan {
@@ -67,6 +66,24 @@ export function localFabricOf(pods: number, tenants: number, roaming: number): N
     return { ...host, ...end(pod * POD + (place % LEAVES) + 1, Math.floor(place / LEAVES) + 1) };
   });
   return { ...plan, hosts };
+}
+
+/** `t0`, `t1` and so on. */
+function tenantsOf({ hosts }: NetworkPlan, attributesOf: (owner: number) => object = () => ({})): object[] {
+  return upTo(hosts.length / STATIONS_PER_TENANT).map((owner) => {
+    const own = hosts.slice(owner * STATIONS_PER_TENANT, (owner + 1) * STATIONS_PER_TENANT);
+    const ports = own.map(({ dpid, port }): [number, number] => [Number.parseInt(dpid, 16), port]);
+    return vtn(`t${owner}`, attributesOf(owner), bridge('x', ...ports));
+  });
+}
+
+/** For a local fabric with as many roaming tenants as pods: a domain for each pod, and each other tenant kept in one. */
+export function localTenantsOf(plan: NetworkPlan): object[] {
+  const pods = plan.switches.length / (POD + 1);
+  return [
+    ...podsOf(pods).map((members, pod) => add(`domain:pod${pod + 1}`, { switches: members.map(dpidOf) })),
+    ...tenantsOf(plan, (owner) => (owner < pods ? {} : { domain: `pod${(owner % pods) + 1}` })),
+  ];
 }
 
 export class LargeNetwork {
@@ -102,15 +119,8 @@ export class LargeNetwork {
     assert.equal((await this.controller.jobs.run({ request, user: 'bench', source: 'v1' })).message, undefined);
   }
 
-  /** `t0`, `t1` and so on, in one job. */
-  addTenants(attributesOf: (owner: number) => object = () => ({})): Promise<void> {
-    const { hosts } = this.plan;
-    const jobs = upTo(hosts.length / STATIONS_PER_TENANT).map((owner) => {
-      const own = hosts.slice(owner * STATIONS_PER_TENANT, (owner + 1) * STATIONS_PER_TENANT);
-      const ports = own.map(({ dpid, port }): [number, number] => [Number.parseInt(dpid, 16), port]);
-      return vtn(`t${owner}`, attributesOf(owner), bridge('x', ...ports));
-    });
-    return this.land(...jobs);
+  addTenants(): Promise<void> {
+    return this.land(...tenantsOf(this.plan));
   }
 
   /** Resolves once the switches have all that has been sent. */

@@ -1,5 +1,4 @@
 /** A process that serves the console for a large simulated network with live traffic. `map.ts` starts and steers it. */
-import { add } from '../../src/config/request.testkit.ts';
 import { systemClock as clock } from '../../src/controller/clock.ts';
 import { silentLog as log } from '../../src/controller/log.ts';
 import { buildEthernet } from '../../src/packet/index.ts';
@@ -8,10 +7,10 @@ import { Metrics } from '../../src/server/metrics.ts';
 import { NodeSockets } from '../../src/server/node-sockets.ts';
 import { startService } from '../../src/server/service.ts';
 import { sqliteStorage } from '../../src/server/store/storage.ts';
-import { dpidOf, type End } from '../../src/simulator/index.ts';
+import type { End } from '../../src/simulator/index.ts';
 import { seededRandom } from '../../src/simulator/random.ts';
 import { eventually } from '../support/eventually.ts';
-import { LargeNetwork, localFabricOf, podsOf, STATIONS_PER_TENANT, upTo } from './large-network.ts';
+import { LargeNetwork, localFabricOf, localTenantsOf, STATIONS_PER_TENANT, upTo } from './large-network.ts';
 
 /** It answers each with the time at which it did it. */
 export interface Order {
@@ -40,8 +39,7 @@ web.open(service.app);
 process.on('disconnect', () => process.exit());
 
 const large = await LargeNetwork.start(localFabricOf(pods, tenants, pods), service.controller);
-await large.land(...podsOf(pods).map((members, pod) => add(`domain:pod${pod + 1}`, { switches: members.map(dpidOf) })));
-await large.addTenants((owner) => (owner < pods ? {} : { domain: `pod${(owner % pods) + 1}` }));
+await large.land(...localTenantsOf(large.plan));
 
 const hostOf = (owner: number, member: number) => large.net.host(`h${owner * STATIONS_PER_TENANT + member}`);
 function send(owner: number, member: number, count: number): void {

@@ -3,7 +3,6 @@ import assert from 'node:assert';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Link, Station } from '../../src/api/v1/contract/network.ts';
-import { tenant } from '../../src/config/request.testkit.ts';
 import { systemClock } from '../../src/controller/clock.ts';
 import { silentLog } from '../../src/controller/log.ts';
 import type { Channel } from '../../src/openflow/channel.ts';
@@ -12,7 +11,7 @@ import { SocketChannel } from '../../src/server/socket-channel.ts';
 import { type NetworkPlan, SimulatedNetwork } from '../../src/simulator/index.ts';
 import { eventually } from '../support/eventually.ts';
 import { Weft } from '../support/weft.ts';
-import { STATIONS_PER_TENANT, upTo } from './large-network.ts';
+import { localTenantsOf, STATIONS_PER_TENANT, upTo } from './large-network.ts';
 
 const PATIENCE_MS = 600_000;
 /** Every station speaks once in this many seconds, so that none ages out. */
@@ -94,17 +93,18 @@ export class ServedNetwork {
 
   private async populate(): Promise<void> {
     const { hosts } = this.plan;
-    const jobs = upTo(this.tenants).map((owner) => {
-      const own = hosts.slice(owner * STATIONS_PER_TENANT, (owner + 1) * STATIONS_PER_TENANT);
-      return tenant(`t${owner}`, ...own.map(({ dpid, port }): [number, number] => [Number.parseInt(dpid, 16), port]));
-    });
+    const jobs = localTenantsOf(this.plan);
     assert.equal((await this.weft.job('multi_job', { jobs })).message, undefined);
     // Each tenant's first host comes first, so that the others need no broadcast to reach it.
     for (const step of [STATIONS_PER_TENANT, 1]) {
       await until(async () => {
         const known = new Set((await this.weft.get<Station[]>('/api/v1/stations')).map(({ mac }) => mac));
         const missing = hosts.flatMap(({ mac }, index) => (index % step === 0 && !known.has(mac) ? index : []));
-        for (const index of missing.slice(0, 500)) this.speak(index);
+        for (const [count, index] of missing.slice(0, 2000).entries()) {
+          this.speak(index);
+          // The switches are in this process, and must go on answering echoes.
+          if (count % 10 === 0) await sleep(5);
+        }
         return missing.length === 0;
       });
     }

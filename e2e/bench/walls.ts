@@ -3,7 +3,7 @@ import assert from 'node:assert';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium, expect } from '@playwright/test';
 import config from '../../playwright.config.ts';
-import { fabricOf, upTo } from './large-network.ts';
+import { localFabricOf, upTo } from './large-network.ts';
 import { median, type Report } from './report.ts';
 import { ServedNetwork } from './served-network.ts';
 
@@ -22,7 +22,7 @@ export async function benchWalls(report: Report): Promise<void> {
   // With fewer than four pods, some spines would have no core switch.
   const pods = Math.max(4, Math.round(setting('WEFT_WALL_SWITCHES', 1000) / SWITCHES_PER_POD));
   const [seconds, minutes] = [setting('WEFT_WALL_SECONDS', 20), setting('WEFT_SOAK_MINUTES', 1)];
-  const served = await ServedNetwork.start(fabricOf(pods, pods * SWITCHES_PER_POD));
+  const served = await ServedNetwork.start(localFabricOf(pods, pods * SWITCHES_PER_POD, pods));
   const size = `${served.plan.switches.length.toLocaleString('en')} switches`;
   const sized: Report = (figure) => report({ ...figure, what: `${size}: ${figure.what}` });
   try {
