@@ -32,9 +32,11 @@ async function start() {
   const pages = new Hono().get('*', (c) => c.text('a page'));
   const weft = await testApp({ demoRoutes: demoRoutes(page.demo), pages });
   const slice = add('slice:lab', { controller: 'tcp:127.0.0.1:6633', password: "lab's password" });
-  expect(await weft.controller.jobs.run({ request: slice, user: 'operator', admin: true, source: 'v1' })).toMatchObject({
-    status: 'FINISHED',
-  });
+  expect(await weft.controller.jobs.run({ request: slice, user: 'operator', admin: true, source: 'v1' })).toMatchObject(
+    {
+      status: 'FINISHED',
+    },
+  );
   const { secret } = await (await weft.send('POST /api/v1/wall/links', basic('admin'), { label: 'hall' })).json();
   const callers: Record<string, Fields> = {
     nobody: {},

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { JobError } from '../../config/errors.ts';
 import { exportConfig, exportKinds } from '../../config/export.ts';
 import { databasePath } from '../../config/hosts.ts';
-import { isUnconfirmed, JOB_STATUSES, type Job } from '../../config/job.ts';
+import { isOver, isUnconfirmed, JOB_STATUSES, type Job } from '../../config/job.ts';
 import type { ConfigReader } from '../../config/tree.ts';
 import type { Controller } from '../../controller/controller.ts';
 import { note, noteJob } from '../access/audit.ts';
@@ -72,7 +72,12 @@ export function addJobRoutes(router: Router, controller: Controller): void {
     { summary: 'History, newest first', query: historyQuery, reply: z.array(jobSchema) },
     async ({ query }) => {
       const live = new Map(jobs.recent().map((job) => [job.id, job]));
-      return (await store.jobs(query)).map((job) => (isUnconfirmed(job) && live.get(job.id)) || job);
+      return (await store.jobs(query)).flatMap((stored) => {
+        const job = live.get(stored.id) ?? stored;
+        // The store shows an end a moment before it is synced, and so before config has it.
+        if (isOver(stored) && !isOver(job)) return query.status ? [] : job;
+        return isUnconfirmed(stored) ? job : stored;
+      });
     },
   );
 

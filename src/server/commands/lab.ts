@@ -34,7 +34,10 @@ function folderOption(): Option {
 
 function startOptions(): Option[] {
   return [
-    new Option('--topology <shape|file>', 'ring[:N], leaf-spine[:SPINES,LEAVES,HOSTS], torus[:W,H], or a JSON or GraphML file'),
+    new Option(
+      '--topology <shape|file>',
+      'ring[:N], leaf-spine[:SPINES,LEAVES,HOSTS], torus[:W,H], or a JSON or GraphML file',
+    ),
     new Option('--controller <host:port|none>', "where a topology's bridges find Weft")
       .argParser(checked(parseController))
       .default(DEFAULT_CONTROLLER, formatAddress(DEFAULT_CONTROLLER)),
