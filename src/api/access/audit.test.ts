@@ -52,8 +52,8 @@ test('writes through every API are listed, and reads are not', async () => {
   await send('POST /flowvisor', basic('viewer'), {
     jsonrpc: '2.0',
     id: 1,
-    method: 'remove-slice',
-    params: { 'slice-name': 'x' },
+    method: 'set-config',
+    params: { 'track-flows': true },
   });
   await call('add-slice', {
     'slice-name': 'lab',
@@ -70,7 +70,7 @@ test('writes through every API are listed, and reads are not', async () => {
     'operator | POST /add-job | ok | job 3',
     'admin | POST /vtns.json | ok | job 4',
     'ofctl | DELETE /stats/flowentry/clear/1 | refused (404) | ',
-    'viewer | POST /flowvisor remove-slice | failed | ',
+    'viewer | POST /flowvisor set-config | failed | ',
     'admin | POST /flowvisor add-slice | ok | job 5',
     'admin | PUT /api/v1/users/ann | ok | role admin, new password',
     `viewer | POST /api/v1/tokens | ok | token ${id}`,
