@@ -78,12 +78,17 @@ export class Call {
   /** Refuses slices, and users without the role. */
   require(needed: Role, what = 'do this'): void {
     const { name, role } = this.caller;
-    if (!role) throw denied(`a slice may not ${what}`);
-    if (!roleAllows(role, needed)) throw denied(`this needs the ${needed} role; '${name}' has ${role}`);
+    if (role && roleAllows(role, needed)) return;
+    this.putOnRecord();
+    throw denied(role ? `this needs the ${needed} role; '${name}' has ${role}` : `a slice may not ${what}`);
+  }
+
+  private putOnRecord(): void {
+    note(this.context, { action: `POST /flowvisor ${this.method}` });
   }
 
   requireWriter(): void {
-    note(this.context, { action: `POST /flowvisor ${this.method}` });
+    this.putOnRecord();
     if (this.caller.slice === undefined) this.require('operator');
     if (this.controller.readOnly) throw denied(READ_ONLY_MESSAGE);
   }
