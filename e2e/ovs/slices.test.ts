@@ -4,7 +4,7 @@ import { add, remove, tenant } from '../../src/config/request.testkit.ts';
 import { eventually } from '../support/eventually.ts';
 import { startOsKen, startTestController } from '../support/guests.ts';
 import { land, linksUp, startLab, startWeft } from '../support/stage.ts';
-import { ping, received } from '../support/traffic.ts';
+import { ping } from '../support/traffic.ts';
 
 /** Each has a host on port `port` of both switches. The slices have a link each, which the tenant uses too. */
 const OWNERS = { old: { port: 1, link: 11 }, new: { port: 2, link: 12 }, red: { port: 3, link: 0 } };
@@ -76,9 +76,13 @@ test.skipIf(process.getuid?.() !== 0)(
     for (const name of ['old', 'red'] as const) await ping(lab, `${name}2`, `10.0.0.${OWNERS[name].port}1`, 20);
     await land(weft, remove('slice:old'));
     expect(await ofOld()).toEqual([]);
-    const count = await received(lab, 'old2');
+    // Not frames, since Weft's LLDP also reaches the host; and only once the datapath has dropped its cached flows.
+    const ipPacketsIn = async () => /^Ip: \d+ \d+ (\d+)/m.exec(await lab.onHost('old2', 'cat', '/proc/net/snmp'))?.[1];
+    await lab.appctl('revalidator/purge');
+    const count = Number(await ipPacketsIn());
+    expect(count).toBeGreaterThan(0);
     await expect(ping(lab, 'old1', '10.0.0.12')).rejects.toThrow();
-    expect(await received(lab, 'old2')).toBe(count);
+    expect(Number(await ipPacketsIn())).toBe(count);
     expect(weft.output).not.toContain('"level":50');
   },
 );
