@@ -10,10 +10,6 @@ import type { Plan } from '../jobs/plan.ts';
 import { configuredSettings, readSetting } from '../switches/settings.ts';
 import type { Switch } from '../switches/switch.ts';
 
-/** Open vSwitch walks its whole table to find one flow, so a few writes to a large table go by the last audit. */
-const FEW_WRITES = 64;
-const LARGE_TABLE = 1000;
-
 const SETTING = 'setting ';
 
 /** The key and the earlier value in the record of a setting that was not config's. */
@@ -41,7 +37,7 @@ async function noteFlows(plans: readonly Plan[], target: Switch, thorough: boole
       .map((key) => ({ plan, key })),
   );
   if (added.length === 0) return;
-  if (!thorough && added.length <= FEW_WRITES && target.holdings.flows.size > LARGE_TABLE) return;
+  if (!thorough && target.isCostlyToRead(added.length)) return;
   await target.readSomeFlows(new Map(added.map(({ key }) => [key, () => flowOfKey(key)])));
   for (const { plan, key } of added) {
     const held = target.holdings.get(key);

@@ -54,9 +54,6 @@ interface Errand extends SwitchPlan {
   readonly generated: Set<string>;
 }
 
-const FEW_WRITES = 64;
-const LARGE_TABLE = 1000;
-
 export class Landing {
   private readonly errands = new Map<Switch, Errand>();
   private changes: Change[][];
@@ -147,8 +144,7 @@ export class Landing {
     const { undoLog, facts } = this.parts;
     for (const [target, errand] of this.ownErrands()) {
       await this.on(target, async () => {
-        const isSmall = errand.writes.size <= FEW_WRITES && target.holdings.flows.size > LARGE_TABLE;
-        const read = !isSmall || this.errands.size > 1 || !isAtomic(target, errand);
+        const read = !target.isCostlyToRead(errand.writes.size) || this.errands.size > 1 || !isAtomic(target, errand);
         if (read) await target.readSomeFlows(flowsIn(errand));
         await undoLog.record(target, errand.writes, errand.settings.keys(), read);
       });

@@ -21,6 +21,8 @@ import { type Refusal, type Write, type WriteMode, writeRules } from './writer.t
 
 /** Beyond this many, one dump of everything is quicker than a request for each. */
 const MAX_SINGLE_READS = 16;
+const FEW_WRITES = 64;
+const LARGE_TABLE = 1000;
 
 export interface PortTraffic {
   stats: PortStats;
@@ -117,6 +119,11 @@ export class Switch {
       return true;
     };
     if (flows.size > MAX_SINGLE_READS || !(await ifSupported(this.wire.run(readEach)))) await this.readAllFlows();
+  }
+
+  /** Open vSwitch walks its whole table to find one flow, so a few writes to a large table may go by the last audit. */
+  isCostlyToRead(writes: number): boolean {
+    return writes <= FEW_WRITES && this.holdings.flows.size > LARGE_TABLE;
   }
 
   /** Counting is cheap. If it holds more or fewer of these flows than was thought, all its rules are read again. */
