@@ -78,10 +78,12 @@ test('uploads from strangers share a bounded room, and leave that of users free'
   const weft = await startWeft(await startLab(), []);
   const upload = () =>
     dial(weft.url, `POST /add-job HTTP/1.1\r\nHost: localhost\r\nContent-Length: ${64 * MIB}\r\n\r\n{`);
-  const slow = [await upload(), await upload()];
+  // Two fill the room. Only the refusal of a third shows that they have arrived.
+  const slow = [await upload(), await upload(), await upload()];
+  expect(String(await Promise.race(slow.map((socket) => once(socket, 'data'))))).toMatch(/ 503 /);
   const body = JSON.stringify(add('vtn:red', {})).padEnd(MIB);
   const post = async (path: string) => (await weft.fetch(path, { method: 'POST', body })).status;
-  await eventually(async () => expect(await post('/add-job')).toBe(503));
+  expect(await post('/add-job')).toBe(503);
   expect(await post('/api/v1/jobs')).toBe(202);
   for (const socket of slow) socket.destroy();
   await eventually(async () => expect(await post('/add-job')).toBe(200));
