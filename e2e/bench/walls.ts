@@ -1,7 +1,7 @@
 /** What open walls cost the server, and whether memory stays flat. See docs/wall.md. */
 import assert from 'node:assert';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { chromium, expect } from '@playwright/test';
+import { chromium, expect, type Page } from '@playwright/test';
 import config from '../../playwright.config.ts';
 import { localFabricOf, upTo } from './large-network.ts';
 import { median, type Report } from './report.ts';
@@ -101,6 +101,12 @@ async function disturb(served: ServedNetwork, round: number): Promise<void> {
   await sleep(1500);
 }
 
+/** The views of a rotation differ in size, so all samples are taken at the same point of it. */
+async function settleOnWholeNetwork(page: Page): Promise<void> {
+  for (const place of ['2 of 2', '1 of 2']) await page.getByText(place).waitFor({ timeout: 60_000 });
+  await sleep(3000);
+}
+
 async function soak(served: ServedNetwork, minutes: number, report: Report): Promise<void> {
   const browser = await chromium.launch(config.use?.launchOptions);
   try {
@@ -113,6 +119,7 @@ async function soak(served: ServedNetwork, minutes: number, report: Report): Pro
     for (let sample = 1, round = 0; sample <= SAMPLES; sample++) {
       do await disturb(served, round++);
       while (performance.now() - start < (minutes * 60_000 * sample) / SAMPLES);
+      await settleOnWholeNetwork(page);
       await devtools.send('HeapProfiler.collectGarbage');
       heaps.browser.push((await devtools.send('Runtime.getHeapUsage')).usedSize / MEGABYTE);
       heaps.server.push((await served.heapBytes()) / MEGABYTE);

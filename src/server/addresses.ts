@@ -1,9 +1,8 @@
 /** Addresses as the command line spells them. */
 import { isIPv6 } from 'node:net';
+import { MAX_SOCKET_PATH } from '../config/hosts.ts';
 
 export const OPENFLOW_PORT = 6653;
-/** The size of `sun_path`, less its final zero. A longer path would be cut, and another socket dialled. */
-export const MAX_SOCKET_PATH = 107;
 
 export interface Address {
   readonly host: string;

@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, realpathSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createServer, type Server } from 'node:net';
 import { basename, dirname, join, resolve } from 'node:path';
-import { MAX_SOCKET_PATH } from '../addresses.ts';
+import { MAX_SOCKET_PATH } from '../../config/hosts.ts';
 import { waitFor } from './processes.ts';
 
 const MARKER = '.weft-lab';
