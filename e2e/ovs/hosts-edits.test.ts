@@ -122,3 +122,15 @@ test('an edit with a `base` does not overwrite what a later job wrote', async ()
   const apart = [set(`${port('p1')},tag`, 5), set(`${port('p1')},external_ids,b`, 2), remove(port('p2'))];
   expect((await since(...apart)).status).toBe('FINISHED');
 });
+
+test('a `base` also guards the rows that a column holds, and a row that has gone', async () => {
+  const { weft } = await startHost();
+  const { revision: base } = await land(weft, set(`${port('p1')},tag`, 4));
+  await land(weft, add(`${BRIDGE},mirror:m1`, { select_all: true, output_port: 'p3' }), remove(port('p2')));
+  for (const [edit, path] of [
+    [remove(`${BRIDGE},mirrors`), `${BRIDGE},mirror:m1`],
+    [set(port('p2'), { tag: 1 }), port('p2')],
+  ] as const)
+    expect((await weft.job('multi_job', { jobs: [edit], base })).conflicts?.[0]).toMatchObject({ path });
+  expect((await weft.job('multi_job', { jobs: [remove(`${BRIDGE},controller`)], base })).cause).not.toBe('conflict');
+});

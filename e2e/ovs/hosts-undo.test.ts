@@ -105,7 +105,7 @@ test("a revert keeps others' changes, and an unconfirmed job is undone", async (
     'p1 p2 p3 p9 [] {b="2"}',
   );
 
-  await submit(weft, [set(at('port:p1,tag'), 8)], { confirm_within: 2 });
+  await submit(weft, [set(at('port:p1,tag'), 8)], { confirm_within: 6 });
   await refused(weft, /awaits confirmation/, remove('ovs:h1'));
   expect(await read(lab, 'get port p1 tag')).toBe('8');
   await eventually(async () => expect(await read(lab, 'get port p1 tag')).toBe('[]'));

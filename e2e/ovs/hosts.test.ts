@@ -206,7 +206,7 @@ test('only an admin names sockets and files, by any route and also after a resta
   const { id } = await post('/add-job', set('ovs:h1,control', lab.folder));
   await eventually(async () => expect((await post('/job-status', { id })).message).toMatch(/only an admin/));
 
-  const later = { ...set('ovs:h1,control', lab.folder), at: new Date(Date.now() + 1500).toISOString() };
+  const later = { ...set('ovs:h1,control', lab.folder), at: new Date(Date.now() + 5000).toISOString() };
   const hers = await post('/api/v1/jobs', later);
   const his = await post('/api/v1/jobs', later, { authorization: `Basic ${btoa(`admin:${weft.password}`)}` });
   await weft.restart();

@@ -32,6 +32,17 @@ function lacking(some: Datum | undefined, others: Datum | undefined): Atom[] {
   return atomsOf(some).filter((atom) => !present.has(atom));
 }
 
+/** An interface keeps what it was granted when the request is cleared, so an undo has to ask for the old value. */
+export const GRANTS = { ofport: 'ofport_request', mtu: 'mtu_request' } as const;
+
+function grantsOverruled(old: Row, now: Row): Row {
+  return Object.fromEntries(
+    Object.entries(GRANTS).flatMap(([name, request]) =>
+      !old[request] && now[request] && Number(old[name]) > 0 ? [[name, Number(old[name])]] : [],
+    ),
+  );
+}
+
 export function changesIn(graph: Graph): RowChange[] {
   return [...graph.touched].flatMap((uuid) => {
     const [old, now] = [graph.base.get(uuid), graph.get(uuid)];
@@ -52,7 +63,8 @@ export function changesIn(graph: Graph): RowChange[] {
       }
       return kept;
     };
-    return { table, uuid, before: old && side(old, now), after: now && side(now, old) };
+    const granted = old && now && grantsOverruled(old.row, now.row);
+    return { table, uuid, before: old && { ...side(old, now), ...granted }, after: now && side(now, old) };
   });
 }
 

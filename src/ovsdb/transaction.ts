@@ -31,6 +31,9 @@ function operationsFor(graph: Graph, { table, uuid }: RowChange, chooseUuids: bo
   }
   const where = [['_uuid', '==', ['uuid', uuid]]];
   const columns = now ? differingColumns(graph, table, old.row, now.row) : all.filter(([, { status }]) => !status);
+  // ovs-vswitchd leaves the old ID in a bridge that it fails to make anew, and nothing else would tell of that.
+  const isRemade = table === 'Bridge' && columns.some(([name]) => name === 'datapath_type');
+  const cleared = isRemade ? { datapath_id: ['set', []] } : {};
   return [
     {
       op: 'wait',
@@ -41,7 +44,9 @@ function operationsFor(graph: Graph, { table, uuid }: RowChange, chooseUuids: bo
       columns: columns.map(([name]) => name),
       rows: [encode(old.row, columns)],
     },
-    now ? { op: 'update', table, where, row: encode(now.row, columns) } : { op: 'delete', table, where },
+    now
+      ? { op: 'update', table, where, row: { ...encode(now.row, columns), ...cleared } }
+      : { op: 'delete', table, where },
   ];
 }
 

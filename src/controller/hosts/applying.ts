@@ -89,7 +89,17 @@ export function complaints(
     const old = before.get(uuid);
     return row.error && (isRemade(uuid, ['type', 'options']) || (old && !old.row.error));
   });
+  const misnumbered = graph
+    .rowsOf('Interface')
+    .filter(
+      ({ uuid, row }) => changed.get(uuid)?.after?.ofport_request && !row.error && row.ofport !== row.ofport_request,
+    );
   return [
+    ...misnumbered.map((entry) => ({
+      path: rowPath(host, graph, entry),
+      reason: `ovs-vswitchd gave it port number ${entry.row.ofport ?? 'none'}, not ${entry.row.ofport_request}`,
+      isExpected: false,
+    })),
     ...bridges.map((entry) => ({
       path: rowPath(host, graph, entry),
       reason: `ovs-vswitchd could not make the bridge with the datapath_type '${entry.row.datapath_type || 'system'}'; it has ${[graph.root?.row.datapath_types ?? 'none'].flat().join(', ')}`,

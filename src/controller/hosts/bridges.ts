@@ -1,13 +1,18 @@
 /** What a change of the database means for bridges as OpenFlow switches. */
 import { parseDpid } from '../../openflow/addresses.ts';
 import type { Dpid } from '../../openflow/model.ts';
-import { formatRule, storedRule } from '../../openflow/rule.ts';
+import { flowRule, formatRule, storedRule } from '../../openflow/rule.ts';
+import { parseFlow } from '../../openflow/text/index.ts';
 import type { Entry, Graph } from '../../ovsdb/graph.ts';
 import { atomsOf, pairsOf } from '../../ovsdb/schema.ts';
 import { Connection } from '../switches/connection.ts';
 import { shakeHands } from '../switches/handshake.ts';
 import { Switch } from '../switches/switch.ts';
+import type { Write } from '../switches/writer.ts';
 import type { LinkParts } from './link.ts';
+
+/** What an erased bridge gets if it has no controller and its fail mode is not `secure`. */
+const DEFAULT_FLOW = flowRule(parseFlow('priority=0,actions=NORMAL'));
 
 export type SavedRules = readonly (readonly [key: string, text: string])[];
 
@@ -31,6 +36,14 @@ export function controllersOf(graph: Graph, bridge: Entry): string[] {
 
 export function interfacesOf(graph: Graph, bridge: Entry): Entry[] {
   return graph.membersOf(bridge, 'ports').flatMap((port) => graph.membersOf(port, 'interfaces'));
+}
+
+/** Another interface of the same bridge that has this port number, or has asked for it. */
+export function neighbourWith(graph: Graph, { uuid }: Entry, number: unknown): Entry | undefined {
+  const holderOf = (held: string): string => graph.strongHolds(held)[0]?.holder ?? '';
+  const bridge = graph.get(holderOf(holderOf(uuid)));
+  const all = bridge ? interfacesOf(graph, bridge) : [];
+  return all.find(({ uuid: other, row }) => other !== uuid && (row.ofport_request ?? row.ofport) === number);
 }
 
 export function managementSocket(runDirectory: string, bridge: string): string {
@@ -97,11 +110,20 @@ export function saveRules(parts: LinkParts, target: string): Promise<SavedRules>
   });
 }
 
-export function putRulesBack(parts: LinkParts, target: string, saved: SavedRules): Promise<void> {
+/** With `exactly`, Open vSwitch's own default flow goes too, unless it is among them. */
+export function putRulesBack(parts: LinkParts, target: string, saved: SavedRules, exactly = false): Promise<void> {
   return visit(parts, target, async (one) => {
     await one.readAllFlows();
-    const lost = saved.filter(([key]) => !one.holdings.get(key));
-    const [refusal] = await one.write('each', () => lost.map(([key, text]) => ({ key, rule: storedRule(key, text) })));
+    const holds = (key: string, text: string): boolean => {
+      const held = one.holdings.get(key);
+      return held !== undefined && formatRule(held) === text;
+    };
+    const writes: Write[] = saved.flatMap(([key, text]) =>
+      holds(key, text) ? [] : { key, rule: storedRule(key, text) },
+    );
+    const { key } = DEFAULT_FLOW;
+    if (exactly && holds(key, formatRule(DEFAULT_FLOW)) && !new Map(saved).has(key)) writes.push({ key });
+    const [refusal] = await one.write('each', () => writes);
     if (refusal) throw new Error(`it would not take back ${refusal.key}: ${refusal.reason}`);
   });
 }

@@ -1,6 +1,6 @@
 /** What must hold for a host and for its rows at a job's end, and what only an admin may change. */
 import { attributesOf, differingKeys } from '../../config/changes.ts';
-import { JobError } from '../../config/errors.ts';
+import { JobError, unknownWord } from '../../config/errors.ts';
 import { ADMIN_TABLES, type HostAttributes, runDirectoryOf } from '../../config/hosts.ts';
 import { type Change, type ConfigReader, listObjects } from '../../config/tree.ts';
 import { hasUniqueNames, isSameDatum, type RowChange } from '../../ovsdb/changes.ts';
@@ -8,6 +8,7 @@ import type { Entry, Graph } from '../../ovsdb/graph.ts';
 import { atomsOf, own, pairsOf } from '../../ovsdb/schema.ts';
 import { childTable } from '../../ovsdb/tree.ts';
 import { checkCount } from '../../ovsdb/values.ts';
+import { neighbourWith } from './bridges.ts';
 import { at, atomAt, rowPath } from './locate.ts';
 
 /** Keys of `options` and `other_config` whose values are sockets, files or programs' arguments. */
@@ -72,6 +73,30 @@ export function checkRows(host: string, graph: Graph, changes: readonly RowChang
   const entries = changes.flatMap(({ uuid }) => graph.get(uuid) ?? []);
   for (const table of new Set(entries.map((entry) => entry.table))) checkIndexes(host, graph, table);
   for (const entry of entries) checkRow(host, graph, entry);
+  for (const { uuid, table, before, after } of changes) {
+    const entry = graph.get(uuid);
+    if (entry && table === 'Bridge' && before && after?.datapath_type) checkDatapathType(host, graph, entry);
+    if (entry && table === 'Interface' && after?.ofport_request) checkPortNumber(host, graph, entry);
+  }
+}
+
+/** The bridge would lose its flows before ovs-vswitchd said no. */
+function checkDatapathType(host: string, graph: Graph, bridge: Entry): void {
+  const [type, known] = [String(bridge.row.datapath_type), atomsOf(graph.root?.row.datapath_types).map(String)];
+  if (known.length > 0 && !known.includes(type))
+    throw new JobError(`${rowPath(host, graph, bridge)},datapath_type`, unknownWord('datapath type', type, known));
+}
+
+/** ovs-vswitchd would move the other interface, at once or with some later change, from under its flows. */
+function checkPortNumber(host: string, graph: Graph, entry: Entry): void {
+  const number = entry.row.ofport_request;
+  const holder = neighbourWith(graph, entry, number);
+  if (holder)
+    throw new JobError(
+      `${rowPath(host, graph, entry)},ofport_request`,
+      `${graph.nameOf(holder)} has port number ${number}; give it another ofport_request in the same job`,
+      'used',
+    );
 }
 
 function checkRow(host: string, graph: Graph, entry: Entry): void {

@@ -16,6 +16,7 @@ import type { Observer } from '../observer.ts';
 import type { Reconciler } from '../reconciler.ts';
 import { APPLY_WAIT_MS, applied, complaints, write } from './applying.ts';
 import { controllersOf, departuresIn, dpidOf, managementSocket, putRulesBack, saveRules } from './bridges.ts';
+import { restoreGrants } from './grants.ts';
 import type { HostPlan, PlannedHost } from './host-plan.ts';
 import type { Hosts } from './hosts.ts';
 import { RETURN_WAIT_MS, until } from './link.ts';
@@ -168,6 +169,8 @@ export class HostLanding {
         'away',
       );
     }
+    const losses = await restoreGrants(this.parts.clock, client, { host: name, rows: host.rewound, comment });
+    this.hostPlan.warnings.push(...losses);
     for (const { path, reason, isExpected } of complaints(name, client, graph.base, rows)) {
       if (!isExpected && !host.isRevert) throw new JobError(path, reason, 'refused');
       this.hostPlan.warnings.push(`${path}: ${reason}`);

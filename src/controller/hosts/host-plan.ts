@@ -31,6 +31,8 @@ export interface PlannedHost {
   readonly keepFlows: Set<string>;
   /** It takes an earlier job back. Flows are then kept where they can be, and an interface's error only warns. */
   isRevert: boolean;
+  /** The opposite of what the jobs that it takes back did. */
+  readonly rewound: RowChange[];
   rows: readonly RowChange[];
   record: Change[];
   erasures: Erasure[];
@@ -99,7 +101,9 @@ export class HostPlan {
       const { graph, name } = host;
       const now = new Graph(graph.schema, graph.base);
       host.isRevert = true;
-      for (const { table, uuid, before, after } of merge(graph, inverted(change.rows), 'ours')) {
+      const rows = inverted(change.rows);
+      host.rewound.push(...rows);
+      for (const { table, uuid, before, after } of merge(graph, rows, 'ours')) {
         const entry = now.get(uuid) ?? now.named(table, now.nameOf({ table, row: after ?? {} }) ?? uuid)[0];
         const place = entry
           ? named(rowPath(name, now, entry))
@@ -171,6 +175,7 @@ export class HostPlan {
       editor,
       keepFlows: new Set<string>(),
       isRevert: false,
+      rewound: [],
       rows: [],
       record: [],
       erasures: [],

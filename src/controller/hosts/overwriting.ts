@@ -7,10 +7,11 @@ import type { Change, Value } from '../../config/tree.ts';
 import type { Graph } from '../../ovsdb/graph.ts';
 import { concealed } from '../../ovsdb/secrets.ts';
 import { escapeName } from '../../ovsdb/steps.ts';
+import { childTable } from '../../ovsdb/tree.ts';
 import { isRecord } from '../../ovsdb/values.ts';
 import type { Clash } from '../history/conflicts.ts';
 import type { Past } from '../history/past.ts';
-import { datumAt, locate, rowPath } from './locate.ts';
+import { datumAt, locate, rowPath, type Spot } from './locate.ts';
 import { shown } from './record.ts';
 
 /** Runs the edit. `add`, and a `delete` of given values, overwrite nothing. */
@@ -26,10 +27,18 @@ export async function overwrittenBy(
   }
   past.require(since, 'base');
   const spot = locate(graph, path);
-  const entry = 'table' in spot ? spot.entry : graph.get(spot.uuid);
-  const row = entry && rowPath(path.host, graph, entry);
+  const pathOfRow = (found: Spot): string | undefined => {
+    const entry = 'table' in found ? found.entry : graph.get(found.uuid);
+    return entry && rowPath(path.host, graph, entry);
+  };
+  const present = pathOfRow(spot);
   run();
+  const row = present ?? pathOfRow(locate(graph, path));
   if (!row) return [];
+  // History has the rows that a column holds under their table's name.
+  const table = 'table' in spot ? undefined : childTable(graph, spot.column);
+  const isHeld = (change: Change): boolean =>
+    table !== undefined && pathOf(change).startsWith(`${row},${table.toLowerCase()}:`);
   const [column, key] = 'table' in spot ? [] : [spot.name, spot.key];
   const place = [row, column, key && escapeName(key)].filter(Boolean).join();
   const part = (columns: Value | undefined): unknown => {
@@ -39,7 +48,7 @@ export async function overwrittenBy(
   return (await past.diff(since, past.revision, row)).flatMap((change) => {
     const { parent, name, before, after } = change;
     const isColumn = column !== undefined && pathOf(change) === row;
-    if (!isColumn && !isWithin(change, place)) return [];
+    if (!isColumn && !isWithin(change, place) && !isHeld(change)) return [];
     const left = rowAt(graph, path.host, change);
     const differs = (other: Value | undefined): boolean =>
       isColumn ? !isSame(part(other), part(after)) : !isSame(other, after);

@@ -52,6 +52,16 @@ export function postponedSwitches(plan: Plan): Dpid[] {
   return plan.postponed.flatMap((error) => switchIn(error) ?? []);
 }
 
+/** Whether a name in one of the job's rules may stand for another port number once the hosts have changed. */
+export function renumbersPorts(plan: Plan): boolean {
+  const interfaces = rowsOf(plan).filter(({ table }) => table === 'Interface');
+  const leaving = new Set(interfaces.flatMap(({ before, after }) => (after ? [] : String(before?.name))));
+  return (
+    plan.switches.size > 0 &&
+    interfaces.some(({ before, after }) => (before ? after?.ofport_request : leaving.has(String(after?.name))))
+  );
+}
+
 /** A tenant's warning of a missing port may be about one that the job makes. */
 export function needsSecondPlan(plan: Plan): boolean {
   return (

@@ -7,6 +7,7 @@ import { Lock } from '../lock.ts';
 import { messageOf } from '../log.ts';
 import { applied, write } from './applying.ts';
 import { managementSocket, putRulesBack, type SavedRules } from './bridges.ts';
+import { restoreGrants } from './grants.ts';
 import type { LinkParts } from './link.ts';
 
 const KIND = 'host undo';
@@ -51,16 +52,12 @@ export class HostUndoLog {
       const undo = this.owed.get(target);
       if (!undo) return [];
       const { job, host, attributes, rows, rules } = undo;
-      const committed = await write(client, {
-        host,
-        rows: inverted(rows),
-        comment: `weft: undo of job ${job}`,
-        onClash: 'yield',
-      });
+      const back = { host, rows: inverted(rows), comment: `weft: undo of job ${job}`, onClash: 'yield' } as const;
+      const committed = await write(client, back);
       if (committed) await applied(this.parts.clock, client, committed, patienceMs);
-      const losses: string[] = [];
+      const losses = await restoreGrants(this.parts.clock, client, back, patienceMs);
       for (const [bridge, saved] of rules) {
-        await putRulesBack(this.parts, managementSocket(runDirectoryOf(attributes) ?? '', bridge), saved).catch(
+        await putRulesBack(this.parts, managementSocket(runDirectoryOf(attributes) ?? '', bridge), saved, true).catch(
           (error) =>
             losses.push(`ovs:${host}: the flows of bridge ${bridge} could not be put back: ${messageOf(error)}`),
         );

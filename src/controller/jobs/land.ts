@@ -2,7 +2,7 @@
 import { noteOverwritten } from '../history/overwritten.ts';
 import { HostLanding } from '../hosts/host-landing.ts';
 import type { Hosts } from '../hosts/hosts.ts';
-import { needsSecondPlan } from '../hosts/postponing.ts';
+import { needsSecondPlan, renumbersPorts } from '../hosts/postponing.ts';
 import { Landing, type LandingParts, type PlannedJob } from './landing.ts';
 import type { Plan } from './plan.ts';
 
@@ -28,7 +28,7 @@ export async function land(parts: LandParts, batch: readonly Landable[], onProgr
   const { job, plan } = first;
   const hosts = new HostLanding(parts, job, plan, first.plan.hosts);
   try {
-    const again = needsSecondPlan(plan);
+    const again = needsSecondPlan(plan) || (!hosts.goesLast && renumbersPorts(plan));
     if (again) await hosts.apply();
     await landAll([{ job, plan: again ? await first.planAgain() : plan }], hosts);
   } catch (error) {

@@ -1,0 +1,70 @@
+/** What ovs-vswitchd does beside what the database says: default flows, port numbers, MTUs, and bridges that it drops. */
+import { expect, test } from 'vitest';
+import { add, flowsOf, remove, set } from '../../src/config/request.testkit.ts';
+import { land } from '../support/stage.ts';
+import { BRIDGE, dummy, read, refused, startHost } from './hosts.testkit.ts';
+
+const port = (name: string) => `${BRIDGE},port:${name}`;
+const device = (name: string, column: string) => `${port(name)},interface:${name},${column}`;
+const BAD_PORT = add(port('bad'), { 'interface:bad': { type: 'nosuch' } });
+
+test('a failed job does not leave a bridge with the default flow in place of its own', async () => {
+  const { lab, weft } = await startHost();
+  for (const flow of ['priority=0,actions=drop', 'priority=5,ip,actions=drop', 'priority=0,actions=normal']) {
+    await lab.ofctl('del-flows', 'br1');
+    await lab.ofctl('add-flow', 'br1', flow);
+    const before = await lab.flows('br1');
+    await refused(weft, /could not open/, add(`${BRIDGE},controller:${weft.openflow}`), BAD_PORT);
+    expect(await lab.flows('br1')).toEqual(before);
+  }
+});
+
+test('an undo and a revert give an interface its port number and MTU back', async () => {
+  const { lab, weft } = await startHost();
+  const state = () => read(lab, 'get interface p1 ofport mtu ofport_request mtu_request');
+  const before = await state();
+  const requests = [set(device('p1', 'ofport_request'), 10), set(device('p1', 'mtu_request'), 600)];
+  await refused(weft, /could not open/, ...requests, BAD_PORT);
+  expect(await state()).toBe(before);
+  const { id } = await land(weft, ...requests);
+  expect(await state()).toBe('10 600 10 600');
+  await land(weft, { method: 'revert', params: { job: id } });
+  expect(await state()).toBe(before);
+
+  const number = Number.parseInt(before, 10);
+  const again = await land(weft, ...requests);
+  await land(weft, set(device('p2', 'ofport_request'), number));
+  const { warnings } = await land(weft, { method: 'revert', params: { job: again.id } });
+  expect(warnings).toEqual([expect.stringContaining(`p2 now has its port number ${number}`)]);
+  expect(await read(lab, 'get interface p2 ofport')).toBe(String(number));
+});
+
+test("a port's name in a flow is its number after the job, and no job takes another port's number", async () => {
+  const { lab, weft } = await startHost();
+  await land(weft, add('ovs:h1,dial', 'br1'));
+  const named = () => lab.ofctl('--names', 'dump-flows', 'br1');
+  await land(weft, set(device('p2', 'ofport_request'), 20), add(flowsOf(1), 'table=1,arp,actions=output:p2'));
+  expect(await named()).toContain('arp actions=output:p2');
+  await land(weft, remove(port('p3')), add(port('p3'), dummy('p3')), add(flowsOf(1), 'table=1,ip,actions=output:p3'));
+  expect(await named()).toContain('ip actions=output:p3');
+
+  const number = await read(lab, 'get interface p1 ofport');
+  const usurper = add(port('p9'), { 'interface:p9': { type: 'dummy', ofport_request: number } });
+  await refused(weft, /p1 has port number/, usurper);
+  await refused(weft, /p2 has port number 20/, set(device('p1', 'ofport_request'), 20));
+  await land(weft, set(device('p1', 'ofport_request'), 20), set(device('p2', 'ofport_request'), number));
+  expect(await read(lab, 'get interface p1 ofport -- get interface p2 ofport')).toBe(`20 ${number}`);
+});
+
+test('a bridge survives a datapath type that cannot work', async () => {
+  const { lab, weft } = await startHost();
+  await lab.ofctl('add-flow', 'br1', 'priority=5,ip,actions=drop');
+  const before = await lab.flows('br1');
+  await refused(weft, /unknown datapath type 'nosuch'/, set(`${BRIDGE},datapath_type`, 'nosuch'));
+  expect(await lab.flows('br1')).toEqual(before);
+
+  // None means the kernel's, which the lab cannot open.
+  await refused(weft, /could not make the bridge/, remove(`${BRIDGE},datapath_type`));
+  expect(await lab.flows('br1')).toEqual(before);
+  expect(await read(lab, 'get bridge br1 datapath_id')).toBe('"0000000000000001"');
+});
