@@ -37,6 +37,19 @@ test('a flow that floods beside a tenant, and a tenant with no path, are warning
   expect(alarms(rig)).toEqual(causes.toReversed());
 });
 
+test('flooding counts through tables and groups, and only where table 0 leads', async () => {
+  const rig = await Rig.start(ring(2));
+  await rig.land(
+    tenant('red', [1, 1]),
+    add('switch:1,groups', 'group_id=1,type=all,bucket=actions=flood'),
+    add(flowsOf(1), ['table=1,actions=goto_table:2', 'table=2,priority=3,actions=group:1']),
+  );
+  expect(alarms(rig)).toEqual([]);
+  await rig.land(add(flowsOf(1), 'priority=0,actions=goto_table:1'));
+  await pass(2000);
+  expect(alarms(rig)).toEqual([expect.stringMatching(/table=2,priority=3 on switch s1 can send/)]);
+});
+
 test('a tenant job on a switch that has lost its rules puts them all back', async () => {
   const rig = await Rig.start(ring(3));
   await rig.land(tenant('red', [1, 1, 5], [2, 1, 5]));

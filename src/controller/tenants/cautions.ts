@@ -1,19 +1,16 @@
 /** What keeps a tenant from working, or from being alone, though all its rules are in place. */
 import type { ConfigReader } from '../../config/tree.ts';
 import type { Fabric } from '../../fabric/fabric.ts';
-import { isGeneratedCookie } from '../../fabric/layout.ts';
-import { type Action, PORT } from '../../openflow/model.ts';
 import { switchName } from '../names.ts';
 import type { Network } from '../network.ts';
 import type { Switch } from '../switches/switch.ts';
+import { floodingFlow } from './flooding.ts';
 
 interface World {
   readonly config: ConfigReader;
   readonly network: Network;
   readonly fabric: Fabric;
 }
-
-const ANY_PORT: readonly number[] = [PORT.NORMAL, PORT.FLOOD, PORT.ALL];
 
 /** A switch that is away has its own alarm. */
 export function partition({ config, network, fabric }: World, vtn: string): string | undefined {
@@ -25,23 +22,6 @@ export function partition({ config, network, fabric }: World, vtn: string): stri
       return `there is no path between switches ${switchName(config, network, first)} and ${switchName(config, network, cutOff)}`;
   }
   return undefined;
-}
-
-const scanned = new WeakMap<Switch, { readonly changes: number; readonly key?: string }>();
-
-/** The key of a flow, not Weft's, that sends frames from anywhere out of every port: tenants' ports and links too. */
-function floodingFlow(one: Switch): string | undefined {
-  const last = scanned.get(one);
-  if (last?.changes === one.changes) return last.key;
-  const floods = (action: Action): boolean =>
-    action.type === 'output' ? ANY_PORT.includes(action.port) : 'actions' in action && action.actions.some(floods);
-  let key: string | undefined;
-  for (const held of one.holdings.flows.values()) {
-    if (held.flow.table === 0 && !isGeneratedCookie(held.flow.cookie) && held.flow.actions.some(floods))
-      key ??= held.key;
-  }
-  scanned.set(one, { changes: one.changes, key });
-  return key;
 }
 
 export function leakOn({ config, network, fabric }: World, one: Switch): string | undefined {

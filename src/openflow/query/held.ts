@@ -32,7 +32,7 @@ export function isOpaque({ match, actions }: Flow): boolean {
 }
 
 /** The tables that a flow sends packets to, each once. A `resubmit` without a table stays in the flow's own. */
-export function jumpsOf(flow: Flow): number[] {
+export function jumpsOf(flow: Pick<Flow, 'table' | 'actions'>): number[] {
   const tables: number[] = [];
   someAction(flow.actions, (action) => {
     const jumps = action.type === 'goto_table' || action.type === 'resubmit' || action.type === 'ct';
