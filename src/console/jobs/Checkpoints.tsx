@@ -55,7 +55,7 @@ async function readCheckpoints(signal: AbortSignal): Promise<Checkpoint[]> {
 export function Checkpoints(): ReactElement {
   const revision = useRevision();
   const query = useQuery({ queryKey: ['checkpoints'], queryFn: ({ signal }) => readCheckpoints(signal) });
-  useOnChange(revision, () => query.refetch({ cancelRefetch: false }));
+  useOnChange(revision, () => query.refetch(), query.isFetching);
   const canEdit = useCanEdit();
   const mark = (
     <DialogButton label="Mark a checkpoint" icon="add">

@@ -19,7 +19,7 @@ export function useSwitchPart<Data>(dpid: string, part: string, counted = false)
     queryFn: ({ signal }) => api.get<Data>(`/switches/${dpid}/${part}`, {}, signal),
   });
   useOnChange(`${device?.changes} ${device?.state} ${useRevision()}`, () => query.refetch());
-  useOnChange(counted ? device?.countedAt : undefined, () => query.refetch({ cancelRefetch: false }));
+  useOnChange(counted ? device?.countedAt : undefined, () => query.refetch(), query.isFetching);
   return query;
 }
 

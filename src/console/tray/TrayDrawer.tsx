@@ -70,7 +70,7 @@ function Review({
     queryFn: running ? skipToken : ({ signal }) => previewOf(items, signal),
     gcTime: 0,
   });
-  useOnChange(`${useRevision()} ${away} ${hosts}`, () => running || preview.refetch({ cancelRefetch: false }));
+  useOnChange(`${useRevision()} ${away} ${hosts}`, () => running || preview.refetch(), preview.isFetching);
   const error = preview.data?.error;
   const conflicts = useConflicts(items, error, preview.dataUpdatedAt);
   const inConflict = conflicts.data !== undefined && conflicts.data.total > 0;

@@ -14,7 +14,7 @@ export function LintTab({ device: { dpid, changes } }: TabProps): ReactElement {
     queryFn: ({ signal }) => api.post<Lint>(`/switches/${dpid}/lint`, {}, {}, signal),
     gcTime: 0,
   });
-  useOnChange(changes, () => query.refetch({ cancelRefetch: false }));
+  useOnChange(changes, () => query.refetch(), query.isFetching);
   return (
     <Loaded query={query} what="findings">
       {(lint) => (
