@@ -1,6 +1,6 @@
 import { AxeBuilder } from '@axe-core/playwright';
 import type { Page } from '@playwright/test';
-import { expect, expectAccessible, signIn, test } from './fixtures.ts';
+import { expect, expectAccessible, signIn, test, transitionsOver } from './fixtures.ts';
 
 const PAGES = [
   '/',
@@ -41,7 +41,7 @@ const PAGES = [
 async function followSystem(page: Page, colorScheme: 'light' | 'dark'): Promise<void> {
   await page.emulateMedia({ colorScheme });
   await expect(page.locator('html')).toHaveAttribute('data-mantine-color-scheme', colorScheme);
-  await page.waitForFunction(() => document.getAnimations().every(({ playState }) => playState !== 'running'));
+  await transitionsOver(page);
 }
 
 /** A theme changes only colours, so the dark one needs only their rules. */

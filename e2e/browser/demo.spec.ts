@@ -35,10 +35,11 @@ test('the static site goes through the tour behind its service worker', async ({
   const tour = page.getByRole('dialog', { name: 'Guided tour' });
   const tray = page.getByRole('dialog', { name: 'Change tray' });
   const press = (name: string) => tour.getByRole('button', { name, exact: true }).click();
-  const ping = async (result: string) => {
-    await press('Ping');
-    await expect(tour.getByRole('status', { name: 'Ping result' })).toHaveText(result);
-  };
+  const ping = (result: string) =>
+    expect(async () => {
+      await press('Ping');
+      await expect(tour.getByRole('status', { name: 'Ping result' })).toHaveText(result, { timeout: 6000 });
+    }).toPass({ timeout: 30_000 });
   await page.getByRole('button', { name: 'Take the tour' }).click();
   await press('Next');
   await ping('No answer');

@@ -25,6 +25,7 @@ async function savedCsv(page: Page): Promise<string[]> {
 }
 
 test('the search box opens objects by any spelling, and forms by their name', async ({ page, demo }) => {
+  await expect.poll(async () => JSON.stringify(await demo.get('/api/v1/stations'))).toContain('52:54:00:00:01:01');
   await signIn(page, demo, '/guards');
   for (const [text, reads, url] of [
     ['0x111', 'Switch east-leaf1', /switches\/0000000000000111/],

@@ -108,9 +108,18 @@ export async function connectPorts(page: Page, tenant: string, ports: Record<str
   await form.getByRole('button', { name: 'Stage' }).click();
 }
 
+/** Colours halfway through a transition are nobody's choice, and one may start a few frames after its element shows. */
+export function transitionsOver(page: Page): Promise<void> {
+  return page.evaluate(async () => {
+    for (let quiet = 0; quiet < 4; ) {
+      await new Promise((next) => requestAnimationFrame(next));
+      quiet = document.getAnimations().some(({ playState }) => playState === 'running') ? 0 : quiet + 1;
+    }
+  });
+}
+
 export async function expectAccessible(page: Page): Promise<void> {
-  // Colours halfway through a transition are nobody's choice.
-  await page.waitForFunction(() => document.getAnimations().every(({ playState }) => playState !== 'running'));
+  await transitionsOver(page);
   const { violations } = await new AxeBuilder({ page }).analyze();
   const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
   const findings = serious.flatMap(({ id, nodes }) =>

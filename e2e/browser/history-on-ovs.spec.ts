@@ -110,6 +110,7 @@ test('an unconfirmed job is undone, also across kill -9; a confirmed one stays',
   await expectAccessible(page);
   await button(page, 'Undo now').click();
   await expect.poll(() => tablesOf(lab)).toEqual(before);
+  await expect(page.getByRole('region', { name: /awaits confirmation/ })).toBeHidden();
   await submitOnTrial('300');
   await button(page, 'Confirm').click();
   await expect(page.getByRole('timer')).toBeHidden();
@@ -139,6 +140,8 @@ test('two browsers that edit one flow make a conflict, and neither overwrites un
   await submitTray(hers);
   await hers.context().close();
   await stage(page);
+  const stored = async () => JSON.stringify(await page.context().storageState({ indexedDB: true }));
+  await expect.poll(stored).toContain('output:3');
   await page.reload();
 
   const tray = await openTray(page);
@@ -172,6 +175,7 @@ test("the demo's export imports from UTF-16 into an empty config, and a job is s
   await trayOf(page).getByLabel('Override guards').fill('Starting afresh');
   await submit(page);
   expect(await exported()).toEqual({});
+  await expect(rowsOf(page, 'Revisions').first().getByRole('cell', { name: 'admin', exact: true })).toBeVisible();
   await rowsOf(page, 'Revisions').first().getByRole('link').click();
   await expect(page.getByText('Starting afresh')).toBeVisible();
   await expect(page.getByRole('region', { name: 'Guards that it broke' })).toContainText('storefront');
@@ -180,7 +184,8 @@ test("the demo's export imports from UTF-16 into an empty config, and a job is s
   await submit(page);
   expect(await exported()).toEqual(JSON.parse(text));
 
-  await button(page, /^Revert job/).click();
+  const [newest] = await demo.get<{ id: string }[]>('/api/v1/revisions?limit=1');
+  await button(page, `Revert job ${newest?.id}`).click();
   await trayOf(page).getByLabel('Run later').fill('2999-01-01T02:00');
   await trayOf(page).getByLabel('Override guards').fill('The end of the lab');
   await button(trayOf(page), 'Schedule').click();

@@ -83,6 +83,7 @@ test('the daily tasks on ports land as ovs-vsctl reads them', async ({ page, lab
   await tile(page, 's1p1').click();
   await button(page, 'Delete QoS of s1p1').click();
   await tile(page, 'bond0').click();
+  await expect(page.getByRole('heading', { name: 'Port bond0' })).toBeVisible();
   await edit(page, 'Add an interface', { Name: 'e3' });
   await button(page, 'Delete interface e1').click();
   await submitTray(page);
@@ -119,8 +120,10 @@ test("a bridge's settings, and any table's rows, land as ovs-vsctl reads them", 
   await expectAccessible(page);
   await stage(page);
   await page.getByLabel('Table', { exact: true }).selectOption('Flow_Sample_Collector_Set');
+  await expect(page.getByText('Flow_Sample_Collector_Set has no rows')).toBeVisible();
   await edit(page, 'Add row', { bridge: ['s2'], id: '4' });
   await page.getByLabel('Table', { exact: true }).selectOption('AutoAttach');
+  await expect(page.getByText('AutoAttach has no rows')).toBeVisible();
   await edit(page, 'Add row', { 'Held by': ['s2, auto_attach'], system_name: 'edge' });
   // Neither another page nor another job on the same host upsets what is staged.
   await goTo(page, 'Tenants');

@@ -73,7 +73,10 @@ test('drift is reported, repaired or kept, and foreign rules are adopted without
   await ofctl('mod-port', 's1', '2', 'forward');
   await button(page, 'Check now').click();
   await expect(openDrift(page)).toHaveText('3 open');
-  const pick = (text: string) => rowsOf(page, 'Drift').getByText(text).click();
+  const pick = async (text: string) => {
+    await rowsOf(page, 'Drift').getByText(text).click();
+    await expect(rowsOf(page, 'Drift').filter({ hasText: text })).toHaveAttribute('aria-current', 'true');
+  };
   await pick('priority=9');
   await button(page, 'Repair now').click();
   await expect(openDrift(page)).toHaveText('2 open');

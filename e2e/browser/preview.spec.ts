@@ -10,6 +10,7 @@ const HOSTS = [1, 2, 3];
 const PAIRS = HOSTS.flatMap((from) => HOSTS.flatMap((to) => (from === to ? [] : { from, to })));
 
 async function failingPings(lab: Lab): Promise<string[]> {
+  await lab.dropCachedFlows();
   const lost = PAIRS.map(({ from, to }) =>
     lab.onHost(`h${from}`, 'ping', '-c', '2', '-i', '0.2', '-W', '1', `10.0.0.${to}`).then(
       () => [],

@@ -86,6 +86,7 @@ test('a drop filter made in the browser stops a ping, and its counter rises', as
   const entry = rowsOf(page, 'Rules');
   await expect(entry).toContainText('in force');
   expect(await packetsOf(entry)).toBe(0);
+  await lab.dropCachedFlows();
   expect(await ping()).toBe('lost');
   await expect.poll(() => packetsOf(entry)).toBeGreaterThanOrEqual(3);
 

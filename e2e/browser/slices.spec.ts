@@ -82,6 +82,7 @@ test('a slice made in the browser carries ping on Open vSwitch, until it is shru
     await page.getByRole('button', { name: 'Delete entry p2' }).click();
     await submitTray(page);
     expect(await onPortTwo()).toEqual([]);
+    await lab.dropCachedFlows();
     await expect(ping(lab, 'h1', '10.0.0.2')).rejects.toThrow();
 
     await guest.stop();

@@ -22,8 +22,10 @@ test('a trace between two stations plays on the map, and a drop leads to its rul
   await map.expectCount('.switch.reached', 1);
   await map.expectCount('.link.lit', 2);
   await expectAccessible(page);
-  await page.getByRole('button', { name: 'Replay' }).click();
-  await map.expectCount('.switch.reached', 0);
+  await expect(async () => {
+    await page.getByRole('button', { name: 'Replay' }).click();
+    expect(await map.find('.switch.reached')).toEqual([]);
+  }).toPass({ timeout: 20_000 });
 
   const value = `priority=60000,icmp,nw_dst=${to?.ipv4[0]},actions=drop`;
   const job = await demo.job('add', { path: `switch:${to?.at.dpid},flows`, value });

@@ -36,6 +36,7 @@ test('a link is made, opened beside a session, and revoked', async ({ page, cont
   await expect(wall.getByRole('alert')).toContainText('This wall link has been revoked');
   await expect(wall.getByRole('region')).toHaveCount(0);
   await expect(connection(page)).toHaveText('Live');
+  wall.removeAllListeners('request');
   expect((await Promise.all(sent)).join() + demo.output).not.toContain(secret);
 });
 

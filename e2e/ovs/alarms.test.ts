@@ -23,8 +23,11 @@ test('load, a flapping link and a dead switch are one alarm each, and reach a we
   receiver.status = 503;
   lab.startOnHost('a', 'ping', '-q', '-c', '2000', '-i', '0.02', '-s', '1400', '10.0.0.2');
 
+  // A switch that dies loses its links in the same instant, which these commands cannot do.
+  weft.signal('SIGSTOP');
   for (const name of ['s3p2', 's3p3']) await lab.ip('link', 'set', name, 'down');
   await lab.vsctl('del-br', 's3');
+  weft.signal('SIGCONT');
   for (let count = 0; count < 3; count++) {
     await lab.ip('link', 'set', 's1p2', 'down');
     await linksUp(weft, 1);

@@ -48,6 +48,7 @@ async function campus(): Promise<{ lab: Lab; weft: Weft }> {
 }
 
 async function failingPings(lab: Lab): Promise<string[]> {
+  await lab.dropCachedFlows();
   const lost = Object.keys(HOSTS).flatMap((from) =>
     Object.entries(HOSTS).map(([to, address]) =>
       from === to

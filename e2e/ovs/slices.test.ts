@@ -69,6 +69,7 @@ test.skipIf(process.getuid?.() !== 0)(
     const after = await lab.flows('s1');
     expect(after.filter(isNew)).toHaveLength(2);
     expect(after).toEqual(expect.arrayContaining(before.all.filter((line) => !isNew(line))));
+    await lab.dropCachedFlows();
     await expect(ping(lab, 'new1', '10.0.0.22')).rejects.toThrow();
 
     // A guest that hangs holds up nobody.
@@ -76,9 +77,9 @@ test.skipIf(process.getuid?.() !== 0)(
     for (const name of ['old', 'red'] as const) await ping(lab, `${name}2`, `10.0.0.${OWNERS[name].port}1`, 20);
     await land(weft, remove('slice:old'));
     expect(await ofOld()).toEqual([]);
-    // Not frames, since Weft's LLDP also reaches the host; and only once the datapath has dropped its cached flows.
+    // Not frames, since Weft's LLDP also reaches the host.
     const ipPacketsIn = async () => /^Ip: \d+ \d+ (\d+)/m.exec(await lab.onHost('old2', 'cat', '/proc/net/snmp'))?.[1];
-    await lab.appctl('revalidator/purge');
+    await lab.dropCachedFlows();
     const count = Number(await ipPacketsIn());
     expect(count).toBeGreaterThan(0);
     await expect(ping(lab, 'old1', '10.0.0.12')).rejects.toThrow();

@@ -220,6 +220,7 @@ test('a trace across switches sees at once the foreign rule that stops a ping', 
   const stopped = (await trace(weft, { from, to, ct: ['new'] })).forward;
   expect(stopped).toMatchObject({ outcome: 'lost', summary: expect.stringContaining(`at ${transit} table 5`) });
   expect(stopped.hops[1]?.steps[0]?.rule?.owner).toBe('foreign');
+  await lab.dropCachedFlows();
   await expect(ping(lab, 'a', '10.0.0.2', 1)).rejects.toThrow();
   expect((await trace(weft, { from, to, traffic: 'tcp 443' })).forward.outcome).toBe('arrives');
 });

@@ -47,6 +47,8 @@ export class Lab {
   vsctl = (...args: string[]) => this.ovs.folder.vsctl(...args);
   ofctl = (...args: string[]) => this.run('ovs-ofctl', args);
   appctl = (...args: string[]) => this.run('ovs-appctl', args);
+  /** For a moment after a change of rules, the datapath forwards by the old ones. */
+  dropCachedFlows = () => this.appctl('revalidator/purge');
 
   /** What `--connect` takes to dial a bridge. */
   target(bridge: string): string {
