@@ -1,6 +1,6 @@
 /** Jobs under faults, on real bridges. `WEFT_FAULTS=long` runs it at full length, and `WEFT_SEED` picks other moments. */
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync, statfsSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -179,8 +179,7 @@ test.skipIf(process.getuid?.() !== 0)('a full disk fails the job and nothing els
   const [weft, work] = [await startWeft(lab, BRIDGES, '--data', disk), new Workload(lab)];
   expect(await work.submit(weft, true)).toMatchObject({ status: 'FINISHED' });
   const before = await lab.flows('s1');
-  const { bavail, bsize } = statfsSync(disk);
-  writeFileSync(join(disk, 'ballast'), Buffer.alloc(bavail * bsize));
+  expect(() => writeFileSync(join(disk, 'ballast'), Buffer.alloc(8 * 2 ** 20))).toThrow('ENOSPC');
 
   const flows = times(3000).map((number) => `table=7,metadata=${number},actions=drop`);
   expect(await weft.job('add', { path: 'switch:1,flows', value: flows })).toMatchObject({
