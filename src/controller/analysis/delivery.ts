@@ -15,6 +15,7 @@ import {
   wayTo,
 } from '../../pipeline/index.ts';
 import type { HeldFlow } from './datapaths.ts';
+import { takingBucket, widestChoiceOn } from './select-groups.ts';
 import { addressOf, packetBetween, type Talker, type Traffic } from './traffic.ts';
 import type { World } from './world.ts';
 
@@ -26,12 +27,27 @@ export interface Delivery {
   readonly journey: Journey<HeldFlow>;
   /** The copy that the receiver takes. */
   readonly arrival?: Departure<HeldFlow>;
+  /** Why the outcome is unknown, where the journey does not show it. */
+  readonly doubt?: string;
 }
 
 const NO_JOURNEY: Journey<HeldFlow> = { hops: [], exits: [], stranded: [] };
 
 export function deliver(world: World, from: Talker, to: Talker, traffic: Traffic): Delivery {
-  return deliveryOf(world, from, to, journeyFrom(world, from, packetBetween(world, from, to, traffic)));
+  return deliverPacket(world, from, to, packetBetween(world, from, to, traffic));
+}
+
+/** A switch has its own hash, so the outcome is known only if it is the same by every bucket of a select group. */
+export function deliverPacket(world: World, from: Talker, to: Talker, packet: Packet): Delivery {
+  const deliverIn = (one: World): Delivery => deliveryOf(one, from, to, journeyFrom(one, from, packet));
+  const delivery = deliverIn(world);
+  const choice = widestChoiceOn(delivery.journey);
+  for (let turn = 0; choice && turn < choice.buckets; turn++) {
+    if (deliverIn(takingBucket(world, turn)).outcome === delivery.outcome) continue;
+    const doubt = `at ${world.switchName(choice.dpid)}, it arrives by only some buckets of select group ${choice.group}`;
+    return { ...delivery, outcome: 'unknown', arrival: undefined, doubt };
+  }
+  return delivery;
 }
 
 /** A host whose port is down sends nothing. */
@@ -79,7 +95,8 @@ export function wayOf({ arrival, journey }: Delivery): Hop<HeldFlow>[] {
 }
 
 /** Where and why it does not arrive, as the end of a sentence. */
-export function whyLost(world: World, { from, to, journey, outcome }: Delivery): string {
+export function whyLost(world: World, { from, to, journey, outcome, doubt }: Delivery): string {
+  if (doubt) return doubt;
   const hop = lastHopOf(journey);
   const place = (end: { dpid: string; port: number }): string => `${world.switchName(end.dpid)} ${world.portName(end)}`;
   if (!hop) return `its port ${place(from)} is down`;

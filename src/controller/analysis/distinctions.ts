@@ -1,16 +1,14 @@
 /** The kinds of IP traffic that the rules on a packet's way would treat differently from it. */
 import { WATCH_TABLE } from '../../fabric/tables.ts';
-import { FIELDS, type Field, type FieldName } from '../../openflow/fields.ts';
-import { maskOf, termOf } from '../../openflow/match.ts';
+import { FIELDS, type Field } from '../../openflow/fields.ts';
+import { maskOf } from '../../openflow/match.ts';
 import type { Match } from '../../openflow/model.ts';
-import { IP_PROTOCOL } from '../../packet/index.ts';
 import { type FlowTable, type Journey, type Packet, walk } from '../../pipeline/index.ts';
 import type { HeldFlow } from './datapaths.ts';
-import { ANY_PORT, type IpTraffic, isIcmp, ping } from './traffic.ts';
 import type { World } from './world.ts';
 
-const SOURCE_PORTS = ['tcp_src', 'udp_src', 'sctp_src', 'icmp_type', 'icmpv6_type'] as const;
-const DESTINATION_PORTS = ['tcp_dst', 'udp_dst', 'sctp_dst', 'icmp_code', 'icmpv6_code'] as const;
+export const SOURCE_PORTS = ['tcp_src', 'udp_src', 'sctp_src', 'icmp_type', 'icmpv6_type'] as const;
+export const DESTINATION_PORTS = ['tcp_dst', 'udp_dst', 'sctp_dst', 'icmp_code', 'icmpv6_code'] as const;
 const TELLING: ReadonlySet<Field> = new Set(
   ([...SOURCE_PORTS, ...DESTINATION_PORTS, 'nw_proto', 'ip_dscp', 'tcp_flags'] as const).map((name) => FIELDS[name]),
 );
@@ -52,27 +50,4 @@ function tellsApart(match: Match): boolean {
 
 function fitsOtherwise(match: Match, packet: Packet): boolean {
   return match.every((term) => TELLING.has(term.field) || (packet.read(term.field) & maskOf(term)) === term.value);
-}
-
-/** Traffic that a match takes. */
-export function trafficIn(match: Match, version: 4 | 6): IpTraffic {
-  const first = (names: readonly FieldName[]): number | undefined => {
-    const term = names.map((name) => termOf(match, name)).find(Boolean);
-    return term && Number(term.value);
-  };
-  const [protocol = IP_PROTOCOL.tcp, dscp] = [first(['nw_proto']), first(['ip_dscp'])];
-  const usual = isIcmp({ version, protocol }) ? ping(version) : { sourcePort: ANY_PORT, destinationPort: ANY_PORT };
-  return {
-    version,
-    protocol,
-    sourcePort: first(SOURCE_PORTS) ?? usual.sourcePort,
-    destinationPort: first(DESTINATION_PORTS) ?? usual.destinationPort,
-    ...(dscp && { dscp }),
-  };
-}
-
-/** The first destination port above those that a match takes. */
-export function portAbove(match: Match): number | undefined {
-  const term = DESTINATION_PORTS.map((name) => termOf(match, name)).find(Boolean);
-  return term && Number(term.value | (term.field.fullMask & ~maskOf(term))) + 1;
 }

@@ -10,6 +10,7 @@ import { Hazards, type Leak, type Loop, packetOf, type Specimen, specimensFor } 
 import { type Conversation, Prober, plainTraffic, trafficKey } from './prober.ts';
 import { Scope } from './scope.ts';
 import { aliasesOf, describeTraffic, type Talker, type Traffic, talkerName, trafficOf, versionsOf } from './traffic.ts';
+import { Variants } from './variants.ts';
 import type { World, WorldParts } from './world.ts';
 
 export interface PairEffect {
@@ -177,7 +178,7 @@ export class EffectSurvey {
     );
     const dataflow = dataflowBetween(from, to);
     const running = dataflow && trafficOfDataflow(dataflow, versions[0]);
-    const triesArp = this.scope.concernsArp && versions.includes(4) && from.bridge === to.bridge;
+    const triesArp = this.scope.concernsArp && versions.includes(4);
     const kinds: Traffic[] = [
       ...(versions.length > 0 ? versions.flatMap(plainTraffic) : (['ethernet'] as const)),
       ...(running ? [running] : []),
@@ -199,6 +200,7 @@ export class EffectSurvey {
   private tryTraffic(trial: Trial, [from, to]: Ends, first: readonly Traffic[]): void {
     const [sender, receiver] = [this.future.placeOf(from), this.future.placeOf(to)];
     const kinds = new Map(first.map((traffic) => [trafficKey(traffic), traffic]));
+    const variants = [new Variants(this.after, [sender, receiver]), new Variants(this.before, [from, to])];
     let tried = 0;
     for (const traffic of kinds.values()) {
       if (tried++ === KINDS_PER_PAIR) break;
@@ -206,13 +208,9 @@ export class EffectSurvey {
       this.hazards.compare(before.request.journey, after.request.journey);
       for (const { dpid } of after.request.journey.hops) if (this.after.world.isAway(dpid)) this.away.add(dpid);
       trial.isUnjudged ||= before.outcome === 'unknown' && after.outcome === 'unknown';
-      if (typeof traffic !== 'string') {
-        const variants = [
-          ...this.after.variantsOf(sender, receiver, traffic),
-          ...this.before.variantsOf(from, to, traffic),
-        ];
-        for (const variant of variants) kinds.set(trafficKey(variant), variant);
-      }
+      if (typeof traffic !== 'string')
+        for (const variant of variants.flatMap((side) => [...side.of(traffic)]))
+          kinds.set(trafficKey(variant), variant);
       const kind = kindOf(before, after);
       if (!kind) continue;
       const effect = trial.found.get(kind) ?? this.effectOn(trial, kind, before, after);

@@ -10,6 +10,7 @@ runOnFakeTime();
 
 const WEB = add('guard:web', { vtn: 'red', from: RED.h1, expect: 'reaches', to: RED.h4, traffic: 'tcp 443' });
 const APART = add('guard:apart', { vtn: 'red', from: RED.h1, expect: 'never', to_vtn: 'blue', to: '10.0.1.21' });
+const NEAR = add('guard:near', { vtn: 'red', from: RED.h1, expect: 'reaches', to: RED.h2 });
 const BLOCK_WEB = filter(',vbridge:a,filter:in', ['drop', { protocol: 6, dst_port: 443 }]);
 
 const states = (rig: Rig) => Object.fromEntries(guardViews(rig.controller).map(({ name, state }) => [name, state]));
@@ -166,9 +167,74 @@ test('a revert, a restore and an import are held to guards', async () => {
 });
 
 test('neighbours that lose ARP do not reach each other', async () => {
-  const rig = await guarded(add('guard:near', { vtn: 'red', from: RED.h1, expect: 'reaches', to: RED.h2 }));
+  const rig = await guarded(NEAR);
   const onlyIp = filter(',vbridge:a,filter:in', ['drop', { ethertype: 0x0806 }]);
   expect((await rig.job(...onlyIp)).message).toContain('its ARP request is lost');
+});
+
+const TO_BLUE = 'mod_dl_dst:02:00:00:00:01:01,output:4';
+const neverOn = (traffic: string) =>
+  add('guard:apart', { vtn: 'red', from: RED.h1, expect: 'never', to_vtn: 'blue', to: '10.0.1.21', traffic });
+
+test.each<[string, object, number, string[], RegExp]>([
+  ['one DSCP of its port', WEB, 1, ['tcp,ip_dscp=46,actions=drop'], /tcp 443 dscp 46/],
+  ['some ports of clients', WEB, 1, ['tcp,tp_src=0xe000/0xe000,actions=drop'], /would no longer hold/],
+  ['segments after the handshake', WEB, 1, ['tcp,tcp_flags=-syn,actions=drop'], /its ACK is lost/],
+  ['ARP for the gateway', WEB, 4, ['arp,actions=drop'], /its ARP request for the gateway is lost/],
+  ['ARP replies', NEAR, 2, ['arp,arp_op=2,actions=drop'], /the ARP reply is lost/],
+  ['one source port', neverOn('udp 53'), 1, [`in_port=1,udp,tp_src=53,actions=${TO_BLUE}`], /arrives/],
+  [
+    'ports below a range',
+    neverOn('tcp'),
+    1,
+    ['tcp,tp_dst=0x8000/0x8000,actions=drop', `in_port=1,tcp,actions=${TO_BLUE}`],
+    /tcp 1 arrives/,
+  ],
+  [
+    'protocols that no rule names',
+    APART,
+    1,
+    ['tcp,actions=drop', 'udp,actions=drop', 'icmp,actions=drop', `in_port=1,ip,actions=${TO_BLUE}`],
+    /proto 253 arrives/,
+  ],
+])('a guard sees rules for %s', async (_, guard, dpid, rules, reason) => {
+  const rig = await guarded(guard);
+  const flows = rules.map((rule, index) => `priority=${99 - index},${rule}`);
+  expect(await rig.job(add(flowsOf(dpid), flows))).toMatchObject({
+    cause: 'guard',
+    message: expect.stringMatching(reason),
+  });
+});
+
+test('a filter of source ports that no client has breaks no guard', async () => {
+  const rig = await guarded(WEB);
+  await rig.land(add(flowsOf(1), 'priority=99,in_port=1,tcp,tp_src=19,actions=drop'));
+  expect(states(rig)).toEqual({ web: 'holds' });
+});
+
+test.each(['bucket=actions=drop,bucket=actions=TO', 'bucket=actions=TO,bucket=actions=drop'])(
+  "a way through one bucket of an operator's select group is not ruled out: %s",
+  async (buckets) => {
+    const rig = await guarded(APART);
+    const job = await rig.job(
+      add('switch:1,groups', `group_id=7,type=select,${buckets.replace('TO', TO_BLUE)}`),
+      add(flowsOf(1), 'priority=99,in_port=1,udp,tp_dst=9,actions=group:7'),
+    );
+    expect(job.message).toContain('only some buckets of select group 7');
+  },
+);
+
+test('of jobs that wait together, one cannot break again what another has mended', async () => {
+  const rig = await office();
+  const block = (priority: number) => add(flowsOf(1), `priority=${priority},tcp,tp_dst=443,actions=drop`);
+  await rig.land(block(99));
+  await rig.land(WEB);
+  const jobs = [
+    add(flowsOf(1), 'table=5,actions=drop'),
+    remove(flowsOf(1), 'priority=99,tcp,tp_dst=443'),
+    block(98),
+  ].map((request) => rig.controller.jobs.run({ request, user: 'test', source: 'v1' }));
+  expect((await settled(Promise.all(jobs))).map(({ status }) => status)).toEqual(['FINISHED', 'FINISHED', 'ERROR']);
 });
 
 test('a guard follows a station that is forgotten and comes back elsewhere, with another address', async () => {

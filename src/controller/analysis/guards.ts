@@ -21,6 +21,8 @@ export interface GuardStatus extends Verdict {
 
 export interface GuardReport {
   readonly checked: number;
+  /** How many would not hold afterwards, whether or not they do now. */
+  failing: number;
   readonly violations: Violation[];
   readonly warnings: string[];
 }
@@ -78,9 +80,11 @@ export class Guards {
     const addsOne = plans.some(({ draft }) => draft.changes().some(({ name }) => name.startsWith('guard:')));
     for (const { job } of batch) job.violations = undefined;
     if (this.inForce().size === 0 && !addsOne) return;
-    const { violations, warnings } = this.check({ plans });
+    const { violations, warnings, failing } = this.check({ plans });
     const [alone, other] = batch;
-    if (other && violations.length + warnings.length > 0) throw new JobError('', 'each job is checked alone', 'guard');
+    // One job could mend what the next breaks again; and one that is undone could have hidden what another breaks.
+    if (other && (failing + warnings.length > 0 || batch.some(({ job }) => job.confirmation)))
+      throw new JobError('', 'each job is checked alone', 'guard');
     alone?.plan.warnings.push(...warnings);
     const [first] = violations;
     if (!alone || !first) return;
@@ -99,10 +103,11 @@ export class Guards {
     const silent = this.silentEnds([...saved, ...added]);
     const after = foreseen && silent.length === 0 ? foreseen : foresee(this.parts, present, { ...supposed, silent });
     let before: World | undefined;
-    const report: GuardReport = { checked: saved.size, violations: [], warnings: [] };
+    const report: GuardReport = { checked: saved.size, failing: 0, violations: [], warnings: [] };
     for (const [name, guard] of saved) {
       const { state, reason, trace } = this.verdictOn(guard, after.world, after);
       if (state === 'holds') continue;
+      report.failing++;
       before ??= this.withSilent(present, silent);
       const old = this.verdictOn(guard, before).state;
       if (old === state && trace.length === 0) report.warnings.push(`guard:${name} was not checked: ${reason}`);

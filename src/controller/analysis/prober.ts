@@ -1,9 +1,21 @@
 /** Tries traffic between stations in one world, and walks no packet twice. */
+import { formatIpv4 } from '../../openflow/addresses.ts';
+import { termOf } from '../../openflow/match.ts';
 import type { Match } from '../../openflow/model.ts';
 import { IP_PROTOCOL } from '../../packet/index.ts';
-import { type Delivery, deliver, whyLost } from './delivery.ts';
-import { distinctionsOn, trafficIn } from './distinctions.ts';
-import { ANY_PORT, type IpTraffic, ping, replyTo, type Talker, type Traffic } from './traffic.ts';
+import { type Delivery, deliver, deliverPacket, whyLost } from './delivery.ts';
+import { distinctionsOn } from './distinctions.ts';
+import {
+  ANY_PORT,
+  arpReplyTo,
+  gatewayFor,
+  type IpTraffic,
+  packetBetween,
+  ping,
+  replyTo,
+  type Talker,
+  type Traffic,
+} from './traffic.ts';
 import type { World } from './world.ts';
 
 /** A request, and its reply if it has one and arrived. */
@@ -12,6 +24,8 @@ export interface Conversation {
   readonly request: Delivery;
   /** The delivery that decides the outcome. */
   readonly last: Delivery;
+  /** What that one is, unless it is the traffic itself. */
+  readonly what?: string;
 }
 
 interface Leg {
@@ -23,8 +37,8 @@ const RULES_PER_HOP = 400;
 
 export function trafficKey(traffic: Traffic): string {
   if (typeof traffic === 'string') return traffic;
-  const { version, protocol, sourcePort, destinationPort, dscp = 0, isReply } = traffic;
-  return `${version} ${protocol} ${sourcePort} ${destinationPort} ${dscp}${isReply ? ' reply' : ''}`;
+  const { version, protocol, sourcePort, destinationPort, dscp = 0, isReply, isAck } = traffic;
+  return `${version} ${protocol} ${sourcePort} ${destinationPort} ${dscp}${isReply ? ' reply' : ''}${isAck ? ' ack' : ''}`;
 }
 
 /** What rules that name no protocol or port apply to. */
@@ -45,15 +59,27 @@ export class Prober {
   }
 
   converse(from: Talker, to: Talker, traffic: Traffic): Conversation {
+    if (traffic === 'arp') return this.resolve(from, to);
     const request = this.send(from, to, traffic);
     const reply = request.outcome === 'arrives' && replyTo(traffic);
-    const last = reply ? this.send(to, from, reply) : request;
-    return { outcome: last.outcome, request, last };
+    if (!reply || typeof traffic === 'string') return { outcome: request.outcome, request, last: request };
+    const legs: [what: string, Talker, Talker, IpTraffic][] = [['the reply', to, from, reply]];
+    const met = [...this.distinctions(from, to, traffic), ...this.distinctions(to, from, reply)];
+    if (traffic.protocol === IP_PROTOCOL.tcp && met.some((match) => termOf(match, 'tcp_flags')))
+      legs.push(
+        ['its ACK', from, to, { ...traffic, isAck: true }],
+        ["the reply's ACK", to, from, { ...reply, isAck: true }],
+      );
+    for (const [what, ...leg] of legs) {
+      const last = this.send(...leg);
+      if (last.outcome !== 'arrives') return { outcome: last.outcome, request, last, what };
+    }
+    return { outcome: 'arrives', request, last: request };
   }
 
   /** Why a conversation fails. */
-  explain({ request, last }: Conversation): string {
-    return `${last === request ? '' : 'the reply is lost: '}${whyLost(this.world, last)}`;
+  explain({ last, what }: Conversation): string {
+    return `${what ? `${what} is lost: ` : ''}${whyLost(this.world, last)}`;
   }
 
   /** The matches that tell other traffic from this on its way there. */
@@ -61,19 +87,28 @@ export class Prober {
     return this.leg(from, to, traffic).distinctions;
   }
 
-  /** Other traffic that rules treat in their own way, going there or as its reply. */
-  *variantsOf(from: Talker, to: Talker, traffic: IpTraffic): Iterable<IpTraffic> {
-    for (const match of this.distinctions(from, to, traffic)) yield trafficIn(match, traffic.version);
-    const reply = replyTo(traffic);
-    for (const match of reply ? this.distinctions(to, from, reply) : []) {
-      const back = trafficIn(match, traffic.version);
-      if (back.protocol === IP_PROTOCOL.tcp && back.sourcePort !== ANY_PORT)
-        yield { ...back, sourcePort: back.destinationPort, destinationPort: back.sourcePort };
-    }
-  }
-
   forget(): void {
     this.legs.clear();
+  }
+
+  /** A neighbour is asked for its MAC address; for any other station, the gateway is, and the switch answers. */
+  private resolve(from: Talker, to: Talker): Conversation {
+    const { world } = this;
+    const gateway = gatewayFor(world, from, to);
+    const asked = gateway && { ...from, addresses: [formatIpv4(gateway.prefix.address)] };
+    const request = asked
+      ? this.counted(deliverPacket(world, from, from, packetBetween(world, from, asked, 'arp')))
+      : this.send(from, to, 'arp');
+    const whose = asked ? 'its ARP request for the gateway' : 'its ARP request';
+    if (asked || request.outcome !== 'arrives')
+      return { outcome: request.outcome, request, last: request, what: whose };
+    const last = this.counted(deliverPacket(world, to, from, arpReplyTo(from, to)));
+    return { outcome: last.outcome, request, last, what: 'the ARP reply' };
+  }
+
+  private counted(delivery: Delivery): Delivery {
+    this.effort += 1 + delivery.journey.hops.length;
+    return delivery;
   }
 
   /** Where no rule on a ping's way looks at protocols, all IP traffic goes that way. */
@@ -86,10 +121,10 @@ export class Prober {
     const key = `${from.id} ${from.addresses[0]} ${to.id} ${to.addresses[0]} ${trafficKey(traffic)}`;
     const known = this.legs.get(key);
     if (known) return known;
-    const delivery = deliver(this.world, from, to, traffic);
+    const delivery = this.counted(deliver(this.world, from, to, traffic));
     const { matches, cost } = distinctionsOn(this.world, delivery.journey);
     const leg = { delivery, distinctions: matches };
-    this.effort += 1 + delivery.journey.hops.length + cost / RULES_PER_HOP;
+    this.effort += cost / RULES_PER_HOP;
     this.legs.set(key, leg);
     return leg;
   }

@@ -7,7 +7,7 @@ import { FIELDS } from '../../openflow/fields.ts';
 import { maskOf, termOf } from '../../openflow/match.ts';
 import type { Action, Dpid, Flow, Match } from '../../openflow/model.ts';
 import { listOfKey, type Rule } from '../../openflow/rule.ts';
-import { ETHERTYPE, isMulticast } from '../../packet/index.ts';
+import { ETHERTYPE } from '../../packet/index.ts';
 import type { Holdings } from '../switches/holdings.ts';
 import type { Future } from './future.ts';
 import { addressOf, type Talker } from './traffic.ts';
@@ -115,7 +115,7 @@ export class Scope {
     if (!isOwn) this.operatorFlows.push({ dpid, flow });
     if (isOwn && !('purpose' in rule && rule.purpose.includes(',entry:'))) return;
     const ethertype = Number(termOf(flow.match, 'eth_type')?.value);
-    this.concernsArp ||= ethertype === ETHERTYPE.arp || isMulticast(termOf(flow.match, 'eth_dst')?.value ?? 0n);
+    this.concernsArp ||= !ethertype || ethertype === ETHERTYPE.arp;
     this.concernsIpv6 ||= ethertype === ETHERTYPE.ipv6;
   }
 }

@@ -1,9 +1,10 @@
 /** The traffic that a trace is asked for, and its reply. */
 import { parseProtocol, runsOver } from '../../config/services/protocols.ts';
-import { ARP_OPERATION, buildArp, IP_PROTOCOL } from '../../packet/index.ts';
-import { Packet } from '../../pipeline/index.ts';
+import { IP_PROTOCOL } from '../../packet/index.ts';
+import type { Packet } from '../../pipeline/index.ts';
 import {
   addressOf,
+  arpReplyTo,
   packetBetween,
   replyTo,
   type Talker,
@@ -46,14 +47,7 @@ function requireAddresses(talkers: readonly Talker[], version: 4 | 6): void {
 
 /** What `to` would send back, if this traffic has a reply. */
 export function replyPacket(world: World, from: Talker, to: Talker, traffic: Traffic): Packet | undefined {
-  if (traffic === 'arp') {
-    const [senderIp = 0n, targetIp = 0n] = [addressOf(to, 4), addressOf(from, 4)];
-    const answer = { operation: ARP_OPERATION.reply, senderMac: to.mac, senderIp, targetMac: from.mac, targetIp };
-    return Packet.arriving(
-      buildArp({ source: to.mac, destination: from.mac, vlan: to.vlan || undefined }, answer),
-      to.port,
-    );
-  }
+  if (traffic === 'arp') return arpReplyTo(from, to);
   const isUdp = traffic !== 'ethernet' && traffic.protocol === IP_PROTOCOL.udp;
   const reply = isUdp
     ? { ...traffic, sourcePort: traffic.destinationPort, destinationPort: traffic.sourcePort }

@@ -2,6 +2,7 @@
 import { prefixOf } from '../../config/prefix.ts';
 import { formatProtocol, type ProtocolMatch } from '../../config/services/protocols.ts';
 import type { ObservedStation } from '../../fabric/network.ts';
+import type { Speaker } from '../../fabric/tenant/model.ts';
 import { routeTo } from '../../fabric/tenant/routers.ts';
 import { formatMac } from '../../openflow/addresses.ts';
 import {
@@ -29,6 +30,8 @@ export interface IpTraffic {
   readonly destinationPort: number;
   readonly dscp?: number;
   readonly isReply?: boolean;
+  /** A TCP segment after the handshake. */
+  readonly isAck?: boolean;
 }
 
 /** `ethernet` stands for stations that have no address in common. */
@@ -121,6 +124,16 @@ export function packetBetween(world: World, from: Talker, to: Talker, traffic: T
   return Packet.arriving(frameBetween(world, from, to, traffic), from.port);
 }
 
+/** The answer of `to` to an ARP request of `from`, at its port. */
+export function arpReplyTo(from: Talker, to: Talker): Packet {
+  const [senderIp = 0n, targetIp = 0n] = [addressOf(to, 4), addressOf(from, 4)];
+  const answer = { operation: ARP_OPERATION.reply, senderMac: to.mac, senderIp, targetMac: from.mac, targetIp };
+  return Packet.arriving(
+    buildArp({ source: to.mac, destination: from.mac, vlan: to.vlan || undefined }, answer),
+    to.port,
+  );
+}
+
 function frameBetween(world: World, from: Talker, to: Talker, traffic: Traffic): Uint8Array {
   const version = typeof traffic === 'string' ? 4 : traffic.version;
   const [source, destination] = [addressOf(from, version) ?? 0n, addressOf(to, version) ?? 0n];
@@ -130,25 +143,28 @@ function frameBetween(world: World, from: Talker, to: Talker, traffic: Traffic):
     const ask = { senderMac: from.mac, senderIp: source, targetMac: 0n, targetIp: destination };
     return buildArp({ ...direct, destination: BROADCAST_MAC }, { operation: ARP_OPERATION.request, ...ask });
   }
-  const { protocol, dscp, isReply } = traffic;
-  const ethernet = { ...direct, destination: (version === 4 && gatewayFor(world, from, to, destination)) || to.mac };
+  const { protocol, dscp, isReply, isAck } = traffic;
+  const ethernet = { ...direct, destination: (version === 4 && gatewayFor(world, from, to)?.mac) || to.mac };
   const ip = { version, source, destination, dscp };
   if (protocol === IP_PROTOCOL.udp) return buildUdp(ethernet, ip, traffic);
   if (protocol === IP_PROTOCOL.tcp)
-    return buildTcp(ethernet, ip, { ...traffic, flags: TCP_FLAG.syn | (isReply ? TCP_FLAG.ack : 0) });
+    return buildTcp(ethernet, ip, {
+      ...traffic,
+      flags: (isAck ? 0 : TCP_FLAG.syn) | (isAck || isReply ? TCP_FLAG.ack : 0),
+    });
   if (!isIcmp(traffic)) return buildIp(ethernet, ip, protocol, new Uint8Array(12));
   return buildIcmp(ethernet, ip, { type: traffic.sourcePort, code: traffic.destinationPort, body: new Uint8Array(4) });
 }
 
 /** Hosts are taken to send to another vBridge through a vRouter of their own, one with a route if there is one. */
-function gatewayFor(world: World, from: Talker, to: Talker, address: bigint): bigint | undefined {
+export function gatewayFor(world: World, from: Talker, to: Talker): Speaker | undefined {
   const home = world.attachmentAt(from, from.vlan);
   if (!home?.bridge || home.bridge === world.attachmentAt(to, to.vlan)?.bridge) return undefined;
   const routers = world.tenant(home.vtn)?.routers ?? [];
   const gateways = routers.flatMap((router) =>
-    router.interfaces.flatMap(({ bridge, mac }) =>
-      bridge === home.bridge ? { mac, route: routeTo(router, address) } : [],
+    router.interfaces.flatMap((speaker) =>
+      speaker.bridge === home.bridge ? { speaker, route: routeTo(router, addressOf(to, 4) ?? 0n) } : [],
     ),
   );
-  return (gateways.find(({ route }) => route) ?? gateways[0])?.mac;
+  return (gateways.find(({ route }) => route) ?? gateways[0])?.speaker;
 }
