@@ -57,6 +57,14 @@ export function generatedKeys({ dpid, holdings }: Switch, book: RuleBook): Set<s
   return keys;
 }
 
+/** Whether the switch holds something else in the place of config's rule. One that may have timed out may be gone. */
+export function hasDrifted(target: Switch, key: string, text: string): boolean {
+  const [rule, held] = [storedRule(key, text), target.holdings.get(key)];
+  if (rule.list !== 'flows') return !isInstalled(target.live.dialect, rule, held);
+  if (held?.list !== 'flows') return rule.flow.idleTimeout + rule.flow.hardTimeout === 0;
+  return !isInstalled(target.live.dialect, { ...rule, flow: withTimeLeft(rule.flow, 0, held.flow) }, held);
+}
+
 export interface OperatorDrift {
   readonly writes: Write[];
   /** The keys of flows that are gone and may have timed out. They are not put back. */

@@ -123,6 +123,19 @@ describe('revert and restore', () => {
     expect(configOf(rig)).toEqual({});
   });
 
+  test('a revert conflicts with drift that is only reported', async () => {
+    const rig = await Rig.start(ring(1));
+    await rig.land(set('settings:network,drift', 'report'));
+    const job = await rig.land(add(FLOWS, 'priority=1,actions=drop'));
+    rig.tamper(1, 'priority=1,actions=output:1');
+    expect(await rig.job(revert(job.id))).toMatchObject({
+      cause: 'conflict',
+      conflicts: [{ theirs: 'priority=1 actions=output:1' }],
+    });
+    await rig.land(revert(job.id, { force: true }));
+    expect(rig.flows(1)).toEqual([]);
+  });
+
   test('a restore goes to a checkpoint, and keeps it', async () => {
     const rig = await Rig.start(ring(1));
     await rig.land(vtn('red'));

@@ -2,10 +2,13 @@
  * What a job takes the place of, and Weft did not know: a flow that someone added since the last audit, or a setting
  * made by hand. A revert can give back only what is in the job's history.
  */
+import { isSame } from '../../config/changes.ts';
+import { JobError } from '../../config/errors.ts';
 import { rulesPath } from '../../config/path.ts';
 import type { Change } from '../../config/tree.ts';
 import { isGenerated } from '../../fabric/layout.ts';
 import { flowOfKey, formatRule, listOfKey } from '../../openflow/rule.ts';
+import { hasDrifted } from '../drift.ts';
 import type { Plan } from '../jobs/plan.ts';
 import { configuredSettings, readSetting } from '../switches/settings.ts';
 import type { Switch } from '../switches/switch.ts';
@@ -27,6 +30,24 @@ export async function noteOverwritten(plans: readonly Plan[], thorough: boolean)
       for (const plan of plans) await noteSettings(plan, target);
     }),
   );
+}
+
+/** An undo puts back what config had, so a job with a deadline must not overwrite drift that was being left alone. */
+export async function requireUndoable({ draft, switches }: Plan): Promise<void> {
+  for (const [target, { writes, settings }] of switches) {
+    if (!target.reportsOnly || !target.synced) continue;
+    const refuse = (what: string): never => {
+      const reason = `${what} was changed by hand, and an undo could not put that back; repair the drift first, or give no deadline`;
+      throw new JobError(`switch:${target.dpid}`, reason, 'conflict');
+    };
+    const textOf = (key: string): unknown => draft.base.get(rulesPath(target.dpid, listOfKey(key)), key);
+    const keys = [...writes.keys()].filter(textOf);
+    if (keys.length > 0) await Promise.allSettled([target.readGroupsAndMeters(), target.readAllFlows()]);
+    for (const key of keys) if (target.connected && hasDrifted(target, key, String(textOf(key)))) refuse(key);
+    const configured = configuredSettings(draft.base, target.dpid);
+    for (const [key, wanted] of [...configured].filter(([name]) => settings.has(name) && target.connected))
+      if (!isSame(await readSetting(target.live, key).catch(() => wanted), wanted)) refuse(key);
+  }
 }
 
 async function noteFlows(plans: readonly Plan[], target: Switch, thorough: boolean): Promise<void> {

@@ -18,7 +18,7 @@ import { isGenerated } from '../../fabric/layout.ts';
 import type { RuleBook } from '../../fabric/rulebook.ts';
 import { flowOfKey, formatRule, listOfKey, referencesOf, storedRule } from '../../openflow/rule.ts';
 import { type Clock, forEachBreathing } from '../clock.ts';
-import { isInstalled } from '../drift.ts';
+import { hasDrifted, isInstalled } from '../drift.ts';
 import { type Plan, reachable } from '../jobs/plan.ts';
 import type { Network } from '../network.ts';
 import type { Switch } from '../switches/switch.ts';
@@ -126,7 +126,7 @@ class Rewind {
     const { plan } = this;
     const flows = changes.map(({ name }) => name).filter((key) => listOfKey(key) === 'flows');
     if (flows.length < changes.length) await target.readGroupsAndMeters();
-    const unknown = flows.filter((key) => plan.configured(target, key) === undefined);
+    const unknown = flows.filter((key) => target.reportsOnly || plan.configured(target, key) === undefined);
     if (unknown.length > 0) await target.readSomeFlows(new Map(unknown.map((key) => [key, () => flowOfKey(key)])));
     if (changes.some(({ before }) => before.text && !before.foreign))
       requireObject(plan.draft, parsePath(`switch:${target.dpid}`).place);
@@ -143,8 +143,11 @@ class Rewind {
         ? formatRule(stranger) === text || isInstalled(target.live.dialect, storedRule(key, text), stranger)
         : !stranger && !foreign && text === configured;
     if (isNow(before)) return;
-    if (!isNow(after)) {
-      const theirs = stranger ? formatRule(stranger) : configured;
+    // Where drift is repaired, a change by hand was not going to last.
+    const isUnwritten = held === target.holdings.get(key);
+    const drifted = target.reportsOnly && held && configured && isUnwritten && hasDrifted(target, key, configured);
+    if (drifted || !isNow(after)) {
+      const theirs = held && (stranger || drifted) ? formatRule(held) : configured;
       this.clashes.push({ parent, name: key, seen: after.text, theirs, mine: before.text });
     }
     if (before.text === undefined) {

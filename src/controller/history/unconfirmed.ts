@@ -38,6 +38,8 @@ export class Reservation {
     const changes = plan.changes();
     const same = changes.find((change) => this.overlaps(change));
     if (same) this.refuse(pathOf(same), 'has changed this');
+    const restated = plan.stated.find((statement) => this.isRestatedBy(statement));
+    if (restated) this.refuse(restated.path, 'has changed this');
     const dependent = changes.find((change) => this.hindersRows(change));
     if (dependent) this.refuse(pathOf(dependent), 'could not be undone after this job');
     // Flows depend on nothing but groups and meters, and objects on nothing but objects.
@@ -60,6 +62,13 @@ export class Reservation {
     return this.rows.some(
       (row) => (!row.before && isWithin(change, pathOf(row))) || (isLost && isWithin(row, pathOf(change))),
     );
+  }
+
+  /** To set a value that it has given changes nothing now, and the undo would still take that value away. */
+  private isRestatedBy({ path, attribute }: Plan['stated'][number]): boolean {
+    if (attribute === undefined) return [...this.entries.values()].some((change) => isWithin(change, path));
+    const reserved = this.entries.get(path);
+    return reserved !== undefined && (attributesWritten(reserved)?.includes(attribute) ?? true);
   }
 
   private overlaps(change: Change): boolean {

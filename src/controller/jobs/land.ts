@@ -1,5 +1,5 @@
 /** Lands a batch of planned jobs. One that involves hosts is alone in its batch. */
-import { noteOverwritten } from '../history/overwritten.ts';
+import { noteOverwritten, requireUndoable } from '../history/overwritten.ts';
 import { HostLanding } from '../hosts/host-landing.ts';
 import type { Hosts } from '../hosts/hosts.ts';
 import { needsSecondPlan, renumbersPorts } from '../hosts/postponing.ts';
@@ -17,6 +17,7 @@ export interface Landable extends PlannedJob {
 
 export async function land(parts: LandParts, batch: readonly Landable[], onProgress: () => void): Promise<void> {
   const landAll = async (jobs: readonly PlannedJob[], hosts?: HostLanding): Promise<void> => {
+    for (const { job, plan } of jobs) if (job.confirmation) await requireUndoable(plan);
     await noteOverwritten(
       jobs.map(({ plan }) => plan),
       jobs.some(({ job }) => job.confirmation),

@@ -30,6 +30,8 @@ export class Plan {
   readonly warnings: string[] = [];
   /** Why some steps cannot be planned before the job's changes of hosts have landed. */
   readonly postponed: JobError[] = [];
+  /** What its edits set by name, even to the value that it has: a whole object, or one attribute. */
+  readonly stated: { readonly path: string; readonly attribute?: string }[] = [];
   private readonly foreign = new Map<string, Change>();
 
   /** `earlier` is the plan of the job before it in a batch, which has not reached the switches either. */

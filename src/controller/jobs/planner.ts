@@ -138,6 +138,7 @@ export class Planner {
   }
 
   private async edit(plan: Plan, { place, attribute, item, rules }: Path, edit: Edit): Promise<void> {
+    if (edit.method === 'set' && !rules && !item) plan.stated.push({ path: place.path, attribute });
     if (rules) {
       requireObject(plan.draft, place);
       await this.editRules(plan, place, rules, edit);

@@ -58,6 +58,25 @@ describe('a job with a deadline', () => {
     expect((await rig.store.load()).unfinished).toEqual([]);
   });
 
+  test('holds back a job that sets the value that it gave, since the undo would take that away', async () => {
+    const rig = await Rig.start(ring(1));
+    await rig.land(vtn('red'));
+    await onTrial(rig, set('vtn:red,description', 'new'));
+    expect(await rig.job(set('vtn:red,description', 'new'))).toMatchObject({ cause: 'used' });
+    await rig.land(set('switch:1,description', 'new'));
+  });
+
+  test('does not overwrite drift that is only reported, which its undo could not put back', async () => {
+    const rig = await Rig.start(ring(1));
+    await rig.land(DROP, set('settings:network,drift', 'report'));
+    const change = add(FLOWS, 'priority=1,actions=output:2');
+    rig.tamper(1, 'priority=1,actions=output:1');
+    expect((await onTrial(rig, change)).message).toMatch(/priority=1 was changed by hand.*repair the drift first/);
+    expect(rig.flows(1)).toEqual(['priority=1 actions=output:1']);
+    rig.tamper(1, 'priority=1,actions=drop');
+    expect((await onTrial(rig, change)).status).toBe('FINISHED');
+  });
+
   test('is a fault while its switch is away, and undone when that returns', async () => {
     const rig = await Rig.start(ring(1));
     await onTrial(rig, DROP);
