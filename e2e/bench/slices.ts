@@ -1,7 +1,8 @@
 /** The time from a packet-in to its flow-mod, as a tap beside the switch sees it: through Weft, and straight to the guest. */
 import assert from 'node:assert';
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { add } from '../../src/config/request.testkit.ts';
 import { Framer } from '../../src/openflow/wire/index.ts';
 import { eventually } from '../support/eventually.ts';
@@ -12,15 +13,23 @@ import { median, type Report } from './report.ts';
 
 const [PACKET_IN, FLOW_MOD] = [10, 14];
 const [WARM_UP, PACKETS] = [500, 500];
+const PAUSE_MS = 50;
+const PACES = [
+  ['steady', 'one after another'],
+  ['sparse', `${PAUSE_MS} ms apart`],
+] as const;
+
+type Times = Record<(typeof PACES)[number][0], number[]>;
+
 const mac = (number: number) =>
   `02:00:00:00:${Buffer.from([number >> 8, number])
     .toString('hex')
     .replace(/../, '$&:')}`;
 
 /** Each packet comes from a new host and goes to a known one, so that the learning switch answers it with a flow. */
-async function measure(lab: Lab, dpid: number, port: number, ready: () => Promise<unknown>): Promise<number[]> {
-  const times: number[] = [];
+async function measure(lab: Lab, dpid: number, port: number, ready: () => Promise<unknown>): Promise<Times> {
   const sockets: Socket[] = [];
+  const answers = new EventEmitter();
   let askedAt: number | undefined;
   const relay = (from: Socket, to: Socket, type: number, seen: (now: number) => void) => {
     const framer = new Framer();
@@ -36,7 +45,7 @@ async function measure(lab: Lab, dpid: number, port: number, ready: () => Promis
       askedAt = now;
     });
     relay(far, near, FLOW_MOD, (now) => {
-      if (askedAt) times.push(now - askedAt);
+      if (askedAt) answers.emit('time', now - askedAt);
       askedAt = undefined;
     });
   });
@@ -53,12 +62,19 @@ async function measure(lab: Lab, dpid: number, port: number, ready: () => Promis
       await send(1, 2, 1);
       assert((await lab.flows(bridge)).some((line) => line.includes('output:2')));
     });
-    for (let host = 3; host < 3 + WARM_UP + PACKETS; host++) {
-      const count = times.length;
-      await send(1, host, 1);
-      await eventually(() => times.length > count, 2000);
-    }
-    return times.slice(-PACKETS);
+    let host = 2;
+    const series = async (packets: number, pause = 0) => {
+      const times: number[] = [];
+      while (times.length < packets) {
+        if (pause > 0) await sleep(pause);
+        const answer = once(answers, 'time', { signal: AbortSignal.timeout(2000) });
+        const [[time]] = await Promise.all([answer, send(1, ++host, 1)]);
+        times.push(time);
+      }
+      return times;
+    };
+    await series(WARM_UP);
+    return { steady: await series(PACKETS), sparse: await series(PACKETS, PAUSE_MS) };
   } finally {
     await lab.vsctl('del-br', bridge);
     for (const socket of sockets) socket.destroy();
@@ -81,9 +97,13 @@ export async function benchSlices(report: Report): Promise<void> {
     );
     const slowest = (times: number[]) => times.toSorted((a, b) => a - b)[Math.floor(times.length * 0.99)] ?? 0;
     const beside = (value: number) => ({ name: 'direct', value });
-    report({ what: 'Packet-in to flow-mod, median', value: median(through), unit: 'ms', peer: beside(median(direct)) });
-    report({ what: 'The same, 99th percentile', value: slowest(through), unit: 'ms', peer: beside(slowest(direct)) });
-    report({ what: 'What Weft adds at the median', value: median(through) - median(direct), unit: 'ms', atMost: 1 });
+    for (const [pace, words] of PACES) {
+      const [ours, theirs] = [through[pace], direct[pace]];
+      const what = `Packet-in to flow-mod, ${words}`;
+      report({ what: `${what}: median`, value: median(ours), unit: 'ms', peer: beside(median(theirs)) });
+      report({ what: `${what}: 99th percentile`, value: slowest(ours), unit: 'ms', peer: beside(slowest(theirs)) });
+      report({ what: `${what}: what Weft adds`, value: median(ours) - median(theirs), unit: 'ms', atMost: 1 });
+    }
   } finally {
     await weft.stop();
     await guest.stop();
