@@ -2,7 +2,7 @@
 import type { Fabric } from '../../fabric/fabric.ts';
 import { type Endpoint, endpointKey } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
-import type { Link, Network } from '../network.ts';
+import type { Network } from '../network.ts';
 
 export interface Culprit {
   /** The ID of its alarm. It has none while it may only be dead, or is on its way back. */
@@ -11,8 +11,19 @@ export interface Culprit {
   readonly dpid?: Dpid;
 }
 
+/** A link that is up, or that a culprit holds down. */
+interface Way {
+  readonly far: Dpid;
+  readonly obstacle?: Culprit;
+}
+
+export type Within = (dpid: Dpid) => boolean;
+type Reached = ReadonlyMap<Dpid, Culprit | undefined>;
+
 export class Blame {
-  private linksOf?: Map<Dpid, Link[]>;
+  private ways?: Map<Dpid, Way[]>;
+  /** One search serves all switches that sound links join to its start: a dead switch may part every tenant. */
+  private readonly searches = new Map<Within, Map<Dpid, Reached>>();
 
   constructor(
     private readonly world: { readonly network: Network; readonly fabric: Fabric },
@@ -43,37 +54,47 @@ export class Blame {
   }
 
   /** What parts these switches, if they would all be joined without the culprits. Paths keep to those `within`. */
-  between(dpids: readonly Dpid[], within: (dpid: Dpid) => boolean = () => true): Culprit | undefined {
+  between(dpids: readonly Dpid[], within: Within): Culprit | undefined {
     const [start] = dpids;
     if (start === undefined || this.isEmpty) return undefined;
+    const reached = this.searches.get(within)?.get(start) ?? this.search(start, within);
+    return dpids.every((dpid) => reached.has(dpid)) ? surest(dpids.map((dpid) => reached.get(dpid))) : undefined;
+  }
+
+  /** Sound links are followed first, so a switch gets a culprit only if no sound way leads to it. */
+  private search(start: Dpid, within: Within): Reached {
     const reached = new Map<Dpid, Culprit | undefined>();
-    // Sound links are followed first, so a switch gets a culprit only if no sound way leads to it.
+    const searches = this.searches.get(within) ?? new Map<Dpid, Reached>();
+    this.searches.set(within, searches.set(start, reached));
     const beyond: [Dpid, Culprit | undefined][] = [[start, this.switches.get(start)]];
     for (const [entry, culprit] of beyond) {
       const region = [entry];
       for (const dpid of region) {
         if (reached.has(dpid) || !within(dpid)) continue;
         reached.set(dpid, culprit);
-        for (const { a, b, up } of this.linksAt(dpid)) {
-          const [far, obstacle] = [a.dpid === dpid ? b.dpid : a.dpid, this.atPorts([a])];
+        if (!culprit) searches.set(dpid, reached);
+        for (const { far, obstacle } of this.waysFrom(dpid)) {
+          if (reached.has(far)) continue;
           if (obstacle) beyond.push([far, culprit ?? obstacle]);
-          else if (up) region.push(far);
+          else region.push(far);
         }
       }
     }
-    return dpids.every((dpid) => reached.has(dpid)) ? surest(dpids.map((dpid) => reached.get(dpid))) : undefined;
+    return reached;
   }
 
-  private linksAt(dpid: Dpid): readonly Link[] {
+  private waysFrom(dpid: Dpid): readonly Way[] {
     const { network, fabric } = this.world;
-    if (!this.linksOf) {
-      this.linksOf = new Map(Array.from(network.switches.keys(), (each) => [each, []]));
-      for (const link of network.links.values()) {
-        if (fabric.terrain.restraints.get(link.id) === 'blocked') continue;
-        for (const end of [link.a, link.b]) this.linksOf.get(end.dpid)?.push(link);
+    if (!this.ways) {
+      this.ways = new Map(Array.from(network.switches.keys(), (each) => [each, []]));
+      for (const { id, a, b, up } of network.links.values()) {
+        const obstacle = this.atPorts([a]);
+        if (!(up || obstacle) || fabric.terrain.restraints.get(id) === 'blocked') continue;
+        this.ways.get(a.dpid)?.push({ far: b.dpid, obstacle });
+        this.ways.get(b.dpid)?.push({ far: a.dpid, obstacle });
       }
     }
-    return this.linksOf.get(dpid) ?? [];
+    return this.ways.get(dpid) ?? [];
   }
 }
 

@@ -5,10 +5,11 @@ import type { Fabric } from '../../fabric/fabric.ts';
 import type { Endpoint } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import type { GuardStatus, Guards } from '../analysis/guards.ts';
+import { once } from '../analysis/world.ts';
 import { portFault, portMapFault } from '../faults.ts';
 import { switchName } from '../names.ts';
 import { partition } from '../tenants/cautions.ts';
-import type { Blame, Culprit } from './blame.ts';
+import type { Blame, Culprit, Within } from './blame.ts';
 import { type Fault, fault } from './fault.ts';
 import { faultAt, portTitle, type Surroundings } from './port-faults.ts';
 
@@ -27,6 +28,10 @@ export interface SurveyParts extends Surroundings {
 type Place = { readonly switch: Dpid; readonly port?: string };
 
 export class Survey {
+  private readonly withinDomain = once((domain: string | undefined): Within => {
+    return (dpid) => !domain || this.parts.fabric.terrain.domainOf.get(dpid) === domain;
+  });
+
   constructor(
     private readonly parts: SurveyParts,
     private readonly blame: Blame,
@@ -157,9 +162,7 @@ export class Survey {
   }
 
   private parting(vtn: string, dpids: readonly Dpid[] = []): Culprit | undefined {
-    const { config, fabric } = this.parts;
-    const domain = readObject(config, '', 'vtn', vtn)?.domain;
-    return this.blame.between(dpids, (dpid) => !domain || fabric.terrain.domainOf.get(dpid) === domain);
+    return this.blame.between(dpids, this.withinDomain(readObject(this.parts.config, '', 'vtn', vtn)?.domain));
   }
 
   private placesOf({ switch: dpid, port, trunk = '' }: Attributes<'vexternal'>): readonly Place[] {
