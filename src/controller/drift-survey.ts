@@ -96,10 +96,8 @@ export class Survey {
       settings: new Map(settings.map(([key, { wanted }]) => [key, wanted])),
       writes: () => [
         ...chosen.map((difference) => this.writeFor(difference)),
-        ...generatedWrites(
-          target,
-          parts.book,
-          this.behind.filter((key) => !keys.has(key) || !this.wanted.has(key)),
+        ...generatedWrites(target, parts.book, this.behind).filter(
+          ({ key }) => !keys.has(key) || !this.wanted.has(key),
         ),
       ],
     };

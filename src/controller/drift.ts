@@ -16,13 +16,17 @@ export { isInstalled };
 /**
  * The writes that bring these keys in line with the generated rules. They never touch anyone else's rule.
  * Where drift is only reported, a rule that has been sent as it is now is not sent again.
+ * The book may have moved on since the keys were chosen, so a group or meter that a rule now needs goes with it.
  */
 export function generatedWrites(target: Switch, book: RuleBook, keys: Iterable<string>): Write[] {
   const writes: Write[] = [];
-  for (const key of keys) {
+  const wanted = new Set(keys);
+  for (const key of wanted) {
     const [rule, held] = [book.get(target.dpid, key), target.holdings.get(key)];
     if ((held && !isGenerated(held)) || isInstalled(target.live.dialect, rule, held)) continue;
-    if (!target.reportsOnly || textOf(rule) !== textOf(target.placed.get(key))) writes.push({ key, rule });
+    if (target.reportsOnly && textOf(rule) === textOf(target.placed.get(key))) continue;
+    writes.push({ key, rule });
+    for (const needed of rule ? referencesOf(rule) : []) if (!target.holdings.get(needed)) wanted.add(needed);
   }
   return writes;
 }

@@ -1,8 +1,11 @@
-import { expect, test } from 'vitest';
+import { assert, expect, test } from 'vitest';
 import { exportConfig } from '../config/export.ts';
 import { add, flowsOf, set, tenant } from '../config/request.testkit.ts';
+import { flowRule, referencesOf } from '../openflow/rule.ts';
+import { parseFlow } from '../openflow/text/index.ts';
 import { dpidOf, ring } from '../simulator/index.ts';
-import { pass, Rig, runOnFakeTime } from './rig.testkit.ts';
+import { generatedWrites } from './drift.ts';
+import { pass, Rig, runOnFakeTime, settled } from './rig.testkit.ts';
 
 runOnFakeTime();
 
@@ -65,6 +68,34 @@ test('what a switch will not take back is an alarm', async () => {
   rig.net.switch(1).setTableLimit(3);
   await pass(11_000);
   expect(rig.controller.alarms.current()).toEqual([]);
+});
+
+test('that alarm ends as soon as the switch takes the rule, not at the next audit', async () => {
+  const rig = await Rig.start(ring(1));
+  await rig.land(add(flowsOf(1), 'table=3,actions=drop'));
+  rig.net.switch(1).setTableLimit(3, 0);
+  await restartEmpty(rig, 1);
+  const refusals = () => rig.controller.alarms.current().filter(({ id }) => id.includes('refuses'));
+  expect(refusals()).toHaveLength(1);
+  rig.net.switch(1).setTableLimit(3);
+  const rule = flowRule(parseFlow('table=3,actions=drop'));
+  await rig.controller.network.switches.get(dpidOf(1))?.write('each', () => [{ key: rule.key, rule }]);
+  await pass(1000);
+  expect(refusals()).toEqual([]);
+});
+
+test('a route that is compiled again while it waits for its turn takes its new group along', async () => {
+  const rig = await Rig.start(ring(4));
+  await rig.land(tenant('red', [1, 1], [3, 1]));
+  const { network, fabric } = rig.controller;
+  const target = network.switches.get(dpidOf(1));
+  assert(target);
+  const route = [...fabric.rules.rulesOf(target.dpid)].find((rule) => rule.towards && referencesOf(rule).length > 0);
+  assert(route);
+  const before = rig.everything(1);
+  await settled(target.write('each', () => [route.key, ...referencesOf(route)].map((key) => ({ key }))));
+  expect(await settled(target.write('each', () => generatedWrites(target, fabric.rules, [route.key])))).toEqual([]);
+  expect(rig.everything(1)).toEqual(before);
 });
 
 test('without discovery, a switch that no tenant uses gets nothing', async () => {

@@ -15,6 +15,7 @@ import type { Traffic } from '../rate.ts';
 import { type Connection, ConnectionLost, ifSupported } from './connection.ts';
 import type { SwitchProfile } from './handshake.ts';
 import { Holdings } from './holdings.ts';
+import { isInstalled } from './installed.ts';
 import { Placed } from './placed.ts';
 import { followsRules, type Settings, writeSetting } from './settings.ts';
 import { type Refusal, type Write, type WriteMode, writeRules } from './writer.ts';
@@ -42,7 +43,7 @@ export class Switch {
   readonly placed = new Placed();
   /** Held by a job from its first write to its end, and by an audit, so that neither sees the other half done. */
   readonly claim = new Lock();
-  /** What it would not take when Weft last put its rules right, by key. */
+  /** What it would not take when Weft last put its rules right, and has not taken since, by key. */
   readonly refused = new Map<string, string>();
   connection?: Connection;
   /** Its rules have been read and repaired on this connection. */
@@ -172,6 +173,9 @@ export class Switch {
     this.placed.sending(writes);
     const refusals = await writeRules(connection, this.holdings, writes, mode);
     this.placed.settle(connection.dialect, this.holdings);
+    if (this.refused.size > 0)
+      for (const { key, rule } of writes)
+        if (isInstalled(connection.dialect, rule, this.holdings.get(key))) this.refused.delete(key);
     return refusals;
   }
 
