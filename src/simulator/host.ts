@@ -80,14 +80,19 @@ export class SimulatedHost {
     this.gateway = plan.gateway === undefined ? undefined : ipv4Of(plan.gateway, where);
   }
 
+  /** The same for all hosts that take each other for neighbours. */
+  get subnet(): string {
+    return `${this.vlan ?? 0} ${this.address >> this.hostBits}/${this.hostBits}`;
+  }
+
   /** Puts a frame on the cable as it is, `count` times. */
   send(bytes: Uint8Array, count = 1): void {
     this.transmit(bytes, count);
   }
 
-  /** Sends a gratuitous ARP. */
-  announce(): void {
-    this.sendArp(ARP_OPERATION.request, this.address);
+  /** Sends a gratuitous ARP, to all or to one listener. */
+  announce(listener?: SimulatedHost): void {
+    this.sendArp(ARP_OPERATION.request, this.address, listener?.mac);
   }
 
   /** Sends one echo request, once ARP has found the way. False if no reply has come when the timeout ends. */

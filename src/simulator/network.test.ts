@@ -115,6 +115,30 @@ describe('traffic', () => {
     expect(network.switch(3).flowStats()[0]?.packets).toBe(received.reduce((a, b) => a + b));
   });
 
+  it('has a crowd announce itself with one broadcast for each subnet', async () => {
+    const hosts = Array.from({ length: 600 }, (_, index) => {
+      const [subnet, member] = [Math.floor(index / 30), (index % 30) + 1];
+      const mac = `02:00:00:00:${subnet + 10}:${member + 10}`;
+      return { name: `h${index}`, dpid: dpidOf(1), port: index + 1, mac, address: `10.0.${subnet}.${member}/24` };
+    });
+    await start(
+      { ...ring(1), links: [], hosts },
+      'priority=2,dl_dst=ff:ff:ff:ff:ff:ff,actions=drop',
+      'priority=1,actions=drop',
+    );
+    const counts = () =>
+      network
+        .switch(1)
+        .flowStats()
+        .toSorted((a, b) => b.flow.priority - a.flow.priority)
+        .map(({ packets }) => packets);
+    network.startTraffic();
+    await pass(7);
+    expect(counts()[1]).toBe(580n);
+    await pass(240);
+    expect(counts()).toEqual([40n, 1160n]);
+  });
+
   it('is held to the rate of a meter', async () => {
     const first = await start(streaming, 'priority=1,actions=NORMAL');
     await first.ask(meterMod('meter=1,kbps,bands=type=drop,rate=20000'), flowMod('udp,actions=meter:1,NORMAL'));

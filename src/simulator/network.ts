@@ -7,11 +7,9 @@ import { ipv4Of, SimulatedHost } from './host.ts';
 import type { End, HostPlan, LinkPlan, NetworkPlan, SwitchPlan } from './plan.ts';
 import { type Random, seededRandom } from './random.ts';
 import { Scheduler } from './scheduler.ts';
-import { Stream, TICK } from './stream.ts';
+import { Stream } from './stream.ts';
 import { SimulatedSwitch } from './switch/switch.ts';
-
-/** While traffic runs, each host announces itself once in this many ticks. */
-const ANNOUNCE_TICKS = 60;
+import { runTraffic } from './traffic.ts';
 
 /** Switches, cables and hosts. Nothing happens in it until `connect`, `startTraffic` or a host is called. */
 export class SimulatedNetwork {
@@ -90,18 +88,8 @@ export class SimulatedNetwork {
 
   /** Starts the plan's streams. Hosts announce themselves now, and then from time to time. */
   startTraffic(): void {
-    if (this.cancelTraffic) return;
-    const hosts = [...this.hosts.values()];
-    let [ticks, last] = [0, this.clock.now()];
-    for (const host of hosts) host.announce();
-    this.cancelTraffic = this.clock.every(TICK, () => {
-      const now = this.clock.now();
-      // A process that slept does not make up for all the lost time at once.
-      this.sendStreams(Math.max(0, Math.min(now - last, 8 * TICK)));
-      last = now;
-      for (let index = ticks++ % ANNOUNCE_TICKS; index < hosts.length; index += ANNOUNCE_TICKS)
-        hosts[index]?.announce();
-    });
+    const { hosts, streams, random, clock, scheduler } = this;
+    this.cancelTraffic ??= runTraffic({ hosts: [...hosts.values()], streams, random }, clock, scheduler);
   }
 
   stopTraffic(): void {
@@ -114,12 +102,6 @@ export class SimulatedNetwork {
     this.stopTraffic();
     this.disconnect();
     for (const each of [...this.switches.values(), ...this.hosts.values()]) each.stop();
-  }
-
-  /** Streams take turns to go first, so that those behind one meter share it. */
-  private sendStreams(milliseconds: number): void {
-    const first = Math.floor(this.random() * this.streams.length);
-    for (const stream of [...this.streams.slice(first), ...this.streams.slice(0, first)]) stream.send(milliseconds);
   }
 
   private addSwitch(plan: SwitchPlan): void {

@@ -6,8 +6,8 @@ import { type Demo, type End, type HostPlan, type LinkPlan, SimulatedNetwork } f
 import type { DemoState } from '../v1/contract/demo.ts';
 import { refuse } from '../v1/router.ts';
 
-/** How long to wait for one more switch. */
-const PATIENCE_MS = 60_000;
+/** How long to wait for one more. */
+const PATIENCE_MS = { switch: 60_000, link: 15_000 } as const;
 const POLL_MS = 20;
 
 const isAt = (a: End, b: End): boolean => a.dpid === b.dpid && a.port === b.port;
@@ -155,21 +155,38 @@ export class RunningDemo {
   }
 
   private async switchesConnected(): Promise<void> {
-    const { clock, network } = this.controller;
+    const { switches } = this.controller.network;
+    const expected = this.demo.plan.switches.filter(({ dpid }) => !this.stopped.has(dpid));
+    const away = await this.dwindle(
+      PATIENCE_MS.switch,
+      () => expected.filter(({ dpid }) => !switches.get(dpid)?.connected).length,
+    );
+    if (away > 0) throw new Error(`${away} of the demo's switches did not connect`);
+  }
+
+  /** Once there are tenants, each link that is found has their routes compiled again. */
+  private async linksFound(): Promise<void> {
+    const { network, observer } = this.controller;
+    if (observer.discovery)
+      await this.dwindle(PATIENCE_MS.link, () => this.demo.plan.links.length - network.links.size);
+  }
+
+  /** Waits for as long as fewer and fewer are missing, and gives how many still are. */
+  private async dwindle(patienceMs: number, countMissing: () => number): Promise<number> {
+    const { clock } = this.controller;
     let [fewest, deadline] = [Number.POSITIVE_INFINITY, 0];
     while (!this.ended) {
-      const away = this.demo.plan.switches.filter(
-        ({ dpid }) => !this.stopped.has(dpid) && !network.switches.get(dpid)?.connected,
-      ).length;
-      if (away === 0) return;
-      if (away < fewest) [fewest, deadline] = [away, clock.now() + PATIENCE_MS];
-      if (clock.now() > deadline) throw new Error(`${away} of the demo's switches did not connect`);
+      const missing = countMissing();
+      if (missing < fewest) [fewest, deadline] = [missing, clock.now() + patienceMs];
+      if (missing <= 0 || clock.now() > deadline) return missing;
       await new Promise<void>((resolve) => clock.after(POLL_MS, resolve));
     }
+    return 0;
   }
 
   /** Jobs that are queued in one go land together, so a crash leaves no half-made demo. */
   private async configure(): Promise<void> {
+    await this.linksFound();
     const jobs = this.demo.jobs.map(({ description, edits }) =>
       this.controller.jobs.run({ request: multiJob(edits), user: 'weft', source: 'weft', crq: description }),
     );
