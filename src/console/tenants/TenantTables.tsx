@@ -201,7 +201,7 @@ export function TenantTables(props: Props): ReactElement {
       <Tabs value={current} onChange={(title) => setUrl({ tab: title?.toLowerCase(), sort: undefined })} style={column}>
         <Tabs.List>
           {Object.keys(TABS).map((title) => (
-            <Tabs.Tab key={title} value={title} disabled={!landed && title !== current}>
+            <Tabs.Tab key={title} value={title} px="xs" disabled={!landed && title !== current}>
               {title}
             </Tabs.Tab>
           ))}
