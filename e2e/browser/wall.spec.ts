@@ -79,6 +79,8 @@ test('the wall fits every screen, has no controls, and rotates', async ({ page, 
 
 test('the wall says that it is stale, and returns after a stall, a restart and an upgrade', async ({ page, demo }) => {
   await openByLink(page, demo);
+  // Playwright cannot run axe on a page whose worker is still loading.
+  await expect(page.getByRole('img', { name: /^Map of/ })).toBeVisible();
   demo.signal('SIGSTOP');
   await expect(page.getByRole('alert')).toHaveText('STALE DATA');
   await expectAccessible(page);
@@ -89,4 +91,14 @@ test('the wall says that it is stale, and returns after a stall, a restart and a
   await page.route('**/ui/wall', (route) => route.fulfill({ body: upgraded }), { times: 1 });
   await Promise.all([page.waitForEvent('load', { timeout: 30_000 }), demo.restart()]);
   await expect(connection(page)).toHaveText('Live');
+});
+
+test('a wall whose map could not be laid out mends itself', async ({ page, demo }) => {
+  await page.clock.install();
+  await page.route('**/assets/worker-*.js', (route) => route.abort(), { times: 1 });
+  await openByLink(page, demo);
+  await expect(page.getByRole('region', { name: 'Map' })).toContainText('The wall reloads within a minute');
+  await expect(page.getByRole('button')).toHaveCount(0);
+  await page.clock.fastForward(60_000);
+  await expect(page.getByRole('img', { name: /^Map of/ })).toBeVisible();
 });

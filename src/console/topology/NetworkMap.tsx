@@ -137,6 +137,8 @@ export function NetworkMap(props: Props): ReactElement {
   if (whole.switches.length === 0)
     return <Empty title="No switch has connected yet" action={<TextLink to="/">See how to attach one</TextLink>} />;
   if (network.switches.length === 0) return <Empty title={`No switch of domain ${domain} is known`} />;
+  // Nobody stands by a wall to try again. Its own boundary does.
+  if (error && props.large) throw error;
   if (error) return <Failure title="The map could not be laid out" error={error} onRetry={() => location.reload()} />;
   if (!positions) return <Loading what="the map" />;
 
