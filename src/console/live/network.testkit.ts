@@ -1,4 +1,5 @@
 /** Items of the v1 contract, with only what a test cares about spelled out. */
+import type { StreamEvent } from '../../api/v1/contract/events.ts';
 import type { Dataflow, Endpoint, Link, Station, Switch } from '../../api/v1/contract/network.ts';
 
 export const dpid = (number: number): string => number.toString(16).padStart(16, '0');
@@ -32,4 +33,24 @@ export function aStation(id: string, at: Endpoint, fields: Partial<Station> = {}
 export function aDataflow(from: string, to: string, path: Dataflow['path']): Dataflow {
   const state = { firstPacket: 'icmp', state: 'active', since: 0 } as const;
   return { id: `${from}>${to}`, number: 1, vtn: 'red', vbridge: 'lan', from, to, path, ...state, ...NO_TRAFFIC };
+}
+
+export function snapshot(...switches: Switch[]): StreamEvent {
+  const collections = {
+    switches,
+    links: [],
+    stations: [],
+    dataflows: [],
+    domains: [],
+    trunks: [],
+    trunkGroups: [],
+    tenants: [],
+    alarms: [],
+    monitors: [],
+    guards: [],
+    hosts: [],
+    slices: [],
+    jobs: [],
+  };
+  return { type: 'snapshot', sequence: 7, at: Date.now(), revision: 1, collections };
 }

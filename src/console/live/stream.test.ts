@@ -1,29 +1,8 @@
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import type { Patches, StreamEvent } from '../../api/v1/contract/events.ts';
-import type { Switch } from '../../api/v1/contract/network.ts';
-import { aSwitch, dpid } from './network.testkit.ts';
+import { aSwitch, dpid, snapshot } from './network.testkit.ts';
 import { reduce } from './reducer.ts';
 import { followStream, SILENCE_MS } from './stream.ts';
-
-function snapshot(...switches: Switch[]): StreamEvent {
-  const collections = {
-    switches,
-    links: [],
-    stations: [],
-    dataflows: [],
-    domains: [],
-    trunks: [],
-    trunkGroups: [],
-    tenants: [],
-    alarms: [],
-    monitors: [],
-    guards: [],
-    hosts: [],
-    slices: [],
-    jobs: [],
-  };
-  return { type: 'snapshot', sequence: 7, at: Date.now(), revision: 1, collections };
-}
 
 const patch = (sequence: number, patches: Patches = {}): StreamEvent => ({
   type: 'patch',
@@ -93,6 +72,15 @@ describe('followStream', () => {
     lines[1]?.send(JSON.stringify(snapshot()));
     expect(heard).toEqual(['snapshot', 'lost', 'snapshot']);
     expect(lines.map(({ open }) => open)).toEqual([false, true]);
+  });
+
+  it('does not take a busy page for a silent server', () => {
+    const { lines, heard } = follow();
+    const sentMeanwhile = JSON.stringify({ ...patch(8), at: Date.now() + 2000 });
+    vi.setSystemTime(Date.now() + SILENCE_MS + 1000).advanceTimersByTime(1000);
+    lines[0]?.send(sentMeanwhile);
+    vi.advanceTimersByTime(1000);
+    expect(heard).toEqual(['snapshot', 'patch']);
   });
 
   it('stays on a stream that beats, and leaves nothing behind when stopped', () => {

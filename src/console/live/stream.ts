@@ -7,6 +7,8 @@ export const SILENCE_MS = 2.5 * HEARTBEAT_MS;
 /** Events that come this much later than earlier ones did tell of the past: the line is too slow, or has stalled. */
 const LAG_MS = 2 * SILENCE_MS;
 const WAKE_CHECK_MS = 1000;
+/** After the page itself has been busy, an overdue timer may run before the events that wait. They get this long. */
+const GRACE_MS = 250;
 const FIRST_RETRY_MS = 250;
 const LAST_RETRY_MS = 3000;
 
@@ -38,7 +40,7 @@ export function followStream(dial: Dial, listener: Listener): () => void {
   let leastDelay = Number.POSITIVE_INFINITY;
   // Timers stand still while a laptop sleeps, and the clock does not.
   const wakeCheck = setInterval(
-    () => heardAt !== undefined && Date.now() - heardAt > SILENCE_MS && lose(),
+    () => heardAt !== undefined && Date.now() - heardAt > SILENCE_MS && loseUnlessHeard(),
     WAKE_CHECK_MS,
   );
 
@@ -70,8 +72,12 @@ export function followStream(dial: Dial, listener: Listener): () => void {
     }
     if (event.type === 'patch') retryMs = FIRST_RETRY_MS;
     heardAt = Date.now();
-    after(SILENCE_MS, lose);
+    after(SILENCE_MS - GRACE_MS, loseUnlessHeard);
     listener.onState(state, event);
+  }
+
+  function loseUnlessHeard(): void {
+    after(GRACE_MS, lose);
   }
 
   function lose(): void {

@@ -7,7 +7,7 @@ const NO_ITEMS: readonly never[] = [];
 const NO_KEYS: ReadonlyMap<string, never> = new Map<string, never>();
 
 /** Renders again only when the chosen part is another value. */
-function useLivePart<Part>(select: (live: Live) => Part): Part | undefined {
+export function useLivePart<Part>(select: (live: Live) => Part): Part | undefined {
   return useQuery({ ...liveQuery, select }).data;
 }
 

@@ -1,8 +1,6 @@
 import { type ComboboxData, Select } from '@mantine/core';
 import { IconSearch } from '@tabler/icons-react';
 import { type ReactElement, useState } from 'react';
-import type { Switch } from '../../api/v1/contract/network.ts';
-import { useLiveIndex } from '../live/useLive.ts';
 import { search, stationTerms, switchTerms } from '../search/search.ts';
 import { switchOptions } from '../ui/FilterSelect.tsx';
 import { stationName } from '../ui/stationName.ts';
@@ -10,7 +8,8 @@ import type { Network } from './network.ts';
 
 const MOST = 20;
 
-function matches(network: Network, query: string, switches: ReadonlyMap<string, Switch>): ComboboxData {
+function matches(network: Network, query: string): ComboboxData {
+  const switches = new Map(network.switches.map((each) => [each.dpid, each]));
   const stations = search(network.stations, query, (station) => stationTerms(station, switches)).slice(0, MOST);
   const data = [
     {
@@ -27,7 +26,7 @@ function matches(network: Network, query: string, switches: ReadonlyMap<string, 
   return data.filter(({ items }) => items.length > 0);
 }
 
-/** It searches only while it is in use: a large network changes several times a second. */
+/** It searches only while it is in use: a large network has many stations. */
 export function FindOnMap({
   network,
   onSelect,
@@ -36,7 +35,6 @@ export function FindOnMap({
   onSelect: (selection: string | null) => void;
 }): ReactElement {
   const [query, setQuery] = useState('');
-  const switches = useLiveIndex('switches');
   const [open, setOpen] = useState(false);
   return (
     <Select
@@ -45,7 +43,7 @@ export function FindOnMap({
       aria-label="Find on the map"
       placeholder="Name, ID, MAC, IP"
       leftSection={<IconSearch size={14} aria-hidden />}
-      data={open || query ? matches(network, query, switches) : []}
+      data={open || query ? matches(network, query) : []}
       onDropdownOpen={() => setOpen(true)}
       onDropdownClose={() => setOpen(false)}
       filter={({ options }) => options}

@@ -21,8 +21,8 @@ import { filterNetwork, type MapFilter, type Network, withFailures } from './net
 import { withSlices } from './slice-overlay.ts';
 import { mapStylesheet } from './stylesheet.ts';
 import { useFolding } from './useFolding.ts';
-import { PastNetwork, useNetwork } from './useNetwork.ts';
-import { usePaced } from './usePaced.ts';
+import { PastNetwork } from './useNetwork.ts';
+import { usePacedNetwork } from './usePacedNetwork.ts';
 
 interface Props extends MapFilter {
   stations?: StationDetail;
@@ -125,7 +125,7 @@ function PlacedMap({ network, positions, moving, onMove, ...props }: PlacedProps
 export function NetworkMap(props: Props): ReactElement {
   const { domain, tenant, selection = '', highlight, failed } = props;
   const moving = useRef(false);
-  const whole = usePaced(useNetwork(), moving);
+  const whole = usePacedNetwork(moving);
   const network = useMemo(
     () => filterNetwork(failed ? withFailures(whole, failed) : whole, { domain, tenant }),
     [whole, failed, domain, tenant],

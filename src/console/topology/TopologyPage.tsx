@@ -16,7 +16,8 @@ import { DomainFilter, TenantFilter } from './filters.tsx';
 import { usePinned } from './layout/useLayout.ts';
 import { NetworkMap } from './NetworkMap.tsx';
 import { filterNetwork } from './network.ts';
-import { PastNetwork, useNetwork } from './useNetwork.ts';
+import { PastNetwork } from './useNetwork.ts';
+import { usePacedNetwork } from './usePacedNetwork.ts';
 
 const STATION_DETAILS: { value: StationDetail; label: string }[] = [
   { value: 'each', label: 'Show stations' },
@@ -33,7 +34,7 @@ function Topology({ past }: { past: Past }): ReactElement {
   const stations = STATION_DETAILS.find(({ value }) => value === detail)?.value ?? 'each';
   const [overlay, setOverlay] = useUrlState('overlay');
   const slices = useLive('slices');
-  const whole = useNetwork();
+  const whole = usePacedNetwork();
   const network = useMemo(() => filterNetwork(whole, { domain, tenant }), [whole, domain, tenant]);
   const { pinned, unpin } = usePinned();
   const [resets, setResets] = useState(0);

@@ -4,10 +4,9 @@ import { type RefObject, useEffect, useEffectEvent, useState } from 'react';
 import { Camera, type GraphView } from './graphCamera.ts';
 import { type GraphElement, syncElements } from './graphElements.ts';
 import { type GraphActions, GraphKeys } from './graphKeys.ts';
+import { suitRendering } from './graphRendering.ts';
 import type { OnLink } from './useDrawnLink.ts';
 
-/** With more elements than this, a pan or a zoom moves a snapshot instead of drawing each frame. */
-const MANY_ELEMENTS = 500;
 const DOUBLE_CLICK_MS = 400;
 
 export interface GraphHandlers {
@@ -58,8 +57,7 @@ class Graph {
     const wanted = new Map(elements.map((element) => [element.data.id, element]));
     const reshaped = syncElements(cy, this.drawn, wanted);
     this.drawn = wanted;
-    // Cytoscape takes this option only at its start, and a new start would lose the view.
-    Object.assign((cy as Core & { renderer(): object }).renderer(), { textureOnViewport: wanted.size > MANY_ELEMENTS });
+    if (reshaped) suitRendering(cy);
     const opened = cy.getElementById(this.opening ?? '').nodes(':parent');
     if (opened.nonempty()) {
       this.opening = undefined;
