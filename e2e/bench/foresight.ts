@@ -83,16 +83,13 @@ async function measure({ controller, plan }: LargeNetwork, report: Report): Prom
   const preview = async (...jobs: object[]) =>
     outcome(await post<Preview>('/jobs/preview', { method: 'multi_job', params: { jobs } }));
 
-  await ask(
-    'a trace',
-    20,
-    async (run) => {
-      const { from, to } = dataflows[(run * 211) % dataflows.length] ?? assert.fail();
-      await post('/trace', { from: String(from.id), to: String(to.id), traffic: 'tcp 443' });
-      return '';
-    },
-    21,
-  );
+  const trace = (maxAge: number) => async (run: number) => {
+    const { from, to } = dataflows[(run * 211) % dataflows.length] ?? assert.fail();
+    await post('/trace', { from: String(from.id), to: String(to.id), traffic: 'tcp 443', maxAge });
+    return '';
+  };
+  await ask('a trace, reading its switches', 20, trace(0), 21);
+  await ask('the same traces, on that reading', 20, trace(60_000), 21);
   await ask('preview of a filter entry', 500, (run) =>
     preview(
       add('flowlist:udp', { 'match:1': { protocol: 17 } }),

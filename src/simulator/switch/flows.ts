@@ -50,7 +50,7 @@ export class Flows {
   }
 
   stats({ flow, tally }: FlowEntry): FlowStats {
-    return { flow, ...tally.report(this.clock.now()) };
+    return Object.assign(tally.report(this.clock.now()), { flow });
   }
 
   modify(message: MessageOf<'flow_mod'>, transaction: Transaction): void {

@@ -22,6 +22,7 @@ export class Tally implements Counters {
   }
 
   report(now: number): Age & Counters {
-    return { ...this.age(now), ...this.counters };
+    const { seconds, nanoseconds } = this.age(now);
+    return { seconds, nanoseconds, packets: this.packets, bytes: this.bytes };
   }
 }
