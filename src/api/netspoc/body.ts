@@ -1,5 +1,6 @@
 import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
+import { misplacedOption } from '../../config/request.ts';
 import { messageOf } from '../../controller/log.ts';
 import { parseJson } from '../json.ts';
 import { submissionSchema } from '../v1/contract/jobs.ts';
@@ -23,11 +24,14 @@ export function refusal(message: string): HTTPException {
 }
 
 export function readBody(bytes: ArrayBuffer): Body {
-  const { data, error } = bodySchema.safeParse(parseJson(textOf(new Uint8Array(bytes)), 'Invalid JSON'));
+  const given = parseJson(textOf(new Uint8Array(bytes)), 'Invalid JSON');
+  const { data, error } = bodySchema.safeParse(given);
   if (error) {
     const causes = error.issues.map(({ path, message }) => `${path.join('.') || 'body'}: ${message}`);
     throw refusal(`Invalid JSON: ${causes.join('; ')}`);
   }
+  const misplaced = misplacedOption(given);
+  if (misplaced) throw refusal(`Invalid JSON: ${misplaced}`);
   dropNestedCredentials(data.params);
   return data;
 }

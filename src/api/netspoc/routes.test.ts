@@ -77,6 +77,7 @@ test.each([
   ['[]', /^Invalid JSON: .+\n$/],
   ['{"pass": hunter2}', /^Invalid JSON: (?!.*hunter2).+\n$/],
   [{ ...as('operator'), id: 1 }, /^Invalid JSON: id: .+\n$/],
+  [{ ...as('operator'), dry_run: true }, /^Invalid JSON: 'dry_run' can be given only .+\n$/],
   [{}, /^Missing 'user'\n$/],
   [{ user: 'operator', pass: '' }, /^Missing 'pass'\n$/],
   [{ user: 'operator', pass: 'wrong' }, /^Local authentication failed\n$/],

@@ -30,6 +30,37 @@ test('revisions are listed, compared and read', async () => {
   expect(await get('/config/export')).toEqual({ 'vtn:red': { description: 'x' } });
 });
 
+test('a parameter that is left empty is not revision 0', async () => {
+  const call = await withHistory();
+  expect((await call('GET /config/export?revision=')).body).toEqual({ 'vtn:red': { description: 'x' } });
+  expect((await call('GET /diff?from=1&to=&path=&offset=&limit=')).body).toMatchObject({ to: 4, changes: [{}] });
+  expect((await call('GET /revisions?path=&before=&limit=')).body).toHaveLength(4);
+});
+
+test.each([{ dry_run: true }, { confirm_within: 60 }, { at: '2999-01-01T00:00:00Z' }, { base: 1 }])(
+  'a part of a multi_job does not land without its %j',
+  async (option) => {
+    const call = await withHistory();
+    const jobs = [
+      { ...vtn('a'), crq: 'its own', dry_run: false },
+      { ...vtn('b'), ...option },
+    ];
+    const { body } = await call('POST /jobs?wait=true', { method: 'multi_job', params: { jobs } });
+    expect(body).toMatchObject({
+      status: 'ERROR',
+      message: expect.stringContaining(`job 2: '${Object.keys(option)}'`),
+    });
+  },
+);
+
+test.each(['2999-01-01T02:00+01:00', '2999-01-01T02:00:00+0100', '2999-01-01 02:00:00.0+01', '2999-01-01t01:00z'])(
+  'a job can be scheduled for %s',
+  async (at) => {
+    const call = await withHistory();
+    expect((await call('POST /jobs', { ...vtn('a'), at })).body.scheduledFor).toBe(Date.parse('2999-01-01T01:00:00Z'));
+  },
+);
+
 test('only its submitter or an admin cancels, confirms or undoes a job', async () => {
   const call = await withHistory();
   const later = await call('POST /jobs', { ...vtn('late'), at: '2999-01-01T00:00:00+01:00' }, 'admin');
@@ -54,6 +85,12 @@ test.each<[string, unknown, number, RegExp]>([
   ['POST /jobs', { ...vtn('a'), at: '2999-02-30T00:00:00Z' }, 400, /^at: expected a time/],
   ['POST /jobs', { ...vtn('a'), at: '2999-01-01T00:00:00' }, 400, /with its zone/],
   ['POST /jobs', { ...vtn('a'), confirm_within: 0 }, 400, /^confirm_within: /],
+  ['POST /jobs', { ...vtn('a'), dryRun: true }, 400, /"dryRun"/],
+  ['POST /jobs', { ...vtn('a'), base: 1 }, 400, /"base"/],
+  ['POST /jobs?dryrun=true', vtn('a'), 400, /did you mean 'dry_run'/],
+  ['POST /jobs?dry_run=', vtn('a'), 400, /^dry_run: /],
+  ['POST /jobs?confirm_within=60', vtn('a'), 400, /unknown query parameter 'confirm_within'/],
+  ['POST /switches/1/adopt?dry_run=true', { all: true }, 400, /unknown query parameter 'dry_run'/],
   ['POST /jobs/1/cancel', {}, 409, /too late/],
   ['POST /jobs/1/confirm', {}, 409, /awaits no confirmation/],
   ['POST /jobs/9/undo', {}, 404, /no job 9/],

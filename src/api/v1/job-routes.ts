@@ -21,6 +21,8 @@ import { type Router, refuse } from './router.ts';
 import { changeView } from './views/changes.ts';
 import { previewView } from './views/preview.ts';
 
+const flag = z.stringbool().default(false);
+
 const historyQuery = z.object({
   before: count.optional(),
   status: z.enum(JOB_STATUSES).optional(),
@@ -36,7 +38,7 @@ export function addJobRoutes(router: Router, controller: Controller): void {
     'POST /jobs',
     {
       summary: 'Queue a job',
-      query: z.object({ wait: z.stringbool().default(false), dry_run: z.stringbool().default(false) }),
+      query: z.object({ wait: flag, dry_run: flag, thorough: flag }),
       body: submissionSchema,
       reply: z.union([jobSchema, previewSchema]),
     },
@@ -48,7 +50,7 @@ export function addJobRoutes(router: Router, controller: Controller): void {
         refuse(400, `at: ${at} has passed; it is now ${new Date(clock.now()).toISOString()}`);
       if (dry_run || query.dry_run) {
         note(c, { detail: 'dry run' });
-        return previewView(controller, request, false, admin);
+        return previewView(controller, request, query.thorough, admin);
       }
       if (override && !admin) refuse(403, 'Only an admin may override guards');
       if (at && query.wait) refuse(400, 'at: a scheduled job cannot be waited for');

@@ -14,8 +14,8 @@ export function addPreviewRoutes(router: Router, controller: Controller): void {
   router.add(
     'POST /jobs/preview',
     { summary: 'What a job would do', query, body: submissionSchema, reply: previewSchema },
-    ({ c, body, query: { thorough } }) => {
-      return previewView(controller, body, thorough, c.get('user').role === 'admin');
+    ({ c, body: { method, params }, query: { thorough } }) => {
+      return previewView(controller, { method, params }, thorough, c.get('user').role === 'admin');
     },
   );
 

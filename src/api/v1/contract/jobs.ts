@@ -6,9 +6,19 @@ export { changeSchema, type JobChange } from './changes.ts';
 export { type Preview, previewSchema } from './preview.ts';
 
 const MAX_CONFIRM_SECONDS = 86_400;
+const TIME_EXPECTED = 'expected a time with its zone, such as 2031-05-17T02:00:00Z';
+const LOOSE_TIME = /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d)(:[\d.]+)? ?(?:Z|([+-]\d\d):?(\d\d)?)$/i;
+
+/** As `date` and databases print it, a time may have a space for the `T`, no seconds, and no colon in its zone. */
+function inFull(given: unknown): unknown {
+  const parts = typeof given === 'string' && LOOSE_TIME.exec(given.trim());
+  if (!parts) return given;
+  const [, day, time, seconds = ':00', hours, minutes = '00'] = parts;
+  return `${day}T${time}${seconds}${hours ? `${hours}:${minutes}` : 'Z'}`;
+}
 
 /** `method` is `add`, `delete`, `set`, `multi_job`, `revert`, `restore` or `import`; see `JobRequest`. */
-export const submissionSchema = z.object({
+export const submissionSchema = z.strictObject({
   method: z.string(),
   params: z.record(z.string(), z.unknown()),
   crq: z.string().max(2000).optional(),
@@ -17,7 +27,7 @@ export const submissionSchema = z.object({
   /** An admin's reason to land the job although it breaks guards. */
   override: z.string().trim().min(1).max(2000).optional(),
   /** When it is to run. */
-  at: z.iso.datetime({ offset: true, error: 'expected a time with its zone, such as 2031-05-17T02:00:00Z' }).optional(),
+  at: z.preprocess(inFull, z.iso.datetime({ offset: true, error: TIME_EXPECTED })).optional(),
   /** It is undone unless it is confirmed within this many seconds of landing. */
   confirm_within: z.int().min(1).max(MAX_CONFIRM_SECONDS).optional(),
 });
