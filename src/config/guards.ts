@@ -12,7 +12,8 @@ const stationAddress = spelled("a station's IP or MAC address", (text) => {
 
 const traffic = z.string().transform((text, context) => {
   try {
-    return text.trim() === 'ping' ? 'ping' : formatProtocol(parseProtocol(text));
+    const words = text.trim().toLowerCase();
+    return words === 'ping' ? 'ping' : formatProtocol(parseProtocol(words));
   } catch (error) {
     context.addIssue({ code: 'custom', message: (error as SyntaxError).message });
     return z.NEVER;

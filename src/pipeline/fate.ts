@@ -38,15 +38,22 @@ export interface Fate<R extends Rule = Rule> {
   readonly port?: number;
 }
 
-/** For a packet that did not get where it was going. `ignores` names tables that have no say in that. */
-export function fateOf<R extends Rule>(trace: Trace<R>, ignores: (table: number) => boolean = () => false): Fate<R> {
+/**
+ * For a packet that did not get where it was going. `ignores` names tables that have no say in that, and `floods` rules
+ * that send by the arrival port among others, since the switch will leave it out.
+ */
+export function fateOf<R extends Rule>(
+  trace: Trace<R>,
+  ignores: (table: number) => boolean = () => false,
+  floods: (rule: R) => boolean = () => false,
+): Fate<R> {
   let last: Extract<Step<R>, { type: 'table' }> | undefined;
   let fate: Fate<R> | undefined;
   walk(trace.steps, (step) => {
     const at = { table: last?.table, rule: last?.rule };
     if (step.type === 'table' && !ignores(step.table)) last = step;
     else if (step.type === 'unjudged') fate = { ...at, reason: unjudgedWords(step) };
-    else if (step.type === 'drop') {
+    else if (step.type === 'drop' && !(step.reason === 'ingress_port' && at.rule && floods(at.rule))) {
       const reason = step.reason === 'no_output' && last && !last.rule ? 'table_miss' : step.reason;
       fate ??= { ...at, reason: DROP_WORDS[reason], port: step.port };
     }

@@ -1,4 +1,5 @@
 /** Whether a frame gets from one station to another, and if not, where it ends. */
+import { isGeneratedCookie } from '../../fabric/layout.ts';
 import { WATCH_TABLE } from '../../fabric/tables.ts';
 import { FIELDS } from '../../openflow/fields.ts';
 import { formatFlow } from '../../openflow/text/index.ts';
@@ -7,10 +8,12 @@ import { isUp } from '../../pipeline/datapath.ts';
 import {
   type CtState,
   type Departure,
+  type Fate,
   fateOf,
   type Hop,
   type Journey,
   type Packet,
+  type Trace,
   travel,
   wayTo,
 } from '../../pipeline/index.ts';
@@ -63,9 +66,14 @@ export function journeyFrom(
 }
 
 export function deliveryOf(world: World, from: Talker, to: Talker, journey: Journey<HeldFlow>): Delivery {
-  const arrival = journey.exits.find((exit) => isFor(world, to, exit));
+  const arrival = journey.exits.find((exit) => isFor(world, to, exit) && keepsItsType(journey, exit));
   const inDoubt = journey.hops.some(({ trace }) => !trace || trace.unjudged);
   return { from, to, journey, arrival, outcome: arrival ? 'arrives' : inDoubt ? 'unknown' : 'lost' };
+}
+
+/** A host takes nothing from a frame that an MPLS label is left on. */
+function keepsItsType({ hops: [first] }: Journey<HeldFlow>, { packet }: Departure): boolean {
+  return packet.layout.ethertype === first?.packet.layout.ethertype;
 }
 
 export function vlanOf(packet: Packet): number {
@@ -84,20 +92,36 @@ function isFor(world: World, to: Talker, exit: Departure): boolean {
 }
 
 /** The hop that tells most about a frame that did not arrive. */
-export function lastHopOf({ hops, loop, stranded }: Journey<HeldFlow>): Hop<HeldFlow> | undefined {
-  return loop?.hop ?? hops.find(({ trace }) => !trace || trace.unjudged) ?? stranded[0]?.hop ?? hops.at(-1);
+export function lastHopOf(journey: Journey<HeldFlow>, to?: Talker): Hop<HeldFlow> | undefined {
+  const { hops, loop, stranded } = journey;
+  const doubtful = hops.find(({ trace }) => !trace || trace.unjudged);
+  if (loop || doubtful || !to || !branches(journey)) return loop?.hop ?? doubtful ?? stranded[0]?.hop ?? hops.at(-1);
+  // Most branches of a flood end as they should, so the longest says nothing of the copy that is missing.
+  return hops.findLast(({ dpid }) => dpid === to.dpid) ?? stranded[0]?.hop ?? hops.find(isCutShort) ?? hops.at(-1);
+}
+
+function branches({ hops }: Journey<HeldFlow>): boolean {
+  return hops.some(({ from }, index) => from?.hop !== hops[index - 1]);
+}
+
+const isWefts = (rule: HeldFlow | undefined): boolean => rule !== undefined && isGeneratedCookie(rule.flow.cookie);
+const fateIn = (trace: Trace<HeldFlow>): Fate<HeldFlow> => fateOf(trace, (table) => table >= WATCH_TABLE, isWefts);
+
+/** No copy goes on, and that is not by a rule of Weft's. */
+function isCutShort({ trace }: Hop<HeldFlow>): boolean {
+  return trace !== undefined && !trace.outputs.some(({ type }) => type === 'output') && !isWefts(fateIn(trace).rule);
 }
 
 /** The hops up to its arrival, or up to its end. */
-export function wayOf({ arrival, journey }: Delivery): Hop<HeldFlow>[] {
-  const last = arrival?.hop ?? lastHopOf(journey);
+export function wayOf({ arrival, journey, to }: Delivery): Hop<HeldFlow>[] {
+  const last = arrival?.hop ?? lastHopOf(journey, to);
   return last ? wayTo(last) : [];
 }
 
 /** Where and why it does not arrive, as the end of a sentence. */
 export function whyLost(world: World, { from, to, journey, outcome, doubt }: Delivery): string {
   if (doubt) return doubt;
-  const hop = lastHopOf(journey);
+  const hop = lastHopOf(journey, to);
   const place = (end: { dpid: string; port: number }): string => `${world.switchName(end.dpid)} ${world.portName(end)}`;
   if (!hop) return `its port ${place(from)} is down`;
   const homeless = to && outcome === 'lost' && [from, to].find((end) => !world.attachmentAt(end, end.vlan)?.bridge);
@@ -107,11 +131,15 @@ export function whyLost(world: World, { from, to, journey, outcome, doubt }: Del
   if (!hop.trace) return `the rules of ${name} have not been read`;
   if (journey.loop) return `it goes round a loop through ${name}`;
   if (stranded?.hop === hop) return `the link at ${place(stranded)} is down`;
+  const altered = journey.exits.find((exit) => exit.hop === hop && to && isFor(world, to, exit));
+  if (altered && !hop.trace.unjudged)
+    return `it leaves by ${place(altered)} with another Ethertype than it was sent with`;
   const elsewhere = journey.exits.find((exit) => exit.hop === hop);
   if (elsewhere && !hop.trace.unjudged) return `it leaves by ${place(elsewhere)} instead`;
-  const { reason, table, rule, port } = fateOf(hop.trace, (number) => number >= WATCH_TABLE);
+  const { reason, table, rule, port } = fateIn(hop.trace);
   const purpose = rule && world.purposeOf(hop.dpid, rule.key);
   if (port !== undefined) return `at ${place({ dpid: hop.dpid, port })}, ${reason}`;
+  if (purpose === 'fabric' && to && branches(journey)) return 'it is flooded, and no copy comes to its receiver';
   if (purpose === 'fabric') return `at ${name}, no path leads on`;
   if (purpose?.includes(',entry:')) return `at ${name}, ${purpose} drops it`;
   const by = purpose ?? (rule && formatFlow(rule.flow));

@@ -269,3 +269,32 @@ test("'never' covers each address of a station that is named by its MAC address"
   ];
   expect((await rig.job(...hole)).cause).toBe('guard');
 });
+
+test.each([2, 3])('a flood that s%i drops is blamed on that rule, not on its longest branch', async (dpid) => {
+  const rig = await office();
+  const { effect } = await preview(rig, add(flowsOf(dpid), 'priority=99,arp,arp_op=1,actions=drop'));
+  const reasons = effect?.pairs.map(({ reason }) => reason) ?? [];
+  expect(reasons.length).toBeGreaterThan(3);
+  expect(reasons.filter((reason) => !reason?.includes(`at s${dpid} table 0, the rule sends it nowhere`))).toEqual([]);
+});
+
+test('a flood that ends as it should is not called a fault', async () => {
+  const rig = await guarded(
+    add('guard:apart', { vtn: 'blue', from: '10.0.1.21', expect: 'never', to_vtn: 'red', to: RED.h3 }),
+  );
+  expect(guardViews(rig.controller)[0]?.trace.at(-1)).toBe('It ends: it is flooded, and no copy comes to its receiver');
+});
+
+test('a frame that keeps an MPLS label does not reach its host', async () => {
+  const rig = await guarded(NEAR);
+  const labelled = `priority=99,ip,nw_dst=${RED.h2},actions=pop_vlan,mod_dl_dst:02:00:00:00:00:02,push_mpls:0x8847,output:1`;
+  const job = await rig.job(add(flowsOf(2), `vlan_tci=0x1000/0x1000,${labelled}`));
+  expect(job).toMatchObject({ cause: 'guard', message: expect.stringContaining('with another Ethertype') });
+});
+
+test('a rule on one SCTP port counts for a guard, whose traffic may be in capitals', async () => {
+  const rig = await guarded(
+    add('guard:sctp', { vtn: 'red', from: RED.h1, expect: 'reaches', to: RED.h2, traffic: 'Proto 132' }),
+  );
+  expect((await rig.job(add(flowsOf(1), 'priority=99,sctp,tp_dst=2905,actions=drop'))).cause).toBe('guard');
+});

@@ -152,8 +152,15 @@ function frameBetween(world: World, from: Talker, to: Talker, traffic: Traffic):
       ...traffic,
       flags: (isAck ? 0 : TCP_FLAG.syn) | (isAck || isReply ? TCP_FLAG.ack : 0),
     });
-  if (!isIcmp(traffic)) return buildIp(ethernet, ip, protocol, new Uint8Array(12));
+  if (!isIcmp(traffic)) return buildIp(ethernet, ip, protocol, otherHeader(traffic));
   return buildIcmp(ethernet, ip, { type: traffic.sourcePort, code: traffic.destinationPort, body: new Uint8Array(4) });
+}
+
+/** Of the other protocols, rules can look into SCTP alone. */
+function otherHeader({ protocol, sourcePort, destinationPort }: IpTraffic): Uint8Array {
+  const header = new Uint8Array(12);
+  if (protocol === IP_PROTOCOL.sctp) new DataView(header.buffer).setUint32(0, sourcePort * 0x1_0000 + destinationPort);
+  return header;
 }
 
 /** Hosts are taken to send to another vBridge through a vRouter of their own, one with a route if there is one. */

@@ -22,7 +22,7 @@ function inLoop(world: World, { loop }: Journey<HeldFlow>): string {
 export function verdictBetween(world: World, from: Talker, to: Talker, journey: Journey<HeldFlow>): Verdict {
   const delivery = deliveryOf(world, from, to, journey);
   const { outcome, arrival } = delivery;
-  if (!arrival) return stopped(outcome, journey, whyLost(world, delivery));
+  if (!arrival) return stopped(outcome, journey, whyLost(world, delivery), to);
   const count = wayTo(arrival.hop).length;
   const way = `${count} ${count === 1 ? 'switch' : 'switches'}`;
   const summary = `It reaches ${talkerName(to)} at ${placeOf(world, arrival)}, through ${way}.${inLoop(world, journey)}`;
@@ -44,7 +44,7 @@ export function verdictFrom(world: World, start: Jack, journey: Journey<HeldFlow
   return { outcome, summary: `${leaves} Besides, ${why()}.`, journey, decisive: lastHopOf(journey) };
 }
 
-function stopped(outcome: Verdict['outcome'], journey: Journey<HeldFlow>, why: string): Verdict {
+function stopped(outcome: Verdict['outcome'], journey: Journey<HeldFlow>, why: string, to?: Talker): Verdict {
   const summary = `${outcome === 'lost' ? 'It is lost' : 'The trace stops'}: ${why}.`;
-  return { outcome, summary, journey, decisive: lastHopOf(journey) };
+  return { outcome, summary, journey, decisive: lastHopOf(journey, to) };
 }
