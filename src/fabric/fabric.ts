@@ -40,6 +40,8 @@ export class Fabric {
   readonly slices: SliceCompiler;
   /** Runs at the end of each compilation, so that what it adds to `rules` is part of the same change. */
   onCompiled?: () => void;
+  /** Runs before a job is compiled, when all earlier ones are over. */
+  beforeJob?: () => void;
   terrain: Terrain;
   topology: Topology;
 
@@ -112,6 +114,7 @@ export class Fabric {
 
   /** Compiles what a change reaches from this config, which is also the one for all that follows. */
   configure(config: ConfigReader, reach?: Reach): Problem[] {
+    if (!this.isTentative && config !== this.committed) this.beforeJob?.();
     this.config = config;
     if (!reach) return [];
     if (reach.terrain) this.survey();

@@ -7,7 +7,7 @@ import { formatFlow, parseActions, parseFlow, parseGroup, parseMeter } from '../
 import { encode, errorName } from '../../openflow/wire/index.ts';
 import { buildEthernet, buildLldp } from '../../packet/index.ts';
 import { dpidOf, leafSpine } from '../../simulator/index.ts';
-import { pass, Rig, runOnFakeTime } from '../rig.testkit.ts';
+import { pass, Rig, runOnFakeTime, settled } from '../rig.testkit.ts';
 import { TestGuest } from './guest.testkit.ts';
 
 runOnFakeTime();
@@ -364,4 +364,19 @@ test('garbage costs a guest an error or its connection, and nobody else anything
   a.sayBytes(new Uint8Array([1, 14, 0, 2, 0, 0, 0, 1]));
   expect(a.open).toBe(false);
   expect(await b.tell({ type: 'flow_mod', command: 'add', flow: parseFlow('actions=flood') })).toEqual([]);
+});
+
+test('a slice that is removed and made again at once starts empty', async () => {
+  const { rig, a, rulesOf } = await lent();
+  await a.add('priority=5,in_port=1,actions=output:2');
+  const run = (request: object) => rig.controller.jobs.run({ request, user: 'ann', source: 'v1' });
+  await settled(run(remove('slice:a')).then(() => run(slice('a', 7, [1, 2]))));
+  await pass(500);
+  expect(rig.controller.slices.guestsOf('a').map(({ lease }) => lease.flows.size)).toEqual([0]);
+  expect(
+    [1, 2, 3]
+      .flatMap(rulesOf)
+      .map((one) => formatFlow(one))
+      .join(),
+  ).not.toContain('output:2');
 });

@@ -57,6 +57,8 @@ export class Slices {
         for (const listener of this.listeners) listener(guest, connected);
       },
     };
+    // Else a job that follows within a tick could give back what the last one took, even to another guest.
+    fabric.beforeJob = () => this.settle();
     fabric.onCompiled = () => this.follow();
     this.follow();
   }
