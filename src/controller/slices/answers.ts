@@ -15,6 +15,7 @@ import { addCounters } from '../rate.ts';
 import { ifSupported } from '../switches/connection.ts';
 import { type GuestFlow, NO_COUNTS } from './guest-flows.ts';
 import type { GuestNumbered } from './guest-numbered.ts';
+import { guestProperties } from './guest-tables.ts';
 import type { Lease } from './lease.ts';
 
 export interface Asking {
@@ -119,9 +120,7 @@ const ANSWERS: Answers = {
       metadataWrite: GUEST_METADATA,
       config: 0,
       maxEntries: lease.flowLimit ?? DEFAULT_CAPACITY,
-      properties: (lease.target.tableFeatures[0]?.properties ?? []).map((property) =>
-        property.type >> 1 === 1 ? { type: property.type, ids: own.slice(table + 1) } : property,
-      ),
+      properties: guestProperties(lease.target.tableFeatures[0]?.properties ?? [], own.slice(table + 1)),
     }));
   },
   ports: ({ lease }) => portsOf(lease),

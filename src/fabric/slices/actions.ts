@@ -4,7 +4,7 @@ import { type Action, type Group, type Match, PORT } from '../../openflow/model.
 import { formatAction } from '../../openflow/text/index.ts';
 import { inExecutionOrder } from '../../pipeline/action-set.ts';
 import { Denied } from './denied.ts';
-import { afterRewrite, type Known } from './headers.ts';
+import { afterRewrite, inItsProtocol, type Known } from './headers.ts';
 import { GUEST_METADATA, SLICE_METADATA, tableFor } from './layout.ts';
 import type { Origin, Plot } from './plot.ts';
 import { type Area, UNTAGGED, withoutPort } from './territory.ts';
@@ -91,7 +91,8 @@ export class ActionCutter {
     }
     if (action.type === 'pop_vlan' && covers(UNTAGGED, this.known.match)) return [];
     const { known, written } = afterRewrite(this.known, action);
-    if (!plot.admits(written)) throw new Denied('OFPBAC_EPERM', `${formatAction(action)} leaves the flowspace`);
+    if (!plot.admits(inItsProtocol(written, known)))
+      throw new Denied('OFPBAC_EPERM', `${formatAction(action)} leaves the flowspace`);
     this.known = known;
     return [action];
   }

@@ -177,6 +177,18 @@ test('nothing is sent into a link whose other end is another’s', () => {
   ).toContain('actions=output:3,output:4');
 });
 
+test.each([
+  [['ip,nw_src=10.0.0.0/24', 'arp,arp_spa=10.0.0.0/24'], 'ip', 'mod_nw_src:10.0.0.9', 'mod_nw_src:11.0.0.1'],
+  [['tcp,tp_dst=80', 'udp,tp_dst=80', 'arp'], 'tcp', 'mod_tp_dst:80', 'set_field:81->tcp_dst'],
+  [['tcp,tp_dst=80', 'tcp,tp_dst=8080', 'udp,tp_dst=53'], 'tcp', 'mod_tp_dst:8080', 'mod_tp_dst:53'],
+])('flowspace of another protocol makes no room for a rewrite: %j', (matches, protocol, inside, outside) => {
+  const entries = matches.map((text) => entryOf('a', 1, text));
+  const estate = estateOf('a', survey(entries, BARE).territory);
+  const cut = (rewrite: string) => cutFlow(estate, parseFlow(`${protocol},actions=${rewrite},output:1`));
+  expect(cut(inside)).not.toEqual([]);
+  expect(() => cut(outside)).toThrow('leaves the flowspace');
+});
+
 test('ranks keep the order of priorities until the band is full', () => {
   fc.assert(
     fc.property(

@@ -4,11 +4,10 @@ import { FIELDS } from '../../openflow/fields.ts';
 import { canonicalMatch, covers, MatchError, maskOf, termOf } from '../../openflow/match.ts';
 import { type Action, type Flow, flow, GROUP, type Group, type Match, type Meter, PORT } from '../../openflow/model.ts';
 import { ETHERTYPE } from '../../packet/index.ts';
-import { HEADER_FIELDS } from '../../pipeline/headers.ts';
 import type { Packet } from '../../pipeline/index.ts';
 import { ActionCutter, type Estate } from './actions.ts';
 import { Denied } from './denied.ts';
-import { afterRewrite } from './headers.ts';
+import { afterRewrite, mayMatch } from './headers.ts';
 import { GUEST_METADATA, SLICE_METADATA, tableFor } from './layout.ts';
 import { headersOf, ownerOf, type Plot } from './plot.ts';
 import { type Area, intersection, onPort, TAGGED, UNTAGGED, withoutPort } from './territory.ts';
@@ -51,9 +50,7 @@ function piecesIn(estate: Estate, area: Area, match: Match, written: Flow): Piec
 
 /** A packet comes to a later table only from the slice's own rules, which mark it. */
 function guestMatch({ sliceNumber }: Estate, { table, match }: Flow): Match {
-  const other = match.find(
-    ({ field }) => !HEADER_FIELDS.includes(field) && field !== FIELDS.in_port && field !== FIELDS.metadata,
-  );
+  const other = match.find(({ field }) => !mayMatch(field));
   if (other) throw new Denied('OFPBMC_BAD_FIELD', `a guest cannot match on ${other.field.name}`);
   const port = Number(termOf(match, FIELDS.in_port)?.value ?? 1);
   if (port > PORT.MAX && port !== PORT.LOCAL) throw new Denied('OFPFMFC_EPERM', 'in_port is no port of the slice');

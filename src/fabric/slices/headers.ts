@@ -21,10 +21,22 @@ export interface Rewrite {
 
 const HARMLESS: ReadonlySet<Action['type']> = new Set(['dec_ttl', 'dec_mpls_ttl', 'copy_ttl_in', 'copy_ttl_out']);
 const LINK_LAYER: readonly Field[] = [FIELDS.eth_src, FIELDS.eth_dst, FIELDS.vlan_tci];
+const SPELLINGS: readonly Field[] = [FIELDS.vlan_vid, FIELDS.vlan_pcp];
 const TRANSPORT = {
   mod_tp_src: [FIELDS.tcp_src, FIELDS.udp_src, FIELDS.sctp_src],
   mod_tp_dst: [FIELDS.tcp_dst, FIELDS.udp_dst, FIELDS.sctp_dst],
 } as const;
+
+/** `vlan_vid` and the like are parts of `vlan_tci`, which a match names in their place. */
+const isHeader = (field: Field): boolean => HEADER_FIELDS.includes(field) || SPELLINGS.includes(field);
+
+export function mayMatch(field: Field): boolean {
+  return isHeader(field) || field === FIELDS.in_port || field === FIELDS.metadata;
+}
+
+export function maySet(field: Field): boolean {
+  return isHeader(field) && field !== FIELDS.eth_type && field !== FIELDS.nw_proto;
+}
 
 /** Throws for an action that is no standard rewrite of a header. */
 export function afterRewrite(known: Known, action: Action): Rewrite {
@@ -42,16 +54,19 @@ export function afterRewrite(known: Known, action: Action): Rewrite {
     };
   }
   const written = canonicalMatch(termsWrittenBy(action));
-  if (
-    !written.every(({ field }) => HEADER_FIELDS.includes(field)) ||
-    termOf(written, FIELDS.eth_type) ||
-    termOf(written, FIELDS.nw_proto)
-  )
+  if (!written.every(({ field }) => maySet(field)))
     throw new Denied('OFPBAC_BAD_SET_TYPE', 'a guest may set only the headers of a packet');
   // These do nothing to an untagged frame, or give it a tag, depending on the switch.
   const isDoubtful =
     termOf(written, FIELDS.vlan_tci) && !action.type.startsWith('mod_vlan') && !covers(TAGGED, known.match);
   return { known: isDoubtful ? without(known, [FIELDS.vlan_tci]) : overwritten(known, written), written };
+}
+
+/** Flowspace of another protocol leaves a field above Ethernet open, and yet has no room for the packet. */
+export function inItsProtocol(written: Match, { match }: Known): Match {
+  if (written.every(({ field }) => LINK_LAYER.includes(field))) return written;
+  const protocol = match.filter(({ field }) => field === FIELDS.eth_type || field === FIELDS.nw_proto);
+  return canonicalMatch([...written, ...protocol]);
 }
 
 function termsWrittenBy(action: Action): Term[] {
