@@ -40,6 +40,7 @@ test.each<[string, string[], number, object]>([
   ['actions=output:2,group:4', ['in_port=1'], 2, { outputs: [2], needs: 'group' }],
   ['', ['ip'], 0, { outputs: [], notes: ['The file has no flows.'] }],
   ['actions=flood', ['in_port=1'], 2, { needs: 'ports' }],
+  ['actions=flood', ['in_port=1', '--ports', '1,2', '--ports', '3'], 0, { outputs: [65534, 2, 3] }],
   ['actions=flood', ['in_port=1', '--ports', '1,2,3'], 0, { outputs: [65534, 2, 3] }],
   ['arp,actions=2', ['in_port=1', 'ffffffffffff0200000000010806'], 0, { outputs: [2] }],
   [
@@ -58,6 +59,9 @@ test.each<[string, string[], RegExp]>([
   ['delete ip', ['ip'], /rules:1:1: .*delete command/],
   [FIREWALL, ['in_port=vm-2'], /^packet: column 9: no port is named "vm-2"; did you mean "vm-1"/],
   [FIREWALL, ['ip', '--ports', '1,2'], /no number for vm-1/],
+  ['actions=flood', ['in_port=7', '--ports', '1,2'], /lacks port 7/],
+  ['actions=flood', ['ip', '--ports', 'a=1,a=2'], /a has two numbers/],
+  ['actions=flood', ['ip', '--ports', 'a=1,b=1'], /1 is both a and b/],
   [FIREWALL, ['ip', '--ct-next', 'new,est'], /^--ct-next: .*both new and est/],
 ])('refuses %j with %j', async (rules, args, message) => {
   expect(await trace(rules, ...args)).toEqual({ code: 1, out: '', err: expect.stringMatching(message) });

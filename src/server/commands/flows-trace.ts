@@ -47,10 +47,11 @@ function portsIn(list: string): Map<number, string | undefined> {
   for (const item of list.split(',')) {
     const [, name, number] = /^\s*(?:(.+)=)?(\d+|LOCAL)\s*$/.exec(item) ?? [];
     if (!number) throw new InputError(`--ports: expected NUMBER or NAME=NUMBER, not ${JSON.stringify(item)}`);
-    ports.set(
-      argument('--ports', () => parsePort(number)),
-      name,
-    );
+    const port = argument('--ports', () => parsePort(number));
+    const known = ports.get(port);
+    if (name && known && name !== known) throw new InputError(`--ports: ${number} is both ${known} and ${name}`);
+    if (name && !known && [...ports.values()].includes(name)) throw new InputError(`--ports: ${name} has two numbers`);
+    ports.set(port, name ?? known);
   }
   return ports;
 }
@@ -129,12 +130,10 @@ function linesOf(account: DumpAccount, names: Names): string[] {
 async function trace(file: string, text: string, options: Options): Promise<void> {
   const states = (options.ctNext ?? []).map((state) => argument('--ct-next', () => parseCtState(state)));
   const { datapath, names, unnumbered, skipped } = await readDump(file, options);
-  const traced = traceDump(
-    datapath,
-    names,
-    argument('packet', () => parsePacket(text, names)),
-    states,
-  );
+  const packet = argument('packet', () => parsePacket(text, names));
+  if (packet.inPort <= PORT.MAX && datapath.ports?.has(packet.inPort) === false)
+    throw new InputError(`--ports: it lacks port ${packet.inPort}, which the packet comes by`);
+  const traced = traceDump(datapath, names, packet, states);
   const notes = [
     ...traced.notes,
     ...skipped.map((line) => `Left out: ${line}`),
@@ -160,7 +159,9 @@ export function traceCommand(): Command {
       'the state at the next ct(table=…), such as new or est,rpl; repeat it for each',
       (state: string, earlier: string[] = []) => [...earlier, state],
     )
-    .option('--ports <list>', "all the switch's ports, such as 1,2,vm1=3")
+    .option('--ports <list>', "all the switch's ports, such as 1,2,vm1=3", (list: string, earlier?: string) =>
+      earlier === undefined ? list : `${earlier},${list}`,
+    )
     .option('--skip-errors', 'trace without the lines that cannot be read')
     .action((file: string, packet: string[], options: Options) => trace(file, packet.join(' '), options).catch(report));
 }
