@@ -298,3 +298,16 @@ test('a rule on one SCTP port counts for a guard, whose traffic may be in capita
   );
   expect((await rig.job(add(flowsOf(1), 'priority=99,sctp,tp_dst=2905,actions=drop'))).cause).toBe('guard');
 });
+
+test.each([
+  ['ping', 'ip', 'mod_nw_src:9.9.9.9', 'ip_src'],
+  ['tcp 443', 'tcp', 'mod_tp_src:7', 'tcp_src'],
+  ['udp 53', 'udp', 'mod_tp_dst:54', 'udp_dst'],
+])('%s that arrives rewritten is not taken to work', async (traffic, protocol, rewrite, field) => {
+  const rig = await guarded(add('guard:web', { vtn: 'red', from: RED.h1, expect: 'reaches', to: RED.h2, traffic }));
+  const match = `priority=99,vlan_tci=0x1000/0x1000,${protocol},nw_dst=${RED.h2}`;
+  const delivers = 'pop_vlan,mod_dl_dst:02:00:00:00:00:02,output:1';
+  const job = await rig.job(add(flowsOf(2), `${match},actions=${rewrite},${delivers}`));
+  expect(job).toMatchObject({ cause: 'guard', message: expect.stringContaining(`with another ${field}`) });
+  expect((await rig.job(add(flowsOf(2), `${match},actions=${delivers}`))).status).toBe('FINISHED');
+});

@@ -1,5 +1,6 @@
 /** Tries traffic between stations in one world, and walks no packet twice. */
 import { formatIpv4 } from '../../openflow/addresses.ts';
+import { FIELDS, type FieldName } from '../../openflow/fields.ts';
 import { termOf } from '../../openflow/match.ts';
 import type { Match } from '../../openflow/model.ts';
 import { IP_PROTOCOL } from '../../packet/index.ts';
@@ -35,6 +36,15 @@ interface Leg {
 
 const RULES_PER_HOP = 400;
 
+/** With one of these rewritten, another service gets the packet, or its reply goes to someone else. */
+const RECEIVING_PORTS: readonly FieldName[] = ['tcp_dst', 'udp_dst', 'sctp_dst'];
+const ENDS_OF_A_CONVERSATION: readonly FieldName[] = ['ip_src', 'ipv6_src', 'tcp_src', 'tcp_dst'];
+
+function rewrittenOnTheWay({ journey, arrival }: Delivery, names: readonly FieldName[]): FieldName | undefined {
+  const sent = journey.hops[0]?.packet;
+  return arrival && names.find((name) => arrival.packet.read(FIELDS[name]) !== sent?.read(FIELDS[name]));
+}
+
 export function trafficKey(traffic: Traffic): string {
   if (typeof traffic === 'string') return traffic;
   const { version, protocol, sourcePort, destinationPort, dscp = 0, isReply, isAck } = traffic;
@@ -62,6 +72,11 @@ export class Prober {
     if (traffic === 'arp') return this.resolve(from, to);
     const request = this.send(from, to, traffic);
     const reply = request.outcome === 'arrives' && replyTo(traffic);
+    const rewritten = rewrittenOnTheWay(request, reply ? ENDS_OF_A_CONVERSATION : RECEIVING_PORTS);
+    if (rewritten) {
+      const doubt = `it arrives with another ${rewritten} than it was sent with`;
+      return { outcome: 'unknown', request, last: { ...request, outcome: 'unknown', doubt } };
+    }
     if (!reply || typeof traffic === 'string') return { outcome: request.outcome, request, last: request };
     const legs: [what: string, Talker, Talker, IpTraffic][] = [['the reply', to, from, reply]];
     const met = [...this.distinctions(from, to, traffic), ...this.distinctions(to, from, reply)];
