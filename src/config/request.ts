@@ -1,6 +1,7 @@
 /** What a job asks for. */
 import { z } from 'zod';
 import { JobError, parseAt } from './errors.ts';
+import { ignoredOption } from './job-options.ts';
 import { DEPRECATED_METHODS } from './services/methods.ts';
 
 const revision = z.int().min(0);
@@ -92,23 +93,11 @@ const MAX_NESTING = 16;
 const anyRequest = z.object({ method: z.string(), params: z.record(z.string(), z.unknown()) });
 const nestedJobs = z.strictObject({ jobs: z.array(z.unknown()), base });
 
-/** They hold for a whole job, and only `POST /api/v1/jobs` takes them. */
-const JOB_OPTIONS = ['dry_run', 'at', 'confirm_within', 'override'];
-
-/** Why a request cannot be taken, if it has an option that would have no effect there. Other keys are a client's own. */
-export function misplacedOption(request: unknown): string | undefined {
-  const given: Record<string, unknown> = typeof request === 'object' ? { ...request } : {};
-  const isGiven = (key: string): boolean => (given[key] ?? false) !== false;
-  const option = JOB_OPTIONS.find(isGiven);
-  if (option) return `'${option}' can be given only for a whole job, to /api/v1/jobs`;
-  return isGiven('base') ? "'base' belongs in 'params'" : undefined;
-}
-
 /** A request's steps, in order. The `base` of a `multi_job` goes to those that have none. */
 export function editsOf(request: unknown, place = '', depth = 0): Step[] {
   const { method, params } = parseAt(place, anyRequest, request);
-  const misplaced = depth > 0 && misplacedOption(request);
-  if (misplaced) throw new JobError(place, misplaced);
+  const ignored = depth > 0 && ignoredOption(request);
+  if (ignored) throw new JobError(place, ignored);
   const deprecated = DEPRECATED_METHODS.get(method);
   if (deprecated) return [parseAt(`${place} ${method}`.trim(), deprecated, params)];
   if (!METHODS.includes(method))

@@ -1,6 +1,6 @@
 import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
-import { misplacedOption } from '../../config/request.ts';
+import { ignoredOption } from '../../config/job-options.ts';
 import { messageOf } from '../../controller/log.ts';
 import { parseJson } from '../json.ts';
 import { submissionSchema } from '../v1/contract/jobs.ts';
@@ -30,8 +30,8 @@ export function readBody(bytes: ArrayBuffer): Body {
     const causes = error.issues.map(({ path, message }) => `${path.join('.') || 'body'}: ${message}`);
     throw refusal(`Invalid JSON: ${causes.join('; ')}`);
   }
-  const misplaced = misplacedOption(given);
-  if (misplaced) throw refusal(`Invalid JSON: ${misplaced}`);
+  const ignored = ignoredOption(given);
+  if (ignored) throw refusal(`Invalid JSON: ${ignored}`);
   dropNestedCredentials(data.params);
   return data;
 }

@@ -61,6 +61,12 @@ test.each(['2999-01-01T02:00+01:00', '2999-01-01T02:00:00+0100', '2999-01-01 02:
   },
 );
 
+test("a job lands with keys and parameters that are the client's own", async () => {
+  const call = await withHistory();
+  const { body } = await call('POST /jobs?wait=true&_=17', { ...vtn('a'), id: 7, comment: 'x', case: 'y' });
+  expect(body.status).toBe('FINISHED');
+});
+
 test('only its submitter or an admin cancels, confirms or undoes a job', async () => {
   const call = await withHistory();
   const later = await call('POST /jobs', { ...vtn('late'), at: '2999-01-01T00:00:00+01:00' }, 'admin');
@@ -85,12 +91,13 @@ test.each<[string, unknown, number, RegExp]>([
   ['POST /jobs', { ...vtn('a'), at: '2999-02-30T00:00:00Z' }, 400, /^at: expected a time/],
   ['POST /jobs', { ...vtn('a'), at: '2999-01-01T00:00:00' }, 400, /with its zone/],
   ['POST /jobs', { ...vtn('a'), confirm_within: 0 }, 400, /^confirm_within: /],
-  ['POST /jobs', { ...vtn('a'), dryRun: true }, 400, /"dryRun"/],
-  ['POST /jobs', { ...vtn('a'), base: 1 }, 400, /"base"/],
+  ['POST /jobs', { ...vtn('a'), dryRun: true }, 400, /'dryRun'; did you mean 'dry_run'/],
+  ['POST /jobs', { ...vtn('a'), base: 1 }, 400, /'base' belongs in 'params'/],
   ['POST /jobs?dryrun=true', vtn('a'), 400, /did you mean 'dry_run'/],
+  ['POST /jobs', { ...vtn('a'), 'confirm-withn': 60 }, 400, /did you mean 'confirm_within'/],
   ['POST /jobs?dry_run=', vtn('a'), 400, /^dry_run: /],
-  ['POST /jobs?confirm_within=60', vtn('a'), 400, /unknown query parameter 'confirm_within'/],
-  ['POST /switches/1/adopt?dry_run=true', { all: true }, 400, /unknown query parameter 'dry_run'/],
+  ['POST /jobs?confirm_within=60', vtn('a'), 400, /'confirm_within' can be given only/],
+  ['POST /switches/1/adopt?dry_run=true', { all: true }, 400, /'dry_run' can be given only/],
   ['POST /jobs/1/cancel', {}, 409, /too late/],
   ['POST /jobs/1/confirm', {}, 409, /awaits no confirmation/],
   ['POST /jobs/9/undo', {}, 404, /no job 9/],

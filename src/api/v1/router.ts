@@ -4,7 +4,8 @@ import type { Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { ContentfulStatusCode } from 'hono/utils/http-status';
 import { z } from 'zod';
-import { JobError, parseAt, unknownWord } from '../../config/errors.ts';
+import { JobError, parseAt } from '../../config/errors.ts';
+import { ignoredOption } from '../../config/job-options.ts';
 import { messageOf } from '../../controller/log.ts';
 import { ConnectionLost, Refused } from '../../controller/switches/connection.ts';
 import { TextError } from '../../openflow/text/index.ts';
@@ -47,9 +48,11 @@ export class Router {
     this.app.openAPIRegistry.registerPath(describe(method, path, shape));
     this.app.on(method, path.replace(/\{(\w+)\}/g, ':$1'), async (c) => {
       try {
-        const query = readQuery(method, shape.query, c.req.query()) as z.output<Query>;
+        const query = (
+          method === 'GET' ? read(shape.query, withoutBlanks(c.req.query())) : readForWrite(shape.query, c.req.query())
+        ) as z.output<Query>;
         const body = (shape.body &&
-          parseAt('', shape.body, parseJson(await c.req.text(), 'The body is not JSON'))) as z.output<Body>;
+          readForWrite(shape.body, parseJson(await c.req.text(), 'The body is not JSON'))) as z.output<Body>;
         const answer: unknown = await handle({ c, query, body, param: (name) => c.req.param(name) ?? '' });
         if (answer instanceof Response) return answer;
         return answer === undefined ? c.body(null, 204) : c.json(answer);
@@ -60,16 +63,18 @@ export class Router {
   }
 }
 
-/**
- * In a read, a parameter that is left empty is not given; else it would count as 0.
- * A write refuses one that it does not know, which may be a `dry_run` that is misspelt or misplaced.
- */
-function readQuery(method: string, schema: z.ZodObject | undefined, given: Record<string, string>): unknown {
-  const entries = Object.entries(given).filter(([, value]) => method !== 'GET' || value.trim() !== '');
-  const known = Object.keys(schema?.shape ?? {});
-  const stray = method === 'GET' ? undefined : entries.find(([name]) => !known.includes(name));
-  if (stray) refuse(400, unknownWord('query parameter', stray[0], known));
-  return schema && parseAt('', schema, Object.fromEntries(entries));
+function read(schema: z.ZodType | undefined, given: unknown): unknown {
+  return schema && parseAt('', schema, given);
+}
+
+/** Else an empty parameter would count as 0. */
+function withoutBlanks(query: Record<string, string>): Record<string, string> {
+  return Object.fromEntries(Object.entries(query).filter(([, value]) => value.trim() !== ''));
+}
+
+function readForWrite(schema: z.ZodType | undefined, given: unknown): unknown {
+  const ignored = ignoredOption(given, schema instanceof z.ZodObject ? Object.keys(schema.shape) : []);
+  return ignored ? refuse(400, ignored) : read(schema, given);
 }
 
 export function asHttpError(error: unknown): unknown {

@@ -18,7 +18,7 @@ function inFull(given: unknown): unknown {
 }
 
 /** `method` is `add`, `delete`, `set`, `multi_job`, `revert`, `restore` or `import`; see `JobRequest`. */
-export const submissionSchema = z.strictObject({
+export const submissionSchema = z.object({
   method: z.string(),
   params: z.record(z.string(), z.unknown()),
   crq: z.string().max(2000).optional(),
