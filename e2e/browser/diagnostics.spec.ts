@@ -20,6 +20,8 @@ const test = base.extend<{ stage: { lab: Lab; weft: Weft } }>({
 });
 
 test('an operator reads, filters and flushes a MAC table', async ({ page, stage: { lab, weft } }) => {
+  await weft.job('set', { path: 'ovs:h,target', value: `punix:${lab.folder}/weft.sock` });
+  await lab.vsctl('set-manager', `unix:${lab.folder}/weft.sock`);
   await signIn(page, weft, PAGE);
   await expect(page.getByText('This host has no control socket')).toBeVisible();
   await weft.job('set', { path: 'ovs:h,control', value: lab.folder });
@@ -41,8 +43,7 @@ test('an operator reads, filters and flushes a MAC table', async ({ page, stage:
   expect(await lab.appctl('fdb/show', 'b')).not.toContain('02:00');
 });
 
-test('a viewer traces a packet, and is offered no change', async ({ page, stage: { lab, weft } }) => {
-  await weft.job('set', { path: 'ovs:h,control', value: lab.folder });
+test('a viewer traces a packet, and is offered no change', async ({ page, stage: { weft } }) => {
   manageUsers(weft, 'add', 'eve');
   await signIn(page, weft, `${PAGE}&command=ofproto-trace&arg.bridge=b`, 'eve');
   const packet = page.getByRole('textbox', { name: 'Packet' });

@@ -62,7 +62,7 @@ beforeAll(async () => {
   await lab.ofctl('add-flow', 'a', 'priority=0,actions=normal');
   await land(weft, {
     method: 'add',
-    params: { path: 'ovs:h', value: { target: `unix:${lab.folder}/db.sock`, control: lab.folder } },
+    params: { path: 'ovs:h', value: { target: `unix:${lab.folder}/db.sock` } },
   });
 });
 
@@ -193,7 +193,8 @@ test.each([
   expect((await weft.fetch(pathOf(id, values))).status).toBe(status);
 });
 
-test('an empty name flushes nothing, and a viewer only reads', async () => {
+test('an empty or misplaced name flushes nothing, and a viewer only reads', async () => {
+  expect((await post('fdb-flush?bridge=a', {})).status).toBe(400);
   expect((await post('fdb-flush', { bridge: '' })).status).toBe(400);
   const env = { ...process.env, WEFT_PASSWORD: weft.password };
   execFileSync(process.execPath, [...WEFT_COMMAND, 'user', '--data', weft.data, 'add', 'eve'], { env });

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { unknownWord } from '../../config/errors.ts';
+import { runDirectoryOf } from '../../config/hosts.ts';
 import { readObject } from '../../config/tree.ts';
 import type { Controller } from '../../controller/controller.ts';
 import { COMMANDS, type Command } from '../../controller/hosts/diagnostics/commands.ts';
@@ -38,8 +39,11 @@ async function offered(session: ControlSession): Promise<DiagnosticCommand[]> {
 
 export function addDiagnosticRoutes(router: Router, controller: Controller): void {
   const open = new Map<string, number>();
-  const controlOf = (host: string): string | undefined =>
-    (readObject(controller.config, '', 'ovs', host) ?? refuse(404, `There is no ovs:${host}`)).control;
+
+  function controlOf(host: string): string | undefined {
+    const attributes = readObject(controller.config, '', 'ovs', host) ?? refuse(404, `There is no ovs:${host}`);
+    return attributes.control ?? runDirectoryOf(attributes);
+  }
 
   async function talkTo<T>(host: string, work: (session: ControlSession) => Promise<T>): Promise<T> {
     const control = controlOf(host) ?? refuse(409, `ovs:${host} has no 'control': set it to its run directory`);
@@ -86,6 +90,9 @@ export function addDiagnosticRoutes(router: Router, controller: Controller): voi
     },
     ({ c, param, body }) => {
       const command = commandAt(param('command'), 'POST');
+      // Skipping `?bridge=br0` would widen a flush from one bridge to all.
+      const [stray] = Object.keys(c.req.query());
+      if (stray !== undefined) refuse(400, `${stray}: a change takes its arguments in the body, not in the URL`);
       return talkTo(param('name'), async (session) => {
         const words = await session.wordsFor(command, body);
         const by = { user: c.get('user').name, source: 'v1' } as const;
