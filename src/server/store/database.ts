@@ -56,6 +56,10 @@ export function storeFile(folder: string): string {
   return join(folder, 'weft.db');
 }
 
+export function lockFile(folder: string): string {
+  return join(folder, 'serve.lock');
+}
+
 /** Without a folder, the database is in memory. */
 export function openDatabase(folder?: string): Database {
   if (folder === undefined) return prepare(new Sqlite(':memory:'));
@@ -91,7 +95,7 @@ export function openToRead(file: string): Database {
  * so it ends with the process. It is on a file of its own, so that `weft user` can still write to the store.
  */
 export function lockFolder(folder: string): () => void {
-  const file = join(folder, 'serve.lock');
+  const file = lockFile(folder);
   let lock: Database | undefined;
   try {
     createPrivately(file);

@@ -1,4 +1,5 @@
-import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
@@ -123,6 +124,23 @@ describe('SQLite', () => {
     const restored = sqlite(crashed);
     expect(await restored.jobs({ limit: 9 })).toEqual([job(1)]);
     expect(await restored.audit.entries({ limit: 9 })).toMatchObject([{ action: 'weft restore', detail: file }]);
+  });
+
+  test('a backup takes the place of nothing but a file, and a wrong one restores nothing', async () => {
+    const [data, fresh] = [newFolder(), newFolder()];
+    const [pipe, notes] = [join(data, 'pipe'), join(data, 'notes.txt')];
+    await sqlite(data).write({ jobs: [job(1)] });
+    execFileSync('mkfifo', [pipe]);
+    writeFileSync(notes, 'no store');
+    await expect(backUp({ data }, pipe, true)).rejects.toThrow('is a pipe or a device');
+    await expect(backUp({ data }, data, true)).rejects.toThrow('is a folder');
+    await expect(backUp({ data }, join(notes, 'backup.db'), true)).rejects.toThrow('There is no folder');
+    for (const name of ['weft.db-wal', 'weft.db-journal', 'serve.lock'])
+      await expect(backUp({ data }, join(data, name), true)).rejects.toThrow('is the store itself');
+    await expect(restore(data, { data: fresh }, false)).rejects.toThrow('is a folder');
+    await expect(restore(pipe, { data: fresh }, false)).rejects.toThrow('is a pipe or a device');
+    await expect(restore(notes, { data: fresh }, false)).rejects.toThrow('not a database');
+    expect(existsSync(fresh)).toBe(false);
   });
 
   test('lets one server at a time hold a folder', () => {
