@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -10,7 +10,7 @@ import { openPool } from '../../src/server/store/postgres/schema.ts';
 import { postgresStorage } from '../../src/server/store/storage.ts';
 import { commit, flows, job, testStorage } from '../../src/server/store/store.testkit.ts';
 import { eventually } from '../support/eventually.ts';
-import { Postgres } from '../support/postgres.ts';
+import { GUARDED_USER, Postgres } from '../support/postgres.ts';
 import { land, startLab, startWeft } from '../support/stage.ts';
 import { WEFT_COMMAND, type Weft } from '../support/weft.ts';
 
@@ -148,4 +148,20 @@ test('a backup of a running server moves from SQLite to PostgreSQL and back, who
   expect([await contentsOf(third), await lab.flows('s1')]).toEqual([contents, tables]);
   expect(await land(third, add(flowsOf(1), 'priority=5,ip,actions=drop'))).toMatchObject({ id: '3', revision: 3 });
   await third.stop();
+});
+
+test('a database that cannot be opened ends the command with one line', async () => {
+  const url = await postgres.newDatabase();
+  const mistakes = {
+    'it asks for a password; set PGPASSWORD': url.replace('weft@', `${GUARDED_USER}@`),
+    'it is no valid URL': url.replace('weft@', 'weft:pa/ss@'),
+    'does not support SSL': `${url}&sslmode=require`,
+  };
+  const env = { ...process.env, PGPASSWORD: undefined };
+  for (const [reason, database] of Object.entries(mistakes)) {
+    const args = [...WEFT_COMMAND, 'user', 'list', '--database', database];
+    // Less than the minute after which PostgreSQL itself hangs up.
+    const { status, stderr } = spawnSync(process.execPath, args, { env, encoding: 'utf8', timeout: 45_000 });
+    expect([status, stderr]).toEqual([1, expect.stringMatching(new RegExp(`^weft: Cannot open .*${reason}.*\\n$`))]);
+  }
 });

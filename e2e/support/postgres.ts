@@ -1,6 +1,6 @@
 /** A PostgreSQL server of the test's own, which listens only on a socket in its folder. */
 import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
-import { chownSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { chownSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
@@ -10,6 +10,9 @@ import { end } from './lab.ts';
 /** Where Debian keeps each version's programs. */
 const VERSIONS = '/usr/lib/postgresql';
 const NOBODY = 65534;
+
+/** The one user who is asked for a password. */
+export const GUARDED_USER = 'guarded';
 
 export class Postgres {
   private readonly folder = mkdtempSync(join(tmpdir(), 'weft-pg-'));
@@ -25,6 +28,8 @@ export class Postgres {
     if (owner) chownSync(folder, owner.uid, owner.gid);
     const args = ['-D', 'data', '-U', 'weft', '-A', 'trust', '-E', 'UTF8', '--no-locale', '--no-sync'];
     execFileSync(join(programs, 'initdb'), args, { cwd: folder, ...owner, stdio: 'pipe' });
+    const rules = join(folder, 'data/pg_hba.conf');
+    writeFileSync(rules, `local all ${GUARDED_USER} scram-sha-256\n${readFileSync(rules, 'utf8')}`);
     await postgres.launch();
     return postgres;
   }

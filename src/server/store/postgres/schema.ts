@@ -55,12 +55,33 @@ const CONNECT_TIMEOUT_MS = 5000;
 const QUERY_TIMEOUT_MS = 60_000;
 const INT8 = 20;
 
+/** node-postgres takes these modes for `verify-full`, and says so in nine lines amid the log. */
+function withExactSslMode(url: string): string {
+  if (/[?&]uselibpqcompat=true/.test(url)) return url;
+  return url.replace(/([?&]sslmode=)(prefer|require|verify-ca)(?=&|$)/, '$1verify-full');
+}
+
+/** A pool forgets a client that gives up on signing in, but leaves it connected, which keeps the process alive. */
+class TidyClient extends pg.Client {
+  constructor(config?: pg.ClientConfig) {
+    super(config);
+    this.connection.once('error', () => this.connection.stream.destroy());
+  }
+}
+
+function reasonFor(error: unknown): string {
+  const reason = messageOf(error instanceof AggregateError ? error.errors[0] : error);
+  if (reason.includes('client password must be')) return 'it asks for a password; set PGPASSWORD';
+  if (reason !== 'Invalid URL') return reason;
+  return 'it is no valid URL; name one host, and give a password that has / ? or # in PGPASSWORD';
+}
+
 /** Weft's counters stay far below 2^53. */
 export function connectionTo(url: string): pg.ClientConfig {
   const types = new pg.TypeOverrides();
   types.setTypeParser(INT8, Number);
   return {
-    connectionString: url,
+    connectionString: withExactSslMode(url),
     application_name: 'weft',
     connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
     keepAlive: true,
@@ -72,14 +93,13 @@ export function connectionTo(url: string): pg.ClientConfig {
 export async function openPool(url: string, create = true): Promise<pg.Pool> {
   const limits = { max: 8, query_timeout: QUERY_TIMEOUT_MS, idle_in_transaction_session_timeout: 10_000 };
   // A connection that breaks while idle is simply replaced.
-  const pool = new pg.Pool({ ...connectionTo(url), ...limits }).on('error', () => {});
+  const pool = new pg.Pool({ ...connectionTo(url), ...limits, Client: TidyClient }).on('error', () => {});
   try {
     await inTransaction(pool, (client) => migrate(client, create));
     return pool;
   } catch (error) {
     await pool.end();
-    const reason = error instanceof AggregateError ? messageOf(error.errors[0]) : messageOf(error);
-    throw new Error(`Cannot open ${withoutPassword(url)}: ${reason}`);
+    throw new Error(`Cannot open ${withoutPassword(url)}: ${reasonFor(error)}`);
   }
 }
 
