@@ -119,6 +119,7 @@ test('the leader is master on each switch, and the pair outlasts a crash of the 
   );
   expect((await leader.job('set', { path: 'switch:1,role', value: 'slave' })).message).toContain('always the master');
   await land(standby, onBoth(1));
+  expect(await standby.get('/healthz?from=balancer')).toMatchObject({ role: 'standby' });
 
   await postgres.restart(() => eventually(async () => (await leader.fetch('/healthz')).status === 503));
   await switchesUp(standby, 2);

@@ -121,7 +121,7 @@ class Member implements Core {
 
   private async standIn(incoming: IncomingMessage, outgoing: ServerResponse, waited: number): Promise<boolean> {
     const hasLeader = this.relay.leaderUrl !== undefined;
-    if (incoming.url === '/healthz') {
+    if (incoming.url?.split('?')[0] === '/healthz') {
       const health = { status: hasLeader ? 'ok' : 'no leader', role: 'standby' };
       outgoing.writeHead(hasLeader ? 200 : 503, { 'Content-Type': 'application/json' }).end(JSON.stringify(health));
     } else if (waited > PATIENCE_MS) {
