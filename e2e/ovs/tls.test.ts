@@ -64,9 +64,9 @@ test('a switch that is not on the allow-list is neither shown nor touched', asyn
   expect(await lab.flows('s1')).toEqual([]);
 });
 
-async function makeCertificate(lab: Lab) {
+async function makeCertificate(lab: Lab, bits = 2048) {
   const [key, cert] = [`${lab.folder}/https-key.pem`, `${lab.folder}/https-cert.pem`];
-  const how = 'req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=weft -addext subjectAltName=IP:127.0.0.1';
+  const how = `req -x509 -newkey rsa:${bits} -nodes -days 1 -subj /CN=weft -addext subjectAltName=IP:127.0.0.1`;
   await lab.run('openssl', [...how.split(' '), '-keyout', key, '-out', cert]);
   return { key, cert, ca: readFileSync(cert), args: ['--https-key', key, '--https-cert', cert] };
 }
@@ -116,7 +116,9 @@ test('a mistake in the files stops the start with one line', async () => {
   const lab = await startLab();
   const { key, cert } = await makeCertificate(lab);
   const other = await makeCertificate(await startLab());
+  const weak = await makeCertificate(await startLab(), 512);
   const mistakes = {
+    [`${weak.cert}: TLS cannot use it (ee key too small)`]: weak.args,
     '--https-cert also needs --https-key.': ['--https-cert', cert],
     [`${other.key}: it is not the key of ${cert}`]: ['--https-cert', cert, '--https-key', other.key],
     [`${key}: it is not a PEM file with a certificate`]: ['--https-cert', key, '--https-key', key],

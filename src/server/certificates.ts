@@ -1,6 +1,8 @@
 /** Keys and certificates from PEM files. */
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { readFile, stat } from 'node:fs/promises';
+import { createSecureContext } from 'node:tls';
+import { messageOf } from '../controller/log.ts';
 import { explaining } from './system-errors.ts';
 
 const MAX_PEM_BYTES = 1 << 20;
@@ -29,7 +31,17 @@ export async function readIdentity(files: CertificateFiles): Promise<Identity> {
   const [cert, own] = await readPem(files.certificate, 'a certificate', certificate);
   if (!own.checkPrivateKey(privateKey)) throw new Error(`${files.key}: it is not the key of ${files.certificate}`);
   const [ca] = files.ca === undefined ? [] : await readPem(files.ca, 'a certificate', certificate);
+  await explaining(files.certificate, async () => checkUsable({ key, cert, ca }));
   return { key, cert, ca };
+}
+
+/** OpenSSL may still refuse them, as for a short key or a weak digest, and would name no file. */
+function checkUsable(identity: Identity): void {
+  try {
+    createSecureContext(identity);
+  } catch (error) {
+    throw new Error(`TLS cannot use it (${messageOf(error).split(':').at(-1)})`);
+  }
 }
 
 function readPem<T>(path: string, what: string, parse: (pem: Buffer) => T): Promise<[Buffer, T]> {
