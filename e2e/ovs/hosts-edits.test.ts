@@ -6,7 +6,7 @@ import { add, flowsOf, remove, set } from '../../src/config/request.testkit.ts';
 import { eventually } from '../support/eventually.ts';
 import { land, startLab, startWeft, switchesUp } from '../support/stage.ts';
 import type { Weft } from '../support/weft.ts';
-import { BRIDGE, read, refused, settings, socketOf, startHost, valueAt } from './hosts.testkit.ts';
+import { BRIDGE, bridge, read, refused, settings, socketOf, startHost, valueAt } from './hosts.testkit.ts';
 
 const port = (name: string) => `${BRIDGE},port:${name}`;
 const device = (name: string) => `${port(name)},interface:${name}`;
@@ -133,4 +133,19 @@ test('a `base` also guards the rows that a column holds, and a row that has gone
   ] as const)
     expect((await weft.job('multi_job', { jobs: [edit], base })).conflicts?.[0]).toMatchObject({ path });
   expect((await weft.job('multi_job', { jobs: [remove(`${BRIDGE},controller`)], base })).cause).not.toBe('conflict');
+});
+
+test('a job warns of what Open vSwitch will pass over', async () => {
+  const { weft } = await startHost();
+  const warningsOf = async (...jobs: object[]) => (await land(weft, ...jobs)).warnings.join('\n');
+  const mirror = `${BRIDGE},mirror:m`;
+  await land(weft, add('ovs:h1,bridge:br2', bridge(2, 'q1')));
+  expect(await warningsOf(add(mirror, { select_src_port: 'p1', output_port: 'p2' }))).toBe('');
+  expect(await warningsOf(set(`${mirror},output_vlan`, 5))).toMatch(/mirror:m: .*ignores its output_vlan/);
+  expect(await warningsOf(set(`${mirror},output_vlan`, null))).toBe('');
+  expect(await warningsOf(remove(port('p2')))).toMatch(/mirror:m: .*copies nothing/);
+  expect(await warningsOf(set(`${mirror},output_port`, 'q1'))).toMatch(/output_port q1 is on another bridge/);
+  expect(await warningsOf(add(`${BRIDGE},controller:127.0.0.1:1`, {}))).toMatch(/will never connect/);
+  expect(await warningsOf(set(`${BRIDGE},stp_enable`, true))).toBe('');
+  expect(await warningsOf(set(`${BRIDGE},rstp_enable`, true))).toMatch(/runs only RSTP/);
 });

@@ -15,6 +15,7 @@ import type { Past } from '../history/past.ts';
 import { type Erasure, erasuresIn } from './bridges.ts';
 import { checkHost, checkRows, requireHostRights, requireRowRights } from './checks.ts';
 import { DatabaseEditor } from './editor.ts';
+import { futilitiesIn } from './futilities.ts';
 import type { Hosts } from './hosts.ts';
 import type { DatabaseLink } from './link.ts';
 import { rowPath } from './locate.ts';
@@ -123,6 +124,7 @@ export class HostPlan {
       host.rows = changesIn(graph);
       checkRows(name, graph, host.rows);
       requireRowRights(this.admin, name, graph, host.rows);
+      this.warnings.push(...futilitiesIn(name, graph, host.rows));
       host.record = recordOf(name, graph, host.rows);
       host.erasures = erasuresIn(graph);
       for (const erasure of host.erasures) this.warnOf(host, erasure);
