@@ -68,3 +68,26 @@ test('a bridge survives a datapath type that cannot work', async () => {
   expect(await lab.flows('br1')).toEqual(before);
   expect(await read(lab, 'get bridge br1 datapath_id')).toBe('"0000000000000001"');
 });
+
+test('flows that only OpenFlow 1.0 can say outlast a failed job and `keep_flows`', async () => {
+  const { lab, weft } = await startHost();
+  const flows = [
+    'priority=1,actions=strip_vlan,output:2',
+    'priority=2,actions=mod_vlan_vid:3,output:2',
+    'priority=3,actions=mod_nw_src:192.0.2.1,mod_tp_dst:80,output:2',
+    'table=4,cookie=7,reg0=1,actions=dec_ttl,output:2',
+  ];
+  for (const flow of flows) await lab.run('ovs-ofctl', ['-O', 'OpenFlow10', 'add-flow', 'br1', flow]);
+  await lab.ofctl('-O', 'OpenFlow13', 'add-flow', 'br1', 'priority=4,actions=push_vlan:0x8100,mod_vlan_vid:3,output:2');
+  const held = async () =>
+    (await lab.appctl('bridge/dump-flows', 'br1'))
+      .replace(/duration=\w+/g, '')
+      .split('\n')
+      .sort();
+  const before = await held();
+  const path = `${BRIDGE},controller:${weft.openflow}`;
+  expect((await refused(weft, /could not open/, add(path), BAD_PORT)).warnings).toEqual([]);
+  expect(await held()).toEqual(before);
+  await land(weft, { method: 'add', params: { path, keep_flows: true } });
+  expect(await held()).toEqual(before);
+});

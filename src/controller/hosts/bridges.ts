@@ -10,6 +10,7 @@ import { shakeHands } from '../switches/handshake.ts';
 import { Switch } from '../switches/switch.ts';
 import type { Write } from '../switches/writer.ts';
 import type { LinkParts } from './link.ts';
+import { addOverOldest, hasImpliedPush } from './oldest-version.ts';
 
 /** What an erased bridge gets if it has no controller and its fail mode is not `secure`. */
 const DEFAULT_FLOW = flowRule(parseFlow('priority=0,actions=NORMAL'));
@@ -123,7 +124,14 @@ export function putRulesBack(parts: LinkParts, target: string, saved: SavedRules
     );
     const { key } = DEFAULT_FLOW;
     if (exactly && holds(key, formatRule(DEFAULT_FLOW)) && !new Map(saved).has(key)) writes.push({ key });
-    const [refusal] = await one.write('each', () => writes);
+    const refusals = await one.write('each', () => writes);
+    // Only 1.0 takes an action such as `strip_vlan` without that header in the match.
+    const refused = new Set(refusals.map((refusal) => refusal.key));
+    const old = writes.flatMap(({ rule }) =>
+      rule?.list === 'flows' && (refused.has(rule.key) || hasImpliedPush(rule.flow)) ? rule : [],
+    );
+    const taken = await addOverOldest(parts, target, old);
+    const refusal = refusals.find((each) => !taken.has(each.key));
     if (refusal) throw new Error(`it would not take back ${refusal.key}: ${refusal.reason}`);
   });
 }
