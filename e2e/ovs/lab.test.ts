@@ -119,10 +119,23 @@ test('keeps rules over a restart, and deletes transient ports and bridges when a
   await lab.ofctl('add-flow', 'a', 'table=3,cookie=0xfffffffffffffffe,tun_metadata0=5,actions=meter:1,group:1');
   await lab.ofctl('add-flow', 'a', 'ip,nw_proto=2,send_flow_rem,actions=kept');
   await lab.folder.run('ovs-ofctl', ['add-flow', 'old', 'table=1,arp,actions=drop']);
+  for (const flow of [
+    'actions=strip_vlan,output:1',
+    'priority=1,vlan_tci=0/0x1fff,actions=dec_ttl,output:1',
+    'priority=2,in_port=1,actions=mod_vlan_vid:3,group:9',
+    'table=4,cookie=7,idle_timeout=900,send_flow_rem,reg0=1,actions=dec_ttl,mod_nw_src:192.0.2.1,output:1',
+  ])
+    await lab.folder.run('ovs-ofctl', ['add-flow', 'a', flow]);
+  await lab.ofctl('add-flow', 'a', 'priority=3,reset_counts,actions=push_vlan:0x88a8,goto_table:3');
   const held = async (): Promise<string[]> => {
     const dumps = ['flows', 'groups', 'meters', 'tlv-map'].map((what) => lab.ofctl('--no-stats', `dump-${what}`, 'a'));
     const old = lab.folder.run('ovs-ofctl', ['--no-stats', 'dump-flows', 'old']);
-    return (await Promise.all([...dumps, old])).join('').split('\n').sort();
+    const asSent = lab.folder.run('ovs-appctl', ['bridge/dump-flows', 'a']);
+    const all = (await Promise.all([...dumps, old, asSent])).join('');
+    return all
+      .replace(/duration=\w+/g, '')
+      .split('\n')
+      .sort();
   };
   const [before, pid] = [await held(), lab.pidOf('ovs-vswitchd')];
   lab.ok('restart', '--delete-transient-ports');

@@ -3,9 +3,11 @@ import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { messageOf } from '../../controller/log.ts';
 import { ROOT_ROW } from './database.ts';
 import type { LabFolder } from './folder.ts';
+import { mayHaveOldFlows, partOldFlows } from './old-flows.ts';
 
 export const SAVED_RULES = 'saved-rules.json';
 const UNRESTORED_RULES = 'unrestored-rules.json';
+const OLDEST = 'OpenFlow10';
 const HOLD = 'flow-restore-wait';
 
 interface SavedBridge {
@@ -15,6 +17,8 @@ interface SavedBridge {
   readonly meters: readonly string[];
   readonly groups: string;
   readonly flows: string;
+  /** Those that go back over OpenFlow 1.0, although the bridge has a later version. */
+  readonly oldFlows?: string;
 }
 
 interface SavedRules {
@@ -42,20 +46,30 @@ function withoutHeadings(dump: string): string {
   return dump.replace(/^(OFPST|NXST)_.*$/gm, '').trim();
 }
 
-async function saveBridge(folder: LabFolder, bridge: string, socket: string): Promise<SavedBridge> {
+async function saveBridge(folder: LabFolder, bridge: string, socket: string, control: string): Promise<SavedBridge> {
   const enabled = (await folder.vsctl('get', 'bridge', bridge, 'protocols')).match(/OpenFlow\d+/g);
   const protocol = enabled?.sort().at(-1) ?? 'OpenFlow15';
-  const dump = async (...command: string[]): Promise<string> =>
-    withoutHeadings(await folder.run('ovs-ofctl', ['--timeout=60', '-O', protocol, '--no-names', ...command, socket]));
+  const dumpOver = async (version: string, ...command: string[]): Promise<string> =>
+    withoutHeadings(await folder.run('ovs-ofctl', ['--timeout=60', '-O', version, '--no-names', ...command, socket]));
+  const dump = (...command: string[]): Promise<string> => dumpOver(protocol, ...command);
   const options = (await dump('dump-tlv-map')).matchAll(/^ *(0x\w+|0)\s+(\w+)\s+(\d+)\s+(tun_metadata\d+)/gm);
   const meters = protocol >= 'OpenFlow13' ? await dump('dump-meters') : '';
+  const flows = await dump('--no-stats', 'dump-flows');
+  const parted =
+    (enabled?.includes(OLDEST) ?? true) &&
+    mayHaveOldFlows(flows) &&
+    partOldFlows({
+      newest: flows,
+      oldest: await dumpOver(OLDEST, '--no-stats', 'dump-flows'),
+      held: await folder.run('ovs-appctl', ['--timeout=60', `--target=${control}`, '--', 'bridge/dump-flows', bridge]),
+    });
   return {
     bridge,
     protocol,
     tlvMap: Array.from(options, ([, kind, type, size, to]) => `{class=${kind},type=${type},len=${size}}->${to}`).join(),
     meters: meters.split(/^(?=meter=)/m).flatMap((meter) => meter.trim().replace(/\s+/g, ' ') || []),
     groups: await dump('dump-groups'),
-    flows: await dump('--no-stats', 'dump-flows'),
+    ...(parted || { flows }),
   };
 }
 
@@ -63,7 +77,7 @@ export async function saveRules(folder: LabFolder, pid: number): Promise<void> {
   const saved: SavedBridge[] = [];
   for (const bridge of await folder.find('bridge')) {
     const socket = managementSocket(folder, bridge);
-    if (socket) saved.push(await saveBridge(folder, bridge, socket));
+    if (socket) saved.push(await saveBridge(folder, bridge, socket, folder.file(`ovs-vswitchd.${pid}.ctl`)));
   }
   writeFileSync(
     folder.file(`${SAVED_RULES}.new`),
@@ -74,7 +88,7 @@ export async function saveRules(folder: LabFolder, pid: number): Promise<void> {
 
 /** What a flow refers to comes before it. A controller may be putting the same rules back meanwhile. */
 async function restoreBridge(folder: LabFolder, saved: SavedBridge, socket: string): Promise<void> {
-  const { protocol, tlvMap, meters, groups, flows } = saved;
+  const { protocol, tlvMap, meters, groups, flows, oldFlows } = saved;
   const ofctl = (command: string[], argument: string, input?: string): Promise<string> =>
     folder.run('ovs-ofctl', ['-O', protocol, '--no-names', ...command, socket, argument], input);
   const bundle = protocol >= 'OpenFlow14' ? ['--bundle'] : [];
@@ -84,6 +98,7 @@ async function restoreBridge(folder: LabFolder, saved: SavedBridge, socket: stri
   // A standalone bridge is born with a flow that the user may have deleted.
   await ofctl(['--strict', 'del-flows'], 'priority=0');
   if (flows) await ofctl([...bundle, 'add-flows'], '-', flows);
+  if (oldFlows) await folder.run('ovs-ofctl', ['-O', OLDEST, '--no-names', 'add-flows', socket, '-'], oldFlows);
 }
 
 /** Until `restoreRules`, the next `ovs-vswitchd` forwards nothing and dials no controller. */
