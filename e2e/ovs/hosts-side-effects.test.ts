@@ -91,3 +91,14 @@ test('flows that only OpenFlow 1.0 can say outlast a failed job and `keep_flows`
   await land(weft, { method: 'add', params: { path, keep_flows: true } });
   expect(await held()).toEqual(before);
 });
+
+test('a bridge that a failed job had deleted has its TLV map again, and the flows that need it', async () => {
+  const { lab, weft } = await startHost();
+  await lab.ofctl('add-tlv-map', 'br1', '{class=0xffff,type=0x80,len=4}->tun_metadata3');
+  await lab.ofctl('add-flow', 'br1', 'tun_metadata3=5,actions=drop');
+  const held = async () => [await lab.ofctl('dump-tlv-map', 'br1'), await lab.flows('br1')];
+  const before = await held();
+  const job = await refused(weft, /could not make/, remove(BRIDGE), add('ovs:h1,bridge:br2', { datapath_type: 'no' }));
+  expect(job.warnings).toEqual([]);
+  expect(await held()).toEqual(before);
+});

@@ -1,11 +1,12 @@
 /** What a change of the database means for bridges as OpenFlow switches. */
 import { parseDpid } from '../../openflow/addresses.ts';
+import type { TlvMapping } from '../../openflow/messages.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { flowRule, formatRule, storedRule } from '../../openflow/rule.ts';
 import { parseFlow } from '../../openflow/text/index.ts';
 import type { Entry, Graph } from '../../ovsdb/graph.ts';
 import { atomsOf, pairsOf } from '../../ovsdb/schema.ts';
-import { Connection } from '../switches/connection.ts';
+import { Connection, ifSupported } from '../switches/connection.ts';
 import { shakeHands } from '../switches/handshake.ts';
 import { Switch } from '../switches/switch.ts';
 import type { Write } from '../switches/writer.ts';
@@ -14,6 +15,9 @@ import { addOverOldest, hasImpliedPush } from './oldest-version.ts';
 
 /** What an erased bridge gets if it has no controller and its fail mode is not `secure`. */
 const DEFAULT_FLOW = flowRule(parseFlow('priority=0,actions=NORMAL'));
+
+/** Among saved rules, the key of the bridge's TLV map, in JSON. It goes with a bridge that is deleted. */
+const TLV_MAP = 'tlv';
 
 export type SavedRules = readonly (readonly [key: string, text: string])[];
 
@@ -103,24 +107,41 @@ async function visit<T>({ sockets, clock }: LinkParts, target: string, work: (on
   }
 }
 
+async function tlvMapOf({ live }: Switch): Promise<readonly TlvMapping[]> {
+  return (await ifSupported(live.request({ type: 'tlv_table_request' }, 'tlv_table_reply')))?.mappings ?? [];
+}
+
+/** A refusal shows in the flows that need the mapping. */
+async function putTlvMapBack(one: Switch, saved: readonly TlvMapping[]): Promise<void> {
+  const held = new Set((await tlvMapOf(one)).map(({ index }) => index));
+  const mappings = saved.filter(({ index }) => !held.has(index));
+  if (mappings.length > 0) await one.live.confirm([{ type: 'tlv_table_mod', command: 'add', mappings }]);
+}
+
 export function saveRules(parts: LinkParts, target: string): Promise<SavedRules> {
   return visit(parts, target, async (one) => {
     await one.readAllFlows();
     const keys = (['meters', 'groups', 'flows'] as const).flatMap((list) => [...one.holdings[list].keys()]);
-    return keys.flatMap((key) => one.holdings.get(key) ?? []).map((rule) => [rule.key, formatRule(rule)] as const);
+    const rules = keys
+      .flatMap((key) => one.holdings.get(key) ?? [])
+      .map((rule) => [rule.key, formatRule(rule)] as const);
+    const mappings = await tlvMapOf(one);
+    return mappings.length > 0 ? [[TLV_MAP, JSON.stringify(mappings)], ...rules] : rules;
   });
 }
 
 /** With `exactly`, Open vSwitch's own default flow goes too, unless it is among them. */
 export function putRulesBack(parts: LinkParts, target: string, saved: SavedRules, exactly = false): Promise<void> {
   return visit(parts, target, async (one) => {
+    const [, tlvMap] = saved.find(([key]) => key === TLV_MAP) ?? [];
+    if (tlvMap) await putTlvMapBack(one, JSON.parse(tlvMap));
     await one.readAllFlows();
     const holds = (key: string, text: string): boolean => {
       const held = one.holdings.get(key);
       return held !== undefined && formatRule(held) === text;
     };
     const writes: Write[] = saved.flatMap(([key, text]) =>
-      holds(key, text) ? [] : { key, rule: storedRule(key, text) },
+      key === TLV_MAP || holds(key, text) ? [] : { key, rule: storedRule(key, text) },
     );
     const { key } = DEFAULT_FLOW;
     if (exactly && holds(key, formatRule(DEFAULT_FLOW)) && !new Map(saved).has(key)) writes.push({ key });
