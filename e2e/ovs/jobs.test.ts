@@ -50,6 +50,25 @@ test.each(VERSIONS)('%s: a full table on the second switch leaves both as they w
   expect(await dump()).toEqual(before);
 });
 
+test('a flow that only OpenFlow 1.0 takes outlasts a job that fails, and cannot be put under a deadline', async () => {
+  const { lab, weft } = await twoBridges();
+  await limitTable(lab, 'b', 1, 2);
+  await lab.ofctl('-O', 'OpenFlow10', 'add-flow', 'a', 'priority=47,in_port=1,actions=strip_vlan,dec_ttl,output:2');
+  const before = await lab.flows('a');
+  const removal = remove(flowsOf(1), 'priority=47,in_port=1');
+
+  const failed = await weft.job('multi_job', { jobs: [removal, add(flowsOf(2), numbered(3, 1))] });
+  expect(failed).toMatchObject({ status: 'ERROR', message: expect.stringMatching(/switch:0+2: .*full/) });
+  const body = JSON.stringify({ ...removal, confirm_within: 60 });
+  const onTrial = await (await weft.fetch('/api/v1/jobs?wait=true', { method: 'POST', body })).json();
+  expect(onTrial).toMatchObject({ status: 'ERROR', message: expect.stringContaining('give no deadline') });
+  expect(await lab.flows('a')).toEqual(before);
+
+  const { warnings } = await land(weft, removal, add(flowsOf(2), numbered(2, 1)));
+  expect(warnings).toEqual([expect.stringContaining('only OpenFlow 1.0 takes')]);
+  expect((await lab.flows('a')).join()).not.toContain('priority=47');
+});
+
 test('kill -9 at any moment leaves a two-switch job whole or absent', async () => {
   const { lab, weft } = await twoBridges();
   const started = Date.now();

@@ -98,6 +98,10 @@ function inconsistencies(actions: readonly Action[], headers: Headers): string[]
   return warnings;
 }
 
+export function needsOpenFlow10({ match, actions }: Pick<Flow, 'match' | 'actions'>): boolean {
+  return inconsistencies(actions, headersOf(match)).length > 0;
+}
+
 export function flowWarnings(
   { table, match, actions }: Pick<Flow, 'table' | 'match' | 'actions'>,
   sentLater: SentLater = table === 0 ? 'no' : 'perhaps',

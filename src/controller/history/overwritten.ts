@@ -3,13 +3,14 @@
  * made by hand. A revert can give back only what is in the job's history.
  */
 import { isSame } from '../../config/changes.ts';
-import { JobError } from '../../config/errors.ts';
+import { JobError, someOf } from '../../config/errors.ts';
 import { rulesPath } from '../../config/path.ts';
 import type { Change } from '../../config/tree.ts';
 import { isGenerated } from '../../fabric/layout.ts';
 import { flowOfKey, formatRule, listOfKey } from '../../openflow/rule.ts';
 import { hasDrifted } from '../drift.ts';
 import type { Plan } from '../jobs/plan.ts';
+import { irreplaceableKeys } from '../switches/irreplaceable.ts';
 import { configuredSettings, readSetting } from '../switches/settings.ts';
 import type { Switch } from '../switches/switch.ts';
 
@@ -30,6 +31,15 @@ export async function noteOverwritten(plans: readonly Plan[], thorough: boolean)
       for (const plan of plans) await noteSettings(plan, target);
     }),
   );
+}
+
+/** Of each switch on which the plan removes or replaces flows that no undo or revert could put back. */
+export function lossesOf({ switches }: Plan): string[] {
+  return [...switches].flatMap(([target, { writes }]) => {
+    const keys = irreplaceableKeys(target, writes.keys());
+    const loss = `only OpenFlow 1.0 takes the actions of ${someOf(keys, '; ')}, so Weft could not put that back`;
+    return keys.length > 0 ? `switch:${target.dpid}: ${loss}` : [];
+  });
 }
 
 /** An undo puts back what config had, so a job with a deadline must not overwrite drift that was being left alone. */

@@ -1,5 +1,6 @@
 /** Lands a batch of planned jobs. One that involves hosts is alone in its batch. */
-import { noteOverwritten, requireUndoable } from '../history/overwritten.ts';
+import { JobError } from '../../config/errors.ts';
+import { lossesOf, noteOverwritten, requireUndoable } from '../history/overwritten.ts';
 import { HostLanding } from '../hosts/host-landing.ts';
 import type { Hosts } from '../hosts/hosts.ts';
 import { needsSecondPlan, renumbersPorts } from '../hosts/postponing.ts';
@@ -22,6 +23,8 @@ export async function land(parts: LandParts, batch: readonly Landable[], onProgr
       jobs.map(({ plan }) => plan),
       jobs.some(({ job }) => job.confirmation),
     );
+    const [loss] = jobs.flatMap(({ job, plan }) => (job.confirmation ? lossesOf(plan) : []));
+    if (loss) throw new JobError('', `${loss}; give no deadline`, 'conflict');
     await new Landing(parts, jobs, onProgress, hosts).land();
   };
   const [first] = batch;

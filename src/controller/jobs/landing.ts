@@ -20,6 +20,7 @@ import type { Network } from '../network.ts';
 import type { Observer } from '../observer.ts';
 import type { Reconciler } from '../reconciler.ts';
 import { ConnectionLost } from '../switches/connection.ts';
+import { irreplaceableKeys } from '../switches/irreplaceable.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { Refusal, Write } from '../switches/writer.ts';
 import { cautionsFor } from '../tenants/cautions.ts';
@@ -84,8 +85,7 @@ export class Landing {
       for (const target of this.errands.keys()) this.releases.push(await target.claim.acquire());
       await this.recordUndo();
       if (this.reaches.some(({ terrain }) => terrain)) await this.turnPaths();
-      const outcomes = await Promise.allSettled([...this.errands].map(([target, errand]) => this.send(target, errand)));
-      for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+      await this.sendAll();
       await (this.hosts ? this.commitWith(this.hosts, startedAt) : this.commit(startedAt));
     } catch (error) {
       await this.undo();
@@ -164,6 +164,17 @@ export class Landing {
         }),
       );
     }
+  }
+
+  /** A switch that could not be put back goes last, when no other can refuse any more. */
+  private async sendAll(): Promise<void> {
+    const last = new Map(
+      this.ownErrands().filter(([target, { writes }]) => irreplaceableKeys(target, writes.keys()).length > 0),
+    );
+    const first = [...this.errands].filter(([target]) => !last.has(target));
+    const outcomes = await Promise.allSettled(first.map(([target, errand]) => this.send(target, errand)));
+    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+    for (const [target, errand] of last) await this.send(target, errand);
   }
 
   private async send(target: Switch, errand: Errand): Promise<void> {

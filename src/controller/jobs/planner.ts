@@ -13,6 +13,7 @@ import type { RuleBook } from '../../fabric/rulebook.ts';
 import type { WebhookUrls } from '../alarms/webhook-urls.ts';
 import type { Clock } from '../clock.ts';
 import type { Clash } from '../history/conflicts.ts';
+import { lossesOf } from '../history/overwritten.ts';
 import type { Past } from '../history/past.ts';
 import { rewind } from '../history/rewind.ts';
 import type { Reservation } from '../history/unconfirmed.ts';
@@ -63,6 +64,7 @@ export class Planner {
     }
     await postponing(plan, () => this.checkResult(plan, objectsChanged, steps.every(isEdit)));
     requireCure(plan);
+    plan.warnings.push(...lossesOf(plan));
     for (const reservation of reservations)
       await reservation.check(plan, (changes, after) => this.tryUndo(changes, after));
   }
