@@ -39,10 +39,12 @@ export class FlowTable<R extends Rule = Rule> {
 
   /** Replaces any rule with the same match and priority. */
   set(rule: R): void {
-    const old = this.get(rule.flow.match, rule.flow.priority);
-    if (old) this.delete(old);
+    const space = this.spaceOf(rule);
+    const ofOtherKind = (space === this.plain ? this.clauses : this.plain).get(rule.flow.match, rule.flow.priority);
+    if (ofOtherKind) this.delete(ofOtherKind);
+    const replaced = space.put(rule);
+    if (replaced) this.all.delete(replaced);
     this.all.add(rule);
-    this.spaceOf(rule).add(rule);
   }
 
   delete(rule: R): void {

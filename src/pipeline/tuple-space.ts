@@ -53,6 +53,10 @@ function isProbed({ flow }: Rule): boolean {
   return true;
 }
 
+function havingKey(match: Match, priority: number): (rule: Rule) => boolean {
+  return ({ flow }) => flow.priority === priority && sameMatch(flow.match, match);
+}
+
 export class TupleSpace<R extends Rule> {
   private readonly shapes = new Map<string, Shape<R>>();
   private sorted: Shape<R>[] | undefined;
@@ -66,21 +70,25 @@ export class TupleSpace<R extends Rule> {
   }
 
   get(match: Match, priority: number): R | undefined {
-    const rules = this.shapes.get(shapeKey(match))?.rules.get(valueKey(match));
-    return rules?.find((rule) => rule.flow.priority === priority && sameMatch(rule.flow.match, match));
+    if (this.isEmpty) return undefined;
+    return this.shapes.get(shapeKey(match))?.rules.get(valueKey(match))?.find(havingKey(match, priority));
   }
 
-  /** The caller has removed any rule with the same match and priority. */
-  add(rule: R): void {
+  /** Gives the rule with the same match and priority, whose place it takes. */
+  put(rule: R): R | undefined {
     const { match, priority } = rule.flow;
     const [name, key] = [shapeKey(match), valueKey(match)];
     const shape = this.shapes.get(name) ?? { terms: match, rules: new Map<number, readonly R[]>(), ceiling: -1 };
     this.shapes.set(name, shape);
-    const rules = shape.rules.get(key) ?? [];
+    const held = shape.rules.get(key) ?? [];
+    const replaced = held.find(havingKey(match, priority));
+    const rules = replaced ? held.filter((other) => other !== replaced) : held;
     shape.rules.set(key, rules.toSpliced(rules.findLastIndex((other) => other.flow.priority > priority) + 1, 0, rule));
-    if (priority <= shape.ceiling) return;
-    shape.ceiling = priority;
-    this.sorted = undefined;
+    if (priority > shape.ceiling) {
+      shape.ceiling = priority;
+      this.sorted = undefined;
+    }
+    return replaced;
   }
 
   remove(rule: R): void {

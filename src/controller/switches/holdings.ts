@@ -1,10 +1,10 @@
 /** What a switch holds: its last dump, brought up to date with every write that it has confirmed since. */
 import { selects } from '../../openflow/match.ts';
-import type { Age, Counters, FlowStats, MultipartReply } from '../../openflow/messages.ts';
+import type { Age, Counters, FlowStats } from '../../openflow/messages.ts';
 import type { Flow, FlowFilter } from '../../openflow/model.ts';
 import { groupRule, listOfKey, meterRule, type Rule, type RuleOf } from '../../openflow/rule.ts';
 import { flowKey } from '../../openflow/text/index.ts';
-import { decode, type Imprint, sameImprint, skimDump } from '../../openflow/wire/index.ts';
+import { decodeEntries, type Imprint, sameImprint, skimDump } from '../../openflow/wire/index.ts';
 import { type Clock, forEachBreathing } from '../clock.ts';
 import { Traffic } from '../rate.ts';
 import { type Connection, ifSupported } from './connection.ts';
@@ -71,14 +71,15 @@ export class Holdings {
     this.readings++;
     for (const part of parts) {
       const entries = skimDump(part);
-      let decoded: readonly FlowStats[] | undefined;
+      const recognised = entries.map((entry) => {
+        const held = known.get(entry.hash);
+        return held?.imprint && sameImprint(held.imprint, entry) ? held : undefined;
+      });
+      const unknown = entries.filter((_, index) => !recognised[index]);
+      const decoded = decodeEntries(part, entries, unknown).values();
       for (const [index, entry] of entries.entries()) {
-        let held = known.get(entry.hash);
-        if (!held?.imprint || !sameImprint(held.imprint, entry)) {
-          decoded ??= (decode(part).message as MultipartReply<'flows'>).items;
-          const flow = decoded[index]?.flow;
-          held = flow && this.putFlow(flowKey(flow), flow);
-        }
+        const flow = recognised[index] ? undefined : decoded.next().value;
+        const held = flow ? this.putFlow(flowKey(flow), flow) : recognised[index];
         if (!held) continue;
         held.imprint = { view: entry.view, start: entry.start, hash: entry.hash };
         this.byImprint.set(entry.hash, held);

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import type { FlowStats } from '../messages.ts';
 import { parseFlow } from '../text/index.ts';
-import { type Dialect, decode, encode, sameImprint, skimDump, WireError } from './index.ts';
+import { type Dialect, decode, decodeEntries, encode, sameImprint, skimDump, WireError } from './index.ts';
 
 const DIALECTS: Dialect[] = [
   { version: 1 },
@@ -37,4 +37,15 @@ test.each(DIALECTS)('%j: an entry is recognised whatever its counters, and not a
   expect(later.map((entry) => first && sameImprint(first, entry))).toEqual([true, false, false, false]);
   expect(later[0]?.hash).toBe(first?.hash);
   expect(() => skimDump(part.subarray(0, -4))).toThrow(WireError);
+});
+
+test.each(DIALECTS)('%j: any of the entries can be decoded without the others', (dialect) => {
+  const part = dump(dialect, 7, 'ip,actions=output:1', 'arp,actions=drop', 'tcp,tp_dst=80,actions=output:2,output:3');
+  const all = skimDump(part);
+  const flows = decodeEntries(part, all, all);
+  expect(flows.map(({ actions }) => actions.length)).toEqual([1, 0, 2]);
+  for (const places of [[], [1], [0, 2], [1, 2]]) {
+    const chosen = <T>(list: T[]) => list.filter((_, index) => places.includes(index));
+    expect(decodeEntries(part, all, chosen(all))).toEqual(chosen(flows));
+  }
 });

@@ -2,7 +2,9 @@
  * Reads only the ages and counters in a flow dump, and blanks them. What is left of an entry stays the same from one
  * dump to the next, so whoever has decoded it once need not do so again.
  */
-import type { Age, Counters } from '../messages.ts';
+import type { Age, Counters, MultipartReply } from '../messages.ts';
+import type { Flow } from '../model.ts';
+import { decode } from './codec.ts';
 import { WireError } from './faults.ts';
 
 /** An entry's bytes, without what changes. */
@@ -53,6 +55,24 @@ export function skimDump(part: Uint8Array): Skimmed[] {
     entries.push(entry);
   }
   return entries;
+}
+
+/** The flows of some of a part's entries. `all` are its entries, as `skimDump` gave them. */
+export function decodeEntries(part: Uint8Array, all: readonly Imprint[], wanted: readonly Imprint[]): Flow[] {
+  if (wanted.length === 0) return [];
+  const fewer = wanted.length < all.length ? withOnly(part, all[0]?.start ?? 0, wanted) : part;
+  return (decode(fewer).message as MultipartReply<'flows'>).items.map(({ flow }) => flow);
+}
+
+function withOnly(part: Uint8Array, headerLength: number, entries: readonly Imprint[]): Uint8Array {
+  const bytes = new Uint8Array(part);
+  let length = headerLength;
+  for (const { view, start } of entries) {
+    bytes.set(part.subarray(start, start + view.getUint16(start)), length);
+    length += view.getUint16(start);
+  }
+  new DataView(bytes.buffer).setUint16(2, length);
+  return bytes.subarray(0, length);
 }
 
 export function sameImprint(a: Imprint, b: Imprint): boolean {
