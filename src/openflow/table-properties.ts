@@ -1,5 +1,5 @@
 /** Table features in words. The lists are in wire order (OpenFlow 1.5.1, sections 7.2.5, 7.2.6 and 7.3.5.18). */
-import { ALL_FIELDS } from './fields.ts';
+import { ALL_FIELDS, type Field } from './fields.ts';
 import type { TableProperty } from './messages.ts';
 
 const words = (text: string): string[] => text.split(' ');
@@ -19,12 +19,13 @@ const ACTIONS = words(
     'pop_mpls set_queue group set_nw_ttl dec_nw_ttl set_field push_pbb pop_pbb copy_field meter',
 );
 
+/** How table features name a field: by a class and a number, the top 23 bits of its header. */
+export function featureCodesOf({ codes }: Field): number[] {
+  return codes.flatMap(({ oxmClass, number, experimenter }) => (experimenter ? [] : (oxmClass << 7) | number));
+}
+
 const FIELD_BY_CODE = new Map(
-  ALL_FIELDS.flatMap(({ name, codes }) =>
-    codes
-      .filter(({ experimenter }) => !experimenter)
-      .map(({ oxmClass, number }) => [(oxmClass << 7) | number, name] as const),
-  ),
+  ALL_FIELDS.flatMap((field) => featureCodesOf(field).map((code) => [code, field.name] as const)),
 );
 
 function nameIn(names: readonly string[], id: number): string {

@@ -37,8 +37,9 @@ export async function noteOverwritten(plans: readonly Plan[], thorough: boolean)
 export function lossesOf({ switches }: Plan): string[] {
   return [...switches].flatMap(([target, { writes }]) => {
     const keys = irreplaceableKeys(target, writes.keys());
+    if (keys.length === 0) return [];
     const loss = `only OpenFlow 1.0 takes the actions of ${someOf(keys, '; ')}, so Weft could not put that back`;
-    return keys.length > 0 ? `switch:${target.dpid}: ${loss}` : [];
+    return `switch:${target.dpid}: ${loss}`;
   });
 }
 

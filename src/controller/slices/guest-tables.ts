@@ -2,14 +2,13 @@
 import { mayMatch, maySet } from '../../fabric/slices/headers.ts';
 import { EXPERIMENTER_CLASS, FIELDS, type Field } from '../../openflow/fields.ts';
 import type { TableProperty } from '../../openflow/messages.ts';
+import { featureCodesOf } from '../../openflow/table-properties.ts';
 
 /** Each is followed by its twin for the table miss, if it has one (OpenFlow 1.3.5, section 7.3.5.5.2). */
 const PROPERTY = { nextTables: 2, match: 8, writeSetField: 12, end: 16 } as const;
 
-/** A class and a number: the top 23 bits of a field's header. */
 function idsOf(allows: (field: Field) => boolean): ReadonlySet<number> {
-  const codes = Object.values(FIELDS).flatMap((field) => (allows(field) ? field.codes : []));
-  return new Set(codes.flatMap(({ oxmClass, number, experimenter }) => (experimenter ? [] : (oxmClass << 7) | number)));
+  return new Set(Object.values(FIELDS).filter(allows).flatMap(featureCodesOf));
 }
 
 const [MATCHED, SET] = [idsOf(mayMatch), idsOf(maySet)];
