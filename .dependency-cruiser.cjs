@@ -1,5 +1,6 @@
 // A folder may import only the folders before it. See docs/architecture.md.
 const layers = [
+  'runtime',
   'openflow',
   'packet',
   'ovsdb',
@@ -12,16 +13,41 @@ const layers = [
   'server',
   'console',
 ];
+// The same holds inside controller/, under controller.ts.
+const floors = [
+  'store',
+  'switches',
+  'network',
+  'drift',
+  'plan',
+  'tenants',
+  'slices',
+  'history',
+  'analysis',
+  'observe',
+  'alarms',
+  'rates',
+  'hosts',
+  'jobs',
+];
 const tests = '\\.(test|testkit)\\.tsx?$';
 
-const upward = layers.slice(0, -1).map((layer, index) => ({
-  name: `${layer}-imports-only-earlier-layers`,
-  from: { path: `^src/${layer}/`, pathNot: tests },
-  to: { path: `^src/(${layers.slice(index + 1).join('|')})/` },
-}));
+/** A folder may import from `root` only itself and the folders before it. Imports of types count too. */
+const inOrder = (root, folders) =>
+  folders.map((folder, index) => ({
+    name: `${folder}-imports-only-earlier-folders`,
+    from: { path: `^${root}/${folder}/`, pathNot: tests },
+    to: { path: `^${root}/`, pathNot: `^${root}/(${folders.slice(0, index + 1).join('|')})/` },
+  }));
 
 const rules = [
-  ...upward,
+  ...inOrder('src', layers),
+  ...inOrder('src/controller', floors),
+  {
+    name: 'controller-has-no-loose-files',
+    from: { path: '^src/controller/', pathNot: [`^src/controller/(controller\\.ts|(${floors.join('|')})/)`, tests] },
+    to: {},
+  },
   {
     name: 'only-server-imports-node',
     from: { path: '^(src|mocks)/', pathNot: ['^src/server/', tests] },

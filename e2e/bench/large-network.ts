@@ -1,11 +1,11 @@
 /** The controller on a large simulated network, both in this process. */
 import assert from 'node:assert';
 import { add, bridge, vtn } from '../../src/config/request.testkit.ts';
-import { systemClock as clock } from '../../src/controller/clock.ts';
 import { Controller } from '../../src/controller/controller.ts';
-import { silentLog } from '../../src/controller/log.ts';
-import { MemoryStore } from '../../src/controller/memory-store.ts';
+import { MemoryStore } from '../../src/controller/store/memory-store.ts';
 import { formatIpv4, formatMac } from '../../src/openflow/addresses.ts';
+import { systemClock as clock } from '../../src/runtime/clock.ts';
+import { silentLog } from '../../src/runtime/log.ts';
 import { dpidOf, type HostPlan, type NetworkPlan, SimulatedNetwork } from '../../src/simulator/index.ts';
 import { eventually } from '../support/eventually.ts';
 

@@ -1,7 +1,8 @@
 /** A process that serves the console for a large simulated network with live traffic. `map.ts` starts and steers it. */
-import { systemClock as clock } from '../../src/controller/clock.ts';
-import { silentLog as log } from '../../src/controller/log.ts';
+
 import { buildEthernet } from '../../src/packet/index.ts';
+import { systemClock as clock } from '../../src/runtime/clock.ts';
+import { silentLog as log } from '../../src/runtime/log.ts';
 import { HttpServer } from '../../src/server/http.ts';
 import { Metrics } from '../../src/server/metrics.ts';
 import { NodeSockets } from '../../src/server/node-sockets.ts';

@@ -1,13 +1,13 @@
 /** A simulated switch and Open vSwitch get the same messages, and must give the same answers. */
 import { connect } from 'node:net';
 import { afterAll, beforeAll, expect, it } from 'vitest';
-import { systemClock } from '../../src/controller/clock.ts';
 import type { Channel } from '../../src/openflow/channel.ts';
 import { matchOf } from '../../src/openflow/match.ts';
 import type { BundleControl, Envelope, Message, TlvMapping } from '../../src/openflow/messages.ts';
 import { ALL_TABLES, type Bucket, type Flow, flow, GROUP, type GroupType, PORT } from '../../src/openflow/model.ts';
 import { parseActions } from '../../src/openflow/text/index.ts';
 import { buildUdp } from '../../src/packet/index.ts';
+import { systemClock } from '../../src/runtime/clock.ts';
 import { Client, flowMod, groupMod, inBundle, meterMod } from '../../src/simulator/client.testkit.ts';
 import { dpidOf, leafSpine, SimulatedNetwork } from '../../src/simulator/index.ts';
 import { eventually } from '../support/eventually.ts';

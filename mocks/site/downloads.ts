@@ -1,6 +1,6 @@
 /** A browser fetches a download past both the page and its service worker, so the page fetches it first. */
 import { notifications } from '@mantine/notifications';
-import { messageOf } from '../../src/controller/log.ts';
+import { messageOf } from '../../src/runtime/log.ts';
 
 const KEEP_MS = 60_000;
 

@@ -1,5 +1,5 @@
 /** The demo site: Weft starts in the page, and then the ordinary console on top of it. */
-import { messageOf } from '../../src/controller/log.ts';
+import { messageOf } from '../../src/runtime/log.ts';
 import { handlersOf } from '../handlers.ts';
 import { startPageWeft, VISITOR } from '../weft.ts';
 import { catchDownloads } from './downloads.ts';

@@ -1,6 +1,6 @@
 /** Reads a request's JSON. A parsed value can take twenty times the room of its text, so its shape is checked first. */
 import { HTTPException } from 'hono/http-exception';
-import { messageOf } from '../controller/log.ts';
+import { messageOf } from '../runtime/log.ts';
 
 /** The parser takes any depth, but a request must also be turned back into JSON to be stored. */
 const MAX_DEPTH = 500;

@@ -3,12 +3,12 @@ import { afterEach, beforeEach, expect, vi } from 'vitest';
 import type { Job } from '../config/job.ts';
 import { isGeneratedCookie } from '../fabric/layout.ts';
 import { formatFlow, formatGroup, formatMeter, parseFlow } from '../openflow/text/index.ts';
+import { type Clock, systemClock } from '../runtime/clock.ts';
+import { silentLog } from '../runtime/log.ts';
 import { type NetworkPlan, SimulatedNetwork } from '../simulator/index.ts';
-import { type Clock, systemClock } from './clock.ts';
 import { Controller, type ControllerOptions } from './controller.ts';
-import { silentLog } from './log.ts';
-import { MemoryStore } from './memory-store.ts';
-import type { Store } from './store.ts';
+import { MemoryStore } from './store/memory-store.ts';
+import type { Store } from './store/store.ts';
 
 export const pass = (milliseconds: number) => vi.advanceTimersByTimeAsync(milliseconds);
 

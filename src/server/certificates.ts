@@ -2,7 +2,7 @@
 import { createPrivateKey, X509Certificate } from 'node:crypto';
 import { readFile, stat } from 'node:fs/promises';
 import { createSecureContext } from 'node:tls';
-import { messageOf } from '../controller/log.ts';
+import { messageOf } from '../runtime/log.ts';
 import { explaining } from './system-errors.ts';
 
 const MAX_PEM_BYTES = 1 << 20;

@@ -1,9 +1,9 @@
 /** What `--demo` names, and the mark that keeps its data apart from all other. */
 import { existsSync } from 'node:fs';
 import { digestOf } from '../api/access/secrets.ts';
-import type { Clock } from '../controller/clock.ts';
-import { messageOf } from '../controller/log.ts';
 import type { Sockets } from '../ovsdb/sockets.ts';
+import type { Clock } from '../runtime/clock.ts';
+import { messageOf } from '../runtime/log.ts';
 import { DEFAULT_NETWORK, type Demo, demoNetwork, dialDemoGuest, fullNameOf } from '../simulator/index.ts';
 import { parseGraphml } from '../simulator/networks/graphml.ts';
 import { demoOfGraph } from '../simulator/networks/scatter.ts';

@@ -2,7 +2,7 @@ import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import type { Server } from 'node:net';
 import ipaddr from 'ipaddr.js';
-import { messageOf } from '../controller/log.ts';
+import { messageOf } from '../runtime/log.ts';
 import { type Address, formatAddress } from './addresses.ts';
 import { codeOf } from './system-errors.ts';
 

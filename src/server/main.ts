@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command } from 'commander';
 import { description, version } from '../../package.json';
-import { messageOf } from '../controller/log.ts';
+import { messageOf } from '../runtime/log.ts';
 import { backupCommand, restoreCommand } from './commands/backup.ts';
 import { flowsCommand } from './commands/flows.ts';
 import { labCommand } from './commands/lab.ts';

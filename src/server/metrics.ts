@@ -1,7 +1,7 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import { isOver } from '../config/job.ts';
 import type { Controller } from '../controller/controller.ts';
-import type { Store } from '../controller/store.ts';
+import type { Store } from '../controller/store/store.ts';
 
 export class Metrics {
   private readonly registry = new Registry();

@@ -1,9 +1,9 @@
 /** Puts a server together, and takes it apart in the reverse order. */
 import { resolve } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { systemClock as clock } from '../controller/clock.ts';
-import type { Log } from '../controller/log.ts';
 import type { Channel } from '../openflow/channel.ts';
+import { systemClock as clock } from '../runtime/clock.ts';
+import type { Log } from '../runtime/log.ts';
 import type { Address, Target } from './addresses.ts';
 import { readIdentity } from './certificates.ts';
 import { chooseDemo, ownerOf } from './demo.ts';

@@ -1,5 +1,5 @@
-import type { Limits } from '../controller/limits.ts';
 import type { Dpid } from '../openflow/model.ts';
+import type { Limits } from '../runtime/limits.ts';
 import type { Address, Target } from './addresses.ts';
 import type { CertificateFiles } from './certificates.ts';
 

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
-import { type Log, messageOf } from '../controller/log.ts';
 import type { Channel, ChannelListener } from '../openflow/channel.ts';
+import { type Log, messageOf } from '../runtime/log.ts';
 
 /** Room for a job of several hundred thousand flows. A peer that leaves more unread loses its connection. */
 const MAX_BACKLOG = 128 * 1024 * 1024;

@@ -1,9 +1,9 @@
 import * as net from 'node:net';
 import * as tls from 'node:tls';
-import { LIMITS, limitText } from '../controller/limits.ts';
-import type { Log } from '../controller/log.ts';
-import { TokenBuckets } from '../controller/token-bucket.ts';
 import type { Channel } from '../openflow/channel.ts';
+import { LIMITS, limitText } from '../runtime/limits.ts';
+import type { Log } from '../runtime/log.ts';
+import { TokenBuckets } from '../runtime/token-bucket.ts';
 import { type Address, formatTarget, type Target } from './addresses.ts';
 import { ANY_NAME, type Identity, SIGNED_CLIENTS } from './certificates.ts';
 import { listen } from './listen.ts';

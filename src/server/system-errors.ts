@@ -1,5 +1,5 @@
 /** The system's errors in plain words. */
-import { messageOf } from '../controller/log.ts';
+import { messageOf } from '../runtime/log.ts';
 
 const REASONS: Readonly<Record<string, string>> = {
   ENOENT: 'it does not exist',

@@ -1,6 +1,7 @@
 /** The demo's slice: three hosts on two leaves of the west hall, a spine between them, and a guest that runs in memory. */
-import type { Clock } from '../controller/clock.ts';
+
 import type { Channel } from '../openflow/channel.ts';
+import type { Clock } from '../runtime/clock.ts';
 import type { Demo } from './demo.ts';
 import { runLearningGuest } from './learning-guest.ts';
 import { MemoryChannel } from './memory-channel.ts';

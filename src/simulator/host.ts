@@ -1,4 +1,3 @@
-import type { Clock } from '../controller/clock.ts';
 import { parseIpv4, parseMac } from '../openflow/addresses.ts';
 import { pack, readNumber } from '../packet/bytes.ts';
 import {
@@ -15,6 +14,7 @@ import {
   parseFrame,
   TCP_FLAG,
 } from '../packet/index.ts';
+import type { Clock } from '../runtime/clock.ts';
 import type { HostPlan } from './plan.ts';
 
 const FRAMES_KEPT = 256;

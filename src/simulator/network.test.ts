@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
-import { systemClock } from '../controller/clock.ts';
 import { type Message, PORT_CONFIG, PORT_STATE } from '../openflow/messages.ts';
 import { encode, errorMessage } from '../openflow/wire/index.ts';
+import { systemClock } from '../runtime/clock.ts';
 import { Client, flowMod, groupMod, inBundle, meterMod } from './client.testkit.ts';
 import { demoNetwork, dpidOf, leafSpine, type NetworkPlan, ring, SimulatedNetwork, torus } from './index.ts';
 import type { Reason } from './switch/refusal.ts';

@@ -1,7 +1,7 @@
-import type { Cancel, Clock } from '../controller/clock.ts';
 import { parseDpid } from '../openflow/addresses.ts';
 import type { Channel } from '../openflow/channel.ts';
 import { type Dpid, PORT } from '../openflow/model.ts';
+import type { Cancel, Clock } from '../runtime/clock.ts';
 import { type Burst, Cabling, type Socket } from './cabling.ts';
 import { ipv4Of, SimulatedHost } from './host.ts';
 import type { End, HostPlan, LinkPlan, NetworkPlan, SwitchPlan } from './plan.ts';

@@ -1,5 +1,5 @@
 /** What hosts send of their own accord: their streams, and announcements that keep them known. */
-import type { Cancel, Clock } from '../controller/clock.ts';
+import type { Cancel, Clock } from '../runtime/clock.ts';
 import type { SimulatedHost } from './host.ts';
 import type { Random } from './random.ts';
 import type { Scheduler } from './scheduler.ts';

@@ -1,6 +1,6 @@
 import type { Context } from 'hono';
 import { getCookie } from 'hono/cookie';
-import type { Clock } from '../../controller/clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
 import type { User } from '../v1/contract/access.ts';
 import type { AccountStore, PasswordHasher } from './account-store.ts';
 import { Accounts } from './accounts.ts';

@@ -1,12 +1,12 @@
 /** The whole app on the real controller, with a user of each role. */
 import type { Hono } from 'hono';
 import { onTestFinished } from 'vitest';
-import { type Clock, systemClock } from '../../controller/clock.ts';
 import { Controller } from '../../controller/controller.ts';
-import type { Limits } from '../../controller/limits.ts';
-import { type Log, silentLog } from '../../controller/log.ts';
-import { MemoryStore } from '../../controller/memory-store.ts';
-import type { Store } from '../../controller/store.ts';
+import { MemoryStore } from '../../controller/store/memory-store.ts';
+import type { Store } from '../../controller/store/store.ts';
+import { type Clock, systemClock } from '../../runtime/clock.ts';
+import type { Limits } from '../../runtime/limits.ts';
+import { type Log, silentLog } from '../../runtime/log.ts';
 import { openDatabase } from '../../server/store/database.ts';
 import { SqliteAccounts } from '../../server/store/sqlite-accounts.ts';
 import { sqliteStorage } from '../../server/store/storage.ts';

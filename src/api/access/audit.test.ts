@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
 import { add } from '../../config/request.testkit.ts';
-import { systemClock } from '../../controller/clock.ts';
-import { silentLog } from '../../controller/log.ts';
+import { systemClock } from '../../runtime/clock.ts';
+import { silentLog } from '../../runtime/log.ts';
 import { SqliteAccounts } from '../../server/store/sqlite-accounts.ts';
 import type { AuditEntryView } from '../v1/contract/access.ts';
 import { basic, type TestApp, testApp } from './app.testkit.ts';

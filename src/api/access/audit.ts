@@ -2,9 +2,9 @@
 import type { Context, MiddlewareHandler } from 'hono';
 import { LRUCache } from 'lru-cache';
 import type { Job } from '../../config/job.ts';
-import type { Clock } from '../../controller/clock.ts';
-import { type Log, messageOf } from '../../controller/log.ts';
-import { TokenBuckets } from '../../controller/token-bucket.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import { type Log, messageOf } from '../../runtime/log.ts';
+import { TokenBuckets } from '../../runtime/token-bucket.ts';
 import type { AuditEntry, AuditQuery, AuditStore } from './audit-store.ts';
 import { sourceOf } from './passwords.ts';
 import { withoutSecrets } from './secrets.ts';

@@ -1,7 +1,7 @@
 /** Bounds each request's body, and all bodies together. */
 import type { Context, Next } from 'hono';
 import { HTTPException } from 'hono/http-exception';
-import { OverLimit } from '../../controller/limits.ts';
+import { OverLimit } from '../../runtime/limits.ts';
 import { LARGE_BODY, SMALL_BODY, type Terms } from './terms.ts';
 
 /** The limit on connections bounds the bodies that are smaller than this. */

@@ -1,7 +1,7 @@
 import { HTTPException } from 'hono/http-exception';
-import type { Clock } from '../../controller/clock.ts';
-import { messageOf } from '../../controller/log.ts';
-import { StoreFailure } from '../../controller/store.ts';
+import { StoreFailure } from '../../controller/store/store.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import { messageOf } from '../../runtime/log.ts';
 import type { User } from '../v1/contract/access.ts';
 import { WALL_PREFIX } from '../v1/contract/wall.ts';
 import type { AccountStore, Credential } from './account-store.ts';

@@ -1,6 +1,6 @@
 import { Hono } from 'hono';
 import { describe, expect, test, vi } from 'vitest';
-import { silentLog } from '../../controller/log.ts';
+import { silentLog } from '../../runtime/log.ts';
 import { OPEN_OFCTL_USER } from './accounts.ts';
 import { basic, testApp } from './app.testkit.ts';
 import type { ApiEnv } from './env.ts';

@@ -1,4 +1,4 @@
-import type { Cancel, Clock } from '../../controller/clock.ts';
+import type { Cancel, Clock } from '../../runtime/clock.ts';
 
 /** How long it may take to notice an expiry, or what another process has changed. */
 const RECHECK_MS = 2000;

@@ -1,5 +1,5 @@
 import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
-import { systemClock } from '../../controller/clock.ts';
+import { systemClock } from '../../runtime/clock.ts';
 import { scryptHasher } from '../../server/scrypt.ts';
 import { openDatabase } from '../../server/store/database.ts';
 import { SqliteAccounts } from '../../server/store/sqlite-accounts.ts';

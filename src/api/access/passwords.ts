@@ -1,6 +1,6 @@
 import ipaddr from 'ipaddr.js';
 import { LRUCache } from 'lru-cache';
-import type { Clock } from '../../controller/clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
 import type { User } from '../v1/contract/access.ts';
 import type { AccountStore, PasswordHasher } from './account-store.ts';
 import { MAX_NAME_LENGTH, MAX_PASSWORD_LENGTH } from './accounts.ts';

@@ -1,8 +1,8 @@
 import type { MiddlewareHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
-import type { Clock } from '../../controller/clock.ts';
-import { limitText } from '../../controller/limits.ts';
-import { TokenBuckets } from '../../controller/token-bucket.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import { limitText } from '../../runtime/limits.ts';
+import { TokenBuckets } from '../../runtime/token-bucket.ts';
 import type { Access } from './access.ts';
 import { sourceOf } from './passwords.ts';
 

@@ -1,6 +1,6 @@
 import { HTTPException } from 'hono/http-exception';
 import { LRUCache } from 'lru-cache';
-import type { Clock } from '../../controller/clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
 
 const MAX_WAITING = 20;
 

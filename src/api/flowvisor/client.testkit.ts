@@ -1,9 +1,9 @@
 /** The FlowVisor API on a simulated network, with scripted guests. */
 import { expect } from 'vitest';
-import { systemClock as clock } from '../../controller/clock.ts';
 import type { ControllerOptions } from '../../controller/controller.ts';
 import { pass, Rig, settled } from '../../controller/rig.testkit.ts';
 import { TestGuest } from '../../controller/slices/guest.testkit.ts';
+import { systemClock as clock } from '../../runtime/clock.ts';
 import { openDatabase } from '../../server/store/database.ts';
 import { SqliteAccounts } from '../../server/store/sqlite-accounts.ts';
 import { leafSpine } from '../../simulator/index.ts';

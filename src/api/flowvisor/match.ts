@@ -1,12 +1,12 @@
 /** FlowVisor's matches, which are OpenFlow 1.0's, to and from flowspace. */
 import { JobError, parseAt, unknownWord } from '../../config/errors.ts';
-import { messageOf } from '../../controller/log.ts';
 import { parseIpv4, parseMac } from '../../openflow/addresses.ts';
 import { checkMatch } from '../../openflow/check.ts';
 import { FIELDS, type FieldName } from '../../openflow/fields.ts';
 import { canonicalMatch, maskOf, VLAN_PRESENT, widenPort } from '../../openflow/match.ts';
 import { PORT, type Term } from '../../openflow/model.ts';
 import { formatFieldValue, formatMatch, parseMatch } from '../../openflow/text/index.ts';
+import { messageOf } from '../../runtime/log.ts';
 import { integer } from './params.ts';
 
 export type Keys = Record<string, string | number>;

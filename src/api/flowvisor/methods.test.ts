@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { add } from '../../config/request.testkit.ts';
-import { silentLog } from '../../controller/log.ts';
 import { pass, runOnFakeTime } from '../../controller/rig.testkit.ts';
+import { silentLog } from '../../runtime/log.ts';
 import { dpid, newSlice, share, sliced, space } from './client.testkit.ts';
 import { METHODS } from './methods.ts';
 

@@ -2,7 +2,7 @@
 import { Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { Controller } from '../../controller/controller.ts';
-import type { Log } from '../../controller/log.ts';
+import type { Log } from '../../runtime/log.ts';
 import type { Access } from '../access/access.ts';
 import { note } from '../access/audit.ts';
 import { challenge } from '../access/guard.ts';

@@ -1,7 +1,7 @@
 /** JSON-RPC 2.0: requests, batches, notifications and errors. */
 
 import { JobError } from '../../config/errors.ts';
-import { OverLimit } from '../../controller/limits.ts';
+import { OverLimit } from '../../runtime/limits.ts';
 import { randomHex } from '../access/secrets.ts';
 
 export const CODE = { parse: -32700, request: -32600, method: -32601, params: -32602, internal: -32603 } as const;

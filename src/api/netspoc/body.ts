@@ -1,7 +1,7 @@
 import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
 import { ignoredOption } from '../../config/job-options.ts';
-import { messageOf } from '../../controller/log.ts';
+import { messageOf } from '../../runtime/log.ts';
 import { parseJson } from '../json.ts';
 import { submissionSchema } from '../v1/contract/jobs.ts';
 

@@ -1,6 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { isOver } from '../../config/job.ts';
-import { MemoryStore } from '../../controller/memory-store.ts';
+import { MemoryStore } from '../../controller/store/memory-store.ts';
 import { basic, DAY_MS, type TestApp, testApp } from '../access/app.testkit.ts';
 
 const ADD = { method: 'add', params: { path: 'vtn:red', value: {} } };

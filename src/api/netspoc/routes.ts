@@ -1,8 +1,8 @@
 /** Netspoc-API's two routes. Its clients expect every refusal as status 400 in plain text. */
 import { type Context, Hono } from 'hono';
 import type { Job } from '../../config/job.ts';
-import type { Clock } from '../../controller/clock.ts';
 import type { Controller } from '../../controller/controller.ts';
+import type { Clock } from '../../runtime/clock.ts';
 import type { Access } from '../access/access.ts';
 import { note, noteJob } from '../access/audit.ts';
 import { READ_ONLY_MESSAGE } from '../access/guard.ts';

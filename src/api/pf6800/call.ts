@@ -5,7 +5,7 @@ import { type Edit, multiJob } from '../../config/request.ts';
 import type { Attributes, Kind } from '../../config/schema.ts';
 import { joinPath, listObjects, readObject } from '../../config/tree.ts';
 import type { Controller } from '../../controller/controller.ts';
-import type { Lock } from '../../controller/lock.ts';
+import type { Lock } from '../../runtime/lock.ts';
 import { noteJob } from '../access/audit.ts';
 import type { ApiEnv } from '../access/env.ts';
 import type { Element } from './document.ts';

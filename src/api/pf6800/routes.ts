@@ -2,7 +2,7 @@
 import type { MiddlewareHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { Controller } from '../../controller/controller.ts';
-import { Lock } from '../../controller/lock.ts';
+import { Lock } from '../../runtime/lock.ts';
 import type { ApiEnv } from '../access/env.ts';
 import { Call, METHODS, type Resource } from './call.ts';
 import { formatOf, withoutSuffix } from './format.ts';

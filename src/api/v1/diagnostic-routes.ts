@@ -5,7 +5,7 @@ import { readObject } from '../../config/tree.ts';
 import type { Controller } from '../../controller/controller.ts';
 import { COMMANDS, type Command } from '../../controller/hosts/diagnostics/commands.ts';
 import { ControlError, ControlSession } from '../../controller/hosts/diagnostics/session.ts';
-import { messageOf } from '../../controller/log.ts';
+import { messageOf } from '../../runtime/log.ts';
 import { type DiagnosticCommand, diagnosticResultSchema, diagnosticsSchema } from './contract/diagnostics.ts';
 import { type Router, refuse } from './router.ts';
 

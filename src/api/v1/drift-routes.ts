@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { multiJob } from '../../config/request.ts';
 import { RULE_LISTS } from '../../config/schema.ts';
-import { adoptionOf } from '../../controller/adoption.ts';
 import type { Controller } from '../../controller/controller.ts';
-import { namesOn } from '../../controller/names.ts';
+import { adoptionOf } from '../../controller/jobs/adoption.ts';
+import { namesOn } from '../../controller/network/names.ts';
 import { ConnectionLost } from '../../controller/switches/connection.ts';
 import type { Switch } from '../../controller/switches/switch.ts';
 import { compileFilter } from '../../openflow/query/index.ts';

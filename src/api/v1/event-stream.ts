@@ -1,6 +1,7 @@
 /** One stream of changes for all consoles. Each patch is worked out once, however many listen. */
-import type { Clock } from '../../controller/clock.ts';
+
 import type { Controller } from '../../controller/controller.ts';
+import type { Clock } from '../../runtime/clock.ts';
 import { type Collection, HEARTBEAT_MS, type Items, KEY_OF } from './contract/events.ts';
 import { feeds, listenTo, type Subscribe, type Teller } from './feed.ts';
 import { rested } from './rested.ts';

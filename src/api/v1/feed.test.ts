@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { systemClock as clock } from '../../controller/clock.ts';
+import { systemClock as clock } from '../../runtime/clock.ts';
 import { OpenStreams } from '../access/open-streams.ts';
 import { feeds, listenTo } from './feed.ts';
 

@@ -1,5 +1,5 @@
 /** Events that are worked out and encoded once, however many listen. All listeners queue the same bytes. */
-import type { Cancel, Clock } from '../../controller/clock.ts';
+import type { Cancel, Clock } from '../../runtime/clock.ts';
 
 /** A listener that falls this far behind is dropped. It connects again and gets a snapshot. */
 const MAX_BACKLOG_BYTES = 32 << 20;

@@ -1,7 +1,7 @@
 import { expect, test, vi } from 'vitest';
 import { add } from '../../config/request.testkit.ts';
-import { MemoryStore } from '../../controller/memory-store.ts';
-import type { Store } from '../../controller/store.ts';
+import { MemoryStore } from '../../controller/store/memory-store.ts';
+import type { Store } from '../../controller/store/store.ts';
 import { basic, testApp } from '../access/app.testkit.ts';
 
 test('history calls no job FINISHED while its commit is still being synced', async () => {

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import type { Clock } from '../../controller/clock.ts';
 import type { Controller } from '../../controller/controller.ts';
+import type { Clock } from '../../runtime/clock.ts';
 import * as schemas from './contract/network.ts';
 import { monitorSchema } from './contract/policy.ts';
 import { guardSchema } from './contract/preview.ts';

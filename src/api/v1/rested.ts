@@ -1,4 +1,4 @@
-import type { Clock } from '../../controller/clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
 
 /** A reading rests this many times as long as it took, which bounds its share of the processor. */
 const REST_FACTOR = 20;

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { add, flowsOf, tenant } from '../../config/request.testkit.ts';
-import { systemClock } from '../../controller/clock.ts';
+import { systemClock } from '../../runtime/clock.ts';
 import { ring, SimulatedNetwork } from '../../simulator/index.ts';
 import { basic, testApp } from '../access/app.testkit.ts';
 import type { StreamEvent } from './contract/events.ts';

@@ -1,8 +1,8 @@
 /** The native API, below /api/v1. See docs/api.md. */
 
 import type { OpenAPIHono } from '@hono/zod-openapi';
-import type { Clock } from '../../controller/clock.ts';
 import type { Controller } from '../../controller/controller.ts';
+import type { Clock } from '../../runtime/clock.ts';
 import type { ApiEnv } from '../access/env.ts';
 import { addAlarmRoutes } from './alarm-routes.ts';
 import { addDiagnosticRoutes } from './diagnostic-routes.ts';

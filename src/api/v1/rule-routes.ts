@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Controller } from '../../controller/controller.ts';
-import { namesOn } from '../../controller/names.ts';
+import { namesOn } from '../../controller/network/names.ts';
 import type { Switch } from '../../controller/switches/switch.ts';
 import { compileFilter, exportFlows, flowRow, type HeldFlow, pipelineOf } from '../../openflow/query/index.ts';
 import { streamOf } from '../stream.ts';

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { add } from '../../config/request.testkit.ts';
-import { systemClock } from '../../controller/clock.ts';
 import { pass, Rig, runOnFakeTime, settled } from '../../controller/rig.testkit.ts';
 import { TestGuest } from '../../controller/slices/guest.testkit.ts';
 import { parseGroup, parseMeter } from '../../openflow/text/index.ts';
+import { systemClock } from '../../runtime/clock.ts';
 import { leafSpine } from '../../simulator/index.ts';
 import { v1Routes } from './routes.ts';
 

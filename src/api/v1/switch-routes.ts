@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Controller } from '../../controller/controller.ts';
-import { namesOn } from '../../controller/names.ts';
+import { namesOn } from '../../controller/network/names.ts';
 import { Refused } from '../../controller/switches/connection.ts';
 import type { Switch } from '../../controller/switches/switch.ts';
 import { parseDpid } from '../../openflow/addresses.ts';

@@ -4,7 +4,7 @@ import { replyPacket, trafficBetween } from '../../controller/analysis/trace-tra
 import { packetBetween, type Talker } from '../../controller/analysis/traffic.ts';
 import type { World } from '../../controller/analysis/world.ts';
 import type { Controller } from '../../controller/controller.ts';
-import { namesOn } from '../../controller/names.ts';
+import { namesOn } from '../../controller/network/names.ts';
 import { PORT } from '../../openflow/model.ts';
 import { TextError } from '../../openflow/text/index.ts';
 import { type CtState, type Packet, parseCtState, parsePacket, travel } from '../../pipeline/index.ts';

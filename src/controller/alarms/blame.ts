@@ -2,7 +2,7 @@
 import type { Fabric } from '../../fabric/fabric.ts';
 import { type Endpoint, endpointKey } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
-import type { Network } from '../network.ts';
+import type { Network } from '../network/network.ts';
 
 export interface Culprit {
   /** The ID of its alarm. It has none while it may only be dead, or is on its way back. */

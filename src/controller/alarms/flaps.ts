@@ -1,7 +1,7 @@
 /** Ports that keep going down. */
 import { type Endpoint, endpointKey, type Memory } from '../../fabric/network.ts';
-import type { Clock } from '../clock.ts';
-import { Network } from '../network.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import { Network } from '../network/network.ts';
 import { isPortUp, type Switch } from '../switches/switch.ts';
 
 /** A port flaps from its third fall within this time, and until it has not changed for as long. */

@@ -1,9 +1,9 @@
 /** Faults of a port. Both ends of a link see the same one, so it is told of the link. */
 import type { ConfigReader } from '../../config/tree.ts';
 import type { Endpoint } from '../../fabric/network.ts';
-import { switchName } from '../names.ts';
-import type { Network } from '../network.ts';
-import { type Fault, fault } from './fault.ts';
+import { type Fault, fault } from '../network/fault.ts';
+import { switchName } from '../network/names.ts';
+import type { Network } from '../network/network.ts';
 
 export interface Surroundings {
   readonly config: ConfigReader;

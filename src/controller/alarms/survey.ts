@@ -6,11 +6,11 @@ import type { Endpoint } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import type { GuardStatus, Guards } from '../analysis/guards.ts';
 import { once } from '../analysis/world.ts';
-import { portFault, portMapFault } from '../faults.ts';
-import { switchName } from '../names.ts';
+import { type Fault, fault } from '../network/fault.ts';
+import { switchName } from '../network/names.ts';
+import { portFault, portMapFault } from '../network/outages.ts';
 import { partition } from '../tenants/cautions.ts';
 import type { Blame, Culprit, Within } from './blame.ts';
-import { type Fault, fault } from './fault.ts';
 import { faultAt, portTitle, type Surroundings } from './port-faults.ts';
 
 export interface Finding {

@@ -2,10 +2,10 @@
 import { DEFAULT_THRESHOLDS } from '../../config/alarms.ts';
 import { readObject } from '../../config/tree.ts';
 import { type Endpoint, endpointKey, type Memory } from '../../fabric/network.ts';
-import type { Clock } from '../clock.ts';
-import type { Statistics } from '../statistics.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import type { Fault } from '../network/fault.ts';
+import type { Statistics } from '../observe/statistics.ts';
 import type { Switch } from '../switches/switch.ts';
-import type { Fault } from './fault.ts';
 import { faultAt, type Surroundings } from './port-faults.ts';
 
 /** A reading must stay across the line for this long; and to end an alarm, the line is this share of the threshold. */

@@ -3,10 +3,10 @@ import { JobError } from '../../config/errors.ts';
 import type { Attributes } from '../../config/schema.ts';
 import { type Config, listObjects } from '../../config/tree.ts';
 import type { Memory } from '../../fabric/network.ts';
-import type { AlarmEvent, AlarmLog } from '../alarm-log.ts';
-import type { Clock } from '../clock.ts';
-import type { Log } from '../log.ts';
-import { type Fetch, Outbox, type Patience } from '../outbox.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import type { Log } from '../../runtime/log.ts';
+import { type Fetch, Outbox, type Patience } from '../../runtime/outbox.ts';
+import type { AlarmEvent, AlarmLog } from './alarm-log.ts';
 import { FOREIGN_SEAL, type WebhookUrls } from './webhook-urls.ts';
 
 const FACT = 'webhook progress';

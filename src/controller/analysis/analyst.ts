@@ -1,7 +1,7 @@
 /** Answers questions about packets from the rules that switches hold. It changes nothing. */
 import type { Config } from '../../config/tree.ts';
 import type { Memory } from '../../fabric/network.ts';
-import type { Clock } from '../clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
 import { Datapaths } from './datapaths.ts';
 import { EFFORT, EffectSurvey, type Effects } from './effects.ts';
 import { type Future, foresee, type Supposition } from './future.ts';

@@ -1,6 +1,6 @@
 /** Asks switches what they hold at this moment, which their last audit may not show. */
-import type { Clock } from '../clock.ts';
-import type { Network } from '../network.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import type { Network } from '../network/network.ts';
 import { ConnectionLost, Refused } from '../switches/connection.ts';
 import type { Switch } from '../switches/switch.ts';
 

@@ -1,7 +1,7 @@
 /** Walks packets through what switches hold at this moment, which their last audit may not show. */
 import type { Dpid } from '../../openflow/model.ts';
-import type { Clock } from '../clock.ts';
-import type { Network } from '../network.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import type { Network } from '../network/network.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { Analyst } from './analyst.ts';
 import { reread } from './rereading.ts';

@@ -5,8 +5,8 @@ import type { Endpoint } from '../../fabric/network.ts';
 import type { Attachment, Tenant } from '../../fabric/tenant/model.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import type { Wiring } from '../../pipeline/index.ts';
-import { switchName } from '../names.ts';
-import type { Network } from '../network.ts';
+import { switchName } from '../network/names.ts';
+import type { Network } from '../network/network.ts';
 import type { Datapaths, HeldDatapath, HeldFlow } from './datapaths.ts';
 
 export interface World extends Wiring<HeldFlow> {

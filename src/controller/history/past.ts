@@ -5,8 +5,8 @@ import { isInDatabase } from '../../config/hosts.ts';
 import type { Job } from '../../config/job.ts';
 import type { Wholesale } from '../../config/request.ts';
 import { type Change, type Config, type ConfigReader, Draft, readObject } from '../../config/tree.ts';
-import type { Clock } from '../clock.ts';
-import type { Span, Store } from '../store.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import type { Span, Store } from '../store/store.ts';
 
 const CHANGES_PER_TURN = 4000;
 

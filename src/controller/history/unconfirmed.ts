@@ -5,8 +5,8 @@ import { isInDatabase } from '../../config/hosts.ts';
 import type { Job } from '../../config/job.ts';
 import { topLevelName } from '../../config/path.ts';
 import type { Change } from '../../config/tree.ts';
-import type { Plan } from '../jobs/plan.ts';
-import { messageOf } from '../log.ts';
+import { messageOf } from '../../runtime/log.ts';
+import type { Plan } from '../plan/plan.ts';
 
 /** Plans the opposite of the changes on top of a plan, or of config; and throws if that could not land. */
 type UndoTrial = (changes: readonly Change[], after: Plan | undefined) => Promise<void>;

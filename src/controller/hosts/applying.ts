@@ -5,7 +5,7 @@ import type { Client } from '../../ovsdb/client.ts';
 import { Graph } from '../../ovsdb/graph.ts';
 import { RpcClosed } from '../../ovsdb/rpc.ts';
 import { type Committed, commit, wasOvertaken } from '../../ovsdb/transaction.ts';
-import type { Clock } from '../clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
 import { until } from './link.ts';
 import { rowPath } from './locate.ts';
 

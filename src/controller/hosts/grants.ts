@@ -2,7 +2,7 @@
 import { GRANTS, inverted, type RowChange } from '../../ovsdb/changes.ts';
 import type { Client } from '../../ovsdb/client.ts';
 import { Graph } from '../../ovsdb/graph.ts';
-import type { Clock } from '../clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
 import { applied, type Write, write } from './applying.ts';
 import { neighbourWith } from './bridges.ts';
 import { rowPath } from './locate.ts';

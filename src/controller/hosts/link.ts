@@ -3,8 +3,8 @@ import type { Channel } from '../../openflow/channel.ts';
 import { Client } from '../../ovsdb/client.ts';
 import { Graph } from '../../ovsdb/graph.ts';
 import { type Endpoint, type Listener, parseTarget, type Sockets } from '../../ovsdb/sockets.ts';
-import type { Cancel, Clock } from '../clock.ts';
-import { messageOf } from '../log.ts';
+import type { Cancel, Clock } from '../../runtime/clock.ts';
+import { messageOf } from '../../runtime/log.ts';
 
 const REDIAL_MS = { first: 100, longest: 2000 } as const;
 

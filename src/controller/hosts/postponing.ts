@@ -3,7 +3,7 @@ import { attributesOf } from '../../config/changes.ts';
 import { JobError } from '../../config/errors.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import type { RowChange } from '../../ovsdb/changes.ts';
-import type { Plan } from '../jobs/plan.ts';
+import type { Plan } from '../plan/plan.ts';
 
 const rowsOf = ({ hosts }: Plan): RowChange[] => hosts?.planned().flatMap(({ rows }) => rows) ?? [];
 const switchIn = ({ message }: JobError): Dpid | undefined => /^switch:(\w+)/.exec(message)?.[1];

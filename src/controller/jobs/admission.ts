@@ -1,5 +1,5 @@
 /** Keeps a job that is too large out of the queue, and the queue within bounds. */
-import { type Limits, limitText, OverLimit } from '../limits.ts';
+import { type Limits, limitText, OverLimit } from '../../runtime/limits.ts';
 
 /** What all waiting requests may hold together, in characters. */
 const MAX_WAITING_SIZE = 256 * 2 ** 20;

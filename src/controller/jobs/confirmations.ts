@@ -1,13 +1,13 @@
 /** Jobs that are undone unless someone confirms them in time. */
 import { JobError } from '../../config/errors.ts';
 import type { Confirmation, Job } from '../../config/job.ts';
-import { type Fault, fault } from '../alarms.ts';
-import type { Clock } from '../clock.ts';
-import type { Facts } from '../facts.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import { type Log, messageOf } from '../../runtime/log.ts';
 import type { Past } from '../history/past.ts';
 import { Reservation } from '../history/unconfirmed.ts';
-import { type Log, messageOf } from '../log.ts';
-import type { Network } from '../network.ts';
+import { type Fault, fault } from '../network/fault.ts';
+import type { Network } from '../network/network.ts';
+import type { Facts } from '../store/facts.ts';
 import type { Ledger } from './ledger.ts';
 
 const RETRY = { firstMs: 10_000, longestMs: 600_000 } as const;

@@ -1,6 +1,6 @@
 import { JobError } from '../../config/errors.ts';
 import { InexpressibleError } from '../../openflow/wire/index.ts';
-import { type Log, messageOf } from '../log.ts';
+import { type Log, messageOf } from '../../runtime/log.ts';
 import { ConnectionLost, Refused } from '../switches/connection.ts';
 
 /** What a job's submitter is told. Anything unforeseen is logged as well. */

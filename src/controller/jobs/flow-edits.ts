@@ -7,8 +7,8 @@ import { selects } from '../../openflow/match.ts';
 import { ALL_TABLES, DEFAULT_PRIORITY, FLOW_FLAG, type Flow, flow } from '../../openflow/model.ts';
 import { flowRule, type Rule } from '../../openflow/rule.ts';
 import { flowKey, parseFlowFilter } from '../../openflow/text/index.ts';
-import { forEachBreathing } from '../clock.ts';
-import { messageOf } from '../log.ts';
+import { forEachBreathing } from '../../runtime/clock.ts';
+import { messageOf } from '../../runtime/log.ts';
 import type { RuleEditor } from './rule-editor.ts';
 import type { Line } from './rule-lines.ts';
 

@@ -4,8 +4,8 @@ import { lossesOf, noteOverwritten, requireUndoable } from '../history/overwritt
 import { HostLanding } from '../hosts/host-landing.ts';
 import type { Hosts } from '../hosts/hosts.ts';
 import { needsSecondPlan, renumbersPorts } from '../hosts/postponing.ts';
+import type { Plan } from '../plan/plan.ts';
 import { Landing, type LandingParts, type PlannedJob } from './landing.ts';
-import type { Plan } from './plan.ts';
 
 export interface LandParts extends LandingParts {
   readonly hosts: Hosts;

@@ -2,7 +2,7 @@
 import { isOpen, type Job } from '../../config/job.ts';
 import { summaryOf } from '../../config/request.ts';
 import type { ConfigReader } from '../../config/tree.ts';
-import type { Clock } from '../clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
 
 export const RECENT_JOBS = 50;
 

@@ -4,9 +4,9 @@ import { rulesPath } from '../../config/path.ts';
 import type { Edit } from '../../config/request.ts';
 import { METER } from '../../openflow/model.ts';
 import { idOfKey, listOfKey, referencesOf } from '../../openflow/rule.ts';
+import type { Plan } from '../plan/plan.ts';
 import type { Switch } from '../switches/switch.ts';
 import { editBuckets } from './bucket-edits.ts';
-import type { Plan } from './plan.ts';
 import { PARSE_RULE, type RuleEditor } from './rule-editor.ts';
 
 const BARE_ID = { groups: /^\s*(group_id)=(all|0x[\da-f]+|\d+)\s*$/i, meters: /^\s*(meter)=(all|0x[\da-f]+|\d+)\s*$/i };

@@ -5,10 +5,10 @@ import { type Change, joinPath } from '../../config/tree.ts';
 import { whyUnfit } from '../../fabric/network.ts';
 import type { PortDescription } from '../../openflow/messages.ts';
 import type { Dpid } from '../../openflow/model.ts';
-import { portFault } from '../faults.ts';
-import type { Network } from '../network.ts';
+import type { Network } from '../network/network.ts';
+import { portFault } from '../network/outages.ts';
+import type { Plan } from '../plan/plan.ts';
 import type { Switch } from '../switches/switch.ts';
-import type { Plan } from './plan.ts';
 
 export interface NamedPort {
   readonly switch?: Dpid;

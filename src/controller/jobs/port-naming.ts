@@ -5,8 +5,8 @@
 import { JobError } from '../../config/errors.ts';
 import type { Job } from '../../config/job.ts';
 import { type Config, type ConfigReader, listObjects } from '../../config/tree.ts';
-import type { Clock } from '../clock.ts';
-import type { Network } from '../network.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import type { Network } from '../network/network.ts';
 import type { Submission } from './ledger.ts';
 import { type NamedPort, portOf } from './port-maps.ts';
 import type { Preview } from './preview.ts';

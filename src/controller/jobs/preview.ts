@@ -1,13 +1,13 @@
 /** A job that is planned and never landed. */
 import type { Conflict, SwitchResult } from '../../config/job.ts';
 import type { Change, Config } from '../../config/tree.ts';
+import type { Log } from '../../runtime/log.ts';
 import { ConflictError } from '../history/conflicts.ts';
 import { noteOverwritten } from '../history/overwritten.ts';
 import { HostPlan } from '../hosts/host-plan.ts';
 import type { Hosts } from '../hosts/hosts.ts';
-import type { Log } from '../log.ts';
+import { Plan } from '../plan/plan.ts';
 import { asJobError } from './failures.ts';
-import { Plan } from './plan.ts';
 import { plannedResults } from './results.ts';
 
 export interface Preview {

@@ -1,9 +1,9 @@
 /** The first moments after a start, while switches and hosts return and take the undos that a crash left owing. */
 import type { Job } from '../../config/job.ts';
 import type { Dpid } from '../../openflow/model.ts';
-import type { Clock } from '../clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
 import type { Hosts } from '../hosts/hosts.ts';
-import type { Network } from '../network.ts';
+import type { Network } from '../network/network.ts';
 
 /** Open vSwitch dials again within 8 seconds. */
 const RETURN_WAIT_MS = 10_000;

@@ -4,8 +4,8 @@ import type { Attributes } from '../../config/schema.ts';
 import type { Change } from '../../config/tree.ts';
 import type { RuleChanges } from '../../fabric/rulebook.ts';
 import type { Dpid } from '../../openflow/model.ts';
-import type { Network } from '../network.ts';
-import type { Plan } from './plan.ts';
+import type { Network } from '../network/network.ts';
+import type { Plan } from '../plan/plan.ts';
 
 /** For the switches' own rules and settings. */
 export function plannedResults(plan: Plan): SwitchResult[] {

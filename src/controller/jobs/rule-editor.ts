@@ -8,11 +8,11 @@ import { flowRule, formatRule, groupRule, meterRule, type Rule, referencesOf } f
 import { type Names, parseFlow, parseGroup, parseMeter } from '../../openflow/text/index.ts';
 import { flowWarnings } from '../../openflow/warnings.ts';
 import { encode } from '../../openflow/wire/index.ts';
-import { type Clock, forEachBreathing } from '../clock.ts';
-import { isInstalled } from '../drift.ts';
+import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
+import { isInstalled } from '../drift/drift.ts';
+import type { Plan } from '../plan/plan.ts';
 import type { Switch } from '../switches/switch.ts';
 import { messageFor } from '../switches/writer.ts';
-import type { Plan } from './plan.ts';
 import type { Line, RuleLines } from './rule-lines.ts';
 
 const MAX_WARNINGS = 20;

@@ -5,8 +5,8 @@ import type { ConfigReader } from '../../config/tree.ts';
 import { flowRule, groupRule, meterRule, type Rule } from '../../openflow/rule.ts';
 import { type Names, type RuleEntry, readEachRule, TextError } from '../../openflow/text/index.ts';
 import { InexpressibleError } from '../../openflow/wire/index.ts';
-import { type Clock, forEachBreathing } from '../clock.ts';
-import { namesOn } from '../names.ts';
+import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
+import { namesOn } from '../network/names.ts';
 import type { Switch } from '../switches/switch.ts';
 
 export interface Line<T> {

@@ -1,11 +1,11 @@
 /** The past rates of switches, ports, tenants and dataflows. They are in memory only. See docs/alarms.md for the bounds. */
 import type { Endpoint } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
-import type { Clock } from '../clock.ts';
-import type { Network } from '../network.ts';
-import { POLL_MS, type Statistics } from '../statistics.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import type { Network } from '../network/network.ts';
+import type { Dataflow } from '../network/station-table.ts';
+import { POLL_MS, type Statistics } from '../observe/statistics.ts';
 import type { Switch } from '../switches/switch.ts';
-import type { Dataflow } from '../tenants/station-table.ts';
 import { RETENTION_MS, type Resolution, Series } from './series.ts';
 
 const STALE_MS = 3 * POLL_MS;

@@ -2,9 +2,9 @@
 import type { ConfigReader } from '../../config/tree.ts';
 import type { Endpoint, Memory } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
-import type { Clock } from '../clock.ts';
-import { switchName } from '../names.ts';
-import type { Network } from '../network.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import { switchName } from '../network/names.ts';
+import type { Network } from '../network/network.ts';
 import { RETENTION_MS } from './series.ts';
 
 const MOST_CHANGES = 20_000;

@@ -11,8 +11,8 @@ import type {
 } from '../../openflow/messages.ts';
 import { ALL_QUEUES, type FlowFilter, GROUP, METER, PORT, type Version } from '../../openflow/model.ts';
 import { groupKey, meterKey } from '../../openflow/rule.ts';
-import { addCounters } from '../rate.ts';
 import { ifSupported } from '../switches/connection.ts';
+import { addCounters } from '../switches/traffic.ts';
 import { type GuestFlow, NO_COUNTS } from './guest-flows.ts';
 import type { GuestNumbered } from './guest-numbered.ts';
 import { guestProperties } from './guest-tables.ts';

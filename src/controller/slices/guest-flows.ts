@@ -9,8 +9,8 @@ import type { Counters, FlowStats } from '../../openflow/messages.ts';
 import { ALL_TABLES, FLOW_FLAG, type Flow, type FlowFilter } from '../../openflow/model.ts';
 import { flowRule, type RuleOf } from '../../openflow/rule.ts';
 import { flowKey } from '../../openflow/text/index.ts';
-import type { Clock } from '../clock.ts';
-import { addCounters } from '../rate.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import { addCounters } from '../switches/traffic.ts';
 import type { Placer } from './placer.ts';
 
 export interface GuestFlow {

@@ -3,8 +3,8 @@ import type { Channel } from '../../openflow/channel.ts';
 import type { Message } from '../../openflow/messages.ts';
 import type { Version } from '../../openflow/model.ts';
 import { decode, encode, errorMessage, Framer } from '../../openflow/wire/index.ts';
-import type { Cancel, Clock } from '../clock.ts';
-import { messageOf } from '../log.ts';
+import type { Cancel, Clock } from '../../runtime/clock.ts';
+import { messageOf } from '../../runtime/log.ts';
 
 const VERSIONS: readonly Version[] = [1, 4];
 const NOTHING = new Uint8Array();

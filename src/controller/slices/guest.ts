@@ -1,6 +1,6 @@
 /** Keeps one switch of a slice connected to its guest, for as long as the switch is there. */
 import type { Channel } from '../../openflow/channel.ts';
-import { messageOf } from '../log.ts';
+import { messageOf } from '../../runtime/log.ts';
 import { GuestRecord } from './guest-record.ts';
 import { GuestSession, type SessionHost } from './guest-session.ts';
 import type { Lease } from './lease.ts';

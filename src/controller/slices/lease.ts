@@ -13,7 +13,7 @@ import type { Area, Territory } from '../../fabric/slices/territory.ts';
 import type { Group, Meter, Version } from '../../openflow/model.ts';
 import { groupKey, groupRule, meterKey, meterRule, referencesOf } from '../../openflow/rule.ts';
 import type { Packet } from '../../pipeline/index.ts';
-import type { Clock } from '../clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
 import type { Switch } from '../switches/switch.ts';
 import { type GuestFlow, GuestFlows } from './guest-flows.ts';
 import { GuestNumbered } from './guest-numbered.ts';

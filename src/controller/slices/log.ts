@@ -1,6 +1,6 @@
 /** Log lines about slices carry a facility and an ident, by which a log shipper can route them. */
 import { type ConfigReader, readObject } from '../../config/tree.ts';
-import type { Log } from '../log.ts';
+import type { Log } from '../../runtime/log.ts';
 import type { Guest } from './guest.ts';
 
 export function logTags(config: ConfigReader): { facility: string; ident: string } {

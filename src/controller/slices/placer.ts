@@ -1,7 +1,7 @@
 /** Puts one slice's rules for one switch into the rule book, where they are kept right like any generated rule. */
 import type { RuleBook } from '../../fabric/rulebook.ts';
 import type { Rule } from '../../openflow/rule.ts';
-import { generatedWrites, takenKeys } from '../drift.ts';
+import { generatedWrites, takenKeys } from '../drift/drift.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { Refusal } from '../switches/writer.ts';
 

@@ -3,7 +3,7 @@ import { type ConfigReader, readObject } from '../../config/tree.ts';
 import type { Endpoint } from '../../fabric/network.ts';
 import type { PortDescription } from '../../openflow/messages.ts';
 import type { Dpid } from '../../openflow/model.ts';
-import type { Link, Network } from '../network.ts';
+import type { Link, Network } from '../network/network.ts';
 import type { Switch } from '../switches/switch.ts';
 import { portsOf } from './answers.ts';
 import type { Guest } from './guest.ts';

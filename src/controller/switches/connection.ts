@@ -12,8 +12,8 @@ import {
   InexpressibleError,
   MessageBuffer,
 } from '../../openflow/wire/index.ts';
-import type { Cancel, Clock } from '../clock.ts';
-import { messageOf } from '../log.ts';
+import type { Cancel, Clock } from '../../runtime/clock.ts';
+import { messageOf } from '../../runtime/log.ts';
 import { MessageLog } from './message-log.ts';
 
 const VERSIONS: readonly Version[] = [1, 2, 3, 4, 5, 6];

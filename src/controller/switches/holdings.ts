@@ -5,9 +5,9 @@ import type { Flow, FlowFilter } from '../../openflow/model.ts';
 import { groupRule, listOfKey, meterRule, type Rule, type RuleOf } from '../../openflow/rule.ts';
 import { flowKey } from '../../openflow/text/index.ts';
 import { decodeEntries, type Imprint, sameImprint, skimDump } from '../../openflow/wire/index.ts';
-import { type Clock, forEachBreathing } from '../clock.ts';
-import { Traffic } from '../rate.ts';
+import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
 import { type Connection, ifSupported } from './connection.ts';
+import { Traffic } from './traffic.ts';
 
 const FLOWS_PER_TURN = 4000;
 

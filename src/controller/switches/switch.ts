@@ -8,16 +8,16 @@ import {
   type TableFeatures,
 } from '../../openflow/messages.ts';
 import { ALL_TABLES, type Dpid, type Flow, type FlowFilter } from '../../openflow/model.ts';
-import type { Clock } from '../clock.ts';
-import { Lock } from '../lock.ts';
-import { messageOf } from '../log.ts';
-import type { Traffic } from '../rate.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import { Lock } from '../../runtime/lock.ts';
+import { messageOf } from '../../runtime/log.ts';
 import { type Connection, ConnectionLost, ifSupported } from './connection.ts';
 import type { SwitchProfile } from './handshake.ts';
 import { Holdings } from './holdings.ts';
 import { isInstalled } from './installed.ts';
 import { Placed } from './placed.ts';
 import { followsRules, type Settings, writeSetting } from './settings.ts';
+import type { Traffic } from './traffic.ts';
 import { type Refusal, type Write, type WriteMode, writeRules } from './writer.ts';
 
 /** Beyond this many, one dump of everything is quicker than a request for each. */

@@ -1,8 +1,8 @@
 /** What keeps a tenant from working, or from being alone, though all its rules are in place. */
 import type { ConfigReader } from '../../config/tree.ts';
 import type { Fabric } from '../../fabric/fabric.ts';
-import { switchName } from '../names.ts';
-import type { Network } from '../network.ts';
+import { switchName } from '../network/names.ts';
+import type { Network } from '../network/network.ts';
 import type { Switch } from '../switches/switch.ts';
 import { floodingFlow } from './flooding.ts';
 

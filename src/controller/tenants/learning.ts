@@ -5,10 +5,10 @@ import { type Endpoint, endpointKey } from '../../fabric/network.ts';
 import type { Attachment } from '../../fabric/tenant/model.ts';
 import { formatIpv4, formatIpv6 } from '../../openflow/addresses.ts';
 import { ETHERTYPE, type Frame, IP_PROTOCOL, isMulticast } from '../../packet/index.ts';
-import type { Clock } from '../clock.ts';
-import type { Network } from '../network.ts';
-import { Traffic } from '../rate.ts';
-import type { Dataflow, Station } from './station-table.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import type { Network } from '../network/network.ts';
+import type { Dataflow, Station } from '../network/station-table.ts';
+import { Traffic } from '../switches/traffic.ts';
 
 /** Beyond these, traffic still flows: to an unlearned station it is flooded, and without a dataflow it is not counted. */
 export const LIMITS = {

@@ -9,8 +9,8 @@ import type { Speaker } from '../../fabric/tenant/model.ts';
 import { formatIpv4 } from '../../openflow/addresses.ts';
 import { pack, readNumber } from '../../packet/bytes.ts';
 import { buildIcmp, type Frame, ICMP_TYPE } from '../../packet/index.ts';
-import type { Clock } from '../clock.ts';
-import type { Network } from '../network.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import type { Network } from '../network/network.ts';
 import type { Voice } from './voice.ts';
 
 const PROBES_KEPT = 60;

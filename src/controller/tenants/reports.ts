@@ -5,13 +5,13 @@ import type { Endpoint } from '../../fabric/network.ts';
 import type { Tenant } from '../../fabric/tenant/model.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { type Frame, reframed } from '../../packet/index.ts';
-import type { Clock } from '../clock.ts';
-import type { Network } from '../network.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import type { Network } from '../network/network.ts';
+import type { Station } from '../network/station-table.ts';
 import { answerArp, answerIp } from './answers.ts';
 import { relayReply, relayRequest } from './dhcp-relay.ts';
 import type { Learning } from './learning.ts';
 import type { Monitors } from './monitors.ts';
-import type { Station } from './station-table.ts';
 import type { Voice } from './voice.ts';
 
 export interface ReportParts {

@@ -5,8 +5,8 @@ import { tallies } from '../../fabric/tallies.ts';
 import type { Counters, MeterStats } from '../../openflow/messages.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { flowKey } from '../../openflow/text/index.ts';
-import type { Network } from '../network.ts';
-import { addCounters } from '../rate.ts';
+import type { Network } from '../network/network.ts';
+import { addCounters } from '../switches/traffic.ts';
 
 /** Reads a tenant's rules from its switches, and adds their counters up by tally. A switch that is away adds nothing. */
 export async function readTallies(

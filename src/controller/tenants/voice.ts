@@ -4,10 +4,10 @@ import type { Speaker } from '../../fabric/tenant/model.ts';
 import { formatIpv4 } from '../../openflow/addresses.ts';
 import { type Dpid, PORT } from '../../openflow/model.ts';
 import { ARP_OPERATION, BROADCAST_MAC, buildArp, type EthernetHeader } from '../../packet/index.ts';
-import type { Clock } from '../clock.ts';
-import type { Network } from '../network.ts';
-import type { Reconciler } from '../reconciler.ts';
-import type { Station } from './station-table.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import type { Reconciler } from '../drift/reconciler.ts';
+import type { Network } from '../network/network.ts';
+import type { Station } from '../network/station-table.ts';
 
 const ASK_EVERY_MS = 1000;
 const GIVE_UP_MS = 3000;

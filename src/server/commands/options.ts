@@ -1,6 +1,6 @@
 /** Options that also come from the environment. */
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { messageOf } from '../../controller/log.ts';
+import { messageOf } from '../../runtime/log.ts';
 import type { Place } from '../store/backup.ts';
 
 export const DEFAULT_DATA = './weft-data';

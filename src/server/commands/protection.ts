@@ -1,8 +1,8 @@
 /** The options of `weft serve` that say who may connect, how, and how much they may ask. */
 import type { Option } from 'commander';
-import { LIMITS, type Limits } from '../../controller/limits.ts';
 import { parseDpid } from '../../openflow/addresses.ts';
 import type { Dpid } from '../../openflow/model.ts';
+import { LIMITS, type Limits } from '../../runtime/limits.ts';
 import type { CertificateFiles } from '../certificates.ts';
 import type { ServerSettings } from '../settings.ts';
 import { listOf, option } from './options.ts';

@@ -5,7 +5,7 @@ import type { Accounts } from '../../api/access/accounts.ts';
 import { type AuditStore, commandEntry } from '../../api/access/audit-store.ts';
 import type { Credentials } from '../../api/access/credentials.ts';
 import type { Role } from '../../api/v1/contract/access.ts';
-import { systemClock } from '../../controller/clock.ts';
+import { systemClock } from '../../runtime/clock.ts';
 import type { Place } from '../store/backup.ts';
 import { placeOf, placeOptions } from './options.ts';
 import { readPassword } from './password.ts';

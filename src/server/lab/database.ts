@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { copyFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { messageOf } from '../../controller/log.ts';
+import { messageOf } from '../../runtime/log.ts';
 import { type LabFolder, quoted } from './folder.ts';
 
 export const DATABASE = 'conf.db';

@@ -1,6 +1,6 @@
 /** A private Open vSwitch, started and stopped as `ovs-ctl` does the system's. */
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { messageOf } from '../../controller/log.ts';
+import { messageOf } from '../../runtime/log.ts';
 import type { NetworkPlan } from '../../simulator/plan.ts';
 import { type Address, formatAddress, formatTarget } from '../addresses.ts';
 import { Daemon } from './daemon.ts';

@@ -1,7 +1,7 @@
 /** What `--topology` names: a shape with its sizes, or a file. */
 import { existsSync } from 'node:fs';
 import { JobError, unknownWord } from '../../config/errors.ts';
-import { messageOf } from '../../controller/log.ts';
+import { messageOf } from '../../runtime/log.ts';
 import { type Graph, linksOf, portDealer } from '../../simulator/networks/graph.ts';
 import { parseGraphml } from '../../simulator/networks/graphml.ts';
 import type { End, NetworkPlan } from '../../simulator/plan.ts';

@@ -1,6 +1,6 @@
 /** Carries each bridge's rules over a restart, in a file, so that a restart that is cut short loses none. */
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
-import { messageOf } from '../../controller/log.ts';
+import { messageOf } from '../../runtime/log.ts';
 import { ROOT_ROW } from './database.ts';
 import type { LabFolder } from './folder.ts';
 import { mayHaveOldFlows, partOldFlows } from './old-flows.ts';

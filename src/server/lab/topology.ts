@@ -1,5 +1,5 @@
 /** Builds a plan's network in a lab, and takes it away again. */
-import { messageOf } from '../../controller/log.ts';
+import { messageOf } from '../../runtime/log.ts';
 import type { End, NetworkPlan } from '../../simulator/plan.ts';
 import { deleteAll } from './database.ts';
 import { type LabFolder, quoted } from './folder.ts';

@@ -1,7 +1,7 @@
 /** Which of the Wefts on one database leads. PostgreSQL's lock decides; there is no vote. */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { randomHex } from '../../api/access/secrets.ts';
-import { type Log, messageOf } from '../../controller/log.ts';
+import { type Log, messageOf } from '../../runtime/log.ts';
 import { LeaderSession } from '../store/postgres/leader-session.ts';
 
 /** The last to have won. It may be dead by now. */

@@ -1,8 +1,9 @@
 /** Keeps switches connected, as their slave, while this Weft does not lead. At a take-over none has to dial again. */
-import { systemClock } from '../../controller/clock.ts';
+
 import { Connection } from '../../controller/switches/connection.ts';
 import { isStale, readRole } from '../../controller/switches/role.ts';
 import type { Channel } from '../../openflow/channel.ts';
+import { systemClock } from '../../runtime/clock.ts';
 import type { Term } from './term.ts';
 
 interface Host {

@@ -2,8 +2,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { hostname } from 'node:os';
 import type pg from 'pg';
-import type { Log } from '../../controller/log.ts';
 import type { Channel } from '../../openflow/channel.ts';
+import type { Log } from '../../runtime/log.ts';
 import { formatAddress, withoutPassword } from '../addresses.ts';
 import { type HttpServer, refuse } from '../http.ts';
 import { NodeSockets } from '../node-sockets.ts';

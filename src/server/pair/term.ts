@@ -1,7 +1,8 @@
 /** All that one spell as leader has in the outside world. When it ends, none of it acts again, whatever was under way. */
-import { type Cancel, type Clock, systemClock } from '../../controller/clock.ts';
+
 import type { Channel } from '../../openflow/channel.ts';
 import type { Sockets } from '../../ovsdb/sockets.ts';
+import { type Cancel, type Clock, systemClock } from '../../runtime/clock.ts';
 
 const NEVER = new Promise<never>(() => {});
 

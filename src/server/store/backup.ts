@@ -15,7 +15,7 @@ import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
 import type { Database } from 'better-sqlite3';
 import { commandEntry } from '../../api/access/audit-store.ts';
-import { messageOf } from '../../controller/log.ts';
+import { messageOf } from '../../runtime/log.ts';
 import { createPrivately, lockFile, lockFolder, openFile, openToRead, storeFile } from './database.ts';
 import { copyFromPostgres, copyToPostgres } from './postgres/transfer.ts';
 import { SqliteAudit } from './sqlite-audit.ts';

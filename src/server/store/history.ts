@@ -1,6 +1,6 @@
 import type { Database, Statement } from 'better-sqlite3';
 import type { Change, Entry } from '../../config/tree.ts';
-import type { Commit } from '../../controller/store.ts';
+import type { Commit } from '../../controller/store/store.ts';
 import { fromKey, toKey } from './key-text.ts';
 import { CHANGES_PER_PAGE, changesIn, commitOf, type Page } from './pages.ts';
 

@@ -1,6 +1,6 @@
 /** How both stores cut history into rows. */
 import type { Change } from '../../config/tree.ts';
-import type { Commit } from '../../controller/store.ts';
+import type { Commit } from '../../controller/store/store.ts';
 
 export const CHANGES_PER_PAGE = 500;
 

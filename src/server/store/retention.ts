@@ -1,6 +1,6 @@
 /** What an SQLite store drops of its history. */
 import type { Database } from 'better-sqlite3';
-import type { Retention } from '../../controller/store.ts';
+import type { Retention } from '../../controller/store/store.ts';
 
 const JOBS_AT_ONCE = 1000;
 

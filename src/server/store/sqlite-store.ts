@@ -3,8 +3,16 @@ import type { Database, Statement } from 'better-sqlite3';
 import { isWithin } from '../../config/changes.ts';
 import type { Job } from '../../config/job.ts';
 import type { Change } from '../../config/tree.ts';
-import { type Log, messageOf } from '../../controller/log.ts';
-import type { Commit, JobQuery, Retention, Span, Store, StoredState, StoreWrite } from '../../controller/store.ts';
+import type {
+  Commit,
+  JobQuery,
+  Retention,
+  Span,
+  Store,
+  StoredState,
+  StoreWrite,
+} from '../../controller/store/store.ts';
+import { type Log, messageOf } from '../../runtime/log.ts';
 import { GroupCommit } from './group-commit.ts';
 import { History } from './history.ts';
 import { fromKey, toKey } from './key-text.ts';

@@ -2,8 +2,8 @@
 import type pg from 'pg';
 import type { AccountStore } from '../../api/access/account-store.ts';
 import type { AuditStore } from '../../api/access/audit-store.ts';
-import type { Log } from '../../controller/log.ts';
-import type { Store } from '../../controller/store.ts';
+import type { Store } from '../../controller/store/store.ts';
+import type { Log } from '../../runtime/log.ts';
 import { claimUse, openDatabase } from './database.ts';
 import { PostgresAccounts, PostgresAudit } from './postgres/postgres-accounts.ts';
 import { PostgresStore, type Writer } from './postgres/postgres-store.ts';

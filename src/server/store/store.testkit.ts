@@ -3,8 +3,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import type { Job } from '../../config/job.ts';
 import type { Change } from '../../config/tree.ts';
-import { MemoryStore } from '../../controller/memory-store.ts';
-import type { Commit, Store } from '../../controller/store.ts';
+import { MemoryStore } from '../../controller/store/memory-store.ts';
+import type { Commit, Store } from '../../controller/store/store.ts';
 import type { Storage } from './storage.ts';
 
 export function job(id: number, more: Partial<Job> = {}): Job {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { systemClock } from '../../controller/clock.ts';
+import { systemClock } from '../../runtime/clock.ts';
 import { SimulatedNetwork } from '../network.ts';
 import { parseGraphml } from './graphml.ts';
 import { demoNetwork } from './named.ts';

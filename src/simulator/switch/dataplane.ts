@@ -1,9 +1,9 @@
-import type { Clock } from '../../controller/clock.ts';
 import { FIELDS } from '../../openflow/fields.ts';
 import { canonicalMatch } from '../../openflow/match.ts';
 import { type FragmentMode, type Message, PORT_CONFIG, type TlvMapping } from '../../openflow/messages.ts';
 import type { Action } from '../../openflow/model.ts';
 import { type ControllerOutput, type Datapath, evaluate, type Packet, type Step, walk } from '../../pipeline/index.ts';
+import type { Clock } from '../../runtime/clock.ts';
 import type { Burst } from '../cabling.ts';
 import { type FlowEntry, Flows } from './flows.ts';
 import type { GroupEntry } from './groups.ts';

@@ -1,9 +1,10 @@
 /** A switch's flow tables (OpenFlow 1.3.5, sections 5.5 and 6.4). */
-import type { Cancel, Clock } from '../../controller/clock.ts';
+
 import { overlaps, selects } from '../../openflow/match.ts';
 import type { FlowStats, MessageOf } from '../../openflow/messages.ts';
 import { ALL_TABLES, FLOW_FLAG, type Flow, type FlowFilter } from '../../openflow/model.ts';
 import { FlowTable } from '../../pipeline/index.ts';
+import type { Cancel, Clock } from '../../runtime/clock.ts';
 import { Refusal } from './refusal.ts';
 import { Tally } from './tally.ts';
 import { Transaction } from './transaction.ts';

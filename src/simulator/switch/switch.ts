@@ -1,9 +1,9 @@
-import type { Cancel, Clock } from '../../controller/clock.ts';
 import type { Channel } from '../../openflow/channel.ts';
 import { type FlowStats, type Message, PORT_CONFIG, PORT_STATE, type PortStats } from '../../openflow/messages.ts';
 import type { Dpid, Flow, Group, Meter } from '../../openflow/model.ts';
 import { ETHERNET_HEADER } from '../../packet/layout.ts';
 import { Packet } from '../../pipeline/index.ts';
+import type { Cancel, Clock } from '../../runtime/clock.ts';
 import type { Burst } from '../cabling.ts';
 import { MemoryChannel } from '../memory-channel.ts';
 import type { SwitchPlan } from '../plan.ts';

@@ -1,8 +1,8 @@
 /** Domains and trunks as v1 shows them. */
 import { listObjects } from '../../../config/tree.ts';
 import type { Controller } from '../../../controller/controller.ts';
-import { portFault } from '../../../controller/faults.ts';
-import type { Network } from '../../../controller/network.ts';
+import type { Network } from '../../../controller/network/network.ts';
+import { portFault } from '../../../controller/network/outages.ts';
 import { DEFAULT_GATEWAY_PRIORITY, type Subdomain } from '../../../fabric/terrain.ts';
 import type { Dpid } from '../../../openflow/model.ts';
 import type * as v1 from '../contract/network.ts';

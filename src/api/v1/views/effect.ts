@@ -6,7 +6,7 @@ import type { PairEffect, Tally } from '../../../controller/analysis/effects.ts'
 import type { Supposition } from '../../../controller/analysis/future.ts';
 import { talkerName } from '../../../controller/analysis/traffic.ts';
 import type { Controller } from '../../../controller/controller.ts';
-import type { Station } from '../../../controller/tenants/station-table.ts';
+import type { Station } from '../../../controller/network/station-table.ts';
 import { listOfKey } from '../../../openflow/rule.ts';
 import { EFFECT_KINDS, type Effect, type PairEffect as PairView } from '../contract/preview.ts';
 import { endpointView } from './physical.ts';

@@ -2,9 +2,8 @@
 import type { z } from 'zod';
 import { RULE_LISTS } from '../../../config/schema.ts';
 import { listObjects } from '../../../config/tree.ts';
-import { forEachBreathing } from '../../../controller/clock.ts';
 import type { Controller } from '../../../controller/controller.ts';
-import { namesOn } from '../../../controller/names.ts';
+import { namesOn } from '../../../controller/network/names.ts';
 import type { Switch } from '../../../controller/switches/switch.ts';
 import { isGenerated } from '../../../fabric/layout.ts';
 import { type Names, type RuleEntry, readEachRule, TextError } from '../../../openflow/text/index.ts';
@@ -12,6 +11,7 @@ import { carryOut } from '../../../pipeline/lint/file.ts';
 import type { Findings, LintRule } from '../../../pipeline/lint/findings.ts';
 import { lint } from '../../../pipeline/lint/lint.ts';
 import { reportOf } from '../../../pipeline/lint/report.ts';
+import { forEachBreathing } from '../../../runtime/clock.ts';
 import type { Lint, lintRequestSchema } from '../contract/lint.ts';
 import { refuse } from '../router.ts';
 

@@ -1,9 +1,9 @@
 /** Switches, ports and links as v1 shows them. */
 import { readObject } from '../../../config/tree.ts';
 import type { Controller } from '../../../controller/controller.ts';
-import { switchName } from '../../../controller/names.ts';
-import type { Network } from '../../../controller/network.ts';
-import { NOT_COUNTED } from '../../../controller/statistics.ts';
+import { switchName } from '../../../controller/network/names.ts';
+import type { Network } from '../../../controller/network/network.ts';
+import { NOT_COUNTED } from '../../../controller/observe/statistics.ts';
 import { isPortUp, type Switch } from '../../../controller/switches/switch.ts';
 import type { Endpoint } from '../../../fabric/network.ts';
 import { PORT_CONFIG, PORT_COUNTERS } from '../../../openflow/messages.ts';

@@ -1,7 +1,7 @@
 /** Stations and dataflows as v1 shows them. */
 import type { Controller } from '../../../controller/controller.ts';
-import type { Traffic } from '../../../controller/rate.ts';
-import type { Dataflow, Station } from '../../../controller/tenants/station-table.ts';
+import type { Dataflow, Station } from '../../../controller/network/station-table.ts';
+import type { Traffic } from '../../../controller/switches/traffic.ts';
 import type { Fabric } from '../../../fabric/fabric.ts';
 import { CONFINED } from '../../../fabric/layout.ts';
 import type { Endpoint } from '../../../fabric/network.ts';

@@ -1,6 +1,6 @@
 /** A switch's tables, queues and settings, read from it. */
 import type { Controller } from '../../../controller/controller.ts';
-import { namesOn } from '../../../controller/names.ts';
+import { namesOn } from '../../../controller/network/names.ts';
 import { ifSupported } from '../../../controller/switches/connection.ts';
 import { MISS_ACTIONS } from '../../../controller/switches/settings.ts';
 import type { Switch } from '../../../controller/switches/switch.ts';

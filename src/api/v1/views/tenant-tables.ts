@@ -2,7 +2,7 @@
 import { formatPrefix, isHostIn } from '../../../config/prefix.ts';
 import { listObjects } from '../../../config/tree.ts';
 import type { Controller } from '../../../controller/controller.ts';
-import { addCounters } from '../../../controller/rate.ts';
+import { addCounters } from '../../../controller/switches/traffic.ts';
 import { readTallies } from '../../../controller/tenants/tallies.ts';
 import { type TallyKind, tally } from '../../../fabric/tallies.ts';
 import type { Bridge, Tenant } from '../../../fabric/tenant/model.ts';

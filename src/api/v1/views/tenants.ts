@@ -1,7 +1,7 @@
 /** Tenants as v1 shows them: their config, with what the network makes of it. */
 import { type ConfigReader, listObjects, readObject } from '../../../config/tree.ts';
 import type { Controller } from '../../../controller/controller.ts';
-import { portMapFault } from '../../../controller/faults.ts';
+import { portMapFault } from '../../../controller/network/outages.ts';
 import type { Bridge, Router } from '../../../fabric/tenant/model.ts';
 import { macOf } from '../../../fabric/tenant/routers.ts';
 import { formatMac } from '../../../openflow/addresses.ts';

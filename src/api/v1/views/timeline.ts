@@ -1,6 +1,6 @@
 /** Past rates, and the network as it was. */
 import type { Controller } from '../../../controller/controller.ts';
-import { switchName } from '../../../controller/names.ts';
+import { switchName } from '../../../controller/network/names.ts';
 import type { Curve } from '../../../controller/rates/rate-history.ts';
 import { resolutionFor } from '../../../controller/rates/series.ts';
 import type { Endpoint } from '../../../fabric/network.ts';

@@ -2,7 +2,7 @@
 import type { HeldFlow } from '../../../controller/analysis/datapaths.ts';
 import type { Reading } from '../../../controller/analysis/trace-reading.ts';
 import type { Controller } from '../../../controller/controller.ts';
-import { namesOn } from '../../../controller/names.ts';
+import { namesOn } from '../../../controller/network/names.ts';
 import type { Dpid } from '../../../openflow/model.ts';
 import type { Names } from '../../../openflow/text/index.ts';
 import { accountOf, doubtsOf, formatPacket, type Hop, portWords, ttlHint, wayTo } from '../../../pipeline/index.ts';

@@ -1,5 +1,5 @@
 import type { Controller } from '../../../controller/controller.ts';
-import { switchName } from '../../../controller/names.ts';
+import { switchName } from '../../../controller/network/names.ts';
 import type { Board, BoardAlarm, Count, Load, WallView } from '../contract/wall.ts';
 import { type Facts, type Scope, scopeOf, viewExists } from './scope.ts';
 

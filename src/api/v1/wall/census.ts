@@ -1,6 +1,6 @@
 /** One walk over stations and dataflows, from which every wall takes its figures. */
 import type { Controller } from '../../../controller/controller.ts';
-import type { Dataflow } from '../../../controller/tenants/station-table.ts';
+import type { Dataflow } from '../../../controller/network/station-table.ts';
 import { type WallView, WHOLE_NETWORK } from '../contract/wall.ts';
 import { homeOf } from '../views/stations.ts';
 

@@ -1,6 +1,7 @@
 /** What a wall's map draws, and no more: no addresses, descriptions, stations or tenants. */
-import type { Clock } from '../../../controller/clock.ts';
+
 import type { Controller } from '../../../controller/controller.ts';
+import type { Clock } from '../../../runtime/clock.ts';
 import { BARE_SWITCH } from '../contract/bare-switch.ts';
 import type { Collection, Items } from '../contract/events.ts';
 import type { Domain, Link, Switch } from '../contract/network.ts';

@@ -1,8 +1,8 @@
 /** The wall's stream and its links, below /api/v1. See docs/wall.md. */
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import { z } from 'zod';
-import type { Clock } from '../../../controller/clock.ts';
 import type { Controller } from '../../../controller/controller.ts';
+import type { Clock } from '../../../runtime/clock.ts';
 import type { Access } from '../../access/access.ts';
 import type { ApiEnv } from '../../access/env.ts';
 import { type AccessRule, SMALL_BODY } from '../../access/terms.ts';

@@ -1,6 +1,7 @@
 /** Walls of the same domains share their map's bytes, and walls of the same view their board's. */
-import type { Clock } from '../../../controller/clock.ts';
+
 import type { Controller } from '../../../controller/controller.ts';
+import type { Clock } from '../../../runtime/clock.ts';
 import { narrowingOf, type WallView } from '../contract/wall.ts';
 import { Patcher } from '../event-stream.ts';
 import { feeds, listenTo, type Teller } from '../feed.ts';

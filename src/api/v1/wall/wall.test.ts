@@ -3,7 +3,7 @@ import { type AddressInfo, connect } from 'node:net';
 import { serve } from '@hono/node-server';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { add, tenant } from '../../../config/request.testkit.ts';
-import { systemClock } from '../../../controller/clock.ts';
+import { systemClock } from '../../../runtime/clock.ts';
 import { dpidOf, ring, SimulatedNetwork } from '../../../simulator/index.ts';
 import { basic, DAY_MS, type Fields, testApp } from '../../access/app.testkit.ts';
 import type { Board } from '../contract/wall.ts';

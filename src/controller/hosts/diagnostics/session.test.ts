@@ -1,6 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import type { Channel, ChannelListener } from '../../../openflow/channel.ts';
-import { systemClock } from '../../clock.ts';
+import { systemClock } from '../../../runtime/clock.ts';
 import { COMMANDS } from './commands.ts';
 import { ControlSession, type Output } from './session.ts';
 

@@ -2,7 +2,7 @@
 import { JobError, someOf, unknownWord } from '../../../config/errors.ts';
 import type { Channel } from '../../../openflow/channel.ts';
 import { Rpc, RpcClosed, RpcError } from '../../../ovsdb/rpc.ts';
-import type { Clock } from '../../clock.ts';
+import type { Clock } from '../../../runtime/clock.ts';
 import type { Argument } from './arguments.ts';
 import type { Command } from './commands.ts';
 import type { Table } from './tables.ts';

@@ -3,8 +3,8 @@
  * lock has lost the means to write. PostgreSQL ends the session when it has been silent for the length of the lease.
  */
 import pg from 'pg';
-import { Lock } from '../../../controller/lock.ts';
-import { messageOf } from '../../../controller/log.ts';
+import { Lock } from '../../../runtime/lock.ts';
+import { messageOf } from '../../../runtime/log.ts';
 import type { Statement } from './rows.ts';
 import { connectionTo, LOCKS } from './schema.ts';
 

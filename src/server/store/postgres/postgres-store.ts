@@ -2,7 +2,15 @@ import type pg from 'pg';
 import { isWithin } from '../../../config/changes.ts';
 import type { Job } from '../../../config/job.ts';
 import type { Change, Entry, Stamp } from '../../../config/tree.ts';
-import type { Commit, JobQuery, Retention, Span, Store, StoredState, StoreWrite } from '../../../controller/store.ts';
+import type {
+  Commit,
+  JobQuery,
+  Retention,
+  Span,
+  Store,
+  StoredState,
+  StoreWrite,
+} from '../../../controller/store/store.ts';
 import { CHANGES_PER_PAGE, changesIn, commitOf, isJobId, type Page } from '../pages.ts';
 import { ROWS_AT_ONCE, type Statement, statementsOf } from './rows.ts';
 import { inTransaction, ONE_MOMENT, type Queryable, quoted } from './schema.ts';

@@ -2,7 +2,7 @@
 import { pathsOver } from '../../../config/changes.ts';
 import { isOpen, type Job } from '../../../config/job.ts';
 import type { Change, Entry } from '../../../config/tree.ts';
-import type { Commit, Fact, StoreWrite } from '../../../controller/store.ts';
+import type { Commit, Fact, StoreWrite } from '../../../controller/store/store.ts';
 import { commitOf, type Page, pagesOf } from '../pages.ts';
 import { quoted } from './schema.ts';
 

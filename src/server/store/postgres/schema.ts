@@ -1,6 +1,6 @@
 /** Weft's tables in PostgreSQL, all in the schema `weft`. */
 import pg from 'pg';
-import { messageOf } from '../../../controller/log.ts';
+import { messageOf } from '../../../runtime/log.ts';
 import { withoutPassword } from '../../addresses.ts';
 
 /** Advisory locks: "Weft" in ASCII, and what each is for. */

@@ -1,7 +1,7 @@
 /** Copies a whole store between PostgreSQL and an SQLite file. */
 import type { Database } from 'better-sqlite3';
 import type pg from 'pg';
-import { silentLog } from '../../../controller/log.ts';
+import { silentLog } from '../../../runtime/log.ts';
 import { openFile } from '../database.ts';
 import { History } from '../history.ts';
 import type { Page } from '../pages.ts';

@@ -1,0 +1,179 @@
+/** What is wrong now. What follows from a dead switch or a flapping port is folded under its alarm. See docs/alarms.md. */
+import { endpointKey } from '../../fabric/network.ts';
+import type { Dpid } from '../../openflow/model.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import { type Fault, fault } from '../network/fault.ts';
+import { switchName } from '../network/names.ts';
+import type { Switchboard } from '../observe/switchboard.ts';
+import type { Facts } from '../store/facts.ts';
+import { leakOn } from '../tenants/cautions.ts';
+import { type Acknowledgement, type Alarm, type AlarmEvent, AlarmLog, type Sighted } from './alarm-log.ts';
+import { Blame, type Culprit } from './blame.ts';
+import { Flaps, type WatchedNetwork } from './flaps.ts';
+import { faultAt } from './port-faults.ts';
+import { type Finding, Survey, type SurveyParts } from './survey.ts';
+
+export type { Alarm } from './alarm-log.ts';
+
+/** A switch that is back has this long to bring up its ports and links. */
+const RETURN_MS = 10_000;
+/** A switch that dies in silence is missed after 10 s. An alarm from well before that has a cause of its own. */
+const DYING_MS = 15_000;
+const LAG_MS = 1000;
+const MOST_CONSEQUENCES = 20;
+
+interface AlarmParts extends SurveyParts {
+  readonly network: WatchedNetwork;
+  readonly switchboard: Switchboard;
+  readonly facts: Facts;
+  readonly clock: Clock;
+  /** Parts of the controller that know their own faults. */
+  readonly sources: readonly { faults(): Iterable<Fault> }[];
+}
+
+export class Alarms {
+  readonly log: AlarmLog;
+  /** Rises whenever the alarms may have changed by time alone, or by an acknowledgement. */
+  version = 0;
+  private readonly flaps: Flaps;
+  /** Switches that have been away, until all that followed from it is over. */
+  private readonly returning = new Set<Dpid>();
+  private laggingSince = new Map<string, number>();
+
+  constructor(private readonly parts: AlarmParts) {
+    this.log = new AlarmLog(parts.facts, parts.clock.now());
+    this.flaps = new Flaps(parts);
+  }
+
+  tick(): void {
+    this.version++;
+    this.current();
+  }
+
+  /** Looking also brings the history up to date. */
+  current(): Alarm[] {
+    const now = this.parts.clock.now();
+    const [switches, ports] = [this.suspects(now), new Map<string, Culprit>()];
+    const roots = [...this.awayFaults(switches), ...this.flapFaults(ports)];
+    const findings: Finding[] = [
+      ...[...roots, ...this.switchFaults()].map((one) => ({ fault: one })),
+      ...new Survey(this.parts, new Blame(this.parts, switches, ports)).findings(),
+      ...this.parts.sources.flatMap((source) => Array.from(source.faults(), (one) => ({ fault: one }))),
+    ];
+    const blamed = new Set(findings.map(({ culprit }) => culprit?.dpid));
+    for (const dpid of this.returning)
+      if (this.parts.network.switches.get(dpid)?.synced !== false && !blamed.has(dpid)) this.returning.delete(dpid);
+    return this.log.update(this.fold(this.withoutLagging(findings, now), now), now);
+  }
+
+  history(): readonly AlarmEvent[] {
+    this.current();
+    return this.log.events;
+  }
+
+  /** Resolves once it is on disk. Without an acknowledgement, it takes theirs back. */
+  async acknowledge(ids: readonly string[], acknowledgement: Acknowledgement | undefined): Promise<void> {
+    for (const id of ids) this.log.acknowledge(id, acknowledgement);
+    this.version++;
+    await this.parts.facts.save();
+  }
+
+  private withoutLagging(findings: readonly Finding[], now: number): Finding[] {
+    const ids = findings.filter(({ lags }) => lags).map((finding) => finding.fault.id);
+    this.laggingSince = new Map(ids.map((id) => [id, this.laggingSince.get(id) ?? now]));
+    return findings.filter(
+      ({ fault: { id }, lags }) => !lags || this.log.open.has(id) || now - (this.laggingSince.get(id) ?? now) >= LAG_MS,
+    );
+  }
+
+  private fold(findings: readonly Finding[], now: number): Sighted[] {
+    const standing = new Map<string, Fault>();
+    const folded = new Map<string, Fault[]>();
+    for (const { fault: one, culprit } of findings) {
+      if (!culprit || this.standsAlone(one, culprit, now)) {
+        standing.set(one.id, one);
+        continue;
+      }
+      this.log.fold(one.id, culprit.alarm, now);
+      if (!culprit.alarm) continue;
+      const siblings = folded.get(culprit.alarm) ?? [];
+      folded.set(culprit.alarm, siblings);
+      siblings.push(one);
+    }
+    return Array.from(standing.values(), (one) => {
+      const all = folded.get(one.id)?.sort((a, b) => a.severity.localeCompare(b.severity));
+      if (!all) return one;
+      const severity = all[0]?.severity === 'critical' ? 'critical' : one.severity;
+      return { ...one, severity, consequences: { total: all.length, first: all.slice(0, MOST_CONSEQUENCES) } };
+    });
+  }
+
+  /** An alarm that people have been told of is taken back only for a cause that is sure, and that came first. */
+  private standsAlone({ id }: Fault, { alarm, dpid }: Culprit, now: number): boolean {
+    const since = this.log.announcedSince(id);
+    if (since === undefined) return false;
+    return !alarm || (dpid !== undefined && since < (this.log.open.get(alarm)?.since ?? now) - DYING_MS);
+  }
+
+  /**
+   * Switches that have no alarm, and may yet explain others'. When a switch loses power, its neighbours report their
+   * ports at once, while its own connection only falls silent: so it is suspect until it answers again.
+   */
+  private suspects(now: number): Map<Dpid, Culprit> {
+    const { network } = this.parts;
+    const suspects = new Map<Dpid, Culprit>();
+    for (const { dpid, connected, synced, since } of network.switches.values()) {
+      if (!connected) this.returning.add(dpid);
+      else if (synced && now - since > RETURN_MS) this.returning.delete(dpid);
+      if (this.returning.has(dpid)) suspects.set(dpid, { dpid });
+    }
+    for (const { a, b, up, since } of network.links.values()) {
+      for (const end of up ? [] : [a, b]) {
+        const { dpid } = end;
+        if (network.isPortUp(end) && (network.switches.get(dpid)?.countedAt ?? 0) <= since)
+          suspects.set(dpid, { dpid });
+      }
+    }
+    return suspects;
+  }
+
+  private *awayFaults(culprits: Map<Dpid, Culprit>): Iterable<Fault> {
+    for (const { dpid, connected, awaited } of this.parts.network.switches.values()) {
+      if (connected) continue;
+      const away = fault('critical', 'switch', dpid, 'away', `Switch ${this.name(dpid)} is away`);
+      if (awaited && !this.log.open.has(away.id)) continue;
+      culprits.set(dpid, { dpid, alarm: away.id });
+      yield away;
+    }
+  }
+
+  private *flapFaults(culprits: Map<string, Culprit>): Iterable<Fault> {
+    for (const end of this.flaps.flapping()) {
+      const flapping = faultAt(this.parts, end, 'flapping', 'is flapping: it keeps going down and up');
+      culprits.set(endpointKey(end), { alarm: flapping.id });
+      yield flapping;
+    }
+  }
+
+  private *switchFaults(): Iterable<Fault> {
+    for (const one of this.parts.network.switches.values()) {
+      const { dpid, connected, refused } = one;
+      if (!connected) continue;
+      const leak = leakOn(this.parts, one);
+      if (leak) yield fault('warning', 'switch', dpid, 'leak', `The ${leak}`);
+      const [first] = refused;
+      if (!first) continue;
+      const others = refused.size > 1 ? ` and ${refused.size - 1} more` : '';
+      const message = `Switch ${this.name(dpid)} does not take ${first[0]}${others}: ${first[1]}`;
+      yield fault('critical', 'switch', dpid, 'refuses', message);
+    }
+    for (const { dpid, address, holder } of this.parts.switchboard.rivals.values()) {
+      const message = `Two switches have datapath ID ${dpid}: ${holder} is in use, and ${address} is not`;
+      yield fault('critical', 'switch', dpid, `rival ${address}`, message);
+    }
+  }
+
+  private name(dpid: Dpid): string {
+    return switchName(this.parts.config, this.parts.network, dpid);
+  }
+}

@@ -1,0 +1,125 @@
+/** Where a switch differs from config and from the generated rules. */
+import { rulesPath } from '../../config/path.ts';
+import { RULE_LISTS } from '../../config/schema.ts';
+import type { Config } from '../../config/tree.ts';
+import { isGenerated } from '../../fabric/layout.ts';
+import type { RuleBook } from '../../fabric/rulebook.ts';
+import type { Flow } from '../../openflow/model.ts';
+import { formatRule, type Rule, referencesOf, storedRule } from '../../openflow/rule.ts';
+import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
+import { isInstalled } from '../switches/installed.ts';
+import type { Switch } from '../switches/switch.ts';
+import type { Refusal, Write } from '../switches/writer.ts';
+
+export { isInstalled };
+
+/**
+ * The writes that bring these keys in line with the generated rules. They never touch anyone else's rule.
+ * Where drift is only reported, a rule that has been sent as it is now is not sent again.
+ * The book may have moved on since the keys were chosen, so a group or meter that a rule now needs goes with it.
+ */
+export function generatedWrites(target: Switch, book: RuleBook, keys: Iterable<string>): Write[] {
+  const writes: Write[] = [];
+  const wanted = new Set(keys);
+  for (const key of wanted) {
+    const [rule, held] = [book.get(target.dpid, key), target.holdings.get(key)];
+    if ((held && !isGenerated(held)) || isInstalled(target.live.dialect, rule, held)) continue;
+    if (target.reportsOnly && textOf(rule) === textOf(target.placed.get(key))) continue;
+    writes.push({ key, rule });
+    for (const needed of rule ? referencesOf(rule) : []) if (!target.holdings.get(needed)) wanted.add(needed);
+  }
+  return writes;
+}
+
+export function textOf(rule: Rule | undefined): string | undefined {
+  return rule && formatRule(rule);
+}
+
+/** Those of these generated rules whose place another's flow has. */
+export function takenKeys({ dpid, holdings }: Switch, book: RuleBook, keys: Iterable<string>): Refusal[] {
+  return Array.from(keys).flatMap((key) => {
+    const held = holdings.get(key);
+    const taken = held && !isGenerated(held) && book.get(dpid, key);
+    return taken ? { key, reason: "a flow that is not Weft's has that priority and match" } : [];
+  });
+}
+
+/**
+ * The keys of all generated rules that it should hold or does hold. A group or meter with a reserved ID is left out
+ * while another's rule uses it, since deleting it would delete that rule too.
+ */
+export function generatedKeys({ dpid, holdings }: Switch, book: RuleBook): Set<string> {
+  const keys = new Set(Array.from(book.rulesOf(dpid), ({ key }) => key));
+  const strays = new Set<string>();
+  const held = RULE_LISTS.flatMap((list): Rule[] => [...holdings[list].values()]);
+  for (const rule of held) if (isGenerated(rule) && !keys.has(rule.key)) strays.add(rule.key);
+  const spare = (rule: Rule | undefined): void => {
+    for (const key of rule ? referencesOf(rule) : []) if (strays.delete(key)) spare(holdings.get(key));
+  };
+  if (strays.size > 0) for (const rule of held) if (!isGenerated(rule)) spare(rule);
+  for (const key of strays) keys.add(key);
+  return keys;
+}
+
+/** Whether the switch holds something else in the place of config's rule. One that may have timed out may be gone. */
+export function hasDrifted(target: Switch, key: string, text: string): boolean {
+  const [rule, held] = [storedRule(key, text), target.holdings.get(key)];
+  if (rule.list !== 'flows') return !isInstalled(target.live.dialect, rule, held);
+  if (held?.list !== 'flows') return rule.flow.idleTimeout + rule.flow.hardTimeout === 0;
+  return !isInstalled(target.live.dialect, { ...rule, flow: withTimeLeft(rule.flow, 0, held.flow) }, held);
+}
+
+export interface OperatorDrift {
+  readonly writes: Write[];
+  /** The keys of flows that are gone and may have timed out. They are not put back. */
+  readonly expired: string[];
+}
+
+/** `activeAt` says when a flow was last known to carry traffic. */
+export async function operatorDrift(
+  target: Switch,
+  config: Config,
+  clock: Clock,
+  activeAt: ReadonlyMap<string, number>,
+): Promise<OperatorDrift> {
+  const drift: OperatorDrift = { writes: [], expired: [] };
+  const { dialect } = target.live;
+  for (const list of RULE_LISTS) {
+    const path = rulesPath(target.dpid, list);
+    await forEachBreathing(clock, config.list(path), ([key, text]) => {
+      const held = target.holdings.get(key);
+      if (held && formatRule(held) === text) return;
+      let rule = storedRule(key, String(text));
+      if (rule.list === 'flows') {
+        const installedAt = config.stamp(path, key)?.at ?? 0;
+        const now = clock.now();
+        if (
+          !held &&
+          mayHaveExpired(rule.flow, now - installedAt, now - Math.max(installedAt, activeAt.get(key) ?? 0))
+        ) {
+          drift.expired.push(key);
+          return;
+        }
+        rule = {
+          ...rule,
+          flow: withTimeLeft(rule.flow, now - installedAt, held?.list === 'flows' ? held.flow : undefined),
+        };
+      }
+      if (!isInstalled(dialect, rule, held)) drift.writes.push({ key, rule });
+    });
+  }
+  return drift;
+}
+
+function mayHaveExpired({ hardTimeout, idleTimeout }: Flow, ageMs: number, idleMs: number): boolean {
+  const isPast = (timeout: number, milliseconds: number): boolean =>
+    timeout > 0 && milliseconds >= (timeout - 1) * 1000;
+  return isPast(hardTimeout, ageMs) || isPast(idleTimeout, idleMs);
+}
+
+/** A flow that is put back lives for the rest of its hard timeout only; that shorter timeout is no drift afterwards. */
+function withTimeLeft(flow: Flow, ageMs: number, held: Flow | undefined): Flow {
+  if (flow.hardTimeout === 0) return flow;
+  if (held?.hardTimeout && held.hardTimeout <= flow.hardTimeout) return { ...flow, hardTimeout: held.hardTimeout };
+  return { ...flow, hardTimeout: Math.max(1, flow.hardTimeout - Math.floor(ageMs / 1000)) };
+}

@@ -1,0 +1,25 @@
+/** What switches, ports and tables are called. */
+import { type ConfigReader, listObjects, readObject } from '../../config/tree.ts';
+import { REPORT_TABLE, TABLE_NAMES } from '../../fabric/tables.ts';
+import { type Dpid, PORT } from '../../openflow/model.ts';
+import type { Names } from '../../openflow/text/index.ts';
+import type { Switch } from '../switches/switch.ts';
+import type { Network } from './network.ts';
+
+/** Config's name; else the switch's own description; else its local port's, which in Open vSwitch is the bridge's. */
+export function switchName(config: ConfigReader, network: Network, dpid: Dpid): string {
+  const known = network.switches.get(dpid);
+  const described = known?.profile.description.datapath.replace(/^None$/, '');
+  const configured = readObject(config, '', 'switch', dpid)?.name;
+  return configured || described || known?.ports.get(PORT.LOCAL)?.name || `0x${BigInt(`0x${dpid}`).toString(16)}`;
+}
+
+/** The names that flow text may use on a switch. */
+export function namesOn(config: ConfigReader, { dpid, ports, holdings, tableFeatures }: Switch): Required<Names> {
+  const hasPipeline = holdings.flows.has(`table=${REPORT_TABLE},priority=0`);
+  const tables = new Map(hasPipeline ? TABLE_NAMES : []);
+  for (const { table, name } of tableFeatures) if (!/^(table\d+|classifier|)$/.test(name)) tables.set(table, name);
+  for (const [table, { name }] of listObjects(config, `switch:${dpid}`, 'table'))
+    if (name) tables.set(Number(table), name);
+  return { tables, ports: new Map(Array.from(ports, ([number, { name }]) => [number, name])) };
+}

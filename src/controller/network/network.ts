@@ -1,0 +1,130 @@
+/** The observed network: switches, links and stations. It outlasts a restart, so that a restart changes no rule. */
+import {
+  type Endpoint,
+  endpointKey,
+  type Memory,
+  type ObservedLink,
+  type ObservedNetwork,
+} from '../../fabric/network.ts';
+import type { PortDescription } from '../../openflow/messages.ts';
+import { type Dpid, PORT } from '../../openflow/model.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import type { SwitchProfile } from '../switches/handshake.ts';
+import { isPortUp, Switch } from '../switches/switch.ts';
+import { Probation } from './probation.ts';
+import { type Station, StationTable } from './station-table.ts';
+
+export interface Link extends ObservedLink {
+  readonly since: number;
+}
+
+interface StoredSwitch {
+  readonly profile: SwitchProfile;
+  readonly ports: readonly PortDescription[];
+}
+
+export function linkBetween(one: Endpoint, other: Endpoint, since: number): Link {
+  const inOrder = one.dpid === other.dpid ? one.port < other.port : one.dpid < other.dpid;
+  const [a, b] = inOrder ? [one, other] : [other, one];
+  return { id: `${endpointKey(a)}-${endpointKey(b)}`, a, b, up: true, since };
+}
+
+export class Network implements ObservedNetwork {
+  readonly switches = new Map<Dpid, Switch>();
+  readonly links = new Map<string, Link>();
+  readonly stations: StationTable;
+  readonly troubled: Set<string>;
+  readonly probation = new Probation();
+  /** Ports that reach each other through something other than a cable. */
+  sharedSegments: readonly (readonly Endpoint[])[] = [];
+  /** Rises with every change, so that views know when to look again. */
+  version = 0;
+  private readonly linkByEnd = new Map<string, Link>();
+
+  constructor(
+    private readonly memory: Memory,
+    clock: Clock,
+    keepLinks: boolean,
+  ) {
+    for (const { profile, ports } of memory.recall<StoredSwitch>('switch').values()) {
+      const known = new Switch(profile, clock.now(), clock);
+      for (const port of ports) known.ports.set(port.number, port);
+      known.awaited = true;
+      this.switches.set(known.dpid, known);
+    }
+    if (keepLinks) this.sharedSegments = memory.recall<Endpoint[][]>('shared').get('segments') ?? [];
+    if (keepLinks) for (const link of memory.recall<Link>('link').values()) this.index(link);
+    this.troubled = new Set(memory.recall('trouble').keys());
+    this.stations = new StationTable(memory, clock.now());
+  }
+
+  stationsOf(bridge: string): Iterable<Station> {
+    return this.stations.inBridge(bridge);
+  }
+
+  linkAt(end: Endpoint): Link | undefined {
+    return this.linkByEnd.get(endpointKey(end));
+  }
+
+  portAt({ dpid, port }: Endpoint): PortDescription | undefined {
+    return this.switches.get(dpid)?.ports.get(port);
+  }
+
+  isPortUp(end: Endpoint): boolean {
+    const port = this.portAt(end);
+    return port !== undefined && isPortUp(port);
+  }
+
+  isHostPort(end: Endpoint): boolean {
+    const isShared = this.sharedSegments.flat().some(({ dpid, port }) => dpid === end.dpid && port === end.port);
+    return end.port <= PORT.MAX && this.isPortUp(end) && !this.linkAt(end) && !this.probation.has(end) && !isShared;
+  }
+
+  /** A port has one link at most: an older one at either end is gone. */
+  putLink(link: Link): void {
+    for (const end of [link.a, link.b]) {
+      const old = this.linkAt(end);
+      if (old) this.removeLink(old);
+    }
+    this.index(link);
+    this.memory.remember('link', link.id, link);
+    this.version++;
+  }
+
+  removeLink({ id, a, b }: Link): void {
+    this.links.delete(id);
+    this.linkByEnd.delete(endpointKey(a));
+    this.linkByEnd.delete(endpointKey(b));
+    this.memory.remember('link', id, undefined);
+    this.version++;
+  }
+
+  /** Says whether they are new. */
+  setSharedSegments(segments: readonly (readonly Endpoint[])[]): boolean {
+    if (JSON.stringify(segments) === JSON.stringify(this.sharedSegments)) return false;
+    this.sharedSegments = segments;
+    this.memory.remember('shared', 'segments', segments);
+    return true;
+  }
+
+  putSwitch(known: Switch): void {
+    const stored: StoredSwitch = { profile: known.profile, ports: [...known.ports.values()] };
+    this.switches.set(known.dpid, known);
+    this.memory.remember('switch', known.dpid, stored);
+    this.version++;
+  }
+
+  removeSwitch(dpid: Dpid): void {
+    for (const link of [...this.links.values()])
+      if (link.a.dpid === dpid || link.b.dpid === dpid) this.removeLink(link);
+    this.switches.delete(dpid);
+    this.memory.remember('switch', dpid, undefined);
+    this.version++;
+  }
+
+  private index(link: Link): void {
+    this.links.set(link.id, link);
+    this.linkByEnd.set(endpointKey(link.a), link);
+    this.linkByEnd.set(endpointKey(link.b), link);
+  }
+}

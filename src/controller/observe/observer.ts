@@ -1,0 +1,218 @@
+/** Turns what switches say and do into the observed network, and tells the compiler what that changed. */
+import { type Config, readObject } from '../../config/tree.ts';
+import type { Fabric } from '../../fabric/fabric.ts';
+import { isGeneratedCookie, readMetadata } from '../../fabric/layout.ts';
+import type { Endpoint } from '../../fabric/network.ts';
+import { REPORT_LIMIT } from '../../fabric/rules/switch-rules.ts';
+import { readSliceCookie } from '../../fabric/slices/layout.ts';
+import { FIRST_TABLE } from '../../fabric/tables.ts';
+import { termOf } from '../../openflow/match.ts';
+import type { MessageOf, PortDescription } from '../../openflow/messages.ts';
+import { PORT } from '../../openflow/model.ts';
+import { readNumber } from '../../packet/bytes.ts';
+import { ETHERTYPE, parseFrame } from '../../packet/index.ts';
+import type { Cancel, Clock } from '../../runtime/clock.ts';
+import { TokenBuckets } from '../../runtime/token-bucket.ts';
+import type { Reconciler } from '../drift/reconciler.ts';
+import type { Link, Network } from '../network/network.ts';
+import type { Slices } from '../slices/slices.ts';
+import type { Connection } from '../switches/connection.ts';
+import { prepareConnection, readPorts, type SwitchProfile, TTL_EXPIRED } from '../switches/handshake.ts';
+import { isPortUp, Switch } from '../switches/switch.ts';
+import type { Learning } from '../tenants/learning.ts';
+import type { Reports } from '../tenants/reports.ts';
+import { Discovery, isProbe } from './discovery.ts';
+import type { Statistics } from './statistics.ts';
+
+/** How long a switch may be away before traffic is led around it. After a start, switches need time to dial again. */
+const GRACE_MS = { running: 3000, starting: 20_000 } as const;
+
+export interface ObserverParts {
+  readonly config: Config;
+  readonly network: Network;
+  readonly fabric: Fabric;
+  readonly learning: Learning;
+  readonly reports: Reports;
+  readonly slices: Slices;
+  readonly reconciler: Reconciler;
+  readonly statistics: Statistics;
+  readonly clock: Clock;
+  readonly discovery: boolean;
+  readonly readOnly: boolean;
+}
+
+export class Observer {
+  readonly discovery?: Discovery;
+  private readonly startedAt: number;
+  private cancelRecompile?: Cancel;
+  private restUntil = 0;
+
+  constructor(private readonly parts: ObserverParts) {
+    const { network, clock, discovery } = parts;
+    this.startedAt = clock.now();
+    const host = { isEdgePort: (end: Endpoint) => this.isEdgePort(end), linksChanged: () => this.recompileSoon() };
+    if (discovery) this.discovery = new Discovery(network, clock, host);
+  }
+
+  async attach(connection: Connection, profile: SwitchProfile): Promise<void> {
+    const { network, fabric, reconciler, statistics, clock, readOnly } = this.parts;
+    if (!readOnly) await prepareConnection(connection);
+    const ports = await readPorts(connection);
+    const known = network.switches.get(profile.dpid);
+    const one = known ?? new Switch(profile, clock.now(), clock);
+    const asBefore =
+      known &&
+      !known.lost &&
+      JSON.stringify({ ...known.profile, address: profile.address }) === JSON.stringify(profile);
+    Object.assign(one, { profile, connection, since: clock.now(), synced: false, lost: false, awaited: false });
+    network.putSwitch(one);
+    this.listen(one, connection);
+    if (!asBefore) this.recompileSoon();
+    this.setPorts(one, ports);
+    fabric.switchChanged(one.dpid);
+    await reconciler.audit(one);
+    this.discovery?.probeSwitch(one);
+    await statistics.poll(one);
+  }
+
+  /** Port status can be missed: a read-only Weft may get none at all. */
+  async refreshPorts(one: Switch): Promise<void> {
+    this.setPorts(one, await readPorts(one.live));
+  }
+
+  /** Ends the probation of ports, and notices switches that stay away. */
+  review(): void {
+    const { network, fabric, reconciler, clock } = this.parts;
+    const cleared = network.probation.review(clock.now(), ({ dpid }) => network.switches.get(dpid)?.synced ?? false);
+    if (cleared.some((end) => network.isHostPort(end))) {
+      fabric.refresh();
+      reconciler.push();
+      network.version++;
+    }
+    this.noticeLostSwitches();
+  }
+
+  private noticeLostSwitches(): void {
+    const now = this.parts.clock.now();
+    if (now - this.startedAt < GRACE_MS.starting) return;
+    for (const one of this.parts.network.switches.values()) {
+      if (one.connected || one.lost || now - one.since < GRACE_MS.running) continue;
+      Object.assign(one, { lost: true, awaited: false });
+      this.recompileSoon();
+    }
+  }
+
+  /** Ports that config has made edge ports have no link. */
+  dropEdgeLinks(): void {
+    const { network } = this.parts;
+    for (const link of [...network.links.values()]) {
+      if (this.isEdgePort(link.a) || this.isEdgePort(link.b)) this.forgetLink(link);
+    }
+  }
+
+  forgetLink(link: Link): void {
+    this.discovery?.portLost(link.a);
+    this.parts.network.removeLink(link);
+  }
+
+  forgetSwitch({ dpid, ports }: Switch): void {
+    const { network, fabric, learning } = this.parts;
+    for (const port of ports.keys()) {
+      this.discovery?.portLost({ dpid, port });
+      learning.forget(network.stations.at({ dpid, port }));
+    }
+    network.removeSwitch(dpid);
+    fabric.switchChanged(dpid);
+    this.recompileSoon();
+  }
+
+  stop(): void {
+    this.cancelRecompile?.();
+    this.discovery?.stop();
+  }
+
+  private listen(one: Switch, connection: Connection): void {
+    const { network, statistics, clock } = this.parts;
+    // Probes have an allowance of their own, so that they get through the storm that they are to end. So has each slice.
+    const allowances = new TokenBuckets<string>(REPORT_LIMIT);
+    connection.onEvent = (message) => {
+      if (message.type === 'packet_in') {
+        const known = one.ports.has(message.inPort) || message.inPort === PORT.CONTROLLER;
+        const isLldp = readNumber(message.data, 12, 2) === ETHERTYPE.lldp;
+        const kind = isLldp ? 'lldp' : (readSliceCookie(message.cookie)?.slice ?? 'report');
+        if (known && allowances.take(`${kind} ${message.inPort}`, clock.now())) this.packetIn(one, message);
+      } else if (message.type === 'port_status') {
+        const others = [...one.ports.values()].filter(({ number }) => number !== message.port.number);
+        this.setPorts(one, message.reason === 'delete' ? others : [...others, message.port]);
+      }
+    };
+    connection.closed.then(() => {
+      Object.assign(one, { connection: undefined, since: clock.now(), synced: false });
+      statistics.pause(one);
+      network.version++;
+    });
+  }
+
+  /** A guest writes its own metadata, so only what comes from the tenants' tables is a report. */
+  private packetIn({ dpid }: Switch, message: MessageOf<'packet_in'>): void {
+    const { inPort, reason, table, cookie, match, data } = message;
+    const frame = parseFrame(data);
+    const end = { dpid, port: inPort };
+    if (!frame) return;
+    if (isProbe(frame)) {
+      this.discovery?.heard(end, frame);
+    } else if (table < FIRST_TABLE || frame.ethertype === ETHERTYPE.lldp) {
+      if (reason !== TTL_EXPIRED) this.parts.slices.packetIn(dpid, message);
+    } else if (isGeneratedCookie(cookie) || reason === TTL_EXPIRED) {
+      this.parts.reports.take(end, readMetadata(termOf(match, 'metadata')?.value ?? 0n), frame);
+      this.parts.reconciler.push();
+    }
+  }
+
+  private setPorts(one: Switch, ports: readonly PortDescription[]): void {
+    const { network, fabric, learning, reconciler } = this.parts;
+    const before = new Map(one.ports);
+    const after = new Map(ports.toSorted((a, b) => a.number - b.number).map((port) => [port.number, port]));
+    if (JSON.stringify([...before]) === JSON.stringify([...after])) return;
+    one.ports.clear();
+    for (const [number, port] of after) one.ports.set(number, port);
+    one.changed();
+    network.putSwitch(one);
+    for (const port of new Set([...before.keys(), ...after.keys()])) {
+      const [old, current, end] = [before.get(port), after.get(port), { dpid: one.dpid, port }];
+      const replaced = old?.name !== current?.name;
+      if (!current) one.portTraffic.delete(port);
+      if (old && (replaced || !network.isPortUp(end))) {
+        this.discovery?.portLost(end);
+        learning.portLost(end);
+      }
+      const stale = current && replaced ? network.linkAt(end) : undefined;
+      if (stale) network.removeLink(stale);
+      if (this.discovery && network.isPortUp(end) && (replaced || (old && !isPortUp(old)))) {
+        network.probation.start(end);
+        this.discovery.probe(end);
+      }
+    }
+    fabric.switchChanged(one.dpid);
+    reconciler.push();
+  }
+
+  private isEdgePort(end: Endpoint): boolean {
+    const { fabric, config } = this.parts;
+    if (fabric.portMap.at(end).some(({ vlanmap }) => !vlanmap) || fabric.terrain.trunkAt(end)) return true;
+    return readObject(config, `switch:${end.dpid}`, 'port', String(end.port))?.edge === true;
+  }
+
+  /** At once after a quiet spell; in a storm of changes, compiling takes half the time at most. */
+  private recompileSoon(): void {
+    const { fabric, reconciler, network, clock } = this.parts;
+    this.cancelRecompile ??= clock.after(Math.max(0, this.restUntil - clock.now()), () => {
+      const start = clock.now();
+      this.cancelRecompile = undefined;
+      fabric.topologyChanged();
+      reconciler.push();
+      network.version++;
+      this.restUntil = 2 * clock.now() - start;
+    });
+  }
+}

@@ -1,0 +1,151 @@
+/** Reads the counters of ports, stations and dataflows. */
+import type { Fabric } from '../../fabric/fabric.ts';
+import { isGeneratedCookie, readMetadata, stationOfCookie } from '../../fabric/layout.ts';
+import { tableOf, WATCH_TABLE } from '../../fabric/tables.ts';
+import { termOf } from '../../openflow/match.ts';
+import type { Counters } from '../../openflow/messages.ts';
+import type { Dpid, Flow } from '../../openflow/model.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import type { Network } from '../network/network.ts';
+import { ifSupported } from '../switches/connection.ts';
+import type { PortTraffic, Switch } from '../switches/switch.ts';
+import { addCounters, Traffic } from '../switches/traffic.ts';
+import { legTo } from '../tenants/learning.ts';
+
+export const POLL_MS = 2000;
+
+/** What a switch reports for a counter that it does not keep. */
+export const NOT_COUNTED = 0xffffffffffffffffn;
+
+const COUNTING_TABLES = [tableOf('source'), tableOf('deliver'), WATCH_TABLE];
+
+/** Where stations and dataflows have more flows than this, each poll reads those of only some switches. */
+const COUNTING = { flowsPerPoll: 4000, mostPolls: 8 } as const;
+
+export class Statistics {
+  private readonly polling = new Set<Switch>();
+  /** A station on a trunk, or one that has moved, is counted on more than one switch. */
+  private readonly shares = new WeakMap<Traffic, Map<Dpid, Counters>>();
+  /** Errors are counted as packets. A port that never had one has no entry. */
+  private readonly errors = new WeakMap<PortTraffic, Traffic>();
+  /** How often each switch has been polled, and how many counting flows it had. */
+  private readonly turns = new WeakMap<Switch, { polls: number; flows: number }>();
+  private switchesSeen = 0;
+  private pollsPerReading = 1;
+  /** They hear of each switch whose ports have new rates. */
+  readonly listeners = new Set<(one: Switch) => void>();
+
+  constructor(
+    private readonly network: Network,
+    private readonly fabric: Fabric,
+    private readonly clock: Clock,
+  ) {}
+
+  /** Does nothing while the last poll of that switch is still under way. */
+  async poll(one: Switch): Promise<void> {
+    if (this.polling.has(one)) return;
+    this.polling.add(one);
+    try {
+      await this.readPorts(one);
+      // Each starts at another count, so that they take turns.
+      const turn = this.turns.get(one) ?? { polls: this.switchesSeen++, flows: 0 };
+      this.turns.set(one, turn);
+      if (++turn.polls % this.pollsPerReading === 0)
+        turn.flows = this.fabric.portMap.isEdge(one.dpid) ? await this.readStations(one) : 0;
+    } finally {
+      this.polling.delete(one);
+    }
+  }
+
+  /** Fits the pace to the network. Gives how much older than one poll a station's counters may then be, in milliseconds. */
+  pace(): number {
+    let flows = 0;
+    for (const one of this.network.switches.values()) flows += this.turns.get(one)?.flows ?? 0;
+    const needed = Math.min(Math.ceil(flows / COUNTING.flowsPerPoll), COUNTING.mostPolls);
+    // Powers of two keep a switch's turn when the pace changes.
+    this.pollsPerReading = 2 ** Math.ceil(Math.log2(Math.max(1, needed)));
+    return (this.pollsPerReading - 1) * POLL_MS;
+  }
+
+  /** Errors a second, received and sent. */
+  errorRate(port: PortTraffic): number {
+    return this.errors.get(port)?.packetRate ?? 0;
+  }
+
+  /** A switch went away: its last rates are not rates any more. */
+  pause(one: Switch): void {
+    const stations = [...one.ports.keys()].flatMap((port) => [...this.network.stations.at({ dpid: one.dpid, port })]);
+    for (const { sent, received } of [...one.portTraffic.values(), ...stations]) {
+      sent.pause();
+      received.pause();
+    }
+    for (const { talksTo } of stations) for (const { traffic } of talksTo.values()) traffic.pause();
+    for (const port of one.portTraffic.values()) this.errors.delete(port);
+    this.network.stations.version++;
+  }
+
+  private async readPorts(one: Switch): Promise<void> {
+    const reading = (await ifSupported(one.live.list('port_stats', {}))) ?? [];
+    const now = this.clock.now();
+    for (const stats of reading) {
+      const port = one.portTraffic.get(stats.port) ?? { stats, received: new Traffic(), sent: new Traffic() };
+      port.stats = stats;
+      port.received.read({ packets: stats.rxPackets, bytes: stats.rxBytes }, now);
+      port.sent.read({ packets: stats.txPackets, bytes: stats.txBytes }, now);
+      this.readErrors(port, now);
+      if (one.ports.has(stats.port)) one.portTraffic.set(stats.port, port);
+    }
+    // The first reading on a connection gives counters, and no rates yet.
+    const hasRates = (one.countedAt ?? 0) >= one.since;
+    one.countedAt = now;
+    this.network.version++;
+    if (hasRates) for (const listener of this.listeners) listener(one);
+  }
+
+  private readErrors(port: PortTraffic, now: number): void {
+    const counted = (count: bigint): bigint => (count === NOT_COUNTED ? 0n : count);
+    const packets = counted(port.stats.rxErrors) + counted(port.stats.txErrors);
+    if (packets > 0n && !this.errors.has(port)) this.errors.set(port, new Traffic());
+    this.errors.get(port)?.read({ packets, bytes: 0n }, now);
+  }
+
+  /** Gives the number of flows that it read. */
+  private async readStations(one: Switch): Promise<number> {
+    const dumps = await Promise.all(
+      COUNTING_TABLES.map((table) => one.live.list('flows', { filter: { table, match: [] } })),
+    );
+    const found = new Map<Traffic, { counters: Counters; owner?: { lastSeen: number } }>();
+    for (const stats of dumps.flat()) {
+      const { traffic, owner } = this.countedBy(stats.flow) ?? {};
+      if (traffic) found.set(traffic, { counters: addCounters(stats, found.get(traffic)?.counters), owner });
+    }
+    const now = this.clock.now();
+    for (const [traffic, { counters, owner }] of found) {
+      const shares = (this.shares.get(traffic) ?? new Map<Dpid, Counters>()).set(one.dpid, counters);
+      this.shares.set(traffic, shares);
+      if (
+        traffic.read(
+          [...shares.values()].reduce((sum, share) => addCounters(sum, share)),
+          now,
+        ) &&
+        owner
+      )
+        owner.lastSeen = now;
+    }
+    this.network.stations.version++;
+    return dumps.reduce((sum, { length }) => sum + length, 0);
+  }
+
+  /** What a flow counts, and what its packets keep alive. */
+  private countedBy({ table, cookie, match }: Flow): { traffic?: Traffic; owner?: { lastSeen: number } } | undefined {
+    const { byId } = this.network.stations;
+    if (!isGeneratedCookie(cookie)) return undefined;
+    if (table === WATCH_TABLE) {
+      const { from, to, at } = readMetadata(termOf(match, 'metadata')?.value ?? 0n);
+      const dataflow = byId.get(from)?.talksTo.get(legTo(to, at));
+      return { traffic: dataflow?.traffic, owner: dataflow };
+    }
+    const station = byId.get(stationOfCookie(cookie));
+    return table === tableOf('source') ? { traffic: station?.sent, owner: station } : { traffic: station?.received };
+  }
+}

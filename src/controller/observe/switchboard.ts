@@ -1,0 +1,86 @@
+/** Gives each new connection to its switch, and settles which one speaks for a datapath ID that two claim. */
+import type { Channel } from '../../openflow/channel.ts';
+import type { Dpid } from '../../openflow/model.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import { type Log, messageOf } from '../../runtime/log.ts';
+import { Connection } from '../switches/connection.ts';
+import { readFeatures, type SwitchProfile, shakeHands } from '../switches/handshake.ts';
+import { becomeMaster } from '../switches/role.ts';
+
+export interface SwitchboardHost {
+  readonly readOnly: boolean;
+  readonly generation?: bigint;
+  readonly allowed?: ReadonlySet<Dpid>;
+  /** This connection now speaks for the switch, until it closes. */
+  attach(connection: Connection, profile: SwitchProfile): Promise<void>;
+  changed(): void;
+}
+
+export interface Rival {
+  readonly dpid: Dpid;
+  readonly address: string;
+  readonly holder: string;
+}
+
+export class Switchboard {
+  /** Connections that wait behind another one with their datapath ID. */
+  readonly rivals = new Map<Connection, Rival>();
+  private readonly holders = new Map<Dpid, Connection>();
+  private readonly connections = new Set<Connection>();
+
+  constructor(
+    private readonly host: SwitchboardHost,
+    private readonly clock: Clock,
+    private readonly log: Log,
+  ) {}
+
+  async accept(peer: Channel | Connection): Promise<void> {
+    const connection = peer instanceof Connection ? peer : new Connection(peer, this.clock);
+    const { generation, allowed } = this.host;
+    let dpid: Dpid | undefined;
+    this.connections.add(connection);
+    try {
+      // Before all else: even a role request changes a switch.
+      if (allowed || generation !== undefined) dpid = (await readFeatures(connection)).dpid;
+      if (dpid && allowed?.has(dpid) === false) throw new Error('its datapath ID is not in --allow-dpid');
+      if (dpid && generation !== undefined) {
+        // A switch has one master, so a second connection to it would make a slave of the one in use.
+        await this.takeTurn(connection, dpid);
+        await becomeMaster(connection, generation);
+      }
+      const profile = await shakeHands(connection, this.host.readOnly);
+      if (dpid !== undefined && dpid !== profile.dpid) throw new Error('it changed its datapath ID');
+      dpid = profile.dpid;
+      if (generation === undefined) await this.takeTurn(connection, dpid);
+      this.log.info({ switch: dpid, address: connection.address }, 'switch connected');
+      await this.host.attach(connection, profile);
+    } catch (error) {
+      connection.close(messageOf(error));
+    }
+    const reason = await connection.closed;
+    this.connections.delete(connection);
+    if (dpid && this.holders.get(dpid) === connection) this.holders.delete(dpid);
+    this.log.warn({ switch: dpid, address: connection.address, reason }, 'connection closed');
+  }
+
+  stop(): void {
+    for (const connection of this.connections) connection.close('Weft is stopping');
+  }
+
+  /**
+   * A switch that restarts dials again before its old connection is known to be dead, so that one is asked first.
+   * A true rival is left connected and unused: closing it would only make it dial again.
+   */
+  private async takeTurn(connection: Connection, dpid: Dpid): Promise<void> {
+    for (let holder = this.holders.get(dpid); holder?.open && connection.open; holder = this.holders.get(dpid)) {
+      if (!(await holder.isAlive())) continue;
+      this.rivals.set(connection, { dpid, address: connection.address, holder: holder.address });
+      this.host.changed();
+      await Promise.race([holder.closed, connection.closed]);
+      this.rivals.delete(connection);
+      this.host.changed();
+    }
+    if (!connection.open) throw new Error('it closed while another connection held its datapath ID');
+    this.holders.set(dpid, connection);
+  }
+}

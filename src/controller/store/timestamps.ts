@@ -1,0 +1,33 @@
+import type { Change } from '../../config/tree.ts';
+import type { Memory } from '../../fabric/network.ts';
+
+export interface Times {
+  readonly createdAt: number;
+  readonly changedAt: number;
+}
+
+/** When each VTN and each domain was made, and when anything in it last changed. */
+export class Timestamps {
+  private readonly times: Map<string, Times>;
+
+  constructor(private readonly memory: Memory) {
+    this.times = memory.recall('times');
+  }
+
+  of(path: string): Times {
+    return this.times.get(path) ?? { createdAt: 0, changedAt: 0 };
+  }
+
+  note(changes: readonly Change[], at: number): void {
+    const gone = new Set<string>();
+    for (const { parent, name, after } of changes) {
+      const path = /^(vtn|domain):[^,]+/.exec(parent || name)?.[0];
+      if (!path || gone.has(path)) continue;
+      if (!parent && !after) gone.add(path);
+      const times = gone.has(path) ? undefined : { createdAt: this.times.get(path)?.createdAt ?? at, changedAt: at };
+      if (times) this.times.set(path, times);
+      else this.times.delete(path);
+      this.memory.remember('times', path, times);
+    }
+  }
+}
