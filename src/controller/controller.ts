@@ -239,7 +239,7 @@ export class Controller {
     this.slices.stop();
     this.switchboard.stop();
     this.observer.stop();
-    await this.facts.save();
+    await this.facts.saveAll();
   }
 
   /** Each tick polls a share of the switches, so that a large network's replies do not all come at once. */

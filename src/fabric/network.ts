@@ -62,11 +62,21 @@ export interface ObservedNetwork {
   isHostPort(end: Endpoint): boolean;
 }
 
+/**
+ * The registry of stored facts: each kind, and the JSON value that it holds under a key. A kind whose type lives further
+ * up is added beside that type. Stores hold these names and values, so neither may change.
+ */
+export interface FactKinds {
+  tree: true;
+  'last number': number;
+  [numbers: `numbers of ${string}`]: number;
+}
+
 /** Where the compiler keeps its choices, so that a restart makes the same rules again. */
 export interface Memory {
-  recall<T>(kind: string): Map<string, T>;
+  recall<K extends keyof FactKinds>(kind: K): Map<string, FactKinds[K]>;
   /** `undefined` forgets. */
-  remember(kind: string, key: string, value: unknown): void;
+  remember<K extends keyof FactKinds>(kind: K, key: string, value: FactKinds[K] | undefined): void;
 }
 
 /** Why a switch cannot run the tenant pipeline, if it cannot. */

@@ -17,9 +17,9 @@ export class Numbering {
     private readonly limit: number,
     original?: Numbering,
   ) {
-    this.numbers = new Map(original?.numbers ?? memory.recall<number>(`numbers of ${what}`));
+    this.numbers = new Map(original?.numbers ?? memory.recall(`numbers of ${what}`));
     this.used = new Set(this.numbers.values());
-    this.last = original?.last ?? memory.recall<number>('last number').get(what) ?? 0;
+    this.last = original?.last ?? memory.recall('last number').get(what) ?? 0;
   }
 
   of(name: string): number {

@@ -38,6 +38,13 @@ export interface AlarmEvent {
   readonly foldedInto?: string;
 }
 
+declare module '../../fabric/network.ts' {
+  interface FactKinds {
+    alarm: Alarm & { unannounced?: boolean };
+    'alarm event': AlarmEvent;
+  }
+}
+
 /** The latest alarms raised and recovered, and those that are open. It outlasts a restart. */
 export class AlarmLog {
   /** Oldest first. */
@@ -53,8 +60,8 @@ export class AlarmLog {
     private readonly memory: Memory,
     private readonly startedAt: number,
   ) {
-    this.events = [...memory.recall<AlarmEvent>('alarm event').values()].sort((a, b) => a.number - b.number);
-    for (const [id, { unannounced, ...alarm }] of memory.recall<Alarm & { unannounced?: boolean }>('alarm')) {
+    this.events = [...memory.recall('alarm event').values()].sort((a, b) => a.number - b.number);
+    for (const [id, { unannounced, ...alarm }] of memory.recall('alarm')) {
       this.open.set(id, alarm);
       this.restored.add(id);
       if (unannounced) this.unannounced.add(id);

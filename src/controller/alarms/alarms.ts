@@ -75,7 +75,7 @@ export class Alarms {
   async acknowledge(ids: readonly string[], acknowledgement: Acknowledgement | undefined): Promise<void> {
     for (const id of ids) this.log.acknowledge(id, acknowledgement);
     this.version++;
-    await this.parts.facts.save();
+    await this.parts.facts.saveAll();
   }
 
   private withoutLagging(findings: readonly Finding[], now: number): Finding[] {

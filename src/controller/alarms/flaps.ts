@@ -33,7 +33,7 @@ export class Flaps {
   private readonly ports = new Map<string, Unrest>();
 
   constructor(private readonly parts: { network: WatchedNetwork; facts: Memory; clock: Clock }) {
-    for (const [key, end] of parts.facts.recall<Endpoint>(FACT))
+    for (const [key, end] of parts.facts.recall(FACT))
       this.ports.set(key, { end, falls: [], changedAt: parts.clock.now(), flapping: true });
     parts.network.onPortChange = (end, up) => this.changed(end, up);
   }

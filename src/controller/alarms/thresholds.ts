@@ -33,6 +33,12 @@ interface ThresholdParts extends Surroundings {
   readonly clock: Clock;
 }
 
+declare module '../../fabric/network.ts' {
+  interface FactKinds {
+    [FACT]: Excess;
+  }
+}
+
 export class Thresholds {
   private readonly excesses: Map<string, Excess>;
 

@@ -32,6 +32,12 @@ type StoredTalker = Omit<Talker, 'mac'> & { readonly mac: string };
 const GUARDS_PER_TICK = 5;
 const GUARD_FIRST = 'The guard counts until this job has landed, so change or delete it first, in a job of its own';
 
+declare module '../../fabric/network.ts' {
+  interface FactKinds {
+    'guarded station': StoredTalker;
+  }
+}
+
 export class Guards {
   /** Rises when a guard's status changes. */
   version = 0;

@@ -36,6 +36,12 @@ const KEPT = { ended: 1000, endedAtOnce: 100, openPerSwitch: 1000 } as const;
 const FACT = 'drift';
 const NONE: ReadonlyMap<string, Drift> = new Map();
 
+declare module '../../fabric/network.ts' {
+  interface FactKinds {
+    [FACT]: Drift | DriftSummary;
+  }
+}
+
 export class DriftLog {
   /** Oldest first. */
   readonly ended: (Drift | DriftSummary)[] = [];
@@ -44,7 +50,7 @@ export class DriftLog {
   private lastId = 0;
 
   constructor(private readonly memory: Memory) {
-    const stored = [...memory.recall<Drift | DriftSummary>(FACT).values()];
+    const stored = [...memory.recall(FACT).values()];
     for (const one of stored.sort((a, b) => (a.endedAt ?? 0) - (b.endedAt ?? 0) || a.id - b.id)) {
       this.lastId = Math.max(this.lastId, one.id);
       if (one.state !== 'open' || 'count' in one) this.ended.push(one);

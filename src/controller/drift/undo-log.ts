@@ -22,6 +22,12 @@ interface Undo {
 const ruleOf = (key: string, text: string | null): Rule | undefined =>
   text === null ? undefined : storedRule(key, text);
 
+declare module '../../fabric/network.ts' {
+  interface FactKinds {
+    undo: Undo;
+  }
+}
+
 export class UndoLog {
   private readonly records: Map<Dpid, Undo>;
 

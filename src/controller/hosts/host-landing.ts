@@ -65,7 +65,7 @@ export class HostLanding {
     hostPlan.isApplied = true;
     for (const host of hostPlan.planned()) this.undos.set(host, await this.undoFor(host));
     for (const undo of this.undos.values()) parts.hosts.undoLog.store(undo);
-    if (this.undos.size > 0) await parts.facts.save({ jobs: [{ ...this.job }] });
+    if (this.undos.size > 0) await parts.facts.saveAll({ jobs: [{ ...this.job }] });
     const outcomes = await Promise.allSettled(Array.from(this.undos, ([host, undo]) => this.applyOn(host, undo)));
     for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
     if (!this.goesLast) await this.meetSwitches();
@@ -182,7 +182,7 @@ export class HostLanding {
     host.record = host.record.map((change) => (change.rows ? { ...change, rows: undo.rows } : change));
     this.undos.set(host, undo);
     this.parts.hosts.undoLog.store(undo);
-    await this.parts.facts.save();
+    await this.parts.facts.saveAll();
   }
 
   /** Waits for the switches that the rest of the job names, and learns what the change has done to the others. */

@@ -22,6 +22,12 @@ export interface HostUndo {
   readonly rules: readonly (readonly [bridge: string, rules: SavedRules])[];
 }
 
+declare module '../../fabric/network.ts' {
+  interface FactKinds {
+    [KIND]: HostUndo;
+  }
+}
+
 export class HostUndoLog {
   /** Those of jobs that have failed, by target. */
   readonly owed: Map<string, HostUndo>;

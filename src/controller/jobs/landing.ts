@@ -149,7 +149,7 @@ export class Landing {
         await undoLog.record(target, errand.writes, errand.settings.keys(), read);
       });
     }
-    if (this.errands.size > 0) await facts.save({ jobs: this.batch.map(({ job }) => ({ ...job })) });
+    if (this.errands.size > 0) await facts.saveAll({ jobs: this.batch.map(({ job }) => ({ ...job })) });
   }
 
   /** What goes wrong here is sent again with the rest, and judged then. */

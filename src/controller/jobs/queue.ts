@@ -376,7 +376,7 @@ export class JobQueue {
   }
 
   private forgetRequest(id: string): void {
-    for (const kind of ['request', 'admin']) this.parts.facts.remember(kind, id, undefined);
+    for (const kind of ['request', 'admin'] as const) this.parts.facts.remember(kind, id, undefined);
   }
 
   /** Only once it is undone is a job that a crash cut short called ERROR. */

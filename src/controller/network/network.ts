@@ -29,6 +29,13 @@ export function linkBetween(one: Endpoint, other: Endpoint, since: number): Link
   return { id: `${endpointKey(a)}-${endpointKey(b)}`, a, b, up: true, since };
 }
 
+declare module '../../fabric/network.ts' {
+  interface FactKinds {
+    switch: StoredSwitch;
+    link: Link;
+  }
+}
+
 export class Network implements ObservedNetwork {
   readonly switches = new Map<Dpid, Switch>();
   readonly links = new Map<string, Link>();
@@ -46,14 +53,14 @@ export class Network implements ObservedNetwork {
     clock: Clock,
     keepLinks: boolean,
   ) {
-    for (const { profile, ports } of memory.recall<StoredSwitch>('switch').values()) {
+    for (const { profile, ports } of memory.recall('switch').values()) {
       const known = new Switch(profile, clock.now(), clock);
       for (const port of ports) known.ports.set(port.number, port);
       known.awaited = true;
       this.switches.set(known.dpid, known);
     }
-    if (keepLinks) this.sharedSegments = memory.recall<Endpoint[][]>('shared').get('segments') ?? [];
-    if (keepLinks) for (const link of memory.recall<Link>('link').values()) this.index(link);
+    if (keepLinks) this.sharedSegments = memory.recall('shared').get('segments') ?? [];
+    if (keepLinks) for (const link of memory.recall('link').values()) this.index(link);
     this.troubled = new Set(memory.recall('trouble').keys());
     this.stations = new StationTable(memory, clock.now());
   }

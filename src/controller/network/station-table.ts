@@ -42,6 +42,12 @@ export interface Station extends StationFacts, Omit<ObservedStation, keyof Stati
 
 type StoredStation = Omit<StationFacts, 'mac'> & { readonly mac: string };
 
+declare module '../../fabric/network.ts' {
+  interface FactKinds {
+    station: StoredStation;
+  }
+}
+
 export class StationTable {
   readonly byId = new Map<number, Station>();
   /** Rises with every change, counters included. */
@@ -55,10 +61,10 @@ export class StationTable {
     private readonly memory: Memory,
     now: number,
   ) {
-    for (const stored of memory.recall<StoredStation>('station').values()) {
+    for (const stored of memory.recall('station').values()) {
       this.index({ ...stored, mac: BigInt(stored.mac) }, now);
     }
-    const last = memory.recall<number>('last number').get('stations');
+    const last = memory.recall('last number').get('stations');
     this.lastId = last === undefined ? 0 : last + UNSAVED_IDS;
   }
 

@@ -45,6 +45,14 @@ interface TimelineParts {
   readonly clock: Clock;
 }
 
+declare module '../../fabric/network.ts' {
+  interface FactKinds {
+    [FACTS.changes]: Batch;
+    [FACTS.switch]: Presence;
+    [FACTS.extent]: Run[];
+  }
+}
+
 export class Timeline {
   /** Oldest first, and cut to the time of which all changes are kept. */
   runs: Run[];
@@ -57,8 +65,8 @@ export class Timeline {
   constructor(private readonly parts: TimelineParts) {
     const { facts, network, clock } = parts;
     this.run = { from: clock.now(), to: clock.now() };
-    this.runs = [...(facts.recall<Run[]>(FACTS.extent).get('runs') ?? []), this.run].slice(-MOST_RUNS);
-    this.batches = [...facts.recall<Batch>(FACTS.changes).values()].sort((a, b) => a.number - b.number);
+    this.runs = [...(facts.recall(FACTS.extent).get('runs') ?? []), this.run].slice(-MOST_RUNS);
+    this.batches = [...facts.recall(FACTS.changes).values()].sort((a, b) => a.number - b.number);
     this.kept = this.batches.reduce((sum, { changes }) => sum + changes.length, 0);
     this.present = facts.recall(FACTS.switch);
     for (const { id, ...link } of network.links.values()) this.present.set(id, link);

@@ -42,6 +42,12 @@ const keyOf = ({ owner, method, event, cookie, dpid }: Registration): string =>
   JSON.stringify([owner, method, event, cookie, dpid]);
 const sliceOf = ({ owner }: Registration): string | undefined => /^slice:(.+)/.exec(owner)?.[1];
 
+declare module '../../fabric/network.ts' {
+  interface FactKinds {
+    [FACT]: Registration;
+  }
+}
+
 export class Callbacks {
   /** Whether a user still exists. Only the API knows. */
   isUser: (name: string) => Promise<boolean> = async () => true;
@@ -50,7 +56,7 @@ export class Callbacks {
 
   constructor(private readonly parts: CallbackParts) {
     const { facts, fetch, slices, readOnly } = parts;
-    if (fetch && !readOnly) for (const stored of facts.recall<Registration>(FACT).values()) this.open(stored, fetch);
+    if (fetch && !readOnly) for (const stored of facts.recall(FACT).values()) this.open(stored, fetch);
     slices.listeners.add((guest, connected) => this.guestChanged(guest, connected));
   }
 

@@ -5,7 +5,7 @@ export class FlowspaceIds {
   private last: number;
 
   constructor(private readonly memory: Memory) {
-    this.last = memory.recall<number>('flowspace').get('last') ?? 0;
+    this.last = memory.recall('flowspace').get('last') ?? 0;
   }
 
   /** The first of `count` new ones. Config may have been imported, so `inUse` is the highest that it has. */

@@ -6,6 +6,12 @@ export interface Times {
   readonly changedAt: number;
 }
 
+declare module '../../fabric/network.ts' {
+  interface FactKinds {
+    times: Times;
+  }
+}
+
 /** When each VTN and each domain was made, and when anything in it last changed. */
 export class Timestamps {
   private readonly times: Map<string, Times>;
