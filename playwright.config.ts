@@ -16,8 +16,6 @@ export default defineConfig({
   workers: 1,
   reporter: 'list',
   forbidOnly: Boolean(process.env.CI),
-  // A spec that passes only at its second try is listed as flaky.
-  retries: process.env.CI ? 1 : 0,
   timeout: 120_000,
   expect: { timeout: 20_000 },
   use: {

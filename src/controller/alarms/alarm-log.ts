@@ -68,19 +68,19 @@ export class AlarmLog {
     }
   }
 
-  /** Takes all that is wrong now, and gives it as alarms. */
-  update(current: readonly Sighted[], now: number): Alarm[] {
+  /** Takes all that is wrong now, and gives it as alarms. What may yet prove to follow from another is not announced. */
+  update(current: readonly Sighted[], doubtful: ReadonlySet<string>, now: number): Alarm[] {
     const ids = new Set(current.map(({ id }) => id));
     for (const alarm of [...this.open.values()]) if (!ids.has(alarm.id)) this.miss(alarm, now);
-    return current.map((sighted) => this.see(sighted, now));
+    return current.map((sighted) => this.see(sighted, doubtful.has(sighted.id), now));
   }
 
   announcedSince(id: string): number | undefined {
     return this.unannounced.has(id) ? undefined : this.open.get(id)?.since;
   }
 
-  /** Closes an alarm that follows from another. One that nobody was told of leaves no trace. */
-  fold(id: string, foldedInto: string | undefined, at: number): void {
+  /** Closes an alarm that follows from another. One that was not announced lives on only among its consequences. */
+  fold(id: string, foldedInto: string, at: number): void {
     const alarm = this.open.get(id);
     if (!alarm) return;
     if (!this.unannounced.has(id)) this.record({ type: 'recovered', alarm, at, foldedInto });
@@ -93,7 +93,7 @@ export class AlarmLog {
   }
 
   /** An alarm never gets milder. One that gets graver is news again, and needs a new acknowledgement. */
-  private see(sighted: Sighted, now: number): Alarm {
+  private see(sighted: Sighted, doubtful: boolean, now: number): Alarm {
     const { id } = sighted;
     const old = this.open.get(id);
     const graver = old?.severity === 'warning' && sighted.severity === 'critical';
@@ -107,7 +107,7 @@ export class AlarmLog {
     this.restored.delete(id);
     this.open.set(id, alarm);
     if (!old) this.unannounced.add(id);
-    const due = now - alarm.since >= ANNOUNCE_MS && this.unannounced.delete(id);
+    const due = !doubtful && now - alarm.since >= ANNOUNCE_MS && this.unannounced.delete(id);
     if (!old || graver || due) this.keep(alarm);
     if (due || (graver && !this.unannounced.has(id)))
       this.record({ type: 'occurred', alarm, at: due ? alarm.since : now });

@@ -88,6 +88,28 @@ test('a fault that a dead switch does not explain keeps its own alarm', async ()
   ]);
 });
 
+test.each([0, 700, 1400])('every alarm that showed is in the history, if mended end by end (%i)', async (phase) => {
+  const rig = await spined();
+  await rig.land({ method: 'delete', params: { path: 'guard:g' } });
+  await pass(phase);
+  const link = rig.controller.network.linkAt(end(1, 2));
+  if (!link) throw new Error('The leaf has no link');
+  const shut = (down: boolean) =>
+    [link.a, link.b].map(({ dpid, port }) => set(`switch:${dpid},port:${port},down`, down));
+  await rig.land(...shut(true));
+  const shown = await watch(rig, 1300);
+  expect(shown).toContain('Gateway g of subdomain s has no link out');
+  for (const edit of shut(false)) {
+    await rig.land(edit);
+    await watch(rig, 100);
+  }
+  await watch(rig, 8000);
+  expect(messages(rig)).toEqual([]);
+  expect(told(rig).sort()).toEqual(shown.flatMap((one) => [`occurred ${one}`, `recovered ${one}`]).sort());
+  const gateway = rig.controller.alarms.history().filter(({ alarm }) => alarm.message.startsWith('Gateway'));
+  expect(gateway).toMatchObject([{ brief: true }, { brief: true }]);
+});
+
 test('a link that stays down after its switch is back gets an alarm', async () => {
   const rig = await Rig.start(ring(3));
   rig.net.switch(1).stop();

@@ -63,7 +63,9 @@ export class Alarms {
     const blamed = new Set(findings.map(({ culprit }) => culprit?.dpid));
     for (const dpid of this.returning)
       if (this.parts.network.switches.get(dpid)?.synced !== false && !blamed.has(dpid)) this.returning.delete(dpid);
-    return this.log.update(this.fold(this.withoutLagging(findings, now), now), now);
+    const ripe = this.withoutLagging(findings, now);
+    const doubtful = new Set(ripe.filter(({ culprit }) => culprit && !culprit.alarm).map((one) => one.fault.id));
+    return this.log.update(this.fold(ripe, now), doubtful, now);
   }
 
   history(): readonly AlarmEvent[] {
@@ -94,8 +96,8 @@ export class Alarms {
         standing.set(one.id, one);
         continue;
       }
-      this.log.fold(one.id, culprit.alarm, now);
       if (!culprit.alarm) continue;
+      this.log.fold(one.id, culprit.alarm, now);
       const siblings = folded.get(culprit.alarm) ?? [];
       folded.set(culprit.alarm, siblings);
       siblings.push(one);
@@ -108,11 +110,14 @@ export class Alarms {
     });
   }
 
-  /** An alarm that people have been told of is taken back only for a cause that is sure, and that came first. */
+  /**
+   * An alarm that has shown is taken back only for a cause that is sure: a suspicion may pass, and nothing would then
+   * account for it. One that was announced also needs a cause that came first.
+   */
   private standsAlone({ id }: Fault, { alarm, dpid }: Culprit, now: number): boolean {
+    if (!alarm) return this.log.open.has(id);
     const since = this.log.announcedSince(id);
-    if (since === undefined) return false;
-    return !alarm || (dpid !== undefined && since < (this.log.open.get(alarm)?.since ?? now) - DYING_MS);
+    return since !== undefined && dpid !== undefined && since < (this.log.open.get(alarm)?.since ?? now) - DYING_MS;
   }
 
   /**
