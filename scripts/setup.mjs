@@ -14,6 +14,7 @@ const SYSTEM_PACKAGES = {
   'openvswitch-testcontroller': 'ovs-testcontroller',
   'python3-os-ken': 'osken-manager',
   postgresql: 'pg_createcluster',
+  pgbouncer: 'pgbouncer',
   iproute2: 'ip',
   ethtool: 'ethtool',
   'iputils-ping': 'ping',
