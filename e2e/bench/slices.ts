@@ -5,7 +5,7 @@ import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { add } from '../../src/config/request.testkit.ts';
 import { Framer } from '../../src/openflow/wire/index.ts';
-import { eventually } from '../support/eventually.ts';
+import { eventuallyPasses } from '../support/eventually.ts';
 import { startTestController } from '../support/guests.ts';
 import { Lab } from '../support/lab.ts';
 import { Weft } from '../support/weft.ts';
@@ -57,7 +57,7 @@ async function measure(lab: Lab, dpid: number, port: number, ready: () => Promis
     await lab.addBridge(bridge, { dpid, ports: 2 });
     await lab.vsctl('set-controller', bridge, `tcp:127.0.0.1:${(tap.address() as AddressInfo).port}`);
     await ready();
-    await eventually(async () => {
+    await eventuallyPasses(async () => {
       await send(2, 1, 0xffff);
       await send(1, 2, 1);
       assert((await lab.flows(bridge)).some((line) => line.includes('output:2')));

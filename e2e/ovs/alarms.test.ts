@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import type { Alarm } from '../../src/api/v1/contract/network.ts';
 import { add, set, tenant } from '../../src/config/request.testkit.ts';
-import { eventually } from '../support/eventually.ts';
+import { eventually, eventuallyPasses } from '../support/eventually.ts';
 import { startReceiver } from '../support/receiver.ts';
 import { addRing, land, linksUp, startLab, startWeft } from '../support/stage.ts';
 
@@ -39,7 +39,7 @@ test('load, a flapping link and a dead switch are one alarm each, and reach a we
     'Switch s3 is away',
     'The link between s1 s1p2 and s2 s2p3 is flapping: it keeps going down and up',
   ];
-  await eventually(async () => expect(await messages()).toEqual(expected));
+  await eventuallyPasses(async () => expect(await messages()).toEqual(expected));
 
   expect(receiver.texts).toEqual([]);
   receiver.status = 200;

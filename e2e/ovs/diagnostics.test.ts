@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import type { DiagnosticResult, Diagnostics } from '../../src/api/v1/contract/diagnostics.ts';
 import { COMMANDS } from '../../src/controller/hosts/diagnostics/commands.ts';
-import { eventually } from '../support/eventually.ts';
+import { eventuallyPasses } from '../support/eventually.ts';
 import { Lab } from '../support/lab.ts';
 import { land } from '../support/stage.ts';
 import { WEFT_COMMAND, Weft } from '../support/weft.ts';
@@ -21,7 +21,7 @@ let lab: Lab;
 let weft: Weft;
 
 const vsctl = (line: string): Promise<string> => lab.vsctl(...line.split(' '));
-const soon = <T>(check: () => Promise<T>): Promise<T> => eventually(check, 8000);
+const soon = <T>(check: () => Promise<T>): Promise<T> => eventuallyPasses(check, 8000);
 const pathOf = (id: string, values: Values): string =>
   `${BASE}/${id}?${new URLSearchParams(Object.entries(values).map(([name, value]) => [name, `${value}`]))}`;
 const read = (id: string, values: Values = {}): Promise<DiagnosticResult> => weft.get(pathOf(id, values));

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import type { Adoption, DriftReport } from '../../src/api/v1/contract/drift.ts';
 import type { Lint } from '../../src/api/v1/contract/lint.ts';
 import { add, tenant } from '../../src/config/request.testkit.ts';
-import { eventually } from '../support/eventually.ts';
+import { eventuallyPasses } from '../support/eventually.ts';
 import { land, startLab, startWeft } from '../support/stage.ts';
 
 async function started() {
@@ -38,7 +38,7 @@ test('adoption by filter takes the meter along, and leaves the counters running'
   await lab.ofctl('add-flow', 's1', 'priority=1,actions=drop');
   await lab.appctl('netdev-dummy/receive', 's1p1', 'eth(src=02:00:00:00:00:01,dst=02:00:00:00:00:02),eth_type(0x1234)');
   const counted = async () => expect(await ofctl('dump-flows', 's1', 'in_port=1')).toContain('n_packets=1,');
-  await eventually(counted);
+  await eventuallyPasses(counted);
   expect(await post<Adoption>('/switches/1/adopt', { filter: 'priority>1' })).toMatchObject({
     adopted: { flows: 2, groups: 0, meters: 1 },
     skipped: [],

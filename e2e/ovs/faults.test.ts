@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { tenant } from '../../src/config/request.testkit.ts';
 import { seededRandom } from '../../src/simulator/random.ts';
-import { eventually } from '../support/eventually.ts';
+import { eventually, eventuallyPasses } from '../support/eventually.ts';
 import { Meddler } from '../support/meddler.ts';
 import { Postgres } from '../support/postgres.ts';
 import { land, startLab, startWeft, switchesUp } from '../support/stage.ts';
@@ -92,7 +92,10 @@ test('so do switches that drop, stall, send garbage or restart empty in mid-job'
       const { status } = (await job) ?? {};
       if (mishap.endsWith('stall')) expect(status).toBe(mishap === 'stall' ? 'ERROR' : 'FINISHED');
       meddler.resume();
-      await eventually(async () => expect(await work.submit(weft, true)).toMatchObject({ status: 'FINISHED' }), 60_000);
+      await eventuallyPasses(
+        async () => expect(await work.submit(weft, true)).toMatchObject({ status: 'FINISHED' }),
+        60_000,
+      );
       await work.check(weft);
     }
   }

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
 import { set } from '../../src/config/request.testkit.ts';
-import { eventually } from '../support/eventually.ts';
+import { eventually, eventuallyPasses } from '../support/eventually.ts';
 import { startTestController } from '../support/guests.ts';
 import { land, startLab, startWeft } from '../support/stage.ts';
 import { ping } from '../support/traffic.ts';
@@ -60,13 +60,13 @@ test.skipIf(process.getuid?.() !== 0)('it carries traffic, shows its flows and c
     'icmp',
   );
   expect((await red('list-fv-health'))['average-delay']).toBeGreaterThan(0);
-  await eventually(() => expect(heard.join()).toMatch(/SLICE_CONNECTED.*FLOWTABLE_CALLBACK.*icmp/));
+  await eventuallyPasses(() => expect(heard.join()).toMatch(/SLICE_CONNECTED.*FLOWTABLE_CALLBACK.*icmp/));
   expect(weft.output).toMatch(/"ident":"lab","slice":"red-1"/);
 
   await weft.fetch('/add-job', { method: 'POST', body: JSON.stringify(set('slice:red-1,password', PASSWORD)) });
   heard.length = 0;
   await weft.restart();
-  await eventually(() => expect(heard.join()).toContain('SLICE_CONNECTED'));
+  await eventuallyPasses(() => expect(heard.join()).toContain('SLICE_CONNECTED'));
   expect(await red('list-slices')).toHaveLength(1);
   const files = readdirSync(weft.data)
     .map((name) => join(weft.data, name))

@@ -4,7 +4,7 @@ import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
 import type { Alarm } from '../../src/api/v1/contract/network.ts';
 import { add, remove, set } from '../../src/config/request.testkit.ts';
-import { eventually } from '../support/eventually.ts';
+import { eventuallyPasses } from '../support/eventually.ts';
 import type { Lab } from '../support/lab.ts';
 import { land, startLab, startWeft } from '../support/stage.ts';
 import { BRIDGE, bridge, dummy, hostOf, read, refused, socketOf, startHost, valueAt } from './hosts.testkit.ts';
@@ -28,7 +28,7 @@ test("the view follows ovs-vsctl, and recovers after ovsdb-server's restart and 
   const { lab, weft } = await startHost();
   const { changes } = await hostOf(weft);
   await lab.vsctl('set', 'port', 'p1', 'tag=4');
-  await eventually(async () => expect(await valueAt(weft, `${BRIDGE},port:p1,tag`)).toBe(4));
+  await eventuallyPasses(async () => expect(await valueAt(weft, `${BRIDGE},port:p1,tag`)).toBe(4));
   expect((await hostOf(weft)).changes).toBeGreaterThan(changes);
 
   const schema = JSON.parse(await lab.run('ovsdb-client', ['get-schema', socketOf(lab)]));
@@ -44,15 +44,15 @@ test("the view follows ovs-vsctl, and recovers after ovsdb-server's restart and 
   };
   writeFileSync(`${lab.folder}/other.ovsschema`, JSON.stringify(schema));
   await lab.restartDatabase(async () => {
-    await eventually(async () =>
+    await eventuallyPasses(async () =>
       expect((await weft.get<Alarm[]>('/api/v1/alarms'))[0]?.subject).toEqual({ type: 'host', id: 'h1' }),
     );
     expect((await refused(weft, /the host is away/, set(`${BRIDGE},port:p1,tag`, 5))).cause).toBe('away');
   });
   await lab.vsctl('set', 'port', 'p1', 'tag=6');
-  await eventually(async () => expect(await valueAt(weft, `${BRIDGE},port:p1,tag`)).toBe(6));
+  await eventuallyPasses(async () => expect(await valueAt(weft, `${BRIDGE},port:p1,tag`)).toBe(6));
   await lab.run('ovsdb-client', ['convert', socketOf(lab), `${lab.folder}/other.ovsschema`]);
-  await eventually(async () => expect(await weft.get('/api/v1/hosts/h1/schema')).toHaveProperty('tables.Gadget'));
+  await eventuallyPasses(async () => expect(await weft.get('/api/v1/hosts/h1/schema')).toHaveProperty('tables.Gadget'));
   await land(weft, add(`${BRIDGE},gadget:g`, { size: 1.5 }), add(`${BRIDGE},port:p4`, dummy('p4')));
   expect(await lab.run('ovsdb-client', ['dump', socketOf(lab), 'Gadget'])).toMatch(/g +1\.5/);
   await refused(weft, /unknown column 'external_ids'/, set(`${BRIDGE},port:p1,external_ids,a`, 1));
@@ -106,12 +106,12 @@ test('TCP, TLS and Unix sockets, dialling and dialled', async () => {
     const [dial, listen] = [`${kind}:127.0.0.1:${port}`, `p${kind}:${port}:127.0.0.1`];
     await land(weft, set('ovs:h2', { target: listens ? `p${kind}:${port}` : dial, ...tls }));
     await lab.appctl('-t', `${server}.ctl`, 'ovsdb-server/add-remote', listens ? dial : listen);
-    await eventually(async () =>
+    await eventuallyPasses(async () =>
       expect(await hostOf(weft, 'h2')).toMatchObject({ connected: true, hostname: 'second' }),
     );
     if (kind !== 'ssl' || listens) continue;
     await land(weft, set('ovs:h2,ca', stranger));
-    await eventually(async () => expect((await hostOf(weft, 'h2')).error).toMatch(/certificate/));
+    await eventuallyPasses(async () => expect((await hostOf(weft, 'h2')).error).toMatch(/certificate/));
   }
 
   await land(weft, add('ovs:h1', { target: `punix:${lab.folder}/weft.sock` }));

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import type { JobChange } from '../../src/api/v1/contract/changes.ts';
 import type { Job } from '../../src/config/job.ts';
 import { add, flowsOf, remove, set } from '../../src/config/request.testkit.ts';
-import { eventually } from '../support/eventually.ts';
+import { eventuallyPasses } from '../support/eventually.ts';
 import { land, startLab, startWeft, switchesUp } from '../support/stage.ts';
 import type { Weft } from '../support/weft.ts';
 import { BRIDGE, bridge, read, refused, settings, socketOf, startHost, valueAt } from './hosts.testkit.ts';
@@ -22,7 +22,7 @@ test("Netspoc's API makes a port in each way of spelling it, and a bad job leave
     const request = jobs.length > 1 ? { method: 'multi_job', params: { jobs } } : jobs[0];
     const { id } = await post<{ id: string }>(weft, '/add-job', { ...request });
     let outcome = '';
-    await eventually(async () => {
+    await eventuallyPasses(async () => {
       const { status, message } = await post<Job>(weft, '/job-status', { id });
       expect(status).toMatch(/FINISHED|ERROR/);
       outcome = message ?? status;

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import type { Job } from '../../src/config/job.ts';
 import { add, flowsOf, remove, set } from '../../src/config/request.testkit.ts';
-import { eventually } from '../support/eventually.ts';
+import { eventually, eventuallyPasses } from '../support/eventually.ts';
 import type { Lab } from '../support/lab.ts';
 import { land, startLab } from '../support/stage.ts';
 import type { Weft } from '../support/weft.ts';
@@ -108,7 +108,7 @@ test("a revert keeps others' changes, and an unconfirmed job is undone", async (
   await submit(weft, [set(at('port:p1,tag'), 8)], { confirm_within: 6 });
   await refused(weft, /awaits confirmation/, remove('ovs:h1'));
   expect(await read(lab, 'get port p1 tag')).toBe('8');
-  await eventually(async () => expect(await read(lab, 'get port p1 tag')).toBe('[]'));
+  await eventuallyPasses(async () => expect(await read(lab, 'get port p1 tag')).toBe('[]'));
 });
 
 test('a job that a crash cuts short is undone when the host returns, around what others have changed', async () => {
@@ -125,7 +125,7 @@ test('a job that a crash cuts short is undone when the host returns, around what
   thaw();
   await lab.vsctl('set', 'port', 'p2', 'tag=6');
   await lab.restartDatabase(() => weft.restart());
-  await eventually(async () => expect(await weft.get(`/api/v1/jobs/${id}`)).toMatchObject({ status: 'ERROR' }));
+  await eventuallyPasses(async () => expect(await weft.get(`/api/v1/jobs/${id}`)).toMatchObject({ status: 'ERROR' }));
   expect(await read(lab, 'list-ports br1 -- get port p1 tag -- get port p2 tag')).toBe('p1 p2 p3 [] 6');
 });
 
@@ -147,13 +147,13 @@ test('the three ways to attach a bridge', async () => {
 
   await land(weft, add('ovs:h1,dial', 'br1'));
   await weft.restart();
-  await eventually(async () => expect(await isHeld()).toBe(true));
+  await eventuallyPasses(async () => expect(await isHeld()).toBe(true));
   await land(weft, remove('ovs:h1,dial'));
-  await eventually(async () => expect(await isHeld()).toBe(false));
+  await eventuallyPasses(async () => expect(await isHeld()).toBe(false));
 
   const controller = at(`controller:${(await hostOf(weft)).weftTarget}`);
   const kept = await land(weft, add(controller, {}, { keep_flows: true }));
-  await eventually(async () => expect(await isHeld()).toBe(true));
+  await eventuallyPasses(async () => expect(await isHeld()).toBe(true));
   expect(await lab.flows('br1')).toEqual(before);
   await land(weft, revert(kept.id));
   expect(await lab.flows('br1')).toEqual(before);

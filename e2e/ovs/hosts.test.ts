@@ -3,7 +3,7 @@ import type { HostRows } from '../../src/api/v1/contract/hosts.ts';
 import type { Preview } from '../../src/api/v1/contract/preview.ts';
 import { add, remove, set } from '../../src/config/request.testkit.ts';
 import { rowStep } from '../../src/ovsdb/steps.ts';
-import { eventually } from '../support/eventually.ts';
+import { eventuallyPasses } from '../support/eventually.ts';
 import { land } from '../support/stage.ts';
 import { Weft } from '../support/weft.ts';
 import {
@@ -136,7 +136,7 @@ test('a mirror delivers copies', async () => {
   await lab.ofctl('add-flow', 'br1', 'priority=9,actions=drop');
   for (const port of ['p1', 'p2', 'p1'])
     await lab.appctl('netdev-dummy/receive', port, 'eth(src=02:00:00:00:00:01,dst=02:00:00:00:00:02),eth_type(0x88b5)');
-  await eventually(async () => expect(await lab.ofctl('dump-ports', 'br1', 'tap')).toContain('tx pkts=2,'));
+  await eventuallyPasses(async () => expect(await lab.ofctl('dump-ports', 'br1', 'tap')).toContain('tx pkts=2,'));
 });
 
 test('a job that is wrong names the place and leaves nothing', async () => {
@@ -204,13 +204,15 @@ test('only an admin names sockets and files, by any route and also after a resta
   expect((await post('/api/v1/jobs?wait=true', set(at('port:p1,tag'), 3))).status).toBe('FINISHED');
 
   const { id } = await post('/add-job', set('ovs:h1,control', lab.folder));
-  await eventually(async () => expect((await post('/job-status', { id })).message).toMatch(/only an admin/));
+  await eventuallyPasses(async () => expect((await post('/job-status', { id })).message).toMatch(/only an admin/));
 
   const later = { ...set('ovs:h1,control', lab.folder), at: new Date(Date.now() + 5000).toISOString() };
   const hers = await post('/api/v1/jobs', later);
   const his = await post('/api/v1/jobs', later, { authorization: `Basic ${btoa(`admin:${weft.password}`)}` });
   await weft.restart();
-  await eventually(async () => expect(await weft.get(`/api/v1/jobs/${his.id}`)).toMatchObject({ status: 'FINISHED' }));
+  await eventuallyPasses(async () =>
+    expect(await weft.get(`/api/v1/jobs/${his.id}`)).toMatchObject({ status: 'FINISHED' }),
+  );
   expect(await weft.get(`/api/v1/jobs/${hers.id}`)).toMatchObject({ status: 'ERROR' });
 });
 

@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import type { FlowPage, LoggedMessage, TableFeatures, TableRow } from '../../src/api/v1/contract/rules.ts';
 import type { Job } from '../../src/config/job.ts';
 import { add, flowsOf, remove, set } from '../../src/config/request.testkit.ts';
-import { eventually } from '../support/eventually.ts';
+import { eventually, eventuallyPasses } from '../support/eventually.ts';
 import type { Lab } from '../support/lab.ts';
 import { land, startLab, startWeft, switchesUp } from '../support/stage.ts';
 
@@ -120,7 +120,7 @@ test('a bridge that dials in and restarts empty gets its rules back, and garbage
     await once(socket, 'close');
   }
   await lab.restartSwitches();
-  await eventually(async () => expect(await lab.flows('a')).toEqual(before));
+  await eventuallyPasses(async () => expect(await lab.flows('a')).toEqual(before));
   expect((await weft.get<FlowPage>('/api/v1/switches/fffffffffffffffe/flows')).total).toBe(5002);
 });
 

@@ -5,7 +5,7 @@ import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { add, flowsOf } from '../../src/config/request.testkit.ts';
-import { eventually } from '../support/eventually.ts';
+import { eventuallyPasses } from '../support/eventually.ts';
 import { Postgres } from '../support/postgres.ts';
 import { land, startLab, startWeft, switchesUp } from '../support/stage.ts';
 import { Weft } from '../support/weft.ts';
@@ -86,18 +86,20 @@ test('uploads from strangers share a bounded room, and leave that of users free'
   expect(await post('/add-job')).toBe(503);
   expect(await post('/api/v1/jobs')).toBe(202);
   for (const socket of slow) socket.destroy();
-  await eventually(async () => expect(await post('/add-job')).toBe(200));
+  await eventuallyPasses(async () => expect(await post('/add-job')).toBe(200));
 });
 
 test('connections beyond the limits are refused, until others close', async () => {
   const weft = await startWeft(await startLab(), [], '--limit', 'connections=4,switches=1');
   const ask = () => dial(weft.url, 'GET /healthz HTTP/1.1\r\nHost: localhost\r\n\r\n');
   const held = [await ask(), await ask(), await ask(), await ask()];
-  await eventually(() => expect(held.filter(({ readableLength }) => readableLength > 0).length).toBeGreaterThan(2));
+  await eventuallyPasses(() =>
+    expect(held.filter(({ readableLength }) => readableLength > 0).length).toBeGreaterThan(2),
+  );
   expect(await text(await ask())).toMatch(/ 503 .*There are 4 connections open \(--limit connections\)/s);
   for (const socket of held) socket.destroy();
-  await eventually(async () => expect(String(await once(await ask(), 'data'))).toContain(' 200 '));
+  await eventuallyPasses(async () => expect(String(await once(await ask(), 'data'))).toContain(' 200 '));
 
   await Promise.all([dial(weft.openflow), dial(weft.openflow)]);
-  await eventually(() => expect(weft.output).toContain('(--limit switches)'));
+  await eventuallyPasses(() => expect(weft.output).toContain('(--limit switches)'));
 });

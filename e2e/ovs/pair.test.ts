@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { expect, onTestFinished, test } from 'vitest';
 import type { Job } from '../../src/config/job.ts';
 import { add, flowsOf, tenant } from '../../src/config/request.testkit.ts';
-import { eventually } from '../support/eventually.ts';
+import { eventually, eventuallyPasses } from '../support/eventually.ts';
 import type { Lab } from '../support/lab.ts';
 import { Postgres } from '../support/postgres.ts';
 import { addRing, land, linksUp, startLab, startWeft, switchesUp } from '../support/stage.ts';
@@ -114,7 +114,7 @@ test('the leader is master on each switch, and the pair outlasts a crash of the 
   await switchesUp(standby, 2);
   const roleOf = async ({ openflow }: Weft) =>
     lab.vsctl('--bare', '--columns=role', 'find', 'controller', `target="${openflow}"`);
-  await eventually(async () =>
+  await eventuallyPasses(async () =>
     expect([await roleOf(leader), await roleOf(standby)]).toEqual(['master\n\nmaster\n', 'slave\n\nslave\n']),
   );
   expect((await leader.job('set', { path: 'switch:1,role', value: 'slave' })).message).toContain('always the master');

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { eventually } from '../support/eventually.ts';
+import { eventually, eventuallyPasses } from '../support/eventually.ts';
 import { addRing, linksUp, startLab, startWeft } from '../support/stage.ts';
 import { ping, transfer } from '../support/traffic.ts';
 
@@ -36,7 +36,7 @@ test('a drop filter and a policing profile made only through the WebAPI act on p
   expect(await transfer(lab, 'h1', 'h2', H2, 5001)).toBe(1000);
   expect(await counter(`${entries}/10`, '<total packets')).toBe(0);
   await expect(ping(lab, 'h1', H2, 5)).rejects.toThrow();
-  await eventually(async () => expect(await counter(`${entries}/10`, '<total packets')).toBe(5));
+  await eventuallyPasses(async () => expect(await counter(`${entries}/10`, '<total packets')).toBe(5));
   await send('PUT', `${entries}/10`, '<flowfilterentry op="add" action_type="pass"/>');
   await eventually(() => ping(lab, 'h1', H2));
 
@@ -48,12 +48,12 @@ test('a drop filter and a policing profile made only through the WebAPI act on p
   await send('PUT', `${LAN}/policing`, profile);
   const [, answered] = /(\d+) received/.exec(await ping(lab, 'h1', H2, 50)) ?? [];
   expect(Number(answered)).toBeLessThan(40);
-  await eventually(async () => {
+  await eventuallyPasses(async () => {
     expect(await counter(`${LAN}/policing`, 'red_packets')).toBe(50 - Number(answered));
     expect(await counter(`${LAN}/policing`, 'green_yellow_packets')).toBeGreaterThan(0);
   });
   expect(await send('GET', '/realnetwork/qosflowentries')).toContain('l4srcport_icmptype="8(0x0008)"');
 
   await send('DELETE', `${LAN}/policing`);
-  await eventually(async () => expect(await ping(lab, 'h1', H2, 20)).toContain('20 received'));
+  await eventuallyPasses(async () => expect(await ping(lab, 'h1', H2, 20)).toContain('20 received'));
 });

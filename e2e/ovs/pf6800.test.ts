@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { eventually } from '../support/eventually.ts';
+import { eventually, eventuallyPasses } from '../support/eventually.ts';
 import { addRing, linksUp, startLab, startWeft } from '../support/stage.ts';
 
 test('hosts ping across a vRouter in a tenant that was built only through the WebAPI', async () => {
@@ -51,7 +51,7 @@ test('hosts ping across a vRouter in a tenant that was built only through the We
       { ipaddr: '10.0.2.10', macaddr: '0200.0000.0002', type: 'dynamic', if_name: 'IF_WA_2' },
     ]),
   });
-  await eventually(async () => {
+  await eventuallyPasses(async () => {
     const counted = /rx_packets="(\d+)"/.exec(await send('GET', '/vtns/red/vexternals/x1/detail'));
     expect(Number(counted?.[1])).toBeGreaterThanOrEqual(10);
     expect(await weft.get('/vtns/red/dataflows.json')).toMatchObject({

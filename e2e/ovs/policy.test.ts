@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import type { Dataflow } from '../../src/api/v1/contract/network.ts';
 import type { Monitor, PolicyUse } from '../../src/api/v1/contract/policy.ts';
 import { add, bridge, remove, router, set, vtn } from '../../src/config/request.testkit.ts';
-import { eventually } from '../support/eventually.ts';
+import { eventuallyPasses } from '../support/eventually.ts';
 import { addRing, land, linksUp, startLab, startWeft } from '../support/stage.ts';
 import { offer, ping, received, transfer } from '../support/traffic.ts';
 
@@ -51,9 +51,9 @@ test('each kind of filter drops what it names, counts it, and passes the rest', 
     `${face('dmz1')},filter:out`,
   ]) {
     await land(weft, add(place, place.includes('safe') ? { restrict: ['ipproto', 'dstport'], ...entry } : entry));
-    await eventually(async () => expect([place, await opens('a', 'far', 8050)]).toEqual([place, false]));
+    await eventuallyPasses(async () => expect([place, await opens('a', 'far', 8050)]).toEqual([place, false]));
     expect(await opens('a', 'far', 8100)).toBe(true);
-    await eventually(async () =>
+    await eventuallyPasses(async () =>
       expect(Number((await weft.get<PolicyUse[]>('/api/v1/tenants/red/policy'))[0]?.hits.packets)).toBeGreaterThan(0),
     );
     await land(weft, remove(place));
@@ -95,14 +95,14 @@ test('a redirect leads through a middle host, and around it once that stops answ
     }),
     add(`${face('lan2')},filter:in`, { 'entry:1': { flowlist: 'icmp', action: 'redirect', redirect, monitor: 'box' } }),
   );
-  await eventually(async () => expect(await ping(lab, 'a', '10.0.1.12')).toContain('ttl=63'));
-  await eventually(async () =>
+  await eventuallyPasses(async () => expect(await ping(lab, 'a', '10.0.1.12')).toContain('ttl=63'));
+  await eventuallyPasses(async () =>
     expect(await weft.get<Monitor[]>('/api/v1/monitors')).toMatchObject([
       { status: 'health', targets: [{ received: 1 }] },
     ]),
   );
   await lab.onHost('middle', 'ip', 'address', 'flush', 'eth0');
-  await eventually(async () => expect(await ping(lab, 'a', '10.0.1.12')).toContain('ttl=64'));
+  await eventuallyPasses(async () => expect(await ping(lab, 'a', '10.0.1.12')).toContain('ttl=64'));
   expect(await weft.get<Monitor[]>('/api/v1/monitors')).toMatchObject([{ status: 'trouble' }]);
 });
 
@@ -126,7 +126,7 @@ test('a path map moves one TCP port to the long way round', async () => {
   await lab.appctl('revalidator/wait');
   expect(await longWay()).toBe(before);
   expect(await opens('a', 'b', 8000)).toBe(true);
-  await eventually(async () => expect(await longWay()).toBeGreaterThan(before));
+  await eventuallyPasses(async () => expect(await longWay()).toBeGreaterThan(before));
   const dataflows = await weft.get<Dataflow[]>('/api/v1/dataflows');
   expect(dataflows.find(({ firstPacket }) => firstPacket === 'tcp 8000')?.path.map(({ dpid }) => Number(dpid))).toEqual(
     [1, 4, 3, 2],

@@ -9,7 +9,7 @@ import { LeaderSession } from '../../src/server/store/postgres/leader-session.ts
 import { openPool } from '../../src/server/store/postgres/schema.ts';
 import { postgresStorage } from '../../src/server/store/storage.ts';
 import { commit, flows, job, testStorage } from '../../src/server/store/store.testkit.ts';
-import { eventually } from '../support/eventually.ts';
+import { eventuallyPasses } from '../support/eventually.ts';
 import { GUARDED_USER, Postgres } from '../support/postgres.ts';
 import { land, startLab, startWeft } from '../support/stage.ts';
 import { WEFT_COMMAND, type Weft } from '../support/weft.ts';
@@ -97,7 +97,7 @@ describe('PostgresStore', () => {
     vi.spyOn(client, 'query').mockImplementation(() => new Promise(() => {}));
     vi.spyOn(client, 'end').mockImplementation(async () => {});
     connection.parse({ name: '', text: 'SELECT 1', types: [] }, false);
-    await eventually(async () => expect(await standby.tryLock()).toBe(true));
+    await eventuallyPasses(async () => expect(await standby.tryLock()).toBe(true));
     expect(leader.isValid).toBe(false);
   });
 });

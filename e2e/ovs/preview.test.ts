@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import type { Preview } from '../../src/api/v1/contract/preview.ts';
 import { add, bridge, remove, router, set, vtn } from '../../src/config/request.testkit.ts';
-import { eventually } from '../support/eventually.ts';
+import { eventuallyPasses } from '../support/eventually.ts';
 import type { Lab } from '../support/lab.ts';
 import { addRing, land, linksUp, startLab, startWeft } from '../support/stage.ts';
 import { ping } from '../support/traffic.ts';
@@ -43,7 +43,7 @@ async function campus(): Promise<{ lab: Lab; weft: Weft }> {
     set('vtn:red,vexternal:left2,vlan', 30),
     add('flowlist:icmp', { 'match:1': { protocol: 1 } }),
   );
-  await eventually(async () => expect(await failingPings(lab)).toEqual([]));
+  await eventuallyPasses(async () => expect(await failingPings(lab)).toEqual([]));
   return { lab, weft };
 }
 
@@ -102,10 +102,10 @@ const CUTS: Record<string, [jobs: object[], cut: string[]]> = {
 test('previews of routing, redirects, services, VLANs and trunks name the pings that then fail', async () => {
   const { lab, weft } = await campus();
   for (const [what, [jobs, cut]] of Object.entries(CUTS)) {
-    await eventually(async () => expect(await failingPings(lab), `before ${what}`).toEqual([]));
+    await eventuallyPasses(async () => expect(await failingPings(lab), `before ${what}`).toEqual([]));
     expect.soft((await foreseen(weft, jobs)).cut, what).toEqual(cut);
     const { id } = await land(weft, ...jobs);
-    await eventually(async () => expect(await failingPings(lab), what).toEqual(cut));
+    await eventuallyPasses(async () => expect(await failingPings(lab), what).toEqual(cut));
     await land(weft, { method: 'revert', params: { job: id } });
     // As their caches would in time, so that Weft hears from the hosts again.
     for (const host of Object.keys(HOSTS)) await lab.onHost(host, 'ip', 'neighbour', 'flush', 'all');
@@ -136,7 +136,7 @@ test('draining and a path policy move traffic and cut none; guards hold PF6800 a
   expect([pf6800.status, await pf6800.text()]).toEqual([500, expect.stringMatching(/guard:g.*Trace: s1/)]);
   const queued = await weft.fetch('/add-job', { method: 'POST', body: JSON.stringify(remove('service:ping')) });
   const { id } = await queued.json();
-  await eventually(async () =>
+  await eventuallyPasses(async () =>
     expect(await weft.get(`/api/v1/jobs/${id}`)).toMatchObject({ status: 'ERROR', cause: 'guard' }),
   );
   await ping(lab, 'a', HOSTS.b);

@@ -1,7 +1,7 @@
 /** Two guests at once beside a tenant, on real bridges with real hosts. */
 import { expect, onTestFinished, test } from 'vitest';
 import { add, remove, tenant } from '../../src/config/request.testkit.ts';
-import { eventually } from '../support/eventually.ts';
+import { eventually, eventuallyPasses } from '../support/eventually.ts';
 import { startOsKen, startTestController } from '../support/guests.ts';
 import { land, linksUp, startLab, startWeft } from '../support/stage.ts';
 import { ping } from '../support/traffic.ts';
@@ -35,7 +35,7 @@ test.skipIf(process.getuid?.() !== 0)(
     const weft = await startWeft(lab, ['s1', 's2']);
     await linksUp(weft, 2);
     await land(weft, tenant('red', [1, 3], [2, 3]), slice('old', old.address), slice('new', osKen.address));
-    await eventually(() => expect(osKen.news).toContainEqual({ connected: 2, ports: [2, 12] }));
+    await eventuallyPasses(() => expect(osKen.news).toContainEqual({ connected: 2, ports: [2, 12] }));
 
     const allPingInside = async () => {
       for (const [name, { port }] of Object.entries(OWNERS))
@@ -55,9 +55,9 @@ test.skipIf(process.getuid?.() !== 0)(
       );
 
     osKen.type('send 1 3');
-    await eventually(() => expect(osKen.news).toContainEqual({ error: [2, 4] }));
+    await eventuallyPasses(() => expect(osKen.news).toContainEqual({ error: [2, 4] }));
     osKen.type('fill 1 2000');
-    await eventually(() => expect(osKen.news.at(-1)).toEqual({ flows: 2003, priorities: 2002 }));
+    await eventuallyPasses(() => expect(osKen.news.at(-1)).toEqual({ flows: 2003, priorities: 2002 }));
 
     const isNew = (line: string) => line.includes('cookie=0x5746800002');
     const ofOld = async () => (await lab.flows('s1')).filter((line) => line.includes('cookie=0x5746800001'));
@@ -65,7 +65,7 @@ test.skipIf(process.getuid?.() !== 0)(
     expect(before.all.filter(isNew).length).toBeGreaterThan(4000);
     expect(before.old.filter((line) => line.includes('icmp')).length).toBeGreaterThan(0);
     osKen.type('clear 1');
-    await eventually(() => expect(osKen.news.at(-1)).toEqual({ flows: 0, priorities: 0 }));
+    await eventuallyPasses(() => expect(osKen.news.at(-1)).toEqual({ flows: 0, priorities: 0 }));
     const after = await lab.flows('s1');
     expect(after.filter(isNew)).toHaveLength(2);
     expect(after).toEqual(expect.arrayContaining(before.all.filter((line) => !isNew(line))));
@@ -95,9 +95,9 @@ test('a switch that speaks only OpenFlow 1.0 can be lent to a guest on 1.3', asy
   await lab.addBridge('s1', { dpid: 1, protocols: 'OpenFlow10', ports: 12 });
   const weft = await startWeft(lab, ['s1']);
   await land(weft, slice('new', osKen.address));
-  await eventually(async () => expect(await lab.flows('s1', 'OpenFlow10')).toHaveLength(5));
+  await eventuallyPasses(async () => expect(await lab.flows('s1', 'OpenFlow10')).toHaveLength(5));
   const [one, other] = ['02:00:00:00:00:01', '02:00:00:00:00:02'];
-  await eventually(async () => {
+  await eventuallyPasses(async () => {
     await lab.appctl('netdev-dummy/receive', 's1p2', `eth(src=${one},dst=${other}),eth_type(0x88b5)`);
     await lab.appctl('netdev-dummy/receive', 's1p12', `eth(src=${other},dst=${one}),eth_type(0x88b5)`);
     expect((await lab.flows('s1', 'OpenFlow10')).join('\n')).toContain(`in_port=12,dl_dst=${one} actions=output:2`);

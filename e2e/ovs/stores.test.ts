@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { set } from '../../src/config/request.testkit.ts';
 import { openDatabase } from '../../src/server/store/database.ts';
-import { eventually } from '../support/eventually.ts';
+import { eventuallyPasses } from '../support/eventually.ts';
 import { Postgres } from '../support/postgres.ts';
 import { land, startLab, switchesUp } from '../support/stage.ts';
 import { WEFT_COMMAND, Weft } from '../support/weft.ts';
@@ -43,7 +43,7 @@ test.each(SAMPLES.flatMap((name) => ['a folder', 'PostgreSQL'].map((place) => [n
     for (const authorization of [`Bearer ${sample.token}`, `Basic ${btoa('ann:a sample password')}`])
       expect((await weft.fetch('/api/v1/switches', { headers: { authorization } })).status).toBe(200);
     const flows = async () => (await lab.flows('s1')).filter((line) => line.includes('table=9,'));
-    await eventually(async () => expect(await flows()).toEqual(sample.flows));
+    await eventuallyPasses(async () => expect(await flows()).toEqual(sample.flows));
     await land(weft, set('vtn:red,description', 'after the upgrade'), { method: 'revert', params: { job: '7' } });
     expect(await flows()).toHaveLength(sample.flows.length + 1);
   },

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import type { Alarm, Dataflow, Link, Station } from '../../src/api/v1/contract/network.ts';
 import { add, bridge, remove, router, set, tenant, vtn } from '../../src/config/request.testkit.ts';
-import { eventually } from '../support/eventually.ts';
+import { eventually, eventuallyPasses } from '../support/eventually.ts';
 import { addRing, land, linksUp, startLab, startWeft, switchesUp } from '../support/stage.ts';
 import { ping, received, transfer } from '../support/traffic.ts';
 
@@ -83,7 +83,7 @@ test('a learning switch that passes LLDP between two ports makes no link', async
   await lab.addLink('a', 1, 'plain', 1);
   await lab.addLink('b', 1, 'plain', 2);
   const weft = await startWeft(lab, ['a', 'b']);
-  await eventually(async () =>
+  await eventuallyPasses(async () =>
     expect(await weft.get<Alarm[]>('/api/v1/alarms')).toMatchObject([
       { message: expect.stringMatching(/another switch/) },
     ]),

@@ -7,7 +7,7 @@ import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
 import type { Switch } from '../../src/api/v1/contract/network.ts';
 import { add, flowsOf } from '../../src/config/request.testkit.ts';
-import { eventually } from '../support/eventually.ts';
+import { eventually, eventuallyPasses } from '../support/eventually.ts';
 import type { Lab } from '../support/lab.ts';
 import { Postgres } from '../support/postgres.ts';
 import { land, startLab, startWeft, switchesUp } from '../support/stage.ts';
@@ -45,7 +45,7 @@ test('only a bridge with a certificate from the authority is taken, whichever si
   await lab.vsctl('set-controller', 's1', weft.openflow);
   await lab.vsctl('set-controller', 's3', weft.openflow.replace('ssl', 'tcp'));
   for (const words of ['no valid certificate from --openflow-ca', 'TLS failed', 'Cannot reach a switch'])
-    await eventually(() => expect(weft.output).toContain(words));
+    await eventuallyPasses(() => expect(weft.output).toContain(words));
   expect(await weft.get('/api/v1/switches')).toEqual([]);
 
   await actAs('switch');
@@ -59,7 +59,7 @@ test('a switch that is not on the allow-list is neither shown nor touched', asyn
   const lab = await startLab();
   for (const dpid of [1, 31]) await lab.addBridge(`s${dpid}`, { dpid });
   const weft = await startWeft(lab, ['s31'], '--connect', lab.target('s1'), '--allow-dpid', '7,0x1f');
-  await eventually(() => expect(weft.output).toMatch(/"0000000000000001".*not in --allow-dpid/));
+  await eventuallyPasses(() => expect(weft.output).toMatch(/"0000000000000001".*not in --allow-dpid/));
   expect((await weft.get<Switch[]>('/api/v1/switches')).map(({ dpid }) => dpid)).toEqual(['000000000000001f']);
   expect(await lab.flows('s1')).toEqual([]);
 });
@@ -97,7 +97,7 @@ test('HTTPS has a secure cookie, and takes a new certificate at SIGHUP but not a
   await eventually(() => signIn(weft, second.ca));
   writeFileSync(second.cert, 'half a file');
   weft.signal('SIGHUP');
-  await eventually(() => expect(weft.output).toContain('certificate stays in use'));
+  await eventuallyPasses(() => expect(weft.output).toContain('certificate stays in use'));
   expect((await signIn(weft, second.ca)).body).toMatchObject({ user: { name: 'admin' } });
 });
 

@@ -2,7 +2,7 @@
 import { expect, onTestFinished } from 'vitest';
 import type { Link, Switch } from '../../src/api/v1/contract/network.ts';
 import type { Job } from '../../src/config/job.ts';
-import { eventually } from './eventually.ts';
+import { eventuallyPasses } from './eventually.ts';
 import { Lab } from './lab.ts';
 import { Weft } from './weft.ts';
 
@@ -21,14 +21,14 @@ export async function startWeft(lab: Lab, bridges: string[], ...args: string[]):
 }
 
 export async function switchesUp(weft: Weft, count: number): Promise<void> {
-  await eventually(async () => {
+  await eventuallyPasses(async () => {
     const switches = await weft.get<Switch[]>('/api/v1/switches');
     expect(switches.filter(({ state }) => state === 'up')).toHaveLength(count);
   });
 }
 
 export async function linksUp(weft: Weft, count: number): Promise<void> {
-  await eventually(async () => {
+  await eventuallyPasses(async () => {
     const links = await weft.get<Link[]>('/api/v1/links');
     expect(links.filter(({ state }) => state === 'up')).toHaveLength(count);
   });
