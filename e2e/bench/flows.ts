@@ -3,17 +3,15 @@ import assert from 'node:assert';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { eventually } from '../support/eventually.ts';
 import { Lab } from '../support/lab.ts';
-import { Weft } from '../support/weft.ts';
+import type { Weft } from '../support/weft.ts';
+import { addOne, address, emptyBridge, startOnBridge } from './bridge.ts';
 import { Client } from './client.ts';
 import { benchFlowPage } from './flow-page.ts';
 import { median, medianOf, type Report, timed } from './report.ts';
 
 const COUNT = 100_000;
 const RUNS = 3;
-
-const address = (index: number) => `10.${index >> 16}.${(index >> 8) & 255}.${index & 255}`;
 
 const FLOWS = Array.from({ length: COUNT }, (_, index) => {
   const match = index % 2 ? `tcp,nw_dst=${address(index)},tp_dst=${1 + (index % 1000)}` : `ip,nw_dst=${address(index)}`;
@@ -26,18 +24,12 @@ export async function benchFlows(report: Report): Promise<void> {
   let weft: Weft | undefined;
   const fresh = async () => {
     await weft?.stop();
-    await lab.restartSwitches();
-    const started = await Weft.start({ args: ['--connect', lab.target('br0'), '--discovery', 'off'] });
-    await eventually(async () => (await started.get<{ state: string }[]>('/api/v1/switches'))[0]?.state === 'up');
-    weft = started;
-    return started;
+    weft = await startOnBridge(lab);
+    return weft;
   };
   try {
     await lab.addBridge('br0', { dpid: 1, protocols: 'OpenFlow13', ports: 4 });
     const peer = await timeOvsOfctl(lab);
-    const empty = await fresh();
-    report({ what: 'Single adds, 8 connections', value: await singleAdds(empty), unit: 'a second', atLeast: 2000 });
-
     const installs = [];
     for (let run = 0; run < RUNS; run++) installs.push(await install(await fresh()));
     assert(weft);
@@ -47,12 +39,13 @@ export async function benchFlows(report: Report): Promise<void> {
       value: median(installs.map(({ took }) => took)),
       unit: 'ms',
       peer: ofctl(peer.install),
-      atMost: 3,
+      atMost: 2,
     });
     report({
       what: 'Slowest other answer meanwhile',
       value: median(installs.map(({ slowest }) => slowest)),
       unit: 'ms',
+      atMost: 250,
     });
 
     const loaded = weft;
@@ -82,8 +75,7 @@ async function timeOvsOfctl(lab: Lab): Promise<{ install: number; dump: number }
   const file = join(lab.folder, 'flows.txt');
   writeFileSync(file, FLOWS.join('\n'));
   const install = await medianOf(RUNS, async () => {
-    await lab.restartSwitches();
-    await eventually(() => lab.flows('br0'));
+    await emptyBridge(lab);
     return timed(() => lab.ofctl('-O', 'OpenFlow13', '--bundle', 'add-flows', 'br0', file));
   });
   return { install, dump: await medianOf(RUNS, () => timed(() => lab.ofctl('-O', 'OpenFlow13', 'dump-flows', 'br0'))) };
@@ -103,31 +95,6 @@ async function install(weft: Weft): Promise<{ took: number; slowest: number }> {
     }
   });
   return { took, slowest };
-}
-
-function addOne(client: Client, index: number): Promise<void> {
-  const flow = {
-    dpid: 1,
-    table_id: 20,
-    match: { eth_type: 0x800, ipv4_dst: address(index) },
-    actions: [{ type: 'OUTPUT', port: 1 }],
-  };
-  return client.post('/stats/flowentry/add', JSON.stringify(flow));
-}
-
-async function singleAdds(weft: Weft): Promise<number> {
-  const clients = await Promise.all(Array.from({ length: 8 }, () => Client.to(weft)));
-  const total = 20_000;
-  let next = 0;
-  const took = await timed(() =>
-    Promise.all(
-      clients.map(async (client) => {
-        while (next < total) await addOne(client, next++);
-        client.close();
-      }),
-    ),
-  );
-  return (total / took) * 1000;
 }
 
 async function smallJob(weft: Weft): Promise<number> {

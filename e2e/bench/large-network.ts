@@ -8,15 +8,22 @@ import { systemClock as clock } from '../../src/runtime/clock.ts';
 import { silentLog } from '../../src/runtime/log.ts';
 import { dpidOf, type HostPlan, type NetworkPlan, SimulatedNetwork } from '../../src/simulator/index.ts';
 import { eventually } from '../support/eventually.ts';
+import { setting } from './report.ts';
 
 const LEAVES = 20;
 const SPINES = 4;
 const POD = LEAVES + SPINES;
+export const SWITCHES_PER_POD = POD + 1;
 export const STATIONS_PER_TENANT = 10;
 const PATIENCE_MS = 600_000;
 
 export const upTo = (count: number) => Array.from({ length: count }, (_, index) => index);
 const end = (number: number, port: number) => ({ dpid: dpidOf(number), port });
+
+/** With fewer than four pods, some spines would have no core switch. */
+export function podsToBench(): number {
+  return Math.max(SPINES, Math.round(setting('WEFT_SWITCHES', 1000) / SWITCHES_PER_POD));
+}
 
 /** Each pod has 20 leaves and 4 spines, and each pod brings one core switch. A tenant's hosts are scattered over all. */
 export function fabricOf(pods: number, tenants: number): NetworkPlan {
@@ -45,7 +52,7 @@ export function fabricOf(pods: number, tenants: number): NetworkPlan {
     }),
   );
   return {
-    switches: upTo(pods * (POD + 1)).map((index) => ({ dpid: dpidOf(index + 1), name: `s${index + 1}` })),
+    switches: upTo(pods * SWITCHES_PER_POD).map((index) => ({ dpid: dpidOf(index + 1), name: `s${index + 1}` })),
     links,
     hosts,
   };
@@ -69,7 +76,7 @@ export function localFabricOf(pods: number, tenants: number, roaming: number): N
 }
 
 /** `t0`, `t1` and so on. */
-function tenantsOf({ hosts }: NetworkPlan, attributesOf: (owner: number) => object = () => ({})): object[] {
+export function tenantsOf({ hosts }: NetworkPlan, attributesOf: (owner: number) => object = () => ({})): object[] {
   return upTo(hosts.length / STATIONS_PER_TENANT).map((owner) => {
     const own = hosts.slice(owner * STATIONS_PER_TENANT, (owner + 1) * STATIONS_PER_TENANT);
     const ports = own.map(({ dpid, port }): [number, number] => [Number.parseInt(dpid, 16), port]);
@@ -79,7 +86,7 @@ function tenantsOf({ hosts }: NetworkPlan, attributesOf: (owner: number) => obje
 
 /** For a local fabric with as many roaming tenants as pods: a domain for each pod, and each other tenant kept in one. */
 export function localTenantsOf(plan: NetworkPlan): object[] {
-  const pods = plan.switches.length / (POD + 1);
+  const pods = plan.switches.length / SWITCHES_PER_POD;
   return [
     ...podsOf(pods).map((members, pod) => add(`domain:pod${pod + 1}`, { switches: members.map(dpidOf) })),
     ...tenantsOf(plan, (owner) => (owner < pods ? {} : { domain: `pod${(owner % pods) + 1}` })),

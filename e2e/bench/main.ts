@@ -1,20 +1,27 @@
 /** `npm run bench [-- NAME…]`. See docs/performance.md. */
 import { cpus, loadavg } from 'node:os';
+import { benchAdds } from './adds.ts';
 import { benchFirstLoad } from './first-load.ts';
 import { benchFlows } from './flows.ts';
 import { benchForesight } from './foresight.ts';
 import { benchHosts } from './hosts.ts';
+import { benchIdle } from './idle.ts';
 import { benchLint } from './lint.ts';
 import { benchMap } from './map.ts';
 import { benchPair } from './pair.ts';
 import { printFigures, type Report } from './report.ts';
 import { benchScale } from './scale.ts';
 import { benchSlices } from './slices.ts';
+import { benchStallsOnFabric, benchStallsOnOneSwitch } from './stalls.ts';
 import { benchTenants } from './tenants.ts';
 import { benchWalls } from './walls.ts';
 
 const SUITES: Record<string, (report: Report) => Promise<void>> = {
   flows: benchFlows,
+  adds: benchAdds,
+  'stalls-switch': benchStallsOnOneSwitch,
+  'stalls-fabric': benchStallsOnFabric,
+  idle: benchIdle,
   tenants: benchTenants,
   scale: benchScale,
   foresight: benchForesight,

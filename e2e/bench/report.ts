@@ -1,3 +1,5 @@
+import assert from 'node:assert';
+
 export interface Figure {
   what: string;
   value: number;
@@ -26,6 +28,13 @@ export async function printFigures(name: string, run: (report: Report) => Promis
       `| ${what} | ${round(value)} ${unit} | ${beside} | ${target} | ${target && (met ? 'met' : 'NOT MET')} |`,
     );
   });
+}
+
+/** A size or a length of time, from the environment. */
+export function setting(name: string, fallback: number): number {
+  const value = Number(process.env[name] ?? fallback);
+  assert(value >= 0, `${name} must be a number, and not negative`);
+  return value;
 }
 
 /** Milliseconds. */

@@ -2,7 +2,7 @@
 import assert from 'node:assert';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Link, Station } from '../../src/api/v1/contract/network.ts';
+import type { Station } from '../../src/api/v1/contract/network.ts';
 import type { Channel } from '../../src/openflow/channel.ts';
 import { buildEthernet } from '../../src/packet/index.ts';
 import { systemClock } from '../../src/runtime/clock.ts';
@@ -10,8 +10,16 @@ import { silentLog } from '../../src/runtime/log.ts';
 import { SocketChannel } from '../../src/server/socket-channel.ts';
 import { type NetworkPlan, SimulatedNetwork } from '../../src/simulator/index.ts';
 import { eventually } from '../support/eventually.ts';
-import { Weft } from '../support/weft.ts';
-import { localTenantsOf, STATIONS_PER_TENANT, upTo } from './large-network.ts';
+import type { Weft } from '../support/weft.ts';
+import {
+  localFabricOf,
+  localTenantsOf,
+  podsToBench,
+  STATIONS_PER_TENANT,
+  SWITCHES_PER_POD,
+  upTo,
+} from './large-network.ts';
+import { startWeft } from './server.ts';
 
 const PATIENCE_MS = 600_000;
 /** Every station speaks once in this many seconds, so that none ages out. */
@@ -32,6 +40,8 @@ async function until(isDone: () => Promise<boolean>): Promise<void> {
 export class ServedNetwork {
   readonly net: SimulatedNetwork;
   readonly tenants: number;
+  /** Switches' connections that have closed since all were up. */
+  drops = 0;
   private stopTraffic?: () => void;
 
   private constructor(
@@ -42,19 +52,35 @@ export class ServedNetwork {
     this.tenants = plan.hosts.length / STATIONS_PER_TENANT;
   }
 
-  /** Resolves once every link and station is known, with traffic running. */
+  /** Resolves once every link is known. */
   static async start(plan: NetworkPlan): Promise<ServedNetwork> {
-    const env = { NODE_OPTIONS: `--import=${import.meta.resolve('./heap-probe.mjs')}` };
-    const served = new ServedNetwork(plan, await Weft.start({ env }));
-    try {
-      await served.attach();
+    const served = new ServedNetwork(plan, await startWeft());
+    return served.orStop(() => served.attach());
+  }
+
+  /** A fabric with its tenants. Resolves once every station is known, with traffic running. */
+  static async withTraffic(): Promise<ServedNetwork> {
+    const pods = podsToBench();
+    const served = await ServedNetwork.start(localFabricOf(pods, pods * SWITCHES_PER_POD, pods));
+    return served.orStop(async () => {
       await served.populate();
       served.startTraffic();
-    } catch (error) {
-      await served.stop();
-      throw error;
-    }
-    return served;
+    });
+  }
+
+  get openflowPort(): number {
+    return Number(this.weft.openflow.split(':').at(-1));
+  }
+
+  /** Resolves once every switch and link is up. */
+  allUp(): Promise<void> {
+    const countUp = async (path: string): Promise<number> =>
+      (await this.weft.get<{ state: string }[]>(path)).filter(({ state }) => state === 'up').length;
+    return until(
+      async () =>
+        (await countUp('/api/v1/switches')) === this.plan.switches.length &&
+        (await countUp('/api/v1/links')) === this.plan.links.length,
+    );
   }
 
   /** User and system time so far. */
@@ -64,12 +90,12 @@ export class ServedNetwork {
   }
 
   /** After a collection, with buffers. */
-  async heapBytes(): Promise<number> {
+  async heapMegabytes(): Promise<number> {
     const seen = this.weft.output.length;
     const printed = () => /heap after GC (\d+)\n/.exec(this.weft.output.slice(seen))?.[1];
     this.weft.signal('SIGUSR2');
     await eventually(() => printed() !== undefined, PATIENCE_MS);
-    return Number(printed());
+    return Number(printed()) / 1e6;
   }
 
   async stop(): Promise<void> {
@@ -78,17 +104,25 @@ export class ServedNetwork {
     await this.weft.stop();
   }
 
+  private async orStop(step: () => Promise<void>): Promise<this> {
+    try {
+      await step();
+    } catch (error) {
+      await this.stop();
+      throw error;
+    }
+    return this;
+  }
+
   private async attach(): Promise<void> {
-    const port = Number(this.weft.openflow.split(':').at(-1));
     this.net.connect((channel) => {
-      const wire = new SocketChannel(connect(port, '127.0.0.1'), this.weft.openflow, silentLog);
+      const socket = connect(this.openflowPort, '127.0.0.1').once('close', () => this.drops++);
+      const wire = new SocketChannel(socket, this.weft.openflow, silentLog);
       join(channel, wire);
       join(wire, channel);
     });
-    await until(async () => {
-      const links = await this.weft.get<Link[]>('/api/v1/links');
-      return links.filter(({ state }) => state === 'up').length === this.plan.links.length;
-    });
+    await this.allUp();
+    this.drops = 0;
   }
 
   private async populate(): Promise<void> {

@@ -3,26 +3,17 @@ import assert from 'node:assert';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium, expect, type Page } from '@playwright/test';
 import config from '../../playwright.config.ts';
-import { localFabricOf, upTo } from './large-network.ts';
-import { median, type Report } from './report.ts';
+import { upTo } from './large-network.ts';
+import { median, type Report, setting } from './report.ts';
 import { ServedNetwork } from './served-network.ts';
 
 const WALLS = 50;
-const SWITCHES_PER_POD = 25;
 const SAMPLES = 10;
 const MEGABYTE = 1e6;
 
-function setting(name: string, fallback: number): number {
-  const value = Number(process.env[name] ?? fallback);
-  assert(value >= 0, `${name} must be a number, and not negative`);
-  return value;
-}
-
 export async function benchWalls(report: Report): Promise<void> {
-  // With fewer than four pods, some spines would have no core switch.
-  const pods = Math.max(4, Math.round(setting('WEFT_WALL_SWITCHES', 1000) / SWITCHES_PER_POD));
   const [seconds, minutes] = [setting('WEFT_WALL_SECONDS', 20), setting('WEFT_SOAK_MINUTES', 1)];
-  const served = await ServedNetwork.start(localFabricOf(pods, pods * SWITCHES_PER_POD, pods));
+  const served = await ServedNetwork.withTraffic();
   const size = `${served.plan.switches.length.toLocaleString('en')} switches`;
   const sized: Report = (figure) => report({ ...figure, what: `${size}: ${figure.what}` });
   try {
@@ -68,7 +59,7 @@ async function benchCpu(served: ServedNetwork, seconds: number, report: Report):
   const unit = '% of a core';
   // The first readings of counters, and the first dataflows, would count against the single wall.
   await costOf(served, ['all'], seconds / 2);
-  report({ what: 'server CPU, no wall', value: (await costOf(served, [], seconds)).cpu, unit });
+  report({ what: 'server CPU, no wall', value: (await costOf(served, [], seconds)).cpu, unit, atMost: 10 });
   const one = await costOf(served, ['all'], seconds);
   report({ what: 'sent to a wall', value: one.bytesPerSecond / 1000, unit: 'kB/s' });
   const crowds = {
@@ -122,7 +113,7 @@ async function soak(served: ServedNetwork, minutes: number, report: Report): Pro
       await settleOnWholeNetwork(page);
       await devtools.send('HeapProfiler.collectGarbage');
       heaps.browser.push((await devtools.send('Runtime.getHeapUsage')).usedSize / MEGABYTE);
-      heaps.server.push((await served.heapBytes()) / MEGABYTE);
+      heaps.server.push(await served.heapMegabytes());
     }
     await expect(page.getByRole('status', { name: 'Connection' })).toHaveText('Live', { timeout: 30_000 });
     for (const [where, samples] of Object.entries(heaps)) {
