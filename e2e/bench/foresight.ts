@@ -29,29 +29,29 @@ export async function benchForesight(report: Report): Promise<void> {
   }
 }
 
-/** Each host sends to the next ones of its tenant. */
+/** Each station sends to the next ones of its tenant. */
 async function startDataflows(large: LargeNetwork): Promise<void> {
   const { plan, net, controller } = large;
   const send = (index: number, step: number) => {
     const peer = index - (index % STATIONS_PER_TENANT) + ((index + step) % STATIONS_PER_TENANT);
     const [source, destination] = [0x0a00_0001n + BigInt(index), 0x0a00_0001n + BigInt(peer)];
-    const ethernet = { source: net.host(`h${index}`).mac, destination: net.host(`h${peer}`).mac };
+    const ethernet = { source: net.station(`h${index}`).mac, destination: net.station(`h${peer}`).mac };
     net
-      .host(`h${index}`)
+      .station(`h${index}`)
       .send(buildUdp(ethernet, { version: 4, source, destination }, { sourcePort: 999, destinationPort: 5001 }));
   };
-  const everyHost = async (step: number, share = 1) => {
-    for (const index of upTo(plan.hosts.length * share)) {
+  const everyStation = async (step: number, share = 1) => {
+    for (const index of upTo(plan.stations.length * share)) {
       send(index, step);
       if (index % 50 === 49) await new Promise((resolve) => setTimeout(resolve)).then(() => large.quiet());
     }
   };
-  // A frame to a host that is not known yet is flooded, so each tenant's hosts first speak to the one before them.
-  await everyHost(STATIONS_PER_TENANT - 1);
-  await everyHost(STATIONS_PER_TENANT - 1);
-  await everyHost(1);
-  await everyHost(2, DATAFLOWS_PER_STATION - 2);
-  await eventually(() => controller.learning.dataflows.size === plan.hosts.length * DATAFLOWS_PER_STATION);
+  // A frame to a station that is not known yet is flooded, so each tenant's stations first speak to the one before them.
+  await everyStation(STATIONS_PER_TENANT - 1);
+  await everyStation(STATIONS_PER_TENANT - 1);
+  await everyStation(1);
+  await everyStation(2, DATAFLOWS_PER_STATION - 2);
+  await eventually(() => controller.learning.dataflows.size === plan.stations.length * DATAFLOWS_PER_STATION);
 }
 
 async function measure({ controller, plan }: LargeNetwork, report: Report): Promise<void> {
@@ -67,7 +67,9 @@ async function measure({ controller, plan }: LargeNetwork, report: Report): Prom
     return response.json() as T;
   };
   const dataflows = [...controller.learning.dataflows.values()];
-  const counts = [plan.switches.length, plan.hosts.length, dataflows.length].map((count) => count.toLocaleString('en'));
+  const counts = [plan.switches.length, plan.stations.length, dataflows.length].map((count) =>
+    count.toLocaleString('en'),
+  );
   const size = `${counts[0]} switches, ${counts[1]} stations, ${counts[2]} dataflows`;
   const ask = async (what: string, atMost: number | undefined, work: (run: number) => Promise<string>, runs = 5) => {
     let said = '';

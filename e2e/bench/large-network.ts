@@ -6,7 +6,7 @@ import { MemoryStore } from '../../src/controller/store/memory-store.ts';
 import { formatIpv4, formatMac } from '../../src/openflow/addresses.ts';
 import { systemClock as clock } from '../../src/runtime/clock.ts';
 import { silentLog } from '../../src/runtime/log.ts';
-import { dpidOf, type HostPlan, type NetworkPlan, SimulatedNetwork } from '../../src/simulator/index.ts';
+import { dpidOf, type StationPlan, type NetworkPlan, SimulatedNetwork } from '../../src/simulator/index.ts';
 import { eventually } from '../support/eventually.ts';
 import { setting } from './report.ts';
 
@@ -25,7 +25,7 @@ export function podsToBench(): number {
   return Math.max(SPINES, Math.round(setting('WEFT_SWITCHES', 1000) / SWITCHES_PER_POD));
 }
 
-/** Each pod has 20 leaves and 4 spines, and each pod brings one core switch. A tenant's hosts are scattered over all. */
+/** Each pod has 20 leaves and 4 spines, and each pod brings one core switch. A tenant's stations are scattered over all. */
 export function fabricOf(pods: number, tenants: number): NetworkPlan {
   const leaf = (index: number) => Math.floor(index / LEAVES) * POD + (index % LEAVES) + 1;
   const links = upTo(pods).flatMap((pod) =>
@@ -43,8 +43,8 @@ export function fabricOf(pods: number, tenants: number): NetworkPlan {
     }),
   );
   const leaves = pods * LEAVES;
-  const hosts = upTo(tenants * STATIONS_PER_TENANT).map(
-    (index): HostPlan => ({
+  const stations = upTo(tenants * STATIONS_PER_TENANT).map(
+    (index): StationPlan => ({
       name: `h${index}`,
       ...end(leaf((index * 37) % leaves), Math.floor(index / leaves) + 1),
       mac: formatMac(0x0200_0000_0001n + BigInt(index)),
@@ -54,31 +54,31 @@ export function fabricOf(pods: number, tenants: number): NetworkPlan {
   return {
     switches: upTo(pods * SWITCHES_PER_POD).map((index) => ({ dpid: dpidOf(index + 1), name: `s${index + 1}` })),
     links,
-    hosts,
+    stations,
   };
 }
 
 /** The switches of each pod, by number. */
 const podsOf = (pods: number): number[][] => upTo(pods).map((pod) => upTo(POD).map((index) => pod * POD + index + 1));
 
-/** The same fabric, with each tenant's hosts in one pod, but for the first `roaming` tenants, which span two. */
+/** The same fabric, with each tenant's stations in one pod, but for the first `roaming` tenants, which span two. */
 export function localFabricOf(pods: number, tenants: number, roaming: number): NetworkPlan {
   const plan = fabricOf(pods, tenants);
   const taken = upTo(pods).map(() => 0);
-  const hosts = plan.hosts.map((host, index) => {
+  const stations = plan.stations.map((station, index) => {
     const owner = Math.floor(index / STATIONS_PER_TENANT);
     const pod = (owner + (owner < roaming ? index % 2 : 0)) % pods;
     const place = taken[pod] ?? 0;
     taken[pod] = place + 1;
-    return { ...host, ...end(pod * POD + (place % LEAVES) + 1, Math.floor(place / LEAVES) + 1) };
+    return { ...station, ...end(pod * POD + (place % LEAVES) + 1, Math.floor(place / LEAVES) + 1) };
   });
-  return { ...plan, hosts };
+  return { ...plan, stations };
 }
 
 /** `t0`, `t1` and so on. */
-export function tenantsOf({ hosts }: NetworkPlan, attributesOf: (owner: number) => object = () => ({})): object[] {
-  return upTo(hosts.length / STATIONS_PER_TENANT).map((owner) => {
-    const own = hosts.slice(owner * STATIONS_PER_TENANT, (owner + 1) * STATIONS_PER_TENANT);
+export function tenantsOf({ stations }: NetworkPlan, attributesOf: (owner: number) => object = () => ({})): object[] {
+  return upTo(stations.length / STATIONS_PER_TENANT).map((owner) => {
+    const own = stations.slice(owner * STATIONS_PER_TENANT, (owner + 1) * STATIONS_PER_TENANT);
     const ports = own.map(({ dpid, port }): [number, number] => [Number.parseInt(dpid, 16), port]);
     return vtn(`t${owner}`, attributesOf(owner), bridge('x', ...ports));
   });

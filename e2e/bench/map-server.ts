@@ -42,9 +42,9 @@ process.on('disconnect', () => process.exit());
 const large = await LargeNetwork.start(localFabricOf(pods, tenants, pods), service.controller);
 await large.land(...localTenantsOf(large.plan));
 
-const hostOf = (owner: number, member: number) => large.net.host(`h${owner * STATIONS_PER_TENANT + member}`);
+const stationOf = (owner: number, member: number) => large.net.station(`h${owner * STATIONS_PER_TENANT + member}`);
 function send(owner: number, member: number, count: number): void {
-  const [host, first] = [hostOf(owner, member), hostOf(owner, 0)];
+  const [host, first] = [stationOf(owner, member), stationOf(owner, 0)];
   if (host === first) host.announce();
   else host.send(buildEthernet({ source: host.mac, destination: first.mac }, 0x88b5, PAYLOAD), count);
 }
@@ -59,7 +59,7 @@ for (const member of upTo(STATIONS_PER_TENANT)) {
   await large.quiet();
 }
 
-// Each tenant sends one burst a second, of up to 300 Mbit. The rest of its hosts speak now and then, so as not to age out.
+// Each tenant sends one burst a second, of up to 300 Mbit. The rest of its stations speak now and then, so as not to age out.
 const random = seededRandom(1);
 let turn = 0;
 clock.every(1000 / TURNS_A_SECOND, () => {

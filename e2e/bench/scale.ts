@@ -22,20 +22,20 @@ async function benchFabric(plan: NetworkPlan, tenants: number, report: Report): 
   const { controller, net } = large;
   const { network, fabric } = controller;
   const size = `${plan.switches.length.toLocaleString('en')} switches`;
-  /** Each tenant's first host comes first, then each one's second. */
-  const hosts = upTo(STATIONS_PER_TENANT).flatMap((member) =>
+  /** Each tenant's first station comes first, then each one's second. */
+  const stations = upTo(STATIONS_PER_TENANT).flatMap((member) =>
     upTo(tenants).map((owner) => `h${owner * STATIONS_PER_TENANT + member}`),
   );
-  /** After a tenant's first host, each speaks to that one: simulating a broadcast on every switch would swamp the measure. */
+  /** After a tenant's first station, each speaks to that one: simulating a broadcast on every switch would swamp the measure. */
   const speak = (name: string) => {
     const index = Number(name.slice(1));
-    const [host, first] = [net.host(name), net.host(`h${index - (index % STATIONS_PER_TENANT)}`)];
-    if (host === first) host.announce();
-    else host.send(buildEthernet({ source: host.mac, destination: first.mac }, 0x88b5, new Uint8Array(46)));
+    const [station, first] = [net.station(name), net.station(`h${index - (index % STATIONS_PER_TENANT)}`)];
+    if (station === first) station.announce();
+    else station.send(buildEthernet({ source: station.mac, destination: first.mac }, 0x88b5, new Uint8Array(46)));
   };
   const announce = async (count: number) => {
     for (let next = network.stations.byId.size; next < count; ) {
-      for (const last = Math.min(count, next + 50); next < last; next++) speak(hosts[next] ?? '');
+      for (const last = Math.min(count, next + 50); next < last; next++) speak(stations[next] ?? '');
       await eventually(() => network.stations.byId.size === next);
       await large.quiet();
     }
@@ -47,9 +47,9 @@ async function benchFabric(plan: NetworkPlan, tenants: number, report: Report): 
     const transitRules = () => net.switch(plan.switches.length).flows().length;
     await announce(tenants);
     const withFew = transitRules();
-    await announce(hosts.length - LATECOMERS);
+    await announce(stations.length - LATECOMERS);
     const programmed = await medianOf(LATECOMERS, async (run) => {
-      const name = hosts[hosts.length - LATECOMERS + run] ?? '';
+      const name = stations[stations.length - LATECOMERS + run] ?? '';
       const { edges = [] } = fabric.tenant(`t${Math.floor(Number(name.slice(1)) / STATIONS_PER_TENANT)}`) ?? {};
       const counts = () => edges.map((dpid) => network.switches.get(dpid)?.holdings.flows.size ?? 0);
       const before = counts();

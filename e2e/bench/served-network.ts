@@ -49,7 +49,7 @@ export class ServedNetwork {
     readonly weft: Weft,
   ) {
     this.net = new SimulatedNetwork(plan, systemClock);
-    this.tenants = plan.hosts.length / STATIONS_PER_TENANT;
+    this.tenants = plan.stations.length / STATIONS_PER_TENANT;
   }
 
   /** Resolves once every link is known. */
@@ -126,14 +126,14 @@ export class ServedNetwork {
   }
 
   private async populate(): Promise<void> {
-    const { hosts } = this.plan;
+    const { stations } = this.plan;
     const jobs = localTenantsOf(this.plan);
     assert.equal((await this.weft.job('multi_job', { jobs })).message, undefined);
-    // Each tenant's first host comes first, so that the others need no broadcast to reach it.
+    // Each tenant's first station comes first, so that the others need no broadcast to reach it.
     for (const step of [STATIONS_PER_TENANT, 1]) {
       await until(async () => {
         const known = new Set((await this.weft.get<Station[]>('/api/v1/stations')).map(({ mac }) => mac));
-        const missing = hosts.flatMap(({ mac }, index) => (index % step === 0 && !known.has(mac) ? index : []));
+        const missing = stations.flatMap(({ mac }, index) => (index % step === 0 && !known.has(mac) ? index : []));
         for (const [count, index] of missing.slice(0, 2000).entries()) {
           this.speak(index);
           // The switches are in this process, and must go on answering echoes.
@@ -144,11 +144,14 @@ export class ServedNetwork {
     }
   }
 
-  /** A tenant's first host speaks to its second, and all the others to the first. */
+  /** A tenant's first station speaks to its second, and all the others to the first. */
   private speak(index: number, frames = 1): void {
     const first = index - (index % STATIONS_PER_TENANT);
-    const [host, peer] = [this.net.host(`h${index}`), this.net.host(`h${index === first ? first + 1 : first}`)];
-    host.send(buildEthernet({ source: host.mac, destination: peer.mac }, 0x88b5, new Uint8Array(1000)), frames);
+    const [station, peer] = [
+      this.net.station(`h${index}`),
+      this.net.station(`h${index === first ? first + 1 : first}`),
+    ];
+    station.send(buildEthernet({ source: station.mac, destination: peer.mac }, 0x88b5, new Uint8Array(1000)), frames);
   }
 
   /** Each tenant has one stream, at a rate that changes every second. */
@@ -158,7 +161,7 @@ export class ServedNetwork {
       second++;
       for (const owner of upTo(this.tenants))
         this.speak(owner * STATIONS_PER_TENANT + 1, 500 + ((owner * 131 + second * 977) % 4000));
-      for (let index = second % ROUND_SECONDS; index < this.plan.hosts.length; index += ROUND_SECONDS)
+      for (let index = second % ROUND_SECONDS; index < this.plan.stations.length; index += ROUND_SECONDS)
         this.speak(index);
     });
   }

@@ -26,7 +26,7 @@ const mac = (number: number) =>
     .toString('hex')
     .replace(/../, '$&:')}`;
 
-/** Each packet comes from a new host and goes to a known one, so that the learning switch answers it with a flow. */
+/** Each packet comes from a new station and goes to a known one, so that the learning switch answers it with a flow. */
 async function measure(lab: Lab, dpid: number, port: number, ready: () => Promise<unknown>): Promise<Times> {
   const sockets: Socket[] = [];
   const answers = new EventEmitter();
@@ -62,13 +62,13 @@ async function measure(lab: Lab, dpid: number, port: number, ready: () => Promis
       await send(1, 2, 1);
       assert((await lab.flows(bridge)).some((line) => line.includes('output:2')));
     });
-    let host = 2;
+    let station = 2;
     const series = async (packets: number, pause = 0) => {
       const times: number[] = [];
       while (times.length < packets) {
         if (pause > 0) await sleep(pause);
         const answer = once(answers, 'time', { signal: AbortSignal.timeout(2000) });
-        const [[time]] = await Promise.all([answer, send(1, ++host, 1)]);
+        const [[time]] = await Promise.all([answer, send(1, ++station, 1)]);
         times.push(time);
       }
       return times;

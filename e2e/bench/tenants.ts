@@ -16,8 +16,8 @@ export async function benchTenants(report: Report): Promise<void> {
   let weft: Weft | undefined;
   try {
     const bridges = await addRing(lab, 4);
-    await lab.addHost('a', 's1', 10, '10.0.0.1/24');
-    await lab.addHost('b', 's2', 10, '10.0.0.2/24');
+    await lab.addStation('a', 's1', 10, '10.0.0.1/24');
+    await lab.addStation('b', 's2', 10, '10.0.0.2/24');
     weft = await Weft.start({ args: bridges.flatMap((bridge) => ['--connect', lab.target(bridge)]) });
     await whole(weft);
     await land(weft, tenant('red', [1, 10], [2, 10]));
@@ -44,7 +44,7 @@ async function land(weft: Weft, ...jobs: object[]): Promise<void> {
 async function benchOutage(lab: Lab, weft: Weft, report: Report): Promise<void> {
   const outage = await medianOf(5, async () => {
     assert((await weft.get<Dataflow[]>('/api/v1/dataflows')).every(({ path }) => path.length === 2));
-    const pings = lab.onHost('a', 'ping', '-D', '-i0.002', '-w2', '10.0.0.2');
+    const pings = lab.onStation('a', 'ping', '-D', '-i0.002', '-w2', '10.0.0.2');
     await sleep(700);
     await lab.ip('link', 'set', 's1p2', 'down');
     const times = Array.from(

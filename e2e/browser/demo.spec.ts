@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import type { Page } from '@playwright/test';
-import { hostFolder } from '../support/static-host.ts';
+import { serveFolder } from '../support/static-site.ts';
 import { Weft } from '../support/weft.ts';
 import { test as base, choose, expect, expectAccessible, goTo, signIn } from './fixtures.ts';
 
@@ -10,11 +10,11 @@ const SITE = resolve(process.env.WEFT_DIST ?? resolve(import.meta.dirname, '../.
 const test = base.extend<{ site: string }>({
   /** The built site, on a host that must never be asked for anything but its files. */
   site: async ({ page }, use) => {
-    const host = await hostFolder(SITE, '/some/deep/folder/');
-    await use(host.url);
+    const site = await serveFolder(SITE, '/some/deep/folder/');
+    await use(site.url);
     await page.close();
-    host.close();
-    expect(host.missed).toEqual([]);
+    site.close();
+    expect(site.missed).toEqual([]);
   },
 });
 

@@ -6,13 +6,13 @@ import { choose, expect, expectAccessible, fillIn, goTo, rowsOf, signIn, stage, 
 import { openRules, withNewFlowList } from './policy.ts';
 import { test } from './ring.ts';
 
-const HOSTS = [1, 2, 3];
-const PAIRS = HOSTS.flatMap((from) => HOSTS.flatMap((to) => (from === to ? [] : { from, to })));
+const STATIONS = [1, 2, 3];
+const PAIRS = STATIONS.flatMap((from) => STATIONS.flatMap((to) => (from === to ? [] : { from, to })));
 
 async function failingPings(lab: Lab): Promise<string[]> {
   await lab.dropCachedFlows();
   const lost = PAIRS.map(({ from, to }) =>
-    lab.onHost(`h${from}`, 'ping', '-c', '2', '-i', '0.2', '-W', '1', `10.0.0.${to}`).then(
+    lab.onStation(`h${from}`, 'ping', '-c', '2', '-i', '0.2', '-W', '1', `10.0.0.${to}`).then(
       () => [],
       () => `10.0.0.${from} → 10.0.0.${to}`,
     ),
@@ -20,7 +20,7 @@ async function failingPings(lab: Lab): Promise<string[]> {
   return (await Promise.all(lost)).flat();
 }
 
-async function connectHosts(lab: Lab, weft: Weft): Promise<void> {
+async function connectStations(lab: Lab, weft: Weft): Promise<void> {
   await expect.poll(async () => (await weft.get<unknown[]>('/api/v1/links')).length).toBe(3);
   await weft.job('multi_job', { jobs: [tenant('red', [1, 1], [2, 1], [3, 1])] });
   await expect.poll(() => failingPings(lab)).toEqual([]);
@@ -34,7 +34,7 @@ async function pairsShown(page: Page, kind: string): Promise<string[]> {
 }
 
 test('the preview of a drop filter names exactly the pairs whose pings then fail', async ({ page, lab, weft }) => {
-  await connectHosts(lab, weft);
+  await connectStations(lab, weft);
   await signIn(page, weft, '/tenants/red');
   await openRules(page, /^Filter in on vBridge/);
   const form = await withNewFlowList(page, 'Add entry', 'ping', 'ICMP');
@@ -64,7 +64,7 @@ test('a guard stops a job from any API, foresees a fault, and raises an alarm wh
   lab,
   weft,
 }) => {
-  await connectHosts(lab, weft);
+  await connectStations(lab, weft);
   await signIn(page, weft, '/guards');
   const form = await fillIn(page, 'New guard', { Name: 'web' });
   for (const [name, text] of Object.entries({ From: '10.0.0.1', To: '10.0.0.2', Traffic: 'tcp 443' }))

@@ -6,7 +6,7 @@ import { test } from './ring.ts';
 
 test('on a ring of Open vSwitch bridges, a tenant built in the browser carries ping', async ({ page, lab, weft }) => {
   const ping = (): Promise<boolean> =>
-    lab.onHost('h1', 'ping', '-c', '3', '-i', '0.3', '-W', '1', '10.0.0.2').then(
+    lab.onStation('h1', 'ping', '-c', '3', '-i', '0.3', '-W', '1', '10.0.0.2').then(
       () => true,
       () => false,
     );
@@ -40,11 +40,11 @@ test('on a ring of Open vSwitch bridges, a tenant built in the browser carries p
 });
 
 test('a routed tenant designed in the browser takes ping across its vRouter', async ({ page, lab, weft }) => {
-  await lab.addHost('far', 's3', 4, '10.0.1.2/24');
-  await lab.onHost('h1', 'ip', 'route', 'add', 'default', 'via', '10.0.0.254');
-  await lab.onHost('far', 'ip', 'route', 'add', 'default', 'via', '10.0.1.254');
+  await lab.addStation('far', 's3', 4, '10.0.1.2/24');
+  await lab.onStation('h1', 'ip', 'route', 'add', 'default', 'via', '10.0.0.254');
+  await lab.onStation('far', 'ip', 'route', 'add', 'default', 'via', '10.0.1.254');
   const ping = (): Promise<string> =>
-    lab.onHost('h1', 'ping', '-c', '2', '-i', '0.3', '-W', '1', '10.0.1.2').catch(() => 'lost');
+    lab.onStation('h1', 'ping', '-c', '2', '-i', '0.3', '-W', '1', '10.0.1.2').catch(() => 'lost');
 
   await signIn(page, weft, '/tenants');
   await add(page, 'New tenant', { Name: 'red' });
@@ -69,7 +69,7 @@ test('a routed tenant designed in the browser takes ping across its vRouter', as
 
 test('a drop filter made in the browser stops a ping, and its counter rises', async ({ page, lab, weft }) => {
   const ping = (): Promise<string> =>
-    lab.onHost('h1', 'ping', '-c', '3', '-i', '0.3', '-W', '1', '10.0.0.2').then(
+    lab.onStation('h1', 'ping', '-c', '3', '-i', '0.3', '-W', '1', '10.0.0.2').then(
       () => 'answered',
       () => 'lost',
     );

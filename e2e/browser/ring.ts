@@ -17,7 +17,7 @@ export const test = base.extend<{ lab: Lab; weft: Weft }>({
     for (const n of NUMBERS) await lab.addBridge(`s${n}`, { dpid: n });
     for (const n of NUMBERS) {
       await lab.addLink(`s${n}`, 2, `s${(n % 3) + 1}`, 3);
-      await lab.addHost(`h${n}`, `s${n}`, 1, `10.0.0.${n}/24`);
+      await lab.addStation(`h${n}`, `s${n}`, 1, `10.0.0.${n}/24`);
     }
     const weft = await Weft.start({ args: NUMBERS.flatMap((n) => ['--connect', lab.target(`s${n}`)]) });
     for (const n of NUMBERS) await weft.job('set', { path: `switch:${n},name`, value: `s${n}` });

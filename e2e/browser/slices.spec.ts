@@ -38,7 +38,7 @@ test('a slice made in the browser carries ping on Open vSwitch, until it is shru
     const guest = await startTestController(lab.folder);
     stops.push(guest.stop);
     await lab.addBridge('s1', { dpid: 1 });
-    for (const port of [1, 2]) await lab.addHost(`h${port}`, 's1', port, `10.0.0.${port}/24`);
+    for (const port of [1, 2]) await lab.addStation(`h${port}`, 's1', port, `10.0.0.${port}/24`);
     const weft = await Weft.start({ args: ['--connect', lab.target('s1')] });
     stops.push(() => weft.stop());
     await expect.poll(() => weft.get('/api/v1/switches')).toMatchObject([{ state: 'up' }]);

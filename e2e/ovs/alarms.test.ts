@@ -9,8 +9,8 @@ test('load, a flapping link and a dead switch are one alarm each, and reach a we
   const [lab, receiver] = await Promise.all([startLab('netdev'), startReceiver()]);
   onTestFinished(receiver.stop);
   const bridges = await addRing(lab, 4);
-  await lab.addHost('a', 's1', 10, '10.0.0.1/24');
-  await lab.addHost('b', 's1', 11, '10.0.0.2/24');
+  await lab.addStation('a', 's1', 10, '10.0.0.1/24');
+  await lab.addStation('b', 's1', 11, '10.0.0.2/24');
   const weft = await startWeft(lab, bridges);
   const messages = async () => (await weft.get<Alarm[]>('/api/v1/alarms')).map(({ message }) => message).sort();
   await linksUp(weft, 4);
@@ -21,7 +21,7 @@ test('load, a flapping link and a dead switch are one alarm each, and reach a we
     set('switch:1,port:10,load_threshold', 0.001),
   );
   receiver.status = 503;
-  lab.startOnHost('a', 'ping', '-q', '-c', '2000', '-i', '0.02', '-s', '1400', '10.0.0.2');
+  lab.startOnStation('a', 'ping', '-q', '-c', '2000', '-i', '0.02', '-s', '1400', '10.0.0.2');
 
   // A switch that dies loses its links in the same instant, which these commands cannot do.
   weft.signal('SIGSTOP');

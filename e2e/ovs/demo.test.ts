@@ -62,8 +62,8 @@ test('a bad file is named, and leaves no folder', () => {
 });
 
 test('a lab takes GraphML, with a host on each switch', async () => {
-  const { switches, links, hosts } = await loadPlan(saved('lab.graphml', `\ufeff${GRAPH}`, 'utf16le'));
-  expect([switches.map(({ name }) => name), links.length, hosts.length]).toEqual([['s1', 's2', 's3'], 3, 3]);
+  const { switches, links, hosts: stations } = await loadPlan(saved('lab.graphml', `\ufeff${GRAPH}`, 'utf16le'));
+  expect([switches.map(({ name }) => name), links.length, stations.length]).toEqual([['s1', 's2', 's3'], 3, 3]);
 });
 
 describe.skipIf(!hasCorpus)(corpusTitle('networks of the Topology Zoo'), () => {

@@ -27,7 +27,7 @@ test.skipIf(process.getuid?.() !== 0)('it carries traffic, shows its flows and c
   await once(receiver, 'listening');
   onTestFinished(() => receiver.close().closeAllConnections());
   await lab.addBridge('s1', { dpid: 1 });
-  for (const port of [1, 2]) await lab.addHost(`h${port}`, 's1', port, `10.0.0.${port}/24`);
+  for (const port of [1, 2]) await lab.addStation(`h${port}`, 's1', port, `10.0.0.${port}/24`);
   const weft = await startWeft(lab, ['s1']);
   const as = (credentials: string) => async (method: string, params?: unknown) => {
     const body = JSON.stringify({ jsonrpc: '2.0', id: method, method, params });

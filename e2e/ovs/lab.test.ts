@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { LabFolder } from '../../src/server/lab/folder.ts';
+import { planFileOf } from '../../src/server/lab/plan-file.ts';
 import { ring } from '../../src/simulator/shapes.ts';
 import { eventually } from '../support/eventually.ts';
 import { end } from '../support/lab.ts';
@@ -202,7 +203,7 @@ test('another user gets dummy ports, and hears that no controller listens', asyn
 
 test('a start that fails or is killed halfway leaves nothing', async () => {
   const lab = new Terminal();
-  const plan = ring(2);
+  const plan = planFileOf(ring(2));
   const file = join(lab.home, 'plan.json');
   writeFileSync(
     file,

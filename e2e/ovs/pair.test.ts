@@ -39,7 +39,7 @@ test.skipIf(process.getuid?.() !== 0)(
   async () => {
     const lab = await startLab('netdev');
     const bridges = await addRing(lab, 3);
-    for (const n of [1, 2]) await lab.addHost(`h${n}`, `s${n}`, 1, `10.0.0.${n}/24`);
+    for (const n of [1, 2]) await lab.addStation(`h${n}`, `s${n}`, 1, `10.0.0.${n}/24`);
     const { leader, standby } = await startPair(lab, bridges);
     await linksUp(standby, 3);
     await land(standby, tenant('red', [1, 1], [2, 1]));
@@ -48,7 +48,7 @@ test.skipIf(process.getuid?.() !== 0)(
     expect(new TextDecoder().decode((await events?.read())?.value)).toContain('"snapshot"');
     await events?.cancel();
 
-    const pings = lab.startOnHost('h1', 'ping', '-q', '-c', '400', '-i', '0.01', '-W', '2', '10.0.0.2');
+    const pings = lab.startOnStation('h1', 'ping', '-q', '-c', '400', '-i', '0.01', '-W', '2', '10.0.0.2');
     let summary = '';
     pings.stdout?.on('data', (text) => {
       summary += text;

@@ -10,7 +10,7 @@ test('a drop filter and a policing profile made only through the WebAPI act on p
   const lab = await startLab('netdev');
   const bridges = await addRing(lab, 3);
   for (const side of [1, 2])
-    await lab.addHost(`h${side}`, `s${side}`, 10, `10.0.0.${side}/24`, `02:00:00:00:00:0${side}`);
+    await lab.addStation(`h${side}`, `s${side}`, 10, `10.0.0.${side}/24`, `02:00:00:00:00:0${side}`);
   const weft = await startWeft(lab, bridges);
   await linksUp(weft, 3);
 

@@ -6,8 +6,8 @@ test('hosts ping across a vRouter in a tenant that was built only through the We
   const lab = await startLab('netdev');
   const bridges = await addRing(lab, 3);
   for (const side of [1, 2]) {
-    await lab.addHost(`h${side}`, `s${side}`, 10, `10.0.${side}.10/24`, `02:00:00:00:00:0${side}`);
-    await lab.onHost(`h${side}`, 'ip', 'route', 'add', 'default', 'via', `10.0.${side}.1`);
+    await lab.addStation(`h${side}`, `s${side}`, 10, `10.0.${side}.10/24`, `02:00:00:00:00:0${side}`);
+    await lab.onStation(`h${side}`, 'ip', 'route', 'add', 'default', 'via', `10.0.${side}.1`);
   }
   const weft = await startWeft(lab, bridges);
   await linksUp(weft, 3);
@@ -42,7 +42,7 @@ test('hosts ping across a vRouter in a tenant that was built only through the We
   }
 
   const ping = (count: number): Promise<string> =>
-    lab.onHost('h1', 'ping', '-c', String(count), '-i', '0.02', '-W', '1', '10.0.2.10');
+    lab.onStation('h1', 'ping', '-c', String(count), '-i', '0.02', '-W', '1', '10.0.2.10');
   await eventually(() => ping(1));
   expect(await ping(10)).toMatch(/ttl=63[\s\S]*10 received, 0% packet loss/);
 

@@ -6,16 +6,16 @@ import { eventuallyPasses } from '../support/eventually.ts';
 import { addRing, land, linksUp, startLab, startWeft } from '../support/stage.ts';
 import { offer, ping, received, transfer } from '../support/traffic.ts';
 
-const HOSTS = { a: ['s1', 1, 11], b: ['s2', 1, 12], middle: ['s4', 1, 13], far: ['s3', 2, 14] } as const;
+const STATIONS = { a: ['s1', 1, 11], b: ['s2', 1, 12], middle: ['s4', 1, 13], far: ['s3', 2, 14] } as const;
 const face = (name: string) => `vtn:red,vexternal:${name},interface:${name}`;
 
 /** On a ring of four: `a`, `b` and `middle` are vExternals lan1 to lan3, and `far` is dmz1, behind a vRouter. */
 async function network() {
   const lab = await startLab('netdev');
   const bridges = await addRing(lab, 4);
-  for (const [name, [on, subnet, last]] of Object.entries(HOSTS)) {
-    await lab.addHost(name, on, 10, `10.0.${subnet}.${last}/24`, `02:00:00:00:00:${last}`);
-    await lab.onHost(name, 'ip', 'route', 'add', 'default', 'via', `10.0.${subnet}.1`);
+  for (const [name, [on, subnet, last]] of Object.entries(STATIONS)) {
+    await lab.addStation(name, on, 10, `10.0.${subnet}.${last}/24`, `02:00:00:00:00:${last}`);
+    await lab.onStation(name, 'ip', 'route', 'add', 'default', 'via', `10.0.${subnet}.1`);
   }
   const weft = await startWeft(lab, bridges);
   await linksUp(weft, 4);
@@ -31,8 +31,8 @@ async function network() {
     ),
   );
   for (const address of ['10.0.1.12', '10.0.1.13', '10.0.2.14']) await ping(lab, 'a', address);
-  const opens = async (from: string, to: keyof typeof HOSTS, port: number) =>
-    (await transfer(lab, from, to, `10.0.${HOSTS[to][1]}.${HOSTS[to][2]}`, port, 1000, 1000)) === 1000;
+  const opens = async (from: string, to: keyof typeof STATIONS, port: number) =>
+    (await transfer(lab, from, to, `10.0.${STATIONS[to][1]}.${STATIONS[to][2]}`, port, 1000, 1000)) === 1000;
   return { lab, weft, opens };
 }
 
@@ -65,19 +65,19 @@ test('each kind of filter drops what it names, counts it, and passes the rest', 
     add(`${face('lan2')},filter:out`, { 'entry:1': { flowlist: 'icmp', action: 'drop' } }),
   );
   await weft.kill();
-  const seen = lab.onHost('far', 'timeout', '10', 'tcpdump', '-c1', '-nvi', 'eth0', 'icmp');
+  const seen = lab.onStation('far', 'timeout', '10', 'tcpdump', '-c1', '-nvi', 'eth0', 'icmp');
   const pinging = ping(lab, 'a', '10.0.2.14', 100);
   expect(await seen).toContain('tos 0xb8');
   await pinging;
   const before = [await received(lab, 'b'), await received(lab, 'middle')];
-  await lab.onHost('a', 'ping', '-b', '-c5', '-i0.05', '-W0.2', '10.0.1.255').catch(() => {});
+  await lab.onStation('a', 'ping', '-b', '-c5', '-i0.05', '-W0.2', '10.0.1.255').catch(() => {});
   expect((await received(lab, 'middle')) - (before[1] ?? 0)).toBeGreaterThanOrEqual(5);
   expect((await received(lab, 'b')) - (before[0] ?? 0)).toBeLessThan(3);
 });
 
 test('a redirect leads through a middle host, and around it once that stops answering', async () => {
   const { lab, weft } = await network();
-  await lab.onHost(
+  await lab.onStation(
     'middle',
     'sysctl',
     '-qw',
@@ -101,7 +101,7 @@ test('a redirect leads through a middle host, and around it once that stops answ
       { status: 'health', targets: [{ received: 1 }] },
     ]),
   );
-  await lab.onHost('middle', 'ip', 'address', 'flush', 'eth0');
+  await lab.onStation('middle', 'ip', 'address', 'flush', 'eth0');
   await eventuallyPasses(async () => expect(await ping(lab, 'a', '10.0.1.12')).toContain('ttl=64'));
   expect(await weft.get<Monitor[]>('/api/v1/monitors')).toMatchObject([{ status: 'trouble' }]);
 });

@@ -7,7 +7,7 @@ import { addRing, land, linksUp, startLab, startWeft } from '../support/stage.ts
 import { ping } from '../support/traffic.ts';
 import type { Weft } from '../support/weft.ts';
 
-const HOSTS = { a: '10.0.1.2', b: '10.0.2.2', c: '10.0.1.3' };
+const STATIONS = { a: '10.0.1.2', b: '10.0.2.2', c: '10.0.1.3' };
 const ROUTED = ['a>b', 'b>a', 'b>c', 'c>b'];
 const OF_C = ['a>c', 'b>c', 'c>a', 'c>b'];
 
@@ -26,8 +26,8 @@ async function campus(): Promise<{ lab: Lab; weft: Weft }> {
     ['b', 's3'],
     ['c', 'far'],
   ] as const) {
-    await lab.addHost(name, on, 10, `${HOSTS[name]}/24`);
-    await lab.onHost(name, 'ip', 'route', 'add', 'default', 'via', HOSTS[name].replace(/\d+$/, '1'));
+    await lab.addStation(name, on, 10, `${STATIONS[name]}/24`);
+    await lab.onStation(name, 'ip', 'route', 'add', 'default', 'via', STATIONS[name].replace(/\d+$/, '1'));
   }
   const weft = await startWeft(lab, bridges);
   await linksUp(weft, 4);
@@ -49,8 +49,8 @@ async function campus(): Promise<{ lab: Lab; weft: Weft }> {
 
 async function failingPings(lab: Lab): Promise<string[]> {
   await lab.dropCachedFlows();
-  const lost = Object.keys(HOSTS).flatMap((from) =>
-    Object.entries(HOSTS).map(([to, address]) =>
+  const lost = Object.keys(STATIONS).flatMap((from) =>
+    Object.entries(STATIONS).map(([to, address]) =>
       from === to
         ? []
         : ping(lab, from, address, 2).then(
@@ -66,7 +66,7 @@ async function foreseen(weft: Weft, jobs: object[]): Promise<Record<'cut' | 'mov
   const body = JSON.stringify({ method: 'multi_job', params: { jobs }, dry_run: true });
   const { effect, error }: Preview = await (await weft.fetch('/api/v1/jobs', { method: 'POST', body })).json();
   expect(error).toBeUndefined();
-  const nameOf = ({ name }: { name: string }) => Object.entries(HOSTS).find(([, address]) => address === name)?.[0];
+  const nameOf = ({ name }: { name: string }) => Object.entries(STATIONS).find(([, address]) => address === name)?.[0];
   const pairs = (wanted: string): string[] =>
     (effect?.pairs ?? [])
       .filter(({ kind, traffic }) => kind === wanted && traffic.includes('ping'))
@@ -81,7 +81,7 @@ const redirect = (to: object) =>
   });
 
 const SERVICE = [
-  add('network:left', { ip: '10.0.1.0/24', 'host:a': { ip: HOSTS.a } }),
+  add('network:left', { ip: '10.0.1.0/24', 'host:a': { ip: STATIONS.a } }),
   add('network:right', { ip: '10.0.2.0/24' }),
   add('service:ping', {
     user: 'host:a',
@@ -108,7 +108,7 @@ test('previews of routing, redirects, services, VLANs and trunks name the pings 
     await eventuallyPasses(async () => expect(await failingPings(lab), what).toEqual(cut));
     await land(weft, { method: 'revert', params: { job: id } });
     // As their caches would in time, so that Weft hears from the hosts again.
-    for (const host of Object.keys(HOSTS)) await lab.onHost(host, 'ip', 'neighbour', 'flush', 'all');
+    for (const station of Object.keys(STATIONS)) await lab.onStation(station, 'ip', 'neighbour', 'flush', 'all');
   }
 }, 120_000);
 
@@ -131,7 +131,7 @@ test('draining and a path policy move traffic and cut none; guards hold PF6800 a
   await land(weft, ...steered);
   expect(await failingPings(lab)).toEqual([]);
 
-  await land(weft, ...SERVICE, add('guard:g', { vtn: 'red', from: HOSTS.a, expect: 'reaches', to: HOSTS.b }));
+  await land(weft, ...SERVICE, add('guard:g', { vtn: 'red', from: STATIONS.a, expect: 'reaches', to: STATIONS.b }));
   const pf6800 = await weft.fetch('/vtns/red/vlinks/r_right', { method: 'DELETE' });
   expect([pf6800.status, await pf6800.text()]).toEqual([500, expect.stringMatching(/guard:g.*Trace: s1/)]);
   const queued = await weft.fetch('/add-job', { method: 'POST', body: JSON.stringify(remove('service:ping')) });
@@ -139,5 +139,5 @@ test('draining and a path policy move traffic and cut none; guards hold PF6800 a
   await eventuallyPasses(async () =>
     expect(await weft.get(`/api/v1/jobs/${id}`)).toMatchObject({ status: 'ERROR', cause: 'guard' }),
   );
-  await ping(lab, 'a', HOSTS.b);
+  await ping(lab, 'a', STATIONS.b);
 });

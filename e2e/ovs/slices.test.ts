@@ -29,7 +29,7 @@ test.skipIf(process.getuid?.() !== 0)(
     for (const dpid of [1, 2]) {
       await lab.addBridge(`s${dpid}`, { dpid });
       for (const [name, { port }] of Object.entries(OWNERS))
-        await lab.addHost(`${name}${dpid}`, `s${dpid}`, port, `10.0.0.${port}${dpid}/24`);
+        await lab.addStation(`${name}${dpid}`, `s${dpid}`, port, `10.0.0.${port}${dpid}/24`);
     }
     for (const port of [11, 12]) await lab.addLink('s1', port, 's2', port);
     const weft = await startWeft(lab, ['s1', 's2']);
@@ -50,7 +50,7 @@ test.skipIf(process.getuid?.() !== 0)(
     );
     expect(across.map(({ status }) => status)).toEqual(Array(12).fill('rejected'));
     for (const name of Object.keys(OWNERS))
-      expect(await lab.onHost(`${name}2`, 'ip', 'neigh')).not.toMatch(
+      expect(await lab.onStation(`${name}2`, 'ip', 'neigh')).not.toMatch(
         new RegExp(`10\\.0\\.0\\.[^${OWNERS[name as 'old'].port}]`),
       );
 
@@ -78,7 +78,8 @@ test.skipIf(process.getuid?.() !== 0)(
     await land(weft, remove('slice:old'));
     expect(await ofOld()).toEqual([]);
     // Not frames, since Weft's LLDP also reaches the host.
-    const ipPacketsIn = async () => /^Ip: \d+ \d+ (\d+)/m.exec(await lab.onHost('old2', 'cat', '/proc/net/snmp'))?.[1];
+    const ipPacketsIn = async () =>
+      /^Ip: \d+ \d+ (\d+)/m.exec(await lab.onStation('old2', 'cat', '/proc/net/snmp'))?.[1];
     await lab.dropCachedFlows();
     const count = Number(await ipPacketsIn());
     expect(count).toBeGreaterThan(0);

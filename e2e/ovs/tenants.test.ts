@@ -13,8 +13,8 @@ test('on a ring, tenants with the same addresses work, stay apart, and outlive c
     ['red', 10],
     ['blue', 11],
   ] as const) {
-    await lab.addHost(`${name}1`, 's1', port, '10.0.0.1/24', '02:00:00:00:00:01');
-    await lab.addHost(`${name}2`, 's3', port, '10.0.0.2/24', '02:00:00:00:00:02');
+    await lab.addStation(`${name}1`, 's1', port, '10.0.0.1/24', '02:00:00:00:00:01');
+    await lab.addStation(`${name}2`, 's3', port, '10.0.0.2/24', '02:00:00:00:00:02');
   }
   const weft = await startWeft(lab, bridges);
   await linksUp(weft, 4);
@@ -100,8 +100,8 @@ async function routedRing() {
     ['b', 's3', 2],
     ['c', 's4', 1],
   ] as const) {
-    await lab.addHost(name, on, 10, `10.0.${subnet}.${name === 'c' ? 3 : 2}/24`);
-    await lab.onHost(name, 'ip', 'route', 'add', 'default', 'via', `10.0.${subnet}.1`);
+    await lab.addStation(name, on, 10, `10.0.${subnet}.${name === 'c' ? 3 : 2}/24`);
+    await lab.onStation(name, 'ip', 'route', 'add', 'default', 'via', `10.0.${subnet}.1`);
   }
   const weft = await startWeft(lab, bridges);
   await linksUp(weft, 4);
@@ -123,12 +123,13 @@ test('ping and TCP cross a chain of vRouters, which count TTL and go on without 
   const { lab, weft } = await routedRing();
   expect(await ping(lab, 'a', '10.0.2.2')).toContain('ttl=62');
   await ping(lab, 'a', '10.0.2.1');
-  const failure = (...args: string[]) => lab.onHost('a', 'ping', '-c1', '-W1', ...args).catch((error) => error.stdout);
+  const failure = (...args: string[]) =>
+    lab.onStation('a', 'ping', '-c1', '-W1', ...args).catch((error) => error.stdout);
   expect(await failure('-t2', '10.0.2.2')).toMatch(/From 172.16.0.2 .*Time to live exceeded/);
   expect(await failure('10.0.9.9')).toMatch(/From 172.16.0.2 .*Net Unreachable/);
 
   await weft.kill();
-  for (const host of ['a', 'b']) await lab.onHost(host, 'ip', 'neighbour', 'flush', 'all');
+  for (const station of ['a', 'b']) await lab.onStation(station, 'ip', 'neighbour', 'flush', 'all');
   expect(await transfer(lab, 'a', 'b', '10.0.2.2', 8080, 2_000_000)).toBe(2_000_000);
 });
 
@@ -141,7 +142,7 @@ test('a real DHCP client gets a lease through the relay', async () => {
     add('vtn:red,vrouter:r1,dhcp_servers', '10.0.2.2'),
   );
   const range = '--dhcp-range=10.0.1.77,10.0.1.77,255.255.255.0';
-  lab.startOnHost(
+  lab.startOnStation(
     'b',
     'dnsmasq',
     '--no-daemon',
@@ -151,29 +152,29 @@ test('a real DHCP client gets a lease through the relay', async () => {
     '--leasefile-ro',
     range,
   );
-  await lab.onHost('c', 'ip', 'address', 'flush', 'eth0');
-  const lease = await lab.onHost('c', 'sh', '-c', 'busybox udhcpc -i eth0 -f -q -n -t 10 -T 1 -s /bin/true 2>&1');
+  await lab.onStation('c', 'ip', 'address', 'flush', 'eth0');
+  const lease = await lab.onStation('c', 'sh', '-c', 'busybox udhcpc -i eth0 -f -q -n -t 10 -T 1 -s /bin/true 2>&1');
   expect(lease).toMatch(/lease of 10\.0\.1\.77 obtained/);
 });
 
 test('a broadcast arrives once, a moved host is reached again, and draining loses nothing', async () => {
   const { lab, weft } = await routedRing();
   const before = await received(lab, 'c');
-  await lab.onHost('a', 'ping', '-b', '-c5', '-i0.05', '-W0.2', '10.0.1.255').catch(() => {});
+  await lab.onStation('a', 'ping', '-b', '-c5', '-i0.05', '-W0.2', '10.0.1.255').catch(() => {});
   expect((await received(lab, 'c')) - before).toBe(5);
 
   await ping(lab, 'b', '10.0.1.2');
-  const during = lab.onHost('a', 'ping', '-q', '-c1500', '-i0.002', '10.0.2.2');
+  const during = lab.onStation('a', 'ping', '-q', '-c1500', '-i0.002', '10.0.2.2');
   for (const dpid of [2, 4, 2, 4]) {
     await land(weft, set(`switch:${dpid},avoid`, true), set(`switch:${6 - dpid},avoid`, false));
     await sleep(200);
   }
   expect(await during).toMatch(/1500 received, 0% packet loss/);
 
-  const mac = (await lab.onHost('a', 'cat', '/sys/class/net/eth0/address')).trim();
-  await lab.onHost('a', 'ip', 'address', 'flush', 'eth0');
-  await lab.onHost('c', 'ip', 'link', 'set', 'eth0', 'address', mac);
-  await lab.onHost('c', 'ip', 'address', 'add', '10.0.1.2/24', 'dev', 'eth0');
+  const mac = (await lab.onStation('a', 'cat', '/sys/class/net/eth0/address')).trim();
+  await lab.onStation('a', 'ip', 'address', 'flush', 'eth0');
+  await lab.onStation('c', 'ip', 'link', 'set', 'eth0', 'address', mac);
+  await lab.onStation('c', 'ip', 'address', 'add', '10.0.1.2/24', 'dev', 'eth0');
   await ping(lab, 'c', '10.0.1.1');
   await eventually(() => ping(lab, 'b', '10.0.1.2'));
   const stations = await weft.get<Station[]>('/api/v1/stations');
@@ -183,7 +184,7 @@ test('a broadcast arrives once, a moved host is reached again, and draining lose
 test('a VLAN map and a trunk on two switches carry real frames, once, also after a member fails', async () => {
   const lab = await startLab('netdev');
   const bridges = await addRing(lab, 3);
-  await lab.addHost('a', 's1', 10, '10.0.0.1/24');
+  await lab.addStation('a', 's1', 10, '10.0.0.1/24');
   // The far end of the trunk is a static link aggregation, on a bridge that Weft does not manage.
   await lab.addBridge('far', { dpid: 9 });
   for (const name of ['s2', 's3']) await lab.addLink(name, 10, 'far', Number(name[1]));
@@ -196,7 +197,7 @@ test('a VLAN map and a trunk on two switches carry real frames, once, also after
   );
   for (const flow of ['priority=1,actions=output:10', 'in_port=10,actions=group:1'])
     await lab.ofctl('-O', 'OpenFlow13', 'add-flow', 'far', flow);
-  await lab.addHost('b', 'far', 10, '10.0.0.2/24');
+  await lab.addStation('b', 'far', 10, '10.0.0.2/24');
   const weft = await startWeft(lab, bridges);
   await linksUp(weft, 3);
   await land(

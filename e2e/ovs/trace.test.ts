@@ -201,8 +201,8 @@ async function trace(weft: Weft, request: TraceRequest): Promise<TraceAnswer> {
 test('a trace across switches sees at once the foreign rule that stops a ping', async () => {
   const lab = await startLab('netdev');
   const bridges = await addRing(lab, 4);
-  await lab.addHost('a', 's1', 10, '10.0.0.1/24');
-  await lab.addHost('b', 's3', 10, '10.0.0.2/24');
+  await lab.addStation('a', 's1', 10, '10.0.0.1/24');
+  await lab.addStation('b', 's3', 10, '10.0.0.2/24');
   const weft = await startWeft(lab, bridges);
   await linksUp(weft, 4);
   await land(weft, tenant('red', [1, 10], [3, 10]));

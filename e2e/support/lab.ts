@@ -81,19 +81,19 @@ export class Lab {
   }
 
   /** A host in a namespace, with its `eth0` on the port `<bridge>p<number>`. Needs a `netdev` lab. */
-  async addHost(name: string, bridge: string, port: number, address: string, mac?: string): Promise<void> {
-    await this.vsctl(...(await this.wiring.host({ bridge, port }, { name, address, mac })));
+  async addStation(name: string, bridge: string, port: number, address: string, mac?: string): Promise<void> {
+    await this.vsctl(...(await this.wiring.station({ bridge, port }, { name, address, mac })));
   }
 
-  onHost(name: string, ...command: string[]): Promise<string> {
+  onStation(name: string, ...command: string[]): Promise<string> {
     const { namespaces } = this.ovs;
-    return namespaces.run(namespaces.ofHost(name), ...command);
+    return namespaces.run(namespaces.ofStation(name), ...command);
   }
 
   /** A program that runs until the lab stops. */
-  startOnHost(name: string, ...command: string[]): ChildProcess {
+  startOnStation(name: string, ...command: string[]): ChildProcess {
     const { namespaces, folder } = this.ovs;
-    const inside = namespaces.inside(namespaces.ofHost(name), command);
+    const inside = namespaces.inside(namespaces.ofStation(name), command);
     return spawn('setpriv', ['--pdeathsig=KILL', ...inside], { env: folder.env, stdio: ['ignore', 'pipe', 'ignore'] });
   }
 

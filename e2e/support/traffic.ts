@@ -1,12 +1,12 @@
-/** Real traffic between a lab's hosts. */
+/** Real traffic between a lab's stations. */
 import { end, type Lab } from './lab.ts';
 
-export function ping(lab: Lab, host: string, address: string, count = 1): Promise<string> {
-  return lab.onHost(host, 'ping', '-c', String(count), '-i', '0.02', '-W', '1', address);
+export function ping(lab: Lab, station: string, address: string, count = 1): Promise<string> {
+  return lab.onStation(station, 'ping', '-c', String(count), '-i', '0.02', '-W', '1', address);
 }
 
-export async function received(lab: Lab, host: string): Promise<number> {
-  return Number(await lab.onHost(host, 'cat', '/sys/class/net/eth0/statistics/rx_packets'));
+export async function received(lab: Lab, station: string): Promise<number> {
+  return Number(await lab.onStation(station, 'cat', '/sys/class/net/eth0/statistics/rx_packets'));
 }
 
 const SERVER = `require('net').createServer((peer) => peer.on('error', () => {}).end(Buffer.alloc(+process.argv[2])))
@@ -18,7 +18,7 @@ const CLIENT = `let bytes = 0;
     .on('error', done).on('end', done);
   setTimeout(done, +process.argv[3]);`;
 
-/** Fetches bytes over TCP from a server on another host, and gives how many came in time. */
+/** Fetches bytes over TCP from a server on another station, and gives how many came in time. */
 export async function transfer(
   lab: Lab,
   client: string,
@@ -28,11 +28,11 @@ export async function transfer(
   bytes = 1000,
   milliseconds = 10_000,
 ): Promise<number> {
-  const listener = lab.startOnHost(server, process.execPath, '-e', SERVER, String(port), String(bytes));
+  const listener = lab.startOnStation(server, process.execPath, '-e', SERVER, String(port), String(bytes));
   try {
     await new Promise((ready, failed) => listener.once('exit', failed).stdout?.once('data', ready));
     return Number(
-      await lab.onHost(client, process.execPath, '-e', CLIENT, address, String(port), String(milliseconds)),
+      await lab.onStation(client, process.execPath, '-e', CLIENT, address, String(port), String(milliseconds)),
     );
   } finally {
     await end(listener);
@@ -55,11 +55,11 @@ const SOURCE = `const [address, megabits, seconds] = process.argv.slice(1);
 /** Sends UDP at a steady rate, and gives the Mbit/s that arrived. Unlike TCP, it does not back off from a policer. */
 export async function offer(lab: Lab, from: string, to: string, address: string, megabits: number): Promise<number> {
   const seconds = 3;
-  const sink = lab.startOnHost(to, process.execPath, '-e', SINK);
+  const sink = lab.startOnStation(to, process.execPath, '-e', SINK);
   const says = () => new Promise((resolve, failed) => sink.once('exit', failed).stdout?.once('data', resolve));
   try {
     await says();
-    await lab.onHost(from, process.execPath, '-e', SOURCE, address, String(megabits), String(seconds));
+    await lab.onStation(from, process.execPath, '-e', SOURCE, address, String(megabits), String(seconds));
     sink.kill('SIGUSR2');
     return (Number(String(await says())) * 8) / seconds / 1e6;
   } finally {

@@ -11,9 +11,9 @@ const BITS = { 4: 32, 6: 128 } as const;
 
 /** A bare address has the full length. */
 export function parsePrefix(text: string): Prefix | undefined {
-  const [, host = '', digits] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(text) ?? [];
-  const version = host.includes(':') ? 6 : 4;
-  const address = version === 4 ? parseIpv4(host) : parseIpv6(host);
+  const [, written = '', digits] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(text) ?? [];
+  const version = written.includes(':') ? 6 : 4;
+  const address = version === 4 ? parseIpv4(written) : parseIpv6(written);
   const length = digits === undefined ? BITS[version] : Number(digits);
   return address === undefined || length > BITS[version] ? undefined : { version, address, length };
 }
@@ -42,6 +42,6 @@ export function contains(prefix: Prefix, address: bigint): boolean {
 }
 
 /** Within the subnet, and neither its first address nor its last. */
-export function isHostIn(prefix: Prefix, address: bigint): boolean {
+export function isUsableIn(prefix: Prefix, address: bigint): boolean {
   return contains(prefix, address) && address !== networkOf(prefix) && contains(prefix, address + 1n);
 }

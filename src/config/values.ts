@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { formatIpv4, formatMac, parseDpid, parseIpv4, parseMac } from '../openflow/addresses.ts';
 import { isMulticast } from '../packet/index.ts';
-import { formatPrefix, isHostIn, networkOf, parsePrefix } from './prefix.ts';
+import { formatPrefix, isUsableIn, networkOf, parsePrefix } from './prefix.ts';
 
 /** `read` gives the one spelling, or nothing for text that is not `what`. */
 export function spelled(what: string, read: (text: string) => string | undefined | false): z.ZodType<string, string> {
@@ -44,7 +44,7 @@ export const interfaceAddress = spelled(
   (text) => {
     const prefix = text.includes('/') ? parsePrefix(text) : undefined;
     const fits = prefix?.version === 4 && prefix.length >= 1 && prefix.length <= 30 && prefix.address < FIRST_MULTICAST;
-    return fits && isHostIn(prefix, prefix.address) && formatPrefix(prefix);
+    return fits && isUsableIn(prefix, prefix.address) && formatPrefix(prefix);
   },
 );
 

@@ -38,10 +38,10 @@ import type { Store, StoredState } from './store/store.ts';
 import { Timestamps } from './store/timestamps.ts';
 import { type Connection, ConnectionLost } from './switches/connection.ts';
 import type { Switch } from './switches/switch.ts';
+import { FrameSender } from './tenants/frame-sender.ts';
 import { Learning } from './tenants/learning.ts';
 import { Monitors } from './tenants/monitors.ts';
 import { Reports } from './tenants/reports.ts';
-import { Voice } from './tenants/voice.ts';
 
 export interface ControllerOptions {
   readonly store: Store;
@@ -97,7 +97,7 @@ export class Controller {
 
   private readonly facts: Facts;
   private readonly retention: Retention;
-  private readonly voice: Voice;
+  private readonly frames: FrameSender;
   private readonly statistics: Statistics;
   private readonly switchboard: Switchboard;
   private readonly timers: Cancel[];
@@ -132,9 +132,9 @@ export class Controller {
       book: fabric.rules,
       expire: (one, keys) => this.jobs.expire(one, keys),
     });
-    const voice = new Voice(network, reconciler, clock);
-    const monitors = new Monitors({ ...shared, voice });
-    const reports = new Reports({ ...shared, voice, monitors });
+    const frames = new FrameSender(network, reconciler, clock);
+    const monitors = new Monitors({ ...shared, frames });
+    const reports = new Reports({ ...shared, frames, monitors });
     const analyst = new Analyst(shared);
     const { guards } = analyst;
     const passwords = new SlicePasswords(facts, options.hashPassword);
@@ -162,7 +162,7 @@ export class Controller {
     this.learning = learning;
     this.observer = observer;
     this.timestamps = timestamps;
-    this.voice = voice;
+    this.frames = frames;
     this.monitors = monitors;
     this.store = store;
     this.clock = clock;
@@ -263,7 +263,7 @@ export class Controller {
       this.learning.countersLagMs = this.statistics.pace();
       this.learning.age();
       if (!this.readOnly) this.inBackground(this.retention.tick());
-      this.voice.giveUpOld();
+      this.frames.giveUpOld();
       this.fabric.setDate(today(this.clock));
       this.rates.readTenants();
     }

@@ -101,8 +101,8 @@ export class Rig {
     return job;
   }
 
-  ping(host: string, address: string): Promise<boolean> {
-    return settled(this.net.host(host).ping(address));
+  ping(station: string, address: string): Promise<boolean> {
+    return settled(this.net.station(station).ping(address));
   }
 
   /** A switch's flows that Weft did not generate, as sorted text. */

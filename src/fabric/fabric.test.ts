@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { add, remove, set, tenant } from '../config/request.testkit.ts';
 import { pass, Rig, runOnFakeTime } from '../controller/rig.testkit.ts';
 import { BROADCAST_MAC, buildEthernet } from '../packet/index.ts';
-import { dpidOf, type HostPlan, leafSpine, type NetworkPlan, ring, torus } from '../simulator/index.ts';
+import { dpidOf, leafSpine, type NetworkPlan, ring, type StationPlan, torus } from '../simulator/index.ts';
 import { copies, frameTo, TEST_TYPE } from './frames.testkit.ts';
 import { locator } from './layout.ts';
 
@@ -12,9 +12,9 @@ runOnFakeTime();
 
 const end = (dpid: number, port: number) => ({ dpid: dpidOf(dpid), port });
 const firstPorts = (plan: NetworkPlan) =>
-  plan.hosts.map(({ dpid, port }): [number, number] => [Number.parseInt(dpid, 16), port]);
+  plan.stations.map(({ dpid, port }): [number, number] => [Number.parseInt(dpid, 16), port]);
 
-function host(name: string, dpid: number, port: number, number: number, vlan?: number): HostPlan {
+function station(name: string, dpid: number, port: number, number: number, vlan?: number): StationPlan {
   return { name, ...end(dpid, port), mac: `02:00:00:00:00:0${number}`, address: `10.0.0.${number}/24`, vlan };
 }
 
@@ -26,7 +26,7 @@ test.each([
 ])('on %s, all hosts reach each other and a broadcast arrives once', async (_, plan) => {
   const rig = await Rig.start(plan);
   await rig.land(tenant('red', ...firstPorts(plan)));
-  const names = plan.hosts.map(({ name }) => name);
+  const names = plan.stations.map(({ name }) => name);
   for (let number = 2; number <= names.length; number++) expect(await rig.ping('h1', `10.0.0.${number}`)).toBe(true);
   expect(await copies(rig, names, 'h1', frameTo(BROADCAST_MAC))).toEqual(names.map((name) => (name === 'h1' ? 0 : 1)));
   expect(await copies(rig, names, 'h1', frameTo(0x0200_0000_0002n))).toEqual(
@@ -36,8 +36,13 @@ test.each([
 });
 
 test('tenants with the same addresses stay apart, whatever a host sends', async () => {
-  const hosts = [host('red1', 1, 1, 1, 10), host('red2', 2, 1, 2), host('blue1', 1, 5, 1), host('blue2', 3, 1, 2, 20)];
-  const rig = await Rig.start({ ...ring(3), hosts });
+  const stations = [
+    station('red1', 1, 1, 1, 10),
+    station('red2', 2, 1, 2),
+    station('blue1', 1, 5, 1),
+    station('blue2', 3, 1, 2, 20),
+  ];
+  const rig = await Rig.start({ ...ring(3), stations });
   await rig.land(tenant('red', [1, 1, 10], [2, 1]), tenant('blue', [1, 5], [3, 1, 20]));
   expect([await rig.ping('red1', '10.0.0.2'), await rig.ping('blue1', '10.0.0.2')]).toEqual([true, true]);
   expect(rig.controller.network.stations.byId.size).toBe(4);
@@ -53,12 +58,12 @@ test('tenants with the same addresses stay apart, whatever a host sends', async 
 });
 
 test('two VLANs of one port, in one vBridge, reach each other', async () => {
-  const rig = await Rig.start({ ...ring(1), links: [], hosts: [host('trunk', 1, 1, 1)] });
+  const rig = await Rig.start({ ...ring(1), links: [], stations: [station('trunk', 1, 1, 1)] });
   await rig.land(tenant('red', [1, 1], [1, 1, 7]));
   const seen = async (frame: Uint8Array) => {
     await copies(rig, [], 'trunk', frame);
     return rig.net
-      .host('trunk')
+      .station('trunk')
       .received.splice(0)
       .filter(({ ethertype }) => ethertype === TEST_TYPE)
       .map(({ vlans }) => vlans[0]?.id ?? 0);
@@ -91,7 +96,7 @@ test('a transit switch holds no more rules for more stations or vBridges', async
   await rig.land(tenant('red', [1, 1], [2, 1]));
   const transit = rig.everything(3);
   await rig.land(tenant('blue', [1, 2], [1, 3], [2, 2], [2, 3]));
-  for (const { name } of plan.hosts) rig.net.host(name).announce();
+  for (const { name } of plan.stations) rig.net.station(name).announce();
   await pass(100);
   expect(rig.controller.network.stations.byId.size).toBe(6);
   expect(rig.everything(3)).toEqual(transit);
@@ -101,12 +106,12 @@ test('a host that moves is reachable again', async () => {
   const plan = ring(3);
   const rig = await Rig.start({
     ...plan,
-    hosts: plan.hosts.slice(0, 2),
+    stations: plan.stations.slice(0, 2),
     switches: plan.switches.map((one) => ({ ...one, ports: 3 })),
   });
   await rig.land(tenant('red', [1, 1], [2, 1], [3, 1]));
   await rig.ping('h1', '10.0.0.2');
-  rig.net.moveHost('h2', dpidOf(3), 1);
+  rig.net.moveStation('h2', dpidOf(3), 1);
   await pass(100);
   expect(await rig.ping('h1', '10.0.0.2')).toBe(true);
 });

@@ -131,7 +131,7 @@ export class Fabric {
     this.compileTenants(this.tenantsWhere(({ interests }) => interests.switches.has(dpid)));
   }
 
-  /** Ports have turned out to face hosts, or monitor groups of these VTNs have changed their minds. */
+  /** Ports have turned out to face stations, or monitor groups of these VTNs have changed their minds. */
   refresh(...vtns: string[]): void {
     this.compileTenants(vtns);
   }

@@ -83,7 +83,7 @@ export type Metadata = Record<keyof typeof METADATA, number>;
 export const STRANGER = 0x80000;
 
 /** What `to` holds for a packet that is not yet, or not at all, for a station. A part's number is added. */
-export const NODE = { router: 0x81000, gateway: 0x82000, connected: 0x83000, host: 0x84000 } as const;
+export const NODE = { router: 0x81000, gateway: 0x82000, connected: 0x83000, own: 0x84000 } as const;
 
 /** Value and mask. */
 export function metadata(parts: Partial<Metadata>): readonly [bigint, bigint] {

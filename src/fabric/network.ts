@@ -59,7 +59,7 @@ export interface ObservedNetwork {
   stationsOf(bridge: string): Iterable<ObservedStation>;
   isPortUp(end: Endpoint): boolean;
   /** It is up, and discovery has had its turn and found no switch behind it. */
-  isHostPort(end: Endpoint): boolean;
+  isStationPort(end: Endpoint): boolean;
 }
 
 /**

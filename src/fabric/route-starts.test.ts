@@ -23,7 +23,7 @@ test('in a large mesh, routes lie only along the ways of tenants, and follow fau
   );
   expect(routes.length).toBeLessThan(104 * 103 * 0.5);
 
-  const reaches = (a = 0, b = 0) => rig.ping(`h${a}`, plan.hosts[b - 1]?.address.split('/')[0] ?? '');
+  const reaches = (a = 0, b = 0) => rig.ping(`h${a}`, plan.stations[b - 1]?.address.split('/')[0] ?? '');
   const expectAllReach = async () => {
     for (const [a, b] of pairs)
       expect([await reaches(a, b), await reaches(b, a)], `${a} and ${b}`).toEqual([true, true]);

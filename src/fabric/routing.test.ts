@@ -6,17 +6,17 @@ import { add, bridge, remove, router, set, vtn } from '../config/request.testkit
 import { pass, Rig, runOnFakeTime, settled } from '../controller/rig.testkit.ts';
 import { formatIpv4, parseIpv4 } from '../openflow/addresses.ts';
 import { buildIcmp, buildUdp, ICMP_TYPE } from '../packet/index.ts';
-import { dpidOf, type HostPlan, ring } from '../simulator/index.ts';
+import { dpidOf, ring, type StationPlan } from '../simulator/index.ts';
 
 runOnFakeTime();
 
 /** Host `hN` is 10.0.N.2 on switch N, with gateway 10.0.N.1. */
-function routedHost(number: number, vlan?: number, dpid = number): HostPlan {
+function routedStation(number: number, vlan?: number, dpid = number): StationPlan {
   const address = { address: `10.0.${number}.2/24`, gateway: `10.0.${number}.1` };
   return { name: `h${number}`, dpid: dpidOf(dpid), port: 1, mac: `02:00:00:00:00:0${number}`, vlan, ...address };
 }
 
-const network = () => Rig.start({ ...ring(3), hosts: [routedHost(1), routedHost(2, 20), routedHost(3)] });
+const network = () => Rig.start({ ...ring(3), stations: [routedStation(1), routedStation(2, 20), routedStation(3)] });
 const BRIDGES = [bridge('a', [1, 1]), bridge('b', [2, 1, 20]), bridge('c', [3, 1])];
 const ONE_ROUTER = vtn('red', ...BRIDGES, router('r', { a: '10.0.1.1/24', b: '10.0.2.1/24', c: '10.0.3.1/24' }));
 const CHAIN = vtn(
@@ -34,11 +34,12 @@ const CHAIN = vtn(
 );
 
 const ip = (text: string) => parseIpv4(text) ?? 0n;
-const lastIp = (rig: Rig, host: string) => rig.net.host(host).received.findLast((frame) => frame.ip);
+const lastIp = (rig: Rig, station: string) => rig.net.station(station).received.findLast((frame) => frame.ip);
 
 function sendUdp(rig: Rig, from: string, address: string) {
-  const headers = rig.net.host(from).headersTo(ip(address));
-  if (headers) rig.net.host(from).send(buildUdp(headers.ethernet, headers.ip, { sourcePort: 9, destinationPort: 9 }));
+  const headers = rig.net.station(from).headersTo(ip(address));
+  if (headers)
+    rig.net.station(from).send(buildUdp(headers.ethernet, headers.ip, { sourcePort: 9, destinationPort: 9 }));
   return pass(50);
 }
 
@@ -103,14 +104,14 @@ test('a packet whose TTL ends goes no further', async () => {
   const rig = await network();
   await rig.land(ONE_ROUTER);
   await rig.ping('h1', '10.0.3.2');
-  const headers = rig.net.host('h1').headersTo(ip('10.0.3.2'));
-  rig.net.host('h3').received.length = 0;
+  const headers = rig.net.station('h1').headersTo(ip('10.0.3.2'));
+  rig.net.station('h3').received.length = 0;
   if (headers)
     rig.net
-      .host('h1')
+      .station('h1')
       .send(buildIcmp(headers.ethernet, { ...headers.ip, ttl: 1 }, { type: 8, code: 0, body: new Uint8Array(8) }));
   await pass(50);
-  expect([headers !== undefined, rig.net.host('h3').received]).toEqual([true, []]);
+  expect([headers !== undefined, rig.net.station('h3').received]).toEqual([true, []]);
 });
 
 test('a static route may lead to a host, and goes with its removal', async () => {
@@ -119,7 +120,7 @@ test('a static route may lead to a host, and goes with its removal', async () =>
   await rig.ping('h1', '10.0.1.1');
   await sendUdp(rig, 'h1', '192.0.2.1');
   expect(lastIp(rig, 'h3')).toMatchObject({
-    destination: rig.net.host('h3').mac,
+    destination: rig.net.station('h3').mac,
     ip: { destination: ip('192.0.2.1') },
   });
   await rig.land(remove('vtn:red,vrouter:r,route:out'));
@@ -128,11 +129,11 @@ test('a static route may lead to a host, and goes with its removal', async () =>
 });
 
 test('a router sends back out of the port that a packet came in by', async () => {
-  const rig = await Rig.start({ ...ring(1), links: [], hosts: [routedHost(1, 10)] });
+  const rig = await Rig.start({ ...ring(1), links: [], stations: [routedStation(1, 10)] });
   await rig.land(
     vtn('red', bridge('a', [1, 1, 10]), bridge('b', [1, 1, 20]), router('r', { a: '10.0.1.1/24', b: '10.0.2.1/24' })),
   );
-  const trunk = rig.net.host('h1');
+  const trunk = rig.net.station('h1');
   await rig.ping('h1', '10.0.1.1');
   const other = { source: 0x0200_0000_0009n, destination: 0xffff_ffff_ffffn, vlan: 20 };
   trunk.send(
@@ -151,20 +152,20 @@ test('a host that scans a subnet does not keep the router from asking for others
   const rig = await network();
   await rig.land(ONE_ROUTER);
   await rig.ping('h1', '10.0.1.1');
-  const scanner = rig.net.host('h1');
+  const scanner = rig.net.station('h1');
   for (let last = 3; last < 250; last++) {
     const headers = scanner.headersTo(ip(`10.0.2.${last}`));
     if (headers) scanner.send(buildUdp(headers.ethernet, headers.ip, { sourcePort: 9, destinationPort: 9 }));
   }
   await pass(50);
-  expect(rig.net.host('h2').received.filter(({ arp }) => arp).length).toBeLessThanOrEqual(64);
+  expect(rig.net.station('h2').received.filter(({ arp }) => arp).length).toBeLessThanOrEqual(64);
   expect(await rig.ping('h3', '10.0.2.2')).toBe(true);
 });
 
 test('counters tell unicast from broadcast, and leave out the copy that is not sent back', async () => {
   const rig = await Rig.start(ring(3));
   await rig.land(vtn('red', bridge('a', [1, 1], [2, 1], [3, 1])));
-  for (const name of ['h1', 'h2']) rig.net.host(name).announce();
+  for (const name of ['h1', 'h2']) rig.net.station(name).announce();
   await pass(50);
   await rig.ping('h1', '10.0.0.2');
   const { total, nodes } = await settled(tenantCounters(rig.controller, 'red'));

@@ -5,7 +5,7 @@ import { tenantView } from '../api/v1/views/tenants.ts';
 import { add, bridge, remove, set, tenant, vtn } from '../config/request.testkit.ts';
 import { pass, Rig, runOnFakeTime } from '../controller/rig.testkit.ts';
 import { BROADCAST_MAC } from '../packet/index.ts';
-import { dpidOf, type HostPlan, leafSpine, ring, torus } from '../simulator/index.ts';
+import { dpidOf, leafSpine, ring, type StationPlan, torus } from '../simulator/index.ts';
 import { copies, frameTo } from './frames.testkit.ts';
 
 runOnFakeTime();
@@ -13,7 +13,7 @@ runOnFakeTime();
 const end = (dpid: number, port: number) => ({ dpid: dpidOf(dpid), port });
 const mac = (number: number) => 0x0200_0000_0000n + BigInt(number);
 const alarms = (rig: Rig) => rig.controller.alarms.current().map(({ message }) => message);
-const host = (name: string, dpid: number, port: number): HostPlan => ({
+const station = (name: string, dpid: number, port: number): StationPlan => ({
   name,
   ...end(dpid, port),
   mac: '02:00:00:00:00:99',
@@ -34,13 +34,13 @@ async function trail(rig: Rig, send: () => Promise<unknown>): Promise<string[]> 
 }
 
 const burst = (rig: Rig, from: string, frame: Uint8Array) => () => {
-  rig.net.host(from).send(frame, 1000);
+  rig.net.station(from).send(frame, 1000);
   return pass(20);
 };
 
 test('an untagged VLAN map takes every host port of a torus, and no link, also of one added later', async () => {
   const plan = torus(3, 3);
-  const names = plan.hosts.map(({ name }) => name);
+  const names = plan.stations.map(({ name }) => name);
   const rig = await Rig.start(plan);
   await rig.land(vtn('red', { 'vbridge:all': { 'vlanmap:m': {} } }));
   await pass(1000);
@@ -142,8 +142,8 @@ test.each([
   ['two switches', 3, 'hash'],
   ['one switch', 2, 'round-robin'],
 ])('a trunk on %s (%i, %s) gets one copy, none of its own, and survives a member', async (_, second, load_balance) => {
-  const hosts = [host('h1', 1, 1), host('m1', 2, 7), host('m2', second, 8)];
-  const rig = await Rig.start({ ...ring(3), hosts });
+  const stations = [station('h1', 1, 1), station('m1', 2, 7), station('m2', second, 8)];
+  const rig = await Rig.start({ ...ring(3), stations });
   const members = [
     { switch: 2, port: 7 },
     { switch: second, port: 8 },

@@ -1,4 +1,4 @@
-/** Frames as hosts send them, with lengths and checksums filled in. */
+/** Frames as stations send them, with lengths and checksums filled in. */
 import { type Part, pack } from './bytes.ts';
 import { withChecksums } from './checksum.ts';
 import type { Arp, Icmp, Neighbour, Transport } from './frame.ts';

@@ -1,6 +1,7 @@
 /** The cables, and the frames that travel along them. */
-import type { SimulatedHost } from './host.ts';
+
 import { portName } from './plan.ts';
+import type { SimulatedStation } from './station.ts';
 import type { SimulatedSwitch } from './switch/switch.ts';
 
 export interface Socket {
@@ -15,10 +16,10 @@ export interface Burst {
   readonly count: number;
 }
 
-/** It joins two switch ports, or one port and its hosts. */
+/** It joins two switch ports, or one port and its stations. */
 interface Cable {
   readonly sockets: readonly Socket[];
-  readonly hosts: Set<SimulatedHost>;
+  readonly stations: Set<SimulatedStation>;
   cut: boolean;
 }
 
@@ -36,23 +37,23 @@ const carries = ({ cut, sockets }: Cable): boolean => !cut && sockets.every((end
 export class Cabling {
   loops = 0;
   private readonly cables = new Map<string, Cable>();
-  private readonly places = new Map<SimulatedHost, Socket>();
+  private readonly places = new Map<SimulatedStation, Socket>();
 
   link(a: Socket, b: Socket): void {
     const taken = [a, b].find((socket) => this.cables.has(keyOf(socket)));
     if (taken) throw new Error(`${nameOf(taken)} already has a cable`);
     if (isSame(a, b)) throw new Error(`both ends of a cable are at ${nameOf(a)}`);
-    this.lay({ sockets: [a, b], hosts: new Set(), cut: false });
+    this.lay({ sockets: [a, b], stations: new Set(), cut: false });
   }
 
-  /** Takes the host from wherever it was. Hosts may share a port, as virtual machines do. */
-  plug(host: SimulatedHost, socket: Socket): void {
+  /** Takes the station from wherever it was. Stations may share a port, as virtual machines do. */
+  plug(station: SimulatedStation, socket: Socket): void {
     if (this.cables.get(keyOf(socket))?.sockets.length === 2) throw new Error(`${nameOf(socket)} leads to a switch`);
-    this.unplug(host);
-    this.places.set(host, socket);
+    this.unplug(station);
+    this.places.set(station, socket);
     const shared = this.cables.get(keyOf(socket));
-    if (shared) shared.hosts.add(host);
-    else this.lay({ sockets: [socket], hosts: new Set([host]), cut: false });
+    if (shared) shared.stations.add(station);
+    else this.lay({ sockets: [socket], stations: new Set([station]), cut: false });
   }
 
   setCut(socket: Socket, cut: boolean): void {
@@ -70,8 +71,8 @@ export class Cabling {
     for (const end of cable.sockets) end.switch.setCarrier(end.port, carries(cable), speed);
   }
 
-  fromHost(host: SimulatedHost, bytes: Uint8Array, count: number): void {
-    const socket = this.places.get(host);
+  fromStation(station: SimulatedStation, bytes: Uint8Array, count: number): void {
+    const socket = this.places.get(station);
     if (socket) this.fromSwitch(socket.switch, socket.switch.receive({ port: socket.port, bytes, count }));
   }
 
@@ -83,7 +84,7 @@ export class Cabling {
     for (const { from, burst } of travelling) {
       const near = { switch: from, port: burst.port };
       const cable = this.cables.get(keyOf(near));
-      for (const host of cable?.hosts ?? []) host.receive(burst.bytes, burst.count);
+      for (const station of cable?.stations ?? []) station.receive(burst.bytes, burst.count);
       const far = cable?.sockets.find((socket) => !isSame(socket, near));
       if (!far) continue;
       const visit = (visits.get(far) ?? 0) + 1;
@@ -104,11 +105,11 @@ export class Cabling {
     for (const socket of cable.sockets) this.refresh(socket);
   }
 
-  private unplug(host: SimulatedHost): void {
-    const socket = this.places.get(host);
-    const hosts = socket && this.cables.get(keyOf(socket))?.hosts;
-    hosts?.delete(host);
-    if (!socket || hosts?.size !== 0) return;
+  private unplug(station: SimulatedStation): void {
+    const socket = this.places.get(station);
+    const stations = socket && this.cables.get(keyOf(socket))?.stations;
+    stations?.delete(station);
+    if (!socket || stations?.size !== 0) return;
     this.cables.delete(keyOf(socket));
     socket.switch.setCarrier(socket.port, false, 'gigabit');
   }

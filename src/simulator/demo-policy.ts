@@ -25,7 +25,7 @@ export const DEMO_POLICY: Readonly<Record<string, Readonly<Record<string, unknow
     'vtn:red,vbridge:web,monitor:servers': {
       description: 'The web servers',
       enabled: true,
-      ...Object.fromEntries([11, 12, 13].map((host) => [`target:10.1.1.${host}`, { health_interval: 5 }])),
+      ...Object.fromEntries([11, 12, 13].map((station) => [`target:10.1.1.${station}`, { health_interval: 5 }])),
     },
   },
   'Limit the database server of red': {

@@ -1,4 +1,4 @@
-/** The demo's slice: three hosts on two leaves of the west hall, a spine between them, and a guest that runs in memory. */
+/** The demo's slice: three stations on two leaves of the west hall, a spine between them, and a guest that runs in memory. */
 
 import type { Channel } from '../openflow/channel.ts';
 import type { Clock } from '../runtime/clock.ts';
@@ -15,14 +15,14 @@ const SWITCHES = { leaf1: dpidOf(0x211), leaf2: dpidOf(0x212), spine2: dpidOf(0x
 type Place = readonly [on: keyof typeof SWITCHES, port: number];
 
 // biome-ignore format: a table reads best with one row a line
-const PORTS: Readonly<Record<'hosts' | 'links', readonly Place[]>> = {
-  hosts: [['leaf1', 6], ['leaf2', 5], ['leaf2', 6]],
+const PORTS: Readonly<Record<'stations' | 'links', readonly Place[]>> = {
+  stations: [['leaf1', 6], ['leaf2', 5], ['leaf2', 6]],
   /** One way only, since a learning switch cannot live with a loop. */
   links: [['leaf1', 8], ['spine2', 1], ['spine2', 2], ['leaf2', 8]],
 };
 
 export function withSlice({ plan, jobs }: Demo): Demo {
-  const hosts = PORTS.hosts.map(([on, port], index) => ({
+  const stations = PORTS.stations.map(([on, port], index) => ({
     name: `campus-${index + 1}`,
     dpid: SWITCHES[on],
     port,
@@ -33,7 +33,7 @@ export function withSlice({ plan, jobs }: Demo): Demo {
     { from: 'campus-1', to: 'campus-2', protocol: 'tcp', port: 5201, megabits: 30 },
     { from: 'campus-3', to: 'campus-1', protocol: 'udp', port: 5201, megabits: 8 },
   ] as const;
-  const flowspace = [...PORTS.hosts, ...PORTS.links].map(([on, port]) => [
+  const flowspace = [...PORTS.stations, ...PORTS.links].map(([on, port]) => [
     `flowspace:${on}_${portName(port)}`,
     { switch: SWITCHES[on], priority: 100, match: `in_port=${port}`, permission: ['write'] },
   ]);
@@ -43,7 +43,7 @@ export function withSlice({ plan, jobs }: Demo): Demo {
     ...Object.fromEntries(flowspace),
   };
   return {
-    plan: { ...plan, hosts: [...plan.hosts, ...hosts], streams: [...(plan.streams ?? []), ...streams] },
+    plan: { ...plan, stations: [...plan.stations, ...stations], streams: [...(plan.streams ?? []), ...streams] },
     jobs: [
       ...jobs,
       {

@@ -2,7 +2,15 @@
 
 import { formatMac } from '../openflow/addresses.ts';
 import { DEMO_POLICY } from './demo-policy.ts';
-import { dpidOf, type End, type HostPlan, type LinkPlan, type NetworkPlan, portName, type StreamPlan } from './plan.ts';
+import {
+  dpidOf,
+  type End,
+  type LinkPlan,
+  type NetworkPlan,
+  portName,
+  type StationPlan,
+  type StreamPlan,
+} from './plan.ts';
 
 export interface DemoJob {
   readonly description: string;
@@ -21,16 +29,16 @@ const DOMAIN_NAMES: readonly Domain[] = ['east', 'west'];
 const SPINES = [1, 2];
 const LEAVES = [1, 2, 3];
 /** A leaf's uplinks follow these. */
-const HOST_PORTS = 6;
+const STATION_PORTS = 6;
 
 const spine = (domain: Domain, number: number): string => dpidOf(DOMAINS[domain] + number);
 const leaf = (domain: Domain, number: number): string => dpidOf(DOMAINS[domain] + 0x10 + number);
 
-type HostRow = readonly [name: string, domain: Domain, leaf: number, port: number, address: string, vlan?: number];
+type StationRow = readonly [name: string, domain: Domain, leaf: number, port: number, address: string, vlan?: number];
 
 interface Tenant {
   readonly description: string;
-  readonly bridges: Readonly<Record<string, readonly HostRow[]>>;
+  readonly bridges: Readonly<Record<string, readonly StationRow[]>>;
   /** Joins all its vBridges, and has the first address of each. */
   readonly router?: string;
 }
@@ -83,7 +91,7 @@ const TENANTS: Readonly<Record<string, Tenant>> = {
 };
 
 /** On ports that no tenant maps. Their streams start to flow once somebody gives them a vBridge. */
-const SPARE_HOSTS: readonly HostRow[] = [
+const SPARE_STATIONS: readonly StationRow[] = [
   ['1', 'east', 1, 4, '192.168.4.1'],
   ['2', 'east', 3, 4, '192.168.4.2'],
   ['3', 'west', 3, 4, '192.168.4.3'],
@@ -118,7 +126,7 @@ const STREAMS: readonly (readonly [
 const OPERATOR_RULES = {
   meters: ['meter=1,kbps,stats,bands=type=drop,rate=10000'],
   groups: [
-    `group_id=1,type=ff,${SPINES.map((n) => `bucket=watch_port:${HOST_PORTS + n},actions=output:${HOST_PORTS + n}`).join()}`,
+    `group_id=1,type=ff,${SPINES.map((n) => `bucket=watch_port:${STATION_PORTS + n},actions=output:${STATION_PORTS + n}`).join()}`,
   ],
   flows: [
     'table=10,cookie=0xacc1,priority=200,tcp,tp_dst=23,actions=drop',
@@ -132,14 +140,14 @@ export function add(path: string, value: unknown): DemoJob['edits'][number] {
   return { method: 'add', params: { path, value } };
 }
 
-const endOf = ([, domain, number, port]: HostRow): End => ({ dpid: leaf(domain, number), port });
+const endOf = ([, domain, number, port]: StationRow): End => ({ dpid: leaf(domain, number), port });
 
-const gatewayOf = ([, , , , address]: HostRow): string => address.replace(/\d+$/, '1');
+const gatewayOf = ([, , , , address]: StationRow): string => address.replace(/\d+$/, '1');
 
 function switchesOf(domain: Domain): NetworkPlan['switches'] {
   return [
     ...SPINES.map((n) => ({ dpid: spine(domain, n), name: `${domain}-spine${n}` })),
-    ...LEAVES.map((n) => ({ dpid: leaf(domain, n), name: `${domain}-leaf${n}`, ports: HOST_PORTS })),
+    ...LEAVES.map((n) => ({ dpid: leaf(domain, n), name: `${domain}-leaf${n}`, ports: STATION_PORTS })),
   ];
 }
 
@@ -147,7 +155,7 @@ function links(): LinkPlan[] {
   const uplinks = DOMAIN_NAMES.flatMap((domain) =>
     LEAVES.flatMap((below) =>
       SPINES.map((above) => ({
-        a: { dpid: leaf(domain, below), port: HOST_PORTS + above },
+        a: { dpid: leaf(domain, below), port: STATION_PORTS + above },
         b: { dpid: spine(domain, above), port: below },
       })),
     ),
@@ -161,9 +169,9 @@ function links(): LinkPlan[] {
   return [...uplinks, ...crossLinks];
 }
 
-function hosts(): HostPlan[] {
+function stations(): StationPlan[] {
   const tenants = Object.entries(TENANTS).map(([name, { bridges }]) => [name, Object.values(bridges).flat()] as const);
-  return [...tenants, ['spare', SPARE_HOSTS] as const].flatMap(([owner, rows], ownerIndex) =>
+  return [...tenants, ['spare', SPARE_STATIONS] as const].flatMap(([owner, rows], ownerIndex) =>
     rows.map((row, index) => {
       const [name, , , , address, vlan] = row;
       const mac = formatMac(0x5254_0000_0101n + BigInt(ownerIndex * 0x100 + index));
@@ -204,14 +212,14 @@ export function leafSpineDemo(): Demo {
   );
   const annex = add('domain:west,subdomain:annex', {
     switches: [leaf('west', 3)],
-    'gateway:main': { switch: leaf('west', 3), port: portName(HOST_PORTS + 1), priority: 200 },
-    'gateway:spare': { switch: leaf('west', 3), port: portName(HOST_PORTS + 2), priority: 100 },
+    'gateway:main': { switch: leaf('west', 3), port: portName(STATION_PORTS + 1), priority: 200 },
+    'gateway:spare': { switch: leaf('west', 3), port: portName(STATION_PORTS + 2), priority: 100 },
   });
   const rules = DOMAIN_NAMES.flatMap((domain) =>
     Object.entries(OPERATOR_RULES).map(([list, lines]) => add(`switch:${leaf(domain, 1)},${list}`, lines)),
   );
   return {
-    plan: { switches, links: links(), hosts: hosts(), streams },
+    plan: { switches, links: links(), stations: stations(), streams },
     jobs: [
       { description: 'Name the switches', edits: switches.map(({ dpid, name }) => add(`switch:${dpid},name`, name)) },
       { description: 'Divide the fabric into east and west', edits: [...domains, annex] },

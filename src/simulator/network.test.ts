@@ -31,7 +31,7 @@ async function start(plan: NetworkPlan, ...flows: string[]): Promise<Client> {
 const pass = (seconds: number): Promise<unknown> => vi.advanceTimersByTimeAsync(seconds * 1000);
 
 async function pings(from: string, address: string): Promise<boolean> {
-  const answer = network.host(from).ping(address);
+  const answer = network.station(from).ping(address);
   await pass(1);
   return answer;
 }
@@ -58,13 +58,13 @@ describe('forwarding', () => {
     await start(leafSpine(1, 3), 'actions=NORMAL');
     network.disconnect();
     expect(await pings('h1', '10.0.0.2')).toBe(true);
-    expect(network.host('h3').received.map((frame) => frame.ethertype)).toEqual([0x806]);
+    expect(network.station('h3').received.map((frame) => frame.ethertype)).toEqual([0x806]);
   });
 
   it('keeps hosts on different VLANs apart', async () => {
     const plan = leafSpine(1, 3);
     await start(
-      { ...plan, hosts: plan.hosts.map((host, index) => ({ ...host, vlan: index < 2 ? 5 : 6 })) },
+      { ...plan, stations: plan.stations.map((station, index) => ({ ...station, vlan: index < 2 ? 5 : 6 })) },
       'actions=NORMAL',
     );
     expect([await pings('h1', '10.0.0.2'), await pings('h1', '10.0.0.3')]).toEqual([true, false]);
@@ -72,7 +72,7 @@ describe('forwarding', () => {
 
   it.each([ring(1), ring(2), torus(3, 3)])('bounds and counts a loop', async (plan) => {
     await start(plan, 'actions=flood');
-    network.host('h1').announce();
+    network.station('h1').announce();
     await pass(0);
     expect(network.loops).toBe(1);
   });
@@ -91,7 +91,7 @@ describe('forwarding', () => {
 
   it('follows a host that moves to a new port', async () => {
     const first = await start(pair, 'actions=NORMAL');
-    network.moveHost('h2', dpidOf(1), 7);
+    network.moveStation('h2', dpidOf(1), 7);
     expect(await first.ask()).toMatchObject([{ reason: 'add', port: { name: 'eth7', state: PORT_STATE.live } }]);
     expect(await pings('h1', '10.0.0.2')).toBe(true);
   });
@@ -116,13 +116,13 @@ describe('traffic', () => {
   });
 
   it('has a crowd announce itself with one broadcast for each subnet', async () => {
-    const hosts = Array.from({ length: 600 }, (_, index) => {
+    const stations = Array.from({ length: 600 }, (_, index) => {
       const [subnet, member] = [Math.floor(index / 30), (index % 30) + 1];
       const mac = `02:00:00:00:${subnet + 10}:${member + 10}`;
       return { name: `h${index}`, dpid: dpidOf(1), port: index + 1, mac, address: `10.0.${subnet}.${member}/24` };
     });
     await start(
-      { ...ring(1), links: [], hosts },
+      { ...ring(1), links: [], stations },
       'priority=2,dl_dst=ff:ff:ff:ff:ff:ff,actions=drop',
       'priority=1,actions=drop',
     );
@@ -192,14 +192,18 @@ describe('the control channel', () => {
 
   it('reports a miss with one packet-in for a whole burst', async () => {
     const first = await start(pair, 'priority=0,cookie=7,actions=output:CONTROLLER');
-    network.host('h1').send(new Uint8Array(60), 100);
+    network.station('h1').send(new Uint8Array(60), 100);
     await pass(0);
     expect(await first.ask()).toMatchObject([{ type: 'packet_in', reason: 0, cookie: 7n, inPort: 1 }]);
     expect(network.switch(1).flowStats()).toMatchObject([{ packets: 100n, bytes: 6000n }]);
   });
 
   it('can play a switch without bundles', async () => {
-    const first = await start({ switches: [{ dpid: dpidOf(1), name: 'old', bundles: false }], links: [], hosts: [] });
+    const first = await start({
+      switches: [{ dpid: dpidOf(1), name: 'old', bundles: false }],
+      links: [],
+      stations: [],
+    });
     expect(await first.ask(...inBundle())).toEqual([error('OFPBRC_BAD_VENDOR'), error('OFPBRC_BAD_VENDOR')]);
   });
 
@@ -243,7 +247,7 @@ describe('plans', () => {
     const build = (changes: Partial<NetworkPlan>) => () => new SimulatedNetwork({ ...pair, ...changes }, systemClock);
     expect(build({ links: [...pair.links, ...pair.links] })).toThrow('leaf1 eth2 already has a cable');
     expect(build({ switches: [] })).toThrow('no switch 0000000000000001');
-    expect(build({ hosts: pair.hosts.map((host) => ({ ...host, address: '10.0.0.1/40' })) })).toThrow(
+    expect(build({ stations: pair.stations.map((station) => ({ ...station, address: '10.0.0.1/40' })) })).toThrow(
       /host h1: .*\/40/,
     );
     expect(() => demoNetwork('mars')).toThrow('the names are: leaf-spine');
@@ -252,6 +256,6 @@ describe('plans', () => {
   it('gives the demo a port for each host', async () => {
     const { plan } = demoNetwork();
     await start(plan);
-    expect(new Set(plan.hosts.map(({ dpid, port }) => `${dpid}/${port}`)).size).toBe(plan.hosts.length);
+    expect(new Set(plan.stations.map(({ dpid, port }) => `${dpid}/${port}`)).size).toBe(plan.stations.length);
   });
 });

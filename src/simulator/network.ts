@@ -3,18 +3,18 @@ import type { Channel } from '../openflow/channel.ts';
 import { type Dpid, PORT } from '../openflow/model.ts';
 import type { Cancel, Clock } from '../runtime/clock.ts';
 import { type Burst, Cabling, type Socket } from './cabling.ts';
-import { ipv4Of, SimulatedHost } from './host.ts';
-import type { End, HostPlan, LinkPlan, NetworkPlan, SwitchPlan } from './plan.ts';
+import type { End, LinkPlan, NetworkPlan, StationPlan, SwitchPlan } from './plan.ts';
 import { type Random, seededRandom } from './random.ts';
 import { Scheduler } from './scheduler.ts';
+import { ipv4Of, SimulatedStation } from './station.ts';
 import { Stream } from './stream.ts';
 import { SimulatedSwitch } from './switch/switch.ts';
 import { runTraffic } from './traffic.ts';
 
-/** Switches, cables and hosts. Nothing happens in it until `connect`, `startTraffic` or a host is called. */
+/** Switches, cables and stations. Nothing happens in it until `connect`, `startTraffic` or a station is called. */
 export class SimulatedNetwork {
   private readonly switches = new Map<Dpid, SimulatedSwitch>();
-  private readonly hosts = new Map<string, SimulatedHost>();
+  private readonly stations = new Map<string, SimulatedStation>();
   private readonly cabling = new Cabling();
   private readonly scheduler: Scheduler;
   private readonly random: Random;
@@ -30,10 +30,10 @@ export class SimulatedNetwork {
     this.random = seededRandom(plan.seed ?? 1);
     for (const switchPlan of plan.switches) this.addSwitch(switchPlan);
     for (const link of plan.links) this.addLink(link);
-    for (const host of plan.hosts) this.addHost(host);
+    for (const station of plan.stations) this.addStation(station);
     this.streams = (plan.streams ?? []).map((stream) => {
-      const destination = this.hosts.get(stream.to)?.address ?? ipv4Of(stream.to, `the stream from ${stream.from}`);
-      return new Stream(stream, this.host(stream.from), destination, this.random);
+      const destination = this.stations.get(stream.to)?.address ?? ipv4Of(stream.to, `the stream from ${stream.from}`);
+      return new Stream(stream, this.station(stream.from), destination, this.random);
     });
   }
 
@@ -59,8 +59,8 @@ export class SimulatedNetwork {
     return found;
   }
 
-  host(name: string): SimulatedHost {
-    const found = this.hosts.get(name);
+  station(name: string): SimulatedStation {
+    const found = this.stations.get(name);
     if (!found) throw new Error(`the simulated network has no host '${name}'`);
     return found;
   }
@@ -79,17 +79,17 @@ export class SimulatedNetwork {
     this.cabling.link(this.socket(a), this.socket(b));
   }
 
-  /** The host announces itself at its new place. */
-  moveHost(name: string, dpid: Dpid, port: number): void {
-    const host = this.host(name);
-    this.cabling.plug(host, this.socket({ dpid, port }));
-    host.announce();
+  /** The station announces itself at its new place. */
+  moveStation(name: string, dpid: Dpid, port: number): void {
+    const station = this.station(name);
+    this.cabling.plug(station, this.socket({ dpid, port }));
+    station.announce();
   }
 
-  /** Starts the plan's streams. Hosts announce themselves now, and then from time to time. */
+  /** Starts the plan's streams. Stations announce themselves now, and then from time to time. */
   startTraffic(): void {
-    const { hosts, streams, random, clock, scheduler } = this;
-    this.cancelTraffic ??= runTraffic({ hosts: [...hosts.values()], streams, random }, clock, scheduler);
+    const { stations, streams, random, clock, scheduler } = this;
+    this.cancelTraffic ??= runTraffic({ stations: [...stations.values()], streams, random }, clock, scheduler);
   }
 
   stopTraffic(): void {
@@ -101,7 +101,7 @@ export class SimulatedNetwork {
   stop(): void {
     this.stopTraffic();
     this.disconnect();
-    for (const each of [...this.switches.values(), ...this.hosts.values()]) each.stop();
+    for (const each of [...this.switches.values(), ...this.stations.values()]) each.stop();
   }
 
   private addSwitch(plan: SwitchPlan): void {
@@ -120,13 +120,13 @@ export class SimulatedNetwork {
     this.switches.set(dpid, added);
   }
 
-  private addHost(plan: HostPlan): void {
-    if (this.hosts.has(plan.name)) throw new Error(`the plan has two hosts named '${plan.name}'`);
-    const host: SimulatedHost = new SimulatedHost(plan, this.clock, (bytes, count) =>
-      this.scheduler.soon(() => this.cabling.fromHost(host, bytes, count)),
+  private addStation(plan: StationPlan): void {
+    if (this.stations.has(plan.name)) throw new Error(`the plan has two hosts named '${plan.name}'`);
+    const station: SimulatedStation = new SimulatedStation(plan, this.clock, (bytes, count) =>
+      this.scheduler.soon(() => this.cabling.fromStation(station, bytes, count)),
     );
-    this.cabling.plug(host, this.socket(plan));
-    this.hosts.set(plan.name, host);
+    this.cabling.plug(station, this.socket(plan));
+    this.stations.set(plan.name, station);
   }
 
   private socket({ dpid, port }: End): Socket {

@@ -9,7 +9,7 @@ export interface End {
 export interface SwitchPlan {
   readonly dpid: Dpid;
   readonly name: string;
-  /** It has ports 1 to this, and any other that a link or a host names. A port with no cable is down. */
+  /** It has ports 1 to this, and any other that a link or a station names. A port with no cable is down. */
   readonly ports?: number;
   /** `false` plays a switch without the ONF bundle extension. */
   readonly bundles?: boolean;
@@ -22,7 +22,7 @@ export interface LinkPlan {
   readonly b: End;
 }
 
-export interface HostPlan extends End {
+export interface StationPlan extends End {
   readonly name: string;
   readonly mac: string;
   /** Such as `10.0.0.1/24`. Without a prefix length, 24. */
@@ -32,9 +32,9 @@ export interface HostPlan extends End {
 }
 
 export interface StreamPlan {
-  /** A host's name. */
+  /** A station's name. */
   readonly from: string;
-  /** A host's name, or an IPv4 address. */
+  /** A station's name, or an IPv4 address. */
   readonly to: string;
   readonly protocol: 'tcp' | 'udp';
   readonly port: number;
@@ -45,7 +45,7 @@ export interface StreamPlan {
 export interface NetworkPlan {
   readonly switches: readonly SwitchPlan[];
   readonly links: readonly LinkPlan[];
-  readonly hosts: readonly HostPlan[];
+  readonly stations: readonly StationPlan[];
   readonly streams?: readonly StreamPlan[];
   /** The same seed gives the same traffic. */
   readonly seed?: number;

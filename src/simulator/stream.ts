@@ -1,7 +1,7 @@
 import { buildTcp, buildUdp, TCP_FLAG } from '../packet/index.ts';
-import type { Headers, SimulatedHost } from './host.ts';
 import type { StreamPlan } from './plan.ts';
 import type { Random } from './random.ts';
+import type { Headers, SimulatedStation } from './station.ts';
 
 /** How often streams send, in milliseconds. Each burst stands for the packets of that long. */
 export const TICK = 250;
@@ -10,7 +10,7 @@ const ARP_RETRY = 2000;
 const FIRST_EPHEMERAL_PORT = 49_152;
 const PAYLOAD = { tcp: new Uint8Array(1460), udp: new Uint8Array(1172) } as const;
 
-/** Traffic from one host to an address. Its rate is a slow wave around the plan's, with noise on top. */
+/** Traffic from one station to an address. Its rate is a slow wave around the plan's, with noise on top. */
 export class Stream {
   private readonly sourcePort: number;
   private readonly period: number;
@@ -22,7 +22,7 @@ export class Stream {
 
   constructor(
     private readonly plan: StreamPlan,
-    private readonly host: SimulatedHost,
+    private readonly station: SimulatedStation,
     private readonly destination: bigint,
     private readonly random: Random,
   ) {
@@ -37,7 +37,7 @@ export class Stream {
   send(milliseconds: number): void {
     this.phase += milliseconds / this.period;
     this.noise = 0.9 * this.noise + 0.12 * (this.random() - 0.5);
-    const headers = this.host.headersTo(this.destination, ARP_RETRY);
+    const headers = this.station.headersTo(this.destination, ARP_RETRY);
     if (!headers) return;
     const nextHop = headers.ethernet.destination;
     if (this.frame?.nextHop !== nextHop) this.frame = { nextHop, bytes: this.build(headers) };
@@ -45,7 +45,7 @@ export class Stream {
     this.owed += (megabits * 1000 * milliseconds) / (8 * this.frame.bytes.length);
     const count = Math.floor(this.owed);
     this.owed -= count;
-    if (count > 0) this.host.send(this.frame.bytes, count);
+    if (count > 0) this.station.send(this.frame.bytes, count);
   }
 
   private build({ ethernet, ip }: Headers): Uint8Array {

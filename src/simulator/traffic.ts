@@ -1,28 +1,28 @@
-/** What hosts send of their own accord: their streams, and announcements that keep them known. */
+/** What stations send of their own accord: their streams, and announcements that keep them known. */
 import type { Cancel, Clock } from '../runtime/clock.ts';
-import type { SimulatedHost } from './host.ts';
 import type { Random } from './random.ts';
 import type { Scheduler } from './scheduler.ts';
+import type { SimulatedStation } from './station.ts';
 import { type Stream, TICK } from './stream.ts';
 
-/** With more hosts than this, a broadcast from each would swamp the process: every switch on the tree has to see it. */
+/** With more stations than this, a broadcast from each would swamp the process: every switch on the tree has to see it. */
 const CROWD = 500;
-/** Each host announces itself once in this many ticks. A station is forgotten after 2,400. */
+/** Each station announces itself once in this many ticks. A station is forgotten after 2,400. */
 const ROUND = { usual: 60, inCrowd: 1200 } as const;
 /** How many of a crowd's first announcements are sent in a tick. */
 const PACE = { broadcast: 5, unicast: 50 } as const;
 
 interface Senders {
-  readonly hosts: readonly SimulatedHost[];
+  readonly stations: readonly SimulatedStation[];
   readonly streams: readonly Stream[];
   readonly random: Random;
 }
 
 /** Frames wait in one line with OpenFlow messages, so while a tick's frames wait, no more are sent. */
-export function runTraffic({ hosts, streams, random }: Senders, clock: Clock, scheduler: Scheduler): Cancel {
-  const announcers = hosts.length > CROWD ? crowdOf(hosts) : handfulOf(hosts);
+export function runTraffic({ stations, streams, random }: Senders, clock: Clock, scheduler: Scheduler): Cancel {
+  const announcers = stations.length > CROWD ? crowdOf(stations) : handfulOf(stations);
   const announce = (): void => {
-    for (const [host, listener] of announcers.next().value) host.announce(listener);
+    for (const [station, listener] of announcers.next().value) station.announce(listener);
   };
   let [last, waiting] = [clock.now(), false];
   announce();
@@ -44,25 +44,25 @@ export function runTraffic({ hosts, streams, random }: Senders, clock: Clock, sc
 }
 
 /** Without a listener, it is a broadcast. */
-type Announcement = readonly [host: SimulatedHost, listener?: SimulatedHost];
+type Announcement = readonly [station: SimulatedStation, listener?: SimulatedStation];
 /** Those of each tick. */
 type Timetable = Generator<readonly Announcement[], never>;
 
-function* handfulOf(hosts: readonly SimulatedHost[]): Timetable {
-  const all = hosts.map((host): Announcement => [host]);
+function* handfulOf(stations: readonly SimulatedStation[]): Timetable {
+  const all = stations.map((station): Announcement => [station]);
   yield all;
   return yield* inRounds(all, ROUND.usual);
 }
 
-/** The first host of each subnet broadcasts, and then the others speak to it. */
-function* crowdOf(hosts: readonly SimulatedHost[]): Timetable {
-  const firsts = new Map(hosts.toReversed().map((host) => [host.subnet, host]));
+/** The first station of each subnet broadcasts, and then the others speak to it. */
+function* crowdOf(stations: readonly SimulatedStation[]): Timetable {
+  const firsts = new Map(stations.toReversed().map((station) => [station.subnet, station]));
   const broadcasts: Announcement[] = [];
   const unicasts: Announcement[] = [];
-  for (const host of hosts) {
-    const first = firsts.get(host.subnet);
-    if (first === host) broadcasts.push([host]);
-    else unicasts.push([host, first]);
+  for (const station of stations) {
+    const first = firsts.get(station.subnet);
+    if (first === station) broadcasts.push([station]);
+    else unicasts.push([station, first]);
   }
   yield* inBatches(broadcasts, PACE.broadcast);
   yield* inBatches(unicasts, PACE.unicast);

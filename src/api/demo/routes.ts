@@ -26,7 +26,7 @@ export function demoRoutes(demo: RunningDemo): OpenAPIHono<ApiEnv> {
   router.add(
     'POST /demo/host',
     { summary: 'Move a host', body: z.strictObject({ name, dpid: name, port: port.optional() }) },
-    ({ body }) => demo.moveHost(body.name, body.dpid, body.port),
+    ({ body }) => demo.moveStation(body.name, body.dpid, body.port),
   );
   router.add(
     'POST /demo/traffic',

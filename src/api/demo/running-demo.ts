@@ -2,7 +2,7 @@
 import { multiJob } from '../../config/request.ts';
 import type { Controller } from '../../controller/controller.ts';
 import { parseDpid, parseIpv4 } from '../../openflow/addresses.ts';
-import { type Demo, type End, type HostPlan, type LinkPlan, SimulatedNetwork } from '../../simulator/index.ts';
+import { type Demo, type End, type LinkPlan, SimulatedNetwork, type StationPlan } from '../../simulator/index.ts';
 import type { DemoState } from '../v1/contract/demo.ts';
 import { refuse } from '../v1/router.ts';
 
@@ -11,7 +11,7 @@ const PATIENCE_MS = { switch: 60_000, link: 15_000 } as const;
 const POLL_MS = 20;
 
 const isAt = (a: End, b: End): boolean => a.dpid === b.dpid && a.port === b.port;
-const addressOf = ({ address }: HostPlan): string => address.replace(/\/.*/, '');
+const addressOf = ({ address }: StationPlan): string => address.replace(/\/.*/, '');
 
 type Tree = Record<string, unknown>;
 
@@ -35,7 +35,7 @@ export class RunningDemo {
   private readonly network: SimulatedNetwork;
   private readonly cut = new Set<LinkPlan>();
   private readonly stopped = new Set<string>();
-  private readonly moved = new Map<HostPlan, End>();
+  private readonly moved = new Map<StationPlan, End>();
   private traffic = false;
   private ended = false;
 
@@ -59,12 +59,16 @@ export class RunningDemo {
   }
 
   state(): DemoState {
-    const { switches, links, hosts } = this.demo.plan;
+    const { switches, links, stations } = this.demo.plan;
     return {
       traffic: this.traffic,
       switches: switches.map(({ dpid, name }) => ({ dpid, name, running: !this.stopped.has(dpid) })),
       links: links.map((link) => ({ ...link, cut: this.cut.has(link) })),
-      hosts: hosts.map((host) => ({ name: host.name, address: addressOf(host), ...this.placeOf(host) })),
+      hosts: stations.map((station) => ({
+        name: station.name,
+        address: addressOf(station),
+        ...this.placeOf(station),
+      })),
     };
   }
 
@@ -87,26 +91,26 @@ export class RunningDemo {
     this.network[this.traffic ? 'startTraffic' : 'stopTraffic']();
   }
 
-  /** Without a port, to the switch's lowest free one. Hosts may share a port. */
-  moveHost(name: string, givenDpid: string, givenPort?: number): void {
-    const [host, dpid] = [this.hostNamed(name), this.dpidOf(givenDpid)];
-    const port = givenPort ?? this.freePort(dpid, host);
+  /** Without a port, to the switch's lowest free one. Stations may share a port. */
+  moveStation(name: string, givenDpid: string, givenPort?: number): void {
+    const [station, dpid] = [this.stationNamed(name), this.dpidOf(givenDpid)];
+    const port = givenPort ?? this.freePort(dpid, station);
     if (this.linkAt({ dpid, port })) refuse(409, `Port ${port} of switch ${dpid} leads to a switch`);
-    this.network.moveHost(name, dpid, port);
-    this.moved.set(host, { dpid, port });
+    this.network.moveStation(name, dpid, port);
+    this.moved.set(station, { dpid, port });
   }
 
-  /** `to` is a host's name or an IPv4 address. */
+  /** `to` is a station's name or an IPv4 address. */
   ping(from: string, to: string): Promise<boolean> {
-    const address = parseIpv4(to) === undefined ? addressOf(this.hostNamed(to)) : to;
-    return this.network.host(this.hostNamed(from).name).ping(address);
+    const address = parseIpv4(to) === undefined ? addressOf(this.stationNamed(to)) : to;
+    return this.network.station(this.stationNamed(from).name).ping(address);
   }
 
   /** Mends the network, and then makes config what it was at first. That is a job, so history keeps what it replaced. */
   async reset(user: string): Promise<void> {
     for (const { a } of this.cut) this.setCut(a, false);
     for (const dpid of this.stopped) this.setRunning(dpid, true);
-    for (const { name, dpid, port } of this.moved.keys()) this.network.moveHost(name, dpid, port);
+    for (const { name, dpid, port } of this.moved.keys()) this.network.moveStation(name, dpid, port);
     this.moved.clear();
     await this.switchesConnected();
     const { status, message } = await this.controller.jobs.run({
@@ -117,7 +121,7 @@ export class RunningDemo {
       admin: true,
       override: 'A reset replaces the guards too',
     });
-    // Starting anew makes every host announce itself.
+    // Starting anew makes every station announce itself.
     this.setTraffic(false);
     this.setTraffic(true);
     if (status === 'ERROR') refuse(409, `The network is mended, but its config could not be reset: ${message}`);
@@ -129,8 +133,8 @@ export class RunningDemo {
     return found?.dpid ?? refuse(404, `The simulated network has no switch '${given}'`);
   }
 
-  private hostNamed(name: string): HostPlan {
-    const found = this.demo.plan.hosts.find((host) => host.name === name);
+  private stationNamed(name: string): StationPlan {
+    const found = this.demo.plan.stations.find((station) => station.name === name);
     return found ?? refuse(404, `The simulated network has no host '${name}'`);
   }
 
@@ -138,15 +142,15 @@ export class RunningDemo {
     return this.demo.plan.links.find(({ a, b }) => isAt(a, end) || isAt(b, end));
   }
 
-  private placeOf(host: HostPlan): End {
-    return this.moved.get(host) ?? { dpid: host.dpid, port: host.port };
+  private placeOf(station: StationPlan): End {
+    return this.moved.get(station) ?? { dpid: station.dpid, port: station.port };
   }
 
-  /** A host that comes back to its first switch gets its first port, which is the one that config maps. */
-  private freePort(dpid: string, mover: HostPlan): number {
+  /** A station that comes back to its first switch gets its first port, which is the one that config maps. */
+  private freePort(dpid: string, mover: StationPlan): number {
     if (mover.dpid === dpid) return mover.port;
-    const { links, hosts } = this.demo.plan;
-    const others = hosts.flatMap((host) => (host === mover ? [] : [host, this.placeOf(host)]));
+    const { links, stations } = this.demo.plan;
+    const others = stations.flatMap((station) => (station === mover ? [] : [station, this.placeOf(station)]));
     const ends = [...links.flatMap(({ a, b }) => [a, b]), ...others];
     const taken = new Set(ends.flatMap((end) => (end.dpid === dpid ? end.port : [])));
     let port = 1;

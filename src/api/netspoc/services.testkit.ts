@@ -11,13 +11,13 @@ export const permit = (dst: unknown, prt: unknown = 'tcp 80', src: unknown = 'us
   prt,
 });
 
-const hosts = (subnet: string, ...numbers: number[]) =>
+const machines = (subnet: string, ...numbers: number[]) =>
   Object.fromEntries(numbers.map((number) => [`host:h${number}`, { ip: `${subnet}.${10 + number}` }]));
 
 const TOPOLOGY = multi(
   add('owner:o1', { admins: 'a@example.com' }),
-  add('network:n1', { ip: '10.1.1.0/24', ...hosts('10.1.1', 1, 2, 4, 6) }),
-  add('network:n3', { ip: '10.1.3.0/24', ...hosts('10.1.3', 3, 5) }),
+  add('network:n1', { ip: '10.1.1.0/24', ...machines('10.1.1', 1, 2, 4, 6) }),
+  add('network:n3', { ip: '10.1.3.0/24', ...machines('10.1.3', 3, 5) }),
   add('router:r1', { managed: null, model: 'ASA', 'interface:n1': { ip: '10.1.1.1', hardware: 'n1' } }),
 );
 

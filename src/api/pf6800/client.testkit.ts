@@ -1,12 +1,12 @@
 /** A WebAPI client of the whole app, on a simulated ring of four switches under fake time. */
 import { expect } from 'vitest';
 import { Rig, settled } from '../../controller/rig.testkit.ts';
-import { dpidOf, type HostPlan, ring } from '../../simulator/index.ts';
+import { dpidOf, ring, type StationPlan } from '../../simulator/index.ts';
 import { basic, type Fields, testApp } from '../access/app.testkit.ts';
 
 export const ofs = (number: number): string => `0000-0000-0000-000${number}`;
 
-const host = (number: number, address: string, more: Partial<HostPlan>): HostPlan => ({
+const station = (number: number, address: string, more: Partial<StationPlan>): StationPlan => ({
   name: `h${number}`,
   dpid: dpidOf(number),
   port: 1,
@@ -18,10 +18,10 @@ const host = (number: number, address: string, more: Partial<HostPlan>): HostPla
 const PLAN = {
   ...ring(4),
   switches: ring(4).switches.map((one) => ({ ...one, ports: 4 })),
-  hosts: [
-    host(1, '10.0.1.11/24', { gateway: '10.0.1.1' }),
-    host(2, '10.0.2.12/24', { gateway: '10.0.2.1', vlan: 20 }),
-    host(3, '10.0.1.13/24', { gateway: '10.0.1.1', vlan: 30 }),
+  stations: [
+    station(1, '10.0.1.11/24', { gateway: '10.0.1.1' }),
+    station(2, '10.0.2.12/24', { gateway: '10.0.2.1', vlan: 20 }),
+    station(3, '10.0.1.13/24', { gateway: '10.0.1.1', vlan: 30 }),
   ],
 };
 

@@ -136,7 +136,7 @@ function policingReading(place: string): Step[] {
   ];
 }
 
-const HOST = { ipaddr: '10.0.1.11', health_interval: '600', wait_time: '2' };
+const TARGET = { ipaddr: '10.0.1.11', health_interval: '600', wait_time: '2' };
 const HEALTHY = { ipaddr: '10.0.1.11', status: 'health', pingtrbl: '0' };
 const SAFE_BRIEF = { entryid: '3000', fl_name: 'ping', action_type: 'redirect' };
 const SAFE_DETAIL = { ...SAFE_BRIEF, status: 'active', redirectdst: REDIRECT, ...MATCHED };
@@ -160,10 +160,10 @@ export const POLICY_READING: Step[] = [
     safeflowfilter: { restrict: RESTRICT, safeflowfilterentry: SAFE_DETAIL },
   }),
   get(`${WEB}/netmongroups`, { netmongroups: named('name', 'watch') }),
-  get(WATCH, { netmongroup: { name: 'watch', hosts: [HOST] } }),
+  get(WATCH, { netmongroup: { name: 'watch', hosts: [TARGET] } }),
   get(`${WATCH}/detail`, { netmongroup: { status: 'health', hosts: [HEALTHY] } }),
   get(`${WATCH}/moniphosts`, { hosts: named('ipaddr', '10.0.1.11') }),
-  get(`${WATCH}/moniphosts/10.0.1.11`, { host: HOST }),
+  get(`${WATCH}/moniphosts/10.0.1.11`, { host: TARGET }),
   get(`${WATCH}/moniphosts/10.0.1.11/detail`, { netmongroup: { name: 'watch', status: 'health', host: HEALTHY } }),
   get(`${GW}/nmg_iproutes`, { nmg_iproutes: [{ nmg_iproute_id: ROUTE_ID, ...ROUTE }] }),
   get(`${GW}/static_iproutes`, { static_iproutes: [{ ipaddr: '192.168.0.0' }] }),

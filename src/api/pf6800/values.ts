@@ -80,7 +80,7 @@ export const mac = scalar.pipe(
     return address !== undefined && formatMac(address);
   }),
 );
-export const hostMac = mac.pipe(unicastMac);
+export const stationMac = mac.pipe(unicastMac);
 
 export const ipv4 = scalar.pipe(
   spelled('an IPv4 address', (text) => {

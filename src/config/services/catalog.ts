@@ -43,9 +43,9 @@ export class Catalog {
     for (const [id, attributes] of listObjects(config, '', 'network')) {
       const network = `network:${id}`;
       this.members.set(network, { kind: 'network', name: network, network, spans: spansOf(attributes) });
-      for (const [hostId, host] of listObjects(config, network, 'host')) {
-        const name = hostId.startsWith('id:') ? referenceTo(network, `host:${hostId}`) : `host:${hostId}`;
-        this.enter({ kind: 'host', name, network, spans: spansOf(host) });
+      for (const [machineId, machine] of listObjects(config, network, 'host')) {
+        const name = machineId.startsWith('id:') ? referenceTo(network, `host:${machineId}`) : `host:${machineId}`;
+        this.enter({ kind: 'host', name, network, spans: spansOf(machine) });
       }
     }
     for (const member of interfacesOf(config)) this.enter(member);

@@ -25,8 +25,8 @@ export function checkServices(config: ConfigReader, allChanges: readonly Change[
   checkMentions(catalog, changes);
   if (touchedOf(/^(network|router6?):/).length > 0) {
     const written = new Set(changes.map(({ parent, name }) => joinPath(parent, name)));
-    for (const network of touchedOf(/^network:/)) checkHosts(config, network, written);
-    checkHostNames(catalog, written);
+    for (const network of touchedOf(/^network:/)) checkMachines(config, network, written);
+    checkMachineNames(catalog, written);
     checkSubnets(catalog);
   }
   if (touchedOf(/^group:/).length > 0) checkGroupNesting(catalog, touchedOf(/^group:/));
@@ -47,21 +47,21 @@ function clash(written: ReadonlySet<string>, one: string, other: string, what: s
   return new JobError(place, `${holder} already has the same ${what}`, 'exists');
 }
 
-function checkHosts(config: ConfigReader, network: string, written: ReadonlySet<string>): void {
+function checkMachines(config: ConfigReader, network: string, written: ReadonlySet<string>): void {
   const own = readObject(config, '', 'network', network.slice('network:'.length));
   const holders = new Map<string, string>();
-  for (const [name, host] of listObjects(config, network, 'host')) {
+  for (const [name, machine] of listObjects(config, network, 'host')) {
     const path = `${network},host:${name}`;
-    const address = host.ip ?? host.range;
-    if (!address || (host.ip && host.range)) throw new JobError(path, "a host has either 'ip' or 'range'");
-    if (own) requireInside(`${path},${host.ip ? 'ip' : 'range'}`, host, network, own);
+    const address = machine.ip ?? machine.range;
+    if (!address || (machine.ip && machine.range)) throw new JobError(path, "a host has either 'ip' or 'range'");
+    if (own) requireInside(`${path},${machine.ip ? 'ip' : 'range'}`, machine, network, own);
     const other = holders.get(address);
     if (other) throw clash(written, path, other, `address, ${address}`);
     holders.set(address, path);
   }
 }
 
-function checkHostNames(catalog: Catalog, written: ReadonlySet<string>): void {
+function checkMachineNames(catalog: Catalog, written: ReadonlySet<string>): void {
   for (const { path } of objectsOfKind(catalog.config, 'network')) {
     const twin = catalog.within(path).find((member) => catalog.member(member.name) !== member);
     if (twin)

@@ -13,11 +13,11 @@ export interface Element {
 }
 
 export const NAME = String.raw`[\p{L}\p{N}_-]{1,255}`;
-export const HOST_ID = String.raw`id:[\p{L}\p{N}_.+@-]{1,255}`;
+export const MACHINE_ID = String.raw`id:[\p{L}\p{N}_.+@-]{1,255}`;
 
 /** An ID host is followed by its network, since the same ID may be in several. */
 const REFERENCE = new RegExp(
-  String.raw`^(?:(?:network|host|group):${NAME}|interface:${NAME}\.${NAME}|host:${HOST_ID}\.${NAME})$`,
+  String.raw`^(?:(?:network|host|group):${NAME}|interface:${NAME}\.${NAME}|host:${MACHINE_ID}\.${NAME})$`,
   'u',
 );
 const ALL_OF_ROUTER = new RegExp(String.raw`^interface:(${NAME})\.$`, 'u');

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { parseIpv4 } from '../../openflow/addresses.ts';
 import { netmaskOf, parsePrefix } from '../prefix.ts';
 import type { Edit } from '../request.ts';
-import { hostName, plainName } from './schema.ts';
+import { machineName, plainName } from './schema.ts';
 
 const AUTO = '[auto]';
 const value = z.unknown().refine((given) => given != null, 'is missing');
@@ -15,9 +15,9 @@ function lengthOf(mask: string): number {
   return lengths.indexOf(parseIpv4(mask) ?? -1n);
 }
 
-const createHost = z
+const createMachine = z
   .strictObject({
-    name: hostName,
+    name: machineName,
     network: z
       .string()
       .refine((name) => name === AUTO || plainName.safeParse(name).success, 'expected a name or [auto]'),
@@ -37,8 +37,8 @@ const createHost = z
     return { method: 'add', params: { path, value: attributes } };
   });
 
-const modifyHost = z
-  .strictObject({ name: hostName, owner: value })
+const modifyMachine = z
+  .strictObject({ name: machineName, owner: value })
   .transform(({ name, owner }): Edit => ({ method: 'set', params: { path: `host:${name},owner`, value: owner } }));
 
 const createOwner = z
@@ -61,8 +61,8 @@ const addToGroup = z
 
 /** Each reads a method's `params`. */
 export const DEPRECATED_METHODS: ReadonlyMap<string, z.ZodType<Edit>> = new Map<string, z.ZodType<Edit>>([
-  ['create_host', createHost],
-  ['modify_host', modifyHost],
+  ['create_host', createMachine],
+  ['modify_host', modifyMachine],
   ['create_owner', createOwner],
   ['add_to_group', addToGroup],
 ]);

@@ -11,17 +11,18 @@ import { SERVICE_KIND_RULES } from './schema.ts';
 export function fullPath(config: ConfigReader, path: string, ipv6 = false): string {
   const [, kind = '', id = '', rest = ''] = /^\s*(\w+):([^,]*)(.*)$/s.exec(path) ?? [];
   if (ipv6 && !Object.hasOwn(SERVICE_KIND_RULES, kind)) throw new JobError(path, "'ipv6' does not apply here");
-  if (kind === 'host') return `network:${networkOfHost(config, `host:${id.trim()}`)},${path}`;
+  if (kind === 'host') return `network:${networkOfMachine(config, `host:${id.trim()}`)},${path}`;
   if (kind === 'router' && ipv6) return `router6:${id}${rest}`;
   const prefix = kind === 'network' && parsePrefix(/^\[(.*)\]$/.exec(id.trim())?.[1] ?? '');
   if (!prefix) return path;
   return `network:${networkAt(config, formatPrefix({ ...prefix, address: networkOf(prefix) }))}${rest}`;
 }
 
-function networkOfHost(config: ConfigReader, host: string): string {
-  if (host.startsWith('host:id:')) throw new JobError(host, `an ID host needs its network, as in network:NAME,${host}`);
-  const networks = [...listObjects(config, '', 'network').keys()].filter((id) => config.get(`network:${id}`, host));
-  return theOnly(host, networks, `no such object; the path of a new host is network:NAME,${host}`);
+function networkOfMachine(config: ConfigReader, machine: string): string {
+  if (machine.startsWith('host:id:'))
+    throw new JobError(machine, `an ID host needs its network, as in network:NAME,${machine}`);
+  const networks = [...listObjects(config, '', 'network').keys()].filter((id) => config.get(`network:${id}`, machine));
+  return theOnly(machine, networks, `no such object; the path of a new host is network:NAME,${machine}`);
 }
 
 function networkAt(config: ConfigReader, address: string): string {

@@ -3,15 +3,15 @@ import { z } from 'zod';
 import { formatPrefix, networkOf, parsePrefix } from '../prefix.ts';
 import type { KindRules } from '../schema.ts';
 import { description, setOf, spelled } from '../values.ts';
-import { HOST_ID, NAME, spellElements } from './expressions.ts';
+import { MACHINE_ID, NAME, spellElements } from './expressions.ts';
 import { formatProtocol, parseProtocol } from './protocols.ts';
 import { formatAddress, parseSpan } from './spans.ts';
 
 const NAME_RULE = 'a name is 1 to 255 letters, digits, hyphens and underscores';
 export const plainName = z.string().regex(new RegExp(`^${NAME}$`, 'u'), NAME_RULE);
-export const hostName = z
+export const machineName = z
   .string()
-  .regex(new RegExp(`^(?:${NAME}|${HOST_ID})$`, 'u'), `${NAME_RULE}, or an ID such as id:a@example.com`);
+  .regex(new RegExp(`^(?:${NAME}|${MACHINE_ID})$`, 'u'), `${NAME_RULE}, or an ID such as id:a@example.com`);
 
 /** To Netspoc every value is a list, so a list of one stands for its value. */
 function one<T extends z.ZodType>(schema: T): z.ZodType<z.output<T>> {
@@ -57,7 +57,7 @@ const networkAddress = spelled('a network with no bits set beyond its prefix, su
   return prefix && networkOf(prefix) === prefix.address && formatPrefix(prefix);
 });
 
-const hostAddress = spelled('an IP address', (text) => {
+const machineAddress = spelled('an IP address', (text) => {
   const prefix = text.includes('/') ? undefined : parsePrefix(text);
   return prefix && formatAddress(prefix.version, prefix.address);
 });
@@ -104,7 +104,7 @@ export const SERVICE_ATTRIBUTES = {
     has_subnets: flag,
   }),
   /** Has `ip` or `range`. */
-  host: z.strictObject({ description, ip: one(hostAddress).optional(), range: one(range).optional(), owner }),
+  host: z.strictObject({ description, ip: one(machineAddress).optional(), range: one(range).optional(), owner }),
   group: z.strictObject({ description, elements }),
   owner: z.strictObject({ description, admins: addressees, watchers: addressees, show_all: flag, only_watch: flag }),
   router,
@@ -144,7 +144,7 @@ const topLevel: KindRules = { within: ['top'], name: plainName, unsupported };
 
 export const SERVICE_KIND_RULES: Readonly<Record<keyof typeof SERVICE_ATTRIBUTES, KindRules>> = {
   network: topLevel,
-  host: { within: ['network'], name: hostName, unsupported },
+  host: { within: ['network'], name: machineName, unsupported },
   group: topLevel,
   owner: topLevel,
   router: topLevel,

@@ -16,8 +16,8 @@ export function parseSpan(text: string): Span | undefined {
   if (!from) return undefined;
   const { version, address: first } = from;
   if (ends.length === 1) {
-    const hostBits = netmaskOf({ version, length: BITS[version] }) ^ netmaskOf(from);
-    return { version, first, last: networkOf(from) === first ? first | hostBits : first };
+    const suffixBits = netmaskOf({ version, length: BITS[version] }) ^ netmaskOf(from);
+    return { version, first, last: networkOf(from) === first ? first | suffixBits : first };
   }
   const fits = ends.length === 2 && !text.includes('/') && to?.version === version && first <= to.address;
   return fits ? { version, first, last: to.address } : undefined;

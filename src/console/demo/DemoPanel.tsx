@@ -5,8 +5,8 @@ import { useSession } from '../api/session.ts';
 import { Loaded } from '../ui/states.tsx';
 import { Faults } from './Faults.tsx';
 import { FloatingCard } from './FloatingCard.tsx';
-import { MoveSection, PingSection } from './Hosts.tsx';
 import { Section } from './parts.tsx';
+import { MoveSection, PingSection } from './Stations.tsx';
 import { useDemo, useDemoAction } from './useDemo.ts';
 
 /** Those that a browser runs with ease. The address takes any other. */

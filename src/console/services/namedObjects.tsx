@@ -10,8 +10,8 @@ import { ItemList } from '../ui/ItemList.tsx';
 import { Facts } from '../ui/Page.tsx';
 import {
   GroupDialog,
-  HostDialog,
   InterfaceDialog,
+  MachineDialog,
   NetworkDialog,
   OwnerDialog,
   ROUTER_WORDS,
@@ -39,8 +39,10 @@ export function Networks(): ReactElement {
       details={({ path, attributes: { ip, owner, subnet_of, has_subnets } }) => (
         <>
           <Facts facts={{ Address: ip, Owner: owner, 'Subnet of': subnet_of, 'Has subnets': yes(has_subnets) }} />
-          <ObjectList title="Hosts" what="host" parent={path} kind="host" Dialog={HostDialog}>
-            {({ name, attributes: host }) => line(name, host.ip, host.range, host.owner && `owner ${host.owner}`)}
+          <ObjectList title="Hosts" what="host" parent={path} kind="host" Dialog={MachineDialog}>
+            {({ name, attributes: machine }) =>
+              line(name, machine.ip, machine.range, machine.owner && `owner ${machine.owner}`)
+            }
           </ObjectList>
         </>
       )}

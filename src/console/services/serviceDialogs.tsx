@@ -48,15 +48,15 @@ export function NetworkDialog(props: DialogProps<'network'>): ReactElement {
   return <FieldsDialog {...props} kind="network" what="network" rows={rows} />;
 }
 
-export function HostDialog(props: DialogProps<'host'>): ReactElement {
+export function MachineDialog(props: DialogProps<'host'>): ReactElement {
   const config = useStagedConfig();
-  const hosts = [...objectsOfKind(config, 'host')];
+  const machines = [...objectsOfKind(config, 'host')];
   return (
     <FieldsDialog
       {...props}
       kind="host"
       what="host"
-      taken={hosts.flatMap(({ name, path }) =>
+      taken={machines.flatMap(({ name, path }) =>
         !name.startsWith('id:') || path.startsWith(`${props.parent},`) ? name : [],
       )}
       rows={[

@@ -5,7 +5,7 @@ import type { Port } from '../../api/v1/contract/network.ts';
 import { useLive } from '../live/useLive.ts';
 import { type Option, switchOptions } from '../ui/FilterSelect.tsx';
 import type { Bound } from './useForm.ts';
-import { facesHosts, usePorts } from './usePorts.ts';
+import { facesStations, usePorts } from './usePorts.ts';
 
 type ChoiceProps = Bound<string> &
   Pick<SelectProps, 'label' | 'description' | 'placeholder' | 'disabled' | 'flex' | 'size'>;
@@ -70,12 +70,12 @@ export function SwitchesField({ among, homeOf, ...field }: SwitchesProps): React
 
 interface PortProps extends ChoiceProps {
   dpid: string;
-  /** By default, those that face hosts. */
+  /** By default, those that face stations. */
   offered?: (port: Port) => boolean;
   note?: (port: Port) => string | undefined;
 }
 
-export function PortField({ dpid, offered = facesHosts, note, error, ...field }: PortProps): ReactElement {
+export function PortField({ dpid, offered = facesStations, note, error, ...field }: PortProps): ReactElement {
   const ports = usePorts(dpid);
   const data = (ports.data ?? []).filter(offered).map((port) => {
     const text = note?.(port);

@@ -6,7 +6,7 @@ import { useLiveItem } from '../live/useLive.ts';
 import { compareText } from '../ui/format.ts';
 
 /** A tenant can use a port that has no link to another switch. */
-export const facesHosts = ({ peer }: Port): boolean => !peer;
+export const facesStations = ({ peer }: Port): boolean => !peer;
 
 function physical(ports: Port[]): Port[] {
   return ports.filter(({ number }) => number <= PORT.MAX).sort((a, b) => compareText(a.name, b.name));

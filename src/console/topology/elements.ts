@@ -192,7 +192,7 @@ function linkElement(link: Link, { bend, many, long, drained, berth }: Course, s
 }
 
 function stationElements(
-  host: Switch,
+  device: Switch,
   at: Point,
   berth: Berth,
   { shown, folded }: Attached,
@@ -206,7 +206,7 @@ function stationElements(
   }));
   if (folded > 0 && scene.stations !== 'hidden') {
     const label = shown.length > 0 ? `${formatCount(folded)} more` : plural(folded, 'station');
-    entries.push({ id: `stations:${host.dpid}`, label, kind: 'station count', lit: false });
+    entries.push({ id: `stations:${device.dpid}`, label, kind: 'station count', lit: false });
   }
   return entries.flatMap(({ id, label, kind, lit }, index): GraphElement[] => {
     const width = 10 + textWidth(label, 12);
@@ -214,13 +214,13 @@ function stationElements(
     const column = classNames({ below: berth.x === 0 && berth.y > 0, above: berth.x === 0 && berth.y < 0 });
     return [
       {
-        data: { id, parent: parentOf(host, scene), label, width },
+        data: { id, parent: parentOf(device, scene), label, width },
         classes: `${kind} ${emphasis(scene, id, lit)}`,
         position,
         pannable: true,
       },
       {
-        data: { id: `to-${id}`, source: `switch:${host.dpid}`, target: id, ...elbow(at, position) },
+        data: { id: `to-${id}`, source: `switch:${device.dpid}`, target: id, ...elbow(at, position) },
         classes: `attachment ${column} ${emphasis(scene, `to-${id}`, lit)}`,
       },
     ];
@@ -228,7 +228,7 @@ function stationElements(
 }
 
 /** The switches that show their stations: none from afar, and on a large map only those in view. */
-function hostsAmong(placed: readonly Placed[], { detail: { far, window } = FULL_DETAIL }: Scene): Placed[] {
+function edgesAmong(placed: readonly Placed[], { detail: { far, window } = FULL_DETAIL }: Scene): Placed[] {
   return placed.filter(({ at }) => !far && (!window || isWithin(window, at)));
 }
 
@@ -272,8 +272,8 @@ export function mapElements(network: Network, scene: Scene): GraphElement[] {
     const at = scene.positions.get(each.dpid);
     return at && !hidden?.has(each.dpid) ? [{ each, at }] : [];
   });
-  const hosts = hostsAmong(placed, scene);
-  const berthOf = berths(network.links, scene.positions, new Set(hosts.map(({ each }) => each.dpid)));
+  const edges = edgesAmong(placed, scene);
+  const berthOf = berths(network.links, scene.positions, new Set(edges.map(({ each }) => each.dpid)));
   const attached = foldStations(
     network.stations.filter(({ at }) => berthOf.has(at.dpid)),
     {
@@ -288,7 +288,7 @@ export function mapElements(network: Network, scene: Scene): GraphElement[] {
       scene,
     ),
     ...placed.map((one) => switchElement(one, lettering, scene)),
-    ...hosts.flatMap(({ each, at }) => {
+    ...edges.flatMap(({ each, at }) => {
       const [berth, stations] = [berthOf.get(each.dpid), attached.get(each.dpid)];
       return berth && stations ? stationElements(each, at, berth, stations, scene) : [];
     }),

@@ -64,9 +64,9 @@ const BERTHS: readonly Berth[] = [
   { x: -1, y: -1 },
 ];
 
-export function berths(links: readonly Link[], positions: Positions, hosts: ReadonlySet<string>): Map<string, Berth> {
+export function berths(links: readonly Link[], positions: Positions, edges: ReadonlySet<string>): Map<string, Berth> {
   const ends = links
-    .filter(({ a, b }) => hosts.has(a.dpid) || hosts.has(b.dpid))
+    .filter(({ a, b }) => edges.has(a.dpid) || edges.has(b.dpid))
     .flatMap(({ a, b }) => [[a.dpid, b.dpid] as const, [b.dpid, a.dpid] as const]);
   const peers = groupBy(
     ends.filter(([near, far]) => near !== far),
@@ -74,7 +74,7 @@ export function berths(links: readonly Link[], positions: Positions, hosts: Read
   );
   return new Map(
     [...positions]
-      .filter(([dpid]) => hosts.has(dpid))
+      .filter(([dpid]) => edges.has(dpid))
       .map(([dpid, here]) => {
         const others = (peers.get(dpid) ?? []).flatMap(([, far]) => positions.get(far) ?? []);
         const angles = others.map(({ x, y }) => Math.atan2(y - here.y, x - here.x));

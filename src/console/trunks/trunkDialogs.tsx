@@ -6,7 +6,7 @@ import { useLiveIndex } from '../live/useLive.ts';
 import { ChoiceField, PortField, SwitchesField, SwitchField } from '../staging/fields.tsx';
 import { type DialogProps, ObjectDialog } from '../staging/ObjectDialog.tsx';
 import type { Bound } from '../staging/useForm.ts';
-import { facesHosts } from '../staging/usePorts.ts';
+import { facesStations } from '../staging/usePorts.ts';
 import { useStagedConfig } from '../staging/useStagedConfig.ts';
 import { describeMaps, portMapsOf } from '../tenants/forms/portMaps.ts';
 import { plural } from '../ui/format.ts';
@@ -40,7 +40,7 @@ function MembersField({
           dpid={dpid}
           value=""
           onChange={(port) => onChange([...value, { switch: dpid, port }])}
-          offered={(port) => facesHosts(port) && !has(value, dpid, port.name)}
+          offered={(port) => facesStations(port) && !has(value, dpid, port.name)}
           note={({ name }) => userOf(dpid, name)}
         />
       </Group>

@@ -24,7 +24,7 @@ async function watch(rig: Rig, milliseconds: number): Promise<string[]> {
 async function spined(): Promise<Rig> {
   const plan = leafSpine(1, 2);
   const spare = { name: 'spare', ...end(3, 9), mac: '02:00:00:00:09:09', address: '10.0.0.9/8' };
-  const rig = await Rig.start({ ...plan, hosts: [...plan.hosts, spare] });
+  const rig = await Rig.start({ ...plan, stations: [...plan.stations, spare] });
   await rig.land(
     add('trunk:t', { members: [{ switch: 3, port: 'eth9' }] }),
     vtn('red', bridge('x', [1, 1], [2, 1], 't')),

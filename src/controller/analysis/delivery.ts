@@ -53,7 +53,7 @@ export function deliverPacket(world: World, from: Talker, to: Talker, packet: Pa
   return delivery;
 }
 
-/** A host whose port is down sends nothing. */
+/** A station whose port is down sends nothing. */
 export function journeyFrom(
   world: World,
   from: Talker,
@@ -71,7 +71,7 @@ export function deliveryOf(world: World, from: Talker, to: Talker, journey: Jour
   return { from, to, journey, arrival, outcome: arrival ? 'arrives' : inDoubt ? 'unknown' : 'lost' };
 }
 
-/** A host takes nothing from a frame that an MPLS label is left on. */
+/** A station takes nothing from a frame that an MPLS label is left on. */
 function keepsItsType({ hops: [first] }: Journey<HeldFlow>, { packet }: Departure): boolean {
   return packet.layout.ethertype === first?.packet.layout.ethertype;
 }

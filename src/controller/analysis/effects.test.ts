@@ -15,7 +15,7 @@ async function failingPings(rig: Rig): Promise<string[]> {
   const pairs = Object.entries(RED).flatMap(([name, from]) =>
     Object.values(RED).flatMap((to) => (to === from ? [] : { name, from, to })),
   );
-  const answers = await settled(Promise.all(pairs.map(({ name, to }) => rig.net.host(name).ping(to))));
+  const answers = await settled(Promise.all(pairs.map(({ name, to }) => rig.net.station(name).ping(to))));
   return pairs.flatMap(({ from, to }, index) => (answers[index] ? [] : `${from}>${to}`)).sort();
 }
 
@@ -40,7 +40,7 @@ test('a preview names exactly the pairs whose pings then fail, and the rules tha
   );
   const edits = fc.oneof(
     filters.map(([place, entries]) => filter(place, ...entries)),
-    flows.map(([dpid, host, field]) => [add(flowsOf(dpid), `priority=100,icmp,${field}=${host},actions=drop`)]),
+    flows.map(([dpid, station, field]) => [add(flowsOf(dpid), `priority=100,icmp,${field}=${station},actions=drop`)]),
   );
   let cut = 0;
   await fc.assert(
@@ -172,7 +172,7 @@ test('a rule that was added by hand a moment ago counts', async () => {
 });
 
 test("a preview says that it has no stations to try, and that it does not judge a slice's guest", async () => {
-  const rig = await Rig.start({ ...ring(3), hosts: [] });
+  const rig = await Rig.start({ ...ring(3), stations: [] });
   const { effect } = await preview(rig, add('slice:lab', { controller: 'tcp:127.0.0.1:9', disabled: true }));
   expect(effect?.checked[0]).toBe('No traffic: Weft has learned no pair of stations.');
   expect(effect?.unchecked).toContain("What happens to the rules and the traffic of slices' guests.");

@@ -146,7 +146,7 @@ function degraded(
     troubled: network.troubled,
     stationsOf: (bridge) => network.stationsOf(bridge),
     isPortUp,
-    isHostPort: (end) => network.isHostPort(end) && isPortUp(end),
+    isStationPort: (end) => network.isStationPort(end) && isPortUp(end),
   };
 }
 

@@ -245,7 +245,7 @@ test('a guard follows a station that is forgotten and comes back elsewhere, with
   );
   await rig.land(WEB);
   await pass(500);
-  rig.net.moveHost('h1', dpidOf(5), 1);
+  rig.net.moveStation('h1', dpidOf(5), 1);
   await pass(1000);
   rig.controller.forgetStations(() => true);
   await pass(500);

@@ -13,7 +13,7 @@ const BLUE = { b1: '10.0.1.21', b2: '10.0.1.22' };
 
 /** Red has h1 to h3 on vBridge `a` and h4 on `b`, on port 1 of their switches. Blue is on port 4 of s1 and s2. */
 export async function office(): Promise<Rig> {
-  const hosts = [RED, BLUE].flatMap((members, owner) =>
+  const stations = [RED, BLUE].flatMap((members, owner) =>
     Object.entries(members).map(([name, address], index) => ({
       name,
       dpid: dpidOf(index + 1),
@@ -23,7 +23,7 @@ export async function office(): Promise<Rig> {
       gateway: address.replace(/\d+$/, '1'),
     })),
   );
-  const rig = await Rig.start({ ...ring(5), hosts });
+  const rig = await Rig.start({ ...ring(5), stations });
   const gateway = router('r', { a: '10.0.1.1/24', b: '10.0.2.1/24' });
   await rig.land(
     vtn('red', bridge('a', [1, 1], [2, 1], [3, 1]), bridge('b', [4, 1]), gateway),
@@ -35,12 +35,12 @@ export async function office(): Promise<Rig> {
   return rig;
 }
 
-/** The host takes a further address, and says so. */
+/** The station takes a further address, and says so. */
 export async function claimAddress(rig: Rig, name: string, address: string): Promise<void> {
-  const host = rig.net.host(name);
+  const station = rig.net.station(name);
   const ip = prefixOf(address).address;
-  const claim = { operation: ARP_OPERATION.request, senderMac: host.mac, senderIp: ip, targetMac: 0n, targetIp: ip };
-  host.send(buildArp({ source: host.mac, destination: BROADCAST_MAC }, claim));
+  const claim = { operation: ARP_OPERATION.request, senderMac: station.mac, senderIp: ip, targetMac: 0n, targetIp: ip };
+  station.send(buildArp({ source: station.mac, destination: BROADCAST_MAC }, claim));
   await pass(500);
 }
 

@@ -163,7 +163,7 @@ function otherHeader({ protocol, sourcePort, destinationPort }: IpTraffic): Uint
   return header;
 }
 
-/** Hosts are taken to send to another vBridge through a vRouter of their own, one with a route if there is one. */
+/** Stations are taken to send to another vBridge through a vRouter of their own, one with a route if there is one. */
 export function gatewayFor(world: World, from: Talker, to: Talker): Speaker | undefined {
   const home = world.attachmentAt(from, from.vlan);
   if (!home?.bridge || home.bridge === world.attachmentAt(to, to.vlan)?.bridge) return undefined;

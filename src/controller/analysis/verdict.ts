@@ -1,6 +1,6 @@
 /** Whether a guard holds in one world. */
 import type { Guard } from '../../config/guards.ts';
-import { isHostIn } from '../../config/prefix.ts';
+import { isUsableIn } from '../../config/prefix.ts';
 import { type ProtocolMatch, parseProtocol } from '../../config/services/protocols.ts';
 import { IP_PROTOCOL } from '../../packet/index.ts';
 import { type Delivery, traceLines, wayOf, whyLost } from './delivery.ts';
@@ -52,7 +52,7 @@ function lostArp(world: World, from: Talker, to: Talker): Verdict | undefined {
   const prober = new Prober(world);
   const asksGateway = ([sender, receiver]: readonly [Talker, Talker]): boolean => {
     const gateway = gatewayFor(world, sender, receiver);
-    return gateway !== undefined && isHostIn(gateway.prefix, addressOf(sender, 4) ?? 0n);
+    return gateway !== undefined && isUsableIn(gateway.prefix, addressOf(sender, 4) ?? 0n);
   };
   const asking =
     here === there ? [[from, to] as const] : [[from, to] as const, [to, from] as const].filter(asksGateway);

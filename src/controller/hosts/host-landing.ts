@@ -17,7 +17,7 @@ import type { Facts } from '../store/facts.ts';
 import { APPLY_WAIT_MS, applied, complaints, write } from './applying.ts';
 import { controllersOf, departuresIn, dpidOf, managementSocket, putRulesBack, saveRules } from './bridges.ts';
 import { restoreGrants } from './grants.ts';
-import type { HostPlan, PlannedHost } from './host-plan.ts';
+import type { PlannedHost, StationPlan } from './host-plan.ts';
 import type { Hosts } from './hosts.ts';
 import { RETURN_WAIT_MS, until } from './link.ts';
 import { newlyDialled, postponedSwitches } from './postponing.ts';
@@ -51,7 +51,7 @@ export class HostLanding {
     private readonly parts: HostLandingParts,
     private readonly job: Job,
     private readonly plan: Plan,
-    private readonly hostPlan: HostPlan,
+    private readonly hostPlan: StationPlan,
   ) {
     const leaving = new Set(hostPlan.planned().flatMap(({ graph }) => departuresIn(graph)));
     this.strangers = postponedSwitches(plan).filter((dpid) => !parts.network.switches.has(dpid));

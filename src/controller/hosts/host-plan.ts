@@ -15,8 +15,8 @@ import type { Past } from '../history/past.ts';
 import { type Erasure, erasuresIn } from './bridges.ts';
 import { checkHost, checkRows, requireHostRights, requireRowRights } from './checks.ts';
 import { DatabaseEditor } from './editor.ts';
-import { futilitiesIn } from './futilities.ts';
 import type { Hosts } from './hosts.ts';
+import { ignoredSettingsIn } from './ignored-settings.ts';
 import type { DatabaseLink } from './link.ts';
 import { rowPath } from './locate.ts';
 import { overwrittenBy } from './overwriting.ts';
@@ -39,7 +39,7 @@ export interface PlannedHost {
   erasures: Erasure[];
 }
 
-export class HostPlan {
+export class StationPlan {
   readonly warnings: string[] = [];
   /** By row: what its edits overwrite that a job has changed since their `base`. */
   readonly clashes = new Map<string, Clash>();
@@ -124,7 +124,7 @@ export class HostPlan {
       host.rows = changesIn(graph);
       checkRows(name, graph, host.rows);
       requireRowRights(this.admin, name, graph, host.rows);
-      this.warnings.push(...futilitiesIn(name, graph, host.rows));
+      this.warnings.push(...ignoredSettingsIn(name, graph, host.rows));
       host.record = recordOf(name, graph, host.rows);
       host.erasures = erasuresIn(graph);
       for (const erasure of host.erasures) this.warnOf(host, erasure);

@@ -32,17 +32,17 @@ export function checkNamedPorts(plan: Plan, changes: readonly Change[], network:
 }
 
 /** By its name, or else by its number. */
-export function portOf(host: Switch, given: string): PortDescription | undefined {
-  return host.portNamed(given) ?? (/^\d+$/.test(given) ? host.ports.get(Number(given)) : undefined);
+export function portOf(device: Switch, given: string): PortDescription | undefined {
+  return device.portNamed(given) ?? (/^\d+$/.test(given) ? device.ports.get(Number(given)) : undefined);
 }
 
-function byName(path: string, named: NamedPort, network: Network, forHosts: boolean): NamedPort {
-  const host = network.switches.get(named.switch ?? '');
-  if (!host || !named.port) return named;
-  const unfit = whyUnfit(host);
-  if (unfit) throw new JobError(path, `switch ${host.dpid} cannot be used: ${unfit}`, 'refused');
-  const port = portOf(host, named.port);
-  if (port && forHosts && network.linkAt({ dpid: host.dpid, port: port.number })?.up) {
+function byName(path: string, named: NamedPort, network: Network, forStations: boolean): NamedPort {
+  const device = network.switches.get(named.switch ?? '');
+  if (!device || !named.port) return named;
+  const unfit = whyUnfit(device);
+  if (unfit) throw new JobError(path, `switch ${device.dpid} cannot be used: ${unfit}`, 'refused');
+  const port = portOf(device, named.port);
+  if (port && forStations && network.linkAt({ dpid: device.dpid, port: port.number })?.up) {
     throw new JobError(path, `port ${port.name} has a link to another switch port`);
   }
   return { ...named, port: port?.name ?? named.port };

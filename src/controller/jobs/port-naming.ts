@@ -86,8 +86,8 @@ export class PortNaming {
   /** None while no number can be replaced. */
   private requestFor({ path, ports }: Holder): object | undefined {
     const named = ports.map((one) => {
-      const host = this.parts.network.switches.get(one.switch ?? '');
-      return { ...one, port: (host && portOf(host, one.port ?? '')?.name) || one.port };
+      const device = this.parts.network.switches.get(one.switch ?? '');
+      return { ...one, port: (device && portOf(device, one.port ?? '')?.name) || one.port };
     });
     if (named.every(({ port }, index) => port === ports[index]?.port)) return undefined;
     const [attribute, value] = path.startsWith('trunk:') ? ['members', named] : ['port', named[0]?.port];

@@ -4,7 +4,7 @@ import type { Change, Config } from '../../config/tree.ts';
 import type { Log } from '../../runtime/log.ts';
 import { ConflictError } from '../history/conflicts.ts';
 import { noteOverwritten } from '../history/overwritten.ts';
-import { HostPlan } from '../hosts/host-plan.ts';
+import { StationPlan } from '../hosts/host-plan.ts';
 import type { Hosts } from '../hosts/hosts.ts';
 import { Plan } from '../plan/plan.ts';
 import { asJobError } from './failures.ts';
@@ -32,7 +32,7 @@ export async function previewOf(
   admin: boolean,
   fill: (plan: Plan) => Promise<void>,
 ): Promise<Preview> {
-  const hosts = new HostPlan(parts.hosts, parts.config, admin);
+  const hosts = new StationPlan(parts.hosts, parts.config, admin);
   const plan = new Plan(parts.config, undefined, hosts);
   try {
     await fill(plan);

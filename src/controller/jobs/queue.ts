@@ -8,7 +8,7 @@ import { type Log, messageOf } from '../../runtime/log.ts';
 import type { WebhookUrls } from '../alarms/webhook-urls.ts';
 import { ConflictError } from '../history/conflicts.ts';
 import { Past } from '../history/past.ts';
-import { HostPlan } from '../hosts/host-plan.ts';
+import { StationPlan } from '../hosts/host-plan.ts';
 import type { Fault } from '../network/fault.ts';
 import { Plan } from '../plan/plan.ts';
 import type { SlicePasswords } from '../slices/passwords.ts';
@@ -333,9 +333,9 @@ export class JobQueue {
     }
   }
 
-  private async plan(ticket: Ticket, earlier: Plan | undefined, applied?: HostPlan): Promise<Plan> {
+  private async plan(ticket: Ticket, earlier: Plan | undefined, applied?: StationPlan): Promise<Plan> {
     if (this.parts.readOnly) throw new JobError('', 'Weft runs with --read-only');
-    const hosts = applied ?? new HostPlan(this.parts.hosts, this.parts.config, ticket.admin ?? false);
+    const hosts = applied ?? new StationPlan(this.parts.hosts, this.parts.config, ticket.admin ?? false);
     const plan = new Plan(this.parts.config, earlier, hosts);
     Object.assign(ticket.job, { status: 'INPROGRESS', switches: [] });
     this.ledger.file(ticket.job);

@@ -82,7 +82,7 @@ export class Network implements ObservedNetwork {
     return port !== undefined && isPortUp(port);
   }
 
-  isHostPort(end: Endpoint): boolean {
+  isStationPort(end: Endpoint): boolean {
     const isShared = this.sharedSegments.flat().some(({ dpid, port }) => dpid === end.dpid && port === end.port);
     return end.port <= PORT.MAX && this.isPortUp(end) && !this.linkAt(end) && !this.probation.has(end) && !isShared;
   }

@@ -8,13 +8,13 @@ import { switchName } from './names.ts';
 import type { Network } from './network.ts';
 
 export function portFault(config: ConfigReader, network: Network, dpid: Dpid, portName: string): string | undefined {
-  const host = network.switches.get(dpid);
-  if (!host) return `switch ${dpid} has never connected`;
+  const device = network.switches.get(dpid);
+  if (!device) return `switch ${dpid} has never connected`;
   const name = switchName(config, network, dpid);
-  if (!host.connected) return `switch ${name} is away`;
-  const unfit = whyUnfit(host);
+  if (!device.connected) return `switch ${name} is away`;
+  const unfit = whyUnfit(device);
   if (unfit) return `switch ${name} cannot be used: ${unfit}`;
-  const port = host.portNamed(portName);
+  const port = device.portNamed(portName);
   if (!port) return `switch ${name} has no port '${portName}'`;
   return isPortUp(port) ? undefined : `port ${port.name} of switch ${name} is down`;
 }

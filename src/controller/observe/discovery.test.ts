@@ -45,16 +45,16 @@ test('a controller that reads every answer late takes no link down', async () =>
 
 test('hosts make no link by forging, by replaying, or by relaying from a tenant port', async () => {
   const rig = await Rig.start(unlinked(2));
-  const [h1, h2] = [rig.net.host('h1'), rig.net.host('h2')];
-  const overheard = (host: typeof h1) =>
-    host.received
+  const [h1, h2] = [rig.net.station('h1'), rig.net.station('h2')];
+  const overheard = (station: typeof h1) =>
+    station.received
       .filter(({ ethertype }) => ethertype === ETHERTYPE.lldp)
       .map((frame) => buildEthernet(frame, ETHERTYPE.lldp, frame.payload));
   const forged = (dpid: number) =>
     buildLldp({ source: 0x0257_0000_0001n, chassis: dpidOf(dpid), port: '1', ttl: 12, description: 'weft 1.2.3.4' });
   const relay = async (to: (typeof h1)[]) => {
     for (let turn = 0; turn < 100; turn++) {
-      for (const host of to) for (const frame of overheard(host === h1 ? h2 : h1).slice(-2)) host.send(frame);
+      for (const station of to) for (const frame of overheard(station === h1 ? h2 : h1).slice(-2)) station.send(frame);
       await pass(50);
       expect(linksUp(rig)).toBe(0);
     }
@@ -85,7 +85,7 @@ test('a plain switch that floods probes among three ports makes no link', async 
 test('a second switch with the same datapath ID is an alarm, and takes over only when the first is gone', async () => {
   const rig = await Rig.start(unlinked(1));
   const twin = new SimulatedNetwork(
-    { switches: [{ dpid: dpidOf(1), name: 'twin' }], links: [], hosts: [] },
+    { switches: [{ dpid: dpidOf(1), name: 'twin' }], links: [], stations: [] },
     systemClock,
   );
   const first = rig.controller.network.switches.get(dpidOf(1))?.connection;

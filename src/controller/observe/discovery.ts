@@ -1,5 +1,5 @@
 /**
- * Finds links with LLDP. A link needs all of this, none of which a host's word can give:
+ * Finds links with LLDP. A link needs all of this, none of which a station's word can give:
  * - each probe carries a random token that Weft sent out of that very port a moment ago;
  * - each end hears the other, and neither hears or is heard by a third port;
  * - neither port had a station when they first heard each other, has a port map, is in a trunk, or is an edge;
@@ -33,12 +33,12 @@ interface Sighting {
   readonly at: Endpoint;
   /** It hears the self-addressed probe too. */
   direct: boolean;
-  /** A port had stations when it began, so it may be a host's doing. It never makes a link. */
+  /** A port had stations when it began, so it may be a station's doing. It never makes a link. */
   readonly suspect: boolean;
   missed: number;
 }
 
-export interface DiscoveryHost {
+export interface DiscoveryParts {
   isEdgePort(end: Endpoint): boolean;
   linksChanged(): void;
 }
@@ -62,7 +62,7 @@ export class Discovery {
   constructor(
     private readonly network: Network,
     private readonly clock: Clock,
-    private readonly host: DiscoveryHost,
+    private readonly parts: DiscoveryParts,
   ) {
     this.lastRoundAt = clock.now();
     const both = (a: Endpoint, b: Endpoint, linked: boolean): void => {
@@ -155,7 +155,7 @@ export class Discovery {
   }
 
   private mayLink(end: Endpoint): boolean {
-    return end.port <= PORT.MAX && this.network.isPortUp(end) && !this.host.isEdgePort(end);
+    return end.port <= PORT.MAX && this.network.isPortUp(end) && !this.parts.isEdgePort(end);
   }
 
   /** Silence means nothing while either switch is away: the cable may well be carrying traffic. */
@@ -202,12 +202,12 @@ export class Discovery {
         shared.push(ends.sort((x, y) => (endpointKey(x) < endpointKey(y) ? -1 : 1)));
       }
     }
-    if (this.network.setSharedSegments(shared)) this.host.linksChanged();
+    if (this.network.setSharedSegments(shared)) this.parts.linksChanged();
     for (const link of [...this.network.links.values()]) if (link.up && !cables.has(link.id)) this.takeDown(link);
     for (const link of cables.values()) {
       if (this.network.links.get(link.id)?.up) continue;
       this.network.putLink(link);
-      this.host.linksChanged();
+      this.parts.linksChanged();
     }
   }
 
@@ -231,7 +231,7 @@ export class Discovery {
 
   private takeDown(link: Link): void {
     this.network.putLink({ ...link, up: false, since: this.clock.now() });
-    this.host.linksChanged();
+    this.parts.linksChanged();
   }
 }
 

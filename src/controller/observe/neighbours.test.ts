@@ -96,7 +96,7 @@ test('a host that relays between two VLAN-mapped ports makes no link, and its po
   const rig = await Rig.start({ ...ring(2), links: [] });
   await rig.land(vtn('red', { 'vbridge:all': { 'vlanmap:m': {} } }));
   await pass(1500);
-  const [h1, h2] = [rig.net.host('h1'), rig.net.host('h2')];
+  const [h1, h2] = [rig.net.station('h1'), rig.net.station('h2')];
   h1.announce();
   for (let turn = 0; turn < 80; turn++) {
     for (const [from, to] of [
@@ -125,7 +125,7 @@ test('a VTN for which the numbers run out harms no other, with or without a job'
       'vlink:late': { vbridge: 'x', node: 'late' },
     }),
   );
-  rig.net.moveHost('h1', dpidOf(1), 9);
+  rig.net.moveStation('h1', dpidOf(1), 9);
   await pass(300);
   expect(alarms(rig)).toEqual([expect.stringMatching(/vtn:big is not in force/)]);
   await rig.land(tenant('small', [1, 1]));

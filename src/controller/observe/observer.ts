@@ -50,8 +50,11 @@ export class Observer {
   constructor(private readonly parts: ObserverParts) {
     const { network, clock, discovery } = parts;
     this.startedAt = clock.now();
-    const host = { isEdgePort: (end: Endpoint) => this.isEdgePort(end), linksChanged: () => this.recompileSoon() };
-    if (discovery) this.discovery = new Discovery(network, clock, host);
+    const discovering = {
+      isEdgePort: (end: Endpoint) => this.isEdgePort(end),
+      linksChanged: () => this.recompileSoon(),
+    };
+    if (discovery) this.discovery = new Discovery(network, clock, discovering);
   }
 
   async attach(connection: Connection, profile: SwitchProfile): Promise<void> {
@@ -84,7 +87,7 @@ export class Observer {
   review(): void {
     const { network, fabric, reconciler, clock } = this.parts;
     const cleared = network.probation.review(clock.now(), ({ dpid }) => network.switches.get(dpid)?.synced ?? false);
-    if (cleared.some((end) => network.isHostPort(end))) {
+    if (cleared.some((end) => network.isStationPort(end))) {
       fabric.refresh();
       reconciler.push();
       network.version++;

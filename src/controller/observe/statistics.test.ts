@@ -9,10 +9,10 @@ runOnFakeTime();
 test('with thousands of stations, switches take turns, and every station is still counted', async () => {
   const rig = await Rig.start(leafSpine(1, 2));
   await rig.job(tenant('red', [1, 1], [2, 1]));
-  const hosts = [rig.net.host('h1'), rig.net.host('h2')] as const;
+  const stations = [rig.net.station('h1'), rig.net.station('h2')] as const;
   const { network, learning } = rig.controller;
   const speak = (index: number) =>
-    hosts[index % 2]?.send(
+    stations[index % 2]?.send(
       buildEthernet(
         { source: 0x0600_0000_0000n + BigInt(index), destination: 0xffff_ffff_ffffn },
         0x88b5,

@@ -7,7 +7,7 @@ import { Connection } from '../switches/connection.ts';
 import { readFeatures, type SwitchProfile, shakeHands } from '../switches/handshake.ts';
 import { becomeMaster } from '../switches/role.ts';
 
-export interface SwitchboardHost {
+export interface SwitchboardParts {
   readonly readOnly: boolean;
   readonly generation?: bigint;
   readonly allowed?: ReadonlySet<Dpid>;
@@ -29,14 +29,14 @@ export class Switchboard {
   private readonly connections = new Set<Connection>();
 
   constructor(
-    private readonly host: SwitchboardHost,
+    private readonly parts: SwitchboardParts,
     private readonly clock: Clock,
     private readonly log: Log,
   ) {}
 
   async accept(peer: Channel | Connection): Promise<void> {
     const connection = peer instanceof Connection ? peer : new Connection(peer, this.clock);
-    const { generation, allowed } = this.host;
+    const { generation, allowed } = this.parts;
     let dpid: Dpid | undefined;
     this.connections.add(connection);
     try {
@@ -48,12 +48,12 @@ export class Switchboard {
         await this.takeTurn(connection, dpid);
         await becomeMaster(connection, generation);
       }
-      const profile = await shakeHands(connection, this.host.readOnly);
+      const profile = await shakeHands(connection, this.parts.readOnly);
       if (dpid !== undefined && dpid !== profile.dpid) throw new Error('it changed its datapath ID');
       dpid = profile.dpid;
       if (generation === undefined) await this.takeTurn(connection, dpid);
       this.log.info({ switch: dpid, address: connection.address }, 'switch connected');
-      await this.host.attach(connection, profile);
+      await this.parts.attach(connection, profile);
     } catch (error) {
       connection.close(messageOf(error));
     }
@@ -75,10 +75,10 @@ export class Switchboard {
     for (let holder = this.holders.get(dpid); holder?.open && connection.open; holder = this.holders.get(dpid)) {
       if (!(await holder.isAlive())) continue;
       this.rivals.set(connection, { dpid, address: connection.address, holder: holder.address });
-      this.host.changed();
+      this.parts.changed();
       await Promise.race([holder.closed, connection.closed]);
       this.rivals.delete(connection);
-      this.host.changed();
+      this.parts.changed();
     }
     if (!connection.open) throw new Error('it closed while another connection held its datapath ID');
     this.holders.set(dpid, connection);

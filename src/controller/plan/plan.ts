@@ -4,7 +4,7 @@ import { rulesPath } from '../../config/path.ts';
 import { type Change, type ConfigReader, Draft } from '../../config/tree.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { formatRule, listOfKey, type Rule, storedRule } from '../../openflow/rule.ts';
-import type { HostPlan } from '../hosts/host-plan.ts';
+import type { StationPlan } from '../hosts/host-plan.ts';
 import type { Settings } from '../switches/settings.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { Write } from '../switches/writer.ts';
@@ -38,7 +38,7 @@ export class Plan {
   constructor(
     config: ConfigReader,
     readonly earlier?: Plan,
-    readonly hosts?: HostPlan,
+    readonly hosts?: StationPlan,
   ) {
     this.draft = new Draft(earlier?.draft ?? config);
   }

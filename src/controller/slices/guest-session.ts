@@ -20,7 +20,7 @@ import { GuestRole } from './guest-role.ts';
 import { GuestWire, xidOf } from './guest-wire.ts';
 import type { Lease } from './lease.ts';
 
-export interface SessionHost {
+export interface SessionParts {
   readonly clock: Clock;
   readonly log: Log;
   settings(): Pick<Asking, 'describesSlice' | 'maxAge'>;
@@ -58,10 +58,10 @@ export class GuestSession {
     channel: Channel,
     private readonly lease: Lease,
     private readonly record: GuestRecord,
-    private readonly host: SessionHost,
+    private readonly parts: SessionParts,
   ) {
     this.role = new GuestRole(lease);
-    this.wire = new GuestWire(channel, host.clock, {
+    this.wire = new GuestWire(channel, parts.clock, {
       greeted: (version) => this.begin(version),
       received: () => void this.serve(),
       closed: (reason) => this.end(reason),
@@ -112,13 +112,13 @@ export class GuestSession {
     lease.guestIs(version);
     this.noteChange(new Uint8Array(8), 'hello', undefined);
     this.flush();
-    this.host.connected();
+    this.parts.connected();
   }
 
   private end(reason: string): void {
     this.lease.onRemoved = () => {};
     if (this.wire.version) this.lease.guestIs(undefined);
-    this.host.closed(reason);
+    this.parts.closed(reason);
   }
 
   /** One message after another, in turns, and never far ahead of the switch: a guest can hold up only itself. */
@@ -133,9 +133,9 @@ export class GuestSession {
         for (const [index, frame] of frames.entries()) {
           if (!this.wire.open) return;
           await this.take(frame);
-          this.record.served(this.host.clock.now(), performance.now() - arrivedAt);
+          this.record.served(this.parts.clock.now(), performance.now() - arrivedAt);
           if (index % MESSAGES_PER_TURN === MESSAGES_PER_TURN - 1)
-            await Promise.all([this.flush(), this.host.clock.breathe()]);
+            await Promise.all([this.flush(), this.parts.clock.breathe()]);
         }
         this.flush();
       }
@@ -189,7 +189,7 @@ export class GuestSession {
         return { type: 'barrier_reply' };
       case 'multipart_request':
         await this.flush();
-        return answer({ lease, version, ...this.host.settings() }, message);
+        return answer({ lease, version, ...this.parts.settings() }, message);
       case 'queue_config_request':
         return this.queuesOf(message.port);
       case 'unknown':
@@ -205,7 +205,7 @@ export class GuestSession {
     const { lease } = this;
     const removes = message.type === 'flow_mod' && message.command.startsWith('delete');
     // A flow that is reported as removed has its last counters with it.
-    if (removes && lease.flows.hasWatched) await lease.count(this.host.settings().maxAge);
+    if (removes && lease.flows.hasWatched) await lease.count(this.parts.settings().maxAge);
     if (message.type === 'group_mod' && message.command !== 'add') await this.makeWayFor(message.group, frame);
     lease.placer.takeChanged();
     this.noteChange(frame, message.type, applyChange(lease, message, version));
@@ -230,7 +230,7 @@ export class GuestSession {
     const allowed = cutPacketOut(lease.estate, packet, actions);
     if (allowed.length === 0) return;
     lease.target.live.send({ type: 'packet_out', inPort: packet.inPort, actions: allowed, data });
-    this.host.sentOut(lease, packet);
+    this.parts.sentOut(lease, packet);
   }
 
   private async queuesOf(port: number): Promise<Message> {
@@ -284,7 +284,7 @@ export class GuestSession {
     const { rate_limit: rate } = this.lease.slice;
     if (rate === undefined) return true;
     if (this.allowance?.rate !== rate) this.allowance = { rate, buckets: new TokenBuckets({ rate, burst: rate }) };
-    return this.allowance.buckets.take(null, this.host.clock.now());
+    return this.allowance.buckets.take(null, this.parts.clock.now());
   }
 
   private send(xid: number, message: Message): void {
@@ -295,12 +295,12 @@ export class GuestSession {
   private refuse(frame: Uint8Array, type: string, { code: exact, message }: Denied): void {
     const code = this.wire.refuse(frame, exact);
     this.record.count('sent', 'error');
-    this.record.refused({ at: this.host.clock.now(), message: type, error: code, reason: message });
+    this.record.refused({ at: this.parts.clock.now(), message: type, error: code, reason: message });
   }
 
   private fail(error: unknown): void {
     if (!(error instanceof ConnectionLost))
-      this.host.log.error({ slice: this.lease.slice.name, error: messageOf(error) }, "cannot serve a guest's message");
+      this.parts.log.error({ slice: this.lease.slice.name, error: messageOf(error) }, "cannot serve a guest's message");
     this.close(error instanceof ConnectionLost ? 'the switch went away' : messageOf(error));
   }
 }

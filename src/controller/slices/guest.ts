@@ -2,10 +2,10 @@
 import type { Channel } from '../../openflow/channel.ts';
 import { messageOf } from '../../runtime/log.ts';
 import { GuestRecord } from './guest-record.ts';
-import { GuestSession, type SessionHost } from './guest-session.ts';
+import { GuestSession, type SessionParts } from './guest-session.ts';
 import type { Lease } from './lease.ts';
 
-export interface GuestHost extends Omit<SessionHost, 'connected' | 'closed'> {
+export interface GuestParts extends Omit<SessionParts, 'connected' | 'closed'> {
   dial(address: string): Promise<Channel>;
   /** A guest has connected, or has gone. */
   changed(guest: Guest, connected: boolean): void;
@@ -24,9 +24,9 @@ export class Guest {
 
   constructor(
     readonly lease: Lease,
-    private readonly host: GuestHost,
+    private readonly parts: GuestParts,
   ) {
-    this.record = new GuestRecord(host.clock.now());
+    this.record = new GuestRecord(parts.clock.now());
   }
 
   get connected(): boolean {
@@ -47,7 +47,7 @@ export class Guest {
       this.dialAt = 0;
       this.delay = REDIAL_MS.first;
     }
-    if (this.address === undefined && this.host.clock.now() >= this.dialAt) void this.dial(slice.controller);
+    if (this.address === undefined && this.parts.clock.now() >= this.dialAt) void this.dial(slice.controller);
   }
 
   hangUp(reason: string): void {
@@ -57,9 +57,9 @@ export class Guest {
   }
 
   private async dial(address: string): Promise<void> {
-    const { lease, record, host } = this;
+    const { lease, record, parts } = this;
     this.address = address;
-    const channel = await host.dial(address).catch((error) => this.retry(messageOf(error)));
+    const channel = await parts.dial(address).catch((error) => this.retry(messageOf(error)));
     if (!channel) return;
     if (this.wanted !== address) {
       channel.close();
@@ -68,26 +68,26 @@ export class Guest {
     }
     let connectedAt: number | undefined;
     const connected = (): void => {
-      connectedAt = host.clock.now();
+      connectedAt = parts.clock.now();
       Object.assign(record, { since: connectedAt, reason: undefined });
-      host.changed(this, true);
+      parts.changed(this, true);
     };
     const closed = (reason: string): void => {
-      const now = host.clock.now();
+      const now = parts.clock.now();
       if (connectedAt !== undefined && now - connectedAt > REDIAL_MS.longest) this.delay = REDIAL_MS.first;
       this.session = undefined;
       this.retry(reason);
       if (connectedAt === undefined) return;
       Object.assign(record, { since: now, disconnections: record.disconnections + 1 });
-      host.changed(this, false);
+      parts.changed(this, false);
     };
-    this.session = new GuestSession(channel, lease, record, { ...host, connected, closed });
+    this.session = new GuestSession(channel, lease, record, { ...parts, connected, closed });
   }
 
   private retry(reason: string): undefined {
     this.address = undefined;
     this.record.reason = reason;
-    this.dialAt = this.host.clock.now() + this.delay;
+    this.dialAt = this.parts.clock.now() + this.delay;
     this.delay = Math.min(2 * this.delay, REDIAL_MS.longest);
   }
 }

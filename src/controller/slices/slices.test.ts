@@ -50,11 +50,11 @@ async function lent(moreOfA = {}) {
       .filter(({ cookie }) => readSliceCookie(cookie)?.slice === number);
   /** The hosts that a frame reaches. */
   const reached = async (send: () => unknown) => {
-    const hosts = [1, 2, 3, 4, 5, 6, 7].map((number) => rig.net.host(`h${number}`));
-    for (const host of hosts) host.received.length = 0;
+    const stations = [1, 2, 3, 4, 5, 6, 7].map((number) => rig.net.station(`h${number}`));
+    for (const station of stations) station.received.length = 0;
     await send();
     await pass(20);
-    return hosts.flatMap(({ received }, index) =>
+    return stations.flatMap(({ received }, index) =>
       received.some(({ ethertype }) => ethertype === 0x88b5) ? index + 1 : [],
     );
   };
@@ -70,7 +70,7 @@ test('a guest sees only its ports, packets and port events, and floods only to i
   expect(await a.list('port_stats', { port: 3 })).toEqual([]);
 
   expect(await b.add('priority=0,cookie=7,actions=CONTROLLER')).toEqual([]);
-  for (const host of ['h1', 'h3', 'h5']) rig.net.host(host).send(FRAME);
+  for (const station of ['h1', 'h3', 'h5']) rig.net.station(station).send(FRAME);
   await pass(20);
   expect(a.of('packet_in')).toMatchObject([{ inPort: 1, reason: 0, data: FRAME }]);
   expect(b.of('packet_in')).toMatchObject([{ inPort: 3, reason: 0, cookie: 7n }]);
@@ -136,7 +136,7 @@ test('tables, groups and meters are the guest’s own, under other numbers', asy
   expect(
     await b.add('actions=meter:1,write_metadata:5,goto_table:2', 'table=2,metadata=5,actions=write_actions(group:1)'),
   ).toEqual([]);
-  expect(await reached(() => rig.net.host('h3').send(FRAME))).toEqual([4]);
+  expect(await reached(() => rig.net.station('h3').send(FRAME))).toEqual([4]);
   expect(await b.tell(group('group_id=1,type=all,bucket=output:1', 'modify'))).toEqual(['OFPBAC_BAD_OUT_PORT']);
   expect(await b.list('group_stats')).toMatchObject([{ group: 1, packets: 1n, references: 1 }]);
   expect(await b.list('meter_stats')).toMatchObject([{ meter: 1, packets: 1n }]);
@@ -187,7 +187,7 @@ test('a stale generation ID is refused, also on a later connection, and a guest 
   expect(await again.tell(role('master', 4n))).toEqual(['OFPRRFC_STALE']);
   await again.add('priority=0,actions=CONTROLLER');
   const heard = async () => {
-    rig.net.host('h3').send(FRAME);
+    rig.net.station('h3').send(FRAME);
     return (await again.ask()).length;
   };
   await again.tell(role('slave', 5n));
@@ -231,8 +231,8 @@ test('flow-mods and errors follow the guest’s version', async () => {
 test('counters add up over the parts of a flow, which times out only when all are idle', async () => {
   const { rig, a } = await lent();
   await a.add('idle_timeout=3,send_flow_rem,cookie=9,actions=flood', 'hard_timeout=2,priority=1,arp,actions=drop');
-  for (const host of ['h1', 'h2', 'h2', 'h2']) {
-    rig.net.host(host).send(FRAME);
+  for (const station of ['h1', 'h2', 'h2', 'h2']) {
+    rig.net.station(station).send(FRAME);
     await pass(2000);
   }
   expect(await a.list('flows', { filter: { match: [] } })).toMatchObject([{ packets: 4n, flow: { cookie: 9n } }]);
@@ -267,9 +267,9 @@ test('limits on flows and on rate take effect, and so does the flood permission'
       'priority=2,actions=flood',
     ),
   ).toEqual(['OFPFMFC_TABLE_FULL']);
-  expect(await reached(() => rig.net.host('h1').send(FRAME))).toEqual([2]);
+  expect(await reached(() => rig.net.station('h1').send(FRAME))).toEqual([2]);
   await rig.land(set('slice:a,flood', true), set('slice:a,rate_limit', 5));
-  expect(await reached(() => rig.net.host('h1').send(FRAME))).toEqual([2, 6, 7]);
+  expect(await reached(() => rig.net.station('h1').send(FRAME))).toEqual([2, 6, 7]);
   expect(await a.tell(...Array(8).fill(packetOut('output:1')))).toEqual(Array(3).fill('OFPBRC_EPERM'));
 });
 
@@ -318,11 +318,11 @@ test('a reader gets copies, and LLDP goes to its sender or to who asks; never a 
     add('slice:b,flowspace:peek', space('in_port=1', { permission: ['read'] })),
     add('slice:a,flowspace:link', space('in_port=8')),
   );
-  rig.net.host('h1').send(FRAME);
+  rig.net.station('h1').send(FRAME);
   await pass(20);
   expect([a, b].map((guest) => guest.of('packet_in').length)).toEqual([1, 1]);
   expect(await b.add('in_port=1,actions=drop')).toEqual(['OFPFMFC_EPERM']);
-  rig.net.host('h1').send(buildLldp({ source: 2n, chassis: 'h1', port: '1', description: '', ttl: 9 }));
+  rig.net.station('h1').send(buildLldp({ source: 2n, chassis: 'h1', port: '1', description: '', ttl: 9 }));
   await pass(7000);
   expect([a, b].map((guest) => guest.of('packet_in').length)).toEqual([2, 1]);
 });
@@ -334,8 +334,8 @@ test('while a guest is away its flows forward, its misses are dropped by policy,
   a.answersEchoes = false;
   await pass(9000);
   expect(a.open).toBe(false);
-  expect(await reached(() => rig.net.host('h2').send(FRAME))).toEqual([1]);
-  rig.net.host('h1').send(FRAME);
+  expect(await reached(() => rig.net.station('h2').send(FRAME))).toEqual([1]);
+  rig.net.station('h1').send(FRAME);
   await pass(300);
   expect(
     rulesOf(1)

@@ -9,7 +9,7 @@ import { type Log, messageOf } from '../../runtime/log.ts';
 import { type Fault, fault } from '../network/fault.ts';
 import type { Network } from '../network/network.ts';
 import { ConnectionLost } from '../switches/connection.ts';
-import { Guest, type GuestHost } from './guest.ts';
+import { Guest, type GuestParts } from './guest.ts';
 import { Lease } from './lease.ts';
 import { PacketIns } from './packet-ins.ts';
 
@@ -39,11 +39,11 @@ export class Slices {
   /** Those whose flowspace a job has taken, and that its undo may give back. */
   private readonly leaving = new Set<Guest>();
   private readonly packetIns = new PacketIns();
-  private readonly host: GuestHost;
+  private readonly guestParts: GuestParts;
 
   constructor(private readonly parts: SlicesParts) {
     const { config, clock, log, dial, fabric } = parts;
-    this.host = {
+    this.guestParts = {
       clock,
       log,
       dial,
@@ -147,7 +147,7 @@ export class Slices {
         const old = guests.get(slice.name);
         if (old && old.lease.target !== target) this.dismiss(old);
         const guest =
-          guests.get(slice.name) ?? new Guest(new Lease(slice, territory, target, fabric, clock), this.host);
+          guests.get(slice.name) ?? new Guest(new Lease(slice, territory, target, fabric, clock), this.guestParts);
         this.guests.set(dpid, guests.set(slice.name, guest));
         this.leaving.delete(guest);
         guest.lease.update(slice, territory);

@@ -12,12 +12,12 @@ import {
   type Icmp,
   icmpErrorBody,
 } from '../../packet/index.ts';
-import type { Voice } from './voice.ts';
+import type { FrameSender } from './frame-sender.ts';
 
 const UNREACHABLE = { network: 0, port: 3 } as const;
 const FIRST_MULTICAST = 0xe000_0000n;
 
-export function answerArp(voice: Voice, dpid: Dpid, { speakers }: Bridge, arp: Arp): void {
+export function answerArp(frames: FrameSender, dpid: Dpid, { speakers }: Bridge, arp: Arp): void {
   const speaker = speakers.find(({ prefix }) => prefix.address === arp.targetIp);
   if (!speaker || arp.operation !== ARP_OPERATION.request) return;
   const reply = {
@@ -27,16 +27,22 @@ export function answerArp(voice: Voice, dpid: Dpid, { speakers }: Bridge, arp: A
     targetMac: arp.senderMac,
     targetIp: arp.senderIp,
   };
-  voice.say(dpid, speaker, arp.senderMac, (header) => buildArp(header, reply));
+  frames.say(dpid, speaker, arp.senderMac, (header) => buildArp(header, reply));
 }
 
 /** For an IPv4 packet that came to this speaker and went no further. The answer goes back the way that it came. */
-export function answerIp(voice: Voice, dpid: Dpid, speaker: Speaker, router: Router | undefined, frame: Frame): void {
+export function answerIp(
+  frames: FrameSender,
+  dpid: Dpid,
+  speaker: Speaker,
+  router: Router | undefined,
+  frame: Frame,
+): void {
   const { ip, icmp } = frame;
   if (ip?.version !== 4 || ip.source === 0n || ip.source >= FIRST_MULTICAST || ip.destination >= FIRST_MULTICAST)
     return;
   const answer = (source: bigint, message: Icmp): void =>
-    voice.say(dpid, speaker, frame.source, (header) =>
+    frames.say(dpid, speaker, frame.source, (header) =>
       buildIcmp(header, { version: 4, source, destination: ip.source }, message),
     );
   const isOwn = (router?.interfaces ?? [speaker]).some(({ prefix }) => prefix.address === ip.destination);

@@ -14,13 +14,13 @@ import {
   relayedDhcp,
   udpDataOf,
 } from '../../packet/index.ts';
-import type { Voice } from './voice.ts';
+import type { FrameSender } from './frame-sender.ts';
 
 const MAX_HOPS = 16;
 const EVERYONE = 0xffff_ffffn;
 
 interface Relayed {
-  readonly voice: Voice;
+  readonly frames: FrameSender;
   readonly dpid: Dpid;
   readonly tenant: Tenant;
   readonly frame: Frame;
@@ -36,7 +36,7 @@ function dhcpIn(frame: Frame): Dhcp | undefined {
 const relaysFrom = ({ relay }: Router, speaker: Speaker): boolean => relay.interfaces.includes(speaker.interface ?? '');
 
 /** A client's broadcast on this vBridge goes to every server of every vRouter that relays from it. */
-export function relayRequest({ voice, dpid, tenant, frame }: Relayed, bridge: Bridge, sender: number): void {
+export function relayRequest({ frames, dpid, tenant, frame }: Relayed, bridge: Bridge, sender: number): void {
   const dhcp = dhcpIn(frame);
   if (!dhcp?.isRequest || dhcp.hops >= MAX_HOPS || frame.ip?.destination !== EVERYONE) return;
   const ports = { sourcePort: DHCP_PORT.server, destinationPort: DHCP_PORT.server };
@@ -50,22 +50,22 @@ export function relayRequest({ voice, dpid, tenant, frame }: Relayed, bridge: Br
         const build = (header: EthernetHeader): Uint8Array =>
           buildUdp(header, { version: 4, source: prefix.address, destination: server }, ports, message);
         const neighbour = tenant.bridges.get(route.out.bridge)?.speakers.find((one) => one.prefix.address === next);
-        if (neighbour) voice.say(dpid, route.out, neighbour.mac, build);
-        else voice.sayTo(dpid, route.out, next, sender, build);
+        if (neighbour) frames.say(dpid, route.out, neighbour.mac, build);
+        else frames.sayTo(dpid, route.out, next, sender, build);
       }
     }
   }
 }
 
 /** Passes a server's answer to its client, and says whether the frame was one. */
-export function relayReply({ voice, dpid, frame }: Relayed, router: Router): boolean {
+export function relayReply({ frames, dpid, frame }: Relayed, router: Router): boolean {
   const dhcp = dhcpIn(frame);
   const out = router.interfaces.find((one) => one.prefix.address === dhcp?.relay && relaysFrom(router, one));
   if (!dhcp || dhcp.isRequest || !out) return false;
   const address = dhcp.broadcast ? 0n : dhcp.yourIp || dhcp.clientIp;
   const ip = { version: 4, source: out.prefix.address, destination: address || EVERYONE } as const;
   const ports = { sourcePort: DHCP_PORT.server, destinationPort: DHCP_PORT.client };
-  voice.say(dpid, out, address ? dhcp.clientMac : BROADCAST_MAC, (header) =>
+  frames.say(dpid, out, address ? dhcp.clientMac : BROADCAST_MAC, (header) =>
     buildUdp(header, ip, ports, udpDataOf(frame)),
   );
   return true;

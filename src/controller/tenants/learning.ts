@@ -59,7 +59,7 @@ export class Learning {
     return station;
   }
 
-  /** A host that routes sends from many addresses, so a packet's source counts only until the station names its own. */
+  /** A station that routes sends from many addresses, so a packet's source counts only until the station names its own. */
   learnAddress(station: Station, { arp, ip, neighbour, source }: Frame): void {
     const { stations } = this.network;
     let address: string | undefined;
@@ -124,8 +124,8 @@ export class Learning {
   age(): void {
     const now = this.clock.now() - this.countersLagMs;
     const isOlder = (age: number, { dpid }: Endpoint, lastSeen: number): boolean => {
-      const host = this.network.switches.get(dpid);
-      return !host || (host.synced && now - Math.max(lastSeen, host.since) > age);
+      const device = this.network.switches.get(dpid);
+      return !device || (device.synced && now - Math.max(lastSeen, device.since) > age);
     };
     this.endDataflows(
       [...this.dataflows.values()].filter(({ from, plane, lastSeen }) =>

@@ -11,7 +11,7 @@ import { pack, readNumber } from '../../packet/bytes.ts';
 import { buildIcmp, type Frame, ICMP_TYPE } from '../../packet/index.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import type { Network } from '../network/network.ts';
-import type { Voice } from './voice.ts';
+import type { FrameSender } from './frame-sender.ts';
 
 const PROBES_KEPT = 60;
 
@@ -42,7 +42,7 @@ interface MonitorParts {
   readonly config: Config;
   readonly network: Network;
   readonly fabric: Fabric;
-  readonly voice: Voice;
+  readonly frames: FrameSender;
   readonly facts: Memory;
   readonly clock: Clock;
 }
@@ -106,7 +106,7 @@ export class Monitors {
   }
 
   private probe({ vtn, bridge }: Group, target: Target): void {
-    const { network, fabric, voice, clock } = this.parts;
+    const { network, fabric, frames, clock } = this.parts;
     const { speakers = [], edges = [] } = fabric.tenant(vtn)?.bridges.get(bridge) ?? {};
     const switches = edges.flatMap((dpid) => network.switches.get(dpid) ?? []);
     // Just after a start, silence would say more about Weft than about the target.
@@ -118,7 +118,7 @@ export class Monitors {
     if (!speaker || !by) return;
     const ip = { version: 4, source: speaker.prefix.address, destination: prefixOf(target.address).address } as const;
     const echo = { type: ICMP_TYPE.echoRequest, code: 0, body: pack([token, 4], new Uint8Array(32)) };
-    voice.sayTo(by.dpid, speaker, ip.destination, -speaker.tag, (header) => buildIcmp(header, ip, echo));
+    frames.sayTo(by.dpid, speaker, ip.destination, -speaker.tag, (header) => buildIcmp(header, ip, echo));
   }
 
   private conclude(target: Target, milliseconds: number | undefined): void {

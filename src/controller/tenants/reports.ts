@@ -10,15 +10,15 @@ import type { Network } from '../network/network.ts';
 import type { Station } from '../network/station-table.ts';
 import { answerArp, answerIp } from './answers.ts';
 import { relayReply, relayRequest } from './dhcp-relay.ts';
+import type { FrameSender } from './frame-sender.ts';
 import type { Learning } from './learning.ts';
 import type { Monitors } from './monitors.ts';
-import type { Voice } from './voice.ts';
 
 export interface ReportParts {
   readonly network: Network;
   readonly fabric: Fabric;
   readonly learning: Learning;
-  readonly voice: Voice;
+  readonly frames: FrameSender;
   readonly monitors: Monitors;
   readonly clock: Clock;
 }
@@ -27,7 +27,7 @@ export class Reports {
   constructor(private readonly parts: ReportParts) {}
 
   take(end: Endpoint, noted: Metadata, frame: Frame): void {
-    const { fabric, voice } = this.parts;
+    const { fabric, frames } = this.parts;
     const tenant = fabric.tenantNumbered(noted.tenant);
     const station = noted.from ? this.senderOf(end, noted, frame) : undefined;
     if (!tenant || (noted.from && (!station || fabric.resident(station)?.tenant !== tenant))) return;
@@ -35,7 +35,7 @@ export class Reports {
     if (!noted.toNode || frame.arp) return;
     // A vRouter was handed this unrouted, to learn its sender. Now it can go in again.
     if (station && noted.stranger && isKind(noted.to, 'router'))
-      voice.inject(end.dpid, reframed(frame, frame.destination, station.vlan), end.port);
+      frames.inject(end.dpid, reframed(frame, frame.destination, station.vlan), end.port);
     else this.atNode(end.dpid, tenant, noted, frame);
   }
 
@@ -47,13 +47,13 @@ export class Reports {
   }
 
   private fromStation(tenant: Tenant, station: Station, noted: Metadata, frame: Frame): void {
-    const { network, learning, voice, clock } = this.parts;
+    const { network, learning, frames, clock } = this.parts;
     const bridge = tenant.bridges.get(station.bridge);
     station.lastSeen = clock.now();
     learning.learnAddress(station, frame);
-    voice.heard(station);
-    if (bridge && frame.arp) answerArp(voice, station.dpid, bridge, frame.arp);
-    if (bridge && !noted.to) relayRequest({ voice, dpid: station.dpid, tenant, frame }, bridge, station.id);
+    frames.heard(station);
+    if (bridge && frame.arp) answerArp(frames, station.dpid, bridge, frame.arp);
+    if (bridge && !noted.to) relayRequest({ frames, dpid: station.dpid, tenant, frame }, bridge, station.id);
     if (frame.arp || frame.neighbour || noted.toNode) return;
     // Its peer may be known here before the switch has the rule, and so have flooded it.
     const peer = noted.to
@@ -64,19 +64,19 @@ export class Reports {
   }
 
   private atNode(dpid: Dpid, tenant: Tenant, { at, to, from }: Metadata, frame: Frame): void {
-    const { voice } = this.parts;
+    const { frames } = this.parts;
     const speaker = [...tenant.bridges.values()].flatMap(({ speakers }) => speakers).find(({ link }) => link === at);
     if (!speaker || frame.ip?.version !== 4) return;
     if (isKind(to, 'connected') || isKind(to, 'gateway')) {
       const next = tenant.gateways.find(({ number }) => to === NODE.gateway + number)?.address ?? frame.ip.destination;
-      voice.sayTo(dpid, speaker, next, from, ({ destination, vlan }) => reframed(frame, destination, vlan));
+      frames.sayTo(dpid, speaker, next, from, ({ destination, vlan }) => reframed(frame, destination, vlan));
       return;
     }
     const router = tenant.routers.find(({ name }) => name === speaker.router);
     const taken = router
-      ? relayReply({ voice, dpid, tenant, frame }, router)
+      ? relayReply({ frames, dpid, tenant, frame }, router)
       : this.parts.monitors.answered(speaker, frame);
-    if (!taken) answerIp(voice, dpid, speaker, router, frame);
+    if (!taken) answerIp(frames, dpid, speaker, router, frame);
   }
 }
 

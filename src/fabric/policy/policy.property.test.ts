@@ -12,14 +12,14 @@ import { portMasks } from './flow-list.ts';
 runOnFakeTime();
 
 /** Each host has its vExternal's name. */
-const HOSTS = [
+const STATIONS = [
   { name: 'a1', dpid: 1, port: 1, vlan: 10, address: '10.0.1.2' },
   { name: 'a2', dpid: 2, port: 1, vlan: undefined, address: '10.0.1.3' },
   { name: 'a3', dpid: 2, port: 5, vlan: 30, address: '10.0.1.4' },
   { name: 'b1', dpid: 3, port: 1, vlan: 20, address: '10.0.2.2' },
   { name: 'b2', dpid: 1, port: 5, vlan: undefined, address: '10.0.2.3' },
-].map((host, index) => ({ ...host, bridge: host.name.charAt(0), mac: 0x0200_0000_0001n + BigInt(index) }));
-type Host = (typeof HOSTS)[number];
+].map((station, index) => ({ ...station, bridge: station.name.charAt(0), mac: 0x0200_0000_0001n + BigInt(index) }));
+type Station = (typeof STATIONS)[number];
 
 const PORTS = [53, 80, 1023, 1024, 8080];
 const PROTOCOLS = { icmp: 1, tcp: 6, udp: 17 } as const;
@@ -30,7 +30,7 @@ const routerEnd = (name: string) => `vtn:red,vrouter:r,interface:${name}`;
 
 const BOTH_WAYS = [
   'vtn:red',
-  ...HOSTS.flatMap(({ name, bridge: on }) => [external(name), bridgeEnd(on, name)]),
+  ...STATIONS.flatMap(({ name, bridge: on }) => [external(name), bridgeEnd(on, name)]),
   ...['a', 'b'].flatMap((name) => [routerEnd(name), bridgeEnd(name, `r_${name}`)]),
 ];
 const PLACES = [
@@ -40,15 +40,15 @@ const PLACES = [
 
 const some = <T>(values: fc.Arbitrary<T>) =>
   fc.option(values, { nil: undefined, freq: 4 }).chain((value) => fc.constantFrom(value, undefined, undefined));
-const anyHost = fc.constantFrom(...HOSTS);
+const anyStation = fc.constantFrom(...STATIONS);
 const prefix = fc.oneof(
-  anyHost.map(({ address }) => address),
+  anyStation.map(({ address }) => address),
   fc.constantFrom('10.0.1.0/24', '10.0.2.2/31'),
 );
 
 const match = fc
   .record({
-    dst_mac: some(anyHost.map(({ mac }) => formatMac(mac))),
+    dst_mac: some(anyStation.map(({ mac }) => formatMac(mac))),
     vlan_priority: some(some(fc.constantFrom(0, 5))),
     src: some(prefix),
     dst: some(prefix),
@@ -65,7 +65,7 @@ const match = fc
 const entry = fc.record({
   matches: fc.array(match, { minLength: 1, maxLength: 2 }),
   action: fc.constantFrom('pass', 'pass', 'drop', 'redirect'),
-  target: anyHost,
+  target: anyStation,
   priority: some(fc.constant(5)),
   dscp: some(fc.constant(46)),
 });
@@ -75,8 +75,8 @@ const filters = fc.dictionary(fc.constantFrom(...PLACES), fc.array(entry, { minL
   maxKeys: 8,
 });
 const packet = fc.record({
-  from: anyHost,
-  to: fc.option(anyHost, { freq: 4 }),
+  from: anyStation,
+  to: fc.option(anyStation, { freq: 4 }),
   protocol: fc.constantFrom(...Object.values(PROTOCOLS)),
   port: fc.constantFrom(...PORTS),
 });
@@ -121,8 +121,8 @@ function plainReading(policy: Filters, sent: Sent): string[] {
     dscp: 0,
     dst: to?.address ?? '255.255.255.255',
   };
-  const arrival = (host: Host) =>
-    host === from ? [] : [`${host.name} ${host.vlan ? flight.priority : 0} ${flight.dscp}`];
+  const arrival = (station: Station) =>
+    station === from ? [] : [`${station.name} ${station.vlan ? flight.priority : 0} ${flight.dscp}`];
   const firstFit = (place: string) => policy[place]?.find(({ matches }) => matches.some((one) => fits(flight, one)));
   const through = (...places: string[]): string[] | undefined => {
     for (const place of places) {
@@ -138,16 +138,17 @@ function plainReading(policy: Filters, sent: Sent): string[] {
     `${bridgeEnd(name, link)},filter:in`,
     `vtn:red,vbridge:${name},filter:in`,
   ];
-  const wayOut = (host: Host) => [
-    `${bridgeEnd(host.bridge, host.name)},filter:out`,
-    `${external(host.name)},filter:out`,
+  const wayOut = (station: Station) => [
+    `${bridgeEnd(station.bridge, station.name)},filter:out`,
+    `${external(station.name)},filter:out`,
   ];
 
   const early = through('vtn:red,filter:in', `${external(from.name)},filter:in`, ...intoBridge(from.bridge, from.name));
   if (early) return early;
   if (!to) {
-    const isLetOut = (host: Host) => wayOut(host).every((place) => (firstFit(place)?.action ?? 'pass') === 'pass');
-    return HOSTS.filter((host) => host.bridge === from.bridge && isLetOut(host)).flatMap(arrival);
+    const isLetOut = (station: Station) =>
+      wayOut(station).every((place) => (firstFit(place)?.action ?? 'pass') === 'pass');
+    return STATIONS.filter((station) => station.bridge === from.bridge && isLetOut(station)).flatMap(arrival);
   }
   const atRouter =
     routed &&
@@ -195,12 +196,12 @@ async function observe(rig: Rig, { from, to, protocol, port }: Sent): Promise<st
     6: buildTcp(ethernet, ip, ports),
     17: buildUdp(ethernet, ip, ports),
   };
-  for (const { name } of HOSTS) rig.net.host(name).received.length = 0;
-  rig.net.host(from.name).send(frames[protocol]);
+  for (const { name } of STATIONS) rig.net.station(name).received.length = 0;
+  rig.net.station(from.name).send(frames[protocol]);
   await pass(1);
-  return HOSTS.flatMap(({ name }) =>
+  return STATIONS.flatMap(({ name }) =>
     rig.net
-      .host(name)
+      .station(name)
       .received.flatMap((frame) => (frame.ip ? `${name} ${frame.vlans[0]?.priority ?? 0} ${frame.ip.dscp}` : [])),
   );
 }
@@ -209,10 +210,14 @@ test('compiled filters do what config says, with the controller gone', async () 
   const outcomes = new Set<number>();
   await fc.assert(
     fc.asyncProperty(filters, fc.array(packet, { minLength: 40, maxLength: 40 }), async (policy, packets) => {
-      const hosts = HOSTS.map((host) => ({ ...host, dpid: dpidOf(host.dpid), mac: formatMac(host.mac) }));
-      const rig = await Rig.start({ ...ring(3), hosts });
+      const stations = STATIONS.map((station) => ({
+        ...station,
+        dpid: dpidOf(station.dpid),
+        mac: formatMac(station.mac),
+      }));
+      const rig = await Rig.start({ ...ring(3), stations });
       const ports = (name: string) =>
-        HOSTS.filter((host) => host.bridge === name).map(({ dpid, port, vlan }): [number, number, number?] => [
+        STATIONS.filter((station) => station.bridge === name).map(({ dpid, port, vlan }): [number, number, number?] => [
           dpid,
           port,
           vlan,
@@ -225,7 +230,7 @@ test('compiled filters do what config says, with the controller gone', async () 
           router('r', { a: '10.0.1.1/24', b: '10.0.2.1/24' }),
         ),
       );
-      for (const { name } of HOSTS) rig.net.host(name).announce();
+      for (const { name } of STATIONS) rig.net.station(name).announce();
       await pass(10);
       const job = await rig.job(...editsFor(policy));
       rig.crash();

@@ -18,12 +18,12 @@ const DNS = add('flowlist:dns', { 'match:1': { protocol: 17, dst_port: 53 } });
 
 /** h1 to h3 on vBridge `a`, and h4 on `b`, on a ring of five. */
 async function network(): Promise<Rig> {
-  const hosts = NAMES.map((name, index) => {
+  const stations = NAMES.map((name, index) => {
     const subnet = name === 'h4' ? 2 : 1;
     const address = { address: `10.0.${subnet}.${index + 11}/24`, gateway: `10.0.${subnet}.1` };
     return { name, dpid: dpidOf(index + 1), port: 1, mac: `02:00:00:00:00:0${index + 1}`, ...address };
   });
-  const rig = await Rig.start({ ...ring(5), hosts });
+  const rig = await Rig.start({ ...ring(5), stations });
   await rig.land(
     DNS,
     vtn(
@@ -45,14 +45,14 @@ async function udp(
   destinationPort: number,
   sourcePort = 999,
 ): Promise<string[]> {
-  const headersOf = () => rig.net.host(from).headersTo(parseIpv4(address) ?? 0n, 0);
+  const headersOf = () => rig.net.station(from).headersTo(parseIpv4(address) ?? 0n, 0);
   headersOf();
   await pass(5);
-  for (const name of NAMES) rig.net.host(name).received.length = 0;
+  for (const name of NAMES) rig.net.station(name).received.length = 0;
   const headers = headersOf();
-  if (headers) rig.net.host(from).send(buildUdp(headers.ethernet, headers.ip, { sourcePort, destinationPort }));
+  if (headers) rig.net.station(from).send(buildUdp(headers.ethernet, headers.ip, { sourcePort, destinationPort }));
   await pass(5);
-  return NAMES.filter((name) => rig.net.host(name).received.some(({ transport }) => transport));
+  return NAMES.filter((name) => rig.net.station(name).received.some(({ transport }) => transport));
 }
 
 const uses = (rig: Rig) => settled(policyUses(rig.controller, 'red'));
@@ -104,7 +104,7 @@ test('a redirect can lead into a vRouter', async () => {
   const redirect = { node: 'r', interface: 'a' };
   await rig.land(add(`${face('a1')},filter:in`, { 'entry:1': { flowlist: 'dns', action: 'redirect', redirect } }));
   expect(await udp(rig, 'h1', '10.0.1.12', 53)).toEqual(['h2']);
-  expect(rig.net.host('h2').received[0]?.ip?.ttl).toBe(63);
+  expect(rig.net.station('h2').received[0]?.ip?.ttl).toBe(63);
 });
 
 test('a monitor group switches its entry and its route, after the counts, and stays in trouble over a restart', async () => {
@@ -172,9 +172,9 @@ test.each([
     ...(path ? [set(path, name)] : []),
   );
   await pass(2000);
-  rig.net.host('h1').send(frameTo(destination), 1000);
+  rig.net.station('h1').send(frameTo(destination), 1000);
   await pass(5);
-  const arrived = rig.net.host('h2').received.filter(({ ethertype }) => ethertype === TEST_TYPE);
+  const arrived = rig.net.station('h2').received.filter(({ ethertype }) => ethertype === TEST_TYPE);
   expect(arrived.map(({ count }) => count)).toEqual([100]);
   expect((await uses(rig))[0]?.meters?.[0]).toMatchObject({ all: { packets: '1000' }, red: { packets: '900' } });
   expect((await settled(tenantCounters(rig.controller, 'red'))).total.drop.policing.packets).toBe('900');
@@ -218,7 +218,7 @@ test('rules grow with the entries, and not with entries times stations', async (
   const rig = await network();
   const sizeWith = async (stations: number) => {
     for (let index = 0; index < stations; index++)
-      rig.net.host('h2').send(frameTo(BROADCAST_MAC, 0x0200_0001_0000n + BigInt(index)));
+      rig.net.station('h2').send(frameTo(BROADCAST_MAC, 0x0200_0001_0000n + BigInt(index)));
     await pass(300);
     const before = rig.everything(1).length;
     const entries = Array.from({ length: 20 }, (_, index) => [

@@ -58,13 +58,10 @@ function entryRules(tenant: Tenant, bridge: Bridge, attachment: Attachment): Pla
     onTo(tenant, 'safe'),
   ]);
   // What is said to the host address passes no filter: a redirect must not change what a monitor group hears.
-  const toHost = bridge.speakers
+  const toOwnAddress = bridge.speakers
     .filter(({ router }) => !router)
-    .map((host) =>
-      rule(tableOf('source'), 30, { ...noted(here), eth_dst: host.mac }, [
-        note({ at: host.link, to: NODE.host }),
-        WATCH,
-      ]),
+    .map((own) =>
+      rule(tableOf('source'), 30, { ...noted(here), eth_dst: own.mac }, [note({ at: own.link, to: NODE.own }), WATCH]),
     );
   return attachment.members.flatMap((end) => {
     const echoes = hasOwnSpread(bridge, attachment, end) || tenant.guards.has(name) ? [] : [name, bridge.name, ''];
@@ -84,7 +81,7 @@ function entryRules(tenant: Tenant, bridge: Bridge, attachment: Attachment): Pla
         counts: [...tallies('flood', cast, bridge.name), ...tallies('echo', cast, ...echoes)],
       }),
     ]);
-    return placedOn([end.dpid], [...byCast, stranger, ...toHost]);
+    return placedOn([end.dpid], [...byCast, stranger, ...toOwnAddress]);
   });
 }
 
@@ -94,7 +91,7 @@ function speakerRules(tenant: Tenant, bridge: Bridge, speaker: Speaker): Generat
   const { link, mac } = speaker;
   const router = tenant.routers.find(({ name }) => name === speaker.router);
   const addressed = { ...onVlan(bridge.tag), eth_dst: mac };
-  const arrive = note({ at: link, to: router ? NODE.router + router.number : NODE.host });
+  const arrive = note({ at: link, to: router ? NODE.router + router.number : NODE.own });
   const speak = rule(
     ENTRY_TABLE,
     ENTRY_PRIORITY.admit,

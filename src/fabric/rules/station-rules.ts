@@ -1,5 +1,5 @@
 /** The rules of one station and of its dataflows. */
-import { isHostIn } from '../../config/prefix.ts';
+import { isUsableIn } from '../../config/prefix.ts';
 import { parseIpv4 } from '../../openflow/addresses.ts';
 import { type Action, type Dpid, PORT } from '../../openflow/model.ts';
 import { groupRule } from '../../openflow/rule.ts';
@@ -85,7 +85,7 @@ export function dataflowRules(
 function routedAddresses({ bridge, station }: Resident): bigint[] {
   const addresses = station.addresses.flatMap((address) => parseIpv4(address) ?? []);
   return addresses.filter((address) =>
-    bridge.speakers.some(({ router, prefix }) => router && isHostIn(prefix, address)),
+    bridge.speakers.some(({ router, prefix }) => router && isUsableIn(prefix, address)),
   );
 }
 
@@ -115,10 +115,10 @@ function sourceRules(resident: Resident, { port }: Endpoint): GeneratedRule[] {
   const rule = rulesFor(bridge.path, tenant);
   const here = { in_port: port, ...noted({ tenant: tenant.number, at: attachment.link }) };
   const own = { ...here, ...ANY_TAG, eth_src: mac };
-  // The switch answers for the vRouter, so that hosts keep their gateway while the controller is away.
+  // The switch answers for the vRouter, so that stations keep their gateway while the controller is away.
   const answers = routedAddresses(resident).flatMap((address) =>
     bridge.speakers
-      .filter(({ router, prefix }) => router && isHostIn(prefix, address))
+      .filter(({ router, prefix }) => router && isUsableIn(prefix, address))
       .map((speaker) => {
         const asked = {
           eth_type: ETHERTYPE.arp,

@@ -24,7 +24,7 @@ export const DISCOVERY_RULE = say.rulesFor('discovery')(
 );
 
 /**
- * A host's tag is taken off and a new one put on, with the same priority, which waits in `to` meanwhile. That uncovers
+ * A station's tag is taken off and a new one put on, with the same priority, which waits in `to` meanwhile. That uncovers
  * a second tag, which would pass for another VLAN of the port that the frame leaves by.
  */
 const RETAGGING = [0, 1, 2, 3, 4, 5, 6, 7].flatMap((priority) => [

@@ -64,9 +64,9 @@ function generatedName({ trunk, members: [first] }: Point, vlan: number): string
 }
 
 function endOf({ network }: Surroundings, named: { switch?: Dpid; port?: string }): Endpoint | undefined {
-  const host = network.switches.get(named.switch ?? '');
-  if (!host || whyUnfit(host)) return undefined;
-  for (const [port, { name }] of host.ports) if (name === named.port) return { dpid: host.dpid, port };
+  const device = network.switches.get(named.switch ?? '');
+  if (!device || whyUnfit(device)) return undefined;
+  for (const [port, { name }] of device.ports) if (name === named.port) return { dpid: device.dpid, port };
   return undefined;
 }
 
@@ -87,7 +87,7 @@ function trunkPoint(around: Surroundings, name: string): Point | undefined {
   return { members, outlets, trunk: { name, hash: trunk?.load_balance !== 'round-robin' } };
 }
 
-/** The host ports and trunks on which this VLAN map has the narrowest claim. */
+/** The station ports and trunks on which this VLAN map has the narrowest claim. */
 function* mappedPoints(around: Surroundings, map: Attributes<'vlanmap'>, domain: string | undefined): Iterable<Point> {
   const { network, terrain, claims } = around;
   const own = vlanMapScope(map, domain);
@@ -103,11 +103,11 @@ function* mappedPoints(around: Surroundings, map: Attributes<'vlanmap'>, domain:
     ];
     return scopes.find(isClaimed) === own;
   };
-  for (const host of network.switches.values()) {
-    if (whyUnfit(host) || !wins(host.dpid)) continue;
-    for (const [port, { name }] of host.ports) {
-      const end = { dpid: host.dpid, port };
-      if (network.isHostPort(end) && !terrain.trunkAt(end) && !isClaimed(SCOPE.port(host.dpid, name)))
+  for (const device of network.switches.values()) {
+    if (whyUnfit(device) || !wins(device.dpid)) continue;
+    for (const [port, { name }] of device.ports) {
+      const end = { dpid: device.dpid, port };
+      if (network.isStationPort(end) && !terrain.trunkAt(end) && !isClaimed(SCOPE.port(device.dpid, name)))
         yield { members: [end], outlets: [end] };
     }
   }

@@ -4,7 +4,7 @@ import type { Dpid } from '../../openflow/model.ts';
 import type { Endpoint } from '../network.ts';
 import type { Stage } from '../tables.ts';
 
-/** Where hosts meet a tenant: one VLAN of a port or of a trunk. */
+/** Where stations meet a tenant: one VLAN of a port or of a trunk. */
 export interface Attachment {
   readonly vtn: string;
   /** Its vExternal's name; a generated one if it comes from a VLAN map. */
@@ -89,7 +89,7 @@ export interface Tenant {
   readonly bridges: ReadonlyMap<string, Bridge>;
   readonly routers: readonly Router[];
   readonly gateways: readonly Gateway[];
-  /** The switches that its hosts are on. */
+  /** The switches that its stations are on. */
   readonly edges: readonly Dpid[];
   /** The most vRouters that one of its packets can cross. */
   readonly depth: number;

@@ -1,5 +1,5 @@
 /** A VTN's vRouters: their interfaces, and the routes that are in force. */
-import { contains, formatPrefix, isHostIn, networkOf, prefixOf } from '../../config/prefix.ts';
+import { contains, formatPrefix, isUsableIn, networkOf, prefixOf } from '../../config/prefix.ts';
 import type { Attributes } from '../../config/schema.ts';
 import { type ConfigReader, listObjects } from '../../config/tree.ts';
 import { parseMac } from '../../openflow/addresses.ts';
@@ -76,7 +76,7 @@ function routesInForce(
     ([a, one], [b, other]) => metricOf(one) - metricOf(other) || (a < b ? -1 : 1),
   )) {
     const via = prefixOf(route.via).address;
-    const out = interfaces.find(({ prefix }) => isHostIn(prefix, via) && prefix.address !== via);
+    const out = interfaces.find(({ prefix }) => isUsableIn(prefix, via) && prefix.address !== via);
     if (out)
       candidates.push({
         name,

@@ -60,8 +60,8 @@ export class LabActions {
   }
 
   /** Ends with the command's own exit code, or as a shell does for a signal. */
-  async exec(command: readonly string[], host: string | undefined): Promise<void> {
-    const [program = '', ...args] = this.commandLine(command, host);
+  async exec(command: readonly string[], station: string | undefined): Promise<void> {
+    const [program = '', ...args] = this.commandLine(command, station);
     // A terminal sends Ctrl-C to the command too, which decides what it means.
     process.on('SIGINT', () => {});
     const child = spawn(program, args, { env: this.ovs.folder.env, stdio: 'inherit' });
@@ -72,31 +72,32 @@ export class LabActions {
     process.exitCode = child.signalCode ? 128 + constants.signals[child.signalCode] : (child.exitCode ?? 1);
   }
 
-  private commandLine(command: readonly string[], host: string | undefined): readonly string[] {
+  private commandLine(command: readonly string[], station: string | undefined): readonly string[] {
     const { folder, namespaces } = this.ovs;
     folder.check();
     const state = this.ovs.state();
     if (!state) throw new Error(`No lab runs in ${folder.path}`);
     if (state.datapath === 'dummy') {
-      if (host !== undefined) throw new Error('This lab has dummy ports, not hosts. Hosts need root and --topology.');
+      if (station !== undefined)
+        throw new Error('This lab has dummy ports, not hosts. Hosts need root and --topology.');
       return command;
     }
-    const hosts = state.topology?.plan.hosts.map(({ name }) => name) ?? [];
-    if (host !== undefined && !hosts.includes(host)) throw new Error(unknownWord('host', host, hosts));
-    return namespaces.inside(host === undefined ? namespaces.switches : namespaces.ofHost(host), command);
+    const stations = state.topology?.plan.hosts.map(({ name }) => name) ?? [];
+    if (station !== undefined && !stations.includes(station)) throw new Error(unknownWord('host', station, stations));
+    return namespaces.inside(station === undefined ? namespaces.switches : namespaces.ofStation(station), command);
   }
 
   private guide({ datapath, topology }: LabState): string {
     const { folder } = this.ovs;
     const weft = (command: string): string =>
       `weft lab ${command}${this.named ? ` --dir ${shellWord(folder.path)}` : ''}`;
-    const { switches = [], links = [], hosts = [] } = topology?.plan ?? {};
-    const [first, second] = hosts;
+    const { switches = [], links = [], hosts: stations = [] } = topology?.plan ?? {};
+    const [first, second] = stations;
     const value = { target: `unix:${folder.file('db.sock')}`, control: folder.path };
     const kind = datapath === 'netdev' ? 'in namespaces' : 'as dummy ports';
     const lines = {
       Folder: folder.path,
-      Network: topology && `bridges: ${switches.length}, links: ${links.length}, hosts ${kind}: ${hosts.length}`,
+      Network: topology && `bridges: ${switches.length}, links: ${links.length}, hosts ${kind}: ${stations.length}`,
       Controller: topology?.controller && formatAddress(topology.controller),
       Look: `${weft('exec')} ovs-vsctl show`,
       'New bridge': !topology && `${weft('exec')} ovs-vsctl add-br br0 -- set bridge br0 datapath_type=${datapath}`,

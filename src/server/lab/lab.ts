@@ -1,12 +1,12 @@
 /** A private Open vSwitch, started and stopped as `ovs-ctl` does the system's. */
 import { existsSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { messageOf } from '../../runtime/log.ts';
-import type { NetworkPlan } from '../../simulator/plan.ts';
 import { type Address, formatAddress, formatTarget } from '../addresses.ts';
 import { Daemon } from './daemon.ts';
 import { applied, DATABASE, type DatabaseOptions, deleteAll, describeSystem, prepareDatabase } from './database.ts';
 import { LabFolder } from './folder.ts';
 import { Namespaces } from './namespaces.ts';
+import type { PlanFile } from './plan-file.ts';
 import { RELAY_SOCKET } from './relay.ts';
 import {
   holdForwarding,
@@ -23,7 +23,7 @@ const STATE = 'running.json';
 const QUIET = ['-vconsole:off', '-vsyslog:off', '--no-chdir'];
 
 export interface Topology {
-  readonly plan: NetworkPlan;
+  readonly plan: PlanFile;
   readonly controller?: Address;
 }
 
@@ -218,7 +218,7 @@ export class PrivateOvs {
   private async tearDown(): Promise<void> {
     this.folder.remove(STATE, SAVED_RULES);
     await this.stopDaemons(true);
-    for (const name of [...this.namespaces.hosts(), this.namespaces.switches]) await this.namespaces.remove(name);
+    for (const name of [...this.namespaces.stations(), this.namespaces.switches]) await this.namespaces.remove(name);
   }
 
   private running(): LabState {

@@ -1,4 +1,4 @@
-/** A lab's network namespaces: one for its switches, and one for each host. Their devices end with them. */
+/** A lab's network namespaces: one for its switches, and one for each station. Their devices end with them. */
 import { existsSync, readdirSync } from 'node:fs';
 import type { LabFolder } from './folder.ts';
 import { endProcesses } from './processes.ts';
@@ -12,13 +12,13 @@ export class Namespaces {
     this.switches = folder.id;
   }
 
-  ofHost(name: string): string {
+  ofStation(name: string): string {
     return `${this.switches}-${name}`;
   }
 
-  hosts(): string[] {
+  stations(): string[] {
     const all = existsSync(NAMED_NAMESPACES) ? readdirSync(NAMED_NAMESPACES) : [];
-    return all.filter((name) => name.startsWith(this.ofHost('')));
+    return all.filter((name) => name.startsWith(this.ofStation('')));
   }
 
   has(name: string): boolean {

@@ -58,7 +58,14 @@ const planSchema = z.strictObject({
   seed: simulatorOnly,
 });
 
+/** A plan as files hold it, the user's and the lab's own. There, stations are `hosts`. */
+export type PlanFile = Omit<NetworkPlan, 'stations'> & { readonly hosts: NetworkPlan['stations'] };
+
+export function planFileOf({ stations, ...rest }: NetworkPlan): PlanFile {
+  return { ...rest, hosts: stations };
+}
+
 export function parseJsonPlan(text: string): NetworkPlan {
   const { switches, links, hosts } = parseAt('', planSchema, JSON.parse(text));
-  return { switches, links, hosts };
+  return { switches, links, stations: hosts };
 }

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { leafSpine, ring } from '../../simulator/shapes.ts';
+import { planFileOf } from './plan-file.ts';
 import { loadPlan } from './plans.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'weft-plans-'));
@@ -18,12 +19,13 @@ const a = { dpid: 1, name: 'a' };
 const host = { dpid: 1, port: 1, name: 'h', mac: '02:00:00:00:00:01', address: '10.0.0.1' };
 
 test('shapes take sizes, and have usual ones', async () => {
-  expect(await loadPlan('ring')).toEqual(ring(4));
-  expect(await loadPlan('leaf-spine:3x5')).toEqual(leafSpine(3, 5, 1));
+  expect(await loadPlan('ring')).toEqual(planFileOf(ring(4)));
+  expect(await loadPlan('leaf-spine:3x5')).toEqual(planFileOf(leafSpine(3, 5, 1)));
 });
 
 test("a simulator's plan reads back from a file, also in UTF-16", async () => {
-  expect(await loadPlan(fileOf(leafSpine(2, 2, 2), 'utf16le'))).toEqual(leafSpine(2, 2, 2));
+  const plan = planFileOf(leafSpine(2, 2, 2));
+  expect(await loadPlan(fileOf(plan, 'utf16le'))).toEqual(plan);
 });
 
 test.each([

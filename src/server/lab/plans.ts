@@ -5,9 +5,9 @@ import { messageOf } from '../../runtime/log.ts';
 import { type Graph, linksOf, portDealer } from '../../simulator/networks/graph.ts';
 import { parseGraphml } from '../../simulator/networks/graphml.ts';
 import type { End, NetworkPlan } from '../../simulator/plan.ts';
-import { leafSpine, ring, torus, withOneHostEach } from '../../simulator/shapes.ts';
+import { leafSpine, ring, torus, withOneStationEach } from '../../simulator/shapes.ts';
 import { readNetworkFile } from '../network-file.ts';
-import { parseJsonPlan } from './plan-file.ts';
+import { type PlanFile, parseJsonPlan, planFileOf } from './plan-file.ts';
 import { deviceName } from './wiring.ts';
 
 const MOST_SWITCHES = 256;
@@ -29,7 +29,7 @@ const SHAPES = new Map<string, Shape>([
 /** A node's label is too long for a device, so the Nth node is `sN`. */
 function planOfGraph({ nodes, edges }: Graph): NetworkPlan {
   const numbers = nodes.map((_, index) => index + 1);
-  return withOneHostEach(numbers, linksOf(edges, portDealer(2)));
+  return withOneStationEach(numbers, linksOf(edges, portDealer(2)));
 }
 
 function planOfText(text: string): NetworkPlan {
@@ -44,7 +44,7 @@ function shaped({ form, usual, build }: Shape, sizes: string | undefined): Netwo
 }
 
 /** What must hold between a plan's parts, whichever format it came in. */
-function checkPlan({ switches, links, hosts }: NetworkPlan): void {
+function checkPlan({ switches, links, stations }: NetworkPlan): void {
   if (switches.length > MOST_SWITCHES) throw new Error(`a lab has at most ${MOST_SWITCHES} switches`);
   const owners = new Map<string, string>();
   const claim = (place: string, what: string): void => {
@@ -70,13 +70,13 @@ function checkPlan({ switches, links, hosts }: NetworkPlan): void {
   for (const [index, link] of links.entries()) {
     for (const side of ['a', 'b'] as const) plug(`links,${index},${side}`, link[side]);
   }
-  for (const [index, host] of hosts.entries()) {
-    claim(`hosts,${index}`, `the host name ${host.name}`);
-    plug(`hosts,${index}`, host);
+  for (const [index, station] of stations.entries()) {
+    claim(`hosts,${index}`, `the host name ${station.name}`);
+    plug(`hosts,${index}`, station);
   }
 }
 
-export async function loadPlan(topology: string): Promise<NetworkPlan> {
+export async function loadPlan(topology: string): Promise<PlanFile> {
   const [, name = '', sizes] = /^([^:]*)(?::(.*))?$/s.exec(topology) ?? [];
   const shape = SHAPES.get(name);
   if (!shape && !/[./]/.test(topology) && !existsSync(topology)) {
@@ -86,7 +86,7 @@ export async function loadPlan(topology: string): Promise<NetworkPlan> {
   try {
     const plan = shape ? shaped(shape, sizes) : planOfText(text);
     checkPlan(plan);
-    return plan;
+    return planFileOf(plan);
   } catch (error) {
     throw new Error(`${topology}: ${messageOf(error)}`);
   }

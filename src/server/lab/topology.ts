@@ -1,9 +1,10 @@
 /** Builds a plan's network in a lab, and takes it away again. */
 import { messageOf } from '../../runtime/log.ts';
-import type { End, NetworkPlan } from '../../simulator/plan.ts';
+import type { End } from '../../simulator/plan.ts';
 import { deleteAll } from './database.ts';
 import { type LabFolder, quoted } from './folder.ts';
 import type { Namespaces } from './namespaces.ts';
+import type { PlanFile } from './plan-file.ts';
 import { CABLE_GROUP, type Place, type Wiring } from './wiring.ts';
 
 /** Tells a topology's bridges from those that the user has added. */
@@ -18,7 +19,7 @@ function attach(bridge: string, target: string): string[] {
 export async function buildTopology(
   folder: LabFolder,
   wiring: Wiring,
-  { switches, links, hosts }: NetworkPlan,
+  { switches, links, hosts: stations }: PlanFile,
   controller: string | undefined,
 ): Promise<void> {
   const names = new Map(switches.map(({ dpid, name }) => [dpid, name]));
@@ -28,7 +29,9 @@ export async function buildTopology(
       await folder.vsctl('--timeout=110', ...commands.slice(first, first + COMMANDS_AT_ONCE).flat());
     }
   };
-  const used = new Set([...hosts, ...links.flatMap(({ a, b }) => [a, b])].map(({ dpid, port }) => `${dpid}:${port}`));
+  const used = new Set(
+    [...stations, ...links.flatMap(({ a, b }) => [a, b])].map(({ dpid, port }) => `${dpid}:${port}`),
+  );
   const early = switches.flatMap(({ dpid, name, ports = 0 }) => [
     wiring.bridge(name, dpid, MARK, `other-config:dp-desc=${quoted(name)}`),
     ...Array.from({ length: ports }, (_, index) => index + 1)
@@ -41,10 +44,10 @@ export async function buildTopology(
     early.push(first);
     late.push(second);
   }
-  for (const host of hosts) {
-    const commands = await wiring.host(placeOf(host), host).catch((error) => {
-      const hint = host.vlan ? " (a VLAN needs the kernel's 8021q)" : '';
-      throw new Error(`host ${host.name} cannot be made${hint}: ${messageOf(error)}`);
+  for (const station of stations) {
+    const commands = await wiring.station(placeOf(station), station).catch((error) => {
+      const hint = station.vlan ? " (a VLAN needs the kernel's 8021q)" : '';
+      throw new Error(`host ${station.name} cannot be made${hint}: ${messageOf(error)}`);
     });
     late.push(commands);
   }
@@ -64,5 +67,5 @@ export async function removeTopology(folder: LabFolder, namespaces: Namespaces):
     const cables = await namespaces.run(namespaces.switches, 'ip', 'link', 'show', 'group', `${CABLE_GROUP}`);
     if (cables.trim()) await namespaces.configure(namespaces.switches, [`link delete group ${CABLE_GROUP}`]);
   }
-  for (const name of namespaces.hosts()) await namespaces.remove(name);
+  for (const name of namespaces.stations()) await namespaces.remove(name);
 }

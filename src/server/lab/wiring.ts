@@ -1,4 +1,4 @@
-/** Bridges, cables and hosts. Each method makes the devices, and returns the `ovs-vsctl` commands that use them. */
+/** Bridges, cables and stations. Each method makes the devices, and returns the `ovs-vsctl` commands that use them. */
 import { type LabFolder, quoted } from './folder.ts';
 import type { Namespaces } from './namespaces.ts';
 
@@ -13,7 +13,7 @@ export interface Place {
   readonly port: number;
 }
 
-export interface HostSettings {
+export interface StationSettings {
   readonly name: string;
   /** With its prefix length. */
   readonly address: string;
@@ -72,10 +72,10 @@ export class Wiring {
   }
 
   /** A namespace with its `eth0` on the port; in a dummy lab, only the port. */
-  async host(place: Place, { name, address, mac, vlan, gateway }: HostSettings): Promise<string[]> {
+  async station(place: Place, { name, address, mac, vlan, gateway }: StationSettings): Promise<string[]> {
     if (this.datapath === 'dummy') return this.dummyPort(place);
     const { namespaces } = this;
-    const [namespace, device] = [namespaces.ofHost(name), deviceName(place)];
+    const [namespace, device] = [namespaces.ofStation(name), deviceName(place)];
     const tagged = vlan ? `eth0.${vlan}` : undefined;
     await namespaces.add(namespace);
     await namespaces.configure(namespaces.switches, [

@@ -6,14 +6,14 @@ import type { Channel } from '../../openflow/channel.ts';
 import { systemClock } from '../../runtime/clock.ts';
 import type { Term } from './term.ts';
 
-interface Host {
+interface Leader {
   readonly term: Term;
   adopt(connection: Connection): void;
 }
 
 export class Lobby {
-  private readonly waiting = new Map<Connection, (host: Host) => void>();
-  private host?: Host;
+  private readonly waiting = new Map<Connection, (leader: Leader) => void>();
+  private leader?: Leader;
 
   accept(channel: Channel): void {
     let owner: Term | undefined;
@@ -24,13 +24,13 @@ export class Lobby {
       send: (bytes) => (owner?.mayAct === false ? undefined : channel.send(bytes)),
     };
     const connection = new Connection(fenced, systemClock);
-    const admit = (host: Host): void => {
-      owner = host.term;
-      void connection.closed.then(host.term.own(() => connection.close('this Weft no longer leads')));
-      host.adopt(connection);
+    const admit = (leader: Leader): void => {
+      owner = leader.term;
+      void connection.closed.then(leader.term.own(() => connection.close('this Weft no longer leads')));
+      leader.adopt(connection);
     };
-    if (this.host) {
-      admit(this.host);
+    if (this.leader) {
+      admit(this.leader);
       return;
     }
     this.waiting.set(connection, admit);
@@ -40,12 +40,12 @@ export class Lobby {
   }
 
   /** Hands over all that wait, and those that come later. Without a host, they wait again. */
-  open(host?: Host): void {
-    this.host = host;
-    if (!host) return;
+  open(leader?: Leader): void {
+    this.leader = leader;
+    if (!leader) return;
     const waiting = [...this.waiting.values()];
     this.waiting.clear();
-    for (const admit of waiting) admit(host);
+    for (const admit of waiting) admit(leader);
   }
 
   /** The leader may give the switch a new generation between the reading and the request. */

@@ -36,7 +36,7 @@ function campus(): Demo {
   return populate(graph, { tenants, spare: access.filter((_, floor) => floor % 8 === 0) });
 }
 
-/** The k-ary fat tree of Al-Fares, Loukissas and Vahdat (2008), with fewer hosts. */
+/** The k-ary fat tree of Al-Fares, Loukissas and Vahdat (2008), with fewer stations. */
 function fatTree(k: number): Demo {
   const graph = new GraphBuilder();
   const half = k / 2;
@@ -52,7 +52,7 @@ function fatTree(k: number): Demo {
   return populate(graph, scatter(edges.flat(), Math.min(2 * k, 16)));
 }
 
-/** Each pod brings 25 switches, 100 links and 250 hosts, in tenants of ten. */
+/** Each pod brings 25 switches, 100 links and 250 stations, in tenants of ten. */
 function large(pods: number): Demo {
   const graph = new GraphBuilder();
   const core = graph.add(pods, 'core', 'core');
@@ -67,11 +67,11 @@ function large(pods: number): Demo {
     }
     return below;
   }).flat();
-  // A prime stride scatters a tenant's hosts over the pods.
-  const leafOf = (host: number): number => leaves[(host * 101) % leaves.length] ?? 0;
+  // A prime stride scatters a tenant's stations over the pods.
+  const leafOf = (station: number): number => leaves[(station * 101) % leaves.length] ?? 0;
   const tenants = times(25 * pods, (tenant) => ({
     name: `t${tenant + 1}`,
-    nodes: times(10, (host) => leafOf(10 * tenant + host)),
+    nodes: times(10, (station) => leafOf(10 * tenant + station)),
   }));
   return populate(graph, { tenants, spare: times(2, leafOf) });
 }

@@ -22,11 +22,11 @@ test.each([
   ['fat-tree:8', 80, 256, 50],
   ['large', 1000, 4000, 10_002],
 ])('%s has %i switches, %i links and %i hosts', (name, ...counts) => {
-  const { switches, links, hosts } = demoNetwork(name).plan;
-  expect([switches.length, links.length, hosts.length]).toEqual(counts);
+  const { switches, links, stations } = demoNetwork(name).plan;
+  expect([switches.length, links.length, stations.length]).toEqual(counts);
   expect(
-    new Set([...links.flatMap(({ a, b }) => [a, b]), ...hosts].map(({ dpid, port }) => `${dpid}/${port}`)).size,
-  ).toBe(2 * links.length + hosts.length);
+    new Set([...links.flatMap(({ a, b }) => [a, b]), ...stations].map(({ dpid, port }) => `${dpid}/${port}`)).size,
+  ).toBe(2 * links.length + stations.length);
 });
 
 test.each(['fat-tree:3', 'fat-tree:0', 'fat-tree:', 'fat-tree:1e1', 'fat-tree:9999', 'small:2'])(
@@ -52,7 +52,7 @@ test('parallel edges, loops and lone nodes are kept, and IDs stay text', () => {
   ]);
   const { plan } = demoOfGraph(graph);
   expect(plan.links.map(({ a, b }) => `${Number(a.dpid)}-${Number(b.dpid)}`)).toEqual(['2-3', '3-2', '3-3']);
-  expect(new Set(plan.hosts.map(({ dpid }) => Number(dpid)))).toEqual(new Set([2, 3]));
+  expect(new Set(plan.stations.map(({ dpid }) => Number(dpid)))).toEqual(new Set([2, 3]));
   new SimulatedNetwork(plan, systemClock).stop();
 });
 

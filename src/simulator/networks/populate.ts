@@ -1,25 +1,25 @@
-/** Makes a demo of a graph: hosts, their traffic, and the jobs that name the switches and add the tenants. */
+/** Makes a demo of a graph: stations, their traffic, and the jobs that name the switches and add the tenants. */
 import { formatIpv4, formatMac } from '../../openflow/addresses.ts';
 import { add, type Demo, type DemoJob } from '../demo.ts';
-import { dpidOf, type HostPlan, portName, type StreamPlan } from '../plan.ts';
+import { dpidOf, portName, type StationPlan, type StreamPlan } from '../plan.ts';
 import { type Graph, linksOf, portDealer } from './graph.ts';
 
 export interface TenantPlan {
   readonly name: string;
-  /** The node of each of its hosts. */
+  /** The node of each of its stations. */
   readonly nodes: readonly number[];
-  /** Maps this VLAN on every host port, so that its hosts can roam. Otherwise each host's port is mapped. */
+  /** Maps this VLAN on every station port, so that its stations can roam. Otherwise each station's port is mapped. */
   readonly vlan?: number;
 }
 
 export interface Population {
   readonly tenants: readonly TenantPlan[];
-  /** The nodes of hosts that no tenant has. The guided tour joins the first two. */
+  /** The nodes of stations that no tenant has. The guided tour joins the first two. */
   readonly spare: readonly number[];
 }
 
 interface Tenant extends TenantPlan {
-  readonly hosts: readonly HostPlan[];
+  readonly stations: readonly StationPlan[];
 }
 
 /** More would keep a large network's simulator busier than its controller. */
@@ -38,9 +38,9 @@ const SERVICES = [
 function streamsOf(tenants: readonly Tenant[]): StreamPlan[] {
   const streams: StreamPlan[] = [];
   for (let turn = 0; turn < MOST_STREAMS_OF_A_TENANT; turn++) {
-    for (const [index, { hosts }] of tenants.entries()) {
-      const at = Math.floor(turn * Math.max(1, hosts.length / MOST_STREAMS_OF_A_TENANT));
-      const [from, to] = [hosts[at], hosts[(at + (hosts.length >> 1)) % hosts.length]];
+    for (const [index, { stations }] of tenants.entries()) {
+      const at = Math.floor(turn * Math.max(1, stations.length / MOST_STREAMS_OF_A_TENANT));
+      const [from, to] = [stations[at], stations[(at + (stations.length >> 1)) % stations.length]];
       const service = SERVICES[(index + turn) % SERVICES.length];
       if (from && to && from !== to && service) streams.push({ from: from.name, to: to.name, ...service });
     }
@@ -48,9 +48,9 @@ function streamsOf(tenants: readonly Tenant[]): StreamPlan[] {
   return streams.slice(0, MOST_STREAMS);
 }
 
-function tenantEdits({ name, vlan, hosts }: Tenant): DemoJob['edits'] {
+function tenantEdits({ name, vlan, stations }: Tenant): DemoJob['edits'] {
   if (vlan) return [add(`vtn:${name}`, { 'vbridge:lan': { [`vlanmap:vlan${vlan}`]: { vlan } } })];
-  const ports = hosts.flatMap(({ dpid, port }, index) => [
+  const ports = stations.flatMap(({ dpid, port }, index) => [
     [`vexternal:host${index + 1}`, { switch: dpid, port: portName(port) }],
     [`vlink:host${index + 1}`, { vbridge: 'lan', node: `host${index + 1}` }],
   ]);
@@ -77,24 +77,24 @@ function jobsOf({ nodes }: Graph, tenants: readonly Tenant[]): DemoJob[] {
   ].filter(({ edits }) => edits.length > 0);
 }
 
-/** Hosts are `TENANT-1`, `TENANT-2`… on a switch's lowest ports. The Nth tenant has the Nth /24 of 10.0.0.0/8. */
+/** Stations are `TENANT-1`, `TENANT-2`… on a switch's lowest ports. The Nth tenant has the Nth /24 of 10.0.0.0/8. */
 export function populate(graph: Graph, population: Population): Demo {
   const deal = portDealer(1);
-  const withHosts = (tenant: TenantPlan, index: number): Tenant => ({
+  const withStations = (tenant: TenantPlan, index: number): Tenant => ({
     ...tenant,
-    hosts: tenant.nodes.map((node, number) => {
+    stations: tenant.nodes.map((node, number) => {
       const suffix = BigInt((index + 1) * 0x100 + number + 1);
       const [mac, address] = [formatMac(0x5254_0000_0000n + suffix), `${formatIpv4(0x0a00_0000n + suffix)}/24`];
       return { name: `${tenant.name}-${number + 1}`, ...deal(node), mac, address, vlan: tenant.vlan };
     }),
   });
-  const tenants = population.tenants.map(withHosts);
-  const all = [...tenants, withHosts({ name: 'spare', nodes: population.spare }, tenants.length)];
+  const tenants = population.tenants.map(withStations);
+  const all = [...tenants, withStations({ name: 'spare', nodes: population.spare }, tenants.length)];
   return {
     plan: {
       switches: graph.nodes.map(({ name }, index) => ({ dpid: dpidOf(index + 1), name })),
       links: linksOf(graph.edges, deal),
-      hosts: all.flatMap(({ hosts }) => hosts),
+      stations: all.flatMap(({ stations }) => stations),
       streams: streamsOf(all),
     },
     jobs: jobsOf(graph, tenants),

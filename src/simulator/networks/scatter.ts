@@ -4,8 +4,8 @@ import { type Graph, times } from './graph.ts';
 import { type Population, populate } from './populate.ts';
 
 const TENANTS = ['red', 'blue', 'green'];
-const HOSTS_OF_A_TENANT = 4;
-const SPARE_HOSTS = 2;
+const STATIONS_OF_A_TENANT = 4;
+const SPARE_STATIONS = 2;
 
 /** The nodes of the largest connected part, in the order of a breadth-first walk. */
 function largestPart({ nodes, edges }: Graph): number[] {
@@ -28,18 +28,18 @@ function largestPart({ nodes, edges }: Graph): number[] {
   return largest;
 }
 
-/** Spreads the hosts of each tenant evenly over these nodes. */
-export function scatter(nodes: readonly number[], hostsOfATenant: number): Population {
+/** Spreads the stations of each tenant evenly over these nodes. */
+export function scatter(nodes: readonly number[], stationsOfATenant: number): Population {
   const groups = TENANTS.length + 1;
   const spread = (count: number, group: number): number[] =>
     times(count, (index) => nodes[Math.floor(((index + group / groups) * nodes.length) / count)] ?? 0);
   return {
-    tenants: TENANTS.map((name, group) => ({ name, nodes: spread(hostsOfATenant, group) })),
-    spare: spread(SPARE_HOSTS, TENANTS.length),
+    tenants: TENANTS.map((name, group) => ({ name, nodes: spread(stationsOfATenant, group) })),
+    spare: spread(SPARE_STATIONS, TENANTS.length),
   };
 }
 
-/** All hosts are in one connected part, so that all their traffic can flow. */
+/** All stations are in one connected part, so that all their traffic can flow. */
 export function demoOfGraph(graph: Graph): Demo {
-  return populate(graph, scatter(largestPart(graph), HOSTS_OF_A_TENANT));
+  return populate(graph, scatter(largestPart(graph), STATIONS_OF_A_TENANT));
 }

@@ -83,16 +83,16 @@ function activePorts(gateways: readonly Gateway[]): number {
 /** A gateway that is a whole switch shows the ports by which links leave the subdomain. */
 function gatewayPorts(controller: Controller, gateway: Gateway, behind: Element[]): Element[] {
   const { port, priority, links } = gateway;
-  const host = controller.network.switches.get(gateway.switch);
+  const device = controller.network.switches.get(gateway.switch);
   return (port ? [port] : links.map(({ near }) => near.portName)).map((name) => {
     const link = port ? links[0] : links.find(({ near }) => near.portName === name);
     return {
       port_name: name,
-      status: link || host?.portNamed(name) ? 'connected' : 'config',
+      status: link || device?.portNamed(name) ? 'connected' : 'config',
       active: link?.active || undefined,
       priority,
-      neighbors: host && (link ? [{ dp_id: showDpid(link.far.dpid), port_name: link.far.portName }] : []),
-      memberofses: host && (link?.active ? behind : []),
+      neighbors: device && (link ? [{ dp_id: showDpid(link.far.dpid), port_name: link.far.portName }] : []),
+      memberofses: device && (link?.active ? behind : []),
     };
   });
 }

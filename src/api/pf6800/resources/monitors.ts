@@ -12,7 +12,7 @@ import { place, VBRIDGE } from '../places.ts';
 import { decimal, ipv4, oneOf } from '../values.ts';
 
 const GROUP = place(VBRIDGE, 'monitor', 'nmg_name', { list: 'netmongroups' });
-const HOST = place(GROUP, 'target', 'ipaddr', { list: 'moniphosts', name: ipv4 });
+const TARGET = place(GROUP, 'target', 'ipaddr', { list: 'moniphosts', name: ipv4 });
 
 const enabled = new Attribute(GROUP, 'enabled');
 
@@ -30,7 +30,7 @@ export const MONITORS: Resource[] = [
     root: 'netmongroup',
     field: 'name',
     show: (call) => ({
-      netmongroup: { name: call.name(GROUP), hosts: Array.from(listed(call, HOST), (host) => settings(...host)) },
+      netmongroup: { name: call.name(GROUP), hosts: Array.from(listed(call, TARGET), (target) => settings(...target)) },
     }),
     detail(call) {
       const { name, status, targets } = monitorAt(call);
@@ -44,20 +44,20 @@ export const MONITORS: Resource[] = [
     },
   }),
   ...collection({
-    place: HOST,
+    place: TARGET,
     root: 'host',
     attributes: (call) => call.body('host', TIMERS),
-    show: (call, timers) => ({ host: settings(call.name(HOST), timers) }),
+    show: (call, timers) => ({ host: settings(call.name(TARGET), timers) }),
     detail(call) {
       const { name, status, targets } = monitorAt(call);
-      const target = targets.find(({ address }) => address === call.name(HOST));
-      return { netmongroup: { name, status, host: health(found(target, call.path(HOST))) } };
+      const target = targets.find(({ address }) => address === call.name(TARGET));
+      return { netmongroup: { name, status, host: health(found(target, call.path(TARGET))) } };
     },
     writes: {
       DELETE(call) {
         // The address alone names the host, so the timers are only checked for their form.
         call.query(TIMERS);
-        return removal(HOST)(call);
+        return removal(TARGET)(call);
       },
     },
   }),

@@ -7,10 +7,10 @@ import { countOf, NONE } from '../counts.ts';
 import { type Element, Texts } from '../document.ts';
 import { check } from '../errors.ts';
 import { showDpid, showMac, showTime, upOrDown } from '../spelling.ts';
-import { agrees, dpid, hostMac, ipv4, name, portName, vlanId } from '../values.ts';
+import { agrees, dpid, ipv4, name, portName, stationMac, vlanId } from '../values.ts';
 
 const QUERY = {
-  macaddr: hostMac.optional(),
+  macaddr: stationMac.optional(),
   ipaddr: ipv4.optional(),
   dp_id: dpid.optional(),
   port_name: portName.optional(),

@@ -9,7 +9,7 @@ import { linkTraffic } from '../link-traffic.ts';
 import { Attribute, members, objects } from '../patterns.ts';
 import { VROUTER, VROUTER_INTERFACE } from '../places.ts';
 import { showAddress, showMac, upOrDown } from '../spelling.ts';
-import { hostMac, ipv4, name, oneOf } from '../values.ts';
+import { ipv4, name, oneOf, stationMac } from '../values.ts';
 import { INTERFACE_PREFIX, interfaceFacts, interfaceList, interfaceStatus, ipAddress, nodeList } from './nodes.ts';
 
 const relay = new Attribute(VROUTER, 'dhcp_relay');
@@ -61,8 +61,8 @@ export const VROUTERS: Resource[] = [
       const face = routerInterface(call);
       return { interface: { if_name: face.name, macaddr: showMac(face.mac) } };
     },
-    PUT: async (call) => mac.set(call, (await call.body('interface', { macaddr: hostMac })).macaddr),
-    DELETE: (call) => mac.remove(call, call.query({ macaddr: hostMac }).macaddr),
+    PUT: async (call) => mac.set(call, (await call.body('interface', { macaddr: stationMac })).macaddr),
+    DELETE: (call) => mac.remove(call, call.query({ macaddr: stationMac }).macaddr),
   },
 ];
 

@@ -75,8 +75,8 @@ export function qosEntries({ fabric, network }: Controller): (QosEntry & { terms
       const meter = effect.kind === 'pass' ? effect.meter?.id : undefined;
       if (meter === undefined) return [];
       return post.dpids.flatMap((dpid) => {
-        const host = network.switches.get(dpid);
-        const fault = host?.connected ? host.refused.get(meterKey(meter)) : 'the switch is away';
+        const device = network.switches.get(dpid);
+        const fault = device?.connected ? device.refused.get(meterKey(meter)) : 'the switch is away';
         return matchesOf(clause).map((terms) => ({
           dpid,
           vtn,

@@ -1,5 +1,5 @@
 /** A tenant's MAC, ARP and route tables, and its counters. */
-import { formatPrefix, isHostIn } from '../../../config/prefix.ts';
+import { formatPrefix, isUsableIn } from '../../../config/prefix.ts';
 import { listObjects } from '../../../config/tree.ts';
 import type { Controller } from '../../../controller/controller.ts';
 import { addCounters } from '../../../controller/switches/traffic.ts';
@@ -34,7 +34,7 @@ export async function tenantTables(controller: Controller, name: string): Promis
       interfaces.flatMap(({ bridge, prefix, interface: face }) =>
         (neighbours.get(bridge) ?? []).flatMap(({ entry, addresses }) =>
           addresses
-            .filter((address) => address !== prefix.address && isHostIn(prefix, address))
+            .filter((address) => address !== prefix.address && isUsableIn(prefix, address))
             .map((address) => ({ ...entry, vrouter, address: formatIpv4(address), interface: face })),
         ),
       ),

@@ -113,7 +113,7 @@ describe('a wall', () => {
     const { makeLink, watch, status, net } = await appWithWalls();
     const { bearer } = await makeLink({ views: ['tenant:acme'] });
     const [wall, whole] = [await watch(bearer), await watch(basic('viewer'))];
-    net.host('h1').announce();
+    net.station('h1').announce();
     await vi.waitFor(() => expect(wall.boards().at(-1)?.stations).toBe(1), PATIENCE_MS);
     net.switch(1).stop();
     await vi.waitFor(() => expect(wall.boards().at(-1)?.alarms).toEqual({ all: 1, failing: 1 }), PATIENCE_MS);

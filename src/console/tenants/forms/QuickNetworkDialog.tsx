@@ -6,7 +6,7 @@ import { useLive, useLiveItem } from '../../live/useLive.ts';
 import { nameError } from '../../staging/names.ts';
 import { StageDialog } from '../../staging/StageDialog.tsx';
 import { useForm } from '../../staging/useForm.ts';
-import { facesHosts, usePorts } from '../../staging/usePorts.ts';
+import { facesStations, usePorts } from '../../staging/usePorts.ts';
 import { useStagedConfig } from '../../staging/useStagedConfig.ts';
 import { switchOptions } from '../../ui/FilterSelect.tsx';
 import { plural } from '../../ui/format.ts';
@@ -50,12 +50,12 @@ function PortPicker({ dpid, chosen, mapsOn, onChange }: PickerProps): ReactEleme
           p={2}
           style={{ overflowY: 'auto' }}
         >
-          {!ports.some(facesHosts) && (
+          {!ports.some(facesStations) && (
             <Text size="sm" c="dimmed">
               No port without a link
             </Text>
           )}
-          {ports.filter(facesHosts).map(({ name, state, trunk }) => {
+          {ports.filter(facesStations).map(({ name, state, trunk }) => {
             const at = { dpid, port: name, switchName };
             const users = describeMaps(mapsOn(at));
             const others = chosen.filter((each) => !same(each, at));

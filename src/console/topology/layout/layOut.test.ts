@@ -7,11 +7,11 @@ import type { Point, Positions } from './graph.ts';
 import { type Fabric, layOut, withPinned } from './layOut.ts';
 import { boxOf } from './pack.ts';
 
-function fabricOf({ switches, links, hosts }: NetworkPlan): Fabric {
+function fabricOf({ switches, links, stations }: NetworkPlan): Fabric {
   return {
     switches: switches.map((each) => ({ id: each.dpid })),
     links: links.map(({ a, b }) => [a.dpid, b.dpid]),
-    edge: new Set(hosts.map((host) => host.dpid)),
+    edge: new Set(stations.map((station) => station.dpid)),
   };
 }
 
@@ -31,8 +31,8 @@ describe('layOut', () => {
     [4, 12, 1],
     [2, 6, 0],
     [3, 3, 1],
-  ])('puts %i spines above %i leaves with %i hosts each', (spines, leaves, hosts) => {
-    const positions = layOut(fabricOf(leafSpine(spines, leaves, hosts)));
+  ])('puts %i spines above %i leaves with %i hosts each', (spines, leaves, stations) => {
+    const positions = layOut(fabricOf(leafSpine(spines, leaves, stations)));
     expect(rowSizes(positions)).toEqual([spines, leaves]);
     expect(positions.get(dpid(1))?.y).toBe(boxOf(positions.values()).bottom);
   });

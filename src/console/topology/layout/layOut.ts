@@ -6,7 +6,7 @@ import { components, type Graph, graphOf, neighboursOf, type Positions, SPACING,
 import { boxOf, sideBySide, stacked } from './pack.ts';
 import { meshOrTorus, ring } from './shapes.ts';
 import { stress } from './stress.ts';
-import { tiersFromHosts, tiersFromWiring } from './tiers.ts';
+import { tiersFromStations, tiersFromWiring } from './tiers.ts';
 
 export interface Wiring {
   /** In reading order. */
@@ -20,7 +20,7 @@ export interface Wiring {
 }
 
 export interface Fabric extends Wiring {
-  /** The switches that face hosts. */
+  /** The switches that face stations. */
   readonly edge: ReadonlySet<string>;
 }
 
@@ -46,11 +46,11 @@ function inPods(graph: Graph, tiers: Positions, edge: ReadonlySet<string>): Posi
 }
 
 function connected(graph: Graph, edge: ReadonlySet<string>): Positions {
-  // Two leaves under two spines are also a ring of four; only the hosts tell which is meant.
-  const smallFabric = graph.size === 4 ? tiersFromHosts(graph, edge) : undefined;
+  // Two leaves under two spines are also a ring of four; only the stations tell which is meant.
+  const smallFabric = graph.size === 4 ? tiersFromStations(graph, edge) : undefined;
   const shape = smallFabric ?? ring(graph) ?? meshOrTorus(graph);
   if (shape) return shape;
-  const tiers = tiersFromHosts(graph, edge) ?? tiersFromWiring(graph);
+  const tiers = tiersFromStations(graph, edge) ?? tiersFromWiring(graph);
   return tiers ? inPods(graph, tiers, edge) : stress(graph);
 }
 

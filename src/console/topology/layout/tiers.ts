@@ -8,7 +8,7 @@ const TIER_HEIGHT = 165;
 const LONGEST_ROW = 12;
 const WRAP_HEIGHT = 215;
 
-/** A leaf without hosts is still a leaf: it has the same neighbours as one that has some. */
+/** A leaf without stations is still a leaf: it has the same neighbours as one that has some. */
 function withTwins(graph: Graph, leaves: readonly string[]): string[] {
   const wiring = (node: string): string => neighboursOf(graph, node).join();
   const known = new Set(leaves.map(wiring));
@@ -60,8 +60,8 @@ function podOf(graph: Graph, node: string, rowBelow: readonly string[] = []): st
   return neighboursOf(graph, node).find((other) => rowBelow.includes(other)) ?? node;
 }
 
-/** The edge is where the hosts are. */
-export function tiersFromHosts(graph: Graph, edge: ReadonlySet<string>): Positions | undefined {
+/** The edge is where the stations are. */
+export function tiersFromStations(graph: Graph, edge: ReadonlySet<string>): Positions | undefined {
   const rows = rowsFrom(
     graph,
     withTwins(
@@ -69,7 +69,7 @@ export function tiersFromHosts(graph: Graph, edge: ReadonlySet<string>): Positio
       [...graph.keys()].filter((node) => edge.has(node)),
     ),
   );
-  // More switches above than below: hosts on a spine, or on two far sides of something that is no fabric.
+  // More switches above than below: stations on a spine, or on two far sides of something that is no fabric.
   return rows?.every((row) => row.length <= (rows[0]?.length ?? 0)) ? place(graph, rows) : undefined;
 }
 

@@ -15,7 +15,7 @@ import {
   TCP_FLAG,
 } from '../packet/index.ts';
 import type { Clock } from '../runtime/clock.ts';
-import type { HostPlan } from './plan.ts';
+import type { StationPlan } from './plan.ts';
 
 const FRAMES_KEPT = 256;
 const ARP_RETRY = 250;
@@ -45,15 +45,15 @@ export function ipv4Of(text: string, where: string): bigint {
   return address;
 }
 
-/** An IPv4 host with one interface. */
-export class SimulatedHost {
+/** An IPv4 station with one interface. */
+export class SimulatedStation {
   readonly name: string;
   readonly mac: bigint;
   readonly address: bigint;
   /** The latest frames that came down its cable, oldest first, whether or not they were meant for it. */
   readonly received: ReceivedFrame[] = [];
   private readonly vlan: number | undefined;
-  private readonly hostBits: bigint;
+  private readonly suffixBits: bigint;
   private readonly gateway: bigint | undefined;
   private readonly neighbours = new Map<bigint, { mac: bigint; heardAt: number }>();
   private readonly askedAt = new Map<bigint, number>();
@@ -61,7 +61,7 @@ export class SimulatedHost {
   private sequence = 0;
 
   constructor(
-    plan: HostPlan,
+    plan: StationPlan,
     private readonly clock: Clock,
     private readonly transmit: (bytes: Uint8Array, count: number) => void,
   ) {
@@ -76,13 +76,13 @@ export class SimulatedHost {
     this.mac = mac;
     this.vlan = plan.vlan;
     this.address = ipv4Of(address, where);
-    this.hostBits = 32n - BigInt(prefix);
+    this.suffixBits = 32n - BigInt(prefix);
     this.gateway = plan.gateway === undefined ? undefined : ipv4Of(plan.gateway, where);
   }
 
-  /** The same for all hosts that take each other for neighbours. */
+  /** The same for all stations that take each other for neighbours. */
   get subnet(): string {
-    return `${this.vlan ?? 0} ${this.address >> this.hostBits}/${this.hostBits}`;
+    return `${this.vlan ?? 0} ${this.address >> this.suffixBits}/${this.suffixBits}`;
   }
 
   /** Puts a frame on the cable as it is, `count` times. */
@@ -91,7 +91,7 @@ export class SimulatedHost {
   }
 
   /** Sends a gratuitous ARP, to all or to one listener. */
-  announce(listener?: SimulatedHost): void {
+  announce(listener?: SimulatedStation): void {
     this.sendArp(ARP_OPERATION.request, this.address, listener?.mac);
   }
 
@@ -116,9 +116,9 @@ export class SimulatedHost {
     });
   }
 
-  /** The headers that reach an address. While its next hop is unknown there are none, and the host asks for it. */
+  /** The headers that reach an address. While its next hop is unknown there are none, and the station asks for it. */
   headersTo(destination: bigint, retry = ARP_RETRY): Headers | undefined {
-    const nextHop = (destination ^ this.address) >> this.hostBits === 0n ? destination : this.gateway;
+    const nextHop = (destination ^ this.address) >> this.suffixBits === 0n ? destination : this.gateway;
     if (nextHop === undefined) return undefined;
     const now = this.clock.now();
     const neighbour = this.neighbours.get(nextHop);

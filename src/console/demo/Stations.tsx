@@ -5,7 +5,7 @@ import { Ping } from './Ping.tsx';
 import { Choice, type Option, Section } from './parts.tsx';
 import { useDemoAction } from './useDemo.ts';
 
-function hostOptions({ hosts }: DemoState): Option[] {
+function stationOptions({ hosts }: DemoState): Option[] {
   return hosts.map(({ name, address }) => ({ value: name, label: `${name} (${address})` }));
 }
 
@@ -19,7 +19,7 @@ export function MoveSection({ demo }: { demo: DemoState }): ReactElement {
   return (
     <Section title="Move a host" error={move.error}>
       <Group>
-        <Choice label="Host to move" options={hostOptions(demo)} value={name} onChange={setName} />
+        <Choice label="Host to move" options={stationOptions(demo)} value={name} onChange={setName} />
       </Group>
       <Group gap="xs" wrap="nowrap">
         <Choice label="To switch" options={switches} value={dpid} onChange={setDpid} />
@@ -50,7 +50,7 @@ export function MoveSection({ demo }: { demo: DemoState }): ReactElement {
 }
 
 export function PingSection({ demo }: { demo: DemoState }): ReactElement {
-  const options = hostOptions(demo);
+  const options = stationOptions(demo);
   const [from, setFrom] = useState(options[0]?.value ?? null);
   const [to, setTo] = useState(options[1]?.value ?? null);
   return (

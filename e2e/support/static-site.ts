@@ -12,7 +12,7 @@ const TYPES: Record<string, string> = {
   '.svg': 'image/svg+xml',
 };
 
-export interface StaticHost {
+export interface StaticSite {
   /** Of the folder, with its last slash. */
   readonly url: string;
   /** The paths that it had no file for. */
@@ -20,7 +20,7 @@ export interface StaticHost {
   close(): void;
 }
 
-export async function hostFolder(folder: string, path: string): Promise<StaticHost> {
+export async function serveFolder(folder: string, path: string): Promise<StaticSite> {
   const missed: string[] = [];
   const server = createServer(async (request, response) => {
     const { pathname } = new URL(request.url ?? '/', 'http://localhost');

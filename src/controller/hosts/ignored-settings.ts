@@ -36,7 +36,7 @@ function ofRow(graph: Graph, entry: Entry, { after }: RowChange): string[] {
 }
 
 /** Warnings, not errors: a later job may complete what this one begins. */
-export function futilitiesIn(host: string, graph: Graph, changes: readonly RowChange[]): string[] {
+export function ignoredSettingsIn(host: string, graph: Graph, changes: readonly RowChange[]): string[] {
   return changes.flatMap((change) => {
     const entry = graph.get(change.uuid);
     return entry ? ofRow(graph, entry, change).map((why) => `${rowPath(host, graph, entry)}: ${why}`) : [];

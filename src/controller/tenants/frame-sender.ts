@@ -1,5 +1,5 @@
 /** Sends frames as a vRouter's interface or a vBridge's host address, and asks by ARP for whom it does not know. */
-import { isHostIn } from '../../config/prefix.ts';
+import { isUsableIn } from '../../config/prefix.ts';
 import type { Speaker } from '../../fabric/tenant/model.ts';
 import { formatIpv4 } from '../../openflow/addresses.ts';
 import { type Dpid, PORT } from '../../openflow/model.ts';
@@ -27,7 +27,7 @@ interface Wait {
   packets: Build[];
 }
 
-export class Voice {
+export class FrameSender {
   /** By vBridge and address. */
   private readonly waits = new Map<string, Wait>();
   private readonly waitsBySender = new Map<number, number>();
@@ -57,7 +57,7 @@ export class Voice {
       this.say(known.dpid, speaker, known.mac, build);
       return;
     }
-    const wait = isHostIn(speaker.prefix, address) ? this.waitFor(speaker, address, sender) : undefined;
+    const wait = isUsableIn(speaker.prefix, address) ? this.waitFor(speaker, address, sender) : undefined;
     if (!wait) return;
     wait.packets = [...wait.packets, build].slice(-PACKETS_PER_ADDRESS);
     if (this.clock.now() - wait.askedAt < ASK_EVERY_MS) return;
