@@ -1,8 +1,9 @@
 /** One OpenFlow connection: version negotiation, keep-alive, and requests matched with their replies. */
 import type { Channel } from '../../openflow/channel.ts';
-import type { Envelope, Message, MessageOf, Multipart, MultipartKind } from '../../openflow/messages.ts';
+import type { Message, MessageOf, Multipart, MultipartKind } from '../../openflow/messages.ts';
 import type { Version } from '../../openflow/model.ts';
 import {
+  countFlows,
   type Dialect,
   decode,
   encode,
@@ -11,6 +12,7 @@ import {
   Framer,
   InexpressibleError,
   MessageBuffer,
+  withoutItems,
 } from '../../openflow/wire/index.ts';
 import type { Cancel, Clock } from '../../runtime/clock.ts';
 import { messageOf } from '../../runtime/log.ts';
@@ -70,7 +72,10 @@ export class Connection {
 
   private readonly framer = new Framer();
   private readonly waiters = new Map<number, Waiter>();
-  private readonly undecoded = new Map<number, { readonly parts: Uint8Array[]; bytes: number }>();
+  private readonly undecoded = new Map<
+    number,
+    { readonly kind: MultipartKind; readonly parts: Uint8Array[]; bytes: number }
+  >();
   private readonly batches = new Set<Batch>();
   private readonly stopTimer: Cancel;
   private announceClosed: (reason: string) => void = () => {};
@@ -104,7 +109,7 @@ export class Connection {
   send(message: Message, xid = this.reserve(1)): void {
     if (!this.open) return;
     const bytes = encode(this.dialect, xid, message);
-    this.log.add(this.clock.now(), 'sent', { version: this.dialect.version, xid, message });
+    this.log.add(this.clock.now(), 'sent', bytes);
     this.channel.send(bytes);
   }
 
@@ -139,7 +144,7 @@ export class Connection {
     const xid = this.reserve(1);
     const parts: Uint8Array[] = [];
     this.send({ type: 'multipart_request', kind, ...request } as Message, xid);
-    this.undecoded.set(xid, { parts, bytes: 0 });
+    this.undecoded.set(xid, { kind, parts, bytes: 0 });
     const reply = await this.replyTo(xid, []).finally(() => this.undecoded.delete(xid));
     if (reply.type === 'multipart_reply' && reply.kind === kind) return parts;
     this.close(`the switch answered a request for ${kind} with something else`);
@@ -187,18 +192,18 @@ export class Connection {
     const buffer = new MessageBuffer();
     for (let start = 0; start < messages.length && this.open; start += MESSAGES_PER_TURN) {
       if (start > 0) await this.clock.breathe();
-      const now = this.clock.now();
       messages.slice(start, start + MESSAGES_PER_TURN).forEach((message, index) => {
         const xid = first + start + index;
         try {
           buffer.add(this.dialect, xid, message);
-          this.log.add(now, 'sent', { version: this.dialect.version, xid, message });
         } catch (error) {
           if (!(error instanceof InexpressibleError)) throw error;
           errors.set(start + index, error.message);
         }
       });
-      this.channel.send(buffer.take());
+      const bytes = buffer.take();
+      this.log.add(this.clock.now(), 'sent', bytes);
+      this.channel.send(bytes);
     }
   }
 
@@ -230,14 +235,14 @@ export class Connection {
       if (this.receivedBytes < 2 && bytes[1 - this.receivedBytes]) throw new Error('it does not begin with a hello');
       this.receivedBytes += bytes.length;
       for (const frame of this.framer.push(bytes)) {
-        if (this.open && !this.setAside(frame)) this.dispatch(decode(frame), frame[0] ?? 0);
+        if (this.open && !this.setAside(frame)) this.dispatch(frame);
       }
     } catch (error) {
       this.close(`the peer does not speak OpenFlow: ${messageOf(error)}`);
     }
   }
 
-  /** Keeps a part that `listUndecoded` waits for, and says whether more follow it (OpenFlow 1.5.1, section 7.3.5). */
+  /** Keeps a part that `listUndecoded` waits for, and says whether it was one. The last ends the wait (OpenFlow 1.5.1, section 7.3.5). */
   private setAside(frame: Uint8Array): boolean {
     if (this.undecoded.size === 0 || frame[1] !== (this.dialect.version === 1 ? 17 : 19)) return false;
     const xid = new DataView(frame.buffer, frame.byteOffset).getUint32(4);
@@ -248,12 +253,17 @@ export class Connection {
     if (reply.bytes > MAX_REPLY_BYTES || reply.parts.length > MAX_REPLY_ITEMS)
       throw new Error('its reply does not end');
     waiter.seconds = 0;
-    return ((frame[11] ?? 0) & 1) === 1;
+    if ((frame[11] ?? 0) & 1) return true;
+    if (reply.kind === 'flows') this.dispatch(withoutItems(frame), countFlows(frame));
+    else this.dispatch(frame);
+    return true;
   }
 
-  private dispatch(envelope: Envelope, wireVersion: number): void {
-    const { xid, message } = envelope;
-    this.log.add(this.clock.now(), 'received', envelope);
+  private dispatch(frame: Uint8Array, itemsSetAside = 0): void {
+    const envelope = decode(frame);
+    const { version: wireVersion, xid, message } = envelope;
+    if (message.type !== 'multipart_reply') this.log.add(this.clock.now(), 'received', frame);
+    else this.log.add(this.clock.now(), 'received', withoutItems(frame), itemsSetAside + message.items.length);
     if (message.type === 'hello') this.greet(wireVersion, message);
     else if (message.type === 'error') this.fail(xid, explainError(envelope.version, message));
     else if (wireVersion !== this.dialect.version) throw new Error('it changed its version');

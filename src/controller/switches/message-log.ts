@@ -1,35 +1,82 @@
 import type { Envelope } from '../../openflow/messages.ts';
+import { decode } from '../../openflow/wire/index.ts';
 
-const CAPACITY = 500;
-const ITEMS_KEPT = 3;
+/** It keeps this many messages, or fewer if they would take more bytes than this. */
+const MOST = { messages: 500, bytes: 1 << 20 } as const;
+/** Where each part of an entry starts. The message, which has its own length, comes last. */
+const PLACE = { sequence: 0, at: 8, items: 16, sent: 18, message: 19 } as const;
+/** The buffer is this much larger than what it keeps, so that its entries are seldom moved. */
+const ROOM = { least: 1.1, usual: 1.2, most: 1.5 } as const;
 
 export interface LogEntry {
   readonly sequence: number;
   readonly at: number;
   readonly direction: 'sent' | 'received';
   readonly envelope: Envelope;
-  /** Of a multipart reply, which keeps only its first few. */
+  /** Of a multipart reply, which is kept without them. */
   readonly items?: number;
 }
 
 let lastSequence = 0;
 
-/** A connection's latest messages. They are put in words only when someone reads them. */
+/** A connection's latest messages, as bytes in one buffer. They are decoded only when someone reads them. */
 export class MessageLog {
-  private readonly ring: LogEntry[] = [];
+  private bytes = new Uint8Array();
+  private view = new DataView(this.bytes.buffer);
+  private start = 0;
+  private end = 0;
   private count = 0;
 
-  add(at: number, direction: LogEntry['direction'], envelope: Envelope): void {
-    const { message } = envelope;
-    let entry: LogEntry = { sequence: ++lastSequence, at, direction, envelope };
-    if (message.type === 'multipart_reply') {
-      const shortened = { ...message, items: message.items.slice(0, ITEMS_KEPT) } as typeof message;
-      entry = { ...entry, envelope: { ...envelope, message: shortened }, items: message.items.length };
+  /** `messages` are the bytes of any number of whole messages. */
+  add(at: number, direction: LogEntry['direction'], messages: Uint8Array, items = 0): void {
+    for (let from = 0, length = 0; from < messages.length; from += length) {
+      length = (messages[from + 2] ?? 0) * 256 + (messages[from + 3] ?? 0);
+      const entry = this.reserve(PLACE.message + length);
+      this.view.setFloat64(entry + PLACE.sequence, ++lastSequence);
+      this.view.setFloat64(entry + PLACE.at, at);
+      this.view.setUint16(entry + PLACE.items, items);
+      this.view.setUint8(entry + PLACE.sent, Number(direction === 'sent'));
+      this.bytes.set(messages.subarray(from, from + length), entry + PLACE.message);
     }
-    this.ring[this.count++ % CAPACITY] = entry;
   }
 
-  after(sequence: number): LogEntry[] {
-    return this.ring.filter((entry) => entry.sequence > sequence).sort((a, b) => a.sequence - b.sequence);
+  after(known: number): LogEntry[] {
+    const entries: LogEntry[] = [];
+    for (let entry = this.start; entry < this.end; entry = this.endOf(entry)) {
+      const sequence = this.view.getFloat64(entry + PLACE.sequence);
+      if (sequence <= known) continue;
+      const envelope = decode(this.bytes.slice(entry + PLACE.message, this.endOf(entry)));
+      entries.push({
+        sequence,
+        at: this.view.getFloat64(entry + PLACE.at),
+        direction: this.view.getUint8(entry + PLACE.sent) ? 'sent' : 'received',
+        envelope,
+        items: envelope.message.type === 'multipart_reply' ? this.view.getUint16(entry + PLACE.items) : undefined,
+      });
+    }
+    return entries;
+  }
+
+  private endOf(entry: number): number {
+    return entry + PLACE.message + this.view.getUint16(entry + PLACE.message + 2);
+  }
+
+  /** Drops the oldest entries as need be, and gives the place of a new one. */
+  private reserve(length: number): number {
+    for (this.count++; this.count > MOST.messages || this.end - this.start + length > MOST.bytes; this.count--)
+      this.start = this.endOf(this.start);
+    if (this.end + length > this.bytes.length) {
+      const kept = this.bytes.subarray(this.start, this.end);
+      const needed = kept.length + length;
+      if (this.bytes.length < needed * ROOM.least || this.bytes.length > needed * ROOM.most) {
+        this.bytes = new Uint8Array(Math.ceil(needed * ROOM.usual));
+        this.view = new DataView(this.bytes.buffer);
+      }
+      this.bytes.set(kept);
+      this.start = 0;
+      this.end = kept.length;
+    }
+    this.end += length;
+    return this.end - length;
   }
 }

@@ -4,5 +4,5 @@ export { errorMessage, errorName, explainError } from './errors.ts';
 export { InexpressibleError, WireError } from './faults.ts';
 export { Framer } from './framer.ts';
 export { sameFlow, sameGroup, sameMeter } from './sameness.ts';
-export { decodeEntries, type Imprint, type Skimmed, sameImprint, skimDump } from './skim.ts';
+export { countFlows, decodeEntries, type Imprint, type Skimmed, sameImprint, skimDump, withoutItems } from './skim.ts';
 export type { Dialect } from './writer.ts';

@@ -21,13 +21,35 @@ const OXS = { duration: 0, packets: 4, bytes: 5 } as const;
 
 /** Offsets in an entry. OpenFlow 1.5 has its statistics in a list of their own, after the match. */
 const PLACES = {
-  fixed: { first: 12, least: 88, age: 44, counters: 72 },
-  nicira: { first: 24, least: 48, age: 4, counters: 32 },
-  standard: { first: 16, least: 48, age: 4, counters: 32 },
-  described: { first: 16, least: 40, age: 0, counters: 0 },
+  fixed: { least: 88, age: 44, counters: 72 },
+  nicira: { least: 48, age: 4, counters: 32 },
+  standard: { least: 48, age: 4, counters: 32 },
+  described: { least: 40, age: 0, counters: 0 },
 } as const;
 const NICIRA_AGES = 20;
 const DESCRIBED_MATCH = 24;
+
+/** Of a multipart reply of any kind. */
+function firstItemOf(part: Uint8Array): number {
+  const standard = part[0] === 1 ? 12 : 16;
+  return part[8] === 0xff && part[9] === 0xff ? standard + 12 : standard;
+}
+
+/** One message of a multipart reply, cut down to its header. It still decodes. */
+export function withoutItems(part: Uint8Array): Uint8Array {
+  const header = new Uint8Array(part.subarray(0, firstItemOf(part)));
+  header[2] = 0;
+  header[3] = header.length;
+  return header;
+}
+
+/** The entries in one message of a flow dump. Each starts with its length. */
+export function countFlows(part: Uint8Array): number {
+  let count = 0;
+  for (let at = firstItemOf(part); at < part.length; count++)
+    at += (part[at] ?? 0) * 256 + (part[at + 1] ?? 0) || part.length;
+  return count;
+}
 
 /** `part` is one message of the reply. It is changed, and still decodes. */
 export function skimDump(part: Uint8Array): Skimmed[] {
@@ -35,7 +57,7 @@ export function skimDump(part: Uint8Array): Skimmed[] {
   const old = view.getUint16(8) === VENDOR_STATS ? PLACES.nicira : PLACES.fixed;
   const places = part[0] === 1 ? old : part[0] === 6 ? PLACES.described : PLACES.standard;
   const entries: Skimmed[] = [];
-  for (let start: number = places.first, length = 0; start < part.length; start += length) {
+  for (let start = firstItemOf(part), length = 0; start < part.length; start += length) {
     length = start + 2 <= part.length ? view.getUint16(start) : 0;
     if (length < places.least || length % 4 || start + length > part.length)
       throw new WireError(start, 'a flow has a wrong length');
