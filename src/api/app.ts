@@ -99,16 +99,15 @@ function nativeApi({
   controller,
   access,
   audit,
-  clock,
   demo = false,
   demoRoutes,
   openDemo = false,
 }: AppOptions): OpenAPIHono<ApiEnv> {
   const api = new OpenAPIHono<ApiEnv>();
   api.route('/', accessRoutes(access, { demo, openDemo, readOnly: controller.readOnly }));
-  api.route('/', v1Routes(controller, clock));
+  api.route('/', v1Routes(controller));
   if (audit) api.route('/', auditRoutes(audit));
-  api.route('/', wallRoutes(controller, access, clock));
+  api.route('/', wallRoutes(controller, access));
   if (demoRoutes) api.route('/', demoRoutes);
   const schemes = {
     basic: { type: 'http', scheme: 'basic' },

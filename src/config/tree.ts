@@ -42,6 +42,12 @@ export function joinPath(parent: string, name: string): string {
   return parent ? `${parent},${name}` : name;
 }
 
+/** Of an object. A rule's name has commas of its own. */
+export function splitPath(path: string): [parent: string, name: string] {
+  const comma = path.lastIndexOf(',');
+  return [path.slice(0, Math.max(0, comma)), path.slice(comma + 1)];
+}
+
 export function readObject<K extends Kind>(
   config: ConfigReader,
   parent: string,
@@ -63,6 +69,8 @@ export function listObjects<K extends Kind>(config: ConfigReader, parent: string
 
 /** The config as of the last finished job. */
 export class Config implements ConfigReader {
+  /** They hear of each job's changes, once it has them. */
+  readonly listeners = new Set<(changes: readonly Change[], stamp: Stamp) => void>();
   private readonly entries = new Map<string, Map<string, { value: Value; stamp: Stamp }>>();
 
   constructor(
@@ -84,13 +92,24 @@ export class Config implements ConfigReader {
     for (const [name, { value }] of this.entries.get(parent) ?? []) yield [name, value];
   }
 
-  apply(changes: Iterable<Change>, stamp: Stamp): void {
+  /** All entries but rules. */
+  *objects(): Iterable<Entry> {
+    for (const [parent, children] of this.entries) {
+      for (const [name, { value, stamp }] of children) {
+        if (typeof value === 'string') break;
+        yield { parent, name, value, stamp };
+      }
+    }
+  }
+
+  apply(changes: readonly Change[], stamp: Stamp): void {
     for (const { parent, name, after, foreign } of changes) {
       if (foreign) continue;
       if (after === undefined) this.remove(parent, name);
       else this.put(parent, name, after, stamp);
     }
     this.revision = stamp.revision;
+    for (const listener of this.listeners) listener(changes, stamp);
   }
 
   private put(parent: string, name: string, value: Value, stamp: Stamp): void {

@@ -188,7 +188,6 @@ export class Controller {
         generation: options.generation,
         allowed: options.allowedDpids && new Set(options.allowedDpids),
         attach: (connection, profile) => observer.attach(connection, profile),
-        changed: () => network.version++,
       },
       clock,
       log,

@@ -1,92 +1,136 @@
-/** One stream of changes for all consoles. Each patch is worked out once, however many listen. */
-
+/** A snapshot, then patches. Each is worked out once, however many listen, and only for what has changed. */
+import { Config } from '../../config/tree.ts';
 import type { Controller } from '../../controller/controller.ts';
-import type { Clock } from '../../runtime/clock.ts';
-import { type Collection, HEARTBEAT_MS, type Items, KEY_OF } from './contract/events.ts';
-import { feeds, listenTo, type Subscribe, type Teller } from './feed.ts';
-import { rested } from './rested.ts';
-import { VIEWS } from './views/collections.ts';
+import { Changes } from './changes.ts';
+import { type Collection, type Extra, HEARTBEAT_MS, type Items, KEY_OF } from './contract/events.ts';
+import { feeds, listenTo, type Teller } from './feed.ts';
+import { type Patch, PublishedItems, PublishedList, type Row, wholeOf } from './published.ts';
+import { VIEWS, type View } from './views/collections.ts';
 
 const TICK_MS = 100;
 const COLLECTIONS = Object.keys(KEY_OF) as Collection[];
 
-/** Each item's JSON by key. */
-export type Encoded = ReadonlyMap<string, string>;
-
-/** A source gives the same map for as long as nothing has changed. A collection without a source is empty. */
-export type Sources = { readonly [C in Collection]?: () => Encoded };
-
-export function encoded<C extends Collection>(name: C, items: readonly Items[C][]): Encoded {
-  return new Map(items.map((item) => [KEY_OF[name](item), JSON.stringify(item)]));
+export interface Offer {
+  /** A collection without a view is empty. */
+  readonly views: { readonly [C in Collection]?: View<Items[C]> };
+  readonly tickMs: number;
+  /** Without it, the revision is always 0. */
+  readonly tellsRevision?: boolean;
+  readonly countersApart?: boolean;
 }
 
-/** A snapshot, then patches. */
+interface Published {
+  readonly rows: ReadonlyMap<string, Row>;
+}
+
+/**
+ * A large event is made over several turns, in which more jobs may land. So its items are made from a copy of config
+ * that stands still meanwhile, and it tells that copy's revision.
+ */
 export class Patcher implements Teller {
-  private readonly published = new Map<Collection, Encoded>();
+  private readonly lists = new Map<Collection, Published & Pick<PublishedList<never>, 'renew'>>();
+  private readonly items = new Map<Collection, Published & Pick<PublishedItems<never>, 'renew'>>();
+  private readonly changes: Changes;
+  private readonly copy?: Config;
+  private readonly still: Controller;
   private sequence = 0;
-  private sentAt = 0;
-  private sentRevision = -1;
+  private sent = { at: 0, revision: -1 };
 
   constructor(
-    private readonly sources: Sources,
-    private readonly revision: () => number,
-    private readonly clock: Clock,
-    private readonly tickMs: number,
-  ) {}
-
-  advance(): string | undefined {
-    const patches = COLLECTIONS.flatMap((name) => this.patch(name) ?? []);
-    const beatIsDue = Math.abs(this.clock.now() - this.sentAt) >= HEARTBEAT_MS - this.tickMs;
-    if (patches.length === 0 && this.revision() === this.sentRevision && !beatIsDue) return undefined;
-    this.sequence++;
-    this.sentAt = this.clock.now();
-    this.sentRevision = this.revision();
-    return this.event('patch', `"patches":{${patches.join()}}`);
+    private readonly state: Controller,
+    private readonly offer: Offer,
+  ) {
+    const publish = <C extends Collection>(name: C): void => {
+      const view: View<Items[C]> | undefined = offer.views[name];
+      if (view && 'list' in view) this.lists.set(name, new PublishedList(view, KEY_OF[name]));
+      else if (view) this.items.set(name, new PublishedItems(view));
+    };
+    COLLECTIONS.forEach(publish);
+    if (offer.tellsRevision) this.copy = new Config(state.config.revision, state.config.objects());
+    this.still = { ...state, config: this.copy ?? state.config } as Controller;
+    this.changes = new Changes(state, this.copy);
   }
 
-  opening(): string {
-    const lists = COLLECTIONS.map((name) => `"${name}":[${[...(this.published.get(name)?.values() ?? [])].join()}]`);
-    return this.event('snapshot', `"collections":{${lists.join()}}`);
+  *advance(): Iterable<string> {
+    const { clock } = this.state;
+    // Lists are read from the controller's own parts, so in the same turn in which the changes are taken.
+    const patches = Array.from(this.lists, ([name, list]): [Collection, Patch] => [name, list.renew(this.state)]);
+    const changed = yield* this.changes.take();
+    for (const [name, items] of this.items) patches.push([name, yield* items.renew(this.still, changed)]);
+    const news = patches.filter(([, { put, removed, counted }]) => put.length + removed.length + counted.length > 0);
+    const revision = this.copy?.revision ?? 0;
+    const beatIsDue = Math.abs(clock.now() - this.sent.at) >= HEARTBEAT_MS - this.offer.tickMs;
+    if (news.length === 0 && revision === this.sent.revision && !beatIsDue) return;
+    this.sent = { at: clock.now(), revision };
+    // The first would only repeat the snapshot, to nobody.
+    if (this.sequence++ > 0) yield* this.event('patch', 'patches', news, (name, patch) => this.patch(name, patch));
   }
 
-  private patch(name: Collection): string | undefined {
-    const [old, items] = [this.published.get(name), this.sources[name]?.()];
-    if (!items || items === old) return undefined;
-    this.published.set(name, items);
-    if (!old) return undefined;
-    const put = [...items].filter(([key, json]) => old.get(key) !== json).map(([, json]) => json);
-    const removed = [...old.keys()].filter((key) => !items.has(key));
-    if (put.length + removed.length === 0) return undefined;
-    return `"${name}":{"put":[${put.join()}],"removed":${JSON.stringify(removed)}}`;
+  opening(): Iterable<string> {
+    const names = COLLECTIONS.filter((name) => name !== 'config' || this.items.has(name));
+    const lists = names.map((name): [Collection, Iterable<Row>] => {
+      const rows = this.rowsOf(name);
+      return [
+        name,
+        name === 'switches' ? [...rows.keys()].sort().flatMap((dpid) => rows.get(dpid) ?? []) : rows.values(),
+      ];
+    });
+    return this.event('snapshot', 'collections', lists, (_, rows) => array(rows, wholeOf));
   }
 
-  private event(type: string, content: string): string {
-    const moment = `"sequence":${this.sequence},"at":${this.clock.now()},"revision":${this.revision()}`;
-    return `data: {"type":"${type}",${moment},${content}}\n\n`;
+  stop(): void {
+    this.changes.stop();
+  }
+
+  private rowsOf(name: Collection): ReadonlyMap<string, Row> {
+    return (this.lists.get(name) ?? this.items.get(name))?.rows ?? new Map();
+  }
+
+  private *patch(name: Collection, { put, removed, counted }: Patch): Iterable<string> {
+    const [rows, apart] = [this.rowsOf(name), this.offer.countersApart && counted.length > 0];
+    yield '{"put":';
+    yield* array(apart ? put : put.concat(counted), (key) => wholeOf(rows.get(key) as Row));
+    yield `,"removed":${JSON.stringify(removed)}`;
+    if (apart) {
+      yield ',"counted":';
+      yield* array(counted, (key) => `[${JSON.stringify(key)},${rows.get(key)?.counters}]`);
+    }
+    yield '}';
+  }
+
+  private *event<Content>(
+    type: string,
+    field: string,
+    contents: readonly [Collection, Content][],
+    spell: (name: Collection, content: Content) => Iterable<string>,
+  ): Iterable<string> {
+    const moment = `"sequence":${this.sequence},"at":${this.state.clock.now()},"revision":${this.sent.revision}`;
+    yield `data: {"type":"${type}",${moment},"${field}":{`;
+    for (const [index, [name, content]] of contents.entries()) {
+      yield `${index > 0 ? ',' : ''}"${name}":`;
+      yield* spell(name, content);
+    }
+    yield '}}\n\n';
   }
 }
 
-export class EventStream {
-  private readonly subscribe: Subscribe;
-
-  constructor(
-    controller: Controller,
-    private readonly clock: Clock,
-  ) {
-    const sourceOf = <C extends Collection>(name: C): (() => Encoded) =>
-      rested(
-        clock,
-        () => VIEWS[name].dependsOn(controller),
-        () => encoded(name, VIEWS[name].list(controller)),
-        () => VIEWS[name].urgent?.(controller),
-      );
-    this.subscribe = feeds(clock, TICK_MS)('console', () => {
-      const sources = Object.fromEntries(COLLECTIONS.map((name) => [name, sourceOf(name)]));
-      return new Patcher(sources, () => controller.config.revision, clock, TICK_MS);
-    });
+function* array<Value>(values: Iterable<Value>, spell: (value: Value) => string): Iterable<string> {
+  let comma = '';
+  yield '[';
+  for (const value of values) {
+    yield comma + spell(value);
+    comma = ',';
   }
+  yield ']';
+}
 
-  open(): ReadableStream<Uint8Array> {
-    return listenTo(this.clock, [this.subscribe]);
-  }
+/** Returns how to open the stream. */
+export function eventStreams(state: Controller): (extras: readonly Extra[]) => ReadableStream<Uint8Array> {
+  const feed = feeds(state.clock, TICK_MS);
+  return (extras) => {
+    const [withConfig, countersApart] = [extras.includes('config'), extras.includes('counters')];
+    const views = { ...VIEWS, config: withConfig ? VIEWS.config : undefined };
+    const teller = (): Teller => new Patcher(state, { views, tickMs: TICK_MS, tellsRevision: true, countersApart });
+    return listenTo(state.clock, [feed(`${withConfig} ${countersApart}`, teller)]);
+  };
 }

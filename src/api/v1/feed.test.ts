@@ -7,7 +7,7 @@ beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
 function fiftyListeners() {
-  const teller = { advance: vi.fn(() => 'news'), opening: () => 'opening' };
+  const teller = { advance: vi.fn(() => ['news']), opening: () => ['opening'] };
   const stillAllowed = vi.fn(async () => true);
   const [subscribe, streams] = [feeds(clock, 100)('one', () => teller), new OpenStreams(clock)];
   const readers = Array.from({ length: 50 }, () =>

@@ -1,14 +1,23 @@
 import { z } from 'zod';
 import type { Controller } from '../../controller/controller.ts';
-import type { Clock } from '../../runtime/clock.ts';
+import { EXTRAS } from './contract/events.ts';
 import * as schemas from './contract/network.ts';
 import { monitorSchema } from './contract/policy.ts';
 import { guardSchema } from './contract/preview.ts';
 import { sliceSchema } from './contract/slices.ts';
-import { EventStream } from './event-stream.ts';
+import { eventStreams } from './event-stream.ts';
+import { STREAM_HEADERS } from './feed.ts';
 import { type Router, refuse } from './router.ts';
-import { VIEWS } from './views/collections.ts';
+import { listOf } from './views/collections.ts';
 import { tenantCounters, tenantTables } from './views/tenant-tables.ts';
+
+const streamQuery = z.object({
+  with: z
+    .string()
+    .transform((text) => text.split(','))
+    .pipe(z.array(z.enum(EXTRAS)))
+    .optional(),
+});
 
 const LISTS = {
   switches: schemas.switchSchema,
@@ -29,10 +38,10 @@ export function tenantAt({ config }: Controller, name: string): string {
   return config.get('', `vtn:${name}`) ? name : refuse(404, `There is no vtn:${name}`);
 }
 
-export function addNetworkRoutes(router: Router, controller: Controller, clock: Clock): void {
+export function addNetworkRoutes(router: Router, controller: Controller): void {
   for (const name of Object.keys(LISTS) as (keyof typeof LISTS)[]) {
     router.add(`GET /${name.replace('G', '-g')}`, { summary: `All ${name}`, reply: z.array(LISTS[name]) }, () =>
-      VIEWS[name].list(controller),
+      listOf(name, controller),
     );
   }
 
@@ -47,13 +56,11 @@ export function addNetworkRoutes(router: Router, controller: Controller, clock: 
     ({ param }) => tenantCounters(controller, tenantAt(controller, param('name'))),
   );
 
-  const events = new EventStream(controller, clock);
-  router.add('GET /events', { summary: 'A snapshot, then patches', media: 'text/event-stream' }, ({ c }) =>
-    c.body(events.open(), 200, {
-      'Content-Type': 'text/event-stream',
-      'Cache-Control': 'no-store',
-      'X-Accel-Buffering': 'no',
-    }),
+  const open = eventStreams(controller);
+  router.add(
+    'GET /events',
+    { summary: 'A snapshot, then patches', query: streamQuery, media: 'text/event-stream' },
+    ({ c, query }) => c.body(open(query.with ?? []), 200, STREAM_HEADERS),
   );
 
   router.add('DELETE /links/{id}', { summary: 'Forget a link that is down' }, ({ param }) => {

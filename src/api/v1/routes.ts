@@ -2,7 +2,6 @@
 
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import type { Controller } from '../../controller/controller.ts';
-import type { Clock } from '../../runtime/clock.ts';
 import type { ApiEnv } from '../access/env.ts';
 import { addAlarmRoutes } from './alarm-routes.ts';
 import { addDiagnosticRoutes } from './diagnostic-routes.ts';
@@ -22,9 +21,9 @@ import { addSwitchRoutes } from './switch-routes.ts';
 import { addTimelineRoutes } from './timeline-routes.ts';
 import { addTraceRoutes } from './trace-routes.ts';
 
-export function v1Routes(controller: Controller, clock: Clock): OpenAPIHono<ApiEnv> {
+export function v1Routes(controller: Controller): OpenAPIHono<ApiEnv> {
   const router = new Router();
-  addNetworkRoutes(router, controller, clock);
+  addNetworkRoutes(router, controller);
   addAlarmRoutes(router, controller);
   addTimelineRoutes(router, controller);
   addSwitchRoutes(router, controller);

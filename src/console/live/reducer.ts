@@ -29,19 +29,23 @@ function collect(make: <C extends Collection>(collection: C) => Indexed<Items[C]
 export function reduce(state: LiveState | undefined, event: StreamEvent): LiveState | undefined {
   const { sequence, revision } = event;
   if (event.type === 'snapshot') {
-    const collections = collect((name) =>
-      indexed(new Map(event.collections[name].map((item) => [KEY_OF[name](item), item]))),
-    );
+    const lists: { [C in Collection]: Items[C][] } = { config: [], ...event.collections };
+    const collections = collect((name) => indexed(new Map(lists[name].map((item) => [KEY_OF[name](item), item]))));
     return { sequence, revision, collections };
   }
   if (!state || sequence > state.sequence + 1) return undefined;
   if (sequence <= state.sequence) return state;
   const collections = collect((name) => {
     const patch = event.patches[name];
-    if (!patch || patch.put.length + patch.removed.length === 0) return state.collections[name];
+    const counted = patch?.counted ?? [];
+    if (!patch || patch.put.length + patch.removed.length + counted.length === 0) return state.collections[name];
     const byKey = new Map(state.collections[name].byKey);
     for (const key of patch.removed) byKey.delete(key);
     for (const item of patch.put) byKey.set(KEY_OF[name](item), item);
+    for (const [key, counters] of counted) {
+      const item = byKey.get(key);
+      if (item) byKey.set(key, { ...item, ...counters });
+    }
     return indexed(byKey);
   });
   return { sequence, revision, collections };

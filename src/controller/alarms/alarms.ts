@@ -1,4 +1,5 @@
 /** What is wrong now. What follows from a dead switch or a flapping port is folded under its alarm. See docs/alarms.md. */
+import type { Config } from '../../config/tree.ts';
 import { endpointKey } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import type { Clock } from '../../runtime/clock.ts';
@@ -20,9 +21,11 @@ const RETURN_MS = 10_000;
 /** A switch that dies in silence is missed after 10 s. An alarm from well before that has a cause of its own. */
 const DYING_MS = 15_000;
 const LAG_MS = 1000;
+const QUICK_LOOK_MS = 10;
 const MOST_CONSEQUENCES = 20;
 
 interface AlarmParts extends SurveyParts {
+  readonly config: Config;
   readonly network: WatchedNetwork;
   readonly switchboard: Switchboard;
   readonly facts: Facts;
@@ -33,8 +36,9 @@ interface AlarmParts extends SurveyParts {
 
 export class Alarms {
   readonly log: AlarmLog;
-  /** Rises whenever the alarms may have changed by time alone, or by an acknowledgement. */
-  version = 0;
+  /** As of the last look. */
+  private latest: Alarm[] = [];
+  private looked = { at: [] as unknown[], tookMs: 0 };
   private readonly flaps: Flaps;
   /** Switches that have been away, until all that followed from it is over. */
   private readonly returning = new Set<Dpid>();
@@ -46,8 +50,14 @@ export class Alarms {
   }
 
   tick(): void {
-    this.version++;
     this.current();
+  }
+
+  /** Looks ahead of the next tick if something has changed, unless the network is so large that a look is costly. */
+  catchUp(): Alarm[] {
+    const { at, tookMs } = this.looked;
+    const changed = this.versions().some((version, index) => version !== at[index]);
+    return changed && tookMs <= QUICK_LOOK_MS ? this.current() : this.latest;
   }
 
   /** Looking also brings the history up to date. */
@@ -65,7 +75,9 @@ export class Alarms {
       if (this.parts.network.switches.get(dpid)?.synced !== false && !blamed.has(dpid)) this.returning.delete(dpid);
     const ripe = this.withoutLagging(findings, now);
     const doubtful = new Set(ripe.filter(({ culprit }) => culprit && !culprit.alarm).map((one) => one.fault.id));
-    return this.log.update(this.fold(ripe, now), doubtful, now);
+    this.latest = this.log.update(this.fold(ripe, now), doubtful, now);
+    this.looked = { at: this.versions(), tookMs: this.parts.clock.now() - now };
+    return this.latest;
   }
 
   history(): readonly AlarmEvent[] {
@@ -76,8 +88,13 @@ export class Alarms {
   /** Resolves once it is on disk. Without an acknowledgement, it takes theirs back. */
   async acknowledge(ids: readonly string[], acknowledgement: Acknowledgement | undefined): Promise<void> {
     for (const id of ids) this.log.acknowledge(id, acknowledgement);
-    this.version++;
+    this.current();
     await this.parts.facts.saveAll();
+  }
+
+  private versions(): unknown[] {
+    const { config, network, fabric } = this.parts;
+    return [config.revision, network.version, fabric.topology];
   }
 
   private withoutLagging(findings: readonly Finding[], now: number): Finding[] {

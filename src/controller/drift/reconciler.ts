@@ -107,10 +107,9 @@ export class Reconciler {
       await target.readAllFlows();
       await this.reconcile(target, activeAt, asked);
       if (connection.open && !target.synced) {
-        target.synced = true;
+        this.parts.network.markSynced(target);
         if (this.unsent.has(target)) this.send(target);
       }
-      this.parts.network.version++;
     });
   }
 
@@ -200,7 +199,6 @@ export class Reconciler {
 
   private noteRefusals(target: Switch, refusals: readonly Refusal[]): void {
     for (const { key, reason } of refusals) target.refused.set(key, reason);
-    this.parts.network.version++;
   }
 }
 

@@ -267,12 +267,11 @@ export class Landing {
   }
 
   private settle(): void {
-    const { fabric, learning, observer, reconciler, network } = this.parts;
+    const { fabric, learning, observer, reconciler } = this.parts;
     learning.forget(fabric.settle());
     if (this.changes.some((changes) => changes.some(({ name }) => /^(vexternal|trunk|port):/.test(name))))
       observer.dropEdgeLinks();
     reconciler.push();
-    network.version++;
   }
 
   private generatedWrites(target: Switch): Write[] {

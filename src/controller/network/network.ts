@@ -9,8 +9,10 @@ import {
 import type { PortDescription } from '../../openflow/messages.ts';
 import { type Dpid, PORT } from '../../openflow/model.ts';
 import type { Clock } from '../../runtime/clock.ts';
+import type { Connection } from '../switches/connection.ts';
 import type { SwitchProfile } from '../switches/handshake.ts';
 import { isPortUp, Switch } from '../switches/switch.ts';
+import type { ChangeListener } from './changes.ts';
 import { Probation } from './probation.ts';
 import { type Station, StationTable } from './station-table.ts';
 
@@ -44,13 +46,13 @@ export class Network implements ObservedNetwork {
   readonly probation = new Probation();
   /** Ports that reach each other through something other than a cable. */
   sharedSegments: readonly (readonly Endpoint[])[] = [];
-  /** Rises with every change, so that views know when to look again. */
-  version = 0;
+  readonly listeners = new Set<ChangeListener>();
+  private changes = 0;
   private readonly linkByEnd = new Map<string, Link>();
 
   constructor(
     private readonly memory: Memory,
-    clock: Clock,
+    private readonly clock: Clock,
     keepLinks: boolean,
   ) {
     for (const { profile, ports } of memory.recall('switch').values()) {
@@ -62,7 +64,12 @@ export class Network implements ObservedNetwork {
     if (keepLinks) this.sharedSegments = memory.recall('shared').get('segments') ?? [];
     if (keepLinks) for (const link of memory.recall('link').values()) this.index(link);
     this.troubled = new Set(memory.recall('trouble').keys());
-    this.stations = new StationTable(memory, clock.now());
+    this.stations = new StationTable(memory, clock.now(), this.tell);
+  }
+
+  /** Rises with every change of a switch, a link or a monitor group. Stations and counters leave it alone. */
+  get version(): number {
+    return this.changes;
   }
 
   stationsOf(bridge: string): Iterable<Station> {
@@ -95,7 +102,7 @@ export class Network implements ObservedNetwork {
     }
     this.index(link);
     this.memory.remember('link', link.id, link);
-    this.version++;
+    this.changed('link', link.id);
   }
 
   removeLink({ id, a, b }: Link): void {
@@ -103,7 +110,7 @@ export class Network implements ObservedNetwork {
     this.linkByEnd.delete(endpointKey(a));
     this.linkByEnd.delete(endpointKey(b));
     this.memory.remember('link', id, undefined);
-    this.version++;
+    this.changed('link', id);
   }
 
   /** Says whether they are new. */
@@ -118,7 +125,41 @@ export class Network implements ObservedNetwork {
     const stored: StoredSwitch = { profile: known.profile, ports: [...known.ports.values()] };
     this.switches.set(known.dpid, known);
     this.memory.remember('switch', known.dpid, stored);
-    this.version++;
+    this.changed('switch', known.dpid);
+  }
+
+  connect(one: Switch, connection: Connection, profile: SwitchProfile): void {
+    Object.assign(one, { profile, connection, since: this.clock.now(), synced: false, lost: false, awaited: false });
+    this.putSwitch(one);
+  }
+
+  markSynced(one: Switch): void {
+    one.synced = true;
+    this.changed('switch', one.dpid);
+  }
+
+  disconnect(one: Switch): void {
+    Object.assign(one, { connection: undefined, since: this.clock.now(), synced: false });
+    this.changed('switch', one.dpid);
+  }
+
+  portsCounted(one: Switch, at: number): void {
+    one.countedAt = at;
+    this.tell('port counters', one.dpid);
+  }
+
+  stationsCounted({ dpid }: Switch): void {
+    this.tell('station counters', dpid);
+  }
+
+  /** Of a monitor group. Says whether that is news. */
+  setTroubled(path: string, inTrouble: boolean): boolean {
+    if (this.troubled.has(path) === inTrouble) return false;
+    if (inTrouble) this.troubled.add(path);
+    else this.troubled.delete(path);
+    this.memory.remember('trouble', path, inTrouble || undefined);
+    this.changed('monitor', path);
+    return true;
   }
 
   removeSwitch(dpid: Dpid): void {
@@ -126,7 +167,16 @@ export class Network implements ObservedNetwork {
       if (link.a.dpid === dpid || link.b.dpid === dpid) this.removeLink(link);
     this.switches.delete(dpid);
     this.memory.remember('switch', dpid, undefined);
-    this.version++;
+    this.changed('switch', dpid);
+  }
+
+  private readonly tell: ChangeListener = (kind, key) => {
+    for (const listener of this.listeners) listener(kind, key);
+  };
+
+  private changed(kind: 'switch' | 'link' | 'monitor', key: string): void {
+    this.changes++;
+    this.tell(kind, key);
   }
 
   private index(link: Link): void {

@@ -1,8 +1,9 @@
 /** Stations and their dataflows, with the indexes that learning needs. */
-import { MAX_STATION_ID } from '../../fabric/layout.ts';
+import { MAX_STATION_ID, PLANES } from '../../fabric/layout.ts';
 import { type Endpoint, endpointKey, type Memory, type ObservedStation } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { Traffic } from '../switches/traffic.ts';
+import type { ChangeListener } from './changes.ts';
 
 /** IDs given out just before a crash may be on switches and not on disk. A restart steps over that many. */
 const UNSAVED_IDS = 4096;
@@ -48,10 +49,14 @@ declare module '../../fabric/network.ts' {
   }
 }
 
+/** A dataflow's key among its sender's. */
+export function legTo(station: number, plane: number): number {
+  return station * PLANES + plane;
+}
+
 export class StationTable {
   readonly byId = new Map<number, Station>();
-  /** Rises with every change, counters included. */
-  version = 0;
+  readonly dataflows = new Map<number, Dataflow>();
   private readonly byBridge = new Map<string, Map<bigint, Station>>();
   private readonly byPort = new Map<string, Set<Station>>();
   private readonly byAddress = new Map<string, Station>();
@@ -60,6 +65,7 @@ export class StationTable {
   constructor(
     private readonly memory: Memory,
     now: number,
+    private readonly tell: ChangeListener,
   ) {
     for (const stored of memory.recall('station').values()) {
       this.index({ ...stored, mac: BigInt(stored.mac) }, now);
@@ -126,6 +132,22 @@ export class StationTable {
     this.memory.remember('station', String(station.id), undefined);
   }
 
+  addDataflow(dataflow: Dataflow): void {
+    const { number, from, to, plane } = dataflow;
+    this.dataflows.set(number, dataflow);
+    from.talksTo.set(legTo(to.id, plane), dataflow);
+    to.heardFrom.add(dataflow);
+    this.tell('dataflow', String(number));
+  }
+
+  removeDataflow(dataflow: Dataflow): void {
+    const { number, from, to, plane } = dataflow;
+    this.dataflows.delete(number);
+    from.talksTo.delete(legTo(to.id, plane));
+    to.heardFrom.delete(dataflow);
+    this.tell('dataflow', String(number));
+  }
+
   private index(facts: StationFacts, now: number): Station {
     const station: Station = {
       ...facts,
@@ -150,6 +172,7 @@ export class StationTable {
   private save({ id, mac, bridge, firstSeen, dpid, port, vlan, addresses }: Station): void {
     const stored: StoredStation = { id, mac: String(mac), bridge, firstSeen, dpid, port, vlan, addresses };
     this.memory.remember('station', String(id), stored);
-    this.version++;
+    this.tell('station', String(id));
+    this.tell('vbridge', bridge);
   }
 }

@@ -67,8 +67,7 @@ export class Observer {
       known &&
       !known.lost &&
       JSON.stringify({ ...known.profile, address: profile.address }) === JSON.stringify(profile);
-    Object.assign(one, { profile, connection, since: clock.now(), synced: false, lost: false, awaited: false });
-    network.putSwitch(one);
+    network.connect(one, connection, profile);
     this.listen(one, connection);
     if (!asBefore) this.recompileSoon();
     this.setPorts(one, ports);
@@ -90,7 +89,6 @@ export class Observer {
     if (cleared.some((end) => network.isStationPort(end))) {
       fabric.refresh();
       reconciler.push();
-      network.version++;
     }
     this.noticeLostSwitches();
   }
@@ -150,9 +148,8 @@ export class Observer {
       }
     };
     connection.closed.then(() => {
-      Object.assign(one, { connection: undefined, since: clock.now(), synced: false });
+      network.disconnect(one);
       statistics.pause(one);
-      network.version++;
     });
   }
 
@@ -208,13 +205,12 @@ export class Observer {
 
   /** At once after a quiet spell; in a storm of changes, compiling takes half the time at most. */
   private recompileSoon(): void {
-    const { fabric, reconciler, network, clock } = this.parts;
+    const { fabric, reconciler, clock } = this.parts;
     this.cancelRecompile ??= clock.after(Math.max(0, this.restUntil - clock.now()), () => {
       const start = clock.now();
       this.cancelRecompile = undefined;
       fabric.topologyChanged();
       reconciler.push();
-      network.version++;
       this.restUntil = 2 * clock.now() - start;
     });
   }

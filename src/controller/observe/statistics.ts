@@ -7,10 +7,10 @@ import type { Counters } from '../../openflow/messages.ts';
 import type { Dpid, Flow } from '../../openflow/model.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import type { Network } from '../network/network.ts';
+import { legTo } from '../network/station-table.ts';
 import { ifSupported } from '../switches/connection.ts';
 import type { PortTraffic, Switch } from '../switches/switch.ts';
 import { addCounters, Traffic } from '../switches/traffic.ts';
-import { legTo } from '../tenants/learning.ts';
 
 export const POLL_MS = 2000;
 
@@ -81,7 +81,7 @@ export class Statistics {
     }
     for (const { talksTo } of stations) for (const { traffic } of talksTo.values()) traffic.pause();
     for (const port of one.portTraffic.values()) this.errors.delete(port);
-    this.network.stations.version++;
+    this.network.stationsCounted(one);
   }
 
   private async readPorts(one: Switch): Promise<void> {
@@ -97,8 +97,7 @@ export class Statistics {
     }
     // The first reading on a connection gives counters, and no rates yet.
     const hasRates = (one.countedAt ?? 0) >= one.since;
-    one.countedAt = now;
-    this.network.version++;
+    this.network.portsCounted(one, now);
     if (hasRates) for (const listener of this.listeners) listener(one);
   }
 
@@ -132,7 +131,7 @@ export class Statistics {
       )
         owner.lastSeen = now;
     }
-    this.network.stations.version++;
+    this.network.stationsCounted(one);
     return dumps.reduce((sum, { length }) => sum + length, 0);
   }
 

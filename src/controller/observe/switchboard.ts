@@ -13,7 +13,6 @@ export interface SwitchboardParts {
   readonly allowed?: ReadonlySet<Dpid>;
   /** This connection now speaks for the switch, until it closes. */
   attach(connection: Connection, profile: SwitchProfile): Promise<void>;
-  changed(): void;
 }
 
 export interface Rival {
@@ -75,10 +74,8 @@ export class Switchboard {
     for (let holder = this.holders.get(dpid); holder?.open && connection.open; holder = this.holders.get(dpid)) {
       if (!(await holder.isAlive())) continue;
       this.rivals.set(connection, { dpid, address: connection.address, holder: holder.address });
-      this.parts.changed();
       await Promise.race([holder.closed, connection.closed]);
       this.rivals.delete(connection);
-      this.parts.changed();
     }
     if (!connection.open) throw new Error('it closed while another connection held its datapath ID');
     this.holders.set(dpid, connection);

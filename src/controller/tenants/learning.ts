@@ -1,13 +1,12 @@
 /** Learns stations and dataflows from the copies that edge switches send, and forgets them when they fall silent. */
 import type { Fabric } from '../../fabric/fabric.ts';
-import { PLANES } from '../../fabric/layout.ts';
 import { type Endpoint, endpointKey } from '../../fabric/network.ts';
 import type { Attachment } from '../../fabric/tenant/model.ts';
 import { formatIpv4, formatIpv6 } from '../../openflow/addresses.ts';
 import { ETHERTYPE, type Frame, IP_PROTOCOL, isMulticast } from '../../packet/index.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import type { Network } from '../network/network.ts';
-import type { Dataflow, Station } from '../network/station-table.ts';
+import { type Dataflow, legTo, type Station } from '../network/station-table.ts';
 import { Traffic } from '../switches/traffic.ts';
 
 /** Beyond these, traffic still flows: to an unlearned station it is flooded, and without a dataflow it is not counted. */
@@ -22,15 +21,9 @@ export const LIMITS = {
 const STATION_AGE_MS = 600_000;
 export const DATAFLOW_AGE_MS = 60_000;
 
-/** A dataflow's key among its sender's. */
-export function legTo(station: number, plane: number): number {
-  return station * PLANES + plane;
-}
-
 export class Learning {
   /** In a large network, `lastSeen` can be this much further behind. */
   countersLagMs = 0;
-  readonly dataflows = new Map<number, Dataflow>();
   private readonly dataflowsByPort = new Map<string, number>();
   private lastDataflow = 0;
 
@@ -39,6 +32,10 @@ export class Learning {
     private readonly fabric: Fabric,
     private readonly clock: Clock,
   ) {}
+
+  get dataflows(): ReadonlyMap<number, Dataflow> {
+    return this.network.stations.dataflows;
+  }
 
   /** The station that sent this frame here, new or moved if need be. */
   locate(attachment: Attachment, end: Endpoint, mac: bigint): Station | undefined {
@@ -94,9 +91,7 @@ export class Learning {
       lastSeen: now,
       traffic: new Traffic(),
     };
-    this.dataflows.set(dataflow.number, dataflow);
-    from.talksTo.set(legTo(to.id, plane), dataflow);
-    to.heardFrom.add(dataflow);
+    this.network.stations.addDataflow(dataflow);
     this.count(from, 1);
     this.fabric.dataflowChanged(dataflow, this.fabric.resident(from));
   }
@@ -154,11 +149,8 @@ export class Learning {
 
   private endDataflows(dataflows: Iterable<Dataflow>): void {
     for (const dataflow of [...dataflows]) {
-      const { number, from, to, plane } = dataflow;
-      this.dataflows.delete(number);
-      from.talksTo.delete(legTo(to.id, plane));
-      to.heardFrom.delete(dataflow);
-      this.count(from, -1);
+      this.network.stations.removeDataflow(dataflow);
+      this.count(dataflow.from, -1);
       this.fabric.dataflowChanged(dataflow, undefined);
     }
   }
@@ -166,7 +158,6 @@ export class Learning {
   private count(from: Station, step: number): void {
     const port = endpointKey(from);
     this.dataflowsByPort.set(port, (this.dataflowsByPort.get(port) ?? 0) + step);
-    this.network.stations.version++;
   }
 }
 

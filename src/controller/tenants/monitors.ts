@@ -137,13 +137,7 @@ export class Monitors {
   }
 
   private judge(path: string, vtn: string | undefined, inTrouble: boolean): void {
-    const { network, fabric, facts } = this.parts;
-    if (network.troubled.has(path) === inTrouble) return;
-    if (inTrouble) network.troubled.add(path);
-    else network.troubled.delete(path);
-    facts.remember('trouble', path, inTrouble || undefined);
-    if (vtn) fabric.refresh(vtn);
-    network.version++;
+    if (this.parts.network.setTroubled(path, inTrouble) && vtn) this.parts.fabric.refresh(vtn);
   }
 }
 

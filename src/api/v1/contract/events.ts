@@ -7,6 +7,18 @@ import type { Monitor } from './policy.ts';
 import type { Guard } from './preview.ts';
 import type { Slice } from './slices.ts';
 
+/** What `?with=` may ask for: the collection `config`; and new counters apart from their items, in `counted`. */
+export const EXTRAS = ['config', 'counters'] as const;
+export type Extra = (typeof EXTRAS)[number];
+
+/** An object's attributes, as `GET /config` gives them, without its children. Switches' rules are not streamed. */
+export interface ConfigEntry {
+  path: string;
+  value: Readonly<Record<string, unknown>>;
+  /** The one that last wrote it. */
+  revision: number;
+}
+
 export interface Items {
   switches: Switch;
   links: Link;
@@ -23,10 +35,19 @@ export interface Items {
   slices: Slice;
   /** The newest 50. */
   jobs: Job;
+  config: ConfigEntry;
 }
 
 export type Collection = keyof Items;
-export type Collections = { [C in Collection]: Items[C][] };
+export type Collections = { [C in Exclude<Collection, 'config'>]: Items[C][] } & { config?: ConfigEntry[] };
+
+/** The fields that move with traffic. */
+export interface Counters {
+  switches: Pick<Switch, 'flows' | 'groups' | 'meters' | 'bitRate' | 'countedAt' | 'changes'>;
+  links: Pick<Link, 'bitRateAToB' | 'bitRateBToA'>;
+  stations: Pick<Station, 'lastSeen' | 'sent' | 'received'>;
+  dataflows: Pick<Dataflow, 'state' | 'packets' | 'bytes' | 'packetRate' | 'bitRate'>;
+}
 
 export const KEY_OF: { [C in Collection]: (item: Items[C]) => string } = {
   switches: ({ dpid }) => dpid,
@@ -43,16 +64,19 @@ export const KEY_OF: { [C in Collection]: (item: Items[C]) => string } = {
   hosts: ({ name }) => name,
   slices: ({ name }) => name,
   jobs: ({ id }) => id,
+  config: ({ path }) => path,
 };
 
-export type Patches = { [C in Collection]?: { put: Items[C][]; removed: string[] } };
+export type Patches = {
+  [C in Collection]?: { put: Items[C][]; removed: string[]; counted?: [key: string, counters: Partial<Items[C]>][] };
+};
 
 interface Moment {
   /** Rises by one with each event after the snapshot. */
   sequence: number;
   /** The server's clock. */
   at: number;
-  /** The config's revision. */
+  /** The config's revision. All that the items say of config is as of just this one. */
   revision: number;
 }
 

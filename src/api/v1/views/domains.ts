@@ -1,4 +1,5 @@
 /** Domains and trunks as v1 shows them. */
+import type { Attributes } from '../../../config/schema.ts';
 import { listObjects } from '../../../config/tree.ts';
 import type { Controller } from '../../../controller/controller.ts';
 import type { Network } from '../../../controller/network/network.ts';
@@ -10,26 +11,34 @@ import { endpointView } from './physical.ts';
 
 type Gateway = v1.Domain['subdomains'][number]['gateways'][number];
 
-export function domainViews({ config, network, fabric, timestamps }: Controller): v1.Domain[] {
-  return Array.from(listObjects(config, '', 'domain'), ([name, { description, switches = [] }]) => {
-    const subdomains = Array.from(listObjects(config, `domain:${name}`, 'subdomain'), ([inner, attributes]) => {
-      const surveyed = fabric.terrain.subdomains.get(inner);
-      return {
-        switches: [],
-        ...attributes,
-        name: inner,
-        gateways: surveyed ? gatewayViews(network, surveyed) : [],
-        split: surveyed?.split ?? [],
-      };
-    });
-    const core = switches.filter((dpid) => !fabric.terrain.subdomainOf.has(dpid));
-    return { name, description, switches, core, subdomains, ...timestamps.of(`domain:${name}`) };
-  });
+export function domainViews(state: Controller): v1.Domain[] {
+  return Array.from(listObjects(state.config, '', 'domain'), ([name, domain]) => domainView(state, name, domain));
 }
 
-function gatewayViews(network: Network, { gateways, doorways }: Subdomain): Gateway[] {
-  return Array.from(gateways, ([name, gateway]) => {
-    const links = doorways
+export function domainView(
+  state: Controller,
+  name: string,
+  { description, switches = [] }: Attributes<'domain'>,
+): v1.Domain {
+  const { config, fabric, timestamps } = state;
+  const subdomains = Array.from(listObjects(config, `domain:${name}`, 'subdomain'), ([inner, attributes]) => {
+    const surveyed = fabric.terrain.subdomains.get(inner);
+    return {
+      switches: [],
+      ...attributes,
+      name: inner,
+      gateways: gatewayViews(state, `domain:${name},subdomain:${inner}`, surveyed),
+      split: surveyed?.split ?? [],
+    };
+  });
+  const outer = new Set<Dpid>(subdomains.flatMap((subdomain) => subdomain.switches));
+  const core = switches.filter((dpid) => !outer.has(dpid));
+  return { name, description, switches, core, subdomains, ...timestamps.of(`domain:${name}`) };
+}
+
+function gatewayViews({ config, network }: Controller, path: string, surveyed: Subdomain | undefined): Gateway[] {
+  return Array.from(listObjects(config, path, 'gateway'), ([name, gateway]) => {
+    const links = (surveyed?.doorways ?? [])
       .filter((way) => way.gateway === name)
       .map(({ link, near, far, active }) => ({
         id: link,
@@ -47,8 +56,12 @@ function linksBetween({ links }: Network, switches: readonly Dpid[]): string[] {
   return [...links.values()].filter(({ a, b }) => joins(a.dpid, b.dpid)).map(({ id }) => id);
 }
 
-export function trunkViews({ config, network }: Controller): v1.Trunk[] {
-  return Array.from(listObjects(config, '', 'trunk'), ([name, trunk]) => ({
+export function trunkViews(state: Controller): v1.Trunk[] {
+  return Array.from(listObjects(state.config, '', 'trunk'), ([name, trunk]) => trunkView(state, name, trunk));
+}
+
+export function trunkView({ config, network }: Controller, name: string, trunk: Attributes<'trunk'>): v1.Trunk {
+  return {
     load_balance: 'hash',
     ...trunk,
     name,
@@ -60,15 +73,24 @@ export function trunkViews({ config, network }: Controller): v1.Trunk[] {
       network,
       trunk.members.map((member) => member.switch),
     ),
-  }));
+  };
 }
 
-export function trunkGroupViews({ config, network }: Controller): v1.TrunkGroup[] {
-  const trunks = [...listObjects(config, '', 'trunk')];
-  return Array.from(listObjects(config, '', 'trunk_group'), ([name, group]) => ({
+export function trunkGroupViews(state: Controller): v1.TrunkGroup[] {
+  return Array.from(listObjects(state.config, '', 'trunk_group'), ([name, group]) =>
+    trunkGroupView(state, name, group),
+  );
+}
+
+export function trunkGroupView(
+  { config, network }: Controller,
+  name: string,
+  group: Attributes<'trunk_group'>,
+): v1.TrunkGroup {
+  return {
     ...group,
     name,
-    trunks: trunks.filter(([, trunk]) => trunk.group === name).map(([trunk]) => trunk),
+    trunks: [...listObjects(config, '', 'trunk')].filter(([, trunk]) => trunk.group === name).map(([trunk]) => trunk),
     stackLinks: linksBetween(network, group.switches),
-  }));
+  };
 }

@@ -1,44 +1,61 @@
 /** Switches, ports and links as v1 shows them. */
-import { readObject } from '../../../config/tree.ts';
+import { listObjects, readObject } from '../../../config/tree.ts';
 import type { Controller } from '../../../controller/controller.ts';
 import { switchName } from '../../../controller/network/names.ts';
-import type { Network } from '../../../controller/network/network.ts';
+import type { Link, Network } from '../../../controller/network/network.ts';
 import { NOT_COUNTED } from '../../../controller/observe/statistics.ts';
 import { isPortUp, type Switch } from '../../../controller/switches/switch.ts';
 import type { Endpoint } from '../../../fabric/network.ts';
 import { PORT_CONFIG, PORT_COUNTERS } from '../../../openflow/messages.ts';
-import { PORT, versionName } from '../../../openflow/model.ts';
+import { type Dpid, PORT, versionName } from '../../../openflow/model.ts';
+import type { Counters } from '../contract/events.ts';
 import type * as v1 from '../contract/network.ts';
 
-export function switchViews({ config, network, fabric }: Controller): v1.Switch[] {
-  return [...network.switches.values()]
-    .sort((a, b) => (a.dpid < b.dpid ? -1 : 1))
-    .map((one) => {
-      const { dpid, profile, holdings } = one;
-      const ports = [...one.ports.values()].filter(({ number }) => number <= PORT.MAX);
-      return {
-        dpid,
-        name: switchName(config, network, dpid),
-        domain: fabric.terrain.domainOf.get(dpid),
-        subdomain: fabric.terrain.subdomainOf.get(dpid)?.name,
-        avoid: readObject(config, '', 'switch', dpid)?.avoid || undefined,
-        location: readObject(config, '', 'switch', dpid)?.location,
-        state: one.connected ? (one.synced ? 'up' : 'syncing') : 'away',
-        since: one.since,
-        address: profile.address,
-        openflow: versionName(profile.version),
-        bundles: profile.bundles,
-        description: profile.description,
-        ports: ports.length,
-        portsDown: ports.filter((port) => !isPortUp(port)).length,
-        flows: holdings.flows.size,
-        groups: holdings.groups.size,
-        meters: holdings.meters.size,
-        bitRate: Math.round([...one.portTraffic.values()].reduce((sum, { received }) => sum + received.bitRate, 0)),
-        countedAt: one.countedAt,
-        changes: one.changes,
-      };
-    });
+export function switchViews(state: Controller): v1.Switch[] {
+  return [...state.network.switches.values()].sort((a, b) => (a.dpid < b.dpid ? -1 : 1)).map(switchViewer(state));
+}
+
+/** Domains come from config, since the compiler is ahead of it while a job lands. */
+export function switchViewer({ config, network }: Controller): (one: Switch) => v1.Switch {
+  const [domainOf, subdomainOf] = [new Map<Dpid, string>(), new Map<Dpid, string>()];
+  for (const [domain, { switches = [] }] of listObjects(config, '', 'domain')) {
+    for (const dpid of switches) domainOf.set(dpid, domain);
+    for (const [name, subdomain] of listObjects(config, `domain:${domain}`, 'subdomain'))
+      for (const dpid of subdomain.switches ?? []) subdomainOf.set(dpid, name);
+  }
+  return (one) => {
+    const { dpid, profile } = one;
+    const ports = [...one.ports.values()].filter(({ number }) => number <= PORT.MAX);
+    const { avoid, location } = readObject(config, '', 'switch', dpid) ?? {};
+    return {
+      dpid,
+      name: switchName(config, network, dpid),
+      domain: domainOf.get(dpid),
+      subdomain: subdomainOf.get(dpid),
+      avoid: avoid || undefined,
+      location,
+      state: one.connected ? (one.synced ? 'up' : 'syncing') : 'away',
+      since: one.since,
+      address: profile.address,
+      openflow: versionName(profile.version),
+      bundles: profile.bundles,
+      description: profile.description,
+      ports: ports.length,
+      portsDown: ports.filter((port) => !isPortUp(port)).length,
+      ...switchCounters(one),
+    };
+  };
+}
+
+export function switchCounters({ holdings, portTraffic, countedAt, changes }: Switch): Counters['switches'] {
+  return {
+    flows: holdings.flows.size,
+    groups: holdings.groups.size,
+    meters: holdings.meters.size,
+    bitRate: Math.round([...portTraffic.values()].reduce((sum, { received }) => sum + received.bitRate, 0)),
+    countedAt,
+    changes,
+  };
 }
 
 export function endpointView(network: Network, { dpid, port }: Endpoint): v1.Endpoint {
@@ -78,19 +95,27 @@ export function portViews({ config, network, fabric }: Controller, { dpid, ports
   });
 }
 
-export function linkViews({ network, fabric }: Controller): v1.Link[] {
-  const sentBy = ({ dpid, port }: Endpoint): number =>
-    Math.round(network.switches.get(dpid)?.portTraffic.get(port)?.sent.bitRate ?? 0);
-  return Array.from(network.links.values(), ({ id, a, b, up, since }) => ({
+export function linkViews(state: Controller): v1.Link[] {
+  return Array.from(state.network.links.values(), (link) => linkView(state, link));
+}
+
+export function linkView({ network, fabric }: Controller, link: Link): v1.Link {
+  const { id, a, b, up, since } = link;
+  return {
     id,
     a: endpointView(network, a),
     b: endpointView(network, b),
     state: up ? 'up' : 'down',
     since,
     speed: Math.min(...[a, b].map((end) => network.portAt(end)?.speedKbps ?? 0)) * 1000,
-    bitRateAToB: up ? sentBy(a) : 0,
-    bitRateBToA: up ? sentBy(b) : 0,
+    ...linkCounters(network, link),
     onTree: fabric.topology.tree.has(id),
     unused: fabric.terrain.restraints.get(id),
-  }));
+  };
+}
+
+export function linkCounters(network: Network, { a, b, up }: Link): Counters['links'] {
+  const sentBy = ({ dpid, port }: Endpoint): number =>
+    up ? Math.round(network.switches.get(dpid)?.portTraffic.get(port)?.sent.bitRate ?? 0) : 0;
+  return { bitRateAToB: sentBy(a), bitRateBToA: sentBy(b) };
 }

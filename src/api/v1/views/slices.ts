@@ -1,4 +1,5 @@
 /** Slices, their guests, and guests' rules in both forms. */
+import { listObjects } from '../../../config/tree.ts';
 import type { Controller } from '../../../controller/controller.ts';
 import type { Guest } from '../../../controller/slices/guest.ts';
 import type { GuestFlow } from '../../../controller/slices/guest-flows.ts';
@@ -33,12 +34,13 @@ function stateOf(switches: readonly SliceSwitch[]): Slice['state'] {
   return switches.some(({ connected }) => connected) ? 'partial' : 'away';
 }
 
-export function sliceViews({ fabric, slices, network }: Controller): Slice[] {
+export function sliceViews({ config, fabric, slices, network }: Controller): Slice[] {
   const problems = [
     ...fabric.slices.problems.map(({ path, reason }) => ({ path, reason, severity: 'critical' as const })),
     ...fabric.slices.cautions.map(({ path, reason }) => ({ path, reason, severity: 'warning' as const })),
   ];
-  return Array.from(fabric.slices.slices.values(), ({ name, number, controller, disabled }) => {
+  // While a job lands the compiler is ahead of config, and may have let a slice go.
+  const views = Array.from(listObjects(config, '', 'slice'), ([name, { controller, disabled }]): Slice => {
     const switches = slices.guestsOf(name).map(switchView);
     const ends = new Set(switches.flatMap(({ dpid, ports }) => ports.map(({ port }) => `${dpid} ${port}`)));
     const links = [...network.links.values()].filter(({ a, b }) =>
@@ -46,7 +48,7 @@ export function sliceViews({ fabric, slices, network }: Controller): Slice[] {
     );
     return {
       name,
-      number,
+      number: fabric.slices.slices.get(name)?.number ?? 0,
       controller,
       state: disabled ? 'disabled' : stateOf(switches),
       switches,
@@ -54,6 +56,7 @@ export function sliceViews({ fabric, slices, network }: Controller): Slice[] {
       problems: problems.filter(({ path }) => path.startsWith(`slice:${name},`)),
     };
   });
+  return views.sort((a, b) => a.number - b.number);
 }
 
 export function guestRow(guest: Guest): GuestRow {

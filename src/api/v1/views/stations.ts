@@ -14,6 +14,7 @@ import { matchOf } from '../../../openflow/match.ts';
 import type { Action, Match } from '../../../openflow/model.ts';
 import { formatActions, formatMatch } from '../../../openflow/text/index.ts';
 import { ETHERTYPE } from '../../../packet/index.ts';
+import type { Counters } from '../contract/events.ts';
 import type * as v1 from '../contract/network.ts';
 import { endpointView } from './physical.ts';
 
@@ -34,60 +35,75 @@ function trafficView({ packets, bytes, packetRate, bitRate }: Traffic): v1.Stati
   };
 }
 
-export function stationViews({ network, fabric }: Controller): v1.Station[] {
-  return Array.from(network.stations.byId.values(), (station) => {
-    const attachment = fabric.portMap.find(station, station.vlan);
-    return {
-      id: String(station.id),
-      mac: formatMac(station.mac),
-      ipv4: station.addresses.filter((address) => !address.includes(':')),
-      ipv6: station.addresses.filter((address) => address.includes(':')),
-      ...homeOf(station),
-      vexternal: attachment?.name ?? '',
-      at: endpointView(network, station),
-      trunk: attachment?.trunk?.name,
-      vlan: station.vlan || undefined,
-      firstSeen: station.firstSeen,
-      lastSeen: station.lastSeen,
-      sent: trafficView(station.sent),
-      received: trafficView(station.received),
-    };
-  });
+export function stationViews(state: Controller): v1.Station[] {
+  return Array.from(state.network.stations.byId.values(), (station) => stationView(state, station));
 }
 
-export function dataflowViews({ learning, fabric, clock }: Controller): v1.Dataflow[] {
-  return Array.from(learning.dataflows.values(), (dataflow) => {
-    const { number, from, to, firstPacket, since, lastSeen, traffic } = dataflow;
-    const path = hopsOf(fabric, dataflow);
-    const idleTime = learning.idleTimeOf(dataflow);
-    const crossings = crossingsFor(fabric, dataflow);
-    const { match, actions } = detailOf(fabric, dataflow, crossings);
-    const external = (station: Station) =>
-      ({ kind: 'vexternal', name: fabric.portMap.find(station, station.vlan)?.name ?? '' }) as const;
-    const bridge = (path: string) => ({ kind: 'vbridge', name: homeOf({ bridge: path }).vbridge }) as const;
-    return {
-      id: String(number),
-      number,
-      ...homeOf(from),
-      from: String(from.id),
-      to: String(to.id),
-      firstPacket,
-      state: path ? (clock.now() - lastSeen < ACTIVE_MS + learning.countersLagMs ? 'active' : 'idle') : 'broken',
-      path: path ?? [],
-      policy: dataflow.plane & ~CONFINED,
-      idleSeconds: idleTime === Infinity ? 0 : idleTime / 1000,
-      route: [
-        external(from),
-        bridge(from.bridge),
-        ...crossings.flatMap(({ router, out }) => [{ kind: 'vrouter', name: router } as const, bridge(out.bridge)]),
-        external(to),
-      ],
-      match: formatMatch(match),
-      actions: formatActions(actions),
-      since,
-      ...trafficView(traffic),
-    };
-  });
+export function stationView({ network, fabric }: Controller, station: Station): v1.Station {
+  const attachment = fabric.portMap.find(station, station.vlan);
+  return {
+    id: String(station.id),
+    mac: formatMac(station.mac),
+    ipv4: station.addresses.filter((address) => !address.includes(':')),
+    ipv6: station.addresses.filter((address) => address.includes(':')),
+    ...homeOf(station),
+    vexternal: attachment?.name ?? '',
+    at: endpointView(network, station),
+    trunk: attachment?.trunk?.name,
+    vlan: station.vlan || undefined,
+    firstSeen: station.firstSeen,
+    ...stationCounters(station),
+  };
+}
+
+export function stationCounters({ lastSeen, sent, received }: Station): Counters['stations'] {
+  return { lastSeen, sent: trafficView(sent), received: trafficView(received) };
+}
+
+export function dataflowViews(state: Controller): v1.Dataflow[] {
+  return Array.from(state.learning.dataflows.values(), (dataflow) => dataflowView(state, dataflow));
+}
+
+export function dataflowView(state: Controller, dataflow: Dataflow): v1.Dataflow {
+  const { learning, fabric } = state;
+  const { number, from, to, firstPacket, since } = dataflow;
+  const path = hopsOf(fabric, dataflow);
+  const idleTime = learning.idleTimeOf(dataflow);
+  const crossings = crossingsFor(fabric, dataflow);
+  const { match, actions } = detailOf(fabric, dataflow, crossings);
+  const external = (station: Station) =>
+    ({ kind: 'vexternal', name: fabric.portMap.find(station, station.vlan)?.name ?? '' }) as const;
+  const bridge = (path: string) => ({ kind: 'vbridge', name: homeOf({ bridge: path }).vbridge }) as const;
+  return {
+    id: String(number),
+    number,
+    ...homeOf(from),
+    from: String(from.id),
+    to: String(to.id),
+    firstPacket,
+    path: path ?? [],
+    policy: dataflow.plane & ~CONFINED,
+    idleSeconds: idleTime === Infinity ? 0 : idleTime / 1000,
+    route: [
+      external(from),
+      bridge(from.bridge),
+      ...crossings.flatMap(({ router, out }) => [{ kind: 'vrouter', name: router } as const, bridge(out.bridge)]),
+      external(to),
+    ],
+    match: formatMatch(match),
+    actions: formatActions(actions),
+    since,
+    ...dataflowCounters(state, dataflow, path === undefined),
+  };
+}
+
+export function dataflowCounters(
+  { learning, clock }: Controller,
+  { lastSeen, traffic }: Dataflow,
+  broken: boolean,
+): Counters['dataflows'] {
+  const isActive = clock.now() - lastSeen < ACTIVE_MS + learning.countersLagMs;
+  return { state: broken ? 'broken' : isActive ? 'active' : 'idle', ...trafficView(traffic) };
 }
 
 export interface DataflowDetail {

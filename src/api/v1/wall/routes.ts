@@ -2,7 +2,6 @@
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import { z } from 'zod';
 import type { Controller } from '../../../controller/controller.ts';
-import type { Clock } from '../../../runtime/clock.ts';
 import type { Access } from '../../access/access.ts';
 import type { ApiEnv } from '../../access/env.ts';
 import { type AccessRule, SMALL_BODY } from '../../access/terms.ts';
@@ -54,9 +53,9 @@ function allowedViews(asked: readonly WallView[] | undefined, granted = [WHOLE_N
   return [...new Set(asked ?? granted)];
 }
 
-export function wallRoutes(controller: Controller, { wallLinks }: Access, clock: Clock): OpenAPIHono<ApiEnv> {
+export function wallRoutes(controller: Controller, { wallLinks }: Access): OpenAPIHono<ApiEnv> {
   const router = new Router();
-  const open = wallStreams(controller, clock);
+  const open = wallStreams(controller);
   router.add(
     'GET /wall/events',
     { summary: 'What a wall shows, as it changes', query: streamQuerySchema, media: 'text/event-stream' },

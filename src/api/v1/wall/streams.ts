@@ -1,56 +1,53 @@
 /** Walls of the same domains share their map's bytes, and walls of the same view their board's. */
-
 import type { Controller } from '../../../controller/controller.ts';
-import type { Clock } from '../../../runtime/clock.ts';
+import { POLL_MS } from '../../../controller/observe/statistics.ts';
 import { narrowingOf, type WallView } from '../contract/wall.ts';
 import { Patcher } from '../event-stream.ts';
 import { feeds, listenTo, type Teller } from '../feed.ts';
-import { rested } from '../rested.ts';
-import { VIEWS } from '../views/collections.ts';
+import { linkViews, switchViews } from '../views/physical.ts';
 import { boardOf } from './board.ts';
 import { takeCensus } from './census.ts';
-import { WallMap } from './map.ts';
+import { mapViews } from './map.ts';
 import type { Facts } from './scope.ts';
 
 const TICK_MS = 500;
 
+/** Gives the very same value until one of the versions changes. */
+function kept<Value>(versions: () => readonly unknown[], read: () => Value): () => Value {
+  let last: { value: Value; versions: readonly unknown[] } | undefined;
+  return () => {
+    const now = versions();
+    if (!last?.versions.every((version, index) => version === now[index])) last = { value: read(), versions: now };
+    return last.value;
+  };
+}
+
 /** Returns how to open a wall's stream. */
-export function wallStreams(
-  controller: Controller,
-  clock: Clock,
-): (views: readonly WallView[]) => ReadableStream<Uint8Array> {
+export function wallStreams(state: Controller): (views: readonly WallView[]) => ReadableStream<Uint8Array> {
+  const { config, network, alarms, jobs, clock } = state;
   const feed = feeds(clock, TICK_MS);
-  const map = new WallMap(controller, clock);
-  const reading = <Value>(like: keyof typeof VIEWS, read: (controller: Controller) => Value): (() => Value) =>
-    rested(
-      clock,
-      () => VIEWS[like].dependsOn(controller),
-      () => read(controller),
-    );
-  const alarms = reading('alarms', VIEWS.alarms.list);
-  const jobs = reading('jobs', VIEWS.jobs.list);
-  const census = reading('stations', takeCensus);
-  const facts = (): Facts => ({
-    switches: map.switches().items,
-    links: map.links().items,
-    alarms: alarms(),
-    jobs: jobs(),
-    census: census(),
-  });
+  // A board sums over the whole network, so it takes rates and stations once for each round of counters.
+  const measured = kept(
+    () => [config.revision, network.version, Math.floor(clock.now() / POLL_MS)],
+    () => ({ switches: switchViews(state), links: linkViews(state), census: takeCensus(state) }),
+  );
+  const facts = kept(
+    () => [measured(), alarms.catchUp(), jobs.version],
+    (): Facts => ({ ...measured(), alarms: alarms.catchUp(), jobs: jobs.recent() }),
+  );
 
   function boardTeller(view: WallView): Teller {
-    const event = rested(
-      clock,
-      () => Object.values(facts()),
-      () => `event: board\ndata: ${JSON.stringify(boardOf(controller, facts(), view))}\n\n`,
+    const event = kept(
+      () => [facts()],
+      () => `event: board\ndata: ${JSON.stringify(boardOf(state, facts(), view))}\n\n`,
     );
     let told = '';
     return {
-      opening: () => told,
-      advance(): string | undefined {
+      opening: () => [told],
+      advance(): string[] {
         const before = told;
         told = event();
-        return told === before ? undefined : told;
+        return told === before ? [] : [told];
       },
     };
   }
@@ -59,7 +56,7 @@ export function wallStreams(
     const named = views.flatMap((view) => narrowingOf(view).domain ?? []).sort();
     const domains = named.length === views.length ? named : undefined;
     // A wall reads no config, so it is told no revision.
-    const mapTeller = (): Teller => new Patcher(map.sources(domains), () => 0, clock, TICK_MS);
+    const mapTeller = (): Teller => new Patcher(state, { views: mapViews(domains), tickMs: TICK_MS });
     return listenTo(clock, [
       ...views.map((view) => feed(`board ${view}`, () => boardTeller(view))),
       feed(`map ${domains ?? ''}`, mapTeller),
