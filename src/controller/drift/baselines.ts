@@ -2,70 +2,79 @@
  * What Weft had left on each switch before it started. Only a checksum is stored: if the rule book still has that
  * sum, the book is what was left. If not, no difference can be blamed on anyone, beyond those already on record.
  */
-import { RULE_LISTS } from '../../config/schema.ts';
 import { isGenerated } from '../../fabric/layout.ts';
 import type { Memory } from '../../fabric/network.ts';
 import type { RuleBook } from '../../fabric/rulebook.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { formatRule, type Rule, storedRule } from '../../openflow/rule.ts';
+import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { DriftLog } from './drift-log.ts';
 
 const FACT = 'placed rules';
 
-const hashes = new WeakMap<Rule, number>();
-
-/** FNV-1a. */
+/** FNV-1a, as a signed number, which takes no memory of its own. */
 function hashOf(rule: Rule): number {
-  const known = hashes.get(rule);
-  if (known !== undefined) return known;
   const text = formatRule(rule);
   let hash = 0x811c9dc5;
   for (let index = 0; index < text.length; index++) hash = Math.imul(hash ^ text.charCodeAt(index), 0x01000193);
-  hashes.set(rule, hash >>> 0);
-  return hash >>> 0;
+  return hash;
 }
 
-function checksum(rules: Iterable<Rule>): number {
-  let sum = 0;
-  for (const rule of rules) sum += hashOf(rule);
-  return sum;
-}
-
-/** A held flow is changed in place when it is read again, so it is copied. */
-function heldGenerated({ holdings }: Switch): Rule[] {
-  const held = RULE_LISTS.flatMap((list): Rule[] => [...holdings[list].values()]).filter(isGenerated);
-  return held.map((rule) => (rule.list === 'flows' ? { list: rule.list, key: rule.key, flow: rule.flow } : rule));
+/** A record changes when its rule is read again, so the rule is copied out of it. */
+function ruleIn(record: Rule): Rule {
+  const { list, key } = record;
+  if (list === 'flows') return { list, key, flow: record.flow };
+  return list === 'groups' ? { list, key, group: record.group } : { list, key, meter: record.meter };
 }
 
 export class Baselines {
   private readonly stored: Map<Dpid, number>;
+  /** The switches that have been audited since Weft's start. */
+  private readonly established = new WeakSet<Switch>();
 
   constructor(
     private readonly memory: Memory,
     private readonly book: RuleBook,
     private readonly log: DriftLog,
+    private readonly clock: Clock,
   ) {
     this.stored = memory.recall(FACT);
   }
 
-  /** The switch has just been read. */
-  establish(target: Switch): void {
-    const { dpid, placed, holdings } = target;
-    placed.settle(target.live.dialect, holdings);
-    if (placed.known) return;
-    placed.known = true;
-    const asLeft = this.stored.has(dpid) && this.stored.get(dpid) === checksum(this.book.rulesOf(dpid));
-    this.stored.delete(dpid);
-    for (const rule of asLeft ? this.book.rulesOf(dpid) : heldGenerated(target)) placed.set(rule.key, rule);
-    for (const { key, owner, wanted } of this.log.openOn(dpid).values()) {
-      if (owner === 'weft') placed.set(key, wanted === undefined ? undefined : storedRule(key, wanted));
+  /** The switch has just been read, and nothing is being sent to it. */
+  async establish(target: Switch): Promise<void> {
+    const { dpid, holdings } = target;
+    await holdings.settle(target.live.dialect);
+    if (this.established.has(target)) return;
+    const wanted = this.stored.has(dpid) ? [...this.book.rulesOf(dpid)] : [];
+    let sum = 0;
+    await forEachBreathing(this.clock, wanted, (rule) => {
+      sum += hashOf(rule) >>> 0;
+    });
+    if (this.stored.get(dpid) === sum) {
+      await forEachBreathing(this.clock, wanted, (rule) => holdings.setSent(rule.key, rule));
+    } else {
+      await forEachBreathing(this.clock, [...holdings.all()], (held) => {
+        if (isGenerated(held)) holdings.setSent(held.key, ruleIn(held));
+      });
     }
+    for (const { key, owner, wanted } of this.log.openOn(dpid).values()) {
+      if (owner === 'weft') holdings.setSent(key, wanted === undefined ? undefined : storedRule(key, wanted));
+    }
+    this.stored.delete(dpid);
+    this.established.add(target);
   }
 
-  keep({ dpid, placed }: Switch): void {
-    if (placed.onceChanged) return;
-    this.memory.remember(FACT, dpid, checksum(placed.all()));
-    placed.onceChanged = () => this.memory.remember(FACT, dpid, undefined);
+  /** Nothing is being sent to the switch. */
+  async keep({ dpid, holdings }: Switch): Promise<void> {
+    if (holdings.onceSending) return;
+    let sum = 0;
+    await forEachBreathing(this.clock, holdings.allSent(), (record) => {
+      record.sentHash ??= hashOf(record.sent);
+      sum += record.sentHash >>> 0;
+    });
+    this.memory.remember(FACT, dpid, sum);
+    holdings.onceSending = () => this.memory.remember(FACT, dpid, undefined);
   }
 }

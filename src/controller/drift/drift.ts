@@ -5,7 +5,7 @@ import type { Config } from '../../config/tree.ts';
 import { isGenerated } from '../../fabric/layout.ts';
 import type { RuleBook } from '../../fabric/rulebook.ts';
 import type { Flow } from '../../openflow/model.ts';
-import { formatRule, type Rule, referencesOf, storedRule } from '../../openflow/rule.ts';
+import { formatRule, listOfKey, type Rule, referencesOf, storedRule } from '../../openflow/rule.ts';
 import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
 import { isInstalled } from '../switches/installed.ts';
 import type { Switch } from '../switches/switch.ts';
@@ -14,21 +14,32 @@ import type { Refusal, Write } from '../switches/writer.ts';
 export { isInstalled };
 
 /**
- * The writes that bring these keys in line with the generated rules. They never touch anyone else's rule.
+ * The writes that bring these keys, each given once, in line with the generated rules. They never touch anyone else's rule.
  * Where drift is only reported, a rule that has been sent as it is now is not sent again.
  * The book may have moved on since the keys were chosen, so a group or meter that a rule now needs goes with it.
  */
-export function generatedWrites(target: Switch, book: RuleBook, keys: Iterable<string>): Write[] {
-  const writes: Write[] = [];
-  const wanted = new Set(keys);
-  for (const key of wanted) {
-    const [rule, held] = [book.get(target.dpid, key), target.holdings.get(key)];
-    if ((held && !isGenerated(held)) || isInstalled(target.live.dialect, rule, held)) continue;
-    if (target.reportsOnly && textOf(rule) === textOf(target.placed.get(key))) continue;
-    writes.push({ key, rule });
-    for (const needed of rule ? referencesOf(rule) : []) if (!target.holdings.get(needed)) wanted.add(needed);
+export function* generatedWrites(target: Switch, book: RuleBook, keys: Iterable<string>): Iterable<Write> {
+  const { dpid, holdings } = target;
+  const writeFor = (key: string): Write | undefined => {
+    const [rule, held] = [book.get(dpid, key), holdings.get(key)];
+    if ((held && !isGenerated(held)) || isInstalled(target.live.dialect, rule, held)) return undefined;
+    return target.reportsOnly && textOf(rule) === textOf(holdings.sent(key)) ? undefined : { key, rule };
+  };
+  // The book may also move on while these are taken, so groups and meters are judged after the flows that need them.
+  const numbered = new Set<string>();
+  const need = (rule: Rule | undefined): void => {
+    for (const key of rule ? referencesOf(rule) : []) if (!holdings.get(key)) numbered.add(key);
+  };
+  for (const key of keys) {
+    const write = listOfKey(key) === 'flows' ? writeFor(key) : void numbered.add(key);
+    need(write?.rule);
+    if (write) yield write;
   }
-  return writes;
+  for (const key of numbered) {
+    const write = writeFor(key);
+    need(write?.rule);
+    if (write) yield write;
+  }
 }
 
 export function textOf(rule: Rule | undefined): string | undefined {
@@ -37,28 +48,28 @@ export function textOf(rule: Rule | undefined): string | undefined {
 
 /** Those of these generated rules whose place another's flow has. */
 export function takenKeys({ dpid, holdings }: Switch, book: RuleBook, keys: Iterable<string>): Refusal[] {
-  return Array.from(keys).flatMap((key) => {
+  const taken: Refusal[] = [];
+  for (const key of keys) {
     const held = holdings.get(key);
-    const taken = held && !isGenerated(held) && book.get(dpid, key);
-    return taken ? { key, reason: "a flow that is not Weft's has that priority and match" } : [];
-  });
+    if (held && !isGenerated(held) && book.get(dpid, key))
+      taken.push({ key, reason: "a flow that is not Weft's has that priority and match" });
+  }
+  return taken;
 }
 
 /**
  * The keys of all generated rules that it should hold or does hold. A group or meter with a reserved ID is left out
  * while another's rule uses it, since deleting it would delete that rule too.
  */
-export function generatedKeys({ dpid, holdings }: Switch, book: RuleBook): Set<string> {
-  const keys = new Set(Array.from(book.rulesOf(dpid), ({ key }) => key));
+export function* generatedKeys({ dpid, holdings }: Switch, book: RuleBook): Iterable<string> {
+  for (const { key } of book.rulesOf(dpid)) yield key;
   const strays = new Set<string>();
-  const held = RULE_LISTS.flatMap((list): Rule[] => [...holdings[list].values()]);
-  for (const rule of held) if (isGenerated(rule) && !keys.has(rule.key)) strays.add(rule.key);
+  for (const held of holdings.all()) if (isGenerated(held) && !book.get(dpid, held.key)) strays.add(held.key);
   const spare = (rule: Rule | undefined): void => {
     for (const key of rule ? referencesOf(rule) : []) if (strays.delete(key)) spare(holdings.get(key));
   };
-  if (strays.size > 0) for (const rule of held) if (!isGenerated(rule)) spare(rule);
-  for (const key of strays) keys.add(key);
-  return keys;
+  if (strays.size > 0) for (const held of holdings.all()) if (!isGenerated(held)) spare(held);
+  yield* strays;
 }
 
 /** Whether the switch holds something else in the place of config's rule. One that may have timed out may be gone. */

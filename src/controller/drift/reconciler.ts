@@ -12,7 +12,7 @@ import { ConnectionLost } from '../switches/connection.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { Refusal } from '../switches/writer.ts';
 import { Baselines } from './baselines.ts';
-import { generatedKeys, generatedWrites, operatorDrift, takenKeys } from './drift.ts';
+import { generatedWrites, operatorDrift } from './drift.ts';
 import { DriftLog } from './drift-log.ts';
 import { driftMode, type Repair, Survey, settingDifferences } from './survey.ts';
 import type { UndoLog } from './undo-log.ts';
@@ -44,7 +44,7 @@ export class Reconciler {
 
   constructor(private readonly parts: ReconcilerParts) {
     this.drift = new DriftLog(parts.facts);
-    this.baselines = new Baselines(parts.facts, parts.book, this.drift);
+    this.baselines = new Baselines(parts.facts, parts.book, this.drift, parts.clock);
     this.revision = parts.config.revision;
   }
 
@@ -114,29 +114,27 @@ export class Reconciler {
   }
 
   private async reconcile(target: Switch, activeAt: ReadonlyMap<string, number>, asked: Repair): Promise<void> {
-    const { config, book, undoLog, clock, log, expire, readOnly } = this.parts;
+    const { config, undoLog, clock, log, expire, readOnly } = this.parts;
     const notUndone = undoLog.has(target.dpid) && !readOnly ? await undoLog.restore(target) : [];
     const { writes, expired } = await operatorDrift(target, config, clock, activeAt);
     const settings = await settingDifferences(target, config);
     const survey = new Survey(target, this.parts, this.drift.openOn(target.dpid));
     target.reportsOnly = this.modeOf(target.dpid) === 'report';
     // Generated rules are judged in a turn of their own on the wire, when none of them is under way.
-    await target.write('each', () => {
-      this.baselines.establish(target);
-      survey.take(writes, settings, generatedKeys(target, book));
-      return [];
+    await target.inTurn(async () => {
+      await this.baselines.establish(target);
+      await survey.take(writes, settings);
     });
     const repair = survey.repairs(target.reportsOnly && !survey.emptied ? asked : 'all');
     const refusals = readOnly ? [] : await target.write('each', repair.writes, repair.settings);
     const left = readOnly ? survey.found : survey.outcomes(repair, refusals);
     const repaired = this.drift.update(target.dpid, left, clock.now(), survey.emptied);
     if (readOnly) return;
-    this.baselines.keep(target);
     target.refused.clear();
-    const wanted = Array.from(book.rulesOf(target.dpid), ({ key }) => key).filter((key) => !target.placed.get(key));
-    this.noteRefusals(target, notUndone.concat(refusals, takenKeys(target, book, wanted)));
+    this.noteRefusals(target, notUndone.concat(refusals, survey.taken()));
     if (repaired > 0) log.info({ switch: target.dpid, rules: repaired }, 'put rules right');
     if (expired.length > 0) expire(target, expired);
+    await target.inTurn(() => this.baselines.keep(target));
   }
 
   private followConfig(): void {
@@ -205,8 +203,8 @@ export class Reconciler {
 /** Flows with an idle timeout that were carrying traffic when the switch was last read. */
 function activeFlows({ holdings }: Switch): Map<string, number> {
   const active = new Map<string, number>();
-  for (const { key, flow, packetRate } of holdings.flows.values()) {
-    if (flow.idleTimeout > 0 && packetRate > 0) active.set(key, holdings.readAt);
+  for (const held of holdings.flows.values()) {
+    if (held.packetRate > 0 && held.flow.idleTimeout > 0) active.set(held.key, holdings.readAt);
   }
   return active;
 }

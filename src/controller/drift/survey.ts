@@ -1,17 +1,17 @@
 /** One audit's findings on one switch: what someone else has changed, and the writes that would put it back. */
 import { rulesPath } from '../../config/path.ts';
-import { RULE_LISTS } from '../../config/schema.ts';
 import { type Config, type ConfigReader, readObject } from '../../config/tree.ts';
 import { isGenerated } from '../../fabric/layout.ts';
 import type { RuleBook } from '../../fabric/rulebook.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { listOfKey, referencesOf } from '../../openflow/rule.ts';
+import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
 import { ConnectionLost } from '../switches/connection.ts';
 import { isInstalled } from '../switches/installed.ts';
 import { configuredSettings, readSetting, type Settings } from '../switches/settings.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { Refusal, Write } from '../switches/writer.ts';
-import { generatedWrites, textOf } from './drift.ts';
+import { generatedKeys, generatedWrites, takenKeys, textOf } from './drift.ts';
 import type { Difference, Outcome } from './drift-log.ts';
 
 /** The keys of the drift to repair. */
@@ -47,7 +47,7 @@ interface Repairs {
   readonly keys: ReadonlySet<string>;
   readonly settings: Settings;
   /** Asked when their turn comes. */
-  writes(): Write[];
+  writes(): Iterable<Write>;
 }
 
 const KINDS = { flows: 'flow', groups: 'group', meters: 'meter' } as const;
@@ -57,20 +57,27 @@ export class Survey {
   /** It has connected without any rule of ours, and not because of drift that is already known: it was restarted. */
   emptied = false;
   private readonly wanted = new Map<string, Write>();
-  private readonly behind: string[] = [];
+  private readonly behind = new Set<string>();
   private settings: SettingDifferences = new Map();
 
   constructor(
     private readonly target: Switch,
-    private readonly parts: { readonly config: Config; readonly book: RuleBook; readonly readOnly: boolean },
+    private readonly parts: {
+      readonly config: Config;
+      readonly book: RuleBook;
+      readonly clock: Clock;
+      readonly readOnly: boolean;
+    },
     private readonly known: ReadonlyMap<string, unknown>,
   ) {}
 
-  take(operatorWrites: readonly Write[], settings: SettingDifferences, generatedKeys: ReadonlySet<string>): void {
+  /** Nothing is being sent to the switch. */
+  async take(operatorWrites: readonly Write[], settings: SettingDifferences): Promise<void> {
     const { target, known } = this;
-    for (const write of operatorWrites) this.note(write, 'operator');
-    for (const { key } of target.placed.all()) if (!generatedKeys.has(key)) this.forgetIfGone(key);
-    for (const key of generatedKeys) this.judgeGenerated(key);
+    const { book, clock } = this.parts;
+    await forEachBreathing(clock, operatorWrites, (write) => this.note(write, 'operator'));
+    await forEachBreathing(clock, target.holdings.allSent(), ({ sent }) => this.forgetIfGone(sent.key));
+    await forEachBreathing(clock, generatedKeys(target, book), (key) => this.judgeGenerated(key));
     const isNews = this.found.some(({ key, change }) => change === 'removed' && !known.has(key));
     this.emptied = !target.synced && isNews && !this.holdsAnyOfOurs();
     this.settings = settings;
@@ -83,7 +90,7 @@ export class Survey {
 
   /** What was asked for, with the groups and meters that it needs, and all that the switch has yet to be sent. */
   repairs(asked: Repair): Repairs {
-    const { target, parts } = this;
+    const { target } = this;
     const keys = new Set(asked === 'all' ? this.found.map(({ key }) => key) : asked);
     for (const key of keys) {
       const rule = this.wanted.get(key)?.rule;
@@ -94,13 +101,14 @@ export class Survey {
     return {
       keys,
       settings: new Map(settings.map(([key, { wanted }]) => [key, wanted])),
-      writes: () => [
-        ...chosen.map((difference) => this.writeFor(difference)),
-        ...generatedWrites(target, parts.book, this.behind).filter(
-          ({ key }) => !keys.has(key) || !this.wanted.has(key),
-        ),
-      ],
+      writes: () => this.writes(chosen, keys),
     };
+  }
+
+  /** The generated rules that were never sent, since another's flow has their place. */
+  taken(): Refusal[] {
+    const { target, parts } = this;
+    return takenKeys(target, parts.book, this.behind).filter(({ key }) => !target.holdings.sent(key));
   }
 
   outcomes({ keys }: Repairs, refusals: readonly Refusal[]): Outcome[] {
@@ -115,19 +123,26 @@ export class Survey {
     });
   }
 
+  private *writes(chosen: readonly Difference[], keys: ReadonlySet<string>): Iterable<Write> {
+    for (const difference of chosen) yield this.writeFor(difference);
+    for (const write of generatedWrites(this.target, this.parts.book, this.behind))
+      if (!keys.has(write.key) || !this.wanted.has(write.key)) yield write;
+  }
+
   /** The rule book may have moved on since the survey. */
   private writeFor({ key, owner }: Difference): Write {
     return { key, rule: owner === 'weft' ? this.parts.book.get(this.target.dpid, key) : this.wanted.get(key)?.rule };
   }
 
   private judgeGenerated(key: string): void {
-    const { dpid, placed, holdings, live } = this.target;
-    const [rule, left, held] = [this.parts.book.get(dpid, key), placed.get(key), holdings.get(key)];
+    const { dpid, holdings, live } = this.target;
+    const [rule, held] = [this.parts.book.get(dpid, key), holdings.get(key)];
     if (isInstalled(live.dialect, rule, held)) {
-      placed.set(key, rule);
+      if (!held || held.sent !== rule) holdings.setSent(key, rule);
       return;
     }
-    this.behind.push(key);
+    this.behind.add(key);
+    const left = holdings.sent(key);
     const neverOurs = !left && held !== undefined && !isGenerated(held);
     // A read-only Weft may be watching a switch that another one runs.
     const anothers = this.parts.readOnly && !rule;
@@ -136,8 +151,10 @@ export class Survey {
   }
 
   private forgetIfGone(key: string): void {
-    const held = this.target.holdings.get(key);
-    if (!held || !isGenerated(held)) this.target.placed.set(key, undefined);
+    const { dpid, holdings } = this.target;
+    if (this.parts.book.get(dpid, key)) return;
+    const held = holdings.get(key);
+    if (!held || !isGenerated(held)) holdings.setSent(key, undefined);
   }
 
   private note(write: Write, owner: Difference['owner'], purpose?: string): void {
@@ -157,10 +174,9 @@ export class Survey {
   }
 
   private holdsAnyOfOurs(): boolean {
-    const { dpid, holdings, placed } = this.target;
-    const configured = RULE_LISTS.flatMap((list) =>
-      Array.from(this.parts.config.list(rulesPath(dpid, list)), ([key]) => key),
-    );
-    return configured.concat(Array.from(placed.all(), ({ key }) => key)).some((key) => holdings.get(key));
+    const { dpid, holdings } = this.target;
+    for (const { key, list, sent } of holdings.all())
+      if (sent || this.parts.config.get(rulesPath(dpid, list), key) !== undefined) return true;
+    return false;
   }
 }

@@ -35,8 +35,8 @@ export function adoptedText(rule: Rule): string {
   );
 }
 
-function obstacleTo({ placed, refused }: Switch, rule: Rule, text: string): string | undefined {
-  if (placed.get(rule.key) || refused.has(rule.key)) return "it is in the place of a rule of Weft's";
+function obstacleTo({ holdings, refused }: Switch, rule: Rule, text: string): string | undefined {
+  if (holdings.sent(rule.key) || refused.has(rule.key)) return "it is in the place of a rule of Weft's";
   if (rule.list === 'flows' && rule.flow.idleTimeout + rule.flow.hardTimeout > 0)
     return 'it has a timeout, and is meant to go';
   const reserved = referencesOf(rule).find(isGeneratedId);

@@ -275,7 +275,7 @@ export class Landing {
   }
 
   private generatedWrites(target: Switch): Write[] {
-    return generatedWrites(target, this.parts.fabric.rules, this.errands.get(target)?.generated ?? []);
+    return [...generatedWrites(target, this.parts.fabric.rules, this.errands.get(target)?.generated ?? [])];
   }
 
   private report({ dpid }: Switch, state: SwitchResult['state'], reason?: string): void {

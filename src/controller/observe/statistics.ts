@@ -111,11 +111,13 @@ export class Statistics {
   /** Gives the number of flows that it read. */
   private async readStations(one: Switch): Promise<number> {
     const dumps = await Promise.all(
-      COUNTING_TABLES.map((table) => one.live.list('flows', { filter: { table, match: [] } })),
+      COUNTING_TABLES.map((table) => one.live.listUndecoded('flows', { filter: { table, match: [] } })),
     );
     const found = new Map<Traffic, { counters: Counters; owner?: { lastSeen: number } }>();
-    for (const stats of dumps.flat()) {
-      const { traffic, owner } = this.countedBy(stats.flow) ?? {};
+    let flows = 0;
+    for (const [flow, stats] of one.holdings.countersIn(dumps.flat())) {
+      flows++;
+      const { traffic, owner } = this.countedBy(flow) ?? {};
       if (traffic) found.set(traffic, { counters: addCounters(stats, found.get(traffic)?.counters), owner });
     }
     const now = this.clock.now();
@@ -132,7 +134,7 @@ export class Statistics {
         owner.lastSeen = now;
     }
     this.network.stationsCounted(one);
-    return dumps.reduce((sum, { length }) => sum + length, 0);
+    return flows;
   }
 
   /** What a flow counts, and what its packets keep alive. */

@@ -36,7 +36,7 @@ export class Placer {
   /** Sends at once what the reconciler would send shortly, and tells what the switch refused. */
   async send(keys: readonly string[]): Promise<Refusal[]> {
     const { target, book } = this;
-    const refusals = await target.write('each', () => generatedWrites(target, book, keys));
+    const refusals = await target.write('each', () => generatedWrites(target, book, new Set(keys)));
     return refusals.concat(takenKeys(target, book, keys));
   }
 }

@@ -1,110 +1,124 @@
-/** What a switch holds: its last dump, brought up to date with every write that it has confirmed since. */
+/** The records of a switch's rules: its last dump, brought up to date with every write that it has confirmed since. */
+import { isGenerated } from '../../fabric/layout.ts';
 import { selects } from '../../openflow/match.ts';
-import type { Age, Counters, FlowStats } from '../../openflow/messages.ts';
+import type { Counters } from '../../openflow/messages.ts';
 import type { Flow, FlowFilter } from '../../openflow/model.ts';
 import { groupRule, listOfKey, meterRule, type Rule, type RuleOf } from '../../openflow/rule.ts';
 import { flowKey } from '../../openflow/text/index.ts';
-import { decodeEntries, type Imprint, sameImprint, skimDump } from '../../openflow/wire/index.ts';
+import { type Dialect, decodeEntries, identicalFlow, type Skimmed, skimDump } from '../../openflow/wire/index.ts';
 import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
 import { type Connection, ifSupported } from './connection.ts';
-import { Traffic } from './traffic.ts';
-
-const FLOWS_PER_TURN = 4000;
-
-/** A flow as a rule, with its counters. */
-export class CountedFlow extends Traffic {
-  readonly list = 'flows';
-  seconds = 0;
-  /** The number of the last dump that had it. */
-  reading = 0;
-  /** Its bytes in the last dump of all flows, unless it has been written or deleted since. */
-  imprint?: Imprint = undefined;
-
-  constructor(
-    readonly key: string,
-    public flow: Flow,
-  ) {
-    super();
-  }
-}
+import { isInstalled } from './installed.ts';
+import { CountedFlow, type Reading, type RuleRecord, type Sent } from './rule-record.ts';
+import type { Write } from './writer.ts';
 
 export class Holdings {
   readonly flows = new Map<string, CountedFlow>();
-  groups = new Map<string, RuleOf<'groups'>>();
-  meters = new Map<string, RuleOf<'meters'>>();
+  readonly groups = new Map<string, RuleOf<'groups'> & Sent>();
+  readonly meters = new Map<string, RuleOf<'meters'> & Sent>();
   /** When all flows were last read. */
   readAt = 0;
   /** Rises with each write, and with each rule that a dump finds new or gone. */
   changes = 0;
   /** If it is set, the key of each flow that is written or read anew is added to it. */
   touched?: Set<string>;
-  private readings = 0;
+  /** Called once, before a generated rule is next sent, or found to have been. */
+  onceSending?: () => void;
+  /** The records of rules that Weft left on the switch, and that are gone from it. */
+  private readonly missing = new Map<string, Sent>();
+  /** Sent without an answer so far. A lost connection leaves them here until the switch has been read again. */
+  private underWay: readonly Write[] = [];
   private byImprint = new Map<number, CountedFlow>();
 
   constructor(private readonly clock: Clock) {}
 
-  get(key: string): Rule | undefined {
+  get(key: string): RuleRecord | undefined {
     return this[listOfKey(key)].get(key);
+  }
+
+  *all(): Iterable<RuleRecord> {
+    yield* this.flows.values();
+    yield* this.groups.values();
+    yield* this.meters.values();
   }
 
   put(key: string, rule: Rule | undefined): void {
     this.changes++;
-    const old = rule ? undefined : this.flows.get(key);
-    if (old) {
-      old.imprint = undefined;
-      this.touched?.add(key);
-    }
-    if (!rule) this[listOfKey(key)].delete(key);
-    else if (rule.list === 'groups') this.groups.set(key, rule);
-    else if (rule.list === 'meters') this.meters.set(key, rule);
-    else this.putFlow(key, rule.flow);
+    if (!rule) this.drop(key);
+    else if (rule.list === 'flows') this.putFlow(key, rule.flow);
+    else this.putNumbered(rule);
+  }
+
+  sent(key: string): Rule | undefined {
+    return (this.get(key) ?? this.missing.get(key))?.sent;
+  }
+
+  /** The records that have a `sent`, whether the switch holds anything there or not. */
+  *allSent(): Iterable<Sent & { sent: Rule }> {
+    for (const records of [this.flows, this.groups, this.meters, this.missing])
+      for (const record of records.values()) if (record.sent) yield record as Sent & { sent: Rule };
+  }
+
+  setSent(key: string, rule: Rule | undefined): void {
+    const held = this.get(key);
+    const record: Sent = held ?? this.missing.get(key) ?? {};
+    if (record.sent === rule) return;
+    this.announceSending();
+    if (held?.list === 'flows' && rule?.list === 'flows') this.share(held as CountedFlow, rule);
+    record.sent = rule;
+    record.sentHash = undefined;
+    if (rule && !held) this.missing.set(key, record);
+    else this.missing.delete(key);
+  }
+
+  sending(writes: readonly Write[]): void {
+    if (!writes.some((write) => this.isOurs(write))) return;
+    this.underWay = this.underWay.concat(writes);
+    this.announceSending();
+  }
+
+  /** Those of the writes under way that the switch is seen to hold count as sent. */
+  async settle(dialect: Dialect): Promise<void> {
+    await forEachBreathing(this.clock, this.underWay, (write) => {
+      const { key, rule } = write;
+      if (this.isOurs(write) && isInstalled(dialect, rule, this.get(key)))
+        this.setSent(key, rule && isGenerated(rule) ? rule : undefined);
+    });
+    this.underWay = [];
   }
 
   /** Decodes only what the last such reading did not have, so a large table that stays as it is costs little. */
   async readAllFlows(connection: Connection): Promise<void> {
     const parts = await connection.listUndecoded('flows', { filter: { match: [] } });
-    const now = this.clock.now();
-    const known = this.byImprint;
-    let sinceBreath = 0;
+    const reading = { at: this.clock.now() };
+    const byImprint = new Map<number, CountedFlow>();
     let found = 0;
-    this.byImprint = new Map();
-    this.readings++;
-    for (const part of parts) {
-      const entries = skimDump(part);
-      const recognised = entries.map((entry) => {
-        const held = known.get(entry.hash);
-        return held?.imprint && sameImprint(held.imprint, entry) ? held : undefined;
-      });
-      const unknown = entries.filter((_, index) => !recognised[index]);
-      const decoded = decodeEntries(part, entries, unknown).values();
-      for (const [index, entry] of entries.entries()) {
-        const flow = recognised[index] ? undefined : decoded.next().value;
-        const held = flow ? this.putFlow(flowKey(flow), flow) : recognised[index];
-        if (!held) continue;
-        held.imprint = { view: entry.view, start: entry.start, hash: entry.hash };
-        this.byImprint.set(entry.hash, held);
-        this.count(held, entry, now);
-      }
-      found += entries.length;
-      sinceBreath += entries.length;
-      if (sinceBreath < FLOWS_PER_TURN) continue;
-      sinceBreath = 0;
-      await this.clock.breathe();
-    }
-    if (this.flows.size > found) await this.dropUnread({ match: [] });
-    this.readAt = now;
+    await forEachBreathing(this.clock, this.entriesIn(parts), ({ entry, flow, known }) => {
+      const held = known ?? this.findFlow(flow);
+      if (held.reading !== reading) found++;
+      held.check = entry.check;
+      held.read(entry, reading);
+      byImprint.set(entry.hash, held);
+    });
+    this.byImprint = byImprint;
+    if (this.flows.size > found) await this.dropUnread({ match: [] }, reading);
+    this.readAt = reading.at;
+  }
+
+  /** The flows and counters in the parts of any dump. It changes no record. */
+  *countersIn(parts: readonly Uint8Array[]): Iterable<readonly [Flow, Counters]> {
+    for (const { flow, entry } of this.entriesIn(parts)) yield [flow, entry];
   }
 
   /** Reads the flows in a table and within a match. */
   async readFlows(connection: Connection, { table, match }: FlowFilter): Promise<void> {
-    await this.record(await connection.list('flows', { filter: { table, match } }));
-    await this.dropUnread({ table, match });
+    await this.dropUnread({ table, match }, await this.readSelected(connection, { table, match }));
   }
 
   /** Reads one flow, at a cost that does not grow with the table. */
   async readFlow(connection: Connection, key: string, { table, match }: Flow): Promise<void> {
-    await this.record(await connection.list('flows', { filter: { table, match } }));
-    if (this.flows.get(key)?.reading !== this.readings) this.put(key, undefined);
+    const reading = await this.readSelected(connection, { table, match });
+    if (this.flows.get(key)?.reading !== reading) this.put(key, undefined);
   }
 
   async readGroupsAndMeters(connection: Connection): Promise<void> {
@@ -113,41 +127,105 @@ export class Holdings {
       ifSupported(connection.list('meters', {})),
     ]);
     if (groups.length !== this.groups.size || meters.length !== this.meters.size) this.changes++;
-    this.groups = new Map(groups.map(groupRule).map((rule) => [rule.key, rule]));
-    this.meters = new Map(meters.map(meterRule).map((rule) => [rule.key, rule]));
+    const gone = new Set([...this.groups.keys(), ...this.meters.keys()]);
+    for (const rule of [...groups.map(groupRule), ...meters.map(meterRule)]) {
+      gone.delete(rule.key);
+      this.putNumbered(rule);
+    }
+    for (const key of gone) this.drop(key);
   }
 
-  private async record(dump: readonly FlowStats[]): Promise<void> {
-    const now = this.clock.now();
-    this.readings++;
-    await forEachBreathing(this.clock, dump, (stats) =>
-      this.count(this.putFlow(flowKey(stats.flow), stats.flow), stats, now),
-    );
+  private *entriesIn(parts: readonly Uint8Array[]): Iterable<{ entry: Skimmed; flow: Flow; known?: CountedFlow }> {
+    for (const part of parts) {
+      const entries = skimDump(part);
+      const recognised = entries.map(({ hash, check }) => {
+        const held = this.byImprint.get(hash);
+        return held?.check === check ? held : undefined;
+      });
+      const unknown = entries.filter((_, index) => !recognised[index]);
+      const decoded = decodeEntries(part, entries, unknown).values();
+      for (const [index, entry] of entries.entries()) {
+        const known = recognised[index];
+        const flow = known?.flow ?? decoded.next().value;
+        if (flow) yield { entry, flow, known };
+      }
+    }
   }
 
-  private count(held: CountedFlow, stats: Age & Counters, now: number): void {
-    held.seconds = stats.seconds + stats.nanoseconds / 1e9;
-    held.reading = this.readings;
-    held.read(stats, now);
+  private async readSelected(connection: Connection, filter: FlowFilter): Promise<Reading> {
+    const dump = await connection.list('flows', { filter });
+    const reading = { at: this.clock.now() };
+    await forEachBreathing(this.clock, dump, (stats) => this.findFlow(stats.flow).read(stats, reading));
+    return reading;
   }
 
-  private dropUnread(filter: FlowFilter): Promise<void> {
+  private dropUnread(filter: FlowFilter, reading: Reading): Promise<void> {
     return forEachBreathing(this.clock, this.flows.values(), (held) => {
-      if (held.reading !== this.readings && selects(filter, held.flow, false)) this.put(held.key, undefined);
+      if (held.reading !== reading && selects(filter, held.flow, false)) this.put(held.key, undefined);
     });
   }
 
+  /** Takes a flow from a dump. If it is just what was thought, the decoded twin is let go. */
+  private findFlow(flow: Flow): CountedFlow {
+    const key = flowKey(flow);
+    const held = this.flows.get(key);
+    return held && identicalFlow(held.flow, flow) ? held : this.putFlow(key, flow);
+  }
+
   private putFlow(key: string, flow: Flow): CountedFlow {
-    let held = this.flows.get(key);
     this.touched?.add(key);
+    const held = this.flows.get(key);
     if (held) {
       held.flow = flow;
-      held.imprint = undefined;
-    } else {
-      held = new CountedFlow(key, flow);
-      this.flows.set(key, held);
-      this.changes++;
+      held.check = undefined;
+      return held;
     }
-    return held;
+    const added = new CountedFlow(key, flow);
+    this.flows.set(key, added);
+    if (this.missing.size > 0) this.carryOver(this.missing.get(key), added);
+    this.changes++;
+    return added;
+  }
+
+  private putNumbered(rule: RuleOf<'groups' | 'meters'>): void {
+    const { key } = rule;
+    const old = this.get(key) ?? this.missing.get(key);
+    if (rule.list === 'groups') this.groups.set(key, this.carryOver(old, { list: rule.list, key, group: rule.group }));
+    else this.meters.set(key, this.carryOver(old, { list: rule.list, key, meter: rule.meter }));
+  }
+
+  private carryOver<R extends RuleRecord>(old: Sent | undefined, record: R): R {
+    record.sent = old?.sent;
+    record.sentHash = old?.sentHash;
+    this.missing.delete(record.key);
+    return record;
+  }
+
+  private drop(key: string): void {
+    const old = this.get(key);
+    if (old instanceof CountedFlow) {
+      old.check = undefined;
+      this.touched?.add(key);
+    }
+    if (old?.sent) this.missing.set(key, { sent: old.sent, sentHash: old.sentHash });
+    this[listOfKey(key)].delete(key);
+  }
+
+  /** A flow that the switch spells as the rule book does is kept only once, and so is its key. */
+  private share(held: CountedFlow, { key, flow }: RuleOf<'flows'>): void {
+    if (held.flow === flow || !identicalFlow(held.flow, flow)) return;
+    held.flow = flow;
+    held.key = key;
+    this.flows.delete(key);
+    this.flows.set(key, held);
+  }
+
+  private isOurs({ key, rule }: Write): boolean {
+    return (rule !== undefined && isGenerated(rule)) || this.sent(key) !== undefined;
+  }
+
+  private announceSending(): void {
+    this.onceSending?.();
+    this.onceSending = undefined;
   }
 }

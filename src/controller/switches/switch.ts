@@ -8,14 +8,13 @@ import {
   type TableFeatures,
 } from '../../openflow/messages.ts';
 import { ALL_TABLES, type Dpid, type Flow, type FlowFilter } from '../../openflow/model.ts';
-import type { Clock } from '../../runtime/clock.ts';
+import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
 import { Lock } from '../../runtime/lock.ts';
 import { messageOf } from '../../runtime/log.ts';
 import { type Connection, ConnectionLost, ifSupported } from './connection.ts';
 import type { SwitchProfile } from './handshake.ts';
 import { Holdings } from './holdings.ts';
 import { isInstalled } from './installed.ts';
-import { Placed } from './placed.ts';
 import { followsRules, type Settings, writeSetting } from './settings.ts';
 import type { Traffic } from './traffic.ts';
 import { type Refusal, type Write, type WriteMode, writeRules } from './writer.ts';
@@ -40,7 +39,6 @@ export class Switch {
   readonly ports = new Map<number, PortDescription>();
   readonly portTraffic = new Map<number, PortTraffic>();
   readonly holdings: Holdings;
-  readonly placed = new Placed();
   /** Held by a job from its first write to its end, and by an audit, so that neither sees the other half done. */
   readonly claim = new Lock();
   /** What it would not take when Weft last put its rules right, and has not taken since, by key. */
@@ -67,7 +65,7 @@ export class Switch {
     public profile: SwitchProfile,
     /** When it connected or went away. */
     public since: number,
-    clock: Clock,
+    private readonly clock: Clock,
   ) {
     this.dpid = profile.dpid;
     this.holdings = new Holdings(clock);
@@ -132,7 +130,9 @@ export class Switch {
     const miscounted = await this.wire.run(async () => {
       const [total] = (await ifSupported(this.live.list('aggregate', { filter }))) ?? [];
       let expected = 0;
-      for (const { flow } of this.holdings.flows.values()) if (selects(filter, flow, false)) expected++;
+      await forEachBreathing(this.clock, this.holdings.flows.values(), ({ flow }) => {
+        if (selects(filter, flow, false)) expected++;
+      });
       return total !== undefined && total.flows !== expected;
     });
     if (miscounted) await Promise.all([this.readGroupsAndMeters(), this.readAllFlows()]);
@@ -147,6 +147,11 @@ export class Switch {
     this.tableFeatures = (await ifSupported(this.live.list('table_features', {}))) ?? [];
   }
 
+  /** Runs `work` while no rule is being read or written. */
+  inTurn(work: () => Promise<void>): Promise<void> {
+    return this.wire.run(work);
+  }
+
   /** Resolves once all that has been asked of it so far is done. */
   idle(): Promise<void> {
     return this.wire.run(async () => {});
@@ -158,7 +163,7 @@ export class Switch {
       const connection = this.live;
       const steps = [
         () => this.writeSettings(connection, settings, false),
-        () => this.writeRules(connection, [...writes()], mode),
+        () => this.writeRules(connection, writes(), mode),
         () => this.writeSettings(connection, settings, true),
       ];
       let refusals: Refusal[] = [];
@@ -169,10 +174,12 @@ export class Switch {
     });
   }
 
-  private async writeRules(connection: Connection, writes: readonly Write[], mode: WriteMode): Promise<Refusal[]> {
-    this.placed.sending(writes);
+  private async writeRules(connection: Connection, asked: Iterable<Write>, mode: WriteMode): Promise<Refusal[]> {
+    const writes: Write[] = [];
+    await forEachBreathing(this.clock, asked, (write) => writes.push(write));
+    this.holdings.sending(writes);
     const refusals = await writeRules(connection, this.holdings, writes, mode);
-    this.placed.settle(connection.dialect, this.holdings);
+    await this.holdings.settle(connection.dialect);
     if (this.refused.size > 0)
       for (const { key, rule } of writes)
         if (isInstalled(connection.dialect, rule, this.holdings.get(key))) this.refused.delete(key);

@@ -3,7 +3,8 @@ import { isGeneratedCookie } from '../../fabric/layout.ts';
 import { type Action, PORT } from '../../openflow/model.ts';
 import { jumpsOf, someAction } from '../../openflow/query/index.ts';
 import { groupKey } from '../../openflow/rule.ts';
-import type { CountedFlow, Holdings } from '../switches/holdings.ts';
+import type { Holdings } from '../switches/holdings.ts';
+import type { CountedFlow } from '../switches/rule-record.ts';
 import type { Switch } from '../switches/switch.ts';
 
 const ANY_PORT: readonly number[] = [PORT.NORMAL, PORT.FLOOD, PORT.ALL];

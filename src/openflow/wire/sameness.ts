@@ -180,6 +180,11 @@ export function sameFlow(dialect: Dialect, wanted: Flow, held: Flow): boolean {
   );
 }
 
+/** Spelled alike too, so that either can stand for the other. */
+export function identicalFlow(a: Flow, b: Flow): boolean {
+  return equal(a, b);
+}
+
 function sameBucket(dialect: Dialect, type: Group['type'], wanted: Bucket, held: Bucket | undefined): boolean {
   return (
     held !== undefined &&

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import type { FlowStats } from '../messages.ts';
 import { parseFlow } from '../text/index.ts';
-import { type Dialect, decode, decodeEntries, encode, sameImprint, skimDump, WireError } from './index.ts';
+import { type Dialect, decode, decodeEntries, encode, skimDump, WireError } from './index.ts';
 
 const DIALECTS: Dialect[] = [
   { version: 1 },
@@ -34,8 +34,12 @@ test.each(DIALECTS)('%j: an entry is recognised whatever its counters, and not a
   const later = skimDump(
     dump(dialect, 99, 'ip,actions=output:1', 'ip,actions=output:2', 'cookie=1,ip,actions=output:1', 'ip,actions=drop'),
   );
-  expect(later.map((entry) => first && sameImprint(first, entry))).toEqual([true, false, false, false]);
-  expect(later[0]?.hash).toBe(first?.hash);
+  expect(later.map((entry) => entry.hash === first?.hash && entry.check === first.check)).toEqual([
+    true,
+    false,
+    false,
+    false,
+  ]);
   expect(() => skimDump(part.subarray(0, -4))).toThrow(WireError);
 });
 

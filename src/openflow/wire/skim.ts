@@ -6,15 +6,10 @@ import type { Age, Counters, MultipartReply } from '../messages.ts';
 import type { Flow } from '../model.ts';
 import { decode } from './codec.ts';
 import { WireError } from './faults.ts';
+import { type Imprint, imprintOf } from './imprint.ts';
 
-/** An entry's bytes, without what changes. */
-export interface Imprint {
-  readonly view: DataView;
-  readonly start: number;
-  readonly hash: number;
-}
-
-export type Skimmed = Imprint & Age & Counters;
+/** An entry of a dump: where it starts in its message, what changes of it, and the imprint of the rest. */
+export type Skimmed = { readonly start: number } & Imprint & Age & Counters;
 
 const VENDOR_STATS = 0xffff;
 const OXS = { duration: 0, packets: 4, bytes: 5 } as const;
@@ -46,8 +41,7 @@ export function withoutItems(part: Uint8Array): Uint8Array {
 /** The entries in one message of a flow dump. Each starts with its length. */
 export function countFlows(part: Uint8Array): number {
   let count = 0;
-  for (let at = firstItemOf(part); at < part.length; count++)
-    at += (part[at] ?? 0) * 256 + (part[at + 1] ?? 0) || part.length;
+  for (let at = firstItemOf(part); at < part.length; count++) at += lengthAt(part, at) || part.length;
   return count;
 }
 
@@ -61,55 +55,49 @@ export function skimDump(part: Uint8Array): Skimmed[] {
     length = start + 2 <= part.length ? view.getUint16(start) : 0;
     if (length < places.least || length % 4 || start + length > part.length)
       throw new WireError(start, 'a flow has a wrong length');
-    const entry = { view, start, hash: 0, seconds: 0, nanoseconds: 0, packets: 0n, bytes: 0n };
+    const entry = { start, hash: 0, check: 0, seconds: 0, nanoseconds: 0, packets: 0n, bytes: 0n };
     if (places === PLACES.described) {
-      takeListed(entry, start + length);
+      takeListed(view, entry, start + length);
     } else {
-      takeAge(entry, start + places.age);
+      takeAge(view, entry, start + places.age);
       entry.packets = takeCounter(view, start + places.counters);
       entry.bytes = takeCounter(view, start + places.counters + 8);
       if (places === PLACES.nicira) view.setUint32(start + NICIRA_AGES, 0);
     }
-    for (let at = start; at < start + length; at += 4) {
-      entry.hash = Math.imul(entry.hash ^ (entry.hash >>> 15) ^ view.getInt32(at), 0x85ebca6b);
-    }
-    entry.hash >>= 1;
+    ({ hash: entry.hash, check: entry.check } = imprintOf(view, start, length));
     entries.push(entry);
   }
   return entries;
 }
 
 /** The flows of some of a part's entries. `all` are its entries, as `skimDump` gave them. */
-export function decodeEntries(part: Uint8Array, all: readonly Imprint[], wanted: readonly Imprint[]): Flow[] {
+export function decodeEntries(part: Uint8Array, all: readonly Skimmed[], wanted: readonly Skimmed[]): Flow[] {
   if (wanted.length === 0) return [];
-  const fewer = wanted.length < all.length ? withOnly(part, all[0]?.start ?? 0, wanted) : part;
+  const fewer = wanted.length < all.length ? withOnly(part, wanted) : part;
   return (decode(fewer).message as MultipartReply<'flows'>).items.map(({ flow }) => flow);
 }
 
-function withOnly(part: Uint8Array, headerLength: number, entries: readonly Imprint[]): Uint8Array {
+function withOnly(part: Uint8Array, entries: readonly Skimmed[]): Uint8Array {
   const bytes = new Uint8Array(part);
-  let length = headerLength;
-  for (const { view, start } of entries) {
-    bytes.set(part.subarray(start, start + view.getUint16(start)), length);
-    length += view.getUint16(start);
+  let length = firstItemOf(part);
+  for (const { start } of entries) {
+    bytes.set(part.subarray(start, start + lengthAt(part, start)), length);
+    length += lengthAt(part, start);
   }
   new DataView(bytes.buffer).setUint16(2, length);
   return bytes.subarray(0, length);
 }
 
-export function sameImprint(a: Imprint, b: Imprint): boolean {
-  const length = a.view.getUint16(a.start);
-  for (let at = 0; at < length; at += 4)
-    if (a.view.getInt32(a.start + at) !== b.view.getInt32(b.start + at)) return false;
-  return true;
+function lengthAt(part: Uint8Array, at: number): number {
+  return (part[at] ?? 0) * 256 + (part[at + 1] ?? 0);
 }
 
 type Filling = { -readonly [K in keyof Skimmed]: Skimmed[K] };
 
-function takeAge(entry: Filling, at: number): void {
-  entry.seconds = entry.view.getUint32(at);
-  entry.nanoseconds = entry.view.getUint32(at + 4);
-  entry.view.setFloat64(at, 0);
+function takeAge(view: DataView, entry: Filling, at: number): void {
+  entry.seconds = view.getUint32(at);
+  entry.nanoseconds = view.getUint32(at + 4);
+  view.setFloat64(at, 0);
 }
 
 function takeCounter(view: DataView, at: number): bigint {
@@ -120,14 +108,14 @@ function takeCounter(view: DataView, at: number): bigint {
 }
 
 /** OpenFlow 1.5.1, section 7.2.4. */
-function takeListed(entry: Filling, limit: number): void {
-  const { view, start } = entry;
+function takeListed(view: DataView, entry: Filling, limit: number): void {
+  const { start } = entry;
   const list = start + DESCRIBED_MATCH + Math.ceil(view.getUint16(start + DESCRIBED_MATCH + 2) / 8) * 8;
   const end = list + 4 <= limit ? Math.min(limit, list + view.getUint16(list + 2)) : 0;
   for (let at = list + 4; at + 12 <= end; at += 4 + view.getUint8(at + 3)) {
     if (view.getUint8(at + 3) !== 8) continue;
     const field = view.getUint8(at + 2) >> 1;
-    if (field === OXS.duration) takeAge(entry, at + 4);
+    if (field === OXS.duration) takeAge(view, entry, at + 4);
     else if (field === OXS.packets) entry.packets = takeCounter(view, at + 4);
     else if (field === OXS.bytes) entry.bytes = takeCounter(view, at + 4);
     else view.setFloat64(at + 4, 0);
