@@ -29,6 +29,7 @@ const floors = [
   'rates',
   'hosts',
   'jobs',
+  'upkeep',
 ];
 const tests = '\\.(test|testkit)\\.tsx?$';
 

@@ -8,7 +8,7 @@ import type { Dpid } from '../openflow/model.ts';
 import type { Sockets } from '../ovsdb/sockets.ts';
 import { type Cancel, type Clock, guarded, today } from '../runtime/clock.ts';
 import { LIMITS, type Limits } from '../runtime/limits.ts';
-import { type Log, messageOf } from '../runtime/log.ts';
+import { attempt, type Log } from '../runtime/log.ts';
 import type { Fetch } from '../runtime/outbox.ts';
 import { Alarms } from './alarms/alarms.ts';
 import { WatchedNetwork } from './alarms/flaps.ts';
@@ -22,9 +22,8 @@ import { Hosts } from './hosts/hosts.ts';
 import { JobQueue, RECENT_JOBS } from './jobs/queue.ts';
 import { Retention } from './jobs/retention.ts';
 import type { Network } from './network/network.ts';
-import { ROUND_MS } from './observe/discovery.ts';
 import { Observer } from './observe/observer.ts';
-import { POLL_MS, Statistics } from './observe/statistics.ts';
+import { Statistics } from './observe/statistics.ts';
 import { Switchboard } from './observe/switchboard.ts';
 import { RateHistory } from './rates/rate-history.ts';
 import { Timeline } from './rates/timeline.ts';
@@ -36,12 +35,12 @@ import { Slices } from './slices/slices.ts';
 import { Facts } from './store/facts.ts';
 import type { Store, StoredState } from './store/store.ts';
 import { Timestamps } from './store/timestamps.ts';
-import { type Connection, ConnectionLost } from './switches/connection.ts';
-import type { Switch } from './switches/switch.ts';
+import type { Connection } from './switches/connection.ts';
 import { FrameSender } from './tenants/frame-sender.ts';
 import { Learning } from './tenants/learning.ts';
 import { Monitors } from './tenants/monitors.ts';
 import { Reports } from './tenants/reports.ts';
+import { startChores } from './upkeep/chores.ts';
 
 export interface ControllerOptions {
   readonly store: Store;
@@ -62,12 +61,7 @@ export interface ControllerOptions {
   readonly hashPassword?: (password: string) => Promise<string>;
 }
 
-const TICK_MS = 250;
-const TICKS_PER_LOOK = 4;
 const RETURN_MS = 2000;
-
-/** A switch is audited this often, or less often where that would mean reading more flows a second than this. */
-const AUDIT = { everyMs: 10_000, flowsPerSecond: 4000 } as const;
 
 export class Controller {
   readonly config: Config;
@@ -96,14 +90,8 @@ export class Controller {
   readonly sockets?: Sockets;
 
   private readonly facts: Facts;
-  private readonly retention: Retention;
-  private readonly frames: FrameSender;
-  private readonly statistics: Statistics;
   private readonly switchboard: Switchboard;
-  private readonly timers: Cancel[];
-  private readonly auditedAt = new WeakMap<Switch, number>();
-  private auditAllowance = 0;
-  private ticks = 0;
+  private readonly stopChores: Cancel;
 
   static async start(options: ControllerOptions): Promise<Controller> {
     const { store } = options;
@@ -116,7 +104,7 @@ export class Controller {
     recent: readonly Job[],
   ) {
     const { store, log, readOnly } = options;
-    const clock = guarded(options.clock, (error) => log.error({ error: messageOf(error) }, 'a timer failed'));
+    const clock = guarded(options.clock, log);
     const discovery = options.discovery && !readOnly;
     const config = new Config(state.revision, state.entries);
     const facts = new Facts(state.facts, store, clock, log);
@@ -162,7 +150,6 @@ export class Controller {
     this.learning = learning;
     this.observer = observer;
     this.timestamps = timestamps;
-    this.frames = frames;
     this.monitors = monitors;
     this.store = store;
     this.clock = clock;
@@ -170,7 +157,6 @@ export class Controller {
     this.sockets = options.sockets;
     this.facts = facts;
     this.reconciler = reconciler;
-    this.statistics = statistics;
     this.analyst = analyst;
     this.slices = slices;
     this.slicePasswords = passwords;
@@ -181,7 +167,7 @@ export class Controller {
     const landing = { hosts, reconciler, observer, store, guards, passwords, webhookUrls, limits: this.limits };
     this.jobs = new JobQueue({ ...shared, ...landing }, state, recent);
     this.jobs.past.oldest = state.oldest;
-    this.retention = new Retention({ config, store, clock, jobs: this.jobs });
+    const retention = new Retention({ config, store, clock, jobs: this.jobs });
     this.switchboard = new Switchboard(
       {
         readOnly,
@@ -201,14 +187,18 @@ export class Controller {
     this.webhooks = new Webhooks({ ...shared, webhookUrls, alarmLog: this.alarms.log, fetch: options.fetch });
     this.rates = new RateHistory({ ...shared, statistics });
     this.timeline = new Timeline(shared);
-    statistics.listeners.add((one) => thresholds.read(one)).add((one) => this.rates.read(one));
-    this.timers = [clock.every(TICK_MS, () => this.tick()), clock.every(ROUND_MS, () => observer.discovery?.round())];
+    statistics.listeners
+      .add((one) => attempt(log, 'check thresholds', () => thresholds.read(one)))
+      .add((one) => attempt(log, 'record rates', () => this.rates.read(one)));
+    const { callbacks, webhooks, alarms, rates, timeline } = this;
+    const watchers = { callbacks, webhooks, alarms, rates, timeline, guards, monitors, statistics };
+    this.stopChores = startChores({ ...shared, ...watchers, observer, reconciler, frames, hosts, slices, retention });
     facts.started();
   }
 
   /** Takes a connection to a switch, whichever side dialled. */
   accept(peer: Channel | Connection): void {
-    this.inBackground(this.switchboard.accept(peer));
+    attempt(this.options.log, 'take a connection', () => this.switchboard.accept(peer));
   }
 
   /** Resolves once the switches that it knows have been read, or soon anyway. A job before that would find them away. */
@@ -229,7 +219,7 @@ export class Controller {
 
   /** Lets the job in progress end. Jobs that still wait are run after the next start. */
   async stop(): Promise<void> {
-    for (const cancel of this.timers) cancel();
+    this.stopChores();
     await this.jobs.stop();
     this.hosts.stop();
     this.callbacks.stop();
@@ -239,59 +229,5 @@ export class Controller {
     this.switchboard.stop();
     this.observer.stop();
     await this.facts.saveAll();
-  }
-
-  /** Each tick polls a share of the switches, so that a large network's replies do not all come at once. */
-  private tick(): void {
-    const ticksPerPoll = POLL_MS / TICK_MS;
-    const turn = this.ticks++ % ticksPerPoll;
-    const switches = [...this.network.switches.values()];
-    for (const [index, one] of switches.entries()) {
-      if (one.synced && index % ticksPerPoll === turn) this.inBackground(this.statistics.poll(one));
-    }
-    this.auditDue(switches.filter(({ synced }) => synced));
-    this.hosts.tick();
-    this.observer.review();
-    this.slices.tick();
-    this.callbacks.tick();
-    this.webhooks.tick();
-    this.analyst.guards.tick();
-    if (!this.readOnly) this.monitors.tick();
-    if (turn === 0) {
-      this.learning.forget(this.fabric.settle());
-      this.learning.countersLagMs = this.statistics.pace();
-      this.learning.age();
-      if (!this.readOnly) this.inBackground(this.retention.tick());
-      this.frames.giveUpOld();
-      this.fabric.setDate(today(this.clock));
-      this.rates.readTenants();
-    }
-    if (turn % TICKS_PER_LOOK === 0) {
-      this.timeline.look();
-      this.alarms.tick();
-    }
-    this.reconciler.push();
-  }
-
-  private auditDue(switches: Switch[]): void {
-    const now = this.clock.now();
-    const lastAudit = (one: Switch): number => Math.max(one.since, this.auditedAt.get(one) ?? 0);
-    const due = switches
-      .filter((one) => now - lastAudit(one) >= AUDIT.everyMs)
-      .sort((a, b) => lastAudit(a) - lastAudit(b));
-    this.auditAllowance = due.length > 0 ? this.auditAllowance + (AUDIT.flowsPerSecond * TICK_MS) / 1000 : 0;
-    for (const one of due) {
-      if (one.holdings.flows.size > this.auditAllowance) break;
-      this.auditAllowance -= one.holdings.flows.size;
-      this.auditedAt.set(one, now);
-      this.inBackground(this.observer.refreshPorts(one).then(() => this.reconciler.audit(one)));
-    }
-  }
-
-  private inBackground(work: Promise<unknown>): void {
-    work.catch((error) => {
-      if (!(error instanceof ConnectionLost))
-        this.options.log.error({ error: messageOf(error) }, 'background work failed');
-    });
   }
 }

@@ -1,3 +1,5 @@
+import { attempt, type Log } from './log.ts';
+
 export type Cancel = () => void;
 
 /** Time, handed in so that tests can drive it. */
@@ -23,15 +25,9 @@ export const systemClock: Clock = {
   breathe: () => new Promise((resolve) => (globalThis.setImmediate ?? setTimeout)(resolve)),
 };
 
-/** The same clock, whose timers report what they throw and do not end the process. */
-export function guarded(clock: Clock, report: (error: unknown) => void): Clock {
-  const safely = (run: () => void) => (): void => {
-    try {
-      run();
-    } catch (error) {
-      report(error);
-    }
-  };
+/** The same clock, whose timers log what they throw and do not end the process. */
+export function guarded(clock: Clock, log: Log): Clock {
+  const safely = (run: () => void) => (): void => attempt(log, 'run a timer', run);
   return {
     ...clock,
     after: (delay, run) => clock.after(delay, safely(run)),

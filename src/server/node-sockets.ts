@@ -45,7 +45,7 @@ export class NodeSockets implements Sockets {
       const socket = secure ? tls.connect({ ...target, ...secure, ...ANY_NAME }) : net.connect(target);
       const timer = setTimeout(() => socket.destroy(new Error('no answer')), DIAL_TIMEOUT_MS);
       await once(socket, secure ? 'secureConnect' : 'connect').finally(() => clearTimeout(timer));
-      return new SocketChannel(socket, endpoint.target, this.log);
+      return new SocketChannel(socket, endpoint.target, this.log, () => this.dial(endpoint));
     });
   }
 

@@ -1,6 +1,6 @@
 import type { Socket } from 'node:net';
 import type { Channel, ChannelListener } from '../openflow/channel.ts';
-import { type Log, messageOf } from '../runtime/log.ts';
+import { type Log, logFailure, messageOf } from '../runtime/log.ts';
 
 /** Room for a job of several hundred thousand flows. A peer that leaves more unread loses its connection. */
 const MAX_BACKLOG = 128 * 1024 * 1024;
@@ -20,6 +20,7 @@ export class SocketChannel implements Channel {
     private readonly socket: Socket,
     readonly address: string,
     private readonly log: Log,
+    readonly dialAgain?: () => Promise<Channel>,
   ) {
     socket.setNoDelay(true);
     // An error is followed by 'close', which is all that the listener needs to know.
@@ -33,6 +34,7 @@ export class SocketChannel implements Channel {
       try {
         if (!this.closing) listener.received(bytes);
       } catch (error) {
+        logFailure(this.log, 'read what a peer sent', error, { address: this.address });
         this.drop(messageOf(error));
       }
     });

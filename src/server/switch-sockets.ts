@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import * as net from 'node:net';
 import * as tls from 'node:tls';
 import type { Channel } from '../openflow/channel.ts';
@@ -52,17 +53,28 @@ export class SwitchSockets {
     const address = formatTarget(target);
     const secure = 'tls' in target && { ...this.terms.identity, ...ANY_NAME };
     const options = { ...target, timeout: DIAL_TIMEOUT_MS };
+    const ready = secure ? 'secureConnect' : 'connect';
+    const connect = (): net.Socket => {
+      const socket = this.track(secure ? tls.connect({ ...options, ...secure }) : net.connect(options));
+      return socket.once('timeout', () => socket.destroy(new Error('no answer')));
+    };
+    const channelOn = (socket: net.Socket): Channel =>
+      new SocketChannel(socket.setTimeout(0), address, this.log, again);
+    const again = async (): Promise<Channel> => {
+      const socket = connect();
+      await once(socket, ready);
+      return channelOn(socket);
+    };
     let delay = FIRST_REDIAL_MS;
     let reported = false;
     const attempt = (): void => {
       if (this.stopped) return;
       let connectedAt: number | undefined;
-      const socket = this.track(secure ? tls.connect({ ...options, ...secure }) : net.connect(options));
-      socket.once('timeout', () => socket.destroy(new Error('no answer')));
-      socket.once(secure ? 'secureConnect' : 'connect', () => {
+      const socket = connect();
+      socket.once(ready, () => {
         connectedAt = performance.now();
         reported = false;
-        this.accept(new SocketChannel(socket.setTimeout(0), address, this.log));
+        this.accept(channelOn(socket));
       });
       socket.on('error', ({ message }) => {
         if (connectedAt !== undefined || reported) return;

@@ -90,7 +90,7 @@ export async function modifyFlows(select: 'strict' | 'loose', body: Input, targe
   body.checking(() => checkFlow({ match: filter.match, actions }));
   const isClassic = target.profile.version <= OF['1.1'] && filter.cookieMask === undefined;
   if (isClassic) {
-    const held = await target.live.list('flows', { filter });
+    const held = await target.list('flows', { filter });
     if (!held.some((one) => selects(filter, one.flow, select === 'strict'))) return addFlow(body, target);
   }
   const newCookie = isClassic ? body.get('cookie').or(0n).integer(64) : undefined;

@@ -1,5 +1,4 @@
 /** Replies about ports and their queues. */
-import { readPorts } from '../../controller/switches/handshake.ts';
 import type { PortDescription, QueueDescription } from '../../openflow/messages.ts';
 import { PORT, type Version } from '../../openflow/model.ts';
 import { refuse } from '../v1/router.ts';
@@ -114,11 +113,11 @@ function showAbilities(port: PortDescription, version: Version): JsonObject {
 
 /** Before OpenFlow 1.5 a switch can only list all its ports. */
 export const ports: Reply = async (query) => {
-  const { connection, version } = query;
+  const { target, version } = query;
   const wanted = portIn(query);
   const isWanted = ({ number }: PortDescription): boolean => wanted === undefined || number === wanted;
   if (version < OF['1.4']) {
-    const found = (await readPorts(connection)).filter(isWanted);
+    const found = (await target.readPorts()).filter(isWanted);
     return found.map((port) => ({ ...showIdentity(port, version), ...showAbilities(port, version) }));
   }
   return listOf(query, 'ports', {}, (port, wire) =>
@@ -153,8 +152,8 @@ export const queueConfig: Reply = (query) => {
   return Promise.all((wanted === undefined ? everyPort : [wanted]).map((port) => queuesAt(port, query)));
 };
 
-async function queuesAt(port: number, { connection, version }: Query): Promise<Json> {
-  const reply = await connection.request({ type: 'queue_config_request', port }, 'queue_config_reply');
+async function queuesAt(port: number, { target, version }: Query): Promise<Json> {
+  const reply = await target.readQueues(port);
   const queues = reply.queues.map((queue) => ({
     port: showPort(queue.port, version),
     queue_id: queue.queue,

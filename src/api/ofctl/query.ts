@@ -1,5 +1,4 @@
 /** What a route that reads is given, and what the shapes of its replies have in common. */
-import type { Connection } from '../../controller/switches/connection.ts';
 import type { Switch } from '../../controller/switches/switch.ts';
 import type { Age, Multipart, MultipartKind } from '../../openflow/messages.ts';
 import type { Version } from '../../openflow/model.ts';
@@ -10,7 +9,6 @@ import { type Piece, readEntries } from './wire-entries.ts';
 
 export interface Query {
   readonly target: Switch;
-  readonly connection: Connection;
   readonly version: Version;
   readonly body: Input;
   /** An optional part of the path; `undefined` if it is left out or `ALL`. */
@@ -20,12 +18,12 @@ export interface Query {
 export type Reply = (query: Query) => Promise<Iterable<Json>>;
 
 export async function listOf<K extends MultipartKind>(
-  { connection }: Query,
+  { target }: Query,
   kind: K,
   request: Multipart[K]['request'],
   show: (item: Multipart[K]['item'], wire: Piece) => Json | undefined,
 ): Promise<Json[]> {
-  const entries = await readEntries(connection, kind, request);
+  const entries = await readEntries(target, kind, request);
   return Array.from(entries, ([item, wire]) => show(item, wire)).filter((shown) => shown !== undefined);
 }
 

@@ -154,7 +154,7 @@ async function queryOf(c: Context, controller: Controller): Promise<Query | unde
     const text = c.req.param(name);
     return text === undefined || text.toUpperCase() === 'ALL' ? undefined : new Input(text, name);
   };
-  return { target, connection: target.live, version: target.profile.version, body, part };
+  return { target, version: target.live.dialect.version, body, part };
 }
 
 /** `curl -d` calls any body a form, so the content type says nothing. */

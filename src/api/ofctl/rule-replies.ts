@@ -47,9 +47,9 @@ function* showFlows(entries: Iterable<Entry<'flows'>>, version: Version, priorit
 }
 
 /** OpenFlow cannot select by priority, so that is done here. */
-export const flows: Reply = async ({ connection, target, version, body }) => {
+export const flows: Reply = async ({ target, version, body }) => {
   const { priority, ...filter } = readQuery(body, target);
-  return showFlows(await readEntries(connection, 'flows', { filter }), version, priority);
+  return showFlows(await readEntries(target, 'flows', { filter }), version, priority);
 };
 
 function showCounters({ packets, bytes }: Counters): JsonObject {

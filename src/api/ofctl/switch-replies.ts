@@ -33,8 +33,8 @@ const INSTRUCTIONS = inOrder('- GOTO_TABLE WRITE_METADATA WRITE_ACTIONS APPLY_AC
 const TABLE_MISS = inOrder('TABLE_MISS_CONTINUE TABLE_MISS_DROP');
 const EXPERIMENTER_PROPERTIES: Readonly<Record<number, string>> = { 65534: 'EXPERIMENTER', 65535: 'EXPERIMENTER_MISS' };
 
-export async function description({ connection }: Query): Promise<Json> {
-  const [found] = await connection.list('description', {});
+export async function description({ target }: Query): Promise<Json> {
+  const [found] = await target.list('description', {});
   return {
     mfr_desc: found?.manufacturer,
     hw_desc: found?.hardware,
@@ -45,8 +45,8 @@ export async function description({ connection }: Query): Promise<Json> {
 }
 
 /** A controller chooses its own `short_id`, and Weft chooses none. */
-export const role: Reply = async ({ connection, version }) => {
-  const reply = await connection.request({ type: 'role_request', role: 'nochange', generation: 0n }, 'role_reply');
+export const role: Reply = async ({ target, version }) => {
+  const reply = await target.readRole();
   const short_id = version >= OF['1.5'] ? 0 : undefined;
   return [{ role: reply.role.toUpperCase(), generation_id: reply.generation, short_id }];
 };
@@ -118,5 +118,5 @@ function* showAllFeatures(entries: Iterable<Entry<'table_features'>>, version: V
 }
 
 /** Open vSwitch's answer comes to several megabytes, so it is shown a table at a time. */
-export const tableFeatures: Reply = async ({ connection, version }) =>
-  showAllFeatures(await readEntries(connection, 'table_features', {}), version);
+export const tableFeatures: Reply = async ({ target, version }) =>
+  showAllFeatures(await readEntries(target, 'table_features', {}), version);

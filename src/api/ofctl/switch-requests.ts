@@ -1,6 +1,5 @@
 /** Requests about the switch itself: port settings, role, and an experimenter's message. */
 import type { Edit } from '../../config/request.ts';
-import { Refused } from '../../controller/switches/connection.ts';
 import type { Switch } from '../../controller/switches/switch.ts';
 import { FIELDS } from '../../openflow/fields.ts';
 import { PORT_CONFIG, type PortDescription } from '../../openflow/messages.ts';
@@ -60,7 +59,6 @@ export async function sendExperimenter(body: Input, target: Switch): Promise<Edi
   body.only(['dpid', 'experimenter', 'exp_type', 'data_type', 'data']);
   const experimenter = body.get('experimenter').or(0n).number(32);
   const subtype = body.get('exp_type').or(0n).number(32);
-  const refusals = await target.live.confirm([{ type: 'experimenter', experimenter, subtype, data: readData(body) }]);
-  for (const reason of refusals.values()) throw new Refused(reason);
+  await target.tell({ type: 'experimenter', experimenter, subtype, data: readData(body) });
   return [];
 }

@@ -2,7 +2,7 @@
  * The entries of a reply beside their bytes. ofctl_rest shows what Weft's model leaves out: the length of each part,
  * and properties that only a vendor understands.
  */
-import type { Connection } from '../../controller/switches/connection.ts';
+import type { Switch } from '../../controller/switches/switch.ts';
 import type { Multipart, MultipartKind } from '../../openflow/messages.ts';
 import { decode } from '../../openflow/wire/index.ts';
 
@@ -59,11 +59,11 @@ export type Entry<K extends MultipartKind> = readonly [item: Multipart[K]['item'
  * and no long pause. `wire` means something only in the versions whose entries of this kind carry their length.
  */
 export async function readEntries<K extends MultipartKind>(
-  connection: Connection,
+  target: Switch,
   kind: K,
   request: Multipart[K]['request'],
 ): Promise<Iterable<Entry<K>>> {
-  return entriesIn(await connection.listUndecoded(kind, request), kind);
+  return entriesIn(await target.listUndecoded(kind, request), kind);
 }
 
 function* entriesIn<K extends MultipartKind>(parts: readonly Uint8Array[], kind: K): Iterable<Entry<K>> {

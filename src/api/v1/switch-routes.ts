@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import type { Controller } from '../../controller/controller.ts';
 import { namesOn } from '../../controller/network/names.ts';
-import { Refused } from '../../controller/switches/connection.ts';
 import type { Switch } from '../../controller/switches/switch.ts';
 import { parseDpid } from '../../openflow/addresses.ts';
 import { PORT } from '../../openflow/model.ts';
@@ -59,7 +58,7 @@ export function addSwitchRoutes(router: Router, controller: Controller): void {
       query: z.object({ after: z.coerce.number().default(0) }),
       reply: z.array(schemas.loggedMessageSchema),
     },
-    ({ param, query }) => switchAt(controller, param('dpid')).live.log.after(query.after).map(messageView),
+    ({ param, query }) => switchAt(controller, param('dpid')).messagesAfter(query.after).map(messageView),
   );
 
   router.add(
@@ -75,8 +74,7 @@ export function addSwitchRoutes(router: Router, controller: Controller): void {
         actions: parseActions(body.actions, names),
         data: frameOf(body.packet),
       } as const;
-      const [reason] = (await target.live.confirm([packet])).values();
-      if (reason) throw new Refused(reason);
+      await target.tell(packet);
     },
   );
 

@@ -4,7 +4,7 @@ import type { Attributes } from '../../config/schema.ts';
 import { type Config, listObjects } from '../../config/tree.ts';
 import type { Memory } from '../../fabric/network.ts';
 import type { Clock } from '../../runtime/clock.ts';
-import type { Log } from '../../runtime/log.ts';
+import { attempt, type Log } from '../../runtime/log.ts';
 import { type Fetch, Outbox, type Patience } from '../../runtime/outbox.ts';
 import type { AlarmEvent, AlarmLog } from './alarm-log.ts';
 import { FOREIGN_SEAL, type WebhookUrls } from './webhook-urls.ts';
@@ -41,7 +41,8 @@ export class Webhooks {
     this.progress = parts.facts.recall(FACT);
     this.tick();
     parts.alarmLog.listeners.add((event) => {
-      for (const webhook of this.webhooks.values()) this.post(webhook, event);
+      for (const webhook of this.webhooks.values())
+        attempt(parts.log, 'post an alarm', () => this.post(webhook, event));
     });
   }
 

@@ -3,7 +3,7 @@ import type { Config } from '../../config/tree.ts';
 import { keysOf, type RuleBook } from '../../fabric/rulebook.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import type { Cancel, Clock } from '../../runtime/clock.ts';
-import { type Log, messageOf } from '../../runtime/log.ts';
+import { attempt, type Log, logFailure } from '../../runtime/log.ts';
 import { type Fault, fault } from '../network/fault.ts';
 import { switchName } from '../network/names.ts';
 import type { Network } from '../network/network.ts';
@@ -155,10 +155,7 @@ export class Reconciler {
     this.parts.clock.after(RECHECK.afterMs, () => {
       this.rechecks.delete(target);
       if (!target.synced) return;
-      this.audit(target).catch((error) => {
-        if (!(error instanceof ConnectionLost))
-          this.parts.log.error({ switch: target.dpid, error: messageOf(error) }, 'cannot audit');
-      });
+      attempt(this.parts.log, 'audit', () => this.audit(target), { switch: target.dpid });
     });
   }
 
@@ -170,7 +167,7 @@ export class Reconciler {
     });
     Promise.race([target.idle(), timeout])
       .then(run)
-      .catch((error) => this.parts.log.error({ switch: target.dpid, error: messageOf(error) }, 'cannot send'))
+      .catch((error) => logFailure(this.parts.log, 'send', error, { switch: target.dpid }))
       .finally(() => cancel?.());
   }
 
@@ -191,7 +188,7 @@ export class Reconciler {
       .then((refusals) => this.noteRefusals(target, refusals))
       .catch((error) => {
         if (error instanceof ConnectionLost) take();
-        else this.parts.log.error({ switch: target.dpid, error: messageOf(error) }, 'cannot send generated rules');
+        else logFailure(this.parts.log, 'send generated rules', error, { switch: target.dpid });
       });
   }
 

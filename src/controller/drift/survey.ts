@@ -8,7 +8,7 @@ import { listOfKey, referencesOf } from '../../openflow/rule.ts';
 import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
 import { ConnectionLost } from '../switches/connection.ts';
 import { isInstalled } from '../switches/installed.ts';
-import { configuredSettings, readSetting, type Settings } from '../switches/settings.ts';
+import { configuredSettings, type Settings } from '../switches/settings.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { Refusal, Write } from '../switches/writer.ts';
 import { generatedKeys, generatedWrites, takenKeys, textOf } from './drift.ts';
@@ -32,7 +32,7 @@ export async function settingDifferences(target: Switch, config: ConfigReader): 
   for (const [key, wanted] of configuredSettings(config, target.dpid)) {
     const port = /^port:(\d+)/.exec(key)?.[1];
     const judged = key !== 'role' && (port === undefined || target.ports.has(Number(port)));
-    const found = judged ? await readSetting(target.live, key).catch(unlessLost) : undefined;
+    const found = judged ? await target.readSetting(key).catch(unlessLost) : undefined;
     if (JSON.stringify(found) !== JSON.stringify(wanted)) differences.set(key, { wanted, found });
   }
   return differences;

@@ -2,7 +2,6 @@
 import type { Memory } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { formatRule, type Rule, storedRule } from '../../openflow/rule.ts';
-import { readSetting } from '../switches/settings.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { Refusal, Write } from '../switches/writer.ts';
 import { isInstalled } from './drift.ts';
@@ -49,7 +48,7 @@ export class UndoLog {
       ? undefined
       : Array.from(writes, ([key, { rule }]) => [key, rule ? formatRule(rule) : null]);
     const undo: Undo = { vacant: [], rules: [], settings: [], written };
-    for (const key of settingKeys) undo.settings.push([key, await readSetting(target.live, key)]);
+    for (const key of settingKeys) undo.settings.push([key, await target.readSetting(key)]);
     for (const key of writes.keys()) {
       const held = target.holdings.get(key);
       if (held) undo.rules.push([key, formatRule(held)]);
@@ -79,7 +78,7 @@ export class UndoLog {
     const untouched = new Set(written?.filter(([key, text]) => !holds(key, ruleOf(key, text))).map(([key]) => key));
     const before: Write[] = [
       ...vacant.map((key) => ({ key })),
-      ...rules.map(([key, text]) => ({ key, rule: ruleOf(key, text) })),
+      ...rules.map(([key, text]) => ({ key, rule: ruleOf(key, text), restores: true })),
     ];
     const writes = (): Write[] =>
       before.filter(({ key, rule }) => !untouched.has(key) && !holds(key, rule)).concat(others());

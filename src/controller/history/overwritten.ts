@@ -11,7 +11,7 @@ import { flowOfKey, formatRule, listOfKey } from '../../openflow/rule.ts';
 import { hasDrifted } from '../drift/drift.ts';
 import type { Plan } from '../plan/plan.ts';
 import { irreplaceableKeys } from '../switches/irreplaceable.ts';
-import { configuredSettings, readSetting } from '../switches/settings.ts';
+import { configuredSettings } from '../switches/settings.ts';
 import type { Switch } from '../switches/switch.ts';
 
 const SETTING = 'setting ';
@@ -57,7 +57,7 @@ export async function requireUndoable({ draft, switches }: Plan): Promise<void> 
     for (const key of keys) if (target.connected && hasDrifted(target, key, String(textOf(key)))) refuse(key);
     const configured = configuredSettings(draft.base, target.dpid);
     for (const [key, wanted] of [...configured].filter(([name]) => settings.has(name) && target.connected))
-      if (!isSame(await readSetting(target.live, key).catch(() => wanted), wanted)) refuse(key);
+      if (!isSame(await target.readSetting(key).catch(() => wanted), wanted)) refuse(key);
   }
 }
 
@@ -80,7 +80,7 @@ async function noteFlows(plans: readonly Plan[], target: Switch, thorough: boole
 async function noteSettings(plan: Plan, target: Switch): Promise<void> {
   for (const key of plan.switches.get(target)?.settings.keys() ?? []) {
     if (configuredSettings(plan.draft.base, target.dpid).has(key)) continue;
-    const value = await readSetting(target.live, key);
+    const value = await target.readSetting(key);
     if (value === null) continue;
     const before = `${key}: ${JSON.stringify(value)}`;
     plan.noteFound({ parent: `switch:${target.dpid},settings`, name: SETTING + key, before });

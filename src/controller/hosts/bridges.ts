@@ -11,7 +11,6 @@ import { shakeHands } from '../switches/handshake.ts';
 import { Switch } from '../switches/switch.ts';
 import type { Write } from '../switches/writer.ts';
 import type { LinkParts } from './link.ts';
-import { addOverOldest, hasImpliedPush } from './oldest-version.ts';
 
 /** What an erased bridge gets if it has no controller and its fail mode is not `secure`. */
 const DEFAULT_FLOW = flowRule(parseFlow('priority=0,actions=NORMAL'));
@@ -95,11 +94,15 @@ export function departuresIn(graph: Graph): Dpid[] {
 }
 
 /** Works on a bridge as ovs-ofctl does, on a connection of its own. */
-async function visit<T>({ sockets, clock }: LinkParts, target: string, work: (one: Switch) => Promise<T>): Promise<T> {
-  const connection = new Connection(await sockets.dial({ target }), clock);
+async function visit<T>(
+  { sockets, clock, log }: LinkParts,
+  target: string,
+  work: (one: Switch) => Promise<T>,
+): Promise<T> {
+  const connection = new Connection(await sockets.dial({ target }), clock, log);
   try {
     const one = new Switch(await shakeHands(connection, false), clock.now(), clock);
-    one.connection = connection;
+    one.use(connection);
     await one.readGroupsAndMeters();
     return await work(one);
   } finally {
@@ -107,15 +110,11 @@ async function visit<T>({ sockets, clock }: LinkParts, target: string, work: (on
   }
 }
 
-async function tlvMapOf({ live }: Switch): Promise<readonly TlvMapping[]> {
-  return (await ifSupported(live.request({ type: 'tlv_table_request' }, 'tlv_table_reply')))?.mappings ?? [];
-}
-
 /** A refusal shows in the flows that need the mapping. */
 async function putTlvMapBack(one: Switch, saved: readonly TlvMapping[]): Promise<void> {
-  const held = new Set((await tlvMapOf(one)).map(({ index }) => index));
+  const held = new Set((await one.readTlvMap())?.map(({ index }) => index));
   const mappings = saved.filter(({ index }) => !held.has(index));
-  if (mappings.length > 0) await one.live.confirm([{ type: 'tlv_table_mod', command: 'add', mappings }]);
+  if (mappings.length > 0) await ifSupported(one.tell({ type: 'tlv_table_mod', command: 'add', mappings }));
 }
 
 export function saveRules(parts: LinkParts, target: string): Promise<SavedRules> {
@@ -125,7 +124,7 @@ export function saveRules(parts: LinkParts, target: string): Promise<SavedRules>
     const rules = keys
       .flatMap((key) => one.holdings.get(key) ?? [])
       .map((rule) => [rule.key, formatRule(rule)] as const);
-    const mappings = await tlvMapOf(one);
+    const mappings = (await one.readTlvMap()) ?? [];
     return mappings.length > 0 ? [[TLV_MAP, JSON.stringify(mappings)], ...rules] : rules;
   });
 }
@@ -141,18 +140,11 @@ export function putRulesBack(parts: LinkParts, target: string, saved: SavedRules
       return held !== undefined && formatRule(held) === text;
     };
     const writes: Write[] = saved.flatMap(([key, text]) =>
-      key === TLV_MAP || holds(key, text) ? [] : { key, rule: storedRule(key, text) },
+      key === TLV_MAP || holds(key, text) ? [] : { key, rule: storedRule(key, text), restores: true },
     );
     const { key } = DEFAULT_FLOW;
     if (exactly && holds(key, formatRule(DEFAULT_FLOW)) && !new Map(saved).has(key)) writes.push({ key });
-    const refusals = await one.write('each', () => writes);
-    // Only 1.0 takes an action such as `strip_vlan` without that header in the match.
-    const refused = new Set(refusals.map((refusal) => refusal.key));
-    const old = writes.flatMap(({ rule }) =>
-      rule?.list === 'flows' && (refused.has(rule.key) || hasImpliedPush(rule.flow)) ? rule : [],
-    );
-    const taken = await addOverOldest(parts, target, old);
-    const refusal = refusals.find((each) => !taken.has(each.key));
+    const [refusal] = await one.write('each', () => writes);
     if (refusal) throw new Error(`it would not take back ${refusal.key}: ${refusal.reason}`);
   });
 }

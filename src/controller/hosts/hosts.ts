@@ -56,7 +56,11 @@ export class Hosts {
   private stopped = false;
 
   constructor(private readonly parts: HostsParts) {
-    this.wiring = { clock: parts.clock, sockets: parts.sockets ?? { dial: unavailable, listen: unavailable } };
+    this.wiring = {
+      clock: parts.clock,
+      log: parts.log,
+      sockets: parts.sockets ?? { dial: unavailable, listen: unavailable },
+    };
     this.undoLog = new HostUndoLog({ ...this.wiring, facts: parts.facts });
   }
 

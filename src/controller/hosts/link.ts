@@ -4,7 +4,7 @@ import { Client } from '../../ovsdb/client.ts';
 import { Graph } from '../../ovsdb/graph.ts';
 import { type Endpoint, type Listener, parseTarget, type Sockets } from '../../ovsdb/sockets.ts';
 import type { Cancel, Clock } from '../../runtime/clock.ts';
-import { messageOf } from '../../runtime/log.ts';
+import { type Log, messageOf } from '../../runtime/log.ts';
 
 const REDIAL_MS = { first: 100, longest: 2000 } as const;
 
@@ -17,6 +17,7 @@ export const RETURN_WAIT_MS = 10_000;
 export interface LinkParts {
   readonly sockets: Sockets;
   readonly clock: Clock;
+  readonly log: Log;
 }
 
 /** Tells whether it came true in time. */

@@ -129,7 +129,8 @@ export class Network implements ObservedNetwork {
   }
 
   connect(one: Switch, connection: Connection, profile: SwitchProfile): void {
-    Object.assign(one, { profile, connection, since: this.clock.now(), synced: false, lost: false, awaited: false });
+    one.use(connection);
+    Object.assign(one, { profile, since: this.clock.now(), synced: false, lost: false, awaited: false });
     this.putSwitch(one);
   }
 
@@ -139,7 +140,8 @@ export class Network implements ObservedNetwork {
   }
 
   disconnect(one: Switch): void {
-    Object.assign(one, { connection: undefined, since: this.clock.now(), synced: false });
+    one.use(undefined);
+    Object.assign(one, { since: this.clock.now(), synced: false });
     this.changed('switch', one.dpid);
   }
 

@@ -151,7 +151,7 @@ export class Discovery {
     this.probes.set(token, { from, selfAddressed, sentAt: this.clock.now() });
     this.sent++;
     const actions = [{ type: 'output', port: from.port } as const];
-    sender.connection?.send({ type: 'packet_out', inPort: PORT.CONTROLLER, actions, data });
+    sender.sendPacket({ inPort: PORT.CONTROLLER, actions, data });
   }
 
   private mayLink(end: Endpoint): boolean {

@@ -12,6 +12,7 @@ import { PORT } from '../../openflow/model.ts';
 import { readNumber } from '../../packet/bytes.ts';
 import { ETHERTYPE, parseFrame } from '../../packet/index.ts';
 import type { Cancel, Clock } from '../../runtime/clock.ts';
+import { attempt, type Log } from '../../runtime/log.ts';
 import { TokenBuckets } from '../../runtime/token-bucket.ts';
 import type { Reconciler } from '../drift/reconciler.ts';
 import type { Link, Network } from '../network/network.ts';
@@ -37,6 +38,7 @@ export interface ObserverParts {
   readonly reconciler: Reconciler;
   readonly statistics: Statistics;
   readonly clock: Clock;
+  readonly log: Log;
   readonly discovery: boolean;
   readonly readOnly: boolean;
 }
@@ -58,7 +60,7 @@ export class Observer {
   }
 
   async attach(connection: Connection, profile: SwitchProfile): Promise<void> {
-    const { network, fabric, reconciler, statistics, clock, readOnly } = this.parts;
+    const { network, fabric, reconciler, statistics, clock, log, readOnly } = this.parts;
     if (!readOnly) await prepareConnection(connection);
     const ports = await readPorts(connection);
     const known = network.switches.get(profile.dpid);
@@ -73,13 +75,13 @@ export class Observer {
     this.setPorts(one, ports);
     fabric.switchChanged(one.dpid);
     await reconciler.audit(one);
-    this.discovery?.probeSwitch(one);
-    await statistics.poll(one);
+    attempt(log, 'probe for links', () => this.discovery?.probeSwitch(one), { switch: one.dpid });
+    attempt(log, 'read counters', () => statistics.poll(one), { switch: one.dpid });
   }
 
   /** Port status can be missed: a read-only Weft may get none at all. */
   async refreshPorts(one: Switch): Promise<void> {
-    this.setPorts(one, await readPorts(one.live));
+    this.setPorts(one, await one.readPorts());
   }
 
   /** Ends the probation of ports, and notices switches that stay away. */

@@ -85,7 +85,7 @@ export class Statistics {
   }
 
   private async readPorts(one: Switch): Promise<void> {
-    const reading = (await ifSupported(one.live.list('port_stats', {}))) ?? [];
+    const reading = (await ifSupported(one.list('port_stats', {}))) ?? [];
     const now = this.clock.now();
     for (const stats of reading) {
       const port = one.portTraffic.get(stats.port) ?? { stats, received: new Traffic(), sent: new Traffic() };
@@ -111,7 +111,7 @@ export class Statistics {
   /** Gives the number of flows that it read. */
   private async readStations(one: Switch): Promise<number> {
     const dumps = await Promise.all(
-      COUNTING_TABLES.map((table) => one.live.listUndecoded('flows', { filter: { table, match: [] } })),
+      COUNTING_TABLES.map((table) => one.listUndecoded('flows', { filter: { table, match: [] } })),
     );
     const found = new Map<Traffic, { counters: Counters; owner?: { lastSeen: number } }>();
     let flows = 0;

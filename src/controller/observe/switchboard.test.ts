@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { systemClock } from '../../runtime/clock.ts';
+import { silentLog } from '../../runtime/log.ts';
 import { leafSpine, SimulatedNetwork } from '../../simulator/index.ts';
 import { pass, Rig, runOnFakeTime } from '../rig.testkit.ts';
 import { Connection } from '../switches/connection.ts';
@@ -11,7 +12,7 @@ test('a leader asks to be master on a second connection to a switch only once th
   const rig = await Rig.start(plan, { generation: 3n });
   const second: Connection[] = [];
   new SimulatedNetwork(plan, systemClock).switch(1).connect((channel) => {
-    const connection = new Connection(channel, systemClock);
+    const connection = new Connection(channel, systemClock, silentLog);
     second.push(connection);
     rig.controller.accept(connection);
   });

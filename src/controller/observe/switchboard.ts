@@ -1,9 +1,10 @@
 /** Gives each new connection to its switch, and settles which one speaks for a datapath ID that two claim. */
 import type { Channel } from '../../openflow/channel.ts';
 import type { Dpid } from '../../openflow/model.ts';
+import { WireError } from '../../openflow/wire/index.ts';
 import type { Clock } from '../../runtime/clock.ts';
-import { type Log, messageOf } from '../../runtime/log.ts';
-import { Connection } from '../switches/connection.ts';
+import { type Log, logFailure, messageOf } from '../../runtime/log.ts';
+import { Connection, Refused } from '../switches/connection.ts';
 import { readFeatures, type SwitchProfile, shakeHands } from '../switches/handshake.ts';
 import { becomeMaster } from '../switches/role.ts';
 
@@ -34,26 +35,29 @@ export class Switchboard {
   ) {}
 
   async accept(peer: Channel | Connection): Promise<void> {
-    const connection = peer instanceof Connection ? peer : new Connection(peer, this.clock);
+    const connection = peer instanceof Connection ? peer : new Connection(peer, this.clock, this.log);
     const { generation, allowed } = this.parts;
     let dpid: Dpid | undefined;
     this.connections.add(connection);
     try {
       // Before all else: even a role request changes a switch.
       if (allowed || generation !== undefined) dpid = (await readFeatures(connection)).dpid;
-      if (dpid && allowed?.has(dpid) === false) throw new Error('its datapath ID is not in --allow-dpid');
+      if (dpid && allowed?.has(dpid) === false) throw new Refused('its datapath ID is not in --allow-dpid');
       if (dpid && generation !== undefined) {
         // A switch has one master, so a second connection to it would make a slave of the one in use.
         await this.takeTurn(connection, dpid);
         await becomeMaster(connection, generation);
       }
       const profile = await shakeHands(connection, this.parts.readOnly);
-      if (dpid !== undefined && dpid !== profile.dpid) throw new Error('it changed its datapath ID');
+      if (dpid !== undefined && dpid !== profile.dpid) throw new Refused('it changed its datapath ID');
       dpid = profile.dpid;
       if (generation === undefined) await this.takeTurn(connection, dpid);
       this.log.info({ switch: dpid, address: connection.address }, 'switch connected');
       await this.parts.attach(connection, profile);
     } catch (error) {
+      if (!(error instanceof Refused || error instanceof WireError))
+        logFailure(this.log, 'attach a switch', error, { switch: dpid });
+      // It dials again or is dialled again, which is the next try.
       connection.close(messageOf(error));
     }
     const reason = await connection.closed;
@@ -77,7 +81,7 @@ export class Switchboard {
       await Promise.race([holder.closed, connection.closed]);
       this.rivals.delete(connection);
     }
-    if (!connection.open) throw new Error('it closed while another connection held its datapath ID');
+    if (!connection.open) throw new Refused('it closed while another connection held its datapath ID');
     this.holders.set(dpid, connection);
   }
 }

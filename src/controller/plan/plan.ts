@@ -137,7 +137,7 @@ export class Plan {
     const held = isOurs ? undefined : this.held(target, name);
     if (isOurs) this.draft.put(parent, name, undefined);
     this.recordForeign({ parent, name, before: held && formatRule(held), after: formatRule(rule) });
-    if (!installed) this.on(target).writes.set(name, { key: name, rule });
+    if (!installed) this.on(target).writes.set(name, { key: name, rule, restores: true });
   }
 
   /** Records what turns out to be in a place that the plan writes. */

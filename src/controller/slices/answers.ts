@@ -126,11 +126,11 @@ const ANSWERS: Answers = {
   ports: ({ lease }) => portsOf(lease),
   async port_stats({ lease }, { port }) {
     const seen = seenPorts(lease, port);
-    return (await lease.target.live.list('port_stats', {})).filter((stats) => seen.includes(stats.port));
+    return (await lease.target.list('port_stats', {})).filter((stats) => seen.includes(stats.port));
   },
   async queue_stats({ lease }, { port, queue = ALL_QUEUES }) {
     const seen = seenPorts(lease, port);
-    const all = (await ifSupported(lease.target.live.list('queue_stats', {}))) ?? [];
+    const all = (await ifSupported(lease.target.list('queue_stats', {}))) ?? [];
     return all.filter(
       (one) => seen.includes(one.port) && mayUseQueue(lease, one.queue) && [ALL_QUEUES, one.queue].includes(queue),
     );
@@ -138,7 +138,7 @@ const ANSWERS: Answers = {
   groups: ({ lease }, { group }) => chosen(lease.groups, group, GROUP.ALL).map(({ written }) => written),
   meters: ({ lease }, { meter }) => chosen(lease.meters, meter, METER.ALL).map(({ written }) => written),
   async group_stats({ lease }, { group }) {
-    const all = (await ifSupported(lease.target.live.list('group_stats', {}))) ?? [];
+    const all = (await ifSupported(lease.target.list('group_stats', {}))) ?? [];
     return chosen(lease.groups, group, GROUP.ALL).flatMap(({ id, written }) =>
       all.flatMap((stats) =>
         stats.group === id
@@ -148,7 +148,7 @@ const ANSWERS: Answers = {
     );
   },
   async meter_stats({ lease }, { meter }) {
-    const all = (await ifSupported(lease.target.live.list('meter_stats', {}))) ?? [];
+    const all = (await ifSupported(lease.target.list('meter_stats', {}))) ?? [];
     return chosen(lease.meters, meter, METER.ALL).flatMap(({ id, written }) =>
       all.flatMap((stats) =>
         stats.meter === id ? { ...stats, meter: written.id, flows: lease.usersOf(meterKey(written.id)).length } : [],
@@ -156,13 +156,13 @@ const ANSWERS: Answers = {
     );
   },
   group_features: async ({ lease }) =>
-    (await lease.target.live.list('group_features', {})).map((features) => ({
+    (await lease.target.list('group_features', {})).map((features) => ({
       ...features,
       capabilities: features.capabilities & ~CHAINING,
       maxGroups: features.maxGroups.map((most) => Math.min(most, GUEST_GROUPS)),
     })),
   meter_features: async ({ lease }) =>
-    (await lease.target.live.list('meter_features', {})).map((features) => ({
+    (await lease.target.list('meter_features', {})).map((features) => ({
       ...features,
       maxMeters: Math.min(features.maxMeters, GUEST_METERS),
     })),

@@ -9,7 +9,7 @@ import { decode, InexpressibleError, WireError } from '../../openflow/wire/index
 import { ETHERNET_HEADER } from '../../packet/layout.ts';
 import { Packet } from '../../pipeline/index.ts';
 import type { Clock } from '../../runtime/clock.ts';
-import { type Log, messageOf } from '../../runtime/log.ts';
+import { type Log, logFailure, messageOf } from '../../runtime/log.ts';
 import { TokenBuckets } from '../../runtime/token-bucket.ts';
 import { ConnectionLost, ifSupported, Refused } from '../switches/connection.ts';
 import { type Asking, answer, featuresOf, mayUseQueue, portsOf } from './answers.ts';
@@ -185,7 +185,7 @@ export class GuestSession {
         return undefined;
       case 'barrier_request':
         await this.flush();
-        await lease.target.live.request({ type: 'barrier_request' }, 'barrier_reply');
+        await lease.target.barrier();
         return { type: 'barrier_reply' };
       case 'multipart_request':
         await this.flush();
@@ -229,7 +229,7 @@ export class GuestSession {
     const packet = Packet.arriving(data, inPort === PORT.ANY ? PORT.CONTROLLER : inPort);
     const allowed = cutPacketOut(lease.estate, packet, actions);
     if (allowed.length === 0) return;
-    lease.target.live.send({ type: 'packet_out', inPort: packet.inPort, actions: allowed, data });
+    lease.target.sendPacket({ inPort: packet.inPort, actions: allowed, data });
     this.parts.sentOut(lease, packet);
   }
 
@@ -238,11 +238,11 @@ export class GuestSession {
     const { ports } = lease.estate.plot;
     if (port !== PORT.ANY && !ports.includes(port))
       throw new Denied('OFPQOFC_BAD_PORT', `port ${port} is not the slice's`);
-    const { live } = lease.target;
+    const { target } = lease;
     const queues = await ifSupported(
-      live.dialect.version > 4
-        ? live.list('queues', { port })
-        : live.request({ type: 'queue_config_request', port }, 'queue_config_reply').then((reply) => reply.queues),
+      target.live.dialect.version > 4
+        ? target.list('queues', { port })
+        : target.readQueues(port).then((reply) => reply.queues),
     );
     const own = (queues ?? []).filter(
       (one) => (port !== PORT.ANY || ports.includes(one.port)) && mayUseQueue(lease, one.queue),
@@ -299,8 +299,7 @@ export class GuestSession {
   }
 
   private fail(error: unknown): void {
-    if (!(error instanceof ConnectionLost))
-      this.parts.log.error({ slice: this.lease.slice.name, error: messageOf(error) }, "cannot serve a guest's message");
+    logFailure(this.parts.log, "serve a guest's message", error, { slice: this.lease.slice.name });
     this.close(error instanceof ConnectionLost ? 'the switch went away' : messageOf(error));
   }
 }

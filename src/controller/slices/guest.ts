@@ -1,6 +1,6 @@
 /** Keeps one switch of a slice connected to its guest, for as long as the switch is there. */
 import type { Channel } from '../../openflow/channel.ts';
-import { messageOf } from '../../runtime/log.ts';
+import { attempt, messageOf } from '../../runtime/log.ts';
 import { GuestRecord } from './guest-record.ts';
 import { GuestSession, type SessionParts } from './guest-session.ts';
 import type { Lease } from './lease.ts';
@@ -47,7 +47,8 @@ export class Guest {
       this.dialAt = 0;
       this.delay = REDIAL_MS.first;
     }
-    if (this.address === undefined && this.parts.clock.now() >= this.dialAt) void this.dial(slice.controller);
+    if (this.address === undefined && this.parts.clock.now() >= this.dialAt)
+      attempt(this.parts.log, 'dial a guest', () => this.dial(slice.controller));
   }
 
   hangUp(reason: string): void {

@@ -184,7 +184,7 @@ export class Lease {
     const canSelect = live.dialect.version > 1 || live.dialect.nicira;
     const own = canSelect && { cookie: sliceCookie(this.slice.number), cookieMask: TENANT_COOKIE_MASK };
     const askedAt = this.clock.now();
-    this.flows.count(await live.list('flows', { filter: { match: [], ...own } }));
+    this.flows.count(await this.target.list('flows', { filter: { match: [], ...own } }));
     this.countedAt = askedAt;
   }
 

@@ -5,10 +5,9 @@ import type { Channel } from '../../openflow/channel.ts';
 import type { MessageOf } from '../../openflow/messages.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import type { Clock } from '../../runtime/clock.ts';
-import { type Log, messageOf } from '../../runtime/log.ts';
+import { attempt, type Log } from '../../runtime/log.ts';
 import { type Fault, fault } from '../network/fault.ts';
 import type { Network } from '../network/network.ts';
-import { ConnectionLost } from '../switches/connection.ts';
 import { Guest, type GuestParts } from './guest.ts';
 import { Lease } from './lease.ts';
 import { PacketIns } from './packet-ins.ts';
@@ -54,7 +53,7 @@ export class Slices {
       sentOut: (lease, packet) => this.packetIns.sentOut(lease.slice.name, packet),
       changed: (guest, connected) => {
         this.version++;
-        for (const listener of this.listeners) listener(guest, connected);
+        for (const listener of this.listeners) attempt(parts.log, 'tell of a guest', () => listener(guest, connected));
       },
     };
     // Else a job that follows within a tick could give back what the last one took, even to another guest.
@@ -84,10 +83,7 @@ export class Slices {
     if (!fabric.isTentative) this.settle();
     for (const guest of this.guestsOf()) {
       if (!fabric.isTentative || !guest.lease.target.synced) guest.keep();
-      guest.lease.expire().catch((error) => {
-        if (!(error instanceof ConnectionLost))
-          log.error({ error: messageOf(error) }, "cannot time out a guest's flows");
-      });
+      attempt(log, "time out a guest's flows", () => guest.lease.expire());
     }
   }
 

@@ -12,10 +12,11 @@ import {
   Framer,
   InexpressibleError,
   MessageBuffer,
+  WireError,
   withoutItems,
 } from '../../openflow/wire/index.ts';
 import type { Cancel, Clock } from '../../runtime/clock.ts';
-import { messageOf } from '../../runtime/log.ts';
+import { attempt, Interrupted, isWorthRepeating, type Log, logFailure, messageOf } from '../../runtime/log.ts';
 import { MessageLog } from './message-log.ts';
 
 const VERSIONS: readonly Version[] = [1, 2, 3, 4, 5, 6];
@@ -31,15 +32,29 @@ const MAX_REPLY_ITEMS = 2_000_000;
 const MAX_REPLY_BYTES = 1 << 28;
 const MESSAGES_PER_TURN = 2000;
 
+/** From here on, XIDs are for messages that nobody waits for, such as a packet-out. An error under one concerns no write. */
+const FIRST_UNAWAITED_XID = 0x80000000;
+
+/** A request that has had no answer for this long is followed by a barrier, to learn whether it was passed over. */
+const OPTIONAL_ANSWER_MS = 1000;
+
 /** The connection is gone, so what became of a request is not known. */
-export class ConnectionLost extends Error {
+export class ConnectionLost extends Interrupted {
   override readonly name = 'ConnectionLost';
 }
 
 /** The switch answered with an error. */
 export class Refused extends Error {
-  override readonly name = 'Refused';
+  override readonly name: string = 'Refused';
 }
+
+/** Messages may or may not have been taken: the switch sent an error that names none of them, but may concern any. */
+export class Unconfirmed extends Refused {
+  override readonly name = 'Unconfirmed';
+}
+
+/** The peer's bytes break the protocol. */
+class Violation extends Error {}
 
 interface Waiter {
   readonly items: unknown[];
@@ -54,10 +69,12 @@ interface Batch {
   readonly first: number;
   readonly count: number;
   readonly errors: Map<number, string>;
+  /** The first error meanwhile that matched no request. */
+  doubt?: string;
 }
 
 export class Connection {
-  dialect: Dialect = { version: 6 };
+  dialect: Dialect;
   readonly log = new MessageLog();
   /** Resolves once a version is agreed. */
   readonly agreed: Promise<unknown>;
@@ -81,32 +98,53 @@ export class Connection {
   private announceClosed: (reason: string) => void = () => {};
   private closeReason?: string;
   private greeted = false;
+  private allowsOldest = false;
   private receivedBytes = 0;
   private nextXid = 1;
+  private unawaited = 0;
   private silentSeconds = 0;
 
   constructor(
     private readonly channel: Channel,
     private readonly clock: Clock,
+    private readonly logger: Log,
+    private readonly versions: readonly Version[] = VERSIONS,
   ) {
+    this.dialect = { version: versions.at(-1) ?? 6 };
     this.closed = new Promise((resolve) => {
       this.announceClosed = resolve;
     });
     this.agreed = this.replyTo(0, []);
     this.stopTimer = clock.every(1000, () => this.tick());
     channel.listen({ received: (bytes) => this.receive(bytes), closed: () => this.close('the connection closed') });
-    this.send({ type: 'hello', versions: VERSIONS });
+    this.send({ type: 'hello', versions });
   }
 
   get address(): string {
     return this.channel.address;
   }
 
+  /** Whether `dialOldest` can be expected to work. */
+  get reachesOldest(): boolean {
+    return this.allowsOldest && this.channel.dialAgain !== undefined;
+  }
+
+  /** A second connection to the same switch, which offers only OpenFlow 1.0. */
+  async dialOldest(): Promise<Connection> {
+    const channel = await this.channel.dialAgain?.().catch((error) => {
+      throw new ConnectionLost(messageOf(error));
+    });
+    if (!channel) throw new ConnectionLost('Weft does not dial this switch');
+    const connection = new Connection(channel, this.clock, this.logger, [1]);
+    await connection.agreed;
+    return connection;
+  }
+
   get open(): boolean {
     return this.closeReason === undefined;
   }
 
-  send(message: Message, xid = this.reserve(1)): void {
+  send(message: Message, xid = FIRST_UNAWAITED_XID + (this.unawaited++ % FIRST_UNAWAITED_XID)): void {
     if (!this.open) return;
     const bytes = encode(this.dialect, xid, message);
     this.log.add(this.clock.now(), 'sent', bytes);
@@ -124,6 +162,25 @@ export class Connection {
     if (reply.type === replyType) return reply as MessageOf<T>;
     this.close(`the switch answered ${message.type} with ${reply.type}`);
     throw new ConnectionLost(this.closeReason);
+  }
+
+  /**
+   * The answer, or `undefined` from a switch that refuses the one request that `ask` makes, or passes over it in
+   * silence. A switch that is only slow answers before the barrier (OpenFlow 1.5.1, section 6.2).
+   */
+  ifAnswered<T>(ask: () => Promise<T>): Promise<T | undefined> {
+    const answer = ifSupported(ask());
+    const xid = this.nextXid - 1;
+    const giveUp = async (): Promise<void> => {
+      await ifSupported(this.barrier());
+      this.refuse(xid, 'the switch did not answer');
+    };
+    const cancel = this.clock.after(OPTIONAL_ANSWER_MS, () => attempt(this.logger, 'end a wait', giveUp));
+    return answer.finally(cancel);
+  }
+
+  async barrier(): Promise<void> {
+    await this.request({ type: 'barrier_request' }, 'barrier_reply');
   }
 
   /** A multipart request, with the items of all parts of its reply. */
@@ -154,15 +211,18 @@ export class Connection {
   /**
    * Sends messages and a barrier, and gives the reasons for those that were refused, by index.
    * `then` runs once all were taken; errors that name a message while it runs count too, as in a bundle's commit.
+   * Throws `Unconfirmed` if an error that matches no request comes before the barrier's reply.
    */
   async confirm(messages: readonly Message[], then?: () => Promise<unknown>): Promise<Map<number, string>> {
     const batch: Batch = { first: this.reserve(messages.length), count: messages.length, errors: new Map() };
     this.batches.add(batch);
     try {
       await this.sendAll(messages, batch);
-      await this.request({ type: 'barrier_request' }, 'barrier_reply');
+      await this.barrier();
+      if (batch.doubt) throw new Unconfirmed(batch.doubt);
       if (batch.errors.size === 0) await then?.();
     } catch (error) {
+      if (batch.doubt && error instanceof Refused) throw new Unconfirmed(batch.doubt);
       if (!(error instanceof Refused) || batch.errors.size === 0) throw error;
     } finally {
       this.batches.delete(batch);
@@ -209,7 +269,7 @@ export class Connection {
 
   /** Consecutive XIDs, never 0: that is for what a switch sends unasked. */
   private reserve(count: number): number {
-    if (this.nextXid + count > 0xffffffff) this.nextXid = 1;
+    if (this.nextXid + count > FIRST_UNAWAITED_XID) this.nextXid = 1;
     this.nextXid += count;
     return this.nextXid - count;
   }
@@ -230,15 +290,27 @@ export class Connection {
 
   private receive(bytes: Uint8Array): void {
     this.silentSeconds = 0;
-    try {
+    this.take(() => {
       // The second byte is the first message's type. Without this, any other protocol would wait out a time-out.
-      if (this.receivedBytes < 2 && bytes[1 - this.receivedBytes]) throw new Error('it does not begin with a hello');
+      if (this.receivedBytes < 2 && bytes[1 - this.receivedBytes])
+        throw new Violation('it does not begin with a hello');
       this.receivedBytes += bytes.length;
       for (const frame of this.framer.push(bytes)) {
-        if (this.open && !this.setAside(frame)) this.dispatch(frame);
+        this.take(() => {
+          if (this.open && !this.setAside(frame)) this.dispatch(frame);
+        });
       }
+    });
+  }
+
+  /** Bytes that are not OpenFlow end the connection. A failure of Weft's own costs only the message at hand. */
+  private take(read: () => void): void {
+    try {
+      read();
     } catch (error) {
-      this.close(`the peer does not speak OpenFlow: ${messageOf(error)}`);
+      if (error instanceof WireError || error instanceof Violation)
+        this.close(`the peer does not speak OpenFlow: ${error.message}`);
+      else logFailure(this.logger, 'handle a message from a switch', error, { address: this.address });
     }
   }
 
@@ -251,7 +323,7 @@ export class Connection {
     reply.parts.push(new Uint8Array(frame));
     reply.bytes += frame.length;
     if (reply.bytes > MAX_REPLY_BYTES || reply.parts.length > MAX_REPLY_ITEMS)
-      throw new Error('its reply does not end');
+      throw new Violation('its reply does not end');
     waiter.seconds = 0;
     if ((frame[11] ?? 0) & 1) return true;
     if (reply.kind === 'flows') this.dispatch(withoutItems(frame), countFlows(frame));
@@ -266,7 +338,7 @@ export class Connection {
     else this.log.add(this.clock.now(), 'received', withoutItems(frame), itemsSetAside + message.items.length);
     if (message.type === 'hello') this.greet(wireVersion, message);
     else if (message.type === 'error') this.fail(xid, explainError(envelope.version, message));
-    else if (wireVersion !== this.dialect.version) throw new Error('it changed its version');
+    else if (wireVersion !== this.dialect.version) throw new Violation('it changed its version');
     else if (message.type === 'echo_request') this.send({ type: 'echo_reply', data: message.data }, xid);
     else if (message.type.endsWith('_reply') || message.type === 'bundle_control') this.answer(xid, message);
     else this.announce(message);
@@ -280,7 +352,7 @@ export class Connection {
   /** OpenFlow 1.5.1, section 6.3.3. */
   private greet(highest: number, hello: MessageOf<'hello'>): void {
     if (this.greeted) return;
-    const version = VERSIONS.findLast((ours) => hello.versions?.includes(ours) ?? ours <= highest);
+    const version = this.versions.findLast((ours) => hello.versions?.includes(ours) ?? ours <= highest);
     if (!version) {
       this.send(errorMessage(this.dialect.version, 'OFPHFC_INCOMPATIBLE', NOTHING));
       this.close('the switch speaks none of OpenFlow 1.0 to 1.5');
@@ -288,6 +360,7 @@ export class Connection {
     }
     this.dialect = { version };
     this.greeted = true;
+    this.allowsOldest = hello.versions?.includes(1) ?? true;
     this.answer(0, hello);
   }
 
@@ -296,19 +369,34 @@ export class Connection {
     if (!waiter) return;
     waiter.seconds = 0;
     if (reply.type === 'multipart_reply') {
-      if (waiter.items.push(...reply.items) > MAX_REPLY_ITEMS) throw new Error('its reply does not end');
+      if (waiter.items.push(...reply.items) > MAX_REPLY_ITEMS) throw new Violation('its reply does not end');
       if (reply.more) return;
     }
     this.waiters.delete(xid);
     waiter.resolve(reply);
   }
 
-  private fail(xid: number, reason: string): void {
+  /** Says whether a request was waiting. */
+  private refuse(xid: number, reason: string): boolean {
     this.waiters.get(xid)?.reject(new Refused(reason));
-    this.waiters.delete(xid);
+    return this.waiters.delete(xid);
+  }
+
+  /**
+   * An error may come under the XID of a request that was answered long ago: Open vSwitch drops an idle bundle with one
+   * under that of its opening, and then takes the adds that follow into a new bundle.
+   */
+  private fail(xid: number, reason: string): void {
+    if (this.refuse(xid, reason)) return;
     for (const { first, count, errors } of this.batches) {
-      if (xid >= first && xid < first + count && !errors.has(xid - first)) errors.set(xid - first, reason);
+      if (xid < first || xid >= first + count) continue;
+      if (!errors.has(xid - first)) errors.set(xid - first, reason);
+      return;
     }
+    const isHarmless = xid >= FIRST_UNAWAITED_XID && xid < FIRST_UNAWAITED_XID + this.unawaited;
+    if (!isHarmless) for (const batch of this.batches) batch.doubt ??= reason;
+    if (isWorthRepeating(this.logger, `${this.address} ${isHarmless}`))
+      this.logger.warn({ address: this.address, xid, reason }, 'a switch sent an error that no request waits for');
   }
 }
 
@@ -317,7 +405,7 @@ export async function ifSupported<T>(answer: Promise<T>): Promise<T | undefined>
   try {
     return await answer;
   } catch (error) {
-    if (error instanceof ConnectionLost) throw error;
-    return undefined;
+    if (error instanceof Refused || error instanceof InexpressibleError) return undefined;
+    throw error;
   }
 }

@@ -1,7 +1,7 @@
 /** Finds out who a new connection is and what it can do. */
 import { BUNDLE_FLAG, type Message, type PortDescription, type SwitchDescription } from '../../openflow/messages.ts';
 import type { Dpid, Version } from '../../openflow/model.ts';
-import { type Connection, ifSupported } from './connection.ts';
+import { type Connection, Refused } from './connection.ts';
 
 /** What Weft remembers of a switch, also while it is away. */
 export interface SwitchProfile {
@@ -33,7 +33,7 @@ const UNDESCRIBED: SwitchDescription = { manufacturer: '', hardware: '', softwar
 export async function readFeatures(connection: Connection): Promise<Extract<Message, { type: 'features_reply' }>> {
   await connection.agreed;
   const features = await connection.request({ type: 'features_request' }, 'features_reply');
-  if (features.auxiliaryId) throw new Error('Weft does not use auxiliary connections');
+  if (features.auxiliaryId) throw new Refused('Weft does not use auxiliary connections');
   return features;
 }
 
@@ -41,9 +41,9 @@ export async function shakeHands(connection: Connection, readOnly: boolean): Pro
   const features = await readFeatures(connection);
   const { version } = connection.dialect;
   const [description, groups, meters] = await Promise.all([
-    ifSupported(connection.list('description', {})),
-    ifSupported(connection.list('group_features', {})),
-    ifSupported(connection.list('meter_features', {})),
+    connection.ifAnswered(() => connection.list('description', {})),
+    connection.ifAnswered(() => connection.list('group_features', {})),
+    connection.ifAnswered(() => connection.list('meter_features', {})),
   ]);
   const [meter] = meters ?? [];
   const profile: SwitchProfile = {
@@ -67,10 +67,14 @@ export async function prepareConnection(connection: Connection): Promise<void> {
   const { version, nicira } = connection.dialect;
   if (version === 1 && nicira) connection.send({ type: 'flow_mod_table_id', enable: true });
   // On a connection that we dialled, Open vSwitch sends no packet-in and no port status until this length is set.
-  const config = await ifSupported(connection.request({ type: 'get_config_request' }, 'get_config_reply'));
+  const config = await connection.ifAnswered(() =>
+    connection.request({ type: 'get_config_request' }, 'get_config_reply'),
+  );
   if (config?.missSendLength === 0) connection.send({ ...config, type: 'set_config', missSendLength: WHOLE_PACKET });
   // A vRouter answers an expired TTL, which a switch reports only when asked to.
-  const events = await ifSupported(connection.request({ type: 'get_async_request' }, 'get_async_reply'));
+  const events = await connection.ifAnswered(() =>
+    connection.request({ type: 'get_async_request' }, 'get_async_reply'),
+  );
   const settings = events?.settings.map((one) =>
     one.type === PACKET_IN_EVENTS ? { ...one, reasons: one.reasons | (1 << TTL_EXPIRED) } : one,
   );
@@ -88,8 +92,9 @@ export async function readPorts(connection: Connection, tries = 3): Promise<read
 }
 
 async function hasBundles(connection: Connection): Promise<boolean> {
-  const bundle = { type: 'bundle_control', bundle: 0, flags: BUNDLE_FLAGS } as const;
-  if (!(await ifSupported(connection.request({ ...bundle, control: 'open_request' }, 'bundle_control')))) return false;
-  await connection.request({ ...bundle, control: 'discard_request' }, 'bundle_control');
+  for (const control of ['open_request', 'discard_request'] as const) {
+    const request = { type: 'bundle_control', bundle: 0, flags: BUNDLE_FLAGS, control } as const;
+    if (!(await connection.ifAnswered(() => connection.request(request, 'bundle_control')))) return false;
+  }
   return true;
 }

@@ -1,21 +1,28 @@
 /** One switch, for as long as Weft knows it: through any number of connections, and between them. */
 import { selects } from '../../openflow/match.ts';
 import {
+  type MessageOf,
+  type Multipart,
+  type MultipartKind,
   PORT_CONFIG,
   PORT_STATE,
   type PortDescription,
   type PortStats,
   type TableFeatures,
+  type TlvMapping,
 } from '../../openflow/messages.ts';
 import { ALL_TABLES, type Dpid, type Flow, type FlowFilter } from '../../openflow/model.ts';
 import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
 import { Lock } from '../../runtime/lock.ts';
 import { messageOf } from '../../runtime/log.ts';
-import { type Connection, ConnectionLost, ifSupported } from './connection.ts';
-import type { SwitchProfile } from './handshake.ts';
+import { type Connection, ConnectionLost, ifSupported, Refused } from './connection.ts';
+import { readPorts, type SwitchProfile } from './handshake.ts';
 import { Holdings } from './holdings.ts';
 import { isInstalled } from './installed.ts';
-import { followsRules, type Settings, writeSetting } from './settings.ts';
+
+import type { LogEntry } from './message-log.ts';
+import { followsRules, readSetting, type Settings, writeSetting } from './settings.ts';
+
 import type { Traffic } from './traffic.ts';
 import { type Refusal, type Write, type WriteMode, writeRules } from './writer.ts';
 
@@ -30,6 +37,9 @@ export interface PortTraffic {
   readonly sent: Traffic;
 }
 
+/** What others may know of a switch's connection. Only the switch's own methods send on it. */
+export type ConnectionState = Readonly<Pick<Connection, 'dialect' | 'address' | 'open' | 'reachesOldest'>>;
+
 export function isPortUp({ config, state }: PortDescription): boolean {
   return !(config & PORT_CONFIG.down) && !(state & PORT_STATE.link_down);
 }
@@ -43,7 +53,6 @@ export class Switch {
   readonly claim = new Lock();
   /** What it would not take when Weft last put its rules right, and has not taken since, by key. */
   readonly refused = new Map<string, string>();
-  connection?: Connection;
   /** Its rules have been read and repaired on this connection. */
   synced = false;
   /** What someone else changes on it is left as it is. */
@@ -58,6 +67,7 @@ export class Switch {
 
   /** Reads and writes take turns, so that `holdings` follows the switch's own order of events. */
   private readonly wire = new Lock();
+  private current?: Connection;
   private otherChanges = 0;
   private nextDump?: Promise<void>;
 
@@ -84,10 +94,23 @@ export class Switch {
     this.otherChanges++;
   }
 
-  /** Its connection; throws while it is away. */
-  get live(): Connection {
-    if (!this.connection?.open) throw new ConnectionLost(`switch ${this.dpid} is away`);
-    return this.connection;
+  /** Gives it the connection that now speaks for it, or none. */
+  use(connection: Connection | undefined): void {
+    this.current = connection;
+  }
+
+  get connection(): ConnectionState | undefined {
+    return this.current;
+  }
+
+  /** Throws while it is away. */
+  get live(): ConnectionState {
+    return this.opened;
+  }
+
+  private get opened(): Connection {
+    if (!this.current?.open) throw new ConnectionLost(`switch ${this.dpid} is away`);
+    return this.current;
   }
 
   portNamed(name: string): PortDescription | undefined {
@@ -95,18 +118,72 @@ export class Switch {
     return undefined;
   }
 
+  /** The latest messages on its connection. */
+  messagesAfter(sequence: number): LogEntry[] {
+    return this.opened.log.after(sequence);
+  }
+
+  async list<K extends MultipartKind>(kind: K, request: Multipart[K]['request']): Promise<Multipart[K]['item'][]> {
+    return this.opened.list(kind, request);
+  }
+
+  /** The parts of the reply as they came. */
+  async listUndecoded<K extends MultipartKind>(kind: K, request: Multipart[K]['request']): Promise<Uint8Array[]> {
+    return this.opened.listUndecoded(kind, request);
+  }
+
+  async readPorts(): Promise<readonly PortDescription[]> {
+    return readPorts(this.opened);
+  }
+
+  async readSetting(key: string): Promise<unknown> {
+    return readSetting(this.opened, key);
+  }
+
+  async readConfig(): Promise<MessageOf<'get_config_reply'>> {
+    return this.opened.request({ type: 'get_config_request' }, 'get_config_reply');
+  }
+
+  async readRole(): Promise<MessageOf<'role_reply'>> {
+    return this.opened.request({ type: 'role_request', role: 'nochange', generation: 0n }, 'role_reply');
+  }
+
+  /** `undefined` from a switch that has no such map. */
+  async readTlvMap(): Promise<readonly TlvMapping[] | undefined> {
+    return (await ifSupported(this.opened.request({ type: 'tlv_table_request' }, 'tlv_table_reply')))?.mappings;
+  }
+
+  async readQueues(port: number): Promise<MessageOf<'queue_config_reply'>> {
+    return this.opened.request({ type: 'queue_config_request', port }, 'queue_config_reply');
+  }
+
+  async barrier(): Promise<void> {
+    return this.opened.barrier();
+  }
+
+  /** Waits for no answer. While it is away, the packet is lost. */
+  sendPacket(packet: Omit<MessageOf<'packet_out'>, 'type'>): void {
+    this.current?.send({ type: 'packet_out', ...packet });
+  }
+
+  /** Sends what is neither a rule nor a setting of config's, and throws if the switch refuses it. */
+  async tell(message: MessageOf<'packet_out' | 'experimenter' | 'tlv_table_mod'>): Promise<void> {
+    const [reason] = (await this.opened.confirm([message])).values();
+    if (reason) throw new Refused(reason);
+  }
+
   /** All its flows, from a dump that starts after this call. Callers who wait together share one. */
   readAllFlows(): Promise<void> {
     this.nextDump ??= this.wire.run(async () => {
       this.nextDump = undefined;
-      return this.holdings.readAllFlows(this.live);
+      return this.holdings.readAllFlows(this.opened);
     });
     return this.nextDump;
   }
 
   /** A switch may refuse a match in a request, such as one on a tunnel option that it has no map for yet. */
   async readFlows(filter: FlowFilter): Promise<void> {
-    const read = (): Promise<boolean> => this.holdings.readFlows(this.live, filter).then(() => true);
+    const read = (): Promise<boolean> => this.holdings.readFlows(this.opened, filter).then(() => true);
     const everything = (filter.table ?? ALL_TABLES) === ALL_TABLES && filter.match.length === 0;
     if (everything || !(await ifSupported(this.wire.run(read)))) await this.readAllFlows();
   }
@@ -114,7 +191,7 @@ export class Switch {
   /** Brings `holdings` up to date for these flows, given by key. */
   async readSomeFlows(flows: ReadonlyMap<string, () => Flow>): Promise<void> {
     const readEach = async (): Promise<boolean> => {
-      for (const [key, flow] of flows) await this.holdings.readFlow(this.live, key, flow());
+      for (const [key, flow] of flows) await this.holdings.readFlow(this.opened, key, flow());
       return true;
     };
     if (flows.size > MAX_SINGLE_READS || !(await ifSupported(this.wire.run(readEach)))) await this.readAllFlows();
@@ -128,7 +205,7 @@ export class Switch {
   /** Counting is cheap. If it holds more or fewer of these flows than was thought, all its rules are read again. */
   async rereadIfMiscounted(filter: FlowFilter): Promise<boolean> {
     const miscounted = await this.wire.run(async () => {
-      const [total] = (await ifSupported(this.live.list('aggregate', { filter }))) ?? [];
+      const [total] = (await ifSupported(this.opened.list('aggregate', { filter }))) ?? [];
       let expected = 0;
       await forEachBreathing(this.clock, this.holdings.flows.values(), ({ flow }) => {
         if (selects(filter, flow, false)) expected++;
@@ -140,11 +217,11 @@ export class Switch {
   }
 
   readGroupsAndMeters(): Promise<void> {
-    return this.wire.run(() => this.holdings.readGroupsAndMeters(this.live));
+    return this.wire.run(() => this.holdings.readGroupsAndMeters(this.opened));
   }
 
   async readTableFeatures(): Promise<void> {
-    this.tableFeatures = (await ifSupported(this.live.list('table_features', {}))) ?? [];
+    this.tableFeatures = (await ifSupported(this.opened.list('table_features', {}))) ?? [];
   }
 
   /** Runs `work` while no rule is being read or written. */
@@ -160,7 +237,7 @@ export class Switch {
   /** `writes` is asked when its turn comes, so that it can say what is wanted by then. */
   write(mode: WriteMode, writes: () => Iterable<Write>, settings: Settings = new Map()): Promise<Refusal[]> {
     return this.wire.run(async () => {
-      const connection = this.live;
+      const connection = this.opened;
       const steps = [
         () => this.writeSettings(connection, settings, false),
         () => this.writeRules(connection, writes(), mode),

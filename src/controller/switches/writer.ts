@@ -1,9 +1,11 @@
 /** Turns "this key holds this rule" into messages, in an order that a switch accepts, and waits for its word. */
 import type { BundleControl, Message } from '../../openflow/messages.ts';
 import { flowOfKey, idOfKey, listOfKey, type Rule, referencesOf } from '../../openflow/rule.ts';
-import { type Connection, ifSupported } from './connection.ts';
+import { type Connection, ifSupported, Unconfirmed } from './connection.ts';
 import { BUNDLE_FLAGS } from './handshake.ts';
 import type { Holdings } from './holdings.ts';
+import { isInstalled } from './installed.ts';
+import { addOverOldest, goesOverOldest } from './irreplaceable.ts';
 
 export interface Write {
   readonly key: string;
@@ -11,6 +13,8 @@ export interface Write {
   readonly rule?: Rule;
   /** Changes only the actions of a flow that is known to be there, so that its age and timers run on. */
   readonly inPlace?: boolean;
+  /** The rule is one that the switch held, as its dump spelled it. */
+  readonly restores?: boolean;
 }
 
 export interface Refusal {
@@ -33,17 +37,35 @@ export async function writeRules(
   writes: Iterable<Write>,
   mode: WriteMode,
 ): Promise<Refusal[]> {
+  const current: Write[] = [];
+  const oldest: Write[] = [];
+  for (const write of writes) (goesOverOldest(connection, write) ? oldest : current).push(write);
   const refusals: Refusal[] = [];
-  for (const step of stepsOf(writes, holdings, mode === 'bundle')) {
+  for (const step of [...stepsOf(current, holdings, mode === 'bundle'), oldest]) {
     if (step.length === 0) continue;
-    const messages = step.map((write) => messageFor(write, holdings));
-    const bundled = mode === 'bundle' && step.length > 1 && listOfKey(step[0]?.key ?? '') !== 'meters';
-    const errors = await (bundled ? commitBundle(connection, messages) : connection.confirm(messages));
-    step.forEach(({ key, rule }, index) => {
-      const reason = errors.get(index);
-      if (reason) refusals.push({ key, reason });
-      else if (!bundled || errors.size === 0) holdings.put(key, rule);
-    });
+    const bundled =
+      mode === 'bundle' && step !== oldest && step.length > 1 && listOfKey(step[0]?.key ?? '') !== 'meters';
+    const send = (): Promise<Map<number, string>> => {
+      if (step === oldest) return addOverOldest(connection, step);
+      const messages = step.map((write) => messageFor(write, holdings));
+      return bundled ? commitBundle(connection, messages) : connection.confirm(messages);
+    };
+    try {
+      const errors = await send();
+      step.forEach(({ key, rule }, index) => {
+        const reason = errors.get(index);
+        if (reason) refusals.push({ key, reason });
+        else if (!bundled || errors.size === 0) holdings.put(key, rule);
+      });
+    } catch (error) {
+      if (!(error instanceof Unconfirmed)) throw error;
+      // Only the switch knows what it took, and an undo must start from that.
+      await holdings.readGroupsAndMeters(connection);
+      await holdings.readAllFlows(connection);
+      for (const { key, rule } of step)
+        if (mode !== 'each' || !isInstalled(connection.dialect, rule, holdings.get(key)))
+          refusals.push({ key, reason: error.message });
+    }
     if (refusals.length > 0 && mode !== 'each') break;
   }
   return refusals;
@@ -100,7 +122,10 @@ function byDependency(groups: readonly Write[], ruleOf: (write: Write) => Rule |
   return layers;
 }
 
-/** A message refused as it is added is simply left out of the bundle, so the commit waits for a barrier. */
+/**
+ * A message refused as it is added is simply left out of the bundle, so the commit waits for a barrier. After any
+ * failure a bundle may be open, perhaps one that the switch began by itself, and the next write must not find it.
+ */
 async function commitBundle(connection: Connection, messages: readonly Message[]): Promise<Map<number, string>> {
   const bundle = { bundle: BUNDLE_ID, flags: BUNDLE_FLAGS };
   const control = (request: BundleControl): Promise<unknown> =>
@@ -111,9 +136,9 @@ async function commitBundle(connection: Connection, messages: readonly Message[]
     const additions = messages.map(
       (message): Message => ({ type: 'bundle_add', bundle: BUNDLE_ID, flags: BUNDLE_FLAGS, message }),
     );
-    return await connection.confirm(additions, () => {
+    return await connection.confirm(additions, async () => {
+      await control('commit_request');
       committed = true;
-      return control('commit_request');
     });
   } finally {
     if (!committed) await ifSupported(control('discard_request'));

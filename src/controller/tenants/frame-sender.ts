@@ -42,8 +42,7 @@ export class FrameSender {
   inject(dpid: Dpid, data: Uint8Array, inPort: number = PORT.CONTROLLER): void {
     const target = this.network.switches.get(dpid);
     const actions = [{ type: 'output', port: PORT.TABLE } as const];
-    if (target)
-      this.reconciler.afterWrites(target, () => target.connection?.send({ type: 'packet_out', inPort, actions, data }));
+    if (target) this.reconciler.afterWrites(target, () => target.sendPacket({ inPort, actions, data }));
   }
 
   say(dpid: Dpid, { mac, tag }: Speaker, destination: bigint, build: Build): void {

@@ -18,7 +18,7 @@ export async function readTallies(
   const totals = new Map<string, Counters>();
   await Promise.allSettled(
     edges.map(async (dpid) => {
-      for (const stats of (await network.switches.get(dpid)?.live.list('flows', { filter })) ?? []) {
+      for (const stats of (await network.switches.get(dpid)?.list('flows', { filter })) ?? []) {
         if (stats.packets === 0n) continue;
         for (const name of fabric.rules.get(dpid, flowKey(stats.flow))?.counts ?? [])
           totals.set(name, addCounters(stats, totals.get(name)));
@@ -51,7 +51,7 @@ export async function readMeters(
 ): Promise<Map<Clause, MeterReading[]>> {
   const asked = new Map<Dpid, Promise<MeterStats[]>>();
   const ask = async (dpid: Dpid): Promise<MeterStats[]> =>
-    (await network.switches.get(dpid)?.live.list('meter_stats', {})) ?? [];
+    (await network.switches.get(dpid)?.list('meter_stats', {})) ?? [];
   const readings = new Map<Clause, MeterReading[]>();
   for (const clause of clauses) {
     const { effect, post } = clause;

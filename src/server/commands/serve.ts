@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { Command } from 'commander';
-import { messageOf } from '../../runtime/log.ts';
+import { logFailure, messageOf } from '../../runtime/log.ts';
 import {
   type Address,
   formatAddress,
@@ -135,6 +135,7 @@ async function serve(flags: Flags): Promise<void> {
   // A log that cannot be written, as on a full disk, must not end the controller.
   const stderr = pino.destination({ dest: 2, sync: true, maxLength: 1 << 20 }).on('error', () => {});
   const log = pino({ level: flags.logLevel, base: null }, stderr);
+  process.on('unhandledRejection', (error) => logFailure(log, 'finish work in the background', error));
   const settings = { ...settingsOf(flags), ...protectionOf(flags), pair: pairOf(flags) };
   const server = await startServer(settings, log);
   // A terminal's Ctrl-C comes twice under npm, so the listeners stay.

@@ -2,8 +2,9 @@
 
 import { Connection } from '../../controller/switches/connection.ts';
 import { isStale, readRole } from '../../controller/switches/role.ts';
-import type { Channel } from '../../openflow/channel.ts';
+import { type Channel, wrapping } from '../../openflow/channel.ts';
 import { systemClock } from '../../runtime/clock.ts';
+import type { Log } from '../../runtime/log.ts';
 import type { Term } from './term.ts';
 
 interface Leader {
@@ -15,15 +16,18 @@ export class Lobby {
   private readonly waiting = new Map<Connection, (leader: Leader) => void>();
   private leader?: Leader;
 
+  constructor(private readonly log: Log) {}
+
   accept(channel: Channel): void {
     let owner: Term | undefined;
-    const fenced: Channel = {
-      address: channel.address,
-      listen: (listener) => channel.listen(listener),
-      close: () => channel.close(),
-      send: (bytes) => (owner?.mayAct === false ? undefined : channel.send(bytes)),
-    };
-    const connection = new Connection(fenced, systemClock);
+    const fence = (inner: Channel): Channel => ({
+      address: inner.address,
+      listen: (listener) => inner.listen(listener),
+      close: () => inner.close(),
+      send: (bytes) => (owner?.mayAct === false ? undefined : inner.send(bytes)),
+      dialAgain: wrapping(inner, fence),
+    });
+    const connection = new Connection(fence(channel), systemClock, this.log);
     const admit = (leader: Leader): void => {
       owner = leader.term;
       void connection.closed.then(leader.term.own(() => connection.close('this Weft no longer leads')));
@@ -39,7 +43,7 @@ export class Lobby {
     this.standBy(connection).catch(() => {});
   }
 
-  /** Hands over all that wait, and those that come later. Without a host, they wait again. */
+  /** Hands over all that wait, and those that come later. Without a leader, they wait again. */
   open(leader?: Leader): void {
     this.leader = leader;
     if (!leader) return;

@@ -26,7 +26,7 @@ export async function joinPair(settings: PairSettings, log: Log): Promise<Core> 
 }
 
 class Member implements Core {
-  private readonly lobby = new Lobby();
+  private readonly lobby: Lobby;
   private readonly relay = new Relay(() => this.web?.identity?.cert);
   private web?: HttpServer;
   private election?: Election;
@@ -40,7 +40,9 @@ class Member implements Core {
     private readonly settings: PairSettings,
     private readonly pool: pg.Pool,
     private readonly log: Log,
-  ) {}
+  ) {
+    this.lobby = new Lobby(log);
+  }
 
   async start(site: Site, web: HttpServer): ReturnType<Core['start']> {
     const { database, leaseSeconds, advertise } = this.settings;

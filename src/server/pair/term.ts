@@ -1,6 +1,6 @@
 /** All that one spell as leader has in the outside world. When it ends, none of it acts again, whatever was under way. */
 
-import type { Channel } from '../../openflow/channel.ts';
+import { type Channel, wrapping } from '../../openflow/channel.ts';
 import type { Sockets } from '../../ovsdb/sockets.ts';
 import { type Cancel, type Clock, systemClock } from '../../runtime/clock.ts';
 
@@ -66,6 +66,7 @@ export class Term {
     return {
       address: channel.address,
       close,
+      dialAgain: wrapping(channel, (again) => this.fenced(again)),
       send: (bytes) => (this.mayAct ? channel.send(bytes) : undefined),
       listen: (listener) =>
         channel.listen({

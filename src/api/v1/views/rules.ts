@@ -54,7 +54,7 @@ export async function heldFlows(
 
 export async function groupRows(controller: Controller, target: Switch): Promise<GroupRow[]> {
   await target.readGroupsAndMeters();
-  const stats = new Map((await ifSupported(target.live.list('group_stats', {})))?.map((one) => [one.group, one]));
+  const stats = new Map((await ifSupported(target.list('group_stats', {})))?.map((one) => [one.group, one]));
   const ownerOf = ownership(controller, target, 'groups');
   const written = numberedAsWritten(controller, target.dpid);
   return Array.from(target.holdings.groups.values(), (rule) => {
@@ -78,7 +78,7 @@ export async function groupRows(controller: Controller, target: Switch): Promise
 
 export async function meterRows(controller: Controller, target: Switch): Promise<MeterRow[]> {
   await target.readGroupsAndMeters();
-  const stats = new Map((await ifSupported(target.live.list('meter_stats', {})))?.map((one) => [one.meter, one]));
+  const stats = new Map((await ifSupported(target.list('meter_stats', {})))?.map((one) => [one.meter, one]));
   const ownerOf = ownership(controller, target, 'meters');
   const written = numberedAsWritten(controller, target.dpid);
   return Array.from(target.holdings.meters.values(), (rule) => {

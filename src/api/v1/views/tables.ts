@@ -11,8 +11,8 @@ import { countsView } from './rules.ts';
 
 export async function tableRows({ config }: Controller, target: Switch): Promise<v1.TableRow[]> {
   const [stats, descriptions] = await Promise.all([
-    target.live.list('table_stats', {}),
-    ifSupported(target.live.list('table_descriptions', {})),
+    target.list('table_stats', {}),
+    ifSupported(target.list('table_descriptions', {})),
     target.readTableFeatures(),
   ]);
   const { tables } = namesOn(config, target);
@@ -46,7 +46,7 @@ export function tableFeaturesView(features: TableFeatures): v1.TableFeatures {
 }
 
 export async function queueRows(target: Switch): Promise<v1.QueueRow[]> {
-  const queues = (await ifSupported(target.live.list('queue_stats', {}))) ?? [];
+  const queues = (await ifSupported(target.list('queue_stats', {}))) ?? [];
   return queues.map((stats) => ({
     port: stats.port,
     queue: stats.queue,
@@ -55,13 +55,13 @@ export async function queueRows(target: Switch): Promise<v1.QueueRow[]> {
   }));
 }
 
-export async function settingsView({ live }: Switch): Promise<v1.SwitchSettings> {
+export async function settingsView(target: Switch): Promise<v1.SwitchSettings> {
   const [{ fragments }, role, tlv] = await Promise.all([
-    live.request({ type: 'get_config_request' }, 'get_config_reply'),
-    ifSupported(live.request({ type: 'role_request', role: 'nochange', generation: 0n }, 'role_reply')),
-    ifSupported(live.request({ type: 'tlv_table_request' }, 'tlv_table_reply')),
+    target.readConfig(),
+    ifSupported(target.readRole()),
+    target.readTlvMap(),
   ]);
-  const tlvMaps = tlv?.mappings.map(({ index, optionClass, optionType, length }) => ({
+  const tlvMaps = tlv?.map(({ index, optionClass, optionType, length }) => ({
     index,
     class: optionClass,
     type: optionType,
