@@ -109,7 +109,7 @@ export class Controller {
     const config = new Config(state.revision, state.entries);
     const facts = new Facts(state.facts, store, clock, log);
     const network = new WatchedNetwork(facts, clock, options.discovery);
-    const fabric = new Fabric(config, network, facts, { discovery, today: today(clock) });
+    const fabric = new Fabric(config, network, facts, { discovery, today: today(clock), limits: options.limits });
     const learning = new Learning(network, fabric, clock);
     const undoLog = new UndoLog(facts);
     const timestamps = new Timestamps(facts);

@@ -5,6 +5,8 @@
 import { type ServiceRule, serviceRules } from '../config/services/permits.ts';
 import { type ConfigReader, listObjects } from '../config/tree.ts';
 import type { Dpid } from '../openflow/model.ts';
+import { LIMITS } from '../runtime/limits.ts';
+import type { RuleLimits } from './budget.ts';
 import { MAX_SWITCHES, METER_RANGE, pooledMeterId } from './layout.ts';
 import { type Memory, type ObservedDataflow, type ObservedNetwork, type ObservedStation, whyUnfit } from './network.ts';
 import { Numbering } from './numbering.ts';
@@ -27,6 +29,7 @@ export interface FabricOptions {
   readonly discovery: boolean;
   /** `YYYY-MM-DD`, for services that end on a day. */
   readonly today: string;
+  readonly limits?: Partial<RuleLimits>;
 }
 
 const NO_MEMORY: Memory = { recall: () => new Map(), remember() {} };
@@ -121,7 +124,7 @@ export class Fabric {
     if (reach.objects.includes('services')) this.services = undefined;
     if (reach.objects.includes('slices')) this.slices.configure(config);
     const users = this.tenantsWhere(({ policy }) => reach.objects.some((name) => policy.uses.has(name)));
-    return this.compileTenants([...reach.vtns, ...users], reach.terrain);
+    return this.compileTenants([...reach.vtns, ...users], reach.terrain, this.isTentative);
   }
 
   /** A switch is new or forgotten, or its ports are not what they were. */
@@ -197,14 +200,15 @@ export class Fabric {
     for (const link of this.topology.tree) if (!old.has(link)) memory.remember('tree', link, true);
   }
 
-  private compileTenants(named: readonly string[], transitToo = false): Problem[] {
+  private compileTenants(named: readonly string[], transitToo = false, forJob = false): Problem[] {
     const { config, network, terrain, topology } = this;
     const services = (): readonly ServiceRule[] => {
       this.services ??= serviceRules(config, this.options.today);
       return this.services;
     };
     const vtns = new Set([...named, ...this.tenantsWhere(({ interests }) => interests.everything)]);
-    const { reshaped, newProblems } = this.tenants.compile({ config, network, terrain, topology, services }, vtns);
+    const world = { config, network, terrain, topology, services, limits: { ...LIMITS, ...this.options.limits } };
+    const { reshaped, newProblems } = this.tenants.compile(world, vtns, forJob);
     this.compileEdges(reshaped);
     if (transitToo || reshaped.length > 0) this.transit.compile(topology, terrain, [...this.tenants.numbered.values()]);
     const sliceProblems = this.slices.compile();

@@ -97,6 +97,14 @@ export function metadata(parts: Partial<Metadata>): readonly [bigint, bigint] {
   return [value, mask];
 }
 
+/** While services judge a packet, the bits of `to` below `toNode` hold the classes of its addresses. */
+export const CLASS_BITS = Number(METADATA.toNode[0]);
+
+/** Value and mask in the metadata. */
+export function classBits({ value, mask }: { value: number; mask: number }): readonly [bigint, bigint] {
+  return [BigInt(value) << METADATA.to[0], BigInt(mask) << METADATA.to[0]];
+}
+
 export function readMetadata(value: bigint): Metadata {
   const parts = Object.entries(METADATA).map(([name, [offset, bits]]) => [
     name,

@@ -2,6 +2,7 @@
 import { claimsOf } from '../config/claims.ts';
 import { JobError } from '../config/errors.ts';
 import { Config } from '../config/tree.ts';
+import { Budget } from './budget.ts';
 import { fingerprint } from './fingerprint.ts';
 import type { Memory } from './network.ts';
 import type { Problem } from './policy/clause.ts';
@@ -11,8 +12,8 @@ import { type Interests, interestsOf } from './reach.ts';
 import type { RuleBook } from './rulebook.ts';
 import { bridgeRules } from './rules/bridge-rules.ts';
 import { floodRules } from './rules/flood-rules.ts';
-import { guardRules } from './rules/guard-rules.ts';
-import { clauseRules, policyFrameRules } from './rules/policy-rules.ts';
+import { policyFrameRules } from './rules/policy-rules.ts';
+import { policyUnits } from './rules/policy-units.ts';
 import { routerRules } from './rules/router-rules.ts';
 import type { Surroundings } from './tenant/attachments.ts';
 import type { Tenant } from './tenant/model.ts';
@@ -56,13 +57,16 @@ export class TenantCompiler {
   }
 
   /** Resolves all first and compiles after, so that one that cannot be resolved leaves the rules as they were. */
-  compile(world: Omit<Surroundings, 'claims'>, vtns: ReadonlySet<string>): Outcome {
+  compile(world: Omit<Surroundings, 'claims'>, vtns: ReadonlySet<string>, forJob: boolean): Outcome {
+    const budget = new Budget(world.limits, this.compiled, forJob);
     const claims = new Map(
       Array.from(vtns, (vtn) => [vtn, Array.from(claimsOf(world.config, vtn), ([claim]) => claim)]),
     );
     for (const vtn of vtns) for (const claim of this.compiled.get(vtn)?.claims ?? []) this.claims.delete(claim);
     for (const claim of [...claims.values()].flat()) this.claims.add(claim);
-    const resolved = Array.from(claims, ([vtn, own]) => this.resolve({ ...world, claims: this.claims }, vtn, own));
+    const resolved = Array.from(claims, ([vtn, own]) =>
+      this.resolve({ ...world, claims: this.claims }, vtn, own, budget),
+    );
 
     const outcome: Outcome = { reshaped: [], newProblems: [] };
     for (const current of resolved) {
@@ -111,10 +115,13 @@ export class TenantCompiler {
   }
 
   /** A tenant that is as it was stays the same object. */
-  private resolve(around: Surroundings, vtn: string, claims: readonly string[]): Compiled {
-    const { tenant, policy, numbers } = this.resolveOrShut(around, vtn);
+  private resolve(around: Surroundings, vtn: string, claims: readonly string[], budget: Budget): Compiled {
+    const { numbers, ...wanted } = this.resolveOrShut(around, vtn);
+    const { tenant, policy } = budget.admit(wanted);
     const [old, seen] = [this.compiled.get(vtn), fingerprint(tenant)];
-    const interests = interestsOf(around.config, vtn);
+    const own = interestsOf(around.config, vtn);
+    // Any change may make room for one that is shut.
+    const interests = policy.shut ? { ...own, everything: true } : own;
     return {
       tenant: old?.fingerprint === seen ? old.tenant : tenant,
       policy,
@@ -153,23 +160,9 @@ export class TenantCompiler {
 
   private compilePolicy(old: Compiled | undefined, { tenant, policy, units }: Compiled): void {
     const { rules } = this;
-    const around = fingerprint([
-      tenant.number,
-      tenant.depth,
-      tenant.stages,
-      tenant.routers.map(({ name, number }) => [name, number]),
-    ]);
-    for (const clause of policy.clauses) {
-      const unit = `clause ${clause.post.place} ${clause.post.stage} ${clause.path}`;
+    for (const [unit, input, compile] of policyUnits(tenant, policy)) {
       units.add(unit);
-      rules.setFrom(unit, [around, clause], () => clauseRules(tenant, clause));
-    }
-    for (const bridge of tenant.bridges.values()) {
-      const places = new Set(bridge.attachments.flatMap(({ name }) => tenant.guards.get(name) ?? []));
-      if (places.size === 0) continue;
-      const clauses = policy.clauses.filter(({ post }) => places.has(post.place));
-      units.add(`guards ${bridge.path}`);
-      rules.setFrom(`guards ${bridge.path}`, [around, bridge, clauses], () => guardRules(tenant, bridge, clauses));
+      rules.setFrom(unit, input, compile);
     }
     for (const unit of old?.units ?? []) if (!units.has(unit)) rules.set(unit, []);
   }

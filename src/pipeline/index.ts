@@ -7,6 +7,7 @@ export {
   type StepAccount,
   ttlHint,
 } from './account.ts';
+export { Covers } from './covers.ts';
 export { type CtState, parseCtState } from './ct-state.ts';
 export { type Datapath, datapathOf } from './datapath.ts';
 export { type DumpAccount, traceDump } from './dump-trace.ts';

@@ -2,6 +2,10 @@
 export const LIMITS = {
   /** Lines of rules, and other values, in one job. */
   rules: 500_000,
+  /** Generated rules of filters, policing, path maps and services, on all switches together. */
+  policy: 200_000,
+  /** Generated rules of tenants' ports, floods and routes, on all switches together. */
+  forwarding: 500_000,
   /** Jobs that wait, scheduled ones too. */
   queue: 10_000,
   /** Open HTTP connections. */

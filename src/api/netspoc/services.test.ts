@@ -197,10 +197,15 @@ test('refusals name the place and the cause, and change nothing', async () => {
     [
       multi(
         add('network:big', { ip: '10.9.0.0/16', ...Object.fromEntries(scattered) }),
-        add('service:x', { user: 'host:[network:big]', rules: permit('user') }),
+        add('service:x', {
+          user: 'host:[network:big]',
+          rules: Array(5000)
+            .fill(permit(['user', 'host:h1']))
+            .flat(),
+        }),
       ),
       'invalid',
-      'service:x,rules,1: 400 source prefixes × 400 destination prefixes',
+      'service:x: with it, the sets of all groups and services go through more than 2,000,000 objects',
     ],
     [call('create_host', { name: 'x', ip: '10.7.0.1', network: '[auto]', mask: 24 }), 'missing', 'the ip 10.7.0.0/24'],
     [

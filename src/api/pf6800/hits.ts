@@ -15,7 +15,7 @@ export async function usesAt(call: Call, place: Place | undefined): Promise<Poli
 /** Gives the uses of the object at a path. */
 export function byPath(uses: readonly PolicyUse[]): (path: string) => PolicyUse[] {
   const groups = new Map<string, PolicyUse[]>();
-  for (const use of uses) groups.set(use.path, [...(groups.get(use.path) ?? []), use]);
+  for (const use of uses) if (!groups.get(use.path)?.push(use)) groups.set(use.path, [use]);
   return (path) => groups.get(path) ?? [];
 }
 

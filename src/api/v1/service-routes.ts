@@ -7,7 +7,9 @@ import { parseProtocol, runsOver } from '../../config/services/protocols.ts';
 import { type Members, Sets, spansIn } from '../../config/services/sets.ts';
 import { coverage, fewestPrefixes } from '../../config/services/spans.ts';
 import { type Config, listObjects } from '../../config/tree.ts';
+import { once } from '../../controller/analysis/world.ts';
 import type { Controller } from '../../controller/controller.ts';
+import { type Clock, today as dateOf } from '../../runtime/clock.ts';
 import {
   type Matrix,
   type MatrixCell,
@@ -20,6 +22,7 @@ import {
 import type { Router } from './router.ts';
 
 const MOST = { services: 1000, objectsOfRule: 20, verdictsOfCell: 10 };
+const WORK_PER_TURN = 50_000;
 const byName = new Intl.Collator('en', { numeric: true }).compare;
 
 interface Service {
@@ -33,11 +36,12 @@ export function addServiceRoutes(router: Router, { config, clock }: Controller):
   router.add(
     'GET /services/matrix',
     { summary: 'Who may reach what', query: matrixQuerySchema, reply: matrixSchema },
-    ({ query }) => matrixOf(config, new Date(clock.now()).toISOString().slice(0, 10), query),
+    ({ query }) => matrixOf(config, clock, query),
   );
 }
 
-function matrixOf(config: Config, today: string, query: MatrixQuery): Matrix {
+async function matrixOf(config: Config, clock: Clock, query: MatrixQuery): Promise<Matrix> {
+  const today = dateOf(clock);
   const sets = new Sets(new Catalog(config));
   const all = [...listObjects(config, '', 'service')]
     .sort(([a], [b]) => byName(a, b))
@@ -53,7 +57,7 @@ function matrixOf(config: Config, today: string, query: MatrixQuery): Matrix {
     sources: rows.map(objectView),
     destinations: columns.map(objectView),
     // All services, whichever are chosen: another's denial still holds.
-    cells: cellsOf(all.filter(isActive), rows, columns),
+    cells: await cellsOf(clock, all.filter(isActive), rows, columns),
     services: chosen.slice(0, MOST.services).map(serviceView),
     totals: { sources: sources.length, destinations: destinations.length, services: chosen.length },
   };
@@ -80,11 +84,17 @@ function objectView({ name, spans }: Member): Matrix['sources'][number] {
 
 function serviceView({ name, attributes: { description, owner, disable_at }, state, rules }: Service): MatrixService {
   const some = (members: Members): { names: string[]; total: number } => ({
-    names: [...members].slice(0, MOST.objectsOfRule).map((member) => member.name),
+    names: firstNames(members),
     total: members.size,
   });
   const views = rules.map(({ action, prt, src, dst }) => ({ action, protocols: prt, src: some(src), dst: some(dst) }));
   return { name, description, owner, state, disableAt: disable_at, rules: views };
+}
+
+function firstNames(members: Members): string[] {
+  const names: string[] = [];
+  for (const { name } of members) if (names.push(name) === MOST.objectsOfRule) break;
+  return names;
 }
 
 interface Reached {
@@ -102,13 +112,27 @@ function reached(members: Members, shown: readonly Member[]): Reached[] {
   });
 }
 
-function cellsOf(services: readonly Service[], rows: Member[], columns: Member[]): MatrixCell[] {
+async function cellsOf(
+  clock: Clock,
+  services: readonly Service[],
+  rows: Member[],
+  columns: Member[],
+): Promise<MatrixCell[]> {
+  const inRows = once((members: Members) => reached(members, rows));
+  const inColumns = once((members: Members) => reached(members, columns));
+  let work = 0;
   const cells = new Map(rows.map((row) => [row, new Map<Member, MatrixCell>()]));
   const rules = services.flatMap(({ name, rules }) => rules.map((rule, index) => ({ ...rule, name, index })));
   for (const { action, prt, src, dst, name, index } of rules.sort((a, b) => byName(a.action, b.action))) {
     const versions = prt.map((text) => ([4, 6] as const).filter((version) => runsOver(parseProtocol(text), version)));
-    const targets = reached(dst, columns);
-    for (const from of reached(src, rows)) {
+    const targets = inColumns(dst);
+    work += src.size + dst.size + rows.length + columns.length;
+    for (const from of inRows(src)) {
+      work += targets.length * prt.length;
+      if (work > WORK_PER_TURN) {
+        work = 0;
+        await clock.breathe();
+      }
       for (const to of targets) {
         const protocols = prt.filter((_, at) => versions[at]?.some((one) => bothHave(one, from.member, to.member)));
         if (protocols.length === 0) continue;

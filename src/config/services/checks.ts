@@ -4,15 +4,15 @@ import { objectsOfKind } from '../references.ts';
 import type { Attributes } from '../schema.ts';
 import { type Change, type ConfigReader, joinPath, listObjects, readObject } from '../tree.ts';
 import { Catalog, type Member, spansOf } from './catalog.ts';
-import { type Element, elementsOf, formatElement, namesIn } from './expressions.ts';
+import { type Element, elementsOf, formatElement } from './expressions.ts';
 import { checkGroupNesting, checkMentions, expressionsAt } from './mentions.ts';
-import { type ResolvedRule, resolveRules, routedPrefixes } from './permits.ts';
+import { resolveRules } from './permits.ts';
 import { SERVICE_KIND_RULES } from './schema.ts';
-import { type Members, NOBODY, Sets } from './sets.ts';
+import { type Members, NOBODY, Sets, TooMuchWork } from './sets.ts';
 import { covers } from './spans.ts';
 
-/** Source prefixes times destination prefixes times protocols: each is a flow, and a permit has as many replies. */
-const MAX_COMBINATIONS = 100_000;
+/** The objects that working out all sets may go through. The compiler and the matrix do that in one go. */
+const MOST_WORK = 2_000_000;
 
 export function checkServices(config: ConfigReader, allChanges: readonly Change[]): void {
   const topOf = ({ parent, name }: Change): string => parent || name;
@@ -31,14 +31,23 @@ export function checkServices(config: ConfigReader, allChanges: readonly Change[
   }
   if (touchedOf(/^group:/).length > 0) checkGroupNesting(catalog, touchedOf(/^group:/));
 
-  // No set depends on a service or an owner, so a job on those alone leaves the others as they were.
-  const setsMayDiffer = touchedOf(/^(?!service:|owner:)/).length > 0;
-  const sets = new Sets(catalog);
-  for (const [name, { elements }] of setsMayDiffer ? listObjects(config, '', 'group') : [])
-    checkComplements(sets, `group:${name},elements`, elementsOf(elements), NOBODY);
-  for (const [name, service] of listObjects(config, '', 'service')) {
-    if (setsMayDiffer || touched.has(`service:${name}`)) checkService(sets, name, service);
+  // What is stored may be beyond the bound, and must still come down.
+  const sets = new Sets(catalog, changes.some(({ after }) => after) ? MOST_WORK : Infinity);
+  const bounded = (place: string, check: () => void): void => {
+    try {
+      check();
+    } catch (error) {
+      if (!(error instanceof TooMuchWork)) throw error;
+      const most = MOST_WORK.toLocaleString('en');
+      throw new JobError(place, `with it, the sets of all groups and services go through more than ${most} objects`);
+    }
+  };
+  for (const [name, { elements }] of listObjects(config, '', 'group')) {
+    const place = `group:${name},elements`;
+    bounded(place, () => checkComplements(sets, place, elementsOf(elements), NOBODY));
   }
+  for (const [name, service] of listObjects(config, '', 'service'))
+    bounded(`service:${name}`, () => checkService(sets, name, service));
 }
 
 /** Blames the one that the job wrote. */
@@ -90,31 +99,10 @@ function requireInside(place: string, inner: Attributes<'host'>, name: string, n
 
 function checkService(sets: Sets, name: string, service: Attributes<'service'>): void {
   const path = `service:${name}`;
-  // Nearly every rule has `user` by itself, and is then checked without working out who that is.
-  const needsUser = service.rules
-    .flatMap(({ src, dst }) => [...src, ...dst])
-    .some((text) => text !== 'user' && namesIn(elementsOf([text])).includes('user'));
-  const user = needsUser ? sets.ofList(service.user) : NOBODY;
+  const user = sets.ofList(service.user);
   for (const [place, list] of expressionsAt(path, service)) checkComplements(sets, place, elementsOf(list), user);
-
-  const most = (list: readonly string[]): number =>
-    elementsOf(list)
-      .flatMap(({ all }) => all.slice(0, 1))
-      .reduce(
-        (sum, term) => sum + (term.type === 'user' ? most(service.user) : sets.mostPrefixes(sets.ofTerm(term, user))),
-        0,
-      );
-  const bare = service.rules.findIndex(({ prt }) => prt.length === 0);
-  if (bare >= 0) throw new JobError(`${path},rules,${bare + 1},prt`, 'a rule needs a protocol');
-  if (service.rules.some(({ src, dst, prt }) => most(src) * most(dst) * prt.length > MAX_COMBINATIONS))
-    for (const rule of resolveRules(sets, name, service)) checkSize(sets, rule);
-}
-
-function checkSize(sets: Sets, { path, src, dst, prt }: ResolvedRule): void {
-  const [sources, destinations] = [routedPrefixes(sets, src).length, routedPrefixes(sets, dst).length];
-  if (sources * destinations * prt.length <= MAX_COMBINATIONS) return;
-  const product = `${sources} source prefixes × ${destinations} destination prefixes × ${prt.length} protocols`;
-  throw new JobError(path, `${product} are more than the ${MAX_COMBINATIONS} flows that a rule may take`);
+  const bare = resolveRules(sets, name, service).find(({ prt }) => prt.length === 0);
+  if (bare) throw new JobError(`${bare.path},prt`, 'a rule needs a protocol');
 }
 
 /**
@@ -133,7 +121,9 @@ function checkComplements(sets: Sets, place: string, elements: readonly Element[
     const none = element.none.map((term) => sets.ofTerm(term, user));
     const stays = (member: Member): boolean =>
       all.every((set) => set.has(member)) && !none.some((set) => set.has(member));
+    for (const set of none) sets.spend(set.size);
     for (const excluded of none.flatMap((set) => [...set])) {
+      sets.spend(overlapping(excluded).length);
       const kept = overlapping(excluded).find(stays);
       if (!kept) continue;
       const hint = `a set holds whole objects, so write host:[${kept.network}] for the network's hosts`;

@@ -94,7 +94,7 @@ test('a rule matches the addresses that a plain reading of its sets gives', () =
       'group:g': { elements: group.text },
       'service:s': { user: user.text, rules: { action: 'deny', src: src.text, dst: 'network:far', prt: 'ip' } },
     });
-    const prefixes = serviceRules(config, TODAY)[0]?.matches.map((match) => prefixOf(match.src ?? '')) ?? [];
+    const prefixes = serviceRules(config, TODAY)[0]?.crossings[0]?.src ?? [];
     const things = OBJECTS.filter((thing) => src.holds(thing, { user, 'group:g': group }));
     expect(between(0, 40).filter((at) => prefixes.some((prefix) => contains(prefix, BASE + BigInt(at))))).toEqual(
       between(0, 40).filter((at) => things.some(({ addresses }) => addresses.includes(at))),
@@ -137,12 +137,15 @@ test.each<[string, object?, object?]>([
   ['icmp 0', { protocol: 1, icmp_type: 0 }, undefined],
   ['icmpv6', undefined, undefined],
 ])('%s and its replies', (prt, there, back) => {
-  const [a, b] = ['10.0.0.0/28', '10.0.0.16/28'];
-  const matches = [there && { src: a, dst: b, ...there }, back && { src: b, dst: a, ...back }].filter(Boolean);
-  expect(rulesOf(prt)).toEqual([{ path: 'service:s,rules,1', action: 'permit', matches }]);
+  const [a, b] = [[prefixOf('10.0.0.0/28')], [prefixOf('10.0.0.16/28')]];
+  const crossings = [
+    { src: a, dst: b, protocols: there ? [there] : [] },
+    { src: b, dst: a, protocols: back ? [back] : [] },
+  ];
+  expect(rulesOf(prt)).toEqual([{ path: 'service:s,rules,1', action: 'permit', ended: false, crossings }]);
 });
 
 test('a service ends when it is disabled, or as the day of disable_at begins', () => {
   const cases = [{ disabled: null }, { disabled: false }, { disable_at: TODAY }, { disable_at: '2030-06-16' }];
-  expect(cases.map((more) => rulesOf('ip', more).length)).toEqual([0, 1, 0, 1]);
+  expect(cases.map((more) => rulesOf('ip', more).filter(({ ended }) => !ended).length)).toEqual([0, 1, 0, 1]);
 });

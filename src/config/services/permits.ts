@@ -1,11 +1,12 @@
 /** Services as rules on packets. */
-import { formatPrefix, type Prefix } from '../prefix.ts';
+import type { Prefix } from '../prefix.ts';
 import type { Attributes } from '../schema.ts';
 import { type ConfigReader, listObjects } from '../tree.ts';
 import { Catalog } from './catalog.ts';
 import { type ProtocolMatch, parseProtocol, replyTo, runsOver } from './protocols.ts';
 import { ROUTER_KINDS, type Rule } from './schema.ts';
-import { type Members, Sets } from './sets.ts';
+import { type Members, Sets, spansIn } from './sets.ts';
+import { fewestPrefixes } from './spans.ts';
 
 /** The top-level kinds whose change can alter what `serviceRules` gives. */
 export const SERVICE_KINDS: readonly string[] = ['service', 'group', 'network', ...ROUTER_KINDS];
@@ -14,8 +15,17 @@ export interface ServiceRule {
   /** Such as `service:s1,rules,2`. */
   readonly path: string;
   readonly action: 'permit' | 'deny';
-  /** IPv4 only, as vRouters route nothing else. A permit's include the replies. It may have none. */
-  readonly matches: Attributes<'match'>[];
+  /** Its `disable_at` has come. */
+  readonly ended: boolean;
+  /** The way there and, for a permit, the way back. */
+  readonly crossings: readonly Crossing[];
+}
+
+/** From any of some addresses to any of others. IPv4 only, as vRouters route nothing else. Equal sets are one array. */
+export interface Crossing {
+  readonly src: readonly Prefix[];
+  readonly dst: readonly Prefix[];
+  readonly protocols: readonly ProtocolMatch[];
 }
 
 export interface ResolvedRule extends Pick<Rule, 'action' | 'prt'> {
@@ -41,33 +51,32 @@ export function resolveRules(sets: Sets, name: string, service: Attributes<'serv
   }));
 }
 
-/** The rules of the services that are active on `today` (YYYY-MM-DD), by service name and rule number. */
+/** The rules of the services that are not disabled, by service name and rule number. `today` is YYYY-MM-DD. */
 export function serviceRules(config: ConfigReader, today: string): ServiceRule[] {
-  const active = [...listObjects(config, '', 'service')].filter(([, service]) => stateOf(service, today) === 'active');
-  if (active.length === 0) return [];
+  const services = [...listObjects(config, '', 'service')].filter(([, { disabled }]) => !disabled);
+  if (services.length === 0) return [];
   const sets = new Sets(new Catalog(config));
-  return active
-    .sort(([a], [b]) => (a < b ? -1 : 1))
-    .flatMap(([name, service]) => resolveRules(sets, name, service))
-    .map((rule) => ({ path: rule.path, action: rule.action, matches: matchesOf(sets, rule) }));
-}
-
-export function routedPrefixes(sets: Sets, members: Members): Prefix[] {
-  return sets.prefixes(members).filter(({ version }) => version === 4);
-}
-
-function matchesOf(sets: Sets, rule: ResolvedRule): Attributes<'match'>[] {
-  const sources = routedPrefixes(sets, rule.src).map(formatPrefix);
-  const destinations = routedPrefixes(sets, rule.dst).map(formatPrefix);
-  const matches = new Map<string, Attributes<'match'>>();
-  const cross = (from: readonly string[], to: readonly string[], protocol: ProtocolMatch): void => {
-    const key = JSON.stringify(Object.entries(protocol).sort());
-    for (const src of from) for (const dst of to) matches.set(`${src} ${dst} ${key}`, { src, dst, ...protocol });
+  const known = new Map<Members | string, Prefix[]>();
+  const routed = (members: Members): Prefix[] => {
+    let prefixes = known.get(members);
+    if (prefixes) return prefixes;
+    prefixes = fewestPrefixes(spansIn(members)).filter(({ version }) => version === 4);
+    const text = prefixes.map(({ address, length }) => `${address}/${length}`).join();
+    prefixes = known.get(text) ?? prefixes;
+    known.set(members, prefixes).set(text, prefixes);
+    return prefixes;
   };
-  for (const protocol of rule.prt.map(parseProtocol).filter((one) => runsOver(one, 4))) {
-    cross(sources, destinations, protocol);
-    const reply = rule.action === 'permit' && replyTo(protocol);
-    if (reply) cross(destinations, sources, reply);
-  }
-  return [...matches.values()];
+  return services
+    .sort(([a], [b]) => (a < b ? -1 : 1))
+    .flatMap(([name, service]) =>
+      resolveRules(sets, name, service).map(({ path, action, prt, src, dst }) => {
+        const protocols = prt.map(parseProtocol).filter((one) => runsOver(one, 4));
+        const replies = action === 'permit' ? protocols.flatMap((one) => replyTo(one) ?? []) : [];
+        const crossings = [
+          { src: routed(src), dst: routed(dst), protocols },
+          { src: routed(dst), dst: routed(src), protocols: replies },
+        ];
+        return { path, action, ended: stateOf(service, today) === 'expired', crossings };
+      }),
+    );
 }

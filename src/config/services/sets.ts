@@ -1,9 +1,8 @@
 /** Works out which objects a set expression stands for. The config's groups must have no cycle. */
-import type { Prefix } from '../prefix.ts';
 import { readObject } from '../tree.ts';
 import type { Catalog, Member } from './catalog.ts';
 import { type Element, elementsOf, formatTerm, namesIn, type Term } from './expressions.ts';
-import { fewestPrefixes, type Span } from './spans.ts';
+import type { Span } from './spans.ts';
 
 export type Members = ReadonlySet<Member>;
 
@@ -15,12 +14,17 @@ export function spansIn(members: Members): Span[] {
   return spans;
 }
 
+export class TooMuchWork extends Error {}
+
 export class Sets {
   private readonly terms = new Map<string, Members>();
-  private readonly merged = new WeakMap<Members, Prefix[]>();
-  private readonly bounds = new WeakMap<Members, number>();
+  private work = 0;
 
-  constructor(readonly catalog: Catalog) {}
+  /** `mostWork` bounds the objects that it may go through, in all. */
+  constructor(
+    readonly catalog: Catalog,
+    private readonly mostWork = Infinity,
+  ) {}
 
   ofList(list: readonly string[], user = NOBODY): Members {
     return this.union(elementsOf(list), user);
@@ -35,29 +39,28 @@ export class Sets {
     return members;
   }
 
-  prefixes(members: Members): Prefix[] {
-    const prefixes = this.merged.get(members) ?? fewestPrefixes(spansIn(members));
-    this.merged.set(members, prefixes);
-    return prefixes;
-  }
-
-  /** At least as many as the prefixes of any part of the set, and found without taking that part. */
-  mostPrefixes(members: Members): number {
-    const most =
-      this.bounds.get(members) ?? [...members].reduce((sum, { spans }) => sum + fewestPrefixes(spans).length, 0);
-    this.bounds.set(members, most);
-    return most;
+  /** Counts these objects as gone through. */
+  spend(objects: number): void {
+    this.work += objects;
+    if (this.work > this.mostWork) throw new TooMuchWork();
   }
 
   private union(elements: readonly Element[], user: Members): Members {
     const sets = elements.map((element) => this.intersection(element, user));
-    return sets.length > 1 ? new Set(sets.flatMap((set) => [...set])) : (sets[0] ?? NOBODY);
+    if (sets.length <= 1) return sets[0] ?? NOBODY;
+    const members = new Set<Member>();
+    for (const set of new Set(sets)) {
+      this.spend(set.size);
+      for (const member of set) members.add(member);
+    }
+    return members;
   }
 
   private intersection({ all, none }: Element, user: Members): Members {
     const [first = NOBODY, ...others] = all.map((term) => this.ofTerm(term, user));
     if (others.length + none.length === 0) return first;
     const excluded = none.map((term) => this.ofTerm(term, user));
+    this.spend(first.size * (others.length + none.length));
     return new Set(
       [...first].filter((member) => others.every((set) => set.has(member)) && !excluded.some((set) => set.has(member))),
     );
@@ -75,6 +78,9 @@ export class Sets {
       if (member.kind === 'network') return this.catalog.within(member.name);
       return kind === 'interface' ? this.catalog.within(member.router) : member;
     };
-    return new Set([...this.union(from, user)].flatMap(related).filter((member) => member.kind === kind));
+    const given = this.union(from, user);
+    const found = [...new Set(Array.from(given, related))].flat();
+    this.spend(given.size + found.length);
+    return new Set(found.filter((member) => member.kind === kind));
   }
 }

@@ -1,5 +1,5 @@
 /** Runs of consecutive addresses, and the fewest prefixes that cover them. */
-import { formatPrefix, netmaskOf, networkOf, type Prefix, parsePrefix } from '../prefix.ts';
+import { formatPrefix, networkOf, type Prefix, parsePrefix } from '../prefix.ts';
 
 export interface Span {
   readonly version: 4 | 6;
@@ -15,12 +15,13 @@ export function parseSpan(text: string): Span | undefined {
   const [from, to] = ends;
   if (!from) return undefined;
   const { version, address: first } = from;
-  if (ends.length === 1) {
-    const suffixBits = netmaskOf({ version, length: BITS[version] }) ^ netmaskOf(from);
-    return { version, first, last: networkOf(from) === first ? first | suffixBits : first };
-  }
+  if (ends.length === 1) return networkOf(from) === first ? spanOf(from) : { version, first, last: first };
   const fits = ends.length === 2 && !text.includes('/') && to?.version === version && first <= to.address;
   return fits ? { version, first, last: to.address } : undefined;
+}
+
+export function spanOf({ version, address, length }: Prefix): Span {
+  return { version, first: address, last: address | ((1n << BigInt(BITS[version] - length)) - 1n) };
 }
 
 export function formatAddress(version: 4 | 6, address: bigint): string {
@@ -50,10 +51,22 @@ function merge(spans: readonly Span[]): Span[] {
 /** Tells how much of some spans lies within `outer`. */
 export function coverage(outer: readonly Span[]): (spans: readonly Span[]) => 'none' | 'part' | 'all' {
   const runs = merge(outer);
-  const meet = (a: Span, b: Span): boolean => a.version === b.version && a.first <= b.last && b.first <= a.last;
+  /** The first run that does not end before the span, if it meets it. */
+  const meeting = ({ version, first, last }: Span): Span | undefined => {
+    let [low, high] = [0, runs.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      const run = runs[middle] as Span;
+      if (run.version < version || (run.version === version && run.last < first)) low = middle + 1;
+      else high = middle;
+    }
+    const run = runs[low];
+    return run?.version === version && run.first <= last ? run : undefined;
+  };
   return (spans) => {
-    if (!spans.some((span) => runs.some((run) => meet(run, span)))) return 'none';
-    return spans.every((span) => runs.some((run) => covers(run, span))) ? 'all' : 'part';
+    const met = spans.map(meeting);
+    if (!met.some(Boolean)) return 'none';
+    return met.every((run, at) => run && covers(run, spans[at] as Span)) ? 'all' : 'part';
   };
 }
 

@@ -30,6 +30,8 @@ export interface Post {
   readonly tag?: number;
   readonly hops: readonly number[];
   readonly dpids: readonly Dpid[];
+  /** Its packets' addresses have been sorted into classes. */
+  readonly classed?: boolean;
 }
 
 export interface Clause {

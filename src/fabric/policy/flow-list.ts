@@ -1,14 +1,31 @@
 /** Turns a flow list into OpenFlow matches. */
-import { netmaskOf, prefixOf } from '../../config/prefix.ts';
+import { netmaskOf, type Prefix, prefixOf } from '../../config/prefix.ts';
 import type { Attributes } from '../../config/schema.ts';
 import { type ConfigReader, listObjects, readObject } from '../../config/tree.ts';
 import { parseMac } from '../../openflow/addresses.ts';
+import { matchOf } from '../../openflow/match.ts';
+import type { Match } from '../../openflow/model.ts';
 import { ETHERTYPE, IP_PROTOCOL } from '../../packet/index.ts';
-import type { Fields } from '../rules/vocabulary.ts';
+import { classBits } from '../layout.ts';
+import { type Fields, joined } from '../rules/vocabulary.ts';
+
+export const SIDES = ['src', 'dst'] as const;
+export type Side = (typeof SIDES)[number];
+
+/** The bits that stand for a set of addresses. See address-classes.ts. */
+export interface ClassBits {
+  readonly value: number;
+  readonly mask: number;
+}
+
+export type Addresses = readonly (Prefix | ClassBits)[];
+
+/** With `between`, it takes only what goes from any of some addresses to any of others. */
+type Entry = readonly [number: string, match: Attributes<'match'>, between?: Readonly<Record<Side, Addresses>>];
 
 export interface FlowList {
   readonly ipv6: boolean;
-  readonly matches: readonly (readonly [number: string, match: Attributes<'match'>])[];
+  readonly matches: readonly Entry[];
 }
 
 /** One OpenFlow match, and the number of the flow list's match that it is part of. */
@@ -28,24 +45,98 @@ export function readFlowList(config: ConfigReader, name: string | undefined): Fl
   return { ipv6, matches: [...listObjects(config, `flowlist:${name}`, 'match')] };
 }
 
-/** A match that contradicts itself, such as ARP with a port, gives none. The VLAN priority comes as a tag's bits. */
 export function alternativesOf({ ipv6, matches }: FlowList): Alternative[] {
-  return matches.flatMap(([number, match]) => {
-    const { src_mac, dst_mac, ethertype, vlan_priority, ...upper } = match;
-    const link: Fields = {
-      ...(src_mac && { eth_src: parseMac(src_mac) }),
-      ...(dst_mac && { eth_dst: parseMac(dst_mac) }),
-      ...(ethertype !== undefined && { eth_type: ethertype }),
-      ...(vlan_priority !== undefined && { vlan_pcp: vlan_priority }),
-    };
-    if (Object.values(upper).every((value) => value === undefined)) return [{ number, fields: link }];
-    const type = ipv6 ? ETHERTYPE.ipv6 : ETHERTYPE.ipv4;
-    if ((ethertype ?? type) !== type) return [];
-    return transportsOf(match, ipv6).map((transport) => ({
-      number,
-      fields: { ...link, eth_type: type, ...networkOf(match, ipv6), ...transport },
-    }));
+  return matches.flatMap(([number, match, between]) => {
+    let product = fieldsOf(match, ipv6);
+    for (const side of SIDES) {
+      const addresses = between?.[side].map((one) => addressFields(side, one));
+      if (addresses) product = product.flatMap((fields) => addresses.map((address) => joined(fields, address)));
+    }
+    return product.map((fields) => ({ number, fields }));
   });
+}
+
+export function matchesOf(list: FlowList): Match[] {
+  return alternativesOf(list).map(({ fields }) => matchOf(fields));
+}
+
+export function addressFields(side: Side, address: Prefix | ClassBits): Fields {
+  return 'mask' in address
+    ? { metadata: classBits(address) }
+    : { [`ip_${side}`]: [address.address, netmaskOf(address)] };
+}
+
+/** How many alternatives a match has, found without making them. */
+export function countOfMatch(match: Attributes<'match'>, ipv6: boolean): number {
+  const { src_port, src_port_end, dst_port, dst_port_end } = match;
+  const single = fieldsOf({ ...match, src_port_end: src_port, dst_port_end: dst_port }, ipv6);
+  return single.length * portMasks(src_port, src_port_end).length * portMasks(dst_port, dst_port_end).length;
+}
+
+interface Counts {
+  /** By match. */
+  readonly each: readonly number[];
+  readonly all: number;
+  /** At least as many as take any Ethertype. */
+  readonly untyped: number;
+}
+
+const counted = new WeakMap<FlowList, Counts>();
+
+export function countOf(list: FlowList): Counts {
+  const known = counted.get(list);
+  if (known) return known;
+  const each = list.matches.map(
+    ([, match, between]) => countOfMatch(match, list.ipv6) * (between ? between.src.length * between.dst.length : 1),
+  );
+  const untyped = list.matches.filter(([, match]) => !(match.ethertype ?? match.src ?? match.dst ?? match.protocol));
+  const counts = { each, all: each.reduce((sum, count) => sum + count, 0), untyped: untyped.length };
+  return counted.set(list, counts) && counts;
+}
+
+/** Lists that between them match the same, each with about `most` alternatives. One match's ports are never split. */
+export function* piecesOf(list: FlowList, most: number): Iterable<FlowList> {
+  const { each } = countOf(list);
+  let [matches, count]: [Entry[], number] = [[], 0];
+  for (const [index, whole] of list.matches.entries()) {
+    for (const [entry, size] of halves(whole, each[index] ?? 0, most)) {
+      if (count > 0 && count + size > most) {
+        yield { ...list, matches };
+        [matches, count] = [[], 0];
+      }
+      matches.push(entry);
+      count += size;
+    }
+  }
+  if (count > 0) yield { ...list, matches };
+}
+
+function* halves(entry: Entry, size: number, most: number): Iterable<readonly [Entry, number]> {
+  const [number, match, between] = entry;
+  const side = SIDES.find((one) => size > most && between && between[one].length > 1);
+  if (!side || !between) {
+    if (size > 0) yield [entry, size];
+    return;
+  }
+  const all = between[side];
+  for (const half of [all.slice(0, all.length >> 1), all.slice(all.length >> 1)])
+    yield* halves([number, match, { ...between, [side]: half }], (size / all.length) * half.length, most);
+}
+
+/** A match that contradicts itself, such as ARP with a port, gives none. The VLAN priority comes as a tag's bits. */
+function fieldsOf(match: Attributes<'match'>, ipv6: boolean): Fields[] {
+  const { src_mac, dst_mac, ethertype, vlan_priority, ...upper } = match;
+  const link: Fields = {
+    ...(src_mac && { eth_src: parseMac(src_mac) }),
+    ...(dst_mac && { eth_dst: parseMac(dst_mac) }),
+    ...(ethertype !== undefined && { eth_type: ethertype }),
+    ...(vlan_priority !== undefined && { vlan_pcp: vlan_priority }),
+  };
+  if (Object.values(upper).every((value) => value === undefined)) return [link];
+  const type = ipv6 ? ETHERTYPE.ipv6 : ETHERTYPE.ipv4;
+  if ((ethertype ?? type) !== type) return [];
+  const network = { ...link, eth_type: type, ...networkOf(match, ipv6) };
+  return transportsOf(match, ipv6).map((transport) => ({ ...network, ...transport }));
 }
 
 function networkOf({ src, dst, dscp }: Attributes<'match'>, ipv6: boolean): Fields {

@@ -1,10 +1,10 @@
 /** The redirects that cannot be carried out. */
-import { covers, matchOf } from '../../openflow/match.ts';
 import type { Match } from '../../openflow/model.ts';
+import { Covers } from '../../pipeline/index.ts';
 import { tableOf } from '../tables.ts';
 import type { Problem } from './clause.ts';
-import type { FilterClause } from './filters.ts';
-import { alternativesOf } from './flow-list.ts';
+import type { FilterClause, Joint } from './filters.ts';
+import { type FlowList, matchesOf } from './flow-list.ts';
 
 export function redirectProblems(clauses: readonly FilterClause[]): Problem[] {
   const redirects = clauses.filter(({ target }) => target);
@@ -28,19 +28,35 @@ export function redirectProblems(clauses: readonly FilterClause[]): Problem[] {
 
 /** One redirect leads to another if that one is on its target and takes the same packets, or some or more of them. */
 function findLoop(redirects: readonly FilterClause[]): FilterClause[] | undefined {
-  const matches = new Map(
-    redirects.map((one) => [one, alternativesOf(one.list).map(({ fields }): Match => matchOf(fields))]),
-  );
-  const nested = (a: FilterClause, b: FilterClause): boolean =>
-    matches.get(a)?.some((one) => matches.get(b)?.some((other) => covers(one, other) || covers(other, one))) ?? false;
-  const isOn = ({ target }: FilterClause, { joint, post }: FilterClause): boolean =>
-    joint?.key === target?.key || (joint?.node === target?.node && post.stage === 'router_out');
+  const known = new Map<FlowList, { matches: Match[]; covers: Covers<true>; within: Map<FlowList, boolean> }>();
+  const about = (list: FlowList): NonNullable<ReturnType<typeof known.get>> => {
+    const found = known.get(list) ?? { matches: matchesOf(list), covers: new Covers<true>(), within: new Map() };
+    if (!known.has(list)) for (const match of found.matches) found.covers.add(match, true);
+    return known.set(list, found) && found;
+  };
+  const someWithin = (narrow: FlowList, wide: FlowList): boolean => {
+    const { matches, within } = about(narrow);
+    const answer = within.get(wide) ?? matches.some((match) => about(wide).covers.of(match).length > 0);
+    return within.set(wide, answer) && answer;
+  };
+  const nested = ({ list: a }: FilterClause, { list: b }: FilterClause): boolean =>
+    someWithin(a, b) || someWithin(b, a);
+  const followers = new Map<Joint | undefined, FilterClause[]>();
+  const after = ({ target }: FilterClause): FilterClause[] => {
+    const found =
+      followers.get(target) ??
+      redirects.filter(
+        ({ joint, post }) =>
+          joint?.key === target?.key || (joint?.node === target?.node && post.stage === 'router_out'),
+      );
+    return followers.set(target, found) && found;
+  };
   const cleared = new Set<FilterClause>();
   const search = (trail: FilterClause[], at: FilterClause): FilterClause[] | undefined => {
     if (trail.includes(at)) return trail.slice(trail.indexOf(at));
     if (cleared.has(at)) return undefined;
-    for (const next of redirects) {
-      const loop = isOn(at, next) && nested(at, next) && search([...trail, at], next);
+    for (const next of after(at)) {
+      const loop = !cleared.has(next) && nested(at, next) && search([...trail, at], next);
       if (loop) return loop;
     }
     cleared.add(at);

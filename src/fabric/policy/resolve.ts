@@ -1,24 +1,27 @@
 /** A VTN's whole policy, as clauses. */
 import { monitorsOf } from '../../config/policy-checks.ts';
-import type { ServiceRule } from '../../config/services/permits.ts';
 import { listObjects, readObject } from '../../config/tree.ts';
-import { formatIpv4 } from '../../openflow/addresses.ts';
-import { ETHERTYPE } from '../../packet/index.ts';
+import { LEEWAY, type Size, sizeOf } from '../budget.ts';
 import { BOUND_TAGS, pooledMeterId } from '../layout.ts';
 import { COPY_TABLES } from '../tables.ts';
 import type { Surroundings } from '../tenant/attachments.ts';
-import { hopsOf, type RedirectTarget, switchesOf, type Tenant } from '../tenant/model.ts';
+import { type RedirectTarget, switchesOf, type Tenant } from '../tenant/model.ts';
 import { type Clause, inOrder, type Post, type Problem } from './clause.ts';
 import type { PolicyContext } from './context.ts';
 import { filterClauses } from './filters.ts';
-import { EVERYTHING, type FlowList, readFlowList } from './flow-list.ts';
+import { type FlowList, readFlowList } from './flow-list.ts';
 import { policingClauses } from './policing.ts';
 import { redirectProblems } from './redirects.ts';
+import { type Enforcement, enforcementOf } from './services.ts';
 
 export interface Policy {
   /** Within one post, in the order in which they are tried. */
   readonly clauses: readonly Clause[];
+  readonly classes?: Enforcement['classes'];
   readonly problems: readonly Problem[];
+  /** The rules that it and its tenant take; or would, if it were not `shut` for lack of room. */
+  readonly size: Size;
+  readonly shut?: boolean;
   /** The top-level objects that it was read from; `path_map` and `services` stand for all of their kind. */
   readonly uses: ReadonlySet<string>;
 }
@@ -34,12 +37,15 @@ const GLOBAL_PATH_MAPS = 0x10000;
 
 export function withPolicy(
   around: Surroundings,
-  tenant: Tenant,
+  plain: Tenant,
   numbers: PolicyNumbers,
 ): { tenant: Tenant; policy: Policy } {
-  const { config, network } = around;
-  const vtn = `vtn:${tenant.name}`;
-  const uses = new Set(['path_map']);
+  const { config, network, limits } = around;
+  const vtn = `vtn:${plain.name}`;
+  const enforces = readObject(config, '', 'vtn', plain.name)?.enforce_services;
+  const services: Enforcement = enforces ? enforcementOf(plain, around.services()) : { tenant: plain, clauses: [] };
+  const { tenant, classes } = services;
+  const uses = new Set(enforces ? ['path_map', 'services'] : ['path_map']);
   const lists = new Map<string | undefined, FlowList>();
   const targets = new Map<string, RedirectTarget>();
   const monitors = monitorsOf(config, vtn);
@@ -64,26 +70,21 @@ export function withPolicy(
     meterId: (name) => pooledMeterId(numbers.meter(name)),
   };
   const filters = filterClauses(context);
-  const clauses = [
-    ...filters,
-    ...policingClauses(context),
-    ...pathClauses(context),
-    ...serviceClauses(context, around.services),
-  ];
+  const clauses = [...filters, ...policingClauses(context), ...pathClauses(context), ...services.clauses];
   const guards = guardsOf(tenant, clauses);
   const planes = clauses.flatMap(({ effect }) => (effect.kind === 'path' ? effect.plane : []));
-  const problems = [...context.problems, ...redirectProblems(filters), ...guardProblems(tenant, guards)];
-  const stages = new Set(clauses.map(({ post }) => post.stage));
-  return {
-    tenant: {
-      ...tenant,
-      stages,
-      guards,
-      targets: [...targets.values()],
-      planes: [...new Set([tenant.plane, ...planes])].sort(),
-    },
-    policy: { clauses, problems, uses },
+  const whole = {
+    ...tenant,
+    stages: new Set(clauses.map(({ post }) => post.stage)),
+    guards,
+    targets: [...targets.values()],
+    planes: [...new Set([tenant.plane, ...planes])].sort(),
   };
+  const size = sizeOf(whole, { clauses, classes });
+  // Looking for loops makes the redirects' matches.
+  const redirects = size.policy.rules <= LEEWAY * limits.policy ? redirectProblems(filters) : [];
+  const problems = [...context.problems, ...redirects, ...guardProblems(tenant, guards)];
+  return { tenant: whole, policy: { clauses, classes, problems, uses, size } };
 }
 
 function pathClauses({ config, vtn, tenant, flowList }: PolicyContext): Clause[] {
@@ -101,42 +102,6 @@ function pathClauses({ config, vtn, tenant, flowList }: PolicyContext): Clause[]
     list: flowList(flowlist),
     effect: { kind: 'path', plane: tenant.plane | policy, ageout },
   }));
-}
-
-/** Denials first, then permits, then the vRouters' own addresses; all other IPv4 is dropped. */
-function serviceClauses({ config, vtn, tenant, use }: PolicyContext, services: () => readonly ServiceRule[]): Clause[] {
-  if (!readObject(config, '', 'vtn', tenant.name)?.enforce_services) return [];
-  use('services');
-  const post: Post = {
-    place: vtn,
-    stage: 'services',
-    node: '',
-    hops: tenant.redirectsToRouter ? hopsOf(tenant) : [0],
-    dpids: tenant.depth > 0 ? tenant.edges : [],
-  };
-  const clause = (path: string, priority: number, pass: boolean, matches: ServiceRule['matches']): Clause => ({
-    post,
-    path,
-    priority,
-    list: {
-      ...EVERYTHING,
-      matches: matches.map((match) => ['', match]),
-    },
-    effect: pass ? { kind: 'pass' } : { kind: 'drop', reason: 'filter' },
-  });
-  const own = tenant.routers.flatMap(({ interfaces }) =>
-    interfaces.map(({ prefix }) => ({ dst: formatIpv4(prefix.address) })),
-  );
-  return [
-    ...services()
-      .filter(({ action }) => action === 'deny')
-      .map(({ path, matches }) => clause(path, 40, false, matches)),
-    ...services()
-      .filter(({ action }) => action === 'permit')
-      .map(({ path, matches }) => clause(path, 30, true, matches)),
-    clause(`${vtn},vrouters`, 20, true, own),
-    clause(`${vtn},enforce_services`, 10, false, [{ ethertype: ETHERTYPE.ipv4 }]),
-  ];
 }
 
 /** The out filters that can keep a broadcast from a port, by vExternal, in the order in which a frame meets them. */
@@ -157,9 +122,11 @@ function guardsOf({ attachments }: Tenant, clauses: readonly Clause[]): Map<stri
 function guardProblems({ bridges }: Tenant, guards: Tenant['guards']): Problem[] {
   return [...bridges.values()].flatMap(({ path, attachments }) => {
     const guarded = attachments.filter(({ name }) => guards.has(name));
-    const on = (dpid: string): number =>
-      guarded.flatMap(({ name, members }) => (switchesOf(members).includes(dpid) && guards.get(name)) || []).length;
-    const crowded = switchesOf(guarded.flatMap(({ members }) => members)).find((dpid) => on(dpid) > COPY_TABLES.count);
+    const filters = new Map<string, number>();
+    for (const { name, members } of guarded)
+      for (const dpid of switchesOf(members))
+        filters.set(dpid, (filters.get(dpid) ?? 0) + (guards.get(name)?.length ?? 0));
+    const crowded = [...filters.keys()].sort().find((dpid) => (filters.get(dpid) ?? 0) > COPY_TABLES.count);
     return crowded
       ? [
           {

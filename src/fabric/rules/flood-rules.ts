@@ -1,6 +1,6 @@
 /** How a broadcast that has come along the tree leaves by a vBridge's ports. */
 import { type Action, type Dpid, PORT } from '../../openflow/model.ts';
-import type { Endpoint } from '../network.ts';
+import { type Endpoint, endpointKey } from '../network.ts';
 import type { GeneratedRule, Placement } from '../rulebook.ts';
 import { COPY_TABLES, tableOf } from '../tables.ts';
 import { tallies } from '../tallies.ts';
@@ -29,10 +29,19 @@ export interface Copy {
  * A switch sends nothing back out of the port that it came in by, which is all that most ports need. Not so a trunk,
  * whose other members must stay silent too, nor a port with a second VLAN in the vBridge, which must get its copy.
  */
-export function hasOwnSpread({ attachments }: Bridge, source: Attachment, { dpid, port }: Endpoint): boolean {
-  const sharesPort = (other: Attachment): boolean =>
-    other !== source && other.members.some((end) => end.dpid === dpid && end.port === port);
-  return source.trunk !== undefined || attachments.some(sharesPort);
+export function hasOwnSpread(bridge: Bridge, source: Attachment, end: Endpoint): boolean {
+  return source.trunk !== undefined || sharedPortsOf(bridge).has(endpointKey(end));
+}
+
+const sharedPorts = new WeakMap<Bridge, Set<string>>();
+
+function sharedPortsOf(bridge: Bridge): ReadonlySet<string> {
+  const known = sharedPorts.get(bridge);
+  if (known) return known;
+  const [seen, shared] = [new Set<string>(), new Set<string>()];
+  for (const { members } of bridge.attachments)
+    for (const key of members.map(endpointKey)) (seen.has(key) ? shared : seen).add(key);
+  return sharedPorts.set(bridge, shared) && shared;
 }
 
 export function floodRules(tenant: Tenant, bridge: Bridge): Placement[] {

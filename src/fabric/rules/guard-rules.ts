@@ -2,7 +2,7 @@
  * Out filters on broadcasts. One table cannot decide for several ports at once, so each filter that can drop gets a
  * table of its own, on the switch that the copy leaves by. A copy is sent or not: it is neither marked nor redirected.
  */
-import { type Action, PORT } from '../../openflow/model.ts';
+import { type Action, type Dpid, PORT } from '../../openflow/model.ts';
 import type { Clause } from '../policy/clause.ts';
 import { alternativesOf } from '../policy/flow-list.ts';
 import type { GeneratedRule, Placement } from '../rulebook.ts';
@@ -10,40 +10,16 @@ import { COPY_TABLES } from '../tables.ts';
 import { hitTallies, tallies } from '../tallies.ts';
 import { type Bridge, switchesOf, type Tenant } from '../tenant/model.ts';
 import { type Copy, copiesOn, hasOwnSpread, sendKeepingTag } from './flood-rules.ts';
-import { ANY_TAG, goTo, note, noted, placedOn, rulesFor, WATCH } from './vocabulary.ts';
+import { ANY_TAG, type Fields, goTo, note, noted, placedOn, rulesFor, WATCH } from './vocabulary.ts';
 
 const TOP_PRIORITY = 0xffff;
 
-export function guardRules(tenant: Tenant, bridge: Bridge, clauses: readonly Clause[]): Placement[] {
-  return switchesOf(bridge.attachments.flatMap(({ members }) => members)).flatMap((dpid) => {
-    const guarded = copiesOn(bridge, dpid).flatMap((copy) => {
-      const places = tenant.guards.get(copy.attachment.name) ?? [];
-      const shared = hasOwnSpread(bridge, copy.attachment, { dpid, port: copy.port });
-      return places.map((place, index) => ({ copy, place, shared, later: places.length - 1 - index }));
-    });
-    const slots = guarded.slice(0, COPY_TABLES.count);
-    const jump = (index: number): Action[] =>
-      index < slots.length ? [goTo(COPY_TABLES.first + index)] : [note({ to: 0 }), WATCH];
-    const rules = slots.flatMap(({ copy, place, shared, later }, index) =>
-      slotRules(
-        tenant,
-        bridge,
-        clauses.filter(({ post, fault }) => post.place === place && !fault),
-        {
-          table: COPY_TABLES.first + index,
-          copy,
-          shared,
-          sends: later === 0,
-          passed: jump(index + 1),
-          stopped: jump(index + 1 + later),
-        },
-      ),
-    );
-    return placedOn([dpid], rules);
-  });
-}
-
-interface Slot {
+/** One filter's table, for one copy. */
+export interface Slot {
+  readonly bridge: Pick<Bridge, 'name' | 'path' | 'tag'>;
+  readonly dpid: Dpid;
+  /** The filter's path. */
+  readonly place: string;
   readonly table: number;
   readonly copy: Copy;
   /** A frame may have to go back out of the port that it came in by. */
@@ -54,35 +30,76 @@ interface Slot {
   readonly stopped: readonly Action[];
 }
 
-function slotRules(tenant: Tenant, bridge: Bridge, clauses: readonly Clause[], slot: Slot): GeneratedRule[] {
-  const { table, copy, passed, stopped } = slot;
-  const { name, link } = copy.attachment;
+export function* slotsOf({ bridges, guards }: Tenant): Iterable<Slot> {
+  for (const bridge of guards.size > 0 ? bridges.values() : []) {
+    const { name, path, tag, attachments } = bridge;
+    for (const dpid of switchesOf(attachments.flatMap(({ name, members }) => (guards.has(name) ? members : [])))) {
+      const guarded = copiesOn(bridge, dpid).flatMap((copy) =>
+        (guards.get(copy.attachment.name) ?? []).map((place, index, all) => ({
+          copy,
+          place,
+          later: all.length - 1 - index,
+        })),
+      );
+      const slots = guarded.slice(0, COPY_TABLES.count);
+      const jump = (index: number): Action[] =>
+        index < slots.length ? [goTo(COPY_TABLES.first + index)] : [note({ to: 0 }), WATCH];
+      yield* slots.map(({ copy, place, later }, index) => ({
+        bridge: { name, path, tag },
+        dpid,
+        place,
+        table: COPY_TABLES.first + index,
+        copy,
+        shared: hasOwnSpread(bridge, copy.attachment, { dpid, port: copy.port }),
+        sends: later === 0,
+        passed: jump(index + 1),
+        stopped: jump(index + 1 + later),
+      }));
+    }
+  }
+}
+
+/** For what no entry of the filter takes. */
+export function slotRules(tenant: Tenant, slot: Slot): Placement[] {
+  const { bridge, table, copy, stopped } = slot;
   const rule = rulesFor(bridge.path, tenant);
-  const ours = { ...noted({ to: bridge.tag }), ...ANY_TAG };
-  const ways = (slot.shared && slot.sends ? [copy.port, PORT.IN_PORT] : [copy.port]).map((port, rank) => {
-    const { actions, groups } = slot.sends ? sendKeepingTag({ ...copy, port }) : { actions: [], groups: [] };
-    return {
-      rank,
-      groups,
-      fields: { ...ours, ...(rank > 0 && { in_port: copy.port }) },
-      pass: [...actions, ...passed],
-    };
-  });
-  const sent = slot.sends ? tallies('tx', 'unicast', name, bridge.name, '') : [];
-  return [
-    rule(table, TOP_PRIORITY, noted({ to: bridge.tag, at: link }), stopped),
-    ...ways.flatMap(({ rank, groups, fields, pass }) => [
-      ...groups,
-      rule(table, rank, fields, pass, { counts: sent }),
-      ...clauses.flatMap((clause) => {
-        const passes = clause.effect.kind === 'pass';
-        const counts = passes ? sent : tallies('drop', 'filter', clause.post.node, '');
-        return alternativesOf(clause.list).map((one) =>
-          rule(table, clause.priority + rank, { ...one.fields, ...fields }, passes ? pass : stopped, {
-            counts: [...hitTallies(clause, one.number), ...counts],
-          }),
-        );
+  const rules = waysOf(slot).flatMap(({ rank, groups, fields, pass }) => [
+    ...groups,
+    rule(table, rank, fields, pass, { counts: sentBy(slot) }),
+  ]);
+  const own = rule(table, TOP_PRIORITY, noted({ to: bridge.tag, at: copy.attachment.link }), stopped);
+  return placedOn([slot.dpid], [own, ...rules]);
+}
+
+export function slotClauseRules(tenant: Tenant, slot: Slot, clause: Clause): Placement[] {
+  const rule = rulesFor(slot.bridge.path, tenant);
+  const passes = clause.effect.kind === 'pass';
+  const counts = passes ? sentBy(slot) : tallies('drop', 'filter', clause.post.node, '');
+  const rules = waysOf(slot).flatMap(({ rank, fields, pass }) =>
+    alternativesOf(clause.list).map((one) =>
+      rule(slot.table, clause.priority + rank, { ...one.fields, ...fields }, passes ? pass : slot.stopped, {
+        counts: [...hitTallies(clause, one.number), ...counts],
       }),
-    ]),
-  ];
+    ),
+  );
+  return placedOn([slot.dpid], rules);
+}
+
+function sentBy({ sends, copy, bridge }: Slot): string[] {
+  return sends ? tallies('tx', 'unicast', copy.attachment.name, bridge.name, '') : [];
+}
+
+interface Way {
+  readonly rank: number;
+  readonly groups: readonly GeneratedRule[];
+  readonly fields: Fields;
+  readonly pass: readonly Action[];
+}
+
+function waysOf({ bridge, copy, shared, sends, passed }: Slot): Way[] {
+  return (shared && sends ? [copy.port, PORT.IN_PORT] : [copy.port]).map((port, rank) => {
+    const { actions, groups } = sends ? sendKeepingTag({ ...copy, port }) : { actions: [], groups: [] };
+    const fields = { ...noted({ to: bridge.tag }), ...ANY_TAG, ...(rank > 0 && { in_port: copy.port }) };
+    return { rank, groups, fields, pass: [...actions, ...passed] };
+  });
 }

@@ -4,18 +4,20 @@ import { meterRule } from '../../openflow/rule.ts';
 import { ETHERTYPE } from '../../packet/index.ts';
 import { LOCATOR_TAGS, NODE } from '../layout.ts';
 import { endpointKey } from '../network.ts';
-import type { Clause, Effect, Marks } from '../policy/clause.ts';
+import type { Clause, Effect, Marks, Post } from '../policy/clause.ts';
 import { alternativesOf } from '../policy/flow-list.ts';
 import type { Annotations, GeneratedRule, Placement } from '../rulebook.ts';
 import { firstUsed, isHopStage, type Stage, tableOf } from '../tables.ts';
 import { hitTallies, tallies } from '../tallies.ts';
 import { hopsOf, type RedirectTarget, type Tenant } from '../tenant/model.ts';
+import { tableAfterVerdict, verdictTable } from './class-rules.ts';
 import {
   ANY_TAG,
   DROP,
   dress,
   type Fields,
   goTo,
+  joined,
   note,
   noted,
   onTo,
@@ -88,16 +90,15 @@ function targetRules(tenant: Tenant, { tag, attachment }: RedirectTarget): Place
 
 export function clauseRules(tenant: Tenant, clause: Clause): Placement[] {
   const { post, effect, priority, path } = clause;
-  if (clause.fault || post.dpids.length === 0) return [];
   const rule = rulesFor(path.startsWith('vtn:') ? path : `${post.place} by ${path}`, tenant);
   const scope = {
-    ...noted({ tenant: tenant.number, ...(post.link && { at: post.link }) }),
+    ...noted({ tenant: tenant.number, ...(post.link && { at: post.link }), ...(post.classed && { toNode: 0 }) }),
     ...(post.tag ? onVlan(post.tag) : ANY_TAG),
   };
   const marks = 'marks' in effect ? effect.marks : undefined;
   const meter = effect.kind === 'pass' ? effect.meter : undefined;
   const rules = post.hops.flatMap((hop) => {
-    const rest = actionsOf(tenant, effect, post.stage, hop);
+    const rest = actionsOf(tenant, effect, post, hop);
     const drops =
       rest.length === 0
         ? tallies('drop', effect.kind === 'drop' ? effect.reason : 'filter', ...new Set([post.node, '']))
@@ -105,9 +106,9 @@ export function clauseRules(tenant: Tenant, clause: Clause): Placement[] {
     return alternativesOf(clause.list).flatMap(({ number, fields }) =>
       markings(fields, rest.length > 0 ? marks : undefined).map(([rank, narrowed, marking]) =>
         rule(
-          tableOf(post.stage, hop),
+          post.classed ? verdictTable(hop) : tableOf(post.stage, hop),
           priority + rank,
-          { ...narrowed, ...scope },
+          joined(narrowed, scope),
           [...(meter ? [{ type: 'meter', meter: meter.id } as const] : []), ...marking, ...rest],
           {
             counts: [...hitTallies(clause, number), ...drops],
@@ -136,9 +137,9 @@ function markings(
 }
 
 /** None is a drop. */
-function actionsOf(tenant: Tenant, effect: Effect, stage: Stage, hop: number): readonly Action[] {
+function actionsOf(tenant: Tenant, effect: Effect, { stage, classed }: Post, hop: number): readonly Action[] {
   if (effect.kind === 'drop') return DROP;
-  if (effect.kind === 'pass') return [onward(tenant, stage, hop)];
+  if (effect.kind === 'pass') return [classed ? goTo(tableAfterVerdict(hop)) : onward(tenant, stage, hop)];
   if (effect.kind === 'path') return inPlane(effect.plane);
   const { tag, into, source, destination } = effect;
   const rewrites = [

@@ -60,6 +60,13 @@ export function onVlan(vlan: number): Fields {
 
 export const noted = (parts: Partial<Metadata>): Fields => ({ metadata: metadata(parts) });
 
+/** What both match. They may each have some bits of the metadata. */
+export function joined(one: Fields, other: Fields): Fields {
+  const [a, b] = [one.metadata, other.metadata];
+  if (typeof a !== 'object' || typeof b !== 'object') return { ...one, ...other };
+  return { ...one, ...other, metadata: [BigInt(a[0]) | BigInt(b[0]), BigInt(a[1]) | BigInt(b[1])] };
+}
+
 export const DROP: readonly Action[] = [];
 export const POP_VLAN: Action = { type: 'pop_vlan' };
 export const TO_CONTROLLER: Action = { type: 'output', port: PORT.CONTROLLER, maxLength: 0xffff };

@@ -1,9 +1,12 @@
 /** Finds the ports that a VTN's port maps and VLAN maps stand for. */
 import { claim, SCOPE, vlanMapScope, wireVlan } from '../../config/claims.ts';
+import { JobError } from '../../config/errors.ts';
 import type { Attributes } from '../../config/schema.ts';
 import type { ServiceRule } from '../../config/services/permits.ts';
 import { type ConfigReader, listObjects } from '../../config/tree.ts';
 import type { Dpid } from '../../openflow/model.ts';
+import { limitText } from '../../runtime/limits.ts';
+import { LEEWAY, RULES_PER_PORT, type RuleLimits } from '../budget.ts';
 import { type Endpoint, type ObservedNetwork, whyUnfit } from '../network.ts';
 import type { Terrain } from '../terrain.ts';
 import type { Topology } from '../topology.ts';
@@ -17,6 +20,7 @@ export interface Surroundings {
   readonly topology: Topology;
   /** Every tenant's. */
   readonly claims: ReadonlySet<string>;
+  readonly limits: RuleLimits;
   services(): readonly ServiceRule[];
 }
 
@@ -28,7 +32,7 @@ export function attachmentsOf(
   domain: string | undefined,
   numberOf: (part: string) => number,
 ): Attachment[] {
-  const { config } = around;
+  const { config, limits } = around;
   const path = `vtn:${vtn}`;
   const links = new Map(
     Array.from(listObjects(config, path, 'vlink'), ([name, link]) => [link.node, { name, ...link }]),
@@ -53,6 +57,11 @@ export function attachmentsOf(
       };
       for (const point of mappedPoints(around, map, domain))
         found.push({ ...point, ...shared, name: generatedName(point, shared.vlan) });
+      // VLANs times ports can be too many even to list.
+      if (found.length * RULES_PER_PORT > LEEWAY * limits.forwarding) {
+        const allowed = limitText('forwarding', limits.forwarding, 'rules of forwarding');
+        throw new JobError('', `its VLAN maps would take more than twice the limit of ${allowed}`);
+      }
     }
   }
   return found;

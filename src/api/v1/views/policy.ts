@@ -2,29 +2,35 @@
 import type { Controller } from '../../../controller/controller.ts';
 import { readMeters, readTallies } from '../../../controller/tenants/tallies.ts';
 import type { Clause } from '../../../fabric/policy/clause.ts';
-import { alternativesOf } from '../../../fabric/policy/flow-list.ts';
+import { countOf, matchesOf, piecesOf } from '../../../fabric/policy/flow-list.ts';
 import { hitTallies } from '../../../fabric/tallies.ts';
-import { covers, matchOf } from '../../../openflow/match.ts';
 import type { Match } from '../../../openflow/model.ts';
 import { meterKey } from '../../../openflow/rule.ts';
 import { formatMatch } from '../../../openflow/text/index.ts';
+import { Covers } from '../../../pipeline/index.ts';
+import type { Clock } from '../../../runtime/clock.ts';
 import type { Monitor, PolicyUse, QosEntry } from '../contract/policy.ts';
 import { countsView } from './rules.ts';
 
-const matchesOf = ({ list }: Clause): Match[] => alternativesOf(list).map(({ fields }) => matchOf(fields));
+const MATCHES_PER_TURN = 500;
 
 export async function policyUses(controller: Controller, vtn: string): Promise<PolicyUse[]> {
   const { clauses = [] } = controller.fabric.policies().get(vtn)?.policy ?? {};
-  const [counted, meters] = await Promise.all([readTallies(controller, vtn), readMeters(controller, clauses)]);
-  const matches = new Map(clauses.map((clause) => [clause, matchesOf(clause)]));
+  const hiding = knownHiders.get(clauses) ?? hidersOf(controller.clock, clauses);
+  knownHiders.set(clauses, hiding);
+  const [counted, meters, hiders] = await Promise.all([
+    readTallies(controller, vtn),
+    readMeters(controller, clauses),
+    hiding,
+  ]);
   return clauses.map((clause) => {
     const { post, path, list } = clause;
     const hits = (number: string, index: number) => countsView(counted.get(hitTallies(clause, number)[index] ?? ''));
     return {
       place: post.place,
       path,
-      fault: faultOf(clause, matches.get(clause)),
-      hiddenBy: hiderOf(clause, matches)?.path,
+      fault: faultOf(clause),
+      hiddenBy: hiders.get(clause)?.path,
       hits: hits('', 0),
       byMatch: Object.fromEntries(list.matches.flatMap(([number]) => (number ? [[number, hits(number, 1)]] : []))),
       meters: meters.get(clause)?.map(({ dpid, meter, all, yellow, red }) => ({
@@ -38,34 +44,44 @@ export async function policyUses(controller: Controller, vtn: string): Promise<P
   });
 }
 
-function faultOf({ fault, effect, post }: Clause, matches: readonly Match[] = []): string | undefined {
+function faultOf({ fault, effect, post, list }: Clause): string | undefined {
   if (fault) return fault;
   if (post.dpids.length === 0) return 'no port leads to it';
-  if (matches.length === 0) return 'its flow list matches nothing';
+  if (countOf(list).all === 0) return 'its flow list matches nothing';
   return effect.kind === 'redirect' && !effect.tag && !effect.into
     ? 'its target has no port or address, so it drops'
     : undefined;
 }
 
-/** The last of the earlier clauses that, between them, always take all its packets. */
-function hiderOf(clause: Clause, matches: ReadonlyMap<Clause, readonly Match[]>): Clause | undefined {
-  const { stage, link, tag } = clause.post;
-  let open = matches.get(clause) ?? [];
-  for (const [earlier, wider] of open.length > 0 ? matches : []) {
-    const { post, priority, monitored, fault } = earlier;
-    if (
-      priority <= clause.priority ||
-      post.stage !== stage ||
-      post.link !== link ||
-      post.tag !== tag ||
-      monitored ||
-      fault
-    )
-      continue;
-    open = open.filter((match) => !wider.some((wide) => covers(wide, match)));
-    if (open.length === 0) return earlier;
+const knownHiders = new WeakMap<readonly Clause[], Promise<Map<Clause, Clause>>>();
+
+/** For each clause that has one, the last of the earlier clauses that, between them, always take all its packets. */
+async function hidersOf(clock: Clock, clauses: readonly Clause[]): Promise<Map<Clause, Clause>> {
+  const hiders = new Map<Clause, Clause>();
+  const ordered = clauses.toSorted((a, b) => b.priority - a.priority);
+  const tables = new Map<string, Covers<number>>();
+  let sinceBreath = 0;
+  for (const [index, clause] of ordered.entries()) {
+    const { post, priority, list, monitored, fault } = clause;
+    // Only filters are bounded while they take no rules.
+    if (post.dpids.length === 0 && !clause.path.includes(',entry:')) continue;
+    const table = `${post.stage} ${post.link} ${post.tag}`;
+    const earlier = tables.get(table) ?? new Covers<number>();
+    tables.set(table, earlier);
+    const isAbove = (other: number): boolean => (ordered[other]?.priority ?? 0) > priority;
+    // Infinity once a match has nothing above it.
+    let last = -1;
+    for (const piece of piecesOf(list, MATCHES_PER_TURN)) {
+      for (const match of matchesOf(piece)) {
+        if (last < Infinity) last = Math.max(last, Math.min(...earlier.of(match).filter(isAbove)));
+        if (!monitored && !fault) earlier.add(match, index);
+        if (++sinceBreath % MATCHES_PER_TURN === 0) await clock.breathe();
+      }
+    }
+    const hider = ordered[last];
+    if (hider) hiders.set(clause, hider);
   }
-  return undefined;
+  return hiders;
 }
 
 export function qosEntries({ fabric, network }: Controller): (QosEntry & { terms: Match })[] {
@@ -74,19 +90,11 @@ export function qosEntries({ fabric, network }: Controller): (QosEntry & { terms
       const { effect, post, path } = clause;
       const meter = effect.kind === 'pass' ? effect.meter?.id : undefined;
       if (meter === undefined) return [];
+      const matches = matchesOf(clause.list).map((terms) => ({ terms, match: formatMatch(terms) }));
       return post.dpids.flatMap((dpid) => {
         const device = network.switches.get(dpid);
         const fault = device?.connected ? device.refused.get(meterKey(meter)) : 'the switch is away';
-        return matchesOf(clause).map((terms) => ({
-          dpid,
-          vtn,
-          place: post.place,
-          path,
-          meter,
-          fault,
-          terms,
-          match: formatMatch(terms),
-        }));
+        return matches.map((match) => ({ dpid, vtn, place: post.place, path, meter, fault, ...match }));
       });
     }),
   );
