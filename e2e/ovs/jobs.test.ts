@@ -50,8 +50,13 @@ test.each(VERSIONS)('%s: a full table on the second switch leaves both as they w
   expect(await dump()).toEqual(before);
 });
 
-test('a flow that only OpenFlow 1.0 takes outlasts a job that fails, and cannot be put under a deadline', async () => {
-  const { lab, weft } = await twoBridges();
+test('on a switch that dials Weft, a flow that only OpenFlow 1.0 takes outlasts a failed job, and allows no deadline', async () => {
+  const lab = await startLab();
+  await lab.addBridge('a', { dpid: 1, ports: 3 });
+  await lab.addBridge('b', { dpid: 2, ports: 3 });
+  const weft = await startWeft(lab, ['b'], '--discovery', 'off');
+  await lab.vsctl('set-controller', 'a', weft.openflow);
+  await switchesUp(weft, 2);
   await limitTable(lab, 'b', 1, 2);
   await lab.ofctl('-O', 'OpenFlow10', 'add-flow', 'a', 'priority=47,in_port=1,actions=strip_vlan,dec_ttl,output:2');
   const before = await lab.flows('a');

@@ -15,7 +15,7 @@ import { floodRules } from './rules/flood-rules.ts';
 import { policyFrameRules } from './rules/policy-rules.ts';
 import { policyUnits } from './rules/policy-units.ts';
 import { routerRules } from './rules/router-rules.ts';
-import type { Surroundings } from './tenant/attachments.ts';
+import { type Surroundings, yieldsAPort } from './tenant/attachments.ts';
 import type { Tenant } from './tenant/model.ts';
 import { resolveTenant } from './tenant/resolve.ts';
 
@@ -126,7 +126,7 @@ export class TenantCompiler {
       tenant: old?.fingerprint === seen ? old.tenant : tenant,
       policy,
       fingerprint: seen,
-      interests,
+      interests: yieldsAPort(around, vtn) ? { ...interests, everything: true } : interests,
       claims,
       numbers,
       units: new Set(),

@@ -2,6 +2,7 @@
 import type { Attributes } from '../config/schema.ts';
 import { type ConfigReader, listObjects, readObject } from '../config/tree.ts';
 import type { Dpid } from '../openflow/model.ts';
+import { candidatesFor, type NamedPorts, portFor } from '../openflow/port-names.ts';
 import { type Endpoint, endpointKey, type ObservedLink, type ObservedNetwork } from './network.ts';
 
 export const DEFAULT_GATEWAY_PRIORITY = 128;
@@ -29,16 +30,17 @@ export interface Subdomain {
   readonly split: Dpid[];
 }
 
+const NO_PORTS: NamedPorts = new Map();
+
 /** By `endpointKey`. A port is given by its name or its number. */
 export function weightsByPort(
   network: ObservedNetwork,
   weights: NonNullable<Attributes<'path_policy'>['weights']>,
 ): Map<string, number> {
   return new Map(
-    weights.map(({ switch: dpid, port: given, weight }) => {
-      const [port = Number(given)] =
-        [...(network.switches.get(dpid)?.ports ?? [])].find(([, { name }]) => name === given) ?? [];
-      return [endpointKey({ dpid, port }), weight];
+    weights.flatMap(({ switch: dpid, port: given, weight }) => {
+      const [port = Number(given), other] = candidatesFor(network.switches.get(dpid)?.ports ?? NO_PORTS, given);
+      return other === undefined ? [[endpointKey({ dpid, port }), weight] as const] : [];
     }),
   );
 }
@@ -77,7 +79,13 @@ export class Terrain {
   }
 
   trunkAt(end: Endpoint): string | undefined {
-    return this.trunkByPort.get(`${end.dpid} ${this.nameOf(end)}`);
+    const reference = this.wordsFor(end).find((word) => this.trunkNaming(end.dpid, word) && this.means(word, end));
+    return reference && this.trunkNaming(end.dpid, reference);
+  }
+
+  /** The trunk that has a member so written, whichever port that means. */
+  trunkNaming(dpid: Dpid, reference: string): string | undefined {
+    return this.trunkByPort.get(`${dpid} ${reference}`);
   }
 
   /** Drained, or lost. */
@@ -89,8 +97,13 @@ export class Terrain {
     return readObject(this.config, `switch:${dpid}`, 'port', String(port))?.avoid === true;
   }
 
-  private nameOf({ dpid, port }: Endpoint): string | undefined {
-    return this.network.switches.get(dpid)?.ports.get(port)?.name;
+  /** What config may call a port. The number comes first, since it wins where both are in use. */
+  private wordsFor({ dpid, port }: Endpoint): string[] {
+    return [String(port), this.network.switches.get(dpid)?.ports.get(port)?.name ?? ''];
+  }
+
+  private means(reference: string, { dpid, port }: Endpoint): boolean {
+    return portFor(this.network.switches.get(dpid)?.ports ?? NO_PORTS, reference) === port;
   }
 
   private judgeLinks(): void {
@@ -116,7 +129,8 @@ export class Terrain {
   /** A gateway that names the port comes before one that takes the whole switch. */
   private addDoorway(subdomain: Subdomain, { id }: ObservedLink, near: Endpoint, far: Endpoint): void {
     const onSwitch = [...subdomain.gateways].filter(([, gateway]) => gateway.switch === near.dpid);
-    const found = onSwitch.find(([, { port }]) => port === this.nameOf(near)) ?? onSwitch.find(([, { port }]) => !port);
+    const found =
+      onSwitch.find(([, { port }]) => port && this.means(port, near)) ?? onSwitch.find(([, { port }]) => !port);
     if (!found) {
       this.restraints.set(id, 'blocked');
       return;

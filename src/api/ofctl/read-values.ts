@@ -4,6 +4,7 @@ import { checkMatch } from '../../openflow/check.ts';
 import { ALL_FIELDS, FIELDS, type Field, fieldNamed } from '../../openflow/fields.ts';
 import { canonicalMatch, termOf, VLAN_PRESENT, widenPort } from '../../openflow/match.ts';
 import type { Match, Term } from '../../openflow/model.ts';
+import { portFor, whyAmbiguous } from '../../openflow/port-names.ts';
 import { parseFieldValue } from '../../openflow/text/index.ts';
 import { Input, named } from './input.ts';
 import { fieldName, OF, PORTS } from './names.ts';
@@ -33,7 +34,10 @@ const TRANSPORT_FIELDS = new Map<unknown, readonly Field[]>([
 export function readPort(input: Input, target: Switch): number {
   const { value } = input;
   if (typeof value === 'string' && input.asInteger() === undefined) {
-    const port = named(PORTS.values, value, PORTS.prefix) ?? target.portNamed(value)?.number;
+    const reserved = named(PORTS.values, value, PORTS.prefix);
+    const ambiguity = reserved === undefined && whyAmbiguous(target.ports, value);
+    if (ambiguity) input.fail(ambiguity);
+    const port = reserved ?? portFor(target.ports, value);
     const names = (): string[] => [...Object.keys(PORTS.values), ...Array.from(target.ports.values(), (p) => p.name)];
     return port ?? input.unknown('port', value, names());
   }

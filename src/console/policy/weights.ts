@@ -1,6 +1,7 @@
 /** A path policy's weights, by the ends of links. */
 import type { Endpoint, Link } from '../../api/v1/contract/network.ts';
 import type { Attributes } from '../../config/schema.ts';
+import { mayBeCut } from '../../openflow/port-names.ts';
 
 export type Weight = NonNullable<Attributes<'path_policy'>['weights']>[number];
 
@@ -13,7 +14,8 @@ export function weightAt(weights: readonly Weight[], end: Endpoint): number | un
 
 /** `undefined` takes the weight away. */
 export function withWeight(weights: readonly Weight[], end: Endpoint, weight: number | undefined): Weight[] {
-  const own = weight === undefined ? [] : [{ switch: end.dpid, port: end.portName, weight }];
+  const port = mayBeCut(end.portName) ? String(end.port) : end.portName;
+  const own = weight === undefined ? [] : [{ switch: end.dpid, port, weight }];
   const index = weights.findIndex((each) => isAt(each, end));
   return index < 0 ? [...weights, ...own] : weights.toSpliced(index, 1, ...own);
 }

@@ -3,6 +3,7 @@ import type { Port } from '../../api/v1/contract/network.ts';
 import type { Attributes } from '../../config/schema.ts';
 import { type ConfigReader, type Draft, listObjects, readObject } from '../../config/tree.ts';
 import { type Entry, type Ground, intersection, survey } from '../../fabric/slices/territory.ts';
+import { portFor } from '../../openflow/port-names.ts';
 import { formatMatch, parseMatch } from '../../openflow/text/index.ts';
 
 export interface Space extends Entry {
@@ -61,9 +62,11 @@ export function mappingsOn(config: Draft, dpid: string, ports: readonly Port[]):
       .filter(({ vtn, vexternal }) => config.get('', `vtn:${vtn}`) && !isStaged(vtn, vexternal))
       .map(({ vtn, vexternal, vlan }) => mapping(port, vtn, vexternal, vlan)),
   );
+  const numbered = new Map(ports.map((port) => [port.number, port]));
   const staged = [...listObjects(config, '', 'vtn').keys()].flatMap((vtn) =>
     [...listObjects(config, `vtn:${vtn}`, 'vexternal')].flatMap(([name, external]) => {
-      const port = external.switch === dpid && isStaged(vtn, name) && ports.find((one) => one.name === external.port);
+      const port =
+        external.switch === dpid && isStaged(vtn, name) && numbered.get(portFor(numbered, external.port ?? '') ?? -1);
       return port ? mapping(port, vtn, name, external.vlan) : [];
     }),
   );

@@ -1,11 +1,11 @@
 /** Form fields that offer what the network has. */
 import { MultiSelect, Select, type SelectProps } from '@mantine/core';
 import type { ReactElement } from 'react';
-import type { Port } from '../../api/v1/contract/network.ts';
+import { whyAmbiguous } from '../../openflow/port-names.ts';
 import { useLive } from '../live/useLive.ts';
 import { type Option, switchOptions } from '../ui/FilterSelect.tsx';
 import type { Bound } from './useForm.ts';
-import { facesStations, usePorts } from './usePorts.ts';
+import { byNumber, facesStations, type OfferedPort, usePorts } from './usePorts.ts';
 
 type ChoiceProps = Bound<string> &
   Pick<SelectProps, 'label' | 'description' | 'placeholder' | 'disabled' | 'flex' | 'size'>;
@@ -71,15 +71,15 @@ export function SwitchesField({ among, homeOf, ...field }: SwitchesProps): React
 interface PortProps extends ChoiceProps {
   dpid: string;
   /** By default, those that face stations. */
-  offered?: (port: Port) => boolean;
-  note?: (port: Port) => string | undefined;
+  offered?: (port: OfferedPort) => boolean;
+  note?: (port: OfferedPort) => string | undefined;
 }
 
 export function PortField({ dpid, offered = facesStations, note, error, ...field }: PortProps): ReactElement {
   const ports = usePorts(dpid);
   const data = (ports.data ?? []).filter(offered).map((port) => {
     const text = note?.(port);
-    return { value: port.name, label: text ? `${port.name} (${text})` : port.name };
+    return { value: port.reference, label: text ? `${port.label} (${text})` : port.label };
   });
   if (field.value && !data.some(({ value }) => value === field.value))
     data.push({ value: field.value, label: field.value });
@@ -88,7 +88,7 @@ export function PortField({ dpid, offered = facesStations, note, error, ...field
       label="Port"
       disabled={!dpid}
       data={data}
-      error={ports.error?.message ?? error}
+      error={ports.error?.message ?? error ?? whyAmbiguous(byNumber(ports.data), field.value ?? '')}
       nothingFoundMessage={ports.isPending ? 'Loading…' : 'No such port'}
       {...field}
     />

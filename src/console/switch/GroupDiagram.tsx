@@ -34,7 +34,7 @@ interface Props {
 
 /** The bar under a bucket is its packets against the busiest bucket's. */
 export function GroupDiagram({ group, counts = [], names, onRemove }: Props): ReactElement {
-  const busiest = Math.max(1, ...counts.map(({ packets }) => Number(packets)));
+  const busiest = Math.max(1, ...counts.map(({ packets }) => Number(packets ?? 0)));
   return (
     <div className={classes.diagram}>
       <div className={classes.group}>

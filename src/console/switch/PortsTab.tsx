@@ -29,8 +29,9 @@ const FLAGS = {
   edge: 'Faces hosts: no discovery',
 };
 
-function sumOf({ counters }: Port, kind: 'Dropped' | 'Errors'): bigint {
-  return BigInt(counters[`rx${kind}`] ?? 0) + BigInt(counters[`tx${kind}`] ?? 0);
+function sumOf({ counters }: Port, kind: 'Dropped' | 'Errors'): bigint | undefined {
+  const [received, sent] = [counters[`rx${kind}`], counters[`tx${kind}`]];
+  return (received ?? sent) ? BigInt(received ?? 0) + BigInt(sent ?? 0) : undefined;
 }
 
 function Attachments({ port: { peer, trunk, mappings } }: { port: Port }): ReactElement {

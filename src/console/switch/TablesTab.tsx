@@ -107,7 +107,8 @@ export function TablesTab({ device }: TabProps): ReactElement {
   const [chosen, choose] = useUrlState('table');
   const [all, setAll] = useUrlState('all');
   const selected = query.data?.find(({ table }) => String(table) === chosen);
-  const inUse = (row: TableRow): boolean => row.table === 0 || row.flows > 0 || row.lookups !== '0' || row === selected;
+  const inUse = (row: TableRow): boolean =>
+    row.table === 0 || row.flows > 0 || Number(row.lookups) > 0 || row === selected;
   const toggle = (
     <Checkbox size="xs" label="Show unused tables" checked={all !== ''} onChange={() => setAll(all ? '' : 'yes')} />
   );

@@ -17,11 +17,11 @@ export function countColumn<Row>(
     grow: 0,
     numeric: true,
     sortBy: exact,
-    cell: (row) => exact(row) !== undefined && formatCount(exact(row) ?? 0),
+    cell: (row) => formatCount(exact(row)),
   };
 }
 
-export function trafficColumns<Row extends { packets: string; bytes: string }>(): Column<Row>[] {
+export function trafficColumns<Row extends { packets?: string; bytes?: string }>(): Column<Row>[] {
   return [
     countColumn('Packets', (row) => row.packets),
     { ...countColumn('Bytes', (row) => row.bytes, 80), cell: (row) => formatBytes(row.bytes) },

@@ -40,8 +40,8 @@ function MembersField({
           dpid={dpid}
           value=""
           onChange={(port) => onChange([...value, { switch: dpid, port }])}
-          offered={(port) => facesStations(port) && !has(value, dpid, port.name)}
-          note={({ name }) => userOf(dpid, name)}
+          offered={(port) => facesStations(port) && !has(value, dpid, port.reference)}
+          note={({ reference }) => userOf(dpid, reference)}
         />
       </Group>
       <Input.Wrapper label={plural(value.length, 'member')} labelElement="div" error={error}>

@@ -19,12 +19,15 @@ export function formatPacketRate(packetsPerSecond: number): string {
 }
 
 /** Rounded. `formatCount` keeps every digit. */
-export function formatBytes(bytes: string | number): string {
-  return `${scaled(Number(bytes)).join(' ')}B`;
+/** For a counter that the switch does not keep. */
+const NOT_AVAILABLE = 'n/a';
+
+export function formatBytes(bytes: string | number | undefined): string {
+  return bytes === undefined ? NOT_AVAILABLE : `${scaled(Number(bytes)).join(' ')}B`;
 }
 
-export function formatCount(count: string | number | bigint): string {
-  return BigInt(count).toLocaleString('en-US');
+export function formatCount(count: string | number | bigint | undefined): string {
+  return count === undefined ? NOT_AVAILABLE : BigInt(count).toLocaleString('en-US');
 }
 
 /** `1 switch`, `2 switches`. */

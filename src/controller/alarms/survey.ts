@@ -4,11 +4,12 @@ import { listObjects, readObject } from '../../config/tree.ts';
 import type { Fabric } from '../../fabric/fabric.ts';
 import type { Endpoint } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
+import { portFor, whyAmbiguous } from '../../openflow/port-names.ts';
 import type { GuardStatus, Guards } from '../analysis/guards.ts';
 import { once } from '../analysis/world.ts';
 import { type Fault, fault } from '../network/fault.ts';
 import { switchName } from '../network/names.ts';
-import { portFault, portMapFault } from '../network/outages.ts';
+import { portFault, portMapFault, takenPortFault } from '../network/outages.ts';
 import { partition } from '../tenants/cautions.ts';
 import type { Blame, Culprit, Within } from './blame.ts';
 import { faultAt, portTitle, type Surroundings } from './port-faults.ts';
@@ -43,6 +44,7 @@ export class Survey {
     yield* this.trunks();
     yield* this.tenants();
     yield* this.policies();
+    yield* this.weights();
     yield* this.guards();
   }
 
@@ -74,7 +76,8 @@ export class Survey {
           return link && !(inside(link.a.dpid) && inside(link.b.dpid));
         });
         const culprit = this.blame.atSwitches([place.switch]) ?? this.blame.atPorts(waysOut);
-        const message = `Gateway ${gateway} of subdomain ${name} has no link out`;
+        const ambiguity = this.ambiguityAt(place);
+        const message = `Gateway ${gateway} of subdomain ${name} has no link out${ambiguity ? `: ${ambiguity}` : ''}`;
         culprits.push(culprit);
         yield { fault: fault('warning', 'domain', domain, `gateway ${name} ${gateway}`, message), culprit, lags: true };
       }
@@ -112,7 +115,9 @@ export class Survey {
         yield { fault: fault('critical', 'tenant', vtn, ':apart', message), culprit: this.parting(vtn, edges) };
       }
       for (const [name, external] of listObjects(config, `vtn:${vtn}`, 'vexternal')) {
-        const reason = (external.switch || external.trunk) && portMapFault(config, network, external);
+        const reason =
+          (external.switch || external.trunk) &&
+          (portMapFault(config, network, external) ?? takenPortFault(fabric, network, vtn, name, external));
         if (!reason) continue;
         const message = `vExternal ${name} of ${vtn}: ${reason}`;
         yield {
@@ -134,6 +139,17 @@ export class Survey {
     for (const [vtn, { policy }] of fabric.policies()) {
       for (const { path, reason } of policy.problems)
         yield { fault: fault('critical', 'tenant', vtn, path, `${path} is not in force: ${reason}`) };
+    }
+  }
+
+  private *weights(): Iterable<Finding> {
+    for (const [policy, { weights = [] }] of listObjects(this.parts.config, '', 'path_policy')) {
+      for (const weight of weights) {
+        const reason = this.ambiguityAt(weight);
+        const message = `A weight of path policy ${policy} is not in force: ${reason}`;
+        if (reason)
+          yield { fault: fault('warning', 'switch', weight.switch, `weight ${policy} ${weight.port}`, message) };
+      }
     }
   }
 
@@ -177,7 +193,13 @@ export class Survey {
   }
 
   private portsAt({ switch: dpid, port }: Place): Endpoint[] {
-    const ports = [...(this.parts.network.switches.get(dpid)?.ports.values() ?? [])];
-    return ports.filter(({ name }) => !port || name === port).map(({ number }) => ({ dpid, port: number }));
+    const ports = this.parts.network.switches.get(dpid)?.ports ?? new Map();
+    const numbers = port ? [portFor(ports, port) ?? []].flat() : [...ports.keys()];
+    return numbers.map((number) => ({ dpid, port: number }));
+  }
+
+  private ambiguityAt({ switch: dpid, port }: Place): string | undefined {
+    const ports = this.parts.network.switches.get(dpid)?.ports;
+    return ports && port && whyAmbiguous(ports, port);
   }
 }

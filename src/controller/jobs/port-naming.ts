@@ -1,14 +1,17 @@
 /**
- * Config holds ports by name. A number that was given before its port existed gets the name once the port appears.
+ * Config holds ports by name. A number that was given before its port existed gets the name once the port appears,
+ * unless that name is or may become ambiguous.
  * That takes a job, since under its name the port may turn out to be another's.
  */
+
 import { JobError } from '../../config/errors.ts';
 import type { Job } from '../../config/job.ts';
-import { type Config, type ConfigReader, listObjects } from '../../config/tree.ts';
+import type { Config, ConfigReader } from '../../config/tree.ts';
+import { referenceTo } from '../../openflow/port-names.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import type { Network } from '../network/network.ts';
 import type { Submission } from './ledger.ts';
-import { type NamedPort, portOf } from './port-maps.ts';
+import { type Holder, holdersIn, portGiven } from './port-maps.ts';
 import type { Preview } from './preview.ts';
 
 const RETRY_MS = 5000;
@@ -24,30 +27,12 @@ interface Jobs {
   run(submission: Submission): Promise<Job>;
 }
 
-/** An object that names ports. */
-interface Holder {
-  readonly path: string;
-  readonly ports: readonly NamedPort[];
-  nextTry?: number;
-}
+type Numbered = Holder & { nextTry?: number };
 
-function* holdersIn(config: ConfigReader): Iterable<Holder> {
-  for (const vtn of listObjects(config, '', 'vtn').keys()) {
-    for (const [name, external] of listObjects(config, `vtn:${vtn}`, 'vexternal'))
-      yield { path: `vtn:${vtn},vexternal:${name}`, ports: [external] };
-  }
-  for (const [name, { members }] of listObjects(config, '', 'trunk')) yield { path: `trunk:${name}`, ports: members };
-  for (const domain of listObjects(config, '', 'domain').keys()) {
-    for (const subdomain of listObjects(config, `domain:${domain}`, 'subdomain').keys()) {
-      const parent = `domain:${domain},subdomain:${subdomain}`;
-      for (const [name, gateway] of listObjects(config, parent, 'gateway'))
-        yield { path: `${parent},gateway:${name}`, ports: [gateway] };
-    }
-  }
-}
+const allHolders = (config: ConfigReader): Holder[] => [...holdersIn(config, 'vexternal', 'trunk', 'gateway')];
 
 export class PortNaming {
-  private numbered: Holder[] = [];
+  private numbered: Numbered[] = [];
   private revision = -1;
   private busy = false;
 
@@ -60,7 +45,7 @@ export class PortNaming {
     const { config, clock } = this.parts;
     if (this.busy) return;
     if (this.revision !== config.revision)
-      this.numbered = [...holdersIn(config)].filter(({ ports }) => ports.some(({ port = '' }) => /^\d+$/.test(port)));
+      this.numbered = allHolders(config).filter(({ ports }) => ports.some(({ port = '' }) => /^\d+$/.test(port)));
     this.revision = config.revision;
     const due = this.numbered.filter((holder) => (holder.nextTry ?? 0) <= clock.now() && this.requestFor(holder));
     this.busy = true;
@@ -69,13 +54,13 @@ export class PortNaming {
   }
 
   /** What cannot be planned leaves no failed job behind. The port's alarm stays. */
-  private async rename(holder: Holder): Promise<void> {
+  private async rename(holder: Numbered): Promise<void> {
     const request = this.requestFor(holder);
     holder.nextTry = this.parts.clock.now() + RETRY_MS;
     if ((await this.jobs.preview(request)).error) return;
     holder.nextTry = Infinity;
     const compose = (draft: ConfigReader): object => {
-      const current = [...holdersIn(draft)].find(({ path }) => path === holder.path);
+      const current = allHolders(draft).find(({ path }) => path === holder.path);
       const edit = current && this.requestFor(current);
       if (!edit) throw new JobError(holder.path, 'has no port to name any more', 'conflict');
       return edit;
@@ -87,7 +72,9 @@ export class PortNaming {
   private requestFor({ path, ports }: Holder): object | undefined {
     const named = ports.map((one) => {
       const device = this.parts.network.switches.get(one.switch ?? '');
-      return { ...one, port: (device && portOf(device, one.port ?? '')?.name) || one.port };
+      const { port = '' } = one;
+      const number = device && /^\d+$/.test(port) ? portGiven(device, port) : undefined;
+      return device && number !== undefined ? { ...one, port: referenceTo(device.ports, number) } : one;
     });
     if (named.every(({ port }, index) => port === ports[index]?.port)) return undefined;
     const [attribute, value] = path.startsWith('trunk:') ? ['members', named] : ['port', named[0]?.port];

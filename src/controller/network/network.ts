@@ -57,7 +57,7 @@ export class Network implements ObservedNetwork {
   ) {
     for (const { profile, ports } of memory.recall('switch').values()) {
       const known = new Switch(profile, clock.now(), clock);
-      for (const port of ports) known.ports.set(port.number, port);
+      known.ports = new Map(ports.map((port) => [port.number, port]));
       known.awaited = true;
       this.switches.set(known.dpid, known);
     }

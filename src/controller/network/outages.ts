@@ -1,8 +1,10 @@
 /** Why an object carries no traffic, if it does not. */
 import type { Attributes } from '../../config/schema.ts';
 import { type ConfigReader, readObject } from '../../config/tree.ts';
+import type { Fabric } from '../../fabric/fabric.ts';
 import { whyUnfit } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
+import { mayBeCut, PORT_NAME_BYTES, portFor, whyAmbiguous } from '../../openflow/port-names.ts';
 import { isPortUp } from '../switches/switch.ts';
 import { switchName } from './names.ts';
 import type { Network } from './network.ts';
@@ -14,9 +16,13 @@ export function portFault(config: ConfigReader, network: Network, dpid: Dpid, po
   if (!device.connected) return `switch ${name} is away`;
   const unfit = whyUnfit(device);
   if (unfit) return `switch ${name} cannot be used: ${unfit}`;
-  const port = device.portNamed(portName);
-  if (!port) return `switch ${name} has no port '${portName}'`;
-  return isPortUp(port) ? undefined : `port ${port.name} of switch ${name} is down`;
+  const port = device.ports.get(portFor(device.ports, portName) ?? -1);
+  if (port) return isPortUp(port) ? undefined : `port ${portName} of switch ${name} is down`;
+  const ambiguity = whyAmbiguous(device.ports, portName);
+  if (ambiguity) return `on switch ${name}, ${ambiguity}`;
+  const isTooLong = mayBeCut(portName.slice(0, -1));
+  const hint = isTooLong ? `; OpenFlow cuts names to ${PORT_NAME_BYTES} bytes, so give the port's number` : '';
+  return `switch ${name} has no port '${portName}'${hint}`;
 }
 
 export function portMapFault(
@@ -29,4 +35,20 @@ export function portMapFault(
   const { members = [] } = readObject(config, '', 'trunk', external.trunk) ?? {};
   const works = members.some((member) => !portFault(config, network, member.switch, member.port));
   return works ? undefined : `no member of trunk ${external.trunk} is up`;
+}
+
+/** A port that one object has by name and another by number, since before it appeared, goes with the number. */
+export function takenPortFault(
+  fabric: Fabric,
+  network: Network,
+  vtn: string,
+  name: string,
+  external: Attributes<'vexternal'>,
+): string | undefined {
+  const { switch: dpid = '', port: reference = '' } = external;
+  const ports = mayBeCut(reference) ? network.switches.get(dpid)?.ports : undefined;
+  const port = ports && portFor(ports, reference);
+  if (port === undefined || fabric.portMap.at({ dpid, port }).some((one) => one.vtn === vtn && one.name === name))
+    return undefined;
+  return `port '${reference}' is port ${port}, which another port map or a trunk has by that number`;
 }

@@ -9,6 +9,7 @@ import { FIRST_TABLE } from '../../fabric/tables.ts';
 import { termOf } from '../../openflow/match.ts';
 import type { MessageOf, PortDescription } from '../../openflow/messages.ts';
 import { PORT } from '../../openflow/model.ts';
+import { portsNamed } from '../../openflow/port-names.ts';
 import { readNumber } from '../../packet/bytes.ts';
 import { ETHERTYPE, parseFrame } from '../../packet/index.ts';
 import type { Cancel, Clock } from '../../runtime/clock.ts';
@@ -173,17 +174,19 @@ export class Observer {
 
   private setPorts(one: Switch, ports: readonly PortDescription[]): void {
     const { network, fabric, learning, reconciler } = this.parts;
-    const before = new Map(one.ports);
+    const before = one.ports;
     const after = new Map(ports.toSorted((a, b) => a.number - b.number).map((port) => [port.number, port]));
     if (JSON.stringify([...before]) === JSON.stringify([...after])) return;
-    one.ports.clear();
-    for (const [number, port] of after) one.ports.set(number, port);
+    one.ports = after;
     one.changed();
     network.putSwitch(one);
+    const isShared = (name: string): boolean => [before, after].some((all) => portsNamed(all, name).length > 1);
     for (const port of new Set([...before.keys(), ...after.keys()])) {
       const [old, current, end] = [before.get(port), after.get(port), { dpid: one.dpid, port }];
       const replaced = old?.name !== current?.name;
       if (!current) one.portTraffic.delete(port);
+      // Gateways and weights name ports, and a name that is shared stands for none of them.
+      if (replaced && [old, current].some((each) => each && isShared(each.name))) this.recompileSoon();
       if (old && (replaced || !network.isPortUp(end))) {
         this.discovery?.portLost(end);
         learning.portLost(end);

@@ -2,6 +2,7 @@
 import type { Fabric } from '../../fabric/fabric.ts';
 import { isGeneratedCookie, readMetadata, stationOfCookie } from '../../fabric/layout.ts';
 import { tableOf, WATCH_TABLE } from '../../fabric/tables.ts';
+import { counted } from '../../openflow/counters.ts';
 import { termOf } from '../../openflow/match.ts';
 import type { Counters } from '../../openflow/messages.ts';
 import type { Dpid, Flow } from '../../openflow/model.ts';
@@ -13,9 +14,6 @@ import type { PortTraffic, Switch } from '../switches/switch.ts';
 import { addCounters, Traffic } from '../switches/traffic.ts';
 
 export const POLL_MS = 2000;
-
-/** What a switch reports for a counter that it does not keep. */
-export const NOT_COUNTED = 0xffffffffffffffffn;
 
 const COUNTING_TABLES = [tableOf('source'), tableOf('deliver'), WATCH_TABLE];
 
@@ -102,7 +100,6 @@ export class Statistics {
   }
 
   private readErrors(port: PortTraffic, now: number): void {
-    const counted = (count: bigint): bigint => (count === NOT_COUNTED ? 0n : count);
     const packets = counted(port.stats.rxErrors) + counted(port.stats.txErrors);
     if (packets > 0n && !this.errors.has(port)) this.errors.set(port, new Traffic());
     this.errors.get(port)?.read({ packets, bytes: 0n }, now);

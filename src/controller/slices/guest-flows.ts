@@ -150,13 +150,11 @@ export class GuestFlows {
       if (!flow) continue;
       const key = flowKey(stats.flow);
       const known = this.lastCounts.get(key);
-      const last = known && known.packets <= stats.packets ? known : NO_COUNTS;
-      this.lastCounts.set(key, { packets: stats.packets, bytes: stats.bytes });
-      if (stats.packets === last.packets) continue;
-      flow.counters = addCounters(flow.counters, {
-        packets: stats.packets - last.packets,
-        bytes: stats.bytes - last.bytes,
-      });
+      const { packets, bytes } = addCounters(stats);
+      const last = known && known.packets <= packets && known.bytes <= bytes ? known : NO_COUNTS;
+      this.lastCounts.set(key, { packets, bytes });
+      if (packets === last.packets && bytes === last.bytes) continue;
+      flow.counters = addCounters(flow.counters, { packets: packets - last.packets, bytes: bytes - last.bytes });
       flow.usedAt = this.clock.now();
     }
   }

@@ -46,7 +46,8 @@ export function isPortUp({ config, state }: PortDescription): boolean {
 
 export class Switch {
   readonly dpid: Dpid;
-  readonly ports = new Map<number, PortDescription>();
+  /** Replaced whenever a port changes. */
+  ports: ReadonlyMap<number, PortDescription> = new Map();
   readonly portTraffic = new Map<number, PortTraffic>();
   readonly holdings: Holdings;
   /** Held by a job from its first write to its end, and by an audit, so that neither sees the other half done. */
@@ -111,11 +112,6 @@ export class Switch {
   private get opened(): Connection {
     if (!this.current?.open) throw new ConnectionLost(`switch ${this.dpid} is away`);
     return this.current;
-  }
-
-  portNamed(name: string): PortDescription | undefined {
-    for (const port of this.ports.values()) if (port.name === name) return port;
-    return undefined;
   }
 
   /** The latest messages on its connection. */

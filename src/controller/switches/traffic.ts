@@ -1,13 +1,19 @@
+import { counted, NOT_COUNTED } from '../../openflow/counters.ts';
 import type { Counters } from '../../openflow/messages.ts';
 
 /** Open vSwitch updates counters about twice a second, so a shorter span would give a rate of noise. */
 const MIN_SPAN_MS = 1500;
 
-export function addCounters(a: Counters, b: Counters | undefined): Counters {
-  return { packets: a.packets + (b?.packets ?? 0n), bytes: a.bytes + (b?.bytes ?? 0n) };
+/** A counter that is not available adds nothing. */
+export function addCounters(a: Counters, b?: Counters): Counters {
+  return { packets: counted(a.packets) + counted(b?.packets ?? 0n), bytes: counted(a.bytes) + counted(b?.bytes ?? 0n) };
 }
 
-/** A pair of counters and how fast they rise. */
+function startsAnew(before: bigint, now: bigint): boolean {
+  return now < before || (now === NOT_COUNTED && before !== NOT_COUNTED);
+}
+
+/** A pair of counters and how fast they rise. One that is not available stays all ones, and has no rate. */
 export class Traffic {
   packets = 0n;
   bytes = 0n;
@@ -19,8 +25,8 @@ export class Traffic {
 
   /** Takes a new reading, and says whether any packet passed since the last. */
   read({ packets, bytes }: Counters, now: number): boolean {
-    const moved = packets !== this.packets;
-    const restarted = this.baseAt === 0 || packets < this.packets || bytes < this.bytes;
+    const moved = counted(packets) !== counted(this.packets) || counted(bytes) !== counted(this.bytes);
+    const restarted = this.baseAt === 0 || startsAnew(this.packets, packets) || startsAnew(this.bytes, bytes);
     this.packets = packets;
     this.bytes = bytes;
     if (!restarted && now - this.baseAt < MIN_SPAN_MS) return moved;

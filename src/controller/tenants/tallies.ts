@@ -70,7 +70,14 @@ export async function readMeters(
       const [yellow = NONE, red = NONE] = (['yellow', 'red'] as const).map(
         (colour) => stats.bands[colours.indexOf(colour)],
       );
-      found.push({ dpid, meter: meter.id, all: stats, yellow, red, dropped });
+      found.push({
+        dpid,
+        meter: meter.id,
+        all: addCounters(stats),
+        yellow: addCounters(yellow),
+        red: addCounters(red),
+        dropped,
+      });
     }
     readings.set(clause, found);
   }

@@ -5,6 +5,7 @@ import type { Attributes } from '../../config/schema.ts';
 import type { ServiceRule } from '../../config/services/permits.ts';
 import { type ConfigReader, listObjects } from '../../config/tree.ts';
 import type { Dpid } from '../../openflow/model.ts';
+import { candidatesFor, mayBeCut, portFor } from '../../openflow/port-names.ts';
 import { limitText } from '../../runtime/limits.ts';
 import { LEEWAY, RULES_PER_PORT, type RuleLimits } from '../budget.ts';
 import { type Endpoint, type ObservedNetwork, whyUnfit } from '../network.ts';
@@ -39,11 +40,11 @@ export function attachmentsOf(
   );
   const found: Attachment[] = [];
   for (const [name, external] of listObjects(config, path, 'vexternal')) {
-    const point = external.trunk ? trunkPoint(around, external.trunk) : portPoint(endOf(around, external));
+    const vlan = wireVlan(external);
+    const point = external.trunk ? trunkPoint(around, external.trunk, vlan) : portPoint(endOf(around, external, vlan));
     const link = links.get(name);
     const bridge = link && `${path},vbridge:${link.vbridge}`;
-    if (point)
-      found.push({ ...point, vtn, name, bridge, link: numberOf(`vlink:${link?.name}`), vlan: wireVlan(external) });
+    if (point) found.push({ ...point, vtn, name, bridge, link: numberOf(`vlink:${link?.name}`), vlan });
   }
   for (const name of listObjects(config, path, 'vbridge').keys()) {
     const bridge = `${path},vbridge:${name}`;
@@ -72,21 +73,38 @@ function generatedName({ trunk, members: [first] }: Point, vlan: number): string
   return `?${trunk?.name ?? `${first?.dpid.replace(/^0+(?=.)/, '')}_${first?.port}`}${vlan ? `_${vlan}` : ''}`;
 }
 
-function endOf({ network }: Surroundings, named: { switch?: Dpid; port?: string }): Endpoint | undefined {
+/** A port that config has both by name and by number goes with the number, so that no two tenants share a VLAN on it. */
+function endOf(
+  { network, terrain, claims }: Surroundings,
+  named: { switch?: Dpid; port?: string },
+  vlan: number,
+): Endpoint | undefined {
   const device = network.switches.get(named.switch ?? '');
-  if (!device || whyUnfit(device)) return undefined;
-  for (const [port, { name }] of device.ports) if (name === named.port) return { dpid: device.dpid, port };
-  return undefined;
+  const port = device && !whyUnfit(device) ? portFor(device.ports, named.port ?? '') : undefined;
+  if (!device || port === undefined) return undefined;
+  const { dpid } = device;
+  const number = String(port);
+  const isTaken = claims.has(claim(vlan, SCOPE.port(dpid, number))) || terrain.trunkNaming(dpid, number);
+  return isTaken && named.port !== number && portFor(device.ports, number) === port ? undefined : { dpid, port };
+}
+
+/** Whether one of its ports went to another's claim, which may end with any job. */
+export function yieldsAPort(around: Surroundings, vtn: string): boolean {
+  return [...listObjects(around.config, `vtn:${vtn}`, 'vexternal').values()].some((external) => {
+    const { switch: dpid = '', port = '' } = external;
+    const ports = mayBeCut(port) && around.network.switches.get(dpid)?.ports;
+    return ports && portFor(ports, port) !== undefined && !endOf(around, external, wireVlan(external));
+  });
 }
 
 function portPoint(end: Endpoint | undefined): Point | undefined {
   return end && { members: [end], outlets: [end] };
 }
 
-function trunkPoint(around: Surroundings, name: string): Point | undefined {
+function trunkPoint(around: Surroundings, name: string, vlan: number): Point | undefined {
   const { network, terrain, topology } = around;
   const trunk = terrain.trunks.get(name);
-  const members = trunk?.members.flatMap((member) => endOf(around, member) ?? []) ?? [];
+  const members = trunk?.members.flatMap((member) => endOf(around, member, vlan) ?? []) ?? [];
   if (members.length === 0) return undefined;
   const alone = switchesOf(members).length === 1;
   const up = members.filter((end) => network.isPortUp(end));
@@ -116,13 +134,21 @@ function* mappedPoints(around: Surroundings, map: Attributes<'vlanmap'>, domain:
     if (whyUnfit(device) || !wins(device.dpid)) continue;
     for (const [port, { name }] of device.ports) {
       const end = { dpid: device.dpid, port };
-      if (network.isStationPort(end) && !terrain.trunkAt(end) && !isClaimed(SCOPE.port(device.dpid, name)))
+      // A port that a name in config may mean is not free, even while that name is ambiguous.
+      const isWanted = (reference: string): boolean =>
+        (isClaimed(SCOPE.port(device.dpid, reference)) || terrain.trunkNaming(device.dpid, reference) !== undefined) &&
+        candidatesFor(device.ports, reference).includes(port);
+      if (network.isStationPort(end) && !isWanted(name) && !isWanted(String(port)))
         yield { members: [end], outlets: [end] };
     }
   }
   for (const [name, { members }] of terrain.trunks) {
     const inside = members.every((member) => !domain || terrain.domainOf.get(member.switch) === domain);
-    const point = inside && wins(members[0]?.switch ?? '') && !isClaimed(SCOPE.trunk(name)) && trunkPoint(around, name);
+    const point =
+      inside &&
+      wins(members[0]?.switch ?? '') &&
+      !isClaimed(SCOPE.trunk(name)) &&
+      trunkPoint(around, name, map.vlan ?? 0);
     if (point) yield point;
   }
 }

@@ -1,4 +1,5 @@
 /** What each term of a filter expression means. See docs/editing-rules.md. */
+import { NOT_COUNTED } from '../counters.ts';
 import { FIELDS, type Field, fieldNamed } from '../fields.ts';
 import { covers, selects, termOf } from '../match.ts';
 import type { Action, Match } from '../model.ts';
@@ -15,14 +16,17 @@ import { type FilterTerm, type Operator, readTerms } from './terms.ts';
 type Test = (held: HeldFlow) => boolean;
 type Quantity = number | bigint;
 
+/** A counter that is not available is neither above, below nor equal to any number. */
+const known = (count: bigint): Quantity => (count === NOT_COUNTED ? Number.NaN : count);
+
 const QUANTITIES = new Map<string, (held: HeldFlow) => Quantity>([
   ['table', ({ flow }) => flow.table],
   ['priority', ({ flow }) => flow.priority],
   ['cookie', ({ flow }) => flow.cookie],
-  ['packets', (held) => held.packets],
-  ['n_packets', (held) => held.packets],
-  ['bytes', (held) => held.bytes],
-  ['n_bytes', (held) => held.bytes],
+  ['packets', (held) => known(held.packets)],
+  ['n_packets', (held) => known(held.packets)],
+  ['bytes', (held) => known(held.bytes)],
+  ['n_bytes', (held) => known(held.bytes)],
   ['rate', (held) => held.packetRate],
   ['age', (held) => held.seconds],
   ['idle_timeout', ({ flow }) => flow.idleTimeout],

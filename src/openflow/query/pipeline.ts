@@ -1,3 +1,4 @@
+import { counted } from '../counters.ts';
 import type { Names } from '../text/index.ts';
 import { type HeldFlow, jumpsOf } from './held.ts';
 
@@ -22,7 +23,7 @@ class Tallies {
     this.sums.set(key, sum);
     if (!held) return;
     sum.flows++;
-    sum.packets += held.packets;
+    sum.packets += counted(held.packets);
     sum.packetRate += held.packetRate;
   }
 

@@ -1,4 +1,5 @@
 /** Flows as the v1 API and the console show them. */
+import { countText } from '../counters.ts';
 import { formatActions, formatFlow, formatMatch, type Names } from '../text/index.ts';
 import { type HeldFlow, isOpaque } from './held.ts';
 
@@ -18,8 +19,9 @@ export interface FlowRow {
   hardTimeout: number;
   seconds: number;
   opaque: boolean;
-  packets: string;
-  bytes: string;
+  /** Left out where the switch does not count them. */
+  packets?: string;
+  bytes?: string;
   packetRate: number;
   bitRate: number;
 }
@@ -40,8 +42,8 @@ export function flowRow(held: HeldFlow, names?: Names): FlowRow {
     hardTimeout: flow.hardTimeout,
     seconds: held.seconds,
     opaque: isOpaque(flow),
-    packets: String(held.packets),
-    bytes: String(held.bytes),
+    packets: countText(held.packets),
+    bytes: countText(held.bytes),
     packetRate: held.packetRate,
     bitRate: held.bitRate,
   };

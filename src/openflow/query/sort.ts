@@ -1,3 +1,4 @@
+import { counted } from '../counters.ts';
 import { type HeldFlow, OWNERS } from './held.ts';
 
 const position = ({ flow }: HeldFlow): number => flow.table * 0x10000 + (0xffff - flow.priority);
@@ -7,8 +8,8 @@ const SORT_VALUES = {
   priority: (held) => held.flow.priority,
   cookie: (held) => held.flow.cookie,
   owner: (held) => OWNERS.indexOf(held.owner),
-  packets: (held) => held.packets,
-  bytes: (held) => held.bytes,
+  packets: (held) => counted(held.packets),
+  bytes: (held) => counted(held.bytes),
   rate: (held) => held.packetRate,
   age: (held) => held.seconds,
 } satisfies Record<string, (held: HeldFlow) => number | bigint>;

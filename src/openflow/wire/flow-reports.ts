@@ -1,4 +1,5 @@
 /** What a switch says about its flows: dumps, aggregates, removal notices and monitor updates, with their requests. */
+import { NOT_COUNTED } from '../counters.ts';
 import type { Counters, FlowMonitor, FlowStats, FlowUpdate, MessageOf } from '../messages.ts';
 import { ALL_TABLES, type Flow, type FlowFilter, flow as flowOf, GROUP, type Match, PORT } from '../model.ts';
 import { readInstructions, writeInstructions } from './actions.ts';
@@ -76,7 +77,6 @@ const OXS_CLASS = 0x8002;
 const oxsHeader = (number: number, bytes: number): number => OXS_CLASS * 0x10000 + number * 512 + bytes;
 const OXS = { duration: oxsHeader(0, 8), flows: oxsHeader(3, 4), packets: oxsHeader(4, 8), bytes: oxsHeader(5, 8) };
 const NOT_TIMED = 0xffffffff;
-const NOT_COUNTED = 2n ** 64n - 1n;
 
 /** The extensible statistics of OpenFlow 1.5. Those that are given are written. */
 const statistics: Layout<Partial<Totals>> & { read(reader: Reader): Totals } = {

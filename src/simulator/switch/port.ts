@@ -11,6 +11,7 @@ export type PortSpeed = keyof typeof SPEED_KBPS;
 
 export class Port {
   readonly mac: string;
+  name: string;
   config = 0;
   carrier = false;
   speed: PortSpeed = 'gigabit';
@@ -24,6 +25,7 @@ export class Port {
     now: number,
   ) {
     this.mac = formatMac((0x0en << 40n) | (BigInt(`0x${dpid.slice(-6)}`) << 16n) | BigInt(number & 0xffff));
+    this.name = portName(number);
     this.received = new Tally(now);
     this.sent = new Tally(now);
   }
@@ -33,11 +35,11 @@ export class Port {
   }
 
   describe(): PortDescription {
-    const { number, mac, config, state, speed } = this;
+    const { number, name, mac, config, state, speed } = this;
     const current = FEATURE[speed] | (speed === 'gigabit' ? FEATURE.copper : FEATURE.fibre);
     const features = { current, advertised: current, supported: current, peer: 0 };
     const speeds = { speedKbps: SPEED_KBPS[speed], maxSpeedKbps: SPEED_KBPS[speed] };
-    return { number, name: portName(number), mac, config, state, ...features, ...speeds };
+    return { number, name, mac, config, state, ...features, ...speeds };
   }
 
   stats(now: number): PortStats {

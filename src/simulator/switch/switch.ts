@@ -142,6 +142,11 @@ export class SimulatedSwitch {
     if (!known || state !== port.state) this.reportPort(known ? 'modify' : 'add', port);
   }
 
+  renamePort(number: number, name: string): void {
+    const port = this.dataplane.ports.get(number);
+    if (port) this.reportPort('modify', Object.assign(port, { name }));
+  }
+
   /** Takes frames from a cable, and returns those that leave. */
   receive({ port: number, bytes, count }: Burst): Burst[] {
     const port = this.dataplane.ports.get(number);

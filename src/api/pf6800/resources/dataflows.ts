@@ -8,6 +8,7 @@ import { countOf } from '../counts.ts';
 import type { Element } from '../document.ts';
 import { check } from '../errors.ts';
 import { VTN } from '../places.ts';
+import { portFilter } from '../port-filter.ts';
 import { showDpid, showTime } from '../spelling.ts';
 import { agrees, checkAtMostOne, decimal, dpid, portName } from '../values.ts';
 import { flowEntry } from './flow-entry.ts';
@@ -71,9 +72,10 @@ function chosenFlows(call: Call): Flow[] {
   const { df_id, dp_id, port_name } = call.query(QUERY);
   checkAtMostOne({ df_id, dp_id });
   check(dp_id || !port_name, 'port_name needs dp_id');
+  const isAtPort = portFilter(call, dp_id, port_name);
   const passes = ({ sender, egress, path }: Flow): boolean =>
     [sender.at, egress, ...path.flatMap((hop) => [hop.inPort, hop.outPort].map((port) => ({ ...hop, port })))].some(
-      (end) => agrees(dp_id, end.dpid) && agrees(port_name, call.controller.network.portAt(end)?.name),
+      (end) => agrees(dp_id, end.dpid) && isAtPort(end),
     );
   return allFlows(call.controller).filter((flow) => agrees(df_id, flow.number) && passes(flow));
 }

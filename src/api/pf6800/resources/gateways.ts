@@ -1,5 +1,6 @@
 /** 3.7: a subdomain's gateways, which the guide lists by switch, and the members behind them. */
 import type { Controller } from '../../../controller/controller.ts';
+import { portFor } from '../../../openflow/port-names.ts';
 import type { Domain } from '../../v1/contract/network.ts';
 import type { Element } from '../document.ts';
 import { showDpid, yesOrNo } from '../spelling.ts';
@@ -84,11 +85,11 @@ function activePorts(gateways: readonly Gateway[]): number {
 function gatewayPorts(controller: Controller, gateway: Gateway, behind: Element[]): Element[] {
   const { port, priority, links } = gateway;
   const device = controller.network.switches.get(gateway.switch);
-  return (port ? [port] : links.map(({ near }) => near.portName)).map((name) => {
-    const link = port ? links[0] : links.find(({ near }) => near.portName === name);
+  const named = port ? [[port, links[0]] as const] : links.map((link) => [link.near.portName, link] as const);
+  return named.map(([name, link]) => {
     return {
       port_name: name,
-      status: link || device?.portNamed(name) ? 'connected' : 'config',
+      status: link || (device && portFor(device.ports, name) !== undefined) ? 'connected' : 'config',
       active: link?.active || undefined,
       priority,
       neighbors: device && (link ? [{ dp_id: showDpid(link.far.dpid), port_name: link.far.portName }] : []),

@@ -6,6 +6,7 @@ import type { Call, Resource } from '../call.ts';
 import { countOf, NONE } from '../counts.ts';
 import { type Element, Texts } from '../document.ts';
 import { check } from '../errors.ts';
+import { portFilter } from '../port-filter.ts';
 import { showDpid, showMac, showTime, upOrDown } from '../spelling.ts';
 import { agrees, dpid, ipv4, name, portName, stationMac, vlanId } from '../values.ts';
 
@@ -27,12 +28,13 @@ export const STATIONS: Resource[] = [
 function chosenStations(call: Call): Station[] {
   const query = call.query(QUERY);
   check(query.dp_id || !(query.port_name || query.vlan_id), 'port_name and vlan_id need dp_id');
+  const isAtPort = portFilter(call, query.dp_id, query.port_name);
   return stationViews(call.controller).filter(
     (station) =>
       agrees(query.macaddr, station.mac) &&
       (!query.ipaddr || station.ipv4.includes(query.ipaddr)) &&
       agrees(query.dp_id, station.at.dpid) &&
-      agrees(query.port_name, station.at.portName) &&
+      isAtPort(station.at) &&
       agrees(query.vlan_id, station.vlan) &&
       agrees(query.vtn_name, station.vtn),
   );

@@ -1,6 +1,6 @@
 /** 3.5 and 3.6: switches, their ports and their neighbours. */
-import { readObject } from '../../../config/tree.ts';
 import type { Controller } from '../../../controller/controller.ts';
+import { type Endpoint, endpointKey } from '../../../fabric/network.ts';
 import { PORT } from '../../../openflow/model.ts';
 import type { Link, Port, Switch } from '../../v1/contract/network.ts';
 import { linkViews, portViews, switchViews } from '../../v1/views/physical.ts';
@@ -159,7 +159,8 @@ function topologiesDetail(controller: Controller): Element {
             bcmc_spt_use: onOrOff(link.onTree),
             weight: LINK_WEIGHT,
           },
-          neighborpolicy: link && byPolicy((index) => weightOf(controller, index, one.dpid, port.name)),
+          neighborpolicy:
+            link && byPolicy((index) => weightOf(controller, index, { dpid: one.dpid, port: port.number })),
         };
       }),
     })),
@@ -170,9 +171,8 @@ function byPolicy(valueIn: (index: string) => string | number): Element {
   return Object.fromEntries(['0', '1', '2', '3'].map((index) => [`policyindex${index}`, valueIn(index)]));
 }
 
-function weightOf({ config }: Controller, policy: string, dpid: string, port: string): number {
-  const { weights = [] } = readObject(config, '', 'path_policy', policy) ?? {};
-  return weights.find((one) => one.switch === dpid && one.port === port)?.weight ?? LINK_WEIGHT;
+function weightOf({ fabric }: Controller, policy: string, end: Endpoint): number {
+  return fabric.terrain.weights.get(Number(policy))?.get(endpointKey(end)) ?? LINK_WEIGHT;
 }
 
 function showSpeed(bits: number): string | undefined {

@@ -5,6 +5,7 @@ import type { Element } from '../document.ts';
 import { check } from '../errors.ts';
 import { freeName } from '../patterns.ts';
 import { VBRIDGE } from '../places.ts';
+import { portFilter } from '../port-filter.ts';
 import { showDpid, showHex } from '../spelling.ts';
 import { ALL_SWITCHES, agrees, checkAtMostOne, dpid, dpidOrAll, name, oneOf, portName, vlanId } from '../values.ts';
 
@@ -70,12 +71,12 @@ function forget(call: Call): void {
   });
   checkAtMostOne({ vlan_id, no_vlan_id });
   check(port_name || !(vlan_id || no_vlan_id), 'vlan_id and no_vlan_id need port_name');
-  const { controller } = call;
-  controller.forgetStations(
+  const isAtPort = portFilter(call, dp_id, port_name);
+  call.controller.forgetStations(
     (station) =>
       station.byVlanMap &&
       station.dpid === dp_id &&
-      agrees(port_name, controller.network.portAt(station)?.name) &&
+      isAtPort(station) &&
       agrees(no_vlan_id ? 0 : vlan_id, station.vlan),
   );
 }

@@ -2,6 +2,10 @@
 import { z } from 'zod';
 import { counter, rate, time, traffic } from './common.ts';
 
+/** Left out where the switch does not keep it. */
+const reported = counter.optional();
+const counts = { packets: reported, bytes: reported };
+
 /** `weft`: generated. `operator`: in config. `foreign`: anything else. */
 export const ownerSchema = z.enum(['weft', 'operator', 'foreign']);
 
@@ -32,6 +36,7 @@ export const flowSchema = z.object({
   /** It has a field or an action that Weft keeps as bytes. */
   opaque: z.boolean(),
   ...traffic,
+  ...counts,
 });
 
 export const FLOW_SORTS = ['table', 'priority', 'cookie', 'owner', 'packets', 'bytes', 'rate', 'age'] as const;
@@ -62,8 +67,6 @@ export const pipelineSchema = z.object({
   jumps: z.array(z.object({ from: z.int(), to: z.int(), flows: z.int(), packets: counter, packetRate: rate })),
 });
 
-const counts = { packets: counter, bytes: counter };
-
 export const groupSchema = z.object({
   ...held,
   id: z.number(),
@@ -87,8 +90,8 @@ export const tableSchema = z.object({
   table: z.int(),
   name: z.string().optional(),
   flows: z.int(),
-  lookups: counter,
-  matches: counter,
+  lookups: reported,
+  matches: reported,
   maxEntries: z.number().optional(),
   miss: z.string().optional(),
   eviction: z.boolean().optional(),
@@ -105,7 +108,7 @@ export const tableFeaturesSchema = z.object({
   properties: z.record(z.string(), z.array(z.string())),
 });
 
-export const queueSchema = z.object({ port: z.number(), queue: z.number(), errors: counter, ...counts });
+export const queueSchema = z.object({ port: z.number(), queue: z.number(), errors: reported, ...counts });
 
 /** What is left out, the switch does not have. */
 export const settingsSchema = z.object({

@@ -5,6 +5,7 @@ import type { Controller } from '../../../controller/controller.ts';
 import { ifSupported } from '../../../controller/switches/connection.ts';
 import type { Switch } from '../../../controller/switches/switch.ts';
 import { isGenerated } from '../../../fabric/layout.ts';
+import { countText } from '../../../openflow/counters.ts';
 import type { Counters } from '../../../openflow/messages.ts';
 import { type HeldFlow, sortFlows } from '../../../openflow/query/index.ts';
 import { formatRule, type Rule } from '../../../openflow/rule.ts';
@@ -26,6 +27,11 @@ function ownership(
 
 export function countsView(counters: Counters | undefined): { packets: string; bytes: string } {
   return { packets: String(counters?.packets ?? 0), bytes: String(counters?.bytes ?? 0) };
+}
+
+/** Leaves out what the switch does not count. */
+export function reportedView(counters: Counters | undefined): { packets?: string; bytes?: string } {
+  return { packets: countText(counters?.packets), bytes: countText(counters?.bytes) };
 }
 
 /** Typing a filter and scrolling ask for the same reading again and again. */
@@ -66,11 +72,11 @@ export async function groupRows(controller: Controller, target: Switch): Promise
       text: formatRule(rule),
       ...ownerOf(rule),
       written: written.get(rule.key),
-      ...countsView(counted),
+      ...reportedView(counted),
       references: counted?.references ?? 0,
       buckets: buckets.map((bucket, index) => ({
         text: formatBucket(bucket, undefined, type),
-        ...countsView(counted?.buckets[index]),
+        ...reportedView(counted?.buckets[index]),
       })),
     };
   }).sort((a, b) => a.id - b.id);
@@ -90,9 +96,14 @@ export async function meterRows(controller: Controller, target: Switch): Promise
       text: formatRule(rule),
       ...ownerOf(rule),
       written: written.get(rule.key),
-      ...countsView(counted),
+      ...reportedView(counted),
       flows: counted?.flows ?? 0,
-      bands: bands.map(({ type, rate, burst }, index) => ({ type, rate, burst, ...countsView(counted?.bands[index]) })),
+      bands: bands.map(({ type, rate, burst }, index) => ({
+        type,
+        rate,
+        burst,
+        ...reportedView(counted?.bands[index]),
+      })),
     };
   }).sort((a, b) => a.id - b.id);
 }

@@ -4,10 +4,11 @@ import { namesOn } from '../../../controller/network/names.ts';
 import { ifSupported } from '../../../controller/switches/connection.ts';
 import { MISS_ACTIONS } from '../../../controller/switches/settings.ts';
 import type { Switch } from '../../../controller/switches/switch.ts';
+import { countText } from '../../../openflow/counters.ts';
 import { TABLE_CONFIG, type TableFeatures } from '../../../openflow/messages.ts';
 import { describeProperty } from '../../../openflow/table-properties.ts';
 import type * as v1 from '../contract/rules.ts';
-import { countsView } from './rules.ts';
+import { reportedView } from './rules.ts';
 
 export async function tableRows({ config }: Controller, target: Switch): Promise<v1.TableRow[]> {
   const [stats, descriptions] = await Promise.all([
@@ -23,8 +24,8 @@ export async function tableRows({ config }: Controller, target: Switch): Promise
       table,
       name: tables.get(table),
       flows: active,
-      lookups: String(lookups),
-      matches: String(matches),
+      lookups: countText(lookups),
+      matches: countText(matches),
       maxEntries: legacy?.maxEntries ?? target.tableFeatures.find((one) => one.table === table)?.maxEntries,
       miss: legacy?.config === undefined ? undefined : MISS_ACTIONS[legacy.config & 3],
       eviction: description && Boolean(description.config & TABLE_CONFIG.eviction),
@@ -50,8 +51,8 @@ export async function queueRows(target: Switch): Promise<v1.QueueRow[]> {
   return queues.map((stats) => ({
     port: stats.port,
     queue: stats.queue,
-    errors: String(stats.errors),
-    ...countsView(stats),
+    errors: countText(stats.errors),
+    ...reportedView(stats),
   }));
 }
 

@@ -1,7 +1,7 @@
 /** Tenants as v1 shows them: their config, with what the network makes of it. */
 import { type ConfigReader, listObjects, readObject } from '../../../config/tree.ts';
 import type { Controller } from '../../../controller/controller.ts';
-import { portMapFault } from '../../../controller/network/outages.ts';
+import { portMapFault, takenPortFault } from '../../../controller/network/outages.ts';
 import type { Bridge, Router } from '../../../fabric/tenant/model.ts';
 import { macOf } from '../../../fabric/tenant/routers.ts';
 import { formatMac } from '../../../openflow/addresses.ts';
@@ -30,7 +30,10 @@ export function tenantView(controller: Controller, name: string): v1.Tenant | un
     ...map,
     name: external,
     interfaces: interfacesOf(config, `${path},vexternal:${external}`),
-    fault: portMapFault(config, network, map) ?? (linked.has(external) ? undefined : NO_LINK),
+    fault:
+      portMapFault(config, network, map) ??
+      takenPortFault(fabric, network, name, external, map) ??
+      (linked.has(external) ? undefined : NO_LINK),
   }));
   const faults = new Map(vexternals.map((external) => [external.name, external.fault]));
   const faulty = vexternals.filter(

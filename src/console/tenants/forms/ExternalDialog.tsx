@@ -79,8 +79,8 @@ export function ExternalDialog(props: DialogProps<'vexternal'>): ReactElement {
             <PortField
               {...bind('port')}
               dpid={dpid}
-              note={({ name, trunk }) => {
-                const users = describeMaps(othersOn({ dpid, port: name }));
+              note={({ reference, trunk }) => {
+                const users = describeMaps(othersOn({ dpid, port: reference }));
                 return trunk ? `in trunk ${trunk}` : users && `used by ${users}`;
               }}
             />

@@ -55,14 +55,14 @@ function PortPicker({ dpid, chosen, mapsOn, onChange }: PickerProps): ReactEleme
               No port without a link
             </Text>
           )}
-          {ports.filter(facesStations).map(({ name, state, trunk }) => {
-            const at = { dpid, port: name, switchName };
+          {ports.filter(facesStations).map(({ reference, label, state, trunk }) => {
+            const at = { dpid, port: reference, switchName };
             const users = describeMaps(mapsOn(at));
             const others = chosen.filter((each) => !same(each, at));
             return (
               <Checkbox
-                key={name}
-                label={name}
+                key={reference}
+                label={label}
                 description={`${state}, ${trunk ? `in trunk ${trunk}` : users ? `used by ${users}` : 'free'}`}
                 checked={others.length < chosen.length}
                 onChange={({ currentTarget }) => onChange(currentTarget.checked ? [...others, at] : others)}
