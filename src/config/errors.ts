@@ -7,8 +7,8 @@ export class JobError extends Error {
   override readonly name = 'JobError';
 
   constructor(
-    place: string,
-    reason: string,
+    readonly place: string,
+    readonly reason: string,
     readonly failure: FailureCause = 'invalid',
   ) {
     super(place ? `${place}: ${reason}` : reason);

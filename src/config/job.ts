@@ -89,6 +89,8 @@ export const jobSchema = z.object({
   conflicts: z.array(conflictSchema).optional(),
   /** It is undone unless it is confirmed in time. */
   confirmation: confirmationSchema.optional(),
+  /** While it is INPROGRESS for long enough to tell: what it is doing, such as `compiling tenants`, and how far that is. */
+  progress: z.object({ step: z.string(), done: z.int(), total: z.int() }).optional(),
   warnings: z.array(z.string()),
   switches: z.array(switchResultSchema),
 });

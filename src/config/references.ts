@@ -3,7 +3,7 @@ import { JobError, someOf } from './errors.ts';
 import { KINDS, type Kind, wordFor } from './schema.ts';
 import { type Change, type ConfigReader, joinPath, listObjects } from './tree.ts';
 
-const REFERENCES: readonly (readonly [from: Kind, attribute: string, to: Kind])[] = [
+export const REFERENCES: readonly (readonly [from: Kind, attribute: string, to: Kind])[] = [
   ['vtn', 'domain', 'domain'],
   ['guard', 'vtn', 'vtn'],
   ['guard', 'to_vtn', 'vtn'],

@@ -161,11 +161,16 @@ export class Draft implements ConfigReader {
     this.edits.set(parent, edited.set(name, value));
   }
 
+  /** The paths under which something was written. */
+  parents(): Iterable<string> {
+    return this.edits.keys();
+  }
+
   /** Every entry that was written, also with the value that it had: writing it again asks the switch again. */
-  changes(): Change[] {
+  changes(isWanted: (parent: string) => boolean = () => true): Change[] {
     const changes: Change[] = [];
     for (const [parent, edited] of this.edits) {
-      for (const [name, after] of edited) {
+      for (const [name, after] of isWanted(parent) ? edited : []) {
         const before = this.base.get(parent, name);
         if (before !== undefined || after !== undefined) changes.push({ parent, name, before, after });
       }

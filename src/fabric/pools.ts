@@ -1,16 +1,21 @@
 /** The numbers that mean the same on every switch, and so are given out and remembered. */
-import { MAX_BRIDGE_TAG, MAX_POLICERS, MAX_REDIRECT_TARGETS, MAX_TENANTS } from './layout.ts';
+import { MAX_BRIDGE_TAG, MAX_POLICERS, MAX_REDIRECT_TARGETS, MAX_SWITCHES, MAX_TENANTS } from './layout.ts';
 import type { Memory } from './network.ts';
 import { Numbering } from './numbering.ts';
+import { MAX_SLICES } from './slices/layout.ts';
 
 const POOLS = {
   tenant: ['VTNs', MAX_TENANTS],
   tag: ['vBridges', MAX_BRIDGE_TAG],
   redirect: ['redirect targets', MAX_REDIRECT_TARGETS],
   meter: ['policing meters', MAX_POLICERS],
+  switch: ['switches', MAX_SWITCHES],
+  slice: ['slices', MAX_SLICES],
 } as const;
 
-export type Pool = keyof typeof POOLS;
+const OF_TENANTS = ['tenant', 'tag', 'redirect', 'meter'] as const;
+
+export type Pool = (typeof OF_TENANTS)[number];
 
 /** One VTN's numbers. Asking for one takes it. */
 export class Holding {
@@ -29,16 +34,17 @@ export class Holding {
   }
 }
 
-export type Pools = Readonly<Record<Pool, Numbering>>;
+export type Pools = Readonly<Record<keyof typeof POOLS, Numbering>>;
 
 export function openPools(memory: Memory, original?: Pools): Pools {
-  const open = (pool: Pool): Numbering => new Numbering(memory, POOLS[pool][0], POOLS[pool][1], original?.[pool]);
-  return { tenant: open('tenant'), tag: open('tag'), redirect: open('redirect'), meter: open('meter') };
+  const open = (pool: keyof Pools): Numbering =>
+    new Numbering(memory, POOLS[pool][0], POOLS[pool][1], original?.[pool]);
+  return Object.fromEntries((Object.keys(POOLS) as (keyof Pools)[]).map((pool) => [pool, open(pool)])) as Pools;
 }
 
 export function freeUnheld(pools: Pools, holdings: readonly Holding[]): void {
   const held = new Set(holdings.flatMap((holding) => [...holding.held.keys()]));
-  for (const [pool, numbering] of Object.entries(pools)) {
-    for (const name of numbering.names()) if (!held.has(`${pool} ${name}`)) numbering.release(name);
+  for (const pool of OF_TENANTS) {
+    for (const name of pools[pool].names()) if (!held.has(`${pool} ${name}`)) pools[pool].release(name);
   }
 }

@@ -11,7 +11,12 @@ export interface Reach {
   readonly objects: readonly string[];
   /** Paths or trunks may differ. */
   readonly terrain: boolean;
+  /** They are new or forgotten, or their ports are not what they were. */
+  readonly switches: readonly Dpid[];
 }
+
+/** It still reaches the tenants to which anything may matter. */
+export const NO_REACH: Reach = { vtns: [], objects: [], terrain: false, switches: [] };
 
 export function reachOf(changes: readonly Change[]): Reach | undefined {
   const objects = changes.filter(({ before, after }) => typeof (before ?? after) === 'object');
@@ -24,10 +29,10 @@ export function reachOf(changes: readonly Change[]): Reach | undefined {
   const read = [
     ...new Set(objects.flatMap(({ parent, name }) => policyName((parent || name).split(',')[0] ?? '') ?? [])),
   ];
-  return terrain || vtns.length + read.length > 0 ? { vtns, objects: read, terrain } : undefined;
+  return terrain || vtns.length + read.length > 0 ? { vtns, objects: read, terrain, switches: [] } : undefined;
 }
 
-function policyName(topLevel: string): string | undefined {
+export function policyName(topLevel: string): string | undefined {
   const kind = topLevel.slice(0, topLevel.indexOf(':'));
   if (SERVICE_KINDS.includes(kind)) return 'services';
   if (kind === 'slice') return 'slices';
@@ -41,6 +46,7 @@ export function mergedReach(reaches: readonly Reach[]): Reach | undefined {
     vtns: reaches.flatMap(({ vtns }) => vtns),
     objects: reaches.flatMap(({ objects }) => objects),
     terrain: reaches.some(({ terrain }) => terrain),
+    switches: reaches.flatMap(({ switches }) => switches),
   };
 }
 

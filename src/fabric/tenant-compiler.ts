@@ -2,14 +2,14 @@
 import { claimsOf } from '../config/claims.ts';
 import { JobError } from '../config/errors.ts';
 import { Config } from '../config/tree.ts';
+import { each, eachInSteps, type Steps } from '../runtime/steps.ts';
 import { Budget } from './budget.ts';
 import { fingerprint } from './fingerprint.ts';
-import type { Memory } from './network.ts';
 import type { Problem } from './policy/clause.ts';
 import type { Policy } from './policy/resolve.ts';
-import { freeUnheld, Holding, openPools, type Pools } from './pools.ts';
+import { freeUnheld, Holding, type Pools } from './pools.ts';
 import { type Interests, interestsOf } from './reach.ts';
-import type { RuleBook } from './rulebook.ts';
+import type { Placement, RuleBook } from './rulebook.ts';
 import { bridgeRules } from './rules/bridge-rules.ts';
 import { floodRules } from './rules/flood-rules.ts';
 import { policyFrameRules } from './rules/policy-rules.ts';
@@ -31,79 +31,77 @@ export interface Compiled {
   readonly units: Set<string>;
 }
 
-export interface Outcome {
-  /** The tenants that are not as they were, policy apart. */
-  readonly reshaped: { readonly old?: Tenant; readonly current: Tenant }[];
-  readonly newProblems: Problem[];
+/** The tenants that are not as they were, policy apart. */
+export type Reshaped = { readonly old?: Tenant; readonly current: Tenant }[];
+
+export function refuseAny([problem]: readonly Problem[]): void {
+  if (problem) throw new JobError(problem.path, problem.reason, 'refused');
 }
 
 export class TenantCompiler {
   readonly compiled: Map<string, Compiled>;
   readonly numbered: Map<number, Tenant>;
   private readonly claims: Set<string>;
-  private readonly pools: Pools;
   /** What has been replaced since `settle`. */
   private replaced: Compiled[] = [];
 
   constructor(
-    memory: Memory,
+    private readonly pools: Pools,
     private readonly rules: RuleBook,
     original?: TenantCompiler,
   ) {
     this.compiled = new Map(original?.compiled);
     this.numbered = new Map(original?.numbered);
     this.claims = new Set(original?.claims);
-    this.pools = openPools(memory, original?.pools);
   }
 
-  /** Resolves all first and compiles after, so that one that cannot be resolved leaves the rules as they were. */
-  compile(world: Omit<Surroundings, 'claims'>, vtns: ReadonlySet<string>, forJob: boolean): Outcome {
-    const budget = new Budget(world.limits, this.compiled, forJob);
-    const claims = new Map(
-      Array.from(vtns, (vtn) => [vtn, Array.from(claimsOf(world.config, vtn), ([claim]) => claim)]),
-    );
-    for (const vtn of vtns) for (const claim of this.compiled.get(vtn)?.claims ?? []) this.claims.delete(claim);
+  /** Resolves all first and builds after, so that a job which brings a problem is refused before anything is built. */
+  *compile(world: Omit<Surroundings, 'claims'>, vtns: ReadonlySet<string>, forJob: boolean): Steps<Reshaped> {
+    const claims = new Map<string, string[]>();
+    yield* each('reading tenants', vtns, (vtn) => {
+      claims.set(
+        vtn,
+        Array.from(claimsOf(world.config, vtn), ([claim]) => claim),
+      );
+      for (const claim of this.compiled.get(vtn)?.claims ?? []) this.claims.delete(claim);
+    });
     for (const claim of [...claims.values()].flat()) this.claims.add(claim);
-    const resolved = Array.from(claims, ([vtn, own]) =>
-      this.resolve({ ...world, claims: this.claims }, vtn, own, budget),
-    );
-
-    const outcome: Outcome = { reshaped: [], newProblems: [] };
-    for (const current of resolved) {
-      const { tenant, policy } = current;
-      const old = this.compiled.get(tenant.name);
-      if (world.config.get('', `vtn:${tenant.name}`)) this.compiled.set(tenant.name, current);
-      else this.compiled.delete(tenant.name);
+    const [around, budget] = [{ ...world, claims: this.claims }, new Budget(world.limits, this.compiled, forJob)];
+    const resolved: (readonly [Compiled | undefined, Compiled])[] = [];
+    const reshaped: Reshaped = [];
+    const problems: Problem[] = [];
+    yield* each('resolving tenants', claims, ([vtn, own]) => {
+      const [old, current] = [this.compiled.get(vtn), this.resolve(around, vtn, own, budget)];
+      if (world.config.get('', `vtn:${vtn}`)) this.compiled.set(vtn, current);
+      else this.compiled.delete(vtn);
       if (old) this.replaced.push(old);
-      if (old?.tenant !== tenant) {
-        this.compileShape(old?.tenant, tenant);
-        outcome.reshaped.push({ old: old?.tenant, current: tenant });
-      }
-      this.compilePolicy(old, current);
+      if (old?.tenant !== current.tenant) reshaped.push({ old: old?.tenant, current: current.tenant });
       const known = new Set(old?.policy.problems.map(({ path, reason }) => path + reason));
-      outcome.newProblems.push(...policy.problems.filter(({ path, reason }) => !known.has(path + reason)));
-    }
-    return outcome;
+      problems.push(...current.policy.problems.filter(({ path, reason }) => !known.has(path + reason)));
+      resolved.push([old, current]);
+    });
+    if (forJob) refuseAny(problems);
+    yield* eachInSteps('compiling tenants', resolved, ([old, current]) => this.build(old, current));
+    return reshaped;
+  }
+
+  /** Takes over what another has compiled and this one does not use, so that `settle` frees its numbers. */
+  retire(other: TenantCompiler): void {
+    const unused = [...other.compiled].flatMap(([name, one]) => (this.compiled.get(name) === one ? [] : one));
+    this.replaced = this.replaced.concat(other.replaced, unused);
   }
 
   /** Frees the numbers that are not held any more, and gives the paths of the vBridges that may have lost ports. */
-  settle(): Set<string> {
+  settle(mustWait: (vtn: string) => boolean): Set<string> {
     const bridges = new Set<string>();
-    for (const { tenant, numbers } of this.replaced.splice(0)) {
+    this.replaced = this.replaced.filter(({ tenant, numbers }) => {
+      if (mustWait(tenant.name)) return true;
       const current = this.compiled.get(tenant.name);
       numbers.release(current?.numbers);
       if (current?.tenant !== tenant) for (const path of tenant.bridges.keys()) bridges.add(path);
-    }
+      return false;
+    });
     return bridges;
-  }
-
-  /** For others than VTNs. */
-  takeMeter(name: string): number {
-    return this.pools.meter.of(name);
-  }
-
-  releaseMeters(prefix: string): void {
-    for (const name of this.pools.meter.names()) if (name.startsWith(prefix)) this.pools.meter.release(name);
   }
 
   /** At a start: a job that a crash cut short may have taken numbers. */
@@ -148,22 +146,29 @@ export class TenantCompiler {
     }
   }
 
-  private compileShape(old: Tenant | undefined, tenant: Tenant): void {
+  private *compileShape(old: Tenant | undefined, tenant: Tenant): Steps {
     this.numbered.delete(old?.number ?? 0);
     if (tenant.number) this.numbered.set(tenant.number, tenant);
-    const bridges = [...tenant.bridges.values()].flatMap((bridge) => [
-      ...bridgeRules(tenant, bridge),
-      ...floodRules(tenant, bridge),
-    ]);
-    this.rules.set(`tenant ${tenant.name}`, bridges.concat(routerRules(tenant), policyFrameRules(tenant)));
+    const bridges: Placement[][] = [];
+    for (const bridge of tenant.bridges.values()) {
+      bridges.push(bridgeRules(tenant, bridge), floodRules(tenant, bridge));
+      yield;
+    }
+    this.rules.set(`tenant ${tenant.name}`, bridges.flat().concat(routerRules(tenant), policyFrameRules(tenant)));
   }
 
-  private compilePolicy(old: Compiled | undefined, { tenant, policy, units }: Compiled): void {
+  private *build(old: Compiled | undefined, { tenant, policy, units }: Compiled): Steps {
     const { rules } = this;
+    if (old?.tenant !== tenant) yield* this.compileShape(old?.tenant, tenant);
+    yield;
     for (const [unit, input, compile] of policyUnits(tenant, policy)) {
       units.add(unit);
       rules.setFrom(unit, input, compile);
+      yield;
     }
-    for (const unit of old?.units ?? []) if (!units.has(unit)) rules.set(unit, []);
+    for (const unit of old?.units ?? []) {
+      if (!units.has(unit)) rules.set(unit, []);
+      yield;
+    }
   }
 }

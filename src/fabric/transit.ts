@@ -1,5 +1,6 @@
 /** The rules between edge switches: links, the broadcast tree, and routes. */
 import type { Dpid } from '../openflow/model.ts';
+import { each, type Steps } from '../runtime/steps.ts';
 import { LOCATOR_TAGS, locatorsAt } from './layout.ts';
 import type { ObservedNetwork } from './network.ts';
 import type { Numbering } from './numbering.ts';
@@ -39,24 +40,24 @@ export class TransitCompiler {
     this.joined = original?.joined ?? new Set();
   }
 
-  compile(topology: Topology, terrain: Terrain, tenants: readonly Tenant[]): void {
+  *compile(topology: Topology, terrain: Terrain, tenants: readonly Tenant[]): Steps {
     const edgesOn = new Map<Vertex['island'] | undefined, number>();
     for (const dpid of this.parts.portMap.edges()) {
       const island = topology.vertices.get(dpid)?.island;
       edgesOn.set(island, (edgesOn.get(island) ?? 0) + 1);
     }
     const isJoined = (dpid: Dpid): boolean => (edgesOn.get(topology.vertices.get(dpid)?.island) ?? 0) > 1;
-    this.compileSwitches(topology, terrain, tenants, isJoined);
-    this.compileRoutes(topology, tenants, isJoined);
+    yield* this.compileSwitches(topology, terrain, tenants, isJoined);
+    yield* this.compileRoutes(topology, tenants, isJoined);
   }
 
   /** A switch without a mapped port gets the pipeline only if it could lie between two that have one. */
-  private compileSwitches(
+  private *compileSwitches(
     topology: Topology,
     terrain: Terrain,
     tenants: readonly Tenant[],
     isJoined: (dpid: Dpid) => boolean,
-  ): void {
+  ): Steps {
     const { rules, portMap, switchNumbers } = this.parts;
     const confined = new Map<string | undefined, number[]>();
     for (const { domain, bridges, edges } of tenants) {
@@ -65,8 +66,8 @@ export class TransitCompiler {
       confined.set(domain, (confined.get(domain) ?? []).concat(tags));
     }
     const used = new Set<Dpid>();
-    for (const { dpid, exits } of topology.vertices.values()) {
-      if (!isJoined(dpid) && !portMap.isEdge(dpid)) continue;
+    yield* each('compiling switches', topology.vertices.values(), ({ dpid, exits }) => {
+      if (!isJoined(dpid) && !portMap.isEdge(dpid)) return;
       const links = isJoined(dpid)
         ? exits.map(({ port, link, border }) => ({ port, border, onTree: topology.tree.has(link) }))
         : [];
@@ -78,46 +79,40 @@ export class TransitCompiler {
       };
       rules.setFrom(`transit ${dpid}`, transit, () => placedOn([dpid], transitRules(transit)));
       used.add(dpid);
-    }
-    for (const dpid of this.used) if (!used.has(dpid)) rules.set(`transit ${dpid}`, []);
+    });
+    const unused = [...this.used].filter((dpid) => !used.has(dpid));
+    yield* each('compiling switches', unused, (dpid) => rules.set(`transit ${dpid}`, []));
     this.used = used;
     this.joined = new Set([...used].filter(isJoined));
   }
 
-  private compileRoutes(topology: Topology, tenants: readonly Tenant[], isJoined: (dpid: Dpid) => boolean): void {
+  private *compileRoutes(topology: Topology, tenants: readonly Tenant[], isJoined: (dpid: Dpid) => boolean): Steps {
     const { rules, network } = this.parts;
-    const wanted = new Set<string>();
-    const startsOf = routeStarts(topology.vertices.size, tenants);
-    const want = (unit: string, bearing: () => Bearing, destination?: Dpid): void => {
-      if (wanted.has(unit)) return;
-      const starts = destination === undefined ? undefined : startsOf(destination);
-      const route = this.routes.get(unit) ?? { maker: new RouteRules(bearing()) };
-      wanted.add(unit);
-      if (route.topology === topology && route.starts === starts?.key) return;
-      this.routes.set(unit, { maker: route.maker, topology, starts: starts?.key });
-      rules.set(unit, route.maker.placements(topology, network.switches, rules.placementsOf(unit), starts?.has));
-    };
+    const wanted = new Map<string, readonly [bearing: () => Bearing, destination?: Dpid]>();
     for (const { edges, plane, planes, targets } of tenants) {
       for (const { tag, attachment } of targets) {
         const dpid = attachment.outlets[0]?.dpid ?? '';
-        if (isJoined(dpid))
-          want(`redirect ${tag} ${dpid} ${plane}`, () => ({
-            dpid,
-            plane,
-            fields: onVlan(tag),
-            refinesPlaneZero: false,
-          }));
+        const bearing = (): Bearing => ({ dpid, plane, fields: onVlan(tag), refinesPlaneZero: false });
+        if (isJoined(dpid)) wanted.set(`redirect ${tag} ${dpid} ${plane}`, [bearing]);
       }
       for (const dpid of edges.filter(isJoined)) {
-        for (const one of new Set([0, ...planes]))
-          want(`routes ${dpid} ${one}`, () => this.locatorBearing(dpid, one), dpid);
+        for (const one of [0, ...planes])
+          wanted.set(`routes ${dpid} ${one}`, [() => this.locatorBearing(dpid, one), dpid]);
       }
     }
-    for (const unit of this.routes.keys()) {
-      if (wanted.has(unit)) continue;
+    const startsOf = routeStarts(topology.vertices.size, tenants);
+    yield* each('compiling routes', wanted, ([unit, [bearing, destination]]) => {
+      const starts = destination === undefined ? undefined : startsOf(destination);
+      const route = this.routes.get(unit) ?? { maker: new RouteRules(bearing()) };
+      if (route.topology === topology && route.starts === starts?.key) return;
+      this.routes.set(unit, { maker: route.maker, topology, starts: starts?.key });
+      rules.set(unit, route.maker.placements(topology, network.switches, rules.placementsOf(unit), starts?.has));
+    });
+    const unwanted = [...this.routes.keys()].filter((unit) => !wanted.has(unit));
+    yield* each('compiling routes', unwanted, (unit) => {
       this.routes.delete(unit);
       rules.set(unit, []);
-    }
+    });
   }
 
   private locatorBearing(dpid: Dpid, plane: number): Bearing {

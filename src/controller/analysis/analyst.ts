@@ -1,7 +1,10 @@
 /** Answers questions about packets from the rules that switches hold. It changes nothing. */
 import type { Config } from '../../config/tree.ts';
+import type { Fabric } from '../../fabric/fabric.ts';
 import type { Memory } from '../../fabric/network.ts';
+import { reachOf } from '../../fabric/reach.ts';
 import type { Clock } from '../../runtime/clock.ts';
+import { inTurns } from '../../runtime/steps.ts';
 import { Datapaths } from './datapaths.ts';
 import { EFFORT, EffectSurvey, type Effects } from './effects.ts';
 import { type Future, foresee, type Supposition } from './future.ts';
@@ -11,6 +14,7 @@ import { presentWorld, type World, type WorldParts } from './world.ts';
 
 interface AnalystParts extends WorldParts {
   readonly config: Config;
+  readonly fabric: Fabric;
   readonly facts: Memory;
   readonly clock: Clock;
 }
@@ -39,9 +43,14 @@ export class Analyst {
   async outlook(supposed: Supposition, effort: keyof typeof EFFORT = 'quick'): Promise<Outlook> {
     await rereadIfCheap(this.parts, supposed.plans?.flatMap((plan) => [...plan.switches.keys()]) ?? []);
     await this.landed();
+    const { fabric, clock } = this.parts;
+    const changes = supposed.plans?.flatMap((plan) => plan.objectChanges()) ?? [];
+    const reach = reachOf(changes);
+    const prepared = reach && fabric.suppose(changes, reach);
+    if (prepared) await inTurns(clock, prepared.compile());
     const present = this.present();
-    const future = foresee(this.parts, present, supposed);
-    const guards = this.guards.check(supposed, future);
+    const future = await inTurns(clock, foresee(this.parts, present, { ...supposed, prepared }));
+    const guards = await inTurns(clock, this.guards.check({ ...supposed, prepared }, future));
     const effects = await new EffectSurvey(this.parts, present, future, EFFORT[effort]).run();
     return { future, effects, guards };
   }
@@ -49,7 +58,7 @@ export class Analyst {
   /** While a tenant change lands, the compiler is ahead of both config and switches. Its job holds their claims. */
   private async landed(): Promise<void> {
     const { fabric, network } = this.parts;
-    if (fabric.isTentative)
-      await Promise.all(Array.from(network.switches.values(), ({ claim }) => claim.run(async () => {})));
+    const changing = [...network.switches.values()].filter(({ dpid }) => fabric.isChanging(`switch:${dpid}`));
+    await Promise.all(changing.map(({ claim }) => claim.run(async () => {})));
   }
 }

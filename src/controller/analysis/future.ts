@@ -1,14 +1,15 @@
 /** The network as it would be after some jobs or failures. The compiler runs on a fork, and no switch is asked. */
-import { JobError } from '../../config/errors.ts';
 import type { Attributes } from '../../config/schema.ts';
 import { type Change, type ConfigReader, readObject } from '../../config/tree.ts';
-import type { Fork } from '../../fabric/fabric.ts';
+import type { Compiler } from '../../fabric/compiler.ts';
 import type { Endpoint, ObservedNetwork, ObservedSwitch } from '../../fabric/network.ts';
-import { reachOf } from '../../fabric/reach.ts';
-import { keysOf, type RuleChanges } from '../../fabric/rulebook.ts';
+import type { Preparation } from '../../fabric/preparation.ts';
+import { NO_REACH } from '../../fabric/reach.ts';
+import type { ChangesBySwitch } from '../../fabric/rulebook.ts';
 import { PORT_CONFIG, PORT_STATE } from '../../openflow/messages.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import type { Rule } from '../../openflow/rule.ts';
+import { each, type Steps } from '../../runtime/steps.ts';
 import type { Network } from '../network/network.ts';
 import type { Plan } from '../plan/plan.ts';
 import { type HeldDatapath, type Rewrites, rewritten } from './datapaths.ts';
@@ -18,6 +19,8 @@ import { once, type World, type WorldParts } from './world.ts';
 export interface Supposition {
   /** Each builds on the one before it. */
   readonly plans?: readonly Plan[];
+  /** What the compiler makes of them, if they reach it. */
+  readonly prepared?: Preparation;
   readonly failedLinks?: readonly string[];
   readonly failedSwitches?: readonly Dpid[];
   /** Stations that have been forgotten, and are taken to speak again where they were. */
@@ -26,10 +29,10 @@ export interface Supposition {
 
 export interface Future {
   readonly world: World;
-  readonly fabric: Fork;
+  readonly fabric: Compiler;
   readonly config: ConfigReader;
   /** The generated rules that would be sent at once. */
-  readonly generated: ReadonlyMap<Dpid, RuleChanges>;
+  readonly generated: ChangesBySwitch;
   /** All that switches would hold differently, once stations whose ports have changed hands are learned again. */
   readonly rewrites: ReadonlyMap<Dpid, Rewrites>;
   /** The switches whose ports or settings would differ. */
@@ -43,12 +46,11 @@ type PortEdits = Map<Dpid, Map<number, { set: number; clear: number }>>;
 
 const SILENCING = PORT_CONFIG.down | PORT_CONFIG.no_forward | PORT_CONFIG.no_receive;
 
-/** Throws the `JobError` that the compiler would. */
-export function foresee(parts: WorldParts, present: World, supposed: Supposition): Future {
+export function* foresee(parts: WorldParts, present: World, supposed: Supposition): Steps<Future> {
   const { network } = parts;
   const { plans = [], failedSwitches = [], silent = [] } = supposed;
   const config = plans.at(-1)?.draft ?? parts.config;
-  const changes = plans.flatMap((plan) => plan.draft.changes());
+  const changes = plans.flatMap((plan) => plan.objectChanges());
   const ports = portEditsOf(network, supposed);
   const isSet = ({ dpid, port }: Endpoint, bits: number): boolean =>
     ((ports.get(dpid)?.get(port)?.set ?? 0) & bits) !== 0;
@@ -60,12 +62,10 @@ export function foresee(parts: WorldParts, present: World, supposed: Supposition
   for (const end of newEdgePorts(changes)) cut.add(network.linkAt(end)?.id ?? '');
   cut.delete('');
   const isUp = (end: Endpoint): boolean => network.isPortUp(end) && !isSet(end, PORT_CONFIG.down);
-  const fabric = parts.fabric.fork(degraded(network, cut, failedSwitches, isUp));
-  const [problem] = fabric.configure(config, reachOf(changes));
-  if (problem) throw new JobError(problem.path, problem.reason, 'refused');
-  if (cut.size + failedSwitches.length > 0) fabric.topologyChanged();
-  else if (ports.size > 0) fabric.refresh();
-  const generated = fabric.rules.takeChanges();
+  const fabric = (supposed.prepared?.fork ?? parts.fabric).fork(degraded(network, cut, failedSwitches, isUp));
+  const terrain = cut.size + failedSwitches.length > 0;
+  if (terrain || ports.size > 0) yield* fabric.compile({ ...NO_REACH, terrain });
+  const generated = yield* fabric.rules.differences();
 
   const placeOf = (station: Talker): Talker => {
     const other = isUp(station) ? undefined : fabric.portMap.find(station, station.vlan)?.members.find(isUp);
@@ -73,12 +73,12 @@ export function foresee(parts: WorldParts, present: World, supposed: Supposition
   };
   const reshaped = generated.size > 0 ? [...network.stations.byId.values()] : [];
   const displaced = reshaped.filter((station) => !fabric.resident(station) || placeOf(station) !== station);
-  for (const station of [...displaced, ...silent].map(placeOf)) {
+  yield* each('compiling stations', [...displaced, ...silent].map(placeOf), (station) => {
     const bridge = fabric.portMap.find(station, station.vlan)?.bridge;
     if (bridge) fabric.stationChanged({ ...station, bridge, talksTo: new Map() });
-  }
+  });
 
-  const rewrites = rewritesOf(fabric, [...generated, ...fabric.rules.takeChanges()], plans);
+  const rewrites = yield* rewritesOf(fabric, plans);
   const world: World = {
     ...present,
     datapath: once((dpid) => {
@@ -150,17 +150,14 @@ function degraded(
   };
 }
 
-function rewritesOf(
-  fabric: Fork,
-  generated: readonly (readonly [Dpid, RuleChanges])[],
-  plans: readonly Plan[],
-): Map<Dpid, Rewrites> {
+function* rewritesOf({ rules }: Compiler, plans: readonly Plan[]): Steps<Map<Dpid, Rewrites>> {
   const rewrites = new Map<Dpid, Map<string, Rule | undefined>>();
   const put = (dpid: Dpid, key: string, rule: Rule | undefined): void => {
     rewrites.set(dpid, (rewrites.get(dpid) ?? new Map()).set(key, rule));
   };
-  for (const [dpid, changes] of generated)
-    for (const key of keysOf(changes)) put(dpid, key, fabric.rules.get(dpid, key));
+  yield* each('comparing rules', yield* rules.differences(), ([dpid, changes]) => {
+    for (const key of changes.keys()) put(dpid, key, rules.get(dpid, key));
+  });
   for (const [{ dpid }, { writes }] of plans.flatMap((plan) => [...plan.switches])) {
     for (const { key, rule } of writes.values()) put(dpid, key, rule);
   }

@@ -5,7 +5,9 @@ import type { Job, Violation } from '../../config/job.ts';
 import { type Config, listObjects } from '../../config/tree.ts';
 import type { Memory } from '../../fabric/network.ts';
 import { formatMac, parseMac } from '../../openflow/addresses.ts';
+import { atOnce, each, type Steps } from '../../runtime/steps.ts';
 import { type Fault, fault } from '../network/fault.ts';
+import { Footprint } from '../plan/footprint.ts';
 import type { Plan } from '../plan/plan.ts';
 import { type Future, foresee, type Supposition } from './future.ts';
 import type { Talker } from './traffic.ts';
@@ -25,6 +27,8 @@ export interface GuardReport {
   failing: number;
   readonly violations: Violation[];
   readonly warnings: string[];
+  /** The guards that the change bears on, and the switches that their verdicts rest on, before and after. */
+  readonly footprint: Footprint;
 }
 
 type StoredTalker = Omit<Talker, 'mac'> & { readonly mac: string };
@@ -81,12 +85,8 @@ export class Guards {
   }
 
   /** Throws if the jobs, which are about to land together, would break a guard and do not all override it. */
-  admit(batch: readonly { readonly job: Job; readonly plan: Plan }[]): void {
-    const plans = batch.map(({ plan }) => plan);
-    const addsOne = plans.some(({ draft }) => draft.changes().some(({ name }) => name.startsWith('guard:')));
-    for (const { job } of batch) job.violations = undefined;
-    if (this.inForce().size === 0 && !addsOne) return;
-    const { violations, warnings, failing } = this.check({ plans });
+  enforce(batch: readonly { readonly job: Job; readonly plan: Plan }[], report: GuardReport): void {
+    const { violations, warnings, failing } = report;
     const [alone, other] = batch;
     // One job could mend what the next breaks again; and one that is undone could have hidden what another breaks.
     if (other && (failing + warnings.length > 0 || batch.some(({ job }) => job.confirmation)))
@@ -101,34 +101,45 @@ export class Guards {
   }
 
   /** A guard that the same job changes or deletes still counts; one that fails already stops nothing. */
-  check(supposed: Supposition, foreseen?: Future): GuardReport {
+  *check(supposed: Supposition, foreseen?: Future): Steps<GuardReport> {
     const saved = this.inForce();
     const present = presentWorld(this.parts);
     const coming = listObjects(supposed.plans?.at(-1)?.draft ?? this.parts.config, '', 'guard');
     const added = [...coming].filter(([name, guard]) => saved.get(name) !== guard);
     const silent = this.silentEnds([...saved, ...added]);
-    const after = foreseen && silent.length === 0 ? foreseen : foresee(this.parts, present, { ...supposed, silent });
+    const after =
+      foreseen && silent.length === 0 ? foreseen : yield* foresee(this.parts, present, { ...supposed, silent });
+    const footprint = new Footprint();
+    const report: GuardReport = { checked: saved.size, failing: 0, violations: [], warnings: [], footprint };
+    const changed = new Set([
+      ...(supposed.prepared?.touches ?? []),
+      ...(supposed.plans ?? []).flatMap((plan) => [...plan.footprint().writes]),
+      ...[...after.altered, ...after.generated.keys()].map((dpid) => `switch:${dpid}`),
+    ]);
     let before: World | undefined;
-    const report: GuardReport = { checked: saved.size, failing: 0, violations: [], warnings: [] };
-    for (const [name, guard] of saved) {
-      const { state, reason, trace } = this.verdictOn(guard, after.world, after);
-      if (state === 'holds') continue;
-      report.failing++;
+    yield* each('checking guards', saved, ([name, guard]) => {
+      const used = new Set(endsOf(guard).map(([vtn]) => `vtn:${vtn}`));
+      const { state, reason, trace } = this.verdictOn(guard, noting(after.world, used), after);
+      const isConcerned = [...used].some((path) => changed.has(path));
+      if (state === 'holds' && !isConcerned) return;
       before ??= this.withSilent(present, silent);
-      const old = this.verdictOn(guard, before).state;
+      const old = this.verdictOn(guard, noting(before, used)).state;
+      if (isConcerned) for (const path of used) footprint.write(`guard:${name}`).reads.add(path);
+      if (state === 'holds') return;
+      report.failing++;
       if (old === state && trace.length === 0) report.warnings.push(`guard:${name} was not checked: ${reason}`);
-      if (old === 'broken' || old === state) continue;
+      if (old === 'broken' || old === state) return;
       const words = state === 'broken' ? 'would no longer hold' : 'could no longer be checked';
       const advice = coming.get(name) === guard ? '' : `. ${GUARD_FIRST}`;
       report.violations.push({ guard: name, reason: `'${statementOf(guard)}' ${words}: ${reason}${advice}`, trace });
-    }
-    for (const [name, guard] of added) {
-      const { state, reason } = this.verdictOn(guard, after.world, after);
+    });
+    yield* each('checking guards', added, ([name, guard]) => {
+      const { state, reason } = this.verdictOn(guard, noting(after.world, footprint.reads), after);
       if (state !== 'holds')
         report.warnings.push(
           `guard:${name} ${state === 'broken' ? 'does not hold' : 'cannot be checked yet'}: ${reason}`,
         );
-    }
+    });
     return report;
   }
 
@@ -179,7 +190,7 @@ export class Guards {
   }
 
   private withSilent(present: World, silent: readonly Talker[]): World {
-    return silent.length > 0 ? foresee(this.parts, present, { silent }).world : present;
+    return silent.length > 0 ? atOnce(foresee(this.parts, present, { silent })).world : present;
   }
 
   /** Each with all its addresses, since it takes the place of what the compiler knows of that station. */
@@ -226,6 +237,17 @@ export class Guards {
     }
     return undefined;
   }
+}
+
+/** The same world, which adds to `paths` each switch that a packet comes to. */
+function noting(world: World, paths: Set<string>): World {
+  return {
+    ...world,
+    datapath(dpid) {
+      paths.add(`switch:${dpid}`);
+      return world.datapath(dpid);
+    },
+  };
 }
 
 function endsOf({ vtn, from, to_vtn = vtn, to }: Guard): [vtn: string, address: string][] {

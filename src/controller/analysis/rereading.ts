@@ -24,9 +24,12 @@ export function reread(target: Switch, clock: Clock, milliseconds: number): Prom
 export async function rereadIfCheap(
   { network, clock }: { readonly network: Network; readonly clock: Clock },
   written: readonly Switch[],
+  isBusy: (one: Switch) => boolean = () => false,
 ): Promise<void> {
   const targets = [[...network.switches.values()], written].find(isCheap) ?? [];
-  await Promise.all(targets.filter(({ synced }) => synced).map((one) => reread(one, clock, CHEAP.milliseconds)));
+  await Promise.all(
+    targets.filter((one) => one.synced && !isBusy(one)).map((one) => reread(one, clock, CHEAP.milliseconds)),
+  );
 }
 
 function isCheap(targets: readonly Switch[]): boolean {

@@ -1,5 +1,5 @@
 /** Which pairs of stations a change can concern. The rest need not be tried. */
-import type { Fork } from '../../fabric/fabric.ts';
+import type { Compiler } from '../../fabric/compiler.ts';
 import { isGeneratedCookie, isGeneratedId, tenantOfCookie } from '../../fabric/layout.ts';
 import type { GeneratedRule } from '../../fabric/rulebook.ts';
 import { ENTRY_TABLE, FIRST_TABLE, WATCH_TABLE } from '../../fabric/tables.ts';
@@ -101,7 +101,7 @@ export class Scope {
     });
   }
 
-  private noteRule(dpid: Dpid, rule: Rule | GeneratedRule, fabric: Fork): void {
+  private noteRule(dpid: Dpid, rule: Rule | GeneratedRule, fabric: Compiler): void {
     if (rewritesAddress(actionsOf(rule))) this.addressesHold = false;
     if (rule.list !== 'flows') return;
     const { flow } = rule;

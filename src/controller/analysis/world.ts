@@ -1,6 +1,6 @@
 /** A network that packets can be walked through: the one that is, or one that would be. */
 import { type ConfigReader, readObject } from '../../config/tree.ts';
-import type { Fork } from '../../fabric/fabric.ts';
+import type { Compiler } from '../../fabric/compiler.ts';
 import type { Endpoint } from '../../fabric/network.ts';
 import type { Attachment, Tenant } from '../../fabric/tenant/model.ts';
 import type { Dpid } from '../../openflow/model.ts';
@@ -25,7 +25,7 @@ export interface World extends Wiring<HeldFlow> {
 export interface WorldParts {
   readonly config: ConfigReader;
   readonly network: Network;
-  readonly fabric: Fork;
+  readonly fabric: Compiler;
   readonly datapaths: Datapaths;
 }
 

@@ -1,6 +1,6 @@
 /** Keeps switches in line between jobs: sends what the compiler has changed, and finds and repairs drift. */
 import type { Config } from '../../config/tree.ts';
-import { keysOf, type RuleBook } from '../../fabric/rulebook.ts';
+import type { ChangesBySwitch, RuleBook } from '../../fabric/rulebook.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import type { Cancel, Clock } from '../../runtime/clock.ts';
 import { attempt, type Log, logFailure } from '../../runtime/log.ts';
@@ -52,14 +52,14 @@ export class Reconciler {
    * Sends what the compiler has changed, and waits for no switch. One that is away gets it all when it returns.
    * A rule that sends packets to another switch goes out a moment after that switch's own.
    */
-  push(): void {
+  push(changed: ChangesBySwitch = this.parts.book.takeChanges()): void {
     const { book, network, readOnly } = this.parts;
     this.followConfig();
     const followers = new Map<Switch, [Switch, string][]>();
-    for (const [dpid, changes] of book.takeChanges()) {
+    for (const [dpid, changes] of changed) {
       const target = network.switches.get(dpid);
       if (!target?.connected || readOnly) continue;
-      for (const key of keysOf(changes)) {
+      for (const key of changes.keys()) {
         const leader: Switch = network.switches.get(book.get(dpid, key)?.follows ?? dpid) ?? target;
         if (leader === target) this.queue(target, key);
         else if (!followers.get(leader)?.push([target, key])) followers.set(leader, [[target, key]]);

@@ -58,20 +58,13 @@ export class UndoLog {
     this.memory.remember('undo', target.dpid, undo);
   }
 
-  /** Drops the records in the same write as `commit`. If that fails, they stand. */
-  async dropWith(dpids: readonly Dpid[], commit: () => Promise<void>): Promise<void> {
-    for (const dpid of dpids) this.memory.remember('undo', dpid, undefined);
-    try {
-      await commit();
-    } catch (error) {
-      for (const dpid of dpids) this.memory.remember('undo', dpid, this.records.get(dpid));
-      throw error;
-    }
-    for (const dpid of dpids) this.records.delete(dpid);
+  /** The job has landed, and the write that says so has taken the record off the disk. */
+  dropped(dpid: Dpid): void {
+    this.records.delete(dpid);
   }
 
   /** Puts back what was recorded, along with `others`. If the connection is lost meanwhile, the record stands. */
-  async restore(target: Switch, others: () => Write[] = () => []): Promise<Refusal[]> {
+  async restore(target: Switch, others: () => Iterable<Write> = () => []): Promise<Refusal[]> {
     const { vacant = [], rules = [], settings, written } = this.records.get(target.dpid) ?? {};
     const holds = (key: string, rule: Rule | undefined): boolean =>
       isInstalled(target.live.dialect, rule, target.holdings.get(key));
@@ -81,7 +74,7 @@ export class UndoLog {
       ...rules.map(([key, text]) => ({ key, rule: ruleOf(key, text), restores: true })),
     ];
     const writes = (): Write[] =>
-      before.filter(({ key, rule }) => !untouched.has(key) && !holds(key, rule)).concat(others());
+      before.filter(({ key, rule }) => !untouched.has(key) && !holds(key, rule)).concat([...others()]);
     const atOnce = target.profile.bundles && (await target.write('bundle', writes, new Map(settings))).length === 0;
     const refusals = atOnce ? [] : await target.write('each', writes, new Map(settings));
     if (this.records.delete(target.dpid)) this.memory.remember('undo', target.dpid, undefined);

@@ -16,21 +16,28 @@ import type { Switch } from '../switches/switch.ts';
 
 const SETTING = 'setting ';
 
+type Read = Pick<ReadonlySet<string>, 'has'>;
+
 /** The key and the earlier value in the record of a setting that was not config's. */
 export function settingIn({ name, before }: Change): [key: string, value: unknown] {
   const key = name.slice(SETTING.length);
   return [key, JSON.parse(String(before).slice(`${key}: `.length))];
 }
 
-/** A switch that does not answer is passed over: landing blames it. With `thorough`, no table is too large. */
-export async function noteOverwritten(plans: readonly Plan[], thorough: boolean): Promise<void> {
+/**
+ * Gives the keys of the flows that it has read. A switch that does not answer is passed over: landing blames it. With
+ * `thorough`, no table is too large.
+ */
+export async function noteOverwritten(plans: readonly Plan[], thorough: boolean): Promise<Map<Switch, Read>> {
+  const read = new Map<Switch, Read>();
   const targets = new Set(plans.flatMap((plan) => [...plan.switches.keys()]));
   await Promise.allSettled(
     Array.from(targets, async (target) => {
-      await noteFlows(plans, target, thorough);
+      read.set(target, await noteFlows(plans, target, thorough));
       for (const plan of plans) await noteSettings(plan, target);
     }),
   );
+  return read;
 }
 
 /** Of each switch on which the plan removes or replaces flows that no undo or revert could put back. */
@@ -61,20 +68,21 @@ export async function requireUndoable({ draft, switches }: Plan): Promise<void> 
   }
 }
 
-async function noteFlows(plans: readonly Plan[], target: Switch, thorough: boolean): Promise<void> {
+async function noteFlows(plans: readonly Plan[], target: Switch, thorough: boolean): Promise<Read> {
   const parent = rulesPath(target.dpid, 'flows');
   const added = plans.flatMap((plan) =>
     Array.from(plan.switches.get(target)?.writes.keys() ?? [])
       .filter((key) => listOfKey(key) === 'flows' && !target.holdings.get(key) && !plan.draft.base.get(parent, key))
       .map((key) => ({ plan, key })),
   );
-  if (added.length === 0) return;
-  if (!thorough && target.isCostlyToRead(added.length)) return;
-  await target.readSomeFlows(new Map(added.map(({ key }) => [key, () => flowOfKey(key)])));
+  if (added.length === 0 || (!thorough && target.isCostlyToRead(added.length))) return new Set();
+  const flows = new Map(added.map(({ key }) => [key, () => flowOfKey(key)]));
+  await target.readSomeFlows(flows);
   for (const { plan, key } of added) {
     const held = target.holdings.get(key);
     if (held && !isGenerated(held)) plan.noteFound({ parent, name: key, before: formatRule(held) });
   }
+  return flows;
 }
 
 async function noteSettings(plan: Plan, target: Switch): Promise<void> {

@@ -34,6 +34,10 @@ export function dpidOf({ row }: Entry): Dpid | undefined {
     : undefined;
 }
 
+export function switchesOf(graph: Graph | undefined): Dpid[] {
+  return graph?.rowsOf('Bridge').flatMap((bridge) => dpidOf(bridge) ?? []) ?? [];
+}
+
 export function controllersOf(graph: Graph, bridge: Entry): string[] {
   return graph.membersOf(bridge, 'controller').map(({ row }) => String(row.target));
 }

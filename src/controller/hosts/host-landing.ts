@@ -1,4 +1,4 @@
-/** Takes a job's changes to hosts' databases, or back off them. `Landing` does the rest of the job. */
+/** The part of hosts' databases in a landing. */
 import { JobError } from '../../config/errors.ts';
 import { runDirectoryOf } from '../../config/hosts.ts';
 import type { Job } from '../../config/job.ts';
@@ -12,21 +12,22 @@ import { messageOf } from '../../runtime/log.ts';
 import type { Reconciler } from '../drift/reconciler.ts';
 import type { Network } from '../network/network.ts';
 import type { Observer } from '../observe/observer.ts';
+import type { Participant } from '../plan/participant.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { Facts } from '../store/facts.ts';
 import { APPLY_WAIT_MS, applied, complaints, write } from './applying.ts';
 import { controllersOf, departuresIn, dpidOf, managementSocket, putRulesBack, saveRules } from './bridges.ts';
 import { restoreGrants } from './grants.ts';
-import type { PlannedHost, StationPlan } from './host-plan.ts';
+import type { HostPlan, PlannedHost } from './host-plan.ts';
 import type { Hosts } from './hosts.ts';
 import { RETURN_WAIT_MS, until } from './link.ts';
-import { newlyDialled, postponedSwitches } from './postponing.ts';
-import type { HostUndo } from './undo-log.ts';
+import { needsSecondPlan, newlyDialled, postponedSwitches, renumbersPorts } from './postponing.ts';
+import { type HostUndo, UNDO_KIND } from './undo-log.ts';
 
 /** How long a job waits for a bridge that it attaches or removes, although nothing in it depends on that. */
 const COURTESY_MS = 2000;
 
-interface HostLandingParts {
+export interface HostLandingParts {
   readonly config: Config;
   readonly hosts: Hosts;
   readonly network: Network;
@@ -36,9 +37,11 @@ interface HostLandingParts {
   readonly clock: Clock;
 }
 
-export class HostLanding {
+export class HostLanding implements Participant {
   /** The databases go first, so that rules find their ports and tables; but last if they take a switch away. */
   readonly goesLast: boolean;
+  /** The rest of the job must be planned again once the databases have changed. */
+  readonly precedesPlan: boolean;
   private readonly undos = new Map<PlannedHost, HostUndo>();
   /** Those that may have taken the job's transaction. */
   private readonly written = new Set<PlannedHost>();
@@ -51,34 +54,33 @@ export class HostLanding {
     private readonly parts: HostLandingParts,
     private readonly job: Job,
     private readonly plan: Plan,
-    private readonly hostPlan: StationPlan,
+    private readonly hostPlan: HostPlan,
   ) {
     const leaving = new Set(hostPlan.planned().flatMap(({ graph }) => departuresIn(graph)));
-    this.strangers = postponedSwitches(plan).filter((dpid) => !parts.network.switches.has(dpid));
-    this.goesLast = plan.postponed.length === 0 && [...plan.switches.keys()].some(({ dpid }) => leaving.has(dpid));
+    this.strangers = postponedSwitches(hostPlan).filter((dpid) => !parts.network.switches.has(dpid));
+    this.goesLast = hostPlan.postponed.length === 0 && [...plan.switches.keys()].some(({ dpid }) => leaving.has(dpid));
+    this.precedesPlan = needsSecondPlan(plan, hostPlan) || (!this.goesLast && renumbersPorts(plan, hostPlan));
   }
 
-  /** Resolves once every ovs-vswitchd has applied its part. A second call does nothing. */
-  async apply(): Promise<void> {
+  async recordUndo(): Promise<boolean> {
     const { hostPlan, parts } = this;
-    if (hostPlan.isApplied) return;
     hostPlan.isApplied = true;
     for (const host of hostPlan.planned()) this.undos.set(host, await this.undoFor(host));
     for (const undo of this.undos.values()) parts.hosts.undoLog.store(undo);
-    if (this.undos.size > 0) await parts.facts.saveAll({ jobs: [{ ...this.job }] });
+    return this.undos.size > 0;
+  }
+
+  /** Resolves once every ovs-vswitchd has applied its part. */
+  async apply(): Promise<void> {
     const outcomes = await Promise.allSettled(Array.from(this.undos, ([host, undo]) => this.applyOn(host, undo)));
     for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
     if (!this.goesLast) await this.meetSwitches();
   }
 
-  /** Drops the undo in the same write as `commit`. If that fails, `undo` stores it again. */
-  async conclude(commit: () => Promise<void>): Promise<void> {
-    this.job.warnings = [...this.hostPlan.warnings, ...this.job.warnings];
-    for (const undo of this.undos.values()) this.parts.hosts.undoLog.drop(undo);
-    await commit();
+  undoFacts(): ReturnType<Participant['undoFacts']> {
+    return Array.from(this.undos.values(), ({ attributes }) => ({ kind: UNDO_KIND, key: attributes.target }));
   }
 
-  /** A host that cannot be reached is put back when it returns. */
   async undo(): Promise<void> {
     const { undoLog } = this.parts.hosts;
     const losses = await Promise.all(
@@ -99,15 +101,13 @@ export class HostLanding {
   }
 
   /** Lets go of connections, and forgets the switches that are gone for good, which would otherwise count as away. */
-  async end(): Promise<void> {
+  async finish(landed: boolean): Promise<void> {
     const { config, network, observer, clock } = this.parts;
     this.hostPlan.release();
     const deleted = [...this.written].flatMap(({ erasures }) =>
       erasures.flatMap(({ dpid, isDeleted }) => (isDeleted ? dpid : [])),
     );
-    const gone = (this.job.status === 'FINISHED' ? deleted : this.strangers).flatMap(
-      (dpid) => network.switches.get(dpid) ?? [],
-    );
+    const gone = (landed ? deleted : this.strangers).flatMap((dpid) => network.switches.get(dpid) ?? []);
     await until(clock, COURTESY_MS, () => gone.every(({ connected }) => !connected));
     for (const one of gone) if (!one.connected && !config.get('', `switch:${one.dpid}`)) observer.forgetSwitch(one);
   }
@@ -188,8 +188,8 @@ export class HostLanding {
   /** Waits for the switches that the rest of the job names, and learns what the change has done to the others. */
   private async meetSwitches(): Promise<void> {
     const { hosts, network, clock } = this.parts;
-    const { plan } = this;
-    const needed = [...postponedSwitches(plan), ...Array.from(plan.switches.keys(), ({ dpid }) => dpid)];
+    const { plan, hostPlan } = this;
+    const needed = [...postponedSwitches(hostPlan), ...Array.from(plan.switches.keys(), ({ dpid }) => dpid)];
     const attached = await this.attachedSwitches();
     const wait = (milliseconds: number, dpids: readonly Dpid[]): Promise<boolean> =>
       until(clock, milliseconds, () => {

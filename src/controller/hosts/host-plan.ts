@@ -12,7 +12,7 @@ import { concealed } from '../../ovsdb/secrets.ts';
 import { unescapeName } from '../../ovsdb/steps.ts';
 import type { Clash } from '../history/conflicts.ts';
 import type { Past } from '../history/past.ts';
-import { type Erasure, erasuresIn } from './bridges.ts';
+import { type Erasure, erasuresIn, switchesOf } from './bridges.ts';
 import { checkHost, checkRows, requireHostRights, requireRowRights } from './checks.ts';
 import { DatabaseEditor } from './editor.ts';
 import type { Hosts } from './hosts.ts';
@@ -39,13 +39,15 @@ export interface PlannedHost {
   erasures: Erasure[];
 }
 
-export class StationPlan {
+export class HostPlan {
   readonly warnings: string[] = [];
   /** By row: what its edits overwrite that a job has changed since their `base`. */
   readonly clashes = new Map<string, Clash>();
+  /** Why some steps cannot be planned before the databases have changed. */
+  readonly postponed: JobError[] = [];
   /** The databases have been changed, and the rest of the job is being planned again. */
   isApplied = false;
-  /** The job names a host, or takes back a change of one. It then lands alone. */
+  /** The job names a host, or takes back a change of one. */
   isInvolved = false;
   private readonly byName = new Map<string, PlannedHost>();
   private readonly releases: (() => void)[] = [];
@@ -67,6 +69,15 @@ export class StationPlan {
 
   changes(): Change[] {
     return this.planned().flatMap(({ record }) => record);
+  }
+
+  /** The paths of the hosts that it has opened, and of their bridges. Two names may stand for one database. */
+  touches(): string[] {
+    return [...this.byName.values()].flatMap(({ name, attributes, graph }) => [
+      `ovs:${name}`,
+      `database ${attributes.target}`,
+      ...switchesOf(graph).map((dpid) => `switch:${dpid}`),
+    ]);
   }
 
   async edit(draft: ConfigReader, path: DatabasePath, edit: Edit, past: Past, step: number): Promise<void> {

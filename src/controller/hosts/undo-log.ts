@@ -10,7 +10,7 @@ import { managementSocket, putRulesBack, type SavedRules } from './bridges.ts';
 import { restoreGrants } from './grants.ts';
 import type { LinkParts } from './link.ts';
 
-const KIND = 'host undo';
+export const UNDO_KIND = 'host undo';
 
 export interface HostUndo {
   readonly job: string;
@@ -24,7 +24,7 @@ export interface HostUndo {
 
 declare module '../../fabric/network.ts' {
   interface FactKinds {
-    [KIND]: HostUndo;
+    [UNDO_KIND]: HostUndo;
   }
 }
 
@@ -34,17 +34,17 @@ export class HostUndoLog {
   private readonly lock = new Lock();
 
   constructor(private readonly parts: LinkParts & { readonly facts: Memory }) {
-    this.owed = parts.facts.recall(KIND);
+    this.owed = parts.facts.recall(UNDO_KIND);
   }
 
   /** It reaches the disk with the next write. */
   store(undo: HostUndo): void {
-    this.parts.facts.remember(KIND, undo.attributes.target, undo);
+    this.parts.facts.remember(UNDO_KIND, undo.attributes.target, undo);
   }
 
   drop({ attributes: { target } }: HostUndo): void {
     this.owed.delete(target);
-    this.parts.facts.remember(KIND, target, undefined);
+    this.parts.facts.remember(UNDO_KIND, target, undefined);
   }
 
   owe(undo: HostUndo): void {

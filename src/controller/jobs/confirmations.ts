@@ -26,7 +26,7 @@ interface ConfirmationParts {
 interface Awaited {
   readonly job: Job;
   readonly terms: Confirmation & { readonly deadline: number };
-  reservation?: Promise<Reservation>;
+  reservation?: Reservation;
   /** It is being confirmed or undone just now. */
   busy?: boolean;
   setback?: Setback;
@@ -57,8 +57,8 @@ export class Confirmations {
 
   reservations(): Promise<Reservation[]> {
     return Promise.all(
-      Array.from(this.awaited.values(), (one) => {
-        one.reservation ??= this.parts.past.changesOf(one.job).then((changes) => new Reservation(one.job, changes));
+      Array.from(this.awaited.values(), async (one) => {
+        one.reservation ??= new Reservation(one.job, await this.parts.past.changesOf(one.job));
         return one.reservation;
       }),
     );

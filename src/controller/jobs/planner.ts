@@ -19,9 +19,11 @@ import { rewind } from '../history/rewind.ts';
 import type { Reservation } from '../history/unconfirmed.ts';
 import { Watch } from '../history/watch.ts';
 import { checkHosts } from '../hosts/checks.ts';
+import type { HostPlan } from '../hosts/host-plan.ts';
 import { postponing, requireCure } from '../hosts/postponing.ts';
 import { namesHost, withRowsApart } from '../hosts/steps.ts';
 import type { Network } from '../network/network.ts';
+import type { Footprint } from '../plan/footprint.ts';
 import { Plan, reachable } from '../plan/plan.ts';
 import { requireCallbackRights } from '../slices/callback-hosts.ts';
 import type { SlicePasswords } from '../slices/passwords.ts';
@@ -44,33 +46,52 @@ export interface PlannerParts {
   readonly webhookUrls: WebhookUrls;
 }
 
+/** The plan of a whole job: with what it does to hosts' databases, which also knows the caller's rights. */
+export class JobPlan extends Plan {
+  constructor(
+    config: Config,
+    earlier: Plan | undefined,
+    readonly hosts: HostPlan,
+  ) {
+    super(config, earlier);
+  }
+
+  override changes(): Change[] {
+    return super.changes().concat(this.hosts.changes());
+  }
+
+  override footprint(): Footprint {
+    return super.footprint().write(...this.hosts.touches());
+  }
+}
+
 export class Planner {
   constructor(private readonly parts: PlannerParts) {}
 
-  async fill(plan: Plan, request: unknown, reservations: readonly Reservation[]): Promise<void> {
+  async fill(plan: JobPlan, request: unknown, reservations: readonly Reservation[]): Promise<void> {
     const steps = editsOf(request);
     // The queue plans a job that fails behind others again, once they have landed and are history.
-    if (plan.earlier && steps.some((step) => !isEdit(step) || step.params.base !== undefined || namesHost(step)))
+    if (plan.earlier && steps.some((step) => step.params.base !== undefined))
       throw new JobError('', 'it needs the history of the jobs before it');
-    if (steps.some(namesHost)) plan.hosts?.involve();
+    if (steps.some(namesHost)) plan.hosts.involve();
     const objectsChanged = await this.takeSteps(plan, steps);
-    plan.hosts?.finish();
-    if (objectsChanged && plan.hosts) {
+    plan.hosts.finish();
+    if (objectsChanged) {
       const changes = plan.draft.changes();
       checkHosts(plan.draft, changes, plan.hosts.admin);
       requireCallbackRights(changes, plan.hosts.admin);
       plan.warnings.push(...this.parts.webhookUrls.check(changes, plan.hosts.admin));
       plan.warnings.push(...this.parts.passwords.warningsFor(changes));
     }
-    await postponing(plan, () => this.checkResult(plan, objectsChanged, steps.every(isEdit)));
-    requireCure(plan);
+    await postponing(plan.hosts, () => this.checkResult(plan, objectsChanged, steps.every(isEdit)));
+    requireCure(plan, plan.hosts);
     plan.warnings.push(...lossesOf(plan));
     for (const reservation of reservations)
       await reservation.check(plan, (changes, after) => this.tryUndo(changes, after));
   }
 
   /** Tells whether any step may have changed an object. */
-  private async takeSteps(plan: Plan, steps: readonly Step[]): Promise<boolean> {
+  private async takeSteps(plan: JobPlan, steps: readonly Step[]): Promise<boolean> {
     const { config, past, clock } = this.parts;
     const watch = new Watch(config, past, plan.draft);
     let clashes: Clash[] = [];
@@ -93,27 +114,27 @@ export class Planner {
       for (const [index, step] of steps.entries()) {
         for (const part of withRowsApart(step)) {
           const path = isEdit(part) && databasePath(part.params.path);
-          if (path) await plan.hosts?.edit(plan.draft, path, part, past, index);
-          else await postponing(plan, () => watch.follow(part, index, () => take(part, index)));
+          if (path) await plan.hosts.edit(plan.draft, path, part, past, index);
+          else await postponing(plan.hosts, () => watch.follow(part, index, () => take(part, index)));
         }
         if (index % EDITS_PER_TURN === EDITS_PER_TURN - 1) await clock.breathe();
       }
     } finally {
-      await watch.conclude([...clashes, ...(plan.hosts?.clashes.values() ?? [])]);
+      await watch.conclude([...clashes, ...plan.hosts.clashes.values()]);
     }
     return objectsChanged;
   }
 
   /** A host must be in config while its rows are planned, and the changes may add or delete it. */
-  private async takeBack(plan: Plan, changes: readonly Change[]): Promise<Omit<Clash, 'step' | 'since'>[]> {
+  private async takeBack(plan: JobPlan, changes: readonly Change[]): Promise<Omit<Clash, 'step' | 'since'>[]> {
     const records = changes.filter(({ rows }) => rows);
     const early = records.filter((change) => plan.draft.get('', `ovs:${topLevelName('ovs', change)}`));
-    let found = (await plan.hosts?.rewind(plan.draft, early)) ?? [];
-    await postponing(plan, async () => {
+    let found = await plan.hosts.rewind(plan.draft, early);
+    await postponing(plan.hosts, async () => {
       found = found.concat(await rewind(this.parts, plan, changes));
     });
     const late = records.filter((change) => !early.includes(change));
-    return found.concat((await plan.hosts?.rewind(plan.draft, late)) ?? []);
+    return found.concat(await plan.hosts.rewind(plan.draft, late));
   }
 
   private async import(plan: Plan, tree: unknown): Promise<void> {

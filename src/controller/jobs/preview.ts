@@ -4,10 +4,10 @@ import type { Change, Config } from '../../config/tree.ts';
 import type { Log } from '../../runtime/log.ts';
 import { ConflictError } from '../history/conflicts.ts';
 import { noteOverwritten } from '../history/overwritten.ts';
-import { StationPlan } from '../hosts/host-plan.ts';
+import { HostPlan } from '../hosts/host-plan.ts';
 import type { Hosts } from '../hosts/hosts.ts';
-import { Plan } from '../plan/plan.ts';
 import { asJobError } from './failures.ts';
+import { JobPlan } from './planner.ts';
 import { plannedResults } from './results.ts';
 
 export interface Preview {
@@ -15,7 +15,7 @@ export interface Preview {
   /** If the error is a conflict: the first of them, and how many there are. */
   readonly conflicts?: { readonly listed: readonly Conflict[]; readonly total: number };
   /** Unless there is an error. */
-  readonly plan?: Plan;
+  readonly plan?: JobPlan;
   readonly changes: readonly Change[];
   readonly warnings: readonly string[];
   readonly switches: readonly SwitchResult[];
@@ -30,10 +30,10 @@ interface PreviewParts {
 export async function previewOf(
   parts: PreviewParts,
   admin: boolean,
-  fill: (plan: Plan) => Promise<void>,
+  fill: (plan: JobPlan) => Promise<void>,
 ): Promise<Preview> {
-  const hosts = new StationPlan(parts.hosts, parts.config, admin);
-  const plan = new Plan(parts.config, undefined, hosts);
+  const hosts = new HostPlan(parts.hosts, parts.config, admin);
+  const plan = new JobPlan(parts.config, undefined, hosts);
   try {
     await fill(plan);
     await noteOverwritten([plan], false);

@@ -1,4 +1,4 @@
-/** Runs jobs in the order in which they came. Jobs that wait together land together. */
+/** Takes jobs in, keeps those that are to run later, and takes up again what a restart finds unfinished. */
 import { JobError } from '../../config/errors.ts';
 import { isUnconfirmed, type Job } from '../../config/job.ts';
 import { rulesPath } from '../../config/path.ts';
@@ -6,28 +6,27 @@ import type { Cancel } from '../../runtime/clock.ts';
 import type { Limits } from '../../runtime/limits.ts';
 import { type Log, messageOf } from '../../runtime/log.ts';
 import type { WebhookUrls } from '../alarms/webhook-urls.ts';
-import { ConflictError } from '../history/conflicts.ts';
 import { Past } from '../history/past.ts';
-import { StationPlan } from '../hosts/host-plan.ts';
 import type { Fault } from '../network/fault.ts';
-import { Plan } from '../plan/plan.ts';
+import { Footprint } from '../plan/footprint.ts';
 import type { SlicePasswords } from '../slices/passwords.ts';
 import type { Store, StoredState } from '../store/store.ts';
 import type { Switch } from '../switches/switch.ts';
 import { Admission } from './admission.ts';
 import { Confirmations } from './confirmations.ts';
-import { asJobError } from './failures.ts';
-import { type Landable, type LandParts, land } from './land.ts';
+import { estimate } from './estimate.ts';
+import type { LandingParts } from './landing.ts';
 import { Ledger, type Submission } from './ledger.ts';
-import { Planner } from './planner.ts';
+import { type JobPlan, Planner } from './planner.ts';
 import { PortNaming } from './port-naming.ts';
 import { type Preview, previewOf } from './preview.ts';
 import { Recovery } from './recovery.ts';
+import { Runner, type Ticket } from './runner.ts';
 
 export { RECENT_JOBS, type Submission } from './ledger.ts';
 export type { Preview } from './preview.ts';
 
-interface QueueParts extends LandParts {
+interface QueueParts extends LandingParts {
   readonly store: Store;
   readonly log: Log;
   readonly readOnly: boolean;
@@ -36,18 +35,19 @@ interface QueueParts extends LandParts {
   readonly webhookUrls: WebhookUrls;
 }
 
-interface Ticket {
-  readonly job: Job;
-  readonly request: unknown;
-  readonly admin?: boolean;
-  fill(plan: Plan): Promise<void>;
-  /** False if the job could not be stored, so that its submitter was told it failed. */
-  readonly accepted?: Promise<boolean>;
+/** A job that is not over. */
+interface Order
+  extends Pick<Ticket, 'job' | 'request'>,
+    Partial<Pick<Ticket, 'admin' | 'accepted' | 'isStored' | 'fill'>> {
+  readonly size?: number;
+  readonly isUndo?: boolean;
   onEnd?(job: Job): void;
+  /** From when it is due. */
+  ticket?: Ticket;
 }
 
-const MAX_BATCH = 64;
-const GATHER_MS = 3;
+/** Jobs of more characters than this take turns, since planning one needs many times its size in memory. */
+const LARGE_JOB = 4 * 2 ** 20;
 const TICK_MS = 250;
 
 /** A scheduled job that Weft was not there to run is given up after this long: its maintenance window may be over. */
@@ -62,15 +62,15 @@ export class JobQueue {
   readonly confirmations: Confirmations;
   private readonly planner: Planner;
   private readonly ledger: Ledger;
-  private waiting: Ticket[] = [];
-  private readonly scheduled = new Set<Ticket>();
+  private readonly runner: Runner;
+  private readonly scheduled = new Set<Order>();
   /** Those that are neither over nor cancelled. */
-  private readonly tickets = new Map<string, Ticket>();
+  private readonly orders = new Map<string, Order>();
   private readonly recovery: Recovery;
   private readonly portNaming: PortNaming;
   private readonly stopTicking: Cancel;
-  private running?: Promise<void>;
-  private onArrival?: () => void;
+  private recovering?: Promise<void>;
+  private arrivals = 0;
   private stopped = false;
 
   constructor(
@@ -84,6 +84,7 @@ export class JobQueue {
     this.planner = new Planner({ ...parts, book: parts.fabric.rules, past });
     this.confirmations = new Confirmations({ ...parts, past, ledger, revert: (...undo) => this.revert(...undo) });
     this.ledger = ledger;
+    this.runner = new Runner({ ...parts, ledger, ended: (job) => this.end(job) });
     this.admission = new Admission(parts.limits);
     this.recovery = new Recovery(parts);
     this.portNaming = new PortNaming(parts, this);
@@ -111,9 +112,9 @@ export class JobQueue {
     const save = (): Promise<void> => facts.save({ jobs: [asQueued] });
     const saved = hashed ? hashed.then(save) : save();
     const accepted = succeeds(saved);
-    const ticket = this.ticketFor(job, request, { accepted, admin }, size);
-    if (job.scheduledFor !== undefined && (await accepted)) this.scheduled.add(ticket);
-    else this.enqueue(ticket);
+    const order = this.open({ job, request, accepted, admin, size, isStored: true });
+    if (job.scheduledFor !== undefined && (await accepted)) this.scheduled.add(order);
+    else this.enqueue(order);
     await saved;
     return asQueued;
   }
@@ -123,11 +124,15 @@ export class JobQueue {
     const size = this.admission.requireRoom(submission.request);
     const { admin, compose } = submission;
     const { request, hashed } = this.seal(submission);
-    const fill = async (plan: Plan): Promise<void> => this.fill(plan, compose?.(plan.draft) ?? request);
-    const more = { admin, fill, accepted: hashed && succeeds(hashed) };
-    return new Promise((onEnd) =>
-      this.enqueue(this.ticketFor(this.ledger.begin(submission), request, { ...more, onEnd }, size)),
-    );
+    const fill = async (plan: JobPlan): Promise<void> => this.fill(plan, compose?.(plan.draft) ?? request);
+    return this.toTheEnd({
+      job: this.ledger.begin(submission),
+      request,
+      admin,
+      size,
+      fill,
+      accepted: hashed && succeeds(hashed),
+    });
   }
 
   /** Does something that is no change of config, such as flushing a MAC table, and keeps it on record as a job. */
@@ -140,28 +145,27 @@ export class JobQueue {
       await this.parts.facts.save({ jobs: [job] });
       return result;
     } catch (error) {
-      if (job.status !== 'FINISHED') await this.fail({ job }, new JobError('', messageOf(error), 'refused'));
+      if (job.status !== 'FINISHED') await this.runner.fail(job, new JobError('', messageOf(error), 'refused'));
       throw error;
     }
   }
 
   /** Ends a job that is WAITING as ERROR. */
   async cancel({ id, status, source }: Job, user: string): Promise<void> {
-    const ticket = this.tickets.get(id);
+    const order = this.orders.get(id);
     if (source === 'weft') throw new JobError('', `Job ${id} is Weft's own, and cannot be cancelled`, 'conflict');
-    if (ticket?.job.status !== 'WAITING')
+    if (order?.job.status !== 'WAITING')
       throw new JobError(
         '',
         `Job ${id} is ${status === 'WAITING' ? 'ending' : status}: too late to cancel`,
         'conflict',
       );
-    this.waiting = this.waiting.filter((other) => other !== ticket);
-    await this.withdraw(ticket, `cancelled by ${user}`);
+    await this.withdraw(order, `cancelled by ${user}`);
   }
 
   /** What a job that is not over asks for, and with what rights. */
   requestOf(id: string): Pick<Submission, 'request' | 'admin'> | undefined {
-    return this.tickets.get(id);
+    return this.orders.get(id);
   }
 
   /** Undos that have failed. */
@@ -174,10 +178,10 @@ export class JobQueue {
     const path = rulesPath(target.dpid, 'flows');
     const request = { method: 'delete', params: { path, value: keys } };
     const job = this.ledger.begin({ request, user: 'weft', source: 'weft', crq: 'Flows timed out' });
-    const fill = async (plan: Plan): Promise<void> => {
+    const fill = async (plan: JobPlan): Promise<void> => {
       for (const key of keys) if (!plan.held(target, key)) plan.draft.put(path, key, undefined);
     };
-    this.enqueue(this.ticketFor(job, request, { fill }));
+    this.enqueue(this.open({ job, request, fill }));
   }
 
   async preview(request: unknown, admin = false): Promise<Preview> {
@@ -198,7 +202,7 @@ export class JobQueue {
   async stop(): Promise<void> {
     this.stopped = true;
     this.stopTicking();
-    await this.running;
+    await Promise.all([this.runner.schedule.pause(), this.recovering]);
   }
 
   private seal({ request, admin = false }: Submission): ReturnType<SlicePasswords['seal']> {
@@ -212,12 +216,12 @@ export class JobQueue {
     for (const id of requests.keys()) if (!waiting.has(id)) this.forgetRequest(id);
     if (readOnly) return;
     for (const job of waiting.values()) {
-      const ticket = this.ticketFor(job, requests.get(job.id), { admin: admins.has(job.id) });
-      if (job.scheduledFor === undefined) this.waiting.push(ticket);
-      else this.scheduled.add(ticket);
+      const order = this.open({ job, request: requests.get(job.id), admin: admins.has(job.id), isStored: true });
+      if (job.scheduledFor === undefined) this.enqueue(order);
+      else this.scheduled.add(order);
     }
     const interrupted = unfinished.filter(({ status }) => status === 'INPROGRESS');
-    if (this.waiting.length + interrupted.length > 0) this.start(() => this.recover(interrupted));
+    if (this.arrivals + interrupted.length > 0) this.recovering = this.recover(interrupted);
   }
 
   /** Times are compared, not waited for: a timer cannot span months, nor follow a clock that is set. */
@@ -226,149 +230,68 @@ export class JobQueue {
     void this.portNaming.tick();
     this.confirmations.tick();
     const now = this.parts.clock.now();
-    const lateness = ({ job }: Ticket): number => now - (job.scheduledFor ?? now);
-    const due = [...this.scheduled].filter((ticket) => lateness(ticket) >= 0);
-    for (const ticket of due.sort((a, b) => lateness(b) - lateness(a))) {
-      this.scheduled.delete(ticket);
-      if (lateness(ticket) <= MAX_LATENESS_MINUTES * 60_000) this.enqueue(ticket);
-      else
-        void this.withdraw(ticket, `Weft was not running at its time, nor for ${MAX_LATENESS_MINUTES} minutes after`);
+    const lateness = ({ job }: Order): number => now - (job.scheduledFor ?? now);
+    const due = [...this.scheduled].filter((order) => lateness(order) >= 0);
+    for (const order of due.sort((a, b) => lateness(b) - lateness(a))) {
+      this.scheduled.delete(order);
+      if (lateness(order) <= MAX_LATENESS_MINUTES * 60_000) this.enqueue(order);
+      else void this.withdraw(order, `Weft was not running at its time, nor for ${MAX_LATENESS_MINUTES} minutes after`);
     }
   }
 
-  private withdraw(ticket: Ticket, reason: string): Promise<void> {
-    this.tickets.delete(ticket.job.id);
-    this.scheduled.delete(ticket);
-    return this.fail(ticket, new JobError('', reason, 'cancelled'));
+  private async withdraw(order: Order, reason: string): Promise<void> {
+    const { job, ticket, onEnd } = order;
+    this.orders.delete(job.id);
+    this.scheduled.delete(order);
+    if (ticket) this.runner.schedule.remove(Object.assign(ticket, { isWithdrawn: true }));
+    await this.runner.fail(job, new JobError('', reason, 'cancelled'));
+    onEnd?.(job);
   }
 
-  /** Nothing may stand in the way of an undo: not a guard, and not a change made on a switch. */
+  /** Nothing may stand in the way of an undo: not a guard, not a change made on a switch, and no job that waits. */
   private revert({ id }: Job, user: string, reason: string): Promise<Job> {
     const request = { method: 'revert', params: { job: id, force: true } };
     const job = this.ledger.begin({ request, user, source: 'weft', crq: reason, override: reason });
-    const fill = (plan: Plan): Promise<void> => this.planner.fill(plan, request, []);
-    return new Promise((onEnd) => this.enqueue(this.ticketFor(job, request, { onEnd, fill, admin: true })));
+    const fill = (plan: JobPlan): Promise<void> => this.planner.fill(plan, request, []);
+    return this.toTheEnd({ job, request, fill, admin: true, isUndo: true });
   }
 
-  private async fill(plan: Plan, request: unknown): Promise<void> {
+  private async fill(plan: JobPlan, request: unknown): Promise<void> {
     await this.planner.fill(plan, request, await this.confirmations.reservations());
   }
 
-  private ticketFor(job: Job, request: unknown, more: Partial<Ticket> = {}, size = 0): Ticket {
-    const ticket = { job, request, fill: (plan: Plan) => this.fill(plan, request), ...more };
-    this.tickets.set(job.id, ticket);
-    this.admission.enter(job.id, size);
-    return ticket;
+  private toTheEnd(order: Order): Promise<Job> {
+    return new Promise((onEnd) => this.enqueue(this.open({ ...order, onEnd })));
   }
 
-  private enqueue(ticket: Ticket): void {
-    this.waiting.push(ticket);
-    this.onArrival?.();
-    // One turn of the event loop lets the requests that came in together join the batch.
-    if (!this.running) this.start(() => this.parts.clock.breathe());
+  private open(order: Order): Order {
+    this.orders.set(order.job.id, order);
+    this.admission.enter(order.job.id, order.size ?? 0);
+    return order;
   }
 
-  private start(first: () => Promise<void>): void {
-    this.running = (async () => {
-      await first();
-      while (this.waiting.length > 0 && !this.stopped) {
-        const batch = this.waiting.splice(0, MAX_BATCH);
-        await this.runTogether(batch);
-        await this.gather(batch.filter(({ onEnd }) => onEnd).length + this.waiting.length);
-      }
-      this.running = undefined;
-    })();
+  private enqueue(order: Order): void {
+    const { job, request, admin = false, accepted, isStored = false, size = 0, isUndo, onEnd } = order;
+    const { fill = (plan) => this.fill(plan, request) } = order;
+    const { fabric, hosts } = this.parts;
+    const { footprint, onlyRules } = estimate({ fabric, hosts, footprintOf: (id) => this.footprintOf(id) }, request);
+    if (size > LARGE_JOB) footprint.write('memory');
+    const rank = this.arrivals++ - (isUndo ? Number.MAX_SAFE_INTEGER : 0);
+    const [isOnTrial, isAwaited] = [job.confirmation !== undefined, onEnd !== undefined];
+    order.ticket = { job, request, admin, accepted, isStored, fill, footprint, onlyRules, rank, isOnTrial, isAwaited };
+    this.runner.schedule.add(order.ticket);
   }
 
-  /**
-   * Clients that have just been answered are often about to ask again. Without a moment's wait for them, a group of
-   * clients falls into two halves that take turns, and each half pays for its own syncs.
-   */
-  private async gather(expected: number): Promise<void> {
-    if (expected < 2 || this.waiting.length >= Math.min(expected, MAX_BATCH)) return;
-    await new Promise<void>((resolve) => {
-      const cancel = this.parts.clock.after(GATHER_MS, resolve);
-      this.onArrival = () => {
-        if (this.waiting.length < expected) return;
-        cancel();
-        resolve();
-      };
-    });
-    this.onArrival = undefined;
+  /** Of a job that is over, only its switches are at hand. */
+  private footprintOf(id: string): Footprint {
+    const switches = this.ledger.get(id)?.switches.map(({ dpid }) => `switch:${dpid}`) ?? [];
+    return this.orders.get(id)?.ticket?.footprint ?? new Footprint().write(...switches);
   }
 
-  /** If anything goes wrong among several jobs, each is tried alone, so that only the one at fault fails. */
-  private async runTogether(tickets: readonly Ticket[]): Promise<void> {
-    const batch: (Landable & { ticket: Ticket })[] = [];
-    const rest = [...tickets];
-    for (let ticket = rest.shift(); ticket; ticket = rest.shift()) {
-      const accepted = (await ticket.accepted) ?? true;
-      if (!this.tickets.has(ticket.job.id)) continue;
-      try {
-        if (!accepted) throw new JobError('', 'the job could not be stored', 'internal');
-        const plan = await this.plan(ticket, batch.at(-1)?.plan);
-        if (!plan.supersedesEarlier()) {
-          batch.push({ ticket, job: ticket.job, plan, planAgain: () => this.plan(ticket, undefined, plan.hosts) });
-          // The jobs behind one that may be undone must keep out of that undo's way, once it is known.
-          if (ticket.job.confirmation || plan.hosts?.isInvolved) this.waiting.unshift(...rest.splice(0));
-          continue;
-        }
-      } catch (error) {
-        if (batch.length === 0) {
-          await this.fail(ticket, error);
-          continue;
-        }
-      }
-      // What becomes of this job hangs on an earlier one that a switch has yet to take.
-      ticket.job.status = 'WAITING';
-      this.waiting.unshift(ticket, ...rest.splice(0));
-    }
-    if (batch.length === 0) return;
-    try {
-      await land(this.parts, batch, () => this.ledger.version++);
-      for (const { ticket } of batch) this.end(ticket);
-    } catch (error) {
-      for (const { ticket } of batch)
-        await (batch.length === 1 ? this.fail(ticket, error) : this.runTogether([ticket]));
-    }
-  }
-
-  private async plan(ticket: Ticket, earlier: Plan | undefined, applied?: StationPlan): Promise<Plan> {
-    if (this.parts.readOnly) throw new JobError('', 'Weft runs with --read-only');
-    const hosts = applied ?? new StationPlan(this.parts.hosts, this.parts.config, ticket.admin ?? false);
-    const plan = new Plan(this.parts.config, earlier, hosts);
-    Object.assign(ticket.job, { status: 'INPROGRESS', switches: [] });
-    this.ledger.file(ticket.job);
-    await ticket.fill(plan).catch((error) => {
-      if (!applied) hosts.release();
-      throw error;
-    });
-    return plan;
-  }
-
-  private async fail(ticket: Pick<Ticket, 'job' | 'onEnd'>, error: unknown): Promise<void> {
-    const { facts, clock, log } = this.parts;
-    const { job } = ticket;
-    const { message, failure } = asJobError(error, log);
-    const conflicts = error instanceof ConflictError ? [...error.conflicts] : undefined;
-    const end = {
-      status: 'ERROR',
-      finishedAt: clock.now(),
-      message,
-      cause: failure,
-      conflicts,
-      confirmation: undefined,
-    } as const;
-    await facts.save({ jobs: [{ ...job, ...end }] }).catch((cause) => {
-      log.error({ job: job.id, error: messageOf(cause) }, 'cannot store a job that failed');
-    });
-    Object.assign(job, end);
-    this.end(ticket);
-  }
-
-  private end({ job, onEnd }: Pick<Ticket, 'job' | 'onEnd'>): void {
+  private end(job: Job): void {
+    const { onEnd } = this.orders.get(job.id) ?? {};
     if (!onEnd) this.forgetRequest(job.id);
-    this.tickets.delete(job.id);
+    this.orders.delete(job.id);
     this.admission.leave(job.id);
     this.confirmations.watch(job);
     this.ledger.file(job);
@@ -379,10 +302,12 @@ export class JobQueue {
     for (const kind of ['request', 'admin'] as const) this.parts.facts.remember(kind, id, undefined);
   }
 
-  /** Only once it is undone is a job that a crash cut short called ERROR. */
+  /** Only once it is undone is a job that a crash cut short called ERROR. No job runs before that. */
   private async recover(interrupted: readonly Job[]): Promise<void> {
+    await this.runner.schedule.pause();
     if (!(await this.recovery.undone(interrupted, () => this.stopped))) return;
     const error = new JobError('', 'Weft stopped while the job was in progress, so it was undone', 'internal');
-    for (const job of interrupted) await this.fail({ job }, error);
+    for (const job of interrupted) await this.runner.fail(job, error);
+    if (!this.stopped) this.runner.schedule.resume();
   }
 }

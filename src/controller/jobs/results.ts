@@ -2,7 +2,7 @@
 import type { SwitchResult } from '../../config/job.ts';
 import type { Attributes } from '../../config/schema.ts';
 import type { Change } from '../../config/tree.ts';
-import type { RuleChanges } from '../../fabric/rulebook.ts';
+import type { ChangesBySwitch } from '../../fabric/rulebook.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import type { Network } from '../network/network.ts';
 import type { Plan } from '../plan/plan.ts';
@@ -19,7 +19,7 @@ export function plannedResults(plan: Plan): SwitchResult[] {
 /** Adds the generated rules, and the switches that a port map names and that Weft has yet to meet. */
 export function withGenerated(
   own: readonly SwitchResult[],
-  generated: ReadonlyMap<Dpid, RuleChanges>,
+  generated: ChangesBySwitch,
   changes: readonly Change[],
   network: Network,
 ): SwitchResult[] {
@@ -31,7 +31,8 @@ export function withGenerated(
     return result;
   };
   for (const [dpid, keys] of generated) {
-    for (const count of ['added', 'changed', 'removed'] as const) resultFor(dpid)[count] += keys[count].length;
+    const result = resultFor(dpid);
+    for (const count of keys.values()) result[count]++;
   }
   for (const { name, after } of changes) {
     const dpid = name.startsWith('vexternal:') ? (after as Attributes<'vexternal'> | undefined)?.switch : undefined;

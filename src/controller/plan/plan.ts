@@ -1,13 +1,14 @@
 /** What one job will do to config and to switches. Making a plan reads from switches and writes nothing. */
+import { isRule } from '../../config/changes.ts';
 import { JobError } from '../../config/errors.ts';
 import { rulesPath } from '../../config/path.ts';
 import { type Change, type ConfigReader, Draft } from '../../config/tree.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { formatRule, listOfKey, type Rule, storedRule } from '../../openflow/rule.ts';
-import type { StationPlan } from '../hosts/host-plan.ts';
 import type { Settings } from '../switches/settings.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { Write } from '../switches/writer.ts';
+import { Footprint } from './footprint.ts';
 
 /** A job's writes to one switch's own rules and settings. */
 export interface SwitchPlan {
@@ -28,8 +29,6 @@ export class Plan {
   /** Switches that leave config without being asked, by `force`. */
   readonly abandoned = new Set<Dpid>();
   readonly warnings: string[] = [];
-  /** Why some steps cannot be planned before the job's changes of hosts have landed. */
-  readonly postponed: JobError[] = [];
   /** What its edits set by name, even to the value that it has: a whole object, or one attribute. */
   readonly stated: { readonly path: string; readonly attribute?: string }[] = [];
   private readonly foreign = new Map<string, Change>();
@@ -38,13 +37,26 @@ export class Plan {
   constructor(
     config: ConfigReader,
     readonly earlier?: Plan,
-    readonly hosts?: StationPlan,
   ) {
     this.draft = new Draft(earlier?.draft ?? config);
   }
 
   changes(): Change[] {
-    return this.draft.changes().concat([...this.foreign.values()], this.hosts?.changes() ?? []);
+    return this.draft.changes().concat([...this.foreign.values()]);
+  }
+
+  /** Config's changes apart from rules, which may be very many. */
+  objectChanges(): Change[] {
+    return this.draft.changes((parent) => !isRule({ parent, name: '' }));
+  }
+
+  /** What it writes itself. The compiler and the guards may add to that. */
+  footprint(): Footprint {
+    const footprint = new Footprint();
+    for (const parent of this.draft.parents()) if (parent) footprint.writeEntry({ parent, name: '' });
+    for (const change of this.draft.changes((parent) => !parent)) footprint.writeEntry(change);
+    for (const { dpid } of this.switches.keys()) footprint.write(`switch:${dpid}`);
+    return footprint;
   }
 
   on(target: Switch): PlannedSwitch {

@@ -17,7 +17,7 @@ export class Placer {
   put(key: string, rule: Rule | undefined): void {
     const { dpid } = this.target;
     const purpose = `slice:${this.slice}`;
-    this.book.set(`${purpose} ${dpid} ${key}`, rule ? [{ dpid, rule: { ...rule, purpose } }] : []);
+    this.book.setWithHeirs(`${purpose} ${dpid} ${key}`, rule ? [{ dpid, rule: { ...rule, purpose } }] : []);
     this.changed.add(key);
   }
 

@@ -57,7 +57,7 @@ export class Slices {
       },
     };
     // Else a job that follows within a tick could give back what the last one took, even to another guest.
-    fabric.beforeJob = () => this.settle();
+    fabric.onSettled = () => this.settle();
     fabric.onCompiled = () => this.follow();
     this.follow();
   }
@@ -78,11 +78,11 @@ export class Slices {
   }
 
   tick(): void {
-    const { fabric, readOnly, log } = this.parts;
+    const { readOnly, log } = this.parts;
     if (readOnly) return;
-    if (!fabric.isTentative) this.settle();
+    this.settle();
     for (const guest of this.guestsOf()) {
-      if (!fabric.isTentative || !guest.lease.target.synced) guest.keep();
+      if (this.isSettled(guest) || !guest.lease.target.synced) guest.keep();
       attempt(log, "time out a guest's flows", () => guest.lease.expire());
     }
   }
@@ -155,8 +155,15 @@ export class Slices {
   }
 
   private settle(): void {
-    for (const guest of this.leaving) this.dismiss(guest);
-    for (const { lease } of this.everyGuest()) lease.settle();
+    for (const guest of this.everyGuest().filter((one) => this.isSettled(one))) {
+      if (this.leaving.has(guest)) this.dismiss(guest);
+      else guest.lease.settle();
+    }
+  }
+
+  /** No job that may yet be undone has to do with it. */
+  private isSettled({ lease }: Guest): boolean {
+    return !this.parts.fabric.isChanging(`switch:${lease.target.dpid}`);
   }
 
   private dismiss(guest: Guest): void {

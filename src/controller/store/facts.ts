@@ -55,14 +55,14 @@ export class Facts implements Memory {
     this.saveAfter(DELAY_MS);
   }
 
-  /** One atomic write, with all the facts that no other write has taken. */
-  async save(write: Omit<StoreWrite, 'facts'> = {}): Promise<void> {
+  /** One atomic write, with all the facts that no other write has taken. Its own `facts` stand or fall with it. */
+  async save(write: StoreWrite = {}): Promise<void> {
     const facts = this.pending;
     this.pending = new Map();
     this.cancelTimer?.();
     this.cancelTimer = undefined;
     try {
-      await this.store.write({ ...write, facts: [...facts.values()] });
+      await this.store.write({ ...write, facts: [...facts.values(), ...(write.facts ?? [])] });
       for (const [id, fact] of facts) if (this.unsaved.get(id) === fact) this.unsaved.delete(id);
     } catch (error) {
       const newest = [...facts].filter(([id, fact]) => this.unsaved.get(id) === fact);

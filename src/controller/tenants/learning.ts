@@ -93,7 +93,7 @@ export class Learning {
     };
     this.network.stations.addDataflow(dataflow);
     this.count(from, 1);
-    this.fabric.dataflowChanged(dataflow, this.fabric.resident(from));
+    this.fabric.dataflowChanged(dataflow, from);
   }
 
   /** The stations behind a port are gone with it, unless it is one member of a trunk. */

@@ -4,12 +4,11 @@ import { type ConfigReader, listObjects } from '../../config/tree.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { parseMatch } from '../../openflow/text/index.ts';
 import { fingerprint } from '../fingerprint.ts';
-import type { Memory, ObservedNetwork } from '../network.ts';
-import { Numbering } from '../numbering.ts';
+import type { ObservedNetwork } from '../network.ts';
+import type { Numbering } from '../numbering.ts';
 import type { Problem } from '../policy/clause.ts';
 import type { PortMap } from '../port-map.ts';
 import type { TransitCompiler } from '../transit.ts';
-import { MAX_SLICES } from './layout.ts';
 import { type Claim, type Entry, type Ground, type Survey, survey, type Territory } from './territory.ts';
 
 export interface Slice extends Attributes<'slice'> {
@@ -23,6 +22,7 @@ interface SliceParts {
   readonly network: ObservedNetwork;
   readonly portMap: PortMap;
   readonly transit: TransitCompiler;
+  readonly numbers: Numbering;
 }
 
 export class SliceCompiler {
@@ -31,19 +31,16 @@ export class SliceCompiler {
   territories: ReadonlyMap<Dpid, Territory>;
   problems: readonly Problem[];
   cautions: readonly Problem[];
-  private readonly numbers: Numbering;
   private readonly surveys: Map<Dpid, Survey & { readonly from: string }>;
 
   constructor(
     private readonly parts: SliceParts,
-    memory: Memory,
     original?: SliceCompiler,
   ) {
     this.slices = original?.slices ?? new Map();
     this.territories = original?.territories ?? new Map();
     this.problems = original?.problems ?? [];
     this.cautions = original?.cautions ?? [];
-    this.numbers = new Numbering(memory, 'slices', MAX_SLICES, original?.numbers);
     this.surveys = new Map(original?.surveys);
   }
 
@@ -82,13 +79,6 @@ export class SliceCompiler {
     return this.problems.filter(({ path, reason }) => !known.has(path + reason));
   }
 
-  /** Frees the numbers of slices that are gone, and gives their names. */
-  settle(): string[] {
-    const gone = this.numbers.names().filter((name) => !this.slices.has(name));
-    for (const name of gone) this.numbers.release(name);
-    return gone;
-  }
-
   private read(config: ConfigReader, name: string, attributes: Attributes<'slice'>): Slice {
     const path = `slice:${name}`;
     const entries = Array.from(listObjects(config, path, 'flowspace'), ([id, entry]) => ({
@@ -106,7 +96,7 @@ export class SliceCompiler {
     return {
       ...attributes,
       name,
-      number: this.numbers.of(name),
+      number: this.parts.numbers.of(name),
       datapaths,
       entries: entries.filter(({ isLent }) => isLent),
     };

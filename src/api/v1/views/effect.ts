@@ -1,6 +1,8 @@
 /** A change's effect on traffic, with what was and was not checked. */
+
 import { pathOf } from '../../../config/changes.ts';
 import { someOf } from '../../../config/errors.ts';
+import { isInDatabase } from '../../../config/hosts.ts';
 import type { Outlook } from '../../../controller/analysis/analyst.ts';
 import type { PairEffect, Tally } from '../../../controller/analysis/effects.ts';
 import type { Supposition } from '../../../controller/analysis/future.ts';
@@ -96,7 +98,7 @@ function uncheckedLines({ plans }: Supposition, { effects, future }: Outlook): s
       'What meters drop, which depends on rates.',
     ),
     ...when(
-      plans?.some(({ hosts }) => hosts?.planned().length),
+      plans?.some((plan) => plan.changes().some(isInDatabase)),
       "What the changes to hosts' databases do to traffic.",
     ),
     ...when(

@@ -5,7 +5,6 @@ import type { Outlook } from '../../../controller/analysis/analyst.ts';
 import type { Supposition } from '../../../controller/analysis/future.ts';
 import type { Controller } from '../../../controller/controller.ts';
 import { withGenerated } from '../../../controller/jobs/results.ts';
-import { keysOf } from '../../../fabric/rulebook.ts';
 import { formatRule, type Rule } from '../../../openflow/rule.ts';
 import type * as v1 from '../contract/preview.ts';
 import { changeView } from './changes.ts';
@@ -58,7 +57,7 @@ function ruleDiffs({ network, fabric }: Controller, supposed: Supposition, { fut
   const text = (rule: Rule | undefined): string | undefined => rule && formatRule(rule);
   const diffs = dpids.sort().map((dpid) => {
     const generated = future.generated.get(dpid);
-    const keys = [...(own.get(dpid)?.keys() ?? []), ...(generated ? keysOf(generated) : [])];
+    const keys = [...(own.get(dpid)?.keys() ?? []), ...(generated?.keys() ?? [])];
     const rules = keys.slice(0, each).map((key) => {
       const write = own.get(dpid)?.get(key);
       if (write) return { before: text(network.switches.get(dpid)?.holdings.get(key)), after: text(write.rule) };

@@ -1,0 +1,47 @@
+/** Long work as a generator, so that its caller chooses whether others get a turn meanwhile. */
+import type { Clock } from './clock.ts';
+
+export interface Progress {
+  /** Such as "compiling tenants". */
+  readonly step: string;
+  readonly done: number;
+  readonly total: number;
+}
+
+export type Steps<Result = void> = Generator<Progress | undefined, Result>;
+
+/** A turn also ends after so many steps, so that work is interrupted where time stands still, as in tests. */
+const TURN = { milliseconds: 15, steps: 2000 } as const;
+
+/** Gives the items to `visit`, and stops after each. */
+export function* each<T>(step: string, items: Iterable<T>, visit: (item: T) => void): Steps {
+  yield* eachInSteps(step, items, (item) => [visit(item)]);
+}
+
+/** The same, for a visit that has stops of its own. */
+export function* eachInSteps<T>(step: string, items: Iterable<T>, visit: (item: T) => Iterable<unknown>): Steps {
+  const all = [...items];
+  for (const [done, item] of all.entries()) {
+    const progress = { step, done, total: all.length };
+    for (const _ of visit(item)) yield progress;
+  }
+}
+
+export function atOnce<T>(steps: Steps<T>): T {
+  for (;;) {
+    const next = steps.next();
+    if (next.done) return next.value;
+  }
+}
+
+/** Lets echoes, requests and other work through as it goes. */
+export async function inTurns<T>(clock: Clock, steps: Steps<T>, report?: (progress: Progress) => void): Promise<T> {
+  for (let [since, taken] = [clock.now(), 0]; ; taken++) {
+    const next = steps.next();
+    if (next.done) return next.value;
+    if (taken < TURN.steps && Math.abs(clock.now() - since) < TURN.milliseconds) continue;
+    if (next.value) report?.(next.value);
+    await clock.breathe();
+    [since, taken] = [clock.now(), 0];
+  }
+}
