@@ -5,7 +5,7 @@ import { type LiveState, reduce } from '../../console/live/reducer.ts';
 import type { Controller } from '../../controller/controller.ts';
 import { pass, Rig, runOnFakeTime } from '../../controller/rig.testkit.ts';
 import { dpidOf, ring } from '../../simulator/index.ts';
-import { type Collection, type Extra, KEY_OF, type StreamEvent } from './contract/events.ts';
+import { type Collection, KEY_OF, type StreamEvent } from './contract/events.ts';
 import { eventStreams } from './event-stream.ts';
 import { listOf, VIEWS } from './views/collections.ts';
 
@@ -15,8 +15,8 @@ const upTo = (count: number) => Array.from({ length: count }, (_, index) => inde
 const end = (dpid: number, port: number) => ({ dpid: dpidOf(dpid), port });
 
 /** Each event, and what a client makes of it. */
-function listen(controller: Controller, extras: Extra[]) {
-  const reader = eventStreams(controller)(extras).getReader();
+function listen(controller: Controller, form: 'plain' | 'console') {
+  const reader = eventStreams(controller)(form).getReader();
   onTestFinished(() => reader.cancel());
   const heard: { event: StreamEvent; state: LiveState }[] = [];
   void (async () => {
@@ -47,7 +47,7 @@ test('each event has the data of just its revision, while jobs land in the middl
   const rig = await Rig.start(ring(1));
   const first = await rig.land(...upTo(300).map((n) => add(`vtn:t${n}`, { description: 'first' })));
   const { slow, breathe } = slowly(rig.controller);
-  const heard = listen(slow, ['config']);
+  const heard = listen(slow, 'console');
   const wanted = new Map([[first.revision, upTo(300).map(() => 'first')]]);
   for (const turn of upTo(30)) {
     const chosen = turn % 5 === 4 ? upTo(300) : [(turn * 131) % 300];
@@ -75,7 +75,7 @@ test('what a job has yet to commit shows as config nowhere', async () => {
   const write = rig.store.write.bind(rig.store);
   const commit = vi.fn(() => new Promise((resolve) => setTimeout(resolve, 1500)));
   rig.store.write = async (written) => (written.commits?.length ? commit().then(() => write(written)) : write(written));
-  const heard = listen(rig.controller, []);
+  const heard = listen(rig.controller, 'plain');
   const shown = () => {
     const { switches, domains } = heard.at(-1)?.state.collections ?? {};
     const [inner] = domains?.list[0]?.subdomains ?? [];
@@ -94,7 +94,7 @@ test('patches add up to the lists, with counters apart or not, whatever happens'
   const streams = [{ from: 'h1', to: 'h3', protocol: 'udp', port: 9, megabits: 5 } as const];
   const rig = await Rig.start({ ...ring(4), streams });
   const { controller, net } = rig;
-  const clients = [listen(controller, []), listen(controller, ['config', 'counters'])];
+  const clients = [listen(controller, 'plain'), listen(controller, 'console')];
   const members = [{ switch: dpidOf(4), port: 'eth1' }];
   const steps = [
     () => rig.land(vtn('red', bridge('x', [1, 1], [3, 1]), router('r', { x: '10.0.0.254/24' }))),
@@ -172,7 +172,7 @@ test('a poll of counters makes no item anew, and a small job only its own', asyn
     });
     onTestFinished(() => spy.mockRestore());
   }
-  const heard = listen(rig.controller, ['config', 'counters']);
+  const heard = listen(rig.controller, 'console');
   await pass(1000);
   const from = heard.length;
   made.length = 0;

@@ -2,13 +2,18 @@
 import { Config } from '../../config/tree.ts';
 import type { Controller } from '../../controller/controller.ts';
 import { Changes } from './changes.ts';
-import { type Collection, type Extra, HEARTBEAT_MS, type Items, KEY_OF } from './contract/events.ts';
+import { type Collection, HEARTBEAT_MS, type Items, KEY_OF } from './contract/events.ts';
 import { feeds, listenTo, type Teller } from './feed.ts';
 import { type Patch, PublishedItems, PublishedList, type Row, wholeOf } from './published.ts';
 import { VIEWS, type View } from './views/collections.ts';
 
 const TICK_MS = 100;
 const COLLECTIONS = Object.keys(KEY_OF) as Collection[];
+
+const FORMS = {
+  plain: { views: { ...VIEWS, config: undefined } },
+  console: { views: VIEWS, countersApart: true },
+};
 
 export interface Offer {
   /** A collection without a view is empty. */
@@ -124,13 +129,11 @@ function* array<Value>(values: Iterable<Value>, spell: (value: Value) => string)
   yield ']';
 }
 
-/** Returns how to open the stream. */
-export function eventStreams(state: Controller): (extras: readonly Extra[]) => ReadableStream<Uint8Array> {
+/** Returns how to open a stream. */
+export function eventStreams(state: Controller): (form: keyof typeof FORMS) => ReadableStream<Uint8Array> {
   const feed = feeds(state.clock, TICK_MS);
-  return (extras) => {
-    const [withConfig, countersApart] = [extras.includes('config'), extras.includes('counters')];
-    const views = { ...VIEWS, config: withConfig ? VIEWS.config : undefined };
-    const teller = (): Teller => new Patcher(state, { views, tickMs: TICK_MS, tellsRevision: true, countersApart });
-    return listenTo(state.clock, [feed(`${withConfig} ${countersApart}`, teller)]);
-  };
+  return (form) =>
+    listenTo(state.clock, [
+      feed(form, () => new Patcher(state, { ...FORMS[form], tickMs: TICK_MS, tellsRevision: true })),
+    ]);
 }

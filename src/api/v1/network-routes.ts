@@ -1,6 +1,5 @@
 import { z } from 'zod';
 import type { Controller } from '../../controller/controller.ts';
-import { EXTRAS } from './contract/events.ts';
 import * as schemas from './contract/network.ts';
 import { monitorSchema } from './contract/policy.ts';
 import { guardSchema } from './contract/preview.ts';
@@ -10,14 +9,6 @@ import { STREAM_HEADERS } from './feed.ts';
 import { type Router, refuse } from './router.ts';
 import { listOf } from './views/collections.ts';
 import { tenantCounters, tenantTables } from './views/tenant-tables.ts';
-
-const streamQuery = z.object({
-  with: z
-    .string()
-    .transform((text) => text.split(','))
-    .pipe(z.array(z.enum(EXTRAS)))
-    .optional(),
-});
 
 const LISTS = {
   switches: schemas.switchSchema,
@@ -57,10 +48,13 @@ export function addNetworkRoutes(router: Router, controller: Controller): void {
   );
 
   const open = eventStreams(controller);
+  router.add('GET /events', { summary: 'A snapshot, then patches', media: 'text/event-stream' }, ({ c }) =>
+    c.body(open('plain'), 200, STREAM_HEADERS),
+  );
   router.add(
-    'GET /events',
-    { summary: 'A snapshot, then patches', query: streamQuery, media: 'text/event-stream' },
-    ({ c, query }) => c.body(open(query.with ?? []), 200, STREAM_HEADERS),
+    'GET /console/events',
+    { summary: 'The same with config, and with counters apart', media: 'text/event-stream' },
+    ({ c }) => c.body(open('console'), 200, STREAM_HEADERS),
   );
 
   router.add('DELETE /links/{id}', { summary: 'Forget a link that is down' }, ({ param }) => {

@@ -1,8 +1,10 @@
 import { Checkbox, NativeSelect, TextInput } from '@mantine/core';
-import type { ReactElement } from 'react';
+import { type ReactElement, useState } from 'react';
 import type { Webhook } from '../../api/v1/contract/alarms.ts';
 import { webhookUrl } from '../../config/alarms.ts';
+import { readObject } from '../../config/tree.ts';
 import { objectName } from '../../config/values.ts';
+import { useConfig } from '../live/useConfig.ts';
 import { saveEdits } from '../staging/edits.ts';
 import { StageDialog } from '../staging/StageDialog.tsx';
 import { useForm } from '../staging/useForm.ts';
@@ -20,7 +22,9 @@ interface Props {
 }
 
 export function WebhookDialog({ webhook, taken = [], onClose }: Props): ReactElement {
-  const { description = '', min_severity = 'warning', disabled = false } = webhook ?? {};
+  // As the form opened: against a newer state, the fields that the user leaves alone would undo another's change.
+  const [before] = useState(readObject(useConfig(), '', 'webhook', webhook?.name ?? ''));
+  const { description = '', min_severity = 'warning', disabled = false } = before ?? {};
   const held = { url: '', description, min_severity: String(min_severity), disabled };
   const form = useForm({ name: webhook?.name ?? '', ...held }, ({ name, url }) => ({
     name: taken.includes(name)

@@ -1,5 +1,5 @@
 import { DEFAULT_THRESHOLDS } from '../../config/alarms.ts';
-import { useConfigValue } from '../switch/queries.ts';
+import { useConfigValue } from '../live/useLive.ts';
 import type { Setting } from '../switch/SettingsForm.tsx';
 
 export const NETWORK_SETTINGS = 'settings:network';

@@ -9,14 +9,16 @@ import {
 import type { DriftReport } from '../../api/v1/contract/drift.ts';
 import { api } from '../api/client.ts';
 import { useRevision } from '../live/useLive.ts';
+import { useReadApart } from '../tray/seen.ts';
 
 const POLL_MS = 2000;
 
 /** Of one switch, or with `''` of all. */
 export function useDrift(dpid: string): UseQueryResult<DriftReport> {
+  const read = useReadApart('drift');
   return useQuery({
     queryKey: ['drift', dpid, useRevision()],
-    queryFn: ({ signal }) => api.get<DriftReport>('/drift', { switch: dpid || undefined }, signal),
+    queryFn: ({ signal }) => read(() => api.get<DriftReport>('/drift', { switch: dpid || undefined }, signal)),
     placeholderData: keepPreviousData,
     refetchInterval: POLL_MS,
   });

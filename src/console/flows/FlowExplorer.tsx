@@ -6,6 +6,7 @@ import { type ReactElement, type ReactNode, useCallback, useMemo, useState } fro
 import { FLOW_SORTS, type FlowQuery, type FlowRow } from '../../api/v1/contract/rules.ts';
 import { compileFilter, type ExportFormat } from '../../openflow/query/index.ts';
 import type { Names } from '../../openflow/text/index.ts';
+import { useReadApart } from '../tray/seen.ts';
 import { formatCount, plural } from '../ui/format.ts';
 import { Panel } from '../ui/Page.tsx';
 import { Empty, Failure, Loading } from '../ui/states.tsx';
@@ -90,6 +91,7 @@ export function FlowExplorer({
   // Dragging the scroll bar would otherwise have the server sort the table for every frame.
   const offset = useThrottledValue(wanted, 150);
   const onScroll = useCallback((first: number) => setWanted(Math.max(0, Math.floor(first / STEP) - 1) * STEP), []);
+  const read = useReadApart('flows', source.id);
   const {
     data: window,
     error,
@@ -97,14 +99,14 @@ export function FlowExplorer({
   } = useQuery({
     queryKey: ['flows', source.id, readAt, query, offset],
     queryFn: async ({ signal }): Promise<FlowWindow> => ({
-      ...(await source.page(query, { offset, limit: WINDOW }, signal)),
+      ...(await read(() => source.page(query, { offset, limit: WINDOW }, signal))),
       offset,
     }),
     placeholderData: keepPreviousData,
     gcTime: 0,
   });
   const opened = useOpenedFlow(source, openedKey, window);
-  const selection = useSelection(source, query);
+  const selection = useSelection(source, query, window?.flows);
   const selected = useMemo(() => [...selection.rows.values()], [selection.rows]);
 
   const noRows = (): ReactNode => {
@@ -173,10 +175,13 @@ export function FlowExplorer({
 function useOpenedFlow(source: FlowSource, key: string, window: FlowWindow | undefined): FlowRow | undefined {
   const near = window?.flows.find((row) => row.key === key);
   const search: FlowQuery = { filter: key, sort: 'table', order: 'asc' };
+  const read = useReadApart(near ? 'flows' : `flow ${key}`, source.id);
   const { data } = useQuery({
     queryKey: ['flow', source.id, window?.readAt, key],
     queryFn:
-      key && window && !near ? ({ signal }) => source.page(search, { offset: 0, limit: WINDOW }, signal) : skipToken,
+      key && window && !near
+        ? ({ signal }) => read(() => source.page(search, { offset: 0, limit: WINDOW }, signal))
+        : skipToken,
     placeholderData: keepPreviousData,
     gcTime: 0,
   });

@@ -5,7 +5,6 @@ import { statementOf } from '../../config/guards.ts';
 import { useLiveIndex } from '../live/useLive.ts';
 import { TraceLines, Way } from '../preview/Way.tsx';
 import { DeleteButton, DialogButton, StagedBadge } from '../staging/controls.tsx';
-import { StoredConfig } from '../staging/StoredConfig.tsx';
 import { type StagedObject, stagedObjects } from '../staging/stagedConfig.ts';
 import { useStagedConfig } from '../staging/useStagedConfig.ts';
 import { SidePanel } from '../topology/details/parts.tsx';
@@ -73,7 +72,7 @@ function GuardDetails({ row }: { row: Row }): ReactElement {
   );
 }
 
-function Guards(): ReactElement {
+export function GuardsPage(): ReactElement {
   const live = useLiveIndex('guards');
   const [selection, select] = useUrlState('select');
   const rows = stagedObjects(useStagedConfig(), '', 'guard').map(
@@ -117,13 +116,5 @@ function Guards(): ReactElement {
         {selected && <GuardDetails row={selected} />}
       </PanelRow>
     </Page>
-  );
-}
-
-export function GuardsPage(): ReactElement {
-  return (
-    <StoredConfig kinds={['guard']}>
-      <Guards />
-    </StoredConfig>
   );
 }

@@ -1,18 +1,14 @@
-import { Modal } from '@mantine/core';
-import { useQuery } from '@tanstack/react-query';
-import type { ReactElement } from 'react';
+import { type ReactElement, useState } from 'react';
 import type { Host } from '../../api/v1/contract/hosts.ts';
-import { hostAttributes } from '../../config/hosts.ts';
-import { ApiError, api } from '../api/client.ts';
+import { type HostAttributes, hostAttributes } from '../../config/hosts.ts';
 import { useCanEdit, useSession } from '../api/session.ts';
-import { useLive } from '../live/useLive.ts';
+import { useLive, useLiveItem } from '../live/useLive.ts';
 import { type Fields, given, saveEdits } from '../staging/edits.ts';
 import { FieldRows, type Rows, type Values } from '../staging/fieldRows.tsx';
 import { nameError } from '../staging/names.ts';
 import { StageDialog } from '../staging/StageDialog.tsx';
 import { schemaErrors } from '../staging/schemaErrors.ts';
 import { useForm } from '../staging/useForm.ts';
-import { Loaded } from '../ui/states.tsx';
 
 const WAYS = [
   { value: 'unix', label: 'Dial a Unix socket', place: 'Socket path', example: '/run/openvswitch/db.sock' },
@@ -76,10 +72,20 @@ interface Props {
   onClose: () => void;
 }
 
-function HostForm({ host, files, onClose }: Props & { files: Values }): ReactElement {
+export function HostDialog({ host, onClose }: Props): ReactElement {
   const others = useLive('hosts').filter(({ name }) => name !== host?.name);
-  const { name = '', target = 'unix:', control = '', description = '' } = host ?? {};
-  const initial = withWay({ name, place: target, control, description, key: '', certificate: '', ca: '', ...files });
+  const name = host?.name ?? '';
+  // As the form opened: against a newer state, the fields that the user leaves alone would undo another's change.
+  const [held] = useState(useLiveItem('config', host && `ovs:${name}`)?.value);
+  const {
+    target = 'unix:',
+    control = '',
+    description = '',
+    key = '',
+    certificate = '',
+    ca = '',
+  } = (held ?? {}) as Partial<HostAttributes>;
+  const initial = withWay({ name, place: target, control, description, key, certificate, ca });
   const form = useForm(initial, (typed) => {
     const values = withWay(typed);
     const attributes = given(attributesIn(values));
@@ -110,33 +116,4 @@ function HostForm({ host, files, onClose }: Props & { files: Values }): ReactEle
       <FieldRows rows={rowsFor(values, !host)} form={form} />
     </StageDialog>
   );
-}
-
-/** One at a time, because the host's own value is its whole database. */
-async function readFiles({ name }: Host, signal: AbortSignal): Promise<Values> {
-  const read = (file: string): Promise<{ value?: string }> =>
-    api.get<{ value?: string }>('/config', { path: `ovs:${name},${file}` }, signal).catch((error: unknown) => {
-      if (error instanceof ApiError && error.status === 404) return {};
-      throw error;
-    });
-  return Object.fromEntries(await Promise.all(TLS_FILES.map(async ([file]) => [file, (await read(file)).value ?? ''])));
-}
-
-function TlsHostDialog({ host, onClose }: Required<Props>): ReactElement {
-  const files = useQuery({
-    queryKey: ['host', host.name, 'files'],
-    queryFn: ({ signal }) => readFiles(host, signal),
-    gcTime: 0,
-  });
-  if (files.data) return <HostForm host={host} files={files.data} onClose={onClose} />;
-  return (
-    <Modal opened title={`Edit host ${host.name}`} size={520} onClose={onClose}>
-      <Loaded query={files}>{() => null}</Loaded>
-    </Modal>
-  );
-}
-
-export function HostDialog({ host, onClose }: Props): ReactElement {
-  if (host && /^p?ssl:/.test(host.target)) return <TlsHostDialog host={host} onClose={onClose} />;
-  return <HostForm host={host} files={{}} onClose={onClose} />;
 }

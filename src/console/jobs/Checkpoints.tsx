@@ -1,18 +1,17 @@
 import { Group, Text } from '@mantine/core';
-import { useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
 import type { Attributes } from '../../config/schema.ts';
-import { api } from '../api/client.ts';
+import { listObjects } from '../../config/tree.ts';
 import { useCanEdit } from '../api/session.ts';
 import { RestoreButton } from '../history/buttons.tsx';
+import { useConfig } from '../live/useConfig.ts';
 import { useRevision } from '../live/useLive.ts';
 import { DeleteButton, DialogButton } from '../staging/controls.tsx';
 import { ObjectDialog } from '../staging/ObjectDialog.tsx';
-import { useOnChange } from '../switch/useOnChange.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { TextLink } from '../ui/links.tsx';
 import { Panel } from '../ui/Page.tsx';
-import { Empty, Loaded } from '../ui/states.tsx';
+import { Empty } from '../ui/states.tsx';
 import { withQuery } from '../ui/urls.ts';
 
 const PREFIX = 'checkpoint:';
@@ -43,19 +42,12 @@ const ACTIONS: Column<Checkpoint> = {
   ),
 };
 
-async function readCheckpoints(signal: AbortSignal): Promise<Checkpoint[]> {
-  const { value } = await api.get<{ value: Record<string, Attributes<'checkpoint'>> }>(
-    '/config',
-    { kinds: 'checkpoint' },
-    signal,
-  );
-  return Object.entries(value).map(([key, attributes]) => ({ ...attributes, name: key.slice(PREFIX.length) }));
-}
-
 export function Checkpoints(): ReactElement {
   const revision = useRevision();
-  const query = useQuery({ queryKey: ['checkpoints'], queryFn: ({ signal }) => readCheckpoints(signal) });
-  useOnChange(revision, () => query.refetch(), query.isFetching);
+  const rows = Array.from(listObjects(useConfig(), '', 'checkpoint'), ([name, attributes]) => ({
+    ...attributes,
+    name,
+  }));
   const canEdit = useCanEdit();
   const mark = (
     <DialogButton label="Mark a checkpoint" icon="add">
@@ -64,7 +56,7 @@ export function Checkpoints(): ReactElement {
           kind="checkpoint"
           what="checkpoint"
           parent=""
-          taken={query.data?.map(({ name }) => name)}
+          taken={rows.map(({ name }) => name)}
           initial={{}}
           onClose={close}
         >
@@ -79,22 +71,16 @@ export function Checkpoints(): ReactElement {
   );
   return (
     <Panel title={`Config is at revision ${revision}`} actions={mark} flex={1}>
-      <Loaded query={query} what="checkpoints">
-        {(rows) => (
-          <DataTable
-            label="Checkpoints"
-            rows={rows}
-            columns={canEdit ? [...COLUMNS, ACTIONS] : COLUMNS}
-            rowKey={({ name }) => name}
-            defaultSort="-revision"
-            empty={
-              <Empty title="No checkpoint yet">
-                Every job is already on disk. A checkpoint gives a revision a name.
-              </Empty>
-            }
-          />
-        )}
-      </Loaded>
+      <DataTable
+        label="Checkpoints"
+        rows={rows}
+        columns={canEdit ? [...COLUMNS, ACTIONS] : COLUMNS}
+        rowKey={({ name }) => name}
+        defaultSort="-revision"
+        empty={
+          <Empty title="No checkpoint yet">Every job is already on disk. A checkpoint gives a revision a name.</Empty>
+        }
+      />
     </Panel>
   );
 }

@@ -24,6 +24,12 @@ export function useLiveItem<C extends Collection>(collection: C, key: string | u
   return useLivePart((live) => (key === undefined ? undefined : live.collections[collection].byKey.get(key)));
 }
 
+/** One attribute in config; `null` when it is not set. */
+export function useConfigValue(path: string): unknown {
+  const comma = path.lastIndexOf(',');
+  return useLiveItem('config', path.slice(0, comma))?.value[path.slice(comma + 1)] ?? null;
+}
+
 /** The config's revision; `undefined` before the first snapshot. */
 export function useRevision(): number | undefined {
   return useLivePart((live) => live.revision);

@@ -1,5 +1,4 @@
 import type { ReactElement } from 'react';
-import { StoredConfig } from '../staging/StoredConfig.tsx';
 import { Page } from '../ui/Page.tsx';
 import { PageTabs } from '../ui/PageTabs.tsx';
 import { FlowLists } from './FlowLists.tsx';
@@ -10,16 +9,14 @@ import { QosEntries } from './QosEntries.tsx';
 export function PolicyPage(): ReactElement {
   return (
     <Page title="Policy" summary="What all tenants share. Filters and monitors are on each tenant's page.">
-      <StoredConfig kinds={['flowlist', 'profile', 'path_policy', 'path_map', 'vtn']}>
-        <PageTabs
-          tabs={[
-            { title: 'Flow lists', content: <FlowLists /> },
-            { title: 'Policing', content: <Profiles /> },
-            { title: 'QoS entries', content: <QosEntries /> },
-            { title: 'Paths', content: <Paths /> },
-          ]}
-        />
-      </StoredConfig>
+      <PageTabs
+        tabs={[
+          { title: 'Flow lists', content: <FlowLists /> },
+          { title: 'Policing', content: <Profiles /> },
+          { title: 'QoS entries', content: <QosEntries /> },
+          { title: 'Paths', content: <Paths /> },
+        ]}
+      />
     </Page>
   );
 }

@@ -1,14 +1,14 @@
 import { expect, it } from 'vitest';
 import type { Edit } from '../../config/request.ts';
+import { configOf } from '../staging/config.testkit.ts';
 import { deleteEdit } from '../staging/edits.ts';
 import { stagedConfig } from '../staging/stagedConfig.ts';
-import { storedEntries } from '../staging/storedEntries.ts';
 import { renumber } from './renumber.ts';
 import { moveEdits, ruleRows } from './ruleRows.ts';
 
 const PARENT = 'profile:slow';
-const stored = storedEntries({ [PARENT]: { 'rate:1': { cir: 100 }, 'rate:2': { cir: 200 }, 'rate:9': { cir: 900 } } });
-const rowsAfter = (edits: Edit[]) => ruleRows(stagedConfig({}, edits, stored), PARENT, 'rate');
+const stored = configOf({ [PARENT]: { 'rate:1': { cir: 100 }, 'rate:2': { cir: 200 }, 'rate:9': { cir: 900 } } });
+const rowsAfter = (edits: Edit[]) => ruleRows(stagedConfig(stored, edits), PARENT, 'rate');
 
 it('shows a move as one row, also where rules trade numbers', () => {
   const edits = moveEdits(rowsAfter([]), PARENT, renumber([1, 2, 9], 2, 0, 255));

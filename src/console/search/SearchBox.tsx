@@ -33,7 +33,7 @@ function Line({ entry: { kind, title, detail, target } }: { entry: Entry }): Rea
 /** A combobox, as in the ARIA Authoring Practices: the focus stays in the field while the arrows move in the list. */
 export function SearchBox({ query, onQuery, onChoose, onClose }: Props): ReactElement {
   const id = useId();
-  const { best, total, error } = useFound(query);
+  const { best, total } = useFound(query);
   const [cursor, setCursor] = useState(0);
   const active = Math.min(cursor, best.length - 1);
   const type = (text: string): void => {
@@ -100,7 +100,6 @@ export function SearchBox({ query, onQuery, onChoose, onClose }: Props): ReactEl
           <span role="status">
             {total > best.length && `The best ${formatCount(best.length)} of `}
             {plural(total, 'match', 'matches')}
-            {error && `, without policy and services: ${error.message}`}
           </span>
           <span>↑ ↓ to move, Enter to open, Esc to close</span>
         </div>

@@ -28,6 +28,18 @@ function partsOf(tenant: Tenant): Entry[] {
   );
 }
 
+/** The kinds of config that have no collection of their own, and where each is shown. */
+const CONFIG_KINDS: Readonly<Record<string, [title: string, page: string, tab: string]>> = {
+  flowlist: ['Flow list', '/policy', 'flow-lists'],
+  profile: ['Policing profile', '/policy', 'policing'],
+  service: ['Service', '/services', 'services'],
+  network: ['Network', '/services', 'networks'],
+  group: ['Group', '/services', 'groups'],
+  owner: ['Owner', '/services', 'owners'],
+  router: ['Router', '/services', 'routers'],
+  router6: ['IPv6 router', '/services', 'ipv6-routers'],
+};
+
 /** In the order in which equally good matches are offered. */
 const ENTRIES: { [C in Collection]?: (item: Items[C], live: LiveCollections) => Entry | Entry[] } = {
   switches: (item) =>
@@ -68,6 +80,13 @@ const ENTRIES: { [C in Collection]?: (item: Items[C], live: LiveCollections) => 
   },
   jobs: ({ id, user, status, summary, crq }) =>
     entry('Job', `#${id}`, urlOf.job(id), joined(status, user, crq, summary)),
+  config: ({ path, value: { description } }) => {
+    const [, kind = '', name = ''] = /^(\w+):([^,]*)$/.exec(path) ?? [];
+    const place = CONFIG_KINDS[kind];
+    if (!place) return [];
+    const [title, page, tab] = place;
+    return entry(title, name, withQuery(page, { tab, select: path }), description as string | undefined);
+  },
 };
 
 export function liveEntries(live: LiveCollections): Entry[] {
@@ -90,28 +109,4 @@ export function olderJob(live: LiveCollections, query: string): Entry[] {
   const [, id] = /^\s*(?:job\s*#?|#)([1-9]\d*)\s*$/i.exec(query) ?? [];
   const isOlder = id && !live.jobs.byKey.has(id) && live.jobs.list.some((job) => BigInt(job.id) > BigInt(id));
   return isOlder ? [entry('Job', `#${id}`, urlOf.job(id), undefined, { text: [query] })] : [];
-}
-
-/** The kinds of config that the stream does not carry, and where each is shown. */
-export const STORED_KINDS: Readonly<Record<string, [title: string, page: string, tab: string]>> = {
-  flowlist: ['Flow list', '/policy', 'flow-lists'],
-  profile: ['Policing profile', '/policy', 'policing'],
-  service: ['Service', '/services', 'services'],
-  network: ['Network', '/services', 'networks'],
-  group: ['Group', '/services', 'groups'],
-  owner: ['Owner', '/services', 'owners'],
-  router: ['Router', '/services', 'routers'],
-  router6: ['IPv6 router', '/services', 'ipv6-routers'],
-};
-
-export type StoredObjects = Readonly<Record<string, { description?: string }>>;
-
-export function storedObjectEntries(objects: StoredObjects): Entry[] {
-  return Object.entries(objects).flatMap(([path, object]) => {
-    const [, kind = '', name = ''] = /^(\w+):(.*)$/s.exec(path) ?? [];
-    const place = STORED_KINDS[kind];
-    if (!place) return [];
-    const [title, page, tab] = place;
-    return entry(title, name, withQuery(page, { tab, select: path }), object.description);
-  });
 }

@@ -1,4 +1,4 @@
-import { type UseQueryResult, useQueries, useQuery, useQueryClient } from '@tanstack/react-query';
+import { type UseQueryResult, useQueries, useQueryClient } from '@tanstack/react-query';
 import { useMemo } from 'react';
 import type { Endpoint, Port, Switch } from '../../api/v1/contract/network.ts';
 import { api } from '../api/client.ts';
@@ -8,14 +8,7 @@ import type { LiveCollections } from '../live/reducer.ts';
 import { useRevision } from '../live/useLive.ts';
 import { addFlowEntries, commandEntries } from './actions.ts';
 import { type Found, findEntries } from './entry.ts';
-import {
-  liveEntries,
-  olderJob,
-  portEntries,
-  STORED_KINDS,
-  type StoredObjects,
-  storedObjectEntries,
-} from './objects.ts';
+import { liveEntries, olderJob, portEntries } from './objects.ts';
 import { search } from './search.ts';
 
 /** Idle ports take a request for each switch, so a word must narrow the switches down to this many. */
@@ -58,25 +51,16 @@ function useStillNetwork(): LiveCollections | undefined {
   );
 }
 
-/** `error` says why the objects of policy and services are missing. */
-export function useFound(query: string): Found & { error: Error | null } {
+export function useFound(query: string): Found {
   const [live, canEdit] = [useStillNetwork(), useCanEdit()];
-  const { data: stored, error } = useQuery({
-    queryKey: ['search', 'config'],
-    queryFn: ({ signal }) =>
-      api.get<{ value: StoredObjects }>('/config', { kinds: Object.keys(STORED_KINDS).join() }, signal),
-    gcTime: 0,
-  });
   const read = usePortsOf(namedSwitches(live?.switches.list ?? [], query));
   const objects = useMemo(() => (live ? liveEntries(live) : []), [live]);
   const ports = useMemo(() => (live ? portEntries(live, read) : []), [live, read]);
-  const found = useMemo(() => {
+  return useMemo(() => {
     const commands = commandEntries(canEdit);
     if (!live || !query.trim()) return { best: commands, total: commands.length };
     const flows = canEdit ? addFlowEntries(live.switches.list, query) : [];
     const offered = commands.filter(({ target }) => !('query' in target && flows.length > 0));
-    const configured = storedObjectEntries(stored?.value ?? {});
-    return findEntries([offered, objects, configured, ports, olderJob(live, query), flows].flat(), query);
-  }, [live, canEdit, objects, ports, stored, query]);
-  return { ...found, error };
+    return findEntries([offered, objects, ports, olderJob(live, query), flows].flat(), query);
+  }, [live, canEdit, objects, ports, query]);
 }

@@ -1,6 +1,5 @@
 import type { ReactElement } from 'react';
 import { listObjects } from '../../config/tree.ts';
-import { StoredConfig } from '../staging/StoredConfig.tsx';
 import { useStagedConfig } from '../staging/useStagedConfig.ts';
 import { TenantLink } from '../ui/links.tsx';
 import { Page } from '../ui/Page.tsx';
@@ -27,20 +26,18 @@ function Enforcement(): ReactElement {
 
 export function ServicesPage(): ReactElement {
   return (
-    <StoredConfig kinds={['service', 'network', 'group', 'owner', 'router', 'router6', 'vtn']}>
-      <Page title="Services" summary={<Enforcement />}>
-        <PageTabs
-          tabs={[
-            { title: 'Matrix', content: <MatrixTab /> },
-            { title: 'Services', content: <Services /> },
-            { title: 'Networks', content: <Networks /> },
-            { title: 'Groups', content: <Groups /> },
-            { title: 'Owners', content: <Owners /> },
-            { title: 'Routers', content: <Routers kind="router" /> },
-            { title: 'IPv6 routers', content: <Routers kind="router6" /> },
-          ]}
-        />
-      </Page>
-    </StoredConfig>
+    <Page title="Services" summary={<Enforcement />}>
+      <PageTabs
+        tabs={[
+          { title: 'Matrix', content: <MatrixTab /> },
+          { title: 'Services', content: <Services /> },
+          { title: 'Networks', content: <Networks /> },
+          { title: 'Groups', content: <Groups /> },
+          { title: 'Owners', content: <Owners /> },
+          { title: 'Routers', content: <Routers kind="router" /> },
+          { title: 'IPv6 routers', content: <Routers kind="router6" /> },
+        ]}
+      />
+    </Page>
   );
 }

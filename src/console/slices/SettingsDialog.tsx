@@ -9,7 +9,7 @@ import { schemaErrors } from '../staging/schemaErrors.ts';
 import { useForm } from '../staging/useForm.ts';
 import { useStagedConfig } from '../staging/useStagedConfig.ts';
 
-export const SETTINGS_PATH = 'settings:network';
+const SETTINGS_PATH = 'settings:network';
 
 const ROWS: Rows = [
   [

@@ -3,7 +3,6 @@ import { useNavigate } from 'react-router';
 import type { Slice } from '../../api/v1/contract/slices.ts';
 import { useLive } from '../live/useLive.ts';
 import { DialogButton, StagedBadge } from '../staging/controls.tsx';
-import { StoredConfig } from '../staging/StoredConfig.tsx';
 import { type StagedObject, stagedObjects } from '../staging/stagedConfig.ts';
 import { useStagedConfig } from '../staging/useStagedConfig.ts';
 import { splitSelection } from '../topology/highlight.ts';
@@ -17,7 +16,7 @@ import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty } from '../ui/states.tsx';
 import { urlOf } from '../ui/urls.ts';
 import { useSetUrlState, useUrlState } from '../ui/useUrlState.ts';
-import { SETTINGS_PATH, SettingsDialog } from './SettingsDialog.tsx';
+import { SettingsDialog } from './SettingsDialog.tsx';
 import { SliceDialog } from './SliceDialog.tsx';
 import { SlicePanel } from './SlicePanel.tsx';
 
@@ -53,7 +52,7 @@ const COLUMNS: Column<Row>[] = [
   },
 ];
 
-function Slices(): ReactElement {
+export function SlicesPage(): ReactElement {
   const config = useStagedConfig();
   const live = useLive('slices');
   const navigate = useNavigate();
@@ -123,13 +122,5 @@ function Slices(): ReactElement {
         </Panel>
       )}
     </Page>
-  );
-}
-
-export function SlicesPage(): ReactElement {
-  return (
-    <StoredConfig kinds={['slice']} path={SETTINGS_PATH}>
-      <Slices />
-    </StoredConfig>
   );
 }

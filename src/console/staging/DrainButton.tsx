@@ -1,6 +1,7 @@
 import { Button } from '@mantine/core';
 import type { ReactElement } from 'react';
 import { useCanEdit } from '../api/session.ts';
+import { useConfigValue } from '../live/useLive.ts';
 import { useTray } from '../tray/useTray.ts';
 import { attributeEdits } from './edits.ts';
 
@@ -8,16 +9,16 @@ interface Props {
   /** Of a switch or a port. */
   path: string;
   what: string;
-  drained: boolean | undefined;
   /** Tells it from a button beside it. */
   suffix?: string;
 }
 
-export function DrainButton({ path, what, drained, suffix }: Props): ReactElement | null {
+export function DrainButton({ path, what, suffix }: Props): ReactElement | null {
   const { items, stage } = useTray();
+  const drained = useConfigValue(`${path},avoid`) === true;
   if (!useCanEdit()) return null;
   const verb = drained ? 'Undrain' : 'Drain';
-  const edits = attributeEdits(path, { avoid: drained }, { avoid: drained ? undefined : true });
+  const edits = attributeEdits(path, { avoid: drained || undefined }, { avoid: drained ? undefined : true });
   return (
     <Button
       variant="default"

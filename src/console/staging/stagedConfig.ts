@@ -5,9 +5,7 @@ import { JobError } from '../../config/errors.ts';
 import { parsePath } from '../../config/path.ts';
 import type { Edit } from '../../config/request.ts';
 import { type Attributes, type Kind, wordFor } from '../../config/schema.ts';
-import { Config, type ConfigReader, Draft, type Entry, joinPath, listObjects, type Value } from '../../config/tree.ts';
-import { liveEntries, type Views } from './liveEntries.ts';
-import { mergeEntries } from './storedEntries.ts';
+import { type ConfigReader, Draft, joinPath, listObjects, splitPath, type Value } from '../../config/tree.ts';
 
 export type Staging = 'added' | 'changed' | 'removed';
 
@@ -20,8 +18,8 @@ export interface StagedObject<K extends Kind> {
   readonly staged?: Staging;
 }
 
-export function stagedConfig(views: Views, edits: readonly Edit[], stored: readonly Entry[] = []): Draft {
-  const draft = new Draft(new Config(0, mergeEntries(liveEntries(views), stored)));
+export function stagedConfig(config: ConfigReader, edits: readonly Edit[]): Draft {
+  const draft = new Draft(config);
   for (const edit of edits.filter(({ params }) => !/^(switch|ovs):/.test(params.path))) {
     try {
       const { place, attribute, item } = parsePath(edit.params.path);
@@ -37,8 +35,7 @@ export function stagedConfig(views: Views, edits: readonly Edit[], stored: reado
 }
 
 export function objectAt(config: ConfigReader, path: string): Value | undefined {
-  const comma = path.lastIndexOf(',');
-  return config.get(path.slice(0, Math.max(0, comma)), path.slice(comma + 1));
+  return config.get(...splitPath(path));
 }
 
 function stagingOf(before: object | undefined, after: object | undefined): Staging | undefined {

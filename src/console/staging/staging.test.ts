@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import type { Domain, Tenant } from '../../api/v1/contract/network.ts';
+import type { Tenant } from '../../api/v1/contract/network.ts';
 import { checkIntegrity } from '../../config/integrity.ts';
 import type { Edit } from '../../config/request.ts';
 import { listObjects } from '../../config/tree.ts';
@@ -10,6 +10,7 @@ import { clashError, networkEdits, portMapsOf } from '../tenants/forms/portMaps.
 import { partsOf } from '../tenants/parts.ts';
 import { tenantElements } from '../tenants/tenantGraph.ts';
 import { layOutTenant } from '../tenants/tenantLayout.ts';
+import { configOf } from './config.testkit.ts';
 import { attributeEdits } from './edits.ts';
 import { stagedConfig } from './stagedConfig.ts';
 
@@ -24,8 +25,16 @@ const red: Tenant = {
   vlinks: [{ name: 'h1', vbridge: 'lan', interface: 'h1', node: 'h1', node_interface: 'h1' }],
 };
 
+const redConfig = configOf({
+  'vtn:red': {
+    'vbridge:lan': {},
+    'vexternal:h1': { switch: dpid(1), port: 'eth1', vlan: 10 },
+    'vlink:h1': { vbridge: 'lan', node: 'h1' },
+  },
+});
+
 function stagingAfter(...edits: Edit[]): Record<string, string> {
-  const parts = partsOf(stagedConfig({ tenants: [red] }, edits), 'red', red);
+  const parts = partsOf(stagedConfig(redConfig, edits), 'red', red);
   return Object.fromEntries(parts.flatMap(({ id, staged }) => (staged ? [[id, staged]] : [])));
 }
 
@@ -45,7 +54,7 @@ it('marks what the tray adds, changes and removes, and passes over what it canno
 });
 
 it('knows which traffic of a port is taken', () => {
-  const maps = portMapsOf(stagedConfig({ tenants: [red] }, []))({ dpid: dpid(1), port: 'eth1' });
+  const maps = portMapsOf(stagedConfig(redConfig, []))({ dpid: dpid(1), port: 'eth1' });
   expect([clashError(maps, 10), clashError(maps, 0)]).toEqual(['VLAN 10 here belongs to h1 in red', undefined]);
 });
 
@@ -57,7 +66,10 @@ it('connects ports of any name into a network that the server accepts', () => {
   fc.assert(
     fc.property(names, fc.string({ maxLength: 64 }), (portNames, switchName) => {
       const ports = portNames.map((port) => ({ dpid: dpid(2), port, switchName }));
-      const config = stagedConfig({}, networkEdits(stagedConfig({}, []), { vtn: 'blue', vbridge: 'lan', ports }));
+      const config = stagedConfig(
+        configOf(),
+        networkEdits(stagedConfig(configOf(), []), { vtn: 'blue', vbridge: 'lan', ports }),
+      );
       checkIntegrity(config, config.changes());
       expect([...listObjects(config, 'vtn:blue', 'vexternal').values()].map(({ port }) => port)).toEqual(portNames);
       expect(listObjects(config, 'vtn:blue', 'vlink').size).toBe(ports.length);
@@ -67,21 +79,13 @@ it('connects ports of any name into a network that the server accepts', () => {
 });
 
 it('takes a switch out of its old domain and subdomain, with its gateway, when it joins another', () => {
-  const gateways: Domain['subdomains'][number]['gateways'] = [
-    { name: 'out', switch: dpid(2), priority: 1, state: 'down', links: [] },
-  ];
-  const rest = { core: [], createdAt: 0, changedAt: 0 };
-  const domains: Domain[] = [
-    {
-      name: 'east',
-      switches: [dpid(1), dpid(2)],
-      subdomains: [{ name: 'annex', switches: [dpid(2)], gateways, split: [] }],
-      ...rest,
-    },
-    { name: 'west', switches: [dpid(3)], subdomains: [], ...rest },
-  ];
-  const config = stagedConfig({ domains }, [
-    ...moveEdits(stagedConfig({ domains }, []), 'domain', 'domain:west', [dpid(2)]),
+  const annex = { switches: [dpid(2)], 'gateway:out': { switch: dpid(2), priority: 1 } };
+  const domains = configOf({
+    'domain:east': { switches: [dpid(1), dpid(2)], 'subdomain:annex': annex },
+    'domain:west': { switches: [dpid(3)] },
+  });
+  const config = stagedConfig(domains, [
+    ...moveEdits(stagedConfig(domains, []), 'domain', 'domain:west', [dpid(2)]),
     ...attributeEdits('domain:west', {}, { switches: [dpid(2)] }),
   ]);
   checkIntegrity(config, config.changes());
@@ -100,7 +104,9 @@ it('lays out a chain of routers from end to end, with each router between its vB
       [`vlink:${node}_${vbridge}`, { vbridge, node }],
     ]),
   ]);
-  const config = stagedConfig({}, [{ method: 'add', params: { path: 'vtn:t', value: Object.fromEntries(objects) } }]);
+  const config = stagedConfig(configOf(), [
+    { method: 'add', params: { path: 'vtn:t', value: Object.fromEntries(objects) } },
+  ]);
   const downward = [...layOutTenant(partsOf(config, 't', undefined), 100, 0)].sort(([, a], [, b]) => a.y - b.y);
   expect(downward.map(([id]) => id.split(':')[1]).join(' ')).toMatch(
     /^(left r1 a_transit r2 b_right|b_right r2 a_transit r1 left)$/,
@@ -109,7 +115,7 @@ it('lays out a chain of routers from end to end, with each router between its vB
 
 it('draws a tenant with its faults, and moves nothing when stations come', () => {
   const scene = {
-    parts: partsOf(stagedConfig({ tenants: [red] }, []), 'red', red),
+    parts: partsOf(stagedConfig(redConfig, []), 'red', red),
     switchName: () => 's1',
     selection: '',
   };

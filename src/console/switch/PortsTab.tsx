@@ -6,7 +6,7 @@ import { formatPort } from '../../openflow/text/index.ts';
 import { useThresholdSettings } from '../alarms/thresholds.ts';
 import { useCanEdit } from '../api/session.ts';
 import { RateChart } from '../charts/RateChart.tsx';
-import { useLive } from '../live/useLive.ts';
+import { useConfigValue, useLive } from '../live/useLive.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { formatBitRate, formatCount } from '../ui/format.ts';
 import { EndpointLink, SliceLink, TenantLink, TrunkLink } from '../ui/links.tsx';
@@ -16,7 +16,7 @@ import { Empty, Loaded } from '../ui/states.tsx';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { Rate } from '../ui/values.tsx';
 import { Faceplate, FaceplateLegend } from './Faceplate.tsx';
-import { type TabProps, useConfigValue, useSwitchPart } from './queries.ts';
+import { type TabProps, useSwitchPart } from './queries.ts';
 import { type Setting, SettingsForm } from './SettingsForm.tsx';
 
 const FLAGS = {

@@ -11,7 +11,7 @@ import { FlowsTab } from '../flows/FlowsTab.tsx';
 import { LintTab } from '../flows/lint/LintTab.tsx';
 import { HistoryButton } from '../history/HistoryButton.tsx';
 import { HostLink } from '../hosts/HostLink.tsx';
-import { useLiveItem } from '../live/useLive.ts';
+import { useConfigValue, useLiveItem } from '../live/useLive.ts';
 import { DrainButton } from '../staging/DrainButton.tsx';
 import { useTray } from '../tray/useTray.ts';
 import { plural } from '../ui/format.ts';
@@ -27,7 +27,7 @@ import { MessagesTab } from './MessagesTab.tsx';
 import { MetersTab } from './MetersTab.tsx';
 import { PortsTab } from './PortsTab.tsx';
 import { QueuesTab } from './QueuesTab.tsx';
-import { type TabProps, useConfigValue, useSwitchPart } from './queries.ts';
+import { type TabProps, useSwitchPart } from './queries.ts';
 import { SettingsForm } from './SettingsForm.tsx';
 import { SettingsTab } from './SettingsTab.tsx';
 import { TablesTab } from './TablesTab.tsx';
@@ -81,7 +81,7 @@ function Actions({ device }: TabProps): ReactElement {
           </Button>
         )}
       </span>
-      <DrainButton path={`switch:${device.dpid}`} what={`switch ${device.name}`} drained={device.avoid} />
+      <DrainButton path={`switch:${device.dpid}`} what={`switch ${device.name}`} />
       <Button variant="default" leftSection={<IconPencil size={14} aria-hidden />} onClick={() => setRenaming(true)}>
         Rename
       </Button>

@@ -3,6 +3,7 @@ import type { ReactElement } from 'react';
 import type { TableFeatures, TableRow } from '../../api/v1/contract/rules.ts';
 import { ATTRIBUTES } from '../../config/schema.ts';
 import { useCanEdit } from '../api/session.ts';
+import { useConfigValue } from '../live/useLive.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { formatCount } from '../ui/format.ts';
 import { TextLink } from '../ui/links.tsx';
@@ -11,7 +12,7 @@ import { Loaded } from '../ui/states.tsx';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { countColumn } from './columns.ts';
 import { flowsUrl } from './paths.ts';
-import { type TabProps, useConfigValue, useSwitchPart } from './queries.ts';
+import { type TabProps, useSwitchPart } from './queries.ts';
 import { type Setting, SettingsForm } from './SettingsForm.tsx';
 
 const vacancyOf = ({ vacancy }: TableRow): string => (vacancy ? `${vacancy.down},${vacancy.up}` : '');

@@ -1,10 +1,11 @@
-import { keepPreviousData, type UseQueryResult, useQuery } from '@tanstack/react-query';
+import { type UseQueryResult, useQuery } from '@tanstack/react-query';
 import { useMemo } from 'react';
 import type { Switch } from '../../api/v1/contract/network.ts';
 import type { SwitchNames } from '../../api/v1/contract/rules.ts';
 import type { Names } from '../../openflow/text/index.ts';
-import { ApiError, api } from '../api/client.ts';
+import { api } from '../api/client.ts';
 import { useLiveItem, useRevision } from '../live/useLive.ts';
+import { useReadApart } from '../tray/seen.ts';
 import { useOnChange } from './useOnChange.ts';
 
 export interface TabProps {
@@ -14,9 +15,10 @@ export interface TabProps {
 /** A route below `/switches/{dpid}`, read again when the switch changes and, if `counted`, with its port counters. */
 export function useSwitchPart<Data>(dpid: string, part: string, counted = false): UseQueryResult<Data> {
   const device = useLiveItem('switches', dpid);
+  const read = useReadApart(part, dpid);
   const query = useQuery({
     queryKey: ['switch', dpid, part],
-    queryFn: ({ signal }) => api.get<Data>(`/switches/${dpid}/${part}`, {}, signal),
+    queryFn: ({ signal }) => read(() => api.get<Data>(`/switches/${dpid}/${part}`, {}, signal)),
   });
   useOnChange(`${device?.changes} ${device?.state} ${useRevision()}`, () => query.refetch());
   useOnChange(counted ? device?.countedAt : undefined, () => query.refetch(), query.isFetching);
@@ -33,18 +35,4 @@ export function useNames(dpid: string): Names | undefined {
     () => (isPending ? undefined : { ports: byNumber(data?.ports), tables: byNumber(data?.tables) }),
     [data, isPending],
   );
-}
-
-/** One attribute in config; `null` when it has none. */
-export function useConfigValue(path: string): unknown {
-  const { data } = useQuery({
-    queryKey: ['config', path, useRevision()],
-    queryFn: ({ signal }) =>
-      api.get<{ value?: unknown }>('/config', { path }, signal).catch((error: unknown) => {
-        if (error instanceof ApiError && error.status === 404) return { value: null };
-        throw error;
-      }),
-    placeholderData: keepPreviousData,
-  });
-  return data?.value ?? null;
 }

@@ -3,7 +3,6 @@ import { Text } from '@mantine/core';
 import type { ReactElement, ReactNode } from 'react';
 import type { Attributes } from '../../config/schema.ts';
 import { useLiveItem } from '../live/useLive.ts';
-import { automaticMac } from '../staging/liveEntries.ts';
 import { ObjectList } from '../staging/ObjectList.tsx';
 import { SelectLink } from '../topology/details/parts.tsx';
 import { Fault } from '../ui/Fault.tsx';
@@ -13,6 +12,7 @@ import { VlanMapDialog } from './forms/bridgeDialogs.tsx';
 import { InterfaceDialog, RouteDialog } from './forms/routerDialogs.tsx';
 import { PartEnds } from './PartEnds.tsx';
 import type { Part } from './parts.ts';
+import { automaticMac } from './parts.ts';
 
 function scopeOf({ switch: dpid, subdomain }: Attributes<'vlanmap'>): ReactNode {
   if (dpid)

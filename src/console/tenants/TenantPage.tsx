@@ -3,7 +3,6 @@ import { type ReactElement, useMemo } from 'react';
 import { useParams } from 'react-router';
 import { useLive } from '../live/useLive.ts';
 import { DialogButton, ObjectButtons, StagedBadge } from '../staging/controls.tsx';
-import { StoredConfig } from '../staging/StoredConfig.tsx';
 import type { StagedObject } from '../staging/stagedConfig.ts';
 import { Details } from '../topology/details/Details.tsx';
 import { DataflowList, SelectLink, SidePanel } from '../topology/details/parts.tsx';
@@ -55,7 +54,8 @@ function TenantDetails({ tenant, stations }: { tenant: StagedObject<'vtn'>; stat
   );
 }
 
-function Tenant({ name }: { name: string }): ReactElement {
+export function TenantPage(): ReactElement {
+  const { name = '' } = useParams();
   const { tenant, parts, attachments, stations } = useTenant(name);
   const [selection, select] = useUrlState('select');
   const part = parts.find(({ id }) => id === selection);
@@ -131,14 +131,5 @@ function Tenant({ name }: { name: string }): ReactElement {
         </PanelRow>
       </Stack>
     </Page>
-  );
-}
-
-export function TenantPage(): ReactElement {
-  const { name = '' } = useParams();
-  return (
-    <StoredConfig kinds={['flowlist', 'profile', 'path_policy']} path={`vtn:${name}`}>
-      <Tenant name={name} />
-    </StoredConfig>
   );
 }

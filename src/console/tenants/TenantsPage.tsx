@@ -4,7 +4,6 @@ import type { Station } from '../../api/v1/contract/network.ts';
 import { useLive, useLiveIndex } from '../live/useLive.ts';
 import { search, type Terms } from '../search/search.ts';
 import { DialogButton, StagedBadge } from '../staging/controls.tsx';
-import { StoredConfig } from '../staging/StoredConfig.tsx';
 import { type StagedObject, stagedObjects } from '../staging/stagedConfig.ts';
 import { useStagedConfig } from '../staging/useStagedConfig.ts';
 import { type Column, countColumn, DataTable } from '../ui/DataTable.tsx';
@@ -76,7 +75,7 @@ function useRows(): Row[] {
   }, [tenants, stations]);
 }
 
-function Tenants(): ReactElement {
+export function TenantsPage(): ReactElement {
   const all = useRows();
   const navigate = useNavigate();
   const [query] = useUrlState('q');
@@ -136,13 +135,5 @@ function Tenants(): ReactElement {
         />
       </Panel>
     </Page>
-  );
-}
-
-export function TenantsPage(): ReactElement {
-  return (
-    <StoredConfig kinds={['profile']}>
-      <Tenants />
-    </StoredConfig>
   );
 }

@@ -1,7 +1,10 @@
 /** A tenant's objects: what the server has, what the tray does to them, and what is wrong with them. */
+
 import type { Tenant } from '../../api/v1/contract/network.ts';
 import type { Attributes } from '../../config/schema.ts';
 import { type Draft, readObject } from '../../config/tree.ts';
+import { macOf } from '../../fabric/tenant/routers.ts';
+import { formatMac } from '../../openflow/addresses.ts';
 import { type StagedObject, stagedObjects } from '../staging/stagedConfig.ts';
 import { compareText } from '../ui/format.ts';
 
@@ -88,4 +91,9 @@ export function jointsOf(parts: readonly Part[]): Joint[] {
 
 export function vlanText({ vlan, tagged }: Attributes<'vexternal'>): string | undefined {
   return vlan === undefined ? undefined : `VLAN ${vlan}${tagged === false ? ' untagged' : ''}`;
+}
+
+/** The MAC address that a vRouter's interface has while config gives it none. */
+export function automaticMac(path: string): string {
+  return formatMac(macOf(path, undefined));
 }

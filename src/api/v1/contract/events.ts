@@ -1,4 +1,7 @@
-/** `GET /api/v1/events`: server-sent events, each with one `StreamEvent` as JSON in its `data`. */
+/**
+ * `GET /api/v1/events`: server-sent events, each with one `StreamEvent` as JSON in its `data`. `/console/events` also
+ * has the collection `config`, and tells new counters in `counted`, without their items.
+ */
 
 import type { Host } from './hosts.ts';
 import type { Job } from './jobs.ts';
@@ -6,10 +9,6 @@ import type { Alarm, Dataflow, Domain, Link, Station, Switch, Tenant, Trunk, Tru
 import type { Monitor } from './policy.ts';
 import type { Guard } from './preview.ts';
 import type { Slice } from './slices.ts';
-
-/** What `?with=` may ask for: the collection `config`; and new counters apart from their items, in `counted`. */
-export const EXTRAS = ['config', 'counters'] as const;
-export type Extra = (typeof EXTRAS)[number];
 
 /** An object's attributes, as `GET /config` gives them, without its children. Switches' rules are not streamed. */
 export interface ConfigEntry {

@@ -3,9 +3,9 @@ import type { ReactElement } from 'react';
 import { listObjects } from '../../../config/tree.ts';
 import { monitorField } from '../../policy/ruleDialogs.tsx';
 import { FieldsDialog } from '../../staging/FieldsDialog.tsx';
-import { automaticMac } from '../../staging/liveEntries.ts';
 import { type DialogProps, ObjectDialog } from '../../staging/ObjectDialog.tsx';
 import { useStagedConfig } from '../../staging/useStagedConfig.ts';
+import { automaticMac } from '../parts.ts';
 import { nodeNames } from './portMaps.ts';
 
 export function RouterDialog(props: DialogProps<'vrouter'>): ReactElement {

@@ -4,7 +4,6 @@ import type { Endpoint, Link } from '../../../api/v1/contract/network.ts';
 import { RateChart } from '../../charts/RateChart.tsx';
 import { useLive, useLiveItem } from '../../live/useLive.ts';
 import { DrainButton } from '../../staging/DrainButton.tsx';
-import { useConfigValue } from '../../switch/queries.ts';
 import { formatBitRate } from '../../ui/format.ts';
 import { EndpointLink } from '../../ui/links.tsx';
 import { Facts } from '../../ui/Page.tsx';
@@ -21,9 +20,7 @@ const WHY_UNUSED = {
 function DrainEnd({ at, end }: { at: Endpoint; end: string }): ReactElement {
   const path = `switch:${at.dpid},port:${at.port}`;
   const what = `port ${at.portName} of ${useLiveItem('switches', at.dpid)?.name ?? at.dpid}`;
-  return (
-    <DrainButton path={path} what={what} drained={useConfigValue(`${path},avoid`) === true} suffix={`end ${end}`} />
-  );
+  return <DrainButton path={path} what={what} suffix={`end ${end}`} />;
 }
 
 export function LinkDetails({ item }: { item: Link }): ReactElement {

@@ -63,7 +63,7 @@ export function SwitchDetails({ item }: { item: Switch }): ReactElement {
         <DialogButton label="Rename" icon="edit">
           {(close) => <RenameDialog item={item} onClose={close} />}
         </DialogButton>
-        <DrainButton path={`switch:${dpid}`} what={`switch ${item.name}`} drained={item.avoid} />
+        <DrainButton path={`switch:${dpid}`} what={`switch ${item.name}`} />
       </Group>
       {item.state === 'away' && <Forget what="switch" path={`/switches/${dpid}`} />}
       <ItemList
