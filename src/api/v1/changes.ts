@@ -1,9 +1,9 @@
 /** Gathers what changes between two events of a stream. */
 import type { Kind } from '../../config/schema.ts';
 import { type Change, type Config, joinPath, type Stamp } from '../../config/tree.ts';
-import type { Controller } from '../../controller/controller.ts';
 import type { ChangeListener } from '../../controller/network/changes.ts';
 import { POLL_MS } from '../../controller/observe/statistics.ts';
+import type { State } from '../state.ts';
 
 /**
  * A config kind stands for a top-level object with all that it holds, and `config` for one entry by its path. A
@@ -32,7 +32,7 @@ export class Changes {
 
   /** `copy` is moved on by `take` alone, so it stands still while an event is made. */
   constructor(
-    private readonly state: Controller,
+    private readonly state: State,
     private readonly copy?: Config,
   ) {
     state.network.listeners.add(this.note);

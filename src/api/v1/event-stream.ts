@@ -1,6 +1,6 @@
 /** A snapshot, then patches. Each is worked out once, however many listen, and only for what has changed. */
 import { Config } from '../../config/tree.ts';
-import type { Controller } from '../../controller/controller.ts';
+import type { State } from '../state.ts';
 import { Changes } from './changes.ts';
 import { type Collection, HEARTBEAT_MS, type Items, KEY_OF } from './contract/events.ts';
 import { feeds, listenTo, type Teller } from './feed.ts';
@@ -37,12 +37,12 @@ export class Patcher implements Teller {
   private readonly items = new Map<Collection, Published & Pick<PublishedItems<never>, 'renew'>>();
   private readonly changes: Changes;
   private readonly copy?: Config;
-  private readonly still: Controller;
+  private readonly still: State;
   private sequence = 0;
   private sent = { at: 0, revision: -1 };
 
   constructor(
-    private readonly state: Controller,
+    private readonly state: State,
     private readonly offer: Offer,
   ) {
     const publish = <C extends Collection>(name: C): void => {
@@ -52,7 +52,7 @@ export class Patcher implements Teller {
     };
     COLLECTIONS.forEach(publish);
     if (offer.tellsRevision) this.copy = new Config(state.config.revision, state.config.objects());
-    this.still = { ...state, config: this.copy ?? state.config } as Controller;
+    this.still = { ...state, config: this.copy ?? state.config };
     this.changes = new Changes(state, this.copy);
   }
 
@@ -130,7 +130,7 @@ function* array<Value>(values: Iterable<Value>, spell: (value: Value) => string)
 }
 
 /** Returns how to open a stream. */
-export function eventStreams(state: Controller): (form: keyof typeof FORMS) => ReadableStream<Uint8Array> {
+export function eventStreams(state: State): (form: keyof typeof FORMS) => ReadableStream<Uint8Array> {
   const feed = feeds(state.clock, TICK_MS);
   return (form) =>
     listenTo(state.clock, [

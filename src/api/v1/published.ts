@@ -1,5 +1,5 @@
 /** One collection as its listeners have it. Work on it yields, so that it can be paused. */
-import type { Controller } from '../../controller/controller.ts';
+import type { State } from '../state.ts';
 import { addTo, isOfCounters, type Topic } from './changes.ts';
 import type { KeyedView, ListedView, Shown } from './views/collections.ts';
 
@@ -30,7 +30,7 @@ export class PublishedList<Item> {
     private readonly keyOf: (item: Item) => string,
   ) {}
 
-  renew(state: Controller): Patch {
+  renew(state: State): Patch {
     const [old, versions, put] = [this.rows, this.view.versions(state), [] as string[]];
     if (this.versions?.every((version, index) => version === versions[index])) return { put, removed: [], counted: [] };
     this.versions = versions;
@@ -54,7 +54,7 @@ export class PublishedItems<Item> {
 
   constructor(private readonly view: KeyedView<Item>) {}
 
-  *renew(state: Controller, changed: ReadonlyMap<string, ReadonlySet<string>>): Generator<'', Patch> {
+  *renew(state: State, changed: ReadonlyMap<string, ReadonlySet<string>>): Generator<'', Patch> {
     const { view, rows } = this;
     const all = !this.begun || view.follows?.some((subject) => changed.has(subject));
     const stale = new Set(all ? [...rows.keys(), ...Array.from(view.keys(state), String)] : changed.get(view.kind));

@@ -4,7 +4,7 @@ import type { Attributes } from '../../config/schema.ts';
 import type { Change } from '../../config/tree.ts';
 import type { ChangesBySwitch } from '../../fabric/rulebook.ts';
 import type { Dpid } from '../../openflow/model.ts';
-import type { Network } from '../network/network.ts';
+import type { NetworkReader } from '../network/network.ts';
 import type { Plan } from '../plan/plan.ts';
 
 /** For the switches' own rules and settings. */
@@ -21,7 +21,7 @@ export function withGenerated(
   own: readonly SwitchResult[],
   generated: ChangesBySwitch,
   changes: readonly Change[],
-  network: Network,
+  network: NetworkReader,
 ): SwitchResult[] {
   const results = new Map(own.map((result) => [result.dpid, result]));
   const resultFor = (dpid: Dpid): SwitchResult => {

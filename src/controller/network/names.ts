@@ -4,10 +4,10 @@ import { REPORT_TABLE, TABLE_NAMES } from '../../fabric/tables.ts';
 import { type Dpid, PORT } from '../../openflow/model.ts';
 import type { Names } from '../../openflow/text/index.ts';
 import type { Switch } from '../switches/switch.ts';
-import type { Network } from './network.ts';
+import type { NetworkReader } from './network.ts';
 
 /** Config's name; else the switch's own description; else its local port's, which in Open vSwitch is the bridge's. */
-export function switchName(config: ConfigReader, network: Network, dpid: Dpid): string {
+export function switchName(config: ConfigReader, network: NetworkReader, dpid: Dpid): string {
   const known = network.switches.get(dpid);
   const described = known?.profile.description.datapath.replace(/^None$/, '');
   const configured = readObject(config, '', 'switch', dpid)?.name;

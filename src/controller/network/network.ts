@@ -38,6 +38,16 @@ declare module '../../fabric/network.ts' {
   }
 }
 
+/** The network, for those who only look. */
+export interface NetworkReader extends Pick<Network, 'linkAt' | 'portAt' | 'stationsOf' | 'version' | 'listeners'> {
+  readonly switches: ReadonlyMap<Dpid, Switch>;
+  readonly links: ReadonlyMap<string, Link>;
+  readonly stations: { readonly byId: ReadonlyMap<number, Station> } & Pick<
+    StationTable,
+    'find' | 'withAddress' | 'at'
+  >;
+}
+
 export class Network implements ObservedNetwork {
   readonly switches = new Map<Dpid, Switch>();
   readonly links = new Map<string, Link>();

@@ -7,9 +7,14 @@ import type { Dpid } from '../../openflow/model.ts';
 import { mayBeCut, PORT_NAME_BYTES, portFor, whyAmbiguous } from '../../openflow/port-names.ts';
 import { isPortUp } from '../switches/switch.ts';
 import { switchName } from './names.ts';
-import type { Network } from './network.ts';
+import type { NetworkReader } from './network.ts';
 
-export function portFault(config: ConfigReader, network: Network, dpid: Dpid, portName: string): string | undefined {
+export function portFault(
+  config: ConfigReader,
+  network: NetworkReader,
+  dpid: Dpid,
+  portName: string,
+): string | undefined {
   const device = network.switches.get(dpid);
   if (!device) return `switch ${dpid} has never connected`;
   const name = switchName(config, network, dpid);
@@ -27,7 +32,7 @@ export function portFault(config: ConfigReader, network: Network, dpid: Dpid, po
 
 export function portMapFault(
   config: ConfigReader,
-  network: Network,
+  network: NetworkReader,
   external: Attributes<'vexternal'>,
 ): string | undefined {
   if (external.switch && external.port) return portFault(config, network, external.switch, external.port);

@@ -5,12 +5,12 @@ import { tallies } from '../../fabric/tallies.ts';
 import type { Counters, MeterStats } from '../../openflow/messages.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { flowKey } from '../../openflow/text/index.ts';
-import type { Network } from '../network/network.ts';
+import type { NetworkReader } from '../network/network.ts';
 import { addCounters } from '../switches/traffic.ts';
 
 /** Reads a tenant's rules from its switches, and adds their counters up by tally. A switch that is away adds nothing. */
 export async function readTallies(
-  { network, fabric }: { network: Network; fabric: Fabric },
+  { network, fabric }: { network: NetworkReader; fabric: Pick<Fabric, 'tenant' | 'rules' | 'policies'> },
   vtn: string,
 ): Promise<Map<string, Counters>> {
   const { number = 0, edges = [] } = fabric.tenant(vtn) ?? {};
@@ -46,7 +46,7 @@ const NONE: Counters = { packets: 0n, bytes: 0n };
 
 /** The meters of those clauses that have one, on each switch that answers. */
 export async function readMeters(
-  { network }: { network: Network },
+  { network }: { network: NetworkReader },
   clauses: readonly Clause[],
 ): Promise<Map<Clause, MeterReading[]>> {
   const asked = new Map<Dpid, Promise<MeterStats[]>>();

@@ -1,5 +1,5 @@
 /** 3.4 and 4.2: dataflows, seen from the real network and from a VTN. */
-import type { Controller } from '../../../controller/controller.ts';
+import type { State } from '../../state.ts';
 import type { Dataflow, Endpoint, Station } from '../../v1/contract/network.ts';
 import { endpointView } from '../../v1/views/physical.ts';
 import { dataflowDetail, dataflowViews, stationViews } from '../../v1/views/stations.ts';
@@ -56,7 +56,7 @@ export const DATAFLOWS: Resource[] = [
   { uri: `${VTN.uri}/dataflows/count`, GET: (call) => ({ dataflow: { count: tenantFlows(call).length } }) },
 ];
 
-function allFlows(controller: Controller): Flow[] {
+function allFlows(controller: State): Flow[] {
   const stations = new Map(stationViews(controller).map((station) => [station.id, station]));
   return dataflowViews(controller).flatMap((dataflow) => {
     const [sender, receiver] = [stations.get(dataflow.from), stations.get(dataflow.to)];
@@ -119,12 +119,12 @@ function virtual({ number, since, idleSeconds, sender, receiver, egress }: Flow)
   };
 }
 
-function entryOf(controller: Controller, { id }: Flow, view: 'physical' | 'virtual'): Element | undefined {
+function entryOf(controller: State, { id }: Flow, view: 'physical' | 'virtual'): Element | undefined {
   const entry = dataflowDetail(controller, id);
   return entry && flowEntry(entry.match, entry.actions, view);
 }
 
-function statistics({ clock }: Controller, flow: Flow): Element {
+function statistics({ clock }: State, flow: Flow): Element {
   return { ...countOf(flow), duration: Math.max(0, Math.floor((clock.now() - flow.since) / 1000)) };
 }
 

@@ -1,5 +1,5 @@
 /** 3.7: domains, with their core and their subdomains. */
-import type { Controller } from '../../../controller/controller.ts';
+import type { State } from '../../state.ts';
 import type { Domain } from '../../v1/contract/network.ts';
 import { domainViews } from '../../v1/views/domains.ts';
 import { tenantViews } from '../../v1/views/tenants.ts';
@@ -29,7 +29,7 @@ function chosenDomains(call: Call): Domain[] {
   return [{ ...domain, subdomains: [named(domain.subdomains, query.ofs_subdomain_name, 'subdomain')] }];
 }
 
-function domainInfo(call: Call, show: (controller: Controller, domain: Domain) => Element): Element {
+function domainInfo(call: Call, show: (controller: State, domain: Domain) => Element): Element {
   const { controller } = call;
   const domains = chosenDomains(call);
   const subdomains = domains.flatMap((domain) => domain.subdomains);
@@ -51,11 +51,11 @@ function domainInfo(call: Call, show: (controller: Controller, domain: Domain) =
   };
 }
 
-function countWith(controller: Controller, dpids: readonly string[], status = 'connected'): number {
+function countWith(controller: State, dpids: readonly string[], status = 'connected'): number {
   return dpids.filter((dpid) => statusOf(controller, dpid) === status).length;
 }
 
-function core(controller: Controller, domain: Domain, portsAt?: (dpid: string) => Element[]): Element {
+function core(controller: State, domain: Domain, portsAt?: (dpid: string) => Element[]): Element {
   return {
     conn_ofs_count: countWith(controller, domain.core),
     ofses: domain.core.map((dpid) => ({
@@ -66,7 +66,7 @@ function core(controller: Controller, domain: Domain, portsAt?: (dpid: string) =
   };
 }
 
-function subdomainFacts(controller: Controller, subdomain: Subdomain): Element {
+function subdomainFacts(controller: State, subdomain: Subdomain): Element {
   return {
     subdomain_name: subdomain.name,
     conn_ofs_count: countWith(controller, subdomain.switches),
@@ -74,7 +74,7 @@ function subdomainFacts(controller: Controller, subdomain: Subdomain): Element {
   };
 }
 
-function summary(controller: Controller, domain: Domain): Element {
+function summary(controller: State, domain: Domain): Element {
   return {
     ofscoredomain: core(controller, domain),
     ofssubdomains: domain.subdomains.map((subdomain) => ({
@@ -84,7 +84,7 @@ function summary(controller: Controller, domain: Domain): Element {
   };
 }
 
-function detail(controller: Controller, domain: Domain): Element {
+function detail(controller: State, domain: Domain): Element {
   const { config, network } = controller;
   const lastEvent = (dpids: string[]): string | undefined =>
     showLatest(dpids.map((dpid) => network.switches.get(dpid)?.since));
@@ -112,7 +112,7 @@ function detail(controller: Controller, domain: Domain): Element {
   };
 }
 
-function corePorts(controller: Controller, { subdomains }: Domain, dpid: string): Element[] {
+function corePorts(controller: State, { subdomains }: Domain, dpid: string): Element[] {
   const links = subdomains.flatMap(({ name: subdomain, gateways }) =>
     gateways.flatMap((gateway) => gateway.links.map((link) => ({ ...link, subdomain }))),
   );
@@ -129,7 +129,7 @@ function corePorts(controller: Controller, { subdomains }: Domain, dpid: string)
   }));
 }
 
-function mappings(controller: Controller, subdomain: Subdomain): Element {
+function mappings(controller: State, subdomain: Subdomain): Element {
   const vtns = tenantViews(controller)
     .map((tenant) => ({
       vtn_name: tenant.name,

@@ -1,5 +1,5 @@
 /** 3.7: a subdomain's gateways, which the guide lists by switch, and the members behind them. */
-import type { Controller } from '../../../controller/controller.ts';
+import type { State } from '../../state.ts';
 import { portFor } from '../../../openflow/port-names.ts';
 import type { Domain } from '../../v1/contract/network.ts';
 import type { Element } from '../document.ts';
@@ -12,7 +12,7 @@ type Gateway = Subdomain['gateways'][number];
 export const STATUSES = ['config', 'connected', 'disconnected'] as const;
 
 /** `config`: it is named in config, and has never connected. */
-export function statusOf({ network }: Controller, dpid: string): (typeof STATUSES)[number] {
+export function statusOf({ network }: State, dpid: string): (typeof STATUSES)[number] {
   const one = network.switches.get(dpid);
   if (!one) return 'config';
   return one.connected ? 'connected' : 'disconnected';
@@ -22,7 +22,7 @@ export function gatewaySwitches({ gateways }: Subdomain): string[] {
   return [...new Set(gateways.map((gateway) => gateway.switch))];
 }
 
-export function gatewaySummary(controller: Controller, subdomain: Subdomain): Element {
+export function gatewaySummary(controller: State, subdomain: Subdomain): Element {
   return {
     ...bySwitch(controller, subdomain, () => ({})),
     memberofses: reached(controller, subdomain).map((dpid) => member(controller, dpid)),
@@ -30,7 +30,7 @@ export function gatewaySummary(controller: Controller, subdomain: Subdomain): El
   };
 }
 
-export function gatewayDetail(controller: Controller, subdomain: Subdomain): Element {
+export function gatewayDetail(controller: State, subdomain: Subdomain): Element {
   const behind = reached(controller, subdomain).map((dpid) => ({
     ...member(controller, dpid),
     ports: portsOf(controller, dpid).map(({ name, peer }) => ({
@@ -51,7 +51,7 @@ export function gatewayDetail(controller: Controller, subdomain: Subdomain): Ele
   };
 }
 
-function bySwitch(controller: Controller, subdomain: Subdomain, more: (gateways: Gateway[]) => Element): Element {
+function bySwitch(controller: State, subdomain: Subdomain, more: (gateways: Gateway[]) => Element): Element {
   const ofs = (dpid: string): Element => {
     const gateways = subdomain.gateways.filter((gateway) => gateway.switch === dpid);
     return {
@@ -82,7 +82,7 @@ function activePorts(gateways: readonly Gateway[]): number {
 }
 
 /** A gateway that is a whole switch shows the ports by which links leave the subdomain. */
-function gatewayPorts(controller: Controller, gateway: Gateway, behind: Element[]): Element[] {
+function gatewayPorts(controller: State, gateway: Gateway, behind: Element[]): Element[] {
   const { port, priority, links } = gateway;
   const device = controller.network.switches.get(gateway.switch);
   const named = port ? [[port, links[0]] as const] : links.map((link) => [link.near.portName, link] as const);
@@ -98,11 +98,11 @@ function gatewayPorts(controller: Controller, gateway: Gateway, behind: Element[
   });
 }
 
-function reached(controller: Controller, { switches, split }: Subdomain): string[] {
+function reached(controller: State, { switches, split }: Subdomain): string[] {
   return switches.filter((dpid) => !split.includes(dpid) && statusOf(controller, dpid) === 'connected');
 }
 
 /** A switch is in a subdomain with all its ports. */
-function member(controller: Controller, dpid: string): Element {
+function member(controller: State, dpid: string): Element {
   return { dp_id: showDpid(dpid), port_cnt: 'all', status: statusOf(controller, dpid) };
 }

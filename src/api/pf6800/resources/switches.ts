@@ -1,5 +1,5 @@
 /** 3.5 and 3.6: switches, their ports and their neighbours. */
-import type { Controller } from '../../../controller/controller.ts';
+import type { State } from '../../state.ts';
 import { type Endpoint, endpointKey } from '../../../fabric/network.ts';
 import { PORT } from '../../../openflow/model.ts';
 import type { Link, Port, Switch } from '../../v1/contract/network.ts';
@@ -62,7 +62,7 @@ function switchAt(call: Call): Switch {
 }
 
 /** Without the reserved ones. */
-export function portsOf(controller: Controller, dpid: string): Port[] {
+export function portsOf(controller: State, dpid: string): Port[] {
   const one = controller.network.switches.get(dpid);
   return one ? portViews(controller, one).filter(({ number }) => number <= PORT.MAX) : [];
 }
@@ -90,7 +90,7 @@ function portFacts({ name, number, state, settings, mac }: Port, statusField: st
   };
 }
 
-function switchDetail(controller: Controller, one: Switch): Element {
+function switchDetail(controller: State, one: Switch): Element {
   const connection = { connectedtime: showTime(one.since), connectedfor: elapsed(controller.clock.now() - one.since) };
   return {
     ...identity(one),
@@ -111,7 +111,7 @@ function elapsed(milliseconds: number): string {
   return parts.map((part) => String(Math.floor(part)).padStart(2, '0')).join(' ');
 }
 
-function linkFinder(controller: Controller): (dpid: string, port: Port) => Link | undefined {
+function linkFinder(controller: State): (dpid: string, port: Port) => Link | undefined {
   const links = new Map(
     linkViews(controller).flatMap((link) =>
       [link.a, link.b].map(({ dpid, port }) => [`${dpid} ${port}`, link] as const),
@@ -125,7 +125,7 @@ function neighbour({ peer }: Port): Element | undefined {
 }
 
 /** This view has no status, so a link that is down is left out of it. */
-function topologies(controller: Controller): Element {
+function topologies(controller: State): Element {
   const linkAt = linkFinder(controller);
   return {
     topologies: switchViews(controller).map(({ dpid }) => ({
@@ -138,7 +138,7 @@ function topologies(controller: Controller): Element {
   };
 }
 
-function topologiesDetail(controller: Controller): Element {
+function topologiesDetail(controller: State): Element {
   const linkAt = linkFinder(controller);
   return {
     topologies: switchViews(controller).map((one) => ({
@@ -171,7 +171,7 @@ function byPolicy(valueIn: (index: string) => string | number): Element {
   return Object.fromEntries(['0', '1', '2', '3'].map((index) => [`policyindex${index}`, valueIn(index)]));
 }
 
-function weightOf({ fabric }: Controller, policy: string, end: Endpoint): number {
+function weightOf({ fabric }: State, policy: string, end: Endpoint): number {
   return fabric.terrain.weights.get(Number(policy))?.get(endpointKey(end)) ?? LINK_WEIGHT;
 }
 

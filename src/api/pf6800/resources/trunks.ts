@@ -1,5 +1,5 @@
 /** 3.9 and 3.10: trunk ports and their groups. */
-import type { Controller } from '../../../controller/controller.ts';
+import type { State } from '../../state.ts';
 import type { Endpoint, Trunk, TrunkGroup } from '../../v1/contract/network.ts';
 import { trunkGroupViews, trunkViews } from '../../v1/views/domains.ts';
 import { linkViews } from '../../v1/views/physical.ts';
@@ -35,7 +35,7 @@ export const TRUNKS: Resource[] = [
 ];
 
 /** Weft's links have no direction. Each is said to run from the lower datapath ID east to the higher. */
-function stackEnds(controller: Controller, ids: readonly string[]): (Endpoint & { direction: 'east' | 'west' })[] {
+function stackEnds(controller: State, ids: readonly string[]): (Endpoint & { direction: 'east' | 'west' })[] {
   return linkViews(controller)
     .filter(({ id }) => ids.includes(id))
     .flatMap(({ a, b }) => [
@@ -44,7 +44,7 @@ function stackEnds(controller: Controller, ids: readonly string[]): (Endpoint & 
     ]);
 }
 
-function trunk(controller: Controller, { name, members, stackLinks }: Trunk): Element {
+function trunk(controller: State, { name, members, stackLinks }: Trunk): Element {
   return {
     trunk_port_name: name,
     member_ports: members.map((member) => ({ dp_id: showDpid(member.switch), port_name: member.port })),
@@ -56,7 +56,7 @@ function trunk(controller: Controller, { name, members, stackLinks }: Trunk): El
   };
 }
 
-function group(controller: Controller, { name, switches, stackLinks }: TrunkGroup): Element {
+function group(controller: State, { name, switches, stackLinks }: TrunkGroup): Element {
   const indexOf = (dpid: string): string => `ofs${switches.indexOf(dpid) + 1}`;
   return {
     trunk_port_group_name: name,

@@ -2,8 +2,8 @@
 import { isOpen } from '../../../config/job.ts';
 import type { Attributes, Kind } from '../../../config/schema.ts';
 import { joinPath, listObjects, readObject, splitPath } from '../../../config/tree.ts';
-import type { Controller } from '../../../controller/controller.ts';
 import type { Station } from '../../../controller/network/station-table.ts';
+import type { State } from '../../state.ts';
 import type { Topic } from '../changes.ts';
 import type { Items } from '../contract/events.ts';
 import type { Tenant } from '../contract/network.ts';
@@ -29,24 +29,24 @@ export interface KeyedView<Item> {
   readonly kind: Topic;
   /** These renew all items. */
   readonly follows?: readonly Topic[];
-  keys(state: Controller): Iterable<string | number>;
-  viewer(state: Controller): (key: string) => Shown<Item> | undefined;
+  keys(state: State): Iterable<string | number>;
+  viewer(state: State): (key: string) => Shown<Item> | undefined;
 }
 
 /** Short, and made whole. */
 export interface ListedView<Item> {
-  list(state: Controller): Item[];
+  list(state: State): Item[];
   /** In place of `list`, where that is too costly for each event. */
-  latest?(state: Controller): Item[];
+  latest?(state: State): Item[];
   /** One of them changes whenever the list may have. */
-  versions(state: Controller): unknown[];
+  versions(state: State): unknown[];
   /** Quicker to tell than the item's JSON, and the same only while that is. */
   mark?(item: Item): string | undefined;
 }
 
 export type View<Item> = KeyedView<Item> | ListedView<Item>;
 
-export function listOf<C extends keyof Items>(name: C, state: Controller): Items[C][] {
+export function listOf<C extends keyof Items>(name: C, state: State): Items[C][] {
   const view = VIEWS[name] as View<Items[C]>;
   if ('list' in view) return view.list(state);
   const show = view.viewer(state);
@@ -56,7 +56,7 @@ export function listOf<C extends keyof Items>(name: C, state: Controller): Items
 function ofKind<K extends Kind, Item>(
   kind: K,
   follows: readonly Topic[],
-  view: (state: Controller, name: string, attributes: Attributes<K>) => Item,
+  view: (state: State, name: string, attributes: Attributes<K>) => Item,
 ): KeyedView<Item> {
   return {
     kind,
@@ -70,12 +70,12 @@ function ofKind<K extends Kind, Item>(
 }
 
 /** A station on a trunk is counted on each of its switches. */
-function countersOf({ fabric }: Controller, station: Station): Topic[] {
+function countersOf({ fabric }: State, station: Station): Topic[] {
   const ends = [station, ...(fabric.portMap.find(station, station.vlan)?.members ?? [])];
   return ends.map(({ dpid }): Topic => `station counters:${dpid}`);
 }
 
-function groundsOf({ config }: Controller, { name, vbridges, vexternals, generated }: Tenant): Topic[] {
+function groundsOf({ config }: State, { name, vbridges, vexternals, generated }: Tenant): Topic[] {
   const places = [...vexternals, ...generated].flatMap(({ switch: dpid, trunk }): Topic[] => {
     if (!trunk) return dpid ? [`switch:${dpid}`] : [];
     const { members = [] } = readObject(config, '', 'trunk', trunk) ?? {};

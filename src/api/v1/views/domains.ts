@@ -1,22 +1,22 @@
 /** Domains and trunks as v1 shows them. */
 import type { Attributes } from '../../../config/schema.ts';
 import { listObjects } from '../../../config/tree.ts';
-import type { Controller } from '../../../controller/controller.ts';
-import type { Network } from '../../../controller/network/network.ts';
+import type { NetworkReader } from '../../../controller/network/network.ts';
 import { portFault } from '../../../controller/network/outages.ts';
 import { DEFAULT_GATEWAY_PRIORITY, type Subdomain } from '../../../fabric/terrain.ts';
 import type { Dpid } from '../../../openflow/model.ts';
+import type { State } from '../../state.ts';
 import type * as v1 from '../contract/network.ts';
 import { endpointView } from './physical.ts';
 
 type Gateway = v1.Domain['subdomains'][number]['gateways'][number];
 
-export function domainViews(state: Controller): v1.Domain[] {
+export function domainViews(state: State): v1.Domain[] {
   return Array.from(listObjects(state.config, '', 'domain'), ([name, domain]) => domainView(state, name, domain));
 }
 
 export function domainView(
-  state: Controller,
+  state: State,
   name: string,
   { description, switches = [] }: Attributes<'domain'>,
 ): v1.Domain {
@@ -36,7 +36,7 @@ export function domainView(
   return { name, description, switches, core, subdomains, ...timestamps.of(`domain:${name}`) };
 }
 
-function gatewayViews({ config, network }: Controller, path: string, surveyed: Subdomain | undefined): Gateway[] {
+function gatewayViews({ config, network }: State, path: string, surveyed: Subdomain | undefined): Gateway[] {
   return Array.from(listObjects(config, path, 'gateway'), ([name, gateway]) => {
     const links = (surveyed?.doorways ?? [])
       .filter((way) => way.gateway === name)
@@ -51,16 +51,16 @@ function gatewayViews({ config, network }: Controller, path: string, surveyed: S
   });
 }
 
-function linksBetween({ links }: Network, switches: readonly Dpid[]): string[] {
+function linksBetween({ links }: NetworkReader, switches: readonly Dpid[]): string[] {
   const joins = (a: Dpid, b: Dpid): boolean => a !== b && switches.includes(a) && switches.includes(b);
   return [...links.values()].filter(({ a, b }) => joins(a.dpid, b.dpid)).map(({ id }) => id);
 }
 
-export function trunkViews(state: Controller): v1.Trunk[] {
+export function trunkViews(state: State): v1.Trunk[] {
   return Array.from(listObjects(state.config, '', 'trunk'), ([name, trunk]) => trunkView(state, name, trunk));
 }
 
-export function trunkView({ config, network }: Controller, name: string, trunk: Attributes<'trunk'>): v1.Trunk {
+export function trunkView({ config, network }: State, name: string, trunk: Attributes<'trunk'>): v1.Trunk {
   return {
     load_balance: 'hash',
     ...trunk,
@@ -76,14 +76,14 @@ export function trunkView({ config, network }: Controller, name: string, trunk: 
   };
 }
 
-export function trunkGroupViews(state: Controller): v1.TrunkGroup[] {
+export function trunkGroupViews(state: State): v1.TrunkGroup[] {
   return Array.from(listObjects(state.config, '', 'trunk_group'), ([name, group]) =>
     trunkGroupView(state, name, group),
   );
 }
 
 export function trunkGroupView(
-  { config, network }: Controller,
+  { config, network }: State,
   name: string,
   group: Attributes<'trunk_group'>,
 ): v1.TrunkGroup {

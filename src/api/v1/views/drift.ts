@@ -2,11 +2,11 @@ import { rulesPath } from '../../../config/path.ts';
 import type { Edit } from '../../../config/request.ts';
 import { RULE_LISTS, type RuleList } from '../../../config/schema.ts';
 import { type ConfigReader, readObject } from '../../../config/tree.ts';
-import type { Controller } from '../../../controller/controller.ts';
 import type { DriftSummary, Drift as Recorded } from '../../../controller/drift/drift-log.ts';
 import { adoptedText, isForeign } from '../../../controller/jobs/adoption.ts';
 import type { Switch } from '../../../controller/switches/switch.ts';
 import { storedRule } from '../../../openflow/rule.ts';
+import type { State } from '../../state.ts';
 import type { Drift, DriftReport } from '../contract/drift.ts';
 
 export function foreignKeys(config: ConfigReader, target: Switch, list: RuleList): string[] {
@@ -16,7 +16,7 @@ export function foreignKeys(config: ConfigReader, target: Switch, list: RuleList
 /** The page asks every few seconds, and a switch may hold 100,000 flows. */
 const lastCounted = new WeakMap<Switch, { readonly state: string; readonly counts: Record<RuleList, number> }>();
 
-function foreignCounts({ config }: Controller, target: Switch): Record<RuleList, number> {
+function foreignCounts({ config }: State, target: Switch): Record<RuleList, number> {
   const state = `${target.holdings.changes} ${target.holdings.readAt} ${config.revision}`;
   const last = lastCounted.get(target);
   if (last?.state === state) return last.counts;
@@ -45,7 +45,7 @@ function keepEdit(config: ConfigReader, { dpid, key, kind, owner, state, found }
     : { method: 'set', params: { path, value, select: 'strict' } };
 }
 
-export function driftReport(controller: Controller, targets: readonly Switch[], limit: number): DriftReport {
+export function driftReport(controller: State, targets: readonly Switch[], limit: number): DriftReport {
   const { config, reconciler } = controller;
   const { drift } = reconciler;
   const dpids = new Set(targets.map(({ dpid }) => dpid));

@@ -7,9 +7,9 @@ import type { Outlook } from '../../../controller/analysis/analyst.ts';
 import type { PairEffect, Tally } from '../../../controller/analysis/effects.ts';
 import type { Supposition } from '../../../controller/analysis/future.ts';
 import { talkerName } from '../../../controller/analysis/traffic.ts';
-import type { Controller } from '../../../controller/controller.ts';
 import type { Station } from '../../../controller/network/station-table.ts';
 import { listOfKey } from '../../../openflow/rule.ts';
+import type { State } from '../../state.ts';
 import { EFFECT_KINDS, type Effect, type PairEffect as PairView } from '../contract/preview.ts';
 import { endpointView } from './physical.ts';
 import { homeOf } from './stations.ts';
@@ -22,7 +22,7 @@ const counted = (count: number, noun: string): string =>
 const left = ({ concerned, checked }: Tally): number => concerned - checked;
 const when = (condition: unknown, line: string): string[] => (condition ? [line] : []);
 
-export function effectView(controller: Controller, supposed: Supposition, outlook: Outlook): Effect {
+export function effectView(controller: State, supposed: Supposition, outlook: Outlook): Effect {
   const { pairs, loops, leaks, tallies, unseen } = outlook.effects;
   const rank = ({ kind, dataflow }: PairEffect): number => 2 * EFFECT_KINDS.indexOf(kind) + Number(!dataflow);
   const totals = EFFECT_KINDS.map((kind) => {
@@ -52,7 +52,7 @@ function pairView({ from, to, dataflow, ...rest }: PairEffect): PairView {
   return { ...rest, from: party(from), to: party(to), dataflow: dataflow && String(dataflow.number) };
 }
 
-function checkedLines({ network }: Controller, { effects: { tallies }, guards }: Outlook): string[] {
+function checkedLines({ network }: State, { effects: { tallies }, guards }: Outlook): string[] {
   const { dataflows, pairs, specimens } = tallies;
   const tried = `${counted(dataflows.checked, 'running dataflow')} and ${counted(pairs.checked, 'other pair')}`;
   const stations = network.stations.byId.size;

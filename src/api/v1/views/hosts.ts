@@ -1,21 +1,21 @@
 /** Open vSwitch hosts and their rows as v1 shows them. */
 import { runDirectoryOf } from '../../../config/hosts.ts';
-import type { Controller } from '../../../controller/controller.ts';
 import { controllersOf, dpidOf, interfacesOf } from '../../../controller/hosts/bridges.ts';
 import type { Host } from '../../../controller/hosts/hosts.ts';
 import { rowPath } from '../../../controller/hosts/locate.ts';
 import type { Graph } from '../../../ovsdb/graph.ts';
 import { atomsOf, type Datum, pairsOf } from '../../../ovsdb/schema.ts';
 import { concealed } from '../../../ovsdb/secrets.ts';
+import type { State } from '../../state.ts';
 import type * as v1 from '../contract/hosts.ts';
 
 const textOf = (datum: Datum | undefined): string | undefined => (typeof datum === 'string' ? datum : undefined);
 
-export function hostViews(controller: Controller): v1.Host[] {
+export function hostViews(controller: State): v1.Host[] {
   return controller.hosts.list().map((host) => hostView(controller, host));
 }
 
-export function hostView({ hosts, network }: Controller, { name, attributes, link }: Host): v1.Host {
+export function hostView({ hosts, network }: State, { name, attributes, link }: Host): v1.Host {
   const { graph, client, since, error, changes } = link;
   const root = graph?.root?.row;
   const bridges = graph?.rowsOf('Bridge').map((bridge) => {

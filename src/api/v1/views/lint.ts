@@ -2,7 +2,6 @@
 import type { z } from 'zod';
 import { RULE_LISTS } from '../../../config/schema.ts';
 import { listObjects } from '../../../config/tree.ts';
-import type { Controller } from '../../../controller/controller.ts';
 import { namesOn } from '../../../controller/network/names.ts';
 import type { Switch } from '../../../controller/switches/switch.ts';
 import { isGenerated } from '../../../fabric/layout.ts';
@@ -12,13 +11,14 @@ import type { Findings, LintRule } from '../../../pipeline/lint/findings.ts';
 import { lint } from '../../../pipeline/lint/lint.ts';
 import { reportOf } from '../../../pipeline/lint/report.ts';
 import { forEachBreathing } from '../../../runtime/clock.ts';
+import type { State } from '../../state.ts';
 import type { Lint, lintRequestSchema } from '../contract/lint.ts';
 import { refuse } from '../router.ts';
 
 type Asked = z.output<typeof lintRequestSchema>;
 
 /** A copy, since the switch's own list changes while lint lets other work in. */
-async function heldRules({ clock }: Controller, target: Switch, maxAge: number): Promise<Map<string, LintRule>> {
+async function heldRules({ clock }: State, target: Switch, maxAge: number): Promise<Map<string, LintRule>> {
   const { holdings } = target;
   await target.readGroupsAndMeters();
   if (clock.now() - holdings.readAt >= maxAge) await target.readAllFlows();
@@ -29,7 +29,7 @@ async function heldRules({ clock }: Controller, target: Switch, maxAge: number):
   return rules;
 }
 
-async function entriesOf({ clock }: Controller, text: string, names: Names): Promise<RuleEntry[]> {
+async function entriesOf({ clock }: State, text: string, names: Names): Promise<RuleEntry[]> {
   const entries: RuleEntry[] = [];
   await forEachBreathing(clock, readEachRule(text, names), (entry) => {
     if (entry instanceof TextError) refuse(400, `rules, line ${entry.line}, column ${entry.column}: ${entry.reason}`);
@@ -38,12 +38,7 @@ async function entriesOf({ clock }: Controller, text: string, names: Names): Pro
   return entries;
 }
 
-export async function lintView(
-  controller: Controller,
-  target: Switch,
-  asked: Asked,
-  signal: AbortSignal,
-): Promise<Lint> {
+export async function lintView(controller: State, target: Switch, asked: Asked, signal: AbortSignal): Promise<Lint> {
   const { config, jobs, clock } = controller;
   const names = namesOn(config, target);
   const entries = await entriesOf(controller, asked.rules ?? '', names);

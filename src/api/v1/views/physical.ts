@@ -1,8 +1,8 @@
 /** Switches, ports and links as v1 shows them. */
 import { listObjects, readObject } from '../../../config/tree.ts';
-import type { Controller } from '../../../controller/controller.ts';
+import type { State } from '../../state.ts';
 import { switchName } from '../../../controller/network/names.ts';
-import type { Link, Network } from '../../../controller/network/network.ts';
+import type { Link, NetworkReader } from '../../../controller/network/network.ts';
 import { isPortUp, type Switch } from '../../../controller/switches/switch.ts';
 import type { Endpoint } from '../../../fabric/network.ts';
 import { NOT_COUNTED } from '../../../openflow/counters.ts';
@@ -11,12 +11,12 @@ import { type Dpid, PORT, versionName } from '../../../openflow/model.ts';
 import type { Counters } from '../contract/events.ts';
 import type * as v1 from '../contract/network.ts';
 
-export function switchViews(state: Controller): v1.Switch[] {
+export function switchViews(state: State): v1.Switch[] {
   return [...state.network.switches.values()].sort((a, b) => (a.dpid < b.dpid ? -1 : 1)).map(switchViewer(state));
 }
 
 /** Domains come from config, since the compiler is ahead of it while a job lands. */
-export function switchViewer({ config, network }: Controller): (one: Switch) => v1.Switch {
+export function switchViewer({ config, network }: State): (one: Switch) => v1.Switch {
   const [domainOf, subdomainOf] = [new Map<Dpid, string>(), new Map<Dpid, string>()];
   for (const [domain, { switches = [] }] of listObjects(config, '', 'domain')) {
     for (const dpid of switches) domainOf.set(dpid, domain);
@@ -58,11 +58,11 @@ export function switchCounters({ holdings, portTraffic, countedAt, changes }: Sw
   };
 }
 
-export function endpointView(network: Network, { dpid, port }: Endpoint): v1.Endpoint {
+export function endpointView(network: NetworkReader, { dpid, port }: Endpoint): v1.Endpoint {
   return { dpid, port, portName: network.portAt({ dpid, port })?.name ?? String(port) };
 }
 
-export function portViews({ config, network, fabric }: Controller, { dpid, ports, portTraffic }: Switch): v1.Port[] {
+export function portViews({ config, network, fabric }: State, { dpid, ports, portTraffic }: Switch): v1.Port[] {
   return Array.from(ports.values(), (port) => {
     const end = { dpid, port: port.number };
     const link = network.linkAt(end);
@@ -95,11 +95,11 @@ export function portViews({ config, network, fabric }: Controller, { dpid, ports
   });
 }
 
-export function linkViews(state: Controller): v1.Link[] {
+export function linkViews(state: State): v1.Link[] {
   return Array.from(state.network.links.values(), (link) => linkView(state, link));
 }
 
-export function linkView({ network, fabric }: Controller, link: Link): v1.Link {
+export function linkView({ network, fabric }: State, link: Link): v1.Link {
   const { id, a, b, up, since } = link;
   return {
     id,
@@ -114,7 +114,7 @@ export function linkView({ network, fabric }: Controller, link: Link): v1.Link {
   };
 }
 
-export function linkCounters(network: Network, { a, b, up }: Link): Counters['links'] {
+export function linkCounters(network: NetworkReader, { a, b, up }: Link): Counters['links'] {
   const sentBy = ({ dpid, port }: Endpoint): number =>
     up ? Math.round(network.switches.get(dpid)?.portTraffic.get(port)?.sent.bitRate ?? 0) : 0;
   return { bitRateAToB: sentBy(a), bitRateBToA: sentBy(b) };

@@ -1,5 +1,5 @@
 /** What policy does to packets, as v1 shows it. */
-import type { Controller } from '../../../controller/controller.ts';
+import type { State } from '../../state.ts';
 import { readMeters, readTallies } from '../../../controller/tenants/tallies.ts';
 import type { Clause } from '../../../fabric/policy/clause.ts';
 import { countOf, matchesOf, piecesOf } from '../../../fabric/policy/flow-list.ts';
@@ -14,7 +14,7 @@ import { countsView } from './rules.ts';
 
 const MATCHES_PER_TURN = 500;
 
-export async function policyUses(controller: Controller, vtn: string): Promise<PolicyUse[]> {
+export async function policyUses(controller: State, vtn: string): Promise<PolicyUse[]> {
   const { clauses = [] } = controller.fabric.policies().get(vtn)?.policy ?? {};
   const hiding = knownHiders.get(clauses) ?? hidersOf(controller.clock, clauses);
   knownHiders.set(clauses, hiding);
@@ -84,7 +84,7 @@ async function hidersOf(clock: Clock, clauses: readonly Clause[]): Promise<Map<C
   return hiders;
 }
 
-export function qosEntries({ fabric, network }: Controller): (QosEntry & { terms: Match })[] {
+export function qosEntries({ fabric, network }: State): (QosEntry & { terms: Match })[] {
   return [...fabric.policies()].flatMap(([vtn, { policy }]) =>
     policy.clauses.flatMap((clause) => {
       const { effect, post, path } = clause;
@@ -100,7 +100,7 @@ export function qosEntries({ fabric, network }: Controller): (QosEntry & { terms
   );
 }
 
-export function monitorViews({ monitors }: Controller): Monitor[] {
+export function monitorViews({ monitors }: State): Monitor[] {
   return Array.from(monitors.groups.values(), ({ path, vtn, enabled, targets }) => {
     const [, , , vbridge = '', , name = ''] = path.split(/[:,]/);
     const statusOf = (inTrouble: boolean): Monitor['status'] =>

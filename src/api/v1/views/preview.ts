@@ -3,9 +3,9 @@ import { JobError } from '../../../config/errors.ts';
 import { statementOf } from '../../../config/guards.ts';
 import type { Outlook } from '../../../controller/analysis/analyst.ts';
 import type { Supposition } from '../../../controller/analysis/future.ts';
-import type { Controller } from '../../../controller/controller.ts';
 import { withGenerated } from '../../../controller/jobs/results.ts';
 import { formatRule, type Rule } from '../../../openflow/rule.ts';
+import type { State } from '../../state.ts';
 import type * as v1 from '../contract/preview.ts';
 import { changeView } from './changes.ts';
 import { effectView } from './effect.ts';
@@ -13,7 +13,7 @@ import { effectView } from './effect.ts';
 const MOST = { changes: 1000, rulesPerSwitch: 200, rules: 4000 } as const;
 
 export async function previewView(
-  controller: Controller,
+  controller: State,
   request: unknown,
   thorough = false,
   admin = false,
@@ -38,7 +38,7 @@ export async function previewView(
   }
 }
 
-export function outlookView(controller: Controller, supposed: Supposition, outlook: Outlook): v1.Outlook {
+export function outlookView(controller: State, supposed: Supposition, outlook: Outlook): v1.Outlook {
   return {
     rules: ruleDiffs(controller, supposed, outlook),
     effect: effectView(controller, supposed, outlook),
@@ -46,7 +46,7 @@ export function outlookView(controller: Controller, supposed: Supposition, outlo
   };
 }
 
-function ruleDiffs({ network, fabric }: Controller, supposed: Supposition, { future }: Outlook): v1.RuleDiff[] {
+function ruleDiffs({ network, fabric }: State, supposed: Supposition, { future }: Outlook): v1.RuleDiff[] {
   const own = new Map(
     supposed.plans?.flatMap((plan) => Array.from(plan.switches, ([{ dpid }, { writes }]) => [dpid, writes] as const)),
   );
@@ -69,7 +69,7 @@ function ruleDiffs({ network, fabric }: Controller, supposed: Supposition, { fut
   return diffs.filter(({ total }) => total > 0);
 }
 
-export function guardViews({ analyst }: Controller): v1.Guard[] {
+export function guardViews({ analyst }: State): v1.Guard[] {
   return analyst.guards.current().map(({ name, guard, state, reason, traffic, trace, switches, ends: [from, to] }) => ({
     ...guard,
     name,

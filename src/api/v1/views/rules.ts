@@ -1,7 +1,6 @@
 /** A switch's flows, groups and meters, read from it, each with its owner. */
 
 import { rulesPath } from '../../../config/path.ts';
-import type { Controller } from '../../../controller/controller.ts';
 import { ifSupported } from '../../../controller/switches/connection.ts';
 import type { Switch } from '../../../controller/switches/switch.ts';
 import { isGenerated } from '../../../fabric/layout.ts';
@@ -10,11 +9,12 @@ import type { Counters } from '../../../openflow/messages.ts';
 import { type HeldFlow, sortFlows } from '../../../openflow/query/index.ts';
 import { formatRule, type Rule } from '../../../openflow/rule.ts';
 import { formatBucket } from '../../../openflow/text/index.ts';
+import type { State } from '../../state.ts';
 import type { FlowQuery, GroupRow, MeterRow, Owner } from '../contract/rules.ts';
 import { numberedAsWritten } from './slices.ts';
 
 function ownership(
-  { config, fabric }: Controller,
+  { config, fabric }: State,
   { dpid }: Switch,
   list: Rule['list'],
 ): (rule: Rule) => { owner: Owner; purpose?: string } {
@@ -38,7 +38,7 @@ export function reportedView(counters: Counters | undefined): { packets?: string
 const lastSorted = new WeakMap<Switch, { readonly state: string; readonly flows: HeldFlow[] }>();
 
 export async function heldFlows(
-  controller: Controller,
+  controller: State,
   target: Switch,
   { maxAge, sort = 'table', order = 'asc' }: Partial<FlowQuery> & { maxAge: number },
 ): Promise<readonly HeldFlow[]> {
@@ -58,7 +58,7 @@ export async function heldFlows(
   return flows;
 }
 
-export async function groupRows(controller: Controller, target: Switch): Promise<GroupRow[]> {
+export async function groupRows(controller: State, target: Switch): Promise<GroupRow[]> {
   await target.readGroupsAndMeters();
   const stats = new Map((await ifSupported(target.list('group_stats', {})))?.map((one) => [one.group, one]));
   const ownerOf = ownership(controller, target, 'groups');
@@ -82,7 +82,7 @@ export async function groupRows(controller: Controller, target: Switch): Promise
   }).sort((a, b) => a.id - b.id);
 }
 
-export async function meterRows(controller: Controller, target: Switch): Promise<MeterRow[]> {
+export async function meterRows(controller: State, target: Switch): Promise<MeterRow[]> {
   await target.readGroupsAndMeters();
   const stats = new Map((await ifSupported(target.list('meter_stats', {})))?.map((one) => [one.meter, one]));
   const ownerOf = ownership(controller, target, 'meters');

@@ -1,6 +1,5 @@
 /** Slices, their guests, and guests' rules in both forms. */
 import { listObjects } from '../../../config/tree.ts';
-import type { Controller } from '../../../controller/controller.ts';
 import type { Guest } from '../../../controller/slices/guest.ts';
 import type { GuestFlow } from '../../../controller/slices/guest-flows.ts';
 import { ConnectionLost } from '../../../controller/switches/connection.ts';
@@ -9,6 +8,7 @@ import { isOn } from '../../../fabric/slices/territory.ts';
 import type { Dpid, Flow } from '../../../openflow/model.ts';
 import type { Rule } from '../../../openflow/rule.ts';
 import { formatFlow, formatGroup, formatMeter } from '../../../openflow/text/index.ts';
+import type { State } from '../../state.ts';
 import type { GuestFlowPage, GuestFlowRow, GuestRefusal, GuestRow, Slice, SliceSwitch } from '../contract/slices.ts';
 
 function switchView({ lease, record, connected, session }: Guest): SliceSwitch {
@@ -34,7 +34,7 @@ function stateOf(switches: readonly SliceSwitch[]): Slice['state'] {
   return switches.some(({ connected }) => connected) ? 'partial' : 'away';
 }
 
-export function sliceViews({ config, fabric, slices, network }: Controller): Slice[] {
+export function sliceViews({ config, fabric, slices, network }: State): Slice[] {
   const problems = [
     ...fabric.slices.problems.map(({ path, reason }) => ({ path, reason, severity: 'critical' as const })),
     ...fabric.slices.cautions.map(({ path, reason }) => ({ path, reason, severity: 'warning' as const })),
@@ -116,7 +116,7 @@ export async function guestFlowPage(
 }
 
 /** The guest's flow that this one was cut from. */
-export function flowAsWritten({ slices }: Controller, dpid: Dpid, { cookie }: Flow): string | undefined {
+export function flowAsWritten({ slices }: State, dpid: Dpid, { cookie }: Flow): string | undefined {
   const mark = readSliceCookie(cookie);
   const guest = mark && slices.guestsOn(dpid).find(({ lease }) => lease.slice.number === mark.slice);
   const flow = mark && guest?.lease.flows.withSerial(mark.serial);
@@ -124,7 +124,7 @@ export function flowAsWritten({ slices }: Controller, dpid: Dpid, { cookie }: Fl
 }
 
 /** Guests' groups and meters under their own IDs, by their keys on the switch. */
-export function numberedAsWritten({ slices }: Controller, dpid: Dpid): Map<Rule['key'], string> {
+export function numberedAsWritten({ slices }: State, dpid: Dpid): Map<Rule['key'], string> {
   return new Map(
     slices
       .guestsOn(dpid)

@@ -1,8 +1,7 @@
 /** Stations and dataflows as v1 shows them. */
-import type { Controller } from '../../../controller/controller.ts';
+
 import type { Dataflow, Station } from '../../../controller/network/station-table.ts';
 import type { Traffic } from '../../../controller/switches/traffic.ts';
-import type { Fabric } from '../../../fabric/fabric.ts';
 import { CONFINED } from '../../../fabric/layout.ts';
 import type { Endpoint } from '../../../fabric/network.ts';
 import { outletFor } from '../../../fabric/rules/station-rules.ts';
@@ -14,6 +13,7 @@ import { matchOf } from '../../../openflow/match.ts';
 import type { Action, Match } from '../../../openflow/model.ts';
 import { formatActions, formatMatch } from '../../../openflow/text/index.ts';
 import { ETHERTYPE } from '../../../packet/index.ts';
+import type { State } from '../../state.ts';
 import type { Counters } from '../contract/events.ts';
 import type * as v1 from '../contract/network.ts';
 import { endpointView } from './physical.ts';
@@ -35,11 +35,11 @@ function trafficView({ packets, bytes, packetRate, bitRate }: Traffic): v1.Stati
   };
 }
 
-export function stationViews(state: Controller): v1.Station[] {
+export function stationViews(state: State): v1.Station[] {
   return Array.from(state.network.stations.byId.values(), (station) => stationView(state, station));
 }
 
-export function stationView({ network, fabric }: Controller, station: Station): v1.Station {
+export function stationView({ network, fabric }: State, station: Station): v1.Station {
   const attachment = fabric.portMap.find(station, station.vlan);
   return {
     id: String(station.id),
@@ -60,11 +60,11 @@ export function stationCounters({ lastSeen, sent, received }: Station): Counters
   return { lastSeen, sent: trafficView(sent), received: trafficView(received) };
 }
 
-export function dataflowViews(state: Controller): v1.Dataflow[] {
+export function dataflowViews(state: State): v1.Dataflow[] {
   return Array.from(state.learning.dataflows.values(), (dataflow) => dataflowView(state, dataflow));
 }
 
-export function dataflowView(state: Controller, dataflow: Dataflow): v1.Dataflow {
+export function dataflowView(state: State, dataflow: Dataflow): v1.Dataflow {
   const { learning, fabric } = state;
   const { number, from, to, firstPacket, since } = dataflow;
   const path = hopsOf(fabric, dataflow);
@@ -98,7 +98,7 @@ export function dataflowView(state: Controller, dataflow: Dataflow): v1.Dataflow
 }
 
 export function dataflowCounters(
-  { learning, clock }: Controller,
+  { learning, clock }: State,
   { lastSeen, traffic }: Dataflow,
   broken: boolean,
 ): Counters['dataflows'] {
@@ -112,17 +112,17 @@ export interface DataflowDetail {
 }
 
 /** Its frames as they enter the network, and what has been done to them when they leave it. */
-export function dataflowDetail({ learning, fabric }: Controller, id: string): DataflowDetail | undefined {
+export function dataflowDetail({ learning, fabric }: State, id: string): DataflowDetail | undefined {
   const dataflow = learning.dataflows.get(Number(id));
   return dataflow && detailOf(fabric, dataflow, crossingsFor(fabric, dataflow));
 }
 
-function crossingsFor(fabric: Fabric, { from, routed }: Dataflow): Crossing[] {
+function crossingsFor(fabric: State['fabric'], { from, routed }: Dataflow): Crossing[] {
   const tenant = routed && fabric.resident(from)?.tenant;
   return tenant ? crossingsOf(tenant, from.bridge, routed.address, routed.lastMac) : [];
 }
 
-function detailOf(fabric: Fabric, dataflow: Dataflow, crossings: readonly Crossing[]): DataflowDetail {
+function detailOf(fabric: State['fabric'], dataflow: Dataflow, crossings: readonly Crossing[]): DataflowDetail {
   const { from, to, routed } = dataflow;
   const addressed = {
     eth_dst: crossings[0]?.in.mac ?? to.mac,
@@ -142,12 +142,12 @@ function detailOf(fabric: Fabric, dataflow: Dataflow, crossings: readonly Crossi
   };
 }
 
-function egressOf(fabric: Fabric, { from, to }: Dataflow): Endpoint {
+function egressOf(fabric: State['fabric'], { from, to }: Dataflow): Endpoint {
   const attachment = fabric.portMap.find(to, to.vlan);
   return attachment ? outletFor(attachment, to.id, from.dpid) : to;
 }
 
-function hopsOf(fabric: Fabric, dataflow: Dataflow): v1.Hop[] | undefined {
+function hopsOf(fabric: State['fabric'], dataflow: Dataflow): v1.Hop[] | undefined {
   const { from, plane } = dataflow;
   const egress = egressOf(fabric, dataflow);
   const exits = fabric.topology.path(from.dpid, egress.dpid, plane);

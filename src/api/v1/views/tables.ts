@@ -1,5 +1,5 @@
 /** A switch's tables, queues and settings, read from it. */
-import type { Controller } from '../../../controller/controller.ts';
+
 import { namesOn } from '../../../controller/network/names.ts';
 import { ifSupported } from '../../../controller/switches/connection.ts';
 import { MISS_ACTIONS } from '../../../controller/switches/settings.ts';
@@ -7,10 +7,11 @@ import type { Switch } from '../../../controller/switches/switch.ts';
 import { countText } from '../../../openflow/counters.ts';
 import { TABLE_CONFIG, type TableFeatures } from '../../../openflow/messages.ts';
 import { describeProperty } from '../../../openflow/table-properties.ts';
+import type { State } from '../../state.ts';
 import type * as v1 from '../contract/rules.ts';
 import { reportedView } from './rules.ts';
 
-export async function tableRows({ config }: Controller, target: Switch): Promise<v1.TableRow[]> {
+export async function tableRows({ config }: State, target: Switch): Promise<v1.TableRow[]> {
   const [stats, descriptions] = await Promise.all([
     target.list('table_stats', {}),
     ifSupported(target.list('table_descriptions', {})),

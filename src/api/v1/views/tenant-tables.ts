@@ -1,13 +1,13 @@
 /** A tenant's MAC, ARP and route tables, and its counters. */
 import { formatPrefix, isUsableIn } from '../../../config/prefix.ts';
 import { listObjects } from '../../../config/tree.ts';
-import type { Controller } from '../../../controller/controller.ts';
 import { addCounters } from '../../../controller/switches/traffic.ts';
 import { readTallies } from '../../../controller/tenants/tallies.ts';
 import { type TallyKind, tally } from '../../../fabric/tallies.ts';
 import type { Bridge, Tenant } from '../../../fabric/tenant/model.ts';
 import { formatIpv4, formatMac, parseIpv4 } from '../../../openflow/addresses.ts';
 import type { Counters } from '../../../openflow/messages.ts';
+import type { State } from '../../state.ts';
 import type * as v1 from '../contract/network.ts';
 import { countsView } from './rules.ts';
 
@@ -19,12 +19,12 @@ interface Neighbour {
   readonly addresses: readonly bigint[];
 }
 
-export async function tenantTables(controller: Controller, name: string): Promise<v1.TenantTables> {
-  const counted = await readTallies(controller, name);
-  const tenant = controller.fabric.tenant(name);
+export async function tenantTables(state: State, name: string): Promise<v1.TenantTables> {
+  const counted = await readTallies(state, name);
+  const tenant = state.fabric.tenant(name);
   if (!tenant) return { macs: [], arp: [], routes: [] };
   const neighbours = new Map(
-    Array.from(tenant.bridges, ([path, bridge]) => [path, neighboursOn(controller, tenant, bridge)]),
+    Array.from(tenant.bridges, ([path, bridge]) => [path, neighboursOn(state, tenant, bridge)]),
   );
   return {
     macs: [...tenant.bridges.values()].flatMap(
@@ -53,7 +53,7 @@ export async function tenantTables(controller: Controller, name: string): Promis
   };
 }
 
-function neighboursOn({ config, network, fabric }: Controller, tenant: Tenant, bridge: Bridge): Neighbour[] {
+function neighboursOn({ config, network, fabric }: State, tenant: Tenant, bridge: Bridge): Neighbour[] {
   const links = [...listObjects(config, `vtn:${tenant.name}`, 'vlink').values()];
   const faceTo = new Map(
     links.flatMap((link) => [link.node, `${link.node} ${link.node_interface}`].map((end) => [end, link.interface])),
@@ -79,13 +79,13 @@ function neighboursOn({ config, network, fabric }: Controller, tenant: Tenant, b
   return [...speakers, ...stations];
 }
 
-export async function tenantCounters(controller: Controller, name: string): Promise<v1.TenantCounters> {
-  const counted = await readTallies(controller, name);
+export async function tenantCounters(state: State, name: string): Promise<v1.TenantCounters> {
+  const counted = await readTallies(state, name);
   const kinds = ['vbridge', 'vrouter', 'vexternal'] as const;
   const nodes = new Set([
-    ...kinds.flatMap((kind) => [...listObjects(controller.config, `vtn:${name}`, kind).keys()]),
-    ...(controller.fabric.tenant(name)?.attachments.map((attachment) => attachment.name) ?? []),
-    ...(controller.fabric
+    ...kinds.flatMap((kind) => [...listObjects(state.config, `vtn:${name}`, kind).keys()]),
+    ...(state.fabric.tenant(name)?.attachments.map((attachment) => attachment.name) ?? []),
+    ...(state.fabric
       .tenant(name)
       ?.routers.flatMap(({ interfaces }) => interfaces.map((one) => `${one.router}.${one.interface}`)) ?? []),
   ]);

@@ -1,6 +1,6 @@
 /** Tenants as v1 shows them: their config, with what the network makes of it. */
 import { type ConfigReader, listObjects, readObject } from '../../../config/tree.ts';
-import type { Controller } from '../../../controller/controller.ts';
+import type { State } from '../../state.ts';
 import { portMapFault, takenPortFault } from '../../../controller/network/outages.ts';
 import type { Bridge, Router } from '../../../fabric/tenant/model.ts';
 import { macOf } from '../../../fabric/tenant/routers.ts';
@@ -9,11 +9,11 @@ import type * as v1 from '../contract/network.ts';
 
 const NO_LINK = 'it has no vLink';
 
-export function tenantViews(controller: Controller): v1.Tenant[] {
+export function tenantViews(controller: State): v1.Tenant[] {
   return [...listObjects(controller.config, '', 'vtn').keys()].flatMap((name) => tenantView(controller, name) ?? []);
 }
 
-export function tenantView(controller: Controller, name: string): v1.Tenant | undefined {
+export function tenantView(controller: State, name: string): v1.Tenant | undefined {
   const { config, network, fabric, timestamps } = controller;
   const path = `vtn:${name}`;
   const attributes = readObject(config, '', 'vtn', name);
@@ -114,7 +114,7 @@ function routerView(
   };
 }
 
-function generatedViews({ network, fabric }: Controller, bridge: Bridge): v1.Tenant['generated'] {
+function generatedViews({ network, fabric }: State, bridge: Bridge): v1.Tenant['generated'] {
   if (!bridge.attachments.some(({ vlanmap }) => vlanmap)) return [];
   const inUse = new Set(
     Array.from(network.stationsOf(bridge.path), (station) => fabric.portMap.find(station, station.vlan)),

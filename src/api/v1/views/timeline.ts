@@ -1,9 +1,10 @@
 /** Past rates, and the network as it was. */
-import type { Controller } from '../../../controller/controller.ts';
+
 import { switchName } from '../../../controller/network/names.ts';
 import type { Curve } from '../../../controller/rates/rate-history.ts';
 import { resolutionFor } from '../../../controller/rates/series.ts';
 import type { Endpoint } from '../../../fabric/network.ts';
+import type { State } from '../../state.ts';
 import type { Mark, Moment, Rates, Timeline } from '../contract/alarms.ts';
 import { endpointView } from './physical.ts';
 
@@ -18,7 +19,7 @@ export function ratesView(curves: Record<string, Curve>, spanMs: number, now: nu
   return { from, step, series: Object.fromEntries(series) };
 }
 
-export async function timelineView({ timeline, alarms, store, clock }: Controller): Promise<Timeline> {
+export async function timelineView({ timeline, alarms, store, clock }: State): Promise<Timeline> {
   const jobs = await store.jobs({ limit: MOST_JOBS });
   const { runs } = timeline;
   const from = runs[0]?.from ?? 0;
@@ -39,7 +40,7 @@ export async function timelineView({ timeline, alarms, store, clock }: Controlle
   };
 }
 
-export function momentView({ config, network, timeline, rates, clock }: Controller, at: number): Moment {
+export function momentView({ config, network, timeline, rates, clock }: State, at: number): Moment {
   const resolution = resolutionFor(clock.now() - at);
   // The newest step is empty until the switch's next poll.
   const read = (curve: Curve): number | null =>

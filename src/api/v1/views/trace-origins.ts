@@ -2,23 +2,23 @@
 
 import { rulesPath } from '../../../config/path.ts';
 import type { HeldFlow } from '../../../controller/analysis/datapaths.ts';
-import type { Controller } from '../../../controller/controller.ts';
 import { isGeneratedCookie } from '../../../fabric/layout.ts';
 import type { Dpid } from '../../../openflow/model.ts';
 import type { Names } from '../../../openflow/text/index.ts';
 import { accountOfRule } from '../../../pipeline/index.ts';
+import type { State } from '../../state.ts';
 import type { TraceRule } from '../contract/trace.ts';
 import { flowAsWritten } from './slices.ts';
 
 const MOST_REMEMBERED = 10_000;
 
 /** A revision's job never changes, and the store reads its whole request to find it. */
-const jobsByRevision = new WeakMap<Controller, Map<number, string | undefined>>();
+const jobsByRevision = new WeakMap<State, Map<number, string | undefined>>();
 
 export class RuleOrigins {
   private readonly written: [rule: TraceRule, revision: number][] = [];
 
-  constructor(private readonly controller: Controller) {}
+  constructor(private readonly controller: State) {}
 
   /** It gets its `job` from `addJobs`. */
   tell(dpid: Dpid, held: HeldFlow, names: Names): TraceRule {

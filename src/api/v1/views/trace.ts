@@ -1,11 +1,11 @@
 /** A walk as the API tells it: hops, their steps, and each rule's owner. */
 import type { HeldFlow } from '../../../controller/analysis/datapaths.ts';
 import type { Reading } from '../../../controller/analysis/trace-reading.ts';
-import type { Controller } from '../../../controller/controller.ts';
 import { namesOn } from '../../../controller/network/names.ts';
 import type { Dpid } from '../../../openflow/model.ts';
 import type { Names } from '../../../openflow/text/index.ts';
 import { accountOf, doubtsOf, formatPacket, type Hop, portWords, ttlHint, wayTo } from '../../../pipeline/index.ts';
+import type { State } from '../../state.ts';
 import type { TraceHop, TraceWalk } from '../contract/trace.ts';
 import { RuleOrigins } from './trace-origins.ts';
 import type { Verdict } from './trace-verdict.ts';
@@ -16,7 +16,7 @@ const MOST = { hops: 256, steps: 10_000, stepsOfHop: 2000, portsOfHop: 256, note
 type HeldHop = Hop<HeldFlow>;
 
 export async function walkView(
-  controller: Controller,
+  controller: State,
   { world, stale }: Reading<unknown>,
   verdict: Verdict,
 ): Promise<TraceWalk> {
@@ -59,7 +59,7 @@ function byImportance({ journey, decisive }: Verdict): HeldHop[] {
   return [...new Set([...(decisive ? [decisive, ...wayTo(decisive)] : []), ...journey.hops])];
 }
 
-function namesAt({ config, network }: Controller, dpid: Dpid): Names {
+function namesAt({ config, network }: State, dpid: Dpid): Names {
   const target = network.switches.get(dpid);
   return target ? namesOn(config, target) : {};
 }
@@ -68,11 +68,7 @@ function portsOut({ trace }: HeldHop): number[] {
   return [...new Set(trace?.outputs.flatMap((output) => (output.type === 'output' ? output.port : [])))];
 }
 
-function hopFacts(
-  { network }: Controller,
-  hop: HeldHop,
-  names: Names,
-): Omit<TraceHop, 'stale' | 'steps' | 'omittedSteps'> {
+function hopFacts({ network }: State, hop: HeldHop, names: Names): Omit<TraceHop, 'stale' | 'steps' | 'omittedSteps'> {
   const named = (port: number): TraceHop['in'] => ({ port, portName: portWords(port, names) });
   const link = network.linkAt(hop);
   return {

@@ -1,5 +1,5 @@
-import type { Controller } from '../../../controller/controller.ts';
 import { switchName } from '../../../controller/network/names.ts';
+import type { State } from '../../state.ts';
 import type { Board, BoardAlarm, Count, Load, WallView } from '../contract/wall.ts';
 import { type Facts, type Scope, scopeOf, viewExists } from './scope.ts';
 
@@ -24,7 +24,7 @@ function byUrgency(a: BoardAlarm, b: BoardAlarm): number {
   return rank(a) - rank(b) || b.since - a.since;
 }
 
-function busiestLinks({ config, network }: Controller, { links, rateOf }: Scope): Load[] {
+function busiestLinks({ config, network }: State, { links, rateOf }: Scope): Load[] {
   return busiest(links.map((link) => ({ link, bitRate: rateOf(link) }))).map(({ link, bitRate }) => ({
     id: link.id,
     name: [link.a, link.b].map(({ dpid }) => switchName(config, network, dpid)).join(' – '),
@@ -33,20 +33,20 @@ function busiestLinks({ config, network }: Controller, { links, rateOf }: Scope)
   }));
 }
 
-export function boardOf(controller: Controller, facts: Facts, view: WallView): Board {
-  const scope = scopeOf(controller, facts, view);
+export function boardOf(state: State, facts: Facts, view: WallView): Board {
+  const scope = scopeOf(state, facts, view);
   const senders = Array.from(facts.census.senders.get(view) ?? [], ([name, tally]) => ({ name, ...tally }));
   const worst = scope.alarms.toSorted(byUrgency).slice(0, MOST_ALARMS);
   return {
     view,
-    missing: !viewExists(controller, view),
+    missing: !viewExists(state, view),
     switches: countOf(scope.switches, ({ state }) => state === 'away'),
     links: countOf(scope.links, ({ state }) => state === 'down'),
     stations: senders.reduce((sum, { stations }) => sum + stations, 0),
     bitRate: Math.round(senders.reduce((sum, { bitRate }) => sum + bitRate, 0)),
     alarms: countOf(scope.alarms, isCritical),
     worstAlarms: worst.map((alarm) => ({ ...alarm, message: alarm.message.slice(0, LONGEST_TEXT) })),
-    busiestLinks: busiestLinks(controller, scope),
+    busiestLinks: busiestLinks(state, scope),
     busiestSenders: busiest(senders).map(({ name, bitRate }) => ({ id: name, name, bitRate })),
     jobs: scope.jobs.slice(0, MOST_ROWS).map((job) => {
       const { id, status, submittedAt } = job;

@@ -1,6 +1,7 @@
 /** One walk over stations and dataflows, from which every wall takes its figures. */
-import type { Controller } from '../../../controller/controller.ts';
+
 import type { Dataflow } from '../../../controller/network/station-table.ts';
+import type { State } from '../../state.ts';
 import { type WallView, WHOLE_NETWORK } from '../contract/wall.ts';
 import { homeOf } from '../views/stations.ts';
 
@@ -22,7 +23,7 @@ function entryOf<Value>(map: Map<string, Value>, key: string, make: () => Value)
   return value;
 }
 
-export function takeCensus({ network, fabric, learning }: Controller): Census {
+export function takeCensus({ network, fabric, learning }: State): Census {
   const senders = new Map<WallView, Map<string, Tally>>();
   const count = (view: WallView, name: string, bitRate: number): void => {
     const tallies = entryOf(senders, view, () => new Map<string, Tally>());

@@ -1,10 +1,10 @@
 /** The wall's stream and its links, below /api/v1. See docs/wall.md. */
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import { z } from 'zod';
-import type { Controller } from '../../../controller/controller.ts';
 import type { Access } from '../../access/access.ts';
 import type { ApiEnv } from '../../access/env.ts';
 import { type AccessRule, SMALL_BODY } from '../../access/terms.ts';
+import type { State } from '../../state.ts';
 import { time } from '../contract/common.ts';
 import { MOST_VIEWS, type WallLink, type WallView, WHOLE_NETWORK } from '../contract/wall.ts';
 import { STREAM_HEADERS } from '../feed.ts';
@@ -53,9 +53,9 @@ function allowedViews(asked: readonly WallView[] | undefined, granted = [WHOLE_N
   return [...new Set(asked ?? granted)];
 }
 
-export function wallRoutes(controller: Controller, { wallLinks }: Access): OpenAPIHono<ApiEnv> {
+export function wallRoutes(state: State, { wallLinks }: Access): OpenAPIHono<ApiEnv> {
   const router = new Router();
-  const open = wallStreams(controller);
+  const open = wallStreams(state);
   router.add(
     'GET /wall/events',
     { summary: 'What a wall shows, as it changes', query: streamQuerySchema, media: 'text/event-stream' },
@@ -70,7 +70,7 @@ export function wallRoutes(controller: Controller, { wallLinks }: Access): OpenA
       reply: linkSchema.extend({ secret: z.string() }),
     },
     async ({ c, body: { label, views, days } }) => {
-      const unknown = views.find((view) => !viewExists(controller, view));
+      const unknown = views.find((view) => !viewExists(state, view));
       if (unknown) refuse(400, `views: there is no ${unknown.replace(':', ' ')}`);
       return c.json(await wallLinks.make(c.var.user.name, { label, views: [...new Set(views)] }, days), 201);
     },

@@ -1,5 +1,5 @@
 /** What belongs to a view: the whole network, a domain or a tenant. */
-import type { Controller } from '../../../controller/controller.ts';
+import type { State } from '../../state.ts';
 import type { Job } from '../contract/jobs.ts';
 import type { Alarm, Link, Switch } from '../contract/network.ts';
 import { type Board, type BoardAlarm, narrowingOf, type WallView } from '../contract/wall.ts';
@@ -21,16 +21,16 @@ export interface Scope extends Pick<Facts, 'switches' | 'links' | 'jobs'> {
   describe(job: Job): string;
 }
 
-export function viewExists({ config }: Controller, view: WallView): boolean {
+export function viewExists({ config }: State, view: WallView): boolean {
   const { domain, tenant } = narrowingOf(view);
   const path = domain ? `domain:${domain}` : tenant && `vtn:${tenant}`;
   return !path || config.get('', path) !== undefined;
 }
 
-export function scopeOf(controller: Controller, facts: Facts, view: WallView): Scope {
+export function scopeOf(state: State, facts: Facts, view: WallView): Scope {
   const { domain, tenant } = narrowingOf(view);
-  if (tenant) return tenantScope(controller, facts, tenant);
-  return wholeScope(domain ? withinDomain(controller, facts, domain) : facts);
+  if (tenant) return tenantScope(state, facts, tenant);
+  return wholeScope(domain ? withinDomain(state, facts, domain) : facts);
 }
 
 function shown({ id, severity, message, since, acknowledged }: Alarm): BoardAlarm {
@@ -52,7 +52,7 @@ function wholeScope(facts: Facts): Scope {
   };
 }
 
-function withinDomain({ fabric }: Controller, facts: Facts, domain: string): Facts {
+function withinDomain({ fabric }: State, facts: Facts, domain: string): Facts {
   const inside = (dpid: string): boolean => fabric.terrain.domainOf.get(dpid) === domain;
   const concerns = (type: string, id: string): boolean => {
     if (type === 'domain') return id === domain;
@@ -89,7 +89,7 @@ function outages(switches: readonly Switch[], links: readonly Link[]): BoardAlar
 }
 
 /** Free text about shared things may name other tenants: no job's description, and no alarm of a switch, gets here. */
-function tenantScope({ fabric }: Controller, facts: Facts, tenant: string): Scope {
+function tenantScope({ fabric }: State, facts: Facts, tenant: string): Scope {
   const dpids = new Set<string>(fabric.tenant(tenant)?.edges);
   /** By link, then by the switch that receives. */
   const rates = new Map<string, Map<string, number>>();

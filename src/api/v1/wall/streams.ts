@@ -1,6 +1,7 @@
 /** Walls of the same domains share their map's bytes, and walls of the same view their board's. */
-import type { Controller } from '../../../controller/controller.ts';
+
 import { POLL_MS } from '../../../controller/observe/statistics.ts';
+import type { State } from '../../state.ts';
 import { narrowingOf, type WallView } from '../contract/wall.ts';
 import { Patcher } from '../event-stream.ts';
 import { feeds, listenTo, type Teller } from '../feed.ts';
@@ -23,7 +24,7 @@ function kept<Value>(versions: () => readonly unknown[], read: () => Value): () 
 }
 
 /** Returns how to open a wall's stream. */
-export function wallStreams(state: Controller): (views: readonly WallView[]) => ReadableStream<Uint8Array> {
+export function wallStreams(state: State): (views: readonly WallView[]) => ReadableStream<Uint8Array> {
   const { config, network, alarms, jobs, clock } = state;
   const feed = feeds(clock, TICK_MS);
   // A board sums over the whole network, so it takes rates and stations once for each round of counters.

@@ -1,0 +1,23 @@
+/** What views may see of the controller: nothing here changes config, the network or a job. */
+import type { Controller } from '../controller/controller.ts';
+import type { NetworkReader } from '../controller/network/network.ts';
+
+type Part<Name extends keyof Controller, Members extends keyof Controller[Name]> = {
+  readonly [N in Name]: Readonly<Pick<Controller[Name], Members>>;
+};
+
+export type State = { readonly network: NetworkReader } & Part<'clock', keyof Controller['clock']> &
+  Part<'config', 'get' | 'list' | 'stamp' | 'objects' | 'revision' | 'listeners'> &
+  Part<'fabric', 'tenant' | 'policies' | 'resident' | 'portMap' | 'terrain' | 'topology' | 'rules' | 'slices'> &
+  Part<'learning', 'dataflows' | 'idleTimeOf' | 'countersLagMs'> &
+  Part<'timestamps', 'of'> &
+  Part<'monitors', 'groups' | 'version'> &
+  Part<'alarms', 'current' | 'catchUp' | 'history' | 'log'> &
+  Part<'hosts', 'list' | 'openflowTarget' | 'version'> &
+  Part<'slices', 'guestsOf' | 'guestsOn' | 'version'> &
+  Part<'jobs', 'recent' | 'preview' | 'version'> &
+  Part<'analyst', 'guards' | 'outlook'> &
+  Part<'reconciler', 'drift' | 'modeOf'> &
+  Part<'timeline', 'at' | 'runs'> &
+  Part<'rates', 'ofPort' | 'ofSwitch'> &
+  Part<'store', 'jobs' | 'jobOfRevision'>;
