@@ -3,6 +3,8 @@ import type { State } from '../state.ts';
 import { addTo, isOfCounters, type Topic } from './changes.ts';
 import type { KeyedView, ListedView, Shown } from './views/collections.ts';
 
+const BACKLOG_PER_EVENT = 500;
+
 export interface Row {
   /** Without its counters. */
   readonly json: string;
@@ -50,6 +52,8 @@ export class PublishedItems<Item> {
   readonly rows = new Map<string, Row & { follows?: readonly Topic[]; count?: Shown<Item>['counters'] }>();
   /** The keys of the items that follow each topic. */
   private readonly followers = new Map<string, Set<string>>();
+  /** Out of date, and in no hurry. */
+  private readonly backlog = new Set<string>();
   private begun = false;
 
   constructor(private readonly view: KeyedView<Item>) {}
@@ -60,6 +64,11 @@ export class PublishedItems<Item> {
     const stale = new Set(all ? [...rows.keys(), ...Array.from(view.keys(state), String)] : changed.get(view.kind));
     const recounted = new Set<string>();
     this.begun = true;
+    if (view.followsSlowly?.some((subject) => changed.has(subject))) for (const key of rows.keys()) this.backlog.add(key);
+    for (const key of [...this.backlog].slice(0, BACKLOG_PER_EVENT)) {
+      stale.add(key);
+      this.backlog.delete(key);
+    }
     for (const [subject, keys] of this.followers.size > 0 ? changed : []) {
       const found = isOfCounters(subject) ? recounted : stale;
       for (const key of keys) {

@@ -29,6 +29,8 @@ export interface KeyedView<Item> {
   readonly kind: Topic;
   /** These renew all items. */
   readonly follows?: readonly Topic[];
+  /** These too, but a share with each event, so that more urgent news does not wait for them. */
+  readonly followsSlowly?: readonly Topic[];
   keys(state: State): Iterable<string | number>;
   viewer(state: State): (key: string) => Shown<Item> | undefined;
 }
@@ -129,7 +131,7 @@ export const VIEWS: { readonly [C in keyof Items]: C extends Listed ? ListedView
   },
   dataflows: {
     kind: 'dataflow',
-    follows: ['paths'],
+    followsSlowly: ['paths'],
     keys: ({ learning }) => learning.dataflows.keys(),
     viewer: (state) => (id) => {
       const dataflow = state.learning.dataflows.get(Number(id));
