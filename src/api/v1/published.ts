@@ -64,7 +64,8 @@ export class PublishedItems<Item> {
     const stale = new Set(all ? [...rows.keys(), ...Array.from(view.keys(state), String)] : changed.get(view.kind));
     const recounted = new Set<string>();
     this.begun = true;
-    if (view.followsSlowly?.some((subject) => changed.has(subject))) for (const key of rows.keys()) this.backlog.add(key);
+    if (view.followsSlowly?.some((subject) => changed.has(subject)))
+      for (const key of rows.keys()) this.backlog.add(key);
     for (const key of [...this.backlog].slice(0, BACKLOG_PER_EVENT)) {
       stale.add(key);
       this.backlog.delete(key);

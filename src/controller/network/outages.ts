@@ -44,8 +44,8 @@ export function portMapFault(
 
 /** A port that one object has by name and another by number, since before it appeared, goes with the number. */
 export function takenPortFault(
-  fabric: Fabric,
-  network: Network,
+  fabric: Pick<Fabric, 'portMap'>,
+  network: NetworkReader,
   vtn: string,
   name: string,
   external: Attributes<'vexternal'>,

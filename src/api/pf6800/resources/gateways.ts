@@ -1,6 +1,7 @@
 /** 3.7: a subdomain's gateways, which the guide lists by switch, and the members behind them. */
-import type { State } from '../../state.ts';
+
 import { portFor } from '../../../openflow/port-names.ts';
+import type { State } from '../../state.ts';
 import type { Domain } from '../../v1/contract/network.ts';
 import type { Element } from '../document.ts';
 import { showDpid, yesOrNo } from '../spelling.ts';

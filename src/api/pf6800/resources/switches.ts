@@ -1,7 +1,8 @@
 /** 3.5 and 3.6: switches, their ports and their neighbours. */
-import type { State } from '../../state.ts';
+
 import { type Endpoint, endpointKey } from '../../../fabric/network.ts';
 import { PORT } from '../../../openflow/model.ts';
+import type { State } from '../../state.ts';
 import type { Link, Port, Switch } from '../../v1/contract/network.ts';
 import { linkViews, portViews, switchViews } from '../../v1/views/physical.ts';
 import type { Call, Resource } from '../call.ts';

@@ -1,6 +1,5 @@
 /** Switches, ports and links as v1 shows them. */
 import { listObjects, readObject } from '../../../config/tree.ts';
-import type { State } from '../../state.ts';
 import { switchName } from '../../../controller/network/names.ts';
 import type { Link, NetworkReader } from '../../../controller/network/network.ts';
 import { isPortUp, type Switch } from '../../../controller/switches/switch.ts';
@@ -8,6 +7,7 @@ import type { Endpoint } from '../../../fabric/network.ts';
 import { NOT_COUNTED } from '../../../openflow/counters.ts';
 import { PORT_CONFIG, PORT_COUNTERS } from '../../../openflow/messages.ts';
 import { type Dpid, PORT, versionName } from '../../../openflow/model.ts';
+import type { State } from '../../state.ts';
 import type { Counters } from '../contract/events.ts';
 import type * as v1 from '../contract/network.ts';
 

@@ -1,5 +1,5 @@
 /** What policy does to packets, as v1 shows it. */
-import type { State } from '../../state.ts';
+
 import { readMeters, readTallies } from '../../../controller/tenants/tallies.ts';
 import type { Clause } from '../../../fabric/policy/clause.ts';
 import { countOf, matchesOf, piecesOf } from '../../../fabric/policy/flow-list.ts';
@@ -9,6 +9,7 @@ import { meterKey } from '../../../openflow/rule.ts';
 import { formatMatch } from '../../../openflow/text/index.ts';
 import { Covers } from '../../../pipeline/index.ts';
 import type { Clock } from '../../../runtime/clock.ts';
+import type { State } from '../../state.ts';
 import type { Monitor, PolicyUse, QosEntry } from '../contract/policy.ts';
 import { countsView } from './rules.ts';
 

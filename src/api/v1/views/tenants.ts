@@ -1,10 +1,10 @@
 /** Tenants as v1 shows them: their config, with what the network makes of it. */
 import { type ConfigReader, listObjects, readObject } from '../../../config/tree.ts';
-import type { State } from '../../state.ts';
 import { portMapFault, takenPortFault } from '../../../controller/network/outages.ts';
 import type { Bridge, Router } from '../../../fabric/tenant/model.ts';
 import { macOf } from '../../../fabric/tenant/routers.ts';
 import { formatMac } from '../../../openflow/addresses.ts';
+import type { State } from '../../state.ts';
 import type * as v1 from '../contract/network.ts';
 
 const NO_LINK = 'it has no vLink';
