@@ -14,7 +14,10 @@ export default defineConfig(({ isSsrBuild }) =>
           target: 'node20',
           outDir: `${dist}/server`,
           emptyOutDir: true,
-          rolldownOptions: { input: 'src/server/main.ts', output: { entryFileNames: 'weft.js' } },
+          rolldownOptions: {
+            input: { weft: 'src/server/main.ts', 'pulse-thread': 'src/server/store/postgres/pulse-thread.ts' },
+            output: { entryFileNames: '[name].js', chunkFileNames: '[name]-[hash].js' },
+          },
         },
       }
     : {

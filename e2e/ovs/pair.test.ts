@@ -10,10 +10,11 @@ import { addRing, land, linksUp, startLab, startWeft, switchesUp } from '../supp
 import { ping } from '../support/traffic.ts';
 import type { Weft } from '../support/weft.ts';
 
-async function startPair(lab: Lab, bridges: string[], ...args: string[]) {
+async function startPair(lab: Lab, bridges: string[], args: string[] = [], pooled = false) {
   const postgres = await Postgres.start();
   onTestFinished(() => postgres.stop());
-  const url = await postgres.newDatabase();
+  const direct = await postgres.newDatabase();
+  const url = pooled ? await postgres.behindPgBouncer(direct, 'pool_mode = session') : direct;
   const leader = await startWeft(lab, bridges, '--database', url, ...args);
   const standby = await startWeft(lab, bridges, '--database', url, ...args);
   expect([leader.output, standby.output]).toMatchObject([
@@ -86,10 +87,13 @@ test.skipIf(process.getuid?.() !== 0)(
   },
 );
 
-test('a leader that is paused is deposed, and when it resumes it writes nothing and stands by', async () => {
+test.each([
+  ['directly', false],
+  ['behind PgBouncer in session mode', true],
+])('a leader that is paused is deposed, and when it resumes it writes nothing and stands by: %s', async (_, pooled) => {
   const lab = await startLab();
   for (const dpid of [1, 2]) await lab.addBridge(`s${dpid}`, { dpid });
-  const { leader, standby } = await startPair(lab, ['s1', 's2'], '--lease', '3');
+  const { leader, standby } = await startPair(lab, ['s1', 's2'], ['--lease', '3'], pooled);
   await land(leader, onBoth(1));
   leader.signal('SIGSTOP');
   const stale = leader.job('multi_job', onBoth(2).params).catch(() => undefined);
@@ -104,6 +108,9 @@ test('a leader that is paused is deposed, and when it resumes it writes nothing 
   expect((await standby.get<Job[]>('/api/v1/jobs')).map(({ revision }) => revision)).toEqual(
     expected.map((_, index) => expected.length - index),
   );
+  await standby.kill();
+  await eventually(() => leads(leader));
+  await land(leader, onBoth(5));
 });
 
 test('the leader is master on each switch, and the pair outlasts a crash of the database', async () => {

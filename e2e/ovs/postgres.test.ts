@@ -12,7 +12,7 @@ import { commit, flows, job, testStorage } from '../../src/server/store/store.te
 import { eventuallyPasses } from '../support/eventually.ts';
 import { GUARDED_USER, Postgres } from '../support/postgres.ts';
 import { land, startLab, startWeft } from '../support/stage.ts';
-import { WEFT_COMMAND, type Weft } from '../support/weft.ts';
+import { WEFT_COMMAND, Weft } from '../support/weft.ts';
 
 let postgres: Postgres;
 beforeAll(async () => {
@@ -82,8 +82,8 @@ describe('PostgresStore', () => {
   test('frees the lock of a leader that falls silent half-way through a statement', async () => {
     const url = await postgres.newDatabase();
     const connect = vi.spyOn(pg.Client.prototype, 'connect');
-    const leader = await LeaderSession.open(url, 2000);
-    const [client] = connect.mock.contexts;
+    const leader = await LeaderSession.open(url, 60_000, 5000);
+    const client = connect.mock.contexts.at(-1);
     connect.mockRestore();
     const standby = await LeaderSession.open(url, 60_000);
     if (!(client instanceof pg.Client)) throw new Error('The leader has no client');
@@ -100,6 +100,76 @@ describe('PostgresStore', () => {
     await eventuallyPasses(async () => expect(await standby.tryLock()).toBe(true));
     expect(leader.isValid).toBe(false);
   });
+});
+
+describe('the lease', () => {
+  const LEASE_MS = 2000;
+  const computeFor = (milliseconds: number) =>
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
+
+  async function lead(url: string, silenceMs?: number) {
+    const leader = await LeaderSession.open(url, LEASE_MS, silenceMs);
+    onTestFinished(() => leader.close());
+    expect(await leader.tryLock()).toBe(true);
+    return leader;
+  }
+
+  test('outlasts a busy event loop and a long statement, in mid-transaction and with a standby waiting', async () => {
+    const url = await postgres.newDatabase();
+    const pool = await openPool(url);
+    onTestFinished(() => pool.end());
+    const leader = await lead(url);
+    const standby = await Weft.start({ args: ['--database', url, '--lease', '2'] });
+    onTestFinished(() => standby.stop());
+    const slowly: typeof leader.write = (statements) =>
+      leader.write({
+        *[Symbol.iterator]() {
+          yield* statements;
+          computeFor(LEASE_MS + 1000);
+          yield { text: 'SELECT pg_sleep($1)', values: [LEASE_MS / 1000 + 1] };
+        },
+      });
+    const { store } = postgresStorage(pool, slowly);
+    await store.write({ jobs: [job(1)], commits: [commit(1, flows(1200))] });
+    expect([leader.isValid, standby.output.includes('Taking the lead')]).toEqual([true, false]);
+    expect(await store.load()).toMatchObject({ revision: 1, entries: { length: 1200 } });
+    leader.close();
+    await eventually(() => standby.output.includes('Taking the lead'));
+  });
+
+  test('ends for a leader that has hung', async () => {
+    const url = await postgres.newDatabase();
+    const leader = await lead(url, 4000);
+    computeFor(4500);
+    await lead(url);
+    expect(leader.isValid).toBe(false);
+  });
+
+  test('ends for a busy leader whose session the database has ended, before its event loop hears of it', async () => {
+    const url = await postgres.newDatabase();
+    const leader = await lead(url);
+    leader.query('SELECT pg_sleep(0.2), pg_terminate_backend(pg_backend_pid())').catch(() => {});
+    await new Promise(setImmediate);
+    computeFor(LEASE_MS + 1000);
+    expect(leader.isValid).toBe(false);
+  });
+});
+
+test.each([
+  ['pool_mode = transaction', 1],
+  ['pool_mode = transaction\ndefault_pool_size = 1', 1],
+  ['pool_mode = transaction', 3],
+  ['pool_mode = transaction\nserver_round_robin = 1', 2],
+  ['pool_mode = transaction\nserver_reset_query_always = 1', 2],
+  ['pool_mode = statement', 1],
+])('Weft refuses to serve behind PgBouncer with %j and %i idle connections', async (settings, idle) => {
+  const url = await postgres.newDatabase();
+  const pooled = await postgres.behindPgBouncer(url, settings);
+  await Promise.all(Array.from({ length: idle }, () => postgres.query('SELECT pg_sleep(0.1)', pooled)));
+  await expect(Weft.start({ args: ['--database', pooled] })).rejects.toThrow(
+    /code 1:\nweft: Cannot open .*transaction or statement mode.*use session mode/,
+  );
+  expect(await postgres.query("SELECT to_regnamespace('weft') AS made", url)).toEqual([{ made: null }]);
 });
 
 test('a backup of a running server moves from SQLite to PostgreSQL and back, whole', async () => {

@@ -1,6 +1,8 @@
 /** A PostgreSQL server of the test's own, which listens only on a socket in its folder. */
 import { type ChildProcess, execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { chownSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
@@ -20,6 +22,7 @@ export class Postgres {
   /** PostgreSQL refuses to run as root. */
   private readonly owner = process.getuid?.() === 0 ? { uid: NOBODY, gid: NOBODY } : undefined;
   private server?: ChildProcess;
+  private readonly poolers: ChildProcess[] = [];
   private databases = 0;
 
   static async start(): Promise<Postgres> {
@@ -41,6 +44,22 @@ export class Postgres {
     return this.urlOf(name);
   }
 
+  /** Starts a PgBouncer on loopback with these settings, and gives the URL of the same database behind it. */
+  async behindPgBouncer(url: string, ...settings: string[]): Promise<string> {
+    const { folder, owner } = this;
+    const listener = createServer().listen(0, '127.0.0.1');
+    await once(listener, 'listening');
+    const { port } = listener.address() as AddressInfo;
+    await once(listener.close(), 'close');
+    const file = join(folder, `pgbouncer-${port}.ini`);
+    const own = ['listen_addr = 127.0.0.1', `listen_port = ${port}`, 'unix_socket_dir =', 'auth_type = any'];
+    writeFileSync(file, ['[databases]', `* = host=${folder} user=weft`, '[pgbouncer]', ...own, ...settings].join('\n'));
+    this.poolers.push(spawn('/usr/sbin/pgbouncer', [file], { cwd: folder, ...owner, stdio: 'ignore' }));
+    const pooled = `postgres://weft@127.0.0.1:${port}/${/\/(\w+)\?/.exec(url)?.[1]}`;
+    await eventually(() => this.query('SELECT 1', pooled));
+    return pooled;
+  }
+
   async query(text: string, url = this.urlOf('postgres')): Promise<pg.QueryResultRow[]> {
     const client = new pg.Client(url).on('error', () => {});
     try {
@@ -59,6 +78,7 @@ export class Postgres {
   }
 
   async stop(): Promise<void> {
+    for (const pooler of this.poolers) await end(pooler);
     await end(this.server, 'SIGQUIT');
     rmSync(this.folder, { recursive: true, force: true });
   }

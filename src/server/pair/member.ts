@@ -11,6 +11,7 @@ import type { Core } from '../serve.ts';
 import { type Service, type Site, startService } from '../service.ts';
 import type { PairSettings } from '../settings.ts';
 import type { LeaderSession } from '../store/postgres/leader-session.ts';
+import { requireOwnSessions } from '../store/postgres/pooling.ts';
 import { openPool } from '../store/postgres/schema.ts';
 import { postgresStorage } from '../store/storage.ts';
 import { Election, type Leader } from './election.ts';
@@ -22,6 +23,7 @@ import { Term } from './term.ts';
 const PATIENCE_MS = 15_000;
 
 export async function joinPair(settings: PairSettings, log: Log): Promise<Core> {
+  await requireOwnSessions(settings.database);
   return new Member(settings, await openPool(settings.database), log);
 }
 

@@ -3,9 +3,15 @@ import type { Database, Transaction } from 'better-sqlite3';
 
 interface Waiting {
   readonly apply: () => void;
+  /** Does a little of `apply`'s work ahead, and tells whether more is left. */
+  readonly prepare?: () => boolean;
   readonly resolve: () => void;
   readonly reject: (error: unknown) => void;
 }
+
+const PREPARE_MS = 20;
+/** SQLite's default. */
+const CHECKPOINT_PAGES = 1000;
 
 /**
  * Writes that wait together share one transaction and one sync. SQLite would sync on the event loop, so it is told not
@@ -25,9 +31,9 @@ export class GroupCommit {
   }
 
   /** `apply` runs its statements, and may be called twice. */
-  write(apply: () => void): Promise<void> {
+  write(apply: () => void, prepare?: Waiting['prepare']): Promise<void> {
     return new Promise((resolve, reject) => {
-      this.waiting.push({ apply, resolve, reject });
+      this.waiting.push({ apply, prepare, resolve, reject });
       if (this.busy) return;
       this.busy = true;
       queueMicrotask(() => this.flush());
@@ -43,8 +49,13 @@ export class GroupCommit {
     for (const { resolve } of written) resolve();
   }
 
-  private flush(): void {
+  private flush(isLarge = false): void {
+    if (!this.prepareSome()) return void setImmediate(() => this.flush(true));
+    // Copying a large write from the log into the file takes as long again, so that is left to the next commit.
+    const defers = isLarge && this.database.open;
+    if (defers) this.database.pragma('wal_autocheckpoint = 0');
     const written = this.commit(this.waiting.splice(0));
+    if (defers) this.database.pragma(`wal_autocheckpoint = ${CHECKPOINT_PAGES}`);
     const synced = (error: Error | null): void => {
       // What is on disk is not known after a failed sync, so the only safe answer is none: the next start finds out.
       if (error) throw error;
@@ -54,6 +65,17 @@ export class GroupCommit {
     };
     if (this.log === undefined || written.length === 0) synced(null);
     else fdatasync(this.log, synced);
+  }
+
+  /** Tells whether all writes are ready. One that throws here does so again when it is applied, and fails alone. */
+  private prepareSome(): boolean {
+    const until = performance.now() + PREPARE_MS;
+    return this.waiting.every(({ prepare }) => {
+      try {
+        while (prepare?.()) if (performance.now() > until) return false;
+      } catch {}
+      return true;
+    });
   }
 
   /** A savepoint would not do: on a full disk SQLite may roll the whole transaction back. So each is tried alone. */

@@ -13,18 +13,19 @@ export interface Page {
   readonly changes: string;
 }
 
+/** What one page takes of a commit. */
+export type Part = Commit & { readonly first: number };
+
 /** A commit without changes still has a page, which carries its revision. */
-export function pagesOf({ job, stamp, changes }: Commit): Page[] {
-  const count = Math.max(1, Math.ceil(changes.length / CHANGES_PER_PAGE));
-  return Array.from({ length: count }, (_, index) => {
+export function partsOf({ job, stamp, changes }: Commit): Part[] {
+  return Array.from({ length: Math.max(1, Math.ceil(changes.length / CHANGES_PER_PAGE)) }, (_, index) => {
     const first = index * CHANGES_PER_PAGE;
-    return {
-      job: Number(job),
-      first,
-      ...stamp,
-      changes: JSON.stringify(changes.slice(first, first + CHANGES_PER_PAGE)),
-    };
+    return { job, stamp, first, changes: changes.slice(first, first + CHANGES_PER_PAGE) };
   });
+}
+
+export function pageOf({ job, stamp, first, changes }: Part): Page {
+  return { job: Number(job), first, ...stamp, changes: JSON.stringify(changes) };
 }
 
 export function commitOf({ job, revision, at, changes }: Page): Commit {

@@ -16,7 +16,7 @@ import { type Log, messageOf } from '../../runtime/log.ts';
 import { GroupCommit } from './group-commit.ts';
 import { History } from './history.ts';
 import { fromKey, toKey } from './key-text.ts';
-import { isJobId, pagesOf } from './pages.ts';
+import { isJobId, type Page, pageOf, partsOf } from './pages.ts';
 import { PathIndex } from './path-index.ts';
 import { pruneSome } from './retention.ts';
 import { SqliteAudit } from './sqlite-audit.ts';
@@ -74,24 +74,30 @@ export class SqliteStore implements Store {
     };
   }
 
-  /** Everything is turned to text at once: what is stored is what the caller held at the call. */
+  /** Jobs and facts are turned to text at once. Changes stay as they are, so their pages are made over several turns. */
   async write({ jobs = [], commits = [], facts = [] }: StoreWrite): Promise<void> {
     const jobRows = jobs.map((job) => [Number(job.id), job.status, job.user, JSON.stringify(job)] as const);
-    const pages = commits.flatMap(pagesOf);
+    const parts = commits.flatMap(partsOf);
+    const pages: Page[] = [];
+    const addPage = (): boolean => {
+      const part = parts[pages.length];
+      return part !== undefined && pages.push(pageOf(part)) < parts.length;
+    };
     const factRows = facts.map(({ kind, key, value }) => ({
       kind,
       key: toKey(key),
       json: value === undefined ? undefined : JSON.stringify(value),
     }));
-    if (pages.length > 0) this.foldAfter(FOLD_DELAY_MS);
     await this.group.write(() => {
       for (const { kind, key, json } of factRows) {
         if (json === undefined) this.removeFact.run(kind, key);
         else this.putFact.run(kind, key, json);
       }
       for (const row of jobRows) this.putJob.run(...row);
+      while (addPage());
       for (const page of pages) this.history.append(page);
-    });
+      if (pages.length > 0) this.foldAfter(FOLD_DELAY_MS);
+    }, addPage);
   }
 
   async job(id: string): Promise<Job | undefined> {
@@ -136,8 +142,8 @@ export class SqliteStore implements Store {
 
   /** Finishes the writes that wait, and closes the database. */
   close(): void {
-    clearTimeout(this.folding);
     this.group.close();
+    clearTimeout(this.folding);
     this.database.close();
   }
 

@@ -128,6 +128,19 @@ export function testStore(open: () => Promise<Store>): void {
     ]);
   });
 
+  test('keeps a huge job in its place among writes, and refuses it whole for its last change', async () => {
+    const store = await open();
+    const bad = [...flows(20_000), { parent: 'flows', name: 'bad', after: 1n as never }];
+    const results = await Promise.allSettled([
+      store.write({ jobs: [job(1)], commits: [commit(1, bad)] }),
+      store.write({ jobs: [job(2)], commits: [commit(2, flows(20_000))] }),
+      store.write({ commits: [commit(3, [{ parent: 'flows', name: 'n19999', before: 'flow 19999' }])] }),
+    ]);
+    expect(results.map(({ status }) => status)).toEqual(['rejected', 'fulfilled', 'fulfilled']);
+    expect([await store.jobs({ limit: 9 }), await store.changes('1', 0, 9)]).toEqual([[job(2)], []]);
+    expect(await stateOf(store)).toMatchObject({ revision: 3, entries: { length: 19_999 } });
+  });
+
   test('refuses a bad write whole, and alone', async () => {
     const store = await open();
     const results = await Promise.allSettled([

@@ -16,7 +16,7 @@ import { ROWS_AT_ONCE, type Statement, statementsOf } from './rows.ts';
 import { inTransaction, ONE_MOMENT, type Queryable, quoted } from './schema.ts';
 
 /** Runs statements as one transaction. Only the leader has one. */
-export type Writer = (statements: readonly Statement[]) => Promise<void>;
+export type Writer = (statements: Iterable<Statement>) => Promise<void>;
 
 const PAGES_AT_ONCE = 200;
 const JOBS_AT_ONCE = 100;
@@ -114,7 +114,7 @@ export class PostgresStore implements Store {
     return (await this.pool.query('SELECT oldest FROM weft.state')).rows[0].oldest;
   }
 
-  /** The search is left to the pool, since a statement that outlasts the lease would depose each leader in turn. */
+  /** The search is left to the pool, so that no job's write waits for it. */
   private async inBatches(find: string, values: unknown[], remove: string): Promise<void> {
     for (;;) {
       const { rows } = await this.pool.query<{ key: unknown }>(find, values);

@@ -1,9 +1,9 @@
 /** Writes as statements. Each takes many rows at once, as arrays. */
 import { pathsOver } from '../../../config/changes.ts';
 import { isOpen, type Job } from '../../../config/job.ts';
-import type { Change, Entry } from '../../../config/tree.ts';
-import type { Commit, Fact, StoreWrite } from '../../../controller/store/store.ts';
-import { commitOf, type Page, pagesOf } from '../pages.ts';
+import type { Change, Entry, Stamp } from '../../../config/tree.ts';
+import type { Fact, StoreWrite } from '../../../controller/store/store.ts';
+import { commitOf, type Page, pageOf, partsOf } from '../pages.ts';
 import { quoted } from './schema.ts';
 
 export interface Statement {
@@ -11,7 +11,7 @@ export interface Statement {
   readonly values: readonly unknown[];
 }
 
-/** No one statement may take long: the leader's lease is renewed only between them. */
+/** The event loop is held while a statement is made. */
 export const ROWS_AT_ONCE = 5000;
 
 function statement(text: string, rows: readonly (readonly unknown[])[]): Statement[] {
@@ -71,8 +71,8 @@ export function putEntries(entries: readonly Entry[]): Statement[] {
   );
 }
 
-export function putPage(page: Page): Statement {
-  const paths = [...new Set(commitOf(page).changes.flatMap(pathsOver))].map((path) => quoted(path));
+export function putPage(page: Page, changes = commitOf(page).changes): Statement {
+  const paths = [...new Set(changes.flatMap(pathsOver))].map((path) => quoted(path));
   return {
     text: `WITH page AS (INSERT INTO weft.history (job, first, revision, at, changes) VALUES ($1, $2, $3, $4, $5) RETURNING id, revision)
            INSERT INTO weft.touches SELECT md5(path)::uuid, revision, id FROM page, unnest($6::text[]) AS path`,
@@ -88,10 +88,9 @@ function removeFrom(table: 'facts' | 'entries', keys: readonly string[]): Statem
   );
 }
 
-function putCommit(commit: Commit): Statement[] {
-  const { stamp } = commit;
+function putChanges(changes: readonly Change[], stamp: Stamp): Statement[] {
   const keyOf = ({ parent, name }: Change): string => quoted(parent, name);
-  const own = commit.changes.filter(({ foreign }) => !foreign);
+  const own = changes.filter(({ foreign }) => !foreign);
   const removedAt = new Map(
     own.flatMap((change, index) => (change.after === undefined ? [[keyOf(change), index] as const] : [])),
   );
@@ -100,16 +99,18 @@ function putCommit(commit: Commit): Statement[] {
       ? []
       : { parent, name, value: after, stamp },
   );
-  return [...pagesOf(commit).map(putPage), ...removeFrom('entries', [...removedAt.keys()]), ...putEntries(written)];
+  return [...removeFrom('entries', [...removedAt.keys()]), ...putEntries(written)];
 }
 
-/** Everything is turned to text at once: what is stored is what the caller held at the call. */
-export function statementsOf({ jobs = [], commits = [], facts = [] }: StoreWrite): Statement[] {
-  const last = commits.at(-1);
-  return [
-    ...putFacts(facts),
-    ...putJobs(jobs),
-    ...commits.flatMap(putCommit),
-    ...(last ? [{ text: 'UPDATE weft.state SET revision = $1', values: [last.stamp.revision] }] : []),
-  ];
+/** Jobs and facts are turned to text at once. Changes stay as they are, so each page is made when its turn comes. */
+export function statementsOf({ jobs = [], commits = [], facts = [] }: StoreWrite): Iterable<Statement> {
+  const first = [...putFacts(facts), ...putJobs(jobs)];
+  const [parts, last] = [commits.flatMap(partsOf), commits.at(-1)];
+  return {
+    *[Symbol.iterator]() {
+      yield* first;
+      for (const part of parts) yield* [putPage(pageOf(part), part.changes), ...putChanges(part.changes, part.stamp)];
+      if (last) yield { text: 'UPDATE weft.state SET revision = $1', values: [last.stamp.revision] };
+    },
+  };
 }

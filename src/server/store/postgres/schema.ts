@@ -3,8 +3,20 @@ import pg from 'pg';
 import { messageOf } from '../../../runtime/log.ts';
 import { withoutPassword } from '../../addresses.ts';
 
-/** Advisory locks: "Weft" in ASCII, and what each is for. */
-export const LOCKS = { space: 0x57656674, migration: 1, leader: 2, accounts: 3 } as const;
+/** Advisory locks: "Weft" in ASCII, and what each is for. In the space `pulses`, the key is a session's process ID. */
+export const LOCKS = {
+  space: 0x57656674,
+  migration: 1,
+  leader: 2,
+  accounts: 3,
+  hasPulse: 4,
+  pulses: 0x57656675,
+} as const;
+export const BEAT_MS = 500;
+/** How long a Weft that lives may leave a session waiting, as while its event loop is busy, before it counts as hung. */
+export const HUNG_MS = 120_000;
+export const SHARED_SESSIONS =
+  'a pooler in transaction or statement mode shares its sessions, so two Wefts could lead at once; use session mode, or connect directly';
 
 /**
  * A store's format version is the number of these that it has had. Add to the end; never change one.
@@ -53,6 +65,8 @@ export type Queryable = Pick<pg.ClientBase, 'query'>;
 const CONNECT_TIMEOUT_MS = 5000;
 /** node-postgres would wait for ever on a server that has vanished, and the pool would fill with such connections. */
 const QUERY_TIMEOUT_MS = 60_000;
+/** A transaction that writes holds locks that the other Wefts wait for. */
+const IDLE_WRITER_MS = 10_000;
 const INT8 = 20;
 
 /** node-postgres takes these modes for `verify-full`, and says so in nine lines amid the log. */
@@ -62,7 +76,7 @@ function withExactSslMode(url: string): string {
 }
 
 /** A pool forgets a client that gives up on signing in, but leaves it connected, which keeps the process alive. */
-class TidyClient extends pg.Client {
+export class TidyClient extends pg.Client {
   constructor(config?: pg.ClientConfig) {
     super(config);
     this.connection.once('error', () => this.connection.stream.destroy());
@@ -72,8 +86,13 @@ class TidyClient extends pg.Client {
 function reasonFor(error: unknown): string {
   const reason = messageOf(error instanceof AggregateError ? error.errors[0] : error);
   if (reason.includes('client password must be')) return 'it asks for a password; set PGPASSWORD';
+  if (reason.includes('statement pooling mode')) return SHARED_SESSIONS;
   if (reason !== 'Invalid URL') return reason;
   return 'it is no valid URL; name one host, and give a password that has / ? or # in PGPASSWORD';
+}
+
+export function cannotOpen(url: string, error: unknown): never {
+  throw new Error(`Cannot open ${withoutPassword(url)}: ${reasonFor(error)}`);
 }
 
 /** Weft's counters stay far below 2^53. */
@@ -91,7 +110,7 @@ export function connectionTo(url: string): pg.ClientConfig {
 
 /** Brings the database to today's format. Without `create`, one that Weft has never used is refused. */
 export async function openPool(url: string, create = true): Promise<pg.Pool> {
-  const limits = { max: 8, query_timeout: QUERY_TIMEOUT_MS, idle_in_transaction_session_timeout: 10_000 };
+  const limits = { max: 8, query_timeout: QUERY_TIMEOUT_MS };
   // A connection that breaks while idle is simply replaced.
   const pool = new pg.Pool({ ...connectionTo(url), ...limits, Client: TidyClient }).on('error', () => {});
   try {
@@ -99,7 +118,7 @@ export async function openPool(url: string, create = true): Promise<pg.Pool> {
     return pool;
   } catch (error) {
     await pool.end();
-    throw new Error(`Cannot open ${withoutPassword(url)}: ${reasonFor(error)}`);
+    cannotOpen(url, error);
   }
 }
 
@@ -117,7 +136,10 @@ export async function inTransaction<T>(
   let broken = false;
   client.on('error', ignore);
   try {
-    await client.query(`BEGIN ${mode}; SET LOCAL synchronous_commit = on`);
+    // A pooler refuses settings that come with the connection.
+    await client.query(
+      `BEGIN ${mode}; SET LOCAL synchronous_commit = on; SET LOCAL idle_in_transaction_session_timeout = ${mode === LATEST ? IDLE_WRITER_MS : HUNG_MS}`,
+    );
     const result = await work(client);
     await client.query('COMMIT');
     return result;

@@ -107,7 +107,7 @@ export function copyToPostgres(file: string, url: string, force: boolean): Promi
         client,
         rows.map(({ entry }) => JSON.parse(entry)),
       );
-    for (const pages of rowsOf<Page>('history')) await run(pages.map(putPage));
+    for (const pages of rowsOf<Page>('history')) await run(pages.map((page) => putPage(page)));
     for (const account of await users.accounts()) await putAccount(client, account);
     for (const credential of users.credentials()) await putCredential(client, credential);
   });
