@@ -91,15 +91,81 @@ test('uploads from strangers share a bounded room, and leave that of users free'
 
 test('connections beyond the limits are refused, until others close', async () => {
   const weft = await startWeft(await startLab(), [], '--limit', 'connections=4,switches=1');
-  const ask = () => dial(weft.url, 'GET /healthz HTTP/1.1\r\nHost: localhost\r\n\r\n');
+  const ask = () => dial(weft.url, request('GET /api/v1/switches'));
   const held = [await ask(), await ask(), await ask(), await ask()];
   await eventuallyPasses(() =>
     expect(held.filter(({ readableLength }) => readableLength > 0).length).toBeGreaterThan(2),
   );
   expect(await text(await ask())).toMatch(/ 503 .*There are 4 connections open \(--limit connections\)/s);
   for (const socket of held) socket.destroy();
-  await eventuallyPasses(async () => expect(String(await once(await ask(), 'data'))).toContain(' 200 '));
+  await eventuallyPasses(async () => expect(String(await once(await ask(), 'data'))).toContain(' 401 '));
 
   await Promise.all([dial(weft.openflow), dial(weft.openflow)]);
   await eventuallyPasses(() => expect(weft.output).toContain('(--limit switches)'));
+});
+
+const request = (route: string, authorization?: string) =>
+  `${route} HTTP/1.1\r\nHost: localhost\r\n${authorization ? `Authorization: ${authorization}\r\n` : ''}\r\n`;
+
+test.each(['alone', 'as a standby'])('whatever holds the connections of a Weft %s, admins get in', async (role) => {
+  const args = ['--limit', 'connections=40,streams=10'];
+  const start = async () => {
+    const started = await Weft.start({ args });
+    onTestFinished(() => started.stop());
+    return started;
+  };
+  if (role !== 'alone') {
+    const postgres = await Postgres.start();
+    onTestFinished(() => postgres.stop());
+    args.push('--database', await postgres.newDatabase());
+    await start();
+  }
+  const weft = await start();
+  const admin = `Basic ${btoa(`admin:${weft.password}`)}`;
+  const ask = async (route: string, authorization?: string) => {
+    const socket = await dial(weft.url, request(route, authorization));
+    return { socket, status: Number(String(await once(socket, 'data')).split(' ')[1]) };
+  };
+  const watch = (link: { secret: string }, count: number) =>
+    Promise.all(Array.from({ length: count }, () => ask('GET /api/v1/wall/events', `Bearer ${link.secret}`)));
+  const tally = (answers: { status: number }[], wanted: number) =>
+    answers.filter(({ status }) => status === wanted).length;
+  const links = [];
+  for (const label of 'abcd') {
+    const made = await weft.fetch('/api/v1/wall/links', { method: 'POST', body: JSON.stringify({ label }) });
+    links.push(await made.json());
+  }
+  const [first, second, third, fourth] = links;
+
+  const queued = await dial(weft.url, request('GET /api/v1/wall/events', `Bearer ${first.secret}`).repeat(20));
+  await once(queued, 'data');
+  queued.destroy();
+  await eventuallyPasses(async () => {
+    const streams = await watch(first, 10);
+    for (const { socket } of streams) socket.destroy();
+    expect(tally(streams, 200)).toBe(10);
+  });
+  const held: Awaited<ReturnType<typeof watch>> = [];
+  for (const link of [second, third]) {
+    const answers = await watch(link, 15);
+    expect([tally(answers, 200), tally(answers, 429)]).toEqual([10, 5]);
+    held.push(...answers.filter(({ status }) => status === 200));
+    await Promise.all(
+      answers.map(({ socket, status }) => status === 200 || socket.closed || once(socket.resume(), 'close')),
+    );
+  }
+  expect(tally(await watch(first, 10), 200)).toBe(10);
+  expect((await ask('GET /api/v1/wall/events', `Bearer ${fourth.secret}`)).status).toBe(503);
+  expect((await ask('GET /api/v1/switches')).status).toBe(401);
+
+  for (let kept = 0; kept < 15; kept++) expect((await ask('GET /healthz')).status).toBe(200);
+  for (let idle = 0; idle < 100; idle++) await dial(weft.url, idle % 2 ? '' : 'GET /heal');
+  expect((await ask('GET /api/v1/switches')).status).toBe(503);
+  expect((await ask('GET /healthz')).status).toBe(200);
+  expect((await ask('GET /api/v1/session')).status).toBe(200);
+  expect((await ask('GET /api/v1/events', admin)).status).toBe(200);
+  expect(held.filter(({ socket }) => socket.closed)).toEqual([]);
+  expect((await ask(`DELETE /api/v1/wall/links/${second.id}`, admin)).status).toBe(204);
+  await eventuallyPasses(() => expect(held.filter(({ socket }) => socket.resume().closed)).toHaveLength(10));
+  expect((await ask('GET /api/v1/wall/events', `Bearer ${fourth.secret}`)).status).toBe(200);
 });

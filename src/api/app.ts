@@ -47,10 +47,11 @@ export interface AppOptions {
 }
 
 const RULES: readonly AccessRule[] = [
-  { method: 'GET', path: '/', ...OPEN, page: true },
-  { method: 'GET', path: '/ui/*', ...OPEN, page: true },
-  { method: 'GET', path: '/healthz', ...OPEN },
+  { method: 'GET', path: '/', ...OPEN, page: true, whenCrowded: true },
+  { method: 'GET', path: '/ui/*', ...OPEN, page: true, whenCrowded: true },
+  { method: 'GET', path: '/healthz', ...OPEN, whenCrowded: true },
   { path: '/api/v1/*', cookie: true },
+  { method: 'GET', path: '/api/v1/events', stream: true },
   { method: 'POST', path: '/api/v1/jobs/preview', writes: false },
   ...['paths', 'trace', 'what-if'].map((name) => ({ method: 'POST', path: `/api/v1/${name}`, ...READING })),
   { method: 'POST', path: '/api/v1/switches/:dpid/lint', ...READING },
@@ -67,7 +68,7 @@ export function createApp(options: AppOptions): Hono<ApiEnv> {
   const rules = options.openOfctl ? [...RULES, { path: '/stats/*', anonymous: OPEN_OFCTL_USER }] : RULES;
   app.use(securityHeaders, rateLimit(access, clock, controller.limits.rate));
   if (options.audit) app.use(options.audit.recorder(termsFrom(rules), access.addressOf));
-  app.use(guard({ access, rules, allowedHosts, readOnly: controller.readOnly }));
+  app.use(guard({ access, rules, allowedHosts, readOnly: controller.readOnly, limits: controller.limits }));
   app.route('/api/v1', nativeApi(options));
   app.route('/', netspocRoutes(controller, access, clock));
   app.route('/', ofctlRoutes(controller));

@@ -52,3 +52,20 @@ test('an address that asks too fast is refused, and then served again', async ()
   expect([await ask(), await ask()]).toEqual([200, 429]);
   now.mockRestore();
 });
+
+test('a credential has its number of streams, however it is spelled, and only open ones count', async () => {
+  const { send, status, access } = await testApp({ limits: { streams: 1 } });
+  const token = async () => (await access.credentials.issueToken('viewer', '')).secret;
+  const [one, other] = [await token(), await token()];
+  const bearer = { authorization: `Bearer ${one}` };
+  expect(await status('HEAD /api/v1/events', bearer)).toBe(200);
+  expect(await status('GET /api/v1/wall/events?views=nonsense', bearer)).toBe(400);
+  const open = await send('GET /api/v1/events', bearer);
+  const refused = await send('GET /api/v1/wall/events', { authorization: `bearer  ${one}`, cookie: 'weft_session=x' });
+  expect([open.status, refused.status]).toEqual([200, 429]);
+  expect(await refused.text()).toContain('1 event streams open (--limit streams)');
+  for (const headers of [{ authorization: `Bearer ${other}` }, basic('viewer')])
+    expect(await status('HEAD /api/v1/events', headers)).toBe(200);
+  await open.body?.cancel();
+  await vi.waitFor(async () => expect(await status('HEAD /api/v1/events', bearer)).toBe(200));
+});

@@ -10,6 +10,8 @@ export const LIMITS = {
   queue: 10_000,
   /** Open HTTP connections. */
   connections: 2000,
+  /** Open event streams of one wall link, token, session or password. */
+  streams: 250,
   /** OpenFlow connections that switches have opened. */
   switches: 5000,
   /** HTTP requests a second from one address. */

@@ -5,7 +5,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { getRequestListener } from '@hono/node-server';
 import type { Hono } from 'hono';
 import type { ApiEnv } from '../api/access/env.ts';
-import { LIMITS, limitText } from '../runtime/limits.ts';
+import { CROWDED_HEADER } from '../api/access/terms.ts';
+import { LIMITS } from '../runtime/limits.ts';
 import type { Log } from '../runtime/log.ts';
 import type { Address } from './addresses.ts';
 import type { Identity } from './certificates.ts';
@@ -37,6 +38,8 @@ export class HttpServer {
   private readonly sockets = new Set<Socket>();
   /** Those that were within the limit at their first request. */
   private readonly served = new Set<Socket>();
+  /** All others, by their ends and oldest first: those that have yet to ask, and those that came beyond the limit. */
+  private readonly spare = new Map<string, Socket>();
   private listener?: ReturnType<typeof getRequestListener>;
 
   constructor(
@@ -50,10 +53,8 @@ export class HttpServer {
     this.server = identity
       ? https.createServer({ ...options, ...identity, handshakeTimeout: HEADERS_MS })
       : createServer(options);
-    // The first too many are told why; beyond those, they are dropped.
-    this.server.maxConnections = 2 * maxConnections;
     this.server.on('request', (incoming, outgoing) => void this.take(incoming, outgoing));
-    this.server.on('connection', (socket) => keep(this.sockets, socket));
+    this.server.on('connection', (socket: Socket) => this.accept(socket));
   }
 
   /** For connections from now on. */
@@ -87,18 +88,37 @@ export class HttpServer {
     for (const socket of this.sockets) socket.destroy();
   }
 
+  /** At twice the limit the oldest spare connection makes way, so that idle ones cannot keep a newcomer out. */
+  private accept(socket: Socket): void {
+    const ends = endsOf(socket);
+    keep(this.sockets, socket);
+    this.spare.set(ends, socket);
+    socket.once('close', () => this.spare.get(ends) === socket && this.spare.delete(ends));
+    for (const [key, oldest] of this.spare) {
+      if (this.served.size + this.spare.size <= 2 * this.maxConnections) break;
+      this.spare.delete(key);
+      oldest.destroy();
+    }
+  }
+
   private async take(incoming: IncomingMessage, outgoing: ServerResponse): Promise<void> {
+    const { socket } = incoming;
     outgoing.prependListener('finish', () => incoming.complete || discardRest(incoming));
-    if (!this.served.has(incoming.socket)) {
-      if (this.served.size >= this.maxConnections) {
-        outgoing.setHeader('Connection', 'close');
-        return refuse(outgoing, 503, `There are ${limitText('connections', this.maxConnections, 'connections open')}`);
-      }
-      keep(this.served, incoming.socket);
+    // An answer that is queued behind another never hears that its client has gone, so a stream there would not end.
+    if (!outgoing.socket && incoming.method === 'GET') await new Promise((turn) => outgoing.once('socket', turn));
+    if (!this.served.has(socket) && this.served.size < this.maxConnections) {
+      this.spare.delete(endsOf(socket));
+      keep(this.served, socket);
+    }
+    if (!this.served.has(socket)) {
+      // The guard knows who may still come in. In a pair that is the leader's guard.
+      incoming.headers[CROWDED_HEADER] = String(this.maxConnections);
+      incoming.rawHeaders.push(CROWDED_HEADER, String(this.maxConnections));
+      outgoing.setHeader('Connection', 'close');
     }
     const since = performance.now();
     while (!this.listener) {
-      if (incoming.socket.destroyed || (await this.standIn?.(incoming, outgoing, performance.now() - since))) return;
+      if (socket.destroyed || (await this.standIn?.(incoming, outgoing, performance.now() - since))) return;
       await sleep(RETRY_MS);
     }
     await this.listener(incoming, outgoing);
@@ -116,6 +136,11 @@ function discardRest(incoming: IncomingMessage): void {
     const timer = setTimeout(() => socket.destroy(), LINGER_MS).unref();
     socket.end().once('close', () => clearTimeout(timer));
   };
+}
+
+/** The same for a TLS socket and the one beneath it. */
+function endsOf({ localAddress, remoteAddress, remotePort }: Socket): string {
+  return `${localAddress} ${remoteAddress} ${remotePort}`;
 }
 
 function keep(open: Set<Socket>, socket: Socket): void {

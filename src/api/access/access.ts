@@ -69,6 +69,13 @@ export class Access {
     const secret = getCookie(c, SESSION_COOKIE);
     return (secret ? await this.credentials.userOf('session', secret) : undefined) ?? this.byHeader(c);
   }
+
+  /** Names the session, token or password that let this user in, however the request spells it. */
+  async credentialOf(c: Context, user: User): Promise<string> {
+    const secret = getCookie(c, SESSION_COOKIE);
+    const session = secret ? await this.credentials.find('session', secret) : undefined;
+    return session?.id ?? bearerToken(c) ?? `password of ${user.name}`;
+  }
 }
 
 export function bearerToken(c: Context): string | undefined {

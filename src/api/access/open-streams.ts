@@ -29,6 +29,7 @@ export class OpenStreams {
     body: ReadableStream<Uint8Array>,
     credentials: string,
     stillAllowed: () => Promise<boolean>,
+    onEnd?: () => void,
   ): ReadableStream<Uint8Array> {
     const reader = body.getReader();
     // Cancelling the source answers a pending read with `done`, which closes this stream too.
@@ -38,7 +39,10 @@ export class OpenStreams {
         start: (stream) => {
           const release = this.hold(credentials, stillAllowed, end);
           // A client that has stalled asks for nothing, and must still be cut off when the source drops it.
-          reader.closed.catch((error: unknown) => stream.error(error)).finally(release);
+          reader.closed
+            .catch((error: unknown) => stream.error(error))
+            .finally(release)
+            .finally(onEnd);
         },
         async pull(stream) {
           const { done, value } = await reader.read();

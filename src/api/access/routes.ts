@@ -25,8 +25,8 @@ export type ServerFacts = Omit<Session, 'user'>;
 type Routes = OpenAPIHono<ApiEnv>;
 
 export const ACCESS_RULES: readonly AccessRule[] = [
-  { path: '/api/v1/session', ...OPEN },
-  { path: '/api/v1/session/demo', ...OPEN },
+  { path: '/api/v1/session', ...OPEN, whenCrowded: true },
+  { path: '/api/v1/session/demo', ...OPEN, whenCrowded: true },
   { path: '/api/v1/users/*', needs: 'admin', maxBody: SMALL_BODY },
   { path: '/api/v1/audit', needs: 'admin' },
   { path: '/api/v1/tokens/*', needs: 'viewer', maxBody: SMALL_BODY },

@@ -6,6 +6,9 @@ import type { Role, User } from '../v1/contract/access.ts';
 export const LARGE_BODY = 64 * 1024 * 1024;
 export const SMALL_BODY = 16 * 1024;
 
+/** Weft adds it to a request on a connection beyond the limit, with that limit. A client that sends it gains nothing. */
+export const CROWDED_HEADER = 'weft-crowded';
+
 export interface Terms {
   /** With `nothing` the route is open, or signs the user in by itself; `user` is then not set. */
   readonly needs: Role | 'nothing';
@@ -20,6 +23,10 @@ export interface Terms {
   readonly anonymous?: User;
   /** A link on another site may lead here. */
   readonly page?: boolean;
+  /** It answers with an event stream. */
+  readonly stream?: boolean;
+  /** Served beyond the limit on connections, as admins are, since they need it to get in. */
+  readonly whenCrowded?: boolean;
   /** In bytes. By default small on an open route, and large behind sign-in. */
   readonly maxBody?: number;
 }

@@ -52,6 +52,9 @@ export class Relay {
     };
     const onward = request({ method, path, headers, createConnection: () => socket }, (answer) => {
       const { connection: _, ...passed } = answer.headers;
+      // As at the leader, a stream or a refusal for want of room leaves no connection behind.
+      const isLast = [429, 503].includes(answer.statusCode ?? 0) || passed['content-type'] === 'text/event-stream';
+      if (isLast) outgoing.setHeader('Connection', 'close');
       outgoing.writeHead(answer.statusCode ?? 502, passed).flushHeaders();
       answer.on('error', () => outgoing.destroy()).pipe(outgoing);
     });

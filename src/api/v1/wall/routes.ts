@@ -13,7 +13,7 @@ import { viewExists } from './scope.ts';
 import { wallStreams } from './streams.ts';
 
 export const WALL_RULES: readonly AccessRule[] = [
-  { method: 'GET', path: '/api/v1/wall/events', wall: true },
+  { method: 'GET', path: '/api/v1/wall/events', wall: true, stream: true },
   // A link changes no switch, and must stay revocable under --read-only.
   { path: '/api/v1/wall/links/*', despiteReadOnly: true, maxBody: SMALL_BODY },
 ];
