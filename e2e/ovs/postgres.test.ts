@@ -82,7 +82,7 @@ describe('PostgresStore', () => {
   test('frees the lock of a leader that falls silent half-way through a statement', async () => {
     const url = await postgres.newDatabase();
     const connect = vi.spyOn(pg.Client.prototype, 'connect');
-    const leader = await LeaderSession.open(url, 60_000, 5000);
+    const leader = await LeaderSession.open(url, 60_000, 2000);
     const client = connect.mock.contexts.at(-1);
     connect.mockRestore();
     const standby = await LeaderSession.open(url, 60_000);

@@ -30,8 +30,6 @@ const END_OVERDUE_LEADER = `SELECT pg_terminate_backend(pid) FROM pg_stat_activi
   WHERE datname = current_database() AND state = 'active' AND pid != pg_backend_pid()
     AND clock_timestamp() - state_change > substring(application_name FROM '^weft, lease (\\d+ ms)$')::interval`;
 
-const OPENING_MS = 20_000;
-
 const plain = (text: string): Statement => ({ text, values: [] });
 
 export class LeaderSession {
@@ -49,34 +47,38 @@ export class LeaderSession {
 
   private constructor(
     private readonly client: pg.Client,
-    private readonly silenceMs: number,
+    private readonly terms: { url: string; leaseMs: number; silenceMs: number },
   ) {
     client.on('error', (error) => this.lose(error.message)).on('end', () => this.lose('the connection closed'));
   }
 
   static async open(url: string, leaseMs: number, silenceMs = leaseMs + HUNG_MS): Promise<LeaderSession> {
     await requireOwnSessions(url);
-    const session = new LeaderSession(new TidyClient(connectionTo(url)), silenceMs);
-    const impatience = setTimeout(() => session.lose('it took too long to open'), OPENING_MS);
+    const session = new LeaderSession(new TidyClient(connectionTo(url)), { url, leaseMs, silenceMs });
     try {
-      await session.start(url, leaseMs);
+      await session.client.connect();
+      session.timer = setInterval(() => session.beat(), BEAT_MS).unref();
+      await session.query(
+        `SET idle_session_timeout = ${silenceMs}; SET idle_in_transaction_session_timeout = ${silenceMs};
+         SET tcp_user_timeout = ${silenceMs}; SET application_name = 'weft, lease ${silenceMs} ms';
+         SET synchronous_commit = on; SET default_transaction_isolation = 'read committed'`,
+      );
       return session;
     } catch (error) {
       session.close();
       throw error;
-    } finally {
-      clearTimeout(impatience);
     }
   }
 
   /** Also after a pause in which no timer has run yet. */
   get isValid(): boolean {
     if (this.pulse?.isOverdue) this.lose('its lease ran out');
-    if (performance.now() - this.heardAt >= this.silenceMs) this.lose('it hung, or its session did');
+    if (performance.now() - this.heardAt >= this.terms.silenceMs) this.lose('it hung, or its session did');
     return !this.ended;
   }
 
   async tryLock(): Promise<boolean> {
+    if (!this.pulse) await this.startPulse();
     const [row] = await this.query<{ won: boolean }>(
       'SELECT pg_try_advisory_lock($1, $2) AS won WHERE pg_backend_pid() = $3',
       [LOCKS.space, LOCKS.leader, this.pid],
@@ -104,20 +106,13 @@ export class LeaderSession {
     this.client.end().catch(() => {});
   }
 
-  private async start(url: string, leaseMs: number): Promise<void> {
-    const { silenceMs } = this;
-    await this.client.connect();
-    await this.query(
-      `SET idle_session_timeout = ${silenceMs}; SET idle_in_transaction_session_timeout = ${silenceMs};
-       SET tcp_user_timeout = ${silenceMs}; SET application_name = 'weft, lease ${silenceMs} ms';
-       SET synchronous_commit = on; SET default_transaction_isolation = 'read committed'`,
-    );
+  private async startPulse(): Promise<void> {
+    const { url, leaseMs } = this.terms;
     const [{ pid = 0 } = {}] = await this.query<{ pid: number }>('SELECT pg_backend_pid() AS pid');
     this.pid = pid;
     this.pulse = new Pulse({ url, leaseMs, pid }, (reason) => this.lose(reason));
     await this.pulse.started;
     await this.query('SELECT pg_advisory_lock_shared($1, $2)', [LOCKS.space, LOCKS.hasPulse]);
-    this.timer = setInterval(() => this.beat(), BEAT_MS).unref();
   }
 
   private async commit(writes: readonly Waiting[]): Promise<void> {

@@ -6,7 +6,7 @@ import type { PulseOrder } from './pulse.ts';
 import { BEAT_MS, connectionTo, LOCKS } from './schema.ts';
 
 const { url, leaseMs, pid, heardAt }: PulseOrder = workerData;
-const client = new pg.Client(connectionTo(url));
+const client = new pg.Client({ ...connectionTo(url), query_timeout: leaseMs });
 
 async function beat(): Promise<void> {
   const sentAt = process.hrtime.bigint();

@@ -38,7 +38,8 @@ export class Pulse {
   }
 
   get isOverdue(): boolean {
-    return Number(process.hrtime.bigint() - Atomics.load(this.heardAt, 0)) / 1e6 >= this.order.leaseMs;
+    const heardAt = Atomics.load(this.heardAt, 0);
+    return heardAt > 0 && Number(process.hrtime.bigint() - heardAt) / 1e6 >= this.order.leaseMs;
   }
 
   stop(): void {
