@@ -9,7 +9,7 @@ import { LeaderSession } from '../../src/server/store/postgres/leader-session.ts
 import { openPool } from '../../src/server/store/postgres/schema.ts';
 import { postgresStorage } from '../../src/server/store/storage.ts';
 import { commit, flows, job, testStorage } from '../../src/server/store/store.testkit.ts';
-import { eventuallyPasses } from '../support/eventually.ts';
+import { eventually, eventuallyPasses } from '../support/eventually.ts';
 import { GUARDED_USER, Postgres } from '../support/postgres.ts';
 import { land, startLab, startWeft } from '../support/stage.ts';
 import { WEFT_COMMAND, Weft } from '../support/weft.ts';

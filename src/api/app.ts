@@ -23,6 +23,7 @@ import { NETSPOC_RULES, netspocRoutes } from './netspoc/routes.ts';
 import { OFCTL_RULES, ofctlRoutes } from './ofctl/routes.ts';
 import { pf6800ErrorText } from './pf6800/errors.ts';
 import { isPf6800Path, pf6800Api } from './pf6800/routes.ts';
+import { STREAM_RULES } from './v1/router.ts';
 import { v1Routes } from './v1/routes.ts';
 import { WALL_RULES, wallRoutes } from './v1/wall/routes.ts';
 
@@ -51,7 +52,7 @@ const RULES: readonly AccessRule[] = [
   { method: 'GET', path: '/ui/*', ...OPEN, page: true, whenCrowded: true },
   { method: 'GET', path: '/healthz', ...OPEN, whenCrowded: true },
   { path: '/api/v1/*', cookie: true },
-  { method: 'GET', path: '/api/v1/events', stream: true },
+  ...STREAM_RULES,
   { method: 'POST', path: '/api/v1/jobs/preview', writes: false },
   ...['paths', 'trace', 'what-if'].map((name) => ({ method: 'POST', path: `/api/v1/${name}`, ...READING })),
   { method: 'POST', path: '/api/v1/switches/:dpid/lint', ...READING },

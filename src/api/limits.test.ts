@@ -60,7 +60,7 @@ test('a credential has its number of streams, however it is spelled, and only op
   const bearer = { authorization: `Bearer ${one}` };
   expect(await status('HEAD /api/v1/events', bearer)).toBe(200);
   expect(await status('GET /api/v1/wall/events?views=nonsense', bearer)).toBe(400);
-  const open = await send('GET /api/v1/events', bearer);
+  const open = await send('GET /api/v1/console/events', bearer);
   const refused = await send('GET /api/v1/wall/events', { authorization: `bearer  ${one}`, cookie: 'weft_session=x' });
   expect([open.status, refused.status]).toEqual([200, 429]);
   expect(await refused.text()).toContain('1 event streams open (--limit streams)');

@@ -7,6 +7,7 @@ import { basic, type Fields, testApp } from './access/app.testkit.ts';
 import { demoRoutes } from './demo/routes.ts';
 import { METHODS } from './flowvisor/methods.ts';
 import { RESOURCES } from './pf6800/routes.ts';
+import { ROUTES } from './v1/contract/routes.ts';
 
 const USERS = ['viewer', 'operator'];
 const ANYONE = ['nobody', 'wrong password', 'wall link', 'slice', ...USERS];
@@ -118,4 +119,11 @@ test('no FlowVisor method lets a viewer write, or a slice write beyond itself', 
   }
   expect(writers.size).toBeGreaterThan(20);
   expect(controller.config.revision).toBe(revision);
+});
+
+test("the native API serves the routes of the contract's table, and no others", async () => {
+  const served = (await start()).app.routes
+    .filter(({ path }) => path.startsWith('/api/v1/'))
+    .map(({ method, path }) => `${method} ${path.replace('/api/v1', '').replace(/:(\w+)/g, '{$1}')}`);
+  expect(new Set(served)).toEqual(new Set(Object.keys(ROUTES)));
 });

@@ -4,16 +4,9 @@ import type { Context } from 'hono';
 import { deleteCookie, getCookie, setCookie } from 'hono/cookie';
 import { HTTPException } from 'hono/http-exception';
 import { z } from 'zod';
-import {
-  ROLES,
-  type Session,
-  sessionSchema,
-  signInSchema,
-  tokenSchema,
-  type User,
-  userSchema,
-} from '../v1/contract/access.ts';
+import type { Session, User } from '../v1/contract/access.ts';
 import { problemSchema } from '../v1/contract/common.ts';
+import { ROUTES, type Route } from '../v1/contract/routes.ts';
 import { type Access, SESSION_COOKIE } from './access.ts';
 import { describeChange, FIRST_USER } from './accounts.ts';
 import { note } from './audit.ts';
@@ -35,12 +28,6 @@ export const ACCESS_RULES: readonly AccessRule[] = [
 
 const COOKIE = { path: '/api/v1', httpOnly: true, sameSite: 'Strict' } as const;
 
-const userChangeSchema = z.strictObject({ role: z.enum(ROLES).optional(), password: z.string().optional() });
-const tokenRequestSchema = z.strictObject({
-  label: z.string().max(100).default(''),
-  days: z.int().min(1).optional(),
-});
-
 interface Json<T> {
   description: string;
   required: true;
@@ -57,9 +44,18 @@ function answer<T extends z.ZodType>(description: string, schema: T): Omit<Json<
 
 const refusals = { '4XX': answer('Refused', problemSchema) };
 const done = { 204: { description: 'Done' }, ...refusals };
-const signedIn = { 200: answer('The session', sessionSchema), ...refusals };
-const tagged = { tags: ['Access'] };
-const open = { ...tagged, security: [] } satisfies Partial<RouteConfig>;
+const signedIn = { 200: answer('The session', ROUTES['GET /session'].reply), ...refusals };
+const open = { security: [] } satisfies Partial<RouteConfig>;
+
+function named(route: Route): Pick<RouteConfig, 'method' | 'path' | 'summary' | 'tags'> {
+  const [method = '', path = ''] = route.split(' ');
+  return {
+    tags: ['Access'],
+    method: method.toLowerCase() as RouteConfig['method'],
+    path,
+    summary: ROUTES[route].summary,
+  };
+}
 
 export function accessRoutes(access: Access, facts: ServerFacts): Routes {
   const routes = new OpenAPIHono<ApiEnv>({
@@ -76,7 +72,6 @@ export function accessRoutes(access: Access, facts: ServerFacts): Routes {
 }
 
 function addSessionRoutes(routes: Routes, access: Access, facts: ServerFacts): void {
-  const path = '/session';
   async function signOut(c: Context): Promise<void> {
     const secret = getCookie(c, SESSION_COOKIE);
     if (secret) await access.credentials.closeSession(secret);
@@ -91,29 +86,22 @@ function addSessionRoutes(routes: Routes, access: Access, facts: ServerFacts): v
     return { user, ...facts };
   }
 
-  routes.openapi(
-    createRoute({ ...open, method: 'get', path, summary: 'Who is signed in', responses: signedIn }),
-    async (c) => c.json({ user: await access.byCookieOrHeader(c), ...facts }, 200),
+  routes.openapi(createRoute({ ...named('GET /session'), ...open, responses: signedIn }), async (c) =>
+    c.json({ user: await access.byCookieOrHeader(c), ...facts }, 200),
   );
-  const request = { body: json('A name and its password', signInSchema) };
-  routes.openapi(
-    createRoute({ ...open, method: 'post', path, summary: 'Sign in', request, responses: signedIn }),
-    async (c) => {
-      const { name, password } = c.req.valid('json');
-      note(c, { action: 'sign-in' });
-      const user = await access.byPassword(c, name, password);
-      if (!user) throw new HTTPException(401, { message: 'Wrong name or password' });
-      return c.json(await signIn(c, user), 200);
-    },
-  );
-  routes.openapi(
-    createRoute({ ...open, method: 'post', path: '/session/demo', summary: 'Enter an open demo', responses: signedIn }),
-    async (c) => {
-      if (!facts.openDemo) throw new HTTPException(403, { message: 'This is not an open demo; sign in by password' });
-      return c.json(await signIn(c, await access.accounts.require(FIRST_USER)), 200);
-    },
-  );
-  routes.openapi(createRoute({ ...open, method: 'delete', path, summary: 'Sign out', responses: done }), async (c) => {
+  const request = { body: json('A name and its password', ROUTES['POST /session'].body) };
+  routes.openapi(createRoute({ ...named('POST /session'), ...open, request, responses: signedIn }), async (c) => {
+    const { name, password } = c.req.valid('json');
+    note(c, { action: 'sign-in' });
+    const user = await access.byPassword(c, name, password);
+    if (!user) throw new HTTPException(401, { message: 'Wrong name or password' });
+    return c.json(await signIn(c, user), 200);
+  });
+  routes.openapi(createRoute({ ...named('POST /session/demo'), ...open, responses: signedIn }), async (c) => {
+    if (!facts.openDemo) throw new HTTPException(403, { message: 'This is not an open demo; sign in by password' });
+    return c.json(await signIn(c, await access.accounts.require(FIRST_USER)), 200);
+  });
+  routes.openapi(createRoute({ ...named('DELETE /session'), ...open, responses: done }), async (c) => {
     note(c, { user: (await access.byCookieOrHeader(c))?.name, action: 'sign-out' });
     await signOut(c);
     deleteCookie(c, SESSION_COOKIE, COOKIE);
@@ -122,27 +110,20 @@ function addSessionRoutes(routes: Routes, access: Access, facts: ServerFacts): v
 }
 
 function addUserRoutes(routes: Routes, { accounts }: Access): void {
-  const path = '/users/{name}';
   const params = z.object({ name: z.string() });
-  const query = z.object({ expect: z.enum(['new', 'existing']).optional().describe('Refuse a user who is not so') });
+  const { query, body, reply } = ROUTES['PUT /users/{name}'];
   routes.openapi(
     createRoute({
-      ...tagged,
-      method: 'get',
-      path: '/users',
-      summary: 'List users',
-      responses: { 200: answer('Every user', z.array(userSchema)), ...refusals },
+      ...named('GET /users'),
+      responses: { 200: answer('Every user', ROUTES['GET /users'].reply), ...refusals },
     }),
     async (c) => c.json(await accounts.list(), 200),
   );
   routes.openapi(
     createRoute({
-      ...tagged,
-      method: 'put',
-      path,
-      summary: 'Add or change a user',
-      request: { params, query, body: json('What is left out stays as it is', userChangeSchema) },
-      responses: { 200: answer('The user', userSchema), ...refusals },
+      ...named('PUT /users/{name}'),
+      request: { params, query, body: json('What is left out stays as it is', body) },
+      responses: { 200: answer('The user', reply), ...refusals },
     }),
     async (c) => {
       const change = c.req.valid('json');
@@ -150,34 +131,26 @@ function addUserRoutes(routes: Routes, { accounts }: Access): void {
       return c.json(await accounts.put(c.req.valid('param').name, change, c.req.valid('query').expect), 200);
     },
   );
-  routes.openapi(
-    createRoute({ ...tagged, method: 'delete', path, summary: 'Remove a user', request: { params }, responses: done }),
-    async (c) => {
-      await accounts.remove(c.req.valid('param').name);
-      return c.body(null, 204);
-    },
-  );
+  routes.openapi(createRoute({ ...named('DELETE /users/{name}'), request: { params }, responses: done }), async (c) => {
+    await accounts.remove(c.req.valid('param').name);
+    return c.body(null, 204);
+  });
 }
 
 function addTokenRoutes(routes: Routes, { credentials }: Access): void {
+  const { body, reply } = ROUTES['POST /tokens'];
   routes.openapi(
     createRoute({
-      ...tagged,
-      method: 'get',
-      path: '/tokens',
-      summary: 'List tokens',
-      responses: { 200: answer("One's own; for an admin, everyone's", z.array(tokenSchema)), ...refusals },
+      ...named('GET /tokens'),
+      responses: { 200: answer("One's own; for an admin, everyone's", ROUTES['GET /tokens'].reply), ...refusals },
     }),
     async (c) => c.json(await credentials.tokens(c.var.user), 200),
   );
   routes.openapi(
     createRoute({
-      ...tagged,
-      method: 'post',
-      path: '/tokens',
-      summary: 'Make a bearer token for oneself',
-      request: { body: json('Without days, it lasts until it is revoked', tokenRequestSchema) },
-      responses: { 201: answer('The secret is shown once', tokenSchema.extend({ secret: z.string() })), ...refusals },
+      ...named('POST /tokens'),
+      request: { body: json('Without days, it lasts until it is revoked', body) },
+      responses: { 201: answer('The secret is shown once', reply), ...refusals },
     }),
     async (c) => {
       const { label, days } = c.req.valid('json');
@@ -188,10 +161,7 @@ function addTokenRoutes(routes: Routes, { credentials }: Access): void {
   );
   routes.openapi(
     createRoute({
-      ...tagged,
-      method: 'delete',
-      path: '/tokens/{id}',
-      summary: 'Revoke a token',
+      ...named('DELETE /tokens/{id}'),
       request: { params: z.object({ id: z.string() }) },
       responses: done,
     }),

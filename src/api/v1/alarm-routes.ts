@@ -1,8 +1,6 @@
-import { z } from 'zod';
 import type { Webhook } from '../../controller/alarms/webhooks.ts';
 import type { Controller } from '../../controller/controller.ts';
-import * as v1 from './contract/alarms.ts';
-import { alarmEventSchema } from './contract/network.ts';
+import type * as v1 from './contract/alarms.ts';
 import { type Router, refuse } from './router.ts';
 
 function webhookView({ name, attributes, outbox }: Webhook): v1.Webhook {
@@ -22,45 +20,22 @@ export function addAlarmRoutes(router: Router, { alarms, webhooks, clock }: Cont
     return ended === undefined ? ids : refuse(404, `There is no open alarm '${ended}'`);
   };
 
-  router.add(
-    'GET /alarms/history',
-    {
-      summary: 'Alarms raised and recovered, oldest first',
-      query: z.object({ after: z.coerce.number().int().min(0).default(0) }),
-      reply: z.array(alarmEventSchema),
-    },
-    ({ query }) => alarms.history().filter(({ number }) => number > query.after),
+  router.add('GET /alarms/history', ({ query }) => alarms.history().filter(({ number }) => number > query.after));
+  router.add('POST /alarms/acknowledge', ({ c, body }) =>
+    alarms.acknowledge(allOpen(body.alarms), {
+      by: c.get('user').name,
+      at: clock.now(),
+      note: body.note || undefined,
+    }),
   );
-  router.add(
-    'POST /alarms/acknowledge',
-    { summary: 'Say that someone is seeing to these alarms', body: v1.acknowledgingSchema },
-    ({ c, body }) =>
-      alarms.acknowledge(allOpen(body.alarms), {
-        by: c.get('user').name,
-        at: clock.now(),
-        note: body.note || undefined,
-      }),
-  );
-  router.add(
-    'POST /alarms/unacknowledge',
-    { summary: 'Take acknowledgements back', body: v1.chosenAlarmsSchema },
-    ({ body }) => alarms.acknowledge(allOpen(body.alarms), undefined),
-  );
+  router.add('POST /alarms/unacknowledge', ({ body }) => alarms.acknowledge(allOpen(body.alarms), undefined));
 
-  router.add(
-    'GET /webhooks',
-    { summary: 'Webhooks, and how their delivery goes', reply: z.array(v1.webhookSchema) },
-    () => webhooks.all().map(webhookView),
-  );
-  router.add(
-    'POST /webhooks/{name}/test',
-    { summary: 'Send a test to a webhook', reply: v1.webhookTestSchema },
-    async ({ c, param }) => {
-      const user = c.get('user');
-      if (user.role !== 'admin') refuse(403, 'Only an admin may test a webhook');
-      const webhook = webhooks.all().find(({ name }) => name === param('name'));
-      const reason = await webhooks.test(webhook ?? refuse(404, `There is no webhook:${param('name')}`), user.name);
-      return { delivered: reason === undefined, reason };
-    },
-  );
+  router.add('GET /webhooks', () => webhooks.all().map(webhookView));
+  router.add('POST /webhooks/{name}/test', async ({ c, param }) => {
+    const user = c.get('user');
+    if (user.role !== 'admin') refuse(403, 'Only an admin may test a webhook');
+    const webhook = webhooks.all().find(({ name }) => name === param('name'));
+    const reason = await webhooks.test(webhook ?? refuse(404, `There is no webhook:${param('name')}`), user.name);
+    return { delivered: reason === undefined, reason };
+  });
 }

@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import { unknownWord } from '../../config/errors.ts';
 import { runDirectoryOf } from '../../config/hosts.ts';
 import { readObject } from '../../config/tree.ts';
@@ -6,13 +5,11 @@ import type { Controller } from '../../controller/controller.ts';
 import { COMMANDS, type Command } from '../../controller/hosts/diagnostics/commands.ts';
 import { ControlError, ControlSession } from '../../controller/hosts/diagnostics/session.ts';
 import { messageOf } from '../../runtime/log.ts';
-import { type DiagnosticCommand, diagnosticResultSchema, diagnosticsSchema } from './contract/diagnostics.ts';
+import type { DiagnosticCommand } from './contract/diagnostics.ts';
 import { type Router, refuse } from './router.ts';
 
 /** ovs-vswitchd answers in its main thread, which also runs LACP and talks to controllers. */
 const MOST_AT_ONCE = 8;
-
-const values = z.object({}).catchall(z.union([z.string(), z.int()]).transform(String));
 
 function commandAt(id: string, method: 'GET' | 'POST'): Command {
   const ids = COMMANDS.map((command) => command.id);
@@ -61,45 +58,27 @@ export function addDiagnosticRoutes(router: Router, controller: Controller): voi
     }
   }
 
-  router.add(
-    'GET /hosts/{name}/diagnostics',
-    { summary: "The commands that a host's ovs-vswitchd has, with their arguments", reply: diagnosticsSchema },
-    async ({ param }) => {
-      const configured = controlOf(param('name')) !== undefined;
-      return { configured, commands: configured ? await talkTo(param('name'), offered) : [] };
-    },
-  );
+  router.add('GET /hosts/{name}/diagnostics', async ({ param }) => {
+    const configured = controlOf(param('name')) !== undefined;
+    return { configured, commands: configured ? await talkTo(param('name'), offered) : [] };
+  });
 
-  router.add(
-    'GET /hosts/{name}/diagnostics/{command}',
-    { summary: 'Run a command that only reads; its arguments are query parameters', reply: diagnosticResultSchema },
-    ({ c, param }) => {
-      const command = commandAt(param('command'), 'GET');
-      return talkTo(param('name'), async (session) =>
-        session.run(command, await session.wordsFor(command, c.req.query())),
-      );
-    },
-  );
+  router.add('GET /hosts/{name}/diagnostics/{command}', ({ c, param }) => {
+    const command = commandAt(param('command'), 'GET');
+    return talkTo(param('name'), async (session) =>
+      session.run(command, await session.wordsFor(command, c.req.query())),
+    );
+  });
 
-  router.add(
-    'POST /hosts/{name}/diagnostics/{command}',
-    {
-      summary: 'Run a command that changes something, on record as a job',
-      body: values,
-      reply: diagnosticResultSchema,
-    },
-    ({ c, param, body }) => {
-      const command = commandAt(param('command'), 'POST');
-      // Skipping `?bridge=br0` would widen a flush from one bridge to all.
-      const [stray] = Object.keys(c.req.query());
-      if (stray !== undefined) refuse(400, `${stray}: a change takes its arguments in the body, not in the URL`);
-      return talkTo(param('name'), async (session) => {
-        const words = await session.wordsFor(command, body);
-        const by = { user: c.get('user').name, source: 'v1' } as const;
-        return controller.jobs.perform(`ovs:${param('name')}: ${words.join(' ')}`, by, () =>
-          session.run(command, words),
-        );
-      });
-    },
-  );
+  router.add('POST /hosts/{name}/diagnostics/{command}', ({ c, param, body }) => {
+    const command = commandAt(param('command'), 'POST');
+    // Skipping `?bridge=br0` would widen a flush from one bridge to all.
+    const [stray] = Object.keys(c.req.query());
+    if (stray !== undefined) refuse(400, `${stray}: a change takes its arguments in the body, not in the URL`);
+    return talkTo(param('name'), async (session) => {
+      const words = await session.wordsFor(command, body);
+      const by = { user: c.get('user').name, source: 'v1' } as const;
+      return controller.jobs.perform(`ovs:${param('name')}: ${words.join(' ')}`, by, () => session.run(command, words));
+    });
+  });
 }

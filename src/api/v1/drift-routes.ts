@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import { multiJob } from '../../config/request.ts';
 import { RULE_LISTS } from '../../config/schema.ts';
 import type { Controller } from '../../controller/controller.ts';
@@ -8,19 +7,14 @@ import { ConnectionLost } from '../../controller/switches/connection.ts';
 import type { Switch } from '../../controller/switches/switch.ts';
 import { compileFilter } from '../../openflow/query/index.ts';
 import { noteJob } from '../access/audit.ts';
-import { type AdoptionRequest, adoptionRequestSchema, adoptionSchema, driftReportSchema } from './contract/drift.ts';
+import type { AdoptionRequest } from './contract/drift.ts';
+import { DRIFT_LIMIT } from './contract/routes.ts';
 import { type Router, refuse } from './router.ts';
 import { switchAt } from './switch-routes.ts';
 import { driftReport, foreignKeys } from './views/drift.ts';
 import { heldFlows } from './views/rules.ts';
 
 const MOST_SKIPPED = 100;
-const DEFAULT_LIMIT = 500;
-
-const scope = z.object({
-  switch: z.string().optional(),
-  limit: z.coerce.number().int().min(0).max(10_000).default(DEFAULT_LIMIT),
-});
 
 async function chosenKeys(
   controller: Controller,
@@ -40,61 +34,41 @@ export function addDriftRoutes(router: Router, controller: Controller): void {
   const targetsOf = (dpid: string | undefined): Switch[] =>
     dpid ? [switchAt(controller, dpid)] : [...network.switches.values()];
 
-  router.add(
-    'GET /drift',
-    { summary: 'Drift that is open, and the latest that ended', query: scope, reply: driftReportSchema },
-    ({ query }) => driftReport(controller, targetsOf(query.switch), query.limit),
-  );
+  router.add('GET /drift', ({ query }) => driftReport(controller, targetsOf(query.switch), query.limit));
 
-  router.add(
-    'POST /drift/check',
-    { summary: 'Audit now', query: scope, reply: driftReportSchema },
-    async ({ query }) => {
-      const targets = targetsOf(query.switch);
-      for (const target of targets) {
-        await reconciler.audit(target).catch((error) => {
-          if (query.switch || !(error instanceof ConnectionLost)) throw error;
-        });
-      }
-      return driftReport(controller, targets, query.limit);
-    },
-  );
+  router.add('POST /drift/check', async ({ query }) => {
+    const targets = targetsOf(query.switch);
+    for (const target of targets) {
+      await reconciler.audit(target).catch((error) => {
+        if (query.switch || !(error instanceof ConnectionLost)) throw error;
+      });
+    }
+    return driftReport(controller, targets, query.limit);
+  });
 
-  router.add(
-    'POST /switches/{dpid}/drift/repair',
-    {
-      summary: "Repair a switch's drift, or that with these keys",
-      body: z.strictObject({ keys: z.array(z.string()).optional() }),
-      reply: driftReportSchema,
-    },
-    async ({ param, body: { keys } }) => {
-      const target = switchAt(controller, param('dpid'));
-      const unknown = keys?.find((key) => !reconciler.drift.openOn(target.dpid).has(key));
-      if (unknown !== undefined) refuse(404, `${unknown} has no open drift`);
-      await reconciler.audit(target, keys ?? 'all');
-      return driftReport(controller, [target], DEFAULT_LIMIT);
-    },
-  );
+  router.add('POST /switches/{dpid}/drift/repair', async ({ param, body: { keys } }) => {
+    const target = switchAt(controller, param('dpid'));
+    const unknown = keys?.find((key) => !reconciler.drift.openOn(target.dpid).has(key));
+    if (unknown !== undefined) refuse(404, `${unknown} has no open drift`);
+    await reconciler.audit(target, keys ?? 'all');
+    return driftReport(controller, [target], DRIFT_LIMIT);
+  });
 
-  router.add(
-    'POST /switches/{dpid}/adopt',
-    { summary: 'Take foreign rules into config, as a job', body: adoptionRequestSchema, reply: adoptionSchema },
-    async ({ c, param, body }) => {
-      const target = switchAt(controller, param('dpid'));
-      const { edits, adopted, skipped } = await adoptionOf(
-        config,
-        clock,
-        target,
-        await chosenKeys(controller, target, body),
-      );
-      const answer = { adopted, skipped: skipped.slice(0, MOST_SKIPPED), skippedCount: skipped.length };
-      if (body.dry_run) return { ...answer, edits };
-      if (edits.length === 0) return answer;
-      const crq = body.crq ?? 'Adopt foreign rules';
-      return {
-        ...answer,
-        job: noteJob(c, await jobs.run({ request: multiJob(edits), crq, user: c.get('user').name, source: 'v1' })),
-      };
-    },
-  );
+  router.add('POST /switches/{dpid}/adopt', async ({ c, param, body }) => {
+    const target = switchAt(controller, param('dpid'));
+    const { edits, adopted, skipped } = await adoptionOf(
+      config,
+      clock,
+      target,
+      await chosenKeys(controller, target, body),
+    );
+    const answer = { adopted, skipped: skipped.slice(0, MOST_SKIPPED), skippedCount: skipped.length };
+    if (body.dry_run) return { ...answer, edits };
+    if (edits.length === 0) return answer;
+    const crq = body.crq ?? 'Adopt foreign rules';
+    return {
+      ...answer,
+      job: noteJob(c, await jobs.run({ request: multiJob(edits), crq, user: c.get('user').name, source: 'v1' })),
+    };
+  });
 }

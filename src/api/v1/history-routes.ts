@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import { exportConfig } from '../../config/export.ts';
 import { databasePath } from '../../config/hosts.ts';
 import { parsePath } from '../../config/path.ts';
@@ -8,14 +7,8 @@ import type { Hosts } from '../../controller/hosts/hosts.ts';
 import { recordedPath } from '../../controller/hosts/locate.ts';
 import { flow } from '../../openflow/model.ts';
 import { flowKey, parseFlowFilter } from '../../openflow/text/index.ts';
-import { revisionDiffSchema } from './contract/history.ts';
-import { jobSchema } from './contract/jobs.ts';
 import { type Router, refuse } from './router.ts';
 import { changeView } from './views/changes.ts';
-
-export const MAX_PAGE = 1000;
-export const count = z.coerce.number().int().min(0);
-export const changesQuery = z.object({ offset: count.default(0), limit: count.max(MAX_PAGE).default(200) });
 
 /** An object, a database's row, a list of rules or one rule, as history spells it. An attribute stands for its object. */
 function historyPath(hosts: Hosts, text: string | undefined): string | undefined {
@@ -36,47 +29,22 @@ export function addHistoryRoutes(router: Router, { jobs: { past }, hosts }: Cont
   /** History never changes, so the next page of a diff needs no second reading. */
   let last: { key: string; changes: Change[] } | undefined;
 
-  router.add(
-    'GET /revisions',
-    {
-      summary: 'The jobs that made revisions, newest first; with a path, those that wrote it or what it holds',
-      query: z.object({
-        path: z.string().optional(),
-        before: count.optional(),
-        limit: count.max(MAX_PAGE).default(50),
-      }),
-      reply: z.array(jobSchema),
-    },
-    ({ query }) => past.revisions(query.before ?? Infinity, query.limit, historyPath(hosts, query.path)),
+  router.add('GET /revisions', ({ query }) =>
+    past.revisions(query.before ?? Infinity, query.limit, historyPath(hosts, query.path)),
   );
 
-  router.add(
-    'GET /config/export',
-    {
-      summary: 'The whole config as a file, for the `import` method',
-      query: z.object({ revision: count.optional() }),
-      reply: z.record(z.string(), z.unknown()),
-    },
-    async ({ c, query: { revision = past.revision } }) =>
-      c.body(`${JSON.stringify(await past.readAt(revision, (config) => exportConfig(config, '')), null, 2)}\n`, 200, {
-        'content-type': 'application/json',
-        'content-disposition': `attachment; filename="weft-config-${revision}.json"`,
-      }),
+  router.add('GET /config/export', async ({ c, query: { revision = past.revision } }) =>
+    c.body(`${JSON.stringify(await past.readAt(revision, (config) => exportConfig(config, '')), null, 2)}\n`, 200, {
+      'content-type': 'application/json',
+      'content-disposition': `attachment; filename="weft-config-${revision}.json"`,
+    }),
   );
 
-  router.add(
-    'GET /diff',
-    {
-      summary: 'The changes that lead from one revision to another, in all config or at a path',
-      query: changesQuery.extend({ from: count, to: count.optional(), path: z.string().optional() }),
-      reply: revisionDiffSchema,
-    },
-    async ({ query: { from, to = past.revision, offset, limit, ...query } }) => {
-      const path = historyPath(hosts, query.path);
-      const key = [from, to, path].join(' ');
-      const changes = last?.key === key ? last.changes : await past.diff(from, to, path);
-      last = { key, changes };
-      return { from, to, total: changes.length, changes: changes.slice(offset, offset + limit).map(changeView) };
-    },
-  );
+  router.add('GET /diff', async ({ query: { from, to = past.revision, offset, limit, ...query } }) => {
+    const path = historyPath(hosts, query.path);
+    const key = [from, to, path].join(' ');
+    const changes = last?.key === key ? last.changes : await past.diff(from, to, path);
+    last = { key, changes };
+    return { from, to, total: changes.length, changes: changes.slice(offset, offset + limit).map(changeView) };
+  });
 }

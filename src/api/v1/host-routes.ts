@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import { unknownWord } from '../../config/errors.ts';
 import type { DatabasePath } from '../../config/hosts.ts';
 import type { Controller } from '../../controller/controller.ts';
@@ -7,7 +6,6 @@ import { valueAt } from '../../controller/hosts/locate.ts';
 import type { Client } from '../../ovsdb/client.ts';
 import { Graph } from '../../ovsdb/graph.ts';
 import { concealed } from '../../ovsdb/secrets.ts';
-import { databaseSchema, hostRowsSchema, hostSchema } from './contract/hosts.ts';
 import { type Router, refuse } from './router.ts';
 import { hostView, hostViews, rowsView } from './views/hosts.ts';
 
@@ -28,35 +26,22 @@ export async function databaseValue(controller: Controller, path: DatabasePath):
 }
 
 export function addHostRoutes(router: Router, controller: Controller): void {
-  router.add('GET /hosts', { summary: 'All Open vSwitch hosts', reply: z.array(hostSchema) }, () =>
-    hostViews(controller),
-  );
+  router.add('GET /hosts', () => hostViews(controller));
 
-  router.add('GET /hosts/{name}', { summary: 'One host', reply: hostSchema }, ({ param }) =>
-    hostView(controller, hostAt(controller, param('name'))),
-  );
+  router.add('GET /hosts/{name}', ({ param }) => hostView(controller, hostAt(controller, param('name'))));
 
   router.add(
     'GET /hosts/{name}/schema',
-    { summary: "The tables and columns of a host's database", reply: databaseSchema },
     async ({ param }) => (await replicaOf(hostAt(controller, param('name')))).schema,
   );
 
-  router.add(
-    'GET /hosts/{name}/rows',
-    {
-      summary: 'The rows of some tables, or of all',
-      query: z.object({ tables: z.string().optional() }),
-      reply: hostRowsSchema,
-    },
-    async ({ param, query }) => {
-      const host = hostAt(controller, param('name'));
-      const { schema, entries } = await replicaOf(host);
-      const known = Object.keys(schema.tables);
-      const tables = query.tables ? query.tables.split(',') : known;
-      const unknown = tables.find((table) => !known.includes(table));
-      if (unknown !== undefined) refuse(400, `tables: ${unknownWord('table', unknown, known)}`);
-      return rowsView(host, host.link.graph ?? new Graph(schema, entries), tables);
-    },
-  );
+  router.add('GET /hosts/{name}/rows', async ({ param, query }) => {
+    const host = hostAt(controller, param('name'));
+    const { schema, entries } = await replicaOf(host);
+    const known = Object.keys(schema.tables);
+    const tables = query.tables ? query.tables.split(',') : known;
+    const unknown = tables.find((table) => !known.includes(table));
+    if (unknown !== undefined) refuse(400, `tables: ${unknownWord('table', unknown, known)}`);
+    return rowsView(host, host.link.graph ?? new Graph(schema, entries), tables);
+  });
 }

@@ -1,16 +1,11 @@
 import type { Controller } from '../../controller/controller.ts';
-import { lintRequestSchema, lintSchema } from './contract/lint.ts';
 import type { Router } from './router.ts';
 import { switchAt } from './switch-routes.ts';
 import { lintView } from './views/lint.ts';
 
 export function addLintRoutes(router: Router, controller: Controller): void {
-  router.add(
-    'POST /switches/{dpid}/lint',
-    { summary: "Lint a switch's rules, or new rules among them", body: lintRequestSchema, reply: lintSchema },
-    ({ c, param, body }) => {
-      controller.jobs.admission.measure(body);
-      return lintView(controller, switchAt(controller, param('dpid')), body, c.req.raw.signal);
-    },
-  );
+  router.add('POST /switches/{dpid}/lint', ({ c, param, body }) => {
+    controller.jobs.admission.measure(body);
+    return lintView(controller, switchAt(controller, param('dpid')), body, c.req.raw.signal);
+  });
 }

@@ -1,7 +1,5 @@
-import { z } from 'zod';
 import type { Controller } from '../../controller/controller.ts';
 import { weightsByPort } from '../../fabric/terrain.ts';
-import { pathAnswerSchema, pathQuestionSchema, policyUseSchema, qosEntrySchema } from './contract/policy.ts';
 import { tenantAt } from './network-routes.ts';
 import type { Router } from './router.ts';
 import { switchAt } from './switch-routes.ts';
@@ -9,27 +7,17 @@ import { policyUses, qosEntries } from './views/policy.ts';
 import { hopsAlong } from './views/stations.ts';
 
 export function addPolicyRoutes(router: Router, controller: Controller): void {
-  router.add(
-    'GET /tenants/{name}/policy',
-    { summary: "A tenant's policy, with its hits", reply: z.array(policyUseSchema) },
-    ({ param }) => policyUses(controller, tenantAt(controller, param('name'))),
-  );
+  router.add('GET /tenants/{name}/policy', ({ param }) => policyUses(controller, tenantAt(controller, param('name'))));
 
-  router.add('GET /qos', { summary: 'The flows that lead to policing meters', reply: z.array(qosEntrySchema) }, () =>
-    qosEntries(controller).map(({ terms: _, ...entry }) => entry),
-  );
+  router.add('GET /qos', () => qosEntries(controller).map(({ terms: _, ...entry }) => entry));
 
-  router.add(
-    'POST /paths',
-    { summary: 'The path that these weights would give', body: pathQuestionSchema, reply: pathAnswerSchema },
-    ({ body }) => {
-      const [from, to] = [switchAt(controller, body.from), switchAt(controller, body.to)];
-      const exits = controller.fabric.topology.pathWith(
-        from.dpid,
-        to.dpid,
-        weightsByPort(controller.network, body.weights),
-      );
-      return exits ? hopsAlong({ dpid: from.dpid, port: 0 }, exits, 0) : [];
-    },
-  );
+  router.add('POST /paths', ({ body }) => {
+    const [from, to] = [switchAt(controller, body.from), switchAt(controller, body.to)];
+    const exits = controller.fabric.topology.pathWith(
+      from.dpid,
+      to.dpid,
+      weightsByPort(controller.network, body.weights),
+    );
+    return exits ? hopsAlong({ dpid: from.dpid, port: 0 }, exits, 0) : [];
+  });
 }

@@ -1,4 +1,4 @@
-/** Declares a route once, for both the server and the OpenAPI document. */
+/** Serves routes of the contract's table, and puts them in the OpenAPI document. */
 import { OpenAPIHono, type RouteConfig } from '@hono/zod-openapi';
 import type { Context } from 'hono';
 import { HTTPException } from 'hono/http-exception';
@@ -11,26 +11,25 @@ import { TextError } from '../../openflow/text/index.ts';
 import { InexpressibleError } from '../../openflow/wire/index.ts';
 import { messageOf } from '../../runtime/log.ts';
 import type { ApiEnv } from '../access/env.ts';
+import type { AccessRule } from '../access/terms.ts';
 import { parseJson } from '../json.ts';
 import { problemSchema } from './contract/common.ts';
+import { type ParamOf, type Reply, ROUTES, type Route, type RouteShape, type SchemaOf } from './contract/routes.ts';
 
-interface RouteShape<Query extends z.ZodObject, Body extends z.ZodType, Reply extends z.ZodType> {
-  readonly summary: string;
-  readonly query?: Query;
-  readonly body?: Body;
-  /** Without it the route answers 204, or with a `Response` of the `media` type. */
-  readonly reply?: Reply;
-  readonly media?: string;
-}
-
-interface Call<Query, Body> {
+interface Call<R extends Route> {
   readonly c: Context<ApiEnv>;
-  readonly query: Query;
-  readonly body: Body;
-  param(name: string): string;
+  readonly query: z.output<SchemaOf<R, 'query'>>;
+  readonly body: z.output<SchemaOf<R, 'body'>>;
+  param(name: ParamOf<R>): string;
 }
 
-type Answer<Reply extends z.ZodType> = z.output<Reply> | Response;
+export const STREAM_RULES: readonly AccessRule[] = Object.entries<RouteShape>(ROUTES)
+  .filter(([, { media }]) => media === 'text/event-stream')
+  .map(([route]) => ({ method: 'GET', path: `/api/v1${honoPath(route)}`, stream: true }));
+
+function honoPath(route: string): string {
+  return route.replace(/^\w+ /, '').replace(/\{(\w+)\}/g, ':$1');
+}
 
 export function refuse(status: ContentfulStatusCode, message: string): never {
   throw new HTTPException(status, { message });
@@ -39,20 +38,17 @@ export function refuse(status: ContentfulStatusCode, message: string): never {
 export class Router {
   readonly app = new OpenAPIHono<ApiEnv>();
 
-  add<Query extends z.ZodObject, Body extends z.ZodType, Reply extends z.ZodType = z.ZodVoid>(
-    route: `${'GET' | 'POST' | 'DELETE'} /${string}`,
-    shape: RouteShape<Query, Body, Reply>,
-    handle: (call: Call<z.output<Query>, z.output<Body>>) => Answer<Reply> | Promise<Answer<Reply>>,
-  ): void {
+  add<R extends Route>(route: R, handle: (call: Call<R>) => Reply<R> | Response | Promise<Reply<R> | Response>): void {
+    const shape: RouteShape = ROUTES[route];
     const [method = '', path = ''] = route.split(' ');
     this.app.openAPIRegistry.registerPath(describe(method, path, shape));
-    this.app.on(method, path.replace(/\{(\w+)\}/g, ':$1'), async (c) => {
+    this.app.on(method, honoPath(route), async (c) => {
       try {
         const query = (
           method === 'GET' ? read(shape.query, withoutBlanks(c.req.query())) : readForWrite(shape.query, c.req.query())
-        ) as z.output<Query>;
+        ) as Call<R>['query'];
         const body = (shape.body &&
-          readForWrite(shape.body, parseJson(await c.req.text(), 'The body is not JSON'))) as z.output<Body>;
+          readForWrite(shape.body, parseJson(await c.req.text(), 'The body is not JSON'))) as Call<R>['body'];
         const answer: unknown = await handle({ c, query, body, param: (name) => c.req.param(name) ?? '' });
         if (answer instanceof Response) return answer;
         return answer === undefined ? c.body(null, 204) : c.json(answer);
@@ -85,7 +81,7 @@ export function asHttpError(error: unknown): unknown {
   return error instanceof Refused ? new HTTPException(422, { message: `The switch refused: ${message}` }) : error;
 }
 
-function describe(method: string, path: string, shape: RouteShape<z.ZodObject, z.ZodType, z.ZodType>): RouteConfig {
+function describe(method: string, path: string, shape: RouteShape): RouteConfig {
   const { summary, query, body, reply, media } = shape;
   const json = (schema: z.ZodType): Record<string, { schema: z.ZodType }> => ({ 'application/json': { schema } });
   const params = z.object(

@@ -1,33 +1,13 @@
-import { z } from 'zod';
 import type { Controller } from '../../controller/controller.ts';
 import { namesOn } from '../../controller/network/names.ts';
 import type { Switch } from '../../controller/switches/switch.ts';
 import { compileFilter, exportFlows, flowRow, type HeldFlow, pipelineOf } from '../../openflow/query/index.ts';
 import { streamOf } from '../stream.ts';
-import {
-  type FlowQuery,
-  flowPageSchema,
-  flowQuerySchema,
-  groupSchema,
-  meterSchema,
-  pipelineSchema,
-} from './contract/rules.ts';
+import type { FlowQuery } from './contract/rules.ts';
 import type { Router } from './router.ts';
 import { switchAt } from './switch-routes.ts';
 import { groupRows, heldFlows, meterRows } from './views/rules.ts';
 import { flowAsWritten } from './views/slices.ts';
-
-const count = z.coerce.number().int().min(0);
-const freshness = z.object({ maxAge: count.default(0) });
-const pageQuery = flowQuerySchema.extend({
-  ...freshness.shape,
-  offset: count.default(0),
-  limit: count.max(10_000).default(200),
-});
-const exportQuery = flowQuerySchema.extend({
-  ...freshness.shape,
-  format: z.enum(['text', 'json', 'csv']).default('text'),
-});
 
 const FILE_TYPES = {
   text: ['txt', 'text/plain; charset=utf-8'],
@@ -41,53 +21,37 @@ export function addRuleRoutes(router: Router, controller: Controller): void {
       compileFilter(query.filter, namesOn(controller.config, target)),
     );
 
-  router.add(
-    'GET /switches/{dpid}/flows',
-    { summary: 'A page of flows', query: pageQuery, reply: flowPageSchema },
-    async ({ param, query }) => {
-      const target = switchAt(controller, param('dpid'));
-      const matching = await select(target, query);
-      const names = namesOn(controller.config, target);
-      return {
-        readAt: target.holdings.readAt,
-        total: target.holdings.flows.size,
-        matching: matching.length,
-        topPacketRate: matching.reduce((top, { packetRate }) => Math.max(top, packetRate), 0),
-        flows: matching
-          .slice(query.offset, query.offset + query.limit)
-          .map((held) => ({ ...flowRow(held, names), written: flowAsWritten(controller, target.dpid, held.flow) })),
-      };
-    },
-  );
+  router.add('GET /switches/{dpid}/flows', async ({ param, query }) => {
+    const target = switchAt(controller, param('dpid'));
+    const matching = await select(target, query);
+    const names = namesOn(controller.config, target);
+    return {
+      readAt: target.holdings.readAt,
+      total: target.holdings.flows.size,
+      matching: matching.length,
+      topPacketRate: matching.reduce((top, { packetRate }) => Math.max(top, packetRate), 0),
+      flows: matching
+        .slice(query.offset, query.offset + query.limit)
+        .map((held) => ({ ...flowRow(held, names), written: flowAsWritten(controller, target.dpid, held.flow) })),
+    };
+  });
 
-  router.add(
-    'GET /switches/{dpid}/flows/export',
-    { summary: 'Flows as a file', query: exportQuery, media: 'text/plain' },
-    async ({ c, param, query }) => {
-      const target = switchAt(controller, param('dpid'));
-      const [extension, type] = FILE_TYPES[query.format];
-      const pieces = exportFlows(await select(target, query), query.format, namesOn(controller.config, target));
-      const disposition = `attachment; filename="flows-${target.dpid}.${extension}"`;
-      return c.body(streamOf(pieces, controller.clock), 200, {
-        'Content-Type': type,
-        'Content-Disposition': disposition,
-      });
-    },
-  );
+  router.add('GET /switches/{dpid}/flows/export', async ({ c, param, query }) => {
+    const target = switchAt(controller, param('dpid'));
+    const [extension, type] = FILE_TYPES[query.format];
+    const pieces = exportFlows(await select(target, query), query.format, namesOn(controller.config, target));
+    const disposition = `attachment; filename="flows-${target.dpid}.${extension}"`;
+    return c.body(streamOf(pieces, controller.clock), 200, {
+      'Content-Type': type,
+      'Content-Disposition': disposition,
+    });
+  });
 
-  router.add(
-    'GET /switches/{dpid}/pipeline',
-    { summary: 'Tables and the jumps between them', query: freshness, reply: pipelineSchema },
-    async ({ param, query }) => {
-      const target = switchAt(controller, param('dpid'));
-      return pipelineOf(await heldFlows(controller, target, query), namesOn(controller.config, target));
-    },
-  );
+  router.add('GET /switches/{dpid}/pipeline', async ({ param, query }) => {
+    const target = switchAt(controller, param('dpid'));
+    return pipelineOf(await heldFlows(controller, target, query), namesOn(controller.config, target));
+  });
 
-  router.add('GET /switches/{dpid}/groups', { summary: 'Groups', reply: z.array(groupSchema) }, ({ param }) =>
-    groupRows(controller, switchAt(controller, param('dpid'))),
-  );
-  router.add('GET /switches/{dpid}/meters', { summary: 'Meters', reply: z.array(meterSchema) }, ({ param }) =>
-    meterRows(controller, switchAt(controller, param('dpid'))),
-  );
+  router.add('GET /switches/{dpid}/groups', ({ param }) => groupRows(controller, switchAt(controller, param('dpid'))));
+  router.add('GET /switches/{dpid}/meters', ({ param }) => meterRows(controller, switchAt(controller, param('dpid'))));
 }

@@ -10,15 +10,7 @@ import { type Config, listObjects } from '../../config/tree.ts';
 import { once } from '../../controller/analysis/world.ts';
 import type { Controller } from '../../controller/controller.ts';
 import { type Clock, today as dateOf } from '../../runtime/clock.ts';
-import {
-  type Matrix,
-  type MatrixCell,
-  type MatrixQuery,
-  type MatrixService,
-  type MatrixVerdict,
-  matrixQuerySchema,
-  matrixSchema,
-} from './contract/services.ts';
+import type { Matrix, MatrixCell, MatrixQuery, MatrixService, MatrixVerdict } from './contract/services.ts';
 import type { Router } from './router.ts';
 
 const MOST = { services: 1000, objectsOfRule: 20, verdictsOfCell: 10 };
@@ -33,11 +25,7 @@ interface Service {
 }
 
 export function addServiceRoutes(router: Router, { config, clock }: Controller): void {
-  router.add(
-    'GET /services/matrix',
-    { summary: 'Who may reach what', query: matrixQuerySchema, reply: matrixSchema },
-    ({ query }) => matrixOf(config, clock, query),
-  );
+  router.add('GET /services/matrix', ({ query }) => matrixOf(config, clock, query));
 }
 
 async function matrixOf(config: Config, clock: Clock, query: MatrixQuery): Promise<Matrix> {

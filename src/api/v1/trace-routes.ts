@@ -8,7 +8,7 @@ import { namesOn } from '../../controller/network/names.ts';
 import { PORT } from '../../openflow/model.ts';
 import { TextError } from '../../openflow/text/index.ts';
 import { type CtState, type Packet, parseCtState, parsePacket, travel } from '../../pipeline/index.ts';
-import { type TraceRequest, traceRequestSchema, traceSchema } from './contract/trace.ts';
+import type { TraceRequest } from './contract/trace.ts';
 import { type Router, refuse } from './router.ts';
 import { switchAt } from './switch-routes.ts';
 import { walkView } from './views/trace.ts';
@@ -17,20 +17,16 @@ import { type Verdict, verdictBetween, verdictFrom } from './views/trace-verdict
 type Walk = (world: World) => { forward: Verdict; reply?: Verdict };
 
 export function addTraceRoutes(router: Router, controller: Controller): void {
-  router.add(
-    'POST /trace',
-    { summary: 'Walk a packet through the rules that switches hold', body: traceRequestSchema, reply: traceSchema },
-    async ({ body }) => {
-      const isDescribed = body.switch !== undefined || body.packet !== undefined;
-      const walk = isDescribed ? fromSwitch(controller, body) : betweenStations(controller, body);
-      const reading = await walkAfresh(controller, body.maxAge ?? 0, walk);
-      const { forward, reply } = reading.walked;
-      return {
-        forward: await walkView(controller, reading, forward),
-        reply: reply && (await walkView(controller, reading, reply)),
-      };
-    },
-  );
+  router.add('POST /trace', async ({ body }) => {
+    const isDescribed = body.switch !== undefined || body.packet !== undefined;
+    const walk = isDescribed ? fromSwitch(controller, body) : betweenStations(controller, body);
+    const reading = await walkAfresh(controller, body.maxAge ?? 0, walk);
+    const { forward, reply } = reading.walked;
+    return {
+      forward: await walkView(controller, reading, forward),
+      reply: reply && (await walkView(controller, reading, reply)),
+    };
+  });
 }
 
 const USAGE = 'Give either from and to, with traffic and replyCt if you like, or switch and packet';

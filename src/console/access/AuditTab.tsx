@@ -43,7 +43,7 @@ export function AuditTab(): ReactElement {
   const asked = { user: user.trim() || undefined, before: before || undefined, limit: PAGE };
   const query = useQuery({
     queryKey: ['audit', asked],
-    queryFn: ({ signal }) => api.get<AuditEntryView[]>('/audit', asked, signal),
+    queryFn: ({ signal }) => api('GET /audit', { query: asked }, signal),
     placeholderData: keepPreviousData,
     refetchInterval: REFRESH_MS,
   });

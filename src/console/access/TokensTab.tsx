@@ -1,7 +1,6 @@
 import { Button } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import { type ReactElement, useState } from 'react';
-import type { TokenView } from '../../api/v1/contract/access.ts';
 import { api } from '../api/client.ts';
 import { useSession } from '../api/session.ts';
 import { ActionDialog } from '../ui/ActionDialog.tsx';
@@ -11,7 +10,11 @@ import { SecretFields, type SecretRequest, ShownOnce } from '../ui/secrets.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
 
 const queryKey = ['tokens'];
-const REVOKING = { path: '/tokens', changes: queryKey, effect: 'Every script that uses it is refused at once.' };
+const REVOKING = {
+  route: 'DELETE /tokens/{id}' as const,
+  changes: queryKey,
+  effect: 'Every script that uses it is refused at once.',
+};
 
 function NewToken({ onClose }: { onClose: () => void }): ReactElement {
   const [request, setRequest] = useState<SecretRequest>({ label: '' });
@@ -20,7 +23,7 @@ function NewToken({ onClose }: { onClose: () => void }): ReactElement {
     <ActionDialog
       title="New token"
       verb="Make the token"
-      act={() => api.post<{ secret: string }>('/tokens', request)}
+      act={() => api('POST /tokens', { body: request })}
       changes={queryKey}
       result={({ secret }) => <ShownOnce label="Token" value={secret} power={power} />}
       onClose={onClose}
@@ -32,7 +35,7 @@ function NewToken({ onClose }: { onClose: () => void }): ReactElement {
 
 export function TokensTab(): ReactElement {
   const { readOnly } = useSession();
-  const query = useQuery({ queryKey, queryFn: ({ signal }) => api.get<TokenView[]>('/tokens', {}, signal) });
+  const query = useQuery({ queryKey, queryFn: ({ signal }) => api('GET /tokens', {}, signal) });
   const [making, setMaking] = useState(false);
   const none = (
     <Empty title="No token yet">A token lets a script use the APIs in your name, without your password.</Empty>

@@ -18,14 +18,16 @@ const POWERS: Record<Role, string> = {
 /** A change to a user can end their tokens, and change one's own session. */
 const EVERYTHING: [] = [];
 
-const pathOf = (name: string): string => `/users/${encodeURIComponent(name)}`;
-
 function UserForm({ user, onClose }: { user?: User; onClose: () => void }): ReactElement {
   const [name, setName] = useState(user?.name ?? '');
-  const [role, setRole] = useState<string>(user?.role ?? 'viewer');
+  const [role, setRole] = useState<User['role']>(user?.role ?? 'viewer');
   const [password, setPassword] = useState('');
-  const save = (): Promise<void> =>
-    api.put(`${pathOf(name)}?expect=${user ? 'existing' : 'new'}`, { role, password: password || undefined });
+  const save = (): Promise<User> =>
+    api('PUT /users/{name}', {
+      name,
+      query: { expect: user ? 'existing' : 'new' },
+      body: { role, password: password || undefined },
+    });
   const title = user ? `Edit ${user.name}` : 'New user';
   return (
     <ActionDialog title={title} verb="Save" act={save} changes={EVERYTHING} onClose={onClose}>
@@ -71,7 +73,7 @@ const COLUMNS: Column<User>[] = [
 
 export function UsersTab(): ReactElement {
   const { readOnly } = useSession();
-  const query = useQuery({ queryKey: ['users'], queryFn: ({ signal }) => api.get<User[]>('/users', {}, signal) });
+  const query = useQuery({ queryKey: ['users'], queryFn: ({ signal }) => api('GET /users', {}, signal) });
   const [open, setOpen] = useState<{ verb: string; user?: User }>();
   const close = (): void => setOpen(undefined);
   const actions: Column<User> = {
@@ -111,7 +113,7 @@ export function UsersTab(): ReactElement {
           title={`Remove ${doomed}?`}
           verb="Remove"
           destroys
-          act={() => api.delete(pathOf(doomed))}
+          act={() => api('DELETE /users/{name}', { name: doomed })}
           changes={EVERYTHING}
           onClose={close}
         >

@@ -19,8 +19,8 @@ function Acknowledging({ alarm: { id, acknowledged } }: { alarm: Alarm }): React
   const send = useMutation({
     mutationFn: () =>
       acknowledged
-        ? api.post('/alarms/unacknowledge', { alarms: [id] })
-        : api.post('/alarms/acknowledge', { alarms: [id], note }),
+        ? api('POST /alarms/unacknowledge', { body: { alarms: [id] } })
+        : api('POST /alarms/acknowledge', { body: { alarms: [id], note } }),
   });
   if (!useCanEdit()) {
     return acknowledged ? null : (

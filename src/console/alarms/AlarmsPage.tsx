@@ -87,7 +87,7 @@ function AlarmsTab(): ReactElement {
     queryKey: HISTORY_KEY,
     queryFn: async ({ client, signal }) => {
       const known = client.getQueryData<AlarmEvent[]>(HISTORY_KEY) ?? [];
-      const newer = await api.get<AlarmEvent[]>('/alarms/history', { after: known.at(-1)?.number }, signal);
+      const newer = await api('GET /alarms/history', { query: { after: known.at(-1)?.number } }, signal);
       return [...known, ...newer].slice(-EVENTS_KEPT);
     },
     refetchInterval: REFRESH_MS,

@@ -1,7 +1,7 @@
 import { Button, Group, SimpleGrid, Text } from '@mantine/core';
 import { useMutation, useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
-import type { Webhook, WebhookTest } from '../../api/v1/contract/alarms.ts';
+import type { Webhook } from '../../api/v1/contract/alarms.ts';
 import { api } from '../api/client.ts';
 import { useCanEdit, useSession } from '../api/session.ts';
 import { useNow } from '../live/useNow.ts';
@@ -19,7 +19,7 @@ const REFRESH_MS = 2000;
 function WebhookCard({ webhook, isAdmin }: { webhook: Webhook; isAdmin: boolean }): ReactElement {
   const { name, state, reason, retryAt, deliveredAt, failed, dropped } = webhook;
   const retryIn = useNow((now) => (retryAt ? `in ${formatDuration(retryAt - now)}` : ''));
-  const test = useMutation({ mutationFn: () => api.post<WebhookTest>(`/webhooks/${name}/test`) });
+  const test = useMutation({ mutationFn: () => api('POST /webhooks/{name}/test', { name }) });
   const failure = test.error?.message ?? test.data?.reason;
   return (
     <Panel title={`Webhook ${name}`} padded>
@@ -59,7 +59,7 @@ export function WebhooksTab(): ReactElement {
   const isAdmin = useCanEdit() && user?.role === 'admin';
   const query = useQuery({
     queryKey: ['webhooks'],
-    queryFn: ({ signal }) => api.get<Webhook[]>('/webhooks', {}, signal),
+    queryFn: ({ signal }) => api('GET /webhooks', {}, signal),
     refetchInterval: REFRESH_MS,
   });
   return (

@@ -4,7 +4,7 @@ import { api } from './client.ts';
 
 export const sessionQuery = queryOptions({
   queryKey: ['session'],
-  queryFn: ({ signal }) => api.get<Session>('/session', {}, signal),
+  queryFn: ({ signal }) => api('GET /session', {}, signal),
   staleTime: Number.POSITIVE_INFINITY,
 });
 

@@ -2,7 +2,8 @@ import { Group, SegmentedControl, Stack, Text } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import { lazy, type ReactElement, Suspense, useMemo, useState } from 'react';
 import { type Rates, rateSpanSchema } from '../../api/v1/contract/alarms.ts';
-import { api } from '../api/client.ts';
+import type { RatesRoute } from '../../api/v1/contract/routes.ts';
+import { api, apiUrl, type Call } from '../api/client.ts';
 import { usePalette } from '../theme/palette.ts';
 import { formatBitRate, formatDuration, formatTime } from '../ui/format.ts';
 import { LegendLine } from '../ui/LegendLine.tsx';
@@ -72,13 +73,22 @@ function Chart({ rates, titles, height, format }: ChartProps): ReactElement {
   );
 }
 
-/** The past rates of the object at `path` in the API. Errors get a chart of their own, if there were any. */
-export function RateChart({ path, titles }: { path: string; titles: Titles }): ReactElement {
+/** The past rates of one object. Errors get a chart of their own, if there were any. */
+export function RateChart<R extends RatesRoute>({
+  route,
+  of,
+  titles,
+}: {
+  route: R;
+  of: Call<R>;
+  titles: Titles;
+}): ReactElement {
+  const path = apiUrl(route, of);
   const [chosen, choose] = useUrlState('span', DEFAULT_SPAN);
   const span = rateSpanSchema.safeParse(chosen).data ?? DEFAULT_SPAN;
   const query = useQuery({
     queryKey: ['rates', path, span],
-    queryFn: ({ signal }) => api.get<Rates>(`${path}/rates`, { span }, signal),
+    queryFn: ({ signal }) => api(route, { ...of, query: { span } }, signal),
     placeholderData: (previous, last) => (last?.queryKey[1] === path ? previous : undefined),
     refetchInterval: REFRESH_MS,
     gcTime: REFRESH_MS,

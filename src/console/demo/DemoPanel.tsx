@@ -13,16 +13,20 @@ import { useDemo, useDemoAction } from './useDemo.ts';
 const SITE_NETWORKS = ['leaf-spine', 'small', 'campus', 'fat-tree:4', 'fat-tree:8'];
 
 function TrafficSection({ running }: { running: boolean }): ReactElement {
-  const action = useDemoAction('traffic');
+  const action = useDemoAction('POST /demo/traffic');
   return (
     <Section title="Traffic" error={action.error}>
-      <Switch label="Hosts send traffic" checked={running} onChange={() => action.mutate({ running: !running })} />
+      <Switch
+        label="Hosts send traffic"
+        checked={running}
+        onChange={() => action.mutate({ body: { running: !running } })}
+      />
     </Section>
   );
 }
 
 function ResetSection(): ReactElement {
-  const reset = useDemoAction('reset');
+  const reset = useDemoAction('POST /demo/reset');
   const [asking, setAsking] = useState(false);
   const confirm = (): void => reset.mutate({}, { onSettled: () => setAsking(false) });
   return (

@@ -1,13 +1,14 @@
 import { Button, Group, Text } from '@mantine/core';
 import { type ReactElement, useState } from 'react';
 import type { DemoState } from '../../api/v1/contract/demo.ts';
+import type { Call } from '../api/client.ts';
 import { Choice, type Option, Section } from './parts.tsx';
 import { useDemoAction } from './useDemo.ts';
 
 interface Breakable extends Option {
   broken: boolean;
   /** The request that breaks or mends it. */
-  set(broken: boolean): object;
+  set(broken: boolean): Call<'POST /demo/link' | 'POST /demo/switch'>['body'];
 }
 
 const WORDS = {
@@ -17,7 +18,7 @@ const WORDS = {
 
 function FaultSection({ what, items }: { what: keyof typeof WORDS; items: Breakable[] }): ReactElement {
   const { title, choose, harm, mend, state } = WORDS[what];
-  const action = useDemoAction(what);
+  const action = useDemoAction(`POST /demo/${what}`);
   const [choice, setChoice] = useState<string | null>(null);
   const whole = items.filter(({ broken }) => !broken);
   const chosen = whole.find(({ value }) => value === choice);
@@ -25,7 +26,11 @@ function FaultSection({ what, items }: { what: keyof typeof WORDS; items: Breaka
     <Section title={title} error={action.error}>
       <Group gap="xs" wrap="nowrap">
         <Choice label={choose} options={whole} value={chosen?.value ?? null} onChange={setChoice} />
-        <Button variant="default" disabled={!chosen} onClick={() => chosen && action.mutate(chosen.set(true))}>
+        <Button
+          variant="default"
+          disabled={!chosen}
+          onClick={() => chosen && action.mutate({ body: chosen.set(true) })}
+        >
           {harm}
         </Button>
       </Group>
@@ -36,7 +41,11 @@ function FaultSection({ what, items }: { what: keyof typeof WORDS; items: Breaka
             <Text size="sm" flex={1} style={{ overflowWrap: 'anywhere' }}>
               {label} {state}
             </Text>
-            <Button variant="default" aria-label={`${mend} ${label}`} onClick={() => action.mutate(set(false))}>
+            <Button
+              variant="default"
+              aria-label={`${mend} ${label}`}
+              onClick={() => action.mutate({ body: set(false) })}
+            >
               {mend}
             </Button>
           </Group>

@@ -1,14 +1,13 @@
 import { Button, Group, Text } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
-import type { DemoPing } from '../../api/v1/contract/demo.ts';
 import { api } from '../api/client.ts';
 import { StateBadge } from '../ui/StateBadge.tsx';
 
 /** Between two hosts, by name. A result shows only beside the pair that it is of. */
 export function Ping({ from, to }: { from: string | null; to: string | null }): ReactElement {
   const ping = useMutation({
-    mutationFn: (pair: { from: unknown; to: unknown }) => api.post<DemoPing>('/demo/ping', pair),
+    mutationFn: (pair: { from: string; to: string }) => api('POST /demo/ping', { body: pair }),
   });
   const answered = ping.variables?.from === from && ping.variables.to === to ? ping.data?.answered : undefined;
   return (
@@ -17,7 +16,7 @@ export function Ping({ from, to }: { from: string | null; to: string | null }): 
         variant="default"
         disabled={!from || !to}
         loading={ping.isPending}
-        onClick={() => ping.mutate({ from, to })}
+        onClick={() => from && to && ping.mutate({ from, to })}
       >
         Ping
       </Button>

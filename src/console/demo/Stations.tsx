@@ -10,7 +10,7 @@ function stationOptions({ hosts }: DemoState): Option[] {
 }
 
 export function MoveSection({ demo }: { demo: DemoState }): ReactElement {
-  const move = useDemoAction('host');
+  const move = useDemoAction('POST /demo/host');
   const [name, setName] = useState<string | null>(null);
   const [dpid, setDpid] = useState<string | null>(null);
   const [port, setPort] = useState<number | string>('');
@@ -36,7 +36,9 @@ export function MoveSection({ demo }: { demo: DemoState }): ReactElement {
         <Button
           variant="default"
           disabled={!name || !dpid}
-          onClick={() => move.mutate({ name, dpid, port: port === '' ? undefined : Number(port) })}
+          onClick={() =>
+            name && dpid && move.mutate({ body: { name, dpid, port: port === '' ? undefined : Number(port) } })
+          }
         >
           Move
         </Button>

@@ -1,7 +1,6 @@
 /** The change that the tour makes: a tenant for two spare hosts. It goes through the tray like any other. */
 import { useMutation } from '@tanstack/react-query';
 import type { DemoState } from '../../api/v1/contract/demo.ts';
-import type { Job } from '../../api/v1/contract/jobs.ts';
 import { api } from '../api/client.ts';
 import { useLiveItem, useRevision } from '../live/useLive.ts';
 import { type Staged, useTray } from '../tray/useTray.ts';
@@ -34,7 +33,7 @@ function addition(hosts: DemoState['hosts'], base: number | undefined): Staged {
 }
 
 async function reversal(base: number | undefined): Promise<Staged> {
-  const [job] = await api.get<Job[]>('/revisions', { path: PATH, limit: 1 });
+  const [job] = await api('GET /revisions', { query: { path: PATH, limit: 1 } });
   if (!job) throw new Error(`History no longer has the job that added tenant ${TENANT}.`);
   return { label: LABELS.revert, edits: [], wholesale: { method: 'revert', params: { job: job.id, base } } };
 }

@@ -12,12 +12,10 @@ export type Values = Readonly<Record<string, string>>;
 
 const RETRY_MS = 3000;
 
-const pathOf = (host: string): string => `/hosts/${encodeURIComponent(host)}/diagnostics`;
-
 export function useDiagnostics(host: string): UseQueryResult<Diagnostics> {
   return useQuery({
     queryKey: ['diagnostics', host],
-    queryFn: ({ signal }) => api.get<Diagnostics>(pathOf(host), {}, signal),
+    queryFn: ({ signal }) => api('GET /hosts/{name}/diagnostics', { name: host }, signal),
     refetchInterval: ({ state }) => (state.data?.configured && !state.error ? false : RETRY_MS),
   });
 }
@@ -25,13 +23,16 @@ export function useDiagnostics(host: string): UseQueryResult<Diagnostics> {
 export function useReading(host: string, id: string, values: Values): UseQueryResult<DiagnosticResult> {
   return useQuery({
     queryKey: ['diagnostics', host, id, values],
-    queryFn: ({ signal }) => api.get<DiagnosticResult>(`${pathOf(host)}/${id}`, values, signal),
+    queryFn: ({ signal }) =>
+      api('GET /hosts/{name}/diagnostics/{command}', { name: host, command: id, query: values }, signal),
     gcTime: 0,
   });
 }
 
 export function useChange(host: string, id: string): UseMutationResult<DiagnosticResult, Error, Values> {
-  return useMutation({ mutationFn: (values) => api.post<DiagnosticResult>(`${pathOf(host)}/${id}`, values) });
+  return useMutation({
+    mutationFn: (body) => api('POST /hosts/{name}/diagnostics/{command}', { name: host, command: id, body }),
+  });
 }
 
 /** Reads the output in view again, and the choices with it. */

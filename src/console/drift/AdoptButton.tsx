@@ -1,7 +1,7 @@
 import { Button, Text } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import { type ReactElement, useId, useState } from 'react';
-import type { Adoption, AdoptionRequest } from '../../api/v1/contract/drift.ts';
+import type { AdoptionRequest } from '../../api/v1/contract/drift.ts';
 import { RULE_LISTS, type RuleList } from '../../config/schema.ts';
 import { api } from '../api/client.ts';
 import { Dialog } from '../flows/editor/Dialog.tsx';
@@ -31,7 +31,7 @@ function AdoptDialog({
   const { stage } = useTray();
   const query = useQuery({
     queryKey: ['adoption', useId()],
-    queryFn: ({ signal }) => api.post<Adoption>(`/switches/${dpid}/adopt`, { ...which, dry_run: true }, {}, signal),
+    queryFn: ({ signal }) => api('POST /switches/{dpid}/adopt', { dpid, body: { ...which, dry_run: true } }, signal),
     gcTime: 0,
   });
   const { data } = query;

@@ -18,7 +18,7 @@ export function useDrift(dpid: string): UseQueryResult<DriftReport> {
   const read = useReadApart('drift');
   return useQuery({
     queryKey: ['drift', dpid, useRevision()],
-    queryFn: ({ signal }) => read(() => api.get<DriftReport>('/drift', { switch: dpid || undefined }, signal)),
+    queryFn: ({ signal }) => read(() => api('GET /drift', { query: { switch: dpid || undefined } }, signal)),
     placeholderData: keepPreviousData,
     refetchInterval: POLL_MS,
   });
@@ -31,8 +31,8 @@ export function useErrand(): UseMutationResult<unknown, Error, Errand> {
   return useMutation({
     mutationFn: (errand: Errand) =>
       'check' in errand
-        ? api.post('/drift/check', {}, { switch: errand.check || undefined })
-        : api.post(`/switches/${errand.repair}/drift/repair`, { keys: errand.keys }),
+        ? api('POST /drift/check', { query: { switch: errand.check || undefined } })
+        : api('POST /switches/{dpid}/drift/repair', { dpid: errand.repair, body: { keys: errand.keys } }),
     onSettled: () => client.invalidateQueries({ queryKey: ['drift'] }),
   });
 }

@@ -1,6 +1,5 @@
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
-import type { Pipeline } from '../../api/v1/contract/rules.ts';
 import { api } from '../api/client.ts';
 import type { TabProps } from '../switch/queries.ts';
 import { Loaded } from '../ui/states.tsx';
@@ -11,7 +10,7 @@ import { useReading } from './useReading.ts';
 function Picture({ dpid, readAt }: { dpid: string; readAt: number }): ReactElement {
   const query = useQuery({
     queryKey: ['switch', dpid, 'pipeline', readAt],
-    queryFn: ({ signal }) => api.get<Pipeline>(`/switches/${dpid}/pipeline`, LAST_READING, signal),
+    queryFn: ({ signal }) => api('GET /switches/{dpid}/pipeline', { dpid, query: LAST_READING }, signal),
     placeholderData: keepPreviousData,
     gcTime: 0,
   });

@@ -20,14 +20,15 @@ export const LAST_READING = { maxAge: 120_000 };
 const fileName = (stem: string, format: ExportFormat): string => `${stem}.${format === 'text' ? 'txt' : format}`;
 
 export function switchSource(dpid: string): FlowSource {
-  const path = `/switches/${dpid}/flows`;
+  const file = 'GET /switches/{dpid}/flows/export';
   return {
     id: dpid,
     live: true,
-    page: (query, range, signal) => api.get(path, { ...query, ...range, ...LAST_READING }, signal),
-    all: (query) => api.get(`${path}/export`, { ...query, format: 'json' }),
+    page: (query, range, signal) =>
+      api('GET /switches/{dpid}/flows', { dpid, query: { ...query, ...range, ...LAST_READING } }, signal),
+    all: (query) => api(file, { dpid, query: { ...query, format: 'json' } }),
     download: (query, format) =>
-      saveAs(apiUrl(`${path}/export`, { ...query, format }), fileName(`flows-${dpid}`, format)),
+      saveAs(apiUrl(file, { dpid, query: { ...query, format } }), fileName(`flows-${dpid}`, format)),
   };
 }
 

@@ -14,7 +14,7 @@ const NO_ROWS = { filter: 'priority<0' };
 export function useReading({ dpid, changes }: Switch): UseQueryResult<FlowPage> {
   const query = useQuery({
     queryKey: ['switch', dpid, 'reading'],
-    queryFn: ({ signal }) => api.get<FlowPage>(`/switches/${dpid}/flows`, NO_ROWS, signal),
+    queryFn: ({ signal }) => api('GET /switches/{dpid}/flows', { dpid, query: NO_ROWS }, signal),
     refetchInterval: ({ state }) => pauseAfter(state.data?.total ?? 0),
     gcTime: 0,
   });

@@ -1,7 +1,6 @@
 import { Group, NumberInput, Text } from '@mantine/core';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { type ReactElement, useState } from 'react';
-import type { RevisionDiff } from '../../api/v1/contract/history.ts';
 import type { Job } from '../../api/v1/contract/jobs.ts';
 import { api } from '../api/client.ts';
 import { Diff } from '../jobs/Diff.tsx';
@@ -52,7 +51,7 @@ export function Comparison({ from, to, newest, path, job }: Props): ReactElement
   const asked = { from, to, path: path || undefined, ...range };
   const query = useQuery({
     queryKey: ['diff', asked],
-    queryFn: ({ signal }) => api.get<RevisionDiff>('/diff', asked, signal),
+    queryFn: ({ signal }) => api('GET /diff', { query: asked }, signal),
     placeholderData: keepPreviousData,
     staleTime: Number.POSITIVE_INFINITY,
   });

@@ -69,7 +69,7 @@ export function HistoryPage(): ReactElement {
   const query = useQuery({
     queryKey: ['revisions', filter],
     // One more than a page tells whether there is another.
-    queryFn: ({ signal }) => api.get<Job[]>('/revisions', { ...filter, limit: PAGE_SIZE + 1 }, signal),
+    queryFn: ({ signal }) => api('GET /revisions', { query: { ...filter, limit: PAGE_SIZE + 1 } }, signal),
     gcTime: 0,
   });
   useOnChange(newest, () => query.refetch());

@@ -58,7 +58,7 @@ export function ExportButton({ revision, label }: { revision: number; label: str
   return (
     <Button
       component="a"
-      href={apiUrl('/config/export', { revision })}
+      href={apiUrl('GET /config/export', { query: { revision } })}
       download
       variant="default"
       leftSection={<IconDownload size={14} aria-hidden />}

@@ -1,7 +1,6 @@
 import { useQuery } from '@tanstack/react-query';
 import { type ReactElement, type ReactNode, useEffect, useMemo } from 'react';
-import type { Host, HostRows } from '../../api/v1/contract/hosts.ts';
-import type { Schema } from '../../ovsdb/schema.ts';
+import type { Host } from '../../api/v1/contract/hosts.ts';
 import { api } from '../api/client.ts';
 import { useCanEdit } from '../api/session.ts';
 import { useOnChange } from '../switch/useOnChange.ts';
@@ -28,11 +27,11 @@ function Reading({ host, children }: Props): ReactElement {
   const { name, connected, since, changes } = host;
   const schema = useQuery({
     queryKey: ['host', name, 'schema'],
-    queryFn: ({ signal }) => api.get<Schema>(`/hosts/${name}/schema`, {}, signal),
+    queryFn: ({ signal }) => api('GET /hosts/{name}/schema', { name }, signal),
   });
   const rows = useQuery({
     queryKey: ['host', name, 'rows'],
-    queryFn: ({ signal }) => api.get<HostRows>(`/hosts/${name}/rows`, {}, signal),
+    queryFn: ({ signal }) => api('GET /hosts/{name}/rows', { name }, signal),
     refetchInterval: connected && statisticsInterval(host),
     structuralSharing: false,
   });

@@ -16,7 +16,9 @@ const LABELS = { confirm: 'Confirm', undo: 'Undo now', cancel: 'Cancel job' };
 
 function Actions({ job, verbs }: { job: Job; verbs: readonly (keyof typeof LABELS)[] }): ReactElement | null {
   const { user } = useSession();
-  const act = useMutation({ mutationFn: (verb: string) => api.post(`/jobs/${job.id}/${verb}`) });
+  const act = useMutation({
+    mutationFn: (verb: keyof typeof LABELS) => api(`POST /jobs/{id}/${verb}`, { id: job.id }),
+  });
   if (!useCanEdit() || (user?.name !== job.user && user?.role !== 'admin')) return null;
   return (
     <>

@@ -2,7 +2,7 @@ import { Stack } from '@mantine/core';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
 import { useParams } from 'react-router';
-import type { Job, JobChange, Preview } from '../../api/v1/contract/jobs.ts';
+import type { Job } from '../../api/v1/contract/jobs.ts';
 import { isOver } from '../../config/job-state.ts';
 import { api } from '../api/client.ts';
 import { RevertButton } from '../history/buttons.tsx';
@@ -30,7 +30,7 @@ function Changes({ job }: { job: Job }): ReactElement {
   const { range, pager } = usePages(job.changes);
   const query = useQuery({
     queryKey: ['job', job.id, job.status, range],
-    queryFn: ({ signal }) => api.get<JobChange[]>(`/jobs/${job.id}/changes`, range, signal),
+    queryFn: ({ signal }) => api('GET /jobs/{id}/changes', { id: job.id, query: range }, signal),
     placeholderData: keepPreviousData,
   });
   const nothing = job.status === 'ERROR' ? 'A job lands whole or not at all.' : 'All was already as the job asked.';
@@ -53,7 +53,7 @@ function Changes({ job }: { job: Job }): ReactElement {
 function Intent({ job }: { job: Job }): ReactElement {
   const query = useQuery({
     queryKey: ['job', job.id, 'preview', useRevision()],
-    queryFn: ({ signal }) => api.get<Preview>(`/jobs/${job.id}/preview`, {}, signal),
+    queryFn: ({ signal }) => api('GET /jobs/{id}/preview', { id: job.id }, signal),
     placeholderData: keepPreviousData,
   });
   return (

@@ -105,7 +105,7 @@ export function JobsPage(): ReactElement {
   const query = useQuery({
     queryKey: ['jobs', filter, activity],
     // One more than a page tells whether there is another.
-    queryFn: () => api.get<Job[]>('/jobs', { ...filter, limit: PAGE_SIZE + 1 }),
+    queryFn: () => api('GET /jobs', { query: { ...filter, limit: PAGE_SIZE + 1 } }),
     placeholderData: keepPreviousData,
     gcTime: 0,
   });

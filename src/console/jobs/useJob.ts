@@ -9,7 +9,7 @@ export function useJob(id: string | undefined): { job: Job | undefined; error: E
   const live = useLiveItem('jobs', id);
   const { data, error } = useQuery({
     queryKey: ['job', id],
-    queryFn: id && !live ? ({ signal }) => api.get<Job>(`/jobs/${encodeURIComponent(id)}`, {}, signal) : skipToken,
+    queryFn: id && !live ? ({ signal }) => api('GET /jobs/{id}', { id }, signal) : skipToken,
     refetchInterval: ({ state }) => state.data !== undefined && isOpen(state.data) && 1000,
   });
   return { job: live ?? data, error: live ? null : error };

@@ -9,7 +9,7 @@ import { type Dial, followStream } from './stream.ts';
 const CATCH_UP_MS = 1500;
 
 const dial: Dial = (onData, onError) => {
-  const source = new EventSource(apiUrl('/console/events'));
+  const source = new EventSource(apiUrl('GET /console/events', {}));
   source.onmessage = ({ data }) => onData(data);
   source.onerror = onError;
   return () => source.close();

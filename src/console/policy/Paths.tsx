@@ -36,7 +36,7 @@ function usePath(from: string, to: string, weights: readonly Weight[]): UseQuery
   const asked = from !== '' && to !== '';
   return useQuery({
     queryKey: ['path', from, to, weights, wiring.join(), useRevision()],
-    queryFn: asked ? ({ signal }) => api.post<Hop[]>('/paths', { from, to, weights }, {}, signal) : skipToken,
+    queryFn: asked ? ({ signal }) => api('POST /paths', { body: { from, to, weights } }, signal) : skipToken,
     placeholderData: asked ? keepPreviousData : undefined,
   });
 }

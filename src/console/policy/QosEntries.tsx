@@ -62,7 +62,7 @@ const COLUMNS: Column<QosEntry>[] = [
 export function QosEntries(): ReactElement {
   const query = useQuery({
     queryKey: ['qos'],
-    queryFn: ({ signal }) => api.get<QosEntry[]>('/qos', {}, signal),
+    queryFn: ({ signal }) => api('GET /qos', {}, signal),
     refetchInterval: REFRESH_MS,
   });
   return (

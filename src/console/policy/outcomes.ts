@@ -56,7 +56,7 @@ export function usePolicyUses(tenants: readonly string[]): Reading {
   const queries: UseQueryResult<PolicyUse[]>[] = useQueries({
     queries: (tooMany ? [] : tenants.filter((vtn) => landed.has(vtn))).map((vtn) => ({
       queryKey: ['tenant', vtn, 'policy'],
-      queryFn: ({ signal }: { signal: AbortSignal }) => api.get<PolicyUse[]>(`/tenants/${vtn}/policy`, {}, signal),
+      queryFn: ({ signal }: { signal: AbortSignal }) => api('GET /tenants/{name}/policy', { name: vtn }, signal),
       refetchInterval: REFRESH_MS,
     })),
   });

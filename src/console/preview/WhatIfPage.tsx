@@ -1,7 +1,6 @@
 import { MultiSelect } from '@mantine/core';
 import { skipToken, useQuery } from '@tanstack/react-query';
 import { type ReactElement, useMemo } from 'react';
-import type { Outlook } from '../../api/v1/contract/preview.ts';
 import { api } from '../api/client.ts';
 import { useLive, useLiveIndex, useRevision } from '../live/useLive.ts';
 import { splitSelection } from '../topology/highlight.ts';
@@ -29,7 +28,7 @@ export function WhatIfPage(): ReactElement {
   const down = links.filter(({ state }) => state === 'down').map(({ id }) => id);
   const query = useQuery({
     queryKey: ['what-if', body, useRevision(), down],
-    queryFn: failures.length > 0 ? ({ signal }) => api.post<Outlook>('/what-if', body, {}, signal) : skipToken,
+    queryFn: failures.length > 0 ? ({ signal }) => api('POST /what-if', { body }, signal) : skipToken,
     gcTime: 0,
   });
   const end = ({ dpid, portName }: (typeof links)[number]['a']): string =>
@@ -70,7 +69,10 @@ export function WhatIfPage(): ReactElement {
           ) : (
             <Loaded query={query} what="the effect">
               {(outlook) => (
-                <OutlookView outlook={outlook} lookThoroughly={() => api.post('/what-if', body, { thorough: true })} />
+                <OutlookView
+                  outlook={outlook}
+                  lookThoroughly={() => api('POST /what-if', { query: { thorough: true }, body })}
+                />
               )}
             </Loaded>
           )}

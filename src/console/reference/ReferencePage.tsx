@@ -86,10 +86,10 @@ function Routes({ all }: { all: Route[] }): ReactElement {
 export function ReferencePage(): ReactElement {
   const query = useQuery({
     queryKey: ['openapi'],
-    queryFn: async ({ signal }) => routesIn(await api.get<OpenApi>('/openapi.json', {}, signal)),
+    queryFn: async ({ signal }) => routesIn((await api('GET /openapi.json', {}, signal)) as OpenApi),
   });
   const download = (
-    <Button component="a" href={apiUrl('/openapi.json')} target="_blank" variant="default">
+    <Button component="a" href={apiUrl('GET /openapi.json', {})} target="_blank" variant="default">
       OpenAPI document
     </Button>
   );

@@ -39,7 +39,7 @@ export function commandEntries(canEdit: boolean): Entry[] {
     ...PAGES.map(({ title, to }): Entry => ({ kind: 'Page', title, target: { to } })),
     ...(canEdit ? editing : []),
     action('Trace a packet', { to: '/trace' }),
-    action('Export config', { download: apiUrl('/config/export') }, 'download save'),
+    action('Export config', { download: apiUrl('GET /config/export', {}) }, 'download save'),
     action('Switch theme', { command: 'theme' }, 'light dark'),
     action('Keyboard shortcuts', { command: 'help' }, 'help keys'),
     action('Sign out', { command: 'signOut' }, 'log out logout'),

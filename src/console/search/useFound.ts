@@ -1,6 +1,6 @@
 import { type UseQueryResult, useQueries, useQueryClient } from '@tanstack/react-query';
 import { useMemo } from 'react';
-import type { Endpoint, Port, Switch } from '../../api/v1/contract/network.ts';
+import type { Endpoint, Switch } from '../../api/v1/contract/network.ts';
 import { api } from '../api/client.ts';
 import { useCanEdit } from '../api/session.ts';
 import { liveQuery } from '../live/cache.ts';
@@ -32,7 +32,7 @@ function usePortsOf(switches: readonly Switch[]): Endpoint[] {
     queries: switches.map(({ dpid }) => ({
       queryKey: ['search', 'ports', dpid],
       queryFn: async (): Promise<Endpoint[]> =>
-        (await api.get<Port[]>(`/switches/${dpid}/ports`)).map(({ number, name }) => ({
+        (await api('GET /switches/{dpid}/ports', { dpid })).map(({ number, name }) => ({
           dpid,
           port: number,
           portName: name,

@@ -90,7 +90,7 @@ export function MatrixTab(): ReactElement {
   const [[src], [dst], [service]] = [useUrlState('src'), useUrlState('dst'), useUrlState('service')];
   const query = useQuery({
     queryKey: ['matrix', src, dst, service],
-    queryFn: ({ signal }) => api.get<Matrix>('/services/matrix', { src, dst, service }, signal),
+    queryFn: ({ signal }) => api('GET /services/matrix', { query: { src, dst, service } }, signal),
     placeholderData: keepPreviousData,
   });
   useOnChange(useRevision(), () => query.refetch());

@@ -13,10 +13,11 @@ export function SignInPage(): ReactElement {
   const client = useQueryClient();
   const onSuccess = (): Promise<void> => client.invalidateQueries({ queryKey: sessionQuery.queryKey });
   const signIn = useMutation({
-    mutationFn: (form: FormData) => api.post('/session', Object.fromEntries(form)),
+    mutationFn: (form: FormData) =>
+      api('POST /session', { body: { name: String(form.get('name')), password: String(form.get('password')) } }),
     onSuccess,
   });
-  const enterDemo = useMutation({ mutationFn: () => api.post('/session/demo'), onSuccess });
+  const enterDemo = useMutation({ mutationFn: () => api('POST /session/demo', {}), onSuccess });
   const submit = (event: SubmitEvent<HTMLFormElement>): void => {
     event.preventDefault();
     signIn.mutate(new FormData(event.currentTarget));

@@ -12,7 +12,7 @@ export function useOtherTheme(): [name: 'light' | 'dark', choose: () => void] {
 
 export function useSignOut(): () => void {
   const { mutate } = useMutation({
-    mutationFn: () => api.delete('/session'),
+    mutationFn: () => api('DELETE /session', {}),
     // Loading afresh leaves nothing of this user's in memory.
     onSuccess: () => location.reload(),
     onError: ({ message }) => notifications.show({ color: 'red', title: 'Still signed in', message }),

@@ -1,6 +1,6 @@
 import { Code, Group, Pagination, Text } from '@mantine/core';
 import { type ReactElement, useEffect } from 'react';
-import type { GuestFlowPage, GuestFlowRow } from '../../api/v1/contract/slices.ts';
+import type { GuestFlowRow } from '../../api/v1/contract/slices.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { formatBytes, formatCount, plural } from '../ui/format.ts';
 import { SwitchLink, TextLink } from '../ui/links.tsx';
@@ -55,10 +55,9 @@ function BothForms({ flow: { dpid, written, rules } }: { flow: GuestFlowRow }): 
 export function GuestFlowsTab({ slice }: { slice: string }): ReactElement {
   const [asked, setPage] = useUrlState('page', '1');
   const page = /^[1-9]\d{0,5}$/.test(asked) ? Number(asked) : 1;
-  const query = useSlicePart<GuestFlowPage>(slice, 'flows', {
-    offset: String((page - 1) * PAGE_SIZE),
-    limit: String(PAGE_SIZE),
-    maxAge: String(REFRESH_MS / 2),
+  const query = useSlicePart('GET /slices/{name}/flows', {
+    name: slice,
+    query: { offset: (page - 1) * PAGE_SIZE, limit: PAGE_SIZE, maxAge: REFRESH_MS / 2 },
   });
   const [chosen, choose] = useUrlState('flow');
   const shown = query.data?.flows.find((flow) => keyOf(flow) === chosen) ?? query.data?.flows[0];

@@ -66,7 +66,7 @@ function MessageCounts({ guest }: { guest: GuestRow }): ReactElement {
 }
 
 export function GuestsTab({ slice }: { slice: string }): ReactElement {
-  const query = useSlicePart<GuestRow[]>(slice, 'guests');
+  const query = useSlicePart('GET /slices/{name}/guests', { name: slice });
   const switches = useLiveIndex('switches');
   const [chosen, choose] = useUrlState('guest');
   const shown = query.data?.find(({ dpid }) => dpid === chosen) ?? query.data?.[0];

@@ -1,14 +1,13 @@
 import { Button, Group, Modal, PasswordInput, Stack, Text } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import type { ReactElement, SubmitEvent } from 'react';
-import type { Job } from '../../api/v1/contract/jobs.ts';
 import { slicePassword } from '../../config/slices.ts';
-import { api } from '../api/client.ts';
+import { postJob } from '../api/client.ts';
 import { useForm } from '../staging/useForm.ts';
 
 async function setPassword(slice: string, value: string): Promise<void> {
   const request = { method: 'set', params: { path: `slice:${slice},password`, value } };
-  const job = await api.post<Job>('/jobs', request, { wait: true });
+  const job = await postJob(request, true);
   if (job.status === 'ERROR') throw new Error(job.message);
 }
 

@@ -18,7 +18,7 @@ const COLUMNS: Column<Row>[] = [
 
 export function RefusalsTab({ slice }: { slice: string }): ReactElement {
   return (
-    <Loaded query={useSlicePart<GuestRefusal[]>(slice, 'refusals')} what="refusals">
+    <Loaded query={useSlicePart('GET /slices/{name}/refusals', { name: slice })} what="refusals">
       {(refusals) => (
         <DataTable
           label="Refusals"

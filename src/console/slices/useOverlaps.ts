@@ -16,7 +16,7 @@ export function useOverlaps(on: readonly (string | undefined)[]): (space: Space 
   const ports = useQueries({
     queries: switches.map(({ dpid, ports: count }) => ({
       queryKey: ['mapped ports', dpid, count, revision],
-      queryFn: ({ signal }: { signal: AbortSignal }) => api.get<Port[]>(`/switches/${dpid}/ports`, {}, signal),
+      queryFn: ({ signal }: { signal: AbortSignal }) => api('GET /switches/{dpid}/ports', { dpid }, signal),
     })),
     combine: dataOf,
   });

@@ -33,7 +33,7 @@ function physical(ports: Port[]): OfferedPort[] {
 export function usePorts(dpid: string): UseQueryResult<OfferedPort[]> {
   return useQuery({
     queryKey: ['ports', dpid, useLiveItem('switches', dpid)?.changes],
-    queryFn: dpid ? ({ signal }) => api.get<Port[]>(`/switches/${dpid}/ports`, {}, signal) : skipToken,
+    queryFn: dpid ? ({ signal }) => api('GET /switches/{dpid}/ports', { dpid }, signal) : skipToken,
     placeholderData: (previous, query) => (query?.queryKey[1] === dpid ? previous : undefined),
     select: physical,
   });

@@ -9,7 +9,7 @@ import { StateBadge } from '../ui/StateBadge.tsx';
 import { countColumn } from './columns.ts';
 import { GroupDiagram } from './GroupDiagram.tsx';
 import { rulePath } from './paths.ts';
-import { type TabProps, useNames } from './queries.ts';
+import { type TabProps, useNames, useSwitchPart } from './queries.ts';
 import type { RuleTask } from './RuleListDialogs.tsx';
 import { RuleListTab } from './RuleListTab.tsx';
 
@@ -63,8 +63,10 @@ function Buckets({
 }
 
 export function GroupsTab({ device }: TabProps): ReactElement {
+  const query = useSwitchPart('GET /switches/{dpid}/groups', { dpid: device.dpid }, true);
   return (
     <RuleListTab
+      query={query}
       device={device}
       noun="group"
       columns={COLUMNS}

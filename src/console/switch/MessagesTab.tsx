@@ -44,7 +44,7 @@ export function MessagesTab({ device: { dpid, since } }: TabProps): ReactElement
     queryKey: ['switch', dpid, 'messages', since],
     queryFn: async ({ client, queryKey, signal }): Promise<LoggedMessage[]> => {
       const kept = client.getQueryData<LoggedMessage[]>(queryKey) ?? [];
-      const fresh = await api.get<LoggedMessage[]>(`/switches/${dpid}/messages`, { after: kept[0]?.sequence }, signal);
+      const fresh = await api('GET /switches/{dpid}/messages', { dpid, query: { after: kept[0]?.sequence } }, signal);
       return [...fresh.toReversed(), ...kept].slice(0, MOST_KEPT);
     },
     enabled: !paused,

@@ -4,7 +4,7 @@ import type { MeterRow } from '../../api/v1/contract/rules.ts';
 import type { Column } from '../ui/DataTable.tsx';
 import { formatBitRate, formatCount, formatPacketRate } from '../ui/format.ts';
 import { countColumn } from './columns.ts';
-import type { TabProps } from './queries.ts';
+import { type TabProps, useSwitchPart } from './queries.ts';
 import { RuleListTab } from './RuleListTab.tsx';
 
 const rateOf = ({ unit }: MeterRow, rate: number): string =>
@@ -37,8 +37,10 @@ function Bands({ row }: { row: MeterRow }): ReactElement {
 }
 
 export function MetersTab({ device }: TabProps): ReactElement {
+  const query = useSwitchPart('GET /switches/{dpid}/meters', { dpid: device.dpid }, true);
   return (
     <RuleListTab
+      query={query}
       device={device}
       noun="meter"
       columns={COLUMNS}

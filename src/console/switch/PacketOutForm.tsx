@@ -21,7 +21,9 @@ function frameProblem(digits: string): string | undefined {
 export function PacketOutForm({ device }: TabProps): ReactElement {
   const names = useNames(device.dpid);
   const [typed, setTyped] = useState({ inPort: '', actions: '', packet: '' });
-  const send = useMutation({ mutationFn: (body: PacketOut) => api.post(`/switches/${device.dpid}/packet-out`, body) });
+  const send = useMutation({
+    mutationFn: (body: PacketOut) => api('POST /switches/{dpid}/packet-out', { dpid: device.dpid, body }),
+  });
   const packet = typed.packet.replace(/0x|[\s:]/gi, '');
   const actionsProblem = attempt(() => parseActions(typed.actions, names)).error?.message;
   const bind = (name: keyof typeof typed) => ({

@@ -128,7 +128,11 @@ function PortPanel({ device, port, onClose }: TabProps & { port: Port; onClose: 
   return (
     <Panel title={`Port ${formatPort(port.number)}: ${port.name}`} actions={close} padded w={330} flex="none">
       <Facts facts={facts} />
-      <RateChart path={`/switches/${device.dpid}/ports/${port.number}`} titles={{ received: 'In', sent: 'Out' }} />
+      <RateChart
+        route="GET /switches/{dpid}/ports/{port}/rates"
+        of={{ dpid: device.dpid, port: port.number }}
+        titles={{ received: 'In', sent: 'Out' }}
+      />
       {canEdit && device.state !== 'away' && (
         <SettingsForm
           path={path}
@@ -144,7 +148,7 @@ function PortPanel({ device, port, onClose }: TabProps & { port: Port; onClose: 
 }
 
 export function PortsTab({ device }: TabProps): ReactElement {
-  const query = useSwitchPart<Port[]>(device.dpid, 'ports', true);
+  const query = useSwitchPart('GET /switches/{dpid}/ports', { dpid: device.dpid }, true);
   const [chosen, choose] = useUrlState('port');
   const port = query.data?.find(({ number }) => String(number) === chosen);
   const select = ({ number }: Port): void => choose(String(number));

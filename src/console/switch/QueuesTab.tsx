@@ -8,7 +8,7 @@ import { countColumn, trafficColumns } from './columns.ts';
 import { type TabProps, useNames, useSwitchPart } from './queries.ts';
 
 export function QueuesTab({ device: { dpid } }: TabProps): ReactElement {
-  const query = useSwitchPart<QueueRow[]>(dpid, 'queues', true);
+  const query = useSwitchPart('GET /switches/{dpid}/queues', { dpid }, true);
   const names = useNames(dpid);
   const columns: Column<QueueRow>[] = [
     {

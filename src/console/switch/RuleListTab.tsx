@@ -2,6 +2,7 @@
 
 import { Button, Code } from '@mantine/core';
 import { IconPlus } from '@tabler/icons-react';
+import type { UseQueryResult } from '@tanstack/react-query';
 import { lazy, type ReactElement, type ReactNode, Suspense, useState } from 'react';
 import type { GroupRow, MeterRow } from '../../api/v1/contract/rules.ts';
 import { groupKey, meterKey } from '../../openflow/rule.ts';
@@ -18,13 +19,14 @@ import { Empty, Loaded } from '../ui/states.tsx';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { countColumn } from './columns.ts';
 import { flowsUrl, rulePath } from './paths.ts';
-import { type TabProps, useSwitchPart } from './queries.ts';
+import type { TabProps } from './queries.ts';
 import type { RuleTask } from './RuleListDialogs.tsx';
 
 const RuleListDialogs = lazy(async () => ({ default: (await import('./RuleListDialogs.tsx')).RuleListDialogs }));
 
 interface Props<Row> extends TabProps {
   noun: 'group' | 'meter';
+  query: UseQueryResult<Row[]>;
   columns: readonly Column<Row>[];
   /** What such rules are for. */
   purpose: string;
@@ -35,11 +37,11 @@ interface Props<Row> extends TabProps {
 export function RuleListTab<Row extends GroupRow | MeterRow>({
   device,
   noun,
+  query,
   columns,
   purpose,
   details,
 }: Props<Row>): ReactElement {
-  const query = useSwitchPart<Row[]>(device.dpid, `${noun}s`, true);
   const [chosen, choose] = useUrlState(noun);
   const [task, start] = useState<RuleTask>();
   const canEdit = useCanEdit();

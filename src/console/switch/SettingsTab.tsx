@@ -20,7 +20,7 @@ function settingsOf({ fragments, role }: SwitchSettings): Setting[] {
 }
 
 export function SettingsTab({ device }: TabProps): ReactElement {
-  const query = useSwitchPart<SwitchSettings>(device.dpid, 'settings');
+  const query = useSwitchPart('GET /switches/{dpid}/settings', { dpid: device.dpid });
   const canEdit = useCanEdit();
   const { description } = device;
   const facts = {

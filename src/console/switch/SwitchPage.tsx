@@ -2,7 +2,6 @@ import { Alert, Button, Modal } from '@mantine/core';
 import { IconPencil, IconPlugConnectedX } from '@tabler/icons-react';
 import { type ComponentType, lazy, type ReactElement, Suspense, useState } from 'react';
 import { useParams } from 'react-router';
-import type { Port } from '../../api/v1/contract/network.ts';
 import { ATTRIBUTES } from '../../config/schema.ts';
 import { parseDpid } from '../../openflow/addresses.ts';
 import { PORT } from '../../openflow/model.ts';
@@ -101,7 +100,9 @@ const UNREADABLE = (
 function SwitchTabs({ device }: TabProps): ReactElement {
   const away = device.state === 'away';
   // A switch's count of ports leaves out LOCAL, which its table lists.
-  const hasLocal = useSwitchPart<Port[]>(device.dpid, 'ports').data?.some(({ number }) => number === PORT.LOCAL);
+  const hasLocal = useSwitchPart('GET /switches/{dpid}/ports', { dpid: device.dpid }).data?.some(
+    ({ number }) => number === PORT.LOCAL,
+  );
   const tabs = TABS.map(([title, Tab, count]) => ({
     title,
     count: count && !away ? device[count] : undefined,

@@ -1,6 +1,6 @@
 import { Accordion, Checkbox, CloseButton, Text } from '@mantine/core';
 import type { ReactElement } from 'react';
-import type { TableFeatures, TableRow } from '../../api/v1/contract/rules.ts';
+import type { TableRow } from '../../api/v1/contract/rules.ts';
 import { ATTRIBUTES } from '../../config/schema.ts';
 import { useCanEdit } from '../api/session.ts';
 import { useConfigValue } from '../live/useLive.ts';
@@ -37,7 +37,7 @@ const ALL_COLUMNS: Column<TableRow>[] = [
 ];
 
 function Features({ dpid, table }: { dpid: string; table: number }): ReactElement {
-  const { data, error } = useSwitchPart<TableFeatures>(dpid, `tables/${table}/features`);
+  const { data, error } = useSwitchPart('GET /switches/{dpid}/tables/{table}/features', { dpid, table });
   if (!data)
     return (
       <Text size="sm" c="dimmed">
@@ -104,7 +104,7 @@ function TablePanel({ device, row, onClose }: TabProps & { row: TableRow; onClos
 }
 
 export function TablesTab({ device }: TabProps): ReactElement {
-  const query = useSwitchPart<TableRow[]>(device.dpid, 'tables', true);
+  const query = useSwitchPart('GET /switches/{dpid}/tables', { dpid: device.dpid }, true);
   const [chosen, choose] = useUrlState('table');
   const [all, setAll] = useUrlState('all');
   const selected = query.data?.find(({ table }) => String(table) === chosen);

@@ -4,7 +4,7 @@ import { Box, Tabs } from '@mantine/core';
 import { type UseQueryResult, useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
 import type { NodeStatistics, TenantTables as Tables, TenantCounters } from '../../api/v1/contract/network.ts';
-import { api } from '../api/client.ts';
+import { type Answer, api, type Call } from '../api/client.ts';
 import { RateChart } from '../charts/RateChart.tsx';
 import { useLiveItem, useRevision } from '../live/useLive.ts';
 import { useOnChange } from '../switch/useOnChange.ts';
@@ -28,10 +28,13 @@ interface Props {
   attachments: readonly Attachment[];
 }
 
-function useReading<Data>(vtn: string, what: 'tables' | 'counters'): UseQueryResult<Data> {
+function useReading<R extends `GET /tenants/{name}/${'tables' | 'counters'}`>(
+  route: R,
+  call: Call<R>,
+): UseQueryResult<Answer<R>> {
   const query = useQuery({
-    queryKey: ['tenant', vtn, what],
-    queryFn: ({ signal }) => api.get<Data>(`/tenants/${vtn}/${what}`, {}, signal),
+    queryKey: ['tenant', route, call],
+    queryFn: ({ signal }) => api(route, call, signal),
     refetchInterval: REFRESH_MS,
   });
   useOnChange(useRevision(), () => query.refetch());
@@ -109,7 +112,7 @@ const TABLES: {
 function LearnedTable<Name extends keyof Tables>({ vtn, name }: { vtn: string; name: Name }): ReactElement {
   const { label, none, columns, key } = TABLES[name];
   return (
-    <Loaded query={useReading<Tables>(vtn, 'tables')} what="the table">
+    <Loaded query={useReading('GET /tenants/{name}/tables', { name: vtn })} what="the table">
       {(tables) => (
         <DataTable<Entry<Name>>
           label={label}
@@ -157,7 +160,7 @@ function CounterTable({ vtn, parts }: Props): ReactElement {
     return [{ ...total, name: 'Whole tenant', id: '' }, ...rows];
   };
   return (
-    <Loaded query={useReading<TenantCounters>(vtn, 'counters')} what="counters">
+    <Loaded query={useReading('GET /tenants/{name}/counters', { name: vtn })} what="counters">
       {(counters) => (
         <DataTable
           label="Counters"
@@ -182,7 +185,11 @@ const TABS: Record<string, (props: Props) => ReactElement> = {
   Counters: CounterTable,
   Traffic: ({ vtn }) => (
     <Box px="sm" py={6} style={{ overflow: 'auto' }}>
-      <RateChart path={`/tenants/${vtn}`} titles={{ sent: 'Its stations send', received: 'They receive' }} />
+      <RateChart
+        route="GET /tenants/{name}/rates"
+        of={{ name: vtn }}
+        titles={{ sent: 'Its stations send', received: 'They receive' }}
+      />
     </Box>
   ),
 };

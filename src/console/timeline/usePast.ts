@@ -1,4 +1,4 @@
-import { keepPreviousData, type UseQueryResult, useQuery, useQueryClient } from '@tanstack/react-query';
+import { keepPreviousData, skipToken, type UseQueryResult, useQuery, useQueryClient } from '@tanstack/react-query';
 import { useMemo } from 'react';
 import type { Moment, Timeline } from '../../api/v1/contract/alarms.ts';
 import { BARE_SWITCH } from '../../api/v1/contract/bare-switch.ts';
@@ -21,7 +21,7 @@ export interface Past {
 export function useTimeline(): UseQueryResult<Timeline> {
   return useQuery({
     queryKey: ['timeline'],
-    queryFn: ({ signal }) => api.get<Timeline>('/timeline', {}, signal),
+    queryFn: ({ signal }) => api('GET /timeline', {}, signal),
     refetchInterval: REFRESH_MS,
   });
 }
@@ -33,8 +33,7 @@ export function usePast(): Past {
   const at = Date.parse(text) || undefined;
   const moment = useQuery({
     queryKey: ['moment', at],
-    queryFn: ({ signal }) => api.get<Moment>('/timeline/network', { at }, signal),
-    enabled: at !== undefined,
+    queryFn: at ? ({ signal }) => api('GET /timeline/network', { query: { at } }, signal) : skipToken,
     placeholderData: keepPreviousData,
     gcTime: 0,
   });

@@ -27,9 +27,7 @@ function useTrace(
   const working = [...useLive('switches'), ...useLive('links')].filter(({ state }) => state === 'up').length;
   return useQuery({
     queryKey: ['trace', asked, states, useRevision(), working],
-    queryFn: request
-      ? ({ signal }) => api.post<TraceAnswer>('/trace', { ...request, ...states }, {}, signal)
-      : skipToken,
+    queryFn: request ? ({ signal }) => api('POST /trace', { body: { ...request, ...states } }, signal) : skipToken,
     placeholderData: (last, query) => (query?.queryKey[1] === asked ? last : undefined),
     gcTime: 0,
     retry: false,

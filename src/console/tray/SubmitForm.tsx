@@ -1,8 +1,8 @@
 import { Button, Group, NativeSelect, Stack, TextInput } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import { type ReactElement, useState } from 'react';
-import type { Job, Preview } from '../../api/v1/contract/jobs.ts';
-import { api } from '../api/client.ts';
+import type { Preview } from '../../api/v1/contract/jobs.ts';
+import { postJob } from '../api/client.ts';
 import { useSession } from '../api/session.ts';
 import { Refusal } from '../jobs/notices.tsx';
 import { useNow } from '../live/useNow.ts';
@@ -39,7 +39,7 @@ export function SubmitForm({ preview, description, onDescribe }: Props): ReactEl
   const override = (breaksGuards && reason.trim()) || undefined;
   const submit = useMutation({
     mutationFn: async () => {
-      const { id } = await api.post<Job>('/jobs', {
+      const { id } = await postJob({
         ...requestOf(items),
         crq: description.trim() || undefined,
         override,

@@ -19,7 +19,7 @@ export function useConflicts(
   const contents = items.map(identityOf).join();
   return useQuery({
     queryKey: ['conflicts', contents, readAt],
-    queryFn: error ? ({ signal }) => api.post<Conflicts>('/jobs/conflicts', requestOf(items), {}, signal) : skipToken,
+    queryFn: error ? ({ signal }) => api('POST /jobs/conflicts', { body: requestOf(items) }, signal) : skipToken,
     placeholderData: (data, earlier) => (error && earlier?.queryKey[1] === contents ? data : undefined),
     gcTime: 0,
   });

@@ -17,7 +17,7 @@ export function requestOf(items: readonly Content[]): JobRequest {
 }
 
 export function previewOf(items: readonly Content[], signal: AbortSignal): Promise<Preview> {
-  return api.post<Preview>('/jobs/preview', requestOf(items), {}, signal);
+  return api('POST /jobs/preview', { body: requestOf(items) }, signal);
 }
 
 /**

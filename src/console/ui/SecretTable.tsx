@@ -14,8 +14,8 @@ interface Props<Row> {
   /** After the name. */
   columns?: readonly Column<Row>[];
   empty: ReactNode;
-  /** Without it, none can be revoked. `path` lists them. */
-  revoking?: { path: string; changes: QueryKey; effect: string };
+  /** Without it, none can be revoked. */
+  revoking?: { route: 'DELETE /tokens/{id}' | 'DELETE /wall/links/{id}'; changes: QueryKey; effect: string };
 }
 
 const nameOf = ({ label, id }: TokenView): string => label || id;
@@ -45,7 +45,7 @@ export function SecretTable<Row extends TokenView>(props: Props<Row>): ReactElem
           title={`Revoke ${nameOf(doomed)}?`}
           verb="Revoke"
           destroys
-          act={() => api.delete(`${revoking.path}/${doomed.id}`)}
+          act={() => api(revoking.route, { id: doomed.id })}
           changes={revoking.changes}
           onClose={() => setDoomed(undefined)}
         >

@@ -27,7 +27,7 @@ export function NewLink({ address, onClose }: { address: WallAddress; onClose: (
     <ActionDialog
       title="New wall link"
       verb="Make the link"
-      act={() => api.post<{ secret: string }>('/wall/links', { ...request, views })}
+      act={() => api('POST /wall/links', { body: { ...request, views } })}
       changes={linksQuery.queryKey}
       result={({ secret }) => <MadeLink address={{ ...address, views: [], secret }} />}
       onClose={onClose}

@@ -77,7 +77,7 @@ function Shows({ link: { views } }: { link: WallLink }): ReactElement {
 const COLUMNS: Column<WallLink>[] = [{ title: 'Shows', width: 124, grow: 3, cell: (link) => <Shows link={link} /> }];
 
 const REVOKING = {
-  path: '/wall/links',
+  route: 'DELETE /wall/links/{id}' as const,
   changes: linksQuery.queryKey,
   effect: 'Every screen that uses this link goes dark at once.',
 };

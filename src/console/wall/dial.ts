@@ -30,7 +30,7 @@ function credentialsOf(secret: string | undefined): RequestInit {
 }
 
 async function read(line: WallLine, onData: (data: string) => void, signal: AbortSignal): Promise<void> {
-  const url = apiUrl('/wall/events', { views: line.views.join() || undefined });
+  const url = apiUrl('GET /wall/events', { query: { views: line.views.join() || undefined } });
   const response = await fetch(url, { ...credentialsOf(line.secret), cache: 'no-store', signal });
   if (REFUSALS.includes(response.status)) {
     const problem: { error?: string } = await response.json().catch(() => ({}));

@@ -1,50 +1,20 @@
 /** The wall's stream and its links, below /api/v1. See docs/wall.md. */
 import type { OpenAPIHono } from '@hono/zod-openapi';
-import { z } from 'zod';
 import type { Access } from '../../access/access.ts';
 import type { ApiEnv } from '../../access/env.ts';
 import { type AccessRule, SMALL_BODY } from '../../access/terms.ts';
 import type { State } from '../../state.ts';
-import { time } from '../contract/common.ts';
-import { MOST_VIEWS, type WallLink, type WallView, WHOLE_NETWORK } from '../contract/wall.ts';
+import { type WallView, WHOLE_NETWORK } from '../contract/wall.ts';
 import { STREAM_HEADERS } from '../feed.ts';
 import { Router, refuse } from '../router.ts';
 import { viewExists } from './scope.ts';
 import { wallStreams } from './streams.ts';
 
 export const WALL_RULES: readonly AccessRule[] = [
-  { method: 'GET', path: '/api/v1/wall/events', wall: true, stream: true },
+  { method: 'GET', path: '/api/v1/wall/events', wall: true },
   // A link changes no switch, and must stay revocable under --read-only.
   { path: '/api/v1/wall/links/*', despiteReadOnly: true, maxBody: SMALL_BODY },
 ];
-
-const viewsSchema = z
-  .array(z.string().regex(/^(all|(domain|tenant):[^,:\s]{1,100})$/, 'expected all, domain:NAME or tenant:NAME'))
-  .min(1)
-  .max(MOST_VIEWS);
-
-const linkRequestSchema = z.strictObject({
-  label: z.string().trim().min(1).max(100),
-  views: viewsSchema.default([WHOLE_NETWORK]),
-  days: z.int().min(1).optional(),
-});
-
-const linkSchema = z.object({
-  id: z.string(),
-  user: z.string(),
-  label: z.string(),
-  views: z.array(z.string()),
-  createdAt: time,
-  expiresAt: time.optional(),
-}) satisfies z.ZodType<WallLink>;
-
-const streamQuerySchema = z.object({
-  views: z
-    .string()
-    .transform((text) => text.split(','))
-    .pipe(viewsSchema)
-    .optional(),
-});
 
 /** A link to the whole network may be narrowed to anything; another, only to some of its own views. */
 function allowedViews(asked: readonly WallView[] | undefined, granted = [WHOLE_NETWORK]): WallView[] {
@@ -56,27 +26,15 @@ function allowedViews(asked: readonly WallView[] | undefined, granted = [WHOLE_N
 export function wallRoutes(state: State, { wallLinks }: Access): OpenAPIHono<ApiEnv> {
   const router = new Router();
   const open = wallStreams(state);
-  router.add(
-    'GET /wall/events',
-    { summary: 'What a wall shows, as it changes', query: streamQuerySchema, media: 'text/event-stream' },
-    ({ c, query }) => c.body(open(allowedViews(query.views, c.var.wallLink?.views)), 200, STREAM_HEADERS),
+  router.add('GET /wall/events', ({ c, query }) =>
+    c.body(open(allowedViews(query.views, c.var.wallLink?.views)), 200, STREAM_HEADERS),
   );
-  router.add('GET /wall/links', { summary: 'All wall links', reply: z.array(linkSchema) }, () => wallLinks.list());
-  router.add(
-    'POST /wall/links',
-    {
-      summary: 'Make a wall link; only this answer has its secret',
-      body: linkRequestSchema,
-      reply: linkSchema.extend({ secret: z.string() }),
-    },
-    async ({ c, body: { label, views, days } }) => {
-      const unknown = views.find((view) => !viewExists(state, view));
-      if (unknown) refuse(400, `views: there is no ${unknown.replace(':', ' ')}`);
-      return c.json(await wallLinks.make(c.var.user.name, { label, views: [...new Set(views)] }, days), 201);
-    },
-  );
-  router.add('DELETE /wall/links/{id}', { summary: 'Revoke a wall link' }, ({ param }) =>
-    wallLinks.revoke(param('id')),
-  );
+  router.add('GET /wall/links', () => wallLinks.list());
+  router.add('POST /wall/links', async ({ c, body: { label, views, days } }) => {
+    const unknown = views.find((view) => !viewExists(state, view));
+    if (unknown) refuse(400, `views: there is no ${unknown.replace(':', ' ')}`);
+    return c.json(await wallLinks.make(c.var.user.name, { label, views: [...new Set(views)] }, days), 201);
+  });
+  router.add('DELETE /wall/links/{id}', ({ param }) => wallLinks.revoke(param('id')));
   return router.app;
 }

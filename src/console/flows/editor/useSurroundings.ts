@@ -1,5 +1,4 @@
 import { useMemo } from 'react';
-import type { GroupRow, MeterRow } from '../../../api/v1/contract/rules.ts';
 import { rulePath } from '../../switch/paths.ts';
 import { useNames, useSwitchPart } from '../../switch/queries.ts';
 import { type TrayItem, useTray } from '../../tray/useTray.ts';
@@ -15,8 +14,8 @@ function idsOf(held: readonly { id: number }[] = [], items: readonly TrayItem[],
 
 export function useSurroundings(dpid: string): Surroundings {
   const names = useNames(dpid);
-  const groups = useSwitchPart<GroupRow[]>(dpid, 'groups').data;
-  const meters = useSwitchPart<MeterRow[]>(dpid, 'meters').data;
+  const groups = useSwitchPart('GET /switches/{dpid}/groups', { dpid }).data;
+  const meters = useSwitchPart('GET /switches/{dpid}/meters', { dpid }).data;
   const { items } = useTray();
   return useMemo(
     () => ({

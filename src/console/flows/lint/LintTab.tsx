@@ -1,7 +1,6 @@
 import { Button } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
-import type { Lint } from '../../../api/v1/contract/lint.ts';
 import { api } from '../../api/client.ts';
 import type { TabProps } from '../../switch/queries.ts';
 import { useOnChange } from '../../switch/useOnChange.ts';
@@ -11,7 +10,7 @@ import { LintView } from './LintView.tsx';
 export function LintTab({ device: { dpid, changes } }: TabProps): ReactElement {
   const query = useQuery({
     queryKey: ['switch', dpid, 'lint'],
-    queryFn: ({ signal }) => api.post<Lint>(`/switches/${dpid}/lint`, {}, {}, signal),
+    queryFn: ({ signal }) => api('POST /switches/{dpid}/lint', { dpid, body: {} }, signal),
     gcTime: 0,
   });
   useOnChange(changes, () => query.refetch(), query.isFetching);

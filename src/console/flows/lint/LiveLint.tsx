@@ -2,7 +2,7 @@ import { Stack, Text } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
-import type { Lint, LintRequest } from '../../../api/v1/contract/lint.ts';
+import type { LintRequest } from '../../../api/v1/contract/lint.ts';
 import type { Edit } from '../../../config/request.ts';
 import { leftOut } from '../../../pipeline/lint/report.ts';
 import { api } from '../../api/client.ts';
@@ -42,7 +42,7 @@ export function LiveLint({ dpid, rules: typed, replace, without, single }: Props
       };
       const staged = without ? [...edits, removal] : edits;
       const request: LintRequest = { rules, replace, staged, limit: SHOWN, ...LAST_READING };
-      return api.post<Lint>(`/switches/${dpid}/lint`, request, {}, signal);
+      return api('POST /switches/{dpid}/lint', { dpid, body: request }, signal);
     },
     placeholderData: keepPreviousData,
     gcTime: 0,

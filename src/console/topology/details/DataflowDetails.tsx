@@ -96,7 +96,7 @@ export function DataflowDetails({ item, wide }: { item: Dataflow; wide?: boolean
           <div>
             <LinkButton to={urlOf.trace(item.from, item.to)}>Trace</LinkButton>
           </div>
-          <RateChart path={`/dataflows/${item.id}`} titles={{ sent: 'Sent' }} />
+          <RateChart route="GET /dataflows/{id}/rates" of={{ id: item.id }} titles={{ sent: 'Sent' }} />
           <RuleText title="Match" text={item.match} />
           <RuleText title="Actions" text={item.actions} />
         </Stack>

@@ -1,6 +1,7 @@
 import { Group } from '@mantine/core';
 import type { ReactElement } from 'react';
 import type { Endpoint, Link } from '../../../api/v1/contract/network.ts';
+import { api } from '../../api/client.ts';
 import { RateChart } from '../../charts/RateChart.tsx';
 import { useLive, useLiveItem } from '../../live/useLive.ts';
 import { DrainButton } from '../../staging/DrainButton.tsx';
@@ -45,13 +46,13 @@ export function LinkDetails({ item }: { item: Link }): ReactElement {
           Broadcasts: item.onTree ? 'follow this link' : 'avoid this link',
         }}
       />
-      <RateChart path={`/links/${encodeURIComponent(item.id)}`} titles={{ aToB: 'A to B', bToA: 'B to A' }} />
+      <RateChart route="GET /links/{id}/rates" of={{ id: item.id }} titles={{ aToB: 'A to B', bToA: 'B to A' }} />
       <Group gap="xs">
         <DrainEnd at={item.a} end="A" />
         <DrainEnd at={item.b} end="B" />
         {item.state === 'up' && <LinkButton to={urlOf.whatIf('link', item.id)}>What if it failed?</LinkButton>}
       </Group>
-      {item.state === 'down' && <Forget what="link" path={`/links/${encodeURIComponent(item.id)}`} />}
+      {item.state === 'down' && <Forget what="link" act={() => api('DELETE /links/{id}', { id: item.id })} />}
       <DataflowList title="Dataflows" dataflows={dataflows} />
     </SidePanel>
   );

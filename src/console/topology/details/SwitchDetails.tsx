@@ -1,6 +1,7 @@
 import { Group, TextInput } from '@mantine/core';
 import type { ReactElement } from 'react';
 import type { Switch } from '../../../api/v1/contract/network.ts';
+import { api } from '../../api/client.ts';
 import { useLive } from '../../live/useLive.ts';
 import { DialogButton } from '../../staging/controls.tsx';
 import { DrainButton } from '../../staging/DrainButton.tsx';
@@ -65,7 +66,7 @@ export function SwitchDetails({ item }: { item: Switch }): ReactElement {
         </DialogButton>
         <DrainButton path={`switch:${dpid}`} what={`switch ${item.name}`} />
       </Group>
-      {item.state === 'away' && <Forget what="switch" path={`/switches/${dpid}`} />}
+      {item.state === 'away' && <Forget what="switch" act={() => api('DELETE /switches/{dpid}', { dpid })} />}
       <ItemList
         title="Links"
         items={links}

@@ -3,7 +3,6 @@ import { useMutation } from '@tanstack/react-query';
 import type { ReactElement, ReactNode } from 'react';
 import { Link as RouterLink, useSearchParams } from 'react-router';
 import type { Dataflow, Link } from '../../../api/v1/contract/network.ts';
-import { api } from '../../api/client.ts';
 import { useCanEdit } from '../../api/session.ts';
 import { useLiveIndex } from '../../live/useLive.ts';
 import { useNow } from '../../live/useNow.ts';
@@ -119,10 +118,10 @@ export function DataflowList({
   );
 }
 
-/** Forgetting changes no config and no switch, so it is no job. `path` is in the API. */
-export function Forget({ what, path }: { what: string; path: string }): ReactElement | null {
+/** Forgetting changes no config and no switch, so it is no job. */
+export function Forget({ what, act }: { what: string; act: () => Promise<void> }): ReactElement | null {
   const [, select] = useUrlState('select');
-  const forget = useMutation({ mutationFn: () => api.delete(path), onSuccess: () => select(undefined) });
+  const forget = useMutation({ mutationFn: act, onSuccess: () => select(undefined) });
   if (!useCanEdit()) return null;
   return (
     <div>
