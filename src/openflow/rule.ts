@@ -2,8 +2,8 @@
 import type { Action, Flow, Group, Meter } from './model.ts';
 import {
   flowKey,
-  formatFlow,
   formatGroup,
+  formatKeyedFlow,
   formatMeter,
   parseHeldFlow,
   parseHeldGroup,
@@ -41,7 +41,7 @@ export function flowOfKey(key: string): Flow {
 }
 
 export function formatRule(rule: Rule): string {
-  if (rule.list === 'flows') return formatFlow(rule.flow);
+  if (rule.list === 'flows') return formatKeyedFlow(rule.key, rule.flow);
   return rule.list === 'groups' ? formatGroup(rule.group) : formatMeter(rule.meter);
 }
 
@@ -54,14 +54,16 @@ export function storedRule(key: string, text: string): Rule {
 
 /** The keys of the groups and meters that a rule needs. */
 export function referencesOf(rule: Rule): string[] {
-  if (rule.list === 'flows') return referencesIn(rule.flow.actions);
-  return rule.list === 'groups' ? rule.group.buckets.flatMap(({ actions }) => referencesIn(actions)) : [];
+  const keys: string[] = [];
+  if (rule.list === 'flows') addReferences(keys, rule.flow.actions);
+  else if (rule.list === 'groups') for (const { actions } of rule.group.buckets) addReferences(keys, actions);
+  return keys;
 }
 
-function referencesIn(actions: readonly Action[]): string[] {
-  return actions.flatMap((action) => {
-    if (action.type === 'group') return groupKey(action.group);
-    if (action.type === 'meter') return meterKey(action.meter);
-    return 'actions' in action ? referencesIn(action.actions) : [];
-  });
+function addReferences(keys: string[], actions: readonly Action[]): void {
+  for (const action of actions) {
+    if (action.type === 'group') keys.push(groupKey(action.group));
+    else if (action.type === 'meter') keys.push(meterKey(action.meter));
+    else if ('actions' in action) addReferences(keys, action.actions);
+  }
 }

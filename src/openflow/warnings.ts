@@ -61,14 +61,14 @@ function outputsToArrival(actions: readonly Action[], arrival: number, names?: N
 export type SentLater = 'yes' | 'no' | 'perhaps';
 
 function lostRewrites(actions: readonly Action[], sentLater: SentLater): string[] {
-  const clones = actions.flatMap((action) => (action.type === 'clone' ? lostRewrites(action.actions, 'no') : []));
-  if (sentLater === 'yes') return clones;
-  const lost = actions.slice(actions.findLastIndex((action) => PASSES_ON.has(action.type)) + 1).filter(changesPacket);
+  const warnings: string[] = [];
+  for (const action of actions) if (action.type === 'clone') warnings.push(...lostRewrites(action.actions, 'no'));
+  if (sentLater === 'yes') return warnings;
   const proviso = sentLater === 'perhaps' ? ', unless an earlier table sends the packet afterwards' : '';
-  return [
-    ...clones,
-    ...lost.map((action) => `${formatAction(action)}: the rewrite reaches no port, as no output follows it${proviso}`),
-  ];
+  for (const action of actions.slice(actions.findLastIndex(({ type }) => PASSES_ON.has(type)) + 1))
+    if (changesPacket(action))
+      warnings.push(`${formatAction(action)}: the rewrite reaches no port, as no output follows it${proviso}`);
+  return warnings;
 }
 
 function missingHeader(action: Action, headers: Headers): string | undefined {

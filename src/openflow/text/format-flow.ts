@@ -12,6 +12,16 @@ function flagNames(flags: number): string[] {
 
 /** As `ovs-ofctl dump-flows --no-stats` prints it. */
 export function formatFlow(flow: Flow, names?: Names): string {
+  return formatWithMatch(flow, formatMatch(flow.match, names), names);
+}
+
+/** The same, without spelling the match again: the flow's key ends with it. */
+export function formatKeyedFlow(key: string, flow: Flow): string {
+  const comma = key.indexOf(',', key.indexOf(',') + 1);
+  return formatWithMatch(flow, comma < 0 ? '' : key.slice(comma + 1));
+}
+
+function formatWithMatch(flow: Flow, match: string, names?: Names): string {
   const parts: string[] = [];
   if (flow.cookie) parts.push(`cookie=${hex(flow.cookie)},`);
   if (flow.table || names?.tables?.has(0)) parts.push(`table=${formatTable(flow.table, names)},`);
@@ -19,7 +29,6 @@ export function formatFlow(flow: Flow, names?: Names): string {
   if (flow.hardTimeout) parts.push(`hard_timeout=${flow.hardTimeout},`);
   if (flow.flags) parts.push(...flagNames(flow.flags));
   if (flow.importance) parts.push(`importance=${flow.importance},`);
-  const match = formatMatch(flow.match, names);
   if (flow.priority !== DEFAULT_PRIORITY) parts.push(`priority=${flow.priority}${match && `,${match}`}`);
   else if (match) parts.push(match);
   parts.push(`actions=${formatActions(flow.actions, names)}`);

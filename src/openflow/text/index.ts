@@ -5,7 +5,7 @@ export { decodeText } from './decode.ts';
 export { diffFlows, type FlowDiff } from './diff.ts';
 export { formatEntry, type RuleEntry } from './entries.ts';
 export { TextError } from './error.ts';
-export { flowKey, formatFlow, formatFlowFilter } from './format-flow.ts';
+export { flowKey, formatFlow, formatFlowFilter, formatKeyedFlow } from './format-flow.ts';
 export { formatMatch } from './format-match.ts';
 export { formatBucket, formatGroup } from './group.ts';
 export { formatMeter } from './meter.ts';

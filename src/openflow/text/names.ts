@@ -1,6 +1,6 @@
 /** Ports and tables, by number and by name. */
 import { widenPort } from '../match.ts';
-import { PORT } from '../model.ts';
+import { type Action, PORT } from '../model.ts';
 import { didYouMean, fail, type Span, shown } from './error.ts';
 import { decimal, paddedHex } from './numbers.ts';
 
@@ -25,6 +25,8 @@ export interface Scope {
   /** The text is a rule that a switch holds, so it need not pass our checks. */
   readonly held?: boolean;
   readonly standIns?: StandIns;
+  /** Flows' actions by their text. A large table has few different ones, so each is read and kept once. */
+  readonly actionLists?: Map<string, readonly Action[]>;
   /** Where each field, action and bucket was written. Filled only to find the column of a failed check. */
   readonly places?: Map<object, Span>;
 }

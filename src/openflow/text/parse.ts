@@ -15,10 +15,13 @@ import { spanOf, tokensOf, trimmed } from './tokens.ts';
 import { readTerm } from './values.ts';
 
 const HELD: Scope = { held: true };
+/** The lines of one text are read with the same names. */
+const scopes = new WeakMap<Names, Scope>();
 
 /** A flow with its actions. Statistics, as in a line of a dump, are passed over. */
 export function parseFlow(line: string, names?: Names): Flow {
-  return readDumpedFlow(spanOf(line), { names }).rule;
+  if (names && !scopes.has(names)) scopes.set(names, { names, actionLists: new Map() });
+  return readDumpedFlow(spanOf(line), (names && scopes.get(names)) ?? {}).rule;
 }
 
 /** What `del-flows`, `mod-flows` and `dump-flows` take. A cookie without a mask comes without `cookieMask`. */

@@ -111,6 +111,7 @@ const ATTRIBUTES = new Map<string, Attribute>([
   ...['idle_age', 'hard_age', 'n_offload_packets', 'n_offload_bytes'].map((key) => [key, ignored] as const),
 ]);
 
+const MOST_SHARED_LISTS = 4096;
 const KEYS = ['actions', ...ATTRIBUTES.keys()];
 
 /** Where the actions start, if the token is `actions=`; ovs-ofctl also takes `action=` and spaces before the sign. */
@@ -119,6 +120,15 @@ function actionsAfter(span: Span, token: Token): Span | undefined {
   let index = token.keyAt - span.at + token.key.length;
   while (span.text[index] === ' ') index++;
   return span.text[index] === '=' ? slice(span, index + 1) : fail(keyOf(token), 'write it as actions=…');
+}
+
+function readSharedActions(span: Span, scope: Scope): readonly Action[] {
+  const lists = scope.places ? undefined : scope.actionLists;
+  const known = lists?.get(span.text);
+  if (known) return known;
+  const actions = readActions(span, scope);
+  if (lists && lists.size < MOST_SHARED_LISTS) lists.set(span.text, actions);
+  return actions;
 }
 
 function readDraft(span: Span, scope: Scope): Draft {
@@ -133,7 +143,7 @@ function readDraft(span: Span, scope: Scope): Draft {
     else match.add(token);
   }
   draft.match = match.finish();
-  if (actions) draft.actions = readActions(actions, scope);
+  if (actions) draft.actions = readSharedActions(actions, scope);
   if (draft.table === ALL_TABLES && !scope.held) draft.table = undefined;
   return draft;
 }
