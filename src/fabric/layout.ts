@@ -19,6 +19,8 @@ export function cookieFor(tenant = 0, station = 0): bigint {
   return (COOKIE_MARK << 48n) | (BigInt(tenant) << 24n) | BigInt(station);
 }
 
+const COOKIES = { first: COOKIE_MARK << 48n, last: ((COOKIE_MARK + 1n) << 48n) - 1n } as const;
+
 export const ANY_GENERATED = { match: [], cookie: cookieFor(), cookieMask: 0xffffn << 48n } as const;
 export const TENANT_COOKIE_MASK = 0xffff_ffff_ff00_0000n;
 
@@ -31,7 +33,7 @@ export function stationOfCookie(cookie: bigint): number {
 }
 
 export function isGeneratedCookie(cookie: bigint): boolean {
-  return cookie >> 48n === COOKIE_MARK;
+  return cookie >= COOKIES.first && cookie <= COOKIES.last;
 }
 
 /** Takes a group's or a meter's key. */
@@ -80,6 +82,8 @@ const METADATA = {
 
 export type Metadata = Record<keyof typeof METADATA, number>;
 
+const METADATA_PARTS = Object.entries(METADATA) as [keyof Metadata, readonly [bigint, bigint]][];
+
 export const STRANGER = 0x80000;
 
 /** What `to` holds for a packet that is not yet, or not at all, for a station. A part's number is added. */
@@ -106,11 +110,10 @@ export function classBits({ value, mask }: { value: number; mask: number }): rea
 }
 
 export function readMetadata(value: bigint): Metadata {
-  const parts = Object.entries(METADATA).map(([name, [offset, bits]]) => [
-    name,
-    Number(BigInt.asUintN(Number(bits), value >> offset)),
-  ]);
-  return Object.fromEntries(parts);
+  const parts: Partial<Metadata> = {};
+  for (const [name, [offset, bits]] of METADATA_PARTS)
+    parts[name] = Number(BigInt.asUintN(Number(bits), value >> offset));
+  return parts as Metadata;
 }
 
 /** Between switches, a locator stands in for the destination MAC: 0e, 4 spare bits, the switch, the station. */

@@ -56,7 +56,8 @@ export class RouteRules {
       place(dpid, rules?.[0]);
       place(dpid, rules?.[1]);
     }
-    return placements;
+    // A list that has grown has room to spare, and there is one for each edge switch.
+    return placements.slice();
   }
 
   private via(first: number | undefined, second: number | undefined): readonly [GeneratedRule, GeneratedRule?] {

@@ -1,13 +1,13 @@
 /** Short words for writing generated rules. */
 import { FIELDS, type FieldName } from '../../openflow/fields.ts';
 import { matchOf } from '../../openflow/match.ts';
-import { type Action, type Dpid, flow, PORT } from '../../openflow/model.ts';
-import { flowRule } from '../../openflow/rule.ts';
+import { type Action, type Dpid, PORT } from '../../openflow/model.ts';
 import { BROADCAST_MAC } from '../../packet/index.ts';
 import { cookieFor, type Metadata, metadata } from '../layout.ts';
 import type { Annotations, GeneratedRule, Placement } from '../rulebook.ts';
 import { firstUsed, type Stage, tableOf, WATCH_TABLE } from '../tables.ts';
 import type { Tenant } from '../tenant/model.ts';
+import { sharedFlow, sharedNames, sharing } from './sharing.ts';
 
 export type Fields = Parameters<typeof matchOf>[0];
 
@@ -21,11 +21,14 @@ export type RuleMaker = (
 ) => GeneratedRule;
 
 export function rulesFor(purpose: string, tenant?: Tenant): RuleMaker {
-  return (table, priority, fields, actions, { station, ...annotations } = {}) => ({
-    ...flowRule(flow({ table, priority, cookie: cookieFor(tenant?.number, station), match: matchOf(fields), actions })),
-    purpose,
-    ...annotations,
-  });
+  const common = cookieFor(tenant?.number);
+  return (table, priority, fields, actions, { station, ...annotations } = {}) => {
+    const cookie = station === undefined ? common : cookieFor(tenant?.number, station);
+    const { key, flow } = sharedFlow({ table, priority, cookie, match: matchOf(fields), actions });
+    if (annotations.counts) annotations.counts = sharedNames(annotations.counts);
+    // Spread into one literal, each rule would get a hidden class of its own, which is larger than the rule.
+    return Object.assign({ list: 'flows', key, flow, purpose } as const, annotations);
+  };
 }
 
 export function placedOn(dpids: readonly Dpid[], rules: readonly GeneratedRule[]): Placement[] {
@@ -69,15 +72,14 @@ export function joined(one: Fields, other: Fields): Fields {
 
 export const DROP: readonly Action[] = [];
 export const POP_VLAN: Action = { type: 'pop_vlan' };
-export const TO_CONTROLLER: Action = { type: 'output', port: PORT.CONTROLLER, maxLength: 0xffff };
+export const TO_CONTROLLER: Action = { type: 'output', port: PORT.CONTROLLER };
 
-export const goTo = (table: number): Action => ({ type: 'goto_table', table });
-export const output = (port: number): Action => ({ type: 'output', port });
-export const setField = (name: FieldName, value: bigint | number): Action => ({
-  type: 'set_field',
-  field: FIELDS[name],
-  value: BigInt(value),
-});
+const sharedAction = sharing<string, Action>();
+
+export const goTo = (table: number): Action => sharedAction(`goto ${table}`, () => ({ type: 'goto_table', table }));
+export const output = (port: number): Action => sharedAction(`output ${port}`, () => ({ type: 'output', port }));
+export const setField = (name: FieldName, value: bigint | number): Action =>
+  sharedAction(`set ${name} ${value}`, () => ({ type: 'set_field', field: FIELDS[name], value: BigInt(value) }));
 export const setVlan = (vlan: number): Action => setField('vlan_vid', PRESENT | vlan);
 
 /** The last step of every packet: it has left, and may be counted or reported. */
@@ -95,5 +97,7 @@ export function dress(vlan: number): Action {
 
 export function note(parts: Partial<Metadata>): Action {
   const [value, mask] = metadata(parts);
-  return { type: 'write_metadata', value, ...(mask !== FIELDS.metadata.fullMask && { mask }) };
+  return sharedAction(`note ${value} ${mask}`, () =>
+    mask === FIELDS.metadata.fullMask ? { type: 'write_metadata', value } : { type: 'write_metadata', value, mask },
+  );
 }
