@@ -142,8 +142,6 @@ export class Controller {
       serveSwitch: (channel) => this.switchboard.accept(channel),
     });
 
-    fabric.rules.takeChanges();
-
     this.config = config;
     this.network = network;
     this.fabric = fabric;
@@ -214,7 +212,6 @@ export class Controller {
       test({ dpid, port, vlan, byVlanMap: this.fabric.portMap.find({ dpid, port }, vlan)?.vlanmap !== undefined }),
     );
     this.learning.forget(chosen);
-    this.reconciler.push();
   }
 
   /** Lets the job in progress end. Jobs that still wait are run after the next start. */

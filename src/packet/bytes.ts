@@ -14,6 +14,11 @@ export function readBigint(bytes: Uint8Array, offset: number, size: number): big
 }
 
 export function writeUnsigned(bytes: Uint8Array, offset: number, size: number, value: number | bigint): void {
+  if (size <= 6 && value >= 0 && value <= Number.MAX_SAFE_INTEGER) {
+    for (let index = size - 1, rest = Number(value); index >= 0; index--, rest = Math.floor(rest / 256))
+      bytes[offset + index] = rest % 256;
+    return;
+  }
   let rest = BigInt(value);
   for (let index = size - 1; index >= 0; index--, rest >>= 8n) bytes[offset + index] = Number(rest & 0xffn);
 }

@@ -1,8 +1,9 @@
 /** The faults of links, gateways, trunks, tenants and guards, each with what it follows from. */
 import type { Attributes } from '../../config/schema.ts';
-import { listObjects, readObject } from '../../config/tree.ts';
+import { type Config, listObjects, readObject } from '../../config/tree.ts';
 import type { Fabric } from '../../fabric/fabric.ts';
 import type { Endpoint } from '../../fabric/network.ts';
+import type { Tenant } from '../../fabric/tenant/model.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { portFor, whyAmbiguous } from '../../openflow/port-names.ts';
 import type { GuardStatus, Guards } from '../analysis/guards.ts';
@@ -22,11 +23,15 @@ export interface Finding {
 }
 
 export interface SurveyParts extends Surroundings {
+  readonly config: Config;
   readonly fabric: Fabric;
   readonly guards: Guards;
 }
 
 type Place = { readonly switch: Dpid; readonly port?: string };
+
+/** The state in which a tenant was last found to have no fault. Only a change of that state can give it one. */
+const soundIn = new WeakMap<Tenant, readonly unknown[]>();
 
 export class Survey {
   private readonly withinDomain = once((domain: string | undefined): Within => {
@@ -107,24 +112,34 @@ export class Survey {
 
   private *tenants(): Iterable<Finding> {
     const { config, network, fabric } = this.parts;
+    const state = [config.revision, network.version, fabric.topology];
     for (const vtn of listObjects(config, '', 'vtn').keys()) {
-      const apart = partition(this.parts, vtn);
-      if (apart) {
-        const edges = fabric.tenant(vtn)?.edges.filter((dpid) => network.switches.get(dpid)?.synced);
-        const message = `Tenant ${vtn} is cut in two: ${apart}`;
-        yield { fault: fault('critical', 'tenant', vtn, ':apart', message), culprit: this.parting(vtn, edges) };
-      }
-      for (const [name, external] of listObjects(config, `vtn:${vtn}`, 'vexternal')) {
-        const reason =
-          (external.switch || external.trunk) &&
-          (portMapFault(config, network, external) ?? takenPortFault(fabric, network, vtn, name, external));
-        if (!reason) continue;
-        const message = `vExternal ${name} of ${vtn}: ${reason}`;
-        yield {
-          fault: fault('warning', 'tenant', vtn, name, message),
-          culprit: this.atPlaces(this.placesOf(external)),
-        };
-      }
+      const tenant = fabric.tenant(vtn);
+      if (tenant && soundIn.get(tenant)?.every((part, index) => part === state[index])) continue;
+      const findings = [...this.tenant(vtn)];
+      if (tenant && findings.length === 0) soundIn.set(tenant, state);
+      yield* findings;
+    }
+  }
+
+  private *tenant(vtn: string): Iterable<Finding> {
+    const { config, network, fabric } = this.parts;
+    const apart = partition(this.parts, vtn);
+    if (apart) {
+      const edges = fabric.tenant(vtn)?.edges.filter((dpid) => network.switches.get(dpid)?.synced);
+      const message = `Tenant ${vtn} is cut in two: ${apart}`;
+      yield { fault: fault('critical', 'tenant', vtn, ':apart', message), culprit: this.parting(vtn, edges) };
+    }
+    for (const [name, external] of listObjects(config, `vtn:${vtn}`, 'vexternal')) {
+      const reason =
+        (external.switch || external.trunk) &&
+        (portMapFault(config, network, external) ?? takenPortFault(fabric, network, vtn, name, external));
+      if (!reason) continue;
+      const message = `vExternal ${name} of ${vtn}: ${reason}`;
+      yield {
+        fault: fault('warning', 'tenant', vtn, name, message),
+        culprit: this.atPlaces(this.placesOf(external)),
+      };
     }
   }
 

@@ -104,3 +104,24 @@ test('without discovery, a switch that no tenant uses gets nothing', async () =>
   await pass(11_000);
   expect([rig.everything(2), rig.everything(3)]).toEqual([[], []]);
 });
+
+test('a generated flow is held as the rule book’s own object, after audits and after a restart', async () => {
+  const rig = await Rig.start(ring(3));
+  await rig.land(tenant('red', [1, 1], [2, 1]));
+  const expectShared = () => {
+    const { network, fabric } = rig.controller;
+    for (const { dpid, holdings } of network.switches.values()) {
+      const wanted = [...fabric.rules.rulesOf(dpid)];
+      expect(holdings.readAt).toBeGreaterThan(Date.now() - 11_000);
+      expect(wanted.filter((rule) => holdings.sent(rule.key) !== rule)).toEqual([]);
+      const twins = wanted.filter((rule) => rule.list === 'flows' && holdings.flows.get(rule.key)?.flow !== rule.flow);
+      expect(twins).toEqual([]);
+    }
+  };
+  await pass(21_000);
+  expectShared();
+  rig.crash();
+  await rig.boot();
+  await pass(5000);
+  expectShared();
+});

@@ -12,7 +12,7 @@ import { ConnectionLost } from '../switches/connection.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { Refusal } from '../switches/writer.ts';
 import { Baselines } from './baselines.ts';
-import { generatedWrites, operatorDrift } from './drift.ts';
+import { generatedWrites, isInstalled, operatorDrift } from './drift.ts';
 import { DriftLog } from './drift-log.ts';
 import { driftMode, type Repair, Survey, settingDifferences } from './survey.ts';
 import type { UndoLog } from './undo-log.ts';
@@ -41,20 +41,25 @@ export class Reconciler {
   private readonly baselines: Baselines;
   private readonly rechecks = new Set<Switch>();
   private revision: number;
+  private cancelCatchUp?: Cancel;
 
   constructor(private readonly parts: ReconcilerParts) {
     this.drift = new DriftLog(parts.facts);
     this.baselines = new Baselines(parts.facts, parts.book, this.drift, parts.clock);
     this.revision = parts.config.revision;
+    // Each switch's first audit compares it with the whole book.
+    parts.book.takeChanges();
+    parts.book.onChange = () => this.catchUpSoon();
+    parts.config.listeners.add(() => this.catchUpSoon());
   }
 
   /**
-   * Sends what the compiler has changed, and waits for no switch. One that is away gets it all when it returns.
+   * Sends changed rules, and waits for no switch. One that is away gets it all when it returns.
    * A rule that sends packets to another switch goes out a moment after that switch's own.
+   * Only a job that has taken changes from the book has to call this: the book tells of all others.
    */
-  push(changed: ChangesBySwitch = this.parts.book.takeChanges()): void {
+  push(changed: ChangesBySwitch): void {
     const { book, network, readOnly } = this.parts;
-    this.followConfig();
     const followers = new Map<Switch, [Switch, string][]>();
     for (const [dpid, changes] of changed) {
       const target = network.switches.get(dpid);
@@ -91,7 +96,7 @@ export class Reconciler {
 
   /** Runs once the rules that the compiler has changed so far are on this switch. */
   afterWrites(target: Switch, run: () => void): void {
-    this.push();
+    this.catchUp();
     this.whenIdle(target, run);
   }
 
@@ -135,6 +140,18 @@ export class Reconciler {
     if (repaired > 0) log.info({ switch: target.dpid, rules: repaired }, 'put rules right');
     if (expired.length > 0) expire(target, expired);
     await target.inTurn(() => this.baselines.keep(target));
+  }
+
+  /** Whoever changes the book may have more to change, and a guest's session sends its own rules first. */
+  private catchUpSoon(): void {
+    this.cancelCatchUp ??= this.parts.clock.after(0, () => this.catchUp());
+  }
+
+  private catchUp(): void {
+    this.cancelCatchUp?.();
+    this.cancelCatchUp = undefined;
+    this.push(this.parts.book.takeChanges());
+    this.followConfig();
   }
 
   private followConfig(): void {
@@ -183,9 +200,12 @@ export class Reconciler {
       this.unsent.delete(target);
       return keys;
     };
+    // A guest's rule that the switch refuses is withdrawn at once.
+    const isStillOwed = ({ key }: Refusal): boolean =>
+      !isInstalled(target.live.dialect, this.parts.book.get(target.dpid, key), target.holdings.get(key));
     target
       .write('each', () => generatedWrites(target, this.parts.book, take()))
-      .then((refusals) => this.noteRefusals(target, refusals))
+      .then((refusals) => this.noteRefusals(target, refusals.filter(isStillOwed)))
       .catch((error) => {
         if (error instanceof ConnectionLost) take();
         else logFailure(this.parts.log, 'send generated rules', error, { switch: target.dpid });

@@ -202,7 +202,6 @@ export class Landing {
         learning.forget(fabric.settle());
       }
       if (this.objectChanges.some(({ name }) => /^(vexternal|trunk|port):/.test(name))) observer.dropEdgeLinks();
-      this.parts.reconciler.push();
       await close(hosts);
     }
   }

@@ -7,6 +7,7 @@
  */
 import { bytesToHex, randomBytes } from '@noble/hashes/utils';
 import { type Endpoint, endpointKey } from '../../fabric/network.ts';
+import type { PortDescription } from '../../openflow/messages.ts';
 import { PORT } from '../../openflow/model.ts';
 import { buildLldp, type Frame, parseLldp } from '../../packet/index.ts';
 import type { Cancel, Clock } from '../../runtime/clock.ts';
@@ -45,8 +46,15 @@ export interface DiscoveryParts {
 
 const TOKEN_PREFIX = 'weft ';
 
-export function isProbe(frame: Frame): boolean {
-  return parseLldp(frame)?.description.startsWith(TOKEN_PREFIX) ?? false;
+const TOKEN_BYTES = 16;
+const TOKENS_PER_DRAW = 256;
+/** A probe ends with its token and the two bytes that end any LLDP frame. */
+const AFTER_TOKEN = 2;
+
+/** Of a probe; other frames have none. */
+export function tokenOf(frame: Frame): string | undefined {
+  const description = parseLldp(frame)?.description;
+  return description?.startsWith(TOKEN_PREFIX) ? description.slice(TOKEN_PREFIX.length) : undefined;
 }
 
 export class Discovery {
@@ -58,6 +66,12 @@ export class Discovery {
   private unprobed: Switch[] = [];
   private lastRoundAt: number;
   private sent = 0;
+  /** Random hexadecimal digits that are yet to be used. A draw costs much the same for one token as for many. */
+  private digits = '';
+  /** Each port's probe, but for its token and destination. */
+  private readonly blanks = new WeakMap<PortDescription, Uint8Array>();
+  /** The network's version when links were last judged, unless a sighting has changed since. */
+  private judgedAt?: number;
 
   constructor(
     private readonly network: Network,
@@ -79,7 +93,10 @@ export class Discovery {
     const now = this.clock.now();
     const stalled = now - this.lastRoundAt > ROUND_MS + TOKEN_LIFE_MS.prompt;
     this.lastRoundAt = now;
-    for (const [token, { sentAt }] of this.probes) if (now - sentAt > TOKEN_LIFE_MS.late) this.probes.delete(token);
+    for (const [token, { sentAt }] of this.probes) {
+      if (Math.abs(now - sentAt) <= TOKEN_LIFE_MS.late) break;
+      this.probes.delete(token);
+    }
     if (this.unprobed.length === 0) this.unprobed = [...this.network.switches.values()].reverse();
     for (this.sent = 0; this.sent < PROBES_PER_ROUND; ) {
       const one = this.unprobed.pop();
@@ -100,8 +117,8 @@ export class Discovery {
     if (known.length === 0 || known.some(({ direct }) => !direct)) this.send(from, false);
   }
 
-  heard(at: Endpoint, frame: Frame): void {
-    const probe = this.probes.get(parseLldp(frame)?.description ?? '');
+  heard(at: Endpoint, token: string, frame: Frame): void {
+    const probe = this.probes.get(token);
     if (!probe || !this.mayLink(at)) return;
     const { from, selfAddressed } = probe;
     if (sameEnd(from, at) || selfAddressed !== (frame.destination === frame.source)) return;
@@ -111,6 +128,7 @@ export class Discovery {
     if (known) {
       if (known.direct || !selfAddressed) return;
       known.direct = true;
+      this.judgedAt = undefined;
     } else {
       for (const end of [from, at]) this.forgetWhere(end, (old) => !this.canHear(old));
       const suspect = [from, at].some((end) => this.network.stations.at(end).size > 0);
@@ -138,20 +156,26 @@ export class Discovery {
 
   private send(from: Endpoint, selfAddressed: boolean): void {
     const sender = this.network.switches.get(from.dpid);
-    if (!sender?.synced || !this.mayLink(from)) return;
-    const token = `${TOKEN_PREFIX}${bytesToHex(randomBytes(16))}`;
-    const data = buildLldp({
-      source: probeSource(from),
-      chassis: from.dpid,
-      port: String(from.port),
-      ttl: 12,
-      description: token,
-    });
+    const port = sender?.ports.get(from.port);
+    if (!sender?.synced || !port || !this.mayLink(from)) return;
+    const token = this.nextToken();
+    const blank = this.blanks.get(port) ?? blankProbe(from);
+    this.blanks.set(port, blank);
+    const data = blank.slice();
+    const start = data.length - AFTER_TOKEN - token.length;
+    for (let index = 0; index < token.length; index++) data[start + index] = token.charCodeAt(index);
     if (selfAddressed) data.copyWithin(0, 6, 12);
     this.probes.set(token, { from, selfAddressed, sentAt: this.clock.now() });
     this.sent++;
     const actions = [{ type: 'output', port: from.port } as const];
     sender.sendPacket({ inPort: PORT.CONTROLLER, actions, data });
+  }
+
+  private nextToken(): string {
+    this.digits ||= bytesToHex(randomBytes(TOKEN_BYTES * TOKENS_PER_DRAW));
+    const token = this.digits.slice(0, 2 * TOKEN_BYTES);
+    this.digits = this.digits.slice(token.length);
+    return token;
   }
 
   private mayLink(end: Endpoint): boolean {
@@ -164,12 +188,14 @@ export class Discovery {
   }
 
   private add(sighting: Sighting): void {
+    this.judgedAt = undefined;
     for (const key of [sighting.from, sighting.at].map(endpointKey)) {
       this.sightings.set(key, [...(this.sightings.get(key) ?? []), sighting]);
     }
   }
 
   private remove(sighting: Sighting): void {
+    this.judgedAt = undefined;
     for (const key of [sighting.from, sighting.at].map(endpointKey)) {
       const left = this.sightings.get(key)?.filter((other) => other !== sighting) ?? [];
       if (left.length > 0) this.sightings.set(key, left);
@@ -184,7 +210,8 @@ export class Discovery {
   private judgeSoon(): void {
     this.cancelJudgement ??= this.clock.after(SETTLE_MS, () => {
       this.cancelJudgement = undefined;
-      this.judge();
+      if (this.judgedAt !== this.network.version) this.judge();
+      this.judgedAt = this.network.version;
     });
   }
 
@@ -233,6 +260,11 @@ export class Discovery {
     this.network.putLink({ ...link, up: false, since: this.clock.now() });
     this.parts.linksChanged();
   }
+}
+
+function blankProbe(from: Endpoint): Uint8Array {
+  const description = TOKEN_PREFIX + '0'.repeat(2 * TOKEN_BYTES);
+  return buildLldp({ source: probeSource(from), chassis: from.dpid, port: String(from.port), ttl: 12, description });
 }
 
 /** One for each port, so that a learning switch never sees it move. */

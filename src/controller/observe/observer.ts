@@ -23,7 +23,7 @@ import { prepareConnection, readPorts, type SwitchProfile, TTL_EXPIRED } from '.
 import { isPortUp, Switch } from '../switches/switch.ts';
 import type { Learning } from '../tenants/learning.ts';
 import type { Reports } from '../tenants/reports.ts';
-import { Discovery, isProbe } from './discovery.ts';
+import { Discovery, tokenOf } from './discovery.ts';
 import type { Statistics } from './statistics.ts';
 
 /** How long a switch may be away before traffic is led around it. After a start, switches need time to dial again. */
@@ -87,12 +87,9 @@ export class Observer {
 
   /** Ends the probation of ports, and notices switches that stay away. */
   review(): void {
-    const { network, fabric, reconciler, clock } = this.parts;
+    const { network, fabric, clock } = this.parts;
     const cleared = network.probation.review(clock.now(), ({ dpid }) => network.switches.get(dpid)?.synced ?? false);
-    if (cleared.some((end) => network.isStationPort(end))) {
-      fabric.refresh();
-      reconciler.push();
-    }
+    if (cleared.some((end) => network.isStationPort(end))) fabric.refresh();
     this.noticeLostSwitches();
   }
 
@@ -162,18 +159,18 @@ export class Observer {
     const frame = parseFrame(data);
     const end = { dpid, port: inPort };
     if (!frame) return;
-    if (isProbe(frame)) {
-      this.discovery?.heard(end, frame);
+    const token = tokenOf(frame);
+    if (token !== undefined) {
+      this.discovery?.heard(end, token, frame);
     } else if (table < FIRST_TABLE || frame.ethertype === ETHERTYPE.lldp) {
       if (reason !== TTL_EXPIRED) this.parts.slices.packetIn(dpid, message);
     } else if (isGeneratedCookie(cookie) || reason === TTL_EXPIRED) {
       this.parts.reports.take(end, readMetadata(termOf(match, 'metadata')?.value ?? 0n), frame);
-      this.parts.reconciler.push();
     }
   }
 
   private setPorts(one: Switch, ports: readonly PortDescription[]): void {
-    const { network, fabric, learning, reconciler } = this.parts;
+    const { network, fabric, learning } = this.parts;
     const before = one.ports;
     const after = new Map(ports.toSorted((a, b) => a.number - b.number).map((port) => [port.number, port]));
     if (JSON.stringify([...before]) === JSON.stringify([...after])) return;
@@ -199,7 +196,6 @@ export class Observer {
       }
     }
     fabric.switchChanged(one.dpid);
-    reconciler.push();
   }
 
   private isEdgePort(end: Endpoint): boolean {
@@ -210,12 +206,11 @@ export class Observer {
 
   /** At once after a quiet spell; in a storm of changes, compiling takes half the time at most. */
   private recompileSoon(): void {
-    const { fabric, reconciler, clock } = this.parts;
+    const { fabric, clock } = this.parts;
     this.cancelRecompile ??= clock.after(Math.max(0, this.restUntil - clock.now()), () => {
       const start = clock.now();
       this.cancelRecompile = undefined;
       fabric.topologyChanged();
-      reconciler.push();
       this.restUntil = 2 * clock.now() - start;
     });
   }

@@ -107,15 +107,11 @@ export class Statistics {
 
   /** Gives the number of flows that it read. */
   private async readStations(one: Switch): Promise<number> {
-    const dumps = await Promise.all(
-      COUNTING_TABLES.map((table) => one.listUndecoded('flows', { filter: { table, match: [] } })),
-    );
+    const flows = await one.readCounters(COUNTING_TABLES);
     const found = new Map<Traffic, { counters: Counters; owner?: { lastSeen: number } }>();
-    let flows = 0;
-    for (const [flow, stats] of one.holdings.countersIn(dumps.flat())) {
-      flows++;
+    for (const { flow, entry } of flows) {
       const { traffic, owner } = this.countedBy(flow) ?? {};
-      if (traffic) found.set(traffic, { counters: addCounters(stats, found.get(traffic)?.counters), owner });
+      if (traffic) found.set(traffic, { counters: addCounters(entry, found.get(traffic)?.counters), owner });
     }
     const now = this.clock.now();
     for (const [traffic, { counters, owner }] of found) {
@@ -131,7 +127,7 @@ export class Statistics {
         owner.lastSeen = now;
     }
     this.network.stationsCounted(one);
-    return flows;
+    return flows.length;
   }
 
   /** What a flow counts, and what its packets keep alive. */

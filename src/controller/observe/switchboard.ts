@@ -38,7 +38,7 @@ export class Switchboard {
     const connection = peer instanceof Connection ? peer : new Connection(peer, this.clock, this.log);
     const { generation, allowed } = this.parts;
     let dpid: Dpid | undefined;
-    this.connections.add(connection);
+    connection.log.sharers = this.connections.add(connection);
     try {
       // Before all else: even a role request changes a switch.
       if (allowed || generation !== undefined) dpid = (await readFeatures(connection)).dpid;

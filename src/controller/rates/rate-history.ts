@@ -126,9 +126,12 @@ export class RateHistory {
 
   private add(kind: Kind, key: string, witness: Series | undefined, now: number, rates: readonly number[]): void {
     const all = this.series[kind];
-    if (!all.has(key) && !this.isFull(kind) && rates.some((rate) => rate > 0))
-      all.set(key, new Series(KINDS[kind].width, witness));
-    all.get(key)?.add(now, rates);
+    let series = all.get(key);
+    if (!series && !this.isFull(kind) && rates.some((rate) => rate > 0)) {
+      series = new Series(KINDS[kind].width, witness);
+      all.set(key, series);
+    }
+    series?.add(now, rates);
   }
 
   /** Once there is no room for more, to have no series does not prove that something was idle. */

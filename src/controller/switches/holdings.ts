@@ -1,16 +1,29 @@
 /** The records of a switch's rules: its last dump, brought up to date with every write that it has confirmed since. */
 import { isGenerated } from '../../fabric/layout.ts';
 import { selects } from '../../openflow/match.ts';
-import type { Counters } from '../../openflow/messages.ts';
 import type { Flow, FlowFilter } from '../../openflow/model.ts';
 import { groupRule, listOfKey, meterRule, type Rule, type RuleOf } from '../../openflow/rule.ts';
 import { flowKey } from '../../openflow/text/index.ts';
-import { type Dialect, decodeEntries, identicalFlow, type Skimmed, skimDump } from '../../openflow/wire/index.ts';
+import {
+  type Dialect,
+  decodeEntries,
+  identical,
+  type Skimmed,
+  skimDump,
+  WireError,
+} from '../../openflow/wire/index.ts';
 import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
-import { type Connection, ifSupported } from './connection.ts';
+import { type Connection, ConnectionLost, ifSupported } from './connection.ts';
 import { isInstalled } from './installed.ts';
 import { CountedFlow, type Reading, type RuleRecord, type Sent } from './rule-record.ts';
 import type { Write } from './writer.ts';
+
+/** An entry of a dump, with its record if the last dump of all flows had just this. */
+interface Dumped {
+  readonly entry: Skimmed;
+  readonly flow: Flow;
+  readonly known?: CountedFlow;
+}
 
 export class Holdings {
   readonly flows = new Map<string, CountedFlow>();
@@ -42,11 +55,9 @@ export class Holdings {
     yield* this.meters.values();
   }
 
-  put(key: string, rule: Rule | undefined): void {
-    this.changes++;
-    if (!rule) this.drop(key);
-    else if (rule.list === 'flows') this.putFlow(key, rule.flow);
-    else this.putNumbered(rule);
+  /** The switch has taken these. */
+  confirm(writes: readonly Write[]): Promise<void> {
+    return forEachBreathing(this.clock, writes, ({ key, rule }) => this.put(key, rule));
   }
 
   sent(key: string): Rule | undefined {
@@ -93,7 +104,7 @@ export class Holdings {
     const reading = { at: this.clock.now() };
     const byImprint = new Map<number, CountedFlow>();
     let found = 0;
-    await forEachBreathing(this.clock, this.entriesIn(parts), ({ entry, flow, known }) => {
+    await forEachBreathing(this.clock, this.entriesIn(parts, connection), ({ entry, flow, known }) => {
       const held = known ?? this.findFlow(flow);
       if (held.reading !== reading) found++;
       held.check = entry.check;
@@ -105,9 +116,14 @@ export class Holdings {
     this.readAt = reading.at;
   }
 
-  /** The flows and counters in the parts of any dump. It changes no record. */
-  *countersIn(parts: readonly Uint8Array[]): Iterable<readonly [Flow, Counters]> {
-    for (const { flow, entry } of this.entriesIn(parts)) yield [flow, entry];
+  /** The flows of these tables, with their counters. It changes no record, and so need not wait for writes. */
+  async readCounters(connection: Connection, tables: readonly number[]): Promise<Dumped[]> {
+    const dumps = await Promise.all(
+      tables.map((table) => connection.listUndecoded('flows', { filter: { table, match: [] } })),
+    );
+    const found: Dumped[] = [];
+    await forEachBreathing(this.clock, this.entriesIn(dumps.flat(), connection), (one) => found.push(one));
+    return found;
   }
 
   /** Reads the flows in a table and within a match. */
@@ -135,20 +151,27 @@ export class Holdings {
     for (const key of gone) this.drop(key);
   }
 
-  private *entriesIn(parts: readonly Uint8Array[]): Iterable<{ entry: Skimmed; flow: Flow; known?: CountedFlow }> {
-    for (const part of parts) {
-      const entries = skimDump(part);
-      const recognised = entries.map(({ hash, check }) => {
-        const held = this.byImprint.get(hash);
-        return held?.check === check ? held : undefined;
-      });
-      const unknown = entries.filter((_, index) => !recognised[index]);
-      const decoded = decodeEntries(part, entries, unknown).values();
-      for (const [index, entry] of entries.entries()) {
-        const known = recognised[index];
-        const flow = known?.flow ?? decoded.next().value;
-        if (flow) yield { entry, flow, known };
+  private *entriesIn(parts: readonly Uint8Array[], connection: Connection): Iterable<Dumped> {
+    try {
+      for (const part of parts) {
+        const entries = skimDump(part);
+        const recognised = entries.map(({ hash, check }) => {
+          const held = this.byImprint.get(hash);
+          return held?.check === check ? held : undefined;
+        });
+        const unknown = entries.filter((_, index) => !recognised[index]);
+        const decoded = decodeEntries(part, entries, unknown).values();
+        for (const [index, entry] of entries.entries()) {
+          const known = recognised[index];
+          const flow = known?.flow ?? decoded.next().value;
+          if (flow) yield { entry, flow, known };
+        }
       }
+    } catch (error) {
+      if (!(error instanceof WireError)) throw error;
+      const reason = `the peer does not speak OpenFlow: ${error.message}`;
+      connection.close(reason);
+      throw new ConnectionLost(reason);
     }
   }
 
@@ -165,11 +188,18 @@ export class Holdings {
     });
   }
 
+  private put(key: string, rule: Rule | undefined): void {
+    this.changes++;
+    if (!rule) this.drop(key);
+    else if (rule.list === 'flows') this.putFlow(key, rule.flow);
+    else this.putNumbered(rule);
+  }
+
   /** Takes a flow from a dump. If it is just what was thought, the decoded twin is let go. */
   private findFlow(flow: Flow): CountedFlow {
     const key = flowKey(flow);
     const held = this.flows.get(key);
-    return held && identicalFlow(held.flow, flow) ? held : this.putFlow(key, flow);
+    return held && identical(held.flow, flow) ? held : this.putFlow(key, flow);
   }
 
   private putFlow(key: string, flow: Flow): CountedFlow {
@@ -189,9 +219,14 @@ export class Holdings {
 
   private putNumbered(rule: RuleOf<'groups' | 'meters'>): void {
     const { key } = rule;
-    const old = this.get(key) ?? this.missing.get(key);
-    if (rule.list === 'groups') this.groups.set(key, this.carryOver(old, { list: rule.list, key, group: rule.group }));
-    else this.meters.set(key, this.carryOver(old, { list: rule.list, key, meter: rule.meter }));
+    const held = this.get(key);
+    const old = held ?? this.missing.get(key);
+    if (rule.list === 'groups') {
+      if (held?.list === 'groups' && identical(held.group, rule.group)) return;
+      this.groups.set(key, this.carryOver(old, { list: rule.list, key, group: rule.group }));
+    } else if (held?.list !== 'meters' || !identical(held.meter, rule.meter)) {
+      this.meters.set(key, this.carryOver(old, { list: rule.list, key, meter: rule.meter }));
+    }
   }
 
   private carryOver<R extends RuleRecord>(old: Sent | undefined, record: R): R {
@@ -213,7 +248,7 @@ export class Holdings {
 
   /** A flow that the switch spells as the rule book does is kept only once, and so is its key. */
   private share(held: CountedFlow, { key, flow }: RuleOf<'flows'>): void {
-    if (held.flow === flow || !identicalFlow(held.flow, flow)) return;
+    if (held.flow === flow || !identical(held.flow, flow)) return;
     held.flow = flow;
     held.key = key;
     this.flows.delete(key);

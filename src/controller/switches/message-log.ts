@@ -1,8 +1,9 @@
 import type { Envelope } from '../../openflow/messages.ts';
 import { decode } from '../../openflow/wire/index.ts';
 
-/** It keeps this many messages, or fewer if they would take more bytes than this. */
-const MOST = { messages: 500, bytes: 1 << 20 } as const;
+const MOST_MESSAGES = 500;
+/** A log keeps fewer messages if they would take more than its share of the bytes for all open connections. */
+const BYTES = { all: 24 << 20, least: 16 << 10, most: 1 << 20 } as const;
 /** Where each part of an entry starts. The message, which has its own length, comes last. */
 const PLACE = { sequence: 0, at: 8, items: 16, sent: 18, message: 19 } as const;
 /** The buffer is this much larger than what it keeps, so that its entries are seldom moved. */
@@ -21,6 +22,8 @@ let lastSequence = 0;
 
 /** A connection's latest messages, as bytes in one buffer. They are decoded only when someone reads them. */
 export class MessageLog {
+  /** All the connections that are open. */
+  sharers: { readonly size: number } = { size: 1 };
   private bytes = new Uint8Array();
   private view = new DataView(this.bytes.buffer);
   private start = 0;
@@ -63,8 +66,10 @@ export class MessageLog {
 
   /** Drops the oldest entries as need be, and gives the place of a new one. */
   private reserve(length: number): number {
-    for (this.count++; this.count > MOST.messages || this.end - this.start + length > MOST.bytes; this.count--)
+    const share = Math.min(Math.max(BYTES.all / this.sharers.size, BYTES.least), BYTES.most);
+    for (; this.count >= MOST_MESSAGES || (this.count > 0 && this.end - this.start + length > share); this.count--)
       this.start = this.endOf(this.start);
+    this.count++;
     if (this.end + length > this.bytes.length) {
       const kept = this.bytes.subarray(this.start, this.end);
       const needed = kept.length + length;

@@ -212,6 +212,10 @@ export class Switch {
     return miscounted;
   }
 
+  async readCounters(tables: readonly number[]): ReturnType<Holdings['readCounters']> {
+    return this.holdings.readCounters(this.opened, tables);
+  }
+
   readGroupsAndMeters(): Promise<void> {
     return this.wire.run(() => this.holdings.readGroupsAndMeters(this.opened));
   }

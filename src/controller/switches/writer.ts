@@ -52,11 +52,12 @@ export async function writeRules(
     };
     try {
       const errors = await send();
-      step.forEach(({ key, rule }, index) => {
+      const taken = step.filter(({ key }, index) => {
         const reason = errors.get(index);
         if (reason) refusals.push({ key, reason });
-        else if (!bundled || errors.size === 0) holdings.put(key, rule);
+        return !reason;
       });
+      if (!bundled || errors.size === 0) await holdings.confirm(taken);
     } catch (error) {
       if (!(error instanceof Unconfirmed)) throw error;
       // Only the switch knows what it took, and an undo must start from that.

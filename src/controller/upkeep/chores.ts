@@ -79,7 +79,6 @@ function choresOf(parts: ChoreParts): Chore[] {
     [POLL_MS, "record tenants' rates", () => parts.rates.readTenants()],
     [LOOK_MS, 'record the timeline', () => parts.timeline.look()],
     [LOOK_MS, 'look for alarms', () => parts.alarms.tick()],
-    [TICK_MS, 'send generated rules', () => reconciler.push()],
   ];
 }
 

@@ -3,6 +3,6 @@ export { decode, encode, MessageBuffer } from './codec.ts';
 export { errorMessage, errorName, explainError } from './errors.ts';
 export { InexpressibleError, WireError } from './faults.ts';
 export { Framer } from './framer.ts';
-export { identicalFlow, sameFlow, sameGroup, sameMeter } from './sameness.ts';
+export { identical, sameFlow, sameGroup, sameMeter } from './sameness.ts';
 export { countFlows, decodeEntries, type Skimmed, skimDump, withoutItems } from './skim.ts';
 export type { Dialect } from './writer.ts';

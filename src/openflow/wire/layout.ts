@@ -89,13 +89,19 @@ type Whole<U> = (U extends unknown ? (part: U) => void : never) extends (whole: 
 type Members<S> = { [K in keyof S as K extends `${'_' | '$'}${string}` ? never : K]: ValueOf<S[K]> };
 type Inlined<S> = Whole<{ [K in keyof S]: K extends `$${string}` ? ValueOf<S[K]> : never }[keyof S]>;
 
+/** A struct that is inlined is read straight into the outer one. */
+const membersOf = new WeakMap<object, { name: string; layout: Layout<unknown>; inlined: boolean }[]>();
+
 /**
  * Members in wire order. A name that starts with `_` is padding; one that starts with `$` is a layout whose own members
  * join this one's. A member that reads as `undefined` is left out.
  */
 export function struct<S extends Shape>(shape: S): Layout<Members<S> & Inlined<S>> {
-  const members = Object.entries(shape).map(([name, layout]) => ({ name, layout, inlined: name.startsWith('$') }));
-  return {
+  const members = Object.entries(shape).flatMap(([name, layout]) => {
+    const inlined = name.startsWith('$');
+    return (inlined && membersOf.get(layout)) || { name, layout, inlined };
+  });
+  const whole: Layout<Members<S> & Inlined<S>> = {
     read(reader) {
       const record: Record<string, unknown> = {};
       for (const { name, layout, inlined } of members) {
@@ -111,6 +117,8 @@ export function struct<S extends Shape>(shape: S): Layout<Members<S> & Inlined<S
       }
     },
   };
+  membersOf.set(whole, members);
+  return whole;
 }
 
 export const nothing = struct({});

@@ -181,7 +181,7 @@ export function sameFlow(dialect: Dialect, wanted: Flow, held: Flow): boolean {
 }
 
 /** Spelled alike too, so that either can stand for the other. */
-export function identicalFlow(a: Flow, b: Flow): boolean {
+export function identical<T extends Flow | Group | Meter>(a: T, b: T): boolean {
   return equal(a, b);
 }
 
