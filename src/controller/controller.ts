@@ -108,12 +108,12 @@ export class Controller {
     const discovery = options.discovery && !readOnly;
     const config = new Config(state.revision, state.entries);
     const facts = new Facts(state.facts, store, clock, log);
-    const network = new WatchedNetwork(facts, clock, options.discovery);
+    const network = new WatchedNetwork(facts, clock, log, options.discovery);
     const fabric = new Fabric(config, network, facts, { discovery, today: today(clock), limits: options.limits });
     const learning = new Learning(network, fabric, clock);
     const undoLog = new UndoLog(facts);
     const timestamps = new Timestamps(facts);
-    const statistics = new Statistics(network, fabric, clock);
+    const statistics = new Statistics(network, fabric, clock, log);
     const shared = { config, network, fabric, learning, undoLog, facts, timestamps, clock, log, readOnly };
     const reconciler = new Reconciler({
       ...shared,
@@ -185,9 +185,7 @@ export class Controller {
     this.webhooks = new Webhooks({ ...shared, webhookUrls, alarmLog: this.alarms.log, fetch: options.fetch });
     this.rates = new RateHistory({ ...shared, statistics });
     this.timeline = new Timeline(shared);
-    statistics.listeners
-      .add((one) => attempt(log, 'check thresholds', () => thresholds.read(one)))
-      .add((one) => attempt(log, 'record rates', () => this.rates.read(one)));
+    statistics.listeners.add((one) => thresholds.read(one)).add((one) => this.rates.read(one));
     const { callbacks, webhooks, alarms, rates, timeline } = this;
     const watchers = { callbacks, webhooks, alarms, rates, timeline, guards, monitors, statistics };
     this.stopChores = startChores({ ...shared, ...watchers, observer, reconciler, frames, hosts, slices, retention });

@@ -13,7 +13,7 @@ import { demoRoutes } from '../api/demo/routes.ts';
 import { RunningDemo } from '../api/demo/running-demo.ts';
 import { Controller } from '../controller/controller.ts';
 import type { Sockets } from '../ovsdb/sockets.ts';
-import type { Clock } from '../runtime/clock.ts';
+import { type Clock, guarded } from '../runtime/clock.ts';
 import type { Log } from '../runtime/log.ts';
 import type { Demo } from '../simulator/index.ts';
 import { type Address, formatTarget } from './addresses.ts';
@@ -62,7 +62,8 @@ export function isOpenDemo({ settings, http }: Pick<Site, 'settings' | 'http'>):
 
 export async function startService(site: Site, surroundings: Surroundings): Promise<Service> {
   const { settings, http, openflow, metrics, log } = site;
-  const { storage, clock, sockets, simulated, generation, relayedFor } = surroundings;
+  const { storage, sockets, simulated, generation, relayedFor } = surroundings;
+  const clock = guarded(surroundings.clock, log);
   const { discovery, readOnly, allowedDpids, limits } = settings;
   const store = metrics.countingJobs(storage.store);
   const controller = await Controller.start({

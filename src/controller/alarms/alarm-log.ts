@@ -1,5 +1,7 @@
 /** The life of alarms: an alarm shows and goes with its fault at once, but is announced and ended only once that lasts. */
 import type { Memory } from '../../fabric/network.ts';
+import { Listeners } from '../../runtime/listeners.ts';
+import type { Log } from '../../runtime/log.ts';
 import type { Fault } from '../network/fault.ts';
 
 const KEPT = 1000;
@@ -51,7 +53,7 @@ export class AlarmLog {
   readonly events: AlarmEvent[];
   /** Also those whose fault is gone, and not yet for long enough. */
   readonly open = new Map<string, Alarm>();
-  readonly listeners = new Set<(event: AlarmEvent) => void>();
+  readonly listeners: Listeners<(event: AlarmEvent) => void>;
   private readonly unannounced = new Set<string>();
   private readonly restored = new Set<string>();
   private readonly absences = new Map<string, { readonly from: number; readonly until: number }>();
@@ -59,7 +61,9 @@ export class AlarmLog {
   constructor(
     private readonly memory: Memory,
     private readonly startedAt: number,
+    log: Log,
   ) {
+    this.listeners = new Listeners(log, 'an alarm');
     this.events = [...memory.recall('alarm event').values()].sort((a, b) => a.number - b.number);
     for (const [id, { unannounced, ...alarm }] of memory.recall('alarm')) {
       this.open.set(id, alarm);
@@ -148,6 +152,6 @@ export class AlarmLog {
     this.memory.remember('alarm event', String(event.number), event);
     if (this.events.push(event) > KEPT)
       this.memory.remember('alarm event', String(this.events.shift()?.number), undefined);
-    for (const listener of this.listeners) listener(event);
+    this.listeners.tell(event);
   }
 }

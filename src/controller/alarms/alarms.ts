@@ -3,6 +3,7 @@ import type { Config } from '../../config/tree.ts';
 import { endpointKey } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import type { Clock } from '../../runtime/clock.ts';
+import type { Log } from '../../runtime/log.ts';
 import { type Fault, fault } from '../network/fault.ts';
 import { switchName } from '../network/names.ts';
 import type { Switchboard } from '../observe/switchboard.ts';
@@ -30,6 +31,7 @@ interface AlarmParts extends SurveyParts {
   readonly switchboard: Switchboard;
   readonly facts: Facts;
   readonly clock: Clock;
+  readonly log: Log;
   /** Parts of the controller that know their own faults. */
   readonly sources: readonly { faults(): Iterable<Fault> }[];
 }
@@ -45,7 +47,7 @@ export class Alarms {
   private laggingSince = new Map<string, number>();
 
   constructor(private readonly parts: AlarmParts) {
-    this.log = new AlarmLog(parts.facts, parts.clock.now());
+    this.log = new AlarmLog(parts.facts, parts.clock.now(), parts.log);
     this.flaps = new Flaps(parts);
   }
 

@@ -9,6 +9,8 @@ import {
 import type { PortDescription } from '../../openflow/messages.ts';
 import { type Dpid, PORT } from '../../openflow/model.ts';
 import type { Clock } from '../../runtime/clock.ts';
+import { Listeners } from '../../runtime/listeners.ts';
+import type { Log } from '../../runtime/log.ts';
 import type { Connection } from '../switches/connection.ts';
 import type { SwitchProfile } from '../switches/handshake.ts';
 import { isPortUp, Switch } from '../switches/switch.ts';
@@ -56,15 +58,17 @@ export class Network implements ObservedNetwork {
   readonly probation = new Probation();
   /** Ports that reach each other through something other than a cable. */
   sharedSegments: readonly (readonly Endpoint[])[] = [];
-  readonly listeners = new Set<ChangeListener>();
+  readonly listeners: Listeners<ChangeListener>;
   private changes = 0;
   private readonly linkByEnd = new Map<string, Link>();
 
   constructor(
     private readonly memory: Memory,
     private readonly clock: Clock,
+    log: Log,
     keepLinks: boolean,
   ) {
+    this.listeners = new Listeners(log, 'a change of the network');
     for (const { profile, ports } of memory.recall('switch').values()) {
       const known = new Switch(profile, clock.now(), clock);
       known.ports = new Map(ports.map((port) => [port.number, port]));
@@ -183,7 +187,7 @@ export class Network implements ObservedNetwork {
   }
 
   private readonly tell: ChangeListener = (kind, key) => {
-    for (const listener of this.listeners) listener(kind, key);
+    this.listeners.tell(kind, key);
   };
 
   private changed(kind: 'switch' | 'link' | 'monitor', key: string): void {

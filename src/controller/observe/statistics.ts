@@ -7,6 +7,8 @@ import { termOf } from '../../openflow/match.ts';
 import type { Counters } from '../../openflow/messages.ts';
 import type { Dpid, Flow } from '../../openflow/model.ts';
 import type { Clock } from '../../runtime/clock.ts';
+import { Listeners } from '../../runtime/listeners.ts';
+import type { Log } from '../../runtime/log.ts';
 import type { Network } from '../network/network.ts';
 import { legTo } from '../network/station-table.ts';
 import { ifSupported } from '../switches/connection.ts';
@@ -31,13 +33,16 @@ export class Statistics {
   private switchesSeen = 0;
   private pollsPerReading = 1;
   /** They hear of each switch whose ports have new rates. */
-  readonly listeners = new Set<(one: Switch) => void>();
+  readonly listeners: Listeners<(one: Switch) => void>;
 
   constructor(
     private readonly network: Network,
     private readonly fabric: Fabric,
     private readonly clock: Clock,
-  ) {}
+    log: Log,
+  ) {
+    this.listeners = new Listeners(log, 'new rates');
+  }
 
   /** Does nothing while the last poll of that switch is still under way. */
   async poll(one: Switch): Promise<void> {
@@ -96,7 +101,7 @@ export class Statistics {
     // The first reading on a connection gives counters, and no rates yet.
     const hasRates = (one.countedAt ?? 0) >= one.since;
     this.network.portsCounted(one, now);
-    if (hasRates) for (const listener of this.listeners) listener(one);
+    if (hasRates) this.listeners.tell(one);
   }
 
   private readErrors(port: PortTraffic, now: number): void {

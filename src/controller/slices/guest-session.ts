@@ -62,7 +62,13 @@ export class GuestSession {
   ) {
     this.role = new GuestRole(lease);
     this.wire = new GuestWire(channel, parts.clock, {
-      greeted: (version) => this.begin(version),
+      greeted: (version) => {
+        try {
+          this.begin(version);
+        } catch (error) {
+          this.fail(error);
+        }
+      },
       received: () => void this.serve(),
       closed: (reason) => this.end(reason),
     });

@@ -5,6 +5,7 @@ import type { Channel } from '../../openflow/channel.ts';
 import type { MessageOf } from '../../openflow/messages.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import type { Clock } from '../../runtime/clock.ts';
+import { Listeners } from '../../runtime/listeners.ts';
 import { attempt, type Log } from '../../runtime/log.ts';
 import { type Fault, fault } from '../network/fault.ts';
 import type { Network } from '../network/network.ts';
@@ -32,7 +33,7 @@ export class Slices {
   /** Rises when a guest comes or goes, and when flowspace changes. */
   version = 0;
   /** Hear of each guest that connects or goes. */
-  readonly listeners = new Set<(guest: Guest, connected: boolean) => void>();
+  readonly listeners: Listeners<(guest: Guest, connected: boolean) => void>;
   /** By switch, then by slice. */
   private readonly guests = new Map<Dpid, Map<string, Guest>>();
   /** Those whose flowspace a job has taken, and that its undo may give back. */
@@ -42,6 +43,7 @@ export class Slices {
 
   constructor(private readonly parts: SlicesParts) {
     const { config, clock, log, dial, fabric } = parts;
+    this.listeners = new Listeners(log, 'a guest');
     this.guestParts = {
       clock,
       log,
@@ -53,7 +55,7 @@ export class Slices {
       sentOut: (lease, packet) => this.packetIns.sentOut(lease.slice.name, packet),
       changed: (guest, connected) => {
         this.version++;
-        for (const listener of this.listeners) attempt(parts.log, 'tell of a guest', () => listener(guest, connected));
+        this.listeners.tell(guest, connected);
       },
     };
     // Else a job that follows within a tick could give back what the last one took, even to another guest.

@@ -167,7 +167,7 @@ test('a bug in one chore or listener stops no other, and does not flood the log'
   expect(alarms.log.open.size).toBeGreaterThan(0);
   const lines = logged(rig);
   expect(new Set(lines.map(([, text]) => text))).toEqual(
-    new Set(['Weft failed to look after hosts', 'Weft failed to record rates']),
+    new Set(['Weft failed to look after hosts', 'Weft failed to follow new rates']),
   );
   expect(lines.every(([{ stack }]) => stack.includes('connection.test.ts'))).toBe(true);
   expect(lines.length).toBeLessThan(30);
