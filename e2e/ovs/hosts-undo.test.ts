@@ -52,6 +52,36 @@ test('a job that mixes rows and flows is undone whole, whichever part fails', as
   expect(await weft.get('/api/v1/hosts')).toHaveLength(1);
 });
 
+test("a frozen host holds up its own jobs, in order, and neither another's job nor an undo", async () => {
+  const { lab, weft } = await startHost();
+  const other = await startLab();
+  await land(
+    weft,
+    add('ovs:h1,dial', 'br1'),
+    add('ovs:h2', { target: socketOf(other), dial: ['br2'], 'bridge:br2': bridge(2) }),
+  );
+  const statusOf = async ({ id }: Job) => weft.get<Job>(`/api/v1/jobs/${id}`);
+  const thaw = freeze(lab);
+  const held = [];
+  for (const edit of [
+    add(flowsOf(1), 'priority=7,actions=drop'),
+    add(at('port:p4'), dummy('p4')),
+    add(flowsOf(1), 'in_port=p4,actions=drop'),
+  ])
+    held.push(await submit(weft, [edit]));
+  const trial = await submit(weft, [add(flowsOf(2), 'priority=8,actions=drop')], { confirm_within: 1 });
+  await land(weft, add(flowsOf(2), 'priority=9,actions=drop'));
+  await eventually(async () => (await statusOf(trial)).confirmation?.state === 'undone');
+  expect((await other.flows('br2')).join()).toMatch(/^(?!.*priority=8).*priority=9/);
+  expect((await Promise.all(held.map(statusOf))).map(({ status }) => status)).toEqual([
+    'INPROGRESS',
+    'WAITING',
+    'WAITING',
+  ]);
+  thaw();
+  for (const job of held) await eventually(async () => (await statusOf(job)).status === 'FINISHED');
+});
+
 test('one job makes a bridge and ports, and uses them in flows and a tenant; a revert takes it all back', async () => {
   const { lab, weft } = await startHost();
   const job = await land(

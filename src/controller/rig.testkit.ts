@@ -2,6 +2,7 @@
 import { afterEach, beforeEach, expect, vi } from 'vitest';
 import type { Job } from '../config/job.ts';
 import { isGeneratedCookie } from '../fabric/layout.ts';
+import { WATCH_TABLE } from '../fabric/tables.ts';
 import { formatFlow, formatGroup, formatMeter, parseFlow } from '../openflow/text/index.ts';
 import { type Clock, systemClock } from '../runtime/clock.ts';
 import { silentLog } from '../runtime/log.ts';
@@ -87,6 +88,20 @@ export class Rig {
   crash(): void {
     this.life.over = true;
     this.net.disconnect();
+  }
+
+  /** A restart compiles everything afresh, and forgets only dataflows. */
+  async expectRestartToChangeNothing(): Promise<void> {
+    const rules = () =>
+      Array.from(this.controller.network.switches.keys(), (dpid) =>
+        this.everything(Number(dpid)).filter((text) => !text.includes(`table=${WATCH_TABLE}, priority=20,`)),
+      );
+    await pass(500);
+    const before = rules();
+    await settled(this.controller.stop());
+    this.crash();
+    await this.boot();
+    expect(rules()).toEqual(before);
   }
 
   job(...edits: object[]): Promise<Job> {

@@ -1,4 +1,4 @@
-import { Stack } from '@mantine/core';
+import { Progress, Stack, Text } from '@mantine/core';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
 import { useParams } from 'react-router';
@@ -79,6 +79,16 @@ function confirmationOf({ confirmation }: Job): ReactElement | undefined {
   );
 }
 
+function Headway({ step, done, total }: NonNullable<Job['progress']>): ReactElement {
+  const words = `${step}: ${formatCount(done)} of ${formatCount(total)}`;
+  return (
+    <Stack gap={4} flex="none">
+      <Text size="sm">Now {words}</Text>
+      <Progress value={(100 * done) / total} aria-label={words} />
+    </Stack>
+  );
+}
+
 function Report({ job }: { job: Job }): ReactElement {
   const facts = {
     Description: job.crq,
@@ -103,6 +113,7 @@ function Report({ job }: { job: Job }): ReactElement {
         <Refusal title={job.cause === 'cancelled' ? 'The job did not run' : 'The job failed'}>{job.message}</Refusal>
       )}
       {job.status === 'WAITING' && <JobControls job={job} />}
+      {job.progress && <Headway {...job.progress} />}
       <Warnings warnings={job.warnings} />
       <PanelRow>
         <Stack gap={10} flex={2} miw={{ base: 380, md: 470 }} maw={680}>

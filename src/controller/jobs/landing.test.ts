@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { exportConfig } from '../../config/export.ts';
 import { add, flowsOf, remove, set, tenant } from '../../config/request.testkit.ts';
 import { dpidOf, type NetworkPlan, ring } from '../../simulator/index.ts';
@@ -114,6 +114,36 @@ test('a job that was waiting at a crash runs after the restart', async () => {
   expect((await rig.controller.jobs.find(id))?.status).toBe('FINISHED');
   expect(rig.flows(1)).toEqual([C]);
   expect((await rig.store.load()).facts.filter(({ kind }) => kind === 'request' || kind === 'undo')).toEqual([]);
+});
+
+test('a job that ends Weft while it is planned is not begun again, and the next one runs', async () => {
+  const rig = await Rig.start(ring(1));
+  vi.spyOn(rig.controller.fabric, 'prepare').mockImplementation(() => {
+    rig.crash();
+    throw new Error('out of memory');
+  });
+  const submitted = [tenant('red', [1, 1]), add(flowsOf(1), C)].map((request) =>
+    rig.controller.jobs.submit(submission(request)),
+  );
+  await settled(Promise.all(submitted));
+  await pass(100);
+  await rig.boot();
+  expect(rig.controller.jobs.recent()).toMatchObject([
+    { status: 'FINISHED' },
+    { status: 'ERROR', message: expect.stringMatching(/Weft stopped/) },
+  ]);
+  expect(rig.controller.fabric.tenant('red')).toBeUndefined();
+});
+
+test('a failed read of the store, while a confirmation is awaited, fails only the job that needed it', async () => {
+  const rig = await Rig.start(ring(1));
+  await settled(rig.controller.jobs.run({ ...submission(add(flowsOf(1), A)), confirmWithin: 60 }));
+  vi.spyOn(rig.store, 'commits').mockImplementationOnce(() => {
+    throw new Error('the disk hiccups');
+  });
+  expect((await rig.job(add(flowsOf(1), B))).message).toBe('the disk hiccups');
+  expect(rig.errors.splice(0)).toHaveLength(1);
+  await rig.land(add(flowsOf(1), B));
 });
 
 test('a store that fails at the commit fails the job, and the switch is put back', async () => {
