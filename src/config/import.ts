@@ -1,4 +1,5 @@
 /** Makes a draft's objects those of an exported tree. */
+import { each, type Steps } from '../runtime/steps.ts';
 import { attributesOf, isSame } from './changes.ts';
 import { editObject } from './edit.ts';
 import { JobError } from './errors.ts';
@@ -14,18 +15,18 @@ export interface ListToSet {
 }
 
 /** Writes only the entries that differ. */
-export function importTree(draft: Draft, given: unknown): ListToSet[] {
+export function* importTree(draft: Draft, given: unknown): Steps<ListToSet[]> {
   const wanted = new Draft(new Config());
   const contents = new Map<string, unknown>();
   const tree = treeIn(given);
-  for (const [name, value] of Object.entries(tree)) {
+  yield* each('reading objects', Object.entries(tree), ([name, value]) => {
     const place = childPlace(undefined, name);
     if (wanted.get('', place.name)) throw new JobError(place.path, 'is given twice');
     for (const [list, lines] of editObject(wanted, place, { method: 'add', params: { path: name, value } }))
       contents.set(`${place.path},${list}`, lines);
-  }
+  });
   const switches = [...new Map([...draft.list(''), ...wanted.list('')]).keys()].filter((name) => /^switch:/.test(name));
-  copyDifferences(wanted, draft, '', tree);
+  yield* copyDifferences(wanted, draft, '', tree);
   return switches.flatMap((name) =>
     RULE_LISTS.flatMap((list) => {
       const path = `${name},${list}`;
@@ -44,7 +45,7 @@ function treeIn(given: unknown): object {
 }
 
 /** Attributes keep the order that they have in `asGiven`, so that the next export is the same file. */
-function copyDifferences(wanted: ConfigReader, draft: Draft, parent: string, asGiven: object): void {
+function* copyDifferences(wanted: ConfigReader, draft: Draft, parent: string, asGiven: object): Steps {
   const children = new Map<string, object | null>(Object.entries(asGiven));
   for (const name of new Map([...wanted.list(parent), ...draft.list(parent)]).keys()) {
     const [value, given] = [wanted.get(parent, name), children.get(name) ?? {}];
@@ -52,7 +53,8 @@ function copyDifferences(wanted: ConfigReader, draft: Draft, parent: string, asG
     const order = Object.keys(given).flatMap((key) => (key in attributes ? [[key, undefined]] : []));
     if (!isSame(value, draft.get(parent, name)))
       draft.put(parent, name, value && { ...Object.fromEntries(order), ...attributes });
-    copyDifferences(wanted, draft, joinPath(parent, name), given);
+    yield* copyDifferences(wanted, draft, joinPath(parent, name), given);
+    yield;
   }
 }
 

@@ -1,4 +1,5 @@
 /** What must hold between objects. It is checked at a job's end, so a job may pass through states that break it. */
+import { atOnce, each, type Steps } from '../runtime/steps.ts';
 import { checkAddressing } from './addressing.ts';
 import { topLevelName } from './path.ts';
 import { checkFilters, checkFlowList, checkPathPolicy, checkProfile } from './policy-checks.ts';
@@ -20,22 +21,27 @@ export function touchedNames(kind: Kind, changes: readonly Change[]): Set<string
 }
 
 export function checkIntegrity(draft: Draft, changes: readonly Change[]): void {
+  atOnce(integrityChecks(draft, changes));
+}
+
+export function* integrityChecks(draft: Draft, changes: readonly Change[]): Steps {
   const touches = (kinds: RegExp): boolean => changes.some(({ name }) => kinds.test(name));
   checkReferences(draft, changes);
+  yield;
   checkServices(draft, changes);
-  for (const vtn of touchedNames('vtn', changes)) {
+  yield* each('checking tenants', touchedNames('vtn', changes), (vtn) => {
     completeLinks(draft, `vtn:${vtn}`);
     checkAddressing(draft, `vtn:${vtn}`);
-  }
+  });
   const flowLists = touchedNames('flowlist', changes);
-  for (const name of flowLists) checkFlowList(draft, name);
+  yield* each('checking flow lists', flowLists, (name) => checkFlowList(draft, name));
   for (const name of touchedNames('profile', changes)) checkProfile(draft, name);
   for (const name of touchedNames('path_policy', changes)) checkPathPolicy(draft, name);
   // A flow list that changes may no longer fit a safe filter that uses it.
-  for (const vtn of flowLists.size > 0 ? listObjects(draft, '', 'vtn').keys() : touchedNames('vtn', changes))
-    checkFilters(draft, `vtn:${vtn}`);
+  const filtered = flowLists.size > 0 ? listObjects(draft, '', 'vtn').keys() : touchedNames('vtn', changes);
+  yield* each('checking filters', filtered, (vtn) => checkFilters(draft, `vtn:${vtn}`));
   if (touches(/^(domain|subdomain|gateway):/)) checkDomains(draft);
   if (touches(/^(vtn|vexternal|vlanmap|domain|subdomain|trunk|trunk_group):/)) {
-    checkMappings(draft, new Set(changes.map(({ parent, name }) => joinPath(parent, name))));
+    yield* checkMappings(draft, new Set(changes.map(({ parent, name }) => joinPath(parent, name))));
   }
 }

@@ -94,20 +94,23 @@ const anyRequest = z.object({ method: z.string(), params: z.record(z.string(), z
 const nestedJobs = z.strictObject({ jobs: z.array(z.unknown()), base });
 
 /** A request's steps, in order. The `base` of a `multi_job` goes to those that have none. */
-export function editsOf(request: unknown, place = '', depth = 0): Step[] {
+export function* editsOf(request: unknown, place = '', depth = 0): Iterable<Step> {
   const { method, params } = parseAt(place, anyRequest, request);
   const ignored = depth > 0 && ignoredOption(request);
   if (ignored) throw new JobError(place, ignored);
   const deprecated = DEPRECATED_METHODS.get(method);
-  if (deprecated) return [parseAt(`${place} ${method}`.trim(), deprecated, params)];
-  if (!METHODS.includes(method))
+  if (deprecated) yield parseAt(`${place} ${method}`.trim(), deprecated, params);
+  else if (!METHODS.includes(method))
     throw new JobError(place, `Unknown method '${method}'; expected ${METHODS.join(', ')}`);
-  if (WHOLESALE.includes(method)) return [parseAt(place, wholesaleSchema, request)];
-  if (method !== 'multi_job') return [parseAt(place, editSchema, request)];
-  if (depth === MAX_NESTING) throw new JobError(place, `multi_job is nested more than ${MAX_NESTING} deep`);
-  const { jobs, base } = parseAt(place || 'params', nestedJobs, params);
-  const steps = jobs.flatMap((job, index) => editsOf(job, `${place ? `${place}.` : 'job '}${index + 1}`, depth + 1));
-  return steps.map((step) => against(base, step));
+  else if (WHOLESALE.includes(method)) yield parseAt(place, wholesaleSchema, request);
+  else if (method !== 'multi_job') yield parseAt(place, editSchema, request);
+  else {
+    if (depth === MAX_NESTING) throw new JobError(place, `multi_job is nested more than ${MAX_NESTING} deep`);
+    const { jobs, base } = parseAt(place || 'params', nestedJobs, params);
+    for (const [index, job] of jobs.entries())
+      for (const step of editsOf(job, `${place ? `${place}.` : 'job '}${index + 1}`, depth + 1))
+        yield against(base, step);
+  }
 }
 
 /** The step, made against a revision, unless it names one itself. */

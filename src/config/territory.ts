@@ -1,5 +1,6 @@
 /** What must hold between domains, subdomains, gateways and trunks, and between them and tenants' port maps. */
 import type { Dpid } from '../openflow/model.ts';
+import { each, type Steps } from '../runtime/steps.ts';
 import { claimsOf, SCOPE } from './claims.ts';
 import { JobError } from './errors.ts';
 import { type ConfigReader, listObjects, readObject } from './tree.ts';
@@ -53,10 +54,10 @@ function checkTrunks(config: ConfigReader): Map<string, string> {
 }
 
 /** `changed` has the paths that the job wrote, so that an error names the newcomer. */
-export function checkMappings(config: ConfigReader, changed: ReadonlySet<string>): void {
+export function* checkMappings(config: ConfigReader, changed: ReadonlySet<string>): Steps {
   const trunkOf = checkTrunks(config);
   const owners = new Map<string, string>();
-  for (const [vtn, { domain }] of listObjects(config, '', 'vtn')) {
+  yield* each('checking port maps', listObjects(config, '', 'vtn'), ([vtn, { domain }]) => {
     checkMaps(config, `vtn:${vtn}`, domain, trunkOf);
     for (const [claim, path] of claimsOf(config, vtn)) {
       const other = owners.get(claim);
@@ -64,7 +65,7 @@ export function checkMappings(config: ConfigReader, changed: ReadonlySet<string>
       if (place && owner) throw new JobError(place, `${claim} already belongs to ${owner}`, 'exists');
       owners.set(claim, path);
     }
-  }
+  });
 }
 
 function checkMaps(

@@ -3,7 +3,7 @@
  * It sends nothing: what it has made is read from `rules`.
  */
 import { type ServiceRule, serviceRules } from '../config/services/permits.ts';
-import type { ConfigReader } from '../config/tree.ts';
+import { type ConfigReader, listObjects } from '../config/tree.ts';
 import type { Dpid } from '../openflow/model.ts';
 import { LIMITS } from '../runtime/limits.ts';
 import { each, type Steps } from '../runtime/steps.ts';
@@ -102,7 +102,8 @@ export class Compiler {
       return this.services;
     };
     const vtns = new Set([...this.tenantsIn(reach), ...this.tenantsWhere(({ interests }) => interests.everything)]);
-    const world = { config, network, terrain, topology, services, limits: { ...LIMITS, ...options.limits } };
+    const pathMaps = vtns.size > 0 ? listObjects(config, '', 'path_map') : new Map();
+    const world = { config, network, terrain, topology, services, pathMaps, limits: { ...LIMITS, ...options.limits } };
     const reshaped = yield* this.tenants.compile(world, vtns, forJob);
     yield* this.compileEdges(reshaped);
     if (reach.terrain || reshaped.length > 0)

@@ -34,14 +34,25 @@ export function atOnce<T>(steps: Steps<T>): T {
   }
 }
 
-/** Lets echoes, requests and other work through as it goes. */
+/** Tells long work, which asks after each step, when it should let echoes, requests and other work through. */
+export function pacer(clock: Clock): () => Promise<void> | undefined {
+  let [since, taken] = [clock.now(), 0];
+  return () => {
+    if (++taken < TURN.steps && Math.abs(clock.now() - since) < TURN.milliseconds) return undefined;
+    return clock.breathe().then(() => {
+      [since, taken] = [clock.now(), 0];
+    });
+  };
+}
+
 export async function inTurns<T>(clock: Clock, steps: Steps<T>, report?: (progress: Progress) => void): Promise<T> {
-  for (let [since, taken] = [clock.now(), 0]; ; taken++) {
+  const pause = pacer(clock);
+  for (;;) {
     const next = steps.next();
     if (next.done) return next.value;
-    if (taken < TURN.steps && Math.abs(clock.now() - since) < TURN.milliseconds) continue;
+    const breath = pause();
+    if (!breath) continue;
     if (next.value) report?.(next.value);
-    await clock.breathe();
-    [since, taken] = [clock.now(), 0];
+    await breath;
   }
 }

@@ -3,6 +3,7 @@ import { parseProtocol } from '../../config/services/protocols.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { travel } from '../../pipeline/index.ts';
 import type { Clock } from '../../runtime/clock.ts';
+import { inTurns, pacer, type Steps } from '../../runtime/steps.ts';
 import type { Dataflow, Station } from '../network/station-table.ts';
 import { type Delivery, wayOf } from './delivery.ts';
 import type { Future } from './future.ts';
@@ -53,7 +54,7 @@ export const EFFORT = { quick: 18_000, thorough: 1_800_000 } as const;
 
 /** Goes to loops and leaks first, which would else get nothing where pairs are many. */
 const SPECIMENS_SHARE = 1 / 8;
-const EFFORT_PER_TURN = 1500;
+const EFFORT_REMEMBERED = 1500;
 const PAIRS_PER_EFFORT = 16;
 const KINDS_PER_PAIR = 48;
 const MOST_ALIASES = 16;
@@ -78,7 +79,7 @@ export class EffectSurvey {
   private readonly away = new Set<Dpid>();
   private readonly counts = { unseen: 0, crowded: 0, unjudged: 0 };
   private otherEffort = 0;
-  private breathedAt = 0;
+  private forgotAt = 0;
 
   constructor(
     private readonly parts: WorldParts & { readonly clock: Clock },
@@ -88,12 +89,14 @@ export class EffectSurvey {
   ) {
     this.before = new Prober(present);
     this.after = new Prober(future.world);
-    this.scope = new Scope(parts, future);
+    this.scope = new Scope(parts);
     this.hazards = new Hazards(present, future.world);
   }
 
   async run(): Promise<Effects> {
-    const concerned = this.scope.isEmpty ? [] : this.concernedPairs();
+    const { clock } = this.parts;
+    await inTurns(clock, this.scope.take(this.future));
+    const concerned = this.scope.isEmpty ? [] : await inTurns(clock, this.concernedPairs());
     const running = concerned.filter(([from, to]) => dataflowBetween(from, to));
     const others = concerned.filter(([from, to]) => !dataflowBetween(from, to));
     const specimens = [...specimensFor(this.parts, this.future, this.scope)];
@@ -119,22 +122,23 @@ export class EffectSurvey {
 
   /** Checks items until the whole survey's effort reaches the limit. */
   private async upTo<T>(limit: number, items: readonly T[], check: (item: T) => void): Promise<Tally> {
+    const pause = pacer(this.parts.clock);
     let checked = 0;
     for (const item of items) {
       if (this.effort >= limit) break;
       check(item);
       checked++;
-      if (this.effort - this.breathedAt < EFFORT_PER_TURN) continue;
-      this.breathedAt = this.effort;
+      await pause();
+      if (this.effort - this.forgotAt < EFFORT_REMEMBERED) continue;
+      this.forgotAt = this.effort;
       this.before.forget();
       this.after.forget();
-      await this.parts.clock.breathe();
     }
     return { concerned: items.length, checked };
   }
 
   /** Both ways, next to each other, since each is the other's reply. A pair is of one tenant, before or after. */
-  private concernedPairs(): (readonly [Station, Station])[] {
+  private *concernedPairs(): Steps<(readonly [Station, Station])[]> {
     const tenants = new Map<string, Set<Station>>();
     for (const station of this.parts.network.stations.byId.values()) {
       for (const { world } of [this.before, this.after]) {
@@ -158,6 +162,7 @@ export class EffectSurvey {
         if (left >= 0) for (const other of stations.slice(0, index)) consider(vtn, other, one);
         else this.counts.unseen += 2 * index;
         if (left < 0) for (const { to } of one.talksTo.values()) consider(vtn, one, to);
+        yield;
       }
     }
     return pairs;

@@ -8,6 +8,7 @@ import { maskOf, termOf } from '../../openflow/match.ts';
 import type { Action, Dpid, Flow, Match } from '../../openflow/model.ts';
 import { listOfKey, type Rule } from '../../openflow/rule.ts';
 import { ETHERTYPE } from '../../packet/index.ts';
+import type { Steps } from '../../runtime/steps.ts';
 import type { Holdings } from '../switches/holdings.ts';
 import type { Future } from './future.ts';
 import { addressOf, type Talker } from './traffic.ts';
@@ -42,14 +43,16 @@ export class Scope {
   private readonly addresses = once(ipv4AddressesOf);
   private readonly crossings = once((key: string) => this.matchesBetween(key));
 
-  constructor(
-    private readonly parts: WorldParts,
-    future: Future,
-  ) {
+  constructor(private readonly parts: WorldParts) {}
+
+  /** Takes in what changes. Until then it is empty. */
+  *take(future: Future): Steps {
+    const { parts } = this;
     for (const { dpid, holdings } of parts.network.switches.values()) {
       const { diverts, rewritesAddresses } = surveyOf(holdings);
       if (diverts) this.diverting.add(dpid);
       if (rewritesAddresses) this.addressesHold = false;
+      yield;
     }
     for (const dpid of future.altered) note(this.switches, dpid, ANYTHING);
     for (const [dpid, rewrites] of future.rewrites) {
@@ -60,6 +63,7 @@ export class Scope {
         if (listOfKey(key) === 'groups' && !(isNewOrGone && isGeneratedId(key))) note(this.switches, dpid, ANYTHING);
         if (before) this.noteRule(dpid, before, parts.fabric);
         if (after) this.noteRule(dpid, after, future.fabric);
+        yield;
       }
     }
   }

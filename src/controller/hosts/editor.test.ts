@@ -39,7 +39,7 @@ const settled = (graph: Graph) =>
 function edited(before: Graph, ...requests: object[]): Graph {
   const graph = settled(before);
   const editor = new DatabaseEditor(graph);
-  for (const edit of requests.flatMap((request) => editsOf(request)).filter(isEdit))
+  for (const edit of requests.flatMap((request) => [...editsOf(request)]).filter(isEdit))
     editor.edit({ host: 'h', steps: edit.params.path.split(',') }, edit);
   editor.finish();
   checkRows('h', graph, changesIn(graph));

@@ -3,7 +3,7 @@ import { editAttribute, editItem, editObject, requireObject } from '../../config
 import { JobError } from '../../config/errors.ts';
 import { databasePath } from '../../config/hosts.ts';
 import { importTree } from '../../config/import.ts';
-import { checkIntegrity } from '../../config/integrity.ts';
+import { integrityChecks } from '../../config/integrity.ts';
 import { type Path, type Place, parsePath, rulesPath, topLevelName } from '../../config/path.ts';
 import { type Edit, editsOf, isEdit, type Step } from '../../config/request.ts';
 import type { Attributes, RuleList } from '../../config/schema.ts';
@@ -11,6 +11,7 @@ import { fullPath } from '../../config/services/paths.ts';
 import { type Change, type Config, joinPath } from '../../config/tree.ts';
 import type { RuleBook } from '../../fabric/rulebook.ts';
 import type { Clock } from '../../runtime/clock.ts';
+import { inTurns, pacer } from '../../runtime/steps.ts';
 import type { WebhookUrls } from '../alarms/webhook-urls.ts';
 import type { Clash } from '../history/conflicts.ts';
 import { lossesOf } from '../history/overwritten.ts';
@@ -33,8 +34,6 @@ import { editNumbered, refuseMissing, refuseOrphans } from './numbered-edits.ts'
 import { checkNamedPorts } from './port-maps.ts';
 import { RuleEditor } from './rule-editor.ts';
 import { RuleLines } from './rule-lines.ts';
-
-const EDITS_PER_TURN = 500;
 
 export interface PlannerParts {
   readonly config: Config;
@@ -69,7 +68,12 @@ export class Planner {
   constructor(private readonly parts: PlannerParts) {}
 
   async fill(plan: JobPlan, request: unknown, reservations: readonly Reservation[]): Promise<void> {
-    const steps = editsOf(request);
+    const steps: Step[] = [];
+    const pause = pacer(this.parts.clock);
+    for (const step of editsOf(request)) {
+      steps.push(step);
+      await pause();
+    }
     // The queue plans a job that fails behind others again, once they have landed and are history.
     if (plan.earlier && steps.some((step) => step.params.base !== undefined))
       throw new JobError('', 'it needs the history of the jobs before it');
@@ -77,7 +81,7 @@ export class Planner {
     const objectsChanged = await this.takeSteps(plan, steps);
     plan.hosts.finish();
     if (objectsChanged) {
-      const changes = plan.draft.changes();
+      const changes = plan.objectChanges();
       checkHosts(plan.draft, changes, plan.hosts.admin);
       requireCallbackRights(changes, plan.hosts.admin);
       plan.warnings.push(...this.parts.webhookUrls.check(changes, plan.hosts.admin));
@@ -94,6 +98,7 @@ export class Planner {
   private async takeSteps(plan: JobPlan, steps: readonly Step[]): Promise<boolean> {
     const { config, past, clock } = this.parts;
     const watch = new Watch(config, past, plan.draft);
+    const pause = pacer(clock);
     let clashes: Clash[] = [];
     let objectsChanged = false;
     const take = async (step: Step, index: number): Promise<void> => {
@@ -117,7 +122,7 @@ export class Planner {
           if (path) await plan.hosts.edit(plan.draft, path, part, past, index);
           else await postponing(plan.hosts, () => watch.follow(part, index, () => take(part, index)));
         }
-        if (index % EDITS_PER_TURN === EDITS_PER_TURN - 1) await clock.breathe();
+        await pause();
       }
     } finally {
       await watch.conclude([...clashes, ...plan.hosts.clashes.values()]);
@@ -138,7 +143,7 @@ export class Planner {
   }
 
   private async import(plan: Plan, tree: unknown): Promise<void> {
-    for (const { place, list, value } of importTree(plan.draft, tree))
+    for (const { place, list, value } of await inTurns(this.parts.clock, importTree(plan.draft, tree)))
       await this.editRules(plan, place, list, { method: 'set', params: { path: rulesPath(place.id, list), value } });
   }
 
@@ -215,15 +220,16 @@ export class Planner {
   }
 
   private async checkObjects(plan: Plan, byHand: boolean): Promise<void> {
-    const changes = plan.draft.changes();
-    checkNamedPorts(plan, changes, this.parts.network);
-    checkIntegrity(plan.draft, changes);
+    const changes = plan.objectChanges();
+    const { network, clock } = this.parts;
+    await inTurns(clock, checkNamedPorts(plan, changes, network));
+    await inTurns(clock, integrityChecks(plan.draft, changes));
     for (const { name, after } of changes) {
       if (typeof after === 'object' && name.startsWith('checkpoint:')) this.markCheckpoint(plan, name, after, byHand);
     }
     for (const [dpid, settings] of changedSettings(changes)) {
       if (plan.abandoned.has(dpid)) continue;
-      const planned = plan.on(await reachable(this.parts.network.switches, dpid));
+      const planned = plan.on(await reachable(network.switches, dpid));
       for (const [key, value] of settings) planned.settings.set(key, value);
     }
   }

@@ -5,6 +5,7 @@ import { type Change, type ConfigReader, joinPath } from '../../config/tree.ts';
 import { whyUnfit } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { candidatesFor, mayBeCut, referenceTo, whyAmbiguous } from '../../openflow/port-names.ts';
+import type { Steps } from '../../runtime/steps.ts';
 import type { Network } from '../network/network.ts';
 import { portFault } from '../network/outages.ts';
 import type { Plan } from '../plan/plan.ts';
@@ -49,7 +50,7 @@ function refuseAmbiguous({ parent, name, before, after }: Change, network: Netwo
 }
 
 /** A port that does not exist yet is only a warning: a virtual machine's port comes and goes with it. */
-export function checkNamedPorts(plan: Plan, changes: readonly Change[], network: Network): void {
+export function* checkNamedPorts(plan: Plan, changes: readonly Change[], network: Network): Steps {
   const spellings = new Spellings(plan.draft, changes);
   for (const change of changes) {
     const { parent, name, after } = change;
@@ -74,6 +75,7 @@ export function checkNamedPorts(plan: Plan, changes: readonly Change[], network:
     };
     const vetted = portsIn(after).map(vet);
     plan.draft.put(parent, name, { ...after, ...(name.startsWith('trunk:') ? { members: vetted } : vetted[0]) });
+    yield;
   }
 }
 

@@ -70,7 +70,7 @@ export function withPolicy(
     meterId: (name) => pooledMeterId(numbers.meter(name)),
   };
   const filters = filterClauses(context);
-  const clauses = [...filters, ...policingClauses(context), ...pathClauses(context), ...services.clauses];
+  const clauses = [...filters, ...policingClauses(context), ...pathClauses(context, around), ...services.clauses];
   const guards = guardsOf(tenant, clauses);
   const planes = clauses.flatMap(({ effect }) => (effect.kind === 'path' ? effect.plane : []));
   const whole = {
@@ -87,10 +87,10 @@ export function withPolicy(
   return { tenant: whole, policy: { clauses, classes, problems, uses, size } };
 }
 
-function pathClauses({ config, vtn, tenant, flowList }: PolicyContext): Clause[] {
+function pathClauses({ config, vtn, tenant, flowList }: PolicyContext, { pathMaps }: Surroundings): Clause[] {
   const post: Post = { place: vtn, stage: 'path', node: '', hops: [0], dpids: tenant.edges };
   const maps = [vtn, ''].flatMap((parent) =>
-    Array.from(listObjects(config, parent, 'path_map'), ([number, map]) => {
+    Array.from(parent ? listObjects(config, parent, 'path_map') : pathMaps, ([number, map]) => {
       const order = Number(number) + (parent ? 0 : GLOBAL_PATH_MAPS);
       return [String(order), { ...map, path: `${parent && `${parent},`}path_map:${number}` }] as const;
     }),

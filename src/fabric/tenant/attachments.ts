@@ -22,6 +22,8 @@ export interface Surroundings {
   /** Every tenant's. */
   readonly claims: ReadonlySet<string>;
   readonly limits: RuleLimits;
+  /** The global ones. */
+  readonly pathMaps: ReadonlyMap<string, Attributes<'path_map'>>;
   services(): readonly ServiceRule[];
 }
 
