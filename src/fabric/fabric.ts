@@ -76,13 +76,13 @@ export class Fabric extends Compiler {
 
   /** For a preview: it is never adopted, hears nothing more, and needs no `finish`. */
   suppose(changes: readonly Change[], reach: Reach): Preparation {
-    return new Preparation(this.fork(), changes, reach, () => this.configWith(changes));
+    return new Preparation(this.fork(), changes, reach, () => this.nowWith(changes));
   }
 
   /** Its numbers come from the fabric's own pools, so that nothing else can get them meanwhile. */
   prepare(changes: readonly Change[], reach: Reach, undone?: Preparation): Preparation {
     const fork = new Compiler(this.config, this.network, this.pools, this.options, this);
-    const preparation = new Preparation(fork, changes, reach, () => this.configWith(changes, undone));
+    const preparation = new Preparation(fork, changes, reach, () => this.nowWith(changes, undone));
     this.open.add(preparation);
     this.rules.heirs.add(fork.rules);
     return preparation;
@@ -155,6 +155,10 @@ export class Fabric extends Compiler {
 
   private pass(key: string, replay: (fork: Compiler) => void): void {
     for (const { missed } of this.open) missed.stations.set(key, replay);
+  }
+
+  private nowWith(changes: readonly Change[], without?: Preparation): Pick<Compiler, 'config' | 'topology'> {
+    return { config: this.configWith(changes, without), topology: this.topology };
   }
 
   /** One draft over config, so that objects are listed in the order that they will have there. */

@@ -1,5 +1,6 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { add, flowsOf, remove, tenant } from '../config/request.testkit.ts';
+import type { Link } from '../controller/network/network.ts';
 import { pass, Rig, runOnFakeTime, settled } from '../controller/rig.testkit.ts';
 import { systemClock } from '../runtime/clock.ts';
 import { dpidOf, ring } from '../simulator/index.ts';
@@ -58,6 +59,22 @@ test.each([0, 3, 8, 14, 1000])(
     await rig.expectRestartToChangeNothing();
   },
 );
+
+test('a link that fails and returns during a compilation leaves the broadcast tree as the switches have it', async () => {
+  const rig = await Rig.start(ring(4));
+  await rig.land(tenant('red', [1, 1], [2, 1]));
+  const goOn = await halted(rig, 0, tenant('blue', [3, 1]));
+  const { fabric, network } = rig.controller;
+  const { id, a } = network.links.get([...fabric.topology.tree][0] ?? '') as Link;
+  for (const step of ['cut', 'restore'] as const) {
+    rig.net[step](a);
+    await pass(1000);
+  }
+  const tree = [...fabric.topology.tree].sort();
+  expect([network.links.get(id)?.up, tree.includes(id)]).toEqual([true, false]);
+  await goOn();
+  expect([...fabric.topology.tree].sort()).toEqual(tree);
+});
 
 test('a job that is undone leaves in force what another landed meanwhile', async () => {
   const rig = await Rig.start({ ...ring(4), links: [] });

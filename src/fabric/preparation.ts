@@ -1,6 +1,6 @@
 /** A job's changes, compiled on a fork while the network goes on. Guards judge the fork, and the fabric then adopts it. */
 import { topLevelName } from '../config/path.ts';
-import type { Change, ConfigReader } from '../config/tree.ts';
+import type { Change } from '../config/tree.ts';
 import { each, type Steps } from '../runtime/steps.ts';
 import type { Compiler } from './compiler.ts';
 import { mergedReach, type Reach } from './reach.ts';
@@ -20,8 +20,8 @@ export class Preparation {
     readonly fork: Compiler,
     readonly changes: readonly Change[],
     readonly reach: Reach,
-    /** With its changes, and those of the jobs that are landing just now. */
-    private readonly configNow: () => ConfigReader,
+    /** Config with its changes and those of the jobs that are landing, and the fabric's topology. */
+    private readonly now: () => Pick<Compiler, 'config' | 'topology'>,
   ) {
     for (const vtn of fork.tenantsIn(reach)) this.touchTenant(vtn);
     for (const { parent, name } of changes)
@@ -32,7 +32,7 @@ export class Preparation {
   *compile(isUndo = false): Steps<ChangesBySwitch> {
     const vtns = this.fork.tenantsIn(this.reach);
     const { territories } = this.fork.slices;
-    this.fork.config = this.configNow();
+    this.fork.config = this.now().config;
     yield* this.fork.compile(this.reach, !isUndo);
     for (const vtn of vtns) this.touchTenant(vtn);
     this.touchSlices(territories);
@@ -46,7 +46,10 @@ export class Preparation {
     const stations = [...missed.stations.values()];
     missed.stations.clear();
     if (reach) {
-      fork.config = this.configNow();
+      const { config, topology } = this.now();
+      fork.config = config;
+      // A new tree keeps all it can of the old one, which must be the one that the switches have.
+      if (reach.terrain) fork.topology = topology;
       yield* fork.compile(reach);
     }
     yield* each('compiling stations', stations, (replay) => replay(fork));

@@ -41,7 +41,7 @@ export class Runner {
   private readonly commits = new Lock();
 
   constructor(private readonly parts: RunnerParts) {
-    this.schedule = new Schedule(parts.clock, (turn) => this.run(turn));
+    this.schedule = new Schedule(parts.clock, parts.log, (turn) => this.run(turn));
   }
 
   async fail(job: Job, error: unknown): Promise<void> {

@@ -4,6 +4,7 @@
  */
 import type { Change } from '../../config/tree.ts';
 import type { Cancel, Clock } from '../../runtime/clock.ts';
+import { type Log, logFailure } from '../../runtime/log.ts';
 import { Footprint } from '../plan/footprint.ts';
 import type { Estimate } from './estimate.ts';
 
@@ -70,6 +71,7 @@ export class Schedule<E extends Entry> {
 
   constructor(
     private readonly clock: Clock,
+    private readonly log: Log,
     private readonly run: (turn: Turn<E>) => Promise<void>,
   ) {}
 
@@ -191,7 +193,7 @@ export class Schedule<E extends Entry> {
   private async take(turn: Turn<E>): Promise<void> {
     // All that start together must be known before the first looks around.
     await Promise.resolve();
-    await this.run(turn);
+    await this.run(turn).catch((error) => logFailure(this.log, 'end a job', error));
     if (turn.objectChanges) for (const other of this.turns.keys()) if (!other.objectChanges) other.ended.push(turn);
     turn.ended.length = 0;
     if (turn.first.onlyRules) await this.gather(turn);
