@@ -9,9 +9,12 @@ export default defineConfig(({ isSsrBuild }) =>
   isSsrBuild
     ? {
         publicDir: false,
+        // Loading hundreds of small modules would take a quarter of each start. These three find files of their own.
+        ssr: { noExternal: true, external: ['better-sqlite3', 'pg', 'pino'] },
         plugins: [{ name: 'executable', writeBundle: () => chmodSync(`${dist}/server/weft.js`, 0o755) }],
         build: {
           target: 'node20',
+          license: { fileName: 'licenses.md' },
           outDir: `${dist}/server`,
           emptyOutDir: true,
           rolldownOptions: {

@@ -2,43 +2,20 @@
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { BROWSER_PACKAGES, isRoot, LAB_PACKAGES, locate, missingOf, searchPath } from './system.mjs';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
-/** Debian's packages, each with a command that shows that it is there. */
-const SYSTEM_PACKAGES = {
-  chromium: process.env.WEFT_CHROMIUM ?? 'chromium',
-  'openvswitch-switch': 'ovs-vswitchd',
-  'openvswitch-testcontroller': 'ovs-testcontroller',
-  'python3-os-ken': 'osken-manager',
-  postgresql: 'pg_createcluster',
-  pgbouncer: 'pgbouncer',
-  iproute2: 'ip',
-  ethtool: 'ethtool',
-  'iputils-ping': 'ping',
-  'util-linux': 'setpriv',
-  procps: 'sysctl',
-  tcpdump: 'tcpdump',
-  'dnsmasq-base': 'dnsmasq',
-  busybox: 'busybox',
-};
-
 /** Debian's packages ask this script before they start a service; exit code 101 means "do not". */
 const SERVICE_POLICY = '/usr/sbin/policy-rc.d';
-const searchPath = [process.env.PATH, '/usr/sbin', '/sbin'].join(delimiter);
 
 function run(command, args, env = {}) {
   const line = [command, ...args].join(' ');
   console.error(`> ${line}`);
   const { status, error } = spawnSync(command, args, { cwd: root, stdio: 'inherit', env: { ...process.env, ...env } });
   if (status !== 0) throw new Error(`'${line}' failed${error ? `: ${error.message}` : ''}`);
-}
-
-function installed(command) {
-  if (command.includes('/')) return existsSync(command);
-  return searchPath.split(delimiter).some((folder) => existsSync(join(folder, command)));
 }
 
 function installModules() {
@@ -76,11 +53,12 @@ function compilerSettings() {
 }
 
 function installSystemPackages() {
-  const missing = Object.keys(SYSTEM_PACKAGES).filter((name) => !installed(SYSTEM_PACKAGES[name]));
+  const missing = missingOf({ ...BROWSER_PACKAGES, ...LAB_PACKAGES });
   if (missing.length === 0) return;
   const install = ['install', '-y', '--no-install-recommends', ...missing];
-  if (process.getuid?.() !== 0 || !installed('apt-get')) {
-    throw new Error(`The tests need more packages. On Debian:\n\n  sudo apt-get ${install.join(' ')}\n`);
+  if (!isRoot || !locate('apt-get')) {
+    console.error(`Some tests and benchmarks need more packages. On Debian:\n\n  sudo apt-get ${install.join(' ')}\n`);
+    return;
   }
   const env = { DEBIAN_FRONTEND: 'noninteractive', PATH: searchPath };
   run('apt-get', ['update'], env);

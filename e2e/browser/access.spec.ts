@@ -1,5 +1,5 @@
 import { Weft } from '../support/weft.ts';
-import { expect, manageUsers, signIn, test } from './fixtures.ts';
+import { expect, manageUsers, signIn, test, visit } from './fixtures.ts';
 
 test('a pasted link opens after signing in, and signing out closes it', async ({ page, demo }) => {
   await page.goto(`${demo.url}/ui/tenants/red`);
@@ -53,7 +53,7 @@ test('a viewer sees no edit control where an operator does', async ({ page, demo
     await page.context().clearCookies();
     await signIn(page, demo, '/', user);
     for (const [path, panel] of Object.entries(places)) {
-      await page.goto(`${demo.url}/ui${path}`);
+      await visit(page, path);
       await expect(page.getByRole('region', { name: panel })).toBeVisible();
       await expect(controls.first()).toBeVisible({ visible: user === 'admin' });
       await expect(page.getByRole('button', { name: /^Change tray/ })).toBeVisible({ visible: user === 'admin' });

@@ -1,6 +1,5 @@
-import { AxeBuilder } from '@axe-core/playwright';
-import type { Page } from '@playwright/test';
-import { expect, expectAccessible, signIn, test, transitionsOver } from './fixtures.ts';
+import { expectAccessibleInBothThemes } from './axe.ts';
+import { expect, signIn, test, visit } from './fixtures.ts';
 
 const PAGES = [
   '/',
@@ -38,27 +37,6 @@ const PAGES = [
   '/tenants',
 ];
 
-async function followSystem(page: Page, colorScheme: 'light' | 'dark'): Promise<void> {
-  await page.emulateMedia({ colorScheme });
-  await expect(page.locator('html')).toHaveAttribute('data-mantine-color-scheme', colorScheme);
-  await transitionsOver(page);
-}
-
-/** A theme changes only colours, so the dark one needs only their rules. */
-async function expectAccessibleInBothThemes(page: Page): Promise<void> {
-  await expectAccessible(page);
-  await followSystem(page, 'dark');
-  const axe = new AxeBuilder({ page }).setLegacyMode().withRules(['color-contrast', 'link-in-text-block']);
-  const findings = (await axe.analyze()).violations.flatMap(({ nodes }) => nodes);
-  expect
-    .soft(
-      findings.map(({ html, failureSummary }) => `${html} ${failureSummary}`),
-      page.url(),
-    )
-    .toEqual([]);
-  await followSystem(page, 'light');
-}
-
 const PAGES_PER_TEST = 11;
 
 for (let first = 0; first < PAGES.length; first += PAGES_PER_TEST) {
@@ -67,7 +45,7 @@ for (let first = 0; first < PAGES.length; first += PAGES_PER_TEST) {
     await signIn(page, demo);
     await demo.job('set', { path: 'switch:0x111,port:1,down', value: true });
     for (const path of PAGES.slice(first, first + PAGES_PER_TEST)) {
-      await page.goto(`${demo.url}/ui${path}`);
+      await visit(page, path);
       await expect(page.getByRole('heading', { level: 1 })).toBeVisible();
       await expect(page.getByText(/^Loading/)).toHaveCount(0);
       await expectAccessibleInBothThemes(page);

@@ -1,13 +1,14 @@
-import { Lab } from '../support/lab.ts';
+import type { Lab } from '../support/lab.ts';
 import { Weft } from '../support/weft.ts';
-import { test as base, choose, expect, expectAccessible, manageUsers, rowsOf, signIn } from './fixtures.ts';
+import { test as base, choose, expect, expectAccessible, manageUsers, rowsOf, signIn, startLab } from './fixtures.ts';
 
 const PAGE = '/hosts/h?tab=diagnostics';
 
 const test = base.extend<{ stage: { lab: Lab; weft: Weft } }>({
   // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern
   stage: async ({}, use) => {
-    const [lab, weft] = await Promise.all([Lab.start(), Weft.start()]);
+    const lab = await startLab();
+    const weft = await Weft.start();
     await lab.addBridge('a', { dpid: 1 });
     await lab.addBridge('b', { dpid: 2, ports: 2 });
     await lab.ofctl('add-flow', 'b', 'actions=normal');

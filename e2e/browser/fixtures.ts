@@ -1,9 +1,11 @@
 /** What browser tests share: a server, a way in, and the change tray. */
 import { execFileSync } from 'node:child_process';
-import { AxeBuilder } from '@axe-core/playwright';
 import { test as base, expect, type Locator, type Page } from '@playwright/test';
+import { isRoot, locate } from '../../scripts/system.mjs';
+import { Lab } from '../support/lab.ts';
 import { WEFT_COMMAND, Weft } from '../support/weft.ts';
 
+export { expectAccessible } from './axe.ts';
 export { expect };
 
 export const test = base.extend<{ demo: Weft; pageErrors: Error[] }>({
@@ -31,6 +33,13 @@ export const test = base.extend<{ demo: Weft; pageErrors: Error[] }>({
   ],
 });
 
+/** Skips the test where the lab cannot run. */
+export function startLab(datapath?: 'dummy' | 'netdev'): Promise<Lab> {
+  base.skip(!locate('ovs-vswitchd'), 'Open vSwitch is not installed');
+  base.skip(datapath === 'netdev' && !isRoot, 'Network namespaces need root');
+  return Lab.start(datapath);
+}
+
 /** Opens a page, such as `/topology`, through the sign-in form. */
 export async function signIn(page: Page, weft: Weft, path = '/', user = 'admin'): Promise<void> {
   await page.goto(`${weft.url}/ui${path}`);
@@ -38,6 +47,19 @@ export async function signIn(page: Page, weft: Weft, path = '/', user = 'admin')
   await page.getByLabel('Password').fill(weft.password);
   await page.getByRole('button', { name: 'Sign in' }).click();
   await expect(page.getByRole('status', { name: 'Connection' })).toHaveText('Live');
+}
+
+/** Opens a page without loading the console again. It goes by way of no page, so that nothing of the last one is left. */
+export async function visit(page: Page, path: string): Promise<void> {
+  const go = (to: string): void => {
+    history.pushState(null, '', `/ui${to}`);
+    dispatchEvent(new PopStateEvent('popstate'));
+  };
+  const nowhere = page.getByText('There is no page at this address');
+  await page.evaluate(go, '/nowhere');
+  await nowhere.waitFor();
+  await page.evaluate(go, path);
+  await nowhere.waitFor({ state: 'detached' });
 }
 
 /** Runs `weft user …` on a server's data. A new user gets the admin's password. */
@@ -106,24 +128,4 @@ export async function connectPorts(page: Page, tenant: string, ports: Record<str
       .check();
   }
   await form.getByRole('button', { name: 'Stage' }).click();
-}
-
-/** Colours halfway through a transition are nobody's choice, and one may start a few frames after its element shows. */
-export function transitionsOver(page: Page): Promise<void> {
-  return page.evaluate(async () => {
-    for (let quiet = 0; quiet < 4; ) {
-      await new Promise((next) => requestAnimationFrame(next));
-      quiet = document.getAnimations().some(({ playState }) => playState === 'running') ? 0 : quiet + 1;
-    }
-  });
-}
-
-export async function expectAccessible(page: Page): Promise<void> {
-  await transitionsOver(page);
-  const { violations } = await new AxeBuilder({ page }).analyze();
-  const serious = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
-  const findings = serious.flatMap(({ id, nodes }) =>
-    nodes.map(({ html, failureSummary }) => `${id}: ${html} ${failureSummary}`),
-  );
-  expect.soft(findings, page.url()).toEqual([]);
 }

@@ -1,5 +1,5 @@
 import type { Page } from '@playwright/test';
-import { Lab } from '../support/lab.ts';
+import type { Lab } from '../support/lab.ts';
 import { Weft } from '../support/weft.ts';
 import {
   test as base,
@@ -9,6 +9,7 @@ import {
   manageUsers,
   rowsOf,
   signIn,
+  startLab,
   submitTray,
 } from './fixtures.ts';
 import { button, diffLines, openTray, ruleText, stage, stageRule } from './rule-pages.ts';
@@ -18,7 +19,7 @@ const FLOWS = 'switch:1,flows';
 const test = base.extend<{ lab: Lab; weft: Weft }>({
   // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern
   lab: async ({}, use) => {
-    const lab = await Lab.start();
+    const lab = await startLab();
     await lab.addBridge('s1', { dpid: 1, ports: 3 });
     await use(lab);
     await lab.stop();

@@ -2,9 +2,9 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import type { Locator, Page } from '@playwright/test';
-import { Lab } from '../support/lab.ts';
+import type { Lab } from '../support/lab.ts';
 import { Weft } from '../support/weft.ts';
-import { test as base, stage } from './fixtures.ts';
+import { test as base, stage, startLab } from './fixtures.ts';
 import { button } from './rule-pages.ts';
 
 export const test = base.extend<{ lab: Lab; weft: Weft; collector: string }>({
@@ -18,7 +18,7 @@ export const test = base.extend<{ lab: Lab; weft: Weft; collector: string }>({
   },
   // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern
   lab: async ({}, use) => {
-    const lab = await Lab.start();
+    const lab = await startLab();
     await lab.addBridge('s1', { dpid: 1, ports: 4 });
     await use(lab);
     await lab.stop();

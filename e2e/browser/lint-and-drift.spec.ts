@@ -1,13 +1,13 @@
 import type { Page } from '@playwright/test';
-import { Lab } from '../support/lab.ts';
+import type { Lab } from '../support/lab.ts';
 import { Weft } from '../support/weft.ts';
-import { test as base, configAt, expect, expectAccessible, rowsOf, signIn, submitTray } from './fixtures.ts';
+import { test as base, configAt, expect, expectAccessible, rowsOf, signIn, startLab, submitTray } from './fixtures.ts';
 import { button, field, openFile, openTab, ruleText, stage, stageRule } from './rule-pages.ts';
 
 const test = base.extend<{ site: { lab: Lab; weft: Weft } }>({
   // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern
   site: async ({}, use) => {
-    const lab = await Lab.start();
+    const lab = await startLab();
     try {
       await lab.addBridge('s1', { dpid: 1, ports: 3 });
       const weft = await Weft.start({ args: ['--connect', lab.target('s1')] });

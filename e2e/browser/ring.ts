@@ -1,6 +1,6 @@
-import { Lab } from '../support/lab.ts';
+import type { Lab } from '../support/lab.ts';
 import { Weft } from '../support/weft.ts';
-import { test as base } from './fixtures.ts';
+import { test as base, startLab } from './fixtures.ts';
 
 const NUMBERS = [1, 2, 3];
 
@@ -8,8 +8,7 @@ const NUMBERS = [1, 2, 3];
 export const test = base.extend<{ lab: Lab; weft: Weft }>({
   // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern
   lab: async ({}, use) => {
-    base.skip(process.getuid?.() !== 0, 'hosts in network namespaces need root');
-    const lab = await Lab.start('netdev');
+    const lab = await startLab('netdev');
     await use(lab);
     await lab.stop();
   },

@@ -1,12 +1,12 @@
-import { Lab } from '../support/lab.ts';
+import type { Lab } from '../support/lab.ts';
 import { Weft } from '../support/weft.ts';
-import { test as base, expect, rowsOf, signIn, submitTray } from './fixtures.ts';
+import { test as base, expect, rowsOf, signIn, startLab, submitTray } from './fixtures.ts';
 import { button, diffLines, field, filterFlows, openTab, openTray, ruleText, stage, stageRule } from './rule-pages.ts';
 
 const test = base.extend<{ lab: Lab; weft: Weft }>({
   // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern
   lab: async ({}, use) => {
-    const lab = await Lab.start();
+    const lab = await startLab();
     await use(lab);
     await lab.stop();
   },

@@ -1,4 +1,5 @@
-import { expect, expectAccessible, manageUsers, rowsOf, signIn, submitTray, test } from './fixtures.ts';
+import { expectAccessibleInBothThemes } from './axe.ts';
+import { expect, expectAccessible, manageUsers, rowsOf, signIn, submitTray, test, visit } from './fixtures.ts';
 import { Graph } from './graph.ts';
 import {
   button,
@@ -202,7 +203,7 @@ test('a viewer sees every page and no edit control', async ({ page, demo }) => {
   manageUsers(demo, 'add', 'noc', '--role', 'viewer');
   await signIn(page, demo, '/', 'noc');
   for (const [path, sign] of Object.entries(PLACES)) {
-    await page.goto(`${demo.url}/ui${path}`);
+    await visit(page, path);
     await expect(page.getByText(sign).first()).toBeVisible();
     await expect(
       button(page, /^(Add|Edit|Delete|Rename|Stage|Import|By match|Set actions|Insert|Remove|Send|Change tray)/),
@@ -210,26 +211,23 @@ test('a viewer sees every page and no edit control', async ({ page, demo }) => {
   }
 });
 
-for (const colorScheme of ['light', 'dark'] as const) {
-  test(`axe finds nothing serious on the rule pages in the ${colorScheme} theme`, async ({ page, demo }) => {
-    test.slow();
-    await page.emulateMedia({ colorScheme });
-    await signIn(page, demo);
-    for (const [path, sign] of Object.entries(PLACES)) {
-      await page.goto(`${demo.url}/ui${path}`);
-      await expect(page.getByText(sign).first()).toBeVisible();
-      await expectAccessible(page);
-    }
-    for (const [tab, opener] of [
-      ['flows', 'Add flow'],
-      ['flows', 'By match'],
-      ['flows', 'Import'],
-      ['groups', 'Add group'],
-    ] as const) {
-      await page.goto(`${demo.url}/ui${LEAF}?tab=${tab}`);
-      await button(page, opener).click();
-      await expect(button(page, 'Stage')).toBeVisible();
-      await expectAccessible(page);
-    }
-  });
-}
+test('axe finds nothing serious on the rule pages, in either theme', async ({ page, demo }) => {
+  test.slow();
+  await signIn(page, demo, '/dump');
+  for (const [path, sign] of Object.entries(PLACES)) {
+    await visit(page, path);
+    await expect(page.getByText(sign).first()).toBeVisible();
+    await expectAccessibleInBothThemes(page);
+  }
+  for (const [tab, opener] of [
+    ['flows', 'Add flow'],
+    ['flows', 'By match'],
+    ['flows', 'Import'],
+    ['groups', 'Add group'],
+  ] as const) {
+    await visit(page, `${LEAF}?tab=${tab}`);
+    await button(page, opener).click();
+    await expect(button(page, 'Stage')).toBeVisible();
+    await expectAccessibleInBothThemes(page);
+  }
+});

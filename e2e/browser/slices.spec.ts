@@ -1,7 +1,6 @@
 import type { Locator, Page } from '@playwright/test';
 import type { Slice } from '../../src/api/v1/contract/slices.ts';
 import { startTestController } from '../support/guests.ts';
-import { Lab } from '../support/lab.ts';
 import { ping } from '../support/traffic.ts';
 import { Weft } from '../support/weft.ts';
 import {
@@ -15,6 +14,7 @@ import {
   rowsOf,
   signIn,
   stage,
+  startLab,
   submitTray,
   test,
 } from './fixtures.ts';
@@ -30,10 +30,9 @@ async function openEntry(page: Page, name: string, on: string, port: string | Re
 }
 
 test('a slice made in the browser carries ping on Open vSwitch, until it is shrunk', async ({ page }) => {
-  test.skip(process.getuid?.() !== 0, 'Hosts need network namespaces');
   const stops: (() => Promise<unknown>)[] = [];
   try {
-    const lab = await Lab.start('netdev');
+    const lab = await startLab('netdev');
     stops.push(() => lab.stop());
     const guest = await startTestController(lab.folder);
     stops.push(guest.stop);

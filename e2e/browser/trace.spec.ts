@@ -1,7 +1,6 @@
 import type { Dataflow, Station } from '../../src/api/v1/contract/network.ts';
-import { Lab } from '../support/lab.ts';
 import { Weft } from '../support/weft.ts';
-import { choose, expect, expectAccessible, signIn, test } from './fixtures.ts';
+import { choose, expect, expectAccessible, signIn, startLab, test } from './fixtures.ts';
 import { Graph } from './graph.ts';
 import { openFile } from './rule-pages.ts';
 
@@ -11,6 +10,7 @@ test('a trace between two stations plays on the map, and a drop leads to its rul
   await expect.poll(crossing, { timeout: 20_000 }).toBeDefined();
   const [dataflow, stations] = [await crossing(), await demo.get<Station[]>('/api/v1/stations')];
   const [from, to] = [dataflow?.from, dataflow?.to].map((id) => stations.find((station) => station.id === id));
+  await page.emulateMedia({ reducedMotion: 'no-preference' });
   await signIn(page, demo, '/trace');
   await expect(page.getByText('Choose two stations')).toBeVisible();
   await choose(page, 'From', `${from?.ipv4[0]} in red · ${from?.vbridge}`);
@@ -41,14 +41,13 @@ test('a trace between two stations plays on the map, and a drop leads to its rul
 });
 
 test('on Open vSwitch, a described packet stops at ct until its state is chosen', async ({ page }) => {
-  const lab = await Lab.start();
+  const lab = await startLab();
   try {
     await lab.addBridge('br0', { dpid: 1, ports: 2 });
     await lab.ofctl('add-flow', 'br0', 'ip,actions=ct(table=1)');
     await lab.ofctl('add-flow', 'br0', 'table=1,ip,ct_state=+trk+est,actions=mod_nw_dst:10.0.0.9,output:2');
     const weft = await Weft.start({ args: ['--connect', lab.target('br0'), '--read-only'] });
     try {
-      await page.emulateMedia({ reducedMotion: 'reduce' });
       await signIn(page, weft, '/trace?switch=1&packet=in_port=br0p1,tcp,tp_dts=22');
       await expect(page.getByRole('alert')).toContainText('did you mean');
       await page.getByLabel('Packet', { exact: true }).fill('in_port=br0p1,tcp,tp_dst=22');

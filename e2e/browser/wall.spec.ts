@@ -79,7 +79,6 @@ test('the wall fits every screen, has no controls, and rotates', async ({ page, 
 
 test('the wall says that it is stale, and returns after a stall, a restart and an upgrade', async ({ page, demo }) => {
   await openByLink(page, demo);
-  // Playwright cannot run axe on a page whose worker is still loading.
   await expect(page.getByRole('img', { name: /^Map of/ })).toBeVisible();
   demo.signal('SIGSTOP');
   await expect(page.getByRole('alert')).toHaveText('STALE DATA');

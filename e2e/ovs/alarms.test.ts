@@ -6,7 +6,7 @@ import { startReceiver } from '../support/receiver.ts';
 import { addRing, land, linksUp, startLab, startWeft } from '../support/stage.ts';
 
 test('load, a flapping link and a dead switch are one alarm each, and reach a webhook after its outage', async () => {
-  const [lab, receiver] = await Promise.all([startLab('netdev'), startReceiver()]);
+  const [lab, receiver] = [await startLab('netdev'), await startReceiver()];
   onTestFinished(receiver.stop);
   const bridges = await addRing(lab, 4);
   await lab.addStation('a', 's1', 10, '10.0.0.1/24');

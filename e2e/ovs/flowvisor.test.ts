@@ -15,7 +15,7 @@ import { ping } from '../support/traffic.ts';
 const PASSWORD = 'never-in-clear';
 const SLICE = { 'slice-name': 'red-1' };
 
-test.skipIf(process.getuid?.() !== 0)('it carries traffic, shows its flows and calls back', async () => {
+test('it carries traffic, shows its flows and calls back', async () => {
   const lab = await startLab('netdev');
   const guest = await startTestController(lab.folder);
   onTestFinished(() => guest.stop());

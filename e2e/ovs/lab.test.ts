@@ -10,7 +10,7 @@ import { planFileOf } from '../../src/server/lab/plan-file.ts';
 import { ring } from '../../src/simulator/shapes.ts';
 import { eventually } from '../support/eventually.ts';
 import { end } from '../support/lab.ts';
-import { linksUp, startLab, switchesUp } from '../support/stage.ts';
+import { linksUp, needRoot, startLab, switchesUp } from '../support/stage.ts';
 import { WEFT_COMMAND, Weft } from '../support/weft.ts';
 
 const NOBODY = 65_534;
@@ -29,17 +29,11 @@ class Terminal {
     });
   }
 
-  /** The checkout may be closed to others, so that user gets a copy of the command and of what a lab imports. */
+  /** The checkout may be closed to others, so that user gets a copy of the command. */
   becomeNobody(): void {
+    if (process.getuid?.() !== 0) return;
     cpSync(dirname(WEFT_COMMAND.at(-1) ?? ''), join(this.home, 'server'), { recursive: true });
     writeFileSync(join(this.home, 'package.json'), '{"type":"module"}');
-    const needed = new Set(['commander', 'zod', 'ipaddr.js', 'fastest-levenshtein', 'fast-xml-parser']);
-    for (const name of needed) {
-      const folder = join('node_modules', name);
-      const { dependencies = {} } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
-      cpSync(folder, join(this.home, folder), { recursive: true });
-      for (const further of Object.keys(dependencies)) needed.add(further);
-    }
     chownSync(this.home, NOBODY, NOBODY);
     this.command = [join(this.home, 'server/weft.js')];
     this.user = { uid: NOBODY, gid: NOBODY };
@@ -159,6 +153,7 @@ test('converts an older database, after a backup', async () => {
 });
 
 test('as root, hosts ping across bridges that are attached to Weft, and stop cleans up after kill -9', async () => {
+  needRoot();
   const [lab, weft] = [new Terminal(), await runningWeft()];
   const options = ['--topology', 'ring:3', '--controller', weft.openflow];
   expect(lab.ok('start', ...options)).toContain('--host h1 ping 10.0.0.2');
@@ -202,6 +197,7 @@ test('another user gets dummy ports, and hears that no controller listens', asyn
 });
 
 test('a start that fails or is killed halfway leaves nothing', async () => {
+  needRoot();
   const lab = new Terminal();
   const plan = planFileOf(ring(2));
   const file = join(lab.home, 'plan.json');

@@ -35,57 +35,54 @@ const numbersOn = async (lab: Lab, bridge: string) =>
     .map(Number)
     .sort((a, b) => a - b);
 
-test.skipIf(process.getuid?.() !== 0)(
-  'after kill -9 the standby leads; no acknowledged job is lost or run twice, and no ping',
-  async () => {
-    const lab = await startLab('netdev');
-    const bridges = await addRing(lab, 3);
-    for (const n of [1, 2]) await lab.addStation(`h${n}`, `s${n}`, 1, `10.0.0.${n}/24`);
-    const { leader, standby } = await startPair(lab, bridges);
-    await linksUp(standby, 3);
-    await land(standby, tenant('red', [1, 1], [2, 1]));
-    await eventually(() => ping(lab, 'h1', '10.0.0.2', 20));
-    const events = (await standby.fetch('/api/v1/events')).body?.getReader();
-    expect(new TextDecoder().decode((await events?.read())?.value)).toContain('"snapshot"');
-    await events?.cancel();
+test('after kill -9 the standby leads; no acknowledged job is lost or run twice, and no ping', async () => {
+  const lab = await startLab('netdev');
+  const bridges = await addRing(lab, 3);
+  for (const n of [1, 2]) await lab.addStation(`h${n}`, `s${n}`, 1, `10.0.0.${n}/24`);
+  const { leader, standby } = await startPair(lab, bridges);
+  await linksUp(standby, 3);
+  await land(standby, tenant('red', [1, 1], [2, 1]));
+  await eventually(() => ping(lab, 'h1', '10.0.0.2', 20));
+  const events = (await standby.fetch('/api/v1/events')).body?.getReader();
+  expect(new TextDecoder().decode((await events?.read())?.value)).toContain('"snapshot"');
+  await events?.cancel();
 
-    const pings = lab.startOnStation('h1', 'ping', '-q', '-c', '400', '-i', '0.01', '-W', '2', '10.0.0.2');
-    let summary = '';
-    pings.stdout?.on('data', (text) => {
-      summary += text;
-    });
-    const pinged = once(pings, 'close');
-    const acknowledged = new Map<number, string>();
-    let last = 0;
-    const write = async () => {
-      for (let number = ++last; number <= 200; number = ++last) {
-        if (number === 60) await leader.kill();
-        const answer = await standby.fetch('/api/v1/jobs', { method: 'POST', body: JSON.stringify(onBoth(number)) });
-        if (answer.status === 202) acknowledged.set(number, ((await answer.json()) as Job).id);
-      }
-    };
-    await Promise.all([write(), write(), write(), write()]);
-    expect(await leads(standby)).toBe(true);
-    await land(standby, add('checkpoint:after', {}));
+  const pings = lab.startOnStation('h1', 'ping', '-q', '-c', '400', '-i', '0.01', '-W', '2', '10.0.0.2');
+  let summary = '';
+  pings.stdout?.on('data', (text) => {
+    summary += text;
+  });
+  const pinged = once(pings, 'close');
+  const acknowledged = new Map<number, string>();
+  let last = 0;
+  const write = async () => {
+    for (let number = ++last; number <= 200; number = ++last) {
+      if (number === 60) await leader.kill();
+      const answer = await standby.fetch('/api/v1/jobs', { method: 'POST', body: JSON.stringify(onBoth(number)) });
+      if (answer.status === 202) acknowledged.set(number, ((await answer.json()) as Job).id);
+    }
+  };
+  await Promise.all([write(), write(), write(), write()]);
+  expect(await leads(standby)).toBe(true);
+  await land(standby, add('checkpoint:after', {}));
 
-    const jobs = await standby.get<Job[]>('/api/v1/jobs?limit=1000');
-    const held = await numbersOn(lab, 's1');
-    expect(acknowledged.size).toBeGreaterThanOrEqual(196);
-    expect(new Set(acknowledged.values()).size).toBe(acknowledged.size);
-    for (const [number, id] of acknowledged)
-      expect(jobs.find((job) => job.id === id)?.status, `job ${id}`).toBe(held.includes(number) ? 'FINISHED' : 'ERROR');
-    expect(await numbersOn(lab, 's2')).toEqual(held);
-    expect(jobs.filter(({ status }) => status === 'FINISHED')).toHaveLength(held.length + 2);
-    expect(held.length).toBeGreaterThan(130);
-    await pinged;
-    expect(summary).toContain('400 received, 0% packet loss');
+  const jobs = await standby.get<Job[]>('/api/v1/jobs?limit=1000');
+  const held = await numbersOn(lab, 's1');
+  expect(acknowledged.size).toBeGreaterThanOrEqual(196);
+  expect(new Set(acknowledged.values()).size).toBe(acknowledged.size);
+  for (const [number, id] of acknowledged)
+    expect(jobs.find((job) => job.id === id)?.status, `job ${id}`).toBe(held.includes(number) ? 'FINISHED' : 'ERROR');
+  expect(await numbersOn(lab, 's2')).toEqual(held);
+  expect(jobs.filter(({ status }) => status === 'FINISHED')).toHaveLength(held.length + 2);
+  expect(held.length).toBeGreaterThan(130);
+  await pinged;
+  expect(summary).toContain('400 received, 0% packet loss');
 
-    await leader.restart();
-    expect(await leads(leader)).toBe(false);
-    await standby.stop();
-    await land(leader, onBoth(999));
-  },
-);
+  await leader.restart();
+  expect(await leads(leader)).toBe(false);
+  await standby.stop();
+  await land(leader, onBoth(999));
+});
 
 test.each([
   ['directly', false],

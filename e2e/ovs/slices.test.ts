@@ -20,74 +20,70 @@ const slice = (name: 'old' | 'new', controller: string) =>
     ),
   });
 
-test.skipIf(process.getuid?.() !== 0)(
-  'ovs-testcontroller and OS-Ken each run their slice, beside a tenant',
-  async () => {
-    const lab = await startLab('netdev');
-    const [old, osKen] = await Promise.all([startTestController(lab.folder), startOsKen()]);
-    onTestFinished(async () => void (await Promise.all([old.stop(), osKen.stop()])));
-    for (const dpid of [1, 2]) {
-      await lab.addBridge(`s${dpid}`, { dpid });
-      for (const [name, { port }] of Object.entries(OWNERS))
-        await lab.addStation(`${name}${dpid}`, `s${dpid}`, port, `10.0.0.${port}${dpid}/24`);
-    }
-    for (const port of [11, 12]) await lab.addLink('s1', port, 's2', port);
-    const weft = await startWeft(lab, ['s1', 's2']);
-    await linksUp(weft, 2);
-    await land(weft, tenant('red', [1, 3], [2, 3]), slice('old', old.address), slice('new', osKen.address));
-    await eventuallyPasses(() => expect(osKen.news).toContainEqual({ connected: 2, ports: [2, 12] }));
+test('ovs-testcontroller and OS-Ken each run their slice, beside a tenant', async () => {
+  const lab = await startLab('netdev');
+  const [old, osKen] = await Promise.all([startTestController(lab.folder), startOsKen()]);
+  onTestFinished(async () => void (await Promise.all([old.stop(), osKen.stop()])));
+  for (const dpid of [1, 2]) {
+    await lab.addBridge(`s${dpid}`, { dpid });
+    for (const [name, { port }] of Object.entries(OWNERS))
+      await lab.addStation(`${name}${dpid}`, `s${dpid}`, port, `10.0.0.${port}${dpid}/24`);
+  }
+  for (const port of [11, 12]) await lab.addLink('s1', port, 's2', port);
+  const weft = await startWeft(lab, ['s1', 's2']);
+  await linksUp(weft, 2);
+  await land(weft, tenant('red', [1, 3], [2, 3]), slice('old', old.address), slice('new', osKen.address));
+  await eventuallyPasses(() => expect(osKen.news).toContainEqual({ connected: 2, ports: [2, 12] }));
 
-    const allPingInside = async () => {
-      for (const [name, { port }] of Object.entries(OWNERS))
-        await eventually(() => ping(lab, `${name}1`, `10.0.0.${port}2`, 3));
-    };
-    await allPingInside();
-    const pairs = Object.keys(OWNERS).flatMap((from) =>
-      Object.entries(OWNERS).flatMap(([to, { port }]) => (to === from ? [] : { from, port })),
+  const allPingInside = async () => {
+    for (const [name, { port }] of Object.entries(OWNERS))
+      await eventually(() => ping(lab, `${name}1`, `10.0.0.${port}2`, 3));
+  };
+  await allPingInside();
+  const pairs = Object.keys(OWNERS).flatMap((from) =>
+    Object.entries(OWNERS).flatMap(([to, { port }]) => (to === from ? [] : { from, port })),
+  );
+  const across = await Promise.allSettled(
+    pairs.flatMap(({ from, port }) => [1, 2].map((dpid) => ping(lab, `${from}1`, `10.0.0.${port}${dpid}`))),
+  );
+  expect(across.map(({ status }) => status)).toEqual(Array(12).fill('rejected'));
+  for (const name of Object.keys(OWNERS))
+    expect(await lab.onStation(`${name}2`, 'ip', 'neigh')).not.toMatch(
+      new RegExp(`10\\.0\\.0\\.[^${OWNERS[name as 'old'].port}]`),
     );
-    const across = await Promise.allSettled(
-      pairs.flatMap(({ from, port }) => [1, 2].map((dpid) => ping(lab, `${from}1`, `10.0.0.${port}${dpid}`))),
-    );
-    expect(across.map(({ status }) => status)).toEqual(Array(12).fill('rejected'));
-    for (const name of Object.keys(OWNERS))
-      expect(await lab.onStation(`${name}2`, 'ip', 'neigh')).not.toMatch(
-        new RegExp(`10\\.0\\.0\\.[^${OWNERS[name as 'old'].port}]`),
-      );
 
-    osKen.type('send 1 3');
-    await eventuallyPasses(() => expect(osKen.news).toContainEqual({ error: [2, 4] }));
-    osKen.type('fill 1 2000');
-    await eventuallyPasses(() => expect(osKen.news.at(-1)).toEqual({ flows: 2003, priorities: 2002 }));
+  osKen.type('send 1 3');
+  await eventuallyPasses(() => expect(osKen.news).toContainEqual({ error: [2, 4] }));
+  osKen.type('fill 1 2000');
+  await eventuallyPasses(() => expect(osKen.news.at(-1)).toEqual({ flows: 2003, priorities: 2002 }));
 
-    const isNew = (line: string) => line.includes('cookie=0x5746800002');
-    const ofOld = async () => (await lab.flows('s1')).filter((line) => line.includes('cookie=0x5746800001'));
-    const before = { all: await lab.flows('s1'), old: await ofOld() };
-    expect(before.all.filter(isNew).length).toBeGreaterThan(4000);
-    expect(before.old.filter((line) => line.includes('icmp')).length).toBeGreaterThan(0);
-    osKen.type('clear 1');
-    await eventuallyPasses(() => expect(osKen.news.at(-1)).toEqual({ flows: 0, priorities: 0 }));
-    const after = await lab.flows('s1');
-    expect(after.filter(isNew)).toHaveLength(2);
-    expect(after).toEqual(expect.arrayContaining(before.all.filter((line) => !isNew(line))));
-    await lab.dropCachedFlows();
-    await expect(ping(lab, 'new1', '10.0.0.22')).rejects.toThrow();
+  const isNew = (line: string) => line.includes('cookie=0x5746800002');
+  const ofOld = async () => (await lab.flows('s1')).filter((line) => line.includes('cookie=0x5746800001'));
+  const before = { all: await lab.flows('s1'), old: await ofOld() };
+  expect(before.all.filter(isNew).length).toBeGreaterThan(4000);
+  expect(before.old.filter((line) => line.includes('icmp')).length).toBeGreaterThan(0);
+  osKen.type('clear 1');
+  await eventuallyPasses(() => expect(osKen.news.at(-1)).toEqual({ flows: 0, priorities: 0 }));
+  const after = await lab.flows('s1');
+  expect(after.filter(isNew)).toHaveLength(2);
+  expect(after).toEqual(expect.arrayContaining(before.all.filter((line) => !isNew(line))));
+  await lab.dropCachedFlows();
+  await expect(ping(lab, 'new1', '10.0.0.22')).rejects.toThrow();
 
-    // A guest that hangs holds up nobody.
-    osKen.child.kill('SIGSTOP');
-    for (const name of ['old', 'red'] as const) await ping(lab, `${name}2`, `10.0.0.${OWNERS[name].port}1`, 20);
-    await land(weft, remove('slice:old'));
-    expect(await ofOld()).toEqual([]);
-    // Not frames, since Weft's LLDP also reaches the host.
-    const ipPacketsIn = async () =>
-      /^Ip: \d+ \d+ (\d+)/m.exec(await lab.onStation('old2', 'cat', '/proc/net/snmp'))?.[1];
-    await lab.dropCachedFlows();
-    const count = Number(await ipPacketsIn());
-    expect(count).toBeGreaterThan(0);
-    await expect(ping(lab, 'old1', '10.0.0.12')).rejects.toThrow();
-    expect(Number(await ipPacketsIn())).toBe(count);
-    expect(weft.output).not.toContain('"level":50');
-  },
-);
+  // A guest that hangs holds up nobody.
+  osKen.child.kill('SIGSTOP');
+  for (const name of ['old', 'red'] as const) await ping(lab, `${name}2`, `10.0.0.${OWNERS[name].port}1`, 20);
+  await land(weft, remove('slice:old'));
+  expect(await ofOld()).toEqual([]);
+  // Not frames, since Weft's LLDP also reaches the host.
+  const ipPacketsIn = async () => /^Ip: \d+ \d+ (\d+)/m.exec(await lab.onStation('old2', 'cat', '/proc/net/snmp'))?.[1];
+  await lab.dropCachedFlows();
+  const count = Number(await ipPacketsIn());
+  expect(count).toBeGreaterThan(0);
+  await expect(ping(lab, 'old1', '10.0.0.12')).rejects.toThrow();
+  expect(Number(await ipPacketsIn())).toBe(count);
+  expect(weft.output).not.toContain('"level":50');
+});
 
 test('a switch that speaks only OpenFlow 1.0 can be lent to a guest on 1.3', async () => {
   const lab = await startLab();

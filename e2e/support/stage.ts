@@ -1,12 +1,19 @@
 /** A lab and a Weft for one test, which end with it. */
-import { expect, onTestFinished } from 'vitest';
+import { expect, onTestFinished, TestRunner } from 'vitest';
+import { isRoot } from '../../scripts/system.mjs';
 import type { Link, Switch } from '../../src/api/v1/contract/network.ts';
 import type { Job } from '../../src/config/job.ts';
 import { eventuallyPasses } from './eventually.ts';
 import { Lab } from './lab.ts';
 import { Weft } from './weft.ts';
 
+/** Skips the rest of the running test for any other user. */
+export function needRoot(): void {
+  if (!isRoot) TestRunner.getCurrentTest()?.context.skip('It needs root');
+}
+
 export async function startLab(datapath?: 'dummy' | 'netdev'): Promise<Lab> {
+  if (datapath === 'netdev') needRoot();
   const lab = await Lab.start(datapath);
   onTestFinished(() => lab.stop());
   return lab;
