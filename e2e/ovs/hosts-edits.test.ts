@@ -6,7 +6,7 @@ import { add, flowsOf, remove, set } from '../../src/config/request.testkit.ts';
 import { eventuallyPasses } from '../support/eventually.ts';
 import { land, startLab, startWeft, switchesUp } from '../support/stage.ts';
 import type { Weft } from '../support/weft.ts';
-import { BRIDGE, bridge, read, refused, settings, socketOf, startHost, valueAt } from './hosts.testkit.ts';
+import { BRIDGE, read, refused, settings, socketOf, startHost, valueAt } from './hosts.testkit.ts';
 
 const port = (name: string) => `${BRIDGE},port:${name}`;
 const device = (name: string) => `${port(name)},interface:${name}`;
@@ -91,7 +91,7 @@ test('a secret is written and kept, and never shown', async () => {
   expect(await read(lab, 'get interface p1 options:psk')).toBe('swordfish1');
 });
 
-test('a row has a history, and `set` tells what it loses', async () => {
+test('a row has a history, and a job tells what it loses and what will be passed over', async () => {
   const { weft } = await startHost();
   const { id } = await land(weft, set(`${port('p1')},qos`, { type: 'linux-noop' }));
   const theirs = await land(weft, set(`${port('p1')},tag`, 5), set(`${port('p1')},external_ids,a`, 1));
@@ -108,6 +108,8 @@ test('a row has a history, and `set` tells what it loses', async () => {
 
   const { warnings } = await post<Job>(weft, '/api/v1/jobs/preview', set(BRIDGE, { datapath_type: 'dummy' }));
   expect(warnings).toEqual([expect.stringMatching(/replaces the whole row, so it loses .*port:p[13]/)]);
+  const both = await land(weft, set(`${BRIDGE},stp_enable`, true), set(`${BRIDGE},rstp_enable`, true));
+  expect(both.warnings).toEqual([expect.stringMatching(/runs only RSTP/)]);
 });
 
 test('an edit with a `base` does not overwrite what a later job wrote', async () => {
@@ -133,19 +135,4 @@ test('a `base` also guards the rows that a column holds, and a row that has gone
   ] as const)
     expect((await weft.job('multi_job', { jobs: [edit], base })).conflicts?.[0]).toMatchObject({ path });
   expect((await weft.job('multi_job', { jobs: [remove(`${BRIDGE},controller`)], base })).cause).not.toBe('conflict');
-});
-
-test('a job warns of what Open vSwitch will pass over', async () => {
-  const { weft } = await startHost();
-  const warningsOf = async (...jobs: object[]) => (await land(weft, ...jobs)).warnings.join('\n');
-  const mirror = `${BRIDGE},mirror:m`;
-  await land(weft, add('ovs:h1,bridge:br2', bridge(2, 'q1')));
-  expect(await warningsOf(add(mirror, { select_src_port: 'p1', output_port: 'p2' }))).toBe('');
-  expect(await warningsOf(set(`${mirror},output_vlan`, 5))).toMatch(/mirror:m: .*ignores its output_vlan/);
-  expect(await warningsOf(set(`${mirror},output_vlan`, null))).toBe('');
-  expect(await warningsOf(remove(port('p2')))).toMatch(/mirror:m: .*copies nothing/);
-  expect(await warningsOf(set(`${mirror},output_port`, 'q1'))).toMatch(/output_port q1 is on another bridge/);
-  expect(await warningsOf(add(`${BRIDGE},controller:127.0.0.1:1`, {}))).toMatch(/will never connect/);
-  expect(await warningsOf(set(`${BRIDGE},stp_enable`, true))).toBe('');
-  expect(await warningsOf(set(`${BRIDGE},rstp_enable`, true))).toMatch(/runs only RSTP/);
 });

@@ -2,53 +2,13 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { JobError } from '../../config/errors.ts';
 import { add, remove, set } from '../../config/request.testkit.ts';
-import { editsOf, isEdit } from '../../config/request.ts';
 import { changesIn, inverted, merge } from '../../ovsdb/changes.ts';
-import { Graph } from '../../ovsdb/graph.ts';
-import { readSchema } from '../../ovsdb/wire.ts';
-import { checkRows } from './checks.ts';
-import { DatabaseEditor } from './editor.ts';
+import type { Graph } from '../../ovsdb/graph.ts';
+import { edited, empty, settled } from './database.testkit.ts';
 import { valueAt } from './locate.ts';
-
-const ref = (refTable: string, refType = 'strong') => ({ type: 'uuid', refTable, refType });
-const many = (key: unknown, more = {}) => ({ type: { key, min: 0, max: 'unlimited', ...more } });
-const named = (columns: object) => ({ columns: { name: { type: 'string' }, ...columns }, indexes: [['name']] });
-const schema = readSchema({
-  name: 'Open_vSwitch',
-  tables: {
-    Open_vSwitch: { isRoot: true, maxRows: 1, columns: { bridges: many(ref('Bridge')) } },
-    Bridge: named({ ports: many(ref('Port')), watched: many(ref('Port', 'weak')) }),
-    Port: named({
-      interfaces: many(ref('Interface'), { min: 1 }),
-      tag: many('integer', { max: 1 }),
-      trunks: many('integer'),
-      ids: many('string', { value: 'string' }),
-      qos: many(ref('QoS'), { max: 1 }),
-    }),
-    Interface: named({ type: { type: 'string' } }),
-    QoS: { isRoot: true, columns: { rate: { type: 'integer' } } },
-  },
-});
-
-const settled = (graph: Graph) =>
-  new Graph(
-    schema,
-    new Map(Object.keys(schema.tables).flatMap((table) => graph.rowsOf(table).map((entry) => [entry.uuid, entry]))),
-  );
-
-function edited(before: Graph, ...requests: object[]): Graph {
-  const graph = settled(before);
-  const editor = new DatabaseEditor(graph);
-  for (const edit of requests.flatMap((request) => [...editsOf(request)]).filter(isEdit))
-    editor.edit({ host: 'h', steps: edit.params.path.split(',') }, edit);
-  editor.finish();
-  checkRows('h', graph, changesIn(graph));
-  return graph;
-}
 
 const read = (graph: Graph, path: string) => valueAt(graph, { host: 'h', steps: path.split(',') });
 const everything = (graph: Graph) => [read(graph, 'open_vswitch:.'), graph.rowsOf('QoS').length];
-const empty = new Graph(schema, new Map([['root', { uuid: 'root', table: 'Open_vSwitch', row: {} }]]));
 const start = edited(
   empty,
   add('bridge:b', { watched: 'p', 'port:p': { tag: 1, qos: { rate: 5 } }, 'port:q': { trunks: [1] } }),
