@@ -1,23 +1,27 @@
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import type { Dataflow } from '../../src/api/v1/contract/network.ts';
 import type { Monitor, PolicyUse } from '../../src/api/v1/contract/policy.ts';
+import type { Preview } from '../../src/api/v1/contract/preview.ts';
+import type { Matrix } from '../../src/api/v1/contract/services.ts';
 import { add, bridge, remove, router, set, vtn } from '../../src/config/request.testkit.ts';
 import { eventuallyPasses } from '../support/eventually.ts';
-import { addRing, land, linksUp, startLab, startWeft } from '../support/stage.ts';
+import { addRing, land, linksUp, startLab } from '../support/stage.ts';
 import { offer, ping, received, transfer } from '../support/traffic.ts';
+import { Weft } from '../support/weft.ts';
 
 const STATIONS = { a: ['s1', 1, 11], b: ['s2', 1, 12], middle: ['s4', 1, 13], far: ['s3', 2, 14] } as const;
 const face = (name: string) => `vtn:red,vexternal:${name},interface:${name}`;
 
 /** On a ring of four: `a`, `b` and `middle` are vExternals lan1 to lan3, and `far` is dmz1, behind a vRouter. */
-async function network() {
+async function network(env?: Record<string, string>) {
   const lab = await startLab('netdev');
   const bridges = await addRing(lab, 4);
   for (const [name, [on, subnet, last]] of Object.entries(STATIONS)) {
     await lab.addStation(name, on, 10, `10.0.${subnet}.${last}/24`, `02:00:00:00:00:${last}`);
     await lab.onStation(name, 'ip', 'route', 'add', 'default', 'via', `10.0.${subnet}.1`);
   }
-  const weft = await startWeft(lab, bridges);
+  const weft = await Weft.start({ args: bridges.flatMap((name) => ['--connect', lab.target(name)]), env });
+  onTestFinished(() => weft.stop());
   await linksUp(weft, 4);
   await land(
     weft,
@@ -166,4 +170,60 @@ test('a service opens one port and no other', async () => {
     await opens('far', 'a', 8080),
   ]).toEqual([true, false, false, false]);
   await expect(ping(lab, 'a', '10.0.2.14')).rejects.toThrow();
+});
+
+test('in a heap of 1 GiB, a service of 300 × 300 scattered hosts lands, and a filter of 900,000 rules is refused', async () => {
+  const { lab, weft, opens } = await network({ NODE_OPTIONS: '--max-old-space-size=1024' });
+  const post = (path: string, body: object) => weft.fetch(path, { method: 'POST', body: JSON.stringify(body) });
+  const flows = async () =>
+    Number(/flow_count=(\d+)/.exec(await lab.ofctl('-O', 'OpenFlow13', 'dump-aggregate', 's1'))?.[1]);
+  const scattered = (name: string, own: string, elsewhere: number) => {
+    const others = Array.from({ length: 299 }, (_, n) => `10.${elsewhere}.${n >> 6}.${(n & 63) * 2}`);
+    const hosts = [own, ...others].map((ip, n) => [`host:${name}${n}`, { ip }]);
+    return add(`network:${name}`, { ip: '10.0.0.0/8', ...Object.fromEntries(hosts) });
+  };
+  const rule = (action: string, prt: string) => ({ action, src: 'user', dst: 'host:[network:servers]', prt });
+  const rules = [
+    rule('permit', 'tcp 8080-8090'),
+    rule('permit', 'udp 53'),
+    rule('permit', 'icmp 8'),
+    rule('deny', 'tcp 8085'),
+  ];
+  const jobs = [
+    scattered('clients', '10.0.1.11', 8),
+    scattered('servers', '10.0.2.14', 9),
+    add('service:big', { user: 'host:[network:clients]', rules }),
+    set('vtn:red,enforce_services', true),
+  ];
+  const before = await flows();
+  const preview: Preview = await (await post('/api/v1/jobs/preview', { method: 'multi_job', params: { jobs } })).json();
+  expect(preview.error).toBeUndefined();
+  expect(JSON.stringify(preview.effect)).toContain('vtn:red,enforce_services');
+  await land(weft, ...jobs);
+  expect((await flows()) - before).toBeLessThan(1400);
+  await ping(lab, 'a', '10.0.2.14');
+  expect([
+    await opens('a', 'far', 8080),
+    await opens('a', 'far', 8085),
+    await opens('b', 'far', 8080),
+    await opens('far', 'a', 8080),
+  ]).toEqual([true, false, false, false]);
+  const uses = await weft.get<PolicyUse[]>('/api/v1/tenants/red/policy');
+  expect(uses.find(({ path }) => path === 'service:big,rules,1')?.hits.packets).toMatch(/^[1-9]/);
+  expect((await weft.get<Matrix>('/api/v1/services/matrix')).totals).toMatchObject({ sources: 300, destinations: 300 });
+
+  const ranges = { protocol: 6, src_port: 1, src_port_end: 65534, dst_port: 1, dst_port_end: 65534 };
+  const matches = Array.from({ length: 1000 }, (_, n) => [
+    `match:${n + 1}`,
+    { ...ranges, dst: `10.7.${n >> 8}.${n & 255}` },
+  ]);
+  const wide = [
+    add('flowlist:wide', Object.fromEntries(matches)),
+    add(`${face('lan1')},filter:in`, { 'entry:1': { flowlist: 'wide', action: 'drop' } }),
+  ];
+  expect((await weft.job('multi_job', { jobs: wide })).message).toMatch(
+    /entry:1: it would take 900,000 .*--limit policy/,
+  );
+  const lint = await post('/api/v1/switches/1/lint', { rules: `actions=${'1,'.repeat(10 * 2 ** 20)}1` });
+  expect([lint.status, await lint.text()]).toEqual([413, expect.stringContaining('A line has at most')]);
 });

@@ -15,7 +15,7 @@ export type State = { readonly network: NetworkReader } & Part<'clock', keyof Co
   Part<'alarms', 'current' | 'catchUp' | 'history' | 'log'> &
   Part<'hosts', 'list' | 'openflowTarget' | 'version'> &
   Part<'slices', 'guestsOf' | 'guestsOn' | 'version'> &
-  Part<'jobs', 'recent' | 'preview' | 'version'> &
+  Part<'jobs', 'admission' | 'recent' | 'preview' | 'version'> &
   Part<'analyst', 'guards' | 'outlook'> &
   Part<'reconciler', 'drift' | 'modeOf'> &
   Part<'timeline', 'at' | 'runs'> &

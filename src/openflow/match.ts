@@ -174,13 +174,15 @@ export function overlaps(a: Match, b: Match): boolean {
   });
 }
 
-function someAction(actions: readonly Action[], test: (action: Action) => boolean): boolean {
-  return actions.some((action) => test(action) || ('actions' in action && someAction(action.actions, test)));
-}
-
-function outputsTo(action: Action, port: number): boolean {
-  if (action.type === 'controller') return port === PORT.CONTROLLER;
-  return (action.type === 'output' || action.type === 'enqueue') && action.port === port;
+/** The ports, or the groups, that these actions send to, as a filter's `outPort` and `outGroup` mean them. */
+export function outputsOf(actions: readonly Action[], kind: 'port' | 'group', found: number[] = []): number[] {
+  for (const action of actions) {
+    if ('actions' in action) outputsOf(action.actions, kind, found);
+    else if (action.type === 'group' && kind === 'group') found.push(action.group);
+    else if (action.type === 'controller' && kind === 'port') found.push(PORT.CONTROLLER);
+    else if ((action.type === 'output' || action.type === 'enqueue') && kind === 'port') found.push(action.port);
+  }
+  return found;
 }
 
 /** Whether a dump, modify or delete with this filter concerns the flow (OpenFlow 1.3, section 6.4). */
@@ -190,8 +192,6 @@ export function selects(filter: FlowFilter, flow: Flow, strict: boolean): boolea
   if (cookieMask && ((cookie ?? 0n) ^ flow.cookie) & cookieMask) return false;
   if (strict && filter.priority !== undefined && filter.priority !== flow.priority) return false;
   if (!(strict ? sameMatch : covers)(filter.match, flow.match)) return false;
-  if (outPort !== PORT.ANY && !someAction(flow.actions, (action) => outputsTo(action, outPort))) return false;
-  return (
-    outGroup === GROUP.ANY || someAction(flow.actions, (action) => action.type === 'group' && action.group === outGroup)
-  );
+  if (outPort !== PORT.ANY && !outputsOf(flow.actions, 'port').includes(outPort)) return false;
+  return outGroup === GROUP.ANY || outputsOf(flow.actions, 'group').includes(outGroup);
 }

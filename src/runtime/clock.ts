@@ -40,7 +40,19 @@ export function today(clock: Clock): string {
   return new Date(clock.now()).toISOString().slice(0, 10);
 }
 
-const ITEMS_PER_TURN = 4000;
+/** A turn also ends after so many steps, so that work is interrupted where time stands still, as in tests. */
+const TURN = { milliseconds: 15, steps: 2000 } as const;
+
+/** Tells long work, which asks after each step, when it should let echoes, requests and other work through. */
+export function pacer(clock: Clock): () => Promise<void> | undefined {
+  let [since, taken] = [clock.now(), 0];
+  return () => {
+    if (++taken < TURN.steps && Math.abs(clock.now() - since) < TURN.milliseconds) return undefined;
+    return clock.breathe().then(() => {
+      [since, taken] = [clock.now(), 0];
+    });
+  };
+}
 
 /** Visits many items without holding up echoes and requests. */
 export async function forEachBreathing<T>(
@@ -48,9 +60,11 @@ export async function forEachBreathing<T>(
   items: Iterable<T>,
   visit: (item: T, index: number) => void,
 ): Promise<void> {
+  const breathe = pacer(clock);
   let index = 0;
   for (const item of items) {
     visit(item, index++);
-    if (index % ITEMS_PER_TURN === 0) await clock.breathe();
+    const breath = breathe();
+    if (breath) await breath;
   }
 }

@@ -1,5 +1,5 @@
 /** Long work as a generator, so that its caller chooses whether others get a turn meanwhile. */
-import type { Clock } from './clock.ts';
+import { type Clock, pacer } from './clock.ts';
 
 export interface Progress {
   /** Such as "compiling tenants". */
@@ -9,9 +9,6 @@ export interface Progress {
 }
 
 export type Steps<Result = void> = Generator<Progress | undefined, Result>;
-
-/** A turn also ends after so many steps, so that work is interrupted where time stands still, as in tests. */
-const TURN = { milliseconds: 15, steps: 2000 } as const;
 
 /** Gives the items to `visit`, and stops after each. */
 export function* each<T>(step: string, items: Iterable<T>, visit: (item: T) => void): Steps {
@@ -32,17 +29,6 @@ export function atOnce<T>(steps: Steps<T>): T {
     const next = steps.next();
     if (next.done) return next.value;
   }
-}
-
-/** Tells long work, which asks after each step, when it should let echoes, requests and other work through. */
-export function pacer(clock: Clock): () => Promise<void> | undefined {
-  let [since, taken] = [clock.now(), 0];
-  return () => {
-    if (++taken < TURN.steps && Math.abs(clock.now() - since) < TURN.milliseconds) return undefined;
-    return clock.breathe().then(() => {
-      [since, taken] = [clock.now(), 0];
-    });
-  };
 }
 
 export async function inTurns<T>(clock: Clock, steps: Steps<T>, report?: (progress: Progress) => void): Promise<T> {

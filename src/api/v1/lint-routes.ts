@@ -5,7 +5,7 @@ import { lintView } from './views/lint.ts';
 
 export function addLintRoutes(router: Router, controller: Controller): void {
   router.add('POST /switches/{dpid}/lint', ({ c, param, body }) => {
-    controller.jobs.admission.measure(body);
-    return lintView(controller, switchAt(controller, param('dpid')), body, c.req.raw.signal);
+    const target = switchAt(controller, param('dpid'));
+    return controller.jobs.admission.during(body, () => lintView(controller, target, body, c.req.raw.signal));
   });
 }

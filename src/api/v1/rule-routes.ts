@@ -2,6 +2,7 @@ import type { Controller } from '../../controller/controller.ts';
 import { namesOn } from '../../controller/network/names.ts';
 import type { Switch } from '../../controller/switches/switch.ts';
 import { compileFilter, exportFlows, flowRow, type HeldFlow, pipelineOf } from '../../openflow/query/index.ts';
+import { forEachBreathing } from '../../runtime/clock.ts';
 import { streamOf } from '../stream.ts';
 import type { FlowQuery } from './contract/rules.ts';
 import type { Router } from './router.ts';
@@ -16,10 +17,13 @@ const FILE_TYPES = {
 } as const;
 
 export function addRuleRoutes(router: Router, controller: Controller): void {
-  const select = async (target: Switch, query: FlowQuery & { maxAge: number }): Promise<HeldFlow[]> =>
-    (await heldFlows(controller, target, query)).filter(
-      compileFilter(query.filter, namesOn(controller.config, target)),
-    );
+  const select = async (target: Switch, query: FlowQuery & { maxAge: number }): Promise<HeldFlow[]> => {
+    const passes = compileFilter(query.filter, namesOn(controller.config, target));
+    const matching: HeldFlow[] = [];
+    const all = await heldFlows(controller, target, query);
+    await forEachBreathing(controller.clock, all, (held) => passes(held) && matching.push(held));
+    return matching;
+  };
 
   router.add('GET /switches/{dpid}/flows', async ({ param, query }) => {
     const target = switchAt(controller, param('dpid'));

@@ -2,8 +2,8 @@
 import { parseProtocol } from '../../config/services/protocols.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { travel } from '../../pipeline/index.ts';
-import type { Clock } from '../../runtime/clock.ts';
-import { inTurns, pacer, type Steps } from '../../runtime/steps.ts';
+import { type Clock, pacer } from '../../runtime/clock.ts';
+import { inTurns, type Steps } from '../../runtime/steps.ts';
 import type { Dataflow, Station } from '../network/station-table.ts';
 import { type Delivery, wayOf } from './delivery.ts';
 import type { Future } from './future.ts';

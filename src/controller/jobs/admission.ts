@@ -1,5 +1,5 @@
 /** Keeps a job that is too large out of the queue, and the queue within bounds. */
-import { type Limits, limitText, OverLimit } from '../../runtime/limits.ts';
+import { LIMITS, type Limits, limitText, OverLimit } from '../../runtime/limits.ts';
 
 /** What all waiting requests may hold together, in characters. */
 const MAX_WAITING_SIZE = 256 * 2 ** 20;
@@ -8,32 +8,48 @@ const VALUE_SIZE = 32;
 /** They say what to do and where; the rest is what is counted. */
 const WORDS_OF_AN_EDIT = new Set(['method', 'path', 'select', 'base']);
 
+/** What holds rules: the end of a path, or a key of a switch or of a lint. */
+const RULE_LIST = /(?:^|,)\s*(?:flows|groups|meters)\s*$|^rules$/;
+/** Each word of a rule becomes an object. The default is for as many flows as a job may have, of this many words. */
+const WORDS_PER_LINE = 12;
+/** In characters: a line of a value, and a key. */
+const LONGEST = { line: 2 ** 20, key: 1000 } as const;
+/** A request that takes less than this share of the limits never waits for others. */
+const SMALL = 0.01;
+
+interface Measure {
+  size: number;
+  /** Lines of rules; in other values, what commas separate. An object, or an item of a list, is at least one. */
+  lines: number;
+  words: number;
+}
+
 export class Admission {
   private readonly sizes = new Map<string, number>();
   private total = 0;
+  /** What the previews and lints that are under way take of the limits for one. */
+  private share = 0;
 
   constructor(private readonly limits: Pick<Limits, 'rules' | 'queue'>) {}
 
   /** Gives the request's size, or throws if no job may be that large. */
   measure(request: unknown): number {
+    return measureOf(request, this.limits.rules).size;
+  }
+
+  /** For work that no queue holds back: all that is under way together is as large as one job may be. */
+  async during<T>(request: unknown, work: () => Promise<T>): Promise<T> {
     const { rules } = this.limits;
-    let [lines, size] = [0, 0];
-    const visit = (value: unknown, counts: boolean): void => {
-      size += VALUE_SIZE;
-      if (typeof value === 'string') {
-        size += value.length;
-        if (counts) lines += linesIn(value, rules);
-        if (lines > rules)
-          throw new OverLimit(`A job has at most ${limitText('rules', rules, 'lines of rules')}; split it`, false);
-      } else if (Array.isArray(value)) for (const item of value) visit(item, true);
-      else if (typeof value === 'object' && value !== null)
-        for (const [key, inner] of Object.entries(value)) {
-          size += key.length;
-          visit(inner, !WORDS_OF_AN_EDIT.has(key));
-        }
-    };
-    visit(request, true);
-    return size;
+    const { lines, words } = measureOf(request, rules);
+    const share = Math.max(lines / rules, words / mostWords(rules));
+    if (share >= SMALL && this.share >= SMALL && this.share + share > 1)
+      throw new OverLimit('Too many large previews and lints are under way; try again', true);
+    this.share += share;
+    try {
+      return await work();
+    } finally {
+      this.share -= share;
+    }
   }
 
   /** Gives the request's size, or throws if there is no room for it. */
@@ -58,10 +74,75 @@ export class Admission {
   }
 }
 
-/** It stops counting beyond `most`. */
-function linesIn(text: string, most: number): number {
-  let lines = 1;
-  for (let at = text.indexOf('\n'); at >= 0 && at < text.length - 1 && lines <= most; at = text.indexOf('\n', at + 1))
-    lines++;
-  return lines;
+function mostWords(rules: number): number {
+  return WORDS_PER_LINE * Math.max(rules, LIMITS.rules);
+}
+
+function measureOf(request: unknown, rules: number): Measure {
+  const measure = { size: 0, lines: 0, words: 0 };
+  const visit = (value: unknown, counts: boolean, isRules: boolean): void => {
+    const before = measure.lines;
+    measure.size += VALUE_SIZE;
+    if (typeof value === 'string') {
+      measureText(value, isRules || !counts, measure);
+      if (counts) measure.lines++;
+    } else if (Array.isArray(value)) for (const item of value) visit(item, true, isRules);
+    else if (typeof value === 'object' && value !== null) {
+      const fields = value as Record<string, unknown>;
+      const editsRules = typeof fields.path === 'string' && RULE_LIST.test(fields.path.slice(-LONGEST.key));
+      for (const key in fields) {
+        if (key.length > LONGEST.key) refuse(`A key has at most ${LONGEST.key.toLocaleString('en')} characters`);
+        const inner = fields[key];
+        measure.size += key.length;
+        const innerCounts = typeof inner === 'string' ? !WORDS_OF_AN_EDIT.has(key) : key.includes(':');
+        visit(
+          inner,
+          innerCounts,
+          editsRules || (RULE_LIST.test(key) && (key !== 'rules' || typeof inner === 'string')),
+        );
+      }
+    }
+    if (counts && measure.lines === before) measure.lines++;
+    if (measure.lines > rules) refuse(`A job has at most ${limitText('rules', rules, 'lines of rules')}; split it`);
+    if (measure.words > mostWords(rules))
+      refuse(`A job has at most ${limitText('rules', mostWords(rules), 'words')}; split it`);
+  };
+  visit(request, false, false);
+  return measure;
+}
+
+const [LETTER, BLANK, COMMA, LINE_END] = [0, 1, 2, 3];
+const ROLES = new Uint8Array(0x10000).fill(BLANK, 0, 33);
+for (const [characters, role] of [
+  ['(\u00a0', BLANK],
+  [',&', COMMA],
+  ['\r\n', LINE_END],
+] as const)
+  for (const character of characters) ROLES[character.charCodeAt(0)] = role;
+
+function measureText(text: string, isRules: boolean, measure: Measure): void {
+  let [words, lines, start, longest] = [0, 0, 0, 0];
+  let last: number | undefined = BLANK;
+  for (let at = 0; at < text.length; at++) {
+    const role = ROLES[text.charCodeAt(at)];
+    if (role === LETTER) {
+      if (last !== LETTER) words++;
+    } else if (role === LINE_END) {
+      if (at < text.length - 1 && !text.startsWith('\r\n', at)) lines++;
+      longest = Math.max(longest, at - start);
+      start = at;
+    } else if (role === COMMA && !isRules) lines++;
+    last = role;
+  }
+  if (Math.max(longest, text.length - start) > LONGEST.line)
+    refuse(
+      `A line has at most ${LONGEST.line.toLocaleString('en')} characters; this one is too long for any rule or value`,
+    );
+  measure.size += text.length;
+  measure.words += words;
+  measure.lines += lines;
+}
+
+function refuse(message: string): never {
+  throw new OverLimit(message, false);
 }

@@ -3,11 +3,12 @@ import { JobError } from '../../config/errors.ts';
 import type { Edit } from '../../config/request.ts';
 import { isGenerated } from '../../fabric/layout.ts';
 import { checkFlow } from '../../openflow/check.ts';
+import { FlowIndex } from '../../openflow/flow-index.ts';
 import { selects } from '../../openflow/match.ts';
 import { ALL_TABLES, DEFAULT_PRIORITY, FLOW_FLAG, type Flow, flow } from '../../openflow/model.ts';
 import { flowRule, type Rule } from '../../openflow/rule.ts';
 import { flowKey, parseFlowFilter } from '../../openflow/text/index.ts';
-import { forEachBreathing } from '../../runtime/clock.ts';
+import { forEachBreathing, pacer } from '../../runtime/clock.ts';
 import { messageOf } from '../../runtime/log.ts';
 import type { RuleEditor } from './rule-editor.ts';
 import type { Line } from './rule-lines.ts';
@@ -15,6 +16,7 @@ import type { Line } from './rule-lines.ts';
 type Selector = ReturnType<typeof parseFlowFilter>;
 
 const WHOLE_COOKIE = 0xffffffffffffffffn;
+const FEW_SELECTORS = 4;
 
 export async function editFlows(editor: RuleEditor, { method, params }: Edit): Promise<void> {
   const { target } = editor;
@@ -84,20 +86,37 @@ async function editSelected(editor: RuleEditor, method: 'delete' | 'set', strict
       cookieMask: selector.cookieMask ?? (selector.cookie === undefined ? 0n : WHOLE_COOKIE),
     };
   }, true);
-  const [only] = selectors.length === 1 ? selectors : [];
-  await (only ? target.readFlows(only.value) : target.readAllFlows());
-  for (const [index, line] of selectors.entries()) {
+  const index = await readFor(editor, selectors);
+  const breathe = pacer(clock);
+  for (const line of selectors) {
     const selector = line.value;
     if (method === 'set' && !selector.actions) throw new JobError(lines.place(line), 'a modify needs actions');
-    const byKey = strict && selector.table !== ALL_TABLES;
-    const candidates = byKey ? [plan.present(target, flowKey(flow(selector)))] : [...editor.editable()];
+    const keys = strict && selector.table !== ALL_TABLES ? [flowKey(flow(selector))] : index?.keysOf(selector, strict);
+    const candidates = keys?.map((key) => plan.present(target, key)) ?? editor.editable();
     await forEachBreathing(clock, candidates, (rule) => {
       if (rule?.list !== 'flows' || isGenerated(rule) || !selects(selector, rule.flow, strict)) return;
       if (method === 'delete') plan.remove(target, rule.key);
       else modify(editor, line, rule.key);
     });
-    if (!byKey || index % 1000 === 999) await clock.breathe();
+    await breathe();
   }
+}
+
+/** A job's first few selectors each ask the switch for their own flows. For more, all are read once, and indexed. */
+async function readFor(editor: RuleEditor, selectors: readonly Line<Selector>[]): Promise<FlowIndex | undefined> {
+  const { plan, target, clock } = editor;
+  const selection = plan.selections.get(target) ?? { count: 0 };
+  plan.selections.set(target, selection);
+  selection.count += selectors.length;
+  if (selection.index) return selection.index;
+  const isFew = selection.count <= FEW_SELECTORS;
+  const [only] = isFew && selectors.length === 1 ? selectors : [];
+  await (only ? target.readFlows(only.value) : target.readAllFlows());
+  if (isFew) return undefined;
+  const index = new FlowIndex();
+  await forEachBreathing(clock, editor.editable(), (rule) => rule.list === 'flows' && index.put(rule.key, rule.flow));
+  selection.index = index;
+  return index;
 }
 
 function modify(editor: RuleEditor, line: Line<Selector>, key: string): void {

@@ -3,6 +3,7 @@ import { isRule } from '../../config/changes.ts';
 import { JobError } from '../../config/errors.ts';
 import { rulesPath } from '../../config/path.ts';
 import { type Change, type ConfigReader, Draft } from '../../config/tree.ts';
+import type { FlowIndex } from '../../openflow/flow-index.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { formatRule, listOfKey, type Rule, storedRule } from '../../openflow/rule.ts';
 import type { Settings } from '../switches/settings.ts';
@@ -31,6 +32,8 @@ export class Plan {
   readonly warnings: string[] = [];
   /** What its edits set by name, even to the value that it has: a whole object, or one attribute. */
   readonly stated: { readonly path: string; readonly attribute?: string }[] = [];
+  /** How many selectors its edits have had for each switch's flows; once they are many, those flows. */
+  readonly selections = new Map<Switch, { count: number; index?: FlowIndex }>();
   private readonly foreign = new Map<string, Change>();
 
   /** `earlier` is the plan of the job before it in a batch, which has not reached the switches either. */
@@ -129,7 +132,7 @@ export class Plan {
     const path = rulesPath(target.dpid, rule.list);
     if (this.draft.get(path, rule.key) === undefined) this.noteForeign(target, rule.key, undefined);
     this.draft.put(path, rule.key, formatRule(rule));
-    if (!installed) this.on(target).writes.set(rule.key, { key: rule.key, rule });
+    if (!installed) this.write(target, { key: rule.key, rule });
   }
 
   /** Changes a rule that exists, and leaves it with its owner. */
@@ -139,7 +142,7 @@ export class Plan {
       return;
     }
     this.noteForeign(target, rule.key, formatRule(rule));
-    this.on(target).writes.set(rule.key, { key: rule.key, rule, inPlace: true });
+    this.write(target, { key: rule.key, rule, inPlace: true });
   }
 
   /** Puts a rule on the switch as a foreign one: config lets go of its key. */
@@ -149,7 +152,7 @@ export class Plan {
     const held = isOurs ? undefined : this.held(target, name);
     if (isOurs) this.draft.put(parent, name, undefined);
     this.recordForeign({ parent, name, before: held && formatRule(held), after: formatRule(rule) });
-    if (!installed) this.on(target).writes.set(name, { key: name, rule, restores: true });
+    if (!installed) this.write(target, { key: name, rule, restores: true });
   }
 
   /** Records what turns out to be in a place that the plan writes. */
@@ -161,7 +164,13 @@ export class Plan {
   remove(target: Switch, key: string): void {
     if (this.configured(target, key) === undefined) this.noteForeign(target, key, undefined);
     else this.draft.put(rulesPath(target.dpid, listOfKey(key)), key, undefined);
-    this.on(target).writes.set(key, { key });
+    this.write(target, { key });
+  }
+
+  private write(target: Switch, write: Write): void {
+    const { key, rule } = write;
+    this.on(target).writes.set(key, write);
+    this.selections.get(target)?.index?.put(key, rule?.list === 'flows' ? rule.flow : undefined);
   }
 
   private noteForeign(target: Switch, key: string, after: string | undefined): void {

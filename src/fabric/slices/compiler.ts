@@ -1,6 +1,7 @@
 /** Lays all slices' flowspace on the switches, beside what tenants have. */
 import type { Attributes } from '../../config/schema.ts';
 import { type ConfigReader, listObjects } from '../../config/tree.ts';
+import { termOf } from '../../openflow/match.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { parseMatch } from '../../openflow/text/index.ts';
 import { fingerprint } from '../fingerprint.ts';
@@ -17,6 +18,8 @@ export interface Slice extends Attributes<'slice'> {
   readonly datapaths: ReadonlyMap<Dpid, Attributes<'datapath'>>;
   readonly entries: readonly (Entry & { readonly dpid?: Dpid })[];
 }
+
+const MOST_CLAIMS = 1_000_000;
 
 interface SliceParts {
   readonly network: ObservedNetwork;
@@ -56,7 +59,10 @@ export class SliceCompiler {
   compile(): Problem[] {
     if (this.slices.size + this.territories.size === 0) return [];
     const { network } = this.parts;
-    const entries = [...this.slices.values()].flatMap((slice) => slice.entries);
+    const { entries, excess } = withinBound(
+      [...this.slices.values()].flatMap((slice) => slice.entries),
+      network,
+    );
     const peers = peersOf(network);
     const named = new Set([...network.switches.keys(), ...entries.flatMap(({ dpid }) => dpid ?? [])]);
     const surveys = new Map(Array.from(named, (dpid) => [dpid, this.surveyOf(dpid, entries, peers.get(dpid))]));
@@ -74,7 +80,7 @@ export class SliceCompiler {
     }
     const known = new Set(this.problems.map(({ path, reason }) => path + reason));
     this.territories = territories;
-    this.problems = [...surveys.values()].flatMap(({ problems }) => problems);
+    this.problems = excess.concat([...surveys.values()].flatMap(({ problems }) => problems));
     this.cautions = [...surveys.values()].flatMap(({ cautions }) => cautions);
     return this.problems.filter(({ path, reason }) => !known.has(path + reason));
   }
@@ -117,7 +123,7 @@ export class SliceCompiler {
       fabricPorts: transit.joined.has(dpid) ? [...peers.keys()].sort() : [],
       hasPipeline: transit.used.has(dpid),
     };
-    const [known, from] = [this.surveys.get(dpid), JSON.stringify(ground)];
+    const [known, from] = [this.surveys.get(dpid), JSON.stringify([ground, entries.length])];
     const current =
       known?.from === from
         ? known
@@ -131,6 +137,23 @@ export class SliceCompiler {
     this.surveys.set(dpid, current);
     return current;
   }
+}
+
+/** An entry takes room on each port that it holds for. Those that no longer fit are not in force. */
+function withinBound(
+  all: Slice['entries'],
+  { switches }: ObservedNetwork,
+): { entries: Slice['entries']; excess: Problem[] } {
+  const everywhere = [...switches.values()].reduce((sum, { ports }) => sum + ports.size, 0);
+  let total = 0;
+  const fitting = all.findIndex(({ dpid, match }) => {
+    const [places, ports] = dpid ? [1, switches.get(dpid)?.ports.size ?? 1] : [switches.size, everywhere];
+    total += termOf(match, 'in_port') ? places : ports;
+    return total > MOST_CLAIMS;
+  });
+  if (fitting < 0) return { entries: all, excess: [] };
+  const reason = `flowspace entries times the ports that they hold for are at most ${MOST_CLAIMS.toLocaleString('en')}`;
+  return { entries: all.slice(0, fitting), excess: all.slice(fitting).map(({ path }) => ({ path, reason })) };
 }
 
 /** Links that are down count too, so that flowspace does not change as they flap. */

@@ -116,19 +116,24 @@ function bandsOf(
   problems: Problem[],
 ): { floors: Map<Entry, number>; bandSize: number } {
   const layers = new Map<Entry, number>();
+  const bySlice = new Map(entries.map(({ slice }): [string, Entry[]] => [slice, []]));
   for (const entry of entries.toSorted((a, b) => a.priority - b.priority)) {
-    const beneath = [...layers].filter(([other]) => other.slice !== entry.slice && overlaps(other.match, entry.match));
-    const [rival] = beneath.find(([other]) => other.priority === entry.priority) ?? [];
+    const beneath = [...bySlice].flatMap(([slice, others]) =>
+      slice === entry.slice ? [] : others.filter(({ match }) => overlaps(match, entry.match)),
+    );
+    const rival = beneath.find(({ priority }) => priority === entry.priority);
     if (rival)
       problems.push({
         path: entry.path,
         reason: `it overlaps ${rival.path} at the same priority, so neither would have the packets`,
       });
-    else
+    else {
       layers.set(
         entry,
-        beneath.reduce((highest, [, layer]) => Math.max(highest, layer + 1), 0),
+        beneath.reduce((highest, other) => Math.max(highest, (layers.get(other) ?? 0) + 1), 0),
       );
+      bySlice.get(entry.slice)?.push(entry);
+    }
   }
   const bandOf = (entry: Entry): string => `${layers.get(entry)} ${entry.slice}`;
   const placed = entries

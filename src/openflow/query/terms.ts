@@ -10,6 +10,8 @@ export interface FilterTerm {
   readonly test?: { readonly operator: Operator; readonly value: Span };
 }
 
+/** Each may have to print every flow. */
+const MOST_WORDS = 500;
 const NEGATION = /^(?:!(?![=~])|-(?=[a-z"]))/i;
 const COMPARISON = /^([\w.[\]]+)(!?)(==|=|<=|>=|<|>|~)/;
 
@@ -55,7 +57,10 @@ export function readTerms(expression: string): FilterTerm[][] {
   let terms: FilterTerm[] = [];
   const alternatives = [terms];
   let joiner: Span | undefined;
-  for (const word of wordsOf(expression)) {
+  const words = wordsOf(expression);
+  const excess = words[MOST_WORDS];
+  if (excess) fail(excess, `a filter has at most ${MOST_WORDS} words`);
+  for (const word of words) {
     const joins = word.text === 'or' || word.text === 'and';
     if (joins && (terms.length === 0 || joiner)) fail(word, `a term is missing before ${word.text}`);
     if (word.text === 'not' && joiner?.text === 'not') fail(word, 'not is given twice');

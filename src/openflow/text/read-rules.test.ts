@@ -148,3 +148,14 @@ describe('decodeText', () => {
     expect(() => decodeText(Uint8Array.of(0x1f, 0x8b, 8, 0, 1, 2, 3, 4))).toThrow(TextError);
   });
 });
+
+test.each([
+  ['a rule too long for any message', `actions=${'1,'.repeat(300_000)}1`, 'at most 400,000 characters'],
+  ['brackets like a prompt', `[${'@'.repeat(390_000)}`, 'unknown field'],
+  ['quotes that never close', `x${'"\\'.repeat(190_000)}#`, 'unexpected'],
+  ['commands without a rule', `sudo ${'add-flow '.repeat(40_000)}`, undefined],
+  ['options without a bridge', `ovs-ofctl add-flow ${'-Ox '.repeat(80)}`, undefined],
+])('a line with %s is read in one pass', (_, line, reason) => {
+  const { entries, errors } = readRules(line);
+  expect([entries, errors.map((error) => error.reason)]).toEqual([[], reason ? [expect.stringContaining(reason)] : []]);
+});

@@ -1,4 +1,5 @@
 /** Finds the rules in a paste: passes over what a terminal puts around them, and joins lines that were wrapped. */
+import { LONGEST_RULE } from './tokens.ts';
 
 /** Joining stops beyond this many lines, which no rule that fits a message needs. */
 export const MOST_LINES = 2048;
@@ -23,9 +24,12 @@ const PROMPT =
   /^(?:\([\w.-]+\) *)?(?:\[[^\]]*@[^\]]*\] ?[$#%]|[\w.-]+@[\w.-]+(?:[: ][^$#%=]{0,200})?[$#%>]|PS [^>]*>|[A-Z]:\\[^>]*>|[\w./~:-]{1,80} ?(?:\$|(?<!-)>)|(?:ba)?sh-[\d.]+#|[/~][\w./-]* ?#|[$%>❯➜])(?: +|$)/;
 const COMMAND = /^(?:sudo |sh |ovs-\w+ |dpctl |(?:dump|diff)-\w+ )/;
 const ADDING_COMMAND =
-  /^(.*?\bovs-ofctl .*?\badd-(?:flow|group|meter) +(?:-O *\S+ +|-\S+ +)*[^\s-]\S* +(?:-O *\S+ +)?)(["']?)(.*?)\2;?$/;
-const CHANGING_COMMAND =
-  /\bactions?=|\b(?:add|mod|del|replace|insert|remove)-(?:flow|group|meter|bucket)s? +.*=|\bdel-(?:flow|group|meter)s?\b/;
+  /^.*?\bovs-ofctl .*?\badd-(?:flow|group|meter) +(?:-O +[^\s-]\S* +|-\S+ +)*[^\s-]\S* +(?:-O *\S+ +)?/;
+const ARGUMENT = /^(["']?)(.*?)\1;?$/;
+/** Prompts and commands are looked for only this far into a line, as their patterns take more than linear time. */
+const HEAD = 400;
+const CHANGING_COMMAND = /\bactions?=|\bdel-(?:flow|group|meter)s?\b/;
+const COMMAND_ON_RULES = /\b(?:add|mod|del|replace|insert|remove)-(?:flow|group|meter|bucket)s? /;
 const LIKE_A_RULE = /^[a-z_\d]+[=,]/;
 const REPLY_HEADER = /^(?:OFPST|NXST)_\w+ reply(?: \([^)]*\))*:?(?: *flags=\S+)?/;
 const LIST_MARK = /^(?:\d+[.)]|\*) +(?=[a-z])/;
@@ -55,12 +59,15 @@ const BEFORE_BUCKET_ACTIONS = /(?:bucket=|(?:bucket_id|weight|watch_\w+)[:=][^,]
 const FLOW_START = /^(?:cookie|table|table_id|duration|priority)=/;
 const HAS_ACTIONS = /(?:^|[\s,])actions?\s*=/;
 const FROM_DUMP = /\b(?:duration|n_packets)=/;
+/** A quote that is never closed takes the rest, so that no later one is tried again. */
+const QUOTED = /"(?:[^"\\]|\\.)*"?/g;
+const QUOTED_OR_HASH = new RegExp(`${QUOTED.source}|#`, 'g');
 const NARROWEST_TERMINAL = 40;
 
 /** Cuts at a `#` that is not inside quotes. */
 function withoutComment(text: string): string {
   if (!text.includes('#')) return text;
-  for (const found of text.matchAll(/"(?:[^"\\]|\\.)*"|#/g)) if (found[0] === '#') return text.slice(0, found.index);
+  for (const found of text.matchAll(QUOTED_OR_HASH)) if (found[0] === '#') return text.slice(0, found.index);
   return text;
 }
 
@@ -68,13 +75,16 @@ function withoutComment(text: string): string {
 function ruleIn(text: string): [offset: number, rule: string] {
   if (PLAIN_START.test(text)) return [0, text];
   if (text[0] === '#' || NOISE.test(text)) return [0, ''];
-  const prompt = PROMPT.exec(text)?.[0].length ?? 0;
+  const prompt = PROMPT.exec(text.slice(0, HEAD))?.[0].length ?? 0;
   const typed = text.slice(prompt);
   if (prompt > 0 && LIKE_A_RULE.test(typed)) return [prompt, typed];
   if (prompt > 0 || COMMAND.test(typed)) {
-    const [, command, quote = '', rule = ''] = (typed.includes(' add-') && ADDING_COMMAND.exec(typed)) || [];
+    const [command] = (typed.includes(' add-') && ADDING_COMMAND.exec(typed.slice(0, HEAD))) || [];
+    const [, quote = '', rule = ''] = (command && ARGUMENT.exec(typed.slice(command.length))) || [];
     if (command && !rule.includes('\\"')) return [prompt + command.length + quote.length, rule];
-    return [prompt, CHANGING_COMMAND.test(typed) || FROM_DUMP.test(typed) || OWN_START.test(typed) ? typed : ''];
+    const hasRule = typed.includes('=', COMMAND_ON_RULES.exec(typed)?.index ?? typed.length);
+    const changes = hasRule || CHANGING_COMMAND.test(typed) || FROM_DUMP.test(typed) || OWN_START.test(typed);
+    return [prompt, changes ? typed : ''];
   }
   const mark = (REPLY_HEADER.exec(text) ?? LIST_MARK.exec(text))?.[0].length ?? 0;
   const rule = text.slice(mark).trimStart();
@@ -82,6 +92,7 @@ function ruleIn(text: string): [offset: number, rule: string] {
 }
 
 function lineOf(raw: string, number: number): Line {
+  if (raw.length > LONGEST_RULE) return { text: raw[0] === '#' ? '' : raw, number, indent: 0, width: raw.length };
   const plain = raw.includes('\x1b') ? raw.replace(COLOUR, '') : raw;
   const start = plain.trimStart();
   const [offset, rule] = start === '' ? [0, ''] : ruleIn(start.trimEnd());
@@ -90,7 +101,7 @@ function lineOf(raw: string, number: number): Line {
 }
 
 function isOpen(text: string): boolean {
-  const bare = text.replace(/"(?:[^"\\]|\\.)*"/g, '');
+  const bare = text.replace(QUOTED, '');
   return bare.split('(').length > bare.split(')').length;
 }
 
@@ -109,7 +120,7 @@ function terminalWidth(lines: readonly string[]): { width: number; repeated: boo
 function continuesGroup(rule: string, text: string, cut: boolean): boolean {
   if (/^,?bucket=/.test(text)) return true;
   const [rest = ''] = text.split('bucket=', 1);
-  if (HAS_ACTIONS.test(rest) && !BEFORE_BUCKET_ACTIONS.test(rule)) return false;
+  if (HAS_ACTIONS.test(rest) && !BEFORE_BUCKET_ACTIONS.test(rule.slice(-HEAD))) return false;
   return cut || /[,=]$/.test(rule);
 }
 
@@ -146,7 +157,12 @@ export function* statementsOf(source: string): Generator<Statement> {
       const { statement, first, last } = open;
       const escaped = statement.text.endsWith('\\');
       const cut = last.width === terminal.width && (terminal.repeated || FROM_DUMP.test(statement.text));
-      if (statement.pieces.length <= MOST_LINES && (escaped || continues(statement.text, first, line, cut))) {
+      const isShort = Math.max(statement.text.length, line.text.length) <= LONGEST_RULE;
+      if (
+        isShort &&
+        statement.pieces.length <= MOST_LINES &&
+        (escaped || continues(statement.text, first, line, cut))
+      ) {
         const midWord = (escaped || cut) && line.indent === 0 && last.indent + last.text.length === last.width;
         statement.text = (escaped ? statement.text.slice(0, -1) : statement.text) + (midWord ? '' : ' ');
         statement.pieces.push({ offset: statement.text.length, line: line.number, column: line.indent + 1 });

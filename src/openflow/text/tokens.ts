@@ -30,8 +30,14 @@ function roleAt(text: string, index: number): number | undefined {
   return code < 256 ? ROLES[code] : 0;
 }
 
+/** An OpenFlow message has 65,535 bytes at most, and no spelling of one needs more. */
+export const LONGEST_RULE = 400_000;
+
+/** Every parser starts here. */
 export function spanOf(text: string): Span {
-  return { text, at: 0 };
+  if (text.length <= LONGEST_RULE) return { text, at: 0 };
+  const most = LONGEST_RULE.toLocaleString('en');
+  return fail({ text: '', at: LONGEST_RULE }, `a rule has at most ${most} characters; a longer one fits no message`);
 }
 
 export function slice(span: Span, start: number, end?: number): Span {

@@ -52,10 +52,17 @@ export const driftReportSchema = z.object({
   ended: z.array(driftSchema),
 });
 
+const MOST_KEYS = 500_000;
+/** Cut first, since each bad item costs an error of its own. */
+const keys = z.preprocess(
+  (given: string[]) => (Array.isArray(given) ? given.slice(0, MOST_KEYS + 1) : given),
+  z.array(z.string()).max(MOST_KEYS),
+);
+
 export const adoptionRequestSchema = z
   .strictObject({
     /** Of flows, groups and meters, as their routes give them: `table=0,priority=9,ip`, `group_id=1`, `meter=1`. */
-    keys: z.array(z.string()).optional(),
+    keys: keys.optional(),
     /** A flow filter. */
     filter: z.string().optional(),
     all: z.literal(true).optional(),

@@ -10,7 +10,7 @@ import { carryOut } from '../../../pipeline/lint/file.ts';
 import type { Findings, LintRule } from '../../../pipeline/lint/findings.ts';
 import { lint } from '../../../pipeline/lint/lint.ts';
 import { reportOf } from '../../../pipeline/lint/report.ts';
-import { forEachBreathing } from '../../../runtime/clock.ts';
+import { forEachBreathing, pacer } from '../../../runtime/clock.ts';
 import type { State } from '../../state.ts';
 import type { Lint, lintRequestSchema } from '../contract/lint.ts';
 import { refuse } from '../router.ts';
@@ -59,8 +59,9 @@ export async function lintView(controller: State, target: Switch, asked: Asked, 
     yield* carryOut(entries, rules);
     yield* lint(rules, { isSubject, names, continuing });
   }
+  const pace = pacer(clock);
   const breathe = async (): Promise<void> => {
-    await clock.breathe();
+    await pace();
     if (signal.aborted) refuse(408, 'The client has stopped waiting');
   };
   return { ...(await reportOf(findings(), { limit: asked.limit, names, breathe })), stagedError: staged?.error };

@@ -12,12 +12,11 @@ import { effectView } from './effect.ts';
 
 const MOST = { changes: 1000, rulesPerSwitch: 200, rules: 4000 } as const;
 
-export async function previewView(
-  controller: State,
-  request: unknown,
-  thorough = false,
-  admin = false,
-): Promise<v1.Preview> {
+export function previewView(controller: State, request: unknown, thorough = false, admin = false): Promise<v1.Preview> {
+  return controller.jobs.admission.during(request, () => foreseen(controller, request, thorough, admin));
+}
+
+async function foreseen(controller: State, request: unknown, thorough: boolean, admin: boolean): Promise<v1.Preview> {
   const { jobs, analyst, network } = controller;
   const refused = { changes: [], total: 0, warnings: [], switches: [], rules: [], violations: [] };
   const { error, plan, changes, warnings, switches } = await jobs.preview(request, admin);
