@@ -111,7 +111,7 @@ export class Controller {
     const network = new WatchedNetwork(facts, clock, log, options.discovery);
     const fabric = new Fabric(config, network, facts, { discovery, today: today(clock), limits: options.limits });
     const learning = new Learning(network, fabric, clock);
-    const undoLog = new UndoLog(facts);
+    const undoLog = new UndoLog(facts, clock);
     const timestamps = new Timestamps(facts);
     const statistics = new Statistics(network, fabric, clock, log);
     const shared = { config, network, fabric, learning, undoLog, facts, timestamps, clock, log, readOnly };

@@ -2,6 +2,7 @@
 import type { Memory } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { formatRule, type Rule, storedRule } from '../../openflow/rule.ts';
+import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { Refusal, Write } from '../switches/writer.ts';
 import { isInstalled } from './drift.ts';
@@ -30,7 +31,10 @@ declare module '../../fabric/network.ts' {
 export class UndoLog {
   private readonly records: Map<Dpid, Undo>;
 
-  constructor(private readonly memory: Memory) {
+  constructor(
+    private readonly memory: Memory,
+    private readonly clock: Clock,
+  ) {
     this.records = memory.recall('undo');
   }
 
@@ -49,11 +53,11 @@ export class UndoLog {
       : Array.from(writes, ([key, { rule }]) => [key, rule ? formatRule(rule) : null]);
     const undo: Undo = { vacant: [], rules: [], settings: [], written };
     for (const key of settingKeys) undo.settings.push([key, await target.readSetting(key)]);
-    for (const key of writes.keys()) {
+    await forEachBreathing(this.clock, writes.keys(), (key) => {
       const held = target.holdings.get(key);
       if (held) undo.rules.push([key, formatRule(held)]);
       else undo.vacant.push(key);
-    }
+    });
     this.records.set(target.dpid, undo);
     this.memory.remember('undo', target.dpid, undo);
   }

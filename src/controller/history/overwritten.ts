@@ -7,7 +7,7 @@ import { JobError, someOf } from '../../config/errors.ts';
 import { rulesPath } from '../../config/path.ts';
 import type { Change } from '../../config/tree.ts';
 import { isGenerated } from '../../fabric/layout.ts';
-import { flowOfKey, formatRule, listOfKey } from '../../openflow/rule.ts';
+import { formatRule, listOfKey } from '../../openflow/rule.ts';
 import { hasDrifted } from '../drift/drift.ts';
 import type { Plan } from '../plan/plan.ts';
 import { irreplaceableKeys } from '../switches/irreplaceable.ts';
@@ -70,19 +70,21 @@ export async function requireUndoable({ draft, switches }: Plan): Promise<void> 
 
 async function noteFlows(plans: readonly Plan[], target: Switch, thorough: boolean): Promise<Read> {
   const parent = rulesPath(target.dpid, 'flows');
-  const added = plans.flatMap((plan) =>
-    Array.from(plan.switches.get(target)?.writes.keys() ?? [])
-      .filter((key) => listOfKey(key) === 'flows' && !target.holdings.get(key) && !plan.draft.base.get(parent, key))
-      .map((key) => ({ plan, key })),
+  const added = plans.map((plan) =>
+    Array.from(plan.switches.get(target)?.writes.keys() ?? []).filter(
+      (key) => listOfKey(key) === 'flows' && !target.holdings.get(key) && !plan.draft.base.get(parent, key),
+    ),
   );
-  if (added.length === 0 || (!thorough && target.isCostlyToRead(added.length))) return new Set();
-  const flows = new Map(added.map(({ key }) => [key, () => flowOfKey(key)]));
-  await target.readSomeFlows(flows);
-  for (const { plan, key } of added) {
-    const held = target.holdings.get(key);
-    if (held && !isGenerated(held)) plan.noteFound({ parent, name: key, before: formatRule(held) });
+  const keys = added.flat();
+  if (keys.length === 0 || (!thorough && target.isCostlyToRead(keys.length))) return new Set();
+  const read = await target.readSomeFlows(keys);
+  for (const [index, plan] of plans.entries()) {
+    for (const key of added[index] ?? []) {
+      const held = target.holdings.get(key);
+      if (held && !isGenerated(held)) plan.noteFound({ parent, name: key, before: formatRule(held) });
+    }
   }
-  return flows;
+  return read;
 }
 
 async function noteSettings(plan: Plan, target: Switch): Promise<void> {

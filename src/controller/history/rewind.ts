@@ -16,7 +16,7 @@ import { ATTRIBUTES, RULE_LISTS } from '../../config/schema.ts';
 import type { Change, Value } from '../../config/tree.ts';
 import { isGenerated } from '../../fabric/layout.ts';
 import type { RuleBook } from '../../fabric/rulebook.ts';
-import { flowOfKey, formatRule, listOfKey, referencesOf, storedRule } from '../../openflow/rule.ts';
+import { formatRule, listOfKey, referencesOf, storedRule } from '../../openflow/rule.ts';
 import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
 import { hasDrifted, isInstalled } from '../drift/drift.ts';
 import type { Network } from '../network/network.ts';
@@ -127,7 +127,7 @@ class Rewind {
     const flows = changes.map(({ name }) => name).filter((key) => listOfKey(key) === 'flows');
     if (flows.length < changes.length) await target.readGroupsAndMeters();
     const unknown = flows.filter((key) => target.reportsOnly || plan.configured(target, key) === undefined);
-    if (unknown.length > 0) await target.readSomeFlows(new Map(unknown.map((key) => [key, () => flowOfKey(key)])));
+    if (unknown.length > 0) await target.readSomeFlows(unknown);
     if (changes.some(({ before }) => before.text && !before.foreign))
       requireObject(plan.draft, parsePath(`switch:${target.dpid}`).place);
     await forEachBreathing(this.parts.clock, changes, (change) => this.rule(target, change));

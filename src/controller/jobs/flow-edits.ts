@@ -36,13 +36,13 @@ export async function editFlows(editor: RuleEditor, { method, params }: Edit): P
 async function add(editor: RuleEditor): Promise<void> {
   const { plan, target, clock } = editor;
   const lines = await editor.wholeRules();
-  const adopted = new Map<string, () => Flow>();
+  const adopted = new Set<string>();
   await forEachBreathing(clock, lines, ({ value: rule }) => {
     if (rule.list !== 'flows' || !editor.adopts(rule)) return;
     const { idleTimeout, hardTimeout, flags } = rule.flow;
-    if (idleTimeout + hardTimeout === 0 && !(flags & FLOW_FLAG.reset_counts)) adopted.set(rule.key, () => rule.flow);
+    if (idleTimeout + hardTimeout === 0 && !(flags & FLOW_FLAG.reset_counts)) adopted.add(rule.key);
   });
-  if (adopted.size > 0) await target.readSomeFlows(adopted);
+  if (adopted.size > 0) await target.readSomeFlows([...adopted]);
   await forEachBreathing(clock, lines, ({ value }) =>
     plan.put(target, value, adopted.has(value.key) && editor.adopts(value)),
   );
@@ -52,11 +52,10 @@ async function deleteNamed(editor: RuleEditor): Promise<void> {
   const { plan, target, lines, clock } = editor;
   const named = await lines.read((text, names) => {
     const selector = parseFlowFilter(text, names);
-    const identity = flow(selector);
-    return { selector, identity, key: flowKey(identity) };
+    return { selector, key: flowKey(flow(selector)) };
   });
   const unknown = named.filter(({ value }) => plan.configured(target, value.key) === undefined);
-  await target.readSomeFlows(new Map(unknown.map(({ value }) => [value.key, () => value.identity])));
+  await target.readSomeFlows(unknown.map(({ value }) => value.key));
   await forEachBreathing(clock, named, (line) => {
     const { selector, key } = line.value;
     if (selector.cookieMask !== undefined || selector.outPort !== undefined || selector.outGroup !== undefined) {

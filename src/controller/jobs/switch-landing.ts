@@ -8,7 +8,7 @@ import type { Preparation } from '../../fabric/preparation.ts';
 import type { ChangesBySwitch, RuleChanges } from '../../fabric/rulebook.ts';
 import { wavesOf } from '../../fabric/waves.ts';
 import type { Dpid } from '../../openflow/model.ts';
-import { flowOfKey, listOfKey } from '../../openflow/rule.ts';
+import { listOfKey } from '../../openflow/rule.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import { Lock } from '../../runtime/lock.ts';
 import { messageOf } from '../../runtime/log.ts';
@@ -160,7 +160,7 @@ export class SwitchLanding implements Participant {
         const keys = read
           ? [...errand.writes.keys()].filter((key) => listOfKey(key) === 'flows' && !justRead.get(target)?.has(key))
           : [];
-        if (keys.length > 0) await target.readSomeFlows(new Map(keys.map((key) => [key, () => flowOfKey(key)])));
+        if (keys.length > 0) await target.readSomeFlows(keys);
         await this.parts.undoLog.record(target, errand.writes, errand.settings.keys(), read);
       });
     }

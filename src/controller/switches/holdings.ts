@@ -2,7 +2,7 @@
 import { isGenerated } from '../../fabric/layout.ts';
 import { selects } from '../../openflow/match.ts';
 import type { Flow, FlowFilter } from '../../openflow/model.ts';
-import { groupRule, listOfKey, meterRule, type Rule, type RuleOf } from '../../openflow/rule.ts';
+import { flowOfKey, groupRule, listOfKey, meterRule, type Rule, type RuleOf } from '../../openflow/rule.ts';
 import { flowKey } from '../../openflow/text/index.ts';
 import {
   type Dialect,
@@ -132,7 +132,8 @@ export class Holdings {
   }
 
   /** Reads one flow, at a cost that does not grow with the table. */
-  async readFlow(connection: Connection, key: string, { table, match }: Flow): Promise<void> {
+  async readFlow(connection: Connection, key: string): Promise<void> {
+    const { table, match } = flowOfKey(key);
     const reading = await this.readSelected(connection, { table, match });
     if (this.flows.get(key)?.reading !== reading) this.put(key, undefined);
   }

@@ -11,7 +11,7 @@ import {
   type TableFeatures,
   type TlvMapping,
 } from '../../openflow/messages.ts';
-import { ALL_TABLES, type Dpid, type Flow, type FlowFilter } from '../../openflow/model.ts';
+import { ALL_TABLES, type Dpid, type FlowFilter } from '../../openflow/model.ts';
 import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
 import { Lock } from '../../runtime/lock.ts';
 import { messageOf } from '../../runtime/log.ts';
@@ -184,13 +184,15 @@ export class Switch {
     if (everything || !(await ifSupported(this.wire.run(read)))) await this.readAllFlows();
   }
 
-  /** Brings `holdings` up to date for these flows, given by key. */
-  async readSomeFlows(flows: ReadonlyMap<string, () => Flow>): Promise<void> {
+  /** Brings `holdings` up to date for the flows with these keys. Gives the keys that it has read, which may be all. */
+  async readSomeFlows(keys: readonly string[]): Promise<Pick<ReadonlySet<string>, 'has'>> {
     const readEach = async (): Promise<boolean> => {
-      for (const [key, flow] of flows) await this.holdings.readFlow(this.opened, key, flow());
+      for (const key of keys) await this.holdings.readFlow(this.opened, key);
       return true;
     };
-    if (flows.size > MAX_SINGLE_READS || !(await ifSupported(this.wire.run(readEach)))) await this.readAllFlows();
+    if (keys.length <= MAX_SINGLE_READS && (await ifSupported(this.wire.run(readEach)))) return new Set(keys);
+    await this.readAllFlows();
+    return { has: () => true };
   }
 
   /** Open vSwitch walks its whole table to find one flow, so a few writes to a large table may go by the last audit. */
