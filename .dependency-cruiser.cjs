@@ -65,6 +65,11 @@ const rules = [
     to: { path: '^src/(controller|simulator|api|server)/', pathNot: '^src/api/v1/contract/' },
   },
   {
+    name: 'console-takes-only-types-from-the-route-table',
+    from: { path: '^src/console/', pathNot: tests },
+    to: { path: '^src/api/v1/contract/routes\\.ts$', dependencyTypesNot: ['type-only'] },
+  },
+  {
     name: 'contract-stands-alone',
     from: { path: '^src/api/v1/contract/', pathNot: tests },
     to: { path: '^src/(controller|simulator|api)/', pathNot: '^src/api/v1/contract/' },

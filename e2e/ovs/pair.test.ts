@@ -1,6 +1,6 @@
 /** Two Wefts on one PostgreSQL database, both connected to real bridges. */
 import { once } from 'node:events';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import type { Job } from '../../src/config/job.ts';
 import { add, flowsOf, tenant } from '../../src/config/request.testkit.ts';
 import { eventually, eventuallyPasses } from '../support/eventually.ts';
@@ -108,6 +108,24 @@ test.each([
   await standby.kill();
   await eventually(() => leads(leader));
   await land(leader, onBoth(5));
+});
+
+test('a leader that computes for longer than its lease in mid-job keeps the lead, and the job lands', async () => {
+  const computeOnSignal = "process.on('SIGUSR2',()=>Atomics.wait(new Int32Array(new SharedArrayBuffer(4)),0,0,4000))";
+  vi.stubEnv('NODE_OPTIONS', `--import=data:text/javascript,${encodeURIComponent(computeOnSignal)}`);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const lab = await startLab();
+  for (const dpid of [1, 2]) await lab.addBridge(`s${dpid}`, { dpid });
+  const { leader, standby } = await startPair(lab, ['s1', 's2'], ['--lease', '3']);
+  const flows = Array.from({ length: 5000 }, (_, number) => `table=9,udp,tp_dst=${number},actions=drop`);
+  const queued = await standby.fetch('/api/v1/jobs', { method: 'POST', body: JSON.stringify(add(flowsOf(1), flows)) });
+  leader.signal('SIGUSR2');
+  const { id } = await queued.json();
+  await eventuallyPasses(async () =>
+    expect(await standby.get(`/api/v1/jobs/${id}`)).toMatchObject({ status: 'FINISHED' }),
+  );
+  expect(await numbersOn(lab, 's1')).toHaveLength(flows.length);
+  expect([leader, standby].map(({ output }) => output.split('Taking the lead').length - 1)).toEqual([1, 0]);
 });
 
 test('the leader is master on each switch, and the pair outlasts a crash of the database', async () => {

@@ -87,6 +87,7 @@ function reasonFor(error: unknown): string {
   const reason = messageOf(error instanceof AggregateError ? error.errors[0] : error);
   if (reason.includes('client password must be')) return 'it asks for a password; set PGPASSWORD';
   if (reason.includes('statement pooling mode')) return SHARED_SESSIONS;
+  if (reason === 'Query read timeout') return 'it does not answer; a pooler must allow ten connections for each Weft';
   if (reason !== 'Invalid URL') return reason;
   return 'it is no valid URL; name one host, and give a password that has / ? or # in PGPASSWORD';
 }
