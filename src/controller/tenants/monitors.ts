@@ -51,12 +51,16 @@ export class Monitors {
   /** Rises with every probe. */
   version = 0;
   private known = new Map<string, Group>();
-  private revision = -1;
+  private stale = true;
 
-  constructor(private readonly parts: MonitorParts) {}
+  constructor(private readonly parts: MonitorParts) {
+    parts.config.listeners.add((changes) => {
+      this.stale ||= changes.some(({ name }) => /^(monitor|target):/.test(name));
+    });
+  }
 
   get groups(): ReadonlyMap<string, Group> {
-    if (this.revision !== this.parts.config.revision) this.readConfig();
+    if (this.stale) this.readConfig();
     return this.known;
   }
 
@@ -102,7 +106,7 @@ export class Monitors {
       }
     }
     this.known = groups;
-    this.revision = config.revision;
+    this.stale = false;
   }
 
   private probe({ vtn, bridge }: Group, target: Target): void {
