@@ -29,6 +29,7 @@ export interface PageWeft {
 export interface PageWeftOptions {
   readonly network?: string;
   readonly role?: Role;
+  readonly visitor?: string;
 }
 
 const log: Log = { ...silentLog, error: (details, message) => console.error(message, details) };
@@ -37,9 +38,9 @@ const noSockets = (): Promise<never> => Promise.reject(new Error('a demo in a br
 const sockets: Sockets = { dial: async ({ target }) => dialDemoGuest(target, clock) ?? noSockets(), listen: noSockets };
 
 /** Cookies do not round-trip in msw, so the visitor has a bearer token. */
-async function admitVisitor(access: Access, role: Role): Promise<string> {
-  await access.accounts.put(VISITOR, { role, password: randomHex(12) });
-  return `Bearer ${(await access.credentials.issueToken(VISITOR, 'This page')).secret}`;
+async function admitVisitor(access: Access, visitor: string, role: Role): Promise<string> {
+  await access.accounts.put(visitor, { role, password: randomHex(12) });
+  return `Bearer ${(await access.credentials.issueToken(visitor, 'This page')).secret}`;
 }
 
 async function asReceived(path: string, request: Request, authorization: string): Promise<Request> {
@@ -55,7 +56,11 @@ async function asReceived(path: string, request: Request, authorization: string)
   return Object.defineProperty(received, 'headers', { value: headers });
 }
 
-export async function startPageWeft({ network, role = 'admin' }: PageWeftOptions = {}): Promise<PageWeft> {
+export async function startPageWeft({
+  network,
+  role = 'admin',
+  visitor = VISITOR,
+}: PageWeftOptions = {}): Promise<PageWeft> {
   const simulated = demoNetwork(network);
   const controller = await Controller.start({
     store: new MemoryStore(),
@@ -78,7 +83,7 @@ export async function startPageWeft({ network, role = 'admin' }: PageWeftOptions
     demo: true,
     demoRoutes: demoRoutes(demo),
   });
-  const authorization = await admitVisitor(access, role);
+  const authorization = await admitVisitor(access, visitor, role);
   await demo.start();
   return {
     controller,

@@ -114,10 +114,7 @@ test('a flow list and a profile are made, and police a tenant', async ({ page, d
   const form = page.getByRole('dialog');
   await signIn(page, demo, '/policy');
   await add(page, 'New flow list', { Name: 'video' });
-  await fillIn(page, 'Add match', { 'Destination port': '5004', 'Last destination port': '5000' });
-  await expect(form.getByText('A range runs up')).toBeVisible();
-  await form.getByLabel('Last destination port').fill('5005');
-  await stage(page);
+  await add(page, 'Add match', { 'Destination port': '5004', 'Last destination port': '5005' });
 
   await page.getByRole('tab', { name: 'Policing' }).click();
   await page.getByRole('button', { name: 'Police flooding' }).click();

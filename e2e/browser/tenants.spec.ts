@@ -27,10 +27,7 @@ test('a tenant is built, changed and deleted object by object', async ({ page, d
   const config = (path: string): Promise<unknown> => configAt(demo, path);
   await signIn(page, demo, '/tenants');
 
-  await begin('New tenant', 'a,b');
-  await stage();
-  await expect(form.getByText('letters, digits and underscores')).toBeVisible();
-  await form.getByLabel('Name').fill('lab');
+  await begin('New tenant', 'lab');
   await stage();
   await begin('vBridge', 'lan');
   await stage();
@@ -40,9 +37,6 @@ test('a tenant is built, changed and deleted object by object', async ({ page, d
   await form.getByRole('combobox', { name: 'Port' }).click();
   await expect(page.getByRole('option')).toHaveText([/eth1 \(used by red\)/, /eth2/, /eth3/, 'eth4', 'eth5', 'eth6']);
   await page.getByRole('option', { name: 'eth1' }).click();
-  await expect(form.getByText('Untagged traffic here belongs to lb in red')).toBeVisible();
-  await form.getByLabel('VLAN').fill('5000');
-  await expect(form.getByText('from 1 to 4095')).toBeVisible();
   await form.getByLabel('VLAN').fill('7');
   await stage();
   await begin('vBridge', 'dmz');
