@@ -31,10 +31,17 @@ export interface Vertex {
   island: Vertex[];
 }
 
-/** Each switch's ways towards one destination, by the switch's index. */
+/** Each switch's ways towards one destination, by the switch's index: places among its exits. There are thousands. */
 export interface Routes {
-  readonly primary: readonly (Exit | undefined)[];
-  readonly backup: readonly (Exit | undefined)[];
+  readonly primary: Uint16Array;
+  readonly backup: Uint16Array;
+}
+
+const NO_EXIT = 0xffff;
+
+export function exitOf(ways: Uint16Array, { index, exits }: Vertex): Exit | undefined {
+  const place = ways[index] ?? NO_EXIT;
+  return place === NO_EXIT ? undefined : exits[place];
 }
 
 /** What it costs, in one plane, to leave a switch by a port. */
@@ -94,7 +101,7 @@ export class Topology {
 
   towards(dpid: Dpid, plane: number): Routes {
     const destination = this.vertices.get(dpid);
-    if (!destination) return { primary: [], backup: [] };
+    if (!destination) return { primary: new Uint16Array(), backup: new Uint16Array() };
     const routes =
       this.routes.get(`${dpid} ${plane}`) ?? routesTowards(destination, this.vertices.size, this.weightsOf(plane));
     this.routes.set(`${dpid} ${plane}`, routes);
@@ -117,7 +124,7 @@ export class Topology {
   private follow(from: Dpid, to: Dpid, { primary }: Routes): Exit[] | undefined {
     const exits: Exit[] = [];
     for (let at = this.vertices.get(from); at?.dpid !== to; at = exits.at(-1)?.to) {
-      const exit = at && primary[at.index];
+      const exit = at && exitOf(primary, at);
       if (!exit) return undefined;
       exits.push(exit);
     }
@@ -150,25 +157,27 @@ function joinIslands(a: Vertex, b: Vertex): boolean {
  */
 function routesTowards(destination: Vertex, size: number, weigh: Weigh): Routes {
   const costs = costsThrough(destination, size, weigh);
-  const primary = new Array<Exit | undefined>(size);
-  const backup = new Array<Exit | undefined>(size);
+  const primary = new Uint16Array(size).fill(NO_EXIT);
+  const backup = new Uint16Array(size).fill(NO_EXIT);
   const seed = Number.parseInt(destination.dpid.slice(-7), 16);
   for (const vertex of destination.island) {
     const { index } = vertex;
     const own = costs[index] ?? 0;
     let best = Infinity;
     let second = Infinity;
+    let place = -1;
     for (const exit of vertex.exits) {
+      place++;
       const cost = costs[exit.to.index] ?? Infinity;
       if (cost > own || (cost === own && exit.to.index > index)) continue;
       const score = cost + weigh(vertex, exit.port, exit) + spread(seed, exit.port);
       if (score < best) {
-        backup[index] = primary[index];
+        backup[index] = primary[index] ?? NO_EXIT;
         second = best;
-        primary[index] = exit;
+        primary[index] = place;
         best = score;
       } else if (score < second) {
-        backup[index] = exit;
+        backup[index] = place;
         second = score;
       }
     }

@@ -41,7 +41,6 @@ export class Holdings {
   private readonly missing = new Map<string, Sent>();
   /** Sent without an answer so far. A lost connection leaves them here until the switch has been read again. */
   private underWay: readonly Write[] = [];
-  private byImprint = new Map<number, CountedFlow>();
 
   constructor(private readonly clock: Clock) {}
 
@@ -102,16 +101,15 @@ export class Holdings {
   async readAllFlows(connection: Connection): Promise<void> {
     const parts = await connection.listUndecoded('flows', { filter: { match: [] } });
     const reading = { at: this.clock.now() };
-    const byImprint = new Map<number, CountedFlow>();
+    const byHash = await this.imprinted();
     let found = 0;
-    await forEachBreathing(this.clock, this.entriesIn(parts, connection), ({ entry, flow, known }) => {
+    await forEachBreathing(this.clock, this.entriesIn(parts, byHash, connection), ({ entry, flow, known }) => {
       const held = known ?? this.findFlow(flow);
       if (held.reading !== reading) found++;
+      held.hash = entry.hash;
       held.check = entry.check;
       held.read(entry, reading);
-      byImprint.set(entry.hash, held);
     });
-    this.byImprint = byImprint;
     if (this.flows.size > found) await this.dropUnread({ match: [] }, reading);
     this.readAt = reading.at;
   }
@@ -121,8 +119,9 @@ export class Holdings {
     const dumps = await Promise.all(
       tables.map((table) => connection.listUndecoded('flows', { filter: { table, match: [] } })),
     );
+    const byHash = await this.imprinted(tables);
     const found: Dumped[] = [];
-    await forEachBreathing(this.clock, this.entriesIn(dumps.flat(), connection), (one) => found.push(one));
+    await forEachBreathing(this.clock, this.entriesIn(dumps.flat(), byHash, connection), (one) => found.push(one));
     return found;
   }
 
@@ -152,12 +151,25 @@ export class Holdings {
     for (const key of gone) this.drop(key);
   }
 
-  private *entriesIn(parts: readonly Uint8Array[], connection: Connection): Iterable<Dumped> {
+  /** The flows that a dump may have unchanged. Kept between dumps, this index would take a fifth of their memory. */
+  private async imprinted(tables?: readonly number[]): Promise<Map<number, CountedFlow>> {
+    const byHash = new Map<number, CountedFlow>();
+    await forEachBreathing(this.clock, this.flows.values(), (held) => {
+      if (held.check !== undefined && (tables?.includes(held.flow.table) ?? true)) byHash.set(held.hash, held);
+    });
+    return byHash;
+  }
+
+  private *entriesIn(
+    parts: readonly Uint8Array[],
+    byHash: ReadonlyMap<number, CountedFlow>,
+    connection: Connection,
+  ): Iterable<Dumped> {
     try {
       for (const part of parts) {
         const entries = skimDump(part);
         const recognised = entries.map(({ hash, check }) => {
-          const held = this.byImprint.get(hash);
+          const held = byHash.get(hash);
           return held?.check === check ? held : undefined;
         });
         const unknown = entries.filter((_, index) => !recognised[index]);

@@ -29,11 +29,14 @@ export class CountedFlow implements Sent {
   readonly list = 'flows';
   sent?: Rule = undefined;
   sentHash?: number = undefined;
-  seconds = 0;
   /** The last dump that had it. */
   reading?: Reading = undefined;
-  /** The `check` of its imprint in the last dump of all flows, unless it has been written or deleted since. */
+  /** Its imprint in the last dump of all flows. It has no `check` if it has been written or deleted since. */
+  hash = 0;
   check?: number = undefined;
+  /** Two whole numbers take less room than one with a fraction. */
+  private wholeSeconds = 0;
+  private nanoseconds = 0;
   /** Most flows never count a packet. */
   private traffic?: Traffic = undefined;
 
@@ -41,6 +44,10 @@ export class CountedFlow implements Sent {
     public key: string,
     public flow: Flow,
   ) {}
+
+  get seconds(): number {
+    return this.wholeSeconds + this.nanoseconds / 1e9;
+  }
 
   get packets(): bigint {
     return this.traffic?.packets ?? 0n;
@@ -64,7 +71,8 @@ export class CountedFlow implements Sent {
       if (this.reading) this.traffic.read(NONE, this.reading.at);
     }
     this.traffic?.read(stats, reading.at);
-    this.seconds = stats.seconds + stats.nanoseconds / 1e9;
+    this.wholeSeconds = stats.seconds;
+    this.nanoseconds = stats.nanoseconds;
     this.reading = reading;
   }
 }

@@ -5,10 +5,12 @@ import { GROUP_RANGE } from '../layout.ts';
 import type { ObservedSwitch } from '../network.ts';
 import type { GeneratedRule, Placement } from '../rulebook.ts';
 import { tableOf } from '../tables.ts';
-import type { Routes, Topology } from '../topology.ts';
+import { exitOf, type Routes, type Topology } from '../topology.ts';
+import { sharing } from './sharing.ts';
 import { type Fields, output, rulesFor, WATCH } from './vocabulary.ts';
 
 const rule = rulesFor('fabric');
+const failovers = sharing<number, readonly [Action, GeneratedRule]>();
 
 /** A failover group's ID is its two port numbers, so that all destinations with the same ways share one. */
 export const PORTS_IN_A_GROUP_ID = 0x1000;
@@ -29,7 +31,7 @@ export class RouteRules {
   constructor(readonly bearing: Bearing) {}
 
   /**
-   * Two places for each switch, in the order of `topology.vertices`. With `isStart`, only those switches get a rule, and
+   * Two places for each switch that has a rule: the same as in `old`, or else two that are free. With `isStart`, only those switches get a rule, and
    * the ones that their frames can come to, by backups too.
    */
   placements(
@@ -42,19 +44,29 @@ export class RouteRules {
     const routes = topology.towards(destination, plane);
     const base = refinesPlaneZero ? topology.towards(destination, 0) : undefined;
     const reached = isStart && reachedFrom(isStart, topology, routes);
-    const placements: (Placement | undefined)[] = [];
-    const place = (dpid: Dpid, wanted: GeneratedRule | undefined): void => {
-      const before = old[placements.length];
-      placements.push(wanted && (before?.rule === wanted && before.dpid === dpid ? before : { dpid, rule: wanted }));
+    const placements: (Placement | undefined)[] = old.map(() => undefined);
+    const places = new Map<Dpid, number>();
+    const free: number[] = [];
+    for (let at = 0; at < old.length; at += 2) {
+      const dpid = old[at]?.dpid;
+      if (dpid === undefined) free.push(at);
+      else places.set(dpid, at);
+    }
+    const place = (at: number, dpid: Dpid, wanted: GeneratedRule | undefined): void => {
+      placements[at] = wanted && (old[at]?.rule === wanted ? old[at] : { dpid, rule: wanted });
     };
-    for (const { dpid, index } of topology.vertices.values()) {
+    for (const vertex of topology.vertices.values()) {
+      const { dpid, index } = vertex;
+      if (reached?.[index] === 0 || dpid === destination) continue;
+      const first = exitOf(routes.primary, vertex)?.port;
       // Only a start is sure to have the rule of plane 0.
       const differs = base && (isStart?.(dpid) === false || !sameWays(routes, base, index));
-      const needed = reached?.[index] !== 0 && dpid !== destination && (differs ?? routes.primary[index] !== undefined);
-      const second = switches.get(dpid)?.profile.fastFailover ? routes.backup[index]?.port : undefined;
-      const rules = needed ? this.via(routes.primary[index]?.port, second) : undefined;
-      place(dpid, rules?.[0]);
-      place(dpid, rules?.[1]);
+      if (!(differs ?? first !== undefined)) continue;
+      const second = switches.get(dpid)?.profile.fastFailover ? exitOf(routes.backup, vertex)?.port : undefined;
+      const [flow, group] = this.via(first, second);
+      const at = places.get(dpid) ?? free.pop() ?? placements.length;
+      place(at, dpid, flow);
+      place(at + 1, dpid, group);
     }
     // A list that has grown has room to spare, and there is one for each edge switch.
     return placements.slice();
@@ -74,8 +86,14 @@ export class RouteRules {
     if (first === undefined) return [route()];
     if (second === undefined || Math.max(first, second) >= PORTS_IN_A_GROUP_ID) return [route(output(first))];
     const id = GROUP_RANGE.first + first * PORTS_IN_A_GROUP_ID + second;
-    const buckets = [first, second].map((port) => ({ weight: 0, watchPort: port, actions: [output(port)] }));
-    return [route({ type: 'group', group: id }), { ...groupRule({ id, type: 'ff', buckets }), purpose: 'fabric' }];
+    const [action, group] = failovers(id, () => {
+      const buckets = [first, second].map((port) => ({ weight: 0, watchPort: port, actions: [output(port)] }));
+      return [
+        { type: 'group', group: id },
+        { ...groupRule({ id, type: 'ff', buckets }), purpose: 'fabric' },
+      ];
+    });
+    return [route(action), group];
   }
 }
 
@@ -86,7 +104,7 @@ function reachedFrom(isStart: (dpid: Dpid) => boolean, { vertices }: Topology, r
   for (let at = ahead.pop(); at; at = ahead.pop()) {
     if (reached[at.index]) continue;
     reached[at.index] = 1;
-    for (const exit of [routes.primary[at.index], routes.backup[at.index]]) if (exit) ahead.push(exit.to);
+    for (const exit of [exitOf(routes.primary, at), exitOf(routes.backup, at)]) if (exit) ahead.push(exit.to);
   }
   return reached;
 }
