@@ -10,8 +10,8 @@ const SETTLE_MS = 30_000;
 export async function benchIdle(report: Report): Promise<void> {
   const minutes = setting('WEFT_SOAK_MINUTES', 1);
   const served = await ServedNetwork.withTraffic();
-  const { switches, hosts } = served.plan;
-  const size = `${switches.length.toLocaleString('en')} switches, ${hosts.length.toLocaleString('en')} stations`;
+  const { switches, stations } = served.plan;
+  const size = `${switches.length.toLocaleString('en')} switches, ${stations.length.toLocaleString('en')} stations`;
   try {
     await sleep(SETTLE_MS);
     const heaps: number[] = [];

@@ -6,7 +6,7 @@ import { MemoryStore } from '../../src/controller/store/memory-store.ts';
 import { formatIpv4, formatMac } from '../../src/openflow/addresses.ts';
 import { systemClock as clock } from '../../src/runtime/clock.ts';
 import { silentLog } from '../../src/runtime/log.ts';
-import { dpidOf, type StationPlan, type NetworkPlan, SimulatedNetwork } from '../../src/simulator/index.ts';
+import { dpidOf, type NetworkPlan, SimulatedNetwork, type StationPlan } from '../../src/simulator/index.ts';
 import { eventually } from '../support/eventually.ts';
 import { setting } from './report.ts';
 

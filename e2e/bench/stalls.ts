@@ -15,7 +15,7 @@ const LONGEST_WAIT_MS = 250;
 const AFTERMATH_MS = 2000;
 
 export function benchStallsOnOneSwitch(report: Report): Promise<void> {
-  const plan = { switches: [{ dpid: dpidOf(1), name: 's1', ports: 2 }], links: [], hosts: [] };
+  const plan = { switches: [{ dpid: dpidOf(1), name: 's1', ports: 2 }], links: [], stations: [] };
   const jobs = upTo(setting('WEFT_TENANTS', 3000)).map((index) =>
     tenant(`t${index}`, [1, 1, index + 1], [1, 2, index + 1]),
   );
