@@ -1,4 +1,4 @@
-import { expectAccessibleInBothThemes } from './axe.ts';
+import { expectAccessibleInBothThemes, findingsOn } from './axe.ts';
 import { expect, signIn, test, visit } from './fixtures.ts';
 
 const PAGES = [
@@ -36,6 +36,13 @@ const PAGES = [
   '/walls',
   '/tenants',
 ];
+
+test('axe finds what is serious, and passes over what is mild', async ({ page }) => {
+  await page.setContent('<html lang="en"><title>x</title><button></button><h3 style="color: #ddd">Pale</h3>');
+  const rules = async (only?: string[]) => (await findingsOn(page, only)).map((finding) => finding.split(':')[0]);
+  expect(await rules()).toEqual(['button-name', 'color-contrast']);
+  expect(await rules(['color-contrast'])).toEqual(['color-contrast']);
+});
 
 const PAGES_PER_TEST = 11;
 

@@ -20,10 +20,10 @@ function transitionsOver(page: Page): Promise<void> {
 }
 
 /** Most of axe's time would go into loading it anew, into milder rules, and into describing what passes. */
-export async function expectAccessible(page: Page, only?: string[]): Promise<void> {
+export async function findingsOn(page: Page, only?: string[]): Promise<string[]> {
   if (!(await page.evaluate(() => 'axe' in window))) await page.evaluate(`${SOURCE};undefined`);
   await transitionsOver(page);
-  const findings = await page.evaluate(async (ids) => {
+  return page.evaluate(async (ids) => {
     const isMild = ({ impact }: { impact?: Axe.ImpactValue }): boolean => impact === 'minor' || impact === 'moderate';
     const rules = Object.fromEntries(axe._audit.rules.filter(isMild).map(({ id }) => [id, { enabled: false }]));
     const scope = ids ? { runOnly: ids } : { rules };
@@ -32,7 +32,10 @@ export async function expectAccessible(page: Page, only?: string[]): Promise<voi
       .filter((violation) => !isMild(violation))
       .flatMap(({ id, nodes }) => nodes.map(({ html, failureSummary }) => `${id}: ${html} ${failureSummary}`));
   }, only);
-  expect.soft(findings, page.url()).toEqual([]);
+}
+
+export async function expectAccessible(page: Page, only?: string[]): Promise<void> {
+  expect.soft(await findingsOn(page, only), page.url()).toEqual([]);
 }
 
 async function followSystem(page: Page, colorScheme: 'light' | 'dark'): Promise<void> {
