@@ -1,5 +1,6 @@
 /** `add`, `delete` and `set` on objects and their attributes. */
 import { z } from 'zod';
+import { atOnce, type Steps } from '../runtime/steps.ts';
 import { JobError, parseAt } from './errors.ts';
 import { checkAttribute, childPlace, type Item, itemIn, type Place, ruleListOf } from './path.ts';
 import type { Edit } from './request.ts';
@@ -13,7 +14,11 @@ type Fields = Readonly<Record<string, unknown>>;
 export type RuleListContents = Map<RuleList, unknown>;
 
 /** Adds, replaces or deletes an object with all that it holds. */
-export function editObject(draft: Draft, place: Place, { method, params }: Edit): RuleListContents {
+export function editObject(draft: Draft, place: Place, edit: Edit): RuleListContents {
+  return atOnce(editObjectInSteps(draft, place, edit));
+}
+
+export function* editObjectInSteps(draft: Draft, place: Place, { method, params }: Edit): Steps<RuleListContents> {
   const exists = draft.get(place.parent, place.name) !== undefined;
   const lists: RuleListContents = new Map();
   if (method === 'add' && exists) {
@@ -26,12 +31,12 @@ export function editObject(draft: Draft, place: Place, { method, params }: Edit)
     removeAttachedLinks(draft, place);
   }
   if (exists) {
-    removeObject(draft, place.parent, place.name, place.path);
+    yield* removeObject(draft, place.parent, place.name, place.path);
     if (place.kind === 'switch') for (const list of RULE_LISTS) lists.set(list, []);
   }
   if (method !== 'delete') {
     if (place.within) requireObject(draft, place.within);
-    putObject(draft, place, params.value ?? {}, lists);
+    yield* putObject(draft, place, params.value ?? {}, lists);
   }
   return lists;
 }
@@ -119,7 +124,7 @@ function without(path: string, current: unknown, given: unknown): unknown[] {
   return values.filter((_, index) => !gone.has(texts[index] ?? ''));
 }
 
-function putObject(draft: Draft, place: Place, value: unknown, lists: RuleListContents): void {
+function* putObject(draft: Draft, place: Place, value: unknown, lists: RuleListContents): Steps {
   if (typeof value !== 'object' || value === null || Array.isArray(value)) {
     throw new JobError(place.path, 'the value must be a JSON object');
   }
@@ -133,13 +138,14 @@ function putObject(draft: Draft, place: Place, value: unknown, lists: RuleListCo
       const child = childPlace(place, key);
       if (children.has(child.name)) throw new JobError(child.path, 'is given twice');
       children.add(child.name);
-      putObject(draft, child, content ?? {}, lists);
+      yield* putObject(draft, child, content ?? {}, lists);
     } else {
       checkAttribute(place, key);
       attributes[key] = content;
     }
   }
   putAttributes(draft, place, attributes);
+  yield;
 }
 
 function putAttributes(draft: Draft, place: Place, attributes: Fields): void {
@@ -150,7 +156,8 @@ function putAttributes(draft: Draft, place: Place, attributes: Fields): void {
   draft.put(place.parent, place.name, parseAt<Fields>(place.path, ATTRIBUTES[place.kind], attributes));
 }
 
-function removeObject(draft: Draft, parent: string, name: string, path: string): void {
-  for (const [child] of [...draft.list(path)]) removeObject(draft, path, child, `${path},${child}`);
+function* removeObject(draft: Draft, parent: string, name: string, path: string): Steps {
+  for (const [child] of [...draft.list(path)]) yield* removeObject(draft, path, child, `${path},${child}`);
   draft.put(parent, name, undefined);
+  yield;
 }

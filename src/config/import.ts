@@ -1,7 +1,7 @@
 /** Makes a draft's objects those of an exported tree. */
-import { each, type Steps } from '../runtime/steps.ts';
+import type { Steps } from '../runtime/steps.ts';
 import { attributesOf, isSame } from './changes.ts';
-import { editObject } from './edit.ts';
+import { editObjectInSteps } from './edit.ts';
 import { JobError } from './errors.ts';
 import { childPlace, type Place } from './path.ts';
 import { RULE_LISTS, type RuleList } from './schema.ts';
@@ -19,12 +19,15 @@ export function* importTree(draft: Draft, given: unknown): Steps<ListToSet[]> {
   const wanted = new Draft(new Config());
   const contents = new Map<string, unknown>();
   const tree = treeIn(given);
-  yield* each('reading objects', Object.entries(tree), ([name, value]) => {
+  for (const [name, value] of Object.entries(tree)) {
     const place = childPlace(undefined, name);
     if (wanted.get('', place.name)) throw new JobError(place.path, 'is given twice');
-    for (const [list, lines] of editObject(wanted, place, { method: 'add', params: { path: name, value } }))
+    for (const [list, lines] of yield* editObjectInSteps(wanted, place, {
+      method: 'add',
+      params: { path: name, value },
+    }))
       contents.set(`${place.path},${list}`, lines);
-  });
+  }
   const switches = [...new Map([...draft.list(''), ...wanted.list('')]).keys()].filter((name) => /^switch:/.test(name));
   yield* copyDifferences(wanted, draft, '', tree);
   return switches.flatMap((name) =>

@@ -1,5 +1,7 @@
 /** Config never holds a slice's password, nor its hash, but a seal: a random name for a hash that is kept apart. */
 
+import { withMembers } from './members.ts';
+
 const SEAL = /^sealed:[\da-f]{32}$/;
 const PASSWORD_KEY = /^passw(or)?d$/i;
 const PASSWORD_PATH = /(^|,)\s*passw(or)?d\s*$/i;
@@ -17,13 +19,11 @@ export function isSeal(value: unknown): value is string {
  */
 export function replacePasswords(request: unknown, replace: (password: unknown) => string, depth = 0): unknown {
   if (typeof request !== 'object' || request === null || depth > MAX_DEPTH) return request;
-  if (Array.isArray(request)) return request.map((item) => replacePasswords(item, replace, depth + 1));
   const path = 'path' in request && typeof request.path === 'string' ? request.path : '';
   if (/^\s*ovs:/.test(path)) return request;
-  const members = Object.entries(request).map(([key, value]) => {
+  return withMembers(request, (value, key) => {
     const isPassword = PASSWORD_KEY.test(key) || (key === 'value' && PASSWORD_PATH.test(path));
-    if (!isPassword) return [key, replacePasswords(value, replace, depth + 1)];
-    return [key, value == null || isSeal(value) ? value : replace(value)];
+    if (!isPassword) return replacePasswords(value, replace, depth + 1);
+    return value == null || isSeal(value) ? value : replace(value);
   });
-  return Object.fromEntries(members);
 }

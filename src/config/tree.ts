@@ -88,8 +88,9 @@ export class Config implements ConfigReader {
     return this.entries.get(parent)?.get(name)?.stamp;
   }
 
-  *list(parent: string): Iterable<readonly [string, Value]> {
-    for (const [name, { value }] of this.entries.get(parent) ?? []) yield [name, value];
+  list(parent: string): Iterable<readonly [string, Value]> {
+    const children = this.entries.get(parent);
+    return children ? valuesOf(children) : [];
   }
 
   /** All entries but rules. */
@@ -124,6 +125,10 @@ export class Config implements ConfigReader {
   }
 }
 
+function* valuesOf(entries: ReadonlyMap<string, { value: Value }>): Iterable<readonly [string, Value]> {
+  for (const [name, { value }] of entries) yield [name, value];
+}
+
 /** Hears of the entries that a draft is asked for by name, and of those that are written. */
 export interface Journal {
   read(entry: Pick<Change, 'parent' | 'name'>): void;
@@ -143,15 +148,18 @@ export class Draft implements ConfigReader {
     return edited?.has(name) ? edited.get(name) : this.base.get(parent, name);
   }
 
-  *list(parent: string): Iterable<readonly [string, Value]> {
+  list(parent: string): Iterable<readonly [string, Value]> {
     const edited = this.edits.get(parent);
+    if (!edited) return this.base.list(parent);
+    const entries: (readonly [string, Value])[] = [];
     for (const entry of this.base.list(parent)) {
-      const value = edited?.has(entry[0]) ? edited.get(entry[0]) : entry[1];
-      if (value !== undefined) yield [entry[0], value];
+      const value = edited.has(entry[0]) ? edited.get(entry[0]) : entry[1];
+      if (value !== undefined) entries.push(value === entry[1] ? entry : [entry[0], value]);
     }
-    for (const [name, value] of edited ?? []) {
-      if (value !== undefined && this.base.get(parent, name) === undefined) yield [name, value];
-    }
+    edited.forEach((value, name) => {
+      if (value !== undefined && this.base.get(parent, name) === undefined) entries.push([name, value]);
+    });
+    return entries;
   }
 
   /** `undefined` removes the entry. */

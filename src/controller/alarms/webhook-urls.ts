@@ -6,6 +6,7 @@ import { bytesToHex, randomBytes } from '@noble/hashes/utils';
 import { webhookUrl } from '../../config/alarms.ts';
 import { attributesOf, differingKeys } from '../../config/changes.ts';
 import { JobError } from '../../config/errors.ts';
+import { withMembers } from '../../config/members.ts';
 import type { Change } from '../../config/tree.ts';
 import type { Memory } from '../../fabric/network.ts';
 
@@ -21,16 +22,14 @@ export const FOREIGN_SEAL = 'its URL was set on another Weft, and must be set ag
 
 function replaceUrls(value: unknown, replace: (url: URL) => string, inWebhook = false, depth = 0): unknown {
   if (typeof value !== 'object' || value === null || depth > MAX_DEPTH) return value;
-  if (Array.isArray(value)) return value.map((item) => replaceUrls(item, replace, inWebhook, depth + 1));
   const path = 'path' in value && typeof value.path === 'string' ? value.path : '';
   const inside = inWebhook || WEBHOOK.test(path);
-  const members = Object.entries(value).map(([key, member]) => {
+  return withMembers(value, (member, key) => {
     const isUrl = inside && (key === 'url' || (key === 'value' && /,\s*url\s*$/.test(path)));
     const text = isUrl ? webhookUrl.safeParse(member).data : undefined;
-    if (text === undefined) return [key, replaceUrls(member, replace, inside || WEBHOOK.test(key), depth + 1)];
-    return [key, SEALED.test(text) ? text : replace(new URL(text))];
+    if (text === undefined) return replaceUrls(member, replace, inside || WEBHOOK.test(key), depth + 1);
+    return SEALED.test(text) ? text : replace(new URL(text));
   });
-  return Object.fromEntries(members);
 }
 
 export class WebhookUrls {

@@ -9,7 +9,7 @@ import type { ChangesBySwitch } from '../../fabric/rulebook.ts';
 import { PORT_CONFIG, PORT_STATE } from '../../openflow/messages.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import type { Rule } from '../../openflow/rule.ts';
-import { each, type Steps } from '../../runtime/steps.ts';
+import { atOnce, each, type Steps } from '../../runtime/steps.ts';
 import type { Network } from '../network/network.ts';
 import type { Plan } from '../plan/plan.ts';
 import { type HeldDatapath, type Rewrites, rewritten } from './datapaths.ts';
@@ -43,6 +43,9 @@ export interface Future {
 
 /** By switch and port: the bits of `PORT_CONFIG` to set and to clear. */
 type PortEdits = Map<Dpid, Map<number, { set: number; clear: number }>>;
+
+/** A switch's rules are laid out when a packet first comes to it; but ahead, in steps, if it changes and has more than this. */
+const MANY_RULES = 3000;
 
 const SILENCING = PORT_CONFIG.down | PORT_CONFIG.no_forward | PORT_CONFIG.no_receive;
 
@@ -79,13 +82,23 @@ export function* foresee(parts: WorldParts, present: World, supposed: Suppositio
   });
 
   const rewrites = yield* rewritesOf(fabric, plans);
+  const laidOut = new Map<Dpid, HeldDatapath | undefined>();
+  function* layOut(dpid: Dpid): Steps<HeldDatapath | undefined> {
+    const held = present.datapath(dpid);
+    const { fragments } = readObject(config, '', 'switch', dpid) ?? {};
+    return (
+      held && { ...withPorts(yield* rewritten(held, rewrites.get(dpid) ?? new Map()), ports.get(dpid)), fragments }
+    );
+  }
+  for (const [dpid, { size }] of rewrites) {
+    const target = network.switches.get(dpid);
+    if (!target || target.holdings.flows.size + size <= MANY_RULES) continue;
+    yield* parts.datapaths.index(target);
+    laidOut.set(dpid, yield* layOut(dpid));
+  }
   const world: World = {
     ...present,
-    datapath: once((dpid) => {
-      const held = present.datapath(dpid);
-      const { fragments } = readObject(config, '', 'switch', dpid) ?? {};
-      return held && { ...withPorts(rewritten(held, rewrites.get(dpid) ?? new Map()), ports.get(dpid)), fragments };
-    }),
+    datapath: once((dpid) => laidOut.get(dpid) ?? atOnce(layOut(dpid))),
     peer: (end) => (cut.size > 0 && cut.has(network.linkAt(end)?.id ?? '') ? 'down' : present.peer(end)),
     tenant: (name) => fabric.tenant(name),
     attachmentAt: (end, vlan) => fabric.portMap.find(end, vlan),

@@ -1,5 +1,5 @@
 /** Turns a request into a plan, or throws why it cannot land. */
-import { editAttribute, editItem, editObject, requireObject } from '../../config/edit.ts';
+import { editAttribute, editItem, editObjectInSteps, requireObject } from '../../config/edit.ts';
 import { JobError } from '../../config/errors.ts';
 import { databasePath } from '../../config/hosts.ts';
 import { importTree } from '../../config/import.ts';
@@ -178,7 +178,7 @@ export class Planner {
     } else {
       const abandon =
         edit.method === 'delete' && edit.params.force && !this.parts.network.switches.get(place.id)?.connected;
-      for (const [list, value] of editObject(plan.draft, place, edit)) {
+      for (const [list, value] of await inTurns(this.parts.clock, editObjectInSteps(plan.draft, place, edit))) {
         const path = rulesPath(place.id, list);
         const present = [...plan.draft.list(path)];
         if (abandon) for (const [key] of present) plan.draft.put(path, key, undefined);
