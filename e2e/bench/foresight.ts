@@ -6,7 +6,6 @@ import type { Outlook, Preview } from '../../src/api/v1/contract/preview.ts';
 import { v1Routes } from '../../src/api/v1/routes.ts';
 import { add } from '../../src/config/request.testkit.ts';
 import { buildUdp } from '../../src/packet/index.ts';
-import { systemClock } from '../../src/runtime/clock.ts';
 import { eventually } from '../support/eventually.ts';
 import { fabricOf, LargeNetwork, STATIONS_PER_TENANT, upTo } from './large-network.ts';
 import { medianOf, type Report, timed } from './report.ts';
@@ -60,7 +59,7 @@ async function measure({ controller, plan }: LargeNetwork, report: Report): Prom
       c.set('user', { name: 'bench', role: 'operator' });
       return next();
     })
-    .route('/', v1Routes(controller, systemClock));
+    .route('/', v1Routes(controller));
   const post = async <T>(path: string, body: object): Promise<T> => {
     const response = await app.request(path, { method: 'POST', body: JSON.stringify(body) });
     assert.equal(response.status, 200, await response.clone().text());

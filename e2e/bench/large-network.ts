@@ -1,5 +1,6 @@
 /** The controller on a large simulated network, both in this process. */
 import assert from 'node:assert';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { add, bridge, vtn } from '../../src/config/request.testkit.ts';
 import { Controller } from '../../src/controller/controller.ts';
 import { MemoryStore } from '../../src/controller/store/memory-store.ts';
@@ -130,8 +131,9 @@ export class LargeNetwork {
     return this.land(...tenantsOf(this.plan));
   }
 
-  /** Resolves once the switches have all that has been sent. */
+  /** Resolves once the switches have all that has been compiled. The reconciler sends it at the next turn of the timers. */
   async quiet(): Promise<void> {
+    await sleep(0);
     for (const _ of upTo(2))
       await Promise.all(Array.from(this.controller.network.switches.values(), (one) => one.idle()));
   }
