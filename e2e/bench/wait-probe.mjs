@@ -7,7 +7,7 @@ import { parentPort, workerData } from 'node:worker_threads';
 
 const PAUSE_MS = 10;
 /** It never answers the request for its features, so it dials anew before the server gives up on it. */
-const QUESTIONS_PER_CONNECTION = 500;
+const REDIAL_MS = 5000;
 const [HELLO, ECHO_REQUEST] = [0, 2];
 const message = (type) => Buffer.from([4, type, 0, 8, 0, 0, 0, 1]);
 const ECHO_REPLY = message(3);
@@ -20,7 +20,7 @@ async function longestWait(port, greeting, question, answer) {
     const socket = connect({ host: '127.0.0.1', port, noDelay: true });
     socket.on('end', () => socket.destroy(new Error('The server closed the connection of a probe')));
     socket.write(greeting);
-    for (let count = 0; running && count < QUESTIONS_PER_CONNECTION; count++) {
+    for (const dialled = performance.now(); running && performance.now() - dialled < REDIAL_MS; ) {
       const asked = performance.now();
       socket.write(question);
       while (!(await once(socket, 'data'))[0].includes(answer));
