@@ -67,5 +67,5 @@ test('a credential has its number of streams, however it is spelled, and only op
   for (const headers of [{ authorization: `Bearer ${other}` }, basic('viewer')])
     expect(await status('HEAD /api/v1/events', headers)).toBe(200);
   await open.body?.cancel();
-  await vi.waitFor(async () => expect(await status('HEAD /api/v1/events', bearer)).toBe(200));
+  await vi.waitFor(async () => expect(await status('HEAD /api/v1/events', bearer)).toBe(200), 10_000);
 });

@@ -84,6 +84,8 @@ export function feeds(clock: Clock, tickMs: number): (key: string, makeTeller: (
       });
     }
     feed.busy = false;
+    // One who came meanwhile would else wait for the next tick.
+    if ([...listeners.values()].includes(false)) void tell(feed);
   }
 
   return (key, makeTeller) => (listener) => {

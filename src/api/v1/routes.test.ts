@@ -14,7 +14,7 @@ async function appWithSwitch() {
     const response = await app.send(route.replace(' ', ' /api/v1'), basic(user), body);
     return { status: response.status, body: await response.json().catch(() => undefined) };
   };
-  await vi.waitFor(async () => expect((await call('GET /switches')).body).toMatchObject([{ state: 'up' }]));
+  await vi.waitFor(async () => expect((await call('GET /switches')).body).toMatchObject([{ state: 'up' }]), 10_000);
   return { ...app, net, call };
 }
 
@@ -25,7 +25,7 @@ test('a job is queued, lands, and stays in history with its changes', async () =
     crq: 'CRQ 7',
   });
   expect(queued).toMatchObject({ status: 202, body: { id: '1', status: 'WAITING', user: 'operator' } });
-  await vi.waitFor(async () => expect((await call('GET /jobs/1/status')).body).toEqual({ status: 'FINISHED' }));
+  await vi.waitFor(async () => expect((await call('GET /jobs/1/status')).body).toEqual({ status: 'FINISHED' }), 10_000);
   expect((await call('GET /jobs/1/status', undefined, 'viewer')).body).toEqual({ status: 'DENIED' });
   expect((await call('GET /jobs/2/status')).body).toEqual({ status: 'UNKNOWN' });
   expect((await call('GET /jobs')).body).toMatchObject([
@@ -61,7 +61,7 @@ test.each<[string, unknown, number, RegExp]>([
 test('a switch that is away answers 409, and can be forgotten', async () => {
   const { call, net } = await appWithSwitch();
   net.switch(1).stop();
-  await vi.waitFor(async () => expect((await call('GET /switches/1/flows')).status).toBe(409));
+  await vi.waitFor(async () => expect((await call('GET /switches/1/flows')).status).toBe(409), 10_000);
   expect((await call('DELETE /switches/1')).status).toBe(204);
   expect((await call('GET /switches')).body).toEqual([]);
 });

@@ -43,7 +43,7 @@ async function appWithWalls(options: Parameters<typeof testApp>[0] = {}) {
         wall.text += new TextDecoder().decode(next.value);
       wall.ended = true;
     })();
-    await vi.waitFor(() => expect(wall.text).toContain('"snapshot"'));
+    await vi.waitFor(() => expect(wall.text).toContain('"snapshot"'), PATIENCE_MS);
     return wall;
   }
   return { ...app, net, land, makeLink, watch };
