@@ -69,6 +69,7 @@ test("a frozen host holds up its own jobs, in order, and neither another's job n
     add(flowsOf(1), 'in_port=p4,actions=drop'),
   ])
     held.push(await submit(weft, [edit]));
+  await refused(weft, /nosuch/, add(flowsOf(2), 'priority=6,actions=drop'), remove('flowlist:nosuch'));
   const trial = await submit(weft, [add(flowsOf(2), 'priority=8,actions=drop')], { confirm_within: 1 });
   await land(weft, add(flowsOf(2), 'priority=9,actions=drop'));
   await eventually(async () => (await statusOf(trial)).confirmation?.state === 'undone');

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { previewView } from '../api/v1/views/preview.ts';
-import { add, bridge, remove, router, set, vtn } from '../config/request.testkit.ts';
+import { add, bridge, flowsOf, remove, router, set, vtn } from '../config/request.testkit.ts';
 import { pass, Rig, runOnFakeTime, settled } from '../controller/rig.testkit.ts';
 import { dpidOf, ring } from '../simulator/index.ts';
 import type { RuleLimits } from './budget.ts';
@@ -54,6 +54,25 @@ test('the limit is for all tenants together, and a flow list cannot grow past it
   expect((await rig.job(add('flowlist:some,match:99', { protocol: 17 }))).message).toMatch(/all VTNs 102; the limit/);
   await rig.land(remove('vtn:blue,vbridge:a,filter:in'));
   await rig.land(add('flowlist:some,match:99', { protocol: 17 }));
+});
+
+test('two jobs that are compiled side by side cannot pass the limit together', async () => {
+  const rig = await Rig.start({ ...ring(3), links: [] }, { limits: { policy: 100 } });
+  const guard = add('guard:any', { vtn: 'red', from: '10.0.0.1', expect: 'never', to: '10.0.0.9' });
+  await rig.land(vtn('red', bridge('a', [1, 1])), vtn('blue', bridge('a', [2, 1])), ports('some', 60), guard);
+  // For a guard's sake, the first job reads s3 between compiling and landing.
+  rig.net.switch(3).stall();
+  const slow = { method: 'multi_job', params: { jobs: [filter('red', 'some'), add(flowsOf(3), 'actions=drop')] } };
+  const jobs = [slow, filter('blue', 'some')].map((request) =>
+    rig.controller.jobs.run({ request, user: 'test', source: 'v1' }),
+  );
+  await pass(1000);
+  rig.net.switch(3).resume();
+  const ends = await settled(Promise.all(jobs));
+  expect(ends.map(({ message }) => message).sort()).toEqual([
+    expect.stringContaining('all VTNs 120; the limit'),
+    undefined,
+  ]);
 });
 
 test('routes, VLAN maps and floods on a shared port count too', async () => {

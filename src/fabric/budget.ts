@@ -34,16 +34,18 @@ interface Resolved {
   readonly policy: Policy;
 }
 
+type Tenants = ReadonlyMap<string, Resolved>;
+
 /** For one compilation. */
 export class Budget {
-  private readonly total = { policy: 0, forwarding: 0 };
+  private readonly total: Record<Kind, number>;
 
   constructor(
     private readonly limits: RuleLimits,
-    private readonly compiled: ReadonlyMap<string, Resolved>,
+    private readonly compiled: Tenants,
     private readonly forJob: boolean,
   ) {
-    for (const { policy } of compiled.values()) for (const kind of KINDS) this.total[kind] += rulesOf(policy, kind);
+    this.total = totalOf(compiled);
   }
 
   /** The tenant as it is if there is room for it; else shut, with a problem. One that does not grow always has room. */
@@ -74,6 +76,18 @@ export class Budget {
       reason: `it would take ${own} generated rules, and all VTNs ${all}; the limit is ${allowed}`,
     };
   }
+}
+
+/** Whether the tenants have grown, and take more than a limit. */
+export function haveOutgrown(limits: RuleLimits, old: Tenants, current: Tenants): boolean {
+  const [before, after] = [totalOf(old), totalOf(current)];
+  return KINDS.some((kind) => after[kind] > Math.max(limits[kind], before[kind]));
+}
+
+function totalOf(tenants: Tenants): Record<Kind, number> {
+  const total = { policy: 0, forwarding: 0 };
+  for (const { policy } of tenants.values()) for (const kind of KINDS) total[kind] += rulesOf(policy, kind);
+  return total;
 }
 
 function rulesOf(policy: Policy | undefined, kind: Kind): number {

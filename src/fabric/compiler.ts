@@ -62,6 +62,10 @@ export class Compiler {
     return new Compiler(this.config, network, openPools(NO_MEMORY, this.pools), this.options, this);
   }
 
+  protected get limits(): RuleLimits {
+    return { ...LIMITS, ...this.options.limits };
+  }
+
   tenant(name: string): Tenant | undefined {
     return this.tenants.compiled.get(name)?.tenant;
   }
@@ -103,7 +107,7 @@ export class Compiler {
     };
     const vtns = new Set([...this.tenantsIn(reach), ...this.tenantsWhere(({ interests }) => interests.everything)]);
     const pathMaps = vtns.size > 0 ? listObjects(config, '', 'path_map') : new Map();
-    const world = { config, network, terrain, topology, services, pathMaps, limits: { ...LIMITS, ...options.limits } };
+    const world = { config, network, terrain, topology, services, pathMaps, limits: this.limits };
     const reshaped = yield* this.tenants.compile(world, vtns, forJob);
     yield* this.compileEdges(reshaped);
     if (reach.terrain || reshaped.length > 0)

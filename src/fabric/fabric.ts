@@ -2,6 +2,7 @@
 import { type Change, type ConfigReader, Draft, listObjects } from '../config/tree.ts';
 import type { Dpid } from '../openflow/model.ts';
 import { atOnce } from '../runtime/steps.ts';
+import { haveOutgrown } from './budget.ts';
 import { Compiler, type FabricOptions } from './compiler.ts';
 import { pooledMeterId } from './layout.ts';
 import type { Memory, ObservedDataflow, ObservedNetwork, ObservedStation } from './network.ts';
@@ -88,12 +89,18 @@ export class Fabric extends Compiler {
     return preparation;
   }
 
+  /** Whether it passes a limit together with jobs that were adopted since it began, which its own check did not see. */
+  isOverdrawnBy({ fork, missed }: Preparation): boolean {
+    return missed.jobs > 0 && haveOutgrown(this.limits, this.tenants.compiled, fork.tenants.compiled);
+  }
+
   /** Puts it in force, and gives the rules that its job must send. `undone` is the one that it takes back. */
   adopt(preparation: Preparation, undone?: Preparation): ChangesBySwitch {
     const { fork, reach, touches } = preparation;
     const generated = new Map(atOnce(preparation.catchUp()));
     const { tenants } = this;
     this.open.delete(preparation);
+    for (const { missed } of this.open) missed.jobs++;
     if (undone) this.landing.delete(undone);
     this.landing.add(preparation);
     this.config = this.configWith([]);

@@ -14,7 +14,7 @@ export class Preparation {
   /** The tenants, slices and switches that it changes, by their paths. */
   readonly touches = new Set<string>();
   /** What the fabric has compiled since the fork was made. */
-  readonly missed = { reaches: [] as Reach[], stations: new Map<string, (fork: Compiler) => void>() };
+  readonly missed = { jobs: 0, reaches: [] as Reach[], stations: new Map<string, (fork: Compiler) => void>() };
 
   constructor(
     readonly fork: Compiler,

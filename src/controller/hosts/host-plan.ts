@@ -73,9 +73,8 @@ export class HostPlan {
 
   /** The paths of the hosts that it has opened, and of their bridges. Two names may stand for one database. */
   touches(): string[] {
-    return [...this.byName.values()].flatMap(({ name, attributes, graph }) => [
+    return [...this.byName.values()].flatMap(({ name, graph }) => [
       `ovs:${name}`,
-      `database ${attributes.target}`,
       ...switchesOf(graph).map((dpid) => `switch:${dpid}`),
     ]);
   }

@@ -4,6 +4,7 @@
  */
 import { REFERENCES } from '../../config/references.ts';
 import { DEPRECATED_METHODS } from '../../config/services/methods.ts';
+import { type ConfigReader, readObject } from '../../config/tree.ts';
 import type { Fabric } from '../../fabric/fabric.ts';
 import { parseDpid } from '../../openflow/addresses.ts';
 import { isRecord } from '../../ovsdb/values.ts';
@@ -13,6 +14,7 @@ import { ALL_CONFIG, Footprint } from '../plan/footprint.ts';
 
 const MAX_DEPTH = 40;
 const RULES = /^\s*switch:[^,]+,\s*(flows|groups|meters)\s*$/;
+const HOST = /^\s*ovs:[^,]+(,\s*target\s*)?$/;
 const KIND_NAMED_BY = new Map(REFERENCES.map(([, attribute, kind]) => [attribute, kind]));
 
 export interface Estimate {
@@ -22,6 +24,7 @@ export interface Estimate {
 }
 
 interface EstimateParts {
+  readonly config: ConfigReader;
   readonly fabric: Fabric;
   readonly hosts: Hosts;
   /** That of a job which a request takes back. */
@@ -29,10 +32,11 @@ interface EstimateParts {
 }
 
 /** The request has not been checked yet, and may be anything. */
-export function estimate({ fabric, hosts, footprintOf }: EstimateParts, request: unknown): Estimate {
+export function estimate({ config, fabric, hosts, footprintOf }: EstimateParts, request: unknown): Estimate {
   const footprint = new Footprint();
   const found: Estimate = { footprint, onlyRules: true };
-  const onSwitch = (id: unknown): void => void footprint.write(`switch:${parseDpid(String(id).trim()) ?? id}`);
+  const onSwitch = (id: string): void => void footprint.write(`switch:${parseDpid(id.trim()) ?? id}`);
+  const onDatabase = (target: unknown): void => void (typeof target === 'string' && footprint.writeDatabase(target));
 
   const object = (step: string): void => {
     const [, kind, id = ''] = /^(\w+):(.*)$/s.exec(step) ?? [];
@@ -41,17 +45,18 @@ export function estimate({ fabric, hosts, footprintOf }: EstimateParts, request:
       footprint.writeEntry({ parent: '', name: step });
       if (kind === 'vtn') fabric.tenant(id)?.edges.forEach(onSwitch);
       if (kind === 'ovs') switchesOf(hosts.get(id)?.link.graph).forEach(onSwitch);
+      if (kind === 'ovs') onDatabase(readObject(config, '', 'ovs', id)?.target);
     }
   };
   const attribute = (name: string, value: unknown, depth: number): void => {
     if (depth > MAX_DEPTH) return;
     if (Array.isArray(value)) for (const item of value) attribute(name, item, depth + 1);
     else if (isRecord(value)) for (const [key, inner] of Object.entries(value)) attribute(key, inner, depth + 1);
-    else if (name === 'switch') onSwitch(value);
+    else if (name === 'switch') onSwitch(String(value));
     else if (KIND_NAMED_BY.has(name)) footprint.reads.add(`${KIND_NAMED_BY.get(name)}:${value}`);
   };
   const visit = (step: unknown, depth: number): void => {
-    if (depth > MAX_DEPTH || !isRecord(step) || !isRecord(step.params)) return;
+    if (depth > MAX_DEPTH || !isRecord(step) || typeof step.method !== 'string' || !isRecord(step.params)) return;
     const { method, params } = step;
     if (method === 'multi_job') {
       if (Array.isArray(params.jobs)) for (const part of params.jobs) visit(part, depth + 1);
@@ -60,12 +65,13 @@ export function estimate({ fabric, hosts, footprintOf }: EstimateParts, request:
     const path = typeof params.path === 'string' ? params.path : undefined;
     const steps = path?.split(',').map((one) => one.trim()) ?? [];
     if (steps[0]) object(steps[0]);
+    if (path && HOST.test(path)) onDatabase(isRecord(params.value) ? params.value.target : params.value);
     if (path && RULES.test(path)) return;
     found.onlyRules = false;
     if (path) attribute(steps.at(-1) ?? '', params.value, depth);
-    else if (method === 'revert') footprint.add(footprintOf(String(params.job)));
+    else if (method === 'revert') footprint.add(footprintOf(typeof params.job === 'object' ? '' : String(params.job)));
     else if (method === 'restore' || method === 'import') footprint.write(ALL_CONFIG);
-    else if (DEPRECATED_METHODS.has(String(method))) footprint.write('services');
+    else if (DEPRECATED_METHODS.has(method)) footprint.write('services');
   };
   visit(request, 0);
   return found;

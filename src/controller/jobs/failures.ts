@@ -12,3 +12,6 @@ export function asJobError(error: unknown, log: Log): JobError {
   log.error({ error: error instanceof Error ? error.stack : error }, 'a job failed unexpectedly');
   return new JobError('', messageOf(error), 'internal');
 }
+
+/** Objects do not fit together. A job on another object may mend that. */
+export class Misfit extends JobError {}

@@ -63,6 +63,10 @@ export class Landing {
     return this.begun.length > 0;
   }
 
+  private get isBound(): boolean {
+    return this.batch.some(({ job }) => !job.override);
+  }
+
   /** Resolves once all the jobs are FINISHED. If it throws, none of them has changed anything. */
   async land(): Promise<void> {
     const { parts, slot } = this;
@@ -82,8 +86,12 @@ export class Landing {
       for (const { job, plan } of this.batch) if (job.confirmation) await requireUndoable(plan);
       await this.prepare();
       const report = await this.judge();
-      this.admit(report?.footprint ?? new Footprint());
-      if (report) parts.guards.enforce(this.batch, report);
+      // No order of jobs would stop one that overrides the guards: it waits for none on their account, but others do.
+      this.admit((this.isBound && report?.footprint) || new Footprint());
+      if (report) {
+        slot.admit(report.footprint, this.objectChanges);
+        parts.guards.enforce(this.batch, report);
+      }
       switches = new SwitchLanding(parts, this.batch, this.prepared, (progress) => this.show(progress));
       for (const one of hosts?.goesLast ? [switches, hosts] : [hosts, switches]) if (one) await this.take(one);
       await slot.commits.run(() => this.commit(startedAt));
@@ -106,18 +114,15 @@ export class Landing {
     const { batch, prepared } = this;
     if (!guards.areInForce && !this.objectChanges.some(({ name }) => name.startsWith('guard:'))) return undefined;
     const plans = batch.map(({ plan }) => plan);
-    const isBound = batch.some(({ job }) => !job.override);
     // A rule that someone added since the last audit can decide whether a guard holds.
-    if (guards.areInForce && isBound) {
+    if (guards.areInForce && this.isBound) {
       const beside = this.slot.beside();
       const written = [...new Set(plans.flatMap((plan) => [...plan.switches.keys()]))];
       await rereadIfCheap(this.parts, written, ({ dpid }) =>
         beside.some(({ footprint }) => footprint.writes.has(`switch:${dpid}`)),
       );
     }
-    const report = await this.inTurns(guards.check({ plans, prepared }));
-    // No order of jobs would stop one that overrides the guards, so it waits for none on their account.
-    return isBound ? report : { ...report, footprint: new Footprint() };
+    return this.inTurns(guards.check({ plans, prepared }));
   }
 
   /** Throws `NotYet` if the jobs must wait for others. */
@@ -128,21 +133,31 @@ export class Landing {
     for (const path of prepared?.touches ?? []) footprint.write(path);
     for (const { plan } of this.batch) footprint.add(plan.footprint());
     if (changes.length > 0 && !hasBegun) {
-      const others = slot.beside().flatMap(({ objectChanges = [] }) => objectChanges);
-      if (slot.isStale()) this.requireFit([], changes);
-      if (others.length > 0) this.requireFit(others, changes);
+      const isOverdrawn = prepared && this.parts.fabric.isOverdrawnBy(prepared);
+      if (isOverdrawn || (slot.isStale() && !this.fit([], changes))) throw new NotYet();
+      for (const rival of this.rivals(changes)) footprint.add(rival.footprint);
     }
     slot.admit(footprint, changes);
   }
 
-  /** What must hold between objects can be broken by two changes that share none. */
-  private requireFit(others: readonly Change[], changes: readonly Change[]): void {
-    const both = new Draft(this.parts.config);
-    for (const { parent, name, after } of [...others, ...changes]) both.put(parent, name, after);
+  /** What must hold between objects can be broken by changes that share none. Such jobs then wait for each other. */
+  private rivals(changes: readonly Change[]): readonly Turn[] {
+    const beside = this.slot.beside().filter(({ objectChanges }) => objectChanges?.length);
+    if (beside.length === 0 || this.fit(beside, changes)) return [];
+    const guilty = beside.filter((other) => !this.fit([other], changes));
+    return guilty.length > 0 ? guilty : beside;
+  }
+
+  private fit(others: readonly Turn[], changes: readonly Change[]): boolean {
+    const all = new Draft(this.parts.config);
+    for (const { parent, name, after } of others.flatMap(({ objectChanges = [] }) => objectChanges).concat(changes))
+      all.put(parent, name, after);
     try {
-      checkIntegrity(both, changes);
-    } catch (cause) {
-      throw cause instanceof JobError ? new NotYet('', { cause }) : cause;
+      checkIntegrity(all, changes);
+      return true;
+    } catch (error) {
+      if (error instanceof JobError) return false;
+      throw error;
     }
   }
 

@@ -8,7 +8,7 @@ import { type Path, type Place, parsePath, rulesPath, topLevelName } from '../..
 import { type Edit, editsOf, isEdit, type Step } from '../../config/request.ts';
 import type { Attributes, RuleList } from '../../config/schema.ts';
 import { fullPath } from '../../config/services/paths.ts';
-import { type Change, type Config, joinPath } from '../../config/tree.ts';
+import { type Change, type Config, joinPath, readObject } from '../../config/tree.ts';
 import type { RuleBook } from '../../fabric/rulebook.ts';
 import { type Clock, pacer } from '../../runtime/clock.ts';
 import { inTurns } from '../../runtime/steps.ts';
@@ -29,6 +29,7 @@ import { Plan, reachable } from '../plan/plan.ts';
 import { requireCallbackRights } from '../slices/callback-hosts.ts';
 import type { SlicePasswords } from '../slices/passwords.ts';
 import { changedSettings, configuredSettings } from '../switches/settings.ts';
+import { Misfit } from './failures.ts';
 import { editFlows } from './flow-edits.ts';
 import { editNumbered, refuseMissing, refuseOrphans } from './numbered-edits.ts';
 import { checkNamedPorts } from './port-maps.ts';
@@ -60,7 +61,12 @@ export class JobPlan extends Plan {
   }
 
   override footprint(): Footprint {
-    return super.footprint().write(...this.hosts.touches());
+    const footprint = super.footprint().write(...this.hosts.touches());
+    for (const path of [...footprint.writes].filter((one) => one.startsWith('ovs:'))) {
+      const host = readObject(this.draft, '', 'ovs', path.slice('ovs:'.length));
+      if (host) footprint.writeDatabase(host.target);
+    }
+    return footprint;
   }
 }
 
@@ -223,7 +229,9 @@ export class Planner {
     const changes = plan.objectChanges();
     const { network, clock } = this.parts;
     await inTurns(clock, checkNamedPorts(plan, changes, network));
-    await inTurns(clock, integrityChecks(plan.draft, changes));
+    await inTurns(clock, integrityChecks(plan.draft, changes)).catch((error) => {
+      throw error instanceof JobError ? new Misfit(error.place, error.reason, error.failure) : error;
+    });
     for (const { name, after } of changes) {
       if (typeof after === 'object' && name.startsWith('checkpoint:')) this.markCheckpoint(plan, name, after, byHand);
     }

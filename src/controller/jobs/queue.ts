@@ -113,8 +113,10 @@ export class JobQueue {
     const saved = hashed ? hashed.then(save) : save();
     const accepted = succeeds(saved);
     const order = this.open({ job, request, accepted, admin, size, isStored: true });
-    if (job.scheduledFor !== undefined && (await accepted)) this.scheduled.add(order);
+    if (job.scheduledFor !== undefined) this.scheduled.add(order);
     else this.enqueue(order);
+    // Its turn ends a job that could not be stored, whatever its time.
+    if (!(await accepted) && this.scheduled.delete(order)) this.enqueue(order);
     await saved;
     return asQueued;
   }
@@ -244,6 +246,7 @@ export class JobQueue {
     this.orders.delete(job.id);
     this.scheduled.delete(order);
     if (ticket) this.runner.schedule.remove(Object.assign(ticket, { isWithdrawn: true }));
+    await order.accepted;
     await this.runner.fail(job, new JobError('', reason, 'cancelled'));
     onEnd?.(job);
   }
@@ -273,8 +276,9 @@ export class JobQueue {
   private enqueue(order: Order): void {
     const { job, request, admin = false, accepted, isStored = false, size = 0, isUndo, onEnd } = order;
     const { fill = (plan) => this.fill(plan, request) } = order;
-    const { fabric, hosts } = this.parts;
-    const { footprint, onlyRules } = estimate({ fabric, hosts, footprintOf: (id) => this.footprintOf(id) }, request);
+    const { config, fabric, hosts } = this.parts;
+    const footprintOf = (id: string): Footprint => this.footprintOf(id);
+    const { footprint, onlyRules } = estimate({ config, fabric, hosts, footprintOf }, request);
     if (size > LARGE_JOB) footprint.write('memory');
     const rank = this.arrivals++ - (isUndo ? Number.MAX_SAFE_INTEGER : 0);
     const [isOnTrial, isAwaited] = [job.confirmation !== undefined, onEnd !== undefined];

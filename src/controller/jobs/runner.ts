@@ -5,7 +5,7 @@ import { Lock } from '../../runtime/lock.ts';
 import { type Log, messageOf } from '../../runtime/log.ts';
 import { ConflictError } from '../history/conflicts.ts';
 import { HostPlan } from '../hosts/host-plan.ts';
-import { asJobError } from './failures.ts';
+import { asJobError, Misfit } from './failures.ts';
 import { Landing, type LandingParts } from './landing.ts';
 import type { Ledger } from './ledger.ts';
 import { JobPlan } from './planner.ts';
@@ -30,11 +30,16 @@ interface RunnerParts extends LandingParts {
   ended(job: Job): void;
 }
 
-/** The failures that an earlier change of objects may cure: of a job that edits only rules, and of any other. */
-const CURABLE = {
-  rules: ['away', 'guard'],
-  objects: ['away', 'guard', 'missing', 'exists', 'used'],
-} satisfies Record<string, FailureCause[]>;
+const OF_OBJECTS: readonly FailureCause[] = ['missing', 'exists', 'used', 'conflict', 'refused'];
+
+/** Which other jobs may mend a failure. A change of a host can bring a switch, and mends nothing else. */
+function mendersOf(error: unknown, { onlyRules }: Entry): Entry['mendedBy'] {
+  if (!(error instanceof JobError)) return undefined;
+  if (error.failure === 'away') return (other) => !other.onlyRules;
+  if (error instanceof Misfit || error.failure === 'guard' || (!onlyRules && OF_OBJECTS.includes(error.failure)))
+    return (other) => !other.onlyRules && !other.footprint.isOfHosts;
+  return undefined;
+}
 
 export class Runner {
   readonly schedule: Schedule<Ticket>;
@@ -80,14 +85,12 @@ export class Runner {
       await landing.land();
       for (const { job } of entries) parts.ended(job);
     } catch (error) {
-      const { failure } = error instanceof JobError ? error : {};
-      const isCurable = CURABLE[first.onlyRules ? 'rules' : 'objects'].some((cause) => cause === failure);
+      const isFinal = first.rank < 0 || first.mendedBy || landing?.hasBegun;
+      const mendedBy = isFinal ? undefined : mendersOf(error, first);
       if (entries.length > 1) for (const ticket of entries) ticket.alone = true;
       else if (first.isWithdrawn) return;
-      else if (error instanceof NotYet) first.inTurn ||= error.cause instanceof JobError;
-      else if (isCurable && first.rank >= 0 && !first.inTurn && !landing?.hasBegun && schedule.isOutOfTurn(turn))
-        first.inTurn = true;
-      else return this.fail(first.job, error);
+      else if (mendedBy && schedule.unseenBy(turn).some(mendedBy)) first.mendedBy = mendedBy;
+      else if (!(error instanceof NotYet)) return this.fail(first.job, error);
       this.putBack(entries.splice(0));
     }
   }

@@ -19,6 +19,7 @@ function start(rig: Rig, request: object, more = {}): Job {
   return rig.controller.jobs.recent()[0] as Job;
 }
 
+const tenantInDomain = multi(tenant('red', [2, 1]), set('vtn:red,domain', 'a'));
 const statuses = (...jobs: Job[]) => jobs.map(({ status }) => status);
 
 test.each([
@@ -81,6 +82,50 @@ test('two jobs that share no object cannot together break what must hold between
   expect([first.status, second.message]).toEqual(['FINISHED', expect.stringContaining('is already in domain:a')]);
 });
 
+test.each([
+  ['a switch that moves to another domain', remove('domain:a,switches', [3]), add('domain:b', { switches: [3] })],
+  ['a tenant on a switch that joins its domain', add('domain:a,switches', [2]), tenantInDomain],
+])('a job that needs an earlier one on another object waits for it: %s', async (_, first, second) => {
+  const rig = await apart();
+  await rig.land(add('domain:a', { switches: [3] }));
+  rig.net.switch(1).stall();
+  const jobs = [multi(first, add(flowsOf(1), flow(1))), second, add('flowlist:web', {})].map((one) => start(rig, one));
+  await pass(1000);
+  expect(statuses(...jobs)).toEqual(['INPROGRESS', 'WAITING', 'FINISHED']);
+  rig.net.switch(1).resume();
+  await pass(1000);
+  expect(jobs.map(({ message, status }) => message ?? status)).toEqual(['FINISHED', 'FINISHED', 'FINISHED']);
+});
+
+test('two hosts that are added at once cannot have one target', async () => {
+  const rig = await apart();
+  rig.net.switch(1).stall();
+  const host = (name: string) => add(`ovs:${name}`, { target: 'unix:/nowhere' });
+  const jobs = [multi(host('a'), add(flowsOf(1), flow(1))), host('b')].map((one) => start(rig, one, { admin: true }));
+  await pass(1000);
+  rig.net.switch(1).resume();
+  await pass(1000);
+  expect(jobs.map(({ cause, status }) => cause ?? status)).toEqual(['FINISHED', 'exists']);
+});
+
+test('a request of any shape is queued, and ends with an error', async () => {
+  const rig = await apart();
+  const odd = { toString: 1 };
+  const requests = [{ method: 'revert', params: { job: odd } }, multi({ method: odd, params: {} })];
+  const jobs = requests.map((request) => start(rig, request));
+  await pass(100);
+  expect(jobs.map(({ cause }) => cause)).toEqual(['invalid', 'invalid']);
+});
+
+test('a scheduled job that is cancelled while it is being stored never runs', async () => {
+  const rig = await apart();
+  const { jobs } = rig.controller;
+  const submitted = jobs.submit({ request: add('flowlist:web', {}), user: 'test', source: 'v1', at: Date.now() + 500 });
+  await settled(Promise.all([submitted, jobs.cancel(jobs.recent()[0] as Job, 'test')]));
+  await pass(2000);
+  expect([jobs.recent()[0]?.cause, rig.controller.config.revision]).toEqual(['cancelled', 0]);
+});
+
 const BLOCK = 'priority=99,tcp,tp_dst=22,actions=drop';
 const NO_SSH = add('guard:ssh', { vtn: 'red', from: '10.0.0.1', expect: 'never', to: '10.0.0.3', traffic: 'tcp 22' });
 
@@ -105,6 +150,21 @@ test.each([
   rig.net.switch(slow).resume();
   await pass(2000);
   expect(jobs.map(({ cause }) => cause).sort()).toEqual(['guard', undefined]);
+});
+
+test('a guard is not judged on what a job that overrides it has yet to land', async () => {
+  const rig = await guarded();
+  await rig.land(remove(flowsOf(3), BLOCK));
+  rig.net.switch(2).stall();
+  const blocks = multi(add(flowsOf(3), BLOCK), add(flowsOf(2), 'table=6,actions=drop'));
+  const jobs = [start(rig, blocks, { override: 'in a hurry', admin: true })];
+  await pass(500);
+  jobs.push(start(rig, remove(flowsOf(1), BLOCK)));
+  await pass(500);
+  expect(jobs[1]?.status).toBe('WAITING');
+  rig.net.switch(2).resume();
+  await pass(2000);
+  expect(jobs.map(({ cause }) => cause)).toEqual(['refused', 'guard']);
 });
 
 test('whatever stalls, the outcome is that of the jobs one at a time, and those of one switch keep their order', async () => {

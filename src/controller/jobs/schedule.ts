@@ -23,8 +23,8 @@ export interface Entry extends Estimate {
   readonly isAwaited: boolean;
   /** It has failed in a batch. */
   alone?: boolean;
-  /** It has failed beside changes of objects, and now waits until those are over. */
-  inTurn?: boolean;
+  /** It has failed while earlier jobs that may mend that were not over. It waits for those, and has one more try. */
+  mendedBy?: (earlier: Entry) => boolean;
 }
 
 /** The job must wait for another. It has changed nothing, and is planned again afterwards. */
@@ -50,7 +50,7 @@ export class Turn<E extends Entry = Entry> {
   }
 
   takes(entry: E): boolean {
-    const isSociable = ({ onlyRules, alone, inTurn }: Entry): boolean => onlyRules && !alone && !inTurn;
+    const isSociable = ({ onlyRules, alone, mendedBy }: Entry): boolean => onlyRules && !alone && !mendedBy;
     return (
       this.entries.length < MAX_BATCH &&
       isSociable(this.first) &&
@@ -120,13 +120,13 @@ export class Schedule<E extends Entry> {
     return [...this.turns.keys()].filter((other) => other !== turn && other.objectChanges);
   }
 
-  /** Whether it has gone ahead of a change of objects, or was planned during one. That may be why it fails. */
-  isOutOfTurn(turn: Turn<E>): boolean {
-    return [...this.before(turn), ...turn.ended.map(({ first }) => first)].some(({ onlyRules }) => !onlyRules);
+  /** The jobs that it has gone ahead of, and those that ended while it was planned. They may be why it fails. */
+  unseenBy(turn: Turn<E>): Entry[] {
+    return [...this.before(turn), ...turn.ended.map(({ first }) => first)];
   }
 
   /** The earlier jobs that are not over. */
-  private before({ first }: Turn<E>): Entry[] {
+  private before({ first }: Pick<Turn<E>, 'first'>): Entry[] {
     const running = [...this.turns.keys()].flatMap(({ entries }) => entries);
     const later = this.waiting.findIndex(({ rank }) => rank >= first.rank);
     return [
@@ -148,20 +148,16 @@ export class Schedule<E extends Entry> {
   private startAll(): void {
     if (this.paused) return;
     const [now, running] = [this.clock.now(), [...this.turns.keys()]];
-    const ofObjects = running.filter(({ first }) => !first.onlyRules);
-    const planning = ofObjects.filter(({ objectChanges }) => !objectChanges);
+    const planning = running.filter(({ first, objectChanges }) => !first.onlyRules && !objectChanges);
     let passed: Footprint | undefined;
     const starting: Turn<E>[] = [];
-    let objectsPassed = false;
-    let objectsClosed = false;
     const left = this.waiting.filter((entry) => {
-      const { footprint, onlyRules, inTurn, rank } = entry;
+      const { footprint, onlyRules, mendedBy, rank } = entry;
       const meets = (turn: Turn): boolean => turn.footprint.meets(footprint);
       const hasHeadStart = ({ first, startedAt }: Turn): boolean =>
         first.rank < rank && Math.abs(now - startedAt) < HEAD_START_MS;
-      const yields =
-        planning.some(hasHeadStart) || (!onlyRules && (objectsClosed || planning.length >= MOST_IN_PLANNING));
-      const isEarly = inTurn && (objectsPassed || ofObjects.length > 0);
+      const yields = planning.some(hasHeadStart) || (!onlyRules && planning.length >= MOST_IN_PLANNING);
+      const isEarly = mendedBy && this.before({ first: entry }).some(mendedBy);
       const [met, alsoMet] = starting.filter(meets);
       const waits =
         (rank >= 0 && yields) ||
@@ -170,16 +166,12 @@ export class Schedule<E extends Entry> {
         running.some(meets) ||
         alsoMet ||
         met?.takes(entry) === false;
-      if (waits) {
-        passed = (passed ?? new Footprint()).add(footprint);
-        // Else later changes of objects could keep it waiting for ever.
-        objectsClosed ||= Boolean(isEarly && !objectsPassed);
-        objectsPassed ||= !onlyRules;
-      } else if (met) met.entries.push(entry);
+      if (waits) passed = (passed ?? new Footprint()).add(footprint);
+      else if (met) met.entries.push(entry);
       else {
         const turn = new Turn(entry, now);
         starting.push(turn);
-        if (!onlyRules) for (const list of [ofObjects, planning]) list.push(turn);
+        if (!onlyRules) planning.push(turn);
       }
       return waits;
     });

@@ -20,6 +20,19 @@ export class Footprint {
     this.write(top, top.startsWith('checkpoint:') ? ALL_CONFIG : (policyName(top) ?? top));
   }
 
+  /** Two hosts cannot have one target. */
+  writeDatabase(target: string): this {
+    return this.write(`database ${target}`);
+  }
+
+  /** It writes a host, and no other object that jobs elsewhere could rest on. */
+  get isOfHosts(): boolean {
+    const paths = [...this.writes];
+    return (
+      paths.some((path) => path.startsWith('ovs:')) && paths.every((path) => /^(ovs:|switch:|database )/.test(path))
+    );
+  }
+
   add(other: Footprint): this {
     for (const path of other.writes) this.writes.add(path);
     for (const path of other.reads) this.reads.add(path);
