@@ -101,17 +101,22 @@ test('an unconfirmed job is undone, also across kill -9; a confirmed one stays',
     await expect(page.getByRole('timer')).toHaveText(/^\d:\d\d$/);
     expect(await lab.flows('s1')).toEqual(['priority=5,ip actions=drop']);
   };
+  const expectUndone = async (): Promise<void> => {
+    await expect.poll(() => tablesOf(lab)).toEqual(before);
+    await expect(page.getByRole('region', { name: /awaits confirmation/ })).toBeHidden();
+    await expect(page.getByRole('table', { name: 'Flows' })).toContainText('NORMAL');
+    // An edit made while the table is being read again would rightly conflict with the undo.
+    await page.reload();
+  };
   await submitOnTrial('10');
   await weft.kill();
   await weft.restart();
-  await expect.poll(() => tablesOf(lab), { timeout: 20_000 }).toEqual(before);
-  await expect(page.getByRole('region', { name: /awaits confirmation/ })).toBeHidden({ timeout: 15_000 });
+  await expectUndone();
 
   await submitOnTrial('300');
   await expectAccessible(page);
   await button(page, 'Undo now').click();
-  await expect.poll(() => tablesOf(lab)).toEqual(before);
-  await expect(page.getByRole('region', { name: /awaits confirmation/ })).toBeHidden();
+  await expectUndone();
   await submitOnTrial('300');
   await button(page, 'Confirm').click();
   await expect(page.getByRole('timer')).toBeHidden();
