@@ -39,32 +39,3 @@ export function guarded(clock: Clock, log: Log): Clock {
 export function today(clock: Clock): string {
   return new Date(clock.now()).toISOString().slice(0, 10);
 }
-
-/** A turn also ends after so many steps, so that work is interrupted where time stands still, as in tests. */
-const TURN = { milliseconds: 15, steps: 2000 } as const;
-
-/** Tells long work, which asks after each step, when it should let echoes, requests and other work through. */
-export function pacer(clock: Clock): () => Promise<void> | undefined {
-  let [since, taken] = [clock.now(), 0];
-  return () => {
-    if (++taken < TURN.steps && Math.abs(clock.now() - since) < TURN.milliseconds) return undefined;
-    return clock.breathe().then(() => {
-      [since, taken] = [clock.now(), 0];
-    });
-  };
-}
-
-/** Visits many items without holding up echoes and requests. */
-export async function forEachBreathing<T>(
-  clock: Clock,
-  items: Iterable<T>,
-  visit: (item: T, index: number) => void,
-): Promise<void> {
-  const breathe = pacer(clock);
-  let index = 0;
-  for (const item of items) {
-    visit(item, index++);
-    const breath = breathe();
-    if (breath) await breath;
-  }
-}

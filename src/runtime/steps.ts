@@ -1,5 +1,6 @@
 /** Long work as a generator, so that its caller chooses whether others get a turn meanwhile. */
-import { type Clock, pacer } from './clock.ts';
+import type { Clock } from './clock.ts';
+import { pacer } from './turns.ts';
 
 export interface Progress {
   /** Such as "compiling tenants". */

@@ -2,7 +2,7 @@ import type { Controller } from '../../controller/controller.ts';
 import { namesOn } from '../../controller/network/names.ts';
 import type { Switch } from '../../controller/switches/switch.ts';
 import { compileFilter, exportFlows, flowRow, type HeldFlow, pipelineOf } from '../../openflow/query/index.ts';
-import { forEachBreathing } from '../../runtime/clock.ts';
+import { forEachInTurns } from '../../runtime/turns.ts';
 import { streamOf } from '../stream.ts';
 import type { FlowQuery } from './contract/rules.ts';
 import type { Router } from './router.ts';
@@ -21,7 +21,7 @@ export function addRuleRoutes(router: Router, controller: Controller): void {
     const passes = compileFilter(query.filter, namesOn(controller.config, target));
     const matching: HeldFlow[] = [];
     const all = await heldFlows(controller, target, query);
-    await forEachBreathing(controller.clock, all, (held) => passes(held) && matching.push(held));
+    await forEachInTurns(controller.clock, all, (held) => passes(held) && matching.push(held));
     return matching;
   };
 

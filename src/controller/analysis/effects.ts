@@ -1,9 +1,10 @@
 /** What a change does to traffic: the same packets, walked through the network as it is and as it would be. */
 import { parseProtocol } from '../../config/services/protocols.ts';
 import type { Dpid } from '../../openflow/model.ts';
-import { travel } from '../../pipeline/index.ts';
-import { type Clock, pacer } from '../../runtime/clock.ts';
+import { travelInSteps } from '../../pipeline/index.ts';
+import type { Clock } from '../../runtime/clock.ts';
 import { inTurns, type Steps } from '../../runtime/steps.ts';
+import { pacer } from '../../runtime/turns.ts';
 import type { Dataflow, Station } from '../network/station-table.ts';
 import { type Delivery, wayOf } from './delivery.ts';
 import type { Future } from './future.ts';
@@ -121,12 +122,12 @@ export class EffectSurvey {
   }
 
   /** Checks items until the whole survey's effort reaches the limit. */
-  private async upTo<T>(limit: number, items: readonly T[], check: (item: T) => void): Promise<Tally> {
+  private async upTo<T>(limit: number, items: readonly T[], check: (item: T) => unknown): Promise<Tally> {
     const pause = pacer(this.parts.clock);
     let checked = 0;
     for (const item of items) {
       if (this.effort >= limit) break;
-      check(item);
+      await check(item);
       checked++;
       await pause();
       if (this.effort - this.forgotAt < EFFORT_REMEMBERED) continue;
@@ -168,11 +169,12 @@ export class EffectSurvey {
     return pairs;
   }
 
-  private trySpecimen(specimen: Specimen): void {
+  private async trySpecimen(specimen: Specimen): Promise<void> {
     const packet = packetOf(specimen);
     if (!packet) return;
-    const before = travel(this.before.world, specimen.dpid, packet);
-    const after = travel(this.after.world, specimen.dpid, packet);
+    const { clock } = this.parts;
+    const before = await inTurns(clock, travelInSteps(this.before.world, specimen.dpid, packet));
+    const after = await inTurns(clock, travelInSteps(this.after.world, specimen.dpid, packet));
     this.otherEffort += before.hops.length + after.hops.length;
     this.hazards.compare(before, after, specimen.match);
   }

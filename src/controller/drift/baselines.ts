@@ -7,7 +7,8 @@ import type { Memory } from '../../fabric/network.ts';
 import type { RuleBook } from '../../fabric/rulebook.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { formatRule, type Rule, storedRule } from '../../openflow/rule.ts';
-import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import { forEachInTurns } from '../../runtime/turns.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { DriftLog } from './drift-log.ts';
 
@@ -49,13 +50,13 @@ export class Baselines {
     if (this.established.has(target)) return;
     const wanted = this.stored.has(dpid) ? [...this.book.rulesOf(dpid)] : [];
     let sum = 0;
-    await forEachBreathing(this.clock, wanted, (rule) => {
+    await forEachInTurns(this.clock, wanted, (rule) => {
       sum += hashOf(rule) >>> 0;
     });
     if (this.stored.get(dpid) === sum) {
-      await forEachBreathing(this.clock, wanted, (rule) => holdings.setSent(rule.key, rule));
+      await forEachInTurns(this.clock, wanted, (rule) => holdings.setSent(rule.key, rule));
     } else {
-      await forEachBreathing(this.clock, [...holdings.all()], (held) => {
+      await forEachInTurns(this.clock, [...holdings.all()], (held) => {
         if (isGenerated(held)) holdings.setSent(held.key, ruleIn(held));
       });
     }
@@ -70,7 +71,7 @@ export class Baselines {
   async keep({ dpid, holdings }: Switch): Promise<void> {
     if (holdings.onceSending) return;
     let sum = 0;
-    await forEachBreathing(this.clock, holdings.allSent(), (record) => {
+    await forEachInTurns(this.clock, holdings.allSent(), (record) => {
       record.sentHash ??= hashOf(record.sent);
       sum += record.sentHash >>> 0;
     });

@@ -6,7 +6,8 @@ import { isGenerated } from '../../fabric/layout.ts';
 import type { RuleBook } from '../../fabric/rulebook.ts';
 import type { Flow } from '../../openflow/model.ts';
 import { formatRule, listOfKey, type Rule, referencesOf, storedRule } from '../../openflow/rule.ts';
-import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import { forEachInTurns } from '../../runtime/turns.ts';
 import { isInstalled } from '../switches/installed.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { Refusal, Write } from '../switches/writer.ts';
@@ -97,7 +98,7 @@ export async function operatorDrift(
   const { dialect } = target.live;
   for (const list of RULE_LISTS) {
     const path = rulesPath(target.dpid, list);
-    await forEachBreathing(clock, config.list(path), ([key, text]) => {
+    await forEachInTurns(clock, config.list(path), ([key, text]) => {
       const held = target.holdings.get(key);
       if (held && formatRule(held) === text) return;
       let rule = storedRule(key, String(text));

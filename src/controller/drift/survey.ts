@@ -5,7 +5,8 @@ import { isGenerated } from '../../fabric/layout.ts';
 import type { RuleBook } from '../../fabric/rulebook.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { listOfKey, referencesOf } from '../../openflow/rule.ts';
-import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import { forEachInTurns } from '../../runtime/turns.ts';
 import { ConnectionLost } from '../switches/connection.ts';
 import { isInstalled } from '../switches/installed.ts';
 import { configuredSettings, type Settings } from '../switches/settings.ts';
@@ -75,9 +76,9 @@ export class Survey {
   async take(operatorWrites: readonly Write[], settings: SettingDifferences): Promise<void> {
     const { target, known } = this;
     const { book, clock } = this.parts;
-    await forEachBreathing(clock, operatorWrites, (write) => this.note(write, 'operator'));
-    await forEachBreathing(clock, target.holdings.allSent(), ({ sent }) => this.forgetIfGone(sent.key));
-    await forEachBreathing(clock, generatedKeys(target, book), (key) => this.judgeGenerated(key));
+    await forEachInTurns(clock, operatorWrites, (write) => this.note(write, 'operator'));
+    await forEachInTurns(clock, target.holdings.allSent(), ({ sent }) => this.forgetIfGone(sent.key));
+    await forEachInTurns(clock, generatedKeys(target, book), (key) => this.judgeGenerated(key));
     const isNews = this.found.some(({ key, change }) => change === 'removed' && !known.has(key));
     this.emptied = !target.synced && isNews && !this.holdsAnyOfOurs();
     this.settings = settings;

@@ -2,7 +2,8 @@
 import type { Memory } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { formatRule, type Rule, storedRule } from '../../openflow/rule.ts';
-import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import { forEachInTurns } from '../../runtime/turns.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { Refusal, Write } from '../switches/writer.ts';
 import { isInstalled } from './drift.ts';
@@ -53,7 +54,7 @@ export class UndoLog {
       : Array.from(writes, ([key, { rule }]) => [key, rule ? formatRule(rule) : null]);
     const undo: Undo = { vacant: [], rules: [], settings: [], written };
     for (const key of settingKeys) undo.settings.push([key, await target.readSetting(key)]);
-    await forEachBreathing(this.clock, writes.keys(), (key) => {
+    await forEachInTurns(this.clock, writes.keys(), (key) => {
       const held = target.holdings.get(key);
       if (held) undo.rules.push([key, formatRule(held)]);
       else undo.vacant.push(key);

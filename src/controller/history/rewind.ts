@@ -17,7 +17,8 @@ import type { Change, Value } from '../../config/tree.ts';
 import { isGenerated } from '../../fabric/layout.ts';
 import type { RuleBook } from '../../fabric/rulebook.ts';
 import { formatRule, listOfKey, referencesOf, storedRule } from '../../openflow/rule.ts';
-import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import { forEachInTurns } from '../../runtime/turns.ts';
 import { hasDrifted, isInstalled } from '../drift/drift.ts';
 import type { Network } from '../network/network.ts';
 import { type Plan, reachable } from '../plan/plan.ts';
@@ -59,7 +60,7 @@ class Rewind {
     const { network, clock } = this.parts;
     const rules = new Map<string, Map<string, RuleChange>>();
     const settings: Change[] = [];
-    await forEachBreathing(clock, changes, (change) => {
+    await forEachInTurns(clock, changes, (change) => {
       if (isInDatabase(change)) return;
       if (isRule(change)) gather(rules, change);
       else if (change.foreign) settings.push(change);
@@ -130,7 +131,7 @@ class Rewind {
     if (unknown.length > 0) await target.readSomeFlows(unknown);
     if (changes.some(({ before }) => before.text && !before.foreign))
       requireObject(plan.draft, parsePath(`switch:${target.dpid}`).place);
-    await forEachBreathing(this.parts.clock, changes, (change) => this.rule(target, change));
+    await forEachInTurns(this.parts.clock, changes, (change) => this.rule(target, change));
   }
 
   private rule(target: Switch, { parent, name: key, before, after }: RuleChange): void {

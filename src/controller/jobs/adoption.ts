@@ -7,8 +7,9 @@ import { isGenerated, isGeneratedId } from '../../fabric/layout.ts';
 import { FLOW_FLAG } from '../../openflow/model.ts';
 import { flowRule, formatRule, type Rule, referencesOf } from '../../openflow/rule.ts';
 import { formatMeter } from '../../openflow/text/index.ts';
-import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
 import { messageOf } from '../../runtime/log.ts';
+import { forEachInTurns } from '../../runtime/turns.ts';
 import type { Switch } from '../switches/switch.ts';
 import { PARSE_RULE } from './rule-editor.ts';
 
@@ -59,7 +60,7 @@ export async function adoptionOf(
   const texts: Record<RuleList, string[]> = { flows: [], groups: [], meters: [] };
   const skipped: Adoption['skipped'] = [];
   const wanted = new Set(keys);
-  await forEachBreathing(clock, wanted, (key) => {
+  await forEachInTurns(clock, wanted, (key) => {
     const rule = target.holdings.get(key);
     if (!rule || !isForeign(config, target, rule)) {
       skipped.push({ key, reason: rule ? 'it is not foreign' : 'the switch does not hold it' });

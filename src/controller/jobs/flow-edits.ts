@@ -8,8 +8,8 @@ import { selects } from '../../openflow/match.ts';
 import { ALL_TABLES, DEFAULT_PRIORITY, FLOW_FLAG, type Flow, flow } from '../../openflow/model.ts';
 import { flowRule, type Rule } from '../../openflow/rule.ts';
 import { flowKey, parseFlowFilter } from '../../openflow/text/index.ts';
-import { forEachBreathing, pacer } from '../../runtime/clock.ts';
 import { messageOf } from '../../runtime/log.ts';
+import { forEachInTurns, pacer } from '../../runtime/turns.ts';
 import type { RuleEditor } from './rule-editor.ts';
 import type { Line } from './rule-lines.ts';
 
@@ -37,13 +37,13 @@ async function add(editor: RuleEditor): Promise<void> {
   const { plan, target, clock } = editor;
   const lines = await editor.wholeRules();
   const adopted = new Set<string>();
-  await forEachBreathing(clock, lines, ({ value: rule }) => {
+  await forEachInTurns(clock, lines, ({ value: rule }) => {
     if (rule.list !== 'flows' || !editor.adopts(rule)) return;
     const { idleTimeout, hardTimeout, flags } = rule.flow;
     if (idleTimeout + hardTimeout === 0 && !(flags & FLOW_FLAG.reset_counts)) adopted.add(rule.key);
   });
   if (adopted.size > 0) await target.readSomeFlows([...adopted]);
-  await forEachBreathing(clock, lines, ({ value }) =>
+  await forEachInTurns(clock, lines, ({ value }) =>
     plan.put(target, value, adopted.has(value.key) && editor.adopts(value)),
   );
 }
@@ -56,7 +56,7 @@ async function deleteNamed(editor: RuleEditor): Promise<void> {
   });
   const unknown = named.filter(({ value }) => plan.configured(target, value.key) === undefined);
   await target.readSomeFlows(unknown.map(({ value }) => value.key));
-  await forEachBreathing(clock, named, (line) => {
+  await forEachInTurns(clock, named, (line) => {
     const { selector, key } = line.value;
     if (selector.cookieMask !== undefined || selector.outPort !== undefined || selector.outGroup !== undefined) {
       throw new JobError(lines.place(line), "a cookie mask, out_port or out_group needs 'select'");
@@ -92,7 +92,7 @@ async function editSelected(editor: RuleEditor, method: 'delete' | 'set', strict
     if (method === 'set' && !selector.actions) throw new JobError(lines.place(line), 'a modify needs actions');
     const keys = strict && selector.table !== ALL_TABLES ? [flowKey(flow(selector))] : index?.keysOf(selector, strict);
     const candidates = keys?.map((key) => plan.present(target, key)) ?? editor.editable();
-    await forEachBreathing(clock, candidates, (rule) => {
+    await forEachInTurns(clock, candidates, (rule) => {
       if (rule?.list !== 'flows' || isGenerated(rule) || !selects(selector, rule.flow, strict)) return;
       if (method === 'delete') plan.remove(target, rule.key);
       else modify(editor, line, rule.key);
@@ -113,7 +113,7 @@ async function readFor(editor: RuleEditor, selectors: readonly Line<Selector>[])
   await (only ? target.readFlows(only.value) : target.readAllFlows());
   if (isFew) return undefined;
   const index = new FlowIndex();
-  await forEachBreathing(clock, editor.editable(), (rule) => rule.list === 'flows' && index.put(rule.key, rule.flow));
+  await forEachInTurns(clock, editor.editable(), (rule) => rule.list === 'flows' && index.put(rule.key, rule.flow));
   selection.index = index;
   return index;
 }

@@ -8,7 +8,8 @@ import { flowRule, formatRule, groupRule, meterRule, type Rule, referencesOf } f
 import { type Names, parseFlow, parseGroup, parseMeter } from '../../openflow/text/index.ts';
 import { flowWarnings } from '../../openflow/warnings.ts';
 import { encode } from '../../openflow/wire/index.ts';
-import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import { forEachInTurns } from '../../runtime/turns.ts';
 import { isInstalled } from '../drift/drift.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { Switch } from '../switches/switch.ts';
@@ -46,7 +47,7 @@ export class RuleEditor {
     const rules = await this.lines.readWhole(this.list, PARSE_RULE[this.list]);
     // A bundle is discarded if one of its rules turns out not to be expressible, so a large one is encoded only once.
     const tryEncoding = rules.length <= ENCODED_TWICE || !this.target.profile.bundles;
-    await forEachBreathing(this.clock, rules, (line) => this.vet(line, tryEncoding));
+    await forEachInTurns(this.clock, rules, (line) => this.vet(line, tryEncoding));
     return rules;
   }
 
@@ -108,10 +109,10 @@ export class RuleEditor {
     const present = foreignToo
       ? Array.from(this.editable(), ({ key }) => key)
       : Array.from(plan.draft.list(rulesPath(target.dpid, list)), ([key]) => key);
-    await forEachBreathing(this.clock, present, (key) => {
+    await forEachInTurns(this.clock, present, (key) => {
       if (!wanted.has(key)) plan.remove(target, key);
     });
-    await forEachBreathing(this.clock, wanted.values(), (rule) => {
+    await forEachInTurns(this.clock, wanted.values(), (rule) => {
       const installed = isInstalled(target.live.dialect, rule, plan.held(target, rule.key));
       if (!installed || plan.configured(target, rule.key) !== formatRule(rule)) plan.put(target, rule, installed);
     });

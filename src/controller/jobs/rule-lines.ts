@@ -5,7 +5,8 @@ import type { ConfigReader } from '../../config/tree.ts';
 import { flowRule, groupRule, meterRule, type Rule } from '../../openflow/rule.ts';
 import { type Names, type RuleEntry, readEachRule, TextError } from '../../openflow/text/index.ts';
 import { InexpressibleError } from '../../openflow/wire/index.ts';
-import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import { forEachInTurns } from '../../runtime/turns.ts';
 import { namesOn } from '../network/names.ts';
 import type { Switch } from '../switches/switch.ts';
 
@@ -82,7 +83,7 @@ export class RuleLines {
 
   private async readPasted(text: string, list: RuleList, names: Names): Promise<Line<Rule>[]> {
     const lines: Line<Rule>[] = [];
-    await forEachBreathing(this.clock, readEachRule(text, names), (found) => {
+    await forEachInTurns(this.clock, readEachRule(text, names), (found) => {
       const number = found.line ?? 1;
       if (found instanceof TextError) throw this.placed({ number }, found);
       const value = ruleIn(found);
@@ -100,7 +101,7 @@ export class RuleLines {
   private async readEach<T>(parse: (text: string) => T, blankCounts: boolean): Promise<Line<T>[]> {
     const lines: Line<T>[] = [];
     const alone = this.texts.length === 1;
-    await forEachBreathing(this.clock, this.texts, (text, index) => {
+    await forEachInTurns(this.clock, this.texts, (text, index) => {
       if (NOT_A_RULE.test(text) && !(alone && blankCounts && text.trim() === '')) return;
       const number = alone ? 0 : index + 1;
       lines.push({ number, value: this.at({ number }, () => parse(text)) });

@@ -255,8 +255,11 @@ export class SwitchLanding implements Participant {
   }
 
   private report({ dpid }: { readonly dpid: Dpid }, state: SwitchResult['state'], reason?: string): void {
-    for (const { job } of this.batch)
-      job.switches = job.switches.map((result) => (result.dpid === dpid ? { ...result, state, reason } : result));
+    for (const { job } of this.batch) {
+      const index = job.switches.findIndex((result) => result.dpid === dpid);
+      const result = job.switches[index];
+      if (result) job.switches = job.switches.with(index, { ...result, state, reason });
+    }
     this.show(
       state === 'undone' ? undefined : { step: 'sending to switches', done: this.confirmed, total: this.errands.size },
     );

@@ -17,6 +17,7 @@ import {
 } from '../../openflow/wire/index.ts';
 import type { Cancel, Clock } from '../../runtime/clock.ts';
 import { attempt, Interrupted, isWorthRepeating, type Log, logFailure, messageOf } from '../../runtime/log.ts';
+import { forEachInTurns } from '../../runtime/turns.ts';
 import { MessageLog } from './message-log.ts';
 
 const VERSIONS: readonly Version[] = [1, 2, 3, 4, 5, 6];
@@ -30,7 +31,7 @@ const UNANSWERED_SECONDS = 30;
 /** A switch cannot make one reply grow without end. */
 const MAX_REPLY_ITEMS = 2_000_000;
 const MAX_REPLY_BYTES = 1 << 28;
-const MESSAGES_PER_TURN = 2000;
+const BYTES_PER_SEND = 1 << 16;
 
 /** From here on, XIDs are for messages that nobody waits for, such as a packet-out. An error under one concerns no write. */
 const FIRST_UNAWAITED_XID = 0x80000000;
@@ -250,21 +251,21 @@ export class Connection {
   /** What the version cannot express counts as refused. */
   private async sendAll(messages: readonly Message[], { first, errors }: Batch): Promise<void> {
     const buffer = new MessageBuffer();
-    for (let start = 0; start < messages.length && this.open; start += MESSAGES_PER_TURN) {
-      if (start > 0) await this.clock.breathe();
-      messages.slice(start, start + MESSAGES_PER_TURN).forEach((message, index) => {
-        const xid = first + start + index;
-        try {
-          buffer.add(this.dialect, xid, message);
-        } catch (error) {
-          if (!(error instanceof InexpressibleError)) throw error;
-          errors.set(start + index, error.message);
-        }
-      });
+    const flush = (): void => {
       const bytes = buffer.take();
       this.log.add(this.clock.now(), 'sent', bytes);
       this.channel.send(bytes);
-    }
+    };
+    await forEachInTurns(this.clock, messages, (message, index) => {
+      if (!this.open) throw new ConnectionLost(this.closeReason);
+      try {
+        buffer.add(this.dialect, first + index, message);
+      } catch (error) {
+        if (!(error instanceof InexpressibleError)) throw error;
+        errors.set(index, error.message);
+      }
+      if (buffer.length >= BYTES_PER_SEND || index === messages.length - 1) flush();
+    });
   }
 
   /** Consecutive XIDs, never 0: that is for what a switch sends unasked. */

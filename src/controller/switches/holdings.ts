@@ -12,7 +12,8 @@ import {
   skimDump,
   WireError,
 } from '../../openflow/wire/index.ts';
-import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import { forEachInTurns } from '../../runtime/turns.ts';
 import { type Connection, ConnectionLost, ifSupported } from './connection.ts';
 import { isInstalled } from './installed.ts';
 import { CountedFlow, type Reading, type RuleRecord, type Sent } from './rule-record.ts';
@@ -56,7 +57,7 @@ export class Holdings {
 
   /** The switch has taken these. */
   confirm(writes: readonly Write[]): Promise<void> {
-    return forEachBreathing(this.clock, writes, ({ key, rule }) => this.put(key, rule));
+    return forEachInTurns(this.clock, writes, ({ key, rule }) => this.put(key, rule));
   }
 
   sent(key: string): Rule | undefined {
@@ -89,7 +90,7 @@ export class Holdings {
 
   /** Those of the writes under way that the switch is seen to hold count as sent. */
   async settle(dialect: Dialect): Promise<void> {
-    await forEachBreathing(this.clock, this.underWay, (write) => {
+    await forEachInTurns(this.clock, this.underWay, (write) => {
       const { key, rule } = write;
       if (this.isOurs(write) && isInstalled(dialect, rule, this.get(key)))
         this.setSent(key, rule && isGenerated(rule) ? rule : undefined);
@@ -103,7 +104,7 @@ export class Holdings {
     const reading = { at: this.clock.now() };
     const byHash = await this.imprinted();
     let found = 0;
-    await forEachBreathing(this.clock, this.entriesIn(parts, byHash, connection), ({ entry, flow, known }) => {
+    await forEachInTurns(this.clock, this.entriesIn(parts, byHash, connection), ({ entry, flow, known }) => {
       const held = known ?? this.findFlow(flow);
       if (held.reading !== reading) found++;
       held.hash = entry.hash;
@@ -121,7 +122,7 @@ export class Holdings {
     );
     const byHash = await this.imprinted(tables);
     const found: Dumped[] = [];
-    await forEachBreathing(this.clock, this.entriesIn(dumps.flat(), byHash, connection), (one) => found.push(one));
+    await forEachInTurns(this.clock, this.entriesIn(dumps.flat(), byHash, connection), (one) => found.push(one));
     return found;
   }
 
@@ -154,7 +155,7 @@ export class Holdings {
   /** The flows that a dump may have unchanged. Kept between dumps, this index would take a fifth of their memory. */
   private async imprinted(tables?: readonly number[]): Promise<Map<number, CountedFlow>> {
     const byHash = new Map<number, CountedFlow>();
-    await forEachBreathing(this.clock, this.flows.values(), (held) => {
+    await forEachInTurns(this.clock, this.flows.values(), (held) => {
       if (held.check !== undefined && (tables?.includes(held.flow.table) ?? true)) byHash.set(held.hash, held);
     });
     return byHash;
@@ -191,12 +192,12 @@ export class Holdings {
   private async readSelected(connection: Connection, filter: FlowFilter): Promise<Reading> {
     const dump = await connection.list('flows', { filter });
     const reading = { at: this.clock.now() };
-    await forEachBreathing(this.clock, dump, (stats) => this.findFlow(stats.flow).read(stats, reading));
+    await forEachInTurns(this.clock, dump, (stats) => this.findFlow(stats.flow).read(stats, reading));
     return reading;
   }
 
   private dropUnread(filter: FlowFilter, reading: Reading): Promise<void> {
-    return forEachBreathing(this.clock, this.flows.values(), (held) => {
+    return forEachInTurns(this.clock, this.flows.values(), (held) => {
       if (held.reading !== reading && selects(filter, held.flow, false)) this.put(held.key, undefined);
     });
   }

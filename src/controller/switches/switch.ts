@@ -12,9 +12,10 @@ import {
   type TlvMapping,
 } from '../../openflow/messages.ts';
 import { ALL_TABLES, type Dpid, type FlowFilter } from '../../openflow/model.ts';
-import { type Clock, forEachBreathing } from '../../runtime/clock.ts';
+import type { Clock } from '../../runtime/clock.ts';
 import { Lock } from '../../runtime/lock.ts';
 import { messageOf } from '../../runtime/log.ts';
+import { forEachInTurns } from '../../runtime/turns.ts';
 import { type Connection, ConnectionLost, ifSupported, Refused } from './connection.ts';
 import { readPorts, type SwitchProfile } from './handshake.ts';
 import { Holdings } from './holdings.ts';
@@ -205,7 +206,7 @@ export class Switch {
     const miscounted = await this.wire.run(async () => {
       const [total] = (await ifSupported(this.opened.list('aggregate', { filter }))) ?? [];
       let expected = 0;
-      await forEachBreathing(this.clock, this.holdings.flows.values(), ({ flow }) => {
+      await forEachInTurns(this.clock, this.holdings.flows.values(), ({ flow }) => {
         if (selects(filter, flow, false)) expected++;
       });
       return total !== undefined && total.flows !== expected;
@@ -255,7 +256,7 @@ export class Switch {
 
   private async writeRules(connection: Connection, asked: Iterable<Write>, mode: WriteMode): Promise<Refusal[]> {
     const writes: Write[] = [];
-    await forEachBreathing(this.clock, asked, (write) => writes.push(write));
+    await forEachInTurns(this.clock, asked, (write) => writes.push(write));
     this.holdings.sending(writes);
     const refusals = await writeRules(connection, this.holdings, writes, mode);
     await this.holdings.settle(connection.dialect);

@@ -74,7 +74,6 @@ function checkedLines({ network }: State, { effects: { tallies }, guards }: Outl
 
 function uncheckedLines({ plans }: Supposition, { effects, future }: Outlook): string[] {
   const { tallies, unseen, crowded, unjudged, away } = effects;
-  const keys = [...future.rewrites.values()].flatMap((rewrites) => [...rewrites.keys()]);
   const lifts = plans?.some((plan) =>
     [...plan.switches.values()].some(({ settings }) =>
       [...settings].some(([key, value]) => key.startsWith('port:') && !value),
@@ -93,10 +92,7 @@ function uncheckedLines({ plans }: Supposition, { effects, future }: Outlook): s
       `${counted(unjudged, 'pair')} whose traffic comes to an action that Weft cannot judge, such as ct or NORMAL.`,
     ),
     ...when(away.length, `What switches that are away hold now: ${someOf(away.map(future.world.switchName))}.`),
-    ...when(
-      keys.some((key) => listOfKey(key) === 'meters'),
-      'What meters drop, which depends on rates.',
-    ),
+    ...when([...future.rewrites.values()].some(hasMeters), 'What meters drop, which depends on rates.'),
     ...when(
       plans?.some((plan) => plan.changes().some(isInDatabase)),
       "What the changes to hosts' databases do to traffic.",
@@ -111,4 +107,9 @@ function uncheckedLines({ plans }: Supposition, { effects, future }: Outlook): s
       ? 'The moment in which some switches have the change and others do not.'
       : 'What is lost until Weft has rerouted, and whether the remaining links can carry the load.',
   ];
+}
+
+function hasMeters(rewrites: ReadonlyMap<string, unknown>): boolean {
+  for (const key of rewrites.keys()) if (listOfKey(key) === 'meters') return true;
+  return false;
 }

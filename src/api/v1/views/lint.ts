@@ -10,7 +10,7 @@ import { carryOut } from '../../../pipeline/lint/file.ts';
 import type { Findings, LintRule } from '../../../pipeline/lint/findings.ts';
 import { lint } from '../../../pipeline/lint/lint.ts';
 import { reportOf } from '../../../pipeline/lint/report.ts';
-import { forEachBreathing, pacer } from '../../../runtime/clock.ts';
+import { forEachInTurns, pacer } from '../../../runtime/turns.ts';
 import type { State } from '../../state.ts';
 import type { Lint, lintRequestSchema } from '../contract/lint.ts';
 import { refuse } from '../router.ts';
@@ -23,7 +23,7 @@ async function heldRules({ clock }: State, target: Switch, maxAge: number): Prom
   await target.readGroupsAndMeters();
   if (clock.now() - holdings.readAt >= maxAge) await target.readAllFlows();
   const rules = new Map<string, LintRule>([...holdings.groups, ...holdings.meters]);
-  await forEachBreathing(clock, [...holdings.flows.values()], ({ list, key, flow }) =>
+  await forEachInTurns(clock, [...holdings.flows.values()], ({ list, key, flow }) =>
     rules.set(key, { list, key, flow }),
   );
   return rules;
@@ -31,7 +31,7 @@ async function heldRules({ clock }: State, target: Switch, maxAge: number): Prom
 
 async function entriesOf({ clock }: State, text: string, names: Names): Promise<RuleEntry[]> {
   const entries: RuleEntry[] = [];
-  await forEachBreathing(clock, readEachRule(text, names), (entry) => {
+  await forEachInTurns(clock, readEachRule(text, names), (entry) => {
     if (entry instanceof TextError) refuse(400, `rules, line ${entry.line}, column ${entry.column}: ${entry.reason}`);
     entries.push(entry);
   });

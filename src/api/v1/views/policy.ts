@@ -9,11 +9,12 @@ import { meterKey } from '../../../openflow/rule.ts';
 import { formatMatch } from '../../../openflow/text/index.ts';
 import { Covers } from '../../../pipeline/index.ts';
 import type { Clock } from '../../../runtime/clock.ts';
+import { pacer } from '../../../runtime/turns.ts';
 import type { State } from '../../state.ts';
 import type { Monitor, PolicyUse, QosEntry } from '../contract/policy.ts';
 import { countsView } from './rules.ts';
 
-const MATCHES_PER_TURN = 500;
+const MATCHES_PER_PIECE = 500;
 
 export async function policyUses(controller: State, vtn: string): Promise<PolicyUse[]> {
   const { clauses = [] } = controller.fabric.policies().get(vtn)?.policy ?? {};
@@ -61,7 +62,7 @@ async function hidersOf(clock: Clock, clauses: readonly Clause[]): Promise<Map<C
   const hiders = new Map<Clause, Clause>();
   const ordered = clauses.toSorted((a, b) => b.priority - a.priority);
   const tables = new Map<string, Covers<number>>();
-  let sinceBreath = 0;
+  const pause = pacer(clock);
   for (const [index, clause] of ordered.entries()) {
     const { post, priority, list, monitored, fault } = clause;
     // Only filters are bounded while they take no rules.
@@ -72,11 +73,11 @@ async function hidersOf(clock: Clock, clauses: readonly Clause[]): Promise<Map<C
     const isAbove = (other: number): boolean => (ordered[other]?.priority ?? 0) > priority;
     // Infinity once a match has nothing above it.
     let last = -1;
-    for (const piece of piecesOf(list, MATCHES_PER_TURN)) {
+    for (const piece of piecesOf(list, MATCHES_PER_PIECE)) {
       for (const match of matchesOf(piece)) {
         if (last < Infinity) last = Math.max(last, Math.min(...earlier.of(match).filter(isAbove)));
         if (!monitored && !fault) earlier.add(match, index);
-        if (++sinceBreath % MATCHES_PER_TURN === 0) await clock.breathe();
+        await pause();
       }
     }
     const hider = ordered[last];
