@@ -47,8 +47,9 @@ async function bench(plan: NetworkPlan, jobs: object[], report: Report, jobTarge
       assert(response.ok && !preview.error, JSON.stringify(preview).slice(0, 500));
     });
     await watch(served, of('Job'), jobTarget, async () => {
-      const { status, message } = await weft.job('multi_job', { jobs });
+      const { status, message, switches: results } = await weft.job('multi_job', { jobs });
       assert.equal(status, 'FINISHED', message);
+      of('Job')({ what: 'rules sent', value: results.reduce((sum, { added }) => sum + added, 0), unit: 'rules' });
     });
   } finally {
     await served.stop();
@@ -66,9 +67,11 @@ async function watch(
   const probe = new Worker(new URL('./wait-probe.mjs', import.meta.url), { workerData, execArgv: [] });
   try {
     await once(probe, 'message');
-    const before = { drops: served.drops, cpu: await served.cpuSeconds() };
+    const before = { drops: served.drops, cpu: await served.cpuSeconds(), own: process.cpuUsage() };
     report({ what: 'time', value: await timed(work), unit: 'ms', atMost });
     report({ what: 'server CPU', value: 1000 * ((await served.cpuSeconds()) - before.cpu), unit: 'ms' });
+    const { user, system } = process.cpuUsage(before.own);
+    report({ what: 'CPU of the simulated switches and the probe', value: (user + system) / 1000, unit: 'ms' });
     await sleep(AFTERMATH_MS);
     probe.postMessage('stop');
     const [{ health, echo }] = await once(probe, 'message');

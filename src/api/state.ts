@@ -10,6 +10,7 @@ export type State = { readonly network: NetworkReader } & Part<'clock', keyof Co
   Part<'config', 'get' | 'list' | 'stamp' | 'objects' | 'revision' | 'listeners'> &
   Part<'fabric', 'tenant' | 'policies' | 'resident' | 'portMap' | 'terrain' | 'topology' | 'rules' | 'slices'> &
   Part<'learning', 'dataflows' | 'idleTimeOf' | 'countersLagMs'> &
+  Part<'statistics', 'stir'> &
   Part<'timestamps', 'of'> &
   Part<'monitors', 'groups' | 'version'> &
   Part<'alarms', 'current' | 'catchUp' | 'history' | 'log'> &

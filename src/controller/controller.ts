@@ -74,6 +74,7 @@ export class Controller {
   readonly hosts: Hosts;
   readonly alarms: Alarms;
   readonly webhooks: Webhooks;
+  readonly statistics: Statistics;
   readonly rates: RateHistory;
   readonly timeline: Timeline;
   readonly analyst: Analyst;
@@ -183,6 +184,7 @@ export class Controller {
       sources: [reconciler, slices, hosts, this.jobs, thresholds],
     });
     this.webhooks = new Webhooks({ ...shared, webhookUrls, alarmLog: this.alarms.log, fetch: options.fetch });
+    this.statistics = statistics;
     this.rates = new RateHistory({ ...shared, statistics });
     this.timeline = new Timeline(shared);
     statistics.listeners.add((one) => thresholds.read(one)).add((one) => this.rates.read(one));

@@ -46,7 +46,8 @@ export class Changes {
 
   /** The keys that have changed until this call, by subject. The work yields, so that it can be paused. */
   take(): Generator<'', ReadonlyMap<string, ReadonlySet<string>>> {
-    const { network, fabric, clock } = this.state;
+    const { network, fabric, statistics, clock } = this.state;
+    statistics.stir();
     this.compare('paths', new Map([['', fabric.topology]]), (topology) => topology);
     this.compare('vtn', fabric.policies(), (compiled) => compiled);
     this.compare('rule counters', network.switches, ({ changes }) => changes);

@@ -36,7 +36,7 @@ test('follows links that are added, cut and restored', async () => {
 test('a controller that reads every answer late takes no link down', async () => {
   const rig = await Rig.start(ring(3));
   for (let round = 0; round < 8; round++) {
-    rig.controller.observer.discovery?.round();
+    await rig.controller.observer.discovery?.round();
     vi.setSystemTime(Date.now() + 2000);
     await pass(150);
     expect(linksUp(rig)).toBe(3);

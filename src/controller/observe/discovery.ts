@@ -11,6 +11,7 @@ import type { PortDescription } from '../../openflow/messages.ts';
 import { PORT } from '../../openflow/model.ts';
 import { buildLldp, type Frame, parseLldp } from '../../packet/index.ts';
 import type { Cancel, Clock } from '../../runtime/clock.ts';
+import { pacer } from '../../runtime/turns.ts';
 import { type Link, linkBetween, type Network } from '../network/network.ts';
 import type { Switch } from '../switches/switch.ts';
 
@@ -66,6 +67,7 @@ export class Discovery {
   private unprobed: Switch[] = [];
   private lastRoundAt: number;
   private sent = 0;
+  private stopped = false;
   /** Random hexadecimal digits that are yet to be used. A draw costs much the same for one token as for many. */
   private digits = '';
   /** Each port's probe, but for its token and destination. */
@@ -89,7 +91,7 @@ export class Discovery {
   }
 
   /** In a large network, one round reaches only some of the switches, and the next goes on from there. */
-  round(): void {
+  async round(): Promise<void> {
     const now = this.clock.now();
     const stalled = now - this.lastRoundAt > ROUND_MS + TOKEN_LIFE_MS.prompt;
     this.lastRoundAt = now;
@@ -98,7 +100,8 @@ export class Discovery {
       this.probes.delete(token);
     }
     if (this.unprobed.length === 0) this.unprobed = [...this.network.switches.values()].reverse();
-    for (this.sent = 0; this.sent < PROBES_PER_ROUND; ) {
+    const pause = pacer(this.clock);
+    for (this.sent = 0; this.sent < PROBES_PER_ROUND; await pause()) {
       const one = this.unprobed.pop();
       if (!one) break;
       if (!stalled) for (const port of one.ports.keys()) this.countSilence({ dpid: one.dpid, port });
@@ -147,6 +150,7 @@ export class Discovery {
   }
 
   stop(): void {
+    this.stopped = true;
     this.cancelJudgement?.();
   }
 
@@ -208,6 +212,7 @@ export class Discovery {
   }
 
   private judgeSoon(): void {
+    if (this.stopped) return;
     this.cancelJudgement ??= this.clock.after(SETTLE_MS, () => {
       this.cancelJudgement = undefined;
       if (this.judgedAt !== this.network.version) this.judge();

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
-import { tenant } from '../../config/request.testkit.ts';
+import { eventStreams } from '../../api/v1/event-stream.ts';
+import { set, tenant } from '../../config/request.testkit.ts';
 import { buildEthernet } from '../../packet/index.ts';
-import { leafSpine } from '../../simulator/index.ts';
+import { dpidOf, leafSpine } from '../../simulator/index.ts';
 import { pass, Rig, runOnFakeTime } from '../rig.testkit.ts';
 
 runOnFakeTime();
@@ -32,4 +33,26 @@ test('with thousands of stations, switches take turns, and every station is stil
   for (let index = 0; index < 2200; index++) speak(index);
   await pass(4500);
   expect(counted() - before).toBe(2200n);
+});
+
+test('a large network at rest is polled a quarter as often, until somebody watches or a port changes', async () => {
+  const switches = [1, 2].map((number) => ({ dpid: dpidOf(number), name: `s${number}`, ports: 2001 }));
+  const rig = await Rig.start({ switches, links: [], stations: [] }, { discovery: false });
+  const { statistics } = rig.controller;
+  let polls = 0;
+  statistics.listeners.add(() => polls++);
+  const pollsIn8Seconds = async (): Promise<number> => {
+    polls = 0;
+    await pass(8000);
+    return polls;
+  };
+  await pass(20_000);
+  expect(await pollsIn8Seconds()).toBe(2);
+  const reader = eventStreams(rig.controller)('plain').getReader();
+  expect(await pollsIn8Seconds()).toBe(8);
+  await reader.cancel();
+  await pass(11_000);
+  expect(await pollsIn8Seconds()).toBe(2);
+  await rig.land(set('switch:1,port:1,down', true));
+  expect(await pollsIn8Seconds()).toBe(8);
 });

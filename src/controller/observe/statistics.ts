@@ -22,6 +22,9 @@ const COUNTING_TABLES = [tableOf('source'), tableOf('deliver'), WATCH_TABLE];
 /** Where stations and dataflows have more flows than this, each poll reads those of only some switches. */
 const COUNTING = { flowsPerPoll: 4000, mostPolls: 8 } as const;
 
+/** A network of more ports than this is polled less often while nobody watches it and nothing in it changes. */
+const AT_REST = { ports: 4000, slowdown: 4, afterMs: 10_000 } as const;
+
 export class Statistics {
   private readonly polling = new Set<Switch>();
   /** A station on a trunk, or one that has moved, is counted on more than one switch. */
@@ -32,6 +35,8 @@ export class Statistics {
   private readonly turns = new WeakMap<Switch, { polls: number; flows: number }>();
   private switchesSeen = 0;
   private pollsPerReading = 1;
+  private mostSlowdown = 1;
+  private stirred = { at: 0, version: 0 };
   /** They hear of each switch whose ports have new rates. */
   readonly listeners: Listeners<(one: Switch) => void>;
 
@@ -48,26 +53,48 @@ export class Statistics {
   async poll(one: Switch): Promise<void> {
     if (this.polling.has(one)) return;
     this.polling.add(one);
+    const { slowdown } = this;
     try {
       await this.readPorts(one);
       // Each starts at another count, so that they take turns.
       const turn = this.turns.get(one) ?? { polls: this.switchesSeen++, flows: 0 };
       this.turns.set(one, turn);
-      if (++turn.polls % this.pollsPerReading === 0)
+      turn.polls += slowdown;
+      if (turn.polls % this.pollsPerReading < slowdown)
         turn.flows = this.fabric.portMap.isEdge(one.dpid) ? await this.readStations(one) : 0;
     } finally {
       this.polling.delete(one);
     }
   }
 
+  /** By how many times polls are further apart than `POLL_MS` just now. */
+  get slowdown(): number {
+    if (this.stirred.version !== this.network.version) this.stir();
+    return Math.abs(this.clock.now() - this.stirred.at) < AT_REST.afterMs ? 1 : this.mostSlowdown;
+  }
+
+  /** How much older than one poll a port's counters may be, in milliseconds. */
+  get portsLagMs(): number {
+    return (this.mostSlowdown - 1) * POLL_MS;
+  }
+
+  /** Somebody is watching. */
+  stir(): void {
+    this.stirred = { at: this.clock.now(), version: this.network.version };
+  }
+
   /** Fits the pace to the network. Gives how much older than one poll a station's counters may then be, in milliseconds. */
   pace(): number {
-    let flows = 0;
-    for (const one of this.network.switches.values()) flows += this.turns.get(one)?.flows ?? 0;
+    let [flows, ports] = [0, 0];
+    for (const one of this.network.switches.values()) {
+      flows += this.turns.get(one)?.flows ?? 0;
+      ports += one.ports.size;
+    }
     const needed = Math.min(Math.ceil(flows / COUNTING.flowsPerPoll), COUNTING.mostPolls);
     // Powers of two keep a switch's turn when the pace changes.
     this.pollsPerReading = 2 ** Math.ceil(Math.log2(Math.max(1, needed)));
-    return (this.pollsPerReading - 1) * POLL_MS;
+    this.mostSlowdown = ports > AT_REST.ports ? AT_REST.slowdown : 1;
+    return Math.max((this.pollsPerReading - 1) * POLL_MS, this.portsLagMs);
   }
 
   /** Errors a second, received and sent. */

@@ -66,10 +66,9 @@ export class RateHistory {
   readTenants(): void {
     const now = this.parts.clock.now();
     const switches = [...this.parts.network.switches.values()];
+    const staleMs = STALE_MS + this.parts.statistics.portsLagMs;
     const heard = new Set(
-      switches
-        .filter(({ connected, countedAt = 0 }) => connected && now - countedAt < STALE_MS)
-        .map(({ dpid }) => dpid),
+      switches.filter(({ connected, countedAt = 0 }) => connected && now - countedAt < staleMs).map(({ dpid }) => dpid),
     );
     this.readDataflows(heard, now);
     if (heard.size > 0) this.readStations(heard, now);

@@ -42,14 +42,14 @@ test.each([{ version: 1 }, { version: 1, nicira: true }, { version: 4 }, { versi
   },
 );
 
-test('a thousand connections share 24 MB, and the room comes back when they close', () => {
+test('a thousand connections share 16 MB, and the room comes back when they close', () => {
   const log = new MessageLog();
   log.sharers = { size: 1024 };
   const keptOf500 = () => {
     for (let xid = 1; xid <= 500; xid++) log.add(0, 'sent', encode({ version: 4 }, xid, echo(1000)));
     return log.after(0).length;
   };
-  expect(keptOf500()).toBe(23);
+  expect(keptOf500()).toBe(15);
   log.sharers = { size: 10 };
   expect(keptOf500()).toBe(500);
 });

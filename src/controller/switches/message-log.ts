@@ -3,7 +3,7 @@ import { decode } from '../../openflow/wire/index.ts';
 
 const MOST_MESSAGES = 500;
 /** A log keeps fewer messages if they would take more than its share of the bytes for all open connections. */
-const BYTES = { all: 24 << 20, least: 16 << 10, most: 1 << 20 } as const;
+const BYTES = { all: 16 << 20, least: 16 << 10, most: 1 << 20 } as const;
 /** Where each part of an entry starts. The message, which has its own length, comes last. */
 const PLACE = { sequence: 0, at: 8, items: 16, sent: 18, message: 19 } as const;
 /** The buffer is this much larger than what it keeps, so that its entries are seldom moved. */

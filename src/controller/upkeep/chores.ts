@@ -41,10 +41,16 @@ function choresOf(parts: ChoreParts): Chore[] {
   const { network, fabric, learning, observer, reconciler, statistics, clock, log, readOnly } = parts;
   const audits = new AuditPace(TICK_MS);
   const switches = (): Switch[] => [...network.switches.values()];
+  const ticksPerPoll = (): number => (statistics.slowdown * POLL_MS) / TICK_MS;
+  /** For what needs doing only when there are new counters. */
+  const withPolls =
+    (run: () => void) =>
+    (tick: number): unknown =>
+      tick % ticksPerPoll() === 0 && run();
 
   /** Each tick polls a share of the switches, so that a large network's replies do not all come at once. */
   function poll(tick: number): void {
-    const shares = POLL_MS / TICK_MS;
+    const shares = ticksPerPoll();
     for (const [index, one] of switches().entries())
       if (one.synced && index % shares === tick % shares)
         attempt(log, 'read counters', () => statistics.poll(one), { switch: one.dpid });
@@ -72,11 +78,11 @@ function choresOf(parts: ChoreParts): Chore[] {
     [TICK_MS, 'check guards', () => parts.guards.tick()],
     [TICK_MS, 'probe monitor groups', () => readOnly || parts.monitors.tick()],
     [POLL_MS, 'forget stations without a tenant', () => learning.forget(fabric.settle())],
-    [POLL_MS, 'age stations', ageStations],
+    [POLL_MS, 'age stations', withPolls(ageStations)],
     [POLL_MS, 'drop old history', () => readOnly || parts.retention.tick()],
     [POLL_MS, 'give up ARP requests', () => parts.frames.giveUpOld()],
     [POLL_MS, 'follow the date', () => fabric.setDate(today(clock))],
-    [POLL_MS, "record tenants' rates", () => parts.rates.readTenants()],
+    [POLL_MS, "record tenants' rates", withPolls(() => parts.rates.readTenants())],
     [LOOK_MS, 'record the timeline', () => parts.timeline.look()],
     [LOOK_MS, 'look for alarms', () => parts.alarms.tick()],
   ];
@@ -91,7 +97,7 @@ export function startChores(parts: ChoreParts): Cancel {
     for (const [everyMs, what, run] of chores)
       if ((tick * TICK_MS) % everyMs === 0) attempt(log, what, () => run(tick));
   });
-  const stopRounds = clock.every(ROUND_MS, () => observer.discovery?.round());
+  const stopRounds = clock.every(ROUND_MS, () => attempt(log, 'probe for links', () => observer.discovery?.round()));
   return () => {
     stopTicks();
     stopRounds();
