@@ -9,7 +9,7 @@ export class Client {
     private readonly headers: string,
   ) {}
 
-  static async to(weft: Weft): Promise<Client> {
+  static async to(weft: Pick<Weft, 'url' | 'password'>): Promise<Client> {
     const { hostname, port, host } = new URL(weft.url);
     const socket = connect({ host: hostname, port: Number(port), noDelay: true });
     await once(socket, 'connect');
