@@ -33,7 +33,7 @@ export function atOnce<T>(steps: Steps<T>): T {
 }
 
 export async function inTurns<T>(clock: Clock, steps: Steps<T>, report?: (progress: Progress) => void): Promise<T> {
-  const pause = pacer(clock);
+  const pause = pacer(clock, 0);
   for (;;) {
     const next = steps.next();
     if (next.done) return next.value;

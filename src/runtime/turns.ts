@@ -6,7 +6,7 @@ import type { Clock } from './clock.ts';
 
 /** A turn also ends after so many steps, so that work is interrupted where time stands still, as in tests. */
 const TURN = { milliseconds: 15, steps: 2000 } as const;
-/** Work of no more steps than this never waits, so that a small job does not queue behind a large one. */
+/** So few small steps never wait, so that a small job does not queue behind a large one. */
 const FREE_STEPS = 16;
 
 class Turns {
@@ -35,11 +35,11 @@ class Turns {
 const turnsBy = new WeakMap<Clock, Turns>();
 
 /** Tells long work, which asks after each step, when it should let echoes, requests and other work through. */
-export function pacer(clock: Clock): () => Promise<void> | undefined {
+export function pacer(clock: Clock, freeSteps = FREE_STEPS): () => Promise<void> | undefined {
   const turns = turnsBy.get(clock) ?? new Turns(clock);
   turnsBy.set(clock, turns);
   let taken = 0;
-  return () => (++taken > FREE_STEPS ? turns.step() : undefined);
+  return () => (++taken > freeSteps ? turns.step() : undefined);
 }
 
 /** Visits many items without holding up echoes and requests. */

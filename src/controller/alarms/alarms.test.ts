@@ -185,12 +185,11 @@ test('load and errors raise alarms with hysteresis, and a port has its own thres
   const connection = rig.controller.network.switches.get(dpidOf(1))?.live;
   const base = rig.net.switch(1).portStats(1);
   if (!connection || !base) throw new Error('s1 is not there');
-  const [list, counted, pace] = [connection.list.bind(connection), { ...base }, { percent: 0, errors: 0 }];
-  vi.spyOn(connection, 'list').mockImplementation(async (kind, ...rest) => {
-    if (kind !== 'port_stats') return list(kind, ...rest);
+  const [counted, pace] = [{ ...base }, { percent: 0, errors: 0 }];
+  vi.spyOn(connection, 'readPortCounters').mockImplementation(async () => {
     counted.rxBytes += BigInt(pace.percent * 2_500_000);
     counted.txErrors += BigInt(pace.errors * 2);
-    return [{ ...counted }];
+    return { at: Date.now(), ports: [{ ...counted }] };
   });
   const after = async (milliseconds: number, next: Partial<typeof pace>) => {
     Object.assign(pace, next);

@@ -41,6 +41,7 @@ export class Alarms {
   /** As of the last look. */
   private latest: Alarm[] = [];
   private looked = { at: [] as unknown[], tookMs: 0 };
+  private isTicking = false;
   private readonly flaps: Flaps;
   /** Switches that have been away, until all that followed from it is over. */
   private readonly returning = new Set<Dpid>();
@@ -51,7 +52,15 @@ export class Alarms {
     this.flaps = new Flaps(parts);
   }
 
-  tick(): void {
+  /** Tenants are looked over in turns first, which leaves the look itself only those that have a fault. */
+  async tick(): Promise<void> {
+    if (this.isTicking) return;
+    this.isTicking = true;
+    try {
+      await new Survey(this.parts, new Blame(this.parts, new Map(), new Map())).findSoundTenants(this.parts.clock);
+    } finally {
+      this.isTicking = false;
+    }
     this.current();
   }
 

@@ -6,6 +6,8 @@ import type { Endpoint } from '../../fabric/network.ts';
 import type { Tenant } from '../../fabric/tenant/model.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { portFor, whyAmbiguous } from '../../openflow/port-names.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import { forEachInTurns } from '../../runtime/turns.ts';
 import type { GuardStatus, Guards } from '../analysis/guards.ts';
 import { once } from '../analysis/world.ts';
 import { type Fault, fault } from '../network/fault.ts';
@@ -51,6 +53,10 @@ export class Survey {
     yield* this.policies();
     yield* this.weights();
     yield* this.guards();
+  }
+
+  findSoundTenants(clock: Clock): Promise<void> {
+    return forEachInTurns(clock, listObjects(this.parts.config, '', 'vtn').keys(), (vtn) => this.unlessSound(vtn));
   }
 
   private *links(): Iterable<Finding> {
@@ -111,15 +117,16 @@ export class Survey {
   }
 
   private *tenants(): Iterable<Finding> {
+    for (const vtn of listObjects(this.parts.config, '', 'vtn').keys()) yield* this.unlessSound(vtn);
+  }
+
+  private unlessSound(vtn: string): Finding[] {
     const { config, network, fabric } = this.parts;
-    const state = [config.revision, network.version, fabric.topology];
-    for (const vtn of listObjects(config, '', 'vtn').keys()) {
-      const tenant = fabric.tenant(vtn);
-      if (tenant && soundIn.get(tenant)?.every((part, index) => part === state[index])) continue;
-      const findings = [...this.tenant(vtn)];
-      if (tenant && findings.length === 0) soundIn.set(tenant, state);
-      yield* findings;
-    }
+    const [tenant, state] = [fabric.tenant(vtn), [config.revision, network.version, fabric.topology]];
+    if (tenant && soundIn.get(tenant)?.every((part, index) => part === state[index])) return [];
+    const findings = [...this.tenant(vtn)];
+    if (tenant && findings.length === 0) soundIn.set(tenant, state);
+    return findings;
   }
 
   private *tenant(vtn: string): Iterable<Finding> {

@@ -123,7 +123,7 @@ export class EffectSurvey {
 
   /** Checks items until the whole survey's effort reaches the limit. */
   private async upTo<T>(limit: number, items: readonly T[], check: (item: T) => unknown): Promise<Tally> {
-    const pause = pacer(this.parts.clock);
+    const pause = pacer(this.parts.clock, 0);
     let checked = 0;
     for (const item of items) {
       if (this.effort >= limit) break;

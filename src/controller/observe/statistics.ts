@@ -115,9 +115,8 @@ export class Statistics {
   }
 
   private async readPorts(one: Switch): Promise<void> {
-    const reading = (await ifSupported(one.list('port_stats', {}))) ?? [];
-    const now = this.clock.now();
-    for (const stats of reading) {
+    const { at: now = this.clock.now(), ports = [] } = (await ifSupported(one.readPortCounters())) ?? {};
+    for (const stats of ports) {
       const port = one.portTraffic.get(stats.port) ?? { stats, received: new Traffic(), sent: new Traffic() };
       port.stats = stats;
       port.received.read({ packets: stats.rxPackets, bytes: stats.rxBytes }, now);

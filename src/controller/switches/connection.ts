@@ -4,6 +4,7 @@ import type { Message, MessageOf, Multipart, MultipartKind } from '../../openflo
 import type { Version } from '../../openflow/model.ts';
 import {
   countFlows,
+  countPorts,
   type Dialect,
   decode,
   encode,
@@ -17,7 +18,7 @@ import {
 } from '../../openflow/wire/index.ts';
 import type { Cancel, Clock } from '../../runtime/clock.ts';
 import { attempt, Interrupted, isWorthRepeating, type Log, logFailure, messageOf } from '../../runtime/log.ts';
-import { forEachInTurns } from '../../runtime/turns.ts';
+import { forEachInTurns, pacer } from '../../runtime/turns.ts';
 import { MessageLog } from './message-log.ts';
 
 const VERSIONS: readonly Version[] = [1, 2, 3, 4, 5, 6];
@@ -38,6 +39,12 @@ const FIRST_UNAWAITED_XID = 0x80000000;
 
 /** A request that has had no answer for this long is followed by a barrier, to learn whether it was passed over. */
 const OPTIONAL_ANSWER_MS = 1000;
+
+/** How to count the items of a reply, for the log, without decoding them. */
+const COUNTERS: { readonly [K in MultipartKind]?: (part: Uint8Array) => number } = {
+  flows: countFlows,
+  port_stats: countPorts,
+};
 
 /** The connection is gone, so what became of a request is not known. */
 export class ConnectionLost extends Interrupted {
@@ -209,6 +216,19 @@ export class Connection {
     throw new ConnectionLost(this.closeReason);
   }
 
+  /** `at` is when they came. They are decoded in turn, since a thousand switches may answer at once. */
+  async readPortCounters(): Promise<{ at: number; ports: Multipart['port_stats']['item'][] }> {
+    const parts = await this.listUndecoded('port_stats', {});
+    const reading = { at: this.clock.now(), ports: [] as Multipart['port_stats']['item'][] };
+    await pacer(this.clock, 0)();
+    this.take(() => {
+      for (const { message } of parts.map(decode))
+        if (message.type === 'multipart_reply' && message.kind === 'port_stats') reading.ports.push(...message.items);
+    });
+    if (!this.open) throw new ConnectionLost(this.closeReason);
+    return reading;
+  }
+
   /**
    * Sends messages and a barrier, and gives the reasons for those that were refused, by index.
    * `then` runs once all were taken; errors that name a message while it runs count too, as in a bundle's commit.
@@ -327,7 +347,8 @@ export class Connection {
       throw new Violation('its reply does not end');
     waiter.seconds = 0;
     if ((frame[11] ?? 0) & 1) return true;
-    if (reply.kind === 'flows') this.dispatch(withoutItems(frame), countFlows(frame));
+    const count = COUNTERS[reply.kind];
+    if (count) this.dispatch(withoutItems(frame), count(frame));
     else this.dispatch(frame);
     return true;
   }

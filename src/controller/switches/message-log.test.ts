@@ -1,7 +1,9 @@
 import { expect, test } from 'vitest';
 import type { Message } from '../../openflow/messages.ts';
 import { parseFlow } from '../../openflow/text/index.ts';
-import { encode, MessageBuffer, withoutItems } from '../../openflow/wire/index.ts';
+import { countPorts, encode, MessageBuffer, withoutItems } from '../../openflow/wire/index.ts';
+import { systemClock } from '../../runtime/clock.ts';
+import { ring, SimulatedNetwork } from '../../simulator/index.ts';
 import { MessageLog } from './message-log.ts';
 
 const echo = (size: number): Message => ({ type: 'echo_request', data: new Uint8Array(size).fill(size) });
@@ -52,4 +54,12 @@ test('a thousand connections share 16 MB, and the room comes back when they clos
   expect(keptOf500()).toBe(15);
   log.sharers = { size: 10 };
   expect(keptOf500()).toBe(500);
+});
+
+test.each([1, 2, 3, 4, 5, 6] as const)("ports' counters are counted without decoding them: version %i", (version) => {
+  const net = new SimulatedNetwork(ring(3), systemClock);
+  const items = [1, 2, 3].flatMap((port) => net.switch(1).portStats(port) ?? []);
+  net.stop();
+  const reply = { type: 'multipart_reply', kind: 'port_stats', more: false, items } as const;
+  expect(countPorts(encode({ version }, 7, reply))).toBe(3);
 });

@@ -215,6 +215,10 @@ export class Switch {
     return miscounted;
   }
 
+  async readPortCounters(): ReturnType<Connection['readPortCounters']> {
+    return this.opened.readPortCounters();
+  }
+
   async readCounters(tables: readonly number[]): ReturnType<Holdings['readCounters']> {
     return this.holdings.readCounters(this.opened, tables);
   }

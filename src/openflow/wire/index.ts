@@ -4,5 +4,5 @@ export { errorMessage, errorName, explainError } from './errors.ts';
 export { InexpressibleError, WireError } from './faults.ts';
 export { Framer } from './framer.ts';
 export { identical, sameFlow, sameGroup, sameMeter } from './sameness.ts';
-export { countFlows, decodeEntries, type Skimmed, skimDump, withoutItems } from './skim.ts';
+export { countFlows, countPorts, decodeEntries, type Skimmed, skimDump, withoutItems } from './skim.ts';
 export type { Dialect } from './writer.ts';

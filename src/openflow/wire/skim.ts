@@ -45,6 +45,12 @@ export function countFlows(part: Uint8Array): number {
   return count;
 }
 
+/** The same for ports' counters, whose entries have one size before OpenFlow 1.4. */
+export function countPorts(part: Uint8Array): number {
+  const [version = 0] = part;
+  return version >= 5 ? countFlows(part) : Math.floor((part.length - firstItemOf(part)) / (version === 4 ? 112 : 104));
+}
+
 /** `part` is one message of the reply. It is changed, and still decodes. */
 export function skimDump(part: Uint8Array): Skimmed[] {
   const view = new DataView(part.buffer, part.byteOffset, part.length);

@@ -1,6 +1,5 @@
 /** A change's effect on traffic, with what was and was not checked. */
 
-import { pathOf } from '../../../config/changes.ts';
 import { someOf } from '../../../config/errors.ts';
 import { isInDatabase } from '../../../config/hosts.ts';
 import type { Outlook } from '../../../controller/analysis/analyst.ts';
@@ -74,6 +73,7 @@ function checkedLines({ network }: State, { effects: { tallies }, guards }: Outl
 
 function uncheckedLines({ plans }: Supposition, { effects, future }: Outlook): string[] {
   const { tallies, unseen, crowded, unjudged, away } = effects;
+  const changes = plans?.flatMap((plan) => plan.changes()) ?? [];
   const lifts = plans?.some((plan) =>
     [...plan.switches.values()].some(({ settings }) =>
       [...settings].some(([key, value]) => key.startsWith('port:') && !value),
@@ -93,12 +93,9 @@ function uncheckedLines({ plans }: Supposition, { effects, future }: Outlook): s
     ),
     ...when(away.length, `What switches that are away hold now: ${someOf(away.map(future.world.switchName))}.`),
     ...when([...future.rewrites.values()].some(hasMeters), 'What meters drop, which depends on rates.'),
+    ...when(changes.some(isInDatabase), "What the changes to hosts' databases do to traffic."),
     ...when(
-      plans?.some((plan) => plan.changes().some(isInDatabase)),
-      "What the changes to hosts' databases do to traffic.",
-    ),
-    ...when(
-      plans?.some(({ draft }) => draft.changes().some((change) => pathOf(change).startsWith('slice:'))),
+      changes.some((change) => (change.parent || change.name).startsWith('slice:')),
       "What happens to the rules and the traffic of slices' guests.",
     ),
     ...when(lifts, 'Links and hosts behind ports that come back into use.'),

@@ -24,8 +24,11 @@ async function foreseen(controller: State, request: unknown, thorough: boolean, 
   try {
     const supposed = { plans: [plan] };
     const outlook = await analyst.outlook(supposed, thorough ? 'thorough' : 'quick');
+    await controller.clock.breathe();
+    const view = outlookView(controller, supposed, outlook);
+    await controller.clock.breathe();
     return {
-      ...outlookView(controller, supposed, outlook),
+      ...view,
       changes: changes.slice(0, MOST.changes).map(changeView),
       total: changes.length,
       warnings: [...warnings, ...outlook.guards.warnings],
@@ -56,14 +59,16 @@ function ruleDiffs({ network, fabric }: State, supposed: Supposition, { future }
   const text = (rule: Rule | undefined): string | undefined => rule && formatRule(rule);
   const diffs = dpids.sort().map((dpid) => {
     const generated = future.generated.get(dpid);
-    const keys = [...(own.get(dpid)?.keys() ?? []), ...(generated?.keys() ?? [])];
+    const lists = [own.get(dpid) ?? [], generated ?? []];
+    const keys: string[] = [];
+    for (const list of lists) for (const [key] of list) if (keys.push(key) > each) break;
     const rules = keys.slice(0, each).map((key) => {
       const write = own.get(dpid)?.get(key);
       if (write) return { before: text(network.switches.get(dpid)?.holdings.get(key)), after: text(write.rule) };
       const [before, after] = [fabric.rules.get(dpid, key), future.fabric.rules.get(dpid, key)];
       return { before: text(before), after: text(after), purpose: (after ?? before)?.purpose };
     });
-    return { dpid, rules, total: keys.length };
+    return { dpid, rules, total: (own.get(dpid)?.size ?? 0) + (generated?.size ?? 0) };
   });
   return diffs.filter(({ total }) => total > 0);
 }
