@@ -24,6 +24,9 @@ test('in a heap of 768 MiB, what is too large is refused and a job of 100,000 fl
     [413, 'more than 4,000,000 values', `[${'{},'.repeat(20 * MIB)}{}]`],
     [413, 'at most 500,000 lines', JSON.stringify(add(flowsOf(1), 'actions=drop\n'.repeat(4 * MIB)))],
     [413, 'at most 500,000 lines', JSON.stringify(add(flowsOf(1), Array(3 * MIB).fill('actions=drop')))],
+    [413, '(--limit memory)', JSON.stringify(add(flowsOf(1), Array(400_000).fill('actions=drop')))],
+    [413, 'more than 10,000 attributes', `{${'"k":1,'.repeat(MIB)}"k":1}`],
+    [413, 'more than 500,000 objects', `{${'"vtn:a":1,'.repeat(MIB)}"k":1}`],
   ] as const;
   for (const path of ['/api/v1/jobs', '/add-job']) {
     for (const [status, words, body] of refusals) {

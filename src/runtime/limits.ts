@@ -2,6 +2,8 @@
 export const LIMITS = {
   /** Lines of rules, and other values, in one job. */
   rules: 500_000,
+  /** What one job or preview may need, in MiB. Unless it is given, a server takes the size of its heap. */
+  memory: 4096,
   /** Generated rules of filters, policing, path maps and services, on all switches together. */
   policy: 200_000,
   /** Generated rules of tenants' ports, floods and routes, on all switches together. */

@@ -1,6 +1,8 @@
 /** A controller with its APIs: all of a Weft that works, but for the ports that it listens on. */
+
 import { hostname } from 'node:os';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { getHeapStatistics } from 'node:v8';
 import { getConnInfo } from '@hono/node-server/conninfo';
 import type { Context, Hono } from 'hono';
 import { Access } from '../api/access/access.ts';
@@ -64,7 +66,8 @@ export async function startService(site: Site, surroundings: Surroundings): Prom
   const { settings, http, openflow, metrics, log } = site;
   const { storage, sockets, simulated, generation, relayedFor } = surroundings;
   const clock = guarded(surroundings.clock, log);
-  const { discovery, readOnly, allowedDpids, limits } = settings;
+  const { discovery, readOnly, allowedDpids } = settings;
+  const limits = { memory: Math.floor(getHeapStatistics().heap_size_limit / 2 ** 20), ...settings.limits };
   const store = metrics.countingJobs(storage.store);
   const controller = await Controller.start({
     store,

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { add, flowsOf } from '../../config/request.testkit.ts';
 import { Admission } from './admission.ts';
 
-const admission = () => new Admission({ rules: 100, queue: 10 });
+const admission = () => new Admission({ rules: 100, memory: 100, queue: 10 });
 const many = <T>(count: number, make: (at: number) => T) => Array.from({ length: count }, (_, at) => make(at));
 
 test.each<[string, unknown, string]>([
@@ -32,7 +32,7 @@ test('the commas of a rule do not count as lines, wherever it stands', () => {
 });
 
 test('large previews under way share the limit of one, and small ones pass', async () => {
-  const shared = new Admission({ rules: 1000, queue: 10 });
+  const shared = new Admission({ rules: 1000, memory: 100, queue: 10 });
   const ofLines = (count: number) => ({ rules: 'ip\n'.repeat(count) });
   const inner = (count: number) => shared.during(ofLines(count), async () => 'done');
   await shared.during(ofLines(999), async () => {

@@ -14,6 +14,8 @@ const RULE_LIST = /(?:^|,)\s*(?:flows|groups|meters)\s*$|^rules$/;
 const WORDS_PER_LINE = 12;
 /** In characters: a line of a value, and a key. */
 const LONGEST = { line: 2 ** 20, key: 1000 } as const;
+/** Of heap, at the peak of a job or of its preview, with a little to spare. */
+const BYTES_PER = { line: 4000, object: 800 } as const;
 /** A request that takes less than this share of the limits never waits for others. */
 const SMALL = 0.01;
 
@@ -22,6 +24,7 @@ interface Measure {
   /** Lines of rules; in other values, what commas separate. An object, or an item of a list, is at least one. */
   lines: number;
   words: number;
+  objects: number;
 }
 
 export class Admission {
@@ -30,18 +33,18 @@ export class Admission {
   /** What the previews and lints that are under way take of the limits for one. */
   private share = 0;
 
-  constructor(private readonly limits: Pick<Limits, 'rules' | 'queue'>) {}
+  constructor(private readonly limits: Pick<Limits, 'rules' | 'memory' | 'queue'>) {}
 
   /** Gives the request's size, or throws if no job may be that large. */
   measure(request: unknown): number {
-    return measureOf(request, this.limits.rules).size;
+    return measureOf(request, this.limits).size;
   }
 
   /** For work that no queue holds back: all that is under way together is as large as one job may be. */
   async during<T>(request: unknown, work: () => Promise<T>): Promise<T> {
-    const { rules } = this.limits;
-    const { lines, words } = measureOf(request, rules);
-    const share = Math.max(lines / rules, words / mostWords(rules));
+    const { rules, memory } = this.limits;
+    const measure = measureOf(request, this.limits);
+    const share = Math.max(measure.lines / rules, measure.words / mostWords(rules), mebibytesOf(measure) / memory);
     if (share >= SMALL && this.share >= SMALL && this.share + share > 1)
       throw new OverLimit('Too many large previews and lints are under way; try again', true);
     this.share += share;
@@ -78,8 +81,12 @@ function mostWords(rules: number): number {
   return WORDS_PER_LINE * Math.max(rules, LIMITS.rules);
 }
 
-function measureOf(request: unknown, rules: number): Measure {
-  const measure = { size: 0, lines: 0, words: 0 };
+function mebibytesOf({ lines, objects }: Measure): number {
+  return (lines * BYTES_PER.line + objects * BYTES_PER.object) / 2 ** 20;
+}
+
+function measureOf(request: unknown, { rules, memory }: Pick<Limits, 'rules' | 'memory'>): Measure {
+  const measure = { size: 0, lines: 0, words: 0, objects: 0 };
   const visit = (value: unknown, counts: boolean, isRules: boolean): void => {
     const before = measure.lines;
     measure.size += VALUE_SIZE;
@@ -89,6 +96,7 @@ function measureOf(request: unknown, rules: number): Measure {
     } else if (Array.isArray(value)) for (const item of value) visit(item, true, isRules);
     else if (typeof value === 'object' && value !== null) {
       const fields = value as Record<string, unknown>;
+      measure.objects++;
       const editsRules = typeof fields.path === 'string' && RULE_LIST.test(fields.path.slice(-LONGEST.key));
       for (const key in fields) {
         if (key.length > LONGEST.key) refuse(`A key has at most ${LONGEST.key.toLocaleString('en')} characters`);
@@ -108,6 +116,9 @@ function measureOf(request: unknown, rules: number): Measure {
       refuse(`A job has at most ${limitText('rules', mostWords(rules), 'words')}; split it`);
   };
   visit(request, false, false);
+  const needed = Math.ceil(mebibytesOf(measure));
+  if (needed > memory)
+    refuse(`It needs about ${needed} MiB of memory, and may take ${limitText('memory', memory, 'MiB')}; split it`);
   return measure;
 }
 

@@ -18,7 +18,7 @@ export interface ProtectionFlags {
 }
 
 export function protectionOptions(): Option[] {
-  const defaults = Object.entries(LIMITS).map((limit) => limit.join('='));
+  const defaults = Object.entries({ ...LIMITS, memory: "the heap's MiB" }).map((limit) => limit.join('='));
   return [
     option('--https-cert <file>', 'serve HTTPS with this certificate chain; SIGHUP reads it again'),
     option('--https-key <file>', 'its private key'),
