@@ -4,7 +4,7 @@ import type { Dpid } from '../../openflow/model.ts';
 import { travelInSteps } from '../../pipeline/index.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import { inTurns, type Steps } from '../../runtime/steps.ts';
-import { pacer } from '../../runtime/turns.ts';
+import { forEachInTurns, pacer } from '../../runtime/turns.ts';
 import type { Dataflow, Station } from '../network/station-table.ts';
 import { type Delivery, wayOf } from './delivery.ts';
 import type { Future } from './future.ts';
@@ -100,7 +100,8 @@ export class EffectSurvey {
     const concerned = this.scope.isEmpty ? [] : await inTurns(clock, this.concernedPairs());
     const running = concerned.filter(([from, to]) => dataflowBetween(from, to));
     const others = concerned.filter(([from, to]) => !dataflowBetween(from, to));
-    const specimens = [...specimensFor(this.parts, this.future, this.scope)];
+    const specimens: Specimen[] = [];
+    await forEachInTurns(clock, specimensFor(this.parts, this.future, this.scope), (one) => specimens.push(one));
     const early = await this.upTo(this.allowance * SPECIMENS_SHARE, specimens, (one) => this.trySpecimen(one));
     const dataflows = await this.upTo(this.allowance, running, ([from, to]) => this.tryPair(from, to));
     const pairs = await this.upTo(this.allowance, others, ([from, to]) => this.tryPair(from, to));

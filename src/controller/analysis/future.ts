@@ -172,7 +172,7 @@ function* rewritesOf({ rules }: Compiler, plans: readonly Plan[]): Steps<Map<Dpi
     for (const key of changes.keys()) put(dpid, key, rules.get(dpid, key));
   });
   for (const [{ dpid }, { writes }] of plans.flatMap((plan) => [...plan.switches])) {
-    for (const { key, rule } of writes.values()) put(dpid, key, rule);
+    yield* each('comparing rules', writes.values(), ({ key, rule }) => put(dpid, key, rule));
   }
   return rewrites;
 }
