@@ -125,7 +125,7 @@ function Report({ job }: { job: Job }): ReactElement {
             {job.switches.length > 0 ? (
               <SwitchResults results={job.switches} />
             ) : (
-              <Empty title="No switch was touched" />
+              <Empty title={isOver(job) ? 'No switch was touched' : 'No switch has a result yet'} />
             )}
           </Panel>
         </Stack>
