@@ -7,7 +7,6 @@ import type Axe from 'axe-core';
 declare const axe: typeof Axe & { _audit: { rules: Axe.Rule[] } };
 
 const SOURCE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
-const COLOUR_RULES = ['color-contrast', 'link-in-text-block'];
 
 /** Colours halfway through a transition are nobody's choice, and one may start a few frames after its element shows. */
 function transitionsOver(page: Page): Promise<void> {
@@ -34,8 +33,8 @@ export async function findingsOn(page: Page, only?: string[]): Promise<string[]>
   }, only);
 }
 
-export async function expectAccessible(page: Page, only?: string[]): Promise<void> {
-  expect.soft(await findingsOn(page, only), page.url()).toEqual([]);
+export async function expectAccessible(page: Page): Promise<void> {
+  expect.soft(await findingsOn(page), page.url()).toEqual([]);
 }
 
 async function followSystem(page: Page, colorScheme: 'light' | 'dark'): Promise<void> {
@@ -43,10 +42,9 @@ async function followSystem(page: Page, colorScheme: 'light' | 'dark'): Promise<
   await expect(page.locator('html')).toHaveAttribute('data-mantine-color-scheme', colorScheme);
 }
 
-/** A theme changes only colours, so the dark one needs only their rules. */
 export async function expectAccessibleInBothThemes(page: Page): Promise<void> {
   await expectAccessible(page);
   await followSystem(page, 'dark');
-  await expectAccessible(page, COLOUR_RULES);
+  await expectAccessible(page);
   await followSystem(page, 'light');
 }
