@@ -15,12 +15,33 @@ export const switchResultSchema = z.object({
   reason: z.string().optional(),
 });
 
+/** A packet that shows a finding, as it comes to the switch that it enters by. */
+export const witnessSchema = z.object({
+  dpid: z.string(),
+  /** In flow syntax, with its `in_port`. */
+  packet: z.string(),
+  /** The whole frame in hexadecimal, which has its length too. */
+  frame: z.string(),
+});
+
+/** What decides a packet's fate. */
+export const culpritSchema = z.object({
+  /** The object, such as a filter's entry, a service's rule or a vRouter. The reason has this path in its text. */
+  path: z.string().optional(),
+  /** The switch, and there the table and the flow that it matched. */
+  dpid: z.string().optional(),
+  table: z.int().optional(),
+  flow: z.string().optional(),
+});
+
 export const violationSchema = z.object({
   guard: z.string(),
   /** What would no longer be so, and why. */
   reason: z.string(),
   /** The packet's way, a line for each hop. */
   trace: z.array(z.string()),
+  witness: witnessSchema.optional(),
+  culprit: culpritSchema.optional(),
 });
 
 export const valueSchema = z.union([z.string(), z.record(z.string(), z.unknown())]);
@@ -98,6 +119,8 @@ export const jobSchema = z.object({
 export type Job = z.infer<typeof jobSchema>;
 export type SwitchResult = z.infer<typeof switchResultSchema>;
 export type Violation = z.infer<typeof violationSchema>;
+export type Witness = z.infer<typeof witnessSchema>;
+export type Culprit = z.infer<typeof culpritSchema>;
 export type Conflict = z.infer<typeof conflictSchema>;
 export type Confirmation = z.infer<typeof confirmationSchema>;
 export type FailureCause = NonNullable<Job['cause']>;

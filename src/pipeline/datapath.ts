@@ -7,12 +7,25 @@ import type { Rule } from './trace.ts';
 
 export type PortCondition = Pick<PortDescription, 'config' | 'state'>;
 
+/** Open vSwitch copies what comes in by a source or leaves by a destination, at most once for each packet. */
+export interface Mirror {
+  /** Its config path. */
+  readonly path: string;
+  readonly sources: ReadonlySet<number> | 'all';
+  readonly destinations: ReadonlySet<number> | 'all';
+  /** Only frames on these VLANs, where 0 is untagged. Without it, all frames. */
+  readonly vlans?: readonly number[];
+  /** The port that takes the copies as they are. Without it, Weft cannot tell where they go, or in what form. */
+  readonly output?: number;
+}
+
 export interface Datapath<R extends Rule = Rule> {
   readonly tables: ReadonlyMap<number, FlowTable<R>>;
   readonly groups: ReadonlyMap<number, { readonly group: Group }>;
   /** Without them, as for a bare dump, every port is taken to be up, and flooding cannot be judged. */
   readonly ports?: ReadonlyMap<number, PortCondition>;
   readonly fragments?: FragmentMode;
+  readonly mirrors?: readonly Mirror[];
   /** A dump of flows may come without its groups, so a missing one is no drop. */
   readonly mayLackGroups?: boolean;
   /** Before OpenFlow 1.3, a packet that no rule matches goes to the controller. */

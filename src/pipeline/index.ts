@@ -9,7 +9,7 @@ export {
 } from './account.ts';
 export { Covers } from './covers.ts';
 export { type CtState, parseCtState } from './ct-state.ts';
-export { type Datapath, datapathOf } from './datapath.ts';
+export { type Datapath, datapathOf, type Mirror } from './datapath.ts';
 export { type DumpAccount, traceDump } from './dump-trace.ts';
 export { evaluate } from './evaluate.ts';
 export { DROP_WORDS, type Fate, fateOf } from './fate.ts';

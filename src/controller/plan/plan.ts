@@ -9,6 +9,7 @@ import { formatRule, listOfKey, type Rule, storedRule } from '../../openflow/rul
 import type { Settings } from '../switches/settings.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { Write } from '../switches/writer.ts';
+import { type Alterations, NO_ALTERATIONS } from './alterations.ts';
 import { Footprint } from './footprint.ts';
 
 /** A job's writes to one switch's own rules and settings. */
@@ -51,6 +52,11 @@ export class Plan {
   /** Config's changes apart from rules, which may be very many. */
   objectChanges(): Change[] {
     return this.draft.changes((parent) => !isRule({ parent, name: '' }));
+  }
+
+  /** What its changes of hosts' databases would do to the switches. */
+  alterations(): Alterations {
+    return NO_ALTERATIONS;
   }
 
   /** What it writes itself. The compiler and the guards may add to that. */

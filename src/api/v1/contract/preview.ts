@@ -1,7 +1,7 @@
 /** What a job or a failure would do. */
 import { z } from 'zod';
-import { guardAttributes } from '../../../config/guards.ts';
-import { switchResultSchema, violationSchema } from '../../../config/job.ts';
+import { guardFields } from '../../../config/guards.ts';
+import { culpritSchema, switchResultSchema, violationSchema, witnessSchema } from '../../../config/job.ts';
 import { changeSchema } from './changes.ts';
 import { dpid } from './common.ts';
 import { endpointSchema } from './physical.ts';
@@ -15,28 +15,54 @@ const pairEffectSchema = z.object({
   kind: z.enum(EFFECT_KINDS),
   from: partySchema,
   to: partySchema,
-  /** Such as `ping` and `tcp 443`. A bare `tcp` or `udp` stands for the ports that no rule names. */
+  /** The set of packets, in parts such as `ping`, `udp`, `tcp 6000-6063` and `tcp 443 dscp 46`. */
   traffic: z.array(z.string()),
+  /** It is all their IP traffic. */
+  all: z.boolean(),
+  /** One packet of the set, which `reason`, `before` and `after` are about. */
+  witness: witnessSchema.optional(),
   /** The ID of a running dataflow of that traffic. */
   dataflow: z.string().optional(),
   reason: z.string().optional(),
+  culprit: culpritSchema.optional(),
   /** The switches on the way, as far as it gets. */
   before: z.array(dpid),
   after: z.array(dpid),
 });
 
-/** A packet that shows it, in flow syntax, and the switch that it enters by. */
-const witness = { dpid, packet: z.string() };
+/** One direction of a link. Rates are in bits a second. */
+const loadSchema = z.object({
+  link: z.string(),
+  from: endpointSchema,
+  to: endpointSchema,
+  before: z.number(),
+  after: z.number(),
+  /** None if the port does not tell it. */
+  speed: z.number().optional(),
+  /** In percent of the speed; 0 is none. */
+  threshold: z.number(),
+  /** It would be over its threshold. */
+  over: z.boolean(),
+});
 
 const effectSchema = z.object({
   /** The first 1,000: cut ones first, and in each kind those with a running dataflow. */
   pairs: z.array(pairEffectSchema),
   totals: z.record(z.enum(EFFECT_KINDS), z.object({ pairs: z.int(), dataflows: z.int() })),
-  loops: z.array(z.object({ ...witness, switches: z.array(dpid) })),
-  leaks: z.array(z.object({ ...witness, from: z.string(), to: z.string(), exit: endpointSchema })),
+  loops: z.array(witnessSchema.extend({ switches: z.array(dpid) })),
+  leaks: z.array(witnessSchema.extend({ from: z.string(), to: z.string(), exit: endpointSchema })),
+  /** The slices that would lose ports, switches, links or packets (`cut`), or gain some (`opened`). */
+  slices: z.array(z.object({ name: z.string(), kind: z.enum(['cut', 'opened']), reason: z.string() })),
+  /** The 50 links whose load would change, those over their threshold first, then the busiest. */
+  loads: z.array(loadSchema),
+  /** What is worth knowing about the question, such as that a switch is away already. */
+  notes: z.array(z.string()),
   checked: z.array(z.string()),
+  /** What this change can affect and Weft has not judged. With any, the rest is not the whole truth. */
+  unjudged: z.array(z.string()),
+  /** All of `unjudged`, and then what no preview judges. */
   unchecked: z.array(z.string()),
-  /** Some pairs or packets were left out to answer quickly; `thorough` tries a hundred times as many. */
+  /** Something is unjudged only so as to answer quickly; `thorough` works a hundred times as long. */
   partial: z.boolean(),
 });
 
@@ -76,15 +102,54 @@ export const whatIfSchema = z.strictObject({
   switches: z.array(z.string()).max(1000).default([]),
 });
 
-export const guardSchema = z.object({
-  ...z.object(guardAttributes.shape).pick({ description: true, vtn: true, expect: true, to_vtn: true }).shape,
+export const sweepRequestSchema = z.strictObject({
+  /** The `next` of the answer before. */
+  start: z.int().min(0).default(0),
+});
+
+/** What one link or one switch would take with it. */
+const failureSchema = z.object({
+  kind: z.enum(['link', 'switch']),
+  /** The link's ID, or the datapath ID. */
+  id: z.string(),
   name: z.string(),
-  from: z.string(),
-  to: z.string(),
+  /** The names of the guards that it would break, and of the slices that it would cut. */
+  guards: z.array(z.string()),
+  slices: z.array(z.string()),
+  /** How many pairs of stations it would cut, and how many of those have a running dataflow. */
+  pairs: z.int(),
+  dataflows: z.int(),
+  /** How many loops and leaks it would make, and how many links it would put over their threshold. */
+  hazards: z.int(),
+  overloads: z.int(),
+  unjudged: z.array(z.string()),
+});
+
+export const sweepSchema = z.object({
+  /** Of those that this call tried, the ones that hurt or that Weft could not judge; the worst first. */
+  failures: z.array(failureSchema),
+  /** How many links and switches are up. */
+  total: z.int(),
+  /** How many have been tried, if that is not yet all. Give it as `start` to go on. */
+  next: z.int().optional(),
+});
+
+export const guardSchema = z.object({
+  ...z.object(guardFields).pick({ description: true, vtn: true, expect: true, to_vtn: true, fragments: true }).shape,
+  name: z.string(),
+  /** None for a guard with `isolated`. */
+  from: z.string().optional(),
+  to: z.string().optional(),
+  via: z.string().optional(),
   traffic: z.string().optional(),
   statement: z.string(),
   state: z.enum(['holds', 'broken', 'unknown']),
   reason: z.string().optional(),
+  culprit: culpritSchema.optional(),
+  /** It holds for whole packets, and this says how fragments fare otherwise. */
+  exception: z.string().optional(),
+  /** A packet that shows why it is broken or unknown. */
+  witness: witnessSchema.optional(),
   /** The traffic that decides its state, and that traffic's way: a line for each hop, and the switches. */
   tried: z.string().optional(),
   trace: z.array(z.string()),
@@ -99,4 +164,30 @@ export type PairEffect = z.infer<typeof pairEffectSchema>;
 export type RuleDiff = z.infer<typeof ruleDiffSchema>;
 export type Outlook = z.infer<typeof outlookSchema>;
 export type Preview = z.infer<typeof previewSchema>;
+export type Load = z.infer<typeof loadSchema>;
+export type Failure = z.infer<typeof failureSchema>;
+export type Sweep = z.infer<typeof sweepSchema>;
 export type Guard = z.infer<typeof guardSchema>;
+
+const harmOf = ({ guards, hazards, dataflows, pairs, slices, overloads }: Failure): number[] => [
+  guards.length,
+  hazards,
+  dataflows,
+  pairs,
+  slices.length,
+  overloads,
+];
+
+export function hurts(failure: Failure): boolean {
+  return harmOf(failure).some(Boolean);
+}
+
+/** The worst first. */
+export function byHarm(one: Failure, other: Failure): number {
+  const theirs = harmOf(other);
+  return (
+    harmOf(one)
+      .map((harm, index) => (theirs[index] ?? 0) - harm)
+      .find(Boolean) ?? 0
+  );
+}

@@ -14,7 +14,7 @@ import { conflictsSchema, jobSchema, jobStatusSchema, submissionSchema } from '.
 import { lintRequestSchema, lintSchema } from './lint.ts';
 import * as physical from './physical.ts';
 import { monitorSchema, pathAnswerSchema, pathQuestionSchema, policyUseSchema, qosEntrySchema } from './policy.ts';
-import { guardSchema, outlookSchema, previewSchema, whatIfSchema } from './preview.ts';
+import { guardSchema, outlookSchema, previewSchema, sweepRequestSchema, sweepSchema, whatIfSchema } from './preview.ts';
 import * as rules from './rules.ts';
 import { matrixQuerySchema, matrixSchema } from './services.ts';
 import { guestFlowPageSchema, guestRefusalSchema, guestSchema, sliceSchema } from './slices.ts';
@@ -212,6 +212,11 @@ export const ROUTES = {
     query: thoroughness,
     body: whatIfSchema,
     reply: outlookSchema,
+  },
+  'POST /what-if/each': {
+    summary: 'Try the failure of every single link and switch, and rank those that hurt',
+    body: sweepRequestSchema,
+    reply: sweepSchema,
   },
 
   'POST /trace': {

@@ -1,5 +1,6 @@
 /** A packet's way through the network. See docs/trace.md. */
 import { z } from 'zod';
+import { culpritSchema } from '../../../config/job.ts';
 import { dpid, time } from './common.ts';
 import { ownerSchema } from './rules.ts';
 
@@ -79,6 +80,7 @@ const walkSchema = z.object({
   /** `arrives` is at the station asked for; `leaves` is by any port without a link. */
   outcome: z.enum(['arrives', 'leaves', 'lost', 'unknown']),
   summary: z.string(),
+  culprit: culpritSchema.optional(),
   notes: z.array(z.string()),
   /** Nearest first. */
   hops: z.array(hopSchema),
