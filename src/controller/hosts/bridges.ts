@@ -59,11 +59,13 @@ export function managementSocket(runDirectory: string, bridge: string): string {
 }
 
 /** One that listens is a service connection unless its `type` says otherwise, and does not count. */
+export function isPrimary(controller: Entry | undefined): boolean {
+  const { type, target } = controller?.row ?? {};
+  return type ? type === 'primary' : !String(target).startsWith('p');
+}
+
 function hasPrimary(bridge: Entry, get: (uuid: string) => Entry | undefined): boolean {
-  return atomsOf(bridge.row.controller).some((uuid) => {
-    const { type, target } = get(String(uuid))?.row ?? {};
-    return type ? type === 'primary' : !String(target).startsWith('p');
-  });
+  return atomsOf(bridge.row.controller).some((uuid) => isPrimary(get(String(uuid))));
 }
 
 function whyErased(graph: Graph, old: Entry, now: Entry): string | undefined {

@@ -12,6 +12,9 @@ import { concealed } from '../../ovsdb/secrets.ts';
 import { unescapeName } from '../../ovsdb/steps.ts';
 import type { Clash } from '../history/conflicts.ts';
 import type { Past } from '../history/past.ts';
+import { type Alterations, NO_ALTERATIONS } from '../plan/alterations.ts';
+import type { Plan } from '../plan/plan.ts';
+import { alterationsOf, type HostDatabase } from './alterations/index.ts';
 import { type Erasure, erasuresIn, switchesOf } from './bridges.ts';
 import { checkHost, checkRows, requireHostRights, requireRowRights } from './checks.ts';
 import { DatabaseEditor } from './editor.ts';
@@ -21,6 +24,7 @@ import type { DatabaseLink } from './link.ts';
 import { rowPath } from './locate.ts';
 import { overwrittenBy } from './overwriting.ts';
 import { named, recordOf, shown } from './record.ts';
+import { surroundingsOf } from './surroundings.ts';
 
 export interface PlannedHost {
   readonly name: string;
@@ -69,6 +73,24 @@ export class HostPlan {
 
   changes(): Change[] {
     return this.planned().flatMap(({ record }) => record);
+  }
+
+  /** What the job's changes of databases and of `dial` lists would do to the switches as they are now. */
+  alterationsBy(plan: Plan): Alterations {
+    const { hosts, config } = this;
+    const planned = this.planned();
+    // An import or a restore can change a host's attributes without naming it.
+    const changesHost = plan.draft.changes((parent) => !parent).some(({ name }) => name.startsWith('ovs:'));
+    if (planned.length === 0 && !changesHost) return NO_ALTERATIONS;
+    const live = hosts.databases().filter(({ name }) => planned.every((host) => host.name !== name));
+    const withDial = (host: Omit<HostDatabase, 'dial'>): HostDatabase => {
+      const dialIn = (reader: ConfigReader): readonly string[] => readObject(reader, '', 'ovs', host.name)?.dial ?? [];
+      return { ...host, dial: { before: dialIn(config), after: dialIn(plan.draft) } };
+    };
+    const others = live.map(withDial);
+    const redialled = others.filter(({ dial }) => dial.before.join() !== dial.after.join());
+    const changed = [...planned.map(withDial), ...redialled];
+    return alterationsOf(changed, others, surroundingsOf(plan, hosts.network, hosts.openflowTarget));
   }
 
   /** The paths of the hosts that it has opened, and of their bridges. Two names may stand for one database. */

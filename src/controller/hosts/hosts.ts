@@ -3,15 +3,19 @@ import { JobError } from '../../config/errors.ts';
 import { type HostAttributes, runDirectoryOf } from '../../config/hosts.ts';
 import { type Config, listObjects } from '../../config/tree.ts';
 import type { Channel } from '../../openflow/channel.ts';
+import type { Dpid } from '../../openflow/model.ts';
 import type { Client } from '../../ovsdb/client.ts';
+import type { Graph } from '../../ovsdb/graph.ts';
 import type { Sockets } from '../../ovsdb/sockets.ts';
+import type { Mirror } from '../../pipeline/index.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import { type Log, messageOf } from '../../runtime/log.ts';
 import { type Fault, fault } from '../network/fault.ts';
-import type { Network } from '../network/network.ts';
+import type { Network, NetworkReader } from '../network/network.ts';
 import type { Facts } from '../store/facts.ts';
 import { controllersOf, dpidOf, managementSocket } from './bridges.ts';
 import { DatabaseLink, Line, type LinkParts, RETURN_WAIT_MS } from './link.ts';
+import { MirrorIndex } from './mirrors.ts';
 import { HostUndoLog } from './undo-log.ts';
 
 const UNDO_RETRY_MS = 2000;
@@ -49,6 +53,8 @@ export class Hosts {
   /** By target. */
   private readonly bridgeLines = new Map<string, Line>();
   private readonly leases = new Set<HostAttributes>();
+  private readonly mirrors = new MirrorIndex();
+  private mirrorsRead?: { readonly hosts: readonly Host[]; readonly version: number };
   private configured: Host[] = [];
   private revision = -1;
   private failures = 0;
@@ -62,6 +68,10 @@ export class Hosts {
       sockets: parts.sockets ?? { dial: unavailable, listen: unavailable },
     };
     this.undoLog = new HostUndoLog({ ...this.wiring, facts: parts.facts });
+  }
+
+  get network(): NetworkReader {
+    return this.parts.network;
   }
 
   list(): readonly Host[] {
@@ -78,6 +88,21 @@ export class Hosts {
 
   get(name: string): Host | undefined {
     return this.list().find((host) => host.name === name);
+  }
+
+  /** What each host holds, or last held. */
+  databases(): { readonly name: string; readonly graph: Graph }[] {
+    return this.list().flatMap(({ name, link: { graph } }) => (graph ? { name, graph } : []));
+  }
+
+  /** The mirrors that the switch's bridge has now. It is the same array for as long as they are unchanged. */
+  mirrorsOf(dpid: Dpid): readonly Mirror[] {
+    const hosts = this.list();
+    if (this.mirrorsRead?.hosts !== hosts || this.mirrorsRead.version !== this.version) {
+      this.mirrors.update(this.databases());
+      this.mirrorsRead = { hosts, version: this.version };
+    }
+    return this.mirrors.of(dpid);
   }
 
   lease(given: HostAttributes): { link: DatabaseLink; release: () => void } {

@@ -25,6 +25,7 @@ import type { HostPlan } from '../hosts/host-plan.ts';
 import { postponing, requireCure } from '../hosts/postponing.ts';
 import { namesHost, withRowsApart } from '../hosts/steps.ts';
 import type { Network } from '../network/network.ts';
+import { type Alterations, NO_ALTERATIONS } from '../plan/alterations.ts';
 import type { Footprint } from '../plan/footprint.ts';
 import { Plan, reachable } from '../plan/plan.ts';
 import { requireCallbackRights } from '../slices/callback-hosts.ts';
@@ -49,6 +50,8 @@ export interface PlannerParts {
 
 /** The plan of a whole job: with what it does to hosts' databases, which also knows the caller's rights. */
 export class JobPlan extends Plan {
+  private altered?: Alterations;
+
   constructor(
     config: Config,
     earlier: Plan | undefined,
@@ -59,6 +62,12 @@ export class JobPlan extends Plan {
 
   override changes(): Change[] {
     return super.changes().concat(this.hosts.changes());
+  }
+
+  /** Once the databases have changed, the network shows it; but what was worked out before then stays. */
+  override alterations(): Alterations {
+    this.altered ??= this.hosts.isApplied ? NO_ALTERATIONS : this.hosts.alterationsBy(this);
+    return this.altered;
   }
 
   override footprint(): Footprint {
