@@ -234,7 +234,6 @@ test('compiled filters do what config says, with the controller gone', async () 
       await pass(10);
       const job = await rig.job(...editsFor(policy));
       rig.crash();
-      fc.pre(!job.message?.includes('form a loop'));
       expect(job.message).toBeUndefined();
       for (const sent of packets.filter(({ from, to }) => from !== to)) {
         const expected = plainReading(policy, sent);

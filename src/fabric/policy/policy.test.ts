@@ -87,16 +87,96 @@ test('safe filters come first, the highest first; hits are counted, and hidden e
   expect(await udp(rig, 'h1', '10.0.1.12', 53)).toEqual([]);
 });
 
-test('a redirect loop is refused', async () => {
+test('redirects between vExternals are no loop, since the packet leaves', async () => {
   const rig = await network();
   const redirect = (from: string, to: string) =>
     add(`${face(from)},filter:in`, {
       'entry:1': { flowlist: 'dns', action: 'redirect', redirect: { node: to, interface: to } },
     });
-  await rig.land(redirect('a1', 'a2'), redirect('a2', 'a3'));
-  const before = rig.everything(3);
-  expect((await rig.job(redirect('a3', 'a1'))).message).toMatch(/form a loop/);
-  expect(rig.everything(3)).toEqual(before);
+  await rig.land(redirect('a1', 'a3'), redirect('a3', 'a1'));
+  expect([await udp(rig, 'h1', '10.0.1.12', 53), await udp(rig, 'h3', '10.0.1.12', 53)]).toEqual([['h3'], ['h1']]);
+});
+
+const onRouter = (name: string, direction: string) => `vtn:red,vrouter:r,interface:${name},filter:${direction}`;
+const into = (name: string, flowlist?: string, more = {}) => ({
+  flowlist,
+  action: 'redirect',
+  redirect: { node: 'r', interface: name },
+  ...more,
+});
+const list = (name: string, ...matches: object[]) =>
+  add(`flowlist:${name}`, Object.fromEntries(matches.map((match, index) => [`match:${index + 1}`, match])));
+const SECOND_ROUTER = Object.entries({
+  'vbridge:c': {},
+  ...router('q', { b: '10.0.2.2/24', c: '10.0.3.1/24' }),
+  'vrouter:r,route:far': { destination: '10.0.3.0/24', via: '10.0.2.2' },
+}).map(([path, value]) => add(`vtn:red,${path}`, value));
+
+test.each<[string, object[]]>([
+  ['a route leads back to it', [add(onRouter('b', 'out'), { 'entry:1': into('a', 'dns') })]],
+  ["it is in the next vBridge's filter", [add('vtn:red,vbridge:b,filter:in', { 'entry:1': into('a', 'dns') })]],
+  [
+    'two lists overlap, and neither lies within the other',
+    [
+      list('h1', { src: '10.0.1.11' }),
+      add(onRouter('a', 'in'), { 'entry:1': into('b', 'dns') }),
+      add(onRouter('b', 'in'), { 'entry:1': into('a', 'h1') }),
+    ],
+  ],
+  [
+    'a mark makes the packet match',
+    [
+      list('plain', { dscp: 0 }),
+      list('marked', { dscp: 46 }),
+      add(onRouter('a', 'in'), { 'entry:1': into('b', 'plain', { dscp: 46 }) }),
+      add(onRouter('b', 'in'), { 'entry:1': into('a', 'marked', { dscp: 0 }) }),
+    ],
+  ],
+  [
+    'the way back is through a second vRouter',
+    [...SECOND_ROUTER, add('vtn:red,vrouter:q,interface:c,filter:out', { 'entry:1': into('a', 'dns') })],
+  ],
+])('a redirect into a vRouter is refused as a loop if %s', async (_, edits) => {
+  const rig = await network();
+  const before = rig.everything(1);
+  expect((await rig.job(...edits)).message).toMatch(/form a loop: (\S+entry:1) to (.* to )?\1/);
+  expect(rig.everything(1)).toEqual(before);
+});
+
+test.each<[string, object[]]>([
+  [
+    'the routes lead elsewhere',
+    [list('far', { dst: '10.0.2.0/24' }), add(onRouter('a', 'out'), { 'entry:1': into('b', 'far') })],
+  ],
+  [
+    'the filter is not on the way',
+    [add('vtn:red,vbridge:a,interface:r_a,filter:out', { 'entry:1': into('a', 'dns') })],
+  ],
+  [
+    'its mark keeps the packet from matching again',
+    [list('plain', { dscp: 0 }), add(onRouter('a', 'in'), { 'entry:1': into('a', 'plain', { dscp: 46 }) })],
+  ],
+  [
+    'earlier entries take, between them, all that comes back',
+    [
+      list('halves', { src: '0.0.0.0/1' }, { src: '128.0.0.0/1' }),
+      add(onRouter('a', 'in'), { 'entry:1': into('b', 'dns') }),
+      add(onRouter('b', 'in'), { 'entry:1': { flowlist: 'halves', action: 'pass' }, 'entry:2': into('a', 'dns') }),
+    ],
+  ],
+])('a redirect into a vRouter lands, and packets arrive, if %s', async (_, edits) => {
+  const rig = await network();
+  await rig.land(...edits);
+  expect(await udp(rig, 'h1', '10.0.2.14', 53)).toEqual(['h4']);
+});
+
+test('a route that closes a loop is refused', async () => {
+  const rig = await network();
+  await rig.land(list('far', { dst: '10.9.0.0/16' }), add(onRouter('b', 'out'), { 'entry:1': into('a', 'far') }));
+  const route = (via: string) => set('vtn:red,vrouter:r,route:far', { destination: '10.9.9.0/24', via });
+  await rig.land(route('10.0.1.13'));
+  expect(await udp(rig, 'h1', '10.9.9.9', 53)).toEqual(['h3']);
+  expect((await rig.job(route('10.0.2.14'))).message).toMatch(/form a loop/);
 });
 
 test('a redirect can lead into a vRouter', async () => {

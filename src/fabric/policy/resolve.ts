@@ -82,7 +82,7 @@ export function withPolicy(
   };
   const size = sizeOf(whole, { clauses, classes });
   // Looking for loops makes the redirects' matches.
-  const redirects = size.policy.rules <= LEEWAY * limits.policy ? redirectProblems(filters) : [];
+  const redirects = size.policy.rules <= LEEWAY * limits.policy ? redirectProblems(filters, tenant.routers) : [];
   const problems = [...context.problems, ...redirects, ...guardProblems(tenant, guards)];
   return { tenant: whole, policy: { clauses, classes, problems, uses, size } };
 }
