@@ -54,14 +54,26 @@ const RULES: readonly AccessRule[] = [
   { path: '/api/v1/*', cookie: true },
   ...STREAM_RULES,
   // Only jobs, lint and the repair of drift carry many rules.
-  ...['alarms/*', 'hosts/*', 'demo/*', 'drift/*', 'paths', 'trace', 'what-if', 'switches/:dpid/packet-out'].map(
-    (path) => ({
-      path: `/api/v1/${path}`,
-      maxBody: 2 ** 20,
-    }),
-  ),
+  ...[
+    'alarms/*',
+    'hosts/*',
+    'demo/*',
+    'drift/*',
+    'paths',
+    'trace',
+    'what-if',
+    'what-if/each',
+    'switches/:dpid/packet-out',
+  ].map((path) => ({
+    path: `/api/v1/${path}`,
+    maxBody: 2 ** 20,
+  })),
   { method: 'POST', path: '/api/v1/jobs/preview', writes: false },
-  ...['paths', 'trace', 'what-if'].map((name) => ({ method: 'POST', path: `/api/v1/${name}`, ...READING })),
+  ...['paths', 'trace', 'what-if', 'what-if/each'].map((name) => ({
+    method: 'POST',
+    path: `/api/v1/${name}`,
+    ...READING,
+  })),
   { method: 'POST', path: '/api/v1/switches/:dpid/lint', ...READING },
   ...ACCESS_RULES,
   ...WALL_RULES,

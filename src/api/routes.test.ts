@@ -21,7 +21,7 @@ const WHO_MAY: [RegExp, string[]][] = [
   [/ \/flowvisor\/?$/, ['slice', ...USERS]],
   [/ \/add-job$/, ['operator']],
   [/ \/(job-status|api\/v1\/tokens)/, USERS],
-  [/^POST \/api\/v1\/(paths|trace|what-if|switches\/1\/lint)$/, USERS],
+  [/^POST \/api\/v1\/(paths|trace|what-if|what-if\/each|switches\/1\/lint)$/, USERS],
   [/^POST \/stats\/(flow|flowdesc|aggregateflow)\/1\/?$/, USERS],
   [/^GET /, USERS],
   [/./, ['operator']],

@@ -17,7 +17,7 @@ export type State = { readonly network: NetworkReader } & Part<'clock', keyof Co
   Part<'hosts', 'list' | 'openflowTarget' | 'version'> &
   Part<'slices', 'guestsOf' | 'guestsOn' | 'version'> &
   Part<'jobs', 'admission' | 'recent' | 'preview' | 'version'> &
-  Part<'analyst', 'guards' | 'outlook'> &
+  Part<'analyst', 'guards' | 'outlook' | 'present'> &
   Part<'reconciler', 'drift' | 'modeOf'> &
   Part<'timeline', 'at' | 'runs'> &
   Part<'rates', 'ofPort' | 'ofSwitch'> &

@@ -3,7 +3,7 @@ import { atOnce, each, type Steps } from '../runtime/steps.ts';
 import { checkAddressing } from './addressing.ts';
 import { topLevelName } from './path.ts';
 import { checkFilters, checkFlowList, checkPathPolicy, checkProfile } from './policy-checks.ts';
-import { checkReferences } from './references.ts';
+import { checkGuardEnds, checkReferences } from './references.ts';
 import type { Kind } from './schema.ts';
 import { checkServices } from './services/checks.ts';
 import { checkDomains, checkMappings } from './territory.ts';
@@ -27,6 +27,7 @@ export function checkIntegrity(draft: Draft, changes: readonly Change[]): void {
 export function* integrityChecks(draft: Draft, changes: readonly Change[]): Steps {
   const touches = (kinds: RegExp): boolean => changes.some(({ name }) => kinds.test(name));
   checkReferences(draft, changes);
+  checkGuardEnds(draft, changes);
   yield;
   checkServices(draft, changes);
   yield* each('checking tenants', touchedNames('vtn', changes), (vtn) => {

@@ -60,3 +60,17 @@ export function checkReferences(config: ConfigReader, changes: readonly Change[]
     }
   }
 }
+
+/** A guard's end can name a vBridge or a vExternal of its tenant. */
+export function checkGuardEnds(config: ConfigReader, changes: readonly Change[]): void {
+  const isAtStake = ({ name, after }: Change): boolean => (after ? /^guard:/ : /^(vbridge|vexternal):/).test(name);
+  for (const [name, guard] of changes.some(isAtStake) ? listObjects(config, '', 'guard') : []) {
+    for (const attribute of ['from', 'to', 'via'] as const) {
+      const [end = '', parent] = [guard[attribute], `vtn:${(attribute === 'to' && guard.to_vtn) || guard.vtn}`];
+      if (!/^v(bridge|external):/.test(end) || config.get(parent, end)) continue;
+      if (changes.some((change) => change.name === `guard:${name}`))
+        throw new JobError(`guard:${name},${attribute}`, `there is no ${joinPath(parent, end)}`, 'missing');
+      throw new JobError(joinPath(parent, end), `is still used by guard:${name}`, 'used');
+    }
+  }
+}

@@ -124,7 +124,7 @@ export class Controller {
     const frames = new FrameSender(network, reconciler, clock);
     const monitors = new Monitors({ ...shared, frames });
     const reports = new Reports({ ...shared, frames, monitors });
-    const analyst = new Analyst(shared);
+    const analyst = new Analyst({ ...shared, mirrorsOf: (dpid) => this.hosts.mirrorsOf(dpid) });
     const { guards } = analyst;
     const passwords = new SlicePasswords(facts, options.hashPassword);
     const webhookUrls = new WebhookUrls(facts);
@@ -163,7 +163,7 @@ export class Controller {
     this.callbacks = new Callbacks({ ...slicing, slices, fetch: options.fetch });
     this.hosts = hosts;
     this.limits = { ...LIMITS, ...options.limits };
-    const landing = { hosts, reconciler, observer, store, guards, passwords, webhookUrls, limits: this.limits };
+    const landing = { hosts, reconciler, observer, store, analyst, passwords, webhookUrls, limits: this.limits };
     this.jobs = new JobQueue({ ...shared, ...landing }, state, recent);
     this.jobs.past.oldest = state.oldest;
     const retention = new Retention({ config, store, clock, jobs: this.jobs });

@@ -63,9 +63,13 @@ export function tableOf(stage: Stage, hop = 0): number {
   return FIRST_TABLE + ORDER.indexOf(stage) + hop * HOP.length;
 }
 
+export function stageOf(table: number): Stage | undefined {
+  return ORDER[table - FIRST_TABLE];
+}
+
 /** The first table from this one on in which a tenant with these policy stages has rules. */
 export function firstUsed(stages: ReadonlySet<Stage>, table: number): number {
-  const stage = ORDER[table - FIRST_TABLE];
+  const stage = stageOf(table);
   return !stage || ALWAYS.has(stage) || stages.has(stage) ? table : firstUsed(stages, table + 1);
 }
 

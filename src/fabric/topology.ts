@@ -52,6 +52,8 @@ export class Topology {
   /** The IDs of the tree's links. */
   readonly tree = new Set<string>();
   private readonly routes = new Map<string, Routes>();
+  /** The tree, hung from one switch of each island. */
+  private parents?: ReadonlyMap<Dpid, Dpid | undefined>;
 
   /**
    * The new tree keeps all it can of the old one, since switches change over one by one. It joins each domain before it
@@ -113,12 +115,40 @@ export class Topology {
     return this.follow(from, to, this.towards(to, plane));
   }
 
+  /** The switches that a broadcast passes between two, with both; only those two if the tree does not join them. */
+  treeWay(from: Dpid, to: Dpid): Set<Dpid> {
+    this.parents ??= this.rooted();
+    const [up, down] = [from, to].map((start) => {
+      const line = [start];
+      for (let at = this.parents?.get(start); at; at = this.parents?.get(at)) line.push(at);
+      return line;
+    }) as [Dpid[], Dpid[]];
+    const meeting = up.find((dpid) => down.includes(dpid));
+    return new Set(meeting ? [up, down].flatMap((line) => line.slice(0, line.indexOf(meeting) + 1)) : [from, to]);
+  }
+
   /** The same under a path policy that does not exist yet. */
   pathWith(from: Dpid, to: Dpid, weights: ReadonlyMap<string, number>): Exit[] | undefined {
     const destination = this.vertices.get(to);
     return (
       destination && this.follow(from, to, routesTowards(destination, this.vertices.size, weigher(weights, false)))
     );
+  }
+
+  private rooted(): Map<Dpid, Dpid | undefined> {
+    const parents = new Map<Dpid, Dpid | undefined>();
+    for (const root of this.vertices.values()) {
+      const ahead = parents.has(root.dpid) ? [] : [root];
+      if (ahead.length > 0) parents.set(root.dpid, undefined);
+      for (const { dpid, exits } of ahead) {
+        for (const { link, to } of exits) {
+          if (!this.tree.has(link) || parents.has(to.dpid)) continue;
+          parents.set(to.dpid, dpid);
+          ahead.push(to);
+        }
+      }
+    }
+    return parents;
   }
 
   private follow(from: Dpid, to: Dpid, { primary }: Routes): Exit[] | undefined {

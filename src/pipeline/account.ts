@@ -109,7 +109,8 @@ function detailOf<R extends Rule, Told extends RuleAccount>(
       return { text: `meter ${step.meter}, taken to be under its rate` };
     case 'output': {
       const queue = step.queue === undefined ? '' : `, in queue ${step.queue}`;
-      return { text: `out by port ${portWords(step.port, names)}${queue}`, port: step.port };
+      const copy = step.mirror ? `, as a copy by ${step.mirror}` : '';
+      return { text: `out by port ${portWords(step.port, names)}${queue}${copy}`, port: step.port };
     }
     case 'controller':
       return { text: 'to the controller' };

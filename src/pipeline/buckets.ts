@@ -23,13 +23,17 @@ export interface BucketChoice {
   readonly candidates?: readonly number[];
 }
 
-export function chooseBuckets(datapath: Datapath, group: Group, packet: Packet): BucketChoice {
+export function chooseBuckets(
+  datapath: Datapath,
+  group: Group,
+  select: (candidates: readonly number[]) => number,
+): BucketChoice {
   if (group.type === 'all' || group.type === 'indirect') return { chosen: [...group.buckets.keys()] };
   const live = group.buckets.flatMap((bucket, index) => (isLive(datapath, bucket, new Set()) ? [index] : []));
   if (group.type === 'ff') return { chosen: live.slice(0, 1) };
   const candidates = live.filter((index) => group.buckets[index]?.weight !== 0);
   if (candidates.length === 0) return { chosen: [], candidates };
-  return { chosen: [datapath.select?.(group, candidates, packet) ?? byHash(group, candidates, packet)], candidates };
+  return { chosen: [select(candidates)], candidates };
 }
 
 /** `seen` ends a circle of groups that watch one another. */
@@ -48,7 +52,7 @@ export function isPortLive({ ports }: Datapath, number: number): boolean {
 }
 
 /** Weighted rendezvous hashing: when a bucket dies, only its own traffic moves. */
-function byHash(group: Group, candidates: readonly number[], packet: Packet): number {
+export function byHash(group: Group, candidates: readonly number[], packet: Packet): number {
   const terms = group.selection?.fields.length ? group.selection.fields : HASHED;
   let hash = group.id;
   for (const { field, value: mask } of terms) {

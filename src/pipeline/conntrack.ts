@@ -12,12 +12,12 @@ import { changesOf, type Step, type Unjudged } from './trace.ts';
 export type CtAction = Extract<Action, { type: 'ct' }>;
 type NatAction = Extract<Action, { type: 'nat' }>;
 
-interface Tracked {
+export interface Tracked<P = Packet> {
   readonly step: Omit<Extract<Step, { type: 'ct' }>, 'steps'>;
   /** The copy that comes back, if the action names a table. */
-  readonly fork?: { readonly table: number; readonly state: State } | Unjudged;
+  readonly fork?: { readonly table: number; readonly state: State<P> } | Unjudged;
   /** What changes for the packet that goes on to the next action. */
-  readonly rest: Pick<State, 'packet' | 'nat'>;
+  readonly rest: Pick<State<P>, 'packet' | 'nat'>;
 }
 
 const MARKS = [FIELDS.ct_mark, FIELDS.ct_label];

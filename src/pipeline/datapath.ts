@@ -30,12 +30,14 @@ export interface Datapath<R extends Rule = Rule> {
   readonly mayLackGroups?: boolean;
   /** Before OpenFlow 1.3, a packet that no rule matches goes to the controller. */
   readonly missToController?: boolean;
+  /** The tables whose miss is set to do something else than the version's default. */
+  readonly misses?: ReadonlyMap<number, 'controller' | 'continue' | 'drop'>;
+  /** From this table on, rules only count packets and report them, so a proof need not look at them. */
+  readonly reportsFrom?: number;
   /** How many of the packet's `count` copies a meter lets pass. Without it, all of them. */
   police?(meter: number, packet: Packet): number;
   /** Which ports NORMAL sends the packet to. Without it, NORMAL cannot be judged. */
   normal?(packet: Packet): readonly number[];
-  /** Which of its live buckets a select group takes. Without it, a hash of addresses and ports decides. */
-  select?(group: Group, candidates: readonly number[], packet: Packet): number;
 }
 
 export function isUp({ config, state }: PortCondition): boolean {

@@ -1,16 +1,16 @@
 /** What an output to a switch port, or to a set of them, comes to. */
+import { FIELDS } from '../openflow/fields.ts';
 import { PORT_CONFIG } from '../openflow/messages.ts';
 import { PORT } from '../openflow/model.ts';
-import { type Datapath, isUp } from './datapath.ts';
-import type { Packet } from './packet.ts';
+import { type Datapath, isUp, type Mirror } from './datapath.ts';
+import type { Subject } from './subject.ts';
 import type { DropReason } from './trace.ts';
 
 /** The ports that an output names, or nothing if we cannot tell. */
-export function portsOf(datapath: Datapath, port: number, packet: Packet): readonly number[] | undefined {
-  if (port === PORT.IN_PORT) return [packet.inPort];
-  if (port === PORT.NORMAL) return datapath.normal?.(packet);
+export function portsOf({ ports }: Datapath, port: number, inPort: number): readonly number[] | undefined {
+  if (port === PORT.IN_PORT) return [inPort];
   if (port !== PORT.FLOOD && port !== PORT.ALL) return [port];
-  return datapath.ports && floodPorts(datapath.ports, packet.inPort, port === PORT.ALL);
+  return ports && floodPorts(ports, inPort, port === PORT.ALL);
 }
 
 export function floodPorts(ports: NonNullable<Datapath['ports']>, inPort: number, evenNoFlood = false): number[] {
@@ -30,11 +30,22 @@ export function obstacleAt({ ports }: Datapath, number: number): DropReason | un
   return isUp(port) ? undefined : 'port_down';
 }
 
-const STP_MAC = [0x01, 0x80, 0xc2, 0, 0, 0];
+const STP_MAC = 0x0180_c200_0000n;
+const REFUSING = PORT_CONFIG.no_receive | PORT_CONFIG.no_receive_stp;
 
-export function refusesArrival({ ports }: Datapath, packet: Packet): boolean {
+export function refusesArrival<P extends Subject<P>>({ ports }: Datapath, packet: P): boolean {
   const config = ports?.get(packet.inPort)?.config ?? 0;
-  if (config === 0) return false;
-  const isStp = STP_MAC.every((byte, index) => packet.bytes[index] === byte);
-  return (config & (isStp ? PORT_CONFIG.no_receive_stp : PORT_CONFIG.no_receive)) !== 0;
+  if (!(config & REFUSING)) return false;
+  return (config & (packet.is(FIELDS.eth_dst, STP_MAC) ? PORT_CONFIG.no_receive_stp : PORT_CONFIG.no_receive)) !== 0;
+}
+
+export function isMirrored<P extends Subject<P>>(
+  mirror: Mirror,
+  side: 'sources' | 'destinations',
+  port: number,
+  packet: P,
+): boolean {
+  const ports = mirror[side];
+  if (ports !== 'all' && !ports.has(port)) return false;
+  return mirror.vlans?.some((vlan) => packet.is(FIELDS.dl_vlan, BigInt(vlan))) ?? true;
 }

@@ -1,34 +1,16 @@
-/** Walks one packet through one switch. Where OpenFlow leaves room, it does as Open vSwitch does. */
-import { FIELDS } from '../openflow/fields.ts';
-import { widenPort } from '../openflow/match.ts';
-import { type Action, type Flow, PORT, type Subfield } from '../openflow/model.ts';
-import { inExecutionOrder } from './action-set.ts';
-import { chooseBuckets } from './buckets.ts';
-import { type CtAction, Tracker } from './conntrack.ts';
+/** Walks one packet through one switch. */
+import type { Field } from '../openflow/fields.ts';
+import type { Action, Group } from '../openflow/model.ts';
+import { byHash } from './buckets.ts';
+import { type CtAction, type Tracked, Tracker } from './conntrack.ts';
 import { CtTurns } from './ct-state.ts';
 import type { Datapath } from './datapath.ts';
-import { obstacleAt, portsOf, refusesArrival } from './egress.ts';
+import { Evaluation, type Oracle } from './evaluation.ts';
 import type { Lookup } from './flow-table.ts';
-import { resolveHashing } from './hashing.ts';
-import { isMpls } from './headers.ts';
-import { canTrace } from './judge.ts';
 import { lookUp } from './lookup.ts';
 import type { Packet } from './packet.ts';
-import { type Rewritten, rewrite } from './rewrite.ts';
-import { changeState, type State } from './state.ts';
-import {
-  changesOf,
-  type DropReason,
-  PACKET_IN_REASON,
-  type Rule,
-  type Step,
-  type Trace,
-  type Unjudged,
-} from './trace.ts';
-
-/** Open vSwitch's limits. Past either, it drops the packet and every copy. */
-const MOST_DEPTH = 64;
-const MOST_JUMPS = 4096;
+import { type State, startingState } from './state.ts';
+import { type Change, changesOf, type Rule, type Trace, type Unjudged } from './trace.ts';
 
 /** Starts at table 0, or with `actions` as a packet-out does. Without `turns`, it stops at the first `ct(table=…)`. */
 export function evaluate<R extends Rule>(
@@ -37,314 +19,41 @@ export function evaluate<R extends Rule>(
   actions?: readonly Action[],
   turns = new CtTurns(),
 ): Trace<R> {
-  return new Evaluation(datapath, packet, turns).run(actions);
+  return new Evaluation(datapath, new PacketOracle(datapath, packet, turns), startingState(packet)).run(actions);
 }
 
-/** Where a list of actions runs. */
-interface Scope<R extends Rule> {
-  readonly steps: Step<R>[];
-  readonly depth: number;
-  readonly flow?: Flow;
-}
-
-class Evaluation<R extends Rule> {
-  private state: State;
-  private readonly outputs: Trace['outputs'][number][] = [];
-  private unjudged: Unjudged | undefined;
-  /** What leaves a frame in doubt, though not its way through this switch. */
-  private doubt: Unjudged | undefined;
-  private jumps = 0;
-  private endless = false;
-  private explained = false;
-  /** The last flow that matched. The action set counts as its doing. */
-  private lastFlow: Flow | undefined;
+class PacketOracle<R extends Rule> implements Oracle<R, Packet> {
   private tracker: Tracker | undefined;
-  /** The passes that `ct` has forked. Each begins when those before it have ended. */
-  private readonly forks: (() => void)[] = [];
-  /** A flow that `learn` adds is there from the next pass on. */
-  private readonly learned: { action: Action & { type: 'learn' }; pass: number }[] = [];
-  private pass = 0;
 
   constructor(
     private readonly datapath: Datapath<R>,
     private readonly arriving: Packet,
     private readonly turns: CtTurns,
-  ) {
-    this.state = { packet: arriving, actionSet: [], stack: [], queue: undefined, ended: undefined, nat: undefined };
+  ) {}
+
+  lookUp(table: number, packet: Packet, actionSet: readonly Action[]): Lookup<R> | Unjudged {
+    return lookUp(this.datapath, table, packet, actionSet);
   }
 
-  run(actions?: readonly Action[]): Trace<R> {
-    const scope: Scope<R> = { steps: [], depth: 0, flow: undefined };
-    const { packet } = this.state;
-    if (actions) this.apply(actions, scope);
-    else if (refusesArrival(this.datapath, packet)) this.drop('port_blocked', scope, { port: packet.inPort });
-    else if (packet.layout.ip?.fragment && this.datapath.fragments === 'drop') this.drop('fragment', scope);
-    else this.enterTable(0, scope);
-    this.applyActionSet(scope);
-    for (const fork of this.forks) if (!this.endless && !this.unjudged) fork();
-    if (this.outputs.length === 0 && !this.explained && !this.unjudged) this.drop('no_output', scope);
-    return { steps: scope.steps, outputs: this.endless ? [] : this.outputs, unjudged: this.unjudged ?? this.doubt };
+  select(group: Group, candidates: readonly number[], packet: Packet): number {
+    return byHash(group, candidates, packet);
   }
 
-  private get halted(): boolean {
-    return this.endless || this.unjudged !== undefined || this.state.ended !== undefined;
-  }
-
-  private applyActionSet(scope: Scope<R>): void {
-    if (this.halted || this.state.actionSet.length === 0) return;
-    const steps: Step<R>[] = [];
-    scope.steps.push({ type: 'action_set', steps });
-    const actions = inExecutionOrder(this.state.actionSet);
-    this.state.actionSet = [];
-    this.apply(actions, { steps, depth: scope.depth, flow: this.lastFlow });
-  }
-
-  private apply(actions: readonly Action[], scope: Scope<R>): void {
-    for (const action of actions) {
-      if (this.halted) return;
-      if (!canTrace(action)) this.giveUp({ type: 'unjudged', action }, scope);
-      else if (action.type !== 'dec_ttl' && action.type !== 'dec_mpls_ttl') this.perform(action, scope);
-      else if (!this.decrementTtl(action, scope)) return;
-    }
-  }
-
-  private perform(action: Action, scope: Scope<R>): void {
-    const { packet } = this.state;
-    switch (action.type) {
-      case 'output':
-        this.output(action, action.port, scope);
-        break;
-      case 'output_field':
-        this.outputToField(action, action.from, scope);
-        break;
-      case 'output_truncated':
-        this.apart({ packet: packet.withBytes(packet.bytes.subarray(0, action.maxLength)) }, () =>
-          this.output(action, action.port, scope),
-        );
-        break;
-      case 'enqueue':
-        this.apart({ queue: action.queue }, () => this.output(action, action.port, scope));
-        break;
-      case 'controller':
-        this.toController(scope, action.reason, action.maxLength);
-        break;
-      case 'group':
-        this.enterGroup(action.group, scope);
-        break;
-      case 'goto_table':
-        this.enterTable(action.table, scope);
-        break;
-      case 'resubmit':
-        this.enterTable(action.table ?? scope.flow?.table ?? 0, scope, action.port ?? PORT.IN_PORT);
-        break;
-      case 'meter':
-        this.police(action.meter, scope);
-        break;
-      case 'clone':
-        this.clone(action.actions, scope);
-        break;
-      case 'ct':
-        this.track(action, scope);
-        break;
-      case 'bundle':
-      case 'multipath': {
-        const resolved = resolveHashing(this.datapath, action);
-        scope.steps.push({ type: 'action', action });
-        if (resolved) this.apply(resolved, scope);
-        else this.giveUp({ type: 'unjudged', action }, scope);
-        break;
-      }
-      default: {
-        if (action.type === 'learn') this.learned.push({ action, pass: this.pass });
-        const rewritten = rewrite(packet, action) ?? changeState(this.state, action);
-        if (rewritten) this.adopt(action, rewritten, scope);
-        else scope.steps.push({ type: 'action', action });
-      }
-    }
-  }
-
-  private adopt(action: Action, { packet, fields }: Rewritten, scope: Scope<R>): void {
-    scope.steps.push({ type: 'rewrite', action, changes: changesOf(fields, this.state.packet, packet) });
-    this.state.packet = packet;
-  }
-
-  /** A tracked copy takes the registers, the stack and the action set along. The packet itself goes on untracked. */
-  private track(action: CtAction, scope: Scope<R>): void {
+  track(state: State, action: CtAction): Tracked {
     this.tracker ??= new Tracker(this.arriving, this.turns);
-    const { step, fork, rest } = this.tracker.track(this.state, action);
-    const inner: Scope<R> = { steps: [], depth: 0, flow: undefined };
-    scope.steps.push({ ...step, steps: inner.steps });
-    Object.assign(this.state, rest);
-    if (!fork) return;
-    this.forks.push(() => {
-      if ('type' in fork) return this.giveUp(fork, inner);
-      [this.state, this.jumps] = [fork.state, 0];
-      this.pass++;
-      this.enterTable(fork.table, inner);
-      this.applyActionSet(inner);
-    });
+    return this.tracker.track(state, action);
   }
 
-  /** Runs on a copy of the state, and returns what became of the copy. */
-  private apart(differences: Partial<State>, run: () => void): State {
-    const saved = this.state;
-    const copy = { ...saved, ...differences };
-    this.state = copy;
-    run();
-    this.state = saved;
-    return copy;
-  }
-
-  /** A clone ends by running its copy of the action set, and an `exit` in it ends the original too. */
-  private clone(actions: readonly Action[], scope: Scope<R>): void {
-    const inner: Scope<R> = { ...scope, steps: [] };
-    scope.steps.push({ type: 'clone', steps: inner.steps });
-    const { ended } = this.apart({}, () => {
-      this.apply(actions, inner);
-      this.applyActionSet(inner);
-    });
-    if (ended === 'exit') this.state.ended = ended;
-  }
-
-  /** The scope inside a table or a group, unless the packet has gone round too often. */
-  private descend(scope: Scope<R>, deeper: boolean): Scope<R> | undefined {
-    if (scope.depth < MOST_DEPTH && this.jumps++ <= MOST_JUMPS) {
-      return { steps: [], depth: scope.depth + Number(deeper), flow: scope.flow };
-    }
-    this.endless = true;
-    this.drop('endless', scope);
-    return undefined;
-  }
-
-  /** Only `resubmit` gives `asPort`. A miss then does nothing. */
-  private enterTable(table: number, scope: Scope<R>, asPort?: number): void {
-    const inner = this.descend(scope, table <= (scope.flow?.table ?? -1));
-    if (!inner) return;
-    const { packet } = this.state;
-    const seen = asPort === undefined || asPort === PORT.IN_PORT ? packet : packet.with(FIELDS.in_port, BigInt(asPort));
-    const found = this.lookUp(table, seen);
-    if ('type' in found) {
-      this.giveUp(found, scope);
-      return;
-    }
-    const { rule, tie, clauses } = found;
-    scope.steps.push({ type: 'table', table, packet, rule, tie, clauses, steps: inner.steps });
-    if (rule) {
-      this.lastFlow = rule.flow;
-      this.apply(rule.flow.actions, { steps: inner.steps, depth: inner.depth, flow: rule.flow });
-    } else if (asPort === undefined) this.miss(inner);
-  }
-
-  private miss(scope: Scope<R>): void {
-    if (this.datapath.missToController) this.toController(scope, PACKET_IN_REASON.noMatch);
-    else if (this.state.actionSet.length === 0) this.drop('table_miss', scope);
-  }
-
-  private lookUp(table: number, packet: Packet): Lookup<R> | Unjudged {
-    const learned = this.learned.find(({ action, pass }) => action.table === table && pass < this.pass);
-    return learned ? { type: 'unjudged', action: learned.action } : lookUp(this.datapath, table, packet, this.state);
-  }
-
-  private enterGroup(id: number, scope: Scope<R>): void {
-    const group = this.datapath.groups.get(id)?.group;
-    const inner = this.descend(scope, true);
-    if (!inner) return;
-    if (!group) {
-      if (this.datapath.mayLackGroups)
-        this.giveUp({ type: 'unjudged', action: { type: 'group', group: id }, needs: 'group' }, scope);
-      else this.drop('no_such_group', scope, { group: id });
-      return;
-    }
-    const { packet } = this.state;
-    const { chosen, candidates } = chooseBuckets(this.datapath, group, packet);
-    scope.steps.push({ type: 'group', group, packet, candidates, steps: inner.steps });
-    if (chosen.length === 0) this.drop('no_live_bucket', inner, { group: id });
-    for (const index of chosen) {
-      if (this.halted) return;
-      const steps: Step<R>[] = [];
-      inner.steps.push({ type: 'bucket', group, index, packet, steps });
-      const actions = inExecutionOrder(group.buckets[index]?.actions ?? []);
-      // Only the packet is the bucket's own.
-      const { actionSet, stack } = this.apart({}, () =>
-        this.apply(actions, { steps, depth: inner.depth, flow: inner.flow }),
-      );
-      this.state.actionSet = actionSet;
-      this.state.stack = stack;
-    }
-  }
-
-  private police(meter: number, scope: Scope<R>): void {
-    const { packet } = this.state;
+  police(meter: number, packet: Packet): [Packet, number] {
     const passed = this.datapath.police?.(meter, packet) ?? packet.count;
-    scope.steps.push({ type: 'meter', meter, packet, passed });
-    if (passed > 0) this.state.packet = packet.withCount(passed);
-    else {
-      this.drop('meter', scope);
-      this.state.ended = 'dropped';
-    }
+    return [packet.withCount(passed), passed];
   }
 
-  /** An expired TTL ends this list of actions, though not the lists that led to it. */
-  private decrementTtl(action: Action, scope: Scope<R>): boolean {
-    const { packet } = this.state;
-    const [field, applies] =
-      action.type === 'dec_ttl' ? [FIELDS.nw_ttl, packet.layout.ip] : [FIELDS.mpls_ttl, isMpls(packet.layout)];
-    const ttl = packet.read(field);
-    if (!applies || ttl > 1n) {
-      this.adopt(action, { packet: applies ? packet.with(field, ttl - 1n) : packet, fields: [field] }, scope);
-      return true;
-    }
-    this.drop('ttl_expired', scope);
-    return false;
+  normal(packet: Packet): readonly number[] | undefined {
+    return this.datapath.normal?.(packet);
   }
 
-  private outputToField(action: Action, from: Subfield, scope: Scope<R>): void {
-    const port = this.state.packet.readBits(from);
-    if (port <= 0xffffn) this.output(action, widenPort(Number(port)), scope);
-    else this.drop('no_such_port', scope);
-  }
-
-  private output(action: Action, port: number, scope: Scope<R>): void {
-    const { packet, queue, nat } = this.state;
-    if (port === PORT.TABLE) {
-      this.enterTable(0, scope);
-    } else if (port === PORT.CONTROLLER) {
-      const isMiss = scope.flow?.priority === 0 && scope.flow.match.length === 0;
-      const maxLength = 'maxLength' in action ? action.maxLength : undefined;
-      this.toController(scope, isMiss ? PACKET_IN_REASON.noMatch : PACKET_IN_REASON.action, maxLength);
-    } else if (port === packet.inPort) {
-      this.drop('ingress_port', scope, { port });
-    } else {
-      const ports = portsOf(this.datapath, port, packet);
-      if (!ports) this.giveUp({ type: 'unjudged', action, needs: port === PORT.NORMAL ? 'learning' : 'ports' }, scope);
-      for (const number of ports ?? []) {
-        const obstacle = obstacleAt(this.datapath, number);
-        if (obstacle) this.drop(obstacle, scope, { port: number });
-        else this.emit({ type: 'output', port: number, packet, queue, translated: nat && true }, scope);
-      }
-      if (nat && !this.doubt) {
-        this.doubt = { type: 'unjudged', action: nat };
-        scope.steps.push(this.doubt);
-      }
-    }
-  }
-
-  private toController(scope: Scope<R>, reason: number, maxLength?: number): void {
-    this.emit({ type: 'controller', packet: this.state.packet, reason, maxLength, flow: scope.flow }, scope);
-  }
-
-  private emit(output: Trace['outputs'][number], scope: Scope<R>): void {
-    scope.steps.push(output);
-    this.outputs.push(output);
-  }
-
-  private drop(reason: DropReason, scope: Scope<R>, place: { port?: number; group?: number } = {}): void {
-    this.explained = true;
-    scope.steps.push({ type: 'drop', reason, packet: this.state.packet, ...place });
-  }
-
-  private giveUp(unjudged: Unjudged, scope: Scope<R>): void {
-    this.unjudged = unjudged;
-    scope.steps.push(unjudged);
+  changes(fields: readonly Field[], before: Packet, after: Packet): Change[] {
+    return changesOf(fields, before, after);
   }
 }

@@ -26,6 +26,7 @@ const NEEDS_WORDS = {
 } as const;
 
 export function unjudgedWords(unjudged: Unjudged, names?: Names): string {
+  if ('mirror' in unjudged) return `Weft cannot judge the copies that ${unjudged.mirror} makes`;
   const what = 'action' in unjudged ? formatAction(unjudged.action, names) : `a match on ${unjudged.field.name}`;
   return `Weft cannot judge ${what}${unjudged.needs ? ` without ${NEEDS_WORDS[unjudged.needs]}` : ''}`;
 }

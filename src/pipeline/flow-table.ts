@@ -1,7 +1,7 @@
 import { FIELDS } from '../openflow/fields.ts';
-import type { Match } from '../openflow/model.ts';
+import { type Action, type Match, PORT } from '../openflow/model.ts';
 import type { Rule } from './trace.ts';
-import { type FieldReader, TupleSpace } from './tuple-space.ts';
+import { type FieldReader, type Glimpse, TupleSpace } from './tuple-space.ts';
 
 export interface Lookup<R> {
   readonly rule?: R;
@@ -9,8 +9,19 @@ export interface Lookup<R> {
   readonly clauses?: readonly R[];
 }
 
+export function resubmits(actions: readonly Action[]): boolean {
+  return actions.some(
+    (action) =>
+      action.type === 'resubmit' ||
+      (action.type === 'output' && action.port === PORT.TABLE) ||
+      ('actions' in action && resubmits(action.actions)),
+  );
+}
+
 /** One flow table. Matches must be canonical, and a rule's flow must not change while the table holds it. */
 export class FlowTable<R extends Rule = Rule> {
+  /** How many of its rules can take a packet back to an earlier table. */
+  resubmitting = 0;
   private all = new Set<R>();
   private readonly plain = new TupleSpace<R>();
   /** Rules whose action is `conjunction`. They never win a lookup themselves. */
@@ -23,6 +34,7 @@ export class FlowTable<R extends Rule = Rule> {
   /** Much quicker than setting each rule again. */
   copy(): FlowTable<R> {
     const copy = new FlowTable<R>();
+    copy.resubmitting = this.resubmitting;
     copy.all = new Set(this.all);
     copy.plain.copyFrom(this.plain);
     copy.clauses.copyFrom(this.clauses);
@@ -43,12 +55,13 @@ export class FlowTable<R extends Rule = Rule> {
     const ofOtherKind = (space === this.plain ? this.clauses : this.plain).get(rule.flow.match, rule.flow.priority);
     if (ofOtherKind) this.delete(ofOtherKind);
     const replaced = space.put(rule);
-    if (replaced) this.all.delete(replaced);
+    if (replaced) this.forget(replaced);
     this.all.add(rule);
+    if (resubmits(rule.flow.actions)) this.resubmitting++;
   }
 
   delete(rule: R): void {
-    if (this.all.delete(rule)) this.spaceOf(rule).remove(rule);
+    if (this.forget(rule)) this.spaceOf(rule).remove(rule);
   }
 
   /** See "Conjunctive Match Fields" in ovs-fields(7). */
@@ -62,6 +75,20 @@ export class FlowTable<R extends Rule = Rule> {
       if (found.rule) return found.rule === best.rule ? best : { ...found, clauses: rules };
     }
     return best;
+  }
+
+  candidates(glimpse: Glimpse): R[] {
+    return this.plain.candidates(glimpse);
+  }
+
+  candidateClauses(glimpse: Glimpse): R[] {
+    return this.clauses.isEmpty ? [] : this.clauses.candidates(glimpse, false);
+  }
+
+  private forget(rule: R): boolean {
+    const wasHeld = this.all.delete(rule);
+    if (wasHeld && resubmits(rule.flow.actions)) this.resubmitting--;
+    return wasHeld;
   }
 
   private spaceOf({ flow }: R): TupleSpace<R> {

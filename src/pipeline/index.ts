@@ -13,7 +13,7 @@ export { type Datapath, datapathOf, type Mirror } from './datapath.ts';
 export { type DumpAccount, traceDump } from './dump-trace.ts';
 export { evaluate } from './evaluate.ts';
 export { DROP_WORDS, type Fate, fateOf } from './fate.ts';
-export { FlowTable } from './flow-table.ts';
+export { FlowTable, resubmits } from './flow-table.ts';
 export * from './journey.ts';
 export { Packet } from './packet.ts';
 export { formatPacket, parsePacket } from './packet-text.ts';

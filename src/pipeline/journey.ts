@@ -16,8 +16,11 @@ export interface Jack {
 export interface Wiring<R extends Rule = Rule> {
   /** Nothing for a switch whose rules are not known. */
   datapath(dpid: Dpid): Datapath<R> | undefined;
-  /** The other end of a port's link; `down` if the link carries nothing, and nothing if the port has none. */
-  peer(jack: Jack): Jack | 'down' | undefined;
+  /**
+   * The other end of a port's link; `down` if the link carries nothing, and nothing if the port has none. `doubtful` if
+   * Weft cannot tell where the port leads.
+   */
+  peer(jack: Jack): Jack | 'down' | 'doubtful' | undefined;
 }
 
 /** One copy's way through one switch. `port` is the one that it came in by. */
@@ -40,14 +43,14 @@ export interface Journey<R extends Rule = Rule> {
   readonly hops: readonly Hop<R>[];
   /** The copies that leave by a port without a link. */
   readonly exits: readonly Departure<R>[];
-  /** The copies that are sent into a link that is down. */
+  /** The copies that are sent into a link that is down, or doubtful. */
   readonly stranded: readonly Departure<R>[];
   /** The copy that would come again to where it has been, or one too many in a storm. The walk ends there. */
   readonly loop?: Departure<R>;
 }
 
 /** A packet that changes on each round, as its TTL does, is in a loop once it has come to one port this often. */
-const MOST_VISITS = 8;
+export const MOST_VISITS = 8;
 const MOST_HOPS = 20_000;
 
 /**

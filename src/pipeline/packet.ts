@@ -1,61 +1,14 @@
-import { ALL_FIELDS, FIELDS, type Field, type FieldName, ones } from '../openflow/fields.ts';
-import { VLAN_PRESENT, widenPort } from '../openflow/match.ts';
+import { ALL_FIELDS, FIELDS, type Field, ones } from '../openflow/fields.ts';
+import { widenPort } from '../openflow/match.ts';
 import type { Match, Subfield } from '../openflow/model.ts';
-import { type Layout, layoutOf } from '../packet/layout.ts';
+import { pack, readNumber } from '../packet/bytes.ts';
+import { FIRST_TAG, type Layout, layoutOf } from '../packet/layout.ts';
 import { ETHERTYPE } from '../packet/numbers.ts';
-import { HEADER_FIELDS, readHeader, writeHeader } from './headers.ts';
+import { HEADER_FIELDS, isMpls, readHeader, spliced, tagBytes, writeHeader } from './headers.ts';
+import type { Subject } from './subject.ts';
+import { type Part, VIEWS } from './views.ts';
 
-/** A field that is another view of some other field's bits. */
-interface View {
-  read(packet: Packet): bigint;
-  write(packet: Packet, value: bigint): Packet;
-}
-
-/** `forced` bits of the whole field are set by any write. */
-function slice(field: Field, offset: number, bits: number, forced = 0n): View {
-  const [shift, mask] = [BigInt(offset), ones(bits) << BigInt(offset)];
-  return {
-    read: (packet) => packet.readBits({ field, offset, bits }),
-    write: (packet, value) => packet.with(field, ((value << shift) & mask) | forced, mask | forced),
-  };
-}
-
-function joined(wide: Field, index: number): View {
-  const count = wide.bytes / 4;
-  const registers = Array.from({ length: count }, (_, part) => FIELDS[`reg${index * count + part}` as FieldName]);
-  return {
-    read: (packet) => registers.reduce((value, register) => (value << 32n) | packet.read(register), 0n),
-    write: (packet, value) =>
-      registers.reduce((next, register, part) => next.with(register, value >> BigInt(32 * (count - 1 - part))), packet),
-  };
-}
-
-const inPort = slice(FIELDS.in_port, 0, 32);
-
-const VIEWS = new Map<Field, View>([
-  [FIELDS.vlan_vid, slice(FIELDS.vlan_tci, 0, 13)],
-  [FIELDS.vlan_pcp, slice(FIELDS.vlan_tci, 13, 3)],
-  [FIELDS.dl_vlan, slice(FIELDS.vlan_tci, 0, 12, VLAN_PRESENT)],
-  [FIELDS.dl_vlan_pcp, slice(FIELDS.vlan_tci, 13, 3, VLAN_PRESENT)],
-  [FIELDS.in_phy_port, inPort],
-  [
-    FIELDS.in_port_nxm,
-    {
-      read: (packet) => inPort.read(packet) & 0xffffn,
-      write: (packet, value) => inPort.write(packet, BigInt(widenPort(Number(value)))),
-    },
-  ],
-  [
-    FIELDS.nw_tos,
-    {
-      read: (packet) => packet.read(FIELDS.ip_dscp) << 2n,
-      write: (packet, value) => packet.with(FIELDS.ip_dscp, value >> 2n),
-    },
-  ],
-  ...Object.values(FIELDS).flatMap((field): [Field, View][] =>
-    /^x+reg/.test(field.name) ? [[field, joined(field, Number(field.name.at(-1)))]] : [],
-  ),
-]);
+const BOTTOM_OF_STACK = 0x100;
 
 /** Fields whose value we cannot work out, with the only frames that have them. */
 const UNREADABLE = new Map<Field, number | 'any'>([
@@ -77,7 +30,7 @@ export function isReadable(field: Field): boolean {
 }
 
 /** A frame with its pipeline fields. It never changes, so a trace can keep it as it was at every step. */
-export class Packet {
+export class Packet implements Subject<Packet> {
   private constructor(
     readonly bytes: Uint8Array,
     /** How many identical frames it stands for. */
@@ -105,7 +58,7 @@ export class Packet {
 
   read(field: Field): bigint {
     const slot = SLOTS[field.order] ?? -1;
-    if (slot < 0) return this.context.get(field) ?? VIEWS.get(field)?.read(this) ?? 0n;
+    if (slot < 0) return this.context.get(field) ?? this.readView(VIEWS.get(field));
     this.headers[slot] ??= readHeader(this.bytes, this.layout, field);
     return this.headers[slot];
   }
@@ -114,11 +67,35 @@ export class Packet {
     return (this.read(field) >> BigInt(offset)) & ones(bits);
   }
 
+  has(header: 'tag' | 'mpls' | 'ip' | 'fragment'): boolean {
+    const { layout } = this;
+    if (header === 'tag') return layout.tags > 0;
+    if (header === 'mpls') return isMpls(layout);
+    return (header === 'ip' ? layout.ip : layout.ip?.fragment) !== undefined;
+  }
+
+  is(field: Field, value: bigint): boolean {
+    return this.read(field) === value;
+  }
+
+  isAbove(field: Field, value: bigint): boolean {
+    return this.read(field) > value;
+  }
+
+  isLongerThan(length: number): boolean {
+    return this.bytes.length > length;
+  }
+
+  take(subfield: Subfield): bigint {
+    return this.readBits(subfield);
+  }
+
   with(field: Field, bits: bigint, mask: bigint = field.fullMask): Packet {
     const old = this.read(field);
     const value = mask === field.fullMask ? bits & mask : (old & ~mask) | (bits & mask);
+    if (field === FIELDS.in_port_nxm) return this.with(FIELDS.in_port, BigInt(widenPort(Number(value))));
     const view = VIEWS.get(field);
-    if (view) return view.write(this, value);
+    if (view) return view.reduce<Packet>((next, part) => next.withPart(part, value), this);
     if ((SLOTS[field.order] ?? -1) < 0) {
       const context = new Map<Field, bigint>();
       for (const [other, held] of this.context) context.set(other, held);
@@ -149,5 +126,45 @@ export class Packet {
 
   withCount(count: number): Packet {
     return new Packet(this.bytes, count, this.context, this.layout, this.headers);
+  }
+
+  decremented(field: Field): Packet {
+    return this.with(field, this.read(field) - 1n);
+  }
+
+  withTag(ethertype: number): Packet {
+    return this.withBytes(spliced(this.bytes, FIRST_TAG, 0, tagBytes(ethertype, 0)));
+  }
+
+  /** A first label is the explicit null of its IP version, and inherits the packet's class and TTL. */
+  withLabel(ethertype: number): Packet {
+    const { layout, bytes } = this;
+    const label = layout.ip?.version === 6 ? 2 : 0;
+    const trafficClass = Number(this.read(FIELDS.ip_dscp)) & 7;
+    const first = (label << 12) | (trafficClass << 9) | BOTTOM_OF_STACK | (Number(this.read(FIELDS.nw_ttl)) || 64);
+    const entry = isMpls(layout) ? (readNumber(bytes, layout.network, 4) & ~BOTTOM_OF_STACK) >>> 0 : first;
+    return this.retyped(0, pack([ethertype, 2], [entry, 4]));
+  }
+
+  withoutLabel(ethertype: number): Packet {
+    return this.retyped(4, pack([ethertype, 2]));
+  }
+
+  truncated(length: number): Packet {
+    return this.withBytes(this.bytes.subarray(0, length));
+  }
+
+  /** Replaces the ethertype, and `removed` bytes after it. */
+  private retyped(removed: number, added: Uint8Array): Packet {
+    return this.withBytes(spliced(this.bytes, this.layout.network - 2, 2 + removed, added));
+  }
+
+  private readView(parts: readonly Part[] | undefined): bigint {
+    return parts?.reduce((value, part) => value | (this.readBits(part) << BigInt(part.at)), 0n) ?? 0n;
+  }
+
+  private withPart({ field, offset, bits, at, forced = 0n }: Part, view: bigint): Packet {
+    const [value, mask] = [((view >> BigInt(at)) & ones(bits)) << BigInt(offset), ones(bits) << BigInt(offset)];
+    return this.with(field, value | forced, mask | forced);
   }
 }

@@ -2,13 +2,11 @@
 import { FIELDS, type Field, type FieldName } from '../openflow/fields.ts';
 import { VLAN_PRESENT } from '../openflow/match.ts';
 import type { Action, RewriteType } from '../openflow/model.ts';
-import { pack, readNumber } from '../packet/bytes.ts';
-import { FIRST_TAG } from '../packet/layout.ts';
-import { isMpls, spliced, tagBytes } from './headers.ts';
-import type { Packet } from './packet.ts';
+import type { Subject } from './subject.ts';
 
-export interface Rewritten {
-  readonly packet: Packet;
+export interface Rewritten<P> {
+  /** Nothing if Weft cannot tell what becomes of it. */
+  readonly packet: P | undefined;
   /** The fields that it may have changed. */
   readonly fields: readonly Field[];
 }
@@ -38,16 +36,15 @@ const TARGETS: Readonly<Record<RewriteType, readonly FieldName[]>> = {
 const PLAIN: ReadonlySet<string> = new Set(Object.keys(TARGETS));
 const TAG = [FIELDS.vlan_tci];
 const LABEL = [FIELDS.eth_type, FIELDS.mpls_label];
-const BOTTOM_OF_STACK = 0x100;
 
 export function isPlainRewrite(action: Action): action is Action & { type: RewriteType; value: bigint } {
   return PLAIN.has(action.type);
 }
 
 /** Nothing, if the action is not a rewrite. */
-export function rewrite(packet: Packet, action: Action): Rewritten | undefined {
+export function rewrite<P extends Subject<P>>(packet: P, action: Action): Rewritten<P> | undefined {
   if (isPlainRewrite(action)) {
-    if (action.type === 'set_vlan_vid' && packet.layout.tags === 0) return { packet, fields: [] };
+    if (action.type === 'set_vlan_vid' && !packet.has('tag')) return { packet, fields: [] };
     const fields = TARGETS[action.type].map((name) => FIELDS[name]);
     return { packet: fields.reduce((next, field) => next.with(field, action.value), packet), fields };
   }
@@ -57,7 +54,7 @@ export function rewrite(packet: Packet, action: Action): Rewritten | undefined {
     case 'load':
       return { packet: packet.withBits(action.to, action.value), fields: [action.to.field] };
     case 'move':
-      return { packet: packet.withBits(action.to, packet.readBits(action.from)), fields: [action.to.field] };
+      return { packet: packet.withBits(action.to, packet.take(action.from)), fields: [action.to.field] };
     case 'write_metadata':
       return { packet: packet.with(FIELDS.metadata, action.value, action.mask), fields: [FIELDS.metadata] };
     case 'delete_field':
@@ -65,31 +62,12 @@ export function rewrite(packet: Packet, action: Action): Rewritten | undefined {
     case 'pop_vlan':
       return { packet: packet.with(FIELDS.vlan_tci, 0n, VLAN_PRESENT), fields: TAG };
     case 'push_vlan':
-      return { packet: splice(packet, FIRST_TAG, 0, tagBytes(action.ethertype, 0)), fields: TAG };
+      return { packet: packet.withTag(action.ethertype), fields: TAG };
     case 'push_mpls':
-      return { packet: pushLabel(packet, action.ethertype), fields: LABEL };
+      return { packet: packet.withLabel(action.ethertype), fields: LABEL };
     case 'pop_mpls':
-      return { packet: isMpls(packet.layout) ? retype(packet, 4, pack([action.ethertype, 2])) : packet, fields: LABEL };
+      return { packet: packet.has('mpls') ? packet.withoutLabel(action.ethertype) : packet, fields: LABEL };
     default:
       return undefined;
   }
-}
-
-function splice(packet: Packet, start: number, removed: number, added: ArrayLike<number>): Packet {
-  return packet.withBytes(spliced(packet.bytes, start, removed, added));
-}
-
-/** Replaces the ethertype, and `removed` bytes after it. */
-function retype(packet: Packet, removed: number, added: Uint8Array): Packet {
-  return splice(packet, packet.layout.network - 2, 2 + removed, added);
-}
-
-/** A first label is the explicit null of its IP version, and inherits the packet's class and TTL. */
-function pushLabel(packet: Packet, ethertype: number): Packet {
-  const { layout, bytes } = packet;
-  const label = layout.ip?.version === 6 ? 2 : 0;
-  const trafficClass = Number(packet.read(FIELDS.ip_dscp)) & 7;
-  const first = (label << 12) | (trafficClass << 9) | BOTTOM_OF_STACK | (Number(packet.read(FIELDS.nw_ttl)) || 64);
-  const entry = isMpls(layout) ? (readNumber(bytes, layout.network, 4) & ~BOTTOM_OF_STACK) >>> 0 : first;
-  return retype(packet, 0, pack([ethertype, 2], [entry, 4]));
 }

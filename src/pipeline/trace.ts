@@ -39,20 +39,22 @@ export function changesOf(fields: readonly Field[], from: Packet, to: Packet): C
   return changes;
 }
 
-export interface Output {
+export interface Output<P = Packet> {
   readonly type: 'output';
   readonly port: number;
-  readonly packet: Packet;
+  readonly packet: P;
   readonly queue?: number;
   /** The port is sure, but `nat` may have changed the frame in a way that `packet` does not show. */
   readonly translated?: boolean;
+  /** The path of the mirror that makes this copy. */
+  readonly mirror?: string;
 }
 
 export const PACKET_IN_REASON = { noMatch: 0, action: 1 } as const;
 
-export interface ControllerOutput {
+export interface ControllerOutput<P = Packet> {
   readonly type: 'controller';
-  readonly packet: Packet;
+  readonly packet: P;
   /** One of `PACKET_IN_REASON`. */
   readonly reason: number;
   readonly maxLength?: number;
@@ -65,29 +67,29 @@ export type Unjudged = {
   readonly type: 'unjudged';
   /** What it would take to go on. */
   readonly needs?: 'state' | 'translation' | 'group' | 'ports' | 'learning';
-} & ({ readonly action: Action } | { readonly field: Field });
+} & ({ readonly action: Action } | { readonly field: Field } | { readonly mirror: string });
 
 /** `packet` is the packet as it reached that step. */
-export type Step<R extends Rule = Rule> =
-  | Output
-  | ControllerOutput
+export type Step<R extends Rule = Rule, P = Packet> =
+  | Output<P>
+  | ControllerOutput<P>
   | Unjudged
   | Readonly<
       | {
           type: 'table';
           table: number;
-          packet: Packet;
+          packet: P;
           rule?: R;
           /** Another rule that matches at the same priority. OpenFlow lets a switch take either. */
           tie?: R;
           /** The rules that together made up the conjunctive match that `rule` answers. */
           clauses?: readonly R[];
-          steps: readonly Step<R>[];
+          steps: readonly Step<R, P>[];
         }
       /** `candidates` are the buckets among which a select group chose. A real switch has its own hash. */
-      | { type: 'group'; group: Group; packet: Packet; candidates?: readonly number[]; steps: readonly Step<R>[] }
-      | { type: 'bucket'; group: Group; index: number; packet: Packet; steps: readonly Step<R>[] }
-      | { type: 'clone' | 'action_set'; steps: readonly Step<R>[] }
+      | { type: 'group'; group: Group; packet: P; candidates?: readonly number[]; steps: readonly Step<R, P>[] }
+      | { type: 'bucket'; group: Group; index: number; packet: P; steps: readonly Step<R, P>[] }
+      | { type: 'clone' | 'action_set'; steps: readonly Step<R, P>[] }
       /** With `table=`, a copy goes on in `steps`; `turn` counts such actions from 0, and `state` is the user's for it. */
       | {
           type: 'ct';
@@ -96,24 +98,24 @@ export type Step<R extends Rule = Rule> =
           turn?: number;
           state?: CtState;
           changes: readonly Change[];
-          steps: readonly Step<R>[];
+          steps: readonly Step<R, P>[];
         }
       | { type: 'rewrite'; action: Action; changes: readonly Change[] }
       /** An action that changes only the stack, the queue, the action set or the course of evaluation. */
       | { type: 'action'; action: Action }
-      | { type: 'meter'; meter: number; packet: Packet; passed: number }
-      | { type: 'drop'; reason: DropReason; packet: Packet; port?: number; group?: number }
+      | { type: 'meter'; meter: number; packet: P; passed: number }
+      | { type: 'drop'; reason: DropReason; packet: P; port?: number; group?: number }
     >;
 
-export interface Trace<R extends Rule = Rule> {
-  readonly steps: readonly Step<R>[];
+export interface Trace<R extends Rule = Rule, P = Packet> {
+  readonly steps: readonly Step<R, P>[];
   /** Every copy that leaves, in order. With `unjudged`, only those that left before it. */
-  readonly outputs: readonly (Output | ControllerOutput)[];
+  readonly outputs: readonly (Output<P> | ControllerOutput<P>)[];
   readonly unjudged?: Unjudged;
 }
 
 /** Visits every step, each before those inside it. */
-export function walk<R extends Rule>(steps: readonly Step<R>[], visit: (step: Step<R>) => void): void {
+export function walk<R extends Rule, P>(steps: readonly Step<R, P>[], visit: (step: Step<R, P>) => void): void {
   for (const step of steps) {
     visit(step);
     if ('steps' in step) walk(step.steps, visit);

@@ -4,10 +4,19 @@
  */
 import type { Field } from '../openflow/fields.ts';
 import { sameMatch } from '../openflow/match.ts';
-import type { Match } from '../openflow/model.ts';
+import type { Match, Term } from '../openflow/model.ts';
 import type { Rule } from './trace.ts';
 
 export type FieldReader = (field: Field) => bigint;
+
+/** A packet of which only some bits are known. */
+export interface Glimpse {
+  /** Whether all the bits that this term looks at are known. */
+  knows(term: Term): boolean;
+  read: FieldReader;
+  /** Whether the known bits leave it possible. */
+  allows(match: Match): boolean;
+}
 
 interface Shape<R> {
   readonly terms: Match;
@@ -123,6 +132,25 @@ export class TupleSpace<R extends Rule> {
       shape.ceiling > floor ? probe(shape, read).filter(isProbed) : [],
     );
     return rules.filter((rule) => rule.flow.priority > floor);
+  }
+
+  /** The rules that may match, the highest first, down to the priority of one that surely does. */
+  candidates(glimpse: Glimpse, stopsAtSure = true): R[] {
+    const found: R[] = [];
+    let floor = -1;
+    for (const shape of this.byCeiling()) {
+      if (shape.ceiling < floor) break;
+      const isKnown = shape.terms.every(glimpse.knows);
+      for (const rules of isKnown ? [probe(shape, glimpse.read)] : shape.rules.values()) {
+        for (const rule of rules) {
+          if (rule.flow.priority < floor || !(isKnown ? isProbed(rule) : glimpse.allows(rule.flow.match))) continue;
+          found.push(rule);
+          if (isKnown && stopsAtSure) floor = rule.flow.priority;
+        }
+      }
+    }
+    if (found.length < 2) return found;
+    return found.filter(({ flow }) => flow.priority >= floor).sort((a, b) => b.flow.priority - a.flow.priority);
   }
 
   private byCeiling(): readonly Shape<R>[] {

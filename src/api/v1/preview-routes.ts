@@ -2,6 +2,7 @@ import type { Controller } from '../../controller/controller.ts';
 import { parseDpid } from '../../openflow/addresses.ts';
 import { type Router, refuse } from './router.ts';
 import { outlookView, previewView } from './views/preview.ts';
+import { sweepView } from './views/sweep.ts';
 
 export function addPreviewRoutes(router: Router, controller: Controller): void {
   const { network, analyst } = controller;
@@ -20,4 +21,6 @@ export function addPreviewRoutes(router: Router, controller: Controller): void {
     };
     return outlookView(controller, supposed, await analyst.outlook(supposed, thorough ? 'thorough' : 'quick'));
   });
+
+  router.add('POST /what-if/each', ({ body }) => sweepView(controller, body.start));
 }

@@ -186,7 +186,7 @@ export class Survey {
 
   /** Traffic that gets through where it never should is not hidden under anything. */
   private behindGuard({ guard, state, switches, ends }: GuardStatus): Culprit | undefined {
-    if (guard.expect !== 'reaches' && state === 'broken') return undefined;
+    if (!['reaches', 'survives'].includes(guard.expect) && state === 'broken') return undefined;
     const { config, network } = this.parts;
     // A station is forgotten when its port goes down; it was at one of its tenant's ports.
     const places = ends.flatMap((id, index): Endpoint[] => {

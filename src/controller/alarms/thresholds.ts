@@ -1,9 +1,8 @@
 /** Ports whose load or errors stay above their threshold. */
-import { DEFAULT_THRESHOLDS } from '../../config/alarms.ts';
-import { readObject } from '../../config/tree.ts';
 import { type Endpoint, endpointKey, type Memory } from '../../fabric/network.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import type { Fault } from '../network/fault.ts';
+import { thresholdAt } from '../network/thresholds.ts';
 import type { Statistics } from '../observe/statistics.ts';
 import type { Switch } from '../switches/switch.ts';
 import { faultAt, type Surroundings } from './port-faults.ts';
@@ -90,18 +89,7 @@ export class Thresholds {
     this.excesses.delete(key);
   }
 
-  /** A link's alarm is one, so a threshold on either of its ports holds for an end that has none. */
   private limitAt(end: Endpoint, measure: Measure): number {
-    const { config, network } = this.parts;
-    const { setting } = MEASURES[measure];
-    const own = ({ dpid, port }: Endpoint): number | undefined =>
-      readObject(config, `switch:${dpid}`, 'port', String(port))?.[setting];
-    const link = network.linkAt(end);
-    return (
-      own(end) ??
-      (link && (own(link.a) ?? own(link.b))) ??
-      readObject(config, '', 'settings', 'network')?.[setting] ??
-      DEFAULT_THRESHOLDS[setting]
-    );
+    return thresholdAt(this.parts.config, this.parts.network, end, MEASURES[measure].setting);
   }
 }

@@ -1,5 +1,6 @@
 /** What switches hold, in the form that the evaluator reads. A datapath never changes once it is handed out. */
-import type { Flow } from '../../openflow/model.ts';
+import { REPORT_TABLE, WATCH_TABLE } from '../../fabric/tables.ts';
+import { type Flow, PORT } from '../../openflow/model.ts';
 import { flowOfKey, idOfKey, listOfKey, type Rule } from '../../openflow/rule.ts';
 import { type Datapath, FlowTable } from '../../pipeline/index.ts';
 import { atOnce, type Steps } from '../../runtime/steps.ts';
@@ -26,6 +27,22 @@ export class Datapaths {
   /** Work that has begun, and that whoever needs its result finishes. */
   private readonly indexing = new WeakMap<Switch, Steps>();
 
+  /** The keys that have been written or read anew, and are not indexed yet. */
+  private readonly unindexed = new WeakMap<Switch, Set<string>>();
+
+  /** `tell` hears of each change on a switch that a packet has come to, at the latest when `catchUp` is called. */
+  constructor(private readonly tell: (target: Switch, keys: ReadonlySet<string>) => void) {}
+
+  catchUp(target: Switch): void {
+    const { touched } = target.holdings;
+    if (!touched?.size) return;
+    target.holdings.touched = new Set();
+    const unindexed = this.unindexed.get(target) ?? new Set();
+    for (const key of touched) unindexed.add(key);
+    this.unindexed.set(target, unindexed);
+    this.tell(target, touched);
+  }
+
   /** Nothing for a switch whose rules have never been read. */
   of(target: Switch): HeldDatapath | undefined {
     const { holdings, ports } = target;
@@ -33,7 +50,8 @@ export class Datapaths {
     atOnce(this.index(target));
     const tables = this.indexed.get(target) ?? new Map();
     const groups = new Map(Array.from(holdings.groups.values(), (rule) => [rule.group.id, rule]));
-    return { tables, groups, ports: new Map(ports), missToController: target.profile.version < MISS_DROPS_SINCE };
+    const missToController = target.profile.version < MISS_DROPS_SINCE;
+    return { tables, groups, ports: new Map(ports), missToController, reportsFrom: reportsFrom(tables) };
   }
 
   /** Does ahead what `of` would do in one go. */
@@ -46,11 +64,13 @@ export class Datapaths {
 
   private *takeIn(target: Switch): Steps {
     const { holdings } = target;
-    const flows = Array.from(
-      holdings.touched ?? holdings.flows.keys(),
-      (key) => [key, holdings.flows.get(key)?.flow] as const,
+    this.catchUp(target);
+    const keys = holdings.touched ? (this.unindexed.get(target) ?? []) : holdings.flows.keys();
+    const flows = [...keys].flatMap((key) =>
+      listOfKey(key) === 'flows' ? [[key, holdings.flows.get(key)?.flow] as const] : [],
     );
-    holdings.touched = new Set();
+    holdings.touched ??= new Set();
+    this.unindexed.delete(target);
     try {
       this.indexed.set(target, yield* withFlows(this.indexed.get(target) ?? new Map(), flows));
     } finally {
@@ -67,7 +87,31 @@ export function* rewritten(datapath: HeldDatapath, rewrites: Rewrites): Steps<He
     else if (rule?.list === 'groups') groups.set(rule.group.id, rule);
     else if (listOfKey(key) === 'groups') groups.delete(idOfKey(key));
   }
-  return { ...datapath, groups, tables: yield* withFlows(datapath.tables, flows) };
+  const tables = yield* withFlows(datapath.tables, flows);
+  return { ...datapath, groups, tables, reportsFrom: reportsFrom(tables) };
+}
+
+/** Whether a flow at the end of Weft's pipeline does no more than Weft's own do there. */
+export function onlyReports({ table, actions }: Flow): boolean {
+  return (
+    table >= WATCH_TABLE &&
+    actions.every(
+      (one) => ['goto_table', 'meter'].includes(one.type) || ('port' in one && one.port === PORT.CONTROLLER),
+    )
+  );
+}
+
+const reporting = new WeakMap<FlowTable<HeldFlow>, boolean>();
+
+function reportsFrom(tables: Tables): number | undefined {
+  const last = [WATCH_TABLE, REPORT_TABLE, REPORT_TABLE + 1].flatMap((number) => tables.get(number) ?? []);
+  for (const table of last)
+    if (!reporting.has(table))
+      reporting.set(
+        table,
+        [...table.rules()].every(({ flow }) => onlyReports(flow)),
+      );
+  return last.every((table) => reporting.get(table)) ? WATCH_TABLE : undefined;
 }
 
 /** Copies only the tables that change. */

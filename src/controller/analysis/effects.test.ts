@@ -171,11 +171,11 @@ test('a rule that was added by hand a moment ago counts', async () => {
   expect(pairsOf(effect, 'cut')).toHaveLength(4);
 });
 
-test("a preview says that it has no stations to try, and that it does not judge a slice's guest", async () => {
-  const rig = await Rig.start({ ...ring(3), stations: [] });
-  const { effect } = await preview(rig, add('slice:lab', { controller: 'tcp:127.0.0.1:9', disabled: true }));
+test('a preview says that it has no stations to try, and names the ports whose traffic it cannot follow', async () => {
+  const rig = await Rig.start(ring(3));
+  const { effect } = await preview(rig, add(flowsOf(1), 'priority=99,in_port=1,actions=output:2'));
   expect(effect?.checked[0]).toBe('No traffic: Weft has learned no pair of stations.');
-  expect(effect?.unchecked).toContain("What happens to the rules and the traffic of slices' guests.");
+  expect(effect?.unjudged).toEqual(["The traffic of s1 eth1, which is no tenant's and would go another way."]);
 });
 
 test('a preview while a change of the same tenant lands shows only its own effect', async () => {

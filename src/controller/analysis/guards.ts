@@ -1,17 +1,18 @@
-/** Holds jobs to the guards, and watches the guards between jobs. */
-import { JobError } from '../../config/errors.ts';
+/** Watches the guards between jobs, and finds what a job or a failure would do to them. */
 import { type Guard, statementOf } from '../../config/guards.ts';
-import type { Job, Violation } from '../../config/job.ts';
 import { type Config, listObjects } from '../../config/tree.ts';
 import type { Memory } from '../../fabric/network.ts';
-import { formatMac, parseMac } from '../../openflow/addresses.ts';
-import { atOnce, each, type Steps } from '../../runtime/steps.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import { inTurns, type Steps } from '../../runtime/steps.ts';
 import { type Fault, fault } from '../network/fault.ts';
-import { Footprint } from '../plan/footprint.ts';
-import type { Plan } from '../plan/plan.ts';
-import { type Future, foresee, type Supposition } from './future.ts';
-import type { Talker } from './traffic.ts';
-import { judge, undecided, type Verdict } from './verdict.ts';
+import { type Basis, Changes } from './changes.ts';
+import type { Future, Supposition } from './future.ts';
+import { GuardReport } from './guard-report.ts';
+import { GuardedStations } from './guarded-stations.ts';
+import { type Escapes, isolationOf, type Source, sourceKey } from './isolation-proof.ts';
+import type { Proof, Proofs } from './proofs.ts';
+import { Prover } from './prover.ts';
+import { undecided, type Verdict } from './verdict.ts';
 import { presentWorld, type World, type WorldParts } from './world.ts';
 
 export interface GuardStatus extends Verdict {
@@ -21,53 +22,72 @@ export interface GuardStatus extends Verdict {
   readonly ends: readonly [from: number | undefined, to: number | undefined];
 }
 
-export interface GuardReport {
-  readonly checked: number;
-  /** How many would not hold afterwards, whether or not they do now. */
-  failing: number;
-  readonly violations: Violation[];
-  readonly warnings: string[];
-  /** The guards that the change bears on, and the switches that their verdicts rest on, before and after. */
-  readonly footprint: Footprint;
+interface GuardParts extends WorldParts {
+  readonly config: Config;
+  readonly facts: Memory;
+  readonly clock: Clock;
+  readonly proofs: Proofs;
 }
 
-type StoredTalker = Omit<Talker, 'mac'> & { readonly mac: string };
-
-const GUARDS_PER_TICK = 5;
-const GUARD_FIRST = 'The guard counts until this job has landed, so change or delete it first, in a job of its own';
-
-declare module '../../fabric/network.ts' {
-  interface FactKinds {
-    'guarded station': StoredTalker;
-  }
+/** What is proved of the network as it is. Isolation is proved for each source of frames, and not for each guard. */
+interface Findings {
+  readonly guards: Map<Guard, Proof<Verdict>>;
+  readonly sources: Map<string, Proof<Escapes>>;
 }
+
+/** A new guard is proved as soon as it is asked for, if that takes no more steps than this. */
+const STEPS_AT_ONCE = 1500;
+const UNPROVED = 'it has yet to be proved';
+
+const isOfIsolation = ({ expect }: Guard): boolean => expect === 'isolated';
 
 export class Guards {
   /** Rises when a guard's status changes. */
   version = 0;
-  /** A station is forgotten when it falls silent or its port goes down; its guards go on from where it was last. */
-  private readonly lastSeen: Map<string, StoredTalker>;
+  private readonly parts: GuardParts & { readonly stations: GuardedStations };
   private readonly statuses = new Map<string, GuardStatus & { readonly steady: boolean }>();
-  private saved = { revision: -1, guards: new Map<string, Guard>() };
-  private turn = 0;
+  private saved = { isStale: true, guards: new Map<string, Guard>(), hasIsolation: false };
+  private isWatching = false;
+  /** What the statuses were last made from, and whether all were the same then as the time before. */
+  private watched = { from: '', isSteady: false };
 
-  constructor(private readonly parts: WorldParts & { readonly config: Config; readonly facts: Memory }) {
-    this.lastSeen = parts.facts.recall('guarded station');
+  constructor(parts: GuardParts) {
+    this.parts = { ...parts, stations: new GuardedStations(parts) };
+    parts.config.listeners.add((changes) => {
+      this.saved.isStale ||= changes.some(({ name }) => name.startsWith('guard:'));
+    });
   }
 
-  /** As last checked; a new or changed guard is checked now. */
+  /** As last checked. */
   current(): GuardStatus[] {
     const guards = [...this.inForce()];
-    this.watch(guards.filter(([name, guard]) => this.statuses.get(name)?.guard !== guard));
+    const fresh = new Map(guards.filter(([name]) => !this.statuses.has(name)));
+    const steps = fresh.size > 0 ? this.watch(fresh) : undefined;
+    for (let left = STEPS_AT_ONCE; steps && !steps.next().done; left--) if (left === 0) steps.return();
+    for (const [name, guard] of fresh) if (!this.statuses.has(name)) this.show(name, guard, undecided(UNPROVED));
     return guards.flatMap(([name]) => this.statuses.get(name) ?? []);
   }
 
-  /** Checks a few, in turn. */
-  tick(): void {
-    const guards = [...this.inForce()];
-    if (this.turn >= guards.length) this.turn = 0;
-    this.watch(guards.slice(this.turn, this.turn + GUARDS_PER_TICK));
-    this.turn += GUARDS_PER_TICK;
+  /** Proves again what has changed. */
+  async tick(): Promise<void> {
+    const { proofs, network, clock } = this.parts;
+    const guards = this.inForce();
+    if (this.isWatching || guards.size === 0) return;
+    proofs.refresh();
+    const from = `${proofs.version} ${network.version} ${this.version}`;
+    if (from === this.watched.from && this.watched.isSteady) return;
+    this.isWatching = true;
+    try {
+      await inTurns(clock, this.watch(guards));
+    } finally {
+      this.isWatching = false;
+    }
+    const isProved = [...guards.values()].every((guard) => isOfIsolation(guard) || proofs.get(guard));
+    const isSurveyed = this.sourcesIn(presentWorld(this.parts)).every((source) => proofs.get(sourceKey(source)));
+    this.watched = {
+      from,
+      isSteady: isProved && isSurveyed && [...this.statuses.values()].every(({ steady }) => steady),
+    };
   }
 
   /** A guard must fail twice in a row, since switches do not all take a change at the same moment. */
@@ -84,175 +104,153 @@ export class Guards {
     return this.inForce().size > 0;
   }
 
-  /** Throws if the jobs, which are about to land together, would break a guard and do not all override it. */
-  enforce(batch: readonly { readonly job: Job; readonly plan: Plan }[], report: GuardReport): void {
-    const { violations, warnings, failing } = report;
-    const [alone, other] = batch;
-    // One job could mend what the next breaks again; and one that is undone could have hidden what another breaks.
-    if (other && (failing + warnings.length > 0 || batch.some(({ job }) => job.confirmation)))
-      throw new JobError('', 'each job is checked alone', 'guard');
-    alone?.plan.warnings.push(...warnings);
-    const [first] = violations;
-    if (!alone || !first) return;
-    alone.job.violations = violations;
-    if (alone.job.override) return;
-    const others = violations.length > 1 ? ` ${violations.length - 1} more would break too.` : '';
-    throw new JobError(`guard:${first.guard}`, `${first.reason}. Trace: ${first.trace.join('; ')}.${others}`, 'guard');
+  /** Whether a future differs in anything that a guard's proof rests on. */
+  *concern(present: World, future: Future): Steps<boolean> {
+    if (!this.areInForce) return false;
+    const { guards, sources } = yield* this.prove(this.inForce());
+    const changes = Changes.of(present, future);
+    return [...guards.values(), ...sources.values()].some((proof) => changes.canAlter(proof));
   }
 
   /** A guard that the same job changes or deletes still counts; one that fails already stops nothing. */
-  *check(supposed: Supposition, foreseen?: Future): Steps<GuardReport> {
+  *check(present: World, supposed: Supposition, future: Future, earlier?: GuardReport): Steps<GuardReport> {
     const saved = this.inForce();
-    const present = presentWorld(this.parts);
-    const coming = listObjects(supposed.plans?.at(-1)?.draft ?? this.parts.config, '', 'guard');
-    const added = [...coming].filter(([name, guard]) => saved.get(name) !== guard);
-    const silent = this.silentEnds([...saved, ...added]);
-    const after =
-      foreseen && silent.length === 0 ? foreseen : yield* foresee(this.parts, present, { ...supposed, silent });
-    const footprint = new Footprint();
-    const report: GuardReport = { checked: saved.size, failing: 0, violations: [], warnings: [], footprint };
-    const changed = new Set([
-      ...(supposed.prepared?.touches ?? []),
-      ...(supposed.plans ?? []).flatMap((plan) => [...plan.footprint().writes]),
-      ...[...after.altered, ...after.generated.keys()].map((dpid) => `switch:${dpid}`),
-    ]);
-    let before: World | undefined;
-    yield* each('checking guards', saved, ([name, guard]) => {
-      const used = new Set(endsOf(guard).map(([vtn]) => `vtn:${vtn}`));
-      const { state, reason, trace } = this.verdictOn(guard, noting(after.world, used), after);
-      const isConcerned = [...used].some((path) => changed.has(path));
-      if (state === 'holds' && !isConcerned) return;
-      before ??= this.withSilent(present, silent);
-      const old = this.verdictOn(guard, noting(before, used)).state;
-      if (isConcerned) for (const path of used) footprint.write(`guard:${name}`).reads.add(path);
-      if (state === 'holds') return;
-      report.failing++;
-      if (old === state && trace.length === 0) report.warnings.push(`guard:${name} was not checked: ${reason}`);
-      if (old === 'broken' || old === state) return;
-      const words = state === 'broken' ? 'would no longer hold' : 'could no longer be checked';
-      const advice = coming.get(name) === guard ? '' : `. ${GUARD_FIRST}`;
-      report.violations.push({ guard: name, reason: `'${statementOf(guard)}' ${words}: ${reason}${advice}`, trace });
-    });
-    yield* each('checking guards', added, ([name, guard]) => {
-      const { state, reason } = this.verdictOn(guard, noting(after.world, footprint.reads), after);
-      if (state !== 'holds')
-        report.warnings.push(
-          `guard:${name} ${state === 'broken' ? 'does not hold' : 'cannot be checked yet'}: ${reason}`,
-        );
-    });
+    const isEdited = supposed.plans?.some((plan) => plan.objectChanges().some(({ name }) => name.startsWith('guard:')));
+    const coming = isEdited ? listObjects(future.config, '', 'guard') : saved;
+    const added = isEdited ? [...coming].filter(([name, guard]) => saved.get(name) !== guard) : [];
+    const report = new GuardReport(saved.size, future, earlier);
+    if (saved.size + added.length === 0) return report;
+    const before = yield* this.prove(saved);
+    const changes = Changes.of(present, future);
+    const prover = new Prover(this.parts, present, supposed, future);
+
+    const needsSources = this.saved.hasIsolation || added.some(([, guard]) => isOfIsolation(guard));
+    const [after, bases] = [new Map<string, Proof<Escapes>>(), [] as Basis[]];
+    for (const source of needsSources ? this.sourcesIn(future.world, true) : []) {
+      const old = before.sources.get(sourceKey(source));
+      const proof = old && !changes.canAlter(old) ? old : yield* prover.source(source);
+      after.set(sourceKey(source), proof);
+      if (proof !== old) bases.push(proof, ...(old ? [old] : []));
+    }
+    const [wereWrong, areWrong] = [troublesIn(before.sources), troublesIn(after)];
+
+    for (const [done, [name, guard]] of [...saved, ...added].entries()) {
+      const old = before.guards.get(guard);
+      const isNew = done >= saved.size;
+      const isDropped = coming.get(name) !== guard;
+      if (isOfIsolation(guard)) {
+        const was = isNew ? undefined : isolationOf(present, guard.vtn, wereWrong);
+        const is = isolationOf(future.world, guard.vtn, areWrong);
+        report.add({ name, guard, isDropped, was, is, changed: bases, kept: [...after.values()] });
+      } else if (old && !changes.canAlter(old)) {
+        report.add({ name, guard, isDropped, was: old.result, is: old.result, changed: [], kept: [old] });
+      } else {
+        yield { step: 'checking guards', done, total: saved.size + added.length };
+        const proof = yield* prover.guard(guard);
+        const changed = old ? [old, proof] : [proof];
+        report.add({ name, guard, isDropped, was: old?.result, is: proof.result, changed, kept: [proof] });
+      }
+    }
     return report;
   }
 
   private inForce(): ReadonlyMap<string, Guard> {
-    const { config, facts } = this.parts;
-    if (this.saved.revision === config.revision) return this.saved.guards;
+    const { config, stations, proofs } = this.parts;
+    if (!this.saved.isStale) return this.saved.guards;
     const guards = listObjects(config, '', 'guard');
-    this.saved = { revision: config.revision, guards };
+    const all = new Set<unknown>(guards.values());
+    const hasIsolation = [...guards.values()].some(isOfIsolation);
+    this.saved = { isStale: false, guards, hasIsolation };
     for (const [name, { guard }] of this.statuses) if (guards.get(name) !== guard) this.statuses.delete(name);
-    const named = new Set([...guards.values()].flatMap((guard) => endsOf(guard).map((end) => end.join(' '))));
-    for (const key of this.lastSeen.keys()) {
-      if (!named.has(key) && this.lastSeen.delete(key)) facts.remember('guarded station', key, undefined);
-    }
+    stations.keepOnlyFor(guards.values());
+    proofs.forget((key) => (typeof key === 'string' ? hasIsolation : all.has(key)));
+    this.watched.isSteady = false;
     return guards;
   }
 
-  private watch(guards: readonly (readonly [string, Guard])[]): void {
-    const { network } = this.parts;
-    if (guards.length === 0) return;
-    const world = this.withSilent(presentWorld(this.parts), this.silentEnds(guards));
-    for (const [name, guard] of guards) {
-      let verdict = this.verdictOn(guard, world);
-      const unready = verdict.switches
-        .flatMap((dpid) => network.switches.get(dpid) ?? [])
-        .find(({ synced }) => !synced);
-      if (unready?.awaited || unready?.connected)
-        verdict = undecided(`${world.switchName(unready.dpid)} has yet to be read`);
-      else if (unready && verdict.state === 'holds' && guard.expect === 'reaches')
-        verdict = { ...verdict, state: 'unknown', reason: `${world.switchName(unready.dpid)} is away` };
-      const [from, to] = endsOf(guard).map(([vtn, address]) => this.find(vtn, address)?.id);
-      const old = this.statuses.get(name);
-      const status = { ...verdict, name, guard, ends: [from, to] as const, steady: old?.state === verdict.state };
-      if (JSON.stringify(old) !== JSON.stringify(status)) this.version++;
-      this.statuses.set(name, status);
-    }
+  private sourcesIn({ fabric }: World, isWanted = this.saved.hasIsolation): Source[] {
+    if (!isWanted) return [];
+    const tenants = Array.from(fabric.policies().keys(), (vtn) => ({ vtn }));
+    return [...tenants, ...Array.from(this.parts.network.switches.keys(), (dpid) => ({ dpid }))];
   }
 
-  private verdictOn(guard: Guard, world: World, future?: Future): Verdict {
-    const ends: Talker[] = [];
-    for (const [vtn, address] of endsOf(guard)) {
-      const station = this.locate(vtn, address);
-      if (!station) return undecided(`no station ${address} has been seen in ${vtn}`);
-      ends.push(future?.placeOf(station) ?? station);
-    }
-    const [from, to] = ends;
-    if (!from || !to || from.id === to.id) return undecided('both ends are one station');
-    return judge(world, guard, from, to);
-  }
-
-  private withSilent(present: World, silent: readonly Talker[]): World {
-    return silent.length > 0 ? atOnce(foresee(this.parts, present, { silent })).world : present;
-  }
-
-  /** Each with all its addresses, since it takes the place of what the compiler knows of that station. */
-  private silentEnds(guards: readonly (readonly [string, Guard])[]): Talker[] {
-    const silent = new Map<number, Talker>();
-    for (const [vtn, address] of guards.flatMap(([, guard]) => endsOf(guard))) {
-      const [end, station] = [this.locate(vtn, address), this.find(vtn, address)];
-      if (!end || (station && end.addresses.every((one) => station.addresses.includes(one)))) continue;
-      const { addresses = [] } = silent.get(end.id) ?? this.parts.network.stations.byId.get(end.id) ?? {};
-      silent.set(end.id, { ...end, addresses: [...new Set([...addresses, ...end.addresses])] });
-    }
-    return [...silent.values()];
-  }
-
-  /** An end that is named by an IP address speaks with that one alone; any other with its newest first. */
-  private locate(vtn: string, address: string): Talker | undefined {
-    const key = `${vtn} ${address}`;
-    const last = this.lastSeen.get(key);
-    // A station that was forgotten may be back, elsewhere too, and not have used that address again yet.
-    const station = this.find(vtn, address) ?? (last && this.find(vtn, formatMac(BigInt(last.mac))));
-    if (!station) return last && { ...last, mac: BigInt(last.mac) };
-    const { id, mac, dpid, port, vlan } = station;
-    const own = station.addresses.length > 0 ? station.addresses.toReversed() : (last?.addresses ?? []);
-    const seen = {
-      id,
-      mac: String(mac),
-      dpid,
-      port,
-      vlan,
-      addresses: parseMac(address) === undefined ? [address] : own,
+  /** Only what has changed since it was last proved is proved again. */
+  private *prove(guards: ReadonlyMap<string, Guard>): Steps<Findings> {
+    const { parts } = this;
+    const { proofs } = parts;
+    proofs.refresh();
+    const present = presentWorld(parts);
+    const findings: Findings = { guards: new Map(), sources: new Map() };
+    const open: [key: unknown, work: (prover: Prover) => Steps<Proof<unknown>>][] = [];
+    const into = (key: unknown): Map<unknown, Proof<unknown>> =>
+      typeof key === 'string' ? findings.sources : findings.guards;
+    const need = (key: unknown, work: (prover: Prover) => Steps<Proof<unknown>>): void => {
+      const kept = proofs.get(key);
+      if (kept) into(key).set(key, kept);
+      else open.push([key, work]);
     };
-    if (JSON.stringify(seen) !== JSON.stringify(last)) this.parts.facts.remember('guarded station', key, seen);
-    this.lastSeen.set(key, seen);
-    return { ...seen, mac };
-  }
-
-  private find(vtn: string, address: string): Talker | undefined {
-    const { network, fabric } = this.parts;
-    const mac = parseMac(address);
-    for (const bridge of fabric.tenant(vtn)?.bridges.keys() ?? []) {
-      const station =
-        mac === undefined ? network.stations.withAddress(bridge, address) : network.stations.find(bridge, mac);
-      if (station) return station;
+    let hasIsolation = false;
+    for (const guard of guards.values()) {
+      if (isOfIsolation(guard)) hasIsolation = true;
+      else need(guard, (prover) => prover.guard(guard));
     }
-    return undefined;
+    for (const source of this.sourcesIn(present, hasIsolation))
+      need(sourceKey(source), (prover) => prover.source(source));
+    if (open.length === 0) return findings;
+    return yield* proofs.during(function* (keep) {
+      const prover = new Prover(parts, present);
+      for (const [done, [key, work]] of open.entries()) {
+        yield { step: 'checking guards', done, total: open.length };
+        const proof = yield* work(prover);
+        into(key).set(key, proof);
+        keep(key, proof);
+      }
+      return findings;
+    });
+  }
+
+  private *watch(guards: ReadonlyMap<string, Guard>): Steps {
+    const findings = yield* this.prove(guards);
+    const world = presentWorld(this.parts);
+    const troubles = troublesIn(findings.sources);
+    const { network } = this.parts;
+    const unready = [...network.switches.values()].filter(({ synced }) => !synced);
+    for (const [name, guard] of guards) {
+      if (this.inForce().get(name) !== guard) continue;
+      const proof = findings.guards.get(guard);
+      let verdict = proof?.result ?? isolationOf(world, guard.vtn, troubles);
+      const met = unready.filter(({ dpid }) => proof?.grounds.hasSwitch(dpid) ?? true);
+      const isOnWay = ({ dpid }: { dpid: string }): boolean => verdict.switches.includes(dpid);
+      const due = met.find((one) => (one.awaited || one.connected) && (verdict.state === 'holds' || isOnWay(one)));
+      const away = met.find(isOnWay) ?? met[0];
+      if (due) verdict = undecided(`${world.switchName(due.dpid)} has yet to be read`);
+      else if (away && verdict.state === 'holds') {
+        const reason = `${world.switchName(away.dpid)} is away`;
+        const mustCarry = guard.expect !== 'never' && isOnWay(away);
+        const exception = [verdict.exception, `${reason}, and its rules are as they were last read`]
+          .filter(Boolean)
+          .join('. ');
+        verdict = mustCarry ? { ...verdict, state: 'unknown', reason } : { ...verdict, exception };
+      }
+      this.show(name, guard, verdict);
+    }
+  }
+
+  private show(name: string, guard: Guard, verdict: Verdict): void {
+    const { stations } = this.parts;
+    const ends = [
+      stations.find(guard.vtn, guard.from)?.id,
+      stations.find(guard.to_vtn ?? guard.vtn, guard.to)?.id,
+    ] as const;
+    const old = this.statuses.get(name);
+    const status = { ...verdict, name, guard, ends, steady: old?.state === verdict.state };
+    if (JSON.stringify(old) !== JSON.stringify(status)) this.version++;
+    this.statuses.set(name, status);
   }
 }
 
-/** The same world, which adds to `paths` each switch that a packet comes to. */
-function noting(world: World, paths: Set<string>): World {
-  return {
-    ...world,
-    datapath(dpid) {
-      paths.add(`switch:${dpid}`);
-      return world.datapath(dpid);
-    },
-  };
-}
-
-function endsOf({ vtn, from, to_vtn = vtn, to }: Guard): [vtn: string, address: string][] {
-  return [
-    [vtn, from],
-    [to_vtn, to],
-  ];
+function troublesIn(sources: Findings['sources']): Map<string, Escapes> {
+  const troubles = new Map<string, Escapes>();
+  for (const [key, { result }] of sources) if (result.leaks.size + result.doubts.size > 0) troubles.set(key, result);
+  return troubles;
 }

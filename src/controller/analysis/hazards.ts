@@ -1,24 +1,41 @@
-/** Loops, and leaks between tenants, that a change would bring about. */
-import type { Endpoint } from '../../fabric/network.ts';
-import { ALL_FIELDS, FIELDS } from '../../openflow/fields.ts';
-import { canonicalMatch, matchOf, termOf } from '../../openflow/match.ts';
-import { type Dpid, type Match, PORT } from '../../openflow/model.ts';
-import { referencesOf } from '../../openflow/rule.ts';
-import { formatMatch } from '../../openflow/text/index.ts';
-import { BROADCAST_MAC, ETHERTYPE } from '../../packet/index.ts';
-import { isUp } from '../../pipeline/datapath.ts';
-import { type Journey, type Packet, specimenOf, wayTo } from '../../pipeline/index.ts';
-import { misfitOf } from '../../pipeline/specimen.ts';
-import { vlanOf } from './delivery.ts';
+/** Loops, and leaks between tenants, that a change would bring about, for any frame from any port. */
+import type { Witness } from '../../config/job.ts';
+import { isGenerated } from '../../fabric/layout.ts';
+import { type Endpoint, endpointKey } from '../../fabric/network.ts';
+import { ENTRY_TABLE } from '../../fabric/tables.ts';
+import { termOf } from '../../openflow/match.ts';
+import type { Dpid, Flow, Match } from '../../openflow/model.ts';
+import type { Rule } from '../../openflow/rule.ts';
+import { resubmits } from '../../pipeline/index.ts';
+import {
+  Crossing,
+  Effort,
+  type Flock,
+  NONE,
+  noFindings,
+  type PacketSet,
+  Space,
+  type Spread,
+  spread,
+  TooHard,
+  type Walked,
+} from '../../pipeline/proof/index.ts';
+import type { Steps } from '../../runtime/steps.ts';
+import { blameForDoubt } from './blame.ts';
+import type { HeldFlow } from './datapaths.ts';
+import {
+  type Entrance,
+  entering,
+  entrancesOfTenant,
+  onVlan,
+  roundOf,
+  strangersAt,
+  strayEntrances,
+  witnessFrom,
+} from './entrances.ts';
+import { diverts, foreignRulesOf, isReport } from './foreign-rules.ts';
 import type { Future } from './future.ts';
-import type { Scope } from './scope.ts';
-import type { World, WorldParts } from './world.ts';
-
-/** A packet that shows it, in flow syntax, and the switch that it enters by. */
-interface Witness {
-  readonly dpid: Dpid;
-  readonly packet: string;
-}
+import { livePorts, placeName, type World, type WorldParts } from './world.ts';
 
 export interface Loop extends Witness {
   readonly switches: Dpid[];
@@ -30,122 +47,256 @@ export interface Leak extends Witness {
   readonly exit: Endpoint;
 }
 
-export interface Specimen {
-  readonly dpid: Dpid;
-  readonly match: Match;
+export interface Hazards {
+  readonly loops: Loop[];
+  readonly leaks: Leak[];
+  /** What frames would newly come to that Weft cannot judge. */
+  readonly doubts: string[];
+  /** The ports whose frames of no tenant would go elsewhere than now. */
+  readonly strays: Endpoint[];
+  /** The effort did not last for all. */
+  readonly isPartial: boolean;
 }
 
-const PORTS_PER_FLOW = 8;
-const STRANGER = 0x02ff_ffff_fffen;
-const NOBODY = 0x02ff_ffff_fffdn;
-const SHOWN = ['in_port', 'vlan_tci', 'eth_src', 'eth_dst', 'eth_type', 'nw_proto', 'nw_ttl', 'ip_dscp'] as const;
-const SHOWN_IF_SET = /^((ip|ipv6|tcp|udp)_(src|dst)|icmp(v6)?_(type|code)|arp_(op|spa|tpa))$/;
+/** With more changed flows on a switch, all its frames are tried at once, and not each flow's in turn. */
+const FEW_FLOWS = 64;
 
-export class Hazards {
-  readonly loops = new Map<string, Loop>();
-  readonly leaks = new Map<string, Leak>();
+type Outputs = ReadonlyMap<number, readonly Flock[]>;
 
+export class HazardSearch {
+  private readonly loops = new Map<string, Loop>();
+  private readonly leaks = new Map<string, Leak>();
+  private readonly doubts = new Set<string>();
+  private readonly strays = new Map<string, Endpoint>();
+  private readonly after: World;
+  private readonly effort: Effort;
+  private space?: Space;
+  /** Frames that come by a link would newly leave by a tenant's port, so it matters whose they can be. */
+  private needsAllTenants = false;
+
+  /** A job has no use for `strays`, and so is spared the work where it can make no hazard. */
   constructor(
+    private readonly parts: WorldParts,
     private readonly before: World,
-    private readonly after: World,
-  ) {}
+    private readonly future: Future,
+    allowance: number,
+    private readonly findsStrays = true,
+  ) {
+    this.after = future.world;
+    this.effort = new Effort(allowance);
+  }
 
-  /** Takes one packet's way before and after the change. */
-  compare(before: Journey, after: Journey, match?: Match): void {
-    const [first] = after.hops;
-    if (!first) return;
-    const witness = (): Witness => ({ dpid: first.dpid, packet: formatMatch(match ?? headersOf(first.packet)) });
-    if (after.loop && !before.loop) {
-      const way = wayTo(after.loop.hop);
-      const again = this.after.peer(after.loop);
-      const start = way.findLastIndex(
-        (hop) => typeof again === 'object' && hop.dpid === again.dpid && hop.port === again.port,
-      );
-      const switches = way.slice(Math.max(0, start)).map(({ dpid }) => dpid);
-      const key = switches.toSorted().join();
-      if (!this.loops.has(key)) this.loops.set(key, { ...witness(), switches });
+  *run(): Steps<Hazards> {
+    let isPartial = false;
+    try {
+      if (this.findsStrays || this.canHaveHazards) yield* this.search();
+    } catch (error) {
+      if (!(error instanceof TooHard)) throw error;
+      isPartial = true;
     }
-    const leaks = leaksOn(this.after, after);
-    const old = leaks.size > 0 ? leaksOn(this.before, before) : leaks;
-    for (const [key, leak] of leaks)
-      if (!old.has(key) && !this.leaks.has(key)) this.leaks.set(key, { ...witness(), ...leak });
+    const { loops, leaks, doubts, strays } = this;
+    return {
+      loops: [...loops.values()],
+      leaks: [...leaks.values()],
+      doubts: [...doubts],
+      strays: [...strays.values()],
+      isPartial,
+    };
+  }
+
+  private get hasNeighbours(): boolean {
+    return this.after.fabric.policies().size > 1;
+  }
+
+  private get canHaveHazards(): boolean {
+    return this.hasNeighbours || this.parts.network.links.size + this.future.alterations.newLinks.length > 0;
+  }
+
+  private *search(): Steps {
+    const { future, parts } = this;
+    const written = this.foreignWrites();
+    for (const dpid of new Set([...written.keys(), ...future.altered])) {
+      const isAltered = future.altered.has(dpid) && this.diverts(dpid);
+      if (written.has(dpid) || isAltered) yield* this.tryAtSwitch(dpid, isAltered ? undefined : written.get(dpid));
+    }
+    const tenants = [...this.after.fabric.policies().keys()];
+    if (!this.needsAllTenants && future.generated.size === 0) return;
+    let isDiverted = this.needsAllTenants || [...written.values()].flat().some(({ after }) => after && diverts(after));
+    for (const dpid of parts.network.switches.keys()) {
+      isDiverted ||= this.diverts(dpid);
+      yield;
+    }
+    const isChanged = (vtn: string): number =>
+      Number(this.before.fabric.policies().get(vtn) !== this.after.fabric.policies().get(vtn));
+    for (const vtn of isDiverted ? tenants.sort((a, b) => isChanged(b) - isChanged(a)) : []) yield* this.tryTenant(vtn);
+  }
+
+  private diverts(dpid: Dpid): boolean {
+    const { network, mirrorsOf } = this.parts;
+    const { alterations } = this.future;
+    const holdings = network.switches.get(dpid)?.holdings;
+    const mirrors = alterations.mirrors.get(dpid) ?? mirrorsOf(dpid);
+    return mirrors.length > 0 || (holdings !== undefined && foreignRulesOf(holdings).diverts);
+  }
+
+  private foreignWrites(): Map<Dpid, { before?: Rule; after?: Rule }[]> {
+    const written = new Map<Dpid, { before?: Rule; after?: Rule }[]>();
+    for (const [dpid, rewrites] of this.future.rewrites) {
+      const holdings = this.parts.network.switches.get(dpid)?.holdings;
+      const writes = Array.from(rewrites, ([key, after]) => ({ before: holdings?.get(key), after }));
+      const foreign = writes.filter(({ before, after }) => {
+        const rule = after ?? before;
+        return rule && rule.list !== 'meters' && !isGenerated(rule);
+      });
+      if (foreign.length > 0) written.set(dpid, foreign);
+    }
+    return written;
+  }
+
+  /** Any new hazard begins with something that a switch sends and did not send before. */
+  private *tryAtSwitch(dpid: Dpid, writes?: readonly { before?: Rule; after?: Rule }[]): Steps {
+    const { after } = this;
+    yield* this.future.layOutLarge();
+    const flows = writes?.map((write) => entryFlowOf(write.after ?? write.before));
+    const isPlain = flows?.every(Boolean) && flows.length <= FEW_FLOWS && !this.comesBack(dpid);
+    const onlyDrops = isPlain && writes?.every((write) => entryFlowOf(write.after)?.actions.every(isReport));
+    for (const match of isPlain ? (flows?.map((flow) => flow?.match ?? []) ?? []) : [[]]) {
+      const named = termOf(match, 'in_port')?.value;
+      for (const port of livePorts(after, dpid).filter((one) => named === undefined || BigInt(one) === named)) {
+        for (const start of this.entrancesAt({ dpid, port }, match)) {
+          const isStray = !start.vtn && !after.peer(start);
+          if (!onlyDrops || (isStray && this.findsStrays)) yield* this.tryEntrance(start, isStray);
+        }
+      }
+    }
+  }
+
+  /** Whether a packet can come to the first table again, and then match what it did not match when it came in. */
+  private comesBack(dpid: Dpid): boolean {
+    const { tables = new Map(), groups = new Map() } = this.after.datapath(dpid) ?? {};
+    for (const table of tables.values()) if (table.resubmitting > 0) return true;
+    for (const { group } of groups.values())
+      for (const { actions } of group.buckets) if (resubmits(actions)) return true;
+    return false;
+  }
+
+  private entrancesAt(end: Endpoint, match: Match): Entrance[] {
+    this.space ??= new Space(this.effort);
+    const { space, after } = this;
+    const mapped = after.fabric.portMap
+      .at(end)
+      .flatMap(({ vlan, vtn }) => entering(space, end, match, onVlan(vlan)).map((one) => ({ ...one, vtn })));
+    return [...mapped, ...strayEntrances(after, space, end, match).filter(({ set }) => set !== NONE)];
+  }
+
+  private *tryEntrance(start: Entrance, isStray: boolean): Steps {
+    const { before, after } = this;
+    const { space } = start.packets;
+    const [old, now] = [yield* crossing(before, start), yield* crossing(after, start)];
+    const isRewired = (port: number): boolean =>
+      JSON.stringify(before.peer({ dpid: start.dpid, port })) !==
+      JSON.stringify(after.peer({ dpid: start.dpid, port }));
+    const leaving = beyond(space, now.outputs, old.outputs, isRewired);
+    const isAltered = leaving.size + beyond(space, old.outputs, now.outputs).size > 0 || old.doubtful !== now.doubtful;
+    if (isStray && isAltered) this.strays.set(endpointKey(start), { dpid: start.dpid, port: start.port });
+    if (!this.canHaveHazards || (leaving.size === 0 && space.without(now.doubtful, old.doubtful) === NONE)) return;
+    const walked = yield* spread(after, start, { leaving });
+    walked.doubts.push(...now.doubts);
+    if (after.peer(start) && this.hasNeighbours)
+      this.needsAllTenants ||= walked.exits.some((exit) => after.fabric.portMap.at(exit).length > 0);
+    yield* this.compare(start, walked);
+  }
+
+  private *tryTenant(vtn: string): Steps {
+    const walked: Walked = new Map();
+    for (const start of entrancesOfTenant(this.after, new Space(this.effort), vtn))
+      yield* this.compare(start, yield* spread(this.after, start, { walked }));
+  }
+
+  /** Keeps what the same frames do not do already. */
+  private *compare(start: Entrance, now: Spread<HeldFlow>): Steps {
+    const { before, after } = this;
+    const { space } = start.packets;
+    const leaks = leaksOf(after, now, start.vtn);
+    if (leaks.size + now.loops.length + now.doubts.length === 0) return;
+    const old = yield* spread(before, start);
+    const vlan = after.fabric.portMap.at(start).find(({ vtn }) => vtn === start.vtn)?.vlan ?? 0;
+    const oldLeaks = leaksOf(before, old, start.vtn && before.attachmentAt(start, vlan)?.vtn);
+    const newIn = (set: PacketSet, olds: readonly { set: PacketSet }[]): PacketSet =>
+      space.without(space.possibly(set), space.possibly(space.anyOf(olds.map((one) => one.set))));
+    for (const [key, { set, ...leak }] of leaks) {
+      const fresh = newIn(set, [oldLeaks.get(key) ?? []].flat());
+      if (fresh !== NONE && !this.leaks.has(key)) this.leaks.set(key, { ...witnessFrom(start, fresh), ...leak });
+    }
+    for (const loop of now.loops) {
+      const [fresh, switches] = [newIn(loop.set, old.loops), roundOf(after, loop)];
+      const key = switches.toSorted().join();
+      if (fresh !== NONE && !this.loops.has(key)) this.loops.set(key, { ...witnessFrom(start, fresh), switches });
+    }
+    for (const doubt of now.doubts)
+      if (newIn(doubt.set, [...old.doubts, ...now.loops]) !== NONE) this.doubts.add(blameForDoubt(after, doubt).reason);
   }
 }
 
-function leaksOn(world: World, { hops: [first], exits }: Journey): Map<string, Omit<Leak, keyof Witness>> {
-  const leaks = new Map<string, Omit<Leak, keyof Witness>>();
-  const from = first && world.attachmentAt(first, vlanOf(first.packet))?.vtn;
-  for (const { dpid, port, packet } of from ? exits : []) {
-    const to = world.attachmentAt({ dpid, port }, vlanOf(packet))?.vtn;
-    if (from && to && to !== from) leaks.set(`${from} ${to} ${dpid} ${port}`, { from, to, exit: { dpid, port } });
+function entryFlowOf(rule: Rule | undefined): Flow | undefined {
+  return rule?.list === 'flows' && rule.flow.table === ENTRY_TABLE ? rule.flow : undefined;
+}
+
+function* crossing(
+  world: World,
+  start: Entrance,
+): Steps<{ outputs: Outputs; doubts: Spread['doubts']; doubtful: PacketSet }> {
+  const { space } = start.packets;
+  const [datapath, findings] = [world.datapath(start.dpid), noFindings<HeldFlow>()];
+  const outputs = datapath ? yield* new Crossing(space, start.dpid, datapath, findings).run(start) : new Map();
+  return { outputs, doubts: findings.doubts, doubtful: space.anyOf(findings.doubts.map(({ set }) => set)) };
+}
+
+/** What `one` sends and `other` does not. */
+function beyond(space: Space, one: Outputs, other: Outputs, isNew?: (port: number) => boolean): Outputs {
+  const more = new Map<number, Flock[]>();
+  for (const [port, flocks] of one) {
+    const known = isNew?.(port) ? [] : (other.get(port) ?? []);
+    const fresh = flocks
+      .map(({ packets, set }) => ({
+        packets,
+        set: space.without(set, known.find((old) => old.packets.hasFramesOf(packets))?.set ?? NONE),
+      }))
+      .filter(({ set }) => set !== NONE);
+    if (fresh.length > 0) more.set(port, fresh);
+  }
+  return more;
+}
+
+function leaksOf(
+  world: World,
+  { exits }: Spread<HeldFlow>,
+  from?: string,
+): Map<string, Omit<Leak, keyof Witness> & { set: PacketSet }> {
+  const leaks: ReturnType<typeof leaksOf> = new Map();
+  for (const exit of from ? exits : []) {
+    for (const [to, set] of strangersAt(world, exit, from)) {
+      const key = `${from} ${to} ${endpointKey(exit)}`;
+      const all = exit.packets.space.or(set, leaks.get(key)?.set ?? NONE);
+      if (from && to) leaks.set(key, { from, to, exit: { dpid: exit.dpid, port: exit.port }, set: all });
+    }
   }
   return leaks;
 }
 
-function headersOf(packet: Packet): Match {
-  const fields = [...SHOWN.map((name) => FIELDS[name]), ...ALL_FIELDS.filter(({ name }) => SHOWN_IF_SET.test(name))];
-  return canonicalMatch(
-    fields.map((field) => ({ field, value: packet.read(field) })).filter(({ value }) => value !== 0n),
-  );
-}
+const MOST_WARNINGS = 10;
 
-/**
- * Packets that no known station need send: one that fits each changed flow of the operator's, at the ports that it may
- * come in by; and a broadcast in each vBridge that the change reaches.
- */
-export function* specimensFor(parts: WorldParts, future: Future, scope: Scope): Iterable<Specimen> {
-  const { fabric, world } = future;
-  const entrances = (dpid: Dpid, wanted: Match): Match[] => {
-    const named = termOf(wanted, 'in_port');
-    const up = [...(world.datapath(dpid)?.ports ?? [])].flatMap(([port, state]) =>
-      port <= PORT.MAX && isUp(state) ? port : [],
-    );
-    const ports = named ? [Number(named.value)] : [...new Set([...fabric.portMap.portsOf(dpid), ...up])];
-    const ways = ports.flatMap((port) => {
-      const vlans = fabric.portMap.at({ dpid, port }).map(({ vlan }) => vlan);
-      return (vlans.length > 0 ? vlans : [0]).map((vlan) => matchOf({ in_port: port, dl_vlan: vlan || undefined }));
-    });
-    return ways.slice(0, PORTS_PER_FLOW);
-  };
-  for (const { dpid, flow } of [...scope.operatorFlows, ...usersOfGroups(parts, future)]) {
-    const wanted = flow.match.filter(
-      ({ field }) => !/^(x*reg\d+|metadata|conj_id|ct_.*|actset_output)$/.test(field.name),
-    );
-    for (const entrance of entrances(dpid, wanted)) yield { dpid, match: completed(wanted, entrance) };
-  }
-  const reached = scope.switches.size > 0 ? fabric.policies().keys() : scope.tenants.keys();
-  for (const vtn of reached) {
-    for (const { attachments, edges } of fabric.tenant(vtn)?.bridges.values() ?? []) {
-      if (!scope.tenants.has(vtn) && !edges.some((dpid) => scope.switches.has(dpid))) continue;
-      const { vlan = 0, members: [end] = [] } = attachments.find(({ members }) => members.length > 0) ?? {};
-      const entrance = end && matchOf({ in_port: end.port, dl_vlan: vlan || undefined });
-      if (end && entrance) yield { dpid: end.dpid, match: completed(matchOf({ eth_dst: BROADCAST_MAC }), entrance) };
-    }
-  }
-}
-
-function* usersOfGroups(
-  { network }: WorldParts,
-  { rewrites, fabric }: Future,
-): Iterable<Scope['operatorFlows'][number]> {
-  for (const [dpid, written] of rewrites) {
-    const groups = [...written].filter(([key, rule]) => rule?.list === 'groups' && !fabric.rules.get(dpid, key));
-    for (const held of groups.length > 0 ? (network.switches.get(dpid)?.holdings.flows.values() ?? []) : []) {
-      if (referencesOf(held).some((key) => written.has(key))) yield { dpid, flow: held.flow };
-    }
-  }
-}
-
-/** Exact values, with ordinary ones for what the match leaves open. */
-function completed(wanted: Match, entrance: Match): Match {
-  const ethertype = Number(termOf(wanted, 'eth_type')?.value ?? ETHERTYPE.ipv4);
-  const isIp = ethertype === ETHERTYPE.ipv4 || ethertype === ETHERTYPE.ipv6;
-  const usual = matchOf({ eth_src: STRANGER, eth_dst: NOBODY, eth_type: ethertype, nw_ttl: isIp ? 64 : undefined });
-  const open = [...entrance, ...usual].filter(({ field }) => !termOf(wanted, field));
-  return canonicalMatch([...wanted, ...open].map(({ field, value }) => ({ field, value })));
-}
-
-export function packetOf({ match }: Specimen): Packet | undefined {
-  const packet = specimenOf(match);
-  return misfitOf(packet, match) ? undefined : packet;
+export function hazardWarnings(world: World, { loops, leaks }: Hazards): string[] {
+  const shown = ({ dpid, packet }: Witness): string => `such as ${packet} at ${world.switchName(dpid)}`;
+  const all = [
+    ...loops.map(
+      (loop) => `it makes a loop through ${loop.switches.map(world.switchName).join(', ')}, for packets ${shown(loop)}`,
+    ),
+    ...leaks.map(
+      (leak) =>
+        `vtn:${leak.from}: it makes a leak into tenant ${leak.to} at ${placeName(world, leak.exit)}, for packets ${shown(leak)}`,
+    ),
+  ];
+  const more = all.length - MOST_WARNINGS;
+  return more > 0 ? [...all.slice(0, MOST_WARNINGS), `it makes ${more} more loops and leaks`] : all;
 }

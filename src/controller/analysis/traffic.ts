@@ -15,9 +15,11 @@ import {
   buildTcp,
   buildUdp,
   IP_PROTOCOL,
+  parseFrame,
   TCP_FLAG,
 } from '../../packet/index.ts';
 import { Packet } from '../../pipeline/index.ts';
+import { ANY_PORT, UNNAMED_ETHERTYPE } from '../../pipeline/proof/index.ts';
 import type { World } from './world.ts';
 
 export type Talker = Pick<ObservedStation, 'id' | 'mac' | 'dpid' | 'port' | 'vlan' | 'addresses'>;
@@ -30,23 +32,15 @@ export interface IpTraffic {
   readonly destinationPort: number;
   readonly dscp?: number;
   readonly isReply?: boolean;
-  /** A TCP segment after the handshake. */
-  readonly isAck?: boolean;
 }
 
 /** `ethernet` stands for stations that have no address in common. */
 export type Traffic = IpTraffic | 'arp' | 'ethernet';
 
-/** A port that a client might pick, and that rules are unlikely to name. */
-export const ANY_PORT = 49_999;
-
-const ECHO = {
+export const ECHO = {
   4: { protocol: IP_PROTOCOL.icmp, request: 8, reply: 0 },
   6: { protocol: IP_PROTOCOL.icmpv6, request: 128, reply: 129 },
 } as const;
-
-/** For local experiments (IEEE 802). */
-const EXPERIMENT = 0x88b5;
 
 export function ping(version: 4 | 6): IpTraffic {
   return { version, protocol: ECHO[version].protocol, sourcePort: ECHO[version].request, destinationPort: 0 };
@@ -54,6 +48,10 @@ export function ping(version: 4 | 6): IpTraffic {
 
 export function isIcmp({ version, protocol }: Pick<IpTraffic, 'version' | 'protocol'>): boolean {
   return protocol === ECHO[version].protocol;
+}
+
+export function hasPorts(protocol: number | undefined): boolean {
+  return protocol === IP_PROTOCOL.tcp || protocol === IP_PROTOCOL.udp;
 }
 
 /** The lowest ports of a protocol such as `tcp 443`; a ping for `ip`. */
@@ -74,13 +72,21 @@ export function replyTo(traffic: Traffic): IpTraffic | undefined {
   return { ...traffic, sourcePort: traffic.destinationPort, destinationPort: traffic.sourcePort, isReply: true };
 }
 
+/** As far as `Traffic` can say what a packet is. */
+export function trafficOfPacket(packet: Packet): Traffic {
+  const { ip, transport, icmp, arp } = parseFrame(packet.bytes) ?? {};
+  if (!ip) return arp ? 'arp' : 'ethernet';
+  const { sourcePort = icmp?.type ?? ANY_PORT, destinationPort = icmp?.code ?? ANY_PORT } = transport ?? {};
+  return { version: ip.version, protocol: ip.protocol, sourcePort, destinationPort, dscp: ip.dscp };
+}
+
 export function describeTraffic(traffic: Traffic): string {
   if (typeof traffic === 'string') return traffic;
   const { version, protocol, sourcePort, destinationPort, dscp } = traffic;
   const named = (port: number): number | undefined => (port === ANY_PORT ? undefined : port);
   const detail = isIcmp(traffic)
-    ? { icmp_type: sourcePort, icmp_code: destinationPort || undefined }
-    : { src_port: named(sourcePort), dst_port: named(destinationPort) };
+    ? { icmp_type: named(sourcePort), icmp_code: named(destinationPort) || undefined }
+    : hasPorts(protocol) && { src_port: named(sourcePort), dst_port: named(destinationPort) };
   const isPing = isIcmp(traffic) && sourcePort === ECHO[version].request;
   const words = [isPing ? 'ping' : formatProtocol({ protocol, ...detail }), dscp && `dscp ${dscp}`];
   return [...words, version === 6 && 'over IPv6'].filter(Boolean).join(' ');
@@ -98,21 +104,10 @@ export function versionsOf(one: Talker, other: Talker): (4 | 6)[] {
   return ([4, 6] as const).filter((version) => speaks(one, version) && speaks(other, version));
 }
 
-/**
- * The two again, as they would talk with each other pair of their addresses of this version, newest first. A station
- * keeps the addresses that it has given up, so any of them may be the one in use.
- */
-export function aliasesOf(from: Talker, to: Talker, version: 4 | 6): [from: Talker, to: Talker][] {
-  if (from.addresses.length < 2 && to.addresses.length < 2) return [];
-  const guises = (talker: Talker): Talker[] =>
-    talker.addresses
-      .filter((address) => address.includes(':') === (version === 6))
-      .map((address) => ({ ...talker, addresses: [address] }));
-  const receivers = guises(to);
-  return guises(from)
-    .flatMap((sender) => receivers.map((receiver): [Talker, Talker] => [sender, receiver]))
-    .slice(1)
-    .reverse();
+/** A station keeps the addresses that it has given up, so any of them may be the one in use. The newest comes first. */
+export function guisesOf<T extends Talker>(talker: T, version: 4 | 6): T[] {
+  const addresses = talker.addresses.filter((address) => address.includes(':') === (version === 6));
+  return addresses.length < 2 ? [talker] : addresses.map((address) => ({ ...talker, addresses: [address] })).reverse();
 }
 
 export function talkerName({ addresses, mac }: Pick<Talker, 'addresses' | 'mac'>): string {
@@ -138,20 +133,17 @@ function frameBetween(world: World, from: Talker, to: Talker, traffic: Traffic):
   const version = typeof traffic === 'string' ? 4 : traffic.version;
   const [source, destination] = [addressOf(from, version) ?? 0n, addressOf(to, version) ?? 0n];
   const direct = { source: from.mac, destination: to.mac, vlan: from.vlan || undefined };
-  if (traffic === 'ethernet') return buildEthernet(direct, EXPERIMENT, new Uint8Array());
+  if (traffic === 'ethernet') return buildEthernet(direct, UNNAMED_ETHERTYPE, new Uint8Array());
   if (traffic === 'arp') {
     const ask = { senderMac: from.mac, senderIp: source, targetMac: 0n, targetIp: destination };
     return buildArp({ ...direct, destination: BROADCAST_MAC }, { operation: ARP_OPERATION.request, ...ask });
   }
-  const { protocol, dscp, isReply, isAck } = traffic;
+  const { protocol, dscp, isReply } = traffic;
   const ethernet = { ...direct, destination: (version === 4 && gatewayFor(world, from, to)?.mac) || to.mac };
   const ip = { version, source, destination, dscp };
   if (protocol === IP_PROTOCOL.udp) return buildUdp(ethernet, ip, traffic);
   if (protocol === IP_PROTOCOL.tcp)
-    return buildTcp(ethernet, ip, {
-      ...traffic,
-      flags: (isAck ? 0 : TCP_FLAG.syn) | (isAck || isReply ? TCP_FLAG.ack : 0),
-    });
+    return buildTcp(ethernet, ip, { ...traffic, flags: TCP_FLAG.syn | (isReply ? TCP_FLAG.ack : 0) });
   if (!isIcmp(traffic)) return buildIp(ethernet, ip, protocol, otherHeader(traffic));
   return buildIcmp(ethernet, ip, { type: traffic.sourcePort, code: traffic.destinationPort, body: new Uint8Array(4) });
 }
@@ -166,7 +158,8 @@ function otherHeader({ protocol, sourcePort, destinationPort }: IpTraffic): Uint
 /** Stations are taken to send to another vBridge through a vRouter of their own, one with a route if there is one. */
 export function gatewayFor(world: World, from: Talker, to: Talker): Speaker | undefined {
   const home = world.attachmentAt(from, from.vlan);
-  if (!home?.bridge || home.bridge === world.attachmentAt(to, to.vlan)?.bridge) return undefined;
+  const there = world.attachmentAt(to, to.vlan)?.bridge;
+  if (!home?.bridge || home.bridge === there) return undefined;
   const routers = world.tenant(home.vtn)?.routers ?? [];
   const gateways = routers.flatMap((router) =>
     router.interfaces.flatMap((speaker) =>

@@ -1,21 +1,26 @@
 /** A network that packets can be walked through: the one that is, or one that would be. */
-import { type ConfigReader, readObject } from '../../config/tree.ts';
+import { type ConfigReader, listObjects, readObject } from '../../config/tree.ts';
 import type { Compiler } from '../../fabric/compiler.ts';
 import type { Endpoint } from '../../fabric/network.ts';
 import type { Attachment, Tenant } from '../../fabric/tenant/model.ts';
-import type { Dpid } from '../../openflow/model.ts';
-import type { Wiring } from '../../pipeline/index.ts';
+import { type Dpid, PORT } from '../../openflow/model.ts';
+import { isUp } from '../../pipeline/datapath.ts';
+import type { Mirror, Wiring } from '../../pipeline/index.ts';
 import { switchName } from '../network/names.ts';
 import type { Network } from '../network/network.ts';
+import type { Cause } from '../plan/alterations.ts';
 import type { Datapaths, HeldDatapath, HeldFlow } from './datapaths.ts';
 
 export interface World extends Wiring<HeldFlow> {
+  readonly fabric: Compiler;
   datapath(dpid: Dpid): HeldDatapath | undefined;
   tenant(name: string): Tenant | undefined;
   /** A `vlan` of 0 is untagged. */
   attachmentAt(end: Endpoint, vlan: number): Attachment | undefined;
   /** What a generated rule is for. */
   purposeOf(dpid: Dpid, key: string): string | undefined;
+  /** The change of a host that would take this switch or port out of use, or leave it in doubt. */
+  causeAt(dpid: Dpid, port?: number): Cause | undefined;
   /** Its rules are as they were last read. */
   isAway(dpid: Dpid): boolean;
   switchName(dpid: Dpid): string;
@@ -27,28 +32,64 @@ export interface WorldParts {
   readonly network: Network;
   readonly fabric: Compiler;
   readonly datapaths: Datapaths;
+  mirrorsOf(dpid: Dpid): readonly Mirror[];
 }
 
 /** Each switch is taken as it is when a packet first comes to it, and then stays so. */
-export function presentWorld({ config, network, fabric, datapaths }: WorldParts): World {
+export function presentWorld({ config, network, fabric, datapaths, mirrorsOf }: WorldParts): World {
   return {
+    ...compiledBy(fabric),
     datapath: once((dpid) => {
       const target = network.switches.get(dpid);
       const datapath = target && datapaths.of(target);
-      return datapath && { ...datapath, fragments: readObject(config, '', 'switch', dpid)?.fragments };
+      return datapath && { ...datapath, ...settingsOf(config, dpid), mirrors: mirrorsOf(dpid) };
     }),
     peer(end) {
       const link = network.linkAt(end);
       if (!link?.up) return link && 'down';
       return link.a.dpid === end.dpid && link.a.port === end.port ? link.b : link.a;
     },
-    tenant: (name) => fabric.tenant(name),
-    attachmentAt: (end, vlan) => fabric.portMap.find(end, vlan),
-    purposeOf: (dpid, key) => fabric.rules.get(dpid, key)?.purpose,
+    causeAt: () => undefined,
     isAway: (dpid) => !network.switches.get(dpid)?.connected,
     switchName: (dpid) => switchName(config, network, dpid),
     portName: (end) => network.portAt(end)?.name ?? String(end.port),
   };
+}
+
+export function compiledBy(fabric: Compiler): Pick<World, 'fabric' | 'tenant' | 'attachmentAt' | 'purposeOf'> {
+  return {
+    fabric,
+    tenant: (name) => fabric.tenant(name),
+    attachmentAt: (end, vlan) => fabric.portMap.find(end, vlan),
+    purposeOf: (dpid, key) => fabric.rules.get(dpid, key)?.purpose,
+  };
+}
+
+export function settingsOf(config: ConfigReader, dpid: Dpid): Pick<HeldDatapath, 'fragments' | 'misses'> {
+  const tables = [...listObjects(config, `switch:${dpid}`, 'table')];
+  return {
+    fragments: readObject(config, '', 'switch', dpid)?.fragments,
+    misses: new Map(tables.flatMap(([number, { miss }]) => (miss ? [[Number(number), miss] as const] : []))),
+  };
+}
+
+export function placeName(world: World, end: Endpoint): string {
+  return `${world.switchName(end.dpid)} ${world.portName(end)}`;
+}
+
+/** Whether frames can come in by a port. Of a switch that has not been read, it is taken that they can. */
+export function isLive(world: World, { dpid, port }: Endpoint): boolean {
+  const ports = world.datapath(dpid)?.ports;
+  const condition = ports?.get(port);
+  return !ports || (condition !== undefined && isUp(condition));
+}
+
+/** The ports that frames can come in by. */
+export function livePorts(world: World, dpid: Dpid): number[] {
+  const ports = [...(world.datapath(dpid)?.ports ?? [])];
+  return ports.flatMap(([port, condition]) =>
+    (port <= PORT.MAX || port === PORT.LOCAL) && isUp(condition) ? port : [],
+  );
 }
 
 /** Works out each answer once. */

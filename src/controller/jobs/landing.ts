@@ -7,7 +7,7 @@ import type { Preparation } from '../../fabric/preparation.ts';
 import { reachOf } from '../../fabric/reach.ts';
 import type { Lock } from '../../runtime/lock.ts';
 import { atOnce, inTurns, type Progress, type Steps } from '../../runtime/steps.ts';
-import type { GuardReport, Guards } from '../analysis/guards.ts';
+import type { Analyst, Judgement } from '../analysis/analyst.ts';
 import { rereadIfCheap } from '../analysis/rereading.ts';
 import { requireUndoable } from '../history/overwritten.ts';
 import { HostLanding, type HostLandingParts } from '../hosts/host-landing.ts';
@@ -22,7 +22,7 @@ import { SwitchLanding, type SwitchLandingParts } from './switch-landing.ts';
 
 export interface LandingParts extends SwitchLandingParts, HostLandingParts {
   readonly learning: Learning;
-  readonly guards: Guards;
+  readonly analyst: Analyst;
   readonly timestamps: Timestamps;
 }
 
@@ -50,6 +50,8 @@ export class Landing {
   private readonly begun: Participant[] = [];
   private objectChanges: Change[] = [];
   private prepared?: Preparation;
+  /** Of a job whose databases go before the rest of its plan: what was judged before they changed. */
+  private ofHosts?: Judgement;
 
   /** Only jobs that edit nothing but switches' rules come several at once. */
   constructor(
@@ -79,19 +81,20 @@ export class Landing {
     try {
       if (first && hosts?.precedesPlan) {
         // Guards can judge the rest only once the databases have changed, when it is too late to wait for others.
-        this.admit(parts.guards.areInForce ? new Footprint().write(ALL_CONFIG) : new Footprint());
+        this.admit(parts.analyst.guards.areInForce ? new Footprint().write(ALL_CONFIG) : new Footprint());
+        this.ofHosts = await this.judge();
         await this.take(hosts);
         this.batch = [{ job: first.job, plan: await slot.planAgain(first.plan.hosts) }];
       }
       for (const { job, plan } of this.batch) if (job.confirmation) await requireUndoable(plan);
       await this.prepare();
-      const report = await this.judge();
+      const { guards, hazards } = await this.judge();
       // No order of jobs would stop one that overrides the guards: it waits for none on their account, but others do.
-      this.admit((this.isBound && report?.footprint) || new Footprint());
-      if (report) {
-        slot.admit(report.footprint, this.objectChanges);
-        parts.guards.enforce(this.batch, report);
-      }
+      this.admit(this.isBound ? guards.footprint : new Footprint());
+      if (!this.isBound) slot.admit(guards.footprint, this.objectChanges);
+      if (hazards.length > 0 && this.batch.length > 1) throw new JobError('', 'each job is checked alone');
+      this.batch[0]?.plan.warnings.push(...guards.warnings, ...hazards);
+      guards.enforce(this.batch.map(({ job }) => job));
       switches = new SwitchLanding(parts, this.batch, this.prepared, (progress) => this.show(progress));
       for (const one of hosts?.goesLast ? [switches, hosts] : [hosts, switches]) if (one) await this.take(one);
       await slot.commits.run(() => this.commit(startedAt));
@@ -109,20 +112,18 @@ export class Landing {
     if (this.prepared) await this.inTurns(this.prepared.compile());
   }
 
-  private async judge(): Promise<GuardReport | undefined> {
-    const { guards } = this.parts;
-    const { batch, prepared } = this;
-    if (!guards.areInForce && !this.objectChanges.some(({ name }) => name.startsWith('guard:'))) return undefined;
-    const plans = batch.map(({ plan }) => plan);
+  private async judge(): Promise<Judgement> {
+    const { analyst } = this.parts;
+    const supposed = { plans: this.batch.map(({ plan }) => plan), prepared: this.prepared };
     // A rule that someone added since the last audit can decide whether a guard holds.
-    if (guards.areInForce && this.isBound) {
+    if (analyst.guards.areInForce && this.isBound && (await this.inTurns(analyst.concernsGuards(supposed)))) {
       const beside = this.slot.beside();
-      const written = [...new Set(plans.flatMap((plan) => [...plan.switches.keys()]))];
+      const written = [...new Set(supposed.plans.flatMap((plan) => [...plan.switches.keys()]))];
       await rereadIfCheap(this.parts, written, ({ dpid }) =>
         beside.some(({ footprint }) => footprint.writes.has(`switch:${dpid}`)),
       );
     }
-    return this.inTurns(guards.check({ plans, prepared }));
+    return this.inTurns(analyst.judge(supposed, this.ofHosts));
   }
 
   /** Throws `NotYet` if the jobs must wait for others. */

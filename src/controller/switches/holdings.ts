@@ -34,7 +34,7 @@ export class Holdings {
   readAt = 0;
   /** Rises with each write, and with each rule that a dump finds new or gone. */
   changes = 0;
-  /** If it is set, the key of each flow that is written or read anew is added to it. */
+  /** If it is set, the key of each flow and group that is written or read anew is added to it. */
   touched?: Set<string>;
   /** Called once, before a generated rule is next sent, or found to have been. */
   onceSending?: () => void;
@@ -237,6 +237,7 @@ export class Holdings {
     const old = held ?? this.missing.get(key);
     if (rule.list === 'groups') {
       if (held?.list === 'groups' && identical(held.group, rule.group)) return;
+      this.touched?.add(key);
       this.groups.set(key, this.carryOver(old, { list: rule.list, key, group: rule.group }));
     } else if (held?.list !== 'meters' || !identical(held.meter, rule.meter)) {
       this.meters.set(key, this.carryOver(old, { list: rule.list, key, meter: rule.meter }));
@@ -252,10 +253,8 @@ export class Holdings {
 
   private drop(key: string): void {
     const old = this.get(key);
-    if (old instanceof CountedFlow) {
-      old.check = undefined;
-      this.touched?.add(key);
-    }
+    if (old instanceof CountedFlow) old.check = undefined;
+    if (old && old.list !== 'meters') this.touched?.add(key);
     if (old?.sent) this.missing.set(key, { sent: old.sent, sentHash: old.sentHash });
     this[listOfKey(key)].delete(key);
   }

@@ -65,7 +65,7 @@ function ruleDiffs({ network, fabric }: State, supposed: Supposition, { future }
     const rules = keys.slice(0, each).map((key) => {
       const write = own.get(dpid)?.get(key);
       if (write) return { before: text(network.switches.get(dpid)?.holdings.get(key)), after: text(write.rule) };
-      const [before, after] = [fabric.rules.get(dpid, key), future.fabric.rules.get(dpid, key)];
+      const [before, after] = [fabric.rules.get(dpid, key), future.world.fabric.rules.get(dpid, key)];
       return { before: text(before), after: text(after), purpose: (after ?? before)?.purpose };
     });
     return { dpid, rules, total: (own.get(dpid)?.size ?? 0) + (generated?.size ?? 0) };
@@ -74,16 +74,10 @@ function ruleDiffs({ network, fabric }: State, supposed: Supposition, { future }
 }
 
 export function guardViews({ analyst }: State): v1.Guard[] {
-  return analyst.guards.current().map(({ name, guard, state, reason, traffic, trace, switches, ends: [from, to] }) => ({
-    ...guard,
-    name,
-    statement: statementOf(guard),
-    state,
-    reason,
-    tried: traffic,
-    trace,
-    switches: [...switches],
-    fromStation: from?.toString(),
-    toStation: to?.toString(),
-  }));
+  return analyst.guards.current().map(({ name, guard, traffic, ends: [from, to], ...verdict }) => {
+    const { state, reason, culprit, exception, witness, trace, switches } = verdict;
+    const stations = { fromStation: from?.toString(), toStation: to?.toString() };
+    const proof = { state, reason, culprit, exception, witness, tried: traffic, trace, switches };
+    return { ...guard, name, statement: statementOf(guard), ...proof, ...stations };
+  });
 }

@@ -20,7 +20,7 @@ export async function walkView(
   { world, stale }: Reading<unknown>,
   verdict: Verdict,
 ): Promise<TraceWalk> {
-  const { outcome, summary, journey, decisive } = verdict;
+  const { outcome, summary, culprit, journey, decisive } = verdict;
   const origins = new RuleOrigins(controller);
   const views = new Map<HeldHop, TraceHop>();
   const notes = new Set<string>();
@@ -47,6 +47,7 @@ export async function walkView(
   return {
     outcome,
     summary,
+    culprit,
     notes: [...capped, ...[...notes].slice(0, MOST.notes), ...untold],
     hops: shown.flatMap((hop) => views.get(hop) ?? []),
     decisive: decisive && shown.indexOf(decisive),

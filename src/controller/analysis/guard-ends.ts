@@ -1,0 +1,201 @@
+/** Who and where the ends of a guard are, in one world. */
+import { endOf, type GuardEnd } from '../../config/guards.ts';
+import { netmaskOf, networkOf, type Prefix, prefixOf } from '../../config/prefix.ts';
+import type { Endpoint } from '../../fabric/network.ts';
+import type { Attachment, Bridge, Tenant } from '../../fabric/tenant/model.ts';
+import { formatIpv4, formatIpv6 } from '../../openflow/addresses.ts';
+import { portFor } from '../../openflow/port-names.ts';
+import { NONE, type PacketSet, type Space, whereIs } from '../../pipeline/proof/index.ts';
+import { valueIn } from '../../pipeline/proof/words.ts';
+import type { Network } from '../network/network.ts';
+import type { Future } from './future.ts';
+import { ADDRESS_FIELDS, type Party } from './leg.ts';
+import { addressOf, guisesOf, type Talker } from './traffic.ts';
+
+/** An end stands for nobody that Weft could judge. */
+export class Unresolved extends Error {}
+
+/** One VLAN of a port. Without `vlan`, all of a port that the tenant is not on. */
+export interface Place extends Endpoint {
+  readonly vlan?: number;
+}
+
+/** Where some addresses of a prefix are: on a vBridge, or `via` a next hop there. */
+interface Home {
+  readonly bridge: Bridge;
+  readonly range: PacketSet;
+  readonly via?: bigint;
+}
+
+const UNICAST = [0x0100_0000n, 0xdfff_ffffn] as const;
+
+export function rangeOf(space: Space, prefix: Prefix): PacketSet {
+  return whereIs(space, space.dimension(ADDRESS_FIELDS[prefix.version][1]), networkOf(prefix), netmaskOf(prefix));
+}
+
+export class End {
+  readonly named: GuardEnd;
+  /** If it is one. */
+  readonly station?: Talker;
+  private readonly tenant?: Tenant;
+
+  constructor(
+    private readonly network: Network,
+    private readonly future: Future,
+    private readonly space: Space,
+    readonly vtn: string,
+    private readonly text: string | undefined,
+    locate: (vtn: string, address: string) => Talker | undefined,
+  ) {
+    this.named = endOf(text);
+    this.tenant = future.world.tenant(vtn);
+    if (this.named.kind !== 'station') return;
+    const station = locate(vtn, this.named.address);
+    if (!station) throw new Unresolved(`no station ${this.named.address} has been seen in ${vtn}`);
+    this.station = future.placeOf(station);
+  }
+
+  get prefix(): Prefix | undefined {
+    return this.named.kind === 'prefix' ? this.named.prefix : undefined;
+  }
+
+  /** The ports that its frames can come in and go out by. */
+  places(): Place[] {
+    const { named, station } = this;
+    const mapped = this.attachments().flatMap(({ members, vlan }) => members.map((end) => ({ ...end, vlan })));
+    const places = named.kind === 'port' ? mapped.filter(({ dpid, port }) => this.isPort(dpid, port)) : mapped;
+    if (places.length > 0) return places;
+    const port = named.kind === 'port' ? this.portNumber() : undefined;
+    if (station) return [station];
+    if (named.kind === 'port' && port !== undefined) return [{ dpid: named.dpid, port }];
+    throw this.nowhere();
+  }
+
+  /** Its known stations; and, for an end that is no station, a host with any other address on each of its ports. */
+  parties(): Party[] {
+    const { station, future, network, prefix, named } = this;
+    if (station) return [station];
+    const attachments = new Set(this.attachments());
+    const isOwn = (one: Talker): boolean => attachments.has(future.world.attachmentAt(one, one.vlan) as Attachment);
+    // A port that is down has no host, unless the guard is about that port.
+    const isInUse = (one: Talker): boolean =>
+      named.kind === 'vexternal' || named.kind === 'port' || network.isPortUp(one);
+    const parties = this.homes(true).flatMap(({ bridge, range, via }): Party[] => {
+      const known = [...network.stationsOf(bridge.path)].map((one) => future.placeOf(one));
+      if (via !== undefined) return [this.beyond(known, via, range)];
+      const version = prefix?.version ?? 4;
+      const guises = known.flatMap((one) => guisesOf(one, version));
+      const held = (one: Talker): PacketSet => this.only(addressOf(one, version), version);
+      const own = guises.filter((one) => isOwn(one) && (!prefix || this.space.and(held(one), range) !== NONE));
+      const free = this.space.without(range, this.space.anyOf(guises.map(held)));
+      const standIns = free === NONE ? [] : bridge.attachments.flatMap((one) => future.standIns.get(one) ?? []);
+      return [
+        ...own.map((one) => (prefix ? { ...one, addresses: one.addresses.filter(isOf(version)) } : one)),
+        ...standIns.filter((one) => isOwn(one) && isInUse(one)).map((one) => this.ranging(one, free, true)),
+      ];
+    });
+    if (parties.length === 0) throw this.nowhere();
+    return parties;
+  }
+
+  private attachments(): readonly Attachment[] {
+    const { named, station, future } = this;
+    const all = this.tenant?.attachments ?? [];
+    if (station) return [future.world.attachmentAt(station, station.vlan) ?? []].flat();
+    if (named.kind === 'vexternal') return all.filter(({ name }) => name === named.name);
+    if (named.kind === 'vbridge') return all.filter(({ bridge }) => bridge === `vtn:${this.vtn},vbridge:${named.name}`);
+    if (named.kind === 'port')
+      return all.filter(({ members }) => members.some(({ dpid, port }) => this.isPort(dpid, port)));
+    return named.kind === 'prefix' ? this.homes(false).flatMap(({ bridge }) => bridge.attachments) : all;
+  }
+
+  /** With `wholly`, all of a prefix must have a home. */
+  private homes(wholly: boolean): Home[] {
+    const { space, prefix, tenant } = this;
+    const bridges = [...(tenant?.bridges.values() ?? [])];
+    const subnetsOf = ({ speakers }: Bridge): Prefix[] =>
+      prefix?.version === 6 ? [] : speakers.flatMap((one) => (one.router ? one.prefix : []));
+    const hostsOf = (bridge: Bridge): PacketSet => {
+      const taken = bridge.speakers.map((one) => this.only(one.prefix.address, 4));
+      const hosts = subnetsOf(bridge).map((one) =>
+        space.where('ip_dst', networkOf(one) + 1n, networkOf(one) + (1n << BigInt(32 - one.length)) - 2n),
+      );
+      return space.without(
+        hosts.length > 0 ? space.anyOf(hosts) : space.where('ip_dst', ...UNICAST),
+        space.anyOf(taken),
+      );
+    };
+    if (!prefix) return bridges.map((bridge) => ({ bridge, range: hostsOf(bridge) }));
+    const all = rangeOf(space, prefix);
+    const homes: Home[] = [];
+    let left = all;
+    const routes = prefix.version === 4 ? (tenant?.routers.flatMap((router) => router.routes) ?? []) : [];
+    const rank = ({ via, destination }: (typeof routes)[number]): number =>
+      via === undefined ? 33 : destination.length;
+    for (const { destination, via, out } of routes.toSorted((a, b) => rank(b) - rank(a))) {
+      const [bridge, range] = [tenant?.bridges.get(out.bridge), space.and(left, rangeOf(space, destination))];
+      if (!bridge || range === NONE) continue;
+      homes.push({ bridge, via, range: via === undefined ? space.and(range, hostsOf(bridge)) : range });
+      left = space.without(left, range);
+    }
+    const plain = bridges.filter((bridge) => subnetsOf(bridge).length === 0);
+    const isWithin = (one: Talker): boolean =>
+      guisesOf(one, prefix.version).some(
+        (guise) => space.and(left, this.only(addressOf(guise, prefix.version), prefix.version)) !== NONE,
+      );
+    const inhabited = bridges.filter(({ path }) => [...this.network.stationsOf(path)].some(isWithin));
+    const others = left === NONE ? [] : inhabited.length > 0 || homes.length > 0 ? inhabited : plain;
+    if (wholly && left !== NONE && others.length === 0)
+      throw new Unresolved(`${this.text} has addresses that are in no subnet or route of ${this.vtn}`);
+    return [...homes, ...others.map((bridge) => ({ bridge, range: left }))];
+  }
+
+  /** Addresses behind a next hop speak with its MAC address. */
+  private beyond(known: readonly Talker[], via: bigint, range: PacketSet): Party {
+    const nextHop = known.find(({ addresses }) => addresses.includes(formatIpv4(via)));
+    if (!nextHop) throw new Unresolved(`no station ${formatIpv4(via)}, the next hop to ${this.text}, has been seen`);
+    return this.ranging(nextHop, range, false);
+  }
+
+  /** It has one of the addresses to show, which decides its gateway. */
+  private ranging(talker: Talker, range: PacketSet, isStandIn: boolean): Party {
+    const { space } = this;
+    const version = this.prefix?.version ?? 4;
+    const first = valueIn(space, space.dimension(ADDRESS_FIELDS[version][1]), space.lowest(range));
+    const { id, mac, dpid, port, vlan } = talker;
+    return {
+      id,
+      mac,
+      dpid,
+      port,
+      vlan,
+      range,
+      isStandIn,
+      addresses: [(version === 4 ? formatIpv4 : formatIpv6)(first)],
+    };
+  }
+
+  private only(address: bigint | undefined, version: 4 | 6): PacketSet {
+    return address === undefined ? NONE : rangeOf(this.space, { version, address, length: version === 4 ? 32 : 128 });
+  }
+
+  private portNumber(): number | undefined {
+    const { named } = this;
+    return named.kind === 'port'
+      ? portFor(this.network.switches.get(named.dpid)?.ports ?? new Map(), named.port)
+      : undefined;
+  }
+
+  private isPort(dpid: string, port: number): boolean {
+    return this.named.kind === 'port' && this.named.dpid === dpid && this.portNumber() === port;
+  }
+
+  private nowhere(): Unresolved {
+    return new Unresolved(`${this.text} stands for no port of ${this.vtn} that is in use`);
+  }
+}
+
+const isOf =
+  (version: 4 | 6) =>
+  (address: string): boolean =>
+    prefixOf(address).version === version;
