@@ -102,6 +102,13 @@ export class Lab {
     return this.run('ip', ['-n', this.ovs.namespaces.switches, ...args]);
   }
 
+  /** A cable to another `netdev` lab. It is a device of this name in each, and on no bridge yet. */
+  async addCableTo(other: Lab, device: string): Promise<void> {
+    const far = other.ovs.namespaces.switches;
+    await this.ip('link', 'add', 'name', device, 'type', 'veth', 'peer', 'name', device, 'netns', far);
+    for (const lab of [this, other]) await lab.ip('link', 'set', 'dev', device, 'up');
+  }
+
   /** Restarts `ovs-vswitchd`, so that every bridge comes back with empty tables. */
   async restartSwitches(): Promise<void> {
     await this.ovs.switches.stop();
