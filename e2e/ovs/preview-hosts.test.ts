@@ -79,9 +79,10 @@ test('a patch may get another peer, but without one it cuts as a deleted bridge 
   const peer = (name: string) => set('ovs:hv1,interface:to3,options,peer', name);
   const { effect, violations } = await preview(weft, peer('spare'));
   expect([new Set(effect?.pairs.map(({ kind }) => kind)), violations]).toEqual([new Set(['moved']), []]);
+  expect(effect?.unjudged).toContainEqual(expect.stringContaining('until Weft finds the new link of patch port to3'));
   await land(weft, peer('spare'));
-  // Discovery has to find the new link.
-  await eventuallyPasses(async () => expect(await unreached(stage)).toEqual([]));
+  // The old link must first miss three probes.
+  await eventuallyPasses(async () => expect(await unreached(stage)).toEqual([]), 40_000);
   await expectCut(stage, [peer('nobody')], OF_C, ['c']);
 });
 

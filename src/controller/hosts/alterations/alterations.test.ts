@@ -187,17 +187,18 @@ cases('a tunnel', [
   ],
 ]);
 
+const RELINKED = [
+  ...['dead 1:5', 'dead 2:1', 'link 1:4-2:2'],
+  ...['ab', 'ba2'].map((name) => `the seconds until Weft finds the new link of patch port ${name} of hv1 [1,2]`),
+];
+
 cases('a patch port', [
   ['names a peer that does not name it', [option('ab', 'peer', 'ba2')], ['dead 1:4', 'dead 2:1']],
-  [
-    'takes the peer of another',
-    [option('ab', 'peer', 'ba2'), option('ba2', 'peer', 'ab')],
-    ['dead 1:5', 'dead 2:1', 'link 1:4-2:2'],
-  ],
+  ['takes the peer of another', [option('ab', 'peer', 'ba2'), option('ba2', 'peer', 'ab')], RELINKED],
   [
     'takes the peer of one that is deleted',
     [remove('bridge:a,port:ab2'), option('ab', 'peer', 'ba2'), option('ba2', 'peer', 'ab')],
-    ['dead 1:5', 'dead 2:1', 'link 1:4-2:2'],
+    RELINKED,
   ],
   [
     'gets a new port as its peer',

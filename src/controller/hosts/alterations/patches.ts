@@ -27,6 +27,11 @@ function judgePatch(host: HostChange, old: Interface, now: Interface, findings: 
   else if (!far) {
     const why = `${title} leads to ${has.name} on bridge ${nameOf(has.bridge)}`;
     findings.port('doubtful', end, host.cause(old.entry, why));
-  } else if (old.name < has.name || host.before.interfaces.get(has.name)?.type !== 'patch')
-    findings.newLinks.push([end, far]);
+  } else {
+    if (old.name < has.name || host.before.interfaces.get(has.name)?.type !== 'patch')
+      findings.newLinks.push([end, far]);
+    // No port goes down, so Weft goes on using the old link until its probes have failed.
+    if (host.around.farEnd(end))
+      findings.unjudged(`the seconds until Weft finds the new link of ${title}`, [end.dpid, far.dpid]);
+  }
 }
