@@ -1,10 +1,11 @@
-/** Trace and preview on a large simulated network, through the v1 routes in this process. */
+/** Trace, preview and guards on a large simulated network, through the v1 routes in this process. */
 import assert from 'node:assert';
 import { Hono } from 'hono';
 import type { ApiEnv } from '../../src/api/access/env.ts';
 import type { Outlook, Preview } from '../../src/api/v1/contract/preview.ts';
 import { v1Routes } from '../../src/api/v1/routes.ts';
-import { add } from '../../src/config/request.testkit.ts';
+import { add, remove } from '../../src/config/request.testkit.ts';
+import { formatIpv4 } from '../../src/openflow/addresses.ts';
 import { buildUdp } from '../../src/packet/index.ts';
 import { eventually } from '../support/eventually.ts';
 import { fabricOf, LargeNetwork, STATIONS_PER_TENANT, upTo } from './large-network.ts';
@@ -21,7 +22,8 @@ export async function benchForesight(report: Report): Promise<void> {
     try {
       await large.addTenants();
       await startDataflows(large);
-      await measure(large, report);
+      const size = await measure(large, report);
+      await measureGuards(large, (figure) => report({ ...figure, what: `${size}: ${figure.what}` }));
     } finally {
       await large.stop();
     }
@@ -53,7 +55,7 @@ async function startDataflows(large: LargeNetwork): Promise<void> {
   await eventually(() => controller.learning.dataflows.size === plan.stations.length * DATAFLOWS_PER_STATION);
 }
 
-async function measure({ controller, plan }: LargeNetwork, report: Report): Promise<void> {
+async function measure({ controller, plan }: LargeNetwork, report: Report): Promise<string> {
   const app = new Hono<ApiEnv>()
     .use((c, next) => {
       c.set('user', { name: 'bench', role: 'operator' });
@@ -78,7 +80,7 @@ async function measure({ controller, plan }: LargeNetwork, report: Report): Prom
   };
   const outcome = ({ effect }: Outlook): string => {
     assert(effect);
-    const left = effect.unchecked.find((line) => line.startsWith('For lack of time'));
+    const left = effect.unjudged.join(' ');
     return `; ${effect.totals.cut.pairs} pairs cut, ${effect.totals.moved.pairs} moved${left ? `. ${left.slice(0, -1)}` : ''}`;
   };
   const preview = async (...jobs: object[]) =>
@@ -91,19 +93,75 @@ async function measure({ controller, plan }: LargeNetwork, report: Report): Prom
   };
   await ask('a trace, reading its switches', 20, trace(0), 21);
   await ask('the same traces, on that reading', 20, trace(60_000), 21);
-  await ask('preview of a filter entry', 500, (run) =>
+  await ask('preview of a filter entry', 300, (run) =>
     preview(
       add('flowlist:udp', { 'match:1': { protocol: 17 } }),
       add(`vtn:t${run},vbridge:x,filter:in`, { 'entry:1': { flowlist: 'udp', action: 'drop' } }),
     ),
   );
-  await ask('preview of a flow that drops UDP on a leaf', 500, (run) =>
+  await ask('preview of a flow that drops UDP on a leaf', 300, (run) =>
     preview(add(`switch:${run + 1},flows`, 'priority=99,udp,actions=drop')),
   );
-  await ask('preview of the same on a spine', 500, (run) =>
+  await ask('preview of the same on a spine', 300, (run) =>
     preview(add(`switch:${21 + (run % 4)},flows`, 'priority=99,udp,actions=drop')),
+  );
+  await ask('preview of a flow that drops everything on a spine', 300, (run) =>
+    preview(add(`switch:${21 + (run % 4)},flows`, 'priority=99,actions=drop')),
+  );
+  await ask('preview of a flow that sends one port of UDP elsewhere on a spine', 300, (run) =>
+    preview(add(`switch:${21 + (run % 4)},flows`, 'priority=99,udp,tp_dst=53,actions=output:1')),
   );
   await ask('what if a link failed', undefined, async (run) =>
     outcome(await post<Outlook>('/what-if', { links: [[...controller.network.links.keys()][run * 7]] })),
   );
+  return size;
+}
+
+const GUARDS = 500;
+const JOBS = 101;
+
+/** Each guard is between two stations of a tenant other than the first. */
+async function measureGuards(large: LargeNetwork, report: Report): Promise<void> {
+  const { controller, plan } = large;
+  const tenants = plan.stations.length / STATIONS_PER_TENANT;
+  const jobs = {
+    'a flow': (run: number) => add(`switch:${(run % 20) + 1},flows`, 'priority=99,udp,tp_dst=9,actions=drop'),
+    "another tenant's filter": () => add('vtn:t0,vbridge:x,filter:in', { 'entry:1': { action: 'pass' } }),
+  };
+  const costs = async (): Promise<number[]> => {
+    const medians: number[] = [];
+    for (const jobFor of Object.values(jobs)) {
+      const cost = async (run: number) => {
+        const job = jobFor(run);
+        const time = await timed(() => large.land(job));
+        await large.land(remove(job.params.path));
+        return time;
+      };
+      medians.push(await medianOf(JOBS, cost));
+    }
+    return medians;
+  };
+  const proved = async (...guards: object[]): Promise<number> => {
+    const time = await timed(() => large.land(...guards));
+    await eventually(() => controller.analyst.guards.current().every(({ state }) => state === 'holds'), 120_000);
+    return time;
+  };
+
+  await costs();
+  const unguarded = await costs();
+  const guards = upTo(GUARDS).map((index) => {
+    const [owner, turn] = [1 + (index % (tenants - 1)), Math.floor(index / (tenants - 1))];
+    const [from, to] = [turn, turn + 1 + Math.floor(turn / STATIONS_PER_TENANT)].map((place) =>
+      formatIpv4(0x0a00_0001n + BigInt(owner * STATIONS_PER_TENANT + (place % STATIONS_PER_TENANT))),
+    );
+    return add(`guard:g${index}`, { vtn: `t${owner}`, from, expect: 'reaches', to, traffic: 'tcp 443' });
+  });
+  report({ what: `the job that adds and proves ${GUARDS} guards`, value: await proved(...guards), unit: 'ms' });
+  const guarded = await costs();
+  for (const [index, what] of Object.keys(jobs).entries()) {
+    const peer = { name: 'no guard', value: unguarded[index] ?? 0 };
+    report({ what: `a job that adds ${what}, beside them`, value: guarded[index] ?? 0, unit: 'ms', peer, atMost: 1.5 });
+  }
+  const apart = upTo(tenants).map((owner) => add(`guard:apart${owner}`, { vtn: `t${owner}`, expect: 'isolated' }));
+  report({ what: 'proving the isolation of all tenants', value: await proved(...apart), unit: 'ms', atMost: 10_000 });
 }

@@ -106,6 +106,11 @@ export const guardAttributes = z.strictObject(guardFields).superRefine((guard, c
 
 export type Guard = z.output<typeof guardAttributes>;
 
+/** Whether it is broken when its traffic is lost. */
+export function needsDelivery({ expect }: Guard): boolean {
+  return expect !== 'never' && expect !== 'isolated';
+}
+
 function endWords(text: string | undefined, vtn: string, namesTenant: boolean): string {
   const end = endOf(text);
   if (end.kind === 'tenant') return `tenant ${vtn}`;

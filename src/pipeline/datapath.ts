@@ -17,6 +17,8 @@ export interface Mirror {
   readonly vlans?: readonly number[];
   /** The port that takes the copies as they are. Without it, Weft cannot tell where they go, or in what form. */
   readonly output?: number;
+  /** The ports that it sends to. Nothing that comes in by them is taken. */
+  readonly reserved: readonly number[];
 }
 
 export interface Datapath<R extends Rule = Rule> {

@@ -40,8 +40,8 @@ export interface Oracle<R extends Rule, P> {
   /** The ports of NORMAL, if they are known. */
   normal(packet: P): readonly number[] | undefined;
   changes(fields: readonly Field[], before: P, after: P): Change[];
-  /** With this, the evaluation ends at a table after which nothing else is left to run, and `resume` goes on. */
-  pause?(table: number, state: State<P>): void;
+  /** Hears of a table after which nothing else is left to run. If it says so, the evaluation ends, and `resume` goes on. */
+  pauses?(table: number, state: State<P>): boolean;
 }
 
 /** Where a list of actions runs. */
@@ -97,6 +97,8 @@ export class Evaluation<R extends Rule, P extends Subject<P>> {
   private arrive(scope: Scope<R, P>): void {
     const { packet } = this.state;
     if (refusesArrival(this.datapath, packet)) this.drop('port_blocked', scope, { port: packet.inPort });
+    else if (this.datapath.mirrors?.some(({ reserved }) => reserved.includes(packet.inPort)))
+      this.drop('mirror_port', scope, { port: packet.inPort });
     else if (this.datapath.fragments === 'drop' && packet.has('fragment')) this.drop('fragment', scope);
     else {
       this.mirror('sources', packet.inPort, scope);
@@ -234,12 +236,11 @@ export class Evaluation<R extends Rule, P extends Subject<P>> {
   }
 
   private goTo(table: number, scope: Scope<R, P>): void {
-    if (!this.oracle.pause || !scope.isMain || this.forks.length > 0 || this.state.nat) this.enterTable(table, scope);
-    else {
-      this.oracle.pause(table, { ...this.state });
+    const isLast = scope.isMain && this.forks.length === 0 && !this.state.nat;
+    if (isLast && this.oracle.pauses?.(table, this.state)) {
       this.state.ended = 'paused';
       this.explained = true;
-    }
+    } else this.enterTable(table, scope);
   }
 
   /** Only `resubmit` gives `asPort`. A miss then does nothing. */
@@ -366,10 +367,11 @@ export class Evaluation<R extends Rule, P extends Subject<P>> {
     const { packet } = this.state;
     for (const mirror of this.datapath.mirrors ?? []) {
       if (this.mirrored.includes(mirror) || !isMirrored(mirror, side, port, packet)) continue;
-      this.mirrored.push(mirror);
       const { path, output } = mirror;
+      if (output !== undefined && this.mirrored.some((other) => other.output === output)) continue;
+      this.mirrored.push(mirror);
       if (output === undefined) this.leaveInDoubt({ type: 'unjudged', mirror: path }, scope);
-      else if (output !== packet.inPort && !obstacleAt(this.datapath, output))
+      else if (!obstacleAt(this.datapath, output))
         this.emit({ type: 'output', port: output, packet, mirror: path }, scope);
     }
   }

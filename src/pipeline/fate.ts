@@ -12,6 +12,7 @@ export const DROP_WORDS: Readonly<Record<DropReason, string>> = {
   no_such_port: 'the port does not exist',
   port_down: 'the port is down',
   port_blocked: 'the port is set to refuse it',
+  mirror_port: 'the port is reserved for the copies of a mirror',
   no_such_group: 'the group does not exist',
   no_live_bucket: 'the group has no live bucket',
   endless: 'it goes round the tables without end',

@@ -1,7 +1,7 @@
 import { FIELDS } from '../openflow/fields.ts';
 import { type Action, type Match, PORT } from '../openflow/model.ts';
 import type { Rule } from './trace.ts';
-import { type FieldReader, type Glimpse, TupleSpace } from './tuple-space.ts';
+import { type Candidates, type FieldReader, type Glimpse, TupleSpace } from './tuple-space.ts';
 
 export interface Lookup<R> {
   readonly rule?: R;
@@ -77,12 +77,12 @@ export class FlowTable<R extends Rule = Rule> {
     return best;
   }
 
-  candidates(glimpse: Glimpse): R[] {
+  candidates(glimpse: Glimpse): Candidates<R> {
     return this.plain.candidates(glimpse);
   }
 
   candidateClauses(glimpse: Glimpse): R[] {
-    return this.clauses.isEmpty ? [] : this.clauses.candidates(glimpse, false);
+    return this.clauses.isEmpty ? [] : this.clauses.candidates(glimpse, false).rules;
   }
 
   private forget(rule: R): boolean {

@@ -26,7 +26,7 @@ const UNREADABLE_IN = ALL_FIELDS.map((field) => UNREADABLE.get(field));
 
 /** Whether the evaluator can read this field in every packet. */
 export function isReadable(field: Field): boolean {
-  return !field.opaque && !UNREADABLE.has(field);
+  return !field.opaque && UNREADABLE_IN[field.order] === undefined;
 }
 
 /** A frame with its pipeline fields. It never changes, so a trace can keep it as it was at every step. */

@@ -19,6 +19,7 @@ export type DropReason =
   | 'no_such_port'
   | 'port_down'
   | 'port_blocked'
+  | 'mirror_port'
   | 'no_such_group'
   | 'no_live_bucket'
   | 'endless';

@@ -11,11 +11,17 @@ export type FieldReader = (field: Field) => bigint;
 
 /** A packet of which only some bits are known. */
 export interface Glimpse {
-  /** Whether all the bits that this term looks at are known. */
-  knows(term: Term): boolean;
-  read: FieldReader;
+  /** The bits that this term looks at, if they are all known. */
+  knownOf(term: Term): bigint | undefined;
   /** Whether the known bits leave it possible. */
   allows(match: Match): boolean;
+}
+
+export interface Candidates<R> {
+  /** The highest first. */
+  readonly rules: R[];
+  /** Each of them matches. */
+  readonly areSure: boolean;
 }
 
 interface Shape<R> {
@@ -24,6 +30,8 @@ interface Shape<R> {
   readonly rules: Map<number, readonly R[]>;
   /** No rule has a higher priority. Removals leave it too high, which costs a probe at most. */
   ceiling: number;
+  /** By a bit for each term that is known: the rules, by the hash of those terms' values. Made when first needed. */
+  indexes?: Map<number, Map<number, R[]>>;
 }
 
 const shapeKey = (match: Match): string => match.map(({ field, mask }) => `${field.name}/${mask ?? ''}`).join();
@@ -62,6 +70,22 @@ function isProbed({ flow }: Rule): boolean {
   return true;
 }
 
+/** The bits of a number that tells which terms are known. */
+const MOST_INDEXED_TERMS = 30;
+
+function indexOf<R extends Rule>(shape: Shape<R>, known: number): ReadonlyMap<number, readonly R[]> {
+  shape.indexes ??= new Map();
+  let index = shape.indexes.get(known);
+  if (index) return index;
+  index = new Map();
+  for (const rule of [...shape.rules.values()].flat()) {
+    const key = valueKey(rule.flow.match.filter((_, at) => at < MOST_INDEXED_TERMS && known & (1 << at)));
+    index.get(key)?.push(rule) ?? index.set(key, [rule]);
+  }
+  shape.indexes.set(known, index);
+  return index;
+}
+
 function havingKey(match: Match, priority: number): (rule: Rule) => boolean {
   return ({ flow }) => flow.priority === priority && sameMatch(flow.match, match);
 }
@@ -75,7 +99,8 @@ export class TupleSpace<R extends Rule> {
   }
 
   copyFrom({ shapes }: TupleSpace<R>): void {
-    for (const [name, shape] of shapes) this.shapes.set(name, { ...shape, rules: new Map(shape.rules) });
+    for (const [name, shape] of shapes)
+      this.shapes.set(name, { ...shape, rules: new Map(shape.rules), indexes: undefined });
   }
 
   get(match: Match, priority: number): R | undefined {
@@ -89,6 +114,7 @@ export class TupleSpace<R extends Rule> {
     const [name, key] = [shapeKey(match), valueKey(match)];
     const shape = this.shapes.get(name) ?? { terms: match, rules: new Map<number, readonly R[]>(), ceiling: -1 };
     this.shapes.set(name, shape);
+    shape.indexes = undefined;
     const held = shape.rules.get(key) ?? [];
     const replaced = held.find(havingKey(match, priority));
     const rules = replaced ? held.filter((other) => other !== replaced) : held;
@@ -104,6 +130,7 @@ export class TupleSpace<R extends Rule> {
     const [name, key] = [shapeKey(rule.flow.match), valueKey(rule.flow.match)];
     const shape = this.shapes.get(name);
     if (!shape) return;
+    shape.indexes = undefined;
     const rest = shape.rules.get(key)?.filter((other) => other !== rule) ?? [];
     if (rest.length > 0) shape.rules.set(key, rest);
     else shape.rules.delete(key);
@@ -134,23 +161,34 @@ export class TupleSpace<R extends Rule> {
     return rules.filter((rule) => rule.flow.priority > floor);
   }
 
-  /** The rules that may match, the highest first, down to the priority of one that surely does. */
-  candidates(glimpse: Glimpse, stopsAtSure = true): R[] {
-    const found: R[] = [];
-    let floor = -1;
+  /** The rules that may match, down to the priority of one that surely does. */
+  candidates(glimpse: Glimpse, stopsAtSure = true): Candidates<R> {
+    const rules: R[] = [];
+    let [floor, highestUnsure] = [-1, -2];
     for (const shape of this.byCeiling()) {
       if (shape.ceiling < floor) break;
-      const isKnown = shape.terms.every(glimpse.knows);
-      for (const rules of isKnown ? [probe(shape, glimpse.read)] : shape.rules.values()) {
-        for (const rule of rules) {
-          if (rule.flow.priority < floor || !(isKnown ? isProbed(rule) : glimpse.allows(rule.flow.match))) continue;
-          found.push(rule);
-          if (isKnown && stopsAtSure) floor = rule.flow.priority;
-        }
+      const { terms } = shape;
+      let [hash, known] = [0, 0];
+      for (let at = 0; at < terms.length && at < MOST_INDEXED_TERMS; at++) {
+        const value = glimpse.knownOf(terms[at] as Term);
+        if (value === undefined) continue;
+        probed[at] = value;
+        hash = mix(hash, value);
+        known |= 1 << at;
+      }
+      const isKnown = known === 2 ** terms.length - 1;
+      for (const rule of (isKnown ? shape.rules : indexOf(shape, known)).get(hash) ?? NONE) {
+        const { priority, match } = rule.flow;
+        if (priority < floor || !(isKnown ? isProbed(rule) : glimpse.allows(match))) continue;
+        rules.push(rule);
+        if (!isKnown) highestUnsure = Math.max(highestUnsure, priority);
+        else if (stopsAtSure) floor = priority;
       }
     }
-    if (found.length < 2) return found;
-    return found.filter(({ flow }) => flow.priority >= floor).sort((a, b) => b.flow.priority - a.flow.priority);
+    const areSure = highestUnsure < floor;
+    if (rules.length < 2) return { rules, areSure };
+    const high = rules.filter(({ flow }) => flow.priority >= floor);
+    return { rules: high.sort((a, b) => b.flow.priority - a.flow.priority), areSure };
   }
 
   private byCeiling(): readonly Shape<R>[] {

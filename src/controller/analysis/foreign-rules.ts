@@ -1,15 +1,18 @@
 /** What a switch's rules that are not Weft's can do to packets. Weft's own make no loop, and keep tenants apart. */
-import { isGeneratedCookie, isGeneratedId } from '../../fabric/layout.ts';
+import { isGenerated } from '../../fabric/layout.ts';
 import { ENTRY_TABLE, FIRST_TABLE } from '../../fabric/tables.ts';
 import { FIELDS } from '../../openflow/fields.ts';
+import { termOf } from '../../openflow/match.ts';
 import { type Action, PORT } from '../../openflow/model.ts';
 import type { Rule } from '../../openflow/rule.ts';
 import type { Holdings } from '../switches/holdings.ts';
 
-interface ForeignRules {
-  /** Some packet can come to one that does more than drop it or hand it to the controller. */
-  readonly diverts: boolean;
+export interface ForeignRules {
+  /** By the port that a packet must come in by, or `any`: some rule does more than drop it or hand it to the controller. */
+  readonly diverting: ReadonlySet<number | 'any'>;
   readonly rewritesAddresses: boolean;
+  /** Some rule may change what tells whose a frame on a link is: its tag and its destination. */
+  readonly relabels: boolean;
 }
 
 const surveys = new WeakMap<Holdings, ForeignRules & { readonly at: string }>();
@@ -18,18 +21,40 @@ export function foreignRulesOf(holdings: Holdings): ForeignRules {
   const at = `${holdings.changes} ${holdings.readAt}`;
   const known = surveys.get(holdings);
   if (known?.at === at) return known;
-  const others: Rule[] = [...holdings.groups.values()].filter(({ key }) => !isGeneratedId(key));
-  for (const held of holdings.flows.values()) if (!isGeneratedCookie(held.flow.cookie)) others.push(held);
-  const survey = { at, diverts: others.some(diverts), rewritesAddresses: others.some(rewritesAddress) };
+  const survey = { at, ...surveyOf(holdings.all()) };
   surveys.set(holdings, survey);
   return survey;
 }
 
-/** Other tables are reached only with the help of such a rule. */
-export function diverts(rule: Rule): boolean {
-  if (rule.list !== 'flows') return false;
-  const { table, actions } = rule.flow;
-  return (table === ENTRY_TABLE || table >= FIRST_TABLE) && !actions.every(isReport);
+export function surveyOf(rules: Iterable<Rule>): ForeignRules {
+  const survey = { diverting: new Set<number | 'any'>(), rewritesAddresses: false, relabels: false };
+  for (const rule of rules) {
+    if (isGenerated(rule)) continue;
+    const actions = actionsOf(rule);
+    survey.rewritesAddresses ||= writesAddress(actions);
+    survey.relabels ||= !actions.every(({ type }) => SENDING.has(type));
+    // Other tables are reached only with the help of such a rule.
+    const isReached = rule.list === 'flows' && (rule.flow.table === ENTRY_TABLE || rule.flow.table >= FIRST_TABLE);
+    if (!isReached || actions.every(isReport)) continue;
+    const port = termOf(rule.flow.match, 'in_port')?.value;
+    survey.diverting.add(port === undefined ? 'any' : Number(port));
+  }
+  return survey;
+}
+
+const SENDING: ReadonlySet<Action['type']> = new Set([
+  'output',
+  'enqueue',
+  'set_queue',
+  'controller',
+  'group',
+  'meter',
+  'note',
+]);
+
+function actionsOf(rule: Rule): readonly Action[] {
+  if (rule.list === 'meters') return [];
+  return rule.list === 'flows' ? rule.flow.actions : rule.group.buckets.flatMap(({ actions }) => actions);
 }
 
 export function isReport(action: Action): boolean {
@@ -37,10 +62,7 @@ export function isReport(action: Action): boolean {
 }
 
 export function rewritesAddress(rule: Rule): boolean {
-  if (rule.list === 'meters') return false;
-  return writesAddress(
-    rule.list === 'flows' ? rule.flow.actions : rule.group.buckets.flatMap(({ actions }) => actions),
-  );
+  return writesAddress(actionsOf(rule));
 }
 
 function writesAddress(actions: readonly Action[]): boolean {

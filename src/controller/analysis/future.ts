@@ -90,7 +90,7 @@ export function* foresee(parts: WorldParts, present: World, supposed: Suppositio
   const settled = plans.flatMap((plan) =>
     [...plan.switches].flatMap(([{ dpid }, { settings }]) => (settings.size > 0 ? dpid : [])),
   );
-  const altered = new Set([...wiring.switches(), ...alterations.mirrors.keys(), ...settled]);
+  const altered = new Set([...wiring.switches, ...alterations.mirrors.keys(), ...settled]);
   const laidOut = new Map<Dpid, HeldDatapath | undefined>();
   function* layOut(dpid: Dpid): Steps<HeldDatapath | undefined> {
     const [held, own] = [present.datapath(dpid), rewrites.get(dpid)];

@@ -1,11 +1,11 @@
 /** What a job or a failure would do to the guards. */
 import { JobError } from '../../config/errors.ts';
-import { type Guard, statementOf } from '../../config/guards.ts';
+import { type Guard, needsDelivery, statementOf } from '../../config/guards.ts';
 import type { Job, Violation } from '../../config/job.ts';
 import { Footprint } from '../plan/footprint.ts';
 import type { Basis } from './changes.ts';
 import type { Future } from './future.ts';
-import type { Verdict } from './verdict.ts';
+import { undecided, type Verdict } from './verdict.ts';
 
 interface Outcome {
   readonly name: string;
@@ -43,18 +43,22 @@ export class GuardReport {
     private readonly earlier?: GuardReport,
   ) {}
 
-  add({ name, guard, isDropped, is, changed, kept, ...outcome }: Outcome): void {
+  add({ name, guard, isDropped, changed, kept, ...outcome }: Outcome): void {
     const was = this.earlier?.verdictsBefore.get(guard) ?? outcome.was;
     this.verdictsBefore.set(guard, was);
-    const { state, reason, trace, witness, culprit, exception } = is;
+    const unjudged = (outcome.is.state === 'holds' ? (this.earlier ?? this).future.alterations.unjudged : []).filter(
+      ({ dpids }) => dpids.some((dpid) => kept.some(({ grounds }) => grounds.hasSwitch(dpid))),
+    );
+    const grave = needsDelivery(guard) ? unjudged.find(({ mayCut }) => mayCut) : undefined;
+    const { state, reason, trace, witness, culprit, exception } = grave
+      ? undecided(`Weft cannot judge ${grave.what}`)
+      : outcome.is;
     const isConcerned = changed.length > 0;
     const warn = (words: string): unknown => this.warnings.push(`guard:${name} ${words}`);
     if (isConcerned && was) this.footprint.write(`guard:${name}`);
     if (isConcerned) this.rest(changed);
-    for (const { what, dpids } of state === 'holds' ? (this.earlier ?? this).future.alterations.unjudged : [])
-      if (dpids.some((dpid) => kept.some(({ grounds }) => grounds.hasSwitch(dpid))))
-        warn(`was not checked for ${what}`);
     if (state === 'holds') {
+      for (const { what } of unjudged) warn(`was not checked for ${what}`);
       if (exception && was && !was.exception) warn(`holds for whole packets only. ${exception}`);
       return;
     }

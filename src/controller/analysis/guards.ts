@@ -1,5 +1,5 @@
 /** Watches the guards between jobs, and finds what a job or a failure would do to them. */
-import { type Guard, statementOf } from '../../config/guards.ts';
+import { type Guard, needsDelivery, statementOf } from '../../config/guards.ts';
 import { type Config, listObjects } from '../../config/tree.ts';
 import type { Memory } from '../../fabric/network.ts';
 import type { Clock } from '../../runtime/clock.ts';
@@ -226,7 +226,7 @@ export class Guards {
       if (due) verdict = undecided(`${world.switchName(due.dpid)} has yet to be read`);
       else if (away && verdict.state === 'holds') {
         const reason = `${world.switchName(away.dpid)} is away`;
-        const mustCarry = guard.expect !== 'never' && isOnWay(away);
+        const mustCarry = needsDelivery(guard) && isOnWay(away);
         const exception = [verdict.exception, `${reason}, and its rules are as they were last read`]
           .filter(Boolean)
           .join('. ');

@@ -8,6 +8,7 @@ import type { Dpid, Flow, Match } from '../../openflow/model.ts';
 import type { Rule } from '../../openflow/rule.ts';
 import { resubmits } from '../../pipeline/index.ts';
 import {
+  type Crossed,
   Crossing,
   Effort,
   type Flock,
@@ -23,6 +24,7 @@ import {
 import type { Steps } from '../../runtime/steps.ts';
 import { blameForDoubt } from './blame.ts';
 import type { HeldFlow } from './datapaths.ts';
+import { Diversions, fixedIn, framesOnLinks } from './diversions.ts';
 import {
   type Entrance,
   entering,
@@ -33,7 +35,7 @@ import {
   strayEntrances,
   witnessFrom,
 } from './entrances.ts';
-import { diverts, foreignRulesOf, isReport } from './foreign-rules.ts';
+import { isReport } from './foreign-rules.ts';
 import type { Future } from './future.ts';
 import { livePorts, placeName, type World, type WorldParts } from './world.ts';
 
@@ -61,6 +63,15 @@ export interface Hazards {
 /** With more changed flows on a switch, all its frames are tried at once, and not each flow's in turn. */
 const FEW_FLOWS = 64;
 
+/** Once a leak is known, the search for more gets only this share of the effort. */
+const SHARE_ONCE_FOUND = 1 / 8;
+
+/** Of a rule that is not Weft's: as it would be, or as it was. */
+interface Write {
+  readonly rule: Rule;
+  readonly isRemoved: boolean;
+}
+
 type Outputs = ReadonlyMap<number, readonly Flock[]>;
 
 export class HazardSearch {
@@ -71,8 +82,9 @@ export class HazardSearch {
   private readonly after: World;
   private readonly effort: Effort;
   private space?: Space;
-  /** Frames that come by a link would newly leave by a tenant's port, so it matters whose they can be. */
-  private needsAllTenants = false;
+  /** Frames on links that would newly leave by the port of a tenant whose mark they do not bear. */
+  private misdirected: PacketSet = NONE;
+  private isLinkAffected = false;
 
   /** A job has no use for `strays`, and so is spared the work where it can make no hazard. */
   constructor(
@@ -113,59 +125,81 @@ export class HazardSearch {
   }
 
   private *search(): Steps {
-    const { future, parts } = this;
+    const { future, before, after } = this;
     const written = this.foreignWrites();
+    if (written.size + future.altered.size + future.generated.size === 0) return;
+    const diversions = yield* Diversions.of(this.parts, future);
     for (const dpid of new Set([...written.keys(), ...future.altered])) {
-      const isAltered = future.altered.has(dpid) && this.diverts(dpid);
-      if (written.has(dpid) || isAltered) yield* this.tryAtSwitch(dpid, isAltered ? undefined : written.get(dpid));
+      const isAltered = future.altered.has(dpid) && diversions.has(dpid);
+      if (written.has(dpid) || isAltered)
+        yield* this.tryAtSwitch(dpid, isAltered ? undefined : written.get(dpid), !diversions.isEmpty);
     }
-    const tenants = [...this.after.fabric.policies().keys()];
-    if (!this.needsAllTenants && future.generated.size === 0) return;
-    let isDiverted = this.needsAllTenants || [...written.values()].flat().some(({ after }) => after && diverts(after));
-    for (const dpid of parts.network.switches.keys()) {
-      isDiverted ||= this.diverts(dpid);
-      yield;
+    if (diversions.isEmpty) return;
+    const tenants = [...after.fabric.policies().keys()];
+    const changed = tenants.filter((vtn) => before.fabric.policies().get(vtn) !== after.fabric.policies().get(vtn));
+    const portsOn = ({ fabric: { portMap } }: World, dpid: Dpid): string =>
+      portMap
+        .portsOf(dpid)
+        .flatMap((port) => portMap.at({ dpid, port }).map(({ vtn, vlan }) => `${port} ${vlan} ${vtn}`))
+        .join();
+    const isRemapped = [...future.generated.keys()].some(
+      (dpid) => diversions.has(dpid) && portsOn(before, dpid) !== portsOn(after, dpid),
+    );
+    const isReshaped = isRemapped || before.fabric.topology !== after.fabric.topology;
+    const suspects = [
+      ...tenants.filter(
+        (vtn) => this.misdirected !== NONE && this.sets.and(this.misdirected, this.marksOf(vtn)) !== NONE,
+      ),
+      ...changed.filter((vtn) => diversions.canMeet(vtn)),
+      ...(isReshaped ? tenants.filter((vtn) => diversions.canMeet(vtn)) : []),
+      ...(this.isLinkAffected ? tenants.filter((vtn) => diversions.canDisguise(vtn)) : []),
+    ];
+    for (const vtn of new Set(suspects)) {
+      if (this.leaks.size > 0 && this.effort.spent > this.effort.limit * SHARE_ONCE_FOUND) throw new TooHard();
+      yield* this.tryTenant(vtn);
     }
-    const isChanged = (vtn: string): number =>
-      Number(this.before.fabric.policies().get(vtn) !== this.after.fabric.policies().get(vtn));
-    for (const vtn of isDiverted ? tenants.sort((a, b) => isChanged(b) - isChanged(a)) : []) yield* this.tryTenant(vtn);
   }
 
-  private diverts(dpid: Dpid): boolean {
-    const { network, mirrorsOf } = this.parts;
-    const { alterations } = this.future;
-    const holdings = network.switches.get(dpid)?.holdings;
-    const mirrors = alterations.mirrors.get(dpid) ?? mirrorsOf(dpid);
-    return mirrors.length > 0 || (holdings !== undefined && foreignRulesOf(holdings).diverts);
+  private get sets(): Space {
+    this.space ??= new Space(this.effort);
+    return this.space;
   }
 
-  private foreignWrites(): Map<Dpid, { before?: Rule; after?: Rule }[]> {
-    const written = new Map<Dpid, { before?: Rule; after?: Rule }[]>();
+  private marksOf(vtn: string): PacketSet {
+    return this.sets.once(`marks ${vtn}`, () => framesOnLinks(this.parts.network, this.after, this.sets, vtn));
+  }
+
+  private foreignWrites(): Map<Dpid, Write[]> {
+    const written = new Map<Dpid, Write[]>();
     for (const [dpid, rewrites] of this.future.rewrites) {
       const holdings = this.parts.network.switches.get(dpid)?.holdings;
-      const writes = Array.from(rewrites, ([key, after]) => ({ before: holdings?.get(key), after }));
-      const foreign = writes.filter(({ before, after }) => {
-        const rule = after ?? before;
-        return rule && rule.list !== 'meters' && !isGenerated(rule);
-      });
-      if (foreign.length > 0) written.set(dpid, foreign);
+      for (const [key, after] of rewrites) {
+        const rule = after ?? holdings?.get(key);
+        if (!rule || rule.list === 'meters' || isGenerated(rule)) continue;
+        const write = { rule, isRemoved: !after };
+        written.get(dpid)?.push(write) ?? written.set(dpid, [write]);
+      }
     }
     return written;
   }
 
   /** Any new hazard begins with something that a switch sends and did not send before. */
-  private *tryAtSwitch(dpid: Dpid, writes?: readonly { before?: Rule; after?: Rule }[]): Steps {
+  private *tryAtSwitch(dpid: Dpid, writes: readonly Write[] | undefined, isDiverted: boolean): Steps {
     const { after } = this;
+    if (!isDiverted && !this.findsStrays) return;
     yield* this.future.layOutLarge();
-    const flows = writes?.map((write) => entryFlowOf(write.after ?? write.before));
+    const flows = writes?.map(({ rule }) => entryFlowOf(rule));
     const isPlain = flows?.every(Boolean) && flows.length <= FEW_FLOWS && !this.comesBack(dpid);
-    const onlyDrops = isPlain && writes?.every((write) => entryFlowOf(write.after)?.actions.every(isReport));
+    const onlyDrops =
+      isPlain && writes?.every(({ rule, isRemoved }) => !isRemoved && entryFlowOf(rule)?.actions.every(isReport));
     for (const match of isPlain ? (flows?.map((flow) => flow?.match ?? []) ?? []) : [[]]) {
+      const walked: Walked = new Map();
       const named = termOf(match, 'in_port')?.value;
       for (const port of livePorts(after, dpid).filter((one) => named === undefined || BigInt(one) === named)) {
         for (const start of this.entrancesAt({ dpid, port }, match)) {
-          const isStray = !start.vtn && !after.peer(start);
-          if (!onlyDrops || (isStray && this.findsStrays)) yield* this.tryEntrance(start, isStray);
+          const isStray = after.fabric.portMap.at(start).length === 0 && !after.peer(start);
+          if ((isDiverted && !onlyDrops) || (isStray && this.findsStrays))
+            yield* this.tryEntrance(start, isStray, walked);
         }
       }
     }
@@ -181,15 +215,14 @@ export class HazardSearch {
   }
 
   private entrancesAt(end: Endpoint, match: Match): Entrance[] {
-    this.space ??= new Space(this.effort);
-    const { space, after } = this;
+    const { sets: space, after } = this;
     const mapped = after.fabric.portMap
       .at(end)
       .flatMap(({ vlan, vtn }) => entering(space, end, match, onVlan(vlan)).map((one) => ({ ...one, vtn })));
     return [...mapped, ...strayEntrances(after, space, end, match).filter(({ set }) => set !== NONE)];
   }
 
-  private *tryEntrance(start: Entrance, isStray: boolean): Steps {
+  private *tryEntrance(start: Entrance, isStray: boolean, ofLinks: Walked): Steps {
     const { before, after } = this;
     const { space } = start.packets;
     const [old, now] = [yield* crossing(before, start), yield* crossing(after, start)];
@@ -200,10 +233,20 @@ export class HazardSearch {
     const isAltered = leaving.size + beyond(space, old.outputs, now.outputs).size > 0 || old.doubtful !== now.doubtful;
     if (isStray && isAltered) this.strays.set(endpointKey(start), { dpid: start.dpid, port: start.port });
     if (!this.canHaveHazards || (leaving.size === 0 && space.without(now.doubtful, old.doubtful) === NONE)) return;
-    const walked = yield* spread(after, start, { leaving });
-    walked.doubts.push(...now.doubts);
-    if (after.peer(start) && this.hasNeighbours)
-      this.needsAllTenants ||= walked.exits.some((exit) => after.fabric.portMap.at(exit).length > 0);
+    const isOfLink = after.peer(start) !== undefined;
+    const walked = yield* spread(after, start, {
+      first: { ...now, outputs: leaving },
+      walked: isOfLink ? ofLinks : undefined,
+    });
+    for (const exit of isOfLink && this.hasNeighbours ? walked.exits : []) {
+      const owners = after.fabric.portMap.at(exit).map(({ vtn }) => vtn);
+      const rightly = (vtn: string): PacketSet =>
+        space.without(this.marksOf(vtn), space.anyOf(strangersAt(after, exit, vtn).map(([, set]) => set)));
+      if (owners.length === 0) continue;
+      const own = space.anyOf(owners.map(rightly));
+      this.misdirected = space.or(this.misdirected, space.and(fixedIn(start), space.without(exit.set, own)));
+      this.isLinkAffected = true;
+    }
     yield* this.compare(start, walked);
   }
 
@@ -219,7 +262,7 @@ export class HazardSearch {
     const { space } = start.packets;
     const leaks = leaksOf(after, now, start.vtn);
     if (leaks.size + now.loops.length + now.doubts.length === 0) return;
-    const old = yield* spread(before, start);
+    const old = yield* spread(before, start, { like: now });
     const vlan = after.fabric.portMap.at(start).find(({ vtn }) => vtn === start.vtn)?.vlan ?? 0;
     const oldLeaks = leaksOf(before, old, start.vtn && before.attachmentAt(start, vlan)?.vtn);
     const newIn = (set: PacketSet, olds: readonly { set: PacketSet }[]): PacketSet =>
@@ -242,14 +285,13 @@ function entryFlowOf(rule: Rule | undefined): Flow | undefined {
   return rule?.list === 'flows' && rule.flow.table === ENTRY_TABLE ? rule.flow : undefined;
 }
 
-function* crossing(
-  world: World,
-  start: Entrance,
-): Steps<{ outputs: Outputs; doubts: Spread['doubts']; doubtful: PacketSet }> {
+function* crossing(world: World, start: Entrance): Steps<Crossed<HeldFlow> & { doubtful: PacketSet }> {
   const { space } = start.packets;
-  const [datapath, findings] = [world.datapath(start.dpid), noFindings<HeldFlow>()];
-  const outputs = datapath ? yield* new Crossing(space, start.dpid, datapath, findings).run(start) : new Map();
-  return { outputs, doubts: findings.doubts, doubtful: space.anyOf(findings.doubts.map(({ set }) => set)) };
+  const datapath = world.datapath(start.dpid);
+  const { outputs, findings } = datapath
+    ? yield* new Crossing(space, start.dpid, datapath).run(start)
+    : { outputs: new Map(), findings: noFindings<HeldFlow>() };
+  return { outputs, findings, doubtful: space.anyOf(findings.doubts.map(({ set }) => set)) };
 }
 
 /** What `one` sends and `other` does not. */

@@ -26,7 +26,7 @@ import {
 import type { Steps } from '../../runtime/steps.ts';
 import { type Blame, blameForDoubt, blameForLoss, hopLines, wayOf, witnessOf } from './blame.ts';
 import type { HeldFlow } from './datapaths.ts';
-import { deliveryOf, isBehind, journeyFrom } from './delivery.ts';
+import { type Delivery, deliveryOf, isBehind, journeyFrom } from './delivery.ts';
 import { addressOf, describeTraffic, ECHO, gatewayFor, type Talker, trafficOfPacket } from './traffic.ts';
 import { asIfWhole, type Family, type Fields, familySet, type TrafficSet, withUsualTtl } from './traffic-sets.ts';
 import { isLive, type World } from './world.ts';
@@ -140,21 +140,34 @@ export class Leg {
 
   /** Walks one packet of the set on its own. It has a reason unless it surely arrives. */
   account(set: PacketSet): Account {
+    const { world } = this.walker;
+    const { packet, delivery, blame } = this.sendOne(set);
+    const way = wayOf(delivery);
+    return {
+      ...blame,
+      witness: witnessOf(this.from.dpid, packet),
+      traffic: describeTraffic(trafficOfPacket(packet)),
+      trace: [...hopLines(world, way, delivery.arrival?.port), blame ? `It ends: ${blame.reason}` : 'It arrives'],
+      switches: way.map(({ dpid }) => dpid),
+    };
+  }
+
+  /** Only the reason of `account`. */
+  blame(set: PacketSet): Partial<Blame> {
+    return this.sendOne(set).blame ?? {};
+  }
+
+  private sendOne(set: PacketSet): { packet: Packet; delivery: Delivery; blame?: Blame } {
     const { world, space } = this.walker;
     const sample = sampleOf(space, set);
     const packet = packetOf(this.start.packets, sample);
     const [from, to] = [speaking(this.from, packet, 0), speaking(this.to, packet, 1)];
     const delivery = deliveryOf(world, from, to, journeyFrom(world, from, packet));
-    const blame = space.has(this.strictlySure, sample)
-      ? undefined
-      : (this.doubtAbout(sample) ?? (delivery.arrival ? DAMAGED : blameForLoss(world, delivery)));
-    const way = wayOf(delivery);
+    if (space.has(this.strictlySure, sample)) return { packet, delivery };
     return {
-      ...blame,
-      witness: witnessOf(from.dpid, packet),
-      traffic: describeTraffic(trafficOfPacket(packet)),
-      trace: [...hopLines(world, way, delivery.arrival?.port), blame ? `It ends: ${blame.reason}` : 'It arrives'],
-      switches: way.map(({ dpid }) => dpid),
+      packet,
+      delivery,
+      blame: this.doubtAbout(sample) ?? (delivery.arrival ? DAMAGED : blameForLoss(world, delivery)),
     };
   }
 

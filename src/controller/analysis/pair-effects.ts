@@ -87,10 +87,18 @@ export class PairEffects {
     const reroutes: Reroute[] = [];
     const doubts: [string?, string?] = [];
     for (const family of families) {
+      // With all their IP traffic gone, the rest is not worth a mention.
+      if (typeof family === 'string' && found.every((effects) => effects.get('cut')?.all)) continue;
       const guises = (one: Station): Station[] => (family === 'ethernet' ? [one] : guisesOf(one, family === 6 ? 6 : 4));
       for (const ends of guises(a).flatMap((one) => guises(b).map((other) => [one, other] as const))) {
         const olds = yield* this.talks(this.before, family, ...ends);
-        const news = yield* this.talks(this.after, family, this.future.placeOf(ends[0]), this.future.placeOf(ends[1]));
+        const news = yield* this.talks(
+          this.after,
+          family,
+          this.future.placeOf(ends[0]),
+          this.future.placeOf(ends[1]),
+          olds,
+        );
         for (const way of [0, 1] as const) {
           const [from, to] = way === 0 ? [a, b] : [b, a];
           const [old, now] = [olds[way], news[way]];
@@ -113,11 +121,19 @@ export class PairEffects {
     this.unjudged.reason ||= doubts.find(Boolean) ?? '';
   }
 
-  private *talks(walker: Walker, family: Family, a: Talker, b: Talker): Steps<[Talk, Talk]> {
-    if (family === 'arp') return [yield* this.resolving(walker, a, b), yield* this.resolving(walker, b, a)];
+  private *talks(
+    walker: Walker,
+    family: Family,
+    a: Talker,
+    b: Talker,
+    olds?: readonly [Talk, Talk],
+  ): Steps<[Talk, Talk]> {
+    if (family === 'arp')
+      return [yield* this.resolving(walker, a, b, olds?.[0]), yield* this.resolving(walker, b, a, olds?.[1])];
     const { space } = this;
     const traffic = this.trafficOf(family);
-    const [one, other] = [yield* Leg.of(walker, a, b, family, traffic), yield* Leg.of(walker, b, a, family, traffic)];
+    const one = yield* Leg.of(like(walker, olds?.[0].there), a, b, family, traffic);
+    const other = yield* Leg.of(like(walker, olds?.[1].there), b, a, family, traffic);
     const talk = (there: Leg, back: Leg): Talk => {
       const works = (set: 'sure' | 'possible'): PacketSet =>
         space.allOf(traffic.set, there[set], family === 'ethernet' ? ALL : answeredBy(space, family, back[set]));
@@ -128,14 +144,15 @@ export class PairEffects {
   }
 
   /** A neighbour is asked for its MAC address; for any other station, the gateway is, and the switch answers. */
-  private *resolving(walker: Walker, from: Talker, to: Talker): Steps<Talk> {
+  private *resolving(walker: Walker, from: Talker, to: Talker, old?: Talk): Steps<Talk> {
     const gateway = gatewayFor(walker.world, from, to);
     if (gateway) {
       const asked = { ...from, addresses: [formatIpv4(gateway.prefix.address)] };
-      const there = yield* Leg.ofArp(walker, 'request', from, asked, from);
+      const there = yield* Leg.ofArp(like(walker, old?.there), 'request', from, asked, from);
       return { there, sure: there.sure, possible: there.possible, names: ['its ARP request for the gateway', ''] };
     }
-    const [there, back] = [yield* Leg.ofArp(walker, 'request', from, to), yield* Leg.ofArp(walker, 'reply', to, from)];
+    const there = yield* Leg.ofArp(like(walker, old?.there), 'request', from, to);
+    const back = yield* Leg.ofArp(like(walker, old?.back), 'reply', to, from);
     const works = (set: 'sure' | 'possible'): PacketSet => this.space.and(there[set], back[set]);
     return {
       there,
@@ -227,7 +244,7 @@ export class PairEffects {
       leg.wayOf(sample).length === arrivals.filter(has).length && !exits.some(has) && doubts.length === 0;
     const drop = isSingle ? drops.find(has) : undefined;
     const key = drop && `${drop.dpid} ${drop.rule.key}`;
-    const { reason, culprit } = this.blames.get(key ?? '') ?? leg.account(lost);
+    const { reason, culprit } = this.blames.get(key ?? '') ?? leg.blame(lost);
     if (key && culprit?.flow) this.blames.set(key, { reason, culprit });
     return { reason: name ? `${name} is lost: ${reason}` : reason, culprit };
   }
@@ -255,6 +272,10 @@ interface Trial {
   readonly old: Talk;
   readonly now: Talk;
   readonly running?: { readonly dataflow: Dataflow; readonly sample: Sample };
+}
+
+function like(walker: Walker, old: Leg | undefined): Walker {
+  return old ? { ...walker, options: { like: old.walked } } : walker;
 }
 
 export function dataflowBetween(from: Station, to: Station): Dataflow | undefined {

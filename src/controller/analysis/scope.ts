@@ -41,8 +41,8 @@ export class Scope {
   *take(future: Future): Steps {
     const { parts } = this;
     for (const { dpid, holdings } of parts.network.switches.values()) {
-      const { diverts, rewritesAddresses } = foreignRulesOf(holdings);
-      if (diverts || parts.mirrorsOf(dpid).length > 0) this.diverting.add(dpid);
+      const { diverting, rewritesAddresses } = foreignRulesOf(holdings);
+      if (diverting.size > 0 || parts.mirrorsOf(dpid).length > 0) this.diverting.add(dpid);
       if (rewritesAddresses) this.addressesHold = false;
       yield;
     }

@@ -23,6 +23,8 @@ export class WiringEdits {
   readonly gone: readonly Dpid[];
   /** By switch and port: the bits of `PORT_CONFIG` to set and to clear. */
   readonly ports = new Map<Dpid, Map<number, { set: number; clear: number }>>();
+  /** Those whose ports or links would differ. */
+  readonly switches: ReadonlySet<Dpid>;
   private readonly peers = new Map<string, Endpoint | 'doubtful'>();
 
   constructor(
@@ -51,18 +53,13 @@ export class WiringEdits {
       const link = network.linkAt(end);
       if (link) this.cut.add(link.id);
     }
+    const cutEnds = [...this.cut].flatMap((id) => network.links.get(id) ?? []).flatMap(({ a, b }) => [a, b]);
+    const ends = [...edited, ...cutEnds, ...rejoined, ...alterations.doubtfulPorts];
+    this.switches = new Set(ends.map(({ dpid }) => dpid));
   }
 
   get changesTerrain(): boolean {
     return this.cut.size + this.gone.length + this.alterations.newLinks.length > 0;
-  }
-
-  /** The switches whose ports or links would differ. */
-  switches(): Dpid[] {
-    const { network, alterations } = this;
-    const cutEnds = [...this.cut].flatMap((id) => network.links.get(id) ?? []).flatMap(({ a, b }) => [a, b]);
-    const ends = [...cutEnds, ...alterations.newLinks.flat(), ...alterations.doubtfulPorts];
-    return [...this.ports.keys(), ...ends.map(({ dpid }) => dpid)];
   }
 
   isUp(end: Endpoint): boolean {
@@ -74,7 +71,7 @@ export class WiringEdits {
   }
 
   peer(present: World, end: Endpoint): ReturnType<World['peer']> {
-    if (this.peers.size + this.cut.size === 0) return present.peer(end);
+    if (!this.switches.has(end.dpid)) return present.peer(end);
     const isCut = this.cut.has(this.network.linkAt(end)?.id ?? '');
     return this.peers.get(endpointKey(end)) ?? (isCut ? 'down' : present.peer(end));
   }

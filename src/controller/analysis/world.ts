@@ -35,8 +35,15 @@ export interface WorldParts {
   mirrorsOf(dpid: Dpid): readonly Mirror[];
 }
 
-/** Each switch is taken as it is when a packet first comes to it, and then stays so. */
+/** Each switch and link is taken as it is when a packet first comes to it, and then stays so. */
 export function presentWorld({ config, network, fabric, datapaths, mirrorsOf }: WorldParts): World {
+  const peersOn = once((dpid: Dpid) =>
+    once((port: number): ReturnType<World['peer']> => {
+      const link = network.linkAt({ dpid, port });
+      if (!link?.up) return link && 'down';
+      return link.a.dpid === dpid && link.a.port === port ? link.b : link.a;
+    }),
+  );
   return {
     ...compiledBy(fabric),
     datapath: once((dpid) => {
@@ -44,11 +51,7 @@ export function presentWorld({ config, network, fabric, datapaths, mirrorsOf }: 
       const datapath = target && datapaths.of(target);
       return datapath && { ...datapath, ...settingsOf(config, dpid), mirrors: mirrorsOf(dpid) };
     }),
-    peer(end) {
-      const link = network.linkAt(end);
-      if (!link?.up) return link && 'down';
-      return link.a.dpid === end.dpid && link.a.port === end.port ? link.b : link.a;
-    },
+    peer: ({ dpid, port }) => peersOn(dpid)(port),
     causeAt: () => undefined,
     isAway: (dpid) => !network.switches.get(dpid)?.connected,
     switchName: (dpid) => switchName(config, network, dpid),
@@ -96,7 +99,8 @@ export function livePorts(world: World, dpid: Dpid): number[] {
 export function once<K, V>(find: (key: K) => V): (key: K) => V {
   const found = new Map<K, V>();
   return (key) => {
-    if (!found.has(key)) found.set(key, find(key));
-    return found.get(key) as V;
+    const known = found.get(key);
+    if (known !== undefined || found.has(key)) return known as V;
+    return found.set(key, find(key)).get(key) as V;
   };
 }

@@ -51,6 +51,7 @@ export function mirrorsOn(host: string, graph: Graph, bridge: Entry, numberOf = 
       path: rowPath(host, graph, mirror),
       sources: select_all ? 'all' : new Set(numbersOf(sources)),
       destinations: select_all ? 'all' : new Set(numbersOf(destinations)),
+      reserved: numbersOf(outlet ? [outlet] : []),
       ...(vlans.length > 0 && { vlans }),
       ...(output !== undefined && { output }),
     };

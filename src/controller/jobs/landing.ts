@@ -82,7 +82,7 @@ export class Landing {
       if (first && hosts?.precedesPlan) {
         // Guards can judge the rest only once the databases have changed, when it is too late to wait for others.
         this.admit(parts.analyst.guards.areInForce ? new Footprint().write(ALL_CONFIG) : new Footprint());
-        this.ofHosts = await this.judge();
+        await this.judgeHosts();
         await this.take(hosts);
         this.batch = [{ job: first.job, plan: await slot.planAgain(first.plan.hosts) }];
       }
@@ -112,9 +112,20 @@ export class Landing {
     if (this.prepared) await this.inTurns(this.prepared.compile());
   }
 
-  private async judge(): Promise<Judgement> {
+  /** A guard must stop a job before its databases are written, so it is judged as far as it has been planned. */
+  private async judgeHosts(): Promise<void> {
+    const changes = this.batch.flatMap(({ plan }) => plan.objectChanges());
+    const reach = reachOf(changes);
+    const supposed = reach && this.parts.fabric.suppose(changes, reach);
+    // What the compiler objects to may be mended by the databases.
+    if (supposed) await this.inTurns(supposed.compile(true));
+    this.ofHosts = await this.judge(supposed);
+    this.ofHosts.guards.enforce(this.batch.map(({ job }) => job));
+  }
+
+  private async judge(prepared = this.prepared): Promise<Judgement> {
     const { analyst } = this.parts;
-    const supposed = { plans: this.batch.map(({ plan }) => plan), prepared: this.prepared };
+    const supposed = { plans: this.batch.map(({ plan }) => plan), prepared };
     // A rule that someone added since the last audit can decide whether a guard holds.
     if (analyst.guards.areInForce && this.isBound && (await this.inTurns(analyst.concernsGuards(supposed)))) {
       const beside = this.slot.beside();

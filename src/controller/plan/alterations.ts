@@ -29,8 +29,11 @@ export interface Alterations {
   readonly newLinks: readonly (readonly [Endpoint, Endpoint])[];
   /** For each switch whose mirrors change: all that it would have. */
   readonly mirrors: ReadonlyMap<Dpid, readonly Mirror[]>;
-  /** The rest that can bear on traffic. `what` names it, as in `the MTU of interface eth1 on hv1`. */
-  readonly unjudged: readonly { readonly what: string; readonly dpids: readonly Dpid[] }[];
+  /**
+   * The rest that can bear on traffic. `what` names it, as in `the MTU of interface eth1 on hv1`. With `mayCut`, it can
+   * take away all that these switches carry, as a change of the network beneath their tunnels can.
+   */
+  readonly unjudged: readonly { readonly what: string; readonly dpids: readonly Dpid[]; readonly mayCut: boolean }[];
 }
 
 export const NO_ALTERATIONS: Alterations = {

@@ -20,6 +20,11 @@ export class Choices {
     this.set = start;
   }
 
+  /** Whether some of the packets that the run began with have gone another way. */
+  get hasSplit(): boolean {
+    return this.set !== this.start;
+  }
+
   /** `split` divides a set into shares that are not empty. It is called only the first time that a run gets here. */
   choose<T>(split: (set: PacketSet) => readonly Share<T>[]): T {
     const choice = this.made[this.depth] ?? { shares: split(this.set), taken: 0 };

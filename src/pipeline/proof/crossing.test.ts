@@ -12,7 +12,6 @@ import {
   describeSet,
   Effort,
   NONE,
-  noFindings,
   type PacketSet,
   Packets,
   packetOf,
@@ -35,8 +34,7 @@ function switchWith(flows: string[], groups: string[] = []): Datapath {
 function cross(datapath: Datapath, match = '', limit = 1e6) {
   const space = new Space(new Effort(limit));
   const sent = Packets.arriving(space, 1, parseMatch(match));
-  const findings = noFindings();
-  const outputs = atOnce(new Crossing(space, '1', datapath, findings).run({ packets: sent, set: space.frames }));
+  const { outputs, findings } = atOnce(new Crossing(space, '1', datapath).run({ packets: sent, set: space.frames }));
   const leaving = (port: number): PacketSet => space.anyOf(outputs.get(port)?.map(({ set }) => set) ?? []);
   return { space, sent, findings, outputs, leaving };
 }

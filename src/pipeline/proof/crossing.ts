@@ -52,6 +52,12 @@ export function noFindings<R extends Rule>(): Findings<R> {
   return { doubts: [], expired: NONE, toldApart: NONE, noted: NONE, drops: [] };
 }
 
+export interface Crossed<R extends Rule> {
+  /** What leaves by each port. */
+  readonly outputs: ReadonlyMap<number, readonly Flock[]>;
+  readonly findings: Findings<R>;
+}
+
 interface Waiting {
   /** None before the first table. */
   readonly table: number | undefined;
@@ -67,6 +73,7 @@ const MOST_JOINED = 16;
 
 export class Crossing<R extends Rule> implements Oracle<R, Packets>, Sorter<R> {
   private readonly outputs = new Map<number, Flock[]>();
+  private readonly findings = noFindings<R>();
   private readonly waiting: Waiting[] = [];
   private paused?: Omit<Waiting, 'set'>;
   private looking?: Packets;
@@ -75,12 +82,10 @@ export class Crossing<R extends Rule> implements Oracle<R, Packets>, Sorter<R> {
     private readonly space: Space,
     private readonly dpid: Dpid,
     private readonly datapath: Datapath<R>,
-    private readonly findings: Findings<R>,
     private readonly watch: Watch<R> = {},
   ) {}
 
-  /** Gives what leaves by each port. */
-  *run({ packets, set }: Flock): Steps<ReadonlyMap<number, readonly Flock[]>> {
+  *run({ packets, set }: Flock): Steps<Crossed<R>> {
     const { space, datapath, waiting } = this;
     let runs = 0;
     waiting.push({ table: undefined, state: startingState(packets), set });
@@ -94,7 +99,7 @@ export class Crossing<R extends Rule> implements Oracle<R, Packets>, Sorter<R> {
         if (++runs % RUNS_PER_STEP === 0) yield;
       } while (choices.next());
     }
-    return this.outputs;
+    return { outputs: this.outputs, findings: this.findings };
   }
 
   lookUp(number: number, packets: Packets, actionSet: readonly Action[]): Lookup<R> | Unjudged {
@@ -138,9 +143,11 @@ export class Crossing<R extends Rule> implements Oracle<R, Packets>, Sorter<R> {
     return [];
   }
 
-  pause(table: number, state: State<Packets>): void {
-    const isOver = table >= (this.datapath.reportsFrom ?? Infinity) && state.actionSet.length === 0;
-    if (!isOver) this.paused = { table, state };
+  pauses(table: number, state: State<Packets>): boolean {
+    if (table >= (this.datapath.reportsFrom ?? Infinity)) return state.actionSet.length === 0;
+    if (!this.space.choices.hasSplit && this.waiting.length === 0) return false;
+    this.paused = { table, state: { ...state } };
+    return true;
   }
 
   matched(rule: R, set: PacketSet): void {

@@ -1,4 +1,4 @@
-export { Crossing, type Doubt, type Flock, noFindings } from './crossing.ts';
+export { type Crossed, Crossing, type Doubt, type Flock, noFindings } from './crossing.ts';
 export { Grounds } from './grounds.ts';
 export { Packets } from './packets.ts';
 export { ALL, Effort, NONE, type PacketSet, TooHard } from './sets.ts';

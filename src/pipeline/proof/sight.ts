@@ -1,5 +1,5 @@
 /** A set of packets as one table's matches see it. */
-import { FIELDS, type Field } from '../../openflow/fields.ts';
+import { ALL_FIELDS, FIELDS, type Field } from '../../openflow/fields.ts';
 import { maskOf } from '../../openflow/match.ts';
 import type { Action, Match, Term } from '../../openflow/model.ts';
 import { ETHERTYPE } from '../../packet/numbers.ts';
@@ -33,6 +33,12 @@ export function namesFragments(term: Term): boolean {
   return mask === undefined && isMetUnseen(term) && /^(nw_proto|.*_src|.*_dst)$/.test(field.name);
 }
 
+const canHide = (field: Field): boolean =>
+  TRANSPORT_PORTS.has(field) || field === FIELDS.tcp_flags || field === FIELDS.nw_proto || isOfNeighbours(field);
+
+/** By a field's `order`: a rule does not always see its value. */
+const IS_SPECIAL = ALL_FIELDS.map((field) => canHide(field) || !isReadable(field));
+
 export class Sight implements Glimpse {
   constructor(
     readonly packets: Packets,
@@ -45,10 +51,14 @@ export class Sight implements Glimpse {
     return new Sight(this.packets, this.datapath, this.actionSet, BigInt(id));
   }
 
-  readonly knows = (term: Term): boolean =>
-    !(openBitsOf(this.word(term.field)) & maskOf(term)) && isReadable(term.field) && this.hidden(term.field) === NONE;
-
-  readonly read = (field: Field): bigint => fixedValueOf(this.word(field));
+  knownOf(term: Term): bigint | undefined {
+    const { field, mask } = term;
+    const word = this.word(field);
+    const isOpen = typeof word !== 'bigint' && (word.open & maskOf(term)) !== 0n;
+    if (isOpen || (IS_SPECIAL[field.order] !== false && (!isReadable(field) || this.hidden(field) !== NONE)))
+      return undefined;
+    return mask === undefined ? fixedValueOf(word) : fixedValueOf(word) & mask;
+  }
 
   allows(match: Match): boolean {
     this.packets.space.effort.spend(GLANCE);
@@ -80,9 +90,9 @@ export class Sight implements Glimpse {
   /** The packets in which a rule does not see this field: fragments, and neighbour discovery with a wrong code. */
   private hidden(field: Field): PacketSet {
     const { packets } = this;
+    if (!IS_SPECIAL[field.order] || !canHide(field)) return NONE;
     if (isOfNeighbours(field)) return packets.space.not(packets.carrying('nd'));
     const isPort = TRANSPORT_PORTS.has(field);
-    if (!isPort && field !== FIELDS.tcp_flags && field !== FIELDS.nw_proto) return NONE;
     const among = field === FIELDS.nw_proto ? packets.where(FIELDS.eth_type, ETHERTYPE.ipv6) : ALL;
     const bit = isPort && this.datapath.fragments !== 'nx-match' ? FRAGMENT : LATER;
     return among === NONE ? NONE : packets.space.and(among, packets.where(FIELDS.ip_frag, bit, bit));

@@ -2,7 +2,6 @@
 import type { Action } from '../../openflow/model.ts';
 import { formatAction } from '../../openflow/text/index.ts';
 import type { FlowTable, Lookup } from '../flow-table.ts';
-import { canJudge } from '../judge.ts';
 import { isReadable } from '../packet.ts';
 import type { Rule, Unjudged } from '../trace.ts';
 import type { Share } from './choices.ts';
@@ -33,13 +32,17 @@ function textOf(actions: readonly Action[]): string {
 
 /** A flow that learns changes what later packets meet. */
 function learning(actions: readonly Action[]): Action | undefined {
-  return actions.find((one) => one.type === 'learn' || (canJudge(one) && 'actions' in one && learning(one.actions)));
+  for (const action of actions) {
+    const found = action.type === 'learn' ? action : action.type === 'clone' && learning(action.actions);
+    if (found) return found;
+  }
+  return undefined;
 }
 
 function answerOf<R extends Rule>(rule: R): Answer<R> {
-  const field = rule.flow.match.find((term) => !isReadable(term.field))?.field;
+  for (const { field } of rule.flow.match) if (!isReadable(field)) return { type: 'unjudged', field };
   const action = learning(rule.flow.actions);
-  return field ? { type: 'unjudged', field } : action ? { type: 'unjudged', action } : { rule };
+  return action ? { type: 'unjudged', action } : { rule };
 }
 
 function keyOf<R extends Rule>(answer: Answer<R>): string {
@@ -61,7 +64,12 @@ export class Sorting<R extends Rule> {
 
   sort(set: PacketSet, clauses = this.table.candidateClauses(this.sight)): Share<Answer<R>>[] {
     const { space } = this.sight.packets;
-    const rules = this.table.candidates(this.sight);
+    const { rules, areSure } = this.table.candidates(this.sight);
+    const [first, second] = rules;
+    if (areSure && !second && clauses.length === 0 && !first?.flow.match.some(namesFragments)) {
+      if (first) this.sorter.matched(first, set);
+      return [{ set, answer: first ? answerOf(first) : {} }];
+    }
     if (rules.length + clauses.length > MOST_CANDIDATES) throw new TooHard();
     const [plain, conjunctive] = [byPriority(rules), byPriority(clauses)];
     const priorities =
@@ -75,7 +83,8 @@ export class Sorting<R extends Rule> {
     for (const priority of new Set(priorities)) {
       if (left === NONE) break;
       take(this.sortLevel(plain.get(priority) ?? [], left));
-      for (const [id, meeting] of this.conjunctions(conjunctive.get(priority) ?? [])) {
+      const parts = conjunctive.get(priority);
+      for (const [id, meeting] of parts ? this.conjunctions(parts) : []) {
         const found = new Sorting(this.table, this.sight.ofConjunction(id), this.sorter).sort(
           space.and(left, meeting),
           [],

@@ -2,9 +2,10 @@
 import { FIELDS } from '../../openflow/fields.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import type { Steps } from '../../runtime/steps.ts';
+import type { Datapath } from '../datapath.ts';
 import { type Jack, MOST_VISITS, type Wiring } from '../journey.ts';
 import type { Rule } from '../trace.ts';
-import { Crossing, type Findings, type Flock, noFindings, type Watch } from './crossing.ts';
+import { type Crossed, Crossing, type Findings, type Flock, noFindings, type Watch } from './crossing.ts';
 import { NONE } from './sets.ts';
 import { fixedValueOf } from './words.ts';
 
@@ -25,6 +26,7 @@ export interface Spread<R extends Rule = Rule> extends Findings<R> {
   readonly exits: Leaving[];
   /** They would come again to where they have been. */
   readonly loops: Leaving[];
+  readonly crossings: Map<Datapath<R>, (Crossed<R> & { readonly arrival: Arrival })[]>;
 }
 
 /** By port and destination: the frames that have come there. What has been walked once is not walked again. */
@@ -35,8 +37,10 @@ export interface SpreadOptions<R extends Rule> extends Watch<R> {
   goesTo?(dpid: Dpid): boolean;
   /** Shared with earlier walks, whose exits and loops are then not found again. */
   readonly walked?: Walked;
-  /** Takes the place of the first switch's own outputs. */
-  readonly leaving?: ReadonlyMap<number, readonly Flock[]>;
+  /** Stands for the way through the first switch. */
+  readonly first?: Crossed<R>;
+  /** A walk of the same frames. Where they come to the same switch again, it is not crossed anew. */
+  readonly like?: Spread<R>;
 }
 
 export function* spread<R extends Rule>(
@@ -44,9 +48,14 @@ export function* spread<R extends Rule>(
   start: Arrival,
   options: SpreadOptions<R> = {},
 ): Steps<Spread<R>> {
-  const { grounds, goesTo, walked = new Map(), leaving } = options;
+  const { grounds, goesTo, walked = new Map(), first, like } = options;
   const { space } = start.packets;
-  const result: Spread<R> = Object.assign(noFindings<R>(), { arrivals: [], exits: [], loops: [] });
+  const result: Spread<R> = Object.assign(noFindings<R>(), {
+    arrivals: [],
+    exits: [],
+    loops: [],
+    crossings: new Map(),
+  });
   const { doubts } = result;
   // Depth first, so that a loop is met as a loop before it is met as something that has been walked.
   const ahead = start.set === NONE ? [] : [start];
@@ -62,11 +71,16 @@ export function* spread<R extends Rule>(
       doubts.push({ dpid, set: arrival.set, why: datapath ? 'it comes truncated' : 'the rules have not been read' });
       continue;
     }
-    const outputs =
-      (arrival === start && leaving) || (yield* new Crossing(space, dpid, datapath, result, options).run(arrival));
+    const known = arrival === start && first ? first : like && crossedIn(like, datapath, arrival);
+    const { outputs, findings } = known ?? (yield* new Crossing(space, dpid, datapath, options).run(arrival));
+    const crossed = { outputs, findings, arrival };
+    result.crossings.get(datapath)?.push(crossed) ?? result.crossings.set(datapath, [crossed]);
+    gather(result, findings, arrival);
     for (const [port, flocks] of outputs) {
       const peer = wiring.peer({ dpid, port });
-      for (const { set, packets } of flocks) {
+      for (const { set: all, packets } of flocks) {
+        const set = known ? space.and(all, arrival.set) : all;
+        if (set === NONE) continue;
         const from = { dpid, port, set, packets, arrival };
         if (peer === undefined) {
           grounds?.crossedEdge(dpid, port);
@@ -83,6 +97,25 @@ export function* spread<R extends Rule>(
     yield;
   }
   return result;
+}
+
+function crossedIn<R extends Rule>(
+  like: Spread<R>,
+  datapath: Datapath<R>,
+  { port, packets, set }: Arrival,
+): Crossed<R> | undefined {
+  const fits = (other: Arrival): boolean =>
+    other.port === port && other.packets.hasFramesOf(packets) && packets.space.without(set, other.set) === NONE;
+  return like.crossings.get(datapath)?.find(({ arrival }) => fits(arrival));
+}
+
+/** Takes over what is about the packets of this arrival. */
+function gather<R extends Rule>(all: Findings<R>, some: Findings<R>, { packets: { space }, set }: Arrival): void {
+  for (const what of ['expired', 'toldApart', 'noted'] as const)
+    if (some[what] !== NONE) all[what] = space.or(all[what], space.and(some[what], set));
+  for (const doubt of some.doubts)
+    if (space.and(doubt.set, set) !== NONE) all.doubts.push({ ...doubt, set: space.and(doubt.set, set) });
+  for (const drop of some.drops) all.drops.push({ ...drop, set: space.and(drop.set, set) });
 }
 
 /** The arrivals from the first one to this one. */

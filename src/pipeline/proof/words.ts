@@ -8,6 +8,8 @@ export interface OpenWord {
   /** The bits that differ, and the value of the others. */
   readonly open: bigint;
   readonly value: bigint;
+  /** What `whereIs` has found, by mask and value. */
+  found?: Map<bigint, Map<bigint, PacketSet>>;
 }
 
 export type Word = bigint | OpenWord;
@@ -15,23 +17,33 @@ export type Word = bigint | OpenWord;
 export const openBitsOf = (word: Word): bigint => (typeof word === 'bigint' ? 0n : word.open);
 export const fixedValueOf = (word: Word): bigint => (typeof word === 'bigint' ? word : word.value);
 
+/** Bits are moved between arrays and numbers this many at a time. */
+const CHUNK = 24;
+
 export function wordOf(bits: readonly PacketSet[]): Word {
-  let [open, value] = ['', ''];
-  for (const bit of bits) {
-    open = (bit > ALL ? '1' : '0') + open;
-    value = (bit === ALL ? '1' : '0') + value;
+  let [open, value] = [0n, 0n];
+  for (let start = 0; start < bits.length; start += CHUNK) {
+    let [someOpen, someSet] = [0, 0];
+    for (let at = 0; at < CHUNK && start + at < bits.length; at++) {
+      const bit = bits[start + at] ?? NONE;
+      if (bit === ALL) someSet |= 1 << at;
+      else if (bit !== NONE) someOpen |= 1 << at;
+    }
+    if (someOpen) open |= BigInt(someOpen) << BigInt(start);
+    if (someSet) value |= BigInt(someSet) << BigInt(start);
   }
-  const fixed = BigInt(`0b0${value}`);
-  return open.includes('1') ? { bits, open: BigInt(`0b${open}`), value: fixed } : fixed;
+  return open ? { bits, open, value } : value;
 }
 
 /** Just `width` of them, from `offset` on. */
 export function bitsOf(word: Word, width: number, offset = 0): PacketSet[] {
-  const bits = new Array<PacketSet>(width);
-  const digits = typeof word === 'bigint' ? word.toString(2) : '';
-  for (let at = 0; at < width; at++) {
-    if (typeof word !== 'bigint') bits[at] = word.bits[offset + at] ?? NONE;
-    else bits[at] = digits[digits.length - 1 - offset - at] === '1' ? ALL : NONE;
+  const bits: PacketSet[] = [];
+  for (let [at, chunk] = [0, 0]; at < width; at++) {
+    if (typeof word !== 'bigint') bits.push(word.bits[offset + at] ?? NONE);
+    else {
+      if (at % CHUNK === 0) chunk = Number(BigInt.asUintN(CHUNK, word >> BigInt(offset + at)));
+      bits.push((chunk >> (at % CHUNK)) & 1 ? ALL : NONE);
+    }
   }
   return bits;
 }
@@ -57,14 +69,21 @@ export function sameWord(a: Word | undefined, b: Word | undefined): boolean {
 
 /** The packets in which the bits of `mask` are those of `value`. */
 export function whereIs(sets: Sets, word: Word, value: bigint, mask = -1n): PacketSet {
-  const open = openBitsOf(word);
-  if ((fixedValueOf(word) ^ value) & mask & ~open) return NONE;
-  if (typeof word === 'bigint' || !(open & mask)) return ALL;
+  if (typeof word === 'bigint') return word === value || !((word ^ value) & mask) ? ALL : NONE;
+  const { open } = word;
+  if ((word.value ^ value) & mask & ~open) return NONE;
+  if (!(open & mask)) return ALL;
+  word.found ??= new Map();
+  const byValue = word.found.get(mask) ?? new Map<bigint, PacketSet>();
+  const known = byValue.get(value);
+  if (known !== undefined) return known;
   const [asked, wanted] = [bitsOf(open & mask, word.bits.length), bitsOf(value, word.bits.length)];
-  return word.bits.reduce(
-    (set, bit, at) => (asked[at] ? (wanted[at] ? sets.and(set, bit) : sets.without(set, bit)) : set),
+  const set = word.bits.reduce(
+    (some, bit, at) => (asked[at] ? (wanted[at] ? sets.and(some, bit) : sets.without(some, bit)) : some),
     ALL,
   );
+  word.found.set(mask, byValue.set(value, set));
+  return set;
 }
 
 export function whereEqual(sets: Sets, a: Word, b: Word, width: number): PacketSet {

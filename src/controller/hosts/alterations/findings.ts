@@ -20,6 +20,7 @@ export class Findings {
   readonly mirrors = new Map<Dpid, readonly Mirror[]>();
   private readonly ports: Ports = new Map();
   private readonly farPorts: Ports = new Map();
+  private readonly graves = new Set<string>();
   private readonly doubts = new Map<string, Set<Dpid>>();
 
   port(fate: Fate, end: Endpoint | undefined, cause: Cause): void {
@@ -33,6 +34,12 @@ export class Findings {
 
   unjudged(what: string, dpids: Iterable<Dpid>): void {
     this.doubts.set(what, new Set([...(this.doubts.get(what) ?? []), ...dpids]));
+  }
+
+  /** It can take away all that these switches carry. */
+  grave(what: string, dpids: Iterable<Dpid>): void {
+    this.unjudged(what, dpids);
+    this.graves.add(what);
   }
 
   alterations(): Alterations {
@@ -49,7 +56,11 @@ export class Findings {
       erasedSwitches,
       newLinks,
       mirrors,
-      unjudged: Array.from(this.doubts, ([what, dpids]) => ({ what, dpids: [...dpids].sort() })),
+      unjudged: Array.from(this.doubts, ([what, dpids]) => ({
+        what,
+        dpids: [...dpids].sort(),
+        mayCut: this.graves.has(what),
+      })),
     };
   }
 }

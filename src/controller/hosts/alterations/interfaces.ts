@@ -24,7 +24,7 @@ function judgeLeaving(host: HostChange, old: Interface, arrivals: readonly Inter
   const bridge = nameOf(old.bridge);
   if (!host.after.bridges.has(bridge)) return;
   if (!host.switches.has(bridge))
-    findings.unjudged(`the ports of ${host.bridgeTitle(old.bridge)}`, host.switchesBehind(old.bridge));
+    findings.grave(`the ports of ${host.bridgeTitle(old.bridge)}`, host.switchesBehind(old.bridge));
   const [end, now] = [host.endOf(old.name), host.after.interfaces.get(old.name)];
   if (!end) return;
   const heir = arrivals.find(
@@ -41,7 +41,7 @@ function judgeKept(host: HostChange, old: Interface, now: Interface, findings: F
   if (!isRetyped && nameOf(old.port) === nameOf(now.port)) return;
   const change = isRetyped ? `gets the type ${now.type}` : `moves to port ${nameOf(now.port)}`;
   const [end, cause] = [host.endOf(old.name), host.cause(old.entry, `${host.title(old)} ${change}`)];
-  if (!end) findings.unjudged(`${host.title(old)}, which ${change}`, host.switchesBehind(old.bridge));
+  if (!end) findings.grave(`${host.title(old)}, which ${change}`, host.switchesBehind(old.bridge));
   findings.port('doubtful', end, cause);
   findings.farPort('doubtful', end && host.around.farEnd(end), cause);
 }

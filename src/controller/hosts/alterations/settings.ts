@@ -68,6 +68,10 @@ export function judgeSettings(host: HostChange, findings: Findings): void {
   }
 }
 
+/** With these, a switch may block any of its ports. */
+const BLOCKING: ReadonlySet<string> = new Set(['stp_enable', 'rstp_enable']);
+const USUAL_MTU = 1500;
+
 /** The rows of a column that are there before and after. Of a controller, one that comes counts too. */
 function pairsIn(host: HostChange, old: Entry, now: Entry, column: string): [Entry | undefined, Entry][] {
   const { before, after } = host;
@@ -99,8 +103,13 @@ function judgeBridge(host: HostChange, old: Entry, now: Entry, findings: Finding
   const members = ['controller', 'mirrors', 'ports'].flatMap((column) => pairsIn(host, old, now, column));
   for (const [was, is] of [[old, now] as const, ...members, ...interfaces]) {
     const row = `${is.table.toLowerCase()} ${is.row.target ?? nameOf(is)} on ${host.name}`;
-    for (const setting of changedSettings(host, was, is))
-      if (holds[bearingOf(is.table, setting).when]())
-        findings.unjudged(`the ${wordsFor(is.table, setting)} of ${row}`, host.switchesBehind(old));
+    for (const setting of changedSettings(host, was, is)) {
+      if (!holds[bearingOf(is.table, setting).when]()) continue;
+      const what = `the ${wordsFor(is.table, setting)} of ${row}`;
+      const isOfUnderlay = !host.switches.has(nameOf(old)) && is.table !== 'Controller';
+      findings[isOfUnderlay || BLOCKING.has(setting) ? 'grave' : 'unjudged'](what, host.switchesBehind(old));
+      if (setting === 'mtu_request' && Number(is.row.mtu_request ?? USUAL_MTU) < Number(was?.row.mtu ?? USUAL_MTU))
+        findings.port('doubtful', host.endOf(nameOf(is)), host.cause(is, `${what} is lowered`));
+    }
   }
 }

@@ -25,13 +25,14 @@ export function judgeBridges(host: HostChange, findings: Findings): void {
     const title = host.bridgeTitle(old);
     const doubt = (what: string): void => findings.unjudged(what, host.switchesBehind(old));
     if (!now && dpid) findings.goneSwitches.push({ dpid, ...host.cause(old, `${title} is deleted`) });
-    else if (!now) doubt(`the deletion of ${title}`);
+    else if (!now) findings.grave(`the deletion of ${title}`, host.switchesBehind(old));
     else {
       const isRemade = now.uuid !== old.uuid;
       const change = { host, old, now, erasure: isRemade ? undefined : erasures.get(name) };
       if (isRemade) doubt(`${title}, which is deleted and made again`);
       if (dpid && known) judgeSwitch(change, dpid, known, findings);
-      else if (change.erasure) doubt(`the flows of ${title}, which ${change.erasure}`);
+      else if (change.erasure)
+        findings.grave(`the flows of ${title}, which ${change.erasure}`, host.switchesBehind(old));
       for (const setting of controlDoubts(change)) doubt(`the ${setting} of ${title}`);
     }
   }
