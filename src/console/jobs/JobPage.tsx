@@ -7,6 +7,7 @@ import { isOver } from '../../config/job-state.ts';
 import { api } from '../api/client.ts';
 import { RevertButton } from '../history/buttons.tsx';
 import { useRevision } from '../live/useLive.ts';
+import { Violations } from '../preview/Violations.tsx';
 import { PreviewEffect } from '../tray/PreviewEffect.tsx';
 import { formatCount, formatTime } from '../ui/format.ts';
 import { JobLink, TextLink } from '../ui/links.tsx';
@@ -20,11 +21,11 @@ import { ConflictView } from './ConflictView.tsx';
 import { Diff } from './Diff.tsx';
 import { durationOf } from './duration.ts';
 import { JobControls } from './JobControls.tsx';
-import { Refusal, Warnings } from './notices.tsx';
+import { JobFailure } from './JobFailure.tsx';
+import { Warnings } from './notices.tsx';
 import { SwitchResults } from './SwitchResults.tsx';
 import { useJob } from './useJob.ts';
 import { usePages } from './usePages.tsx';
-import { Violations } from './Violations.tsx';
 
 function Changes({ job }: { job: Job }): ReactElement {
   const { range, pager } = usePages(job.changes);
@@ -110,7 +111,7 @@ function Report({ job }: { job: Job }): ReactElement {
   return (
     <>
       {job.status === 'ERROR' && (
-        <Refusal title={job.cause === 'cancelled' ? 'The job did not run' : 'The job failed'}>{job.message}</Refusal>
+        <JobFailure job={job} title={job.cause === 'cancelled' ? 'The job did not run' : 'The job failed'} />
       )}
       {job.status === 'WAITING' && <JobControls job={job} />}
       {job.progress && <Headway {...job.progress} />}
@@ -120,7 +121,15 @@ function Report({ job }: { job: Job }): ReactElement {
           <Panel title="Request" padded flex="none" mah="60%">
             <Facts facts={facts} />
           </Panel>
-          <Violations job={job} />
+          {job.violations && job.violations.length > 0 && (
+            <Panel
+              title={job.status === 'FINISHED' ? 'Guards that it broke' : 'Guards that it would break'}
+              padded
+              flex={2}
+            >
+              <Violations violations={job.violations} />
+            </Panel>
+          )}
           <Panel title="Switches" padded flex={1}>
             {job.switches.length > 0 ? (
               <SwitchResults results={job.switches} />

@@ -65,7 +65,9 @@ export function Profiles(): ReactElement {
       details={({ name }) => (
         <>
           {name === FLOOD_PROFILE && <Text size="sm">It polices every tenant's flooded frames.</Text>}
-          {(name !== FLOOD_PROFILE || usersOf(name).length > 0) && <UsedBy paths={usersOf(name)} />}
+          {(name !== FLOOD_PROFILE || usersOf(name).length > 0) && (
+            <UsedBy attribute="policing" paths={usersOf(name)} />
+          )}
         </>
       )}
       below={({ name, path }) => (

@@ -6,10 +6,10 @@ import { api } from '../api/client.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { SwitchLink, TextLink } from '../ui/links.tsx';
 import { Panel } from '../ui/Page.tsx';
+import { urlOfPlace } from '../ui/places.ts';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
 import { urlOf } from '../ui/urls.ts';
-import { urlOfPlace } from './UsedBy.tsx';
 import { placeText } from './words.ts';
 
 const REFRESH_MS = 3000;
@@ -24,7 +24,7 @@ function place(
 }
 
 const urlOfPoliced = ({ vtn, place, path }: QosEntry): string =>
-  path.startsWith(`profile:${FLOOD_PROFILE},`) ? urlOf.tenant(vtn, 'rules:flood') : urlOfPlace(place);
+  path.startsWith(`profile:${FLOOD_PROFILE},`) ? urlOf.tenant(vtn, 'rules:flood') : urlOfPlace(`${place},policing`);
 
 const COLUMNS: Column<QosEntry>[] = [
   { title: 'Switch', width: 130, cell: ({ dpid }) => <SwitchLink dpid={dpid} />, sortBy: ({ dpid }) => dpid },

@@ -15,6 +15,7 @@ import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty } from '../ui/states.tsx';
 import { useSwitchNaming } from '../ui/switchNames.ts';
 import { urlOf } from '../ui/urls.ts';
+import { useUrlState } from '../ui/useUrlState.ts';
 import { type Outcome, outcomesOf, usePolicyUses } from './outcomes.ts';
 import { Reorderable } from './Reorderable.tsx';
 import { renumber } from './renumber.ts';
@@ -136,6 +137,7 @@ export function RuleEditor<K extends RuleKind>(props: Props<K>): ReactElement {
   const { stage } = useTray();
   const canEdit = useCanEdit();
   const [editing, setEditing] = useState<RuleRow<K>>();
+  const [marked] = useUrlState('row');
   const { uses, problem } = usePolicyUses(props.tenants);
   const rows = useMemo(() => ruleRows(config, parent, kind), [config, parent, kind]);
   const staying = rows.filter(({ staged }) => staged !== 'removed');
@@ -178,6 +180,7 @@ export function RuleEditor<K extends RuleKind>(props: Props<K>): ReactElement {
             label="Rules"
             rows={rows}
             rowKey={({ path }) => path}
+            selected={marked}
             columns={[
               {
                 title: 'Number',

@@ -1,29 +1,25 @@
-import { Button } from '@mantine/core';
-import { type ReactElement, useState } from 'react';
+import type { ReactElement } from 'react';
 import type { PairEffect } from '../../api/v1/contract/preview.ts';
-import { formatCount } from '../ui/format.ts';
+import { Reason } from '../trace/Reason.tsx';
 import { StationLink, TenantLink, TextLink } from '../ui/links.tsx';
-import { StateBadge, type Tone } from '../ui/StateBadge.tsx';
+import { StateBadge } from '../ui/StateBadge.tsx';
 import { urlOf } from '../ui/urls.ts';
+import { TONES } from './findings.ts';
 import classes from './Preview.module.css';
+import { ShortTable } from './ShortTable.tsx';
+import { urlOfPair } from './trace-links.ts';
 import { Way } from './Way.tsx';
-
-export const TONES: Readonly<Record<PairEffect['kind'], Tone>> = {
-  cut: 'bad',
-  opened: 'warning',
-  moved: 'busy',
-  doubtful: 'neutral',
-};
 
 const AT_FIRST = 12;
 
-/** A protocol stands for its ports too. */
-function inBrief(traffic: readonly string[]): string {
-  return traffic.filter((kind) => !traffic.includes(/^(tcp|udp)(?= [\d:-]+$)/.exec(kind)?.[0] ?? '')).join(', ');
+function trafficWords({ traffic, all }: PairEffect): string {
+  return (all ? ['all IP traffic', ...traffic.filter((part) => part === 'arp' || part === 'ethernet')] : traffic).join(
+    ', ',
+  );
 }
 
 function Row({ pair }: { pair: PairEffect }): ReactElement {
-  const { kind, from, to, traffic, dataflow, reason, before, after } = pair;
+  const { kind, from, to, dataflow, reason, culprit, before, after } = pair;
   return (
     <tr>
       <td>
@@ -38,11 +34,11 @@ function Row({ pair }: { pair: PairEffect }): ReactElement {
         </small>
       </td>
       <td>
-        <TextLink to={urlOf.trace(from.id, to.id, traffic[0])} title="Trace it as it is now">
-          {inBrief(traffic)}
+        <TextLink to={urlOfPair(pair)} title="Trace it as it is now">
+          {trafficWords(pair)}
         </TextLink>
         <small className={classes.prose}>
-          {reason ?? <Way switches={after} />}
+          {reason ? <Reason text={reason} culprit={culprit} /> : <Way switches={after} />}
           {kind === 'moved' && (
             <div>
               instead of <Way switches={before} />
@@ -55,30 +51,16 @@ function Row({ pair }: { pair: PairEffect }): ReactElement {
 }
 
 export function PairTable({ pairs, total }: { pairs: readonly PairEffect[]; total: number }): ReactElement {
-  const [all, setAll] = useState(false);
-  const shown = all ? pairs : pairs.slice(0, AT_FIRST);
   return (
-    <div>
-      <table className={classes.pairs} aria-label="Station pairs">
-        <thead>
-          <tr>
-            <th>Effect</th>
-            <th>Stations</th>
-            <th>Traffic</th>
-          </tr>
-        </thead>
-        <tbody>
-          {shown.map((pair) => (
-            <Row key={`${pair.kind} ${pair.from.id} ${pair.to.id}`} pair={pair} />
-          ))}
-        </tbody>
-      </table>
-      {shown.length < pairs.length && (
-        <Button variant="default" size="compact-sm" onClick={() => setAll(true)}>
-          Show {formatCount(pairs.length - shown.length)} more
-        </Button>
-      )}
-      {all && total > pairs.length && `and ${formatCount(total - pairs.length)} more`}
-    </div>
+    <ShortTable
+      label="Station pairs"
+      headings={['Effect', 'Stations', 'Traffic']}
+      rows={pairs}
+      atFirst={AT_FIRST}
+      total={total}
+      className={classes.pairs}
+    >
+      {(pair) => <Row key={`${pair.kind} ${pair.from.id} ${pair.to.id}`} pair={pair} />}
+    </ShortTable>
   );
 }

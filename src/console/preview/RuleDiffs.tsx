@@ -1,21 +1,10 @@
 import { Stack, Text } from '@mantine/core';
-import { type ReactElement, type ReactNode, useState } from 'react';
+import type { ReactElement } from 'react';
 import type { RuleDiff } from '../../api/v1/contract/preview.ts';
 import { Diff } from '../jobs/Diff.tsx';
 import { useLiveIndex } from '../live/useLive.ts';
 import { plural } from '../ui/format.ts';
-import classes from './Preview.module.css';
-
-/** Draws its content only while it is open. */
-function Fold({ title, children }: { title: ReactNode; children: ReactNode }): ReactElement {
-  const [open, setOpen] = useState(false);
-  return (
-    <details className={classes.fold} onToggle={({ currentTarget }) => setOpen(currentTarget.open)}>
-      <summary>{title}</summary>
-      {open && children}
-    </details>
-  );
-}
+import { Fold } from './Fold.tsx';
 
 export function RuleDiffs({ diffs }: { diffs: readonly RuleDiff[] }): ReactElement | null {
   const switches = useLiveIndex('switches');

@@ -1,4 +1,5 @@
 import { Fragment, type ReactElement } from 'react';
+import { Reason } from '../trace/Reason.tsx';
 import { SwitchLink } from '../ui/links.tsx';
 import classes from './Preview.module.css';
 
@@ -17,7 +18,9 @@ export function TraceLines({ lines }: { lines: readonly string[] }): ReactElemen
   return (
     <ol className={classes.lines} aria-label="Trace">
       {lines.map((line, index) => (
-        <li key={lines.slice(0, index + 1).join()}>{line}</li>
+        <li key={lines.slice(0, index + 1).join()}>
+          <Reason text={line} />
+        </li>
       ))}
     </ol>
   );

@@ -1,4 +1,4 @@
-import { MultiSelect } from '@mantine/core';
+import { Button, MultiSelect, Stack } from '@mantine/core';
 import { skipToken, useQuery } from '@tanstack/react-query';
 import { type ReactElement, useMemo } from 'react';
 import { api } from '../api/client.ts';
@@ -9,6 +9,8 @@ import { Page, Panel, PanelRow } from '../ui/Page.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { OutlookView } from './OutlookView.tsx';
+import { SweepPanel } from './SweepPanel.tsx';
+import { useSweep } from './useSweep.ts';
 
 /** Each is `link:<id>` or `switch:<dpid>`, as on the map. */
 function useFailures(): [string[], (failures: string[]) => void] {
@@ -31,6 +33,7 @@ export function WhatIfPage(): ReactElement {
     queryFn: failures.length > 0 ? ({ signal }) => api('POST /what-if', { body }, signal) : skipToken,
     gcTime: 0,
   });
+  const sweeping = useSweep();
   const end = ({ dpid, portName }: (typeof links)[number]['a']): string =>
     `${switches.get(dpid)?.name ?? dpid} ${portName}`;
   const choices = [
@@ -45,7 +48,15 @@ export function WhatIfPage(): ReactElement {
     setFailures(failures.includes(picked) ? failures.filter((one) => one !== picked) : [...failures, picked]);
   };
   return (
-    <Page title="What if" summary="Nothing is changed on any switch">
+    <Page
+      title="What if"
+      summary="Nothing is changed on any switch"
+      actions={
+        <Button variant="default" disabled={sweeping.sweep?.state === 'running'} onClick={sweeping.start}>
+          Try every failure
+        </Button>
+      }
+    >
       <MultiSelect
         aria-label="What fails"
         placeholder={failures.length > 0 ? 'and…' : 'Choose links or switches that fail'}
@@ -60,12 +71,18 @@ export function WhatIfPage(): ReactElement {
         nothingFoundMessage="No such link or switch"
       />
       <PanelRow stacks flex={1} mih={420}>
-        <Panel flex={1}>
-          <NetworkMap stations="counts" failed={failures} onSelect={toggle} />
-        </Panel>
+        <Stack gap={10} flex={1} miw={0}>
+          <Panel flex={1}>
+            <NetworkMap stations="counts" failed={failures} onSelect={toggle} />
+          </Panel>
+          <SweepPanel {...sweeping} chosen={failures.join()} onChoose={(failure) => setFailures([failure])} />
+        </Stack>
         <Panel title="Once Weft has rerouted" padded flex={1} maw={760}>
           {failures.length === 0 ? (
-            <Empty title="Nothing fails yet">Click links and switches on the map, or choose them above.</Empty>
+            <Empty title="Nothing fails yet">
+              Click links and switches on the map, or choose them above. <b>Try every failure</b> finds the ones that
+              hurt.
+            </Empty>
           ) : (
             <Loaded query={query} what="the effect">
               {(outlook) => (

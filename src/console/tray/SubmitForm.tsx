@@ -1,9 +1,10 @@
-import { Button, Group, NativeSelect, Stack, TextInput } from '@mantine/core';
+import { Button, Group, NativeSelect, Stack, Text, TextInput } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import { type ReactElement, useState } from 'react';
 import type { Preview } from '../../api/v1/contract/jobs.ts';
 import { postJob } from '../api/client.ts';
 import { useSession } from '../api/session.ts';
+import { ASK_AN_ADMIN } from '../jobs/JobFailure.tsx';
 import { Refusal } from '../jobs/notices.tsx';
 import { useNow } from '../live/useNow.ts';
 import { formatDuration } from '../ui/format.ts';
@@ -57,6 +58,11 @@ export function SubmitForm({ preview, description, onDescribe }: Props): ReactEl
   return (
     <Stack gap="xs" pos="sticky" bottom={0} mt="auto" py="sm" bg="var(--mantine-color-body)" style={{ zIndex: 2 }}>
       {submit.error && <Refusal title="The job was not submitted">{submit.error.message}</Refusal>}
+      {breaksGuards && !isAdmin && (
+        <Text size="sm" role="note">
+          <b>A guard stops this job.</b> {ASK_AN_ADMIN}
+        </Text>
+      )}
       {breaksGuards && isAdmin && (
         <TextInput
           label="Override guards"

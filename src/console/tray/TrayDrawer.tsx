@@ -6,7 +6,8 @@ import type { Job } from '../../api/v1/contract/jobs.ts';
 import { isOver } from '../../config/job-state.ts';
 import { useSession } from '../api/session.ts';
 import { JobControls } from '../jobs/JobControls.tsx';
-import { Refusal, Warnings } from '../jobs/notices.tsx';
+import { JobFailure } from '../jobs/JobFailure.tsx';
+import { Warnings } from '../jobs/notices.tsx';
 import { SwitchResults } from '../jobs/SwitchResults.tsx';
 import { useLive, useRevision } from '../live/useLive.ts';
 import { useOnChange } from '../switch/useOnChange.ts';
@@ -37,9 +38,10 @@ function Outcome({ job, onDismiss }: { job: Job; onDismiss: () => void }): React
           )}
         </Group>
         {job.status === 'ERROR' && (
-          <Refusal title={job.scheduledFor ? 'The job did not land' : 'The job failed. Your edits are kept below.'}>
-            {job.message}
-          </Refusal>
+          <JobFailure
+            job={job}
+            title={job.scheduledFor ? 'The job did not land' : 'The job failed. Your edits are kept below.'}
+          />
         )}
         {job.status === 'FINISHED' && <Warnings warnings={job.warnings} />}
         <JobControls job={job} />

@@ -51,12 +51,15 @@ interface Props {
   /** A state of the API, such as `up` or `FINISHED`. It chooses the tone, and is the default text. */
   state: string;
   tone?: Tone;
+  /** For a sentence, which a narrow panel must not clip. */
+  wraps?: boolean;
   children?: ReactNode;
 }
 
 /** A state as icon, word and colour together. */
-export function StateBadge({ state, tone, children }: Props): ReactElement {
-  const { color, Icon } = TONES[tone ?? TONE_OF[state] ?? 'neutral'];
+export function StateBadge({ state, tone, wraps, children }: Props): ReactElement {
+  const shown = tone ?? TONE_OF[state] ?? 'neutral';
+  const { color, Icon } = TONES[shown];
   return (
     <Group
       component="span"
@@ -66,7 +69,8 @@ export function StateBadge({ state, tone, children }: Props): ReactElement {
       wrap="nowrap"
       c={color}
       fw={500}
-      style={{ whiteSpace: 'nowrap', verticalAlign: 'bottom' }}
+      data-state-tone={shown}
+      style={{ whiteSpace: wraps ? 'normal' : 'nowrap', verticalAlign: 'bottom' }}
     >
       <Icon size={15} aria-hidden style={{ flex: 'none', alignSelf: 'center' }} />
       {children ?? state}

@@ -7,6 +7,8 @@ export function withQuery(path: string, query: Record<string, string>): string {
 export const urlOf = {
   switch: (dpid: string): string => `/switches/${dpid}`,
   port: (dpid: string, port: number): string => withQuery(`/switches/${dpid}`, { tab: 'ports', port: String(port) }),
+  /** `key` is the flow's table, priority and match. */
+  flow: (dpid: string, key: string): string => withQuery(`/switches/${dpid}`, { tab: 'flows', flow: key }),
   link: (id: string): string => withQuery('/topology', { select: `link:${id}` }),
   station: (id: string): string => withQuery('/stations', { select: `station:${id}` }),
   dataflow: (id: string): string => withQuery('/dataflows', { select: `dataflow:${id}` }),
@@ -27,6 +29,7 @@ export const urlOf = {
     withQuery('/services', { tab: 'services', select: `service:${name}`, rule: String(rule) }),
   /** `from` and `to` are stations' IDs; `traffic` is such as `ping` or `tcp 443`. */
   trace: (from: string, to: string, traffic = 'ping'): string => withQuery('/trace', { from, to, traffic }),
+  packetTrace: (dpid: string, packet: string): string => withQuery('/trace', { switch: dpid, packet }),
   whatIf: (kind: 'link' | 'switch', id: string): string => withQuery('/what-if', { fail: `${kind}:${id}` }),
   alarm: (id: string): string => withQuery('/alarms', { select: id }),
   guard: (name: string): string => withQuery('/guards', { select: `guard:${name}` }),
