@@ -22,7 +22,7 @@ const PAGES = [
   '/services?tab=networks',
   '/trace?switch=0000000000000111&packet=in_port=1,icmp',
   '/what-if?fail=switch:0000000000000101',
-  '/guards',
+  '/guards?select=guard:no_telnet',
   '/history',
   '/drift?tab=switches',
   '/switches/0000000000000111?tab=flows',

@@ -2,7 +2,18 @@ import type { Page } from '@playwright/test';
 import { add, tenant } from '../../src/config/request.testkit.ts';
 import type { Lab } from '../support/lab.ts';
 import type { Weft } from '../support/weft.ts';
-import { choose, expect, expectAccessible, fillIn, goTo, rowsOf, signIn, stage, submitTray } from './fixtures.ts';
+import {
+  choose,
+  expect,
+  expectAccessible,
+  fillIn,
+  goTo,
+  rowsOf,
+  signIn,
+  stage,
+  submitTray,
+  visit,
+} from './fixtures.ts';
 import { openRules, withNewFlowList } from './policy.ts';
 import { test } from './ring.ts';
 
@@ -47,6 +58,10 @@ test('the preview of a drop filter names exactly the pairs whose pings then fail
   await expect(page.getByRole('status', { name: 'Effect' })).toContainText('4 pairs cut');
   const foreseen = await pairsShown(page, 'cut');
   await expect(page.getByRole('list', { name: 'Not checked' })).toContainText('Hosts that Weft has not learned');
+  const entry = /^entry \d+ of the in filter on vBridge x$/;
+  const pair = rowsOf(page, 'Station pairs').filter({ hasText: '10.0.0.2 → 10.0.0.1' });
+  await expect(pair.getByRole('link', { name: entry })).toBeVisible();
+  const trace = await pair.getByTitle('Trace it as it is now').getAttribute('href');
   await page.getByText(/rules on 3 switches$/).click();
   await page.locator('summary', { hasText: /^s2/ }).click();
   await expect(page.getByText(/icmp,.*nw_src=10\.0\.0\.2.*actions=drop/)).toBeVisible();
@@ -57,6 +72,10 @@ test('the preview of a drop filter names exactly the pairs whose pings then fail
   await page.getByRole('button', { name: 'Submit' }).click();
   await expect(page.getByRole('status', { name: 'Job status' })).toHaveText('FINISHED');
   expect(await failingPings(lab)).toEqual(foreseen);
+
+  await visit(page, `/trace?${new URL(trace ?? '', weft.url).searchParams}`);
+  await page.getByRole('status', { name: 'Outcome' }).getByRole('link', { name: entry }).click();
+  await expect(rowsOf(page, 'Rules').filter({ hasText: 'ping' })).toHaveAttribute('aria-current', 'true');
 });
 
 test('a guard stops a job from any API, foresees a fault, and raises an alarm when it comes', async ({
@@ -93,6 +112,13 @@ test('a guard stops a job from any API, foresees a fault, and raises an alarm wh
   expect((await lab.flows('s2')).join()).not.toContain('priority=99');
 
   await goTo(page, 'What if');
+  await page.getByRole('button', { name: 'Try every failure' }).click();
+  await expect(page.getByRole('status', { name: 'Failures' })).toHaveText('3 of 6 failures would hurt');
+  await expect(page.getByRole('list', { name: 'Failures that hurt' }).getByRole('button')).toHaveText([
+    /^Switch s1 guard web broken · 4 pairs cut/,
+    /^Switch s2 guard web broken · 4 pairs cut/,
+    /^Switch s3 4 pairs cut/,
+  ]);
   await choose(page, 'What fails', 's1 s1p2 – s2 s2p3');
   await expect(page.getByRole('status', { name: 'Effect' })).toContainText('2 pairs moved');
   await page.getByRole('option', { name: 's2 s2p2 – s3 s3p3' }).click();

@@ -2,7 +2,9 @@ import { Text } from '@mantine/core';
 import { IconHelpHexagon, IconLock, IconUser, IconUserShare } from '@tabler/icons-react';
 import type { ReactElement } from 'react';
 import type { Owner } from '../../api/v1/contract/rules.ts';
-import { SliceLink, TenantLink } from '../ui/links.tsx';
+import { SliceLink, TextLink } from '../ui/links.tsx';
+import { urlOfPlace } from '../ui/places.ts';
+import { urlOf } from '../ui/urls.ts';
 
 const OWNERS = {
   slice: { Icon: IconUserShare, meaning: "A guest controller's, cut to its slice, and not editable" },
@@ -26,10 +28,10 @@ export function OwnerLabel({ owner, purpose }: { owner: Owner; purpose?: string 
       {slice ? (
         <SliceLink name={slice} />
       ) : tenant ? (
-        <TenantLink name={tenant} node={node}>
+        <TextLink to={purpose?.includes(',entry:') ? urlOfPlace(purpose) : urlOf.tenant(tenant, node)}>
           {tenant}
           {node?.replace(/^\w+:/, '/')}
-        </TenantLink>
+        </TextLink>
       ) : (
         <Text span inherit c="dimmed">
           {purpose}

@@ -22,7 +22,7 @@ const EXPECTATIONS: Readonly<Record<Guard['expect'], { label: string; meaning: s
   never: { label: 'never reaches', meaning: 'No packet of the traffic arrives, however it is addressed.' },
   passes: {
     label: 'passes through',
-    meaning: 'The traffic goes by way of a station, a vExternal or a switch, and never round it.',
+    meaning: 'The traffic goes by way of a given place, and never round it.',
   },
   survives: {
     label: 'survives any one link failure',
@@ -44,7 +44,7 @@ interface EndProps extends Bound<string> {
 
 function EndField({ as, vtn, around, ...field }: EndProps): ReactElement {
   const offers = useMemo(() => offersFor(as, vtn, around), [as, vtn, around]);
-  const placeholder = as === 'via' ? 'A station, a vExternal or a switch' : 'Choose, or type an address';
+  const placeholder = as === 'via' ? 'Station, vExternal or switch' : 'Choose, or type an address';
   return <Autocomplete placeholder={placeholder} data={offers} limit={200} {...field} />;
 }
 
@@ -60,16 +60,19 @@ function TrafficFields({
   const { bind, values, set } = form;
   return (
     <>
-      <EndField label="From" as="end" vtn={values.vtn} around={around} {...bind('from')} />
-      {values.expect === 'passes' && (
-        <EndField label="Through" as="via" vtn={values.vtn} around={around} {...bind('via')} />
-      )}
+      <Group grow align="flex-start" gap="sm">
+        {' '}
+        <EndField label="From" as="end" vtn={values.vtn} around={around} {...bind('from')} />
+        {values.expect === 'passes' && (
+          <EndField label="Through" as="via" vtn={values.vtn} around={around} {...bind('via')} />
+        )}
+      </Group>{' '}
       <Group grow align="flex-start" gap="sm">
         <ChoiceField label="To tenant" placeholder="The same" data={tenants} {...bind('to_vtn')} />
         <EndField label="To" as="end" vtn={values.to_vtn || values.vtn} around={around} {...bind('to')} />
       </Group>
       <Text size="xs" c="dimmed" mt={-6}>
-        An end can also be any prefix, or a port: <code>switch:DPID,port:NAME</code>.
+        An end can also be any prefix, or a port: <code>switch:leaf1,port:eth2</code>.
       </Text>
       <Autocomplete
         label="Traffic"
@@ -142,6 +145,7 @@ export function GuardDialog(props: DialogProps<'guard'>): ReactElement {
       }}
       attributes={(values) => attributesOf(values, around)}
       validate={validate}
+      atOnce
     >
       {(form) => (
         <>

@@ -37,9 +37,9 @@ const TONES: Readonly<Record<Standing, Tone>> = {
   holds: 'good',
 };
 
-function State({ row: { staged, live } }: { row: Row }): ReactElement | undefined {
+function State({ row: { staged, live }, wraps }: { row: Row; wraps?: boolean }): ReactElement | undefined {
   if (staged) return <StagedBadge staged={staged} />;
-  return live && <StateBadge state={standingOf(live)} tone={TONES[standingOf(live)]} />;
+  return live && <StateBadge state={standingOf(live)} tone={TONES[standingOf(live)]} wraps={wraps} />;
 }
 
 function Statement({ row }: { row: Row }): ReactElement {
@@ -86,7 +86,7 @@ function GuardDetails({ row }: { row: Row }): ReactElement {
         </Text>
         <Facts
           facts={{
-            State: <State row={row} />,
+            State: <State row={row} wraps />,
             Why: reason && <Reason text={reason} culprit={culprit} />,
             Exception: exception && <Reason text={exception} />,
             Fragments: attributes.fragments ? 'count too' : undefined,

@@ -37,8 +37,9 @@ export function textOfEnd(value: string, around: Surroundings): string {
 export function endOfText(typed: string, { switches }: Surroundings): string {
   const text = typed.trim();
   if (text.toLowerCase() === WHOLE_TENANT) return 'tenant';
-  const dpid = switches.find(({ name }) => text === `switch ${name}`)?.dpid;
-  if (dpid) return `switch:${dpid}`;
+  const [, named, port = ''] = /^switch[: ](.+?)(,port:.*)?$/.exec(text) ?? [];
+  const dpid = switches.find(({ name }) => name === named)?.dpid;
+  if (dpid) return `switch:${dpid}${port}`;
   return text.replace(/^(vbridge|vexternal) +/i, (_, kind: string) => `${kind.toLowerCase()}:`);
 }
 

@@ -41,7 +41,7 @@ export function Hazards({ loops, leaks }: Pick<Effect, 'loops' | 'leaks'>): Reac
             {loops.map(({ switches, ...witness }) => (
               <li key={switches.join()}>
                 Packets would go round <Way switches={[...switches, ...switches.slice(0, 1)]} />.
-                <Evidence witness={witness} />
+                <Evidence witness={witness} supposed />
               </li>
             ))}
           </ul>
@@ -54,7 +54,7 @@ export function Hazards({ loops, leaks }: Pick<Effect, 'loops' | 'leaks'>): Reac
               <li key={`${from} ${to} ${exit.dpid} ${exit.port}`}>
                 Packets of <TenantLink name={from} /> would reach <TenantLink name={to} /> at <EndpointLink at={exit} />
                 .
-                <Evidence witness={witness} />
+                <Evidence witness={witness} supposed />
               </li>
             ))}
           </ul>
@@ -67,7 +67,7 @@ export function Hazards({ loops, leaks }: Pick<Effect, 'loops' | 'leaks'>): Reac
 export function SliceEffects({ slices }: Pick<Effect, 'slices'>): ReactElement | null {
   if (slices.length === 0) return null;
   return (
-    <ul className={LIST} aria-label="Slices">
+    <ul className={LIST} aria-label="Effect on slices">
       {slices.map(({ name, kind, reason }) => (
         <li key={`${kind} ${name}`}>
           Slice <SliceLink name={name} /> is <StateBadge state={kind} tone={TONES[kind]} />: {reason}.

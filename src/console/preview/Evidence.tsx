@@ -23,9 +23,11 @@ interface Props {
   witness?: Witness;
   trace?: readonly string[];
   culprit?: Culprit;
+  /** It is about a change or a failure, which the trace may not show. */
+  supposed?: boolean;
 }
 
-export function Evidence({ witness, trace = [], culprit: { dpid, table, flow } = {} }: Props): ReactElement {
+export function Evidence({ witness, trace = [], culprit: { dpid, table, flow } = {}, supposed }: Props): ReactElement {
   const decisive = dpid && flow && (
     <div>
       Decided in table {table} of <SwitchLink dpid={dpid} />, by{' '}
@@ -39,13 +41,10 @@ export function Evidence({ witness, trace = [], culprit: { dpid, table, flow } =
       {witness && (
         <div>
           For one, at <SwitchLink dpid={witness.dpid} />: <FlowText text={witness.packet} />{' '}
-          <TextLink
-            to={urlOfWitness(witness)}
-            title="Through the network as it is now"
-            style={{ whiteSpace: 'nowrap' }}
-          >
+          <TextLink to={urlOfWitness(witness)} style={{ whiteSpace: 'nowrap' }}>
             Trace this packet
           </TextLink>
+          {supposed && ' in the network as it is now'}
         </div>
       )}
       {(trace.length > 0 || decisive) && (

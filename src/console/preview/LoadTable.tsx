@@ -10,7 +10,7 @@ const AT_FIRST = 5;
 
 function Share({ load: { after, speed, threshold, over } }: { load: Load }): ReactElement {
   if (!speed) return <span title="The port does not tell its speed">not known</span>;
-  const percent = `${Math.round((100 * after) / speed)}%`;
+  const percent = `${((100 * after) / speed).toFixed(1)}%`;
   return (
     <span title={`Of ${formatBitRate(speed)}`}>
       {over ? <StateBadge state={`${percent}, over ${threshold}%`} tone="bad" /> : percent}

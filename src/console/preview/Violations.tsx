@@ -13,7 +13,7 @@ export function Violations({ violations }: { violations: readonly Violation[] })
       {violations.map(({ guard, reason, ...evidence }) => (
         <li key={guard}>
           <TextLink to={urlOf.guard(guard)}>{guard}</TextLink>: <Reason text={reason} culprit={evidence.culprit} />
-          <Evidence {...evidence} />
+          <Evidence {...evidence} supposed />
         </li>
       ))}
     </ul>

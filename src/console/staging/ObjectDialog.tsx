@@ -36,6 +36,8 @@ export interface ObjectDialogProps<K extends Kind, Values extends Fields> extend
   /** By default, the values themselves. The schema's objection to an attribute shows at the field of the same name. */
   attributes?: (values: Values) => Fields;
   validate?: (values: Values) => Errors<Values>;
+  /** For a kind without children whose attributes must fit each other: they cannot be changed one at a time. */
+  atOnce?: boolean;
   /** The whole change, given the edits of the object itself. */
   edits?: (own: Edit[], values: Values, name: string) => Edit[];
   children?: (form: Form<Values>) => ReactNode;
@@ -72,7 +74,10 @@ export function ObjectDialog<K extends Kind, Values extends Fields>(props: Objec
   const owner = parent.replace(/\w+:/g, '').replaceAll(',', ' · ');
   const edits = (): Edit[] => {
     const after = { description: naming.values.description, ...attributes(form.values) };
-    const own = saveEdits(joinPath(parent, `${wordFor(kind)}:${name}`), before, after);
+    const path = joinPath(parent, `${wordFor(kind)}:${name}`);
+    const each = saveEdits(path, before, after);
+    const whole: Edit = { method: 'set', params: { path, value: given({ ...before, ...after }) } };
+    const own = props.atOnce && each.length > 1 ? [whole] : each;
     return props.edits?.(own, form.values, name) ?? own;
   };
   return (
