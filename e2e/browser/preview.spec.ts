@@ -73,6 +73,7 @@ test('the preview of a drop filter names exactly the pairs whose pings then fail
   await expect(page.getByRole('status', { name: 'Job status' })).toHaveText('FINISHED');
   expect(await failingPings(lab)).toEqual(foreseen);
 
+  await page.getByRole('button', { name: 'Close', exact: true }).click();
   await visit(page, `/trace?${new URL(trace ?? '', weft.url).searchParams}`);
   await page.getByRole('status', { name: 'Outcome' }).getByRole('link', { name: entry }).click();
   await expect(rowsOf(page, 'Rules').filter({ hasText: 'ping' })).toHaveAttribute('aria-current', 'true');

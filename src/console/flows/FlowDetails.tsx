@@ -21,7 +21,7 @@ export function FlowDetails({ row, live, names, actions, onClose }: Props): Reac
     ([, seconds]) => seconds > 0,
   );
   const identity = {
-    Owner: live ? <OwnerLabel {...row} /> : undefined,
+    Owner: live ? <OwnerLabel owner={row.owner} purpose={row.purpose} /> : undefined,
     Cookie: row.cookie === '0x0' ? '0' : `${row.cookie} (${BigInt(row.cookie)})`,
     Timeouts: timeouts.map(([kind, seconds]) => `${kind} ${seconds} s`).join(', ') || 'none',
   };

@@ -45,7 +45,13 @@ const COLUMNS: readonly FlowColumn[] = [
   { title: 'Priority', width: 74, sort: 'priority', numeric: true, cell: (row) => row.priority },
   { title: 'Match', width: 120, grow: 5, cell: (row) => code(row.match || 'any', row.opaque && UNDECODED) },
   { title: 'Actions', width: 120, grow: 5, cell: (row) => code(withVlanIds(row.actions)) },
-  { title: 'Owner', width: 164, grow: 1.6, sort: 'owner', cell: (row) => <OwnerLabel {...row} /> },
+  {
+    title: 'Owner',
+    width: 164,
+    grow: 1.6,
+    sort: 'owner',
+    cell: (row) => <OwnerLabel owner={row.owner} purpose={row.purpose} />,
+  },
   { title: 'Cookie', width: 160, sort: 'cookie', from: 1400, cell: (row) => code(row.cookie) },
   {
     title: 'Age',
