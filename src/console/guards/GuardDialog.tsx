@@ -61,12 +61,11 @@ function TrafficFields({
   return (
     <>
       <Group grow align="flex-start" gap="sm">
-        {' '}
         <EndField label="From" as="end" vtn={values.vtn} around={around} {...bind('from')} />
         {values.expect === 'passes' && (
           <EndField label="Through" as="via" vtn={values.vtn} around={around} {...bind('via')} />
         )}
-      </Group>{' '}
+      </Group>
       <Group grow align="flex-start" gap="sm">
         <ChoiceField label="To tenant" placeholder="The same" data={tenants} {...bind('to_vtn')} />
         <EndField label="To" as="end" vtn={values.to_vtn || values.vtn} around={around} {...bind('to')} />

@@ -2,10 +2,11 @@
 import { Fragment, type ReactElement } from 'react';
 import type { Culprit, Witness } from '../../config/job.ts';
 import { urlOfFlow } from '../trace/Reason.tsx';
+import { plural } from '../ui/format.ts';
 import { SwitchLink, TextLink } from '../ui/links.tsx';
 import { Fold } from './Fold.tsx';
 import classes from './Preview.module.css';
-import { urlOfWitness } from './trace-links.ts';
+import { isToldByText, urlOfWitness } from './trace-links.ts';
 import { TraceLines } from './Way.tsx';
 
 /** Breaks its lines between fields. */
@@ -40,7 +41,8 @@ export function Evidence({ witness, trace = [], culprit: { dpid, table, flow } =
     <div className={`${classes.evidence} ${classes.prose}`}>
       {witness && (
         <div>
-          For one, at <SwitchLink dpid={witness.dpid} />: <FlowText text={witness.packet} />{' '}
+          For one, at <SwitchLink dpid={witness.dpid} />: <FlowText text={witness.packet} />
+          {!isToldByText(witness) && `, ${plural(witness.frame.length / 2, 'byte')} long`}{' '}
           <TextLink to={urlOfWitness(witness)} style={{ whiteSpace: 'nowrap' }}>
             Trace this packet
           </TextLink>

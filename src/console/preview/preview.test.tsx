@@ -56,6 +56,20 @@ test("a stopped job's page tells an operator of the override, and traces the pac
   await shows('Outcome', 'It leaves by west-leaf1 eth1');
 });
 
+test('a packet whose length matters is shown and traced with it', async () => {
+  const weft = await openDemo('/jobs');
+  const flows = [
+    'priority=99,in_port=1,tcp,actions=check_pkt_larger(1400)->NXM_NX_REG0[0],goto_table:1',
+    'table=1,reg0=1,actions=output:3',
+  ];
+  await run(weft, { ...add(flowsOf(0x111), flows), override: 'To see the leak' });
+  await run(weft, add('guard:apart', { vtn: 'red', expect: 'isolated' }));
+  await router.navigate('/guards?select=guard:apart');
+  await shows('Guard apart', /broken.*1,401 bytes long/);
+  await follow(screen.getByText('Trace this packet'));
+  await shows('Outcome', 'It leaves by east-leaf1 eth3');
+});
+
 test("a trace's summary leads to the service's rule, the router's routes and the operator's flow", async () => {
   const weft = await openDemo('/guards');
   const mac = automaticMac('vtn:red,vrouter:gw,interface:web');

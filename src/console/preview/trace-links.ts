@@ -8,9 +8,13 @@ const ORDINARY_LENGTH = 110;
 const TAG_LENGTH = 4;
 
 /** Flow text is easier to read and to change, but it tells neither a frame's length nor a second tag. */
-export function urlOfWitness({ dpid, packet, frame }: Witness): string {
-  const isTold = frame.length / 2 === ORDINARY_LENGTH + (packet.includes('vlan') ? TAG_LENGTH : 0);
-  return urlOf.packetTrace(dpid, isTold ? packet : `${packet.split(',', 1)[0]} ${frame}`);
+export function isToldByText({ packet, frame }: Witness): boolean {
+  return frame.length / 2 === ORDINARY_LENGTH + (packet.includes('vlan') ? TAG_LENGTH : 0);
+}
+
+export function urlOfWitness(witness: Witness): string {
+  const { dpid, packet, frame } = witness;
+  return urlOf.packetTrace(dpid, isToldByText(witness) ? packet : `${packet.split(',', 1)[0]} ${frame}`);
 }
 
 /** A trace takes one packet, so no ranges, and no fields but the DSCP. */
