@@ -1,51 +1,37 @@
 /** The evaluator against Open vSwitch: the same rules match, and the same bytes leave the same ports. */
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { PORT_CONFIG, PORT_STATE } from '../../src/openflow/messages.ts';
 import { parseFlow, parseGroup } from '../../src/openflow/text/index.ts';
 import { datapathOf, evaluate, Packet, walk } from '../../src/pipeline/index.ts';
 import { frames, PORTS, pipelines } from '../../src/pipeline/pipelines.testkit.ts';
+import { Captures } from '../support/captures.ts';
 import { Lab } from '../support/lab.ts';
 
 const SEEDS = Number(process.env.WEFT_SEEDS ?? 20);
 const PACKETS_PER_SEED = 12;
 const DOWN_PORT = 5;
-const PCAP = { fileHeader: 24, recordHeader: 16, lengthOffset: 8 };
 
 const ports = new Map([
   ...PORTS.map((port) => [port, { config: 0, state: PORT_STATE.live }] as const),
   [DOWN_PORT, { config: PORT_CONFIG.down, state: PORT_STATE.link_down }],
 ]);
-const captureRead = new Map<number, number>();
 let lab: Lab;
+let captures: Captures;
 
 const ofctl = (args: string[], input?: string): Promise<string> =>
   lab.run('ovs-ofctl', ['-O', 'OpenFlow13', ...args], input);
 const hex = (bytes: Uint8Array): string => Buffer.from(bytes).toString('hex');
-const captureOf = (port: number): string => join(lab.folder, `${port}.pcap`);
 
 beforeAll(async () => {
   lab = await Lab.start();
   await lab.vsctl('set', 'Open_vSwitch', '.', 'other_config:vlan-limit=2');
   await lab.addBridge('br0', { dpid: 1, ports: DOWN_PORT });
-  for (const port of PORTS) await lab.vsctl('set', 'interface', `br0p${port}`, `options:tx_pcap=${captureOf(port)}`);
+  captures = new Captures(lab);
+  for (const port of PORTS) await captures.start(`br0p${port}`);
   await ofctl(['mod-port', 'br0', String(DOWN_PORT), 'down']);
 });
 afterAll(() => lab?.stop());
-
-/** What the port has sent since the last call. */
-function captured(port: number): string[] {
-  const file = readFileSync(captureOf(port));
-  const sent: string[] = [];
-  for (let at = captureRead.get(port) ?? PCAP.fileHeader; at < file.length; captureRead.set(port, at)) {
-    const start = at + PCAP.recordHeader;
-    at = start + file.readUInt32LE(at + PCAP.lengthOffset);
-    sent.push(hex(file.subarray(start, at)));
-  }
-  return sent;
-}
 
 async function compare(
   flows: string[],
@@ -65,7 +51,7 @@ async function compare(
     const theirs = await lab.appctl('ofproto/trace', 'br0', `in_port=${inPort}`, hex(bytes));
     await ofctl(['packet-out', 'br0', `in_port=${inPort} packet=${hex(bytes)} actions=table`]);
     const ours = evaluate({ ...rules, ports }, Packet.arriving(bytes, inPort));
-    const sent = PORTS.map(captured);
+    const sent = PORTS.map((port) => captures.take(`br0p${port}`).map(hex));
     // Open vSwitch keeps track of two tags at most.
     if (ours.outputs.some(({ packet }) => packet.layout.tags > 2)) continue;
     const cookies: string[] = [];

@@ -20,8 +20,10 @@ export const witnessSchema = z.object({
   dpid: z.string(),
   /** In flow syntax, with its `in_port`. */
   packet: z.string(),
-  /** The whole frame in hexadecimal, which has its length too. */
+  /** The whole frame, in hexadecimal. */
   frame: z.string(),
+  /** Its length in bytes, if `packet` alone may stand for a shorter frame. */
+  length: z.int().optional(),
 });
 
 /** What decides a packet's fate. */

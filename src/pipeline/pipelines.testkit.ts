@@ -6,7 +6,7 @@ export const PORTS = [1, 2, 3, 4];
 const TABLES = [0, 1, 2, 3];
 
 /** Picks a line, and in it one choice from each `{a|b}`. */
-function text(...lines: string[]): fc.Arbitrary<string> {
+export function text(...lines: string[]): fc.Arbitrary<string> {
   const choices = (line: string): fc.Arbitrary<string>[] =>
     line.split(/[{}]/).map((part) => fc.constantFrom(...part.split('|')));
   return fc.oneof(...lines.map((line) => fc.tuple(...choices(line)).map((parts) => parts.join(''))));

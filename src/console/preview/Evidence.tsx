@@ -6,7 +6,7 @@ import { plural } from '../ui/format.ts';
 import { SwitchLink, TextLink } from '../ui/links.tsx';
 import { Fold } from './Fold.tsx';
 import classes from './Preview.module.css';
-import { isToldByText, urlOfWitness } from './trace-links.ts';
+import { urlOfWitness } from './trace-links.ts';
 import { TraceLines } from './Way.tsx';
 
 /** Breaks its lines between fields. */
@@ -42,7 +42,7 @@ export function Evidence({ witness, trace = [], culprit: { dpid, table, flow } =
       {witness && (
         <div>
           For one, at <SwitchLink dpid={witness.dpid} />: <FlowText text={witness.packet} />
-          {!isToldByText(witness) && `, ${plural(witness.frame.length / 2, 'byte')} long`}{' '}
+          {witness.length && `, ${plural(witness.length, 'byte')} long`}{' '}
           <TextLink to={urlOfWitness(witness)} style={{ whiteSpace: 'nowrap' }}>
             Trace this packet
           </TextLink>

@@ -4,12 +4,10 @@ import { urlOfStations, urlOfWitness } from './trace-links.ts';
 const asked = (url: string, name: string): string | null => new URL(url, 'http://localhost').searchParams.get(name);
 
 test('a witness is traced as its frame only if flow text would not tell it', () => {
-  const packetOf = (packet: string, length: number): string | null =>
-    asked(urlOfWitness({ dpid: '1', packet, frame: '00'.repeat(length) }), 'packet');
-  expect(packetOf('in_port=3,udp', 110)).toBe('in_port=3,udp');
-  expect(packetOf('in_port=3,udp,dl_vlan=7', 114)).toBe('in_port=3,udp,dl_vlan=7');
-  expect(packetOf('in_port=3,udp,dl_vlan=7', 118)).toBe(`in_port=3 ${'00'.repeat(118)}`);
-  expect(packetOf('in_port=3,udp', 1401)).toBe(`in_port=3 ${'00'.repeat(1401)}`);
+  const packetOf = (length?: number): string | null =>
+    asked(urlOfWitness({ dpid: '1', packet: 'in_port=3,udp', frame: '00'.repeat(length ?? 60), length }), 'packet');
+  expect(packetOf()).toBe('in_port=3,udp');
+  expect(packetOf(1401)).toBe(`in_port=3 ${'00'.repeat(1401)}`);
 });
 
 test('stations are traced with the first part of a set that is one packet', () => {

@@ -3,18 +3,9 @@ import type { PairEffect } from '../../api/v1/contract/preview.ts';
 import type { Witness } from '../../config/job.ts';
 import { urlOf } from '../ui/urls.ts';
 
-/** Without its VLAN tag, a witness has this many bytes unless a rule on its way wants another length. */
-const ORDINARY_LENGTH = 110;
-const TAG_LENGTH = 4;
-
 /** Flow text is easier to read and to change, but it tells neither a frame's length nor a second tag. */
-export function isToldByText({ packet, frame }: Witness): boolean {
-  return frame.length / 2 === ORDINARY_LENGTH + (packet.includes('vlan') ? TAG_LENGTH : 0);
-}
-
-export function urlOfWitness(witness: Witness): string {
-  const { dpid, packet, frame } = witness;
-  return urlOf.packetTrace(dpid, isToldByText(witness) ? packet : `${packet.split(',', 1)[0]} ${frame}`);
+export function urlOfWitness({ dpid, packet, frame, length }: Witness): string {
+  return urlOf.packetTrace(dpid, length ? `${packet.split(',', 1)[0]} ${frame}` : packet);
 }
 
 /** A trace takes one packet, so no ranges, and no fields but the DSCP. */

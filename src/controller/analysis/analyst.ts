@@ -4,12 +4,15 @@ import type { Fabric } from '../../fabric/fabric.ts';
 import type { Memory } from '../../fabric/network.ts';
 import { reachOf } from '../../fabric/reach.ts';
 import type { Clock } from '../../runtime/clock.ts';
-import { inTurns, type Steps } from '../../runtime/steps.ts';
+import { inTurns, type Progress, type Steps } from '../../runtime/steps.ts';
 import { Datapaths } from './datapaths.ts';
 import { EFFORT, type Effects, effectsOf } from './effects.ts';
 import { type Future, foresee, type Supposition } from './future.ts';
+import { GuardCheck } from './guard-check.ts';
 import type { GuardReport } from './guard-report.ts';
+import { GuardedStations } from './guarded-stations.ts';
 import { Guards } from './guards.ts';
+import { GuardsInForce } from './guards-in-force.ts';
 import { HazardSearch, hazardWarnings } from './hazards.ts';
 import { Proofs } from './proofs.ts';
 import { rereadIfCheap } from './rereading.ts';
@@ -37,14 +40,23 @@ export interface Judgement {
   readonly cut: readonly string[];
 }
 
+interface Judging {
+  readonly earlier?: Judgement;
+  /** Reads switches again. It is called if the job bears on a guard. */
+  readonly reread?: () => Promise<void>;
+  report(progress: Progress): void;
+}
+
 export class Analyst {
   readonly guards: Guards;
   private readonly parts: AnalystParts;
+  private readonly inForce: GuardsInForce;
 
   constructor(parts: Omit<AnalystParts, 'datapaths'>) {
     this.parts = { ...parts, datapaths: new Datapaths((target, keys) => proofs.rulesChanged(target, keys)) };
     const proofs = new Proofs(this.parts);
-    this.guards = new Guards({ ...this.parts, proofs });
+    this.inForce = new GuardsInForce({ ...this.parts, proofs, stations: new GuardedStations(this.parts) });
+    this.guards = new Guards(this.inForce, parts.clock);
   }
 
   /** The network as it is. Ask again for each question: it does not follow changes. */
@@ -63,26 +75,28 @@ export class Analyst {
     if (prepared) await inTurns(clock, prepared.compile());
     const present = this.present();
     const future = await inTurns(clock, foresee(this.parts, present, { ...supposed, prepared }));
-    const guards = await inTurns(clock, this.guards.check(present, { ...supposed, prepared }, future));
+    const check = await inTurns(clock, GuardCheck.of(this.inForce, present, { ...supposed, prepared }, future));
+    const guards = await inTurns(clock, check.run());
     const effects = await inTurns(clock, effectsOf(this.parts, present, future, EFFORT[effort]));
     return { future, effects, guards };
-  }
-
-  /** Whether a job changes anything that a guard's proof rests on. */
-  *concernsGuards(supposed: Supposition): Steps<boolean> {
-    const present = this.present();
-    return yield* this.guards.concern(present, yield* foresee(this.parts, present, supposed));
   }
 
   /**
    * It finds the loops and leaks that a quick preview would. `earlier` is of the job's changes of hosts, if those have
    * been made since: the network has them by now, though Weft may not have noticed yet that links are gone.
    */
-  *judge(given: Supposition, earlier?: Judgement): Steps<Judgement> {
+  async judge(given: Supposition, { earlier, reread, report }: Judging): Promise<Judgement> {
+    const { parts } = this;
+    const run = <T>(steps: Steps<T>): Promise<T> => inTurns(parts.clock, steps, report);
     const [present, supposed] = [this.present(), { ...given, failedLinks: earlier?.cut }];
-    const future = yield* foresee(this.parts, present, supposed);
-    const guards = yield* this.guards.check(present, supposed, future, earlier?.guards);
-    const found = yield* new HazardSearch(this.parts, present, future, EFFORT.quick, false).run();
+    const future = await run(foresee(parts, present, supposed));
+    const check = await run(GuardCheck.of(this.inForce, present, supposed, future));
+    if (reread && check.concernsAny) {
+      await reread();
+      return this.judge(given, { earlier, report });
+    }
+    const guards = await run(check.run(earlier?.guards));
+    const found = await run(new HazardSearch(parts, present, future, EFFORT.quick, false).run());
     const hazards = [...new Set([...(earlier?.hazards ?? []), ...hazardWarnings(future.world, found)])];
     return { guards, hazards, cut: [...future.wiring.cut] };
   }

@@ -7,6 +7,7 @@ import { FIELDS } from '../../openflow/fields.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { formatFlow, formatPort } from '../../openflow/text/index.ts';
 import { formatBytes } from '../../openflow/text/numbers.ts';
+import { TAG_SIZE } from '../../packet/layout.ts';
 import {
   type Departure,
   DROP_WORDS,
@@ -20,7 +21,7 @@ import {
   walk,
   wayTo,
 } from '../../pipeline/index.ts';
-import type { Doubt } from '../../pipeline/proof/index.ts';
+import { type Doubt, SHORTEST_FRAME } from '../../pipeline/proof/index.ts';
 import type { Cause } from '../plan/alterations.ts';
 import type { HeldFlow } from './datapaths.ts';
 import { type Delivery, isFor } from './delivery.ts';
@@ -37,7 +38,9 @@ type HeldHop = Hop<HeldFlow>;
 
 export function witnessOf(dpid: Dpid, packet: Packet): Witness {
   const fields = [`in_port=${formatPort(packet.inPort)}`, formatPacket(packet)];
-  return { dpid, packet: fields.filter(Boolean).join(), frame: formatBytes(packet.bytes) };
+  const { bytes, layout } = packet;
+  const length = bytes.length > SHORTEST_FRAME + TAG_SIZE * Math.min(layout.tags, 1) ? bytes.length : undefined;
+  return { dpid, packet: fields.filter(Boolean).join(), frame: formatBytes(bytes), length };
 }
 
 /** The hop that tells most about a frame that did not arrive. */

@@ -66,7 +66,8 @@ export class Changes {
   }
 
   canAlter({ grounds, tenants, needsTerrain }: Basis): boolean {
-    if ((needsTerrain && this.changesTerrain) || tenants.some((name) => this.tenants.has(name))) return true;
+    if (needsTerrain && this.changesTerrain) return true;
+    if (this.tenants.size > 0 && tenants.some((name) => this.tenants.has(name))) return true;
     for (const dpid of this.switches) if (grounds.hasSwitch(dpid)) return true;
     for (const dpid of this.groups) if (grounds.hasGroups(dpid)) return true;
     for (const [dpid, flows] of this.flows)

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import type { Effect } from '../../api/v1/contract/preview.ts';
 import { outlookView } from '../../api/v1/views/preview.ts';
 import { add, flowsOf, remove, set } from '../../config/request.testkit.ts';
 import { dpidOf, ring } from '../../simulator/index.ts';
@@ -189,4 +190,155 @@ test('a preview while a change of the same tenant lands shows only its own effec
   expect((await settled(landing)).status).toBe('FINISHED');
   expect(rules.flatMap((diff) => diff.rules).filter(({ after }) => !after)).toEqual([]);
   expect(effect?.pairs).toEqual([]);
+});
+
+const reasonsOf = (effect: Effect | undefined, from: string, to: string) =>
+  effect?.pairs.find((pair) => pair.from.name === from && pair.to.name === to);
+
+test.each<[string[], object[]]>([
+  [['tcp 6000-6063'], filter(',vbridge:a,filter:in', ['drop', { protocol: 6, dst_port: 6000, dst_port_end: 6063 }])],
+  [
+    ['ping fragments', 'tcp fragments', 'udp fragments', 'other icmp fragments', 'other protocols fragments'],
+    [add(flowsOf(1), 'priority=99,ip,ip_frag=yes,actions=drop')],
+  ],
+  [
+    ['tcp 1-442,444-65535'],
+    filter(
+      ',vbridge:a,filter:in',
+      ['pass', { protocol: 6, dst_port: 443 }],
+      ['pass', { protocol: 6, src_port: 443 }],
+      ['drop', { protocol: 6 }],
+    ),
+  ],
+  [['udp 53 ttl 1'], [add(flowsOf(2), 'priority=99,udp,tp_dst=53,nw_ttl=1,actions=drop')]],
+  [['tcp 22'], [add(flowsOf(2), 'priority=99,in_port=1,tcp,tp_src=22,actions=drop')]],
+  [['ethernet'], [add(flowsOf(2), 'priority=99,dl_type=0x88b6,actions=drop')]],
+])('a cut is told as the set %j', async (traffic, jobs) => {
+  const { effect } = await preview(await office(), ...jobs);
+  expect(reasonsOf(effect, RED.h1, RED.h2)).toMatchObject({ kind: 'cut', traffic, all: false });
+  expect(effect?.unjudged).toEqual([]);
+});
+
+const SERVICES = [
+  add('network:a', { ip: '10.0.1.0/24' }),
+  add('network:b', { ip: '10.0.2.0/24' }),
+  add('service:all', { user: 'network:a', rules: [{ action: 'permit', src: 'user', dst: 'network:b', prt: 'ip' }] }),
+  set('vtn:red,enforce_services', true),
+];
+
+test.each<[path: string, reason: string, jobs: object[]]>([
+  ['vtn:red,enforce_services', 'no service permits it', [remove('service:all')]],
+  [
+    'service:no,rules,1',
+    'service:no,rules,1 denies it',
+    [
+      add('service:no', {
+        user: 'network:a',
+        rules: [{ action: 'deny', src: 'user', dst: 'network:b', prt: 'udp 9' }],
+      }),
+    ],
+  ],
+  ['vtn:red,vrouter:r', `vtn:red,vrouter:r has no route to ${RED.h4}`, [remove('vtn:red,vlink:r_b')]],
+  ['vtn:red,vbridge:a', 'vtn:red,vbridge:a has no vRouter', [remove('vtn:red,vlink:r_a')]],
+  [
+    'vtn:red,vbridge:a,filter:in,entry:1',
+    'leaves by s3 eth1 instead, as vtn:red,vbridge:a,filter:in,entry:1 redirects it',
+    [
+      add('vtn:red,vbridge:a,filter:in', {
+        'entry:1': { action: 'redirect', redirect: { node: 'a3', interface: 'a3' } },
+      }),
+    ],
+  ],
+])('a reason names %s', async (path, reason, jobs) => {
+  const rig = await office();
+  await rig.land(...SERVICES);
+  const { effect } = await preview(rig, ...jobs);
+  expect(reasonsOf(effect, RED.h1, RED.h4)).toMatchObject({
+    reason: expect.stringContaining(reason),
+    culprit: { path },
+  });
+});
+
+test.each(['a2', 'b1'])('deleting the filtered vExternal %s opens nothing', async (name) => {
+  const rig = await office();
+  const place = `vtn:red,vexternal:${name},interface:${name}`;
+  await rig.land(
+    ...SERVICES,
+    ...['in', 'out'].map((way) => add(`${place},filter:${way}`, { 'entry:1': { action: 'drop' } })),
+  );
+  const { effect, error } = await preview(rig, remove(`vtn:red,vexternal:${name}`));
+  expect([error, effect?.totals.opened.pairs]).toEqual([undefined, 0]);
+});
+
+test('the loop or leak that a preview finds is a warning on the job, also among jobs that wait together', async () => {
+  const rig = await office();
+  const round = SWITCHES.map((dpid) => add(flowsOf(dpid), 'priority=99,udp,tp_dst=7,actions=output:2'));
+  expect((await rig.land(...round)).warnings).toEqual([
+    expect.stringMatching(/^it makes a loop through s\d(, s\d){4}, for /),
+  ]);
+  const jobs = ['tcp,actions=drop', 'in_port=1,arp,actions=output:4', 'sctp,actions=drop'].map((rule) =>
+    rig.controller.jobs.run({ request: add(flowsOf(1), `priority=98,${rule}`), user: 'test', source: 'ofctl' }),
+  );
+  expect((await settled(Promise.all(jobs))).map(({ warnings }) => warnings)).toEqual([
+    [],
+    [
+      expect.stringContaining(
+        'vtn:red: it makes a leak into tenant blue at s1 eth4, for packets such as in_port=1,arp',
+      ),
+    ],
+    [],
+  ]);
+});
+
+test.each<[string, object[], object[]]>([
+  ['a flow on a link', [], [add(flowsOf(2), 'priority=99,in_port=3,udp,actions=pop_vlan,output:4')]],
+  [
+    'a drop that is lifted',
+    [add(flowsOf(2), ['priority=99,udp,actions=drop', 'priority=98,in_port=3,udp,actions=output:4'])],
+    [remove(flowsOf(2), 'priority=99,udp')],
+  ],
+  [
+    'a port that is mapped',
+    [remove('vtn:blue,vexternal:x2'), add(flowsOf(2), 'priority=99,in_port=1,udp,actions=output:4')],
+    [add('vtn:blue,vexternal:new', { switch: 2, port: 4 }), add('vtn:blue,vlink:new', { vbridge: 'x', node: 'new' })],
+  ],
+  [
+    'a table that now goes on',
+    [add(flowsOf(2), ['priority=99,in_port=1,udp,actions=goto_table:5', 'table=6,actions=output:4'])],
+    [set('switch:2,table:5,miss', 'continue')],
+  ],
+  [
+    'a frame that another flow has put on the link',
+    [add(flowsOf(1), 'priority=99,in_port=1,udp,actions=output:2')],
+    [add(flowsOf(2), 'priority=99,in_port=3,vlan_tci=0,actions=output:4')],
+  ],
+])('a leak by %s is found', async (_, first, jobs) => {
+  const rig = await office();
+  if (first.length > 0) await rig.land(...first);
+  expect((await preview(rig, ...jobs)).effect?.leaks).toMatchObject([{ from: 'red', to: 'blue', exit: { port: 4 } }]);
+});
+
+test.each<[string, object[]]>([
+  ['What meters drop', [add('switch:1,meters', 'meter=1,kbps,band=type=drop,rate=1')]],
+  ['Weft cannot judge NORMAL', [add(flowsOf(1), 'priority=99,in_port=1,udp,actions=NORMAL')]],
+  ['ports that send it no packets', [set('switch:1,port:1,no_packet_in', true)]],
+  ['The hosts behind s2 eth4', [set('switch:2,port:4,down', true)]],
+  ['The hosts behind s2 eth4', [remove('vtn:blue,vexternal:x2')]],
+])('what stays unjudged is named: %s', async (words, jobs) => {
+  const rig = await office();
+  rig.controller.forgetStations(({ dpid, port }) => dpid === dpidOf(2) && port === 4);
+  await pass(100);
+  expect((await preview(rig, ...jobs)).effect?.unjudged).toContainEqual(expect.stringContaining(words));
+});
+
+test('what if: it says that a switch is away already, or a link down', async () => {
+  const rig = await office();
+  const link = rig.controller.network.linkAt({ dpid: dpidOf(1), port: 2 })?.id ?? '';
+  rig.net.cut({ dpid: dpidOf(1), port: 2 });
+  rig.net.switch(5).disconnect();
+  await pass(500);
+  expect((await whatIf(rig, { failedSwitches: [dpidOf(5)], failedLinks: [link] })).effect?.notes).toEqual([
+    expect.stringMatching(/^s5 is away already/),
+    'The link s1 eth2 – s2 eth3 is down already.',
+  ]);
 });

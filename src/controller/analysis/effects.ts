@@ -62,7 +62,7 @@ export function* effectsOf(parts: WorldParts, present: World, future: Future, al
     tallies.pairs[what] += 2 - runningOf(concern);
   };
   for (const concern of concerns) count(concern, 'concerned');
-  const found = new PairEffects(present, future, new Space(new Effort(allowance)));
+  const found = new PairEffects(present, future, new Space(new Effort(allowance)), scope.isUndiverted);
   try {
     for (const concern of [...concerns.filter(runningOf), ...concerns.filter((one) => !runningOf(one))]) {
       yield* found.try(concern.a, concern.b, concern.families);

@@ -61,10 +61,6 @@ export function isReport(action: Action): boolean {
   return action.type === 'controller' || (action.type === 'output' && action.port === PORT.CONTROLLER);
 }
 
-export function rewritesAddress(rule: Rule): boolean {
-  return writesAddress(actionsOf(rule));
-}
-
 function writesAddress(actions: readonly Action[]): boolean {
   return actions.some((action) => {
     if ('actions' in action) return writesAddress(action.actions);

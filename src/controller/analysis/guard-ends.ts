@@ -179,11 +179,12 @@ export class End {
     return address === undefined ? NONE : rangeOf(this.space, { version, address, length: version === 4 ? 32 : 128 });
   }
 
+  /** A name comes before a number. */
   private portNumber(): number | undefined {
     const { named } = this;
-    return named.kind === 'port'
-      ? portFor(this.network.switches.get(named.dpid)?.ports ?? new Map(), named.port)
-      : undefined;
+    const ports = named.kind === 'port' && this.network.switches.get(named.dpid)?.ports;
+    if (!ports) return undefined;
+    return portFor(ports, named.port) ?? ports.get(Number(named.port))?.number;
   }
 
   private isPort(dpid: string, port: number): boolean {

@@ -42,6 +42,8 @@ export interface Walker {
   readonly world: World;
   readonly space: Space;
   readonly options?: SpreadOptions<HeldFlow>;
+  /** Only Weft's own rules send packets on, so a flood keeps to the tree. */
+  readonly isUndiverted?: boolean;
 }
 
 /** One packet, and what becomes of it. */
@@ -107,7 +109,7 @@ export class Leg {
     const way = world.fabric.topology.treeWay(from.dpid, to.dpid);
     const options = { ...walker.options, goesTo: (dpid: Dpid) => way.has(dpid) };
     const near = yield* Leg.walk({ ...walker, options }, from, to, traffic);
-    return near.sure === set ? near : yield* Leg.walk(walker, from, to, traffic);
+    return near.sure === set || walker.isUndiverted ? near : yield* Leg.walk(walker, from, to, traffic);
   }
 
   private static *walk(walker: Walker, from: Party, to: Party, { set, fields }: TrafficSet): Steps<Leg> {

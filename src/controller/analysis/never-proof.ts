@@ -116,7 +116,7 @@ function* proveFrom(
   if (sure !== NONE) {
     const found = account(sure);
     const words = typeof family === 'number' ? partWords(space, sure, start.set, family) : undefined;
-    const more = words && words !== found.traffic ? `, as does ${words}` : '';
+    const more = words && words !== found.traffic ? ` (in all: ${words})` : '';
     const how = found.culprit || !to.station ? `: ${found.reason}` : '';
     return { ...found, state: 'broken', reason: `${sender}${found.traffic} arrives${more}${how}` };
   }
@@ -126,11 +126,11 @@ function* proveFrom(
     const { reason, culprit } = blameForDoubt(world, doubt);
     return { ...account(doubt.set), state: 'unknown', reason: sender + reason, culprit };
   }
-  const exception = slipping === NONE ? undefined : `${HIDDEN_PORTS}, so they get through; ${HOW_TO_STOP}`;
+  const exception = slipping === NONE ? undefined : `${HIDDEN_PORTS}, so fragments get through. ${HOW_TO_STOP}`;
   return { state: 'holds', trace: [], switches: [], exception };
 }
 
-const HOW_TO_STOP = "set the switch's fragments to nx-match or drop to stop them";
+const HOW_TO_STOP = "To stop them, set 'fragments' to nx-match or drop on the switch that filters them";
 
 /**
  * Within a tenant, what Weft itself forwards counts only if it is for the receiver's address, since a filter by address
@@ -149,7 +149,7 @@ function heardBy(
   if (here.length === 0) return NONE;
   const ofOthers = world.fabric.portMap
     .at(exit)
-    .filter(({ vlan }) => !here.some((one) => one.vlan === vlan))
+    .filter(({ vlan }) => !here.some((one) => (one.vlan ?? vlan) === vlan))
     .map(({ vlan }) => exit.packets.where(FIELDS.vlan_tci, vlan, VLAN_ID));
   const leaving = space.without(exit.set, space.anyOf(ofOthers));
   if (from.vtn !== to.vtn || !(to.station ?? to.prefix)) return leaving;

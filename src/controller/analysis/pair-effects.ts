@@ -76,9 +76,10 @@ export class PairEffects {
     present: World,
     private readonly future: Future,
     private readonly space: Space,
+    isUndiverted: boolean,
   ) {
-    this.before = { world: present, space };
-    this.after = { world: future.world, space };
+    this.before = { world: present, space, isUndiverted };
+    this.after = { world: future.world, space, isUndiverted };
   }
 
   /** Both ways, since each is the other's reply. If it throws, nothing of the pair is kept. */
@@ -103,7 +104,15 @@ export class PairEffects {
           const [from, to] = way === 0 ? [a, b] : [b, a];
           const [old, now] = [olds[way], news[way]];
           const running = runningSample(this.space, from, to, family);
-          this.compare(found[way], { from, to, family, old, now, running });
+          this.compare(found[way], {
+            from,
+            to,
+            guises: way === 0 ? ends : [ends[1], ends[0]],
+            family,
+            old,
+            now,
+            running,
+          });
           if (running && !reroutes.some(({ dataflow }) => dataflow === running.dataflow))
             reroutes.push({
               dataflow: running.dataflow,
@@ -145,7 +154,8 @@ export class PairEffects {
 
   /** A neighbour is asked for its MAC address; for any other station, the gateway is, and the switch answers. */
   private *resolving(walker: Walker, from: Talker, to: Talker, old?: Talk): Steps<Talk> {
-    const gateway = gatewayFor(walker.world, from, to);
+    const [home, other] = [from, to].map((end) => walker.world.attachmentAt(end, end.vlan));
+    const gateway = other?.bridge && other.vtn === home?.vtn ? gatewayFor(walker.world, from, to) : undefined;
     if (gateway) {
       const asked = { ...from, addresses: [formatIpv4(gateway.prefix.address)] };
       const there = yield* Leg.ofArp(like(walker, old?.there), 'request', from, asked, from);
@@ -166,6 +176,8 @@ export class PairEffects {
   private compare(found: Found, trial: Trial): void {
     const { space } = this;
     const { from, to, family, old, now, running } = trial;
+    // To ask a neighbour and to ask a gateway are not the same traffic.
+    if (old.names[0] !== now.names[0] && now.possible !== NONE) return;
     const [cut, opened] = [space.without(old.sure, now.possible), space.without(now.sure, old.possible)];
     const differing = (set: 'sure' | 'possible'): PacketSet => space.choose(old[set], space.not(now[set]), now[set]);
     const doubtful = space.without(space.or(differing('sure'), differing('possible')), space.or(cut, opened));
@@ -203,7 +215,7 @@ export class PairEffects {
     return now.usual(moved);
   }
 
-  private effectOn({ from, to, old, now }: Trial, kind: PairEffect['kind'], set: PacketSet): PairEffect {
+  private effectOn({ from, to, guises, old, now }: Trial, kind: PairEffect['kind'], set: PacketSet): PairEffect {
     const { space } = this;
     const sample = sampleOf(space, set);
     const count = ++this.counts[kind];
@@ -214,7 +226,7 @@ export class PairEffects {
           ? now
           : undefined;
     const blame = failing && count <= MOST.reasons ? this.blame(failing, set) : {};
-    const { from: sender, to: receiver, start } = old.there;
+    const [sender, receiver] = guises;
     const alias = (sender !== from || receiver !== to) && `from ${talkerName(sender)} to ${talkerName(receiver)}`;
     const switchesOn = ({ there }: Talk): Dpid[] => there.wayOf(sample).map(({ dpid }) => dpid);
     return {
@@ -223,7 +235,10 @@ export class PairEffects {
       to,
       traffic: [],
       all: false,
-      witness: count <= MOST.witnesses ? witnessOf(start.dpid, packetOf(now.there.start.packets, sample)) : undefined,
+      witness:
+        count <= MOST.witnesses
+          ? witnessOf(now.there.start.dpid, packetOf(now.there.start.packets, sample))
+          : undefined,
       reason: [alias, blame.reason].filter(Boolean).join(', ') || undefined,
       culprit: blame.culprit,
       before: switchesOn(old),
@@ -268,6 +283,8 @@ export class PairEffects {
 interface Trial {
   readonly from: Station;
   readonly to: Station;
+  /** The two, each with one of its addresses. */
+  readonly guises: readonly [Station, Station];
   readonly family: Family;
   readonly old: Talk;
   readonly now: Talk;

@@ -22,7 +22,7 @@ export class Proofs {
   /** What has changed since the kept ones were last looked at, and since each piece of work under way began. */
   private pending = new Changes();
   private readonly underWay = new Set<Changes>();
-  private tenants = new Map<string, { readonly policy: unknown; readonly tenant?: Tenant }>();
+  private tenants = new Map<string, { readonly tenant: Tenant }>();
   private topology?: Topology;
   private readonly mirrors = new Map<Dpid, readonly Mirror[]>();
 
@@ -99,7 +99,7 @@ export class Proofs {
     }
     if (this.topology !== fabric.topology) this.note((changes) => Object.assign(changes, { changesTerrain: true }));
     this.topology = fabric.topology;
-    const [old, now] = [this.tenants, fabric.policies()];
+    const [old, now] = [this.tenants, fabric.tenants.compiled];
     let isSame = old.size === now.size;
     for (const [name, compiled] of now) isSame &&= old.get(name) === compiled;
     if (isSame) return;

@@ -122,7 +122,8 @@ function verdictOn(
   const lost = space.or(space.without(asked, leg.possible), guard.fragments ? astray : NONE);
   const failing = lost === NONE ? space.without(asked, leg.sure) : lost;
   if (failing === NONE) {
-    const exception = astray === NONE ? undefined : `${HIDDEN_PORTS}, so for them ${leg.account(astray).reason}`;
+    const exception =
+      astray === NONE ? undefined : `${HIDDEN_PORTS}, so fragments are lost: ${leg.blame(astray).reason}`;
     return isFirst || exception ? holding(leg.account(space.and(asked, leg.strictlySure)), exception) : undefined;
   }
   const account = leg.account(failing);
@@ -134,7 +135,7 @@ function verdictOn(
   return { ...account, state: lost === NONE ? 'unknown' : 'broken', reason };
 }
 
-export const HIDDEN_PORTS = 'A switch shows rules no ports or ICMP types of fragments';
+export const HIDDEN_PORTS = 'Rules cannot see the ports or the ICMP type of a fragment';
 
 function isAfterHandshake(space: Space, set: PacketSet): boolean {
   const acks = space.and(space.where('nw_proto', IP_PROTOCOL.tcp), space.where('tcp_flags', TCP_FLAG.ack));

@@ -1,6 +1,6 @@
 /** Which traffic between which stations a change can concern. The rest meets nothing that changes. */
 import type { Compiler } from '../../fabric/compiler.ts';
-import { isGeneratedCookie, isGeneratedId, tenantOfCookie } from '../../fabric/layout.ts';
+import { isGenerated, isGeneratedCookie, isGeneratedId, tenantOfCookie } from '../../fabric/layout.ts';
 import type { GeneratedRule } from '../../fabric/rulebook.ts';
 import { FIELDS } from '../../openflow/fields.ts';
 import { maskOf, termOf } from '../../openflow/match.ts';
@@ -8,7 +8,7 @@ import type { Dpid, Match } from '../../openflow/model.ts';
 import { listOfKey, type Rule } from '../../openflow/rule.ts';
 import type { Steps } from '../../runtime/steps.ts';
 import { onlyReports } from './datapaths.ts';
-import { foreignRulesOf, rewritesAddress } from './foreign-rules.ts';
+import { foreignRulesOf, surveyOf } from './foreign-rules.ts';
 import type { Future } from './future.ts';
 import { addressOf, type Talker } from './traffic.ts';
 import { ETHERTYPES, type Family } from './traffic-sets.ts';
@@ -32,6 +32,7 @@ export class Scope {
   private readonly onArp = new Set<Dpid>();
   private readonly diverting = new Set<Dpid>();
   private addressesHold = true;
+  private addsDiversion = false;
   private readonly addresses = once(ipv4AddressesOf);
   private readonly crossings = once((key: string) => this.matchesBetween(key));
 
@@ -46,6 +47,7 @@ export class Scope {
       if (rewritesAddresses) this.addressesHold = false;
       yield;
     }
+    this.addsDiversion = future.alterations.mirrors.size > 0;
     for (const dpid of future.altered) note(this.switches, dpid, ANYTHING);
     for (const [dpid, rewrites] of future.rewrites) {
       for (const [key, after] of rewrites) {
@@ -58,6 +60,11 @@ export class Scope {
         yield;
       }
     }
+  }
+
+  /** No switch has, or would have, a rule or mirror that is not Weft's and sends packets on. */
+  get isUndiverted(): boolean {
+    return this.diverting.size === 0 && !this.addsDiversion;
   }
 
   get isEmpty(): boolean {
@@ -104,7 +111,9 @@ export class Scope {
   }
 
   private noteRule(dpid: Dpid, rule: Rule | GeneratedRule, fabric: Compiler): void {
-    if (rewritesAddress(rule)) this.addressesHold = false;
+    const foreign = isGenerated(rule) ? undefined : surveyOf([rule]);
+    if (foreign?.rewritesAddresses) this.addressesHold = false;
+    if (foreign?.diverting.size) this.addsDiversion = true;
     if (rule.list !== 'flows') return;
     const { flow } = rule;
     const isOwn = isGeneratedCookie(flow.cookie);

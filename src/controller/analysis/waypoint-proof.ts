@@ -38,7 +38,7 @@ function* goingRound(question: Question, pair: Pair, via: Dpid): Steps<Verdict |
   if (round === NONE) return undefined;
   const account = leg.account(round);
   if (sure === NONE) return { ...account, state: 'unknown' };
-  const words = (pair.version && partWords(space, round, leg.asked, pair.version)) ?? 'it';
+  const words = (pair.version && partWords(space, leg.usual(round), leg.asked, pair.version)) ?? 'it';
   return { ...account, state: 'broken', reason: `${words} arrives without passing ${world.switchName(via)}` };
 }
 

@@ -123,18 +123,20 @@ export class Landing {
     this.ofHosts.guards.enforce(this.batch.map(({ job }) => job));
   }
 
-  private async judge(prepared = this.prepared): Promise<Judgement> {
-    const { analyst } = this.parts;
-    const supposed = { plans: this.batch.map(({ plan }) => plan), prepared };
+  private judge(prepared = this.prepared): Promise<Judgement> {
+    const plans = this.batch.map(({ plan }) => plan);
     // A rule that someone added since the last audit can decide whether a guard holds.
-    if (analyst.guards.areInForce && this.isBound && (await this.inTurns(analyst.concernsGuards(supposed)))) {
+    const reread = (): Promise<void> => {
       const beside = this.slot.beside();
-      const written = [...new Set(supposed.plans.flatMap((plan) => [...plan.switches.keys()]))];
-      await rereadIfCheap(this.parts, written, ({ dpid }) =>
+      const written = [...new Set(plans.flatMap((plan) => [...plan.switches.keys()]))];
+      return rereadIfCheap(this.parts, written, ({ dpid }) =>
         beside.some(({ footprint }) => footprint.writes.has(`switch:${dpid}`)),
       );
-    }
-    return this.inTurns(analyst.judge(supposed, this.ofHosts));
+    };
+    return this.parts.analyst.judge(
+      { plans, prepared },
+      { earlier: this.ofHosts, reread: this.isBound ? reread : undefined, report: (progress) => this.show(progress) },
+    );
   }
 
   /** Throws `NotYet` if the jobs must wait for others. */

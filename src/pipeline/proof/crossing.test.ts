@@ -82,10 +82,10 @@ const LARGE = 'actions=check_pkt_larger(1400)->NXM_NX_REG0[0],goto_table:1';
 
 test.each<[words: string[], ...flows: string[]]>([
   [['tcp 6000-6063'], ...['6000/0xfff0', '6016/0xffe0', '6048/0xfff0'].map((ports) => `tcp,tp_dst=${ports},actions=2`)],
-  [['ping', 'tcp', 'udp', 'icmp', 'other protocols'], 'ip,actions=2'],
+  [['ping', 'tcp', 'udp', 'other icmp', 'other protocols'], 'ip,actions=2'],
   [['udp fragments'], 'udp,ip_frag=yes,actions=2'],
   [['udp later fragments'], 'udp,ip_frag=later,actions=2'],
-  [['tcp 443 dscp 46'], 'tcp,tp_dst=443,ip_dscp=46,ip_frag=no,actions=2'],
+  [['tcp 443 dscp 46'], 'tcp,tp_dst=443,ip_dscp=46,actions=2'],
   [['tcp 22,80', 'proto 50'], 'tcp,tp_dst=22,actions=2', 'tcp,tp_dst=80,actions=2', 'ip,nw_proto=50,actions=2'],
   [['udp 0x1/0x1'], 'udp,tp_dst=1/1,actions=2'],
   [['udp ttl 3-255'], 'udp,actions=dec_ttl,dec_ttl,2'],
@@ -101,8 +101,7 @@ test.each<[words: string[], ...flows: string[]]>([
   ],
 ])('it tells %j', (words, ...flows) => {
   const { space, leaving } = cross(switchWith(flows), 'ip,vlan_tci=0');
-  const whole = flows.some((flow) => flow.includes('ip_frag=no')) ? space.not(space.fragments) : space.frames;
-  expect(describeSet(space, leaving(2), space.and(space.frames, whole), 4)).toEqual(words);
+  expect(describeSet(space, leaving(2), space.frames, 4)).toEqual(words);
 });
 
 test('a rule sees no ports in a fragment, unless the switch is set to show those of the first', () => {

@@ -2,7 +2,7 @@ export { type Crossed, Crossing, type Doubt, type Flock, noFindings } from './cr
 export { Grounds } from './grounds.ts';
 export { Packets } from './packets.ts';
 export { ALL, Effort, NONE, type PacketSet, TooHard } from './sets.ts';
-export { Space } from './space.ts';
+export { SHORTEST_FRAME, Space } from './space.ts';
 export {
   type Arrival,
   arrivalsTo,

@@ -19,8 +19,8 @@ const UNNAMED_PROTOCOL = 253;
 export const UNNAMED_ETHERTYPE = 0x88b5;
 const STRANGER = 0x02ff_ffff_fffen;
 const NOBODY = 0x02ff_ffff_fffdn;
-/** Room for the longest headers that a specimen has. */
-const ROOMY = 110;
+/** Room for the longest headers that a specimen of IPv6 has. */
+const ROOMY = 94;
 
 type Wish = readonly [Dimension, first: number | bigint, last?: number | bigint];
 
@@ -40,7 +40,7 @@ const WISHES: readonly (Wish | readonly Wish[])[] = [
   ['nw_proto', IP_PROTOCOL.tcp], ['nw_proto', IP_PROTOCOL.udp], ['nw_proto', UNNAMED_PROTOCOL],
   ['tcp_dst', ANY_PORT], ['tcp_dst', 1, 0xffff], ['tcp_src', ANY_PORT], ['tcp_src', 1, 0xffff],
   ['tcp_flags', TCP_FLAG.syn], ['tcp_flags', TCP_FLAG.syn | TCP_FLAG.ack], ['tcp_flags', TCP_FLAG.ack],
-  ['length', ROOMY], ['length', ROOMY, 0xffff], ['length', 74, ROOMY],
+  [['eth_type', ETHERTYPE.ipv6], ['length', ROOMY, 0xffff]], [['eth_type', ETHERTYPE.ipv6], ['length', 74, ROOMY]],
 ];
 
 /** One packet, as the variables that are 1 in it. */

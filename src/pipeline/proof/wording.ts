@@ -72,11 +72,11 @@ const flagWords: Namer = (values) => {
   return masked ? `flags ${formatFieldValue(FIELDS.tcp_flags, ...masked)}` : 'with some flags';
 };
 
-/** The first bit says that it is a fragment, and the second that it is a later one. */
+/** The first bit says that it is a fragment, and the second that it is a later one. Whole packets need no word. */
 const fragmentWords: Namer = (values) => {
   const has = (value: number): boolean => values.ranges()?.some(([a, b]) => a <= value && value <= b) ?? false;
-  const kinds = has(1) && has(3) ? 'fragments' : has(1) ? 'first fragments' : has(3) && 'later fragments';
-  return [has(0) && 'unfragmented', kinds].filter(Boolean).join(' or ');
+  const kinds = has(1) && has(3) ? 'fragments' : has(1) ? 'first fragments' : has(3) ? 'later fragments' : '';
+  return has(0) ? '' : kinds;
 };
 
 /** What can set packets apart beside protocol and ports. */
@@ -103,14 +103,18 @@ class Wording {
   *parts(set: PacketSet): Iterable<string> {
     const { space, version } = this;
     const icmp = version === 4 ? 'icmp' : 'icmpv6';
-    const echo = space.where('tcp_dst', (version === 4 ? 8 : 128) << 8);
+    const request = (version === 4 ? 8 : 128) << 8;
+    const echo = space.where('tcp_dst', request);
     const of = (name: keyof typeof IP_PROTOCOL): PacketSet => space.where('nw_proto', IP_PROTOCOL[name]);
     yield* this.qualified('ping', set, space.and(of(icmp), echo));
     for (const name of ['tcp', 'udp'] as const) yield* this.withPorts(name, set, of(name));
     const typeOf = (value: number): string =>
       value & 0xff && ~value & 0xff ? `${value >> 8}/${value & 0xff}` : `${value >> 8}`;
-    const types: Namer = (values) => (space.or(values.set, echo) === ALL ? icmp : `${icmp} ${values.list(0, typeOf)}`);
-    yield* this.along('tcp_dst', types, set, space.without(of(icmp), echo));
+    // Beside a ping, a request with another code needs no mention.
+    const pings = space.allOf(set, of(icmp), echo) === NONE ? echo : space.where('tcp_dst', request, request + 0xff);
+    const types: Namer = (values) =>
+      space.or(values.set, pings) === ALL ? `other ${icmp}` : `${icmp} ${values.list(0, typeOf)}`;
+    yield* this.along('tcp_dst', types, set, space.without(of(icmp), pings));
     const rest = space.not(space.anyOf([of(icmp), of('tcp'), of('udp')]));
     const protocols: Namer = (values) => {
       const count = values.ranges(256)?.reduce((sum, [first, last]) => sum + last - first + 1, 0) ?? 0;
@@ -156,8 +160,8 @@ class Wording {
     else if (!name || !namer) yield `some ${words}`;
     else {
       for (const values of this.groups(name, set, scope)) {
-        const more = space.without(all, values.set) === NONE ? '' : ` ${namer(values)}`;
-        yield* this.qualified(words + more, set, space.and(scope, values.set), from + 1);
+        const more = space.without(all, values.set) === NONE ? '' : namer(values);
+        yield* this.qualified(`${words} ${more}`.trim(), set, space.and(scope, values.set), from + 1);
       }
     }
   }

@@ -5,10 +5,11 @@ import type { Effects, Tally } from '../../../controller/analysis/effects.ts';
 import { edgePorts } from '../../../controller/analysis/entrances.ts';
 import type { Supposition } from '../../../controller/analysis/future.ts';
 import { isLive, placeName } from '../../../controller/analysis/world.ts';
+import type { Compiler } from '../../../fabric/compiler.ts';
 import { fingerprint } from '../../../fabric/fingerprint.ts';
 import type { Endpoint } from '../../../fabric/network.ts';
 import { isOn } from '../../../fabric/slices/territory.ts';
-import { PORT } from '../../../openflow/model.ts';
+import { type Dpid, PORT } from '../../../openflow/model.ts';
 import { listOfKey, referencesOf } from '../../../openflow/rule.ts';
 import type { State } from '../../state.ts';
 
@@ -61,7 +62,7 @@ export function unjudgedLines(controller: State, supposed: Supposition, outlook:
   ];
   const [silent, stale] = [
     silentLosses(controller, outlook),
-    away.filter((dpid) => !future.wiring.gone.includes(dpid)),
+    [...new Set([...away, ...future.wiring.gone.filter(world.isAway)])],
   ];
   const strays = hazards.strays.filter((end) => !isOfSlice(outlook, end));
   return [
@@ -75,7 +76,7 @@ export function unjudgedLines(controller: State, supposed: Supposition, outlook:
     ...when(changesMeters(outlook), 'What meters drop, which depends on rates.'),
     ...when(
       loads.unaccounted,
-      `Where ${(loads.unaccounted / 1e6).toFixed(1)} Mbit/s go that the lost links carry beside known dataflows.`,
+      `The load of ${(loads.unaccounted / 1e6).toFixed(1)} Mb/s on the lost links that belongs to no known dataflow.`,
     ),
     ...future.alterations.unjudged.map(({ what }) => `The effect of ${what}.`),
     ...settingLines(supposed),
@@ -165,12 +166,18 @@ function changesMeters({ future: { rewrites, world } }: Outlook): boolean {
   return false;
 }
 
+function entriesOf({ slices }: Pick<Compiler, 'slices'>, dpid: Dpid): string {
+  return fingerprint(
+    [...slices.slices.values()].flatMap(({ entries }) => entries.filter((one) => (one.dpid ?? dpid) === dpid)),
+  );
+}
+
 /** Whether a guest has rules on a switch where its slice stays, with other flowspace. */
 function recutSlices({ fabric }: State, { future: { world } }: Outlook): boolean {
   return [...world.fabric.slices.territories].some(([dpid, territory]) => {
     const old = fabric.slices.territories.get(dpid);
     const staying = new Set(territory.areas.map(({ slice }) => `slice:${slice}`));
-    const isSame = !old || fingerprint(old.areas) === fingerprint(territory.areas);
-    return old !== territory && !isSame && [...fabric.rules.rulesOf(dpid)].some(({ purpose }) => staying.has(purpose));
+    const isSame = !old || old === territory || entriesOf(fabric, dpid) === entriesOf(world.fabric, dpid);
+    return !isSame && [...fabric.rules.rulesOf(dpid)].some(({ purpose }) => staying.has(purpose));
   });
 }
