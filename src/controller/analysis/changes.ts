@@ -65,6 +65,12 @@ export class Changes {
     for (const { members } of versions.flatMap((tenant) => tenant?.attachments ?? [])) this.ports.push(...members);
   }
 
+  /** The only switches on which it can alter a proof; nothing if it can alter any. */
+  confinedTo(): Dpid[] | undefined {
+    if (this.changesTerrain || this.tenants.size > 0) return undefined;
+    return [...this.switches, ...this.groups, ...this.flows.keys()];
+  }
+
   canAlter({ grounds, tenants, needsTerrain }: Basis): boolean {
     if (needsTerrain && this.changesTerrain) return true;
     if (this.tenants.size > 0 && tenants.some((name) => this.tenants.has(name))) return true;

@@ -38,8 +38,10 @@ export class Datapaths {
     if (!touched?.size) return;
     target.holdings.touched = new Set();
     const unindexed = this.unindexed.get(target) ?? new Set();
-    for (const key of touched) unindexed.add(key);
+    for (const key of this.indexed.has(target) || this.indexing.has(target) ? touched : []) unindexed.add(key);
     this.unindexed.set(target, unindexed);
+    // Rules come and go with dataflows, and a switch that no packet has come to for long is quicker to index anew.
+    if (unindexed.size > target.holdings.flows.size && !this.indexing.has(target)) this.indexed.delete(target);
     this.tell(target, touched);
   }
 
@@ -65,7 +67,7 @@ export class Datapaths {
   private *takeIn(target: Switch): Steps {
     const { holdings } = target;
     this.catchUp(target);
-    const keys = holdings.touched ? (this.unindexed.get(target) ?? []) : holdings.flows.keys();
+    const keys = this.indexed.has(target) ? (this.unindexed.get(target) ?? []) : holdings.flows.keys();
     const flows = [...keys].flatMap((key) =>
       listOfKey(key) === 'flows' ? [[key, holdings.flows.get(key)?.flow] as const] : [],
     );

@@ -23,12 +23,13 @@ export class Diversions {
     const found = new Diversions();
     for (const { dpid, holdings } of network.switches.values()) {
       const written = rewrites.get(dpid);
+      const hasMirrors = (alterations.mirrors.get(dpid) ?? mirrorsOf(dpid)).length > 0;
+      if (!written && !hasMirrors && holdings.foreign.keys.size === 0) continue;
       const [held, added] = [
         foreignRulesOf(holdings),
         written && surveyOf([...written.values()].flatMap((rule) => rule ?? [])),
       ];
       const relabels = held.relabels || Boolean(added?.relabels);
-      const hasMirrors = (alterations.mirrors.get(dpid) ?? mirrorsOf(dpid)).length > 0;
       for (const { diverting } of [held, added ?? held, hasMirrors ? COPYING : held])
         found.add(world, dpid, diverting, relabels);
       yield;

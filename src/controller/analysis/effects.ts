@@ -6,7 +6,7 @@ import type { Station } from '../network/station-table.ts';
 import type { Future } from './future.ts';
 import { HazardSearch, type Hazards } from './hazards.ts';
 import { type Loads, loadsOf } from './loads.ts';
-import { dataflowBetween, type PairEffect, PairEffects } from './pair-effects.ts';
+import { type Concern, dataflowBetween, type PairEffect, PairEffects } from './pair-effects.ts';
 import { Scope } from './scope.ts';
 import { type SliceEffect, sliceEffects } from './slice-effects.ts';
 import { versionsOf } from './traffic.ts';
@@ -35,15 +35,9 @@ export interface Effects {
 }
 
 /** In table lookups, for the pairs; and as much again for loops and leaks. */
-export const EFFORT = { quick: 120_000, thorough: 12_000_000 } as const;
+export const EFFORT = { quick: 150_000, thorough: 15_000_000 } as const;
 
-const PAIRS_SEEN_PER_EFFORT = 2.5;
-
-interface Concern {
-  readonly a: Station;
-  readonly b: Station;
-  readonly families: readonly Family[];
-}
+const PAIRS_SEEN_PER_EFFORT = 2;
 
 export function* effectsOf(parts: WorldParts, present: World, future: Future, allowance: number): Steps<Effects> {
   const scope = new Scope(parts);
@@ -65,7 +59,7 @@ export function* effectsOf(parts: WorldParts, present: World, future: Future, al
   const found = new PairEffects(present, future, new Space(new Effort(allowance)), scope.isUndiverted);
   try {
     for (const concern of [...concerns.filter(runningOf), ...concerns.filter((one) => !runningOf(one))]) {
-      yield* found.try(concern.a, concern.b, concern.families);
+      yield* found.try(concern);
       count(concern, 'checked');
     }
   } catch (error) {

@@ -15,13 +15,18 @@ export interface ForeignRules {
   readonly relabels: boolean;
 }
 
-const surveys = new WeakMap<Holdings, ForeignRules & { readonly at: string }>();
+/** Each job would pay for looking through more, so they are taken to do anything. */
+const MOST_SURVEYED = 1000;
+const ANYTHING: ForeignRules = { diverting: new Set(['any']), rewritesAddresses: true, relabels: true };
+
+const surveys = new WeakMap<Holdings, ForeignRules & { readonly version: number }>();
 
 export function foreignRulesOf(holdings: Holdings): ForeignRules {
-  const at = `${holdings.changes} ${holdings.readAt}`;
+  const { keys, version } = holdings.foreign;
   const known = surveys.get(holdings);
-  if (known?.at === at) return known;
-  const survey = { at, ...surveyOf(holdings.all()) };
+  if (known?.version === version) return known;
+  if (keys.size > MOST_SURVEYED) return ANYTHING;
+  const survey = { version, ...surveyOf([...keys].flatMap((key) => holdings.get(key) ?? [])) };
   surveys.set(holdings, survey);
   return survey;
 }

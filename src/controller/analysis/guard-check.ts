@@ -31,12 +31,12 @@ export class GuardCheck {
   static *of(inForce: GuardsInForce, present: World, supposed: Supposition, future: Future): Steps<GuardCheck> {
     const saved = inForce.all;
     const before = yield* inForce.prove(saved);
-    const concerned = new Set<Basis>();
-    if (saved.size > 0) {
-      const changes = Changes.of(present, future);
-      for (const proofs of [before.guards, before.sources])
-        for (const proof of proofs.values()) if (changes.canAlter(proof)) concerned.add(proof);
-    }
+    const changes = saved.size > 0 ? Changes.of(present, future) : new Changes();
+    const concerned = new Set<Basis>(
+      before.isSettled
+        ? inForce.parts.proofs.alteredBy(changes).values()
+        : [...before.guards.values(), ...before.sources.values()].filter((proof) => changes.canAlter(proof)),
+    );
     return new GuardCheck(inForce, present, supposed, future, saved, before, concerned);
   }
 
@@ -51,13 +51,14 @@ export class GuardCheck {
     const isEdited = this.supposed.plans?.some((plan) =>
       plan.objectChanges().some(({ name }) => name.startsWith('guard:')),
     );
+    // A job with changes of hosts can bear on a guard without altering its proof.
+    const isOfHosts = earlier !== undefined || future.alterations !== NO_ALTERATIONS;
+    if (before.isSettled && !this.concernsAny && !isEdited && !isOfHosts) return report;
     const coming = isEdited ? listObjects(future.config, '', 'guard') : saved;
     const added = isEdited ? [...coming].filter(([name, guard]) => saved.get(name) !== guard) : [];
     const hasIsolation = before.sources.size > 0 || added.some(([, guard]) => isOfIsolation(guard));
     const { after, changed } = yield* this.sourcesAfter(hasIsolation);
     const [wereWrong, areWrong, kept] = [troublesIn(before.sources), troublesIn(after), [...after.values()]];
-    // A job with changes of hosts can bear on a guard without altering its proof.
-    const isOfHosts = earlier !== undefined || future.alterations !== NO_ALTERATIONS;
 
     let done = 0;
     for (const guards of [saved, added]) {

@@ -19,6 +19,8 @@ export interface ProofParts extends WorldParts {
 export interface Findings {
   readonly guards: ReadonlyMap<Guard, Proof<Verdict>>;
   readonly sources: ReadonlyMap<string, Proof<Escapes>>;
+  /** All were kept from before, and none leaves anything undecided. */
+  readonly isSettled: boolean;
 }
 
 export const isOfIsolation = ({ expect }: Guard): boolean => expect === 'isolated';
@@ -78,17 +80,20 @@ export class GuardsInForce {
     for (const guard of all) if (!isOfIsolation(guard)) need(findings.guards, guard, prover.guard(guard));
     for (const source of all.some(isOfIsolation) ? this.sourcesIn(presentWorld(parts)) : [])
       need(findings.sources, sourceKey(source), prover.source(source));
-    if (open.length === 0) this.last = { guards, state, findings };
-    else {
-      yield* proofs.during(function* (keep) {
-        for (const [done, [key, work, into]] of open.entries()) {
-          yield { step: 'checking guards', done, total: open.length };
-          const proof = yield* work;
-          into.set(key, proof);
-          keep(key, proof);
-        }
-      });
+    if (open.length === 0) {
+      const isDecided = [...findings.guards.values()].every(({ result }) => result.state !== 'unknown');
+      const isSettled = isDecided && [...findings.sources.values()].every(({ result }) => result.doubts.size === 0);
+      this.last = { guards, state, findings: { ...findings, isSettled } };
+      return this.last.findings;
     }
-    return findings;
+    return yield* proofs.during(function* (keep) {
+      for (const [done, [key, work, into]] of open.entries()) {
+        yield { step: 'checking guards', done, total: open.length };
+        const proof = yield* work;
+        into.set(key, proof);
+        keep(key, proof);
+      }
+      return { ...findings, isSettled: false };
+    });
   }
 }

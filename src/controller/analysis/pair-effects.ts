@@ -41,6 +41,13 @@ export interface PairEffect extends Partial<Blame> {
   readonly after: Dpid[];
 }
 
+/** Two stations, and which of their traffic can meet the change. */
+export interface Concern {
+  readonly a: Station;
+  readonly b: Station;
+  readonly families: readonly Family[];
+}
+
 /** Of each kind: how many pairs get their reason, and how many a packet. */
 const MOST = { reasons: 1000, witnesses: 50 } as const;
 
@@ -83,19 +90,21 @@ export class PairEffects {
   }
 
   /** Both ways, since each is the other's reply. If it throws, nothing of the pair is kept. */
-  *try(a: Station, b: Station, families: readonly Family[]): Steps {
+  *try({ a, b, families }: Concern): Steps {
     const found: [Found, Found] = [new Map(), new Map()];
     const reroutes: Reroute[] = [];
     const doubts: [string?, string?] = [];
+    // If only their floods meet the change, a reply fares as it did.
+    const isFloodOnly = families.every((family) => family === 'arp');
     for (const family of families) {
       // With all their IP traffic gone, the rest is not worth a mention.
       if (typeof family === 'string' && found.every((effects) => effects.get('cut')?.all)) continue;
       const guises = (one: Station): Station[] => (family === 'ethernet' ? [one] : guisesOf(one, family === 6 ? 6 : 4));
       for (const ends of guises(a).flatMap((one) => guises(b).map((other) => [one, other] as const))) {
-        const olds = yield* this.talks(this.before, family, ...ends);
+        const olds = yield* this.talks(this.before, { family, isFloodOnly }, ...ends);
         const news = yield* this.talks(
           this.after,
-          family,
+          { family, isFloodOnly },
           this.future.placeOf(ends[0]),
           this.future.placeOf(ends[1]),
           olds,
@@ -132,13 +141,16 @@ export class PairEffects {
 
   private *talks(
     walker: Walker,
-    family: Family,
+    { family, isFloodOnly }: { family: Family; isFloodOnly: boolean },
     a: Talker,
     b: Talker,
     olds?: readonly [Talk, Talk],
   ): Steps<[Talk, Talk]> {
     if (family === 'arp')
-      return [yield* this.resolving(walker, a, b, olds?.[0]), yield* this.resolving(walker, b, a, olds?.[1])];
+      return [
+        yield* this.resolving(walker, a, b, isFloodOnly, olds?.[0]),
+        yield* this.resolving(walker, b, a, isFloodOnly, olds?.[1]),
+      ];
     const { space } = this;
     const traffic = this.trafficOf(family);
     const one = yield* Leg.of(like(walker, olds?.[0].there), a, b, family, traffic);
@@ -153,7 +165,7 @@ export class PairEffects {
   }
 
   /** A neighbour is asked for its MAC address; for any other station, the gateway is, and the switch answers. */
-  private *resolving(walker: Walker, from: Talker, to: Talker, old?: Talk): Steps<Talk> {
+  private *resolving(walker: Walker, from: Talker, to: Talker, isFloodOnly: boolean, old?: Talk): Steps<Talk> {
     const [home, other] = [from, to].map((end) => walker.world.attachmentAt(end, end.vlan));
     const gateway = other?.bridge && other.vtn === home?.vtn ? gatewayFor(walker.world, from, to) : undefined;
     if (gateway) {
@@ -162,8 +174,8 @@ export class PairEffects {
       return { there, sure: there.sure, possible: there.possible, names: ['its ARP request for the gateway', ''] };
     }
     const there = yield* Leg.ofArp(like(walker, old?.there), 'request', from, to);
-    const back = yield* Leg.ofArp(like(walker, old?.back), 'reply', to, from);
-    const works = (set: 'sure' | 'possible'): PacketSet => this.space.and(there[set], back[set]);
+    const back = isFloodOnly ? undefined : yield* Leg.ofArp(like(walker, old?.back), 'reply', to, from);
+    const works = (set: 'sure' | 'possible'): PacketSet => this.space.and(there[set], back?.[set] ?? ALL);
     return {
       there,
       back,

@@ -1,5 +1,5 @@
 /** Keeps what has been proved of the network as it is, until something that it rests on changes. */
-import { isRule } from '../../config/changes.ts';
+import { attributesOf } from '../../config/changes.ts';
 import { topLevelName } from '../../config/path.ts';
 import type { Config } from '../../config/tree.ts';
 import type { Tenant } from '../../fabric/tenant/model.ts';
@@ -15,10 +15,15 @@ export interface Proof<T> extends Basis {
   readonly result: T;
 }
 
+/** What the evaluator takes from config. The rest it takes from what switches report. */
+const SETTINGS = ['fragments', 'miss'];
+
 export class Proofs {
   /** Rises when a proof is dropped. */
   version = 0;
   private readonly kept = new Map<unknown, Proof<unknown>>();
+  /** The keys of those that have come to each switch. */
+  private readonly bySwitch = new Map<Dpid, Set<unknown>>();
   /** What has changed since the kept ones were last looked at, and since each piece of work under way began. */
   private pending = new Changes();
   private readonly underWay = new Set<Changes>();
@@ -36,7 +41,9 @@ export class Proofs {
     });
     parts.config.listeners.add((entries) => {
       for (const entry of entries) {
-        const dpid = !isRule(entry) && topLevelName('switch', entry);
+        const dpid =
+          SETTINGS.some((name) => attributesOf(entry.before)[name] !== attributesOf(entry.after)[name]) &&
+          topLevelName('switch', entry);
         if (dpid) this.note((changes) => changes.switches.add(dpid));
       }
     });
@@ -54,7 +61,19 @@ export class Proofs {
   }
 
   forget(isWanted: (key: unknown) => boolean): void {
-    for (const key of this.kept.keys()) if (!isWanted(key)) this.kept.delete(key);
+    for (const key of this.kept.keys()) if (!isWanted(key)) this.drop(key);
+  }
+
+  /** The kept ones that these changes can alter, by their keys. */
+  alteredBy(changes: Changes): Map<unknown, Proof<unknown>> {
+    const altered = new Map<unknown, Proof<unknown>>();
+    for (const keys of changes.confinedTo()?.map((dpid) => this.bySwitch.get(dpid) ?? []) ?? [this.kept.keys()]) {
+      for (const key of keys) {
+        const proof = this.kept.get(key);
+        if (proof && !altered.has(key) && changes.canAlter(proof)) altered.set(key, proof);
+      }
+    }
+    return altered;
   }
 
   /** Drops the proofs that no longer stand. */
@@ -64,7 +83,7 @@ export class Proofs {
     const { pending } = this;
     if (pending.isEmpty) return;
     this.pending = new Changes();
-    for (const [key, proof] of this.kept) if (pending.canAlter(proof) && this.kept.delete(key)) this.version++;
+    for (const key of this.alteredBy(pending).keys()) this.drop(key);
   }
 
   /** The work may take many turns. What it gives to `keep` is kept, unless its basis has changed since the work began. */
@@ -78,8 +97,20 @@ export class Proofs {
     } finally {
       this.refresh();
       this.underWay.delete(meanwhile);
-      for (const [key, proof] of made) if (!meanwhile.canAlter(proof)) this.kept.set(key, proof);
+      for (const [key, proof] of made) if (!meanwhile.canAlter(proof)) this.keep(key, proof);
     }
+  }
+
+  private keep(key: unknown, proof: Proof<unknown>): void {
+    this.drop(key);
+    this.kept.set(key, proof);
+    for (const dpid of proof.grounds.switches())
+      this.bySwitch.set(dpid, (this.bySwitch.get(dpid) ?? new Set()).add(key));
+  }
+
+  private drop(key: unknown): void {
+    for (const dpid of this.kept.get(key)?.grounds.switches() ?? []) this.bySwitch.get(dpid)?.delete(key);
+    if (this.kept.delete(key)) this.version++;
   }
 
   private note(add: (changes: Changes) => void): void {
@@ -93,8 +124,9 @@ export class Proofs {
     for (const target of network.switches.values()) {
       const { dpid } = target;
       datapaths.catchUp(target);
-      if (this.mirrors.get(dpid) === mirrorsOf(dpid)) continue;
-      this.mirrors.set(dpid, mirrorsOf(dpid));
+      const mirrors = mirrorsOf(dpid);
+      if (this.mirrors.get(dpid) === mirrors) continue;
+      this.mirrors.set(dpid, mirrors);
       this.note((changes) => changes.switches.add(dpid));
     }
     if (this.topology !== fabric.topology) this.note((changes) => Object.assign(changes, { changesTerrain: true }));

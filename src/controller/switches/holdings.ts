@@ -1,5 +1,5 @@
 /** The records of a switch's rules: its last dump, brought up to date with every write that it has confirmed since. */
-import { isGenerated } from '../../fabric/layout.ts';
+import { isGenerated, isGeneratedCookie } from '../../fabric/layout.ts';
 import { selects } from '../../openflow/match.ts';
 import type { Flow, FlowFilter } from '../../openflow/model.ts';
 import { flowOfKey, groupRule, listOfKey, meterRule, type Rule, type RuleOf } from '../../openflow/rule.ts';
@@ -30,6 +30,8 @@ export class Holdings {
   readonly flows = new Map<string, CountedFlow>();
   readonly groups = new Map<string, RuleOf<'groups'> & Sent>();
   readonly meters = new Map<string, RuleOf<'meters'> & Sent>();
+  /** The keys of the flows and groups that are not Weft's own, and a number that rises whenever one of them changes. */
+  readonly foreign = { keys: new Set<string>(), version: 0 };
   /** When all flows were last read. */
   readAt = 0;
   /** Rises with each write, and with each rule that a dump finds new or gone. */
@@ -217,7 +219,7 @@ export class Holdings {
   }
 
   private putFlow(key: string, flow: Flow): CountedFlow {
-    this.touched?.add(key);
+    this.touch(key, !isGeneratedCookie(flow.cookie));
     const held = this.flows.get(key);
     if (held) {
       held.flow = flow;
@@ -237,11 +239,18 @@ export class Holdings {
     const old = held ?? this.missing.get(key);
     if (rule.list === 'groups') {
       if (held?.list === 'groups' && identical(held.group, rule.group)) return;
-      this.touched?.add(key);
+      this.touch(key, !isGenerated(rule));
       this.groups.set(key, this.carryOver(old, { list: rule.list, key, group: rule.group }));
     } else if (held?.list !== 'meters' || !identical(held.meter, rule.meter)) {
       this.meters.set(key, this.carryOver(old, { list: rule.list, key, meter: rule.meter }));
     }
+  }
+
+  private touch(key: string, isForeign: boolean): void {
+    const { foreign } = this;
+    this.touched?.add(key);
+    if (isForeign) foreign.keys.add(key);
+    if (isForeign || (foreign.keys.size > 0 && foreign.keys.delete(key))) foreign.version++;
   }
 
   private carryOver<R extends RuleRecord>(old: Sent | undefined, record: R): R {
@@ -254,7 +263,7 @@ export class Holdings {
   private drop(key: string): void {
     const old = this.get(key);
     if (old instanceof CountedFlow) old.check = undefined;
-    if (old && old.list !== 'meters') this.touched?.add(key);
+    if (old && old.list !== 'meters') this.touch(key, false);
     if (old?.sent) this.missing.set(key, { sent: old.sent, sentHash: old.sentHash });
     this[listOfKey(key)].delete(key);
   }
