@@ -223,7 +223,7 @@ test('a preview shows rows and writes nothing; export and restore leave the data
   expect(preview.changes).toEqual([
     { path: at('port:p1'), before: { name: 'p1' }, after: { name: 'p1', tag: 7 }, foreign: true },
   ]);
-  expect(preview.effect?.unchecked.join()).toContain("hosts' databases");
+  expect(preview.effect?.unjudged).toEqual(['The effect of the VLANs of port p1 on h1.']);
   expect(await read(lab, 'get port p1 tag')).toBe('[]');
   expect(await weft.get('/api/v1/config/export')).toEqual({ 'ovs:h1': { target: socketOf(lab) } });
   expect((await hostOf(weft)).bridges).toMatchObject([

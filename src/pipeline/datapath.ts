@@ -27,6 +27,8 @@ export interface Datapath<R extends Rule = Rule> {
   /** Without them, as for a bare dump, every port is taken to be up, and flooding cannot be judged. */
   readonly ports?: ReadonlyMap<number, PortCondition>;
   readonly fragments?: FragmentMode;
+  /** Ports that are down, and are taken to send all the same. A bucket that watches one still finds it down. */
+  readonly pluggedIn?: ReadonlySet<number>;
   readonly mirrors?: readonly Mirror[];
   /** A dump of flows may come without its groups, so a missing one is no drop. */
   readonly mayLackGroups?: boolean;

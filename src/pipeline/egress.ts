@@ -7,27 +7,37 @@ import type { Subject } from './subject.ts';
 import type { DropReason } from './trace.ts';
 
 /** The ports that an output names, or nothing if we cannot tell. */
-export function portsOf({ ports }: Datapath, port: number, inPort: number): readonly number[] | undefined {
+export function portsOf({ ports, pluggedIn }: Datapath, port: number, inPort: number): readonly number[] | undefined {
   if (port === PORT.IN_PORT) return [inPort];
   if (port !== PORT.FLOOD && port !== PORT.ALL) return [port];
-  return ports && floodPorts(ports, inPort, port === PORT.ALL);
+  return ports && floodPorts(ports, inPort, port === PORT.ALL, pluggedIn);
 }
 
-export function floodPorts(ports: NonNullable<Datapath['ports']>, inPort: number, evenNoFlood = false): number[] {
+export function floodPorts(
+  ports: NonNullable<Datapath['ports']>,
+  inPort: number,
+  evenNoFlood = false,
+  pluggedIn?: ReadonlySet<number>,
+): number[] {
   const numbers: number[] = [];
   for (const [number, port] of ports) {
-    if (number !== inPort && isUp(port) && (evenNoFlood || !(port.config & PORT_CONFIG.no_flood))) numbers.push(number);
+    if (
+      number !== inPort &&
+      (isUp(port) || pluggedIn?.has(number)) &&
+      (evenNoFlood || !(port.config & PORT_CONFIG.no_flood))
+    )
+      numbers.push(number);
   }
   return numbers;
 }
 
 /** Why a port sends nothing, if so. */
-export function obstacleAt({ ports }: Datapath, number: number): DropReason | undefined {
+export function obstacleAt({ ports, pluggedIn }: Datapath, number: number): DropReason | undefined {
   if (!ports) return number > PORT.MAX && number !== PORT.LOCAL ? 'no_such_port' : undefined;
   const port = ports.get(number);
   if (!port) return 'no_such_port';
   if (port.config & PORT_CONFIG.no_forward) return 'port_blocked';
-  return isUp(port) ? undefined : 'port_down';
+  return isUp(port) || pluggedIn?.has(number) ? undefined : 'port_down';
 }
 
 const STP_MAC = 0x0180_c200_0000n;

@@ -1,7 +1,7 @@
 /** Where a frame ends that does not arrive, and what is to blame, in an operator's words. */
 import type { Culprit, Witness } from '../../config/job.ts';
 import { isGeneratedCookie } from '../../fabric/layout.ts';
-import { type Stage, stageOf, tableOf, WATCH_TABLE } from '../../fabric/tables.ts';
+import { COPY_TABLES, type Stage, stageOf, tableOf, WATCH_TABLE } from '../../fabric/tables.ts';
 import { formatIpv4 } from '../../openflow/addresses.ts';
 import { FIELDS } from '../../openflow/fields.ts';
 import type { Dpid } from '../../openflow/model.ts';
@@ -25,7 +25,7 @@ import { type Doubt, SHORTEST_FRAME } from '../../pipeline/proof/index.ts';
 import type { Cause } from '../plan/alterations.ts';
 import type { HeldFlow } from './datapaths.ts';
 import { type Delivery, isFor } from './delivery.ts';
-import { gatewayFor, type Talker } from './traffic.ts';
+import { gatewayFor, type Talker, UNRESOLVED_MAC } from './traffic.ts';
 import { placeName, type World } from './world.ts';
 
 export interface Blame {
@@ -136,13 +136,25 @@ function culpritOf(dpid: Dpid, { flow }: HeldFlow, path?: string): Culprit {
   return { path, dpid, table: flow.table, flow: formatFlow(flow) };
 }
 
-/** Two vBridges of one tenant, with no vRouter that the sender could use. */
+/** The sender needs a vRouter, and finds none. */
 function unjoined(world: World, { from, to, journey }: Delivery): Blame | undefined {
   const [here, there] = [from, to].map((end) => end && world.attachmentAt(end, end.vlan));
-  const isApart = to && here?.bridge && here.vtn === there?.vtn && here.bridge !== there.bridge;
-  const isIpv4 = journey.hops[0]?.packet.layout.ip?.version === 4;
-  if (!isApart || !isIpv4 || gatewayFor(world, from, to)) return undefined;
-  return { reason: `${here.bridge} has no vRouter`, culprit: { path: here.bridge } };
+  if (!to || !here?.bridge || journey.hops[0]?.packet.layout.ip?.version !== 4) return undefined;
+  const [gateway, culprit] = [gatewayFor(world, from, to), { path: here.bridge }];
+  if (gateway?.mac === UNRESOLVED_MAC)
+    return {
+      reason: `${here.bridge} has no vRouter at ${formatIpv4(gateway.prefix.address)}, the sender's gateway`,
+      culprit,
+    };
+  if (gateway || here.vtn !== there?.vtn || here.bridge === there.bridge) return undefined;
+  const hasRouter = world
+    .tenant(here.vtn)
+    ?.bridges.get(here.bridge)
+    ?.speakers.some(({ router }) => router);
+  const why = hasRouter
+    ? `the receiver is in the subnet of ${here.bridge}, but not on it`
+    : `${here.bridge} has no vRouter`;
+  return { reason: why, culprit };
 }
 
 /** What it means when a packet ends at one of Weft's rules for `path`, in the stages where that is not a plain drop. */
@@ -155,7 +167,7 @@ const ENDINGS: Partial<Record<Stage, (path: string, address: string | undefined,
   neighbour: (path, address) => `${path} knows no station that has ${address}, or that is the next hop to it`,
   lookup(path, _, { flow }) {
     if (flow.actions.length === 0) return `it comes to ${path} after too many vRouters`;
-    return `it goes no further than ${path}, whose own side it is for or whose vRouter has yet to learn its sender`;
+    return `${path} sends it nowhere, as it is for its own port or for the controller`;
   },
 };
 
@@ -185,6 +197,7 @@ function endingAt(path: string, packet: Packet, { reason }: Fate<HeldFlow>, rule
   if (path.endsWith(',enforce_services')) return `no service permits it, so ${path} drops it`;
   if (path.startsWith('service:')) return `${path} denies it`;
   if (reason === DROP_WORDS.ttl_expired) return `its TTL runs out in ${path}`;
+  if (table >= COPY_TABLES.first) return `an out filter in ${path} stops its copy`;
   const ending = ENDINGS[stageOf(table) ?? 'untag'];
   const address = packet.layout.ip?.version === 4 ? formatIpv4(packet.read(FIELDS.ip_dst)) : undefined;
   if (ending) return ending(path, address, rule);

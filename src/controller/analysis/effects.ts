@@ -7,8 +7,9 @@ import type { Future } from './future.ts';
 import { HazardSearch, type Hazards } from './hazards.ts';
 import { type Loads, loadsOf } from './loads.ts';
 import { type Concern, dataflowBetween, type PairEffect, PairEffects } from './pair-effects.ts';
-import { Scope } from './scope.ts';
+import { type Flood, Scope } from './scope.ts';
 import { type SliceEffect, sliceEffects } from './slice-effects.ts';
+import type { Subject } from './talk.ts';
 import { versionsOf } from './traffic.ts';
 import type { Family } from './traffic-sets.ts';
 import type { World, WorldParts } from './world.ts';
@@ -40,30 +41,21 @@ export const EFFORT = { quick: 150_000, thorough: 15_000_000 } as const;
 const PAIRS_SEEN_PER_EFFORT = 2;
 
 export function* effectsOf(parts: WorldParts, present: World, future: Future, allowance: number): Steps<Effects> {
-  const scope = new Scope(parts);
+  const scope = new Scope(parts, [present, future.world]);
   yield* future.layOutLarge();
   yield* scope.take(future);
-  const { concerns, unseen } = yield* concernsIn(
-    parts,
-    [present, future.world],
-    scope,
-    allowance * PAIRS_SEEN_PER_EFFORT,
-  );
-  const runningOf = ({ a, b }: Concern): number => Number(!!dataflowBetween(a, b)) + Number(!!dataflowBetween(b, a));
   const tallies = { dataflows: { concerned: 0, checked: 0 }, pairs: { concerned: 0, checked: 0 } };
-  const count = (concern: Concern, what: keyof Tally): void => {
-    tallies.dataflows[what] += runningOf(concern);
-    tallies.pairs[what] += 2 - runningOf(concern);
-  };
-  for (const concern of concerns) count(concern, 'concerned');
   const found = new PairEffects(present, future, new Space(new Effort(allowance)), scope.isUndiverted);
-  try {
-    for (const concern of [...concerns.filter(runningOf), ...concerns.filter((one) => !runningOf(one))]) {
-      yield* found.try(concern);
-      count(concern, 'checked');
-    }
-  } catch (error) {
-    if (!(error instanceof TooHard)) throw error;
+  const most = allowance * PAIRS_SEEN_PER_EFFORT;
+  const { concerns, unseen } = yield* concernsIn(parts, scope, most, (...pair) => subjectsOf(scope, ...pair));
+  yield* tryAll(found, concerns, tallies);
+  // Multicasts take the tree, and so concern many more pairs. They are tried where nothing else shows harm.
+  if (scope.concernsMulticast && !found.pairs.some(({ kind }) => kind === 'cut')) {
+    const multicast = (vtn: string, a: Station, b: Station): Subject[] =>
+      a.bridge === b.bridge && versionsOf(a, b).includes(4) && scope.concernsFlood('multicast', vtn, a, b)
+        ? ['multicast']
+        : [];
+    yield* tryAll(found, (yield* concernsIn(parts, scope, most, multicast)).concerns, tallies, concerns);
   }
   return {
     pairs: found.pairs,
@@ -77,31 +69,70 @@ export function* effectsOf(parts: WorldParts, present: World, future: Future, al
   };
 }
 
+const keyOf = ({ a, b }: Pick<Concern, 'a' | 'b'>): string => `${Math.min(a.id, b.id)} ${Math.max(a.id, b.id)}`;
+
+/** Running dataflows come first. A pair that is among `counted` is not counted again, unless it is left unchecked. */
+function* tryAll(
+  found: PairEffects,
+  concerns: readonly Concern[],
+  tallies: Effects['tallies'],
+  counted: readonly Concern[] = [],
+): Steps {
+  const runningOf = ({ a, b }: Concern): number => Number(!!dataflowBetween(a, b)) + Number(!!dataflowBetween(b, a));
+  const known = new Set(counted.map(keyOf));
+  let isSpent = false;
+  for (const concern of [...concerns.filter(runningOf), ...concerns.filter((one) => !runningOf(one))]) {
+    try {
+      if (!isSpent) yield* found.try(concern);
+    } catch (error) {
+      if (!(error instanceof TooHard)) throw error;
+      isSpent = true;
+    }
+    for (const what of isSpent
+      ? (['concerned'] as const)
+      : known.has(keyOf(concern))
+        ? []
+        : (['concerned', 'checked'] as const)) {
+      tallies.dataflows[what] += runningOf(concern);
+      tallies.pairs[what] += 2 - runningOf(concern);
+    }
+  }
+}
+
+function subjectsOf(scope: Scope, vtn: string, a: Station, b: Station): Subject[] {
+  const isOnWay = scope.concerns(vtn, a, b) || scope.concerns(vtn, b, a);
+  const isFlooded = (kind: Flood): boolean => scope.concernsFlood(kind, vtn, a, b);
+  if (!isOnWay && !isFlooded('arp') && !isFlooded('nd')) return [];
+  const versions = versionsOf(a, b);
+  const [usual = 'ethernet', ...others]: Family[] = versions;
+  const resolves = (version: 4 | 6, kind: Flood, family: Family): boolean =>
+    versions.includes(version) && (isFlooded(kind) || (isOnWay && scope.families.has(family)));
+  const unicast = [usual, ...[...others, 'ethernet' as const].filter((family) => scope.families.has(family))];
+  return [
+    ...(isOnWay ? new Set(unicast) : []),
+    ...(resolves(4, 'arp', 'arp') ? (['arp'] as const) : []),
+    ...(resolves(6, 'nd', 6) ? (['nd'] as const) : []),
+  ];
+}
+
 /** A pair is of one tenant, before or after. Once `most` have been looked at, only running dataflows are. */
 function* concernsIn(
   { network }: WorldParts,
-  worlds: readonly World[],
   scope: Scope,
   most: number,
+  subjectsFor: (vtn: string, a: Station, b: Station) => Subject[],
 ): Steps<{ concerns: Concern[]; unseen: number }> {
   const tenants = new Map<string, Set<Station>>();
   for (const station of scope.isEmpty ? [] : network.stations.byId.values()) {
-    for (const world of worlds) {
+    for (const world of scope.worlds) {
       const vtn = world.attachmentAt(station, station.vlan)?.vtn;
       if (vtn) tenants.set(vtn, (tenants.get(vtn) ?? new Set<Station>()).add(station));
     }
   }
   const concerns = new Map<string, Concern>();
   const consider = (vtn: string, a: Station, b: Station): void => {
-    const isOnWay = scope.concerns(vtn, a, b) || scope.concerns(vtn, b, a);
-    if (!isOnWay && !scope.concernsArp(a, b)) return;
-    const [usual = 'ethernet', ...others]: Family[] = versionsOf(a, b);
-    const more: Family[] = [
-      ...(usual === 4 ? (['arp'] as const) : []),
-      ...(isOnWay ? [...others, 'ethernet' as const] : []),
-    ];
-    const families = new Set([...(isOnWay ? [usual] : []), ...more.filter((family) => scope.families.has(family))]);
-    concerns.set(`${Math.min(a.id, b.id)} ${Math.max(a.id, b.id)}`, { a, b, families: [...families] });
+    const subjects = subjectsFor(vtn, a, b);
+    if (subjects.length > 0) concerns.set(keyOf({ a, b }), { a, b, subjects });
   };
   let [left, unseen] = [most, 0];
   for (const [vtn, members] of tenants) {

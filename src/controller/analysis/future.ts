@@ -17,7 +17,7 @@ import type { Plan } from '../plan/plan.ts';
 import { type HeldDatapath, type Rewrites, rewritten } from './datapaths.ts';
 import type { Talker } from './traffic.ts';
 import { type Failures, WiringEdits } from './wiring-edits.ts';
-import { compiledBy, once, settingsOf, type World, type WorldParts } from './world.ts';
+import { compiledBy, isShutIn, once, settingsOf, type World, type WorldParts } from './world.ts';
 
 export interface Supposition extends Failures {
   /** Each builds on the one before it. */
@@ -103,6 +103,7 @@ export function* foresee(parts: WorldParts, present: World, supposed: Suppositio
     ...present,
     ...compiledBy(fabric),
     datapath: once((dpid) => laidOut.get(dpid) ?? atOnce(layOut(dpid))),
+    isShut: (end) => isShutIn(config, end),
     peer: (end) => wiring.peer(present, end),
     causeAt: (dpid, port) => wiring.causeAt(dpid, port),
   };

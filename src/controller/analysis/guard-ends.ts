@@ -1,16 +1,17 @@
 /** Who and where the ends of a guard are, in one world. */
 import { endOf, type GuardEnd } from '../../config/guards.ts';
-import { netmaskOf, networkOf, type Prefix, prefixOf } from '../../config/prefix.ts';
+import { networkOf, type Prefix, prefixOf } from '../../config/prefix.ts';
 import type { Endpoint } from '../../fabric/network.ts';
 import type { Attachment, Bridge, Tenant } from '../../fabric/tenant/model.ts';
-import { formatIpv4, formatIpv6 } from '../../openflow/addresses.ts';
+import { formatIpv4 } from '../../openflow/addresses.ts';
 import { portFor } from '../../openflow/port-names.ts';
-import { NONE, type PacketSet, type Space, whereIs } from '../../pipeline/proof/index.ts';
-import { valueIn } from '../../pipeline/proof/words.ts';
+import { NONE, type PacketSet, type Space } from '../../pipeline/proof/index.ts';
 import type { Network } from '../network/network.ts';
 import type { Future } from './future.ts';
-import { ADDRESS_FIELDS, type Party } from './leg.ts';
+import type { Party } from './leg.ts';
+import { rangeOf, ranging, routesIn, UNICAST } from './next-hops.ts';
 import { addressOf, guisesOf, type Talker } from './traffic.ts';
+import { isLive } from './world.ts';
 
 /** An end stands for nobody that Weft could judge. */
 export class Unresolved extends Error {}
@@ -25,12 +26,6 @@ interface Home {
   readonly bridge: Bridge;
   readonly range: PacketSet;
   readonly via?: bigint;
-}
-
-const UNICAST = [0x0100_0000n, 0xdfff_ffffn] as const;
-
-export function rangeOf(space: Space, prefix: Prefix): PacketSet {
-  return whereIs(space, space.dimension(ADDRESS_FIELDS[prefix.version][1]), networkOf(prefix), netmaskOf(prefix));
 }
 
 export class End {
@@ -59,6 +54,12 @@ export class End {
     return this.named.kind === 'prefix' ? this.named.prefix : undefined;
   }
 
+  /** The tenant's other known stations. */
+  neighbours(): Talker[] {
+    const all = [...(this.tenant?.bridges.keys() ?? [])].flatMap((path) => [...this.network.stationsOf(path)]);
+    return all.filter(({ mac }) => mac !== this.station?.mac);
+  }
+
   /** The ports that its frames can come in and go out by. */
   places(): Place[] {
     const { named, station } = this;
@@ -76,24 +77,31 @@ export class End {
     const { station, future, network, prefix, named } = this;
     if (station) return [station];
     const attachments = new Set(this.attachments());
-    const isOwn = (one: Talker): boolean => attachments.has(future.world.attachmentAt(one, one.vlan) as Attachment);
+    const isOfPort = named.kind === 'vexternal' || named.kind === 'port';
+    // A VLAN map lets go of a port that goes down, but its stations would miss it.
+    const isOwn = (one: Talker): boolean =>
+      attachments.has(future.world.attachmentAt(one, one.vlan) as Attachment) ||
+      (!isOfPort && !isLive(future.world, one));
     // A port that is down has no host, unless the guard is about that port.
-    const isInUse = (one: Talker): boolean =>
-      named.kind === 'vexternal' || named.kind === 'port' || network.isPortUp(one);
-    const parties = this.homes(true).flatMap(({ bridge, range, via }): Party[] => {
-      const known = [...network.stationsOf(bridge.path)].map((one) => future.placeOf(one));
-      if (via !== undefined) return [this.beyond(known, via, range)];
-      const version = prefix?.version ?? 4;
-      const guises = known.flatMap((one) => guisesOf(one, version));
-      const held = (one: Talker): PacketSet => this.only(addressOf(one, version), version);
-      const own = guises.filter((one) => isOwn(one) && (!prefix || this.space.and(held(one), range) !== NONE));
-      const free = this.space.without(range, this.space.anyOf(guises.map(held)));
-      const standIns = free === NONE ? [] : bridge.attachments.flatMap((one) => future.standIns.get(one) ?? []);
-      return [
-        ...own.map((one) => (prefix ? { ...one, addresses: one.addresses.filter(isOf(version)) } : one)),
-        ...standIns.filter((one) => isOwn(one) && isInUse(one)).map((one) => this.ranging(one, free, true)),
-      ];
-    });
+    const isInUse = (one: Talker): boolean => isOfPort || network.isPortUp(one);
+    const parties = this.homes(true)
+      .filter(({ bridge }) => named.kind !== 'vbridge' || bridge.name === named.name)
+      .flatMap(({ bridge, range, via }): Party[] => {
+        const known = [...network.stationsOf(bridge.path)].map((one) => future.placeOf(one));
+        if (via !== undefined) return [this.beyond(known, via, range)];
+        const version = prefix?.version ?? 4;
+        const guises = known.flatMap((one) => guisesOf(one, version));
+        const held = (one: Talker): PacketSet => this.only(addressOf(one, version), version);
+        const own = guises.filter((one) => isOwn(one) && (!prefix || this.space.and(held(one), range) !== NONE));
+        const free = this.space.without(range, this.space.anyOf(guises.map(held)));
+        const standIns = free === NONE ? [] : bridge.attachments.flatMap((one) => future.standIns.get(one) ?? []);
+        return [
+          ...own.map((one) => (prefix ? { ...one, addresses: one.addresses.filter(isOf(version)) } : one)),
+          ...standIns
+            .filter((one) => isOwn(one) && isInUse(one))
+            .map((one) => ({ ...ranging(this.space, one, free, version), isStandIn: true })),
+        ];
+      });
     if (parties.length === 0) throw this.nowhere();
     return parties;
   }
@@ -127,17 +135,12 @@ export class End {
     };
     if (!prefix) return bridges.map((bridge) => ({ bridge, range: hostsOf(bridge) }));
     const all = rangeOf(space, prefix);
-    const homes: Home[] = [];
-    let left = all;
-    const routes = prefix.version === 4 ? (tenant?.routers.flatMap((router) => router.routes) ?? []) : [];
-    const rank = ({ via, destination }: (typeof routes)[number]): number =>
-      via === undefined ? 33 : destination.length;
-    for (const { destination, via, out } of routes.toSorted((a, b) => rank(b) - rank(a))) {
-      const [bridge, range] = [tenant?.bridges.get(out.bridge), space.and(left, rangeOf(space, destination))];
-      if (!bridge || range === NONE) continue;
-      homes.push({ bridge, via, range: via === undefined ? space.and(range, hostsOf(bridge)) : range });
-      left = space.without(left, range);
-    }
+    const routes = prefix.version === 4 ? routesIn(space, tenant, all) : [];
+    const left = space.without(all, space.anyOf(routes.map(([, share]) => share)));
+    const homes = routes.flatMap(([{ via, out }, share]): Home[] => {
+      const bridge = tenant?.bridges.get(out.bridge);
+      return bridge ? [{ bridge, via, range: via === undefined ? space.and(share, hostsOf(bridge)) : share }] : [];
+    });
     const plain = bridges.filter((bridge) => subnetsOf(bridge).length === 0);
     const isWithin = (one: Talker): boolean =>
       guisesOf(one, prefix.version).some(
@@ -153,26 +156,9 @@ export class End {
   /** Addresses behind a next hop speak with its MAC address. */
   private beyond(known: readonly Talker[], via: bigint, range: PacketSet): Party {
     const nextHop = known.find(({ addresses }) => addresses.includes(formatIpv4(via)));
-    if (!nextHop) throw new Unresolved(`no station ${formatIpv4(via)}, the next hop to ${this.text}, has been seen`);
-    return this.ranging(nextHop, range, false);
-  }
-
-  /** It has one of the addresses to show, which decides its gateway. */
-  private ranging(talker: Talker, range: PacketSet, isStandIn: boolean): Party {
-    const { space } = this;
-    const version = this.prefix?.version ?? 4;
-    const first = valueIn(space, space.dimension(ADDRESS_FIELDS[version][1]), space.lowest(range));
-    const { id, mac, dpid, port, vlan } = talker;
-    return {
-      id,
-      mac,
-      dpid,
-      port,
-      vlan,
-      range,
-      isStandIn,
-      addresses: [(version === 4 ? formatIpv4 : formatIpv6)(first)],
-    };
+    if (!nextHop)
+      throw new Unresolved(`${formatIpv4(via)}, the next hop to ${this.text}, is no known station just now`);
+    return ranging(this.space, nextHop, range, 4);
   }
 
   private only(address: bigint | undefined, version: 4 | 6): PacketSet {

@@ -3,7 +3,8 @@ import type { Witness } from '../../config/job.ts';
 import { isGenerated } from '../../fabric/layout.ts';
 import { type Endpoint, endpointKey } from '../../fabric/network.ts';
 import { ENTRY_TABLE } from '../../fabric/tables.ts';
-import { termOf } from '../../openflow/match.ts';
+import { FIELDS } from '../../openflow/fields.ts';
+import { termOf, VLAN_PRESENT } from '../../openflow/match.ts';
 import type { Dpid, Flow, Match } from '../../openflow/model.ts';
 import type { Rule } from '../../openflow/rule.ts';
 import { resubmits } from '../../pipeline/index.ts';
@@ -37,7 +38,7 @@ import {
 } from './entrances.ts';
 import { isReport } from './foreign-rules.ts';
 import type { Future } from './future.ts';
-import { livePorts, placeName, type World, type WorldParts } from './world.ts';
+import { livePorts, placeName, pluggedIn, type World, type WorldParts } from './world.ts';
 
 export interface Loop extends Witness {
   readonly switches: Dpid[];
@@ -79,6 +80,7 @@ export class HazardSearch {
   private readonly leaks = new Map<string, Leak>();
   private readonly doubts = new Set<string>();
   private readonly strays = new Map<string, Endpoint>();
+  private readonly before: World;
   private readonly after: World;
   private readonly effort: Effort;
   private space?: Space;
@@ -89,12 +91,13 @@ export class HazardSearch {
   /** A job has no use for `strays`, and so is spared the work where it can make no hazard. */
   constructor(
     private readonly parts: WorldParts,
-    private readonly before: World,
+    present: World,
     private readonly future: Future,
     allowance: number,
     private readonly findsStrays = true,
   ) {
-    this.after = future.world;
+    this.before = pluggedIn(present);
+    this.after = pluggedIn(future.world);
     this.effort = new Effort(allowance);
   }
 
@@ -132,7 +135,7 @@ export class HazardSearch {
     for (const dpid of new Set([...written.keys(), ...future.altered])) {
       const isAltered = future.altered.has(dpid) && diversions.has(dpid);
       if (written.has(dpid) || isAltered)
-        yield* this.tryAtSwitch(dpid, isAltered ? undefined : written.get(dpid), !diversions.isEmpty);
+        yield* this.tryAtSwitch(dpid, isAltered ? undefined : written.get(dpid), diversions);
     }
     if (diversions.isEmpty) return;
     const tenants = [...after.fabric.policies().keys()];
@@ -184,8 +187,9 @@ export class HazardSearch {
   }
 
   /** Any new hazard begins with something that a switch sends and did not send before. */
-  private *tryAtSwitch(dpid: Dpid, writes: readonly Write[] | undefined, isDiverted: boolean): Steps {
+  private *tryAtSwitch(dpid: Dpid, writes: readonly Write[] | undefined, diversions: Diversions): Steps {
     const { after } = this;
+    const isDiverted = !diversions.isEmpty;
     if (!isDiverted && !this.findsStrays) return;
     yield* this.future.layOutLarge();
     const flows = writes?.map(({ rule }) => entryFlowOf(rule));
@@ -197,9 +201,11 @@ export class HazardSearch {
       const named = termOf(match, 'in_port')?.value;
       for (const port of livePorts(after, dpid).filter((one) => named === undefined || BigInt(one) === named)) {
         for (const start of this.entrancesAt({ dpid, port }, match)) {
-          const isStray = after.fabric.portMap.at(start).length === 0 && !after.peer(start);
-          if ((isDiverted && !onlyDrops) || (isStray && this.findsStrays))
-            yield* this.tryEntrance(start, isStray, walked);
+          const isStray =
+            this.findsStrays &&
+            !start.vtn &&
+            (after.peer(start) ? diversions.has(dpid) : after.fabric.portMap.at(start).length === 0);
+          if ((isDiverted && !onlyDrops) || isStray) yield* this.tryEntrance(start, isStray, walked);
         }
       }
     }
@@ -230,10 +236,17 @@ export class HazardSearch {
       JSON.stringify(before.peer({ dpid: start.dpid, port })) !==
       JSON.stringify(after.peer({ dpid: start.dpid, port }));
     const leaving = beyond(space, now.outputs, old.outputs, isRewired);
-    const isAltered = leaving.size + beyond(space, old.outputs, now.outputs).size > 0 || old.doubtful !== now.doubtful;
+    const isOfLink = after.peer(start) !== undefined;
+    const lost = [...beyond(space, old.outputs, now.outputs).values()].flat().map(({ set }) => set);
+    // On a link, tagged frames are the tenants'; and of the rest, only those that go somewhere now are likely to come.
+    const tagged = after.fabric.usesSwitch(start.dpid)
+      ? start.packets.where(FIELDS.vlan_tci, VLAN_PRESENT, VLAN_PRESENT)
+      : NONE;
+    const isAltered = isOfLink
+      ? space.without(space.anyOf([...lost, space.without(old.doubtful, now.doubtful)]), tagged) !== NONE
+      : leaving.size + lost.length > 0 || old.doubtful !== now.doubtful;
     if (isStray && isAltered) this.strays.set(endpointKey(start), { dpid: start.dpid, port: start.port });
     if (!this.canHaveHazards || (leaving.size === 0 && space.without(now.doubtful, old.doubtful) === NONE)) return;
-    const isOfLink = after.peer(start) !== undefined;
     const walked = yield* spread(after, start, {
       first: { ...now, outputs: leaving },
       walked: isOfLink ? ofLinks : undefined,

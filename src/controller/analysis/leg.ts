@@ -1,10 +1,11 @@
 /** Which of the packets that one party sends to another arrive there. */
 import type { Witness } from '../../config/job.ts';
+import { GROUP_BIT } from '../../fabric/rules/vocabulary.ts';
 import { formatIpv4, formatIpv6 } from '../../openflow/addresses.ts';
 import { FIELDS, type FieldName } from '../../openflow/fields.ts';
 import { matchOf } from '../../openflow/match.ts';
 import type { Dpid } from '../../openflow/model.ts';
-import { ARP_OPERATION, BROADCAST_MAC, IP_PROTOCOL } from '../../packet/index.ts';
+import { IP_PROTOCOL } from '../../packet/index.ts';
 import type { Packet } from '../../pipeline/index.ts';
 import {
   ALL,
@@ -28,7 +29,7 @@ import { type Blame, blameForDoubt, blameForLoss, hopLines, wayOf, witnessOf } f
 import type { HeldFlow } from './datapaths.ts';
 import { type Delivery, deliveryOf, isBehind, journeyFrom } from './delivery.ts';
 import { addressOf, describeTraffic, ECHO, gatewayFor, type Talker, trafficOfPacket } from './traffic.ts';
-import { asIfWhole, type Family, type Fields, familySet, type TrafficSet, withUsualTtl } from './traffic-sets.ts';
+import { asIfWhole, type Family, type Fields, type TrafficSet, withUsualTtl } from './traffic-sets.ts';
 import { isLive, type World } from './world.ts';
 
 /** A station; or, with `range`, a host that may have any of those addresses, as values of the destination field. */
@@ -55,7 +56,9 @@ export interface Account extends Partial<Blame> {
   readonly switches: Dpid[];
 }
 
-const GROUP_BIT = 0x0100_0000_0000n;
+/** The receiver's port, or the controller that answers for it. */
+type Goal = 'port' | 'controller';
+
 export const ADDRESS_FIELDS = { 4: ['ip_src', 'ip_dst'], 6: ['ipv6_src', 'ipv6_dst'] } as const;
 /** With one of these rewritten, another service gets the packet, or its reply goes to someone else. */
 const KEPT_BY_REQUESTS: readonly FieldName[] = ['ip_src', 'ipv6_src', 'tcp_src', 'tcp_dst'];
@@ -78,11 +81,12 @@ export class Leg {
     readonly to: Party,
     readonly start: Arrival,
     readonly walked: Spread<HeldFlow>,
+    goal: Goal,
   ) {
     const { space, world } = walker;
     const exits = walked.exits.filter((exit) => isBehind(world, to, exit));
     this.arrivals = exits.map((exit) => ({ ...exit, set: this.takenOf(exit) }));
-    this.arrived = space.anyOf(this.arrivals.map(({ set }) => set));
+    this.arrived = goal === 'controller' ? walked.reported : space.anyOf(this.arrivals.map(({ set }) => set));
     const maybe = space.anyOf([this.arrived, ...this.rewritten.values(), ...walked.doubts.map(({ set }) => set)]);
     this.strictlySure = space.surely(withUsualTtl(space, this.arrived, walked.expired));
     this.sure = space.surely(this.usual(this.arrived));
@@ -95,31 +99,27 @@ export class Leg {
     const fields = { eth_dst: gateway?.mac ?? to.mac, skb_priority: to.isStandIn ? to.id : undefined };
     const names = typeof family === 'number' ? ADDRESS_FIELDS[family] : [];
     const addressed = withAddresses(walker.space, traffic, family === 6 ? 6 : 4, [from, to], names);
-    return Leg.walk(walker, from, to, { ...addressed, fields: { ...addressed.fields, ...fields } });
+    return Leg.along(walker, from, to, { ...addressed, fields: { ...addressed.fields, ...fields } });
   }
 
-  /** `from` asks who has the address of `about`, or says that it has its own; `to` should hear of it. */
-  static *ofArp(walker: Walker, kind: 'request' | 'reply', from: Party, about: Party, to = about): Steps<Leg> {
-    const { space, world } = walker;
-    const { set, fields } = withAddresses(space, familySet(space, 'arp'), 4, [from, about], ['arp_spa', 'arp_tpa']);
-    const [eth_dst, arp_tha] = kind === 'request' ? [BROADCAST_MAC, 0n] : [to.mac, to.mac];
-    const traffic = { set, fields: { ...fields, eth_dst, arp_tha, arp_op: ARP_OPERATION[kind], arp_sha: from.mac } };
-    if (kind === 'reply') return yield* Leg.walk(walker, from, to, traffic);
-    // A flood visits every switch. If it arrives along the tree, the other branches have no say.
-    const way = world.fabric.topology.treeWay(from.dpid, to.dpid);
+  /** A flood visits every switch. If it arrives along the tree, the other branches have no say. */
+  static *flooding(walker: Walker, from: Party, to: Party, traffic: TrafficSet, goal: Goal = 'port'): Steps<Leg> {
+    const way = walker.world.fabric.topology.treeWay(from.dpid, to.dpid);
     const options = { ...walker.options, goesTo: (dpid: Dpid) => way.has(dpid) };
-    const near = yield* Leg.walk({ ...walker, options }, from, to, traffic);
-    return near.sure === set || walker.isUndiverted ? near : yield* Leg.walk(walker, from, to, traffic);
+    const near = yield* Leg.along({ ...walker, options }, from, to, traffic, goal);
+    const isDone = walker.isUndiverted || walker.space.without(traffic.set, near.sure) === NONE;
+    return isDone ? near : yield* Leg.along(walker, from, to, traffic, goal);
   }
 
-  private static *walk(walker: Walker, from: Party, to: Party, { set, fields }: TrafficSet): Steps<Leg> {
+  /** The traffic has its own addresses. */
+  static *along(walker: Walker, from: Party, to: Party, { set, fields }: TrafficSet, goal: Goal = 'port'): Steps<Leg> {
     const { world, space, options } = walker;
     const { dpid, port, mac, vlan } = from;
     const match = matchOf({ ...fields, eth_src: mac, ...(vlan ? { dl_vlan: vlan } : { vlan_tci: 0 }) });
     const start = { dpid, port, set, packets: Packets.arriving(space, port, match, 1) };
     options?.grounds?.cameTo(dpid);
     const walked = yield* spread(world, isLive(world, from) ? start : { ...start, set: NONE }, options);
-    return new Leg(walker, from, to, start, walked);
+    return new Leg(walker, from, to, start, walked, goal);
   }
 
   get asked(): PacketSet {
@@ -219,7 +219,7 @@ function requests(sent: Packets): PacketSet {
   return sent.space.anyOf(protocols.map((protocol) => sent.where(FIELDS.nw_proto, protocol)));
 }
 
-function withAddresses(
+export function withAddresses(
   space: Space,
   traffic: TrafficSet,
   version: 4 | 6,

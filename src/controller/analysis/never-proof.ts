@@ -10,23 +10,26 @@ import type { Steps } from '../../runtime/steps.ts';
 import { blameForDoubt } from './blame.ts';
 import type { HeldFlow } from './datapaths.ts';
 import { accountOfExit, entering, onVlan } from './entrances.ts';
-import { type End, type Place, rangeOf, Unresolved } from './guard-ends.ts';
+import { type End, type Place, Unresolved } from './guard-ends.ts';
 import { ADDRESS_FIELDS, Leg, rangeIn } from './leg.ts';
+import { rangeOf } from './next-hops.ts';
 import { HIDDEN_PORTS, matchOfGuard, type Question } from './reach-proof.ts';
 import { versionsOf } from './traffic.ts';
 import { asIfWhole, type Family, familySet, protocolSet, requestSet, type TrafficSet } from './traffic-sets.ts';
 import { holding, partWords, type Verdict, worseOf } from './verdict.ts';
-import { isLive, placeName } from './world.ts';
+import { isLive, placeName, pluggedIn } from './world.ts';
 
 const VERSIONS = [4, 6] as const;
 const VLAN_ID = 0xfffn;
 
 const isForeign = ({ flow }: HeldFlow): boolean => flow.actions.length > 0 && !isGeneratedCookie(flow.cookie);
 
-export function* proveNever(question: Question): Steps<Verdict> {
-  const { world, from, to, options } = question;
+export function* proveNever(asked: Question): Steps<Verdict> {
+  const { from, to, options } = asked;
   if (from.station && from.station.id === to.station?.id) throw new Unresolved('both ends are one station');
   const receivers = to.places();
+  const world = pluggedIn(asked.world, [...receivers, ...from.places()]);
+  const question = { ...asked, world };
   for (const { dpid } of receivers) options?.grounds?.cameTo(dpid);
   let verdict: Verdict | undefined;
   for (const place of from.places()) {
@@ -34,7 +37,7 @@ export function* proveNever(question: Question): Steps<Verdict> {
     const others = receivers.filter((one) => endpointKey(one) !== endpointKey(place) || one.vlan !== place.vlan);
     if (others.length === 0) continue;
     options?.grounds?.cameTo(place.dpid);
-    verdict ??= yield* shown(question);
+    verdict ??= yield* shown(asked);
     for (const [family, traffic] of isLive(world, place) ? trafficOf(question) : []) {
       const next = yield* proveFrom(question, place, others, family, traffic);
       verdict = worseOf(verdict, next);
@@ -62,19 +65,27 @@ function addressesOf({ space }: Question, { prefix, station }: End, version: 4 |
   return own && (prefix || own.length > 0) ? space.anyOf(own) : undefined;
 }
 
+/** To get into another tenant, a station may take any source address that is not another known station's. */
+const isSpoofing = ({ from, to }: Question): boolean => from.station !== undefined && from.vtn !== to.vtn;
+
+function sparing({ space, from }: Question, version: 4 | 6): PacketSet {
+  const taken = from
+    .neighbours()
+    .flatMap(({ addresses }) => addresses.map(prefixOf).filter((one) => one.version === version));
+  return space.not(space.anyOf(taken.map((one) => rangeOf(space, one))));
+}
+
 /** Without `traffic`, it is all IP within a tenant, and all frames between tenants. */
 function* trafficOf(question: Question): Iterable<[Family, TrafficSet]> {
   const { space, guard, from, to } = question;
   const isBlind = [from, to].some(({ station }) => station?.addresses.length === 0);
   for (const version of VERSIONS) {
     const match = matchOfGuard(guard.traffic ?? 'ip', version);
-    const sources = addressesOf(question, from, version);
+    const sources = isSpoofing(question) ? sparing(question, version) : addressesOf(question, from, version);
     if (!runsOver(match, version) || sources === NONE) continue;
     const { set, fields } = protocolSet(space, version, match);
-    const [name] = ADDRESS_FIELDS[version];
-    const [only, other] = from.station?.addresses.map(prefixOf).filter((one) => one.version === version) ?? [];
-    const own = sources === undefined || (only && !other) ? ALL : rangeIn(space, sources, version, name);
-    yield [version, { set: space.and(set, own), fields: { ...fields, [name]: other ? undefined : only?.address } }];
+    const own = sources === undefined ? ALL : rangeIn(space, sources, version, ADDRESS_FIELDS[version][0]);
+    yield [version, { set: space.and(set, own), fields }];
   }
   if (guard.traffic || !(isBlind || from.vtn !== to.vtn)) return;
   const arp = familySet(space, 'arp');
@@ -93,9 +104,14 @@ function* proveFrom(
   const { world, space, guard, from, to } = question;
   // Any stand-in may have the address that a packet is routed to.
   const standIns = to.station ? undefined : ([0, ~MAX_STATION_ID >>> 0] as const);
-  const fields = matchOf({ ...traffic.fields, eth_src: from.station?.mac, skb_priority: standIns });
+  const fields = matchOf({
+    ...traffic.fields,
+    eth_src: isSpoofing(question) ? undefined : from.station?.mac,
+    skb_priority: standIns,
+  });
   const [all] = entering(space, place, fields, place.vlan === undefined ? [] : onVlan(place.vlan));
-  const start = { ...(all as Arrival), set: traffic.set };
+  const others = isSpoofing(question) ? from.neighbours().map(({ mac }) => space.where('eth_src', mac)) : [];
+  const start = { ...(all as Arrival), set: space.without(traffic.set, space.anyOf(others)) };
   const walked = yield* spread(world, start, { ...question.options, isOfNote: isForeign });
   const exits = walked.exits.map((exit) => ({
     ...exit,
@@ -107,7 +123,8 @@ function* proveFrom(
   const usual = space.and(real, asIfWhole(space, real, walked.toldApart));
   const leaking = guard.fragments ? space.or(usual, slipping) : usual;
   const sender = from.station ? '' : `from ${placeName(world, place)}, `;
-  const account = (set: PacketSet): ReturnType<typeof accountOfExit> => {
+  const account = (among: PacketSet): ReturnType<typeof accountOfExit> => {
+    const set = likeliest(question, among);
     const exit = exits.find((one) => space.and(one.set, set) !== NONE);
     return accountOfExit(world, start, space.and(exit?.set ?? ALL, set), exit);
   };
@@ -128,6 +145,17 @@ function* proveFrom(
   }
   const exception = slipping === NONE ? undefined : `${HIDDEN_PORTS}, so fragments get through. ${HOW_TO_STOP}`;
   return { state: 'holds', trace: [], switches: [], exception };
+}
+
+/** Those of the packets that have as many of the two ends' own addresses as they can. */
+function likeliest(question: Question, among: PacketSet): PacketSet {
+  const { space, from, to } = question;
+  const wishes = [
+    from.station ? space.where('eth_src', from.station.mac) : ALL,
+    rangeIn(space, addressesOf(question, from, 4) ?? ALL, 4, 'ip_src'),
+    addressesOf(question, to, 4) ?? ALL,
+  ];
+  return wishes.reduce((left, wish) => (space.and(left, wish) === NONE ? left : space.and(left, wish)), among);
 }
 
 const HOW_TO_STOP = "To stop them, set 'fragments' to nx-match or drop on the switch that filters them";

@@ -12,14 +12,14 @@ import type { Proof } from './proofs.ts';
 import { proveReach, type Question } from './reach-proof.ts';
 import { undecided, type Verdict, worseOf } from './verdict.ts';
 import { provePassing } from './waypoint-proof.ts';
-import { placeName, type World, type WorldParts } from './world.ts';
+import { placeName, pluggedIn, type World, type WorldParts } from './world.ts';
 
 /** For one guard, or for one tenant's part in isolation. It is about two seconds of work. */
 export const GUARD_EFFORT = 400_000;
 /** In a network with more links, a guard that must survive a failure is tried for those on its ways. */
 const FEW_LINKS = 64;
 
-const TOO_HARD = 'the rules on its way tell too many kinds of packet apart for Weft to try them all in time';
+const TOO_HARD = 'its ends have too many hosts, or its rules too many cases, for Weft to try them all in time';
 
 export class Prover {
   private readonly futures = new Map<string, Future>();
@@ -54,13 +54,19 @@ export class Prover {
   *source(source: Source): Steps<Proof<Escapes>> {
     const { world } = yield* this.futureWith({});
     const basis = { grounds: new Grounds(), tenants: 'vtn' in source ? [source.vtn] : [] };
-    const walker = { world, space: new Space(new Effort(GUARD_EFFORT)), options: { grounds: basis.grounds } };
+    const walker = {
+      world: pluggedIn(world),
+      space: new Space(new Effort(GUARD_EFFORT)),
+      options: { grounds: basis.grounds },
+    };
     try {
       return { ...basis, result: yield* escapesFrom(walker, source) };
     } catch (error) {
       if (!(error instanceof TooHard)) throw error;
       const whose = 'vtn' in source ? source.vtn : world.switchName(source.dpid);
-      const doubts = new Map<Dpid, Verdict>([['', undecided(`for the frames of ${whose}, ${TOO_HARD}`)]]);
+      const doubts = new Map<Dpid, Verdict>([
+        ['', undecided(`${whose} has too many ports, or rules with too many cases, for Weft to try them all in time`)],
+      ]);
       return { ...basis, result: { leaks: new Map(), doubts } };
     }
   }

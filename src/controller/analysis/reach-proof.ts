@@ -1,17 +1,16 @@
 /** Whether every packet of a guard's traffic gets from one end to the other, and its reply gets back. */
 import type { Guard } from '../../config/guards.ts';
-import { isUsableIn } from '../../config/prefix.ts';
 import { type ProtocolMatch, parseProtocol, runsOver } from '../../config/services/protocols.ts';
-import { formatIpv4 } from '../../openflow/addresses.ts';
 import { IP_PROTOCOL, TCP_FLAG } from '../../packet/index.ts';
 import { NONE, type PacketSet, type Space, UNNAMED_ETHERTYPE } from '../../pipeline/proof/index.ts';
 import type { Steps } from '../../runtime/steps.ts';
 import { type End, Unresolved } from './guard-ends.ts';
 import { Leg, type Party, type Walker } from './leg.ts';
-import { addressOf, gatewayFor, talkerName, versionsOf } from './traffic.ts';
+import { askingGateway, type NamedLeg, resolutionOf } from './resolving.ts';
+import { gatewayFor, talkerName, versionsOf } from './traffic.ts';
 import { openings, pingMatch, replySets, requestSet, type TrafficSet } from './traffic-sets.ts';
 import { holding, partWords, type Verdict, worseOf } from './verdict.ts';
-import { placeName } from './world.ts';
+import { ingressesOf, placeName } from './world.ts';
 
 export interface Question extends Walker {
   readonly guard: Guard;
@@ -30,7 +29,7 @@ export interface Pair {
   readonly version?: 4 | 6;
 }
 
-/** Hosts behind one port do not talk through the network, so of wider ends such pairs are left out. */
+/** Hosts behind one port do not talk through the network, so such pairs are left out. */
 export function* pairsOf({ world, guard, from: senders, to: receivers }: Question): Iterable<Pair> {
   const isNarrow = senders.station && receivers.station;
   if (isNarrow && senders.station.id === receivers.station.id) throw new Unresolved('both ends are one station');
@@ -38,7 +37,10 @@ export function* pairsOf({ world, guard, from: senders, to: receivers }: Questio
   let count = 0;
   for (const from of senders.parties()) {
     for (const to of all) {
-      if (!isNarrow && world.attachmentAt(from, from.vlan) === world.attachmentAt(to, to.vlan)) continue;
+      const home = world.attachmentAt(from, from.vlan);
+      const isBeside = home && home === world.attachmentAt(to, to.vlan) && !gatewayFor(world, from, to);
+      if (isBeside && isNarrow) throw new Unresolved('both ends are behind one port');
+      if (isBeside || from.id === to.id) continue;
       const version = versionsOf(from, to).find((one) => runsOver(matchOfGuard(guard.traffic ?? 'ip', one), one));
       if (!version && (guard.traffic || !isNarrow)) continue;
       count++;
@@ -66,7 +68,7 @@ export function* proveReach(question: Question, seen?: (leg: Leg) => void): Step
   let verdict: Verdict | undefined;
   for (const pair of pairsOf(question)) {
     for (const [what, walk] of legsOf(question, pair)) {
-      const leg = yield* walk;
+      const leg = yield* walk(question);
       const next = verdictOn(question, leg, pair.version, what, verdict === undefined);
       seen?.(leg);
       if (next) verdict = worseOf(verdict, about(question, pair, next));
@@ -76,32 +78,19 @@ export function* proveReach(question: Question, seen?: (leg: Leg) => void): Step
   return verdict as Verdict;
 }
 
-/** Without ARP, stations go on talking only until their caches run out. */
-function* legsOf(question: Question, { from, to, version }: Pair): Iterable<[what: string, Steps<Leg>]> {
+function* legsOf(question: Question, { from, to, version }: Pair): Iterable<NamedLeg> {
   const { world, space, guard } = question;
-  if (!version) {
-    yield ['', Leg.of(question, from, to, 'ethernet', ethernetOf(question))];
-    return;
+  const match = version && matchOfGuard(guard.traffic ?? 'ping', version);
+  const [senders, receivers] = [ingressesOf(world, from), ingressesOf(world, to)];
+  for (const sender of senders) {
+    const traffic = version && match ? requestSet(space, version, match) : ethernetOf(question);
+    yield ['', (walker) => Leg.of(walker, sender, to, version ?? 'ethernet', traffic)];
   }
-  const match = matchOfGuard(guard.traffic ?? 'ping', version);
-  yield ['', Leg.of(question, from, to, version, requestSet(space, version, match))];
-  for (const reply of replySets(space, version, match)) yield ['the reply', Leg.of(question, to, from, version, reply)];
-  const [here, there] = [from, to].map((end) => world.attachmentAt(end, end.vlan)?.bridge);
-  if (version === 6 || !here) return;
-  if (here === there) {
-    yield ['its ARP request', Leg.ofArp(question, 'request', from, to)];
-    yield ['the ARP reply', Leg.ofArp(question, 'reply', to, from)];
-  }
-  for (const [sender, receiver] of [
-    [from, to],
-    [to, from],
-  ] as const) {
-    const gateway = gatewayFor(world, sender, receiver);
-    // The switch answers only a station that is known; the controller answers the others.
-    if (!gateway || sender.range || !isUsableIn(gateway.prefix, addressOf(sender, 4) ?? 0n)) continue;
-    const asked = { ...sender, addresses: [formatIpv4(gateway.prefix.address)] };
-    yield ['its ARP request for the gateway', Leg.ofArp(question, 'request', sender, asked, sender)];
-  }
+  if (!version || !match) return;
+  for (const reply of replySets(space, version, match))
+    for (const receiver of receivers) yield ['the reply', (walker) => Leg.of(walker, receiver, from, version, reply)];
+  for (const sender of senders) for (const receiver of receivers) yield* resolutionOf(world, sender, receiver, version);
+  for (const receiver of version === 4 ? receivers : []) yield* askingGateway(world, receiver, from) ?? [];
 }
 
 function ethernetOf({ space }: Question): TrafficSet {
@@ -127,9 +116,8 @@ function verdictOn(
     return isFirst || exception ? holding(leg.account(space.and(asked, leg.strictlySure)), exception) : undefined;
   }
   const account = leg.account(failing);
-  const isIp = version && !what.includes('ARP');
-  const part = isIp && !what ? partWords(space, failing, asked, version) : undefined;
-  const isLate = isIp && !what && leg.sure !== NONE && isAfterHandshake(space, failing);
+  const part = version && !what ? partWords(space, failing, asked, version) : undefined;
+  const isLate = version && !what && leg.sure !== NONE && isAfterHandshake(space, failing);
   const which = what || (isLate && 'its ACK');
   const reason = `${part ? `for ${part}, ` : ''}${which ? `${which} is lost: ` : ''}${account.reason}`;
   return { ...account, state: lost === NONE ? 'unknown' : 'broken', reason };

@@ -2,20 +2,32 @@
 import type { Compiler } from '../../fabric/compiler.ts';
 import { isGenerated, isGeneratedCookie, isGeneratedId, tenantOfCookie } from '../../fabric/layout.ts';
 import type { GeneratedRule } from '../../fabric/rulebook.ts';
+import { GROUP_BIT } from '../../fabric/rules/vocabulary.ts';
 import { FIELDS } from '../../openflow/fields.ts';
-import { maskOf, termOf } from '../../openflow/match.ts';
+import { maskOf, matchOf, overlaps, termOf } from '../../openflow/match.ts';
 import type { Dpid, Match } from '../../openflow/model.ts';
 import { listOfKey, type Rule } from '../../openflow/rule.ts';
+import { IP_PROTOCOL } from '../../packet/index.ts';
 import type { Steps } from '../../runtime/steps.ts';
 import { onlyReports } from './datapaths.ts';
 import { foreignRulesOf, surveyOf } from './foreign-rules.ts';
 import type { Future } from './future.ts';
+import { isNextHop } from './next-hops.ts';
 import { addressOf, type Talker } from './traffic.ts';
 import { ETHERTYPES, type Family } from './traffic-sets.ts';
-import { once, type WorldParts } from './world.ts';
+import { once, type World, type WorldParts } from './world.ts';
 
 const ANYTHING: Match = [];
 const FAMILIES: readonly Family[] = [4, 6, 'arp', 'ethernet'];
+
+/** What each kind of flood has in common. */
+const FLOODS = {
+  arp: matchOf({ eth_type: ETHERTYPES.arp }),
+  nd: matchOf({ eth_type: ETHERTYPES[6], nw_proto: IP_PROTOCOL.icmpv6 }),
+  multicast: matchOf({ eth_type: ETHERTYPES[4], eth_dst: [GROUP_BIT, GROUP_BIT], ip_dst: [0xe000_0000, 0xe000_0000] }),
+};
+
+export type Flood = keyof typeof FLOODS;
 
 /** Beyond this many changed flows in one place, looking at their addresses costs more than it saves. */
 const MOST_MATCHES = 200;
@@ -28,15 +40,20 @@ export class Scope {
   private readonly tenants = new Map<string, Match[]>();
   /** By destination: the switches whose route there changes. */
   private readonly reroutes = new Map<Dpid, Set<Dpid>>();
-  /** The switches on which a flow of the operator's changes that can match ARP. */
-  private readonly onArp = new Set<Dpid>();
+  /** For each kind of flood: the switches on which a flow of the operator's changes that can match it, and the tenants whose filters do. */
+  private readonly floods = { arp: new Set<string>(), nd: new Set<string>(), multicast: new Set<string>() };
   private readonly diverting = new Set<Dpid>();
   private addressesHold = true;
   private addsDiversion = false;
   private readonly addresses = once(ipv4AddressesOf);
+  private readonly nextHops = once((station: Talker) => this.worlds.some((world) => isNextHop(world, station)));
   private readonly crossings = once((key: string) => this.matchesBetween(key));
 
-  constructor(private readonly parts: WorldParts) {}
+  constructor(
+    private readonly parts: WorldParts,
+    /** Before and after. */
+    readonly worlds: readonly World[],
+  ) {}
 
   /** Takes in what changes. Until then it is empty. */
   *take(future: Future): Steps {
@@ -67,6 +84,10 @@ export class Scope {
     return this.diverting.size === 0 && !this.addsDiversion;
   }
 
+  get concernsMulticast(): boolean {
+    return this.floods.multicast.size > 0;
+  }
+
   get isEmpty(): boolean {
     return this.switches.size + this.tenants.size + this.reroutes.size === 0;
   }
@@ -82,10 +103,11 @@ export class Scope {
     return this.crossings(isRoundabout ? '' : `${from.dpid} ${to.dpid} ${planes.join(' ')}`).some(fits);
   }
 
-  /** A request follows the tree, which need not be the way of their other traffic. */
-  concernsArp(from: Talker, to: Talker): boolean {
-    if (this.onArp.size === 0) return false;
-    return [...this.parts.fabric.topology.treeWay(from.dpid, to.dpid)].some((dpid) => this.onArp.has(dpid));
+  /** A flood follows the tree, which need not be the way of their other traffic. */
+  concernsFlood(kind: Flood, vtn: string, from: Talker, to: Talker): boolean {
+    const places = this.floods[kind];
+    if (places.size === 0 || places.has(`vtn:${vtn}`)) return places.size > 0;
+    return [...this.parts.fabric.topology.treeWay(from.dpid, to.dpid)].some((dpid) => places.has(dpid));
   }
 
   /** The changed matches on the ways between two switches, in some planes. The empty key stands for any way. */
@@ -106,7 +128,9 @@ export class Scope {
     if (!this.addressesHold) return true;
     return match.every((term) => {
       const end = term.field === FIELDS.ip_src ? from : term.field === FIELDS.ip_dst ? to : undefined;
-      return !end || this.addresses(end).some((address) => (address & maskOf(term)) === term.value);
+      return (
+        !end || this.nextHops(end) || this.addresses(end).some((address) => (address & maskOf(term)) === term.value)
+      );
     });
   }
 
@@ -127,7 +151,8 @@ export class Scope {
     const ethertype = termOf(flow.match, 'eth_type')?.value;
     const named = FAMILIES.find((family) => family === 'ethernet' || BigInt(ETHERTYPES[family]) === ethertype);
     for (const family of FAMILIES) if (ethertype === undefined || family === named) this.families.add(family);
-    if (!isOwn && (ethertype === undefined || named === 'arp')) this.onArp.add(dpid);
+    for (const [kind, match] of Object.entries(FLOODS) as [Flood, Match][])
+      if (overlaps(match, flow.match)) this.floods[kind].add(tenant ? `vtn:${tenant.name}` : dpid);
   }
 }
 

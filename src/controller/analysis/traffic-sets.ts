@@ -1,7 +1,7 @@
 /** Kinds of traffic, as sets of packets. */
 import type { ProtocolMatch } from '../../config/services/protocols.ts';
 import type { matchOf } from '../../openflow/match.ts';
-import { ETHERTYPE, IP_PROTOCOL, TCP_FLAG } from '../../packet/index.ts';
+import { BROADCAST_MAC, ETHERTYPE, IP_PROTOCOL, TCP_FLAG } from '../../packet/index.ts';
 import {
   ALL,
   CLIENT_PORTS,
@@ -30,6 +30,8 @@ export const ETHERTYPES = { 4: ETHERTYPE.ipv4, 6: ETHERTYPE.ipv6, arp: ETHERTYPE
 /** No system sends with less, so a packet that expires with this much has met more than ordinary routing. */
 const LEAST_USUAL_TTL = 32;
 const USUAL_TTL = 64n;
+/** RFC 1112 section 6.4. */
+const MULTICAST = { macs: [0x0100_5e00_0000n, 0x0100_5e7f_ffffn], addresses: [0xe000_0000n, 0xefff_ffffn] } as const;
 
 export function familySet(space: Space, family: Family): TrafficSet {
   if (family !== 'ethernet') {
@@ -79,6 +81,22 @@ export function requestSet(space: Space, version: 4 | 6, match: ProtocolMatch): 
   return { set: space.without(set, space.where('nw_ttl', 0)), fields };
 }
 
+/** All of a family that stations send. */
+export function usualSet(space: Space, family: Family): TrafficSet {
+  return space.once(`usual ${family}`, () =>
+    typeof family === 'number' ? requestSet(space, family, {}) : familySet(space, family),
+  );
+}
+
+/** The multicasts and broadcasts of IPv4, from a station's address or, as DHCP sends them, from none. */
+export function multicastSet(space: Space, source: bigint): TrafficSet {
+  const { set, fields } = usualSet(space, 4);
+  const multicast = space.and(space.where('eth_dst', ...MULTICAST.macs), space.where('ip_dst', ...MULTICAST.addresses));
+  const broadcast = space.and(space.where('eth_dst', BROADCAST_MAC), space.where('ip_dst', 0xffff_ffffn));
+  const sources = space.or(space.where('ip_src', source), space.where('ip_src', 0));
+  return { set: space.allOf(set, space.or(multicast, broadcast), sources), fields };
+}
+
 /** What must come back for the requests to be of use: any TCP segment that does not open a connection, and echoes. */
 export function replySets(space: Space, version: 4 | 6, match: ProtocolMatch): TrafficSet[] {
   const { set: requests } = requestSet(space, version, match);
@@ -109,12 +127,14 @@ export function openings(space: Space): PacketSet {
 export function answeredBy(space: Space, version: 4 | 6, replies: PacketSet): PacketSet {
   return space.once(`answered ${version} ${replies}`, () => {
     const ack = BigInt(TCP_FLAG.ack);
+    const turned = { ip_src: space.dimension('ip_dst'), ip_dst: space.dimension('ip_src') };
     const tcp = space.supposing(replies, {
+      ...turned,
       tcp_dst: space.dimension('tcp_src'),
       tcp_src: space.dimension('tcp_dst'),
       tcp_flags: overlaid(space.dimension('tcp_flags'), ack, ack, 12),
     });
-    const echo = space.supposing(replies, { tcp_dst: BigInt(ECHO[version].reply << 8) });
+    const echo = space.supposing(replies, { ...turned, tcp_dst: BigInt(ECHO[version].reply << 8) });
     const ofClients = requestSet(space, version, { protocol: IP_PROTOCOL.tcp }).set;
     return space.choose(ofClients, tcp, space.choose(protocolSet(space, version, pingMatch(version)).set, echo, ALL));
   });

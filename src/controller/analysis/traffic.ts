@@ -1,6 +1,8 @@
 /** Kinds of traffic between two stations, and the frames that stand for them. */
-import { prefixOf } from '../../config/prefix.ts';
+
+import { contains, prefixOf } from '../../config/prefix.ts';
 import { formatProtocol, type ProtocolMatch } from '../../config/services/protocols.ts';
+import type { Compiler } from '../../fabric/compiler.ts';
 import type { ObservedStation } from '../../fabric/network.ts';
 import type { Speaker } from '../../fabric/tenant/model.ts';
 import { routeTo } from '../../fabric/tenant/routers.ts';
@@ -155,16 +157,30 @@ function otherHeader({ protocol, sourcePort, destinationPort }: IpTraffic): Uint
   return header;
 }
 
-/** Stations are taken to send to another vBridge through a vRouter of their own, one with a route if there is one. */
-export function gatewayFor(world: World, from: Talker, to: Talker): Speaker | undefined {
-  const home = world.attachmentAt(from, from.vlan);
-  const there = world.attachmentAt(to, to.vlan)?.bridge;
-  if (!home?.bridge || home.bridge === there) return undefined;
-  const routers = world.tenant(home.vtn)?.routers ?? [];
-  const gateways = routers.flatMap((router) =>
-    router.interfaces.flatMap((speaker) =>
-      speaker.bridge === home.bridge ? { speaker, route: routeTo(router, addressOf(to, 4) ?? 0n) } : [],
-    ),
-  );
-  return (gateways.find(({ route }) => route) ?? gateways[0])?.speaker;
+export type Gateway = Pick<Speaker, 'mac' | 'prefix'>;
+
+/** What a host finds for a gateway that nothing answers for. */
+export const UNRESOLVED_MAC = 0x02ff_ffff_fffcn;
+
+/**
+ * A host in the subnet of a vRouter keeps to that subnet and that address, whatever a job makes of them. Any other is
+ * taken to send to another vBridge through a vRouter of its own.
+ */
+export function gatewayFor(world: World, from: Talker, to: Talker): Gateway | undefined {
+  const [own, target] = [addressOf(from, 4) ?? 0n, addressOf(to, 4) ?? 0n];
+  const [now, known] = [gatewaysOf(world.fabric, from, target), gatewaysOf(world.accustomed, from, target)];
+  const usual = known.find(({ prefix }) => contains(prefix, own));
+  if (usual && contains(usual.prefix, target)) return undefined;
+  if (usual)
+    return now.find(({ prefix }) => prefix.address === usual.prefix.address) ?? { ...usual, mac: UNRESOLVED_MAC };
+  return world.attachmentAt(from, from.vlan)?.bridge === world.attachmentAt(to, to.vlan)?.bridge ? undefined : now[0];
+}
+
+/** Those with a route to the target come first. */
+function gatewaysOf(fabric: Compiler, from: Talker, target: bigint): Speaker[] {
+  const home = fabric.portMap.find(from, from.vlan);
+  const routers = (home && fabric.tenant(home.vtn)?.routers) || [];
+  return routers
+    .toSorted((a, b) => Number(!routeTo(a, target)) - Number(!routeTo(b, target)))
+    .flatMap(({ interfaces }) => interfaces.filter(({ bridge }) => bridge === home?.bridge));
 }

@@ -6,13 +6,14 @@ import type { End } from './guard-ends.ts';
 import { Leg } from './leg.ts';
 import { proveNever } from './never-proof.ts';
 import { about, matchOfGuard, type Pair, pairsOf, type Question } from './reach-proof.ts';
-import { familySet, requestSet } from './traffic-sets.ts';
+import { familySet, protocolSet } from './traffic-sets.ts';
 import { holding, partWords, type Verdict, worseOf } from './verdict.ts';
+import { ingressesOf } from './world.ts';
 
 function legOf(question: Question, { from, to, version }: Pair): Steps<Leg> {
   const { space, guard } = question;
   if (!version) return Leg.of(question, from, to, 'ethernet', familySet(space, 'ethernet'));
-  return Leg.of(question, from, to, version, requestSet(space, version, matchOfGuard(guard.traffic ?? 'ip', version)));
+  return Leg.of(question, from, to, version, protocolSet(space, version, matchOfGuard(guard.traffic ?? 'ip', version)));
 }
 
 export function* provePassing(question: Question, via: End): Steps<Verdict> {
@@ -21,7 +22,10 @@ export function* provePassing(question: Question, via: End): Steps<Verdict> {
   if (verdict?.reason) return { ...verdict, reason: `it can go round: ${verdict.reason}` };
   const exception = verdict?.exception;
   verdict = undefined;
-  for (const pair of pairsOf(question)) {
+  const pairs = [...pairsOf(question)].flatMap((pair) =>
+    ingressesOf(question.world, pair.from).map((from) => ({ ...pair, from })),
+  );
+  for (const pair of pairs) {
     const bypass = named.kind === 'switch' ? yield* goingRound(question, pair, named.dpid) : undefined;
     verdict = worseOf(verdict, about(question, pair, bypass ?? (yield* goingThrough(question, pair, via))));
     if (verdict.state === 'broken') break;

@@ -1,7 +1,7 @@
 /** A network that packets can be walked through: the one that is, or one that would be. */
 import { type ConfigReader, listObjects, readObject } from '../../config/tree.ts';
 import type { Compiler } from '../../fabric/compiler.ts';
-import type { Endpoint } from '../../fabric/network.ts';
+import { type Endpoint, endpointKey } from '../../fabric/network.ts';
 import type { Attachment, Tenant } from '../../fabric/tenant/model.ts';
 import { type Dpid, PORT } from '../../openflow/model.ts';
 import { isUp } from '../../pipeline/datapath.ts';
@@ -13,6 +13,8 @@ import type { Datapaths, HeldDatapath, HeldFlow } from './datapaths.ts';
 
 export interface World extends Wiring<HeldFlow> {
   readonly fabric: Compiler;
+  /** What hosts have been set up for. No job changes a host's subnet or gateway. */
+  readonly accustomed: Compiler;
   datapath(dpid: Dpid): HeldDatapath | undefined;
   tenant(name: string): Tenant | undefined;
   /** A `vlan` of 0 is untagged. */
@@ -21,6 +23,8 @@ export interface World extends Wiring<HeldFlow> {
   purposeOf(dpid: Dpid, key: string): string | undefined;
   /** The change of a host that would take this switch or port out of use, or leave it in doubt. */
   causeAt(dpid: Dpid, port?: number): Cause | undefined;
+  /** Config keeps the port down. */
+  isShut(end: Endpoint): boolean;
   /** Its rules are as they were last read. */
   isAway(dpid: Dpid): boolean;
   switchName(dpid: Dpid): string;
@@ -46,6 +50,8 @@ export function presentWorld({ config, network, fabric, datapaths, mirrorsOf }: 
   );
   return {
     ...compiledBy(fabric),
+    accustomed: fabric,
+    isShut: (end) => isShutIn(config, end),
     datapath: once((dpid) => {
       const target = network.switches.get(dpid);
       const datapath = target && datapaths.of(target);
@@ -76,23 +82,48 @@ export function settingsOf(config: ConfigReader, dpid: Dpid): Pick<HeldDatapath,
   };
 }
 
+export function isShutIn(config: ConfigReader, { dpid, port }: Endpoint): boolean {
+  return readObject(config, `switch:${dpid}`, 'port', String(port))?.down === true;
+}
+
+/** A host that is off for now keeps nothing apart: here tenants' ports and these others carry frames, unless they are shut. */
+export function pluggedIn(world: World, others: readonly Endpoint[] = []): World {
+  const datapath = once((dpid: Dpid) => {
+    const held = world.datapath(dpid);
+    const own = [
+      ...world.fabric.portMap.portsOf(dpid),
+      ...others.flatMap((end) => (end.dpid === dpid ? end.port : [])),
+    ];
+    const down = own.filter(
+      (port) => held?.ports.has(port) && !isLive(world, { dpid, port }) && !world.isShut({ dpid, port }),
+    );
+    return held && down.length > 0 ? { ...held, pluggedIn: new Set(down) } : held;
+  });
+  return { ...world, datapath };
+}
+
+/** The ports that a station's frames can come in by. On a trunk, its other side chooses. */
+export function ingressesOf<T extends Endpoint & { readonly vlan: number }>(world: World, station: T): T[] {
+  const { trunk, members = [] } = world.attachmentAt(station, station.vlan) ?? {};
+  const others = trunk ? members.filter((end) => endpointKey(end) !== endpointKey(station) && isLive(world, end)) : [];
+  return [station, ...others.map((end) => ({ ...station, ...end }))];
+}
+
 export function placeName(world: World, end: Endpoint): string {
   return `${world.switchName(end.dpid)} ${world.portName(end)}`;
 }
 
 /** Whether frames can come in by a port. Of a switch that has not been read, it is taken that they can. */
 export function isLive(world: World, { dpid, port }: Endpoint): boolean {
-  const ports = world.datapath(dpid)?.ports;
+  const { ports, pluggedIn } = world.datapath(dpid) ?? {};
   const condition = ports?.get(port);
-  return !ports || (condition !== undefined && isUp(condition));
+  return !ports || (condition !== undefined && (isUp(condition) || Boolean(pluggedIn?.has(port))));
 }
 
 /** The ports that frames can come in by. */
 export function livePorts(world: World, dpid: Dpid): number[] {
-  const ports = [...(world.datapath(dpid)?.ports ?? [])];
-  return ports.flatMap(([port, condition]) =>
-    (port <= PORT.MAX || port === PORT.LOCAL) && isUp(condition) ? port : [],
-  );
+  const ports = [...(world.datapath(dpid)?.ports.keys() ?? [])];
+  return ports.filter((port) => (port <= PORT.MAX || port === PORT.LOCAL) && isLive(world, { dpid, port }));
 }
 
 /** Works out each answer once. */

@@ -37,6 +37,8 @@ export interface Findings<R extends Rule> {
   expired: PacketSet;
   /** A rule or a switch treats the fragments among them in its own way, and not only because it sees no ports. */
   toldApart: PacketSet;
+  /** They go to the controller, or come to the tables that report to it. */
+  reported: PacketSet;
   /** They match a rule that `isOfNote` picks, or a mirror copies them. */
   noted: PacketSet;
   /** The rules without actions that they match. */
@@ -49,7 +51,7 @@ export interface Watch<R extends Rule> {
 }
 
 export function noFindings<R extends Rule>(): Findings<R> {
-  return { doubts: [], expired: NONE, toldApart: NONE, noted: NONE, drops: [] };
+  return { doubts: [], expired: NONE, toldApart: NONE, reported: NONE, noted: NONE, drops: [] };
 }
 
 export interface Crossed<R extends Rule> {
@@ -144,7 +146,10 @@ export class Crossing<R extends Rule> implements Oracle<R, Packets>, Sorter<R> {
   }
 
   pauses(table: number, state: State<Packets>): boolean {
-    if (table >= (this.datapath.reportsFrom ?? Infinity)) return state.actionSet.length === 0;
+    if (table >= (this.datapath.reportsFrom ?? Infinity)) {
+      this.find('reported', this.space.choices.set);
+      return state.actionSet.length === 0;
+    }
     if (!this.space.choices.hasSplit && this.waiting.length === 0) return false;
     this.paused = { table, state: { ...state } };
     return true;
@@ -178,6 +183,7 @@ export class Crossing<R extends Rule> implements Oracle<R, Packets>, Sorter<R> {
       else if (step.reason === 'endless') findings.doubts.push({ dpid, set, why: DROP_WORDS.endless });
     });
     for (const output of outputs) {
+      if (output.type === 'controller') this.find('reported', set);
       if (output.type !== 'output' || output.translated) continue;
       if (output.mirror) this.find('noted', set);
       const flocks = this.outputs.get(output.port) ?? [];
@@ -209,7 +215,7 @@ export class Crossing<R extends Rule> implements Oracle<R, Packets>, Sorter<R> {
     waiting.splice(at + 1, 0, next);
   }
 
-  private find(what: 'expired' | 'toldApart' | 'noted', set: PacketSet): void {
+  private find(what: 'expired' | 'toldApart' | 'reported' | 'noted', set: PacketSet): void {
     this.findings[what] = this.space.or(this.findings[what], set);
   }
 }

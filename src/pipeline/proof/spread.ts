@@ -111,7 +111,7 @@ function crossedIn<R extends Rule>(
 
 /** Takes over what is about the packets of this arrival. */
 function gather<R extends Rule>(all: Findings<R>, some: Findings<R>, { packets: { space }, set }: Arrival): void {
-  for (const what of ['expired', 'toldApart', 'noted'] as const)
+  for (const what of ['expired', 'toldApart', 'reported', 'noted'] as const)
     if (some[what] !== NONE) all[what] = space.or(all[what], space.and(some[what], set));
   for (const doubt of some.doubts)
     if (space.and(doubt.set, set) !== NONE) all.doubts.push({ ...doubt, set: space.and(doubt.set, set) });

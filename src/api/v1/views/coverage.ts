@@ -1,5 +1,7 @@
 /** What a preview has judged, and what it has not. */
+import { attributesOf } from '../../../config/changes.ts';
 import { someOf } from '../../../config/errors.ts';
+import type { Change } from '../../../config/tree.ts';
 import type { Outlook } from '../../../controller/analysis/analyst.ts';
 import type { Effects, Tally } from '../../../controller/analysis/effects.ts';
 import { edgePorts } from '../../../controller/analysis/entrances.ts';
@@ -80,14 +82,19 @@ export function unjudgedLines(controller: State, supposed: Supposition, outlook:
     ),
     ...future.alterations.unjudged.map(({ what }) => `The effect of ${what}.`),
     ...settingLines(supposed),
+    ...when(changesRouterMac(supposed), "What is lost until hosts have asked for their gateway's new MAC address."),
     ...when(recutSlices(controller, outlook), "What guests' rules do once they are cut to their new flowspace."),
   ];
 }
 
 /** What no preview judges. */
-export function standingLines({ plans }: Supposition, { future }: Outlook): string[] {
+export function standingLines({ plans }: Supposition, { future, effects }: Outlook): string[] {
   return [
     'Hosts that Weft has not learned, and traffic that the controller answers or passes on.',
+    ...when(
+      effects.pairs.some(({ kind }) => kind === 'cut'),
+      'Multicasts and broadcasts, since other traffic is cut already.',
+    ),
     ...when(future.world.fabric.slices.slices.size, "What slices' guests do in answer."),
     plans
       ? 'The moment in which some switches have the change and others do not.'
@@ -117,7 +124,9 @@ function settingLines({ plans = [] }: Supposition): string[] {
   const unmarksEdge = plans.some((plan) =>
     plan
       .objectChanges()
-      .some(({ name, before, after }) => name.startsWith('port:') && isEdge(before) && !isEdge(after)),
+      .some(
+        ({ name, before, after }) => name.startsWith('port:') && attributesOf(before).edge && !attributesOf(after).edge,
+      ),
   );
   return [
     ...new Set(lines),
@@ -125,7 +134,11 @@ function settingLines({ plans = [] }: Supposition): string[] {
   ];
 }
 
-const isEdge = (port: unknown): boolean => (port as { edge?: boolean } | undefined)?.edge === true;
+function changesRouterMac({ plans = [] }: Supposition): boolean {
+  const isChanged = ({ name, before, after }: Change): boolean =>
+    name.startsWith('interface:') && Boolean(before && after) && attributesOf(before).mac !== attributesOf(after).mac;
+  return plans.some((plan) => plan.objectChanges().some(isChanged));
+}
 
 function isOfSlice({ future }: Outlook, { dpid, port }: Endpoint): boolean {
   return future.world.fabric.slices.territories.get(dpid)?.areas.some((area) => isOn(area, port)) ?? false;
