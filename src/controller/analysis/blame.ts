@@ -26,7 +26,7 @@ import type { Cause } from '../plan/alterations.ts';
 import type { HeldFlow } from './datapaths.ts';
 import { type Delivery, isFor } from './delivery.ts';
 import { gatewayFor, type Talker, UNRESOLVED_MAC } from './traffic.ts';
-import { placeName, type World } from './world.ts';
+import { isLive, placeName, type World } from './world.ts';
 
 export interface Blame {
   /** The end of a sentence. */
@@ -86,7 +86,8 @@ export function blameForLoss(world: World, delivery: Delivery): Blame {
   if (!hop)
     return because(`its port ${placeName(world, from)} is down`, world.causeAt(from.dpid, from.port), from.dpid);
   const homeless = to && outcome === 'lost' && [from, to].find((end) => !world.attachmentAt(end, end.vlan)?.bridge);
-  if (homeless) return { reason: `${placeName(world, homeless)} is in no vBridge` };
+  if (homeless)
+    return { reason: `${placeName(world, homeless)} is ${isLive(world, homeless) ? 'in no vBridge' : 'down'}` };
   const { dpid, trace } = hop;
   const name = world.switchName(dpid);
   const [stranded] = journey.stranded;

@@ -4,7 +4,8 @@ import { Effort, Space, TooHard } from '../../pipeline/proof/index.ts';
 import type { Steps } from '../../runtime/steps.ts';
 import type { Station } from '../network/station-table.ts';
 import type { Future } from './future.ts';
-import { HazardSearch, type Hazards } from './hazards.ts';
+import { HazardSearch } from './hazard-search.ts';
+import type { Hazards } from './hazards.ts';
 import { type Loads, loadsOf } from './loads.ts';
 import { type Concern, dataflowBetween, type PairEffect, PairEffects } from './pair-effects.ts';
 import { type Flood, Scope } from './scope.ts';
@@ -48,9 +49,9 @@ export function* effectsOf(parts: WorldParts, present: World, future: Future, al
   const found = new PairEffects(present, future, new Space(new Effort(allowance)), scope.isUndiverted);
   const most = allowance * PAIRS_SEEN_PER_EFFORT;
   const { concerns, unseen } = yield* concernsIn(parts, scope, most, (...pair) => subjectsOf(scope, ...pair));
-  yield* tryAll(found, concerns, tallies);
+  const isWhole = yield* tryAll(found, concerns, tallies);
   // Multicasts take the tree, and so concern many more pairs. They are tried where nothing else shows harm.
-  if (scope.concernsMulticast && !found.pairs.some(({ kind }) => kind === 'cut')) {
+  if (isWhole && scope.concernsMulticast && !found.pairs.some(({ kind }) => kind === 'cut')) {
     const multicast = (vtn: string, a: Station, b: Station): Subject[] =>
       a.bridge === b.bridge && versionsOf(a, b).includes(4) && scope.concernsFlood('multicast', vtn, a, b)
         ? ['multicast']
@@ -71,14 +72,18 @@ export function* effectsOf(parts: WorldParts, present: World, future: Future, al
 
 const keyOf = ({ a, b }: Pick<Concern, 'a' | 'b'>): string => `${Math.min(a.id, b.id)} ${Math.max(a.id, b.id)}`;
 
-/** Running dataflows come first. A pair that is among `counted` is not counted again, unless it is left unchecked. */
+/** Whether the effort lasted. Running dataflows come first. A pair that is among `counted` stays checked only if it is checked here too. */
 function* tryAll(
   found: PairEffects,
   concerns: readonly Concern[],
   tallies: Effects['tallies'],
   counted: readonly Concern[] = [],
-): Steps {
+): Steps<boolean> {
   const runningOf = ({ a, b }: Concern): number => Number(!!dataflowBetween(a, b)) + Number(!!dataflowBetween(b, a));
+  const count = (concern: Concern, what: keyof Tally, times: number): void => {
+    tallies.dataflows[what] += times * runningOf(concern);
+    tallies.pairs[what] += times * (2 - runningOf(concern));
+  };
   const known = new Set(counted.map(keyOf));
   let isSpent = false;
   for (const concern of [...concerns.filter(runningOf), ...concerns.filter((one) => !runningOf(one))]) {
@@ -88,15 +93,10 @@ function* tryAll(
       if (!(error instanceof TooHard)) throw error;
       isSpent = true;
     }
-    for (const what of isSpent
-      ? (['concerned'] as const)
-      : known.has(keyOf(concern))
-        ? []
-        : (['concerned', 'checked'] as const)) {
-      tallies.dataflows[what] += runningOf(concern);
-      tallies.pairs[what] += 2 - runningOf(concern);
-    }
+    if (!known.has(keyOf(concern))) count(concern, 'concerned', 1);
+    count(concern, 'checked', Number(!isSpent) - Number(known.has(keyOf(concern))));
   }
+  return !isSpent;
 }
 
 function subjectsOf(scope: Scope, vtn: string, a: Station, b: Station): Subject[] {

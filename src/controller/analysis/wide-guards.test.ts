@@ -57,6 +57,19 @@ test.each<[string, object, object[], RegExp]>([
     /ping arrives: it leaves by s1 eth4/,
   ],
   ['another IP address', H1_APART, [flow(1, 'in_port=1,ip,nw_dst=224.0.0.5,actions=output:4')], /arrives/],
+  ['a forged source', H1_APART, [flow(1, 'in_port=1,udp,nw_src=0.0.0.0,actions=output:4')], /udp arrives/],
+  [
+    'a gateway that hosts are not set up for',
+    ROUTED,
+    [set('vtn:red,vrouter:r,interface:a,address', '10.0.1.254/24')],
+    /vtn:red,vbridge:a has no vRouter at 10.0.1.1, the sender's gateway/,
+  ],
+  [
+    'a host that is moved out of its subnet',
+    ROUTED,
+    [remove('vtn:red,vlink:b1'), add('vtn:red,vlink:moved', { vbridge: 'a', node: 'b1' })],
+    /knows no station that has 10.0.2.14/,
+  ],
   ['ARP alone', H1_APART, [flow(1, 'in_port=1,arp,actions=output:4')], /arp arrives/],
   ['a tag', H1_APART, [flow(1, 'in_port=1,actions=push_vlan:0x8100,set_field:4196->vlan_vid,output:4')], /arrives/],
   [
@@ -106,6 +119,15 @@ test.each<[string, object, object[], RegExp]>([
     { ...ROUTED, to: RED.h3, expect: 'passes', via: 'switch:2' },
     [set('switch:2,avoid', true)],
     /arrives without passing s2/,
+  ],
+  [
+    'a way round for one source port',
+    { from: RED.h1, expect: 'passes', to: RED.h3, via: 'switch:2', traffic: 'udp 123' },
+    [
+      flow(1, 'in_port=1,udp,tp_src=123,actions=output:3'),
+      ...[5, 4, 3].map((dpid) => flow(dpid, `in_port=2,vlan_tci=0,udp,actions=output:${dpid === 3 ? 1 : 3}`)),
+    ],
+    /udp 123:123 arrives without passing s2/,
   ],
   [
     'the loss of the spare way',

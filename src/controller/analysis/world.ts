@@ -4,6 +4,7 @@ import type { Compiler } from '../../fabric/compiler.ts';
 import { type Endpoint, endpointKey } from '../../fabric/network.ts';
 import type { Attachment, Tenant } from '../../fabric/tenant/model.ts';
 import { type Dpid, PORT } from '../../openflow/model.ts';
+import { formatPort } from '../../openflow/text/index.ts';
 import { isUp } from '../../pipeline/datapath.ts';
 import type { Mirror, Wiring } from '../../pipeline/index.ts';
 import { switchName } from '../network/names.ts';
@@ -61,7 +62,7 @@ export function presentWorld({ config, network, fabric, datapaths, mirrorsOf }: 
     causeAt: () => undefined,
     isAway: (dpid) => !network.switches.get(dpid)?.connected,
     switchName: (dpid) => switchName(config, network, dpid),
-    portName: (end) => network.portAt(end)?.name ?? String(end.port),
+    portName: (end) => network.portAt(end)?.name ?? formatPort(end.port),
   };
 }
 
