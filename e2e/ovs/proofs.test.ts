@@ -193,8 +193,10 @@ class Wire {
     return all.map(({ from, bytes }, index) => {
       const copies = heard[index] ?? [];
       if (name === 'apart') return from === a && copies.some(({ at }) => at === y);
-      if (name === 'alone') return copies.some(({ at }) => at.vtn !== from.vtn);
       const sent = parseFrame(bytes);
+      // The tenants have only the untagged frames of their ports.
+      const owner = sent?.vlans.some(({ id }) => id !== 0) ? '' : from.vtn;
+      if (name === 'alone') return copies.some(({ at }) => (at.vtn === 'blue') !== (owner === 'blue'));
       const address = formatIpv4(sent?.ip?.destination ?? sent?.arp?.targetIp ?? 0n);
       const to = [a, b, c].find(({ ip }) => ip === address) ?? from;
       return !copies.some(({ at, bytes: copy }) => {
