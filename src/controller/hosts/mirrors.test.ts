@@ -25,7 +25,14 @@ function mirrorsAfter(edits: object[], index = new MirrorIndex(), graph: Graph =
 
 test('a mirror names ports by number, and a bond by its members', () => {
   expect(mirrorsAfter([add('mirror:m,select_src_port', 'far')])).toEqual([
-    { path: 'ovs:h,bridge:b,mirror:m', sources: new Set([1]), destinations: new Set([3, 4]), vlans: [0, 7], output: 2 },
+    {
+      path: 'ovs:h,bridge:b,mirror:m',
+      sources: new Set([1]),
+      destinations: new Set([3, 4]),
+      vlans: [0, 7],
+      output: 2,
+      reserved: [2],
+    },
   ]);
   expect(mirrorsAfter([set('mirror:m,select_all', true)])).toMatchObject([{ sources: 'all', destinations: 'all' }]);
 });

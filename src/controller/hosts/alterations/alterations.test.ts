@@ -285,7 +285,8 @@ test('a datapath ID that is not set follows the addresses of the ports', () => {
 });
 
 cases('what is not modelled is named', [
-  ['an MTU', [set('interface:p1,mtu_request', 1400)], ['the MTU of interface p1 on hv1 [1]']],
+  ['a higher MTU', [set('interface:p1,mtu_request', 9000)], ['the MTU of interface p1 on hv1 [1]']],
+  ['a lower MTU', [set('interface:p1,mtu_request', 1400)], ['doubtful 1:1', 'the MTU of interface p1 on hv1 [1]']],
   ['policing', [set('interface:p1,ingress_policing_rate', 9)], ['the policing of interface p1 on hv1 [1]']],
   ['a QoS', [set('port:p1,qos,rate', 2)], ['the QoS of port p1 on hv1 [1]'], prepared(set('port:p1,qos', { rate: 1 }))],
   ['a limit', [set('bridge:a,flow_tables,0', { flow_limit: 9 })], ['the flow table limits of bridge a on hv1 [1]']],
