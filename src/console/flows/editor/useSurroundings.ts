@@ -12,17 +12,15 @@ function idsOf(held: readonly { id: number }[] = [], items: readonly TrayItem[],
   return [...new Set([...held.map(({ id }) => id), ...staged.map(Number)])].sort((a, b) => a - b);
 }
 
-export function useSurroundings(dpid: string): Surroundings {
-  const names = useNames(dpid);
-  const groups = useSwitchPart('GET /switches/{dpid}/groups', { dpid }).data;
-  const meters = useSwitchPart('GET /switches/{dpid}/meters', { dpid }).data;
+/** The same array while only counters change. A preview reads those again, and would otherwise cancel itself. */
+function useIds(dpid: string, list: 'groups' | 'meters'): number[] {
+  const held = useSwitchPart(`GET /switches/{dpid}/${list}`, { dpid }).data;
   const { items } = useTray();
-  return useMemo(
-    () => ({
-      names: names ?? {},
-      groups: idsOf(groups, items, rulePath(dpid, 'groups')),
-      meters: idsOf(meters, items, rulePath(dpid, 'meters')),
-    }),
-    [names, groups, meters, items, dpid],
-  );
+  const text = useMemo(() => JSON.stringify(idsOf(held, items, rulePath(dpid, list))), [held, items, dpid, list]);
+  return useMemo(() => JSON.parse(text), [text]);
+}
+
+export function useSurroundings(dpid: string): Surroundings {
+  const [names, groups, meters] = [useNames(dpid), useIds(dpid, 'groups'), useIds(dpid, 'meters')];
+  return useMemo(() => ({ names: names ?? {}, groups, meters }), [names, groups, meters]);
 }
