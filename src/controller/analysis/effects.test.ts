@@ -342,3 +342,8 @@ test('what if: it says that a switch is away already, or a link down', async () 
     'The link s1 eth2 – s2 eth3 is down already.',
   ]);
 });
+
+test('a job says so if its search for loops and leaks was cut short', async () => {
+  const job = await (await office()).land(add(flowsOf(1), 'priority=99,in_port=1,ip,actions=output:NXM_OF_IP_DST[]'));
+  expect(job.warnings).toEqual([expect.stringContaining('the search for loops and leaks was cut short')]);
+});
