@@ -25,8 +25,12 @@ export function prefixOf(text: string): Prefix {
   return prefix;
 }
 
+export function formatAddress(version: 4 | 6, address: bigint): string {
+  return version === 4 ? formatIpv4(address) : formatIpv6(address);
+}
+
 export function formatPrefix({ version, address, length }: Prefix): string {
-  return `${version === 4 ? formatIpv4(address) : formatIpv6(address)}/${length}`;
+  return `${formatAddress(version, address)}/${length}`;
 }
 
 export function netmaskOf({ version, length }: Pick<Prefix, 'version' | 'length'>): bigint {

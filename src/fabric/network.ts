@@ -32,6 +32,10 @@ export interface ObservedLink {
   readonly up: boolean;
 }
 
+export function otherEnd({ a, b }: ObservedLink, { dpid, port }: Endpoint): Endpoint {
+  return a.dpid === dpid && a.port === port ? b : a;
+}
+
 export interface ObservedStation extends Endpoint {
   readonly id: number;
   readonly mac: bigint;

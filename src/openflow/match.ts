@@ -16,7 +16,8 @@ export class MatchError extends Error {
 
 /** The bit of `vlan_tci` and `vlan_vid` that says a tag is present. */
 export const VLAN_PRESENT = 0x1000n;
-const VLAN_PRIORITY = 0xe000n;
+export const VLAN_ID = 0xfffn;
+export const VLAN_PRIORITY = 0xe000n;
 
 /** OpenFlow 1.0 numbers its reserved ports from 0xff00. */
 export function widenPort(port: number): number {

@@ -21,7 +21,7 @@ export const IP_PROTOCOL = { icmp: 1, tcp: 6, udp: 17, icmpv6: 58, sctp: 132 } a
 const ETHERTYPE_NAMESPACE = 1n;
 const NEIGHBOUR_SOLICITATION = 135;
 const NEIGHBOUR_ADVERTISEMENT = 136;
-const LATER_FRAGMENT = 2n;
+export const LATER_FRAGMENT = 2n;
 const CT_INVALID = 0x10n;
 const CT_TRACKED = 0x20n;
 /** new, est, rel, rpl, snat and dnat. */

@@ -52,6 +52,12 @@ export function storedRule(key: string, text: string): Rule {
   return list === 'groups' ? { list, key, group: parseHeldGroup(text) } : { list, key, meter: parseHeldMeter(text) };
 }
 
+/** Of a group, those of all its buckets. */
+export function actionsOf(rule: Rule): readonly Action[] {
+  if (rule.list === 'meters') return [];
+  return rule.list === 'flows' ? rule.flow.actions : rule.group.buckets.flatMap(({ actions }) => actions);
+}
+
 /** The keys of the groups and meters that a rule needs. */
 export function referencesOf(rule: Rule): string[] {
   const keys: string[] = [];

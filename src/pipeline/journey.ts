@@ -1,6 +1,5 @@
 /** Walks a packet from switch to switch, until every copy has left the network or been dropped. */
 import type { Dpid, Match } from '../openflow/model.ts';
-import { atOnce, type Steps } from '../runtime/steps.ts';
 import { type CtState, CtTurns } from './ct-state.ts';
 import type { Datapath } from './datapath.ts';
 import { evaluate } from './evaluate.ts';
@@ -57,18 +56,13 @@ const MOST_HOPS = 20_000;
  * `packet` has the port that it arrives by. `context` gives each switch pipeline fields that no frame carries.
  * `states` answer the `ct` actions on the way, in turn.
  */
-export function travel<R extends Rule>(...start: Parameters<typeof travelInSteps<R>>): Journey<R> {
-  return atOnce(travelInSteps(...start));
-}
-
-/** The same, with a stop at each switch: a flood can come to all of them. */
-export function* travelInSteps<R extends Rule>(
+export function travel<R extends Rule>(
   wiring: Wiring<R>,
   dpid: Dpid,
   packet: Packet,
   context: Match = [],
   states: readonly CtState[] = [],
-): Steps<Journey<R>> {
+): Journey<R> {
   const turns = new CtTurns(states);
   const visit = (at: Dpid, arriving: Packet, from?: Hop<R>['from']): Hop<R> => {
     const datapath = wiring.datapath(at);
@@ -95,7 +89,6 @@ export function* travelInSteps<R extends Rule>(
       journey.hops.push(
         visit(peer.dpid, output.packet.arrivingAt(peer.port).withAll(context), { hop, port: output.port }),
       );
-      yield;
     }
   }
   return journey;

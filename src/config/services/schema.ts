@@ -1,11 +1,11 @@
 /** The objects of named services, with Netspoc's names and values. See docs/services.md. */
 import { z } from 'zod';
-import { formatPrefix, networkOf, parsePrefix } from '../prefix.ts';
+import { formatAddress, formatPrefix, networkOf, parsePrefix } from '../prefix.ts';
 import type { KindRules } from '../schema.ts';
 import { description, setOf, spelled } from '../values.ts';
 import { MACHINE_ID, NAME, spellElements } from './expressions.ts';
 import { formatProtocol, parseProtocol } from './protocols.ts';
-import { formatAddress, parseSpan } from './spans.ts';
+import { parseSpan } from './spans.ts';
 
 const NAME_RULE = 'a name is 1 to 255 letters, digits, hyphens and underscores';
 export const plainName = z.string().regex(new RegExp(`^${NAME}$`, 'u'), NAME_RULE);

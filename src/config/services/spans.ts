@@ -1,5 +1,5 @@
 /** Runs of consecutive addresses, and the fewest prefixes that cover them. */
-import { formatPrefix, networkOf, type Prefix, parsePrefix } from '../prefix.ts';
+import { networkOf, type Prefix, parsePrefix } from '../prefix.ts';
 
 export interface Span {
   readonly version: 4 | 6;
@@ -22,10 +22,6 @@ export function parseSpan(text: string): Span | undefined {
 
 export function spanOf({ version, address, length }: Prefix): Span {
   return { version, first: address, last: address | ((1n << BigInt(BITS[version] - length)) - 1n) };
-}
-
-export function formatAddress(version: 4 | 6, address: bigint): string {
-  return formatPrefix({ version, address, length: 0 }).slice(0, -2);
 }
 
 export function covers(outer: Span, inner: Span): boolean {

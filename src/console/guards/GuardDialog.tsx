@@ -2,7 +2,7 @@ import { Autocomplete, Checkbox, Group, Text } from '@mantine/core';
 import { type ReactElement, useMemo } from 'react';
 import type { Guard } from '../../config/guards.ts';
 import { listObjects } from '../../config/tree.ts';
-import { useLive, useLiveIndex } from '../live/useLive.ts';
+import { useLive } from '../live/useLive.ts';
 import type { Fields } from '../staging/edits.ts';
 import { ChoiceField } from '../staging/fields.tsx';
 import { type DialogProps, ObjectDialog } from '../staging/ObjectDialog.tsx';
@@ -110,7 +110,6 @@ function attributesOf({ vtn, expect, ...values }: Values, around: Surroundings):
 export function GuardDialog(props: DialogProps<'guard'>): ReactElement {
   const [config, stations, switches] = [useStagedConfig(), useLive('stations'), useLive('switches')];
   const around = useMemo(() => ({ config, stations, switches }), [config, stations, switches]);
-  const live = useLiveIndex('tenants');
   const tenants = [...listObjects(config, '', 'vtn').keys()].sort(compareText);
   const given: Partial<Guard> = props.object?.attributes ?? {};
   const { vtn = tenants[0] ?? '', expect = 'reaches', to_vtn = '', traffic = '', fragments = false } = given;
@@ -118,7 +117,7 @@ export function GuardDialog(props: DialogProps<'guard'>): ReactElement {
 
   const validate = (values: Values): Errors<Values> => {
     const check = (text: string, tenant: string): string | undefined =>
-      whyNoEnd(endOfText(text, around), tenant, config, live.get(tenant)?.generated.map(({ name }) => name) ?? []);
+      whyNoEnd(endOfText(text, around), tenant, config);
     if (values.expect === 'isolated') return {};
     return {
       from: check(values.from, values.vtn),

@@ -70,17 +70,9 @@ export function offersFor(role: 'end' | 'via', vtn: string, around: Surroundings
   return Object.entries(groups).map(([group, items]) => ({ group, items: [...new Set(items)].sort(compareText) }));
 }
 
-/** `generated` are the names of the tenant's vExternals that VLAN maps have made. */
-export function whyNoEnd(
-  value: string,
-  vtn: string,
-  config: ConfigReader,
-  generated: readonly string[],
-): string | undefined {
+export function whyNoEnd(value: string, vtn: string, config: ConfigReader): string | undefined {
   if (!value) return 'This is needed';
   const end = parseEnd(value);
   if (!end || !('name' in end) || listObjects(config, `vtn:${vtn}`, end.kind).has(end.name)) return undefined;
-  return end.kind === 'vexternal' && generated.includes(end.name)
-    ? undefined
-    : `${vtn} has no ${NODES[end.kind]} ${end.name}`;
+  return `${vtn} has no ${NODES[end.kind]} ${end.name}`;
 }

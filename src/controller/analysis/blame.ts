@@ -119,7 +119,7 @@ export function blameForExit(world: World, exit: Departure<HeldFlow>, more = '')
 }
 
 /** The last rule up to this hop that is not Weft's, or is a filter's redirect to a port. */
-export function detourOn(world: World, last: HeldHop): Culprit | undefined {
+function detourOn(world: World, last: HeldHop): Culprit | undefined {
   let culprit: Culprit | undefined;
   for (const { dpid, trace } of wayTo(last)) {
     walk(trace?.steps ?? [], (step) => {

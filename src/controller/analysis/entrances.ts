@@ -1,8 +1,7 @@
 /** The frames that enter the network by some ports, and who gets them where they leave. */
 import type { Witness } from '../../config/job.ts';
 import { type Endpoint, endpointKey } from '../../fabric/network.ts';
-import { FIELDS } from '../../openflow/fields.ts';
-import { canonicalMatch, MatchError, matchOf } from '../../openflow/match.ts';
+import { canonicalMatch, MatchError, matchOf, VLAN_ID } from '../../openflow/match.ts';
 import type { Dpid, Match } from '../../openflow/model.ts';
 import { travel, wayTo } from '../../pipeline/index.ts';
 import {
@@ -25,8 +24,6 @@ import { isLive, livePorts, placeName, type World } from './world.ts';
 export interface Entrance extends Arrival {
   readonly vtn?: string;
 }
-
-const VLAN_ID = 0xfffn;
 
 /** A tag with VLAN 0 only gives a priority, so such a frame belongs with the untagged ones. */
 export function onVlan(vlan: number): Match {
@@ -55,7 +52,7 @@ export function entrancesOfTenant(world: World, space: Space, vtn: string): Entr
 /** The frames of a port that are no tenant's. */
 export function strayEntrances(world: World, space: Space, end: Endpoint, match: Match = []): Entrance[] {
   return entering(space, end, match).map((all) => {
-    const mapped = world.fabric.portMap.at(end).map(({ vlan }) => all.packets.where(FIELDS.vlan_tci, vlan, VLAN_ID));
+    const mapped = world.fabric.portMap.at(end).map(({ vlan }) => all.packets.onVlan(vlan));
     return { ...all, set: space.without(all.set, space.anyOf(mapped)) };
   });
 }
@@ -74,7 +71,7 @@ export function strangersAt(world: World, exit: Leaving, own?: string): [vtn: st
   if (attachments.length > 0 && attachments.every(({ vtn }) => vtn === own)) return [];
   const shares = attachments.map(({ vtn, vlan }): [string | undefined, PacketSet] => [
     vtn,
-    space.and(exit.set, exit.packets.where(FIELDS.vlan_tci, vlan, VLAN_ID)),
+    space.and(exit.set, exit.packets.onVlan(vlan)),
   ]);
   const rest = space.without(exit.set, space.anyOf(shares.map(([, set]) => set)));
   if (own && !attachments.some(({ vtn }) => vtn === own)) shares.push([attachments[0]?.vtn, rest]);

@@ -4,7 +4,7 @@ import { ENTRY_TABLE, FIRST_TABLE } from '../../fabric/tables.ts';
 import { FIELDS } from '../../openflow/fields.ts';
 import { termOf } from '../../openflow/match.ts';
 import { type Action, PORT } from '../../openflow/model.ts';
-import type { Rule } from '../../openflow/rule.ts';
+import { actionsOf, type Rule } from '../../openflow/rule.ts';
 import type { Holdings } from '../switches/holdings.ts';
 
 export interface ForeignRules {
@@ -56,11 +56,6 @@ const SENDING: ReadonlySet<Action['type']> = new Set([
   'meter',
   'note',
 ]);
-
-function actionsOf(rule: Rule): readonly Action[] {
-  if (rule.list === 'meters') return [];
-  return rule.list === 'flows' ? rule.flow.actions : rule.group.buckets.flatMap(({ actions }) => actions);
-}
 
 export function isReport(action: Action): boolean {
   return action.type === 'controller' || (action.type === 'output' && action.port === PORT.CONTROLLER);

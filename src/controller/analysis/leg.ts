@@ -1,7 +1,7 @@
 /** Which of the packets that one party sends to another arrive there. */
 import type { Witness } from '../../config/job.ts';
+import { formatAddress } from '../../config/prefix.ts';
 import { GROUP_BIT } from '../../fabric/rules/vocabulary.ts';
-import { formatIpv4, formatIpv6 } from '../../openflow/addresses.ts';
 import { FIELDS, type FieldName } from '../../openflow/fields.ts';
 import { matchOf } from '../../openflow/match.ts';
 import type { Dpid } from '../../openflow/model.ts';
@@ -197,7 +197,7 @@ export class Leg {
     const own = space.allOf(packets.where(FIELDS.eth_dst, to.mac), kept('ip_dst'), kept('ipv6_dst'));
     let taken = space.allOf(
       packets.frame.isTruncated ? NONE : set,
-      packets.where(FIELDS.vlan_tci, to.vlan, 0xfffn),
+      packets.onVlan(to.vlan),
       space.or(own, packets.where(FIELDS.eth_dst, GROUP_BIT, GROUP_BIT)),
       packets.frame.tags.length > 1 ? NONE : kept('eth_type'),
     );
@@ -247,5 +247,5 @@ function speaking(party: Party, packet: Packet, side: 0 | 1): Talker {
   const version = packet.layout.ip?.version;
   if (party.range === undefined || !version) return party;
   const address = packet.read(FIELDS[ADDRESS_FIELDS[version][side]]);
-  return { ...party, addresses: [(version === 4 ? formatIpv4 : formatIpv6)(address)] };
+  return { ...party, addresses: [formatAddress(version, address)] };
 }

@@ -20,7 +20,6 @@ import { holding, partWords, type Verdict, worseOf } from './verdict.ts';
 import { isLive, placeName, pluggedIn } from './world.ts';
 
 const VERSIONS = [4, 6] as const;
-const VLAN_ID = 0xfffn;
 
 const isForeign = ({ flow }: HeldFlow): boolean => flow.actions.length > 0 && !isGeneratedCookie(flow.cookie);
 
@@ -75,10 +74,12 @@ function sparing({ space, from }: Question, version: 4 | 6): PacketSet {
   return space.not(space.anyOf(taken.map((one) => rangeOf(space, one))));
 }
 
+/** An end is a station that has shown no IP address. */
+const isBlind = ({ from, to }: Question): boolean => [from, to].some(({ station }) => station?.addresses.length === 0);
+
 /** Without `traffic`, it is all IP within a tenant, and all frames between tenants. */
 function* trafficOf(question: Question): Iterable<[Family, TrafficSet]> {
   const { space, guard, from, to } = question;
-  const isBlind = [from, to].some(({ station }) => station?.addresses.length === 0);
   for (const version of VERSIONS) {
     const match = matchOfGuard(guard.traffic ?? 'ip', version);
     const sources = isSpoofing(question) ? sparing(question, version) : addressesOf(question, from, version);
@@ -87,7 +88,7 @@ function* trafficOf(question: Question): Iterable<[Family, TrafficSet]> {
     const own = sources === undefined ? ALL : rangeIn(space, sources, version, ADDRESS_FIELDS[version][0]);
     yield [version, { set: space.and(set, own), fields }];
   }
-  if (guard.traffic || !(isBlind || from.vtn !== to.vtn)) return;
+  if (guard.traffic || !(isBlind(question) || from.vtn !== to.vtn)) return;
   const arp = familySet(space, 'arp');
   const senders = from.prefix && rangeIn(space, addressesOf(question, from, 4) ?? NONE, 4, 'arp_spa');
   yield ['arp', { ...arp, set: space.and(arp.set, senders ?? ALL) }];
@@ -178,15 +179,14 @@ function heardBy(
   const ofOthers = world.fabric.portMap
     .at(exit)
     .filter(({ vlan }) => !here.some((one) => (one.vlan ?? vlan) === vlan))
-    .map(({ vlan }) => exit.packets.where(FIELDS.vlan_tci, vlan, VLAN_ID));
+    .map(({ vlan }) => exit.packets.onVlan(vlan));
   const leaving = space.without(exit.set, space.anyOf(ofOthers));
   if (from.vtn !== to.vtn || !(to.station ?? to.prefix)) return leaving;
   const version = family === 4 || family === 6 ? family : undefined;
   const range = version && addressesOf(question, to, version);
   const isFor = ({ packets }: Arrival | Leaving): PacketSet => {
     if (!version || range === undefined) {
-      const isBlind = [from, to].some(({ station }) => station?.addresses.length === 0);
-      return to.station && isBlind ? packets.where(FIELDS.eth_dst, to.station.mac) : NONE;
+      return to.station && isBlind(question) ? packets.where(FIELDS.eth_dst, to.station.mac) : NONE;
     }
     const [, name] = ADDRESS_FIELDS[version];
     return space.supposing(range, { [name]: packets.word(FIELDS[name]) });

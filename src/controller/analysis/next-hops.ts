@@ -1,7 +1,7 @@
 /** The addresses that a tenant's static routes send to a station. */
-import { netmaskOf, networkOf, type Prefix } from '../../config/prefix.ts';
+import { formatAddress, netmaskOf, networkOf, type Prefix } from '../../config/prefix.ts';
 import type { Route, Tenant } from '../../fabric/tenant/model.ts';
-import { formatIpv4, formatIpv6 } from '../../openflow/addresses.ts';
+import { formatIpv4 } from '../../openflow/addresses.ts';
 import { NONE, type PacketSet, type Space, whereIs } from '../../pipeline/proof/index.ts';
 import { valueIn } from '../../pipeline/proof/words.ts';
 import { ADDRESS_FIELDS, type Party } from './leg.ts';
@@ -31,7 +31,7 @@ export function routesIn(space: Space, tenant: Tenant | undefined, range: Packet
 /** A host with any of these addresses. It has the first to show, which decides its gateway. */
 export function ranging(space: Space, { id, mac, dpid, port, vlan }: Talker, range: PacketSet, version: 4 | 6): Party {
   const first = valueIn(space, space.dimension(ADDRESS_FIELDS[version][1]), space.lowest(range));
-  return { id, mac, dpid, port, vlan, range, addresses: [(version === 4 ? formatIpv4 : formatIpv6)(first)] };
+  return { id, mac, dpid, port, vlan, range, addresses: [formatAddress(version, first)] };
 }
 
 export function isNextHop(world: World, station: Talker): boolean {

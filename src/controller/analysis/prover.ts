@@ -12,10 +12,10 @@ import type { Proof } from './proofs.ts';
 import { proveReach, type Question } from './reach-proof.ts';
 import { undecided, type Verdict, worseOf } from './verdict.ts';
 import { provePassing } from './waypoint-proof.ts';
-import { placeName, pluggedIn, type World, type WorldParts } from './world.ts';
+import { linkName, pluggedIn, type World, type WorldParts } from './world.ts';
 
 /** For one guard, or for one tenant's part in isolation. It is about two seconds of work. */
-export const GUARD_EFFORT = 400_000;
+const GUARD_EFFORT = 400_000;
 /** In a network with more links, a guard that must survive a failure is tried for those on its ways. */
 const FEW_LINKS = 64;
 
@@ -87,7 +87,7 @@ export class Prover {
       if (verdict.state === 'broken') break;
       if (typeof world.peer(link.a) !== 'object') continue;
       const next = yield* proveReach(yield* this.questionOf(guard, space, grounds, link.id));
-      const failure = `if the link ${placeName(world, link.a)} – ${placeName(world, link.b)} failed`;
+      const failure = `if the link ${linkName(world, link)} failed`;
       verdict = worseOf(verdict, next.reason ? { ...next, reason: `${failure}, ${next.reason}` } : next);
     }
     return verdict;

@@ -69,11 +69,10 @@ class Holding {
 const packetsOf = (match: Match): string => (match.length > 0 ? formatMatch(match) : 'all packets');
 
 export function sliceEffects(present: World, future: Future): SliceEffect[] {
-  const { world, wiring, alterations } = future;
+  const { world, wiring } = future;
   const names = new Set([...present.fabric.slices.slices.keys(), ...world.fabric.slices.slices.keys()]);
-  const unmanaged = alterations.erasedSwitches.flatMap(({ dpid, isRefilled }) => (isRefilled ? [] : dpid));
   return [...names].flatMap((name) => {
-    const [old, now] = [new Holding(present, name), new Holding(world, name, new Set([...wiring.gone, ...unmanaged]))];
+    const [old, now] = [new Holding(present, name), new Holding(world, name, new Set(wiring.lost))];
     const [lost, gained] = [old.beyond(now), now.beyond(old)];
     const losses = [
       parting(present, old, now),

@@ -58,6 +58,14 @@ export class WiringEdits {
     this.switches = new Set(ends.map(({ dpid }) => dpid));
   }
 
+  /** The switches that Weft would no longer control. */
+  get lost(): Dpid[] {
+    return [
+      ...this.gone,
+      ...this.alterations.erasedSwitches.flatMap(({ dpid, isRefilled }) => (isRefilled ? [] : dpid)),
+    ];
+  }
+
   get changesTerrain(): boolean {
     return this.cut.size + this.gone.length + this.alterations.newLinks.length > 0;
   }
@@ -104,10 +112,7 @@ export class WiringEdits {
   observed(): ObservedNetwork {
     const { network, alterations } = this;
     const switches = new Map<Dpid, ObservedSwitch>(network.switches);
-    const unmanaged = alterations.erasedSwitches.flatMap(({ dpid, isRefilled }) => (isRefilled ? [] : dpid));
-    for (const { dpid, profile, ports } of [...this.gone, ...unmanaged].flatMap(
-      (one) => network.switches.get(one) ?? [],
-    ))
+    for (const { dpid, profile, ports } of this.lost.flatMap((one) => network.switches.get(one) ?? []))
       switches.set(dpid, { dpid, profile, ports, lost: true });
     const links = new Map(network.links);
     for (const link of [...this.cut].flatMap((id) => links.get(id) ?? [])) links.set(link.id, { ...link, up: false });

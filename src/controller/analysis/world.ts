@@ -1,7 +1,7 @@
 /** A network that packets can be walked through: the one that is, or one that would be. */
 import { type ConfigReader, listObjects, readObject } from '../../config/tree.ts';
 import type { Compiler } from '../../fabric/compiler.ts';
-import { type Endpoint, endpointKey } from '../../fabric/network.ts';
+import { type Endpoint, endpointKey, type ObservedLink, otherEnd } from '../../fabric/network.ts';
 import type { Attachment, Tenant } from '../../fabric/tenant/model.ts';
 import { type Dpid, PORT } from '../../openflow/model.ts';
 import { formatPort } from '../../openflow/text/index.ts';
@@ -46,7 +46,7 @@ export function presentWorld({ config, network, fabric, datapaths, mirrorsOf }: 
     once((port: number): ReturnType<World['peer']> => {
       const link = network.linkAt({ dpid, port });
       if (!link?.up) return link && 'down';
-      return link.a.dpid === dpid && link.a.port === port ? link.b : link.a;
+      return otherEnd(link, { dpid, port });
     }),
   );
   return {
@@ -112,6 +112,10 @@ export function ingressesOf<T extends Endpoint & { readonly vlan: number }>(worl
 
 export function placeName(world: World, end: Endpoint): string {
   return `${world.switchName(end.dpid)} ${world.portName(end)}`;
+}
+
+export function linkName(world: World, { a, b }: ObservedLink): string {
+  return `${placeName(world, a)} – ${placeName(world, b)}`;
 }
 
 /** Whether frames can come in by a port. Of a switch that has not been read, it is taken that they can. */

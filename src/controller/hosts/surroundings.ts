@@ -1,17 +1,11 @@
 /** What the judging of a job's changes of hosts needs to know of the network. */
-import { endpointKey } from '../../fabric/network.ts';
+import { otherEnd } from '../../fabric/network.ts';
 import { outputsOf } from '../../openflow/match.ts';
-import type { Action } from '../../openflow/model.ts';
-import type { Rule } from '../../openflow/rule.ts';
+import { actionsOf } from '../../openflow/rule.ts';
 import type { NetworkReader } from '../network/network.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { KnownSwitch, Surroundings } from './alterations/index.ts';
-
-function actionsOf(rule: Rule): readonly Action[] {
-  if (rule.list === 'flows') return rule.flow.actions;
-  return rule.list === 'groups' ? rule.group.buckets.flatMap(({ actions }) => actions) : [];
-}
 
 function knownSwitch(plan: Plan, one: Switch): KnownSwitch {
   let outputs: ReadonlySet<number> | undefined;
@@ -42,7 +36,7 @@ export function surroundingsOf(plan: Plan, network: NetworkReader, weftTarget: s
     },
     farEnd: (end) => {
       const link = network.linkAt(end);
-      return link && (endpointKey(link.a) === endpointKey(end) ? link.b : link.a);
+      return link && otherEnd(link, end);
     },
   };
 }

@@ -14,4 +14,4 @@ export {
 } from './spread.ts';
 export { ANY_PORT, packetOf, type Sample, sampleOf, UNNAMED_ETHERTYPE } from './witness.ts';
 export { CLIENT_PORTS, describeSet } from './wording.ts';
-export { whereBetween, whereEqual, whereIs } from './words.ts';
+export { whereEqual, whereIs } from './words.ts';

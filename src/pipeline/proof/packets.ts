@@ -1,7 +1,8 @@
 /** What has become of each packet of a set, at one point of its way. It never changes. */
 import { ALL_FIELDS, FIELDS, type Field, ones, type Prerequisite } from '../../openflow/fields.ts';
-import { maskOf, termOf, VLAN_PRESENT, widenPort } from '../../openflow/match.ts';
+import { maskOf, termOf, VLAN_ID, VLAN_PRESENT, VLAN_PRIORITY, widenPort } from '../../openflow/match.ts';
 import type { Match, Subfield, Term } from '../../openflow/model.ts';
+import { LATER_FRAGMENT } from '../../openflow/prerequisites.ts';
 import { TAG_SIZE } from '../../packet/layout.ts';
 import { ETHERTYPE, ICMPV6_TYPE, IP_PROTOCOL } from '../../packet/numbers.ts';
 import { HEADER_FIELDS } from '../headers.ts';
@@ -41,8 +42,6 @@ const IS_HEADER = ALL_FIELDS.map((field) => HEADER_FIELDS.includes(field));
 const LABEL_FIELDS = [FIELDS.eth_type, FIELDS.mpls_label, FIELDS.mpls_tc, FIELDS.mpls_bos, FIELDS.mpls_ttl];
 const LABEL_SIZE = 4;
 const PRESENT_BIT = 12;
-const PRIORITY_BITS = 0xe000n;
-const LATER = 2n;
 
 type Need = readonly [Field, values: readonly number[], Prerequisite?];
 
@@ -136,13 +135,19 @@ export class Packets implements Subject<Packets> {
     return whereIs(this.space, this.word(field), BigInt(value), mask);
   }
 
+  /** The packets whose outer tag has this ID. With 0, that includes those without a tag. */
+  onVlan(vlan: number): PacketSet {
+    return this.where(FIELDS.vlan_tci, vlan, VLAN_ID);
+  }
+
   /** The packets that have a header. */
   carrying(header: Prerequisite): PacketSet {
     const need = NEEDS[header];
     if (!need) return ALL;
     const [field, values, outer = 'none'] = need;
     const set = this.space.and(this.carrying(outer), this.space.anyOf(values.map((one) => this.where(field, one))));
-    if (field === FIELDS.nw_proto) return this.space.without(set, this.where(FIELDS.ip_frag, LATER, LATER));
+    if (field === FIELDS.nw_proto)
+      return this.space.without(set, this.where(FIELDS.ip_frag, LATER_FRAGMENT, LATER_FRAGMENT));
     return field === FIELDS.icmpv6_type ? this.space.and(set, this.where(FIELDS.icmpv6_code, 0)) : set;
   }
 
@@ -260,7 +265,7 @@ export class Packets implements Subject<Packets> {
     const { space, frame, context } = this;
     if (!this.hasFramesOf(other, 1) || !sameWords(context, other.context, FIELDS.metadata)) return undefined;
     const [mine, theirs] = [this.word(FIELDS.vlan_tci), other.word(FIELDS.vlan_tci)];
-    if (!sameWord(overlaid(mine, 0n, PRIORITY_BITS, 16), overlaid(theirs, 0n, PRIORITY_BITS, 16))) return undefined;
+    if (!sameWord(overlaid(mine, 0n, VLAN_PRIORITY, 16), overlaid(theirs, 0n, VLAN_PRIORITY, 16))) return undefined;
     const metadata = eitherWord(space, set, this.word(FIELDS.metadata), other.word(FIELDS.metadata), 64);
     const tags = frame.tags.map((tag, at) => (at === 0 ? eitherWord(space, set, mine, theirs, 16) : tag));
     return new Packets(space, { ...frame, tags }, changed(context, FIELDS.metadata, metadata));

@@ -2,6 +2,7 @@
 import { ALL_FIELDS, FIELDS, type Field } from '../../openflow/fields.ts';
 import { maskOf } from '../../openflow/match.ts';
 import type { Action, Match, Term } from '../../openflow/model.ts';
+import { LATER_FRAGMENT } from '../../openflow/prerequisites.ts';
 import { ETHERTYPE } from '../../packet/numbers.ts';
 import { actionSetOutput } from '../action-set.ts';
 import type { Datapath } from '../datapath.ts';
@@ -12,7 +13,7 @@ import type { Packets } from './packets.ts';
 import { ALL, NONE, type PacketSet } from './sets.ts';
 import { fixedValueOf, openBitsOf, type Word, whereIs } from './words.ts';
 
-const [FRAGMENT, LATER] = [1n, 2n];
+const FRAGMENT = 1n;
 /** What a later fragment of IPv6 shows as its protocol. */
 const IPV6_FRAGMENT = 44n;
 /** Comparing a rule with the known bits, as a share of a lookup's effort. */
@@ -94,7 +95,7 @@ export class Sight implements Glimpse {
     if (isOfNeighbours(field)) return packets.space.not(packets.carrying('nd'));
     const isPort = TRANSPORT_PORTS.has(field);
     const among = field === FIELDS.nw_proto ? packets.where(FIELDS.eth_type, ETHERTYPE.ipv6) : ALL;
-    const bit = isPort && this.datapath.fragments !== 'nx-match' ? FRAGMENT : LATER;
+    const bit = isPort && this.datapath.fragments !== 'nx-match' ? FRAGMENT : LATER_FRAGMENT;
     return among === NONE ? NONE : packets.space.and(among, packets.where(FIELDS.ip_frag, bit, bit));
   }
 }

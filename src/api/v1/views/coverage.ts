@@ -6,7 +6,7 @@ import type { Outlook } from '../../../controller/analysis/analyst.ts';
 import type { Effects, Tally } from '../../../controller/analysis/effects.ts';
 import { edgePorts } from '../../../controller/analysis/entrances.ts';
 import type { Supposition } from '../../../controller/analysis/future.ts';
-import { isLive, placeName } from '../../../controller/analysis/world.ts';
+import { isLive, linkName, placeName } from '../../../controller/analysis/world.ts';
 import type { Compiler } from '../../../fabric/compiler.ts';
 import { fingerprint } from '../../../fabric/fingerprint.ts';
 import type { Endpoint } from '../../../fabric/network.ts';
@@ -112,7 +112,7 @@ export function notesOn({ network, analyst }: State, { failedLinks = [], failedS
         (dpid) =>
           `${world.switchName(dpid)} is away already. This shows what is left to lose if it also stops forwarding.`,
       ),
-    ...down.map(({ a, b }) => `The link ${placeName(world, a)} – ${placeName(world, b)} is down already.`),
+    ...down.map((link) => `The link ${linkName(world, link)} is down already.`),
   ];
 }
 

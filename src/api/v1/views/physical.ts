@@ -4,6 +4,7 @@ import { switchName } from '../../../controller/network/names.ts';
 import type { Link, NetworkReader } from '../../../controller/network/network.ts';
 import { isPortUp, type Switch } from '../../../controller/switches/switch.ts';
 import type { Endpoint } from '../../../fabric/network.ts';
+import { otherEnd } from '../../../fabric/network.ts';
 import { NOT_COUNTED } from '../../../openflow/counters.ts';
 import { PORT_CONFIG, PORT_COUNTERS } from '../../../openflow/messages.ts';
 import { type Dpid, PORT, versionName } from '../../../openflow/model.ts';
@@ -66,7 +67,7 @@ export function portViews({ config, network, fabric }: State, { dpid, ports, por
   return Array.from(ports.values(), (port) => {
     const end = { dpid, port: port.number };
     const link = network.linkAt(end);
-    const peer = link && (link.a.dpid === dpid && link.a.port === port.number ? link.b : link.a);
+    const peer = link && otherEnd(link, end);
     const { stats, received, sent } = portTraffic.get(port.number) ?? {};
     const kept = PORT_COUNTERS.filter((name) => stats && stats[name] !== NOT_COUNTED);
     return {

@@ -1,6 +1,6 @@
 /** The failure of each link and each switch in turn. */
 import type { Supposition } from '../../../controller/analysis/future.ts';
-import { placeName } from '../../../controller/analysis/world.ts';
+import { linkName } from '../../../controller/analysis/world.ts';
 import type { State } from '../../state.ts';
 import { byHarm, type Failure, hurts, type Sweep } from '../contract/preview.ts';
 import { unjudgedLines } from './coverage.ts';
@@ -21,13 +21,8 @@ function candidatesOf({ network, analyst }: State): Candidate[] {
         ({ kind: 'switch', id: dpid, name: world.switchName(dpid), supposed: { failedSwitches: [dpid] } }) as const,
     ),
     ...links.map(
-      ({ id, a, b }) =>
-        ({
-          kind: 'link',
-          id,
-          name: `${placeName(world, a)} – ${placeName(world, b)}`,
-          supposed: { failedLinks: [id] },
-        }) as const,
+      (link) =>
+        ({ kind: 'link', id: link.id, name: linkName(world, link), supposed: { failedLinks: [link.id] } }) as const,
     ),
   ];
   return all.sort((one, other) => other.kind.localeCompare(one.kind) || one.id.localeCompare(other.id));
