@@ -90,7 +90,7 @@ export function multiJob(jobs: readonly JobRequest[]): JobRequest {
 const WHOLESALE = ['revert', 'restore', 'import'];
 const METHODS = ['add', 'delete', 'set', 'multi_job', ...WHOLESALE];
 const MAX_NESTING = 16;
-const anyRequest = z.object({ method: z.string(), params: z.record(z.string(), z.unknown()) });
+export const anyRequest = z.object({ method: z.string(), params: z.record(z.string(), z.unknown()) });
 const nestedJobs = z.strictObject({ jobs: z.array(z.unknown()), base });
 
 /** A request's steps, in order. The `base` of a `multi_job` goes to those that have none. */
@@ -116,20 +116,4 @@ export function* editsOf(request: unknown, place = '', depth = 0): Iterable<Step
 /** The step, made against a revision, unless it names one itself. */
 export function against<S extends Step>(base: number | undefined, step: S): S {
   return base === undefined ? step : { ...step, params: { ...step.params, base: step.params.base ?? base } };
-}
-
-/** What a request asks for, in a line. It may be one that `editsOf` refuses. */
-export function summaryOf(request: unknown): string {
-  const { method = 'job', params = {} } = anyRequest.safeParse(request).data ?? {};
-  const { name, path = name, value, jobs } = params;
-  if (method === 'multi_job' && Array.isArray(jobs) && jobs.length > 0) {
-    const first = anyRequest.safeParse(jobs[0]).data?.method === 'multi_job' ? 'multi_job' : summaryOf(jobs[0]);
-    return jobs.length > 1 ? `${first} and ${jobs.length - 1} more` : first;
-  }
-  if (method === 'revert' || method === 'restore') {
-    const named = (['job', 'revision', 'checkpoint'] as const).filter((key) => /^(str|num)/.test(typeof params[key]));
-    return [method, ...named.map((key) => `${key} ${params[key]}`)].join(' ').slice(0, 200);
-  }
-  const count = Array.isArray(value) && value.length > 1 ? ` (${value.length})` : '';
-  return `${method} ${typeof path === 'string' ? path : ''}`.trim().slice(0, 200) + count;
 }

@@ -1,6 +1,6 @@
 /** The jobs that are in memory: all that are still open, and the last to have closed. */
 import { isOpen, type Job } from '../../config/job.ts';
-import { summaryOf } from '../../config/request.ts';
+import { summaryOf } from '../../config/summary.ts';
 import type { ConfigReader } from '../../config/tree.ts';
 import type { Clock } from '../../runtime/clock.ts';
 
