@@ -29,7 +29,12 @@ export default defineConfig(({ isSsrBuild }) =>
         publicDir: '../../public',
         plugins: [react()],
         // React and Mantine, which every page needs, come to nearly 600 kB.
-        build: { outDir: `${dist}/console`, emptyOutDir: true, chunkSizeWarningLimit: 700 },
+        build: {
+          outDir: `${dist}/console`,
+          emptyOutDir: true,
+          chunkSizeWarningLimit: 700,
+          license: { fileName: 'licenses.md' },
+        },
         server: {
           host: '127.0.0.1',
           proxy: { '/api': { target: `http://${process.env.WEFT_HTTP ?? '127.0.0.1:8080'}` } },

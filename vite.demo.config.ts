@@ -32,5 +32,10 @@ export default defineConfig({
   // A page's query is in the fragment, with its path. mocks/site/router.ts defines this.
   define: { 'window.location.search': 'window.pageQuery' },
   // The controller, every API and msw are all needed before the first page.
-  build: { outDir: `${dist}/demo`, emptyOutDir: true, chunkSizeWarningLimit: 2500 },
+  build: {
+    outDir: `${dist}/demo`,
+    emptyOutDir: true,
+    chunkSizeWarningLimit: 2500,
+    license: { fileName: 'licenses.md' },
+  },
 });

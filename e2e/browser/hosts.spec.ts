@@ -172,7 +172,7 @@ test('a host is added, and its bridges are attached with their flows', async ({ 
   await answer(page, { Connection: ['Dial a Unix socket'], 'Socket path': `${lab.folder}/db.sock` });
   await stage(page);
   await submitTray(page);
-  await expect(rowsOf(page, 'Hosts')).toContainText(/connected.*s1, s2/);
+  await expect(rowsOf(page, 'Open vSwitch hosts')).toContainText(/connected.*s1, s2/);
   await expectAccessible(page);
 
   await page.getByRole('link', { name: 'edge' }).click();

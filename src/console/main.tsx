@@ -1,3 +1,5 @@
+import '@fontsource-variable/inter/wght.css';
+import '@fontsource-variable/jetbrains-mono/wght.css';
 import '@mantine/core/styles.css';
 import '@mantine/notifications/styles.css';
 import './theme/console.css';
@@ -9,6 +11,7 @@ import { createRoot } from 'react-dom/client';
 import { RouterProvider } from 'react-router/dom';
 import { createQueryClient } from './api/queryClient.ts';
 import { router } from './routes.tsx';
+import { fontsLoaded } from './theme/fonts.ts';
 import { cssVariables, theme } from './theme/theme.ts';
 
 // Zod loads with the first form. Left alone it would try `new Function`, which the server's CSP forbids.
@@ -16,6 +19,8 @@ Object.assign(globalThis, { __zod_globalConfig: { jitless: true } });
 
 const root = document.getElementById('root');
 if (!root) throw new Error('index.html has no #root');
+
+await fontsLoaded();
 
 createRoot(root).render(
   <StrictMode>

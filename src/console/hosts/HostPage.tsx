@@ -17,7 +17,7 @@ import { BridgesTab } from './picture/BridgesTab.tsx';
 import { TablesTab } from './tables/TablesTab.tsx';
 import { WithDatabase } from './WithDatabase.tsx';
 
-const PARENT = { title: 'Hosts', to: '/hosts' };
+const PARENT = { title: 'Open vSwitch', to: '/hosts' };
 
 export function HostPage(): ReactElement {
   const { name = '' } = useParams();

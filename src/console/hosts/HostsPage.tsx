@@ -77,17 +77,18 @@ export function HostsPage(): ReactElement {
     </>
   );
   return (
-    <Page title="Hosts" summary={all.length > 0 && shownOf(rows.length, all.length, 'host')} actions={actions}>
+    <Page title="Open vSwitch" summary={all.length > 0 && shownOf(rows.length, all.length, 'host')} actions={actions}>
       <Panel flex={1}>
         {all.length === 0 ? (
           <Empty title="Weft manages no Open vSwitch host yet">
-            A host is an Open vSwitch database: its bridges, ports, VLANs, bonds and tunnels.{' '}
+            This page is for machines that run Open vSwitch, with their bridges, ports, VLANs, bonds and tunnels.{' '}
             {isAdmin ? 'Add' : 'An admin can add'} one by its socket or address. To try it on a private Open vSwitch,
-            run <Code style={{ whiteSpace: 'nowrap' }}>weft lab start --topology ring:4</Code>.
+            run <Code style={{ whiteSpace: 'nowrap' }}>weft lab start --topology ring:4</Code>. The hosts that send
+            traffic, such as Mininet's h1, are under <TextLink to="/stations">Stations</TextLink>.
           </Empty>
         ) : (
           <DataTable
-            label="Hosts"
+            label="Open vSwitch hosts"
             rows={rows}
             columns={COLUMNS}
             rowKey={({ name }) => name}

@@ -38,7 +38,7 @@ export const SECTIONS: Readonly<Record<string, readonly PageLink[]>> = {
     { to: '/', title: 'Overview', key: 'o', Icon: IconLayoutDashboard },
     { to: '/topology', title: 'Topology', key: 'm', Icon: IconTopologyStar3 },
     { to: '/switches', title: 'Switches', key: 's', Icon: IconServer },
-    { to: '/hosts', title: 'Hosts', key: 'h', Icon: IconDatabase },
+    { to: '/hosts', title: 'Open vSwitch', key: 'h', Icon: IconDatabase },
     { to: '/domains', title: 'Domains', key: 'd', Icon: IconPolygon },
     { to: '/trunks', title: 'Trunks', Icon: IconArrowsJoin },
   ],

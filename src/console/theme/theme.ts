@@ -10,7 +10,9 @@ function deepened(
   return [a, b, c, d, e, f, g, h, hover, filled];
 }
 
-export const FONT = 'system-ui, Segoe UI, Roboto, Noto Sans, Liberation Sans, sans-serif';
+/** Both are bundled. The system's fonts supply the letters that they lack. */
+export const FONT = 'Inter Variable, system-ui, sans-serif';
+export const CODE_FONT = 'JetBrains Mono Variable, ui-monospace, monospace';
 
 const compact = { defaultProps: { size: 'xs' } };
 const closable = { defaultProps: { closeButtonProps: { 'aria-label': 'Close' } } };
@@ -23,6 +25,7 @@ export const theme = createTheme({
   cursorType: 'pointer',
   respectReducedMotion: true,
   fontFamily: FONT,
+  fontFamilyMonospace: CODE_FONT,
   fontSizes: { xs: '0.78rem', sm: '0.84rem', md: '0.875rem', lg: '1rem', xl: '1.2rem' },
   colors: {
     red: deepened('red', '#c92a2a', '#b01e1e'),
