@@ -55,7 +55,12 @@ export type Edit = z.infer<typeof editSchema>;
 
 const jobId = z.union([z.string().min(1).max(20), z.int().min(1)], "expected a job's ID");
 
+const newName = z.union([z.string().max(1000), z.int().min(0).transform(String)], 'expected a name');
+const moveParams = z.strictObject({ path: target.path, to: newName, base });
+
 const wholesaleSchema = z.discriminatedUnion('method', [
+  z.object({ method: z.literal('rename'), params: moveParams }),
+  z.object({ method: z.literal('replace_switch'), params: moveParams }),
   z.object({
     method: z.literal('revert'),
     params: z.strictObject({ job: jobId, force: z.boolean().optional(), base }),
@@ -72,13 +77,20 @@ const wholesaleSchema = z.discriminatedUnion('method', [
   z.object({ method: z.literal('import'), params: z.strictObject({ value: z.unknown(), base }) }),
 ]);
 
-/** A step that names no path: it takes back a job, returns to a revision or replaces all config. */
+/** A step that may write anywhere: it moves an object, takes back a job, returns to a revision or replaces all config. */
 export type Wholesale = z.infer<typeof wholesaleSchema>;
+
+/** Gives an object another name, or a switch's config to another switch. All that refers to it follows. */
+export type Move = Extract<Wholesale, { method: 'rename' | 'replace_switch' }>;
 
 export type Step = Edit | Wholesale;
 
 export function isEdit(step: Step): step is Edit {
-  return 'path' in step.params;
+  return !WHOLESALE.includes(step.method);
+}
+
+export function isMove(step: Step): step is Move {
+  return step.method === 'rename' || step.method === 'replace_switch';
 }
 
 export type JobRequest = Step | { method: 'multi_job'; params: { jobs: readonly JobRequest[] } };
@@ -87,7 +99,7 @@ export function multiJob(jobs: readonly JobRequest[]): JobRequest {
   return { method: 'multi_job', params: { jobs } };
 }
 
-const WHOLESALE = ['revert', 'restore', 'import'];
+const WHOLESALE = ['revert', 'restore', 'import', 'rename', 'replace_switch'];
 const METHODS = ['add', 'delete', 'set', 'multi_job', ...WHOLESALE];
 const MAX_NESTING = 16;
 export const anyRequest = z.object({ method: z.string(), params: z.record(z.string(), z.unknown()) });

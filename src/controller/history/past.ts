@@ -109,7 +109,9 @@ export class Past {
   }
 
   /** The changes that a step takes back, and the revision that they led to. A restore leaves checkpoints and hosts' databases alone. */
-  async toTakeBack(step: Exclude<Wholesale, { method: 'import' }>): Promise<{ since: number; changes: Change[] }> {
+  async toTakeBack(
+    step: Extract<Wholesale, { method: 'revert' | 'restore' }>,
+  ): Promise<{ since: number; changes: Change[] }> {
     if (step.method === 'revert') {
       const id = String(step.params.job);
       const job = await this.parts.store.job(id);

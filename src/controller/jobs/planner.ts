@@ -5,7 +5,7 @@ import { databasePath } from '../../config/hosts.ts';
 import { importTree } from '../../config/import.ts';
 import { integrityChecks } from '../../config/integrity.ts';
 import { type Path, type Place, parsePath, rulesPath, topLevelName } from '../../config/path.ts';
-import { type Edit, editsOf, isEdit, type Step } from '../../config/request.ts';
+import { type Edit, editsOf, isEdit, isMove, type Step } from '../../config/request.ts';
 import type { Attributes, RuleList } from '../../config/schema.ts';
 import { fullPath } from '../../config/services/paths.ts';
 import { type Change, type Config, joinPath, readObject } from '../../config/tree.ts';
@@ -125,6 +125,7 @@ export class Planner {
         return this.edit(plan, path, step);
       }
       objectsChanged = true;
+      if (isMove(step)) throw new JobError(step.params.path, `'${step.method}' is not supported`);
       if (step.method === 'import') return this.import(plan, step.params.value);
       const { since, changes } = await past.toTakeBack(step);
       const found = await this.takeBack(plan, changes);
