@@ -32,7 +32,7 @@ test('the packed command serves the demo with its console', async () => {
 });
 
 test('every option of serve has a variable, and a row in the manual', () => {
-  const manual = readFileSync(join(root, 'docs/running.md'), 'utf8');
+  const manual = readFileSync(join(root, 'docs/reference/serve.md'), 'utf8');
   for (const { long, envVar } of serveCommand().options) {
     expect(envVar, long).toMatch(/^WEFT_/);
     expect(manual).toContain(`\`${long}`);
