@@ -6,16 +6,18 @@ import { takeSeenRevision } from './seen.ts';
 export interface Staged {
   readonly label: string;
   readonly edits: readonly Edit[];
-  /** A revert, a restore or an import, which comes before the edits. */
+  /** A revert, a restore, an import or a move, which comes before the edits. */
   readonly wholesale?: Wholesale;
+  /** What its form needs to open again; it must survive `structuredClone`. Without it, the edits themselves are opened. */
+  readonly source?: unknown;
+  /** The revision that its author saw, by default that of the page. What has changed since is not overwritten. */
+  readonly base?: number;
 }
 
 export interface TrayItem extends Staged {
   readonly id: string;
   /** Its place in the job. */
   readonly order: number;
-  /** The revision that its author saw. What has changed since is not overwritten. */
-  readonly base?: number;
   /** The job that is carrying it out. It stays in the tray until that job is FINISHED. */
   readonly job?: string | undefined;
 }
@@ -50,10 +52,19 @@ export class TrayStore {
     return () => this.listeners.delete(listener);
   };
 
-  readonly stage = ({ label, edits, wholesale }: Staged): void => {
+  readonly stage = ({ label, edits, wholesale, source, base }: Staged): void => {
     const order = Math.max(Date.now(), (this.state.items.at(-1)?.order ?? 0) + 1);
     const id = crypto.getRandomValues(new Uint32Array(2)).join('-');
-    this.put([{ id, order, label, edits, wholesale, base: takeSeenRevision() }]);
+    const seen = takeSeenRevision();
+    this.put([{ id, order, label, edits, wholesale, source, base: base ?? seen }]);
+  };
+
+  /** The item keeps its place and its base. If it has left the tray meanwhile, the edit is staged anew. */
+  readonly replace = (id: string, staged: Staged): void => {
+    const item = this.state.items.find((each) => each.id === id && !each.job);
+    const { label, edits, wholesale, source } = staged;
+    if (item) this.put([{ ...item, label, edits, wholesale, source }]);
+    else this.stage(staged);
   };
 
   readonly remove = (...ids: string[]): void => {

@@ -1,10 +1,18 @@
 import { useSyncExternalStore } from 'react';
 import { useSession } from '../api/session.ts';
-import { type TrayState, TrayStore } from './store.ts';
+import { type TrayItem, type TrayState, TrayStore } from './store.ts';
 
 export type { Staged, TrayItem } from './store.ts';
 
-export type Tray = TrayState & Pick<TrayStore, 'stage' | 'remove' | 'put' | 'open' | 'close'>;
+export type Tray = TrayState & Pick<TrayStore, 'stage' | 'replace' | 'remove' | 'put' | 'open' | 'close'>;
+
+/** What a dialog that opens a staged item again is given. It saves with `replace`. */
+export interface ReopenProps {
+  readonly item: TrayItem;
+  /** Why the preview or the job refused this item. */
+  readonly refusal?: string;
+  readonly onClose: () => void;
+}
 
 const stores = new Map<string, TrayStore>();
 
@@ -16,6 +24,6 @@ function storeOf(user: string): TrayStore {
 
 /** The signed-in user's staged edits, which survive a reload and are the same in every tab. */
 export function useTray(): Tray {
-  const { subscribe, snapshot, stage, remove, put, open, close } = storeOf(useSession().user?.name ?? '');
-  return { ...useSyncExternalStore(subscribe, snapshot), stage, remove, put, open, close };
+  const { subscribe, snapshot, stage, replace, remove, put, open, close } = storeOf(useSession().user?.name ?? '');
+  return { ...useSyncExternalStore(subscribe, snapshot), stage, replace, remove, put, open, close };
 }
