@@ -1,9 +1,10 @@
-import { Button, Group, Modal, PasswordInput, Stack, Text } from '@mantine/core';
+import { Button, Group, PasswordInput, Stack, Text } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import type { ReactElement, SubmitEvent } from 'react';
 import { slicePassword } from '../../config/slices.ts';
 import { postJob } from '../api/client.ts';
 import { useForm } from '../staging/useForm.ts';
+import { FormModal } from '../ui/FormModal.tsx';
 
 async function setPassword(slice: string, value: string): Promise<void> {
   const request = { method: 'set', params: { path: `slice:${slice},password`, value } };
@@ -26,7 +27,7 @@ export function PasswordDialog({ slice, onClose }: { slice: string; onClose: () 
     if (form.check()) save.mutate();
   };
   return (
-    <Modal opened onClose={onClose} title={`Password of slice ${slice}`} styles={{ title: { fontWeight: 600 } }}>
+    <FormModal title={`Password of slice ${slice}`} onClose={onClose}>
       <form onSubmit={submit} noValidate>
         <Stack gap="sm">
           <PasswordInput
@@ -50,6 +51,6 @@ export function PasswordDialog({ slice, onClose }: { slice: string; onClose: () 
           </Group>
         </Stack>
       </form>
-    </Modal>
+    </FormModal>
   );
 }

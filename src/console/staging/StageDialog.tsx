@@ -1,6 +1,7 @@
-import { Button, Modal, Stack } from '@mantine/core';
+import { Button, Stack } from '@mantine/core';
 import type { ReactElement, ReactNode, SubmitEvent } from 'react';
 import { type Staged, useTray } from '../tray/useTray.ts';
+import { FormModal } from '../ui/FormModal.tsx';
 import { StageFooter } from './StageFooter.tsx';
 import type { Form } from './useForm.ts';
 
@@ -26,7 +27,7 @@ export function StageDialog({ title, form, staged, onStaged, onClose, children }
     onStaged?.();
   };
   return (
-    <Modal opened onClose={onClose} title={title} size={520} closeOnClickOutside={false}>
+    <FormModal title={title} size={520} onClose={onClose}>
       <form onSubmit={submit} noValidate>
         <Stack gap="sm">
           {children}
@@ -35,6 +36,6 @@ export function StageDialog({ title, form, staged, onStaged, onClose, children }
           </StageFooter>
         </Stack>
       </form>
-    </Modal>
+    </FormModal>
   );
 }

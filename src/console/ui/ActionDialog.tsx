@@ -1,6 +1,7 @@
-import { Button, Group, Modal, Stack, Text } from '@mantine/core';
+import { Button, Group, Stack, Text } from '@mantine/core';
 import { type QueryKey, useMutation, useQueryClient } from '@tanstack/react-query';
 import type { ReactElement, ReactNode, SubmitEvent } from 'react';
+import { FormModal } from './FormModal.tsx';
 
 interface Props<Answer> {
   title: string;
@@ -32,7 +33,12 @@ export function ActionDialog<Answer>(props: Props<Answer>): ReactElement {
     action.mutate();
   };
   return (
-    <Modal opened onClose={onClose} title={title} size={result ? 'lg' : 'md'} closeOnClickOutside={!action.isSuccess}>
+    <FormModal
+      title={title}
+      size={result ? 'lg' : 'md'}
+      changed={action.isSuccess ? false : undefined}
+      onClose={onClose}
+    >
       {action.isSuccess && result ? (
         result(action.data)
       ) : (
@@ -55,6 +61,6 @@ export function ActionDialog<Answer>(props: Props<Answer>): ReactElement {
           </Stack>
         </form>
       )}
-    </Modal>
+    </FormModal>
   );
 }

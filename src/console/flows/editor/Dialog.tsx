@@ -1,19 +1,21 @@
-import { Button, Modal, Stack } from '@mantine/core';
+import { Button, Stack } from '@mantine/core';
 import type { ReactElement, ReactNode } from 'react';
 import { StageFooter } from '../../staging/StageFooter.tsx';
+import { FormModal } from '../../ui/FormModal.tsx';
 
 interface Props {
   title: string;
+  /** For work that no field shows. */
+  changed?: boolean;
   /** None while there is nothing sound to stage. */
   onStage: (() => void) | undefined;
   onClose: () => void;
   children: ReactNode;
 }
 
-/** A click beside it does not close it, which would lose what was typed. */
-export function Dialog({ title, onStage, onClose, children }: Props): ReactElement {
+export function Dialog({ title, changed, onStage, onClose, children }: Props): ReactElement {
   return (
-    <Modal opened size={940} title={title} closeOnClickOutside={false} onClose={onClose}>
+    <FormModal size={940} title={title} changed={changed} onClose={onClose}>
       <Stack gap="xs">
         {children}
         <StageFooter onCancel={onClose}>
@@ -22,6 +24,6 @@ export function Dialog({ title, onStage, onClose, children }: Props): ReactEleme
           </Button>
         </StageFooter>
       </Stack>
-    </Modal>
+    </FormModal>
   );
 }
