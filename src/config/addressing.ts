@@ -23,6 +23,7 @@ export function checkAddressing(config: ConfigReader, vtn: string): void {
     }
   }
   for (const router of listObjects(config, vtn, 'vrouter').keys()) checkRouter(config, vtn, router);
+  checkCounterNames(config, vtn);
 
   const own = register();
   const ownAddress = (address: string | undefined, bridge: string, owner: string): void => {
@@ -35,6 +36,19 @@ export function checkAddressing(config: ConfigReader, vtn: string): void {
     const { address, mac } = readObject(config, router, 'interface', node_interface) ?? {};
     ownAddress(address, vbridge, `${router},interface:${node_interface}`);
     if (mac) own(`${mac} on vbridge:${vbridge}`, `${router},interface:${node_interface}`);
+  }
+}
+
+/** A vRouter's interface is counted as `router.interface`, beside the nodes, whose names may have dots too. */
+function checkCounterNames(config: ConfigReader, vtn: string): void {
+  const own = register();
+  for (const kind of ['vbridge', 'vexternal', 'vrouter'] as const) {
+    for (const node of listObjects(config, vtn, kind).keys()) {
+      const path = `${vtn},${kind}:${node}`;
+      own(`the name ${node} for counters`, path);
+      for (const face of kind === 'vrouter' ? listObjects(config, path, 'interface').keys() : [])
+        own(`the name ${node}.${face} for counters`, `${path},interface:${face}`);
+    }
   }
 }
 

@@ -1,6 +1,6 @@
 /** Thresholds and webhooks. See docs/alarms.md. */
 import { z } from 'zod';
-import { description, flag } from './values.ts';
+import { description, flag, origin } from './values.ts';
 
 /** Attributes of `settings:network`, and of a port that differs from it. 0 means no alarm. */
 export const THRESHOLDS = {
@@ -29,6 +29,7 @@ export const webhookUrl = z
 
 export const webhookAttributes = z.strictObject({
   description,
+  origin,
   /** The job queue puts a seal in the place of its path and query. */
   url: webhookUrl,
   min_severity: z.enum(['warning', 'critical']).optional(),

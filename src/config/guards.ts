@@ -4,7 +4,7 @@ import { formatIpv6, formatMac, parseDpid, parseIpv6, parseMac } from '../openfl
 import type { Dpid } from '../openflow/model.ts';
 import { formatPrefix, networkOf, type Prefix, parsePrefix } from './prefix.ts';
 import { formatProtocol, parseProtocol } from './services/protocols.ts';
-import { description, flag, ipv4Address, objectName, spelled } from './values.ts';
+import { description, flag, ipv4Address, objectName, origin, spelled } from './values.ts';
 
 /** What a guard's `from`, `to` or `via` names, within its tenant. */
 export type GuardEnd = Readonly<
@@ -78,6 +78,7 @@ export const EXPECTATIONS = ['reaches', 'never', 'passes', 'survives', 'isolated
 
 export const guardFields = {
   description,
+  origin,
   /** The tenant of `from` and `via`; and of `to`, unless there is a `to_vtn`. */
   vtn: objectName,
   from: end.optional(),

@@ -3,7 +3,7 @@ import { distance } from 'fastest-levenshtein';
 import { z } from 'zod';
 import { parseTarget } from '../ovsdb/sockets.ts';
 import { parseAt } from './errors.ts';
-import { description, objectName, setOf, spelled } from './values.ts';
+import { description, objectName, origin, setOf, spelled } from './values.ts';
 
 /** The size of `sun_path`, less its final zero. A longer path would be cut, and another socket dialled. */
 export const MAX_SOCKET_PATH = 107;
@@ -28,6 +28,7 @@ const target = spelled(
 export const hostAttributes = z.strictObject({
   target,
   description,
+  origin,
   key: filePath,
   certificate: filePath,
   ca: filePath,

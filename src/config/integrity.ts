@@ -1,6 +1,7 @@
 /** What must hold between objects. It is checked at a job's end, so a job may pass through states that break it. */
 import { atOnce, each, type Steps } from '../runtime/steps.ts';
 import { checkAddressing } from './addressing.ts';
+import { checkOrigins } from './origins.ts';
 import { topLevelName } from './path.ts';
 import { checkFilters, checkFlowList, checkPathPolicy, checkProfile } from './policy-checks.ts';
 import { checkGuardEnds, checkReferences } from './references.ts';
@@ -26,6 +27,7 @@ export function checkIntegrity(draft: Draft, changes: readonly Change[]): void {
 
 export function* integrityChecks(draft: Draft, changes: readonly Change[]): Steps {
   const touches = (kinds: RegExp): boolean => changes.some(({ name }) => kinds.test(name));
+  checkOrigins(draft, changes);
   checkReferences(draft, changes);
   checkGuardEnds(draft, changes);
   yield;

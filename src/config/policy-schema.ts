@@ -2,12 +2,7 @@
 import { z } from 'zod';
 import { formatMac, parseMac } from '../openflow/addresses.ts';
 import { formatPrefix, parsePrefix } from './prefix.ts';
-import { description, dpid, flag, objectName, portName, setOf, spelled } from './values.ts';
-
-/** Flow lists and profiles may have one character more than other objects. */
-export const longName = z
-  .string()
-  .regex(/^[A-Za-z0-9][A-Za-z0-9_]{0,31}$/, 'a name is 1 to 32 letters, digits and underscores, not starting with _');
+import { description, dpid, flag, objectName, origin, portName, setOf, spelled } from './values.ts';
 
 const upTo = (most: number, least = 0): z.ZodOptional<z.ZodInt> => z.int().min(least).max(most).optional();
 const MAX_32 = 0xffffffff;
@@ -47,6 +42,7 @@ export const POLICY_ATTRIBUTES = {
   /** Matches a packet if any of its matches does. With `restrict`, they may use only those fields. */
   flowlist: z.strictObject({
     description,
+    origin,
     ip_version: z.enum(['ip', 'ipv6']).optional(),
     restrict: setOf(restriction).min(1).optional(),
   }),
@@ -78,7 +74,7 @@ export const POLICY_ATTRIBUTES = {
   /** The first that matches decides. Without a flow list it matches all; without an action it passes. */
   entry: z.strictObject({
     description,
-    flowlist: longName.optional(),
+    flowlist: objectName.optional(),
     action: z.enum(['pass', 'drop', 'redirect']).optional(),
     /** It is passed over while this monitor group is in trouble. */
     monitor: objectName.optional(),
@@ -87,7 +83,7 @@ export const POLICY_ATTRIBUTES = {
       .strictObject({ node: objectName.optional(), interface: objectName.optional(), dst_mac: mac, src_mac: mac })
       .optional(),
   }),
-  monitor: z.strictObject({ description, enabled: flag }),
+  monitor: z.strictObject({ description, origin, enabled: flag }),
   /** Named by its address. Times are seconds. */
   target: z.strictObject({
     health_interval: upTo(600, 5),
@@ -102,12 +98,12 @@ export const POLICY_ATTRIBUTES = {
     weights: z.array(z.strictObject({ switch: dpid, port: portName, weight: z.int().min(1).max(MAX_32) })).optional(),
   }),
   /** Policy 0 is the fewest hops. `ageout` is how long its dataflows may be idle, in seconds; 0 is for ever. */
-  path_map: z.strictObject({ description, flowlist: longName.optional(), policy: upTo(3), ageout: upTo(0xffff) }),
+  path_map: z.strictObject({ description, flowlist: objectName.optional(), policy: upTo(3), ageout: upTo(0xffff) }),
   /** `profile:flood` polices every tenant's flooded frames. */
-  profile: z.strictObject({ description }),
+  profile: z.strictObject({ description, origin }),
   /** Two rates and three colours. By default green and yellow pass, and red is dropped. */
   rate: z.strictObject({
-    flowlist: longName.optional(),
+    flowlist: objectName.optional(),
     unit: z.enum(['kbps', 'pps']).optional(),
     cir: upTo(MAX_32, 1),
     cbs: upTo(MAX_32, 1),

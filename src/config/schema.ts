@@ -4,7 +4,7 @@ import { PORT } from '../openflow/model.ts';
 import { THRESHOLDS, webhookAttributes } from './alarms.ts';
 import { guardAttributes } from './guards.ts';
 import { hostAttributes } from './hosts.ts';
-import { longName, POLICY_ATTRIBUTES } from './policy-schema.ts';
+import { POLICY_ATTRIBUTES } from './policy-schema.ts';
 import { SERVICE_ATTRIBUTES, SERVICE_KIND_RULES } from './services/schema.ts';
 import { SLICE_ATTRIBUTES, SLICE_SETTINGS, sliceName } from './slices.ts';
 import {
@@ -16,6 +16,7 @@ import {
   ipv4Network,
   numberedName,
   objectName,
+  origin,
   portName,
   setOf,
   spelled,
@@ -34,7 +35,7 @@ export const tlvMap = z.strictObject({
 });
 
 /** The name of a policing profile. */
-const policing = longName.optional();
+const policing = objectName.optional();
 
 /** What Weft does about a rule of its own or of the operator's that someone else has changed. */
 const drift = z.enum(['repair', 'report']).optional();
@@ -96,13 +97,14 @@ export const ATTRIBUTES = {
   }),
   /** `tlv:0` binds a Geneve option to `tun_metadata0`. */
   tlv: tlvMap,
-  domain: z.strictObject({ description, switches: setOf(dpid).optional() }),
+  domain: z.strictObject({ description, origin, switches: setOf(dpid).optional() }),
   /** Some of its domain's switches. Those in no subdomain are the core. */
   subdomain: z.strictObject({ description, switches: setOf(dpid).optional() }),
   /** A way in and out of a subdomain: one port, or all of a switch's. The highest priority that is up is active. */
   gateway: z.strictObject({ switch: dpid, port: portName.optional(), priority: z.int().min(0).max(255).optional() }),
   trunk: z.strictObject({
     description,
+    origin,
     members: setOf(z.strictObject({ switch: dpid, port: portName })).min(1),
     load_balance: z.enum(['hash', 'round-robin']).optional(),
     group: objectName.optional(),
@@ -112,18 +114,25 @@ export const ATTRIBUTES = {
   /** Names a revision. Without `revision`, a job fills in the one before itself. */
   checkpoint: z.strictObject({ description, revision: z.int().min(0).optional() }),
   /** With `enforce_services`, its routed traffic passes only where a service permits it. */
-  vtn: z.strictObject({ description, domain: objectName.optional(), policing, enforce_services: flag }),
-  vbridge: z.strictObject({ description, address: interfaceAddress.optional(), policing }),
+  vtn: z.strictObject({ description, origin, domain: objectName.optional(), policing, enforce_services: flag }),
+  vbridge: z.strictObject({ description, origin, address: interfaceAddress.optional(), policing }),
   /** A VLAN, or untagged traffic, on the host ports of a switch, of a subdomain or of the whole network. */
-  vlanmap: z.strictObject({ vlan: vlanId.optional(), switch: dpid.optional(), subdomain: objectName.optional() }),
+  vlanmap: z.strictObject({
+    origin,
+    vlan: vlanId.optional(),
+    switch: dpid.optional(),
+    subdomain: objectName.optional(),
+  }),
   vrouter: z.strictObject({
     description,
+    origin,
     dhcp_relay: flag,
     dhcp_interfaces: setOf(objectName).optional(),
     dhcp_servers: setOf(ipv4Address).optional(),
   }),
   /** One with a `monitor` counts while that group is not in trouble. The lowest `metric` wins; a route without is last. */
   route: z.strictObject({
+    origin,
     destination: ipv4Network,
     via: ipv4Address,
     monitor: objectName.optional(),
@@ -131,6 +140,7 @@ export const ATTRIBUTES = {
   }),
   vexternal: z.strictObject({
     description,
+    origin,
     /** The port map: a switch and a port, or a trunk. */
     switch: dpid.optional(),
     port: portName.optional(),
@@ -142,10 +152,11 @@ export const ATTRIBUTES = {
     additional_info: setOf(z.string().min(1).max(127)).optional(),
   }),
   /** Only a vRouter's has addresses. Without `mac`, it gets one made from its path. */
-  interface: z.strictObject({ description, address: interfaceAddress.optional(), mac: unicastMac.optional() }),
+  interface: z.strictObject({ description, origin, address: interfaceAddress.optional(), mac: unicastMac.optional() }),
   /** Joins a vBridge to another node. A job that leaves the interfaces out has them made. */
   vlink: z.strictObject({
     description,
+    origin,
     vbridge: objectName,
     interface: objectName.optional(),
     node: objectName,
@@ -201,7 +212,7 @@ export const KINDS: Readonly<Record<Kind, KindRules>> = {
   vexternal: within('vtn'),
   interface: within('vbridge', 'vrouter', 'vexternal'),
   vlink: within('vtn'),
-  flowlist: { within: ['top'], name: longName },
+  flowlist: topLevel,
   match: { within: ['flowlist'], name: sequenceNumber },
   filter: {
     within: ['vtn', 'vbridge', 'interface'],
@@ -213,7 +224,7 @@ export const KINDS: Readonly<Record<Kind, KindRules>> = {
   target: { within: ['monitor'], name: ipv4Address },
   path_policy: { within: ['top'], name: numberedName('a policy', 1, 3) },
   path_map: { within: ['top', 'vtn'], name: sequenceNumber },
-  profile: { within: ['top'], name: longName },
+  profile: topLevel,
   rate: { within: ['profile'], name: numberedName('a sequence number', 1, 255) },
 };
 

@@ -5,7 +5,7 @@ import { FIELDS, type Field, type FieldName } from '../openflow/fields.ts';
 import { termOf } from '../openflow/match.ts';
 import { PORT } from '../openflow/model.ts';
 import { formatMatch, parseMatch } from '../openflow/text/index.ts';
-import { description, dpid, flag, setOf, spelled } from './values.ts';
+import { description, dpid, flag, origin, setOf, spelled } from './values.ts';
 
 // biome-ignore format: one row a layer
 const FIELD_NAMES: readonly FieldName[] = [
@@ -83,6 +83,7 @@ export const SLICE_SETTINGS = {
 export const SLICE_ATTRIBUTES = {
   slice: z.strictObject({
     description,
+    origin,
     controller: guestAddress,
     contact: z.string().max(200).optional(),
     /** For the FlowVisor API. The job queue puts a seal in its place: see `passwords.ts`. */

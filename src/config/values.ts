@@ -13,9 +13,17 @@ export function spelled(what: string, read: (text: string) => string | undefined
   });
 }
 
-export const objectName = z
+export const LONGEST_NAME = 64;
+
+const NAME_RULE = `a name is 1 to ${LONGEST_NAME} letters, digits, underscores, hyphens and dots, starting with a letter or digit`;
+
+export const objectName = z.string().regex(new RegExp(`^[A-Za-z0-9][\\w.-]{0,${LONGEST_NAME - 1}}$`), NAME_RULE);
+
+/** A rename sets it: see `origins.ts`. */
+export const origin = z
   .string()
-  .regex(/^[A-Za-z0-9][A-Za-z0-9_]{0,30}$/, 'a name is 1 to 31 letters, digits and underscores, not starting with _');
+  .regex(/^[A-Za-z0-9][\w.@+=-]{0,63}(~\d{1,9})?$/, 'expected the name that the object had at first')
+  .optional();
 
 /** A number as the name of an object. */
 export function numberedName(what: string, least: number, most: number, also?: number): z.ZodType<string, string> {

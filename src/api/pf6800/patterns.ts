@@ -5,7 +5,6 @@ import { type Call, edit, type Resource } from './call.ts';
 import type { Element } from './document.ts';
 import { Failure } from './errors.ts';
 import type { Place } from './places.ts';
-import { name } from './values.ts';
 
 interface Objects {
   readonly place: Place;
@@ -44,8 +43,8 @@ export function removal(place: Place): (call: Call) => Promise<void> {
 }
 
 async function create(call: Call, { place, attributes, namePrefix }: Objects): Promise<Element | undefined> {
-  const { within, kind, key } = place;
-  let { [key]: chosen } = await call.body(kind, { [key]: namePrefix ? name.optional() : name });
+  const { within, kind, key, newName } = place;
+  let { [key]: chosen } = await call.body(kind, { [key]: namePrefix ? newName.optional() : newName });
   const value = (await attributes?.(call)) ?? {};
   if (chosen) await call.land(edit('add', call.path(within, `${kind}:${chosen}`), value));
   else chosen = await call.addUnnamed(within, kind, value, (used) => nextName(namePrefix ?? '', used));

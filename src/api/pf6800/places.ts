@@ -1,7 +1,8 @@
 /** The config objects that URIs lead to, and the keys that name them. */
 import { z } from 'zod';
 import type { Kind } from '../../config/schema.ts';
-import { dpid, ipv4, longName, name, numbered } from './values.ts';
+import { LONGEST_NAME } from '../../config/values.ts';
+import { dpid, guideName, ipv4, name, numbered } from './values.ts';
 
 /** What each `{key}` in a URI may be; a place may allow less. Any other is a name. */
 export function keySchema(key: string): z.ZodType<string> {
@@ -13,11 +14,9 @@ export const SEQUENCE = numbered(1, 0xffff);
 const KEYS: Readonly<Record<string, z.ZodType<string>>> = {
   dp_id: dpid,
   ipaddr: ipv4,
-  vlanmap_id: z.string().regex(/^(?:[\da-f]{4}(?:-[\da-f]{4}){3}|\w{1,31})-[\da-f]{4}$/i, 'expected <scope>-hhhh'),
+  vlanmap_id: z.string().regex(/^[\w.-]{1,64}-[\da-f]{4}$/i, 'expected <scope>-hhhh'),
   static_iproute_id: z.string().max(47),
-  nmg_iproute_id: z.string().max(79),
-  fl_name: longName,
-  prf_name: longName,
+  nmg_iproute_id: z.string().max(48 + LONGEST_NAME),
   seqnum: SEQUENCE,
 };
 
@@ -42,9 +41,9 @@ export function place<K extends Kind>(
   key: string,
   options: { readonly list?: string } & Partial<Pick<Place, 'name' | 'newName'>> = {},
 ): Place<K> {
-  const { list = `${kind}s`, name = keySchema(key), newName = name } = options;
+  const { list = `${kind}s`, name: known = keySchema(key), newName = known === name ? guideName(31) : known } = options;
   const listUri = `${within?.uri ?? ''}/${list}`;
-  return { within, kind, key, name, newName, listUri, uri: `${listUri}/{${key}}` };
+  return { within, kind, key, name: known, newName, listUri, uri: `${listUri}/{${key}}` };
 }
 
 export const VTN = place(undefined, 'vtn', 'vtn_name');

@@ -1,6 +1,5 @@
 /** The guide's values as requests give them. Each is read into config's spelling. */
 import { z } from 'zod';
-import { longName as configLongName } from '../../config/policy-schema.ts';
 import { netmaskOf } from '../../config/prefix.ts';
 import { objectName, spelled, unicastMac } from '../../config/values.ts';
 import {
@@ -23,7 +22,12 @@ const scalar = z.union([z.string(), z.int().transform(String), z.boolean().trans
 });
 
 export const name = scalar.pipe(objectName);
-export const longName = scalar.pipe(configLongName);
+
+/** Any object can be named in a request, but one that is made through this API keeps to the guide's rule. */
+export function guideName(longest: number): z.ZodType<string> {
+  const rule = `a name is 1 to ${longest} letters, digits and underscores, not starting with _`;
+  return scalar.pipe(z.string().regex(new RegExp(`^[A-Za-z0-9]\\w{0,${longest - 1}}$`), rule));
+}
 
 export function decimal(least: number, most: number): z.ZodType<number> {
   const inRange = (text: string): boolean => /^\d{1,10}$/.test(text) && Number(text) >= least && Number(text) <= most;

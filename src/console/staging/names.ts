@@ -1,11 +1,10 @@
 import { KINDS, type Kind, objectName } from '../../config/schema.ts';
-
-const LONGEST = 31;
+import { LONGEST_NAME as LONGEST } from '../../config/values.ts';
 
 export function nameError(name: string, taken: Iterable<string>): string | undefined {
   if (name === '') return 'Give it a name';
   if (!objectName.safeParse(name).success)
-    return `Up to ${LONGEST} letters, digits and underscores, not starting with _`;
+    return `Up to ${LONGEST} letters, digits, underscores, hyphens and dots, starting with a letter or digit`;
   return [...taken].includes(name) ? `The name ${name} is taken` : undefined;
 }
 

@@ -4,6 +4,7 @@ import { JobError } from '../../config/errors.ts';
 import { databasePath } from '../../config/hosts.ts';
 import { importTree } from '../../config/import.ts';
 import { integrityChecks } from '../../config/integrity.ts';
+import { separateOrigins } from '../../config/origins.ts';
 import { type Path, type Place, parsePath, rulesPath, topLevelName } from '../../config/path.ts';
 import { type Edit, editsOf, isEdit, isMove, type Step } from '../../config/request.ts';
 import type { Attributes, RuleList } from '../../config/schema.ts';
@@ -237,6 +238,7 @@ export class Planner {
   }
 
   private async checkObjects(plan: Plan, byHand: boolean): Promise<void> {
+    separateOrigins(plan.draft, plan.objectChanges());
     const changes = plan.objectChanges();
     const { network, clock } = this.parts;
     await inTurns(clock, checkNamedPorts(plan, changes, network));

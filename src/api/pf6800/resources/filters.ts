@@ -19,7 +19,7 @@ import {
   VTN,
 } from '../places.ts';
 import { showFlags, showMac } from '../spelling.ts';
-import { checkAtMostOne, decimal, flags, longName, mac, name, numbered, oneOf } from '../values.ts';
+import { checkAtMostOne, decimal, flags, mac, name, numbered, oneOf } from '../values.ts';
 import { matched } from './flow-lists.ts';
 
 type Entry = Attributes<'entry'>;
@@ -31,7 +31,7 @@ const actionOf = (...actions: string[]): Field =>
   );
 
 const action_type = actionOf('pass', 'drop', 'redirect');
-const fl_name = new Field('flowlist', longName);
+const fl_name = new Field('flowlist', name);
 const nmg_name = new Field('monitor', name);
 const set = { priority: new Field('priority', decimal(0, 7)), dscp: new Field('dscp', decimal(0, 63)) };
 const redirectdst = {
@@ -163,7 +163,7 @@ const SAFE_FILTERS = filters({
   },
   async newEntry(call) {
     const root = 'safeflowfilterentry';
-    const match = await call.body(root, { allany: oneOf('true').optional(), fl_name: longName.optional() });
+    const match = await call.body(root, { allany: oneOf('true').optional(), fl_name: name.optional() });
     checkAtMostOne(match);
     check(match.allany ?? match.fl_name, 'allany or fl_name is required');
     return created(call, root, new Form({ fl_name, ...ALL_ACTIONS }));

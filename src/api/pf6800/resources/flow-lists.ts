@@ -13,9 +13,9 @@ import { statistics } from '../hits.ts';
 import { removal } from '../patterns.ts';
 import { place, SEQUENCE } from '../places.ts';
 import { showFlags, showHex, showMac } from '../spelling.ts';
-import { agrees, decimal, ethertype, flags, ipv4, ipv6, longName, mac, oneOf } from '../values.ts';
+import { agrees, decimal, ethertype, flags, guideName, ipv4, ipv6, mac, oneOf } from '../values.ts';
 
-const FLOW_LIST = place(undefined, 'flowlist', 'fl_name', { name: longName });
+const FLOW_LIST = place(undefined, 'flowlist', 'fl_name', { newName: guideName(32) });
 const MATCH = place(FLOW_LIST, 'match', 'seqnum', { list: 'flowlistentries', name: SEQUENCE });
 
 const ipVersion = oneOf('ip', 'ipv6').optional();

@@ -9,7 +9,7 @@ import { Field, Form } from '../form.ts';
 import { byPath, usesAt } from '../hits.ts';
 import { type Place, place, SEQUENCE, VTN } from '../places.ts';
 import { showDpid } from '../spelling.ts';
-import { agrees, decimal, dpid, longName, MAX_32, numbered, operation, portName } from '../values.ts';
+import { agrees, decimal, dpid, MAX_32, name, numbered, operation, portName } from '../values.ts';
 import { matched, versionOf } from './flow-lists.ts';
 
 type PathMap = Attributes<'path_map'>;
@@ -64,7 +64,7 @@ async function changeWeight(call: Call): Promise<void> {
 
 const FORM = new Form(
   {
-    fl_name: new Field('flowlist', longName),
+    fl_name: new Field('flowlist', name),
     ppol_idx: new Field('policy', decimal(0, 4)),
     ageout_time: new Field('ageout', decimal(0, 0xffff)),
   },

@@ -128,7 +128,7 @@ function qosFlowEntries(call: Call): Element {
   const ofses = qosEntries(call.controller)
     .filter((entry) => agrees(dp_id, entry.dpid))
     .map((entry) => {
-      const external = /,vexternal:(\w+)$/.exec(entry.place)?.[1];
+      const external = /,vexternal:([^,]+)$/.exec(entry.place)?.[1];
       const map = external ? readObject(call.controller.config, `vtn:${entry.vtn}`, 'vexternal', external) : undefined;
       return {
         dp_id: showDpid(entry.dpid),

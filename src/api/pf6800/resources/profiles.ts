@@ -6,11 +6,11 @@ import type { Element } from '../document.ts';
 import { Field, type Fields, Form } from '../form.ts';
 import { keyed, removal } from '../patterns.ts';
 import { place } from '../places.ts';
-import { decimal, group, longName, MAX_32, numbered, oneOf } from '../values.ts';
+import { decimal, group, guideName, MAX_32, name, numbered, oneOf } from '../values.ts';
 
 export const RATE_NUMBER = numbered(1, 255);
 
-const PROFILE = place(undefined, 'profile', 'prf_name', { list: 'policing/profiles', name: longName });
+const PROFILE = place(undefined, 'profile', 'prf_name', { list: 'policing/profiles', newName: guideName(32) });
 const RATE = place(PROFILE, 'rate', 'seqnum', { list: 'profileentries', name: RATE_NUMBER });
 
 function colourFields(colour: string): Fields {
@@ -34,13 +34,13 @@ const tworatethreecolor: Fields = {
   ...colourFields('red'),
 };
 
-const FORM = new Form({ fl_name: new Field('flowlist', longName), tworatethreecolor });
+const FORM = new Form({ fl_name: new Field('flowlist', name), tworatethreecolor });
 
 /** An entry where its profile is applied, which is shown without its flow list. */
 export const APPLIED = new Form({ tworatethreecolor });
 
 export async function profileName(call: Call): Promise<string> {
-  return (await call.body('policing', { profile: group({ prf_name: longName }) })).profile.prf_name;
+  return (await call.body('policing', { profile: group({ prf_name: name }) })).profile.prf_name;
 }
 
 const entry = (seqnum: string, rate: Attributes<'rate'>): Element => ({ seqnum, ...FORM.show(rate) });

@@ -10,6 +10,7 @@ import { showDpid, showHex } from '../spelling.ts';
 import { ALL_SWITCHES, agrees, checkAtMostOne, dpid, dpidOrAll, name, oneOf, portName, vlanId } from '../values.ts';
 
 const UNTAGGED = 0xffff;
+const DATAPATH = /^[\da-f]{4}(-[\da-f]{4}){3}$/i;
 const VLAN = { vlan_id: vlanId.optional(), no_vlan_id: oneOf('true').optional() };
 
 export const VLAN_MAPS: Resource[] = [
@@ -48,8 +49,11 @@ async function create(call: Call): Promise<Element> {
 
 function remove(call: Call): Promise<void> {
   const given = call.key('vlanmap_id');
-  // A subdomain's name has no dash, and its case counts.
-  const scope = given.slice(0, -5).replace(/.*-.*/, (digits) => digits.toLowerCase());
+  // The case of a subdomain's name counts, and that of a datapath ID does not.
+  const isOfSubdomain = [...call.children(VBRIDGE, 'vlanmap').values()].some(
+    (map) => map.subdomain === given.slice(0, -5),
+  );
+  const scope = given.slice(0, -5).replace(DATAPATH, (digits) => (isOfSubdomain ? digits : digits.toLowerCase()));
   const vlan = Number.parseInt(given.slice(-4), 16);
   const query = call.query({ dp_id: dpidOrAll.optional(), ofs_subdomain_name: name.optional(), ...VLAN });
   const scopes = [query.dp_id && showDpid(query.dp_id), query.ofs_subdomain_name];
