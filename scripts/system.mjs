@@ -25,6 +25,9 @@ export const LAB_PACKAGES = {
   tcpdump: 'tcpdump',
   'dnsmasq-base': 'dnsmasq',
   busybox: 'busybox',
+  mininet: 'mn',
+  curl: 'curl',
+  jq: 'jq',
 };
 
 /** The path of the first of these commands that is installed. */
