@@ -12,7 +12,6 @@ import { useEventStream } from '../src/console/live/useEventStream.ts';
 import { useRevision } from '../src/console/live/useLive.ts';
 import { router } from '../src/console/routes.tsx';
 import { theme } from '../src/console/theme/theme.ts';
-import { installEventSource } from './event-source.ts';
 import { handlersOf } from './handlers.ts';
 import { type PageWeft, type PageWeftOptions, startPageWeft } from './weft.ts';
 
@@ -91,7 +90,6 @@ async function renderLive(tree: ReactNode, options: PageWeftOptions): Promise<Re
       throw new Error(`No handler takes ${method} ${url}`);
     },
   });
-  installEventSource();
   const client = createQueryClient();
   const { unmount } = render(
     <MantineProvider theme={theme} env="test">

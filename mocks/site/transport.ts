@@ -1,7 +1,6 @@
 /** Brings the console's requests to the handlers: through msw's service worker where there is one, else directly. */
 import { getResponse, type RequestHandler } from 'msw';
 import { setupWorker } from 'msw/browser';
-import { installEventSource } from '../event-source.ts';
 import { HANDLED } from '../handlers.ts';
 
 async function startWorker(handlers: RequestHandler[], root: string): Promise<boolean> {
@@ -48,5 +47,4 @@ export function routeRequests(handlers: RequestHandler[], root: string): void {
     }
     return answerDirectly(handlers, request);
   };
-  installEventSource();
 }

@@ -1,25 +1,28 @@
 import { type QueryClient, useQueryClient } from '@tanstack/react-query';
 import { useEffect, useSyncExternalStore } from 'react';
 import { apiUrl } from '../api/client.ts';
-import { sessionQuery } from '../api/session.ts';
+import { sessionQuery, useSession } from '../api/session.ts';
 import { liveQuery, markStale, putLive } from './cache.ts';
+import { shareLine } from './sharing.ts';
 import { type Dial, followStream } from './stream.ts';
 
 /** How long a tab that comes back into view may show what it had, before that counts as stale. */
 const CATCH_UP_MS = 1500;
 
-const dial: Dial = (onData, onError) => {
-  const source = new EventSource(apiUrl('GET /console/events', {}));
-  source.onmessage = ({ data }) => onData(data);
-  source.onerror = onError;
-  return () => source.close();
-};
+function dialAs(user: string): Dial {
+  const line = { url: apiUrl('GET /console/events', {}), comesFirst: true };
+  return (onData, onError) =>
+    shareLine(user, line, (heard) => {
+      if (heard.type === 'event') onData(heard.data);
+      if (heard.type === 'end') onError();
+    });
+}
 
 /** Returns how to stop. */
-function feed(client: QueryClient): () => void {
+function feed(client: QueryClient, user: string): () => void {
   const catchUp = setTimeout(() => markStale(client), CATCH_UP_MS);
   client.setQueryDefaults(liveQuery.queryKey, { structuralSharing: false });
-  const stop = followStream(dial, {
+  const stop = followStream(dialAs(user), {
     onState(state, { type, at }): void {
       clearTimeout(catchUp);
       // Whatever else was read may have changed during the gap.
@@ -28,7 +31,7 @@ function feed(client: QueryClient): () => void {
     },
     onLost(): void {
       markStale(client);
-      // EventSource hides the status, so ask whether the session is what ended.
+      // The session may be what has ended.
       void client.invalidateQueries({ queryKey: sessionQuery.queryKey }, { cancelRefetch: false });
     },
   });
@@ -47,12 +50,10 @@ export function useHidden(): boolean {
   return useSyncExternalStore(onVisibility, () => document.hidden);
 }
 
-/**
- * Feeds the query cache while the tab is in view. Only the shell calls it.
- * A browser opens six connections to one server, so six tabs with a stream each would block every request.
- */
+/** Feeds the query cache while the tab is in view. Only the shell calls it. */
 export function useEventStream(): void {
   const client = useQueryClient();
   const hidden = useHidden();
-  useEffect(() => (hidden ? undefined : feed(client)), [client, hidden]);
+  const user = useSession().user?.name;
+  useEffect(() => (hidden || !user ? undefined : feed(client, user)), [client, hidden, user]);
 }
