@@ -28,13 +28,17 @@ export class MemoryAccounts implements AccountStore {
     return this.all.toSorted((a, b) => (a.name < b.name ? -1 : 1));
   }
 
-  async reviseAccount(name: string, revise: (all: readonly Account[]) => Account | undefined): Promise<void> {
+  async reviseAccount(
+    name: string,
+    revise: (all: readonly Account[]) => Account | undefined,
+    keepsSession?: string,
+  ): Promise<void> {
     const before = this.all.find((account) => account.name === name);
     const after = revise(this.all);
     this.all = [...this.all.filter((account) => account !== before), ...(after ? [after] : [])];
     if (!after) this.drop(({ user }) => user === name);
     else if (after.passwordHash !== before?.passwordHash) {
-      this.drop(({ user, kind }) => user === name && kind === 'session');
+      this.drop(({ user, kind, id }) => user === name && kind === 'session' && id !== keepsSession);
     }
   }
 

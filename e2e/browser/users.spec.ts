@@ -1,4 +1,4 @@
-import { expect, expectAccessible, fillIn, rowsOf, signIn, test } from './fixtures.ts';
+import { expect, expectAccessible, fillIn, manageUsers, rowsOf, signIn, test } from './fixtures.ts';
 
 test('an admin adds a user, whose token works until it is revoked, and all of it is on record', async ({
   page,
@@ -41,6 +41,33 @@ test('an admin adds a user, whose token works until it is revoked, and all of it
   await page.getByRole('button', { name: 'Remove ann' }).click();
   await page.getByRole('dialog').getByRole('button', { name: 'Remove' }).click();
   await expect(rowsOf(page, 'Users')).toHaveCount(1);
+});
+
+test('a viewer changes their own password, and stays signed in', async ({ page, demo }) => {
+  manageUsers(demo, 'add', 'ann');
+  await signIn(page, demo, '/jobs', 'ann');
+  await page.getByRole('button', { name: 'ann' }).click();
+  await page.getByRole('menuitem', { name: 'Change your password' }).click();
+  const form = page.getByRole('dialog');
+  const change = async (current: string, again: string) => {
+    await form.getByLabel('Current password').fill(current);
+    await form.getByLabel('New password', { exact: true }).fill('a better one');
+    await form.getByLabel('New password again').fill(again);
+    await form.getByRole('button', { name: 'Change' }).click();
+  };
+  await change(demo.password, 'a bitter one');
+  await expect(form.getByRole('alert')).toHaveText('The two new passwords differ.');
+  await change('a guess', 'a better one');
+  await expect(form.getByRole('alert')).toHaveText('The current password is wrong');
+  await expectAccessible(page);
+  await change(demo.password, 'a better one');
+  await form.getByRole('button', { name: 'Done' }).click();
+
+  const statusWith = async (password: string) =>
+    (await demo.fetch('/metrics', { headers: { authorization: `Basic ${btoa(`ann:${password}`)}` } })).status;
+  expect([await statusWith(demo.password), await statusWith('a better one')]).toEqual([401, 200]);
+  await page.reload();
+  await expect(page.getByRole('status', { name: 'Connection' })).toHaveText('Live');
 });
 
 test('the API reference needs nothing but this server', async ({ page, demo }) => {

@@ -20,7 +20,7 @@ const WHO_MAY: [RegExp, string[]][] = [
   [/^GET \/api\/v1\/wall\/events$/, ['wall link', ...USERS]],
   [/ \/flowvisor\/?$/, ['slice', ...USERS]],
   [/ \/add-job$/, ['operator']],
-  [/ \/(job-status|api\/v1\/tokens)/, USERS],
+  [/ \/(job-status|api\/v1\/tokens|api\/v1\/session\/password)/, USERS],
   [/^POST \/api\/v1\/(paths|trace|what-if|what-if\/each|switches\/1\/lint)$/, USERS],
   [/^POST \/stats\/(flow|flowdesc|aggregateflow)\/1\/?$/, USERS],
   [/^GET /, USERS],

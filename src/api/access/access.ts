@@ -2,7 +2,7 @@ import type { Context } from 'hono';
 import { getCookie } from 'hono/cookie';
 import type { Clock } from '../../runtime/clock.ts';
 import type { User } from '../v1/contract/access.ts';
-import type { AccountStore, PasswordHasher } from './account-store.ts';
+import type { AccountStore, Credential, PasswordHasher } from './account-store.ts';
 import { Accounts } from './accounts.ts';
 import { note, UNKNOWN_USER } from './audit.ts';
 import { Credentials } from './credentials.ts';
@@ -72,9 +72,12 @@ export class Access {
 
   /** Names the session, token or password that let this user in, however the request spells it. */
   async credentialOf(c: Context, user: User): Promise<string> {
+    return (await this.sessionOf(c))?.id ?? bearerToken(c) ?? `password of ${user.name}`;
+  }
+
+  async sessionOf(c: Context): Promise<Credential | undefined> {
     const secret = getCookie(c, SESSION_COOKIE);
-    const session = secret ? await this.credentials.find('session', secret) : undefined;
-    return session?.id ?? bearerToken(c) ?? `password of ${user.name}`;
+    return secret ? this.credentials.find('session', secret) : undefined;
   }
 }
 

@@ -22,9 +22,14 @@ export interface AccountStore {
   accounts(): Promise<Account[]>;
   /**
    * Makes the account what `revise` returns, with no other writer in between; if it throws, nothing changes.
-   * A new password ends the user's sessions. `undefined` removes the user with all of their credentials.
+   * A new password ends the user's sessions, but for the one with the ID `keepsSession`. `undefined` removes the user
+   * with all of their credentials.
    */
-  reviseAccount(name: string, revise: (all: readonly Account[]) => Account | undefined): Promise<void>;
+  reviseAccount(
+    name: string,
+    revise: (all: readonly Account[]) => Account | undefined,
+    keepsSession?: string,
+  ): Promise<void>;
   credential(digest: string): Promise<Credential | undefined>;
   /** Oldest first; by default, bearer tokens. */
   tokens(kind?: Credential['kind']): Promise<Credential[]>;

@@ -14,6 +14,8 @@ export const MAX_PASSWORD_LENGTH = 1024;
 export interface AccountChange {
   readonly role?: Role;
   readonly password?: string;
+  /** The ID of a session that outlasts the new password. */
+  readonly keepsSession?: string;
 }
 
 /** For the audit log. */
@@ -45,17 +47,18 @@ export class Accounts {
   }
 
   /** What `change` leaves out stays as it is. `expect` refuses to change a user by mistake, or to make one. */
-  async put(name: string, { role, password }: AccountChange, expect?: 'new' | 'existing'): Promise<User> {
+  async put(name: string, { role, password, keepsSession }: AccountChange, expect?: 'new' | 'existing'): Promise<User> {
     checkName(name);
     if (password !== undefined) checkPassword(password);
     const newHash = password === undefined ? undefined : await this.hasher.hash(password);
-    await this.revise(name, (current) => {
+    const revised = (current: Account | undefined): Account => {
       if (current && expect === 'new') throw new HTTPException(409, { message: `User '${name}' already exists` });
       if (!current && expect === 'existing') throw noSuchUser(name);
       const passwordHash = newHash ?? current?.passwordHash;
       if (!passwordHash) throw new HTTPException(400, { message: 'password: a new user needs one' });
       return { name, role: role ?? current?.role ?? 'viewer', passwordHash };
-    });
+    };
+    await this.revise(name, revised, keepsSession);
     return this.require(name);
   }
 
@@ -66,8 +69,12 @@ export class Accounts {
     });
   }
 
-  private async revise(name: string, revise: (current: Account | undefined) => Account | undefined): Promise<void> {
-    await this.store.reviseAccount(name, (all) => {
+  private async revise(
+    name: string,
+    revise: (current: Account | undefined) => Account | undefined,
+    keepsSession?: string,
+  ): Promise<void> {
+    const keepingAnAdmin = (all: readonly Account[]): Account | undefined => {
       const current = all.find((account) => account.name === name);
       const next = revise(current);
       const otherAdmins = all.some((account) => account !== current && account.role === 'admin');
@@ -75,7 +82,8 @@ export class Accounts {
         throw new HTTPException(409, { message: `'${name}' is the last admin; make another one first` });
       }
       return next;
-    });
+    };
+    await this.store.reviseAccount(name, keepingAnAdmin, keepsSession);
     this.onRevised?.();
   }
 }

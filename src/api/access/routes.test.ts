@@ -53,6 +53,34 @@ describe('sessions', () => {
   });
 });
 
+describe("one's own password", () => {
+  const CHANGE = 'POST /api/v1/session/password';
+
+  test.each([false, true])('a viewer changes it, and stays signed in only there (read-only: %s)', async (readOnly) => {
+    const weft = await testApp({ readOnly });
+    const [here, elsewhere] = [await signIn(weft, 'viewer'), await signIn(weft, 'viewer')];
+    expect(await weft.status(CHANGE, here, { current: "viewer's password", password: 'new' })).toBe(204);
+    const ways = [here, elsewhere, basic('viewer'), basic('viewer', 'new'), basic('operator')];
+    expect(await Promise.all(ways.map((way) => weft.status(READ, way)))).toEqual([200, 401, 401, 200, 200]);
+    const audit = await (await weft.send('GET /api/v1/audit', basic('admin'))).json();
+    expect(audit).toContainEqual(expect.objectContaining({ action: CHANGE, detail: 'new password', outcome: 'ok' }));
+  });
+
+  test('a token is not enough, and nothing else about the user can be changed', async () => {
+    const weft = await testApp();
+    const { bearer } = await newToken(weft, 'viewer');
+    const current = "viewer's password";
+    for (const body of [
+      { current: 'guess', password: 'new' },
+      { password: 'new' },
+      { current, password: '' },
+      { current, password: 'new', role: 'admin' },
+    ])
+      expect(await weft.status(CHANGE, bearer, body)).toBe(400);
+    expect(await weft.status(READ, basic('viewer'))).toBe(200);
+  });
+});
+
 describe('users', () => {
   test('a new role, a new password and a removal each count at once', async () => {
     const weft = await testApp();

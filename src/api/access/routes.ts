@@ -20,6 +20,7 @@ type Routes = OpenAPIHono<ApiEnv>;
 export const ACCESS_RULES: readonly AccessRule[] = [
   { path: '/api/v1/session', ...OPEN, whenCrowded: true },
   { path: '/api/v1/session/demo', ...OPEN, whenCrowded: true },
+  { path: '/api/v1/session/password', needs: 'viewer', despiteReadOnly: true, maxBody: SMALL_BODY },
   { path: '/api/v1/users/*', needs: 'admin', maxBody: SMALL_BODY },
   { path: '/api/v1/audit', needs: 'admin' },
   { path: '/api/v1/tokens/*', needs: 'viewer', maxBody: SMALL_BODY },
@@ -66,6 +67,7 @@ export function accessRoutes(access: Access, facts: ServerFacts): Routes {
     },
   });
   addSessionRoutes(routes, access, facts);
+  addPasswordRoute(routes, access);
   addUserRoutes(routes, access);
   addTokenRoutes(routes, access);
   return routes;
@@ -105,6 +107,20 @@ function addSessionRoutes(routes: Routes, access: Access, facts: ServerFacts): v
     note(c, { user: (await access.byCookieOrHeader(c))?.name, action: 'sign-out' });
     await signOut(c);
     deleteCookie(c, SESSION_COOKIE, COOKIE);
+    return c.body(null, 204);
+  });
+}
+
+/** It asks for the current password, so that a token or an open browser is not enough to take an account over. */
+function addPasswordRoute(routes: Routes, access: Access): void {
+  const request = { body: json('The current password and the new one', ROUTES['POST /session/password'].body) };
+  routes.openapi(createRoute({ ...named('POST /session/password'), request, responses: done }), async (c) => {
+    const { current, password } = c.req.valid('json');
+    const { name } = c.var.user;
+    note(c, { detail: describeChange({ password }) });
+    if (!(await access.byPassword(c, name, current)))
+      throw new HTTPException(400, { message: 'The current password is wrong' });
+    await access.accounts.put(name, { password, keepsSession: (await access.sessionOf(c))?.id }, 'existing');
     return c.body(null, 204);
   });
 }

@@ -29,13 +29,17 @@ export class SqliteAccounts implements AccountStore {
     return this.allAccounts();
   }
 
-  async reviseAccount(name: string, revise: (all: readonly Account[]) => Account | undefined): Promise<void> {
+  async reviseAccount(
+    name: string,
+    revise: (all: readonly Account[]) => Account | undefined,
+    keepsSession = '',
+  ): Promise<void> {
     this.seenThisTurn.clear();
     this.atomically(() => {
       const next = revise(this.allAccounts());
       if (!next) return this.run('DELETE FROM accounts WHERE name = ?', name);
       if (next.passwordHash !== this.getAccount.get(name)?.passwordHash) {
-        this.run("DELETE FROM credentials WHERE user = ? AND kind = 'session'", name);
+        this.run("DELETE FROM credentials WHERE user = ? AND kind = 'session' AND id != ?", name, keepsSession);
       }
       this.run(
         `INSERT INTO accounts VALUES (:name, :role, :passwordHash)
@@ -79,8 +83,8 @@ export class SqliteAccounts implements AccountStore {
     this.database.transaction(statements).immediate();
   }
 
-  private run(sql: string, parameter: unknown): void {
-    this.database.prepare(sql).run(parameter);
+  private run(sql: string, ...parameters: unknown[]): void {
+    this.database.prepare(sql).run(...parameters);
   }
 }
 

@@ -363,6 +363,10 @@ export const ROUTES = {
   'POST /session': { summary: 'Sign in', body: access.signInSchema, reply: access.sessionSchema },
   'POST /session/demo': { summary: 'Enter an open demo', reply: access.sessionSchema },
   'DELETE /session': { summary: 'Sign out' },
+  'POST /session/password': {
+    summary: "Change one's own password, which ends one's other sessions",
+    body: z.strictObject({ current: z.string(), password: z.string() }),
+  },
   'GET /users': { summary: 'List users', reply: z.array(access.userSchema) },
   'PUT /users/{name}': {
     summary: 'Add or change a user',

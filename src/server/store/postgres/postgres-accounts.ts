@@ -57,13 +57,20 @@ export class PostgresAccounts implements AccountStore {
     return allAccounts(this.pool);
   }
 
-  reviseAccount(name: string, revise: (all: readonly Account[]) => Account | undefined): Promise<void> {
+  reviseAccount(
+    name: string,
+    revise: (all: readonly Account[]) => Account | undefined,
+    keepsSession = '',
+  ): Promise<void> {
     return inTransaction(this.pool, async (client) => {
       await client.query('SELECT pg_advisory_xact_lock($1, $2)', [LOCKS.space, LOCKS.accounts]);
       const all = await allAccounts(client);
       const next = revise(all);
       if (next?.passwordHash !== all.find((account) => account.name === name)?.passwordHash)
-        await client.query("DELETE FROM weft.credentials WHERE username = $1 AND kind = 'session'", [quoted(name)]);
+        await client.query("DELETE FROM weft.credentials WHERE username = $1 AND kind = 'session' AND id != $2", [
+          quoted(name),
+          keepsSession,
+        ]);
       if (next) await putAccount(client, { ...next, name });
       else await client.query('DELETE FROM weft.accounts WHERE name = $1', [quoted(name)]);
     });
