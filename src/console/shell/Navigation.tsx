@@ -1,14 +1,16 @@
+import { useClickOutside } from '@mantine/hooks';
 import { IconMenu2 } from '@tabler/icons-react';
 import { type ReactElement, useState } from 'react';
 import { NavLink } from 'react-router';
 import { SECTIONS } from './pages.ts';
 import classes from './Shell.module.css';
 
-/** In a narrow window it is a rail of icons. A finger cannot hover, so a button there unfolds their names. */
+/** In a narrow window it is a rail of icons, and on a phone only a button. A finger cannot hover, so that unfolds it. */
 export function Navigation(): ReactElement {
   const [unfolded, setUnfolded] = useState(false);
+  const bar = useClickOutside<HTMLElement>(() => setUnfolded(false));
   return (
-    <nav className={classes.navigation} aria-label="Pages" data-unfolded={unfolded || undefined}>
+    <nav ref={bar} className={classes.navigation} aria-label="Pages" data-unfolded={unfolded || undefined}>
       <button
         type="button"
         aria-label="Unfold the menu"

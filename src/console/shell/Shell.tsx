@@ -1,4 +1,4 @@
-import { Badge, Group } from '@mantine/core';
+import { Badge } from '@mantine/core';
 import { IconPlugConnectedX } from '@tabler/icons-react';
 import { useQuery } from '@tanstack/react-query';
 import { lazy, type ReactElement, Suspense } from 'react';
@@ -50,26 +50,28 @@ function Header(): ReactElement {
       <a href="#page" className={classes.skip}>
         Skip to the page
       </a>
-      <Brand />
-      <Group gap="xs" flex={1} wrap="nowrap">
+      <div className={classes.brand}>
+        <Brand />
+      </div>
+      <div className={classes.modes}>
         {demo && <Badge variant="default">Simulated network</Badge>}
         <ErrorBoundary floating>
           <Suspense>{demo && <DemoControls />}</Suspense>
         </ErrorBoundary>
         {readOnly && <Badge variant="default">Read-only server</Badge>}
-      </Group>
+      </div>
       <AlarmCount />
       <span role="status" aria-label="Connection">
         <StreamState />
       </span>
-      <Group gap={6} wrap="nowrap">
+      <div className={classes.tools}>
         <Commands />
         <ErrorBoundary floating>
           <Suspense>{canEdit && <TrayButton />}</Suspense>
         </ErrorBoundary>
         <ThemeSwitch />
         <UserMenu />
-      </Group>
+      </div>
     </header>
   );
 }

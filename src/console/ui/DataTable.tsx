@@ -17,6 +17,7 @@ import { formatCount } from './format.ts';
 import { type SortValue, sortRows } from './sorting.ts';
 import { MENU_WIDTH, TableMenu } from './TableMenu.tsx';
 import { useColumnChoice } from './useColumnChoice.ts';
+import { usePhone } from './usePhone.ts';
 import { useUrlState } from './useUrlState.ts';
 
 const ROW_HEIGHT = 30;
@@ -35,6 +36,8 @@ export interface Column<Row> {
   grow?: number;
   /** Aligned right, and sorted highest first. */
   numeric?: boolean;
+  /** On a phone a row wraps, and each cell has its title. A `lead` takes a whole line without one. */
+  phone?: 'lead' | 'hidden';
 }
 
 export function countColumn<Row>(title: string, count: (row: Row) => number): Column<Row> {
@@ -100,6 +103,7 @@ export function DataTable<Row>(props: Props<Row>): ReactElement {
   const [exporting, setExporting] = useState(false);
 
   const scroller = useRef<HTMLElement>(null);
+  const wraps = usePhone();
   const virtualizer = useVirtualizer({
     count: sorted.length,
     getScrollElement: () => scroller.current,
@@ -107,6 +111,8 @@ export function DataTable<Row>(props: Props<Row>): ReactElement {
     overscan: 10,
     scrollPaddingEnd: ROW_HEIGHT,
   });
+  // biome-ignore lint/correctness/useExhaustiveDependencies: heights measured in one layout are wrong in the other
+  useEffect(() => virtualizer.measure(), [wraps]);
   const reveal = useEffectEvent((key: string) => {
     const index = sorted.findIndex((row) => rowKey(row) === key);
     if (index >= 0) virtualizer.scrollToIndex(index);
@@ -135,7 +141,13 @@ export function DataTable<Row>(props: Props<Row>): ReactElement {
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls must be reachable from the keyboard
     <section ref={scroller} className={classes.scroller} aria-label={`${label} table`} tabIndex={0}>
-      <table className={classes.table} aria-label={label} aria-rowcount={sorted.length + 1} style={{ minWidth }}>
+      <table
+        className={classes.table}
+        aria-label={label}
+        aria-rowcount={sorted.length + 1}
+        data-wraps={wraps || undefined}
+        style={wraps ? undefined : { minWidth }}
+      >
         <thead>
           <tr style={grid}>
             {shown.map((column) => (
@@ -158,15 +170,17 @@ export function DataTable<Row>(props: Props<Row>): ReactElement {
             return (
               <tr
                 key={rowKey(row)}
-                style={{ ...grid, height: ROW_HEIGHT }}
+                ref={wraps ? virtualizer.measureElement : undefined}
+                data-index={index}
+                style={grid}
                 aria-rowindex={index + 2}
                 aria-current={rowKey(row) === selected}
                 tabIndex={onSelect && 0}
                 onClick={(event) => onClick(event, row)}
                 onKeyDown={(event) => onKeyDown(event, row)}
               >
-                {shown.map(({ title, cell, numeric }) => (
-                  <td key={title} data-numeric={numeric}>
+                {shown.map(({ title, cell, numeric, phone }) => (
+                  <td key={title} data-numeric={numeric} data-title={title || undefined} data-phone={phone}>
                     {cell(row)}
                   </td>
                 ))}
