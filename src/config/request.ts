@@ -14,6 +14,8 @@ const target = {
   path: z.string().min(1).max(1000),
   ipv6: z.boolean().optional(),
   keep_flows: z.boolean().optional(),
+  /** On a switch's rules: the number that each line of `value` has in its author's file, for errors and warnings. */
+  line_numbers: z.array(z.int().min(1)).optional(),
   base,
 };
 

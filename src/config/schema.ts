@@ -122,6 +122,8 @@ export const ATTRIBUTES = {
     vlan: vlanId.optional(),
     switch: dpid.optional(),
     subdomain: objectName.optional(),
+    /** Leaves alone every port that a slice or another tenant has, on whatever VLAN. */
+    free_ports_only: flag,
   }),
   vrouter: z.strictObject({
     description,

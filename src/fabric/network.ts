@@ -36,6 +36,9 @@ export function otherEnd({ a, b }: ObservedLink, { dpid, port }: Endpoint): Endp
   return a.dpid === dpid && a.port === port ? b : a;
 }
 
+/** A vBridge by its path in force; or by its origin, since a job that is being prepared may have renamed it. */
+export type BridgeKey = string | { readonly origin: string };
+
 export interface ObservedStation extends Endpoint {
   readonly id: number;
   readonly mac: bigint;

@@ -33,11 +33,9 @@ import { requireCallbackRights } from '../slices/callback-hosts.ts';
 import type { SlicePasswords } from '../slices/passwords.ts';
 import { changedSettings, configuredSettings } from '../switches/settings.ts';
 import { Misfit } from './failures.ts';
-import { editFlows } from './flow-edits.ts';
-import { editNumbered, refuseMissing, refuseOrphans } from './numbered-edits.ts';
+import { refuseMissing, refuseOrphans } from './numbered-edits.ts';
 import { checkNamedPorts } from './port-maps.ts';
-import { RuleEditor } from './rule-editor.ts';
-import { RuleLines } from './rule-lines.ts';
+import { editRuleList, refuseBadLines } from './rule-edits.ts';
 
 export interface PlannerParts {
   readonly config: Config;
@@ -138,13 +136,17 @@ export class Planner {
         for (const part of withRowsApart(step)) {
           const path = isEdit(part) && databasePath(part.params.path);
           if (path) await plan.hosts.edit(plan.draft, path, part, past, index);
-          else await postponing(plan.hosts, () => watch.follow(part, index, () => take(part, index)));
+          else
+            await plan.lines.inStep(index, () =>
+              postponing(plan.hosts, () => watch.follow(part, index, () => take(part, index))),
+            );
         }
         await pause();
       }
     } finally {
       await watch.conclude([...clashes, ...plan.hosts.clashes.values()]);
     }
+    await refuseBadLines(plan);
     return objectsChanged;
   }
 
@@ -218,13 +220,7 @@ export class Planner {
   }
 
   private async editRules(plan: Plan, place: Place, list: RuleList, edit: Edit): Promise<void> {
-    const target = await reachable(this.parts.network.switches, place.id);
-    const path = rulesPath(place.id, list);
-    const emptied = edit.method === 'delete' && (edit.params.value === undefined || edit.params.select === 'all');
-    const whole: Edit = emptied ? { method: 'set', params: { path, value: [], select: edit.params.select } } : edit;
-    const lines = new RuleLines(path, whole.params.value, target, plan.draft, this.parts.clock);
-    const editor = new RuleEditor(plan, target, list, lines, this.parts.book, this.parts.clock);
-    await (list === 'flows' ? editFlows(editor, whole) : editNumbered(editor, whole));
+    await editRuleList(this.parts, plan, await reachable(this.parts.network.switches, place.id), list, edit);
   }
 
   private markCheckpoint(plan: Plan, name: string, given: Attributes<'checkpoint'>, byHand: boolean): void {
@@ -261,6 +257,7 @@ function checkOptions({ place, attribute, rules }: Path, { method, params }: Edi
   const wholeSwitch = place.kind === 'switch' && !attribute && !rules;
   const applies = {
     select: rules !== undefined,
+    line_numbers: rules !== undefined,
     position: rules === 'groups',
     keep_flows: false,
     force: wholeSwitch || rules === 'groups' || rules === 'meters',

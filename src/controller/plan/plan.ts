@@ -11,6 +11,7 @@ import type { Switch } from '../switches/switch.ts';
 import type { Write } from '../switches/writer.ts';
 import { type Alterations, NO_ALTERATIONS } from './alterations.ts';
 import { Footprint } from './footprint.ts';
+import { LineBook } from './line-book.ts';
 
 /** A job's writes to one switch's own rules and settings. */
 export interface SwitchPlan {
@@ -31,6 +32,7 @@ export class Plan {
   /** Switches that leave config without being asked, by `force`. */
   readonly abandoned = new Set<Dpid>();
   readonly warnings: string[] = [];
+  readonly lines = new LineBook();
   /** What its edits set by name, even to the value that it has: a whole object, or one attribute. */
   readonly stated: { readonly path: string; readonly attribute?: string }[] = [];
   /** How many selectors its edits have had for each switch's flows; once they are many, those flows. */

@@ -1,4 +1,5 @@
 /** Policing profiles, wherever they are attached, as clauses with meters. */
+import { originOf } from '../../config/origins.ts';
 import { FLOOD_PROFILE } from '../../config/policy-schema.ts';
 import type { Attributes } from '../../config/schema.ts';
 import { listObjects, readObject } from '../../config/tree.ts';
@@ -88,7 +89,7 @@ function effectOf(context: PolicyContext, post: Post, path: string, rate: Rate):
   const unit = rate.unit === 'pps' ? 'pktps' : 'kbps';
   const burst = bands.every((one) => one.burst > 0);
   const meter: Meter = {
-    id: context.meterId(`${post.place} ${post.stage} ${path}`),
+    id: context.meterId(`${originOf(context.config, post.place)} ${post.stage} ${originOf(context.config, path)}`),
     unit,
     burst,
     stats: true,

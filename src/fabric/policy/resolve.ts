@@ -1,4 +1,5 @@
 /** A VTN's whole policy, as clauses. */
+import { originOf } from '../../config/origins.ts';
 import { monitorsOf } from '../../config/policy-checks.ts';
 import { listObjects, readObject } from '../../config/tree.ts';
 import { LEEWAY, type Size, sizeOf } from '../budget.ts';
@@ -62,9 +63,9 @@ export function withPolicy(
       if (name) uses.add(`flowlist:${name}`);
       return lists.set(name, list) && list;
     },
-    inTrouble: (monitor) => network.troubled.has(monitors.get(monitor) ?? ''),
+    inTrouble: (monitor) => network.troubled.has(originOf(config, monitors.get(monitor) ?? '')),
     redirectTag(attachment) {
-      const tag = BOUND_TAGS.value + numbers.redirect(`${vtn} ${attachment.name}`) - 1;
+      const tag = BOUND_TAGS.value + numbers.redirect(`vtn:${tenant.origin} ${attachment.origin}`) - 1;
       return targets.set(attachment.name, { tag, attachment }) && tag;
     },
     meterId: (name) => pooledMeterId(numbers.meter(name)),

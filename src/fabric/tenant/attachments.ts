@@ -46,7 +46,8 @@ export function attachmentsOf(
     const point = external.trunk ? trunkPoint(around, external.trunk, vlan) : portPoint(endOf(around, external, vlan));
     const link = links.get(name);
     const bridge = link && `${path},vbridge:${link.vbridge}`;
-    if (point) found.push({ ...point, vtn, name, bridge, link: numberOf(`vlink:${link?.name}`), vlan });
+    const origin = external.origin ?? name;
+    if (point) found.push({ ...point, vtn, name, origin, bridge, link: numberOf(`vlink:${link?.name}`), vlan });
   }
   for (const name of listObjects(config, path, 'vbridge').keys()) {
     const bridge = `${path},vbridge:${name}`;
@@ -58,8 +59,16 @@ export function attachmentsOf(
         link: numberOf(`vbridge:${name},vlanmap:${vlanmap}`),
         vlan: map.vlan ?? 0,
       };
-      for (const point of mappedPoints(around, map, domain))
-        found.push({ ...point, ...shared, name: generatedName(point, shared.vlan) });
+      for (const point of mappedPoints(around, map, domain)) {
+        const trunk = point.trunk?.name;
+        const origin = trunk && (around.terrain.trunks.get(trunk)?.origin ?? trunk);
+        found.push({
+          ...point,
+          ...shared,
+          name: generatedName(trunk, point, shared.vlan),
+          origin: generatedName(origin, point, shared.vlan),
+        });
+      }
       // VLANs times ports can be too many even to list.
       if (found.length * RULES_PER_PORT > LEEWAY * limits.forwarding) {
         const allowed = limitText('forwarding', limits.forwarding, 'rules of forwarding');
@@ -70,9 +79,9 @@ export function attachmentsOf(
   return found;
 }
 
-/** At most 31 characters for the port numbers that switches use, and never a name that config could have. */
-function generatedName({ trunk, members: [first] }: Point, vlan: number): string {
-  return `?${trunk?.name ?? `${first?.dpid.replace(/^0+(?=.)/, '')}_${first?.port}`}${vlan ? `_${vlan}` : ''}`;
+/** Never a name that config could have. */
+function generatedName(trunk: string | undefined, { members: [first] }: Point, vlan: number): string {
+  return `?${trunk ?? `${first?.dpid.replace(/^0+(?=.)/, '')}_${first?.port}`}${vlan ? `_${vlan}` : ''}`;
 }
 
 /** A port that config has both by name and by number goes with the number, so that no two tenants share a VLAN on it. */

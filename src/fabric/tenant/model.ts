@@ -9,6 +9,8 @@ export interface Attachment {
   readonly vtn: string;
   /** Its vExternal's name; a generated one if it comes from a VLAN map. */
   readonly name: string;
+  /** What its name was at first. */
+  readonly origin: string;
   readonly vlanmap?: string;
   /** The path of its vBridge; none while it has no vLink. */
   readonly bridge?: string;
@@ -65,6 +67,8 @@ export interface Gateway {
 export interface Bridge {
   readonly name: string;
   readonly path: string;
+  /** What its path was at first. */
+  readonly origin: string;
   readonly tag: number;
   readonly attachments: readonly Attachment[];
   /** Broadcasts from a trunk on two switches have a tag of their own, so that its far member can leave them out. */
@@ -82,6 +86,8 @@ export interface RedirectTarget {
 
 export interface Tenant {
   readonly name: string;
+  /** What its name was at first. */
+  readonly origin: string;
   readonly number: number;
   readonly domain?: string;
   readonly attachments: readonly Attachment[];

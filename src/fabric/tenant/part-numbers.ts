@@ -9,7 +9,7 @@ export function hashOf(text: string): number {
 }
 
 /**
- * Numbers a VTN's parts for metadata. They never leave a switch, so nothing need remember them; coming from the names,
+ * Numbers a VTN's parts for metadata. They never leave a switch, so nothing need remember them; coming from origins,
  * they stay as they are when other parts come and go.
  */
 export function numberParts(names: Iterable<string>): (name: string) => number {

@@ -1,3 +1,4 @@
+import { originOf } from '../../config/origins.ts';
 import { monitorsOf } from '../../config/policy-checks.ts';
 import { prefixOf } from '../../config/prefix.ts';
 import { type ConfigReader, listObjects, readObject } from '../../config/tree.ts';
@@ -27,19 +28,21 @@ export function resolveTenant(
 ): { tenant: Tenant; policy: Policy } {
   const { config } = around;
   const path = `vtn:${name}`;
-  const { domain } = readObject(config, '', 'vtn', name) ?? {};
-  const part = numberParts(partsOf(config, path));
+  const { domain, origin = name } = readObject(config, '', 'vtn', name) ?? {};
+  const numberOf = numberParts(Array.from(partsOf(config, path), (one) => originOf(config, one, path)));
+  const part = (one: string): number => numberOf(originOf(config, one, path));
   const attachments = attachmentsOf(around, name, domain, part);
   const edges = switchesOf(attachments.flatMap(({ bridge, members }) => (bridge ? members : [])));
   const numbers: Numbers = { part, tag: (key) => (edges.length > 0 ? holding.take('tag', key) : 0) };
   const monitors = monitorsOf(config, path);
   const routers = routersOf(config, path, numbers, (monitor) =>
-    around.network.troubled.has(monitors.get(monitor) ?? ''),
+    around.network.troubled.has(originOf(config, monitors.get(monitor) ?? '')),
   );
   const redirected = redirectsToRouter(config, path);
   const depth = Math.min(MAX_ROUTERS, depthOf(routers) + Number(redirected));
   const bridges = Array.from(listObjects(config, path, 'vbridge'), ([bridge, { address }]) =>
     bridgeOf(`${path},vbridge:${bridge}`, bridge, address, {
+      origin: originOf(config, `${path},vbridge:${bridge}`),
       attachments,
       routers,
       numbers,
@@ -48,7 +51,8 @@ export function resolveTenant(
   );
   const tenant: Tenant = {
     name,
-    number: edges.length > 0 ? holding.take('tenant', name) : 0,
+    origin,
+    number: edges.length > 0 ? holding.take('tenant', origin) : 0,
     domain,
     attachments,
     bridges: new Map(bridges.map((bridge) => [bridge.path, bridge])),
@@ -79,6 +83,7 @@ function* partsOf(config: ConfigReader, vtn: string): Iterable<string> {
 }
 
 interface BridgeParts {
+  readonly origin: string;
   readonly attachments: readonly Attachment[];
   readonly routers: readonly Router[];
   readonly numbers: Numbers;
@@ -87,9 +92,9 @@ interface BridgeParts {
 }
 
 function bridgeOf(path: string, name: string, address: string | undefined, parts: BridgeParts): Bridge {
-  const { numbers } = parts;
+  const { numbers, origin } = parts;
   const attachments = parts.attachments.filter(({ bridge }) => bridge === path);
-  const tag = numbers.tag(path);
+  const tag = numbers.tag(origin);
   const speakers: Speaker[] = parts.routers.flatMap(({ interfaces }) =>
     interfaces.filter(({ bridge }) => bridge === path),
   );
@@ -98,16 +103,17 @@ function bridgeOf(path: string, name: string, address: string | undefined, parts
       bridge: path,
       tag,
       link: numbers.part(`vbridge:${name}`),
-      mac: macOf(path),
+      mac: macOf(origin),
       prefix: prefixOf(address),
     });
   const wideTrunks = attachments.filter(({ members }) => switchesOf(members).length > 1);
   return {
     name,
     path,
+    origin,
     tag,
     attachments,
-    trunkTags: new Map(wideTrunks.map((trunk) => [trunk, numbers.tag(`${path} from ${trunk.name}`)])),
+    trunkTags: new Map(wideTrunks.map((trunk) => [trunk, numbers.tag(`${origin} from ${trunk.origin}`)])),
     speakers,
     edges: parts.edges ?? switchesOf(attachments.flatMap(({ members }) => members)),
   };

@@ -1,4 +1,5 @@
 /** A VTN's vRouters: their interfaces, and the routes that are in force. */
+import { originOf } from '../../config/origins.ts';
 import { contains, formatPrefix, isUsableIn, networkOf, prefixOf } from '../../config/prefix.ts';
 import type { Attributes } from '../../config/schema.ts';
 import { type ConfigReader, listObjects } from '../../config/tree.ts';
@@ -6,14 +7,14 @@ import { parseMac } from '../../openflow/addresses.ts';
 import type { Route, Router, Speaker } from './model.ts';
 import { hashOf } from './part-numbers.ts';
 
-/** Locally administered, and the same for as long as the path is. */
-export function macOf(path: string, given?: string): bigint {
-  return (given && parseMac(given)) || 0x0246_0000_0000n | BigInt(hashOf(path));
+/** Locally administered, and made from an origin, so that no rename changes it. */
+export function macOf(origin: string, given?: string): bigint {
+  return (given && parseMac(given)) || 0x0246_0000_0000n | BigInt(hashOf(origin));
 }
 
 export interface Numbers {
   part(name: string): number;
-  tag(bridge: string): number;
+  tag(origin: string): number;
 }
 
 export function routersOf(
@@ -32,12 +33,15 @@ export function routersOf(
         const { address, mac } = (node === name && faces.get(node_interface)) || {};
         if (!address) return [];
         const bridge = `${vtn},vbridge:${vbridge}`;
-        const identity = { mac: macOf(`${path},interface:${node_interface}`, mac), prefix: prefixOf(address) };
+        const identity = {
+          mac: macOf(originOf(config, `${path},interface:${node_interface}`), mac),
+          prefix: prefixOf(address),
+        };
         return [
           {
             ...identity,
             bridge,
-            tag: numbers.tag(bridge),
+            tag: numbers.tag(originOf(config, bridge)),
             link: numbers.part(`vlink:${link}`),
             router: name,
             interface: node_interface,
@@ -73,7 +77,7 @@ function routesInForce(
     out,
   }));
   for (const [name, route] of statics.toSorted(
-    ([a, one], [b, other]) => metricOf(one) - metricOf(other) || (a < b ? -1 : 1),
+    ([a, one], [b, other]) => metricOf(one) - metricOf(other) || ((one.origin ?? a) < (other.origin ?? b) ? -1 : 1),
   )) {
     const via = prefixOf(route.via).address;
     const out = interfaces.find(({ prefix }) => isUsableIn(prefix, via) && prefix.address !== via);
