@@ -5,11 +5,11 @@ const LIGHT = {
   background: '#ffffff',
   text: '#1c2128',
   dimmed: '#59626d',
-  line: '#a5aeb9',
+  line: '#aeb8c5',
   node: '#eef2f6',
   nodeBorder: '#5f6b7a',
-  region: '#f7f9fb',
-  regionBorder: '#cdd4dc',
+  region: '#f5f8fc',
+  regionBorder: '#d9e0ea',
   accent: '#1971c2',
   accentFill: '#dcecfd',
   good: '#237a35',
@@ -17,7 +17,16 @@ const LIGHT = {
   bad: '#c92a2a',
   badFill: '#ffecec',
   pending: '#7048e8',
+  /** A switch's body, and what is drawn on it. */
+  device: '#2f4260',
+  onDevice: '#ffffff',
+  /** A link that carries traffic. */
+  load: '#6f88ad',
+  /** None is near red, amber or green, and each can be read as text. Neighbours differ most. */
+  tenants: ['#0a7285', '#a8268f', '#2b55d4', '#74553f', '#7d35d1', '#4a5a78'],
 };
+
+export const HUES = LIGHT.tenants.length;
 
 export type Palette = typeof LIGHT;
 
@@ -25,11 +34,11 @@ const DARK: Palette = {
   background: '#1b1f26',
   text: '#dde1e6',
   dimmed: '#a2aab5',
-  line: '#5d6774',
+  line: '#525d6c',
   node: '#2d343e',
   nodeBorder: '#8e99a8',
   region: '#20252d',
-  regionBorder: '#3d4550',
+  regionBorder: '#353e4b',
   accent: '#4dabf7',
   accentFill: '#173a5c',
   good: '#69db7c',
@@ -37,6 +46,10 @@ const DARK: Palette = {
   bad: '#ff8787',
   badFill: '#40201f',
   pending: '#b197fc',
+  device: '#a9bddb',
+  onDevice: '#141a24',
+  load: '#6c86ad',
+  tenants: ['#45cfe3', '#f293dd', '#85a9ff', '#cdb39f', '#c19bff', '#b4c0d6'],
 };
 
 export function usePalette(): Palette {

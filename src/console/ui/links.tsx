@@ -3,6 +3,7 @@ import { Link, type LinkProps } from 'react-router';
 import type { Endpoint } from '../../api/v1/contract/network.ts';
 import { useLiveItem } from '../live/useLive.ts';
 import { stationName } from './stationName.ts';
+import { TenantMark } from './TenantMark.tsx';
 import { urlOf } from './urls.ts';
 
 export function TextLink(props: LinkProps): ReactElement {
@@ -54,7 +55,12 @@ export function TenantLink({
   node?: string;
   children?: ReactNode;
 }): ReactElement {
-  return <TextLink to={urlOf.tenant(name, node)}>{children ?? name}</TextLink>;
+  return (
+    <TextLink to={urlOf.tenant(name, node)}>
+      {children === undefined && <TenantMark name={name} />}
+      {children ?? name}
+    </TextLink>
+  );
 }
 
 export function DomainLink({ name }: { name: string }): ReactElement {

@@ -1,0 +1,31 @@
+/** Which of the palette's colours a tenant has. */
+import type { Tenant } from '../../api/v1/contract/network.ts';
+import { HUES } from '../theme/palette.ts';
+
+type Tenants = readonly Pick<Tenant, 'name' | 'createdAt'>[];
+
+const dealt = new WeakMap<Tenants, ReadonlyMap<string, number>>();
+
+function wishOf(name: string): number {
+  return [...name].reduce((hash, letter) => (31 * hash + (letter.codePointAt(0) ?? 0)) % 65_521, 0) % HUES;
+}
+
+/** The oldest first, each takes the colour of its name, or the next that is free. So a new tenant recolours none. */
+function deal(tenants: Tenants): Map<string, number> {
+  const hues = new Map<string, number>();
+  const taken = new Set<number>();
+  for (const { name } of tenants.toSorted((a, b) => a.createdAt - b.createdAt || (a.name < b.name ? -1 : 1))) {
+    let hue = wishOf(name);
+    while (taken.size < HUES && taken.has(hue)) hue = (hue + 1) % HUES;
+    taken.add(hue);
+    hues.set(name, hue);
+  }
+  return hues;
+}
+
+/** An index into the palette's `tenants`. */
+export function hueOf(tenants: Tenants, name: string): number {
+  const hues = dealt.get(tenants) ?? deal(tenants);
+  dealt.set(tenants, hues);
+  return hues.get(name) ?? wishOf(name);
+}
