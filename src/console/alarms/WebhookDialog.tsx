@@ -4,10 +4,10 @@ import type { Webhook } from '../../api/v1/contract/alarms.ts';
 import { webhookUrl } from '../../config/alarms.ts';
 import { readObject } from '../../config/tree.ts';
 import { objectName } from '../../config/values.ts';
-import { useConfig } from '../live/useConfig.ts';
 import { saveEdits } from '../staging/edits.ts';
 import { StageDialog } from '../staging/StageDialog.tsx';
 import { useForm } from '../staging/useForm.ts';
+import { useStagedConfig } from '../staging/useStagedConfig.ts';
 
 const SEVERITIES = [
   { value: 'warning', label: 'All alarms' },
@@ -23,7 +23,7 @@ interface Props {
 
 export function WebhookDialog({ webhook, taken = [], onClose }: Props): ReactElement {
   // As the form opened: against a newer state, the fields that the user leaves alone would undo another's change.
-  const [before] = useState(readObject(useConfig(), '', 'webhook', webhook?.name ?? ''));
+  const [before] = useState(readObject(useStagedConfig(), '', 'webhook', webhook?.name ?? ''));
   const { description = '', min_severity = 'warning', disabled = false } = before ?? {};
   const held = { url: '', description, min_severity: String(min_severity), disabled };
   const form = useForm({ name: webhook?.name ?? '', ...held }, ({ name, url }) => ({
@@ -41,6 +41,7 @@ export function WebhookDialog({ webhook, taken = [], onClose }: Props): ReactEle
       staged={() => ({
         label: `${webhook ? 'Change' : 'Add'} webhook ${name}`,
         edits: saveEdits(`webhook:${name}`, webhook && held, attributes),
+        source: { form: 'webhook form', props: { webhook, taken }, values: form.values },
       })}
     >
       {!webhook && <TextInput label="Name" data-autofocus {...form.text('name')} />}

@@ -1,14 +1,16 @@
 import { type ReactElement, useState } from 'react';
 import type { Host } from '../../api/v1/contract/hosts.ts';
 import { type HostAttributes, hostAttributes } from '../../config/hosts.ts';
+import { readObject } from '../../config/tree.ts';
 import { useCanEdit, useSession } from '../api/session.ts';
-import { useLive, useLiveItem } from '../live/useLive.ts';
+import { useLive } from '../live/useLive.ts';
 import { type Fields, given, saveEdits } from '../staging/edits.ts';
 import { FieldRows, type Rows, type Values } from '../staging/fieldRows.tsx';
 import { nameError } from '../staging/names.ts';
 import { StageDialog } from '../staging/StageDialog.tsx';
 import { schemaErrors } from '../staging/schemaErrors.ts';
 import { useForm } from '../staging/useForm.ts';
+import { useStagedConfig } from '../staging/useStagedConfig.ts';
 
 const WAYS = [
   { value: 'unix', label: 'Dial a Unix socket', place: 'Socket path', example: '/run/openvswitch/db.sock' },
@@ -76,7 +78,7 @@ export function HostDialog({ host, onClose }: Props): ReactElement {
   const others = useLive('hosts').filter(({ name }) => name !== host?.name);
   const name = host?.name ?? '';
   // As the form opened: against a newer state, the fields that the user leaves alone would undo another's change.
-  const [held] = useState(useLiveItem('config', host && `ovs:${name}`)?.value);
+  const [held] = useState(readObject(useStagedConfig(), '', 'ovs', name));
   const {
     target = 'unix:',
     control = '',
@@ -110,7 +112,11 @@ export function HostDialog({ host, onClose }: Props): ReactElement {
     <StageDialog
       title={title}
       form={form}
-      staged={() => ({ label: host ? title : `Add host ${values.name}`, edits })}
+      staged={() => ({
+        label: host ? title : `Add host ${values.name}`,
+        edits,
+        source: { form: 'host form', props: { host }, values: form.values },
+      })}
       onClose={onClose}
     >
       <FieldRows rows={rowsFor(values, !host)} form={form} />

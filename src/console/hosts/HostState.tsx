@@ -11,10 +11,10 @@ export function HostState({ host: { connected } }: { host: Host }): ReactElement
 }
 
 /** Opens the tray, if it has edits to this host or, without a name, to any. */
-export function ReviewButton({ name = '\\w+' }: { name?: string }): ReactElement {
+export function ReviewButton({ name }: { name?: string }): ReactElement {
   const { items, open } = useTray();
-  const pattern = new RegExp(`^ovs:${name}(,|$)`);
-  const staged = items.filter(({ edits }) => edits.some(({ params }) => pattern.test(params.path)));
+  const start = name ? `ovs:${name},` : 'ovs:';
+  const staged = items.filter(({ edits }) => edits.some(({ params }) => `${params.path},`.startsWith(start)));
   return (
     <span role="status">
       {useCanEdit() && staged.length > 0 && (

@@ -16,7 +16,7 @@ import { RuleEditor } from './RuleEditor.tsx';
 import { UsedBy, usersBy } from './UsedBy.tsx';
 import { rateText } from './words.ts';
 
-function ProfileDialog(props: DialogProps<'profile'>): ReactElement {
+export function ProfileDialog(props: DialogProps<'profile'>): ReactElement {
   return (
     <FieldsDialog
       {...props}

@@ -14,7 +14,7 @@ import { schemaErrors } from '../staging/schemaErrors.ts';
 import { objectAt } from '../staging/stagedConfig.ts';
 import { useStagedConfig } from '../staging/useStagedConfig.ts';
 import { compareText } from '../ui/format.ts';
-import { isIpv6, matchErrors, SIMPLE_MATCH } from './flowListDialogs.tsx';
+import { isIpv6, matchErrors, RESTRICTION_OPTIONS, SIMPLE_MATCH } from './flowListDialogs.tsx';
 import { nextNumber } from './renumber.ts';
 import { mostNumber, type RuleKind } from './ruleRows.ts';
 import { flowListText } from './words.ts';
@@ -110,6 +110,29 @@ function redirectTargets(config: ConfigReader, vtn: string): Map<string, string[
     ]),
   );
   return new Map(nodes.filter(([, interfaces]) => interfaces.length > 0));
+}
+
+const SAFE_FIELDS = [...RESTRICTION_OPTIONS, { value: 'allany', label: 'No field: its entries match everything' }];
+
+type FilterKind = 'filter' | 'safe_filter';
+
+export function FilterDialog(props: DialogProps<FilterKind> & { kind: FilterKind; fixedName: string }): ReactElement {
+  const safe = props.kind === 'safe_filter';
+  return (
+    <FieldsDialog
+      {...props}
+      what={safe ? 'safe filter' : 'filter'}
+      rows={
+        safe ? [[{ name: 'restrict', label: 'Its flow lists may use', type: 'choices', options: SAFE_FIELDS }]] : []
+      }
+      validate={({ restrict }) => ({
+        restrict:
+          Array.isArray(restrict) && restrict.length > 1 && restrict.includes('allany')
+            ? '“No field” stands alone'
+            : undefined,
+      })}
+    />
+  );
 }
 
 export function EntryDialog(props: DialogProps<'entry'>): ReactElement {

@@ -173,7 +173,8 @@ interface RuleProps {
   onClose: () => void;
 }
 
-export function ServiceRuleDialog({ service: { name, path, attributes }, number, onClose }: RuleProps): ReactElement {
+export function ServiceRuleDialog({ service, number, onClose }: RuleProps): ReactElement {
+  const { name, path, attributes } = service;
   const rows = ruleRows(useStagedConfig());
   const before: Rule | undefined = number ? attributes.rules[number - 1] : undefined;
   const ruleOf = (values: Values): ReturnType<typeof given> => given(attributesOf(rows, values));
@@ -183,17 +184,15 @@ export function ServiceRuleDialog({ service: { name, path, attributes }, number,
     <StageDialog
       title={number ? `Edit rule ${number}` : 'New rule'}
       form={form}
-      staged={() =>
-        number
-          ? {
-              label: `Edit rule ${number} of service ${name}`,
-              edits: [{ method: 'set', params: { path: rulePath(path, attributes, number), value } }],
-            }
-          : {
-              label: `Add a rule to service ${name}`,
-              edits: [{ method: 'add', params: { path: `${path},rules`, value } }],
-            }
-      }
+      staged={() => ({
+        label: number ? `Edit rule ${number} of service ${name}` : `Add a rule to service ${name}`,
+        edits: [
+          number
+            ? { method: 'set', params: { path: rulePath(path, attributes, number), value } }
+            : { method: 'add', params: { path: `${path},rules`, value } },
+        ],
+        source: { form: 'service rule', props: { service, number }, values: form.values },
+      })}
       onClose={onClose}
     >
       <FieldRows rows={rows} form={form} />

@@ -47,7 +47,11 @@ export function SettingsDialog({ onClose }: { onClose: () => void }): ReactEleme
     <StageDialog
       title="Settings of all slices"
       form={form}
-      staged={() => ({ label: 'Edit the settings of all slices', edits })}
+      staged={() => ({
+        label: 'Edit the settings of all slices',
+        edits,
+        source: { form: 'slice settings', props: {}, values: form.values },
+      })}
       onClose={onClose}
     >
       <FieldRows rows={rows} form={form} />

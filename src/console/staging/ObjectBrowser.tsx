@@ -2,7 +2,7 @@ import { Text } from '@mantine/core';
 import { type ComponentType, type ReactElement, type ReactNode, useMemo } from 'react';
 import type { Kind } from '../../config/schema.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
-import { compareText } from '../ui/format.ts';
+import { capitalized, compareText } from '../ui/format.ts';
 import { NoMatch } from '../ui/NoMatch.tsx';
 import { Panel, PanelRow } from '../ui/Page.tsx';
 import { SearchInput } from '../ui/SearchInput.tsx';
@@ -68,7 +68,7 @@ export function ObjectBrowser<K extends Kind>(props: Props<K>): ReactElement {
       sortBy: text,
     })),
   ];
-  const title = what.replace(/^[a-z]/, (first) => first.toUpperCase());
+  const title = capitalized(what);
   const actions = (
     <>
       <SearchInput placeholder="Search" />

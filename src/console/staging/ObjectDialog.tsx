@@ -1,10 +1,11 @@
 import { TextInput } from '@mantine/core';
-import { type ReactElement, type ReactNode, useState } from 'react';
+import { type ReactElement, type ReactNode, use, useState } from 'react';
 import type { Edit } from '../../config/request.ts';
 import { ATTRIBUTES, type Kind, wordFor } from '../../config/schema.ts';
 import { joinPath, listObjects } from '../../config/tree.ts';
 import { type Fields, given, saveEdits } from './edits.ts';
 import { checkName, freeName } from './names.ts';
+import { type FormSource, Reopening } from './reopening.ts';
 import { StageDialog } from './StageDialog.tsx';
 import { schemaErrors } from './schemaErrors.ts';
 import type { StagedObject } from './stagedConfig.ts';
@@ -72,11 +73,20 @@ export function ObjectDialog<K extends Kind, Values extends Fields>(props: Objec
   );
   const name = object?.name ?? checkName(kind, naming.values.name || (suggested ?? ''), taken).name;
   const owner = parent.replace(/\w+:/g, '').replaceAll(',', ' · ');
+  const path = joinPath(parent, `${wordFor(kind)}:${name}`);
+  const found = use(Reopening)?.found;
+  const held = found ? found.attributes : before;
+  const source: FormSource = {
+    form: kind,
+    props: { kind, parent, object, fixedName: props.fixedName },
+    values: { ...form.values, ...naming.values, name },
+    adds: held ? undefined : path,
+  };
   const edits = (): Edit[] => {
-    const after = { description: naming.values.description, ...attributes(form.values) };
-    const path = joinPath(parent, `${wordFor(kind)}:${name}`);
-    const each = saveEdits(path, before, after);
-    const whole: Edit = { method: 'set', params: { path, value: given({ ...before, ...after }) } };
+    const unset = Object.fromEntries(Object.keys(held ?? {}).map((attribute) => [attribute, undefined]));
+    const after = { ...unset, ...before, description: naming.values.description, ...attributes(form.values) };
+    const each = saveEdits(path, held, after);
+    const whole: Edit = { method: 'set', params: { path, value: given(after) } };
     const own = props.atOnce && each.length > 1 ? [whole] : each;
     return props.edits?.(own, form.values, name) ?? own;
   };
@@ -84,7 +94,11 @@ export function ObjectDialog<K extends Kind, Values extends Fields>(props: Objec
     <StageDialog
       title={object ? `Edit ${what} ${name}` : `New ${what}`}
       form={{ check: () => [naming.check(), form.check()].every(Boolean) }}
-      staged={() => ({ label: `${object ? 'Edit' : 'Add'} ${what} ${name}${owner && ` in ${owner}`}`, edits: edits() })}
+      staged={() => ({
+        label: `${held ? 'Edit' : 'Add'} ${what} ${name}${owner && ` in ${owner}`}`,
+        edits: edits(),
+        source: found ? undefined : source,
+      })}
       onStaged={() => props.onStaged?.(name)}
       onClose={props.onClose}
     >

@@ -6,6 +6,7 @@ import { parsePath } from '../../config/path.ts';
 import type { Edit } from '../../config/request.ts';
 import { type Attributes, type Kind, wordFor } from '../../config/schema.ts';
 import { type ConfigReader, Draft, joinPath, listObjects, splitPath, type Value } from '../../config/tree.ts';
+import type { TrayItem } from '../tray/useTray.ts';
 
 export type Staging = 'added' | 'changed' | 'removed';
 
@@ -18,20 +19,36 @@ export interface StagedObject<K extends Kind> {
   readonly staged?: Staging;
 }
 
+/** A switch's rules and a host's rows are not in config. */
+const BEYOND_CONFIG = /^switch:[^,]*,(flows|groups|meters)$|^ovs:[^,]*,[^,]*[:,]/;
+
+export function applyEdit(draft: Draft, edit: Edit): void {
+  if (BEYOND_CONFIG.test(edit.params.path)) return;
+  const { place, attribute, item } = parsePath(edit.params.path);
+  if (item) editItem(draft, place, item, edit);
+  else if (attribute) editAttribute(draft, place, attribute, edit);
+  else editObject(draft, place, edit);
+}
+
 export function stagedConfig(config: ConfigReader, edits: readonly Edit[]): Draft {
   const draft = new Draft(config);
-  for (const edit of edits.filter(({ params }) => !/^(switch|ovs):/.test(params.path))) {
+  for (const edit of edits) {
     try {
-      const { place, attribute, item } = parsePath(edit.params.path);
-      if (item) editItem(draft, place, item, edit);
-      else if (attribute) editAttribute(draft, place, attribute, edit);
-      else editObject(draft, place, edit);
+      applyEdit(draft, edit);
     } catch (error) {
       // The tray itself shows why an edit cannot be applied.
       if (!(error instanceof JobError)) throw error;
     }
   }
   return draft;
+}
+
+/** As the items leave it whose place in the tray is before `until`. */
+export function stagedBefore(config: ConfigReader, items: readonly TrayItem[], until: number): Draft {
+  return stagedConfig(
+    config,
+    items.flatMap(({ order, edits }) => (order < until ? edits : [])),
+  );
 }
 
 export function objectAt(config: ConfigReader, path: string): Value | undefined {

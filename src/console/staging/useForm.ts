@@ -1,4 +1,5 @@
-import { type ChangeEvent, useState } from 'react';
+import { type ChangeEvent, use, useState } from 'react';
+import { Reopening } from './reopening.ts';
 
 export type Errors<Values> = { [Name in keyof Values]?: string };
 type TextField<Values> = { [Name in keyof Values]: Values[Name] extends string ? Name : never }[keyof Values];
@@ -26,12 +27,17 @@ export interface Form<Values> {
   check(): boolean;
 }
 
+/** The form of an item that is opened again starts with what was typed into it. */
 export function useForm<Values extends object>(
   initial: Values,
   validate: (values: Values) => Errors<Values>,
 ): Form<Values> {
-  const [changed, setChanged] = useState<Partial<Values>>({});
-  const [checked, setChecked] = useState(false);
+  const reopened = use(Reopening);
+  const [changed, setChanged] = useState(
+    () =>
+      Object.fromEntries(Object.entries(reopened?.values ?? {}).filter(([name]) => name in initial)) as Partial<Values>,
+  );
+  const [checked, setChecked] = useState(reopened !== undefined);
   const [start] = useState(initial);
   const values = { ...start, ...changed };
   const errors = validate(values);

@@ -1,10 +1,10 @@
 import { CloseButton } from '@mantine/core';
 import type { ReactElement } from 'react';
 import type { Attributes } from '../../config/schema.ts';
-import { RESTRICTION_OPTIONS, restrictionText } from '../policy/flowListDialogs.tsx';
+import { restrictionText } from '../policy/flowListDialogs.tsx';
 import { RuleEditor } from '../policy/RuleEditor.tsx';
+import { FilterDialog } from '../policy/ruleDialogs.tsx';
 import { DeleteButton, DialogButton } from '../staging/controls.tsx';
-import { FieldsDialog } from '../staging/FieldsDialog.tsx';
 import { stagedObjects } from '../staging/stagedConfig.ts';
 import { useStagedConfig } from '../staging/useStagedConfig.ts';
 import { Panel } from '../ui/Page.tsx';
@@ -12,7 +12,6 @@ import { Empty } from '../ui/states.tsx';
 import { useUrlState } from '../ui/useUrlState.ts';
 import type { Attachment } from './attachments.ts';
 
-const SAFE_FIELDS = [...RESTRICTION_OPTIONS, { value: 'allany', label: 'No field: its entries match everything' }];
 const NOTES = {
   entry: undefined,
   rate: 'The rates belong to the profile: a change reaches all that use it.',
@@ -23,7 +22,7 @@ const NOTES = {
 export function AttachmentEditor({ vtn, attachment }: { vtn: string; attachment: Attachment }): ReactElement {
   const { title, kind, parent, place, exists } = attachment;
   const [, select] = useUrlState('select');
-  const [, holder = '', word, name = ''] = /^(.*),(\w+):(\w+)$/.exec(parent) ?? [];
+  const [, holder = '', word, name = ''] = /^(.*),(\w+):([^,]+)$/.exec(parent) ?? [];
   const filterKind = word === 'safe_filter' ? 'safe_filter' : 'filter';
   const safe = filterKind === 'safe_filter';
   const filters = stagedObjects(useStagedConfig(), holder, filterKind);
@@ -34,23 +33,7 @@ export function AttachmentEditor({ vtn, attachment }: { vtn: string; attachment:
   const settings = (
     <DialogButton label={filter ? 'Edit filter' : 'Add safe filter'} icon={filter ? 'edit' : 'add'} size="compact-xs">
       {(onClose) => (
-        <FieldsDialog
-          kind={filterKind}
-          what={safe ? 'safe filter' : 'filter'}
-          parent={holder}
-          object={filter}
-          fixedName={name}
-          rows={
-            safe ? [[{ name: 'restrict', label: 'Its flow lists may use', type: 'choices', options: SAFE_FIELDS }]] : []
-          }
-          validate={({ restrict: chosen }) => ({
-            restrict:
-              Array.isArray(chosen) && chosen.length > 1 && chosen.includes('allany')
-                ? '“No field” stands alone'
-                : undefined,
-          })}
-          onClose={onClose}
-        />
+        <FilterDialog kind={filterKind} parent={holder} object={filter} fixedName={name} onClose={onClose} />
       )}
     </DialogButton>
   );

@@ -65,3 +65,7 @@ export const compareText: (a: string, b: string) => number = new Intl.Collator('
 export function shownOf(shown: number, all: number, one: string, many?: string): string {
   return shown === all ? plural(all, one, many) : `${formatCount(shown)} of ${formatCount(all)}`;
 }
+
+export function capitalized(text: string): string {
+  return text.replace(/^[a-z]/, (first) => first.toUpperCase());
+}

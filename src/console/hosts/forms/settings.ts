@@ -6,6 +6,7 @@ import { deleteEdit } from '../../staging/edits.ts';
 import type { Field, Values } from '../../staging/fieldRows.tsx';
 import type { Errors } from '../../staging/useForm.ts';
 import type { Option } from '../../ui/FilterSelect.tsx';
+import { capitalized } from '../../ui/format.ts';
 import { type Database, datumAt, formatRanges, type Row } from '../database.ts';
 
 type Value = Values[string];
@@ -140,7 +141,7 @@ function membersIn(input: Input, value: Value | undefined): string[] {
 }
 
 export function sentence(text: string | undefined): string | undefined {
-  return text && text.charAt(0).toUpperCase() + text.slice(1);
+  return text && capitalized(text);
 }
 
 export function problemIn(input: Input, value: Value | undefined): string | undefined {

@@ -124,6 +124,7 @@ export function QuickNetworkDialog({ vtn: given, onClose }: { vtn?: string; onCl
       staged={() => ({
         label: `Connect ${plural(ports.length, 'port')} to vBridge ${vbridge} in ${vtn}`,
         edits: networkEdits(config, { vtn, vbridge, ports, vlan: vlan === '' ? undefined : Number(vlan) }),
+        source: { form: 'quick network', props: { vtn: given }, values: form.values },
       })}
       onStaged={() => given || void navigate(urlOf.tenant(vtn))}
       onClose={onClose}
