@@ -13,7 +13,7 @@ export type State = { readonly network: NetworkReader } & Part<'clock', keyof Co
   Part<'statistics', 'stir'> &
   Part<'timestamps', 'of'> &
   Part<'monitors', 'groups' | 'version'> &
-  Part<'alarms', 'current' | 'catchUp' | 'history' | 'log'> &
+  Part<'alarms', 'current' | 'catchUp' | 'tenantFaults' | 'history' | 'log'> &
   Part<'hosts', 'list' | 'openflowTarget' | 'version'> &
   Part<'slices', 'guestsOf' | 'guestsOn' | 'version'> &
   Part<'jobs', 'admission' | 'recent' | 'preview' | 'version'> &

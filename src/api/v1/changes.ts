@@ -9,7 +9,7 @@ import type { State } from '../state.ts';
  * A config kind stands for a top-level object with all that it holds, and `config` for one entry by its path. A
  * `switch` may also have changed in the network, and a `vtn` in the compiler.
  */
-type Subject = Parameters<ChangeListener>[0] | Kind | 'config' | 'paths' | 'rule counters';
+type Subject = Parameters<ChangeListener>[0] | Kind | 'config' | 'paths' | 'rule counters' | 'tenant faults';
 
 /** Any of a subject, or the one with a key. */
 export type Topic = Subject | `${Subject}:${string}`;
@@ -28,7 +28,7 @@ export class Changes {
   private lookedAt = 0;
   private readonly commits: Commit[] = [];
   /** The compiler replaces what it changes, and a switch counts its changes. */
-  private readonly marks = { paths: new Map(), vtn: new Map(), 'rule counters': new Map() };
+  private readonly marks = { paths: new Map(), vtn: new Map(), 'rule counters': new Map(), 'tenant faults': new Map() };
 
   /** `copy` is moved on by `take` alone, so it stands still while an event is made. */
   constructor(
@@ -46,11 +46,12 @@ export class Changes {
 
   /** The keys that have changed until this call, by subject. The work yields, so that it can be paused. */
   take(): Generator<'', ReadonlyMap<string, ReadonlySet<string>>> {
-    const { network, fabric, statistics, clock } = this.state;
+    const { network, fabric, statistics, alarms, clock } = this.state;
     statistics.stir();
     this.compare('paths', new Map([['', fabric.topology]]), (topology) => topology);
     this.compare('vtn', fabric.policies(), (compiled) => compiled);
     this.compare('rule counters', network.switches, ({ changes }) => changes);
+    this.compare('tenant faults', alarms.tenantFaults(), (faults) => faults);
     // Dataflows fall idle by time alone, also where nothing is counted any more.
     if (Math.abs(clock.now() - this.lookedAt) >= POLL_MS) {
       this.lookedAt = clock.now();

@@ -25,8 +25,9 @@ export function addTimelineRoutes(router: Router, controller: Controller): void 
   });
   addRates('GET /tenants/{name}/rates', (param) => rates.ofTenant(tenantAt(controller, param('name'))));
   addRates('GET /dataflows/{id}/rates', (param) => {
-    const dataflow = [...learning.dataflows.values()].find(({ number }) => String(number) === param('id'));
-    return { sent: rates.ofDataflow(dataflow ?? refuse(404, `There is no dataflow ${param('id')}`)) };
+    const dataflow = learning.dataflows.get(Number(param('id'))) ?? refuse(404, `There is no dataflow ${param('id')}`);
+    const shares = ['sent', 'carried', 'lost'] as const;
+    return Object.fromEntries(shares.map((share) => [share, rates.ofDataflow(dataflow, share)]));
   });
 
   router.add('GET /timeline', () => timelineView(controller));

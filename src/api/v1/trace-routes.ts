@@ -5,6 +5,7 @@ import { packetBetween, type Talker } from '../../controller/analysis/traffic.ts
 import type { World } from '../../controller/analysis/world.ts';
 import type { Controller } from '../../controller/controller.ts';
 import { namesOn } from '../../controller/network/names.ts';
+import { withSerial } from '../../controller/network/station-table.ts';
 import { PORT } from '../../openflow/model.ts';
 import { TextError } from '../../openflow/text/index.ts';
 import { type CtState, type Packet, parseCtState, parsePacket, travel } from '../../pipeline/index.ts';
@@ -47,7 +48,7 @@ function fromSwitch(controller: Controller, request: TraceRequest): Walk {
 
 function betweenStations({ network }: Controller, request: TraceRequest): Walk {
   const station = (id: string | undefined): Talker =>
-    network.stations.byId.get(Number(id ?? refuse(400, USAGE))) ?? refuse(404, `There is no station ${id}`);
+    withSerial(network.stations.byId, Number(id ?? refuse(400, USAGE))) ?? refuse(404, `There is no station ${id}`);
   const [from, to] = [station(request.from), station(request.to)];
   if (from === to) refuse(400, 'A trace needs two different stations');
   const traffic = read('traffic', () => trafficBetween(from, to, request.traffic ?? 'ping'));

@@ -37,7 +37,8 @@ function Chart({ rates, titles, height, format }: ChartProps): ReactElement {
   const lines = Object.entries(titles).map(([name, title], index) => {
     const values = rates.series[name] ?? [];
     const peak = Math.max(0, ...values.map((value) => value ?? 0));
-    return { title, values, peak, color: index === 0 ? palette.accent : palette.good, dashed: index > 0 };
+    const color = name === 'lost' ? palette.bad : index === 0 ? palette.accent : palette.good;
+    return { title, values, peak, color, dashed: index > 0 };
   });
   const at = pointed === undefined ? undefined : times[pointed];
   const reading = ({ values, peak }: (typeof lines)[number]): string => {

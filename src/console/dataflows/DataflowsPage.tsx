@@ -16,7 +16,7 @@ import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty } from '../ui/states.tsx';
 import { stationName } from '../ui/stationName.ts';
 import { useUrlState } from '../ui/useUrlState.ts';
-import { Rate } from '../ui/values.tsx';
+import { DataflowRate } from './LostRate.tsx';
 
 function pathOf({ path }: Dataflow): ReactElement[] {
   return path.map(({ dpid, inPort }, index) => (
@@ -41,16 +41,16 @@ function columnsFor(stations: ReadonlyMap<string, Station>): Column<Dataflow>[] 
     { title: 'Path', width: 380, grow: 8, cell: pathOf, sortBy: ({ path }) => path.length },
     {
       title: 'Rate',
-      width: 92,
+      width: 120,
       numeric: true,
-      cell: ({ bitRate }) => <Rate bits={bitRate} />,
+      cell: (dataflow) => <DataflowRate dataflow={dataflow} />,
       sortBy: ({ bitRate }) => bitRate,
     },
     {
       title: 'Total',
       width: 80,
       numeric: true,
-      cell: ({ bytes }) => formatBytes(bytes),
+      cell: ({ bytes }) => <span title="Sent, whether or not it arrived">{formatBytes(bytes)}</span>,
       sortBy: ({ bytes }) => BigInt(bytes),
     },
   ];

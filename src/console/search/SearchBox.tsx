@@ -1,6 +1,6 @@
 import { Modal } from '@mantine/core';
 import { IconSearch } from '@tabler/icons-react';
-import { type KeyboardEvent, type ReactElement, useId, useState } from 'react';
+import { type KeyboardEvent, type ReactElement, useEffect, useId, useState } from 'react';
 import { Keys } from '../shell/Keys.tsx';
 import { keysFor } from '../shell/shortcuts.ts';
 import { saveAs } from '../ui/download.ts';
@@ -12,6 +12,8 @@ import { useFound } from './useFound.ts';
 
 interface Props {
   query: string;
+  /** Enter was pressed before the box had loaded. */
+  entered?: boolean;
   onQuery: (query: string) => void;
   onChoose: (target: Target) => void;
   onClose: () => void;
@@ -31,14 +33,16 @@ function Line({ entry: { kind, title, detail, target } }: { entry: Entry }): Rea
 }
 
 /** A combobox, as in the ARIA Authoring Practices: the focus stays in the field while the arrows move in the list. */
-export function SearchBox({ query, onQuery, onChoose, onClose }: Props): ReactElement {
+export function SearchBox({ query, entered = false, onQuery, onChoose, onClose }: Props): ReactElement {
   const id = useId();
-  const { best, total } = useFound(query);
+  const { best, total, isSettled } = useFound(query);
   const [cursor, setCursor] = useState(0);
+  const [enterWaits, setEnterWaits] = useState(entered);
   const active = Math.min(cursor, best.length - 1);
   const type = (text: string): void => {
     onQuery(text);
     setCursor(0);
+    setEnterWaits(false);
   };
   const choose = ({ target }: Entry): void => {
     if ('query' in target) type(target.query);
@@ -47,12 +51,22 @@ export function SearchBox({ query, onQuery, onChoose, onClose }: Props): ReactEl
       onClose();
     } else onChoose(target);
   };
+  const chooseActive = (): void => {
+    const entry = best[active];
+    if (entry) choose(entry);
+  };
+  useEffect(() => {
+    if (!enterWaits || !isSettled) return;
+    setEnterWaits(false);
+    chooseActive();
+  });
   const onKeyDown = (event: KeyboardEvent): void => {
-    const [step, entry] = [{ ArrowDown: 1, ArrowUp: -1 }[event.key], best[active]];
-    if (!entry || event.nativeEvent.isComposing) return;
-    if (step) setCursor((active + step + best.length) % best.length);
-    else if (event.key === 'Enter') choose(entry);
-    else return;
+    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (event.nativeEvent.isComposing) return;
+    if (step && best.length > 0) setCursor((active + step + best.length) % best.length);
+    else if (event.key !== 'Enter') return;
+    else if (isSettled || active > 0) chooseActive();
+    else setEnterWaits(true);
     event.preventDefault();
   };
   return (

@@ -21,6 +21,9 @@ const FORMS: readonly [label: string, page: string, tab?: string][] = [
   ['Mark a checkpoint', '/jobs', 'checkpoints'],
 ];
 
+/** What else people call a page. Mininet's hosts are stations. */
+const PAGE_WORDS: Readonly<Record<string, string>> = { '/hosts': 'hosts', '/stations': 'hosts' };
+
 const ADD_FLOW = 'Add a flow on';
 
 function action(title: string, target: Entry['target'], ...words: string[]): Entry {
@@ -36,7 +39,9 @@ export function commandEntries(canEdit: boolean): Entry[] {
     ),
   ];
   return [
-    ...PAGES.map(({ title, to }): Entry => ({ kind: 'Page', title, target: { to } })),
+    ...PAGES.map(
+      ({ title, to }): Entry => ({ kind: 'Page', title, terms: { text: [PAGE_WORDS[to]] }, target: { to } }),
+    ),
     ...(canEdit ? editing : []),
     action('Trace a packet', { to: '/trace' }),
     action('Export config', { download: apiUrl('GET /config/export', {}) }, 'download save'),

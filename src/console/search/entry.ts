@@ -1,5 +1,5 @@
 /** What the search box offers, and in which order. */
-import { search, type Terms } from './search.ts';
+import { isWholeAddress, search, searchWidely, type Terms } from './search.ts';
 
 export type Command = 'search' | 'help' | 'filter' | 'tray' | 'theme' | 'signOut';
 export type Target = { readonly to: string } | { readonly command: Command };
@@ -18,6 +18,8 @@ export interface Entry {
 export interface Found {
   readonly best: readonly Entry[];
   readonly total: number;
+  /** The first is just what was typed, so nothing that is still being read can come before it. */
+  readonly isExact: boolean;
 }
 
 const MOST = 50;
@@ -28,16 +30,26 @@ function termsOf({ kind, title, detail, terms }: Entry): Terms {
   return { ...terms, text: [title, kind, detail, ...(terms?.text ?? [])] };
 }
 
-/** A whole name first; then its start, an address, a part of the name, and the rest. Ties keep their order. */
+/** A whole name or address first; then the start of a name, part of an address or a name, and the rest. Ties keep their order. */
 export function findEntries(entries: readonly Entry[], query: string): Found {
   const text = query.trim().toLowerCase();
-  const matches = search(entries, text, termsOf);
+  const matches = searchWidely(entries, text, termsOf);
   const byAddress = new Set(search(matches, text, ({ terms }) => ({ ...terms, text: [] })));
   const byTitle = new Set(search(matches, text, ({ title }) => ({ text: [title] })));
+  const byWholeNames = new Set(search(matches, text, termsOf));
+  const isAddress = isWholeAddress(text);
   const rankOf = (entry: Entry): number => {
     const title = entry.title.toLowerCase();
     const named = title === text || `${entry.kind.toLowerCase()} ${title.replace('#', '')}` === text.replace('#', '');
-    return [named, title.startsWith(text), byAddress.has(entry), byTitle.has(entry), true].indexOf(true);
+    if (named) return 0;
+    const tests = [
+      isAddress && byAddress.has(entry),
+      title.startsWith(text),
+      byAddress.has(entry),
+      byTitle.has(entry),
+      true,
+    ];
+    return 1 + tests.indexOf(true) + (byWholeNames.has(entry) ? 0 : tests.length);
   };
   const seen = new Map<string, number>();
   const isSurplus = ({ kind }: Entry): boolean => {
@@ -48,7 +60,11 @@ export function findEntries(entries: readonly Entry[], query: string): Found {
   const ranked = matches
     .map((entry) => ({ entry, rank: rankOf(entry) }))
     .sort((a, b) => a.rank - b.rank)
-    .map(({ entry }) => ({ entry, surplus: Number(isSurplus(entry)) }))
+    .map(({ entry, rank }) => ({ entry, rank, surplus: Number(isSurplus(entry) && rank > 0) }))
     .sort((a, b) => a.surplus - b.surplus);
-  return { best: ranked.slice(0, MOST).map(({ entry }) => entry), total: matches.length };
+  return {
+    best: ranked.slice(0, MOST).map(({ entry }) => entry),
+    total: matches.length,
+    isExact: ranked[0]?.rank === 0,
+  };
 }

@@ -1,7 +1,10 @@
 /** Every object of the network as an entry of the search box. */
 import type { Collection, Items } from '../../api/v1/contract/events.ts';
 import type { Endpoint, Tenant } from '../../api/v1/contract/network.ts';
+import { troublesOf } from '../alarms/StateWithAlarms.tsx';
 import type { LiveCollections } from '../live/reducer.ts';
+import { healthInWords } from '../tenants/TenantHealth.tsx';
+import { plural } from '../ui/format.ts';
 import { stationName } from '../ui/stationName.ts';
 import { urlOf, withQuery } from '../ui/urls.ts';
 import type { Entry } from './entry.ts';
@@ -17,13 +20,27 @@ const switchName = (dpid: string, live: LiveCollections): string => live.switche
 const portName = (at: Endpoint, live: LiveCollections): string =>
   `${switchName(at.dpid, live)} ${at.portName || at.port}`;
 
+function stateOf(live: LiveCollections, type: 'switch' | 'link', id: string, state: string): string {
+  const { length } = troublesOf(live.alarms.list, { type, id });
+  return state === 'up' && length > 0 ? `up, ${plural(length, 'alarm')}` : state;
+}
+
 const PARTS = { vbridges: 'vBridge', vrouters: 'vRouter', vexternals: 'vExternal', vlinks: 'vLink' } as const;
+
+/** A vRouter's interfaces' and a vBridge's own, without their prefix lengths. */
+export function addressesOf(part: Tenant[keyof typeof PARTS][number]): string[] {
+  const holders = 'routes' in part ? part.interfaces : 'address' in part ? [part] : [];
+  return holders.flatMap((holder) =>
+    [holder.address?.replace(/\/\d+$/, '') ?? [], 'mac' in holder ? holder.mac : []].flat(),
+  );
+}
 
 function partsOf(tenant: Tenant): Entry[] {
   return (Object.keys(PARTS) as (keyof typeof PARTS)[]).flatMap((list) =>
-    tenant[list].map(({ name, description }) => {
+    tenant[list].map((part) => {
+      const { name, description } = part;
       const to = urlOf.tenant(tenant.name, `${PARTS[list].toLowerCase()}:${name}`);
-      return entry(PARTS[list], name, to, joined(tenant.name, description));
+      return entry(PARTS[list], name, to, joined(tenant.name, description), { addresses: addressesOf(part) });
     }),
   );
 }
@@ -42,9 +59,18 @@ const CONFIG_KINDS: Readonly<Record<string, [title: string, page: string, tab: s
 
 /** In the order in which equally good matches are offered. */
 const ENTRIES: { [C in Collection]?: (item: Items[C], live: LiveCollections) => Entry | Entry[] } = {
-  switches: (item) =>
-    entry('Switch', item.name, urlOf.switch(item.dpid), joined(item.domain, item.state), switchTerms(item)),
-  tenants: (item) => [entry('Tenant', item.name, urlOf.tenant(item.name), item.description), ...partsOf(item)],
+  switches: (item, live) =>
+    entry(
+      'Switch',
+      item.name,
+      urlOf.switch(item.dpid),
+      joined(item.domain, stateOf(live, 'switch', item.dpid, item.state)),
+      switchTerms(item),
+    ),
+  tenants: (item) => [
+    entry('Tenant', item.name, urlOf.tenant(item.name), joined(healthInWords(item.health), item.description)),
+    ...partsOf(item),
+  ],
   domains: ({ name, description, subdomains }) => [
     entry('Domain', name, urlOf.domain(name), description),
     ...subdomains.map((each) =>
@@ -68,7 +94,9 @@ const ENTRIES: { [C in Collection]?: (item: Items[C], live: LiveCollections) => 
     return entry('Station', stationName(item), urlOf.station(item.id), detail, terms);
   },
   links: ({ id, a, b, state }, live) =>
-    entry('Link', `${portName(a, live)} – ${portName(b, live)}`, urlOf.link(id), state, { dpids: [a.dpid, b.dpid] }),
+    entry('Link', `${portName(a, live)} – ${portName(b, live)}`, urlOf.link(id), stateOf(live, 'link', id, state), {
+      dpids: [a.dpid, b.dpid],
+    }),
   dataflows: (item, { stations, switches }) => {
     const ends = [item.from, item.to].map((id) => stations.byKey.get(id)).map((end) => (end ? stationName(end) : '?'));
     const terms = dataflowTerms(item, stations.byKey, switches.byKey);

@@ -11,9 +11,9 @@ import {
 } from '../../openflow/addresses.ts';
 
 export interface Terms {
-  /** Any part may match. */
+  /** Any part may match, but a whole address only whole, so that 10.0.0.1 does not find 10.0.0.10. */
   readonly text: readonly (string | undefined)[];
-  /** In the API's spelling. A whole address matches only whole, so that 10.0.0.1 does not find 10.0.0.10. */
+  /** In the API's spelling. */
   readonly addresses?: readonly string[];
   readonly dpids?: readonly string[];
 }
@@ -27,8 +27,41 @@ function canonicalAddress(text: string): string | undefined {
   return ipv6 === undefined ? undefined : formatIpv6(ipv6);
 }
 
-function wordMatcher(word: string): (terms: Terms) => boolean {
+type Test = (terms: Terms) => boolean;
+
+/** What may not stand before and after each kind of word, if it is to be whole. */
+const EDGES = {
+  ipv4: ['[\\d.]', '\\.?\\d'],
+  hex: ['[\\da-f]|::|\\b[\\da-f]{1,4}:', '[\\da-f]|:[\\da-f:]'],
+  name: ['[a-z\\d]', '\\d'],
+} as const;
+
+function wholeInText(edges: keyof typeof EDGES, ...spellings: (string | undefined)[]): Test {
+  const [before, after] = EDGES[edges];
+  const escaped = spellings.flatMap((each) => each?.replace(/[^\w:]/g, '\\$&') ?? []);
+  const pattern = new RegExp(`(?<!${before})(?:${escaped.join('|')})(?!${after})`, 'i');
+  return ({ text }) => text.some((each) => each !== undefined && pattern.test(each));
+}
+
+/** A plain decimal may be a datapath ID, but just as well a part of anything. */
+function wholeDpid(word: string): string | undefined {
+  return /^\d{1,15}$/.test(word) ? undefined : parseDpid(word);
+}
+
+/** Whether it is an IP address, a MAC address or a datapath ID, with nothing missing. */
+export function isWholeAddress(word: string): boolean {
+  return (canonicalAddress(word) ?? wholeDpid(word)) !== undefined;
+}
+
+function wordTest(word: string): Test {
   const [dpid, address] = [parseDpid(word), canonicalAddress(word)];
+  if (isWholeAddress(word)) {
+    const edges = address?.includes('.') ? 'ipv4' : 'hex';
+    const inText = wholeInText(edges, word, address, wholeDpid(word));
+    return (terms) =>
+      inText(terms) ||
+      [...(terms.addresses ?? []), ...(terms.dpids ?? [])].some((each) => each === address || each === dpid);
+  }
   const digits = /^[\da-f]+(?:[:-][\da-f]*)+$|^[\da-f]{4}[\da-f.]*$/.test(word)
     ? word.replace(/[:.-]/g, '')
     : undefined;
@@ -36,18 +69,37 @@ function wordMatcher(word: string): (terms: Terms) => boolean {
     each.includes(word) || (digits !== undefined && each.replaceAll(':', '').includes(digits));
   return ({ text, addresses = [], dpids = [] }) =>
     text.some((each) => each?.toLowerCase().includes(word)) ||
-    (address === undefined ? addresses.some(inPart) : addresses.includes(address)) ||
+    addresses.some(inPart) ||
     dpids.some((each) => each === dpid || (digits !== undefined && digits.length >= 4 && each.includes(digits)));
 }
 
+const wordsOf = (query: string): string[] => query.toLowerCase().split(/\s+/).filter(Boolean);
+
 /** The items that match every word of the query. */
-export function search<Item>(items: readonly Item[], query: string, termsOf: (item: Item) => Terms): readonly Item[] {
-  const matchers = query.toLowerCase().split(/\s+/).filter(Boolean).map(wordMatcher);
-  if (matchers.length === 0) return items;
+export function searchWidely<Item>(
+  items: readonly Item[],
+  query: string,
+  termsOf: (item: Item) => Terms,
+): readonly Item[] {
+  const tests = wordsOf(query).map(wordTest);
+  if (tests.length === 0) return items;
   return items.filter((item) => {
     const terms = termsOf(item);
-    return matchers.every((matches) => matches(terms));
+    return tests.every((passes) => passes(terms));
   });
+}
+
+/** The same, but a name that ends in a number, such as `s1` or `#1`, leaves out `s11` if `s1` itself is found. */
+export function search<Item>(items: readonly Item[], query: string, termsOf: (item: Item) => Terms): readonly Item[] {
+  const names = wordsOf(query).filter((word) => /^[a-z#].*\d$/.test(word) && !isWholeAddress(word));
+  return names.reduce(
+    (found, name) => {
+      const isWhole = wholeInText('name', name);
+      const exact = found.filter((item) => isWhole(termsOf(item)));
+      return exact.length > 0 ? exact : found;
+    },
+    searchWidely(items, query, termsOf),
+  );
 }
 
 type Switches = ReadonlyMap<string, Switch>;

@@ -20,14 +20,23 @@ function namedSwitches(switches: readonly Switch[], query: string): Switch[] {
     .filter(Boolean)
     .flatMap((word) => {
       const found = search(switches, word, ({ name, dpid }) => ({ text: [name], dpids: [dpid] }));
-      return found.length <= MOST_SWITCHES_READ ? found : found.filter(({ name }) => name === word);
+      return found.length <= MOST_SWITCHES_READ
+        ? found
+        : found.filter(({ name }) => name.toLowerCase() === word.toLowerCase());
     });
   return [...new Set(named)].slice(0, MOST_SWITCHES_READ);
 }
 
-const allPorts = (results: UseQueryResult<Endpoint[]>[]): Endpoint[] => results.flatMap(({ data }) => data ?? []);
+interface Ports {
+  readonly read: Endpoint[];
+  readonly isReading: boolean;
+}
 
-function usePortsOf(switches: readonly Switch[]): Endpoint[] {
+function allPorts(results: UseQueryResult<Endpoint[]>[]): Ports {
+  return { read: results.flatMap(({ data }) => data ?? []), isReading: results.some(({ isLoading }) => isLoading) };
+}
+
+function usePortsOf(switches: readonly Switch[]): Ports {
   return useQueries({
     queries: switches.map(({ dpid }) => ({
       queryKey: ['search', 'ports', dpid],
@@ -51,16 +60,18 @@ function useStillNetwork(): LiveCollections | undefined {
   );
 }
 
-export function useFound(query: string): Found {
+/** It is `settled` once nothing that is still being read can take the first place. */
+export function useFound(query: string): Found & { readonly isSettled: boolean } {
   const [live, canEdit] = [useStillNetwork(), useCanEdit()];
-  const read = usePortsOf(namedSwitches(live?.switches.list ?? [], query));
+  const { read, isReading } = usePortsOf(namedSwitches(live?.switches.list ?? [], query));
   const objects = useMemo(() => (live ? liveEntries(live) : []), [live]);
   const ports = useMemo(() => (live ? portEntries(live, read) : []), [live, read]);
-  return useMemo(() => {
+  const found = useMemo((): Found => {
     const commands = commandEntries(canEdit);
-    if (!live || !query.trim()) return { best: commands, total: commands.length };
+    if (!live || !query.trim()) return { best: commands, total: commands.length, isExact: true };
     const flows = canEdit ? addFlowEntries(live.switches.list, query) : [];
     const offered = commands.filter(({ target }) => !('query' in target && flows.length > 0));
     return findEntries([offered, objects, ports, olderJob(live, query), flows].flat(), query);
   }, [live, canEdit, objects, ports, query]);
+  return { ...found, isSettled: found.isExact || !isReading };
 }

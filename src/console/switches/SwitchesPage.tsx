@@ -1,5 +1,6 @@
 import { type ReactElement, useMemo } from 'react';
 import type { Switch } from '../../api/v1/contract/network.ts';
+import { StateWithAlarms } from '../alarms/StateWithAlarms.tsx';
 import { useLive } from '../live/useLive.ts';
 import { NoSwitches } from '../overview/NoSwitches.tsx';
 import { search, switchTerms } from '../search/search.ts';
@@ -12,13 +13,17 @@ import { DomainLink, SwitchLink } from '../ui/links.tsx';
 import { NoMatch } from '../ui/NoMatch.tsx';
 import { Page } from '../ui/Page.tsx';
 import { SearchInput } from '../ui/SearchInput.tsx';
-import { StateBadge } from '../ui/StateBadge.tsx';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { Ago, Rate } from '../ui/values.tsx';
 
 const COLUMNS: Column<Switch>[] = [
   { title: 'Name', width: 110, grow: 2, cell: ({ dpid }) => <SwitchLink dpid={dpid} />, sortBy: ({ name }) => name },
-  { title: 'State', width: 90, cell: ({ state }) => <StateBadge state={state} />, sortBy: ({ state }) => state },
+  {
+    title: 'State',
+    width: 120,
+    cell: ({ dpid, state }) => <StateWithAlarms type="switch" id={dpid} state={state} />,
+    sortBy: ({ state }) => state,
+  },
   { title: 'Since', width: 96, cell: ({ since }) => <Ago at={since} />, sortBy: ({ since }) => -since },
   {
     title: 'Datapath ID',

@@ -1,7 +1,7 @@
 import { Stack } from '@mantine/core';
 import { type ReactElement, useMemo } from 'react';
 import { useParams } from 'react-router';
-import { useLive } from '../live/useLive.ts';
+import { useLive, useLiveItem } from '../live/useLive.ts';
 import { DialogButton, ObjectButtons, StagedBadge } from '../staging/controls.tsx';
 import type { StagedObject } from '../staging/stagedConfig.ts';
 import { Details } from '../topology/details/Details.tsx';
@@ -22,6 +22,7 @@ import { QuickNetworkDialog } from './forms/QuickNetworkDialog.tsx';
 import { TenantDialog } from './forms/TenantDialog.tsx';
 import { litOnGraph, litOnMap } from './lighting.ts';
 import { PartDetails } from './PartDetails.tsx';
+import { FaultList, HealthBadge } from './TenantHealth.tsx';
 import { TenantTables } from './TenantTables.tsx';
 import { useTenant } from './useTenant.ts';
 
@@ -33,8 +34,10 @@ function TenantDetails({ tenant, stations }: { tenant: StagedObject<'vtn'>; stat
     attributes: { domain, policing, enforce_services },
   } = tenant;
   const dataflows = useLive('dataflows').filter(({ vtn }) => vtn === name);
+  const health = useLiveItem('tenants', name)?.health;
   return (
     <SidePanel title={`Tenant ${name}`}>
+      {health && <FaultList health={health} />}
       <Facts
         facts={{
           Domain: domain ? <DomainLink name={domain} /> : 'not bound to one',
@@ -57,6 +60,7 @@ function TenantDetails({ tenant, stations }: { tenant: StagedObject<'vtn'>; stat
 export function TenantPage(): ReactElement {
   const { name = '' } = useParams();
   const { tenant, parts, attachments, stations } = useTenant(name);
+  const health = useLiveItem('tenants', name)?.health;
   const [selection, select] = useUrlState('select');
   const part = parts.find(({ id }) => id === selection);
   const attachment = attachments.find(({ id }) => id === selection);
@@ -76,7 +80,12 @@ export function TenantPage(): ReactElement {
     <Page
       title={name}
       parent={PARENT}
-      summary={tenant.staged ? <StagedBadge staged={tenant.staged} /> : tenant.attributes.description}
+      summary={
+        <>
+          {health && <HealthBadge health={health} />}
+          {tenant.staged ? <StagedBadge staged={tenant.staged} /> : tenant.attributes.description}
+        </>
+      }
       actions={
         tenant.staged !== 'removed' && (
           <>

@@ -1,78 +1,118 @@
 import { type ReactElement, useMemo } from 'react';
 import { useNavigate } from 'react-router';
-import type { Station } from '../../api/v1/contract/network.ts';
+import type { Station, Tenant } from '../../api/v1/contract/network.ts';
+import { LostRate, lostIn } from '../dataflows/LostRate.tsx';
 import { useLive, useLiveIndex } from '../live/useLive.ts';
+import { addressesOf } from '../search/objects.ts';
 import { search, type Terms } from '../search/search.ts';
 import { DialogButton, StagedBadge } from '../staging/controls.tsx';
 import { type StagedObject, stagedObjects } from '../staging/stagedConfig.ts';
 import { useStagedConfig } from '../staging/useStagedConfig.ts';
+import { ChosenIsGone } from '../ui/chosen.tsx';
 import { type Column, countColumn, DataTable } from '../ui/DataTable.tsx';
-import { compareText, plural, shownOf } from '../ui/format.ts';
+import { compareText, shownOf } from '../ui/format.ts';
 import { groupBy } from '../ui/groupBy.ts';
 import { DomainLink, TenantLink } from '../ui/links.tsx';
 import { NoMatch } from '../ui/NoMatch.tsx';
 import { Page, Panel } from '../ui/Page.tsx';
 import { SearchInput } from '../ui/SearchInput.tsx';
-import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty } from '../ui/states.tsx';
 import { urlOf } from '../ui/urls.ts';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { Rate } from '../ui/values.tsx';
 import { QuickNetworkDialog } from './forms/QuickNetworkDialog.tsx';
 import { TenantDialog } from './forms/TenantDialog.tsx';
-import { faultyNodes, type Part, partsOf } from './parts.ts';
+import { type Part, partsOf } from './parts.ts';
+import { HealthBadge } from './TenantHealth.tsx';
 import { VirtualMap } from './VirtualMap.tsx';
 
 interface Row extends StagedObject<'vtn'> {
   parts: readonly Part[];
   stations: readonly Station[];
+  live?: Tenant;
+  lostBitRate: number;
 }
 
-const faultsOf = ({ parts }: Row): number => faultyNodes(parts).length;
+const STATES = ['critical', 'warning', 'up', 'empty'];
+
 const rateOf = ({ stations }: Row): number => stations.reduce((sum, { sent }) => sum + sent.bitRate, 0);
 
 function stateOf(row: Row): ReactElement {
   const staged = row.staged ?? (row.parts.some((part) => part.staged) ? 'changed' : undefined);
-  if (staged) return <StagedBadge staged={staged} />;
-  if (faultsOf(row) > 0) return <StateBadge state="fault">{plural(faultsOf(row), 'fault')}</StateBadge>;
-  return <StateBadge state={row.parts.length > 0 ? 'up' : 'empty'} />;
+  const health = row.live?.health;
+  // An edit in the tray hides no fault.
+  return (
+    <>
+      {health && (!staged || health.total > 0) && <HealthBadge health={health} />}{' '}
+      {staged && <StagedBadge staged={staged} />}
+    </>
+  );
 }
 
-function termsOf({ name, attributes, parts, stations }: Row): Terms {
+function trafficOf(row: Row): ReactElement {
+  return (
+    <>
+      <Rate bits={Math.max(0, rateOf(row) - row.lostBitRate)} />
+      {row.lostBitRate > 0 && (
+        <>
+          , <LostRate bits={row.lostBitRate} />
+        </>
+      )}
+    </>
+  );
+}
+
+function termsOf({ name, attributes, parts, stations, live }: Row): Terms {
   return {
     text: [name, attributes.description, ...parts.map((part) => part.name)],
-    addresses: stations.flatMap(({ mac, ipv4, ipv6 }) => [mac, ...ipv4, ...ipv6]),
+    addresses: [
+      ...stations.flatMap(({ mac, ipv4, ipv6 }) => [mac, ...ipv4, ...ipv6]),
+      ...(live ? [...live.vbridges, ...live.vrouters].flatMap(addressesOf) : []),
+    ],
     dpids: parts.flatMap((part) => part.switches ?? []),
   };
 }
 
 const COLUMNS: Column<Row>[] = [
   { title: 'Name', width: 120, cell: ({ name }) => <TenantLink name={name} />, sortBy: ({ name }) => name },
-  { title: 'State', width: 130, cell: stateOf, sortBy: (row) => -faultsOf(row) },
+  { title: 'State', width: 170, cell: stateOf, sortBy: ({ live }) => live && STATES.indexOf(live.health.state) },
   { title: 'Description', width: 200, grow: 5, cell: ({ attributes }) => attributes.description },
   { title: 'Domain', cell: ({ attributes: { domain } }) => domain && <DomainLink name={domain} /> },
   countColumn('vBridges', ({ parts }) => parts.filter(({ kind }) => kind === 'vbridge').length),
   countColumn('vRouters', ({ parts }) => parts.filter(({ kind }) => kind === 'vrouter').length),
   countColumn('vExternals', ({ parts }) => parts.filter(({ kind }) => kind === 'vexternal').length),
   countColumn('Stations', ({ stations }) => stations.length),
-  { title: 'Traffic', numeric: true, cell: (row) => <Rate bits={rateOf(row)} />, sortBy: rateOf },
+  { title: 'Traffic', width: 190, numeric: true, cell: trafficOf, sortBy: rateOf },
 ];
 
 function useRows(): Row[] {
   const config = useStagedConfig();
   const live = useLiveIndex('tenants');
   const stations = useLive('stations');
+  const dataflows = useLive('dataflows');
   const tenants = useMemo(
     () =>
       stagedObjects(config, '', 'vtn')
         .sort((a, b) => compareText(a.name, b.name))
-        .map((tenant) => ({ ...tenant, parts: partsOf(config, tenant.name, live.get(tenant.name)) })),
+        .map((tenant) => ({
+          ...tenant,
+          live: live.get(tenant.name),
+          parts: partsOf(config, tenant.name, live.get(tenant.name)),
+        })),
     [config, live],
   );
   return useMemo(() => {
     const byTenant = groupBy(stations, ({ vtn }) => vtn);
-    return tenants.map((tenant) => ({ ...tenant, stations: byTenant.get(tenant.name) ?? [] }));
-  }, [tenants, stations]);
+    const broken = groupBy(
+      dataflows.filter(({ state }) => state === 'broken'),
+      ({ vtn }) => vtn,
+    );
+    return tenants.map((tenant) => ({
+      ...tenant,
+      stations: byTenant.get(tenant.name) ?? [],
+      lostBitRate: lostIn(broken.get(tenant.name) ?? []),
+    }));
+  }, [tenants, stations, dataflows]);
 }
 
 export function TenantsPage(): ReactElement {
@@ -81,7 +121,8 @@ export function TenantsPage(): ReactElement {
   const [query] = useUrlState('q');
   const [selection, select] = useUrlState('select');
   const rows = search(all, query, termsOf);
-  const shown = rows.find(({ path }) => path === selection) ?? rows[0];
+  const isGone = selection !== '' && !all.some(({ path }) => path === selection);
+  const shown = isGone ? undefined : (rows.find(({ path }) => path === selection) ?? rows[0]);
   const none = (
     <Empty title="No tenant yet">
       A tenant (VTN) is a private network on shared switches. “Connect ports” makes one from the ports that its hosts
@@ -106,6 +147,11 @@ export function TenantsPage(): ReactElement {
         </>
       }
     >
+      {isGone && (
+        <Panel flex="none">
+          <ChosenIsGone what="tenant" />
+        </Panel>
+      )}
       {shown && (
         <Panel
           title={`Tenant ${shown.name}`}

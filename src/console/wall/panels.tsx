@@ -71,12 +71,17 @@ export function Alarms({ board: { alarms, worstAlarms }, stale }: { board: Board
 
 /** A bar is a share of the link's speed, or else of the busiest row. */
 export function Busiest({ title, loads }: { title: string; loads: readonly Load[] }): ReactElement {
-  const top = loads[0]?.bitRate ?? 1;
+  const top = Math.max(1, ...loads.map(({ bitRate }) => bitRate));
   return (
     <ListPanel title={title} none="No traffic">
-      {loads.map(({ id, name, bitRate, use }) => (
+      {loads.map(({ id, name, bitRate, lostBitRate, use }) => (
         <li key={id}>
           <span className={classes.name}>{name}</span>
+          {lostBitRate !== undefined && (
+            <span className={classes.aside} data-tone="bad">
+              {formatBitRate(lostBitRate)} lost
+            </span>
+          )}
           {use !== undefined && <span className={classes.aside}>{Math.round(100 * use)}%</span>}
           <span
             className={classes.bar}

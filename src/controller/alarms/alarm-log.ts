@@ -38,6 +38,8 @@ export interface AlarmEvent {
   readonly brief?: boolean;
   /** It has not recovered, but turned out to follow from the alarm with this ID. */
   readonly foldedInto?: string;
+  /** It has not recovered, but was closed for this reason, such as `the switch was forgotten`. */
+  readonly closedBecause?: string;
 }
 
 declare module '../../fabric/network.ts' {
@@ -62,6 +64,7 @@ export class AlarmLog {
     private readonly memory: Memory,
     private readonly startedAt: number,
     log: Log,
+    private readonly whyClosed: (alarm: Alarm) => string | undefined,
   ) {
     this.listeners = new Listeners(log, 'an alarm');
     this.events = [...memory.recall('alarm event').values()].sort((a, b) => a.number - b.number);
@@ -91,9 +94,16 @@ export class AlarmLog {
     this.close(id);
   }
 
+  /** The event that raised it gets the acknowledgement too, and keeps it when the alarm turns graver. */
   acknowledge(id: string, acknowledged: Acknowledgement | undefined): void {
     const alarm = this.open.get(id);
-    if (alarm) this.keep({ ...alarm, acknowledged });
+    if (!alarm) return;
+    this.keep({ ...alarm, acknowledged });
+    const index = this.events.findLastIndex((event) => event.alarm.id === id);
+    const raised = this.events[index];
+    if (raised?.type !== 'occurred') return;
+    this.events[index] = { ...raised, alarm: { ...raised.alarm, acknowledged } };
+    this.memory.remember('alarm event', String(raised.number), this.events[index]);
   }
 
   /** An alarm never gets milder. One that gets graver is news again, and needs a new acknowledgement. */
@@ -125,7 +135,7 @@ export class AlarmLog {
     if (now < absence.until) return;
     const brief = this.unannounced.has(id) || undefined;
     if (brief) this.record({ type: 'occurred', alarm, at: alarm.since, brief });
-    this.record({ type: 'recovered', alarm, at: absence.from, brief });
+    this.record({ type: 'recovered', alarm, at: absence.from, brief, closedBecause: this.whyClosed(alarm) });
     this.close(id);
   }
 

@@ -9,11 +9,14 @@ import { switchName } from '../network/names.ts';
 import type { Switchboard } from '../observe/switchboard.ts';
 import type { Facts } from '../store/facts.ts';
 import { leakOn } from '../tenants/cautions.ts';
+import type { Monitors } from '../tenants/monitors.ts';
 import { type Acknowledgement, type Alarm, type AlarmEvent, AlarmLog, type Sighted } from './alarm-log.ts';
 import { Blame, type Culprit } from './blame.ts';
+import { whyClosed } from './closures.ts';
 import { Flaps, type WatchedNetwork } from './flaps.ts';
 import { faultAt } from './port-faults.ts';
 import { type Finding, Survey, type SurveyParts } from './survey.ts';
+import { byTenant, type TenantFaults } from './tenant-faults.ts';
 
 export type { Alarm } from './alarm-log.ts';
 
@@ -32,23 +35,33 @@ interface AlarmParts extends SurveyParts {
   readonly facts: Facts;
   readonly clock: Clock;
   readonly log: Log;
-  /** Parts of the controller that know their own faults. */
-  readonly sources: readonly { faults(): Iterable<Fault> }[];
+  readonly monitors?: Pick<Monitors, 'hasFailedSince'>;
+  readonly sources: readonly FaultSource[];
+}
+
+/** A part of the controller that knows its own faults. */
+interface FaultSource {
+  faults(): Iterable<Fault>;
+  /** Why it has stopped telling of this fault, if that has not recovered. */
+  whyClosed?(id: string): string | undefined;
 }
 
 export class Alarms {
   readonly log: AlarmLog;
   /** As of the last look. */
   private latest: Alarm[] = [];
+  private inTenants: TenantFaults = new Map();
   private looked = { at: [] as unknown[], tookMs: 0 };
   private isTicking = false;
   private readonly flaps: Flaps;
   /** Switches that have been away, until all that followed from it is over. */
   private readonly returning = new Set<Dpid>();
   private laggingSince = new Map<string, number>();
+  /** When each monitor group in trouble last had a culprit. */
+  private excusedAt = new Map<string, number>();
 
   constructor(private readonly parts: AlarmParts) {
-    this.log = new AlarmLog(parts.facts, parts.clock.now(), parts.log);
+    this.log = new AlarmLog(parts.facts, parts.clock.now(), parts.log, (alarm) => this.whyClosed(alarm));
     this.flaps = new Flaps(parts);
   }
 
@@ -71,6 +84,12 @@ export class Alarms {
     return changed && tookMs <= QUICK_LOOK_MS ? this.current() : this.latest;
   }
 
+  /** By tenant, as of the same look as the alarms. */
+  tenantFaults(): TenantFaults {
+    this.catchUp();
+    return this.inTenants;
+  }
+
   /** Looking also brings the history up to date. */
   current(): Alarm[] {
     const now = this.parts.clock.now();
@@ -84,9 +103,10 @@ export class Alarms {
     const blamed = new Set(findings.map(({ culprit }) => culprit?.dpid));
     for (const dpid of this.returning)
       if (this.parts.network.switches.get(dpid)?.synced !== false && !blamed.has(dpid)) this.returning.delete(dpid);
-    const ripe = this.withoutLagging(findings, now);
+    const ripe = this.withRecovering(this.withoutLagging(findings, now), now);
     const doubtful = new Set(ripe.filter(({ culprit }) => culprit && !culprit.alarm).map((one) => one.fault.id));
     this.latest = this.log.update(this.fold(ripe, now), doubtful, now);
+    this.inTenants = byTenant(ripe, this.latest, this.inTenants);
     this.looked = { at: this.versions(), tookMs: this.parts.clock.now() - now };
     return this.latest;
   }
@@ -106,6 +126,27 @@ export class Alarms {
   private versions(): unknown[] {
     const { config, network, fabric } = this.parts;
     return [config.revision, network.version, fabric.topology];
+  }
+
+  private whyClosed(alarm: Alarm): string | undefined {
+    return (
+      this.parts.sources.map((source) => source.whyClosed?.(alarm.id)).find(Boolean) ?? whyClosed(this.parts, alarm)
+    );
+  }
+
+  /** A monitor group needs several probes to recover. Once its culprit is repaired, only a newly lost one is its own fault. */
+  private withRecovering(findings: readonly Finding[], now: number): Finding[] {
+    const before = this.excusedAt;
+    this.excusedAt = new Map();
+    return findings.map((finding) => {
+      const { monitor, culprit } = finding;
+      if (!monitor) return finding;
+      const excusedAt = culprit ? now : (before.get(monitor) ?? 0);
+      this.excusedAt.set(monitor, excusedAt);
+      return culprit || this.parts.monitors?.hasFailedSince(monitor, excusedAt) !== false
+        ? finding
+        : { ...finding, culprit: {} };
+    });
   }
 
   private withoutLagging(findings: readonly Finding[], now: number): Finding[] {

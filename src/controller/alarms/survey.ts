@@ -22,6 +22,8 @@ export interface Finding {
   readonly culprit?: Culprit;
   /** It is read from the compiler's picture, which can be a moment behind the network. */
   readonly lags?: boolean;
+  /** The path of the monitor group that it is about. */
+  readonly monitor?: string;
 }
 
 export interface SurveyParts extends Surroundings {
@@ -156,7 +158,8 @@ export class Survey {
       const [, vtn = '', , vbridge, , name] = path.split(/[:,]/);
       const { edges = [] } = fabric.tenant(vtn)?.bridges.get(`vtn:${vtn},vbridge:${vbridge}`) ?? {};
       const message = `Monitor group ${name} of ${vtn} is in trouble`;
-      yield { fault: fault('warning', 'tenant', vtn, path, message), culprit: this.blame.atSwitches(edges) };
+      const culprit = this.blame.atSwitches(edges) ?? this.parting(vtn, edges);
+      yield { fault: fault('warning', 'tenant', vtn, path, message), culprit, monitor: path };
     }
     for (const [vtn, { policy }] of fabric.policies()) {
       for (const { path, reason } of policy.problems)

@@ -22,6 +22,8 @@ interface Excess {
   readonly end: Endpoint;
   readonly measure: Measure;
   raised: boolean;
+  /** The threshold that its alarm names: the lowest since it was raised, which it is known to be above. */
+  limit?: number;
   /** Since when the readings have said the opposite of `raised`. */
   crossedAt?: number;
 }
@@ -40,6 +42,8 @@ declare module '../../fabric/network.ts' {
 
 export class Thresholds {
   private readonly excesses: Map<string, Excess>;
+  /** The IDs of faults that went because their threshold did. */
+  private readonly outgrown = new Set<string>();
 
   constructor(private readonly parts: ThresholdParts) {
     this.excesses = parts.facts.recall(FACT);
@@ -57,12 +61,21 @@ export class Thresholds {
 
   *faults(): Iterable<Fault> {
     const { network } = this.parts;
-    for (const [key, { end, measure, raised }] of this.excesses) {
+    for (const [key, excess] of this.excesses) {
+      const { end, measure, raised } = excess;
       const limit = this.limitAt(end, measure);
       const one = network.switches.get(end.dpid);
-      if (limit === 0 || !network.portAt(end) || !(one?.connected || one?.awaited)) this.forget(key);
-      else if (raised) yield faultAt(this.parts, end, measure, MEASURES[measure].words(limit));
+      if (limit === 0 || !network.portAt(end) || !(one?.connected || one?.awaited)) this.forget(key, limit === 0);
+      else if (raised) yield this.faultOf(excess);
     }
+  }
+
+  whyClosed(id: string): string | undefined {
+    return this.outgrown.delete(id) ? 'its threshold was changed' : undefined;
+  }
+
+  private faultOf({ end, measure, limit = this.limitAt(end, measure) }: Excess): Fault {
+    return faultAt(this.parts, end, measure, MEASURES[measure].words(limit));
   }
 
   private judge(end: Endpoint, measure: Measure, value: number): void {
@@ -70,23 +83,31 @@ export class Thresholds {
     const key = `${endpointKey(end)} ${measure}`;
     const excess = this.excesses.get(key) ?? { end, measure, raised: false };
     const limit = this.limitAt(end, measure);
-    const above = limit > 0 && value > limit * (excess.raised ? HYSTERESIS.endsBelow : 1);
+    const named = excess.raised ? Math.min(excess.limit ?? limit, limit) : limit;
+    const stillHigh = value > named * HYSTERESIS.endsBelow;
+    // A threshold that was raised has not been crossed yet, so there is no band below it.
+    const above = limit > 0 && (excess.raised && named === limit ? stillHigh : value > limit);
     const now = this.parts.clock.now();
     excess.crossedAt = above === excess.raised ? undefined : (excess.crossedAt ?? now);
     const held = now - (excess.crossedAt ?? now) >= HYSTERESIS.holdMs;
     if (!above && (held || !excess.raised)) {
-      this.forget(key);
-    } else if (held) {
-      this.excesses.set(key, { end, measure, raised: true });
-      this.parts.facts.remember(FACT, key, { end, measure, raised: true });
+      this.forget(key, stillHigh);
+    } else if (held || (excess.raised && limit > 0 && named !== excess.limit)) {
+      const raised = { end, measure, raised: true, limit: named };
+      this.outgrown.delete(this.faultOf(raised).id);
+      this.excesses.set(key, raised);
+      this.parts.facts.remember(FACT, key, raised);
     } else {
       this.excesses.set(key, excess);
     }
   }
 
-  private forget(key: string): void {
-    if (this.excesses.get(key)?.raised) this.parts.facts.remember(FACT, key, undefined);
+  private forget(key: string, isOutgrown: boolean): void {
+    const excess = this.excesses.get(key);
     this.excesses.delete(key);
+    if (!excess?.raised) return;
+    this.parts.facts.remember(FACT, key, undefined);
+    if (isOutgrown) this.outgrown.add(this.faultOf(excess).id);
   }
 
   private limitAt(end: Endpoint, measure: Measure): number {

@@ -121,7 +121,8 @@ export class Webhooks {
 }
 
 /** Chat services show a body's `text`. */
-function textOf({ type, alarm, foldedInto }: AlarmEvent): string {
+function textOf({ type, alarm, foldedInto, closedBecause }: AlarmEvent): string {
+  if (closedBecause) return `Closed, since ${closedBecause}: ${alarm.message}`;
   if (type === 'recovered') return `${foldedInto ? 'Part of another alarm' : 'Recovered'}: ${alarm.message}`;
   const more = alarm.consequences ? ` (and ${alarm.consequences.total} more from it)` : '';
   return `${alarm.severity === 'critical' ? 'Critical' : 'Warning'}: ${alarm.message}${more}`;

@@ -1,6 +1,7 @@
 /** The drift that is on the switches now, and the latest that has ended. Both outlast a restart. */
 import type { Memory } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
+import { Serials } from '../store/serials.ts';
 
 /** One rule or setting that is not as Weft left it. `wanted` and `found` are rule text, or a setting's JSON. */
 export interface Difference {
@@ -47,12 +48,16 @@ export class DriftLog {
   readonly ended: (Drift | DriftSummary)[] = [];
   readonly checkedAt = new Map<Dpid, number>();
   private readonly open = new Map<Dpid, Map<string, Drift>>();
-  private lastId = 0;
+  private readonly ids: Serials;
 
   constructor(private readonly memory: Memory) {
     const stored = [...memory.recall(FACT).values()];
+    this.ids = new Serials(
+      memory,
+      'drift',
+      stored.reduce((highest, { id }) => Math.max(highest, id), 0),
+    );
     for (const one of stored.sort((a, b) => (a.endedAt ?? 0) - (b.endedAt ?? 0) || a.id - b.id)) {
-      this.lastId = Math.max(this.lastId, one.id);
       if (one.state !== 'open' || 'count' in one) this.ended.push(one);
       else this.open.set(one.dpid, (this.open.get(one.dpid) ?? new Map()).set(one.key, one));
     }
@@ -75,7 +80,7 @@ export class DriftLog {
     for (const { repaired, ...difference } of outcomes) {
       const known = before.get(difference.key);
       before.delete(difference.key);
-      const { id, foundAt } = known ?? { id: ++this.lastId, foundAt: now };
+      const { id, foundAt } = known ?? { id: this.ids.next(), foundAt: now };
       const drift: Drift = { ...difference, id, dpid, foundAt, state: 'open' };
       if (repaired) {
         if (known) this.store(id, undefined);
@@ -107,7 +112,7 @@ export class DriftLog {
     const count = drifts.length - listed.length;
     const ending = { state, endedAt: now };
     for (const drift of listed) this.append({ ...drift, ...ending });
-    if (count > 0) this.append({ id: ++this.lastId, dpid, foundAt: now, kind, count, ...ending });
+    if (count > 0) this.append({ id: this.ids.next(), dpid, foundAt: now, kind, count, ...ending });
   }
 
   private append(one: Drift | DriftSummary): void {

@@ -2,13 +2,15 @@
 import { MAX_STATION_ID, PLANES } from '../../fabric/layout.ts';
 import { type Endpoint, endpointKey, type Memory, type ObservedStation } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
+import { Serials, wrapped } from '../store/serials.ts';
 import { Traffic } from '../switches/traffic.ts';
 import type { ChangeListener } from './changes.ts';
 
-/** IDs given out just before a crash may be on switches and not on disk. A restart steps over that many. */
-const UNSAVED_IDS = 4096;
+/** Earlier releases numbered dataflows from 1 at each start. Their stores go on from here, above any old URL's. */
+const UNCOUNTED_DATAFLOWS = 1_000_000_000;
 
 export interface Dataflow {
+  /** Never given again. */
   readonly number: number;
   readonly from: Station;
   readonly to: Station;
@@ -22,7 +24,10 @@ export interface Dataflow {
 }
 
 interface StationFacts {
+  /** Its number in rules, which has few bits and so comes round again. */
   readonly id: number;
+  /** Its ID in the API, which is never given again. */
+  readonly serial: number;
   readonly mac: bigint;
   readonly bridge: string;
   readonly firstSeen: number;
@@ -41,7 +46,7 @@ export interface Station extends StationFacts, Omit<ObservedStation, keyof Stati
   lastSeen: number;
 }
 
-type StoredStation = Omit<StationFacts, 'mac'> & { readonly mac: string };
+type StoredStation = Omit<StationFacts, 'mac' | 'serial'> & { readonly mac: string; readonly serial?: number };
 
 declare module '../../fabric/network.ts' {
   interface FactKinds {
@@ -54,13 +59,19 @@ export function legTo(station: number, plane: number): number {
   return station * PLANES + plane;
 }
 
+export function withSerial(byId: ReadonlyMap<number, Station>, serial: number): Station | undefined {
+  const station = byId.get(wrapped(serial, MAX_STATION_ID));
+  return station?.serial === serial ? station : undefined;
+}
+
 export class StationTable {
   readonly byId = new Map<number, Station>();
   readonly dataflows = new Map<number, Dataflow>();
   private readonly byBridge = new Map<string, Map<bigint, Station>>();
   private readonly byPort = new Map<string, Set<Station>>();
   private readonly byAddress = new Map<string, Station>();
-  private lastId: number;
+  private readonly stationSerials: Serials;
+  private readonly dataflowSerials: Serials;
 
   constructor(
     private readonly memory: Memory,
@@ -68,10 +79,11 @@ export class StationTable {
     private readonly tell: ChangeListener,
   ) {
     for (const stored of memory.recall('station').values()) {
-      this.index({ ...stored, mac: BigInt(stored.mac) }, now);
+      this.index({ serial: stored.id, ...stored, mac: BigInt(stored.mac) }, now);
     }
-    const last = memory.recall('last number').get('stations');
-    this.lastId = last === undefined ? 0 : last + UNSAVED_IDS;
+    const hadStations = memory.recall('last number').has('stations');
+    this.stationSerials = new Serials(memory, 'stations');
+    this.dataflowSerials = new Serials(memory, 'dataflows', hadStations ? UNCOUNTED_DATAFLOWS : 0);
   }
 
   find(bridge: string, mac: bigint): Station | undefined {
@@ -91,10 +103,11 @@ export class StationTable {
   }
 
   add(facts: Pick<StationFacts, 'mac' | 'bridge' | 'dpid' | 'port' | 'vlan'>, now: number): Station {
-    do this.lastId = (this.lastId % MAX_STATION_ID) + 1;
-    while (this.byId.has(this.lastId));
-    this.memory.remember('last number', 'stations', this.lastId);
-    const station = this.index({ ...facts, id: this.lastId, firstSeen: now, addresses: [] }, now);
+    let serial: number;
+    do serial = this.stationSerials.next();
+    while (this.byId.has(wrapped(serial, MAX_STATION_ID)));
+    const id = wrapped(serial, MAX_STATION_ID);
+    const station = this.index({ ...facts, id, serial, firstSeen: now, addresses: [] }, now);
     this.save(station);
     return station;
   }
@@ -132,12 +145,14 @@ export class StationTable {
     this.memory.remember('station', String(station.id), undefined);
   }
 
-  addDataflow(dataflow: Dataflow): void {
+  addDataflow(facts: Omit<Dataflow, 'number'>): Dataflow {
+    const dataflow = { ...facts, number: this.dataflowSerials.next() };
     const { number, from, to, plane } = dataflow;
     this.dataflows.set(number, dataflow);
     from.talksTo.set(legTo(to.id, plane), dataflow);
     to.heardFrom.add(dataflow);
     this.tell('dataflow', String(number));
+    return dataflow;
   }
 
   removeDataflow(dataflow: Dataflow): void {
@@ -169,10 +184,10 @@ export class StationTable {
     this.byPort.set(key, (this.byPort.get(key) ?? new Set<Station>()).add(station));
   }
 
-  private save({ id, mac, bridge, firstSeen, dpid, port, vlan, addresses }: Station): void {
-    const stored: StoredStation = { id, mac: String(mac), bridge, firstSeen, dpid, port, vlan, addresses };
+  private save({ id, serial, mac, bridge, firstSeen, dpid, port, vlan, addresses }: Station): void {
+    const stored: StoredStation = { id, serial, mac: String(mac), bridge, firstSeen, dpid, port, vlan, addresses };
     this.memory.remember('station', String(id), stored);
-    this.tell('station', String(id));
+    this.tell('station', String(serial));
     this.tell('vbridge', bridge);
   }
 }

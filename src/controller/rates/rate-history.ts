@@ -6,6 +6,7 @@ import type { Network } from '../network/network.ts';
 import type { Dataflow } from '../network/station-table.ts';
 import { POLL_MS, type Statistics } from '../observe/statistics.ts';
 import type { Switch } from '../switches/switch.ts';
+import { lostBitRate, type Paths } from '../tenants/dataflow-path.ts';
 import { RETENTION_MS, type Resolution, Series } from './series.ts';
 
 const STALE_MS = 3 * POLL_MS;
@@ -17,6 +18,7 @@ const KINDS = {
   errors: { width: 1, most: 2000 },
   tenant: { width: 2, most: 4096 },
   dataflow: { width: 1, most: 20_000 },
+  lost: { width: 1, most: 20_000 },
 } as const;
 
 type Kind = keyof typeof KINDS;
@@ -26,6 +28,7 @@ export type Curve = (resolution: Resolution, at: number) => number | null;
 
 interface RateParts {
   readonly network: Network;
+  readonly fabric: Paths;
   readonly statistics: Statistics;
   readonly learning: { readonly dataflows: { values(): Iterable<Dataflow> } };
   readonly clock: Clock;
@@ -42,6 +45,7 @@ export class RateHistory {
     errors: new Map(),
     tenant: new Map(),
     dataflow: new Map(),
+    lost: new Map(),
   };
   private sweptAt = 0;
 
@@ -96,19 +100,32 @@ export class RateHistory {
     };
   }
 
-  ofDataflow({ number, from, since }: Dataflow): Curve {
-    const curve = this.curve('dataflow', String(number), this.switches.get(from.dpid), 0);
-    return (resolution, at) => (at + resolution.stepMs <= since ? null : curve(resolution, at));
+  /** What is sent is `lost` while the dataflow is broken, and else `carried`. */
+  ofDataflow({ number, from, since }: Dataflow, share: 'sent' | 'carried' | 'lost' = 'sent'): Curve {
+    const curveOf = (kind: Kind): Curve => {
+      const curve = this.curve(kind, String(number), this.switches.get(from.dpid), 0);
+      return (resolution, at) => (at + resolution.stepMs <= since ? null : curve(resolution, at));
+    };
+    const [carried, lost] = [curveOf('dataflow'), curveOf('lost')];
+    const sent: Curve = (resolution, at) => {
+      const rate = carried(resolution, at);
+      return rate === null ? null : rate + (lost(resolution, at) ?? 0);
+    };
+    return { sent, carried, lost }[share];
   }
 
   private readDataflows(heard: ReadonlySet<Dpid>, now: number): void {
-    const ended = new Set(this.series.dataflow.keys());
-    for (const { number, from, traffic } of this.parts.learning.dataflows.values()) {
+    const ended = new Set([...this.series.dataflow.keys(), ...this.series.lost.keys()]);
+    for (const dataflow of this.parts.learning.dataflows.values()) {
+      const { number, from, traffic } = dataflow;
       const key = String(number);
       ended.delete(key);
-      if (heard.has(from.dpid)) this.add('dataflow', key, this.switches.get(from.dpid), now, [traffic.bitRate]);
+      if (!heard.has(from.dpid)) continue;
+      const [witness, lost] = [this.switches.get(from.dpid), lostBitRate(this.parts.fabric, dataflow)];
+      this.add('dataflow', key, witness, now, [traffic.bitRate - lost]);
+      this.add('lost', key, witness, now, [lost]);
     }
-    for (const key of ended) this.series.dataflow.delete(key);
+    for (const key of ended) for (const kind of ['dataflow', 'lost'] as const) this.series[kind].delete(key);
   }
 
   private readStations(heard: ReadonlySet<Dpid>, now: number): void {

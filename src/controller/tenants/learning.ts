@@ -25,7 +25,6 @@ export class Learning {
   /** In a large network, `lastSeen` can be this much further behind. */
   countersLagMs = 0;
   private readonly dataflowsByPort = new Map<string, number>();
-  private lastDataflow = 0;
 
   constructor(
     private readonly network: Network,
@@ -78,9 +77,7 @@ export class Learning {
     if (from === to || from.talksTo.has(legTo(to.id, plane))) return;
     if (this.dataflows.size >= LIMITS.dataflows || onPort >= LIMITS.dataflowsPerPort) return;
     const now = this.clock.now();
-    this.lastDataflow = (this.lastDataflow % 0xffffffff) + 1;
-    const dataflow: Dataflow = {
-      number: this.lastDataflow,
+    const dataflow = this.network.stations.addDataflow({
       from,
       to,
       plane,
@@ -90,8 +87,7 @@ export class Learning {
       since: now,
       lastSeen: now,
       traffic: new Traffic(),
-    };
-    this.network.stations.addDataflow(dataflow);
+    });
     this.count(from, 1);
     this.fabric.dataflowChanged(dataflow, from);
   }

@@ -76,6 +76,14 @@ export class Monitors {
     for (const path of this.parts.network.troubled) if (!this.known.has(path)) this.judge(path, undefined, false);
   }
 
+  /** Whether a target that is in trouble has lost a probe that was sent after this time. */
+  hasFailedSince(path: string, time: number): boolean {
+    return (this.known.get(path)?.targets ?? []).some(
+      ({ inTrouble, history }) =>
+        inTrouble && history.some(({ at, milliseconds }) => at > time && milliseconds === undefined),
+    );
+  }
+
   /** Takes a packet that came to a host address, and says whether it answered a probe. */
   answered({ bridge }: Speaker, { ip, icmp }: Frame): boolean {
     if (!ip || icmp?.type !== ICMP_TYPE.echoReply) return false;

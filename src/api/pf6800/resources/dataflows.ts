@@ -2,7 +2,7 @@
 import type { State } from '../../state.ts';
 import type { Dataflow, Endpoint, Station } from '../../v1/contract/network.ts';
 import { endpointView } from '../../v1/views/physical.ts';
-import { dataflowDetail, dataflowViews, stationViews } from '../../v1/views/stations.ts';
+import { dataflowDetail, dataflowViews, shortStationId, stationViews } from '../../v1/views/stations.ts';
 import type { Call, Resource } from '../call.ts';
 import { countOf } from '../counts.ts';
 import type { Element } from '../document.ts';
@@ -95,10 +95,10 @@ function physical(call: Call, more: (flow: Flow) => Element): Element {
     vtnid: vtnIds.get(flow.vtn),
     ingressofsdpid: showDpid(flow.sender.at.dpid),
     inport: flow.sender.at.port,
-    instationid: flow.from,
+    instationid: shortStationId(flow.from),
     egressofsdpid: showDpid(flow.egress.dpid),
     outport: flow.egress.port,
-    outstationid: flow.to,
+    outstationid: shortStationId(flow.to),
     ...more(flow),
   }));
   return { dataflows, totalcount: { value: dataflows.length } };

@@ -52,6 +52,8 @@ const markSchema = z.object({
   kind: z.enum(['critical', 'warning', 'recovered', 'job']),
   text: z.string(),
   subject: alarmSchema.shape.subject,
+  /** With `recovered`: it has not, but was closed for this reason. */
+  closedBecause: z.string().optional(),
 });
 
 export const timelineSchema = z.object({

@@ -45,7 +45,7 @@ export interface Counters {
   switches: Pick<Switch, 'flows' | 'groups' | 'meters' | 'bitRate' | 'countedAt' | 'changes'>;
   links: Pick<Link, 'bitRateAToB' | 'bitRateBToA'>;
   stations: Pick<Station, 'lastSeen' | 'sent' | 'received'>;
-  dataflows: Pick<Dataflow, 'state' | 'packets' | 'bytes' | 'packetRate' | 'bitRate'>;
+  dataflows: Pick<Dataflow, 'state' | 'packets' | 'bytes' | 'packetRate' | 'bitRate' | 'lostBitRate'>;
 }
 
 export const KEY_OF: { [C in Collection]: (item: Items[C]) => string } = {

@@ -1,9 +1,11 @@
 /** Tenants, their stations and their dataflows. */
 import { z } from 'zod';
-import { counter, dpid, time, traffic } from './common.ts';
+import { counter, dpid, rate, time, traffic } from './common.ts';
+import { healthSchema } from './health.ts';
 import { endpointSchema } from './physical.ts';
 
 export const stationSchema = z.object({
+  /** Never given to another. */
   id: z.string(),
   mac: z.string(),
   ipv4: z.array(z.string()),
@@ -32,8 +34,9 @@ export const hopSchema = z.object({
 
 /** Traffic from one station to another. */
 export const dataflowSchema = z.object({
+  /** Never given to another. */
   id: z.string(),
-  /** From 1 to 4294967295. */
+  /** The ID in 32 bits: from 1 to 4294967295, and then round again. */
   number: z.number(),
   vtn: z.string(),
   /** The sender's. */
@@ -56,7 +59,10 @@ export const dataflowSchema = z.object({
   match: z.string().optional(),
   actions: z.string().optional(),
   since: time,
+  /** The counts are of what was sent. The rates are of what is carried, so 0 while it is broken. */
   ...traffic,
+  /** While it is broken: what is still being sent. */
+  lostBitRate: rate.optional(),
 });
 
 /** `fault` says why an object does not carry traffic. */
@@ -102,6 +108,7 @@ const portMap = {
 
 export const tenantSchema = z.object({
   ...node,
+  health: healthSchema,
   domain: z.string().optional(),
   createdAt: time,
   changedAt: time,

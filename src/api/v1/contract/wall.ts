@@ -36,6 +36,8 @@ export interface Load {
   id: string;
   name: string;
   bitRate: number;
+  /** Of a sender: what its broken dataflows lose, which `bitRate` leaves out. */
+  lostBitRate?: number;
   /** Its share of a link's speed, where that is known. */
   use?: number;
 }
@@ -53,6 +55,8 @@ export interface Board {
   stations: number;
   /** What its stations send. */
   bitRate: number;
+  /** The part of that which broken dataflows lose. */
+  lostBitRate: number;
   /** `failing` counts the critical ones. */
   alarms: Count;
   worstAlarms: BoardAlarm[];

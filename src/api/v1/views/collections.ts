@@ -2,7 +2,7 @@
 import { isOpen } from '../../../config/job.ts';
 import type { Attributes, Kind } from '../../../config/schema.ts';
 import { joinPath, listObjects, readObject, splitPath } from '../../../config/tree.ts';
-import type { Station } from '../../../controller/network/station-table.ts';
+import { type Station, withSerial } from '../../../controller/network/station-table.ts';
 import type { State } from '../../state.ts';
 import type { Topic } from '../changes.ts';
 import type { Items } from '../contract/events.ts';
@@ -120,9 +120,9 @@ export const VIEWS: { readonly [C in keyof Items]: C extends Listed ? ListedView
   },
   stations: {
     kind: 'station',
-    keys: ({ network }) => network.stations.byId.keys(),
+    keys: ({ network }) => Array.from(network.stations.byId.values(), ({ serial }) => serial),
     viewer: (state) => (id) => {
-      const station = state.network.stations.byId.get(Number(id));
+      const station = withSerial(state.network.stations.byId, Number(id));
       if (!station) return undefined;
       const item = stationView(state, station);
       const follows: Topic[] = [`switch:${station.dpid}`, `vtn:${item.vtn}`, ...countersOf(state, station)];
@@ -139,7 +139,7 @@ export const VIEWS: { readonly [C in keyof Items]: C extends Listed ? ListedView
       const item = dataflowView(state, dataflow);
       const broken = item.state === 'broken';
       const follows = [dataflow.from, dataflow.to].flatMap((end): Topic[] => [
-        `station:${end.id}`,
+        `station:${end.serial}`,
         `vtn:${homeOf(end).vtn}`,
         ...countersOf(state, end),
       ]);
@@ -154,7 +154,7 @@ export const VIEWS: { readonly [C in keyof Items]: C extends Listed ? ListedView
     keys: ({ config }) => listObjects(config, '', 'vtn').keys(),
     viewer: (state) => (name) => {
       const item = tenantView(state, name);
-      return item && { item, follows: groundsOf(state, item) };
+      return item && { item, follows: [`tenant faults:${name}`, ...groundsOf(state, item)] };
     },
   },
   alarms: {

@@ -43,7 +43,7 @@ export function effectView(controller: State, supposed: Supposition, outlook: Ou
 
 function pairView({ from, to, dataflow, ...rest }: PairEffect): PairView {
   const party = (station: Station): PairView['from'] => ({
-    id: String(station.id),
+    id: String(station.serial),
     name: talkerName(station),
     vtn: homeOf(station).vtn,
   });

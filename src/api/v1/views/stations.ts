@@ -1,10 +1,11 @@
 /** Stations and dataflows as v1 shows them. */
 
 import type { Dataflow, Station } from '../../../controller/network/station-table.ts';
+import { wrapped } from '../../../controller/store/serials.ts';
 import type { Traffic } from '../../../controller/switches/traffic.ts';
-import { CONFINED } from '../../../fabric/layout.ts';
+import { egressOf, exitsOf } from '../../../controller/tenants/dataflow-path.ts';
+import { CONFINED, MAX_STATION_ID } from '../../../fabric/layout.ts';
 import type { Endpoint } from '../../../fabric/network.ts';
-import { outletFor } from '../../../fabric/rules/station-rules.ts';
 import { onVlan, output, setField } from '../../../fabric/rules/vocabulary.ts';
 import { type Crossing, crossingsOf } from '../../../fabric/tenant/crossings.ts';
 import type { Exit } from '../../../fabric/topology.ts';
@@ -20,6 +21,12 @@ import { endpointView } from './physical.ts';
 
 /** A dataflow that has counted nothing for this long is idle. */
 const ACTIVE_MS = 6000;
+const MAX_DATAFLOW_NUMBER = 0xffff_ffff;
+
+/** For an API that has only 19 bits for a station's ID. */
+export function shortStationId(id: string): string {
+  return String(wrapped(Number(id), MAX_STATION_ID));
+}
 
 export function homeOf({ bridge }: Pick<Station, 'bridge'>): { vtn: string; vbridge: string } {
   const [, vtn = '', , vbridge = ''] = bridge.split(/[:,]/);
@@ -42,7 +49,7 @@ export function stationViews(state: State): v1.Station[] {
 export function stationView({ network, fabric }: State, station: Station): v1.Station {
   const attachment = fabric.portMap.find(station, station.vlan);
   return {
-    id: String(station.id),
+    id: String(station.serial),
     mac: formatMac(station.mac),
     ipv4: station.addresses.filter((address) => !address.includes(':')),
     ipv6: station.addresses.filter((address) => address.includes(':')),
@@ -76,10 +83,10 @@ export function dataflowView(state: State, dataflow: Dataflow): v1.Dataflow {
   const bridge = (path: string) => ({ kind: 'vbridge', name: homeOf({ bridge: path }).vbridge }) as const;
   return {
     id: String(number),
-    number,
+    number: wrapped(number, MAX_DATAFLOW_NUMBER),
     ...homeOf(from),
-    from: String(from.id),
-    to: String(to.id),
+    from: String(from.serial),
+    to: String(to.serial),
     firstPacket,
     path: path ?? [],
     policy: dataflow.plane & ~CONFINED,
@@ -103,7 +110,9 @@ export function dataflowCounters(
   broken: boolean,
 ): Counters['dataflows'] {
   const isActive = clock.now() - lastSeen < ACTIVE_MS + learning.countersLagMs;
-  return { state: broken ? 'broken' : isActive ? 'active' : 'idle', ...trafficView(traffic) };
+  const sent = trafficView(traffic);
+  if (broken) return { state: 'broken', ...sent, packetRate: 0, bitRate: 0, lostBitRate: sent.bitRate };
+  return { state: isActive ? 'active' : 'idle', ...sent };
 }
 
 export interface DataflowDetail {
@@ -142,16 +151,9 @@ function detailOf(fabric: State['fabric'], dataflow: Dataflow, crossings: readon
   };
 }
 
-function egressOf(fabric: State['fabric'], { from, to }: Dataflow): Endpoint {
-  const attachment = fabric.portMap.find(to, to.vlan);
-  return attachment ? outletFor(attachment, to.id, from.dpid) : to;
-}
-
 function hopsOf(fabric: State['fabric'], dataflow: Dataflow): v1.Hop[] | undefined {
-  const { from, plane } = dataflow;
-  const egress = egressOf(fabric, dataflow);
-  const exits = fabric.topology.path(from.dpid, egress.dpid, plane);
-  return exits && hopsAlong(from, exits, egress.port);
+  const exits = exitsOf(fabric, dataflow);
+  return exits && hopsAlong(dataflow.from, exits, egressOf(fabric, dataflow).port);
 }
 
 export function hopsAlong(from: Endpoint, exits: readonly Exit[], outPort: number): v1.Hop[] {

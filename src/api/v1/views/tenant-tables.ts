@@ -71,7 +71,7 @@ function neighboursOn({ config, network, fabric }: State, tenant: Tenant, bridge
         mac: formatMac(station.mac),
         type: 'dynamic',
         interface: faceTo.get(external) ?? external,
-        station: String(station.id),
+        station: String(station.serial),
       },
       addresses: station.addresses.flatMap((address) => parseIpv4(address) ?? []),
     };

@@ -6,6 +6,7 @@ import { macOf } from '../../../fabric/tenant/routers.ts';
 import { formatMac } from '../../../openflow/addresses.ts';
 import type { State } from '../../state.ts';
 import type * as v1 from '../contract/network.ts';
+import { healthOf } from './tenant-health.ts';
 
 const NO_LINK = 'it has no vLink';
 
@@ -39,11 +40,10 @@ export function tenantView(controller: State, name: string): v1.Tenant | undefin
   const faulty = vexternals.filter(
     (external) => external.fault && external.fault !== NO_LINK && (external.switch || external.trunk),
   );
-  return {
+  const objects = {
     ...attributes,
     ...timestamps.of(path),
     name,
-    fault: faulty[0] && `vExternal ${faulty[0].name}: ${faulty[0].fault}`,
     vbridges: Array.from(listObjects(config, path, 'vbridge'), ([bridge, own]) => ({
       ...own,
       name: bridge,
@@ -62,6 +62,11 @@ export function tenantView(controller: State, name: string): v1.Tenant | undefin
     generated: [...(resolved?.bridges.values() ?? [])].flatMap((bridge) => generatedViews(controller, bridge)),
     vlinks: vlinks.map((link) => ({ ...link, fault: faults.get(link.node) })),
   };
+  // An unfinished design is no outage.
+  const fault = faulty[0]
+    ? `vExternal ${faulty[0].name}: ${faulty[0].fault}`
+    : controller.alarms.tenantFaults().get(name)?.[0]?.message;
+  return { ...objects, fault, health: healthOf(controller, objects) };
 }
 
 function interfacesOf(config: ConfigReader, node: string): string[] {

@@ -25,8 +25,8 @@ export async function timelineView({ timeline, alarms, store, clock }: State): P
   const from = runs[0]?.from ?? 0;
   const alarmMarks = alarms.log.events
     .filter(({ foldedInto }) => !foldedInto)
-    .map(({ at, type, alarm: { severity, message, subject } }): Mark => {
-      return { at, kind: type === 'occurred' ? severity : type, text: message, subject };
+    .map(({ at, type, closedBecause, alarm: { severity, message, subject } }): Mark => {
+      return { at, kind: type === 'occurred' ? severity : type, text: message, subject, closedBecause };
     });
   const jobMarks = jobs.flatMap(({ id, status, finishedAt, crq, summary }): Mark[] => {
     const text = `Job ${id}${status === 'ERROR' ? ' failed' : ''}: ${(crq || summary).slice(0, 200)}`;

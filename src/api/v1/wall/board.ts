@@ -44,10 +44,16 @@ export function boardOf(state: State, facts: Facts, view: WallView): Board {
     links: countOf(scope.links, ({ state }) => state === 'down'),
     stations: senders.reduce((sum, { stations }) => sum + stations, 0),
     bitRate: Math.round(senders.reduce((sum, { bitRate }) => sum + bitRate, 0)),
+    lostBitRate: Math.round(senders.reduce((sum, { lostBitRate }) => sum + lostBitRate, 0)),
     alarms: countOf(scope.alarms, isCritical),
     worstAlarms: worst.map((alarm) => ({ ...alarm, message: alarm.message.slice(0, LONGEST_TEXT) })),
     busiestLinks: busiestLinks(state, scope),
-    busiestSenders: busiest(senders).map(({ name, bitRate }) => ({ id: name, name, bitRate })),
+    busiestSenders: busiest(senders).map(({ name, bitRate, lostBitRate }) => ({
+      id: name,
+      name,
+      bitRate: Math.max(0, Math.round(bitRate - lostBitRate)),
+      lostBitRate: Math.round(lostBitRate) || undefined,
+    })),
     jobs: scope.jobs.slice(0, MOST_ROWS).map((job) => {
       const { id, status, submittedAt } = job;
       return { id, status, submittedAt, what: scope.describe(job).slice(0, LONGEST_TEXT) };

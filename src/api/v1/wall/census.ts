@@ -1,6 +1,7 @@
 /** One walk over stations and dataflows, from which every wall takes its figures. */
 
 import type { Dataflow } from '../../../controller/network/station-table.ts';
+import { lostBitRate } from '../../../controller/tenants/dataflow-path.ts';
 import type { State } from '../../state.ts';
 import { type WallView, WHOLE_NETWORK } from '../contract/wall.ts';
 import { homeOf } from '../views/stations.ts';
@@ -8,6 +9,7 @@ import { homeOf } from '../views/stations.ts';
 export interface Tally {
   stations: number;
   bitRate: number;
+  lostBitRate: number;
 }
 
 export interface Census {
@@ -25,18 +27,21 @@ function entryOf<Value>(map: Map<string, Value>, key: string, make: () => Value)
 
 export function takeCensus({ network, fabric, learning }: State): Census {
   const senders = new Map<WallView, Map<string, Tally>>();
-  const count = (view: WallView, name: string, bitRate: number): void => {
+  const count = (view: WallView, name: string, bitRate: number, lost: number): void => {
     const tallies = entryOf(senders, view, () => new Map<string, Tally>());
-    const tally = entryOf(tallies, name, () => ({ stations: 0, bitRate: 0 }));
+    const tally = entryOf(tallies, name, () => ({ stations: 0, bitRate: 0, lostBitRate: 0 }));
     tally.stations++;
     tally.bitRate += bitRate;
+    tally.lostBitRate += lost;
   };
   for (const station of network.stations.byId.values()) {
     const { vtn, vbridge } = homeOf(station);
     const domain = fabric.terrain.domainOf.get(station.dpid);
-    count(WHOLE_NETWORK, vtn, station.sent.bitRate);
-    count(`tenant:${vtn}`, vbridge, station.sent.bitRate);
-    if (domain) count(`domain:${domain}`, vtn, station.sent.bitRate);
+    let lost = 0;
+    for (const dataflow of station.talksTo.values()) lost += lostBitRate(fabric, dataflow);
+    count(WHOLE_NETWORK, vtn, station.sent.bitRate, lost);
+    count(`tenant:${vtn}`, vbridge, station.sent.bitRate, lost);
+    if (domain) count(`domain:${domain}`, vtn, station.sent.bitRate, lost);
   }
   const dataflows = new Map<string, Dataflow[]>();
   for (const dataflow of learning.dataflows.values())

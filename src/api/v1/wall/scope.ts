@@ -88,8 +88,17 @@ function outages(switches: readonly Switch[], links: readonly Link[]): BoardAlar
   return [...away, ...down].map((alarm) => ({ ...alarm, acknowledged: false }));
 }
 
+/** Also those that are folded under the alarm of something shared, which a tenant's wall does not show. */
+function faultsOf({ alarms }: State, facts: Facts, tenant: string): BoardAlarm[] {
+  return (alarms.tenantFaults().get(tenant) ?? []).flatMap(({ id, severity, message, alarm }) => {
+    const cause = facts.alarms.find((one) => one.id === alarm);
+    return cause ? shown({ ...cause, id, severity, message }) : [];
+  });
+}
+
 /** Free text about shared things may name other tenants: no job's description, and no alarm of a switch, gets here. */
-function tenantScope({ fabric }: State, facts: Facts, tenant: string): Scope {
+function tenantScope(state: State, facts: Facts, tenant: string): Scope {
+  const { fabric } = state;
   const dpids = new Set<string>(fabric.tenant(tenant)?.edges);
   /** By link, then by the switch that receives. */
   const rates = new Map<string, Map<string, number>>();
@@ -104,11 +113,10 @@ function tenantScope({ fabric }: State, facts: Facts, tenant: string): Scope {
   const links = facts.links.filter(
     ({ id, a, b, state }) => rates.has(id) || (state === 'down' && dpids.has(a.dpid) && dpids.has(b.dpid)),
   );
-  const own = facts.alarms.filter(({ subject }) => subject.type === 'tenant' && subject.id === tenant);
   return {
     switches,
     links,
-    alarms: [...outages(switches, links), ...own.map(shown)],
+    alarms: [...outages(switches, links), ...faultsOf(state, facts, tenant)],
     jobs: facts.jobs.filter((job) => targetOf(job).join(':') === `vtn:${tenant}`),
     footprint: { switches: switches.map(({ dpid }) => dpid), links: links.map(({ id }) => id) },
     rateOf: ({ id }) => Math.max(0, ...(rates.get(id)?.values() ?? [])),

@@ -2,6 +2,7 @@ import { SimpleGrid, Stack, Text } from '@mantine/core';
 import { Fragment, type ReactElement } from 'react';
 import type { Dataflow, Hop } from '../../../api/v1/contract/network.ts';
 import { RateChart } from '../../charts/RateChart.tsx';
+import { DataflowRate } from '../../dataflows/LostRate.tsx';
 import { useLiveIndex } from '../../live/useLive.ts';
 import { formatBytes, formatCount } from '../../ui/format.ts';
 import classes from '../../ui/ItemList.module.css';
@@ -67,18 +68,21 @@ export function DataflowDetails({ item, wide }: { item: Dataflow; wide?: boolean
                 <Ago at={item.since} />, with {item.firstPacket}
               </>
             ),
-            Rate: (
-              <>
-                <Rate bits={item.bitRate} />, <Rate packets={item.packetRate} />
-              </>
-            ),
-            Total: `${formatBytes(item.bytes)}, ${formatCount(item.packets)} packets`,
+            Rate:
+              item.state === 'broken' ? (
+                <DataflowRate dataflow={item} />
+              ) : (
+                <>
+                  <Rate bits={item.bitRate} />, <Rate packets={item.packetRate} />
+                </>
+              ),
+            Total: `${formatBytes(item.bytes)}, ${formatCount(item.packets)} packets sent`,
           }}
         />
         <Stack gap="sm">
           {item.state === 'broken' && (
             <Text size="sm" c="red">
-              No path joins the two stations' switches.
+              No path joins the two stations' switches, so nothing that is sent arrives.
             </Text>
           )}
           <ItemList
@@ -96,7 +100,11 @@ export function DataflowDetails({ item, wide }: { item: Dataflow; wide?: boolean
           <div>
             <LinkButton to={urlOf.trace(item.from, item.to)}>Trace</LinkButton>
           </div>
-          <RateChart route="GET /dataflows/{id}/rates" of={{ id: item.id }} titles={{ sent: 'Sent' }} />
+          <RateChart
+            route="GET /dataflows/{id}/rates"
+            of={{ id: item.id }}
+            titles={{ carried: 'Carried', lost: 'Lost, with no path' }}
+          />
           <RuleText title="Match" text={item.match} />
           <RuleText title="Actions" text={item.actions} />
         </Stack>

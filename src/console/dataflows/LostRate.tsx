@@ -1,0 +1,23 @@
+import { Text } from '@mantine/core';
+import type { ReactElement } from 'react';
+import type { Dataflow } from '../../api/v1/contract/network.ts';
+import { formatBitRate } from '../ui/format.ts';
+import { Rate } from '../ui/values.tsx';
+
+/** What is sent into those of them that are broken. */
+export function lostIn(dataflows: readonly Dataflow[]): number {
+  return dataflows.reduce((sum, { state, lostBitRate = 0 }) => sum + (state === 'broken' ? lostBitRate : 0), 0);
+}
+
+export function LostRate({ bits }: { bits: number }): ReactElement {
+  return (
+    <Text span inherit c="red">
+      {formatBitRate(bits)} lost
+    </Text>
+  );
+}
+
+export function DataflowRate({ dataflow }: { dataflow: Dataflow }): ReactElement {
+  const lost = lostIn([dataflow]);
+  return lost > 0 ? <LostRate bits={lost} /> : <Rate bits={dataflow.bitRate} />;
+}
