@@ -32,11 +32,11 @@ function mentionOf({ path, dpid, flow }: Culprit, switchName: string | undefined
 function around(text: string, written: string): [before: string, after: string] | undefined {
   const at = text.lastIndexOf(written);
   const after = text.slice(at + written.length);
-  return at < 0 || /^,?\w/.test(after) ? undefined : [text.slice(0, at), after];
+  return at < 0 || /^[,.-]?\w/.test(after) ? undefined : [text.slice(0, at), after];
 }
 
 /** For the texts that come with no culprit: a path within a tenant, or that of a service's rule. */
-const PATH = /\b(vtn:\w+(,\w+(:\w+)?)+|service:[\w-]+,rules,\d+)/;
+const PATH = /\b(vtn:[\w.-]+(,\w+(:[\w.-]*\w)?)+|service:[\w-]+,rules,\d+)/;
 
 /** Why a packet fares as it does, with a link to what decides that. */
 export function Reason({

@@ -12,9 +12,9 @@ import { leakOn } from '../tenants/cautions.ts';
 import type { Monitors } from '../tenants/monitors.ts';
 import { type Acknowledgement, type Alarm, type AlarmEvent, AlarmLog, type Sighted } from './alarm-log.ts';
 import { Blame, type Culprit } from './blame.ts';
-import { whyClosed } from './closures.ts';
 import { Flaps, type WatchedNetwork } from './flaps.ts';
 import { faultAt } from './port-faults.ts';
+import { byOrigin, whyClosed } from './subjects.ts';
 import { type Finding, Survey, type SurveyParts } from './survey.ts';
 import { byTenant, type TenantFaults } from './tenant-faults.ts';
 
@@ -95,11 +95,12 @@ export class Alarms {
     const now = this.parts.clock.now();
     const [switches, ports] = [this.suspects(now), new Map<string, Culprit>()];
     const roots = [...this.awayFaults(switches), ...this.flapFaults(ports)];
-    const findings: Finding[] = [
+    const found: Finding[] = [
       ...[...roots, ...this.switchFaults()].map((one) => ({ fault: one })),
       ...new Survey(this.parts, new Blame(this.parts, switches, ports)).findings(),
       ...this.parts.sources.flatMap((source) => Array.from(source.faults(), (one) => ({ fault: one }))),
     ];
+    const findings = found.map((one) => ({ ...one, fault: byOrigin(this.parts.config, one.fault) }));
     const blamed = new Set(findings.map(({ culprit }) => culprit?.dpid));
     for (const dpid of this.returning)
       if (this.parts.network.switches.get(dpid)?.synced !== false && !blamed.has(dpid)) this.returning.delete(dpid);

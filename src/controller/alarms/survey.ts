@@ -1,4 +1,5 @@
 /** The faults of links, gateways, trunks, tenants and guards, each with what it follows from. */
+import { pathWithOrigin } from '../../config/origins.ts';
 import type { Attributes } from '../../config/schema.ts';
 import { type Config, listObjects, readObject } from '../../config/tree.ts';
 import type { Fabric } from '../../fabric/fabric.ts';
@@ -22,7 +23,7 @@ export interface Finding {
   readonly culprit?: Culprit;
   /** It is read from the compiler's picture, which can be a moment behind the network. */
   readonly lags?: boolean;
-  /** The path of the monitor group that it is about. */
+  /** The origin of the monitor group that it is about. */
   readonly monitor?: string;
 }
 
@@ -153,13 +154,15 @@ export class Survey {
   }
 
   private *policies(): Iterable<Finding> {
-    const { fabric, network } = this.parts;
-    for (const path of network.troubled) {
+    const { config, fabric, network } = this.parts;
+    for (const origin of network.troubled) {
+      const path = pathWithOrigin(config, origin);
+      if (!path) continue;
       const [, vtn = '', , vbridge, , name] = path.split(/[:,]/);
       const { edges = [] } = fabric.tenant(vtn)?.bridges.get(`vtn:${vtn},vbridge:${vbridge}`) ?? {};
       const message = `Monitor group ${name} of ${vtn} is in trouble`;
       const culprit = this.blame.atSwitches(edges) ?? this.parting(vtn, edges);
-      yield { fault: fault('warning', 'tenant', vtn, path, message), culprit, monitor: path };
+      yield { fault: fault('warning', 'tenant', vtn, path, message), culprit, monitor: origin };
     }
     for (const [vtn, { policy }] of fabric.policies()) {
       for (const { path, reason } of policy.problems)

@@ -32,7 +32,7 @@ export interface Webhook {
 
 export class Webhooks {
   private readonly webhooks = new Map<string, Webhook>();
-  /** The number of the last event that each has dealt with. */
+  /** The number of the last event that each has dealt with, by its origin. */
   private readonly progress: Map<string, number>;
   private revision = -1;
   private stopped = false;
@@ -63,8 +63,8 @@ export class Webhooks {
       if (outbox instanceof Outbox) outbox.close();
       this.webhooks.delete(name);
     }
-    for (const name of this.progress.keys())
-      if (!wanted.has(name) || wanted.get(name)?.disabled) this.setProgress(name, undefined);
+    const active = new Set(Array.from(wanted, ([name, { origin = name, disabled }]) => !disabled && origin));
+    for (const origin of this.progress.keys()) if (!active.has(origin)) this.setProgress(origin, undefined);
     for (const [name, attributes] of wanted) {
       const known = this.webhooks.get(name);
       if (known) known.attributes = attributes;
@@ -94,8 +94,9 @@ export class Webhooks {
     const webhook = { name, attributes, outbox };
     this.webhooks.set(name, webhook);
     if (typeof outbox === 'string') return;
-    const done = this.progress.get(name) ?? events.at(-1)?.number ?? 0;
-    this.setProgress(name, done);
+    const { origin = name } = attributes;
+    const done = this.progress.get(origin) ?? events.at(-1)?.number ?? 0;
+    this.setProgress(origin, done);
     for (const event of events) if (event.number > done) this.post(webhook, event);
   }
 
@@ -110,13 +111,15 @@ export class Webhooks {
   private post({ name, attributes, outbox }: Webhook, event: AlarmEvent): void {
     if (typeof outbox === 'string' || event.brief) return;
     if (attributes.min_severity === 'critical' && event.alarm.severity !== 'critical') return;
-    outbox.post({ webhook: name, text: textOf(event), ...event }, () => this.setProgress(name, event.number));
+    outbox.post({ webhook: name, text: textOf(event), ...event }, () =>
+      this.setProgress(attributes.origin ?? name, event.number),
+    );
   }
 
-  private setProgress(name: string, number: number | undefined): void {
-    if (number === undefined) this.progress.delete(name);
-    else this.progress.set(name, number);
-    this.parts.facts.remember(FACT, name, number);
+  private setProgress(origin: string, number: number | undefined): void {
+    if (number === undefined) this.progress.delete(origin);
+    else this.progress.set(origin, number);
+    this.parts.facts.remember(FACT, origin, number);
   }
 }
 

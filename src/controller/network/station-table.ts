@@ -1,6 +1,6 @@
 /** Stations and their dataflows, with the indexes that learning needs. */
 import { MAX_STATION_ID, PLANES } from '../../fabric/layout.ts';
-import { type Endpoint, endpointKey, type Memory, type ObservedStation } from '../../fabric/network.ts';
+import { type BridgeKey, type Endpoint, endpointKey, type Memory, type ObservedStation } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { Serials, wrapped } from '../store/serials.ts';
 import { Traffic } from '../switches/traffic.ts';
@@ -29,7 +29,10 @@ interface StationFacts {
   /** Its ID in the API, which is never given again. */
   readonly serial: number;
   readonly mac: bigint;
-  readonly bridge: string;
+  /** The path of its vBridge. */
+  bridge: string;
+  /** Its vBridge's, which no rename changes. It is stored as `bridge`. */
+  readonly origin: string;
   readonly firstSeen: number;
   dpid: Dpid;
   port: number;
@@ -46,7 +49,10 @@ export interface Station extends StationFacts, Omit<ObservedStation, keyof Stati
   lastSeen: number;
 }
 
-type StoredStation = Omit<StationFacts, 'mac' | 'serial'> & { readonly mac: string; readonly serial?: number };
+type StoredStation = Omit<StationFacts, 'mac' | 'serial' | 'origin'> & {
+  readonly mac: string;
+  readonly serial?: number;
+};
 
 declare module '../../fabric/network.ts' {
   interface FactKinds {
@@ -70,6 +76,8 @@ export class StationTable {
   private readonly byBridge = new Map<string, Map<bigint, Station>>();
   private readonly byPort = new Map<string, Set<Station>>();
   private readonly byAddress = new Map<string, Station>();
+  /** Of the vBridges in force, by path. */
+  private readonly origins = new Map<string, string>();
   private readonly stationSerials: Serials;
   private readonly dataflowSerials: Serials;
 
@@ -79,23 +87,23 @@ export class StationTable {
     private readonly tell: ChangeListener,
   ) {
     for (const stored of memory.recall('station').values()) {
-      this.index({ serial: stored.id, ...stored, mac: BigInt(stored.mac) }, now);
+      this.index({ serial: stored.id, ...stored, origin: stored.bridge, mac: BigInt(stored.mac) }, now);
     }
     const hadStations = memory.recall('last number').has('stations');
     this.stationSerials = new Serials(memory, 'stations');
     this.dataflowSerials = new Serials(memory, 'dataflows', hadStations ? UNCOUNTED_DATAFLOWS : 0);
   }
 
-  find(bridge: string, mac: bigint): Station | undefined {
-    return this.byBridge.get(bridge)?.get(mac);
+  find(bridge: BridgeKey, mac: bigint): Station | undefined {
+    return this.byBridge.get(this.originOf(bridge))?.get(mac);
   }
 
-  withAddress(bridge: string, address: string): Station | undefined {
-    return this.byAddress.get(`${bridge} ${address}`);
+  withAddress(bridge: BridgeKey, address: string): Station | undefined {
+    return this.byAddress.get(`${this.originOf(bridge)} ${address}`);
   }
 
-  inBridge(bridge: string): Iterable<Station> {
-    return this.byBridge.get(bridge)?.values() ?? [];
+  inBridge(bridge: BridgeKey): Iterable<Station> {
+    return this.byBridge.get(this.originOf(bridge))?.values() ?? [];
   }
 
   at(end: Endpoint): ReadonlySet<Station> {
@@ -107,7 +115,10 @@ export class StationTable {
     do serial = this.stationSerials.next();
     while (this.byId.has(wrapped(serial, MAX_STATION_ID)));
     const id = wrapped(serial, MAX_STATION_ID);
-    const station = this.index({ ...facts, id, serial, firstSeen: now, addresses: [] }, now);
+    const station = this.index(
+      { ...facts, id, serial, origin: this.originOf(facts.bridge), firstSeen: now, addresses: [] },
+      now,
+    );
     this.save(station);
     return station;
   }
@@ -119,17 +130,29 @@ export class StationTable {
     this.save(station);
   }
 
+  /** The vBridge with this origin has this path. */
+  follow({ origin, path }: { origin: string; path: string }): void {
+    if (this.origins.get(path) === origin && this.byBridge.get(origin)?.values().next().value?.bridge === path) return;
+    this.origins.set(path, origin);
+    for (const station of this.inBridge({ origin })) {
+      if (station.bridge === path) continue;
+      station.bridge = path;
+      this.save(station);
+      for (const { number } of station.talksTo.values()) this.tell('dataflow', String(number));
+    }
+  }
+
   /** Within a vBridge an address has one owner: the last to claim it. */
   setAddresses(station: Station, addresses: string[]): void {
-    for (const address of station.addresses) this.byAddress.delete(`${station.bridge} ${address}`);
+    for (const address of station.addresses) this.byAddress.delete(`${station.origin} ${address}`);
     for (const address of addresses) {
-      const former = this.byAddress.get(`${station.bridge} ${address}`);
+      const former = this.byAddress.get(`${station.origin} ${address}`);
       if (former)
         this.setAddresses(
           former,
           former.addresses.filter((other) => other !== address),
         );
-      this.byAddress.set(`${station.bridge} ${address}`, station);
+      this.byAddress.set(`${station.origin} ${address}`, station);
     }
     station.addresses = addresses;
     this.save(station);
@@ -139,9 +162,9 @@ export class StationTable {
     this.setAddresses(station, []);
     this.byId.delete(station.id);
     this.byPort.get(endpointKey(station))?.delete(station);
-    const neighbours = this.byBridge.get(station.bridge);
+    const neighbours = this.byBridge.get(station.origin);
     neighbours?.delete(station.mac);
-    if (neighbours?.size === 0) this.byBridge.delete(station.bridge);
+    if (neighbours?.size === 0) this.byBridge.delete(station.origin);
     this.memory.remember('station', String(station.id), undefined);
   }
 
@@ -163,6 +186,10 @@ export class StationTable {
     this.tell('dataflow', String(number));
   }
 
+  private originOf(bridge: BridgeKey): string {
+    return typeof bridge === 'string' ? (this.origins.get(bridge) ?? bridge) : bridge.origin;
+  }
+
   private index(facts: StationFacts, now: number): Station {
     const station: Station = {
       ...facts,
@@ -173,8 +200,8 @@ export class StationTable {
       lastSeen: now,
     };
     this.byId.set(station.id, station);
-    this.byBridge.set(station.bridge, (this.byBridge.get(station.bridge) ?? new Map()).set(station.mac, station));
-    for (const address of station.addresses) this.byAddress.set(`${station.bridge} ${address}`, station);
+    this.byBridge.set(station.origin, (this.byBridge.get(station.origin) ?? new Map()).set(station.mac, station));
+    for (const address of station.addresses) this.byAddress.set(`${station.origin} ${address}`, station);
     this.indexPort(station);
     return station;
   }
@@ -184,8 +211,18 @@ export class StationTable {
     this.byPort.set(key, (this.byPort.get(key) ?? new Set<Station>()).add(station));
   }
 
-  private save({ id, serial, mac, bridge, firstSeen, dpid, port, vlan, addresses }: Station): void {
-    const stored: StoredStation = { id, serial, mac: String(mac), bridge, firstSeen, dpid, port, vlan, addresses };
+  private save({ id, serial, mac, bridge, origin, firstSeen, dpid, port, vlan, addresses }: Station): void {
+    const stored: StoredStation = {
+      id,
+      serial,
+      mac: String(mac),
+      bridge: origin,
+      firstSeen,
+      dpid,
+      port,
+      vlan,
+      addresses,
+    };
     this.memory.remember('station', String(id), stored);
     this.tell('station', String(serial));
     this.tell('vbridge', bridge);

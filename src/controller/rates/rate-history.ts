@@ -1,4 +1,5 @@
 /** The past rates of switches, ports, tenants and dataflows. They are in memory only. See docs/alarms.md for the bounds. */
+import { type ConfigReader, readObject } from '../../config/tree.ts';
 import type { Endpoint } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import type { Clock } from '../../runtime/clock.ts';
@@ -27,6 +28,7 @@ type Kind = keyof typeof KINDS;
 export type Curve = (resolution: Resolution, at: number) => number | null;
 
 interface RateParts {
+  readonly config: ConfigReader;
   readonly network: Network;
   readonly fabric: Paths;
   readonly statistics: Statistics;
@@ -94,9 +96,10 @@ export class RateHistory {
 
   /** By its stations. */
   ofTenant(name: string): Record<'sent' | 'received', Curve> {
+    const origin = readObject(this.parts.config, '', 'vtn', name)?.origin ?? name;
     return {
-      sent: this.curve('tenant', name, this.anySwitch, 0),
-      received: this.curve('tenant', name, this.anySwitch, 1),
+      sent: this.curve('tenant', origin, this.anySwitch, 0),
+      received: this.curve('tenant', origin, this.anySwitch, 1),
     };
   }
 
@@ -130,9 +133,9 @@ export class RateHistory {
 
   private readStations(heard: ReadonlySet<Dpid>, now: number): void {
     const totals = new Map(Array.from(this.series.tenant.keys(), (name): [string, [number, number]] => [name, [0, 0]]));
-    for (const { dpid, bridge, sent, received } of this.parts.network.stations.byId.values()) {
+    for (const { dpid, origin, sent, received } of this.parts.network.stations.byId.values()) {
       if (!heard.has(dpid) || sent.bitRate + received.bitRate === 0) continue;
-      const name = bridge.slice('vtn:'.length, bridge.indexOf(','));
+      const name = origin.slice('vtn:'.length, origin.indexOf(','));
       const [sending, receiving] = totals.get(name) ?? [0, 0];
       totals.set(name, [sending + sent.bitRate, receiving + received.bitRate]);
     }

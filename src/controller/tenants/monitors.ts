@@ -1,4 +1,5 @@
 /** Pings the targets of monitor groups from their vBridge's host address, and says when a group is in trouble. */
+import { originOf } from '../../config/origins.ts';
 import { monitorsOf } from '../../config/policy-checks.ts';
 import { TARGET_DEFAULTS } from '../../config/policy-schema.ts';
 import { prefixOf } from '../../config/prefix.ts';
@@ -32,6 +33,8 @@ export interface Target {
 
 export interface Group {
   readonly path: string;
+  /** Its trouble is remembered under this. */
+  readonly origin: string;
   readonly vtn: string;
   readonly bridge: string;
   readonly enabled: boolean;
@@ -51,11 +54,12 @@ export class Monitors {
   /** Rises with every probe. */
   version = 0;
   private known = new Map<string, Group>();
+  private byOrigin = new Map<string, Group>();
   private stale = true;
 
   constructor(private readonly parts: MonitorParts) {
     parts.config.listeners.add((changes) => {
-      this.stale ||= changes.some(({ name }) => /^(monitor|target):/.test(name));
+      this.stale ||= changes.some(({ name }) => /^(vtn|vbridge|monitor|target):/.test(name));
     });
   }
 
@@ -71,14 +75,15 @@ export class Monitors {
         if (target.open && now - target.open.sentAt >= target.timing.wait_time * 1000) this.conclude(target, undefined);
         if (!target.open && now >= target.nextAt) this.probe(group, target);
       }
-      this.judge(group.path, group.vtn, group.enabled && group.targets.some(({ inTrouble }) => inTrouble));
+      this.judge(group.origin, group.vtn, group.enabled && group.targets.some(({ inTrouble }) => inTrouble));
     }
-    for (const path of this.parts.network.troubled) if (!this.known.has(path)) this.judge(path, undefined, false);
+    for (const origin of this.parts.network.troubled)
+      if (!this.byOrigin.has(origin)) this.judge(origin, undefined, false);
   }
 
   /** Whether a target that is in trouble has lost a probe that was sent after this time. */
-  hasFailedSince(path: string, time: number): boolean {
-    return (this.known.get(path)?.targets ?? []).some(
+  hasFailedSince(origin: string, time: number): boolean {
+    return (this.byOrigin.get(origin)?.targets ?? []).some(
       ({ inTrouble, history }) =>
         inTrouble && history.some(({ at, milliseconds }) => at > time && milliseconds === undefined),
     );
@@ -102,18 +107,20 @@ export class Monitors {
       for (const [name, path] of monitorsOf(config, `vtn:${vtn}`)) {
         const bridge = path.slice(0, path.lastIndexOf(','));
         const enabled = readObject(config, bridge, 'monitor', name)?.enabled === true;
-        const old = this.known.get(path);
+        const origin = originOf(config, path);
+        const old = this.byOrigin.get(origin);
         // After a restart, a group that was in trouble stays so until all its targets have shown otherwise.
-        const inTrouble = enabled && !old && network.troubled.has(path);
+        const inTrouble = enabled && !old && network.troubled.has(origin);
         const targets = Array.from(listObjects(config, path, 'target'), ([address, given]) => {
           const timing = { ...TARGET_DEFAULTS, ...given };
           const kept = enabled ? old?.targets.find((target) => target.address === address) : undefined;
           return Object.assign(kept ?? newTarget(address, timing, inTrouble), { timing });
         });
-        groups.set(path, { path, vtn, bridge, enabled, targets });
+        groups.set(path, { path, origin, vtn, bridge, enabled, targets });
       }
     }
     this.known = groups;
+    this.byOrigin = new Map(Array.from(groups.values(), (group) => [group.origin, group]));
     this.stale = false;
   }
 
@@ -148,8 +155,8 @@ export class Monitors {
     this.version++;
   }
 
-  private judge(path: string, vtn: string | undefined, inTrouble: boolean): void {
-    if (this.parts.network.setTroubled(path, inTrouble) && vtn) this.parts.fabric.refresh(vtn);
+  private judge(origin: string, vtn: string | undefined, inTrouble: boolean): void {
+    if (this.parts.network.setTroubled(origin, inTrouble) && vtn) this.parts.fabric.refresh(vtn);
   }
 }
 

@@ -48,6 +48,8 @@ export type BoardJob = Pick<Job, 'id' | 'status' | 'submittedAt'> & { what: stri
 /** All that one view shows beside its map. Its size does not grow with the network, but for `footprint`. */
 export interface Board {
   view: WallView;
+  /** The view under its new name, if its domain or tenant has been renamed. */
+  renamedTo?: WallView;
   /** Its domain or tenant does not exist. */
   missing: boolean;
   switches: Count;

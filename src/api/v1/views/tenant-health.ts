@@ -7,10 +7,10 @@ import type { Tenant } from '../contract/network.ts';
 type Objects = Omit<Tenant, 'health' | 'fault'>;
 
 /** A vLink only repeats the fault of one of its ends. A VLAN map's ports raise no alarm, but their stations are cut off. */
-function* lacks({ config, network }: State, tenant: Objects, told: ReadonlySet<string>): Iterable<string> {
+function* lacks({ config, network }: State, tenant: Objects): Iterable<string> {
   const named = (what: string, { name, fault }: { name: string; fault?: string }, owner = tenant.name): string[] =>
     fault ? [`${what} ${name} of ${owner}: ${fault}`] : [];
-  for (const external of tenant.vexternals) if (!told.has(external.name)) yield* named('vExternal', external);
+  for (const external of tenant.vexternals) yield* named('vExternal', external);
   for (const external of tenant.generated)
     yield* named('vExternal', { ...external, fault: portMapFault(config, network, external) });
   for (const { name, interfaces, routes } of tenant.vrouters) {
@@ -19,12 +19,17 @@ function* lacks({ config, network }: State, tenant: Objects, told: ReadonlySet<s
   }
 }
 
+/** A message begins by naming what it is about. */
+const objectOf = (message: string): string => message.split(': ', 1).join();
+
 export function healthOf(state: State, tenant: Objects): Health {
   const found = state.alarms.tenantFaults().get(tenant.name) ?? [];
-  const told = new Set(found.map(({ id }) => id.slice(`tenant ${tenant.name} `.length)));
+  const told = new Set(found.map(({ message }) => objectOf(message)));
   const faults: HealthFault[] = [
     ...found.map(({ severity, message, alarm }) => ({ severity, message, alarm })),
-    ...Array.from(lacks(state, tenant, told), (message) => ({ severity: 'warning', message }) as const),
+    ...[...lacks(state, tenant)]
+      .filter((message) => !told.has(objectOf(message)))
+      .map((message) => ({ severity: 'warning', message }) as const),
   ].sort((a, b) => a.severity.localeCompare(b.severity));
   const nodes = tenant.vbridges.length + tenant.vrouters.length + tenant.vexternals.length;
   return {

@@ -1,7 +1,7 @@
 import { switchName } from '../../../controller/network/names.ts';
 import type { State } from '../../state.ts';
 import type { Board, BoardAlarm, Count, Load, WallView } from '../contract/wall.ts';
-import { type Facts, type Scope, scopeOf, viewExists } from './scope.ts';
+import { currentView, type Facts, type Scope, scopeOf, viewExists } from './scope.ts';
 
 /** As many as fit on a screen. */
 const MOST_ALARMS = 6;
@@ -34,12 +34,14 @@ function busiestLinks({ config, network }: State, { links, rateOf }: Scope): Loa
 }
 
 export function boardOf(state: State, facts: Facts, view: WallView): Board {
-  const scope = scopeOf(state, facts, view);
-  const senders = Array.from(facts.census.senders.get(view) ?? [], ([name, tally]) => ({ name, ...tally }));
+  const current = currentView(state, view);
+  const scope = scopeOf(state, facts, current);
+  const senders = Array.from(facts.census.senders.get(current) ?? [], ([name, tally]) => ({ name, ...tally }));
   const worst = scope.alarms.toSorted(byUrgency).slice(0, MOST_ALARMS);
   return {
     view,
-    missing: !viewExists(state, view),
+    renamedTo: current === view ? undefined : current,
+    missing: !viewExists(state, current),
     switches: countOf(scope.switches, ({ state }) => state === 'away'),
     links: countOf(scope.links, ({ state }) => state === 'down'),
     stations: senders.reduce((sum, { stations }) => sum + stations, 0),

@@ -1,5 +1,6 @@
 /** What a wall's map draws, and no more: no addresses, descriptions, stations or tenants. */
 
+import { currentName } from '../../../config/origins.ts';
 import { readObject } from '../../../config/tree.ts';
 import type { Dpid } from '../../../openflow/model.ts';
 import { BARE_SWITCH } from '../contract/bare-switch.ts';
@@ -34,22 +35,23 @@ export function mapViews(domains?: readonly string[]): Offer['views'] {
   const drawn = <Item>(
     view: KeyedView<Item>,
     draw: (shown: Shown<Item>) => Shown<Item>,
-    isInside: (item: Item, dpids: ReadonlySet<Dpid>) => boolean | undefined,
+    isInside: (item: Item, dpids: ReadonlySet<Dpid>, names: readonly string[]) => boolean | undefined,
   ): KeyedView<Item> => ({
     ...view,
     follows: [...(view.follows ?? []), 'domain'],
     viewer(state) {
       const show = view.viewer(state);
-      const dpids = new Set(domains?.flatMap((name) => readObject(state.config, '', 'domain', name)?.switches ?? []));
+      const names = domains?.map((name) => currentName(state.config, 'domain', name)) ?? [];
+      const dpids = new Set(names.flatMap((name) => readObject(state.config, '', 'domain', name)?.switches ?? []));
       return (key) => {
         const shown = show(key);
-        return shown && (!domains || isInside(shown.item, dpids)) ? draw(shown) : undefined;
+        return shown && (!domains || isInside(shown.item, dpids, names)) ? draw(shown) : undefined;
       };
     },
   });
   return {
     switches: drawn(VIEWS.switches, drawnSwitch, ({ dpid }, dpids) => dpids.has(dpid)),
     links: drawn(VIEWS.links, drawnLink, ({ a, b }, dpids) => dpids.has(a.dpid) && dpids.has(b.dpid)),
-    domains: drawn(VIEWS.domains, drawnDomain, ({ name }) => domains?.includes(name)),
+    domains: drawn(VIEWS.domains, drawnDomain, ({ name }, _, names) => names.includes(name)),
   };
 }

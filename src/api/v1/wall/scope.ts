@@ -1,4 +1,5 @@
 /** What belongs to a view: the whole network, a domain or a tenant. */
+import { currentName } from '../../../config/origins.ts';
 import type { State } from '../../state.ts';
 import type { Job } from '../contract/jobs.ts';
 import type { Alarm, Link, Switch } from '../contract/network.ts';
@@ -19,6 +20,13 @@ export interface Scope extends Pick<Facts, 'switches' | 'links' | 'jobs'> {
   readonly footprint?: Board['footprint'];
   rateOf(link: Link): number;
   describe(job: Job): string;
+}
+
+/** A wall's link outlasts a rename of what it shows. */
+export function currentView({ config }: State, view: WallView): WallView {
+  const { domain, tenant } = narrowingOf(view);
+  if (domain) return `domain:${currentName(config, 'domain', domain)}`;
+  return tenant ? `tenant:${currentName(config, 'vtn', tenant)}` : view;
 }
 
 export function viewExists({ config }: State, view: WallView): boolean {
