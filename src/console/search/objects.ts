@@ -1,6 +1,7 @@
 /** Every object of the network as an entry of the search box. */
 import type { Collection, Items } from '../../api/v1/contract/events.ts';
 import type { Endpoint, Tenant } from '../../api/v1/contract/network.ts';
+import { outcomeOf } from '../../config/job-state.ts';
 import { troublesOf } from '../alarms/StateWithAlarms.tsx';
 import type { LiveCollections } from '../live/reducer.ts';
 import { healthInWords } from '../tenants/TenantHealth.tsx';
@@ -106,8 +107,7 @@ const ENTRIES: { [C in Collection]?: (item: Items[C], live: LiveCollections) => 
     const title = message.replace(/\b[\da-f]{16}\b/g, (dpid) => switchName(dpid, live));
     return entry('Alarm', title, urlOf.alarm(id), severity, { text: [message] });
   },
-  jobs: ({ id, user, status, summary, crq }) =>
-    entry('Job', `#${id}`, urlOf.job(id), joined(status, user, crq, summary)),
+  jobs: (job) => entry('Job', `#${job.id}`, urlOf.job(job.id), joined(outcomeOf(job), job.user, job.crq, job.summary)),
   config: ({ path, value: { description } }) => {
     const [, kind = '', name = ''] = /^(\w+):([^,]*)$/.exec(path) ?? [];
     const place = CONFIG_KINDS[kind];

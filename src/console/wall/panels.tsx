@@ -1,6 +1,7 @@
-import { IconAlertTriangle, IconCircleCheck, IconCircleX, IconClock } from '@tabler/icons-react';
+import { IconAlertTriangle, IconCircleCheck, IconCircleMinus, IconCircleX, IconClock } from '@tabler/icons-react';
 import type { ReactElement, ReactNode } from 'react';
 import type { Board, BoardJob, Load } from '../../api/v1/contract/wall.ts';
+import { OUTCOME_TONES } from '../../config/job-state.ts';
 import { useNow } from '../live/useNow.ts';
 import { formatBitRate, formatCount, formatDuration } from '../ui/format.ts';
 import { WithSwitchNames } from '../ui/switchNames.ts';
@@ -10,7 +11,13 @@ import classes from './Wall.module.css';
 /** A link that is this full stands out. */
 const NEARLY_FULL = 0.8;
 
-const ICONS = { good: IconCircleCheck, busy: IconClock, warning: IconAlertTriangle, bad: IconCircleX };
+const ICONS = {
+  good: IconCircleCheck,
+  busy: IconClock,
+  warning: IconAlertTriangle,
+  bad: IconCircleX,
+  neutral: IconCircleMinus,
+};
 
 export function Mark({ tone, label }: { tone: keyof typeof ICONS; label?: string }): ReactElement {
   const Icon = ICONS[tone];
@@ -98,9 +105,14 @@ export function Busiest({ title, loads }: { title: string; loads: readonly Load[
 export function Jobs({ jobs }: { jobs: readonly BoardJob[] }): ReactElement {
   return (
     <ListPanel title="Recent jobs" none="No recent job">
-      {jobs.map(({ id, status, what, submittedAt }) => (
+      {jobs.map(({ id, outcome, what, submittedAt }) => (
         <li key={id}>
-          <Mark tone={status === 'FINISHED' ? 'good' : status === 'ERROR' ? 'bad' : 'busy'} label={status} />
+          <Mark tone={OUTCOME_TONES[outcome]} label={outcome} />
+          {outcome !== 'FINISHED' && (
+            <span className={classes.aside} aria-hidden>
+              {outcome}
+            </span>
+          )}
           <span className={classes.name}>
             <WithSwitchNames text={what} />
           </span>

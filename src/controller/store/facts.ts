@@ -8,7 +8,7 @@ const RETRY_MS = 2000;
 
 declare module '../../fabric/network.ts' {
   interface FactKinds {
-    /** By job, while it waits. */
+    /** By job, for as long as the job is kept. Only those of waiting jobs are loaded. */
     request: unknown;
     admin: true;
     shared: readonly (readonly Endpoint[])[];

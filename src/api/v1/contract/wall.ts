@@ -2,6 +2,7 @@
  * `GET /api/v1/wall/events`: the `StreamEvent`s of what a map draws, and between them events of the type `board`,
  * each with one `Board`.
  */
+import type { Outcome } from '../../../config/job-state.ts';
 import type { Job } from './jobs.ts';
 import type { Alarm } from './network.ts';
 
@@ -43,7 +44,7 @@ export interface Load {
 }
 
 export type BoardAlarm = Pick<Alarm, 'id' | 'severity' | 'message' | 'since'> & { acknowledged: boolean };
-export type BoardJob = Pick<Job, 'id' | 'status' | 'submittedAt'> & { what: string };
+export type BoardJob = Pick<Job, 'id' | 'status' | 'submittedAt'> & { outcome: Outcome; what: string };
 
 /** All that one view shows beside its map. Its size does not grow with the network, but for `footprint`. */
 export interface Board {

@@ -112,7 +112,11 @@ export const VIEWS: { readonly [C in keyof Items]: C extends Listed ? ListedView
       return (
         link && {
           item: linkView(state, link),
-          follows: [link.a, link.b].flatMap(({ dpid }): Topic[] => [`switch:${dpid}`, `port counters:${dpid}`]),
+          follows: [link.a, link.b].flatMap(({ dpid }): Topic[] => [
+            `switch:${dpid}`,
+            `tunnels:${dpid}`,
+            `port counters:${dpid}`,
+          ]),
           counters: () => linkCounters(state.network, link),
         }
       );

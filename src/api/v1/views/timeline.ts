@@ -1,5 +1,6 @@
 /** Past rates, and the network as it was. */
 
+import { outcomeOf } from '../../../config/job-state.ts';
 import { switchName } from '../../../controller/network/names.ts';
 import type { Curve } from '../../../controller/rates/rate-history.ts';
 import { resolutionFor } from '../../../controller/rates/series.ts';
@@ -28,8 +29,10 @@ export async function timelineView({ timeline, alarms, store, clock }: State): P
     .map(({ at, type, closedBecause, alarm: { severity, message, subject } }): Mark => {
       return { at, kind: type === 'occurred' ? severity : type, text: message, subject, closedBecause };
     });
-  const jobMarks = jobs.flatMap(({ id, status, finishedAt, crq, summary }): Mark[] => {
-    const text = `Job ${id}${status === 'ERROR' ? ' failed' : ''}: ${(crq || summary).slice(0, 200)}`;
+  const jobMarks = jobs.flatMap((job): Mark[] => {
+    const [{ id, finishedAt, crq, summary }, outcome] = [job, outcomeOf(job)];
+    const note = outcome === 'ERROR' ? ' failed' : outcome === 'FINISHED' ? '' : ` (${outcome})`;
+    const text = `Job ${id}${note}: ${(crq || summary).slice(0, 200)}`;
     return finishedAt ? [{ at: finishedAt, kind: 'job', text, subject: { type: 'job', id } }] : [];
   });
   return {

@@ -1,3 +1,4 @@
+import { outcomeOf } from '../../../config/job-state.ts';
 import { switchName } from '../../../controller/network/names.ts';
 import type { State } from '../../state.ts';
 import type { Board, BoardAlarm, Count, Load, WallView } from '../contract/wall.ts';
@@ -58,7 +59,7 @@ export function boardOf(state: State, facts: Facts, view: WallView): Board {
     })),
     jobs: scope.jobs.slice(0, MOST_ROWS).map((job) => {
       const { id, status, submittedAt } = job;
-      return { id, status, submittedAt, what: scope.describe(job).slice(0, LONGEST_TEXT) };
+      return { id, status, outcome: outcomeOf(job), submittedAt, what: scope.describe(job).slice(0, LONGEST_TEXT) };
     }),
     footprint: scope.footprint,
   };
