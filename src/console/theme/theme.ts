@@ -1,4 +1,5 @@
 import { type CSSVariablesResolver, createTheme, DEFAULT_THEME, type MantineColorsTuple } from '@mantine/core';
+import { oneClick } from '../ui/oneClick.ts';
 
 /** Mantine's darkest shades fall short of 4.5:1 on white, and on their own tints. */
 function deepened(
@@ -46,7 +47,13 @@ export const theme = createTheme({
       '#0e1014',
     ],
   },
-  components: { Button: compact, Modal: dialog, Drawer: dialog, Notification: closable },
+  components: {
+    Button: compact,
+    Modal: dialog,
+    Drawer: dialog,
+    Notification: closable,
+    UnstyledButton: { defaultProps: { onClickCapture: oneClick } },
+  },
 });
 
 export const cssVariables: CSSVariablesResolver = () => ({
