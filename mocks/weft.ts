@@ -47,7 +47,7 @@ async function asReceived(path: string, request: Request, authorization: string)
   const { method, signal } = request;
   const body = method === 'GET' || method === 'HEAD' ? undefined : await request.arrayBuffer();
   const headers = new Headers({ authorization, 'content-length': String(body?.byteLength ?? 0) });
-  for (const name of ['accept', 'content-type']) {
+  for (const name of ['accept', 'content-type', 'idempotency-key']) {
     const value = request.headers.get(name);
     if (value) headers.set(name, value);
   }

@@ -23,6 +23,7 @@ const WHO_MAY: [RegExp, string[]][] = [
   [/ \/(job-status|api\/v1\/tokens|api\/v1\/session\/password)/, USERS],
   [/^POST \/api\/v1\/(paths|trace|what-if|what-if\/each|switches\/1\/lint)$/, USERS],
   [/^POST \/stats\/(flow|flowdesc|aggregateflow)\/1\/?$/, USERS],
+  [/^GET \/api\/v1\/jobs\/1\/request$/, ['operator']],
   [/^GET /, USERS],
   [/./, ['operator']],
 ];

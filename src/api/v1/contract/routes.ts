@@ -195,6 +195,15 @@ export const ROUTES = {
     query: z.object({ path: z.string().default(''), kinds: z.string().optional(), revision: count.optional() }),
     reply: z.object({ revision: z.int(), value: z.unknown() }),
   },
+  'GET /jobs/{id}/request': {
+    summary: 'What a job asked for, as it can be submitted again',
+    reply: submissionSchema.omit({ dry_run: true }),
+  },
+  'POST /jobs/{id}/reschedule': {
+    summary: 'Move a job that is WAITING to another time',
+    body: submissionSchema.pick({ at: true }).required(),
+    reply: jobSchema,
+  },
   'POST /jobs/{id}/cancel': { summary: 'Cancel a job that is WAITING', reply: jobSchema },
   'POST /jobs/{id}/confirm': { summary: 'Keep a job that awaits confirmation', reply: jobSchema },
   'POST /jobs/{id}/undo': { summary: 'Undo a job that awaits confirmation, now', reply: jobSchema },
