@@ -22,9 +22,15 @@ export interface Link extends ObservedLink {
   readonly since: number;
 }
 
-interface StoredSwitch {
+export interface StoredSwitch {
   readonly profile: SwitchProfile;
   readonly ports: readonly PortDescription[];
+}
+
+/** Probes from one port come out at an edge port. That makes no link, since an edge port is not believed. */
+export interface EdgeCable {
+  readonly from: Endpoint;
+  readonly edge: Endpoint;
 }
 
 export function linkBetween(one: Endpoint, other: Endpoint, since: number): Link {
@@ -36,12 +42,19 @@ export function linkBetween(one: Endpoint, other: Endpoint, since: number): Link
 declare module '../../fabric/network.ts' {
   interface FactKinds {
     switch: StoredSwitch;
+    /** By datapath ID. */
+    'forgotten switch': StoredSwitch;
     link: Link;
+    'edge cable': EdgeCable;
   }
 }
 
 /** The network, for those who only look. */
-export interface NetworkReader extends Pick<Network, 'linkAt' | 'portAt' | 'stationsOf' | 'version' | 'listeners'> {
+export interface NetworkReader
+  extends Pick<Network, 'linkAt' | 'portAt' | 'segmentAt' | 'stationsOf' | 'findsLinks' | 'version' | 'listeners'> {
+  readonly forgotten: ReadonlyMap<Dpid, StoredSwitch>;
+  readonly edgeCables: ReadonlyMap<string, EdgeCable>;
+  readonly probation: Pick<Probation, 'has'>;
   readonly switches: ReadonlyMap<Dpid, Switch>;
   readonly links: ReadonlyMap<string, Link>;
   readonly stations: { readonly byId: ReadonlyMap<number, Station> } & Pick<
@@ -52,7 +65,11 @@ export interface NetworkReader extends Pick<Network, 'linkAt' | 'portAt' | 'stat
 
 export class Network implements ObservedNetwork {
   readonly switches = new Map<Dpid, Switch>();
+  /** Switches that were known once, as they last were. */
+  readonly forgotten: Map<Dpid, StoredSwitch>;
   readonly links = new Map<string, Link>();
+  /** By the port that the probes come from. */
+  readonly edgeCables: Map<string, EdgeCable>;
   readonly stations: StationTable;
   readonly troubled: Set<string>;
   readonly probation = new Probation();
@@ -66,7 +83,7 @@ export class Network implements ObservedNetwork {
     private readonly memory: Memory,
     private readonly clock: Clock,
     log: Log,
-    keepLinks: boolean,
+    readonly findsLinks: boolean,
   ) {
     this.listeners = new Listeners(log, 'a change of the network');
     for (const { profile, ports } of memory.recall('switch').values()) {
@@ -75,8 +92,10 @@ export class Network implements ObservedNetwork {
       known.awaited = true;
       this.switches.set(known.dpid, known);
     }
-    if (keepLinks) this.sharedSegments = memory.recall('shared').get('segments') ?? [];
-    if (keepLinks) for (const link of memory.recall('link').values()) this.index(link);
+    if (findsLinks) this.sharedSegments = memory.recall('shared').get('segments') ?? [];
+    if (findsLinks) for (const link of memory.recall('link').values()) this.index(link);
+    this.edgeCables = findsLinks ? memory.recall('edge cable') : new Map();
+    this.forgotten = memory.recall('forgotten switch');
     this.troubled = new Set(memory.recall('trouble').keys());
     this.stations = new StationTable(memory, clock.now(), this.tell);
   }
@@ -103,9 +122,26 @@ export class Network implements ObservedNetwork {
     return port !== undefined && isPortUp(port);
   }
 
+  segmentAt(end: Endpoint): readonly Endpoint[] | undefined {
+    return this.sharedSegments.find((ends) => ends.some(({ dpid, port }) => dpid === end.dpid && port === end.port));
+  }
+
   isStationPort(end: Endpoint): boolean {
-    const isShared = this.sharedSegments.flat().some(({ dpid, port }) => dpid === end.dpid && port === end.port);
-    return end.port <= PORT.MAX && this.isPortUp(end) && !this.linkAt(end) && !this.probation.has(end) && !isShared;
+    if (end.port > PORT.MAX || !this.isPortUp(end)) return false;
+    return !this.linkAt(end) && !this.probation.has(end) && !this.segmentAt(end);
+  }
+
+  mayLeadToSwitch(end: Endpoint): boolean {
+    return !this.findsLinks || this.edgeCables.has(endpointKey(end));
+  }
+
+  /** Without `edge`, the port's probes come out nowhere. */
+  setEdgeCable(from: Endpoint, edge: Endpoint | undefined): void {
+    const [key, cable] = [endpointKey(from), edge && { from, edge }];
+    if (cable) this.edgeCables.set(key, cable);
+    else this.edgeCables.delete(key);
+    this.memory.remember('edge cable', key, cable);
+    this.changed('switch', from.dpid);
   }
 
   /** A port has one link at most: an older one at either end is gone. */
@@ -137,6 +173,7 @@ export class Network implements ObservedNetwork {
 
   putSwitch(known: Switch): void {
     const stored: StoredSwitch = { profile: known.profile, ports: [...known.ports.values()] };
+    if (this.forgotten.delete(known.dpid)) this.memory.remember('forgotten switch', known.dpid, undefined);
     this.switches.set(known.dpid, known);
     this.memory.remember('switch', known.dpid, stored);
     this.changed('switch', known.dpid);
@@ -179,6 +216,15 @@ export class Network implements ObservedNetwork {
   }
 
   removeSwitch(dpid: Dpid): void {
+    const known = this.switches.get(dpid);
+    if (known) {
+      const last = {
+        profile: known.profile,
+        ports: [...known.ports.values()].filter(({ number }) => number === PORT.LOCAL),
+      };
+      this.forgotten.set(dpid, last);
+      this.memory.remember('forgotten switch', dpid, last);
+    }
     for (const link of [...this.links.values()])
       if (link.a.dpid === dpid || link.b.dpid === dpid) this.removeLink(link);
     this.switches.delete(dpid);

@@ -7,6 +7,7 @@
  */
 import { bytesToHex, randomBytes } from '@noble/hashes/utils';
 import { type Endpoint, endpointKey } from '../../fabric/network.ts';
+import { formatMac } from '../../openflow/addresses.ts';
 import type { PortDescription } from '../../openflow/messages.ts';
 import { PORT } from '../../openflow/model.ts';
 import { buildLldp, type Frame, parseLldp } from '../../packet/index.ts';
@@ -62,6 +63,8 @@ export class Discovery {
   private readonly probes = new Map<string, Probe>();
   /** Each sighting is under both its ports. */
   private readonly sightings = new Map<string, Sighting[]>();
+  /** How many probes in a row have not come out at the edge port, by the port that sent them. */
+  private readonly missedAtEdge = new Map<string, number>();
   private cancelJudgement?: Cancel;
   /** The switches whose turn is still to come. */
   private unprobed: Switch[] = [];
@@ -122,9 +125,11 @@ export class Discovery {
 
   heard(at: Endpoint, token: string, frame: Frame): void {
     const probe = this.probes.get(token);
-    if (!probe || !this.mayLink(at)) return;
+    if (!probe) return;
     const { from, selfAddressed } = probe;
     if (sameEnd(from, at) || selfAddressed !== (frame.destination === frame.source)) return;
+    if (this.parts.isEdgePort(at)) this.setEdgeCable(from, at);
+    if (!this.mayLink(at)) return;
     const known = this.sightings.get(endpointKey(at))?.find((one) => sameEnd(one.from, from));
     if (known && (selfAddressed || !known.direct)) known.missed = 0;
     if (this.clock.now() - probe.sentAt > TOKEN_LIFE_MS.prompt) return;
@@ -134,7 +139,7 @@ export class Discovery {
       this.judgedAt = undefined;
     } else {
       for (const end of [from, at]) this.forgetWhere(end, (old) => !this.canHear(old));
-      const suspect = [from, at].some((end) => this.network.stations.at(end).size > 0);
+      const suspect = this.hasStations(from, at) || this.hasStations(at, from);
       this.add({ from, at, direct: selfAddressed, suspect, missed: 0 });
       this.probe(from);
       this.probe(at);
@@ -145,6 +150,7 @@ export class Discovery {
   /** A port went down, is gone or became an edge port. Its link is down at once. */
   portLost(end: Endpoint): void {
     this.forgetWhere(end, () => true);
+    this.setEdgeCable(end, undefined);
     const link = this.network.linkAt(end);
     if (link?.up) this.takeDown(link);
   }
@@ -156,6 +162,26 @@ export class Discovery {
 
   private countSilence(from: Endpoint): void {
     this.forgetWhere(from, (one) => sameEnd(one.from, from) && this.canHear(one) && ++one.missed > MISSED_ROUNDS);
+    const key = endpointKey(from);
+    const { edge } = this.network.edgeCables.get(key) ?? {};
+    if (!edge || [from, edge].some(({ dpid }) => this.network.switches.get(dpid)?.synced === false)) return;
+    const missed = (this.missedAtEdge.get(key) ?? 0) + 1;
+    this.missedAtEdge.set(key, missed);
+    if (missed > MISSED_ROUNDS) this.setEdgeCable(from, undefined);
+  }
+
+  private setEdgeCable(from: Endpoint, edge: Endpoint | undefined): void {
+    const key = endpointKey(from);
+    this.missedAtEdge.delete(key);
+    if (this.network.edgeCables.has(key) === (edge !== undefined)) return;
+    this.network.setEdgeCable(from, edge);
+    this.parts.linksChanged();
+  }
+
+  /** A Linux machine speaks from its switch ports' own addresses. Those of a cable's two ends are no station's. */
+  private hasStations(end: Endpoint, far: Endpoint): boolean {
+    const own = [end, far].map((one) => this.network.portAt(one)?.mac);
+    return [...this.network.stations.at(end)].some(({ mac }) => !own.includes(formatMac(mac)));
   }
 
   private send(from: Endpoint, selfAddressed: boolean): void {

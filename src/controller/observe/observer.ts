@@ -2,7 +2,7 @@
 import { type Config, readObject } from '../../config/tree.ts';
 import type { Fabric } from '../../fabric/fabric.ts';
 import { isGeneratedCookie, readMetadata } from '../../fabric/layout.ts';
-import type { Endpoint } from '../../fabric/network.ts';
+import { type Endpoint, otherEnd } from '../../fabric/network.ts';
 import { REPORT_LIMIT } from '../../fabric/rules/switch-rules.ts';
 import { readSliceCookie } from '../../fabric/slices/layout.ts';
 import { FIRST_TABLE } from '../../fabric/tables.ts';
@@ -73,7 +73,7 @@ export class Observer {
     network.connect(one, connection, profile);
     this.listen(one, connection);
     if (!asBefore) this.recompileSoon();
-    this.setPorts(one, ports);
+    this.setPorts(one, ports, this.dropOldWiring(one, ports));
     fabric.switchChanged(one.dpid);
     await reconciler.audit(one);
     attempt(log, 'probe for links', () => this.discovery?.probeSwitch(one), { switch: one.dpid });
@@ -111,14 +111,20 @@ export class Observer {
     }
   }
 
+  /** Its ports are new to discovery again, so no VLAN map takes one before it has been probed. */
   forgetLink(link: Link): void {
+    const { network } = this.parts;
     this.discovery?.portLost(link.a);
-    this.parts.network.removeLink(link);
+    network.removeLink(link);
+    for (const end of [link.a, link.b]) this.probeAnew(end);
+    this.recompileSoon();
   }
 
   forgetSwitch({ dpid, ports }: Switch): void {
     const { network, fabric, learning } = this.parts;
     for (const port of ports.keys()) {
+      const link = network.linkAt({ dpid, port });
+      if (link) this.forgetLink(link);
       this.discovery?.portLost({ dpid, port });
       learning.forget(network.stations.at({ dpid, port }));
     }
@@ -169,7 +175,33 @@ export class Observer {
     }
   }
 
-  private setPorts(one: Switch, ports: readonly PortDescription[]): void {
+  /**
+   * A switch may return as another network's, as when Mininet is started again: the same datapath ID and port names, but
+   * new devices with new addresses. Gives those ports, and forgets their links unless the far end is there to be asked.
+   */
+  private dropOldWiring({ dpid, ports: before }: Switch, ports: readonly PortDescription[]): Set<number> {
+    const { network } = this.parts;
+    const real = ports.filter(({ number }) => number <= PORT.MAX);
+    const renewed = new Set(
+      real.filter(({ number, mac }) => before.get(number)?.mac !== mac).map(({ number }) => number),
+    );
+    const isRebuilt = real.length > 0 && renewed.size === real.length;
+    for (const link of renewed.size > 0 && before.size > 0 ? [...network.links.values()] : []) {
+      const near = [link.a, link.b].find((end) => end.dpid === dpid && (isRebuilt || renewed.has(end.port)));
+      const far = near && otherEnd(link, near);
+      if (far && !(network.switches.get(far.dpid)?.synced && network.portAt(far))) this.forgetLink(link);
+    }
+    return renewed;
+  }
+
+  private probeAnew(end: Endpoint): void {
+    if (!this.discovery || !this.parts.network.isPortUp(end)) return;
+    this.parts.network.probation.start(end);
+    this.discovery.probe(end);
+  }
+
+  /** Nothing that was known of what lies behind a `renewed` port holds. */
+  private setPorts(one: Switch, ports: readonly PortDescription[], renewed?: ReadonlySet<number>): void {
     const { network, fabric, learning } = this.parts;
     const before = one.ports;
     const after = new Map(ports.toSorted((a, b) => a.number - b.number).map((port) => [port.number, port]));
@@ -184,16 +216,14 @@ export class Observer {
       if (!current) one.portTraffic.delete(port);
       // Gateways and weights name ports, and a name that is shared stands for none of them.
       if (replaced && [old, current].some((each) => each && isShared(each.name))) this.recompileSoon();
-      if (old && (replaced || !network.isPortUp(end))) {
+      const isNew = replaced || renewed?.has(port);
+      if (old && (isNew || !network.isPortUp(end))) {
         this.discovery?.portLost(end);
         learning.portLost(end);
       }
       const stale = current && replaced ? network.linkAt(end) : undefined;
-      if (stale) network.removeLink(stale);
-      if (this.discovery && network.isPortUp(end) && (replaced || (old && !isPortUp(old)))) {
-        network.probation.start(end);
-        this.discovery.probe(end);
-      }
+      if (stale) this.forgetLink(stale);
+      if (isNew || (old && !isPortUp(old))) this.probeAnew(end);
     }
     fabric.switchChanged(one.dpid);
   }

@@ -41,6 +41,17 @@ export const switchSchema = z.object({
 
 export const endpointSchema = z.object({ dpid, port: z.number(), portName: z.string() });
 
+/** Why a port that is up is kept from VLAN maps, although no working link has it. */
+const heldSchema = z.object({
+  reason: z.enum(['stale link', 'shared segment', 'cabled to an edge port', 'new', 'unfit switch']),
+  /** Why, and the way out. */
+  message: z.string(),
+  /** Forgetting the link with this ID frees the port. */
+  link: z.string().optional(),
+  /** Forgetting this switch frees the port. */
+  switch: dpid.optional(),
+});
+
 export const portSchema = z.object({
   number: z.number(),
   name: z.string(),
@@ -54,6 +65,7 @@ export const portSchema = z.object({
   /** The other end of its link. */
   peer: endpointSchema.optional(),
   trunk: z.string().optional(),
+  held: heldSchema.optional(),
   mappings: z.array(z.object({ vtn: z.string(), vexternal: z.string(), vlan: z.int().optional() })),
   /** rxPackets, txPackets, rxBytes, txBytes, rxDropped, txDropped, rxErrors, txErrors and others that it keeps. */
   counters: z.record(z.string(), counter),
@@ -61,6 +73,24 @@ export const portSchema = z.object({
   txBitRate: rate,
   rxPacketRate: rate,
   txPacketRate: rate,
+});
+
+/** The ports of connected switches that are up, and belong to no working link, tenant or slice. */
+export const idlePortsSchema = z.object({
+  /** Nothing keeps a tenant from taking these: how many, and the first 20. */
+  free: z.object({ total: z.int(), first: z.array(endpointSchema) }),
+  held: z.object({ total: z.int(), first: z.array(endpointSchema.extend({ held: heldSchema })) }),
+  /** The job that puts all free ports in one network, now and later; or else why there is none. */
+  connect: z.union([
+    z.object({
+      tenant: z.string(),
+      job: z.object({
+        method: z.literal('add'),
+        params: z.object({ path: z.string(), value: z.record(z.string(), z.unknown()) }),
+      }),
+    }),
+    z.object({ whyNot: z.string() }),
+  ]),
 });
 
 export const linkSchema = z.object({
@@ -159,11 +189,15 @@ export const alarmEventSchema = z.object({
   brief: z.boolean().optional(),
   /** It has not recovered, but turned out to follow from the alarm with this ID. */
   foldedInto: z.string().optional(),
+  /** It has not recovered, but was closed for this reason, such as `the switch was forgotten`. */
+  closedBecause: z.string().optional(),
 });
 
 export type Switch = z.infer<typeof switchSchema>;
 export type Endpoint = z.infer<typeof endpointSchema>;
 export type Port = z.infer<typeof portSchema>;
+export type Held = z.infer<typeof heldSchema>;
+export type IdlePorts = z.infer<typeof idlePortsSchema>;
 export type Link = z.infer<typeof linkSchema>;
 export type Domain = z.infer<typeof domainSchema>;
 export type Alarm = z.infer<typeof alarmSchema>;

@@ -11,6 +11,7 @@ import { type Dpid, PORT, versionName } from '../../../openflow/model.ts';
 import type { State } from '../../state.ts';
 import type { Counters } from '../contract/events.ts';
 import type * as v1 from '../contract/network.ts';
+import { whyHeld } from './held-ports.ts';
 
 export function switchViews(state: State): v1.Switch[] {
   return [...state.network.switches.values()].sort((a, b) => (a.dpid < b.dpid ? -1 : 1)).map(switchViewer(state));
@@ -63,7 +64,8 @@ export function endpointView(network: NetworkReader, { dpid, port }: Endpoint): 
   return { dpid, port, portName: network.portAt({ dpid, port })?.name ?? String(port) };
 }
 
-export function portViews({ config, network, fabric }: State, { dpid, ports, portTraffic }: Switch): v1.Port[] {
+export function portViews(state: State, { dpid, ports, portTraffic }: Switch): v1.Port[] {
+  const { config, network, fabric } = state;
   return Array.from(ports.values(), (port) => {
     const end = { dpid, port: port.number };
     const link = network.linkAt(end);
@@ -82,6 +84,7 @@ export function portViews({ config, network, fabric }: State, { dpid, ports, por
         ),
       ],
       trunk: fabric.terrain.trunkAt(end),
+      held: whyHeld(state, end),
       speed: port.speedKbps * 1000,
       peer: peer && endpointView(network, peer),
       mappings: fabric.portMap
