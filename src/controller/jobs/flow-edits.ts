@@ -1,5 +1,4 @@
 /** `add`, `delete` and `set` on a switch's flows. */
-import { JobError } from '../../config/errors.ts';
 import type { Edit } from '../../config/request.ts';
 import { isGenerated } from '../../fabric/layout.ts';
 import { checkFlow } from '../../openflow/check.ts';
@@ -11,7 +10,7 @@ import { flowKey, parseFlowFilter } from '../../openflow/text/index.ts';
 import { messageOf } from '../../runtime/log.ts';
 import { forEachInTurns, pacer } from '../../runtime/turns.ts';
 import type { RuleEditor } from './rule-editor.ts';
-import type { Line } from './rule-lines.ts';
+import { BadLine, type Line } from './rule-lines.ts';
 
 type Selector = ReturnType<typeof parseFlowFilter>;
 
@@ -49,17 +48,17 @@ async function add(editor: RuleEditor): Promise<void> {
 }
 
 async function deleteNamed(editor: RuleEditor): Promise<void> {
-  const { plan, target, lines, clock } = editor;
+  const { plan, target, lines } = editor;
   const named = await lines.read((text, names) => {
     const selector = parseFlowFilter(text, names);
     return { selector, key: flowKey(flow(selector)) };
   });
   const unknown = named.filter(({ value }) => plan.configured(target, value.key) === undefined);
   await target.readSomeFlows(unknown.map(({ value }) => value.key));
-  await forEachInTurns(clock, named, (line) => {
+  await lines.each(named, (line) => {
     const { selector, key } = line.value;
     if (selector.cookieMask !== undefined || selector.outPort !== undefined || selector.outGroup !== undefined) {
-      throw new JobError(lines.place(line), "a cookie mask, out_port or out_group needs 'select'");
+      throw new BadLine(line, "a cookie mask, out_port or out_group needs 'select'");
     }
     const { actions, cookie } = selector;
     editor.removeOne(line, key, (current) =>
@@ -89,13 +88,13 @@ async function editSelected(editor: RuleEditor, method: 'delete' | 'set', strict
   const breathe = pacer(clock);
   for (const line of selectors) {
     const selector = line.value;
-    if (method === 'set' && !selector.actions) throw new JobError(lines.place(line), 'a modify needs actions');
+    let isSound = method === 'delete' || lines.attempt(line, requireActions);
     const keys = strict && selector.table !== ALL_TABLES ? [flowKey(flow(selector))] : index?.keysOf(selector, strict);
     const candidates = keys?.map((key) => plan.present(target, key)) ?? editor.editable();
     await forEachInTurns(clock, candidates, (rule) => {
-      if (rule?.list !== 'flows' || isGenerated(rule) || !selects(selector, rule.flow, strict)) return;
+      if (!isSound || rule?.list !== 'flows' || isGenerated(rule) || !selects(selector, rule.flow, strict)) return;
       if (method === 'delete') plan.remove(target, rule.key);
-      else modify(editor, line, rule.key);
+      else isSound = lines.attempt(line, () => modify(editor, line, rule.key));
     });
     await breathe();
   }
@@ -118,20 +117,24 @@ async function readFor(editor: RuleEditor, selectors: readonly Line<Selector>[])
   return index;
 }
 
+function requireActions(line: Line<Selector>): void {
+  if (!line.value.actions) throw new BadLine(line, 'a modify needs actions');
+}
+
 function modify(editor: RuleEditor, line: Line<Selector>, key: string): void {
   const current = editor.plan.rule(editor.target, key);
   if (current?.list !== 'flows') return;
   const { actions = [], newCookie: cookie = current.flow.cookie } = line.value;
   if (cookie !== current.flow.cookie && editor.target.profile.version > 2) {
-    throw new JobError(editor.lines.place(line), 'from OpenFlow 1.2, a modify cannot change a cookie', 'refused');
+    throw new BadLine(line, 'from OpenFlow 1.2, a modify cannot change a cookie', 'refused');
   }
   const changed: Flow = { ...current.flow, actions, cookie };
   try {
     checkFlow(changed);
   } catch (error) {
-    throw new JobError(editor.lines.place(line), `for ${key}: ${messageOf(error)}`);
+    throw new BadLine(line, `for ${key}: ${messageOf(error)}`);
   }
   const rule: Rule = flowRule(changed);
-  editor.vet({ number: line.number, value: rule });
+  editor.vet({ ...line, value: rule });
   editor.plan.modify(editor.target, rule);
 }

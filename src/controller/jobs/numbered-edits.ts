@@ -8,6 +8,7 @@ import type { Plan } from '../plan/plan.ts';
 import type { Switch } from '../switches/switch.ts';
 import { editBuckets } from './bucket-edits.ts';
 import { PARSE_RULE, type RuleEditor } from './rule-editor.ts';
+import { BadLine } from './rule-lines.ts';
 
 const BARE_ID = { groups: /^\s*(group_id)=(all|0x[\da-f]+|\d+)\s*$/i, meters: /^\s*(meter)=(all|0x[\da-f]+|\d+)\s*$/i };
 
@@ -21,19 +22,18 @@ export async function editNumbered(editor: RuleEditor, edit: Edit): Promise<void
   } else if (edit.method === 'set' && (edit.params.select ?? 'all') === 'all') {
     await editor.replace(edit.params.select === 'all');
   } else {
-    for (const line of await editor.wholeRules()) {
+    await lines.each(await editor.wholeRules(), (line) => {
       const rule = line.value;
       if (edit.method === 'add' && plan.configured(target, rule.key) === undefined && editor.adopts(rule)) {
         plan.put(target, rule, true);
-        continue;
+        return;
       }
       const exists = plan.rule(target, rule.key) !== undefined;
-      if (edit.method === 'add' && exists)
-        throw new JobError(lines.place(line), `${rule.key} already exists`, 'exists');
-      if (edit.method === 'set' && !exists) throw new JobError(lines.place(line), `there is no ${rule.key}`, 'missing');
+      if (edit.method === 'add' && exists) throw new BadLine(line, `${rule.key} already exists`, 'exists');
+      if (edit.method === 'set' && !exists) throw new BadLine(line, `there is no ${rule.key}`, 'missing');
       if (exists) plan.modify(target, rule);
       else plan.put(target, rule);
-    }
+    });
   }
 }
 
@@ -46,12 +46,12 @@ async function remove(editor: RuleEditor, mayBeMissing: boolean, withFlows: bool
     const rule = PARSE_RULE[list](text, names);
     return { keys: [rule.key], rule };
   });
-  for (const line of named) {
+  await lines.each(named, (line) => {
     const { keys, rule } = line.value;
     for (const key of keys) {
       if (!mayBeMissing || plan.rule(target, key)) editor.removeOne(line, key, rule && (() => rule));
     }
-  }
+  });
   if (!withFlows) return;
   const gone = new Set(named.flatMap(({ value }) => value.keys));
   await target.readAllFlows();
@@ -76,11 +76,32 @@ export async function refuseOrphans(plan: Plan, target: Switch): Promise<void> {
   }
 }
 
-/** The switch would refuse these too, but a preview does not ask it. */
+/** The groups and meters that a job's rules use, and that the switch will not have. */
+async function missingOn(plan: Plan, target: Switch): Promise<Map<string, string>> {
+  const missing = (): [key: string, place: string][] =>
+    [...plan.on(target).needs]
+      .filter(([key, { by }]) => idOfKey(key) <= METER.MAX && !plan.rule(target, key) && plan.rule(target, by))
+      .map(([key, { place }]) => [key, place]);
+  if (missing().length > 0) await target.readGroupsAndMeters();
+  return new Map(missing());
+}
+
+/** Notes the lines that use what is missing, and gives all that is missing with a place that uses it. */
+export async function noteMissing(plan: Plan, target: Switch): Promise<Map<string, string>> {
+  const missing = await missingOn(plan, target);
+  if (missing.size === 0) return missing;
+  for (const [user, origin] of plan.lines.originsOn(target.dpid)) {
+    const rule = plan.held(target, user);
+    const key = rule && referencesOf(rule).find((used) => missing.has(used));
+    if (key) plan.lines.faults.push({ origin, reason: `the switch has no ${key}`, failure: 'refused' });
+  }
+  return missing;
+}
+
+/** The switch would refuse these too, but a preview does not ask it. A rule that comes back from history has no line. */
 export async function refuseMissing(plan: Plan, target: Switch): Promise<void> {
-  const missing = (): [string, { place: string }] | undefined =>
-    [...plan.on(target).needs].find(([key, { by }]) => !plan.rule(target, key) && plan.rule(target, by));
-  if (missing()) await target.readGroupsAndMeters();
-  const [key, user] = missing() ?? [];
-  if (key && user && idOfKey(key) <= METER.MAX) throw new JobError(user.place, `the switch has no ${key}`, 'refused');
+  const before = plan.lines.faults.length;
+  const [first] = await noteMissing(plan, target);
+  plan.lines.refuse(before);
+  if (first) throw new JobError(first[1], `the switch has no ${first[0]}`, 'refused');
 }

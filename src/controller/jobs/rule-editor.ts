@@ -1,5 +1,4 @@
 /** What edits of flows, groups and meters have in common: reading whole rules, guarding them, and replacing a list. */
-import { JobError } from '../../config/errors.ts';
 import { rulesPath } from '../../config/path.ts';
 import type { RuleList } from '../../config/schema.ts';
 import { GROUP_RANGE, isGenerated, isGeneratedId, METER_RANGE } from '../../fabric/layout.ts';
@@ -11,10 +10,11 @@ import { encode } from '../../openflow/wire/index.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import { forEachInTurns } from '../../runtime/turns.ts';
 import { isInstalled } from '../drift/drift.ts';
+import { placeOf } from '../plan/line-book.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { Switch } from '../switches/switch.ts';
 import { messageFor } from '../switches/writer.ts';
-import type { Line, RuleLines } from './rule-lines.ts';
+import { BadLine, type Line, type RuleLines } from './rule-lines.ts';
 
 const MAX_WARNINGS = 20;
 const ENCODED_TWICE = 10_000;
@@ -47,29 +47,28 @@ export class RuleEditor {
     const rules = await this.lines.readWhole(this.list, PARSE_RULE[this.list]);
     // A bundle is discarded if one of its rules turns out not to be expressible, so a large one is encoded only once.
     const tryEncoding = rules.length <= ENCODED_TWICE || !this.target.profile.bundles;
-    await forEachInTurns(this.clock, rules, (line) => this.vet(line, tryEncoding));
-    return rules;
+    return this.lines.each(rules, (line) => this.vet(line, tryEncoding));
   }
 
   vet(line: Line<Rule>, tryEncoding = true): void {
-    const { lines, plan, target } = this;
+    const { plan, target } = this;
     const rule = line.value;
-    if (isGenerated(rule)) throw new JobError(lines.place(line), `${RESERVED[rule.list]} are for Weft's own rules`);
+    if (isGenerated(rule)) throw new BadLine(line, `${RESERVED[rule.list]} are for Weft's own rules`);
     const references = referencesOf(rule);
     const reserved = references.find(isGeneratedId);
-    if (reserved) throw new JobError(lines.place(line), `${reserved} is Weft's own, and may go at any time`);
+    if (reserved) throw new BadLine(line, `${reserved} is Weft's own, and may go at any time`);
     this.refuseIfGenerated(line, rule.key);
-    for (const key of references) plan.on(target).needs.set(key, { place: lines.place(line), by: rule.key });
-    if (tryEncoding)
-      lines.at(line, () => encode(target.live.dialect, 0, messageFor({ key: rule.key, rule }, target.holdings)));
+    for (const key of references) plan.on(target).needs.set(key, { place: line.origin.path, by: rule.key });
+    if (tryEncoding) encode(target.live.dialect, 0, messageFor({ key: rule.key, rule }, target.holdings));
+    plan.lines.originsOn(target.dpid).set(rule.key, line.origin);
     if (rule.list === 'flows' && plan.warnings.length < MAX_WARNINGS) {
-      plan.warnings.push(...flowWarnings(rule.flow).map((warning) => `${lines.place(line)}: ${warning}`));
+      plan.warnings.push(...flowWarnings(rule.flow).map((warning) => `${placeOf(line.origin)}: ${warning}`));
     }
   }
 
   refuseIfGenerated(line: Line<unknown>, key: string): void {
     const purpose = this.book.get(this.target.dpid, key)?.purpose;
-    if (purpose) throw new JobError(this.lines.place(line), `${key} is a rule that Weft generates, for ${purpose}`);
+    if (purpose) throw new BadLine(line, `${key} is a rule that Weft generates, for ${purpose}`);
   }
 
   /** Whether the switch holds just this rule while config does not, so that nothing need be sent. */
@@ -93,12 +92,13 @@ export class RuleEditor {
     const { plan, target } = this;
     const current = plan.rule(target, key);
     if (!current || isGenerated(current)) this.refuseIfGenerated(line, key);
-    if (!current) throw new JobError(this.lines.place(line), `there is no ${key}`, 'missing');
+    if (!current) throw new BadLine(line, `there is no ${key}`, 'missing');
     const given = asGiven?.(current) ?? current;
     const text = formatRule(current);
     if (formatRule(given) !== text && !isInstalled(target.live.dialect, given, plan.held(target, key))) {
-      throw new JobError(this.lines.place(line), `the rule there is a different one: ${text}`, 'missing');
+      throw new BadLine(line, `the rule there is a different one: ${text}`, 'missing');
     }
+    plan.lines.originsOn(target.dpid).set(key, line.origin);
     plan.remove(target, key);
   }
 
@@ -110,7 +110,7 @@ export class RuleEditor {
       ? Array.from(this.editable(), ({ key }) => key)
       : Array.from(plan.draft.list(rulesPath(target.dpid, list)), ([key]) => key);
     await forEachInTurns(this.clock, present, (key) => {
-      if (!wanted.has(key)) plan.remove(target, key);
+      if (!wanted.has(key) && this.lines.areSound) plan.remove(target, key);
     });
     await forEachInTurns(this.clock, wanted.values(), (rule) => {
       const installed = isInstalled(target.live.dialect, rule, plan.held(target, rule.key));

@@ -5,6 +5,7 @@ import { Lock } from '../../runtime/lock.ts';
 import { type Log, messageOf } from '../../runtime/log.ts';
 import { ConflictError } from '../history/conflicts.ts';
 import { HostPlan } from '../hosts/host-plan.ts';
+import { refusedBy } from '../plan/line-book.ts';
 import { asJobError, Misfit } from './failures.ts';
 import { Landing, type LandingParts } from './landing.ts';
 import type { Ledger } from './ledger.ts';
@@ -58,6 +59,7 @@ export class Runner {
       message,
       cause: failure,
       conflicts: error instanceof ConflictError ? [...error.conflicts] : undefined,
+      refused: refusedBy(error),
       confirmation: undefined,
       progress: undefined,
     } as const;

@@ -19,6 +19,7 @@ import type { UndoLog } from '../drift/undo-log.ts';
 import { lossesOf, noteOverwritten } from '../history/overwritten.ts';
 import type { Network } from '../network/network.ts';
 import type { Observer } from '../observe/observer.ts';
+import { LineError, type LineFault, listed, withLinesOfAll } from '../plan/line-book.ts';
 import type { Participant } from '../plan/participant.ts';
 import type { Plan, SwitchPlan } from '../plan/plan.ts';
 import { ConnectionLost } from '../switches/connection.ts';
@@ -46,6 +47,12 @@ interface Errand extends SwitchPlan {
   /** More generated keys: those that the switch turned out to lack, and those of the undo. */
   readonly also: Set<string>;
   isBlamed?: boolean;
+}
+
+class RulesRefused extends Error {
+  constructor(readonly refusals: readonly Refusal[]) {
+    super(explain(refusals));
+  }
 }
 
 export class SwitchLanding implements Participant {
@@ -99,7 +106,8 @@ export class SwitchLanding implements Participant {
     );
     const first = [...this.errands].filter(([target]) => !last.has(target));
     const outcomes = await Promise.allSettled(first.map(([target, errand]) => this.send(target, errand)));
-    for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+    const errors = outcomes.flatMap((outcome) => (outcome.status === 'rejected' ? [outcome.reason] : []));
+    if (errors.length > 0) throw withLinesOfAll(errors);
     for (const [target, errand] of last) await this.send(target, errand);
   }
 
@@ -187,7 +195,7 @@ export class SwitchLanding implements Participant {
       await this.on(target, errand, async () => {
         if (errand.generated.size > 0) await this.prepareGenerated(target, errand);
         const refusals = await target.write(target.profile.bundles ? 'bundle' : 'ordered', writes, errand.settings);
-        if (refusals.length > 0) throw new Error(explain(refusals));
+        if (refusals.length > 0) throw new RulesRefused(refusals);
       });
       this.confirmed++;
       this.report(target, 'confirmed');
@@ -240,8 +248,19 @@ export class SwitchLanding implements Participant {
       errand.isBlamed = failure === 'refused';
       this.report(target, failure, messageOf(error));
       const what = failure === 'away' ? 'the switch went away' : 'the switch refused';
-      throw new JobError(`switch:${target.dpid}`, `${what}: ${messageOf(error)}`, failure);
+      const [place, reason] = [`switch:${target.dpid}`, `${what}: ${messageOf(error)}`];
+      const faults = error instanceof RulesRefused ? this.linesOf(target, error.refusals) : [];
+      throw faults.length > 0 ? new LineError(place, reason, failure, faults) : new JobError(place, reason, failure);
     }
+  }
+
+  private linesOf({ dpid }: Switch, refusals: readonly Refusal[]): LineFault[] {
+    return this.batch.flatMap(({ plan }) =>
+      refusals.flatMap(({ key, reason }): LineFault[] => {
+        const origin = plan.lines.originsOn(dpid).get(key);
+        return origin ? [{ origin, reason: `the switch refused it: ${reason}`, failure: 'refused' }] : [];
+      }),
+    );
   }
 
   private *allWrites(target: Switch, errand: Errand): Iterable<Write> {
@@ -283,6 +302,5 @@ function isAtomic({ profile }: Switch, { writes, settings, generated }: Errand):
 }
 
 function explain(refusals: readonly Refusal[]): string {
-  const [first] = refusals;
-  return `${first?.key}: ${first?.reason}${refusals.length > 1 ? `; and ${refusals.length - 1} more` : ''}`;
+  return listed(refusals, ({ key, reason }) => `${key}: ${reason}`);
 }

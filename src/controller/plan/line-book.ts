@@ -42,7 +42,7 @@ export class LineError extends JobError {
     place: string,
     reason: string,
     failure: FailureCause,
-    private readonly faults: readonly LineFault[],
+    readonly faults: readonly LineFault[],
   ) {
     super(place, reason, failure);
   }
@@ -55,6 +55,13 @@ export class LineError extends JobError {
       });
     return { lines, total: this.faults.length };
   }
+}
+
+/** The first error, with the lines of the others as well. */
+export function withLinesOfAll(errors: readonly unknown[]): unknown {
+  const [first] = errors;
+  const faults = errors.flatMap((error) => (error instanceof LineError ? error.faults : []));
+  return first instanceof LineError ? new LineError(first.place, first.reason, first.failure, faults) : first;
 }
 
 export function refusedBy(error: unknown): RefusedLines | undefined {

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { guardFields } from '../../../config/guards.ts';
 import { culpritSchema, switchResultSchema, violationSchema, witnessSchema } from '../../../config/job.ts';
+import { refusedSchema } from '../../../config/refused-lines.ts';
 import { changeSchema } from './changes.ts';
 import { dpid } from './common.ts';
 import { endpointSchema } from './physical.ts';
@@ -88,6 +89,8 @@ export const outlookSchema = z.object({
 export const previewSchema = outlookSchema.extend({
   /** Why it would be ERROR, guards apart. */
   error: z.string().optional(),
+  /** The lines of flows, groups and meters that the error is due to. */
+  refused: refusedSchema.optional(),
   /** The first 1,000 of `total`. */
   changes: z.array(changeSchema),
   total: z.int(),

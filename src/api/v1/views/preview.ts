@@ -18,9 +18,9 @@ export function previewView(controller: State, request: unknown, thorough = fals
 
 async function foreseen(controller: State, request: unknown, thorough: boolean, admin: boolean): Promise<v1.Preview> {
   const { jobs, analyst, network } = controller;
-  const refused = { changes: [], total: 0, warnings: [], switches: [], rules: [], violations: [] };
-  const { error, plan, changes, warnings, switches } = await jobs.preview(request, admin);
-  if (!plan) return { ...refused, error };
+  const nothing = { changes: [], total: 0, warnings: [], switches: [], rules: [], violations: [] };
+  const { error, refused, plan, changes, warnings, switches } = await jobs.preview(request, admin);
+  if (!plan) return { ...nothing, error, refused };
   try {
     const supposed = { plans: [plan] };
     const outlook = await analyst.outlook(supposed, thorough ? 'thorough' : 'quick');
@@ -35,7 +35,7 @@ async function foreseen(controller: State, request: unknown, thorough: boolean, 
       switches: withGenerated(switches, outlook.future.generated, changes, network),
     };
   } catch (cause) {
-    if (cause instanceof JobError) return { ...refused, error: cause.message };
+    if (cause instanceof JobError) return { ...nothing, error: cause.message };
     throw cause;
   }
 }
