@@ -4,6 +4,7 @@ import { JobError } from '../../config/errors.ts';
 import { editsOf, isEdit, multiJob, type Step } from '../../config/request.ts';
 import { type ConfigReader, Draft } from '../../config/tree.ts';
 import type { ReopenProps, Staged } from '../tray/useTray.ts';
+import { plainRefusal } from '../ui/plainRefusal.ts';
 import { StageDialog } from './StageDialog.tsx';
 import { applyEdit } from './stagedConfig.ts';
 import { type Leaf, leavesOf, retyped, shownAs } from './stepFields.ts';
@@ -34,7 +35,7 @@ function problemsOf(config: ConfigReader, steps: readonly unknown[]): (string | 
       return undefined;
     } catch (error) {
       if (!(error instanceof JobError)) throw error;
-      return error.failure === 'invalid' ? error.message : undefined;
+      return error.failure === 'invalid' ? plainRefusal(error.message) : undefined;
     }
   });
 }
@@ -46,7 +47,7 @@ function readText(config: ConfigReader, text: string): { steps: Step[]; problem?
     return { steps, problem: problemsOf(config, steps).find(Boolean) };
   } catch (error) {
     if (error instanceof SyntaxError) return { steps: [], problem: `This is not JSON: ${error.message}` };
-    if (error instanceof JobError) return { steps: [], problem: error.message };
+    if (error instanceof JobError) return { steps: [], problem: plainRefusal(error.message) };
     throw error;
   }
 }

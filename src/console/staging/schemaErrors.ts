@@ -1,4 +1,6 @@
 import type { z } from 'zod';
+import { capitalized } from '../ui/format.ts';
+import { plainRefusal } from '../ui/plainRefusal.ts';
 import type { Fields } from './edits.ts';
 
 /** `name` is such as `redirect.node`. */
@@ -7,10 +9,10 @@ export function valueAt(fields: Fields | undefined, name: string): unknown {
 }
 
 function inWords(issue: z.core.$ZodIssue): string {
-  if (issue.code === 'too_big' && issue.origin === 'number') return `At most ${issue.maximum}`;
-  if (issue.code === 'too_small' && issue.origin === 'number') return `At least ${issue.minimum}`;
   if (issue.code === 'invalid_type' && ['number', 'int'].includes(issue.expected)) return 'Give a whole number';
-  return issue.message;
+  return issue.code === 'custom' || issue.code === 'invalid_format'
+    ? issue.message
+    : capitalized(plainRefusal(issue.message));
 }
 
 /** The schema's objections, by the name of the field. */

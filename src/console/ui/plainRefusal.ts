@@ -1,0 +1,7 @@
+/** A refusal without the phrases that only the API's clients need. */
+export function plainRefusal(message: string): string {
+  return message
+    .replace(/expected \w+, but it is missing/g, 'this is needed')
+    .replace(/Too (big|small): /g, '')
+    .replace(/Unrecognized keys?: /g, 'Weft does not know ');
+}
