@@ -25,12 +25,17 @@ function focusFilter(): void {
 export function Commands(): ReactElement {
   const [sheet, setSheet] = useState<Sheet>();
   const [typed, setTyped] = useState('');
+  const [entered, setEntered] = useState(false);
   const opener = useRef<Element>(null);
   const [navigate, tray, canEdit] = [useNavigate(), useTray(), useCanEdit()];
   const [[, switchTheme], signOut] = [useOtherTheme(), useSignOut()];
+  const type = (text: string): void => {
+    setTyped(text);
+    setEntered(false);
+  };
   const show = (next: Sheet): void => {
     if (!sheet) opener.current = document.activeElement;
-    setTyped('');
+    type('');
     setSheet(next);
   };
   const close = (): void => {
@@ -59,8 +64,8 @@ export function Commands(): ReactElement {
       className={classes.early}
       aria-label="Find"
       value={typed}
-      onChange={({ currentTarget }) => setTyped(currentTarget.value)}
-      onKeyDown={({ key }) => key === 'Escape' && close()}
+      onChange={({ currentTarget }) => type(currentTarget.value)}
+      onKeyDown={({ key }) => (key === 'Escape' ? close() : key === 'Enter' && setEntered(true))}
     />
   );
   return (
@@ -83,7 +88,9 @@ export function Commands(): ReactElement {
       </ActionIcon>
       <ErrorBoundary key={sheet} floating>
         <Suspense fallback={sheet === 'search' && early}>
-          {sheet === 'search' && <SearchBox query={typed} onQuery={setTyped} onChoose={run} onClose={close} />}
+          {sheet === 'search' && (
+            <SearchBox query={typed} entered={entered} onQuery={type} onChoose={run} onClose={close} />
+          )}
           {sheet === 'help' && <HelpSheet onClose={close} />}
         </Suspense>
       </ErrorBoundary>
