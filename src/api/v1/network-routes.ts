@@ -3,6 +3,7 @@ import { eventStreams } from './event-stream.ts';
 import { STREAM_HEADERS } from './feed.ts';
 import { type Router, refuse } from './router.ts';
 import { listOf } from './views/collections.ts';
+import { idlePortsView } from './views/idle-ports.ts';
 import { tenantCounters, tenantTables } from './views/tenant-tables.ts';
 
 export function tenantAt({ config }: Controller, name: string): string {
@@ -10,6 +11,7 @@ export function tenantAt({ config }: Controller, name: string): string {
 }
 
 export function addNetworkRoutes(router: Router, controller: Controller): void {
+  router.add('GET /idle-ports', () => idlePortsView(controller));
   router.add('GET /switches', () => listOf('switches', controller));
   router.add('GET /links', () => listOf('links', controller));
   router.add('GET /stations', () => listOf('stations', controller));

@@ -65,6 +65,7 @@ const running = z.boolean();
 export const ROUTES = {
   'GET /switches': { summary: 'All switches', reply: z.array(physical.switchSchema) },
   'GET /links': { summary: 'All links', reply: z.array(physical.linkSchema) },
+  'GET /idle-ports': { summary: 'The ports that are up and carry no tenant, and why', reply: physical.idlePortsSchema },
   'GET /stations': { summary: 'All stations', reply: z.array(stationSchema) },
   'GET /dataflows': { summary: 'All dataflows', reply: z.array(dataflowSchema) },
   'GET /domains': { summary: 'All domains', reply: z.array(physical.domainSchema) },
