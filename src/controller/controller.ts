@@ -181,7 +181,8 @@ export class Controller {
       ...shared,
       switchboard: this.switchboard,
       guards,
-      sources: [reconciler, slices, hosts, this.jobs, thresholds],
+      monitors,
+      sources: [reconciler, slices, hosts, this.jobs, thresholds, observer.offload],
     });
     this.webhooks = new Webhooks({ ...shared, webhookUrls, alarmLog: this.alarms.log, fetch: options.fetch });
     this.statistics = statistics;

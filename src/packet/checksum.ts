@@ -26,8 +26,21 @@ function complement(total: number): number {
 function transportSum(bytes: Uint8Array, network: number, ip: IpLayout): number {
   const body = sum(bytes, ip.payload, ip.end);
   if (ip.protocol === IP_PROTOCOL.icmp) return body;
+  return body + pseudoHeaderSum(bytes, network, ip);
+}
+
+function pseudoHeaderSum(bytes: Uint8Array, network: number, ip: IpLayout): number {
   const addresses = ip.version === 4 ? sum(bytes, network + 12, network + 20) : sum(bytes, network + 8, network + 40);
-  return body + addresses + ip.protocol + (ip.end - ip.payload);
+  return addresses + ip.protocol + (ip.end - ip.payload);
+}
+
+/** A sender that leaves the checksum to its network card puts only the sum of the pseudo-header in the field. */
+export function isChecksumUnfinished(bytes: Uint8Array): boolean {
+  const { network, ip } = layoutOf(bytes);
+  const offset = ip?.hasTransport ? CHECKSUM_OFFSET[ip.protocol] : undefined;
+  if (!ip || offset === undefined) return false;
+  const begun = 0xffff - complement(pseudoHeaderSum(bytes, network, ip));
+  return readNumber(bytes, ip.payload + offset, 2) === begun && complement(transportSum(bytes, network, ip)) !== 0;
 }
 
 /** UDP sends a zero checksum as all ones, since zero means that it has none. */

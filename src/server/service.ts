@@ -14,6 +14,7 @@ import { createApp } from '../api/app.ts';
 import { demoRoutes } from '../api/demo/routes.ts';
 import { RunningDemo } from '../api/demo/running-demo.ts';
 import { Controller } from '../controller/controller.ts';
+import { connectAllHosts } from '../controller/upkeep/connect-hosts.ts';
 import type { Sockets } from '../ovsdb/sockets.ts';
 import { type Clock, guarded } from '../runtime/clock.ts';
 import type { Log } from '../runtime/log.ts';
@@ -111,6 +112,7 @@ export async function startService(site: Site, surroundings: Surroundings): Prom
     app,
     async begin() {
       await demo?.start();
+      if (settings.connectAllHosts) await connectAllHosts(controller, log);
       // Last, so that a start that fails cannot swallow the only showing of a password.
       return makeFirstUser(access.accounts, settings.adminPassword);
     },

@@ -15,6 +15,7 @@ export interface ServerSettings {
   readonly demo?: { readonly name?: string };
   readonly discovery: boolean;
   readonly readOnly: boolean;
+  readonly connectAllHosts?: boolean;
   readonly openOfctl?: boolean;
   readonly allowedHosts: readonly string[];
   readonly adminPassword?: string;

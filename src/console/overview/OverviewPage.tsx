@@ -4,6 +4,7 @@ import { useNavigate } from 'react-router';
 import type { Job } from '../../api/v1/contract/jobs.ts';
 import type { Link } from '../../api/v1/contract/network.ts';
 import { AlarmLink } from '../alarms/AlarmLink.tsx';
+import { JobBadge } from '../jobs/JobBadge.tsx';
 import { useLive } from '../live/useLive.ts';
 import { LinkLoad, LinkName } from '../topology/details/parts.tsx';
 import { linkRate, linkUse } from '../topology/network.ts';
@@ -84,7 +85,7 @@ function BusiestLinks(): ReactElement {
 
 const JOB_COLUMNS: Column<Job>[] = [
   { title: 'Job', width: 64, grow: 0, cell: ({ id }) => <JobLink id={id} /> },
-  { title: 'Status', width: 126, grow: 0, cell: ({ status }) => <StateBadge state={status} /> },
+  { title: 'Status', width: 126, grow: 0, cell: (job) => <JobBadge job={job} /> },
   {
     title: 'What',
     width: 160,

@@ -1,5 +1,12 @@
 import { Group } from '@mantine/core';
-import { IconArrowsLeftRight, IconBan, IconCircleCheck, IconCircleX, IconUsers } from '@tabler/icons-react';
+import {
+  IconArrowsLeftRight,
+  IconBan,
+  IconCircleCheck,
+  IconCircleX,
+  IconPlayerPause,
+  IconUsers,
+} from '@tabler/icons-react';
 import type { ReactElement } from 'react';
 import type { Port } from '../../api/v1/contract/network.ts';
 import { formatPort } from '../../openflow/text/index.ts';
@@ -9,13 +16,15 @@ import classes from './Faceplate.module.css';
 const MARKS = {
   'to a switch': IconArrowsLeftRight,
   'to a tenant': IconUsers,
+  'held back': IconPlayerPause,
   up: IconCircleCheck,
   down: IconCircleX,
   disabled: IconBan,
 };
 
-function markOf({ state, peer, mappings }: Port): keyof typeof MARKS {
+function markOf({ state, peer, mappings, held }: Port): keyof typeof MARKS {
   if (state !== 'up') return state;
+  if (held) return 'held back';
   if (peer) return 'to a switch';
   return mappings.length > 0 ? 'to a tenant' : 'up';
 }

@@ -1,12 +1,14 @@
-import { CloseButton, Divider } from '@mantine/core';
-import { Fragment, type ReactElement } from 'react';
+import { Alert, CloseButton, Divider } from '@mantine/core';
+import { Fragment, type ReactElement, useMemo } from 'react';
 import type { Port } from '../../api/v1/contract/network.ts';
 import { ATTRIBUTES } from '../../config/schema.ts';
 import { formatPort } from '../../openflow/text/index.ts';
+import { StateWithAlarms } from '../alarms/StateWithAlarms.tsx';
 import { useThresholdSettings } from '../alarms/thresholds.ts';
 import { useCanEdit } from '../api/session.ts';
 import { RateChart } from '../charts/RateChart.tsx';
 import { useConfigValue, useLive } from '../live/useLive.ts';
+import { HeldPort } from '../overview/HeldPort.tsx';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { formatBitRate, formatCount } from '../ui/format.ts';
 import { EndpointLink, SliceLink, TenantLink, TrunkLink } from '../ui/links.tsx';
@@ -34,7 +36,8 @@ function sumOf({ counters }: Port, kind: 'Dropped' | 'Errors'): bigint | undefin
   return (received ?? sent) ? BigInt(received ?? 0) + BigInt(sent ?? 0) : undefined;
 }
 
-function Attachments({ port: { peer, trunk, mappings } }: { port: Port }): ReactElement {
+function Attachments({ port: { peer, trunk, mappings, held } }: { port: Port }): ReactElement {
+  if (held) return <StateBadge state={`held back: ${held.reason}`} tone={held.reason === 'new' ? 'busy' : 'warning'} />;
   return (
     <>
       {peer && <EndpointLink at={peer} />}
@@ -47,7 +50,7 @@ function Attachments({ port: { peer, trunk, mappings } }: { port: Port }): React
         <Fragment key={`${vtn} ${vexternal}`}>
           {(peer || trunk || index > 0) && ', '}
           <TenantLink name={vtn} node={`vexternal:${vexternal}`}>
-            {vtn} · {vexternal}
+            {vexternal.startsWith('?') ? `${vtn} · by VLAN map` : `${vtn} · ${vexternal}`}
             {vlan !== undefined && ` (VLAN ${vlan})`}
           </TenantLink>
         </Fragment>
@@ -58,14 +61,18 @@ function Attachments({ port: { peer, trunk, mappings } }: { port: Port }): React
 
 const figure = { width: 90, grow: 0, numeric: true };
 
-const MAIN_COLUMNS: Column<Port>[] = [
+function PortState({ dpid, port }: { dpid: string; port: Port }): ReactElement {
+  return <StateWithAlarms type="switch" id={dpid} port={port.number} state={port.state} />;
+}
+
+const mainColumns = (dpid: string): Column<Port>[] => [
   { title: 'Port', width: 68, grow: 0, cell: (port) => formatPort(port.number), sortBy: (port) => port.number },
   { title: 'Name', cell: (port) => port.name, sortBy: (port) => port.name },
   {
     title: 'State',
-    width: 100,
+    width: 120,
     grow: 0,
-    cell: (port) => <StateBadge state={port.state} />,
+    cell: (port) => <PortState dpid={dpid} port={port} />,
     sortBy: (port) => port.state,
   },
   { title: 'Leads to', width: 170, grow: 2, cell: (port) => <Attachments port={port} /> },
@@ -73,8 +80,7 @@ const MAIN_COLUMNS: Column<Port>[] = [
   { title: 'Out', ...figure, cell: (port) => <Rate bits={port.txBitRate} />, sortBy: (port) => port.txBitRate },
 ];
 
-const ALL_COLUMNS: Column<Port>[] = [
-  ...MAIN_COLUMNS,
+const MORE_COLUMNS: Column<Port>[] = [
   { title: 'Speed', ...figure, cell: ({ speed }) => speed > 0 && formatBitRate(speed), sortBy: (port) => port.speed },
   ...(['Dropped', 'Errors'] as const).map((title) => ({
     title,
@@ -115,7 +121,7 @@ function PortPanel({ device, port, onClose }: TabProps & { port: Port; onClose: 
     formatCount(count),
   ]);
   const facts = {
-    State: <StateBadge state={port.state} />,
+    State: <PortState dpid={device.dpid} port={port} />,
     Description: description,
     Slices: slices.length > 0 ? slices : undefined,
     MAC: <span className="weft-mono">{port.mac}</span>,
@@ -128,6 +134,11 @@ function PortPanel({ device, port, onClose }: TabProps & { port: Port; onClose: 
   return (
     <Panel title={`Port ${formatPort(port.number)}: ${port.name}`} actions={close} padded w={330} flex="none">
       <Facts facts={facts} />
+      {port.held && (
+        <Alert color="yellow" title="Held back from tenants" p="xs" flex="none">
+          <HeldPort held={port.held} />
+        </Alert>
+      )}
       <RateChart
         route="GET /switches/{dpid}/ports/{port}/rates"
         of={{ dpid: device.dpid, port: port.number }}
@@ -151,6 +162,11 @@ export function PortsTab({ device }: TabProps): ReactElement {
   const query = useSwitchPart('GET /switches/{dpid}/ports', { dpid: device.dpid }, true);
   const [chosen, choose] = useUrlState('port');
   const port = query.data?.find(({ number }) => String(number) === chosen);
+  const isNarrow = port !== undefined;
+  const columns = useMemo(
+    () => [...mainColumns(device.dpid), ...(isNarrow ? [] : MORE_COLUMNS)],
+    [device.dpid, isNarrow],
+  );
   const select = ({ number }: Port): void => choose(String(number));
   return (
     <Loaded query={query} what="ports">
@@ -170,7 +186,7 @@ export function PortsTab({ device }: TabProps): ReactElement {
               <DataTable
                 label="Ports"
                 rows={ports}
-                columns={port ? MAIN_COLUMNS : ALL_COLUMNS}
+                columns={columns}
                 rowKey={({ number }) => String(number)}
                 defaultSort="port"
                 selected={chosen}

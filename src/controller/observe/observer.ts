@@ -11,7 +11,7 @@ import type { MessageOf, PortDescription } from '../../openflow/messages.ts';
 import { PORT } from '../../openflow/model.ts';
 import { portsNamed } from '../../openflow/port-names.ts';
 import { readNumber } from '../../packet/bytes.ts';
-import { ETHERTYPE, parseFrame } from '../../packet/index.ts';
+import { ETHERTYPE, IP_PROTOCOL, parseFrame } from '../../packet/index.ts';
 import type { Cancel, Clock } from '../../runtime/clock.ts';
 import { attempt, type Log } from '../../runtime/log.ts';
 import { TokenBuckets } from '../../runtime/token-bucket.ts';
@@ -24,6 +24,7 @@ import { isPortUp, Switch } from '../switches/switch.ts';
 import type { Learning } from '../tenants/learning.ts';
 import type { Reports } from '../tenants/reports.ts';
 import { Discovery, tokenOf } from './discovery.ts';
+import { OffloadWatch } from './offload.ts';
 import type { Statistics } from './statistics.ts';
 
 /** How long a switch may be away before traffic is led around it. After a start, switches need time to dial again. */
@@ -46,6 +47,7 @@ export interface ObserverParts {
 
 export class Observer {
   readonly discovery?: Discovery;
+  readonly offload: OffloadWatch;
   private readonly startedAt: number;
   private cancelRecompile?: Cancel;
   private restUntil = 0;
@@ -53,6 +55,7 @@ export class Observer {
   constructor(private readonly parts: ObserverParts) {
     const { network, clock, discovery } = parts;
     this.startedAt = clock.now();
+    this.offload = new OffloadWatch(parts);
     const discovering = {
       isEdgePort: (end: Endpoint) => this.isEdgePort(end),
       linksChanged: () => this.recompileSoon(),
@@ -171,6 +174,7 @@ export class Observer {
     } else if (table < FIRST_TABLE || frame.ethertype === ETHERTYPE.lldp) {
       if (reason !== TTL_EXPIRED) this.parts.slices.packetIn(dpid, message);
     } else if (isGeneratedCookie(cookie) || reason === TTL_EXPIRED) {
+      if (frame.ip?.protocol === IP_PROTOCOL.tcp) this.offload.look(end, data);
       this.parts.reports.take(end, readMetadata(termOf(match, 'metadata')?.value ?? 0n), frame);
     }
   }
@@ -220,6 +224,7 @@ export class Observer {
       if (old && (isNew || !network.isPortUp(end))) {
         this.discovery?.portLost(end);
         learning.portLost(end);
+        this.offload.forget(end);
       }
       const stale = current && replaced ? network.linkAt(end) : undefined;
       if (stale) this.forgetLink(stale);

@@ -30,6 +30,7 @@ interface Flags extends ProtectionFlags {
   demo?: string | true;
   discovery: 'on' | 'off';
   readOnly?: true;
+  connectAllHosts?: true;
   openOfctl?: true;
   allowHost?: string[];
   logLevel: string;
@@ -61,6 +62,7 @@ export function serveCommand(): Command {
       'run a simulated network: leaf-spine (the default), small, campus, fat-tree[:K], large[:PODS], or a GraphML file',
     ),
     option('--discovery <mode>', 'find links with LLDP').choices(['on', 'off']).default('on'),
+    option('--connect-all-hosts', 'put every host that is in no tenant or slice into one network, now and later'),
     option('--read-only', 'change nothing on any switch, and refuse every write'),
     option('--open-ofctl', 'serve the ofctl_rest API without credentials; on loopback only'),
     option('--allow-host <name>', 'a DNS name by which this server is reached; repeatable').argParser(
@@ -111,9 +113,16 @@ function settingsOf({
   demo,
   discovery,
   readOnly,
+  connectAllHosts,
   openOfctl,
   allowHost,
 }: Flags): ServerSettings {
+  if (connectAllHosts && readOnly)
+    throw new Error('--connect-all-hosts changes switches, so it cannot go with --read-only.');
+  if (connectAllHosts && discovery === 'off')
+    throw new Error(
+      '--connect-all-hosts needs discovery to tell hosts from switches, so it cannot go with --discovery off.',
+    );
   const simulated = demo !== undefined;
   return {
     data: data ?? (simulated ? undefined : DEFAULT_DATA),
@@ -124,6 +133,7 @@ function settingsOf({
     demo: simulated ? { name: demo === true || meansOn(demo) ? undefined : demo } : undefined,
     discovery: discovery === 'on',
     readOnly: readOnly ?? false,
+    connectAllHosts,
     openOfctl,
     allowedHosts: allowHost ?? [],
     adminPassword: process.env.WEFT_ADMIN_PASSWORD || undefined,

@@ -103,6 +103,8 @@ export const linkSchema = z.object({
   speed: z.number(),
   bitRateAToB: rate,
   bitRateBToA: rate,
+  /** Its type, such as `vxlan`, if a known Open vSwitch host has a tunnel port at either end. */
+  tunnel: z.string().optional(),
   /** Broadcasts follow it. */
   onTree: z.boolean(),
   /** Why tenant traffic keeps off it: it is drained, a standby gateway, or leaves a subdomain by no gateway. */

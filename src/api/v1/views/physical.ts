@@ -12,6 +12,7 @@ import type { State } from '../../state.ts';
 import type { Counters } from '../contract/events.ts';
 import type * as v1 from '../contract/network.ts';
 import { whyHeld } from './held-ports.ts';
+import { tunnelBetween } from './tunnels.ts';
 
 export function switchViews(state: State): v1.Switch[] {
   return [...state.network.switches.values()].sort((a, b) => (a.dpid < b.dpid ? -1 : 1)).map(switchViewer(state));
@@ -103,7 +104,7 @@ export function linkViews(state: State): v1.Link[] {
   return Array.from(state.network.links.values(), (link) => linkView(state, link));
 }
 
-export function linkView({ network, fabric }: State, link: Link): v1.Link {
+export function linkView({ network, fabric, hosts }: State, link: Link): v1.Link {
   const { id, a, b, up, since } = link;
   return {
     id,
@@ -113,6 +114,7 @@ export function linkView({ network, fabric }: State, link: Link): v1.Link {
     since,
     speed: Math.min(...[a, b].map((end) => network.portAt(end)?.speedKbps ?? 0)) * 1000,
     ...linkCounters(network, link),
+    tunnel: tunnelBetween({ hosts }, a, b),
     onTree: fabric.topology.tree.has(id),
     unused: fabric.terrain.restraints.get(id),
   };
