@@ -19,6 +19,7 @@ import { rateLimit } from './access/rate-limit.ts';
 import { ACCESS_RULES, accessRoutes } from './access/routes.ts';
 import { type AccessRule, OPEN, READING, termsFrom } from './access/terms.ts';
 import { FLOWVISOR_RULES, flowvisorRoutes } from './flowvisor/routes.ts';
+import { describeKeys, idempotency } from './idempotency/answers.ts';
 import { NETSPOC_RULES, netspocRoutes } from './netspoc/routes.ts';
 import { OFCTL_RULES, ofctlRoutes } from './ofctl/routes.ts';
 import { pf6800ErrorText } from './pf6800/errors.ts';
@@ -68,6 +69,8 @@ const RULES: readonly AccessRule[] = [
     path: `/api/v1/${path}`,
     maxBody: 2 ** 20,
   })),
+  // A refused request may hold a secret in a place where none is looked for.
+  { method: 'GET', path: '/api/v1/jobs/:id/request', needs: 'operator' },
   { method: 'POST', path: '/api/v1/jobs/preview', writes: false },
   ...['paths', 'trace', 'what-if', 'what-if/each'].map((name) => ({
     method: 'POST',
@@ -89,6 +92,7 @@ export function createApp(options: AppOptions): Hono<ApiEnv> {
   app.use(securityHeaders, rateLimit(access, clock, controller.limits.rate));
   if (options.audit) app.use(options.audit.recorder(termsFrom(rules), access.addressOf));
   app.use(guard({ access, rules, allowedHosts, readOnly: controller.readOnly, limits: controller.limits }));
+  app.use(idempotency(termsFrom(rules), clock));
   app.route('/api/v1', nativeApi(options));
   app.route('/', netspocRoutes(controller, access, clock));
   app.route('/', ofctlRoutes(controller));
@@ -130,6 +134,7 @@ function nativeApi({
   if (audit) api.route('/', auditRoutes(audit));
   api.route('/', wallRoutes(controller, access));
   if (demoRoutes) api.route('/', demoRoutes);
+  describeKeys(api.openAPIRegistry, termsFrom(RULES));
   const schemes = {
     basic: { type: 'http', scheme: 'basic' },
     bearer: { type: 'http', scheme: 'bearer' },

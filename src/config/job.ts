@@ -110,6 +110,10 @@ export const jobSchema = z.object({
   violations: z.array(violationSchema).optional(),
   /** The first 20, with the cause `conflict`. */
   conflicts: z.array(conflictSchema).optional(),
+  /** The seconds that were asked for. They stay on record if it fails, which `confirmation` does not. */
+  confirmWithin: z.number().optional(),
+  /** The `Idempotency-Key` that it came with, and a digest of that request without its secrets. */
+  idempotency: z.object({ key: z.string(), digest: z.string() }).optional(),
   /** It is undone unless it is confirmed in time. */
   confirmation: confirmationSchema.optional(),
   /** While it is INPROGRESS for long enough to tell: what it is doing, such as `compiling tenants`, and how far that is. */

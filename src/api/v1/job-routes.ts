@@ -1,11 +1,16 @@
+import type { Context } from 'hono';
 import { JobError } from '../../config/errors.ts';
 import { exportConfig, exportKinds } from '../../config/export.ts';
 import { databasePath } from '../../config/hosts.ts';
 import { isOver, isUnconfirmed, type Job } from '../../config/job.ts';
+import { withSecretsHidden } from '../../config/job-secrets.ts';
 import type { ConfigReader } from '../../config/tree.ts';
 import type { Controller } from '../../controller/controller.ts';
 import { note, noteJob } from '../access/audit.ts';
+import type { ApiEnv } from '../access/env.ts';
+import { JobKeys } from '../idempotency/job-keys.ts';
 import { statusFor } from '../job-status.ts';
+import type { Submission } from './contract/jobs.ts';
 import { databaseValue } from './host-routes.ts';
 import { type Router, refuse } from './router.ts';
 import { changeView } from './views/changes.ts';
@@ -13,38 +18,52 @@ import { previewView } from './views/preview.ts';
 
 const VERBS = ['cancel', 'confirm', 'undo'] as const;
 
+const NOT_KEPT =
+  'Weft keeps none for its own jobs, for commands, for very large jobs that ran at once, or from before it was upgraded.';
+
+type Action = (job: Job, user: string) => Promise<unknown>;
+
 export function addJobRoutes(router: Router, controller: Controller): void {
   const { jobs, store, config, clock } = controller;
   const jobAt = async (id: string): Promise<Job> => (await jobs.find(id)) ?? refuse(404, `There is no job ${id}`);
+  const keys = new JobKeys(controller);
 
-  router.add(
-    'POST /jobs',
-    async ({ c, query, body: { method, params, crq, dry_run, override, at, confirm_within } }) => {
-      const request = { method, params };
-      const admin = c.get('user').role === 'admin';
-      const time = at === undefined ? undefined : Date.parse(at);
-      if (time !== undefined && time < clock.now())
-        refuse(400, `at: ${at} has passed; it is now ${new Date(clock.now()).toISOString()}`);
-      if (dry_run || query.dry_run) {
-        note(c, { detail: 'dry run' });
-        return previewView(controller, request, query.thorough, admin);
-      }
-      if (override && !admin) refuse(403, 'Only an admin may override guards');
-      if (at && query.wait) refuse(400, 'at: a scheduled job cannot be waited for');
-      const submission = {
-        request,
-        crq,
-        admin,
-        override,
-        at: time,
-        confirmWithin: confirm_within,
-        user: c.get('user').name,
-        source: 'v1',
-      };
-      const job = noteJob(c, await (query.wait ? jobs.run(submission) : jobs.submit(submission)));
-      return query.wait ? job : c.json(job, 202);
-    },
-  );
+  function timeToCome(at: string): number {
+    const time = Date.parse(at);
+    if (time < clock.now()) refuse(400, `at: ${at} has passed; it is now ${new Date(clock.now()).toISOString()}`);
+    return time;
+  }
+
+  async function actOn(c: Context<ApiEnv>, id: string, verb: string, act: Action): Promise<Job> {
+    const [job, { name, role }] = [await jobAt(id), c.get('user')];
+    if (job.user !== name && role !== 'admin') refuse(403, `Only ${job.user} or an admin may ${verb} job ${job.id}`);
+    await act(job, name).catch((error) => {
+      if (error instanceof JobError) refuse(409, error.message);
+      throw error;
+    });
+    return job;
+  }
+
+  router.add('POST /jobs', async ({ c, query, body }) => {
+    const { method, params, crq, dry_run, override, at, confirm_within } = body;
+    const request = { method, params };
+    const admin = c.get('user').role === 'admin';
+    const time = (): number | undefined => (at === undefined ? undefined : timeToCome(at));
+    if (dry_run || query.dry_run) {
+      time();
+      note(c, { detail: 'dry run' });
+      return previewView(controller, request, query.thorough, admin);
+    }
+    if (override && !admin) refuse(403, 'Only an admin may override guards');
+    if (at && query.wait) refuse(400, 'at: a scheduled job cannot be waited for');
+    const user = c.get('user').name;
+    const job = await keys.once(c, user, body, (idempotency) => {
+      const terms = { crq, override, at: time(), confirmWithin: confirm_within, idempotency };
+      const submission = { request, ...terms, user, admin, source: 'v1' };
+      return query.wait ? jobs.run(submission) : jobs.submit(submission);
+    });
+    return c.json(noteJob(c, job), query.wait && isOver(job) ? 200 : 202);
+  });
 
   router.add('GET /jobs', async ({ query }) => {
     const live = new Map(jobs.recent().map((job) => [job.id, job]));
@@ -63,22 +82,27 @@ export function addJobRoutes(router: Router, controller: Controller): void {
     return { revision, conflicts: [...listed], total };
   });
 
-  const actions: Record<(typeof VERBS)[number], (job: Job, user: string) => Promise<unknown>> = {
+  const actions: Record<(typeof VERBS)[number], Action> = {
     cancel: (job, user) => jobs.cancel(job, user),
     confirm: (job, user) => jobs.confirmations.confirm(job, user),
     undo: (job, user) => jobs.confirmations.undoNow(job, user),
   };
-  for (const verb of VERBS) {
-    router.add(`POST /jobs/{id}/${verb}`, async ({ c, param }) => {
-      const [job, { name, role }] = [await jobAt(param('id')), c.get('user')];
-      if (job.user !== name && role !== 'admin') refuse(403, `Only ${job.user} or an admin may ${verb} job ${job.id}`);
-      await actions[verb](job, name).catch((error) => {
-        if (error instanceof JobError) refuse(409, error.message);
-        throw error;
-      });
-      return job;
-    });
-  }
+  for (const verb of VERBS)
+    router.add(`POST /jobs/{id}/${verb}`, ({ c, param }) => actOn(c, param('id'), verb, actions[verb]));
+
+  router.add('POST /jobs/{id}/reschedule', ({ c, param, body: { at } }) => {
+    note(c, { detail: `to ${at}` });
+    return actOn(c, param('id'), 'move', (job) => jobs.reschedule(job, timeToCome(at)));
+  });
+
+  router.add('GET /jobs/{id}/request', async ({ param }) => {
+    const { id, crq, override, scheduledFor, confirmWithin, confirmation } = await jobAt(param('id'));
+    const request = (await jobs.keptRequest(id)) ?? refuse(410, `The request of job ${id} is not kept. ${NOT_KEPT}`);
+    // A request is stored before it is checked, so that of a refused job may have any shape.
+    const { method, params } = withSecretsHidden(request) as Submission;
+    const at = scheduledFor === undefined ? undefined : new Date(scheduledFor).toISOString();
+    return { method, params, crq, override, at, confirm_within: confirmWithin ?? confirmation?.within };
+  });
 
   router.add('GET /jobs/{id}/preview', async ({ c, param }) => {
     const { id, status } = await jobAt(param('id'));

@@ -22,6 +22,7 @@ export interface Submission {
   readonly at?: number;
   /** It is undone unless it is confirmed within this many seconds of landing. */
   readonly confirmWithin?: number;
+  readonly idempotency?: Job['idempotency'];
 }
 
 export class Ledger {
@@ -35,7 +36,7 @@ export class Ledger {
     private readonly clock: Clock,
   ) {}
 
-  begin({ request, user, source, crq, override, confirmWithin }: Submission): Job {
+  begin({ request, user, source, crq, override, confirmWithin, idempotency }: Submission): Job {
     const job: Job = {
       id: String(++this.lastId),
       status: 'WAITING',
@@ -45,6 +46,8 @@ export class Ledger {
       override,
       summary: summaryOf(request),
       submittedAt: this.clock.now(),
+      confirmWithin,
+      idempotency,
       confirmation: confirmWithin === undefined ? undefined : { within: confirmWithin, state: 'awaited' },
       warnings: [],
       switches: [],

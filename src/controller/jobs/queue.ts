@@ -41,6 +41,7 @@ interface Order
     Partial<Pick<Ticket, 'admin' | 'accepted' | 'isStored' | 'fill'>> {
   readonly size?: number;
   readonly isUndo?: boolean;
+  isWithdrawn?: boolean;
   onEnd?(job: Job): void;
   /** From when it is due. */
   ticket?: Ticket;
@@ -64,7 +65,7 @@ export class JobQueue {
   private readonly ledger: Ledger;
   private readonly runner: Runner;
   private readonly scheduled = new Set<Order>();
-  /** Those that are neither over nor cancelled. */
+  /** Those that are not over. */
   private readonly orders = new Map<string, Order>();
   private readonly recovery: Recovery;
   private readonly portNaming: PortNaming;
@@ -113,8 +114,7 @@ export class JobQueue {
     const saved = hashed ? hashed.then(save) : save();
     const accepted = succeeds(saved);
     const order = this.open({ job, request, accepted, admin, size, isStored: true });
-    if (job.scheduledFor !== undefined) this.scheduled.add(order);
-    else this.enqueue(order);
+    this.place(order);
     // Its turn ends a job that could not be stored, whatever its time.
     if (!(await accepted) && this.scheduled.delete(order)) this.enqueue(order);
     await saved;
@@ -153,21 +153,38 @@ export class JobQueue {
   }
 
   /** Ends a job that is WAITING as ERROR. */
-  async cancel({ id, status, source }: Job, user: string): Promise<void> {
-    const order = this.orders.get(id);
-    if (source === 'weft') throw new JobError('', `Job ${id} is Weft's own, and cannot be cancelled`, 'conflict');
-    if (order?.job.status !== 'WAITING')
-      throw new JobError(
-        '',
-        `Job ${id} is ${status === 'WAITING' ? 'ending' : status}: too late to cancel`,
-        'conflict',
-      );
-    await this.withdraw(order, `cancelled by ${user}`);
+  async cancel(job: Job, user: string): Promise<void> {
+    await this.withdraw(this.waiting(job, 'cancel', 'cancelled'), `cancelled by ${user}`);
+  }
+
+  /** Gives a job that is WAITING another time. Resolves once that is on disk. */
+  async reschedule(found: Job, at: number): Promise<void> {
+    await this.orders.get(found.id)?.accepted;
+    const order = this.waiting(found, 'move', 'moved');
+    const { job, isStored } = order;
+    if (!isStored) throw new JobError('', `Job ${job.id} cannot be moved: its submitter is waiting for it`, 'conflict');
+    const before = job.scheduledFor;
+    const moveTo = (scheduledFor: number | undefined): void => {
+      this.unqueue(order);
+      this.ledger.file(Object.assign(job, { scheduledFor }));
+      this.place(order);
+    };
+    moveTo(at);
+    await this.parts.facts.save({ jobs: [job] }).catch((error) => {
+      if (this.scheduled.has(order)) moveTo(before);
+      throw error;
+    });
   }
 
   /** What a job that is not over asks for, and with what rights. */
   requestOf(id: string): Pick<Submission, 'request' | 'admin'> | undefined {
     return this.orders.get(id);
+  }
+
+  /** What any job asked for, with its passwords and URLs sealed, unless that has not been kept. */
+  async keptRequest(id: string): Promise<unknown> {
+    const { facts, store } = this.parts;
+    return this.orders.get(id)?.request ?? (await store.request(id)) ?? facts.saveAll().then(() => store.request(id));
   }
 
   /** Undos that have failed. */
@@ -215,12 +232,11 @@ export class JobQueue {
     const { facts, readOnly } = this.parts;
     const [requests, admins] = [facts.recall('request'), facts.recall('admin')];
     const waiting = new Map(unfinished.flatMap((job) => (job.status === 'WAITING' ? [[job.id, job] as const] : [])));
-    for (const id of requests.keys()) if (!waiting.has(id)) this.forgetRequest(id);
+    for (const id of admins.keys()) if (!waiting.has(id)) facts.remember('admin', id, undefined);
     if (readOnly) return;
     for (const job of waiting.values()) {
-      const order = this.open({ job, request: requests.get(job.id), admin: admins.has(job.id), isStored: true });
-      if (job.scheduledFor === undefined) this.enqueue(order);
-      else this.scheduled.add(order);
+      job.confirmWithin ??= job.confirmation?.within;
+      this.place(this.open({ job, request: requests.get(job.id), admin: admins.has(job.id), isStored: true }));
     }
     const interrupted = unfinished.filter(({ status }) => status === 'INPROGRESS');
     if (this.arrivals + interrupted.length > 0) this.recovering = this.recover(interrupted);
@@ -241,14 +257,29 @@ export class JobQueue {
     }
   }
 
-  private async withdraw(order: Order, reason: string): Promise<void> {
-    const { job, ticket, onEnd } = order;
-    this.orders.delete(job.id);
+  private waiting({ id, status, source }: Job, verb: string, done: string): Order {
+    const order = this.orders.get(id);
+    if (source === 'weft') throw new JobError('', `Job ${id} is Weft's own, and cannot be ${done}`, 'conflict');
+    if (order?.job.status === 'WAITING' && !order.isWithdrawn) return order;
+    throw new JobError('', `Job ${id} is ${status === 'WAITING' ? 'ending' : status}: too late to ${verb}`, 'conflict');
+  }
+
+  private place(order: Order): void {
+    if (order.job.scheduledFor === undefined) this.enqueue(order);
+    else this.scheduled.add(order);
+  }
+
+  private unqueue(order: Order): void {
     this.scheduled.delete(order);
-    if (ticket) this.runner.schedule.remove(Object.assign(ticket, { isWithdrawn: true }));
+    if (order.ticket) this.runner.schedule.remove(Object.assign(order.ticket, { isWithdrawn: true }));
+    order.ticket = undefined;
+  }
+
+  private async withdraw(order: Order, reason: string): Promise<void> {
+    order.isWithdrawn = true;
+    this.unqueue(order);
     await order.accepted;
-    await this.runner.fail(job, new JobError('', reason, 'cancelled'));
-    onEnd?.(job);
+    await this.runner.fail(order.job, new JobError('', reason, 'cancelled'));
   }
 
   /** Nothing may stand in the way of an undo: not a guard, not a change made on a switch, and no job that waits. */
@@ -293,17 +324,22 @@ export class JobQueue {
   }
 
   private end(job: Job): void {
-    const { onEnd } = this.orders.get(job.id) ?? {};
-    if (!onEnd) this.forgetRequest(job.id);
+    const order = this.orders.get(job.id);
+    if (order) this.keepRequest(order);
     this.orders.delete(job.id);
     this.admission.leave(job.id);
     this.confirmations.watch(job);
     this.ledger.file(job);
-    onEnd?.(job);
+    order?.onEnd?.(job);
   }
 
-  private forgetRequest(id: string): void {
-    for (const kind of ['request', 'admin'] as const) this.parts.facts.remember(kind, id, undefined);
+  /** A large request is kept only if its job can fail or be undone while its submitter is away. */
+  private keepRequest({ job, request, size = 0, isStored, admin }: Order): void {
+    const { facts } = this.parts;
+    const isKept = size <= LARGE_JOB || job.scheduledFor !== undefined || job.confirmWithin !== undefined;
+    if (isStored && admin) facts.remember('admin', job.id, undefined);
+    if (isStored && !isKept) facts.remember('request', job.id, undefined);
+    if (!isStored && isKept && job.source !== 'weft') facts.remember('request', job.id, request);
   }
 
   /** Only once it is undone is a job that a crash cut short called ERROR. No job runs before that. */

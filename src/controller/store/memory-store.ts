@@ -1,7 +1,17 @@
 import { isWithin } from '../../config/changes.ts';
 import { isOpen, type Job } from '../../config/job.ts';
 import type { Change, Entry } from '../../config/tree.ts';
-import type { Commit, Fact, JobQuery, Retention, Span, Store, StoredState, StoreWrite } from './store.ts';
+import {
+  type Commit,
+  type Fact,
+  type JobQuery,
+  REQUEST,
+  type Retention,
+  type Span,
+  type Store,
+  type StoredState,
+  type StoreWrite,
+} from './store.ts';
 
 /** A store that lasts as long as the process: for tests, and for a browser. */
 export class MemoryStore implements Store {
@@ -21,7 +31,9 @@ export class MemoryStore implements Store {
       entries: [...this.entries.values()],
       lastJob: Number(jobs[0]?.id ?? 0),
       unfinished: jobs.filter(isOpen).reverse(),
-      facts: [...this.facts.values()],
+      facts: [...this.facts.values()].filter(
+        ({ kind, key }) => kind !== REQUEST || this.history.get(key)?.status === 'WAITING',
+      ),
     });
   }
 
@@ -38,6 +50,10 @@ export class MemoryStore implements Store {
 
   async job(id: string): Promise<Job | undefined> {
     return this.history.get(id);
+  }
+
+  async request(job: string): Promise<unknown> {
+    return this.facts.get(`${REQUEST}\n${job}`)?.value;
   }
 
   async jobOfRevision(revision: number): Promise<Job | undefined> {
@@ -76,6 +92,7 @@ export class MemoryStore implements Store {
       if (isOpen(job) || finishedAt >= before || revision > keepAfter) continue;
       this.history.delete(id);
       this.commitOfJob.delete(id);
+      this.facts.delete(`${REQUEST}\n${id}`);
       if (this.makers.get(revision) === id) this.makers.delete(revision);
       this.oldest = Math.max(this.oldest, revision);
     }

@@ -14,6 +14,9 @@ export interface Fact {
   readonly value: unknown;
 }
 
+/** The kind of fact that is a job's request, under the job's ID. It is pruned with its job. */
+export const REQUEST = 'request';
+
 /** A finished job's changes: they become the job's history and, unless foreign, the config. */
 export interface Commit {
   readonly job: string;
@@ -37,6 +40,7 @@ export interface StoredState {
   readonly lastJob: number;
   /** WAITING, INPROGRESS and unconfirmed, oldest first. */
   readonly unfinished: readonly Job[];
+  /** Of requests, only those of jobs that are WAITING. */
   readonly facts: readonly Fact[];
 }
 
@@ -66,6 +70,7 @@ export interface Store {
   /** All or nothing, in the order of the calls, and on disk when it resolves. Writes that wait together share a sync. */
   write(write: StoreWrite): Promise<void>;
   job(id: string): Promise<Job | undefined>;
+  request(job: string): Promise<unknown>;
   /** The job that made the revision. */
   jobOfRevision(revision: number): Promise<Job | undefined>;
   /** Newest first. */

@@ -1,6 +1,6 @@
 /** What an SQLite store drops of its history. */
 import type { Database } from 'better-sqlite3';
-import type { Retention } from '../../controller/store/store.ts';
+import { REQUEST, type Retention } from '../../controller/store/store.ts';
 
 const JOBS_AT_ONCE = 1000;
 
@@ -31,6 +31,7 @@ export function pruneSome(database: Database, { before, keepAfter }: Retention):
     );
     for (const { id } of due) {
       database.prepare('DELETE FROM history WHERE job = ?').run(id);
+      database.prepare('DELETE FROM facts WHERE kind = ? AND key = ?').run(REQUEST, String(id));
       database.prepare('DELETE FROM jobs WHERE id = ?').run(id);
     }
     database

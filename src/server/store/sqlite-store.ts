@@ -3,14 +3,16 @@ import type { Database, Statement } from 'better-sqlite3';
 import { isWithin } from '../../config/changes.ts';
 import type { Job } from '../../config/job.ts';
 import type { Change } from '../../config/tree.ts';
-import type {
-  Commit,
-  JobQuery,
-  Retention,
-  Span,
-  Store,
-  StoredState,
-  StoreWrite,
+import {
+  type Commit,
+  type Fact,
+  type JobQuery,
+  REQUEST,
+  type Retention,
+  type Span,
+  type Store,
+  type StoredState,
+  type StoreWrite,
 } from '../../controller/store/store.ts';
 import { type Log, messageOf } from '../../runtime/log.ts';
 import { GroupCommit } from './group-commit.ts';
@@ -32,6 +34,16 @@ const JOB_FILTERS = { before: 'id < :before', status: 'status = :status', user: 
 const UNCONFIRMED = "job ->> '$.confirmation.state' IN ('awaited', 'undoing')";
 const OPEN = `id IN (SELECT id FROM jobs WHERE status IN ('WAITING', 'INPROGRESS')
   UNION SELECT id FROM jobs INDEXED BY jobs_unconfirmed WHERE ${UNCONFIRMED} AND status = 'FINISHED')`;
+
+/** Spelled as ranges of the index, so that the requests of a long history are not read. */
+const LOADED = `id IN (SELECT id FROM facts WHERE kind < '${REQUEST}' UNION ALL SELECT id FROM facts WHERE kind > '${REQUEST}'
+  UNION ALL SELECT id FROM facts WHERE kind = '${REQUEST}' AND key IN (SELECT cast(id AS TEXT) FROM jobs WHERE status = 'WAITING'))`;
+
+export type FactRow = Record<keyof Fact, string>;
+
+export function factOf({ kind, key, value }: FactRow): Fact {
+  return { kind, key: fromKey(key), value: JSON.parse(value) };
+}
 
 export class SqliteStore implements Store {
   readonly audit: SqliteAudit;
@@ -62,7 +74,7 @@ export class SqliteStore implements Store {
 
   async load(): Promise<StoredState> {
     const facts = this.database
-      .prepare<[], { kind: string; key: string; value: string }>('SELECT kind, key, value FROM facts ORDER BY id')
+      .prepare<[], FactRow>(`SELECT kind, key, value FROM facts WHERE ${LOADED} ORDER BY id`)
       .all();
     this.foldAfter(FOLD_DELAY_MS);
     return {
@@ -70,7 +82,7 @@ export class SqliteStore implements Store {
       oldest: this.oldest(),
       lastJob: this.database.prepare<[], number>('SELECT max(id) FROM jobs').pluck().get() ?? 0,
       unfinished: this.selectJobs(`${OPEN} ORDER BY id`),
-      facts: facts.map(({ kind, key, value }) => ({ kind, key: fromKey(key), value: JSON.parse(value) })),
+      facts: facts.map(factOf),
     };
   }
 
@@ -103,6 +115,12 @@ export class SqliteStore implements Store {
   async job(id: string): Promise<Job | undefined> {
     const json = isJobId(id) ? this.getJob.get(Number(id)) : undefined;
     return json === undefined ? undefined : JSON.parse(json);
+  }
+
+  async request(job: string): Promise<unknown> {
+    const select = this.database.prepare<string[], string>('SELECT value FROM facts WHERE kind = ? AND key = ?');
+    const json = select.pluck().get(REQUEST, job);
+    return json && JSON.parse(json);
   }
 
   async jobOfRevision(revision: number): Promise<Job | undefined> {

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import type { Job } from '../../config/job.ts';
 import type { Change } from '../../config/tree.ts';
 import { MemoryStore } from '../../controller/store/memory-store.ts';
-import type { Commit, Store } from '../../controller/store/store.ts';
+import type { Commit, Fact, Store } from '../../controller/store/store.ts';
 import type { Storage } from './storage.ts';
 
 export function job(id: number, more: Partial<Job> = {}): Job {
@@ -200,6 +200,22 @@ export function testStore(open: () => Promise<Store>): void {
     expect((await store.jobs({ limit: 9 })).map(({ id }) => id)).toEqual(['6', '5', '4', '3']);
     expect(await store.revisionsOf('flows', 4, 9)).toEqual([4, 3]);
     expect(await stateOf(store)).toEqual({ ...state, oldest: 2 });
+  });
+
+  test("keeps a job's request until the job is pruned, and loads it only while the job waits", async () => {
+    const store = await open();
+    const request = (key: string): Fact => ({ kind: 'request', key, value: { method: `m${key}` } });
+    const others = ['requests', 'admin', 'station'].map((kind) => ({ kind, key: '1', value: true }));
+    await store.write({
+      jobs: [job(1, { status: 'ERROR', finishedAt: 1 }), job(2, { status: 'WAITING' }), job(3, { finishedAt: 9 })],
+      facts: [...['1', '2', '3'].map(request), ...others],
+    });
+    expect((await store.load()).facts).toEqual([request('2'), ...others]);
+    expect(await store.request('1')).toEqual({ method: 'm1' });
+    await store.prune({ before: 5, keepAfter: 0 });
+    const kept = await Promise.all(['1', '2', '3', '4'].map((id) => store.request(id)));
+    expect(kept).toEqual([undefined, { method: 'm2' }, { method: 'm3' }, undefined]);
+    expect((await store.load()).facts).toEqual([request('2'), ...others]);
   });
 }
 

@@ -2,14 +2,16 @@ import type pg from 'pg';
 import { isWithin } from '../../../config/changes.ts';
 import type { Job } from '../../../config/job.ts';
 import type { Change, Entry, Stamp } from '../../../config/tree.ts';
-import type {
-  Commit,
-  JobQuery,
-  Retention,
-  Span,
-  Store,
-  StoredState,
-  StoreWrite,
+import {
+  type Commit,
+  type Fact,
+  type JobQuery,
+  REQUEST,
+  type Retention,
+  type Span,
+  type Store,
+  type StoredState,
+  type StoreWrite,
 } from '../../../controller/store/store.ts';
 import { CHANGES_PER_PAGE, changesIn, commitOf, isJobId, type Page } from '../pages.ts';
 import { ROWS_AT_ONCE, type Statement, statementsOf } from './rows.ts';
@@ -20,6 +22,12 @@ export type Writer = (statements: Iterable<Statement>) => Promise<void>;
 
 const PAGES_AT_ONCE = 200;
 const JOBS_AT_ONCE = 100;
+
+/** A request's key among the facts, as `quoted` spells it: how it begins, and the whole for the job `id`. */
+const REQUESTS = `["${REQUEST}",`;
+const REQUEST_KEY = `'${REQUESTS}"' || id || '"]'`;
+
+export type KeyedRow = { key: string; value: string };
 
 export class PostgresStore implements Store {
   constructor(
@@ -37,6 +45,13 @@ export class PostgresStore implements Store {
 
   async job(id: string): Promise<Job | undefined> {
     return isJobId(id) ? (await selectJobs(this.pool, 'id = $1', [id]))[0] : undefined;
+  }
+
+  async request(job: string): Promise<unknown> {
+    const { rows } = await this.pool.query<KeyedRow>('SELECT key, value FROM weft.facts WHERE md5(key) = md5($1)', [
+      quoted(REQUEST, job),
+    ]);
+    return rows.map(factIn)[0]?.value;
   }
 
   /** A job that changes nothing has the revision of the job before it. */
@@ -97,7 +112,8 @@ export class PostgresStore implements Store {
          AND id < (SELECT max(id) FROM weft.jobs) ORDER BY id LIMIT ${JOBS_AT_ONCE}`,
       [before, keepAfter],
       `WITH gone AS (DELETE FROM weft.jobs WHERE id = ANY ($1) AND NOT open RETURNING id, revision),
-         pages AS (DELETE FROM weft.history WHERE job IN (SELECT id FROM gone))
+         pages AS (DELETE FROM weft.history WHERE job IN (SELECT id FROM gone)),
+         requests AS (DELETE FROM weft.facts WHERE md5(key) IN (SELECT md5(${REQUEST_KEY}) FROM gone))
        UPDATE weft.state SET oldest = greatest(oldest, (SELECT max(revision) FROM gone))`,
     );
     const stale = 'revision <= (SELECT oldest FROM weft.state)';
@@ -129,15 +145,22 @@ async function selectJobs(client: Queryable, condition: string, values: unknown[
   return rows.map(({ job }) => JSON.parse(job));
 }
 
+export function factIn(row: KeyedRow): Fact {
+  const [kind, key] = JSON.parse(row.key);
+  return { kind, key, value: JSON.parse(row.value) };
+}
+
 export async function readState(client: Queryable): Promise<StoredState> {
-  type Row = { key: string; value: string };
   const {
     rows: [state],
   } = await client.query(
     'SELECT revision, oldest, coalesce((SELECT max(id) FROM weft.jobs), 0) AS "lastJob" FROM weft.state',
   );
-  const entries = await client.query<Row & Stamp>('SELECT key, value, revision, at FROM weft.entries ORDER BY id');
-  const facts = await client.query<Row>('SELECT key, value FROM weft.facts ORDER BY id');
+  const entries = await client.query<KeyedRow & Stamp>('SELECT key, value, revision, at FROM weft.entries ORDER BY id');
+  const facts = await client.query<KeyedRow>(
+    `SELECT key, value FROM weft.facts
+     WHERE NOT starts_with(key, '${REQUESTS}') OR key IN (SELECT ${REQUEST_KEY} FROM weft.jobs WHERE status = 'WAITING') ORDER BY id`,
+  );
   // The entries of one job share one stamp, to save memory.
   const stamps = new Map<number, Stamp>();
   return {
@@ -149,9 +172,6 @@ export async function readState(client: Queryable): Promise<StoredState> {
       return { parent, name, value: JSON.parse(value), stamp };
     }),
     unfinished: await selectJobs(client, 'open ORDER BY id'),
-    facts: facts.rows.map((row) => {
-      const [kind, key] = JSON.parse(row.key);
-      return { kind, key, value: JSON.parse(row.value) };
-    }),
+    facts: facts.rows.map(factIn),
   };
 }

@@ -6,9 +6,9 @@ import { openFile } from '../database.ts';
 import { History } from '../history.ts';
 import type { Page } from '../pages.ts';
 import { SqliteAccounts } from '../sqlite-accounts.ts';
-import { SqliteStore } from '../sqlite-store.ts';
+import { type FactRow, factOf, SqliteStore } from '../sqlite-store.ts';
 import { allAccounts, allCredentials, putAccount, putAudit, putCredential } from './postgres-accounts.ts';
-import { readState } from './postgres-store.ts';
+import { factIn, type KeyedRow, readState } from './postgres-store.ts';
 import { putEntries, putFacts, putJobs, putPage, type Statement } from './rows.ts';
 import { inTransaction, LOCKS, ONE_MOMENT, openPool, type Queryable } from './schema.ts';
 
@@ -56,12 +56,12 @@ export function copyFromPostgres(url: string, file: string): Promise<void> {
         yield rows;
       }
     }
-    const { entries, facts, revision, oldest } = await readState(client);
+    const { entries, revision, oldest } = await readState(client);
     const {
       rows: [{ use }],
     } = await client.query('SELECT use FROM weft.state');
     const history = new History(database);
-    await store.write({ facts });
+    for await (const rows of rowsOf<KeyedRow>('facts')) await store.write({ facts: rows.map(factIn) });
     for await (const rows of rowsOf<{ job: string }>('jobs'))
       await store.write({ jobs: rows.map(({ job }) => JSON.parse(job)) });
     for await (const rows of rowsOf<{ entry: string }>('audit'))
@@ -97,10 +97,11 @@ export function copyToPostgres(file: string, url: string, force: boolean): Promi
     if (found.used && !force) throw new Error('That database already holds Weft data. Use --force to replace it.');
     // After TRUNCATE, a backup that is under way would find the tables empty.
     for (const table of TABLES) await client.query(`DELETE FROM weft.${table}`);
-    const { entries, facts, revision, oldest } = await store.load();
+    const { entries, revision, oldest } = await store.load();
     const use = database.prepare('SELECT use FROM state').pluck().get();
     await client.query('UPDATE weft.state SET use = $1, revision = $2, oldest = $3', [use, revision, oldest]);
-    await run([...putEntries([...entries]), ...putFacts(facts)]);
+    await run(putEntries([...entries]));
+    for (const rows of rowsOf<FactRow>('facts')) await run(putFacts(rows.map(factOf)));
     for (const rows of rowsOf<{ job: string }>('jobs')) await run(putJobs(rows.map(({ job }) => JSON.parse(job))));
     for (const rows of rowsOf<{ entry: string }>('audit'))
       await putAudit(

@@ -1,0 +1,25 @@
+import { HIDDEN, isSecret } from '../ovsdb/secrets.ts';
+import { unescapeName } from '../ovsdb/steps.ts';
+import { isRecord } from '../ovsdb/values.ts';
+import { withMembers } from './members.ts';
+
+/** A slice's password or a webhook's URL, as config holds it. */
+const SEALED = /^([^/]+\/\/[^/@]+\/)?sealed:[\da-f]{32}$/;
+const WEBHOOK = /^\s*webhook\s*:/;
+
+/**
+ * A request as it may be shown. Seals stay, since they tell nothing and can be submitted again. What was too
+ * malformed to be sealed is hidden too.
+ */
+export function withSecretsHidden(value: unknown, name = '', inWebhook = false): unknown {
+  if (typeof value !== 'object' || value === null) {
+    const holdsSecret = isSecret(name) || name === 'pass' || (inWebhook && name === 'url');
+    return holdsSecret && value != null && !SEALED.test(String(value)) ? HIDDEN : value;
+  }
+  const path = isRecord(value) && typeof value.path === 'string' ? value.path : '';
+  const last = unescapeName(path.slice(path.lastIndexOf(',') + 1).trim());
+  return withMembers(value, (member, key) => {
+    const inside = inWebhook || WEBHOOK.test(path) || WEBHOOK.test(key);
+    return withSecretsHidden(member, Array.isArray(value) ? name : key === 'value' && path ? last : key, inside);
+  });
+}
