@@ -2,6 +2,7 @@
 import type { z } from 'zod';
 import type { Job } from '../../api/v1/contract/jobs.ts';
 import type { ParamOf, Reply, Route, SchemaOf } from '../../api/v1/contract/routes.ts';
+import { withKey } from './repeats.ts';
 
 export class ApiError extends Error {
   constructor(
@@ -29,6 +30,8 @@ export type Answer<R extends Route> = R extends unknown
     : z.output<SchemaOf<R, 'asJson'>>
   : never;
 
+export type JobBody = Omit<Call<'POST /jobs'>['body'], 'dry_run'>;
+
 export function apiUrl<R extends Route>(route: R, call: Call<R>): string {
   const { query = {}, ...params }: Record<string, unknown> & { query?: object } = call;
   const path = route.replace(/^\w+ /, '').replace(/\{(\w+)\}/g, (_, name) => encodeURIComponent(String(params[name])));
@@ -45,18 +48,46 @@ async function problemOf(response: Response): Promise<ApiError> {
   return new ApiError(response.status, reason ?? `The server answered ${response.status} ${response.statusText}`);
 }
 
-export async function api<R extends Route>(route: R, call: Call<R>, signal?: AbortSignal): Promise<Answer<R>> {
+interface Sending {
+  readonly method: string;
+  readonly url: string;
+  readonly body: string | undefined;
+}
+
+function sendingOf<R extends Route>(route: R, call: Call<R>): Sending {
   const [method = ''] = route.split(' ');
-  const json = { headers: { 'content-type': 'application/json' }, body: JSON.stringify(call.body ?? {}) };
-  const init = { method, signal, ...(['POST', 'PUT'].includes(method) && json) };
-  const response = await fetch(apiUrl(route, call), init).catch((error: unknown) => {
+  const body = ['POST', 'PUT'].includes(method) ? JSON.stringify(call.body ?? {}) : undefined;
+  return { method, url: apiUrl(route, call), body };
+}
+
+async function send<Value>({ method, url, body }: Sending, key?: string, signal?: AbortSignal): Promise<Value> {
+  const headers = { ...(body && { 'content-type': 'application/json' }), ...(key && { 'idempotency-key': key }) };
+  const lost = (error: unknown): never => {
     throw signal?.aborted ? error : new ApiError(0, 'The server does not answer.');
-  });
+  };
+  const response = await fetch(url, { method, headers, body, signal }).catch(lost);
   if (!response.ok) throw await problemOf(response);
-  return response.status === 204 ? (undefined as Answer<R>) : response.json();
+  return response.status === 204 ? (undefined as Value) : response.json().catch(lost);
+}
+
+/** The write may have been done all the same: no answer came, or one that a proxy may have made up. */
+export function leavesDoubt(error: unknown): boolean {
+  return error instanceof ApiError && (error.status === 0 || (error.status >= 500 && error.status !== 507));
+}
+
+/** A call with a `signal` is a reading, whatever its method. */
+export function api<R extends Route>(route: R, call: Call<R>, signal?: AbortSignal): Promise<Answer<R>> {
+  const sending = sendingOf(route, call);
+  if (sending.method === 'GET' || signal || route.includes(' /session')) return send(sending, undefined, signal);
+  return withKey(Object.values(sending).join(' '), (key) => send(sending, key), leavesDoubt);
+}
+
+/** For a caller that keeps the key itself, to find the job by. */
+export function postJobOnce(body: JobBody, key: string): Promise<Job> {
+  return send(sendingOf('POST /jobs', { body }), key);
 }
 
 /** Only a dry run is answered with anything but the job. */
-export function postJob(body: Omit<Call<'POST /jobs'>['body'], 'dry_run'>, wait?: true): Promise<Job> {
+export function postJob(body: JobBody, wait?: true): Promise<Job> {
   return api('POST /jobs', { query: { wait }, body }) as Promise<Job>;
 }

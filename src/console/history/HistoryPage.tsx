@@ -2,7 +2,9 @@ import { TextInput } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import { type ReactElement, type SubmitEvent, useState } from 'react';
 import type { Job } from '../../api/v1/contract/jobs.ts';
+import { outcomeOf } from '../../config/job-state.ts';
 import { api } from '../api/client.ts';
+import { JobBadge } from '../jobs/JobBadge.tsx';
 import { Refusal } from '../jobs/notices.tsx';
 import { useLiveItem, useRevision } from '../live/useLive.ts';
 import { useOnChange } from '../switch/useOnChange.ts';
@@ -20,9 +22,20 @@ import { Comparison } from './Comparison.tsx';
 const PAGE_SIZE = 50;
 const NO_CHOICE = { from: undefined, to: undefined, page: undefined };
 
-function What({ job: { crq, summary } }: { job: Job }): ReactElement {
+function What({ job: listed }: { job: Job }): ReactElement {
   const named = useSwitchNaming();
-  return <span title={[crq, summary].filter(Boolean).join('\n')}>{crq || named(summary)}</span>;
+  const job = useLiveItem('jobs', listed.id) ?? listed;
+  const { crq, summary } = job;
+  return (
+    <span title={[crq, summary].filter(Boolean).join('\n')}>
+      {outcomeOf(job) !== 'FINISHED' && (
+        <>
+          <JobBadge job={job} />{' '}
+        </>
+      )}
+      {crq || named(summary)}
+    </span>
+  );
 }
 
 const COLUMNS: Column<Job>[] = [
@@ -30,7 +43,7 @@ const COLUMNS: Column<Job>[] = [
   { title: 'Job', width: 64, grow: 0, cell: ({ id }) => <JobLink id={id} /> },
   { title: 'When', width: 90, grow: 0, cell: ({ finishedAt = 0 }) => <Ago at={finishedAt} /> },
   { title: 'Who', width: 80, grow: 0, cell: ({ user }) => user },
-  { title: 'What', width: 140, cell: (job) => <What job={job} /> },
+  { title: 'What', width: 140, phone: 'lead', cell: (job) => <What job={job} /> },
 ];
 
 function PathFilter({ path }: { path: string }): ReactElement {
@@ -45,6 +58,7 @@ function PathFilter({ path }: { path: string }): ReactElement {
       <TextInput
         size="xs"
         w={380}
+        maw="calc(100vw - 32px)"
         type="search"
         aria-label="Path"
         placeholder="One object or rule, such as vtn:red, then Enter"

@@ -8,11 +8,12 @@ import type { Wholesale } from '../../config/request.ts';
 import { decodeText } from '../../openflow/text/index.ts';
 import { apiUrl } from '../api/client.ts';
 import { useCanEdit } from '../api/session.ts';
+import { labelOfReturn } from '../tray/labels.ts';
 import { useTray } from '../tray/useTray.ts';
 
-function useReview(): (label: string, wholesale: Wholesale) => void {
+function useReview(): (wholesale: Wholesale, label?: string) => void {
   const { items, stage, remove, open } = useTray();
-  return (label, wholesale) => {
+  return (wholesale, label = labelOfReturn(wholesale) ?? '') => {
     remove(...items.filter((item) => item.label === label && !item.job).map(({ id }) => id));
     stage({ label, edits: [], wholesale });
     open();
@@ -26,7 +27,7 @@ export function RevertButton({ job }: { job: Job }): ReactElement | null {
     <Button
       variant="default"
       leftSection={<IconArrowBackUp size={14} aria-hidden />}
-      onClick={() => review(`Revert job ${job.id}`, { method: 'revert', params: { job: job.id } })}
+      onClick={() => review({ method: 'revert', params: { job: job.id } })}
     >
       Revert job {job.id}
     </Button>
@@ -40,16 +41,16 @@ interface RestoreProps extends Pick<ButtonProps, 'size'> {
 
 export function RestoreButton({ to, label, size }: RestoreProps): ReactElement | null {
   const review = useReview();
-  const whole = `Return to ${'revision' in to ? `revision ${to.revision}` : `checkpoint ${to.checkpoint}`}`;
+  const step = { method: 'restore', params: to } as const;
   if (!useCanEdit()) return null;
   return (
     <Button
       variant="default"
       {...(size && { size })}
       leftSection={<IconRestore size={14} aria-hidden />}
-      onClick={() => review(whole, { method: 'restore', params: to })}
+      onClick={() => review(step)}
     >
-      {label ?? whole}
+      {label ?? labelOfReturn(step)}
     </Button>
   );
 }
@@ -75,7 +76,7 @@ export function ImportButton({ onRead }: { onRead: (error?: string) => void }): 
   const read = async (file: File): Promise<void> => {
     try {
       const value: unknown = JSON.parse(decodeText(new Uint8Array(await file.arrayBuffer())));
-      review(`Import ${file.name} in place of all config`, { method: 'import', params: { value } });
+      review({ method: 'import', params: { value } }, `Import ${file.name} in place of all config`);
       onRead();
     } catch (error) {
       onRead(`${file.name} is not JSON: ${error instanceof Error ? error.message : error}`);

@@ -1,25 +1,26 @@
 import { Button } from '@mantine/core';
 import { IconCalendarTime, IconHourglass } from '@tabler/icons-react';
 import { useMutation } from '@tanstack/react-query';
-import type { ReactElement } from 'react';
+import { lazy, type ReactElement, Suspense, useState } from 'react';
 import type { Job } from '../../api/v1/contract/jobs.ts';
 import { isUnconfirmed } from '../../config/job-state.ts';
 import { api } from '../api/client.ts';
-import { useCanEdit, useSession } from '../api/session.ts';
 import { useLive } from '../live/useLive.ts';
 import { useNow } from '../live/useNow.ts';
 import { formatDuration, formatTime } from '../ui/format.ts';
 import { JobLink } from '../ui/links.tsx';
 import classes from './JobControls.module.css';
+import { useMayDecide } from './useJob.ts';
+
+const MoveJobDialog = lazy(async () => ({ default: (await import('./MoveJobDialog.tsx')).MoveJobDialog }));
 
 const LABELS = { confirm: 'Confirm', undo: 'Undo now', cancel: 'Cancel job' };
 
 function Actions({ job, verbs }: { job: Job; verbs: readonly (keyof typeof LABELS)[] }): ReactElement | null {
-  const { user } = useSession();
   const act = useMutation({
     mutationFn: (verb: keyof typeof LABELS) => api(`POST /jobs/{id}/${verb}`, { id: job.id }),
   });
-  if (!useCanEdit() || (user?.name !== job.user && user?.role !== 'admin')) return null;
+  if (!useMayDecide(job)) return null;
   return (
     <>
       {act.error && <strong role="alert">{act.error.message}</strong>}
@@ -71,6 +72,8 @@ function Unconfirmed({ job }: { job: Job }): ReactElement {
 
 function Waiting({ job }: { job: Job }): ReactElement {
   const { scheduledFor } = job;
+  const [moving, setMoving] = useState(false);
+  const mayChange = useMayDecide(job) && job.source !== 'weft';
   const text = useNow((now) =>
     scheduledFor
       ? `Scheduled for ${formatTime(scheduledFor)}, in ${formatDuration(scheduledFor - now)}.`
@@ -80,7 +83,15 @@ function Waiting({ job }: { job: Job }): ReactElement {
     <section aria-label={`Job ${job.id} is waiting`} className={classes.bar}>
       <IconCalendarTime size={18} aria-hidden />
       <p>{text}</p>
-      {job.source !== 'weft' && <Actions job={job} verbs={['cancel']} />}
+      {mayChange && (
+        <>
+          <Button variant="default" onClick={() => setMoving(true)}>
+            Move to another time
+          </Button>
+          <Actions job={job} verbs={['cancel']} />
+        </>
+      )}
+      <Suspense>{moving && <MoveJobDialog job={job} onClose={() => setMoving(false)} />}</Suspense>
     </section>
   );
 }

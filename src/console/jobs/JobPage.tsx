@@ -3,7 +3,7 @@ import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
 import { useParams } from 'react-router';
 import type { Job } from '../../api/v1/contract/jobs.ts';
-import { isOver } from '../../config/job-state.ts';
+import { isOver, outcomeOf } from '../../config/job-state.ts';
 import { api } from '../api/client.ts';
 import { RevertButton } from '../history/buttons.tsx';
 import { useRevision } from '../live/useLive.ts';
@@ -12,7 +12,6 @@ import { PreviewEffect } from '../tray/PreviewEffect.tsx';
 import { formatCount, formatTime } from '../ui/format.ts';
 import { JobLink, TextLink } from '../ui/links.tsx';
 import { Facts, Page, Panel, PanelRow } from '../ui/Page.tsx';
-import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty, Failure, Loaded, Loading } from '../ui/states.tsx';
 import { WithSwitchNames } from '../ui/switchNames.ts';
 import { withQuery } from '../ui/urls.ts';
@@ -20,9 +19,11 @@ import { Ago } from '../ui/values.tsx';
 import { ConflictView } from './ConflictView.tsx';
 import { Diff } from './Diff.tsx';
 import { durationOf } from './duration.ts';
+import { JobStatus } from './JobBadge.tsx';
 import { JobControls } from './JobControls.tsx';
 import { JobFailure } from './JobFailure.tsx';
 import { Warnings } from './notices.tsx';
+import { PutBackButton } from './PutBackButton.tsx';
 import { SwitchResults } from './SwitchResults.tsx';
 import { useJob } from './useJob.ts';
 import { usePages } from './usePages.tsx';
@@ -36,7 +37,7 @@ function Changes({ job }: { job: Job }): ReactElement {
   });
   const nothing = job.status === 'ERROR' ? 'A job lands whole or not at all.' : 'All was already as the job asked.';
   return (
-    <Panel title="Changes" actions={pager} padded flex={3}>
+    <Panel title={outcomeOf(job) === 'undone' ? 'Changes, all undone' : 'Changes'} actions={pager} padded flex={3}>
       <Loaded query={query} what="the changes">
         {(changes) => {
           if (changes.length > 0) return <Diff changes={changes} />;
@@ -66,8 +67,8 @@ function Intent({ job }: { job: Job }): ReactElement {
   );
 }
 
-function confirmationOf({ confirmation }: Job): ReactElement | undefined {
-  if (!confirmation) return undefined;
+function confirmationOf({ confirmation, confirmWithin }: Job): ReactElement | undefined {
+  if (!confirmation) return confirmWithin ? <>Asked for, within {confirmWithin} s of landing</> : undefined;
   const { state, within, by, undo } = confirmation;
   const undoJob = undo && <JobLink id={undo}>job {undo}</JobLink>;
   if (state === 'confirmed') return <>Confirmed by {by}</>;
@@ -99,7 +100,7 @@ function Report({ job }: { job: Job }): ReactElement {
     Submitted: <Ago at={job.submittedAt} />,
     'Scheduled for': job.scheduledFor && formatTime(job.scheduledFor),
     Took: durationOf(job),
-    Changes: job.changes && formatCount(job.changes),
+    Changes: job.changes && formatCount(job.changes) + (outcomeOf(job) === 'undone' ? ', undone' : ''),
     Revision: job.changes ? (
       <TextLink to={withQuery('/history', { to: String(job.revision) })}>{job.revision}</TextLink>
     ) : (
@@ -117,7 +118,7 @@ function Report({ job }: { job: Job }): ReactElement {
       {job.progress && <Headway {...job.progress} />}
       <Warnings warnings={job.warnings} />
       <PanelRow>
-        <Stack gap={10} flex={2} miw={{ base: 380, md: 470 }} maw={680}>
+        <Stack gap={10} flex={2} miw={{ sm: 380, md: 470 }} maw={680}>
           <Panel title="Request" padded flex="none" mah="60%">
             <Facts facts={facts} />
           </Panel>
@@ -132,7 +133,7 @@ function Report({ job }: { job: Job }): ReactElement {
           )}
           <Panel title="Switches" padded flex={1}>
             {job.switches.length > 0 ? (
-              <SwitchResults results={job.switches} />
+              <SwitchResults job={job} />
             ) : (
               <Empty title={isOver(job) ? 'No switch was touched' : 'No switch has a result yet'} />
             )}
@@ -161,17 +162,18 @@ function Report({ job }: { job: Job }): ReactElement {
 export function JobPage(): ReactElement {
   const { id = '' } = useParams();
   const { job, error } = useJob(id);
-  const status = job && (
-    <span role="status" aria-label="Job status">
-      <StateBadge state={job.status} />
-    </span>
+  const actions = job && (
+    <>
+      <PutBackButton key={job.id} job={job} />
+      <RevertButton job={job} />
+    </>
   );
   return (
     <Page
       title={`Job ${id}`}
       parent={{ title: 'Jobs', to: '/jobs' }}
-      summary={status}
-      actions={job && <RevertButton job={job} />}
+      summary={job && <JobStatus job={job} />}
+      actions={actions}
     >
       {job ? <Report key={job.id} job={job} /> : error ? <Failure error={error} /> : <Loading what="the job" />}
     </Page>

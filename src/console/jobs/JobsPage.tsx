@@ -3,7 +3,7 @@ import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { type ReactElement, useState } from 'react';
 import { useNavigate } from 'react-router';
 import type { Job } from '../../api/v1/contract/jobs.ts';
-import { isUnconfirmed, JOB_STATUSES } from '../../config/job.ts';
+import { JOB_STATUSES } from '../../config/job.ts';
 import { api } from '../api/client.ts';
 import { useLive, useLiveIndex } from '../live/useLive.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
@@ -12,7 +12,7 @@ import { JobLink, SwitchLink } from '../ui/links.tsx';
 import { OlderPages } from '../ui/OlderPages.tsx';
 import { Page, Panel } from '../ui/Page.tsx';
 import { PageTabs } from '../ui/PageTabs.tsx';
-import { StateBadge } from '../ui/StateBadge.tsx';
+import { plainRefusal } from '../ui/plainRefusal.ts';
 import { Empty, Loaded } from '../ui/states.tsx';
 import { useSwitchNaming } from '../ui/switchNames.ts';
 import { urlOf } from '../ui/urls.ts';
@@ -20,12 +20,13 @@ import { useSetUrlState, useUrlState } from '../ui/useUrlState.ts';
 import { Ago } from '../ui/values.tsx';
 import { Checkpoints } from './Checkpoints.tsx';
 import { durationOf } from './duration.ts';
+import { JobBadge } from './JobBadge.tsx';
 
 const PAGE_SIZE = 50;
 
 function What({ job }: { job: Job }): ReactElement {
   const named = useSwitchNaming();
-  const detail = named(job.message ?? (job.crq ? job.summary : ''));
+  const detail = named(job.message ? plainRefusal(job.message) : job.crq ? job.summary : '');
   return (
     <span title={[job.crq, job.summary, job.message].filter(Boolean).join('\n')}>
       {job.crq || named(job.summary)}
@@ -42,18 +43,9 @@ function Switches({ job: { switches } }: { job: Job }): ReactElement | string {
   return first ? <SwitchLink dpid={first.dpid} /> : '';
 }
 
-/** The status, or what more there is to say about it. */
-function Status({ job }: { job: Job }): ReactElement {
-  const { status, scheduledFor, cause, confirmation } = job;
-  if (status === 'WAITING' && scheduledFor) return <StateBadge state="scheduled" tone="busy" />;
-  if (cause === 'cancelled') return <StateBadge state="cancelled" />;
-  if (isUnconfirmed(job)) return <StateBadge state="unconfirmed" />;
-  return <StateBadge state={confirmation?.state === 'undone' ? 'undone' : status} />;
-}
-
 const COLUMNS: Column<Job>[] = [
   { title: 'Job', width: 72, grow: 0, cell: ({ id }) => <JobLink id={id} /> },
-  { title: 'Status', width: 135, grow: 0, cell: (job) => <Status job={job} /> },
+  { title: 'Status', width: 135, grow: 0, cell: (job) => <JobBadge job={job} /> },
   { title: 'When', width: 95, grow: 0, cell: ({ submittedAt }) => <Ago at={submittedAt} /> },
   {
     title: 'Who',
@@ -61,10 +53,17 @@ const COLUMNS: Column<Job>[] = [
     grow: 0,
     cell: ({ user, source }) => (source === 'v1' || source === user ? user : `${user} · ${source}`),
   },
-  { title: 'What', width: 240, cell: (job) => <What job={job} /> },
-  { title: 'Switches', width: 115, grow: 0, cell: (job) => <Switches job={job} /> },
-  { title: 'Changes', width: 80, grow: 0, numeric: true, cell: ({ changes }) => formatCount(changes ?? 0) },
-  { title: 'Took', width: 80, grow: 0, numeric: true, cell: durationOf },
+  { title: 'What', width: 240, phone: 'lead', cell: (job) => <What job={job} /> },
+  { title: 'Switches', width: 115, phone: 'hidden', grow: 0, cell: (job) => <Switches job={job} /> },
+  {
+    title: 'Changes',
+    width: 80,
+    phone: 'hidden',
+    grow: 0,
+    numeric: true,
+    cell: ({ changes }) => formatCount(changes ?? 0),
+  },
+  { title: 'Took', width: 80, phone: 'hidden', grow: 0, numeric: true, cell: durationOf },
 ];
 
 function Filters({ users }: { users: readonly string[] }): ReactElement {

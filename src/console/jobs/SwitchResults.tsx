@@ -1,9 +1,10 @@
 import { Table, Text } from '@mantine/core';
 import type { ReactElement } from 'react';
-import type { SwitchResult } from '../../api/v1/contract/jobs.ts';
+import type { Job, SwitchResult } from '../../api/v1/contract/jobs.ts';
+import { OUTCOME_TONES, type Outcome, outcomeOf } from '../../config/job-state.ts';
 import { formatCount } from '../ui/format.ts';
 import { SwitchLink } from '../ui/links.tsx';
-import { StateBadge } from '../ui/StateBadge.tsx';
+import { StateBadge, type Tone } from '../ui/StateBadge.tsx';
 
 const COUNTS = { Added: 'added', Changed: 'changed', Removed: 'removed' } as const;
 
@@ -11,7 +12,27 @@ const MEANINGS: Partial<Record<SwitchResult['state'], string>> = {
   undone: 'It holds what it held before the job.',
 };
 
-export function SwitchResults({ results }: { results: readonly SwitchResult[] }): ReactElement {
+/** A switch's result is that of the landing. What has become of the job since takes its place. */
+const SINCE: Partial<Record<Outcome, Pick<Row, 'state' | 'reason'>>> = {
+  unconfirmed: { state: 'applied', reason: 'Until the deadline, unless the job is confirmed.' },
+  undoing: { state: 'undoing' },
+  'undo failed': { state: 'undo failed', reason: 'The change is still in force.' },
+  undone: { state: 'undone', reason: 'The change was taken back.' },
+};
+
+type Row = Omit<SwitchResult, 'state'> & { state: string; tone?: Tone };
+
+function rowsOf(job: Job): Row[] {
+  const outcome = outcomeOf(job);
+  const since = SINCE[outcome];
+  return job.switches.map((result) =>
+    since && (result.state === 'confirmed' || outcome === 'undone')
+      ? { ...result, ...since, tone: OUTCOME_TONES[outcome] }
+      : { reason: MEANINGS[result.state], ...result },
+  );
+}
+
+export function SwitchResults({ job }: { job: Job }): ReactElement {
   return (
     <Table aria-label="Result per switch" fz="sm" verticalSpacing={4} horizontalSpacing={6}>
       <Table.Thead c="dimmed" fz="xs">
@@ -19,22 +40,22 @@ export function SwitchResults({ results }: { results: readonly SwitchResult[] })
           <Table.Th>Switch</Table.Th>
           <Table.Th>Result</Table.Th>
           {Object.keys(COUNTS).map((title) => (
-            <Table.Th key={title} ta="right" w={70}>
+            <Table.Th key={title} ta="right" w={{ sm: 70 }}>
               {title}
             </Table.Th>
           ))}
         </Table.Tr>
       </Table.Thead>
       <Table.Tbody style={{ verticalAlign: 'top' }}>
-        {results.map((result) => (
+        {rowsOf(job).map((result) => (
           <Table.Tr key={result.dpid}>
-            <Table.Td miw={110}>
+            <Table.Td miw={{ sm: 110 }}>
               <SwitchLink dpid={result.dpid} />
             </Table.Td>
             <Table.Td style={{ overflowWrap: 'anywhere' }}>
-              <StateBadge state={result.state} />
+              <StateBadge state={result.state} tone={result.tone} />
               <Text size="xs" c="dimmed">
-                {result.reason ?? MEANINGS[result.state]}
+                {result.reason}
               </Text>
             </Table.Td>
             {Object.values(COUNTS).map((count) => (

@@ -4,6 +4,7 @@ import type { ReactElement } from 'react';
 import { Reason } from '../trace/Reason.tsx';
 import { formatCount, plural } from '../ui/format.ts';
 import { TextLink } from '../ui/links.tsx';
+import { plainRefusal } from '../ui/plainRefusal.ts';
 import { WithSwitchNames } from '../ui/switchNames.ts';
 import { urlOf } from '../ui/urls.ts';
 
@@ -19,13 +20,13 @@ export function Refusal({ title, children }: { title: string; children: string |
       icon={<IconCircleX />}
       style={{ overflowWrap: 'anywhere', whiteSpace: 'pre-wrap' }}
     >
-      <WithSwitchNames text={children} />
+      <WithSwitchNames text={children && plainRefusal(children)} />
     </Alert>
   );
 }
 
 function Warning({ text }: { text: string }): ReactElement {
-  const [, guard, rest = ''] = /^guard:(\w+)( .*)$/s.exec(text) ?? [];
+  const [, guard, rest = ''] = /^guard:([^\s,]+)( .*)$/s.exec(text) ?? [];
   if (!guard) return <WithSwitchNames text={text} />;
   return (
     <>

@@ -2,6 +2,7 @@ import { skipToken, useQuery } from '@tanstack/react-query';
 import type { Job } from '../../api/v1/contract/jobs.ts';
 import { isOpen } from '../../config/job-state.ts';
 import { api } from '../api/client.ts';
+import { useCanEdit, useSession } from '../api/session.ts';
 import { useLiveItem } from '../live/useLive.ts';
 
 /** Follows a job. The event stream carries only the newest ones, so an older job is asked for. */
@@ -13,4 +14,10 @@ export function useJob(id: string | undefined): { job: Job | undefined; error: E
     refetchInterval: ({ state }) => state.data !== undefined && isOpen(state.data) && 1000,
   });
   return { job: live ?? data, error: live ? null : error };
+}
+
+/** Whether the user may cancel, move, confirm or undo it. */
+export function useMayDecide(job: Job): boolean {
+  const { user } = useSession();
+  return useCanEdit() && (user?.name === job.user || user?.role === 'admin');
 }

@@ -1,33 +1,17 @@
 import { ActionIcon, Group, Paper, Text } from '@mantine/core';
 import { IconPencil, IconTrash } from '@tabler/icons-react';
-import { lazy, type ReactElement, Suspense, useState } from 'react';
+import type { ReactElement } from 'react';
 import type { Edit } from '../../config/request.ts';
-import { RULE_LISTS, type RuleList } from '../../config/schema.ts';
 import { formatCount } from '../ui/format.ts';
 import { StateBadge } from '../ui/StateBadge.tsx';
+import { useSwitchNaming } from '../ui/switchNames.ts';
+import { editsRules } from './preview.ts';
 import { type TrayItem, useTray } from './useTray.ts';
-
-const RuleDialog = lazy(async () => ({ default: (await import('../flows/editor/RuleDialog.tsx')).RuleDialog }));
 
 const LINES_SHOWN = 3;
 
-function ruleListOf({ params }: Edit): { dpid: string; list: RuleList } | undefined {
-  const [, dpid, name] = /^switch:(\w+),(\w+)$/.exec(params.path) ?? [];
-  const list = RULE_LISTS.find((each) => each === name);
-  return dpid && list ? { dpid, list } : undefined;
-}
-
-/** The one whole rule that an item ends by adding, which can be mended in place. */
-function addedRule(edit: Edit | undefined): { dpid: string; list: RuleList; initial: string } | undefined {
-  const place = edit && ruleListOf(edit);
-  if (!place || typeof edit.params.value !== 'string') return undefined;
-  const whole =
-    edit.method === 'add' ? edit.params.position === undefined : edit.method === 'set' && place.list !== 'flows';
-  return whole ? { ...place, initial: edit.params.value } : undefined;
-}
-
 function RuleLines({ edits }: { edits: readonly Edit[] }): ReactElement {
-  const runs = edits.filter(ruleListOf).map(({ method, params }) => ({ method, lines: [params.value ?? []].flat() }));
+  const runs = edits.filter(editsRules).map(({ method, params }) => ({ method, lines: [params.value ?? []].flat() }));
   const count = runs.reduce((sum, { lines }) => sum + lines.length, 0);
   const shown = runs.flatMap(({ method, lines }) => lines.slice(0, LINES_SHOWN).map((line) => `${method} ${line}`));
   return (
@@ -46,14 +30,21 @@ function RuleLines({ edits }: { edits: readonly Edit[] }): ReactElement {
   );
 }
 
-export function StagedItem({ item, atFault }: { item: TrayItem; atFault: boolean }): ReactElement {
-  const { put, remove } = useTray();
-  const [mending, setMending] = useState(false);
-  const last = item.edits.at(-1);
-  const rule = addedRule(last);
-  const mend = (value: string): void => {
-    if (last) put([{ ...item, edits: item.edits.with(-1, { ...last, params: { ...last.params, value } }) }]);
-  };
+interface Props {
+  item: TrayItem;
+  atFault: boolean;
+  /** It is part of a job, or may be. */
+  isLocked: boolean;
+  onEdit: () => void;
+}
+
+export function StagedItem({ item, atFault, isLocked, onEdit }: Props): ReactElement {
+  const { remove } = useTray();
+  const label = useSwitchNaming()(item.label);
+  const actions = [
+    { verb: 'Edit', Icon: IconPencil, act: onEdit },
+    { verb: 'Discard', Icon: IconTrash, act: () => remove(item.id) },
+  ];
   return (
     <Paper
       component="li"
@@ -64,37 +55,28 @@ export function StagedItem({ item, atFault }: { item: TrayItem; atFault: boolean
     >
       <Group gap={4} wrap="nowrap" fz="sm">
         <Text size="sm" fw={500} flex={1} style={{ overflowWrap: 'anywhere' }}>
-          {item.label}
+          {label}
         </Text>
         {atFault && <StateBadge state="refused" />}
-        {item.job && <StateBadge state="submitted" tone="busy" />}
-        {!item.job && rule && (
-          <ActionIcon
-            variant="subtle"
-            color="gray"
-            size="sm"
-            aria-label={`Edit: ${item.label}`}
-            onClick={() => setMending(true)}
-          >
-            <IconPencil size={15} aria-hidden />
-          </ActionIcon>
-        )}
-        {!item.job && (
-          <ActionIcon
-            variant="subtle"
-            color="gray"
-            size="sm"
-            aria-label={`Discard: ${item.label}`}
-            onClick={() => remove(item.id)}
-          >
-            <IconTrash size={15} aria-hidden />
-          </ActionIcon>
+        {isLocked ? (
+          <StateBadge state="submitted" tone="busy" />
+        ) : (
+          actions.map(({ verb, Icon, act }) => (
+            <ActionIcon
+              key={verb}
+              variant="subtle"
+              color="gray"
+              size="sm"
+              aria-label={`${verb}: ${label}`}
+              // The second half of a double click would hit the item that has moved up.
+              onClick={({ detail }) => detail < 2 && act()}
+            >
+              <Icon size={15} aria-hidden />
+            </ActionIcon>
+          ))
         )}
       </Group>
       <RuleLines edits={item.edits} />
-      <Suspense>
-        {mending && rule && <RuleDialog {...rule} title={item.label} onSave={mend} onClose={() => setMending(false)} />}
-      </Suspense>
     </Paper>
   );
 }

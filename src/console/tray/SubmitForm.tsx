@@ -1,63 +1,68 @@
-import { Button, Group, NativeSelect, Stack, Text, TextInput } from '@mantine/core';
-import { useMutation } from '@tanstack/react-query';
-import { type ReactElement, useState } from 'react';
+import { Alert, Button, Group, NativeSelect, SimpleGrid, Stack, Text, TextInput } from '@mantine/core';
+import { IconHelpCircle } from '@tabler/icons-react';
+import type { ReactElement } from 'react';
 import type { Preview } from '../../api/v1/contract/jobs.ts';
-import { postJob } from '../api/client.ts';
+import { leavesDoubt } from '../api/client.ts';
 import { useSession } from '../api/session.ts';
 import { ASK_AN_ADMIN } from '../jobs/JobFailure.tsx';
 import { Refusal } from '../jobs/notices.tsx';
-import { useNow } from '../live/useNow.ts';
+import { TimeInput, useTimeError } from '../jobs/TimeInput.tsx';
 import { formatDuration } from '../ui/format.ts';
 import { requestOf } from './preview.ts';
+import { type Phase, useSubmit } from './submission.ts';
 import { useTray } from './useTray.ts';
 
-const DEADLINES = [
-  { value: '', label: 'Not needed' },
-  ...[10, 30, 60, 120, 300, 600, 1800, 3600].map((seconds) => ({
-    value: String(seconds),
-    label: `Undo unless confirmed in ${formatDuration(seconds * 1000)}`,
-  })),
-];
+const DEADLINES = [10, 30, 60, 120, 300, 600, 1800, 3600];
 
-interface Props {
-  preview: Preview | undefined;
-  description: string;
-  onDescribe: (text: string) => void;
+/** A job that is put back may have any deadline. */
+function deadlineChoices(chosen: number | null): { value: string; label: string }[] {
+  const all = chosen === null || DEADLINES.includes(chosen) ? DEADLINES : [...DEADLINES, chosen].sort((a, b) => a - b);
+  return [
+    { value: '', label: 'Not needed' },
+    ...all.map((seconds) => ({
+      value: String(seconds),
+      label: `Undo unless confirmed in ${DEADLINES.includes(seconds) ? formatDuration(seconds * 1000) : `${seconds} s`}`,
+    })),
+  ];
 }
 
-export function SubmitForm({ preview, description, onDescribe }: Props): ReactElement {
-  const { items, put, remove } = useTray();
+function NoAnswer({ isAbsent, reason }: { isAbsent: boolean; reason: string | undefined }): ReactElement {
+  return (
+    <Alert color="yellow" p="xs" title="No answer has come to Submit" icon={<IconHelpCircle />}>
+      {reason && <div>{reason}</div>}
+      {isAbsent
+        ? 'Weft has no such job so far. You can submit it again: the same draft never makes two jobs.'
+        : 'The job may have landed. The tray keeps asking Weft, and will show what became of it.'}
+    </Alert>
+  );
+}
+
+export function SubmitForm({ preview, phase }: { preview: Preview | undefined; phase: Phase }): ReactElement {
+  const { items, options, setOptions, clear } = useTray();
+  const { description, confirmWithin, time } = options;
   const isAdmin = useSession().user?.role === 'admin';
-  const [deadline, setDeadline] = useState('');
-  const [time, setTime] = useState({ text: '', incomplete: false });
-  const [reason, setReason] = useState('');
-  const at = time.text ? new Date(time.text).getTime() : undefined;
-  const timeError = useNow((now) => {
-    if (time.incomplete || Number.isNaN(at)) return 'Give a date and a time, or neither';
-    return at !== undefined && at <= now ? 'That time has passed' : '';
-  });
+  const timeError = useTimeError(time);
   const breaksGuards = preview !== undefined && preview.violations.length > 0;
-  const override = (breaksGuards && reason.trim()) || undefined;
-  const submit = useMutation({
-    mutationFn: async () => {
-      const { id } = await postJob({
-        ...requestOf(items),
-        crq: description.trim() || undefined,
-        override,
-        at: at && new Date(at).toISOString(),
-        confirm_within: Number(deadline) || undefined,
-      });
-      put(items.map((item) => ({ ...item, job: id })));
-    },
-  });
-  const busy = items.some((item) => item.job) || submit.isPending;
+  const override = (breaksGuards && isAdmin && options.override.trim()) || undefined;
+  const { mutate, error } = useSubmit();
+  const submit = (): void =>
+    mutate({
+      ...requestOf(items),
+      crq: description.trim() || undefined,
+      override,
+      at: time ? new Date(time).toISOString() : undefined,
+      confirm_within: confirmWithin ?? undefined,
+    });
+  const busy = phase === 'running';
   const sound = preview && preview.error === undefined && (!breaksGuards || override) && !timeError;
-  // Half a date is no value and raises no change, and must not be taken for "now".
-  const readTime = ({ currentTarget }: { currentTarget: HTMLInputElement }): void =>
-    setTime({ text: currentTarget.value, incomplete: currentTarget.validity.badInput });
   return (
     <Stack gap="xs" pos="sticky" bottom={0} mt="auto" py="sm" bg="var(--mantine-color-body)" style={{ zIndex: 2 }}>
-      {submit.error && <Refusal title="The job was not submitted">{submit.error.message}</Refusal>}
+      {(phase === 'in doubt' || phase === 'absent') && (
+        <NoAnswer isAbsent={phase === 'absent'} reason={error?.message} />
+      )}
+      {phase === 'draft' && error && !leavesDoubt(error) && (
+        <Refusal title="The job was not submitted">{error.message}</Refusal>
+      )}
       {breaksGuards && !isAdmin && (
         <Text size="sm" role="note">
           <b>A guard stops this job.</b> {ASK_AN_ADMIN}
@@ -69,39 +74,40 @@ export function SubmitForm({ preview, description, onDescribe }: Props): ReactEl
           description="The reason stays on the job's record."
           placeholder="Why this may break them"
           maxLength={2000}
-          value={reason}
-          onChange={({ currentTarget }) => setReason(currentTarget.value)}
+          disabled={busy}
+          value={options.override}
+          onChange={({ currentTarget }) => setOptions({ override: currentTarget.value })}
         />
       )}
       <TextInput
         label="Description"
         placeholder="Why, or a ticket number"
         maxLength={2000}
+        disabled={busy}
         value={description}
-        onChange={({ currentTarget }) => onDescribe(currentTarget.value)}
+        onChange={({ currentTarget }) => setOptions({ description: currentTarget.value })}
       />
-      <Group grow align="flex-start" gap="xs">
+      <SimpleGrid cols={{ base: 1, xs: 2 }} spacing="xs" verticalSpacing="xs">
         <NativeSelect
           label="Confirmation"
-          data={DEADLINES}
-          value={deadline}
-          onChange={({ currentTarget }) => setDeadline(currentTarget.value)}
+          data={deadlineChoices(confirmWithin)}
+          disabled={busy}
+          value={confirmWithin ?? ''}
+          onChange={({ currentTarget }) => setOptions({ confirmWithin: Number(currentTarget.value) || null })}
         />
-        <TextInput
-          type="datetime-local"
+        <TimeInput
           label="Run later, at (your time)"
-          value={time.text}
-          error={timeError}
-          onChange={readTime}
-          onKeyUp={readTime}
+          disabled={busy}
+          value={time}
+          onChange={(text) => setOptions({ time: text })}
         />
-      </Group>
+      </SimpleGrid>
       <Group justify="space-between">
-        <Button variant="default" disabled={busy} onClick={() => remove(...items.map(({ id }) => id))}>
+        <Button variant="default" disabled={busy} onClick={() => clear(items)}>
           Discard all
         </Button>
-        <Button loading={busy} disabled={!sound} onClick={() => submit.mutate()}>
-          {at ? 'Schedule' : 'Submit'}
+        <Button loading={busy} disabled={!sound} onClick={submit}>
+          {time ? 'Schedule' : 'Submit'}
         </Button>
       </Group>
     </Stack>

@@ -1,35 +1,39 @@
-import { CloseButton, Drawer, Group, Paper, Stack, Text } from '@mantine/core';
-import { useLocalStorage } from '@mantine/hooks';
+import { Button, CloseButton, Drawer, Group, Paper, Stack, Text } from '@mantine/core';
 import { skipToken, useQuery } from '@tanstack/react-query';
-import { type MouseEvent, type ReactElement, useEffect } from 'react';
+import { type MouseEvent, type ReactElement, useState } from 'react';
 import type { Job } from '../../api/v1/contract/jobs.ts';
-import { isOver } from '../../config/job-state.ts';
-import { useSession } from '../api/session.ts';
+import { isOver, type Outcome, outcomeOf } from '../../config/job-state.ts';
+import { isMove } from '../../config/request.ts';
+import { JobStatus } from '../jobs/JobBadge.tsx';
 import { JobControls } from '../jobs/JobControls.tsx';
 import { JobFailure } from '../jobs/JobFailure.tsx';
 import { Warnings } from '../jobs/notices.tsx';
+import { PutBackButton } from '../jobs/PutBackButton.tsx';
 import { SwitchResults } from '../jobs/SwitchResults.tsx';
 import { useLive, useRevision } from '../live/useLive.ts';
 import { useOnChange } from '../switch/useOnChange.ts';
 import { JobLink } from '../ui/links.tsx';
-import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
+import { hasOptions } from './options.ts';
 import { PreviewEffect } from './PreviewEffect.tsx';
 import { culpritOf, identityOf, previewOf, requestOf } from './preview.ts';
+import { Reopen } from './Reopen.tsx';
 import { StagedItem } from './StagedItem.tsx';
 import { SubmitForm } from './SubmitForm.tsx';
+import { usePhase } from './submission.ts';
 import { TrayConflicts, useConflicts } from './TrayConflicts.tsx';
-import { useTray } from './useTray.ts';
+import { type ReopenProps, useTray } from './useTray.ts';
 
-function Outcome({ job, onDismiss }: { job: Job; onDismiss: () => void }): ReactElement {
+const WORTH_PUTTING_BACK: readonly Outcome[] = ['scheduled', 'cancelled', 'ERROR', 'undone'];
+
+function SubmittedJob({ job, onDismiss }: { job: Job; onDismiss: () => void }): ReactElement {
+  const isKept = job.status === 'ERROR' && !job.scheduledFor;
   return (
     <Paper component="section" aria-label="Submitted job" withBorder p="xs">
       <Stack gap="xs">
         <Group gap="xs" wrap="nowrap">
           <JobLink id={job.id}>Job {job.id}</JobLink>
-          <span role="status" aria-label="Job status">
-            <StateBadge state={job.status} />
-          </span>
+          <JobStatus job={job} />
           <Text size="sm" c="dimmed" flex={1} truncate>
             {job.crq}
           </Text>
@@ -40,29 +44,38 @@ function Outcome({ job, onDismiss }: { job: Job; onDismiss: () => void }): React
         {job.status === 'ERROR' && (
           <JobFailure
             job={job}
-            title={job.scheduledFor ? 'The job did not land' : 'The job failed. Your edits are kept below.'}
+            title={isKept ? 'The job failed. Your edits are kept below.' : 'The job did not land'}
           />
         )}
         {job.status === 'FINISHED' && <Warnings warnings={job.warnings} />}
         <JobControls job={job} />
-        {job.switches.length > 0 && <SwitchResults results={job.switches} />}
+        {job.switches.length > 0 && <SwitchResults job={job} />}
+        {!isKept && WORTH_PUTTING_BACK.includes(outcomeOf(job)) && (
+          <Group gap="xs" justify="flex-end">
+            <PutBackButton job={job} />
+          </Group>
+        )}
       </Stack>
     </Paper>
   );
 }
 
+type Reopened = Omit<ReopenProps, 'onClose'>;
+
+/** `failure` is why the last job of these items failed. */
 function Review({
-  description,
-  onDescribe,
+  failure,
+  onEdit,
 }: {
-  description: string;
-  onDescribe: (text: string) => void;
+  failure: string | undefined;
+  onEdit: (chosen: Reopened) => void;
 }): ReactElement {
   const { items } = useTray();
-  const running = items.some((item) => item.job);
+  const phase = usePhase();
+  const running = phase === 'running' || phase === 'in doubt';
   const away = useLive('switches').flatMap(({ dpid, state }) => (state === 'up' ? [] : [dpid]));
   const edited = new Set(items.flatMap(({ edits }) => edits.map(({ params }) => params.path.split(',', 1)[0])));
-  const takesBack = items.some(({ wholesale }) => wholesale);
+  const takesBack = items.some(({ wholesale }) => wholesale && !isMove(wholesale));
   const hosts = useLive('hosts').flatMap(({ name, connected, changes }) =>
     takesBack || edited.has(`ovs:${name}`) ? `${name} ${connected} ${changes}` : [],
   );
@@ -85,7 +98,13 @@ function Review({
     <>
       <Stack component="ol" aria-label="Staged edits" gap={6} p={0} m={0} style={{ listStyle: 'none' }}>
         {items.map((item) => (
-          <StagedItem key={item.id} item={item} atFault={item.id === culprit?.id} />
+          <StagedItem
+            key={item.id}
+            item={item}
+            atFault={item.id === culprit?.id}
+            isLocked={running && Boolean(item.job || item.sent)}
+            onEdit={() => onEdit({ item, refusal: item.id === culprit?.id ? error : failure })}
+          />
         ))}
       </Stack>
       {!running && conflicts.data && inConflict && <TrayConflicts found={conflicts.data} />}
@@ -94,20 +113,15 @@ function Review({
           {(data) => <PreviewEffect preview={data} culprit={culprit?.label} request={requestOf(items)} />}
         </Loaded>
       )}
-      <SubmitForm preview={preview.data} description={description} onDescribe={onDescribe} />
+      <SubmitForm preview={running ? undefined : preview.data} phase={phase} />
     </>
   );
 }
 
 export function TrayDrawer({ job, onDismissJob }: { job: Job | undefined; onDismissJob: () => void }): ReactElement {
-  const { items, unsaved, close } = useTray();
-  const key = `weft-tray-description:${useSession().user?.name}`;
-  const [description, setDescription] = useLocalStorage({ key, defaultValue: '', getInitialValueInEffect: false });
+  const { items, options, unsaved, clear, close } = useTray();
+  const [reopened, setReopened] = useState<Reopened>();
   const accepted = job?.status === 'FINISHED' || (job?.status === 'WAITING' && job.scheduledFor !== undefined);
-  const landed = accepted && job.crq === description.trim();
-  useEffect(() => {
-    if (landed) setDescription('');
-  }, [landed, setDescription]);
   const leave = (): void => {
     if (accepted) onDismissJob();
     close();
@@ -116,26 +130,42 @@ export function TrayDrawer({ job, onDismissJob }: { job: Job | undefined; onDism
     if (target instanceof Element && target.closest('a')) leave();
   };
   return (
-    <Drawer
-      opened
-      onClose={leave}
-      position="right"
-      size={680}
-      title="Change tray"
-      onClick={leaveByLink}
-      styles={{ title: { fontWeight: 600 }, body: { paddingBottom: 0 } }}
-    >
-      <Stack gap="sm" mih="calc(100dvh - 60px)">
-        {job && <Outcome job={job} onDismiss={onDismissJob} />}
-        {unsaved && <Warnings warnings={['This browser does not let Weft store the tray, so a reload empties it.']} />}
-        {items.length > 0 ? (
-          <Review description={description} onDescribe={setDescription} />
-        ) : (
-          <Empty title="Nothing is staged">
-            Edits to switches, tenants and domains gather here, and land together as one job.
-          </Empty>
-        )}
-      </Stack>
-    </Drawer>
+    <>
+      <Drawer
+        opened
+        closeOnEscape={!reopened}
+        onClose={leave}
+        position="right"
+        size={680}
+        title="Change tray"
+        onClick={leaveByLink}
+        styles={{ title: { fontWeight: 600 }, body: { paddingBottom: 0 } }}
+      >
+        <Stack gap="sm" mih="calc(100dvh - 60px)">
+          {job && <SubmittedJob job={job} onDismiss={onDismissJob} />}
+          {unsaved && (
+            <Warnings warnings={['This browser does not let Weft store the tray, so a reload empties it.']} />
+          )}
+          {items.length > 0 ? (
+            <Review failure={job?.message} onEdit={setReopened} />
+          ) : (
+            <Empty title="Nothing is staged">
+              Edits to switches, tenants and domains gather here, and land together as one job.
+            </Empty>
+          )}
+          {items.length === 0 && hasOptions(options) && (
+            <Group justify="space-between" wrap="nowrap" py="sm">
+              <Text size="sm" c="dimmed">
+                The description and options that you gave are kept for the next edits.
+              </Text>
+              <Button variant="default" flex="none" onClick={() => clear([])}>
+                Discard them
+              </Button>
+            </Group>
+          )}
+        </Stack>
+      </Drawer>
+      {reopened && <Reopen {...reopened} onClose={() => setReopened(undefined)} />}
+    </>
   );
 }

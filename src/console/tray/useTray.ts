@@ -4,7 +4,8 @@ import { type TrayItem, type TrayState, TrayStore } from './store.ts';
 
 export type { Staged, TrayItem } from './store.ts';
 
-export type Tray = TrayState & Pick<TrayStore, 'stage' | 'replace' | 'remove' | 'put' | 'open' | 'close'>;
+export type Tray = TrayState &
+  Pick<TrayStore, 'stage' | 'replace' | 'remove' | 'put' | 'revise' | 'setOptions' | 'clear' | 'open' | 'close'>;
 
 /** What a dialog that opens a staged item again is given. It saves with `replace`. */
 export interface ReopenProps {
@@ -24,6 +25,18 @@ function storeOf(user: string): TrayStore {
 
 /** The signed-in user's staged edits, which survive a reload and are the same in every tab. */
 export function useTray(): Tray {
-  const { subscribe, snapshot, stage, replace, remove, put, open, close } = storeOf(useSession().user?.name ?? '');
-  return { ...useSyncExternalStore(subscribe, snapshot), stage, replace, remove, put, open, close };
+  const store = storeOf(useSession().user?.name ?? '');
+  const { stage, replace, remove, put, revise, setOptions, clear, open, close } = store;
+  return {
+    ...useSyncExternalStore(store.subscribe, store.snapshot),
+    stage,
+    replace,
+    remove,
+    put,
+    revise,
+    setOptions,
+    clear,
+    open,
+    close,
+  };
 }
