@@ -3,6 +3,8 @@ import { useLocalStorage } from '@mantine/hooks';
 import { IconFlask } from '@tabler/icons-react';
 import { lazy, type ReactElement, Suspense, useRef, useState } from 'react';
 import { useCanEdit } from '../api/session.ts';
+import { useRevision } from '../live/useLive.ts';
+import type { TourProgress } from './useTourChange.ts';
 
 const DemoPanel = lazy(async () => ({ default: (await import('./DemoPanel.tsx')).DemoPanel }));
 const Tour = lazy(async () => ({ default: (await import('./Tour.tsx')).Tour }));
@@ -10,7 +12,15 @@ const Tour = lazy(async () => ({ default: (await import('./Tour.tsx')).Tour }));
 /** In a demo's header. The offer of the tour covers nothing, and stays until it is taken or declined. */
 export function DemoControls(): ReactElement | null {
   const [panel, setPanel] = useState(false);
-  const [touring, setTouring] = useState(false);
+  // Not synced, since each window's tour leads that window from page to page.
+  const [progress, setProgress] = useLocalStorage<TourProgress | null>({
+    key: 'weft-tour',
+    defaultValue: null,
+    getInitialValueInEffect: false,
+    sync: false,
+  });
+  const [resumed, setResumed] = useState(progress !== null);
+  const isLive = useRevision() !== undefined;
   const [offered, setOffered] = useLocalStorage({
     key: 'weft-tour-offered',
     defaultValue: true,
@@ -21,7 +31,8 @@ export function DemoControls(): ReactElement | null {
   const startTour = (): void => {
     setOffered(false);
     setPanel(false);
-    setTouring(true);
+    setResumed(false);
+    setProgress(progress ?? { step: 0 });
   };
   const closing = (set: (on: boolean) => void) => (): void => {
     set(false);
@@ -46,7 +57,16 @@ export function DemoControls(): ReactElement | null {
         </Group>
       )}
       <Suspense>{panel && <DemoPanel onClose={closing(setPanel)} onTour={startTour} />}</Suspense>
-      <Suspense>{touring && <Tour onClose={closing(setTouring)} />}</Suspense>
+      <Suspense>
+        {progress && isLive && (
+          <Tour
+            progress={progress}
+            resumed={resumed}
+            onProgress={setProgress}
+            onClose={closing(() => setProgress(null))}
+          />
+        )}
+      </Suspense>
     </Group>
   );
 }

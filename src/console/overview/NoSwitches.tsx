@@ -9,7 +9,7 @@ const WAYS = {
   'For a bridge in service, let Weft dial it. Its flows stay, and Weft adds none.':
     'weft serve --connect unix:/var/run/openvswitch/br0.mgmt --discovery off',
   'Or start a Mininet network.':
-    'sudo mn --topo tree,2 --switch ovs,datapath=user --controller remote,ip=127.0.0.1,port=6653',
+    'sudo mn --topo tree,2 --switch ovs,datapath=user --link tcu --controller remote,ip=127.0.0.1,port=6653 --wait',
 };
 
 export function NoSwitches(): ReactElement {

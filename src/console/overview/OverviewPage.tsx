@@ -2,7 +2,7 @@ import { Progress, Text } from '@mantine/core';
 import { lazy, type ReactElement, Suspense } from 'react';
 import { useNavigate } from 'react-router';
 import type { Job } from '../../api/v1/contract/jobs.ts';
-import type { Link } from '../../api/v1/contract/network.ts';
+import type { IdlePorts, Link } from '../../api/v1/contract/network.ts';
 import { AlarmLink } from '../alarms/AlarmLink.tsx';
 import { JobBadge } from '../jobs/JobBadge.tsx';
 import { useLive } from '../live/useLive.ts';
@@ -16,20 +16,33 @@ import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty, Loading } from '../ui/states.tsx';
 import { WithSwitchNames } from '../ui/switchNames.ts';
 import { urlOf, withQuery } from '../ui/urls.ts';
+import { usePhone } from '../ui/usePhone.ts';
 import { Ago } from '../ui/values.tsx';
 import { Health } from './Health.tsx';
+import { heldBack, IdlePortNotices, withoutTenant } from './IdlePortNotices.tsx';
 import { NoSwitches } from './NoSwitches.tsx';
 import classes from './Overview.module.css';
+import { useIdlePorts } from './useIdlePorts.ts';
 
 const NetworkMap = lazy(async () => ({ default: (await import('../topology/NetworkMap.tsx')).NetworkMap }));
 
 const onMap = (select: string): string => withQuery('/topology', { select });
 
-function Alarms(): ReactElement {
+/** Hosts that reach nobody raise no alarm, so the lack of alarms never stands alone. */
+function NoAlarms({ ports }: { ports: IdlePorts | undefined }): ReactElement {
+  const caveats = ports && [
+    ...(ports.free.total > 0 ? [withoutTenant(ports.free.total)] : []),
+    ...(ports.held.total > 0 ? [heldBack(ports.held.total)] : []),
+  ];
+  const title = caveats?.length ? `Nothing is down, but ${caveats.join(' and ')}` : 'Nothing is down';
+  return <Empty title={caveats ? title : 'No alarms'}>A switch, link or tenant with a fault shows here.</Empty>;
+}
+
+function Alarms({ ports }: { ports: IdlePorts | undefined }): ReactElement {
   const alarms = useLive('alarms').toSorted((a, b) => a.severity.localeCompare(b.severity) || b.since - a.since);
   return (
     <Panel title="Alarms" actions={<TextLink to="/alarms">All alarms</TextLink>} padded>
-      {alarms.length === 0 && <Empty title="Nothing is down">A switch, link or tenant with a fault shows here.</Empty>}
+      {alarms.length === 0 && <NoAlarms ports={ports} />}
       <ItemList
         items={alarms}
         most={200}
@@ -88,6 +101,7 @@ const JOB_COLUMNS: Column<Job>[] = [
   { title: 'Status', width: 126, grow: 0, cell: (job) => <JobBadge job={job} /> },
   {
     title: 'What',
+    phone: 'lead',
     width: 160,
     cell: ({ crq, summary }) => <span title={summary}>{crq || <WithSwitchNames text={summary} />}</span>,
   },
@@ -95,18 +109,23 @@ const JOB_COLUMNS: Column<Job>[] = [
   { title: 'When', width: 96, grow: 0, numeric: true, cell: ({ submittedAt }) => <Ago at={submittedAt} /> },
 ];
 
+/** There the panel does not scroll; the page does. */
+const JOBS_ON_A_PHONE = 5;
+
 function RecentJobs(): ReactElement {
   const jobs = useLive('jobs').toSorted((a, b) => Number(b.id) - Number(a.id));
+  const shown = usePhone() ? jobs.slice(0, JOBS_ON_A_PHONE) : jobs;
   const none = <Empty title="No job yet">Every change is a job, and shows here.</Empty>;
   return (
     <Panel title="Recent jobs" actions={<TextLink to="/jobs">All jobs</TextLink>}>
-      <DataTable label="Recent jobs" rows={jobs} columns={JOB_COLUMNS} rowKey={({ id }) => id} empty={none} />
+      <DataTable label="Recent jobs" rows={shown} columns={JOB_COLUMNS} rowKey={({ id }) => id} empty={none} />
     </Panel>
   );
 }
 
 export function OverviewPage(): ReactElement {
   const navigate = useNavigate();
+  const ports = useIdlePorts().data;
   const unattached = useLive('switches').length + useLive('alarms').length === 0;
   if (unattached)
     return (
@@ -116,6 +135,7 @@ export function OverviewPage(): ReactElement {
     );
   return (
     <Page title="Overview">
+      {ports && <IdlePortNotices ports={ports} />}
       <Health />
       <div className={classes.panels}>
         <Panel title="Network" actions={<TextLink to="/topology">Open the map</TextLink>}>
@@ -123,7 +143,7 @@ export function OverviewPage(): ReactElement {
             <NetworkMap stations="hidden" onSelect={(selection) => selection && void navigate(onMap(selection))} />
           </Suspense>
         </Panel>
-        <Alarms />
+        <Alarms ports={ports} />
         <RecentJobs />
         <BusiestLinks />
       </div>

@@ -65,7 +65,7 @@ export function Faceplate({ ports, selected, onSelect }: Props): ReactElement {
             type="button"
             className={classes.socket}
             style={formatPort(port.number).length > 3 ? { gridColumn: 'span 2' } : undefined}
-            data-state={port.state}
+            data-state={port.held ? 'held' : port.state}
             aria-pressed={port.number === selected}
             aria-label={label}
             title={`${label}, ${formatBitRate(loadOf(port))}`}
