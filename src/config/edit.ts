@@ -2,10 +2,12 @@
 import { z } from 'zod';
 import { atOnce, type Steps } from '../runtime/steps.ts';
 import { JobError, parseAt } from './errors.ts';
+import { endDelegations, interfacesMadeFor } from './leftovers.ts';
+import { originsWithin } from './origins.ts';
 import { checkAttribute, childPlace, type Item, itemIn, type Place, ruleListOf } from './path.ts';
 import type { Edit } from './request.ts';
 import { ATTRIBUTES, KINDS, RULE_LISTS, type RuleList } from './schema.ts';
-import type { Draft } from './tree.ts';
+import { type Draft, splitPath } from './tree.ts';
 import { removeAttachedLinks } from './vlinks.ts';
 
 type Fields = Readonly<Record<string, unknown>>;
@@ -28,8 +30,11 @@ export function* editObjectInSteps(draft: Draft, place: Place, { method, params 
   if (method === 'delete') {
     if (!exists) throw new JobError(place.path, 'no such object', 'missing');
     if (params.value != null) throw new JobError(place.path, 'deleting an object takes no value');
+    for (const path of interfacesMadeFor(draft, place)) yield* removeObject(draft, ...splitPath(path), path);
     removeAttachedLinks(draft, place);
+    endDelegations(draft, place);
   }
+  const origins = method === 'set' ? [...originsWithin(draft, place.path)] : [];
   if (exists) {
     yield* removeObject(draft, place.parent, place.name, place.path);
     if (place.kind === 'switch') for (const list of RULE_LISTS) lists.set(list, []);
@@ -37,6 +42,11 @@ export function* editObjectInSteps(draft: Draft, place: Place, { method, params 
   if (method !== 'delete') {
     if (place.within) requireObject(draft, place.within);
     yield* putObject(draft, place, params.value ?? {}, lists);
+  }
+  // What is set anew is still the same object.
+  for (const [path, origin] of origins) {
+    const value = draft.get(...splitPath(path));
+    if (typeof value === 'object' && !value.origin) draft.put(...splitPath(path), { ...value, origin });
   }
   return lists;
 }

@@ -5,7 +5,7 @@
  */
 import { attributesOf } from './changes.ts';
 import { JobError } from './errors.ts';
-import { type Change, type ConfigReader, type Draft, joinPath, type Value } from './tree.ts';
+import { type Change, type ConfigReader, type Draft, joinPath, splitPath, type Value } from './tree.ts';
 
 /** Its entry's name as it began: `vtn:red` for a `vtn:blue` that has been renamed. */
 export function originName(name: string, value: Value | undefined): string {
@@ -46,6 +46,13 @@ export function pathAfter(before: ConfigReader, after: ConfigReader, path: strin
 export function currentName(config: ConfigReader, kind: string, name: string): string {
   const path = `${kind}:${name}`;
   return config.get('', path) ? name : (pathWithOrigin(config, path) ?? path).slice(kind.length + 1);
+}
+
+/** The renamed objects at a path and below it, each with its attribute `origin`. */
+export function* originsWithin(config: ConfigReader, path: string): Iterable<readonly [path: string, origin: unknown]> {
+  const { origin } = attributesOf(config.get(...splitPath(path)));
+  if (origin) yield [path, origin];
+  for (const [name] of config.list(path)) yield* originsWithin(config, joinPath(path, name));
 }
 
 /** The changed objects that have the origin of another beside them, each with that other's name. */

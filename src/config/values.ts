@@ -15,7 +15,7 @@ export function spelled(what: string, read: (text: string) => string | undefined
 
 export const LONGEST_NAME = 64;
 
-const NAME_RULE = `a name is 1 to ${LONGEST_NAME} letters, digits, underscores, hyphens and dots, starting with a letter or digit`;
+const NAME_RULE = `a name is 1 to ${LONGEST_NAME} letters, digits and underscores, hyphens or dots, not starting with _, - or .`;
 
 export const objectName = z.string().regex(new RegExp(`^[A-Za-z0-9][\\w.-]{0,${LONGEST_NAME - 1}}$`), NAME_RULE);
 
@@ -33,7 +33,9 @@ export function numberedName(what: string, least: number, most: number, also?: n
   });
 }
 
-export const dpid = z.union([z.string(), z.int().min(0).transform(String)]).pipe(spelled('a datapath ID', parseDpid));
+export const dpid = z
+  .union([z.string(), z.int().min(0).transform(String)])
+  .pipe(spelled("a datapath ID or a switch's name", parseDpid));
 
 /** A name; a job may give the number of a port that Weft knows. */
 export const portName = z.union([z.string().min(1).max(64), z.int().min(1).transform(String)]);

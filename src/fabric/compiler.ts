@@ -19,7 +19,7 @@ import { dataflowRules, type Resident, stationRules } from './rules/station-rule
 import { DISCOVERY_RULE, mappedPortRules } from './rules/switch-rules.ts';
 import { placedOn } from './rules/vocabulary.ts';
 import { SliceCompiler } from './slices/compiler.ts';
-import { switchesOf, type Tenant } from './tenant/model.ts';
+import { type Attachment, type Bridge, switchesOf, type Tenant } from './tenant/model.ts';
 import { type Compiled, type Reshaped, refuseAny, TenantCompiler } from './tenant-compiler.ts';
 import { Terrain } from './terrain.ts';
 import { Topology } from './topology.ts';
@@ -116,12 +116,17 @@ export class Compiler {
     if (forJob) refuseAny(problems);
   }
 
+  bridgeOf(attachment: Attachment | undefined): Bridge | undefined {
+    return attachment?.bridge ? this.tenant(attachment.vtn)?.bridges.get(attachment.bridge) : undefined;
+  }
+
   /** Where a station is in its tenant, if its port and VLAN still belong to its vBridge. */
   resident(station: ObservedStation): Resident | undefined {
     const attachment = this.portMap.find(station, station.vlan);
-    const tenant = attachment?.bridge === station.bridge ? this.tenant(attachment.vtn) : undefined;
-    const bridge = tenant?.bridges.get(station.bridge);
-    return attachment && tenant && bridge && { tenant, bridge, attachment, station };
+    const [tenant, bridge] = [attachment && this.tenant(attachment.vtn), this.bridgeOf(attachment)];
+    return attachment && tenant && bridge?.origin === station.origin
+      ? { tenant, bridge, attachment, station }
+      : undefined;
   }
 
   stationChanged(station: ObservedStation): void {
@@ -177,10 +182,12 @@ export class Compiler {
     const after = reshaped.flatMap(({ current }) => current.attachments);
     for (const attachment of before) this.portMap.remove(attachment);
     for (const attachment of after) this.portMap.add(attachment);
-    const bridges = new Set(
-      reshaped.flatMap(({ old, current }) => [...(old?.bridges.keys() ?? []), ...current.bridges.keys()]),
-    );
-    const stations = [...bridges].flatMap((path) => [...this.network.stationsOf(path)]);
+    const bridges = reshaped.flatMap(({ old, current }) => [
+      ...(old?.bridges.values() ?? []),
+      ...current.bridges.values(),
+    ]);
+    const origins = new Set(bridges.map(({ origin }) => origin));
+    const stations = [...origins].flatMap((origin) => [...this.network.stations.inBridge({ origin })]);
     yield* each('compiling stations', stations, (station) => this.stationChanged(station));
     yield* each('compiling ports', switchesOf([...before, ...after].flatMap(({ members }) => members)), (dpid) => {
       const ports = this.portMap.portsOf(dpid);

@@ -36,8 +36,8 @@ export class Fabric extends Compiler {
   }
 
   /** The ID of one of a slice's meters, on every switch. It comes from the same pool as those of policing. */
-  guestMeter(slice: string, index: number): number {
-    return pooledMeterId(this.pools.meter.of(`slice:${slice} ${index}`));
+  guestMeter(origin: string, index: number): number {
+    return pooledMeterId(this.pools.meter.of(`slice:${origin} ${index}`));
   }
 
   switchChanged(dpid: Dpid): void {
@@ -133,13 +133,14 @@ export class Fabric extends Compiler {
     const mustWait = (path: string): boolean =>
       this.isChanging(path) || [...this.open].some(({ touches }) => touches.has(path));
     const { slice: slices, meter: meters } = this.pools;
+    const origins = new Set(Array.from(this.slices.slices.values(), ({ origin }) => origin));
     for (const slice of slices.names()) {
-      if (this.slices.slices.has(slice) || mustWait(`slice:${slice}`)) continue;
+      if (origins.has(slice) || mustWait(`slice:${slice}`)) continue;
       slices.release(slice);
       for (const name of meters.names()) if (name.startsWith(`slice:${slice} `)) meters.release(name);
     }
-    return [...this.tenants.settle((vtn) => mustWait(`vtn:${vtn}`))].flatMap((path) =>
-      [...this.network.stationsOf(path)].filter((station) => !this.resident(station)),
+    return [...this.tenants.settle((vtn) => mustWait(`vtn:${vtn}`))].flatMap((origin) =>
+      [...this.network.stations.inBridge({ origin })].filter((station) => !this.resident(station)),
     );
   }
 
@@ -156,6 +157,8 @@ export class Fabric extends Compiler {
       for (const link of old) if (!tree.has(link)) this.memory.remember('tree', link, undefined);
       for (const link of tree) if (!old.has(link)) this.memory.remember('tree', link, true);
     }
+    for (const vtn of reach.vtns)
+      for (const bridge of this.tenant(vtn)?.bridges.values() ?? []) this.network.stations.follow(bridge);
     for (const { missed } of this.open) missed.reaches.push(reach);
     this.onCompiled?.();
   }

@@ -42,8 +42,8 @@ export type BridgeKey = string | { readonly origin: string };
 export interface ObservedStation extends Endpoint {
   readonly id: number;
   readonly mac: bigint;
-  /** Its vBridge's path. */
-  readonly bridge: string;
+  /** Its vBridge's. */
+  readonly origin: string;
   /** The tag on its frames; 0 for none. */
   readonly vlan: number;
   /** IPv4 and IPv6, as text. */
@@ -61,9 +61,13 @@ export interface ObservedDataflow {
 export interface ObservedNetwork {
   readonly switches: ReadonlyMap<Dpid, ObservedSwitch>;
   readonly links: ReadonlyMap<string, ObservedLink>;
-  /** The paths of the monitor groups that are in trouble. */
+  /** The origins of the monitor groups that are in trouble. */
   readonly troubled: ReadonlySet<string>;
-  stationsOf(bridge: string): Iterable<ObservedStation>;
+  readonly stations: {
+    inBridge(bridge: BridgeKey): Iterable<ObservedStation>;
+    /** The fabric in force tells each vBridge's path. */
+    follow(bridge: { readonly origin: string; readonly path: string }): void;
+  };
   isPortUp(end: Endpoint): boolean;
   /** It is up, and discovery has had its turn and found no switch behind it. */
   isStationPort(end: Endpoint): boolean;

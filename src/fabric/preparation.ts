@@ -1,4 +1,5 @@
 /** A job's changes, compiled on a fork while the network goes on. Guards judge the fork, and the fabric then adopts it. */
+import { originName } from '../config/origins.ts';
 import { topLevelName } from '../config/path.ts';
 import type { Change } from '../config/tree.ts';
 import { each, type Steps } from '../runtime/steps.ts';
@@ -24,8 +25,12 @@ export class Preparation {
     private readonly now: () => Pick<Compiler, 'config' | 'topology'>,
   ) {
     for (const vtn of fork.tenantsIn(reach)) this.touchTenant(vtn);
-    for (const { parent, name } of changes)
-      if ((parent || name).startsWith('slice:')) this.touches.add(`slice:${topLevelName('slice', { parent, name })}`);
+    for (const { parent, name, before, after } of changes) {
+      if (!(parent || name).startsWith('slice:')) continue;
+      this.touches.add(`slice:${topLevelName('slice', { parent, name })}`);
+      // Its numbers are kept under its origin.
+      if (!parent) this.touches.add(originName(name, before)).add(originName(name, after));
+    }
   }
 
   /** Throws if the changes bring a problem, unless they are an undo. */

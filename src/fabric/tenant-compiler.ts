@@ -1,7 +1,8 @@
 /** Resolves VTNs, and makes the rules that are theirs alone. */
 import { claimsOf } from '../config/claims.ts';
 import { JobError } from '../config/errors.ts';
-import { Config } from '../config/tree.ts';
+import { originOf } from '../config/origins.ts';
+import { Config, readObject } from '../config/tree.ts';
 import { each, eachInSteps, type Steps } from '../runtime/steps.ts';
 import { Budget } from './budget.ts';
 import { fingerprint } from './fingerprint.ts';
@@ -24,6 +25,8 @@ export interface Compiled {
   readonly tenant: Tenant;
   readonly policy: Policy;
   readonly fingerprint: string;
+  /** Its policy's problems, in words that no rename changes. */
+  readonly troubles: readonly string[];
   readonly interests: Interests;
   readonly claims: readonly string[];
   readonly numbers: Holding;
@@ -33,6 +36,8 @@ export interface Compiled {
 
 /** The tenants that are not as they were, policy apart. */
 export type Reshaped = { readonly old?: Tenant; readonly current: Tenant }[];
+
+const PATH = /\b(vtn|profile):[^\s,]+(,[^\s,]+)*/g;
 
 export function refuseAny([problem]: readonly Problem[]): void {
   if (problem) throw new JobError(problem.path, problem.reason, 'refused');
@@ -70,16 +75,23 @@ export class TenantCompiler {
     const resolved: (readonly [Compiled | undefined, Compiled])[] = [];
     const reshaped: Reshaped = [];
     const problems: Problem[] = [];
-    yield* each('resolving tenants', claims, ([vtn, own]) => {
-      const [old, current] = [this.compiled.get(vtn), this.resolve(around, vtn, own, budget)];
-      if (world.config.get('', `vtn:${vtn}`)) this.compiled.set(vtn, current);
-      else this.compiled.delete(vtn);
-      if (old) this.replaced.push(old);
-      if (old?.tenant !== current.tenant) reshaped.push({ old: old?.tenant, current: current.tenant });
-      const known = new Set(old?.policy.problems.map(({ path, reason }) => path + reason));
-      problems.push(...current.policy.problems.filter(({ path, reason }) => !known.has(path + reason)));
-      resolved.push([old, current]);
-    });
+    // Those that go come first, so that a renamed one is not counted twice.
+    const exists = (vtn: string): number => Number(world.config.get('', `vtn:${vtn}`) !== undefined);
+    const before = this.byOrigin();
+    yield* each(
+      'resolving tenants',
+      [...claims].sort(([a], [b]) => exists(a) - exists(b)),
+      ([vtn, own]) => {
+        const [old, current] = [this.compiled.get(vtn), this.resolve(around, vtn, own, budget, before)];
+        if (exists(vtn)) this.compiled.set(vtn, current);
+        else this.compiled.delete(vtn);
+        if (old) this.replaced.push(old);
+        if (old?.tenant !== current.tenant) reshaped.push({ old: old?.tenant, current: current.tenant });
+        const known = new Set(before.get(current.tenant.origin)?.troubles);
+        problems.push(...current.policy.problems.filter((_, index) => !known.has(current.troubles[index] ?? '')));
+        resolved.push([old, current]);
+      },
+    );
     if (forJob) refuseAny(problems);
     yield* eachInSteps('compiling tenants', resolved, ([old, current]) => this.build(old, current));
     return reshaped;
@@ -91,14 +103,15 @@ export class TenantCompiler {
     this.replaced = this.replaced.concat(other.replaced, unused);
   }
 
-  /** Frees the numbers that are not held any more, and gives the paths of the vBridges that may have lost ports. */
+  /** Frees the numbers that are not held any more, and gives the origins of the vBridges that may have lost ports. */
   settle(mustWait: (vtn: string) => boolean): Set<string> {
     const bridges = new Set<string>();
+    const inForce = this.replaced.length > 0 ? this.byOrigin() : undefined;
     this.replaced = this.replaced.filter(({ tenant, numbers }) => {
-      if (mustWait(tenant.name)) return true;
-      const current = this.compiled.get(tenant.name);
+      const current = inForce?.get(tenant.origin);
+      if (mustWait(tenant.name) || (current && mustWait(current.tenant.name))) return true;
       numbers.release(current?.numbers);
-      if (current?.tenant !== tenant) for (const path of tenant.bridges.keys()) bridges.add(path);
+      if (current?.tenant !== tenant) for (const { origin } of tenant.bridges.values()) bridges.add(origin);
       return false;
     });
     return bridges;
@@ -112,9 +125,19 @@ export class TenantCompiler {
     );
   }
 
+  private byOrigin(): Map<string, Compiled> {
+    return new Map(Array.from(this.compiled.values(), (one) => [one.tenant.origin, one]));
+  }
+
   /** A tenant that is as it was stays the same object. */
-  private resolve(around: Surroundings, vtn: string, claims: readonly string[], budget: Budget): Compiled {
-    const { numbers, ...wanted } = this.resolveOrShut(around, vtn);
+  private resolve(
+    around: Surroundings,
+    vtn: string,
+    claims: readonly string[],
+    budget: Budget,
+    before: ReadonlyMap<string, Compiled>,
+  ): Compiled {
+    const { numbers, ...wanted } = this.resolveOrShut(around, vtn, before);
     const { tenant, policy } = budget.admit(wanted);
     const [old, seen] = [this.compiled.get(vtn), fingerprint(tenant)];
     const own = interestsOf(around.config, vtn);
@@ -124,6 +147,9 @@ export class TenantCompiler {
       tenant: old?.fingerprint === seen ? old.tenant : tenant,
       policy,
       fingerprint: seen,
+      troubles: policy.problems.map(({ path, reason }) =>
+        `${path} ${reason}`.replace(PATH, (one) => originOf(around.config, one)),
+      ),
       interests: yieldsAPort(around, vtn) ? { ...interests, everything: true } : interests,
       claims,
       numbers,
@@ -132,22 +158,27 @@ export class TenantCompiler {
   }
 
   /** A VTN for which the numbers run out gets no rules, and a problem; the others go on. */
-  private resolveOrShut(around: Surroundings, vtn: string): Pick<Compiled, 'tenant' | 'policy' | 'numbers'> {
+  private resolveOrShut(
+    around: Surroundings,
+    vtn: string,
+    before: ReadonlyMap<string, Compiled>,
+  ): Pick<Compiled, 'tenant' | 'policy' | 'numbers'> {
     const numbers = new Holding(this.pools);
     try {
       return { ...resolveTenant(around, vtn, numbers), numbers };
     } catch (error) {
       if (!(error instanceof JobError)) throw error;
-      numbers.release(this.compiled.get(vtn)?.numbers);
+      const { origin = vtn } = readObject(around.config, '', 'vtn', vtn) ?? {};
+      numbers.release(before.get(origin)?.numbers);
       const none = new Holding(this.pools);
       const { tenant, policy } = resolveTenant({ ...around, config: new Config() }, vtn, none);
       const problems = [{ path: `vtn:${vtn}`, reason: error.message }];
-      return { tenant, policy: { ...policy, problems }, numbers: none };
+      return { tenant: { ...tenant, origin }, policy: { ...policy, problems }, numbers: none };
     }
   }
 
   private *compileShape(old: Tenant | undefined, tenant: Tenant): Steps {
-    this.numbered.delete(old?.number ?? 0);
+    if (old && this.numbered.get(old.number) === old) this.numbered.delete(old.number);
     if (tenant.number) this.numbered.set(tenant.number, tenant);
     const bridges: Placement[][] = [];
     for (const bridge of tenant.bridges.values()) {

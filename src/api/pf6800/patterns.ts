@@ -4,7 +4,7 @@ import type { Kind } from '../../config/schema.ts';
 import { type Call, edit, type Resource } from './call.ts';
 import type { Element } from './document.ts';
 import { Failure } from './errors.ts';
-import type { Place } from './places.ts';
+import { type Place, VEXTERNAL, VROUTER, VTN } from './places.ts';
 
 interface Objects {
   readonly place: Place;
@@ -39,7 +39,19 @@ export function objects(declared: Objects): Resource[] {
 }
 
 export function removal(place: Place): (call: Call) => Promise<void> {
-  return (call) => call.remove(() => (call.attributes(place) ? [edit('delete', call.path(place))] : []));
+  return (call) =>
+    call.remove(() =>
+      call.attributes(place) ? [...linksTo(call, place), call.path(place)].map((path) => edit('delete', path)) : [],
+    );
+}
+
+/** They go first, which leaves a vBridge its interface: to the guide that is an object of its own, whatever its name. */
+function linksTo(call: Call, place: Place): string[] {
+  const node = place.kind === 'interface' ? place.within : place;
+  if (node !== VEXTERNAL && node !== VROUTER) return [];
+  return [...call.children(VTN, 'vlink')]
+    .filter(([, link]) => link.node === call.name(node) && (node === place || link.node_interface === call.name(place)))
+    .map(([name]) => call.path(VTN, `vlink:${name}`));
 }
 
 async function create(call: Call, { place, attributes, namePrefix }: Objects): Promise<Element | undefined> {

@@ -1,5 +1,5 @@
 import type { Controller } from '../../controller/controller.ts';
-import { parseDpid } from '../../openflow/addresses.ts';
+import { dpidNamed } from '../../controller/plan/switch-names.ts';
 import { type Router, refuse } from './router.ts';
 import { outlookView, previewView } from './views/preview.ts';
 import { sweepView } from './views/sweep.ts';
@@ -16,7 +16,9 @@ export function addPreviewRoutes(router: Router, controller: Controller): void {
     const supposed = {
       failedLinks: body.links.map((id) => network.links.get(id)?.id ?? refuse(404, `There is no link ${id}`)),
       failedSwitches: body.switches.map(
-        (text) => network.switches.get(parseDpid(text) ?? '')?.dpid ?? refuse(404, `There is no switch ${text}`),
+        (text) =>
+          network.switches.get(dpidNamed(controller.config, network, text) ?? '')?.dpid ??
+          refuse(404, `There is no switch ${text}`),
       ),
     };
     return outlookView(controller, supposed, await analyst.outlook(supposed, thorough ? 'thorough' : 'quick'));

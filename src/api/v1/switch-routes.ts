@@ -1,7 +1,7 @@
 import type { Controller } from '../../controller/controller.ts';
 import { namesOn } from '../../controller/network/names.ts';
+import { dpidNamed } from '../../controller/plan/switch-names.ts';
 import type { Switch } from '../../controller/switches/switch.ts';
-import { parseDpid } from '../../openflow/addresses.ts';
 import { PORT } from '../../openflow/model.ts';
 import { parseActions, parsePort } from '../../openflow/text/index.ts';
 import type { ParamOf, Reply, Route } from './contract/routes.ts';
@@ -12,8 +12,8 @@ import { queueRows, settingsView, tableFeaturesView, tableRows } from './views/t
 
 const SHORTEST_FRAME = 14;
 
-export function switchAt({ network }: Controller, text: string): Switch {
-  const dpid = parseDpid(text) ?? refuse(400, `'${text}' is not a datapath ID`);
+export function switchAt({ config, network }: Controller, text: string): Switch {
+  const dpid = dpidNamed(config, network, text) ?? refuse(400, `'${text}' is not a datapath ID or a switch's name`);
   return network.switches.get(dpid) ?? refuse(404, `There is no switch ${dpid}`);
 }
 

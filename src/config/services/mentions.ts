@@ -7,7 +7,7 @@ import { type Catalog, referenceTo } from './catalog.ts';
 import { elementsOf, namesIn } from './expressions.ts';
 import { SERVICE_KIND_RULES } from './schema.ts';
 
-type Mentioning = Partial<
+export type Mentioning = Partial<
   Attributes<'service'> & Attributes<'group'> & Attributes<'network'> & Attributes<'router_interface'>
 >;
 

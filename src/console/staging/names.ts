@@ -4,7 +4,7 @@ import { LONGEST_NAME as LONGEST } from '../../config/values.ts';
 export function nameError(name: string, taken: Iterable<string>): string | undefined {
   if (name === '') return 'Give it a name';
   if (!objectName.safeParse(name).success)
-    return `Up to ${LONGEST} letters, digits, underscores, hyphens and dots, starting with a letter or digit`;
+    return `Up to ${LONGEST} letters, digits and underscores, hyphens or dots, not starting with _, - or .`;
   return [...taken].includes(name) ? `The name ${name} is taken` : undefined;
 }
 

@@ -75,7 +75,7 @@ export function framesOnLinks(network: Network, world: World, space: Space, vtn:
     any.where(FIELDS.vlan_tci, BigInt(value) | VLAN_PRESENT, BigInt(mask) | VLAN_PRESENT);
   const all = [...(bridges?.values() ?? [])];
   const tags = [...all.flatMap(({ tag, trunkTags }) => [tag, ...trunkTags.values()]), ...targets.map(({ tag }) => tag)];
-  const stations = all.flatMap(({ path }) => [...network.stationsOf(path)]);
+  const stations = all.flatMap((bridge) => [...network.stations.inBridge(bridge)]);
   const locators = space.anyOf(stations.map(({ id }) => any.where(FIELDS.eth_dst, id, BigInt(MAX_STATION_ID))));
   return space.anyOf([
     ...tags.map((tag) => tagged(tag)),

@@ -1,4 +1,5 @@
 /** The network as it would be after some jobs or failures. The compiler runs on a fork, and no switch is asked. */
+import { pathAfter } from '../../config/origins.ts';
 import { rulesPath } from '../../config/path.ts';
 import type { ConfigReader } from '../../config/tree.ts';
 import type { Compiler } from '../../fabric/compiler.ts';
@@ -43,7 +44,7 @@ export interface Future {
   readonly alterations: Alterations;
   /** The hosts that `crowded` supposes. */
   readonly standIns: ReadonlyMap<Attachment, Talker>;
-  /** Where a station would be: one on a trunk moves to a member that is up. */
+  /** Where a station would be: one on a trunk moves to a member that is up, and one on a replaced switch to the new. */
   placeOf<T extends Talker>(station: T): T;
   /** Does in steps, for large tables, what the first packet to come to them would do in one go. */
   layOutLarge(): Steps;
@@ -72,7 +73,11 @@ export function* foresee(parts: WorldParts, present: World, supposed: Suppositio
   if (isRewired) yield* forked().compile({ ...NO_REACH, terrain: wiring.changesTerrain });
   const generated: ChangesBySwitch = fabric === parts.fabric ? new Map() : yield* fabric.rules.differences();
 
+  const replacements = plans.flatMap((plan) => plan.replacements);
   const placeOf = <T extends Talker>(station: T): T => {
+    const replacement = replacements.find(({ old }) => old.dpid === station.dpid);
+    const port = replacement?.portFor(station.port);
+    if (replacement && port) return { ...station, dpid: replacement.next.dpid, port };
     const members = wiring.isUp(station) ? [] : fabric.portMap.find(station, station.vlan)?.members;
     const other = members?.find((end) => wiring.isUp(end));
     return other ? { ...station, ...other } : station;
@@ -80,8 +85,8 @@ export function* foresee(parts: WorldParts, present: World, supposed: Suppositio
   const reshaped = generated.size > 0 ? [...network.stations.byId.values()] : [];
   const displaced = reshaped.filter((station) => !fabric.resident(station) || placeOf(station) !== station);
   yield* each('compiling stations', [...displaced, ...silent].map(placeOf), (station) => {
-    const bridge = fabric.portMap.find(station, station.vlan)?.bridge;
-    if (bridge) forked().stationChanged({ ...station, bridge, talksTo: new Map() });
+    const origin = fabric.bridgeOf(fabric.portMap.find(station, station.vlan))?.origin;
+    if (origin) forked().stationChanged({ ...station, origin, talksTo: new Map() });
   });
   const standIns = crowded.length > 0 ? yield* crowd(forked(), crowded, wiring) : new Map();
 
@@ -122,11 +127,12 @@ function* crowd(fabric: Compiler, vtns: readonly string[], wiring: WiringEdits):
   const standIns = new Map<Attachment, Talker>();
   const attachments = [...new Set(vtns)].flatMap((vtn) => fabric.tenant(vtn)?.attachments ?? []);
   yield* each('compiling stations', attachments, (attachment) => {
-    const { members, vlan, bridge } = attachment;
+    const { members, vlan } = attachment;
+    const origin = fabric.bridgeOf(attachment)?.origin;
     const end = members.find((one) => wiring.isUp(one)) ?? members[0];
-    if (!end || !bridge) return;
+    if (!end || !origin) return;
     const id = MAX_STATION_ID - standIns.size;
-    const station = { ...end, id, vlan, bridge, mac: STAND_IN_MACS + BigInt(id), addresses: [], talksTo: new Map() };
+    const station = { ...end, id, vlan, origin, mac: STAND_IN_MACS + BigInt(id), addresses: [], talksTo: new Map() };
     const resident = fabric.resident(station);
     fabric.stationChanged(station);
     if (resident) fabric.rules.set(`stand-in ${id}`, standInRules(resident));
@@ -150,7 +156,9 @@ function* rewritesOf(parts: WorldParts, fabric: Compiler, plans: readonly Plan[]
   // A guest loses its rules where its slice has no flowspace left.
   for (const [dpid, old] of parts.fabric.slices.territories) {
     const territory = slices.territories.get(dpid);
-    const staying = new Set(territory?.areas.map(({ slice }) => `slice:${slice}`));
+    const staying = new Set(
+      territory?.areas.map(({ slice }) => pathAfter(fabric.config, parts.fabric.config, `slice:${slice}`)),
+    );
     for (const { key, purpose } of territory === old ? [] : rules.rulesOf(dpid))
       if (purpose.startsWith('slice:') && !staying.has(purpose)) put(rewrites, dpid, key, undefined);
   }

@@ -1,6 +1,10 @@
 /** Finds what a job or a failure would do to the guards. Only those whose proofs it can alter are proved again. */
+
+import { differingKeys } from '../../config/changes.ts';
 import type { Guard } from '../../config/guards.ts';
-import { listObjects } from '../../config/tree.ts';
+import { pathAfter } from '../../config/origins.ts';
+import { guardAfter } from '../../config/renaming.ts';
+import { listObjects, type Value } from '../../config/tree.ts';
 import type { Steps } from '../../runtime/steps.ts';
 import { NO_ALTERATIONS } from '../plan/alterations.ts';
 import { type Basis, Changes } from './changes.ts';
@@ -66,14 +70,20 @@ export class GuardCheck {
         const old = before.guards.get(guard);
         const isKept = old && !concerned.has(old);
         if (isKept && old.result.state !== 'unknown' && !isOfHosts) continue;
-        const named = { name, guard, isDropped: coming.get(name) !== guard };
+        const carried = guards === saved && isEdited ? this.carried(guard) : guard;
+        const named = {
+          name,
+          guard,
+          isDropped:
+            isEdited === true && differingKeys(this.successorOf(name), carried).some((key) => key !== 'origin'),
+        };
         if (isKept) report.add({ ...named, was: old.result, is: old.result, changed: [], kept: [old] });
         else if (isOfIsolation(guard)) {
           const was = guards === saved ? isolationOf(present, guard.vtn, wereWrong) : undefined;
-          report.add({ ...named, was, is: isolationOf(future.world, guard.vtn, areWrong), changed, kept });
+          report.add({ ...named, was, is: isolationOf(future.world, carried.vtn, areWrong), changed, kept });
         } else {
           yield { step: 'checking guards', done: done++, total: concerned.size + added.length };
-          const proof = yield* this.prover.guard(guard);
+          const proof = yield* this.prover.guard(carried);
           report.add({
             ...named,
             was: old?.result,
@@ -85,6 +95,19 @@ export class GuardCheck {
       }
     }
     return report;
+  }
+
+  /** A guard in force, in the words that it has once the job has renamed objects or replaced switches. */
+  private carried(guard: Guard): Guard {
+    const renamed = guardAfter(this.inForce.parts.config, this.future.config, guard);
+    return (this.supposed.plans ?? [])
+      .flatMap((plan) => plan.replacements)
+      .reduce((one, replacement) => replacement.inAttributes('guard', one, 'guard'), renamed);
+  }
+
+  private successorOf(name: string): Value | undefined {
+    const { config } = this.future;
+    return config.get('', pathAfter(this.inForce.parts.config, config, `guard:${name}`));
   }
 
   /** `changed` has the proofs that were made again, as they were and as they would be. */

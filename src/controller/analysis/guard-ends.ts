@@ -1,6 +1,7 @@
 /** Who and where the ends of a guard are, in one world. */
 import { endOf, type GuardEnd } from '../../config/guards.ts';
 import { networkOf, type Prefix, prefixOf } from '../../config/prefix.ts';
+import type { Compiler } from '../../fabric/compiler.ts';
 import type { Endpoint } from '../../fabric/network.ts';
 import type { Attachment, Bridge, Tenant } from '../../fabric/tenant/model.ts';
 import { formatIpv4 } from '../../openflow/addresses.ts';
@@ -40,12 +41,12 @@ export class End {
     private readonly space: Space,
     readonly vtn: string,
     private readonly text: string | undefined,
-    locate: (vtn: string, address: string) => Talker | undefined,
+    locate: (vtn: string, address: string, fabric: Compiler) => Talker | undefined,
   ) {
     this.named = endOf(text);
     this.tenant = future.world.tenant(vtn);
     if (this.named.kind !== 'station') return;
-    const station = locate(vtn, this.named.address);
+    const station = locate(vtn, this.named.address, future.world.fabric);
     if (!station) throw new Unresolved(`no station ${this.named.address} has been seen in ${vtn}`);
     this.station = future.placeOf(station);
   }
@@ -56,7 +57,9 @@ export class End {
 
   /** The tenant's other known stations. */
   neighbours(): Talker[] {
-    const all = [...(this.tenant?.bridges.keys() ?? [])].flatMap((path) => [...this.network.stationsOf(path)]);
+    const all = [...(this.tenant?.bridges.values() ?? [])].flatMap((bridge) => [
+      ...this.network.stations.inBridge(bridge),
+    ]);
     return all.filter(({ mac }) => mac !== this.station?.mac);
   }
 
@@ -87,7 +90,7 @@ export class End {
     const parties = this.homes(true)
       .filter(({ bridge }) => named.kind !== 'vbridge' || bridge.name === named.name)
       .flatMap(({ bridge, range, via }): Party[] => {
-        const known = [...network.stationsOf(bridge.path)].map((one) => future.placeOf(one));
+        const known = [...network.stations.inBridge(bridge)].map((one) => future.placeOf(one));
         if (via !== undefined) return [this.beyond(known, via, range)];
         const version = prefix?.version ?? 4;
         const guises = known.flatMap((one) => guisesOf(one, version));
@@ -146,7 +149,7 @@ export class End {
       guisesOf(one, prefix.version).some(
         (guise) => space.and(left, this.only(addressOf(guise, prefix.version), prefix.version)) !== NONE,
       );
-    const inhabited = bridges.filter(({ path }) => [...this.network.stationsOf(path)].some(isWithin));
+    const inhabited = bridges.filter((bridge) => [...this.network.stations.inBridge(bridge)].some(isWithin));
     const others = left === NONE ? [] : inhabited.length > 0 || homes.length > 0 ? inhabited : plain;
     if (wholly && left !== NONE && others.length === 0)
       throw new Unresolved(`${this.text} has addresses that are in no subnet or route of ${this.vtn}`);

@@ -103,7 +103,7 @@ export class Prover {
     const { vtn, to_vtn = vtn } = guard;
     const isWide = [guard.from, guard.to].some((text) => endOf(text).kind !== 'station');
     const future = yield* this.futureWith({
-      silent: stations.silentIn(guard),
+      silent: stations.silentIn(guard, this.supposed.prepared?.fork),
       crowded: isWide ? [vtn, to_vtn] : [],
       failedLinks: failedLink ? [failedLink] : [],
     });

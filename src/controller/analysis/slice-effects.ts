@@ -1,5 +1,7 @@
 /** What a change takes from slices, or gives them. What a guest makes of its slice is the guest's affair. */
+
 import { someOf } from '../../config/errors.ts';
+import { pathAfter } from '../../config/origins.ts';
 import { isGenerated } from '../../fabric/layout.ts';
 import { type Endpoint, endpointKey } from '../../fabric/network.ts';
 import { type Area, isOn } from '../../fabric/slices/territory.ts';
@@ -70,9 +72,14 @@ const packetsOf = (match: Match): string => (match.length > 0 ? formatMatch(matc
 
 export function sliceEffects(present: World, future: Future): SliceEffect[] {
   const { world, wiring } = future;
-  const names = new Set([...present.fabric.slices.slices.keys(), ...world.fabric.slices.slices.keys()]);
-  return [...names].flatMap((name) => {
-    const [old, now] = [new Holding(present, name), new Holding(world, name, new Set(wiring.lost))];
+  const namesIn = ({ fabric }: World): Map<string, string> =>
+    new Map(Array.from(fabric.slices.slices.values(), ({ origin, name }) => [origin, name]));
+  const [before, after] = [namesIn(present), namesIn(world)];
+  return [...new Map([...before, ...after])].flatMap(([origin, name]) => {
+    const [old, now] = [
+      new Holding(present, before.get(origin) ?? ''),
+      new Holding(world, after.get(origin) ?? '', new Set(wiring.lost)),
+    ];
     const [lost, gained] = [old.beyond(now), now.beyond(old)];
     const losses = [
       parting(present, old, now),
@@ -101,6 +108,7 @@ function parting(present: World, old: Holding, now: Holding): string | undefined
 
 /** New flows of the operator's, and new entries of other slices, that come before its rules. */
 function* takers(present: World, { world, rewrites }: Future, now: Holding): Iterable<string> {
+  const pathBefore = (path: string): string => pathAfter(world.fabric.config, present.fabric.config, path);
   for (const [dpid, areas] of now.areas) {
     const takes = (match: Match, priority: number): boolean =>
       areas.some((area) => area.writes && priority >= area.floor && overlaps(area.match, match));
@@ -118,7 +126,7 @@ function* takers(present: World, { world, rewrites }: Future, now: Holding): Ite
         ({ slice, path, match, floor }) =>
           slice !== areas[0]?.slice &&
           takes(match, floor) &&
-          !known.some((one) => one.path === path && covers(one.match, match)),
+          !known.some((one) => one.path === pathBefore(path) && covers(one.match, match)),
       );
     const taker = flow ? `the flow ${flow.key}` : rival?.path;
     if (taker) yield `on ${world.switchName(dpid)}, ${taker} comes before its rules`;

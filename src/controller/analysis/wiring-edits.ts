@@ -121,7 +121,7 @@ export class WiringEdits {
       switches,
       links,
       troubled: network.troubled,
-      stationsOf: (bridge) => network.stationsOf(bridge),
+      stations: network.stations,
       isPortUp: (end) => this.isUp(end),
       isStationPort: (end) => network.isStationPort(end) && this.isUp(end) && !this.peers.has(endpointKey(end)),
     };

@@ -11,11 +11,13 @@ import {
 import { requireObject } from '../../config/edit.ts';
 import { JobError, parseAt } from '../../config/errors.ts';
 import { isInDatabase } from '../../config/hosts.ts';
+import { touchedNames } from '../../config/integrity.ts';
 import { parsePath, topLevelName } from '../../config/path.ts';
 import { ATTRIBUTES, RULE_LISTS } from '../../config/schema.ts';
 import type { Change, Value } from '../../config/tree.ts';
 import { isGenerated } from '../../fabric/layout.ts';
 import type { RuleBook } from '../../fabric/rulebook.ts';
+import type { Dpid } from '../../openflow/model.ts';
 import { formatRule, listOfKey, referencesOf, storedRule } from '../../openflow/rule.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import { forEachInTurns } from '../../runtime/turns.ts';
@@ -68,9 +70,11 @@ class Rewind {
     });
     for (const [dpid, byKey] of rules) {
       const real = [...byKey.values()].filter(({ before, after }) => !isSame(before, after));
-      if (real.length > 0) await this.rules(await reachable(network.switches, dpid), real);
+      if (!network.switches.has(dpid)) this.forgotten(dpid, real);
+      else if (real.length > 0) await this.rules(await reachable(network.switches, dpid), real);
     }
-    for (const change of settings) {
+    for (const dpid of touchedNames('switch', changes)) if (!network.switches.has(dpid)) this.plan.abandoned.add(dpid);
+    for (const change of settings.filter((one) => !this.plan.abandoned.has(topLevelName('switch', one) ?? ''))) {
       const target = await reachable(network.switches, topLevelName('switch', change) ?? '');
       this.plan.on(target).foreignSettings.set(...settingIn(change));
     }
@@ -121,6 +125,19 @@ class Rewind {
     if (!within || draft.get(entry.parent, entry.name) === undefined) return;
     if (isImplied(within) || draft.get(within.parent, within.name)) requireObject(draft, within);
     else throw new JobError(pathOf(entry), `cannot come back, since ${within.path} has been deleted`, 'missing');
+  }
+
+  /** A switch that Weft has forgotten, such as one that was replaced, gets its rules if it ever returns. */
+  private forgotten(dpid: Dpid, changes: readonly RuleChange[]): void {
+    const { draft } = this.plan;
+    const own = ({ text, foreign }: Holding): string | undefined => (foreign ? undefined : text);
+    for (const { parent, name, before, after } of changes) {
+      const [theirs, mine] = [draft.get(parent, name), own(before)];
+      if (theirs === mine) continue;
+      if (theirs !== own(after)) this.clashes.push({ parent, name, seen: after.text, theirs, mine });
+      if (mine) requireObject(draft, parsePath(`switch:${dpid}`).place);
+      draft.put(parent, name, mine);
+    }
   }
 
   private async rules(target: Switch, changes: readonly RuleChange[]): Promise<void> {

@@ -10,7 +10,7 @@ import {
 } from '../../config/changes.ts';
 import { JobError } from '../../config/errors.ts';
 import { parsePath } from '../../config/path.ts';
-import { isEdit, type Step } from '../../config/request.ts';
+import { isEdit, isMove, type Step } from '../../config/request.ts';
 import { fullPath } from '../../config/services/paths.ts';
 import type { Change, Config, Draft, Journal, Value } from '../../config/tree.ts';
 import { type Clash, refuseClashes } from './conflicts.ts';
@@ -106,8 +106,9 @@ export class Watch {
     return changed;
   }
 
-  /** Adding values to a list, or deleting some by value, overwrites nothing. */
+  /** Adding values to a list, or deleting some by value, overwrites nothing; nor does moving what is there. */
   private merges(step: Step): boolean {
+    if (isMove(step)) return true;
     if (!isEdit(step) || step.method === 'set' || step.params.value == null) return false;
     const { attribute, item } = parsePath(fullPath(this.draft, step.params.path, step.params.ipv6));
     return attribute !== undefined && !item;

@@ -78,9 +78,12 @@ export class Hosts {
     const { config } = this.parts;
     if (this.revision === config.revision || this.stopped) return this.configured;
     const hosts = listObjects(config, '', 'ovs');
-    const gone = this.configured.filter(({ name }) => !hosts.has(name));
+    // One that is renamed keeps its target, and is still owed its undo.
+    const targets = new Set(Array.from(hosts.values(), ({ target }) => target));
+    const gone = this.configured.filter(({ name, attributes }) => !hosts.has(name) && !targets.has(attributes.target));
     for (const undo of this.undoLog.owed.values())
-      if (gone.some(({ name }) => name === undo.host)) this.undoLog.drop(undo);
+      if (gone.some(({ name, attributes }) => name === undo.host || attributes.target === undo.attributes.target))
+        this.undoLog.drop(undo);
     this.revision = config.revision;
     this.configured = Array.from(hosts, ([name, attributes]) => ({ name, attributes, link: this.linkTo(attributes) }));
     return this.configured;

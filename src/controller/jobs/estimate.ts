@@ -11,10 +11,14 @@ import { isRecord } from '../../ovsdb/values.ts';
 import { switchesOf } from '../hosts/bridges.ts';
 import type { Hosts } from '../hosts/hosts.ts';
 import { ALL_CONFIG, Footprint } from '../plan/footprint.ts';
+import { switchesNamed } from '../plan/switch-names.ts';
 
 const MAX_DEPTH = 40;
+const MOST_NAMES = 100;
 const RULES = /^\s*switch:[^,]+,\s*(flows|groups|meters)\s*$/;
 const HOST = /^\s*ovs:[^,]+(,\s*target\s*)?$/;
+/** What refers to the object may be anywhere. */
+const MOVES = /^(rename|replace_switch)$/;
 const KIND_NAMED_BY = new Map(REFERENCES.map(([, attribute, kind]) => [attribute, kind]));
 
 export interface Estimate {
@@ -35,7 +39,12 @@ interface EstimateParts {
 export function estimate({ config, fabric, hosts, footprintOf }: EstimateParts, request: unknown): Estimate {
   const footprint = new Footprint();
   const found: Estimate = { footprint, onlyRules: true };
-  const onSwitch = (id: string): void => void footprint.write(`switch:${parseDpid(id.trim()) ?? id}`);
+  const named = new Set<string>();
+  const onSwitch = (id: string): void => {
+    const dpid = parseDpid(id.trim());
+    if (dpid) footprint.write(`switch:${dpid}`);
+    else named.add(id);
+  };
   const onDatabase = (target: unknown): void => void (typeof target === 'string' && footprint.writeDatabase(target));
 
   const object = (step: string): void => {
@@ -62,7 +71,7 @@ export function estimate({ config, fabric, hosts, footprintOf }: EstimateParts, 
       if (Array.isArray(params.jobs)) for (const part of params.jobs) visit(part, depth + 1);
       return;
     }
-    const path = typeof params.path === 'string' ? params.path : undefined;
+    const path = typeof params.path === 'string' && !MOVES.test(method) ? params.path : undefined;
     const steps = path?.split(',').map((one) => one.trim()) ?? [];
     if (steps[0]) object(steps[0]);
     if (path && HOST.test(path)) onDatabase(isRecord(params.value) ? params.value.target : params.value);
@@ -70,9 +79,14 @@ export function estimate({ config, fabric, hosts, footprintOf }: EstimateParts, 
     found.onlyRules = false;
     if (path) attribute(steps.at(-1) ?? '', params.value, depth);
     else if (method === 'revert') footprint.add(footprintOf(typeof params.job === 'object' ? '' : String(params.job)));
-    else if (method === 'restore' || method === 'import') footprint.write(ALL_CONFIG);
+    else if (method === 'restore' || method === 'import' || MOVES.test(method)) footprint.write(ALL_CONFIG);
     else if (DEPRECATED_METHODS.has(method)) footprint.write('services');
   };
   visit(request, 0);
+  for (const name of named) {
+    // An earlier job may be about to give the name.
+    const dpids = named.size > MOST_NAMES ? [] : switchesNamed(config, hosts.network, name);
+    footprint.write(...(dpids.length > 0 ? dpids.map((dpid) => `switch:${dpid}`) : [ALL_CONFIG]));
+  }
   return found;
 }

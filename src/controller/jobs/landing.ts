@@ -215,7 +215,7 @@ export class Landing {
 
   /** Switches come first: putting a database back audits its bridges, which waits until they are let go. */
   private async end([switches, hosts]: readonly (Participant | undefined)[], landed: boolean): Promise<void> {
-    const { fabric, learning, observer } = this.parts;
+    const { fabric, network, learning, observer } = this.parts;
     const close = async (one: Participant | undefined): Promise<void> => {
       try {
         if (one && !landed && this.begun.includes(one)) await one.undo();
@@ -229,6 +229,10 @@ export class Landing {
       if (this.prepared) {
         fabric.finish(this.prepared);
         learning.forget(fabric.settle());
+      }
+      for (const { old } of landed ? this.batch.flatMap(({ plan }) => plan.replacements) : []) {
+        const replaced = network.switches.get(old.dpid);
+        if (replaced && !replaced.connected) observer.forgetSwitch(replaced);
       }
       if (this.objectChanges.some(({ name }) => /^(vexternal|trunk|port):/.test(name))) observer.dropEdgeLinks();
       await close(hosts);

@@ -4,6 +4,7 @@ import { JobError } from '../../config/errors.ts';
 import { databasePath } from '../../config/hosts.ts';
 import { importTree } from '../../config/import.ts';
 import { integrityChecks } from '../../config/integrity.ts';
+import { inheritedFilters } from '../../config/leftovers.ts';
 import { separateOrigins } from '../../config/origins.ts';
 import { type Path, type Place, parsePath, rulesPath, topLevelName } from '../../config/path.ts';
 import { type Edit, editsOf, isEdit, isMove, type Step } from '../../config/request.ts';
@@ -29,10 +30,12 @@ import type { Network } from '../network/network.ts';
 import { type Alterations, NO_ALTERATIONS } from '../plan/alterations.ts';
 import type { Footprint } from '../plan/footprint.ts';
 import { Plan, reachable } from '../plan/plan.ts';
+import { stepWithDpids } from '../plan/switch-names.ts';
 import { requireCallbackRights } from '../slices/callback-hosts.ts';
 import type { SlicePasswords } from '../slices/passwords.ts';
 import { changedSettings, configuredSettings } from '../switches/settings.ts';
 import { Misfit } from './failures.ts';
+import { planMove } from './moves.ts';
 import { refuseMissing, refuseOrphans } from './numbered-edits.ts';
 import { checkNamedPorts } from './port-maps.ts';
 import { editRuleList, refuseBadLines } from './rule-edits.ts';
@@ -97,6 +100,7 @@ export class Planner {
     plan.hosts.finish();
     if (objectsChanged) {
       const changes = plan.objectChanges();
+      plan.warnings.push(...inheritedFilters(plan.draft, changes));
       checkHosts(plan.draft, changes, plan.hosts.admin);
       requireCallbackRights(changes, plan.hosts.admin);
       plan.warnings.push(...this.parts.webhookUrls.check(changes, plan.hosts.admin));
@@ -111,7 +115,7 @@ export class Planner {
 
   /** Tells whether any step may have changed an object. */
   private async takeSteps(plan: JobPlan, steps: readonly Step[]): Promise<boolean> {
-    const { config, past, clock } = this.parts;
+    const { config, network, past, clock } = this.parts;
     const watch = new Watch(config, past, plan.draft);
     const pause = pacer(clock);
     let clashes: Clash[] = [];
@@ -124,7 +128,8 @@ export class Planner {
         return this.edit(plan, path, step);
       }
       objectsChanged = true;
-      if (isMove(step)) throw new JobError(step.params.path, `'${step.method}' is not supported`);
+      if (isMove(step))
+        return planMove(this.parts, plan, step, (place, list, value) => this.setRules(plan, place, list, value));
       if (step.method === 'import') return this.import(plan, step.params.value);
       const { since, changes } = await past.toTakeBack(step);
       const found = await this.takeBack(plan, changes);
@@ -133,7 +138,7 @@ export class Planner {
     };
     try {
       for (const [index, step] of steps.entries()) {
-        for (const part of withRowsApart(step)) {
+        for (const part of withRowsApart(stepWithDpids(plan.draft, network, step))) {
           const path = isEdit(part) && databasePath(part.params.path);
           if (path) await plan.hosts.edit(plan.draft, path, part, past, index);
           else
@@ -164,7 +169,11 @@ export class Planner {
 
   private async import(plan: Plan, tree: unknown): Promise<void> {
     for (const { place, list, value } of await inTurns(this.parts.clock, importTree(plan.draft, tree)))
-      await this.editRules(plan, place, list, { method: 'set', params: { path: rulesPath(place.id, list), value } });
+      await this.setRules(plan, place, list, value);
+  }
+
+  private setRules(plan: Plan, place: Place, list: RuleList, value: unknown): Promise<void> {
+    return this.editRules(plan, place, list, { method: 'set', params: { path: rulesPath(place.id, list), value } });
   }
 
   private async tryUndo(changes: readonly Change[], after: Plan | undefined): Promise<void> {
@@ -203,7 +212,7 @@ export class Planner {
         const present = [...plan.draft.list(path)];
         if (abandon) for (const [key] of present) plan.draft.put(path, key, undefined);
         else if (present.length > 0 || [value].flat().length > 0) {
-          await this.editRules(plan, place, list, { method: 'set', params: { path, value } });
+          await this.setRules(plan, place, list, value);
         }
       }
       if (abandon) plan.abandoned.add(place.id);

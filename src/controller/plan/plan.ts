@@ -2,6 +2,7 @@
 import { isRule } from '../../config/changes.ts';
 import { JobError } from '../../config/errors.ts';
 import { rulesPath } from '../../config/path.ts';
+import type { Replacement } from '../../config/replacement.ts';
 import { type Change, type ConfigReader, Draft } from '../../config/tree.ts';
 import type { FlowIndex } from '../../openflow/flow-index.ts';
 import type { Dpid } from '../../openflow/model.ts';
@@ -29,8 +30,10 @@ interface PlannedSwitch extends SwitchPlan {
 export class Plan {
   readonly draft: Draft;
   readonly switches = new Map<Switch, PlannedSwitch>();
-  /** Switches that leave config without being asked, by `force`. */
+  /** Switches that are away, and whose config changes without their being asked. */
   readonly abandoned = new Set<Dpid>();
+  /** The switches that give way to others. They are forgotten once it has landed. */
+  readonly replacements: Replacement[] = [];
   readonly warnings: string[] = [];
   readonly lines = new LineBook();
   /** What its edits set by name, even to the value that it has: a whole object, or one attribute. */

@@ -1,6 +1,7 @@
 /** FlowVisor's event callbacks: who has asked to hear of what, and the JSON-RPC calls that tell them. */
 import { JobError } from '../../config/errors.ts';
-import { readObject } from '../../config/tree.ts';
+import { originName, pathWithOrigin } from '../../config/origins.ts';
+import { type Change, type Config, readObject } from '../../config/tree.ts';
 import type { Memory } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import type { Clock } from '../../runtime/clock.ts';
@@ -28,6 +29,7 @@ export interface Callback extends Registration {
 }
 
 interface CallbackParts extends SightParts {
+  readonly config: Config;
   readonly facts: Memory;
   readonly clock: Clock;
   readonly log: Log;
@@ -58,6 +60,7 @@ export class Callbacks {
     const { facts, fetch, slices, readOnly } = parts;
     if (fetch && !readOnly) for (const stored of facts.recall(FACT).values()) this.open(stored, fetch);
     slices.listeners.add((guest, connected) => this.guestChanged(guest, connected));
+    if (fetch) parts.config.listeners.add((changes) => this.followRenames(changes, fetch));
   }
 
   all(): Callback[] {
@@ -120,6 +123,22 @@ export class Callbacks {
       outbox,
       lookout: lookoutFor(event, new Sight(this.parts, slice), dpid),
     });
+  }
+
+  private followRenames(changes: readonly Change[], fetch: Fetch): void {
+    const slices = changes.filter(({ parent, name }) => !parent && name.startsWith('slice:'));
+    const moved = this.all().flatMap((callback) => {
+      const { before } = slices.find(({ name }) => name === callback.owner) ?? {};
+      const owner = before && pathWithOrigin(this.parts.config, originName(callback.owner, before));
+      if (!owner || owner === callback.owner) return [];
+      this.unregister(callback);
+      const { outbox: _, lookout: __, ...registration } = callback;
+      return { ...registration, owner };
+    });
+    for (const registration of moved) {
+      this.open(registration, fetch);
+      this.parts.facts.remember(FACT, keyOf(registration), registration);
+    }
   }
 
   private guestChanged({ lease }: Guest, connected: boolean): void {

@@ -50,7 +50,7 @@ export class Lease {
     private readonly fabric: Fabric,
     private readonly clock: Clock,
   ) {
-    const placer = new Placer(fabric.rules, target, slice.name);
+    const placer = new Placer(fabric.rules, target, slice);
     this.placer = placer;
     this.shields = new Shields(placer);
     this.groups = new GuestNumbered<Group>(
@@ -83,6 +83,7 @@ export class Lease {
   /** The slice's config or the flowspace on the switch may have changed. */
   update(slice: Slice, territory: Territory): void {
     if (slice === this.slice && territory === this.territory) return;
+    if (slice.name !== this.slice.name) this.placer.rename(slice);
     this.slice = slice;
     this.territory = territory;
     this.refit();
@@ -218,7 +219,7 @@ export class Lease {
   private freeMeter(own: ReadonlySet<number>): number | undefined {
     try {
       for (let index = 0; index < GUEST_METERS; index++) {
-        const id = this.fabric.guestMeter(this.slice.name, index);
+        const id = this.fabric.guestMeter(this.slice.origin, index);
         if (!own.has(id) && !this.placer.isTaken(meterKey(id))) return id;
       }
     } catch (error) {

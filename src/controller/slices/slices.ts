@@ -34,7 +34,7 @@ export class Slices {
   version = 0;
   /** Hear of each guest that connects or goes. */
   readonly listeners: Listeners<(guest: Guest, connected: boolean) => void>;
-  /** By switch, then by slice. */
+  /** By switch, then by the slice's origin. */
   private readonly guests = new Map<Dpid, Map<string, Guest>>();
   /** Those whose flowspace a job has taken, and that its undo may give back. */
   private readonly leaving = new Set<Guest>();
@@ -142,11 +142,11 @@ export class Slices {
         (name) => slices.get(name) ?? [],
       )) {
         if (!target) continue;
-        const old = guests.get(slice.name);
+        const old = guests.get(slice.origin);
         if (old && old.lease.target !== target) this.dismiss(old);
         const guest =
-          guests.get(slice.name) ?? new Guest(new Lease(slice, territory, target, fabric, clock), this.guestParts);
-        this.guests.set(dpid, guests.set(slice.name, guest));
+          guests.get(slice.origin) ?? new Guest(new Lease(slice, territory, target, fabric, clock), this.guestParts);
+        this.guests.set(dpid, guests.set(slice.origin, guest));
         this.leaving.delete(guest);
         guest.lease.update(slice, territory);
         guest.session?.reportPorts();
@@ -173,7 +173,7 @@ export class Slices {
     guest.lease.vacate();
     guest.hangUp('the slice has left the switch');
     const guests = this.guests.get(target.dpid);
-    guests?.delete(slice.name);
+    guests?.delete(slice.origin);
     if (guests?.size === 0) this.guests.delete(target.dpid);
     this.leaving.delete(guest);
   }

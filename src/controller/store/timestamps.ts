@@ -1,3 +1,4 @@
+import { originName } from '../../config/origins.ts';
 import type { Change } from '../../config/tree.ts';
 import type { Memory } from '../../fabric/network.ts';
 
@@ -26,6 +27,16 @@ export class Timestamps {
 
   note(changes: readonly Change[], at: number): void {
     const gone = new Set<string>();
+    // A renamed one is as old as it was.
+    const made = new Map(
+      changes.flatMap(({ parent, name, before }) =>
+        !parent && before ? [[originName(name, before), this.times.get(name)?.createdAt] as const] : [],
+      ),
+    );
+    for (const { parent, name, after } of changes) {
+      const createdAt = !parent && after && made.get(originName(name, after));
+      if (createdAt) this.times.set(name, { createdAt, changedAt: at });
+    }
     for (const { parent, name, after } of changes) {
       const path = /^(vtn|domain):[^,]+/.exec(parent || name)?.[0];
       if (!path || gone.has(path)) continue;

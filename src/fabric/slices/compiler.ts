@@ -14,6 +14,7 @@ import { type Claim, type Entry, type Ground, type Survey, survey, type Territor
 
 export interface Slice extends Attributes<'slice'> {
   readonly name: string;
+  readonly origin: string;
   readonly number: number;
   readonly datapaths: ReadonlyMap<Dpid, Attributes<'datapath'>>;
   readonly entries: readonly (Entry & { readonly dpid?: Dpid })[];
@@ -98,11 +99,13 @@ export class SliceCompiler {
       forcedQueue: entry.force_queue,
       isLent: entry.permission.some((one) => one !== 'delegate'),
     }));
+    const { origin = name } = attributes;
     const datapaths = listObjects(config, path, 'datapath');
     return {
       ...attributes,
       name,
-      number: this.parts.numbers.of(name),
+      origin,
+      number: this.parts.numbers.of(origin),
       datapaths,
       entries: entries.filter(({ isLent }) => isLent),
     };

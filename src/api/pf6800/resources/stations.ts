@@ -1,6 +1,6 @@
 /** 3.8: stations. */
 import type { Station } from '../../v1/contract/network.ts';
-import { stationViews } from '../../v1/views/stations.ts';
+import { shortStationId, stationViews } from '../../v1/views/stations.ts';
 import { tenantViews } from '../../v1/views/tenants.ts';
 import type { Call, Resource } from '../call.ts';
 import { countOf, NONE } from '../counts.ts';
@@ -48,7 +48,7 @@ function stations(call: Call, more?: (station: Station) => Element): Element {
   );
   return {
     vtnstations: chosenStations(call).map((station) => ({
-      stationid: station.id,
+      stationid: shortStationId(station.id),
       createdtime: showTime(station.firstSeen),
       macaddr: showMac(station.mac),
       ipaddr: new Texts(station.ipv4),
