@@ -5,6 +5,7 @@ import { useParams } from 'react-router';
 import { Diagnostics } from '../diagnostics/Diagnostics.tsx';
 import { HistoryButton } from '../history/HistoryButton.tsx';
 import { useLiveItem } from '../live/useLive.ts';
+import { RenameButton } from '../renaming/buttons.tsx';
 import { DeleteButton, DialogButton } from '../staging/controls.tsx';
 import { TextLink } from '../ui/links.tsx';
 import { Page } from '../ui/Page.tsx';
@@ -47,6 +48,7 @@ export function HostPage(): ReactElement {
           <DialogButton label="Edit host" icon="edit">
             {(close) => <HostDialog host={host} onClose={close} />}
           </DialogButton>
+          <RenameButton path={path} />
           <DeleteButton path={path} what={`host ${name} from Weft; its database stays`} label="Remove" />
         </>
       )}

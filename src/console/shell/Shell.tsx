@@ -22,6 +22,7 @@ import { ThemeSwitch, UserMenu } from './UserMenu.tsx';
 
 const TrayButton = lazy(async () => ({ default: (await import('../tray/TrayButton.tsx')).TrayButton }));
 const DemoControls = lazy(async () => ({ default: (await import('../demo/DemoControls.tsx')).DemoControls }));
+const FollowMoves = lazy(async () => ({ default: (await import('../renaming/FollowMoves.tsx')).FollowMoves }));
 const UnconfirmedBanner = lazy(async () => ({ default: (await import('../jobs/JobControls.tsx')).UnconfirmedBanner }));
 
 function StreamState(): ReactElement {
@@ -104,6 +105,7 @@ function Console(): ReactElement {
         <ErrorBoundary>
           <Suspense>
             <UnconfirmedBanner />
+            {connected && <FollowMoves />}
           </Suspense>
         </ErrorBoundary>
         {connected ? <Outlet /> : <Loading what="the network" />}
