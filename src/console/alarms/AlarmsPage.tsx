@@ -1,8 +1,6 @@
 import { Stack } from '@mantine/core';
-import { useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
 import type { Alarm, AlarmEvent } from '../../api/v1/contract/network.ts';
-import { api } from '../api/client.ts';
 import { useLive } from '../live/useLive.ts';
 import { search } from '../search/search.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
@@ -13,16 +11,16 @@ import { PageTabs } from '../ui/PageTabs.tsx';
 import { SearchInput } from '../ui/SearchInput.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
+import { WithSwitchNames } from '../ui/switchNames.ts';
+import { usePhone } from '../ui/usePhone.ts';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { Ago } from '../ui/values.tsx';
-import { AlarmDetails } from './AlarmDetails.tsx';
+import { AlarmDetails, eventKey } from './AlarmDetails.tsx';
 import { AlarmLink } from './AlarmLink.tsx';
+import { EventBadge } from './EventBadge.tsx';
 import { ThresholdsTab } from './ThresholdsTab.tsx';
+import { useAlarmHistory } from './useAlarmHistory.ts';
 import { WebhooksTab } from './WebhooksTab.tsx';
-
-const HISTORY_KEY = ['alarm-history'];
-const EVENTS_KEPT = 1000;
-const REFRESH_MS = 1000;
 
 const fixed = { width: 105, grow: 0 };
 const about = ({ subject }: Alarm): string => (subject.port === undefined ? subject.type : 'port');
@@ -30,16 +28,24 @@ const words = (alarm: Alarm): string[] => [
   alarm.severity,
   about(alarm),
   alarm.subject.id,
+  alarm.acknowledged?.by ?? '',
+  alarm.acknowledged?.note ?? '',
   ...[alarm, ...(alarm.consequences?.first ?? [])].map(({ message }) => message),
 ];
 
-function message(alarm: Alarm): ReactElement {
+/** On a phone a tap anywhere on a row opens its details, which have the link. */
+function Message({ alarm, closedBecause }: Pick<AlarmEvent, 'alarm' | 'closedBecause'>): ReactElement {
   return (
     <>
-      <AlarmLink alarm={alarm} />
+      {usePhone() ? <WithSwitchNames text={alarm.message} /> : <AlarmLink alarm={alarm} />}
       {alarm.consequences && `, and ${formatCount(alarm.consequences.total)} more from it`}
+      {closedBecause && ` (${closedBecause})`}
     </>
   );
+}
+
+function acknowledgedBy({ acknowledged }: Alarm): ReactElement | undefined {
+  return acknowledged && <span title={acknowledged.note}>by {acknowledged.by}</span>;
 }
 
 const OPEN: Column<Alarm>[] = [
@@ -50,27 +56,23 @@ const OPEN: Column<Alarm>[] = [
     cell: ({ severity }) => <StateBadge state={severity} />,
     sortBy: ({ severity, acknowledged }) => `${severity} ${acknowledged ? 1 : 0}`,
   },
-  { title: 'About', width: 76, grow: 0, cell: about, sortBy: about },
-  { title: 'Alarm', width: 260, cell: message },
+  { title: 'About', width: 76, grow: 0, phone: 'hidden', cell: about, sortBy: about },
+  { title: 'Alarm', width: 260, phone: 'lead', cell: (alarm) => <Message alarm={alarm} /> },
   {
     title: 'Acknowledged',
     width: 130,
     grow: 0,
-    cell: ({ acknowledged }) => (acknowledged ? <span title={acknowledged.note}>by {acknowledged.by}</span> : 'no'),
+    cell: (alarm) => acknowledgedBy(alarm) ?? 'no',
     sortBy: ({ acknowledged }) => acknowledged?.by ?? '',
   },
 ];
 
-function EventBadge({ event: { type, alarm, foldedInto } }: { event: AlarmEvent }): ReactElement {
-  if (type === 'occurred') return <StateBadge state={alarm.severity}>raised</StateBadge>;
-  return foldedInto ? <StateBadge state="folded" /> : <StateBadge state="recovered" tone="good" />;
-}
-
 const HISTORY: Column<AlarmEvent>[] = [
   { title: 'When', ...fixed, cell: ({ at }) => <Ago at={at} /> },
   { title: 'Event', ...fixed, cell: (event) => <EventBadge event={event} /> },
-  { title: 'About', width: 76, grow: 0, cell: ({ alarm }) => about(alarm) },
-  { title: 'Alarm', width: 260, cell: ({ alarm }) => message(alarm) },
+  { title: 'About', width: 76, grow: 0, phone: 'hidden', cell: ({ alarm }) => about(alarm) },
+  { title: 'Alarm', width: 260, phone: 'lead', cell: (event) => <Message {...event} /> },
+  { title: 'Acknowledged', width: 130, grow: 0, cell: ({ alarm }) => acknowledgedBy(alarm) },
   {
     title: 'Lasted',
     ...fixed,
@@ -83,16 +85,10 @@ function AlarmsTab(): ReactElement {
   const open = useLive('alarms');
   const [query] = useUrlState('q');
   const [selection, select] = useUrlState('select');
-  const history = useQuery({
-    queryKey: HISTORY_KEY,
-    queryFn: async ({ client, signal }) => {
-      const known = client.getQueryData<AlarmEvent[]>(HISTORY_KEY) ?? [];
-      const newer = await api('GET /alarms/history', { query: { after: known.at(-1)?.number } }, signal);
-      return [...known, ...newer].slice(-EVENTS_KEPT);
-    },
-    refetchInterval: REFRESH_MS,
-    gcTime: 0,
-  });
+  const history = useAlarmHistory();
+  const details = selection && <AlarmDetails selection={selection} open={open} history={history} />;
+  // A phone has room for the lists or for the details.
+  if (usePhone() && details) return <PanelRow>{details}</PanelRow>;
   return (
     <PanelRow stacks>
       <Stack gap={10} flex={1} miw={0}>
@@ -121,14 +117,16 @@ function AlarmsTab(): ReactElement {
                 label="Alarm history"
                 rows={search(events, query, ({ alarm }) => ({ text: words(alarm) })).toReversed()}
                 columns={HISTORY}
-                rowKey={({ number }) => String(number)}
+                rowKey={eventKey}
+                selected={selection}
+                onSelect={(event) => select(eventKey(event))}
                 empty={<Empty title={events.length > 0 ? 'No event matches' : 'No alarm has been raised'} />}
               />
             )}
           </Loaded>
         </Panel>
       </Stack>
-      {selection && <AlarmDetails alarm={open.find(({ id }) => id === selection)} />}
+      {details}
     </PanelRow>
   );
 }

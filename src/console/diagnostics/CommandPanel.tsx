@@ -28,6 +28,10 @@ function missingFrom(command: DiagnosticCommand, values: Values): DiagnosticArgu
   return command.arguments.filter(({ name, required }) => required && !values[name]);
 }
 
+function areSame(command: DiagnosticCommand, a: Values, b: Values): boolean {
+  return command.arguments.every(({ name }) => (a[name] ?? '').trim() === (b[name] ?? '').trim());
+}
+
 function Reading({ host, command, values }: Props & { values: Values }): ReactElement {
   const reading = useReading(host, command.id, values);
   return (
@@ -37,8 +41,16 @@ function Reading({ host, command, values }: Props & { values: Values }): ReactEl
   );
 }
 
-function Change({ host, command, asked, onClose }: Props & { asked?: Values; onClose: () => void }): ReactElement {
+interface ChangeProps extends Props {
+  draft: Values;
+  asked?: Values;
+  onClose: () => void;
+}
+
+/** An outcome shows only beside the arguments that it is of. */
+function Change({ host, command, draft, asked, onClose }: ChangeProps): ReactElement {
   const change = useChange(host, command.id);
+  const { data, error } = change.variables && areSame(command, change.variables, draft) ? change : {};
   const facts = command.arguments.map(({ name, label, choices }) => [
     label,
     asked?.[name] ?? (choices ? 'All' : 'Not given'),
@@ -59,16 +71,16 @@ function Change({ host, command, asked, onClose }: Props & { asked?: Values; onC
           </Button>
         </Group>
       </Modal>
-      {change.error && <Failure title="This did not work" error={change.error} />}
-      {change.data && (
+      {error && <Failure title="This did not work" error={error} />}
+      {data && (
         <>
           <Alert color="green" py={6} radius={0} flex="none" role="status">
             Done, and on record under <TextLink to="/jobs">Jobs</TextLink>.
           </Alert>
-          {change.data.text.trim() && <Result result={change.data} at={change.submittedAt} />}
+          {data.text.trim() && <Result result={data} at={change.submittedAt} />}
         </>
       )}
-      {!change.error && !change.data && <Empty title="This command changes something">{command.effect}</Empty>}
+      {!error && !data && <Empty title="This command changes something">{command.effect}</Empty>}
     </>
   );
 }
@@ -119,8 +131,8 @@ export function CommandPanel({ host, command }: Props): ReactElement {
         </Button>
       </form>
       {command.effect ? (
-        <Change host={host} command={command} asked={asked} onClose={() => setAsked(undefined)} />
-      ) : missingFrom(command, inUrl).length > 0 ? (
+        <Change host={host} command={command} draft={draft} asked={asked} onClose={() => setAsked(undefined)} />
+      ) : missingFrom(command, inUrl).length > 0 || !areSame(command, inUrl, draft) ? (
         <Empty title="Not run yet">Fill in the arguments above, then press Run.</Empty>
       ) : (
         <Reading host={host} command={command} values={inUrl} />

@@ -1,6 +1,7 @@
 import { Alert, SegmentedControl, Text } from '@mantine/core';
 import { type ReactElement, useMemo } from 'react';
 import type { DiagnosticResult } from '../../api/v1/contract/diagnostics.ts';
+import { search } from '../search/search.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { formatCount } from '../ui/format.ts';
 import { SearchInput } from '../ui/SearchInput.tsx';
@@ -41,20 +42,17 @@ function columnsOf({ columns, rows }: Table): Column<Row>[] {
   });
 }
 
-function useFilter(): (line: string) => boolean {
-  const [filter] = useUrlState(FILTER);
-  return useMemo(() => {
-    const words = filter.toLowerCase().split(/\s+/).filter(Boolean);
-    return (line) => words.every((word) => line.toLowerCase().includes(word));
-  }, [filter]);
-}
-
 function Rows({ table }: { table: Table }): ReactElement {
-  const passes = useFilter();
+  const [filter] = useUrlState(FILTER);
   const columns = useMemo(() => columnsOf(table), [table]);
   const rows = useMemo(
-    () => table.rows.map((cells, index) => ({ key: `${index}`, cells })).filter(({ cells }) => passes(cells.join(' '))),
-    [table, passes],
+    () =>
+      search(
+        table.rows.map((cells, index) => ({ key: `${index}`, cells })),
+        filter,
+        ({ cells }) => ({ text: [cells.join(' ')] }),
+      ),
+    [table, filter],
   );
   if (table.rows.length === 0) return <Empty title="Nothing here">The host reports no entries for this.</Empty>;
   return (
@@ -70,7 +68,8 @@ function Rows({ table }: { table: Table }): ReactElement {
 }
 
 function Lines({ text }: { text: string }): ReactElement {
-  const shown = text.split('\n').filter(useFilter()).join('\n');
+  const [filter] = useUrlState(FILTER);
+  const shown = search(text.split('\n'), filter, (line) => ({ text: [line] })).join('\n');
   if (!shown.trim()) return <Empty title={text.trim() ? 'No line matches the filter' : 'The host answered nothing'} />;
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: a region that scrolls must be reachable from the keyboard

@@ -2,7 +2,7 @@ import { Button, MultiSelect, Stack } from '@mantine/core';
 import { skipToken, useQuery } from '@tanstack/react-query';
 import { type ReactElement, useMemo } from 'react';
 import { api } from '../api/client.ts';
-import { useLive, useLiveIndex, useRevision } from '../live/useLive.ts';
+import { useLive, useLiveIndex } from '../live/useLive.ts';
 import { splitSelection } from '../topology/highlight.ts';
 import { NetworkMap } from '../topology/NetworkMap.tsx';
 import { Page, Panel, PanelRow } from '../ui/Page.tsx';
@@ -10,6 +10,7 @@ import { Empty, Loaded } from '../ui/states.tsx';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { OutlookView } from './OutlookView.tsx';
 import { SweepPanel } from './SweepPanel.tsx';
+import { useNetworkMark } from './useNetworkMark.ts';
 import { useSweep } from './useSweep.ts';
 
 /** Each is `link:<id>` or `switch:<dpid>`, as on the map. */
@@ -27,9 +28,8 @@ export function WhatIfPage(): ReactElement {
   const switches = useLiveIndex('switches');
   const links = useLive('links');
   const body = { links: idsOf(failures, 'link'), switches: idsOf(failures, 'switch') };
-  const down = links.filter(({ state }) => state === 'down').map(({ id }) => id);
   const query = useQuery({
-    queryKey: ['what-if', body, useRevision(), down],
+    queryKey: ['what-if', body, useNetworkMark()],
     queryFn: failures.length > 0 ? ({ signal }) => api('POST /what-if', { body }, signal) : skipToken,
     gcTime: 0,
   });

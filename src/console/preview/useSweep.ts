@@ -1,7 +1,7 @@
 import { useEffect, useRef, useState } from 'react';
 import { byHarm, type Failure } from '../../api/v1/contract/preview.ts';
 import { api } from '../api/client.ts';
-import { useLive, useRevision } from '../live/useLive.ts';
+import { useNetworkMark } from './useNetworkMark.ts';
 
 export interface SweepProgress {
   /** `stale`: config, links or switches have changed since it began. */
@@ -28,9 +28,7 @@ const FRESH: SweepProgress = { state: 'running', failures: [], tried: 0 };
 export function useSweep(): Sweeping {
   const [sweep, setSweep] = useState<SweepProgress>();
   const running = useRef<AbortController>(undefined);
-  const links = useLive('links').map(({ id, state }) => `${id} ${state}`);
-  const switches = useLive('switches').map(({ dpid, state }) => `${dpid} ${state}`);
-  const network = `${useRevision()} ${links.sort()} ${switches.sort()}`;
+  const network = useNetworkMark();
   // biome-ignore lint/correctness/useExhaustiveDependencies: the answers, and the place to go on from, are of one network
   useEffect(() => {
     setSweep((last) => last && { ...last, state: 'stale' });

@@ -1,5 +1,5 @@
 import { Box, Button, Code, Divider, Group } from '@mantine/core';
-import { type ReactElement, useMemo, useState } from 'react';
+import { type ReactElement, useMemo } from 'react';
 import { useLocation } from 'react-router';
 import type { Flow, Group as GroupRule } from '../../openflow/model.ts';
 import type { Names } from '../../openflow/text/index.ts';
@@ -13,7 +13,8 @@ import { PACKET_EXAMPLE, PacketInput } from './PacketInput.tsx';
 import { Steps } from './Steps.tsx';
 import classes from './Trace.module.css';
 import { useCtStates } from './useCtStates.ts';
-import { Verdict } from './Verdict.tsx';
+import { useDraft } from './useDraft.ts';
+import { NotAsked, Verdict } from './Verdict.tsx';
 
 interface Props {
   flows: readonly { readonly flow: Flow }[];
@@ -47,7 +48,7 @@ function Result({ flows, groups, names, text }: Props & { text: string }): React
   if (!account) return <Failure title="A connection state cannot be read" error={error} />;
   return (
     <>
-      <Verdict {...account} />
+      <Verdict question={text} {...account} />
       <Divider />
       <Box className={classes.detail} tabIndex={0}>
         <Steps steps={account.steps} omittedSteps={account.omittedSteps} home={home} ct={ct} />
@@ -59,25 +60,27 @@ function Result({ flows, groups, names, text }: Props & { text: string }): React
 /** Traces in the browser, through the rules of an opened dump. */
 export function DumpTrace(dump: Props): ReactElement {
   const [text] = useUrlState('packet');
-  const [draft, setDraft] = useState(text);
+  const draft = useDraft(text);
   const setUrl = useSetUrlState();
   return (
     <Panel flex={1}>
       <form
         onSubmit={(event) => {
           event.preventDefault();
-          setUrl({ packet: draft.trim(), ct: undefined });
+          setUrl({ packet: draft.send(), ct: undefined });
         }}
       >
         <Group gap="xs" p={8}>
-          <PacketInput value={draft} onChange={setDraft} />
-          <Button type="submit" disabled={draft.trim() === ''}>
+          <PacketInput value={draft.text} onChange={draft.type} />
+          <Button type="submit" disabled={draft.text.trim() === ''}>
             Trace
           </Button>
         </Group>
       </form>
       <Divider />
-      {text ? (
+      {text && draft.isEdited ? (
+        <NotAsked />
+      ) : text ? (
         <Result {...dump} text={text} />
       ) : (
         <Empty title="Describe a packet">

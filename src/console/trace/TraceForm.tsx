@@ -8,6 +8,7 @@ import { switchOptions } from '../ui/FilterSelect.tsx';
 import { compareText } from '../ui/format.ts';
 import { stationName } from '../ui/stationName.ts';
 import { PacketInput } from './PacketInput.tsx';
+import type { Draft } from './useDraft.ts';
 import type { Question } from './useQuestion.ts';
 
 const MODES = [
@@ -78,27 +79,20 @@ function StationSelect({ label, value, other, onChange }: StationProps): ReactEl
   );
 }
 
-/** What is being typed. It follows the URL when that changes. */
-function useDraft(text: string): [string, (text: string) => void] {
-  const [draft, setDraft] = useState({ of: text, text });
-  return [draft.of === text ? draft.text : text, (typed) => setDraft({ of: text, text: typed })];
-}
-
 interface Props {
   question: Question;
-  busy: boolean;
+  traffic: Draft;
+  packet: Draft;
   /** The same question is asked again. */
   onRepeat: () => void;
 }
 
-export function TraceForm({ question, busy, onRepeat }: Props): ReactElement {
+export function TraceForm({ question, traffic, packet, onRepeat }: Props): ReactElement {
   const { mode, from, to, dpid, ask } = question;
   const switches = useLive('switches');
-  const [traffic, setTraffic] = useDraft(question.traffic);
-  const [packet, setPacket] = useDraft(question.packet);
   const submit = (): void => {
-    if (traffic === question.traffic && packet === question.packet) onRepeat();
-    else ask(mode === 'stations' ? { traffic } : { packet });
+    if (!(mode === 'stations' ? traffic : packet).isEdited) onRepeat();
+    else ask(mode === 'stations' ? { traffic: traffic.send() } : { packet: packet.send() });
   };
   return (
     <form
@@ -112,17 +106,27 @@ export function TraceForm({ question, busy, onRepeat }: Props): ReactElement {
         <SegmentedControl size="xs" aria-label="Trace between" data={MODES} value={mode} onChange={question.setMode} />
         {mode === 'stations' ? (
           <>
-            <StationSelect label="From" value={from} other={to} onChange={(id) => ask({ from: id, traffic })} />
+            <StationSelect
+              label="From"
+              value={from}
+              other={to}
+              onChange={(id) => ask({ from: id, traffic: traffic.send() })}
+            />
             <ActionIcon
               variant="default"
               size={30}
               aria-label="Swap the stations"
               title="Swap the stations"
-              onClick={() => ask({ from: to, to: from })}
+              onClick={() => ask({ from: to, to: from, traffic: traffic.send() })}
             >
               <IconArrowsLeftRight size={15} aria-hidden />
             </ActionIcon>
-            <StationSelect label="To" value={to} other={from} onChange={(id) => ask({ to: id, traffic })} />
+            <StationSelect
+              label="To"
+              value={to}
+              other={from}
+              onChange={(id) => ask({ to: id, traffic: traffic.send() })}
+            />
             <Autocomplete
               size="xs"
               w={170}
@@ -130,8 +134,8 @@ export function TraceForm({ question, busy, onRepeat }: Props): ReactElement {
               placeholder="ping, tcp 443"
               data={TRAFFIC}
               filter={({ options }) => options}
-              value={traffic}
-              onChange={setTraffic}
+              value={traffic.text}
+              onChange={traffic.type}
               onOptionSubmit={(chosen) => ask({ traffic: chosen })}
             />
           </>
@@ -147,12 +151,13 @@ export function TraceForm({ question, busy, onRepeat }: Props): ReactElement {
               value={dpid || null}
               searchable
               allowDeselect={false}
-              onChange={(chosen) => ask({ switch: chosen ?? '', packet })}
+              onChange={(chosen) => ask({ switch: chosen ?? '', packet: packet.send() })}
             />
-            <PacketInput value={packet} onChange={setPacket} />
+            <PacketInput value={packet.text} onChange={packet.type} />
           </>
         )}
-        <Button type="submit" loading={busy} disabled={mode === 'stations' ? !from || !to : !dpid || !packet.trim()}>
+        {/* It stays enabled while a trace loads: a form whose button is disabled ignores Enter. */}
+        <Button type="submit" disabled={mode === 'stations' ? !from || !to : !dpid || !packet.text.trim()}>
           Trace
         </Button>
       </Group>

@@ -4,29 +4,32 @@ import { skipToken, type UseQueryResult, useQuery } from '@tanstack/react-query'
 import { type ReactElement, useMemo } from 'react';
 import type { TraceAnswer, TraceRequest } from '../../api/v1/contract/trace.ts';
 import { api } from '../api/client.ts';
-import { useLive, useRevision } from '../live/useLive.ts';
+import { useLiveIndex, useLiveItem } from '../live/useLive.ts';
+import { useNetworkMark } from '../preview/useNetworkMark.ts';
 import { splitSelection } from '../topology/highlight.ts';
 import { NetworkMap } from '../topology/NetworkMap.tsx';
 import { Page, Panel } from '../ui/Page.tsx';
 import { Failure, Loading } from '../ui/states.tsx';
+import { stationName } from '../ui/stationName.ts';
 import { useSetUrlState, useUrlState } from '../ui/useUrlState.ts';
 import { Hops } from './Hops.tsx';
 import { highlightOfWalk, usePlayback } from './playback.ts';
 import { Suggestions } from './Suggestions.tsx';
 import { TraceForm } from './TraceForm.tsx';
 import { useCtStates } from './useCtStates.ts';
-import { useQuestion } from './useQuestion.ts';
-import { Outcome, Verdict } from './Verdict.tsx';
+import { useDraft } from './useDraft.ts';
+import { type Question, USUAL_TRAFFIC, useQuestion } from './useQuestion.ts';
+import { AskingAgain, NotAsked, Outcome, Verdict } from './Verdict.tsx';
 
-/** Asked again when config changes or a link or switch comes or goes. The last answer stays until then. */
+/** Asked again when the network changes, or a station moves or goes. The last answer's hops stay until then. */
 function useTrace(
   request: TraceRequest | undefined,
   states: Pick<TraceRequest, 'ct' | 'replyCt'>,
 ): UseQueryResult<TraceAnswer> {
   const asked = JSON.stringify(request);
-  const working = [...useLive('switches'), ...useLive('links')].filter(({ state }) => state === 'up').length;
+  const ends = [useLiveItem('stations', request?.from)?.at, useLiveItem('stations', request?.to)?.at];
   return useQuery({
-    queryKey: ['trace', asked, states, useRevision(), working],
+    queryKey: ['trace', asked, states, useNetworkMark(), ends],
     queryFn: request ? ({ signal }) => api('POST /trace', { body: { ...request, ...states } }, signal) : skipToken,
     placeholderData: (last, query) => (query?.queryKey[1] === asked ? last : undefined),
     gcTime: 0,
@@ -34,12 +37,24 @@ function useTrace(
   });
 }
 
+function useInWords({ mode, from, to, traffic, dpid, packet }: Question, isReply: boolean): string {
+  const [stations, switches] = [useLiveIndex('stations'), useLiveIndex('switches')];
+  if (mode === 'packet') return `${packet} on ${switches.get(dpid)?.name ?? dpid}`;
+  const [sender, receiver] = [from, to].map((id) => {
+    const station = stations.get(id);
+    return station ? `${stationName(station)} in ${station.vtn}` : `station ${id}`;
+  });
+  return `${isReply ? 'The reply to ' : ''}${traffic} from ${sender} to ${receiver}`;
+}
+
 function Directions({
   answer: { forward, reply },
   isReply,
+  isStale,
 }: {
   answer: TraceAnswer;
   isReply: boolean;
+  isStale: boolean;
 }): ReactElement | null {
   const setUrl = useSetUrlState();
   if (!reply) return null;
@@ -47,7 +62,7 @@ function Directions({
     value: title.toLowerCase(),
     label: (
       <Group gap={6} wrap="nowrap">
-        {title} <Outcome outcome={outcome} />
+        {title} {!isStale && <Outcome outcome={outcome} />}
       </Group>
     ),
   }));
@@ -67,9 +82,12 @@ export function TracePage(): ReactElement {
   const { mode, request, from, to, ask } = question;
   const [ct, replyCt] = [useCtStates('ct'), useCtStates('replyCt')];
   const query = useTrace(request, { ct: ct.states, replyCt: mode === 'stations' ? replyCt.states : undefined });
-  const answer = query.error ? undefined : query.data;
+  const [traffic, packet] = [useDraft(question.traffic, USUAL_TRAFFIC), useDraft(question.packet)];
+  const { isEdited } = mode === 'stations' ? traffic : packet;
+  const answer = query.error || isEdited ? undefined : query.data;
   const isReply = useUrlState('way')[0] === 'back' && answer?.reply !== undefined;
   const walk = isReply ? answer?.reply : answer?.forward;
+  const inWords = useInWords(question, isReply);
 
   const [chosen, choose] = useUrlState('hop');
   // What arrives is decided where it enters; what does not, where it stops.
@@ -92,7 +110,7 @@ export function TracePage(): ReactElement {
   };
   const actions = answer && (
     <>
-      <Directions answer={answer} isReply={isReply} />
+      <Directions answer={answer} isReply={isReply} isStale={query.isFetching} />
       <Button variant="default" leftSection={<IconPlayerPlay size={14} aria-hidden />} onClick={replay}>
         Replay
       </Button>
@@ -102,7 +120,7 @@ export function TracePage(): ReactElement {
 
   return (
     <Page title="Trace" actions={actions}>
-      <TraceForm question={question} busy={query.isFetching && !answer} onRepeat={repeat} />
+      <TraceForm question={question} traffic={traffic} packet={packet} onRepeat={repeat} />
       <Stack gap={10} flex={1} mih={540}>
         <Panel flex={1}>
           <NetworkMap
@@ -114,7 +132,9 @@ export function TracePage(): ReactElement {
         </Panel>
         <Panel flex={walk?.hops.length === 1 && mode === 'packet' ? 2.2 : request ? 1.1 : 'none'}>
           {!request && <Suggestions mode={mode} />}
+          {request && isEdited && <NotAsked />}
           {request &&
+            !isEdited &&
             !walk &&
             (query.error ? (
               <Failure title="This cannot be traced" error={query.error} onRetry={repeat} />
@@ -123,7 +143,7 @@ export function TracePage(): ReactElement {
             ))}
           {walk && (
             <>
-              <Verdict {...walk} />
+              {query.isFetching ? <AskingAgain question={inWords} /> : <Verdict question={inWords} {...walk} />}
               <Hops
                 hops={walk.hops}
                 open={open}

@@ -1,5 +1,5 @@
 import { Group, Text } from '@mantine/core';
-import type { ReactElement } from 'react';
+import type { ReactElement, ReactNode } from 'react';
 import type { TraceWalk } from '../../api/v1/contract/trace.ts';
 import { StateBadge, type Tone } from '../ui/StateBadge.tsx';
 import { Reason } from './Reason.tsx';
@@ -16,16 +16,47 @@ export function Outcome({ outcome }: Pick<TraceWalk, 'outcome'>): ReactElement {
   return <StateBadge state={words} tone={tone} />;
 }
 
-export function Verdict({
-  outcome,
-  summary,
-  culprit,
-  notes,
-}: Pick<TraceWalk, 'outcome' | 'summary' | 'culprit' | 'notes'>): ReactElement {
+interface Props extends Pick<TraceWalk, 'outcome' | 'summary' | 'culprit' | 'notes'> {
+  /** The question that it answers. */
+  question: string;
+}
+
+function Line({ children }: { children: ReactNode }): ReactElement {
   return (
     <Group role="status" aria-label="Outcome" px={12} py={8} gap="sm" align="start" wrap="nowrap" flex="none">
+      {children}
+    </Group>
+  );
+}
+
+/** Stands in for a verdict on a question that has been typed over. */
+export function NotAsked(): ReactElement {
+  return (
+    <Line>
+      <StateBadge state="Not traced" />
+      <Text c="dimmed">The question has changed. Press Enter to trace it.</Text>
+    </Line>
+  );
+}
+
+/** Stands in for a verdict on a network that has changed. */
+export function AskingAgain({ question }: Pick<Props, 'question'>): ReactElement {
+  return (
+    <Line>
+      <StateBadge state="Tracing" tone="busy" />
+      <Text c="dimmed" style={{ overflowWrap: 'anywhere' }}>
+        {question}
+      </Text>
+    </Line>
+  );
+}
+
+export function Verdict({ question, outcome, summary, culprit, notes }: Props): ReactElement {
+  return (
+    <Line>
       <Outcome outcome={outcome} />
       <div style={{ overflowWrap: 'anywhere' }}>
+        <Text fw={600}>{question}</Text>
         <Text>
           <Reason text={summary} culprit={culprit} />
         </Text>
@@ -35,6 +66,6 @@ export function Verdict({
           </Text>
         )}
       </div>
-    </Group>
+    </Line>
   );
 }

@@ -16,6 +16,8 @@ export interface Question {
   setMode(mode: string): void;
 }
 
+export const USUAL_TRAFFIC = 'ping';
+
 /** What belongs to one answer, and makes no sense for the next. */
 const OF_ANSWER = { ct: undefined, replyCt: undefined, way: undefined, hop: undefined };
 
@@ -24,7 +26,7 @@ export function useQuestion(): Question {
   const [params] = useSearchParams();
   const setUrl = useSetUrlState();
   const given = (name: string): string => params.get(name) ?? '';
-  const [from, to, packet, traffic] = [given('from'), given('to'), given('packet'), given('traffic') || 'ping'];
+  const [from, to, packet, traffic] = [given('from'), given('to'), given('packet'), given('traffic') || USUAL_TRAFFIC];
   const dpid = parseDpid(given('switch')) ?? given('switch');
   const isDescribed = params.has('mode') ? given('mode') === 'packet' : Boolean(dpid || packet);
   const request = isDescribed ? dpid && packet && { switch: dpid, packet } : from && to && { from, to, traffic };

@@ -9,9 +9,11 @@ import type { NetworkReader } from './network.ts';
 /** Config's name; else the switch's own description; else its local port's, which in Open vSwitch is the bridge's. */
 export function switchName(config: ConfigReader, network: NetworkReader, dpid: Dpid): string {
   const known = network.switches.get(dpid);
-  const described = known?.profile.description.datapath.replace(/^None$/, '');
+  const last = known ? undefined : network.forgotten.get(dpid);
+  const local = known?.ports.get(PORT.LOCAL) ?? last?.ports.find(({ number }) => number === PORT.LOCAL);
+  const described = (known ?? last)?.profile.description.datapath.replace(/^None$/, '');
   const configured = readObject(config, '', 'switch', dpid)?.name;
-  return configured || described || known?.ports.get(PORT.LOCAL)?.name || `0x${BigInt(`0x${dpid}`).toString(16)}`;
+  return configured || described || local?.name || `0x${BigInt(`0x${dpid}`).toString(16)}`;
 }
 
 /** The names that flow text may use on a switch. */

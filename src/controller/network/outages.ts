@@ -16,8 +16,9 @@ export function portFault(
   portName: string,
 ): string | undefined {
   const device = network.switches.get(dpid);
-  if (!device) return `switch ${dpid} has never connected`;
   const name = switchName(config, network, dpid);
+  if (!device)
+    return network.forgotten.has(dpid) ? `switch ${name} has been forgotten` : `switch ${dpid} has never connected`;
   if (!device.connected) return `switch ${name} is away`;
   const unfit = whyUnfit(device);
   if (unfit) return `switch ${name} cannot be used: ${unfit}`;

@@ -1,25 +1,39 @@
 /** What keeps a tenant from working, or from being alone, though all its rules are in place. */
 import type { ConfigReader } from '../../config/tree.ts';
 import type { Fabric } from '../../fabric/fabric.ts';
+import type { Dpid } from '../../openflow/model.ts';
 import { switchName } from '../network/names.ts';
-import type { Network } from '../network/network.ts';
+import type { NetworkReader } from '../network/network.ts';
 import type { Switch } from '../switches/switch.ts';
 import { floodingFlow } from './flooding.ts';
 
 interface World {
   readonly config: ConfigReader;
-  readonly network: Network;
+  readonly network: NetworkReader;
   readonly fabric: Fabric;
 }
 
+type Wiring = Omit<World, 'fabric'> & { readonly fabric: Pick<Fabric, 'tenant' | 'topology'> };
+
 /** A switch that is away has its own alarm. */
-export function partition({ config, network, fabric }: World, vtn: string): string | undefined {
-  const { bridges, plane = 0 } = fabric.tenant(vtn) ?? {};
-  for (const { edges } of bridges?.values() ?? []) {
-    const [first, ...others] = edges.filter((dpid) => network.switches.get(dpid)?.synced);
-    const cutOff = first && others.find((dpid) => !fabric.topology.path(dpid, first, plane));
-    if (first && cutOff)
-      return `there is no path between switches ${switchName(config, network, first)} and ${switchName(config, network, cutOff)}`;
+export function gapAmong({ config, network, fabric }: Wiring, edges: readonly Dpid[], plane = 0): string | undefined {
+  const [first, ...others] = edges.filter((dpid) => network.switches.get(dpid)?.synced);
+  const cutOff = first && others.find((dpid) => !fabric.topology.path(dpid, first, plane));
+  return (
+    cutOff &&
+    `there is no path between switches ${switchName(config, network, first)} and ${switchName(config, network, cutOff)}`
+  );
+}
+
+/** Within a vBridge, or between those that a vRouter joins. */
+export function partition(world: Wiring, vtn: string): string | undefined {
+  const tenant = world.fabric.tenant(vtn);
+  if (!tenant) return undefined;
+  const { bridges, routers, plane } = tenant;
+  const routed = routers.map(({ interfaces }) => interfaces.flatMap(({ bridge }) => bridges.get(bridge)?.edges ?? []));
+  for (const edges of [...Array.from(bridges.values(), (bridge) => bridge.edges), ...routed]) {
+    const gap = gapAmong(world, edges, plane);
+    if (gap) return gap;
   }
   return undefined;
 }

@@ -77,14 +77,16 @@ function countersOf({ fabric }: State, station: Station): Topic[] {
   return ends.map(({ dpid }): Topic => `station counters:${dpid}`);
 }
 
-function groundsOf({ config }: State, { name, vbridges, vexternals, generated }: Tenant): Topic[] {
+function groundsOf({ config }: State, { name, health, vbridges, vexternals, generated }: Tenant): Topic[] {
   const places = [...vexternals, ...generated].flatMap(({ switch: dpid, trunk }): Topic[] => {
     if (!trunk) return dpid ? [`switch:${dpid}`] : [];
     const { members = [] } = readObject(config, '', 'trunk', trunk) ?? {};
     return [`trunk:${trunk}`, ...members.map((member): Topic => `switch:${member.switch}`)];
   });
   const learning = vbridges.filter(({ vlanmaps }) => vlanmaps.length > 0);
-  return [...places, ...learning.map((bridge): Topic => `vbridge:vtn:${name},vbridge:${bridge.name}`)];
+  // Which of its vBridges are cut can change while its alarm stays the same.
+  const paths: Topic[] = health.state === 'critical' ? ['paths:'] : [];
+  return [...places, ...paths, ...learning.map((bridge): Topic => `vbridge:vtn:${name},vbridge:${bridge.name}`)];
 }
 
 type Listed = 'alarms' | 'monitors' | 'guards' | 'hosts' | 'slices' | 'jobs';

@@ -1,6 +1,7 @@
 /** Tenants as v1 shows them: their config, with what the network makes of it. */
 import { type ConfigReader, listObjects, readObject } from '../../../config/tree.ts';
 import { portMapFault, takenPortFault } from '../../../controller/network/outages.ts';
+import { gapAmong } from '../../../controller/tenants/cautions.ts';
 import type { Bridge, Router } from '../../../fabric/tenant/model.ts';
 import { macOf } from '../../../fabric/tenant/routers.ts';
 import { formatMac } from '../../../openflow/addresses.ts';
@@ -40,6 +41,7 @@ export function tenantView(controller: State, name: string): v1.Tenant | undefin
   const faulty = vexternals.filter(
     (external) => external.fault && external.fault !== NO_LINK && (external.switch || external.trunk),
   );
+  const alarmed = controller.alarms.tenantFaults().get(name);
   const objects = {
     ...attributes,
     ...timestamps.of(path),
@@ -47,6 +49,9 @@ export function tenantView(controller: State, name: string): v1.Tenant | undefin
     vbridges: Array.from(listObjects(config, path, 'vbridge'), ([bridge, own]) => ({
       ...own,
       name: bridge,
+      fault:
+        alarmed &&
+        gapAmong(controller, resolved?.bridges.get(`${path},vbridge:${bridge}`)?.edges ?? [], resolved?.plane),
       ...bridgeParts(config, `${path},vbridge:${bridge}`, resolved?.bridges.get(`${path},vbridge:${bridge}`)),
     })),
     vrouters: [...listObjects(config, path, 'vrouter').keys()].map((router) =>
@@ -63,9 +68,7 @@ export function tenantView(controller: State, name: string): v1.Tenant | undefin
     vlinks: vlinks.map((link) => ({ ...link, fault: faults.get(link.node) })),
   };
   // An unfinished design is no outage.
-  const fault = faulty[0]
-    ? `vExternal ${faulty[0].name}: ${faulty[0].fault}`
-    : controller.alarms.tenantFaults().get(name)?.[0]?.message;
+  const fault = faulty[0] ? `vExternal ${faulty[0].name}: ${faulty[0].fault}` : alarmed?.[0]?.message;
   return { ...objects, fault, health: healthOf(controller, objects) };
 }
 

@@ -1,0 +1,156 @@
+/** What an alarm says as it ends, and after. */
+import { expect, test, vi } from 'vitest';
+import { add, bridge, remove, set, tenant, vtn } from '../../config/request.testkit.ts';
+import { dpidOf, leafSpine, ring } from '../../simulator/index.ts';
+import { pass, Rig, runOnFakeTime, settled } from '../rig.testkit.ts';
+
+runOnFakeTime();
+
+const end = (dpid: number, port: number) => ({ dpid: dpidOf(dpid), port });
+const messages = (rig: Rig) => rig.controller.alarms.current().map(({ message }) => message);
+
+/** With a webhook, whose posts it gives. */
+async function heard(plan = ring(3)): Promise<[Rig, { type: string; text: string; closedBecause?: string }[]]> {
+  const posts: { type: string; text: string }[] = [];
+  const fetch = async (_: unknown, init?: RequestInit): Promise<Response> => {
+    posts.push(JSON.parse(String(init?.body)));
+    return new Response();
+  };
+  const rig = await Rig.start(plan, { fetch });
+  await rig.land(add('webhook:noc', { url: 'http://127.0.0.1:9/hook' }));
+  return [rig, posts];
+}
+
+function load(rig: Rig): (percent: number) => void {
+  const [connection, base] = [rig.controller.network.switches.get(dpidOf(1))?.live, rig.net.switch(1).portStats(1)];
+  if (!connection || !base) throw new Error('s1 is not there');
+  const counted = { ...base };
+  let pace = 0;
+  vi.spyOn(connection, 'readPortCounters').mockImplementation(async () => {
+    counted.rxBytes += BigInt(pace * 2_500_000);
+    return { at: Date.now(), ports: [{ ...counted }] };
+  });
+  return (percent) => {
+    pace = percent;
+  };
+}
+
+const LOADED = 'Port s1 eth1 is loaded to more than 80% of its speed';
+
+test.each([95, 0])('a threshold of %i closes an alarm at 85 percent, which keeps its words', async (threshold) => {
+  const [rig, posts] = await heard();
+  load(rig)(85);
+  await pass(20_000);
+  await rig.land(set('settings:network,load_threshold', threshold));
+  expect(messages(rig)).toEqual(threshold ? [LOADED] : []);
+  await pass(20_000);
+  expect(messages(rig)).toEqual([]);
+  expect(posts.map(({ text }) => text)).toEqual([
+    `Warning: ${LOADED}`,
+    `Closed, since its threshold was changed: ${LOADED}`,
+  ]);
+});
+
+test('a load above the raised threshold too keeps its alarm, and recovers when it falls', async () => {
+  const [rig, posts] = await heard();
+  const setLoad = load(rig);
+  setLoad(99);
+  await pass(20_000);
+  await rig.land(set('settings:network,load_threshold', 95));
+  await pass(30_000);
+  expect(messages(rig)).toEqual([LOADED]);
+  setLoad(10);
+  await pass(20_000);
+  expect(posts.map(({ text }) => text)).toEqual([`Warning: ${LOADED}`, `Recovered: ${LOADED}`]);
+});
+
+test('a forgotten switch has not recovered, and is known to have been there, also after a restart', async () => {
+  const [rig, posts] = await heard();
+  await rig.land(tenant('red', [1, 1], [3, 1]));
+  rig.net.switch(3).stop();
+  await pass(20_000);
+  const dead = rig.controller.network.switches.get(dpidOf(3));
+  if (dead) rig.controller.observer.forgetSwitch(dead);
+  await pass(5000);
+  const left = 'vExternal x2 of red: switch s3 has been forgotten';
+  expect(posts.slice(1)).toMatchObject([
+    {
+      type: 'recovered',
+      closedBecause: 'the switch was forgotten',
+      text: 'Closed, since the switch was forgotten: Switch s3 is away',
+    },
+    { type: 'occurred', text: `Warning: ${left}` },
+  ]);
+  rig.crash();
+  await rig.boot();
+  expect(messages(rig)).toEqual([left]);
+  await rig.land(remove('vtn:red'));
+  await pass(35_000);
+  expect(posts.at(-1)?.text).toBe(`Closed, since the tenant was deleted: ${left}`);
+});
+
+test('a forgotten link has not recovered', async () => {
+  const [rig, posts] = await heard();
+  rig.net.cut(end(1, 2));
+  await pass(5000);
+  const link = rig.controller.network.linkAt(end(1, 2));
+  if (link) rig.controller.observer.forgetLink(link);
+  await pass(5000);
+  expect(posts.map(({ closedBecause }) => closedBecause)).toEqual([undefined, 'the link was forgotten']);
+});
+
+async function monitored(): Promise<Rig> {
+  const rig = await Rig.start(leafSpine(1, 2));
+  await rig.land(
+    vtn('red', bridge('x', [1, 1], [2, 1])),
+    set('vtn:red,vbridge:x,address', '10.0.0.250/8'),
+    add('vtn:red,vbridge:x,monitor:box', { enabled: true, 'target:10.0.0.2': {} }),
+  );
+  await pass(15_000);
+  return rig;
+}
+
+async function outage(rig: Rig, dpid: number): Promise<void> {
+  rig.net.switch(dpid).stop();
+  await pass(60_000);
+  expect(rig.controller.network.troubled.size).toBe(1);
+  rig.net.switch(dpid).start();
+  rig.net.switch(dpid).connect((channel) => rig.controller.accept(channel));
+}
+
+test.each([
+  ['its target', 2],
+  ['the way to its target', 3],
+])('a monitor group raises nothing while it recovers from the dead switch of %s', async (_, dpid) => {
+  const rig = await monitored();
+  await outage(rig, dpid);
+  await pass(90_000);
+  expect(rig.controller.network.troubled.size).toBe(0);
+  const told = rig.controller.alarms.history().map(({ type, alarm }) => `${type} ${alarm.subject.type}`);
+  expect(told).toEqual(['occurred switch', 'recovered switch']);
+});
+
+test('a target that stays silent after the repair gets its alarm', async () => {
+  const rig = await monitored();
+  await outage(rig, 3);
+  await rig.land(set('vtn:red,vexternal:x2,vlan', 7));
+  await pass(40_000);
+  expect(messages(rig)).toEqual(['Monitor group box of red is in trouble']);
+});
+
+test('the history keeps who acknowledged, over a restart', async () => {
+  const rig = await Rig.start(ring(3));
+  rig.net.cut(end(1, 2));
+  await pass(5000);
+  const acknowledged = { by: 'ann', at: Date.now(), note: 'Splicing' };
+  const ids = rig.controller.alarms.current().map(({ id }) => id);
+  await settled(rig.controller.alarms.acknowledge(ids, acknowledged));
+  rig.net.restore(end(1, 2));
+  await pass(10_000);
+  rig.crash();
+  await rig.boot();
+  expect(rig.controller.alarms.history()).toMatchObject([
+    { type: 'occurred', alarm: { acknowledged } },
+    { type: 'recovered', alarm: { acknowledged } },
+  ]);
+});
