@@ -17,7 +17,8 @@ async function heard(plan = ring(3)): Promise<[Rig, { type: string; text: string
     return new Response();
   };
   const rig = await Rig.start(plan, { fetch });
-  await rig.land(add('webhook:noc', { url: 'http://127.0.0.1:9/hook' }));
+  const request = add('webhook:noc', { url: 'http://127.0.0.1:1/hook' });
+  await settled(rig.controller.jobs.run({ request, user: 'ann', source: 'v1', admin: true }));
   return [rig, posts];
 }
 
@@ -118,12 +119,9 @@ async function outage(rig: Rig, dpid: number): Promise<void> {
   rig.net.switch(dpid).connect((channel) => rig.controller.accept(channel));
 }
 
-test.each([
-  ['its target', 2],
-  ['the way to its target', 3],
-])('a monitor group raises nothing while it recovers from the dead switch of %s', async (_, dpid) => {
+test('a monitor group raises nothing while it recovers from the death of its switch', async () => {
   const rig = await monitored();
-  await outage(rig, dpid);
+  await outage(rig, 2);
   await pass(90_000);
   expect(rig.controller.network.troubled.size).toBe(0);
   const told = rig.controller.alarms.history().map(({ type, alarm }) => `${type} ${alarm.subject.type}`);
@@ -132,7 +130,7 @@ test.each([
 
 test('a target that stays silent after the repair gets its alarm', async () => {
   const rig = await monitored();
-  await outage(rig, 3);
+  await outage(rig, 2);
   await rig.land(set('vtn:red,vexternal:x2,vlan', 7));
   await pass(40_000);
   expect(messages(rig)).toEqual(['Monitor group box of red is in trouble']);

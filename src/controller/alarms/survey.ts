@@ -161,7 +161,7 @@ export class Survey {
       const [, vtn = '', , vbridge, , name] = path.split(/[:,]/);
       const { edges = [] } = fabric.tenant(vtn)?.bridges.get(`vtn:${vtn},vbridge:${vbridge}`) ?? {};
       const message = `Monitor group ${name} of ${vtn} is in trouble`;
-      const culprit = this.blame.atSwitches(edges) ?? this.parting(vtn, edges);
+      const culprit = this.blame.atSwitches(edges);
       yield { fault: fault('warning', 'tenant', vtn, path, message), culprit, monitor: origin };
     }
     for (const [vtn, { policy }] of fabric.policies()) {

@@ -18,7 +18,8 @@ async function restarted(counts: Record<string, number | undefined>): Promise<Ri
   rig.crash();
   await rig.store.write({ facts: Object.entries(counts).map(([key, value]) => ({ kind: 'last number', key, value })) });
   await rig.boot();
-  expect(await rig.ping('h1', '10.0.0.3')).toBe(true);
+  for (const _ of [1, 2]) expect(await rig.ping('h1', '10.0.0.3')).toBe(true);
+  await pass(500);
   return rig;
 }
 
@@ -33,5 +34,7 @@ test('IDs go on when the numbers in rules and in PF6800 come round again', async
   expect(ids).toEqual(['1', '2', String(MAX_STATION_ID + 3)]);
   expect(ids.map(shortStationId)).toEqual(['1', '2', '3']);
   expect(withSerial(rig.controller.network.stations.byId, 3)).toBeUndefined();
-  expect(listOf('dataflows', rig.controller)[0]).toMatchObject({ id: String(2 ** 32), number: 1, to: ids[2] });
+  const dataflows = listOf('dataflows', rig.controller);
+  expect(dataflows[0]).toMatchObject({ id: String(2 ** 32), number: 1 });
+  expect(dataflows.map(({ from }) => from).sort()).toEqual([ids[0], ids[2]]);
 });

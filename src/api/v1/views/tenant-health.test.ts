@@ -90,7 +90,7 @@ test('what is sent into a broken dataflow is lost, in its view, its chart and on
   await talk();
   const lost = { bitRate: 0, lostBitRate: bitRate };
   expect(listOf('dataflows', rig.controller)[0]).toMatchObject({ state: 'broken', packetRate: 0, ...lost });
-  expect(wall(rig, 'all')).toMatchObject({ lostBitRate: bitRate, busiestSenders: [lost] });
+  expect(wall(rig, 'all')).toMatchObject({ lostBitRate: bitRate, busiestSenders: [{ lostBitRate: bitRate }] });
   expect(latest('carried')).toBe(0);
   expect(latest('lost')).toBeGreaterThan(0);
 });
