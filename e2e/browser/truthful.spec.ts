@@ -22,7 +22,7 @@ async function cutRed(demo: Weft): Promise<void> {
   }));
   const answer = await demo.fetch('/api/v1/jobs?wait=true', {
     method: 'POST',
-    body: JSON.stringify({ method: 'multi_job', params: { jobs }, override: true }),
+    body: JSON.stringify({ method: 'multi_job', params: { jobs }, override: 'a test' }),
   });
   expect(await answer.json()).toMatchObject({ status: 'FINISHED' });
 }

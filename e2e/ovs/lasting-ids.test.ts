@@ -3,7 +3,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import type { DriftReport } from '../../src/api/v1/contract/drift.ts';
 import type { Dataflow, Link, Station } from '../../src/api/v1/contract/network.ts';
 import { add, flowsOf, tenant } from '../../src/config/request.testkit.ts';
-import { eventually, eventuallyPasses } from '../support/eventually.ts';
+import { eventuallyPasses } from '../support/eventually.ts';
 import type { Lab } from '../support/lab.ts';
 import { Postgres } from '../support/postgres.ts';
 import { addRing, land, linksUp, startLab, startWeft, switchesUp } from '../support/stage.ts';
@@ -29,9 +29,10 @@ async function twoTenants(...args: string[]): Promise<[Lab, Weft, string[]]> {
 async function exercise(lab: Lab, weft: Weft, vtn: string, meanings: Map<string, string>): Promise<void> {
   await switchesUp(weft, 3);
   const dataflows = (): Promise<Dataflow[]> => weft.get('/api/v1/dataflows');
-  await eventually(
-    async () => (await ping(lab, `${vtn}1`, '10.0.0.2')) && (await dataflows()).some((one) => one.vtn === vtn),
-  );
+  await eventuallyPasses(async () => {
+    await ping(lab, `${vtn}1`, '10.0.0.2');
+    expect(await dataflows()).toContainEqual(expect.objectContaining({ vtn }));
+  });
   await lab.ofctl('del-flows', 's1', 'table=9,udp');
   const { ended } = (await (await weft.fetch('/api/v1/drift/check', { method: 'POST' })).json()) as DriftReport;
   expect(ended).not.toEqual([]);

@@ -35,7 +35,7 @@ interface AlarmParts extends SurveyParts {
   readonly facts: Facts;
   readonly clock: Clock;
   readonly log: Log;
-  readonly monitors?: Pick<Monitors, 'hasFailedSince'>;
+  readonly monitors: Pick<Monitors, 'hasFailedSince'>;
   readonly sources: readonly FaultSource[];
 }
 
@@ -144,9 +144,7 @@ export class Alarms {
       if (!monitor) return finding;
       const excusedAt = culprit ? now : (before.get(monitor) ?? 0);
       this.excusedAt.set(monitor, excusedAt);
-      return culprit || this.parts.monitors?.hasFailedSince(monitor, excusedAt) !== false
-        ? finding
-        : { ...finding, culprit: {} };
+      return culprit || this.parts.monitors.hasFailedSince(monitor, excusedAt) ? finding : { ...finding, culprit: {} };
     });
   }
 
