@@ -27,6 +27,16 @@ async function cutRed(demo: Weft): Promise<void> {
   expect(await answer.json()).toMatchObject({ status: 'FINISHED' });
 }
 
+/** Keeps requests waiting, and gives how to let them go. */
+async function hold(page: Page, url: string): Promise<() => void> {
+  let release = (): void => {};
+  const released = new Promise<void>((resolve) => {
+    release = resolve;
+  });
+  await page.route(url, (route) => released.then(() => route.continue()));
+  return release;
+}
+
 async function find(page: Page, query: string): Promise<void> {
   await page.keyboard.press('Control+k');
   await page.getByRole('combobox', { name: 'Object or action' }).fill(query);
@@ -76,8 +86,7 @@ test('Enter is taken while a trace loads, and a verdict stands only beside its q
   const stations = await redStations(demo);
   const [from, to] = stations.filter(({ vbridge }) => vbridge === stations[0]?.vbridge);
   await demo.job('add', { path: `switch:${from?.at.dpid},flows`, value: 'priority=60000,tcp,tp_dst=99,actions=drop' });
-  const held = Promise.withResolvers<void>();
-  await page.route('**/api/v1/trace', (route) => held.promise.then(() => route.continue()));
+  const release = await hold(page, '**/api/v1/trace');
   await signIn(page, demo, `/trace?from=${from?.id}&to=${to?.id}`);
   await expect(page.getByText('Loading the trace')).toBeVisible();
   const [traffic, outcome] = [
@@ -87,7 +96,7 @@ test('Enter is taken while a trace loads, and a verdict stands only beside its q
   await traffic.fill('tcp 99');
   await traffic.press('Enter');
   await expect(page).toHaveURL(/traffic=tcp\+99/);
-  held.resolve();
+  release();
   await expect(outcome).toContainText(`Losttcp 99 from ${from?.ipv4[0]} in red to ${to?.ipv4[0]} in red`);
   await traffic.fill('ping');
   await expect(outcome).toContainText('The question has changed');
@@ -104,8 +113,7 @@ test('a whole address opens what has it, and Enter waits for ports that are bein
   await page.keyboard.press('Enter');
   await expect(page).toHaveURL(/select=vrouter/);
 
-  const held = Promise.withResolvers<void>();
-  await page.route('**/ports', (route) => held.promise.then(() => route.continue()));
+  const release = await hold(page, '**/ports');
   const dpid = (await redStations(demo))[0]?.at.dpid;
   const ports = await demo.get<{ name: string; number: number; peer?: object; mappings: object[] }[]>(
     `/api/v1/switches/${dpid}/ports`,
@@ -113,7 +121,7 @@ test('a whole address opens what has it, and Enter waits for ports that are bein
   const idle = ports.find(({ peer, mappings }) => !peer && mappings.length === 0);
   await find(page, `port ${dpid} ${idle?.name}`);
   await page.keyboard.press('Enter');
-  held.resolve();
+  release();
   await expect(page).toHaveURL(new RegExp(`port=${idle?.number}$`));
 });
 
