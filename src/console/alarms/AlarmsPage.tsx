@@ -71,7 +71,7 @@ const HISTORY: Column<AlarmEvent>[] = [
   { title: 'When', ...fixed, cell: ({ at }) => <Ago at={at} /> },
   { title: 'Event', ...fixed, cell: (event) => <EventBadge event={event} /> },
   { title: 'About', width: 76, grow: 0, phone: 'hidden', cell: ({ alarm }) => about(alarm) },
-  { title: 'Alarm', width: 260, phone: 'lead', cell: (event) => <Message {...event} /> },
+  { title: 'Alarm', width: 210, phone: 'lead', cell: (event) => <Message {...event} /> },
   { title: 'Acknowledged', width: 130, grow: 0, cell: ({ alarm }) => acknowledgedBy(alarm) },
   {
     title: 'Lasted',

@@ -1,4 +1,4 @@
-import { Fragment, type ReactElement, useMemo } from 'react';
+import { Fragment, type ReactElement, type ReactNode, useMemo } from 'react';
 import type { Dataflow, Station } from '../../api/v1/contract/network.ts';
 import { useLive, useLiveIndex } from '../live/useLive.ts';
 import { dataflowTerms, search } from '../search/search.ts';
@@ -18,7 +18,8 @@ import { stationName } from '../ui/stationName.ts';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { DataflowRate } from './LostRate.tsx';
 
-function pathOf({ path }: Dataflow): ReactElement[] {
+function pathOf({ state, path }: Dataflow): ReactNode {
+  if (state === 'broken') return 'no path';
   return path.map(({ dpid, inPort }, index) => (
     <Fragment key={`${dpid} ${inPort}`}>
       {index > 0 && ' › '}
@@ -38,7 +39,7 @@ function columnsFor(stations: ReadonlyMap<string, Station>): Column<Dataflow>[] 
     { title: 'Tenant', width: 80, cell: ({ vtn }) => <TenantLink name={vtn} />, sortBy: ({ vtn }) => vtn },
     { title: 'State', width: 86, cell: ({ state }) => <StateBadge state={state} />, sortBy: ({ state }) => state },
     { title: 'First packet', cell: ({ firstPacket }) => firstPacket, sortBy: ({ firstPacket }) => firstPacket },
-    { title: 'Path', width: 380, grow: 8, cell: pathOf, sortBy: ({ path }) => path.length },
+    { title: 'Path', width: 340, grow: 8, cell: pathOf, sortBy: ({ path }) => path.length },
     {
       title: 'Rate',
       width: 120,

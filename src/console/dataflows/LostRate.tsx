@@ -11,7 +11,7 @@ export function lostIn(dataflows: readonly Dataflow[]): number {
 
 export function LostRate({ bits }: { bits: number }): ReactElement {
   return (
-    <Text span inherit c="red">
+    <Text span inherit c="red" style={{ whiteSpace: 'nowrap' }}>
       {formatBitRate(bits)} lost
     </Text>
   );

@@ -1,5 +1,6 @@
 import { Text } from '@mantine/core';
 import type { ReactElement } from 'react';
+import { StateWithAlarms } from '../alarms/StateWithAlarms.tsx';
 import { useLive, useLiveIndex, useLiveItem } from '../live/useLive.ts';
 import { ObjectButtons, StagedBadge } from '../staging/controls.tsx';
 import { ObjectList } from '../staging/ObjectList.tsx';
@@ -33,7 +34,13 @@ function Members({ title, domain, dpids, split }: MembersProps): ReactElement {
       moreAt={withQuery('/switches', { domain })}
       itemKey={(dpid) => dpid}
       what={(dpid) => <SwitchLink dpid={dpid} />}
-      how={(dpid) => <StateBadge state={split?.includes(dpid) ? 'split' : (switches.get(dpid)?.state ?? 'not seen')} />}
+      how={(dpid) => (
+        <StateWithAlarms
+          type="switch"
+          id={dpid}
+          state={split?.includes(dpid) ? 'split' : (switches.get(dpid)?.state ?? 'not seen')}
+        />
+      )}
     />
   );
 }

@@ -22,7 +22,7 @@ import { useUrlState } from '../ui/useUrlState.ts';
 import { Rate } from '../ui/values.tsx';
 import { QuickNetworkDialog } from './forms/QuickNetworkDialog.tsx';
 import { TenantDialog } from './forms/TenantDialog.tsx';
-import { type Part, partsOf } from './parts.ts';
+import { PART_TITLES, type Part, partsOf } from './parts.ts';
 import { HealthBadge } from './TenantHealth.tsx';
 import { VirtualMap } from './VirtualMap.tsx';
 
@@ -75,14 +75,16 @@ function termsOf({ name, attributes, parts, stations, live }: Row): Terms {
 
 const COLUMNS: Column<Row>[] = [
   { title: 'Name', width: 120, cell: ({ name }) => <TenantLink name={name} />, sortBy: ({ name }) => name },
-  { title: 'State', width: 170, cell: stateOf, sortBy: ({ live }) => live && STATES.indexOf(live.health.state) },
-  { title: 'Description', width: 200, grow: 5, cell: ({ attributes }) => attributes.description },
-  { title: 'Domain', cell: ({ attributes: { domain } }) => domain && <DomainLink name={domain} /> },
-  countColumn('vBridges', ({ parts }) => parts.filter(({ kind }) => kind === 'vbridge').length),
-  countColumn('vRouters', ({ parts }) => parts.filter(({ kind }) => kind === 'vrouter').length),
-  countColumn('vExternals', ({ parts }) => parts.filter(({ kind }) => kind === 'vexternal').length),
-  countColumn('Stations', ({ stations }) => stations.length),
-  { title: 'Traffic', width: 190, numeric: true, cell: trafficOf, sortBy: rateOf },
+  { title: 'State', width: 150, cell: stateOf, sortBy: ({ live }) => live && STATES.indexOf(live.health.state) },
+  { title: 'Description', width: 140, grow: 5, cell: ({ attributes }) => attributes.description },
+  { title: 'Domain', width: 80, cell: ({ attributes: { domain } }) => domain && <DomainLink name={domain} /> },
+  ...[
+    ...(['vbridge', 'vrouter', 'vexternal'] as const).map((kind) =>
+      countColumn<Row>(`${PART_TITLES[kind]}s`, ({ parts }) => parts.filter((part) => part.kind === kind).length),
+    ),
+    countColumn<Row>('Stations', ({ stations }) => stations.length),
+  ].map((column) => ({ ...column, width: 90 })),
+  { title: 'Traffic', width: 180, numeric: true, cell: trafficOf, sortBy: rateOf },
 ];
 
 function useRows(): Row[] {

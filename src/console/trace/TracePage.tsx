@@ -89,6 +89,9 @@ export function TracePage(): ReactElement {
   const walk = isReply ? answer?.reply : answer?.forward;
   const inWords = useInWords(question, isReply);
 
+  const stations = useLiveIndex('stations');
+  const isGone = mode === 'stations' && !(stations.has(from) && stations.has(to));
+
   const [chosen, choose] = useUrlState('hop');
   // What arrives is decided where it enters; what does not, where it stops.
   const telling = walk?.outcome === 'arrives' || walk?.outcome === 'leaves' ? 0 : (walk?.decisive ?? 0);
@@ -137,7 +140,11 @@ export function TracePage(): ReactElement {
             !isEdited &&
             !walk &&
             (query.error ? (
-              <Failure title="This cannot be traced" error={query.error} onRetry={repeat} />
+              <Failure
+                title={isGone ? 'A station of this trace is gone' : 'This cannot be traced'}
+                error={query.error}
+                onRetry={repeat}
+              />
             ) : (
               <Loading what="the trace" />
             ))}

@@ -1,4 +1,5 @@
 import type { ReactElement } from 'react';
+import { StateWithAlarms } from '../alarms/StateWithAlarms.tsx';
 import { useLive, useLiveIndex } from '../live/useLive.ts';
 import { ObjectButtons, StagedBadge } from '../staging/controls.tsx';
 import type { StagedObject } from '../staging/stagedConfig.ts';
@@ -90,7 +91,7 @@ export function TrunkGroupDetails({
         items={attributes.switches}
         itemKey={(dpid) => dpid}
         what={(dpid) => <SwitchLink dpid={dpid} />}
-        how={(dpid) => <StateBadge state={switches.get(dpid)?.state ?? 'not seen'} />}
+        how={(dpid) => <StateWithAlarms type="switch" id={dpid} state={switches.get(dpid)?.state ?? 'not seen'} />}
       />
       <ItemList
         title="Trunks"

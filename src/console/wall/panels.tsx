@@ -86,7 +86,7 @@ export function Busiest({ title, loads }: { title: string; loads: readonly Load[
           <span className={classes.name}>{name}</span>
           {lostBitRate !== undefined && (
             <span className={classes.aside} data-tone="bad">
-              {formatBitRate(lostBitRate)} lost
+              {Math.ceil((100 * lostBitRate) / (bitRate + lostBitRate))}% lost
             </span>
           )}
           {use !== undefined && <span className={classes.aside}>{Math.round(100 * use)}%</span>}

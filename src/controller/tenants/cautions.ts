@@ -25,13 +25,9 @@ export function gapAmong({ config, network, fabric }: Wiring, edges: readonly Dp
   );
 }
 
-/** Within a vBridge, or between those that a vRouter joins. */
 export function partition(world: Wiring, vtn: string): string | undefined {
-  const tenant = world.fabric.tenant(vtn);
-  if (!tenant) return undefined;
-  const { bridges, routers, plane } = tenant;
-  const routed = routers.map(({ interfaces }) => interfaces.flatMap(({ bridge }) => bridges.get(bridge)?.edges ?? []));
-  for (const edges of [...Array.from(bridges.values(), (bridge) => bridge.edges), ...routed]) {
+  const { bridges, plane } = world.fabric.tenant(vtn) ?? {};
+  for (const { edges } of bridges?.values() ?? []) {
     const gap = gapAmong(world, edges, plane);
     if (gap) return gap;
   }

@@ -48,7 +48,10 @@ test('so is one whose vRouter joins the two sides', async () => {
   const rig = await started(vtn('red', bridge('a', [1, 1]), bridge('b', [2, 1]), routed));
   rig.net.cut(UPLINK);
   await pass(5000);
-  expect(red(rig)?.health.faults).toMatchObject([{ message: CUT }]);
+  expect(red(rig)).toMatchObject({
+    health: { faults: [{ message: CUT }] },
+    vbridges: [{ fault: undefined }, { fault: undefined }],
+  });
 });
 
 test("a fault that is folded under a dead switch's alarm counts, also on the tenant's wall", async () => {

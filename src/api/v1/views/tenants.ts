@@ -46,14 +46,21 @@ export function tenantView(controller: State, name: string): v1.Tenant | undefin
     ...attributes,
     ...timestamps.of(path),
     name,
-    vbridges: Array.from(listObjects(config, path, 'vbridge'), ([bridge, own]) => ({
-      ...own,
-      name: bridge,
-      fault:
+    vbridges: Array.from(listObjects(config, path, 'vbridge'), ([bridge, own]) => {
+      const parts = bridgeParts(
+        config,
+        `${path},vbridge:${bridge}`,
+        resolved?.bridges.get(`${path},vbridge:${bridge}`),
+      );
+      const fault =
         alarmed &&
-        gapAmong(controller, resolved?.bridges.get(`${path},vbridge:${bridge}`)?.edges ?? [], resolved?.plane),
-      ...bridgeParts(config, `${path},vbridge:${bridge}`, resolved?.bridges.get(`${path},vbridge:${bridge}`)),
-    })),
+        gapAmong(
+          controller,
+          parts.presence.map(({ dpid }) => dpid),
+          resolved?.plane,
+        );
+      return { ...own, name: bridge, ...parts, fault };
+    }),
     vrouters: [...listObjects(config, path, 'vrouter').keys()].map((router) =>
       routerView(
         config,
