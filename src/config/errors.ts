@@ -1,6 +1,7 @@
 import { closest, distance } from 'fastest-levenshtein';
 import type { z } from 'zod';
 import type { FailureCause } from './job.ts';
+import './plain-words.ts';
 
 /** Why a job cannot land: the place, then the cause. */
 export class JobError extends Error {
@@ -26,8 +27,8 @@ export function parseAt<T>(place: string, schema: z.ZodType<T>, value: unknown):
   const result = schema.safeParse(value);
   if (result.success) return result.data;
   const [issue] = result.error.issues;
-  const reason = issue?.message.replace(/^Invalid input: /, '').replace(/, received undefined$/, ', but it is missing');
-  throw new JobError([place, ...(issue?.path ?? [])].filter((step) => step !== '').join(','), reason ?? 'invalid');
+  const reason = issue?.message ?? 'invalid';
+  throw new JobError([place, ...(issue?.path ?? [])].filter((step) => step !== '').join(','), reason);
 }
 
 /** `a, b, c and 4 more`. */

@@ -6,6 +6,8 @@ import { DEFAULT_GATEWAY_PRIORITY } from '../../fabric/terrain.ts';
 import { useLiveIndex } from '../live/useLive.ts';
 import { PortField, SwitchesField, SwitchField } from '../staging/fields.tsx';
 import { type DialogProps, ObjectDialog } from '../staging/ObjectDialog.tsx';
+import { PortsLeftOut, type WhyNot } from '../staging/PortsLeftOut.tsx';
+import { useHolds } from '../staging/useHolds.ts';
 import { useStagedConfig } from '../staging/useStagedConfig.ts';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { homesOf, moveEdits } from './domainEdits.ts';
@@ -57,6 +59,14 @@ export function SubdomainDialog(props: DialogProps<'subdomain'>): ReactElement {
 export function GatewayDialog(props: DialogProps<'gateway'>): ReactElement {
   const members = useMembers('subdomain', props.parent) ?? [];
   const switches = useLiveIndex('switches');
+  const holdsOn = useHolds();
+  // A port that is mapped or in a trunk gets no probes, so it never has a link.
+  const whyNotOn =
+    (on: string): WhyNot =>
+    ({ peer, reference }) =>
+      peer && members.includes(peer.dpid)
+        ? 'on a link inside the subdomain'
+        : holdsOn(on, reference).find(({ by }) => by === 'tenant' || by === 'trunk')?.why;
   const {
     switch: dpid = members[0] ?? '',
     port = '',
@@ -84,10 +94,11 @@ export function GatewayDialog(props: DialogProps<'gateway'>): ReactElement {
               {...bind('port')}
               dpid={values.switch}
               placeholder="All of its ports"
-              offered={({ peer }) => !peer || !members.includes(peer.dpid)}
+              whyNot={whyNotOn(values.switch)}
               note={({ peer }) => peer && `to ${switches.get(peer.dpid)?.name ?? peer.dpid}`}
             />
           </Group>
+          <PortsLeftOut dpid={values.switch} whyNot={whyNotOn(values.switch)} />
           <TextInput
             label="Priority"
             description="The highest that is up is active; the others stand by."

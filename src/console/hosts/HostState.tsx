@@ -1,13 +1,17 @@
 import { Button } from '@mantine/core';
 import type { ReactElement } from 'react';
 import type { Host } from '../../api/v1/contract/hosts.ts';
+import { StateWithAlarms } from '../alarms/StateWithAlarms.tsx';
 import { useCanEdit } from '../api/session.ts';
 import { useTray } from '../tray/useTray.ts';
 import { plural } from '../ui/format.ts';
-import { StateBadge } from '../ui/StateBadge.tsx';
 
-export function HostState({ host: { connected } }: { host: Host }): ReactElement {
-  return <StateBadge state={connected ? 'up' : 'away'}>{connected ? 'connected' : 'away'}</StateBadge>;
+export function HostState({ host: { name, connected } }: { host: Host }): ReactElement {
+  return (
+    <StateWithAlarms type="host" id={name} state={connected ? 'up' : 'away'}>
+      {connected ? 'connected' : 'away'}
+    </StateWithAlarms>
+  );
 }
 
 /** Opens the tray, if it has edits to this host or, without a name, to any. */

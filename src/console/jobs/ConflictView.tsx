@@ -2,13 +2,14 @@ import { SimpleGrid, Text } from '@mantine/core';
 import type { ReactElement, ReactNode } from 'react';
 import type { Conflict } from '../../api/v1/contract/jobs.ts';
 import { JobLink } from '../ui/links.tsx';
+import { useSwitchNaming } from '../ui/switchNames.ts';
 import { Ago } from '../ui/values.tsx';
 import classes from './Diff.module.css';
 import { Path } from './Diff.tsx';
 import { linesOf } from './diff-lines.ts';
 
 function Side({ name, value, note }: { name: string; value: Conflict['mine']; note?: ReactNode }): ReactElement {
-  const lines = linesOf(value);
+  const lines = [...new Set(linesOf(value))].map(useSwitchNaming());
   return (
     <figure aria-label={name} className={classes.side}>
       <figcaption>

@@ -4,6 +4,7 @@ import type { JobChange } from '../../api/v1/contract/jobs.ts';
 import { useLiveItem } from '../live/useLive.ts';
 import { formatCount } from '../ui/format.ts';
 import { DomainLink, SwitchLink, TenantLink, TextLink } from '../ui/links.tsx';
+import { useSwitchNaming } from '../ui/switchNames.ts';
 import { urlOf } from '../ui/urls.ts';
 import classes from './Diff.module.css';
 import { diffByPath } from './diff-lines.ts';
@@ -47,17 +48,18 @@ export const Diff = memo(function Diff({
   changes: readonly JobChange[];
   total?: number;
 }): ReactElement {
+  const named = useSwitchNaming();
   return (
     <section aria-label="Diff" className={classes.diff}>
       {[...diffByPath(changes)].map(([path, lines]) => (
         <div key={path}>
           <Path path={path} />
-          {lines.map(({ sign, text, foreign }) => {
+          {lines.map(({ sign, text, foreign }, index) => {
             const Line = sign === '+' ? 'ins' : 'del';
             return (
-              <Line key={sign + text} className={classes.line}>
+              <Line key={sign + text + String(index)} className={classes.line}>
                 <b>{sign}</b>
-                <code>{text}</code>
+                <code>{named(text)}</code>
                 {foreign && <small>foreign</small>}
               </Line>
             );

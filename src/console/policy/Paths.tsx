@@ -1,8 +1,10 @@
 /** Path policies, edited on the map, and the path maps of all tenants. */
+
 import { Group, SegmentedControl, Text } from '@mantine/core';
-import { keepPreviousData, skipToken, type UseQueryResult, useQuery } from '@tanstack/react-query';
+import { skipToken, type UseQueryResult, useQuery } from '@tanstack/react-query';
 import { type ReactElement, useMemo, useState } from 'react';
 import type { Hop, Link } from '../../api/v1/contract/network.ts';
+import { isSame } from '../../config/changes.ts';
 import { api } from '../api/client.ts';
 import { useCanEdit } from '../api/session.ts';
 import { useLive, useLiveIndex, useRevision } from '../live/useLive.ts';
@@ -37,16 +39,18 @@ function usePath(from: string, to: string, weights: readonly Weight[]): UseQuery
   return useQuery({
     queryKey: ['path', from, to, weights, wiring.join(), useRevision()],
     queryFn: asked ? ({ signal }) => api('POST /paths', { body: { from, to, weights } }, signal) : skipToken,
-    placeholderData: asked ? keepPreviousData : undefined,
+    placeholderData: (last, query) => (isSame(query?.queryKey.slice(1, 4), [from, to, weights]) ? last : undefined),
   });
 }
 
-function PathInWords({ path: { data, error } }: { path: UseQueryResult<Hop[]> }): ReactElement {
+function PathInWords({ path: { data, error, isLoading } }: { path: UseQueryResult<Hop[]> }): ReactElement {
   const nameOf = useNameOf();
   const hops = data && (data.map(({ dpid }) => nameOf(dpid)).join(' › ') || 'There is no way between them.');
   return (
     <Text size="sm" role="status" aria-label="Resulting path" c={error ? 'red' : hops ? undefined : 'dimmed'}>
-      {error?.message ?? hops ?? 'Choose two switches, here or on the map, to see their path.'}
+      {error?.message ??
+        hops ??
+        (isLoading ? 'Finding the path…' : 'Choose two switches, here or on the map, to see their path.')}
     </Text>
   );
 }

@@ -14,7 +14,7 @@ import { plural } from '../ui/format.ts';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { RuleEditor } from './RuleEditor.tsx';
 import { UsedBy, usersBy } from './UsedBy.tsx';
-import { rateText } from './words.ts';
+import { PER_SWITCH, rateText } from './words.ts';
 
 export function ProfileDialog(props: DialogProps<'profile'>): ReactElement {
   return (
@@ -23,7 +23,7 @@ export function ProfileDialog(props: DialogProps<'profile'>): ReactElement {
       kind="profile"
       what="profile"
       rows={[]}
-      note="Give it rates, then choose it as Policing in the form of a tenant, a vBridge or a vExternal."
+      note={`Give it rates, then choose it as Policing in the form of a tenant, a vBridge or a vExternal. ${PER_SWITCH}`}
     />
   );
 }
@@ -77,7 +77,7 @@ export function Profiles(): ReactElement {
           kind="rate"
           parent={path}
           tenants={tenantsOf(name)}
-          note="Counters add up all the places that use the profile."
+          note={`${PER_SWITCH} Counters add up all the places that use the profile.`}
         />
       )}
     />

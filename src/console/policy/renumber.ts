@@ -12,6 +12,14 @@ export function nextNumber(numbers: readonly number[], most: number): number {
   return free;
 }
 
+/** A free number that comes next after one of `numbers`, or else as soon after it as there is one. */
+export function numberAfter(number: number, numbers: readonly number[], most: number): number | undefined {
+  const next = numbers.reduce((least, one) => (one > number ? Math.min(least, one) : least), Infinity);
+  if (next > number + 1 && number < most)
+    return Math.min(number + STEP, Math.floor((number + Math.min(next, most + 2)) / 2), most);
+  return number < most ? numberAfter(next, numbers, most) : undefined;
+}
+
 /** The most positions that can keep their numbers, with room for the others: `number - position` must not fall. */
 function keepable(order: readonly number[], most: number, except?: number): number[] {
   const ends: { slack: number; position: number }[] = [];

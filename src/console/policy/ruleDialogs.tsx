@@ -17,7 +17,7 @@ import { compareText } from '../ui/format.ts';
 import { isIpv6, matchErrors, RESTRICTION_OPTIONS, SIMPLE_MATCH } from './flowListDialogs.tsx';
 import { nextNumber } from './renumber.ts';
 import { mostNumber, type RuleKind } from './ruleRows.ts';
-import { flowListText } from './words.ts';
+import { flowListText, PER_SWITCH } from './words.ts';
 
 /** No flow list can have this name. */
 const NEW_LIST = '+';
@@ -249,7 +249,7 @@ export function RateDialog(props: DialogProps<'rate'>): ReactElement {
       what="rate"
       rows={rateRows}
       validate={({ cir, pir }) => ({ cir: pir && Number(cir) > Number(pir) ? 'Not above the peak rate' : undefined })}
-      note="Traffic is green up to the committed rate, yellow up to the peak rate, and red above. Open vSwitch has only drop bands: there, a penalty for yellow or red is refused."
+      note={`${PER_SWITCH} Traffic is green up to the committed rate, yellow up to the peak rate, and red above. Open vSwitch has only drop bands: there, a penalty for yellow or red is refused.`}
     />
   );
 }

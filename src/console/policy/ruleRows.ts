@@ -1,5 +1,7 @@
 /** An ordered list of rules, as it will be once the tray has landed. */
+
 import type { Edit } from '../../config/request.ts';
+import type { Kind } from '../../config/schema.ts';
 import { type Draft, joinPath, listObjects } from '../../config/tree.ts';
 import { addEdit, deleteEdit } from '../staging/edits.ts';
 import { type StagedObject, stagedObjects } from '../staging/stagedConfig.ts';
@@ -13,7 +15,7 @@ export type RuleRow<K extends RuleKind> = StagedObject<K> & {
 
 const spelled = (attributes: object): string => JSON.stringify(Object.entries(attributes).sort());
 
-export function mostNumber(kind: RuleKind, parent: string): number {
+export function mostNumber(kind: Kind, parent: string): number {
   return kind === 'rate' ? 255 : parent.includes('safe_filter:') ? 3000 : 0xffff;
 }
 

@@ -81,3 +81,6 @@ export function placeText(path: string): string {
     )
     .join(' · ');
 }
+
+export const PER_SWITCH =
+  'The limit is per switch: traffic that enters by three switches may reach three times the rate.';

@@ -1,6 +1,6 @@
 /** Who may reach what: sources down the side, destinations along the top. */
 import { Text } from '@mantine/core';
-import { keepPreviousData, useQuery } from '@tanstack/react-query';
+import { useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
 import type { Matrix, MatrixCell } from '../../api/v1/contract/services.ts';
 import { api } from '../api/client.ts';
@@ -91,7 +91,6 @@ export function MatrixTab(): ReactElement {
   const query = useQuery({
     queryKey: ['matrix', src, dst, service],
     queryFn: ({ signal }) => api('GET /services/matrix', { query: { src, dst, service } }, signal),
-    placeholderData: keepPreviousData,
   });
   useOnChange(useRevision(), () => query.refetch());
   const filters = Object.entries({ src: 'From', dst: 'To', service: 'Service' }).map(([param, label]) => (

@@ -3,11 +3,9 @@ import { IconPlus } from '@tabler/icons-react';
 import { type ReactElement, useState } from 'react';
 import type { Attributes } from '../../config/schema.ts';
 import { stateOf } from '../../config/services/permits.ts';
-import type { Rule } from '../../config/services/schema.ts';
 import { useCanEdit } from '../api/session.ts';
 import { useNow } from '../live/useNow.ts';
 import { IconButton, RowButtons } from '../staging/controls.tsx';
-import { deleteEdit } from '../staging/edits.ts';
 import { ObjectBrowser } from '../staging/ObjectBrowser.tsx';
 import type { StagedObject } from '../staging/stagedConfig.ts';
 import { useTray } from '../tray/useTray.ts';
@@ -15,11 +13,8 @@ import classes from '../ui/ItemList.module.css';
 import { Facts } from '../ui/Page.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { useUrlState } from '../ui/useUrlState.ts';
-import { rulePath, ServiceDialog, ServiceRuleDialog } from './serviceDialogs.tsx';
-
-const listed = (values: readonly string[]): string => values.join(', ') || 'nobody';
-const ruleText = ({ action, src, dst, prt }: Rule): string =>
-  `${action} ${prt.join(', ')}${listed(src) === 'user' ? '' : ` from ${listed(src)}`} to ${listed(dst)}`;
+import { ruleDeletion, ServiceDialog, ServiceRuleDialog } from './serviceDialogs.tsx';
+import { listed, ruleText } from './words.ts';
 
 function Rules({ service }: { service: StagedObject<'service'> }): ReactElement {
   const { name, path, attributes } = service;
@@ -30,7 +25,7 @@ function Rules({ service }: { service: StagedObject<'service'> }): ReactElement 
   const remove = (number: number): void =>
     stage({
       label: `Delete rule ${number} of service ${name}`,
-      edits: [deleteEdit(rulePath(path, attributes, number))],
+      edits: [ruleDeletion(service, number)],
     });
   return (
     <div className={classes.list}>

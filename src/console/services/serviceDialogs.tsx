@@ -1,12 +1,15 @@
 /** The forms of named services and of the objects that they speak of. */
+
 import type { ReactElement } from 'react';
 import { z } from 'zod';
+import { isSame } from '../../config/changes.ts';
 import { objectsOfKind } from '../../config/references.ts';
+import type { Edit } from '../../config/request.ts';
 import { type Attributes, KINDS, type Kind } from '../../config/schema.ts';
 import { referenceTo } from '../../config/services/catalog.ts';
 import type { Rule } from '../../config/services/schema.ts';
-import { type ConfigReader, listObjects } from '../../config/tree.ts';
-import { given } from '../staging/edits.ts';
+import { type ConfigReader, listObjects, readObject } from '../../config/tree.ts';
+import { deleteEdit, given } from '../staging/edits.ts';
 import { FieldsDialog } from '../staging/FieldsDialog.tsx';
 import { attributesOf, type Field, FieldRows, initialValues, type Rows, type Values } from '../staging/fieldRows.tsx';
 import type { DialogProps } from '../staging/ObjectDialog.tsx';
@@ -162,8 +165,17 @@ export function ServiceDialog(props: DialogProps<'service'>): ReactElement {
 }
 
 /** With the count, so that the job fails if someone else has meanwhile added or deleted a rule. */
-export function rulePath(path: string, { rules }: Attributes<'service'>, number: number): string {
+function rulePath(path: string, { rules }: Attributes<'service'>, number: number): string {
   return `${path},rules,${number}/${rules.length}`;
+}
+
+/** By its content, unless the service has it twice, so that what others do to the other rules is not in its way. */
+export function ruleDeletion({ path, attributes }: StagedObject<'service'>, number: number): Edit {
+  const value = attributes.rules[number - 1];
+  const isAlone = attributes.rules.filter((rule) => isSame(rule, value)).length === 1;
+  return isAlone
+    ? { method: 'delete', params: { path: `${path},rules`, value } }
+    : deleteEdit(rulePath(path, attributes, number));
 }
 
 interface RuleProps {
@@ -175,11 +187,16 @@ interface RuleProps {
 
 export function ServiceRuleDialog({ service, number, onClose }: RuleProps): ReactElement {
   const { name, path, attributes } = service;
-  const rows = ruleRows(useStagedConfig());
+  const config = useStagedConfig();
+  const rows = ruleRows(config);
   const before: Rule | undefined = number ? attributes.rules[number - 1] : undefined;
   const ruleOf = (values: Values): ReturnType<typeof given> => given(attributesOf(rows, values));
   const form = useForm(initialValues(rows, before), (values) => schemaErrors(ruleSchema, ruleOf(values)));
   const value = ruleOf(form.values);
+  // Rules may have come or gone since the form was first opened.
+  const current = readObject(config, '', 'service', name) ?? attributes;
+  const moved =
+    current.rules.length !== attributes.rules.length && current.rules.findIndex((rule) => isSame(rule, before)) + 1;
   return (
     <StageDialog
       title={number ? `Edit rule ${number}` : 'New rule'}
@@ -188,7 +205,10 @@ export function ServiceRuleDialog({ service, number, onClose }: RuleProps): Reac
         label: number ? `Edit rule ${number} of service ${name}` : `Add a rule to service ${name}`,
         edits: [
           number
-            ? { method: 'set', params: { path: rulePath(path, attributes, number), value } }
+            ? {
+                method: 'set',
+                params: { path: moved ? rulePath(path, current, moved) : rulePath(path, attributes, number), value },
+              }
             : { method: 'add', params: { path: `${path},rules`, value } },
         ],
         source: { form: 'service rule', props: { service, number }, values: form.values },

@@ -4,18 +4,22 @@ import { ATTRIBUTES } from '../../config/schema.ts';
 import { PERMISSIONS } from '../../config/slices.ts';
 import { given } from '../staging/edits.ts';
 import { ChoiceField, SwitchField } from '../staging/fields.tsx';
+import { describeHolds } from '../staging/freePorts.ts';
 import { type DialogProps, ObjectDialog } from '../staging/ObjectDialog.tsx';
 import type { Form } from '../staging/useForm.ts';
+import { useHolds } from '../staging/useHolds.ts';
 import { usePorts } from '../staging/usePorts.ts';
 import { attributesOf, type FlowspaceValues, matchError, valuesOf } from './flowspace-form.ts';
 import { OverlapList } from './OverlapList.tsx';
 import { type Overlap, spaceOf } from './overlaps.ts';
 import { useOverlaps } from './useOverlaps.ts';
 
-function PortChoice({ form }: { form: Form<FlowspaceValues> }): ReactElement {
+/** Flowspace can take a share of any port, so each is offered, with what else is on it. */
+function PortChoice({ form, path }: { form: Form<FlowspaceValues>; path?: string }): ReactElement {
   const { switch: dpid, port } = form.values;
-  const data = (usePorts(dpid).data ?? []).map(({ number, name, peer, mappings: [mapping] }) => {
-    const note = peer ? 'link' : mapping && `used by ${mapping.vtn}`;
+  const holdsOn = useHolds(path);
+  const data = (usePorts(dpid).data ?? []).map(({ number, name, reference }) => {
+    const note = describeHolds(holdsOn(dpid, reference));
     return { value: String(number), label: note ? `${name} (${note})` : name };
   });
   if (port && !data.some(({ value }) => value === port)) data.push({ value: port, label: port });
@@ -58,7 +62,7 @@ export function FlowspaceDialog(props: DialogProps<'flowspace'>): ReactElement {
           <>
             <Group grow align="flex-start" gap="sm">
               <SwitchField placeholder="Every switch" {...form.bind('switch')} onChange={chooseSwitch} />
-              <PortChoice form={form} />
+              <PortChoice form={form} path={props.object?.path} />
             </Group>
             <TextInput
               label="Match"

@@ -1,6 +1,7 @@
 import { Code, Group, Pagination, Text } from '@mantine/core';
 import { type ReactElement, useEffect } from 'react';
 import type { GuestFlowRow } from '../../api/v1/contract/slices.ts';
+import { ChosenIsGone, chosenRow } from '../ui/chosen.tsx';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { formatBytes, formatCount, plural } from '../ui/format.ts';
 import { SwitchLink, TextLink } from '../ui/links.tsx';
@@ -60,7 +61,7 @@ export function GuestFlowsTab({ slice }: { slice: string }): ReactElement {
     query: { offset: (page - 1) * PAGE_SIZE, limit: PAGE_SIZE, maxAge: REFRESH_MS / 2 },
   });
   const [chosen, choose] = useUrlState('flow');
-  const shown = query.data?.flows.find((flow) => keyOf(flow) === chosen) ?? query.data?.flows[0];
+  const shown = chosenRow(query.data?.flows ?? [], chosen, keyOf);
   const pages = query.data ? Math.max(1, Math.ceil(query.data.total / PAGE_SIZE)) : page;
   useEffect(() => {
     if (page > pages) setPage(String(pages));
@@ -84,7 +85,7 @@ export function GuestFlowsTab({ slice }: { slice: string }): ReactElement {
                 </Empty>
               }
             />
-            {shown && <BothForms flow={shown} />}
+            {shown ? <BothForms flow={shown} /> : chosen && flows.length > 0 && <ChosenIsGone what="flow" />}
           </WithAside>
           {pages > 1 && (
             <Group p={6} fz="sm">

@@ -3,6 +3,7 @@ import type { ReactElement } from 'react';
 import type { GuestRow } from '../../api/v1/contract/slices.ts';
 import { useLiveIndex } from '../live/useLive.ts';
 import { StateSince } from '../topology/details/parts.tsx';
+import { ChosenIsGone, chosenRow } from '../ui/chosen.tsx';
 import { type Column, countColumn, DataTable } from '../ui/DataTable.tsx';
 import { formatCount, plural } from '../ui/format.ts';
 import { SwitchLink } from '../ui/links.tsx';
@@ -69,7 +70,7 @@ export function GuestsTab({ slice }: { slice: string }): ReactElement {
   const query = useSlicePart('GET /slices/{name}/guests', { name: slice });
   const switches = useLiveIndex('switches');
   const [chosen, choose] = useUrlState('guest');
-  const shown = query.data?.find(({ dpid }) => dpid === chosen) ?? query.data?.[0];
+  const shown = chosenRow(query.data ?? [], chosen, ({ dpid }) => dpid);
   return (
     <Loaded query={query} what="the guest's connections">
       {(guests) => (
@@ -88,6 +89,7 @@ export function GuestsTab({ slice }: { slice: string }): ReactElement {
               </Empty>
             }
           />
+          {!shown && guests.length > 0 && <ChosenIsGone what="connection" />}
           {shown && (
             <Aside title={`Messages for ${switches.get(shown.dpid)?.name ?? shown.dpid}`} width={340}>
               {!shown.connected && <Text size="sm">Away: {connectionOf(shown)}</Text>}

@@ -1,6 +1,7 @@
 import { type ReactElement, useMemo } from 'react';
 import { useNavigate } from 'react-router';
 import type { Slice } from '../../api/v1/contract/slices.ts';
+import { StateWithAlarms } from '../alarms/StateWithAlarms.tsx';
 import { useLive } from '../live/useLive.ts';
 import { DialogButton, StagedBadge } from '../staging/controls.tsx';
 import { type StagedObject, stagedObjects } from '../staging/stagedConfig.ts';
@@ -30,7 +31,7 @@ function stateOf({ staged, live }: Row): ReactElement | undefined {
   const { state, switches, problems } = live;
   if (state === 'connected' && problems.length > 0)
     return <StateBadge state="warning">{plural(problems.length, 'fault')}</StateBadge>;
-  if (state !== 'partial') return <StateBadge state={state} />;
+  if (state !== 'partial') return <StateWithAlarms type="slice" id={live.name} state={state} />;
   return (
     <StateBadge state="warning">{`${switches.filter(({ connected }) => !connected).length} of ${switches.length} away`}</StateBadge>
   );

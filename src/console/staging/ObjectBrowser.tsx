@@ -1,6 +1,8 @@
 import { Text } from '@mantine/core';
 import { type ComponentType, type ReactElement, type ReactNode, useMemo } from 'react';
 import type { Kind } from '../../config/schema.ts';
+import { search } from '../search/search.ts';
+import { ChosenIsGone } from '../ui/chosen.tsx';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { capitalized, compareText } from '../ui/format.ts';
 import { NoMatch } from '../ui/NoMatch.tsx';
@@ -47,13 +49,8 @@ export function ObjectBrowser<K extends Kind>(props: Props<K>): ReactElement {
     [config, kind],
   );
   const texts = Object.entries(props.columns);
-  const words = query.toLowerCase().split(/\s+/).filter(Boolean);
-  const rows = all.filter((object) =>
-    words.every((word) =>
-      [object.name, ...texts.map(([, text]) => text(object))].some((text) => text?.toLowerCase().includes(word)),
-    ),
-  );
-  const shown = all.find(({ path }) => path === selection) ?? rows[0];
+  const rows = search(all, query, (object) => ({ text: [object.name, ...texts.map(([, text]) => text(object))] }));
+  const shown = selection ? all.find(({ path }) => path === selection) : rows[0];
   const columns: Column<StagedObject<K>>[] = [
     {
       title: 'Name',
@@ -92,6 +89,11 @@ export function ObjectBrowser<K extends Kind>(props: Props<K>): ReactElement {
             empty={all.length > 0 ? <NoMatch what={what} /> : <Empty title={`No ${what} yet`}>{props.purpose}</Empty>}
           />
         </Panel>
+        {!shown && selection && all.length > 0 && (
+          <Panel w="clamp(360px, 30vw, 520px)" flex="none">
+            <ChosenIsGone what={what} />
+          </Panel>
+        )}
         {shown && (
           <Panel key={shown.path} title={`${title} ${shown.name}`} padded w="clamp(360px, 30vw, 520px)" flex="none">
             {'description' in shown.attributes && <Text size="sm">{shown.attributes.description}</Text>}

@@ -1,11 +1,13 @@
 /** Form fields that offer what the network has. */
+
 import { MultiSelect, Select, type SelectProps } from '@mantine/core';
 import type { ReactElement } from 'react';
 import { whyAmbiguous } from '../../openflow/port-names.ts';
 import { useLive } from '../live/useLive.ts';
 import { type Option, switchOptions } from '../ui/FilterSelect.tsx';
+import type { WhyNot } from './PortsLeftOut.tsx';
 import type { Bound } from './useForm.ts';
-import { byNumber, facesStations, type OfferedPort, usePorts } from './usePorts.ts';
+import { byNumber, type OfferedPort, usePorts } from './usePorts.ts';
 
 type ChoiceProps = Bound<string> &
   Pick<SelectProps, 'label' | 'description' | 'placeholder' | 'disabled' | 'flex' | 'size'>;
@@ -70,17 +72,18 @@ export function SwitchesField({ among, homeOf, ...field }: SwitchesProps): React
 
 interface PortProps extends ChoiceProps {
   dpid: string;
-  /** By default, those that face stations. */
-  offered?: (port: OfferedPort) => boolean;
+  whyNot: WhyNot;
   note?: (port: OfferedPort) => string | undefined;
 }
 
-export function PortField({ dpid, offered = facesStations, note, error, ...field }: PortProps): ReactElement {
+export function PortField({ dpid, whyNot, note, error, ...field }: PortProps): ReactElement {
   const ports = usePorts(dpid);
-  const data = (ports.data ?? []).filter(offered).map((port) => {
-    const text = note?.(port);
-    return { value: port.reference, label: text ? `${port.label} (${text})` : port.label };
-  });
+  const data = (ports.data ?? [])
+    .filter((port) => !whyNot(port))
+    .map((port) => {
+      const text = note?.(port);
+      return { value: port.reference, label: text ? `${port.label} (${text})` : port.label };
+    });
   if (field.value && !data.some(({ value }) => value === field.value))
     data.push({ value: field.value, label: field.value });
   return (
@@ -89,7 +92,7 @@ export function PortField({ dpid, offered = facesStations, note, error, ...field
       disabled={!dpid}
       data={data}
       error={ports.error?.message ?? error ?? whyAmbiguous(byNumber(ports.data), field.value ?? '')}
-      nothingFoundMessage={ports.isPending ? 'Loading…' : 'No such port'}
+      nothingFoundMessage={ports.isPending ? 'Loading…' : 'No such port is free'}
       {...field}
     />
   );

@@ -1,5 +1,5 @@
 /** Whether a port is free, and if not, who has it. It goes by config, so that what the tray takes or frees counts. */
-import type { Port } from '../../api/v1/contract/network.ts';
+import type { Held, Port } from '../../api/v1/contract/network.ts';
 import { wireVlan } from '../../config/claims.ts';
 import { type ConfigReader, listObjects } from '../../config/tree.ts';
 import { isOn } from '../../fabric/slices/territory.ts';
@@ -18,12 +18,18 @@ export interface Hold {
   readonly takes?: (vlan: number) => boolean;
 }
 
-type SeenPort = Pick<Port, 'number' | 'name' | 'peer'>;
+/** A port that is held back for another reason can still be mapped. */
+const HELD: Partial<Record<Held['reason'], string>> = {
+  'stale link': 'held by a link that is down',
+  'unfit switch': 'on a switch that cannot carry tenants',
+};
+
+type SeenPort = Pick<Port, 'number' | 'name' | 'peer' | 'held'>;
 
 /** Gives all that holds a port, which is one of its switch's `ports`. */
 export type PortHolds = (dpid: string, port: SeenPort, ports: NamedPorts) => Hold[];
 
-function namedHolds(config: ConfigReader): (Hold & { dpid?: string; port?: string })[] {
+function namedHolds(config: ConfigReader): (Hold & { dpid?: string; port?: string; trunk?: string })[] {
   const members = [...listObjects(config, '', 'trunk')].flatMap(([name, trunk]) =>
     trunk.members.map(({ switch: dpid, port }) => ({
       dpid,
@@ -39,6 +45,7 @@ function namedHolds(config: ConfigReader): (Hold & { dpid?: string; port?: strin
       return {
         dpid: external.switch,
         port: external.port,
+        trunk: external.trunk,
         by: 'tenant' as const,
         path: `vtn:${vtn},vexternal:${name}`,
         why: own ? `used by ${vtn} on VLAN ${own}` : `used by ${vtn}`,
@@ -53,8 +60,9 @@ function namedHolds(config: ConfigReader): (Hold & { dpid?: string; port?: strin
 export function portHolds(config: ConfigReader, except?: string): PortHolds {
   const named = groupBy(namedHolds(config), ({ dpid }) => dpid);
   const spaces = spacesIn(config);
-  return (dpid, { number, peer }, ports) => {
-    const link: Hold[] = peer ? [{ by: 'link', path: '', why: 'on a link to another switch' }] : [];
+  return (dpid, { number, peer, held }, ports) => {
+    const why = (held && HELD[held.reason]) ?? (peer && !held ? 'on a link to another switch' : undefined);
+    const link: Hold[] = why ? [{ by: 'link', path: '', why }] : [];
     const taken = (named.get(dpid) ?? []).filter(({ port = '' }) => portFor(ports, port) === number);
     const lent = spaces
       .filter((space) => (space.dpid ?? dpid) === dpid && isOn(space, number))
@@ -68,10 +76,14 @@ export function portHolds(config: ConfigReader, except?: string): PortHolds {
   };
 }
 
+export function trunkHolds(config: ConfigReader, name: string, except?: string): Hold[] {
+  return namedHolds(config).filter(({ trunk, path }) => trunk === name && path !== except);
+}
+
 /** What a form wants of a port: one VLAN (0 for untagged), `some` VLAN that is yet to be chosen, or `all` of it. */
 export type Wanted = number | 'some' | 'all';
 
-export function inTheWay(holds: readonly Hold[], wanted: Wanted): Hold | undefined {
+function inTheWay(holds: readonly Hold[], wanted: Wanted): Hold | undefined {
   return holds.find(({ takes }) => !takes || wanted === 'all' || (wanted !== 'some' && takes(wanted)));
 }
 
@@ -82,4 +94,15 @@ export function whyNotFree(holds: readonly Hold[], wanted: Wanted): string | und
 
 export function describeHolds(holds: readonly Hold[]): string {
   return [...new Set(holds.map(({ why }) => why))].join(', ');
+}
+
+/** Why a tenant cannot map this VLAN of the port or trunk that is called `name`. */
+export function mappingError(holds: readonly Hold[], vlan: number, name: string, place = 'here'): string | undefined {
+  const hold = inTheWay(
+    holds.filter(({ by }) => by !== 'link'),
+    vlan,
+  );
+  if (hold?.by !== 'tenant') return hold && `${name} is ${hold.why}${hold.by === 'trunk' ? '; map the trunk' : ''}`;
+  const [tenant, external] = hold.path.replace(/\w+:/g, '').split(',');
+  return `${vlan ? `VLAN ${vlan}` : 'Untagged traffic'} ${place} belongs to ${external} in ${tenant}`;
 }

@@ -6,9 +6,6 @@ import { api } from '../api/client.ts';
 import { useLiveItem } from '../live/useLive.ts';
 import { compareText } from '../ui/format.ts';
 
-/** A tenant can use a port that has no link to another switch. */
-export const facesStations = ({ peer }: Port): boolean => !peer;
-
 export interface OfferedPort extends Port {
   /** What a form puts in config: its name, or its number if that name is or may become ambiguous. */
   readonly reference: string;

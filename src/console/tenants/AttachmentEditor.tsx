@@ -4,6 +4,7 @@ import type { Attributes } from '../../config/schema.ts';
 import { restrictionText } from '../policy/flowListDialogs.tsx';
 import { RuleEditor } from '../policy/RuleEditor.tsx';
 import { FilterDialog } from '../policy/ruleDialogs.tsx';
+import { PER_SWITCH } from '../policy/words.ts';
 import { DeleteButton, DialogButton } from '../staging/controls.tsx';
 import { stagedObjects } from '../staging/stagedConfig.ts';
 import { useStagedConfig } from '../staging/useStagedConfig.ts';
@@ -14,7 +15,7 @@ import type { Attachment } from './attachments.ts';
 
 const NOTES = {
   entry: undefined,
-  rate: 'The rates belong to the profile: a change reaches all that use it.',
+  rate: `${PER_SWITCH} The rates belong to the profile: a change reaches all that use it.`,
   path_map: 'The global path maps come after these.',
 };
 

@@ -1,5 +1,7 @@
 /** Settling a conflict in favour of the staged item. */
+
 import type { Conflict } from '../../api/v1/contract/jobs.ts';
+import { isSame } from '../../config/changes.ts';
 import type { Edit } from '../../config/request.ts';
 import { flow } from '../../openflow/model.ts';
 import { flowKey, parseFlowFilter } from '../../openflow/text/index.ts';
@@ -34,9 +36,11 @@ export function keepingMine(item: TrayItem, conflicts: readonly Conflict[], revi
   };
 }
 
-function adapted(edit: Edit, { path, key, stale, theirs }: Conflict): Edit[] {
+function adapted(edit: Edit, { path, key, stale, theirs, mine }: Conflict): Edit[] {
   if (edit.params.path !== path) return [edit];
   const { value } = edit.params;
+  // To set an object that is already as I want it would only delete what they have put inside it.
+  if (edit.method === 'add' && stale && !key && isSame(mine, theirs)) return [];
   if (edit.method === 'add' && stale && edit.params.position === undefined)
     return [{ method: 'set', params: { path, value, select: key ? 'strict' : undefined } }];
   if (edit.method !== 'delete' || !key || edit.params.select || value === undefined) return [edit];

@@ -4,11 +4,12 @@ import type { Attributes } from '../../config/schema.ts';
 import { listObjects } from '../../config/tree.ts';
 import { useLiveIndex } from '../live/useLive.ts';
 import { ChoiceField, PortField, SwitchesField, SwitchField } from '../staging/fields.tsx';
+import { whyNotFree } from '../staging/freePorts.ts';
 import { type DialogProps, ObjectDialog } from '../staging/ObjectDialog.tsx';
+import { PortsLeftOut, type WhyNot } from '../staging/PortsLeftOut.tsx';
 import type { Bound } from '../staging/useForm.ts';
-import { facesStations } from '../staging/usePorts.ts';
+import { useHolds } from '../staging/useHolds.ts';
 import { useStagedConfig } from '../staging/useStagedConfig.ts';
-import { describeMaps, portMapsOf } from '../tenants/forms/portMaps.ts';
 import { plural } from '../ui/format.ts';
 import { switchesOf } from './useTrunks.ts';
 
@@ -30,6 +31,7 @@ function MembersField({
 }: Bound<Members> & { userOf: (dpid: string, port: string) => string | undefined }): ReactElement {
   const switches = useLiveIndex('switches');
   const [dpid, setDpid] = useState(value[0]?.switch ?? '');
+  const whyNot: WhyNot = ({ reference }) => userOf(dpid, reference);
   return (
     <>
       <Group grow align="flex-start">
@@ -40,10 +42,10 @@ function MembersField({
           dpid={dpid}
           value=""
           onChange={(port) => onChange([...value, { switch: dpid, port }])}
-          offered={(port) => facesStations(port) && !has(value, dpid, port.reference)}
-          note={({ reference }) => userOf(dpid, reference)}
+          whyNot={(port) => (has(value, dpid, port.reference) ? 'a member' : whyNot(port))}
         />
       </Group>
+      <PortsLeftOut dpid={dpid} whyNot={whyNot} />
       <Input.Wrapper label={plural(value.length, 'member')} labelElement="div" error={error}>
         <Pill.Group my={4} mih={22}>
           {value.map((member) => {
@@ -69,17 +71,14 @@ export function TrunkDialog(props: DialogProps<'trunk'>): ReactElement {
   const config = useStagedConfig();
   const { members = [], load_balance = 'hash', group = '' } = props.object?.attributes ?? {};
   const groups = listObjects(config, '', 'trunk_group');
-  const others = [...listObjects(config, '', 'trunk')].filter(([name]) => name !== props.object?.name);
-  const mapsOn = portMapsOf(config);
-  const userOf = (dpid: string, port: string): string | undefined => {
-    const [trunk] = others.find(([, other]) => has(other.members, dpid, port)) ?? [];
-    const tenants = describeMaps(mapsOn({ dpid, port }));
-    return trunk ? `in trunk ${trunk}` : tenants ? `used by ${tenants}` : undefined;
-  };
+  const holdsOn = useHolds(props.object?.path);
+  const userOf = (dpid: string, port: string): string | undefined => whyNotFree(holdsOn(dpid, port), 'all');
   const membersError = (chosen: Members): string | undefined => {
     if (chosen.length === 0) return 'Add at least one port';
     if (switchesOf({ members: chosen }).length > 2) return "A trunk's members are on one switch or two";
-    const used = chosen.find((member) => userOf(member.switch, member.port));
+    const used = chosen.find(
+      (member) => !has(members, member.switch, member.port) && userOf(member.switch, member.port),
+    );
     return used && `${used.port} is ${userOf(used.switch, used.port)}`;
   };
   return (

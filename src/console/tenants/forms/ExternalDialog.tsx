@@ -4,21 +4,13 @@ import { listObjects } from '../../../config/tree.ts';
 import { PolicingField } from '../../policy/PolicingField.tsx';
 import { addEdit, optionalNumber } from '../../staging/edits.ts';
 import { ChoiceField, PortField, SwitchField } from '../../staging/fields.tsx';
+import { describeHolds, mappingError, trunkHolds, whyNotFree } from '../../staging/freePorts.ts';
 import { freeName } from '../../staging/names.ts';
 import { type DialogProps, ObjectDialog } from '../../staging/ObjectDialog.tsx';
+import { PortsLeftOut, type WhyNot } from '../../staging/PortsLeftOut.tsx';
+import { useHolds } from '../../staging/useHolds.ts';
 import { useStagedConfig } from '../../staging/useStagedConfig.ts';
-import {
-  clashError,
-  describeMaps,
-  namesIn,
-  nodeNames,
-  type Outlet,
-  type PortMap,
-  portMapsOf,
-  switchesAllowed,
-  trunkError,
-  vlanError,
-} from './portMaps.ts';
+import { namesIn, nodeNames, switchesAllowed, vlanError } from './portMaps.ts';
 
 export function ExternalDialog(props: DialogProps<'vexternal'>): ReactElement {
   const config = useStagedConfig();
@@ -26,9 +18,11 @@ export function ExternalDialog(props: DialogProps<'vexternal'>): ReactElement {
   const before = object?.attributes;
   const bridges = [...namesIn(config, parent, 'vbridge')];
   const trunks = [...listObjects(config, '', 'trunk').keys()];
-  const mapsOn = portMapsOf(config);
-  const othersOn = (at: Outlet): PortMap[] =>
-    mapsOn(at).filter((map) => `vtn:${map.vtn}` !== parent || map.vexternal !== object?.name);
+  const holdsOn = useHolds(object?.path);
+  const whyNotOn =
+    (dpid: string): WhyNot =>
+    ({ reference }) =>
+      whyNotFree(holdsOn(dpid, reference), 'some');
   return (
     <ObjectDialog
       {...props}
@@ -55,10 +49,10 @@ export function ExternalDialog(props: DialogProps<'vexternal'>): ReactElement {
         additional_info,
       })}
       validate={({ dpid, port, trunk, vlan, tagged }) => {
-        const clash = (at: Outlet): string | undefined => clashError(othersOn(at), tagged ? Number(vlan) : 0);
+        const onWire = tagged ? Number(vlan) : 0;
         return {
-          port: dpid && (port ? (trunkError(config, { dpid, port }) ?? clash({ dpid, port })) : 'Choose a port'),
-          trunk: trunk && clash({ trunk }),
+          port: dpid ? (port ? mappingError(holdsOn(dpid, port), onWire, port) : 'Choose a port') : undefined,
+          trunk: trunk ? mappingError(trunkHolds(config, trunk, object?.path), onWire, trunk) : undefined,
           vlan: vlanError(vlan),
         };
       }}
@@ -79,12 +73,11 @@ export function ExternalDialog(props: DialogProps<'vexternal'>): ReactElement {
             <PortField
               {...bind('port')}
               dpid={dpid}
-              note={({ reference, trunk }) => {
-                const users = describeMaps(othersOn({ dpid, port: reference }));
-                return trunk ? `in trunk ${trunk}` : users && `used by ${users}`;
-              }}
+              whyNot={whyNotOn(dpid)}
+              note={({ reference }) => describeHolds(holdsOn(dpid, reference))}
             />
           </Group>
+          <PortsLeftOut dpid={dpid} whyNot={whyNotOn(dpid)} />
           {trunks.length > 0 && (
             <ChoiceField
               {...bind('trunk')}

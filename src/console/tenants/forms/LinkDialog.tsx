@@ -1,5 +1,6 @@
 import { Group, TextInput } from '@mantine/core';
 import type { ReactElement } from 'react';
+import { networkOf, parsePrefix } from '../../../config/prefix.ts';
 import type { Edit } from '../../../config/request.ts';
 import { listObjects } from '../../../config/tree.ts';
 import { interfaceAddress } from '../../../config/values.ts';
@@ -15,8 +16,13 @@ export interface Ends {
   node: string;
 }
 
-/** `face` is a vRouter's interface; empty for a new one. */
-type Values = { vbridge: string; node: string; face: string; address: string };
+/** `face` is a vRouter's interface, empty for a new one. It and `address` follow the other fields until they are given. */
+type Values = { vbridge: string; node: string; face: string | undefined; address: string | undefined };
+
+function isOneSubnet(...addresses: [string | undefined, string | undefined]): boolean {
+  const [a, b] = addresses.map((address) => parsePrefix(address?.trim() ?? ''));
+  return a !== undefined && b !== undefined && a.length === b.length && networkOf(a) === networkOf(b);
+}
 
 /** `ends` are those of a link that was drawn on the graph. */
 export function LinkDialog({ ends, ...props }: DialogProps<'vlink'> & { ends?: Ends }): ReactElement {
@@ -34,29 +40,35 @@ export function LinkDialog({ ends, ...props }: DialogProps<'vlink'> & { ends?: E
     [...interfacesOf(router).keys()].filter(
       (face) => !others.some((link) => link.node === router && link.node_interface === face),
     );
-  const interfaceOf = ({ vbridge, node, face }: Values): string =>
-    face || freeName(vbridge, new Set(interfacesOf(node).keys()));
+  // A deleted vLink leaves its interface, which a new one to the same vBridge or in the same subnet takes up again.
+  const faceOf = ({ vbridge, node, face, address }: Values): string => {
+    const left = unlinked(node);
+    const deleted = [...listObjects(config.base, parent, 'vlink').values()].find(
+      (link) => link.vbridge === vbridge && link.node === node,
+    );
+    const inSubnet = left.find((name) => isOneSubnet(interfacesOf(node).get(name)?.address, address));
+    return face ?? [inSubnet, deleted?.node_interface, vbridge].find((name) => name && left.includes(name)) ?? '';
+  };
+  const addressOf = (values: Values): string =>
+    values.address ?? interfacesOf(values.node).get(faceOf(values))?.address ?? '';
+  const interfaceOf = (values: Values): string =>
+    faceOf(values) || freeName(values.vbridge, new Set(interfacesOf(values.node).keys()));
 
   const interfaceEdits = (values: Values): Edit[] => {
-    const { node, face, address } = values;
-    const path = `${parent},vrouter:${node},interface:${interfaceOf(values)}`;
-    return routers.has(node) ? saveEdits(path, interfacesOf(node).get(face), { address }) : [];
+    const path = `${parent},vrouter:${values.node},interface:${interfaceOf(values)}`;
+    const held = interfacesOf(values.node).get(faceOf(values));
+    return routers.has(values.node) ? saveEdits(path, held, { address: addressOf(values) }) : [];
   };
   const addressError = (address: string): string | undefined =>
     address ? interfaceAddress.safeParse(address).error?.issues[0]?.message : 'Give the vRouter an address here';
 
-  // A deleted vLink leaves its interface, which a new one to the same vBridge takes up again.
-  const joining = (vbridge: string, node: string, held = vbridge): Values => {
-    const face = unlinked(node).includes(held) ? held : '';
-    return { vbridge, node, face, address: interfacesOf(node).get(face)?.address ?? '' };
-  };
   const { vbridge = '', node = '' } = before ?? ends ?? {};
   return (
     <ObjectDialog<'vlink', Values>
       {...props}
       kind="vlink"
       what="vLink"
-      initial={joining(vbridge, node, before?.node_interface)}
+      initial={{ vbridge, node, face: before?.node_interface, address: undefined }}
       suggestName={(values) => (routers.has(values.node) ? `${values.node}_${values.vbridge}` : values.node || 'link')}
       // An end that moves gives up its interface, and the job makes one at the new end.
       attributes={(values) => ({
@@ -66,10 +78,10 @@ export function LinkDialog({ ends, ...props }: DialogProps<'vlink'> & { ends?: E
         ...(before?.node !== values.node && { node_interface: undefined }),
         ...(routers.has(values.node) && { node_interface: interfaceOf(values) }),
       })}
-      validate={(values) => ({ address: routers.has(values.node) ? addressError(values.address) : undefined })}
+      validate={(values) => ({ address: routers.has(values.node) ? addressError(addressOf(values)) : undefined })}
       edits={(own, values) => [...interfaceEdits(values), ...own]}
     >
-      {({ values, set, bind, text }) => (
+      {({ values, set, bind, error }) => (
         <>
           <Group grow align="flex-start">
             <ChoiceField label="vBridge" data={[...namesIn(config, parent, 'vbridge')]} {...bind('vbridge')} />
@@ -80,21 +92,25 @@ export function LinkDialog({ ends, ...props }: DialogProps<'vlink'> & { ends?: E
                 { group: 'vRouters', items: [...routers] },
                 { group: 'vExternals without a vLink', items: free },
               ]}
-              onChange={(chosen) => set(joining(values.vbridge, chosen))}
+              onChange={(chosen) => set({ node: chosen, face: undefined })}
             />
           </Group>
           {routers.has(values.node) && (
             <Group grow align="flex-start">
-              <TextInput label="Interface address" placeholder="10.0.0.1/24" {...text('address')} />
+              <TextInput
+                label="Interface address"
+                placeholder="10.0.0.1/24"
+                value={addressOf(values)}
+                error={error('address')}
+                onChange={({ currentTarget }) => set({ address: currentTarget.value })}
+              />
               {unlinked(values.node).length > 0 && (
                 <ChoiceField
-                  {...bind('face')}
+                  value={faceOf(values)}
                   label="On interface"
                   placeholder="A new one"
                   data={unlinked(values.node)}
-                  onChange={(chosen) =>
-                    set({ face: chosen, address: interfacesOf(values.node).get(chosen)?.address ?? '' })
-                  }
+                  onChange={(chosen) => set({ face: chosen })}
                 />
               )}
             </Group>

@@ -3,27 +3,19 @@ import { type ReactElement, useState } from 'react';
 import { useNavigate } from 'react-router';
 import { listObjects } from '../../../config/tree.ts';
 import { useLive, useLiveItem } from '../../live/useLive.ts';
+import { describeHolds, type Hold, mappingError, whyNotFree } from '../../staging/freePorts.ts';
 import { nameError } from '../../staging/names.ts';
+import { PortsLeftOut, type WhyNot } from '../../staging/PortsLeftOut.tsx';
 import { StageDialog } from '../../staging/StageDialog.tsx';
 import { useForm } from '../../staging/useForm.ts';
-import { facesStations, usePorts } from '../../staging/usePorts.ts';
+import { useHolds } from '../../staging/useHolds.ts';
+import { usePorts } from '../../staging/usePorts.ts';
 import { useStagedConfig } from '../../staging/useStagedConfig.ts';
 import { switchOptions } from '../../ui/FilterSelect.tsx';
 import { plural } from '../../ui/format.ts';
 import { Loaded } from '../../ui/states.tsx';
 import { urlOf } from '../../ui/urls.ts';
-import {
-  clashError,
-  describeMaps,
-  type NetworkWish,
-  namesIn,
-  networkEdits,
-  type PortMap,
-  portMapsOf,
-  type SwitchPort,
-  trunkError,
-  vlanError,
-} from './portMaps.ts';
+import { type NetworkWish, namesIn, networkEdits, type SwitchPort, vlanError } from './portMaps.ts';
 
 type Chosen = NetworkWish['ports'];
 
@@ -32,11 +24,12 @@ const same = (a: SwitchPort, b: SwitchPort): boolean => a.dpid === b.dpid && a.p
 interface PickerProps {
   dpid: string;
   chosen: Chosen;
-  mapsOn: (at: SwitchPort) => readonly PortMap[];
+  holdsOn: (dpid: string, port: string) => Hold[];
+  whyNot: WhyNot;
   onChange: (chosen: Chosen) => void;
 }
 
-function PortPicker({ dpid, chosen, mapsOn, onChange }: PickerProps): ReactElement {
+function PortPicker({ dpid, chosen, holdsOn, whyNot, onChange }: PickerProps): ReactElement {
   const switchName = useLiveItem('switches', dpid)?.name ?? dpid;
   return (
     <Loaded query={usePorts(dpid)} what="ports">
@@ -50,26 +43,27 @@ function PortPicker({ dpid, chosen, mapsOn, onChange }: PickerProps): ReactEleme
           p={2}
           style={{ overflowY: 'auto' }}
         >
-          {!ports.some(facesStations) && (
+          {ports.every(whyNot) && (
             <Text size="sm" c="dimmed">
-              No port without a link
+              No port is free
             </Text>
           )}
-          {ports.filter(facesStations).map(({ reference, label, state, trunk }) => {
-            const at = { dpid, port: reference, switchName };
-            const users = describeMaps(mapsOn(at));
-            const others = chosen.filter((each) => !same(each, at));
-            return (
-              <Checkbox
-                key={reference}
-                label={label}
-                description={`${state}, ${trunk ? `in trunk ${trunk}` : users ? `used by ${users}` : 'free'}`}
-                checked={others.length < chosen.length}
-                onChange={({ currentTarget }) => onChange(currentTarget.checked ? [...others, at] : others)}
-                style={{ overflowWrap: 'anywhere' }}
-              />
-            );
-          })}
+          {ports
+            .filter((port) => !whyNot(port))
+            .map(({ reference, label, state }) => {
+              const at = { dpid, port: reference, switchName };
+              const others = chosen.filter((each) => !same(each, at));
+              return (
+                <Checkbox
+                  key={reference}
+                  label={label}
+                  description={`${state}, ${describeHolds(holdsOn(dpid, reference)) || 'free'}`}
+                  checked={others.length < chosen.length}
+                  onChange={({ currentTarget }) => onChange(currentTarget.checked ? [...others, at] : others)}
+                  style={{ overflowWrap: 'anywhere' }}
+                />
+              );
+            })}
         </SimpleGrid>
       )}
     </Loaded>
@@ -82,14 +76,12 @@ export function QuickNetworkDialog({ vtn: given, onClose }: { vtn?: string; onCl
   const navigate = useNavigate();
   const switches = switchOptions(useLive('switches'));
   const [dpid, setDpid] = useState(switches[0]?.value ?? null);
-  const mapsOn = portMapsOf(config);
+  const holdsOn = useHolds();
   const portsError = (ports: Chosen, vlan: number): string | undefined => {
-    const clashes = ports.flatMap(
-      (at) =>
-        trunkError(config, at) ??
-        clashError(mapsOn(at), vlan)?.replace('here', () => `on ${at.switchName} · ${at.port}`) ??
-        [],
-    );
+    const clashes = ports.flatMap((at) => {
+      const name = `${at.switchName} · ${at.port}`;
+      return mappingError(holdsOn(at.dpid, at.port), vlan, name, `on ${name}`) ?? [];
+    });
     return ports.length === 0 ? 'Choose at least one port' : clashes[0];
   };
   const [firstBridge = 'lan'] = namesIn(config, `vtn:${given}`, 'vbridge');
@@ -103,6 +95,7 @@ export function QuickNetworkDialog({ vtn: given, onClose }: { vtn?: string; onCl
     }),
   );
   const { vtn, vbridge, vlan, ports } = form.values;
+  const whyNot: WhyNot = ({ reference }) => whyNotFree(holdsOn(dpid ?? '', reference), 'some');
   const nameField = (field: 'vtn' | 'vbridge', label: string, existing: Iterable<string>): ReactElement => (
     <Autocomplete
       label={label}
@@ -146,7 +139,16 @@ export function QuickNetworkDialog({ vtn: given, onClose }: { vtn?: string; onCl
         nothingFoundMessage="No switch matches"
       />
       {dpid && (
-        <PortPicker dpid={dpid} chosen={ports} mapsOn={mapsOn} onChange={(chosen) => form.set({ ports: chosen })} />
+        <>
+          <PortPicker
+            dpid={dpid}
+            chosen={ports}
+            holdsOn={holdsOn}
+            whyNot={whyNot}
+            onChange={(chosen) => form.set({ ports: chosen })}
+          />
+          <PortsLeftOut dpid={dpid} whyNot={whyNot} />
+        </>
       )}
       <Input.Wrapper label={`${plural(ports.length, 'port')} chosen`} labelElement="div" error={form.error('ports')}>
         <Pill.Group my={4} mih={22}>

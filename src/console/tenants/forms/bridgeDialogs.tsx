@@ -1,4 +1,4 @@
-import { Group, TextInput } from '@mantine/core';
+import { Checkbox, Group, TextInput } from '@mantine/core';
 import type { ReactElement } from 'react';
 import { objectsOfKind } from '../../../config/references.ts';
 import { PolicingField } from '../../policy/PolicingField.tsx';
@@ -36,19 +36,20 @@ const SCOPES = [
 
 export function VlanMapDialog(props: DialogProps<'vlanmap'>): ReactElement {
   const subdomains = Array.from(objectsOfKind(useStagedConfig(), 'subdomain'), ({ name }) => name);
-  const { vlan, switch: dpid = '', subdomain = '' } = props.object?.attributes ?? {};
+  const { vlan, switch: dpid = '', subdomain = '', free_ports_only = false } = props.object?.attributes ?? {};
   const scope: string = dpid ? 'switch' : subdomain ? 'subdomain' : 'all';
   return (
     <ObjectDialog
       {...props}
       kind="vlanmap"
       what="VLAN map"
-      initial={{ vlan: String(vlan ?? ''), scope, switch: dpid, subdomain }}
+      initial={{ vlan: String(vlan ?? ''), scope, switch: dpid, subdomain, free_ports_only }}
       suggestName={(values) => (values.vlan ? `vlan${values.vlan}` : 'untagged')}
       attributes={(values) => ({
         vlan: optionalNumber(values.vlan),
         switch: values.scope === 'switch' ? values.switch : undefined,
         subdomain: values.scope === 'subdomain' ? values.subdomain : undefined,
+        free_ports_only: values.free_ports_only || undefined,
       })}
       validate={(values) => ({
         vlan: vlanError(values.vlan),
@@ -72,6 +73,11 @@ export function VlanMapDialog(props: DialogProps<'vlanmap'>): ReactElement {
               <ChoiceField label="Subdomain" data={subdomains} {...form.bind('subdomain')} />
             )}
           </Group>
+          <Checkbox
+            label="Only ports that no slice or other tenant has"
+            checked={form.values.free_ports_only}
+            onChange={({ currentTarget }) => form.set({ free_ports_only: currentTarget.checked })}
+          />
         </>
       )}
     </ObjectDialog>

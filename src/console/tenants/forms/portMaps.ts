@@ -1,61 +1,19 @@
-/** Which switch ports tenants have taken, and the edits that take more. */
+/** What a tenant may map, and the edits that map it. */
 
-import { wireVlan } from '../../../config/claims.ts';
 import type { Edit } from '../../../config/request.ts';
 import { type ConfigReader, listObjects, readObject } from '../../../config/tree.ts';
 import { addEdit } from '../../staging/edits.ts';
 import { freeName } from '../../staging/names.ts';
-import { groupBy } from '../../ui/groupBy.ts';
 import { PART_KINDS, type PartKind } from '../parts.ts';
-
-export interface PortMap {
-  readonly vtn: string;
-  readonly vexternal: string;
-  /** On the wire; 0 for untagged. */
-  readonly vlan: number;
-}
 
 export interface SwitchPort {
   readonly dpid: string;
   readonly port: string;
 }
 
-export type Outlet = SwitchPort | { readonly trunk: string };
-
-/** Gives the maps on a port or a trunk. */
-export function portMapsOf(config: ConfigReader): (at: Outlet) => readonly PortMap[] {
-  const all = [...listObjects(config, '', 'vtn').keys()].flatMap((vtn) =>
-    [...listObjects(config, `vtn:${vtn}`, 'vexternal')].map(([vexternal, map]) => ({
-      vtn,
-      vexternal,
-      vlan: wireVlan(map),
-      at: map.trunk ?? `${map.switch} ${map.port}`,
-    })),
-  );
-  const byPort = groupBy(all, ({ at }) => at);
-  return (at) => byPort.get('trunk' in at ? at.trunk : `${at.dpid} ${at.port}`) ?? [];
-}
-
-export function describeMaps(maps: readonly PortMap[]): string {
-  return maps.map(({ vtn, vlan }) => (vlan ? `${vtn} on VLAN ${vlan}` : vtn)).join(', ');
-}
-
-export function clashError(maps: readonly PortMap[], vlan: number): string | undefined {
-  const other = maps.find((map) => map.vlan === vlan);
-  return other && `${vlan ? `VLAN ${vlan}` : 'Untagged traffic'} here belongs to ${other.vexternal} in ${other.vtn}`;
-}
-
 export function vlanError(text: string): string | undefined {
   const valid = text === '' || (/^\d{1,4}$/.test(text) && Number(text) >= 1 && Number(text) <= 4095);
   return valid ? undefined : 'A VLAN is a number from 1 to 4095';
-}
-
-export function trunkError(config: ConfigReader, { dpid, port }: SwitchPort): string | undefined {
-  const [name] =
-    [...listObjects(config, '', 'trunk')].find(([, { members }]) =>
-      members.some((member) => member.switch === dpid && member.port === port),
-    ) ?? [];
-  return name && `${port} is in trunk ${name}; map the trunk`;
 }
 
 /** `undefined` unless the tenant at this path is bound to a domain. */
