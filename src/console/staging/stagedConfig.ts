@@ -3,9 +3,10 @@
 import { editAttribute, editItem, editObject } from '../../config/edit.ts';
 import { JobError } from '../../config/errors.ts';
 import { parsePath } from '../../config/path.ts';
-import type { Edit } from '../../config/request.ts';
+import { type Edit, isEdit, isMove, type Step } from '../../config/request.ts';
 import { type Attributes, type Kind, wordFor } from '../../config/schema.ts';
 import { type ConfigReader, Draft, joinPath, listObjects, splitPath, type Value } from '../../config/tree.ts';
+import { applyMove, presentPath, stagedPath } from '../renaming/staged-moves.ts';
 import type { TrayItem } from '../tray/useTray.ts';
 
 export type Staging = 'added' | 'changed' | 'removed';
@@ -30,11 +31,12 @@ export function applyEdit(draft: Draft, edit: Edit): void {
   else editObject(draft, place, edit);
 }
 
-export function stagedConfig(config: ConfigReader, edits: readonly Edit[]): Draft {
+export function stagedConfig(config: ConfigReader, steps: readonly Step[]): Draft {
   const draft = new Draft(config);
-  for (const edit of edits) {
+  for (const step of steps) {
     try {
-      applyEdit(draft, edit);
+      if (isMove(step)) applyMove(draft, step);
+      else if (isEdit(step)) applyEdit(draft, step);
     } catch (error) {
       // The tray itself shows why an edit cannot be applied.
       if (!(error instanceof JobError)) throw error;
@@ -47,7 +49,7 @@ export function stagedConfig(config: ConfigReader, edits: readonly Edit[]): Draf
 export function stagedBefore(config: ConfigReader, items: readonly TrayItem[], until: number): Draft {
   return stagedConfig(
     config,
-    items.flatMap(({ order, edits }) => (order < until ? edits : [])),
+    items.flatMap(({ order, edits, wholesale }): Step[] => (order < until ? [wholesale ?? [], edits].flat() : [])),
   );
 }
 
@@ -61,13 +63,21 @@ function stagingOf(before: object | undefined, after: object | undefined): Stagi
   return before === after || spelled(before) === spelled(after) ? undefined : 'changed';
 }
 
-/** Those that the tray removes are among them. A change to what an object holds is a change to it. */
+/** Those that the tray removes are among them. A change to what an object holds is a change to it, and so is a new name. */
 export function stagedObjects<K extends Kind>(config: Draft, parent: string, kind: K): StagedObject<K>[] {
-  const [before, after] = [listObjects(config.base, parent, kind), listObjects(config, parent, kind)];
+  const word = `${wordFor(kind)}:`;
+  const home = presentPath(config, parent);
+  const present = home === undefined ? [] : [...listObjects(config.base, home, kind)];
+  // By the names that they will have.
+  const nameAfter = (name: string): string =>
+    splitPath(stagedPath(config, joinPath(home ?? '', word + name)))[1].slice(word.length);
+  const before = new Map(present.map(([name, attributes]) => [nameAfter(name), attributes]));
+  const after = listObjects(config, parent, kind);
   const touched = [...new Set(config.changes().map((change) => `${change.parent},`))];
   return [...new Map([...before, ...after])].map(([name, attributes]) => {
-    const path = joinPath(parent, `${wordFor(kind)}:${name}`);
-    const inside = touched.some((holder) => holder.startsWith(`${path},`)) ? 'changed' : undefined;
+    const path = joinPath(parent, word + name);
+    const isMoved = presentPath(config, path) !== path;
+    const inside = isMoved || touched.some((holder) => holder.startsWith(`${path},`)) ? 'changed' : undefined;
     return { kind, name, path, attributes, staged: stagingOf(before.get(name), after.get(name)) ?? inside };
   });
 }
