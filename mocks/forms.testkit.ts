@@ -5,7 +5,8 @@ import { expect } from 'vitest';
 import '../src/console/tray/TrayDrawer.tsx';
 import type { PageWeft } from './weft.ts';
 
-const dialog = (): HTMLElement | null => document.querySelector('[role=dialog]');
+/** The one in front. */
+const dialog = (): HTMLElement | null => [...document.querySelectorAll<HTMLElement>('[role=dialog]')].at(-1) ?? null;
 
 /** The open dialog, or else the whole page. */
 const inFront = () => within(dialog() ?? document.body);

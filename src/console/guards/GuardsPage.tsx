@@ -6,6 +6,7 @@ import { useLiveIndex } from '../live/useLive.ts';
 import { Evidence } from '../preview/Evidence.tsx';
 import { urlOfStations } from '../preview/trace-links.ts';
 import { Way } from '../preview/Way.tsx';
+import { RenameButton } from '../renaming/buttons.tsx';
 import { DeleteButton, DialogButton, StagedBadge } from '../staging/controls.tsx';
 import { type StagedObject, stagedObjects } from '../staging/stagedConfig.ts';
 import { useStagedConfig } from '../staging/useStagedConfig.ts';
@@ -107,6 +108,7 @@ function GuardDetails({ row }: { row: Row }): ReactElement {
             <DialogButton label="Edit" icon="edit">
               {(close) => <GuardDialog parent="" object={row} onClose={close} />}
             </DialogButton>
+            <RenameButton path={path} />
             <DeleteButton path={path} what={`guard ${name}`} />
           </Group>
         )}

@@ -120,12 +120,13 @@ export function FlowspaceTab({ slice }: { slice: string }): ReactElement {
   };
   const buttons: Column<Row> = {
     title: 'Edit',
-    width: 64,
+    width: 88,
     grow: 0,
     cell: (row) =>
       row.staged !== 'removed' && (
         <RowButtons
           what={`entry ${row.name}`}
+          path={row.path}
           onEdit={() => setEditing(row)}
           onDelete={() =>
             stage({ label: `Delete flowspace entry ${row.name} in ${slice}`, edits: [deleteEdit(row.path)] })

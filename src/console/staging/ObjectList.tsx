@@ -54,6 +54,7 @@ export function ObjectList<K extends Kind>({ title, what, parent, kind, Dialog, 
               {canEdit && object.staged !== 'removed' && (
                 <RowButtons
                   what={`${what} ${object.name}`}
+                  path={object.path}
                   onEdit={() => setEditing({ object })}
                   onDelete={() => stage({ label: `Delete ${what} ${object.name}`, edits: [deleteEdit(object.path)] })}
                 />

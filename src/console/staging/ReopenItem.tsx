@@ -1,8 +1,10 @@
 import { type ReactElement, useState } from 'react';
 import { JobError } from '../../config/errors.ts';
 import { parsePath } from '../../config/path.ts';
+import { isMove } from '../../config/request.ts';
 import { type ConfigReader, Draft } from '../../config/tree.ts';
 import { useConfig } from '../live/useConfig.ts';
+import { MoveDialog } from '../renaming/MoveDialog.tsx';
 import { type ReopenProps, type TrayItem, useTray } from '../tray/useTray.ts';
 import { FORMS } from './forms.ts';
 import { type Opening, type Reopened, Reopening, sourceOf } from './reopening.ts';
@@ -34,9 +36,10 @@ export function ReopenItem({ item, refusal, onClose }: ReopenProps): ReactElemen
     () => sourceOf(item) ?? openingFor(stagedBefore(config, items, item.order), item),
   );
   const Form = opening && FORMS[opening.form];
-  return (
-    <Reopening value={{ item, refusal, values: opening?.values, found: opening?.found }}>
-      {Form ? <Form {...{ ...opening.props, onClose }} /> : <StepsDialog item={item} onClose={onClose} />}
-    </Reopening>
-  );
+  const { wholesale, edits } = item;
+  const dialog = (): ReactElement => {
+    if (wholesale && isMove(wholesale) && edits.length === 0) return <MoveDialog move={wholesale} onClose={onClose} />;
+    return Form ? <Form {...{ ...opening.props, onClose }} /> : <StepsDialog item={item} onClose={onClose} />;
+  };
+  return <Reopening value={{ item, refusal, values: opening?.values, found: opening?.found }}>{dialog()}</Reopening>;
 }

@@ -3,6 +3,7 @@ import { IconPencil, IconPlus, IconTrash } from '@tabler/icons-react';
 import { type ReactElement, type ReactNode, useState } from 'react';
 import { useCanEdit } from '../api/session.ts';
 import { HistoryButton } from '../history/HistoryButton.tsx';
+import { RenameButton } from '../renaming/buttons.tsx';
 import { useTray } from '../tray/useTray.ts';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { useOpenRequest } from '../ui/useOpenRequest.ts';
@@ -85,6 +86,7 @@ export function ObjectButtons({ object, what, deleteLabel, children }: ObjectBut
       <DialogButton label="Edit" icon="edit">
         {children}
       </DialogButton>
+      <RenameButton path={object.path} />
       <DeleteButton path={object.path} what={what} label={deleteLabel} />
       {object.staged !== 'added' && <HistoryButton path={object.path} />}
     </Group>
@@ -110,16 +112,20 @@ export function IconButton({
 /** Edit and Delete as icons, for a row of a list. */
 export function RowButtons({
   what,
+  path,
   onEdit,
   onDelete,
 }: {
   what: string;
+  /** Of an object that can be renamed. */
+  path?: string;
   onEdit?: () => void;
   onDelete: () => void;
 }): ReactElement {
   return (
     <Group gap={0} wrap="nowrap">
       {onEdit && <IconButton label={`Edit ${what}`} Icon={IconPencil} onClick={onEdit} />}
+      {path && <RenameButton path={path} iconOnly />}
       <IconButton label={`Delete ${what}`} Icon={IconTrash} onClick={onDelete} />
     </Group>
   );

@@ -10,7 +10,7 @@ function Form() {
   const [port, setPort] = useState('vhost-user-gues');
   return (
     <>
-      <PortField dpid={dpidOf(1)} value={port} onChange={setPort} offered={() => true} />
+      <PortField dpid={dpidOf(1)} value={port} onChange={setPort} />
       <output>{port}</output>
     </>
   );

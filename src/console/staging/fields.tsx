@@ -72,14 +72,14 @@ export function SwitchesField({ among, homeOf, ...field }: SwitchesProps): React
 
 interface PortProps extends ChoiceProps {
   dpid: string;
-  whyNot: WhyNot;
+  whyNot?: WhyNot;
   note?: (port: OfferedPort) => string | undefined;
 }
 
 export function PortField({ dpid, whyNot, note, error, ...field }: PortProps): ReactElement {
   const ports = usePorts(dpid);
   const data = (ports.data ?? [])
-    .filter((port) => !whyNot(port))
+    .filter((port) => !whyNot?.(port))
     .map((port) => {
       const text = note?.(port);
       return { value: port.reference, label: text ? `${port.label} (${text})` : port.label };

@@ -10,9 +10,9 @@ export function valueAt(fields: Fields | undefined, name: string): unknown {
 
 function inWords(issue: z.core.$ZodIssue): string {
   if (issue.code === 'invalid_type' && ['number', 'int'].includes(issue.expected)) return 'Give a whole number';
-  return issue.code === 'custom' || issue.code === 'invalid_format'
-    ? issue.message
-    : capitalized(plainRefusal(issue.message));
+  const words = plainRefusal(issue.message);
+  // A schema's own words may start with what was typed.
+  return issue.code === 'custom' || issue.code === 'invalid_format' ? words : capitalized(words);
 }
 
 /** The schema's objections, by the name of the field. */

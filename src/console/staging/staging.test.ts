@@ -6,7 +6,7 @@ import type { Edit } from '../../config/request.ts';
 import { listObjects } from '../../config/tree.ts';
 import { moveEdits } from '../domains/domainEdits.ts';
 import { aStation, dpid, endpoint } from '../live/network.testkit.ts';
-import { clashError, networkEdits, portMapsOf } from '../tenants/forms/portMaps.ts';
+import { networkEdits } from '../tenants/forms/portMaps.ts';
 import { partsOf } from '../tenants/parts.ts';
 import { tenantElements } from '../tenants/tenantGraph.ts';
 import { layOutTenant } from '../tenants/tenantLayout.ts';
@@ -51,11 +51,6 @@ it('marks what the tray adds, changes and removes, and passes over what it canno
   expect(
     stagingAfter({ method: 'add', params: { path: 'vtn:gone,vbridge:db' } }, ...attributeEdits(path, {}, { vlan: 10 })),
   ).toEqual({});
-});
-
-it('knows which traffic of a port is taken', () => {
-  const maps = portMapsOf(stagedConfig(redConfig, []))({ dpid: dpid(1), port: 'eth1' });
-  expect([clashError(maps, 10), clashError(maps, 0)]).toEqual(['VLAN 10 here belongs to h1 in red', undefined]);
 });
 
 it('connects ports of any name into a network that the server accepts', () => {

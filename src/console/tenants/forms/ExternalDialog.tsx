@@ -10,7 +10,7 @@ import { type DialogProps, ObjectDialog } from '../../staging/ObjectDialog.tsx';
 import { PortsLeftOut, type WhyNot } from '../../staging/PortsLeftOut.tsx';
 import { useHolds } from '../../staging/useHolds.ts';
 import { useStagedConfig } from '../../staging/useStagedConfig.ts';
-import { namesIn, nodeNames, switchesAllowed, vlanError } from './portMaps.ts';
+import { namesIn, nodeNames, switchesAllowed, takenLinkNames, vlanError } from './portMaps.ts';
 
 export function ExternalDialog(props: DialogProps<'vexternal'>): ReactElement {
   const config = useStagedConfig();
@@ -57,7 +57,7 @@ export function ExternalDialog(props: DialogProps<'vexternal'>): ReactElement {
         };
       }}
       edits={(own, { vbridge }, node) => {
-        const link = `${parent},vlink:${freeName(node, namesIn(config, parent, 'vlink'))}`;
+        const link = `${parent},vlink:${freeName(node, takenLinkNames(config, parent, vbridge))}`;
         return vbridge ? [...own, addEdit(link, { vbridge, node })] : own;
       }}
     >

@@ -4,7 +4,7 @@ import type { Edit } from '../../../config/request.ts';
 import { type ConfigReader, listObjects, readObject } from '../../../config/tree.ts';
 import { addEdit } from '../../staging/edits.ts';
 import { freeName } from '../../staging/names.ts';
-import { PART_KINDS, type PartKind } from '../parts.ts';
+import type { PartKind } from '../parts.ts';
 
 export interface SwitchPort {
   readonly dpid: string;
@@ -32,6 +32,12 @@ export function nodeNames(config: ConfigReader, path: string): Set<string> {
   return namesIn(config, path, 'vbridge', 'vrouter', 'vexternal');
 }
 
+/** A vLink takes up the vBridge's interface of its own name. One that a deleted node left may still have filters. */
+export function takenLinkNames(config: ConfigReader, path: string, vbridge: string): Set<string> {
+  const interfaces = listObjects(config, `${path},vbridge:${vbridge}`, 'interface').keys();
+  return new Set([...namesIn(config, path, 'vlink'), ...interfaces]);
+}
+
 export interface NetworkWish {
   readonly vtn: string;
   readonly vbridge: string;
@@ -42,7 +48,7 @@ export interface NetworkWish {
 /** "These ports, one network": the tenant and vBridge if they are new, and a vExternal and vLink for each port. */
 export function networkEdits(config: ConfigReader, { vtn, vbridge, vlan, ports }: NetworkWish): Edit[] {
   const path = `vtn:${vtn}`;
-  const taken = namesIn(config, path, ...PART_KINDS).add(vbridge);
+  const taken = new Set([...nodeNames(config, path), ...takenLinkNames(config, path, vbridge), vbridge]);
   const edits = config.get('', path) ? [] : [addEdit(path, {})];
   if (!config.get(path, `vbridge:${vbridge}`)) edits.push(addEdit(`${path},vbridge:${vbridge}`, {}));
   for (const { dpid, port, switchName } of ports) {
