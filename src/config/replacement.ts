@@ -18,7 +18,7 @@ const NAMING: readonly Kind[] = [
 
 export interface Cabled {
   readonly dpid: Dpid;
-  /** Unknown for a switch that Weft has forgotten. */
+  /** Unknown for a switch that Weft has never seen. */
   readonly ports?: ReadonlyMap<number, { readonly name: string }>;
 }
 

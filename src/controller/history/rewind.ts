@@ -71,11 +71,11 @@ class Rewind {
     for (const [dpid, byKey] of rules) {
       const real = [...byKey.values()].filter(({ before, after }) => !isSame(before, after));
       if (!network.switches.has(dpid)) this.forgotten(dpid, real);
-      else if (real.length > 0) await this.rules(await reachable(network.switches, dpid), real);
+      else if (real.length > 0) await this.rules(await reachable(network, dpid), real);
     }
     for (const dpid of touchedNames('switch', changes)) if (!network.switches.has(dpid)) this.plan.abandoned.add(dpid);
     for (const change of settings.filter((one) => !this.plan.abandoned.has(topLevelName('switch', one) ?? ''))) {
-      const target = await reachable(network.switches, topLevelName('switch', change) ?? '');
+      const target = await reachable(network, topLevelName('switch', change) ?? '');
       this.plan.on(target).foreignSettings.set(...settingIn(change));
     }
     for (const entry of this.leaving.sort((a, b) => b.parent.length - a.parent.length)) this.leave(entry);

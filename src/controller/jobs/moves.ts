@@ -64,10 +64,12 @@ async function replaceSwitch(
   if (dpid === place.id) throw new JobError(place.path, 'a switch cannot take its own place');
   const old = network.switches.get(place.id);
   if (old?.connected) throw new JobError(place.path, 'it is connected; only a switch that is away can be replaced');
-  const next = await reachable(network.switches, dpid);
+  const next = await reachable(network, dpid);
   refuseConfigured(draft, dpid);
 
-  const replacement = new Replacement({ dpid: place.id, ports: old?.ports }, next);
+  const last = network.forgotten.get(place.id)?.ports;
+  const ports = old?.ports ?? (last && new Map(last.map((port) => [port.number, port])));
+  const replacement = new Replacement({ dpid: place.id, ports }, next);
   const name = givenName(draft, network, place.id);
   const target = childPlace(undefined, `switch:${dpid}`);
   replacement.moveIn(draft);

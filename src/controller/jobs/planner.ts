@@ -229,7 +229,7 @@ export class Planner {
   }
 
   private async editRules(plan: Plan, place: Place, list: RuleList, edit: Edit): Promise<void> {
-    await editRuleList(this.parts, plan, await reachable(this.parts.network.switches, place.id), list, edit);
+    await editRuleList(this.parts, plan, await reachable(this.parts.network, place.id), list, edit);
   }
 
   private markCheckpoint(plan: Plan, name: string, given: Attributes<'checkpoint'>, byHand: boolean): void {
@@ -255,7 +255,7 @@ export class Planner {
     }
     for (const [dpid, settings] of changedSettings(changes)) {
       if (plan.abandoned.has(dpid)) continue;
-      const planned = plan.on(await reachable(network.switches, dpid));
+      const planned = plan.on(await reachable(network, dpid));
       for (const [key, value] of settings) planned.settings.set(key, value);
     }
   }

@@ -5,27 +5,10 @@
  */
 
 import { JobError } from '../../config/errors.ts';
-import type { Job } from '../../config/job.ts';
-import type { Config, ConfigReader } from '../../config/tree.ts';
+import type { ConfigReader } from '../../config/tree.ts';
 import { referenceTo } from '../../openflow/port-names.ts';
-import type { Clock } from '../../runtime/clock.ts';
-import type { Network } from '../network/network.ts';
-import type { Submission } from './ledger.ts';
 import { type Holder, holdersIn, portGiven } from './port-maps.ts';
-import type { Preview } from './preview.ts';
-
-const RETRY_MS = 5000;
-
-interface NamingParts {
-  readonly config: Config;
-  readonly network: Network;
-  readonly clock: Clock;
-}
-
-interface Jobs {
-  preview(request: unknown): Promise<Preview>;
-  run(submission: Submission): Promise<Job>;
-}
+import { type OwnJobs, type PortParts, PortTenure, RETRY_MS } from './port-tenure.ts';
 
 type Numbered = Holder & { nextTry?: number };
 
@@ -35,14 +18,18 @@ export class PortNaming {
   private numbered: Numbered[] = [];
   private revision = -1;
   private busy = false;
+  private readonly tenure: PortTenure;
 
   constructor(
-    private readonly parts: NamingParts,
-    private readonly jobs: Jobs,
-  ) {}
+    private readonly parts: PortParts,
+    private readonly jobs: OwnJobs,
+  ) {
+    this.tenure = new PortTenure(parts, jobs);
+  }
 
   async tick(): Promise<void> {
     const { config, clock } = this.parts;
+    void this.tenure.tick();
     if (this.busy) return;
     if (this.revision !== config.revision)
       this.numbered = allHolders(config).filter(({ ports }) => ports.some(({ port = '' }) => /^\d+$/.test(port)));

@@ -7,6 +7,7 @@ import { type Change, type ConfigReader, Draft } from '../../config/tree.ts';
 import type { FlowIndex } from '../../openflow/flow-index.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { formatRule, listOfKey, type Rule, storedRule } from '../../openflow/rule.ts';
+import type { NetworkReader } from '../network/network.ts';
 import type { Settings } from '../switches/settings.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { Write } from '../switches/writer.ts';
@@ -198,9 +199,10 @@ export class Plan {
 }
 
 /** The switch, once it is in a state to be changed. */
-export async function reachable(switches: ReadonlyMap<Dpid, Switch>, dpid: Dpid): Promise<Switch> {
+export async function reachable({ switches, forgotten }: NetworkReader, dpid: Dpid): Promise<Switch> {
   const target = switches.get(dpid);
   if (target?.connected && !target.synced) await target.claim.run(async () => {});
   if (target?.connected) return target;
-  throw new JobError(`switch:${dpid}`, `the switch is away${target ? '' : '; it has never connected'}`, 'away');
+  const why = forgotten.has(dpid) ? '; it has been forgotten' : '; it has never connected';
+  throw new JobError(`switch:${dpid}`, `the switch is away${target ? '' : why}`, 'away');
 }
