@@ -17,6 +17,10 @@ export function claim(vlan: number, scope: string): string {
   return `${vlan ? `VLAN ${vlan}` : 'untagged traffic'} on ${scope}`;
 }
 
+export function scopeOf(claimed: string): string {
+  return claimed.replace(/^.*? on /, '');
+}
+
 /** The VLAN tag that a vExternal's frames carry on the wire; 0 for none. */
 export function wireVlan({ vlan, tagged }: Attributes<'vexternal'>): number {
   return vlan && tagged !== false ? vlan : 0;

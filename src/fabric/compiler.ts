@@ -107,7 +107,16 @@ export class Compiler {
     };
     const vtns = new Set([...this.tenantsIn(reach), ...this.tenantsWhere(({ interests }) => interests.everything)]);
     const pathMaps = vtns.size > 0 ? listObjects(config, '', 'path_map') : new Map();
-    const world = { config, network, terrain, topology, services, pathMaps, limits: this.limits };
+    const world = {
+      config,
+      network,
+      terrain,
+      topology,
+      services,
+      pathMaps,
+      slices: this.slices.slices,
+      limits: this.limits,
+    };
     const reshaped = yield* this.tenants.compile(world, vtns, forJob);
     yield* this.compileEdges(reshaped);
     if (reach.terrain || reshaped.length > 0)

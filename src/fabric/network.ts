@@ -71,6 +71,8 @@ export interface ObservedNetwork {
   isPortUp(end: Endpoint): boolean;
   /** It is up, and discovery has had its turn and found no switch behind it. */
   isStationPort(end: Endpoint): boolean;
+  /** Though it has no link: discovery is off, or the port's probes come out at an edge port. */
+  mayLeadToSwitch(end: Endpoint): boolean;
 }
 
 /**

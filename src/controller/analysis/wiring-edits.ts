@@ -123,6 +123,7 @@ export class WiringEdits {
       troubled: network.troubled,
       stations: network.stations,
       isPortUp: (end) => this.isUp(end),
+      mayLeadToSwitch: (end) => network.mayLeadToSwitch(end),
       isStationPort: (end) => network.isStationPort(end) && this.isUp(end) && !this.peers.has(endpointKey(end)),
     };
   }

@@ -9,8 +9,10 @@ import { candidatesFor, mayBeCut, portFor } from '../../openflow/port-names.ts';
 import { limitText } from '../../runtime/limits.ts';
 import { LEEWAY, RULES_PER_PORT, type RuleLimits } from '../budget.ts';
 import { type Endpoint, type ObservedNetwork, whyUnfit } from '../network.ts';
+import type { Slice } from '../slices/compiler.ts';
 import type { Terrain } from '../terrain.ts';
 import type { Topology } from '../topology.ts';
+import { freeFor, scopesOver } from './free-ports.ts';
 import { type Attachment, switchesOf } from './model.ts';
 
 /** What a VTN is resolved against. */
@@ -22,6 +24,7 @@ export interface Surroundings {
   /** Every tenant's. */
   readonly claims: ReadonlySet<string>;
   readonly limits: RuleLimits;
+  readonly slices: ReadonlyMap<string, Slice>;
   /** The global ones. */
   readonly pathMaps: ReadonlyMap<string, Attributes<'path_map'>>;
   services(): readonly ServiceRule[];
@@ -59,7 +62,9 @@ export function attachmentsOf(
         link: numberOf(`vbridge:${name},vlanmap:${vlanmap}`),
         vlan: map.vlan ?? 0,
       };
+      const isFree = map.free_ports_only && freeFor(around, vtn);
       for (const point of mappedPoints(around, map, domain)) {
+        if (isFree && !point.members.every(isFree)) continue;
         const trunk = point.trunk?.name;
         const origin = trunk && (around.terrain.trunks.get(trunk)?.origin ?? trunk);
         found.push({
@@ -129,18 +134,8 @@ function trunkPoint(around: Surroundings, name: string, vlan: number): Point | u
 function* mappedPoints(around: Surroundings, map: Attributes<'vlanmap'>, domain: string | undefined): Iterable<Point> {
   const { network, terrain, claims } = around;
   const own = vlanMapScope(map, domain);
-  const isClaimed = (scope: string | undefined): boolean =>
-    scope !== undefined && claims.has(claim(map.vlan ?? 0, scope));
-  const wins = (dpid: Dpid): boolean => {
-    const [subdomain, home] = [terrain.subdomainOf.get(dpid), terrain.domainOf.get(dpid)];
-    const scopes = [
-      SCOPE.switch(dpid),
-      subdomain && SCOPE.subdomain(subdomain.name),
-      home && SCOPE.domain(home),
-      SCOPE.everywhere,
-    ];
-    return scopes.find(isClaimed) === own;
-  };
+  const isClaimed = (scope: string): boolean => claims.has(claim(map.vlan ?? 0, scope));
+  const wins = (dpid: Dpid): boolean => scopesOver(terrain, dpid).find(isClaimed) === own;
   for (const device of network.switches.values()) {
     if (whyUnfit(device) || !wins(device.dpid)) continue;
     for (const [port, { name }] of device.ports) {
