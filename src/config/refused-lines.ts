@@ -15,6 +15,8 @@ const refusedLineSchema = z.object({
   /** The line's first 500 characters. */
   text: z.string(),
   reason: z.string(),
+  /** The switch refused it, which no preview can foresee. */
+  bySwitch: z.boolean().optional(),
 });
 
 /** The first 1,000 of `total`, in the order of the job. */

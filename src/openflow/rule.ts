@@ -45,6 +45,11 @@ export function formatRule(rule: Rule): string {
   return rule.list === 'groups' ? formatGroup(rule.group) : formatMeter(rule.meter);
 }
 
+/** Open vSwitch reports a burst size of its own choosing for a meter that was given none. */
+export function withoutIdleBursts(meter: Meter): Meter {
+  return meter.burst ? meter : { ...meter, bands: meter.bands.map((band) => ({ ...band, burst: 0 })) };
+}
+
 /** Reads back what `formatRule` wrote. */
 export function storedRule(key: string, text: string): Rule {
   const list = listOfKey(key);

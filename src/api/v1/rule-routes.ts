@@ -4,7 +4,7 @@ import type { Switch } from '../../controller/switches/switch.ts';
 import { compileFilter, exportFlows, flowRow, type HeldFlow, pipelineOf } from '../../openflow/query/index.ts';
 import { forEachInTurns } from '../../runtime/turns.ts';
 import { streamOf } from '../stream.ts';
-import type { FlowQuery } from './contract/rules.ts';
+import type { FlowQuery, Owner } from './contract/rules.ts';
 import type { Router } from './router.ts';
 import { switchAt } from './switch-routes.ts';
 import { groupRows, heldFlows, meterRows } from './views/rules.ts';
@@ -17,22 +17,30 @@ const FILE_TYPES = {
 } as const;
 
 export function addRuleRoutes(router: Router, controller: Controller): void {
-  const select = async (target: Switch, query: FlowQuery & { maxAge: number }): Promise<HeldFlow[]> => {
+  const select = async (
+    target: Switch,
+    query: FlowQuery & { maxAge: number },
+  ): Promise<{ matching: HeldFlow[]; owners: Record<Owner, number> }> => {
     const passes = compileFilter(query.filter, namesOn(controller.config, target));
     const matching: HeldFlow[] = [];
-    const all = await heldFlows(controller, target, query);
-    await forEachInTurns(controller.clock, all, (held) => passes(held) && matching.push(held));
-    return matching;
+    const owners = { weft: 0, operator: 0, foreign: 0 };
+    await forEachInTurns(controller.clock, await heldFlows(controller, target, query), (held) => {
+      if (!passes(held)) return;
+      owners[held.owner]++;
+      if (!query.owner || held.owner === query.owner) matching.push(held);
+    });
+    return { matching, owners };
   };
 
   router.add('GET /switches/{dpid}/flows', async ({ param, query }) => {
     const target = switchAt(controller, param('dpid'));
-    const matching = await select(target, query);
+    const { matching, owners } = await select(target, query);
     const names = namesOn(controller.config, target);
     return {
       readAt: target.holdings.readAt,
       total: target.holdings.flows.size,
       matching: matching.length,
+      owners,
       topPacketRate: matching.reduce((top, { packetRate }) => Math.max(top, packetRate), 0),
       flows: matching
         .slice(query.offset, query.offset + query.limit)
@@ -43,7 +51,8 @@ export function addRuleRoutes(router: Router, controller: Controller): void {
   router.add('GET /switches/{dpid}/flows/export', async ({ c, param, query }) => {
     const target = switchAt(controller, param('dpid'));
     const [extension, type] = FILE_TYPES[query.format];
-    const pieces = exportFlows(await select(target, query), query.format, namesOn(controller.config, target));
+    const { matching } = await select(target, query);
+    const pieces = exportFlows(matching, query.format, namesOn(controller.config, target));
     const disposition = `attachment; filename="flows-${target.dpid}.${extension}"`;
     return c.body(streamOf(pieces, controller.clock), 200, {
       'Content-Type': type,

@@ -5,6 +5,7 @@ import { useCanEdit } from '../api/session.ts';
 import { OwnerLabel } from '../flows/OwnerLabel.tsx';
 import { ruleUrl } from '../switch/paths.ts';
 import { useTray } from '../tray/useTray.ts';
+import { ChosenIsGone, chosenRow } from '../ui/chosen.tsx';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { formatCount, plural } from '../ui/format.ts';
 import { SwitchLink, TextLink } from '../ui/links.tsx';
@@ -97,7 +98,7 @@ function Details({ drift, run }: Props & { drift: Drift & { key: string } }): Re
 export function DriftList({ report, run }: Props & { report: DriftReport }): ReactElement {
   const [chosen, choose] = useUrlState('select');
   const rows = [...report.open, ...report.ended];
-  const row = rows.find(({ id }) => String(id) === chosen) ?? rows[0];
+  const row = chosenRow(rows, chosen, ({ id }) => String(id));
   const more = report.switches.reduce((sum, { open }) => sum + open, 0) - report.open.length;
   return (
     <>
@@ -122,6 +123,11 @@ export function DriftList({ report, run }: Props & { report: DriftReport }): Rea
           </Text>
         )}
       </Panel>
+      {chosen && !row && (
+        <Panel flex="none">
+          <ChosenIsGone what="drift" />
+        </Panel>
+      )}
       {row?.key !== undefined && <Details drift={{ ...row, key: row.key }} run={run} />}
     </>
   );

@@ -1,13 +1,13 @@
 import { Button, Code, Stack, Text } from '@mantine/core';
-import { type ReactElement, useMemo, useState } from 'react';
+import { type ReactElement, useMemo } from 'react';
 import { useSearchParams } from 'react-router';
 import { pipelineOf } from '../../openflow/query/index.ts';
 import { formatMeter } from '../../openflow/text/index.ts';
-import { useSession } from '../api/session.ts';
 import { BadLines } from '../flows/BadLines.tsx';
 import { FlowExplorer } from '../flows/FlowExplorer.tsx';
 import { PipelinePicture } from '../flows/PipelinePicture.tsx';
-import { RuleFileInput, type RuleFileText } from '../flows/RuleFileInput.tsx';
+import { RuleBlock } from '../flows/RuleCode.tsx';
+import { RuleFileInput } from '../flows/RuleFileInput.tsx';
 import { dumpSource } from '../flows/source.ts';
 import { GroupDiagram } from '../switch/GroupDiagram.tsx';
 import { DumpTrace } from '../trace/DumpTrace.tsx';
@@ -18,9 +18,7 @@ import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty } from '../ui/states.tsx';
 import { DumpLint } from './DumpLint.tsx';
 import { type Dump, readDump } from './read-dump.ts';
-
-/** By user, so that a dump is still open after a visit to another page. */
-const opened = new Map<string | undefined, RuleFileText>();
+import { useKeptDump } from './useKeptDump.ts';
 
 function Groups({ dump: { groups, names } }: { dump: Dump }): ReactElement {
   return (
@@ -41,7 +39,7 @@ function Explorer({ dump, text }: { dump: Dump; text: string }): ReactElement {
   const pipeline = useMemo(() => pipelineOf(flows, names), [flows, names]);
   const others: Tab[] = [
     { title: 'Groups', count: groups.length, content: <Groups dump={dump} /> },
-    { title: 'Meters', count: meters.length, content: <Code block>{meters.map(formatMeter).join('\n')}</Code> },
+    { title: 'Meters', count: meters.length, content: <RuleBlock text={meters.map(formatMeter).join('\n')} /> },
     {
       title: 'Problems',
       count: errors.length,
@@ -68,24 +66,17 @@ function Explorer({ dump, text }: { dump: Dump; text: string }): ReactElement {
 }
 
 export function DumpPage(): ReactElement {
-  const user = useSession().user?.name;
   const [, setParams] = useSearchParams();
-  const [shown, setShown] = useState(opened.get(user));
-  const [given, setGiven] = useState<RuleFileText>(shown ?? { text: '' });
-  const dump = useMemo(() => shown && readDump(shown.text), [shown]);
-  const explore = (file: RuleFileText): void => {
-    opened.set(user, file);
-    setShown(file);
-  };
-  if (shown && dump) {
+  const [given, keep] = useKeptDump();
+  const dump = useMemo(() => (given.isOpen ? readDump(given.text) : undefined), [given]);
+  if (dump) {
     const close = (): void => {
-      opened.delete(user);
-      setShown(undefined);
+      keep({ ...given, isOpen: false });
       setParams({});
     };
     const summary = (
       <>
-        <span>{shown.name ?? 'Pasted text'}</span>
+        <span>{given.name ?? 'Pasted text'}</span>
         {dump.errors.length > 0 && (
           <StateBadge state="warning">{plural(dump.errors.length, 'line')} left out: see Problems</StateBadge>
         )}
@@ -101,14 +92,10 @@ export function DumpPage(): ReactElement {
           </Button>
         }
       >
-        <Explorer dump={dump} text={shown.text} />
+        <Explorer dump={dump} text={given.text} />
       </Page>
     );
   }
-  const take = (file: RuleFileText, whole: boolean): void => {
-    setGiven(file);
-    if (whole) explore(file);
-  };
   return (
     <Page title="Dump">
       <Panel title="Explore a flow table without its switch" padded maw={1200}>
@@ -116,9 +103,9 @@ export function DumpPage(): ReactElement {
           Give the output of <Code>ovs-ofctl dump-flows</Code>, or any file of flows, groups and meters. It stays in
           this browser.
         </Text>
-        <RuleFileInput value={given} rows={18} onChange={take} />
+        <RuleFileInput value={given} rows={18} onChange={(file, isOpen) => keep({ ...file, isOpen })} />
         <div>
-          <Button disabled={given.text.trim() === ''} onClick={() => explore(given)}>
+          <Button disabled={given.text.trim() === ''} onClick={() => keep({ ...given, isOpen: true })}>
             Explore
           </Button>
         </div>

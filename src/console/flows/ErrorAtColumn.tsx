@@ -4,9 +4,14 @@ import type { TextError } from '../../openflow/text/index.ts';
 
 const CONTEXT = 70;
 
+/** Without a column, the whole line is at fault. */
+export type LineProblem = Pick<TextError, 'message' | 'line'> & Partial<Pick<TextError, 'column' | 'length'>>;
+
 /** The cause, and the line with the place marked. */
-export function ErrorAtColumn({ text, error }: { text: string; error: TextError }): ReactElement {
-  const [start, end] = [error.column - 1, error.column - 1 + Math.min(error.length, 2 * CONTEXT)];
+export function ErrorAtColumn({ text, error }: { text: string; error: LineProblem }): ReactElement {
+  const { column, length = text.length } = error;
+  const start = (column ?? 1) - 1;
+  const end = start + Math.min(length, 2 * CONTEXT);
   const mark = {
     color: 'var(--mantine-color-error)',
     background: 'none',
@@ -21,7 +26,7 @@ export function ErrorAtColumn({ text, error }: { text: string; error: TextError 
       <Text size="xs" ff="monospace">
         {start > CONTEXT && '…'}
         {text.slice(Math.max(0, start - CONTEXT), start)}
-        <mark style={mark}>{text.slice(start, end) || '␣'}</mark>
+        {column ? <mark style={mark}>{text.slice(start, end) || '␣'}</mark> : text.slice(start, end)}
         {text.slice(end, end + CONTEXT)}
         {text.length > end + CONTEXT && '…'}
       </Text>

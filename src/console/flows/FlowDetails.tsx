@@ -1,4 +1,4 @@
-import { CloseButton, Code, Group, Text } from '@mantine/core';
+import { CloseButton, Group, Text } from '@mantine/core';
 import type { ReactElement, ReactNode } from 'react';
 import type { FlowRow } from '../../api/v1/contract/rules.ts';
 import { formatFlow, type Names, parseHeldFlow } from '../../openflow/text/index.ts';
@@ -7,16 +7,20 @@ import { Facts, Panel } from '../ui/Page.tsx';
 import { AsWritten } from './AsWritten.tsx';
 import { CopyButton } from './CopyButton.tsx';
 import { OwnerLabel } from './OwnerLabel.tsx';
+import { RuleBlock } from './RuleCode.tsx';
+import { StagedVersion } from './StagedMark.tsx';
+import type { StagedRule } from './staged-rules.ts';
 
 interface Props {
   row: FlowRow;
+  staged: StagedRule | undefined;
   live: boolean;
   names: Names;
   actions: ReactNode;
   onClose: () => void;
 }
 
-export function FlowDetails({ row, live, names, actions, onClose }: Props): ReactElement {
+export function FlowDetails({ row, staged, live, names, actions, onClose }: Props): ReactElement {
   const timeouts = Object.entries({ idle: row.idleTimeout, hard: row.hardTimeout }).filter(
     ([, seconds]) => seconds > 0,
   );
@@ -39,16 +43,15 @@ export function FlowDetails({ row, live, names, actions, onClose }: Props): Reac
   );
   return (
     <Panel title={`Flow in table ${row.table}`} actions={buttons} padded flex="none" mah="45%">
-      <Code block tabIndex={0} style={{ whiteSpace: 'pre-wrap', overflowWrap: 'anywhere' }}>
-        {live ? formatFlow(parseHeldFlow(row.text), names) : row.text}
-      </Code>
+      <RuleBlock text={live ? formatFlow(parseHeldFlow(row.text), names) : row.text} />
+      <StagedVersion staged={staged} />
       <AsWritten text={row.written} />
       {row.opaque && (
         <Text size="sm">
           Weft cannot decode a part of this flow. It shows that part as bytes and writes it back unchanged.
         </Text>
       )}
-      <Group align="start" gap={40}>
+      <Group align="start" style={{ gap: '4px 40px' }}>
         <Facts facts={identity} />
         <Facts facts={traffic} />
       </Group>

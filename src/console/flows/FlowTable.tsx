@@ -1,6 +1,6 @@
 import { useElementSize, useMergedRef } from '@mantine/hooks';
 import { IconArrowDown, IconArrowUp } from '@tabler/icons-react';
-import { useVirtualizer } from '@tanstack/react-virtual';
+import { useVirtualizer, type VirtualItem } from '@tanstack/react-virtual';
 import {
   type CSSProperties,
   type KeyboardEvent,
@@ -10,19 +10,22 @@ import {
   useEffect,
   useRef,
 } from 'react';
-import type { FlowPage, FlowQuery, FlowRow } from '../../api/v1/contract/rules.ts';
+import type { FlowQuery, FlowRow } from '../../api/v1/contract/rules.ts';
 import { useOnChange } from '../switch/useOnChange.ts';
 import tableClasses from '../ui/DataTable.module.css';
 import { MENU_WIDTH, TableMenu } from '../ui/TableMenu.tsx';
 import { useColumnChoice } from '../ui/useColumnChoice.ts';
 import classes from './FlowTable.module.css';
 import { type FlowColumn, flowColumns } from './flow-columns.tsx';
+import { StagedMark } from './StagedMark.tsx';
+import type { FlowWindow } from './source.ts';
+import type { StagedRules } from './staged-rules.ts';
 import type { Selection } from './useSelection.ts';
 
+/** Of a row with one line. The others are measured as they come into view. */
 const ROW_HEIGHT = 30;
-
-/** The stretch of rows that is at hand. */
-export type FlowWindow = FlowPage & { readonly offset: number };
+/** In a narrower table, Match and Actions have lines of their own. */
+const STACKS_BELOW = 660;
 
 interface Props {
   window: FlowWindow | undefined;
@@ -31,7 +34,9 @@ interface Props {
   selection: Selection;
   /** The key of the flow whose details are shown. */
   opened: string;
-  isStaged: (row: FlowRow) => boolean;
+  stagedOf: StagedRules;
+  /** The rows are then those of an earlier filter. */
+  filterIsBad: boolean;
   onSort: (sort: FlowQuery['sort'], order: FlowQuery['order']) => void;
   onScroll: (firstRow: number) => void;
   onOpen: (row: FlowRow) => void;
@@ -41,7 +46,7 @@ interface Props {
 }
 
 function Heading({
-  column: { title, sort, numeric },
+  column: { title, sort, numeric, wraps },
   query,
   onSort,
 }: Pick<Props, 'query' | 'onSort'> & { column: FlowColumn }): ReactElement {
@@ -49,7 +54,12 @@ function Heading({
   const Arrow = order === 'asc' ? IconArrowUp : IconArrowDown;
   const next = order === 'asc' || (!order && numeric) ? 'desc' : 'asc';
   return (
-    <th scope="col" data-numeric={numeric} aria-sort={order && (order === 'asc' ? 'ascending' : 'descending')}>
+    <th
+      scope="col"
+      data-numeric={numeric}
+      data-wraps={wraps}
+      aria-sort={order && (order === 'asc' ? 'ascending' : 'descending')}
+    >
       {sort ? (
         <button type="button" onClick={() => onSort(sort, next)}>
           {title}
@@ -113,20 +123,26 @@ export function FlowTable({ window, query, selection, children, ...props }: Prop
   const columns = offered.filter(
     ({ title, sort, from = 0 }) => choice.wanted(title) ?? (width >= from || sort === query.sort),
   );
+  const stacks = width > 0 && width < STACKS_BELOW;
+  const abreast = columns.filter(({ wraps }) => !(stacks && wraps));
   const grid = {
-    gridTemplateColumns: `32px ${columns.map(({ width, grow }) => (grow ? `minmax(${width}px, ${grow}fr)` : `${width}px`)).join(' ')} ${MENU_WIDTH}px`,
+    gridTemplateColumns: `32px ${abreast.map(({ width, grow }) => (grow ? `minmax(${width}px, ${grow}fr)` : `${width}px`)).join(' ')} ${MENU_WIDTH}px`,
   };
-  const renderRow = (index: number): ReactElement => {
+  const markedIn = (columns.findLast(({ wraps }) => wraps) ?? columns.at(-1))?.title;
+  const renderRow = ({ index, size }: VirtualItem): ReactElement => {
     const row = window?.flows[index - window.offset];
-    if (!row) return <tr key={index} aria-hidden />;
+    if (!row) return <tr key={index} aria-hidden style={{ height: size }} />;
+    const staged = props.stagedOf(row);
     return (
       <tr
-        key={row.key}
+        key={`${index} ${row.key}`}
+        ref={virtualizer.measureElement}
+        data-index={index}
         style={grid}
         tabIndex={0}
         aria-rowindex={index + 2}
         aria-current={row.key === props.opened}
-        data-staged={props.isStaged(row) || undefined}
+        data-removed={(staged && !staged.text) || undefined}
         onClick={(event) => onClick(event, row)}
         onKeyDown={(event) => onKeyDown(event, row)}
       >
@@ -139,13 +155,15 @@ export function FlowTable({ window, query, selection, children, ...props }: Prop
             onChange={({ nativeEvent }) => tick(row, 'shiftKey' in nativeEvent && nativeEvent.shiftKey === true)}
           />
         </td>
-        {columns.map(({ title, numeric, sort, cell }) => (
+        {columns.map(({ title, numeric, wraps, sort, cell }) => (
           <td
             key={title}
             data-numeric={numeric}
+            data-wraps={wraps}
             {...(sort === 'rate' && { className: classes.heat, style: heatOf(row, window.topPacketRate) })}
           >
-            {cell(row)}
+            {wraps ? <div className={classes.lines}>{cell(row)}</div> : cell(row)}
+            {staged && title === markedIn && <StagedMark staged={staged} />}
           </td>
         ))}
       </tr>
@@ -157,8 +175,9 @@ export function FlowTable({ window, query, selection, children, ...props }: Prop
       <table
         className={`${tableClasses.table} ${classes.flows}`}
         aria-label="Flows"
+        data-stacks={stacks || undefined}
         aria-rowcount={count + 1}
-        style={{ minWidth: columns.reduce((sum, column) => sum + column.width, 32 + MENU_WIDTH) }}
+        style={{ minWidth: abreast.reduce((sum, column) => sum + column.width, 32 + MENU_WIDTH) }}
       >
         <thead>
           <tr style={grid}>
@@ -166,7 +185,7 @@ export function FlowTable({ window, query, selection, children, ...props }: Prop
               <input
                 type="checkbox"
                 aria-label="Select all that pass the filter"
-                disabled={count === 0 || selection.busy}
+                disabled={count === 0 || selection.busy || props.filterIsBad}
                 checked={selection.busy || (count > 0 && selection.rows.size >= count)}
                 onChange={({ currentTarget }) => (currentTarget.checked ? selection.selectAll() : selection.clear())}
               />
@@ -178,7 +197,7 @@ export function FlowTable({ window, query, selection, children, ...props }: Prop
           </tr>
         </thead>
         <tbody style={{ height: virtualizer.getTotalSize(), paddingTop: visible[0]?.start }}>
-          {visible.map(({ index }) => renderRow(index))}
+          {visible.map(renderRow)}
         </tbody>
       </table>
       {children}

@@ -1,7 +1,6 @@
 import { Button } from '@mantine/core';
 import { IconFileImport, IconPlus, IconTarget } from '@tabler/icons-react';
 import { lazy, type ReactElement, Suspense, useMemo, useState } from 'react';
-import type { FlowRow } from '../../api/v1/contract/rules.ts';
 import { useCanEdit } from '../api/session.ts';
 import { AdoptButton } from '../drift/AdoptButton.tsx';
 import { HistoryButton } from '../history/HistoryButton.tsx';
@@ -11,37 +10,53 @@ import { useTray } from '../tray/useTray.ts';
 import { plural } from '../ui/format.ts';
 import { Empty, Loaded, Loading } from '../ui/states.tsx';
 import { useOpenRequest } from '../ui/useOpenRequest.ts';
-import type { FlowTask } from './FlowDialogs.tsx';
 import { FlowExplorer } from './FlowExplorer.tsx';
-import { switchSource } from './source.ts';
+import { BLANK_IMPORT, editTask, type RuleTask } from './reopening.ts';
+import { type SeenFlow, switchSource } from './source.ts';
+import type { StagedRules } from './staged-rules.ts';
 import { useReading } from './useReading.ts';
+import { oldestOf } from './useSeen.ts';
+import { useStagedRules } from './useStagedRules.ts';
 
-const FlowDialogs = lazy(async () => ({ default: (await import('./FlowDialogs.tsx')).FlowDialogs }));
+const RuleDialogs = lazy(async () => ({ default: (await import('./RuleDialogs.tsx')).RuleDialogs }));
+
+const NEW_FLOW: RuleTask = { source: { kind: 'rule', list: 'flows' } };
 
 interface ActionsProps extends TabProps {
-  rows: readonly FlowRow[];
+  rows: readonly SeenFlow[];
+  stagedOf: StagedRules;
   done: () => void;
-  start: (task: FlowTask) => void;
+  start: (task: RuleTask) => void;
 }
 
-function RowActions({ device, rows, done, start }: ActionsProps): ReactElement {
+/** Each acts on the flows as the tray leaves them, and against the revision at which they were read. */
+function RowActions({ device, rows, stagedOf, done, start }: ActionsProps): ReactElement {
   const { stage } = useTray();
   const editable = rows.filter(({ owner }) => owner !== 'weft');
   const only = rows.length === 1 ? editable[0] : undefined;
+  const staged = only && stagedOf(only);
   const foreign = rows.filter(({ owner }) => owner === 'foreign').map(({ key }) => key);
-  const remove = (): void => {
-    const params = { path: rulePath(device.dpid, 'flows'), value: editable.map(({ text }) => text) };
-    stage({
-      label: `Delete ${plural(editable.length, 'flow')} on ${device.name}`,
-      edits: [{ method: 'delete', params }],
+  const how = { base: oldestOf(editable), onStaged: done };
+  const staying = (): { key: string; text: string }[] =>
+    editable.flatMap((row) => {
+      const { text } = stagedOf(row) ?? row;
+      return text === undefined ? [] : { key: row.key, text };
     });
+  const remove = (): void => {
+    const value = staying().map(({ text }) => text);
+    const edits = [{ method: 'delete', params: { path: rulePath(device.dpid, 'flows'), value } } as const];
+    if (value.length > 0)
+      stage({ label: `Delete ${plural(value.length, 'flow')} on ${device.name}`, edits, base: how.base });
     done();
   };
+  const anyStays = editable.length > 0 && !(staged && !staged.text);
   const buttons = {
-    Edit: only && (() => start({ kind: 'edit', row: only, done })),
-    Duplicate: only && (() => start({ kind: 'add', like: only })),
-    'Set actions': editable.length > 0 && (() => start({ kind: 'actions', rows: editable, done })),
-    Delete: editable.length > 0 && remove,
+    Edit: only && (() => start({ ...editTask('flows', only, staged), ...how })),
+    Duplicate: only && (() => start({ source: { kind: 'rule', list: 'flows', text: staged?.text ?? only.text } })),
+    'Set actions':
+      anyStays &&
+      (() => start({ source: { kind: 'actions', keys: staying().map(({ key }) => key), actions: '' }, ...how })),
+    Delete: anyStays && remove,
   };
   return (
     <>
@@ -63,31 +78,28 @@ function RowActions({ device, rows, done, start }: ActionsProps): ReactElement {
 
 export function FlowsTab({ device }: TabProps): ReactElement {
   const { dpid } = device;
-  const [reading, names, canEdit, { items }] = [useReading(device), useNames(dpid), useCanEdit(), useTray()];
-  const [task, start] = useState<FlowTask>();
-  useOpenRequest('Add flow', () => canEdit && start({ kind: 'add' }));
+  const [reading, names, canEdit] = [useReading(device), useNames(dpid), useCanEdit()];
+  const [task, start] = useState<RuleTask>();
+  useOpenRequest('Add flow', () => canEdit && start(NEW_FLOW));
   const source = useMemo(() => switchSource(dpid), [dpid]);
-  const leaving = useMemo(() => {
-    const edits = items.flatMap((item) => item.edits).filter(({ params }) => params.path === rulePath(dpid, 'flows'));
-    return new Set(edits.flatMap(({ method, params }) => (method === 'delete' && !params.select ? params.value : [])));
-  }, [items, dpid]);
+  const stagedOf = useStagedRules(device, 'flows');
   if (!names) return <Loading what="flows" />;
   const tools = (
     <>
-      <Button leftSection={<IconPlus size={14} aria-hidden />} onClick={() => start({ kind: 'add' })}>
+      <Button leftSection={<IconPlus size={14} aria-hidden />} onClick={() => start(NEW_FLOW)}>
         Add flow
       </Button>
       <Button
         variant="default"
         leftSection={<IconTarget size={14} aria-hidden />}
-        onClick={() => start({ kind: 'match' })}
+        onClick={() => start({ source: { kind: 'match' } })}
       >
         By match
       </Button>
       <Button
         variant="default"
         leftSection={<IconFileImport size={14} aria-hidden />}
-        onClick={() => start({ kind: 'import' })}
+        onClick={() => start({ source: BLANK_IMPORT })}
       >
         Import
       </Button>
@@ -104,22 +116,20 @@ export function FlowsTab({ device }: TabProps): ReactElement {
             tools={canEdit && tools}
             actionsFor={(rows, done) => (
               <>
-                {canEdit && <RowActions device={device} rows={rows} done={done} start={start} />}
+                {canEdit && <RowActions device={device} rows={rows} stagedOf={stagedOf} done={done} start={start} />}
                 {rows.length === 1 && rows[0]?.owner === 'operator' && (
                   <HistoryButton path={`${rulePath(dpid, 'flows')},${rows[0].key}`} size="compact-xs" />
                 )}
               </>
             )}
-            isStaged={({ text }) => leaving.has(text)}
+            stagedOf={stagedOf}
             empty={
               <Empty title="This switch holds no flows">{canEdit && 'Add one, or import a file or a dump.'}</Empty>
             }
           />
         )}
       </Loaded>
-      <Suspense>
-        {task && <FlowDialogs device={device} names={names} task={task} onClose={() => start(undefined)} />}
-      </Suspense>
+      <Suspense>{task && <RuleDialogs device={device} {...task} onClose={() => start(undefined)} />}</Suspense>
     </>
   );
 }

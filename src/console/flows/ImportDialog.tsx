@@ -1,15 +1,17 @@
-import { Group, Radio, Text } from '@mantine/core';
+import { Radio, SimpleGrid, Text } from '@mantine/core';
 import { type ReactElement, useDeferredValue, useMemo, useState } from 'react';
 import { type RuleEntry, readRules } from '../../openflow/text/index.ts';
 import { Warnings } from '../jobs/notices.tsx';
-import type { TabProps } from '../switch/queries.ts';
 import { plural } from '../ui/format.ts';
-import { BadLines } from './BadLines.tsx';
+import type { LineProblem } from './ErrorAtColumn.tsx';
 import { PreviewDialog } from './editor/PreviewDialog.tsx';
 import { useSurroundings } from './editor/useSurroundings.ts';
 import { type ImportMode, importEdits, isGeneratedEntry } from './import-edits.ts';
 import { LiveLint } from './lint/LiveLint.tsx';
 import { RuleFileInput, type RuleFileText } from './RuleFileInput.tsx';
+import { problemOf } from './refused.ts';
+import type { SourceProps } from './reopening.ts';
+import type { StagedWithSource } from './useSave.ts';
 
 const MODES: readonly [ImportMode, label: string, description: string][] = [
   ['add', 'Add', 'Adds the rules, and carries out the commands of a bundle file.'],
@@ -25,50 +27,65 @@ function contentsOf(entries: readonly RuleEntry[]): string {
   return [...counts].map(([noun, count]) => plural(count, noun)).join(', ');
 }
 
-export function ImportDialog({ device: { dpid, name }, onClose }: TabProps & { onClose: () => void }): ReactElement {
-  const { names, groups } = useSurroundings(dpid);
-  const [given, setGiven] = useState<RuleFileText>({ text: '' });
-  const [mode, setMode] = useState<ImportMode>('add');
-  const text = useDeferredValue(given.text);
+export function ImportDialog({ device: { dpid, name }, source, ...props }: SourceProps<'import'>): ReactElement {
+  const { names, groups } = useSurroundings(dpid, props.item);
+  const [given, setGiven] = useState<RuleFileText>(source);
+  const [mode, setMode] = useState(source.mode);
+  const read = useDeferredValue(given);
+  const { text } = read;
   const file = useMemo(() => readRules(text, names), [text, names]);
   const entries = useMemo(() => file.entries.filter((entry) => !isGeneratedEntry(entry)), [file]);
   const generated = file.entries.length - entries.length;
-  const { errors, staged } = useMemo(() => {
-    const { edits, errors: refused } = importEdits(entries, { dpid, mode, groups });
+  const { errors, staged } = useMemo((): { errors: LineProblem[]; staged?: StagedWithSource } => {
+    const { edits, errors: impossible } = importEdits(entries, { dpid, mode, groups });
     const label = `${mode === 'add' ? 'Import' : 'Replace rules with'} ${contentsOf(entries)} on ${name}`;
-    const all = [...file.errors, ...refused];
-    return { errors: all, staged: all.length === 0 && edits.length > 0 ? { label, edits } : undefined };
-  }, [file, entries, dpid, name, mode, groups]);
+    return {
+      errors: [...file.errors, ...impossible],
+      staged: edits.length > 0 ? { label, edits, source: { ...read, kind: 'import', mode } } : undefined,
+    };
+  }, [read, file, entries, dpid, name, mode, groups]);
   return (
     <PreviewDialog
       title={`Import rules into ${name}`}
-      staged={text === given.text ? staged : undefined}
-      onClose={onClose}
+      staged={read === given ? staged : undefined}
+      partial={errors.length > 0}
+      changed={given.text !== source.text || (given.text !== '' && mode !== source.mode)}
+      {...props}
     >
-      <RuleFileInput value={given} rows={8} onChange={setGiven} />
-      <Group role="radiogroup" aria-label="How to import" align="start" grow>
-        {MODES.map(([value, label, description]) => (
-          <Radio
-            key={value}
-            size="xs"
-            name="mode"
-            label={label}
-            description={description}
-            checked={mode === value}
-            onChange={() => setMode(value)}
-          />
-        ))}
-      </Group>
-      <Text role="status" size="sm" fw={600}>
-        {errors.length > 0
-          ? `${plural(errors.length, 'bad line')}. Nothing is imported until all are mended.`
-          : text.trim() && `Found ${contentsOf(entries) || 'no rules'}.`}
-      </Text>
-      {generated > 0 && (
-        <Warnings warnings={[`Left out: ${plural(generated, 'rule')} that Weft generated, and keeps by itself.`]} />
-      )}
-      {errors.length > 0 && <BadLines text={text} errors={errors} />}
-      {staged && <LiveLint dpid={dpid} rules={text} replace={mode === 'replace'} />}
+      {(refused) => {
+        const problems = [...errors, ...refused.map(problemOf)];
+        return (
+          <>
+            <RuleFileInput value={given} rows={10} problems={problems} onChange={setGiven} />
+            <SimpleGrid role="radiogroup" aria-label="How to import" cols={{ base: 1, xs: 2 }} spacing="xs">
+              {MODES.map(([value, label, description]) => (
+                <Radio
+                  key={value}
+                  size="xs"
+                  name="mode"
+                  label={label}
+                  description={description}
+                  checked={mode === value}
+                  onChange={() => setMode(value)}
+                />
+              ))}
+            </SimpleGrid>
+            <Text role="status" size="sm" fw={600}>
+              {problems.length > 0
+                ? `${plural(problems.length, 'bad line')}. Nothing is imported until all are mended.`
+                : text.trim() && `Found ${contentsOf(entries) || 'no rules'}.`}
+            </Text>
+            {generated > 0 && (
+              <Warnings
+                warnings={[`Left out: ${plural(generated, 'rule')} that Weft generated, and keeps by itself.`]}
+              />
+            )}
+            {staged && errors.length === 0 && (
+              <LiveLint dpid={dpid} rules={text} replace={mode === 'replace'} item={props.item} />
+            )}
+          </>
+        );
+      }}
     </PreviewDialog>
   );
 }

@@ -1,9 +1,8 @@
-import { Autocomplete, Group, NativeSelect, Text, TextInput } from '@mantine/core';
+import { Autocomplete, Group, NativeSelect, SimpleGrid, Text, TextInput } from '@mantine/core';
 import { type ReactElement, useMemo, useState } from 'react';
 import type { Edit } from '../../config/request.ts';
 import { type FlowSelection, type Names, parseActions, parseFlowFilter, TextError } from '../../openflow/text/index.ts';
 import { rulePath } from '../switch/paths.ts';
-import type { TabProps } from '../switch/queries.ts';
 import { type Attempt, attempt } from './editor/attempt.ts';
 import { portOptions } from './editor/offers.ts';
 import { PreviewDialog } from './editor/PreviewDialog.tsx';
@@ -11,9 +10,12 @@ import { RuleText } from './editor/RuleText.tsx';
 import { completerFor } from './editor/syntax.ts';
 import { useSurroundings } from './editor/useSurroundings.ts';
 import { selectionText } from './flow-edits.ts';
+import type { SourceProps } from './reopening.ts';
+import { RefusedList } from './StagedRules.tsx';
+import type { StagedWithSource } from './useSave.ts';
 
 const BLANK = { operation: 'Delete', select: 'loose', match: '', cookie: '', outPort: '', outGroup: '', actions: '' };
-type Typed = typeof BLANK;
+export type MatchInputs = typeof BLANK;
 
 const MEANINGS: Record<string, string> = {
   loose: 'Loose reaches every flow whose match lies within this one, at any priority.',
@@ -32,7 +34,7 @@ function readSelection(text: string, names: Names): FlowSelection {
 }
 
 /** Each input is read alone, so that an error stays beside it. */
-function readInputs({ operation, match, cookie, outPort, outGroup, actions }: Typed, names: Names) {
+function readInputs({ operation, match, cookie, outPort, outGroup, actions }: MatchInputs, names: Names) {
   const deletes = operation === 'Delete';
   const part = (key: string, value: string): Attempt<Partial<FlowSelection>> =>
     attempt(() => {
@@ -52,13 +54,13 @@ function readInputs({ operation, match, cookie, outPort, outGroup, actions }: Ty
   };
 }
 
-export function MatchDialog({ device: { dpid, name }, onClose }: TabProps & { onClose: () => void }): ReactElement {
+export function MatchDialog({ device: { dpid, name }, source, ...props }: SourceProps<'match'>): ReactElement {
   const surroundings = useSurroundings(dpid);
   const { names, groups } = surroundings;
-  const [typed, setTyped] = useState(BLANK);
+  const [typed, setTyped] = useState(source.inputs ?? BLANK);
   const deletes = typed.operation === 'Delete';
   const read = useMemo(() => readInputs(typed, names), [typed, names]);
-  const staged = useMemo(() => {
+  const staged = useMemo((): StagedWithSource | undefined => {
     const parts = Object.values(read).map(({ value }) => value);
     const incomplete = deletes
       ? !(typed.match + typed.cookie + typed.outPort + typed.outGroup).trim()
@@ -71,10 +73,11 @@ export function MatchDialog({ device: { dpid, name }, onClose }: TabProps & { on
       value: selectionText(Object.assign({}, ...parts)),
     } as const;
     const edit: Edit = deletes ? { method: 'delete', params } : { method: 'set', params };
-    return { label: `${typed.operation} flows by ${select} match on ${name}`, edits: [edit] };
+    const label = `${typed.operation} flows by ${select} match on ${name}`;
+    return { label, edits: [edit], source: { kind: 'match', inputs: typed } };
   }, [read, typed, deletes, dpid, name]);
 
-  const bind = (key: keyof Typed) => ({
+  const bind = (key: keyof MatchInputs) => ({
     value: typed[key],
     onChange: (given: string | { currentTarget: { value: string } }): void => {
       const value = typeof given === 'string' ? given : given.currentTarget.value;
@@ -82,56 +85,62 @@ export function MatchDialog({ device: { dpid, name }, onClose }: TabProps & { on
     },
   });
   return (
-    <PreviewDialog title={`Delete or modify flows by match on ${name}`} staged={staged} onClose={onClose}>
-      <Group gap="xs" align="end">
-        <NativeSelect size="xs" w={130} label="Operation" data={['Delete', 'Modify']} {...bind('operation')} />
-        <NativeSelect size="xs" w={130} label="Selection" data={Object.keys(MEANINGS)} {...bind('select')} />
-        <Text size="xs" c="dimmed" pb={6}>
-          {MEANINGS[typed.select]} Weft's own are left out.
-        </Text>
-      </Group>
-      <RuleText
-        label="Match"
-        placeholder="table=1,ip,nw_dst=10.0.0.0/8"
-        error={read.match.error}
-        complete={completerFor(surroundings)}
-        {...bind('match')}
-      />
-      <Group gap="xs" align="start" grow>
-        <TextInput
-          size="xs"
-          label="Cookie"
-          placeholder="any; 0x5, or 0x5/0xff"
-          error={read.cookie.error?.reason}
-          {...bind('cookie')}
-        />
-        <Autocomplete
-          size="xs"
-          label="Sends to port"
-          placeholder="any"
-          disabled={!deletes}
-          data={portOptions(names)}
-          error={read.outPort.error?.reason}
-          {...bind('outPort')}
-        />
-        <Autocomplete
-          size="xs"
-          label="Sends to group"
-          placeholder="any"
-          disabled={!deletes}
-          data={groups.map(String)}
-          error={read.outGroup.error?.reason}
-          {...bind('outGroup')}
-        />
-      </Group>
-      {!deletes && (
-        <RuleText
-          label="New actions"
-          placeholder="output:2"
-          error={read.actions.error}
-          complete={completerFor(surroundings, 'actions=')}
-          {...bind('actions')}
-        />
+    <PreviewDialog title={`Delete or modify flows by match on ${name}`} staged={staged} {...props}>
+      {(refused) => (
+        <>
+          <Group gap="xs" align="end">
+            <NativeSelect size="xs" w={130} label="Operation" data={['Delete', 'Modify']} {...bind('operation')} />
+            <NativeSelect size="xs" w={130} label="Selection" data={Object.keys(MEANINGS)} {...bind('select')} />
+            <Text size="xs" c="dimmed" pb={6}>
+              {MEANINGS[typed.select]} Weft's own are left out.
+            </Text>
+          </Group>
+          <RuleText
+            label="Match"
+            placeholder="table=1,ip,nw_dst=10.0.0.0/8"
+            error={read.match.error}
+            complete={completerFor(surroundings)}
+            {...bind('match')}
+          />
+          <SimpleGrid cols={{ base: 1, xs: 3 }} spacing="xs">
+            <TextInput
+              size="xs"
+              label="Cookie"
+              placeholder="any; 0x5, or 0x5/0xff"
+              error={read.cookie.error?.reason}
+              {...bind('cookie')}
+            />
+            <Autocomplete
+              size="xs"
+              label="Sends to port"
+              placeholder="any"
+              disabled={!deletes}
+              data={portOptions(names)}
+              error={read.outPort.error?.reason}
+              {...bind('outPort')}
+            />
+            <Autocomplete
+              size="xs"
+              label="Sends to group"
+              placeholder="any"
+              disabled={!deletes}
+              data={groups.map(String)}
+              error={read.outGroup.error?.reason}
+              {...bind('outGroup')}
+            />
+          </SimpleGrid>
+          {!deletes && (
+            <RuleText
+              label="New actions"
+              placeholder="output:2"
+              actions
+              error={read.actions.error}
+              complete={completerFor(surroundings, 'actions=')}
+              {...bind('actions')}
+            />
+          )}
+          {refused.length > 0 && <RefusedList lines={refused} />}
+        </>
       )}
     </PreviewDialog>
   );

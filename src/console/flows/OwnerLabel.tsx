@@ -20,7 +20,7 @@ export function OwnerLabel({ owner, purpose }: { owner: Owner; purpose?: string 
   const [, slice] = /^slice:(.+)/.exec(purpose ?? '') ?? [];
   const kind = slice ? 'slice' : owner;
   const { Icon, meaning } = OWNERS[kind];
-  const [, tenant, node] = /^vtn:(\w+)(?:,(\w+:\w+))?/.exec(purpose ?? '') ?? [];
+  const [, tenant, node] = /^vtn:([^,]+)(?:,(\w+:[^,]+))?/.exec(purpose ?? '') ?? [];
   return (
     <span title={purpose ? `${meaning}. For ${purpose}` : meaning}>
       <Icon size={13} aria-hidden style={{ verticalAlign: -2, marginRight: 4 }} />

@@ -1,12 +1,11 @@
-import { Button, CloseButton, FileButton, Group, Stack, Text, Textarea } from '@mantine/core';
+import { Button, CloseButton, FileButton, Group, Stack, Text } from '@mantine/core';
 import { IconFileText, IconFolderOpen } from '@tabler/icons-react';
 import { type DragEvent, type ReactElement, useRef, useState } from 'react';
 import { decodeText } from '../../openflow/text/index.ts';
 import { Refusal } from '../jobs/notices.tsx';
 import { formatBytes } from '../ui/format.ts';
-
-/** A browser takes seconds to lay out a longer text in a text area. */
-const LONGEST_EDITABLE = 200_000;
+import type { LineProblem } from './ErrorAtColumn.tsx';
+import { LONGEST_EDITABLE, NumberedText } from './NumberedText.tsx';
 
 export interface RuleFileText {
   readonly text: string;
@@ -17,12 +16,13 @@ export interface RuleFileText {
 interface Props {
   value: RuleFileText;
   rows: number;
+  problems?: readonly LineProblem[];
   /** `opened`: a file was chosen, as against text typed. */
   onChange: (value: RuleFileText, opened: boolean) => void;
 }
 
 /** Rules by paste, by drop or from a file. */
-export function RuleFileInput({ value: { text, name }, rows, onChange }: Props): ReactElement {
+export function RuleFileInput({ value: { text, name }, rows, problems, onChange }: Props): ReactElement {
   const [failure, setFailure] = useState<string>();
   const forgetFile = useRef<() => void>(null);
   const change = (value: RuleFileText, opened = false): void => {
@@ -34,7 +34,6 @@ export function RuleFileInput({ value: { text, name }, rows, onChange }: Props):
     try {
       change({ text: decodeText(new Uint8Array(await file.arrayBuffer())), name: file.name }, true);
     } catch (error) {
-      change({ text: '' });
       setFailure(`${file.name}: ${error instanceof Error ? error.message : error}`);
     }
     forgetFile.current?.();
@@ -45,35 +44,31 @@ export function RuleFileInput({ value: { text, name }, rows, onChange }: Props):
   };
   return (
     <Stack gap="xs" onDrop={onDrop}>
-      {text.length > LONGEST_EDITABLE ? (
-        <Group gap="xs" p="xs" bg="var(--weft-hover)" fz="sm">
-          <IconFileText size={18} aria-hidden />
-          {formatBytes(text.length)} of text: too long to edit here
-          <CloseButton size="sm" aria-label="Clear the text" onClick={() => change({ text: '' })} />
-        </Group>
-      ) : (
-        <Textarea
-          aria-label="Rules"
-          data-autofocus
-          size="xs"
-          rows={rows}
-          wrap="off"
-          spellCheck={false}
-          classNames={{ input: 'weft-mono' }}
-          placeholder={
-            '$ ovs-ofctl dump-flows br0\n cookie=0x0, duration=61.2s, table=0, n_packets=12, n_bytes=1176, priority=10,ip actions=goto_table:1'
-          }
-          value={text}
-          onChange={({ currentTarget }) => change({ text: currentTarget.value, name })}
-          onPaste={(event) => {
-            const pasted = event.clipboardData.getData('text');
-            if (pasted.length <= LONGEST_EDITABLE) return;
-            event.preventDefault();
-            const { selectionStart, selectionEnd } = event.currentTarget;
-            change({ text: text.slice(0, selectionStart) + pasted + text.slice(selectionEnd) });
-          }}
-        />
-      )}
+      <NumberedText
+        aria-label="Rules"
+        data-autofocus
+        rows={rows}
+        placeholder={
+          '$ ovs-ofctl dump-flows br0\n cookie=0x0, duration=61.2s, table=0, n_packets=12, n_bytes=1176, priority=10,ip actions=goto_table:1'
+        }
+        text={text}
+        problems={problems}
+        tooLong={
+          <Group gap="xs" p="xs" bg="var(--weft-hover)" fz="sm">
+            <IconFileText size={18} aria-hidden />
+            {formatBytes(text.length)} of text: too long to edit here
+            <CloseButton size="sm" aria-label="Clear the text" onClick={() => change({ text: '' })} />
+          </Group>
+        }
+        onChange={(typed) => change({ text: typed, name })}
+        onPaste={(event) => {
+          const pasted = event.clipboardData.getData('text');
+          if (pasted.length <= LONGEST_EDITABLE) return;
+          event.preventDefault();
+          const { selectionStart, selectionEnd } = event.currentTarget;
+          change({ text: text.slice(0, selectionStart) + pasted + text.slice(selectionEnd) });
+        }}
+      />
       <Group gap="xs">
         <FileButton
           resetRef={forgetFile}

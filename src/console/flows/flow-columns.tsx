@@ -4,6 +4,7 @@ import type { FlowQuery, FlowRow } from '../../api/v1/contract/rules.ts';
 import { formatBytes, formatCount, formatDuration } from '../ui/format.ts';
 import { Rate } from '../ui/values.tsx';
 import { OwnerLabel } from './OwnerLabel.tsx';
+import { RuleCode } from './RuleCode.tsx';
 import { withVlanIds } from './vlan-words.ts';
 
 export interface FlowColumn {
@@ -12,21 +13,14 @@ export interface FlowColumn {
   readonly width: number;
   /** Its share of the room that is left. */
   readonly grow?: number;
+  /** It takes as many lines as it needs. In a narrow table it goes below the others. */
+  readonly wraps?: boolean;
   readonly cell: (row: FlowRow) => ReactNode;
   readonly sort?: FlowQuery['sort'];
   /** Aligned right, and sorted highest first. */
   readonly numeric?: boolean;
   /** The narrowest table that has room for it. In a narrower one it shows once chosen, or while it is sorted by. */
   readonly from?: number;
-}
-
-function code(text: string, mark?: ReactNode): ReactNode {
-  return (
-    <span className="weft-mono" title={text}>
-      {mark}
-      {text}
-    </span>
-  );
 }
 
 const UNDECODED = (
@@ -40,30 +34,58 @@ const UNDECODED = (
   />
 );
 
+function matchCell({ match, opaque }: FlowRow): ReactNode {
+  return (
+    <>
+      {opaque && UNDECODED}
+      {match ? <RuleCode text={match} /> : <span className="weft-mono">any</span>}
+    </>
+  );
+}
+
 const COLUMNS: readonly FlowColumn[] = [
   { title: 'Table', width: 64, sort: 'table', cell: (row) => row.table },
   { title: 'Priority', width: 74, sort: 'priority', numeric: true, cell: (row) => row.priority },
-  { title: 'Match', width: 120, grow: 5, cell: (row) => code(row.match || 'any', row.opaque && UNDECODED) },
-  { title: 'Actions', width: 120, grow: 5, cell: (row) => code(withVlanIds(row.actions)) },
+  { title: 'Match', width: 150, grow: 5, wraps: true, cell: matchCell },
+  {
+    title: 'Actions',
+    width: 150,
+    grow: 5,
+    wraps: true,
+    cell: (row) => <RuleCode text={withVlanIds(row.actions)} actions />,
+  },
   {
     title: 'Owner',
-    width: 164,
+    width: 150,
     grow: 1.6,
     sort: 'owner',
     cell: (row) => <OwnerLabel owner={row.owner} purpose={row.purpose} />,
   },
-  { title: 'Cookie', width: 160, sort: 'cookie', from: 1400, cell: (row) => code(row.cookie) },
+  {
+    title: 'Cookie',
+    width: 170,
+    sort: 'cookie',
+    from: 1550,
+    cell: (row) => <span className="weft-mono">{row.cookie}</span>,
+  },
   {
     title: 'Age',
     width: 64,
     sort: 'age',
     numeric: true,
-    from: 1200,
+    from: 1350,
     cell: (row) => formatDuration(row.seconds * 1000),
   },
-  { title: 'Packets', width: 108, sort: 'packets', numeric: true, cell: (row) => formatCount(row.packets) },
-  { title: 'Bytes', width: 74, sort: 'bytes', numeric: true, from: 1200, cell: (row) => formatBytes(row.bytes) },
-  { title: 'Rate', width: 88, sort: 'rate', numeric: true, cell: (row) => <Rate packets={row.packetRate} /> },
+  { title: 'Packets', width: 108, sort: 'packets', numeric: true, from: 860, cell: (row) => formatCount(row.packets) },
+  { title: 'Bytes', width: 74, sort: 'bytes', numeric: true, from: 1350, cell: (row) => formatBytes(row.bytes) },
+  {
+    title: 'Rate',
+    width: 88,
+    sort: 'rate',
+    numeric: true,
+    from: 750,
+    cell: (row) => <Rate packets={row.packetRate} />,
+  },
 ];
 
 export function flowColumns(live: boolean): FlowColumn[] {

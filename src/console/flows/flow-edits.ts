@@ -15,13 +15,26 @@ export function setActions(path: string, keys: readonly string[], actions: strin
   return { method: 'set', params: { path, select: 'strict', value: keys.map((key) => `${key} actions=${actions}`) } };
 }
 
+const ZEROS = ['cookie=0', 'idle_timeout=0', 'hard_timeout=0'];
+
+/** A delete checks only what its line spells out, and a change that is made on the switch has no revision to conflict with. */
+function withZeros(text: string): string {
+  const [head = ''] = text.split('actions=', 1);
+  return [...ZEROS.filter((zero) => !head.includes(zero.slice(0, -1))), text].join(', ');
+}
+
+export function withoutZeros(text: string): string {
+  return ZEROS.reduce((rest, zero) => (rest.startsWith(`${zero}, `) ? rest.slice(zero.length + 2) : rest), text);
+}
+
 /** A modify can change only actions, so a foreign flow that changes in any other way becomes the operator's. */
 export function replaceFlow(path: string, old: Pick<FlowRow, 'text' | 'owner'>, text: string): Edit[] {
-  const [before, after] = [parseHeldFlow(old.text), parseHeldFlow(text)];
-  const onlyActions = formatFlow({ ...before, actions: after.actions }) === formatFlow(after);
-  if (old.owner === 'foreign' && onlyActions) return [setActions(path, [flowKey(after)], formatActions(after.actions))];
+  const isForeign = old.owner === 'foreign';
+  const after = parseHeldFlow(text);
+  if (isForeign && formatFlow({ ...parseHeldFlow(old.text), actions: after.actions }) === formatFlow(after))
+    return [setActions(path, [flowKey(after)], formatActions(after.actions))];
   return [
-    { method: 'delete', params: { path, value: old.text } },
+    { method: 'delete', params: { path, value: isForeign ? withZeros(old.text) : old.text } },
     { method: 'add', params: { path, value: text } },
   ];
 }

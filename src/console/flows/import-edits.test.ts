@@ -23,17 +23,19 @@ test('a bundle file keeps its order, and joins runs of additions', () => {
       'group remove_bucket group_id=2,command_bucket_id=first',
     ),
   ).toEqual([
-    ['add', 'switch:1,flows', ['ip actions=output:7', 'arp actions=drop']],
-    ['delete', 'switch:1,flows', 'loose', 'cookie=0/0'],
-    ['set', 'switch:1,flows', 'strict', 'priority=5,ip actions=drop'],
-    ['set', 'switch:1,groups', 'group_id=1,type=all', 'strict'],
-    ['add', 'switch:1,groups', 'group_id=2,type=all'],
-    ['delete', 'switch:1,groups', 'group_id=2', 'first'],
+    ['add', 'switch:1,flows', ['ip actions=output:7', 'arp actions=drop'], [1, 2]],
+    ['delete', 'switch:1,flows', 'loose', 'cookie=0/0', [3]],
+    ['set', 'switch:1,flows', 'strict', 'priority=5,ip actions=drop', [4]],
+    ['set', 'switch:1,groups', 'group_id=1,type=all', 'strict', [5]],
+    ['add', 'switch:1,groups', 'group_id=2,type=all', [6]],
+    ['delete', 'switch:1,groups', 'group_id=2', 'first', [7]],
   ]);
 });
 
 test('replacing touches only the kinds of rule in the file', () => {
-  expect(imported('replace', 'ip,actions=drop')).toEqual([['set', 'switch:1,flows', 'all', ['ip actions=drop']]]);
+  expect(imported('replace', '# mine', '', 'ip,actions=drop')).toEqual([
+    ['set', 'switch:1,flows', 'all', ['ip actions=drop'], [3]],
+  ]);
 });
 
 test('a line that a job cannot carry out stops the whole import', () => {

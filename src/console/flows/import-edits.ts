@@ -53,11 +53,14 @@ function inOrder(changes: readonly Change[], dpid: string, groups: Set<number>):
   const edits: Edit[] = [];
   for (const change of changes) {
     const edit = editOf(change, rulePath(dpid, listOf(change)), groups);
+    edit.params.line_numbers = [change.line];
     const last = edits.at(-1);
     const run =
       last?.method === 'add' && edit.method === 'add' && last.params.path === edit.params.path && last.params.value;
-    if (Array.isArray(run) && Array.isArray(edit.params.value)) run.push(...edit.params.value);
-    else edits.push(edit);
+    if (Array.isArray(run) && Array.isArray(edit.params.value)) {
+      run.push(...edit.params.value);
+      last?.params.line_numbers?.push(change.line);
+    } else edits.push(edit);
   }
   return edits;
 }
@@ -65,8 +68,9 @@ function inOrder(changes: readonly Change[], dpid: string, groups: Set<number>):
 /** A file without groups leaves the switch's groups alone, and so for flows and meters. */
 function replacing(changes: readonly Change[], dpid: string): Edit[] {
   return RULE_LISTS.toReversed().flatMap((list): Edit[] => {
-    const value = changes.filter((change) => listOf(change) === list).map(ruleText);
-    return value.length > 0 ? [{ method: 'set', params: { path: rulePath(dpid, list), select: 'all', value } }] : [];
+    const own = changes.filter((change) => listOf(change) === list);
+    const lines = { value: own.map(ruleText), line_numbers: own.map(({ line }) => line) };
+    return own.length > 0 ? [{ method: 'set', params: { path: rulePath(dpid, list), select: 'all', ...lines } }] : [];
   });
 }
 

@@ -4,6 +4,16 @@ import { formatFlow, type Names } from '../../openflow/text/index.ts';
 import { api, apiUrl } from '../api/client.ts';
 import { saveAs, saveText } from '../ui/download.ts';
 
+/** With the revision of config that it is as new as. */
+export type SeenFlow = FlowRow & { readonly revision?: number };
+
+/** The stretch of rows that is at hand. */
+export interface FlowWindow extends FlowPage {
+  readonly flows: SeenFlow[];
+  readonly query: FlowQuery;
+  readonly offset: number;
+}
+
 /** Where the flow table gets its rows: a switch by way of the server, or a dump in the browser. */
 export interface FlowSource {
   readonly id: string;

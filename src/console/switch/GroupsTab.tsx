@@ -3,6 +3,8 @@ import { type ReactElement, useMemo } from 'react';
 import type { GroupRow } from '../../api/v1/contract/rules.ts';
 import { groupKey } from '../../openflow/rule.ts';
 import { parseHeldGroup } from '../../openflow/text/index.ts';
+import type { RuleTask } from '../flows/reopening.ts';
+import type { StagedRule } from '../flows/staged-rules.ts';
 import { useTray } from '../tray/useTray.ts';
 import type { Column } from '../ui/DataTable.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
@@ -10,7 +12,6 @@ import { countColumn } from './columns.ts';
 import { GroupDiagram } from './GroupDiagram.tsx';
 import { rulePath } from './paths.ts';
 import { type TabProps, useNames, useSwitchPart } from './queries.ts';
-import type { RuleTask } from './RuleListDialogs.tsx';
 import { RuleListTab } from './RuleListTab.tsx';
 
 const COLUMNS: Column<GroupRow>[] = [
@@ -19,33 +20,40 @@ const COLUMNS: Column<GroupRow>[] = [
   countColumn('Used by', ({ references }) => references, 80),
 ];
 
-function Buckets({
-  device,
-  row,
-  start,
-}: TabProps & { row: GroupRow; start: ((task: RuleTask) => void) | undefined }): ReactElement {
-  const { items, stage } = useTray();
+interface BucketsProps extends TabProps {
+  row: GroupRow;
+  staged: StagedRule | undefined;
+  start: ((task: RuleTask) => void) | undefined;
+}
+
+/** As the tray leaves them: before OpenFlow 1.5 a bucket is named by its place, which a staged edit shifts. */
+function Buckets({ device, row, staged, start }: BucketsProps): ReactElement {
+  const { stage } = useTray();
   const names = useNames(device.dpid) ?? {};
-  const group = useMemo(() => parseHeldGroup(row.text), [row.text]);
+  const text = staged?.text ?? row.text;
+  const group = useMemo(() => parseHeldGroup(text), [text]);
   const path = rulePath(device.dpid, 'groups');
   const remove = (position: number | 'all'): void =>
     stage({
       label: `Remove ${position === 'all' ? 'all buckets' : `bucket ${position}`} from group ${row.id} on ${device.name}`,
       edits: [{ method: 'delete', params: { path, value: groupKey(row.id), position } }],
     });
-  // Before OpenFlow 1.5 a bucket is named by its place, which an edit that is already staged would shift.
-  const sameGroup = new RegExp(`^${groupKey(row.id)}\b`);
-  const shifted =
-    group.buckets.some(({ id }) => id === undefined) &&
-    items.some(({ edits }) => edits.some(({ params }) => params.path === path && sameGroup.test(String(params.value))));
-  const editable = start && !shifted;
+  const editable = start && !(staged && !staged.text);
+  const insert: RuleTask = {
+    source: { kind: 'buckets', group: text, buckets: 'bucket=actions=drop', position: 'last' },
+  };
   return (
     <>
-      <GroupDiagram group={group} counts={row.buckets} names={names} onRemove={editable ? remove : undefined} />
-      {shifted && <StateBadge state="staged">An edit of this group is in the tray</StateBadge>}
+      {staged?.text && <StateBadge state="staged">As the tray leaves it</StateBadge>}
+      <GroupDiagram
+        group={group}
+        counts={staged?.text ? undefined : row.buckets}
+        names={names}
+        onRemove={editable ? remove : undefined}
+      />
       {editable && group.type !== 'indirect' && (
         <Group gap="xs" justify="end">
-          <Button variant="default" size="compact-xs" onClick={() => start({ kind: 'insert', group })}>
+          <Button variant="default" size="compact-xs" onClick={() => start(insert)}>
             Insert buckets
           </Button>
           <Button
@@ -71,7 +79,7 @@ export function GroupsTab({ device }: TabProps): ReactElement {
       noun="group"
       columns={COLUMNS}
       purpose="A group copies packets to several ports, spreads them over ports, or fails over between ports."
-      details={(row, start) => <Buckets device={device} row={row} start={start} />}
+      details={(row, start, staged) => <Buckets device={device} row={row} staged={staged} start={start} />}
     />
   );
 }

@@ -1,6 +1,7 @@
 import { Table } from '@mantine/core';
 import type { ReactElement } from 'react';
 import type { MeterRow } from '../../api/v1/contract/rules.ts';
+import { parseHeldMeter } from '../../openflow/text/index.ts';
 import type { Column } from '../ui/DataTable.tsx';
 import { formatBitRate, formatCount, formatPacketRate } from '../ui/format.ts';
 import { countColumn } from './columns.ts';
@@ -20,10 +21,11 @@ const COLUMNS: Column<MeterRow>[] = [
 ];
 
 function Bands({ row }: { row: MeterRow }): ReactElement {
-  const body = row.bands.map(({ type, rate, burst, packets }) => [
+  const given = parseHeldMeter(row.text).bands;
+  const body = row.bands.map(({ type, rate, burst, packets }, index) => [
     type,
     rateOf(row, rate),
-    burst > 0 ? `${formatCount(burst)} ${row.unit === 'kbps' ? 'kb' : 'packets'}` : 'default',
+    given[index]?.burst ? `${formatCount(burst)} ${row.unit === 'kbps' ? 'kb' : 'packets'}` : "the switch's default",
     formatCount(packets),
   ]);
   return (

@@ -1,68 +1,71 @@
+/** The dialogs of groups and meters. */
 import { Checkbox, NativeSelect } from '@mantine/core';
 import { type ReactElement, useMemo, useState } from 'react';
-import type { GroupRow, MeterRow } from '../../api/v1/contract/rules.ts';
 import type { Edit } from '../../config/request.ts';
-import type { Group } from '../../openflow/model.ts';
 import { groupKey, meterKey } from '../../openflow/rule.ts';
 import { formatGroup, parseHeldGroup } from '../../openflow/text/index.ts';
+import { attempt } from '../flows/editor/attempt.ts';
 import { BucketsForm } from '../flows/editor/forms.tsx';
+import type { Surroundings } from '../flows/editor/offers.ts';
 import { PreviewDialog } from '../flows/editor/PreviewDialog.tsx';
 import { RuleDialog } from '../flows/editor/RuleDialog.tsx';
 import { bucketsReader } from '../flows/editor/syntax.ts';
 import { useSurroundings } from '../flows/editor/useSurroundings.ts';
-import { type Staged, useTray } from '../tray/useTray.ts';
+import type { SourceProps } from '../flows/reopening.ts';
+import { useSave } from '../flows/useSave.ts';
+import { Warnings } from '../jobs/notices.tsx';
 import { rulePath } from './paths.ts';
 import type { TabProps } from './queries.ts';
 
-export type RuleTask =
-  { kind: 'add' } | { kind: 'edit' | 'delete'; row: GroupRow | MeterRow } | { kind: 'insert'; group: Group };
+type Noun = 'group' | 'meter';
 
-interface Props extends TabProps {
-  noun: 'group' | 'meter';
+const KEYS = { group: groupKey, meter: meterKey };
+
+interface DeleteProps extends TabProps {
+  noun: Noun;
+  id: number;
   onClose: () => void;
 }
 
-const KEYS = { group: groupKey, meter: meterKey };
-const STARTS = { group: 'type=all,bucket=actions=drop', meter: 'kbps,stats,bands=type=drop,rate=10000' };
-
-function DeleteDialog({ device: { dpid, name }, noun, id, onClose }: Props & { id: number }): ReactElement {
+export function DeleteDialog({ device: { dpid, name }, noun, id, onClose }: DeleteProps): ReactElement {
   const [force, setForce] = useState(false);
   const label = `Delete ${noun} ${id} on ${name}`;
-  const staged = useMemo((): Staged => {
+  const staged = useMemo(() => {
     const params = { path: rulePath(dpid, `${noun}s`), value: KEYS[noun](id), ...(force && { force }) };
-    return { label, edits: [{ method: 'delete', params }] };
+    return { label, edits: [{ method: 'delete', params } as const] };
   }, [label, dpid, noun, id, force]);
   return (
-    <PreviewDialog title={label} staged={staged} onClose={onClose}>
+    <PreviewDialog title={label} staged={staged} changed={false} onClose={onClose}>
       <Checkbox size="xs" label="Also delete the flows that use it" checked={force} onChange={() => setForce(!force)} />
     </PreviewDialog>
   );
 }
 
-function InsertDialog({ device, group, onClose }: Omit<Props, 'noun'> & { group: Group }): ReactElement {
-  const { stage } = useTray();
-  const [place, setPlace] = useState('last');
+export function BucketsDialog({ source, ...props }: SourceProps<'buckets'>): ReactElement {
+  const { device, item, refused, onClose } = props;
+  const save = useSave(props);
+  const group = useMemo(() => parseHeldGroup(source.group), [source.group]);
+  const [place, setPlace] = useState(source.position);
   const label = `Insert buckets into group ${group.id} on ${device.name}`;
   const before = group.buckets
     .map(({ id }, index) => String(id ?? index))
     .map((value) => ({ value, label: `Before bucket ${value}` }));
-  const save = (buckets: string): void => {
+  const stage = (buckets: string): void => {
     const position = place === 'first' || place === 'last' ? place : Number(place);
-    const params = {
-      path: rulePath(device.dpid, 'groups'),
-      value: `${groupKey(group.id)},${buckets}`,
-      position,
-    } as const;
-    stage({ label, edits: [{ method: 'add', params }] });
+    const [path, value] = [rulePath(device.dpid, 'groups'), `${groupKey(group.id)},${buckets}`];
+    const edit: Edit = { method: 'add', params: { path, value, position } };
+    save({ label, edits: [edit], source: { ...source, buckets, position: place } });
   };
   return (
     <RuleDialog
       dpid={device.dpid}
       list="groups"
       title={label}
-      initial="bucket=actions=drop"
+      initial={source.buckets}
+      item={item}
+      refused={refused}
       partial={{ read: bucketsReader(group), form: (form) => <BucketsForm type={group.type} {...form} /> }}
-      onSave={save}
+      onSave={stage}
       onClose={onClose}
     >
       <NativeSelect
@@ -77,40 +80,49 @@ function InsertDialog({ device, group, onClose }: Omit<Props, 'noun'> & { group:
   );
 }
 
-function firstFree(taken: readonly number[]): number {
-  const ids = new Set(taken);
+/** The first free ID, and the first of each choice that the switch has. */
+function firstText(noun: Noun, surroundings: Surroundings): string {
+  const taken = new Set(surroundings[`${noun}s`]);
   let id = 1;
-  while (ids.has(id)) id++;
-  return id;
+  while (taken.has(id)) id++;
+  const { groupTypes = [], meterBands = [], meterFlags = ['kbps', 'stats'] } = surroundings.support ?? {};
+  if (noun === 'group') return `${groupKey(id)},type=${groupTypes[0] ?? 'all'},bucket=actions=drop`;
+  const flags = `${meterFlags.includes('kbps') ? 'kbps' : 'pktps'}${meterFlags.includes('stats') ? ',stats' : ''}`;
+  return `${meterKey(id)},${flags},bands=type=${meterBands[0] ?? 'drop'},rate=10000`;
 }
 
-const idIn = (text: string): number => Number(/\d+/.exec(text)?.[0]);
+const idIn = (text: string): number => Number(/\b(?:group_id|meter)[=:](\w+)/.exec(text)?.[1]);
 
-export function RuleListDialogs({ task, ...props }: Props & { task: RuleTask }): ReactElement {
-  const { device, noun, onClose } = props;
-  const list = `${noun}s` as const;
-  const { stage } = useTray();
-  const surroundings = useSurroundings(device.dpid);
-  if (task.kind === 'insert') return <InsertDialog group={task.group} {...props} />;
-  if (task.kind === 'delete') return <DeleteDialog id={task.row.id} {...props} />;
-  const row = task.kind === 'add' ? undefined : task.row;
+export function NumberedRuleDialog({ source, ...props }: SourceProps<'rule'>): ReactElement | null {
+  const { device, item, refused, onClose } = props;
+  const { list, text, old } = source;
+  const noun = list === 'groups' ? 'group' : 'meter';
+  const [surroundings, save] = [useSurroundings(device.dpid, item), useSave(props)];
   const path = rulePath(device.dpid, list);
-  const label = `${row ? `Edit ${noun} ${row.id}` : `Add a ${noun}`} on ${device.name}`;
-  const save = (value: string): void => {
+  const oldId = old && idIn(old.text);
+  const label = item?.label ?? `${old ? `Edit ${noun} ${oldId}` : `Add a ${noun}`} on ${device.name}`;
+  const editsFor = (value: string): Edit[] => {
     const add: Edit = { method: 'add', params: { path, value } };
-    if (!row) stage({ label, edits: [add] });
-    else if (idIn(value) === row.id)
-      stage({ label, edits: [{ method: 'set', params: { path, value, select: 'strict' } }] });
-    else stage({ label, edits: [{ method: 'delete', params: { path, value: KEYS[noun](row.id) } }, add] });
+    if (oldId === undefined) return [add];
+    if (Object.is(idIn(value), oldId)) return [{ method: 'set', params: { path, value, select: 'strict' } }];
+    return [{ method: 'delete', params: { path, value: KEYS[noun](oldId) } }, add];
   };
-  const held = row && (noun === 'group' ? formatGroup(parseHeldGroup(row.text), surroundings.names) : row.text);
+  const advice = (value: string): ReactElement => {
+    const id = idIn(value);
+    const isTaken = id !== oldId && surroundings[`${noun}s`].includes(id);
+    return <Warnings warnings={isTaken ? [`There is a ${noun} ${id} already, on the switch or in the tray.`] : []} />;
+  };
+  const named = text && noun === 'group' && attempt(() => formatGroup(parseHeldGroup(text), surroundings.names)).value;
   return (
     <RuleDialog
       dpid={device.dpid}
       list={list}
       title={label}
-      initial={held ?? `${KEYS[noun](firstFree(surroundings[list]))},${STARTS[noun]}`}
-      onSave={save}
+      initial={named || text || firstText(noun, surroundings)}
+      item={item}
+      refused={refused}
+      advice={advice}
+      onSave={(value) => save({ label, edits: editsFor(value), source: { ...source, text: value } })}
       onClose={onClose}
     />
   );

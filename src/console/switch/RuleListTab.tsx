@@ -1,6 +1,6 @@
 /** What the groups tab and the meters tab share: a table, the chosen rule, and adding, editing and deleting. */
 
-import { Button, Code } from '@mantine/core';
+import { Button } from '@mantine/core';
 import { IconPlus } from '@tabler/icons-react';
 import type { UseQueryResult } from '@tanstack/react-query';
 import { lazy, type ReactElement, type ReactNode, Suspense, useState } from 'react';
@@ -10,7 +10,13 @@ import { useCanEdit } from '../api/session.ts';
 import { AdoptButton } from '../drift/AdoptButton.tsx';
 import { AsWritten } from '../flows/AsWritten.tsx';
 import { OwnerLabel } from '../flows/OwnerLabel.tsx';
+import { RuleBlock } from '../flows/RuleCode.tsx';
+import { editTask, type RuleTask } from '../flows/reopening.ts';
+import { StagedMark, StagedVersion } from '../flows/StagedMark.tsx';
+import type { HeldRule, StagedRule } from '../flows/staged-rules.ts';
+import { useStagedRules } from '../flows/useStagedRules.ts';
 import { HistoryButton } from '../history/HistoryButton.tsx';
+import { ChosenIsGone, chosenRow } from '../ui/chosen.tsx';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { formatBytes, formatCount } from '../ui/format.ts';
 import { TextLink } from '../ui/links.tsx';
@@ -20,9 +26,12 @@ import { useUrlState } from '../ui/useUrlState.ts';
 import { countColumn } from './columns.ts';
 import { flowsUrl, rulePath } from './paths.ts';
 import type { TabProps } from './queries.ts';
-import type { RuleTask } from './RuleListDialogs.tsx';
+import { useSupport } from './useSupport.ts';
 
-const RuleListDialogs = lazy(async () => ({ default: (await import('./RuleListDialogs.tsx')).RuleListDialogs }));
+const RuleDialogs = lazy(async () => ({ default: (await import('../flows/RuleDialogs.tsx')).RuleDialogs }));
+const DeleteDialog = lazy(async () => ({ default: (await import('./RuleListDialogs.tsx')).DeleteDialog }));
+
+const KEYS = { group: groupKey, meter: meterKey };
 
 interface Props<Row> extends TabProps {
   noun: 'group' | 'meter';
@@ -31,7 +40,7 @@ interface Props<Row> extends TabProps {
   /** What such rules are for. */
   purpose: string;
   /** `start` is there only if the rule can be edited. */
-  details: (row: Row, start: ((task: RuleTask) => void) | undefined) => ReactNode;
+  details: (row: Row, start: ((task: RuleTask) => void) | undefined, staged: StagedRule | undefined) => ReactNode;
 }
 
 export function RuleListTab<Row extends GroupRow | MeterRow>({
@@ -45,7 +54,15 @@ export function RuleListTab<Row extends GroupRow | MeterRow>({
   const [chosen, choose] = useUrlState(noun);
   const [task, start] = useState<RuleTask>();
   const canEdit = useCanEdit();
-  const row = query.data?.find(({ id }) => String(id) === chosen) ?? query.data?.[0];
+  const [deleted, startDelete] = useState<number>();
+  const list = `${noun}s` as const;
+  const support = useSupport(device.dpid).data;
+  const isLacking = (noun === 'group' ? support?.groupTypes : support?.meterBands)?.length === 0;
+  const stagedRules = useStagedRules(device, list);
+  const heldOf = ({ id, text, owner }: GroupRow | MeterRow): HeldRule => ({ key: KEYS[noun](id), text, owner });
+  const row = chosenRow(query.data ?? [], chosen, ({ id }) => String(id));
+  const held = row && heldOf(row);
+  const staged = held && stagedRules(held);
   const editable = canEdit && row?.owner !== 'weft';
   const title = noun === 'group' ? 'Group' : 'Meter';
   const allColumns: Column<Row>[] = [
@@ -53,27 +70,32 @@ export function RuleListTab<Row extends GroupRow | MeterRow>({
     ...columns,
     {
       title: 'Owner',
-      width: 130,
-      cell: (each) => <OwnerLabel owner={each.owner} purpose={each.purpose} />,
+      width: 140,
+      cell: (each) => {
+        const change = stagedRules(heldOf(each));
+        return change ? <StagedMark staged={change} /> : <OwnerLabel owner={each.owner} purpose={each.purpose} />;
+      },
       sortBy: ({ owner }) => owner,
     },
     countColumn('Packets', ({ packets }) => packets, 100),
   ];
-  const add = canEdit && (
-    <Button leftSection={<IconPlus size={14} aria-hidden />} onClick={() => start({ kind: 'add' })}>
+  const add = canEdit && !isLacking && (
+    <Button leftSection={<IconPlus size={14} aria-hidden />} onClick={() => start({ source: { kind: 'rule', list } })}>
       Add {noun}
     </Button>
   );
-  const buttons =
-    row &&
-    editable &&
-    (['edit', 'delete'] as const).map((kind) => (
-      <Button key={kind} variant="default" size="compact-xs" onClick={() => start({ kind, row })}>
-        {kind === 'edit' ? 'Edit' : 'Delete'}
+  const buttons = row && held && editable && (
+    <>
+      <Button variant="default" size="compact-xs" onClick={() => start(editTask(list, held, staged))}>
+        Edit
       </Button>
-    ));
-  const key = row && (noun === 'group' ? groupKey : meterKey)(row.id);
-  const actions = key && row.owner !== 'weft' && (
+      <Button variant="default" size="compact-xs" disabled={staged && !staged.text} onClick={() => startDelete(row.id)}>
+        Delete
+      </Button>
+    </>
+  );
+  const key = held?.key;
+  const actions = key && row && row.owner !== 'weft' && (
     <>
       {buttons}
       {canEdit && row.owner === 'foreign' && <AdoptButton device={device} which={{ keys: [key] }} />}
@@ -95,14 +117,23 @@ export function RuleListTab<Row extends GroupRow | MeterRow>({
               defaultSort="id"
               selected={row && String(row.id)}
               onSelect={({ id }) => choose(String(id))}
-              empty={<Empty title={`This switch holds no ${noun}s`}>{purpose}</Empty>}
+              empty={
+                <Empty title={`This switch ${isLacking ? 'supports' : 'holds'} no ${list}`}>
+                  {purpose} {isLacking && `It reports none over OpenFlow ${device.openflow}.`}
+                </Empty>
+              }
             />
           )}
         </Loaded>
       </Panel>
+      {chosen && query.data && !row && (
+        <Panel flex={5}>
+          <ChosenIsGone what={noun} />
+        </Panel>
+      )}
       {row && (
         <Panel title={`${title} ${row.id}`} actions={actions} padded flex={5}>
-          {details(row, editable ? start : undefined)}
+          {details(row, editable ? start : undefined, staged)}
           <Facts
             facts={{
               Owner: <OwnerLabel owner={row.owner} purpose={row.purpose} />,
@@ -110,14 +141,16 @@ export function RuleListTab<Row extends GroupRow | MeterRow>({
               'Used by': <TextLink to={flowsUrl(`${noun}=${row.id}`)}>these flows</TextLink>,
             }}
           />
-          <Code block style={{ whiteSpace: 'pre-wrap', overflowWrap: 'anywhere' }}>
-            {row.text}
-          </Code>
+          <RuleBlock text={row.text} />
+          <StagedVersion staged={staged} />
           <AsWritten text={row.written} />
         </Panel>
       )}
       <Suspense>
-        {task && <RuleListDialogs device={device} noun={noun} task={task} onClose={() => start(undefined)} />}
+        {task && <RuleDialogs device={device} {...task} onClose={() => start(undefined)} />}
+        {deleted !== undefined && (
+          <DeleteDialog device={device} noun={noun} id={deleted} onClose={() => startDelete(undefined)} />
+        )}
       </Suspense>
     </PanelRow>
   );

@@ -2,6 +2,7 @@ import { Button, Checkbox, Group, NativeSelect, Stack, TextInput } from '@mantin
 import { type FormEvent, type ReactElement, useState } from 'react';
 import type { z } from 'zod';
 import type { Edit } from '../../config/request.ts';
+import { schemaErrors } from '../staging/schemaErrors.ts';
 import { useTray } from '../tray/useTray.ts';
 import { StateBadge } from '../ui/StateBadge.tsx';
 
@@ -16,6 +17,8 @@ export interface Setting {
   readonly choices?: readonly string[];
   /** For a value that is not the text itself. */
   readonly parse?: (text: string) => unknown;
+  /** What to say of a wrong value, in place of what the schema objects to in its parts. */
+  readonly problem?: string;
 }
 
 interface InputProps {
@@ -58,18 +61,35 @@ function valueFor({ parse }: Setting, entry: Entry): unknown {
   return text === '' ? undefined : (parse?.(text) ?? text);
 }
 
-/** Stages the settings that the user changes, and no others. */
+/** What a staged edit of a setting leaves in its input. */
+function entryAfter({ params: { value } }: Edit, { held }: Setting): Entry {
+  if (typeof held === 'boolean') return value === true;
+  return value instanceof Object ? Object.values(value).join(',') : String(value ?? '');
+}
+
+/** Stages the settings that the user changes, and no others. It starts from those that are staged already. */
 export function SettingsForm({ path, subject, schema, settings, onStaged }: Props): ReactElement {
   const { items, stage } = useTray();
   const [entries, setEntries] = useState<Record<string, Entry>>({});
+  const inTray = items.flatMap(({ edits }) => edits);
+  const stagedEdit = ({ name }: Setting): Edit | undefined =>
+    inTray.findLast(({ params }) => params.path === `${path},${name}`);
+  const startOf = (setting: Setting): Entry => {
+    const edit = stagedEdit(setting);
+    return edit ? entryAfter(edit, setting) : setting.held;
+  };
   const changed = settings.flatMap((setting) => {
-    const entry = entries[setting.name] ?? setting.held;
-    return entry === setting.held ? [] : [{ ...setting, value: valueFor(setting, entry) }];
+    const entry = entries[setting.name] ?? startOf(setting);
+    return entry === startOf(setting) ? [] : [{ ...setting, value: valueFor(setting, entry) }];
   });
-  const issues = schema.safeParse(Object.fromEntries(changed.map(({ name, value }) => [name, value]))).error?.issues;
-  const staged = items.some(({ edits }) =>
-    edits.some(({ params }) => settings.some(({ name }) => params.path === `${path},${name}`)),
+  const errors = Object.entries(
+    schemaErrors(schema, Object.fromEntries(changed.map(({ name, value }) => [name, value]))),
   );
+  const errorOf = ({ name, problem }: Setting): string | undefined => {
+    const [, error] = errors.find(([field]) => field.split('.')[0] === name) ?? [];
+    return error && (problem ?? error);
+  };
+  const staged = settings.some(stagedEdit);
 
   const submit = (event: FormEvent): void => {
     event.preventDefault();
@@ -87,13 +107,13 @@ export function SettingsForm({ path, subject, schema, settings, onStaged }: Prop
         <SettingInput
           key={setting.name}
           setting={setting}
-          entry={entries[setting.name] ?? setting.held}
-          error={issues?.find((issue) => issue.path[0] === setting.name)?.message}
+          entry={entries[setting.name] ?? startOf(setting)}
+          error={errorOf(setting)}
           onChange={(entry) => setEntries({ ...entries, [setting.name]: entry })}
         />
       ))}
       <Group gap="xs" fz="sm">
-        <Button type="submit" disabled={changed.length === 0 || issues !== undefined}>
+        <Button type="submit" disabled={changed.length === 0 || errors.length > 0}>
           Stage
         </Button>
         {staged && <StateBadge state="staged">A change is in the tray</StateBadge>}

@@ -10,11 +10,11 @@ import { type TabProps, useSwitchPart } from './queries.ts';
 import { type Setting, SettingsForm } from './SettingsForm.tsx';
 import { TlvMaps } from './TlvMaps.tsx';
 
-function settingsOf({ fragments, role }: SwitchSettings): Setting[] {
+function settingsOf({ fragments, role, supports }: SwitchSettings): Setting[] {
   const { shape } = ATTRIBUTES.switch;
   const hint = 'As a slave, Weft can read this switch but not change it.';
   return [
-    { name: 'fragments', label: 'IP fragments', held: fragments, choices: shape.fragments.unwrap().options },
+    { name: 'fragments', label: 'IP fragments', held: fragments, choices: supports.fragments },
     ...(role ? [{ name: 'role', label: "Weft's role", hint, held: role, choices: shape.role.unwrap().options }] : []),
   ];
 }

@@ -1,18 +1,21 @@
-import { Alert, Button, Modal } from '@mantine/core';
+import { Alert, Button } from '@mantine/core';
 import { IconPencil, IconPlugConnectedX } from '@tabler/icons-react';
 import { type ComponentType, lazy, type ReactElement, Suspense, useState } from 'react';
 import { useParams } from 'react-router';
 import { ATTRIBUTES } from '../../config/schema.ts';
 import { parseDpid } from '../../openflow/addresses.ts';
 import { PORT } from '../../openflow/model.ts';
+import { StateWithAlarms } from '../alarms/StateWithAlarms.tsx';
 import { useCanEdit } from '../api/session.ts';
 import { FlowsTab } from '../flows/FlowsTab.tsx';
 import { LintTab } from '../flows/lint/LintTab.tsx';
 import { HistoryButton } from '../history/HistoryButton.tsx';
 import { HostLink } from '../hosts/HostLink.tsx';
 import { useConfigValue, useLiveItem } from '../live/useLive.ts';
+import { ReplaceSwitchButton } from '../renaming/buttons.tsx';
 import { DrainButton } from '../staging/DrainButton.tsx';
 import { useTray } from '../tray/useTray.ts';
+import { FormModal } from '../ui/FormModal.tsx';
 import { plural } from '../ui/format.ts';
 import { TextLink } from '../ui/links.tsx';
 import { Page, Panel } from '../ui/Page.tsx';
@@ -53,7 +56,7 @@ function RenameDialog({ device, onClose }: TabProps & { onClose: () => void }): 
   const held = String(useConfigValue(`${path},name`) ?? '');
   const settings = [{ name: 'name', label: 'Name', hint: "Without one, the switch's own description is shown.", held }];
   return (
-    <Modal opened title={`Rename ${device.name}`} onClose={onClose}>
+    <FormModal title={`Rename ${device.name}`} onClose={onClose}>
       <SettingsForm
         path={path}
         subject={device.name}
@@ -61,7 +64,7 @@ function RenameDialog({ device, onClose }: TabProps & { onClose: () => void }): 
         settings={settings}
         onStaged={onClose}
       />
-    </Modal>
+    </FormModal>
   );
 }
 
@@ -131,7 +134,7 @@ export function SwitchPage(): ReactElement {
   const away = device.state === 'away';
   const summary = (
     <>
-      <StateBadge state={device.state} />
+      <StateWithAlarms type="switch" id={device.dpid} state={device.state} />
       {device.avoid && <StateBadge state="drained" />}
       {drifted && (
         <TextLink to={withQuery('/drift', { switch: device.dpid })}>
@@ -147,6 +150,7 @@ export function SwitchPage(): ReactElement {
   const actions = (
     <>
       {canEdit && <Actions device={device} />}
+      {away && <ReplaceSwitchButton dpid={device.dpid} />}
       <HistoryButton path={`switch:${device.dpid}`} />
     </>
   );

@@ -71,21 +71,26 @@ function Features({ dpid, table }: { dpid: string; table: number }): ReactElemen
 function TablePanel({ device, row, onClose }: TabProps & { row: TableRow; onClose: () => void }): ReactElement {
   const path = `switch:${device.dpid},table:${row.table}`;
   const name = String(useConfigValue(`${path},name`) ?? '');
-  const miss = String(useConfigValue(`${path},miss`) ?? '');
-  const settings: Setting[] = [
-    { name: 'name', label: 'Name', held: name },
-    { name: 'miss', label: 'On a miss', held: row.miss ?? miss, choices: ATTRIBUTES.table.shape.miss.unwrap().options },
+  const ofMiss = { name: 'miss', label: 'On a miss', choices: ATTRIBUTES.table.shape.miss.unwrap().options };
+  const ofFullness = (eviction: boolean): Setting[] => [
     {
       name: 'vacancy',
       label: 'Vacancy events',
       hint: 'Low and high percent free, as in 20,80',
       held: vacancyOf(row),
+      problem: 'Give two percentages, the lower first, as in 20,80',
       parse: (text) => {
         const [, down, up] = /^(\d+)\s*,\s*(\d+)$/.exec(text) ?? [];
         return { down: Number(down ?? -1), up: Number(up ?? -1) };
       },
     },
-    { name: 'eviction', label: 'Evict flows when full', held: row.eviction ?? false },
+    { name: 'eviction', label: 'Evict flows when full', held: eviction },
+  ];
+  // A switch has the settings that it reports.
+  const settings: Setting[] = [
+    { name: 'name', label: 'Name', held: name },
+    ...(row.miss === undefined ? [] : [{ ...ofMiss, held: row.miss }]),
+    ...(row.eviction === undefined ? [] : ofFullness(row.eviction)),
   ];
   const close = <CloseButton size="sm" aria-label="Close the table" onClick={onClose} />;
   return (

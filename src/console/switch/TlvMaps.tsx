@@ -3,6 +3,7 @@ import { type FormEvent, type ReactElement, useState } from 'react';
 import type { SwitchSettings } from '../../api/v1/contract/rules.ts';
 import { KINDS, tlvMap } from '../../config/schema.ts';
 import { useCanEdit } from '../api/session.ts';
+import { schemaErrors } from '../staging/schemaErrors.ts';
 import { useTray } from '../tray/useTray.ts';
 import type { TabProps } from './queries.ts';
 
@@ -20,8 +21,7 @@ function NewMap({ device, maps }: Props): ReactElement {
   const { stage } = useTray();
   const [typed, setTyped] = useState(BLANK);
   const value = { class: Number(typed.class), type: Number(typed.type), length: Number(typed.length) };
-  const errors: Record<string, string> = {};
-  for (const { path, message } of tlvMap.safeParse(value).error?.issues ?? []) errors[String(path[0])] = message;
+  const errors = schemaErrors(tlvMap, value);
   if (!KINDS.tlv.name.safeParse(typed.index).success) errors.index = 'From 0 to 63';
   if (maps.some(({ index }) => String(index) === typed.index)) errors.index = 'Already mapped';
   const submit = (event: FormEvent): void => {
@@ -34,12 +34,12 @@ function NewMap({ device, maps }: Props): ReactElement {
     setTyped(BLANK);
   };
   return (
-    <Group component="form" aria-label="New TLV map" gap="xs" align="start" wrap="nowrap" onSubmit={submit}>
+    <Group component="form" aria-label="New TLV map" gap="xs" align="start" onSubmit={submit}>
       {INPUTS.map(([name, label, placeholder]) => (
         <TextInput
           key={name}
           size="xs"
-          flex={1}
+          flex="1 1 90px"
           label={label}
           placeholder={placeholder}
           value={typed[name]}

@@ -3,9 +3,6 @@ import { QueryClient, QueryClientProvider } from '@tanstack/react-query';
 import { act, cleanup, fireEvent, render, renderHook, screen } from '@testing-library/react';
 import type { ReactNode } from 'react';
 import { afterEach, expect, test } from 'vitest';
-import type { FlowRow } from '../../api/v1/contract/rules.ts';
-import { switchSource } from '../flows/source.ts';
-import { useSelection } from '../flows/useSelection.ts';
 import { putLive } from '../live/cache.ts';
 import { aSwitch, dpid, snapshot } from '../live/network.testkit.ts';
 import { type LiveState, reduce } from '../live/reducer.ts';
@@ -63,18 +60,4 @@ test("what was read from a switch holds the base back from that switch's change 
   await stream(4, 2);
   unmount();
   expect(takeSeenRevision()).toBe(4);
-});
-
-test('a ticked flow that has changed since is edited against the revision at which it was ticked', async () => {
-  const { wrapper, stream } = await atRevisionOne();
-  const row = (text: string) => ({ key: 'priority=1', text }) as FlowRow;
-  const { result, rerender } = renderHook(
-    (shown) => useSelection(switchSource(dpid(1)), { filter: '', sort: 'table', order: 'asc' }, [shown]),
-    { wrapper, initialProps: row('drop') },
-  );
-  act(() => result.current.set([row('drop')], true));
-  await stream(2);
-  expect(takeSeenRevision()).toBe(2);
-  rerender(row('output:1'));
-  expect(takeSeenRevision()).toBe(1);
 });

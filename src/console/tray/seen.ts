@@ -18,7 +18,7 @@ let atLastCommand: number | undefined;
 let formInUse: Element | undefined;
 
 /** Of the oldest data on the page. */
-export function shownRevision(): number | undefined {
+function shownRevision(): number | undefined {
   return streamed && Math.min(streamed, ...Array.from(olderData, (revisionOf) => revisionOf() ?? Infinity));
 }
 
@@ -46,7 +46,7 @@ export function useSeenRevision(): void {
 }
 
 /** For data on the page that may be behind the stream. `revisionOf` gives nothing while it is not. */
-export function useOlderData(revisionOf: () => number | undefined): void {
+function useOlderData(revisionOf: () => number | undefined): void {
   const latest = useEffectEvent(revisionOf);
   useEffect(() => {
     const ask = (): number | undefined => latest();

@@ -5,7 +5,7 @@ import { RULE_LISTS, type RuleList } from '../../config/schema.ts';
 import type { ConfigReader } from '../../config/tree.ts';
 import { isGenerated, isGeneratedId } from '../../fabric/layout.ts';
 import { FLOW_FLAG } from '../../openflow/model.ts';
-import { flowRule, formatRule, type Rule, referencesOf } from '../../openflow/rule.ts';
+import { flowRule, formatRule, type Rule, referencesOf, withoutIdleBursts } from '../../openflow/rule.ts';
 import { formatMeter } from '../../openflow/text/index.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import { messageOf } from '../../runtime/log.ts';
@@ -27,10 +27,7 @@ export function isForeign(config: ConfigReader, { dpid }: Switch, rule: Rule): b
 }
 
 export function adoptedText(rule: Rule): string {
-  if (rule.list === 'meters' && !rule.meter.burst) {
-    // Open vSwitch reports a burst size of its own choosing for a meter that was given none.
-    return formatMeter({ ...rule.meter, bands: rule.meter.bands.map((band) => ({ ...band, burst: 0 })) });
-  }
+  if (rule.list === 'meters') return formatMeter(withoutIdleBursts(rule.meter));
   return formatRule(
     rule.list === 'flows' ? flowRule({ ...rule.flow, flags: rule.flow.flags & ~ONE_TIME_FLAGS }) : rule,
   );

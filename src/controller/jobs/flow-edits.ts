@@ -60,15 +60,11 @@ async function deleteNamed(editor: RuleEditor): Promise<void> {
     if (selector.cookieMask !== undefined || selector.outPort !== undefined || selector.outGroup !== undefined) {
       throw new BadLine(line, "a cookie mask, out_port or out_group needs 'select'");
     }
-    const { actions, cookie } = selector;
-    editor.removeOne(line, key, (current) =>
-      current.list === 'flows'
-        ? {
-            ...current,
-            flow: { ...current.flow, actions: actions ?? current.flow.actions, cookie: cookie ?? current.flow.cookie },
-          }
-        : current,
-    );
+    editor.removeOne(line, key, (current) => {
+      if (current.list !== 'flows') return current;
+      const { actions, cookie, idleTimeout, hardTimeout } = { ...current.flow, ...selector };
+      return { ...current, flow: { ...current.flow, actions, cookie, idleTimeout, hardTimeout } };
+    });
   });
 }
 

@@ -258,7 +258,7 @@ export class SwitchLanding implements Participant {
     return this.batch.flatMap(({ plan }) =>
       refusals.flatMap(({ key, reason }): LineFault[] => {
         const origin = plan.lines.originsOn(dpid).get(key);
-        return origin ? [{ origin, reason: `the switch refused it: ${reason}`, failure: 'refused' }] : [];
+        return origin ? [{ origin, reason, failure: 'refused', bySwitch: true }] : [];
       }),
     );
   }

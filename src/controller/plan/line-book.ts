@@ -17,10 +17,8 @@ export interface Origin extends Pick<RefusedLine, 'step' | 'path' | 'line' | 'te
   readonly alone: boolean;
 }
 
-export interface LineFault {
+export interface LineFault extends Pick<RefusedLine, 'column' | 'reason' | 'bySwitch'> {
   readonly origin: Origin;
-  readonly column?: number;
-  readonly reason: string;
   readonly failure: FailureCause;
 }
 
@@ -50,8 +48,8 @@ export class LineError extends JobError {
   get refused(): RefusedLines {
     const lines = inOrder(this.faults)
       .slice(0, MOST_REFUSED_LINES)
-      .map(({ origin: { step, path, line, text }, column, reason }) => {
-        return { step, path, line, column, text: text.slice(0, LONGEST_REFUSED_TEXT), reason };
+      .map(({ origin: { step, path, line, text }, column, reason, bySwitch }) => {
+        return { step, path, line, column, text: text.slice(0, LONGEST_REFUSED_TEXT), reason, bySwitch };
       });
     return { lines, total: this.faults.length };
   }

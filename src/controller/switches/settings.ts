@@ -13,6 +13,7 @@ import {
   type TableDescription,
 } from '../../openflow/messages.ts';
 import { type Dpid, versionName } from '../../openflow/model.ts';
+import { CLASSIC_PORT_CONFIG } from '../../openflow/port-settings.ts';
 import { type Connection, Refused } from './connection.ts';
 import { readPorts } from './handshake.ts';
 import { readRole } from './role.ts';
@@ -58,6 +59,9 @@ function portFlag(bit: number): Reader<boolean> {
       value: port && port.config & bit ? true : null,
       change(to) {
         if (!port) throw new Refused(`it has no port ${number}`);
+        const { version } = connection.dialect;
+        if (version > 1 && bit & CLASSIC_PORT_CONFIG)
+          throw new Refused(`OpenFlow ${versionName(version)} has no such setting; only 1.0 has`);
         return [{ type: 'port_mod', port: number, mac: port.mac, config: to ? bit : 0, mask: bit, advertise: 0 }];
       },
     };

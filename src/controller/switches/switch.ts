@@ -129,6 +129,10 @@ export class Switch {
     return this.opened.listUndecoded(kind, request);
   }
 
+  async readFeatures(): Promise<MessageOf<'features_reply'>> {
+    return this.opened.request({ type: 'features_request' }, 'features_reply');
+  }
+
   async readPorts(): Promise<readonly PortDescription[]> {
     return readPorts(this.opened);
   }

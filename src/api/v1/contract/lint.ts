@@ -29,6 +29,8 @@ export const lintSchema = z.object({
       others: z.array(citedRule),
     }),
   ),
+  /** The first of the other flows that `rules` would overwrite, each with the line that has its table, priority and match. */
+  replaced: z.object({ total: z.int(), flows: z.array(citedRule.extend({ staged: z.boolean() })) }).optional(),
   /** Why `staged` was left out. */
   stagedError: z.string().optional(),
 });

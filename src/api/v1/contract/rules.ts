@@ -44,6 +44,8 @@ export const FLOW_SORTS = ['table', 'priority', 'cookie', 'owner', 'packets', 'b
 export const flowQuerySchema = z.object({
   /** Such as `table=3 nw_dst=10.0.0.0/8 packets>0`. */
   filter: z.string().default(''),
+  /** Only this owner's. */
+  owner: ownerSchema.optional(),
   /** `table` is by table, then by falling priority. */
   sort: z.enum(FLOW_SORTS).default('table'),
   order: z.enum(['asc', 'desc']).default('asc'),
@@ -55,6 +57,8 @@ export const flowPageSchema = z.object({
   total: z.int(),
   /** That pass the filter. */
   matching: z.int(),
+  /** How many of each owner's pass the filter, whichever `owner` was asked for. */
+  owners: z.record(ownerSchema, z.int()).optional(),
   /** The highest among those that pass. */
   topPacketRate: rate,
   flows: z.array(flowSchema),
@@ -110,11 +114,30 @@ export const tableFeaturesSchema = z.object({
 
 export const queueSchema = z.object({ port: z.number(), queue: z.number(), errors: reported, ...counts });
 
+/** What a switch can be given, by its version and by the features that it reports. */
+export const supportSchema = z.object({
+  /** As on the wire: 1 is OpenFlow 1.0, and 6 is 1.5. */
+  version: z.literal([1, 2, 3, 4, 5, 6]),
+  /** It has the extensions of Open vSwitch. */
+  nicira: z.boolean(),
+  fragments: z.array(z.string()),
+  portSettings: z.array(z.string()),
+  /** None if it has no groups. */
+  groupTypes: z.array(z.string()),
+  bucketWeights: z.boolean(),
+  /** None if it has no meters. */
+  meterBands: z.array(z.string()),
+  /** Of `kbps`, `pktps`, `burst` and `stats`. */
+  meterFlags: z.array(z.string()),
+  mostBands: z.int(),
+});
+
 /** What is left out, the switch does not have. */
 export const settingsSchema = z.object({
   fragments: z.string(),
   role: z.string().optional(),
   tlvMaps: z.array(z.object({ index: z.int(), class: z.int(), type: z.int(), length: z.int() })).optional(),
+  supports: supportSchema,
 });
 
 /** The names that flow text may use on this switch, by number. */
@@ -152,6 +175,7 @@ export type TableRow = z.infer<typeof tableSchema>;
 export type TableFeatures = z.infer<typeof tableFeaturesSchema>;
 export type QueueRow = z.infer<typeof queueSchema>;
 export type SwitchSettings = z.infer<typeof settingsSchema>;
+export type Support = z.infer<typeof supportSchema>;
 export type SwitchNames = z.infer<typeof namesSchema>;
 export type LoggedMessage = z.infer<typeof loggedMessageSchema>;
 export type PacketOut = z.infer<typeof packetOutSchema>;

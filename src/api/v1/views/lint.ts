@@ -5,9 +5,17 @@ import { listObjects } from '../../../config/tree.ts';
 import { namesOn } from '../../../controller/network/names.ts';
 import type { Switch } from '../../../controller/switches/switch.ts';
 import { isGenerated } from '../../../fabric/layout.ts';
-import { type Names, type RuleEntry, readEachRule, TextError } from '../../../openflow/text/index.ts';
+import {
+  flowKey,
+  formatFlow,
+  type Names,
+  type RuleEntry,
+  readEachRule,
+  TextError,
+} from '../../../openflow/text/index.ts';
+import { sameFlow } from '../../../openflow/wire/index.ts';
 import { carryOut } from '../../../pipeline/lint/file.ts';
-import type { Findings, LintRule } from '../../../pipeline/lint/findings.ts';
+import type { Findings, LintFlow, LintRule } from '../../../pipeline/lint/findings.ts';
 import { lint } from '../../../pipeline/lint/lint.ts';
 import { reportOf } from '../../../pipeline/lint/report.ts';
 import { forEachInTurns, pacer } from '../../../runtime/turns.ts';
@@ -38,6 +46,24 @@ async function entriesOf({ clock }: State, text: string, names: Names): Promise<
   return entries;
 }
 
+/** Each with the line that takes its place. A file that deletes or modifies flows first knows what it does. */
+async function overwrittenBy(
+  { clock }: State,
+  { live }: Switch,
+  entries: readonly RuleEntry[],
+  rules: ReadonlyMap<string, LintRule>,
+): Promise<LintFlow[]> {
+  const found: LintFlow[] = [];
+  const firstCommand = entries.findIndex(({ kind, command }) => kind === 'flow' && command !== 'add');
+  await forEachInTurns(clock, firstCommand < 0 ? entries : entries.slice(0, firstCommand), (entry) => {
+    if (entry.kind !== 'flow' || entry.command !== 'add') return;
+    const other = rules.get(flowKey(entry.rule));
+    if (other?.list === 'flows' && !sameFlow(live.dialect, entry.rule, other.flow))
+      found.push({ ...other, line: entry.line });
+  });
+  return found;
+}
+
 export async function lintView(controller: State, target: Switch, asked: Asked, signal: AbortSignal): Promise<Lint> {
   const { config, jobs, clock } = controller;
   const names = namesOn(config, target);
@@ -45,12 +71,20 @@ export async function lintView(controller: State, target: Switch, asked: Asked, 
   const rules = await heldRules(controller, target, asked.maxAge);
   const staged =
     asked.staged.length > 0 ? await jobs.preview({ method: 'multi_job', params: { jobs: asked.staged } }) : undefined;
-  for (const { key, rule } of staged?.plan?.switches.get(target)?.writes.values() ?? []) {
+  const writes = staged?.plan?.switches.get(target)?.writes;
+  for (const { key, rule } of writes?.values() ?? []) {
     if (rule) rules.set(key, rule);
     else rules.delete(key);
   }
-  const replaced = RULE_LISTS.filter((list) => asked.replace && entries.some(({ kind }) => `${kind}s` === list));
-  for (const rule of rules.values()) if (replaced.includes(rule.list) && !isGenerated(rule)) rules.delete(rule.key);
+  const emptied = RULE_LISTS.filter((list) => asked.replace && entries.some(({ kind }) => `${kind}s` === list));
+  for (const rule of rules.values()) if (emptied.includes(rule.list) && !isGenerated(rule)) rules.delete(rule.key);
+  const overwritten = await overwrittenBy(controller, target, entries, rules);
+  const replaced = {
+    total: overwritten.length,
+    flows: overwritten
+      .slice(0, asked.limit)
+      .map(({ key, flow, line }) => ({ key, text: formatFlow(flow, names), line, staged: writes?.has(key) ?? false })),
+  };
   const tables = [...listObjects(config, `switch:${target.dpid}`, 'table')];
   const continuing = tables.filter(([, { miss }]) => miss === 'continue').map(([table]) => Number(table));
   const isSubject = (rule: LintRule): boolean =>
@@ -64,5 +98,6 @@ export async function lintView(controller: State, target: Switch, asked: Asked, 
     await pace();
     if (signal.aborted) refuse(408, 'The client has stopped waiting');
   };
-  return { ...(await reportOf(findings(), { limit: asked.limit, names, breathe })), stagedError: staged?.error };
+  const report = await reportOf(findings(), { limit: asked.limit, names, breathe });
+  return { ...report, replaced, stagedError: staged?.error };
 }

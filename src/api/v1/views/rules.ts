@@ -6,9 +6,11 @@ import type { Switch } from '../../../controller/switches/switch.ts';
 import { isGenerated } from '../../../fabric/layout.ts';
 import { countText } from '../../../openflow/counters.ts';
 import type { Counters } from '../../../openflow/messages.ts';
+import type { Meter } from '../../../openflow/model.ts';
 import { type HeldFlow, sortFlows } from '../../../openflow/query/index.ts';
-import { formatRule, type Rule } from '../../../openflow/rule.ts';
-import { formatBucket } from '../../../openflow/text/index.ts';
+import { formatRule, type Rule, type RuleOf, withoutIdleBursts } from '../../../openflow/rule.ts';
+import { formatBucket, formatMeter, parseHeldMeter } from '../../../openflow/text/index.ts';
+import { sameMeter } from '../../../openflow/wire/index.ts';
 import type { State } from '../../state.ts';
 import type { FlowQuery, GroupRow, MeterRow, Owner } from '../contract/rules.ts';
 import { numberedAsWritten } from './slices.ts';
@@ -82,6 +84,13 @@ export async function groupRows(controller: State, target: Switch): Promise<Grou
   }).sort((a, b) => a.id - b.id);
 }
 
+/** Without the burst sizes that the switch has chosen by itself. */
+function asGiven({ config }: State, { dpid }: Switch, { key, meter }: RuleOf<'meters'>): Meter {
+  const text = config.get(rulesPath(dpid, 'meters'), key);
+  const configured = typeof text === 'string' ? parseHeldMeter(text) : undefined;
+  return configured && sameMeter(configured, meter) ? configured : withoutIdleBursts(meter);
+}
+
 export async function meterRows(controller: State, target: Switch): Promise<MeterRow[]> {
   await target.readGroupsAndMeters();
   const stats = new Map((await ifSupported(target.list('meter_stats', {})))?.map((one) => [one.meter, one]));
@@ -93,7 +102,7 @@ export async function meterRows(controller: State, target: Switch): Promise<Mete
     return {
       id,
       unit,
-      text: formatRule(rule),
+      text: formatMeter(asGiven(controller, target, rule)),
       ...ownerOf(rule),
       written: written.get(rule.key),
       ...reportedView(counted),

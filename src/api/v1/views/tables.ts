@@ -10,6 +10,7 @@ import { describeProperty } from '../../../openflow/table-properties.ts';
 import type { State } from '../../state.ts';
 import type * as v1 from '../contract/rules.ts';
 import { reportedView } from './rules.ts';
+import { supportView } from './support.ts';
 
 export async function tableRows({ config }: State, target: Switch): Promise<v1.TableRow[]> {
   const [stats, descriptions] = await Promise.all([
@@ -58,10 +59,11 @@ export async function queueRows(target: Switch): Promise<v1.QueueRow[]> {
 }
 
 export async function settingsView(target: Switch): Promise<v1.SwitchSettings> {
-  const [{ fragments }, role, tlv] = await Promise.all([
+  const [{ fragments }, role, tlv, supports] = await Promise.all([
     target.readConfig(),
     ifSupported(target.readRole()),
     target.readTlvMap(),
+    supportView(target),
   ]);
   const tlvMaps = tlv?.map(({ index, optionClass, optionType, length }) => ({
     index,
@@ -69,5 +71,5 @@ export async function settingsView(target: Switch): Promise<v1.SwitchSettings> {
     type: optionType,
     length,
   }));
-  return { fragments, role: role?.role, tlvMaps };
+  return { fragments, role: role?.role, tlvMaps, supports };
 }

@@ -1,6 +1,9 @@
 import { type ComponentType, type ReactElement, type ReactNode, useMemo, useState } from 'react';
 import type { RuleList } from '../../../config/schema.ts';
-import { Warnings } from '../../jobs/notices.tsx';
+import { Refusal, Warnings } from '../../jobs/notices.tsx';
+import { refusedIn } from '../refused.ts';
+import type { SourceProps } from '../reopening.ts';
+import { RefusedList } from '../StagedRules.tsx';
 import { attempt } from './attempt.ts';
 import { Dialog } from './Dialog.tsx';
 import { type Draft, type Part, partAt, readDraft, writeDraft } from './draft.ts';
@@ -12,7 +15,7 @@ import { useSurroundings } from './useSurroundings.ts';
 
 const FORMS: Record<RuleList, ComponentType<FormProps>> = { flows: FlowForm, groups: GroupForm, meters: MeterForm };
 
-interface Props {
+interface Props extends Pick<SourceProps, 'item' | 'refused'> {
   dpid: string;
   list: RuleList;
   title: string;
@@ -34,13 +37,15 @@ export function RuleDialog({
   list,
   title,
   initial,
+  item,
+  refused,
   partial,
   advice,
   children,
   onSave,
   onClose,
 }: Props): ReactElement {
-  const surroundings = useSurroundings(dpid);
+  const surroundings = useSurroundings(dpid, item);
   const fromText = (typed: string): { text: string; draft: Draft } => ({ text: typed, draft: readDraft(list, typed) });
   const [{ text, draft }, setState] = useState(() => fromText(initial));
   const read = partial?.read ?? READERS[list];
@@ -52,16 +57,18 @@ export function RuleDialog({
     [...settings, ...actions].some((part) => !part.name && part.value),
   );
   const stage =
-    value && !nameless
+    value && !value.obstacle && !nameless
       ? () => {
           onSave(value.text);
           onClose();
         }
       : undefined;
+  const bad = item && text === initial ? refusedIn(item, refused) : [];
   const Form = FORMS[list];
   const form: FormProps = { draft, onChange: (changed) => setState(writeDraft(list, changed)) };
   return (
     <Dialog title={title} onStage={stage} onClose={onClose}>
+      {bad.length > 0 && <RefusedList lines={bad} />}
       {children}
       <RuleText
         label="As ovs-ofctl text"
@@ -74,6 +81,7 @@ export function RuleDialog({
       <FormContext value={{ ...surroundings, errorOf }}>
         {partial ? partial.form(form) : <Form {...form} />}
       </FormContext>
+      {value?.obstacle && <Refusal title="This switch cannot take it">{value.obstacle}</Refusal>}
       {value && advice?.(value.text)}
       <Warnings warnings={nameless ? ['A row has a value but no name.'] : (value?.warnings ?? [])} />
     </Dialog>

@@ -2,16 +2,20 @@ import { acceptCompletion, autocompletion, completionStatus } from '@codemirror/
 import { defaultKeymap, history, historyKeymap } from '@codemirror/commands';
 import { setDiagnostics } from '@codemirror/lint';
 import { Annotation, EditorState } from '@codemirror/state';
-import { EditorView, keymap, placeholder as showPlaceholder } from '@codemirror/view';
+import { Decoration, EditorView, keymap, placeholder as showPlaceholder } from '@codemirror/view';
 import { Input } from '@mantine/core';
 import { type ReactElement, useEffect, useEffectEvent, useRef, useState } from 'react';
 import type { TextError } from '../../../openflow/text/index.ts';
+import { piecesOf } from '../colouring.ts';
+import colours from '../RuleCode.module.css';
 import classes from './RuleText.module.css';
 import type { Completer } from './syntax.ts';
 
 interface Props {
   label: string;
   placeholder?: string;
+  /** The text is a list of actions. */
+  actions?: boolean;
   value: string;
   error: TextError | undefined;
   complete: Completer;
@@ -23,7 +27,16 @@ interface Props {
 const fromOutside = Annotation.define<true>();
 
 /** One rule in ovs-ofctl syntax, with completion, and its error underlined. */
-export function RuleText({ label, placeholder = '', value, error, complete, onChange, onSubmit }: Props): ReactElement {
+export function RuleText({
+  label,
+  placeholder = '',
+  actions,
+  value,
+  error,
+  complete,
+  onChange,
+  onSubmit,
+}: Props): ReactElement {
   const parent = useRef<HTMLDivElement>(null);
   const [view, setView] = useState<EditorView>();
   const offer = useEffectEvent(complete);
@@ -45,6 +58,13 @@ export function RuleText({ label, placeholder = '', value, error, complete, onCh
       ]),
       showPlaceholder(placeholder),
       EditorView.lineWrapping,
+      EditorView.decorations.compute(['doc'], ({ doc }) =>
+        Decoration.set(
+          piecesOf(doc.toString(), actions).map(({ from, to, kind }) =>
+            Decoration.mark({ class: colours[kind] }).range(from, to),
+          ),
+        ),
+      ),
       EditorView.clipboardInputFilter.of((pasted) => (pasted.includes('\n') ? pasted.trim() : pasted)),
       // While completions are offered or being renewed, Escape closes them and not the dialog around.
       EditorView.contentAttributes.of(({ state }) => ({
@@ -59,7 +79,7 @@ export function RuleText({ label, placeholder = '', value, error, complete, onCh
     const editor = new EditorView({ state: EditorState.create({ extensions }), parent: parent.current ?? undefined });
     setView(editor);
     return () => editor.destroy();
-  }, [label, placeholder]);
+  }, [label, placeholder, actions]);
 
   useEffect(() => {
     if (!view) return;

@@ -1,4 +1,4 @@
-import { Button, CloseButton, Fieldset, Group, NativeSelect, SimpleGrid, Stack } from '@mantine/core';
+import { Box, Button, CloseButton, Fieldset, Group, NativeSelect, SimpleGrid, Stack } from '@mantine/core';
 import { IconPlus } from '@tabler/icons-react';
 import { type ReactElement, type ReactNode, use } from 'react';
 import { type Draft, type Section, settingOf } from './draft.ts';
@@ -56,11 +56,11 @@ export function FlowForm(props: FormProps): ReactElement {
   return (
     <>
       <SettingInputs settings={settings} {...settingsOf(head)} />
-      <SimpleGrid cols={2} spacing="xs">
-        <Fieldset legend="Match" p="xs">
+      <SimpleGrid cols={{ base: 1, sm: 2 }} spacing="xs">
+        <Fieldset legend="Match" p="xs" miw={0}>
           <PartRows vocabulary={MATCH} except={partsNamed(head.section.settings, settings)} {...settingsOf(head)} />
         </Fieldset>
-        <Fieldset legend="Actions, in order" p="xs">
+        <Fieldset legend="Actions, in order" p="xs" miw={0}>
           <ActionRows {...head} />
         </Fieldset>
       </SimpleGrid>
@@ -71,18 +71,19 @@ export function FlowForm(props: FormProps): ReactElement {
 interface MembersProps extends FormProps {
   noun: string;
   blank: Section;
+  most?: number;
   children: (member: SectionProps) => ReactNode;
 }
 
-function Members({ draft, onChange, noun, blank, children }: MembersProps): ReactElement {
+function Members({ draft, onChange, noun, blank, most = Infinity, children }: MembersProps): ReactElement {
   const { members } = draft;
   const set = (changed: Section[]): void => onChange({ ...draft, members: changed });
   return (
     <>
       {[...members.entries()].map(([place, section]) => (
-        <Fieldset key={place} legend={`${noun} ${place}`} p="xs" pt={2}>
+        <Fieldset key={place} legend={`${noun} ${place}`} p="xs" pt={2} miw={0}>
           <Group gap="xs" align="start" wrap="nowrap">
-            <div style={{ flex: 1 }}>
+            <div style={{ flex: 1, minWidth: 0 }}>
               {children({ section, onChange: (changed) => set(members.with(place, changed)) })}
             </div>
             <CloseButton
@@ -97,6 +98,7 @@ function Members({ draft, onChange, noun, blank, children }: MembersProps): Reac
         <Button
           variant="default"
           leftSection={<IconPlus size={14} aria-hidden />}
+          disabled={members.length >= most}
           onClick={() => set([...members, blank])}
         >
           Add {noun.toLowerCase()}
@@ -106,34 +108,29 @@ function Members({ draft, onChange, noun, blank, children }: MembersProps): Reac
   );
 }
 
-const GROUP_SETTINGS: readonly NamedSetting[] = [
-  { name: 'group_id', label: 'Group ID' },
-  { name: 'type', label: 'Type', kind: 'choice', options: ['all', 'select', 'indirect', 'ff'] },
-];
-
 /** Which settings a bucket has follows from the type of its group. */
 export function BucketsForm({ type, ...props }: FormProps & { type: string | undefined }): ReactElement {
-  const { names, groups } = use(FormContext);
+  const { names, groups, support } = use(FormContext);
   const weight = { name: 'weight', label: 'Weight', placeholder: '1' };
   const watches = [
     { name: 'watch_port', label: 'Watch port', options: portOptions(names), grow: 1.5 },
     { name: 'watch_group', label: 'Watch group', options: groups.map(String) },
   ];
   const settings: NamedSetting[] = [
-    { name: 'bucket_id', label: 'Bucket ID', placeholder: 'auto' },
-    ...(type === 'select' ? [weight] : []),
+    ...((support?.version ?? 6) === 6 ? [{ name: 'bucket_id', label: 'Bucket ID', placeholder: 'auto' }] : []),
+    ...(type === 'select' && support?.bucketWeights !== false ? [weight] : []),
     ...(type === 'all' || type === 'indirect' ? [] : watches),
   ];
   return (
-    <Members noun="Bucket" blank={{ settings: [], actions: [] }} {...props}>
+    <Members noun="Bucket" blank={{ settings: [], actions: [] }} most={type === 'indirect' ? 1 : undefined} {...props}>
       {(member) => (
-        <SimpleGrid cols={2} spacing="md">
+        <SimpleGrid cols={{ base: 1, sm: 2 }} spacing="xs">
           <Stack gap={4}>
             <Settings settings={settings} {...member} />
           </Stack>
-          <div style={{ marginTop: 22 }}>
+          <Box mt={{ sm: settings.length > 0 ? 22 : 0 }}>
             <ActionRows {...member} />
-          </div>
+          </Box>
         </SimpleGrid>
       )}
     </Members>
@@ -141,9 +138,14 @@ export function BucketsForm({ type, ...props }: FormProps & { type: string | und
 }
 
 export function GroupForm(props: FormProps): ReactElement {
+  const types = use(FormContext).support?.groupTypes ?? ['all', 'select', 'indirect', 'ff'];
+  const settings: NamedSetting[] = [
+    { name: 'group_id', label: 'Group ID' },
+    { name: 'type', label: 'Type', kind: 'choice', options: types },
+  ];
   return (
     <>
-      <Settings settings={GROUP_SETTINGS} {...headOf(props)} />
+      <Settings settings={settings} {...headOf(props)} />
       <BucketsForm type={settingOf(props.draft.head.settings, 'type')?.value} {...props} />
     </>
   );
@@ -151,29 +153,41 @@ export function GroupForm(props: FormProps): ReactElement {
 
 const UNITS = { kbps: 'kilobits a second', pktps: 'packets a second' };
 
-const METER_SETTINGS: readonly NamedSetting[] = [
-  { name: 'meter', label: 'Meter ID' },
+const METER_FLAGS: readonly NamedSetting[] = [
   { name: 'burst', label: 'Bands have a burst size', kind: 'flag' },
   { name: 'stats', label: 'Keep statistics', kind: 'flag' },
 ];
 
-const BAND_SETTINGS: readonly NamedSetting[] = [
-  { name: 'type', label: 'Over the rate', kind: 'choice', options: ['drop', 'dscp_remark'] },
-  { name: 'rate', label: 'Rate' },
-  { name: 'burst_size', label: 'Burst size' },
-  { name: 'prec_level', label: 'Precedence to add', placeholder: 'for dscp_remark' },
-];
+/** A burst size goes with the meter's flag, and a precedence with the band's type. */
+function bandSettings({ settings }: Section, types: readonly string[], bursts: boolean): NamedSetting[] {
+  const wants = (name: string, applies: boolean): boolean => applies || settingOf(settings, name) !== undefined;
+  const remarks = settingOf(settings, 'type')?.value === 'dscp_remark';
+  return [
+    { name: 'type', label: 'Over the rate', kind: 'choice', options: types },
+    { name: 'rate', label: 'Rate' },
+    ...(wants('burst_size', bursts) ? [{ name: 'burst_size', label: 'Burst size' }] : []),
+    ...(wants('prec_level', remarks) ? [{ name: 'prec_level', label: 'Precedence to add' }] : []),
+  ];
+}
 
 export function MeterForm(props: FormProps): ReactElement {
+  const { meterFlags, meterBands = ['drop', 'dscp_remark'], mostBands } = use(FormContext).support ?? {};
   const { parts, onChange } = settingsOf(headOf(props));
+  const isOffered = (name: string): boolean => meterFlags?.includes(name) !== false || Boolean(settingOf(parts, name));
+  const settings = [{ name: 'meter', label: 'Meter ID' }, ...METER_FLAGS.filter(({ name }) => isOffered(name))];
   const unit = parts.find(({ name }) => Object.hasOwn(UNITS, name));
-  const units = Object.entries(UNITS).map(([value, label]) => ({ value, label }));
+  const units = Object.entries(UNITS).flatMap(([value, label]) => (isOffered(value) ? { value, label } : []));
+  const bursts = settingOf(parts, 'burst') !== undefined;
+  const blank = { settings: [{ name: 'type', value: meterBands[0] ?? 'drop' }], actions: [] };
   return (
     <>
-      <SimpleGrid cols={2} spacing="xs" style={{ gridTemplateColumns: '3fr 1fr' }}>
-        <SettingInputs settings={METER_SETTINGS} parts={parts} onChange={onChange} />
+      <Group gap="xs" align="start">
+        <Box flex="3 1 300px">
+          <SettingInputs settings={settings} parts={parts} onChange={onChange} />
+        </Box>
         <NativeSelect
           size="xs"
+          flex="1 1 160px"
           label="Unit"
           data={unit ? units : ['', ...units]}
           value={unit?.name ?? ''}
@@ -181,15 +195,15 @@ export function MeterForm(props: FormProps): ReactElement {
             onChange([...parts.filter((part) => part !== unit), { name: currentTarget.value, value: '' }])
           }
         />
-      </SimpleGrid>
+      </Group>
       <PartRows
         vocabulary={OTHER}
-        except={[...partsNamed(parts, METER_SETTINGS), ...(unit ? [unit] : [])]}
+        except={[...partsNamed(parts, settings), ...(unit ? [unit] : [])]}
         parts={parts}
         onChange={onChange}
       />
-      <Members noun="Band" blank={{ settings: [{ name: 'type', value: 'drop' }], actions: [] }} {...props}>
-        {(member) => <Settings settings={BAND_SETTINGS} {...member} />}
+      <Members noun="Band" blank={blank} most={mostBands} {...props}>
+        {(member) => <Settings settings={bandSettings(member.section, meterBands, bursts)} {...member} />}
       </Members>
     </>
   );

@@ -1,14 +1,18 @@
 /** What the form offers for the name and the value of each part. */
+import type { Support } from '../../../api/v1/contract/rules.ts';
 import { ALL_FIELDS, type FieldFormat, fieldNamed } from '../../../openflow/fields.ts';
 import type { Names } from '../../../openflow/text/index.ts';
 import { formatPort, formatTable } from '../../../openflow/text/index.ts';
 import { SHORTHANDS } from '../../../openflow/text/protocols.ts';
+import { takesAction, takesMatch } from './support.ts';
 
 /** What exists on the switch, or is staged for it. */
 export interface Surroundings {
   readonly names: Names;
   readonly groups: readonly number[];
   readonly meters: readonly number[];
+  /** Unknown while the switch cannot be asked. */
+  readonly support?: Support;
 }
 
 export interface ValueOffer {
@@ -22,6 +26,7 @@ export interface Vocabulary {
   readonly noun: string;
   /** Each name with its description. */
   readonly names: ReadonlyMap<string, string>;
+  readonly isTaken: (name: string, support: Support) => boolean;
   readonly valuesOf: (name: string, surroundings: Surroundings) => ValueOffer;
 }
 
@@ -68,6 +73,7 @@ export const MATCH: Vocabulary = {
     ...[...MATCH_NAMES].map((name) => [name, fieldNamed(name)?.description ?? 'A protocol'] as const),
     ...FLOW_OPTIONS,
   ]),
+  isTaken: takesMatch,
   valuesOf(name, { names }) {
     const format = fieldNamed(name)?.format;
     if (format) return { example: EXAMPLES[format], options: format === 'port' ? portOptions(names) : [] };
@@ -110,6 +116,11 @@ const COMMON = new Map(Object.entries(COMMON_ACTIONS));
 export const ACTIONS: Vocabulary = {
   noun: 'Action',
   names: new Map([...COMMON].map(([name, [description]]) => [name, description])),
+  isTaken(name, support) {
+    const example = COMMON.get(name)?.[1] ?? '';
+    const value = example.includes(' ') ? '1' : example;
+    return takesAction(value === '' || value.startsWith('(') ? name + value : `${name}:${value}`, support);
+  },
   valuesOf(name, { names, groups, meters }) {
     const options = new Map([
       ['output', portOptions(names)],
@@ -122,4 +133,21 @@ export const ACTIONS: Vocabulary = {
 };
 
 /** For whatever a group, a bucket or a meter says beside the settings that have inputs of their own. */
-export const OTHER: Vocabulary = { noun: 'Setting', names: new Map(), valuesOf: () => ({ options: [], example: '' }) };
+export const OTHER: Vocabulary = {
+  noun: 'Setting',
+  names: new Map(),
+  isTaken: () => true,
+  valuesOf: () => ({ options: [], example: '' }),
+};
+
+const offered = new WeakMap<Support, Map<Vocabulary, string[]>>();
+
+/** The names that the switch can take. Any other can still be typed, and is then explained. */
+export function namesFor(vocabulary: Vocabulary, support: Support | undefined): string[] {
+  const all = [...vocabulary.names.keys()];
+  if (!support) return all;
+  const known = offered.get(support) ?? new Map<Vocabulary, string[]>();
+  const names = known.get(vocabulary) ?? all.filter((name) => vocabulary.isTaken(name, support));
+  offered.set(support, known.set(vocabulary, names));
+  return names;
+}

@@ -4,7 +4,7 @@ import { IconArrowUp, IconPlus, IconX } from '@tabler/icons-react';
 import { createContext, type ReactElement, use } from 'react';
 import { type Part, settingOf, withSetting } from './draft.ts';
 import { MONO_INPUT } from './mono.ts';
-import { OTHER, type Surroundings, type Vocabulary } from './offers.ts';
+import { namesFor, OTHER, type Surroundings, type Vocabulary } from './offers.ts';
 
 export interface FormState extends Surroundings {
   readonly errorOf: (part: Part | undefined) => string | undefined;
@@ -41,9 +41,9 @@ function PartRow({ part, label, vocabulary, onChange, onRaise, onRemove }: RowPr
           aria-label={label}
           placeholder={vocabulary.noun.toLowerCase()}
           autoFocus={part.name === '' && part.value === ''}
-          data={[...vocabulary.names.keys()]}
+          data={namesFor(vocabulary, form.support)}
           limit={30}
-          comboboxProps={{ width: 440, position: 'bottom-start' }}
+          comboboxProps={{ width: 'min(440px, 90vw)', position: 'bottom-start' }}
           renderOption={({ option: { value } }) => (
             <span>
               {value}{' '}
@@ -166,6 +166,7 @@ function SettingInput({ setting, parts, onChange }: PartsProps & { setting: Name
       <NativeSelect
         {...common}
         flex={grow}
+        miw={100}
         data={[...new Set([...options, value])]}
         value={value}
         onChange={({ currentTarget }) => set(currentTarget.value)}
@@ -176,6 +177,7 @@ function SettingInput({ setting, parts, onChange }: PartsProps & { setting: Name
     <Autocomplete
       {...common}
       flex={grow}
+      miw={100}
       styles={MONO_INPUT}
       placeholder={placeholder}
       data={[...new Set(options)]}
@@ -191,7 +193,7 @@ export function SettingInputs({
   ...props
 }: PartsProps & { settings: readonly NamedSetting[] }): ReactElement {
   return (
-    <Group gap="xs" align="start" wrap="nowrap">
+    <Group gap="xs" align="start">
       {settings.map((setting) => (
         <SettingInput key={setting.name} setting={setting} {...props} />
       ))}

@@ -2,14 +2,20 @@
 import type { Completion, CompletionResult } from '@codemirror/autocomplete';
 import type { RuleList } from '../../../config/schema.ts';
 import type { Group } from '../../../openflow/model.ts';
-import { flowRule, groupKey, groupRule, meterKey, type Rule, referencesOf } from '../../../openflow/rule.ts';
+import {
+  flowRule,
+  formatRule,
+  groupKey,
+  groupRule,
+  meterKey,
+  meterRule,
+  type Rule,
+  referencesOf,
+} from '../../../openflow/rule.ts';
 import {
   completions,
   formatActions,
   formatBucket,
-  formatFlow,
-  formatGroup,
-  formatMeter,
   type Names,
   parseActions,
   parseBuckets,
@@ -20,11 +26,14 @@ import {
 } from '../../../openflow/text/index.ts';
 import { flowWarnings } from '../../../openflow/warnings.ts';
 import type { Surroundings } from './offers.ts';
+import { obstacleTo, unreportedIn } from './support.ts';
 
 export interface Checked {
   /** With numbers for ports and tables, so that a rename while it is staged cannot change its meaning. */
   readonly text: string;
   readonly warnings?: readonly string[];
+  /** Why this switch cannot be sent it. */
+  readonly obstacle?: string;
 }
 
 export type Reader = (text: string, surroundings: Surroundings) => Checked;
@@ -36,16 +45,21 @@ function missingFrom({ groups, meters }: Surroundings, rule: Rule): string[] {
   );
 }
 
+function checked(rule: Rule, surroundings: Surroundings): Checked {
+  const { support } = surroundings;
+  const obstacle = support && obstacleTo(rule, support);
+  const warnings = [
+    ...(rule.list === 'flows' ? flowWarnings(rule.flow) : []),
+    ...missingFrom(surroundings, rule),
+    ...(support && !obstacle ? unreportedIn(rule, support) : []),
+  ];
+  return { text: formatRule(rule), warnings, obstacle };
+}
+
 export const READERS: Record<RuleList, Reader> = {
-  flows(text, surroundings) {
-    const flow = parseFlow(text, surroundings.names);
-    return { text: formatFlow(flow), warnings: [...flowWarnings(flow), ...missingFrom(surroundings, flowRule(flow))] };
-  },
-  groups(text, surroundings) {
-    const group = parseGroup(text, surroundings.names);
-    return { text: formatGroup(group), warnings: missingFrom(surroundings, groupRule(group)) };
-  },
-  meters: (text) => ({ text: formatMeter(parseMeter(text)) }),
+  flows: (text, surroundings) => checked(flowRule(parseFlow(text, surroundings.names)), surroundings),
+  groups: (text, surroundings) => checked(groupRule(parseGroup(text, surroundings.names)), surroundings),
+  meters: (text, surroundings) => checked(meterRule(parseMeter(text)), surroundings),
 };
 
 export function bucketsReader({ type }: Group): Reader {

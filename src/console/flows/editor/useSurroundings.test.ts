@@ -5,6 +5,7 @@ import { useSurroundings } from './useSurroundings.ts';
 
 const held = vi.hoisted(() => ({ names: {}, items: [], data: [{ id: 9, packets: 1 }] }));
 vi.mock('../../switch/queries.ts', () => ({ useNames: () => held.names, useSwitchPart: () => held }));
+vi.mock('../../switch/useSupport.ts', () => ({ useSupport: () => ({}) }));
 vi.mock('../../tray/useTray.ts', () => ({ useTray: () => held }));
 
 test('counters that rise make no new surroundings, but another group does', () => {

@@ -1,16 +1,18 @@
-import { Stack, Text } from '@mantine/core';
+import { Alert, Stack, Text } from '@mantine/core';
 import { useDebouncedValue } from '@mantine/hooks';
+import { IconAlertTriangle } from '@tabler/icons-react';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
-import type { LintRequest } from '../../../api/v1/contract/lint.ts';
+import type { Lint, LintRequest } from '../../../api/v1/contract/lint.ts';
 import type { Edit } from '../../../config/request.ts';
 import { leftOut } from '../../../pipeline/lint/report.ts';
 import { api } from '../../api/client.ts';
 import { rulePath, ruleUrl } from '../../switch/paths.ts';
 import { identityOf } from '../../tray/preview.ts';
-import { useTray } from '../../tray/useTray.ts';
-import { formatCount } from '../../ui/format.ts';
+import { type TrayItem, useTray } from '../../tray/useTray.ts';
+import { formatCount, plural } from '../../ui/format.ts';
 import { TextLink } from '../../ui/links.tsx';
+import { RuleCode } from '../RuleCode.tsx';
 import { LAST_READING } from '../source.ts';
 import { FindingBadge } from './LintView.tsx';
 
@@ -24,17 +26,34 @@ interface Props {
   without?: string;
   /** One rule, whose editor already warns of its actions and of missing groups and meters. */
   single?: boolean;
+  /** The staged item that `rules` takes the place of. */
+  item?: TrayItem;
+}
+
+function Replaced({ total, flows, single }: NonNullable<Lint['replaced']> & Pick<Props, 'single'>): ReactElement {
+  const title = single ? 'This replaces another flow' : `This replaces ${plural(total, 'other flow')}`;
+  return (
+    <Alert role="note" color="yellow" p="xs" title={title} icon={<IconAlertTriangle size={16} aria-hidden />}>
+      <Text size="sm">A switch holds only one flow with the same table, priority and match.</Text>
+      {flows.map(({ line, text, staged }) => (
+        <Text key={line} size="sm">
+          {!single && `Line ${line}. `}
+          {staged ? 'In the tray' : 'On the switch'}: <RuleCode text={text} />
+        </Text>
+      ))}
+    </Alert>
+  );
 }
 
 /** What the rules being written would hide, overlap or be hidden by, on the switch and in the tray. */
-export function LiveLint({ dpid, rules: typed, replace, without, single }: Props): ReactElement {
-  const { items } = useTray();
+export function LiveLint({ dpid, rules: typed, replace, without, single, item }: Props): ReactElement {
+  const items = useTray().items.filter(({ id }) => id !== item?.id);
   const [rules] = useDebouncedValue(typed, 250);
   const { data, error, isPlaceholderData } = useQuery({
     queryKey: ['switch', dpid, 'lint', rules, replace, without, items.map(identityOf)],
     queryFn({ signal }) {
       const edits = items
-        .flatMap((item) => item.edits)
+        .flatMap((other) => other.edits)
         .filter(({ params }) => params.path.startsWith(`switch:${dpid}`));
       const removal: Edit = {
         method: 'delete',
@@ -47,25 +66,20 @@ export function LiveLint({ dpid, rules: typed, replace, without, single }: Props
     placeholderData: keepPreviousData,
     gcTime: 0,
   });
+  const isStale = isPlaceholderData || rules !== typed;
   const findings = data?.findings.filter(({ kind }) => !single || (kind !== 'action' && kind !== 'missing')) ?? [];
   const remarks = [
     error && `Not checked against the other rules: ${error.message}`,
-    !data && !error && 'Checking against the other rules…',
-    data && findings.length === 0 && 'Nothing hidden, and no overlap.',
+    (!data || isStale) && !error && 'Checking against the other rules…',
+    data && !isStale && findings.length === 0 && !data.replaced?.total && 'Nothing hidden, and no overlap.',
     data && leftOut(data) > 0 && `and ${formatCount(leftOut(data))} more`,
     data?.stagedError && `The tray is left out, since it has an error: ${data.stagedError}`,
   ];
   return (
-    <Stack
-      role="status"
-      aria-label="Lint"
-      aria-busy={isPlaceholderData || rules !== typed}
-      gap={2}
-      fz="sm"
-      style={{ overflowWrap: 'anywhere' }}
-    >
+    <Stack role="status" aria-label="Lint" aria-busy={isStale} gap={2} fz="sm" style={{ overflowWrap: 'anywhere' }}>
+      {data?.replaced && data.replaced.total > 0 && <Replaced {...data.replaced} single={single} />}
       {findings.map(({ rule, others, message, severity }) => (
-        <div key={`${rule.line} ${message}`}>
+        <div key={`${rule.line} ${message}`} style={isStale ? { color: 'var(--mantine-color-dimmed)' } : undefined}>
           <FindingBadge severity={severity} /> {single ? '' : `Line ${rule.line}: `}
           {message}
           {others
