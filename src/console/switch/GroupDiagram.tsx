@@ -3,6 +3,7 @@ import type { ReactElement } from 'react';
 import type { GroupRow } from '../../api/v1/contract/rules.ts';
 import type { Bucket, Group, GroupType } from '../../openflow/model.ts';
 import { formatActions, formatPort, type Names } from '../../openflow/text/index.ts';
+import { RuleCode } from '../flows/RuleCode.tsx';
 import { withVlanIds } from '../flows/vlan-words.ts';
 import { formatCount } from '../ui/format.ts';
 import classes from './GroupDiagram.module.css';
@@ -60,7 +61,7 @@ export function GroupDiagram({ group, counts = [], names, onRemove }: Props): Re
                     />
                   )}
                 </Row>
-                <span className="weft-mono">{withVlanIds(formatActions(bucket.actions, names))}</span>
+                <RuleCode text={withVlanIds(formatActions(bucket.actions, names))} actions />
                 <Text size="xs" c="dimmed">
                   {conditionsOf(bucket, group, names)}
                 </Text>

@@ -4,6 +4,7 @@ import { useQuery } from '@tanstack/react-query';
 import { type ReactElement, useState } from 'react';
 import type { LoggedMessage } from '../../api/v1/contract/rules.ts';
 import { api } from '../api/client.ts';
+import { search } from '../search/search.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { formatTime } from '../ui/format.ts';
 import { Panel } from '../ui/Page.tsx';
@@ -38,7 +39,7 @@ const COLUMNS: Column<LoggedMessage>[] = [
 export function MessagesTab({ device: { dpid, since } }: TabProps): ReactElement {
   const [paused, setPaused] = useState(false);
   const [selected, select] = useState<LoggedMessage>();
-  const [[search], [quiet, setQuiet]] = [useUrlState('q'), useUrlState('quiet')];
+  const [[words], [quiet, setQuiet]] = [useUrlState('q'), useUrlState('quiet')];
   const query = useQuery({
     // A new connection numbers its messages anew.
     queryKey: ['switch', dpid, 'messages', since],
@@ -52,10 +53,12 @@ export function MessagesTab({ device: { dpid, since } }: TabProps): ReactElement
     structuralSharing: false,
     gcTime: 0,
   });
-  const words = search.toLowerCase().split(/\s+/);
-  const passes = ({ direction, type, xid, text }: LoggedMessage): boolean =>
-    !(quiet && ROUTINE.test(type)) &&
-    words.every((word) => `${direction} ${type} ${xid} ${text}`.toLowerCase().includes(word));
+  const passing = (messages: readonly LoggedMessage[]): readonly LoggedMessage[] =>
+    search(
+      messages.filter(({ type }) => !(quiet && ROUTINE.test(type))),
+      words,
+      ({ direction, type, xid, text }) => ({ text: [`${direction} ${type} ${xid} ${text}`] }),
+    );
   const Icon = paused ? IconPlayerPlay : IconPlayerPause;
   const actions = (
     <>
@@ -83,7 +86,7 @@ export function MessagesTab({ device: { dpid, since } }: TabProps): ReactElement
           {(messages) => (
             <DataTable
               label="Messages"
-              rows={messages.filter(passes)}
+              rows={passing(messages)}
               columns={COLUMNS}
               rowKey={({ sequence }) => String(sequence)}
               selected={selected && String(selected.sequence)}

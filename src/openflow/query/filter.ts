@@ -134,8 +134,11 @@ function quantityOf(key: Span, value: Span, names?: Names): Quantity {
   return exact <= Number.MAX_SAFE_INTEGER && key.text !== 'cookie' ? Number(exact) : exact;
 }
 
+/** A whole IPv4 address is found only whole, so that 10.1.1.1 does not find 10.1.1.11. */
 function patternOf(value: Span): RegExp {
-  return new RegExp(unquoted(value).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'), 'i');
+  const text = unquoted(value);
+  const escaped = text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+  return new RegExp(/^\d+(\.\d+){3}$/.test(text) ? `(?<!\\d)${escaped}(?!\\d)` : escaped, 'i');
 }
 
 /** The key already spells the match, with numbers, so only the actions have to be printed. */

@@ -1,9 +1,10 @@
-import { Code, Stack, Text } from '@mantine/core';
+import { Stack, Text } from '@mantine/core';
 import type { ReactElement, ReactNode } from 'react';
 import type { Lint } from '../../../api/v1/contract/lint.ts';
 import { type FindingKind, SEVERITIES } from '../../../pipeline/lint/findings.ts';
 import { type CitedRule, leftOut } from '../../../pipeline/lint/report.ts';
 import { ruleUrl } from '../../switch/paths.ts';
+import { ChosenIsGone, chosenRow } from '../../ui/chosen.tsx';
 import { type Column, DataTable } from '../../ui/DataTable.tsx';
 import { formatCount, plural } from '../../ui/format.ts';
 import { TextLink } from '../../ui/links.tsx';
@@ -11,6 +12,7 @@ import { Panel } from '../../ui/Page.tsx';
 import { StateBadge } from '../../ui/StateBadge.tsx';
 import { Empty } from '../../ui/states.tsx';
 import { useUrlState } from '../../ui/useUrlState.ts';
+import { RuleBlock } from '../RuleCode.tsx';
 
 type Finding = Lint['findings'][number];
 type Row = Finding & { id: string };
@@ -57,9 +59,7 @@ function Cited({ rule, title }: { rule: CitedRule; title: string }): ReactElemen
       <Text size="sm">
         <TextLink to={ruleUrl(rule.key)}>{rule.line ? `${title}, line ${rule.line}` : title}</TextLink>
       </Text>
-      <Code block style={{ whiteSpace: 'pre-wrap', overflowWrap: 'anywhere' }}>
-        {rule.text}
-      </Code>
+      <RuleBlock text={rule.text} />
     </Stack>
   );
 }
@@ -68,7 +68,7 @@ function Cited({ rule, title }: { rule: CitedRule; title: string }): ReactElemen
 export function LintView({ lint, children }: { lint: Lint; children?: ReactNode }): ReactElement {
   const [chosen, choose] = useUrlState('finding');
   const rows = lint.findings.map((one) => ({ ...one, id: `${one.rule.key} ${one.rule.line ?? ''} ${one.message}` }));
-  const row = rows.find(({ id }) => id === chosen) ?? rows[0];
+  const row = chosenRow(rows, chosen, ({ id }) => id);
   const counts = SEVERITIES.filter((one) => lint.counts[one] > 0).map((one) => plural(lint.counts[one], one));
   const summary = (
     <>
@@ -97,6 +97,11 @@ export function LintView({ lint, children }: { lint: Lint; children?: ReactNode 
           }
         />
       </Panel>
+      {chosen && !row && (
+        <Panel flex="none">
+          <ChosenIsGone what="finding" />
+        </Panel>
+      )}
       {row && (
         <Panel title={TITLES[row.kind]} padded flex="none" mah="45%">
           <Text size="sm">{row.message}</Text>
