@@ -1,22 +1,27 @@
 import { Text } from '@mantine/core';
 import type { StylesheetJson } from 'cytoscape';
-import { type ReactElement, useMemo } from 'react';
+import { type ReactElement, useMemo, useState } from 'react';
 import type { Station } from '../../api/v1/contract/network.ts';
-import { useLiveIndex } from '../live/useLive.ts';
+import { useLiveIndex, useLivePart } from '../live/useLive.ts';
 import { type Palette, usePalette } from '../theme/palette.ts';
 import { plural } from '../ui/format.ts';
 import { GraphCanvas } from '../ui/GraphCanvas.tsx';
+import type { Framing } from '../ui/graphCamera.ts';
 import { baseStyle, litStyle, selectedStyle, stateStyle } from '../ui/graphStyle.ts';
 import { LegendLine } from '../ui/LegendLine.tsx';
 import { Empty } from '../ui/states.tsx';
 import { WithSwitchNames } from '../ui/switchNames.ts';
+import { hueOf } from '../ui/tenantHues.ts';
 import type { OnLink } from '../ui/useDrawnLink.ts';
 import type { Attachment } from './attachments.ts';
 import { faultyNodes, type Part } from './parts.ts';
 import { TAG_FONT } from './policyTags.ts';
-import { tenantElements } from './tenantGraph.ts';
+import { fittedTenant } from './tenantFit.ts';
+import { inWords, type Scene, tenantElements } from './tenantGraph.ts';
 
 const MOST_REASONS = 2;
+/** Its smallest labels are then 9 pixels high. */
+const LEAST_ZOOM = 0.7;
 
 function stylesheet(palette: Palette): StylesheetJson {
   return [
@@ -34,7 +39,11 @@ function stylesheet(palette: Palette): StylesheetJson {
       selector: '.vrouter',
       style: { shape: 'ellipse', 'underlay-shape': 'ellipse', height: 50, 'font-weight': 600, 'border-width': 2 },
     },
-    { selector: '.vexternal', style: { height: 30, 'font-size': 13 } },
+    { selector: '.vexternal', style: { height: 28, 'font-size': 13, 'border-width': 1, 'border-color': palette.load } },
+    ...palette.tenants.map((colour, hue) => ({
+      selector: `.vbridge[hue = ${hue}], .vrouter[hue = ${hue}]`,
+      style: { color: colour, 'border-color': colour, 'background-color': palette.region },
+    })),
     {
       selector: '.bridged',
       style: {
@@ -45,7 +54,7 @@ function stylesheet(palette: Palette): StylesheetJson {
         'taxi-radius': 8,
       },
     },
-    { selector: '.routed', style: { width: 2, 'curve-style': 'bezier', 'source-endpoint': '-50% 0' } },
+    { selector: '.routed', style: { width: 2, 'font-size': 13, 'curve-style': 'bezier', 'source-endpoint': '-50% 0' } },
     { selector: 'node.generated', style: { 'border-style': 'dotted', 'background-color': palette.background } },
     { selector: 'edge.generated', style: { events: 'no' } },
     {
@@ -93,20 +102,18 @@ export function VirtualMap({
   const switches = useLiveIndex('switches');
   const palette = usePalette();
   const linkable = onLink !== undefined;
-  const elements = useMemo(
-    () =>
-      tenantElements({
-        parts,
-        stations,
-        attachments,
-        selection,
-        room,
-        lit,
-        linkable,
-        switchName: (dpid) => switches.get(dpid)?.name ?? dpid,
-      }),
-    [parts, stations, attachments, selection, room, lit, linkable, switches],
-  );
+  const hue = useLivePart(({ collections }) => hueOf(collections.tenants.list, vtn));
+  const [panel, setPanel] = useState<Framing>();
+  const scene = useMemo((): Scene => {
+    const switchName = (dpid: string): string => switches.get(dpid)?.name ?? dpid;
+    return { parts, stations, attachments, selection, room, lit, linkable, hue, switchName };
+  }, [parts, stations, attachments, selection, room, lit, linkable, hue, switches]);
+  const elements = useMemo(() => (panel && parts.length > 0 ? fittedTenant(scene, panel) : []), [scene, parts, panel]);
+  /** With all that the label has no room for. */
+  const describe = (id: string): string | undefined => {
+    const part = parts.find((each) => each.id === id && each.kind !== 'vlink');
+    return part && inWords(part, scene);
+  };
   if (parts.length === 0) {
     return (
       <Empty title="This tenant is empty">
@@ -122,6 +129,10 @@ export function VirtualMap({
       label={`Graph of tenant ${vtn}`}
       elements={elements}
       stylesheet={stylesheet}
+      whole={() => ({ elements: tenantElements(scene), stylesheet })}
+      leastZoom={LEAST_ZOOM}
+      onFraming={setPanel}
+      describe={describe}
       fitKey={vtn}
       onLink={onLink}
       onSelect={(id) => onSelect(id?.replace(/^stations:/, 'vexternal:').replace(/^tags:/, ''))}

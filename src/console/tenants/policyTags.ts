@@ -3,7 +3,7 @@ import { classNames, type GraphElement, shortened, textWidth } from '../ui/graph
 import { groupBy } from '../ui/groupBy.ts';
 import { type Attachment, inUse } from './attachments.ts';
 
-export const TAG_FONT = 12;
+export const TAG_FONT = 13;
 const GAP = 4;
 /** From a node's centre up to that of its tags. */
 const RISE: Record<string, number> = { vbridge: 30, vrouter: 31, vexternal: 21 };

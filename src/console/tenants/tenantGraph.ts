@@ -7,14 +7,17 @@ import { classNames, fitted, type GraphElement, shortened, textWidth } from '../
 import { groupBy } from '../ui/groupBy.ts';
 import { stationName } from '../ui/stationName.ts';
 import { type Attachment, inUse } from './attachments.ts';
-import { type Joint, jointsOf, type Part, vlanText } from './parts.ts';
+import { type Joint, jointsOf, PART_TITLES, type Part, vlanText } from './parts.ts';
 import { policyTags } from './policyTags.ts';
 import { BRIDGE_WIDTH, layOutTenant, ROUTER_WIDTH, STATION_WIDTH, stationsOf, TALL_ROW } from './tenantLayout.ts';
 
 const MOST_STATIONS = 2;
 const MARKS = { added: '+ ', changed: '~ ', removed: '− ' };
 
-interface Scene {
+/** What is drawn, from the most to the least: vExternals with their ports, with only their names, and without stations. */
+export const FULLNESS = ['ports', 'names', 'bare'] as const;
+
+export interface Scene {
   readonly parts: readonly Part[];
   readonly stations: readonly Station[];
   readonly switchName: (dpid: string) => string;
@@ -26,18 +29,31 @@ interface Scene {
   readonly linkable?: boolean;
   /** Up to this width, vBridges stand side by side. */
   readonly room?: number;
+  readonly fullness?: (typeof FULLNESS)[number];
+  /** The tenant's colour. */
+  readonly hue?: number;
 }
 
-function labelOf(part: Part, { switchName }: Scene): string {
+function labelOf(part: Part, { switchName, fullness = 'ports' }: Scene): string {
   if (part.kind === 'vrouter') return fitted(part.name, 14, ROUTER_WIDTH - 20);
   if (part.kind !== 'vexternal') return fitted(part.name, 14, BRIDGE_WIDTH - 32);
   const { switch: dpid, port, trunk } = part.attributes;
   const place =
     dpid && port
-      ? [shortened(switchName(dpid), 13), shortened(port, 15)]
+      ? [shortened(switchName(dpid), 16), shortened(port, 15)]
       : [trunk ? `trunk ${shortened(trunk, 16)}` : 'no port'];
+  if (fullness !== 'ports') return part.generatedBy ? place.join(' · ') : shortened(part.name, 14);
   const name = part.generatedBy ? 'VLAN map' : shortened(part.name, 16);
   return `${name}:  ${[...place, vlanText(part.attributes)].filter(Boolean).join(' · ')}`;
+}
+
+/** What a screen reader says of a node. */
+export function inWords(part: Part, { switchName }: Scene): string {
+  const { switch: dpid, port, trunk } = part.kind === 'vexternal' ? part.attributes : {};
+  const place = dpid && port ? `on ${switchName(dpid)} ${port}` : trunk && `on trunk ${trunk}`;
+  const vlan = part.kind === 'vexternal' && vlanText(part.attributes);
+  const state = [part.fault && 'fault', part.staged && 'staged'];
+  return [`${PART_TITLES[part.kind]} ${part.name}`, place, vlan, ...state].filter(Boolean).join(', ');
 }
 
 function emphasis(scene: Scene, ...ends: string[]): string {
@@ -62,6 +78,7 @@ function nodeElement(part: Part, position: Point | undefined, width: number, sce
     data: {
       id: part.id,
       label: mark + labelOf(part, scene),
+      hue: scene.hue,
       width: { vbridge: BRIDGE_WIDTH, vrouter: ROUTER_WIDTH, vexternal: width, vlink: 0 }[part.kind],
     },
     classes: `${part.kind} ${classNames({ generated, linkable })} ${stateOf(part, scene)} ${emphasis(scene, part.id)}`,
@@ -89,9 +106,9 @@ function stationElements(external: string, stations: readonly Station[], at: Poi
     const light = emphasis(scene, folded ? source : id);
     return [
       {
-        data: { id, label, width: Math.max(STATION_WIDTH, 14 + textWidth(label, 12)) },
+        data: { id, label, kind: 'station', hue: scene.hue },
         classes: `${classNames({ station: true, selected: id === scene.selection })} ${light}`,
-        position: { x: at.x, y: at.y + 20 * (index - (entries.length - 1) / 2) },
+        position: { x: at.x - STATION_WIDTH / 2 + 6, y: at.y + 19 * (index - (entries.length - 1) / 2) },
         pannable: true,
       },
       { data: { id: `to-${id}`, source, target: id }, classes: `attachment ${light}` },
@@ -107,7 +124,7 @@ export function tenantElements(scene: Scene): GraphElement[] {
   const positions = layOutTenant(parts, width, room, tagged ? TALL_ROW : undefined);
   const stations = [...groupBy(scene.stations, ({ vexternal }) => vexternal)].flatMap(([external, behind]) => {
     const at = positions.get(stationsOf(external));
-    return at ? stationElements(external, behind, at, scene) : [];
+    return at && scene.fullness !== 'bare' ? stationElements(external, behind, at, scene) : [];
   });
   const drawn = nodes.map((part) => nodeElement(part, positions.get(part.id), width, scene));
   return [

@@ -19,10 +19,10 @@ import { jointsOf, type Part } from './parts.ts';
 
 export const BRIDGE_WIDTH = 112;
 export const ROUTER_WIDTH = 84;
-export const STATION_WIDTH = 84;
-const ROW = 40;
+export const STATION_WIDTH = 96;
+const ROW = 38;
 /** Leaves room for tags on vExternals. */
-export const TALL_ROW = 54;
+export const TALL_ROW = 48;
 const GAP = 36;
 /** Between the centres of vBridges, and of vRouters. */
 const PITCH = 64;
@@ -115,7 +115,7 @@ export function layOutTenant(parts: readonly Part[], width: number, room: number
     joints.map(({ bridge, node }) => [bridge.id, node.id]),
   );
   // An interface's address stands on its vLink.
-  const longest = Math.max(60, ...joints.map(({ part }) => textWidth(part.address ?? '', 12)));
+  const longest = Math.max(60, ...joints.map(({ part }) => textWidth(part.address ?? '', 13)));
   const routerX = -(BRIDGE_WIDTH + ROUTER_WIDTH) / 2 - longest - 24;
   const loose = byHub.get(undefined) ?? [];
   const pictures = [

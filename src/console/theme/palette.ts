@@ -17,13 +17,11 @@ const LIGHT = {
   bad: '#c92a2a',
   badFill: '#ffecec',
   pending: '#7048e8',
-  /** A switch's body, and what is drawn on it. */
   device: '#2f4260',
-  onDevice: '#ffffff',
   /** A link that carries traffic. */
   load: '#6f88ad',
-  /** None is near red, amber or green, and each can be read as text. Neighbours differ most. */
-  tenants: ['#0a7285', '#a8268f', '#2b55d4', '#74553f', '#7d35d1', '#4a5a78'],
+  /** None is near red, amber or green, and each can be read as text. The first four differ most. */
+  tenants: ['#007490', '#b81f92', '#2b55d4', '#7434d4', '#5e2a58', '#1d4668'],
 };
 
 export const HUES = LIGHT.tenants.length;
@@ -47,9 +45,8 @@ const DARK: Palette = {
   badFill: '#40201f',
   pending: '#b197fc',
   device: '#a9bddb',
-  onDevice: '#141a24',
   load: '#6c86ad',
-  tenants: ['#45cfe3', '#f293dd', '#85a9ff', '#cdb39f', '#c19bff', '#b4c0d6'],
+  tenants: ['#45cfe3', '#f293dd', '#85a9ff', '#c19bff', '#e6c8e2', '#bfe0f5'],
 };
 
 export function usePalette(): Palette {

@@ -1,52 +1,92 @@
 import type { ReactElement } from 'react';
 import type { Slice } from '../../api/v1/contract/slices.ts';
 import { usePalette } from '../theme/palette.ts';
-import { formatBitRate } from '../ui/format.ts';
-import { LegendLine } from '../ui/LegendLine.tsx';
-import { BUSY, isBusy, LOAD_STEPS, linkRate, type Network } from './network.ts';
+import { compareText, formatBitRate } from '../ui/format.ts';
+import { shortened } from '../ui/graphElements.ts';
+import { LegendEntry, LegendKind, LegendLine } from '../ui/LegendLine.tsx';
+import { BUSY, isBusy, LOAD_STEPS, type Network } from './network.ts';
 import { sliceColour, sliceMark } from './slice-overlay.ts';
+
+/** With more tenants than this, the stations' own labels must do. */
+const MOST_TENANTS = 4;
+const SCALE = [LOAD_STEPS[2], LOAD_STEPS[4]];
 
 interface Props {
   network: Network;
   slices?: readonly Slice[];
   lit: boolean;
-  /** Switches are dots, whose shapes tell their states. */
-  far: boolean;
+  /** Given if stations are drawn. */
+  hueOf?: (tenant: string) => number;
 }
 
-/** Explains only what is on the map. */
-export function MapLegend({ network: { switches, links }, slices = [], lit, far }: Props): ReactElement {
+function Arrow({ color, width, children }: { color: string; width: number; children: string }): ReactElement {
+  const [half, barb] = [0.8 * width, 0.8 * width + 3.5];
+  const outline = `M0 ${12 - half}H16V${12 - barb}L30 12L16 ${12 + barb}V${12 + half}H0Z`;
+  return (
+    <LegendEntry width={30} mark={<path d={outline} fill={color} />}>
+      {children}
+    </LegendEntry>
+  );
+}
+
+/** Explains only what is on the map. It does not follow the view or the load, as its height bears on the view. */
+export function MapLegend({ network, slices = [], lit, hueOf }: Props): ReactElement {
+  const { switches, links, stations } = network;
   const palette = usePalette();
-  const top = links.reduce((most, link) => Math.max(most, linkRate(link)), 0);
-  const drained = switches.some(({ avoid }) => avoid);
+  const tenants = [...new Set(stations.map(({ vtn }) => vtn))];
+  const pipe = (
+    <rect x="1" y="6" width="28" height="12" rx="6" fill="none" stroke={palette.nodeBorder} strokeWidth="2" />
+  );
   return (
     <>
       {slices
         .filter((slice) => slice.switches.length > 0)
         .map((slice) => (
           <LegendLine key={slice.name} color={sliceColour(slice)} width={5}>
-            {`${sliceMark(slice)} ${slice.name}`}
+            {`${sliceMark(slice)} ${shortened(slice.name, 24)}`}
           </LegendLine>
         ))}
-      {LOAD_STEPS.filter(({ from }) => links.length > 0 && from <= top)
-        .slice(-3)
-        .map(({ from, width }) => (
-          <LegendLine key={from} color={palette.line} width={width}>
-            {from === 0 ? 'quiet' : `≥ ${formatBitRate(from)}`}
-          </LegendLine>
-        ))}
-      {links.some(isBusy) && <LegendLine color={palette.warning} width={4}>{`≥ ${100 * BUSY}% full`}</LegendLine>}
+      <span data-minor>
+        {hueOf &&
+          tenants.length <= MOST_TENANTS &&
+          tenants.sort(compareText).map((name) => (
+            <LegendKind key={name} kind="station" color={palette.tenants[hueOf(name)] ?? palette.dimmed}>
+              {shortened(name, 18)}
+            </LegendKind>
+          ))}
+        {hueOf && tenants.length > MOST_TENANTS && (
+          <LegendKind kind="station" color={palette.dimmed}>
+            station
+          </LegendKind>
+        )}
+        {links.length > 0 &&
+          SCALE.map(({ from, width }) => (
+            <Arrow key={from} color={palette.load} width={width}>
+              {`≥ ${formatBitRate(from)}`}
+            </Arrow>
+          ))}
+      </span>
+      {links.some(({ tunnel }) => tunnel) && (
+        <LegendEntry width={30} mark={pipe}>
+          tunnel
+        </LegendEntry>
+      )}
+      {links.some(isBusy) && <Arrow color={palette.warning} width={4}>{`≥ ${100 * BUSY}% full`}</Arrow>}
       {links.some(({ state }) => state === 'down') && (
         <LegendLine color={palette.bad} dashed>
           down
         </LegendLine>
       )}
-      {drained && (
-        <LegendLine color={palette.warning} dashed>
-          {far ? '▲ drained switch' : 'to a drained switch'}
-        </LegendLine>
+      {switches.some(({ avoid }) => avoid) && (
+        <LegendKind kind="switch" color={palette.warning}>
+          drained
+        </LegendKind>
       )}
-      {far && switches.some(({ state }) => state === 'away') && <span style={{ color: palette.bad }}>◆ away</span>}
+      {switches.some(({ state }) => state === 'away') && (
+        <LegendKind kind="switch" color={palette.bad}>
+          away
+        </LegendKind>
+      )}
       {lit && (
         <LegendLine color={palette.accent} width={4}>
           path

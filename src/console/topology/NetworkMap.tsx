@@ -4,22 +4,27 @@ import { useLive } from '../live/useLive.ts';
 import type { Palette } from '../theme/palette.ts';
 import { plural } from '../ui/format.ts';
 import { GraphCanvas } from '../ui/GraphCanvas.tsx';
-import type { GraphView } from '../ui/graphCamera.ts';
+import type { Framing, GraphView } from '../ui/graphCamera.ts';
 import type { GraphElement } from '../ui/graphElements.ts';
 import { TextLink } from '../ui/links.tsx';
 import { Empty, Failure, Loading } from '../ui/states.tsx';
+import { hueOf } from '../ui/tenantHues.ts';
+import type { GraphHandlers } from '../ui/useGraph.ts';
+import { useSteady } from '../ui/useSteady.ts';
 import type { Folding } from './closed.ts';
 import { inWords } from './describe.ts';
-import { boundsOf, type Detail, detailOf, FEW_SWITCHES, FULL_DETAIL } from './detail.ts';
+import { type Detail, detailOf, FULL_DETAIL, OPEN_UNTIL } from './detail.ts';
 import { mapElements, type Scene, type StationDetail } from './elements.ts';
+import { stretched } from './fit.ts';
 import { NO_DOMAIN, switchesInQuestion } from './folding.ts';
 import { type Highlight, highlightOf, splitSelection } from './highlight.ts';
-import type { Point, Positions } from './layout/graph.ts';
+import type { Positions } from './layout/graph.ts';
 import { useLayout, usePinned } from './layout/useLayout.ts';
 import { MapLegend } from './MapLegend.tsx';
 import { filterNetwork, type MapFilter, type Network, withFailures } from './network.ts';
-import { withSlices } from './slice-overlay.ts';
+import { sliceNotes, withSlices } from './slice-overlay.ts';
 import { mapStylesheet } from './stylesheet.ts';
+import { useFit } from './useFit.ts';
 import { useFolding } from './useFolding.ts';
 import { PastNetwork } from './useNetwork.ts';
 import { usePacedNetwork } from './usePacedNetwork.ts';
@@ -44,18 +49,12 @@ interface Props extends MapFilter {
 
 interface PlacedProps extends Props {
   network: Network;
-  positions: Positions;
+  laidOut: Positions;
+  /** The user has placed the switches. */
+  pinned: boolean;
   /** Kept true while the view moves. */
   moving: RefObject<boolean>;
-  onMove: (moved: Record<string, Point>) => void;
-}
-
-/** The same object for as long as it says the same. */
-function useSteady<Value>(value: Value): Value {
-  const [held, hold] = useState(value);
-  if (JSON.stringify(held) === JSON.stringify(value)) return held;
-  hold(value);
-  return value;
+  onPin: (positions: Positions) => void;
 }
 
 function useSplitSubdomains(): ReadonlySet<string> {
@@ -65,43 +64,63 @@ function useSplitSubdomains(): ReadonlySet<string> {
   return useMemo(() => new Set(names), [names]);
 }
 
-function PlacedMap({ network, positions, moving, onMove, ...props }: PlacedProps): ReactElement {
+function PlacedMap({ network, laidOut, pinned, moving, onPin, ...props }: PlacedProps): ReactElement {
   const { domain, stations = 'each', selection = '', highlight, endLabels, slices, still, large, onSelect } = props;
-  const zoomable = network.switches.length > FEW_SWITCHES;
   const [view, setView] = useState<GraphView>();
-  // A large map waits to be told how it is seen, or it would first be drawn in full.
-  const detail = useSteady(zoomable ? view && detailOf(view, large) : FULL_DETAIL);
+  const [framing, setFraming] = useState<Framing>();
+  const { fit, settle } = useFit(network, laidOut, framing, {
+    stations,
+    large,
+    pinned,
+    noted: Boolean(slices?.length),
+  });
+  const stretch = fit?.stretch ?? 1;
+  const positions = useMemo(() => stretched(laidOut, stretch), [laidOut, stretch]);
+  // Nothing is drawn until the panel has told its size.
+  const setting = framing && { panel: framing, switches: network.switches.length, large };
+  const detail = useSteady(fit && setting && detailOf(fit, framing.steered ? view : undefined, setting));
   const { far, unit, window } = detail ?? FULL_DETAIL;
-  const points = useMemo(() => network.switches.flatMap(({ dpid }) => positions.get(dpid) ?? []), [network, positions]);
-  const bounds = useSteady(useMemo(() => (zoomable && points[0] ? boundsOf(points) : undefined), [zoomable, points]));
+  const tenants = useLive('tenants');
+  const ages = useSteady(useMemo(() => tenants.map(({ name, createdAt }) => ({ name, createdAt })), [tenants]));
+  const tenantHue = useCallback((name: string) => hueOf(ages, name), [ages]);
   const inQuestion = useMemo(() => {
     const sliced = slices?.flatMap(({ switches }) => switches.map(({ dpid }) => dpid)) ?? [];
     return new Set([...switchesInQuestion(network, selection, highlight), ...sliced]);
   }, [network, selection, highlight, slices]);
-  const { folding, chosen, toggle, controls } = useFolding(network, positions, inQuestion, window);
+  const { folding, chosen, toggle, controls } = useFolding(
+    network,
+    positions,
+    inQuestion,
+    unit < OPEN_UNTIL ? window : undefined,
+  );
   const split = useSplitSubdomains();
 
   const draw = useCallback(
-    (detail: Detail, folding: Folding): GraphElement[] => {
-      const scene = { positions, stations, selection, highlight, split, endLabels, large, detail, folding };
+    (positions: Positions, detail: Detail, folding: Folding): GraphElement[] => {
+      const lettering = { endLabels, notes: slices && sliceNotes(slices), hueOf: tenantHue };
+      const scene = { positions, laidOut, stations, selection, highlight, split, detail, folding, ...lettering };
       const plain = mapElements(network, scene);
       return slices ? withSlices(plain, slices) : plain;
     },
-    [network, positions, stations, selection, highlight, split, endLabels, large, slices],
+    [network, laidOut, stations, selection, highlight, split, endLabels, slices, tenantHue],
   );
-  const elements = useMemo(() => (detail ? draw(detail, folding) : []), [draw, detail, folding]);
-  const stylesheet = useCallback(
-    (palette: Palette) => mapStylesheet(palette, { far, unit }, large),
-    [far, unit, large],
-  );
+  const elements = useMemo(() => (detail ? draw(positions, detail, folding) : []), [draw, positions, detail, folding]);
+  const stylesheet = useCallback((palette: Palette) => mapStylesheet(palette, { far, unit }), [far, unit]);
+
+  // All switches are pinned with the one that moved: a later layout must not rearrange the rest around it.
+  const onMove: GraphHandlers['onMove'] = (moved) => {
+    const byDpid = Object.entries(moved).map(([id, at]) => [splitSelection(id)[1], at] as const);
+    onPin(new Map([...positions, ...byDpid.filter(([dpid]) => positions.has(dpid))]));
+    settle();
+  };
 
   return (
     <GraphCanvas
       label={`Map of ${plural(network.switches.length, 'switch', 'switches')} and ${plural(network.links.length, 'link')}`}
       elements={elements}
       stylesheet={stylesheet}
-      bounds={bounds}
-      whole={() => ({ elements: draw(FULL_DETAIL, chosen()), stylesheet: mapStylesheet })}
+      bounds={fit?.bounds}
+      whole={() => ({ elements: draw(laidOut, FULL_DETAIL, chosen()), stylesheet: mapStylesheet })}
       focusKey={selection}
       fitKey={`${domain} ${stations}`}
       still={still}
@@ -111,12 +130,18 @@ function PlacedMap({ network, positions, moving, onMove, ...props }: PlacedProps
       onSelect={(id) => onSelect?.(id === `domain:${NO_DOMAIN}` ? undefined : id?.replace(/^stations:/, 'switch:'))}
       onMove={onMove}
       onToggle={toggle}
+      onFraming={setFraming}
       onView={(seen) => {
         moving.current = seen === undefined;
         if (seen) setView(seen);
       }}
     >
-      <MapLegend network={network} slices={slices} lit={Boolean(highlight?.links.size)} far={far} />
+      <MapLegend
+        network={network}
+        slices={slices}
+        lit={Boolean(highlight?.links.size)}
+        hueOf={stations === 'hidden' ? undefined : tenantHue}
+      />
     </GraphCanvas>
   );
 }
@@ -142,12 +167,6 @@ export function NetworkMap(props: Props): ReactElement {
   if (error) return <Failure title="The map could not be laid out" error={error} onRetry={() => location.reload()} />;
   if (!positions) return <Loading what="the map" />;
 
-  // All switches are pinned with the one that moved: a later layout must not rearrange the rest around it.
-  const onMove = (moved: Record<string, Point>): void => {
-    const byDpid = Object.entries(moved).map(([id, at]) => [splitSelection(id)[1], at] as const);
-    pin(new Map([...positions, ...byDpid]));
-  };
-  return (
-    <PlacedMap {...props} network={network} positions={positions} highlight={lit} moving={moving} onMove={onMove} />
-  );
+  const placing = { laidOut: positions, pinned: pinned.size > 0, onPin: pin };
+  return <PlacedMap {...props} {...placing} network={network} highlight={lit} moving={moving} />;
 }

@@ -1,14 +1,14 @@
 /** A closed domain is one tile that tells what is wrong inside, and its links to each neighbour are one bundle. */
 import type { Alarm, Link, Switch } from '../../api/v1/contract/network.ts';
 import { plural } from '../ui/format.ts';
-import { classNames, fitted, type GraphElement } from '../ui/graphElements.ts';
+import { classNames, fitted, type GraphElement, textWidth } from '../ui/graphElements.ts';
 import { groupBy } from '../ui/groupBy.ts';
 import { type Groups, NO_DOMAIN } from './folding.ts';
 import type { Point, Positions } from './layout/graph.ts';
 import { boxOf } from './layout/pack.ts';
 import { isBusy, linkRate, loadWidth, type Network } from './network.ts';
 
-const TILE = { widest: 150, narrowest: 60, aspect: 1.3, lettersAcross: 7.2 };
+const TILE = { widest: 124, narrowest: 30, aspect: 1.4, lettersAcross: 8, leastFont: 10.5 };
 const MOST_LINES = 3;
 /** More bundles than this go without a label, unless one of their links is down. */
 const FEW_BUNDLES = 4;
@@ -71,7 +71,9 @@ function tally({ links, stations }: Network, folding: Folding): Record<string, M
 function tiles(network: Network, folding: Folding, setting: Setting): GraphElement[] {
   const centres = centresOf(folding.groups, setting.positions);
   const width = tileWidth([...centres.values()], setting.unit);
-  const font = Math.round(width / TILE.lettersAcross);
+  const height = Math.round(width / TILE.aspect);
+  const font = Math.max(TILE.leastFont * setting.unit, width / TILE.lettersAcross);
+  const room = width - 3 * setting.unit;
   const tallies = tally(network, folding);
   return [...centres]
     .filter(([name]) => folding.closed.has(name))
@@ -92,10 +94,13 @@ function tiles(network: Network, folding: Folding, setting: Setting): GraphEleme
         plural(members.length, 'switch', 'switches'),
         ...(setting.countStations && count('stations') > 0 ? [plural(count('stations'), 'station')] : []),
       ];
-      const label = [fitted(groupLabel(name), font, width), ...[...faults, ...warnings, ...sizes].slice(0, MOST_LINES)];
+      const lines = [...faults, ...warnings, ...sizes].slice(0, MOST_LINES);
+      const caption = [fitted(groupLabel(name), font, room), ...lines.filter((line) => textWidth(line, font) <= room)]
+        .slice(0, Math.max(1, Math.floor(height / font / 1.25)))
+        .join('\n');
       const tone = classNames({ troubled: faults.length > 0, doubted: faults.length === 0 && warnings.length > 0 });
       return {
-        data: { id, label: label.join('\n'), width, height: Math.round(width / TILE.aspect), font },
+        data: { id, label: [groupLabel(name), ...lines].join('\n'), caption, width, height, font },
         classes: `tile closed ${tone} ${setting.emphasis(id, members)}`,
         position,
         pannable: true,

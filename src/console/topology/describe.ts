@@ -2,7 +2,7 @@
 import { formatBitRate, plural } from '../ui/format.ts';
 import { stationName } from '../ui/stationName.ts';
 import { splitSelection } from './highlight.ts';
-import { linkRate, type Network, UNUSED_WORDS } from './network.ts';
+import { type Network, UNUSED_WORDS } from './network.ts';
 
 /** `undefined` where the element's label says it all. */
 export function inWords({ switches, links, stations }: Network, element: string): string | undefined {
@@ -19,12 +19,18 @@ export function inWords({ switches, links, stations }: Network, element: string)
   }
   const link = kind === 'link' && links.find((each) => each.id === id);
   if (link) {
-    const ends = [link.a, link.b].map(({ dpid, portName }) => `${nameOf(dpid)} ${portName}`).join(' to ');
-    const load = link.state === 'up' && formatBitRate(linkRate(link));
-    return sentence(`Link ${ends}`, link.state, link.unused && UNUSED_WORDS[link.unused], load);
+    const [from, to] = [link.a, link.b].map(({ dpid, portName }) => `${nameOf(dpid)} ${portName}`);
+    const load = `${formatBitRate(link.bitRateAToB)} that way and ${formatBitRate(link.bitRateBToA)} back`;
+    const what = link.tunnel ? `Tunnel (${link.tunnel})` : 'Link';
+    return sentence(
+      `${what} ${from} to ${to}`,
+      link.state,
+      link.unused && UNUSED_WORDS[link.unused],
+      link.state === 'up' && load,
+    );
   }
   const station = kind === 'station' && stations.find((each) => each.id === id);
   if (!station) return undefined;
   const place = `on ${nameOf(station.at.dpid)} ${station.at.portName}`;
-  return sentence(`Station ${stationName(station)}`, `in ${station.vtn}`, place);
+  return sentence(`Station ${stationName(station)}`, `in tenant ${station.vtn}`, place);
 }

@@ -1,48 +1,54 @@
-/** How much of a large map is drawn, by how far away it is seen from. */
+/** How much of a map is drawn, by how far away it is seen from. */
 import type { BoundingBox12 } from 'cytoscape';
-import type { GraphView } from '../ui/graphCamera.ts';
+import type { GraphView, Size } from '../ui/graphCamera.ts';
+import { type Fit, magnification } from './fit.ts';
 import type { Point } from './layout/graph.ts';
-import { boxOf } from './layout/pack.ts';
 
-/** Up to this many switches, the map is drawn the same at every zoom. */
+/** Up to this many switches, what is out of view is drawn like the rest. */
 export const FEW_SWITCHES = 40;
-/** Below this zoom a name in a box cannot be read, so switches become dots. */
-const BOXES_FROM = 0.56;
-/** From this zoom on, the domains in view open by themselves. */
-const OPEN_FROM = 0.32;
-/** How much larger all is on a wall. */
-const ACROSS_A_ROOM = 1.7;
+/** With a larger unit than this, switches are dots. */
+const SYMBOLS_UNTIL = 4.6;
+/** With a smaller unit than this, the domains in view open by themselves. */
+export const OPEN_UNTIL = 3.1;
+/** Ports are named up to this unit, once the user has zoomed in. */
+const PORTS_UNTIL = 1.15;
 /** The window moves in steps this long, so that a small pan changes nothing. */
 const WINDOW_STEP = 256;
 
 export interface Detail {
-  /** Switches are dots, and dots, lines and names keep their size on screen. */
+  /** Switches are dots, and only some have names. */
   readonly far: boolean;
-  /** The length on the map of what is drawn as one pixel; 1 unless `far`. In steps, as a new one restyles everything. */
+  /** The length on the map of what is drawn as one pixel. In steps, as a new one restyles everything. */
   readonly unit: number;
-  /** What is in view, once that is near enough for domains to open. */
+  /** Links name their ports. */
+  readonly ports?: boolean;
+  /** On a large map: what is in view, unless that is seen from afar. */
   readonly window?: BoundingBox12;
+  /** In a fitted view, no label reaches beyond this. */
+  readonly rim?: BoundingBox12;
 }
 
 export const FULL_DETAIL: Detail = { far: false, unit: 1 };
 
-export function detailOf({ zoom, extent }: GraphView, large = false): Detail {
-  const seen = large ? zoom / ACROSS_A_ROOM : zoom;
-  const far = seen < BOXES_FROM;
-  const unit = far ? 2 ** (Math.round(-3 * Math.log2(seen)) / 3) : 1;
-  if (seen < OPEN_FROM) return { far, unit };
+interface Setting {
+  readonly panel: Size;
+  readonly switches: number;
+  readonly large?: boolean;
+}
+
+/** Without a `view`, of the fitted one. */
+export function detailOf(fit: Fit, view: GraphView | undefined, { panel, switches, large }: Setting): Detail {
+  const steps = Math.round(4 * Math.log2((view?.zoom ?? fit.zoom) / fit.zoom));
+  const zoom = fit.zoom * 2 ** (steps / 4);
+  const unit = magnification(zoom, panel, large) / zoom;
+  const far = unit > SYMBOLS_UNTIL;
+  const detail = { far, unit, ports: steps > 0 && unit < PORTS_UNTIL, rim: steps === 0 ? fit.rim : undefined };
+  if (far || switches <= FEW_SWITCHES) return detail;
   const below = (value: number): number => WINDOW_STEP * Math.floor(value / WINDOW_STEP - 0.5);
-  const { x1, x2, y1, y2 } = extent;
-  return { far, unit, window: { x1: below(x1), y1: below(y1), x2: -below(-x2), y2: -below(-y2) } };
+  const { x1, x2, y1, y2 } = view?.extent ?? fit.bounds;
+  return { ...detail, window: { x1: below(x1), y1: below(y1), x2: -below(-x2), y2: -below(-y2) } };
 }
 
 export function isWithin({ x1, x2, y1, y2 }: BoundingBox12, { x, y }: Point): boolean {
   return x >= x1 && x <= x2 && y >= y1 && y <= y2;
-}
-
-/** With room for stations and the names of frames. */
-export function boundsOf(points: readonly Point[]): BoundingBox12 {
-  const { left, right, top, bottom } = boxOf(points);
-  const margin = 90 + (right - left) / 80;
-  return { x1: left - margin, x2: right + margin, y1: top - margin - (bottom - top) / 30, y2: bottom + margin + 60 };
 }

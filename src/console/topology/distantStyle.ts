@@ -1,87 +1,40 @@
-/** What is laid over the map's style when it is seen from afar: on a large network, or across a room. */
-import type { EdgeSingular, NodeSingular, StylesheetJson } from 'cytoscape';
+/** What is laid over the map's style when it is seen from so far that switches are dots. */
+import type { EdgeSingular, StylesheetJson } from 'cytoscape';
 import type { Palette } from '../theme/palette.ts';
 import { LANDMARK_FONT } from './landmarks.ts';
 import { SPACING } from './layout/graph.ts';
+import { clamp } from './symbols.ts';
 
-const widened =
+export const widened =
   (factor: number, least = 0) =>
   (edge: EdgeSingular) =>
     Math.max(least, factor * edge.data('width'));
 
-/** Sizes are in pixels on screen, each of which is `unit` long on the map. */
 export function farStyle(palette: Palette, unit: number): StylesheetJson {
-  const { accent, background, bad, good, nodeBorder, warning } = palette;
-  const dot = Math.max(3 * unit, Math.min(10 * unit, 0.55 * SPACING));
-  const marked = (colour: string, shape: 'ellipse' | 'diamond' | 'triangle' = 'ellipse') =>
-    ({ shape, width: 13 * unit, height: 13 * unit, 'background-color': colour, 'z-index': 6 }) as const;
-  const text = { 'min-zoomed-font-size': 0, 'font-size': LANDMARK_FONT * unit };
-  const thin = Math.min(0.8, Math.max(0.5, 5 / unit));
+  const dot = clamp(0.55 * SPACING, 3 * unit, 10 * unit);
+  const marked = { width: 13 * unit, height: 13 * unit, 'z-index': 6 };
+  const thin = clamp(5 / unit, 0.5, 0.8);
   return [
-    {
-      selector: '.switch',
-      style: {
-        label: '',
-        shape: 'ellipse',
-        width: dot,
-        height: dot,
-        'border-width': 0,
-        'background-color': nodeBorder,
-      },
-    },
-    { selector: '.switch.faded', style: { 'background-color': palette.line } },
-    { selector: '.switch.sliced', style: { 'background-color': 'data(colour)', 'background-opacity': 1 } },
-    { selector: '.switch.lit, .switch.selected', style: marked(accent) },
-    { selector: '.switch.reached', style: marked(good) },
-    { selector: '.switch.drained, .switch.doubted', style: marked(warning, 'triangle') },
-    { selector: '.switch.away, .switch.stopped', style: marked(bad, 'diamond') },
+    { selector: '.switch', style: { width: dot, height: dot, 'border-width': 0, 'corner-radius': `${dot / 4}px` } },
+    { selector: '.switch.lit, .switch.selected, .switch.reached', style: marked },
+    { selector: '.switch.drained, .switch.doubted', style: { ...marked, shape: 'triangle' } },
+    { selector: '.switch.away, .switch.stopped', style: { ...marked, shape: 'diamond' } },
     {
       selector: '[landmark]',
-      style: {
-        ...text,
-        label: 'data(landmark)',
-        'z-index': 7,
-        'text-valign': 'bottom',
-        'text-margin-y': 2 * unit,
-        'text-outline-color': background,
-        'text-outline-width': 2 * unit,
-      },
+      style: { label: 'data(landmark)', 'font-size': LANDMARK_FONT * unit, 'text-margin-y': 2 * unit, 'z-index': 7 },
     },
-    {
-      selector: '.region',
-      style: { ...text, padding: `${Math.min(8 * unit, 24)}px`, 'border-width': unit, 'text-margin-y': 2 * unit },
-    },
-    { selector: '.domain', style: { color: palette.text, 'font-size': 12 * unit } },
-    { selector: '.domain.named', style: { 'text-margin-y': 10 * unit } },
-    { selector: '.subdomain', style: { label: '', padding: '8px' } },
-    { selector: '.tile', style: { 'border-width': 1.5 * unit } },
+    { selector: '.domain', style: { color: palette.text, 'font-size': 11.5 * unit } },
+    { selector: '.subdomain', style: { label: '' } },
     // A line of less than a pixel fades away.
     { selector: '.link', style: { label: '', width: widened(thin * unit, 1.1 * unit) } },
     { selector: '.link.long', style: { width: widened(0.4 * unit) } },
-    { selector: '.bundle', style: { ...text, width: widened(0.8 * unit), 'text-background-padding': `${unit}px` } },
-    { selector: '.unused, .down', style: { 'line-dash-pattern': [4 * unit, 2 * unit] } },
-    { selector: '.link.down, .link.lit, .link.selected, .link.sliced', style: { width: 2.5 * unit } },
+    { selector: '.bundle', style: { width: widened(0.8 * unit) } },
+    { selector: '.link.down, .link.lit, .link.selected, .link.sliced, .tunnel', style: { width: 2.5 * unit } },
+    { selector: '.link.flowing', style: { width: 4 * unit } },
     {
       selector: '.link.down',
-      style: { 'underlay-color': bad, 'underlay-opacity': 0.25, 'underlay-padding': 5 * unit },
+      style: { 'underlay-color': palette.bad, 'underlay-opacity': 0.25, 'underlay-padding': 5 * unit },
     },
-    { selector: '.link.selected', style: { ...text, label: 'data(label)' } },
-    { selector: '.selected', style: { 'underlay-color': accent, 'underlay-padding': 5 * unit } },
-  ];
-}
-
-/** At its `font`, the widest name fills a switch's whole place; its box is narrower. At 14, any label fits. */
-const fontInBox = (node: NodeSingular): number => Math.max(14, 0.88 * node.data('font'));
-
-/** For a wall that is near enough to show switches as boxes. */
-export function wallStyle(palette: Palette): StylesheetJson {
-  return [
-    { selector: '.switch', style: { height: 52, 'font-size': fontInBox, 'border-width': 2.5 } },
-    { selector: '.domain', style: { color: palette.text, 'font-size': 26, 'border-width': 2 } },
-    { selector: '.subdomain', style: { 'font-size': 18, padding: '2px' } },
-    { selector: '.link, .bundle', style: { width: widened(1.7), 'font-size': 20, 'font-weight': 600 } },
-    { selector: 'edge.down', style: { width: 5, 'line-dash-pattern': [12, 7] } },
-    // A switch's links fail together, and their words would cover each other. The legend names the dashes.
-    { selector: '.link.down', style: { label: '' } },
+    { selector: '.link.selected', style: { label: 'data(label)' } },
   ];
 }

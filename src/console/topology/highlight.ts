@@ -7,6 +7,8 @@ export interface Highlight {
   readonly stations: ReadonlySet<string>;
   /** By link: the switches from which the lit traffic enters it. */
   readonly links: ReadonlyMap<string, ReadonlySet<string>>;
+  /** The traffic is under way, between the stations with these IDs. */
+  readonly motion?: Pick<Dataflow, 'from' | 'to'>;
   /** By element, such as `switch:<dpid>`: what a trace says of it. */
   readonly marks?: ReadonlyMap<string, Mark>;
 }
@@ -53,5 +55,7 @@ export function highlightOf(selection: string, { stations, dataflows }: Network)
   }
   const dataflow = kind === 'dataflow' ? dataflows.find((each) => each.id === id) : undefined;
   const ends = dataflow ? stations.filter((each) => each.id === dataflow.from || each.id === dataflow.to) : [];
-  return dataflow && lightUp(ends, [dataflow]);
+  if (!dataflow) return undefined;
+  const { state, from, to } = dataflow;
+  return { ...lightUp(ends, [dataflow]), motion: state === 'active' ? { from, to } : undefined };
 }

@@ -59,6 +59,11 @@ export function loadWidth(bitRate: number): number | undefined {
   return LOAD_STEPS.findLast(({ from }) => bitRate >= from)?.width;
 }
 
+/** Of the arrow for one direction. A quiet one has none. */
+export function laneWidth(bitRate: number): number | undefined {
+  return bitRate >= LOAD_STEPS[1].from ? loadWidth(bitRate) : undefined;
+}
+
 /** `failed` has `link:<id>` and `switch:<dpid>`. */
 export function withFailures(network: Network, failed: readonly string[]): Network {
   const isAway = (dpid: string): boolean => failed.includes(`switch:${dpid}`);

@@ -1,13 +1,12 @@
 /** Slices, laid over the map. Each has a colour, and its number says the same without one. */
 import type { Slice } from '../../api/v1/contract/slices.ts';
-import { fitted, type GraphElement, textWidth } from '../ui/graphElements.ts';
+import type { GraphElement } from '../ui/graphElements.ts';
 import { groupBy } from '../ui/groupBy.ts';
-import { SPACING } from './layout/graph.ts';
+import type { Scene } from './scene.ts';
 
 /** They stand out on a light and on a dark ground, and none is the colour of a state. */
 const COLOURS = ['#0c9aa8', '#d6409f', '#8f8a00', '#8e6ff7', '#b5733c', '#5c7cfa'] as const;
 const MOST_LINES = 2;
-const LINE_HEIGHT = 15;
 
 export function sliceColour({ number }: Pick<Slice, 'number'>): string {
   return COLOURS[(number - 1) % COLOURS.length] ?? COLOURS[0];
@@ -15,58 +14,47 @@ export function sliceColour({ number }: Pick<Slice, 'number'>): string {
 
 export const sliceMark = ({ number }: Pick<Slice, 'number'>): string => `S${number}`;
 
-interface Share {
-  readonly id: string;
-  readonly slice: Slice;
-  readonly words: string;
-}
-
-function portsLine(slice: Slice, names: readonly string[]): string {
+function portsLine(slice: Slice, names: readonly string[], fits: (line: string) => boolean): string {
   const lines = names.map((_, left) =>
     [`${sliceMark(slice)}:`, ...names.slice(0, names.length - left), ...(left > 0 ? [`+${left}`] : [])].join(' '),
   );
-  return lines.find((line) => textWidth(line, 14) <= SPACING - 22) ?? `${sliceMark(slice)}: ${names.length} ports`;
+  return [...lines, `${sliceMark(slice)}: ${names.length} ports`].find(fits) ?? sliceMark(slice);
 }
 
-function sharesOf(slice: Slice): Share[] {
-  return [
-    ...slice.switches.map(({ dpid, ports }) => ({
-      id: `switch:${dpid}`,
-      slice,
-      words: portsLine(
+/** Under a switch's name: its ports in each slice. */
+export function sliceNotes(slices: readonly Slice[]): Scene['notes'] {
+  const shares = groupBy(
+    slices.flatMap((slice) => slice.switches.map(({ dpid, ports }) => ({ slice, dpid, ports }))),
+    ({ dpid }) => dpid,
+  );
+  return (dpid, fits) => {
+    const own = shares.get(dpid) ?? [];
+    if (own.length > MOST_LINES)
+      return [[own.map(({ slice }) => sliceMark(slice)).join(' ')].find(fits) ?? `${own.length} slices`];
+    return own.map(({ slice, ports }) =>
+      portsLine(
         slice,
         ports.map(({ portName }) => portName),
+        fits,
       ),
-    })),
-    ...slice.links.map((id) => ({ id: `link:${id}`, slice, words: sliceMark(slice) })),
-  ];
-}
-
-function switchData({ label, width }: GraphElement['data'], shares: readonly Share[]): Partial<GraphElement['data']> {
-  const marks = fitted(shares.map(({ slice }) => sliceMark(slice)).join(' '), 14, SPACING - 22);
-  const added = shares.length > MOST_LINES ? [marks] : shares.map(({ words }) => words);
-  const lines = [...String(label).split('\n'), ...added];
-  return {
-    label: lines.join('\n'),
-    width: Math.max(Number(width), ...added.map((line) => 12 + textWidth(line, 14))),
-    height: 14 + LINE_HEIGHT * lines.length,
+    );
   };
 }
 
 /** What several slices share has the colour of the first, and the numbers of all. */
 export function withSlices(elements: readonly GraphElement[], slices: readonly Slice[]): GraphElement[] {
-  const sharesById = groupBy(slices.flatMap(sharesOf), ({ id }) => id);
+  const shares = slices.flatMap((slice) =>
+    [...slice.switches.map(({ dpid }) => `switch:${dpid}`), ...slice.links.map((id) => `link:${id}`)].map((id) => ({
+      id,
+      slice,
+    })),
+  );
+  const sharesById = groupBy(shares, ({ id }) => id);
   return elements.map((element) => {
     const { data, classes } = element;
-    const shares = sharesById.get(data.id) ?? [];
-    if (!shares[0]) return element;
-    const own = data.source
-      ? { label: [...shares.map(({ words }) => words), data.label].join(' ').trim() }
-      : switchData(data, shares);
-    return {
-      ...element,
-      data: { ...data, ...own, colour: sliceColour(shares[0].slice) },
-      classes: `${classes} sliced`,
-    };
+    const own = sharesById.get(data.id)?.map(({ slice }) => slice) ?? [];
+    if (!own[0]) return element;
+    const link = data.source && { label: [...own.map(sliceMark), data.label].join(' ').trim(), forth: 0, back: 0 };
+    return { ...element, data: { ...data, ...link, colour: sliceColour(own[0]) }, classes: `${classes} sliced` };
   });
 }

@@ -1,51 +1,177 @@
-import type { Css, StylesheetJson } from 'cytoscape';
+/** How the map looks. Sizes are in pixels on screen, each of which is `unit` long on the map. */
+import type { Css, EdgeSingular, StylesheetJson } from 'cytoscape';
 import type { Palette } from '../theme/palette.ts';
-import { baseStyle, litStyle, selectedStyle } from '../ui/graphStyle.ts';
+import { textWidth } from '../ui/graphElements.ts';
+import { baseStyle, tinted } from '../ui/graphStyle.ts';
 import { type Detail, FULL_DETAIL } from './detail.ts';
-import { farStyle, wallStyle } from './distantStyle.ts';
-import { TRUNK_X } from './geometry.ts';
+import { farStyle, widened } from './distantStyle.ts';
+import { clamp, FRAME_FONT, NAME, nameFont, pitchOf, STATION, switchSide } from './symbols.ts';
 
-/** What a pan lays bare is the plain background. */
-const NO_SHADE = { 'outside-texture-bg-opacity': 0, 'active-bg-opacity': 0 } as Css.Core;
+const PORT_FONT = 10.5;
+/** From a switch's edge to the name of its port: there, its links have fanned out. */
+const PORT_OFFSET = 34;
+/** A press on the background shows nothing. */
+const NO_SHADE = { 'active-bg-opacity': 0 } as Css.Core;
 
-function nearStyle(palette: Palette): StylesheetJson {
-  const { accent, bad, good, warning } = palette;
+function regionStyle(palette: Palette, unit: number): StylesheetJson {
+  const { accent, bad } = palette;
+  const padding = unit * clamp(pitchOf({ unit }) / 11, 3, 12);
   return [
-    ...baseStyle(palette),
-    { selector: 'core', style: NO_SHADE },
+    {
+      selector: '.region',
+      style: {
+        padding: `${padding}px`,
+        'corner-radius': `${8 * unit}px`,
+        'font-size': FRAME_FONT * unit,
+        'text-margin-y': 4 * unit,
+        'border-width': unit,
+      },
+    },
+    { selector: '.region.above', style: { 'text-valign': 'top', 'text-margin-y': -3 * unit } },
     {
       selector: '.subdomain',
       style: {
-        padding: '8px',
-        'font-size': 13,
-        'text-margin-y': 4,
+        padding: `${padding / 3}px`,
+        'font-size': 11 * unit,
+        'text-margin-y': 2 * unit,
         'background-color': palette.background,
         'border-color': palette.nodeBorder,
         'border-style': 'dashed',
       },
     },
     { selector: '.subdomain.split', style: { color: bad, 'border-color': bad } },
-    { selector: '.switch', style: { height: 34, 'font-weight': 500 } },
-    { selector: '.switch.syncing', style: { height: 42, 'border-style': 'dotted' } },
+    { selector: '.region.selected', style: { color: accent, 'border-color': accent, 'border-width': 2 * unit } },
     {
       selector: '.tile',
-      style: { 'font-size': 'data(font)', 'font-weight': 500, 'line-height': 1.2, 'min-zoomed-font-size': 0 },
-    },
-    { selector: '.count', style: { color: palette.dimmed } },
-    // Down from the switch's left end, then across: a column of stations reads like a list.
-    {
-      selector: '.below, .above',
       style: {
-        'curve-style': 'segments',
-        'edge-distances': 'node-position',
-        'segment-weights': 'data(weight)',
-        'segment-distances': 'data(distance)',
+        height: 'data(height)',
+        'corner-radius': `${6 * unit}px`,
+        'font-size': 'data(font)',
+        'font-weight': 500,
+        'line-height': 1.2,
+        'border-color': palette.load,
+        'border-width': unit,
       },
     },
-    { selector: '.below', style: { 'source-endpoint': `${TRUNK_X}px 17px` } },
-    { selector: '.above', style: { 'source-endpoint': `${TRUNK_X}px -17px` } },
+    { selector: '.tile.lit', style: { 'background-color': palette.accentFill, 'border-color': accent } },
+    { selector: '.tile.doubted', style: { color: palette.warning, 'border-color': palette.warning } },
+    { selector: '.tile.troubled', style: { color: bad, 'border-color': bad, 'background-color': palette.badFill } },
+  ];
+}
+
+function nodeStyle(palette: Palette, unit: number): StylesheetJson {
+  const side = unit * switchSide({ unit });
+  return [
+    {
+      selector: '.switch, .station',
+      style: { 'z-compound-depth': 'top', 'line-height': 1.15 },
+    },
+    {
+      selector: '.switch',
+      style: {
+        width: side,
+        height: side,
+        'corner-radius': `${side / 4}px`,
+        'font-size': unit * nameFont({ unit }),
+        'text-valign': 'bottom',
+        'text-margin-y': NAME.gap * unit,
+        'text-background-color': palette.background,
+        'text-background-opacity': 0.9,
+        'text-background-padding': `${unit}px`,
+      },
+    },
+    { selector: '.switch[parent ^= "domain:"]', style: { 'text-background-color': palette.region } },
+    { selector: '.switch.above', style: { 'text-valign': 'top', 'text-margin-y': -NAME.gap * unit } },
+    {
+      selector: '.station',
+      style: {
+        width: STATION.side * unit,
+        height: STATION.side * unit,
+        'font-size': STATION.font * unit,
+        'text-margin-x': STATION.gap * unit,
+      },
+    },
+    { selector: '.switch.faded, .station.faded', style: { 'background-opacity': 0.4, 'text-opacity': 0.7 } },
+    { selector: '.switch.sliced', style: { 'background-color': 'data(colour)' } },
+    { selector: '.switch.lit', style: { 'background-color': palette.accent } },
+    { selector: '.switch.syncing, .switch.unreached', style: { 'background-color': palette.line } },
+    { selector: '.switch.reached, .station.reached', style: tinted(palette.good) },
+    { selector: '.switch.drained, .switch.doubted, .station.doubted', style: tinted(palette.warning) },
+    { selector: '.switch.away, .switch.stopped, .station.stopped', style: tinted(palette.bad) },
+    { selector: '.station.unreached', style: { 'background-opacity': 0.4 } },
+  ];
+}
+
+/** What stands at the two ends of a link. */
+function portStyle(palette: Palette, unit: number): StylesheetJson {
+  const offset = (field: string) => (edge: EdgeSingular) =>
+    unit * (PORT_OFFSET + textWidth(edge.data(field), PORT_FONT) / 2);
+  return [
+    {
+      selector: '.ported[portA], .hovered[portA], .link.selected[portA]',
+      style: {
+        'font-size': PORT_FONT * unit,
+        'source-label': 'data(portA)',
+        'target-label': 'data(portB)',
+        'source-text-offset': offset('portA'),
+        'target-text-offset': offset('portB'),
+        'source-text-rotation': 'autorotate',
+        'target-text-rotation': 'autorotate',
+      },
+    },
+    { selector: '.link.hovered', style: { color: palette.text, opacity: 1, 'line-opacity': 1, 'z-index': 4 } },
+    {
+      selector: '.link.weighted',
+      style: {
+        color: palette.text,
+        opacity: 1,
+        'z-index': 3,
+        'font-size': 13 * unit,
+        'font-weight': 600,
+        'source-label': 'data(atSource)',
+        'target-label': 'data(atTarget)',
+        'source-text-offset': 24 * unit,
+        'target-text-offset': 24 * unit,
+        'source-text-rotation': 'none',
+        'target-text-rotation': 'none',
+      },
+    },
+  ];
+}
+
+function edgeStyle(palette: Palette, unit: number): StylesheetJson {
+  const { accent, bad, warning } = palette;
+  const dashes = (...lengths: number[]): Css.Edge => ({
+    'line-style': 'dashed',
+    'line-dash-pattern': lengths.map((length) => unit * length),
+  });
+  return [
+    {
+      selector: 'edge',
+      style: { color: palette.dimmed, 'font-size': 11 * unit, 'text-background-padding': `${1.5 * unit}px` },
+    },
+    { selector: '.link, .bundle', style: { width: widened(unit) } },
+    {
+      selector: '.attachment',
+      style: {
+        width: unit,
+        'curve-style': 'round-taxi',
+        'taxi-direction': 'vertical',
+        'taxi-turn': (edge) => `${edge.data('turn')}px`,
+        'taxi-turn-min-distance': '0px',
+        'taxi-radius': 4 * unit,
+        'edge-distances': 'node-position',
+      },
+    },
     { selector: '.plain', style: { 'curve-style': 'haystack' } },
-    { selector: '.bent', style: { 'curve-style': 'unbundled-bezier', 'control-point-distances': 'data(bend)' } },
+    {
+      selector: '.bent',
+      style: {
+        'curve-style': 'unbundled-bezier',
+        'control-point-distances': 'data(bend)',
+        'edge-distances': 'node-position',
+      },
+    },
     {
       selector: '.loop',
       style: {
@@ -62,86 +188,73 @@ function nearStyle(palette: Palette): StylesheetJson {
     },
     { selector: '.adjacent', style: { 'line-color': palette.text, 'z-index': 1 } },
     { selector: '.busy', style: { 'line-color': warning, color: warning, 'z-index': 1 } },
+    { selector: '.unused', style: { ...dashes(3, 4), width: 2 * unit } },
+    // A pipe. Each state below fills it.
     {
-      selector: '.unused',
-      style: { 'line-style': 'dashed', 'line-dash-pattern': [3, 4], width: 2.5, color: palette.dimmed },
+      selector: '.tunnel',
+      style: {
+        width: 7 * unit,
+        'line-color': palette.background,
+        'line-outline-color': palette.nodeBorder,
+        'line-outline-width': 2.4 * unit,
+      },
     },
     { selector: '.link.avoided, .link.blocked', style: { 'line-color': warning, color: warning } },
     {
-      selector: '.switch.sliced',
+      selector: '.link.sliced',
+      style: { color: palette.text, 'line-color': 'data(colour)', width: 4 * unit, 'z-index': 2 },
+    },
+    { selector: 'edge.faded', style: { opacity: 0.35 } },
+    { selector: 'edge.lit', style: { 'line-color': accent, 'z-index': 2 } },
+    {
+      selector: '.link.lit',
       style: {
-        'border-color': 'data(colour)',
-        'border-width': 3,
-        'background-color': 'data(colour)',
-        'background-opacity': 0.18,
+        width: 5 * unit,
+        'source-arrow-color': accent,
+        'target-arrow-color': accent,
+        // Cytoscape's arrowheads grow more slowly than their lines, and have a least size.
+        'arrow-scale': (40 * unit) / Math.max((13.37 * 5 * unit) ** 0.9, 29),
       },
     },
-    { selector: '.link.sliced', style: { 'line-color': 'data(colour)', width: 5, 'font-size': 14, 'z-index': 2 } },
-    ...litStyle(palette),
-    {
-      selector: '.switch.drained',
-      style: { height: 42, color: warning, 'border-color': warning, 'border-style': 'dotted' },
-    },
-    {
-      selector: '.link.weighted',
-      style: {
-        opacity: 1,
-        'z-index': 3,
-        'font-size': 15,
-        'font-weight': 600,
-        'source-label': 'data(atSource)',
-        'target-label': 'data(atTarget)',
-        'source-text-offset': 34,
-        'target-text-offset': 34,
-      },
-    },
-    { selector: '.link.lit', style: { width: 4, 'source-arrow-color': accent, 'target-arrow-color': accent } },
-    { selector: '.attachment.lit', style: { width: 2 } },
-    { selector: '.forward', style: { 'target-arrow-shape': 'triangle' } },
-    { selector: '.backward', style: { 'source-arrow-shape': 'triangle' } },
-    {
-      selector: '.switch.away',
-      style: {
-        height: 42,
-        color: bad,
-        'background-color': palette.badFill,
-        'border-color': bad,
-        'border-style': 'dashed',
-      },
-    },
+    { selector: '.attachment.lit', style: { width: 2 * unit } },
+    { selector: '.attachment.flowing', style: { width: 4 * unit } },
+    { selector: '.link.forward', style: { 'target-arrow-shape': 'triangle' } },
+    { selector: '.link.backward', style: { 'source-arrow-shape': 'triangle' } },
     {
       selector: '.link.down, .bundle.down',
-      style: { width: 2, color: bad, 'line-color': bad, 'line-style': 'dashed', 'z-index': 1 },
-    },
-    {
-      selector: '.traced',
       style: {
-        'transition-property': 'line-color, background-color, border-color, underlay-opacity',
-        'transition-duration': 200,
+        ...dashes(6, 4),
+        width: 2.2 * unit,
+        color: bad,
+        'line-color': bad,
+        'line-outline-color': bad,
+        opacity: 1,
+        'z-index': 1,
       },
     },
-    { selector: '.switch.reached, .switch.stopped, .switch.doubted', style: { height: 42, 'font-weight': 600 } },
-    { selector: 'node.reached', style: { color: good, 'border-color': good, 'background-color': palette.background } },
-    { selector: 'edge.reached', style: { 'line-color': good } },
-    {
-      selector: 'node.stopped, .troubled',
-      style: { color: bad, 'border-color': bad, 'background-color': palette.badFill },
-    },
-    {
-      selector: 'node.doubted',
-      style: { color: warning, 'border-color': warning, 'background-color': palette.background },
-    },
-    { selector: 'node.unreached', style: { 'border-style': 'dashed', 'background-color': palette.background } },
-    { selector: 'edge.unreached', style: { width: 1, 'line-style': 'dashed', 'line-color': palette.line } },
-    { selector: '[height]', style: { height: 'data(height)' } },
-    ...selectedStyle(palette),
-    {
-      selector: '.region.selected',
-      style: { color: accent, 'border-color': accent, 'border-width': 2, 'underlay-opacity': 0 },
-    },
+    { selector: 'edge.reached', style: { 'line-color': palette.good } },
+    { selector: 'edge.unreached', style: { ...dashes(3, 3), width: unit, 'line-color': palette.line } },
+    ...portStyle(palette, unit),
   ];
 }
 
-export function mapStylesheet(palette: Palette, { far, unit }: Detail = FULL_DETAIL, large = false): StylesheetJson {
-  return [...nearStyle(palette), ...(far ? farStyle(palette, unit) : large ? wallStyle(palette) : [])];
+export function mapStylesheet(palette: Palette, { far, unit }: Detail = FULL_DETAIL): StylesheetJson {
+  return [
+    ...baseStyle(palette),
+    { selector: 'core', style: NO_SHADE },
+    { selector: '[caption]', style: { label: 'data(caption)' } },
+    ...regionStyle(palette, unit),
+    ...nodeStyle(palette, unit),
+    ...edgeStyle(palette, unit),
+    {
+      selector: '.traced',
+      style: { 'transition-property': 'line-color, background-color, underlay-opacity', 'transition-duration': 200 },
+    },
+    {
+      selector: '.selected',
+      style: { 'underlay-color': palette.accent, 'underlay-opacity': 0.35, 'underlay-padding': 5 * unit },
+    },
+    { selector: '.region.selected', style: { 'underlay-opacity': 0 } },
+    ...(far ? farStyle(palette, unit) : []),
+  ];
 }

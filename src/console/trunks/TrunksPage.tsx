@@ -26,7 +26,8 @@ function stylesheet(palette: Palette): StylesheetJson {
   return [
     ...baseStyle(palette),
     { selector: 'edge', style: { 'curve-style': 'bezier' } },
-    { selector: '.switch', style: { height: 34 } },
+    { selector: '.switch', style: { 'text-valign': 'top', 'text-margin-y': -4 } },
+    { selector: '.station', style: { height: 22, 'font-size': 13, 'border-width': 1, 'border-color': palette.load } },
     {
       selector: '.trunk',
       style: { height: 34, 'font-weight': 600, 'border-color': palette.accent, 'background-color': palette.accentFill },
@@ -104,6 +105,7 @@ export function TrunksPage(): ReactElement {
                 label={`Picture of ${summary}`}
                 elements={elements}
                 stylesheet={stylesheet}
+                leastZoom={0.7}
                 focusKey={selection}
                 onSelect={(id) => select(id && selectionOf(id))}
               >

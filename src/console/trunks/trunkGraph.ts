@@ -47,7 +47,7 @@ function stackElements({ id, group, dpids, trunks }: Stack, { switches, links, s
     position: Point,
     classes: Record<string, boolean>,
   ): GraphElement => ({
-    data: { id: key, parent: group?.path, label, width },
+    data: { id: key, parent: group?.path, label, ...(classes.switch ? { kind: 'switch' } : { width }) },
     classes: classNames({ ...classes, selected: key === selection }),
     position,
     pannable: true,
@@ -69,7 +69,7 @@ function stackElements({ id, group, dpids, trunks }: Stack, { switches, links, s
         const [key, down] = [`${path} ${dpid} ${port}`, fault !== undefined];
         const at = { x: middle + (index - (members.length - 1) / 2) * COLUMN, y: ROW };
         return [
-          node(key, `${down ? '! ' : ''}${fitted(port, 12, COLUMN - 28)}`, COLUMN - 16, at, {
+          node(key, `${down ? '! ' : ''}${fitted(port, 13, COLUMN - 28)}`, COLUMN - 16, at, {
             station: true,
             fault: down,
           }),
@@ -85,7 +85,7 @@ function stackElements({ id, group, dpids, trunks }: Stack, { switches, links, s
     const x = (left - 16) / 2 + (index - (dpids.length - 1) / 2) * Math.max(2 * BOX, left / 2);
     return node(
       switchId(dpid),
-      fitted(name, 14, BOX - 12),
+      fitted(name, 14, 1.5 * BOX),
       BOX,
       { x, y: 0 },
       { switch: true, fault: state === 'away' },
@@ -115,7 +115,7 @@ export function trunkElements(scene: Scene): GraphElement[] {
     900,
   );
   const frames = scene.groups.map(({ path, name, staged }) => ({
-    data: { id: path, label: `group ${name}` },
+    data: { id: path, label: `group ${fitted(name, 16, 1.5 * BOX)}` },
     classes: classNames({ region: true, staged: staged !== undefined, selected: path === scene.selection }),
     pannable: true,
   }));

@@ -2,11 +2,12 @@ import { ActionIcon, Text } from '@mantine/core';
 import { IconFocusCentered, IconMinus, IconPhotoDown, IconPlus, type TablerIcon } from '@tabler/icons-react';
 import { useMutation } from '@tanstack/react-query';
 import type { BoundingBox12, StylesheetJson } from 'cytoscape';
-import { type ReactElement, type ReactNode, useEffect, useRef } from 'react';
+import { type ReactElement, type ReactNode, useEffect, useMemo, useRef } from 'react';
 import { type Palette, usePalette } from '../theme/palette.ts';
 import { saveAs } from './download.ts';
 import classes from './GraphCanvas.module.css';
 import { GraphKeyboard } from './GraphKeyboard.tsx';
+import { Motion, Tip } from './GraphOverlays.tsx';
 import { ZOOM_STEP } from './graphCamera.ts';
 import type { GraphElement } from './graphElements.ts';
 import { graphPicture } from './graphPicture.ts';
@@ -30,6 +31,8 @@ interface Props extends Drawing, GraphHandlers {
   label: string;
   /** What a fitted view shows. A graph whose elements follow the view must give it. */
   bounds?: BoundingBox12;
+  /** The graph opens no smaller than this, even if some of it is then out of view. */
+  leastZoom?: number;
   /** What to export, where `elements` are not all of it. */
   whole?: () => Drawing;
   /** A new value fits the view again, even after the user has panned or zoomed. */
@@ -55,19 +58,20 @@ function save(picture: Blob, label: string): void {
 /** Fills its panel. The view fits the graph until the user takes over. */
 export function GraphCanvas(props: Props): ReactElement {
   const { label, elements, stylesheet, bounds, whole, fitKey, focusKey, still, large = false, children } = props;
+  const { leastZoom = 0 } = props;
   const container = useRef<HTMLDivElement>(null);
   const revealed = useRef<string>(undefined);
   const palette = usePalette();
   const graph = useGraph(container, props);
   const line = useDrawnLink(graph?.cy, props.onLink);
 
-  useEffect(() => void graph?.cy.style(stylesheet(palette)), [graph, stylesheet, palette]);
+  useEffect(() => graph?.restyle(stylesheet(palette), palette), [graph, stylesheet, palette]);
 
   useEffect(() => {
     if (!graph) return;
-    Object.assign(graph.camera, { bounds, large });
+    Object.assign(graph.camera, { bounds, leastZoom });
     graph.camera.keepFitted();
-  }, [graph, bounds, large]);
+  }, [graph, bounds, leastZoom]);
 
   useEffect(() => graph?.draw(elements), [graph, elements]);
 
@@ -86,7 +90,7 @@ export function GraphCanvas(props: Props): ReactElement {
   const exporting = useMutation({
     mutationFn: async () => {
       const drawing = whole?.() ?? props;
-      save(await graphPicture(drawing.elements, drawing.stylesheet(palette), palette.background), label);
+      save(await graphPicture(drawing.elements, drawing.stylesheet(palette), palette), label);
     },
     networkMode: 'always',
   });
@@ -94,9 +98,13 @@ export function GraphCanvas(props: Props): ReactElement {
     ...(props.controls ?? []),
     { name: 'Zoom out', Icon: IconMinus, act: () => graph?.camera.zoomBy(1 / ZOOM_STEP) },
     { name: 'Zoom in', Icon: IconPlus, act: () => graph?.camera.zoomBy(ZOOM_STEP) },
-    { name: 'Fit to view', Icon: IconFocusCentered, act: () => graph?.camera.fit() },
+    { name: 'Fit to view', Icon: IconFocusCentered, act: () => graph?.camera.showAll() },
     { name: 'Export as PNG', Icon: IconPhotoDown, act: () => exporting.isPending || exporting.mutate() },
   ];
+  const flowing = useMemo(
+    () => elements.flatMap(({ data, classes }) => (classes?.includes('flowing') ? data.id : [])),
+    [elements],
+  );
   const canvas = <div ref={container} role="img" aria-label={label} className={classes.canvas} />;
 
   return (
@@ -106,6 +114,8 @@ export function GraphCanvas(props: Props): ReactElement {
       ) : (
         <GraphKeyboard label={label} cy={graph?.cy} keys={graph?.keys}>
           {canvas}
+          {graph && flowing.length > 0 && <Motion cy={graph.cy} edges={flowing} />}
+          {graph && <Tip cy={graph.cy} keys={graph.keys} />}
           {line && (
             <svg className={classes.drawn} aria-hidden="true">
               <line x1={line[0].x} y1={line[0].y} x2={line[1].x} y2={line[1].y} stroke={palette.pending} />

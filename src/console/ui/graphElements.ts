@@ -1,4 +1,5 @@
 import type { Core, Position } from 'cytoscape';
+import { FONT } from '../theme/theme.ts';
 
 /** A node, or an edge if its data has `source` and `target`. A parent comes before its children. */
 export interface GraphElement {
@@ -20,7 +21,7 @@ function sameJoints({ data: a }: GraphElement, { data: b }: GraphElement): boole
 
 /**
  * Touches only what differs from `drawn`, so a live update restyles a few elements and moves none.
- * Returns whether any came or went.
+ * Returns whether any came, went, moved or changed its size.
  */
 export function syncElements(
   cy: Core,
@@ -28,13 +29,13 @@ export function syncElements(
   wanted: ReadonlyMap<string, GraphElement>,
 ): boolean {
   const added: GraphElement[] = [];
-  let removed = false;
+  let reshaped = false;
   cy.batch(() => {
     for (const [id, before] of drawn) {
       const after = wanted.get(id);
       if (after && sameJoints(before, after)) continue;
       cy.getElementById(id).remove();
-      removed = true;
+      reshaped = true;
     }
     for (const [id, after] of wanted) {
       const before = drawn.get(id);
@@ -48,14 +49,16 @@ export function syncElements(
         const cleared = Object.fromEntries(Object.keys(before.data).map((field) => [field, undefined]));
         element.data({ ...cleared, ...after.data });
       }
-      if (before.classes !== after.classes) element.classes(after.classes ?? '');
+      if (before.classes !== after.classes)
+        element.classes(`${after.classes ?? ''} ${classNames({ hovered: element.hasClass('hovered') })}`.trim());
       if (before.pannable !== after.pannable) element[after.pannable ? 'panify' : 'unpanify']();
       const moved = before.position?.x !== after.position?.x || before.position?.y !== after.position?.y;
+      reshaped ||= moved || before.data.width !== after.data.width || before.data.label !== after.data.label;
       if (after.position && moved && !element.grabbed()) element.position({ ...after.position });
     }
     cy.add(added);
   });
-  return removed || added.length > 0;
+  return reshaped || added.length > 0;
 }
 
 /** The names whose value is true. */
@@ -73,17 +76,23 @@ export function shortened(label: string, most: number): string {
   return `${letters.slice(0, most - tail - 1).join('')}…${letters.slice(-tail).join('')}`;
 }
 
-/** A generous guess at a label's width in pixels, for a box that is sized without a canvas at hand. */
+const LETTER_EMS = 0.62;
+const ems = new Map<string, number>();
+/** There is none outside a browser. */
+const pen = globalThis.OffscreenCanvas && new OffscreenCanvas(1, 1).getContext('2d');
+
+function emsOf(letter: string): number {
+  if (!pen) return LETTER_EMS;
+  if (!ems.has(letter)) {
+    pen.font = `500 100px ${FONT}`;
+    ems.set(letter, pen.measureText(letter).width / 100);
+  }
+  return ems.get(letter) ?? LETTER_EMS;
+}
+
+/** A label's width in pixels, without kerning. */
 export function textWidth(label: string, fontSize: number): number {
-  const ems = (letter: string): number =>
-    /[ .,:·!'fijlrt-]/.test(letter)
-      ? 0.38
-      : /[\da-ln-vx-z_]/.test(letter)
-        ? 0.62
-        : /[A-LN-VX-Z]/.test(letter)
-          ? 0.72
-          : 1;
-  return Math.ceil(fontSize * [...label].reduce((sum, letter) => sum + ems(letter), 0));
+  return Math.ceil(fontSize * [...label].reduce((sum, letter) => sum + emsOf(letter), 0));
 }
 
 /** Shortened until it is no wider than `pixels`. */

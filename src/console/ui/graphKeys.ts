@@ -89,7 +89,7 @@ export class GraphKeys {
   }
 
   private steer(key: string): string | undefined {
-    if (key === '0') this.camera.fit();
+    if (key === '0') this.camera.showAll();
     else if (key === '+' || key === '=') this.camera.zoomBy(ZOOM_STEP);
     else if (key === '-') this.camera.zoomBy(1 / ZOOM_STEP);
     else return undefined;
@@ -169,7 +169,7 @@ export class GraphKeys {
   private carry(node: NodeSingular, key: string): string | undefined {
     const [way, stride] = [ARROWS[key], MOVE_PIXELS / this.cy.zoom()];
     if (way) {
-      this.camera.steered = true;
+      this.camera.steer();
       node.shift({ x: way.x * stride, y: way.y * stride });
       this.camera.follow(node.position());
       return `Moved ${key.slice('Arrow'.length).toLowerCase()}`;
@@ -193,7 +193,7 @@ export class GraphKeys {
     return this.nameOf(element);
   }
 
-  private nameOf(element: SingularElementArgument): string {
+  nameOf(element: SingularElementArgument): string {
     const label = String(element.data('label') ?? '').split('\n');
     const ends = element.isEdge()
       ? [`Link from ${this.nameOf(element.source())} to ${this.nameOf(element.target())}`]

@@ -1,6 +1,8 @@
 /** A whole graph as a PNG file. */
 import cytoscape, { type StylesheetJson } from 'cytoscape';
+import type { Palette } from '../theme/palette.ts';
 import type { GraphElement } from './graphElements.ts';
+import { suitRendering } from './graphRendering.ts';
 
 const MARGIN = 32;
 const SHARP_SCALE = 2;
@@ -12,7 +14,7 @@ const MOST_PIXELS = 64e6;
 export async function graphPicture(
   elements: readonly GraphElement[],
   style: StylesheetJson,
-  background: string,
+  palette: Palette,
 ): Promise<Blob> {
   const cy = cytoscape({
     container: document.createElement('div'),
@@ -21,6 +23,7 @@ export async function graphPicture(
     layout: { name: 'preset', fit: false },
   });
   try {
+    suitRendering(cy, palette);
     const { x1, x2, y1, y2, w, h } = cy.elements().boundingBox();
     const corners = [
       { x: x1 - MARGIN, y: y1 - MARGIN },
@@ -33,7 +36,12 @@ export async function graphPicture(
       LONGEST_SIDE / Math.max(width, height),
       Math.sqrt(MOST_PIXELS / width / height),
     );
-    return await cy.png({ output: 'blob-promise', full: true, bg: background, maxWidth: Math.round(scale * width) });
+    return await cy.png({
+      output: 'blob-promise',
+      full: true,
+      bg: palette.background,
+      maxWidth: Math.round(scale * width),
+    });
   } finally {
     cy.destroy();
   }

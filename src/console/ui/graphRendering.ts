@@ -1,36 +1,93 @@
-/** How Cytoscape paints a large graph. It has no option for this once it runs, so only this file knows its renderer. */
-import type { BoundingBox12, Core, SingularElementArgument } from 'cytoscape';
+/** How Cytoscape paints. It has no options for any of this, so only this file knows its renderer. */
+import type { BoundingBox12, Core, EdgeSingular, Position, SingularElementArgument } from 'cytoscape';
+import type { Palette } from '../theme/palette.ts';
+import { paintGlyph, paintLanes } from './graphOrnaments.ts';
 
 /** With more elements than this, a graph is large. */
 const MANY_ELEMENTS = 500;
+/** In pixels: how far a label may reach from its node. */
+const LABEL_REACH = 200;
 
-type Painter<What> = (context: CanvasRenderingContext2D, what: What, ratio: number, view: BoundingBox12) => void;
+/** Any spacing turns off the ligature by which the font would make a times sign of the x in `0x1`. */
+const LETTERING = { letterSpacing: '0.001px', textRendering: 'geometricPrecision' };
+
+type Context = CanvasRenderingContext2D;
+type Painter = (context: Context, elements: SingularElementArgument[], ratio: number, view: BoundingBox12) => void;
 
 interface Renderer {
-  /** A pan or a zoom moves a snapshot instead of drawing each frame. */
-  textureOnViewport: boolean;
-  drawLayeredElements: Painter<Iterable<SingularElementArgument>>;
-  drawCachedElement: Painter<SingularElementArgument>;
-  drawElement(context: CanvasRenderingContext2D, element: SingularElementArgument): void;
+  readonly NODE: number;
+  readonly data: { canvases: HTMLCanvasElement[]; wheelZooming?: boolean };
+  readonly hoverData: { dragging?: boolean };
+  labelCalcCanvas?: HTMLCanvasElement;
+  labelCalcCanvasContext?: Context;
+  readonly pinching?: boolean;
+  readonly swipePanning?: boolean;
+  render(options?: { forcedContext?: Context }): void;
+  redrawHint(layer: 'eles', needed: boolean): void;
+  drawLayeredElements: Painter;
+  drawCachedElements: Painter;
+  drawElement(context: Context, element: SingularElementArgument): void;
+  drawArrowheads(context: Context, edge: EdgeSingular, ...rest: unknown[]): void;
+  setupTextStyle(context: Context, ...rest: unknown[]): void;
 }
 
 /**
- * Cytoscape paints everything a second time after each change, into layers that spare it work in a pan. The snapshot
- * does that already. Nor does it cache a line, so measuring each one for its cache is wasted too.
+ * Cytoscape keeps pictures of elements and of whole layers, and scales them to the zoom. That blurs text, and costs a
+ * second painting after each change. So all is painted directly.
  */
-function withoutLayers(renderer: Renderer): Renderer['drawLayeredElements'] {
-  return (context, elements, ratio, view) => {
-    for (const element of elements) {
-      if (element.isEdge()) renderer.drawElement(context, element);
-      else renderer.drawCachedElement(context, element, ratio, view);
+function paintDirectly(cy: Core, renderer: Renderer): void {
+  renderer.drawCachedElements = (context, elements, _ratio, { x1, x2, y1, y2 }) => {
+    const reach = LABEL_REACH / cy.zoom();
+    const inView = ({ x, y }: Position): boolean =>
+      x > x1 - reach && x < x2 + reach && y > y1 - reach && y < y2 + reach;
+    for (const element of elements)
+      if (!element.isNode() || element.isParent() || inView(element.position())) renderer.drawElement(context, element);
+  };
+  renderer.drawLayeredElements = renderer.drawCachedElements;
+}
+
+/** While the user pans or zooms a large graph, the browser slides the canvas as it was last painted. */
+function slideInGestures(cy: Core, renderer: Renderer, usual: Renderer): void {
+  const style = renderer.data.canvases[renderer.NODE]?.style;
+  if (!style) return;
+  let painted: (Position & { zoom: number }) | undefined;
+  renderer.render = (options) => {
+    if (options?.forcedContext) return usual.render.call(renderer, options);
+    const { pinching, swipePanning, hoverData, data } = renderer;
+    const inGesture = pinching || swipePanning || hoverData.dragging || data.wheelZooming;
+    const [{ x, y }, zoom] = [cy.pan(), cy.zoom()];
+    if (painted && inGesture && cy.elements().length > MANY_ELEMENTS) {
+      const scale = zoom / painted.zoom;
+      const transform = `translate(${Math.round(x - scale * painted.x)}px, ${Math.round(y - scale * painted.y)}px)`;
+      Object.assign(style, { transformOrigin: '0 0', transform: `${transform} scale(${scale})` });
+      return void cy.emit('render');
     }
+    if (style.transform) renderer.redrawHint('eles', true);
+    style.transform = '';
+    painted = { x, y, zoom };
+    usual.render.call(renderer, options);
   };
 }
 
-export function suitRendering(cy: Core): void {
+/** Call it again for another palette. */
+export function suitRendering(cy: Core, palette: Palette): void {
   const renderer = (cy as Core & { renderer(): Renderer }).renderer();
   const usual: Renderer = Object.getPrototypeOf(renderer);
-  const isLarge = cy.elements().length > MANY_ELEMENTS;
-  renderer.textureOnViewport = isLarge;
-  renderer.drawLayeredElements = isLarge ? withoutLayers(renderer) : usual.drawLayeredElements;
+  paintDirectly(cy, renderer);
+  if (renderer.render === usual.render) slideInGestures(cy, renderer, usual);
+  renderer.drawElement = (context, element) => {
+    usual.drawElement.call(renderer, context, element);
+    if (element.isNode()) paintGlyph(context, element, palette);
+  };
+  // Arrowheads come after an edge's line and before its labels.
+  renderer.drawArrowheads = (context, edge, ...rest) => {
+    paintLanes(context, edge, palette);
+    usual.drawArrowheads.call(renderer, context, edge, ...rest);
+  };
+  renderer.setupTextStyle = (context, ...rest) => {
+    usual.setupTextStyle.call(renderer, context, ...rest);
+    Object.assign(context, LETTERING);
+  };
+  renderer.labelCalcCanvas = document.createElement('canvas');
+  renderer.labelCalcCanvasContext = Object.assign(renderer.labelCalcCanvas.getContext('2d') as Context, LETTERING);
 }

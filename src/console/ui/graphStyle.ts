@@ -1,10 +1,14 @@
-import type { StylesheetJson } from 'cytoscape';
+import type { Css, StylesheetJson } from 'cytoscape';
 import type { Palette } from '../theme/palette.ts';
 import { FONT } from '../theme/theme.ts';
+import { KINDS } from './graphKinds.ts';
 
-/** How nodes and edges look on any of the console's graphs: a box with its label inside, and a plain line. */
+/** A symbol and its label in one colour. */
+export const tinted = (colour: string): Css.Node => ({ color: colour, 'background-color': colour });
+
+/** How nodes and edges look on any of the console's graphs: a kind's symbol or a box with its label inside, and a plain line. */
 export function baseStyle(palette: Palette): StylesheetJson {
-  const text = { 'font-family': FONT, 'min-zoomed-font-size': 5, 'overlay-opacity': 0 };
+  const text = { 'font-family': FONT, 'overlay-opacity': 0 };
   return [
     {
       selector: 'node',
@@ -35,16 +39,28 @@ export function baseStyle(palette: Palette): StylesheetJson {
         'text-background-shape': 'roundrectangle',
       },
     },
+    ...Object.entries(KINDS).map(([kind, { shape }]) => ({
+      selector: `[kind = "${kind}"]`,
+      style: { shape, 'border-width': 0, 'text-events': 'yes' as const },
+    })),
     {
-      selector: '.station',
+      selector: '.switch',
+      style: { width: 30, height: 30, 'font-weight': 500, 'background-color': palette.device },
+    },
+    {
+      selector: '.station[kind]',
       style: {
-        height: 20,
-        'font-size': 12,
-        'background-color': palette.background,
-        'border-color': palette.line,
-        'border-width': 1,
+        ...tinted(palette.dimmed),
+        width: 18,
+        height: 18,
+        'underlay-shape': 'ellipse',
+        'font-size': 13,
+        'text-halign': 'right',
+        'text-justification': 'left',
+        'text-margin-x': 4,
       },
     },
+    ...palette.tenants.map((colour, hue) => ({ selector: `.station[hue = ${hue}]`, style: tinted(colour) })),
     {
       selector: '.region',
       style: {
@@ -54,7 +70,6 @@ export function baseStyle(palette: Palette): StylesheetJson {
         'font-weight': 600,
         'text-valign': 'bottom',
         'text-margin-y': 6,
-        'min-zoomed-font-size': 0,
         'background-color': palette.region,
         'border-color': palette.regionBorder,
         'border-width': 1,
@@ -69,9 +84,13 @@ export function baseStyle(palette: Palette): StylesheetJson {
 /** What a selection lights, and the rest. */
 export function litStyle({ accent, accentFill }: Palette): StylesheetJson {
   return [
-    { selector: 'node.lit', style: { 'background-color': accentFill, 'border-color': accent, 'border-width': 2 } },
+    {
+      selector: 'node.lit[^kind]',
+      style: { 'background-color': accentFill, 'border-color': accent, 'border-width': 2 },
+    },
     { selector: 'edge.lit', style: { 'line-color': accent, 'z-index': 2 } },
     { selector: 'node.faded', style: { 'text-opacity': 0.6, 'border-opacity': 0.4 } },
+    { selector: 'node.faded[kind]', style: { 'background-opacity': 0.4 } },
     { selector: 'edge.faded', style: { opacity: 0.35 } },
   ];
 }
@@ -80,6 +99,7 @@ export function litStyle({ accent, accentFill }: Palette): StylesheetJson {
 export function stateStyle({ bad, badFill, pending, text, background }: Palette): StylesheetJson {
   return [
     { selector: 'node.fault', style: { color: bad, 'border-color': bad, 'background-color': badFill } },
+    { selector: 'node.fault[kind]', style: tinted(bad) },
     { selector: 'edge.fault', style: { 'line-color': bad, 'line-style': 'dotted' } },
     {
       selector: 'node.staged',

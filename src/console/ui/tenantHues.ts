@@ -4,10 +4,13 @@ import { HUES } from '../theme/palette.ts';
 
 type Tenants = readonly Pick<Tenant, 'name' | 'createdAt'>[];
 
+/** This many of the colours are dealt first. */
+const VIVID = 4;
+
 const dealt = new WeakMap<Tenants, ReadonlyMap<string, number>>();
 
-function wishOf(name: string): number {
-  return [...name].reduce((hash, letter) => (31 * hash + (letter.codePointAt(0) ?? 0)) % 65_521, 0) % HUES;
+function hashOf(name: string): number {
+  return [...name].reduce((hash, letter) => (31 * hash + (letter.codePointAt(0) ?? 0)) % 65_521, 0);
 }
 
 /** The oldest first, each takes the colour of its name, or the next that is free. So a new tenant recolours none. */
@@ -15,8 +18,9 @@ function deal(tenants: Tenants): Map<string, number> {
   const hues = new Map<string, number>();
   const taken = new Set<number>();
   for (const { name } of tenants.toSorted((a, b) => a.createdAt - b.createdAt || (a.name < b.name ? -1 : 1))) {
-    let hue = wishOf(name);
-    while (taken.size < HUES && taken.has(hue)) hue = (hue + 1) % HUES;
+    const hash = hashOf(name);
+    const wishes = Array.from({ length: HUES }, (_, turn) => (turn < VIVID ? (hash + turn) % VIVID : turn));
+    const hue = wishes.find((wish) => !taken.has(wish)) ?? hash % HUES;
     taken.add(hue);
     hues.set(name, hue);
   }
@@ -27,5 +31,5 @@ function deal(tenants: Tenants): Map<string, number> {
 export function hueOf(tenants: Tenants, name: string): number {
   const hues = dealt.get(tenants) ?? deal(tenants);
   dealt.set(tenants, hues);
-  return hues.get(name) ?? wishOf(name);
+  return hues.get(name) ?? hashOf(name) % VIVID;
 }

@@ -1,7 +1,8 @@
 /** A Cytoscape graph in an element, with the pointer and the keyboard wired to the same actions. */
-import cytoscape, { type Core, type Position } from 'cytoscape';
+import cytoscape, { type Core, type Position, type StylesheetJson } from 'cytoscape';
 import { type RefObject, useEffect, useEffectEvent, useState } from 'react';
-import { Camera, type GraphView } from './graphCamera.ts';
+import type { Palette } from '../theme/palette.ts';
+import { Camera, type CameraReports } from './graphCamera.ts';
 import { type GraphElement, syncElements } from './graphElements.ts';
 import { type GraphActions, GraphKeys } from './graphKeys.ts';
 import { suitRendering } from './graphRendering.ts';
@@ -9,7 +10,7 @@ import type { OnLink } from './useDrawnLink.ts';
 
 const DOUBLE_CLICK_MS = 400;
 
-export interface GraphHandlers {
+export interface GraphHandlers extends CameraReports {
   /** With `undefined` for the background. */
   onSelect?: (id: string | undefined) => void;
   /** Makes nodes draggable. */
@@ -18,8 +19,6 @@ export interface GraphHandlers {
   onLink?: OnLink;
   /** Called for a click on an element of the class `closed`, and a double click on one of the class `closable`. */
   onToggle?: (id: string) => void;
-  /** Called with `undefined` when the view starts to move, and with the view when it has come to rest. */
-  onView?: (view: GraphView | undefined) => void;
   /** What a screen reader says of an element, where its label is not enough. */
   describe?: (id: string) => string | undefined;
 }
@@ -33,8 +32,8 @@ class Graph {
   private opening?: string;
 
   constructor(container: HTMLElement, handlers: () => GraphHandlers) {
-    this.cy = cytoscape({ container, minZoom: 0.005, maxZoom: 3, autounselectify: true, boxSelectionEnabled: false });
-    this.camera = new Camera(this.cy, (view) => handlers().onView?.(view));
+    this.cy = cytoscape({ container, minZoom: 0.005, maxZoom: 8, autounselectify: true, boxSelectionEnabled: false });
+    this.camera = new Camera(this.cy, handlers);
     const actions: GraphActions = {
       select: (id) => handlers().onSelect?.(id),
       link: (source, target) => handlers().onLink?.(source, target),
@@ -52,12 +51,16 @@ class Graph {
     this.followPointer(container, actions);
   }
 
+  restyle(stylesheet: StylesheetJson, palette: Palette): void {
+    suitRendering(this.cy, palette);
+    this.cy.style(stylesheet);
+  }
+
   draw(elements: readonly GraphElement[]): void {
     const { cy, camera } = this;
     const wanted = new Map(elements.map((element) => [element.data.id, element]));
     const reshaped = syncElements(cy, this.drawn, wanted);
     this.drawn = wanted;
-    if (reshaped) suitRendering(cy);
     const opened = cy.getElementById(this.opening ?? '').nodes(':parent');
     if (opened.nonempty()) {
       this.opening = undefined;
@@ -78,8 +81,11 @@ class Graph {
       else if (type === 'tap') actions.select(target === cy ? undefined : target.id());
     });
     cy.on('dragfreeon', 'node', ({ target }) => actions.move(target));
-    cy.on('mouseover mouseout', '*', ({ type }) => {
+    cy.on('mouseover mouseout', '*', ({ type, target }) => {
       container.style.cursor = type === 'mouseover' ? 'pointer' : '';
+      // Only edges that name their ports have a look for it, and any change paints the whole graph again.
+      const edges = target.isNode() ? target.connectedEdges('[portA]') : target.filter('[portA]');
+      edges.toggleClass('hovered', type === 'mouseover');
     });
   }
 }

@@ -37,6 +37,7 @@ export function LinkDetails({ item }: { item: Link }): ReactElement {
       <Facts
         facts={{
           State: <StateSince {...item} />,
+          Tunnel: item.tunnel,
           Traffic: item.unused && WHY_UNUSED[item.unused],
           'End A': <EndpointLink at={item.a} />,
           'End B': <EndpointLink at={item.b} />,

@@ -3,6 +3,7 @@ import type { ReactElement } from 'react';
 import type { Switch } from '../../../api/v1/contract/network.ts';
 import { api } from '../../api/client.ts';
 import { useLive } from '../../live/useLive.ts';
+import { ReplaceSwitchButton } from '../../renaming/buttons.tsx';
 import { DialogButton } from '../../staging/controls.tsx';
 import { DrainButton } from '../../staging/DrainButton.tsx';
 import { attributeEdits } from '../../staging/edits.ts';
@@ -66,6 +67,7 @@ export function SwitchDetails({ item }: { item: Switch }): ReactElement {
         </DialogButton>
         <DrainButton path={`switch:${dpid}`} what={`switch ${item.name}`} />
       </Group>
+      {item.state === 'away' && <ReplaceSwitchButton dpid={dpid} />}
       {item.state === 'away' && <Forget what="switch" act={() => api('DELETE /switches/{dpid}', { dpid })} />}
       <ItemList
         title="Links"

@@ -12,6 +12,7 @@ import { TextLink } from '../../ui/links.tsx';
 import { Panel } from '../../ui/Page.tsx';
 import { StateBadge } from '../../ui/StateBadge.tsx';
 import { stationName } from '../../ui/stationName.ts';
+import { TenantMark } from '../../ui/TenantMark.tsx';
 import { useUrlState } from '../../ui/useUrlState.ts';
 import { Rate } from '../../ui/values.tsx';
 import { linkRate } from '../network.ts';
@@ -107,6 +108,7 @@ export function DataflowList({
       what={(dataflow) => (
         <SelectLink select={`dataflow:${dataflow.id}`}>
           <span title={`${dataflow.vtn} · ${dataflow.vbridge}`}>
+            <TenantMark name={dataflow.vtn} />
             <DataflowName dataflow={dataflow} />
           </span>
         </SelectLink>

@@ -46,6 +46,7 @@ function inPods(graph: Graph, tiers: Positions, edge: ReadonlySet<string>): Posi
 }
 
 function connected(graph: Graph, edge: ReadonlySet<string>): Positions {
+  if (graph.size <= 2) return new Map([...graph.keys()].map((node, index) => [node, { x: 2 * SPACING * index, y: 0 }]));
   // Two leaves under two spines are also a ring of four; only the stations tell which is meant.
   const smallFabric = graph.size === 4 ? tiersFromStations(graph, edge) : undefined;
   const shape = smallFabric ?? ring(graph) ?? meshOrTorus(graph);
@@ -73,6 +74,20 @@ function regionsAreClear(positions: Positions, domains: readonly ReadonlySet<str
       ([node, { x, y }]) => members.has(node) || !(near(left, x, right) && near(top, y, bottom)),
     );
   });
+}
+
+/** The group that has a link to each of several others, while none of those has. */
+function hubAmong<Group extends ReadonlySet<string>>(
+  candidates: readonly Group[],
+  all: readonly Group[],
+  graph: Graph,
+): Group | undefined {
+  const reachesAll = (group: Group): boolean => {
+    const neighbours = [...group].flatMap((node) => neighboursOf(graph, node));
+    return all.every((other) => other === group || neighbours.some((node) => other.has(node)));
+  };
+  const hubs = all.filter(reachesAll);
+  return hubs.length === 1 && all.length > 2 ? candidates.find((group) => group === hubs[0]) : undefined;
 }
 
 export function layOut({ switches, links, edge }: Fabric): Positions {
@@ -106,11 +121,15 @@ export function layOut({ switches, links, edge }: Fabric): Positions {
   const whole = components(graph).length === 1 ? (ring(graph) ?? meshOrTorus(graph)) : undefined;
   if (whole && regionsAreClear(whole, [...domains, ...subdomains])) return whole;
 
-  const drawPlain = (members: ReadonlySet<string>): Positions =>
-    region(
+  // Where no station tells, a domain's edge is the side that its links to others do not leave from.
+  const drawPlain = (members: ReadonlySet<string>): Positions => {
+    const inner = [...members].filter((node) => neighboursOf(graph, node).every((other) => members.has(other)));
+    const isTold = inner.length === members.size || [...members].some((node) => edge.has(node));
+    return region(
       subgraph(graph, (node) => members.has(node)),
-      edge,
+      isTold ? edge : new Set(inner),
     );
+  };
   // Subdomains stay where the wiring puts them if each can have a frame there; else they go below the core.
   const draw = (members: ReadonlySet<string>): Positions => {
     const inner = subdomains.filter((inside) => [...inside].some((node) => members.has(node)));
@@ -121,14 +140,12 @@ export function layOut({ switches, links, edge }: Fabric): Positions {
     return core.size > 0 ? stacked([drawPlain(core), below], GAP.y) : below;
   };
   const loose = membersOf('');
-  if (loose.size === 0) return sideBySide(domains.map(draw), REGION_GAP);
-  const isCore = [...loose].every((node) => !edge.has(node) && neighboursOf(graph, node).length > 0);
-  if (isCore)
-    return stacked(
-      [draw(loose), sideBySide(domains.map(draw), REGION_GAP)],
-      domains.length > 4 ? 2 * REGION_GAP.y : 1.3 * SPACING,
-    );
-  return sideBySide([...domains, loose].map(draw), REGION_GAP);
+  const all = loose.size > 0 ? [...domains, loose] : domains;
+  const isTransit = (members: ReadonlySet<string>): boolean =>
+    [...members].every((node) => !edge.has(node) && neighboursOf(graph, node).length > 0);
+  const core = loose.size > 0 && isTransit(loose) ? loose : hubAmong(all.filter(isTransit), all, graph);
+  const below = sideBySide(all.filter((members) => members !== core).map(draw), REGION_GAP);
+  return core ? stacked([draw(core), below], domains.length > 5 ? 2 * REGION_GAP.y : 1.3 * SPACING) : below;
 }
 
 /** The user's positions win. A switch that they have not placed steps aside from those that they have. */

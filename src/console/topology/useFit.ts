@@ -1,0 +1,73 @@
+import { useMemo, useState } from 'react';
+import type { Framing } from '../ui/graphCamera.ts';
+import { groupBy } from '../ui/groupBy.ts';
+import { useSteady } from '../ui/useSteady.ts';
+import type { StationDetail } from './elements.ts';
+import { type Fit, fitTo, type Wishes } from './fit.ts';
+import { MOST_EACH } from './fold.ts';
+import { MANY_SWITCHES } from './folding.ts';
+import { berths } from './geometry.ts';
+import type { Positions } from './layout/graph.ts';
+import { boxOf } from './layout/pack.ts';
+import type { Network } from './network.ts';
+import { clamp, NAME, STATION } from './symbols.ts';
+
+/** Room for this many stations is kept under a switch, so that most that come and go move nothing. */
+const USUAL_ROWS = 3;
+/** The user's own arrangement keeps its shape, unless the panel's is this much another. */
+const TOLERANCE = 1.4;
+
+interface Setting {
+  readonly stations: StationDetail;
+  readonly large?: boolean;
+  /** Switches have notes under their names. */
+  readonly noted: boolean;
+  /** The user has placed the switches. */
+  readonly pinned: boolean;
+}
+
+function stationRoom(network: Network, positions: Positions, detail: StationDetail): Pick<Wishes, 'above' | 'below'> {
+  if (detail === 'hidden' || network.switches.length > MANY_SWITCHES) return { above: 0, below: 0 };
+  const attached = groupBy(network.stations, ({ at }) => at.dpid);
+  const mapped = network.tenants.flatMap(({ vexternals }) => vexternals.flatMap((each) => each.switch ?? []));
+  const edges = berths(network.links, positions, new Set([...attached.keys(), ...mapped]));
+  const { top, bottom } = boxOf(network.switches.flatMap(({ dpid }) => positions.get(dpid) ?? []));
+  const room = (side: number): number => {
+    const isOuter = (dpid: string): boolean => side * ((positions.get(dpid)?.y ?? 0) - (top + bottom) / 2) >= 0;
+    const outer = [...edges].filter(([dpid, { y }]) => y === side && isOuter(dpid));
+    const most = Math.max(...outer.map(([dpid]) => attached.get(dpid)?.length ?? 0));
+    return outer.length === 0 ? 0 : STATION.row * (detail === 'counts' ? 1 : clamp(most, USUAL_ROWS, MOST_EACH));
+  };
+  return { above: room(-1), below: room(1) };
+}
+
+/** Follows the panel and the network until the user moves the view. `settle` says that the positions have the stretch in them. */
+export function useFit(
+  network: Network,
+  positions: Positions,
+  framing: Framing | undefined,
+  { stations, large, noted, pinned }: Setting,
+): { fit?: Fit; settle: () => void } {
+  const wanted = useSteady(
+    useMemo(() => {
+      const { switches } = network;
+      const points = switches.flatMap(({ dpid }) => positions.get(dpid) ?? []);
+      if (!framing || points.length === 0) return undefined;
+      const keepsShape = switches.length > MANY_SWITCHES || switches.some(({ location }) => location);
+      const wishes: Wishes = {
+        ...stationRoom(network, positions, stations),
+        stretch: keepsShape ? [0.7, 1.45] : [0.35, 3],
+        frames: (['domain', 'subdomain'] as const).filter((kind) => switches.some((each) => each[kind])).length,
+        notes: noted ? NAME.line : 0,
+        large,
+      };
+      const free = fitTo(points, framing, wishes);
+      const isOwn = pinned && free.stretch < TOLERANCE && free.stretch > 1 / TOLERANCE;
+      return isOwn ? fitTo(points, framing, { ...wishes, stretch: [1, 1] }) : free;
+    }, [network, positions, framing, stations, large, noted, pinned]),
+  );
+  const [held, hold] = useState(wanted);
+  const follows = !framing?.steered || !held;
+  if (follows && held !== wanted) hold(wanted);
+  return { fit: follows ? wanted : held, settle: () => hold(held && { ...held, stretch: 1 }) };
+}
