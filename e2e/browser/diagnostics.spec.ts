@@ -54,6 +54,8 @@ test('a viewer traces a packet, and is offered no change', async ({ page, stage:
   await packet.fill('in_port=1');
   await packet.press('Enter');
   await expect(page.getByRole('region', { name: 'Output' })).toContainText('Datapath actions');
+  await packet.fill('in_port=2');
+  await expect(page.getByRole('region', { name: 'Output' })).toBeHidden();
   await expect(page.getByRole('button', { name: /Flush/ })).toHaveCount(0);
   await expectAccessible(page);
 });

@@ -96,11 +96,13 @@ function outages(switches: readonly Switch[], links: readonly Link[]): BoardAlar
   return [...away, ...down].map((alarm) => ({ ...alarm, acknowledged: false }));
 }
 
-/** Also those that are folded under the alarm of something shared, which a tenant's wall does not show. */
-function faultsOf({ alarms }: State, facts: Facts, tenant: string): BoardAlarm[] {
+/** Also those that are folded under the alarm of something shared, unless that is a switch which the wall shows. */
+function faultsOf({ alarms }: State, facts: Facts, tenant: string, dpids: ReadonlySet<string>): BoardAlarm[] {
   return (alarms.tenantFaults().get(tenant) ?? []).flatMap(({ id, severity, message, alarm }) => {
     const cause = facts.alarms.find((one) => one.id === alarm);
-    return cause ? shown({ ...cause, id, severity, message }) : [];
+    if (!cause) return [];
+    const { type, id: dpid, port } = cause.subject;
+    return type === 'switch' && port === undefined && dpids.has(dpid) ? [] : shown({ ...cause, id, severity, message });
   });
 }
 
@@ -124,7 +126,7 @@ function tenantScope(state: State, facts: Facts, tenant: string): Scope {
   return {
     switches,
     links,
-    alarms: [...outages(switches, links), ...faultsOf(state, facts, tenant)],
+    alarms: [...outages(switches, links), ...faultsOf(state, facts, tenant, dpids)],
     jobs: facts.jobs.filter((job) => targetOf(job).join(':') === `vtn:${tenant}`),
     footprint: { switches: switches.map(({ dpid }) => dpid), links: links.map(({ id }) => id) },
     rateOf: ({ id }) => Math.max(0, ...(rates.get(id)?.values() ?? [])),
