@@ -100,6 +100,14 @@ test('PF6800 heeds the key too', async () => {
   expect(controller.jobs.recent()).toHaveLength(1);
 });
 
+test('Netspoc heeds the key too, with the credentials in the body', async () => {
+  const { send } = await testApp();
+  const body = { ...RED, user: 'operator', pass: "operator's password" };
+  const submit = async (key: string) => (await send('POST /add-job', { 'idempotency-key': key }, body)).json();
+  expect(await Promise.all([submit('k'), submit('k')])).toEqual([{ id: '1' }, { id: '1' }]);
+  expect(await submit('other')).toEqual({ id: '2' });
+});
+
 test('OpenAPI has the header on writes alone', async () => {
   const { paths } = await (await (await testApp()).send('GET /api/v1/openapi.json', basic('viewer'))).json();
   const hasKey = (path: string, method: string) => JSON.stringify(paths[path][method]).includes('Idempotency-Key');

@@ -7,6 +7,7 @@ import type { Access } from '../access/access.ts';
 import { note, noteJob } from '../access/audit.ts';
 import { READ_ONLY_MESSAGE } from '../access/guard.ts';
 import { type AccessRule, LARGE_BODY, OPEN } from '../access/terms.ts';
+import { JobKeys } from '../idempotency/job-keys.ts';
 import { statusFor } from '../job-status.ts';
 import { roleAllows, type User } from '../v1/contract/access.ts';
 import { type Body, readBody, refusal } from './body.ts';
@@ -18,6 +19,7 @@ export const NETSPOC_RULES: readonly AccessRule[] = [
 ];
 
 export function netspocRoutes(controller: Controller, access: Access, clock: Clock): Hono {
+  const keys = new JobKeys(controller);
   return new Hono()
     .all('/add-job', async (c) => {
       const body = readBody(await c.req.arrayBuffer());
@@ -26,13 +28,11 @@ export function netspocRoutes(controller: Controller, access: Access, clock: Clo
       if (!roleAllows(user.role, 'operator')) throw refusal('User is not authorized');
       if (controller.readOnly) throw refusal(READ_ONLY_MESSAGE);
       const request = { method: body.method, params: body.params };
-      const job = await controller.jobs.submit({
-        request,
-        user: user.name,
-        admin: user.role === 'admin',
-        source: 'netspoc',
-        crq: body.crq,
-      });
+      const { crq } = body;
+      const by = { user: user.name, admin: user.role === 'admin', source: 'netspoc' };
+      const job = await keys.once(c, user.name, { ...request, crq }, (idempotency) =>
+        controller.jobs.submit({ request, crq, idempotency, ...by }),
+      );
       return reply(c, { id: noteJob(c, job).id });
     })
     .all('/job-status', async (c) => {

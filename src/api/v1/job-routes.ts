@@ -6,6 +6,7 @@ import { isOver, isUnconfirmed, type Job } from '../../config/job.ts';
 import { withSecretsHidden } from '../../config/job-secrets.ts';
 import type { ConfigReader } from '../../config/tree.ts';
 import type { Controller } from '../../controller/controller.ts';
+import { pathWithDpids } from '../../controller/plan/switch-names.ts';
 import { note, noteJob } from '../access/audit.ts';
 import type { ApiEnv } from '../access/env.ts';
 import { JobKeys } from '../idempotency/job-keys.ts';
@@ -123,7 +124,7 @@ export function addJobRoutes(router: Router, controller: Controller): void {
 
   router.add('GET /config', async ({ query: { path, kinds, revision = config.revision } }) => {
     const read = (tree: ConfigReader): unknown =>
-      kinds ? exportKinds(tree, kinds.split(',')) : exportConfig(tree, path);
+      kinds ? exportKinds(tree, kinds.split(',')) : exportConfig(tree, pathWithDpids(tree, controller.network, path));
     const row = kinds ? undefined : databasePath(path);
     if (row && revision !== config.revision) refuse(400, `${path}: a host's database has no revisions`);
     const value = await (row ? databaseValue(controller, row) : jobs.past.readAt(revision, read));

@@ -6,6 +6,7 @@ import { useCanEdit } from '../api/session.ts';
 import { RestoreButton } from '../history/buttons.tsx';
 import { useConfig } from '../live/useConfig.ts';
 import { useRevision } from '../live/useLive.ts';
+import { RenameButton } from '../renaming/buttons.tsx';
 import { DeleteButton, DialogButton } from '../staging/controls.tsx';
 import { ObjectDialog } from '../staging/ObjectDialog.tsx';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
@@ -32,11 +33,12 @@ const COLUMNS: Column<Checkpoint>[] = [
 
 const ACTIONS: Column<Checkpoint> = {
   title: 'Action',
-  width: 230,
+  width: 310,
   grow: 0,
   cell: ({ name }) => (
     <Group gap={6} wrap="nowrap">
       <RestoreButton to={{ checkpoint: name }} label="Restore" size="compact-xs" />
+      <RenameButton path={PREFIX + name} size="compact-xs" />
       <DeleteButton path={PREFIX + name} what={`checkpoint ${name}`} size="compact-xs" />
     </Group>
   ),

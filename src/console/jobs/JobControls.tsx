@@ -1,7 +1,7 @@
-import { Button } from '@mantine/core';
+import { Button, Group } from '@mantine/core';
 import { IconCalendarTime, IconHourglass } from '@tabler/icons-react';
 import { useMutation } from '@tanstack/react-query';
-import { lazy, type ReactElement, Suspense, useState } from 'react';
+import { lazy, type ReactElement, type ReactNode, Suspense, useState } from 'react';
 import type { Job } from '../../api/v1/contract/jobs.ts';
 import { isUnconfirmed } from '../../config/job-state.ts';
 import { api } from '../api/client.ts';
@@ -16,14 +16,21 @@ const MoveJobDialog = lazy(async () => ({ default: (await import('./MoveJobDialo
 
 const LABELS = { confirm: 'Confirm', undo: 'Undo now', cancel: 'Cancel job' };
 
-function Actions({ job, verbs }: { job: Job; verbs: readonly (keyof typeof LABELS)[] }): ReactElement | null {
+interface ActionsProps {
+  job: Job;
+  verbs: readonly (keyof typeof LABELS)[];
+  children?: ReactNode;
+}
+
+function Actions({ job, verbs, children }: ActionsProps): ReactElement | null {
   const act = useMutation({
     mutationFn: (verb: keyof typeof LABELS) => api(`POST /jobs/{id}/${verb}`, { id: job.id }),
   });
   if (!useMayDecide(job)) return null;
   return (
-    <>
+    <Group gap={8}>
       {act.error && <strong role="alert">{act.error.message}</strong>}
+      {children}
       {verbs.map((verb) => (
         <Button
           key={verb}
@@ -34,7 +41,7 @@ function Actions({ job, verbs }: { job: Job; verbs: readonly (keyof typeof LABEL
           {LABELS[verb]}
         </Button>
       ))}
-    </>
+    </Group>
   );
 }
 
@@ -73,7 +80,6 @@ function Unconfirmed({ job }: { job: Job }): ReactElement {
 function Waiting({ job }: { job: Job }): ReactElement {
   const { scheduledFor } = job;
   const [moving, setMoving] = useState(false);
-  const mayChange = useMayDecide(job) && job.source !== 'weft';
   const text = useNow((now) =>
     scheduledFor
       ? `Scheduled for ${formatTime(scheduledFor)}, in ${formatDuration(scheduledFor - now)}.`
@@ -83,13 +89,12 @@ function Waiting({ job }: { job: Job }): ReactElement {
     <section aria-label={`Job ${job.id} is waiting`} className={classes.bar}>
       <IconCalendarTime size={18} aria-hidden />
       <p>{text}</p>
-      {mayChange && (
-        <>
+      {job.source !== 'weft' && (
+        <Actions job={job} verbs={['cancel']}>
           <Button variant="default" onClick={() => setMoving(true)}>
             Move to another time
           </Button>
-          <Actions job={job} verbs={['cancel']} />
-        </>
+        </Actions>
       )}
       <Suspense>{moving && <MoveJobDialog job={job} onClose={() => setMoving(false)} />}</Suspense>
     </section>

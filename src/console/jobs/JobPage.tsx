@@ -92,6 +92,7 @@ function Headway({ step, done, total }: NonNullable<Job['progress']>): ReactElem
 }
 
 function Report({ job }: { job: Job }): ReactElement {
+  const confirmation = confirmationOf(job);
   const facts = {
     Description: job.crq,
     What: <WithSwitchNames text={job.summary} />,
@@ -106,7 +107,7 @@ function Report({ job }: { job: Job }): ReactElement {
     ) : (
       job.revision
     ),
-    Confirmation: confirmationOf(job),
+    Confirmation: confirmation && <Text inherit>{confirmation}</Text>,
     'Guards overridden': job.override,
   };
   return (
@@ -119,7 +120,7 @@ function Report({ job }: { job: Job }): ReactElement {
       <Warnings warnings={job.warnings} />
       <PanelRow>
         <Stack gap={10} flex={2} miw={{ sm: 380, md: 470 }} maw={680}>
-          <Panel title="Request" padded flex="none" mah="60%">
+          <Panel title="Request" padded flex="none" mah={{ sm: '60%' }}>
             <Facts facts={facts} />
           </Panel>
           {job.violations && job.violations.length > 0 && (

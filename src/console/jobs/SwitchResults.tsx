@@ -14,7 +14,7 @@ const MEANINGS: Partial<Record<SwitchResult['state'], string>> = {
 
 /** A switch's result is that of the landing. What has become of the job since takes its place. */
 const SINCE: Partial<Record<Outcome, Pick<Row, 'state' | 'reason'>>> = {
-  unconfirmed: { state: 'applied', reason: 'Until the deadline, unless the job is confirmed.' },
+  unconfirmed: { state: 'applied', reason: 'On trial.' },
   undoing: { state: 'undoing' },
   'undo failed': { state: 'undo failed', reason: 'The change is still in force.' },
   undone: { state: 'undone', reason: 'The change was taken back.' },

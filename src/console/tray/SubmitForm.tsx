@@ -2,7 +2,7 @@ import { Alert, Button, Group, NativeSelect, SimpleGrid, Stack, Text, TextInput 
 import { IconHelpCircle } from '@tabler/icons-react';
 import type { ReactElement } from 'react';
 import type { Preview } from '../../api/v1/contract/jobs.ts';
-import { leavesDoubt } from '../api/client.ts';
+import { ApiError, leavesDoubt } from '../api/client.ts';
 import { useSession } from '../api/session.ts';
 import { ASK_AN_ADMIN } from '../jobs/JobFailure.tsx';
 import { Refusal } from '../jobs/notices.tsx';
@@ -58,7 +58,10 @@ export function SubmitForm({ preview, phase }: { preview: Preview | undefined; p
   return (
     <Stack gap="xs" pos="sticky" bottom={0} mt="auto" py="sm" bg="var(--mantine-color-body)" style={{ zIndex: 2 }}>
       {(phase === 'in doubt' || phase === 'absent') && (
-        <NoAnswer isAbsent={phase === 'absent'} reason={error?.message} />
+        <NoAnswer
+          isAbsent={phase === 'absent'}
+          reason={error instanceof ApiError && error.status > 0 ? error.message : undefined}
+        />
       )}
       {phase === 'draft' && error && !leavesDoubt(error) && (
         <Refusal title="The job was not submitted">{error.message}</Refusal>

@@ -4,6 +4,7 @@ import { outcomeOf } from '../../config/job-state.ts';
 import { leavesOf } from '../../config/job-steps.ts';
 import { type Edit, editsOf, isEdit, multiJob, type Step, type Wholesale } from '../../config/request.ts';
 import { summaryOf } from '../../config/summary.ts';
+import { HIDDEN } from '../../ovsdb/secrets.ts';
 import { isRecord } from '../../ovsdb/values.ts';
 import { timeText } from '../jobs/TimeInput.tsx';
 import type { JobOptions } from './options.ts';
@@ -32,6 +33,8 @@ function objectOf(edit: Edit): string {
   return editsRules(edit) ? path : path.replace(/(,[^,:]*)+$/, '');
 }
 
+const lacksSecret = (step: Step): boolean => JSON.stringify(step).includes(`"${HIDDEN}"`);
+
 const topOf = ({ params }: Edit): string => params.path.split(',', 1).join();
 
 function runsOf(steps: readonly Step[], subject: (edit: Edit) => string): Step[][] {
@@ -57,7 +60,7 @@ export function itemsOf(job: Job, { method, params }: Submission): Staged[] {
   return (runs ?? runsOf(steps, () => '')).map((run) => {
     const bare = run.map(({ method, params: { base: _, ...params } }) => ({ method, params }) as Step);
     return {
-      label: labelStart(job) + summaryOf(multiJob(run)),
+      label: labelStart(job) + summaryOf(multiJob(run)) + (run.some(lacksSecret) ? ' (type its secret again)' : ''),
       edits: bare.filter(isEdit),
       wholesale: bare.find((step): step is Wholesale => !isEdit(step)),
       base: inForce ?? run[0]?.params.base,
