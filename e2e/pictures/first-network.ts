@@ -34,7 +34,7 @@ const SCENES: Record<string, (page: Page, reader: MininetReader) => Promise<void
 const machine = await MininetMachine.start();
 const browser = await chromium.launch(config.projects?.[0]?.use?.launchOptions);
 try {
-  const page = await browser.newPage({ viewport: { width: 1280, height: 760 }, reducedMotion: 'reduce' });
+  const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, reducedMotion: 'reduce' });
   const reader = new MininetReader(machine);
   await reader.follow('docs/tutorials/first-network.md', {
     async press(name) {

@@ -1,10 +1,8 @@
 import { Alert, CloseButton, Divider } from '@mantine/core';
 import { Fragment, type ReactElement, useMemo } from 'react';
 import type { Port } from '../../api/v1/contract/network.ts';
-import { ATTRIBUTES } from '../../config/schema.ts';
 import { formatPort } from '../../openflow/text/index.ts';
 import { StateWithAlarms } from '../alarms/StateWithAlarms.tsx';
-import { useThresholdSettings } from '../alarms/thresholds.ts';
 import { useCanEdit } from '../api/session.ts';
 import { RateChart } from '../charts/RateChart.tsx';
 import { useConfigValue, useLive } from '../live/useLive.ts';
@@ -18,18 +16,8 @@ import { Empty, Loaded } from '../ui/states.tsx';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { Rate } from '../ui/values.tsx';
 import { Faceplate, FaceplateLegend } from './Faceplate.tsx';
+import { PortSettings } from './PortSettings.tsx';
 import { type TabProps, useSwitchPart } from './queries.ts';
-import { type Setting, SettingsForm } from './SettingsForm.tsx';
-
-const FLAGS = {
-  down: 'Shut down',
-  avoid: 'Drain: use it as a last resort',
-  no_flood: 'Leave out of floods',
-  no_receive: 'Drop what it receives',
-  no_forward: 'Drop what is sent to it',
-  no_packet_in: 'Send no packet-ins',
-  edge: 'Faces hosts: no discovery',
-};
 
 function sumOf({ counters }: Port, kind: 'Dropped' | 'Errors'): bigint | undefined {
   const [received, sent] = [counters[`rx${kind}`], counters[`tx${kind}`]];
@@ -94,7 +82,6 @@ const MORE_COLUMNS: Column<Port>[] = [
 function PortPanel({ device, port, onClose }: TabProps & { port: Port; onClose: () => void }): ReactElement {
   const path = `switch:${device.dpid},port:${port.number}`;
   const description = String(useConfigValue(`${path},description`) ?? '');
-  const edge = useConfigValue(`${path},edge`) === true;
   const canEdit = useCanEdit();
   const slices = useLive('slices').flatMap(({ name, switches }) => {
     const lent = switches.find(({ dpid }) => dpid === device.dpid)?.ports.find((one) => one.port === port.number);
@@ -107,15 +94,6 @@ function PortPanel({ device, port, onClose }: TabProps & { port: Port; onClose: 
       []
     );
   });
-  const settings: Setting[] = [
-    ...Object.entries(FLAGS).map(([name, words]) => ({
-      name,
-      label: `${words} (${name})`,
-      held: port.settings.includes(name) || (name === 'edge' && edge),
-    })),
-    { name: 'description', label: 'Description', held: description },
-    ...useThresholdSettings(path),
-  ];
   const counters = Object.entries(port.counters).map(([name, count]) => [
     name.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`),
     formatCount(count),
@@ -144,14 +122,7 @@ function PortPanel({ device, port, onClose }: TabProps & { port: Port; onClose: 
         of={{ dpid: device.dpid, port: port.number }}
         titles={{ received: 'In', sent: 'Out' }}
       />
-      {canEdit && device.state !== 'away' && (
-        <SettingsForm
-          path={path}
-          subject={`port ${port.name} of ${device.name}`}
-          schema={ATTRIBUTES.port}
-          settings={settings}
-        />
-      )}
+      {canEdit && device.state !== 'away' && <PortSettings device={device} port={port} />}
       <Divider />
       <Facts facts={Object.fromEntries(counters)} />
     </Panel>
