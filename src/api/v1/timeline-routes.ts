@@ -1,6 +1,6 @@
 import type { Controller } from '../../controller/controller.ts';
+import { dpidNamed } from '../../controller/plan/switch-names.ts';
 import type { Curve } from '../../controller/rates/rate-history.ts';
-import { parseDpid } from '../../openflow/addresses.ts';
 import { RATE_SPANS } from './contract/alarms.ts';
 import type { ParamOf, RatesRoute } from './contract/routes.ts';
 import { tenantAt } from './network-routes.ts';
@@ -8,14 +8,14 @@ import { type Router, refuse } from './router.ts';
 import { momentView, ratesView, timelineView } from './views/timeline.ts';
 
 export function addTimelineRoutes(router: Router, controller: Controller): void {
-  const { network, learning, rates, timeline, clock } = controller;
+  const { config, network, learning, rates, timeline, clock } = controller;
   const addRates = (
     route: RatesRoute,
     find: (param: (name: ParamOf<RatesRoute>) => string) => Record<string, Curve>,
   ): void => router.add(route, ({ param, query }) => ratesView(find(param), RATE_SPANS[query.span], clock.now()));
 
   addRates('GET /switches/{dpid}/ports/{port}/rates', (param) => {
-    const end = { dpid: parseDpid(param('dpid')) ?? '', port: Number(param('port')) };
+    const end = { dpid: dpidNamed(config, network, param('dpid')) ?? '', port: Number(param('port')) };
     if (!network.portAt(end)) refuse(404, `There is no port ${param('port')} on switch ${param('dpid')}`);
     return rates.ofPort(end);
   });
