@@ -1,5 +1,6 @@
 /** A job's record, as it is stored and shown. */
 import { z } from 'zod';
+import { refusedSchema } from './refused-lines.ts';
 
 export { isOpen, isOver, isUnconfirmed } from './job-state.ts';
 
@@ -110,6 +111,8 @@ export const jobSchema = z.object({
   violations: z.array(violationSchema).optional(),
   /** The first 20, with the cause `conflict`. */
   conflicts: z.array(conflictSchema).optional(),
+  /** The lines of rules that Weft or a switch refused. Lists of jobs leave them out. */
+  refused: refusedSchema.optional(),
   /** The seconds that were asked for. They stay on record if it fails, which `confirmation` does not. */
   confirmWithin: z.number().optional(),
   /** The `Idempotency-Key` that it came with, and a digest of that request without its secrets. */
@@ -121,6 +124,10 @@ export const jobSchema = z.object({
   warnings: z.array(z.string()),
   switches: z.array(switchResultSchema),
 });
+
+export function asListed(job: Job): Job {
+  return job.refused ? { ...job, refused: undefined } : job;
+}
 
 export type Job = z.infer<typeof jobSchema>;
 export type SwitchResult = z.infer<typeof switchResultSchema>;

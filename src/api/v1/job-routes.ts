@@ -2,7 +2,7 @@ import type { Context } from 'hono';
 import { JobError } from '../../config/errors.ts';
 import { exportConfig, exportKinds } from '../../config/export.ts';
 import { databasePath } from '../../config/hosts.ts';
-import { isOver, isUnconfirmed, type Job } from '../../config/job.ts';
+import { asListed, isOver, isUnconfirmed, type Job } from '../../config/job.ts';
 import { withSecretsHidden } from '../../config/job-secrets.ts';
 import type { ConfigReader } from '../../config/tree.ts';
 import type { Controller } from '../../controller/controller.ts';
@@ -72,7 +72,7 @@ export function addJobRoutes(router: Router, controller: Controller): void {
       const job = live.get(stored.id) ?? stored;
       // The store shows an end a moment before it is synced, and so before config has it.
       if (isOver(stored) && !isOver(job)) return query.status ? [] : job;
-      return isUnconfirmed(stored) ? job : stored;
+      return isUnconfirmed(stored) ? job : asListed(stored);
     });
   });
 

@@ -5,11 +5,12 @@ import { useParams } from 'react-router';
 import type { Job } from '../../api/v1/contract/jobs.ts';
 import { isOver, outcomeOf } from '../../config/job-state.ts';
 import { api } from '../api/client.ts';
+import { RefusedList } from '../flows/StagedRules.tsx';
 import { RevertButton } from '../history/buttons.tsx';
 import { useRevision } from '../live/useLive.ts';
 import { Violations } from '../preview/Violations.tsx';
 import { PreviewEffect } from '../tray/PreviewEffect.tsx';
-import { formatCount, formatTime } from '../ui/format.ts';
+import { formatCount, formatTime, plural } from '../ui/format.ts';
 import { JobLink, TextLink } from '../ui/links.tsx';
 import { Facts, Page, Panel, PanelRow } from '../ui/Page.tsx';
 import { Empty, Failure, Loaded, Loading } from '../ui/states.tsx';
@@ -25,7 +26,7 @@ import { JobFailure } from './JobFailure.tsx';
 import { Warnings } from './notices.tsx';
 import { PutBackButton } from './PutBackButton.tsx';
 import { SwitchResults } from './SwitchResults.tsx';
-import { useJob } from './useJob.ts';
+import { useJob, useRefusedLines } from './useJob.ts';
 import { usePages } from './usePages.tsx';
 
 function Changes({ job }: { job: Job }): ReactElement {
@@ -93,6 +94,7 @@ function Headway({ step, done, total }: NonNullable<Job['progress']>): ReactElem
 
 function Report({ job }: { job: Job }): ReactElement {
   const confirmation = confirmationOf(job);
+  const refused = useRefusedLines(job.status === 'ERROR' ? job.id : undefined);
   const facts = {
     Description: job.crq,
     What: <WithSwitchNames text={job.summary} />,
@@ -149,6 +151,10 @@ function Report({ job }: { job: Job }): ReactElement {
                 mine="This job"
               />
             ))}
+          </Panel>
+        ) : refused ? (
+          <Panel title={plural(refused.total, 'refused line')} padded flex={3}>
+            <RefusedList lines={refused.lines} numbered />
           </Panel>
         ) : job.status === 'WAITING' && job.scheduledFor ? (
           <Intent job={job} />

@@ -1,46 +1,26 @@
 import { ActionIcon, Group, Paper, Text } from '@mantine/core';
 import { IconPencil, IconTrash } from '@tabler/icons-react';
-import type { ReactElement } from 'react';
-import type { Edit } from '../../config/request.ts';
-import { formatCount } from '../ui/format.ts';
+import { type ReactElement, useMemo } from 'react';
+import type { RefusedLines } from '../../config/refused-lines.ts';
+import { refusedIn } from '../flows/refused.ts';
+import { StagedRules } from '../flows/StagedRules.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { useSwitchNaming } from '../ui/switchNames.ts';
-import { editsRules } from './preview.ts';
 import { type TrayItem, useTray } from './useTray.ts';
-
-const LINES_SHOWN = 3;
-
-function RuleLines({ edits }: { edits: readonly Edit[] }): ReactElement {
-  const runs = edits.filter(editsRules).map(({ method, params }) => ({ method, lines: [params.value ?? []].flat() }));
-  const count = runs.reduce((sum, { lines }) => sum + lines.length, 0);
-  const shown = runs.flatMap(({ method, lines }) => lines.slice(0, LINES_SHOWN).map((line) => `${method} ${line}`));
-  return (
-    <>
-      {[...new Set(shown.slice(0, LINES_SHOWN))].map((line) => (
-        <Text key={line} size="xs" c="dimmed" ff="monospace" truncate title={line}>
-          {line}
-        </Text>
-      ))}
-      {count > LINES_SHOWN && (
-        <Text size="xs" c="dimmed">
-          and {formatCount(count - LINES_SHOWN)} more
-        </Text>
-      )}
-    </>
-  );
-}
 
 interface Props {
   item: TrayItem;
-  atFault: boolean;
+  isCulprit: boolean;
+  refused: RefusedLines | undefined;
   /** It is part of a job, or may be. */
   isLocked: boolean;
   onEdit: () => void;
 }
 
-export function StagedItem({ item, atFault, isLocked, onEdit }: Props): ReactElement {
+export function StagedItem({ item, isCulprit, refused, isLocked, onEdit }: Props): ReactElement {
   const { remove } = useTray();
   const label = useSwitchNaming()(item.label);
+  const atFault = useMemo(() => refusedIn(item, refused).length > 0, [item, refused]) || isCulprit;
   const actions = [
     { verb: 'Edit', Icon: IconPencil, act: onEdit },
     { verb: 'Discard', Icon: IconTrash, act: () => remove(item.id) },
@@ -76,7 +56,7 @@ export function StagedItem({ item, atFault, isLocked, onEdit }: Props): ReactEle
           ))
         )}
       </Group>
-      <RuleLines edits={item.edits} />
+      <StagedRules item={item} refused={refused} />
     </Paper>
   );
 }

@@ -1,8 +1,9 @@
 import { Button, CloseButton, Drawer, Group, Paper, Stack, Text } from '@mantine/core';
 import { skipToken, useQuery } from '@tanstack/react-query';
-import { type MouseEvent, type ReactElement, useState } from 'react';
+import { type MouseEvent, type ReactElement, useMemo, useState } from 'react';
 import type { Job } from '../../api/v1/contract/jobs.ts';
 import { isOver, type Outcome, outcomeOf } from '../../config/job-state.ts';
+import type { RefusedLines } from '../../config/refused-lines.ts';
 import { isMove } from '../../config/request.ts';
 import { JobStatus } from '../jobs/JobBadge.tsx';
 import { JobControls } from '../jobs/JobControls.tsx';
@@ -10,6 +11,7 @@ import { JobFailure } from '../jobs/JobFailure.tsx';
 import { Warnings } from '../jobs/notices.tsx';
 import { PutBackButton } from '../jobs/PutBackButton.tsx';
 import { SwitchResults } from '../jobs/SwitchResults.tsx';
+import { useRefusedLines } from '../jobs/useJob.ts';
 import { useLive, useRevision } from '../live/useLive.ts';
 import { useOnChange } from '../switch/useOnChange.ts';
 import { JobLink } from '../ui/links.tsx';
@@ -22,7 +24,7 @@ import { StagedItem } from './StagedItem.tsx';
 import { SubmitForm } from './SubmitForm.tsx';
 import { usePhase } from './submission.ts';
 import { TrayConflicts, useConflicts } from './TrayConflicts.tsx';
-import { type ReopenProps, useTray } from './useTray.ts';
+import { type ReopenProps, type TrayItem, useTray } from './useTray.ts';
 
 const WORTH_PUTTING_BACK: readonly Outcome[] = ['scheduled', 'cancelled', 'ERROR', 'undone'];
 
@@ -62,14 +64,18 @@ function SubmittedJob({ job, onDismiss }: { job: Job; onDismiss: () => void }): 
 
 type Reopened = Omit<ReopenProps, 'onClose'>;
 
-/** `failure` is why the last job of these items failed. */
-function Review({
-  failure,
-  onEdit,
-}: {
-  failure: string | undefined;
-  onEdit: (chosen: Reopened) => void;
-}): ReactElement {
+/** A switch's refusals come only with a job, since no preview can foresee them. */
+function useRefused(items: readonly TrayItem[], foreseen: RefusedLines | undefined): RefusedLines | undefined {
+  const last = Math.max(0, ...items.map(({ failedIn }) => Number(failedIn ?? 0)));
+  const ofJob = useRefusedLines(last > 0 ? String(last) : undefined);
+  return useMemo(() => {
+    const bySwitch = ofJob?.lines.filter((line) => line.bySwitch) ?? [];
+    if (bySwitch.length === 0) return foreseen;
+    return { lines: [...(foreseen?.lines ?? []), ...bySwitch], total: (foreseen?.total ?? 0) + bySwitch.length };
+  }, [foreseen, ofJob]);
+}
+
+function Review({ onEdit }: { onEdit: (chosen: Reopened) => void }): ReactElement {
   const { items } = useTray();
   const phase = usePhase();
   const running = phase === 'running' || phase === 'in doubt';
@@ -87,6 +93,7 @@ function Review({
   });
   useOnChange(`${useRevision()} ${away} ${hosts}`, () => running || preview.refetch(), preview.isFetching);
   const error = preview.data?.error;
+  const refused = useRefused(items, preview.data?.refused);
   const conflicts = useConflicts(items, error, preview.dataUpdatedAt);
   const inConflict = conflicts.data !== undefined && conflicts.data.total > 0;
   const { data: culprit } = useQuery({
@@ -101,9 +108,10 @@ function Review({
           <StagedItem
             key={item.id}
             item={item}
-            atFault={item.id === culprit?.id}
+            isCulprit={item.id === culprit?.id}
+            refused={refused}
             isLocked={running && Boolean(item.job || item.sent)}
-            onEdit={() => onEdit({ item, refusal: item.id === culprit?.id ? error : failure })}
+            onEdit={() => onEdit({ item, refusal: item.id === culprit?.id ? error : undefined, refused })}
           />
         ))}
       </Stack>
@@ -147,7 +155,7 @@ export function TrayDrawer({ job, onDismissJob }: { job: Job | undefined; onDism
             <Warnings warnings={['This browser does not let Weft store the tray, so a reload empties it.']} />
           )}
           {items.length > 0 ? (
-            <Review failure={job?.message} onEdit={setReopened} />
+            <Review onEdit={setReopened} />
           ) : (
             <Empty title="Nothing is staged">
               Edits to switches, tenants and domains gather here, and land together as one job.

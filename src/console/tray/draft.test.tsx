@@ -166,6 +166,26 @@ test('an undone job reads as undone everywhere, and lands when it is put back', 
   expect(ownJobs(weft)[0]).toMatchObject({ crq: 'CRQ 9', confirmation: { within: 600 } });
 });
 
+test('a refused job shows all its refused lines, and is mended in the tray', async () => {
+  const weft = await start();
+  const lines = ['priority=9,arp,actions=drop', '# a comment', 'priority=9,nonsense,actions=drop', 'ip,actions=fly'];
+  const { id } = await run(weft, addEdit(flowsOf(1), lines.join('\n')));
+  expect((await api('GET /jobs', {}))[0]).not.toHaveProperty('refused');
+  await visit(`/jobs/${id}`);
+  await shows('Refused lines', /line 3: .*line 4: /);
+  await press('Put back in the tray');
+  await shows('Staged edits', /refused.*line 3: .*line 4: /);
+  await press(/^Edit: From job/);
+  const text = await screen.findByDisplayValue<HTMLTextAreaElement>(/nonsense/);
+  fireEvent.change(text, { target: { value: text.value.replace('nonsense', 'tcp').replace('fly', 'drop') } });
+  const stage = screen.getByText('Stage').closest('button');
+  await waitFor(() => expect(stage?.disabled).toBe(false));
+  fireEvent.click(stage ?? document.body);
+  await press('Submit');
+  await screen.findByText('Nothing is staged');
+  expect(ownJobs(weft)[0]).toMatchObject({ status: 'FINISHED', changes: 3 });
+});
+
 test('a staged revert opens again, and its label follows', async () => {
   const weft = await start();
   const [one, two] = [await run(weft, addEdit('vtn:one', {})), await run(weft, addEdit('vtn:two', {}))];

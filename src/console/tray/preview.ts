@@ -1,12 +1,13 @@
 import type { Preview } from '../../api/v1/contract/jobs.ts';
 import { against, type Edit, type JobRequest, multiJob, type Step } from '../../config/request.ts';
 import { api } from '../api/client.ts';
+import { rulePlaceOf } from '../flows/edit-lines.ts';
 import type { Staged, TrayItem } from './store.ts';
 
 type Content = Pick<TrayItem, 'edits' | 'wholesale' | 'base'>;
 
 export function editsRules({ params }: Edit): boolean {
-  return /^switch:[^,]+,(flows|groups|meters)$/.test(params.path);
+  return rulePlaceOf(params.path) !== undefined;
 }
 
 /** A revert finds its own conflicts, until it is forced. */

@@ -27,10 +27,10 @@ function stepsOf(leaf: unknown, index: number): Step[] {
   }
 }
 
-/** The object, or the switch's list of rules. */
+/** The object, or a switch's rules. */
 function objectOf(edit: Edit): string {
   const { path } = edit.params;
-  return editsRules(edit) ? path : path.replace(/(,[^,:]*)+$/, '');
+  return editsRules(edit) ? `${topOf(edit)},rules` : path.replace(/(,[^,:]*)+$/, '');
 }
 
 const lacksSecret = (step: Step): boolean => JSON.stringify(step).includes(`"${HIDDEN}"`);
@@ -63,6 +63,7 @@ export function itemsOf(job: Job, { method, params }: Submission): Staged[] {
       label: labelStart(job) + summaryOf(multiJob(run)) + (run.some(lacksSecret) ? ' (type its secret again)' : ''),
       edits: bare.filter(isEdit),
       wholesale: bare.find((step): step is Wholesale => !isEdit(step)),
+      failedIn: job.status === 'ERROR' ? job.id : undefined,
       base: inForce ?? run[0]?.params.base,
     };
   });

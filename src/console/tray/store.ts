@@ -15,6 +15,8 @@ export interface Staged {
   readonly source?: unknown;
   /** The revision that its author saw, by default that of the page. What has changed since is not overwritten. */
   readonly base?: number;
+  /** The last job that failed with it. That job's record has the lines that a switch refused. */
+  readonly failedIn?: string;
 }
 
 export interface Sent {
@@ -74,10 +76,10 @@ export class TrayStore {
     return () => this.listeners.delete(listener);
   };
 
-  readonly stage = ({ label, edits, wholesale, source, base }: Staged): void => {
+  readonly stage = ({ label, edits, wholesale, source, base, failedIn }: Staged): void => {
     const order = Math.max(Date.now(), (this.state.items.at(-1)?.order ?? 0) + 1);
     const seen = takeSeenRevision();
-    void this.put([{ id: randomId(), order, label, edits, wholesale, source, base: base ?? seen }]);
+    void this.put([{ id: randomId(), order, label, edits, wholesale, source, failedIn, base: base ?? seen }]);
   };
 
   /** The item keeps its place and its base. If it has left the tray meanwhile, the edit is staged anew. */

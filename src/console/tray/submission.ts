@@ -104,7 +104,7 @@ export function useSubmittedJob(): [Job | undefined, dismiss: () => void] {
     const isOfJob = (item: TrayItem): boolean => item.job === running;
     setEnded(running);
     if (isTaken) return clear(items.filter(isOfJob));
-    revise(isOfJob, renewed);
+    revise(isOfJob, (item) => ({ ...renewed(item), failedIn: running }));
     open();
   });
   useEffect(() => {

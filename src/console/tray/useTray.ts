@@ -1,4 +1,5 @@
 import { useSyncExternalStore } from 'react';
+import type { RefusedLines } from '../../config/refused-lines.ts';
 import { useSession } from '../api/session.ts';
 import { type TrayItem, type TrayState, TrayStore } from './store.ts';
 
@@ -12,6 +13,8 @@ export interface ReopenProps {
   readonly item: TrayItem;
   /** Why the preview or the job refused this item. */
   readonly refusal?: string;
+  /** Of the whole tray. */
+  readonly refused?: RefusedLines;
   readonly onClose: () => void;
 }
 

@@ -1,6 +1,6 @@
 /** Takes jobs in, keeps those that are to run later, and takes up again what a restart finds unfinished. */
 import { JobError } from '../../config/errors.ts';
-import { isUnconfirmed, type Job } from '../../config/job.ts';
+import { asListed, isUnconfirmed, type Job } from '../../config/job.ts';
 import { rulesPath } from '../../config/path.ts';
 import type { Cancel } from '../../runtime/clock.ts';
 import type { Limits } from '../../runtime/limits.ts';
@@ -215,7 +215,7 @@ export class JobQueue {
 
   /** Newest first: all that are waiting, running or unconfirmed, and the last to have ended. */
   recent(): Job[] {
-    return this.ledger.newestFirst();
+    return this.ledger.newestFirst().map(asListed);
   }
 
   async stop(): Promise<void> {
