@@ -82,5 +82,4 @@ export function placeText(path: string): string {
     .join(' · ');
 }
 
-export const PER_SWITCH =
-  'The limit is per switch: traffic that enters by three switches may reach three times the rate.';
+export const PER_SWITCH = 'The limit is per switch: each one that the traffic enters by allows the full rate.';

@@ -74,8 +74,9 @@ export function ObjectDialog<K extends Kind, Values extends Fields>(props: Objec
   const name = object?.name ?? checkName(kind, naming.values.name || (suggested ?? ''), taken).name;
   const owner = parent.replace(/\w+:/g, '').replaceAll(',', ' · ');
   const path = joinPath(parent, `${wordFor(kind)}:${name}`);
-  const found = use(Reopening)?.found;
-  const held = found ? found.attributes : before;
+  const reopened = use(Reopening);
+  const addsGiven = reopened !== undefined && !reopened.values;
+  const held = addsGiven ? undefined : before;
   const source: FormSource = {
     form: kind,
     props: { kind, parent, object, fixedName: props.fixedName },
@@ -83,8 +84,7 @@ export function ObjectDialog<K extends Kind, Values extends Fields>(props: Objec
     adds: held ? undefined : path,
   };
   const edits = (): Edit[] => {
-    const unset = Object.fromEntries(Object.keys(held ?? {}).map((attribute) => [attribute, undefined]));
-    const after = { ...unset, ...before, description: naming.values.description, ...attributes(form.values) };
+    const after = { ...before, description: naming.values.description, ...attributes(form.values) };
     const each = saveEdits(path, held, after);
     const whole: Edit = { method: 'set', params: { path, value: given(after) } };
     const own = props.atOnce && each.length > 1 ? [whole] : each;
@@ -97,7 +97,7 @@ export function ObjectDialog<K extends Kind, Values extends Fields>(props: Objec
       staged={() => ({
         label: `${held ? 'Edit' : 'Add'} ${what} ${name}${owner && ` in ${owner}`}`,
         edits: edits(),
-        source: found ? undefined : source,
+        source: addsGiven ? undefined : source,
       })}
       onStaged={() => props.onStaged?.(name)}
       onClose={props.onClose}

@@ -40,14 +40,14 @@ function problemsOf(config: ConfigReader, steps: readonly unknown[]): (string | 
   });
 }
 
-function readText(config: ConfigReader, text: string): { steps: Step[]; problem?: string } {
+function readText(config: ConfigReader, text: string): { steps: Step[]; problems: (string | undefined)[] } {
   try {
     const steps = [...editsOf(multiJob([JSON.parse(text)].flat()))];
-    if (!steps.slice(1).every(isEdit)) return { steps, problem: 'Only the first step can be other than an edit' };
-    return { steps, problem: problemsOf(config, steps).find(Boolean) };
+    if (!steps.slice(1).every(isEdit)) return { steps, problems: ['Only the first step can be other than an edit'] };
+    return { steps, problems: problemsOf(config, steps) };
   } catch (error) {
-    if (error instanceof SyntaxError) return { steps: [], problem: `This is not JSON: ${error.message}` };
-    if (error instanceof JobError) return { steps: [], problem: plainRefusal(error.message) };
+    if (error instanceof SyntaxError) return { steps: [], problems: [`This is not JSON: ${error.message}`] };
+    if (error instanceof JobError) return { steps: [], problems: [plainRefusal(error.message)] };
     throw error;
   }
 }
@@ -80,7 +80,7 @@ function LeafField({
 }
 
 /** Opens an item that has no form of its own: each of its steps, with a field for each value. */
-export function StepsDialog({ item, onClose }: ReopenProps): ReactElement {
+export function StepsDialog({ item, refusal, onClose }: ReopenProps): ReactElement {
   const config = useStagedConfig();
   const [first] = useState<readonly Step[]>([...(item.wholesale ? [item.wholesale] : []), ...item.edits]);
   const [typed, setTyped] = useState<Record<string, string | boolean>>({});
@@ -90,7 +90,11 @@ export function StepsDialog({ item, onClose }: ReopenProps): ReactElement {
   const kept = fromText ? [] : [...first.entries()].filter(([index]) => !leftOut.includes(index));
   const keyOf = (index: number, { route }: Leaf): string => JSON.stringify([index, route]);
   const steps = fromText?.steps ?? kept.map(([index, step]) => retyped(step, (leaf) => typed[keyOf(index, leaf)]));
-  const problems = fromText ? [fromText.problem] : problemsOf(config, steps);
+  // The server reads more spellings of a path than this check does, so only a new problem stands in the way.
+  const [known] = useState(() => problemsOf(config, first));
+  const isNew = (problem?: string): boolean => problem !== undefined && !known.includes(problem);
+  const found = fromText?.problems ?? problemsOf(config, steps);
+  const problems = found.map((problem) => (refusal || isNew(problem) ? problem : undefined));
 
   const staged = (): Pick<Staged, 'label' | 'edits' | 'wholesale'> => ({
     label: textOf(steps) === textOf(first) ? item.label : item.label.replace(/( \(edited\))?$/, ' (edited)'),
@@ -101,7 +105,7 @@ export function StepsDialog({ item, onClose }: ReopenProps): ReactElement {
     <StageDialog
       title={item.label}
       size={640}
-      form={{ check: () => !problems.some(Boolean) }}
+      form={{ check: () => !problems.some(isNew) }}
       staged={staged}
       onClose={onClose}
     >
@@ -147,7 +151,7 @@ export function StepsDialog({ item, onClose }: ReopenProps): ReactElement {
           spellCheck={false}
           styles={CODE}
           value={text}
-          error={fromText?.problem}
+          error={problems.find(isNew) ?? problems.find(Boolean)}
           onChange={({ target }) => setText(target.value)}
         />
       )}

@@ -24,10 +24,8 @@ export function sourceOf({ source }: Pick<TrayItem, 'source'>): FormSource | und
 export interface Reopened {
   readonly item: TrayItem;
   readonly refusal?: string;
-  /** What was typed, by the name of the field. */
+  /** What was typed, by the name of the field. Without it, a form is given the object that the item adds. */
   readonly values?: Fields;
-  /** Without `values`, the form is given its object as the item leaves it. This is the object as the item found it. */
-  readonly found?: { readonly attributes?: Fields };
 }
 
 /** A form inside it sees only the items before this one, and replaces it. */

@@ -26,9 +26,9 @@ function Asking({ onKeep, onDiscard }: { onKeep: () => void; onDiscard: () => vo
   }, [before]);
   return (
     <Box pos="sticky" top={60} pb="sm" bg="var(--mantine-color-body)" style={{ zIndex: 3 }}>
-      <Alert role="alert" color="yellow" p="xs">
-        <Group gap="xs">
-          <Text size="sm" fw={500} flex="1 1 160px">
+      <Alert role="alert" color="yellow" p={6}>
+        <Group gap="xs" p={4} justify="flex-end">
+          <Text size="sm" fw={500} flex="1 1 220px">
             Discard what you have entered?
           </Text>
           <Button ref={keep} variant="default" onClick={onKeep}>
