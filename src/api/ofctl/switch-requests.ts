@@ -4,6 +4,7 @@ import type { Switch } from '../../controller/switches/switch.ts';
 import { FIELDS } from '../../openflow/fields.ts';
 import { PORT_CONFIG, type PortDescription } from '../../openflow/messages.ts';
 import { versionName } from '../../openflow/model.ts';
+import { CLASSIC_PORT_CONFIG } from '../../openflow/port-settings.ts';
 import { formatFieldValue } from '../../openflow/text/index.ts';
 import { refuse } from '../v1/router.ts';
 import type { Input } from './input.ts';
@@ -11,7 +12,6 @@ import { OF } from './names.ts';
 import { featureBits } from './port-replies.ts';
 import { readData, readPort, readTerm } from './read-values.ts';
 
-const CLASSIC_ONLY = PORT_CONFIG.no_stp | PORT_CONFIG.no_receive_stp | PORT_CONFIG.no_flood;
 const ALL_SETTINGS = Object.values(PORT_CONFIG).reduce((all, bit) => all | bit, 0);
 const ROLES = { prefix: 'OFPCR_ROLE_', values: { NOCHANGE: 0, EQUAL: 1, MASTER: 2, SLAVE: 3 } };
 
@@ -37,7 +37,7 @@ export function modifyPort(body: Input, target: Switch): Edit[] {
   checkUnchanged(body, port, target);
   const { version } = target.profile;
   const [config, mask] = [body.get('config').or(0n).number(32), body.get('mask').or(0n).number(32)];
-  const known = version === OF['1.0'] ? ALL_SETTINGS : ALL_SETTINGS & ~CLASSIC_ONLY;
+  const known = version === OF['1.0'] ? ALL_SETTINGS : ALL_SETTINGS & ~CLASSIC_PORT_CONFIG;
   const unknown = (config & mask & ~known) >>> 0;
   if (unknown) body.get('config').fail(`OpenFlow ${versionName(version)} has no setting 0x${unknown.toString(16)}`);
   return Object.entries(PORT_CONFIG)

@@ -45,8 +45,7 @@ export function FilterInput({ invalid }: { invalid: boolean }): ReactElement {
     <TextInput
       {...input}
       size="xs"
-      flex={1}
-      miw={180}
+      flex="1 1 300px"
       aria-label="Filter"
       placeholder="table=3 nw_dst=10.0.0.0/8 packets>0"
       spellCheck={false}

@@ -2,6 +2,7 @@ import { Alert, Button, Group, Text } from '@mantine/core';
 import { type ReactElement, useMemo, useState } from 'react';
 import { flow } from '../../openflow/model.ts';
 import { flowKey, formatFlow, type Names, parseFlowFilter, parseHeldFlow } from '../../openflow/text/index.ts';
+import { useRevision } from '../live/useLive.ts';
 import { rulePath } from '../switch/paths.ts';
 import { useNames } from '../switch/queries.ts';
 import { attempt } from './editor/attempt.ts';
@@ -21,22 +22,22 @@ const withNames = (text: string, names: Names): string =>
   attempt(() => formatFlow(parseHeldFlow(text), names)).value ?? text;
 
 interface ChangedProps {
-  text: string;
-  onEdit: () => void;
-  onOverwrite: () => void;
+  /** None if the flow is gone. */
+  text: string | undefined;
+  /** By the labels of their buttons. */
+  choices: Record<string, () => void>;
 }
 
-function ChangedMeanwhile({ text, onEdit, onOverwrite }: ChangedProps): ReactElement {
+function ChangedMeanwhile({ text, choices }: ChangedProps): ReactElement {
   return (
-    <Alert role="alert" color="yellow" p="xs" title="Someone has changed this flow meanwhile">
-      <RuleCode text={text} />
+    <Alert role="alert" color="yellow" p="xs" title={`This flow has ${text ? 'changed' : 'gone'} meanwhile`}>
+      {text && <RuleCode text={text} />}
       <Group gap="xs" mt={6}>
-        <Button variant="default" size="compact-xs" onClick={onEdit}>
-          Start again from theirs
-        </Button>
-        <Button variant="default" size="compact-xs" onClick={onOverwrite}>
-          Overwrite theirs
-        </Button>
+        {Object.entries(choices).map(([label, choose]) => (
+          <Button key={label} variant="default" size="compact-xs" onClick={choose}>
+            {label}
+          </Button>
+        ))}
       </Group>
     </Alert>
   );
@@ -49,8 +50,10 @@ export function FlowDialog({ source, ...props }: SourceProps<'rule'>): ReactElem
   const [{ old, text: initial, base }, setStart] = useState<typeof source & { base?: number }>(source);
   const key = old && attempt(() => flowKey(flow(parseFlowFilter(old.text, names)))).value;
   const flows = useMemo(() => switchSource(dpid), [dpid]);
-  const { row } = useFlow(flows, key, device.changes);
-  const theirs = row && !stagedOf(row) && old?.text.includes('actions=') && row.text !== old.text ? row : undefined;
+  const { row, isGone } = useFlow(flows, key, device.changes);
+  const revision = useRevision();
+  const current = row && (stagedOf(row) ?? row).text;
+  const hasChanged = old?.text.includes('actions=') && (row ? current !== old.text : isGone);
 
   const path = rulePath(dpid, 'flows');
   const label = item?.label ?? `${old ? 'Edit' : 'Add'} a flow on ${device.name}`;
@@ -58,8 +61,16 @@ export function FlowDialog({ source, ...props }: SourceProps<'rule'>): ReactElem
     const edits = old ? replaceFlow(path, old, text) : [{ method: 'add', params: { path, value: text } } as const];
     save({ label, edits, base, source: { ...source, text, old } });
   };
-  const startOver = (text: string | undefined): void =>
-    theirs && setStart({ ...source, text, old: { text: theirs.text, owner: theirs.owner }, base: theirs.revision });
+  const startOver = (text: string | undefined) => (): void =>
+    setStart({
+      ...source,
+      text,
+      old: current ? { text: current, owner: row.owner } : undefined,
+      base: row?.revision ?? revision,
+    });
+  const choices: ChangedProps['choices'] = current
+    ? { 'Start again from that': startOver(current), 'Overwrite that': startOver(initial) }
+    : { 'Add it anew': startOver(initial) };
   return (
     <RuleDialog
       key={initial}
@@ -73,13 +84,7 @@ export function FlowDialog({ source, ...props }: SourceProps<'rule'>): ReactElem
       onSave={stage}
       onClose={onClose}
     >
-      {theirs && (
-        <ChangedMeanwhile
-          text={withNames(theirs.text, names)}
-          onEdit={() => startOver(theirs.text)}
-          onOverwrite={() => startOver(initial)}
-        />
-      )}
+      {hasChanged && <ChangedMeanwhile text={current && withNames(current, names)} choices={choices} />}
       {old?.owner === 'foreign' && (
         <Text size="sm" c="dimmed">
           This flow is foreign, and stays so if only its actions change. Any other change puts it into Weft's config.

@@ -139,8 +139,10 @@ export function FlowExplorer({
             {window &&
               `${query.filter || query.owner ? `${formatCount(window.matching)} of ` : ''}${plural(window.total, 'flow')}`}
           </Text>
-          {tools}
-          <ExportMenu source={source} query={query} />
+          <Group gap="xs">
+            {tools}
+            <ExportMenu source={source} query={query} />
+          </Group>
         </Group>
         {problem && (
           <Box role="alert" px={12} pb={8}>

@@ -6,7 +6,7 @@ import classes from './RuleCode.module.css';
 /** Beyond this, text stays plain, so that a giant rule cannot slow a table. */
 const MOST_COLOURED = 4000;
 
-/** Text of ovs-ofctl, coloured, which wraps after its commas. */
+/** Text of ovs-ofctl, coloured, which wraps after a comma or before a mask. */
 export const RuleCode = memo(function RuleCode({ text, actions }: { text: string; actions?: boolean }): ReactElement {
   const nodes: ReactNode[] = [];
   let at = 0;
@@ -15,7 +15,7 @@ export const RuleCode = memo(function RuleCode({ text, actions }: { text: string
       <Fragment key={from}>
         {text.slice(at, from)}
         <span className={classes[kind]}>{text.slice(from, to)}</span>
-        {text[from] === ',' && <wbr />}
+        {/[,/]/.test(text.charAt(from)) && <wbr />}
       </Fragment>,
     );
     at = to;

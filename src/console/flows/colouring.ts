@@ -8,7 +8,7 @@ export interface Piece {
 }
 
 /** A quoted name, a word where a part may begin, or a separator. */
-const PIECES = /"(?:[^"\\]|\\.)*"?|(?<=^|[\s,(]|(?:actions?|bucket|bands?)[=:])([A-Za-z_]\w*)|([,()=]|->)/g;
+const PIECES = /"(?:[^"\\]|\\.)*"?|(?<=^|[\s,(]|(?:actions?|bucket|bands?)[=:])([A-Za-z_]\w*)|([,()=/]|->)/g;
 const OPENS_ACTIONS = /^(?:actions?|bucket)$/;
 const OF_BUCKET = /^(?:bucket_id|weight|watch_port|watch_group)$/;
 

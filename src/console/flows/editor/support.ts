@@ -11,6 +11,9 @@ import { encode, InexpressibleError } from '../../../openflow/wire/index.ts';
 /** A field may need one of these before it can be matched. */
 const PROTOCOLS = ['', 'tcp', 'udp', 'sctp', 'icmp', 'arp', 'tcp6', 'icmp6', 'mpls'];
 
+/** The codec sends these to any switch, as an experimenter's. */
+const EXTENSIONS = /^(?:resubmit|load|move|ct)\b/;
+
 function messageOf(rule: Rule): Message {
   if (rule.list === 'flows') return { type: 'flow_mod', command: 'add', flow: rule.flow };
   return rule.list === 'groups'
@@ -65,6 +68,7 @@ export function takesMatch(name: string, support: Support): boolean {
 }
 
 export function takesAction(sample: string, support: Support): boolean {
+  if (EXTENSIONS.test(sample) && !support.nicira) return false;
   if (sample.startsWith('group:') && support.groupTypes.length === 0) return false;
   if (sample.startsWith('meter:') && support.meterBands.length === 0) return false;
   return takes(() => flow({ match: parseFlow('ip actions=drop').match, actions: parseActions(sample) }), support);
