@@ -105,7 +105,7 @@ test('one click shows the flows of one owner, whole; a bad filter selects nothin
   expect(cut).toEqual([]);
   const colours = await rowsOf(page, 'Flows')
     .last()
-    .getByText(/^(nw_src|dec_ttl|operator)$/)
+    .getByText(/^(nw_src|dec_ttl|30)$/)
     .evaluateAll((words) => words.map((word) => getComputedStyle(word).color));
   expect(new Set(colours).size).toBe(3);
   await page.getByRole('textbox', { name: 'Filter' }).fill('pakets>0');
@@ -140,4 +140,51 @@ test('neither Escape nor a reload drops a paste unasked', async ({ page, demo })
   await openTab(page, 'Lint');
   await page.reload();
   await expect(page.getByRole('tab', { name: 'Flows 1' })).toBeVisible();
+});
+
+test('items open again: one by match, one of buckets, and one that was stored without its form', async ({
+  page,
+  demo,
+}) => {
+  await signIn(page, demo, FLOWS);
+  const value = ['table=30,arp actions=group:77', 'table=30,tcp actions=drop', 'table=30,udp actions=group:77'];
+  await page.evaluate(
+    (item) =>
+      new Promise((stored) => {
+        const opening = indexedDB.open('weft-tray:admin');
+        opening.onsuccess = () => {
+          const writing = opening.result.transaction('items', 'readwrite');
+          writing.objectStore('items').put(item, item.id);
+          writing.oncomplete = () => stored(true);
+        };
+      }),
+    { id: 'old', order: 1, label: 'Import 3 flows', edits: [{ method: 'add', params: { path, value } }] },
+  );
+  await page.reload();
+  await button(page, 'By match').click();
+  const match = page.getByRole('textbox', { name: 'Match' });
+  await match.fill('table=10,tcp');
+  await stage(page);
+  await openTab(page, 'Groups');
+  await button(page, 'Insert buckets').click();
+  await ruleText(page).fill('bucket=watch_port:1,actions=output:1');
+  await stage(page);
+
+  const tray = await openTray(page);
+  await button(tray, 'Edit: Import 3 flows').click();
+  await expect(page.getByRole('list', { name: 'Bad lines' }).getByRole('listitem')).toHaveText([/^line 1/, /^line 3/]);
+  await page.getByRole('textbox', { name: 'Add flows: lines' }).fill(value.join('\n').replaceAll(':77', ':1'));
+  await stage(page);
+  await button(tray, /^Edit: Delete flows/).click();
+  await expect(match).toHaveText('table=10,tcp');
+  await match.fill('table=30,tcp');
+  await stage(page);
+  await button(tray, /^Edit: Insert/).click();
+  await field(page, 'Position').selectOption('first');
+  await stage(page);
+  await button(tray, 'Submit').click();
+  await expect(tray.getByRole('status', { name: 'Job status' })).toHaveText('FINISHED');
+  expect(await demo.get(`/api/v1${LEAF}/flows?filter=table%3D30`)).toMatchObject({ matching: 2 });
+  const [group] = await demo.get<{ text: string }[]>(`/api/v1${LEAF}/groups`);
+  expect(group?.text).toMatch(/^group_id=1,type=ff,bucket=watch_port:1,/);
 });
