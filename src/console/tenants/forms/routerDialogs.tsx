@@ -1,5 +1,6 @@
 import { Checkbox, Group, MultiSelect, TagsInput, TextInput } from '@mantine/core';
 import type { ReactElement } from 'react';
+import { originOf } from '../../../config/origins.ts';
 import { listObjects } from '../../../config/tree.ts';
 import { monitorField } from '../../policy/ruleDialogs.tsx';
 import { FieldsDialog } from '../../staging/FieldsDialog.tsx';
@@ -51,13 +52,18 @@ export function RouterDialog(props: DialogProps<'vrouter'>): ReactElement {
 
 export function InterfaceDialog(props: DialogProps<'interface'>): ReactElement {
   const { object } = props;
+  const config = useStagedConfig();
   const { address = '', mac = '' } = object?.attributes ?? {};
   return (
     <ObjectDialog {...props} kind="interface" what="interface" initial={{ address, mac }}>
       {(form) => (
         <Group grow align="flex-start">
           <TextInput label="Address" placeholder="10.0.0.1/24" {...form.text('address')} />
-          <TextInput label="MAC" placeholder={object ? automaticMac(object.path) : 'Automatic'} {...form.text('mac')} />
+          <TextInput
+            label="MAC"
+            placeholder={object ? automaticMac(originOf(config, object.path)) : 'Automatic'}
+            {...form.text('mac')}
+          />
         </Group>
       )}
     </ObjectDialog>
