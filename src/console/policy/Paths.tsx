@@ -124,8 +124,10 @@ export function Paths(): ReactElement {
     });
   const pick = (id = ''): void => {
     const [kind, dpid] = splitSelection(id);
+    // The address bar is ahead of the last render when two clicks come quickly.
+    const hasFrom = new URLSearchParams(window.location.search).has('from');
     if (kind !== 'switch') select(kind === 'link' ? id : undefined);
-    else (from ? setTo : setFrom)(dpid);
+    else (hasFrom ? setTo : setFrom)(dpid);
   };
   const switcher = (
     <SegmentedControl
