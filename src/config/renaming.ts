@@ -49,6 +49,25 @@ export function placeToMove(path: string): Place {
   return place;
 }
 
+export type Renamed = readonly [from: string, to: string];
+
+/** The paths between which a rename moves its object. A switch keeps its path. */
+export function pathsOfRename({ kind, parent, path }: Place, to: string): Renamed {
+  return [path, kind === 'switch' ? path : joinPath(parent, `${wordFor(kind)}:${to}`)];
+}
+
+function moved(path: string, [from, to]: Renamed): string {
+  return `${path},`.startsWith(`${from},`) ? to + path.slice(from.length) : path;
+}
+
+export function afterRenames(renames: readonly Renamed[], path: string): string {
+  return renames.reduce(moved, path);
+}
+
+export function beforeRenames(renames: readonly Renamed[], path: string): string {
+  return renames.reduceRight((one, [from, to]) => moved(one, [to, from]), path);
+}
+
 export function rename(draft: Draft, place: Place, to: string): void {
   const reason = whyNotRenamed(draft, place);
   if (reason) throw new JobError(place.path, `cannot be renamed: ${reason}`);

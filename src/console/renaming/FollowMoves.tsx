@@ -1,18 +1,26 @@
 import { useEffect, useRef } from 'react';
 import { useLocation, useNavigate } from 'react-router';
 import { objectsOfKind } from '../../config/references.ts';
-import { type Draft, splitPath } from '../../config/tree.ts';
+import { Draft, splitPath } from '../../config/tree.ts';
 import { parseDpid } from '../../openflow/addresses.ts';
 import { useLive } from '../live/useLive.ts';
 import { useStagedConfig } from '../staging/useStagedConfig.ts';
 import { useTray } from '../tray/useTray.ts';
-import { followed } from './staged-moves.ts';
+import { followed, presentPath } from './staged-moves.ts';
 
-/** The pages and the query parameters that hold an object's name, each with its kind. */
-const PAGES: Readonly<Record<string, string>> = { tenants: 'vtn', hosts: 'ovs' };
-const PARAMETERS = { tenant: 'vtn', domain: 'domain' } as const;
+/** The query parameters that hold an object's name, each with its kind. */
+const PARAMETERS = new Map([
+  ['tenant', 'vtn'],
+  ['domain', 'domain'],
+]);
 
 const nameIn = (path: string): string => splitPath(path)[1].replace(/^\w+:/, '');
+
+/** For a page that shows the network, and so knows an object by its new name only once that has landed. */
+function landedName(before: Draft | undefined, now: Draft, path: string): string {
+  const present = now.base.get('', path) ? path : (presentPath(now, path) ?? path);
+  return nameIn(followed(before && new Draft(before.base), new Draft(now.base), present));
+}
 
 function queryAfter(search: string, tenant: string | undefined, before: Draft | undefined, now: Draft): string {
   const query = new URLSearchParams(search);
@@ -29,8 +37,8 @@ function queryAfter(search: string, tenant: string | undefined, before: Draft | 
     );
   };
   for (const [key, value] of [...query]) {
-    const kind = Object.hasOwn(PARAMETERS, key) && PARAMETERS[key as keyof typeof PARAMETERS];
-    const next = kind ? nameIn(follow(`${kind}:${value}`)) : key === 'select' ? selected(value) : value;
+    const kind = PARAMETERS.get(key);
+    const next = kind ? landedName(before, now, `${kind}:${value}`) : key === 'select' ? selected(value) : value;
     if (value && next !== value) query.set(key, next);
   }
   return String(query) === String(new URLSearchParams(search)) ? search : `?${query}`;
@@ -48,15 +56,16 @@ export function FollowMoves(): null {
     for (const { wholesale } of items)
       if (wholesale?.method === 'replace_switch') successors.current.set(wholesale.params.path, wholesale.params.to);
     const [, page = '', id = ''] = /^\/(\w+)\/([^/]+)$/.exec(pathname) ?? [];
-    const path = Object.hasOwn(PAGES, page) ? `${PAGES[page]}:${id}` : undefined;
-    let next = path ? nameIn(followed(before, config, path)) : id;
+    const tenant = page === 'tenants' ? `vtn:${id}` : undefined;
+    let next = tenant ? nameIn(followed(before, config, tenant)) : id;
+    if (page === 'hosts') next = landedName(before, config, `ovs:${id}`);
     if (page === 'switches' && !switches.some(({ dpid }) => dpid === parseDpid(id))) {
       const named = parseDpid(id) ? [] : switches.filter(({ name }) => encodeURIComponent(name) === id);
       next = successors.current.get(`switch:${id}`) ?? (named.length === 1 ? named[0]?.dpid : undefined) ?? id;
     }
     const to = {
       pathname: next === id ? pathname : `/${page}/${next}`,
-      search: queryAfter(search, page === 'tenants' ? path : undefined, before, config),
+      search: queryAfter(search, tenant, before, config),
       hash,
     };
     if (to.pathname !== pathname || to.search !== search) void navigate(to, { replace: true });

@@ -1,13 +1,18 @@
 /** Renames and replacements in the staged config, and where objects are before and after them. */
 import { pathAfter, pathWithOrigin } from '../../config/origins.ts';
-import { placeToMove, rename } from '../../config/renaming.ts';
+import {
+  afterRenames,
+  beforeRenames,
+  pathsOfRename,
+  placeToMove,
+  type Renamed,
+  rename,
+} from '../../config/renaming.ts';
 import { Replacement } from '../../config/replacement.ts';
 import type { Move } from '../../config/request.ts';
 import { fullPath } from '../../config/services/paths.ts';
-import { type Draft, joinPath, splitPath } from '../../config/tree.ts';
+import { type Draft, splitPath } from '../../config/tree.ts';
 import { parseDpid } from '../../openflow/addresses.ts';
-
-type Renamed = readonly [from: string, to: string];
 
 const renamedIn = new WeakMap<Draft, readonly Renamed[]>();
 
@@ -16,26 +21,21 @@ export function applyMove(draft: Draft, { method, params }: Move): void {
   const place = placeToMove(fullPath(draft, params.path));
   if (method === 'rename') {
     rename(draft, place, params.to);
-    const to = joinPath(place.parent, place.name.replace(/:.*/, `:${params.to}`));
-    if (place.kind !== 'switch') renamedIn.set(draft, [...(renamedIn.get(draft) ?? []), [place.path, to]]);
+    renamedIn.set(draft, [...(renamedIn.get(draft) ?? []), pathsOfRename(place, params.to)]);
     return;
   }
   const [dpid, ports] = [parseDpid(params.to), new Map()];
   if (dpid && dpid !== place.id) new Replacement({ dpid: place.id, ports }, { dpid, ports }).moveIn(draft);
 }
 
-function moved(path: string, [from, to]: Renamed): string {
-  return `${path},`.startsWith(`${from},`) ? to + path.slice(from.length) : path;
-}
-
 /** Where an object of today's config will be. */
 export function stagedPath(draft: Draft, path: string): string {
-  return (renamedIn.get(draft) ?? []).reduce(moved, path);
+  return afterRenames(renamedIn.get(draft) ?? [], path);
 }
 
 /** Where an object of the staged config is today. None for one under a name that another has left. */
 export function presentPath(draft: Draft, path: string): string | undefined {
-  const present = (renamedIn.get(draft) ?? []).reduceRight((one, [from, to]) => moved(one, [to, from]), path);
+  const present = beforeRenames(renamedIn.get(draft) ?? [], path);
   return stagedPath(draft, present) === path ? present : undefined;
 }
 
@@ -46,4 +46,9 @@ export function followed(before: Draft | undefined, now: Draft, path: string): s
   const earlier = before && pathAfter(before.base, now.base, presentPath(before, path) ?? path);
   const candidates = [earlier, path, pathWithOrigin(now.base, path)];
   return candidates.map((one) => one && stagedPath(now, one)).find(exists) ?? path;
+}
+
+/** What the network knows a top-level object of the staged config by; empty if by nothing yet. */
+export function presentName(draft: Draft, kind: string, name: string): string {
+  return presentPath(draft, `${kind}:${name}`)?.slice(kind.length + 1) ?? '';
 }

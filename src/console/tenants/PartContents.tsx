@@ -1,9 +1,11 @@
 /** What a vBridge and a vRouter hold. */
 import { Text } from '@mantine/core';
 import type { ReactElement, ReactNode } from 'react';
+import { originOf } from '../../config/origins.ts';
 import type { Attributes } from '../../config/schema.ts';
 import { useLiveItem } from '../live/useLive.ts';
 import { ObjectList } from '../staging/ObjectList.tsx';
+import { useStagedConfig } from '../staging/useStagedConfig.ts';
 import { SelectLink } from '../topology/details/parts.tsx';
 import { Fault } from '../ui/Fault.tsx';
 import { ItemList } from '../ui/ItemList.tsx';
@@ -52,6 +54,7 @@ export function BridgeContents({ part, parts }: { part: Part; parts: readonly Pa
 }
 
 export function RouterContents({ vtn, part }: { vtn: string; part: Part }): ReactElement {
+  const config = useStagedConfig();
   const live = useLiveItem('tenants', vtn)?.vrouters.find(({ name }) => name === part.name);
   const faultOf = (list: 'interfaces' | 'routes', name: string): ReactElement => (
     <Fault reason={live?.[list].find((each) => each.name === name)?.fault} />
@@ -63,7 +66,7 @@ export function RouterContents({ vtn, part }: { vtn: string; part: Part }): Reac
           <>
             {name}: {address ?? 'no address'}
             <Text size="xs" c="dimmed" ff="monospace">
-              {mac ?? automaticMac(path)}
+              {mac ?? automaticMac(originOf(config, path))}
             </Text>
             {faultOf('interfaces', name)}
           </>

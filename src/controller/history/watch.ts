@@ -9,10 +9,12 @@ import {
   pathOf,
 } from '../../config/changes.ts';
 import { JobError } from '../../config/errors.ts';
+import { databasePath } from '../../config/hosts.ts';
 import { parsePath } from '../../config/path.ts';
+import { beforeRenames, pathsOfRename, placeToMove, type Renamed } from '../../config/renaming.ts';
 import { isEdit, isMove, type Step } from '../../config/request.ts';
 import { fullPath } from '../../config/services/paths.ts';
-import type { Change, Config, Draft, Journal, Value } from '../../config/tree.ts';
+import { type Change, type Config, type Draft, type Journal, splitPath, type Value } from '../../config/tree.ts';
 import { type Clash, refuseClashes } from './conflicts.ts';
 import type { Past } from './past.ts';
 
@@ -40,6 +42,8 @@ export class Watch {
   private readonly touches = new Map<number, Map<string, Touch>>();
   /** Of the first step that may have failed by a conflict. The later ones still tell what the job would have left. */
   private failure?: JobError;
+  /** The job's own, so far. Others have changed those objects under their old names. */
+  private readonly renames: Renamed[] = [];
 
   constructor(
     private readonly config: Config,
@@ -48,6 +52,11 @@ export class Watch {
   ) {}
 
   async follow(step: Step, index: number, run: () => Promise<void>): Promise<void> {
+    const place =
+      step.method === 'rename' &&
+      !databasePath(step.params.path) &&
+      placeToMove(fullPath(this.draft, step.params.path));
+    if (place) this.renames.push(pathsOfRename(place, step.params.to));
     const since = step.params.base;
     if (since !== undefined) this.past.require(since, 'base');
     if (since === undefined || since === this.config.revision) return run();
@@ -122,10 +131,12 @@ export class Watch {
 
   private noteWrites({ writes }: StepJournal, origin: Pick<Touch, 'step' | 'since'>): void {
     const touches = this.touchesSince(origin.since);
-    for (const [path, change] of writes) {
+    for (const [now, change] of writes) {
+      const path = beforeRenames(this.renames, now);
+      const [parent, name] = path === now ? [change.parent, change.name] : splitPath(path);
       const [earlier, written] = [touches.has(path) ? touches.get(path)?.attributes : [], attributesWritten(change)];
       const attributes = earlier && written && [...earlier, ...written];
-      touches.set(path, { ...origin, parent: change.parent, name: change.name, attributes, mine: change.after });
+      touches.set(path, { ...origin, parent, name, attributes, mine: change.after });
     }
   }
 

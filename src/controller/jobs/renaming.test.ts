@@ -9,7 +9,7 @@ import { WATCH_TABLE } from '../../fabric/tables.ts';
 import { systemClock } from '../../runtime/clock.ts';
 import { add, leafSpineDemo } from '../../simulator/demo.ts';
 import { dialDemoGuest, withSlice } from '../../simulator/demo-slice.ts';
-import { dpidOf } from '../../simulator/index.ts';
+import { dpidOf, leafSpine } from '../../simulator/index.ts';
 import { pass, Rig, runOnFakeTime, settled } from '../rig.testkit.ts';
 
 runOnFakeTime();
@@ -248,4 +248,17 @@ test('a rename that cannot be made is refused with its reason', async () => {
   ] as const)
     expect((await rig.job(rename(path, to))).message).toContain(reason);
   expect(rig.controller.config.revision).toBe(revision);
+});
+
+test('a rename carries along what another has changed since, and an edit under the new name does not overwrite it', async () => {
+  const rig = await Rig.start(leafSpine(1, 1));
+  const { revision: base } = await land(rig, add('vtn:red', {}));
+  await land(rig, add('vtn:red,description', 'Theirs'));
+  const mine = { method: 'set', params: { path: 'vtn:blue,description', value: 'Mine' } };
+  const job = (...jobs: object[]) => rig.job({ method: 'multi_job', params: { jobs, base } });
+  expect((await job(rename('vtn:red', 'blue'), mine)).conflicts).toMatchObject([
+    { step: 1, theirs: { description: 'Theirs' } },
+  ]);
+  expect((await job(rename('vtn:red', 'blue'))).status).toBe('FINISHED');
+  expect(rig.controller.config.get('', 'vtn:blue')).toMatchObject({ description: 'Theirs' });
 });
