@@ -26,7 +26,7 @@ function regionElements(placed: readonly Placed[], scene: Scene): GraphElement[]
   const whole = boxOf(scene.positions.values());
   const region = (kind: string, name: string, members: readonly Placed[], parent?: string): GraphElement => {
     const [id, split] = [`${kind}:${name}`, parent !== undefined && scene.split?.has(name)];
-    const { left, right, bottom } = boxOf(members.map(({ at }) => at));
+    const { left, right, top, bottom } = boxOf(members.map(({ at }) => at));
     const room = Math.max(LEAST_FRAME_NAME, (right - left + 1.3 * SPACING) / unit);
     const state = split ? ': split' : '';
     return {
@@ -41,7 +41,7 @@ function regionElements(placed: readonly Placed[], scene: Scene): GraphElement[]
         [kind]: true,
         closable: !parent,
         // Its links leave downward, and would cross a name there.
-        above: bottom === whole.top && bottom < whole.bottom,
+        above: !parent && top === whole.top && bottom - top < (whole.bottom - top) / 4,
         split,
         selected: scene.selection === id,
       }),

@@ -49,6 +49,7 @@ function regionStyle(palette: Palette, unit: number): StylesheetJson {
         'font-size': 'data(font)',
         'font-weight': 500,
         'line-height': 1.2,
+        'background-color': palette.region,
         'border-color': palette.load,
         'border-width': unit,
       },
@@ -64,7 +65,13 @@ function nodeStyle(palette: Palette, unit: number): StylesheetJson {
   return [
     {
       selector: '.switch, .station',
-      style: { 'z-compound-depth': 'top', 'line-height': 1.15 },
+      style: {
+        'z-compound-depth': 'top',
+        'line-height': 1.15,
+        'text-background-color': palette.background,
+        'text-background-opacity': 0.9,
+        'text-background-padding': `${unit}px`,
+      },
     },
     {
       selector: '.switch',
@@ -75,12 +82,9 @@ function nodeStyle(palette: Palette, unit: number): StylesheetJson {
         'font-size': unit * nameFont({ unit }),
         'text-valign': 'bottom',
         'text-margin-y': NAME.gap * unit,
-        'text-background-color': palette.background,
-        'text-background-opacity': 0.9,
-        'text-background-padding': `${unit}px`,
       },
     },
-    { selector: '.switch[parent ^= "domain:"]', style: { 'text-background-color': palette.region } },
+    { selector: '[kind][parent ^= "domain:"]', style: { 'text-background-color': palette.region } },
     { selector: '.switch.above', style: { 'text-valign': 'top', 'text-margin-y': -NAME.gap * unit } },
     {
       selector: '.station',
@@ -181,7 +185,7 @@ function edgeStyle(palette: Palette, unit: number): StylesheetJson {
         'loop-sweep': '40deg',
       },
     },
-    { selector: '.long', style: { 'line-opacity': 0.3 } },
+    { selector: '.long', style: { 'line-opacity': 0.22 } },
     {
       selector: '.long.adjacent, .long.busy, .long.down, .long.lit, .long.selected, .long.unused, .long.sliced',
       style: { 'line-opacity': 1 },

@@ -11,7 +11,7 @@ import type { Space } from './space.ts';
 import { NAME, nameFont, switchSide } from './symbols.ts';
 
 /** From farther than this, a switch in a frame goes by the frame's name. */
-const NAMES_IN_FRAMES_UNIT = 6;
+const NAMES_IN_FRAMES_UNIT = 5.2;
 const WIDEST_LANDMARK = 100;
 const NOTABLE = 1e6;
 

@@ -22,6 +22,7 @@ interface Renderer {
   labelCalcCanvasContext?: Context;
   readonly pinching?: boolean;
   readonly swipePanning?: boolean;
+  getCachedZSortedEles(): readonly unknown[];
   render(options?: { forcedContext?: Context }): void;
   redrawHint(layer: 'eles', needed: boolean): void;
   drawLayeredElements: Painter;
@@ -48,22 +49,29 @@ function paintDirectly(cy: Core, renderer: Renderer): void {
 
 /** While the user pans or zooms a large graph, the browser slides the canvas as it was last painted. */
 function slideInGestures(cy: Core, renderer: Renderer, usual: Renderer): void {
-  const style = renderer.data.canvases[renderer.NODE]?.style;
+  const { canvases } = renderer.data;
+  const style = canvases[renderer.NODE]?.style;
   if (!style) return;
+  // The other canvases are empty meanwhile, and the browser need not lay them over each frame.
+  const slide = (transform: string): void => {
+    for (const canvas of canvases) canvas.style.opacity = transform && canvas.style !== style ? '0' : '';
+    Object.assign(style, { transform, transformOrigin: '0 0', willChange: transform && 'transform' });
+  };
   let painted: (Position & { zoom: number }) | undefined;
   renderer.render = (options) => {
     if (options?.forcedContext) return usual.render.call(renderer, options);
     const { pinching, swipePanning, hoverData, data } = renderer;
     const inGesture = pinching || swipePanning || hoverData.dragging || data.wheelZooming;
     const [{ x, y }, zoom] = [cy.pan(), cy.zoom()];
-    if (painted && inGesture && cy.elements().length > MANY_ELEMENTS) {
+    if (painted && inGesture && renderer.getCachedZSortedEles().length > MANY_ELEMENTS) {
       const scale = zoom / painted.zoom;
-      const transform = `translate(${Math.round(x - scale * painted.x)}px, ${Math.round(y - scale * painted.y)}px)`;
-      Object.assign(style, { transformOrigin: '0 0', transform: `${transform} scale(${scale})` });
+      slide(
+        `translate(${Math.round(x - scale * painted.x)}px, ${Math.round(y - scale * painted.y)}px) scale(${scale})`,
+      );
       return void cy.emit('render');
     }
     if (style.transform) renderer.redrawHint('eles', true);
-    style.transform = '';
+    slide('');
     painted = { x, y, zoom };
     usual.render.call(renderer, options);
   };
