@@ -56,6 +56,7 @@ function stylesheet(palette: Palette): StylesheetJson {
     },
     { selector: '.routed', style: { width: 2, 'font-size': 13, 'curve-style': 'bezier', 'source-endpoint': '-50% 0' } },
     { selector: 'node.generated', style: { 'border-style': 'dotted', 'background-color': palette.background } },
+    { selector: '.station.left', style: { 'text-halign': 'left', 'text-margin-x': -4 } },
     { selector: 'edge.generated', style: { events: 'no' } },
     {
       selector: '.tag',

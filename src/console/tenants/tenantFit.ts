@@ -13,9 +13,11 @@ const WORTH_IT = 0.93;
 
 function zoomFor(elements: readonly GraphElement[], { width, height }: Size): number {
   const { left, right, top, bottom } = boxOf(
-    elements.flatMap(({ position: at, data }) => {
-      const [before, after] = data.kind ? [0, STATION_WIDTH] : [Number(data.width) / 2, Number(data.width) / 2];
-      return at ? [at.x - before, at.x + after].map((x) => ({ x, y: at.y })) : [];
+    elements.flatMap(({ position: at, data, classes }) => {
+      const half = Number(data.width) / 2;
+      const label = classes?.includes('left') ? -STATION_WIDTH : STATION_WIDTH;
+      const reach = data.kind ? [0, label] : [-half, half];
+      return at ? reach.map((dx) => ({ x: at.x + dx, y: at.y })) : [];
     }),
   );
   return Math.min((width - RIM.x) / (right - left), height / (bottom - top + RIM.y));

@@ -96,7 +96,13 @@ function jointElement({ bridge, node, part }: Joint, scene: Scene): GraphElement
   };
 }
 
-function stationElements(external: string, stations: readonly Station[], at: Point, scene: Scene): GraphElement[] {
+function stationElements(
+  external: string,
+  stations: readonly Station[],
+  at: Point,
+  side: number,
+  scene: Scene,
+): GraphElement[] {
   const source = `vexternal:${external}`;
   const folded = stations.length > MOST_STATIONS;
   const entries = folded
@@ -107,8 +113,8 @@ function stationElements(external: string, stations: readonly Station[], at: Poi
     return [
       {
         data: { id, label, kind: 'station', hue: scene.hue },
-        classes: `${classNames({ station: true, selected: id === scene.selection })} ${light}`,
-        position: { x: at.x - STATION_WIDTH / 2 + 6, y: at.y + 19 * (index - (entries.length - 1) / 2) },
+        classes: `${classNames({ station: true, left: side < 0, selected: id === scene.selection })} ${light}`,
+        position: { x: at.x - side * (STATION_WIDTH / 2 - 6), y: at.y + 19 * (index - (entries.length - 1) / 2) },
         pannable: true,
       },
       { data: { id: `to-${id}`, source, target: id }, classes: `attachment ${light}` },
@@ -124,7 +130,8 @@ export function tenantElements(scene: Scene): GraphElement[] {
   const positions = layOutTenant(parts, width, room, tagged ? TALL_ROW : undefined);
   const stations = [...groupBy(scene.stations, ({ vexternal }) => vexternal)].flatMap(([external, behind]) => {
     const at = positions.get(stationsOf(external));
-    return at && scene.fullness !== 'bare' ? stationElements(external, behind, at, scene) : [];
+    const side = Math.sign((at?.x ?? 0) - (positions.get(`vexternal:${external}`)?.x ?? 0));
+    return at && scene.fullness !== 'bare' ? stationElements(external, behind, at, side, scene) : [];
   });
   const drawn = nodes.map((part) => nodeElement(part, positions.get(part.id), width, scene));
   return [

@@ -1,13 +1,9 @@
 /** How much of a map is drawn, by how far away it is seen from. */
 import type { BoundingBox12 } from 'cytoscape';
 import type { GraphView, Size } from '../ui/graphCamera.ts';
-import { type Fit, magnification } from './fit.ts';
+import { FEW_SWITCHES, type Fit, isFar, magnification } from './fit.ts';
 import type { Point } from './layout/graph.ts';
 
-/** Up to this many switches, what is out of view is drawn like the rest. */
-export const FEW_SWITCHES = 40;
-/** With a larger unit than this, switches are dots. */
-const SYMBOLS_UNTIL = 4.6;
 /** With a smaller unit than this, the domains in view open by themselves. */
 export const OPEN_UNTIL = 3.1;
 /** Ports are named up to this unit, once the user has zoomed in. */
@@ -41,7 +37,7 @@ export function detailOf(fit: Fit, view: GraphView | undefined, { panel, switche
   const steps = Math.round(4 * Math.log2((view?.zoom ?? fit.zoom) / fit.zoom));
   const zoom = fit.zoom * 2 ** (steps / 4);
   const unit = magnification(zoom, panel, large) / zoom;
-  const far = unit > SYMBOLS_UNTIL;
+  const far = isFar(unit, fit.stretch, switches);
   const detail = { far, unit, ports: steps > 0 && unit < PORTS_UNTIL, rim: steps === 0 ? fit.rim : undefined };
   if (far || switches <= FEW_SWITCHES) return detail;
   const below = (value: number): number => WINDOW_STEP * Math.floor(value / WINDOW_STEP - 0.5);

@@ -13,7 +13,6 @@ export const widened =
 export function farStyle(palette: Palette, unit: number): StylesheetJson {
   const dot = clamp(0.55 * SPACING, 3 * unit, 10 * unit);
   const marked = { width: 13 * unit, height: 13 * unit, 'z-index': 6 };
-  const thin = clamp(5 / unit, 0.5, 0.8);
   return [
     { selector: '.switch', style: { width: dot, height: dot, 'border-width': 0, 'corner-radius': `${dot / 4}px` } },
     { selector: '.switch.lit, .switch.selected, .switch.reached', style: marked },
@@ -26,7 +25,7 @@ export function farStyle(palette: Palette, unit: number): StylesheetJson {
     { selector: '.domain', style: { color: palette.text, 'font-size': 11.5 * unit } },
     { selector: '.subdomain', style: { label: '' } },
     // A line of less than a pixel fades away.
-    { selector: '.link', style: { label: '', width: widened(thin * unit, 1.1 * unit) } },
+    { selector: '.link', style: { label: '', width: widened(0.5 * unit, 1.1 * unit) } },
     { selector: '.link.long', style: { width: widened(0.4 * unit) } },
     { selector: '.bundle', style: { width: widened(0.8 * unit) } },
     { selector: '.link.down, .link.lit, .link.selected, .link.sliced, .tunnel', style: { width: 2.5 * unit } },

@@ -6,11 +6,15 @@ import { boxOf } from './layout/pack.ts';
 import { clamp, STATION } from './symbols.ts';
 
 /** In pixels around the outermost switches: for their names, their frames and the arcs between them. */
-const MARGIN = { side: 14, arcs: 62, name: 38, word: 14, frame: 22 };
+const MARGIN = { side: 14, arcs: 62, name: 38, word: 14, frame: 22, dots: 28 };
 /** A few switches are not spread over a whole wall. */
 const LARGEST_ZOOM = 3;
 /** The most of a panel's height that its margins take for the sake of stations. */
 const MOST_MARGIN = 0.62;
+/** Up to this many switches, what is out of view is drawn like the rest. */
+export const FEW_SWITCHES = 40;
+/** With a longer stretch of the map than this to a pixel, switches are dots. */
+const SYMBOLS_UNTIL = { across: 4.6, down: 3.3 };
 /** On a wall of this width, all has the size that it has on a desk. */
 const WALL_WIDTH = 760;
 
@@ -42,7 +46,8 @@ export function magnification(zoom: number, panel: Size, large = false): number 
   return Math.max(clamp(Math.sqrt(zoom / 0.85), 1, 1.25), large ? panel.width / WALL_WIDTH : 0);
 }
 
-export function fitTo(points: readonly Point[], panel: Size, wishes: Wishes): Fit {
+/** Around `dots`, there is room only for the names of frames. */
+function fitWith(points: readonly Point[], panel: Size, wishes: Wishes, dots: boolean): Fit {
   const { left, right, top, bottom } = boxOf(points);
   const { width, height } = panel;
   const across = right - left + SPACING;
@@ -55,8 +60,10 @@ export function fitTo(points: readonly Point[], panel: Size, wishes: Wishes): Fi
   };
   const [above, below] = [wishes.above, wishes.below].map((wish) => scale * Math.min(rows, wish)) as [number, number];
   const granted = clamp((MOST_MARGIN * height - own.over - own.under) / (above + below || 1), 0, 1);
-  const over = Math.max(own.over + granted * above, Math.min(scale * MARGIN.arcs, height / 3));
-  const under = Math.min(own.under, height / 2.5) + granted * below;
+  const over = dots
+    ? scale * MARGIN.dots
+    : Math.max(own.over + granted * above, Math.min(scale * MARGIN.arcs, height / 4.5));
+  const under = dots ? scale * (MARGIN.dots + MARGIN.word) : Math.min(own.under, height / 2) + granted * below;
   const zoomX = clamp((width - 2 * scale * MARGIN.side) / across, 1e-3, LARGEST_ZOOM);
   const zoomY = clamp(Math.max(1, height - over - under) / (bottom - top), 1e-3, LARGEST_ZOOM);
   const stretch = clamp(zoomY / zoomX, ...wishes.stretch);
@@ -65,6 +72,18 @@ export function fitTo(points: readonly Point[], panel: Size, wishes: Wishes): Fi
   const [halfX, halfY] = [width / 2 / zoom, height / 2 / zoom];
   const bounds = { x1: x - halfX, x2: x + halfX, y1: y - halfY, y2: y + halfY };
   return { stretch, zoom, bounds, rim: { ...bounds, y2: bounds.y2 - (scale * MARGIN.frame * wishes.frames) / zoom } };
+}
+
+/** Whether switches stand too close for symbols, across or, among many, down. */
+export function isFar(unit: number, stretch: number, switches: number): boolean {
+  return unit > SYMBOLS_UNTIL.across || (switches > FEW_SWITCHES && unit / stretch > SYMBOLS_UNTIL.down);
+}
+
+export function fitTo(points: readonly Point[], panel: Size, wishes: Wishes): Fit {
+  const [near, far] = [false, true].map((dots) => fitWith(points, panel, wishes, dots)) as [Fit, Fit];
+  const showsDots = ({ zoom, stretch }: Fit): boolean =>
+    isFar(magnification(zoom, panel, wishes.large) / zoom, stretch, points.length);
+  return showsDots(near) && showsDots(far) ? far : near;
 }
 
 export function stretched(positions: Positions, stretch: number): Positions {

@@ -57,5 +57,6 @@ export function highlightOf(selection: string, { stations, dataflows }: Network)
   const ends = dataflow ? stations.filter((each) => each.id === dataflow.from || each.id === dataflow.to) : [];
   if (!dataflow) return undefined;
   const { state, from, to } = dataflow;
-  return { ...lightUp(ends, [dataflow]), motion: state === 'active' ? { from, to } : undefined };
+  const marks = state === 'broken' ? new Map([[`station:${to}`, { tone: 'stopped' } as const]]) : undefined;
+  return { ...lightUp(ends, [dataflow]), marks, motion: state === 'active' ? { from, to } : undefined };
 }

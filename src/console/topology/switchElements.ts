@@ -10,8 +10,6 @@ import { emphasis, groupOf, type Placed, parentOf, type Scene } from './scene.ts
 import type { Space } from './space.ts';
 import { NAME, nameFont, switchSide } from './symbols.ts';
 
-/** From farther than this, a switch in a frame goes by the frame's name. */
-const NAMES_IN_FRAMES_UNIT = 5.2;
 const WIDEST_LANDMARK = 100;
 const NOTABLE = 1e6;
 
@@ -45,11 +43,11 @@ export function byWeight(
   return placed.map((one) => ({ ...one, weight: weightOf(one.each) })).sort((a, b) => b.weight - a.weight);
 }
 
-/** By datapath ID: the names that are drawn from afar. */
+/** By datapath ID: the names that are drawn from afar. A switch in a frame goes by the frame's name, unless it is notable. */
 export function landmarksOf(placed: readonly Placed[], links: readonly Link[], scene: Scene): Map<string, string> {
   const { unit, rim } = scene.detail ?? FULL_DETAIL;
   const candidates = byWeight(placed, links, scene).flatMap(({ each, at, weight }) => {
-    if (weight < NOTABLE && unit >= NAMES_IN_FRAMES_UNIT && groupOf(each, scene)) return [];
+    if (weight < NOTABLE && groupOf(each, scene)) return [];
     const name = fitted(each.name, LANDMARK_FONT, WIDEST_LANDMARK);
     const reach = (unit * textWidth(name, LANDMARK_FONT)) / 2;
     const cutOff = rim && weight < NOTABLE && (at.x - reach < rim.x1 || at.x + reach > rim.x2);

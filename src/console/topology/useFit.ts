@@ -53,10 +53,10 @@ export function useFit(
       const { switches } = network;
       const points = switches.flatMap(({ dpid }) => positions.get(dpid) ?? []);
       if (!framing || points.length === 0) return undefined;
-      const keepsShape = switches.length > MANY_SWITCHES || switches.some(({ location }) => location);
+      const keepsShape = switches.some(({ location }) => location);
       const wishes: Wishes = {
         ...stationRoom(network, positions, stations),
-        stretch: keepsShape ? [0.7, 1.45] : [0.35, 3],
+        stretch: keepsShape ? [0.7, 1.45] : [0.3, 3],
         frames: (['domain', 'subdomain'] as const).filter((kind) => switches.some((each) => each[kind])).length,
         notes: noted ? NAME.line : 0,
         large,

@@ -145,7 +145,9 @@ export function layOut({ switches, links, edge }: Fabric): Positions {
     [...members].every((node) => !edge.has(node) && neighboursOf(graph, node).length > 0);
   const core = loose.size > 0 && isTransit(loose) ? loose : hubAmong(all.filter(isTransit), all, graph);
   const below = sideBySide(all.filter((members) => members !== core).map(draw), REGION_GAP);
-  return core ? stacked([draw(core), below], domains.length > 5 ? 2 * REGION_GAP.y : 1.3 * SPACING) : below;
+  // The more links fan out from the core, the more height they need.
+  const gap = Math.min(2 * REGION_GAP.y, Math.max(1.3 * SPACING, 0.3 * SPACING * domains.length));
+  return core ? stacked([draw(core), below], gap) : below;
 }
 
 /** The user's positions win. A switch that they have not placed steps aside from those that they have. */

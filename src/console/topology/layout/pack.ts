@@ -34,7 +34,7 @@ export function stacked(pictures: readonly Positions[], gap: number): Positions 
 }
 
 /** In one row up to the width `oneRow`, beyond it in rows that fill a screen's shape. Bottoms line up, so that leaves do. */
-export function sideBySide(pictures: readonly Positions[], gap: Point, oneRow = 1700): Positions {
+export function sideBySide(pictures: readonly Positions[], gap: Point, oneRow = 2200): Positions {
   const boxed = pictures.map((picture) => ({ picture, ...boxOf(picture.values()) }));
   const area = boxed.reduce((sum, box) => sum + (box.right - box.left + gap.x) * (box.bottom - box.top + gap.y), 0);
   const limit = Math.max(oneRow, Math.sqrt(area * ASPECT));
