@@ -113,6 +113,7 @@ function Slider({ timeline, past }: { timeline: Timeline; past: Past }): ReactEl
       </Text>
       {jumps.map(({ label, mark, Icon }) => (
         <ActionIcon
+          data-repeats
           key={label}
           variant="default"
           aria-label={label}

@@ -10,7 +10,7 @@ import { emphasis, type Placed, type Scene } from './scene.ts';
 import { clamp, pitchOf } from './symbols.ts';
 
 /** With more links than this, straight ones are drawn the cheapest way. */
-const MANY_LINKS = 400;
+const MANY_LINKS = 120;
 /** Among many links, one longer than this recedes: it crosses much that it has nothing to do with. */
 const LONG_LINK = 7.5 * SPACING;
 /** In pixels: a shorter link has no room for what its ends send, and a much shorter one none for arrows. */

@@ -24,6 +24,8 @@ function regionStyle(palette: Palette, unit: number): StylesheetJson {
         'corner-radius': `${8 * unit}px`,
         'font-size': FRAME_FONT * unit,
         'text-margin-y': 4 * unit,
+        'text-outline-color': palette.background,
+        'text-outline-width': 2 * unit,
         'border-width': unit,
       },
     },

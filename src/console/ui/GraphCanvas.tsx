@@ -133,7 +133,7 @@ export function GraphCanvas(props: Props): ReactElement {
           )}
         </div>
         {!still && (
-          <ActionIcon.Group>
+          <ActionIcon.Group data-repeats>
             {controls.map(({ name, Icon, act }) => (
               <ActionIcon key={name} variant="default" size={24} aria-label={name} title={name} onClick={act}>
                 <Icon size={14} aria-hidden />

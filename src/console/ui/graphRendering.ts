@@ -28,6 +28,7 @@ interface Renderer {
   drawLayeredElements: Painter;
   drawCachedElements: Painter;
   drawElement(context: Context, element: SingularElementArgument): void;
+  drawElementText(context: Context, element: SingularElementArgument): void;
   drawArrowheads(context: Context, edge: EdgeSingular, ...rest: unknown[]): void;
   setupTextStyle(context: Context, ...rest: unknown[]): void;
 }
@@ -43,6 +44,9 @@ function paintDirectly(cy: Core, renderer: Renderer): void {
       x > x1 - reach && x < x2 + reach && y > y1 - reach && y < y2 + reach;
     for (const element of elements)
       if (!element.isNode() || element.isParent() || inView(element.position())) renderer.drawElement(context, element);
+    // A frame lies under the links that pass it, but its name must not.
+    for (const element of elements)
+      if (element.isNode() && element.isParent()) renderer.drawElementText(context, element);
   };
   renderer.drawLayeredElements = renderer.drawCachedElements;
 }
