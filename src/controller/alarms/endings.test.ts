@@ -152,3 +152,29 @@ test('the history keeps who acknowledged, over a restart', async () => {
     { type: 'recovered', alarm: { acknowledged } },
   ]);
 });
+
+test('an alarm and its acknowledgement outlast a rename of its tenant and its vExternal', async () => {
+  const [rig, posts] = await heard();
+  await rig.land(tenant('red', [1, 1], [2, 1]));
+  rig.net.cut(end(1, 1));
+  await pass(5000);
+  const acknowledged = { by: 'ann', at: Date.now() };
+  await settled(rig.controller.alarms.acknowledge(['tenant red x1'], acknowledged));
+  await rig.land({ method: 'rename', params: { path: 'vtn:red,vexternal:x1', to: 'uplink' } });
+  await rig.land({ method: 'rename', params: { path: 'vtn:red', to: 'acme-prod' } });
+  await pass(5000);
+  const message = 'vExternal uplink of acme-prod: port eth1 of switch s1 is down';
+  expect(rig.controller.alarms.current()).toMatchObject([{ id: 'tenant red x1', message, acknowledged }]);
+  rig.net.restore(end(1, 1));
+  await pass(10_000);
+  expect(posts.slice(1).map(({ text }) => text)).toEqual([`Recovered: ${message}`]);
+});
+
+test('a switch that is replaced has not recovered', async () => {
+  const [rig, posts] = await heard();
+  rig.net.switch(3).stop();
+  await pass(20_000);
+  await rig.land({ method: 'replace_switch', params: { path: 'switch:3', to: 9 } });
+  await pass(5000);
+  expect(posts.slice(1).map(({ text }) => text)).toEqual(['Closed, since the switch was forgotten: Switch s3 is away']);
+});
