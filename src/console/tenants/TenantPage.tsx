@@ -28,13 +28,19 @@ import { useTenant } from './useTenant.ts';
 
 const PARENT = { title: 'Tenants', to: '/tenants' };
 
-function TenantDetails({ tenant, stations }: { tenant: StagedObject<'vtn'>; stations: number }): ReactElement {
+interface DetailsProps {
+  tenant: StagedObject<'vtn'>;
+  liveName: string;
+  stations: number;
+}
+
+function TenantDetails({ tenant, liveName, stations }: DetailsProps): ReactElement {
   const {
     name,
     attributes: { domain, policing, enforce_services },
   } = tenant;
-  const dataflows = useLive('dataflows').filter(({ vtn }) => vtn === name);
-  const health = useLiveItem('tenants', name)?.health;
+  const dataflows = useLive('dataflows').filter(({ vtn }) => vtn === liveName);
+  const health = useLiveItem('tenants', liveName)?.health;
   return (
     <SidePanel title={`Tenant ${name}`}>
       {health && <FaultList health={health} />}
@@ -43,9 +49,13 @@ function TenantDetails({ tenant, stations }: { tenant: StagedObject<'vtn'>; stat
           Domain: domain ? <DomainLink name={domain} /> : 'not bound to one',
           Policing: policing && <SelectLink select="rules:policing">{policing}</SelectLink>,
           Services: <TextLink to="/services">{enforce_services ? 'enforced' : 'not enforced'}</TextLink>,
-          Stations: <TextLink to={withQuery('/stations', { tenant: name })}>{plural(stations, 'station')}</TextLink>,
+          Stations: (
+            <TextLink to={withQuery('/stations', { tenant: liveName })}>{plural(stations, 'station')}</TextLink>
+          ),
           Dataflows: (
-            <TextLink to={withQuery('/dataflows', { tenant: name })}>{plural(dataflows.length, 'dataflow')}</TextLink>
+            <TextLink to={withQuery('/dataflows', { tenant: liveName })}>
+              {plural(dataflows.length, 'dataflow')}
+            </TextLink>
           ),
         }}
       />
@@ -59,13 +69,13 @@ function TenantDetails({ tenant, stations }: { tenant: StagedObject<'vtn'>; stat
 
 export function TenantPage(): ReactElement {
   const { name = '' } = useParams();
-  const { tenant, parts, attachments, stations } = useTenant(name);
-  const health = useLiveItem('tenants', name)?.health;
+  const { tenant, liveName, parts, attachments, stations } = useTenant(name);
+  const health = useLiveItem('tenants', liveName)?.health;
   const [selection, select] = useUrlState('select');
   const part = parts.find(({ id }) => id === selection);
   const attachment = attachments.find(({ id }) => id === selection);
   const whole = useNetwork();
-  const network = useMemo(() => filterNetwork(whole, { tenant: name }), [whole, name]);
+  const network = useMemo(() => filterNetwork(whole, { tenant: liveName }), [whole, liveName]);
   const highlight = useMemo(() => part && litOnMap(part, parts, network), [part, parts, network]);
   const lit = useMemo(() => litOnGraph(selection, parts, network), [selection, parts, network]);
 
@@ -112,7 +122,7 @@ export function TenantPage(): ReactElement {
           <Panel title="Physical network" flex={5}>
             <NetworkMap
               domain={tenant.attributes.domain}
-              tenant={name}
+              tenant={liveName}
               selection={selection}
               highlight={highlight}
               onSelect={select}
@@ -134,7 +144,7 @@ export function TenantPage(): ReactElement {
             />
           ) : (
             <Details low selection={selection}>
-              <TenantDetails tenant={tenant} stations={stations.length} />
+              <TenantDetails tenant={tenant} liveName={liveName} stations={stations.length} />
             </Details>
           )}
         </PanelRow>

@@ -1,4 +1,5 @@
 /** Tenants as v1 shows them: their config, with what the network makes of it. */
+import { originOf } from '../../../config/origins.ts';
 import { type ConfigReader, listObjects, readObject } from '../../../config/tree.ts';
 import { portMapFault, takenPortFault } from '../../../controller/network/outages.ts';
 import { gapAmong } from '../../../controller/tenants/cautions.ts';
@@ -116,7 +117,7 @@ function routerView(
     interfaces: Array.from(listObjects(config, path, 'interface'), ([face, own]) => ({
       ...own,
       name: face,
-      mac: formatMac(macOf(`${path},interface:${face}`, own.mac)),
+      mac: formatMac(macOf(originOf(config, `${path},interface:${face}`), own.mac)),
       fault: linked.has(`${name} ${face}`) ? (own.address ? undefined : 'it has no address') : NO_LINK,
     })),
     routes: Array.from(listObjects(config, path, 'route'), ([route, own]) => ({
