@@ -174,7 +174,6 @@ test('a switch that is replaced has not recovered', async () => {
   const plan = ring(3);
   const spare = { dpid: dpidOf(9), name: 'spare', ports: 5 };
   const [rig, posts] = await heard({ ...plan, switches: [...plan.switches, spare] });
-  await rig.land(tenant('red', [3, 1]));
   rig.net.switch(3).stop();
   await pass(20_000);
   await rig.land({ method: 'replace_switch', params: { path: 'switch:3', to: 9 } });
