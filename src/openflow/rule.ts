@@ -5,9 +5,13 @@ import {
   formatGroup,
   formatKeyedFlow,
   formatMeter,
+  type Names,
+  parseFlow,
+  parseGroup,
   parseHeldFlow,
   parseHeldGroup,
   parseHeldMeter,
+  parseMeter,
 } from './text/index.ts';
 
 export type Rule = Readonly<
@@ -24,6 +28,12 @@ export const meterKey = (id: number): string => `meter=${id}`;
 export const flowRule = (flow: Flow): RuleOf<'flows'> => ({ list: 'flows', key: flowKey(flow), flow });
 export const groupRule = (group: Group): RuleOf<'groups'> => ({ list: 'groups', key: groupKey(group.id), group });
 export const meterRule = (meter: Meter): RuleOf<'meters'> => ({ list: 'meters', key: meterKey(meter.id), meter });
+
+export const PARSE_RULE: Record<Rule['list'], (text: string, names: Names) => Rule> = {
+  flows: (text, names) => flowRule(parseFlow(text, names)),
+  groups: (text, names) => groupRule(parseGroup(text, names)),
+  meters: (text) => meterRule(parseMeter(text)),
+};
 
 export function listOfKey(key: string): Rule['list'] {
   if (key.startsWith('table=')) return 'flows';

@@ -10,12 +10,11 @@ import { RuleText } from './editor/RuleText.tsx';
 import { completerFor } from './editor/syntax.ts';
 import { useSurroundings } from './editor/useSurroundings.ts';
 import { selectionText } from './flow-edits.ts';
-import type { SourceProps } from './reopening.ts';
+import type { MatchInputs, SourceProps } from './reopening.ts';
 import { RefusedList } from './StagedRules.tsx';
 import type { StagedWithSource } from './useSave.ts';
 
 const BLANK = { operation: 'Delete', select: 'loose', match: '', cookie: '', outPort: '', outGroup: '', actions: '' };
-export type MatchInputs = typeof BLANK;
 
 const MEANINGS: Record<string, string> = {
   loose: 'Loose reaches every flow whose match lies within this one, at any priority.',

@@ -6,8 +6,12 @@ import type { Staged, TrayItem } from '../tray/useTray.ts';
 import { linesOf, onlyLineOf, rulePlaceOf } from './edit-lines.ts';
 import { withoutZeros } from './flow-edits.ts';
 import type { ImportMode } from './import-edits.ts';
-import type { MatchInputs } from './MatchDialog.tsx';
 import type { HeldRule } from './staged-rules.ts';
+
+export type MatchInputs = Record<
+  'operation' | 'select' | 'match' | 'cookie' | 'outPort' | 'outGroup' | 'actions',
+  string
+>;
 
 export type RuleSource =
   /** One rule, and the one that it takes the place of. */

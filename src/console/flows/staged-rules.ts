@@ -2,20 +2,12 @@
 import type { Owner } from '../../api/v1/contract/rules.ts';
 import type { Edit } from '../../config/request.ts';
 import type { RuleList } from '../../config/schema.ts';
-import { editedBuckets, GROUP_AND_BUCKETS } from '../../openflow/buckets.ts';
+import { type BucketPosition, editedBuckets, GROUP_AND_BUCKETS } from '../../openflow/buckets.ts';
 import { selects } from '../../openflow/match.ts';
-import { ALL_TABLES, DEFAULT_PRIORITY, flow } from '../../openflow/model.ts';
-import { flowRule, formatRule, groupKey, groupRule, meterRule, type Rule, storedRule } from '../../openflow/rule.ts';
-import {
-  type FlowSelection,
-  flowKey,
-  type Names,
-  parseBuckets,
-  parseFlow,
-  parseFlowFilter,
-  parseGroup,
-  parseMeter,
-} from '../../openflow/text/index.ts';
+import { ALL_TABLES, flow } from '../../openflow/model.ts';
+import { flowRule, formatRule, groupKey, groupRule, PARSE_RULE, type Rule, storedRule } from '../../openflow/rule.ts';
+import { parseSelector } from '../../openflow/selector.ts';
+import { flowKey, type Names, parseBuckets, parseFlowFilter } from '../../openflow/text/index.ts';
 import type { TrayItem } from '../tray/useTray.ts';
 import { linesOf, rulePlaceOf, saysSomething } from './edit-lines.ts';
 import { attempt } from './editor/attempt.ts';
@@ -38,21 +30,13 @@ export type StagedRules = (held: HeldRule) => StagedRule | undefined;
 /** What an edit leaves under a key: the very same rule if it does not touch it. */
 type Effect = (rule: Rule | undefined, held: HeldRule) => Rule | undefined;
 
-const WHOLE_COOKIE = 0xffffffffffffffffn;
-
-const PARSE: Record<RuleList, (text: string, names: Names) => Rule> = {
-  flows: (text, names) => flowRule(parseFlow(text, names)),
-  groups: (text, names) => groupRule(parseGroup(text, names)),
-  meters: (text) => meterRule(parseMeter(text)),
-};
-
 /** A line that cannot be read changes nothing. */
 function read<Value>(edit: Edit, parse: (text: string) => Value): Value[] {
   return linesOf(edit).flatMap((line) => (saysSomething(line) && attempt(() => parse(line.text)).value) || []);
 }
 
 function writing(edit: Edit, list: RuleList, names: Names): Effect {
-  const rules = new Map(read(edit, (text) => PARSE[list](text, names)).map((rule) => [rule.key, rule]));
+  const rules = new Map(read(edit, (text) => PARSE_RULE[list](text, names)).map((rule) => [rule.key, rule]));
   const select = 'select' in edit.params ? edit.params.select : undefined;
   const wholeList = edit.method !== 'add' && select !== 'strict' && select !== 'loose';
   return (rule, { key, owner }) =>
@@ -69,13 +53,8 @@ function deleting(edit: Edit, list: RuleList, names: Names): Effect {
   return (rule, { key }) => (keys.has(key) || keys.has('all') ? undefined : rule);
 }
 
-/** As in ovs-ofctl, a delete without a table looks in all of them, and a modify in table 0. */
 function selecting(edit: Edit, strict: boolean, names: Names): Effect {
-  const selectors = read(edit, (text): FlowSelection => {
-    const given = parseFlowFilter(text, names);
-    const cookieMask = given.cookie === undefined ? 0n : WHOLE_COOKIE;
-    return { table: edit.method === 'set' ? 0 : ALL_TABLES, priority: DEFAULT_PRIORITY, cookieMask, ...given };
-  });
+  const selectors = read(edit, (text) => parseSelector(text, names, edit.method === 'set'));
   const isExact = strict && selectors.every(({ table }) => table !== ALL_TABLES);
   const byKey = isExact ? new Map(selectors.map((selector) => [flowKey(flow(selector)), selector])) : undefined;
   return (rule, { key }) => {
@@ -86,7 +65,7 @@ function selecting(edit: Edit, strict: boolean, names: Names): Effect {
   };
 }
 
-function movingBuckets(edit: Edit, position: Parameters<typeof editedBuckets>[1], names: Names): Effect {
+function movingBuckets(edit: Edit, position: BucketPosition, names: Names): Effect {
   const changes = read(edit, (text) => {
     const [, id, buckets] = GROUP_AND_BUCKETS.exec(text) ?? [];
     return { key: groupKey(Number(id)), buckets };

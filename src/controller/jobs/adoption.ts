@@ -5,13 +5,12 @@ import { RULE_LISTS, type RuleList } from '../../config/schema.ts';
 import type { ConfigReader } from '../../config/tree.ts';
 import { isGenerated, isGeneratedId } from '../../fabric/layout.ts';
 import { FLOW_FLAG } from '../../openflow/model.ts';
-import { flowRule, formatRule, type Rule, referencesOf, withoutIdleBursts } from '../../openflow/rule.ts';
+import { flowRule, formatRule, PARSE_RULE, type Rule, referencesOf, withoutIdleBursts } from '../../openflow/rule.ts';
 import { formatMeter } from '../../openflow/text/index.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import { messageOf } from '../../runtime/log.ts';
 import { forEachInTurns } from '../../runtime/turns.ts';
 import type { Switch } from '../switches/switch.ts';
-import { PARSE_RULE } from './rule-editor.ts';
 
 export interface Adoption {
   readonly edits: Edit[];

@@ -4,8 +4,9 @@ import { isGenerated } from '../../fabric/layout.ts';
 import { checkFlow } from '../../openflow/check.ts';
 import { FlowIndex } from '../../openflow/flow-index.ts';
 import { selects } from '../../openflow/match.ts';
-import { ALL_TABLES, DEFAULT_PRIORITY, FLOW_FLAG, type Flow, flow } from '../../openflow/model.ts';
+import { ALL_TABLES, FLOW_FLAG, type Flow, flow } from '../../openflow/model.ts';
 import { flowRule, type Rule } from '../../openflow/rule.ts';
+import { parseSelector } from '../../openflow/selector.ts';
 import { flowKey, parseFlowFilter } from '../../openflow/text/index.ts';
 import { messageOf } from '../../runtime/log.ts';
 import { forEachInTurns, pacer } from '../../runtime/turns.ts';
@@ -14,7 +15,6 @@ import { BadLine, type Line } from './rule-lines.ts';
 
 type Selector = ReturnType<typeof parseFlowFilter>;
 
-const WHOLE_COOKIE = 0xffffffffffffffffn;
 const FEW_SELECTORS = 4;
 
 export async function editFlows(editor: RuleEditor, { method, params }: Edit): Promise<void> {
@@ -68,18 +68,9 @@ async function deleteNamed(editor: RuleEditor): Promise<void> {
   });
 }
 
-/** As in ovs-ofctl, a delete without a table looks in all of them, and a modify in table 0. */
 async function editSelected(editor: RuleEditor, method: 'delete' | 'set', strict: boolean): Promise<void> {
   const { plan, target, lines, clock } = editor;
-  const selectors = await lines.read((text, names): Selector => {
-    const selector = parseFlowFilter(text, names);
-    return {
-      ...selector,
-      table: selector.table ?? (method === 'set' ? 0 : ALL_TABLES),
-      priority: selector.priority ?? DEFAULT_PRIORITY,
-      cookieMask: selector.cookieMask ?? (selector.cookie === undefined ? 0n : WHOLE_COOKIE),
-    };
-  }, true);
+  const selectors = await lines.read((text, names) => parseSelector(text, names, method === 'set'), true);
   const index = await readFor(editor, selectors);
   const breathe = pacer(clock);
   for (const line of selectors) {

@@ -3,11 +3,11 @@ import { JobError, someOf } from '../../config/errors.ts';
 import { rulesPath } from '../../config/path.ts';
 import type { Edit } from '../../config/request.ts';
 import { METER } from '../../openflow/model.ts';
-import { idOfKey, listOfKey, referencesOf } from '../../openflow/rule.ts';
+import { idOfKey, listOfKey, PARSE_RULE, referencesOf } from '../../openflow/rule.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { Switch } from '../switches/switch.ts';
 import { editBuckets } from './bucket-edits.ts';
-import { PARSE_RULE, type RuleEditor } from './rule-editor.ts';
+import type { RuleEditor } from './rule-editor.ts';
 import { BadLine } from './rule-lines.ts';
 
 const BARE_ID = { groups: /^\s*(group_id)=(all|0x[\da-f]+|\d+)\s*$/i, meters: /^\s*(meter)=(all|0x[\da-f]+|\d+)\s*$/i };

@@ -3,8 +3,7 @@ import { rulesPath } from '../../config/path.ts';
 import type { RuleList } from '../../config/schema.ts';
 import { GROUP_RANGE, isGenerated, isGeneratedId, METER_RANGE } from '../../fabric/layout.ts';
 import type { RuleBook } from '../../fabric/rulebook.ts';
-import { flowRule, formatRule, groupRule, meterRule, type Rule, referencesOf } from '../../openflow/rule.ts';
-import { type Names, parseFlow, parseGroup, parseMeter } from '../../openflow/text/index.ts';
+import { formatRule, PARSE_RULE, type Rule, referencesOf } from '../../openflow/rule.ts';
 import { flowWarnings } from '../../openflow/warnings.ts';
 import { encode } from '../../openflow/wire/index.ts';
 import type { Clock } from '../../runtime/clock.ts';
@@ -18,12 +17,6 @@ import { BadLine, type Line, type RuleLines } from './rule-lines.ts';
 
 const MAX_WARNINGS = 20;
 const ENCODED_TWICE = 10_000;
-
-export const PARSE_RULE: Record<RuleList, (text: string, names: Names) => Rule> = {
-  flows: (text, names) => flowRule(parseFlow(text, names)),
-  groups: (text, names) => groupRule(parseGroup(text, names)),
-  meters: (text) => meterRule(parseMeter(text)),
-};
 
 const RESERVED: Record<RuleList, string> = {
   flows: 'cookies that begin with 0x5746',
