@@ -1,15 +1,11 @@
 /** What one switch can take of what the editor could offer. The codec that would send it is asked. */
 import type { Support } from '../../../api/v1/contract/rules.ts';
-import { type Field, fieldNamed } from '../../../openflow/fields.ts';
-import { canonicalMatch } from '../../../openflow/match.ts';
+import { fieldNamed } from '../../../openflow/fields.ts';
 import type { Message } from '../../../openflow/messages.ts';
 import { type Flow, flow } from '../../../openflow/model.ts';
 import { flowRule, type Rule } from '../../../openflow/rule.ts';
 import { parseActions, parseFlow } from '../../../openflow/text/index.ts';
 import { encode, InexpressibleError } from '../../../openflow/wire/index.ts';
-
-/** A field may need one of these before it can be matched. */
-const PROTOCOLS = ['', 'tcp', 'udp', 'sctp', 'icmp', 'arp', 'tcp6', 'icmp6', 'mpls'];
 
 /** The codec sends these to any switch, as an experimenter's. */
 const EXTENSIONS = /^(?:resubmit|load|move|ct)\b/;
@@ -55,16 +51,11 @@ function takes(sample: () => Flow, support: Support): boolean {
   }
 }
 
-function matching(field: Field, protocol: string): Flow {
-  const others = parseFlow(`${protocol} actions=drop`).match.filter((term) => term.field !== field);
-  return flow({ match: canonicalMatch([...others, { field, value: 1n }]) });
-}
-
 /** `name` is a field, a protocol or an option of a flow. */
 export function takesMatch(name: string, support: Support): boolean {
   const field = fieldNamed(name);
   if (!field) return takes(() => parseFlow(`${name === 'importance' ? `${name}=1` : name} actions=drop`), support);
-  return support.nicira || PROTOCOLS.some((protocol) => takes(() => matching(field, protocol), support));
+  return support.nicira || (field.since ?? Infinity) <= support.version;
 }
 
 export function takesAction(sample: string, support: Support): boolean {
