@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
-import type { Page } from '@playwright/test';
+import type { Locator, Page } from '@playwright/test';
 import { serveFolder } from '../support/static-site.ts';
 import { Weft } from '../support/weft.ts';
 import { test as base, choose, expect, expectAccessible, goTo, signIn } from './fixtures.ts';
@@ -69,6 +69,35 @@ test('the static site goes through the tour behind its service worker', async ({
       .click(),
   );
   expect(JSON.parse(config)).toHaveProperty('vtn:red');
+});
+
+/** Takes the tour as far as step 4, reloads, and gives the tour's card. */
+async function reloadWithTenant(page: Page): Promise<Locator> {
+  const tour = page.getByRole('dialog', { name: 'Guided tour' });
+  await page.getByRole('button', { name: 'Take the tour' }).click();
+  for (const name of ['Next', 'Next', 'Stage the new tenant']) await tour.getByRole('button', { name }).click();
+  await page.getByRole('dialog', { name: 'Change tray' }).getByRole('button', { name: 'Submit' }).click();
+  await expect(tour).toContainText('It has landed');
+  await page.reload();
+  return tour;
+}
+
+test('after a reload the tour goes on, and reverts its tenant', async ({ page, demo }) => {
+  await signIn(page, demo);
+  const tour = await reloadWithTenant(page);
+  await expect(tour).toContainText('Step 4 of 6');
+  for (const name of ['Next', 'Stage the revert']) await tour.getByRole('button', { name }).click();
+  await expect(tour).toContainText('A revert is previewed');
+  await page.getByRole('dialog', { name: 'Change tray' }).getByRole('button', { name: 'Submit' }).click();
+  await expect(tour).toContainText('All is as it was');
+  expect((await demo.fetch('/api/v1/config?path=vtn:tour')).status).toBe(404);
+});
+
+test('a reload of the static site loses the tenant, so the tour offers it again', async ({ page, site }) => {
+  await page.goto(site);
+  const tour = await reloadWithTenant(page);
+  await expect(tour.getByRole('button', { name: 'Stage the new tenant' })).toBeVisible();
+  await expect(page).toHaveURL(`${site}#/tenants`);
 });
 
 test('without service workers it has deep links, downloads, other networks and the wall', async ({ page, site }) => {
