@@ -126,7 +126,8 @@ function RecentJobs(): ReactElement {
 export function OverviewPage(): ReactElement {
   const navigate = useNavigate();
   const ports = useIdlePorts().data;
-  const unattached = useLive('switches').length + useLive('alarms').length === 0;
+  const alarms = useLive('alarms').length;
+  const unattached = useLive('switches').length + alarms === 0;
   if (unattached)
     return (
       <Page title="Overview">
@@ -137,7 +138,7 @@ export function OverviewPage(): ReactElement {
     <Page title="Overview">
       {ports && <IdlePortNotices ports={ports} />}
       <Health />
-      <div className={classes.panels}>
+      <div className={classes.panels} data-alarmed={alarms > 0 || undefined}>
         <Panel title="Network" actions={<TextLink to="/topology">Open the map</TextLink>}>
           <Suspense fallback={<Loading what="the map" />}>
             <NetworkMap stations="hidden" onSelect={(selection) => selection && void navigate(onMap(selection))} />

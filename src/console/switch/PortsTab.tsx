@@ -63,7 +63,7 @@ const mainColumns = (dpid: string): Column<Port>[] => [
     cell: (port) => <PortState dpid={dpid} port={port} />,
     sortBy: (port) => port.state,
   },
-  { title: 'Leads to', width: 170, grow: 2, cell: (port) => <Attachments port={port} /> },
+  { title: 'Leads to', width: 250, grow: 2, cell: (port) => <Attachments port={port} /> },
   { title: 'In', ...figure, cell: (port) => <Rate bits={port.rxBitRate} />, sortBy: (port) => port.rxBitRate },
   { title: 'Out', ...figure, cell: (port) => <Rate bits={port.txBitRate} />, sortBy: (port) => port.txBitRate },
 ];

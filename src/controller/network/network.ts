@@ -53,7 +53,7 @@ declare module '../../fabric/network.ts' {
 export interface NetworkReader
   extends Pick<Network, 'linkAt' | 'portAt' | 'segmentAt' | 'stationsOf' | 'findsLinks' | 'version' | 'listeners'> {
   readonly forgotten: ReadonlyMap<Dpid, StoredSwitch>;
-  readonly edgeCables: ReadonlyMap<string, EdgeCable>;
+  edgeCableAt(end: Endpoint): EdgeCable | undefined;
   readonly probation: Pick<Probation, 'has'>;
   readonly switches: ReadonlyMap<Dpid, Switch>;
   readonly links: ReadonlyMap<string, Link>;
@@ -132,7 +132,14 @@ export class Network implements ObservedNetwork {
   }
 
   mayLeadToSwitch(end: Endpoint): boolean {
-    return !this.findsLinks || this.edgeCables.has(endpointKey(end));
+    return !this.findsLinks || this.edgeCableAt(end) !== undefined;
+  }
+
+  /** At either of its ends. */
+  edgeCableAt(end: Endpoint): EdgeCable | undefined {
+    if (this.edgeCables.size === 0) return undefined;
+    const isHere = ({ edge }: EdgeCable): boolean => edge.dpid === end.dpid && edge.port === end.port;
+    return this.edgeCables.get(endpointKey(end)) ?? [...this.edgeCables.values()].find(isHere);
   }
 
   /** Without `edge`, the port's probes come out nowhere. */

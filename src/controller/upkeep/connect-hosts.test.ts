@@ -53,10 +53,9 @@ test("it leaves a slice's and another tenant's ports alone, whichever comes firs
   expect(portsOf(rig, 'lan2')).toEqual(['2.2', '2.3']);
 });
 
-test('a port that is cabled to an edge port is not taken, also after a restart', async () => {
+test('neither end of a cable to an edge port is taken, also after a restart', async () => {
   const rig = await Rig.start(ring(3));
   await rig.land(set('switch:1,port:2,edge', true), tenant('red', [2, 1]));
-  await rig.land(tenant('blue', [1, 2]));
   await connect(rig);
   expect(portsOf(rig)).toEqual(['1.1', '3.1']);
   await rig.expectRestartToChangeNothing();

@@ -33,9 +33,11 @@ export function whyHeld(state: State, end: Endpoint): Held | undefined {
     const message = `It reaches ${others.join(', ')} through another switch or a host, which could make a loop. If it is a plain cable, take the port down and up. If not, unplug all but one of them.`;
     return { reason: 'shared segment', message };
   }
-  const { edge } = network.edgeCables.get(endpointKey(end)) ?? {};
-  if (edge) {
-    const message = `It is cabled to ${title(edge)}, which has a port map, is in a trunk or is marked as an edge. Remove that, and the cable becomes a link.`;
+  const cable = network.edgeCableAt(end);
+  if (cable) {
+    const isEdge = endpointKey(cable.edge) === endpointKey(end);
+    const which = isEdge ? `${title(cable.from)}, but it` : `${title(cable.edge)}, which`;
+    const message = `It is cabled to ${which} has a port map, is in a trunk or is marked as an edge. Remove that, and the cable becomes a link.`;
     return { reason: 'cabled to an edge port', message };
   }
   if (!network.probation.has(end)) return undefined;

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { remove, tenant } from '../../../config/request.testkit.ts';
+import { remove, vtn } from '../../../config/request.testkit.ts';
 import { pass, Rig, runOnFakeTime } from '../../../controller/rig.testkit.ts';
 import { dpidOf, ring } from '../../../simulator/index.ts';
 import { idlePortsView } from './idle-ports.ts';
@@ -12,7 +12,7 @@ const held = ({ controller }: Rig): string[] =>
 
 test('a new port is held for a moment, and a cable to a mapped port until that port map goes', async () => {
   const rig = await Rig.start({ ...ring(2), links: [] });
-  await rig.land(tenant('red', [1, 2]));
+  await rig.land(vtn('red', { 'vexternal:x': { switch: 1, port: 'eth2' } }));
   await pass(1000);
   rig.net.addLink({ a: end(1, 2), b: end(2, 2) });
   rig.net.moveStation('h1', dpidOf(1), 5);
