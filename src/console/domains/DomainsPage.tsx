@@ -1,5 +1,6 @@
 import { type ReactElement, useMemo } from 'react';
 import type { Domain } from '../../api/v1/contract/network.ts';
+import { StateWithAlarms } from '../alarms/StateWithAlarms.tsx';
 import { useLiveIndex } from '../live/useLive.ts';
 import { domainTerms, search } from '../search/search.ts';
 import { DialogButton, StagedBadge } from '../staging/controls.tsx';
@@ -49,11 +50,11 @@ function rowOf({ name, attributes, staged }: StagedObject<'domain'>, network: Ne
   };
 }
 
-function stateOf({ staged, away, switches, live }: Row): ReactElement {
+function stateOf({ name, staged, away, switches, live }: Row): ReactElement {
   if (staged) return <StagedBadge staged={staged} />;
   if (live?.subdomains.some(({ split }) => split.length > 0)) return <StateBadge state="split" />;
   if (away > 0) return <StateBadge state="away">{plural(away, 'switch', 'switches')} away</StateBadge>;
-  return <StateBadge state={switches.length > 0 ? 'up' : 'empty'} />;
+  return <StateWithAlarms type="domain" id={name} state={switches.length > 0 ? 'up' : 'empty'} />;
 }
 
 const COLUMNS: Column<Row>[] = [

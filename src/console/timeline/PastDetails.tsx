@@ -75,9 +75,13 @@ export function PastDetails({ past, selection }: { past: Past; selection: string
         title="Faults and jobs around then"
         items={near}
         itemKey={([index]) => String(index)}
-        what={([, { kind, subject, text }]) => (
+        what={([, { kind, subject, text, closedBecause }]) => (
           <>
-            <StateBadge state={kind} tone={TONES[kind]} />
+            {closedBecause ? (
+              <StateBadge state={`closed, since ${closedBecause}`} wraps />
+            ) : (
+              <StateBadge state={kind} tone={TONES[kind]} />
+            )}
             <br />
             <AlarmLink alarm={{ subject, message: text }} />
           </>

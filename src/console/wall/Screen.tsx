@@ -67,8 +67,8 @@ function highlightOf(footprint: Board['footprint']): Highlight | undefined {
   );
 }
 
-function WallMap({ board: { view, missing, footprint } }: { board: Board }): ReactElement {
-  const { domain } = narrowingOf(view);
+function WallMap({ board: { view, renamedTo, missing, footprint } }: { board: Board }): ReactElement {
+  const { domain } = narrowingOf(renamedTo ?? view);
   // Each board brings a new footprint, and the map need not be drawn again for the same one.
   const lit = JSON.stringify(footprint ?? null);
   const highlight = useMemo(() => highlightOf(JSON.parse(lit) ?? undefined), [lit]);
@@ -95,7 +95,7 @@ export function Screen({ board, place }: { board: Board; place?: string }): Reac
     <div className={classes.screen} data-stale={stale || undefined}>
       <header className={classes.header}>
         <h1>
-          <span className={classes.name}>{viewTitle(board.view)}</span>
+          <span className={classes.name}>{viewTitle(board.renamedTo ?? board.view)}</span>
           {place && <small>{place}</small>}
         </h1>
         <dl>
@@ -103,7 +103,8 @@ export function Screen({ board, place }: { board: Board; place?: string }): Reac
           <Counted name="Switches" count={board.switches} word="away" />
           <Counted name="Links" count={board.links} word="down" />
           <Figure name="Stations" value={formatCount(board.stations)} />
-          <Figure name="Traffic" value={formatBitRate(board.bitRate)} />
+          <Figure name="Traffic" value={formatBitRate(Math.max(0, board.bitRate - board.lostBitRate))} />
+          {board.lostBitRate > 0 && <Figure name="Lost" value={formatBitRate(board.lostBitRate)} tone="bad" />}
         </dl>
         <div className={classes.clock}>
           <span role="status" aria-label="Connection" data-tone={stale ? 'bad' : 'good'}>

@@ -36,7 +36,7 @@ export function LinkDetails({ item }: { item: Link }): ReactElement {
     <SidePanel title="Link" closable>
       <Facts
         facts={{
-          State: <StateSince {...item} />,
+          State: <StateSince {...item} subject={{ type: 'link', id: item.id }} />,
           Tunnel: item.tunnel,
           Traffic: item.unused && WHY_UNUSED[item.unused],
           'End A': <EndpointLink at={item.a} />,

@@ -45,7 +45,7 @@ export function SwitchDetails({ item }: { item: Switch }): ReactElement {
     <SidePanel title={`Switch ${item.name}`} closable>
       <Facts
         facts={{
-          State: <StateSince {...item} />,
+          State: <StateSince {...item} subject={{ type: 'switch', id: item.dpid }} />,
           Transit: item.avoid ? <StateBadge state="drained" /> : undefined,
           Datapath: <span className="weft-mono">{dpid}</span>,
           Domain: item.domain && <DomainLink name={item.domain} />,

@@ -2,7 +2,8 @@ import { Button, CloseButton, Text } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import type { ReactElement, ReactNode } from 'react';
 import { Link as RouterLink, useSearchParams } from 'react-router';
-import type { Dataflow, Link } from '../../../api/v1/contract/network.ts';
+import type { Alarm, Dataflow, Link } from '../../../api/v1/contract/network.ts';
+import { StateWithAlarms } from '../../alarms/StateWithAlarms.tsx';
 import { useCanEdit } from '../../api/session.ts';
 import { useLiveIndex } from '../../live/useLive.ts';
 import { useNow } from '../../live/useNow.ts';
@@ -62,11 +63,19 @@ export function LinkButton({ to, children }: { to: string; children: ReactNode }
   );
 }
 
-export function StateSince({ state, since }: { state: string; since: number }): ReactElement {
+export function StateSince({
+  state,
+  since,
+  subject,
+}: {
+  state: string;
+  since: number;
+  subject: Alarm['subject'];
+}): ReactElement {
   const duration = useNow((now) => formatDuration(now - since));
   return (
     <>
-      <StateBadge state={state} /> <span title={`Since ${formatTime(since)}`}>for {duration}</span>
+      <StateWithAlarms {...subject} state={state} /> <span title={`Since ${formatTime(since)}`}>for {duration}</span>
     </>
   );
 }
@@ -141,7 +150,7 @@ export function Gone({ selection }: { selection: string }): ReactElement {
   return (
     <SidePanel title="Not found" closable>
       <Text size="sm" c="dimmed" style={{ overflowWrap: 'anywhere' }}>
-        There is no {selection.replace(':', ' ')}. It may have been deleted or forgotten, or have aged out.
+        There is no {selection.replace(':', ' ')}. It is gone: it may have been deleted or forgotten, or have aged out.
       </Text>
     </SidePanel>
   );
