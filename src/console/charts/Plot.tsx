@@ -3,6 +3,7 @@ import { type ReactElement, useEffect, useEffectEvent, useRef } from 'react';
 import UPlot from 'uplot';
 import 'uplot/dist/uPlot.min.css';
 import { usePalette } from '../theme/palette.ts';
+import { FONT } from '../theme/theme.ts';
 
 export interface Line {
   readonly color: string;
@@ -45,7 +46,7 @@ export function Plot({ label, times, lines, height, format, onPoint }: Props): R
 
   const create = useEffectEvent(
     (element: HTMLElement, size: { width: number; height: number }, colors: typeof palette) => {
-      const axis = { stroke: colors.dimmed, font: '11px sans-serif', ticks: { show: false } };
+      const axis = { stroke: colors.dimmed, font: `11px ${FONT}`, ticks: { show: false } };
       const grid = { stroke: colors.regionBorder, width: 1 };
       const options: UPlot.Options = {
         ...size,

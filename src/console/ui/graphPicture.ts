@@ -3,6 +3,7 @@ import cytoscape, { type StylesheetJson } from 'cytoscape';
 import type { Palette } from '../theme/palette.ts';
 import type { GraphElement } from './graphElements.ts';
 import { suitRendering } from './graphRendering.ts';
+import { FONT_STYLE } from './graphStyle.ts';
 
 const MARGIN = 32;
 const SHARP_SCALE = 2;
@@ -19,7 +20,7 @@ export async function graphPicture(
   const cy = cytoscape({
     container: document.createElement('div'),
     elements: structuredClone([...elements]),
-    style: [...style, { selector: '.margin', style: { opacity: 0, width: 1, height: 1 } }],
+    style: [...FONT_STYLE, ...style, { selector: '.margin', style: { opacity: 0, width: 1, height: 1 } }],
     layout: { name: 'preset', fit: false },
   });
   try {

@@ -3,17 +3,19 @@ import type { Palette } from '../theme/palette.ts';
 import { FONT } from '../theme/theme.ts';
 import { KINDS } from './graphKinds.ts';
 
+/** Comes before the styles of every graph. */
+export const FONT_STYLE: StylesheetJson = [{ selector: 'node, edge', style: { 'font-family': FONT } }];
+
 /** A symbol and its label in one colour. */
 export const tinted = (colour: string): Css.Node => ({ color: colour, 'background-color': colour });
 
 /** How nodes and edges look on any of the console's graphs: a kind's symbol or a box with its label inside, and a plain line. */
 export function baseStyle(palette: Palette): StylesheetJson {
-  const text = { 'font-family': FONT, 'overlay-opacity': 0 };
   return [
     {
       selector: 'node',
       style: {
-        ...text,
+        'overlay-opacity': 0,
         shape: 'round-rectangle',
         color: palette.text,
         'font-size': 14,
@@ -27,7 +29,7 @@ export function baseStyle(palette: Palette): StylesheetJson {
     {
       selector: 'edge',
       style: {
-        ...text,
+        'overlay-opacity': 0,
         width: 1.5,
         color: palette.text,
         'font-size': 12,

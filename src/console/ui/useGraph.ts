@@ -6,6 +6,7 @@ import { Camera, type CameraReports } from './graphCamera.ts';
 import { type GraphElement, syncElements } from './graphElements.ts';
 import { type GraphActions, GraphKeys } from './graphKeys.ts';
 import { suitRendering } from './graphRendering.ts';
+import { FONT_STYLE } from './graphStyle.ts';
 import type { OnLink } from './useDrawnLink.ts';
 
 const DOUBLE_CLICK_MS = 400;
@@ -53,7 +54,7 @@ class Graph {
 
   restyle(stylesheet: StylesheetJson, palette: Palette): void {
     suitRendering(this.cy, palette);
-    this.cy.style(stylesheet);
+    this.cy.style([...FONT_STYLE, ...stylesheet]);
   }
 
   draw(elements: readonly GraphElement[]): void {

@@ -70,12 +70,13 @@ export function StateSince({
 }: {
   state: string;
   since: number;
-  subject: Alarm['subject'];
+  subject?: Alarm['subject'];
 }): ReactElement {
   const duration = useNow((now) => formatDuration(now - since));
   return (
     <>
-      <StateWithAlarms {...subject} state={state} /> <span title={`Since ${formatTime(since)}`}>for {duration}</span>
+      {subject ? <StateWithAlarms {...subject} state={state} /> : <StateBadge state={state} />}{' '}
+      <span title={`Since ${formatTime(since)}`}>for {duration}</span>
     </>
   );
 }
