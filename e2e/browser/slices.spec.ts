@@ -102,6 +102,7 @@ test("the editor shows overlaps with the demo's slice and its tenants", async ({
   const [campus] = await demo.get<Slice[]>('/api/v1/slices');
   await signIn(page, demo, '/slices');
   await add(page, 'New slice', { Name: 'web', 'Guest controller': campus?.controller ?? '' });
+  await expect(page.getByText('Slice web', { exact: true })).toBeVisible();
   const form = await openEntry(page, 'http', 'west-leaf1', /eth1/);
   const overlaps = form.getByRole('status', { name: 'Overlaps' });
   await expect(overlaps).toContainText('Tenant red has the untagged frames on eth1 of switch west-leaf1');

@@ -14,12 +14,12 @@ import { OverlapList } from './OverlapList.tsx';
 import { type Overlap, spaceOf } from './overlaps.ts';
 import { useOverlaps } from './useOverlaps.ts';
 
-/** Flowspace can take a share of any port, so each is offered, with what else is on it. */
-function PortChoice({ form, path }: { form: Form<FlowspaceValues>; path?: string }): ReactElement {
+/** Flowspace can take a share of any port, so each is offered, with what else is on it. Slices show as overlaps. */
+function PortChoice({ form }: { form: Form<FlowspaceValues> }): ReactElement {
   const { switch: dpid, port } = form.values;
-  const holdsOn = useHolds(path);
+  const holdsOn = useHolds();
   const data = (usePorts(dpid).data ?? []).map(({ number, name, reference }) => {
-    const note = describeHolds(holdsOn(dpid, reference));
+    const note = describeHolds(holdsOn(dpid, reference).filter(({ by }) => by !== 'slice'));
     return { value: String(number), label: note ? `${name} (${note})` : name };
   });
   if (port && !data.some(({ value }) => value === port)) data.push({ value: port, label: port });
@@ -62,7 +62,7 @@ export function FlowspaceDialog(props: DialogProps<'flowspace'>): ReactElement {
           <>
             <Group grow align="flex-start" gap="sm">
               <SwitchField placeholder="Every switch" {...form.bind('switch')} onChange={chooseSwitch} />
-              <PortChoice form={form} path={props.object?.path} />
+              <PortChoice form={form} />
             </Group>
             <TextInput
               label="Match"
