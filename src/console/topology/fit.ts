@@ -62,7 +62,10 @@ function fitWith(points: readonly Point[], panel: Size, wishes: Wishes, dots: bo
   const granted = clamp((MOST_MARGIN * height - own.over - own.under) / (above + below || 1), 0, 1);
   const over = dots
     ? scale * MARGIN.dots
-    : Math.max(own.over + granted * above, Math.min(scale * MARGIN.arcs, height / 3.2));
+    : Math.max(
+        own.over + granted * above,
+        Math.min(scale * (MARGIN.arcs + (wishes.frames > 0 ? MARGIN.frame : 0)), height / 3.2),
+      );
   const under = dots ? scale * (MARGIN.dots + MARGIN.word) : Math.min(own.under, height / 2) + granted * below;
   const zoomX = clamp((width - 2 * scale * MARGIN.side) / across, 1e-3, LARGEST_ZOOM);
   const zoomY = clamp(Math.max(1, height - over - under) / (bottom - top), 1e-3, LARGEST_ZOOM);
