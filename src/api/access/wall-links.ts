@@ -3,7 +3,7 @@ import type { WallLink } from '../v1/contract/wall.ts';
 import type { Credentials, Token } from './credentials.ts';
 
 /** A link's credential has this as JSON in its label. */
-type Grant = Pick<WallLink, 'label' | 'views'>;
+type Grant = Pick<WallLink, 'label' | 'views' | 'origins'>;
 
 function linkOf({ id, user, label, createdAt, expiresAt }: Token): WallLink {
   const grant: Grant = JSON.parse(label);

@@ -55,6 +55,7 @@ const wallLink = z.object({
   user: z.string(),
   label: z.string(),
   views: z.array(z.string()),
+  origins: z.record(z.string(), z.string()).optional(),
   createdAt: time,
   expiresAt: time.optional(),
 }) satisfies z.ZodType<WallLink>;

@@ -22,6 +22,8 @@ export interface WallLink {
   id: string;
   /** Who made it. It ends with that user. */
   user: string;
+  /** By view, for those whose tenant or domain had been renamed when the link was made. */
+  origins?: Record<WallView, string>;
   label: string;
   views: WallView[];
   createdAt: number;

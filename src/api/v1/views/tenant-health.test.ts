@@ -19,7 +19,7 @@ function wall({ controller }: Rig, view: string): ReturnType<typeof boardOf> {
     listOf('links', controller),
     listOf('alarms', controller),
   ];
-  return boardOf(controller, { switches, links, alarms, jobs: [], census: takeCensus(controller) }, view);
+  return boardOf(controller, { switches, links, alarms, jobs: [], census: takeCensus(controller) }, { view });
 }
 
 async function started(...edits: object[]): Promise<Rig> {

@@ -1,8 +1,8 @@
 import { outcomeOf } from '../../../config/job-state.ts';
 import { switchName } from '../../../controller/network/names.ts';
 import type { State } from '../../state.ts';
-import type { Board, BoardAlarm, Count, Load, WallView } from '../contract/wall.ts';
-import { currentView, type Facts, type Scope, scopeOf, viewExists } from './scope.ts';
+import type { Board, BoardAlarm, Count, Load } from '../contract/wall.ts';
+import { currentView, type Facts, type Scope, scopeOf, viewExists, type Watched } from './scope.ts';
 
 /** As many as fit on a screen. */
 const MOST_ALARMS = 6;
@@ -34,15 +34,17 @@ function busiestLinks({ config, network }: State, { links, rateOf }: Scope): Loa
   }));
 }
 
-export function boardOf(state: State, facts: Facts, view: WallView): Board {
-  const current = currentView(state, view);
+export function boardOf(state: State, facts: Facts, watched: Watched): Board {
+  const { view } = watched;
+  const current = currentView(state, watched);
+  const missing = !viewExists(state, current);
   const scope = scopeOf(state, facts, current);
   const senders = Array.from(facts.census.senders.get(current) ?? [], ([name, tally]) => ({ name, ...tally }));
   const worst = scope.alarms.toSorted(byUrgency).slice(0, MOST_ALARMS);
   return {
     view,
-    renamedTo: current === view ? undefined : current,
-    missing: !viewExists(state, current),
+    renamedTo: missing || current === view ? undefined : current,
+    missing,
     switches: countOf(scope.switches, ({ state }) => state === 'away'),
     links: countOf(scope.links, ({ state }) => state === 'down'),
     stations: senders.reduce((sum, { stations }) => sum + stations, 0),

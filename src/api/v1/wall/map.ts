@@ -1,12 +1,13 @@
 /** What a wall's map draws, and no more: no addresses, descriptions, stations or tenants. */
 
-import { currentName } from '../../../config/origins.ts';
 import { readObject } from '../../../config/tree.ts';
 import type { Dpid } from '../../../openflow/model.ts';
 import { BARE_SWITCH } from '../contract/bare-switch.ts';
 import type { Domain, Link, Switch } from '../contract/network.ts';
+import { narrowingOf } from '../contract/wall.ts';
 import type { Offer } from '../event-stream.ts';
 import { type KeyedView, type Shown, VIEWS } from '../views/collections.ts';
+import { currentView, type Watched } from './scope.ts';
 
 function drawnSwitch({
   item: { dpid, name, domain, subdomain, location, avoid, state, since },
@@ -31,7 +32,7 @@ function drawnDomain({ item: { name, switches, core, subdomains } }: Shown<Domai
 }
 
 /** Of these domains; without them, of the whole network. */
-export function mapViews(domains?: readonly string[]): Offer['views'] {
+export function mapViews(domains?: readonly Watched[]): Offer['views'] {
   const drawn = <Item>(
     view: KeyedView<Item>,
     draw: (shown: Shown<Item>) => Shown<Item>,
@@ -41,7 +42,7 @@ export function mapViews(domains?: readonly string[]): Offer['views'] {
     follows: [...(view.follows ?? []), 'domain'],
     viewer(state) {
       const show = view.viewer(state);
-      const names = domains?.map((name) => currentName(state.config, 'domain', name)) ?? [];
+      const names = domains?.flatMap((domain) => narrowingOf(currentView(state, domain)).domain ?? []) ?? [];
       const dpids = new Set(names.flatMap((name) => readObject(state.config, '', 'domain', name)?.switches ?? []));
       return (key) => {
         const shown = show(key);

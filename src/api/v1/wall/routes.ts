@@ -7,7 +7,7 @@ import type { State } from '../../state.ts';
 import { type WallView, WHOLE_NETWORK } from '../contract/wall.ts';
 import { STREAM_HEADERS } from '../feed.ts';
 import { Router, refuse } from '../router.ts';
-import { viewExists } from './scope.ts';
+import { originsOf, viewExists, watchedByLink } from './scope.ts';
 import { wallStreams } from './streams.ts';
 
 export const WALL_RULES: readonly AccessRule[] = [
@@ -26,14 +26,19 @@ function allowedViews(asked: readonly WallView[] | undefined, granted = [WHOLE_N
 export function wallRoutes(state: State, { wallLinks }: Access): OpenAPIHono<ApiEnv> {
   const router = new Router();
   const open = wallStreams(state);
-  router.add('GET /wall/events', ({ c, query }) =>
-    c.body(open(allowedViews(query.views, c.var.wallLink?.views)), 200, STREAM_HEADERS),
-  );
+  router.add('GET /wall/events', ({ c, query }) => {
+    const link = c.var.wallLink;
+    const watched = allowedViews(query.views, link?.views).map((view) =>
+      link?.views.includes(view) ? watchedByLink(view, link.origins) : { view },
+    );
+    return c.body(open(watched), 200, STREAM_HEADERS);
+  });
   router.add('GET /wall/links', () => wallLinks.list());
   router.add('POST /wall/links', async ({ c, body: { label, views, days } }) => {
     const unknown = views.find((view) => !viewExists(state, view));
     if (unknown) refuse(400, `views: there is no ${unknown.replace(':', ' ')}`);
-    return c.json(await wallLinks.make(c.var.user.name, { label, views: [...new Set(views)] }, days), 201);
+    const grant = { label, views: [...new Set(views)], origins: originsOf(state, views) };
+    return c.json(await wallLinks.make(c.var.user.name, grant, days), 201);
   });
   router.add('DELETE /wall/links/{id}', ({ param }) => wallLinks.revoke(param('id')));
   return router.app;

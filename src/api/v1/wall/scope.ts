@@ -1,5 +1,5 @@
 /** What belongs to a view: the whole network, a domain or a tenant. */
-import { currentName } from '../../../config/origins.ts';
+import { originOf, pathWithOrigin } from '../../../config/origins.ts';
 import type { State } from '../../state.ts';
 import type { Job } from '../contract/jobs.ts';
 import type { Alarm, Link, Switch } from '../contract/network.ts';
@@ -22,16 +22,39 @@ export interface Scope extends Pick<Facts, 'switches' | 'links' | 'jobs'> {
   describe(job: Job): string;
 }
 
-/** A wall's link outlasts a rename of what it shows. */
-export function currentView({ config }: State, view: WallView): WallView {
+/** A view, and for a wall link the origin of what it shows: a link opens that object alone, whatever takes its name. */
+export interface Watched {
+  readonly view: WallView;
+  readonly origin?: string;
+}
+
+const NOTHING = '~';
+
+function pathOf(view: WallView): string | undefined {
   const { domain, tenant } = narrowingOf(view);
-  if (domain) return `domain:${currentName(config, 'domain', domain)}`;
-  return tenant ? `tenant:${currentName(config, 'vtn', tenant)}` : view;
+  return domain ? `domain:${domain}` : tenant && `vtn:${tenant}`;
+}
+
+/** `origins` has those of a link's views that were not their names. */
+export function watchedByLink(view: WallView, origins: Readonly<Record<WallView, string>> = {}): Watched {
+  return { view, origin: origins[view] ?? pathOf(view) };
+}
+
+export function originsOf({ config }: State, views: readonly WallView[]): Record<WallView, string> | undefined {
+  const origins = views.map((view) => [view, originOf(config, pathOf(view) ?? '')] as const);
+  const renamed = origins.filter(([view, origin]) => origin && origin !== pathOf(view));
+  return renamed.length > 0 ? Object.fromEntries(renamed) : undefined;
+}
+
+/** A wall outlasts a rename of what it shows. */
+export function currentView(state: State, { view, origin }: Watched): WallView {
+  const path = pathOf(view);
+  if (!path || (!origin && viewExists(state, view))) return view;
+  return view.replace(/:.*/, `:${pathWithOrigin(state.config, origin ?? path)?.split(':')[1] ?? NOTHING}`);
 }
 
 export function viewExists({ config }: State, view: WallView): boolean {
-  const { domain, tenant } = narrowingOf(view);
-  const path = domain ? `domain:${domain}` : tenant && `vtn:${tenant}`;
+  const path = pathOf(view);
   return !path || config.get('', path) !== undefined;
 }
 

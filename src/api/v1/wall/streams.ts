@@ -2,16 +2,18 @@
 
 import { POLL_MS } from '../../../controller/observe/statistics.ts';
 import type { State } from '../../state.ts';
-import { narrowingOf, type WallView } from '../contract/wall.ts';
+import { narrowingOf } from '../contract/wall.ts';
 import { Patcher } from '../event-stream.ts';
 import { feeds, listenTo, type Teller } from '../feed.ts';
 import { linkViews, switchViews } from '../views/physical.ts';
 import { boardOf } from './board.ts';
 import { takeCensus } from './census.ts';
 import { mapViews } from './map.ts';
-import type { Facts } from './scope.ts';
+import type { Facts, Watched } from './scope.ts';
 
 const TICK_MS = 500;
+
+const keyOf = ({ view, origin = '' }: Watched): string => `${view} ${origin}`;
 
 /** Gives the very same value until one of the versions changes. */
 function kept<Value>(versions: () => readonly unknown[], read: () => Value): () => Value {
@@ -24,7 +26,7 @@ function kept<Value>(versions: () => readonly unknown[], read: () => Value): () 
 }
 
 /** Returns how to open a wall's stream. */
-export function wallStreams(state: State): (views: readonly WallView[]) => ReadableStream<Uint8Array> {
+export function wallStreams(state: State): (views: readonly Watched[]) => ReadableStream<Uint8Array> {
   const { config, network, alarms, jobs, clock } = state;
   const feed = feeds(clock, TICK_MS);
   // A board sums over the whole network, so it takes rates and stations once for each round of counters.
@@ -37,7 +39,7 @@ export function wallStreams(state: State): (views: readonly WallView[]) => Reada
     (): Facts => ({ ...measured(), alarms: alarms.catchUp(), jobs: jobs.recent() }),
   );
 
-  function boardTeller(view: WallView): Teller {
+  function boardTeller(view: Watched): Teller {
     const event = kept(
       () => [facts()],
       () => `event: board\ndata: ${JSON.stringify(boardOf(state, facts(), view))}\n\n`,
@@ -54,13 +56,12 @@ export function wallStreams(state: State): (views: readonly WallView[]) => Reada
   }
 
   return (views) => {
-    const named = views.flatMap((view) => narrowingOf(view).domain ?? []).sort();
-    const domains = named.length === views.length ? named : undefined;
+    const domains = views.every(({ view }) => narrowingOf(view).domain) ? views : undefined;
     // A wall reads no config, so it is told no revision.
     const mapTeller = (): Teller => new Patcher(state, { views: mapViews(domains), tickMs: TICK_MS });
     return listenTo(clock, [
-      ...views.map((view) => feed(`board ${view}`, () => boardTeller(view))),
-      feed(`map ${domains ?? ''}`, mapTeller),
+      ...views.map((view) => feed(`board ${keyOf(view)}`, () => boardTeller(view))),
+      feed(`map ${domains?.map(keyOf).sort() ?? ''}`, mapTeller),
     ]);
   };
 }

@@ -128,6 +128,22 @@ describe('a wall', () => {
       expect(await status(`${EVENTS}?views=${views}`, bearer)).toBe(403);
   });
 
+  test('of a link stays with its tenant through renames, and never shows the next of that name', async () => {
+    const { makeLink, watch, land } = await appWithWalls();
+    const rename = (name: string, to: string) => ({ method: 'rename', params: { path: `vtn:${name}`, to } }) as const;
+    const shown = async (headers: Fields) => (await watch(headers)).boards().at(-1);
+    const first = await makeLink({ views: ['tenant:acme'] });
+    await land(rename('acme', 'old'));
+    await land(rename('rival', 'acme'));
+    const second = await makeLink({ views: ['tenant:acme'] });
+    await land(rename('old', 'older'));
+    expect(await shown(first.bearer)).toMatchObject({ renamedTo: 'tenant:older', missing: false });
+    expect(await shown(second.bearer)).toEqual(expect.not.objectContaining({ renamedTo: expect.anything() }));
+    await land({ method: 'delete', params: { path: 'vtn:older' } });
+    await vi.waitFor(async () => expect(await shown(first.bearer)).toMatchObject({ missing: true }), PATIENCE_MS);
+    expect(await shown(second.bearer)).toMatchObject({ missing: false });
+  });
+
   test('of a domain gets only its switches, and loses one that leaves', async () => {
     const { watch, land } = await appWithWalls();
     const wall = await watch(basic('viewer'), `${EVENTS}?views=domain:east,domain:gone`);
