@@ -30,3 +30,13 @@ test('many loose edits look at only the flows that they select, and see what ear
   expect(looks.mock.calls.length).toBeLessThan(10 * 500);
   looks.mockRestore();
 });
+
+test("a delete minds a flow's timeouts only if it has a base", async () => {
+  const rig = await Rig.start(ring(3));
+  await rig.land(add(flowsOf(1), `idle_timeout=900,${to(1)},actions=1`));
+  const params = { path: flowsOf(1), value: `idle_timeout=60,${to(1)}` };
+  const request = { method: 'delete', params: { ...params, base: rig.controller.config.revision } };
+  expect(await rig.job(request)).toMatchObject({ status: 'ERROR' });
+  await rig.land({ method: 'delete', params });
+  expect(rig.flows(1)).toEqual([]);
+});

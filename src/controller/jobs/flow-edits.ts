@@ -24,7 +24,7 @@ export async function editFlows(editor: RuleEditor, { method, params }: Edit): P
   } else if (params.select === 'strict' || params.select === 'loose') {
     await editSelected(editor, method, params.select === 'strict');
   } else if (method === 'delete') {
-    await deleteNamed(editor);
+    await deleteNamed(editor, params.base !== undefined);
   } else {
     await target.readAllFlows();
     await editor.replace(params.select === 'all');
@@ -47,7 +47,8 @@ async function add(editor: RuleEditor): Promise<void> {
   );
 }
 
-async function deleteNamed(editor: RuleEditor): Promise<void> {
+/** Timeouts are compared only in an edit with a `base`, whose author asks not to overwrite what has changed. */
+async function deleteNamed(editor: RuleEditor, hasBase: boolean): Promise<void> {
   const { plan, target, lines } = editor;
   const named = await lines.read((text, names) => {
     const selector = parseFlowFilter(text, names);
@@ -63,7 +64,7 @@ async function deleteNamed(editor: RuleEditor): Promise<void> {
     editor.removeOne(line, key, (current) => {
       if (current.list !== 'flows') return current;
       const { actions, cookie, idleTimeout, hardTimeout } = { ...current.flow, ...selector };
-      return { ...current, flow: { ...current.flow, actions, cookie, idleTimeout, hardTimeout } };
+      return { ...current, flow: { ...current.flow, actions, cookie, ...(hasBase && { idleTimeout, hardTimeout }) } };
     });
   });
 }
