@@ -14,6 +14,15 @@ test('the console says that it is stale while the server is gone, and recovers b
   await expect(page.getByText('Stale since')).toBeHidden();
 });
 
+test('a server that shuts down leaves the last true state on screen', async ({ page, demo }) => {
+  await signIn(page, demo);
+  const switches = page.getByRole('region', { name: 'Health' }).getByRole('link', { name: /^Switches/ });
+  await expect(switches).toContainText('all up');
+  await demo.stop();
+  await expect(page.getByRole('alert')).toContainText('Stale since');
+  await expect(switches).not.toContainText('away');
+});
+
 test('a server that falls silent is stale too', async ({ page, demo }) => {
   await signIn(page, demo);
   const connection = page.getByRole('status', { name: 'Connection' });

@@ -117,6 +117,8 @@ export async function startService(site: Site, surroundings: Surroundings): Prom
       return makeFirstUser(access.accounts, settings.adminPassword);
     },
     async stop() {
+      // Else the last that consoles and walls hear is that every switch is away.
+      access.streams.close();
       await controller.stop();
       // The requests whose jobs have just ended make their entries first.
       await nextTurn();

@@ -16,12 +16,19 @@ interface Holder {
 export class OpenStreams {
   private readonly holders = new Map<string, Holder>();
   private stopTimer?: Cancel;
+  private isClosed = false;
 
   constructor(private readonly clock: Clock) {}
 
   /** For when access has been taken away. */
   recheck(): void {
     for (const holder of this.holders.values()) void this.check(holder);
+  }
+
+  /** Ends every stream, and each that opens later. */
+  close(): void {
+    this.isClosed = true;
+    for (const { ends } of this.holders.values()) for (const end of ends) end();
   }
 
   /** Streams with the same `credentials` share a verdict. */
@@ -38,6 +45,7 @@ export class OpenStreams {
       {
         start: (stream) => {
           const release = this.hold(credentials, stillAllowed, end);
+          if (this.isClosed) end();
           // A client that has stalled asks for nothing, and must still be cut off when the source drops it.
           reader.closed
             .catch((error: unknown) => stream.error(error))
