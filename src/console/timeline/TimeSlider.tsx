@@ -81,14 +81,14 @@ function Slider({ timeline, past }: { timeline: Timeline; past: Past }): ReactEl
             />
           ))}
           {clustered(marks, from, now).map(({ mark, count }) => {
-            const label = `${mark.kind}: ${mark.text}${count > 1 ? `, and ${count - 1} more` : ''}`;
+            const label = `${mark.closedBecause ? 'closed' : mark.kind}: ${mark.text}${count > 1 ? `, and ${count - 1} more` : ''}`;
             return (
               <button
                 key={mark.at}
                 type="button"
                 tabIndex={-1}
                 className={classes.mark}
-                style={{ left: `${share(mark.at)}%`, color: colors[mark.kind] }}
+                style={{ left: `${share(mark.at)}%`, color: mark.closedBecause ? palette.dimmed : colors[mark.kind] }}
                 data-sign={SIGNS[mark.kind]}
                 aria-label={label}
                 title={`${formatTime(mark.at)}\n${label}`}
