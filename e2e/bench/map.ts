@@ -37,7 +37,9 @@ function watchCanvas(selector: string): void {
     clearInterval(looking);
     const seen = { drawn: false, down: false };
     cy.on('render', () => {
-      const now = { drawn: cy.edges().nonempty(), down: cy.elements().some((one) => one.is('.down, .troubled')) };
+      // `is` would parse its selector for each element, which takes most of a frame.
+      const down = cy.elements().some((one) => one.hasClass('down') || one.hasClass('troubled'));
+      const now = { drawn: seen.drawn || cy.edges().nonempty(), down };
       for (const name of ['drawn', 'down'] as const)
         if (now[name] && !seen[name]) requestAnimationFrame(() => performance.mark(name));
       Object.assign(seen, now);

@@ -4,7 +4,7 @@ import type { Palette } from '../theme/palette.ts';
 import { paintGlyph, paintLanes } from './graphOrnaments.ts';
 
 /** With more elements than this, a graph is large. */
-const MANY_ELEMENTS = 500;
+const MANY_ELEMENTS = 100;
 /** In pixels: how far a label may reach from its node. */
 const LABEL_REACH = 200;
 
