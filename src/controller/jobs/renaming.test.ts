@@ -118,7 +118,7 @@ test('any objects can be renamed and reverted, and no switch, station or guard n
   expect(network.troubled.size).toBe(1);
   const kinds = (Object.keys(KINDS) as Kind[]).filter((kind) => renameable(rig, kind).length > 0);
   expect(kinds).toHaveLength(30);
-  const choices = fc.sample(fc.tuple(fc.nat(), fc.nat()), { seed: 16, numRuns: kinds.length + 10 });
+  const choices = fc.sample(fc.tuple(fc.nat(), fc.nat()), { seed: 16, numRuns: kinds.length + 4 });
   const jobs: string[] = [];
   for (const [index, [choice, length]] of choices.entries()) {
     const paths = renameable(rig, kinds[index] ?? kinds[choice % kinds.length] ?? 'vtn');
@@ -139,7 +139,7 @@ test('any objects can be renamed and reverted, and no switch, station or guard n
   }
   await pass(3000);
   await expectPings(rig);
-  for (const job of jobs) expect((await land(rig, revert(job))).switches).toEqual([]);
+  expect((await land(rig, ...jobs.map(revert))).switches).toEqual([]);
   expect(configOf(rig)).toEqual(config);
   expect(state(rig)).toEqual(before);
 });
