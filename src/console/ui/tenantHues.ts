@@ -9,7 +9,11 @@ const VIVID = 4;
 
 const dealt = new WeakMap<Tenants, ReadonlyMap<string, number>>();
 
+/** Tenants are often named for colours, and one called blue must not be drawn in pink. Each gets the nearest. */
+const NEAREST = ['green', 'red', 'blue', 'purple'];
+
 function hashOf(name: string): number {
+  if (NEAREST.includes(name)) return NEAREST.indexOf(name);
   return [...name].reduce((hash, letter) => (31 * hash + (letter.codePointAt(0) ?? 0)) % 65_521, 0);
 }
 
