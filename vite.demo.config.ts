@@ -1,4 +1,4 @@
-/** The console as a static site, with Weft itself running in the page. See docs/demo.md. */
+/** The console as a static site, with Weft itself running in the page. See docs/reference/demo.md. */
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import react from '@vitejs/plugin-react';

@@ -1,4 +1,4 @@
-/** What open walls cost the server, and whether memory stays flat. See docs/wall.md. */
+/** What open walls cost the server, and whether memory stays flat. See docs/tasks/wall.md. */
 import assert from 'node:assert';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { chromium, expect, type Page } from '@playwright/test';

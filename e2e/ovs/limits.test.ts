@@ -1,4 +1,4 @@
-/** The limits of docs/limits.md, on a server whose heap is capped. */
+/** The limits of docs/reference/limits.md, on a server whose heap is capped. */
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';

@@ -1,4 +1,4 @@
-/** Thresholds and webhooks. See docs/alarms.md. */
+/** Thresholds and webhooks. See docs/reference/alarms.md. */
 import { z } from 'zod';
 import { description, flag, origin } from './values.ts';
 

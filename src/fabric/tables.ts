@@ -1,6 +1,6 @@
 /**
  * The tenant pipeline. A packet walks its whole virtual network on the switch that it enters by. OpenFlow jumps only
- * forward, so the stages of one vBridge and one vRouter are laid out again for each hop. See docs/tenants.md.
+ * forward, so the stages of one vBridge and one vRouter are laid out again for each hop. See docs/reference/tenants.md.
  */
 
 const HEAD = ['untag', 'retag', 'source', 'safe', 'police_external', 'police_vtn', 'vtn_in', 'external_in'] as const;

@@ -1,4 +1,4 @@
-/** What `--limit` sets. See docs/limits.md. */
+/** What `--limit` sets. See docs/reference/limits.md. */
 export const LIMITS = {
   /** Lines of rules, and other values, in one job. */
   rules: 500_000,

@@ -1,4 +1,4 @@
-/** A hand on the simulated network, below /api/v1. See docs/demo.md. */
+/** A hand on the simulated network, below /api/v1. See docs/reference/demo.md. */
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import type { ApiEnv } from '../access/env.ts';
 import { Router, refuse } from '../v1/router.ts';

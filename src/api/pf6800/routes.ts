@@ -1,4 +1,4 @@
-/** The PF6800 WebAPI: finds a request's operation, and encodes its answer. See docs/pf6800-api.md. */
+/** The PF6800 WebAPI: finds a request's operation, and encodes its answer. See docs/reference/pf6800-api.md. */
 import type { MiddlewareHandler } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { Controller } from '../../controller/controller.ts';

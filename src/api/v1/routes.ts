@@ -1,4 +1,4 @@
-/** The native API, below /api/v1. See docs/api.md. */
+/** The native API, below /api/v1. See docs/reference/api.md. */
 
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import type { Controller } from '../../controller/controller.ts';

@@ -1,4 +1,4 @@
-/** Set expressions, such as `host:[network:n1] &! host:h4`. See docs/services.md. */
+/** Set expressions, such as `host:[network:n1] &! host:h4`. See docs/reference/services.md. */
 
 export type Term =
   | { readonly type: 'user' }

@@ -1,4 +1,4 @@
-/** The objects of named services, with Netspoc's names and values. See docs/services.md. */
+/** The objects of named services, with Netspoc's names and values. See docs/reference/services.md. */
 import { z } from 'zod';
 import { formatAddress, formatPrefix, networkOf, parsePrefix } from '../prefix.ts';
 import type { KindRules } from '../schema.ts';

@@ -1,4 +1,4 @@
-/** Where guests' rules stand on a switch. See docs/slices.md. */
+/** Where guests' rules stand on a switch. See docs/reference/slices.md. */
 import { cookieFor, GROUP_RANGE, isGeneratedCookie, stationOfCookie, tenantOfCookie } from '../layout.ts';
 import { FIRST_TABLE } from '../tables.ts';
 

@@ -1,4 +1,4 @@
-/** What each term of a filter expression means. See docs/editing-rules.md. */
+/** What each term of a filter expression means. See docs/reference/switch-page.md. */
 import { NOT_COUNTED } from '../counters.ts';
 import { FIELDS, type Field, fieldNamed } from '../fields.ts';
 import { covers, selects, termOf } from '../match.ts';

@@ -1,4 +1,4 @@
-/** The text syntax of ovs-ofctl, read and printed. See docs/flow-text.md. */
+/** The text syntax of ovs-ofctl, read and printed. See docs/reference/flow-text.md. */
 export { formatAction, formatActions } from './actions/format.ts';
 export { type Completion, type Completions, completions } from './completions.ts';
 export { decodeText } from './decode.ts';

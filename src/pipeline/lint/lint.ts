@@ -1,4 +1,4 @@
-/** All checks on one switch's rules. See docs/lint.md. */
+/** All checks on one switch's rules. See docs/reference/lint.md. */
 import { flowWarnings } from '../../openflow/warnings.ts';
 import type { Findings, LintFlow, LintOptions, LintRule } from './findings.ts';
 import { Reach } from './reach.ts';

@@ -1,4 +1,4 @@
-/** `weft flows trace`: one packet through the rules of a file. See docs/trace.md. */
+/** `weft flows trace`: one packet through the rules of a file. See docs/reference/trace.md. */
 import { Command } from 'commander';
 import { type Flow, type Group, PORT } from '../../openflow/model.ts';
 import { type Names, parsePort, readRulesOffline, TextError } from '../../openflow/text/index.ts';

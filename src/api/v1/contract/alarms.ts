@@ -1,4 +1,4 @@
-/** Acknowledgements, webhooks, past rates and the timeline. See docs/alarms.md. */
+/** Acknowledgements, webhooks, past rates and the timeline. See docs/reference/alarms.md. */
 import { z } from 'zod';
 import { dpid, rate, time } from './common.ts';
 import { alarmSchema, endpointSchema } from './physical.ts';

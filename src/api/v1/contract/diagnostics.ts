@@ -1,4 +1,4 @@
-/** Commands for the control socket of a host's ovs-vswitchd. See docs/diagnostics.md. */
+/** Commands for the control socket of a host's ovs-vswitchd. See docs/reference/diagnostics.md. */
 import { z } from 'zod';
 
 const argumentSchema = z.object({

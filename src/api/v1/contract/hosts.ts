@@ -1,4 +1,4 @@
-/** Open vSwitch hosts, and what their databases hold. Jobs change them; see docs/hosts.md. */
+/** Open vSwitch hosts, and what their databases hold. Jobs change them; see docs/reference/ovsdb.md. */
 import { z } from 'zod';
 import { atomSchema } from '../../../ovsdb/schema.ts';
 import { dpid, time } from './common.ts';

@@ -1,4 +1,4 @@
-/** Slices and their guests. See docs/slices.md. */
+/** Slices and their guests. See docs/reference/slices.md. */
 import { z } from 'zod';
 import { counter, dpid, time } from './common.ts';
 

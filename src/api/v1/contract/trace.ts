@@ -1,4 +1,4 @@
-/** A packet's way through the network. See docs/trace.md. */
+/** A packet's way through the network. See docs/reference/trace.md. */
 import { z } from 'zod';
 import { culpritSchema } from '../../../config/job.ts';
 import { dpid, time } from './common.ts';

@@ -1,4 +1,4 @@
-/** The wall's stream and its links, below /api/v1. See docs/wall.md. */
+/** The wall's stream and its links, below /api/v1. See docs/tasks/wall.md. */
 import type { OpenAPIHono } from '@hono/zod-openapi';
 import type { Access } from '../../access/access.ts';
 import type { ApiEnv } from '../../access/env.ts';
