@@ -14,7 +14,7 @@ const SCENES: Record<string, (page: Page, weft: Weft) => Promise<void>> = {
   overview: (page) => visit(page, '/'),
   async topology(page, weft) {
     const dataflows = await weft.get<Dataflow[]>('/api/v1/dataflows');
-    const [longest] = dataflows.toSorted((a, b) => b.hops.length - a.hops.length || b.bitRate - a.bitRate);
+    const [longest] = dataflows.toSorted((a, b) => b.path.length - a.path.length || b.bitRate - a.bitRate);
     await visit(page, `/topology?select=dataflow:${longest?.id}`);
   },
   designer: (page) => visit(page, '/tenants/red?select=vrouter:gw'),
@@ -30,7 +30,7 @@ const SCENES: Record<string, (page: Page, weft: Weft) => Promise<void>> = {
   async tray(page) {
     await visit(page, '/switches/0000000000000112?tab=ports&port=3');
     await page.getByLabel('Shut down').check({ force: true });
-    await page.getByRole('button', { name: 'Stage' }).click();
+    await page.getByRole('button', { name: 'Stage', exact: true }).click();
     await page.getByRole('button', { name: /^Change tray/ }).click();
     await page.getByText(/pairs would be cut/).waitFor();
   },

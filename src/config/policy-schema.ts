@@ -1,4 +1,7 @@
-/** The attributes of flow lists, filters, monitors, path policies and policing profiles. See docs/reference/policy.md. */
+/**
+ * The attributes of flow lists, filters, monitors, path policies and policing profiles.
+ * See docs/reference/policy.md.
+ */
 import { z } from 'zod';
 import { formatMac, parseMac } from '../openflow/addresses.ts';
 import { formatPrefix, parsePrefix } from './prefix.ts';

@@ -18,6 +18,8 @@ const LIGHT = {
   badFill: '#ffecec',
   pending: '#7048e8',
   device: '#2f4260',
+  /** How far a symbol is blackened, or whitened, to step back. Links would show through one that was translucent. */
+  fading: -0.55,
   /** A link that carries traffic. */
   load: '#6f88ad',
   /** None is near red, amber or green, and each can be read as text. The first four differ most. */
@@ -44,6 +46,7 @@ const DARK: Palette = {
   bad: '#ff8787',
   badFill: '#40201f',
   pending: '#b197fc',
+  fading: 0.5,
   device: '#a9bddb',
   load: '#6c86ad',
   tenants: ['#45cfe3', '#f293dd', '#85a9ff', '#c19bff', '#e6c8e2', '#bfe0f5'],

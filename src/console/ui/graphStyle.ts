@@ -84,7 +84,7 @@ export function baseStyle(palette: Palette): StylesheetJson {
 }
 
 /** What a selection lights, and the rest. */
-export function litStyle({ accent, accentFill }: Palette): StylesheetJson {
+export function litStyle({ accent, accentFill, fading }: Palette): StylesheetJson {
   return [
     {
       selector: 'node.lit[^kind]',
@@ -92,7 +92,7 @@ export function litStyle({ accent, accentFill }: Palette): StylesheetJson {
     },
     { selector: 'edge.lit', style: { 'line-color': accent, 'z-index': 2 } },
     { selector: 'node.faded', style: { 'text-opacity': 0.6, 'border-opacity': 0.4 } },
-    { selector: 'node.faded[kind]', style: { 'background-opacity': 0.4 } },
+    { selector: 'node.faded[kind]', style: { 'background-blacken': fading } },
     { selector: 'edge.faded', style: { opacity: 0.35 } },
   ];
 }

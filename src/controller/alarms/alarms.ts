@@ -1,4 +1,7 @@
-/** What is wrong now. What follows from a dead switch or a flapping port is folded under its alarm. See docs/reference/alarms.md. */
+/**
+ * What is wrong now. What follows from a dead switch or a flapping port is folded under its alarm.
+ * See docs/reference/alarms.md.
+ */
 import type { Config } from '../../config/tree.ts';
 import { endpointKey } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';

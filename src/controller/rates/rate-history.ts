@@ -1,4 +1,7 @@
-/** The past rates of switches, ports, tenants and dataflows. They are in memory only. See docs/reference/alarms.md for the bounds. */
+/**
+ * The past rates of switches, ports, tenants and dataflows. They are in memory only.
+ * See docs/reference/alarms.md for the bounds.
+ */
 import { type ConfigReader, readObject } from '../../config/tree.ts';
 import type { Endpoint } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
