@@ -1,4 +1,5 @@
 import type { JobChange } from '../../api/v1/contract/jobs.ts';
+import { type FoldedChange, foldRenames } from './renames.ts';
 import { attributeLines, type Line } from './value-lines.ts';
 
 export interface DiffLine {
@@ -40,14 +41,15 @@ function without(parts: readonly Line[], others: readonly Line[]): Line[] {
 }
 
 /** Only the values that differ. An object without any still shows that it comes or goes. */
-function differences(change: JobChange): DiffLine[] {
-  const { before, after } = change;
+function differences(change: FoldedChange): DiffLine[] {
+  const { before, after, renamedFrom } = change;
   // A row is never in config, so to call it foreign would say nothing.
   const isRow = /^ovs:[^,]+,/.test(change.path);
   const foreign = change.foreign === true && !isRow;
   const home = isRow ? 'the database' : 'config';
   const [old, fresh] = [partsOf(before), partsOf(after)];
   const lines: DiffLine[] = [
+    ...(renamedFrom ? [{ sign: '+' as const, text: `renamed from ${renamedFrom}`, foreign }] : []),
     ...joined(without(old, fresh)).map((text) => ({ sign: '−' as const, text, foreign })),
     ...joined(without(fresh, old)).map((text) => ({ sign: '+' as const, text, foreign })),
   ];
@@ -58,7 +60,7 @@ function differences(change: JobChange): DiffLine[] {
 
 export function diffByPath(changes: readonly JobChange[]): Map<string, DiffLine[]> {
   const paths = new Map<string, DiffLine[]>();
-  for (const change of changes) {
+  for (const change of foldRenames(changes)) {
     const lines = paths.get(change.path) ?? [];
     paths.set(change.path, lines);
     lines.push(...differences(change));

@@ -4,6 +4,7 @@ import { objectsOfKind } from '../../config/references.ts';
 import { Draft, splitPath } from '../../config/tree.ts';
 import { parseDpid } from '../../openflow/addresses.ts';
 import { useLive } from '../live/useLive.ts';
+import { itemsFollowing } from '../staging/moved.ts';
 import { useStagedConfig } from '../staging/useStagedConfig.ts';
 import { useTray } from '../tray/useTray.ts';
 import { followed, presentPath } from './staged-moves.ts';
@@ -44,15 +45,16 @@ function queryAfter(search: string, tenant: string | undefined, before: Draft | 
   return String(query) === String(new URLSearchParams(search)) ? search : `?${query}`;
 }
 
-/** Keeps the address on its object when that is renamed or replaced: in the tray, by anyone's job, or before a link was followed. */
+/** Keeps the address and the tray on their object when that is renamed or replaced: in the tray, by anyone's job, or before a link was followed. */
 export function FollowMoves(): null {
-  const [config, switches, { items }] = [useStagedConfig(), useLive('switches'), useTray()];
+  const [config, switches, { items, put }] = [useStagedConfig(), useLive('switches'), useTray()];
   const [{ pathname, search, hash }, navigate] = [useLocation(), useNavigate()];
   const last = useRef<Draft>(undefined);
   const successors = useRef(new Map<string, string>());
   useEffect(() => {
     const before = last.current;
     last.current = config;
+    void put(itemsFollowing(items, before?.base, config.base));
     for (const { wholesale } of items)
       if (wholesale?.method === 'replace_switch') successors.current.set(wholesale.params.path, wholesale.params.to);
     const [, page = '', id = ''] = /^\/(\w+)\/([^/]+)$/.exec(pathname) ?? [];
@@ -69,6 +71,6 @@ export function FollowMoves(): null {
       hash,
     };
     if (to.pathname !== pathname || to.search !== search) void navigate(to, { replace: true });
-  }, [config, switches, items, pathname, search, hash, navigate]);
+  }, [config, switches, items, put, pathname, search, hash, navigate]);
   return null;
 }

@@ -46,6 +46,34 @@ test("the page follows someone else's renames", async () => {
   }
 });
 
+test('later edits follow a staged rename that is changed or discarded, and its diff is one line', async () => {
+  const { weft } = await openConsole('/tenants/red');
+  await add('Rename', { 'New name': 'acme' });
+  await isAt('/tenants/acme');
+  await add('vBridge', { Name: 'guests' });
+  await press(/^Change tray/);
+  await press(/^Edit: Rename/);
+  await fill('New name', 'acme-prod');
+  await press('Stage');
+  await waitFor(() => expect(screen.getByLabelText('Diff').textContent).toMatch(/vtn:acme-prod › vbridge:guests/));
+  expect(screen.getByLabelText('Diff').textContent).toContain('renamed from red');
+  expect(screen.getByLabelText('Diff').textContent).not.toContain('vbridge:web');
+  await press(/^Discard: Rename/);
+  await press('Close');
+  await submitTray();
+  expect(await configAt(weft, 'vtn:red')).toHaveProperty(['vbridge:guests']);
+});
+
+test("a staged edit follows someone else's rename", async () => {
+  const { weft } = await openConsole('/tenants/red');
+  await add('vBridge', { Name: 'guests' });
+  const request = { method: 'rename', params: { path: 'vtn:red', to: 'ruby' } };
+  await act(() => weft.controller.jobs.run({ request, user: 'other', source: 'v1' }));
+  await isAt('/tenants/ruby');
+  await submitTray();
+  expect(await configAt(weft, 'vtn:ruby')).toHaveProperty(['vbridge:guests']);
+});
+
 test('a switch that is away is replaced from its page, which then shows the new one', async () => {
   const [old, spare] = [dpidOf(0x101), dpidOf(0x102)];
   const { weft } = await openConsole(`/switches/${old}`, { network: 'leaf-spine' });

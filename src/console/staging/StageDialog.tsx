@@ -3,8 +3,8 @@ import { type ReactElement, type ReactNode, type SubmitEvent, use } from 'react'
 import { Refusal } from '../jobs/notices.tsx';
 import { type Staged, type Tray, type TrayItem, useTray } from '../tray/useTray.ts';
 import { FormModal } from '../ui/FormModal.tsx';
-import { movedItem } from './moved.ts';
-import { type FormSource, Reopening, sourceOf } from './reopening.ts';
+import { itemsAfter } from './moved.ts';
+import { type FormSource, Reopening } from './reopening.ts';
 import { StageFooter } from './StageFooter.tsx';
 import type { Form } from './useForm.ts';
 
@@ -24,9 +24,7 @@ const isEmpty = ({ edits, wholesale }: Staged): boolean => edits.length === 0 &&
 function restage({ items, replace, remove, put }: Tray, item: TrayItem, change: Staged): void {
   if (isEmpty(change)) remove(item.id);
   else replace(item.id, change);
-  const [from, to] = [sourceOf(item)?.adds, sourceOf(change)?.adds];
-  if (from && to && from !== to)
-    put(items.filter(({ order, job }) => order > item.order && !job).map((later) => movedItem(later, from, to)));
+  void put(itemsAfter(items, item, change));
 }
 
 /** A form whose result goes to the change tray. */

@@ -4,6 +4,7 @@ import { type ReactElement, useMemo } from 'react';
 import type { RefusedLines } from '../../config/refused-lines.ts';
 import { refusedIn } from '../flows/refused.ts';
 import { StagedRules } from '../flows/StagedRules.tsx';
+import { itemsAfter } from '../staging/moved.ts';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { useSwitchNaming } from '../ui/switchNames.ts';
 import { type TrayItem, useTray } from './useTray.ts';
@@ -18,12 +19,16 @@ interface Props {
 }
 
 export function StagedItem({ item, isCulprit, refused, isLocked, onEdit }: Props): ReactElement {
-  const { remove } = useTray();
+  const { items, put, remove } = useTray();
   const label = useSwitchNaming()(item.label);
   const atFault = useMemo(() => refusedIn(item, refused).length > 0, [item, refused]) || isCulprit;
+  const discard = (): void => {
+    remove(item.id);
+    void put(itemsAfter(items, item));
+  };
   const actions = [
     { verb: 'Edit', Icon: IconPencil, act: onEdit },
-    { verb: 'Discard', Icon: IconTrash, act: () => remove(item.id) },
+    { verb: 'Discard', Icon: IconTrash, act: discard },
   ];
   return (
     <Paper
@@ -48,8 +53,7 @@ export function StagedItem({ item, isCulprit, refused, isLocked, onEdit }: Props
               color="gray"
               size="sm"
               aria-label={`${verb}: ${label}`}
-              // The second half of a double click would hit the item that has moved up.
-              onClick={({ detail }) => detail < 2 && act()}
+              onClick={act}
             >
               <Icon size={15} aria-hidden />
             </ActionIcon>

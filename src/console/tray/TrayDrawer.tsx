@@ -134,6 +134,10 @@ export function TrayDrawer({ job, onDismissJob }: { job: Job | undefined; onDism
     if (accepted) onDismissJob();
     close();
   };
+  // Escape reaches every open dialog, and is meant for the one in front.
+  const leaveUnlessCovered = (): void => {
+    if (document.querySelectorAll('[role=dialog][aria-modal=true]').length < 2) leave();
+  };
   const leaveByLink = ({ target }: MouseEvent): void => {
     if (target instanceof Element && target.closest('a')) leave();
   };
@@ -141,8 +145,7 @@ export function TrayDrawer({ job, onDismissJob }: { job: Job | undefined; onDism
     <>
       <Drawer
         opened
-        closeOnEscape={!reopened}
-        onClose={leave}
+        onClose={leaveUnlessCovered}
         position="right"
         size={680}
         title="Change tray"

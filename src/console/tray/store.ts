@@ -98,6 +98,7 @@ export class TrayStore {
 
   /** Adds items, or replaces those with the same IDs. Resolves once a reload would find them. */
   readonly put = (items: readonly TrayItem[]): Promise<void> => {
+    if (items.length === 0) return Promise.resolve();
     const entries = new Map(items.map((item) => [item.id, item]));
     this.update({ items: inOrder([...this.state.items.filter(({ id }) => !entries.has(id)), ...items]) });
     return this.save(() => setMany([...entries], this.database));
@@ -105,8 +106,7 @@ export class TrayStore {
 
   /** Changes items as they are by now, so that one which has left meanwhile does not come back. */
   readonly revise = (chosen: (item: TrayItem) => boolean, change: (item: TrayItem) => TrayItem): void => {
-    const items = this.state.items.filter(chosen);
-    if (items.length > 0) void this.put(items.map(change));
+    void this.put(this.state.items.filter(chosen).map(change));
   };
 
   readonly setOptions = (change: Partial<JobOptions>): void => {
