@@ -3,7 +3,7 @@ import { attributesOf } from '../../config/changes.ts';
 import { JobError, parseAt } from '../../config/errors.ts';
 import { databasePath } from '../../config/hosts.ts';
 import { childPlace, type Place, rulesPath } from '../../config/path.ts';
-import { placeToMove, rename } from '../../config/renaming.ts';
+import { afterRenames, pathsOfRename, placeToMove, rename } from '../../config/renaming.ts';
 import { configOfSwitch, Replacement, refuseConfigured } from '../../config/replacement.ts';
 import type { Move } from '../../config/request.ts';
 import { dpid as datapathId, RULE_LISTS, type RuleList } from '../../config/schema.ts';
@@ -39,6 +39,7 @@ export async function planMove(
     if (other) throw new JobError(place.path, `switch ${other} is already named '${params.to}'`, 'exists');
   }
   rename(plan.draft, place, params.to);
+  plan.vacated = [...plan.vacated.map((path) => afterRenames([pathsOfRename(place, params.to)], path)), place.path];
 }
 
 function requireKnown({ network }: MoveParts, { draft }: Plan, { id, name }: Place): void {

@@ -10,7 +10,7 @@ import { type Path, type Place, parsePath, rulesPath, topLevelName } from '../..
 import { type Edit, editsOf, isEdit, isMove, type Step } from '../../config/request.ts';
 import type { Attributes, RuleList } from '../../config/schema.ts';
 import { fullPath } from '../../config/services/paths.ts';
-import { type Change, type Config, joinPath, readObject } from '../../config/tree.ts';
+import { type Change, type Config, joinPath, readObject, splitPath } from '../../config/tree.ts';
 import type { RuleBook } from '../../fabric/rulebook.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import { inTurns } from '../../runtime/steps.ts';
@@ -243,6 +243,8 @@ export class Planner {
   }
 
   private async checkObjects(plan: Plan, byHand: boolean): Promise<void> {
+    for (const [parent, name] of plan.vacated.map(splitPath))
+      separateOrigins(plan.draft, [{ parent, name, after: plan.draft.get(parent, name) }]);
     separateOrigins(plan.draft, plan.objectChanges());
     const changes = plan.objectChanges();
     const { network, clock } = this.parts;

@@ -35,6 +35,8 @@ export class Plan {
   readonly abandoned = new Set<Dpid>();
   /** The switches that give way to others. They are forgotten once it has landed. */
   readonly replacements: Replacement[] = [];
+  /** The paths that its renames have left. What stands at one later is a new object. */
+  vacated: string[] = [];
   readonly warnings: string[] = [];
   readonly lines = new LineBook();
   /** What its edits set by name, even to the value that it has: a whole object, or one attribute. */
