@@ -30,7 +30,8 @@ export function* editObjectInSteps(draft: Draft, place: Place, { method, params 
   if (method === 'delete') {
     if (!exists) throw new JobError(place.path, 'no such object', 'missing');
     if (params.value != null) throw new JobError(place.path, 'deleting an object takes no value');
-    for (const path of interfacesMadeFor(draft, place)) yield* removeObject(draft, ...splitPath(path), path);
+    for (const face of interfacesMadeFor(draft, place))
+      for (const [name] of [...draft.list(face)]) yield* removeObject(draft, face, name, `${face},${name}`);
     removeAttachedLinks(draft, place);
     endDelegations(draft, place);
   }

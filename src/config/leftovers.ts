@@ -6,7 +6,7 @@ import { type Change, type ConfigReader, type Draft, listObjects, readObject, sp
 
 /**
  * The vBridges' interfaces that were made for the vLinks of a node, or of one of its interfaces, and hold the filters
- * that face it. One with a name of its own is the operator's, and stays.
+ * that face it. One with a name of its own is the operator's, and keeps its filters.
  */
 export function interfacesMadeFor(config: ConfigReader, place: Place): string[] {
   const node = place.kind === 'interface' ? place.within : place;
@@ -30,10 +30,11 @@ export function endDelegations(draft: Draft, { kind, id }: Place): void {
 
 /** Of each new vLink that names no interface, and so gets one from before the job that has filters. */
 export function inheritedFilters({ base }: Draft, changes: readonly Change[]): string[] {
+  const touched = new Set(changes.map(({ parent }) => parent));
   return changes.flatMap(({ parent, name, before, after }) => {
     if (before || typeof after !== 'object' || !name.startsWith('vlink:') || after.interface) return [];
     const face = `${parent},vbridge:${after.vbridge},interface:${name.slice('vlink:'.length)}`;
-    const filters = changes.some((change) => change.parent === face) ? [] : ['in', 'out'];
+    const filters = touched.has(face) ? [] : ['in', 'out'];
     return filters
       .filter((direction) => readObject(base, face, 'filter', direction))
       .map((direction) => `${parent},${name}: ${face},filter:${direction} was there already, and applies to it`);

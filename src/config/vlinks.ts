@@ -1,8 +1,9 @@
 /** What must hold between a VTN's nodes, their interfaces and the vLinks that join them. */
 import { JobError } from './errors.ts';
+import { separateOrigins } from './origins.ts';
 import type { Place } from './path.ts';
 import type { Attributes } from './schema.ts';
-import { type ConfigReader, type Draft, listObjects, readObject } from './tree.ts';
+import { type Change, type ConfigReader, type Draft, listObjects, readObject } from './tree.ts';
 
 const NODE_KINDS = ['vbridge', 'vrouter', 'vexternal'] as const;
 type NodeKind = (typeof NODE_KINDS)[number];
@@ -31,6 +32,21 @@ export function removeAttachedLinks(draft: Draft, place: Place): void {
 export function completeLinks(draft: Draft, vtn: string): void {
   const kinds = nodeKinds(draft, vtn);
   const taken = new Map<string, string>();
+  const made: Change[] = [];
+  const links = listObjects(draft, vtn, 'vlink');
+  // A renamed vLink keeps its interfaces, so the next one of its old name needs others.
+  const kept = new Set(
+    [...links.values()].flatMap((link) =>
+      link.origin ? [`${link.vbridge},${link.interface}`, `${link.node},${link.node_interface}`] : [],
+    ),
+  );
+  const nameFor = (link: string, node: string, path: string): string => {
+    if (!kept.has(`${node},${link}`)) return link;
+    for (let number = 2; ; number++) {
+      const name = `${link.slice(0, 56)}_${number}`;
+      if (!draft.get(path, `interface:${name}`)) return name;
+    }
+  };
 
   const attach = (link: string, node: string, given: string | undefined, bridgeEnd: boolean): string => {
     const place = `${vtn},vlink:${link}`;
@@ -40,11 +56,12 @@ export function completeLinks(draft: Draft, vtn: string): void {
     if (!bridgeEnd && kind === 'vbridge') throw new JobError(place, 'a vLink cannot join two vBridges');
     const path = `${vtn},${kind}:${node}`;
     const [only] = kind === 'vexternal' ? listObjects(draft, path, 'interface').keys() : [];
-    const name = given ?? only ?? link;
+    const name = given ?? only ?? nameFor(link, node, path);
     const face = `${path},interface:${name}`;
     if (!draft.get(path, `interface:${name}`)) {
       if (given) throw new JobError(place, `there is no ${face}`, 'missing');
       draft.put(path, `interface:${name}`, {});
+      made.push({ parent: path, name: `interface:${name}`, after: {} });
     }
     const other = taken.get(face);
     if (other) throw new JobError(place, `${face} already has vlink:${other}`);
@@ -52,7 +69,7 @@ export function completeLinks(draft: Draft, vtn: string): void {
     return name;
   };
 
-  for (const [name, link] of listObjects(draft, vtn, 'vlink')) {
+  for (const [name, link] of links) {
     const complete: Attributes<'vlink'> = {
       ...link,
       interface: attach(name, link.vbridge, link.interface, true),
@@ -60,6 +77,7 @@ export function completeLinks(draft: Draft, vtn: string): void {
     };
     if (!link.interface || !link.node_interface) draft.put(vtn, `vlink:${name}`, complete);
   }
+  separateOrigins(draft, made);
   for (const name of listObjects(draft, vtn, 'vexternal').keys()) {
     const path = `${vtn},vexternal:${name}`;
     if (listObjects(draft, path, 'interface').size > 1) throw new JobError(path, 'a vExternal has only one interface');

@@ -26,23 +26,48 @@ async function filtered(): Promise<Rig> {
 test("a deleted vExternal's filter goes with it, and comes back with a revert", async () => {
   const rig = await filtered();
   const { id } = await rig.land(remove('vtn:red,vexternal:x1'));
-  expect(at(rig, FACE)).toBeUndefined();
+  expect(at(rig, FACE)).toEqual({});
   await rig.land({ method: 'revert', params: { job: id } });
   expect(at(rig, `${FACE},filter:in`)).toEqual(DROP);
   await rig.land(remove('vtn:red,vexternal:x1'), ...AGAIN);
   expect(await rig.ping('h2', '10.0.0.3')).toBe(true);
 });
 
-test('so do those of a renamed vLink and of a vRouter, but not an interface that the operator named', async () => {
+test('so do those of a renamed vLink and of a vRouter, but not those of an interface that the operator named', async () => {
   const rig = await Rig.start(leafSpine(1, 2, 2));
   const own = { 'vexternal:y': {}, 'vlink:y': { vbridge: 'x', interface: 'mine', node: 'y' } };
   await rig.land(
     vtn('red', bridge('x', [1, 1]), router('r', { x: '10.0.0.254/24' }), own),
     add('vtn:red,vbridge:x,interface:mine'),
   );
+  const faces = Object.keys(at(rig, 'vtn:red,vbridge:x') ?? {});
+  expect(faces).toHaveLength(3);
+  await rig.land(...faces.map((face) => add(`vtn:red,vbridge:x,${face},filter:in`, DROP)));
   await rig.land({ method: 'rename', params: { path: 'vtn:red,vlink:x1', to: 'cable' } });
   await rig.land(...['vexternal:x1', 'vrouter:r', 'vexternal:y'].map((node) => remove(`vtn:red,${node}`)));
-  expect(at(rig, 'vtn:red')).toEqual({ 'vbridge:x': { 'interface:mine': {} } });
+  expect(faces.filter((face) => at(rig, `vtn:red,vbridge:x,${face},filter:in`))).toEqual(['interface:mine']);
+});
+
+test("a job can delete a vExternal and then its vBridge's interface", async () => {
+  const rig = await filtered();
+  await rig.land(remove('vtn:red,vexternal:x1'), remove(FACE));
+  expect(at(rig, FACE)).toBeUndefined();
+});
+
+test("the next vLink of a renamed one's name gets an interface of its own, without the filter", async () => {
+  const rig = await filtered();
+  const rename = (path: string) => ({ method: 'rename', params: { path: `vtn:red,${path}`, to: 'old' } });
+  await rig.land(rename('vexternal:x1'), rename('vlink:x1'), ...AGAIN);
+  expect([await rig.ping('h1', '10.0.0.3'), await rig.ping('h2', '10.0.0.3')]).toEqual([false, true]);
+});
+
+test('a tenant keeps its identity when the job that renames it gives its name to a new one', async () => {
+  const rig = await Rig.start(leafSpine(1, 2, 2));
+  await rig.land(vtn('red', bridge('x', [1, 1]), router('r', { x: '10.0.0.254/24' })));
+  expect(await rig.ping('h1', '10.0.0.254')).toBe(true);
+  const job = await rig.land({ method: 'rename', params: { path: 'vtn:red', to: 'old' } }, add('vtn:red', {}));
+  expect([job.switches, at(rig, 'vtn:old,origin')]).toEqual([[], 'red']);
+  expect(await rig.ping('h1', '10.0.0.254')).toBe(true);
 });
 
 test('a filter that is left over from before stays in config, and a vLink that takes it on is warned', async () => {
@@ -77,7 +102,7 @@ test("a port's settings do not pass to the next port with its number, even acros
   const rig = await described();
   await settled(rig.controller.stop());
   rig.crash();
-  rig.net.switch(1).renamePort(1, 'tap9');
+  rig.net.switch(1).renamePort(1, 'tap9', '02:00:00:00:00:09');
   await rig.boot();
   await pass(3000);
   expect([at(rig, 'switch:1,port:1'), at(rig, 'path_policy:1,weights')]).toEqual([undefined, []]);
@@ -106,4 +131,11 @@ test('settings for a port that has yet to appear are for the first that does', a
   rig.net.moveStation('h2', dpidOf(1), 20);
   await pass(3000);
   expect(at(rig, 'switch:1,port:20')).toEqual({ description: 'Soon' });
+});
+
+test('a port that only gets another name keeps its settings', async () => {
+  const rig = await described();
+  rig.net.switch(1).renamePort(1, 'enp1s0');
+  await pass(12_000);
+  expect(at(rig, 'switch:1,port:1')).toEqual(SETTINGS);
 });

@@ -1,14 +1,15 @@
 /**
  * A port's settings, and some weights, are kept under its number, which the switch may give to another port. So Weft
  * remembers by name which port each was for. A job moves them when that port comes back under another number, and
- * deletes them when it is gone and another has its number.
+ * deletes them when it is gone and another has its number. A port that has kept its address has only been renamed.
  */
 import { isSame } from '../../config/changes.ts';
 import { JobError } from '../../config/errors.ts';
 import type { Job } from '../../config/job.ts';
 import { type Edit, multiJob } from '../../config/request.ts';
-import { type Config, type ConfigReader, listObjects, readObject } from '../../config/tree.ts';
+import { type Change, type Config, type ConfigReader, listObjects, readObject } from '../../config/tree.ts';
 import { type Endpoint, endpointKey, type Memory } from '../../fabric/network.ts';
+import type { PortDescription } from '../../openflow/messages.ts';
 import { PORT } from '../../openflow/model.ts';
 import { portsNamed } from '../../openflow/port-names.ts';
 import type { Clock } from '../../runtime/clock.ts';
@@ -31,9 +32,11 @@ export interface OwnJobs {
   run(submission: Submission): Promise<Job>;
 }
 
+type Identity = Pick<PortDescription, 'name' | 'mac'>;
+
 declare module '../../fabric/network.ts' {
   interface FactKinds {
-    [FACT]: string;
+    [FACT]: Identity;
   }
 }
 
@@ -43,8 +46,8 @@ interface Departure extends Endpoint {
 }
 
 export class PortTenure {
-  /** By `endpointKey`, the name of the port that config means. */
-  private readonly names: Map<string, string>;
+  /** By `endpointKey`, the port that config means. */
+  private readonly meant: Map<string, Identity>;
   private numbered: Endpoint[] = [];
   private revision = -1;
   private nextTry = 0;
@@ -55,9 +58,10 @@ export class PortTenure {
     private readonly parts: PortParts,
     private readonly jobs: OwnJobs,
   ) {
-    this.names = parts.facts.recall(FACT);
+    this.meant = parts.facts.recall(FACT);
     // By the ports as they were stored, before any switch tells otherwise.
     this.departures();
+    parts.config.listeners.add((changes) => this.noticeSettings(changes));
   }
 
   async tick(): Promise<void> {
@@ -88,22 +92,37 @@ export class PortTenure {
       this.revision = config.revision;
       this.numbered = numberedIn(config);
       const keys = new Set(this.numbered.map(endpointKey));
-      for (const key of this.names.keys()) if (!keys.has(key)) this.note(key, undefined);
+      for (const key of this.meant.keys()) if (!keys.has(key)) this.note(key, undefined);
     }
     return this.numbered.flatMap((end) => {
       const device = network.switches.get(end.dpid);
-      const [meant, present] = [this.names.get(endpointKey(end)), device?.ports.get(end.port)?.name];
-      if (meant === undefined && present) this.note(endpointKey(end), present);
-      if (!device?.synced || meant === undefined || meant === present) return [];
-      const [to, twin] = portsNamed(device.ports, meant);
-      return to !== undefined && twin === undefined ? { ...end, to } : present ? end : [];
+      const [key, present] = [endpointKey(end), device?.ports.get(end.port)];
+      const meant = this.meant.get(key);
+      if (!meant && present) this.note(key, present);
+      if (!device?.synced || !meant) return [];
+      const [to, twin] = meant.name === present?.name ? [] : portsNamed(device.ports, meant.name);
+      if (to !== undefined && twin === undefined) return { ...end, to };
+      if (!present) return [];
+      if (present.name !== meant.name && present.mac !== meant.mac) return end;
+      if (present.name !== meant.name || present.mac !== meant.mac) this.note(key, present);
+      return [];
     });
   }
 
-  private note(key: string, name: string | undefined): void {
-    if (name === undefined) this.names.delete(key);
-    else this.names.set(key, name);
-    this.parts.facts.remember(FACT, key, name);
+  /** Settings that are written while their number has no port are for the next one. */
+  private noticeSettings(changes: readonly Change[]): void {
+    for (const { parent, name, after } of changes) {
+      if (!after || !parent.startsWith('switch:') || !name.startsWith('port:')) continue;
+      const end = { dpid: parent.slice('switch:'.length), port: Number(name.slice('port:'.length)) };
+      if (!this.parts.network.portAt(end) && this.meant.has(endpointKey(end))) this.note(endpointKey(end), undefined);
+    }
+  }
+
+  private note(key: string, port: Identity | undefined): void {
+    const identity = port && { name: port.name, mac: port.mac };
+    if (identity) this.meant.set(key, identity);
+    else this.meant.delete(key);
+    this.parts.facts.remember(FACT, key, identity);
   }
 }
 

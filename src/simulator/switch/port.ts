@@ -10,7 +10,7 @@ const SPEED_KBPS = { gigabit: 1_000_000, tenGigabit: 10_000_000 } as const;
 export type PortSpeed = keyof typeof SPEED_KBPS;
 
 export class Port {
-  readonly mac: string;
+  mac: string;
   name: string;
   config = 0;
   carrier = false;

@@ -142,9 +142,10 @@ export class SimulatedSwitch {
     if (!known || state !== port.state) this.reportPort(known ? 'modify' : 'add', port);
   }
 
-  renamePort(number: number, name: string): void {
+  /** With another address it is another port. */
+  renamePort(number: number, name: string, mac?: string): void {
     const port = this.dataplane.ports.get(number);
-    if (port) this.reportPort('modify', Object.assign(port, { name }));
+    if (port) this.reportPort('modify', Object.assign(port, { name, mac: mac ?? port.mac }));
   }
 
   /** Takes frames from a cable, and returns those that leave. */

@@ -32,9 +32,13 @@ export function nodeNames(config: ConfigReader, path: string): Set<string> {
   return namesIn(config, path, 'vbridge', 'vrouter', 'vexternal');
 }
 
-/** A vLink takes up the vBridge's interface of its own name. One that a deleted node left may still have filters. */
+/** A vLink takes up the vBridge's interface of its own name. One that a deleted vLink left may still have filters. */
 export function takenLinkNames(config: ConfigReader, path: string, vbridge: string): Set<string> {
-  const interfaces = listObjects(config, `${path},vbridge:${vbridge}`, 'interface').keys();
+  const bridge = `${path},vbridge:${vbridge}`;
+  const inUse = new Set([...listObjects(config, path, 'vlink').values()].map((link) => link.interface));
+  const interfaces = [...listObjects(config, bridge, 'interface').keys()].filter(
+    (name) => inUse.has(name) || [...config.list(`${bridge},interface:${name}`)].length > 0,
+  );
   return new Set([...namesIn(config, path, 'vlink'), ...interfaces]);
 }
 
