@@ -65,6 +65,8 @@ export class Discovery {
   private readonly sightings = new Map<string, Sighting[]>();
   /** How many probes in a row have not come out at the edge port, by the port that sent them. */
   private readonly missedAtEdge = new Map<string, number>();
+  /** The IDs of links that were forgotten on a guess. Stations that come to their ports meanwhile do not bar them. */
+  readonly doubted = new Set<string>();
   private cancelJudgement?: Cancel;
   /** The switches whose turn is still to come. */
   private unprobed: Switch[] = [];
@@ -139,7 +141,8 @@ export class Discovery {
       this.judgedAt = undefined;
     } else {
       for (const end of [from, at]) this.forgetWhere(end, (old) => !this.canHear(old));
-      const suspect = this.hasStations(from, at) || this.hasStations(at, from);
+      const wasLink = this.doubted.has(linkBetween(from, at, 0).id);
+      const suspect = !wasLink && (this.hasStations(from, at) || this.hasStations(at, from));
       this.add({ from, at, direct: selfAddressed, suspect, missed: 0 });
       this.probe(from);
       this.probe(at);
@@ -264,6 +267,7 @@ export class Discovery {
     for (const link of [...this.network.links.values()]) if (link.up && !cables.has(link.id)) this.takeDown(link);
     for (const link of cables.values()) {
       if (this.network.links.get(link.id)?.up) continue;
+      this.doubted.delete(link.id);
       this.network.putLink(link);
       this.parts.linksChanged();
     }

@@ -193,7 +193,9 @@ export class Observer {
     for (const link of renewed.size > 0 && before.size > 0 ? [...network.links.values()] : []) {
       const near = [link.a, link.b].find((end) => end.dpid === dpid && (isRebuilt || renewed.has(end.port)));
       const far = near && otherEnd(link, near);
-      if (far && !(network.switches.get(far.dpid)?.synced && network.portAt(far))) this.forgetLink(link);
+      if (!far || (network.switches.get(far.dpid)?.synced && network.portAt(far))) continue;
+      this.discovery?.doubted.add(link.id);
+      this.forgetLink(link);
     }
     return renewed;
   }
