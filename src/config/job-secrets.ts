@@ -23,3 +23,8 @@ export function withSecretsHidden(value: unknown, name = '', inWebhook = false):
     return withSecretsHidden(member, Array.isArray(value) ? name : key === 'value' && path ? last : key, inside);
   });
 }
+
+/** Whether it names a kind that has secrets. Until it has landed, one may stand in it where none is expected. */
+export function nearsSecrets(request: unknown): boolean {
+  return /"\s*(ovs|webhook|slice)\w*\s*:/i.test(JSON.stringify(request));
+}

@@ -89,3 +89,11 @@ test('a waiting job is moved by its submitter or an admin, and runs at the new t
     error: 'Job 1 is FINISHED: too late to move',
   });
 });
+
+test("a refused request with a secret in the wrong place is its author's and the admins'", async () => {
+  const app = await testApp();
+  const slip = add('webhook:chat', { URL: 'https://chat.invalid/secret' });
+  expect(await clientOf(app)('POST /jobs?wait=true', slip)).toMatchObject({ id: '1', status: 'ERROR' });
+  const statusFor = (user: string) => app.status('GET /api/v1/jobs/1/request', basic(user));
+  expect([await statusFor('operator'), await statusFor('admin')]).toEqual([403, 200]);
+});

@@ -3,7 +3,7 @@ import { JobError } from '../../config/errors.ts';
 import { exportConfig, exportKinds } from '../../config/export.ts';
 import { databasePath } from '../../config/hosts.ts';
 import { asListed, isOver, isUnconfirmed, type Job } from '../../config/job.ts';
-import { withSecretsHidden } from '../../config/job-secrets.ts';
+import { nearsSecrets, withSecretsHidden } from '../../config/job-secrets.ts';
 import type { ConfigReader } from '../../config/tree.ts';
 import type { Controller } from '../../controller/controller.ts';
 import { pathWithDpids } from '../../controller/plan/switch-names.ts';
@@ -20,9 +20,14 @@ import { previewView } from './views/preview.ts';
 const VERBS = ['cancel', 'confirm', 'undo'] as const;
 
 const NOT_KEPT =
-  'Weft keeps none for its own jobs, for commands, for very large jobs that ran at once, or from before it was upgraded.';
+  'Weft keeps none for its own jobs, for commands, for large jobs that changed nothing or ran at once, or from before it was upgraded.';
 
 type Action = (job: Job, user: string) => Promise<unknown>;
+
+function requireOwn(c: Context<ApiEnv>, job: Job, verb: string): void {
+  const { name, role } = c.get('user');
+  if (job.user !== name && role !== 'admin') refuse(403, `Only ${job.user} or an admin may ${verb} job ${job.id}`);
+}
 
 export function addJobRoutes(router: Router, controller: Controller): void {
   const { jobs, store, config, clock } = controller;
@@ -36,9 +41,9 @@ export function addJobRoutes(router: Router, controller: Controller): void {
   }
 
   async function actOn(c: Context<ApiEnv>, id: string, verb: string, act: Action): Promise<Job> {
-    const [job, { name, role }] = [await jobAt(id), c.get('user')];
-    if (job.user !== name && role !== 'admin') refuse(403, `Only ${job.user} or an admin may ${verb} job ${job.id}`);
-    await act(job, name).catch((error) => {
+    const job = await jobAt(id);
+    requireOwn(c, job, verb);
+    await act(job, c.get('user').name).catch((error) => {
       if (error instanceof JobError) refuse(409, error.message);
       throw error;
     });
@@ -96,9 +101,11 @@ export function addJobRoutes(router: Router, controller: Controller): void {
     return actOn(c, param('id'), 'move', (job) => jobs.reschedule(job, timeToCome(at)));
   });
 
-  router.add('GET /jobs/{id}/request', async ({ param }) => {
-    const { id, crq, override, scheduledFor, confirmWithin, confirmation } = await jobAt(param('id'));
+  router.add('GET /jobs/{id}/request', async ({ c, param }) => {
+    const job = await jobAt(param('id'));
+    const { id, crq, override, scheduledFor, confirmWithin, confirmation } = job;
     const request = (await jobs.keptRequest(id)) ?? refuse(410, `The request of job ${id} is not kept. ${NOT_KEPT}`);
+    if (job.status !== 'FINISHED' && nearsSecrets(request)) requireOwn(c, job, 'read the request of');
     // A request is stored before it is checked, so that of a refused job may have any shape.
     const { method, params } = withSecretsHidden(request) as Submission;
     const at = scheduledFor === undefined ? undefined : new Date(scheduledFor).toISOString();

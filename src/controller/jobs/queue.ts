@@ -54,6 +54,9 @@ const TICK_MS = 250;
 /** A scheduled job that Weft was not there to run is given up after this long: its maintenance window may be over. */
 const MAX_LATENESS_MINUTES = 15;
 
+/** A script may set the same long list every minute. Such requests change nothing, and would fill the store. */
+const SMALL_REQUEST = 2 ** 12;
+
 const succeeds = async (work: Promise<void>): Promise<boolean> =>
   (await Promise.allSettled([work]))[0].status === 'fulfilled';
 
@@ -336,7 +339,8 @@ export class JobQueue {
   /** A large request is kept only if its job can fail or be undone while its submitter is away. */
   private keepRequest({ job, request, size = 0, isStored, admin }: Order): void {
     const { facts } = this.parts;
-    const isKept = size <= LARGE_JOB || job.scheduledFor !== undefined || job.confirmWithin !== undefined;
+    const most = job.status === 'FINISHED' && !job.changes ? SMALL_REQUEST : LARGE_JOB;
+    const isKept = size <= most || job.scheduledFor !== undefined || job.confirmWithin !== undefined;
     if (isStored && admin) facts.remember('admin', job.id, undefined);
     if (isStored && !isKept) facts.remember('request', job.id, undefined);
     if (!isStored && isKept && job.source !== 'weft') facts.remember('request', job.id, request);
