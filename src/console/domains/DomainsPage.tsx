@@ -58,7 +58,7 @@ function stateOf({ name, staged, away, switches, live }: Row): ReactElement {
 }
 
 const COLUMNS: Column<Row>[] = [
-  { title: 'Name', width: 120, cell: ({ name }) => <DomainLink name={name} />, sortBy: ({ name }) => name },
+  { title: 'Name', width: 120, grow: 4, cell: ({ name }) => <DomainLink name={name} />, sortBy: ({ name }) => name },
   { title: 'State', width: 150, cell: stateOf, sortBy: ({ away }) => -away },
   { title: 'Description', width: 200, grow: 5, cell: ({ description }) => description },
   countColumn('Switches', ({ switches }) => switches.length),

@@ -22,7 +22,7 @@ export function OwnerLabel({ owner, purpose }: { owner: Owner; purpose?: string 
   const { Icon, meaning } = OWNERS[kind];
   const [, tenant, node] = /^vtn:([^,]+)(?:,(\w+:[^,]+))?/.exec(purpose ?? '') ?? [];
   return (
-    <span title={purpose ? `${meaning}. For ${purpose}` : meaning}>
+    <Text span inherit lineClamp={2} title={purpose ? `${meaning}. For ${purpose}` : meaning}>
       <Icon size={13} aria-hidden style={{ verticalAlign: -2, marginRight: 4 }} />
       {kind}{' '}
       {slice ? (
@@ -37,6 +37,6 @@ export function OwnerLabel({ owner, purpose }: { owner: Owner; purpose?: string 
           {purpose}
         </Text>
       )}
-    </span>
+    </Text>
   );
 }

@@ -67,7 +67,7 @@ const COLUMNS: Column<Row>[] = [
   { title: 'Name', width: 120, cell: ({ name }) => name, sortBy: ({ name }) => name },
   {
     title: 'Tenant',
-    width: 70,
+    width: 110,
     cell: ({ attributes }) => <TenantLink name={attributes.vtn} />,
     sortBy: ({ attributes }) => attributes.vtn,
   },

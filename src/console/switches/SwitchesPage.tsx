@@ -17,7 +17,7 @@ import { useUrlState } from '../ui/useUrlState.ts';
 import { Ago, Rate } from '../ui/values.tsx';
 
 const COLUMNS: Column<Switch>[] = [
-  { title: 'Name', width: 110, grow: 2, cell: ({ dpid }) => <SwitchLink dpid={dpid} />, sortBy: ({ name }) => name },
+  { title: 'Name', width: 110, grow: 3, cell: ({ dpid }) => <SwitchLink dpid={dpid} />, sortBy: ({ name }) => name },
   {
     title: 'State',
     width: 120,

@@ -60,6 +60,11 @@ interface Props<Row> {
   empty?: ReactNode;
 }
 
+/** Long names can differ only in what is cut off. */
+function titleIfCut({ currentTarget: cell }: MouseEvent<HTMLElement>): void {
+  cell.title = cell.scrollWidth > cell.clientWidth ? cell.textContent : '';
+}
+
 function Heading<Row>({
   column,
   sort,
@@ -180,7 +185,13 @@ export function DataTable<Row>(props: Props<Row>): ReactElement {
                 onKeyDown={(event) => onKeyDown(event, row)}
               >
                 {shown.map(({ title, cell, numeric, phone }) => (
-                  <td key={title} data-numeric={numeric} data-title={title || undefined} data-phone={phone}>
+                  <td
+                    key={title}
+                    data-numeric={numeric}
+                    data-title={title || undefined}
+                    data-phone={phone}
+                    onMouseEnter={titleIfCut}
+                  >
                     {cell(row)}
                   </td>
                 ))}
