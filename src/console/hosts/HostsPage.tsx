@@ -83,8 +83,10 @@ export function HostsPage(): ReactElement {
           <Empty title="Weft manages no Open vSwitch host yet">
             This page is for machines that run Open vSwitch, with their bridges, ports, VLANs, bonds and tunnels.{' '}
             {isAdmin ? 'Add' : 'An admin can add'} one by its socket or address. To try it on a private Open vSwitch,
-            run <Code style={{ whiteSpace: 'nowrap' }}>weft lab start --topology ring:4</Code>. The hosts that send
-            traffic, such as Mininet's h1, are under <TextLink to="/stations">Stations</TextLink>.
+            run <Code style={{ whiteSpace: 'nowrap' }}>weft lab start --topology ring:4</Code>.
+            <p>
+              The hosts that send traffic, such as Mininet's h1, are under <TextLink to="/stations">Stations</TextLink>.
+            </p>
           </Empty>
         ) : (
           <DataTable

@@ -27,7 +27,7 @@ function regionElements(placed: readonly Placed[], scene: Scene): GraphElement[]
   const region = (kind: string, name: string, members: readonly Placed[], parent?: string): GraphElement => {
     const [id, split] = [`${kind}:${name}`, parent !== undefined && scene.split?.has(name)];
     const { left, right, top, bottom } = boxOf(members.map(({ at }) => at));
-    const room = Math.max(LEAST_FRAME_NAME, (right - left + 1.3 * SPACING) / unit);
+    const room = Math.max(LEAST_FRAME_NAME, (right - left + 0.7 * SPACING) / unit);
     const state = split ? ': split' : '';
     return {
       data: {
