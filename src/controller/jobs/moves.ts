@@ -42,6 +42,12 @@ export async function planMove(
   plan.vacated = [...plan.vacated.map((path) => afterRenames([pathsOfRename(place, params.to)], path)), place.path];
 }
 
+/** What is written there would stay behind, on a switch that is forgotten. */
+export function refuseReplaced({ replacements }: Plan, { path }: Place): void {
+  const done = replacements.find(({ old }) => path.startsWith(`switch:${old.dpid}`));
+  if (done) throw new JobError(path, `this job has already replaced the switch; edit switch:${done.next.dpid}`);
+}
+
 function requireKnown({ network }: MoveParts, { draft }: Plan, { id, name }: Place): void {
   if (!network.switches.has(id) && !draft.get('', name) && configOfSwitch(draft, id).length === 0)
     throw new JobError(name, 'Weft knows no such switch', 'missing');

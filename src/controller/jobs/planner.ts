@@ -35,7 +35,7 @@ import { requireCallbackRights } from '../slices/callback-hosts.ts';
 import type { SlicePasswords } from '../slices/passwords.ts';
 import { changedSettings, configuredSettings } from '../switches/settings.ts';
 import { Misfit } from './failures.ts';
-import { planMove } from './moves.ts';
+import { planMove, refuseReplaced } from './moves.ts';
 import { refuseMissing, refuseOrphans } from './numbered-edits.ts';
 import { checkNamedPorts } from './port-maps.ts';
 import { editRuleList, refuseBadLines } from './rule-edits.ts';
@@ -124,6 +124,7 @@ export class Planner {
       if (isEdit(step)) {
         const path = parsePath(fullPath(plan.draft, step.params.path, step.params.ipv6));
         checkOptions(path, step);
+        if (step.method !== 'delete') refuseReplaced(plan, path.place);
         objectsChanged ||= !path.rules;
         return this.edit(plan, path, step);
       }

@@ -105,6 +105,13 @@ test('ports are matched by name before number, in rules too', async () => {
   expect(await rig.ping('h1', '10.0.0.3')).toBe(true);
 });
 
+test('a job cannot edit a switch that it has replaced', async () => {
+  const rig = await start();
+  await swapHardware(rig);
+  const job = await rig.job(replace('switch:leaf1', 'spare'), add(`switch:${OLD},port:2`, { description: 'Late' }));
+  expect(job.message).toContain(`already replaced the switch; edit switch:${NEW}`);
+});
+
 test('a replacement that cannot be made is refused with its reason', async () => {
   const rig = await start(4);
   const refusal = async (...edits: object[]) => (await rig.job(...edits)).message;
