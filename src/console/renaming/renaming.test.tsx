@@ -74,6 +74,12 @@ test("a staged edit follows someone else's rename", async () => {
   expect(await configAt(weft, 'vtn:ruby')).toHaveProperty(['vbridge:guests']);
 });
 
+test("a switch cannot be given another's name", async () => {
+  await openConsole(`/switches/${dpidOf(0x101)}`, { network: 'leaf-spine' });
+  await fillIn('Rename', { Name: 'east-leaf1' });
+  expect(await screen.findByText('Another switch has this name')).toBeDefined();
+});
+
 test('a switch that is away is replaced from its page, which then shows the new one', async () => {
   const [old, spare] = [dpidOf(0x101), dpidOf(0x102)];
   const { weft } = await openConsole(`/switches/${old}`, { network: 'leaf-spine' });

@@ -52,7 +52,6 @@ interface Props {
   subject: string;
   schema: z.ZodObject;
   settings: readonly Setting[];
-  onStaged?: () => void;
 }
 
 function valueFor({ parse }: Setting, entry: Entry): unknown {
@@ -68,7 +67,7 @@ function entryAfter({ params: { value } }: Edit, { held }: Setting): Entry {
 }
 
 /** Stages the settings that the user changes, and no others. It starts from those that are staged already. */
-export function SettingsForm({ path, subject, schema, settings, onStaged }: Props): ReactElement {
+export function SettingsForm({ path, subject, schema, settings }: Props): ReactElement {
   const { items, stage } = useTray();
   const [entries, setEntries] = useState<Record<string, Entry>>({});
   const inTray = items.flatMap(({ edits }) => edits);
@@ -99,7 +98,6 @@ export function SettingsForm({ path, subject, schema, settings, onStaged }: Prop
     });
     stage({ label: `Set ${changed.map(({ name }) => name).join(', ')} on ${subject}`, edits });
     setEntries({});
-    onStaged?.();
   };
   return (
     <Stack component="form" aria-label={`Settings of ${subject}`} gap="xs" onSubmit={submit}>

@@ -1,8 +1,7 @@
 import { Alert, Button } from '@mantine/core';
-import { IconPencil, IconPlugConnectedX } from '@tabler/icons-react';
-import { type ComponentType, lazy, type ReactElement, Suspense, useState } from 'react';
+import { IconPlugConnectedX } from '@tabler/icons-react';
+import { type ComponentType, lazy, type ReactElement, Suspense } from 'react';
 import { useParams } from 'react-router';
-import { ATTRIBUTES } from '../../config/schema.ts';
 import { parseDpid } from '../../openflow/addresses.ts';
 import { PORT } from '../../openflow/model.ts';
 import { StateWithAlarms } from '../alarms/StateWithAlarms.tsx';
@@ -11,11 +10,11 @@ import { FlowsTab } from '../flows/FlowsTab.tsx';
 import { LintTab } from '../flows/lint/LintTab.tsx';
 import { HistoryButton } from '../history/HistoryButton.tsx';
 import { HostLink } from '../hosts/HostLink.tsx';
-import { useConfigValue, useLiveItem } from '../live/useLive.ts';
+import { useLiveItem } from '../live/useLive.ts';
 import { ReplaceSwitchButton } from '../renaming/buttons.tsx';
+import { RenameSwitchButton } from '../renaming/RenameSwitchButton.tsx';
 import { DrainButton } from '../staging/DrainButton.tsx';
 import { useTray } from '../tray/useTray.ts';
-import { FormModal } from '../ui/FormModal.tsx';
 import { plural } from '../ui/format.ts';
 import { TextLink } from '../ui/links.tsx';
 import { Page, Panel } from '../ui/Page.tsx';
@@ -30,7 +29,6 @@ import { MetersTab } from './MetersTab.tsx';
 import { PortsTab } from './PortsTab.tsx';
 import { QueuesTab } from './QueuesTab.tsx';
 import { type TabProps, useSwitchPart } from './queries.ts';
-import { SettingsForm } from './SettingsForm.tsx';
 import { SettingsTab } from './SettingsTab.tsx';
 import { TablesTab } from './TablesTab.tsx';
 
@@ -51,25 +49,7 @@ const TABS: readonly [title: string, ComponentType<TabProps>, count?: 'ports' | 
   ['Messages', MessagesTab],
 ];
 
-function RenameDialog({ device, onClose }: TabProps & { onClose: () => void }): ReactElement {
-  const path = `switch:${device.dpid}`;
-  const held = String(useConfigValue(`${path},name`) ?? '');
-  const settings = [{ name: 'name', label: 'Name', hint: "Without one, the switch's own description is shown.", held }];
-  return (
-    <FormModal title={`Rename ${device.name}`} onClose={onClose}>
-      <SettingsForm
-        path={path}
-        subject={device.name}
-        schema={ATTRIBUTES.switch}
-        settings={settings}
-        onStaged={onClose}
-      />
-    </FormModal>
-  );
-}
-
 function Actions({ device }: TabProps): ReactElement {
-  const [renaming, setRenaming] = useState(false);
   const { items, open } = useTray();
   const staged = items.filter(({ edits }) =>
     edits.some(({ params }) => params.path.startsWith(`switch:${device.dpid}`)),
@@ -84,10 +64,7 @@ function Actions({ device }: TabProps): ReactElement {
         )}
       </span>
       <DrainButton path={`switch:${device.dpid}`} what={`switch ${device.name}`} />
-      <Button variant="default" leftSection={<IconPencil size={14} aria-hidden />} onClick={() => setRenaming(true)}>
-        Rename
-      </Button>
-      {renaming && <RenameDialog device={device} onClose={() => setRenaming(false)} />}
+      <RenameSwitchButton device={device} />
     </>
   );
 }
@@ -126,7 +103,9 @@ export function SwitchPage(): ReactElement {
     return (
       <Page title={dpid} parent={PARENT}>
         <Empty title="Weft knows no such switch" action={<TextLink to={PARENT.to}>See all switches</TextLink>}>
-          {parseDpid(dpid) ? 'It appears here as soon as it connects.' : 'This is not a datapath ID.'}
+          {parseDpid(dpid)
+            ? 'It has never connected, or has been forgotten or replaced. It appears here as soon as it connects.'
+            : 'This is not a datapath ID.'}
         </Empty>
       </Page>
     );

@@ -1,14 +1,11 @@
-import { Group, TextInput } from '@mantine/core';
+import { Group } from '@mantine/core';
 import type { ReactElement } from 'react';
 import type { Switch } from '../../../api/v1/contract/network.ts';
 import { api } from '../../api/client.ts';
 import { useLive } from '../../live/useLive.ts';
 import { ReplaceSwitchButton } from '../../renaming/buttons.tsx';
-import { DialogButton } from '../../staging/controls.tsx';
+import { RenameSwitchButton } from '../../renaming/RenameSwitchButton.tsx';
 import { DrainButton } from '../../staging/DrainButton.tsx';
-import { attributeEdits } from '../../staging/edits.ts';
-import { StageDialog } from '../../staging/StageDialog.tsx';
-import { useForm } from '../../staging/useForm.ts';
 import { formatCount } from '../../ui/format.ts';
 import { ItemList } from '../../ui/ItemList.tsx';
 import { DomainLink, TenantLink } from '../../ui/links.tsx';
@@ -18,24 +15,6 @@ import { stationName } from '../../ui/stationName.ts';
 import { urlOf, withQuery } from '../../ui/urls.ts';
 import { Rate } from '../../ui/values.tsx';
 import { Forget, LinkButton, LinkLoad, LinkName, SelectLink, SidePanel, StateSince } from './parts.tsx';
-
-function RenameDialog({ item: { dpid, name }, onClose }: { item: Switch; onClose: () => void }): ReactElement {
-  const form = useForm({ name }, (values) => ({ name: values.name.trim() ? undefined : 'Give it a name' }));
-  const next = form.values.name.trim();
-  return (
-    <StageDialog
-      title={`Rename ${name}`}
-      form={form}
-      onClose={onClose}
-      staged={() => ({
-        label: `Rename switch ${name} to ${next}`,
-        edits: attributeEdits(`switch:${dpid}`, { name }, { name: next }),
-      })}
-    >
-      <TextInput label="Name" data-autofocus maxLength={64} {...form.text('name')} />
-    </StageDialog>
-  );
-}
 
 export function SwitchDetails({ item }: { item: Switch }): ReactElement {
   const { dpid, description } = item;
@@ -62,9 +41,7 @@ export function SwitchDetails({ item }: { item: Switch }): ReactElement {
         <LinkButton to={urlOf.switch(dpid)}>Open the switch</LinkButton>
         <LinkButton to={withQuery('/trace', { switch: dpid })}>Trace a packet</LinkButton>
         <LinkButton to={urlOf.whatIf('switch', dpid)}>What if it failed?</LinkButton>
-        <DialogButton label="Rename" icon="edit">
-          {(close) => <RenameDialog item={item} onClose={close} />}
-        </DialogButton>
+        <RenameSwitchButton device={item} />
         <DrainButton path={`switch:${dpid}`} what={`switch ${item.name}`} />
       </Group>
       {item.state === 'away' && <ReplaceSwitchButton dpid={dpid} />}
