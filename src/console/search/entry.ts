@@ -1,5 +1,5 @@
 /** What the search box offers, and in which order. */
-import { isWholeAddress, search, searchWidely, type Terms } from './search.ts';
+import { isWholeAddress, search, searchWholeNames, type Terms } from './search.ts';
 
 export type Command = 'search' | 'help' | 'filter' | 'tray' | 'theme' | 'signOut';
 export type Target = { readonly to: string } | { readonly command: Command };
@@ -33,10 +33,10 @@ function termsOf({ kind, title, detail, terms }: Entry): Terms {
 /** A whole name or address first; then the start of a name, part of an address or a name, and the rest. Ties keep their order. */
 export function findEntries(entries: readonly Entry[], query: string): Found {
   const text = query.trim().toLowerCase();
-  const matches = searchWidely(entries, text, termsOf);
+  const matches = search(entries, text, termsOf);
   const byAddress = new Set(search(matches, text, ({ terms }) => ({ ...terms, text: [] })));
   const byTitle = new Set(search(matches, text, ({ title }) => ({ text: [title] })));
-  const byWholeNames = new Set(search(matches, text, termsOf));
+  const byWholeNames = new Set(searchWholeNames(matches, text, termsOf));
   const isAddress = isWholeAddress(text);
   const rankOf = (entry: Entry): number => {
     const title = entry.title.toLowerCase();

@@ -76,11 +76,7 @@ function wordTest(word: string): Test {
 const wordsOf = (query: string): string[] => query.toLowerCase().split(/\s+/).filter(Boolean);
 
 /** The items that match every word of the query. */
-export function searchWidely<Item>(
-  items: readonly Item[],
-  query: string,
-  termsOf: (item: Item) => Terms,
-): readonly Item[] {
+export function search<Item>(items: readonly Item[], query: string, termsOf: (item: Item) => Terms): readonly Item[] {
   const tests = wordsOf(query).map(wordTest);
   if (tests.length === 0) return items;
   return items.filter((item) => {
@@ -90,7 +86,11 @@ export function searchWidely<Item>(
 }
 
 /** The same, but a name that ends in a number, such as `s1` or `#1`, leaves out `s11` if `s1` itself is found. */
-export function search<Item>(items: readonly Item[], query: string, termsOf: (item: Item) => Terms): readonly Item[] {
+export function searchWholeNames<Item>(
+  items: readonly Item[],
+  query: string,
+  termsOf: (item: Item) => Terms,
+): readonly Item[] {
   const names = wordsOf(query).filter((word) => /^[a-z#].*\d$/.test(word) && !isWholeAddress(word));
   return names.reduce(
     (found, name) => {
@@ -98,7 +98,7 @@ export function search<Item>(items: readonly Item[], query: string, termsOf: (it
       const exact = found.filter((item) => isWhole(termsOf(item)));
       return exact.length > 0 ? exact : found;
     },
-    searchWidely(items, query, termsOf),
+    search(items, query, termsOf),
   );
 }
 

@@ -9,7 +9,7 @@ import { useRevision } from '../live/useLive.ts';
 import { addFlowEntries, commandEntries } from './actions.ts';
 import { type Found, findEntries } from './entry.ts';
 import { liveEntries, olderJob, portEntries } from './objects.ts';
-import { search } from './search.ts';
+import { searchWholeNames } from './search.ts';
 
 /** Idle ports take a request for each switch, so a word must narrow the switches down to this many. */
 const MOST_SWITCHES_READ = 3;
@@ -19,7 +19,7 @@ function namedSwitches(switches: readonly Switch[], query: string): Switch[] {
     .split(/\s+/)
     .filter(Boolean)
     .flatMap((word) => {
-      const found = search(switches, word, ({ name, dpid }) => ({ text: [name], dpids: [dpid] }));
+      const found = searchWholeNames(switches, word, ({ name, dpid }) => ({ text: [name], dpids: [dpid] }));
       return found.length <= MOST_SWITCHES_READ
         ? found
         : found.filter(({ name }) => name.toLowerCase() === word.toLowerCase());

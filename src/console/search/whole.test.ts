@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
 import { commandEntries } from './actions.ts';
 import { findEntries } from './entry.ts';
-import { search } from './search.ts';
+import { search, searchWholeNames } from './search.ts';
 
 it.each([
   [
@@ -19,7 +19,12 @@ it.each([
   ['#1', ['#1'], ['#12']],
   ['leaf1', ['leaf10', 'leaf11'], ['leaf2']],
 ])('%s finds only itself in a text', (query, found, others) => {
-  expect(search([...others, ...found], query, (text) => ({ text: [text] }))).toEqual(found);
+  expect(searchWholeNames([...others, ...found], query, (text) => ({ text: [text] }))).toEqual(found);
+});
+
+it("lets a page's filter find by part of a name, and only by a whole address", () => {
+  const find = (query: string) => search(['s1', 's11', '10.1.1.1', '10.1.1.11'], query, (text) => ({ text: [text] }));
+  expect([find('s1'), find('10.1.1.1')]).toEqual([['s1', 's11'], ['10.1.1.1']]);
 });
 
 it('does not take a MAC address for a part of a datapath ID', () => {
