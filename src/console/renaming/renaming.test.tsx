@@ -64,14 +64,16 @@ test('later edits follow a staged rename that is changed or discarded, and its d
   expect(await configAt(weft, 'vtn:red')).toHaveProperty(['vbridge:guests']);
 });
 
-test("a staged edit follows someone else's rename", async () => {
+test("a staged edit and an open form follow someone else's rename", async () => {
   const { weft } = await openConsole('/tenants/red');
   await add('vBridge', { Name: 'guests' });
+  await fillIn('vRouter', { Name: 'edge' });
   const request = { method: 'rename', params: { path: 'vtn:red', to: 'ruby' } };
   await act(() => weft.controller.jobs.run({ request, user: 'other', source: 'v1' }));
   await isAt('/tenants/ruby');
+  await stage();
   await submitTray();
-  expect(await configAt(weft, 'vtn:ruby')).toHaveProperty(['vbridge:guests']);
+  expect(await configAt(weft, 'vtn:ruby')).toMatchObject({ 'vbridge:guests': {}, 'vrouter:edge': {} });
 });
 
 test("a switch cannot be given another's name", async () => {

@@ -2,6 +2,7 @@ import { Stack } from '@mantine/core';
 import { type ReactElement, useMemo } from 'react';
 import { useParams } from 'react-router';
 import { useLive, useLiveItem } from '../live/useLive.ts';
+import { useFollowed } from '../renaming/useFollowed.ts';
 import { DialogButton, ObjectButtons, StagedBadge } from '../staging/controls.tsx';
 import type { StagedObject } from '../staging/stagedConfig.ts';
 import { Details } from '../topology/details/Details.tsx';
@@ -68,7 +69,7 @@ function TenantDetails({ tenant, liveName, stations }: DetailsProps): ReactEleme
 }
 
 export function TenantPage(): ReactElement {
-  const { name = '' } = useParams();
+  const name = useFollowed(`vtn:${useParams().name ?? ''}`).slice('vtn:'.length);
   const { tenant, liveName, parts, attachments, stations } = useTenant(name);
   const health = useLiveItem('tenants', liveName)?.health;
   const [selection, select] = useUrlState('select');

@@ -56,6 +56,7 @@ export class Watch {
       step.method === 'rename' &&
       !databasePath(step.params.path) &&
       placeToMove(fullPath(this.draft, step.params.path));
+    const renamed = place && beforeRenames(this.renames, place.path);
     if (place) this.renames.push(pathsOfRename(place, step.params.to));
     const since = step.params.base;
     if (since !== undefined) this.past.require(since, 'base');
@@ -66,6 +67,7 @@ export class Watch {
     try {
       await run();
       this.draft.journal = undefined;
+      if (renamed) this.noteIdentity(renamed, origin);
       if (!this.merges(step)) this.noteWrites(journal, origin);
       // A modify that selects nothing is no error, but its author meant a rule that was there.
       if (step.method === 'set' && step.params.select === 'strict') this.noteReads(journal, origin, step);
@@ -127,6 +129,13 @@ export class Watch {
     const touches = this.touches.get(since) ?? new Map();
     this.touches.set(since, touches);
     return touches;
+  }
+
+  /** A rename is meant for the object that its author saw, and not for another that has taken its name. */
+  private noteIdentity(path: string, origin: Pick<Touch, 'step' | 'since'>): void {
+    const [touches, [parent, name]] = [this.touchesSince(origin.since), splitPath(path)];
+    if (!touches.has(path) && !name.startsWith('switch:'))
+      touches.set(path, { ...origin, parent, name, attributes: ['origin'], mine: {}, stale: true });
   }
 
   private noteWrites({ writes }: StepJournal, origin: Pick<Touch, 'step' | 'since'>): void {

@@ -262,3 +262,11 @@ test('a rename carries along what another has changed since, and an edit under t
   expect((await job(rename('vtn:red', 'blue'))).status).toBe('FINISHED');
   expect(rig.controller.config.get('', 'vtn:blue')).toMatchObject({ description: 'Theirs' });
 });
+
+test('a rename does not fall on another object that has taken the name since', async () => {
+  const rig = await Rig.start(leafSpine(1, 1));
+  const { revision: base } = await land(rig, add('vtn:red', {}));
+  await land(rig, rename('vtn:red', 'ruby'), add('vtn:red', {}));
+  const job = await rig.job({ method: 'rename', params: { path: 'vtn:red', to: 'blue', base } });
+  expect(job).toMatchObject({ cause: 'conflict', conflicts: [{ path: 'vtn:red' }] });
+});
