@@ -145,9 +145,11 @@ export class Alarms {
     return findings.map((finding) => {
       const { monitor, culprit } = finding;
       if (!monitor) return finding;
-      const excusedAt = culprit ? now : (before.get(monitor) ?? 0);
-      this.excusedAt.set(monitor, excusedAt);
-      return culprit || this.parts.monitors.hasFailedSince(monitor, excusedAt) ? finding : { ...finding, culprit: {} };
+      const { origin, connectedAt } = monitor;
+      // The probe that puts it in trouble may time out only after the repair.
+      const excusedAt = culprit ? now : Math.max(before.get(origin) ?? 0, connectedAt + LAG_MS);
+      this.excusedAt.set(origin, excusedAt);
+      return culprit || this.parts.monitors.hasFailedSince(origin, excusedAt) ? finding : { ...finding, culprit: {} };
     });
   }
 

@@ -128,6 +128,19 @@ test('a monitor group raises nothing while it recovers from the death of its swi
   expect(told).toEqual(['occurred switch', 'recovered switch']);
 });
 
+test.each([22, 24, 26, 28, 30, 32])(
+  'nor if it is repaired after %i s, as the group gets into trouble',
+  async (seconds) => {
+    const rig = await monitored();
+    rig.net.switch(2).stop();
+    await pass(seconds * 1000);
+    rig.net.switch(2).start();
+    rig.net.switch(2).connect((channel) => rig.controller.accept(channel));
+    await pass(60_000);
+    expect(rig.controller.alarms.history().filter(({ alarm }) => alarm.message.startsWith('Monitor'))).toEqual([]);
+  },
+);
+
 test('a target that stays silent after the repair gets its alarm', async () => {
   const rig = await monitored();
   await outage(rig, 2);

@@ -23,8 +23,8 @@ export interface Finding {
   readonly culprit?: Culprit;
   /** It is read from the compiler's picture, which can be a moment behind the network. */
   readonly lags?: boolean;
-  /** The origin of the monitor group that it is about. */
-  readonly monitor?: string;
+  /** The monitor group that it is about, and when the last of its switches connected. */
+  readonly monitor?: { readonly origin: string; readonly connectedAt: number };
 }
 
 export interface SurveyParts extends Surroundings {
@@ -162,7 +162,8 @@ export class Survey {
       const { edges = [] } = fabric.tenant(vtn)?.bridges.get(`vtn:${vtn},vbridge:${vbridge}`) ?? {};
       const message = `Monitor group ${name} of ${vtn} is in trouble`;
       const culprit = this.blame.atSwitches(edges);
-      yield { fault: fault('warning', 'tenant', vtn, path, message), culprit, monitor: origin };
+      const connectedAt = edges.reduce((last, dpid) => Math.max(last, network.switches.get(dpid)?.since ?? 0), 0);
+      yield { fault: fault('warning', 'tenant', vtn, path, message), culprit, monitor: { origin, connectedAt } };
     }
     for (const [vtn, { policy }] of fabric.policies()) {
       for (const { path, reason } of policy.problems)
