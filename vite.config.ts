@@ -33,6 +33,8 @@ export default defineConfig(({ isSsrBuild }) =>
           outDir: `${dist}/console`,
           emptyOutDir: true,
           chunkSizeWarningLimit: 700,
+          // Else what the shell shares with pages comes as dozens of small files, which compress badly.
+          rolldownOptions: { output: { codeSplitting: { groups: [{ name: 'shell', tags: ['$initial'] }] } } },
           license: { fileName: 'licenses.md' },
         },
         server: {

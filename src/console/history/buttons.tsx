@@ -5,7 +5,7 @@ import { type ReactElement, useRef } from 'react';
 import type { Job } from '../../api/v1/contract/jobs.ts';
 import { isOpen } from '../../config/job-state.ts';
 import type { Wholesale } from '../../config/request.ts';
-import { decodeText } from '../../openflow/text/index.ts';
+import { decodeText } from '../../openflow/text/decode.ts';
 import { apiUrl } from '../api/client.ts';
 import { useCanEdit } from '../api/session.ts';
 import { labelOfReturn } from '../tray/labels.ts';

@@ -1,21 +1,20 @@
 /** Nothing need be down for a host to reach nobody. These say so, with the way out. */
 import { Alert, Button, Group, Stack, Text } from '@mantine/core';
-import { IconCircleCheck, IconPlayerPause, IconPlugConnectedX } from '@tabler/icons-react';
+import { IconPlayerPause, IconPlugConnectedX } from '@tabler/icons-react';
 import { useMutation } from '@tanstack/react-query';
-import { Fragment, type ReactElement } from 'react';
-import type { Job } from '../../api/v1/contract/jobs.ts';
+import { Fragment, lazy, type ReactElement, Suspense } from 'react';
 import type { IdlePorts } from '../../api/v1/contract/network.ts';
-import { CONNECT_ALL_HOSTS } from '../../config/connect-hosts.ts';
 import { postJob } from '../api/client.ts';
 import { useCanEdit, useSession } from '../api/session.ts';
-import { RevertButton } from '../history/buttons.tsx';
-import { Refusal, Warnings } from '../jobs/notices.tsx';
-import { useLiveItem } from '../live/useLive.ts';
 import { formatCount, plural } from '../ui/format.ts';
-import { EndpointLink, JobLink, TenantLink, TextLink } from '../ui/links.tsx';
+import { EndpointLink, TextLink } from '../ui/links.tsx';
 import { HeldPort } from './HeldPort.tsx';
 import classes from './Overview.module.css';
 
+const Connected = lazy(async () => ({ default: (await import('./Connected.tsx')).Connected }));
+const Refusal = lazy(async () => ({ default: (await import('../jobs/notices.tsx')).Refusal }));
+
+const CONNECT = 'Connect all hosts';
 const MOST_NAMED = 4;
 const notice = { p: 'xs', flex: 'none', role: 'region', className: classes.notice } as const;
 
@@ -60,7 +59,7 @@ function FreePorts({ free: { total, first }, connect, busy, onConnect }: FreePro
         </Text>
         {canEdit && 'job' in connect && (
           <Button loading={busy} onClick={() => onConnect(connect)}>
-            {CONNECT_ALL_HOSTS}
+            {CONNECT}
           </Button>
         )}
       </Group>
@@ -83,34 +82,18 @@ function HeldPorts({ held: { total, first } }: Pick<IdlePorts, 'held'>): ReactEl
   );
 }
 
-/** It stands only as long as the tenant does. */
-function Connected({ job, tenant, onClose }: { job: Job; tenant: string; onClose: () => void }): ReactElement | null {
-  if (!useLiveItem('tenants', tenant)) return null;
-  const close = { withCloseButton: true, closeButtonLabel: 'Dismiss', onClose };
-  return (
-    <Alert {...notice} {...close} color="green" title="Hosts are connected" icon={<IconCircleCheck aria-hidden />}>
-      <Group justify="space-between" gap="xs">
-        <Text size="sm" flex="1 1 320px">
-          <JobLink id={job.id}>Job {job.id}</JobLink> made tenant <TenantLink name={tenant} />, which takes every free
-          port. A host is listed as a station once it sends something.
-        </Text>
-        <RevertButton job={job} />
-      </Group>
-      <Warnings warnings={job.warnings ?? []} />
-    </Alert>
-  );
-}
-
 export function IdlePortNotices({ ports: { free, held, connect } }: { ports: IdlePorts }): ReactElement {
   const { mutate, reset, data, variables, error, isPending } = useMutation({
-    mutationFn: ({ job }: Offer) => postJob({ ...job, crq: CONNECT_ALL_HOSTS }, true),
+    mutationFn: ({ job }: Offer) => postJob({ ...job, crq: CONNECT }, true),
   });
   const refusal = error?.message ?? data?.message;
   return (
     <>
       {free.total > 0 && <FreePorts free={free} connect={connect} busy={isPending} onConnect={mutate} />}
-      {refusal && free.total > 0 && <Refusal title="Hosts are not connected">{refusal}</Refusal>}
-      {data && !refusal && <Connected job={data} tenant={variables.tenant} onClose={reset} />}
+      <Suspense>
+        {refusal && free.total > 0 && <Refusal title="Hosts are not connected">{refusal}</Refusal>}
+        {data && !refusal && <Connected job={data} tenant={variables.tenant} onClose={reset} />}
+      </Suspense>
       {held.total > 0 && <HeldPorts held={held} />}
     </>
   );

@@ -6,6 +6,7 @@ import { Outlet, useNavigation } from 'react-router';
 import { sessionQuery, useCanEdit, useSession } from '../api/session.ts';
 import { useEventStream } from '../live/useEventStream.ts';
 import { useLive, useRevision, useStaleSince } from '../live/useLive.ts';
+import { FollowMovesWhenNeeded } from '../renaming/FollowMovesWhenNeeded.tsx';
 import { useSeenRevision } from '../tray/seen.ts';
 import { ErrorBoundary } from '../ui/ErrorBoundary.tsx';
 import { formatTime, plural } from '../ui/format.ts';
@@ -22,7 +23,6 @@ import { ThemeSwitch, UserMenu } from './UserMenu.tsx';
 
 const TrayButton = lazy(async () => ({ default: (await import('../tray/TrayButton.tsx')).TrayButton }));
 const DemoControls = lazy(async () => ({ default: (await import('../demo/DemoControls.tsx')).DemoControls }));
-const FollowMoves = lazy(async () => ({ default: (await import('../renaming/FollowMoves.tsx')).FollowMoves }));
 const UnconfirmedBanner = lazy(async () => ({ default: (await import('../jobs/JobControls.tsx')).UnconfirmedBanner }));
 
 function StreamState(): ReactElement {
@@ -105,7 +105,7 @@ function Console(): ReactElement {
         <ErrorBoundary>
           <Suspense>
             <UnconfirmedBanner />
-            {connected && <FollowMoves />}
+            {connected && <FollowMovesWhenNeeded />}
           </Suspense>
         </ErrorBoundary>
         {connected ? <Outlet /> : <Loading what="the network" />}

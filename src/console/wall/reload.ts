@@ -1,23 +1,23 @@
 /** Nobody stands by a wall to reload it. It does so only when the page can be had: a browser's error page is final. */
 
-const scriptOf = (page: Document): string | null | undefined =>
-  page.querySelector('script[type="module"][src]')?.getAttribute('src');
+const scriptsOf = (page: Document): string =>
+  Array.from(page.querySelectorAll('script[type="module"][src]'), (script) => script.getAttribute('src')).join();
 
-/** Its name holds a hash of the build. */
-async function servedScript(): Promise<string | null | undefined> {
+/** Their names hold a hash of the build. */
+async function servedScripts(): Promise<string | undefined> {
   try {
     const response = await fetch(location.pathname, { cache: 'no-store' });
-    return response.ok ? scriptOf(new DOMParser().parseFromString(await response.text(), 'text/html')) : undefined;
+    return response.ok ? scriptsOf(new DOMParser().parseFromString(await response.text(), 'text/html')) : undefined;
   } catch {
     return undefined;
   }
 }
 
 export async function reloadIfUpgraded(): Promise<void> {
-  const served = await servedScript();
-  if (served && served !== scriptOf(document)) location.reload();
+  const served = await servedScripts();
+  if (served && served !== scriptsOf(document)) location.reload();
 }
 
 export async function reloadIfServed(): Promise<void> {
-  if (await servedScript()) location.reload();
+  if (await servedScripts()) location.reload();
 }
