@@ -74,9 +74,9 @@ function termsOf({ name, attributes, parts, stations, live }: Row): Terms {
 }
 
 const COLUMNS: Column<Row>[] = [
-  { title: 'Name', width: 170, grow: 4, cell: ({ name }) => <TenantLink name={name} />, sortBy: ({ name }) => name },
+  { title: 'Name', width: 150, grow: 4, cell: ({ name }) => <TenantLink name={name} />, sortBy: ({ name }) => name },
   { title: 'State', width: 150, cell: stateOf, sortBy: ({ live }) => live && STATES.indexOf(live.health.state) },
-  { title: 'Description', width: 140, grow: 5, cell: ({ attributes }) => attributes.description },
+  { title: 'Description', width: 110, grow: 5, cell: ({ attributes }) => attributes.description },
   { title: 'Domain', width: 80, cell: ({ attributes: { domain } }) => domain && <DomainLink name={domain} /> },
   ...[
     ...(['vbridge', 'vrouter', 'vexternal'] as const).map((kind) =>
