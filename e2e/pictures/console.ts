@@ -32,7 +32,7 @@ const SCENES: Record<string, (page: Page, weft: Weft) => Promise<void>> = {
     await page.getByLabel('Shut down').check({ force: true });
     await page.getByRole('button', { name: 'Stage', exact: true }).click();
     await page.getByRole('button', { name: /^Change tray/ }).click();
-    await page.getByText(/pairs would be cut/).waitFor();
+    await page.getByRole('region', { name: 'Diff' }).waitFor();
   },
 };
 
