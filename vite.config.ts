@@ -34,7 +34,9 @@ export default defineConfig(({ isSsrBuild }) =>
           emptyOutDir: true,
           chunkSizeWarningLimit: 700,
           // Else what the shell shares with pages comes as dozens of small files, which compress badly.
-          rolldownOptions: { output: { codeSplitting: { groups: [{ name: 'shell', tags: ['$initial'] }] } } },
+          rolldownOptions: {
+            output: { codeSplitting: { groups: [{ name: 'shell', tags: ['$initial'], minShareCount: 2 }] } },
+          },
           license: { fileName: 'licenses.md' },
         },
         server: {
