@@ -42,12 +42,6 @@ export function pathAfter(before: ConfigReader, after: ConfigReader, path: strin
   return pathWithOrigin(after, originOf(before, path)) ?? path;
 }
 
-/** The name of the top-level object that goes by this one: its own, or else the one that it began with. */
-export function currentName(config: ConfigReader, kind: string, name: string): string {
-  const path = `${kind}:${name}`;
-  return config.get('', path) ? name : (pathWithOrigin(config, path) ?? path).slice(kind.length + 1);
-}
-
 /** The renamed objects at a path and below it, each with its attribute `origin`. */
 export function* originsWithin(config: ConfigReader, path: string): Iterable<readonly [path: string, origin: unknown]> {
   const { origin } = attributesOf(config.get(...splitPath(path)));

@@ -7,15 +7,13 @@ import { useLive } from '../live/useLive.ts';
 import { itemsFollowing } from '../staging/moved.ts';
 import { useStagedConfig } from '../staging/useStagedConfig.ts';
 import { useTray } from '../tray/useTray.ts';
-import { followed, presentPath } from './staged-moves.ts';
+import { followed, nameIn, presentPath } from './staged-moves.ts';
 
 /** The query parameters that hold an object's name, each with its kind. */
 const PARAMETERS = new Map([
   ['tenant', 'vtn'],
   ['domain', 'domain'],
 ]);
-
-const nameIn = (path: string): string => splitPath(path)[1].replace(/^\w+:/, '');
 
 /** For a page that shows the network, and so knows an object by its new name only once that has landed. */
 function landedName(before: Draft | undefined, now: Draft, path: string): string {

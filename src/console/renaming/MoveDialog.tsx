@@ -3,14 +3,14 @@ import type { ReactElement } from 'react';
 import { JobError, someOf } from '../../config/errors.ts';
 import { configOfSwitch } from '../../config/replacement.ts';
 import type { Move } from '../../config/request.ts';
-import { type ConfigReader, Draft, splitPath } from '../../config/tree.ts';
+import { type ConfigReader, Draft } from '../../config/tree.ts';
 import { useLive } from '../live/useLive.ts';
 import { StageDialog } from '../staging/StageDialog.tsx';
 import { useForm } from '../staging/useForm.ts';
 import { useStagedConfig } from '../staging/useStagedConfig.ts';
 import { capitalized, compareText } from '../ui/format.ts';
 import { placeWords } from '../ui/places.ts';
-import { applyMove } from './staged-moves.ts';
+import { applyMove, nameIn } from './staged-moves.ts';
 
 interface Props {
   path: string;
@@ -31,7 +31,7 @@ function whyRefused(config: ConfigReader, move: Move): string | undefined {
 
 export function RenameDialog({ path, to, onClose }: Props): ReactElement {
   const config = useStagedConfig();
-  const present = splitPath(path)[1].replace(/^\w+:/, '');
+  const present = nameIn(path);
   const moveTo = (name: string): Move => ({ method: 'rename', params: { path, to: name.trim() } });
   const form = useForm({ to: to ?? present }, (values) => ({
     to: values.to.trim() === present ? 'Give it another name' : whyRefused(config, moveTo(values.to)),

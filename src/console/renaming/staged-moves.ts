@@ -16,6 +16,9 @@ import { parseDpid } from '../../openflow/addresses.ts';
 
 const renamedIn = new WeakMap<Draft, readonly Renamed[]>();
 
+/** The name of the object at a path, without its kind. */
+export const nameIn = (path: string): string => splitPath(path)[1].replace(/^\w+:/, '');
+
 /** Throws the `JobError` that the server would. Only the server matches two switches' ports, so those stay as they are. */
 export function applyMove(draft: Draft, { method, params }: Move): void {
   const place = placeToMove(fullPath(draft, params.path));

@@ -1,19 +1,19 @@
 /** An object that gets another name takes along what the tray does to it and inside it. */
 import { pathAfter, pathWithOrigin } from '../../config/origins.ts';
+import { afterRenames } from '../../config/renaming.ts';
 import { isMove } from '../../config/request.ts';
 import type { ConfigReader } from '../../config/tree.ts';
+import { nameIn } from '../renaming/staged-moves.ts';
 import type { Staged, TrayItem } from '../tray/useTray.ts';
 import { type FormSource, sourceOf } from './reopening.ts';
 import { objectAt, type StagedObject, stagedBefore } from './stagedConfig.ts';
-
-const nameIn = (path: string): string => path.replace(/^(.*,)?\w+:/, '');
 
 function pathsIn({ edits, wholesale }: Staged): string[] {
   return [...(wholesale && isMove(wholesale) ? [wholesale] : []), ...edits].map(({ params }) => params.path);
 }
 
 export function movedItem(item: TrayItem, from: string, to: string): TrayItem {
-  const moved = (path: string): string => (`${path},`.startsWith(`${from},`) ? to + path.slice(from.length) : path);
+  const moved = (path: string): string => afterRenames([[from, to]], path);
   if (pathsIn(item).every((path) => moved(path) === path)) return item;
   const movedSource = ({ form, props, values, adds }: FormSource): FormSource => {
     const object = props.object as StagedObject<'vtn'> | undefined;
