@@ -2,6 +2,7 @@
 import { type RuleEntry, readEntry } from './entries.ts';
 import { TextError } from './error.ts';
 import type { Names, Scope } from './names.ts';
+import type { Note } from './notes.ts';
 import { UnknownNames } from './stand-ins.ts';
 import { MOST_LINES, type Statement, statementsOf } from './statements.ts';
 import { spanOf } from './tokens.ts';
@@ -10,6 +11,16 @@ import { spanOf } from './tokens.ts';
 export interface RuleFile {
   readonly entries: RuleEntry[];
   readonly errors: TextError[];
+  readonly notes: Note[];
+  /** All that the text names, in its order, whichever was chosen. */
+  readonly switches: string[];
+}
+
+export interface Choice {
+  /** Whose rules to read. A text of several switches is refused without it. */
+  readonly switch?: string | undefined;
+  /** With no switch to ask: the named table in which packets start. It is guessed, if not given. */
+  readonly firstTable?: string | undefined;
 }
 
 function placed(error: TextError, { pieces }: Statement): TextError {
@@ -30,7 +41,7 @@ function* readEach(text: string, scope: Scope): Generator<RuleEntry | TextError>
 }
 
 function read(text: string, scope: Scope): RuleFile {
-  const file: RuleFile = { entries: [], errors: [] };
+  const file: RuleFile = { entries: [], errors: [], notes: [], switches: [] };
   for (const found of readEach(text, scope)) {
     if (found instanceof TextError) file.errors.push(found);
     else file.entries.push(found);
@@ -39,12 +50,12 @@ function read(text: string, scope: Scope): RuleFile {
 }
 
 /** As `readRules`, one at a time, for a caller that must not be held up by a long text. */
-export function readEachRule(text: string, names?: Names): Iterable<RuleEntry | TextError> {
+export function readEachRule(text: string, names?: Names, _choice: Choice = {}): Iterable<RuleEntry | TextError> {
   return readEach(text, { names });
 }
 
 /** A port or table name that `names` lacks is an error. */
-export function readRules(text: string, names?: Names): RuleFile {
+export function readRules(text: string, names?: Names, _choice: Choice = {}): RuleFile {
   return read(text, { names });
 }
 
@@ -52,7 +63,11 @@ export function readRules(text: string, names?: Names): RuleFile {
  * For text with no switch to ask. A name that `known` lacks gets a number that the text does not use, and `names`
  * prints that number as the same name. Such numbers mean nothing to a switch.
  */
-export function readRulesOffline(text: string, known?: Names): RuleFile & { readonly names: Names } {
+export function readRulesOffline(
+  text: string,
+  known?: Names,
+  _choice: Choice = {},
+): RuleFile & { readonly names: Names } {
   const { files, names } = readTogether([text] as const, known);
   return { ...files[0], names };
 }
