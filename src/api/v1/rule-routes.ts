@@ -52,7 +52,8 @@ export function addRuleRoutes(router: Router, controller: Controller): void {
     const target = switchAt(controller, param('dpid'));
     const [extension, type] = FILE_TYPES[query.format];
     const { matching } = await select(target, query);
-    const pieces = exportFlows(matching, query.format, namesOn(controller.config, target));
+    const byName = query.names && query.format === 'text';
+    const pieces = exportFlows(matching, query.format, namesOn(controller.config, target), byName);
     const disposition = `attachment; filename="flows-${target.dpid}.${extension}"`;
     return c.body(streamOf(pieces, controller.clock), 200, {
       'Content-Type': type,

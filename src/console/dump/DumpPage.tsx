@@ -57,7 +57,7 @@ function Explorer({ dump, text }: { dump: Dump; text: string }): ReactElement {
   );
   const tabs: Tab[] = [
     { title: 'Flows', count: flows.length, content: <FlowExplorer source={source} names={names} empty={empty} /> },
-    { title: 'Pipeline', content: <PipelinePicture pipeline={pipeline} /> },
+    { title: 'Pipeline', content: <PipelinePicture pipeline={pipeline} standIns={names} /> },
     { title: 'Lint', content: <DumpLint dump={dump} id={source.id} /> },
     { title: 'Trace', content: <DumpTrace flows={flows} groups={groups} names={names} /> },
     ...others.filter(({ count }) => count !== 0),

@@ -42,7 +42,13 @@ export function FlowDetails({ row, staged, live, names, actions, onClose }: Prop
     </>
   );
   return (
-    <Panel title={`Flow in table ${row.table}`} actions={buttons} padded flex="none" mah="45%">
+    <Panel
+      title={`Flow in table ${(!live && names.tables?.get(row.table)) || row.table}`}
+      actions={buttons}
+      padded
+      flex="none"
+      mah="45%"
+    >
       <RuleBlock text={live ? formatFlow(parseHeldFlow(row.text), names) : row.text} />
       <StagedVersion staged={staged} />
       <AsWritten text={row.written} />

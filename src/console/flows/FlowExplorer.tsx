@@ -30,8 +30,9 @@ const WINDOW = 3 * STEP;
 
 const NOTHING_STAGED: StagedRules = () => undefined;
 
-const FORMATS: readonly [ExportFormat, string][] = [
+const FORMATS: readonly [ExportFormat, label: string, byName?: true][] = [
   ['text', 'Text, for ovs-ofctl'],
+  ['text', "The same, with this switch's names", true],
   ['json', 'JSON'],
   ['csv', 'CSV'],
 ];
@@ -72,8 +73,8 @@ function ExportMenu({ source, query }: { source: FlowSource; query: FlowQuery })
       </Menu.Target>
       <Menu.Dropdown>
         <Menu.Label>{query.filter || query.owner ? 'The flows that pass the filter' : 'All flows'}</Menu.Label>
-        {FORMATS.map(([format, label]) => (
-          <Menu.Item key={format} onClick={() => source.download(query, format)}>
+        {FORMATS.filter(([, , byName]) => source.live || !byName).map(([format, label, byName]) => (
+          <Menu.Item key={label} onClick={() => source.download(query, format, byName)}>
             {label}
           </Menu.Item>
         ))}
@@ -152,7 +153,7 @@ export function FlowExplorer({
         <Divider />
         <FlowTable
           window={window}
-          live={source.live}
+          source={source}
           query={query}
           selection={selection}
           opened={openedKey}

@@ -18,7 +18,7 @@ import { useColumnChoice } from '../ui/useColumnChoice.ts';
 import classes from './FlowTable.module.css';
 import { type FlowColumn, flowColumns } from './flow-columns.tsx';
 import { StagedMark } from './StagedMark.tsx';
-import type { FlowWindow } from './source.ts';
+import type { FlowSource, FlowWindow } from './source.ts';
 import type { StagedRules } from './staged-rules.ts';
 import type { Selection } from './useSelection.ts';
 
@@ -29,7 +29,7 @@ const STACKS_BELOW = 660;
 
 interface Props {
   window: FlowWindow | undefined;
-  live: boolean;
+  source: FlowSource;
   query: FlowQuery;
   selection: Selection;
   /** The key of the flow whose details are shown. */
@@ -119,7 +119,7 @@ export function FlowTable({ window, query, selection, children, ...props }: Prop
   };
 
   const choice = useColumnChoice('Flows');
-  const offered = flowColumns(props.live);
+  const offered = flowColumns(props.source);
   const columns = offered.filter(
     ({ title, sort, from = 0 }) => choice.wanted(title) ?? (width >= from || sort === query.sort),
   );
@@ -150,7 +150,7 @@ export function FlowTable({ window, query, selection, children, ...props }: Prop
           <input
             type="checkbox"
             tabIndex={-1}
-            aria-label={`Select ${row.key}`}
+            aria-label={`Select ${props.source.live ? row.key : row.text}`}
             checked={selection.rows.has(row.key)}
             onChange={({ nativeEvent }) => tick(row, 'shiftKey' in nativeEvent && nativeEvent.shiftKey === true)}
           />

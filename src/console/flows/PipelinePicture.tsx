@@ -2,6 +2,7 @@ import type { StylesheetJson } from 'cytoscape';
 import { type ReactElement, useMemo } from 'react';
 import { useNavigate } from 'react-router';
 import type { Pipeline } from '../../api/v1/contract/rules.ts';
+import { formatTable, type Names } from '../../openflow/text/index.ts';
 import { countColumn } from '../switch/columns.ts';
 import { flowsUrl } from '../switch/paths.ts';
 import type { Palette } from '../theme/palette.ts';
@@ -19,6 +20,7 @@ type Jump = Pipeline['jumps'][number];
 type Table = Pipeline['tables'][number];
 
 const LONGEST_NAME = 17;
+const NO_NAMES: Names = {};
 
 function stylesheet(palette: Palette): StylesheetJson {
   return [
@@ -74,33 +76,35 @@ function stylesheet(palette: Palette): StylesheetJson {
   ];
 }
 
-const tableFilter = (table: number): string => `table=${table}`;
-const jumpFilter = ({ from, to }: Jump): string => `table=${from} to_table=${to}`;
+const tableFilter = (table: number, standIns: Names): string => `table=${formatTable(table, standIns)}`;
+const jumpFilter = ({ from, to }: Jump, standIns: Names): string =>
+  `${tableFilter(from, standIns)} to_${tableFilter(to, standIns)}`;
 
-function labelOf({ table, name = '', flows, packetRate }: Table): string {
+function labelOf({ table, name = '', flows, packetRate }: Table, standIns: Names): string {
   const short = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
-  const title = short ? `${table} ${short}` : `Table ${table}`;
+  const numbered = short ? `${table} ${short}` : `Table ${table}`;
+  const title = standIns.tables?.has(table) ? short : numbered;
   const rate = packetRate >= 0.05 ? ` · ${formatPacketRate(packetRate)}` : '';
   return `${title}\n${plural(flows, 'flow')}${rate}`;
 }
 
 /** An element's ID is the filter that finds its flows. Edges weigh by rate, or by all packets when none flow now. */
-function elementsOf(pipeline: Pipeline): GraphElement[] {
+function elementsOf(pipeline: Pipeline, standIns: Names): GraphElement[] {
   const positions = layOutPipeline(pipeline);
   const flowing = pipeline.jumps.some(({ packetRate }) => packetRate > 0);
   const weightOf = (load: Jump | Table): number => (flowing ? load.packetRate : Number(load.packets));
   const heaviest = Math.max(1, ...pipeline.jumps.map(weightOf));
   return [
     ...pipeline.tables.map((table) => ({
-      data: { id: tableFilter(table.table), label: labelOf(table) },
+      data: { id: tableFilter(table.table, standIns), label: labelOf(table, standIns) },
       classes: table.flows === 0 ? 'empty' : weightOf(table) > 0 ? 'busy' : '',
       position: positions.get(table.table),
     })),
     ...pipeline.jumps.map((jump) => ({
       data: {
-        id: jumpFilter(jump),
-        source: tableFilter(jump.from),
-        target: tableFilter(jump.to),
+        id: jumpFilter(jump, standIns),
+        source: tableFilter(jump.from, standIns),
+        target: tableFilter(jump.to, standIns),
         width: 1.5 + 4.5 * Math.sqrt(weightOf(jump) / heaviest),
         bend: bendOf(jump.from, jump.to, positions),
       },
@@ -109,14 +113,14 @@ function elementsOf(pipeline: Pipeline): GraphElement[] {
   ];
 }
 
-const COLUMNS: Column<Jump>[] = [
+const columnsOf = (standIns: Names): Column<Jump>[] => [
   {
     title: 'Jump',
     width: 90,
     sortBy: ({ from, to }) => from * 256 + to,
     cell: (jump) => (
-      <TextLink to={flowsUrl(jumpFilter(jump))}>
-        {jump.from} → {jump.to}
+      <TextLink to={flowsUrl(jumpFilter(jump, standIns))}>
+        {[jump.from, jump.to].map((table) => standIns.tables?.get(table) ?? table).join(' → ')}
       </TextLink>
     ),
   },
@@ -131,9 +135,16 @@ const COLUMNS: Column<Jump>[] = [
   },
 ];
 
-export function PipelinePicture({ pipeline }: { pipeline: Pipeline }): ReactElement {
+interface Props {
+  pipeline: Pipeline;
+  /** As a `FlowSource` has them. */
+  standIns?: Names;
+}
+
+export function PipelinePicture({ pipeline, standIns = NO_NAMES }: Props): ReactElement {
   const navigate = useNavigate();
-  const elements = useMemo(() => elementsOf(pipeline), [pipeline]);
+  const elements = useMemo(() => elementsOf(pipeline, standIns), [pipeline, standIns]);
+  const columns = useMemo(() => columnsOf(standIns), [standIns]);
   const { tables, jumps } = pipeline;
   if (tables.length === 0) return <Empty title="There are no flows, and so no pipeline" />;
   return (
@@ -149,12 +160,12 @@ export function PipelinePicture({ pipeline }: { pipeline: Pipeline }): ReactElem
           <span>Click a table or an arrow for its flows.</span>
         </GraphCanvas>
       </Panel>
-      <Panel w={262} flex="none">
+      <Panel w={standIns.tables?.size ? 'min(460px, 45%)' : 262} flex="none">
         <DataTable
           label="Jumps"
           rows={jumps}
-          columns={COLUMNS}
-          rowKey={jumpFilter}
+          columns={columns}
+          rowKey={(jump) => jumpFilter(jump, standIns)}
           defaultSort="jump"
           empty={<Empty title="No flow jumps to a table" />}
         />

@@ -5,6 +5,7 @@ import { formatBytes, formatCount, formatDuration } from '../ui/format.ts';
 import { Rate } from '../ui/values.tsx';
 import { OwnerLabel } from './OwnerLabel.tsx';
 import { RuleCode } from './RuleCode.tsx';
+import type { FlowSource } from './source.ts';
 import { withVlanIds } from './vlan-words.ts';
 
 export interface FlowColumn {
@@ -44,7 +45,6 @@ function matchCell({ match, opaque }: FlowRow): ReactNode {
 }
 
 const COLUMNS: readonly FlowColumn[] = [
-  { title: 'Table', width: 64, sort: 'table', cell: (row) => row.table },
   { title: 'Priority', width: 74, sort: 'priority', numeric: true, cell: (row) => row.priority },
   { title: 'Match', width: 150, grow: 5, wraps: true, cell: matchCell },
   {
@@ -88,6 +88,12 @@ const COLUMNS: readonly FlowColumn[] = [
   },
 ];
 
-export function flowColumns(live: boolean): FlowColumn[] {
-  return COLUMNS.filter(({ sort }) => live || sort !== 'owner');
+function tableColumn(names: ReadonlyMap<number, string> = new Map()): FlowColumn {
+  const longest = Math.max(0, ...Array.from(names.values(), ({ length }) => length));
+  const width = Math.min(Math.max(64, 20 + 7.5 * longest), 200);
+  return { title: 'Table', width, sort: 'table', cell: ({ table }) => names.get(table) ?? table };
+}
+
+export function flowColumns({ live, standIns }: FlowSource): FlowColumn[] {
+  return [tableColumn(standIns?.tables), ...COLUMNS.filter(({ sort }) => live || sort !== 'owner')];
 }

@@ -19,9 +19,11 @@ export interface FlowSource {
   readonly id: string;
   /** A switch has rates and owners; a dump has neither. */
   readonly live: boolean;
+  /** What goes by name alone, since its number only stands in for one that the dump does not give. */
+  readonly standIns?: Names;
   page(query: FlowQuery, range: { offset: number; limit: number }, signal: AbortSignal): Promise<FlowPage>;
   all(query: FlowQuery): Promise<FlowRow[]>;
-  download(query: FlowQuery, format: ExportFormat): void;
+  download(query: FlowQuery, format: ExportFormat, byName?: boolean): void;
 }
 
 /** Paging, sorting and filtering use the server's last reading. `useReading` alone asks the switch again. */
@@ -37,8 +39,8 @@ export function switchSource(dpid: string): FlowSource {
     page: (query, range, signal) =>
       api('GET /switches/{dpid}/flows', { dpid, query: { ...query, ...range, ...LAST_READING } }, signal),
     all: (query) => api(file, { dpid, query: { ...query, format: 'json' } }),
-    download: (query, format) =>
-      saveAs(apiUrl(file, { dpid, query: { ...query, format } }), fileName(`flows-${dpid}`, format)),
+    download: (query, format, names) =>
+      saveAs(apiUrl(file, { dpid, query: { ...query, format, names } }), fileName(`flows-${dpid}`, format)),
   };
 }
 
@@ -56,6 +58,7 @@ export function dumpSource(flows: readonly HeldFlow[], names: Names): FlowSource
   return {
     id: `dump ${++dumpsOpened}`,
     live: false,
+    standIns: names,
     async page(query, { offset, limit }) {
       const found = find(query);
       const rows = found.slice(offset, offset + limit).map(rowOf);
@@ -68,6 +71,6 @@ export function dumpSource(flows: readonly HeldFlow[], names: Names): FlowSource
       };
     },
     all: async (query) => find(query).map(rowOf),
-    download: (query, format) => saveText(exportFlows(find(query), format, names), fileName('flows', format)),
+    download: (query, format) => saveText(exportFlows(find(query), format, names, true), fileName('flows', format)),
   };
 }

@@ -139,11 +139,24 @@ describe('exports', () => {
   const file = (format: 'text' | 'json' | 'csv', given = flows): string =>
     [...exportFlows(given, format, names)].join('');
 
-  test('text reads back as the same flows', () => {
-    expect(readRules(file('text'), names)).toMatchObject({
-      errors: [],
-      entries: flows.map(({ flow }) => ({ rule: flow })),
-    });
+  test('text reads back as the same flows, and needs the names only if it was asked for by name', () => {
+    const same = { errors: [], entries: flows.map(({ flow }) => ({ rule: flow })) };
+    expect(readRules(file('text'))).toMatchObject(same);
+    const named = [...exportFlows(flows, 'text', names, true)].join('');
+    expect(readRules(named, names)).toMatchObject(same);
+    expect(readRules(named).errors).not.toEqual([]);
+  });
+
+  test('by name, JSON and CSV have no number for what has a name', () => {
+    const standIns = { ports: new Map([[65279, 'vm']]), tables: new Map([[9, 'Egress']]) };
+    const given = [held('table=9,in_port=65279,actions=drop')];
+    const [json = '', csv] = (['json', 'csv'] as const).map((as) =>
+      [...exportFlows(given, as, standIns, true)].join(''),
+    );
+    expect(JSON.parse(json)).toMatchObject([
+      { table: 'Egress', key: 'table=Egress,priority=32768,in_port=vm', text: 'table=Egress, in_port=vm actions=drop' },
+    ]);
+    expect(csv).toContain('\r\nEgress,32768,0x0,in_port=vm,drop,');
   });
 
   test('JSON keeps every digit, and may be empty', () => {

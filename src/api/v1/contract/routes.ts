@@ -147,6 +147,7 @@ export const ROUTES = {
     query: rules.flowQuerySchema.extend({
       ...freshness.shape,
       format: z.enum(['text', 'json', 'csv']).default('text'),
+      names: flag,
     }),
     media: 'text/plain',
     asJson: rules.flowPageSchema.shape.flows,
