@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
-import { parseFlow } from './text/index.ts';
-import { flowWarnings } from './warnings.ts';
+import { groupRule } from './rule.ts';
+import { parseFlow, parseGroup } from './text/index.ts';
+import { flowWarnings, ruleWarnings } from './warnings.ts';
 
 test.each([
   ['in_port=2,actions=output:2', /^output:2 sends nothing.*use in_port$/],
@@ -14,6 +15,8 @@ test.each([
   ['ipv6,actions=mod_nw_dst:192.0.2.1,output:1', /needs ip;/],
   ['actions=strip_vlan,output:1', /needs a VLAN tag/],
   ['dl_vlan=1,actions=set_field:500->vlan_vid,output:1', /for VLAN 500 write 4596/],
+  ['dl_type=0x8100,actions=output:1', /^dl_type=0x8100 never matches a packet with one VLAN tag/],
+  ['dl_vlan=7,eth_type=0x88a8,actions=drop', /^dl_type=0x88a8 never matches/],
 ])('%s draws a warning', (line, warning) => {
   expect(flowWarnings(parseFlow(line))).toEqual([expect.stringMatching(warning)]);
 });
@@ -21,7 +24,16 @@ test.each([
 test.each([
   'in_port=2,actions=in_port,output:3',
   'in_port=2,actions=load:0->in_port,output:2',
+  'dl_type=0x9100,actions=drop',
   'udp,actions=mod_tp_dst:53,goto_table:1',
   'actions=mod_vlan_vid:7,output:1,load:1->reg0',
   'actions=mod_vlan_vid:7,write_actions(output:1)',
 ])('%s draws none', (line) => expect(flowWarnings(parseFlow(line))).toEqual([]));
+
+test('buckets that set vlan_vid without the tag bit draw one warning for each VLAN', () => {
+  const buckets = [7, 7, 4104, 9].map((vid) => `bucket=push_vlan:0x8100,set_field:${vid}->vlan_vid,output:1`);
+  expect(ruleWarnings(groupRule(parseGroup(`group_id=3,type=all,${buckets}`)))).toEqual([
+    expect.stringMatching(/for VLAN 7 write 4103$/),
+    expect.stringMatching(/for VLAN 9 write 4105$/),
+  ]);
+});

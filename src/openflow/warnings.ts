@@ -3,12 +3,25 @@ import { advance, writtenField } from './check-actions.ts';
 import { isRewrite, REWRITTEN_FIELDS } from './check-arguments.ts';
 import { FIELDS, type Field, type Prerequisite } from './fields.ts';
 import { termOf, VLAN_PRESENT } from './match.ts';
-import { type Action, type Flow, PORT } from './model.ts';
+import { type Action, type Flow, type Group, type Match, PORT } from './model.ts';
 import { type Headers, headersOf, isHeaderField, unmet } from './prerequisites.ts';
+import type { Rule } from './rule.ts';
 import { formatAction } from './text/actions/format.ts';
 import type { Names } from './text/names.ts';
 
 type Type = Action['type'];
+
+export interface Warning {
+  readonly kind: 'match' | 'action';
+  readonly message: string;
+  /** The same for all rules with this mistake. */
+  readonly cause: string;
+}
+
+const ofAction = (cause: string, message: string): Warning => ({ kind: 'action', cause, message });
+
+/** Open vSwitch takes no other for a tag: it matches 0x9100 like any ethertype. */
+const TAG_ETHERTYPES = [0x8100n, 0x88a8n];
 
 /** Actions that send the packet, or hand it to something that may. */
 // biome-ignore format: a plain list
@@ -42,16 +55,15 @@ function changesPacket(action: Action): boolean {
 }
 
 /** A switch never sends a packet back where it came from, unless it is told to by the name `in_port`. */
-function outputsToArrival(actions: readonly Action[], arrival: number, names?: Names): string[] {
-  const warnings: string[] = [];
+function outputsToArrival(actions: readonly Action[], arrival: number, names?: Names): Warning[] {
+  const warnings: Warning[] = [];
   for (const action of actions) {
     const written = writtenField(action);
     if (written === FIELDS.in_port || written === FIELDS.in_port_nxm) break;
     if ('actions' in action) warnings.push(...outputsToArrival(action.actions, arrival, names));
     else if ('port' in action && action.type !== 'resubmit' && action.port === arrival) {
-      warnings.push(
-        `${formatAction(action, names)} sends nothing, because the packet came in on that port; use in_port`,
-      );
+      const message = `${formatAction(action, names)} sends nothing, because the packet came in on that port; use in_port`;
+      warnings.push(ofAction('an output names the arrival port', message));
     }
   }
   return warnings;
@@ -60,14 +72,16 @@ function outputsToArrival(actions: readonly Action[], arrival: number, names?: N
 /** Whether other rules send the packet after a flow is done with it, through `resubmit` or the action set. */
 export type SentLater = 'yes' | 'no' | 'perhaps';
 
-function lostRewrites(actions: readonly Action[], sentLater: SentLater): string[] {
-  const warnings: string[] = [];
+function lostRewrites(actions: readonly Action[], sentLater: SentLater): Warning[] {
+  const warnings: Warning[] = [];
   for (const action of actions) if (action.type === 'clone') warnings.push(...lostRewrites(action.actions, 'no'));
   if (sentLater === 'yes') return warnings;
   const proviso = sentLater === 'perhaps' ? ', unless an earlier table sends the packet afterwards' : '';
-  for (const action of actions.slice(actions.findLastIndex(({ type }) => PASSES_ON.has(type)) + 1))
-    if (changesPacket(action))
-      warnings.push(`${formatAction(action)}: the rewrite reaches no port, as no output follows it${proviso}`);
+  for (const action of actions.slice(actions.findLastIndex(({ type }) => PASSES_ON.has(type)) + 1)) {
+    if (!changesPacket(action)) continue;
+    const message = `${formatAction(action)}: the rewrite reaches no port, as no output follows it${proviso}`;
+    warnings.push(ofAction('no output follows a rewrite', message));
+  }
   return warnings;
 }
 
@@ -80,18 +94,23 @@ function missingHeader(action: Action, headers: Headers): string | undefined {
   return unmet('tcp', headers) && unmet('udp', headers) && unmet('sctp', headers) && 'tcp, udp or sctp';
 }
 
+function missingTagBit(action: Action): Warning[] {
+  if (action.type !== 'set_field' || action.field !== FIELDS.vlan_vid || action.value & VLAN_PRESENT) return [];
+  const message = `${formatAction(action)} lacks the tag bit; for VLAN ${action.value} write ${action.value | VLAN_PRESENT}`;
+  return [ofAction('vlan_vid is set without the tag bit', message)];
+}
+
 /** What OpenFlow 1.0 lets pass and later versions refuse. */
-function inconsistencies(actions: readonly Action[], headers: Headers): string[] {
-  const warnings: string[] = [];
+function inconsistencies(actions: readonly Action[], headers: Headers): Warning[] {
+  const warnings: Warning[] = [];
   for (const action of actions) {
     if (action.type === 'unknown_action') break;
     const missing = missingHeader(action, headers);
-    if (missing) warnings.push(`${formatAction(action)} needs ${missing}; after OpenFlow 1.0 a switch refuses it`);
-    if (action.type === 'set_field' && action.field === FIELDS.vlan_vid && !(action.value & VLAN_PRESENT)) {
-      warnings.push(
-        `${formatAction(action)} lacks the tag bit; for VLAN ${action.value} write ${action.value | VLAN_PRESENT}`,
-      );
+    if (missing) {
+      const message = `${formatAction(action)} needs ${missing}; after OpenFlow 1.0 a switch refuses it`;
+      warnings.push(ofAction(`${action.type} acts on a header that the match does not promise`, message));
     }
+    warnings.push(...missingTagBit(action));
     if ('actions' in action) warnings.push(...inconsistencies(action.actions, { ...headers }));
     advance(headers, action);
   }
@@ -102,15 +121,44 @@ export function needsOpenFlow10({ match, actions }: Pick<Flow, 'match' | 'action
   return inconsistencies(actions, headersOf(match)).length > 0;
 }
 
-export function flowWarnings(
+/** A switch reads the ethertype after the tags, so it sees a tag's only in a packet with more tags than it reads. */
+function tagEthertype(match: Match): Warning[] {
+  const ethertype = termOf(match, FIELDS.eth_type)?.value ?? 0n;
+  if (!TAG_ETHERTYPES.includes(ethertype)) return [];
+  const message =
+    `dl_type=0x${ethertype.toString(16)} never matches a packet with one VLAN tag, because dl_type is the ethertype ` +
+    'after the tag; to match tagged packets write vlan_tci=0x1000/0x1000';
+  return [{ kind: 'match', cause: "a match names a VLAN tag's ethertype", message }];
+}
+
+export function warningsOfFlow(
   { table, match, actions }: Pick<Flow, 'table' | 'match' | 'actions'>,
   sentLater: SentLater = table === 0 ? 'no' : 'perhaps',
   names?: Names,
-): string[] {
+): Warning[] {
   const arrival = Number(termOf(match, FIELDS.in_port)?.value ?? PORT.ANY);
   return [
+    ...tagEthertype(match),
     ...(arrival < PORT.MAX || arrival === PORT.LOCAL ? outputsToArrival(actions, arrival, names) : []),
     ...lostRewrites(actions, sentLater),
     ...inconsistencies(actions, headersOf(match)),
   ];
+}
+
+/** A bucket has no match, so nothing is known of the headers that it will meet. */
+export function warningsOfGroup({ buckets }: Pick<Group, 'buckets'>): Warning[] {
+  const within = (action: Action): Warning[] =>
+    'actions' in action ? action.actions.flatMap(within) : missingTagBit(action);
+  const all = buckets.flatMap(({ actions }) => actions.flatMap(within));
+  return [...new Map(all.map((warning) => [warning.message, warning])).values()];
+}
+
+export function flowWarnings(flow: Pick<Flow, 'table' | 'match' | 'actions'>): string[] {
+  return warningsOfFlow(flow).map(({ message }) => message);
+}
+
+/** Of a rule by itself, with no regard to the others on its switch. */
+export function ruleWarnings(rule: Rule): string[] {
+  if (rule.list === 'flows') return flowWarnings(rule.flow);
+  return rule.list === 'groups' ? warningsOfGroup(rule.group).map(({ message }) => message) : [];
 }

@@ -13,6 +13,7 @@ export const SEVERITY_OF = {
   overlap: 'warning',
   unreachable: 'warning',
   duplicate: 'warning',
+  match: 'warning',
   action: 'warning',
   'dead-end': 'note',
   unchecked: 'note',
@@ -29,6 +30,8 @@ export interface Finding {
   readonly kind: FindingKind;
   readonly rule: LintRule;
   readonly message: string;
+  /** What it has in common with the findings that it is grouped with. Without it, they have the same message. */
+  readonly cause?: string;
   /** The other rules that the message speaks of. */
   readonly others?: readonly LintRule[];
 }

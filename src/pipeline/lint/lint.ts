@@ -1,5 +1,5 @@
 /** All checks on one switch's rules. See docs/reference/lint.md. */
-import { flowWarnings } from '../../openflow/warnings.ts';
+import { warningsOfFlow, warningsOfGroup } from '../../openflow/warnings.ts';
 import type { Findings, LintFlow, LintOptions, LintRule } from './findings.ts';
 import { Reach } from './reach.ts';
 import { missingReferences } from './references.ts';
@@ -25,12 +25,14 @@ export function* lint(rules: ReadonlyMap<string, LintRule>, options: LintOptions
   }
   yield* reach.findings();
   yield* missingReferences(rules, options);
-  for (const [table, flows] of tables) {
-    for (const [index, rule] of flows.filter(options.isSubject).entries()) {
-      if (index % RULES_PER_TURN === 0) yield;
-      for (const message of flowWarnings(rule.flow, reach.sentLater(table), options.names)) {
-        yield { kind: 'action', rule, message };
-      }
-    }
+  let count = 0;
+  for (const rule of rules.values()) {
+    if (++count % RULES_PER_TURN === 0) yield;
+    if (rule.list === 'meters' || !options.isSubject(rule)) continue;
+    const warnings =
+      rule.list === 'flows'
+        ? warningsOfFlow(rule.flow, reach.sentLater(rule.flow.table), options.names)
+        : warningsOfGroup(rule.group);
+    for (const warning of warnings) yield { ...warning, rule };
   }
 }

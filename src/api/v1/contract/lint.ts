@@ -8,6 +8,8 @@ export const lintRequestSchema = z.strictObject({
   staged: z.array(z.unknown()).default([]),
   /** A rule, or a file of them. Only these are then judged, among those of the switch. */
   rules: z.string().optional(),
+  /** Whose rules to take, if `rules` is a text about several switches. */
+  switch: z.string().optional(),
   /** `rules` take the place of all others of their kinds but Weft's own. */
   replace: z.boolean().default(false),
   /** Milliseconds: how old a reading of the flows will do. */

@@ -37,9 +37,9 @@ async function heldRules({ clock }: State, target: Switch, maxAge: number): Prom
   return rules;
 }
 
-async function entriesOf({ clock }: State, text: string, names: Names): Promise<RuleEntry[]> {
+async function entriesOf({ clock }: State, asked: Asked, names: Names): Promise<RuleEntry[]> {
   const entries: RuleEntry[] = [];
-  await forEachInTurns(clock, readEachRule(text, names), (entry) => {
+  await forEachInTurns(clock, readEachRule(asked.rules ?? '', names, { switch: asked.switch }), (entry) => {
     if (entry instanceof TextError) refuse(400, `rules, line ${entry.line}, column ${entry.column}: ${entry.reason}`);
     entries.push(entry);
   });
@@ -67,7 +67,7 @@ async function overwrittenBy(
 export async function lintView(controller: State, target: Switch, asked: Asked, signal: AbortSignal): Promise<Lint> {
   const { config, jobs, clock } = controller;
   const names = namesOn(config, target);
-  const entries = await entriesOf(controller, asked.rules ?? '', names);
+  const entries = await entriesOf(controller, asked, names);
   const rules = await heldRules(controller, target, asked.maxAge);
   const staged =
     asked.staged.length > 0 ? await jobs.preview({ method: 'multi_job', params: { jobs: asked.staged } }) : undefined;

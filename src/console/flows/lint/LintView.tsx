@@ -27,6 +27,7 @@ const TITLES: Record<FindingKind, string> = {
   overlap: 'Overlap',
   unreachable: 'Unreachable',
   duplicate: 'Duplicate',
+  match: 'Match',
   action: 'Action',
   'dead-end': 'Dead end',
   unchecked: 'Not checked',

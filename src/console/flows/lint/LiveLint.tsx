@@ -17,14 +17,17 @@ import { LAST_READING } from '../source.ts';
 import { FindingBadge } from './LintView.tsx';
 
 const SHOWN = 12;
+const TOLD_BY_EDITOR = ['match', 'action', 'missing'];
 
 interface Props {
   dpid: string;
   rules: string;
+  /** Whose rules to take, if `rules` is a text about several switches. */
+  switch?: string;
   replace?: boolean;
   /** The key of the flow that `rules` takes the place of. */
   without?: string;
-  /** One rule, whose editor already warns of its actions and of missing groups and meters. */
+  /** One rule, whose editor already warns of its match, its actions and of missing groups and meters. */
   single?: boolean;
   /** The staged item that `rules` takes the place of. */
   item?: TrayItem;
@@ -46,11 +49,11 @@ function Replaced({ total, flows, single }: NonNullable<Lint['replaced']> & Pick
 }
 
 /** What the rules being written would hide, overlap or be hidden by, on the switch and in the tray. */
-export function LiveLint({ dpid, rules: typed, replace, without, single, item }: Props): ReactElement {
+export function LiveLint({ dpid, rules: typed, switch: from, replace, without, single, item }: Props): ReactElement {
   const items = useTray().items.filter(({ id }) => id !== item?.id);
   const [rules] = useDebouncedValue(typed, 250);
   const { data, error, isPlaceholderData } = useQuery({
-    queryKey: ['switch', dpid, 'lint', rules, replace, without, items.map(identityOf)],
+    queryKey: ['switch', dpid, 'lint', rules, from, replace, without, items.map(identityOf)],
     queryFn({ signal }) {
       const edits = items
         .flatMap((other) => other.edits)
@@ -60,14 +63,14 @@ export function LiveLint({ dpid, rules: typed, replace, without, single, item }:
         params: { path: rulePath(dpid, 'flows'), select: 'strict', value: without },
       };
       const staged = without ? [...edits, removal] : edits;
-      const request: LintRequest = { rules, replace, staged, limit: SHOWN, ...LAST_READING };
+      const request: LintRequest = { rules, switch: from, replace, staged, limit: SHOWN, ...LAST_READING };
       return api('POST /switches/{dpid}/lint', { dpid, body: request }, signal);
     },
     placeholderData: keepPreviousData,
     gcTime: 0,
   });
   const isStale = isPlaceholderData || rules !== typed;
-  const findings = data?.findings.filter(({ kind }) => !single || (kind !== 'action' && kind !== 'missing')) ?? [];
+  const findings = data?.findings.filter(({ kind }) => !single || !TOLD_BY_EDITOR.includes(kind)) ?? [];
   const remarks = [
     error && `Not checked against the other rules: ${error.message}`,
     (!data || isStale) && !error && 'Checking against the other rules…',
