@@ -1,13 +1,15 @@
-import { Button, Code, Stack, Text } from '@mantine/core';
+import { Button, Code, Group, NativeSelect, Stack, Text } from '@mantine/core';
 import { type ReactElement, useMemo } from 'react';
 import { useSearchParams } from 'react-router';
 import { pipelineOf } from '../../openflow/query/index.ts';
-import { formatMeter } from '../../openflow/text/index.ts';
+import { type Choice, formatMeter } from '../../openflow/text/index.ts';
 import { BadLines } from '../flows/BadLines.tsx';
 import { FlowExplorer } from '../flows/FlowExplorer.tsx';
 import { PipelinePicture } from '../flows/PipelinePicture.tsx';
+import { ReaderNotes } from '../flows/ReaderNotes.tsx';
 import { RuleBlock } from '../flows/RuleCode.tsx';
 import { RuleFileInput } from '../flows/RuleFileInput.tsx';
+import { SwitchChooser } from '../flows/SwitchChooser.tsx';
 import { dumpSource } from '../flows/source.ts';
 import { GroupDiagram } from '../switch/GroupDiagram.tsx';
 import { DumpTrace } from '../trace/DumpTrace.tsx';
@@ -18,7 +20,8 @@ import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty } from '../ui/states.tsx';
 import { DumpLint } from './DumpLint.tsx';
 import { type Dump, readDump } from './read-dump.ts';
-import { useKeptDump } from './useKeptDump.ts';
+import { useDumpChoice } from './useDumpChoice.ts';
+import { type KeptDump, useKeptDump } from './useKeptDump.ts';
 
 function Groups({ dump: { groups, names } }: { dump: Dump }): ReactElement {
   return (
@@ -51,8 +54,10 @@ function Explorer({ dump, text }: { dump: Dump; text: string }): ReactElement {
     },
   ];
   const empty = (
-    <Empty title="This text has no flows">
-      {errors.length > 0 && 'The Problems tab lists the lines that could not be read.'}
+    <Empty
+      title={dump.entries.some(({ kind }) => kind === 'flow') ? 'This text leaves no flows' : 'This text has no flows'}
+    >
+      {errors[0] && `${errors[0].message}. The Problems tab lists the lines that could not be read.`}
     </Empty>
   );
   const tabs: Tab[] = [
@@ -65,43 +70,76 @@ function Explorer({ dump, text }: { dump: Dump; text: string }): ReactElement {
   return <PageTabs tabs={tabs} />;
 }
 
+/** Names say nothing of the tables' order, so the user may know better where packets start. */
+function Choosers({ dump, choose }: { dump: Dump; choose: (choice: Choice) => void }): ReactElement | null {
+  const { switches, chosen, names } = dump;
+  const [first, tables] = [names.tables?.get(0), [...(names.tables?.values() ?? [])]];
+  const isOrderOpen = first !== undefined && tables.length > 1;
+  if (switches.length < 2 && !isOrderOpen) return null;
+  return (
+    <Group gap="xs">
+      <SwitchChooser switches={switches} chosen={chosen} onChoose={(one) => choose({ switch: one })} />
+      {isOrderOpen && (
+        <NativeSelect
+          size="xs"
+          w={280}
+          maw="100%"
+          label="Packets start in table"
+          data={tables.toSorted()}
+          value={first}
+          onChange={({ currentTarget }) => choose({ firstTable: currentTarget.value })}
+        />
+      )}
+    </Group>
+  );
+}
+
+function OpenDump({ given: { text, name }, onClose }: { given: KeptDump; onClose: () => void }): ReactElement {
+  const [choice, choose] = useDumpChoice();
+  const dump = useMemo(() => readDump(text, choice), [text, choice]);
+  const { switches, errors } = dump;
+  const summary = (
+    <>
+      <span>{name ?? 'Pasted text'}</span>
+      {errors.length > 0 && (
+        <StateBadge state="warning">{plural(errors.length, 'line')} left out: see Problems</StateBadge>
+      )}
+    </>
+  );
+  const close = (
+    <Button variant="default" onClick={onClose}>
+      Edit or open another
+    </Button>
+  );
+  return (
+    <Page title="Dump" summary={summary} actions={close}>
+      <Choosers dump={dump} choose={choose} />
+      <ReaderNotes notes={dump.notes} />
+      {dump.needsChoice ? (
+        <Panel flex={1}>
+          <Empty title={`This text has ${switches.length} switches`}>Choose the one to explore.</Empty>
+        </Panel>
+      ) : (
+        <Explorer key={JSON.stringify(choice)} dump={dump} text={text} />
+      )}
+    </Page>
+  );
+}
+
 export function DumpPage(): ReactElement {
   const [, setParams] = useSearchParams();
   const [given, keep] = useKeptDump();
-  const dump = useMemo(() => (given.isOpen ? readDump(given.text) : undefined), [given]);
-  if (dump) {
-    const close = (): void => {
-      keep({ ...given, isOpen: false });
-      setParams({});
-    };
-    const summary = (
-      <>
-        <span>{given.name ?? 'Pasted text'}</span>
-        {dump.errors.length > 0 && (
-          <StateBadge state="warning">{plural(dump.errors.length, 'line')} left out: see Problems</StateBadge>
-        )}
-      </>
-    );
-    return (
-      <Page
-        title="Dump"
-        summary={summary}
-        actions={
-          <Button variant="default" onClick={close}>
-            Edit or open another
-          </Button>
-        }
-      >
-        <Explorer dump={dump} text={given.text} />
-      </Page>
-    );
-  }
+  const close = (): void => {
+    keep({ ...given, isOpen: false });
+    setParams({});
+  };
+  if (given.isOpen) return <OpenDump given={given} onClose={close} />;
   return (
     <Page title="Dump">
       <Panel title="Explore a flow table without its switch" padded maw={1200}>
         <Text size="sm" c="dimmed">
-          Give the output of <Code>ovs-ofctl dump-flows</Code>, or any file of flows, groups and meters. It stays in
-          this browser.
+          Give the output of <Code>ovs-ofctl dump-flows</Code>, a file of flows, groups and meters, or a log or script
+          that has them. It stays in this browser, and a script is read and never run.
         </Text>
         <RuleFileInput value={given} rows={18} onChange={(file, isOpen) => keep({ ...file, isOpen })} />
         <div>

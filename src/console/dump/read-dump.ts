@@ -1,20 +1,29 @@
-import type { Group, Meter } from '../../openflow/model.ts';
+import type { Flow, Group, Meter } from '../../openflow/model.ts';
 import type { HeldFlow } from '../../openflow/query/index.ts';
-import { flowKey, type Names, type RuleEntry, readRulesOffline, TextError } from '../../openflow/text/index.ts';
+import {
+  type Choice,
+  flowKey,
+  type Names,
+  type RuleEntry,
+  type RuleFile,
+  readRulesOffline,
+  TextError,
+} from '../../openflow/text/index.ts';
+import { carryOut } from '../../pipeline/lint/file.ts';
+import type { LintRule } from '../../pipeline/lint/findings.ts';
+import { type Chosen, readChosen } from '../flows/read-chosen.ts';
 
-export interface Dump {
+/** Its `errors` are all the lines that are not shown as rules, nor carried out. */
+export interface Dump extends RuleFile, Chosen {
   readonly flows: readonly HeldFlow[];
   readonly groups: readonly Group[];
   readonly meters: readonly Meter[];
   readonly names: Names;
-  readonly entries: readonly RuleEntry[];
-  /** The lines that are not shown as rules. */
-  readonly errors: readonly TextError[];
 }
 
 /** A dump is one reading, so its rates are averages over each flow's life. */
-function heldFlow(entry: Extract<RuleEntry, { kind: 'flow'; command: 'add' }>, key: string): HeldFlow {
-  const { rule: flow, packets = 0n, bytes = 0n, duration: seconds = 0 } = entry;
+function heldFlow(key: string, flow: Flow, counted: RuleEntry | undefined): HeldFlow {
+  const { packets = 0n, bytes = 0n, duration: seconds = 0 } = counted ?? {};
   const perSecond = (count: bigint): number => (seconds > 0 ? Number(count) / seconds : 0);
   return {
     key,
@@ -28,32 +37,36 @@ function heldFlow(entry: Extract<RuleEntry, { kind: 'flow'; command: 'add' }>, k
   };
 }
 
-/** As on a switch, the later of two flows with the same table, priority and match wins; the earlier is reported. */
-export function readDump(text: string): Dump {
-  const { entries, errors, names } = readRulesOffline(text);
-  const flows = new Map<string, { line: number; held: HeldFlow }>();
-  const groups: Group[] = [];
-  const meters: Meter[] = [];
-  for (const entry of entries) {
-    if (entry.command !== 'add') errors.push(new TextError('this is a command, not a rule', 1, 1, entry.line));
-    else if (entry.kind === 'group') groups.push(entry.rule);
-    else if (entry.kind === 'meter') meters.push(entry.rule);
-    else {
-      const key = flowKey(entry.rule);
-      const earlier = flows.get(key)?.line;
-      if (earlier)
-        errors.push(
-          new TextError(`line ${entry.line} replaces it, with the same table, priority and match`, 1, 1, earlier),
-        );
-      flows.set(key, { line: entry.line, held: heldFlow(entry, key) });
-    }
+/** A first table that was chosen for another text, or another switch, is void. */
+function readAsChosen(text: string, { switch: wanted, firstTable }: Choice): Omit<Dump, 'flows' | 'groups' | 'meters'> {
+  const file = readChosen((one) => readRulesOffline(text, {}, { switch: one }), [wanted]);
+  const isNamed = [...(file.names.tables?.values() ?? [])].some((name) => name === firstTable);
+  return isNamed ? { ...file, ...readRulesOffline(text, {}, { switch: file.chosen, firstTable }) } : file;
+}
+
+/** What a switch holds once it has been given the text. A rule that a later line replaces is reported. */
+export function readDump(text: string, choice: Choice): Dump {
+  const file = readAsChosen(text, choice);
+  const errors = [...file.errors];
+  const rules = new Map<string, LintRule>();
+  for (const duplicate of carryOut(file.entries, rules)) {
+    if (!duplicate) continue;
+    const { rule, others } = duplicate;
+    const same = rule.list === 'flows' ? 'table, priority and match' : 'ID';
+    errors.push(new TextError(`line ${rule.line} replaces it, with the same ${same}`, 1, 1, others?.[0]?.line));
   }
+  const added = new Map<string, RuleEntry>();
+  for (const entry of file.entries) {
+    if (entry.kind === 'packet-out')
+      errors.push(new TextError('this sends a packet, and is no rule', 1, 1, entry.line));
+    else if (entry.kind === 'flow' && entry.command === 'add') added.set(flowKey(entry.rule), entry);
+  }
+  const left = [...rules.values()];
   return {
-    flows: [...flows.values()].map(({ held }) => held),
-    groups,
-    meters,
-    names,
-    entries: entries.filter(({ command }) => command === 'add'),
+    ...file,
+    flows: left.flatMap((rule) => (rule.list === 'flows' ? heldFlow(rule.key, rule.flow, added.get(rule.key)) : [])),
+    groups: left.flatMap((rule) => (rule.list === 'groups' ? rule.group : [])),
+    meters: left.flatMap((rule) => (rule.list === 'meters' ? rule.meter : [])),
     errors,
   };
 }

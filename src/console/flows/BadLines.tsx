@@ -25,7 +25,9 @@ export function BadLines({ text, first = 1, errors, onGoTo }: Props): ReactEleme
         const { line = first } = error;
         const words = <ErrorAtColumn text={lines[line - first] ?? ''} error={error} />;
         return (
-          <li key={line}>{onGoTo ? <UnstyledButton onClick={() => onGoTo(line)}>{words}</UnstyledButton> : words}</li>
+          <li key={`${line} ${error.message}`}>
+            {onGoTo ? <UnstyledButton onClick={() => onGoTo(line)}>{words}</UnstyledButton> : words}
+          </li>
         );
       })}
       {errors.length > shown && (

@@ -1,20 +1,24 @@
 import { Radio, SimpleGrid, Text } from '@mantine/core';
 import { type ReactElement, useDeferredValue, useMemo, useState } from 'react';
+import { PORT } from '../../openflow/model.ts';
 import { type RuleEntry, readRules } from '../../openflow/text/index.ts';
-import { Warnings } from '../jobs/notices.tsx';
 import { plural } from '../ui/format.ts';
+import { deletionWords } from './deletion-words.ts';
 import type { LineProblem } from './ErrorAtColumn.tsx';
 import { PreviewDialog } from './editor/PreviewDialog.tsx';
 import { useSurroundings } from './editor/useSurroundings.ts';
 import { type ImportMode, importEdits, isGeneratedEntry } from './import-edits.ts';
 import { LiveLint } from './lint/LiveLint.tsx';
+import { ReaderNotes } from './ReaderNotes.tsx';
 import { RuleFileInput, type RuleFileText } from './RuleFileInput.tsx';
+import { readChosen } from './read-chosen.ts';
 import { problemOf } from './refused.ts';
 import type { SourceProps } from './reopening.ts';
+import { SwitchChooser } from './SwitchChooser.tsx';
 import type { StagedWithSource } from './useSave.ts';
 
 const MODES: readonly [ImportMode, label: string, description: string][] = [
-  ['add', 'Add', 'Adds the rules, and carries out the commands of a bundle file.'],
+  ['add', 'Add', 'Adds the rules, and carries out the commands of a script or bundle file.'],
   ['replace', 'Replace', "Also removes every other rule of the same kinds, foreign ones too, but not Weft's own."],
 ];
 
@@ -31,17 +35,30 @@ export function ImportDialog({ device: { dpid, name }, source, ...props }: Sourc
   const { names, groups } = useSurroundings(dpid, props.item);
   const [given, setGiven] = useState<RuleFileText>(source);
   const [mode, setMode] = useState(source.mode);
+  const [picked, pick] = useState(source.switch);
   const read = useDeferredValue(given);
   const { text } = read;
-  const file = useMemo(() => readRules(text, names), [text, names]);
+  const file = useMemo(() => {
+    const bridge = names.ports?.get(PORT.LOCAL);
+    return readChosen((one) => readRules(text, names, { switch: one }), [picked, name, bridge]);
+  }, [text, names, picked, name]);
+  const { chosen, switches } = file;
   const entries = useMemo(() => file.entries.filter((entry) => !isGeneratedEntry(entry)), [file]);
-  const generated = file.entries.length - entries.length;
+  const warnings = useMemo(() => {
+    const generated = file.entries.length - entries.length;
+    const leftOut = `Left out: ${plural(generated, 'rule')} that Weft generated, and keeps by itself.`;
+    return [...deletionWords(entries, names), ...(generated > 0 ? [leftOut] : [])];
+  }, [file, entries, names]);
+  const found = file.needsChoice
+    ? `The text has ${switches.length} switches. Nothing is imported until you choose one.`
+    : `Found ${contentsOf(entries) || 'no rules'}.`;
   const { errors, staged } = useMemo((): { errors: LineProblem[]; staged?: StagedWithSource } => {
     const { edits, errors: impossible } = importEdits(entries, { dpid, mode, groups });
     const label = `${mode === 'add' ? 'Import' : 'Replace rules with'} ${contentsOf(entries)} on ${name}`;
     return {
       errors: [...file.errors, ...impossible],
-      staged: edits.length > 0 ? { label, edits, source: { ...read, kind: 'import', mode } } : undefined,
+      staged:
+        edits.length > 0 ? { label, edits, source: { ...read, kind: 'import', mode, switch: file.chosen } } : undefined,
     };
   }, [read, file, entries, dpid, name, mode, groups]);
   return (
@@ -49,7 +66,7 @@ export function ImportDialog({ device: { dpid, name }, source, ...props }: Sourc
       title={`Import rules into ${name}`}
       staged={read === given ? staged : undefined}
       partial={errors.length > 0}
-      changed={given.text !== source.text || (given.text !== '' && mode !== source.mode)}
+      changed={given.text !== source.text || (given.text !== '' && (mode !== source.mode || picked !== source.switch))}
       {...props}
     >
       {(refused) => {
@@ -57,6 +74,12 @@ export function ImportDialog({ device: { dpid, name }, source, ...props }: Sourc
         return (
           <>
             <RuleFileInput value={given} rows={10} problems={problems} onChange={setGiven} />
+            <SwitchChooser
+              switches={switches}
+              chosen={chosen}
+              description={chosen && chosen !== picked ? "Chosen because it has this switch's name." : undefined}
+              onChoose={pick}
+            />
             <SimpleGrid role="radiogroup" aria-label="How to import" cols={{ base: 1, xs: 2 }} spacing="xs">
               {MODES.map(([value, label, description]) => (
                 <Radio
@@ -73,13 +96,9 @@ export function ImportDialog({ device: { dpid, name }, source, ...props }: Sourc
             <Text role="status" size="sm" fw={600}>
               {problems.length > 0
                 ? `${plural(problems.length, 'bad line')}. Nothing is imported until all are mended.`
-                : text.trim() && `Found ${contentsOf(entries) || 'no rules'}.`}
+                : text.trim() && found}
             </Text>
-            {generated > 0 && (
-              <Warnings
-                warnings={[`Left out: ${plural(generated, 'rule')} that Weft generated, and keeps by itself.`]}
-              />
-            )}
+            <ReaderNotes notes={file.notes} warnings={warnings} />
             {staged && errors.length === 0 && (
               <LiveLint dpid={dpid} rules={text} replace={mode === 'replace'} item={props.item} />
             )}

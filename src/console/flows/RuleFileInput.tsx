@@ -82,7 +82,7 @@ export function RuleFileInput({ value: { text, name }, rows, problems, onChange 
           )}
         </FileButton>
         <Text size="xs" c="dimmed">
-          {name ?? 'Or paste or drop one above. Prompts, reply headers, statistics and wrapped lines are fine.'}
+          {name ?? 'Or paste or drop above: a dump, a log, a shell script, or JSON from ofctl_rest or FlowManager.'}
         </Text>
       </Group>
       {failure && <Refusal title="The file cannot be read">{failure}</Refusal>}

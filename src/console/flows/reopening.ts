@@ -18,7 +18,8 @@ export type RuleSource =
   | { kind: 'rule'; list: RuleList; text?: string; old?: Pick<HeldRule, 'text' | 'owner'> }
   | { kind: 'actions'; keys: readonly string[]; actions: string }
   | { kind: 'match'; inputs?: MatchInputs }
-  | { kind: 'import'; text: string; name?: string; mode: ImportMode }
+  /** `switch` is the one that was chosen, of several in the text. */
+  | { kind: 'import'; text: string; name?: string; mode: ImportMode; switch?: string }
   /** `group` is the text of the one that they go into. */
   | { kind: 'buckets'; group: string; buckets: string; position: string };
 

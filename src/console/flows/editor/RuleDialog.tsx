@@ -1,6 +1,7 @@
 import { type ComponentType, type ReactElement, type ReactNode, useMemo, useState } from 'react';
 import type { RuleList } from '../../../config/schema.ts';
-import { Refusal, Warnings } from '../../jobs/notices.tsx';
+import { Refusal } from '../../jobs/notices.tsx';
+import { ReaderNotes } from '../ReaderNotes.tsx';
 import { refusedIn } from '../refused.ts';
 import type { SourceProps } from '../reopening.ts';
 import { RefusedList } from '../StagedRules.tsx';
@@ -9,6 +10,7 @@ import { Dialog } from './Dialog.tsx';
 import { type Draft, type Part, partAt, readDraft, writeDraft } from './draft.ts';
 import { FlowForm, type FormProps, GroupForm, MeterForm } from './forms.tsx';
 import { FormContext } from './parts.tsx';
+import { type PastedRule, pastedRule } from './pasted-rule.ts';
 import { RuleText } from './RuleText.tsx';
 import { type Checked, completerFor, READERS, type Reader } from './syntax.ts';
 import { useSurroundings } from './useSurroundings.ts';
@@ -46,10 +48,18 @@ export function RuleDialog({
   onClose,
 }: Props): ReactElement {
   const surroundings = useSurroundings(dpid, item);
-  const fromText = (typed: string): { text: string; draft: Draft } => ({ text: typed, draft: readDraft(list, typed) });
-  const [{ text, draft }, setState] = useState(() => fromText(initial));
+  const ruleIn = (typed: string): PastedRule =>
+    partial ? { text: typed, notes: [] } : pastedRule(list, typed, surroundings.names);
+  const fromText = (typed: string): { text: string; draft: Draft; pasted?: PastedRule } => {
+    const pasted = ruleIn(typed);
+    return { text: typed, pasted, draft: readDraft(list, pasted.text) };
+  };
+  const [{ text, draft, pasted }, setState] = useState(() => fromText(initial));
+  const rule = pasted?.text ?? text;
   const read = partial?.read ?? READERS[list];
-  const { value, error } = useMemo(() => attempt<Checked>(() => read(text, surroundings)), [read, text, surroundings]);
+  const result = useMemo(() => attempt<Checked>(() => read(rule, surroundings)), [read, rule, surroundings]);
+  const { value } = result;
+  const error = result.error && (pasted?.error ?? result.error);
 
   const faulty = error && partAt(draft, error.column - 1);
   const errorOf = (part: Part | undefined): string | undefined => (part && part === faulty ? error?.reason : undefined);
@@ -83,7 +93,10 @@ export function RuleDialog({
       </FormContext>
       {value?.obstacle && <Refusal title="This switch cannot take it">{value.obstacle}</Refusal>}
       {value && advice?.(value.text)}
-      <Warnings warnings={nameless ? ['A row has a value but no name.'] : (value?.warnings ?? [])} />
+      <ReaderNotes
+        notes={pasted?.notes ?? []}
+        warnings={nameless ? ['A row has a value but no name.'] : (value?.warnings ?? [])}
+      />
     </Dialog>
   );
 }
