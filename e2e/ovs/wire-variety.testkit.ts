@@ -1,5 +1,6 @@
 /** Rules that between them use every field and action of Open vSwitch, in each of its spellings. */
 import { ALL_FIELDS, type Field, type FieldFormat, type Prerequisite } from '../../src/openflow/fields.ts';
+import { ovsHas } from '../support/ovs-release.ts';
 
 // biome-ignore format: a table
 const NEEDS: Record<Prerequisite, string> = {
@@ -126,7 +127,7 @@ no_packet_counts,no_byte_counts actions=1
 importance=9 actions=1`;
 
 export const FLOW_VARIETY = [
-  ...ALL_FIELDS.filter((field) => !ELSEWHERE.test(field.name)).flatMap(fieldRules),
+  ...ALL_FIELDS.filter((field) => !ELSEWHERE.test(field.name) && ovsHas(field.release)).flatMap(fieldRules),
   ...HAND_WRITTEN.trim().split('\n'),
 ];
 

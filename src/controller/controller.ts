@@ -33,6 +33,7 @@ import { logGuest, sliceLog } from './slices/log.ts';
 import { SlicePasswords } from './slices/passwords.ts';
 import { Slices } from './slices/slices.ts';
 import { Facts } from './store/facts.ts';
+import { RespellingStore } from './store/respelling-store.ts';
 import type { Store, StoredState } from './store/store.ts';
 import { Timestamps } from './store/timestamps.ts';
 import type { Connection } from './switches/connection.ts';
@@ -95,8 +96,8 @@ export class Controller {
   private readonly stopChores: Cancel;
 
   static async start(options: ControllerOptions): Promise<Controller> {
-    const { store } = options;
-    return new Controller(options, await store.load(), await store.jobs({ limit: RECENT_JOBS }));
+    const store = new RespellingStore(options.store);
+    return new Controller({ ...options, store }, await store.load(), await store.jobs({ limit: RECENT_JOBS }));
   }
 
   private constructor(

@@ -140,6 +140,18 @@ function encapFault({ packetType, mdType, tlvs = [] }: Of<'encap'>): Fault {
   );
 }
 
+/** The observation IDs that come from fields. */
+export function sampledFields({ observationDomain, observationPoint }: Of<'sample'>): Subfield[] {
+  return [observationDomain, observationPoint].filter((id) => typeof id !== 'number');
+}
+
+function sampleFault(action: Of<'sample'>): Fault {
+  if (action.probability < 1) return 'sample needs a probability from 1 to 65535';
+  return sampledFields(action)
+    .map((id) => source(id) ?? unless(id.bits <= 32, `an observation ID is at most 32 bits of a field, not ${id.bits}`))
+    .find(Boolean);
+}
+
 function rawFault(bytes: Uint8Array): Fault {
   const [, , high = 0, low = 0] = bytes;
   return unless(
@@ -203,7 +215,7 @@ export function argumentFault(action: Action): Fault {
     case 'encap':
       return encapFault(action);
     case 'sample':
-      return unless(action.probability > 0, 'sample needs a probability from 1 to 65535');
+      return sampleFault(action);
     case 'meter':
       return unless(action.meter > 0 && action.meter <= METER.MAX, `a meter ID is from 1 to ${METER.MAX}`);
     case 'unknown_action':

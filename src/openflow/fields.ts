@@ -67,6 +67,8 @@ export interface Field {
   readonly codes: readonly FieldCode[];
   /** The first version whose standard has the field; none for an extension. */
   readonly since?: Version | undefined;
+  /** The release of Open vSwitch that brought it, if that is later than 3.1. */
+  readonly release?: string | undefined;
   /** Its place in a canonical match, which is after its prerequisites. */
   readonly order: number;
   /** As long as the switch's TLV table makes it. */
@@ -93,7 +95,7 @@ const FAMILIES: readonly (readonly [string, number, number?])[] = [
 
 /** `m`: takes a mask. `w`: an action may write it. */
 type Access = '' | 'm' | 'w' | 'mw';
-type Extras = Partial<Pick<Field, 'aliases' | 'bytes' | 'fullMask' | 'since' | 'variable'>>;
+type Extras = Partial<Pick<Field, 'aliases' | 'bytes' | 'fullMask' | 'since' | 'release' | 'variable'>>;
 /** Codes read `NAME=number`, with `@1.3` if the code came later than OXM itself. */
 type Row = readonly [bits: number, FieldFormat, Access, Prerequisite, codes: string, description: string, Extras?];
 
@@ -110,6 +112,17 @@ function series<P extends string, N extends number>(prefix: P, count: N, row: (i
 const classic = (...aliases: string[]): Extras => ({ since: 1, aliases });
 const also = (...aliases: string[]): Extras => ({ aliases });
 
+/** Open vSwitch 3.7 doubled the registers. */
+const register = (bits: number, code: string, description: string, isUpperHalf: boolean): Row => [
+  bits,
+  'hex',
+  'mw',
+  'none',
+  code,
+  description,
+  isUpperHalf ? { release: '3.7' } : {},
+];
+
 // biome-ignore format: a table reads best with one row a line
 const ROWS = {
   packet_type: [32, 'packet_type', '', 'none', 'OXM_OF_PACKET_TYPE=44@1.5', 'Namespace and type of the outermost header'],
@@ -123,9 +136,9 @@ const ROWS = {
   skb_priority: [32, 'hex', '', 'none', '', 'Kernel queueing priority, which OpenFlow cannot carry'],
   pkt_mark: [32, 'hex', 'mw', 'none', 'NXM_NX_PKT_MARK=33', 'Mark shared with the host network stack'],
   metadata: [64, 'hex', 'mw', 'none', 'OXM_OF_METADATA=2', 'Value carried from table to table', { since: 2 }],
-  ...series('reg', 16, (n) => [32, 'hex', 'mw', 'none', `NXM_NX_REG${n}=${n}`, 'Scratch register']),
-  ...series('xreg', 8, (n) => [64, 'hex', 'mw', 'none', `OXM_OF_PKT_REG${n}=${n}@1.3`, `reg${2 * n} and reg${2 * n + 1} as one`]),
-  ...series('xxreg', 4, (n) => [128, 'hex', 'mw', 'none', `NXM_NX_XXREG${n}=${111 + n}`, `reg${4 * n} to reg${4 * n + 3} as one`]),
+  ...series('reg', 32, (n) => register(32, n < 16 ? `NXM_NX_REG${n}=${n}` : `NXOXM_ET_REG${n}=${n + 1}`, 'Scratch register', n >= 16)),
+  ...series('xreg', 16, (n) => register(64, `OXM_OF_PKT_REG${n}=${n}@1.3`, `reg${2 * n} and reg${2 * n + 1} as one`, n >= 8)),
+  ...series('xxreg', 8, (n) => register(128, n < 4 ? `NXM_NX_XXREG${n}=${111 + n}` : `NXOXM_ET_XXREG${n}=${29 + n}`, `reg${4 * n} to reg${4 * n + 3} as one`, n >= 4)),
   tun_id: [64, 'hex', 'mw', 'none', 'OXM_OF_TUNNEL_ID=38@1.3 NXM_NX_TUN_ID=16', 'Tunnel key or VNI', also('tunnel_id')],
   tun_src: [32, 'ipv4', 'mw', 'none', 'NXM_NX_TUN_IPV4_SRC=31', 'Outer IPv4 source'],
   tun_dst: [32, 'ipv4', 'mw', 'none', 'NXM_NX_TUN_IPV4_DST=32', 'Outer IPv4 destination'],
@@ -242,6 +255,7 @@ function fieldOf(name: string, row: Row, order: number, codes = row[4].match(/\S
     nxm: codes.find((code) => !code.name.startsWith('O')),
     codes,
     since: extras.since ?? oxm?.since,
+    release: extras.release,
     order,
     variable: extras.variable ?? false,
     opaque: !Object.hasOwn(ROWS, name),
@@ -256,11 +270,18 @@ export const ALL_FIELDS: readonly Field[] = Object.entries<Row>(ROWS).map(([name
 
 export const FIELDS = Object.fromEntries(ALL_FIELDS.map((field) => [field.name, field])) as Record<FieldName, Field>;
 
-const BY_NAME = new Map(
-  ALL_FIELDS.flatMap((field) =>
-    [field.name, ...field.aliases, ...field.codes.map((code) => code.name)].map((name) => [name, field] as const),
-  ),
-);
+function opaqueName(oxmClass: number, number: number, bytes: number, experimenter?: number): string {
+  const vendor = experimenter === undefined ? '' : `_${experimenter.toString(16).padStart(8, '0')}`;
+  return `oxm_${oxmClass.toString(16).padStart(4, '0')}_${number}_${bytes}${vendor}`;
+}
+
+/** Stores and exports have a newer field under its opaque name, if a Weft that lacked it wrote them. */
+function namesOf({ name, aliases, codes, bytes, release }: Field): string[] {
+  const opaque = release ? codes.map((code) => opaqueName(code.oxmClass, code.number, bytes, code.experimenter)) : [];
+  return [name, ...aliases, ...codes.map((code) => code.name), ...opaque];
+}
+
+const BY_NAME = new Map(ALL_FIELDS.flatMap((field) => namesOf(field).map((name) => [name, field] as const)));
 
 // Held weakly, so that a peer that invents fields cannot fill the memory.
 const opaqueFields = new Map<string, WeakRef<Field>>();
@@ -270,8 +291,7 @@ const forgotten = new FinalizationRegistry<string>((name) => {
 
 /** The one `Field` for a wire header that the table lacks, named `oxm_<class>_<number>_<bytes>[_<experimenter>]`. */
 export function opaqueField(oxmClass: number, number: number, bytes: number, experimenter?: number): Field {
-  const vendor = experimenter === undefined ? '' : `_${experimenter.toString(16).padStart(8, '0')}`;
-  const name = `oxm_${oxmClass.toString(16).padStart(4, '0')}_${number}_${bytes}${vendor}`;
+  const name = opaqueName(oxmClass, number, bytes, experimenter);
   const known = opaqueFields.get(name)?.deref();
   if (known) return known;
   const row: Row = [bytes * 8, 'hex', 'mw', 'none', '', 'A field that Weft does not know, kept as it came'];

@@ -1,6 +1,7 @@
 /** Matches in one canonical form, and how they relate to each other. */
-import { ALL_FIELDS, FIELDS, type Field, type FieldName } from './fields.ts';
+import { FIELDS, type Field, type FieldName } from './fields.ts';
 import { type Action, ALL_TABLES, type Flow, type FlowFilter, GROUP, type Match, PORT, type Term } from './model.ts';
+import { OVERLAYS, type Overlaid } from './registers.ts';
 
 /** Terms that no packet could satisfy together, or a value too wide for its field. */
 export class MatchError extends Error {
@@ -45,12 +46,10 @@ function serviceType(value: bigint, mask: bigint): Term[] {
   return [{ field: FIELDS.ip_dscp, value: value >> 2n, mask: mask >> 2n }];
 }
 
-function registersOf(wide: Field): Respelling {
-  const count = wide.bytes / 4;
-  const first = FIELDS.reg0.order + count * Number(wide.name.at(-1));
+function asRegisters(registers: readonly Overlaid[]): Respelling {
   return (value, mask) =>
-    ALL_FIELDS.slice(first, first + count).map((field, index) => {
-      const shift = BigInt(32 * (count - 1 - index));
+    registers.map(({ field, at }) => {
+      const shift = BigInt(at);
       return { field, value: (value >> shift) & field.fullMask, mask: (mask >> shift) & field.fullMask };
     });
 }
@@ -63,7 +62,7 @@ const RESPELLINGS = new Map<Field, Respelling>([
   [FIELDS.vlan_pcp, tagPriority],
   [FIELDS.dl_vlan_pcp, tagPriority],
   [FIELDS.nw_tos, serviceType],
-  ...ALL_FIELDS.filter((field) => /^x+reg/.test(field.name)).map((field) => [field, registersOf(field)] as const),
+  ...Array.from(OVERLAYS, ([wide, registers]) => [wide, asRegisters(registers)] as const),
 ]);
 
 /** A tunnel option with an empty mask still asks that the option be present. */
@@ -115,7 +114,7 @@ function withoutAbsentPriority(term: Term): Term {
 
 /**
  * One form for equal matches, whatever the version or spelling: in table order, masks trimmed, every VLAN field as
- * `vlan_tci`, wide registers as `reg0` to `reg15`, `nw_tos` as `ip_dscp`. Throws `MatchError`.
+ * `vlan_tci`, wide registers as `reg0` to `reg31`, `nw_tos` as `ip_dscp`. Throws `MatchError`.
  */
 export function canonicalMatch(terms: Iterable<Term>): Match {
   const match: Term[] = [];

@@ -173,8 +173,8 @@ export type Action = Readonly<
       type: 'sample';
       probability: number;
       collectorSet: number;
-      observationDomain: number;
-      observationPoint: number;
+      observationDomain: number | Subfield;
+      observationPoint: number | Subfield;
       samplingPort?: number;
       direction?: 'ingress' | 'egress';
     }

@@ -8,12 +8,12 @@ import { isPlainRewrite } from './rewrite.ts';
 const JUDGED = new Set<Action['type']>([
   'output', 'output_field', 'output_truncated', 'controller', 'enqueue', 'set_queue', 'pop_queue', 'group', 'meter',
   'goto_table', 'resubmit', 'clone', 'exit', 'write_actions', 'clear_actions', 'write_metadata', 'conjunction', 'note',
-  'set_field', 'load', 'move', 'push', 'pop', 'check_pkt_larger', 'ct_clear',
+  'set_field', 'load', 'move', 'push', 'pop', 'check_pkt_larger', 'ct_clear', 'sample',
   'push_vlan', 'pop_vlan', 'push_mpls', 'pop_mpls', 'dec_ttl', 'dec_mpls_ttl',
 ]);
 
 /** A trace follows these too, at least in some forms, though it does not carry out what they do besides. */
-const TRACED = new Set<Action['type']>(['ct', 'learn', 'fin_timeout', 'sample', 'bundle', 'multipath', 'delete_field']);
+const TRACED = new Set<Action['type']>(['ct', 'learn', 'fin_timeout', 'bundle', 'multipath', 'delete_field']);
 
 /** Whether the evaluator does all that the action asks. Looks at the action itself, not at those inside it. */
 export function canJudge(action: Action): boolean {

@@ -1,6 +1,7 @@
 /** What each switch held before the job that is changing it. It is on disk before the switch is touched. */
 import type { Memory } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
+import { respelledKey } from '../../openflow/respelling.ts';
 import { formatRule, type Rule, storedRule } from '../../openflow/rule.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import { forEachInTurns } from '../../runtime/turns.ts';
@@ -23,6 +24,11 @@ interface Undo {
 const ruleOf = (key: string, text: string | null): Rule | undefined =>
   text === null ? undefined : storedRule(key, text);
 
+function withTodaysKeys({ vacant, rules, settings, written }: Undo): Undo {
+  const rekeyed = (texts: Texts): Texts => texts.map(([key, text]) => [respelledKey(key), text]);
+  return { vacant: vacant.map(respelledKey), rules: rekeyed(rules), settings, written: written && rekeyed(written) };
+}
+
 declare module '../../fabric/network.ts' {
   interface FactKinds {
     undo: Undo;
@@ -36,7 +42,7 @@ export class UndoLog {
     private readonly memory: Memory,
     private readonly clock: Clock,
   ) {
-    this.records = memory.recall('undo');
+    this.records = new Map(Array.from(memory.recall('undo'), ([dpid, undo]) => [dpid, withTodaysKeys(undo)]));
   }
 
   has(dpid: Dpid): boolean {

@@ -2,6 +2,7 @@
 import { parseDpid } from '../../openflow/addresses.ts';
 import type { TlvMapping } from '../../openflow/messages.ts';
 import type { Dpid } from '../../openflow/model.ts';
+import { respelledKey } from '../../openflow/respelling.ts';
 import { flowRule, formatRule, storedRule } from '../../openflow/rule.ts';
 import { parseFlow } from '../../openflow/text/index.ts';
 import type { Entry, Graph } from '../../ovsdb/graph.ts';
@@ -145,9 +146,10 @@ export function putRulesBack(parts: LinkParts, target: string, saved: SavedRules
       const held = one.holdings.get(key);
       return held !== undefined && formatRule(held) === text;
     };
-    const writes: Write[] = saved.flatMap(([key, text]) =>
-      key === TLV_MAP || holds(key, text) ? [] : { key, rule: storedRule(key, text), restores: true },
-    );
+    const writes: Write[] = saved.flatMap(([stored, text]) => {
+      const key = respelledKey(stored);
+      return key === TLV_MAP || holds(key, text) ? [] : { key, rule: storedRule(key, text), restores: true };
+    });
     const { key } = DEFAULT_FLOW;
     if (exactly && holds(key, formatRule(DEFAULT_FLOW)) && !new Map(saved).has(key)) writes.push({ key });
     const [refusal] = await one.write('each', () => writes);

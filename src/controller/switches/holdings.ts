@@ -2,6 +2,7 @@
 import { isGenerated, isGeneratedCookie } from '../../fabric/layout.ts';
 import { selects } from '../../openflow/match.ts';
 import type { Flow, FlowFilter } from '../../openflow/model.ts';
+import { lacksFieldOf } from '../../openflow/releases.ts';
 import { flowOfKey, groupRule, listOfKey, meterRule, type Rule, type RuleOf } from '../../openflow/rule.ts';
 import { flowKey } from '../../openflow/text/index.ts';
 import {
@@ -14,7 +15,7 @@ import {
 } from '../../openflow/wire/index.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import { forEachInTurns } from '../../runtime/turns.ts';
-import { type Connection, ConnectionLost, ifSupported } from './connection.ts';
+import { type Connection, ConnectionLost, ifSupported, Refused } from './connection.ts';
 import { isInstalled } from './installed.ts';
 import { CountedFlow, type Reading, type RuleRecord, type Sent } from './rule-record.ts';
 import type { Write } from './writer.ts';
@@ -192,7 +193,10 @@ export class Holdings {
   }
 
   private async readSelected(connection: Connection, filter: FlowFilter): Promise<Reading> {
-    const dump = await connection.list('flows', { filter });
+    const dump = await connection.list('flows', { filter }).catch((error) => {
+      if (error instanceof Refused && lacksFieldOf(filter.match, error.message)) return [];
+      throw error;
+    });
     const reading = { at: this.clock.now() };
     await forEachInTurns(this.clock, dump, (stats) => this.findFlow(stats.flow).read(stats, reading));
     return reading;

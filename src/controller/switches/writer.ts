@@ -1,5 +1,6 @@
 /** Turns "this key holds this rule" into messages, in an order that a switch accepts, and waits for its word. */
 import type { BundleControl, Message } from '../../openflow/messages.ts';
+import { withReleases } from '../../openflow/releases.ts';
 import { flowOfKey, idOfKey, listOfKey, type Rule, referencesOf } from '../../openflow/rule.ts';
 import { type Connection, ifSupported, Unconfirmed } from './connection.ts';
 import { BUNDLE_FLAGS } from './handshake.ts';
@@ -52,9 +53,9 @@ export async function writeRules(
     };
     try {
       const errors = await send();
-      const taken = step.filter(({ key }, index) => {
+      const taken = step.filter(({ key, rule }, index) => {
         const reason = errors.get(index);
-        if (reason) refusals.push({ key, reason });
+        if (reason) refusals.push({ key, reason: rule ? withReleases(reason, rule) : reason });
         return !reason;
       });
       if (!bundled || errors.size === 0) await holdings.confirm(taken);

@@ -89,6 +89,8 @@ const VALUES = new Map<string, readonly Completion[]>([
   ['move', SOURCES],
   ['push', SOURCES],
   ['zone', SOURCES],
+  ['obs_domain_id', SOURCES],
+  ['obs_point_id', SOURCES],
   ['pop', DESTINATIONS],
   ['result_dst', DESTINATIONS],
 ]);

@@ -116,7 +116,7 @@ const NOT_IN_OPEN_VSWITCH = ['in_port_nxm', 'in_phy_port', 'skb_priority', 'ipv6
 
 function spellingsOf(field: Field): string[] {
   const before = PREREQUISITES[field.prerequisite];
-  if (before === undefined || NOT_IN_OPEN_VSWITCH.includes(field.name)) return [];
+  if (before === undefined || field.release || NOT_IN_OPEN_VSWITCH.includes(field.name)) return [];
   const needs = field.prerequisite === 'ct' ? `${field.format === 'ipv6' ? 'ipv6' : 'ip'},${before}` : before;
   const [exact, masked] = VALUES[field.format] ?? [field.name === 'nw_tos' ? '4' : '1', '1/1'];
   const names = [field.name, ...field.aliases];

@@ -1,4 +1,5 @@
 /** The table of actions: every wire form of each, with its versions and number. */
+import { sampledFields } from '../check-arguments.ts';
 import type { Field } from '../fields.ts';
 import { type Action, PORT, type RewriteType, type Subfield } from '../model.ts';
 import { type Code, type Form, Forms, nicira, onf, readOnly, type Versions } from './forms.ts';
@@ -208,6 +209,7 @@ export function actionForms(actions: Layout<readonly Action[]>): Forms<Action> {
     form('write_metadata', '1.0+', nicira(22), struct({ _: pad(6), value: u64, mask: optional(u64, 2n ** 64n - 1n) }), (_, dialect) => dialect.nicira === true),
     form('push', '1.0+', nicira(27), stack),
     form('pop', '1.0+', nicira(28), stack),
+    form('sample', '1.0+', nicira(51), extension.sampleWithFields, (action) => sampledFields(action).length > 0),
     form('sample', '1.0+', nicira(41), extension.sampleWithPort, (action) => action.direction !== undefined),
     form('sample', '1.0+', nicira(38), extension.sampleWithPort, (action) => action.samplingPort !== undefined),
     form('sample', '1.0+', nicira(29), extension.sample),

@@ -4,6 +4,7 @@ import { actionForms } from './action-forms.ts';
 import { InexpressibleError, refuse, Unfamiliar, WireError } from './faults.ts';
 import { type Layout, optional, pad, struct, u8, u32, u64 } from './layout.ts';
 import type { Reader } from './reader.ts';
+import { withShortHeaders } from './short-headers.ts';
 import { KnownPacket, translate } from './translate.ts';
 import type { Writer } from './writer.ts';
 
@@ -102,7 +103,7 @@ function writeForm(writer: Writer, action: Action): void {
     writer.u32(code.vendor);
     writer.u16(code.subtype);
   }
-  body.write(writer, action);
+  body.write(writer, withShortHeaders(action));
   writer.align(start);
   writer.setLength(start + 2, start);
 }

@@ -1,7 +1,8 @@
 /** Matches as lists of fields: OXM from OpenFlow 1.2, and NXM for Nicira's OpenFlow 1.0. */
-import { ALL_FIELDS, FIELDS, opaqueField } from '../fields.ts';
-import { canonicalMatch, MatchError, maskOf, VLAN_PRESENT } from '../match.ts';
+import { FIELDS, type Field, opaqueField } from '../fields.ts';
+import { canonicalMatch, MatchError, maskOf, termOf, VLAN_PRESENT } from '../match.ts';
 import type { Match, Term } from '../model.ts';
+import { OVERLAYS, XREG_OVER } from '../registers.ts';
 import { refuse } from './faults.ts';
 import { type Layout, narrowPort } from './layout.ts';
 import { readTerm, writeTerm } from './oxm.ts';
@@ -41,25 +42,22 @@ function writeStandardVlan(writer: Writer, term: Term): void {
 }
 
 /** OpenFlow 1.5 has standard registers of 64 bits, each a pair of Nicira's. */
-function writeRegisterPair(writer: Writer, match: Match, term: Term): void {
-  const index = term.field.order - FIELDS.reg0.order;
-  const first = FIELDS.reg0.order + (index & ~1);
-  const [high, low] = [first, first + 1].map((order) => match.find(({ field }) => field.order === order));
-  const field = ALL_FIELDS[FIELDS.xreg0.order + (index >> 1)];
-  if (!field || (term === low && high)) return;
+function writeRegisterPair(writer: Writer, match: Match, term: Term, xreg: Field): void {
+  const [high, low] = OVERLAYS.get(xreg)?.map(({ field }) => termOf(match, field)) ?? [];
+  if (term === low && high) return;
   const mask = ((high ? maskOf(high) : 0n) << 32n) | (low ? maskOf(low) : 0n);
   const value = ((high?.value ?? 0n) << 32n) | (low?.value ?? 0n);
-  writeTerm(writer, writer.version, field, value, mask === field.fullMask ? undefined : mask);
+  writeTerm(writer, writer.version, xreg, value, mask === xreg.fullMask ? undefined : mask);
 }
 
 function writeOxmTerms(writer: Writer, match: Match): void {
   const { version } = writer;
   for (const term of match) {
     const { field } = term;
+    const xreg = version >= 6 ? XREG_OVER.get(field) : undefined;
     if (field === FIELDS.vlan_tci) writeStandardVlan(writer, term);
-    else if (version >= 6 && field.order >= FIELDS.reg0.order && field.order <= FIELDS.reg15.order) {
-      writeRegisterPair(writer, match, term);
-    } else writeTerm(writer, version, field, term.value, term.mask);
+    else if (xreg) writeRegisterPair(writer, match, term, xreg.field);
+    else writeTerm(writer, version, field, term.value, term.mask);
   }
 }
 

@@ -53,24 +53,29 @@ function unlessZero<T>(bytes: number, layout: Layout<T>): Layout<T | undefined> 
   };
 }
 
-const zoneField = unlessZero(4, shortHeader);
+const sourceField = unlessZero(4, shortHeader);
 
-const zone: Layout<number | Subfield> = {
-  read(reader) {
-    const field = zoneField.read(reader);
-    return field ? { field, ...bitRange.read(reader) } : reader.u16();
-  },
-  write(writer, value) {
-    zoneField.write(writer, typeof value === 'number' ? undefined : value.field);
-    if (typeof value === 'number') writer.u16(value);
-    else bitRange.write(writer, value);
-  },
-};
+/** A field's header and a range of its bits, or else a header of zero and a number. Both are as long. */
+function numberOrSubfield(bytes: 2 | 4): Layout<number | Subfield> {
+  const number = bytes === 2 ? u16 : u32;
+  const range = struct({ $range: bitRange, _: pad(bytes - 2) });
+  return {
+    read(reader) {
+      const field = sourceField.read(reader);
+      return field ? { field, ...range.read(reader) } : number.read(reader);
+    },
+    write(writer, value) {
+      sourceField.write(writer, typeof value === 'number' ? undefined : value.field);
+      if (typeof value === 'number') number.write(writer, value);
+      else range.write(writer, value);
+    },
+  };
+}
 
 export function conntrack(actions: Layout<readonly Action[]>): Layout<Body<'ct'>> {
   return struct({
     $flags: flags('commit', 'force'),
-    zone,
+    zone: numberOrSubfield(2),
     table: optional(u8, NO_TABLE),
     _: pad(3),
     alg: u16,
@@ -247,14 +252,25 @@ export const controllerProperties: Layout<Body<'controller'>> = mapped(
   (action) => action,
 );
 
-const sampleHead = { probability: u16, collectorSet: u32, observationDomain: u32, observationPoint: u32 };
-export const sample = struct(sampleHead);
-export const sampleWithPort = struct({
-  ...sampleHead,
+type ObservationId = Layout<number | Subfield>;
+
+const sampleHead = (id: ObservationId) => ({
+  probability: u16,
+  collectorSet: u32,
+  observationDomain: id,
+  observationPoint: id,
+});
+const sampleTail = {
   samplingPort: optional(port16, 0xffffffff),
   direction: oneOf(u8, [undefined, 'ingress', 'egress']),
   _: pad(5),
-});
+};
+/** An action with a subfield is never written in the forms that have this. */
+const fixedId: ObservationId = mapped(u32, (id): number | Subfield => id, Number);
+
+export const sample = struct(sampleHead(fixedId));
+export const sampleWithPort = struct({ ...sampleHead(fixedId), ...sampleTail });
+export const sampleWithFields = struct({ ...sampleHead(numberOrSubfield(4)), ...sampleTail });
 
 const NSH_PROPERTIES = 4;
 const MD_TYPE = 1;

@@ -17,6 +17,7 @@ import {
 } from '../model.ts';
 import { defaultMaxLength } from './action-forms.ts';
 import { InexpressibleError } from './faults.ts';
+import { withShortHeaders } from './short-headers.ts';
 import {
   asLoads,
   asSetField,
@@ -135,7 +136,7 @@ function plainAction(action: Action, packet: KnownPacket, dialect: Dialect): Act
 
 function plainActions(actions: readonly Action[], packet: KnownPacket, dialect: Dialect): Action[] {
   return actions.flatMap((action) => {
-    const plain = plainAction(action, packet, dialect);
+    const plain = plainAction(withShortHeaders(action), packet, dialect);
     packet.follow(action);
     return plain;
   });

@@ -4,9 +4,8 @@ import type { Action, NatRange } from '../../model.ts';
 import { fail, type Span, shown } from '../error.ts';
 import { formatTable, type Names, readTable, type Scope } from '../names.ts';
 import { NamedNumbers, parseNumber, uint16 } from '../numbers.ts';
-import { formatSubfield, readSubfield } from '../subfields.ts';
 import { around, defined, keyOf, Options, slice, type Token, tokensOf } from '../tokens.ts';
-import { type ActionOf, call, type ListReader, option } from './syntax.ts';
+import { type ActionOf, call, fieldOption, type ListReader, readNumberOrSubfield } from './syntax.ts';
 
 export const HELPERS = new NamedNumbers('alg', 16, { ftp: 21, tftp: 69 });
 export const CT_KEYS = ['commit', 'force', 'table', 'zone', 'nat', 'exec', 'alg'] as const;
@@ -24,7 +23,7 @@ export function readConntrack(token: Token, scope: Scope, readList: ListReader):
     type: 'ct',
     commit: options.flag('commit'),
     force: options.flag('force'),
-    zone: options.read('zone', (zone) => (/^[a-z]/i.test(zone.text) ? readSubfield(zone) : uint16(zone))) ?? 0,
+    zone: options.read('zone', (zone) => readNumberOrSubfield(zone, uint16)) ?? 0,
     alg: options.read('alg', HELPERS.parse) ?? 0,
     actions,
   };
@@ -43,7 +42,7 @@ export function formatConntrack(
     commit && 'commit',
     force && 'force',
     table !== undefined && `table=${formatTable(table, names)}`,
-    typeof zone === 'number' ? option('zone', zone, 0) : `zone=${formatSubfield(zone)}`,
+    fieldOption('zone', zone, 0),
     first?.type === 'nat' && formatNat(first),
     rest.length > 0 && `exec(${formatList(rest, names)})`,
     alg !== 0 && `alg=${HELPERS.format(alg)}`,

@@ -5,7 +5,7 @@ import { formatPort, formatTable, knownPort, type Names, readPort, readTable, ty
 import { decimal, formatBytes, NamedNumbers, parseBytes, parseNumber, uint16, uint32 } from '../numbers.ts';
 import { formatSubfield, looksLikeSubfield, readSubfield } from '../subfields.ts';
 import { defined, keyOf, Options, partsOf, slice, type Token, trimmed } from '../tokens.ts';
-import { type ActionOf, call, option } from './syntax.ts';
+import { type ActionOf, call, fieldOption, option, readNumberOrSubfield } from './syntax.ts';
 
 const WHOLE_PACKET = 0xffff;
 const REASON_ACTION = 1;
@@ -140,8 +140,8 @@ export function readSample(token: Token, scope: Scope): Action {
     type: 'sample',
     probability: options.read('probability', uint16) ?? 0,
     collectorSet: options.read('collector_set_id', uint32) ?? 0,
-    observationDomain: options.read('obs_domain_id', uint32) ?? 0,
-    observationPoint: options.read('obs_point_id', uint32) ?? 0,
+    observationDomain: options.read('obs_domain_id', (id) => readNumberOrSubfield(id, uint32)) ?? 0,
+    observationPoint: options.read('obs_point_id', (id) => readNumberOrSubfield(id, uint32)) ?? 0,
     samplingPort: port === PORT.ANY ? undefined : port,
     direction: options.oneOf('ingress', 'egress'),
   });
@@ -151,8 +151,8 @@ export function formatSample(action: ActionOf<'sample'>, names?: Names): string 
   return call('sample', [
     option('probability', action.probability),
     option('collector_set_id', action.collectorSet),
-    option('obs_domain_id', action.observationDomain),
-    option('obs_point_id', action.observationPoint),
+    fieldOption('obs_domain_id', action.observationDomain),
+    fieldOption('obs_point_id', action.observationPoint),
     action.samplingPort !== undefined && `sampling_port=${formatPort(action.samplingPort, names)}`,
     action.direction,
   ]);

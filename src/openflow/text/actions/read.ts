@@ -11,6 +11,7 @@ import { readDecap, readEncap } from './encapsulation.ts';
 import { readBundle, readMultipath } from './hashing.ts';
 import { readLearn } from './learn.ts';
 import { outputTo, readController, readEnqueue, readOutput, readResubmit, readSample } from './output.ts';
+import { readRawAction } from './raw.ts';
 import type { ActionReader } from './syntax.ts';
 import { readLoad, readMove, readPacketLarger, readSetField, readWriteMetadata, rewriteReader } from './writes.ts';
 
@@ -114,13 +115,13 @@ export const ACTION_ROWS: readonly Row[] = [
   ['fin_timeout(', readFinTimeout, 'Shorten the timeouts once TCP closes'],
   ['conjunction(', readConjunction, 'Count as one clause of a conjunctive match'],
   ['note:', readNote, 'Carry bytes that do nothing'],
-  ['sample(', readSample, 'Send some packets to an IPFIX collector'],
+  ['sample(', readSample, 'Send some packets to a collector, by IPFIX or locally'],
   ['meter:', (token) => ({ type: 'meter', meter: uint32(token) }), 'Pass through a meter first'],
   ['clear_actions', plain('clear_actions'), 'Empty the action set'],
   ['write_actions(', (token, scope) => ({ type: 'write_actions', actions: readActions(token, scope) }), 'Add to the action set'],
   ['write_metadata:', readWriteMetadata, 'Write metadata for later tables'],
   ['goto_table:', (token, scope) => ({ type: 'goto_table', table: readTable(token, scope) }), 'Go on in a later table'],
-  ['unknown_action(', (token) => ({ type: 'unknown_action', bytes: parseBytes(token) }), 'An action as raw bytes'],
+  ['unknown_action(', readRawAction, 'An action as raw bytes'],
   ['unknown_instruction(', (token) => ({ type: 'unknown_instruction', bytes: parseBytes(token) }), 'An instruction as raw bytes'],
 ];
 

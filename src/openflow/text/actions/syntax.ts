@@ -1,6 +1,7 @@
-import type { Action } from '../../model.ts';
+import type { Action, Subfield } from '../../model.ts';
 import type { Span } from '../error.ts';
 import type { Scope } from '../names.ts';
+import { formatSubfield, readSubfield } from '../subfields.ts';
 import type { Token } from '../tokens.ts';
 
 export type ActionOf<Type extends Action['type']> = Extract<Action, { type: Type }>;
@@ -18,4 +19,13 @@ export function call(name: string, parts: readonly (string | false | undefined)[
 /** `key=value`, unless the value is the one that goes without saying. */
 export function option(key: string, value: number | undefined, usual?: number): string | undefined {
   return value === undefined || value === usual ? undefined : `${key}=${value}`;
+}
+
+export function readNumberOrSubfield(token: Token, readNumber: (token: Token) => number): number | Subfield {
+  return /^[a-z]/i.test(token.text) ? readSubfield(token) : readNumber(token);
+}
+
+/** As `option`, for one that a field may supply. */
+export function fieldOption(key: string, value: number | Subfield, usual?: number): string | undefined {
+  return typeof value === 'number' ? option(key, value, usual) : `${key}=${formatSubfield(value)}`;
 }
