@@ -100,7 +100,7 @@ export function ImportDialog({ device: { dpid, name }, source, ...props }: Sourc
             </Text>
             <ReaderNotes notes={file.notes} warnings={warnings} />
             {staged && errors.length === 0 && (
-              <LiveLint dpid={dpid} rules={text} replace={mode === 'replace'} item={props.item} />
+              <LiveLint dpid={dpid} rules={text} switch={chosen} replace={mode === 'replace'} item={props.item} />
             )}
           </>
         );

@@ -24,7 +24,7 @@ import {
   parseMeter,
   TextError,
 } from '../../../openflow/text/index.ts';
-import { flowWarnings } from '../../../openflow/warnings.ts';
+import { ruleWarnings } from '../../../openflow/warnings.ts';
 import type { Surroundings } from './offers.ts';
 import { obstacleTo, unreportedIn } from './support.ts';
 
@@ -49,7 +49,7 @@ function checked(rule: Rule, surroundings: Surroundings): Checked {
   const { support } = surroundings;
   const obstacle = support && obstacleTo(rule, support);
   const warnings = [
-    ...(rule.list === 'flows' ? flowWarnings(rule.flow) : []),
+    ...ruleWarnings(rule),
     ...missingFrom(surroundings, rule),
     ...(support && !obstacle ? unreportedIn(rule, support) : []),
   ];
