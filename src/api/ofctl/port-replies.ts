@@ -1,12 +1,13 @@
 /** Replies about ports and their queues. */
 import type { PortDescription, QueueDescription } from '../../openflow/messages.ts';
 import { PORT, type Version } from '../../openflow/model.ts';
+import { EXPERIMENTER_TYPE, OF, QUEUES, showPort } from '../../openflow/text/json/names.ts';
+import { readPort } from '../../openflow/text/json/read-values.ts';
 import { refuse } from '../v1/router.ts';
 import type { Json, JsonObject } from './json.ts';
-import { OF, QUEUES, showPort } from './names.ts';
 import { listOf, type Query, type Reply, showAge } from './query.ts';
-import { readPort } from './read-values.ts';
-import { EXPERIMENTER_TYPE, type Piece } from './wire-entries.ts';
+import { targetOf } from './target.ts';
+import type { Piece } from './wire-entries.ts';
 
 /** By type: a property's name, where its members start, and the members as `name:bytes` in wire order. */
 type PropertyLayouts = Readonly<Record<number, readonly [name: string, start: number, members: string]>>;
@@ -65,7 +66,7 @@ export function featureBits(bits: number, version: Version): number {
 
 function portIn({ part, target }: Query): number | undefined {
   const given = part('port');
-  const port = given && readPort(given, target);
+  const port = given && readPort(given, targetOf(target));
   return port === PORT.ANY ? undefined : port;
 }
 

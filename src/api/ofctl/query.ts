@@ -2,9 +2,9 @@
 import type { Switch } from '../../controller/switches/switch.ts';
 import type { Age, Multipart, MultipartKind } from '../../openflow/messages.ts';
 import type { Version } from '../../openflow/model.ts';
-import type { Input } from './input.ts';
+import type { Input } from '../../openflow/text/json/input.ts';
+import { OF } from '../../openflow/text/json/names.ts';
 import type { Json, JsonObject } from './json.ts';
-import { OF } from './names.ts';
 import { type Piece, readEntries } from './wire-entries.ts';
 
 export interface Query {

@@ -7,16 +7,16 @@ import type { Controller } from '../../controller/controller.ts';
 import type { Switch } from '../../controller/switches/switch.ts';
 import { parseDpid } from '../../openflow/addresses.ts';
 import type { Dpid } from '../../openflow/model.ts';
-import { decodeText } from '../../openflow/text/index.ts';
+import { decodeText, TextError } from '../../openflow/text/index.ts';
+import { Input, InputError } from '../../openflow/text/json/input.ts';
+import { parseLiteral } from '../../openflow/text/json/literal.ts';
 import { noteJob } from '../access/audit.ts';
 import type { ApiEnv } from '../access/env.ts';
 import { type AccessRule, READING } from '../access/terms.ts';
 import { streamOf } from '../stream.ts';
 import { asHttpError, refuse } from '../v1/router.ts';
 import { addFlow, clearFlows, deleteFlows, modifyFlows } from './flow-requests.ts';
-import { Input } from './input.ts';
 import { listUnder, toJson } from './json.ts';
-import { parseLiteral } from './literal.ts';
 import { editNumbered } from './numbered-requests.ts';
 import { portStats, ports, queueConfig, queueStats, queues } from './port-replies.ts';
 import type { Query, Reply } from './query.ts';
@@ -110,7 +110,7 @@ function spellingsOf(path: string): string[] {
 export function ofctlRoutes(controller: Controller): Hono<ApiEnv> {
   const app = new Hono<ApiEnv>();
   const add = (methods: string[], path: string, handle: (c: Context<ApiEnv>) => Promise<Response>): void => {
-    app.on(methods, spellingsOf(path), (c) => handle(c).catch((error) => Promise.reject(asHttpError(error))));
+    app.on(methods, spellingsOf(path), (c) => handle(c).catch(refusal));
   };
   const onSwitch = (methods: string[], path: string, handle: Handler): void =>
     add(methods, path, async (c) => {
@@ -139,6 +139,11 @@ export function ofctlRoutes(controller: Controller): Hono<ApiEnv> {
 
 type Handler = (c: Context<ApiEnv>, query: Query) => Promise<Response>;
 
+function refusal(error: unknown): never {
+  if (error instanceof InputError) refuse(400, error.message);
+  throw asHttpError(error);
+}
+
 function keyOf({ target }: Query): string {
   return BigInt(`0x${target.dpid}`).toString();
 }
@@ -162,7 +167,12 @@ async function bodyOf(c: Context): Promise<Input> {
   if (c.req.method !== 'POST') return new Input(new Map());
   const bytes = new Uint8Array(await c.req.arrayBuffer());
   const text = new Input(undefined).checking(() => decodeText(bytes));
-  return new Input(text.trim() === '' ? new Map() : parseLiteral(text));
+  try {
+    return new Input(text.trim() === '' ? new Map() : parseLiteral(text));
+  } catch (error) {
+    if (error instanceof TextError) refuse(400, `body, ${error.message}`);
+    throw error;
+  }
 }
 
 /** In this API a plain number is decimal, even one of 16 digits. */

@@ -1,13 +1,23 @@
 /** Replies about flows, groups and meters. */
 import type { Counters, FlowStats } from '../../openflow/messages.ts';
 import { type Band, type Bucket, GROUP, type Group, PORT, type Version } from '../../openflow/model.ts';
+import {
+  ACTION_BITS,
+  bitNames,
+  EXPERIMENTER_TYPE,
+  fieldName,
+  GROUPS,
+  inOrder,
+  METERS,
+  nameOrNumber,
+  OF,
+} from '../../openflow/text/json/names.ts';
 import { readQuery } from './flow-requests.ts';
 import type { Json, JsonObject } from './json.ts';
-import { ACTION_BITS, bitNames, fieldName, GROUPS, inOrder, METERS, nameOrNumber, OF } from './names.ts';
 import { listOf, type Query, type Reply, showAge } from './query.ts';
 import { actionAsWord, actionsAsObjects, instructionsAsObjects } from './show-actions.ts';
 import { showMatch } from './show-match.ts';
-import { type Entry, EXPERIMENTER_TYPE, NO_PIECE, Piece, readEntries } from './wire-entries.ts';
+import { type Entry, NO_PIECE, Piece, readEntries } from './wire-entries.ts';
 
 const GROUP_TYPES = ['ALL', 'SELECT', 'INDIRECT', 'FF'];
 const GROUP_CAPABILITIES = inOrder('SELECT_WEIGHT SELECT_LIVENESS CHAINING CHAINING_CHECKS');

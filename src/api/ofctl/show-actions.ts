@@ -2,11 +2,18 @@
 import { FIELDS } from '../../openflow/fields.ts';
 import { type Action, PORT, type Version } from '../../openflow/model.ts';
 import { formatAction } from '../../openflow/text/index.ts';
-import { type Argument, SIMPLE_ACTIONS, type SimpleAction } from './action-table.ts';
+import { type Argument, SIMPLE_ACTIONS, type SimpleAction } from '../../openflow/text/json/action-table.ts';
+import {
+  EXPERIMENTER_TYPE,
+  fieldName,
+  MAX_LENGTHS,
+  nameOrNumber,
+  OF,
+  showPort,
+} from '../../openflow/text/json/names.ts';
 import type { Json, JsonObject } from './json.ts';
-import { fieldName, MAX_LENGTHS, nameOrNumber, OF, showPort } from './names.ts';
 import { showValue } from './show-match.ts';
-import { base64, EXPERIMENTER_TYPE, NO_PIECE, Piece } from './wire-entries.ts';
+import { base64, NO_PIECE, Piece } from './wire-entries.ts';
 
 const BY_TYPE = new Map(SIMPLE_ACTIONS.toReversed().map((row) => [row.type, row]));
 

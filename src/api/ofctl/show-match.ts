@@ -4,8 +4,8 @@ import { FIELDS, type Field } from '../../openflow/fields.ts';
 import { maskOf } from '../../openflow/match.ts';
 import type { Match, Term, Version } from '../../openflow/model.ts';
 import { formatFieldValue } from '../../openflow/text/index.ts';
+import { fieldName, OF, showPort } from '../../openflow/text/json/names.ts';
 import type { Json, JsonObject } from './json.ts';
-import { fieldName, OF, showPort } from './names.ts';
 
 /** Up to OpenFlow 1.3, a match keeps the names of OpenFlow 1.0. */
 const OLD_NAMES = new Map<Field, string>([

@@ -3,8 +3,8 @@ import { ALL_FIELDS } from '../../openflow/fields.ts';
 import type { TableFeatures, TableProperty, TableStats } from '../../openflow/messages.ts';
 import type { Version } from '../../openflow/model.ts';
 import { describeProperty } from '../../openflow/table-properties.ts';
+import { ACTION_BITS, bitNames, fieldName, inOrder, OF, OXM_BASIC } from '../../openflow/text/json/names.ts';
 import type { Json, JsonObject } from './json.ts';
-import { ACTION_BITS, bitNames, fieldName, inOrder, OF, OXM_BASIC } from './names.ts';
 import { listOf, type Query, type Reply } from './query.ts';
 import { base64, type Entry, Piece, readEntries } from './wire-entries.ts';
 

@@ -6,11 +6,12 @@ import { PORT_CONFIG, type PortDescription } from '../../openflow/messages.ts';
 import { versionName } from '../../openflow/model.ts';
 import { CLASSIC_PORT_CONFIG } from '../../openflow/port-settings.ts';
 import { formatFieldValue } from '../../openflow/text/index.ts';
+import type { Input } from '../../openflow/text/json/input.ts';
+import { OF } from '../../openflow/text/json/names.ts';
+import { readData, readPort, readTerm } from '../../openflow/text/json/read-values.ts';
 import { refuse } from '../v1/router.ts';
-import type { Input } from './input.ts';
-import { OF } from './names.ts';
 import { featureBits } from './port-replies.ts';
-import { readData, readPort, readTerm } from './read-values.ts';
+import { targetOf } from './target.ts';
 
 const ALL_SETTINGS = Object.values(PORT_CONFIG).reduce((all, bit) => all | bit, 0);
 const ROLES = { prefix: 'OFPCR_ROLE_', values: { NOCHANGE: 0, EQUAL: 1, MASTER: 2, SLAVE: 3 } };
@@ -18,7 +19,7 @@ const ROLES = { prefix: 'OFPCR_ROLE_', values: { NOCHANGE: 0, EQUAL: 1, MASTER: 
 /** A request may repeat a port's address and advertised features, but not change them. */
 function checkUnchanged(body: Input, port: PortDescription, target: Switch): void {
   const address = body.get('hw_addr').or(port.mac);
-  const { field, value } = readTerm(FIELDS.eth_src, address, target);
+  const { field, value } = readTerm(FIELDS.eth_src, address, targetOf(target));
   if (formatFieldValue(field, value) !== port.mac) address.fail(`the port's address is ${port.mac}`);
   const properties = body.get('properties').list();
   for (const property of properties) property.only(['type', 'advertise'], ['length']);
@@ -32,7 +33,7 @@ function checkUnchanged(body: Input, port: PortDescription, target: Switch): voi
 
 export function modifyPort(body: Input, target: Switch): Edit[] {
   body.only(['dpid', 'port_no', 'config', 'mask', 'hw_addr', 'advertise', 'properties']);
-  const number = readPort(body.get('port_no'), target);
+  const number = readPort(body.get('port_no'), targetOf(target));
   const port = target.ports.get(number) ?? refuse(404, `port_no: the switch has no port ${number}`);
   checkUnchanged(body, port, target);
   const { version } = target.profile;

@@ -6,7 +6,6 @@ import type { Switch } from '../../controller/switches/switch.ts';
 import type { Multipart, MultipartKind } from '../../openflow/messages.ts';
 import { decode } from '../../openflow/wire/index.ts';
 
-export const EXPERIMENTER_TYPE = 0xffff;
 const REPLY_HEADER = 16;
 
 /** Where an entry keeps its length, for the kinds that do not start with it. */

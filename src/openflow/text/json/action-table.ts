@@ -1,6 +1,6 @@
 /** The actions that have one argument or none. Requests are read, and dumps written, from this one table. */
-import { FIELDS, type Field } from '../../openflow/fields.ts';
-import type { Action, RewriteType } from '../../openflow/model.ts';
+import { FIELDS, type Field } from '../../fields.ts';
+import type { Action, RewriteType } from '../../model.ts';
 import type { Constants } from './input.ts';
 import { GROUPS, METERS, QUEUES, TABLES } from './names.ts';
 

@@ -1,6 +1,6 @@
 /** ofctl_rest's names for reserved numbers, bits and fields. They are the specification's, less their prefixes. */
-import { ALL_FIELDS, FIELDS, type Field } from '../../openflow/fields.ts';
-import { ALL_QUEUES, ALL_TABLES, GROUP, METER, PORT, type Version } from '../../openflow/model.ts';
+import { ALL_FIELDS, FIELDS, type Field } from '../../fields.ts';
+import { ALL_QUEUES, ALL_TABLES, GROUP, METER, PORT, type Version } from '../../model.ts';
 import type { Constants } from './input.ts';
 
 /** Wire versions, by the names that people know. */
@@ -38,6 +38,7 @@ export const ACTION_BITS = inOrder(
     'POP_MPLS SET_QUEUE GROUP SET_NW_TTL DEC_NW_TTL SET_FIELD PUSH_PBB POP_PBB COPY_FIELD METER',
 );
 
+export const EXPERIMENTER_TYPE = 0xffff;
 export const OXM_BASIC = 0x8000;
 
 const FIELD_NAMES = new Map<Field, string>([

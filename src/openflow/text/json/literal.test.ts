@@ -1,6 +1,6 @@
 import fc from 'fast-check';
-import { HTTPException } from 'hono/http-exception';
 import { expect, test } from 'vitest';
+import { TextError } from '../error.ts';
 import { type Literal, parseLiteral } from './literal.ts';
 
 function plain(value: Literal): unknown {
@@ -49,7 +49,7 @@ test('answers any text with a value or a refusal', () => {
     try {
       return parseLiteral(body) !== undefined;
     } catch (error) {
-      return error instanceof HTTPException && error.status === 400;
+      return error instanceof TextError;
     }
   };
   fc.assert(fc.property(text, isHandled), { seed: 1, numRuns: 3000 });

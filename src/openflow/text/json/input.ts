@@ -1,9 +1,8 @@
-/** A part of a request, read so that every refusal names its place. */
-import { RuleError } from '../../openflow/check.ts';
-import { MatchError } from '../../openflow/match.ts';
-import { didYouMean, shown, TextError } from '../../openflow/text/error.ts';
-import { refuse } from '../v1/router.ts';
-import { type Literal, parseInteger } from './literal.ts';
+/** A part of a request or of a saved reply, read so that every refusal names its place. */
+import { RuleError } from '../../check.ts';
+import { MatchError } from '../../match.ts';
+import { didYouMean, shown, TextError } from '../error.ts';
+import { type Literal, type Path, parseInteger } from './literal.ts';
 
 /** OpenFlow's names for some numbers. Each may also be written in lower case, or after its `prefix`. */
 export interface Constants {
@@ -11,36 +10,64 @@ export interface Constants {
   readonly values: Readonly<Record<string, number>>;
 }
 
+/** `actions[0].port`. */
+function placeOf(path: Path): string {
+  return path.map((step, index) => (typeof step === 'number' ? `[${step}]` : index > 0 ? `.${step}` : step)).join('');
+}
+
+export class InputError extends Error {
+  override readonly name = 'InputError';
+
+  constructor(
+    readonly reason: string,
+    readonly path: Path,
+    /** The key at fault in the object there. */
+    readonly key?: string,
+  ) {
+    super(`${placeOf(path) || 'body'}: ${reason}`);
+  }
+}
+
 export class Input {
   constructor(
     /** `undefined` if it was left out. */
     readonly value: Literal | undefined,
-    /** Such as `actions[0].port`; empty for the whole body. */
-    readonly place = '',
+    private readonly step?: string | number,
+    private readonly parent?: Input,
   ) {}
 
   get given(): boolean {
     return this.value !== undefined;
   }
 
-  fail(reason: string): never {
-    return refuse(400, `${this.place || 'body'}: ${reason}`);
+  get path(): Path {
+    return this.step === undefined ? [] : [...(this.parent?.path ?? []), this.step];
   }
 
-  /** Runs a parser or check of rules, and gives this place to what it refuses. */
-  checking<T>(check: () => T): T {
+  fail(reason: string, key?: string): never {
+    throw new InputError(reason, this.path, key);
+  }
+
+  /** Runs a parser or check of rules. What it refuses gets the place of the part at fault, or else this one. */
+  checking<T>(check: () => T, places?: ReadonlyMap<object | undefined, Input>): T {
     try {
       return check();
     } catch (error) {
       if (error instanceof TextError) this.fail(error.reason);
-      if (error instanceof RuleError || error instanceof MatchError) this.fail(error.message);
+      if (error instanceof RuleError) (places?.get(error.culprit) ?? this).fail(error.message);
+      if (error instanceof MatchError) (places?.get(error.field) ?? this).fail(error.message);
       throw error;
     }
   }
 
+  /** Another value in the same place. */
+  with(value: Literal): Input {
+    return new Input(value, this.step, this.parent);
+  }
+
   /** Itself, or `fallback` if it was left out. */
   or(fallback: Literal): Input {
-    return this.given ? this : new Input(fallback, this.place);
+    return this.given ? this : this.with(fallback);
   }
 
   ifGiven(): Input | undefined {
@@ -48,7 +75,12 @@ export class Input {
   }
 
   get(key: string): Input {
-    return new Input(this.members().get(key), this.place ? `${this.place}.${key}` : key);
+    return new Input(this.members().get(key), key, this);
+  }
+
+  /** Whether it is an object with this key. */
+  has(key: string): boolean {
+    return this.value instanceof Map && this.value.has(key);
   }
 
   keys(): string[] {
@@ -65,14 +97,17 @@ export class Input {
 
   unknown(what: string, word: string, known: readonly string[]): never {
     const choices = known.length <= 16 ? `; expected ${known.join(', ')}` : '';
-    return this.fail(`unknown ${what} ${shown(word)}${didYouMean(word, known) || choices}`);
+    return this.fail(
+      `unknown ${what} ${shown(word)}${didYouMean(word, known) || choices}`,
+      this.has(word) ? word : undefined,
+    );
   }
 
   /** A list that is left out is empty. */
   list(): Input[] {
     const { value = [] } = this;
     if (!Array.isArray(value)) return this.expected('a list');
-    return value.map((item, index) => new Input(item, `${this.place}[${index}]`));
+    return value.map((item, index) => new Input(item, index, this));
   }
 
   text(): string {
@@ -107,7 +142,7 @@ export class Input {
     return this.choice('name', constants.values, constants.prefix);
   }
 
-  private members(): ReadonlyMap<string, Literal> {
+  members(): ReadonlyMap<string, Literal> {
     return this.value instanceof Map ? this.value : this.expected('an object');
   }
 

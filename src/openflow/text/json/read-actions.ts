@@ -1,16 +1,15 @@
-/** Actions and instructions in a request. Any version takes any spelling; the job refuses what it cannot express. */
-import type { Switch } from '../../controller/switches/switch.ts';
-import { FIELDS } from '../../openflow/fields.ts';
-import { type Action, type Match, PORT, type Subfield } from '../../openflow/model.ts';
-import { decode, encode } from '../../openflow/wire/index.ts';
+/** Actions and instructions as objects. Any version takes any spelling; the job refuses what it cannot express. */
+import { FIELDS } from '../../fields.ts';
+import { type Action, type Match, PORT, type Subfield } from '../../model.ts';
+import { decode, encode } from '../../wire/index.ts';
 import { SIMPLE_ACTIONS, type SimpleAction } from './action-table.ts';
 import type { Input } from './input.ts';
-import { MAX_LENGTHS, QUEUES } from './names.ts';
+import { EXPERIMENTER_TYPE, MAX_LENGTHS, OF, QUEUES } from './names.ts';
 import { fieldCalled, readData, readPort, readTerm } from './read-values.ts';
-import { EXPERIMENTER_TYPE } from './wire-entries.ts';
+import type { Target } from './target.ts';
 
-interface Scope {
-  readonly target: Switch;
+export interface Scope {
+  readonly target: Target;
   readonly match: Match;
 }
 
@@ -46,7 +45,7 @@ function readEnqueue(input: Input, { target }: Scope): Action {
 }
 
 function readSetField(input: Input, { target, match }: Scope): Action {
-  const field = fieldCalled(input.get('field').text(), input.get('field'), match);
+  const field = fieldCalled(input.get('field').text(), input.get('field'), target, match);
   const term = readTerm(field, input.get('value'), target);
   const apart = input.get('mask').or(null);
   if (apart.value !== null && term.mask !== undefined) apart.fail('the value has a mask already');
@@ -55,11 +54,11 @@ function readSetField(input: Input, { target, match }: Scope): Action {
   return { type: 'set_field', field, value: term.value & mask, mask };
 }
 
-function readCopyField(input: Input): Action {
+function readCopyField(input: Input, { target }: Scope): Action {
   const side = (name: string): Subfield => {
     const id = input.get(`${name}_oxm_id`);
     const offset = input.get(`${name}_offset`).or(0n).number(16);
-    return { field: fieldCalled(id.text(), id), offset, bits: input.get('n_bits').number(16) };
+    return { field: fieldCalled(id.text(), id, target), offset, bits: input.get('n_bits').number(16) };
   };
   return { type: 'move', from: side('src'), to: side('dst') };
 }
@@ -83,7 +82,7 @@ function readExperimenter(input: Input, { target }: Scope): Action[] {
   bytes.set(data, 8);
   const actions: Action[] = [{ type: 'unknown_action', bytes }];
   const carrier = { type: 'packet_out', inPort: PORT.CONTROLLER, actions, data: new Uint8Array() } as const;
-  const { message } = decode(encode(target.live.dialect, 0, carrier));
+  const { message } = decode(encode({ version: target.version ?? OF['1.3'] }, 0, carrier));
   return message.type === 'packet_out' ? [...message.actions] : actions;
 }
 
@@ -110,17 +109,30 @@ const READERS: Readonly<Record<string, ActionReader>> = {
   CLEAR_ACTIONS: [['actions'], readClearActions],
 };
 
-function readAction(input: Input, scope: Scope): Action | Action[] {
+export function readAction(input: Input, scope: Scope): Action | Action[] {
   const [keys, read] = input.get('type').choice('action', READERS);
   return read(input.only(['type', ...keys], SHOWN_ONLY), scope);
 }
 
+function readPlaced(input: Input, scope: Scope): Action[] {
+  const { readShown = readAction, places } = scope.target;
+  const actions = [readShown(input, scope)].flat();
+  for (const action of actions) if (!places?.has(action)) places?.set(action, input);
+  return actions;
+}
+
 export function readActions(input: Input, scope: Scope): Action[] {
-  return input.list().flatMap((action) => readAction(action, scope));
+  return input.list().flatMap((action) => readPlaced(action, scope));
+}
+
+/** A reply may name an action by its first word, or by its only key. */
+function nameOf(input: Input): string | undefined {
+  if (typeof input.value === 'string') return input.value.split(':', 1)[0];
+  return input.has('WRITE_ACTIONS') ? 'WRITE_ACTIONS' : input.get('type').text();
 }
 
 function stageOf(input: Input): number {
-  const stage = STAGES.indexOf(input.get('type').text().toUpperCase());
+  const stage = STAGES.indexOf(nameOf(input)?.toUpperCase() ?? '');
   return stage < 0 ? STAGES.indexOf('APPLY_ACTIONS') : stage;
 }
 
@@ -129,5 +141,5 @@ export function readInstructions(body: Input, scope: Scope): Action[] {
   const [actions, instructions] = [body.get('actions').list(), body.get('instructions').list()];
   if (actions.length > 0 && instructions.length > 0) body.fail('give "actions" or "instructions", not both');
   const ordered = [...actions, ...instructions].sort((a, b) => stageOf(a) - stageOf(b));
-  return ordered.flatMap((action) => readAction(action, scope));
+  return ordered.flatMap((action) => readPlaced(action, scope));
 }

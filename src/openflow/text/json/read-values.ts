@@ -1,13 +1,12 @@
-/** Ports, field values and matches in a request. */
-import type { Switch } from '../../controller/switches/switch.ts';
-import { checkMatch } from '../../openflow/check.ts';
-import { ALL_FIELDS, FIELDS, type Field, fieldNamed } from '../../openflow/fields.ts';
-import { canonicalMatch, termOf, VLAN_PRESENT, widenPort } from '../../openflow/match.ts';
-import type { Match, Term } from '../../openflow/model.ts';
-import { portFor, whyAmbiguous } from '../../openflow/port-names.ts';
-import { parseFieldValue } from '../../openflow/text/index.ts';
-import { Input, named } from './input.ts';
+/** Ports, field values and matches. */
+import { checkMatch } from '../../check.ts';
+import { ALL_FIELDS, FIELDS, type Field, fieldNamed } from '../../fields.ts';
+import { canonicalMatch, termOf, VLAN_PRESENT, widenPort } from '../../match.ts';
+import type { Match, Term } from '../../model.ts';
+import { parseFieldValue } from '../parse.ts';
+import { type Input, named } from './input.ts';
 import { fieldName, OF, PORTS } from './names.ts';
+import type { Target } from './target.ts';
 
 const BY_NAME = new Map(ALL_FIELDS.map((field) => [fieldName(field), field]));
 const KNOWN_NAMES = [...BY_NAME.keys(), ...ALL_FIELDS.flatMap(({ aliases }) => aliases)];
@@ -20,6 +19,8 @@ const IN_ARP = new Map([
   ['ipv4_dst', FIELDS.arp_tpa],
   ['nw_proto', FIELDS.arp_op],
 ]);
+/** OpenFlow 1.0's VLAN ID for a frame without a tag, which no later version takes. */
+const UNTAGGED = 0xffffn;
 const ARP_ETHERTYPES: readonly unknown[] = [0x0806n, 0x8035n];
 
 /** What `tp_src` and `tp_dst` mean, by IP protocol. */
@@ -31,28 +32,25 @@ const TRANSPORT_FIELDS = new Map<unknown, readonly Field[]>([
 ]);
 
 /** A number, a reserved name, or the name of one of the switch's ports. */
-export function readPort(input: Input, target: Switch): number {
+export function readPort(input: Input, target: Target): number {
   const { value } = input;
   if (typeof value === 'string' && input.asInteger() === undefined) {
-    const reserved = named(PORTS.values, value, PORTS.prefix);
-    const ambiguity = reserved === undefined && whyAmbiguous(target.ports, value);
-    if (ambiguity) input.fail(ambiguity);
-    const port = reserved ?? portFor(target.ports, value);
-    const names = (): string[] => [...Object.keys(PORTS.values), ...Array.from(target.ports.values(), (p) => p.name)];
-    return port ?? input.unknown('port', value, names());
+    return named(PORTS.values, value, PORTS.prefix) ?? target.portNamed(value, input);
   }
   const port = input.number(32);
-  return target.profile.version === OF['1.0'] && port <= 0xffff ? widenPort(port) : port;
+  target.standIns?.reserve('port', port);
+  return (target.version ?? OF['1.0']) === OF['1.0'] && port <= 0xffff ? widenPort(port) : port;
 }
 
-/** The field that `name` means beside the terms in `context`. An unknown name is refused at `place`. */
-export function fieldCalled(name: string, place: Input, context: Match = []): Field {
-  const field = BY_NAME.get(name) ?? fieldNamed(name) ?? place.unknown('field', name, KNOWN_NAMES);
+/** The field that `written` means beside the terms in `context`. An unknown name is refused at `place`. */
+export function fieldCalled(written: string, place: Input, target: Target, context: Match = []): Field {
+  const name = target.respell?.(written, context) ?? written;
+  const field = BY_NAME.get(name) ?? fieldNamed(name) ?? place.unknown('field', written, KNOWN_NAMES);
   if (name !== 'tp_src' && name !== 'tp_dst') return field;
   return TRANSPORT_FIELDS.get(termOf(context, FIELDS.nw_proto)?.value)?.[name === 'tp_src' ? 0 : 1] ?? field;
 }
 
-export function readTerm(field: Field, input: Input, target: Switch): Term {
+export function readTerm(field: Field, input: Input, target: Target): Term {
   const { value } = input;
   if (field.format === 'port' && field.bytes === 4) return { field, value: BigInt(readPort(input, target)) };
   if (field.format === 'packet_type' && Array.isArray(value)) return { field, value: readPacketType(input) };
@@ -63,7 +61,7 @@ export function readTerm(field: Field, input: Input, target: Switch): Term {
   }
   const slash = typeof value === 'string' ? value.indexOf('/') : -1;
   if (slash < 0) return { field, value: input.integer(field.fullMask.toString(2).length) };
-  const part = (text: string): bigint => new Input(text, input.place).integer(field.bytes * 8);
+  const part = (text: string): bigint => input.with(text).integer(field.bytes * 8);
   return { field, value: part(input.text().slice(0, slash)), mask: part(input.text().slice(slash + 1)) };
 }
 
@@ -74,9 +72,10 @@ function readPacketType(input: Input): bigint {
 }
 
 /** A decimal number is a VLAN ID. Any other spelling is the wire's value, in which 0x1000 says that there is a tag. */
-function readVlan(input: Input, target: Switch): Term {
+function readVlan(input: Input, target: Target): Term {
   const { value } = input;
-  const isClassic = target.profile.version <= OF['1.1'] && input.asInteger() !== undefined;
+  const [id, { version }] = [input.asInteger(), target];
+  const isClassic = version ? version <= OF['1.1'] && id !== undefined : id === UNTAGGED;
   if (isClassic) return readTerm(FIELDS.dl_vlan, input, target);
   const term = readTerm(FIELDS.vlan_vid, input, target);
   return typeof value === 'string' && !/^\s*\d+\s*$/.test(value) ? term : { ...term, value: term.value | VLAN_PRESENT };
@@ -89,14 +88,15 @@ function rank(key: string): number {
 }
 
 /** A match that is left out takes every packet. */
-export function readMatch(input: Input, target: Switch): Match {
+export function readMatch(input: Input, target: Target): Match {
   if (!input.given) return [];
   const terms: Term[] = [];
   const keys = input.keys();
   if (keys.length > ALL_FIELDS.length) input.fail(`a match has at most ${ALL_FIELDS.length} fields`);
   for (const key of keys.sort((a, b) => rank(a) - rank(b))) {
     const isArp = ARP_ETHERTYPES.includes(termOf(terms, FIELDS.eth_type)?.value);
-    const field = (isArp && IN_ARP.get(key)) || fieldCalled(key, input, terms);
+    const field = (isArp && IN_ARP.get(key)) || fieldCalled(key, input, target, terms);
+    target.places?.set(field, input.get(key));
     const isVlan = field === FIELDS.dl_vlan || field === FIELDS.vlan_vid;
     terms.push(isVlan ? readVlan(input.get(key), target) : readTerm(field, input.get(key), target));
   }
@@ -104,7 +104,7 @@ export function readMatch(input: Input, target: Switch): Match {
     const match = canonicalMatch(terms);
     checkMatch(match);
     return match;
-  });
+  }, target.places);
 }
 
 /** The `data` of an experimenter's message or action. */
