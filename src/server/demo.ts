@@ -3,11 +3,11 @@ import { existsSync } from 'node:fs';
 import { digestOf } from '../api/access/secrets.ts';
 import type { Sockets } from '../ovsdb/sockets.ts';
 import type { Clock } from '../runtime/clock.ts';
-import { messageOf } from '../runtime/log.ts';
 import { DEFAULT_NETWORK, type Demo, demoNetwork, dialDemoGuest, fullNameOf } from '../simulator/index.ts';
-import { parseGraphml } from '../simulator/networks/graphml.ts';
+import { UNKNOWN_FORMAT } from '../simulator/networks/formats.ts';
+import { demoOfDrawing } from '../simulator/networks/miniedit/demo.ts';
 import { demoOfGraph } from '../simulator/networks/scatter.ts';
-import { readNetworkFile } from './network-file.ts';
+import { withNetworkFile } from './network-file.ts';
 
 export interface ChosenDemo {
   readonly demo: Demo;
@@ -21,14 +21,14 @@ export async function chooseDemo(given = DEFAULT_NETWORK): Promise<ChosenDemo> {
   if (name !== undefined || !(/[./]/.test(given) || existsSync(given))) {
     return { demo: demoNetwork(given), use: name === DEFAULT_NETWORK ? 'demo' : `demo:${name}` };
   }
-  const text = await readNetworkFile(given);
-  try {
-    const graph = parseGraphml(text);
+  return withNetworkFile(given, (file, notes) => {
+    if (file.format === 'JSON') throw new Error(UNKNOWN_FORMAT);
+    const [demo, content] =
+      file.format === 'MiniEdit' ? [demoOfDrawing(file.network), file.network] : [demoOfGraph(file.graph), file.graph];
     // By what it says, so that the file may be renamed or saved anew.
-    return { demo: demoOfGraph(graph), use: `demo:GraphML ${digestOf(JSON.stringify(graph)).slice(0, 8)}` };
-  } catch (error) {
-    throw new Error(`${given}: ${messageOf(error)}`);
-  }
+    const use = `demo:${file.format} ${digestOf(JSON.stringify(content)).slice(0, 8)}`;
+    return { demo: { ...demo, notes }, use };
+  });
 }
 
 /** Whose a data folder with this mark is, in words. */

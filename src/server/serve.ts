@@ -27,6 +27,8 @@ export interface RunningServer {
   readonly generatedPassword?: string;
   /** In a pair, what it was at the start. */
   readonly role?: string;
+  /** Where a demo differs from its file. */
+  readonly notes?: readonly string[];
   /** Reads the files for HTTPS again. If they are bad, the earlier ones stay in use. */
   renewCertificate(): Promise<void>;
   stop(): Promise<void>;
@@ -34,7 +36,7 @@ export interface RunningServer {
 
 /** What stands behind the ports: a Weft on its own, or one of a pair. */
 export interface Core {
-  start(site: Site, web: HttpServer): Promise<Pick<RunningServer, 'generatedPassword' | 'role'>>;
+  start(site: Site, web: HttpServer): Promise<Pick<RunningServer, 'generatedPassword' | 'role' | 'notes'>>;
   accept(channel: Channel): void;
   /** Lets the job in progress end. */
   stop(): Promise<void>;
@@ -104,7 +106,7 @@ async function standAlone({ data, demo }: ServerSettings, log: Log): Promise<Cor
       for (const channel of early.splice(0)) service.controller.accept(channel);
       const generatedPassword = await service.begin();
       web.open(service.app);
-      return { generatedPassword };
+      return { generatedPassword, notes: chosen?.demo.notes };
     },
     accept: (channel) => (service ? service.controller.accept(channel) : void early.push(channel)),
     stop: async () => service?.stop(),

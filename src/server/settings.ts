@@ -11,7 +11,7 @@ export interface ServerSettings {
   readonly http: Address;
   readonly openflow?: Address;
   readonly connect: readonly Target[];
-  /** `name` is a network's, or a GraphML file's. */
+  /** `name` is a network's, or a topology file's. */
   readonly demo?: { readonly name?: string };
   readonly discovery: boolean;
   readonly readOnly: boolean;

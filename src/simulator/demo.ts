@@ -20,6 +20,8 @@ export interface DemoJob {
 export interface Demo {
   readonly plan: NetworkPlan;
   readonly jobs: readonly DemoJob[];
+  /** What its file says, and the simulator does not do. */
+  readonly notes?: readonly string[];
 }
 
 /** A switch's datapath ID is its domain's base plus its number, and 0x10 more for a leaf. */

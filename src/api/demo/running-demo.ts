@@ -69,6 +69,7 @@ export class RunningDemo {
         address: addressOf(station),
         ...this.placeOf(station),
       })),
+      notes: [...(this.demo.notes ?? [])],
     };
   }
 

@@ -1,5 +1,5 @@
 /** A hand on the simulated network. It covers little, so that the page shows what each fault does. */
-import { Button, Group, NativeSelect, Stack, Switch, Text } from '@mantine/core';
+import { Button, Group, List, NativeSelect, Stack, Switch, Text } from '@mantine/core';
 import { type ReactElement, useState } from 'react';
 import { useSession } from '../api/session.ts';
 import { Loaded } from '../ui/states.tsx';
@@ -51,6 +51,18 @@ function ResetSection(): ReactElement {
   );
 }
 
+function NotesSection({ notes }: { notes: readonly string[] }): ReactElement {
+  return (
+    <Section title="Differences from the file">
+      <List size="xs" spacing={2} style={{ overflowWrap: 'anywhere' }}>
+        {notes.map((note) => (
+          <List.Item key={note}>{note}</List.Item>
+        ))}
+      </List>
+    </Section>
+  );
+}
+
 /** Only on the static site, where Weft starts anew with the page. */
 function NetworkSection(): ReactElement {
   const current = new URL(location.href).searchParams.get('network') || SITE_NETWORKS[0];
@@ -80,6 +92,7 @@ export function DemoPanel({ onClose, onTour }: { onClose: () => void; onTour: ()
             <MoveSection demo={demo} />
             <PingSection demo={demo} />
             <TrafficSection running={demo.traffic} />
+            {demo.notes.length > 0 && <NotesSection notes={demo.notes} />}
             {isAdmin && <ResetSection />}
             <Button variant="default" onClick={onTour}>
               Start the guided tour

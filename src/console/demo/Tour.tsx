@@ -1,5 +1,5 @@
 /** A few steps that end with a real change previewed, landed and reverted. */
-import { Button, Group, Stack, Text } from '@mantine/core';
+import { Button, Code, Group, Stack, Text } from '@mantine/core';
 import { type ReactElement, useEffect, useEffectEvent, useState } from 'react';
 import { useNavigate } from 'react-router';
 import { tenantOfAllHosts } from '../../config/connect-hosts.ts';
@@ -22,7 +22,7 @@ interface Step {
   readonly change?: { readonly what: 'add' | 'revert'; readonly button: string };
 }
 
-/** Every demo network has them. */
+/** Every demo network has them, but for one from MiniEdit. */
 const [FROM, TO] = ['spare-1', 'spare-2'];
 
 const STEPS: readonly Step[] = [
@@ -104,7 +104,8 @@ export function Tour({ progress: saved, resumed, onProgress, onClose }: TourProp
   const demo = useDemo();
   const config = useConfig();
   const progress = { ...saved, tenant: saved.tenant ?? tourTenant(config) };
-  const change = useTourChange(demo.data?.hosts.filter(({ name }) => name === FROM || name === TO) ?? [], progress);
+  const spares = demo.data?.hosts.filter(({ name }) => name === FROM || name === TO);
+  const change = useTourChange(spares ?? [], progress);
   const tray = useTray();
   const navigate = useNavigate();
   const [isResumed, setResumed] = useState(resumed);
@@ -120,6 +121,16 @@ export function Tour({ progress: saved, resumed, onProgress, onClose }: TourProp
   });
   useEffect(() => arrive(index), [index]);
   if (!step) return null;
+  if (spares && spares.length < 2) {
+    return (
+      <FloatingCard title="Guided tour" place="tour" onClose={onClose}>
+        <Text size="sm">
+          The tour needs the hosts {FROM} and {TO}, and this network has only the hosts of its file. To take the tour,
+          run <Code>weft serve --demo</Code> without a file.
+        </Text>
+      </FloatingCard>
+    );
+  }
 
   const leave = (): void => change.tidy(onClose);
   const last = index === STEPS.length - 1;

@@ -36,7 +36,7 @@ function startOptions(): Option[] {
   return [
     new Option(
       '--topology <shape|file>',
-      'ring[:N], leaf-spine[:SPINES,LEAVES,HOSTS], torus[:W,H], or a JSON or GraphML file',
+      'ring[:N], leaf-spine[:SPINES,LEAVES,HOSTS], torus[:W,H], or a GraphML, GML, MiniEdit or JSON file',
     ),
     new Option('--controller <host:port|none>', "where a topology's bridges find Weft")
       .argParser(checked(parseController))

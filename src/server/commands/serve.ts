@@ -59,7 +59,7 @@ export function serveCommand(): Command {
     ).argParser(listOf(parseTarget)),
     option(
       '--demo [name|file]',
-      'run a simulated network: leaf-spine (the default), small, campus, fat-tree[:K], large[:PODS], or a GraphML file',
+      'run a simulated network: leaf-spine (the default), small, campus, fat-tree[:K], large[:PODS], or a GraphML, GML or MiniEdit file',
     ),
     option('--discovery <mode>', 'find links with LLDP').choices(['on', 'off']).default('on'),
     option('--connect-all-hosts', 'put every host that is in no tenant or slice into one network, now and later'),
@@ -168,7 +168,7 @@ async function serve(flags: Flags): Promise<void> {
 }
 
 function banner({ data, pair, demo, readOnly, https }: ServerSettings, server: RunningServer): string {
-  const { http, openflow, generatedPassword, openDemo } = server;
+  const { http, openflow, generatedPassword, openDemo, notes = [] } = server;
   const lines = {
     Console: `${https ? 'https' : 'http'}://${formatAddress(http)}/ui/`,
     OpenFlow: openflow && formatTarget(openflow),
@@ -178,6 +178,8 @@ function banner({ data, pair, demo, readOnly, https }: ServerSettings, server: R
     Demo: demo && `the network is simulated${openDemo ? '; one click signs in' : ''}`,
     Mode: readOnly && 'read-only',
   };
-  const shown = Object.entries(lines).filter(([, value]) => value);
+  const shown = [...Object.entries(lines), ...notes.map((note) => ['Note', note] as const)].filter(
+    ([, value]) => value,
+  );
   return [...shown.map(([name, value]) => `${name.padEnd(10)}${value}`), 'Weft is ready.'].join('\n');
 }

@@ -32,7 +32,9 @@ export class LabActions {
 
   async start(how: 'start' | 'restart', flags: StartFlags): Promise<void> {
     if (flags.datapath === 'netdev' && process.geteuid?.() !== 0) throw new Error('--datapath netdev needs root');
-    const plan = flags.topology === undefined ? undefined : await (await import('./plans.ts')).loadPlan(flags.topology);
+    const note = (text: string): void => console.log(`Note: ${text}`);
+    const plan =
+      flags.topology === undefined ? undefined : await (await import('./plans.ts')).loadPlan(flags.topology, note);
     const topology = plan && { plan, controller: flags.controller === 'none' ? undefined : flags.controller };
     const state = await this.ovs[how]({ ...flags, topology });
     console.log(`\n${this.guide(state)}`);

@@ -192,7 +192,7 @@ export class PrivateOvs {
     if (standing || !topology) return state;
     this.say('Building the topology');
     const target = controller && formatTarget(relayed(state) ? { path: socket } : controller);
-    await buildTopology(this.folder, this.wiring(datapath), topology.plan, target).catch(async (error) => {
+    await buildTopology(this.folder, this.wiring(datapath), topology.plan, target, this.say).catch(async (error) => {
       await this.relay.stop();
       await removeTopology(this.folder, this.namespaces);
       throw error;

@@ -3,9 +3,13 @@ import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
 import { parseAt } from '../../config/errors.ts';
 import { formatMac, parseDpid, parseMac } from '../../openflow/addresses.ts';
+import type { DrawnStation } from '../../simulator/networks/miniedit/network.ts';
 import type { NetworkPlan } from '../../simulator/plan.ts';
 
-const name = z.string().regex(/^[A-Za-z]\w{0,31}(-\w{1,31})*$/, 'write a letter, then letters, digits, _ and -');
+/** Such a name is one word, and no option, to `ip` and `ovs-vsctl`. */
+export const PLAIN_NAME = /^[A-Za-z]\w{0,31}(-\w{1,31})*$/;
+
+const name = z.string().regex(PLAIN_NAME, 'write a letter, then letters, digits, _ and -');
 const port = z.int().min(1).max(0xfeff);
 
 const dpid = z
@@ -59,13 +63,13 @@ const planSchema = z.strictObject({
 });
 
 /** A plan as files hold it, the user's and the lab's own. There, stations are `hosts`. */
-export type PlanFile = Omit<NetworkPlan, 'stations'> & { readonly hosts: NetworkPlan['stations'] };
+export type PlanFile = Omit<NetworkPlan, 'stations'> & { readonly hosts: readonly DrawnStation[] };
 
 export function planFileOf({ stations, ...rest }: NetworkPlan): PlanFile {
   return { ...rest, hosts: stations };
 }
 
-export function parseJsonPlan(text: string): NetworkPlan {
-  const { switches, links, hosts } = parseAt('', planSchema, JSON.parse(text));
+export function parseJsonPlan(value: unknown): NetworkPlan {
+  const { switches, links, hosts } = parseAt('', planSchema, value);
   return { switches, links, stations: hosts };
 }

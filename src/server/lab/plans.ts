@@ -1,18 +1,16 @@
 /** What `--topology` names: a shape with its sizes, or a file. */
 import { existsSync } from 'node:fs';
 import { JobError, unknownWord } from '../../config/errors.ts';
-import { messageOf } from '../../runtime/log.ts';
+import type { TopologyFile } from '../../simulator/networks/formats.ts';
 import { type Graph, linksOf, portDealer } from '../../simulator/networks/graph.ts';
-import { parseGraphml } from '../../simulator/networks/graphml.ts';
 import type { End, NetworkPlan } from '../../simulator/plan.ts';
 import { leafSpine, ring, torus, withOneStationEach } from '../../simulator/shapes.ts';
-import { readNetworkFile } from '../network-file.ts';
+import { naming, withNetworkFile } from '../network-file.ts';
+import { withLabNames } from './names.ts';
 import { type PlanFile, parseJsonPlan, planFileOf } from './plan-file.ts';
-import { deviceName } from './wiring.ts';
+import { deviceName, LONGEST_DEVICE_NAME } from './wiring.ts';
 
 const MOST_SWITCHES = 256;
-/** Linux's limit, which bridges and ports share. */
-const LONGEST_DEVICE_NAME = 15;
 
 interface Shape {
   readonly form: string;
@@ -32,8 +30,9 @@ function planOfGraph({ nodes, edges }: Graph): NetworkPlan {
   return withOneStationEach(numbers, linksOf(edges, portDealer(2)));
 }
 
-function planOfText(text: string): NetworkPlan {
-  return text.trimStart().startsWith('<') ? planOfGraph(parseGraphml(text)) : parseJsonPlan(text);
+function planOfFile(file: TopologyFile, note: (text: string) => void): NetworkPlan {
+  if (file.format === 'JSON') return parseJsonPlan(file.value);
+  return file.format === 'MiniEdit' ? withLabNames(file.network, note) : planOfGraph(file.graph);
 }
 
 function shaped({ form, usual, build }: Shape, sizes: string | undefined): NetworkPlan {
@@ -76,18 +75,21 @@ function checkPlan({ switches, links, stations }: NetworkPlan): void {
   }
 }
 
-export async function loadPlan(topology: string): Promise<PlanFile> {
+function checked(plan: NetworkPlan): PlanFile {
+  checkPlan(plan);
+  return planFileOf(plan);
+}
+
+/** `note` hears where the lab differs from a file. */
+export async function loadPlan(topology: string, note: (text: string) => void = () => {}): Promise<PlanFile> {
   const [, name = '', sizes] = /^([^:]*)(?::(.*))?$/s.exec(topology) ?? [];
   const shape = SHAPES.get(name);
-  if (!shape && !/[./]/.test(topology) && !existsSync(topology)) {
+  if (shape) return naming(topology, () => checked(shaped(shape, sizes)));
+  if (!/[./]/.test(topology) && !existsSync(topology)) {
     throw new Error(unknownWord('topology', name, [...SHAPES.keys(), 'a file']));
   }
-  const text = shape ? '' : await readNetworkFile(topology);
-  try {
-    const plan = shape ? shaped(shape, sizes) : planOfText(text);
-    checkPlan(plan);
-    return planFileOf(plan);
-  } catch (error) {
-    throw new Error(`${topology}: ${messageOf(error)}`);
-  }
+  return withNetworkFile(topology, (file, notes) => {
+    for (const text of notes) note(text);
+    return checked(planOfFile(file, (text) => note(`${topology}: ${text}`)));
+  });
 }

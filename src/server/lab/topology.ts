@@ -1,5 +1,6 @@
 /** Builds a plan's network in a lab, and takes it away again. */
 import { messageOf } from '../../runtime/log.ts';
+import { oneLine } from '../../simulator/networks/labels.ts';
 import type { End } from '../../simulator/plan.ts';
 import { deleteAll } from './database.ts';
 import { type LabFolder, quoted } from './folder.ts';
@@ -10,6 +11,7 @@ import { CABLE_GROUP, type Place, type Wiring } from './wiring.ts';
 /** Tells a topology's bridges from those that the user has added. */
 const MARK = 'external_ids:weft-lab=topology';
 const COMMANDS_AT_ONCE = 200;
+const VLAN_HINT = " (a VLAN needs the kernel's 8021q)";
 
 function attach(bridge: string, target: string): string[] {
   const create = ['--', `--id=@${bridge}`, 'create', 'controller', `target=${quoted(target)}`, 'max_backoff=1000'];
@@ -21,6 +23,7 @@ export async function buildTopology(
   wiring: Wiring,
   { switches, links, hosts: stations }: PlanFile,
   controller: string | undefined,
+  say: (line: string) => void,
 ): Promise<void> {
   const names = new Map(switches.map(({ dpid, name }) => [dpid, name]));
   const placeOf = ({ dpid, port }: End): Place => ({ bridge: names.get(dpid) ?? dpid, port });
@@ -46,10 +49,16 @@ export async function buildTopology(
   }
   for (const station of stations) {
     const commands = await wiring.station(placeOf(station), station).catch((error) => {
-      const hint = station.vlan ? " (a VLAN needs the kernel's 8021q)" : '';
+      const hint = station.vlan ? VLAN_HINT : '';
       throw new Error(`host ${station.name} cannot be made${hint}: ${messageOf(error)}`);
     });
     late.push(commands);
+    // The host is of use without them, on its untagged address.
+    for (const { address, vlan } of station.vlanInterfaces ?? []) {
+      await wiring.vlanInterface(station.name, address, vlan).catch((error) => {
+        say(`Note: host ${station.name} is left without VLAN ${vlan}${VLAN_HINT}: ${oneLine(messageOf(error))}`);
+      });
+    }
   }
   await apply(early);
   await apply(late);

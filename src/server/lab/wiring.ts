@@ -8,6 +8,9 @@ export type Datapath = 'dummy' | 'netdev';
 /** Cables are in this group of devices, so that one command removes them all. */
 export const CABLE_GROUP = 87;
 
+/** Linux's limit, which bridges and ports share. */
+export const LONGEST_DEVICE_NAME = 15;
+
 export interface Place {
   readonly bridge: string;
   readonly port: number;
@@ -30,6 +33,11 @@ function addPort(place: Place, ...settings: string[]): string[] {
   const name = deviceName(place);
   const number = `ofport_request=${place.port}`;
   return ['--', 'add-port', place.bridge, name, '--', 'set', 'interface', name, number, ...settings];
+}
+
+function addAddress(address: string, vlan: number | undefined): string[] {
+  if (!vlan) return [`address add ${address} dev eth0`];
+  return [`link add link eth0 name eth0.${vlan} up type vlan id ${vlan}`, `address add ${address} dev eth0.${vlan}`];
 }
 
 export class Wiring {
@@ -76,7 +84,6 @@ export class Wiring {
     if (this.datapath === 'dummy') return this.dummyPort(place);
     const { namespaces } = this;
     const [namespace, device] = [namespaces.ofStation(name), deviceName(place)];
-    const tagged = vlan ? `eth0.${vlan}` : undefined;
     await namespaces.add(namespace);
     await namespaces.configure(namespaces.switches, [
       `link add name ${device} group ${CABLE_GROUP} type veth peer name eth0 netns ${namespace}`,
@@ -86,10 +93,15 @@ export class Wiring {
     await namespaces.run(namespace, 'ethtool', '-K', 'eth0', 'tx', 'off');
     await namespaces.configure(namespace, [
       `link set dev eth0 ${mac ? `address ${mac} ` : ''}up`,
-      ...(tagged ? [`link add link eth0 name ${tagged} up type vlan id ${vlan}`] : []),
-      `address add ${address} dev ${tagged ?? 'eth0'}`,
+      ...addAddress(address, vlan),
       ...(gateway ? [`route add default via ${gateway}`] : []),
     ]);
     return addPort(place);
+  }
+
+  /** One more address for a station, on a VLAN. */
+  async vlanInterface(station: string, address: string, vlan: number): Promise<void> {
+    if (this.datapath === 'dummy') return;
+    await this.namespaces.configure(this.namespaces.ofStation(station), addAddress(address, vlan));
   }
 }

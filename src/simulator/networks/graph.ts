@@ -36,6 +36,27 @@ export function linksOf(edges: readonly Edge[], deal: PortDealer): LinkPlan[] {
   return edges.map(([a, b]) => ({ a: deal(a), b: deal(b) }));
 }
 
+/** The nodes of each connected part, in the order of a breadth-first walk. */
+export function connectedParts({ nodes, edges }: Graph): number[][] {
+  const neighbours = nodes.map((): number[] => []);
+  for (const [a, b] of edges) {
+    neighbours[a]?.push(b);
+    neighbours[b]?.push(a);
+  }
+  const seen = new Set<number>();
+  const parts: number[][] = [];
+  for (const start of nodes.keys()) {
+    if (seen.has(start)) continue;
+    const part = new Set([start]);
+    for (const node of part) {
+      seen.add(node);
+      for (const next of neighbours[node] ?? []) part.add(next);
+    }
+    parts.push([...part]);
+  }
+  return parts;
+}
+
 export function times<T>(count: number, make: (index: number) => T): T[] {
   return Array.from({ length: count }, (_, index) => make(index));
 }

@@ -1,8 +1,9 @@
 /** Makes a demo of a graph: stations, their traffic, and the jobs that name the switches and add the tenants. */
 import { formatIpv4, formatMac } from '../../openflow/addresses.ts';
+import type { Dpid } from '../../openflow/model.ts';
 import { add, type Demo, type DemoJob } from '../demo.ts';
 import { dpidOf, portName, type StationPlan, type StreamPlan } from '../plan.ts';
-import { type Graph, linksOf, portDealer } from './graph.ts';
+import { type Graph, type GraphNode, linksOf, portDealer } from './graph.ts';
 
 export interface TenantPlan {
   readonly name: string;
@@ -35,7 +36,7 @@ const SERVICES = [
 ] as const;
 
 /** Tenants take turns, so that the limit on streams spreads them over all. */
-function streamsOf(tenants: readonly Tenant[]): StreamPlan[] {
+export function streamsOf(tenants: readonly Pick<Tenant, 'stations'>[]): StreamPlan[] {
   const streams: StreamPlan[] = [];
   for (let turn = 0; turn < MOST_STREAMS_OF_A_TENANT; turn++) {
     for (const [index, { stations }] of tenants.entries()) {
@@ -57,10 +58,14 @@ function tenantEdits({ name, vlan, stations }: Tenant): DemoJob['edits'] {
   return [add(`vtn:${name}`, { 'vbridge:lan': {}, ...Object.fromEntries(ports) })];
 }
 
-function jobsOf({ nodes }: Graph, tenants: readonly Tenant[]): DemoJob[] {
-  const names = nodes.map(({ name, location }, index) =>
-    add(`switch:${dpidOf(index + 1)}`, { name, ...(location && { location }) }),
+export function namingJob(switches: readonly (GraphNode & { readonly dpid: Dpid })[]): DemoJob {
+  const edits = switches.map(({ dpid, name, location }) =>
+    add(`switch:${dpid}`, { name, ...(location && { location }) }),
   );
+  return { description: 'Name the switches', edits };
+}
+
+function jobsOf({ nodes }: Graph, tenants: readonly Tenant[]): DemoJob[] {
   const domains = [...new Set(nodes.flatMap(({ domain }) => domain ?? []))].map((name) =>
     add(`domain:${name}`, {
       switches: nodes.flatMap(({ domain }, index) => (domain === name ? dpidOf(index + 1) : [])),
@@ -71,7 +76,7 @@ function jobsOf({ nodes }: Graph, tenants: readonly Tenant[]): DemoJob[] {
       ? [{ description: `Add ${tenants.length} tenants`, edits: tenants.flatMap(tenantEdits) }]
       : tenants.map((tenant) => ({ description: `Add tenant ${tenant.name}`, edits: tenantEdits(tenant) }));
   return [
-    { description: 'Name the switches', edits: names },
+    namingJob(nodes.map((node, index) => ({ ...node, dpid: dpidOf(index + 1) }))),
     { description: 'Divide the network into domains', edits: domains },
     ...tenantJobs,
   ].filter(({ edits }) => edits.length > 0);

@@ -1,32 +1,11 @@
 /** Puts a few tenants on a network that is known only as a graph. */
 import type { Demo } from '../demo.ts';
-import { type Graph, times } from './graph.ts';
+import { connectedParts, type Graph, times } from './graph.ts';
 import { type Population, populate } from './populate.ts';
 
 const TENANTS = ['red', 'blue', 'green'];
 const STATIONS_OF_A_TENANT = 4;
 const SPARE_STATIONS = 2;
-
-/** The nodes of the largest connected part, in the order of a breadth-first walk. */
-function largestPart({ nodes, edges }: Graph): number[] {
-  const neighbours = nodes.map((): number[] => []);
-  for (const [a, b] of edges) {
-    neighbours[a]?.push(b);
-    neighbours[b]?.push(a);
-  }
-  const seen = new Set<number>();
-  let largest: number[] = [];
-  for (const start of nodes.keys()) {
-    if (seen.has(start)) continue;
-    const part = new Set([start]);
-    for (const node of part) {
-      seen.add(node);
-      for (const next of neighbours[node] ?? []) part.add(next);
-    }
-    if (part.size > largest.length) largest = [...part];
-  }
-  return largest;
-}
 
 /** Spreads the stations of each tenant evenly over these nodes. */
 export function scatter(nodes: readonly number[], stationsOfATenant: number): Population {
@@ -41,5 +20,6 @@ export function scatter(nodes: readonly number[], stationsOfATenant: number): Po
 
 /** All stations are in one connected part, so that all their traffic can flow. */
 export function demoOfGraph(graph: Graph): Demo {
-  return populate(graph, scatter(largestPart(graph), STATIONS_OF_A_TENANT));
+  const largest = connectedParts(graph).reduce((most, part) => (part.length > most.length ? part : most), []);
+  return populate(graph, scatter(largest, STATIONS_OF_A_TENANT));
 }

@@ -10,6 +10,8 @@ export const demoSchema = z.object({
   switches: z.array(z.object({ dpid, name: z.string(), running: z.boolean() })),
   links: z.array(z.object({ a: end, b: end, cut: z.boolean() })),
   hosts: z.array(end.extend({ name: z.string(), address: z.string() })),
+  /** Where the network differs from the file that it was read from. */
+  notes: z.array(z.string()),
 });
 
 export const pingSchema = z.object({ answered: z.boolean() });
