@@ -43,6 +43,7 @@ export class CubeTree<Item extends Ranked> {
   /** All ones if an item must contain the whole sought cube; zero if it need only meet it. */
   private whole = 0;
   private exceptEffect = -1;
+  private afterRank = -1;
 
   /** No cube is longer than `width`. */
   constructor(items: readonly Item[], width: number) {
@@ -51,20 +52,21 @@ export class CubeTree<Item extends Ranked> {
   }
 
   firstContaining(cube: Cube, beforeRank: number): Item | undefined {
-    this.aim(cube, -1, -1);
+    this.aim(cube, -1, -1, -1);
     return this.search(this.root, beforeRank);
   }
 
-  /** Among those before it that have another effect. */
-  firstMeeting({ cube, rank, effect }: Ranked): Item | undefined {
-    this.aim(cube, 0, effect);
+  /** Among those between `afterRank` and it that have another effect. */
+  firstMeeting({ cube, rank, effect }: Ranked, afterRank: number): Item | undefined {
+    this.aim(cube, 0, effect, afterRank);
     return this.search(this.root, rank);
   }
 
-  private aim(cube: Cube, whole: number, exceptEffect: number): void {
+  private aim(cube: Cube, whole: number, exceptEffect: number, afterRank: number): void {
     this.sought.fill(0).set(cube);
     this.whole = whole;
     this.exceptEffect = exceptEffect;
+    this.afterRank = afterRank;
   }
 
   private search(node: Node<Item>, before: number): Item | undefined {
@@ -86,6 +88,7 @@ export class CubeTree<Item extends Ranked> {
     this.steps += Math.floor(leaf.items.length / ROWS_PER_STEP);
     for (let row = 0; row < rows.length && (rows[row] ?? 0) < before; row += 3) {
       if ((rows[row + 1] ?? 0) & (free | (mask & (value ^ (rows[row + 2] ?? 0))))) continue;
+      if ((rows[row] ?? 0) <= this.afterRank) continue;
       const item = leaf.items[row / 3];
       this.steps++;
       if (item && item.effect !== this.exceptEffect && this.fits(item.cube)) return item;

@@ -1,7 +1,8 @@
 /** Within one table: flows that higher ones hide, and flows that overlap at one priority. */
 import { termOf } from '../../openflow/match.ts';
 import type { Flow } from '../../openflow/model.ts';
-import { formatActions } from '../../openflow/text/index.ts';
+import { formatActions, formatTable } from '../../openflow/text/index.ts';
+import type { Arrivals } from './arrivals/arrivals.ts';
 import { withImpliedState } from './connection-state.ts';
 import { CubeTree, type Ranked } from './cube-tree.ts';
 import { type Cube, contains, Layout, meets, pointIn, without } from './cubes.ts';
@@ -36,6 +37,7 @@ export class TableLint {
   constructor(
     private readonly flows: readonly LintFlow[],
     private readonly options: LintOptions,
+    private readonly arrivals: Arrivals,
   ) {
     this.layout = new Layout(flows.some(({ flow }) => termOf(flow.match, 'packet_type')));
   }
@@ -83,7 +85,7 @@ export class TableLint {
       if (!hiders) continue;
       if (!hiders.some(timesOut)) this.hidden.add(entry.rule);
       const culprit = hiders.find(({ subject }) => subject);
-      if (entry.subject) yield hiddenFinding(entry, hiders);
+      if (entry.subject) yield { ...hiddenFinding(entry, hiders), cause: this.hidingCause(entry.rule, hiders) };
       else if (culprit && !victims.get(culprit)?.push(entry.rule)) victims.set(culprit, [entry.rule]);
     }
     for (const [{ rule }, others] of victims) {
@@ -133,13 +135,34 @@ export class TableLint {
       for (const entry of level.filter(({ subject }) => subject)) {
         if (pace.isTurnOver() || entry.rank % FLOWS_PER_TURN === 0) yield;
         pace.grant();
-        if (pace.isSpent()) this.undecided.add(entry.rule);
-        const other = pace.isSpent() ? undefined : tree.firstMeeting(entry)?.rule;
+        const other = yield* this.rivalOf(entry, tree, pace);
         if (!other) continue;
         const message = `overlaps ${nameOf(other)} at priority ${priority} with other actions; either may get the packet`;
-        yield { kind: 'overlap', rule: entry.rule, others: [other], message };
+        const cause = `flows with different actions share priority ${priority} ${this.placeOf(other)}`;
+        yield { kind: 'overlap', rule: entry.rule, others: [other], message, cause };
       }
     }
+  }
+
+  /** The first flow before it, with other actions, that a packet can meet together with it. */
+  private *rivalOf(entry: Entry, tree: CubeTree<Entry>, pace: Pace): Generator<undefined, LintFlow | undefined> {
+    for (let after = -1; !pace.isSpent(); ) {
+      const other = tree.firstMeeting(entry, after);
+      if (!other || (yield* this.arrivals.mayMeet(entry.rule, other.rule))) return other?.rule;
+      after = other.rank;
+    }
+    this.undecided.add(entry.rule);
+    return undefined;
+  }
+
+  private hidingCause(rule: LintFlow, [first, second]: readonly Entry[]): string {
+    return first && !second
+      ? `priority ${first.rule.flow.priority} ${this.placeOf(rule)} takes all the packets of lower flows`
+      : `higher flows together take all the packets of flows at priority ${rule.flow.priority} ${this.placeOf(rule)}`;
+  }
+
+  private placeOf({ flow }: LintFlow): string {
+    return `in table ${formatTable(flow.table, this.options.names)}`;
   }
 }
 
