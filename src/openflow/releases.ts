@@ -31,7 +31,7 @@ function releasesNeeded(rule: Rule): string[] {
 }
 
 /** How a switch refuses a field or an action that it does not know. */
-const NOT_KNOWN = /\((OFPBMC_BAD_FIELD|OFPBAC_BAD_(TYPE|VENDOR|VENDOR_TYPE|SET_TYPE|SET_LEN))\)/;
+const NOT_KNOWN = /\((OFPBMC_BAD_FIELD|OFPBAC_BAD_(VENDOR|VENDOR_TYPE|SET_TYPE|SET_LEN))\)/;
 
 /** A switch's reason for refusing a rule, and the releases that the rule needs if they may be the cause. */
 export function withReleases(reason: string, rule: Rule): string {
