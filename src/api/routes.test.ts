@@ -18,7 +18,7 @@ const WHO_MAY: [RegExp, string[]][] = [
   [/^(GET|POST|DELETE) \/api\/v1\/session$/, ANYONE],
   [/ \/api\/v1\/(users|audit|session\/demo|demo\/reset|webhooks\/1\/test)/, []],
   [/^GET \/api\/v1\/wall\/events$/, ['wall link', ...USERS]],
-  [/ \/flowvisor\/?$/, ['slice', ...USERS]],
+  [/ \/flowvisor\/?$|^POST \/$/, ['slice', ...USERS]],
   [/ \/add-job$/, ['operator']],
   [/ \/(job-status|api\/v1\/tokens|api\/v1\/session\/password)/, USERS],
   [/^POST \/api\/v1\/(paths|trace|what-if|what-if\/each|switches\/1\/lint)$/, USERS],

@@ -13,6 +13,7 @@ import type { Accounts } from '../access/accounts.ts';
 import { note, noteJob } from '../access/audit.ts';
 import { READ_ONLY_MESSAGE } from '../access/guard.ts';
 import { type Role, roleAllows } from '../v1/contract/access.ts';
+import type { Dialect } from './dialects.ts';
 import { readParams } from './params.ts';
 import { CODE, RpcError } from './rpc.ts';
 
@@ -31,7 +32,7 @@ export function method<Shape extends z.ZodRawShape>(
   shape: Shape,
   run: (call: Call, params: z.output<z.ZodObject<Shape>>) => unknown,
 ): Method {
-  return (call, params) => run(call, readParams(shape, params));
+  return (call, params) => run(call, readParams(call.dialect, shape, params));
 }
 
 export function denied(reason: string): JobError {
@@ -55,6 +56,7 @@ export class Call {
     readonly controller: Controller,
     readonly accounts: Accounts,
     readonly caller: Caller,
+    readonly dialect: Dialect,
     /** Where the API was reached. */
     readonly url: URL,
     private readonly method: string,
@@ -84,7 +86,7 @@ export class Call {
   }
 
   private putOnRecord(): void {
-    note(this.context, { action: `POST /flowvisor ${this.method}` });
+    note(this.context, { action: `POST ${this.dialect.paths[0]} ${this.method}` });
   }
 
   requireWriter(): void {

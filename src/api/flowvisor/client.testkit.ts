@@ -49,7 +49,7 @@ export async function sliced(options: Partial<ControllerOptions> = {}) {
   const makeApp = () => createApp({ controller: rig.controller, access, clock, log, metrics: async () => '' });
   let app = makeApp();
 
-  function as(name: string, password?: string) {
+  function as(name: string, password?: string, door = '/flowvisor') {
     const send = (path: string, body?: unknown) => {
       const text = typeof body === 'string' ? body : JSON.stringify(body);
       return settled(
@@ -59,10 +59,10 @@ export async function sliced(options: Partial<ControllerOptions> = {}) {
       );
     };
     const ask = async (method: string, params?: unknown) =>
-      (await send('/flowvisor', { jsonrpc: '2.0', id: 1, method, params })).json();
+      (await send(door, { jsonrpc: '2.0', id: 1, method, params })).json();
     return {
       send,
-      status: async () => (await send('/flowvisor', { jsonrpc: '2.0', id: 1, method: 'ping' })).status,
+      status: async () => (await send(door, { jsonrpc: '2.0', id: 1, method: 'ping' })).status,
       async call(method: string, params?: unknown) {
         const { result, error } = await ask(method, params);
         expect(error).toBeUndefined();

@@ -109,7 +109,10 @@ function updated(place: string, entry: Entry, given: Update): Entry {
 }
 
 export const addFlowspace: Method = async (call, params) => {
-  const items = itemsOf(params).map(([place, item]) => ({ place, given: readParams(ADDITION, item, place) }));
+  const items = itemsOf(params).map(([place, item]) => ({
+    place,
+    given: readParams(call.dialect, ADDITION, item, place),
+  }));
   const { config, flowspaceIds } = call.controller;
   call.requireWriter();
   const inUse = rowsIn(config)
@@ -129,7 +132,10 @@ export const addFlowspace: Method = async (call, params) => {
 };
 
 export const updateFlowspace: Method = async (call, params) => {
-  const items = itemsOf(params).map(([place, item]) => ({ place, given: readParams(UPDATE, item, place) }));
+  const items = itemsOf(params).map(([place, item]) => ({
+    place,
+    given: readParams(call.dialect, UPDATE, item, place),
+  }));
   const job = await call.run(
     revising(call, (revision) => {
       for (const { place, given } of items) {
@@ -146,7 +152,7 @@ export const updateFlowspace: Method = async (call, params) => {
 export const removeFlowspace: Method = (call, params) => {
   const items = itemsOf(params).map(([place, item]) => {
     const which = typeof item === 'string' ? { name: item } : typeof item === 'object' ? item : { id: item };
-    return { place, given: readParams(identity, which, place) };
+    return { place, given: readParams(call.dialect, identity, which, place) };
   });
   return call.write(
     revising(call, (revision) => {
@@ -162,7 +168,8 @@ export const removeFlowspace: Method = (call, params) => {
 export const listFlowspace = method(
   { 'slice-name': z.string().optional(), 'show-disabled': yesOrNo.default(false) },
   (call, params) => {
-    const { 'slice-name': only, 'show-disabled': showsDisabled } = params;
+    const only = params['slice-name'];
+    const showsDisabled = params['show-disabled'] || (only !== undefined && call.dialect.listsNamedSlice);
     const { config } = call.controller;
     if (only !== undefined) call.slice(only);
     const rows = rowsIn(config);

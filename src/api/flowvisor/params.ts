@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { JobError, parseAt } from '../../config/errors.ts';
 import { spelled } from '../../config/values.ts';
 import { parseDpid } from '../../openflow/addresses.ts';
+import type { Dialect } from './dialects.ts';
 
 /** What any of the wildcards for a datapath ID is read as, and is listed as. */
 export const ALL_DPIDS = 'all_dpids';
@@ -52,6 +53,7 @@ const ALIASES = new Map([
 
 /** By name, or as a list in the order of the shape. `null` is the same as leaving one out. */
 export function readParams<Shape extends z.ZodRawShape>(
+  { hexDpids }: Dialect,
   shape: Shape,
   given: unknown = {},
   place = '',
@@ -63,7 +65,19 @@ export function readParams<Shape extends z.ZodRawShape>(
   const members = Array.isArray(given)
     ? given.map((value, index) => [keys[index], value])
     : Object.entries(given).map(([key, value]) => [ALIASES.get(key) ?? key, value]);
-  return parseAt(place, z.strictObject(shape), Object.fromEntries(members.filter(([, value]) => value !== null)));
+  const named = Object.fromEntries(members.filter(([, value]) => value !== null));
+  return parseAt(place, z.strictObject(shape), hexDpids ? withHexDpids(named) : named);
+}
+
+/** FlowVisor drops a datapath ID's colons, and reads the rest as hexadecimal. Two settings have one a level down. */
+function withHexDpids(params: object): object {
+  const respelled = ([key, value]: [string, unknown]): [string, unknown] => {
+    if (key === 'dpid' && typeof value === 'string' && /^[\da-f]+(:[\da-f]+)*$/i.test(value.trim()))
+      return [key, `0x${value.trim().replaceAll(':', '')}`];
+    const isNested = ['flood-perm', 'flowmod-limit'].includes(key) && typeof value === 'object' && value !== null;
+    return [key, isNested ? withHexDpids(value) : value];
+  };
+  return Object.fromEntries(Object.entries(params).map(respelled));
 }
 
 /** The items of a method that takes a list, each with its place for errors. One alone needs no list. */

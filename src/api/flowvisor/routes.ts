@@ -1,5 +1,5 @@
 /** FlowVisor's JSON-RPC interface. */
-import { Hono } from 'hono';
+import { type Context, Hono } from 'hono';
 import { HTTPException } from 'hono/http-exception';
 import type { Controller } from '../../controller/controller.ts';
 import type { Log } from '../../runtime/log.ts';
@@ -8,20 +8,22 @@ import { note } from '../access/audit.ts';
 import { challenge } from '../access/guard.ts';
 import { type AccessRule, OPEN } from '../access/terms.ts';
 import { Call } from './call.ts';
+import { DIALECTS, type Dialect } from './dialects.ts';
 import { METHODS } from './methods.ts';
 import { CODE, RpcError, respond } from './rpc.ts';
 import { signIn } from './sign-in.ts';
 
-const PATHS = ['/flowvisor', '/flowvisor/'];
 const MAX_BODY = 1024 * 1024;
 
 /** Slices sign in here and nowhere else, and only the method tells a read from a write; so the route checks both. */
-export const FLOWVISOR_RULES: readonly AccessRule[] = PATHS.map((path) => ({ path, ...OPEN, maxBody: MAX_BODY }));
+export const FLOWVISOR_RULES: readonly AccessRule[] = DIALECTS.flatMap(({ method, paths }) =>
+  paths.map((path) => ({ method, path, ...OPEN, maxBody: MAX_BODY })),
+);
 
 export function flowvisorRoutes(controller: Controller, access: Access, log: Log): Hono {
   const { accounts } = access;
   controller.callbacks.isUser = async (name) => (await accounts.find(name)) !== undefined;
-  return new Hono().on('ALL', PATHS, async (c) => {
+  async function serve(c: Context, dialect: Dialect): Promise<Response> {
     const caller = await signIn(c, access, controller);
     if (!caller) throw challenge(c, OPEN);
     if (c.req.method !== 'POST') {
@@ -37,7 +39,7 @@ export function flowvisorRoutes(controller: Controller, access: Access, log: Log
         // A long batch must not hold up switches and guests.
         if (calls++ > 0) await controller.clock.breathe();
         try {
-          return await method(new Call(controller, accounts, caller, url, name, c), params);
+          return await method(new Call(controller, accounts, caller, dialect, url, name, c), params);
         } catch (error) {
           note(c, { refused: true });
           throw error;
@@ -45,6 +47,9 @@ export function flowvisorRoutes(controller: Controller, access: Access, log: Log
       },
       failed: (error, method) => log.error({ err: error, method }, 'A FlowVisor call failed'),
     });
-    return answer === undefined ? c.body(null, 204) : c.body(answer, 200, { 'content-type': 'application/json' });
-  });
+    return answer === undefined ? c.body(null, 204) : c.body(answer, 200, { 'content-type': dialect.mediaType });
+  }
+  const routes = new Hono();
+  for (const dialect of DIALECTS) routes.on(dialect.method, [...dialect.paths], (c) => serve(c, dialect));
+  return routes;
 }

@@ -136,8 +136,8 @@ export const setFloodPermission: Method = (call, params) => {
   return write(
     call,
     isWrapped
-      ? readParams({ 'flood-perm': z.strictObject(FLOOD) }, params)
-      : { 'flood-perm': readParams(FLOOD, params) },
+      ? readParams(call.dialect, { 'flood-perm': z.strictObject(FLOOD) }, params)
+      : { 'flood-perm': readParams(call.dialect, FLOOD, params) },
   );
 };
 
@@ -156,7 +156,7 @@ export function setter(key: keyof Settings, short: string): Method {
 
 export const saveConfig = method({}, (call) => {
   call.require('viewer', 'read the whole config');
-  return exportConfig(call.controller.config, '');
+  return call.dialect.saved(exportConfig(call.controller.config, ''));
 });
 
 export const listVersion = method({}, () => VERSIONS);
