@@ -2,7 +2,7 @@
 import { formatPrefix } from '../../config/prefix.ts';
 import type { Attributes } from '../../config/schema.ts';
 import { Catalog, type Member } from '../../config/services/catalog.ts';
-import { type ResolvedRule, resolveRules, stateOf } from '../../config/services/permits.ts';
+import { type ResolvedRule, resolveRules, stateOf, versionsOf } from '../../config/services/permits.ts';
 import { parseProtocol, runsOver } from '../../config/services/protocols.ts';
 import { type Members, Sets, spansIn } from '../../config/services/sets.ts';
 import { coverage, fewestPrefixes } from '../../config/services/spans.ts';
@@ -88,15 +88,18 @@ function firstNames(members: Members): string[] {
 interface Reached {
   readonly member: Member;
   readonly through: MatrixVerdict['through'];
+  /** Those in which it is reached. */
+  readonly versions: readonly (4 | 6)[];
 }
 
 /** Packets go by address, so a rule on a network also speaks of the hosts in it. */
-function reached(members: Members, shown: readonly Member[]): Reached[] {
-  const covered = coverage(spansIn(members));
+function reached(members: Members, shown: readonly Member[], allowed: readonly (4 | 6)[]): Reached[] {
+  const covered = coverage(spansIn(members).filter(({ version }) => allowed.includes(version)));
   return shown.flatMap((member): Reached | [] => {
     const share = covered(member.spans);
     if (share === 'none') return [];
-    return { member, through: share === 'part' ? 'part' : members.has(member) ? undefined : 'wider' };
+    const versions = member.spans.filter((span) => covered([span]) !== 'none').map(({ version }) => version);
+    return { member, versions, through: share === 'part' ? 'part' : members.has(member) ? undefined : 'wider' };
   });
 }
 
@@ -106,23 +109,28 @@ async function cellsOf(
   rows: Member[],
   columns: Member[],
 ): Promise<MatrixCell[]> {
-  const inRows = once((members: Members) => reached(members, rows));
-  const inColumns = once((members: Members) => reached(members, columns));
+  const among = (shown: Member[]) =>
+    once((allowed: readonly (4 | 6)[]) => once((members: Members) => reached(members, shown, allowed)));
+  const [inRows, inColumns] = [among(rows), among(columns)];
   let work = 0;
   const cells = new Map(rows.map((row) => [row, new Map<Member, MatrixCell>()]));
-  const rules = services.flatMap(({ name, rules }) => rules.map((rule, index) => ({ ...rule, name, index })));
-  for (const { action, prt, src, dst, name, index } of rules.sort((a, b) => byName(a.action, b.action))) {
-    const versions = prt.map((text) => ([4, 6] as const).filter((version) => runsOver(parseProtocol(text), version)));
-    const targets = inColumns(dst);
+  const rules = services.flatMap(({ name, attributes, rules }) =>
+    rules.map((rule, index) => ({ ...rule, name, index, allowed: versionsOf(attributes) })),
+  );
+  for (const { action, prt, src, dst, name, index, allowed } of rules.sort((a, b) => byName(a.action, b.action))) {
+    const versions = prt.map((text) => allowed.filter((version) => runsOver(parseProtocol(text), version)));
+    const targets = inColumns(allowed)(dst);
     work += src.size + dst.size + rows.length + columns.length;
-    for (const from of inRows(src)) {
+    for (const from of inRows(allowed)(src)) {
       work += targets.length * prt.length;
       if (work > WORK_PER_TURN) {
         work = 0;
         await clock.breathe();
       }
       for (const to of targets) {
-        const protocols = prt.filter((_, at) => versions[at]?.some((one) => bothHave(one, from.member, to.member)));
+        const protocols = prt.filter((_, at) =>
+          versions[at]?.some((one) => from.versions.includes(one) && to.versions.includes(one)),
+        );
         if (protocols.length === 0) continue;
         const row = cells.get(from.member);
         const cell = row?.get(to.member) ?? { src: from.member.name, dst: to.member.name, verdicts: [], total: 0 };
@@ -134,8 +142,4 @@ async function cellsOf(
     }
   }
   return [...cells.values()].flatMap((row) => [...row.values()]);
-}
-
-function bothHave(version: 4 | 6, ...members: Member[]): boolean {
-  return members.every(({ spans }) => spans.some((span) => span.version === version));
 }

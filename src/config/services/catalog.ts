@@ -1,7 +1,8 @@
 /** The networks, hosts and interfaces of one config, by the names that set expressions use. */
 import { type ConfigReader, listObjects } from '../tree.ts';
+import { spansOf } from './addresses.ts';
 import { ROUTER_KINDS } from './schema.ts';
-import { parseSpan, type Span } from './spans.ts';
+import type { Span } from './spans.ts';
 
 /** There is one of these for each name in a catalog, so sets compare them by identity. */
 export interface Member {
@@ -13,19 +14,6 @@ export interface Member {
   /** Such as `router:r1`. */
   readonly router?: string;
   readonly spans: readonly Span[];
-}
-
-interface Addressed {
-  readonly ip?: string;
-  readonly range?: string;
-}
-
-const knownSpans = new WeakMap<Addressed, Span[]>();
-
-export function spansOf(attributes: Addressed): Span[] {
-  const spans = knownSpans.get(attributes) ?? [parseSpan(attributes.ip ?? attributes.range ?? '') ?? []].flat();
-  knownSpans.set(attributes, spans);
-  return spans;
 }
 
 /** What an expression calls the object at this entry. */
@@ -45,7 +33,7 @@ export class Catalog {
       this.members.set(network, { kind: 'network', name: network, network, spans: spansOf(attributes) });
       for (const [machineId, machine] of listObjects(config, network, 'host')) {
         const name = machineId.startsWith('id:') ? referenceTo(network, `host:${machineId}`) : `host:${machineId}`;
-        this.enter({ kind: 'host', name, network, spans: spansOf(machine) });
+        this.enter({ kind: 'host', name, network, spans: spansOf(machine, attributes) });
       }
     }
     for (const member of interfacesOf(config)) this.enter(member);

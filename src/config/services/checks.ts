@@ -1,9 +1,11 @@
 /** What must hold between the objects of named services at a job's end. */
 import { JobError } from '../errors.ts';
+import { prefixOf } from '../prefix.ts';
 import { objectsOfKind } from '../references.ts';
 import type { Attributes } from '../schema.ts';
 import { type Change, type ConfigReader, joinPath, listObjects, readObject } from '../tree.ts';
-import { Catalog, type Member, spansOf } from './catalog.ts';
+import { type Address, type Addressed, AUTO_IPV6_LENGTH, addressesOf, spansOf } from './addresses.ts';
+import { Catalog, type Member } from './catalog.ts';
 import { type Element, elementsOf, formatElement } from './expressions.ts';
 import { checkGroupNesting, checkMentions, expressionsAt } from './mentions.ts';
 import { resolveRules } from './permits.ts';
@@ -25,7 +27,7 @@ export function checkServices(config: ConfigReader, allChanges: readonly Change[
   checkMentions(catalog, changes);
   if (touchedOf(/^(network|router6?):/).length > 0) {
     const written = new Set(changes.map(({ parent, name }) => joinPath(parent, name)));
-    for (const network of touchedOf(/^network:/)) checkMachines(config, network, written);
+    for (const network of touchedOf(/^network:/)) checkNetwork(config, network, written);
     checkMachineNames(catalog, written);
     checkSubnets(catalog);
   }
@@ -56,18 +58,34 @@ function clash(written: ReadonlySet<string>, one: string, other: string, what: s
   return new JobError(place, `${holder} already has the same ${what}`, 'exists');
 }
 
-function checkMachines(config: ConfigReader, network: string, written: ReadonlySet<string>): void {
+function checkNetwork(config: ConfigReader, network: string, written: ReadonlySet<string>): void {
   const own = readObject(config, '', 'network', network.slice('network:'.length));
+  if (!own) return;
+  if (!own.ip && !own.ip6) throw new JobError(`${network},ip`, "is missing; a network has 'ip', 'ip6' or both");
+  checkFamilies(network, own);
+  if (own.ip && own.ip6 && (own.auto_ipv6_hosts ?? 'none') !== 'none' && prefixOf(own.ip6).length > AUTO_IPV6_LENGTH)
+    throw new JobError(`${network},auto_ipv6_hosts`, `needs an 'ip6' of /${AUTO_IPV6_LENGTH} or wider, not ${own.ip6}`);
   const holders = new Map<string, string>();
   for (const [name, machine] of listObjects(config, network, 'host')) {
     const path = `${network},host:${name}`;
-    const address = machine.ip ?? machine.range;
-    if (!address || (machine.ip && machine.range)) throw new JobError(path, "a host has either 'ip' or 'range'");
-    if (own) requireInside(`${path},${machine.ip ? 'ip' : 'range'}`, machine, network, own);
-    const other = holders.get(address);
-    if (other) throw clash(written, path, other, `address, ${address}`);
-    holders.set(address, path);
+    const addresses = addressesOf(machine, own);
+    if (addresses.length === 0 || (machine.ip && machine.range) || (machine.ip6 && machine.range6))
+      throw new JobError(path, "a host has either 'ip' or 'range', or for IPv6 either 'ip6' or 'range6'");
+    checkFamilies(path, machine);
+    requireInside(path, addresses, network, own);
+    for (const { text } of addresses) {
+      const other = holders.get(text);
+      if (other) throw clash(written, path, other, `address, ${text}`);
+      holders.set(text, path);
+    }
   }
+}
+
+/** `ip` may hold IPv6, but not beside `ip6`. */
+function checkFamilies(path: string, object: Addressed): void {
+  const [first, second] = addressesOf(object);
+  if (second && first?.span.version === 6)
+    throw new JobError(`${path},${first.attribute}`, `beside '${second.attribute}' it must be IPv4, not ${first.text}`);
 }
 
 function checkMachineNames(catalog: Catalog, written: ReadonlySet<string>): void {
@@ -82,23 +100,32 @@ function checkSubnets({ config }: Catalog): void {
   const networks = listObjects(config, '', 'network');
   for (const [name, network] of networks) {
     const outer = networks.get(network.subnet_of?.slice('network:'.length) ?? '');
-    if (outer) requireInside(`network:${name},ip`, network, network.subnet_of ?? '', outer);
+    // Of a dual-stack network, Netspoc holds only the IPv4 part to `subnet_of`.
+    if (outer) requireInside(`network:${name}`, addressesOf(network).slice(0, 1), network.subnet_of ?? '', outer);
   }
   for (const { path, name, attributes } of objectsOfKind(config, 'router_interface')) {
-    const network = networks.get(name);
+    const [network, addresses] = [networks.get(name), addressesOf(attributes)];
+    checkFamilies(path, attributes);
     if (attributes.vip || attributes.loopback) {
-      if (!attributes.ip) throw new JobError(path, "a 'vip' or 'loopback' needs an 'ip'");
-    } else if (network) requireInside(`${path},ip`, attributes, `network:${name}`, network);
+      if (addresses.length === 0) throw new JobError(path, "a 'vip' or 'loopback' needs an 'ip' or an 'ip6'");
+    } else if (network) requireInside(path, addresses, `network:${name}`, network);
   }
 }
 
-function requireInside(place: string, inner: Attributes<'host'>, name: string, network: Attributes<'network'>): void {
-  if (!spansOf(inner).every((span) => spansOf(network).some((outer) => covers(outer, span))))
-    throw new JobError(place, `${inner.ip ?? inner.range} is outside ${name}, which is ${network.ip}`);
+function requireInside(path: string, addresses: readonly Address[], name: string, network: Addressed): void {
+  const stray = addresses.find(({ span }) => !spansOf(network).some((outer) => covers(outer, span)));
+  if (!stray) return;
+  const prefixes = addressesOf(network).map(({ text }) => text);
+  throw new JobError(
+    `${path},${stray.attribute}`,
+    `${stray.text} is outside ${name}, which is ${prefixes.join(' and ')}`,
+  );
 }
 
 function checkService(sets: Sets, name: string, service: Attributes<'service'>): void {
   const path = `service:${name}`;
+  if (service.ipv4_only && service.ipv6_only)
+    throw new JobError(path, "'ipv4_only' and 'ipv6_only' exclude each other");
   const user = sets.ofList(service.user);
   for (const [place, list] of expressionsAt(path, service)) checkComplements(sets, place, elementsOf(list), user);
   const bare = resolveRules(sets, name, service).find(({ prt }) => prt.length === 0);

@@ -26,7 +26,9 @@ function networkOfMachine(config: ConfigReader, machine: string): string {
 }
 
 function networkAt(config: ConfigReader, address: string): string {
-  const networks = [...listObjects(config, '', 'network')].flatMap(([id, { ip }]) => (ip === address ? id : []));
+  const networks = [...listObjects(config, '', 'network')].flatMap(([id, { ip, ip6 }]) =>
+    ip === address || ip6 === address ? id : [],
+  );
   return theOnly(`network:[${address}]`, networks, `no network has the ip ${address}`);
 }
 

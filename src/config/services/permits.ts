@@ -40,6 +40,13 @@ export function stateOf(service: Attributes<'service'>, today: string): 'active'
   return service.disable_at && service.disable_at <= today ? 'expired' : 'active';
 }
 
+const VERSIONS = { ipv4: [4], ipv6: [6], both: [4, 6] } as const;
+
+/** The IP versions that a service speaks of. Equal lists are one array. */
+export function versionsOf({ ipv4_only, ipv6_only }: Attributes<'service'>): readonly (4 | 6)[] {
+  return VERSIONS[ipv4_only ? 'ipv4' : ipv6_only ? 'ipv6' : 'both'];
+}
+
 export function resolveRules(sets: Sets, name: string, service: Attributes<'service'>): ResolvedRule[] {
   const user = sets.ofList(service.user);
   return service.rules.map(({ action, src, dst, prt }, index) => ({
@@ -70,7 +77,7 @@ export function serviceRules(config: ConfigReader, today: string): ServiceRule[]
     .sort(([a], [b]) => (a < b ? -1 : 1))
     .flatMap(([name, service]) =>
       resolveRules(sets, name, service).map(({ path, action, prt, src, dst }) => {
-        const protocols = prt.map(parseProtocol).filter((one) => runsOver(one, 4));
+        const protocols = prt.map(parseProtocol).filter((one) => versionsOf(service).includes(4) && runsOver(one, 4));
         const replies = action === 'permit' ? protocols.flatMap((one) => replyTo(one) ?? []) : [];
         const crossings = [
           { src: routed(src), dst: routed(dst), protocols },

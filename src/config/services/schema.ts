@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { formatAddress, formatPrefix, networkOf, parsePrefix } from '../prefix.ts';
 import type { KindRules } from '../schema.ts';
 import { description, setOf, spelled } from '../values.ts';
+import { AUTO_IPV6 } from './addresses.ts';
 import { MACHINE_ID, NAME, spellElements } from './expressions.ts';
 import { formatProtocol, parseProtocol } from './protocols.ts';
 import { parseSpan } from './spans.ts';
@@ -72,6 +73,12 @@ const range = spelled('a rising range of addresses, such as 10.1.1.10-10.1.1.20'
   return span && `${formatAddress(span.version, span.first)}-${formatAddress(span.version, span.last)}`;
 });
 
+/** `ip6` and `range6` take only IPv6, where `ip` and `range` take either. */
+function onlyIpv6(schema: z.ZodType<string, string>, twin: string): z.ZodOptional<z.ZodType<string>> {
+  return one(schema.refine((text) => text.includes(':'), `expected IPv6; IPv4 goes in '${twin}'`)).optional();
+}
+
+const auto_ipv6_hosts = one(z.enum(AUTO_IPV6)).optional();
 const date = spelled('a date such as 2099-12-31', (text) => z.iso.date().safeParse(text).success && text);
 const owner = one(plainName).optional();
 const addressees = words('an e-mail address', /^(?:guest|[^\s@;]{1,64}@[^\s@;]{1,255})$/);
@@ -96,15 +103,26 @@ const router = z.strictObject({
 });
 
 export const SERVICE_ATTRIBUTES = {
+  /** Has `ip`, `ip6` or both. */
   network: z.strictObject({
     description,
-    ip: one(networkAddress),
+    ip: one(networkAddress).optional(),
+    ip6: onlyIpv6(networkAddress, 'ip'),
+    auto_ipv6_hosts,
     owner,
     subnet_of: one(z.string().regex(new RegExp(`^network:${NAME}$`, 'u'), 'expected network:NAME')).optional(),
     has_subnets: flag,
   }),
-  /** Has `ip` or `range`. */
-  host: z.strictObject({ description, ip: one(machineAddress).optional(), range: one(range).optional(), owner }),
+  /** Has `ip` or `range`, `ip6` or `range6`, or one of each. */
+  host: z.strictObject({
+    description,
+    ip: one(machineAddress).optional(),
+    range: one(range).optional(),
+    ip6: onlyIpv6(machineAddress, 'ip'),
+    range6: onlyIpv6(range, 'range'),
+    auto_ipv6_hosts,
+    owner,
+  }),
   group: z.strictObject({ description, elements }),
   owner: z.strictObject({ description, admins: addressees, watchers: addressees, show_all: flag, only_watch: flag }),
   router,
@@ -114,6 +132,7 @@ export const SERVICE_ATTRIBUTES = {
   router_interface: z.strictObject({
     description,
     ip: one(addressOrPrefix).optional(),
+    ip6: onlyIpv6(addressOrPrefix, 'ip'),
     vip: flag,
     loopback: flag,
     hardware: remark,
@@ -128,6 +147,8 @@ export const SERVICE_ATTRIBUTES = {
     multi_owner: flag,
     unknown_owner: flag,
     has_unenforceable: flag,
+    ipv4_only: flag,
+    ipv6_only: flag,
     user: elements,
     rules: z.preprocess((value) => (value === undefined ? value : [value].flat()), z.array(ruleSchema)),
   }),
@@ -137,7 +158,7 @@ export const SERVICE_ATTRIBUTES = {
 const unsupported = [
   ...['nat', 'bind_nat', 'nat_in', 'nat_out', 'crosslink', 'unnumbered', 'negotiated', 'secondary', 'virtual'],
   ...['general_permit', 'reroute_permit', 'filter_only', 'no_in_acl', 'dhcp_client', 'dhcp_server', 'hub', 'spoke'],
-  ...['log', 'log_default', 'log_deny', 'ip6', 'range6', 'foreach'],
+  ...['log', 'log_default', 'log_deny', 'unnumbered6', 'negotiated6', 'foreach'],
 ];
 
 const topLevel: KindRules = { within: ['top'], name: plainName, unsupported };

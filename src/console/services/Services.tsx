@@ -77,13 +77,14 @@ export function Services(): ReactElement {
         State: ({ attributes }) => state(attributes),
       }}
       details={(service) => {
-        const { user, owner, disable_at, overlaps } = service.attributes;
+        const { user, owner, disable_at, overlaps, ipv4_only, ipv6_only } = service.attributes;
         return (
           <>
             <Facts
               facts={{
                 State: <StateBadge state={state(service.attributes)} />,
                 User: listed(user),
+                'Only for': ipv4_only ? 'IPv4' : ipv6_only ? 'IPv6' : undefined,
                 Owner: owner,
                 'Ends on': disable_at,
                 Overlaps: overlaps?.join(', '),

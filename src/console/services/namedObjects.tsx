@@ -1,5 +1,6 @@
 /** The objects that services speak of, a tab each. */
 import type { ReactElement } from 'react';
+import { type Addressed, addressesOf } from '../../config/services/addresses.ts';
 import { listObjects } from '../../config/tree.ts';
 import { ObjectBrowser } from '../staging/ObjectBrowser.tsx';
 import type { DialogProps } from '../staging/ObjectDialog.tsx';
@@ -23,25 +24,37 @@ const yes = (flag: unknown): string | undefined => (flag ? 'yes' : undefined);
 const line = (name: string, ...facts: (string | false | undefined)[]): string =>
   `${name}: ${facts.filter(Boolean).join(' · ') || 'no address'}`;
 
+const addresses = (object: Addressed, network?: Addressed): string[] =>
+  addressesOf(object, network).map(({ text }) => text);
+
 export function Networks(): ReactElement {
   const config = useStagedConfig();
   return (
     <ObjectBrowser
       kind="network"
       what="network"
-      purpose="A network names a prefix, and holds the hosts in it."
+      purpose="A network names a prefix, or one each of IPv4 and IPv6, and holds the hosts in it."
       Dialog={NetworkDialog}
       columns={{
-        Address: ({ attributes }) => attributes.ip,
+        Address: ({ attributes }) => addresses(attributes).join(', '),
         Hosts: ({ path }) => [...listObjects(config, path, 'host').keys()].join(', '),
         Owner: ({ attributes }) => attributes.owner,
       }}
-      details={({ path, attributes: { ip, owner, subnet_of, has_subnets } }) => (
+      details={({ path, attributes: network }) => (
         <>
-          <Facts facts={{ Address: ip, Owner: owner, 'Subnet of': subnet_of, 'Has subnets': yes(has_subnets) }} />
+          <Facts
+            facts={{
+              Address: network.ip,
+              'IPv6 address': network.ip6,
+              'IPv6 for hosts': network.auto_ipv6_hosts,
+              Owner: network.owner,
+              'Subnet of': network.subnet_of,
+              'Has subnets': yes(network.has_subnets),
+            }}
+          />
           <ObjectList title="Hosts" what="host" parent={path} kind="host" Dialog={MachineDialog}>
             {({ name, attributes: machine }) =>
-              line(name, machine.ip, machine.range, machine.owner && `owner ${machine.owner}`)
+              line(name, ...addresses(machine, network), machine.owner && `owner ${machine.owner}`)
             }
           </ObjectList>
         </>
@@ -99,7 +112,7 @@ function RouterDetails({
       <Facts facts={{ Owner: owner, Managed: yes(managed), Model: model?.join(', '), Routing: routing }} />
       <ObjectList title="Interfaces" what="interface" parent={path} kind="router_interface" Dialog={InterfaceDialog}>
         {({ name, attributes: face }) =>
-          line(name, face.ip, face.vip && 'virtual', face.loopback && 'loopback', face.hardware)
+          line(name, ...addresses(face), face.vip && 'virtual', face.loopback && 'loopback', face.hardware)
         }
       </ObjectList>
     </>
@@ -121,7 +134,9 @@ export function Routers({ kind }: { kind: RouterKind }): ReactElement {
       Dialog={ROUTER_DIALOGS[kind]}
       columns={{
         Interfaces: ({ path }) =>
-          Array.from(listObjects(config, path, 'router_interface'), ([name, { ip }]) => line(name, ip)).join(', '),
+          Array.from(listObjects(config, path, 'router_interface'), ([name, face]) =>
+            line(name, ...addresses(face)),
+          ).join(', '),
         Owner: ({ attributes }) => attributes.owner,
       }}
       details={(router) => <RouterDetails {...router} />}

@@ -6,6 +6,7 @@ import { isSame } from '../../config/changes.ts';
 import { objectsOfKind } from '../../config/references.ts';
 import type { Edit } from '../../config/request.ts';
 import { type Attributes, KINDS, type Kind } from '../../config/schema.ts';
+import { AUTO_IPV6 } from '../../config/services/addresses.ts';
 import { referenceTo } from '../../config/services/catalog.ts';
 import type { Rule } from '../../config/services/schema.ts';
 import { type ConfigReader, listObjects, readObject } from '../../config/tree.ts';
@@ -40,15 +41,47 @@ function ownerField(config: ConfigReader): Field {
 const flag = (name: string, label: string): Field => ({ name, label, type: 'flag' });
 const list = (name: string, label: string, placeholder: string): Field => ({ name, label, type: 'list', placeholder });
 
+/** The errors of fields that take either family, where IPv6 has been given in its own. */
+function twoOfIpv6(fields: Partial<Values>, ipv6: unknown): Record<string, string> {
+  const names = Object.keys(fields).filter((name) => ipv6 && String(fields[name]).includes(':'));
+  return Object.fromEntries(names.map((name) => [name, 'Beside an IPv6 address, this must be IPv4']));
+}
+
+function autoIpv6Field(label: string, placeholder: string): Field {
+  const description = 'Made from the IPv4 address: 10.1.2.10 is ::10:1:2:10 if readable, and ::a01:20a if binary.';
+  return { name: 'auto_ipv6_hosts', label, options: AUTO_IPV6, placeholder, description };
+}
+
 export function NetworkDialog(props: DialogProps<'network'>): ReactElement {
   const config = useStagedConfig();
   const others = references(config, 'network').filter((path) => path !== props.object?.path);
   const rows: Rows = [
-    [{ name: 'ip', label: 'Address', placeholder: '10.1.2.0/24' }, ownerField(config)],
-    [{ name: 'subnet_of', label: 'Subnet of', options: others, placeholder: 'None' }],
+    [
+      { name: 'ip', label: 'Address', placeholder: '10.1.2.0/24' },
+      { name: 'ip6', label: 'IPv6 address', placeholder: '2001:db8:1:2::/64' },
+    ],
+    [autoIpv6Field('IPv6 for hosts', 'None')],
+    [ownerField(config), { name: 'subnet_of', label: 'Subnet of', options: others, placeholder: 'None' }],
     [flag('has_subnets', 'Has subnets')],
   ];
-  return <FieldsDialog {...props} kind="network" what="network" rows={rows} />;
+  return (
+    <FieldsDialog
+      {...props}
+      kind="network"
+      what="network"
+      rows={rows}
+      validate={({ ip, ip6 }) =>
+        ip || ip6 ? twoOfIpv6({ ip }, ip6) : { ip: 'Give an address, an IPv6 address or both' }
+      }
+    />
+  );
+}
+
+function machineErrors({ ip, range, ip6, range6 }: Values): Record<string, string> {
+  if ((ip && range) || !(ip || range || ip6 || range6)) return { ip: 'Give either an address or a range' };
+  return ip6 && range6
+    ? { ip6: 'Give either an IPv6 address or an IPv6 range' }
+    : twoOfIpv6({ ip, range }, ip6 || range6);
 }
 
 export function MachineDialog(props: DialogProps<'host'>): ReactElement {
@@ -67,9 +100,14 @@ export function MachineDialog(props: DialogProps<'host'>): ReactElement {
           { name: 'ip', label: 'Address', placeholder: '10.1.2.10' },
           { name: 'range', label: 'Or a range', placeholder: '10.1.2.10-10.1.2.20' },
         ],
+        [
+          { name: 'ip6', label: 'IPv6 address', placeholder: '2001:db8:1:2::10' },
+          { name: 'range6', label: 'Or an IPv6 range', placeholder: '2001:db8::10-2001:db8::20' },
+        ],
+        [autoIpv6Field('Or automatic IPv6', 'As its network says')],
         [ownerField(config)],
       ]}
-      validate={({ ip, range }) => (Boolean(ip) === Boolean(range) ? { ip: 'Give either an address or a range' } : {})}
+      validate={machineErrors}
     />
   );
 }
@@ -115,9 +153,9 @@ export function InterfaceDialog(props: DialogProps<'router_interface'>): ReactEl
   const rows: Rows = [
     [
       { name: 'ip', label: 'Address', placeholder: 'Optional' },
-      { name: 'hardware', label: 'Hardware', placeholder: 'Optional' },
+      { name: 'ip6', label: 'IPv6 address', placeholder: 'Optional' },
     ],
-    [ownerField(useStagedConfig())],
+    [{ name: 'hardware', label: 'Hardware', placeholder: 'Optional' }, ownerField(useStagedConfig())],
     [flag('vip', 'Virtual address'), flag('loopback', 'Loopback')],
   ];
   return (
@@ -126,6 +164,7 @@ export function InterfaceDialog(props: DialogProps<'router_interface'>): ReactEl
       kind="router_interface"
       what="interface"
       rows={rows}
+      validate={({ ip, ip6 }) => twoOfIpv6({ ip }, ip6)}
       note="Name it after its network, unless it is a virtual address or a loopback."
     />
   );
@@ -158,10 +197,18 @@ export function ServiceDialog(props: DialogProps<'service'>): ReactElement {
     [{ ...setField(config, 'user', 'User'), description: 'Whom its rules mean by “user”.' }],
     ...(props.object ? [] : ruleRows(config, 'rules.')),
     [ownerField(config), { name: 'disable_at', label: 'Ends on', placeholder: 'Never, or such as 2099-12-31' }],
-    [flag('disabled', 'Disabled')],
+    [flag('disabled', 'Disabled'), flag('ipv4_only', 'IPv4 only'), flag('ipv6_only', 'IPv6 only')],
     ...(props.object ? forNetspoc : []),
   ];
-  return <FieldsDialog {...props} kind="service" what="service" rows={rows} />;
+  return (
+    <FieldsDialog
+      {...props}
+      kind="service"
+      what="service"
+      rows={rows}
+      validate={({ ipv4_only, ipv6_only }) => (ipv4_only && ipv6_only ? { ipv6_only: 'Choose one, or neither' } : {})}
+    />
+  );
 }
 
 /** With the count, so that the job fails if someone else has meanwhile added or deleted a rule. */
