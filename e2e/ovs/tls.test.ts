@@ -7,6 +7,7 @@ import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
 import type { Switch } from '../../src/api/v1/contract/network.ts';
 import { add, flowsOf } from '../../src/config/request.testkit.ts';
+import { makeCertificate } from '../support/certificates.ts';
 import { eventually, eventuallyPasses } from '../support/eventually.ts';
 import type { Lab } from '../support/lab.ts';
 import { Postgres } from '../support/postgres.ts';
@@ -63,13 +64,6 @@ test('a switch that is not on the allow-list is neither shown nor touched', asyn
   expect((await weft.get<Switch[]>('/api/v1/switches')).map(({ dpid }) => dpid)).toEqual(['000000000000001f']);
   expect(await lab.flows('s1')).toEqual([]);
 });
-
-async function makeCertificate(lab: Lab, bits = 2048) {
-  const [key, cert] = [`${lab.folder}/https-key.pem`, `${lab.folder}/https-cert.pem`];
-  const how = `req -x509 -newkey rsa:${bits} -nodes -days 1 -subj /CN=weft -addext subjectAltName=IP:127.0.0.1`;
-  await lab.run('openssl', [...how.split(' '), '-keyout', key, '-out', cert]);
-  return { key, cert, ca: readFileSync(cert), args: ['--https-key', key, '--https-cert', cert] };
-}
 
 async function signIn(weft: Weft, ca: Buffer) {
   const headers = { 'content-type': 'application/json' };

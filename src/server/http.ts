@@ -6,6 +6,7 @@ import { getRequestListener } from '@hono/node-server';
 import type { Hono } from 'hono';
 import type { ApiEnv } from '../api/access/env.ts';
 import { CROWDED_HEADER } from '../api/access/terms.ts';
+import { readsUntilClose } from '../api/pf6800/routes.ts';
 import { LIMITS } from '../runtime/limits.ts';
 import type { Log } from '../runtime/log.ts';
 import type { Address } from './addresses.ts';
@@ -25,7 +26,9 @@ const LINGER_MS = 30_000;
 export type StandIn = (incoming: IncomingMessage, outgoing: ServerResponse, waited: number) => Promise<boolean>;
 
 export function refuse(outgoing: ServerResponse, status: number, error: string): void {
-  outgoing.writeHead(status, { 'Content-Type': 'application/json', 'Retry-After': '1' }).end(JSON.stringify({ error }));
+  const body = JSON.stringify({ error });
+  const headers = { 'Content-Type': 'application/json', 'Content-Length': Buffer.byteLength(body), 'Retry-After': '1' };
+  outgoing.writeHead(status, headers).end(body);
 }
 
 /** It binds early, so that a port in use stops the start at once, and holds requests back until it has an app. */
@@ -116,6 +119,9 @@ export class HttpServer {
       incoming.rawHeaders.push(CROWDED_HEADER, String(this.maxConnections));
       outgoing.setHeader('Connection', 'close');
     }
+    // Here and not in the app, so that it holds for refusals, and for what a standby passes on.
+    const [path = ''] = incoming.url?.split('?') ?? [];
+    if (readsUntilClose({ path, header: (name) => incoming.headers[name] })) outgoing.setHeader('Connection', 'close');
     const since = performance.now();
     while (!this.listener) {
       if (socket.destroyed || (await this.standIn?.(incoming, outgoing, performance.now() - since))) return;

@@ -1,7 +1,7 @@
 /** A WebAPI client of the whole app, on a simulated ring of four switches under fake time. */
 import { expect } from 'vitest';
 import { Rig, settled } from '../../controller/rig.testkit.ts';
-import { dpidOf, ring, type StationPlan } from '../../simulator/index.ts';
+import { dpidOf, type LinkPlan, ring, type StationPlan } from '../../simulator/index.ts';
 import { basic, type Fields, testApp } from '../access/app.testkit.ts';
 
 export const ofs = (number: number): string => `0000-0000-0000-000${number}`;
@@ -17,7 +17,6 @@ const station = (number: number, address: string, more: Partial<StationPlan>): S
 
 const PLAN = {
   ...ring(4),
-  switches: ring(4).switches.map((one) => ({ ...one, ports: 4 })),
   stations: [
     station(1, '10.0.1.11/24', { gateway: '10.0.1.1' }),
     station(2, '10.0.2.12/24', { gateway: '10.0.2.1', vlan: 20 }),
@@ -39,8 +38,10 @@ export interface Client {
   ok(route: string, body?: unknown): Promise<unknown>;
 }
 
-export async function startClient(): Promise<Client> {
-  const rig = await Rig.start(PLAN);
+/** With further links, each switch has a fifth port for them. */
+export async function startClient(links: readonly LinkPlan[] = []): Promise<Client> {
+  const switches = PLAN.switches.map((one) => ({ ...one, ports: links.length > 0 ? 5 : 4 }));
+  const rig = await Rig.start({ ...PLAN, switches, links: [...PLAN.links, ...links] });
   const app = await testApp({ controller: rig.controller });
   async function send(route: string, body?: unknown, headers: Fields = {}): Promise<Answer> {
     const response = await settled(app.send(route, { ...basic('operator'), ...headers }, body));

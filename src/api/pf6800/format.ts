@@ -14,6 +14,12 @@ export interface Format {
   write(document: Element): string;
 }
 
+/** What decides a request's format. */
+export interface Asking {
+  readonly path: string;
+  header(name: 'accept' | 'content-type'): string | undefined;
+}
+
 const XML: Format = { suffix: '.xml', mediaType: 'application/xml', read: readXml, write: toXml };
 const FORMATS: readonly Format[] = [
   XML,
@@ -27,14 +33,14 @@ export function withoutSuffix(path: string): string {
   return path.replace(/\.(xml|json)$/, '');
 }
 
-export function formatOf(request: HonoRequest): Format {
+export function formatOf(request: Asking): Format {
   const accepted = parseAccept(request.header('accept') ?? '').filter(({ q }) => q > 0);
   const types = [...accepted.map(({ type }) => type.toLowerCase()), contentType(request)];
   const [byHeader = XML] = types.flatMap((type) => FORMATS.filter(({ mediaType }) => mediaType === type));
   return FORMATS.find(({ suffix }) => request.path.endsWith(suffix)) ?? byHeader;
 }
 
-function contentType(request: HonoRequest): string | undefined {
+function contentType(request: Asking): string | undefined {
   return request.header('content-type')?.split(';')[0]?.trim().toLowerCase();
 }
 

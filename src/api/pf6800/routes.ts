@@ -5,7 +5,7 @@ import type { Controller } from '../../controller/controller.ts';
 import { Lock } from '../../runtime/lock.ts';
 import type { ApiEnv } from '../access/env.ts';
 import { Call, METHODS, type Resource } from './call.ts';
-import { formatOf, withoutSuffix } from './format.ts';
+import { type Asking, formatOf, withoutSuffix } from './format.ts';
 import { DATAFLOWS } from './resources/dataflows.ts';
 import { DOMAINS } from './resources/domains.ts';
 import { FILTERS } from './resources/filters.ts';
@@ -63,6 +63,11 @@ export function isPf6800Path(path: string): boolean {
   return ROOTS.has(stepsOf(path)[0]);
 }
 
+/** By note 11 of 1.1.4, a client may take the end of the connection for the end of an answer in JSON. */
+export function readsUntilClose(request: Asking): boolean {
+  return isPf6800Path(request.path) && formatOf(request).suffix === '.json';
+}
+
 /** Hono's patterns cannot give a key an optional suffix, nor tell 404 from 405. */
 function resolve(path: string): { resource: Resource; keys: [string, string][] } | undefined {
   const given = stepsOf(path);
@@ -88,7 +93,8 @@ export function pf6800Api(controller: Controller): MiddlewareHandler<ApiEnv> {
       throw new HTTPException(405, { message: `Method not allowed. (${resource.uri} takes ${allowed})` });
     }
     const document = await operation(new Call(controller, c, keys, turns));
-    if (!document) return c.body(null, 200);
+    // Without a length it would be sent in chunks, which these clients do not read.
+    if (!document) return c.body(null, 200, { 'Content-Length': '0' });
     const { write, mediaType } = formatOf(c.req);
     return c.body(write(document), 200, { 'Content-Type': mediaType });
   };

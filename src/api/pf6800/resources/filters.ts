@@ -68,11 +68,10 @@ function filters<K extends 'filter' | 'safe_filter'>(pattern: Pattern<K>): Resou
     const usesOf = byPath(await usesAt(call, filter));
     const shown = chosen.map(([number, attributes]) => {
       const uses = usesOf(call.path(filter, `entry:${number}`));
-      return {
-        [entry.key]: number,
-        ...pattern.detailed(attributes, uses),
-        ...matched(call, attributes.flowlist, uses),
-      };
+      const { set: marks, ...fields } = pattern.detailed(attributes, uses);
+      const { statistics, flowlist } = matched(call, attributes.flowlist, uses);
+      // In the order of the guide's XML.
+      return { [entry.key]: number, ...fields, statistics, set: marks, flowlist };
     });
     return [head, shown];
   }

@@ -8,6 +8,7 @@ import { check, Failure } from '../errors.ts';
 import { Field, Form } from '../form.ts';
 import { byPath, usesAt } from '../hits.ts';
 import { type Place, place, SEQUENCE, VTN } from '../places.ts';
+import { portAgrees } from '../port-filter.ts';
 import { showDpid } from '../spelling.ts';
 import { agrees, decimal, dpid, MAX_32, name, numbered, operation, portName } from '../values.ts';
 import { matched, versionOf } from './flow-lists.ts';
@@ -36,7 +37,9 @@ const POLICIES: Resource[] = [
       const { dp_id, port_name } = call.query({ dp_id: dpid.optional(), port_name: portName.optional() });
       const { weights } = call.existing(POLICY);
       return {
-        linkweights: linkWeights(weights?.filter((one) => agrees(dp_id, one.switch) && agrees(port_name, one.port))),
+        linkweights: linkWeights(
+          weights?.filter((one) => agrees(dp_id, one.switch) && portAgrees(call, port_name, one)),
+        ),
       };
     },
     PUT: changeWeight,
@@ -53,9 +56,10 @@ async function changeWeight(call: Call): Promise<void> {
   check(op === 'delete' || weight, 'weight: it is required');
   await call.inTurn(async () => {
     const path = call.path(POLICY, 'weights');
-    const old = call.existing(POLICY).weights?.find((one) => one.switch === dp_id && one.port === port_name);
+    const { weights = [] } = call.existing(POLICY);
+    const old = weights.filter((one) => one.switch === dp_id && portAgrees(call, port_name, one));
     const edits = [
-      ...(old ? [edit('delete', path, old)] : []),
+      ...(old.length > 0 ? [edit('delete', path, old)] : []),
       ...(op === 'add' ? [edit('add', path, { switch: dp_id, port: port_name, weight })] : []),
     ];
     if (edits.length > 0) await call.land(...edits);

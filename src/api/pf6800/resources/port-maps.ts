@@ -5,6 +5,7 @@ import type { Element } from '../document.ts';
 import { check } from '../errors.ts';
 import { nodeAt, nodesAt, type PortMap, type VNode } from '../graph.ts';
 import { VEXTERNAL, VTN } from '../places.ts';
+import { portAgrees, portNumber } from '../port-filter.ts';
 import { showDpid } from '../spelling.ts';
 import { agrees, checkAtMostOne, dpid, encodedPortName, name, portName, truth, vlanId } from '../values.ts';
 
@@ -45,11 +46,9 @@ export const PORT_MAPS: Resource[] = [
     },
     DELETE(call) {
       const wanted = mapOf(call.query(FIELDS));
-      return call.remove(() => {
-        const current = call.attributes(VEXTERNAL) ?? {};
-        const actual = { ...current, tagged: isTagged(current) };
-        return ATTRIBUTES.every((one) => agrees(wanted[one], actual[one])) ? editsTowards(call, {}) : [];
-      });
+      return call.remove(() =>
+        describes(call, wanted, call.attributes(VEXTERNAL) ?? {}) ? editsTowards(call, {}) : [],
+      );
     },
   },
 ];
@@ -58,6 +57,21 @@ function mapOf({ dp_id, port_name, trunk_port_name, vlan_id, tagged }: Given): P
   checkAtMostOne({ dp_id, trunk_port_name });
   checkAtMostOne({ port_name, trunk_port_name });
   return { switch: dp_id, port: port_name, trunk: trunk_port_name, vlan: vlan_id, tagged };
+}
+
+/** Whether a query speaks of this map: in the words that made it, or in those that a GET gives. */
+function describes(call: Call, wanted: PortMap, map: PortMap): boolean {
+  const fits =
+    (['switch', 'trunk', 'vlan'] as const).every((one) => agrees(wanted[one], map[one])) &&
+    (agrees(wanted.tagged, isTagged(map)) || wanted.tagged === map.tagged);
+  if (!fits || portAgrees(call, wanted.port, map)) return fits;
+  // A port that is gone has taken its number along, so nothing tells whether a number means it.
+  const { switch: on = '', port = '' } = map;
+  const asked = wanted.port ?? '';
+  const areGone = [asked, port].every((one) => portNumber(call, on, one) === undefined);
+  const mayMeanIt = areGone && /^\d+$/.test(asked) && /\D/.test(port);
+  check(!mayMeanIt, `port_name: the switch has no port ${asked}; the map is on '${port}', so give that name`);
+  return false;
 }
 
 /** Attribute by attribute, since a `set` of the vExternal would replace its interface too. */

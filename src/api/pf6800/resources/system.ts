@@ -4,6 +4,16 @@ import { showTime } from '../spelling.ts';
 
 const MAX_ALARM_TEXT = 253;
 
+/** Table 3-1 counts a line feed as two. No character is cut in half. */
+export function alarmText(message: string): string {
+  let room = MAX_ALARM_TEXT;
+  const fits = (character: string): boolean => {
+    room -= character === '\n' ? 2 : character.length;
+    return room >= 0;
+  };
+  return [...message].filter(fits).join('');
+}
+
 export const SYSTEM: Resource[] = [
   ...['/pfc/startup_configuration', '/startup_configuration'].map(
     (uri): Resource => ({ uri, PUT: (call) => call.land(edit('set', 'checkpoint:startup', {})) }),
@@ -17,7 +27,7 @@ export const SYSTEM: Resource[] = [
         alarmnumber: number,
         type,
         vtn_name: alarm.subject.type === 'tenant' ? alarm.subject.id : undefined,
-        alarminfo: alarm.message.slice(0, MAX_ALARM_TEXT),
+        alarminfo: alarmText(alarm.message),
       })),
     }),
   },

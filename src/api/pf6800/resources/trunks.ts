@@ -34,14 +34,36 @@ export const TRUNKS: Resource[] = [
   },
 ];
 
-/** Weft's links have no direction. Each is said to run from the lower datapath ID east to the higher. */
-function stackEnds(controller: State, ids: readonly string[]): (Endpoint & { direction: 'east' | 'west' })[] {
-  return linkViews(controller)
+type StackEnd = Endpoint & { readonly direction: 'east' | 'west' };
+
+/**
+ * Weft's links have no direction. The first between two switches is said to run from the lower datapath ID east to
+ * the higher, and the second on from there, which closes the ring.
+ */
+function stackEnds(controller: State, ids: readonly string[]): StackEnd[] {
+  const links = linkViews(controller)
     .filter(({ id }) => ids.includes(id))
-    .flatMap(({ a, b }) => [
-      { ...(a.dpid < b.dpid ? a : b), direction: 'east' as const },
-      { ...(a.dpid < b.dpid ? b : a), direction: 'west' as const },
-    ]);
+    .map(({ a, b }) => (a.dpid < b.dpid ? { low: a, high: b } : { low: b, high: a }))
+    .sort((a, b) => a.low.dpid.localeCompare(b.low.dpid) || a.low.port - b.low.port);
+  return links.flatMap(({ low, high }, index): StackEnd[] => {
+    const earlier = links.slice(0, index).filter((one) => one.low.dpid === low.dpid && one.high.dpid === high.dpid);
+    const [east, west] = earlier.length % 2 === 0 ? [low, high] : [high, low];
+    return [
+      { ...east, direction: 'east' },
+      { ...west, direction: 'west' },
+    ];
+  });
+}
+
+/** One switch's ends, two to a row (table 3-101). A link without a partner carries both directions. */
+function eastAndWest(ends: readonly StackEnd[]): Element[] {
+  const portsTo = (way: StackEnd['direction']): string[] =>
+    ends.filter(({ direction }) => direction === way).map(({ portName }) => portName);
+  const [east, west] = [portsTo('east'), portsTo('west')];
+  return Array.from({ length: Math.max(east.length, west.length) }, (_, row) => ({
+    east: east[row] ?? west[row],
+    west: west[row] ?? east[row],
+  }));
 }
 
 function trunk(controller: State, { name, members, stackLinks }: Trunk): Element {
@@ -58,13 +80,15 @@ function trunk(controller: State, { name, members, stackLinks }: Trunk): Element
 
 function group(controller: State, { name, switches, stackLinks }: TrunkGroup): Element {
   const indexOf = (dpid: string): string => `ofs${switches.indexOf(dpid) + 1}`;
+  const ends = stackEnds(controller, stackLinks);
   return {
     trunk_port_group_name: name,
     member_ofses: switches.map((dpid) => ({ ofs_index: indexOf(dpid), dp_id: showDpid(dpid) })),
-    shared_stack_link_ports: stackEnds(controller, stackLinks).map(({ dpid, portName, direction }) => ({
-      ofs_index: indexOf(dpid),
-      [direction]: portName,
-    })),
+    shared_stack_link_ports: switches
+      .toSorted()
+      .flatMap((dpid) =>
+        eastAndWest(ends.filter((end) => end.dpid === dpid)).map((row) => ({ ofs_index: indexOf(dpid), ...row })),
+      ),
     trunk_ports: trunkViews(controller)
       .filter((one) => one.group === name)
       .map((one) => ({
