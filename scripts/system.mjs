@@ -17,6 +17,7 @@ export const LAB_PACKAGES = {
   'python3-os-ken': 'osken-manager',
   postgresql: 'pg_createcluster',
   pgbouncer: 'pgbouncer',
+  'prometheus-alertmanager': 'prometheus-alertmanager',
   iproute2: 'ip',
   ethtool: 'ethtool',
   'iputils-ping': 'ping',

@@ -6,6 +6,7 @@ import type { Flow } from '../../src/openflow/model.ts';
 import {
   decodeText,
   diffFlows,
+  finished,
   formatEntry,
   formatFlow,
   formatMeter,
@@ -16,8 +17,8 @@ import {
   readRulesOffline,
   TextError,
 } from '../../src/openflow/text/index.ts';
+import { partsOf } from '../../src/openflow/text/paste/sorter.ts';
 import { ACTION_SPELLINGS, ALTERED, FIELD_SPELLINGS, REFUSED } from '../../src/openflow/text/spellings.testkit.ts';
-import { statementsOf } from '../../src/openflow/text/statements.ts';
 import { corpusPath, corpusTitle, hasCorpus } from '../support/corpus.ts';
 import { Lab } from '../support/lab.ts';
 
@@ -180,12 +181,13 @@ describe.skipIf(!hasCorpus)(corpusTitle('flow text as people posted it'), () => 
 
   test.each(sources.filter(({ taken }) => taken >= 0))('$file means the same after fmt', ({ file, total, taken }) => {
     const text = read(file);
-    const { entries, errors, names } = readRulesOffline(text);
+    const { entries, errors, names } = readRulesOffline(text, {}, { allSwitches: true, withInternal: true });
     const altered = errors.filter(({ reason }) => reason.endsWith('in the match'));
     expect(entries.length + errors.length).toBe(total);
     expect(entries.length + altered.length).toBe(taken);
 
-    const lines = new Map([...statementsOf(text)].map(({ pieces, text }) => [pieces[0]?.line, numbered(text, names)]));
+    const { list } = finished(partsOf(text));
+    const lines = new Map(list.map(({ rule }) => [rule.line, numbered(rule.text, names)]));
     expectSameMeaning(
       entries.map(({ line }) => lines.get(line) ?? ''),
       entries.map((entry) => formatEntry(entry)),

@@ -16,6 +16,8 @@ const target = {
   keep_flows: z.boolean().optional(),
   /** On a switch's rules: the number that each line of `value` has in its author's file, for errors and warnings. */
   line_numbers: z.array(z.int().min(1)).optional(),
+  /** On a switch's rules: whose to take, if `value` is a paste of several switches. */
+  from_switch: z.string().min(1).max(1000).optional(),
   base,
 };
 

@@ -17,7 +17,7 @@ function useLastingParam(name: string): string | undefined {
 }
 
 /** The switch and the first table, kept in the URL. A new choice closes the flow or finding that is open. */
-export function useDumpChoice(): [Choice, (choice: Choice) => void] {
+export function useDumpChoice(): [Choice, (choice: Pick<Choice, 'switch' | 'firstTable'>) => void] {
   const setUrl = useSetUrlState();
   const [name, firstTable] = [useLastingParam('switch'), useLastingParam('firstTable')];
   const choice = useMemo(() => ({ switch: name, firstTable }), [name, firstTable]);

@@ -1,4 +1,4 @@
-import { ALL_TABLES, GROUP } from '../../openflow/model.ts';
+import { ALL_TABLES, GROUP, METER } from '../../openflow/model.ts';
 import { formatFlowFilter, type Names, type RuleEntry } from '../../openflow/text/index.ts';
 
 const FOREIGN_TOO = "foreign ones too, but not Weft's own";
@@ -11,7 +11,7 @@ function deletedBy(entry: RuleEntry, names: Names): string | undefined {
     const filter = formatFlowFilter({ ...entry.filter, table: table === ALL_TABLES ? undefined : table }, names);
     return `every flow${filter && ` that matches ${filter}`}, ${FOREIGN_TOO}`;
   }
-  return entry.id === GROUP.ALL
+  return entry.id === (entry.kind === 'group' ? GROUP : METER).ALL
     ? `every ${entry.kind} with the flows that use it, ${FOREIGN_TOO}`
     : `${entry.kind} ${entry.id} with the flows that use it`;
 }

@@ -1,19 +1,21 @@
 import type { Edit } from '../../config/request.ts';
 import { RULE_LISTS, type RuleList } from '../../config/schema.ts';
 import { isGeneratedCookie, isGeneratedId } from '../../fabric/layout.ts';
-import { BUCKET, GROUP } from '../../openflow/model.ts';
+import { GROUP, METER } from '../../openflow/model.ts';
 import { groupKey, meterKey } from '../../openflow/rule.ts';
-import { formatBucket, formatEntry, formatGroup, type RuleEntry, TextError } from '../../openflow/text/index.ts';
+import { BUCKET_POSITIONS } from '../../openflow/rule-file.ts';
+import {
+  formatBucket,
+  formatEntry,
+  formatGroup,
+  formatMeter,
+  type RuleEntry,
+  TextError,
+} from '../../openflow/text/index.ts';
 import { rulePath } from '../switch/paths.ts';
 import { selectionText } from './flow-edits.ts';
 
 export type ImportMode = 'add' | 'replace';
-
-const POSITIONS = new Map<number, 'first' | 'last' | 'all'>([
-  [BUCKET.FIRST, 'first'],
-  [BUCKET.LAST, 'last'],
-  [BUCKET.ALL, 'all'],
-]);
 
 type Change = Exclude<RuleEntry, { kind: 'packet-out' }>;
 
@@ -31,6 +33,11 @@ function editOf(entry: Change, path: string, groups: Set<number>): Edit {
     const params = { path, select, value: selectionText(entry.filter) } as const;
     return entry.command.startsWith('delete') ? { method: 'delete', params } : { method: 'set', params };
   }
+  if (entry.kind === 'meter') {
+    if ('rule' in entry) return { method: 'set', params: { path, select: 'strict', value: formatMeter(entry.rule) } };
+    const value = entry.id === METER.ALL ? 'meter=all' : meterKey(entry.id);
+    return { method: 'delete', params: { path, value, select: 'strict', force: true } };
+  }
   if ('rule' in entry) {
     const params = { path, value: formatGroup(entry.rule) };
     const adds = entry.command === 'add_or_mod' && !groups.has(entry.rule.id);
@@ -44,7 +51,7 @@ function editOf(entry: Change, path: string, groups: Set<number>): Edit {
     return { method: 'delete', params: { path, value, force: true } };
   }
   const value = [groupKey(entry.id), ...entry.buckets.map((bucket) => formatBucket(bucket))].join(',');
-  const params = { path, value, position: POSITIONS.get(entry.position) ?? entry.position };
+  const params = { path, value, position: BUCKET_POSITIONS.get(entry.position) ?? entry.position };
   return entry.command === 'insert_bucket' ? { method: 'add', params } : { method: 'delete', params };
 }
 

@@ -267,9 +267,12 @@ export class Planner {
 /** An option that would have no effect is refused: the job would do something other than what was meant. */
 function checkOptions({ place, attribute, rules }: Path, { method, params }: Edit): void {
   const wholeSwitch = place.kind === 'switch' && !attribute && !rules;
+  const selects = method === 'set' && rules === 'flows' && (params.select ?? 'all') !== 'all';
+  const takesWholeRules = method === 'set' ? !selects : method === 'add' && params.position === undefined;
   const applies = {
     select: rules !== undefined,
     line_numbers: rules !== undefined,
+    from_switch: rules !== undefined && takesWholeRules,
     position: rules === 'groups',
     keep_flows: false,
     force: wholeSwitch || rules === 'groups' || rules === 'meters',

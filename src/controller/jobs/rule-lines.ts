@@ -3,11 +3,19 @@ import { JobError } from '../../config/errors.ts';
 import type { FailureCause } from '../../config/job.ts';
 import type { Edit } from '../../config/request.ts';
 import type { RuleList } from '../../config/schema.ts';
-import { flowRule, groupRule, meterRule, type Rule } from '../../openflow/rule.ts';
-import { type Names, type RuleEntry, readEachRule, TextError } from '../../openflow/text/index.ts';
+import type { Rule } from '../../openflow/rule.ts';
+import { ruleOf, rulesLeftInSteps } from '../../openflow/rule-file.ts';
+import {
+  formatNote,
+  isPlainLine,
+  type Names,
+  PasteError,
+  readRulesInSteps,
+  TextError,
+} from '../../openflow/text/index.ts';
 import { InexpressibleError } from '../../openflow/wire/index.ts';
 import type { Clock } from '../../runtime/clock.ts';
-import { forEachInTurns } from '../../runtime/turns.ts';
+import { finishInTurns, forEachInTurns } from '../../runtime/turns.ts';
 import { namesOn } from '../network/names.ts';
 import type { LineFault, Origin } from '../plan/line-book.ts';
 import type { Plan } from '../plan/plan.ts';
@@ -18,14 +26,9 @@ export interface Line<T> {
   readonly value: T;
 }
 
-const NOT_A_RULE = /^\s*(#|$|(OFPST|NXST)_\w+ reply)/;
-
-function ruleIn(entry: RuleEntry): Rule | undefined {
-  if (entry.command !== 'add') return undefined;
-  if (entry.kind === 'flow') return flowRule(entry.rule);
-  if (entry.kind === 'group') return groupRule(entry.rule);
-  return entry.kind === 'meter' ? meterRule(entry.rule) : undefined;
-}
+const NOT_A_RULE = /^\s*(#(?! switch: )|$|(OFPST|NXST)_\w+ reply[^=]*(flags=\S+\s*)?$)/;
+const KIND_OF = { flows: 'flow', groups: 'group', meters: 'meter' } as const;
+const MOST_NOTES = 20;
 
 /** Ends the work on one line, and on no other. */
 export class BadLine extends Error {
@@ -47,23 +50,25 @@ function faultOf(origin: Origin, error: unknown): LineFault {
 interface Reading<T> {
   readonly lines: Line<T>[];
   readonly faults: LineFault[];
+  readonly notes?: readonly string[];
 }
 
 export class RuleLines {
   private readonly texts: readonly string[];
   private readonly numbers?: readonly number[];
-  /** The value, if it is a file's text. */
-  private readonly pasted?: string;
+  /** The value is a file's text, whose rules may run over several lines. */
+  private readonly isFile: boolean;
+  private readonly fromSwitch?: string;
   private readonly faultsBefore: number;
 
   constructor(
     private readonly path: string,
-    { value, line_numbers }: Edit['params'],
+    { value, line_numbers, from_switch }: Edit['params'],
     private readonly target: Switch,
     private readonly plan: Plan,
     private readonly clock: Clock,
   ) {
-    const texts = typeof value === 'string' ? value.split(/\r?\n/) : value;
+    const texts = typeof value === 'string' ? value.split(/\r\n|\n|\r/) : value;
     if (!Array.isArray(texts) || !texts.every((text) => typeof text === 'string')) {
       throw new JobError(path, 'the value must be a line of ovs-ofctl text, or a list of them');
     }
@@ -71,7 +76,8 @@ export class RuleLines {
       throw new JobError(path, `'line_numbers' needs one number for each of the value's lines, so ${texts.length}`);
     this.texts = texts;
     this.numbers = line_numbers;
-    if (typeof value === 'string' && /[\n\uFEFF]/.test(value)) this.pasted = value;
+    this.isFile = typeof value === 'string' && (texts.length > 1 || value.includes('\uFEFF'));
+    this.fromSwitch = from_switch;
     this.faultsBefore = plan.lines.faults.length;
   }
 
@@ -89,10 +95,11 @@ export class RuleLines {
     return this.withNames((names) => this.readEach((text) => parse(text, names), blankCounts));
   }
 
-  /** A file's text may be a dump, whose rules have counters and can run over several lines. */
-  readWhole(list: RuleList, parse: (text: string, names: Names) => Rule): Promise<Line<Rule>[]> {
-    const { pasted } = this;
-    return pasted === undefined ? this.read(parse) : this.withNames((names) => this.readPasted(pasted, list, names));
+  /** The value may be any paste, also as one line or as a list of its lines. */
+  async readWhole(list: RuleList, parse: (text: string, names: Names) => Rule): Promise<Line<Rule>[]> {
+    let isPaste = this.isFile || this.fromSwitch !== undefined;
+    if (!isPaste) await forEachInTurns(this.clock, this.texts, (text) => (isPaste ||= !isPlainLine(text)));
+    return isPaste ? this.withNames((names) => this.readPasted(list, names)) : this.read(parse);
   }
 
   /** Does some work on a line, and tells whether it went well. What it throws is noted as the line's fault. */
@@ -128,19 +135,32 @@ export class RuleLines {
       reading = await read(namesOn(plan.draft, target));
     }
     for (const fault of reading.faults) plan.lines.faults.push(fault);
+    for (const note of reading.notes?.slice(0, MOST_NOTES) ?? []) plan.warnings.push(`${this.path}: ${note}`);
     return reading.lines;
   }
 
-  private async readPasted(text: string, list: RuleList, names: Names): Promise<Reading<Rule>> {
+  private async readPasted(list: RuleList, names: Names): Promise<Reading<Rule>> {
+    const { clock, texts, numbers } = this;
+    const text = texts.map((line) => line.replace(/[\r\n]/g, ' ')).join('\n');
+    const read = await finishInTurns(
+      clock,
+      readRulesInSteps(text, names, { switch: this.fromSwitch, kind: KIND_OF[list] }),
+    );
+    const { entries, errors, notes } = await finishInTurns(clock, rulesLeftInSteps(read));
     const { lines, faults }: Reading<Rule> = { lines: [], faults: [] };
-    await forEachInTurns(this.clock, readEachRule(text, names), (found) => {
-      const origin = this.originOf((found.line ?? 1) - 1, false);
-      if (found instanceof TextError) return faults.push(faultOf(origin, found));
-      const value = ruleIn(found);
-      if (value?.list === list) return lines.push({ origin, value });
-      return faults.push({ origin, reason: `only ${list} can stand here, with no command`, failure: 'invalid' });
+    const originOf = (line = 1): Origin => this.originOf(line - 1, texts.length === 1 && !this.isFile);
+    await forEachInTurns(clock, errors, (error) => {
+      const hint = error instanceof PasteError && error.needsChoice ? " with 'from_switch'" : '';
+      faults.push({ ...faultOf(originOf(error.line), error), reason: error.reason + hint });
     });
-    return { lines, faults };
+    await forEachInTurns(clock, entries, (entry) => {
+      const origin = originOf(entry.line);
+      if (entry.command === 'add' && entry.kind === KIND_OF[list]) lines.push({ origin, value: ruleOf(entry) });
+      else faults.push({ origin, reason: `only ${list} can stand here, with no command`, failure: 'invalid' });
+    });
+    const gravest = notes.toSorted((a, b) => Number(a.kind === 'passed') - Number(b.kind === 'passed'));
+    const numbered = gravest.map((note) => ({ ...note, lines: note.lines.map((line) => numbers?.[line - 1] ?? line) }));
+    return { lines, faults, notes: numbered.map(formatNote) };
   }
 
   private async readEach<T>(parse: (text: string) => T, blankCounts: boolean): Promise<Reading<T>> {

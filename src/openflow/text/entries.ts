@@ -2,7 +2,7 @@
 import { checkActionList } from '../check-actions.ts';
 import { FIELDS } from '../fields.ts';
 import { termOf } from '../match.ts';
-import { type Action, BUCKET, type Flow, GROUP, type Group, type Match, type Meter } from '../model.ts';
+import { type Action, BUCKET, type Flow, GROUP, type Group, type Match, METER, type Meter } from '../model.ts';
 import { formatActions } from './actions/format.ts';
 import { readActions } from './actions/read.ts';
 import { readChecked } from './checked.ts';
@@ -18,7 +18,7 @@ import {
   readBucketChange,
   readGroup,
 } from './group.ts';
-import { formatMeter, readMeter } from './meter.ts';
+import { formatMeter, METER_IDS, readMeter } from './meter.ts';
 import type { Names, Scope } from './names.ts';
 import { formatBytes, parseBytes } from './numbers.ts';
 import { type FlowSelection, readDumpedFlow, readFlowFilter, type Statistics } from './read-flow.ts';
@@ -34,12 +34,18 @@ interface PacketOut {
 
 type Instruction = Readonly<
   | { kind: 'flow'; command: 'add'; rule: Flow }
-  | { kind: 'flow'; command: 'modify' | 'modify_strict' | 'delete' | 'delete_strict'; filter: FlowSelection }
+  | {
+      kind: 'flow';
+      command: 'modify' | 'modify_strict' | 'delete' | 'delete_strict';
+      filter: FlowSelection;
+    }
   | { kind: 'group'; command: 'add' | 'modify' | 'add_or_mod'; rule: Group }
   /** `id` is `GROUP.ALL` for every group. */
   | { kind: 'group'; command: 'delete'; id: number }
   | ({ kind: 'group'; command: 'insert_bucket' | 'remove_bucket' } & BucketChange)
-  | { kind: 'meter'; command: 'add'; rule: Meter }
+  | { kind: 'meter'; command: 'add' | 'modify'; rule: Meter }
+  /** `id` is `METER.ALL` for every meter. */
+  | { kind: 'meter'; command: 'delete'; id: number }
   | ({ kind: 'packet-out'; command: 'send' } & PacketOut)
 >;
 
@@ -49,13 +55,25 @@ export type RuleEntry = Instruction &
     readonly line: number;
     /** It began with `flow` or `group`, as the lines of a bundle file do. */
     readonly bundled: boolean;
+    /** It is a step of a script or a log, which together tell what a switch came to hold. */
+    readonly step?: Verb;
+    /** Whose it is, in a text that is read with all of its several switches. Without one, it is every switch's. */
+    readonly switch?: string;
   };
+
+/** What a command or a log does with a rule. What it leaves open, the rule's own text tells. */
+export interface Verb {
+  readonly kind?: 'flow' | 'group' | 'meter' | undefined;
+  /** As in a rule file; or `remove`, which takes away the flow that is spelled out. */
+  readonly command?: string | undefined;
+  /** Of the OpenFlow version, on which the meaning of a modify depends. */
+  readonly minor?: number;
+}
 
 const FLOW_COMMANDS = ['add', 'modify', 'modify_strict', 'delete', 'delete_strict'] as const;
 const GROUP_COMMANDS = ['add', 'modify', 'add_or_mod', 'delete', 'insert_bucket', 'remove_bucket'] as const;
 const KEYWORDS =
   /^(?:(flow|group|packet-out)(?:[\s,]+|$))?(?:(add|add_or_mod|(?:modify|delete)(?:_strict)?|(?:insert|remove)_bucket)(?:[\s,]+|$))?/;
-const SHELL_COMMAND = /^(?:sudo |sh |ovs-\w+ |dpctl )/;
 
 function commandOf<Command extends string>(word: string, known: readonly Command[], span: Span): Command {
   const command = known.find((each) => each === word);
@@ -93,6 +111,14 @@ function readGroupCommand(word: string, span: Span, scope: Scope): Instruction {
   return { kind: 'group', command, ...change };
 }
 
+function readMeterCommand(word: string, span: Span, scope: Scope): Instruction {
+  const command = commandOf(word, ['add', 'modify', 'delete'], span);
+  if (command !== 'delete') return { kind: 'meter', command, rule: readMeter(span, scope) };
+  const options = new Options('meter delete', ['meter']);
+  for (const token of tokensOf(span)) options.add(token);
+  return { kind: 'meter', command, id: options.read('meter', METER_IDS.parse) ?? METER.ALL };
+}
+
 function readPacketOut(span: Span, scope: Scope): PacketOut {
   const tokens = tokensOf(span);
   const start = tokens.find(({ key }) => key === 'actions' || key === 'action');
@@ -116,7 +142,7 @@ function kindOf(text: string): 'flow' | 'group' | 'meter' {
 function readRemoval(span: Span, scope: Scope): Instruction {
   const kind = kindOf(span.text);
   if (kind === 'group') return { kind, command: 'delete', id: readGroup(span, scope).id };
-  if (kind === 'meter') fail(span, 'a rule file cannot remove a meter');
+  if (kind === 'meter') return { kind, command: 'delete', id: readMeter(span, scope).id };
   const { table, priority, match } = readDumpedFlow(span, scope).rule;
   return { kind, command: 'delete_strict', filter: { table, priority, match, flags: 0 } };
 }
@@ -129,13 +155,20 @@ function readInstruction(span: Span, scope: Scope, keyword?: string, word = 'add
   const kind = keyword ?? kindOf(span.text);
   if (kind === 'group') return readGroupCommand(word, span, scope);
   if (kind === 'flow') return readFlowCommand(word, span, scope);
-  return { kind: 'meter', command: commandOf(word, ['add'], span), rule: readMeter(span, scope) };
+  return readMeterCommand(word, span, scope);
 }
 
-export function readEntry(span: Span, scope: Scope, line: number): RuleEntry {
+export function readEntry(span: Span, scope: Scope, line: number, step?: Verb): RuleEntry {
+  if (!step) return readLine(span, scope, line);
+  const { kind, command } = step;
+  if (!command) return { ...readLine(span, scope, line), step };
+  const instruction = command === 'remove' ? readRemoval(span, scope) : readInstruction(span, scope, kind, command);
+  return { line, bundled: false, step, ...instruction };
+}
+
+function readLine(span: Span, scope: Scope, line: number): RuleEntry {
   const { text } = span;
   if (text[0] === '-') return { line, bundled: false, ...readRemoval(slice(span, 1), scope) };
-  if (SHELL_COMMAND.test(text)) fail(span, 'this is a command that changes rules; give the rules alone');
   const rest = text[0] === '+' ? slice(span, 1) : span;
   const [keywords = '', keyword, word] = KEYWORDS.exec(rest.text) ?? [];
   const instruction = readInstruction(keywords ? slice(rest, keywords.length) : rest, scope, keyword, word);
@@ -143,7 +176,7 @@ export function readEntry(span: Span, scope: Scope, line: number): RuleEntry {
 }
 
 function formatBody(entry: RuleEntry, names: Names | undefined): string {
-  if (entry.kind === 'meter') return formatMeter(entry.rule);
+  if (entry.kind === 'meter') return 'rule' in entry ? formatMeter(entry.rule) : `meter=${METER_IDS.format(entry.id)}`;
   if (entry.kind === 'packet-out') {
     const { match, packet, actions } = entry;
     return `${formatMatch(match, names)} packet=${formatBytes(packet)} actions=${formatActions(actions, names)}`;

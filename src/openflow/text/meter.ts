@@ -7,7 +7,7 @@ import { keyOf, nextToken, Options, type Token, trimmed } from './tokens.ts';
 export const METER_KEYS = ['meter', 'kbps', 'pktps', 'burst', 'stats', 'bands'] as const;
 export const BAND_KEYS = ['type', 'rate', 'burst_size', 'prec_level', 'bytes'] as const;
 export const BAND_TYPES = ['drop', 'dscp_remark'];
-const METER_IDS = new NamedNumbers('meter', 32, {
+export const METER_IDS = new NamedNumbers('meter', 32, {
   controller: METER.CONTROLLER,
   slowpath: METER.SLOWPATH,
   all: METER.ALL,

@@ -19,9 +19,9 @@ export interface Note extends Pick<Remark, 'kind' | 'reason'> {
 const MOST_RANGES = 8;
 const LEADS: Record<Note['kind'], string> = { passed: 'Passed over', omitted: 'Left out', guess: 'Guessed' };
 
-export function notesOf(remarks: Iterable<Remark>): Note[] {
+export function notesOf(remarks: readonly Remark[]): Note[] {
   const notes = new Map<string, Note & { lines: number[] }>();
-  for (const { kind, reason, line } of remarks) {
+  for (const { kind, reason, line } of remarks.toSorted((a, b) => a.line - b.line)) {
     const note = notes.get(reason) ?? { kind, reason, lines: [] };
     if (note.lines.at(-1) !== line) note.lines.push(line);
     notes.set(reason, note);

@@ -102,7 +102,7 @@ export const SETTINGS: ReadonlyMap<string, Attribute> = new Map<string, Attribut
 const counter = (token: Token): bigint | undefined => (token.text === '?' ? undefined : uint64(token));
 const ignored: Attribute = (_, token) => void counter(token);
 
-const ATTRIBUTES = new Map<string, Attribute>([
+export const ATTRIBUTES: ReadonlyMap<string, Attribute> = new Map<string, Attribute>([
   ...SETTINGS,
   ['table_id', once('table', readTable)],
   ['duration', once('duration', readDuration)],

@@ -58,8 +58,8 @@ describe('nothing is passed over in silence', () => {
   test.each([
     ['ip,nw_dst=192.0.2.1\npriority=5,actions=drop', /^line 1, column 20: actions= is missing/],
     ['priority=5,actions=drop\nhello', /^line 2, column 1: unknown field "hello"/],
-    ['$ ovs-ofctl del-flows br0', /^line 1, column 3: this is a command/],
-    ['$ ovs-ofctl mod-flows br0 ip,actions=drop', /this is a command/],
+    ['$ ovs-ofctl del-flows br0', /^line 1, column 1: this text only deletes/],
+    ['$ ovs-ofctl mod-flows br0 ip,actions=drop', /only deletes or modifies/],
     ['\n  priority=1,\n      ip,nw_src=1.2.3\n      actions=drop', /^line 3, column 17: "1.2.3" is not/],
     ['in_port="vm-1" actions=drop', /no port is named "vm-1"/],
     ['delete cookie=5', /give it a mask/],
@@ -153,9 +153,9 @@ test.each([
   ['a rule too long for any message', `actions=${'1,'.repeat(300_000)}1`, 'at most 400,000 characters'],
   ['brackets like a prompt', `[${'@'.repeat(390_000)}`, 'unknown field'],
   ['quotes that never close', `x${'"\\'.repeat(190_000)}#`, 'unexpected'],
-  ['commands without a rule', `sudo ${'add-flow '.repeat(40_000)}`, undefined],
-  ['options without a bridge', `ovs-ofctl add-flow ${'-Ox '.repeat(80)}`, undefined],
+  ['commands without a rule', `sudo ${'add-flow '.repeat(40_000)}`, 'cannot tell what'],
+  ['options without a bridge', `ovs-ofctl add-flow ${'-Ox '.repeat(80)}`, 'needs the name of a bridge'],
 ])('a line with %s is read in one pass', (_, line, reason) => {
   const { entries, errors } = readRules(line);
-  expect([entries, errors.map((error) => error.reason)]).toEqual([[], reason ? [expect.stringContaining(reason)] : []]);
+  expect([entries, errors.map((error) => error.reason)]).toEqual([[], [expect.stringContaining(reason)]]);
 });

@@ -1,13 +1,17 @@
-/** A whole file or paste. */
+/** The last stage of reading a file or a paste: picks one switch's parts, and parses them. See `paste/` for the others. */
 import { type RuleEntry, readEntry } from './entries.ts';
-import { TextError } from './error.ts';
+import { shown, TextError } from './error.ts';
+import { readDocument } from './json/document.ts';
 import type { Names, Scope } from './names.ts';
-import type { Note } from './notes.ts';
+import { type Note, notesOf, Remark } from './notes.ts';
+import type { Owner } from './paste/owners.ts';
+import type { Part, Parts, RuleKind, Statement } from './paste/parts.ts';
+import { FROM_DUMP } from './paste/shapes.ts';
+import { partsOf } from './paste/sorter.ts';
 import { UnknownNames } from './stand-ins.ts';
-import { MOST_LINES, type Statement, statementsOf } from './statements.ts';
 import { spanOf } from './tokens.ts';
 
-/** Every line that may be a rule is in one list or the other. */
+/** Every line is in one of its lists, but for blank ones, comments and the headers of replies. */
 export interface RuleFile {
   readonly entries: RuleEntry[];
   readonly errors: TextError[];
@@ -16,75 +20,216 @@ export interface RuleFile {
   readonly switches: string[];
 }
 
+export interface OfflineFile extends RuleFile {
+  readonly names: Names;
+  /** The named tables in which packets may start, the likeliest first. With more than one, the text does not tell. */
+  readonly firstTables: readonly string[];
+}
+
 export interface Choice {
   /** Whose rules to read. A text of several switches is refused without it. */
   readonly switch?: string | undefined;
+  /** Without `switch`, read all. Each entry then tells its switch, if there are several. */
+  readonly allSwitches?: boolean;
   /** With no switch to ask: the named table in which packets start. It is guessed, if not given. */
   readonly firstTable?: string | undefined;
+  /** What the text is given for. An empty dump of groups does not tell that there are no flows. */
+  readonly kind?: RuleKind;
+  /** Read the flows of Open vSwitch's own table too, which no one else can write. */
+  readonly withInternal?: boolean;
 }
 
-function placed(error: TextError, { pieces }: Statement): TextError {
-  const piece = pieces.findLast(({ offset }) => offset < error.column) ?? { offset: 0, line: 1, column: 1 };
-  return new TextError(error.reason, error.column - 1 - piece.offset + piece.column, error.length, piece.line);
+/** An error in the text as a whole, which leaving out its line would not mend. */
+export class PasteError extends TextError {
+  constructor(
+    reason: string,
+    line: number,
+    readonly needsChoice = false,
+  ) {
+    super(reason, 1, 1, line);
+  }
 }
 
-function* readEach(text: string, scope: Scope): Generator<RuleEntry | TextError> {
-  for (const statement of statementsOf(text)) {
-    try {
-      if (statement.pieces.length > MOST_LINES) throw new TextError(`this rule runs over ${MOST_LINES} lines`, 1, 1);
-      yield readEntry(spanOf(statement.text), scope, statement.pieces[0]?.line ?? 1);
-    } catch (error) {
-      if (!(error instanceof TextError)) throw error;
-      yield placed(error, statement);
+type Found = RuleEntry | TextError | Remark;
+type Item = Statement | { readonly owner: Owner; readonly found: Found };
+
+const MOST_LISTED = 12;
+const HIDDEN_PRIORITY = /\bpriority=(\d{5,})\b/;
+const INTERNAL_TABLE = 'table_id=254, duration=';
+
+function listSwitches(names: readonly string[]): string {
+  const more = names.length - MOST_LISTED;
+  return names.slice(0, MOST_LISTED).join(', ') + (more > 0 ? ` and ${more} more` : '');
+}
+
+function movedDown(found: Found, lines: number): Found {
+  const line = (found.line ?? 1) + lines;
+  if (found instanceof TextError) return new TextError(found.reason, found.column, found.length, line);
+  return found instanceof Remark ? new Remark(found.kind, found.reason, line) : { ...found, line };
+}
+
+/** JSON tells its switches only as it is parsed. */
+function* itemsIn(part: Part, parts: Parts, scope: Scope): Generator<Item> {
+  if ('rule' in part) return yield part;
+  if ('error' in part) return yield { owner: part.owner, found: part.error };
+  for (const { switch: name, found: within } of readDocument(part.document, scope)) {
+    const found = movedDown(within, part.line - 1);
+    const owner = name === undefined ? part.owner : parts.owners.of(name, part.owner.host);
+    owner.line ??= found.line ?? part.line;
+    if (name !== undefined && found instanceof Remark) parts.dumps.push({ owner, kind: 'flow' });
+    yield { owner, found };
+  }
+}
+
+/** `ovs-appctl bridge/dump-flows` shows flows that a switch keeps for itself. */
+function hiddenFlow({ rule: { text }, verb }: Statement, { withInternal }: Choice): string | undefined {
+  if (verb) return undefined;
+  if (!withInternal && text.startsWith(INTERNAL_TABLE)) return "a hidden flow of Open vSwitch's own table 254";
+  const isHidden = Number(HIDDEN_PRIORITY.exec(text)?.[1]) > 0xffff && FROM_DUMP.test(text);
+  return isHidden ? 'a hidden flow, which Open vSwitch keeps for in-band control or fail-open' : undefined;
+}
+
+function parse({ rule, verb }: Statement, scope: Scope): RuleEntry | TextError {
+  try {
+    return readEntry(spanOf(rule.text), scope, rule.line, verb);
+  } catch (error) {
+    if (!(error instanceof TextError)) throw error;
+    return rule.error(error.reason, error.column - 1, error.length);
+  }
+}
+
+function faultOfChoice(
+  names: ReadonlyMap<Owner, string>,
+  switches: readonly string[],
+  choice: Choice,
+): PasteError | undefined {
+  const { switch: wanted, allSwitches } = choice;
+  if (wanted !== undefined && switches.length > 0 && !switches.includes(wanted))
+    return new PasteError(
+      `this text has no switch ${shown(wanted)}, only ${listSwitches(switches)}; choose one`,
+      1,
+      true,
+    );
+  if (wanted !== undefined || allSwitches || switches.length < 2) return undefined;
+  const line = [...names].find(([, name]) => name === switches[1])?.[0].line ?? 1;
+  return new PasteError(
+    `this text holds the rules of ${switches.length} switches (${listSwitches(switches)}); choose one`,
+    line,
+    true,
+  );
+}
+
+/** Text with no rule must never pass for an empty list. */
+function faultOfEmptiness(
+  { other, isBlank, remarks }: Parts,
+  { entries }: RuleFile,
+  isEmptyDump: boolean,
+): PasteError | undefined {
+  if (entries.some((entry) => !entry.step?.command || 'rule' in entry)) return undefined;
+  const [step] = entries;
+  if (step) return new PasteError('this text only deletes or modifies rules, and gives none', step.line);
+  if (isEmptyDump || (isBlank && !other)) return undefined;
+  if (other) return new PasteError(`this is ${other.name}, and no rule was found; ${other.advice}`, other.line);
+  const [first] = remarks;
+  return new PasteError(
+    `no rule was found in this text${first ? `; this line is ${first.reason}` : ''}`,
+    first?.line ?? 1,
+  );
+}
+
+function* read(parts: Parts, scope: Scope, choice: Choice): Generator<undefined, RuleFile> {
+  const items: Item[] = [];
+  for (const part of parts.list) {
+    if ('rule' in part) items.push(part);
+    else for (const item of itemsIn(part, parts, scope)) yield void items.push(item);
+  }
+  const remarks = [...parts.remarks];
+  const names = parts.owners.names(remarks);
+  const file: RuleFile = { entries: [], errors: [], notes: [], switches: [...new Set(names.values())] };
+  const refusal = faultOfChoice(names, file.switches, choice);
+  if (refusal) return { ...file, errors: [refusal] };
+  if (choice.switch !== undefined && names.size === 0 && items.length > 0)
+    remarks.push(new Remark('guess', `the text names no switch, and is taken to be of ${choice.switch}`, 1));
+
+  const isChosen = (owner: Owner): boolean =>
+    choice.switch === undefined || (names.get(owner) ?? choice.switch) === choice.switch;
+  const isLabelled = choice.switch === undefined && file.switches.length > 1;
+  let isEmptyDump = parts.dumps.some(
+    ({ owner, kind, hasFailed }) => !hasFailed && isChosen(owner) && kind === (choice.kind ?? kind),
+  );
+  for (const item of items) {
+    const [line = 1, lastLine = line] = 'rule' in item ? [item.rule.line, item.rule.lastLine] : [item.found.line];
+    const leave = (kind: Remark['kind'], reason: string): void => {
+      for (let each = line; each <= lastLine; each++) remarks.push(new Remark(kind, reason, each));
+    };
+    const hidden = 'rule' in item && hiddenFlow(item, choice);
+    if (!isChosen(item.owner)) leave('passed', 'the rules of another switch');
+    else if ('rule' in item && item.hasFailed) leave('omitted', 'a change that failed, as the text goes on to tell');
+    else if (hidden) {
+      leave('omitted', hidden);
+      isEmptyDump ||= (choice.kind ?? 'flow') === 'flow';
+    } else {
+      const found = 'rule' in item ? parse(item, scope) : item.found;
+      if (found instanceof Remark) remarks.push(found);
+      else if (found instanceof TextError) file.errors.push(found);
+      else file.entries.push(isLabelled ? { ...found, switch: names.get(item.owner) } : found);
     }
+    yield;
+  }
+  const emptiness = file.errors.length === 0 && faultOfEmptiness(parts, file, isEmptyDump);
+  if (emptiness) return { ...file, entries: [], errors: [emptiness], notes: notesOf(remarks) };
+  return { ...file, notes: notesOf(remarks) };
+}
+
+export function finished<Result>(steps: Generator<unknown, Result>): Result {
+  for (;;) {
+    const { done, value } = steps.next();
+    if (done) return value;
   }
 }
 
-function read(text: string, scope: Scope): RuleFile {
-  const file: RuleFile = { entries: [], errors: [], notes: [], switches: [] };
-  for (const found of readEach(text, scope)) {
-    if (found instanceof TextError) file.errors.push(found);
-    else file.entries.push(found);
-  }
-  return file;
-}
-
-/** As `readRules`, one at a time, for a caller that must not be held up by a long text. */
-export function readEachRule(text: string, names?: Names, _choice: Choice = {}): Iterable<RuleEntry | TextError> {
-  return readEach(text, { names });
+/** As `readRules`, for a caller that must not be held up by a long text. */
+export function* readRulesInSteps(text: string, names?: Names, choice: Choice = {}): Generator<undefined, RuleFile> {
+  return yield* read(yield* partsOf(text), { names }, choice);
 }
 
 /** A port or table name that `names` lacks is an error. */
-export function readRules(text: string, names?: Names, _choice: Choice = {}): RuleFile {
-  return read(text, { names });
+export function readRules(text: string, names?: Names, choice?: Choice): RuleFile {
+  return finished(readRulesInSteps(text, names, choice));
 }
 
 /**
  * For text with no switch to ask. A name that `known` lacks gets a number that the text does not use, and `names`
  * prints that number as the same name. Such numbers mean nothing to a switch.
  */
-export function readRulesOffline(
-  text: string,
-  known?: Names,
-  _choice: Choice = {},
-): RuleFile & { readonly names: Names } {
-  const { files, names } = readTogether([text] as const, known);
-  return { ...files[0], names };
+export function readRulesOffline(text: string, known?: Names, choice?: Choice): OfflineFile {
+  return readTogether([text] as const, known, choice).files[0];
 }
 
-type FilesOf<Texts> = { readonly [Index in keyof Texts]: RuleFile };
+type FilesOf<Texts> = { readonly [Index in keyof Texts]: OfflineFile };
 
 /** As `readRulesOffline`, for texts in which one name must get one number. */
 export function readTogether<Texts extends readonly string[]>(
   texts: Texts,
   known: Names = {},
+  choice: Choice = {},
 ): { readonly files: FilesOf<Texts>; readonly names: Names } {
   const standIns = new UnknownNames(known);
-  let names = known;
-  let files = texts.map((text) => read(text, { names, standIns }));
-  if (standIns.any) {
-    names = standIns.assign(files.flatMap((file) => file.entries));
-    files = texts.map((text) => read(text, { names, standIns }));
-  }
-  return { files: files as FilesOf<Texts>, names };
+  const pastes = texts.map((text) => finished(partsOf(text)));
+  const readAll = (names: Names): OfflineFile[] =>
+    pastes.map((parts) => ({
+      ...finished(read(parts, { names, standIns }, choice)),
+      names,
+      firstTables: standIns.firstTables,
+    }));
+  let files = readAll(known);
+  if (standIns.any)
+    files = readAll(
+      standIns.assign(
+        files.flatMap(({ entries }) => entries),
+        choice.firstTable,
+      ),
+    );
+  for (const file of files) standIns.explain(file, choice.firstTable);
+  return { files: files as FilesOf<Texts>, names: files[0]?.names ?? known };
 }

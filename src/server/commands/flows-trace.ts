@@ -1,7 +1,15 @@
 /** `weft flows trace`: one packet through the rules of a file. See docs/reference/trace.md. */
 import { Command } from 'commander';
 import { type Flow, type Group, PORT } from '../../openflow/model.ts';
-import { type Names, parsePort, readRulesOffline, TextError } from '../../openflow/text/index.ts';
+import { rulesLeft } from '../../openflow/rule-file.ts';
+import {
+  formatNote,
+  type Names,
+  type Note,
+  parsePort,
+  readRulesOffline,
+  TextError,
+} from '../../openflow/text/index.ts';
 import {
   type Datapath,
   type DumpAccount,
@@ -13,13 +21,26 @@ import {
   type StepAccount,
   traceDump,
 } from '../../pipeline/index.ts';
-import { InputError, located, print, readText, report } from './rule-files.ts';
+import {
+  FILE_HELP,
+  InputError,
+  isUsable,
+  located,
+  nameOf,
+  onlyRules,
+  print,
+  type ReadOptions,
+  readText,
+  report,
+  tell,
+  withReadOptions,
+} from './rule-files.ts';
 
-interface Options {
+interface Options extends ReadOptions {
   readonly json?: boolean;
   readonly ctNext?: readonly string[];
   readonly ports?: string;
-  readonly skipErrors?: boolean;
+  readonly firstTable?: string;
 }
 
 const EXIT_UNJUDGED = 2;
@@ -61,30 +82,45 @@ interface Dump {
   readonly names: Names;
   /** The ports that the file names and nobody has numbered, by the numbers that stand in for them. */
   readonly unnumbered: ReadonlyMap<number, string>;
-  readonly skipped: readonly string[];
+  /** What was left out or guessed, which bears on the answer. */
+  readonly doubts: readonly string[];
+  readonly passed: readonly Note[];
 }
 
 async function readDump(file: string, options: Options): Promise<Dump> {
   const listed = options.ports === undefined ? undefined : portsIn(options.ports);
   const known = new Map([...(listed ?? [])].flatMap(([port, name]) => (name ? [[port, name] as const] : [])));
-  const { entries, errors, names } = readRulesOffline(await readText(file), { ports: known });
+  const choice = { switch: options.switch, firstTable: options.firstTable };
+  const read = onlyRules(
+    rulesLeft(readRulesOffline(await readText(file), { ports: known }, choice)),
+    'trace reads rules',
+  );
+  const { entries, errors, notes, names, firstTables } = read;
+  const skipped = errors.map((error) => located(file, error));
+  if (!isUsable(read, options)) {
+    const hint = isUsable(read, { skipErrors: true }) ? ['To trace without these lines, add --skip-errors.'] : [];
+    throw new InputError([...skipped, ...hint].join('\n'));
+  }
+  if (firstTables.length > 1)
+    throw new InputError(
+      `${nameOf(file)}: packets may start in ${firstTables.join(' or ')}; say which with --first-table NAME`,
+    );
+  const passed = notes.filter(({ kind }) => kind === 'passed');
+  const doubts = [
+    ...notes.filter(({ kind }) => kind !== 'passed').map(formatNote),
+    ...skipped.map((line) => `Left out: ${line}`),
+  ];
   const [flows, groups]: [Flow[], Group[]] = [[], []];
   for (const entry of entries) {
-    if (entry.command !== 'add')
-      errors.push(
-        new TextError(`trace reads rules, and this line is a ${entry.kind} ${entry.command} command`, 1, 1, entry.line),
-      );
-    else if (entry.kind === 'flow') flows.push(entry.rule);
+    if (entry.command !== 'add') continue;
+    if (entry.kind === 'flow') flows.push(entry.rule);
     else if (entry.kind === 'group') groups.push(entry.rule);
   }
-  const skipped = errors.map((error) => located(file, error));
-  if (skipped.length > 0 && !options.skipErrors)
-    throw new InputError([...skipped, 'To trace without these lines, add --skip-errors.'].join('\n'));
   const unnumbered = new Map([...(names.ports ?? [])].filter(([port]) => !known.has(port)));
   if (listed && unnumbered.size > 0)
     throw new InputError(`--ports: no number for ${[...unnumbered.values()].join(', ')}`);
   const ports = listed && new Map(Array.from(listed.keys(), (port) => [port, { config: 0, state: 0 }]));
-  return { datapath: { ...datapathOf(flows, groups), ports }, names, unnumbered, skipped };
+  return { datapath: { ...datapathOf(flows, groups), ports }, names, unnumbered, doubts, passed };
 }
 
 function ruleText({ priority, match, actions }: RuleAccount): string {
@@ -129,14 +165,14 @@ function linesOf(account: DumpAccount, names: Names): string[] {
 
 async function trace(file: string, text: string, options: Options): Promise<void> {
   const states = (options.ctNext ?? []).map((state) => argument('--ct-next', () => parseCtState(state)));
-  const { datapath, names, unnumbered, skipped } = await readDump(file, options);
+  const { datapath, names, unnumbered, doubts, passed } = await readDump(file, options);
   const packet = argument('packet', () => parsePacket(text, names));
   if (packet.inPort <= PORT.MAX && datapath.ports?.has(packet.inPort) === false)
     throw new InputError(`--ports: it lacks port ${packet.inPort}, which the packet comes by`);
   const traced = traceDump(datapath, names, packet, states);
   const notes = [
     ...traced.notes,
-    ...skipped.map((line) => `Left out: ${line}`),
+    ...doubts,
     ...(unnumbered.size > 0
       ? ['Each named port is taken to differ from every numbered one. --ports NAME=NUMBER,… tells their numbers.']
       : []),
@@ -144,14 +180,15 @@ async function trace(file: string, text: string, options: Options): Promise<void
   const account = { ...traced, notes };
   const outputs = account.copies.map(({ port }) => unnumbered.get(port) ?? (port === PORT.LOCAL ? LOCAL_PORT : port));
   const copies = account.copies.map((copy, index) => ({ ...copy, port: outputs[index] }));
+  tell(file, passed);
   print(options.json ? [JSON.stringify({ outputs, ...account, copies }, undefined, 2)] : linesOf(account, names));
   if (account.unjudged) process.exitCode = EXIT_UNJUDGED;
 }
 
 export function traceCommand(): Command {
-  return new Command('trace')
+  return withReadOptions(new Command('trace'))
     .description('Walk a packet through the rules; exit with 0 if its way is known, 2 if not, 1 on an error')
-    .argument('<file>', 'a rule file or a pasted dump, with its groups; - for standard input')
+    .argument('<file>', FILE_HELP)
     .argument('<packet...>', 'fields as ofproto/trace takes them, such as in_port=1,tcp,tp_dst=443, or a frame in hex')
     .option('--json', 'print JSON, in which "outputs" lists the ports that it leaves by')
     .option(
@@ -162,6 +199,6 @@ export function traceCommand(): Command {
     .option('--ports <list>', "all the switch's ports, such as 1,2,vm1=3", (list: string, earlier?: string) =>
       earlier === undefined ? list : `${earlier},${list}`,
     )
-    .option('--skip-errors', 'trace without the lines that cannot be read')
+    .option('--first-table <name>', 'the table in which packets start, if tables have names and no numbers')
     .action((file: string, packet: string[], options: Options) => trace(file, packet.join(' '), options).catch(report));
 }

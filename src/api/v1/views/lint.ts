@@ -5,20 +5,13 @@ import { listObjects } from '../../../config/tree.ts';
 import { namesOn } from '../../../controller/network/names.ts';
 import type { Switch } from '../../../controller/switches/switch.ts';
 import { isGenerated } from '../../../fabric/layout.ts';
-import {
-  flowKey,
-  formatFlow,
-  type Names,
-  type RuleEntry,
-  readEachRule,
-  TextError,
-} from '../../../openflow/text/index.ts';
+import { flowKey, formatFlow, type Names, type RuleEntry, readRulesInSteps } from '../../../openflow/text/index.ts';
 import { sameFlow } from '../../../openflow/wire/index.ts';
 import { carryOut } from '../../../pipeline/lint/file.ts';
 import type { Findings, LintFlow, LintRule } from '../../../pipeline/lint/findings.ts';
 import { lint } from '../../../pipeline/lint/lint.ts';
 import { reportOf } from '../../../pipeline/lint/report.ts';
-import { forEachInTurns, pacer } from '../../../runtime/turns.ts';
+import { finishInTurns, forEachInTurns, pacer } from '../../../runtime/turns.ts';
 import type { State } from '../../state.ts';
 import type { Lint, lintRequestSchema } from '../contract/lint.ts';
 import { refuse } from '../router.ts';
@@ -38,11 +31,12 @@ async function heldRules({ clock }: State, target: Switch, maxAge: number): Prom
 }
 
 async function entriesOf({ clock }: State, asked: Asked, names: Names): Promise<RuleEntry[]> {
-  const entries: RuleEntry[] = [];
-  await forEachInTurns(clock, readEachRule(asked.rules ?? '', names, { switch: asked.switch }), (entry) => {
-    if (entry instanceof TextError) refuse(400, `rules, line ${entry.line}, column ${entry.column}: ${entry.reason}`);
-    entries.push(entry);
-  });
+  const reading = readRulesInSteps(asked.rules ?? '', names, { switch: asked.switch });
+  const {
+    entries,
+    errors: [error],
+  } = await finishInTurns(clock, reading);
+  if (error) refuse(400, `rules, line ${error.line}, column ${error.column}: ${error.reason}`);
   return entries;
 }
 

@@ -1,0 +1,187 @@
+/** Follows a script's commands without running them, and takes the changes of rules that they would make. */
+import { shown, TextError } from '../../error.ts';
+import type { Parts } from '../parts.ts';
+import type { Traced } from '../traced.ts';
+import { Blocks } from './blocks.ts';
+import { type Call, Changes, type Dump } from './changes.ts';
+import { ASSIGNERS, HARMLESS, INTERPRETERS, isScriptFile, PRINTERS, WRAPPERS } from './commands.ts';
+import { Files, joined, outputOf } from './files.ts';
+import { type Command, Lexer, plainText, ShellSyntaxError, type Word } from './syntax.ts';
+import { neverRun, type Value, Variables } from './variables.ts';
+import { unwrapped } from './wrappers.ts';
+
+/** Where a line of commands stands. */
+export interface Setting {
+  readonly host?: string | undefined;
+  /** It follows a prompt, so its output and the user's next command follow it, whatever it did. */
+  readonly isTyped?: boolean | undefined;
+  readonly depth?: number;
+}
+
+/** What the lines below a line of commands may be. */
+export interface Outcome {
+  /** The offset after its last line. */
+  end: number;
+  readonly dumps: Dump[];
+  /** The name of its first command, and the file that it shows. */
+  name?: string;
+  file?: string | undefined;
+}
+
+interface Pipe {
+  /** What the command before it prints, if that is known. */
+  readonly input: Value | undefined;
+  readonly goesOn: boolean;
+}
+
+const DEEPEST = 5;
+const ASSIGNMENT = /^([A-Za-z_]\w*)(\+?)=/;
+const CHANGES_RULES =
+  /\b(?:add|mod|del|replace|insert|remove)[-_](?:flow|group|meter|bucket)s?\b|\bactions?=|\/stats\/(?:flow|group|meter)entry\//;
+
+export class Script {
+  private readonly variables: Variables;
+  private readonly blocks: Blocks;
+  private readonly changes: Changes;
+  private readonly files = new Files();
+
+  constructor(private readonly parts: Parts) {
+    this.variables = new Variables(parts);
+    this.blocks = new Blocks(parts);
+    this.changes = new Changes(parts, this.variables, this.blocks, this.files);
+  }
+
+  /** Follows the line that starts at this offset. After a quote that is never closed, nothing can be told. */
+  follow(source: Traced, offset: number, setting: Setting): Outcome {
+    const { parts } = this;
+    const lexer = new Lexer(source.text, offset);
+    const outcome: Outcome = { end: source.text.length, dumps: [] };
+    const count = parts.list.length + parts.remarks.length;
+    try {
+      const commands = lexer.line();
+      outcome.end = lexer.at;
+      let output: Value | undefined;
+      for (const [index, command] of commands.entries()) {
+        const pipe = { input: command.joint === '|' ? output : undefined, goesOn: commands[index + 1]?.joint === '|' };
+        output = this.attempt(() => this.run(command, source, pipe, setting, outcome));
+      }
+      this.blocks.endLine();
+    } catch (error) {
+      if (!(error instanceof ShellSyntaxError)) throw error;
+      parts.refuse(source.error(`${error.message}, so the lines below cannot be read`, error.offset, 1));
+    }
+    if (count < parts.list.length + parts.remarks.length || outcome.dumps.length > 0) return outcome;
+    const [first, last] = [source.placeAt(offset).line, source.placeAt(outcome.end - 1).line];
+    if (last > first && CHANGES_RULES.test(source.text.slice(offset, outcome.end)))
+      parts.remark('guess', 'this is text for another command, and changes no rule by itself', first, last);
+    else parts.remark('passed', 'a command that changes no rule', first, last);
+    return outcome;
+  }
+
+  private attempt<Result>(work: () => Result): Result | undefined {
+    try {
+      return work();
+    } catch (error) {
+      if (!(error instanceof TextError)) throw error;
+      if (this.blocks.isReached(error.line ?? 1)) this.parts.refuse(error);
+      return undefined;
+    }
+  }
+
+  /** Gives what the command prints, if that is known. */
+  private run(command: Command, source: Traced, pipe: Pipe, setting: Setting, outcome: Outcome): Value | undefined {
+    const { variables, files, blocks } = this;
+    const words = this.assign(blocks.enter(command, source, variables), source);
+    const whole = (word: Word | undefined): Value | undefined => word && variables.whole(word, source);
+    refuseHiddenChanges(command, source);
+    const fields = words.flatMap((word) => variables.fields(word, source));
+    const {
+      values: [first, ...values],
+      host = setting.host,
+      script,
+    } = unwrapped(fields, setting.isTyped);
+    if (!first) return undefined;
+    const inputFile = whole(command.inputFile);
+    const input = inputFile ? files.read(inputFile) : (whole(command.input) ?? pipe.input);
+    const name = first.traced.text.replace(/^\S*\/(?=[^/]+$)|^[\w-]+\.(?=ovs-)/, '');
+    const isSeen = !pipe.goesOn && !command.output;
+    const call: Call = { name, head: first.traced, values, host, input, inputFile, isSeen, isLoose: command.isLoose };
+    outcome.name ??= name;
+    blocks.leave(name, values);
+
+    const nested = script && (script.length > 0 ? joined(script, ' ') : input);
+    if (nested) this.nest(nested, { ...setting, host }, outcome);
+    else if (script && (inputFile || command.joint === '|'))
+      throw first.traced.error(neverRun(`${name} runs commands that are not in this text`));
+    else if (/^(?:ovs-|dpctl$)/.test(name)) outcome.dumps.push(...this.changes.follow(call));
+    else if (/^(?:dump|diff)-/.test(name))
+      outcome.dumps.push(...this.changes.follow({ ...call, name: 'ovs-ofctl', values: [first, ...values] }));
+    else if (name === 'cat' && isSeen) outcome.file = values.length === 1 ? values[0]?.traced.text : undefined;
+    else if (name === 'exit' && !setting.isTyped && !setting.depth) blocks.exit();
+    else if (!blocks.isFunction(name)) this.vetOther(call, setting);
+
+    const output = outputOf(name, values, input, files);
+    const file = name === 'tee' ? values.at(-1) : whole(command.output?.file);
+    const appends = name === 'tee' ? values.length > 1 : command.output?.appends === true;
+    if (!/^(?:cat|ovs-ofctl|tee|echo)$/.test(name)) files.touch(values);
+    if (file) files.write(file, blocks.isConditional ? undefined : output, appends);
+    return output;
+  }
+
+  /** Takes the assignments off a command. Before a command's name, they hold for that command alone. */
+  private assign(words: readonly Word[], source: Traced): readonly Word[] {
+    const { variables, blocks } = this;
+    const texts = words.map((word) => plainText(word.slice(0, 1), source.text));
+    const name = ASSIGNERS.has(texts[0] ?? '') ? -1 : texts.findIndex((text) => !ASSIGNMENT.test(text));
+    if (name >= 0) return words.slice(name);
+    for (const [index, word] of words.entries()) {
+      const [head, variable, plus] = ASSIGNMENT.exec(texts[index] ?? '') ?? [];
+      if (!head || !variable) continue;
+      const value = variables.whole(word, source);
+      if (blocks.isConditional) variables.forget(variable, `is set on line ${value.traced.line} inside ${blocks.what}`);
+      else variables.set(variable, { ...value, traced: value.traced.slice(head.length) }, plus === '+');
+    }
+    return [];
+  }
+
+  /** The commands that `sh -c`, `ssh` or `eval` is given. */
+  private nest(script: Value, setting: Setting, outcome: Outcome): void {
+    const depth = (setting.depth ?? 0) + 1;
+    const source = script.traced.slice(0);
+    if (depth > DEEPEST) throw source.error('these commands are nested too deeply');
+    if (CHANGES_RULES.test(source.text)) this.variables.vet(script);
+    source.text += '\n';
+    for (let offset = 0; offset < source.text.length; ) {
+      const { end, dumps } = this.follow(source, offset, { ...setting, depth });
+      outcome.dumps.push(...dumps);
+      offset = end;
+    }
+  }
+
+  /** A command that is not Open vSwitch's own. What it did at a prompt, a dump below will show. */
+  private vetOther({ name, head, values }: Call, { isTyped }: Setting): void {
+    const texts = values.map(({ traced }) => traced.text);
+    if (!PRINTERS.has(name) && CHANGES_RULES.test([name, ...texts].join(' ')))
+      throw head.error(
+        `Weft cannot tell what ${shown(head.text)} does with rules; write the ovs-ofctl command in full`,
+      );
+    if (isTyped || HARMLESS.has(name) || WRAPPERS.has(name)) return;
+    if (INTERPRETERS.has(name) || isScriptFile(head.text)) {
+      const file = INTERPRETERS.has(name) ? (texts.find((text) => text[0] !== '-') ?? name) : head.text;
+      throw head.error(
+        `this runs another file, ${shown(file)}, which may change rules; put its commands here, or take this line out`,
+      );
+    }
+    if (!this.blocks.isConditional)
+      this.parts.remark('guess', `${shown(name)} is a command that changes no rule`, head.line);
+  }
+}
+
+/** A substitution runs its commands, even if nothing uses what they print. */
+function refuseHiddenChanges({ words }: Command, source: Traced): void {
+  for (const { type, start, end } of words.flat()) {
+    const text = type === 'unknown' ? source.text.slice(start, end) : '';
+    if (text.includes('ofctl') && /\b(?:add|mod|del|replace)-/.test(text))
+      throw source.error(neverRun('this substitution changes rules'), start, end - start);
+  }
+}

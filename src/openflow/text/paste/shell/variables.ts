@@ -1,0 +1,95 @@
+/** Gives words their values, as far as the text itself tells them. */
+import { shown, type TextError } from '../../error.ts';
+import { LONGEST_RULE } from '../../tokens.ts';
+import type { Parts } from '../parts.ts';
+import { Traced } from '../traced.ts';
+import type { Segment, Word } from './syntax.ts';
+
+export interface Value {
+  /** Where a part is unknown, this has the part as it is written. */
+  readonly traced: Traced;
+  /** Why it is not known. It is an error only where a rule depends on it. */
+  unknown?: TextError | undefined;
+  /** What it takes for granted. */
+  guess?: string | undefined;
+}
+
+type Variable = { readonly text: string; readonly guess?: string | undefined } | { readonly why: string };
+
+/** In all expansions together, since a few lines can double a value again and again. */
+const MOST_CHARACTERS = 200 * LONGEST_RULE;
+
+export const neverRun = (what: string): string => `${what}, and Weft reads a script without running it`;
+
+export class Variables {
+  private readonly known = new Map<string, Variable>();
+  private expanded = 0;
+
+  constructor(private readonly parts: Parts) {}
+
+  set(name: string, { traced, unknown, guess }: Value, appends: boolean): void {
+    const before = (appends && this.known.get(name)) || { text: '' };
+    if (unknown || 'why' in before || traced.text.length > LONGEST_RULE) {
+      const cause = /\$\(|`/.test(traced.text) ? 'by a substitution' : 'to what the text does not tell';
+      this.forget(name, `is set on line ${traced.line} ${cause}`);
+    } else this.known.set(name, { text: before.text + traced.text, guess });
+  }
+
+  forget(name: string, why: string): void {
+    this.known.set(name, { why });
+  }
+
+  /** One value, as in an assignment. */
+  whole(word: Word, source: Traced): Value {
+    return this.fields(word, source, false)[0] ?? { traced: new Traced() };
+  }
+
+  /** A variable outside quotes may make several arguments, or none. */
+  fields(word: Word, source: Traced, splits = true): Value[] {
+    const values: Value[] = [];
+    let value: Value | undefined;
+    const current = (): Value => {
+      value ??= { traced: new Traced() };
+      if (values.at(-1) !== value) values.push(value);
+      return value;
+    };
+    for (const segment of word) {
+      const variable = segment.type === 'text' ? undefined : this.valueOf(segment, source);
+      if (variable === undefined || 'why' in variable) {
+        current().traced.addFrom(source, segment.start, segment.end);
+        current().unknown ??= variable && source.error(variable.why, segment.start, segment.end - segment.start);
+        continue;
+      }
+      const isSplit = splits && !segment.isQuoted;
+      for (const [index, field] of (isSplit ? variable.text.split(/\s+/) : [variable.text]).entries()) {
+        if (index > 0) value = undefined;
+        if (field === '' && isSplit) continue;
+        current().traced.addFor(field, source, segment.start);
+        current().guess ??= variable.guess;
+      }
+    }
+    return values;
+  }
+
+  /** For a value that a rule depends on. Throws if it is not known. */
+  vet({ traced, unknown, guess }: Value): Traced {
+    if (unknown) throw unknown;
+    if (guess) this.parts.remark('guess', guess, traced.line);
+    return traced;
+  }
+
+  private valueOf(segment: Exclude<Segment, { type: 'text' }>, source: Traced): Variable {
+    if (segment.type === 'unknown')
+      return { why: neverRun(`${shown(source.text.slice(segment.start, segment.end))} is ${segment.what}`) };
+    const { name, fallback } = segment;
+    const variable = this.known.get(name);
+    if (variable && 'why' in variable) return { why: neverRun(`$${name} ${variable.why}`) };
+    this.expanded += variable?.text.length ?? 0;
+    if (this.expanded > MOST_CHARACTERS) return { why: `with $${name}, this script's variables make too much text` };
+    if (fallback !== undefined && !variable?.text)
+      return { text: fallback, guess: `$${name} is not given, and has its default, ${shown(fallback)}` };
+    if (variable) return variable;
+    const why = /^[A-Za-z_]/.test(name) ? 'is not set in this text' : 'depends on how the script is run';
+    return { why: `$${name} ${why}; write its value in its place` };
+  }
+}
