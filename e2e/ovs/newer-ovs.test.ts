@@ -48,7 +48,9 @@ test.runIf(lacking.length > 0).each(PROTOCOLS)('%s: a job names what the switch 
   for (const [, , rule] of lacking)
     jobs.push(await weft.job('set', { path: FLOWS, value: ['priority=2 actions=drop', `priority=3,${rule}`] }));
   expect(jobs.map(({ status, message }) => `${status}: ${message}`)).toEqual(
-    lacking.map(([part, release]) => expect.stringMatching(`^ERROR: .*${part} needs Open vSwitch ${release} or later`)),
+    lacking.map(([part, release]) =>
+      expect.stringMatching(`^ERROR: .*; ${part}.* needs? Open vSwitch ${release} or later`),
+    ),
   );
   expect(await flows()).toEqual(before);
 });

@@ -73,7 +73,7 @@ test('fields are offered as observation IDs', () => {
 test('a refusal names a release only where that may be its cause', () => {
   const rule = flowRule(parseFlow('reg16=1 actions=clone(push:reg16,pop:xreg9)'));
   expect(withReleases('no (OFPBMC_BAD_FIELD)', rule)).toBe(
-    'no (OFPBMC_BAD_FIELD); reg16 needs Open vSwitch 3.7 or later; xreg9 needs Open vSwitch 3.7 or later',
+    'no (OFPBMC_BAD_FIELD); reg16, xreg9 need Open vSwitch 3.7 or later',
   );
   expect(withReleases('full (OFPFMFC_TABLE_FULL)', rule)).toBe('full (OFPFMFC_TABLE_FULL)');
 });

@@ -11,23 +11,27 @@ export function fieldsIn(action: Action): Field[] {
   return [action, ...parts].flatMap((part) => (part as { field?: Field } | undefined)?.field ?? []);
 }
 
-function needsOfField({ name, release }: Field): string[] {
-  return release ? [`${name} needs Open vSwitch ${release} or later`] : [];
-}
+/** A field, or a form of an action. */
+type Part = Pick<Field, 'name' | 'release'>;
 
-function needsOfAction(action: Action): string[] {
+const SAMPLE4: Part = { name: 'sample with a field as obs_domain_id or obs_point_id', release: '3.4' };
+
+function partsOf(action: Action): Part[] {
   const isSample4 = action.type === 'sample' && sampledFields(action).length > 0;
-  return [
-    ...(isSample4 ? ['sample with a field as obs_domain_id or obs_point_id needs Open vSwitch 3.4 or later'] : []),
-    ...fieldsIn(action).flatMap(needsOfField),
-    ...('actions' in action ? action.actions.flatMap(needsOfAction) : []),
-  ];
+  const inside = 'actions' in action ? action.actions.flatMap(partsOf) : [];
+  return [...(isSample4 ? [SAMPLE4] : []), ...fieldsIn(action), ...inside];
 }
 
+/** One sentence for each release. */
 function releasesNeeded(rule: Rule): string[] {
   const terms = rule.list === 'flows' ? rule.flow.match : rule.list === 'groups' && rule.group.selection?.fields;
-  const ofFields = (terms || []).flatMap(({ field }) => needsOfField(field));
-  return [...new Set([...ofFields, ...actionsOf(rule).flatMap(needsOfAction)])];
+  const parts = new Set([...(terms || []).map(({ field }) => field), ...actionsOf(rule).flatMap(partsOf)]);
+  const byRelease = new Map<string, string[]>();
+  for (const { name, release } of parts) if (release) byRelease.set(release, [...(byRelease.get(release) ?? []), name]);
+  return Array.from(
+    byRelease,
+    ([release, names]) => `${names.join(', ')} ${names.length > 1 ? 'need' : 'needs'} Open vSwitch ${release} or later`,
+  );
 }
 
 /** How a switch refuses a field or an action that it does not know. */
