@@ -60,7 +60,7 @@ async function startLab(file: string, links: number): Promise<string> {
 
 test("a MiniEdit file's hosts ping across the lab, on Mininet's ports", async () => {
   const printed = await startLab(drawing, 1);
-  expect(printed).toMatch(/Note: .*drawing: line \d+: r3: a legacy router is left out/);
+  expect(printed).toMatch(/Note: line \d+: r3: a legacy router is left out/);
   expect(lab('exec', 'ovs-vsctl', 'get', 'bridge', 's1', 'datapath_id')).toContain('00000000000000a1');
   expect(lab('exec', 'ovs-ofctl', 'show', 's4').match(/\d\(s4p\d\)/g)).toEqual(['1(s4p1)', '2(s4p2)', '3(s4p3)']);
   const routes = lab('exec', '--host', 'db', 'ip', 'route');

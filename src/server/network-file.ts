@@ -37,12 +37,8 @@ export function naming<T>(topology: string, work: () => T): T {
   }
 }
 
-/** Reads a topology file, and makes something of it. Errors and notes name the file. */
+/** Reads a topology file, and makes something of it. Errors name the file. */
 export async function withNetworkFile<T>(file: string, make: (read: TopologyFile, notes: string[]) => T): Promise<T> {
   const [text, notes] = [await readNetworkFile(file), new Notes()];
-  return naming(file, () => {
-    const read = parseTopology(text, notes);
-    const named = notes.list().map((note) => `${file}: ${note}`);
-    return make(read, named);
-  });
+  return naming(file, () => make(parseTopology(text, notes), notes.list()));
 }

@@ -20,5 +20,5 @@ test('a name that no device can have gives way to a free one, with a note', asyn
   expect(switches.map(({ name }) => name)).toEqual(['s1', 's2', 's4', 's5', 's6', 'thirteen-char', 's7', 's3p1']);
   expect(hosts.map(({ name }) => name)).toEqual(['h2', 'h1']);
   expect(notes).toHaveLength(6);
-  expect(notes[0]).toBe(`${file}: the lab cannot use the name of switch '--help', and calls it s2`);
+  expect(notes[0]).toBe("the lab cannot use the name of switch '--help', and calls it s2");
 });

@@ -90,6 +90,6 @@ export async function loadPlan(topology: string, note: (text: string) => void = 
   }
   return withNetworkFile(topology, (file, notes) => {
     for (const text of notes) note(text);
-    return checked(planOfFile(file, (text) => note(`${topology}: ${text}`)));
+    return checked(planOfFile(file, note));
   });
 }

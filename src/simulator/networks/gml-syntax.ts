@@ -21,8 +21,11 @@ const KEY = /^[\p{L}_][\p{L}\p{N}_.:-]*$/u;
 
 function* tokensOf(document: string): Generator<Token, undefined> {
   let line = 1;
-  for (const [text] of document.replace(/\r\n?/g, '\n').matchAll(TOKEN)) {
-    if (/^"[^"]*$/.test(text)) refuse({ line }, 'a string is not closed; a quotation mark within one is &quot;');
+  for (const { 0: text, index, input } of document.replace(/\r\n?/g, '\n').matchAll(TOKEN)) {
+    // Without its own closing mark, a string runs on to the opening mark of one on a later line.
+    const runsOn = text.startsWith('"') && text.includes('\n') && /[^\s\]#]/.test(input.charAt(index + text.length));
+    if (runsOn || /^"[^"]*$/.test(text))
+      refuse({ line }, 'a string is not closed; a quotation mark within one is &quot;');
     if (!/^[\s#]/.test(text)) yield { text, line };
     line += text.split('\n').length - 1;
   }

@@ -81,6 +81,7 @@ test.each([
   [graph(), 'no nodes'],
   ['graph [\nnode [ id 1', "line 2: 'node [' is not closed"],
   [`${graph('node [ id 1 ]')}\n]`, "line 4: this ']' closes no list"],
+  [graph('node [ id 1 label "a ]', 'node [ id 2 label "b" ]'), 'line 2: a string is not closed'],
   [graph('node [ id 1 label "a ]'), 'line 2: a string is not closed'],
   [graph('node [ id 1 label "a\nb" ]', 'node [ id ]'), "line 4: 'id' has no value"],
   [graph('node [ id 1 lat 48, 2 3 ]'), `line 2: expected a key after the value of 'lat', not "2"`],

@@ -61,10 +61,11 @@ function nodeOf({ line, entries }: List, downwards: boolean): FileNode {
   };
 }
 
-function edgeOf({ line, entries }: List, directed: boolean): FileEdge {
+function edgeOf({ line, entries }: List, usualDirected: string | undefined): FileEdge {
   refuseStrays(entries, `within the edge of line ${line}`);
   const [source, target] = [only(entries, 'source'), only(entries, 'target')];
-  return { source, target, line, directed, attributes: attributesOf(entries) };
+  const attributes = attributesOf(entries);
+  return { source, target, line, directed: (attributes.get('directed') ?? usualDirected) === '1', attributes };
 }
 
 export function parseGml(text: string, notes = new Notes()): Graph {
@@ -79,7 +80,7 @@ export function parseGml(text: string, notes = new Notes()): Graph {
   if (bare) refuse({ line: bare.line }, `'${bare.key}' needs a list in [ ]`);
   // Editors count y downwards, but for Gephi.
   const downwards = !/gephi/i.test(attributesOf([...top, ...entries]).get('creator') ?? '');
-  const directed = attributesOf(entries).get('directed') === '1';
+  const directed = attributesOf(entries).get('directed');
   return graphOf(
     listsNamed(entries, 'node').map((node) => nodeOf(node, downwards)),
     listsNamed(entries, 'edge').map((edge) => edgeOf(edge, directed)),
