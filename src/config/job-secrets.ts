@@ -1,11 +1,18 @@
 import { HIDDEN, isSecret } from '../ovsdb/secrets.ts';
 import { unescapeName } from '../ovsdb/steps.ts';
 import { isRecord } from '../ovsdb/values.ts';
+import { isHeaderName } from './alarms.ts';
 import { withMembers } from './members.ts';
 
-/** A slice's password or a webhook's URL, as config holds it. */
+/** A slice's password, or a webhook's URL or header, as config holds it. */
 const SEALED = /^([^/]+\/\/[^/@]+\/)?sealed:[\da-f]{32}$/;
 const WEBHOOK = /^\s*webhook\s*:/;
+const HEADERS = /(^|,)\s*headers?\s*(,|$)/i;
+
+function withHeadersHidden(headers: unknown): unknown {
+  if (!isRecord(headers) || !Object.keys(headers).every(isHeaderName)) return headers == null ? headers : HIDDEN;
+  return withMembers(headers, (value) => (typeof value === 'string' && SEALED.test(value) ? value : HIDDEN));
+}
 
 /**
  * A request as it may be shown. Seals stay, since they tell nothing and can be submitted again. What was too
@@ -20,6 +27,7 @@ export function withSecretsHidden(value: unknown, name = '', inWebhook = false):
   const last = unescapeName(path.slice(path.lastIndexOf(',') + 1).trim());
   return withMembers(value, (member, key) => {
     const inside = inWebhook || WEBHOOK.test(path) || WEBHOOK.test(key);
+    if (inside && HEADERS.test(key === 'value' ? path : key)) return withHeadersHidden(member);
     return withSecretsHidden(member, Array.isArray(value) ? name : key === 'value' && path ? last : key, inside);
   });
 }

@@ -13,7 +13,7 @@ import type { Fetch } from '../runtime/outbox.ts';
 import { Alarms } from './alarms/alarms.ts';
 import { WatchedNetwork } from './alarms/flaps.ts';
 import { Thresholds } from './alarms/thresholds.ts';
-import { WebhookUrls } from './alarms/webhook-urls.ts';
+import { WebhookSecrets } from './alarms/webhook-secrets.ts';
 import { Webhooks } from './alarms/webhooks.ts';
 import { Analyst } from './analysis/analyst.ts';
 import { Reconciler } from './drift/reconciler.ts';
@@ -128,7 +128,7 @@ export class Controller {
     const analyst = new Analyst({ ...shared, mirrorsOf: (dpid) => this.hosts.mirrorsOf(dpid) });
     const { guards } = analyst;
     const passwords = new SlicePasswords(facts, options.hashPassword);
-    const webhookUrls = new WebhookUrls(facts);
+    const webhookSecrets = new WebhookSecrets(facts, config);
     const thresholds = new Thresholds({ ...shared, statistics });
     const slicing = { ...shared, log: sliceLog(log, config) };
     const slices = new Slices({
@@ -164,7 +164,7 @@ export class Controller {
     this.callbacks = new Callbacks({ ...slicing, slices, fetch: options.fetch });
     this.hosts = hosts;
     this.limits = { ...LIMITS, ...options.limits };
-    const landing = { hosts, reconciler, observer, store, analyst, passwords, webhookUrls, limits: this.limits };
+    const landing = { hosts, reconciler, observer, store, analyst, passwords, webhookSecrets, limits: this.limits };
     this.jobs = new JobQueue({ ...shared, ...landing }, state, recent);
     this.jobs.past.oldest = state.oldest;
     const retention = new Retention({ config, store, clock, jobs: this.jobs });
@@ -185,7 +185,7 @@ export class Controller {
       monitors,
       sources: [reconciler, slices, hosts, this.jobs, thresholds, observer.offload],
     });
-    this.webhooks = new Webhooks({ ...shared, webhookUrls, alarmLog: this.alarms.log, fetch: options.fetch });
+    this.webhooks = new Webhooks({ ...shared, webhookSecrets, alarmLog: this.alarms.log, fetch: options.fetch });
     this.statistics = statistics;
     this.rates = new RateHistory({ ...shared, statistics });
     this.timeline = new Timeline(shared);

@@ -3,14 +3,24 @@ import type { Controller } from '../../controller/controller.ts';
 import type * as v1 from './contract/alarms.ts';
 import { type Router, refuse } from './router.ts';
 
-function webhookView({ name, attributes, outbox }: Webhook): v1.Webhook {
-  const { description, url, min_severity = 'warning', disabled = false } = attributes;
-  const settings = { name, description, origin: new URL(url).origin, min_severity, disabled };
+function webhookView({ name, attributes, outbox, rejections }: Webhook): v1.Webhook {
+  const { description, url, format = 'weft', headers = {}, min_severity = 'warning', disabled = false } = attributes;
+  const common = {
+    name,
+    description,
+    origin: new URL(url).origin,
+    format,
+    headers: Object.keys(headers),
+    min_severity,
+    disabled,
+    rejections: rejections.all(),
+    losing: rejections.isLosing(),
+  };
   if (typeof outbox === 'string')
-    return { ...settings, state: 'off', reason: outbox, waiting: 0, delivered: 0, failed: 0, dropped: 0 };
+    return { ...common, state: 'off', reason: outbox, waiting: 0, delivered: 0, failed: 0, dropped: 0 };
   const { counts, failure, backlog, deliveredAt, retry } = outbox;
   const state = failure !== undefined ? 'failing' : deliveredAt ? 'working' : 'unused';
-  return { ...settings, ...counts, state, reason: failure, waiting: backlog, deliveredAt, retryAt: retry?.at };
+  return { ...common, ...counts, state, reason: failure, waiting: backlog, deliveredAt, retryAt: retry?.at };
 }
 
 export function addAlarmRoutes(router: Router, { alarms, webhooks, clock }: Controller): void {
@@ -35,7 +45,7 @@ export function addAlarmRoutes(router: Router, { alarms, webhooks, clock }: Cont
     const user = c.get('user');
     if (user.role !== 'admin') refuse(403, 'Only an admin may test a webhook');
     const webhook = webhooks.all().find(({ name }) => name === param('name'));
-    const reason = await webhooks.test(webhook ?? refuse(404, `There is no webhook:${param('name')}`), user.name);
-    return { delivered: reason === undefined, reason };
+    const failure = await webhooks.test(webhook ?? refuse(404, `There is no webhook:${param('name')}`), user.name);
+    return { delivered: !failure, reason: failure?.reason, status: failure?.status, answer: failure?.answer };
   });
 }

@@ -1,6 +1,7 @@
 import { Stack } from '@mantine/core';
 import type { ReactElement } from 'react';
 import type { Alarm, AlarmEvent } from '../../api/v1/contract/network.ts';
+import { someOf } from '../../config/errors.ts';
 import { useLive } from '../live/useLive.ts';
 import { search } from '../search/search.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
@@ -21,6 +22,7 @@ import { EventBadge } from './EventBadge.tsx';
 import { ThresholdsTab } from './ThresholdsTab.tsx';
 import { useAlarmHistory } from './useAlarmHistory.ts';
 import { WebhooksTab } from './WebhooksTab.tsx';
+import { isInTrouble, useWebhooks } from './webhooks.ts';
 
 const fixed = { width: 105, grow: 0 };
 const about = ({ subject }: Alarm): string => (subject.port === undefined ? subject.type : 'port');
@@ -135,8 +137,13 @@ export function AlarmsPage(): ReactElement {
   const open = useLive('alarms');
   const unseen = open.filter(({ acknowledged }) => !acknowledged).length;
   const waiting = unseen > 0 ? `, ${formatCount(unseen)} not acknowledged` : '';
+  const troubled =
+    useWebhooks()
+      .data?.filter(isInTrouble)
+      .map(({ name }) => name) ?? [];
+  const undelivered = troubled.length > 0 ? `; not all reach webhook ${someOf(troubled)}` : '';
   return (
-    <Page title="Alarms" summary={`${formatCount(open.length)} open${waiting}`}>
+    <Page title="Alarms" summary={`${formatCount(open.length)} open${waiting}${undelivered}`}>
       <PageTabs
         tabs={[
           { title: 'Alarms', content: <AlarmsTab /> },

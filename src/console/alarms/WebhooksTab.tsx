@@ -1,5 +1,5 @@
 import { Button, Group, SimpleGrid, Text } from '@mantine/core';
-import { useMutation, useQuery } from '@tanstack/react-query';
+import { useMutation } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
 import type { Webhook } from '../../api/v1/contract/alarms.ts';
 import { api } from '../api/client.ts';
@@ -11,25 +11,38 @@ import { Facts, Panel } from '../ui/Page.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty, Loaded } from '../ui/states.tsx';
 import { Ago } from '../ui/values.tsx';
+import { Answer, Rejections } from './Rejections.tsx';
 import { WebhookDialog } from './WebhookDialog.tsx';
+import { FORMATS, isInTrouble, useWebhooks } from './webhooks.ts';
 
 const TONES = { unused: 'neutral', working: 'good', failing: 'bad', off: 'warning' } as const;
-const REFRESH_MS = 2000;
+
+/** One post that arrives does not make up for those that were lost, nor an old one for a test that has just failed. */
+function State({ webhook, testFailed }: { webhook: Webhook; testFailed: boolean }): ReactElement {
+  const state = testFailed && webhook.state !== 'off' ? 'failing' : webhook.state;
+  if (state === 'failing' || state === 'off' || !isInTrouble(webhook))
+    return <StateBadge state={state} tone={TONES[state]} />;
+  return <StateBadge state="has lost posts" tone="warning" />;
+}
 
 function WebhookCard({ webhook, isAdmin }: { webhook: Webhook; isAdmin: boolean }): ReactElement {
-  const { name, state, reason, retryAt, deliveredAt, failed, dropped } = webhook;
+  const { name, reason, retryAt, deliveredAt, failed, dropped } = webhook;
   const retryIn = useNow((now) => (retryAt ? `in ${formatDuration(retryAt - now)}` : ''));
-  const test = useMutation({ mutationFn: () => api('POST /webhooks/{name}/test', { name }) });
+  const test = useMutation({ mutationFn: (_lastDelivery?: number) => api('POST /webhooks/{name}/test', { name }) });
   const failure = test.error?.message ?? test.data?.reason;
   return (
     <Panel title={`Webhook ${name}`} padded>
       <Facts
         facts={{
-          State: <StateBadge state={state} tone={TONES[state]} />,
+          State: (
+            <State webhook={webhook} testFailed={test.data?.delivered === false && test.variables === deliveredAt} />
+          ),
           Because: reason,
           'Next try': retryIn,
           Description: webhook.description,
           URL: `${webhook.origin}/…`,
+          Format: FORMATS[webhook.format].label,
+          Headers: webhook.headers.join(', '),
           Sends: webhook.min_severity === 'critical' ? 'critical alarms' : 'all alarms',
           Waiting: formatCount(webhook.waiting),
           Delivered: formatCount(webhook.delivered),
@@ -39,7 +52,7 @@ function WebhookCard({ webhook, isAdmin }: { webhook: Webhook; isAdmin: boolean 
       />
       {isAdmin && (
         <Group gap="xs">
-          <Button variant="default" loading={test.isPending} onClick={() => test.mutate()}>
+          <Button variant="default" loading={test.isPending} onClick={() => test.mutate(deliveredAt)}>
             Send a test
           </Button>
           <ObjectButtons object={{ path: `webhook:${name}` }} what={`webhook ${name}`}>
@@ -50,6 +63,8 @@ function WebhookCard({ webhook, isAdmin }: { webhook: Webhook; isAdmin: boolean 
       <Text size="sm" role="status" c={failure ? 'red' : 'green'}>
         {failure ? `The test failed: ${failure}` : test.data && 'The test was delivered.'}
       </Text>
+      <Answer text={test.data?.answer} />
+      <Rejections rejections={webhook.rejections} />
     </Panel>
   );
 }
@@ -57,18 +72,15 @@ function WebhookCard({ webhook, isAdmin }: { webhook: Webhook; isAdmin: boolean 
 export function WebhooksTab(): ReactElement {
   const { user } = useSession();
   const isAdmin = useCanEdit() && user?.role === 'admin';
-  const query = useQuery({
-    queryKey: ['webhooks'],
-    queryFn: ({ signal }) => api('GET /webhooks', {}, signal),
-    refetchInterval: REFRESH_MS,
-  });
+  const query = useWebhooks();
   return (
     <Loaded query={query} what="the webhooks">
       {(webhooks) => (
         <>
           <Group justify="space-between">
             <Text size="sm" c="dimmed">
-              Weft posts each alarm that is raised or recovers, in order, and tries again until it arrives.
+              Weft posts each alarm that is raised or recovers, in order, and tries again until it arrives or is
+              refused.
             </Text>
             {isAdmin && (
               <DialogButton label="New webhook" icon="add" variant="filled">

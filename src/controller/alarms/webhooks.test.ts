@@ -1,34 +1,10 @@
 import { expect, test } from 'vitest';
 import { exportConfig } from '../../config/export.ts';
 import { add, remove, set } from '../../config/request.testkit.ts';
-import { dpidOf, ring } from '../../simulator/index.ts';
-import { pass, Rig, runOnFakeTime, settled } from '../rig.testkit.ts';
+import { pass, runOnFakeTime, settled } from '../rig.testkit.ts';
+import { hooked, URL } from './webhooks.testkit.ts';
 
 runOnFakeTime();
-
-const URL = 'http://127.0.0.1:1/hook/s3cret?key=s3cret';
-
-/** Nothing leaves the process: the receiver is the controller's `fetch`. */
-async function hooked(attributes: object = {}) {
-  const receiver = { status: 200, calls: [] as { url: string; at: number }[], texts: [] as string[] };
-  const rig = await Rig.start(ring(4), {
-    fetch: async (url, { body }) => {
-      receiver.calls.push({ url, at: Date.now() });
-      if (receiver.status === 200) receiver.texts.push(JSON.parse(String(body)).text);
-      return new Response(null, { status: receiver.status });
-    },
-  });
-  const asAdmin = (request: object) =>
-    settled(rig.controller.jobs.run({ request, user: 'a', source: 'v1', admin: true }));
-  const job = await asAdmin(add('webhook:noc', { url: URL, ...attributes }));
-  expect(job.status).toBe('FINISHED');
-  await pass(500);
-  const cut = async (dpid: number) => {
-    rig.net.cut({ dpid: dpidOf(dpid), port: 2 });
-    await pass(4000);
-  };
-  return { rig, receiver, asAdmin, job, cut };
-}
 
 test('news waits out an outage and a crash, with growing pauses, and arrives in order', async () => {
   const { rig, receiver, cut } = await hooked();

@@ -1,22 +1,28 @@
 /** Posts alarms' news to the webhooks in config. Each remembers how far it got, so a restart goes on from there. */
+import { isSame } from '../../config/changes.ts';
 import { JobError } from '../../config/errors.ts';
 import type { Attributes } from '../../config/schema.ts';
 import { type Config, listObjects } from '../../config/tree.ts';
 import type { Memory } from '../../fabric/network.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import { attempt, type Log } from '../../runtime/log.ts';
-import { type Fetch, Outbox, type Patience } from '../../runtime/outbox.ts';
+import { type Failure, type Fetch, Outbox, type Patience } from '../../runtime/outbox.ts';
 import type { AlarmEvent, AlarmLog } from './alarm-log.ts';
-import { FOREIGN_SEAL, type WebhookUrls } from './webhook-urls.ts';
+import { REPEAT_MS } from './alertmanager.ts';
+import { Rejections, shownAnswer } from './rejections.ts';
+import { FORMATS, type Sender, textOf } from './webhook-formats.ts';
+import type { WebhookSecrets } from './webhook-secrets.ts';
 
 const FACT = 'webhook progress';
 const PATIENCE: Patience = { firstWaitMs: 1000, longestWaitMs: 60_000, mostPosts: 1000 };
+
+type Settings = Attributes<'webhook'>;
 
 interface WebhookParts {
   readonly config: Config;
   readonly facts: Memory;
   readonly alarmLog: AlarmLog;
-  readonly webhookUrls: WebhookUrls;
+  readonly webhookSecrets: WebhookSecrets;
   readonly clock: Clock;
   readonly log: Log;
   readonly readOnly: boolean;
@@ -25,21 +31,34 @@ interface WebhookParts {
 
 export interface Webhook {
   readonly name: string;
-  attributes: Attributes<'webhook'>;
+  attributes: Settings;
   /** Or why it cannot be called. */
   readonly outbox: Outbox | string;
+  readonly rejections: Rejections;
+  repeatedAt?: number;
+}
+
+const originOf = (name: string, { origin = name }: Settings): string => origin;
+const formatOf = ({ format = 'weft' }: Settings) => FORMATS[format];
+
+function postsAlike(a: Settings, b: Settings): boolean {
+  return a.url === b.url && formatOf(a) === formatOf(b) && isSame(a.headers, b.headers);
 }
 
 export class Webhooks {
   private readonly webhooks = new Map<string, Webhook>();
   /** The number of the last event that each has dealt with, by its origin. */
   private readonly progress: Map<string, number>;
+  /** By origin. */
+  private readonly rejections = new Map<string, Rejections>();
   private revision = -1;
   private stopped = false;
 
   constructor(private readonly parts: WebhookParts) {
     this.progress = parts.facts.recall(FACT);
-    this.tick();
+    for (const [origin, losses] of parts.facts.recall('webhook losses'))
+      this.rejections.set(origin, new Rejections(origin, parts, losses));
+    this.followConfig();
     parts.alarmLog.listeners.add((event) => {
       for (const webhook of this.webhooks.values())
         attempt(parts.log, 'post an alarm', () => this.post(webhook, event));
@@ -47,39 +66,23 @@ export class Webhooks {
   }
 
   all(): Webhook[] {
-    this.tick();
+    this.followConfig();
     return [...this.webhooks.values()];
   }
 
-  /** Follows config. What waited for a wrong URL goes to the corrected one. */
   tick(): void {
-    const { config } = this.parts;
-    if (this.stopped || this.revision === config.revision) return;
-    this.revision = config.revision;
-    const wanted = listObjects(config, '', 'webhook');
-    for (const { name, attributes, outbox } of this.webhooks.values()) {
-      const next = wanted.get(name);
-      if (next?.url === attributes.url && !next.disabled === !attributes.disabled) continue;
-      if (outbox instanceof Outbox) outbox.close();
-      this.webhooks.delete(name);
-    }
-    const active = new Set(Array.from(wanted, ([name, { origin = name, disabled }]) => !disabled && origin));
-    for (const origin of this.progress.keys()) if (!active.has(origin)) this.setProgress(origin, undefined);
-    for (const [name, attributes] of wanted) {
-      const known = this.webhooks.get(name);
-      if (known) known.attributes = attributes;
-      else this.open(name, attributes);
-    }
+    for (const webhook of this.all()) this.repeat(webhook);
   }
 
   /** One call, past the queue. Gives why it failed; if it worked, what waits is tried at once. */
-  async test({ name, attributes, outbox }: Webhook, by: string): Promise<string | undefined> {
-    const once = this.outboxFor(attributes.url);
+  async test(webhook: Webhook, by: string): Promise<Failure | undefined> {
+    const { name, attributes, outbox } = webhook;
+    const once = this.outboxFor(attributes);
     if (typeof once === 'string') throw new JobError(`webhook:${name}`, once);
-    const body = { webhook: name, type: 'test', at: this.parts.clock.now(), text: `A test from Weft, sent by ${by}` };
-    await new Promise<void>((done) => once.post(body, done));
-    if (once.failure === undefined && outbox instanceof Outbox) outbox.retryNow();
-    return once.failure;
+    const body = formatOf(attributes).test(`A test from Weft, sent by ${by}`, this.senderOf(webhook));
+    const failure = await new Promise<Failure | undefined>((done) => once.post(body, done));
+    if (!failure && outbox instanceof Outbox) outbox.retryNow();
+    return failure;
   }
 
   stop(): void {
@@ -88,32 +91,91 @@ export class Webhooks {
     this.webhooks.clear();
   }
 
-  private open(name: string, attributes: Attributes<'webhook'>): void {
+  /** What waited for a wrong URL, format or header goes out with the corrected one. */
+  private followConfig(): void {
+    const { config } = this.parts;
+    if (this.stopped || this.revision === config.revision) return;
+    this.revision = config.revision;
+    const wanted = listObjects(config, '', 'webhook');
+    const byOrigin = new Map(Array.from(wanted, ([name, attributes]) => [originOf(name, attributes), attributes]));
+    for (const { name, attributes, outbox, rejections } of this.webhooks.values()) {
+      const next = byOrigin.get(originOf(name, attributes));
+      const isAlike = next !== undefined && postsAlike(next, attributes);
+      if (isAlike && next === wanted.get(name) && !next.disabled === !attributes.disabled) continue;
+      if (outbox instanceof Outbox) outbox.close();
+      rejections.reset(!isAlike);
+      this.webhooks.delete(name);
+    }
+    for (const origin of this.progress.keys())
+      if (!byOrigin.has(origin) || byOrigin.get(origin)?.disabled) this.setProgress(origin, undefined);
+    for (const [origin, rejections] of this.rejections) {
+      if (byOrigin.has(origin)) continue;
+      rejections.forget();
+      this.rejections.delete(origin);
+    }
+    for (const [name, attributes] of wanted) {
+      const known = this.webhooks.get(name);
+      if (known) known.attributes = attributes;
+      else this.open(name, attributes);
+    }
+  }
+
+  private open(name: string, attributes: Settings): void {
     const { events } = this.parts.alarmLog;
-    const outbox = attributes.disabled ? 'it is disabled' : this.outboxFor(attributes.url, PATIENCE);
-    const webhook = { name, attributes, outbox };
+    const origin = originOf(name, attributes);
+    const outbox = attributes.disabled ? 'it is disabled' : this.outboxFor(attributes, PATIENCE);
+    const rejections = this.rejections.get(origin) ?? new Rejections(origin, this.parts);
+    const webhook = { name, attributes, outbox, rejections };
+    this.rejections.set(origin, rejections);
     this.webhooks.set(name, webhook);
     if (typeof outbox === 'string') return;
-    const { origin = name } = attributes;
     const done = this.progress.get(origin) ?? events.at(-1)?.number ?? 0;
     this.setProgress(origin, done);
     for (const event of events) if (event.number > done) this.post(webhook, event);
   }
 
-  private outboxFor(sealed: string, patience?: Patience): Outbox | string {
-    const { webhookUrls, fetch, clock, log, readOnly } = this.parts;
-    const url = webhookUrls.unseal(sealed);
+  private outboxFor(attributes: Settings, patience?: Patience): Outbox | string {
+    const { webhookSecrets, fetch, clock, log, readOnly } = this.parts;
     if (readOnly) return 'Weft runs with --read-only';
     if (!fetch) return 'this Weft cannot call out';
-    return url ? new Outbox(url, { fetch, clock, log, patience, whyBarred: async () => undefined }) : FOREIGN_SEAL;
+    const destination = webhookSecrets.unseal(attributes);
+    if (typeof destination === 'string') return destination;
+    const { url, headers } = destination;
+    const shown = (answer: string): string => shownAnswer(answer, destination);
+    return new Outbox(url, { fetch, clock, log, patience, headers, shown, whyBarred: async () => undefined });
   }
 
-  private post({ name, attributes, outbox }: Webhook, event: AlarmEvent): void {
-    if (typeof outbox === 'string' || event.brief) return;
-    if (attributes.min_severity === 'critical' && event.alarm.severity !== 'critical') return;
-    outbox.post({ webhook: name, text: textOf(event), ...event }, () =>
-      this.setProgress(attributes.origin ?? name, event.number),
+  private senderOf({ name, attributes }: Webhook): Sender {
+    return {
+      name,
+      origin: originOf(name, attributes),
+      now: () => this.parts.clock.now(),
+      wants: ({ severity }) => severity === 'critical' || attributes.min_severity !== 'critical',
+    };
+  }
+
+  private post(webhook: Webhook, event: AlarmEvent): void {
+    const { attributes, outbox, rejections } = webhook;
+    const { alarm, number, brief } = event;
+    const sender = this.senderOf(webhook);
+    if (typeof outbox === 'string' || brief || !sender.wants(alarm)) return;
+    outbox.post(
+      () => formatOf(attributes).event(event, sender),
+      (failure) => {
+        rejections.note({ alarm: alarm.id, text: textOf(event), number }, failure);
+        if (!failure || failure.final) this.setProgress(sender.origin, number);
+      },
     );
+  }
+
+  /** Only behind an empty queue, so that repeats do not pile up during an outage. */
+  private repeat(webhook: Webhook): void {
+    const { attributes, outbox, rejections, repeatedAt = 0 } = webhook;
+    const now = this.parts.clock.now();
+    if (typeof outbox === 'string' || outbox.backlog > 0 || Math.abs(now - repeatedAt) < REPEAT_MS) return;
+    webhook.repeatedAt = now;
+    for (const { topic, body } of formatOf(attributes).repeats?.(this.parts.alarmLog, this.senderOf(webhook)) ?? [])
+      outbox.post(body, (failure) => rejections.note(topic, failure));
   }
 
   private setProgress(origin: string, number: number | undefined): void {
@@ -121,12 +183,4 @@ export class Webhooks {
     else this.progress.set(origin, number);
     this.parts.facts.remember(FACT, origin, number);
   }
-}
-
-/** Chat services show a body's `text`. */
-function textOf({ type, alarm, foldedInto, closedBecause }: AlarmEvent): string {
-  if (closedBecause) return `Closed, since ${closedBecause}: ${alarm.message}`;
-  if (type === 'recovered') return `${foldedInto ? 'Part of another alarm' : 'Recovered'}: ${alarm.message}`;
-  const more = alarm.consequences ? ` (and ${alarm.consequences.total} more from it)` : '';
-  return `${alarm.severity === 'critical' ? 'Critical' : 'Warning'}: ${alarm.message}${more}`;
 }

@@ -15,7 +15,7 @@ import type { RuleBook } from '../../fabric/rulebook.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import { inTurns } from '../../runtime/steps.ts';
 import { pacer } from '../../runtime/turns.ts';
-import type { WebhookUrls } from '../alarms/webhook-urls.ts';
+import type { WebhookSecrets } from '../alarms/webhook-secrets.ts';
 import type { Clash } from '../history/conflicts.ts';
 import { lossesOf } from '../history/overwritten.ts';
 import type { Past } from '../history/past.ts';
@@ -47,7 +47,7 @@ export interface PlannerParts {
   readonly clock: Clock;
   readonly past: Past;
   readonly passwords: SlicePasswords;
-  readonly webhookUrls: WebhookUrls;
+  readonly webhookSecrets: WebhookSecrets;
 }
 
 /** The plan of a whole job: with what it does to hosts' databases, which also knows the caller's rights. */
@@ -103,7 +103,7 @@ export class Planner {
       plan.warnings.push(...inheritedFilters(plan.draft, changes));
       checkHosts(plan.draft, changes, plan.hosts.admin);
       requireCallbackRights(changes, plan.hosts.admin);
-      plan.warnings.push(...this.parts.webhookUrls.check(changes, plan.hosts.admin));
+      plan.warnings.push(...this.parts.webhookSecrets.check(changes, plan.hosts.admin));
       plan.warnings.push(...this.parts.passwords.warningsFor(changes));
     }
     await postponing(plan.hosts, () => this.checkResult(plan, objectsChanged, steps.every(isEdit)));

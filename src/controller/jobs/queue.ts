@@ -5,7 +5,7 @@ import { rulesPath } from '../../config/path.ts';
 import type { Cancel } from '../../runtime/clock.ts';
 import type { Limits } from '../../runtime/limits.ts';
 import { type Log, messageOf } from '../../runtime/log.ts';
-import type { WebhookUrls } from '../alarms/webhook-urls.ts';
+import type { WebhookSecrets } from '../alarms/webhook-secrets.ts';
 import { Past } from '../history/past.ts';
 import type { Fault } from '../network/fault.ts';
 import { Footprint } from '../plan/footprint.ts';
@@ -32,7 +32,7 @@ interface QueueParts extends LandingParts {
   readonly readOnly: boolean;
   readonly passwords: SlicePasswords;
   readonly limits: Limits;
-  readonly webhookUrls: WebhookUrls;
+  readonly webhookSecrets: WebhookSecrets;
 }
 
 /** A job that is not over. */
@@ -184,7 +184,7 @@ export class JobQueue {
     return this.orders.get(id);
   }
 
-  /** What any job asked for, with its passwords and URLs sealed, unless that has not been kept. */
+  /** What any job asked for, with its secrets sealed, unless that has not been kept. */
   async keptRequest(id: string): Promise<unknown> {
     const { facts, store } = this.parts;
     return this.orders.get(id)?.request ?? (await store.request(id)) ?? facts.saveAll().then(() => store.request(id));
@@ -208,8 +208,10 @@ export class JobQueue {
 
   async preview(request: unknown, admin = false): Promise<Preview> {
     this.admission.measure(request);
-    const { passwords, webhookUrls } = this.parts;
-    return previewOf(this.parts, admin, (plan) => this.fill(plan, passwords.conceal(webhookUrls.seal(request, false))));
+    const { passwords, webhookSecrets } = this.parts;
+    return previewOf(this.parts, admin, (plan) =>
+      this.fill(plan, passwords.conceal(webhookSecrets.seal(request, false))),
+    );
   }
 
   async find(id: string): Promise<Job | undefined> {
@@ -228,7 +230,7 @@ export class JobQueue {
   }
 
   private seal({ request, admin = false }: Submission): ReturnType<SlicePasswords['seal']> {
-    return this.parts.passwords.seal(this.parts.webhookUrls.seal(request, admin));
+    return this.parts.passwords.seal(this.parts.webhookSecrets.seal(request, admin));
   }
 
   private resume(unfinished: readonly Job[]): void {

@@ -1,5 +1,6 @@
 /** Acknowledgements, webhooks, past rates and the timeline. See docs/reference/alarms.md. */
 import { z } from 'zod';
+import { webhookFormat } from '../../../config/alarms.ts';
 import { dpid, rate, time } from './common.ts';
 import { alarmSchema, endpointSchema } from './physical.ts';
 
@@ -8,11 +9,28 @@ export const MAX_NOTE = 500;
 export const chosenAlarmsSchema = z.strictObject({ alarms: z.array(z.string()).min(1).max(10_000) });
 export const acknowledgingSchema = chosenAlarmsSchema.extend({ note: z.string().trim().max(MAX_NOTE).optional() });
 
+const rejectionSchema = z.object({
+  at: time,
+  status: z.int(),
+  /** The start of the receiver's answer, without the webhook's secrets. It is text, whatever it looks like. */
+  answer: z.string(),
+  /** The alarm's ID, and what the post said of it. */
+  alarm: z.string(),
+  text: z.string(),
+  /** Of the event in the alarm history. A repeat for Alertmanager has none. */
+  number: z.int().optional(),
+  /** It was given up. Otherwise it is still being tried. */
+  lost: z.boolean(),
+});
+
 export const webhookSchema = z.object({
   name: z.string(),
   description: z.string().optional(),
   /** Its URL without the path and the query, which nobody can read back. */
   origin: z.string(),
+  format: webhookFormat,
+  /** Only their names. */
+  headers: z.array(z.string()),
   min_severity: alarmSchema.shape.severity,
   disabled: z.boolean(),
   /** `unused`: nothing has been sent since the start. `off`: nothing will be. */
@@ -26,9 +44,17 @@ export const webhookSchema = z.object({
   dropped: z.int(),
   deliveredAt: time.optional(),
   retryAt: time.optional(),
+  /** The latest posts that the receiver did not take, newest first. The lost ones outlast a restart. */
+  rejections: z.array(rejectionSchema),
+  /** A post was lost in the last day, and since the URL, the format or the headers last changed. */
+  losing: z.boolean(),
 });
 
-export const webhookTestSchema = z.object({ delivered: z.boolean(), reason: z.string().optional() });
+export const webhookTestSchema = z.object({
+  delivered: z.boolean(),
+  reason: z.string().optional(),
+  ...rejectionSchema.pick({ status: true, answer: true }).partial().shape,
+});
 
 export const rateSpanSchema = z.enum(['5m', '30m', '6h', '3d']);
 export type RateSpan = z.infer<typeof rateSpanSchema>;
@@ -89,6 +115,7 @@ export const momentSchema = z.object({
 });
 
 export type Webhook = z.infer<typeof webhookSchema>;
+export type Rejection = z.infer<typeof rejectionSchema>;
 export type WebhookTest = z.infer<typeof webhookTestSchema>;
 export type Rates = z.infer<typeof ratesSchema>;
 export type Mark = z.infer<typeof markSchema>;
