@@ -12,6 +12,9 @@ import { WEFT_COMMAND } from '../support/weft.ts';
 const findingsIn = async (text: string) =>
   (await reportOf(lintFile(readRulesOffline(text), { isSubject: () => true }))).findings;
 
+const run = (input: string, ...args: string[]) =>
+  spawnSync(process.execPath, [...WEFT_COMMAND, 'flows', 'lint', '-', ...args], { input, encoding: 'utf8' });
+
 const match = fc
   .tuple(
     fc.constantFrom('', 'in_port=1', 'in_port=2'),
@@ -51,8 +54,6 @@ test('two flows overlap just when check_overlap refuses the second', async () =>
 });
 
 test('the command prints places, and its exit code tells clean, bad input and findings apart', () => {
-  const run = (input: string, ...args: string[]) =>
-    spawnSync(process.execPath, [...WEFT_COMMAND, 'flows', 'lint', '-', ...args], { input, encoding: 'utf8' });
   expect(run('ip,actions=drop')).toMatchObject({ status: 0, stdout: '' });
   expect(run('\nnw_dst=192.0.2.9,actions=drop')).toMatchObject({
     status: 1,
@@ -64,6 +65,29 @@ test('the command prints places, and its exit code tells clean, bad input and fi
     stdout: expect.stringMatching(/^<stdin>:2: warning: hidden by line 1/),
   });
   expect(JSON.parse(run(hidden, '--json').stdout).findings).toMatchObject([{ kind: 'hidden', others: [{ line: 1 }] }]);
+});
+
+test('the command folds a cause, and a muted kind is counted but sets no exit code', () => {
+  const rules = ['ip,actions=drop', ...[1, 2, 3].map((port) => `priority=1,tcp,tp_dst=${port},actions=1`)].join('\n');
+  expect(run(rules).stdout).toMatch(/^<stdin>:2: warning: .*\n {2}and 2 more with the same cause .* lines 3 and 4\n/);
+  expect(run(rules, '--all').stdout.match(/: warning: /g)).toHaveLength(3);
+  expect(run(rules, '--mute', 'overlap,hidden')).toMatchObject({ status: 0, stdout: '<stdin>: muted: 3 hidden\n' });
+  expect(run(rules, '--mute', 'hiden')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('hidden, redundant'),
+  });
+});
+
+test('an ethertype draws a warning just when a frame with one tag of that type does not match it', async () => {
+  const lab = await startLab();
+  await lab.addBridge('s1', { dpid: 1 });
+  for (const ethertype of ['8100', '88a8', '9100']) {
+    const rule = `priority=77,dl_type=0x${ethertype},actions=drop`;
+    await lab.ofctl('add-flow', 's1', rule);
+    const frame = `020000000001020000000002${ethertype}40050806${'00'.repeat(40)}`;
+    const trace = await lab.run('ovs-appctl', ['ofproto/trace', 's1', 'in_port=LOCAL', frame]);
+    expect((await findingsIn(rule)).map(({ kind }) => kind)).toEqual(trace.includes('priority 77') ? [] : ['match']);
+  }
 });
 
 describe.skipIf(!hasCorpus)(corpusTitle('real dumps'), () => {

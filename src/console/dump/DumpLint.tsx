@@ -4,6 +4,7 @@ import { isGenerated } from '../../fabric/layout.ts';
 import { lintFile } from '../../pipeline/lint/file.ts';
 import { reportOf } from '../../pipeline/lint/report.ts';
 import { LintView } from '../flows/lint/LintView.tsx';
+import { useMutedKinds } from '../flows/lint/useMutedKinds.ts';
 import { Loaded } from '../ui/states.tsx';
 import type { Dump } from './read-dump.ts';
 
@@ -21,13 +22,16 @@ function breather(signal: AbortSignal): () => Promise<void> {
 }
 
 export function DumpLint({ dump, id }: { dump: Dump; id: string }): ReactElement {
+  const { mute } = useMutedKinds();
   const query = useQuery({
-    queryKey: ['lint', id],
+    queryKey: ['lint', id, mute],
     queryFn: ({ signal }) =>
       reportOf(lintFile(dump, { isSubject: (rule) => !isGenerated(rule) }), {
         names: dump.names,
+        mute,
         breathe: breather(signal),
       }),
+    placeholderData: (last, lastQuery) => (lastQuery?.queryKey[1] === id ? last : undefined),
     staleTime: Number.POSITIVE_INFINITY,
   });
   return (

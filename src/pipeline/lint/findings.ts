@@ -22,6 +22,8 @@ export const SEVERITY_OF = {
 export type Severity = (typeof SEVERITIES)[number];
 export type FindingKind = keyof typeof SEVERITY_OF;
 
+export const FINDING_KINDS = Object.keys(SEVERITY_OF) as FindingKind[];
+
 /** `line` is where a file has it. */
 export type LintRule = Rule & { readonly line?: number };
 export type LintFlow = Extract<LintRule, { list: 'flows' }>;

@@ -2,9 +2,13 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readRulesOffline } from '../../openflow/text/index.ts';
 import { lintFile } from './file.ts';
+import type { FindingKind } from './findings.ts';
 import { type LintReport, reportOf } from './report.ts';
 
-function lintOf(lines: readonly string[], options: { complete?: boolean; limit?: number } = {}): Promise<LintReport> {
+function lintOf(
+  lines: readonly string[],
+  options: { complete?: boolean; limit?: number; mute?: FindingKind[] } = {},
+): Promise<LintReport> {
   const file = readRulesOffline(lines.join('\n'));
   expect(file.errors).toEqual([]);
   const isSubject = (rule: { list: string; flow?: { cookie: bigint } }): boolean => rule.flow?.cookie !== 7n;
@@ -72,6 +76,12 @@ test.each<[string, string[], string[]]>([
   ],
   ['a rewrite that the caller sends', ['actions=resubmit(,1),output:1', 'table=1,actions=mod_vlan_vid:7'], []],
   ['a rewrite that nobody sends', ['actions=goto_table:1', 'table=1,actions=mod_vlan_vid:7'], ['2 action']],
+  ["a tag's ethertype", ['dl_type=0x88a8,actions=1'], ['1 match']],
+  [
+    'a bucket without the tag bit',
+    ['group_id=1,type=all,bucket=push_vlan:0x8100,set_field:9->vlan_vid,1'],
+    ['1 action'],
+  ],
   ['an empty table', ['actions=goto_table:1'], ['1 dead-end']],
 ])('%s', async (_, lines, expected) => {
   const { findings } = await lintOf(lines);
@@ -90,6 +100,34 @@ test('the limit keeps every kind, and the counts are whole', async () => {
   const hidden = Array.from({ length: 50 }, (_, n) => `priority=${n},actions=1`);
   const { counts, findings } = await lintOf([...hidden, 'table=1,actions=drop'], { limit: 3 });
   expect([counts.warning, findings.map(({ kind }) => kind)]).toEqual([50, ['redundant', 'redundant', 'unreachable']]);
+});
+
+const TANGLE = [
+  'priority=9,tcp,actions=drop',
+  ...[1, 2, 3, 4].map((port) => `priority=${port},tcp,tp_dst=${port},actions=1`),
+  'priority=8,udp,actions=drop',
+  'priority=1,udp,tp_dst=1,actions=1',
+  'table=2,actions=drop',
+  'table=5,actions=resubmit(,2)',
+  'table=7,actions=drop',
+];
+
+test('findings are counted by cause, and a chain of unreachable tables is blamed on its head', async () => {
+  expect((await lintOf(TANGLE)).causes.map(({ count, cause }) => `${count}: ${cause}`)).toEqual([
+    '4: priority 9 in table 0 takes all the packets of lower flows',
+    '1: priority 8 in table 0 takes all the packets of lower flows',
+    '2: nothing leads to table 5',
+    '1: nothing leads to table 7',
+  ]);
+});
+
+test('the limit keeps every cause', async () => {
+  expect((await lintOf(TANGLE, { limit: 4 })).causes.map(({ count }) => count).sort()).toEqual([1, 1, 2, 4]);
+});
+
+test('a muted kind is counted apart', async () => {
+  const { counts, muted, findings } = await lintOf(TANGLE, { mute: ['hidden', 'overlap'] });
+  expect([counts.warning, muted, findings.length]).toEqual([3, { hidden: 5, overlap: 0 }, 3]);
 });
 
 const BITS = 9;

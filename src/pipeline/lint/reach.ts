@@ -5,9 +5,7 @@ import { groupKey } from '../../openflow/rule.ts';
 import { formatTable } from '../../openflow/text/index.ts';
 import type { SentLater } from '../../openflow/warnings.ts';
 import { type Findings, type LintFlow, type LintOptions, type LintRule, someOf } from './findings.ts';
-
-/** A table's number, a group's key, or `UNKNOWN`. */
-type Place = number | string;
+import { closureOf, type Place } from './places.ts';
 
 const UNKNOWN = 'an action that Weft cannot read';
 
@@ -54,12 +52,14 @@ export class Reach {
       const which = `${cutOff.length > 1 ? 'tables' : 'table'} ${someOf(cutOff.map(({ table }) => this.name(table)))}`;
       yield { kind: 'unchecked', rule: first.rule, message: `not checked whether packets reach ${which}: ${doubt}` };
     }
+    const heads = this.headsOf(cutOff.map(({ table }) => table));
     for (const { table, rule, count } of doubt ? [] : cutOff) {
       const flows = count > 1 ? `its ${count} flows` : 'its flow';
       yield {
         kind: 'unreachable',
         rule,
-        message: `table ${this.name(table)} is unreachable: nothing leads from table 0 to ${flows}`,
+        message: `table ${this.name(table)} is unreachable: nothing leads from table ${this.name(0)} to ${flows}`,
+        cause: `nothing leads to table ${this.name(heads.get(table) ?? table)}`,
       };
     }
     if (this.tables.has(0)) yield* this.deadEnds();
@@ -106,13 +106,21 @@ export class Reach {
   }
 
   private close(): NonNullable<Reach['closures']> {
-    const from = (starts: Iterable<Place>): Set<Place> => {
-      const places = new Set(starts);
-      for (const place of places) for (const next of this.leads.get(place) ?? []) places.add(next);
-      return places;
-    };
-    this.closures ??= { reached: from([0]), returning: from(this.called) };
+    this.closures ??= { reached: this.from([0]), returning: this.from(this.called) };
     return this.closures;
+  }
+
+  private from(starts: Iterable<Place>): Set<Place> {
+    return closureOf(starts, (place) => this.leads.get(place));
+  }
+
+  /** For each of these tables, the first in a chain of them that leads to it. */
+  private headsOf(tables: readonly number[]): Map<Place, number> {
+    const heads = new Map<Place, number>();
+    const chains = tables.map((table) => ({ table, places: this.from([table]) }));
+    for (const { table, places } of chains.sort((a, b) => b.places.size - a.places.size))
+      if (!heads.has(table)) for (const place of places) heads.set(place, heads.get(place) ?? table);
+    return heads;
   }
 
   private name(table: number): string {

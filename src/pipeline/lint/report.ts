@@ -17,55 +17,100 @@ export interface CitedRule {
   line?: number;
 }
 
+/** Findings of one kind that have the same reason. */
+export interface Cause {
+  severity: Severity;
+  kind: FindingKind;
+  cause: string;
+  /** Of all its findings, also those beyond the limit. */
+  count: number;
+}
+
 export interface LintReport {
-  /** Of all findings, also those beyond the limit. */
+  /** Of all findings that are not muted, also those beyond the limit. */
   counts: Record<Severity, number>;
-  findings: { severity: Severity; kind: FindingKind; message: string; rule: CitedRule; others: CitedRule[] }[];
+  findings: (Omit<Cause, 'count'> & { message: string; rule: CitedRule; others: CitedRule[] })[];
+  /** Those of `findings`, in the same order. */
+  causes: Cause[];
+  /** How many findings each muted kind has. */
+  muted: Partial<Record<FindingKind, number>>;
 }
 
 export const DEFAULT_LIMIT = 1000;
+/** So many findings of one cause are told by the first. Folding two would save no line. */
+export const FOLDED_FROM = 3;
 const MOST_CITED = 10;
 
 interface ReportOptions {
   readonly limit?: number;
   readonly names?: Names;
+  /** Kinds that are only counted. */
+  readonly mute?: readonly FindingKind[];
   /** Awaited between turns of work. It may throw, to give up. */
   breathe?(): Promise<void>;
 }
 
-/** The gravest first, and then by line. Kinds take turns at the limit, so that a flood of one hides no other. */
+/**
+ * The gravest first, and then by line. Causes take turns at the limit, and so do kinds, so that a flood of one hides
+ * no other.
+ */
 export async function reportOf(
   findings: Findings,
-  { limit = DEFAULT_LIMIT, names, breathe }: ReportOptions = {},
+  { limit = DEFAULT_LIMIT, names, mute = [], breathe }: ReportOptions = {},
 ): Promise<LintReport> {
   const counts = { error: 0, warning: 0, note: 0 };
-  const seen = new Map<FindingKind, number>();
-  const kept: { finding: Finding; turn: number; gravity: number }[] = [];
+  const muted: LintReport['muted'] = Object.fromEntries(mute.map((kind) => [kind, 0]));
+  const tally = new Tally();
+  const kept: (Counted & { finding: Finding; turn: number })[] = [];
   for (const finding of findings) {
-    if (!finding) {
-      await breathe?.();
-      continue;
+    if (!finding) await breathe?.();
+    else if (finding.kind in muted) muted[finding.kind] = (muted[finding.kind] ?? 0) + 1;
+    else {
+      const { cause, place } = tally.add(finding);
+      counts[cause.severity]++;
+      if (cause.count <= limit && place < limit) kept.push({ cause, place, finding, turn: cause.count });
     }
-    const [severity, turn] = [SEVERITY_OF[finding.kind], seen.get(finding.kind) ?? 0];
-    counts[severity]++;
-    seen.set(finding.kind, turn + 1);
-    if (turn < limit) kept.push({ finding, turn, gravity: SEVERITIES.indexOf(severity) });
   }
+  const gravity = ({ cause }: Counted): number => SEVERITIES.indexOf(cause.severity);
   const shown = kept
-    .sort((a, b) => a.turn - b.turn || a.gravity - b.gravity)
+    .sort((a, b) => a.turn - b.turn || a.place - b.place || gravity(a) - gravity(b))
     .slice(0, limit)
-    .sort((a, b) => a.gravity - b.gravity || (a.finding.rule.line ?? 0) - (b.finding.rule.line ?? 0));
+    .sort((a, b) => gravity(a) - gravity(b) || (a.finding.rule.line ?? 0) - (b.finding.rule.line ?? 0));
   const cite = (rule: LintRule): CitedRule => ({ key: rule.key, text: textOf(rule, names), line: rule.line });
   return {
     counts,
-    findings: shown.map(({ finding: { kind, message, rule, others = [] } }) => ({
-      severity: SEVERITY_OF[kind],
+    findings: shown.map(({ finding: { message, rule, others = [] }, cause: { severity, kind, cause } }) => ({
+      severity,
       kind,
       message,
+      cause,
       rule: cite(rule),
       others: others.slice(0, MOST_CITED).map(cite),
     })),
+    causes: [...new Set(shown.map(({ cause }) => cause))],
+    muted,
   };
+}
+
+interface Counted {
+  readonly cause: Cause;
+  /** Among the causes of its kind. */
+  readonly place: number;
+}
+
+class Tally {
+  private readonly kinds = new Map<FindingKind, Map<string, Counted>>();
+
+  add({ kind, message, cause = message }: Finding): Counted {
+    const causes = this.kinds.get(kind) ?? new Map<string, Counted>();
+    const counted = causes.get(cause) ?? {
+      cause: { severity: SEVERITY_OF[kind], kind, cause, count: 0 },
+      place: causes.size,
+    };
+    this.kinds.set(kind, causes.set(cause, counted));
+    counted.cause.count++;
+    return counted;
+  }
 }
 
 function textOf(rule: LintRule, names: Names | undefined): string {
@@ -75,4 +120,19 @@ function textOf(rule: LintRule, names: Names | undefined): string {
 
 export function leftOut({ counts, findings }: LintReport): number {
   return counts.error + counts.warning + counts.note - findings.length;
+}
+
+/** Each cause with those of its findings that are listed. */
+export function byCause({ causes, findings }: LintReport): (Cause & Pick<LintReport, 'findings'>)[] {
+  const keyOf = ({ kind, cause }: Omit<Cause, 'count'>): string => `${kind} ${cause}`;
+  const groups = new Map(causes.map((cause) => [keyOf(cause), { ...cause, findings: [] as typeof findings }]));
+  for (const finding of findings) groups.get(keyOf(finding))?.findings.push(finding);
+  return [...groups.values()];
+}
+
+/** Such as `12 overlap, 1 hidden`. It is empty if muting has hidden nothing. */
+export function mutedWords({ muted }: LintReport): string {
+  return Object.entries(muted)
+    .flatMap(([kind, count]) => (count > 0 ? `${count} ${kind}` : []))
+    .join(', ');
 }

@@ -2,12 +2,16 @@ import { Command, InvalidArgumentError } from 'commander';
 import { isGenerated } from '../../fabric/layout.ts';
 import { readRulesOffline } from '../../openflow/text/index.ts';
 import { lintFile } from '../../pipeline/lint/file.ts';
-import { DEFAULT_LIMIT, leftOut, reportOf } from '../../pipeline/lint/report.ts';
+import { FINDING_KINDS, type FindingKind } from '../../pipeline/lint/findings.ts';
+import { DEFAULT_LIMIT, reportOf } from '../../pipeline/lint/report.ts';
+import { reportLines } from './flows-lint-text.ts';
 import { EXIT, InputError, located, print, readText, report } from './rule-files.ts';
 
 interface Options {
   readonly json?: boolean;
   readonly complete?: boolean;
+  readonly all?: boolean;
+  readonly mute?: FindingKind[];
   readonly limit: number;
 }
 
@@ -16,20 +20,26 @@ function parseLimit(text: string): number {
   return Number(text);
 }
 
+function parseKinds(text: string, earlier: FindingKind[] = []): FindingKind[] {
+  const kinds = text.split(',').map((word) => {
+    const kind = FINDING_KINDS.find((one) => one === word.trim());
+    if (!kind)
+      throw new InvalidArgumentError(`"${word}" is no kind of finding. The kinds are ${FINDING_KINDS.join(', ')}.`);
+    return kind;
+  });
+  return [...earlier, ...kinds];
+}
+
 /** The lines that can be read are judged even if others cannot, so that one run shows all that there is to mend. */
-async function run(file: string, { json, complete, limit }: Options): Promise<void> {
+async function run(file: string, { json, complete, all, mute, limit }: Options): Promise<void> {
   const read = readRulesOffline(await readText(file));
   const findings = lintFile(read, { complete, isSubject: (rule) => !isGenerated(rule) });
-  const found = await reportOf(findings, { limit, names: read.names });
+  const found = await reportOf(findings, { limit, mute, names: read.names });
   const name = file === '-' ? '<stdin>' : file;
   if (json) {
     const errors = read.errors.slice(0, limit).map(({ line, column, reason }) => ({ line, column, message: reason }));
     print([JSON.stringify({ file: name, ...found, errors }, undefined, 2)]);
-  } else {
-    const byLine = found.findings.toSorted((a, b) => (a.rule.line ?? 0) - (b.rule.line ?? 0));
-    const lines = byLine.map(({ rule, severity, message }) => `${name}:${rule.line}: ${severity}: ${message}`);
-    print(leftOut(found) > 0 ? [...lines, `${name}: and ${leftOut(found)} more; --limit shows them`] : lines);
-  }
+  } else print(reportLines(name, found, all));
   if (read.errors.length > 0) {
     const lines = read.errors.slice(0, limit).map((error) => located(file, error));
     if (read.errors.length > limit) lines.push(`${name}: and ${read.errors.length - limit} more bad lines`);
@@ -44,6 +54,8 @@ export function lintCommand(): Command {
     .argument('<file>', 'a rule file or a pasted dump; - for standard input')
     .option('--json', 'print one JSON object')
     .option('--complete', 'the file is all that the switch holds, so what it does not list is missing')
+    .option('--all', 'print every finding, and not only the first of each cause')
+    .option('--mute <kinds>', `only count these kinds: ${FINDING_KINDS.join(', ')}`, parseKinds)
     .option('--limit <count>', 'print at most this many findings', parseLimit, DEFAULT_LIMIT)
     .action((file: string, options: Options) => run(file, options).catch(report));
 }

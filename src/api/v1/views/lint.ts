@@ -92,6 +92,6 @@ export async function lintView(controller: State, target: Switch, asked: Asked, 
     await pace();
     if (signal.aborted) refuse(408, 'The client has stopped waiting');
   };
-  const report = await reportOf(findings(), { limit: asked.limit, names, breathe });
+  const report = await reportOf(findings(), { limit: asked.limit, mute: asked.mute, names, breathe });
   return { ...report, replaced, stagedError: staged?.error };
 }

@@ -6,11 +6,14 @@ import type { TabProps } from '../../switch/queries.ts';
 import { useOnChange } from '../../switch/useOnChange.ts';
 import { Loaded } from '../../ui/states.tsx';
 import { LintView } from './LintView.tsx';
+import { useMutedKinds } from './useMutedKinds.ts';
 
 export function LintTab({ device: { dpid, changes } }: TabProps): ReactElement {
+  const { mute } = useMutedKinds();
   const query = useQuery({
-    queryKey: ['switch', dpid, 'lint'],
-    queryFn: ({ signal }) => api('POST /switches/{dpid}/lint', { dpid, body: {} }, signal),
+    queryKey: ['switch', dpid, 'lint', mute],
+    queryFn: ({ signal }) => api('POST /switches/{dpid}/lint', { dpid, body: { mute } }, signal),
+    placeholderData: (last, lastQuery) => (lastQuery?.queryKey[1] === dpid ? last : undefined),
     gcTime: 0,
   });
   useOnChange(changes, () => query.refetch(), query.isFetching);

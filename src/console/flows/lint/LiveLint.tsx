@@ -5,7 +5,7 @@ import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
 import type { Lint, LintRequest } from '../../../api/v1/contract/lint.ts';
 import type { Edit } from '../../../config/request.ts';
-import { leftOut } from '../../../pipeline/lint/report.ts';
+import { byCause, FOLDED_FROM, leftOut, mutedWords } from '../../../pipeline/lint/report.ts';
 import { api } from '../../api/client.ts';
 import { rulePath, ruleUrl } from '../../switch/paths.ts';
 import { identityOf } from '../../tray/preview.ts';
@@ -14,7 +14,8 @@ import { formatCount, plural } from '../../ui/format.ts';
 import { TextLink } from '../../ui/links.tsx';
 import { RuleCode } from '../RuleCode.tsx';
 import { LAST_READING } from '../source.ts';
-import { FindingBadge } from './LintView.tsx';
+import { FindingBadge } from './FindingBadge.tsx';
+import { useMutedKinds } from './useMutedKinds.ts';
 
 const SHOWN = 12;
 const TOLD_BY_EDITOR = ['match', 'action', 'missing'];
@@ -51,9 +52,10 @@ function Replaced({ total, flows, single }: NonNullable<Lint['replaced']> & Pick
 /** What the rules being written would hide, overlap or be hidden by, on the switch and in the tray. */
 export function LiveLint({ dpid, rules: typed, switch: from, replace, without, single, item }: Props): ReactElement {
   const items = useTray().items.filter(({ id }) => id !== item?.id);
+  const { mute } = useMutedKinds();
   const [rules] = useDebouncedValue(typed, 250);
   const { data, error, isPlaceholderData } = useQuery({
-    queryKey: ['switch', dpid, 'lint', rules, from, replace, without, items.map(identityOf)],
+    queryKey: ['switch', dpid, 'lint', rules, from, replace, without, mute, items.map(identityOf)],
     queryFn({ signal }) {
       const edits = items
         .flatMap((other) => other.edits)
@@ -63,28 +65,39 @@ export function LiveLint({ dpid, rules: typed, switch: from, replace, without, s
         params: { path: rulePath(dpid, 'flows'), select: 'strict', value: without },
       };
       const staged = without ? [...edits, removal] : edits;
-      const request: LintRequest = { rules, switch: from, replace, staged, limit: SHOWN, ...LAST_READING };
+      const request: LintRequest = { rules, switch: from, replace, staged, mute, limit: SHOWN, ...LAST_READING };
       return api('POST /switches/{dpid}/lint', { dpid, body: request }, signal);
     },
     placeholderData: keepPreviousData,
     gcTime: 0,
   });
   const isStale = isPlaceholderData || rules !== typed;
-  const findings = data?.findings.filter(({ kind }) => !single || !TOLD_BY_EDITOR.includes(kind)) ?? [];
+  const causes = data ? byCause(data) : [];
+  const findings = causes.flatMap(({ kind, count, findings }) => {
+    if (single && TOLD_BY_EDITOR.includes(kind)) return [];
+    const told = count < FOLDED_FROM ? findings : findings.slice(0, 1);
+    return told.map((finding) => ({ ...finding, alike: count - told.length }));
+  });
+  const untold = data
+    ? leftOut(data) - causes.reduce((sum, { count, findings }) => sum + count - findings.length, 0)
+    : 0;
+  const muted = data && mutedWords(data);
   const remarks = [
     error && `Not checked against the other rules: ${error.message}`,
     (!data || isStale) && !error && 'Checking against the other rules…',
-    data && !isStale && findings.length === 0 && !data.replaced?.total && 'Nothing hidden, and no overlap.',
-    data && leftOut(data) > 0 && `and ${formatCount(leftOut(data))} more`,
+    data && !isStale && findings.length === 0 && !data.replaced?.total && !muted && 'Nothing hidden, and no overlap.',
+    untold > 0 && `and ${formatCount(untold)} more`,
+    muted && `Muted on the Lint tab: ${muted}.`,
     data?.stagedError && `The tray is left out, since it has an error: ${data.stagedError}`,
   ];
   return (
     <Stack role="status" aria-label="Lint" aria-busy={isStale} gap={2} fz="sm" style={{ overflowWrap: 'anywhere' }}>
       {data?.replaced && data.replaced.total > 0 && <Replaced {...data.replaced} single={single} />}
-      {findings.map(({ rule, others, message, severity }) => (
+      {findings.map(({ rule, others, message, severity, alike }) => (
         <div key={`${rule.line} ${message}`} style={isStale ? { color: 'var(--mantine-color-dimmed)' } : undefined}>
           <FindingBadge severity={severity} /> {single ? '' : `Line ${rule.line}: `}
           {message}
+          {alike > 0 && ` (and ${formatCount(alike)} more with the same cause)`}
           {others
             .filter(({ line }) => line === undefined)
             .map(({ key, text }) => (

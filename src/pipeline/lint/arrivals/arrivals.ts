@@ -11,10 +11,10 @@ import { Search } from './search.ts';
 const EFFORT = { perSwitch: 2_000_000, perRule: 100, perPair: 300_000, atLeast: 20, perTurn: 30_000 } as const;
 
 export class Arrivals {
-  private readonly routes = new Routes();
+  private readonly routes: Routes;
   private readonly effort = new Effort(0);
-  private readonly rough = new Search(this.routes, this.effort, false);
-  private readonly exact = new Search(this.routes, this.effort, true);
+  private readonly rough: Search;
+  private readonly exact: Search;
   private readonly roughAnswers = new Map<string, boolean>();
   private readonly allowance: number;
   private isRead = false;
@@ -23,9 +23,12 @@ export class Arrivals {
   private readonly undecided: LintFlow[] = [];
 
   constructor(
-    private readonly rules: ReadonlyMap<string, LintRule>,
+    rules: ReadonlyMap<string, LintRule>,
     private readonly options: LintOptions,
   ) {
+    this.routes = new Routes(rules, options);
+    this.rough = new Search(this.routes, this.effort, false);
+    this.exact = new Search(this.routes, this.effort, true);
     this.allowance = EFFORT.perSwitch + EFFORT.perRule * rules.size;
   }
 
@@ -35,7 +38,7 @@ export class Arrivals {
    */
   *mayMeet(rule: LintFlow, other: LintFlow): Generator<undefined, boolean> {
     if (rule.flow.table === 0) return true;
-    if (!this.isRead) yield* this.routes.read(this.rules, this.options.continuing ?? []);
+    if (!this.isRead) yield* this.routes.read();
     this.isRead = true;
     const { effort } = this;
     if (effort.spent - this.turnStart > EFFORT.perTurn) {

@@ -3,10 +3,11 @@ import { type Action, type Flow, type Match, PORT } from '../../../openflow/mode
 import { someAction } from '../../../openflow/query/held.ts';
 import { groupKey } from '../../../openflow/rule.ts';
 import { inExecutionOrder } from '../../action-set.ts';
-import type { LintRule } from '../findings.ts';
+import type { LintOptions, LintRule } from '../findings.ts';
+import { closureOf, type Place } from '../places.ts';
 import { ByMetadata } from './by-metadata.ts';
 import { ANY, around, both, isFollowed, only, type Pattern, patternOf } from './patterns.ts';
-import { HEADERS, IN_PORT, mayEnd, type Place, type Step, stepsOf, stepsOfLearned } from './steps.ts';
+import { HEADERS, IN_PORT, mayEnd, type Step, stepsOf, stepsOfLearned } from './steps.ts';
 
 /** A flow, a bucket, a flow that may be learned, or a miss that goes on to the next table. */
 export interface Route {
@@ -44,13 +45,6 @@ function isBalanced(actions: readonly Action[]): boolean {
   return depth === 0;
 }
 
-/** With the start, all that `next` leads to. */
-function closureOf(start: Place, next: (place: Place) => Iterable<Place>): Set<Place> {
-  const places = new Set([start]);
-  for (const place of places) for (const other of next(place)) places.add(other);
-  return places;
-}
-
 export class Routes {
   /** Why any packet may come to any table. */
   doubt: string | undefined;
@@ -66,13 +60,20 @@ export class Routes {
   private replaced = 0n;
   private reached: ReadonlySet<Place> = new Set();
 
-  *read(rules: ReadonlyMap<string, LintRule>, continuing: readonly number[]): Generator<undefined, void> {
+  constructor(
+    private readonly rules: ReadonlyMap<string, LintRule>,
+    private readonly options: LintOptions,
+  ) {}
+
+  /** Comes before any question. */
+  *read(): Generator<undefined, void> {
+    const { rules } = this;
     let count = 0;
     for (const rule of rules.values()) {
       if (++count % RULES_PER_TURN === 0) yield;
       for (const actions of listsOf(rule)) {
         this.setting.isStackBalanced &&= isBalanced(actions);
-        someAction(actions, (action) => this.survey(action, rule, rules));
+        someAction(actions, (action) => this.survey(action, rule));
       }
     }
     for (const rule of rules.values()) {
@@ -80,9 +81,9 @@ export class Routes {
       if (rule.list === 'flows') this.addFlow(rule.flow);
       else for (const actions of listsOf(rule)) this.addOpen(rule.key, stepsOf(actions, { ...this.setting, table: 0 }));
     }
-    for (const table of continuing) this.addOpen(table, [{ type: 'enter', place: table + 1 }], -1);
+    for (const table of this.options.continuing ?? []) this.addOpen(table, [{ type: 'enter', place: table + 1 }], -1);
     yield* this.index();
-    this.reached = closureOf(0, (place) => this.leads.get(place) ?? []);
+    this.reached = closureOf([0], (place) => this.leads.get(place));
   }
 
   /** Those that a packet of the goal may match, and perhaps more, by falling priority. */
@@ -104,7 +105,7 @@ export class Routes {
   changedBy(place: Place): bigint {
     const changed =
       this.changes.get(place) ??
-      [...closureOf(place, (one) => this.effects.get(one)?.calls ?? [])].reduce<bigint>(
+      [...closureOf([place], (one) => this.effects.get(one)?.calls)].reduce<bigint>(
         (bits, one) => bits | (this.effects.get(one)?.changed ?? 0n),
         0n,
       );
@@ -116,12 +117,12 @@ export class Routes {
     return this.replaced ? only(patternOf(match), ~this.replaced) : patternOf(match);
   }
 
-  private survey(action: Action, rule: LintRule, rules: ReadonlyMap<string, LintRule>): false {
+  private survey(action: Action, rule: LintRule): false {
     if (action.type === 'nat') this.setting.translates = true;
     if (action.type === 'unknown_action' || action.type === 'unknown_instruction')
       this.doubt ??= 'an action that Weft cannot read may lead there';
-    if (action.type === 'group' && !rules.has(groupKey(action.group)))
-      this.doubt ??= `group ${action.group} is not listed here, and may lead there`;
+    if (action.type === 'group' && this.options.partial && !this.rules.has(groupKey(action.group)))
+      this.doubt ??= `group ${action.group} is not listed here, and may lead there; add the output of dump-groups`;
     if (action.type !== 'resubmit') return false;
     if (action.table === undefined && rule.list === 'groups') this.doubt ??= 'a bucket resubmits without a table';
     if ((action.port ?? PORT.IN_PORT) !== PORT.IN_PORT) this.replaced |= IN_PORT;

@@ -3,6 +3,7 @@
  * to be as sought later. A goal may only ever grow wider than the truth, so "no packet comes" is always right.
  */
 import { type Effort, TooHard } from '../../proof/sets.ts';
+import type { Place } from '../places.ts';
 import {
   around,
   both,
@@ -17,7 +18,7 @@ import {
   WIDTH,
 } from './patterns.ts';
 import type { Route, Routes } from './routes.ts';
-import type { Place, Step } from './steps.ts';
+import type { Step } from './steps.ts';
 
 /** A packet as it comes from a port. */
 const FRESH: Pattern = { mask: REGISTERS | CONNECTION, value: 0n };

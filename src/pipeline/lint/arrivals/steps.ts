@@ -7,10 +7,8 @@ import { type Action, PORT, type Subfield } from '../../../openflow/model.ts';
 import { groupKey } from '../../../openflow/rule.ts';
 import { CT } from '../../ct-state.ts';
 import { VIEWS } from '../../views.ts';
+import type { Place } from '../places.ts';
 import { ANY, bitsWhere, CONNECTION, type Pattern, patternOf, positionOf, runOf, WIDTH } from './patterns.ts';
-
-/** A table's number, or a group's key. */
-export type Place = number | string;
 
 export type Step = Readonly<
   /** The `changed` bits lose their values, and those of `known` among them get its. */
