@@ -78,6 +78,20 @@ test('the command folds a cause, and a muted kind is counted but sets no exit co
   });
 });
 
+test('the command judges each switch of a text apart, and can go on without bad lines', () => {
+  const script = [
+    'ovs-ofctl add-flow s1 ip,actions=drop',
+    'ovs-ofctl add-flow s2 priority=1,tcp,actions=1',
+    'ovs-ofctl add-flow s1 priority=1,udp,actions=1',
+  ].join('\n');
+  expect(run(script).stdout).toMatch(/^<stdin>:3: warning: on s1: hidden by line 1.*\n$/);
+  expect(run(script, '--switch', 's2')).toMatchObject({ status: 0, stdout: '' });
+  expect(run('ip,actions=drop\nudp,actions=frobnicate', '--skip-errors')).toMatchObject({
+    status: 0,
+    stderr: expect.stringMatching(/^Left out: <stdin>:2:/),
+  });
+});
+
 test('an ethertype draws a warning just when a frame with one tag of that type does not match it', async () => {
   const lab = await startLab();
   await lab.addBridge('s1', { dpid: 1 });

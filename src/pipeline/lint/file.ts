@@ -1,7 +1,7 @@
 /** Lint of a rule file: its lines are carried out in order, and what they leave is judged. */
 import { formatRule } from '../../openflow/rule.ts';
 import { carryOut as carryOutLines } from '../../openflow/rule-file.ts';
-import type { Names, RuleEntry } from '../../openflow/text/index.ts';
+import type { Names, RuleEntry, TextError } from '../../openflow/text/index.ts';
 import type { Findings, LintRule } from './findings.ts';
 import { lint } from './lint.ts';
 
@@ -18,9 +18,22 @@ export function* carryOut(entries: readonly RuleEntry[], rules: Rules): Findings
       rule.list === 'flows'
         ? `replaces line ${earlier.line}, which has the same table, priority and match`
         : `has the ID of line ${earlier.line}; a switch refuses the second`;
-    const message = formatRule(earlier) === formatRule(rule) ? `repeats line ${earlier.line}` : replaces;
-    yield { kind: 'duplicate', rule, others: [earlier], message };
+    const isRepeated = formatRule(earlier) === formatRule(rule);
+    yield {
+      kind: 'duplicate',
+      rule,
+      others: [earlier],
+      message: isRepeated ? `repeats line ${earlier.line}` : replaces,
+      cause: isRepeated ? 'a rule is written twice' : `two different ${rule.list} take the same place`,
+    };
   }
+}
+
+interface File {
+  readonly entries: readonly RuleEntry[];
+  readonly errors: readonly TextError[];
+  readonly names: Names;
+  readonly firstTables?: readonly string[];
 }
 
 interface FileOptions {
@@ -30,12 +43,14 @@ interface FileOptions {
 }
 
 export function* lintFile(
-  { entries, names }: { readonly entries: readonly RuleEntry[]; readonly names: Names },
+  { entries, errors, names, firstTables }: File,
   { isSubject, complete = false }: FileOptions,
 ): Findings {
   const rules: Rules = new Map();
   yield* carryOut(entries, rules);
   const absent = (['group', 'meter'] as const).filter((kind) => !entries.some((entry) => entry.kind === kind));
   const unlisted = complete ? [] : absent.map((kind) => `${kind}s` as const);
-  yield* lint(rules, { isSubject, names, unlisted, partial: !complete });
+  const read = new Set(errors.length > 0 ? entries.map(({ line }) => line) : []);
+  const hasUnread = errors.some(({ line = 0 }) => !read.has(line));
+  yield* lint(rules, { isSubject, names, unlisted, firstTables, hasUnread, partial: !complete });
 }

@@ -36,6 +36,8 @@ export interface Finding {
   readonly cause?: string;
   /** The other rules that the message speaks of. */
   readonly others?: readonly LintRule[];
+  /** Whose rule it is, in a text about several switches. */
+  readonly switch?: string;
 }
 
 export interface LintOptions {
@@ -45,6 +47,10 @@ export interface LintOptions {
   readonly unlisted?: readonly Rule['list'][];
   /** The rules may be a part of a switch's, as a file's may. */
   readonly partial?: boolean;
+  /** Where tables have names and no numbers: those in which packets may start. The first stands for table 0. */
+  readonly firstTables?: readonly string[];
+  /** Some lines of the file could not be read. */
+  readonly hasUnread?: boolean;
   /** Tables whose misses go on to the next one. */
   readonly continuing?: readonly number[];
   readonly names?: Names;
@@ -63,4 +69,9 @@ export function someOf(names: readonly string[]): string {
 
 export function nameOf({ line, key }: LintRule): string {
   return line === undefined ? key : `line ${line}`;
+}
+
+/** Nothing, if the table in which packets start is known. */
+export function doubtOfEntry({ firstTables = [] }: LintOptions): string | undefined {
+  return firstTables.length > 1 ? `packets may start in any of ${someOf(firstTables)}` : undefined;
 }

@@ -82,6 +82,7 @@ test.each<[string, string[], string[]]>([
     ['group_id=1,type=all,bucket=push_vlan:0x8100,set_field:9->vlan_vid,1'],
     ['1 action'],
   ],
+  ['named tables, either of which may be the first', ['table=A,actions=drop', 'table=B,actions=1'], ['2 unchecked']],
   ['an empty table', ['actions=goto_table:1'], ['1 dead-end']],
 ])('%s', async (_, lines, expected) => {
   const { findings } = await lintOf(lines);

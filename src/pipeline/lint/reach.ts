@@ -4,7 +4,7 @@ import { someAction } from '../../openflow/query/held.ts';
 import { groupKey } from '../../openflow/rule.ts';
 import { formatTable } from '../../openflow/text/index.ts';
 import type { SentLater } from '../../openflow/warnings.ts';
-import { type Findings, type LintFlow, type LintOptions, type LintRule, someOf } from './findings.ts';
+import { doubtOfEntry, type Findings, type LintFlow, type LintOptions, type LintRule, someOf } from './findings.ts';
 import { closureOf, type Place } from './places.ts';
 
 const UNKNOWN = 'an action that Weft cannot read';
@@ -47,7 +47,7 @@ export class Reach {
       return rule ? { table, rule, count: flows.length } : [];
     });
     const [first] = cutOff;
-    const doubt = this.doubt(reached);
+    const doubt = doubtOfEntry(this.options) ?? this.doubt(reached);
     if (first && doubt) {
       const which = `${cutOff.length > 1 ? 'tables' : 'table'} ${someOf(cutOff.map(({ table }) => this.name(table)))}`;
       yield { kind: 'unchecked', rule: first.rule, message: `not checked whether packets reach ${which}: ${doubt}` };

@@ -22,6 +22,8 @@ export interface Cause {
   severity: Severity;
   kind: FindingKind;
   cause: string;
+  /** In a text about several switches. */
+  switch?: string;
   /** Of all its findings, also those beyond the limit. */
   count: number;
 }
@@ -79,11 +81,9 @@ export async function reportOf(
   const cite = (rule: LintRule): CitedRule => ({ key: rule.key, text: textOf(rule, names), line: rule.line });
   return {
     counts,
-    findings: shown.map(({ finding: { message, rule, others = [] }, cause: { severity, kind, cause } }) => ({
-      severity,
-      kind,
+    findings: shown.map(({ finding: { message, rule, others = [] }, cause: { count, ...cause } }) => ({
+      ...cause,
       message,
-      cause,
       rule: cite(rule),
       others: others.slice(0, MOST_CITED).map(cite),
     })),
@@ -91,6 +91,8 @@ export async function reportOf(
     muted,
   };
 }
+
+const keyOf = (one: Omit<Cause, 'count'>): string => `${one.kind}\n${one.switch}\n${one.cause}`;
 
 interface Counted {
   readonly cause: Cause;
@@ -101,13 +103,11 @@ interface Counted {
 class Tally {
   private readonly kinds = new Map<FindingKind, Map<string, Counted>>();
 
-  add({ kind, message, cause = message }: Finding): Counted {
+  add({ kind, message, cause = message, switch: name }: Finding): Counted {
     const causes = this.kinds.get(kind) ?? new Map<string, Counted>();
-    const counted = causes.get(cause) ?? {
-      cause: { severity: SEVERITY_OF[kind], kind, cause, count: 0 },
-      place: causes.size,
-    };
-    this.kinds.set(kind, causes.set(cause, counted));
+    const fresh = { severity: SEVERITY_OF[kind], kind, cause, switch: name, count: 0 };
+    const counted = causes.get(keyOf(fresh)) ?? { cause: fresh, place: causes.size };
+    this.kinds.set(kind, causes.set(keyOf(fresh), counted));
     counted.cause.count++;
     return counted;
   }
@@ -124,7 +124,6 @@ export function leftOut({ counts, findings }: LintReport): number {
 
 /** Each cause with those of its findings that are listed. */
 export function byCause({ causes, findings }: LintReport): (Cause & Pick<LintReport, 'findings'>)[] {
-  const keyOf = ({ kind, cause }: Omit<Cause, 'count'>): string => `${kind} ${cause}`;
   const groups = new Map(causes.map((cause) => [keyOf(cause), { ...cause, findings: [] as typeof findings }]));
   for (const finding of findings) groups.get(keyOf(finding))?.findings.push(finding);
   return [...groups.values()];

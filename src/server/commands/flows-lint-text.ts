@@ -6,9 +6,9 @@ type Finding = LintReport['findings'][number];
 
 /** Unless `all`, a cause is told by its first finding, and by one more line for the rest. */
 export function reportLines(file: string, report: LintReport, all = false): string[] {
-  const entry = ({ rule: { line = 0 }, severity, message }: Finding, ...more: string[]) => ({
+  const entry = ({ rule: { line = 0 }, severity, message, switch: name }: Finding, ...more: string[]) => ({
     line,
-    texts: [`${file}:${line}: ${severity}: ${message}`, ...more],
+    texts: [`${file}:${line}: ${severity}: ${name ? `on ${name}: ` : ''}${message}`, ...more],
   });
   const groups = byCause(report);
   const folded = groups.filter(({ findings }) => !all && findings.length >= FOLDED_FROM);

@@ -97,6 +97,14 @@ test('a file that brings no packet of a logical network is taken for an excerpt'
   expect([await overlapsIn(lines, false), await overlapsIn(lines, true)]).toEqual([1, 0]);
 });
 
+test('named tables may be an excerpt, and lines that cannot be read may lead anywhere', async () => {
+  const named = ['table=Mark,actions=resubmit(,Act)', ...BITS.map((line) => line.replace('9', 'Act'))];
+  expect([await overlapsIn(named, false), await overlapsIn(named, true)]).toEqual([1, 0]);
+  const file = readRulesOffline([`tcp,actions=${ON}`, `udp,actions=frobnicate,${ON}`, ...BITS].join('\n'));
+  const { findings } = await reportOf(lintFile(file, { isSubject: () => true }));
+  expect(findings.map(({ kind }) => kind)).toEqual(['overlap', 'unchecked']);
+});
+
 test('a group that is not listed keeps the overlap, and is named', async () => {
   const findings = await findingsOf([`tcp,actions=${ON}`, 'udp,actions=group:4', ...BITS], false);
   expect(findings.map(({ message }) => message)).toEqual(

@@ -3,7 +3,7 @@ import { type Action, type Flow, type Match, PORT } from '../../../openflow/mode
 import { someAction } from '../../../openflow/query/held.ts';
 import { groupKey } from '../../../openflow/rule.ts';
 import { inExecutionOrder } from '../../action-set.ts';
-import type { LintOptions, LintRule } from '../findings.ts';
+import { doubtOfEntry, type LintOptions, type LintRule } from '../findings.ts';
 import { closureOf, type Place } from '../places.ts';
 import { ByMetadata } from './by-metadata.ts';
 import { ANY, around, both, isFollowed, only, type Pattern, patternOf } from './patterns.ts';
@@ -63,7 +63,9 @@ export class Routes {
   constructor(
     private readonly rules: ReadonlyMap<string, LintRule>,
     private readonly options: LintOptions,
-  ) {}
+  ) {
+    this.doubt = options.hasUnread ? 'a line that could not be read may lead there' : doubtOfEntry(options);
+  }
 
   /** Comes before any question. */
   *read(): Generator<undefined, void> {
@@ -98,7 +100,9 @@ export class Routes {
 
   /** Whether packets come there in ways that are not known: by a rule that is not listed, or from a controller. */
   isOpen(place: Place): boolean {
-    return this.doubt !== undefined || !this.reached.has(place);
+    // A named table that nothing leads to is taken for table 0, but in an excerpt it may be a later one.
+    const isGuessed = place === 0 && this.options.partial && this.options.firstTables?.length === 1;
+    return isGuessed || this.doubt !== undefined || !this.reached.has(place);
   }
 
   /** The bits that may differ when a packet returns from there. */
