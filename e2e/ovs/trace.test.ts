@@ -225,6 +225,17 @@ test('a trace across switches sees at once the foreign rule that stops a ping', 
   expect((await trace(weft, { from, to, traffic: 'tcp 443' })).forward.outcome).toBe('arrives');
 });
 
+test('a pasted command brings its states, unless the request has its own', async () => {
+  const lab = await startLab();
+  await lab.addBridge('br0', { dpid: 1, ports: 2 });
+  await lab.ofctl('add-flow', 'br0', 'ip,actions=ct(commit,table=1,nat(src=192.0.2.7))');
+  await lab.ofctl('add-flow', 'br0', 'table=1,ip,nw_src=192.0.2.7,ct_state=+trk+est,actions=2');
+  const weft = await startWeft(lab, ['br0']);
+  const packet = "$ ovs-appctl ofproto/trace br0 'in_port=br0p1,tcp' -generate --ct-next trk,est";
+  expect((await trace(weft, { switch: '1', packet })).forward.hops).toMatchObject([{ out: [{ port: 2 }] }]);
+  expect((await trace(weft, { switch: '1', packet, ct: ['new'] })).forward.outcome).toBe('lost');
+});
+
 test('a table miss goes to the controller before OpenFlow 1.3, and is dropped since', async () => {
   const lab = await startLab();
   await lab.addBridge('old', { dpid: 1, protocols: 'OpenFlow10', ports: 1 });

@@ -39,6 +39,8 @@ export interface StepAccount<Told extends RuleAccount = RuleAccount> {
   alternatives?: string[];
   turn?: number;
   state?: string;
+  /** A state that would tell what `nat` does, with capitals for the values. */
+  example?: string;
 }
 
 export interface Teller<R extends Rule, Told extends RuleAccount> {
@@ -97,9 +99,9 @@ function detailOf<R extends Rule, Told extends RuleAccount>(
     case 'action_set':
       return { text: 'the action set' };
     case 'ct': {
-      const { action, turn, state, changes } = step;
-      const text = formatAction(action, names);
-      return { text, turn, state: state && formatCtState(state), changes: changes.map((one) => changeOf(one, names)) };
+      const { action, turn, state, example } = step;
+      const [text, changes] = [formatAction(action, names), step.changes.map((one) => changeOf(one, names))];
+      return { text, turn, state: state && formatCtState(state), example, changes };
     }
     case 'rewrite':
       return { text: formatAction(step.action, names), changes: step.changes.map((one) => changeOf(one, names)) };
@@ -161,6 +163,7 @@ export function doubtsOf(trace: Trace, names: Names): string[] {
   walk(trace.steps, (step) => {
     if (step.type === 'table' && step.tie)
       doubts.add(`two rules of one priority match in ${tableWords(step.table, names)}, and the switch may take either`);
+    if (step.type === 'ct') for (const doubt of step.doubts ?? []) doubts.add(doubt);
     if (step.type === 'group' && otherBuckets(step).length > 0)
       doubts.add(
         `select group ${step.group.id} has ${step.candidates?.length} live buckets, and the switch's own hash picks one`,
@@ -182,4 +185,8 @@ export function ttlHint(trace: Trace): string[] {
       hints.add('its TTL is 0, as is every field that is not given: add nw_ttl=64');
   });
   return [...hints];
+}
+
+export function sentence(words: string): string {
+  return `${words.charAt(0).toUpperCase()}${words.slice(1)}.`;
 }

@@ -31,8 +31,8 @@ it.each([
   ['nat', 'est', 'nw_dst=10.0.0.2,tp_src=7,tp_dst=53'],
   ['nat', 'est,dnat,nw_dst=10.8.8.8,tp_dst=54', 'nw_dst=10.8.8.8,tp_src=7,tp_dst=54'],
   ['nat', 'est,dnat', undefined],
-  ['nat(dst=10.9.9.9)', 'est', undefined],
-  ['nat(dst=10.9.9.1-10.9.9.9)', 'new', undefined],
+  ['nat(dst=10.9.9.9)', 'est', 'nw_dst=10.9.9.9,tp_src=7,tp_dst=53'],
+  ['nat(src=10.9.9.9)', 'est,dnat', undefined],
 ])('translates with %s as %s only if that is sure', (nat, state, leaving) => {
   const account = traced([`ip,actions=ct(commit,table=1,${nat})`, 'table=1,actions=2'], state);
   const sure = { copies: [{ packet: `udp,nw_src=10.0.0.1,${leaving}` }] };

@@ -1,16 +1,27 @@
 /** The `ct` action, given the connection's state. See ovs-actions(7). */
-import { FIELDS, type Field, type FieldName } from '../openflow/fields.ts';
+import { FIELDS, type Field } from '../openflow/fields.ts';
 import type { Action, Term } from '../openflow/model.ts';
 import { IP_PROTOCOL } from '../packet/numbers.ts';
 import { CT, type CtState, type CtTurns } from './ct-state.ts';
 import { canJudge } from './judge.ts';
+import {
+  addressField,
+  dependsOn,
+  exampleAfter,
+  hasTarget,
+  type NatAction,
+  portField,
+  type Range,
+  TRANSLATED,
+  type Translation,
+  translationOf,
+} from './nat.ts';
 import type { Packet } from './packet.ts';
 import { rewrite } from './rewrite.ts';
 import { type State, untracked } from './state.ts';
-import { changesOf, type Step, type Unjudged } from './trace.ts';
+import { changesOf, type Rule, type Step, type Unjudged } from './trace.ts';
 
 export type CtAction = Extract<Action, { type: 'ct' }>;
-type NatAction = Extract<Action, { type: 'nat' }>;
 
 export interface Tracked<P = Packet> {
   readonly step: Omit<Extract<Step, { type: 'ct' }>, 'steps'>;
@@ -21,13 +32,6 @@ export interface Tracked<P = Packet> {
 }
 
 const MARKS = [FIELDS.ct_mark, FIELDS.ct_label];
-const TRANSLATED = CT.snat | CT.dnat;
-const SIDES = { src: CT.snat, dst: CT.dnat } as const;
-const PORTS_OF: Readonly<Record<number, readonly [FieldName, FieldName]>> = {
-  [IP_PROTOCOL.tcp]: ['tcp_src', 'tcp_dst'],
-  [IP_PROTOCOL.udp]: ['udp_src', 'udp_dst'],
-  [IP_PROTOCOL.sctp]: ['sctp_src', 'sctp_dst'],
-};
 /** By protocol and type of an echo reply: the type of its request. */
 const ECHO_REQUESTS = new Map([
   ['1 0', 8n],
@@ -36,10 +40,14 @@ const ECHO_REQUESTS = new Map([
 
 const marksOf = (packet: Packet): Term[] => MARKS.map((field) => ({ field, value: packet.read(field) }));
 
+const natOf = ({ actions }: CtAction): NatAction | undefined => actions.find((inner) => inner.type === 'nat');
+
 /** One packet's connections on one switch. */
 export class Tracker {
   /** What earlier `ct` actions found or stored, by zone. */
   private readonly zones = new Map<number, { marks: readonly Term[]; isPlain: boolean }>();
+  /** Each `nat` so far that leaves the switch a choice. */
+  private readonly choices: { ranges: readonly Range[]; unjudged: Unjudged }[] = [];
 
   /** A mark or label that the packet arrives with is taken as its connection's, as in `ofproto/trace`. */
   constructor(
@@ -52,7 +60,7 @@ export class Tracker {
     const { table } = action;
     const zone = typeof action.zone === 'number' ? action.zone : Number(packet.readBits(action.zone));
     const { turn, state: given } = table === undefined ? { turn: undefined, state: undefined } : this.turns.next();
-    const nat = action.actions.find((inner) => inner.type === 'nat');
+    const nat = natOf(action);
     const known = this.zones.get(zone);
     const marked = action.actions.reduce(
       (next, inner) => rewrite(next, inner)?.packet ?? next,
@@ -64,58 +72,41 @@ export class Tracker {
     const rest = { packet: untracked(packet), nat: nat && !isPlain ? action : state.nat };
     const step = { type: 'ct', action, zone, turn, state: given, changes: changesOf(MARKS, packet, marked) } as const;
     if (table === undefined) return { step, rest };
-    const back = comingBack(marked.with(FIELDS.ct_zone, BigInt(zone)), action, given, state.nat);
-    if ('type' in back) return { step, rest, fork: back };
+    const isKnown = action.actions.every((inner) => inner.type === 'nat' || canJudge(inner));
+    // The tracker holds fragments back until it has them all.
+    if (!isKnown || packet.layout.ip?.fragment) return { step, rest, fork: { type: 'unjudged', action } };
+    if (!given) return { step, rest, fork: { type: 'unjudged', action, needs: 'state' } };
+
+    const earlier = state.nat?.type === 'ct' && given.translated.length === 0 ? state.nat : undefined;
+    const translation: Translation = earlier
+      ? { example: exampleAfter(packet, natOf(earlier), given) }
+      : translationOf(packet, nat, given);
+    const { terms, ranges = [], doubts, example } = translation;
+    const unjudged = { type: 'unjudged', action: earlier ?? action, needs: 'translation', example } as const;
+    if (!terms) return { step: { ...step, example }, rest, fork: unjudged };
+    if (ranges.length > 0) this.choices.push({ ranges, unjudged });
+    const back = comingBack(marked.with(FIELDS.ct_zone, BigInt(zone)), given, translation);
     const changes = changesOf([...MARKS, ...tupleFields(packet)], packet, back);
-    return { step: { ...step, changes }, rest, fork: { table, state: { ...state, packet: back, nat: undefined } } };
+    const fork = { table, state: { ...state, packet: back, nat: undefined } };
+    return { step: { ...step, changes, doubts, example }, rest, fork };
+  }
+
+  /** The `ct` whose choice of an address or port decides what these rules do, if there is one. */
+  undecided(packet: Packet, rules: Iterable<Rule>, matched?: Rule): Unjudged | undefined {
+    return this.choices.find(({ ranges }) => dependsOn(ranges, packet, rules, matched))?.unjudged;
   }
 }
 
-/** `earlierNat` is a `ct` before this one that may have translated the frame. */
-function comingBack(packet: Packet, action: CtAction, given?: CtState, earlierNat?: Action): Packet | Unjudged {
-  const isKnown = action.actions.every((inner) => inner.type === 'nat' || canJudge(inner));
-  // The tracker holds fragments back until it has them all.
-  if (!isKnown || packet.layout.ip?.fragment) return { type: 'unjudged', action };
-  if (!given) return { type: 'unjudged', action, needs: 'state' };
-  const isGiven = given.translated.length > 0;
-  if (earlierNat && !isGiven) return { type: 'unjudged', action: earlierNat, needs: 'translation' };
-  const nat = action.actions.find((inner) => inner.type === 'nat');
-  const translated = isGiven ? given.translated : translationOf(packet, nat, given.flags);
-  if (!translated) return { type: 'unjudged', action, needs: 'translation' };
-  const after = translated.reduce((next, { field, value }) => next.with(onTransport(next, field), value), packet);
-  const side = nat?.direction && translated.length > 0 && !(given.flags & CT.rpl) ? SIDES[nat.direction] : 0n;
+function comingBack(packet: Packet, given: CtState, { terms = [], flags = 0n }: Translation): Packet {
+  const after = packet.withAll(terms);
   const first = given.flags & (CT.inv | CT.rel) ? [] : firstTuple(given.flags & CT.rpl ? after : packet, given.flags);
   const told = given.fields.filter(({ field }) => !MARKS.includes(field));
-  return after.withAll([...first, ...told]).with(FIELDS.ct_state, given.flags | side);
-}
-
-/** A source of all zeros asks only for a new port after a collision. */
-function hasTarget({ range }: NatAction): boolean {
-  return Boolean(range?.addressMin || range?.portMin);
-}
-
-/** What `nat` writes; nothing if that depends on the switch's choice, or on how the connection began. */
-function translationOf(packet: Packet, nat: NatAction | undefined, flags: bigint): Term[] | undefined {
-  if (!nat || flags & CT.inv) return [];
-  if (!hasTarget(nat)) return flags & TRANSLATED ? undefined : [];
-  const { addressMin, addressMax = addressMin, portMin, portMax = portMin } = nat.range ?? {};
-  const isSure = flags & CT.new && addressMin === addressMax && portMin === portMax;
-  if (!isSure || !nat.direction || nat.range?.family !== packet.layout.ip?.version) return undefined;
-  const address = FIELDS[`${nat.range?.family === 6 ? 'ipv6' : 'ip'}_${nat.direction}`];
-  const port = portMin ? [{ field: FIELDS[`tcp_${nat.direction}`], value: BigInt(portMin) }] : [];
-  return addressMin ? [{ field: address, value: addressMin }, ...port] : port;
-}
-
-function onTransport(packet: Packet, field: Field): Field {
-  const name = PORTS_OF[packet.layout.ip?.protocol ?? 0]?.[[FIELDS.tcp_src, FIELDS.tcp_dst].indexOf(field)];
-  return name ? FIELDS[name] : field;
+  return after.withAll([...first, ...told]).with(FIELDS.ct_state, given.flags | flags);
 }
 
 /** Source and destination address, then source and destination port. */
 function tupleFields(packet: Packet): [Field, Field, Field, Field] {
-  const family = packet.layout.ip?.version === 6 ? 'ipv6' : 'ip';
-  const [from, to] = [onTransport(packet, FIELDS.tcp_src), onTransport(packet, FIELDS.tcp_dst)];
-  return [FIELDS[`${family}_src`], FIELDS[`${family}_dst`], from, to];
+  return [addressField(packet, 'src'), addressField(packet, 'dst'), portField(packet, 'src'), portField(packet, 'dst')];
 }
 
 /** The addresses and ports of the packet that opened the connection. ICMP has its type and code for ports. */

@@ -1,6 +1,15 @@
 /** A trace through the rules of a file, with no switch to ask. */
 import type { Names } from '../openflow/text/index.ts';
-import { accountOf, accountOfRule, doubtsOf, portWords, type StepAccount, tableWords, ttlHint } from './account.ts';
+import {
+  accountOf,
+  accountOfRule,
+  doubtsOf,
+  portWords,
+  type StepAccount,
+  sentence,
+  tableWords,
+  ttlHint,
+} from './account.ts';
 import { type CtState, CtTurns } from './ct-state.ts';
 import type { Datapath } from './datapath.ts';
 import { evaluate } from './evaluate.ts';
@@ -53,10 +62,6 @@ export function traceDump(datapath: Datapath, names: Names, packet: Packet, stat
     needs: unjudged?.needs,
     ...accountOf(trace, { names, rule: (rule) => accountOfRule(rule, names) }, MOST_STEPS),
   };
-}
-
-function sentence(words: string): string {
-  return `${words.charAt(0).toUpperCase()}${words.slice(1)}.`;
 }
 
 function summaryOf(trace: Trace, ports: readonly string[], names: Names): string {

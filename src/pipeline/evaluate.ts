@@ -32,7 +32,9 @@ class PacketOracle<R extends Rule> implements Oracle<R, Packet> {
   ) {}
 
   lookUp(table: number, packet: Packet, actionSet: readonly Action[]): Lookup<R> | Unjudged {
-    return lookUp(this.datapath, table, packet, actionSet);
+    const found = lookUp(this.datapath, table, packet, actionSet);
+    if (!this.tracker || 'type' in found) return found;
+    return this.tracker.undecided(packet, this.datapath.tables.get(table)?.rules() ?? [], found.rule) ?? found;
   }
 
   select(group: Group, candidates: readonly number[], packet: Packet): number {

@@ -29,7 +29,8 @@ const NEEDS_WORDS = {
 export function unjudgedWords(unjudged: Unjudged, names?: Names): string {
   if ('mirror' in unjudged) return `Weft cannot judge the copies that ${unjudged.mirror} makes`;
   const what = 'action' in unjudged ? formatAction(unjudged.action, names) : `a match on ${unjudged.field.name}`;
-  return `Weft cannot judge ${what}${unjudged.needs ? ` without ${NEEDS_WORDS[unjudged.needs]}` : ''}`;
+  const { needs, example } = unjudged;
+  return `Weft cannot judge ${what}${needs ? ` without ${NEEDS_WORDS[needs]}` : ''}${example ? `, as in ${example}` : ''}`;
 }
 
 export interface Fate<R extends Rule = Rule> {

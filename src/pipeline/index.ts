@@ -16,6 +16,6 @@ export { DROP_WORDS, type Fate, fateOf } from './fate.ts';
 export { FlowTable, resubmits } from './flow-table.ts';
 export * from './journey.ts';
 export { Packet } from './packet.ts';
-export { formatPacket, parsePacket } from './packet-text.ts';
+export { formatPacket, isAboutPort, parsePacket, readPacket, shortenedTrace, statesIn } from './packet-text.ts';
 export { specimenOf } from './specimen.ts';
 export * from './trace.ts';

@@ -68,6 +68,8 @@ export type Unjudged = {
   readonly type: 'unjudged';
   /** What it would take to go on. */
   readonly needs?: 'state' | 'translation' | 'group' | 'ports' | 'learning';
+  /** For a translation: the state to give, with capitals for the values. */
+  readonly example?: string;
 } & ({ readonly action: Action } | { readonly field: Field } | { readonly mirror: string });
 
 /** `packet` is the packet as it reached that step. */
@@ -98,6 +100,9 @@ export type Step<R extends Rule = Rule, P = Packet> =
           zone: number;
           turn?: number;
           state?: CtState;
+          /** What was assumed of its `nat`, and a state that would tell it. */
+          doubts?: readonly string[];
+          example?: string;
           changes: readonly Change[];
           steps: readonly Step<R, P>[];
         }

@@ -93,3 +93,13 @@ test('a bad question is refused with its cause', async () => {
     expect([response.status, await response.text()]).toEqual([status, expect.stringMatching(message)]);
   }
 });
+
+test('a datapath flow is traced, and the answer tells what was guessed', async () => {
+  const { rig, send, trace } = await start();
+  rig.tamper(2, 'priority=60000,in_port=2,ip,nw_dst=10.1.0.0/16,actions=output:1');
+  const packet = 'in_port(2),eth(),eth_type(0x0800),ipv4(dst=10.1.0.0/255.255.0.0), packets:1, actions:3';
+  const { forward } = await trace({ switch: '2', packet });
+  expect(forward.outcome).toBe('leaves');
+  expect(forward.notes.join(' ')).toMatch(/in_port\(2\) is taken as OpenFlow port 2.*has masks/);
+  expect(await (await send({ switch: '2', packet: 'in_port(77),eth()' })).text()).toMatch(/no port 77.*dpif\/show/);
+});

@@ -8,23 +8,24 @@ import { namesOn } from '../../controller/network/names.ts';
 import { withSerial } from '../../controller/network/station-table.ts';
 import { PORT } from '../../openflow/model.ts';
 import { TextError } from '../../openflow/text/index.ts';
-import { type CtState, type Packet, parseCtState, parsePacket, travel } from '../../pipeline/index.ts';
+import { type CtState, isAboutPort, type Packet, parseCtState, readPacket, travel } from '../../pipeline/index.ts';
 import type { TraceRequest } from './contract/trace.ts';
 import { type Router, refuse } from './router.ts';
 import { switchAt } from './switch-routes.ts';
 import { walkView } from './views/trace.ts';
 import { type Verdict, verdictBetween, verdictFrom } from './views/trace-verdict.ts';
 
-type Walk = (world: World) => { forward: Verdict; reply?: Verdict };
+type Walk = (world: World) => { forward: Verdict; reply?: Verdict; notes?: readonly string[] };
 
 export function addTraceRoutes(router: Router, controller: Controller): void {
   router.add('POST /trace', async ({ body }) => {
     const isDescribed = body.switch !== undefined || body.packet !== undefined;
     const walk = isDescribed ? fromSwitch(controller, body) : betweenStations(controller, body);
     const reading = await walkAfresh(controller, body.maxAge ?? 0, walk);
-    const { forward, reply } = reading.walked;
+    const { forward, reply, notes = [] } = reading.walked;
+    const there = await walkView(controller, reading, forward);
     return {
-      forward: await walkView(controller, reading, forward),
+      forward: { ...there, notes: [...notes, ...there.notes] },
       reply: reply && (await walkView(controller, reading, reply)),
     };
   });
@@ -37,13 +38,13 @@ function fromSwitch(controller: Controller, request: TraceRequest): Walk {
   const ofStations = request.from ?? request.to ?? request.traffic ?? request.replyCt;
   if (dpid === undefined || text === undefined || ofStations !== undefined) refuse(400, USAGE);
   const target = switchAt(controller, dpid);
-  const packet = read('packet', () => parsePacket(text, namesOn(controller.config, target)));
+  const [names, chosen] = [namesOn(controller.config, target), statesOf('ct', request.ct)];
+  const { packet, states, notes } = read('packet', () => readPacket(text, names, chosen));
   const port = packet.inPort;
   if (port <= PORT.MAX && target.connected && !target.ports.has(port))
-    refuse(400, `packet: switch ${target.dpid} has no port ${port}`);
-  const states = statesOf('ct', request.ct);
+    refuse(400, [`packet: switch ${target.dpid} has no port ${port}`, ...notes.filter(isAboutPort)].join('. '));
   const start = { dpid: target.dpid, port };
-  return (world) => ({ forward: verdictFrom(world, start, travel(world, start.dpid, packet, [], states)) });
+  return (world) => ({ forward: verdictFrom(world, start, travel(world, start.dpid, packet, [], states)), notes });
 }
 
 function betweenStations({ network }: Controller, request: TraceRequest): Walk {

@@ -5,14 +5,15 @@ import { attempt } from '../flows/editor/attempt.ts';
 
 const USUAL = { new: 'New', est: 'Established', 'est,rpl': 'Reply', rel: 'Related', inv: 'Invalid' };
 
-/** Asks for the state of a connection, at the `ct` action that needs it. */
-export function CtChoice({
-  state = '',
-  onChoose,
-}: {
+interface Props {
   state?: string;
+  /** The state with blanks for what `nat` writes, such as `est,snat,nw_src=ADDRESS`. */
+  example?: string;
   onChoose: (state: string) => void;
-}): ReactElement {
+}
+
+/** Asks for the state of a connection, at the `ct` action that needs it. */
+export function CtChoice({ state = '', example, onChoose }: Props): ReactElement {
   const [text, setText] = useState(state in USUAL ? '' : state);
   const [problem, setProblem] = useState<string>();
   const submit = (): void => {
@@ -39,12 +40,13 @@ export function CtChoice({
       </Button.Group>
       <TextInput
         size="xs"
-        w={230}
+        w={example ? 330 : 230}
         aria-label="Another state"
-        placeholder="or type one: est,ct_mark=1"
+        placeholder={`or type one: ${example ?? 'est,ct_mark=1'}`}
         value={text}
         error={problem}
         onChange={({ currentTarget }) => setText(currentTarget.value)}
+        onFocus={() => text === '' && example && setText(example.replace(/[A-Z].*/, ''))}
         onKeyDown={({ key }) => key === 'Enter' && submit()}
       />
     </Group>

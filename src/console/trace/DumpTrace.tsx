@@ -3,7 +3,7 @@ import { type ReactElement, useMemo } from 'react';
 import { useLocation } from 'react-router';
 import type { Flow, Group as GroupRule } from '../../openflow/model.ts';
 import type { Names } from '../../openflow/text/index.ts';
-import { datapathOf, parseCtState, parsePacket, traceDump } from '../../pipeline/index.ts';
+import { datapathOf, parseCtState, readPacket, traceDump } from '../../pipeline/index.ts';
 import { ErrorAtColumn } from '../flows/ErrorAtColumn.tsx';
 import { attempt } from '../flows/editor/attempt.ts';
 import { Panel } from '../ui/Page.tsx';
@@ -23,7 +23,7 @@ interface Props {
 }
 
 function Result({ flows, groups, names, text }: Props & { text: string }): ReactElement {
-  const ct = useCtStates('ct');
+  const ct = useCtStates('ct', text);
   const home = useLocation().pathname;
   const datapath = useMemo(
     () =>
@@ -33,22 +33,23 @@ function Result({ flows, groups, names, text }: Props & { text: string }): React
       ),
     [flows, groups],
   );
-  const { value: packet, error: badPacket } = useMemo(() => attempt(() => parsePacket(text, names)), [text, names]);
-  const { value: account, error } = useMemo(
-    () => attempt(() => packet && traceDump(datapath, names, packet, ct.states.map(parseCtState))),
-    [datapath, names, packet, ct],
+  const { value: chosen, error: badState } = useMemo(() => attempt(() => ct.states.map(parseCtState)), [ct]);
+  const { value: given, error } = useMemo(() => attempt(() => readPacket(text, names, chosen)), [text, names, chosen]);
+  const account = useMemo(
+    () => given && traceDump(datapath, names, given.packet, given.states),
+    [datapath, names, given],
   );
-  if (badPacket) {
+  if (error) {
     return (
       <Box role="alert" p={12}>
-        <ErrorAtColumn text={text} error={badPacket} />
+        <ErrorAtColumn text={text.split('\n')[(error.line ?? 1) - 1] ?? ''} error={error} />
       </Box>
     );
   }
-  if (!account) return <Failure title="A connection state cannot be read" error={error} />;
+  if (!account || badState) return <Failure title="A connection state cannot be read" error={badState} />;
   return (
     <>
-      <Verdict question={text} {...account} />
+      <Verdict question={text} {...account} notes={[...(given?.notes ?? []), ...account.notes]} />
       <Divider />
       <Box className={classes.detail} tabIndex={0}>
         <Steps steps={account.steps} omittedSteps={account.omittedSteps} home={home} ct={ct} />
@@ -85,6 +86,7 @@ export function DumpTrace(dump: Props): ReactElement {
       ) : (
         <Empty title="Describe a packet">
           Write it as for <Code>ofproto/trace</Code>, such as <Code>{PACKET_EXAMPLE}</Code>. What you leave out is zero.
+          You can also paste a datapath flow, a <Code>Flow:</Code> line or the whole command.
         </Empty>
       )}
     </Panel>

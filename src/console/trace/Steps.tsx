@@ -111,7 +111,7 @@ function TableStep({ step: { text, rule, tie, clauses = [] }, home }: { step: Tr
 }
 
 function OtherStep({ step, home, ct }: Context & { step: TraceStep }): ReactElement {
-  const { type, text, group, changes = [], alternatives = [], turn, state } = step;
+  const { type, text, group, changes = [], alternatives = [], turn, state, example } = step;
   return (
     <div>
       <div className={classes.line}>
@@ -131,8 +131,8 @@ function OtherStep({ step, home, ct }: Context & { step: TraceStep }): ReactElem
           the switch may instead take <span className="weft-mono">{bucket}</span>
         </div>
       ))}
-      {turn !== undefined && turn <= ct.states.length && (
-        <CtChoice key={state} state={state} onChoose={(chosen) => ct.choose(turn, chosen)} />
+      {turn !== undefined && turn <= ct.answered && (
+        <CtChoice key={state} state={state} example={example} onChoose={(chosen) => ct.choose(turn, chosen)} />
       )}
     </div>
   );

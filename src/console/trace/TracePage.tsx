@@ -80,7 +80,7 @@ function Directions({
 export function TracePage(): ReactElement {
   const question = useQuestion();
   const { mode, request, from, to, ask } = question;
-  const [ct, replyCt] = [useCtStates('ct'), useCtStates('replyCt')];
+  const [ct, replyCt] = [useCtStates('ct', mode === 'packet' ? question.packet : ''), useCtStates('replyCt')];
   const query = useTrace(request, { ct: ct.states, replyCt: mode === 'stations' ? replyCt.states : undefined });
   const [traffic, packet] = [useDraft(question.traffic, USUAL_TRAFFIC), useDraft(question.packet)];
   const { isEdited } = mode === 'stations' ? traffic : packet;

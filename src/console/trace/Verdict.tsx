@@ -3,6 +3,7 @@ import type { ReactElement, ReactNode } from 'react';
 import type { TraceWalk } from '../../api/v1/contract/trace.ts';
 import { StateBadge, type Tone } from '../ui/StateBadge.tsx';
 import { Reason } from './Reason.tsx';
+import classes from './Trace.module.css';
 
 const OUTCOMES: Record<TraceWalk['outcome'], [words: string, Tone]> = {
   arrives: ['Arrives', 'good'],
@@ -56,14 +57,18 @@ export function Verdict({ question, outcome, summary, culprit, notes }: Props): 
     <Line>
       <Outcome outcome={outcome} />
       <div style={{ overflowWrap: 'anywhere' }}>
-        <Text fw={600}>{question}</Text>
+        <Text fw={600} lineClamp={2} title={question}>
+          {question}
+        </Text>
         <Text>
           <Reason text={summary} culprit={culprit} />
         </Text>
         {notes.length > 0 && (
-          <Text size="sm" c="dimmed" lineClamp={3} title={notes.join('\n')}>
-            {notes.join(' ')}
-          </Text>
+          <ul className={classes.notes} aria-label="Notes">
+            {notes.map((note) => (
+              <li key={note}>{note}</li>
+            ))}
+          </ul>
         )}
       </div>
     </Line>

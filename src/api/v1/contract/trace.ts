@@ -54,6 +54,8 @@ const stepSchema = z.object({
   /** Which of the request's states this `ct` takes, from 0. */
   turn: z.int().optional(),
   state: z.string().optional(),
+  /** A state that would tell what its `nat` does, with capitals for the values. */
+  example: z.string().optional(),
 });
 
 const portSchema = z.object({ port: z.number(), portName: z.string() });
