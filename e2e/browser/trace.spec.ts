@@ -88,3 +88,33 @@ test('a dump is traced in the browser, through its groups and ct, to the rule', 
   await page.getByRole('link', { name: /^priority=7/ }).click();
   await expect(page.getByRole('region', { name: 'Flow in table 1' })).toContainText('group:1');
 });
+
+test('the pasted output of ofproto/trace brings its state, and a reply asks for its address', async ({
+  page,
+  demo,
+}) => {
+  const rules = ['ip,actions=ct(commit,table=1,nat(src=192.0.2.7))', 'table=1,ip,nw_src=192.0.2.7,actions=2'];
+  const output = [
+    'Flow: tcp,in_port=1,vlan_tci=0x0000,nw_src=10.0.0.5,nw_dst=192.0.2.7,nw_ttl=64,tp_src=0,tp_dst=22,tcp_flags=0',
+    '\nbridge("br0")\n-------------\n 0. ip, priority 32768\n',
+    'recirc(0x1) - resume conntrack with ct_state=est|trk',
+  ];
+  await signIn(page, demo, '/dump?tab=trace');
+  await openFile(page, Buffer.from([...rules, 'table=1,ip,nw_dst=10.0.0.9,actions=3'].join('\n')));
+  await page.context().grantPermissions(['clipboard-write']);
+  await page.evaluate((text) => navigator.clipboard.writeText(text), output.join('\n'));
+  const packet = page.getByLabel('Packet', { exact: true });
+  await packet.press('ControlOrMeta+v');
+  await expect(packet).toHaveValue(`${output[0]} --ct-next est`);
+  await packet.press('Enter');
+  const outcome = page.getByRole('status', { name: 'Outcome' });
+  await expect(outcome).toContainText('It leaves by port 2');
+  await expect(outcome.getByRole('list', { name: 'Notes' })).toContainText('taken to have begun through nat');
+  await expectAccessible(page);
+  await page.getByRole('button', { name: 'Reply' }).click();
+  await expect(outcome).toContainText('as in est,rpl,dnat,nw_dst=ADDRESS');
+  await page.getByLabel('Another state').click();
+  await page.keyboard.press('End');
+  await page.keyboard.type('10.0.0.9\n');
+  await expect(outcome).toContainText('It leaves by port 3');
+});

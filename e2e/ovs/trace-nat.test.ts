@@ -52,7 +52,7 @@ class CtAction {
 
   static async load(options: string): Promise<CtAction> {
     const flows = [`ip,actions=ct(table=1,zone=5,${options})`, 'table=1,actions=2'];
-    await lab.run('ovs-ofctl', ['replace-flows', 'br0', '-'], flows.join('\n'));
+    await lab.run('ovs-ofctl', ['-O', 'OpenFlow13', 'replace-flows', 'br0', '-'], flows.join('\n'));
     return new CtAction(flows);
   }
 

@@ -79,7 +79,7 @@ describe('weft flows trace agrees with ofproto/trace', () => {
   ): Promise<DumpAccount | undefined> {
     const next = states.flatMap((state) => ['--ct-next', state]);
     const { out, err } = await runTrace(file, packet, '--json', ...next, ...options);
-    expect(err, packet).toBe('');
+    expect(err.replace(/^.*: Passed over, .*\n/gm, ''), packet).toBe('');
     const ours: DumpAccount & { outputs: number[] } = JSON.parse(out);
     if (ours.unjudged || ours.steps.some(({ tie, alternatives }) => tie ?? alternatives)) return undefined;
     const used = ours.steps.filter(({ state }) => state).length;

@@ -66,3 +66,23 @@ test.each<[string, string[], RegExp]>([
 ])('refuses %j with %j', async (rules, args, message) => {
   expect(await trace(rules, ...args)).toEqual({ code: 1, out: '', err: expect.stringMatching(message) });
 });
+
+test.each([
+  [['in_port=1,udp'], [2]],
+  [['in_port=1,udp', '-generate'], [3]],
+  [['--generate', 'br0', 'in_port=1,udp'], [3]],
+  [['ovs-appctl', 'ofproto/trace', 'br0', 'in_port=1, udp', '-generate', '--l7-len', '8'], [2]],
+  [['in_port(1),eth(),eth_type(0x0800),ipv4(proto=17)', '-generate'], [3]],
+])('takes the arguments of ofproto/trace: %j', async (args, outputs) => {
+  const rules =
+    'actions=check_pkt_larger(100)->reg0[0],resubmit(,1)\ntable=1,reg0=0,actions=2\ntable=1,reg0=1,actions=3';
+  expect(JSON.parse((await trace(rules, ...args, '--json')).out)).toMatchObject({ outputs });
+});
+
+test('follows an established connection through nat, and names the state that its reply needs', async () => {
+  const rules = 'ip,actions=ct(commit,table=1,nat(src=203.0.113.4))\ntable=1,ip,nw_src=203.0.113.4,actions=2';
+  const there = await trace(rules, 'in_port(1),eth_type(0x0800)', '--ct-next', 'est');
+  expect(there.out).toMatch(/It leaves by port 2.\nThe datapath's in_port\(1\) is taken as/);
+  const back = await trace(rules, 'in_port=2,ip,nw_dst=203.0.113.4', '--ct-next', 'est,rpl');
+  expect(back).toMatchObject({ code: 2, out: expect.stringContaining('as in est,rpl,dnat,nw_dst=ADDRESS.') });
+});

@@ -1,5 +1,5 @@
 /** `weft flows trace`: one packet through the rules of a file. See docs/reference/trace.md. */
-import { Command } from 'commander';
+import { Command, type ParseOptionsResult } from 'commander';
 import { type Flow, type Group, PORT } from '../../openflow/model.ts';
 import { rulesLeft } from '../../openflow/rule-file.ts';
 import {
@@ -14,10 +14,11 @@ import {
   type Datapath,
   type DumpAccount,
   datapathOf,
+  isAboutPort,
   parseCtState,
-  parsePacket,
   portWords,
   type RuleAccount,
+  readPacket,
   type StepAccount,
   traceDump,
 } from '../../pipeline/index.ts';
@@ -41,6 +42,8 @@ interface Options extends ReadOptions {
   readonly ctNext?: readonly string[];
   readonly ports?: string;
   readonly firstTable?: string;
+  readonly generate?: boolean;
+  readonly l7Len?: string;
 }
 
 const EXIT_UNJUDGED = 2;
@@ -49,7 +52,7 @@ const LOCAL_PORT = 0xfffe;
 
 const HINTS: Partial<Record<NonNullable<DumpAccount['needs']>, string>> = {
   state: 'Give a state for each ct in turn: --ct-next new, --ct-next est,rpl.',
-  translation: 'Add them to the state: --ct-next est,dnat,nw_dst=10.0.0.5.',
+  translation: 'Give that state with --ct-next; ovs-appctl dpctl/dump-conntrack shows the values.',
   group: 'Add the output of ovs-ofctl dump-groups to the file.',
   ports: 'List them: --ports 1,2,3.',
 };
@@ -163,14 +166,26 @@ function linesOf(account: DumpAccount, names: Names): string[] {
   ];
 }
 
-async function trace(file: string, text: string, options: Options): Promise<void> {
-  const states = (options.ctNext ?? []).map((state) => argument('--ct-next', () => parseCtState(state)));
+async function packetText(file: string, words: readonly string[], { generate, l7Len }: Options): Promise<string> {
+  const isPiped = words.join() === '-';
+  if (isPiped && file === '-') throw new InputError('standard input can give the rules or the packet, not both');
+  const options = [...(generate ? ['--generate'] : []), ...(l7Len ? ['--l7-len', l7Len] : [])];
+  return [...(isPiped ? [(await readText('-')).trimEnd()] : words), ...options].join(' ');
+}
+
+async function trace(file: string, words: readonly string[], options: Options): Promise<void> {
+  const chosen = (options.ctNext ?? []).map((state) => argument('--ct-next', () => parseCtState(state)));
+  const text = await packetText(file, words, options);
   const { datapath, names, unnumbered, doubts, passed } = await readDump(file, options);
-  const packet = argument('packet', () => parsePacket(text, names));
-  if (packet.inPort <= PORT.MAX && datapath.ports?.has(packet.inPort) === false)
-    throw new InputError(`--ports: it lacks port ${packet.inPort}, which the packet comes by`);
+  const { packet, states, notes: guesses } = argument('packet', () => readPacket(text, names, chosen));
+  if (packet.inPort <= PORT.MAX && datapath.ports?.has(packet.inPort) === false) {
+    const lack = `--ports: it lacks port ${packet.inPort}, which the packet comes by`;
+    throw new InputError([lack, ...guesses.filter(isAboutPort)].join('\n'));
+  }
   const traced = traceDump(datapath, names, packet, states);
   const notes = [
+    ...guesses,
+
     ...traced.notes,
     ...doubts,
     ...(unnumbered.size > 0
@@ -185,20 +200,32 @@ async function trace(file: string, text: string, options: Options): Promise<void
   if (account.unjudged) process.exitCode = EXIT_UNJUDGED;
 }
 
+/** `ofproto/trace` spells one long option with a single dash, which Commander cannot declare. */
+class TraceCommand extends Command {
+  override parseOptions(words: string[]): ParseOptionsResult {
+    return super.parseOptions(words.map((word) => (word === '-generate' ? '--generate' : word)));
+  }
+}
+
 export function traceCommand(): Command {
-  return withReadOptions(new Command('trace'))
+  return withReadOptions(new TraceCommand('trace'))
     .description('Walk a packet through the rules; exit with 0 if its way is known, 2 if not, 1 on an error')
     .argument('<file>', FILE_HELP)
-    .argument('<packet...>', 'fields as ofproto/trace takes them, such as in_port=1,tcp,tp_dst=443, or a frame in hex')
+    .argument(
+      '<packet...>',
+      'fields such as in_port=1,tcp,tp_dst=443, a datapath flow, a frame in hex, or a pasted ofproto/trace; - for standard input',
+    )
     .option('--json', 'print JSON, in which "outputs" lists the ports that it leaves by')
     .option(
       '--ct-next <state>',
       'the state at the next ct(table=…), such as new or est,rpl; repeat it for each',
       (state: string, earlier: string[] = []) => [...earlier, state],
     )
+    .option('--generate', 'give the frame a payload of 64 bytes, as ofproto/trace does; also -generate')
+    .option('--l7-len <bytes>', 'give the frame a payload of this length')
     .option('--ports <list>', "all the switch's ports, such as 1,2,vm1=3", (list: string, earlier?: string) =>
       earlier === undefined ? list : `${earlier},${list}`,
     )
     .option('--first-table <name>', 'the table in which packets start, if tables have names and no numbers')
-    .action((file: string, packet: string[], options: Options) => trace(file, packet.join(' '), options).catch(report));
+    .action((file: string, packet: string[], options: Options) => trace(file, packet, options).catch(report));
 }
