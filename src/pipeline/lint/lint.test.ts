@@ -115,8 +115,8 @@ const TANGLE = [
 
 test('findings are counted by cause, and a chain of unreachable tables is blamed on its head', async () => {
   expect((await lintOf(TANGLE)).causes.map(({ count, cause }) => `${count}: ${cause}`)).toEqual([
-    '4: priority 9 in table 0 takes all the packets of lower flows',
-    '1: priority 8 in table 0 takes all the packets of lower flows',
+    '4: flows at priority 9 in table 0 hide lower ones',
+    '1: flows at priority 8 in table 0 hide lower ones',
     '2: nothing leads to table 5',
     '1: nothing leads to table 7',
   ]);

@@ -157,8 +157,8 @@ export class TableLint {
 
   private hidingCause(rule: LintFlow, [first, second]: readonly Entry[]): string {
     return first && !second
-      ? `priority ${first.rule.flow.priority} ${this.placeOf(rule)} takes all the packets of lower flows`
-      : `higher flows together take all the packets of flows at priority ${rule.flow.priority} ${this.placeOf(rule)}`;
+      ? `flows at priority ${first.rule.flow.priority} ${this.placeOf(rule)} hide lower ones`
+      : `higher flows together hide flows at priority ${rule.flow.priority} ${this.placeOf(rule)}`;
   }
 
   private placeOf({ flow }: LintFlow): string {

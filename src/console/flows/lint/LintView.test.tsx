@@ -18,7 +18,7 @@ test('findings are grouped by cause, and a muted kind stays muted and counted', 
   });
   await router.navigate('/switches/1?tab=lint');
   await status('Findings', '3 warnings; 1 cause');
-  expect(screen.getAllByText('priority 30 in table 0 takes all the packets of lower flows')).toHaveLength(1);
+  expect(screen.getAllByText('flows at priority 30 in table 0 hide lower ones')).toHaveLength(1);
   click('Previous of this cause');
   await status('Place in this cause', '3 of 3');
 
