@@ -92,6 +92,29 @@ test.each(FLOWS)('%s is the packet of its Flow line', async (flow) => {
   expect(readPacket(flow, names).packet.bytes).toEqual(readPacket(trace, names).packet.bytes);
 });
 
+test.each([
+  'in_port=1',
+  'in_port=LOCAL,dl_vlan=4,dl_dst=01:80:c2:00:00:05',
+  'tcp6,tcp_dst=22,tcp_flags=syn',
+  'in_port=1,rarp',
+  'in_port=1,icmp6,icmpv6_type=136',
+  'in_port=1,mpls,mpls_label=5',
+  'in_port=1,ip,nw_proto=47,nw_frag=first',
+  'in_port=1,dl_type=0x894f,nsh_spi=5',
+  'in_port=1,ip,ct_state=trk|new,ct_zone=3,ct_nw_proto=6,ct_nw_src=10.0.0.1,reg3=1,xxreg2=0x7,metadata=4,pkt_mark=4',
+  'in_port=1,tun_id=5',
+  'in_port=1,tun_src=192.0.2.1,tun_dst=192.0.2.2,tun_metadata0=0x5',
+])('the Flow line of %s is that packet', async (fields) => {
+  expect(fieldsOf(await lab.appctl('ofproto/trace', 'br0', fields, '-generate'))).toEqual(fieldsOf(fields));
+});
+
+test('the tun_id that a Flow line hides comes from the command, or is noted', async () => {
+  const fields = 'in_port=1,tun_id=5,tun_dst=192.0.2.2';
+  const output = await lab.appctl('ofproto/trace', 'br0', fields);
+  expect(fieldsOf(`$ ovs-appctl ofproto/trace br0 ${fields}\n${output}`)).toEqual(fieldsOf(fields));
+  expect(readPacket(output).notes).toContain('The line does not show tun_id, which is taken as 0.');
+});
+
 test('the lines of dumps and logs give the packet that came', async () => {
   await load('actions=2');
   await lab.appctl('vlog/set', 'dpif_netdev:file:dbg');

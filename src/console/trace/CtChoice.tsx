@@ -26,7 +26,7 @@ export function CtChoice({ state = '', example, onChoose }: Props): ReactElement
       <Text size="sm" lh="30px">
         The connection is
       </Text>
-      <Button.Group>
+      <Button.Group style={{ flexWrap: 'wrap' }}>
         {Object.entries(USUAL).map(([value, label]) => (
           <Button
             key={value}

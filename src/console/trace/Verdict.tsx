@@ -1,9 +1,13 @@
-import { Group, Text } from '@mantine/core';
+import { Group, Spoiler, Text } from '@mantine/core';
 import type { ReactElement, ReactNode } from 'react';
 import type { TraceWalk } from '../../api/v1/contract/trace.ts';
+import { plural } from '../ui/format.ts';
 import { StateBadge, type Tone } from '../ui/StateBadge.tsx';
 import { Reason } from './Reason.tsx';
 import classes from './Trace.module.css';
+
+/** About six lines. */
+const NOTES_HEIGHT = 126;
 
 const OUTCOMES: Record<TraceWalk['outcome'], [words: string, Tone]> = {
   arrives: ['Arrives', 'good'],
@@ -64,11 +68,18 @@ export function Verdict({ question, outcome, summary, culprit, notes }: Props): 
           <Reason text={summary} culprit={culprit} />
         </Text>
         {notes.length > 0 && (
-          <ul className={classes.notes} aria-label="Notes">
-            {notes.map((note) => (
-              <li key={note}>{note}</li>
-            ))}
-          </ul>
+          <Spoiler
+            maxHeight={NOTES_HEIGHT}
+            showLabel={`Show all ${plural(notes.length, 'note')}`}
+            hideLabel="Show less"
+            fz="sm"
+          >
+            <ul className={classes.notes} aria-label="Notes">
+              {notes.map((note) => (
+                <li key={note}>{note}</li>
+              ))}
+            </ul>
+          </Spoiler>
         )}
       </div>
     </Line>

@@ -20,9 +20,9 @@ const GENERATED_PAYLOAD = 64;
 const LONGEST_PAYLOAD = 64_000;
 
 /** A backslash before a space has lost its line break to a box of one line. */
-const SHELL_WORD = /\\\s+|[\n|;&>]|(?:'[^']*'|"[^"]*"|\\\r?\n(?=\S)|\\\S|[^\s\\|;&>])+/g;
+const SHELL_WORD = /\\\s+|\d?>|[\n|;&]|(?:'[^']*'|"[^"]*"|\\\r?\n(?=\S)|\\\S|[^\s\\|;&>])+/g;
 const UNQUOTED = /'([^']*)'|"([^"]*)"|\\\r?\n()|\\(\S)|([^\\'"]+|.)/g;
-const ENDS_COMMAND = /^(?:[\n|;&>]|#.*|Flow:|Final|Megaflow:|Datapath)$/;
+const ENDS_COMMAND = /^(?:[\n|;&]|\d?>|#.*|Flow:|Final|Megaflow:|Datapath)$/;
 const PLAIN_WORD = /(?:'[^']*'|"[^"]*"|\S)+/g;
 const QUOTED = /^(['"]).*\1$/s;
 const NAME = /^[a-z][\w.@-]*$/i;

@@ -109,7 +109,7 @@ function arrivalPort(token: Token, notes: string[]): Token[] {
   const port = withoutMask(token);
   if (/^(genev|vxlan|gre|ip6gre|stt|erspan|gtpu)_sys/.test(port.text))
     fail(port, `all tunnels of a kind share ${shown(port.text)}; write the name of this tunnel's port on the bridge`);
-  if (!/^\d+$/.test(port.text)) return [{ ...port, text: port.text.replace(/^[\w.@-]+$/, '"$&"') }];
+  if (!/^\d+$/.test(port.text)) return [{ ...port, text: port.text.replace(/^\d[\w.@-]+$/, '"$&"') }];
   notes.push(
     `the datapath's in_port(${port.text}) is taken as OpenFlow port ${port.text}, though the two numbers often differ; ` +
       'ovs-appctl dpif/show lists both, and you can write in_port=NUMBER in its place',

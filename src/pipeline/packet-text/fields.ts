@@ -3,12 +3,12 @@ import { checkMatch, RuleError } from '../../openflow/check.ts';
 import { FIELDS, type Field, type FieldName, ones } from '../../openflow/fields.ts';
 import { termOf, VLAN_PRESENT } from '../../openflow/match.ts';
 import type { Match, Term } from '../../openflow/model.ts';
-import { headersOf, unmet } from '../../openflow/prerequisites.ts';
+import { type Headers, headersOf, unmet } from '../../openflow/prerequisites.ts';
 import { fail, type Span } from '../../openflow/text/error.ts';
 import type { Names } from '../../openflow/text/index.ts';
-import { hex, parseInteger, parseNumber } from '../../openflow/text/numbers.ts';
+import { hex, parseInteger } from '../../openflow/text/numbers.ts';
 import { MatchReader } from '../../openflow/text/read-match.ts';
-import { type Token, tokensOf } from '../../openflow/text/tokens.ts';
+import { keyOf, type Token, tokensOf } from '../../openflow/text/tokens.ts';
 import { derived, fieldsOfKeys, isDatapathKey, LABEL_PARTS, withoutMask } from './datapath-keys.ts';
 import type { Found } from './surroundings.ts';
 
@@ -33,7 +33,7 @@ const INNER_TAG = new Map([
   ['dl_vlan1', { bits: 12, shift: 0n, present: VLAN_PRESENT }],
   ['dl_vlan_pcp1', { bits: 3, shift: 13n, present: VLAN_PRESENT }],
 ]);
-const TUNNEL_FLAGS = /^(?:[+|-]?(?:df|csum|key|oam))*$/;
+const TUNNEL_FLAGS = /^(?:[+|,-]?(?:df|csum|key|oam))*$/;
 
 /** Where a mask only says which bits are set, as in `tcp_flags=+syn` or `reg0[4]=1`. */
 const TAKES_BITS = /^(vlan_tci|ip_frag|ct_(state|mark|label)|.*_flags|reg\d+|metadata|pkt_mark|tun_metadata\d+)$/;
@@ -79,7 +79,7 @@ export function readFields(line: Span, form: Found['form'], names?: Names): Desc
       `the packet's recirc_id ${hex(pass)} marks a later pass, which the switch resumes at a table that the flow does not tell; ` +
         'this trace begins at table 0, so for the whole way give the packet with recirc_id 0',
     );
-  return { match, ...innerHeaders(tokens), isPartial, notes, placeOf };
+  return { match, ...innerHeaders(tokens, headers), isPartial, notes, placeOf };
 }
 
 /** The usual fields that such a packet has, and the match does not give. */
@@ -96,6 +96,8 @@ function wordAt(line: Span, key: Span | undefined): Span {
 function respelled(token: Token): Token[] {
   const { key, text } = token;
   if (UNMATCHED.test(key) || (key.startsWith('tun_metadata') && text === 'NP')) return [];
+  // A flow that was given no type is printed with this one.
+  if (key === 'dl_type' && /^0(?:x0+)?$/.test(text)) return [];
   if (key === 'igmp') return [{ ...token, key: 'ip' }, derived(token, 'nw_proto', IGMP)];
   if (key.startsWith('gtpu_')) return [{ ...token, key: `tun_${key}` }];
   if (key === 'tun_flags' && TUNNEL_FLAGS.test(text)) return [derived(token, key, Number(/(?<!-)oam/.test(text)))];
@@ -108,8 +110,8 @@ function respelled(token: Token): Token[] {
 
 function check(match: Match, placeOf: (culprit: object) => Span): void {
   // A packet may have these, though a rule may not ask for them so.
-  const isFree = ({ field, value }: Term): boolean =>
-    field === FIELDS.skb_priority || (field.prerequisite === 'ct' && value === 0n);
+  const isFree = ({ field }: Term): boolean =>
+    field === FIELDS.skb_priority || (field.prerequisite === 'ct' && headersOf(match).connection === 'valid');
   try {
     checkMatch(match.filter((term) => !isFree(term)));
   } catch (error) {
@@ -122,12 +124,16 @@ function check(match: Match, placeOf: (culprit: object) => Span): void {
     fail(placeOf(FIELDS.packet_type), 'Weft traces only Ethernet frames, and this packet_type is another');
 }
 
-function innerHeaders(tokens: readonly Token[]): Pick<Description, 'innerTag' | 'innerLabels'> {
+function innerHeaders(tokens: readonly Token[], headers: Headers): Pick<Description, 'innerTag' | 'innerLabels'> {
+  const numberOf = (token: Token, bits: number, outer: 'vlan' | 'mpls'): bigint => {
+    const [value, missing] = [parseInteger(token, bits, token.key), unmet(outer, headers)];
+    return value && missing ? fail(keyOf(token), `${token.key} needs ${missing}`) : value;
+  };
   let tag = 0n;
   for (const token of tokens) {
     const part = INNER_TAG.get(token.key);
-    if (part) tag |= (parseInteger(token, part.bits, token.key) << part.shift) | part.present;
+    if (part) tag |= (numberOf(token, part.bits, 'vlan') << part.shift) | part.present;
   }
   const labels = tokens.filter(({ key }) => INNER_LABEL.test(key));
-  return { innerTag: Number(tag), innerLabels: labels.map((label) => parseNumber(label, 32, label.key)) };
+  return { innerTag: Number(tag), innerLabels: labels.map((label) => Number(numberOf(label, 32, 'mpls'))) };
 }

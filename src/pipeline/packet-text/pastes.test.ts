@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { FIELDS } from '../../openflow/fields.ts';
+import { PORT } from '../../openflow/model.ts';
 import { formatPacket, parseCtState, parsePacket, readPacket, shortenedTrace, statesIn } from '../index.ts';
 
 const names = { ports: new Map([[3, 'vm-1']]) };
@@ -43,7 +44,7 @@ it.each([
   `$ ovs-appctl ofproto/trace br0 "$FLOW"\n${TRACE}`,
   `${PACKET} -generate`,
   `br-int ${PACKET} --generate`,
-  `$ sudo ovs-appctl -t ovs-vswitchd ofproto/trace --names edge ${PACKET} -generate | tail -1`,
+  `$ sudo ovs-appctl -t ovs-vswitchd ofproto/trace --names edge ${PACKET} -generate 2>&1 | tail -1`,
   `mininet> sh ovs-appctl ofproto/trace s1 “${PACKET}” # DNS`,
   `ovs-appctl ofproto/trace br0 in_port=\\"vm-1\\",udp,\\\nnw_dst=10.0.0.2,udp_dst=53\nDatapath actions: 2`,
   `ovs-appctl ofproto/trace ovs-system '${KEYS}'`,
@@ -52,6 +53,10 @@ it.each([
     const packet = parsePacket(paste, names);
     expect([packet.inPort, formatPacket(packet)]).toEqual([3, formatPacket(parsePacket(PACKET))]);
   }
+});
+
+it.each(['LOCAL', '5b45c6_h'])('knows the datapath port %s by its name', (name) => {
+  expect(parsePacket(`in_port(${name}),eth()`, { ports: new Map([[PORT.LOCAL, '5b45c6_h']]) }).inPort).toBe(PORT.LOCAL);
 });
 
 it('joins a line that a terminal has broken', () => {
@@ -116,6 +121,7 @@ it.each([
   ['ovs-appctl ofproto/trace br0 ip --ct-next trk,old', /^column 47: "old" is no connection state/],
   ['ovs-appctl ofproto/trace-packet-out br0 ip output:1', /^column 12: .*not ofproto\/trace-packet-out/],
   ['ovs-appctl ofproto/trace br0 ip,nw_dst=10.0.0.0/8', /^column 33: .*not a range/],
+  ['ip,dl_vlan1=5', /^column 4: dl_vlan1 needs a VLAN tag/],
   ['ip -genrate', /^column 4: .*did you mean "-generate"/],
   ['tpc in_port=1', /^column 1: .*did you mean "tcp"/],
 ])('refuses %j', (text, message) => {

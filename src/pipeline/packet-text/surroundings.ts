@@ -87,20 +87,33 @@ function inOutput(paste: Span): Found | undefined {
     const line = upTo(slice(paste, found.index + found[0].length), AFTER_FIELDS);
     const given = printedArguments(line);
     const resumed = piecesOf(paste, RESUMED).map((state) => readExcerpt([state], parseCtState));
+    const key = tunnelKey(slice(paste, 0, found.index), line);
     const isAlone = paste.text.trim().length <= (found[0] + line.text).length;
     return {
       ...given,
+      fields: spaced([...key.fields, given.fields]),
       form,
       bridge: BRIDGE.exec(paste.text)?.slice(1).find(Boolean),
       states: [...resumed, ...given.states],
       notes: [
         ...(isAlone ? [] : [`the packet is what follows "${found[0].trim()}"; the rest is passed over`]),
         ...(note ? [note] : []),
+        ...key.notes,
       ],
     };
   }
   const [unchanged] = piecesOf(paste, /Final flow: *unchanged|Datapath actions:/g);
   return unchanged && fail(unchanged, 'this line of a trace has no packet; give the line that begins with Flow:');
+}
+
+/** A trace of a bridge matches on the `tun_id` of its command, but prints it only if the tunnel has no destination. */
+function tunnelKey(before: Span, line: Span): { fields: Span[][]; notes: string[] } {
+  if (!line.text.includes('tun_flags=') || /\btun_id=|tun_flags=[^,]*key/.test(line.text))
+    return { fields: [], notes: [] };
+  const [key] = piecesOf(before, /\btun(?:nel)?_id=[\w$]+/g);
+  return key
+    ? { fields: [[key]], notes: [] }
+    : { fields: [], notes: ['the line does not show tun_id, which is taken as 0'] };
 }
 
 /** The log of `execute … failed` has the headers as fields, and the rest as a datapath's keys. */
