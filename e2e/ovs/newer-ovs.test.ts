@@ -9,6 +9,7 @@ const SAMPLE = 'sample with a field as obs_domain_id or obs_point_id';
 /** What the rule needs, and the rule; then how `ovs-ofctl` must be told, if it cannot take that. */
 // biome-ignore format: a table
 const RULES: readonly (readonly [part: string, release: string, rule: string, forOfctl?: string])[] = [
+  ['reg15', '2.6', 'reg15=1 actions=sample(probability=9,obs_domain_id=7,obs_point_id=3),1'],
   [SAMPLE, '3.4', 'ip actions=sample(probability=9,obs_domain_id=7,obs_point_id=ct_label[96..127]),1'],
   [SAMPLE, '3.4', 'actions=clone(sample(probability=9,obs_domain_id=in_port,obs_point_id=3,sampling_port=1,egress))'],
   ['reg16', '3.7', 'reg15=2,reg16=1 actions=1'],
@@ -40,8 +41,9 @@ async function startBridge(protocols: string) {
   return { lab, weft, flows: () => lab.flows('s1', protocols) };
 }
 
-test.runIf(lacking.length > 0).each(PROTOCOLS)('%s: a job names what the switch lacks', async (protocols) => {
-  const { weft, flows } = await startBridge(protocols);
+type Bridge = Awaited<ReturnType<typeof startBridge>>;
+
+async function expectLackingRefused({ weft, flows }: Bridge) {
   await land(weft, { method: 'add', params: { path: FLOWS, value: ['priority=1 actions=1'] } });
   const before = await flows();
   const jobs: Job[] = [];
@@ -53,34 +55,42 @@ test.runIf(lacking.length > 0).each(PROTOCOLS)('%s: a job names what the switch 
     ),
   );
   expect(await flows()).toEqual(before);
-});
+  await land(weft, { method: 'delete', params: { path: FLOWS } });
+}
 
-test.runIf(!ovsHas('3.7'))('a group that hashes a newer register is refused by name', async () => {
-  const { weft } = await startBridge('OpenFlow15');
-  const value = ['group_id=1,type=select,selection_method=hash,fields(reg16),bucket=output:1'];
-  const { message } = await weft.job('add', { path: 'switch:1,groups', value });
-  expect(message).toContain('reg16 needs Open vSwitch 3.7 or later');
-});
+async function expectHeldAsWritten({ lab, weft, flows }: Bridge, protocols: string) {
+  const ours = held.map(([, , rule], index) => `priority=${index},${rule}`);
+  const theirs = held.map(([, , rule, forOfctl = rule], index) => `priority=${index},${forOfctl}`);
+  await lab.run('ovs-ofctl', ['-O', protocols, 'replace-flows', 's1', '-'], theirs.join('\n'));
+  const wanted = await flows();
+  const removal = await land(weft, { method: 'delete', params: { path: FLOWS, select: 'all' } });
+  expect(await flows()).toEqual([]);
+  await land(weft, { method: 'revert', params: { job: removal.id } });
+  expect(await flows()).toEqual(wanted);
 
-test.runIf(held.length > 0).each(PROTOCOLS)(
-  '%s: rules land, and come back, as ovs-ofctl has them',
+  await lab.ofctl('-O', protocols, 'del-flows', 's1');
+  await land(weft, { method: 'set', params: { path: FLOWS, value: ours } });
+  expect(await flows()).toEqual(wanted);
+  await weft.restart();
+  await switchesUp(weft, 1);
+  const audit = await weft.fetch('/api/v1/drift/check', { method: 'POST' });
+  expect(await audit.json()).toMatchObject({ open: [], ended: [] });
+}
+
+test.each(PROTOCOLS)(
+  '%s: a job names what the switch lacks, and the rest lands as ovs-ofctl has it',
   async (protocols) => {
-    const { lab, weft, flows } = await startBridge(protocols);
-    const ours = held.map(([, , rule], index) => `priority=${index},${rule}`);
-    const theirs = held.map(([, , rule, forOfctl = rule], index) => `priority=${index},${forOfctl}`);
-    await lab.run('ovs-ofctl', ['-O', protocols, 'replace-flows', 's1', '-'], theirs.join('\n'));
-    const wanted = await flows();
-    const removal = await land(weft, { method: 'delete', params: { path: FLOWS, select: 'all' } });
-    expect(await flows()).toEqual([]);
-    await land(weft, { method: 'revert', params: { job: removal.id } });
-    expect(await flows()).toEqual(wanted);
-
-    await lab.ofctl('-O', protocols, 'del-flows', 's1');
-    await land(weft, { method: 'set', params: { path: FLOWS, value: ours } });
-    expect(await flows()).toEqual(wanted);
-    await weft.restart();
-    await switchesUp(weft, 1);
-    const audit = await weft.fetch('/api/v1/drift/check', { method: 'POST' });
-    expect(await audit.json()).toMatchObject({ open: [], ended: [] });
+    const bridge = await startBridge(protocols);
+    await expectLackingRefused(bridge);
+    await expectHeldAsWritten(bridge, protocols);
   },
 );
+
+test('a group that hashes a newer register lands, or is refused by name', async () => {
+  const { weft } = await startBridge('OpenFlow15');
+  const value = ['group_id=1,type=select,selection_method=hash,fields(reg16),bucket=output:1'];
+  const refused = { status: 'ERROR', message: expect.stringContaining('reg16 needs Open vSwitch 3.7 or later') };
+  expect(await weft.job('add', { path: 'switch:1,groups', value })).toMatchObject(
+    ovsHas('3.7') ? { status: 'FINISHED' } : refused,
+  );
+});

@@ -34,6 +34,7 @@ export function ruleOf(entry: Entry<{ rule: unknown }>): Rule {
 
 class Tables {
   private readonly index: FlowIndex | undefined;
+  private readonly numbered = { groups: new Set<string>(), meters: new Set<string>() };
   /** The flows that have used each group and meter. */
   private readonly users = new Map<string, Set<string>>();
 
@@ -47,28 +48,38 @@ class Tables {
 
   put(rule: FileRule): void {
     this.rules.set(rule.key, rule);
+    if (rule.list !== 'flows') this.numbered[rule.list].add(rule.key);
     if (!this.index || rule.list !== 'flows') return;
     this.index.put(rule.key, rule.flow);
     for (const used of referencesOf(rule))
       this.users.set(used, (this.users.get(used) ?? new Set<string>()).add(rule.key));
   }
 
-  /** Before OpenFlow 1.2, a modify that finds no flow adds one, and in 1.0 it looks in all tables. */
+  /**
+   * Before OpenFlow 1.2, a modify that finds no flow adds one. In 1.0 it looks in all tables, and sets cookies. In 1.1,
+   * even a delete looks only in table 0.
+   */
   editFlows({ command, filter, line, step }: Entry<{ filter: unknown }>): void {
     const [strict, deletes, minor] = [command.endsWith('_strict'), command.startsWith('delete'), step?.minor ?? 3];
-    const table = filter.table ?? (deletes || minor === 0 ? ALL_TABLES : 0);
+    const table = filter.table ?? (minor === 0 || (deletes && minor > 1) ? ALL_TABLES : 0);
     const selector = { ...filter, table, priority: filter.priority ?? DEFAULT_PRIORITY };
     const keys =
       strict && table !== ALL_TABLES ? [flowKey(flow(selector))] : (this.index?.keysOf(selector, strict) ?? []);
     const actions = filter.actions ?? [];
-    const cookie = minor < 2 ? (filter.cookieMask === undefined ? filter.cookie : filter.newCookie) : undefined;
+    const cookie = filter.cookieMask === undefined ? (filter.cookie ?? 0n) : filter.newCookie;
     let isFound = false;
     for (const key of keys) {
       const rule = this.rules.get(key);
       if (rule?.list !== 'flows' || !selects(selector, rule.flow, strict)) continue;
       isFound = true;
       if (deletes) this.remove(key);
-      else this.put({ list: 'flows', key, flow: { ...rule.flow, actions, cookie: cookie ?? rule.flow.cookie }, line });
+      else
+        this.put({
+          list: 'flows',
+          key,
+          flow: { ...rule.flow, actions, cookie: (minor === 0 ? cookie : undefined) ?? rule.flow.cookie },
+          line,
+        });
     }
     if (!isFound && !deletes && minor < 2 && !filter.cookieMask)
       this.put({ ...flowRule(flow({ ...filter, cookie })), line });
@@ -77,9 +88,9 @@ class Tables {
   /** A switch deletes the flows that use a group or a meter with it. */
   removeNumbered({ kind, id }: Entry<{ command: 'delete'; id: number }>): void {
     const isAll = id === (kind === 'group' ? GROUP.ALL : METER.ALL);
-    const all = (): string[] =>
-      [...this.rules.values()].filter(({ list }) => list === `${kind}s`).map(({ key }) => key);
-    for (const key of isAll ? all() : [kind === 'group' ? groupKey(id) : meterKey(id)]) {
+    const keys = this.numbered[`${kind}s`];
+    for (const key of isAll ? keys : [kind === 'group' ? groupKey(id) : meterKey(id)]) {
+      keys.delete(key);
       if (!this.rules.delete(key)) continue;
       for (const user of this.users.get(key) ?? []) {
         const rule = this.rules.get(user);

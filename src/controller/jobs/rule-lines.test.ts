@@ -49,3 +49,42 @@ test('a flood of bad lines is counted, and the first thousand are listed', async
   const miscounted = await rig.job(add(flowsOf(1), 'actions=drop', { line_numbers: [1, 2] }));
   expect(miscounted.message).toMatch("'line_numbers' needs one number for each");
 });
+
+test('text that yields no rule never empties the list, in any form of value', async () => {
+  const rig = await Rig.start(ring(3));
+  await rig.job(add(flowsOf(1), 'arp,actions=drop'));
+  const held = rig.flows(1);
+  const texts = [
+    'ovs-ofctl replace-flows br0 other.txt',
+    '2026-03-02T10:11:12.131Z|00042|bridge|INFO|added interface p1',
+    '$ ovs-ofctl dump-flows br0',
+    '# ovs-ofctl add-flow br0 actions=drop',
+    'OFPST_GROUP_DESC reply (OF1.3) (xid=0x2):',
+  ];
+  for (const value of texts.flatMap((text) => [text, `${text}\n`, [text]]))
+    expect(await rig.job(set(flowsOf(1), value)), String(value)).toMatchObject({ status: 'ERROR' });
+  expect([held.length, rig.flows(1)]).toEqual([1, held]);
+  await rig.job(set(flowsOf(1), '$ ovs-ofctl dump-flows br0\nNXST_FLOW reply (xid=0x4):'));
+  expect(rig.flows(1)).toEqual([]);
+});
+
+test('a script of two switches needs a choice, and its deletions reach only its own rules', async () => {
+  const rig = await Rig.start(ring(3));
+  await rig.job(add(flowsOf(1), 'arp,actions=drop'));
+  const script = [
+    'add-flow a udp,actions=drop',
+    'del-flows a',
+    'add-flow a tcp,actions=drop',
+    'add-flow b icmp,actions=drop',
+  ]
+    .map((command) => `ovs-ofctl ${command}`)
+    .join('\n');
+  expect((await rig.job(add(flowsOf(1), script))).message).toMatch("2 switches (a, b); choose one with 'from_switch'");
+  const job = await rig.job(add(flowsOf(1), script, { from_switch: 'a' }));
+  expect(rig.flows(1)).toEqual([expect.stringContaining('arp'), expect.stringContaining('tcp')]);
+  expect(job.warnings).toEqual([
+    expect.stringMatching(/line 2: a command/),
+    expect.stringMatching(/line 4: .*another switch/),
+  ]);
+  expect((await rig.job(remove(flowsOf(1), 'tcp', { from_switch: 'a' }))).message).toMatch('does not apply here');
+});

@@ -76,7 +76,7 @@ function* itemsIn(part: Part, parts: Parts, scope: Scope): Generator<Item> {
     const found = movedDown(within, part.line - 1);
     const owner = name === undefined ? part.owner : parts.owners.of(name, part.owner.host);
     owner.line ??= found.line ?? part.line;
-    if (name !== undefined && found instanceof Remark) parts.dumps.push({ owner, kind: 'flow' });
+    if (name !== undefined && found instanceof Remark && found.kind === 'passed') parts.dumps.push({ owner });
     yield { owner, found };
   }
 }
@@ -155,7 +155,7 @@ function* read(parts: Parts, scope: Scope, choice: Choice): Generator<undefined,
     choice.switch === undefined || (names.get(owner) ?? choice.switch) === choice.switch;
   const isLabelled = choice.switch === undefined && file.switches.length > 1;
   let isEmptyDump = parts.dumps.some(
-    ({ owner, kind, hasFailed }) => !hasFailed && isChosen(owner) && kind === (choice.kind ?? kind),
+    ({ owner, kind, hasFailed }) => !hasFailed && isChosen(owner) && (kind ?? choice.kind) === (choice.kind ?? kind),
   );
   for (const item of items) {
     const [line = 1, lastLine = line] = 'rule' in item ? [item.rule.line, item.rule.lastLine] : [item.found.line];

@@ -19,7 +19,7 @@ async function run(
     return file;
   });
   const spies = [process.stdout, process.stderr].map((stream) => vi.spyOn(stream, 'write').mockReturnValue(true));
-  await flowsCommand().parseAsync([command, ...files], { from: 'user' });
+  await flowsCommand().parseAsync([...command.split(' '), ...files], { from: 'user' });
   const [out = '', err = ''] = spies.map((spy) =>
     spy.mock.calls
       .map(([chunk]) => chunk)
@@ -60,4 +60,39 @@ test('diff exits with 0 for the same rules, 2 for different ones and 1 for an er
     code: 1,
     err: expect.stringMatching(/^b:1:1: diff compares/),
   });
+});
+
+const twoSwitches = (port: number): string => `*** s1 ---\nip actions=output:${port}\n*** s2 ---\nip actions=drop\n`;
+
+test('fmt keeps switches apart, in a form that it reads again', async () => {
+  const { out } = await run('fmt', twoSwitches(1));
+  expect(out).toBe('# switch: s1\nip actions=output:1\n# switch: s2\nip actions=drop\n');
+  expect(await run('fmt --switch s2', out)).toEqual({
+    code: 0,
+    out: 'ip actions=drop\n',
+    err: 'a: Passed over, line 2: the rules of another switch\n',
+  });
+});
+
+test('diff pairs switches by name, and asks where it cannot', async () => {
+  expect(await run('diff', twoSwitches(1), twoSwitches(2))).toMatchObject({
+    code: 2,
+    out: '# switch: s1\n-ip actions=output:1\n+ip actions=output:2\n',
+  });
+  expect(await run('diff', twoSwitches(1), '*** s2 ---\nip actions=drop')).toMatchObject({
+    out: '# switch: s1\n-ip actions=output:1\n',
+  });
+  expect(await run('diff', twoSwitches(1), 'ip actions=drop')).toMatchObject({
+    code: 1,
+    err: expect.stringContaining('--switch NAME'),
+  });
+  expect(await run('diff --switch s2', twoSwitches(1), 'ip actions=drop')).toMatchObject({ code: 0, out: '' });
+});
+
+test('--skip-errors goes on without bad lines and names them, but not without any rule', async () => {
+  const text = 'actions=fly\nip actions=drop';
+  const err = expect.stringMatching(/^Left out: a:1:9: /);
+  expect(await run('fmt --skip-errors', text)).toEqual({ code: 0, out: 'ip actions=drop\n', err });
+  expect(await run('diff --skip-errors', text, 'ip actions=drop')).toEqual({ code: 0, out: '', err });
+  expect(await run('fmt --skip-errors', 'actions=fly')).toMatchObject({ code: 1, out: '' });
 });

@@ -2,7 +2,7 @@
 import type { Line } from './lines.ts';
 import type { Parts } from './parts.ts';
 import { promptOf } from './prompts.ts';
-import { FROM_DUMP, HEAD, isRuleWord, startsLikeRule } from './shapes.ts';
+import { FROM_DUMP, HEAD, isRuleWord, PLAIN_START, startsLikeRule } from './shapes.ts';
 import { isKnownCommand } from './shell/commands.ts';
 import { type Outcome, Script, type Setting } from './shell/script.ts';
 import { Traced } from './traced.ts';
@@ -28,19 +28,20 @@ export class CommandLines {
     parts: Parts,
   ) {
     this.isScript = lines.some((line) => line.text.startsWith('#!') || (runsOfctl(line) && !promptOf(line.text)));
-    this.script = new Script(parts);
+    this.script = new Script(
+      parts,
+      lines.reduce((sum, { width }) => sum + width, 0),
+    );
   }
 
   /** It cannot be the tail of a wrapped rule. */
   isSure(line: Line): boolean {
     const head = line.text.slice(0, HEAD);
     if (SURE_START.test(head)) return true;
-    if (!this.isScript || line.isLogged || startsLikeRule(line.text)) return false;
-    return (
-      runsOfctl(line) ||
-      FUNCTION.test(head) ||
-      isKnownCommand(/^\S+(?= )|^(?:fi|done|esac|else|then|do|exit)\b/.exec(head)?.[0] ?? '')
-    );
+    if (!this.isScript || line.isLogged) return false;
+    if (runsOfctl(line) || /^[A-Z][A-Z_\d]*=/.test(head)) return !PLAIN_START.test(head) && !/^(?:NXM|OXM)_/.test(head);
+    const word = /^\S+(?= )|^(?:fi|done|esac|else|then|do|exit)\b/.exec(head)?.[0] ?? '';
+    return (FUNCTION.test(head) || isKnownCommand(word)) && !startsLikeRule(line.text);
   }
 
   /** `table=1` and `priority=5,ip` would do as assignments, so the variable's use decides. */

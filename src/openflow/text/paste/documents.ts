@@ -19,7 +19,12 @@ export function documentAt(first: Line, lines: readonly Line[]): { text: string;
     });
     for (const { 0: token, index } of line.text.matchAll(TOKEN)) {
       if (token === '{' || token === '[') depth++;
-      else if ((token === '}' || token === ']') && --depth === 0) return upTo(index + 1);
+      else if (
+        (token === '}' || token === ']') &&
+        --depth === 0 &&
+        !/^\s*[{[]\s*["'{]/.test(line.text.slice(index + 1, index + HEAD))
+      )
+        return upTo(index + 1);
     }
     const next = lines[line.number];
     if (!next || (next.depth === 0 && promptOf(next.text))) return upTo(line.text.length);

@@ -58,6 +58,7 @@ const PREFIXES: readonly Prefix[] = [
   { name: 'a quotation mark', pattern: /^>+(?: |$)/ },
 ];
 const MOST_PREFIXES = 5;
+const TRACE_LABEL = /^(?:Flow|Megaflow|Rule)$/;
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: terminals are steered with the escape character
 const ESCAPES = /\x1b(?:\[[\d;?]*[a-zA-Z]|\][^\x07\x1b]{0,200}\x07|\(B)/g;
@@ -76,7 +77,11 @@ function prefixOf(text: string): (Prefix & { length: number; source: string | un
     const found = prefix.pattern.exec(head);
     if (!found) continue;
     const [{ length }, source] = [found[0], found.groups?.source];
-    if (prefix.isWeak && (isRuleWord(source ?? '') || !startsSomething(text.slice(length).trimStart()))) continue;
+    if (
+      prefix.isWeak &&
+      (isRuleWord(source ?? '') || TRACE_LABEL.test(source ?? '') || !startsSomething(text.slice(length).trimStart()))
+    )
+      continue;
     return { ...prefix, length, source };
   }
   return undefined;

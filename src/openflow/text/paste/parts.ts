@@ -26,8 +26,8 @@ export class Parts {
   readonly list: Part[] = [];
   readonly remarks: Remark[] = [];
   readonly owners = new Owners();
-  /** The lists that were dumped, whether or not they held anything. */
-  readonly dumps: { readonly owner: Owner; readonly kind: RuleKind; hasFailed?: boolean }[] = [];
+  /** The lists that were dumped, whether or not they held anything. An empty list in JSON is of any kind. */
+  readonly dumps: { readonly owner: Owner; readonly kind?: RuleKind; hasFailed?: boolean }[] = [];
   /** The first thing that the text is, in place of rules. */
   other?: OtherOutput & { readonly line: number };
 

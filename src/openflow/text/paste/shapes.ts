@@ -7,7 +7,7 @@ import { ATTRIBUTES } from '../read-flow.ts';
 export const HEAD = 400;
 
 /** The start of most rules, which spares them the tests for everything else. */
-export const PLAIN_START = /^(?:cookie|table|table_id|duration|priority|in_port)=/;
+export const PLAIN_START = /^(?:cookie|table(?!=\d+ *\()|table_id|duration|priority|in_port)=/;
 /** A keyword of a rule file, a group or a meter. */
 export const OWN_START = /^(?:(?:flow|group|meter|packet-out|add|modify|delete)(?:_strict)?(?: |$)|group_id=|meter=)/;
 export const HAS_ACTIONS = /(?:^|[\s,])actions?\s*=/;

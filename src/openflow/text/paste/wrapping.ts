@@ -17,6 +17,8 @@ const FLOW_START = /^(?:cookie|table|table_id|duration|priority)=/;
 /** A quote that is never closed takes the rest, so that no later one is tried again. */
 const QUOTED = /"(?:[^"\\]|\\.)*"?/g;
 const QUOTED_OR_HASH = new RegExp(`${QUOTED.source}|#`, 'g');
+/** Each try parses the whole rule anew. */
+const MOST_PARSED_LINES = 32;
 const NARROWEST_TERMINAL = 40;
 const ANY_NAME: StandIns = { numberFor: () => 1, reserve: () => undefined, isGuess: () => true };
 
@@ -124,6 +126,7 @@ export class WrappedRule {
   /** Whether the rule is whole, and the line a heading or a sentence that only happens to follow a long line. */
   private endsBefore(text: string, midWord: boolean): boolean {
     const rule = this.traced.text;
+    if (this.lines > MOST_PARSED_LINES) return false;
     const heading = headingOf(text);
     const isSentence = /^[^=()]*[a-z,] [a-z]+ [a-z]+/i.test(text.slice(0, HEAD));
     if (!(heading || isSentence) || /[,=:>]$/.test(rule) || isOpen(rule)) return false;

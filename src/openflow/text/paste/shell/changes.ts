@@ -88,7 +88,8 @@ export class Changes {
     if (effect.type === 'setting' || effect.type === 'question' || !this.blocks.admit(call.head)) return [];
     if (!isForAll && (!target || target.traced.text.includes('=')))
       throw command.traced.error(`${text} needs the name of a bridge`);
-    for (const value of target ? [...before, target] : before) this.variables.vet(value);
+    for (const value of target && !target.isArgument ? [...before, target] : before) this.variables.vet(value);
+    if (target?.isArgument) this.parts.remark('guess', `${target.traced.text} is the name of one bridge`, line);
     const owner = target ? this.parts.owners.of(target.traced.text, call.host) : this.parts.owners.all;
     if (call.isLoose || operands.length > 1)
       this.parts.remark('guess', 'the rule is meant to stand between plain quotes, which a shell needs', line);

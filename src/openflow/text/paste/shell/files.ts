@@ -1,6 +1,7 @@
 /** The text that a script hands from one command to another, by a pipe or in a file of its own making. */
 import { Traced } from '../traced.ts';
 import { withoutComment } from '../wrapping.ts';
+import type { Allowance } from './allowance.ts';
 import type { Value } from './variables.ts';
 
 export function joined(values: readonly Value[], separator: string): Value {
@@ -39,6 +40,8 @@ export function outputOf(
 export class Files {
   private readonly written = new Map<string, Value[]>();
 
+  constructor(private readonly allowance: Allowance) {}
+
   /** Without a value, the file's text is no longer known. */
   write(file: Value, value: Value | undefined, appends: boolean): void {
     const name = file.traced.text;
@@ -49,6 +52,8 @@ export class Files {
 
   read(file: Value): Value | undefined {
     const values = this.written.get(file.traced.text);
+    if (values?.some(({ traced }) => !this.allowance.take(traced.text.length + 1)))
+      throw file.traced.error("this script's files make too much text");
     return values && joined(values, '\n');
   }
 

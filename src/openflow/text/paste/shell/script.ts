@@ -2,6 +2,7 @@
 import { shown, TextError } from '../../error.ts';
 import type { Parts } from '../parts.ts';
 import type { Traced } from '../traced.ts';
+import { Allowance } from './allowance.ts';
 import { Blocks } from './blocks.ts';
 import { type Call, Changes, type Dump } from './changes.ts';
 import { ASSIGNERS, HARMLESS, INTERPRETERS, isScriptFile, PRINTERS, WRAPPERS } from './commands.ts';
@@ -43,10 +44,15 @@ export class Script {
   private readonly variables: Variables;
   private readonly blocks: Blocks;
   private readonly changes: Changes;
-  private readonly files = new Files();
+  private readonly files: Files;
 
-  constructor(private readonly parts: Parts) {
-    this.variables = new Variables(parts);
+  constructor(
+    private readonly parts: Parts,
+    length: number,
+  ) {
+    const allowance = new Allowance(length);
+    this.files = new Files(allowance);
+    this.variables = new Variables(parts, allowance);
     this.blocks = new Blocks(parts);
     this.changes = new Changes(parts, this.variables, this.blocks, this.files);
   }

@@ -3,6 +3,7 @@ import { shown, type TextError } from '../../error.ts';
 import { LONGEST_RULE } from '../../tokens.ts';
 import type { Parts } from '../parts.ts';
 import { Traced } from '../traced.ts';
+import type { Allowance } from './allowance.ts';
 import type { Segment, Word } from './syntax.ts';
 
 export interface Value {
@@ -10,26 +11,31 @@ export interface Value {
   readonly traced: Traced;
   /** Why it is not known. It is an error only where a rule depends on it. */
   unknown?: TextError | undefined;
+  /** All that is unknown in it is one of the script's arguments. */
+  isArgument?: boolean | undefined;
   /** What it takes for granted. */
   guess?: string | undefined;
 }
 
-type Variable = { readonly text: string; readonly guess?: string | undefined } | { readonly why: string };
-
-/** In all expansions together, since a few lines can double a value again and again. */
-const MOST_CHARACTERS = 200 * LONGEST_RULE;
+type Variable =
+  | { readonly text: string; readonly guess?: string | undefined }
+  | { readonly why: string; readonly isArgument?: boolean };
 
 export const neverRun = (what: string): string => `${what}, and Weft reads a script without running it`;
 
 export class Variables {
   private readonly known = new Map<string, Variable>();
-  private expanded = 0;
 
-  constructor(private readonly parts: Parts) {}
+  constructor(
+    private readonly parts: Parts,
+    private readonly allowance: Allowance,
+  ) {}
 
-  set(name: string, { traced, unknown, guess }: Value, appends: boolean): void {
+  set(name: string, { traced, unknown, guess, isArgument }: Value, appends: boolean): void {
     const before = (appends && this.known.get(name)) || { text: '' };
-    if (unknown || 'why' in before || traced.text.length > LONGEST_RULE) {
+    if (isArgument && !appends)
+      this.known.set(name, { why: `is set on line ${traced.line} to an argument`, isArgument });
+    else if (unknown || 'why' in before || traced.text.length > LONGEST_RULE) {
       const cause = /\$\(|`/.test(traced.text) ? 'by a substitution' : 'to what the text does not tell';
       this.forget(name, `is set on line ${traced.line} ${cause}`);
     } else this.known.set(name, { text: before.text + traced.text, guess });
@@ -57,6 +63,7 @@ export class Variables {
       const variable = segment.type === 'text' ? undefined : this.valueOf(segment, source);
       if (variable === undefined || 'why' in variable) {
         current().traced.addFrom(source, segment.start, segment.end);
+        if (variable) current().isArgument = variable.isArgument && !current().unknown;
         current().unknown ??= variable && source.error(variable.why, segment.start, segment.end - segment.start);
         continue;
       }
@@ -83,13 +90,13 @@ export class Variables {
       return { why: neverRun(`${shown(source.text.slice(segment.start, segment.end))} is ${segment.what}`) };
     const { name, fallback } = segment;
     const variable = this.known.get(name);
-    if (variable && 'why' in variable) return { why: neverRun(`$${name} ${variable.why}`) };
-    this.expanded += variable?.text.length ?? 0;
-    if (this.expanded > MOST_CHARACTERS) return { why: `with $${name}, this script's variables make too much text` };
+    if (variable && 'why' in variable) return { ...variable, why: neverRun(`$${name} ${variable.why}`) };
+    if (!this.allowance.take(variable?.text.length ?? 0))
+      return { why: `with $${name}, this script's variables make too much text` };
     if (fallback !== undefined && !variable?.text)
       return { text: fallback, guess: `$${name} is not given, and has its default, ${shown(fallback)}` };
     if (variable) return variable;
     const why = /^[A-Za-z_]/.test(name) ? 'is not set in this text' : 'depends on how the script is run';
-    return { why: `$${name} ${why}; write its value in its place` };
+    return { why: `$${name} ${why}; write its value in its place`, isArgument: /^[\d@*]/.test(name) };
   }
 }

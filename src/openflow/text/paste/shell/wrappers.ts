@@ -24,17 +24,17 @@ export function unwrapped(values: readonly Value[], isTyped = false): Unwrapped 
   let shell: string | undefined;
   let wantsHost = false;
   for (const [index, name] of names.entries()) {
-    const rest = values.slice(index);
+    const rest = (): Value[] => values.slice(index);
     if (name === 'xargs' || name === 'parallel' || (name === 'ip' && names[index + 2] !== 'exec'))
-      return { values: rest, host };
+      return { values: rest(), host };
     if (name[0] === '-' || (wantsHost && OPTION_WITH_VALUE.test(names[index - 1] ?? ''))) continue;
     if (OVS_TOOL.test(name) || /^(?:dump|add|del|mod)-/.test(name) || INTERPRETERS.has(name) || isScriptFile(name))
-      return { values: rest, host };
+      return { values: rest(), host };
     if (wantsHost) [host, wantsHost] = [name.replace(/^.*@/, ''), false];
     else if (/\s/.test(name) && (shell || first === 'watch'))
-      return { values, host, script: shell === 'ssh' || shell === 'eval' ? rest : rest.slice(0, 1) };
+      return { values, host, script: shell === 'ssh' || shell === 'eval' ? rest() : values.slice(index, index + 1) };
     else if (REMOTE.has(name) && (index > 0 || name === 'ssh')) wantsHost = true;
-    else if (!WRAPPERS.has(name) && isKnownCommand(name)) return { values: rest, host };
+    else if (!WRAPPERS.has(name) && isKnownCommand(name)) return { values: rest(), host };
     if (SHELLS.has(name)) shell = name;
   }
   const last = names.at(-1) ?? '';
