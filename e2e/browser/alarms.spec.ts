@@ -40,3 +40,30 @@ test('an alarm is acknowledged and posted, and the map shows the network before 
   await page.getByRole('region', { name: 'Busiest links' }).getByRole('link').first().click();
   await expect(page.getByRole('img', { name: /^Chart: A to B up to .*[kMG]b\/s/ }).locator('canvas')).toBeVisible();
 });
+
+test('a rejected post is shown as text, and its webhook is not green after the next delivery', async ({
+  page,
+  demo,
+}) => {
+  const receiver = Object.assign(await startReceiver(), { status: 400, answer: '<b>Unknown name</b> "type"' });
+  try {
+    await demo.job('add', { path: 'webhook:chat', value: { url: receiver.url } });
+    await signIn(page, demo, '/alarms?tab=webhooks');
+    const card = page.getByRole('region', { name: 'Webhook chat' });
+    await card.getByRole('button', { name: 'Send a test' }).click();
+    await expect(card).toContainText(`The test failed: the answer has status 400${receiver.answer}`);
+    await demo.job('set', { path: 'switch:0x213,port:7,down', value: true });
+    const rejected = card.getByRole('list', { name: 'Rejected posts' });
+    await expect(rejected).toContainText(/lost with status 400.*Warning: The link .* is down<b>Unknown name<\/b>/);
+    receiver.status = 200;
+    await demo.job('set', { path: 'switch:0x213,port:7,down', value: false });
+    await expect(card).toContainText('has lost posts');
+    await expect(card.locator('[data-state-tone=good]')).toHaveCount(0);
+    await expect(page.getByText('not all reach webhook chat')).toBeVisible();
+    await expectAccessible(page);
+    await demo.job('set', { path: 'webhook:chat,format', value: 'text' });
+    await expect(card).not.toContainText(/has lost posts|The test failed/);
+  } finally {
+    receiver.stop();
+  }
+});

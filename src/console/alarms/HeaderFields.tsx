@@ -73,7 +73,7 @@ export function HeaderFields({ value: rows, error, onChange, kept }: Bound<Row[]
             <ActionIcon
               variant="subtle"
               color="gray"
-              size="input-xs"
+              size="input-sm"
               aria-label={`Remove header ${index + 1}`}
               onClick={() => onChange(rows.filter((one) => one !== row))}
             >

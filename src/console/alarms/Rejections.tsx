@@ -15,6 +15,7 @@ export function Answer({ text }: { text: string | undefined }): ReactElement | u
   );
 }
 
+/** A receiver mostly refuses each post in the same words, which are shown once. */
 export function Rejections({ rejections }: { rejections: readonly Rejection[] }): ReactElement | undefined {
   if (rejections.length === 0) return undefined;
   return (
@@ -23,7 +24,7 @@ export function Rejections({ rejections }: { rejections: readonly Rejection[] })
         Rejected posts
       </Text>
       <Stack component="ul" aria-label="Rejected posts" gap="xs" m={0} p={0}>
-        {rejections.map(({ at, status, answer, text, number, lost }) => (
+        {rejections.map(({ at, status, answer, text, number, lost }, index) => (
           <Stack component="li" key={`${number} ${lost}`} gap={2} fz="sm" style={{ overflowWrap: 'anywhere' }}>
             <div>
               <StateBadge state={lost ? 'lost' : 'waiting'} tone={lost ? 'bad' : 'warning'} /> with status {status},{' '}
@@ -32,7 +33,7 @@ export function Rejections({ rejections }: { rejections: readonly Rejection[] })
             <div>
               <WithSwitchNames text={text} />
             </div>
-            <Answer text={answer} />
+            {answer !== rejections[index - 1]?.answer && <Answer text={answer} />}
           </Stack>
         ))}
       </Stack>

@@ -2,8 +2,10 @@ import { Button, Group, SimpleGrid, Text } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import type { ReactElement } from 'react';
 import type { Webhook } from '../../api/v1/contract/alarms.ts';
+import { readObject } from '../../config/tree.ts';
 import { api } from '../api/client.ts';
 import { useCanEdit, useSession } from '../api/session.ts';
+import { useConfig } from '../live/useConfig.ts';
 import { useNow } from '../live/useNow.ts';
 import { DialogButton, ObjectButtons } from '../staging/controls.tsx';
 import { formatCount, formatDuration } from '../ui/format.ts';
@@ -28,14 +30,23 @@ function State({ webhook, testFailed }: { webhook: Webhook; testFailed: boolean 
 function WebhookCard({ webhook, isAdmin }: { webhook: Webhook; isAdmin: boolean }): ReactElement {
   const { name, reason, retryAt, deliveredAt, failed, dropped } = webhook;
   const retryIn = useNow((now) => (retryAt ? `in ${formatDuration(retryAt - now)}` : ''));
-  const test = useMutation({ mutationFn: (_lastDelivery?: number) => api('POST /webhooks/{name}/test', { name }) });
-  const failure = test.error?.message ?? test.data?.reason;
+  const settings = JSON.stringify(readObject(useConfig(), '', 'webhook', name));
+  const test = useMutation({
+    mutationFn: () => api('POST /webhooks/{name}/test', { name }),
+    onMutate: () => ({ settings, deliveredAt }),
+  });
+  // A result says nothing about settings that have changed since.
+  const result = test.context?.settings === settings ? test.data : undefined;
+  const failure = test.error?.message ?? result?.reason;
   return (
     <Panel title={`Webhook ${name}`} padded>
       <Facts
         facts={{
           State: (
-            <State webhook={webhook} testFailed={test.data?.delivered === false && test.variables === deliveredAt} />
+            <State
+              webhook={webhook}
+              testFailed={result?.delivered === false && test.context?.deliveredAt === deliveredAt}
+            />
           ),
           Because: reason,
           'Next try': retryIn,
@@ -52,7 +63,7 @@ function WebhookCard({ webhook, isAdmin }: { webhook: Webhook; isAdmin: boolean 
       />
       {isAdmin && (
         <Group gap="xs">
-          <Button variant="default" loading={test.isPending} onClick={() => test.mutate(deliveredAt)}>
+          <Button variant="default" loading={test.isPending} onClick={() => test.mutate()}>
             Send a test
           </Button>
           <ObjectButtons object={{ path: `webhook:${name}` }} what={`webhook ${name}`}>
@@ -61,9 +72,9 @@ function WebhookCard({ webhook, isAdmin }: { webhook: Webhook; isAdmin: boolean 
         </Group>
       )}
       <Text size="sm" role="status" c={failure ? 'red' : 'green'}>
-        {failure ? `The test failed: ${failure}` : test.data && 'The test was delivered.'}
+        {failure ? `The test failed: ${failure}` : result && 'The test was delivered.'}
       </Text>
-      <Answer text={test.data?.answer} />
+      <Answer text={result?.answer} />
       <Rejections rejections={webhook.rejections} />
     </Panel>
   );

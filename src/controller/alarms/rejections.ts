@@ -46,7 +46,7 @@ declare module '../../fabric/network.ts' {
  */
 export function shownAnswer(answer: string, { url, headers }: Destination): string {
   const { pathname, search } = new URL(url);
-  const values = [pathname + search, ...Object.values(headers)].filter((value) => value !== '/');
+  const values = [pathname + search, ...Object.values(headers)].filter((value) => value.length >= PART.shortest);
   const parts = values
     .flatMap((value) => [value, value.replace(/%[\da-f]{2}/gi, ' ')])
     .flatMap((value) => value.toLowerCase().match(WORD) ?? [])
