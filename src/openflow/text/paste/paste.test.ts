@@ -223,6 +223,15 @@ test("other commands' output is passed over, but a bad rule in it is not", () =>
   expect(rulesIn(lines)).toEqual([expect.stringMatching(/^line 6, column 1: unknown field "prioirty"/), A]);
 });
 
+test("curl's progress meter is no prompt", () => {
+  const meter = [
+    '  % Total    % Received % Xferd  Average Speed',
+    '      Dload  Upload   Total',
+    '100  70  100  70  0  0  9k  0 --:--:-- --:--:-- --:--:-- 9k',
+  ];
+  expect(rulesIn([...meter, '{"1": [{"priority": 2, "match": {"dl_type": 2048}, "actions": []}]}'])).toEqual([B]);
+});
+
 test('a field is never taken for a prefix', () => {
   expect(rulesIn('nw_dst: priority=1,actions=drop')).toEqual([expect.stringMatching(/^line 1, /)]);
 });

@@ -18,6 +18,7 @@ const LINES_PER_STEP = 200;
 const MOST_BLANKS = 8;
 const CUT = 'a terminal cut this rule at its width, and its lines are joined';
 const DUMPED: Record<string, RuleKind | undefined> = { FLOW: 'flow', GROUP_DESC: 'group', METER_CONFIG: 'meter' };
+const CURL_METER = /^(?:% Total +% Received |Dload +Upload |(?:[\d.]+[kMG]? +){8}[\d-]+:[\d-]+:)/;
 const COMMENTED_DUMP =
   /^# *(?=(?:sudo|ovs-\w+|kubectl|docker|podman|ssh) [^"'`(<\\]*\bdump-(?:flows|groups|meters)\b[^"'`(<\\]*$)/;
 const COMMENTED_CHANGE = /^# *(?:sudo )?ovs-ofctl .*\b(?:add|replace)-(?:flow|group|meter)/;
@@ -68,6 +69,7 @@ class Sorter {
     const { text } = line;
     if (PLAIN_START.test(text) && !this.output && !this.commands.isScript) return this.begin(line);
     if (text[0] === '#') return this.comment(line);
+    if (CURL_METER.test(text.slice(0, HEAD))) return this.pass("curl's progress meter", line);
     const prompt = promptOf(text);
     if (prompt) return this.typed(after(line, prompt.length), prompt.host);
     if (ORNAMENT.test(text)) {
