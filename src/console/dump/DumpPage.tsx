@@ -1,16 +1,16 @@
-import { Button, Code, Group, NativeSelect, Stack, Text } from '@mantine/core';
+import { Button, Code, Stack, Text } from '@mantine/core';
 import { type ReactElement, useMemo } from 'react';
 import { useSearchParams } from 'react-router';
 import { pipelineOf } from '../../openflow/query/index.ts';
-import { type Choice, formatMeter } from '../../openflow/text/index.ts';
+import { formatMeter, PasteError } from '../../openflow/text/index.ts';
 import { BadLines } from '../flows/BadLines.tsx';
 import { FlowExplorer } from '../flows/FlowExplorer.tsx';
 import { PipelinePicture } from '../flows/PipelinePicture.tsx';
 import { ReaderNotes } from '../flows/ReaderNotes.tsx';
 import { RuleBlock } from '../flows/RuleCode.tsx';
 import { RuleFileInput } from '../flows/RuleFileInput.tsx';
-import { SwitchChooser } from '../flows/SwitchChooser.tsx';
 import { dumpSource } from '../flows/source.ts';
+import { Refusal } from '../jobs/notices.tsx';
 import { GroupDiagram } from '../switch/GroupDiagram.tsx';
 import { DumpTrace } from '../trace/DumpTrace.tsx';
 import { plural } from '../ui/format.ts';
@@ -18,6 +18,7 @@ import { Page, Panel } from '../ui/Page.tsx';
 import { PageTabs, type Tab } from '../ui/PageTabs.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { Empty } from '../ui/states.tsx';
+import { DumpChoosers } from './DumpChoosers.tsx';
 import { DumpLint } from './DumpLint.tsx';
 import { type Dump, readDump } from './read-dump.ts';
 import { useDumpChoice } from './useDumpChoice.ts';
@@ -60,48 +61,30 @@ function Explorer({ dump, text }: { dump: Dump; text: string }): ReactElement {
       {errors[0] && `${errors[0].message}. The Problems tab lists the lines that could not be read.`}
     </Empty>
   );
+  const trace = dump.needsFirstTable ? (
+    <Empty title="In which table do packets start?">The text does not tell. Choose the table above.</Empty>
+  ) : (
+    <DumpTrace flows={flows} groups={groups} names={names} />
+  );
   const tabs: Tab[] = [
     { title: 'Flows', count: flows.length, content: <FlowExplorer source={source} names={names} empty={empty} /> },
     { title: 'Pipeline', content: <PipelinePicture pipeline={pipeline} standIns={names} /> },
     { title: 'Lint', content: <DumpLint dump={dump} id={source.id} /> },
-    { title: 'Trace', content: <DumpTrace flows={flows} groups={groups} names={names} /> },
+    { title: 'Trace', content: trace },
     ...others.filter(({ count }) => count !== 0),
   ];
   return <PageTabs tabs={tabs} />;
-}
-
-/** Names say nothing of the tables' order, so the user may know better where packets start. */
-function Choosers({ dump, choose }: { dump: Dump; choose: (choice: Choice) => void }): ReactElement | null {
-  const { switches, chosen, names } = dump;
-  const [first, tables] = [names.tables?.get(0), [...(names.tables?.values() ?? [])]];
-  const isOrderOpen = first !== undefined && tables.length > 1;
-  if (switches.length < 2 && !isOrderOpen) return null;
-  return (
-    <Group gap="xs">
-      <SwitchChooser switches={switches} chosen={chosen} onChoose={(one) => choose({ switch: one })} />
-      {isOrderOpen && (
-        <NativeSelect
-          size="xs"
-          w={280}
-          maw="100%"
-          label="Packets start in table"
-          data={tables.toSorted()}
-          value={first}
-          onChange={({ currentTarget }) => choose({ firstTable: currentTarget.value })}
-        />
-      )}
-    </Group>
-  );
 }
 
 function OpenDump({ given: { text, name }, onClose }: { given: KeptDump; onClose: () => void }): ReactElement {
   const [choice, choose] = useDumpChoice();
   const dump = useMemo(() => readDump(text, choice), [text, choice]);
   const { switches, errors } = dump;
+  const refusal = errors.find((error) => error instanceof PasteError);
   const summary = (
     <>
       <span>{name ?? 'Pasted text'}</span>
-      {errors.length > 0 && (
+      {errors.length > 0 && !refusal && (
         <StateBadge state="warning">{plural(errors.length, 'line')} left out: see Problems</StateBadge>
       )}
     </>
@@ -113,15 +96,15 @@ function OpenDump({ given: { text, name }, onClose }: { given: KeptDump; onClose
   );
   return (
     <Page title="Dump" summary={summary} actions={close}>
-      <Choosers dump={dump} choose={choose} />
+      <DumpChoosers dump={dump} choose={choose} />
+      {refusal && <Refusal title="There is nothing to explore">{refusal.message}</Refusal>}
       <ReaderNotes notes={dump.notes} />
-      {dump.needsChoice ? (
+      {dump.needsChoice && (
         <Panel flex={1}>
           <Empty title={`This text has ${switches.length} switches`}>Choose the one to explore.</Empty>
         </Panel>
-      ) : (
-        <Explorer key={JSON.stringify(choice)} dump={dump} text={text} />
       )}
+      {!dump.needsChoice && !refusal && <Explorer key={JSON.stringify(choice)} dump={dump} text={text} />}
     </Page>
   );
 }

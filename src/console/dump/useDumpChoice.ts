@@ -3,6 +3,8 @@ import { useSearchParams } from 'react-router';
 import type { Choice } from '../../openflow/text/index.ts';
 import { useSetUrlState } from '../ui/useUrlState.ts';
 
+export type DumpChoice = Pick<Choice, 'switch' | 'firstTable'>;
+
 /** Tabs and links each write a query of their own, so a parameter that they drop is put back. */
 function useLastingParam(name: string): string | undefined {
   const [params] = useSearchParams();
@@ -17,7 +19,7 @@ function useLastingParam(name: string): string | undefined {
 }
 
 /** The switch and the first table, kept in the URL. A new choice closes the flow or finding that is open. */
-export function useDumpChoice(): [Choice, (choice: Pick<Choice, 'switch' | 'firstTable'>) => void] {
+export function useDumpChoice(): [DumpChoice, (choice: DumpChoice) => void] {
   const setUrl = useSetUrlState();
   const [name, firstTable] = [useLastingParam('switch'), useLastingParam('firstTable')];
   const choice = useMemo(() => ({ switch: name, firstTable }), [name, firstTable]);

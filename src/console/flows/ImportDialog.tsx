@@ -1,9 +1,10 @@
 import { Radio, SimpleGrid, Text } from '@mantine/core';
 import { type ReactElement, useDeferredValue, useMemo, useState } from 'react';
 import { PORT } from '../../openflow/model.ts';
-import { type RuleEntry, readRules } from '../../openflow/text/index.ts';
+import { rulesLeft } from '../../openflow/rule-file.ts';
+import { PasteError, type RuleEntry, readRules } from '../../openflow/text/index.ts';
 import { plural } from '../ui/format.ts';
-import { deletionWords } from './deletion-words.ts';
+import { commandWarnings } from './command-warnings.ts';
 import type { LineProblem } from './ErrorAtColumn.tsx';
 import { PreviewDialog } from './editor/PreviewDialog.tsx';
 import { useSurroundings } from './editor/useSurroundings.ts';
@@ -38,20 +39,24 @@ export function ImportDialog({ device: { dpid, name }, source, ...props }: Sourc
   const [picked, pick] = useState(source.switch);
   const read = useDeferredValue(given);
   const { text } = read;
-  const file = useMemo(() => {
+  const asWritten = useMemo(() => {
     const bridge = names.ports?.get(PORT.LOCAL);
     return readChosen((one) => readRules(text, names, { switch: one }), [picked, name, bridge]);
   }, [text, names, picked, name]);
+  const file = useMemo(() => (mode === 'replace' ? rulesLeft(asWritten) : asWritten), [asWritten, mode]);
   const { chosen, switches } = file;
   const entries = useMemo(() => file.entries.filter((entry) => !isGeneratedEntry(entry)), [file]);
   const warnings = useMemo(() => {
     const generated = file.entries.length - entries.length;
     const leftOut = `Left out: ${plural(generated, 'rule')} that Weft generated, and keeps by itself.`;
-    return [...deletionWords(entries, names), ...(generated > 0 ? [leftOut] : [])];
+    return [...commandWarnings(entries, names), ...(generated > 0 ? [leftOut] : [])];
   }, [file, entries, names]);
-  const found = file.needsChoice
-    ? `The text has ${switches.length} switches. Nothing is imported until you choose one.`
-    : `Found ${contentsOf(entries) || 'no rules'}.`;
+  const statusOf = (problems: readonly LineProblem[]): string => {
+    if (file.needsChoice) return `The text has ${switches.length} switches. Nothing is imported until you choose one.`;
+    if (problems[0] instanceof PasteError) return 'Nothing can be imported from this text.';
+    if (problems.length > 0) return `${plural(problems.length, 'bad line')}. Nothing is imported until all are mended.`;
+    return text.trim() && `Found ${contentsOf(entries) || 'no rules'}.`;
+  };
   const { errors, staged } = useMemo((): { errors: LineProblem[]; staged?: StagedWithSource } => {
     const { edits, errors: impossible } = importEdits(entries, { dpid, mode, groups });
     const label = `${mode === 'add' ? 'Import' : 'Replace rules with'} ${contentsOf(entries)} on ${name}`;
@@ -94,9 +99,7 @@ export function ImportDialog({ device: { dpid, name }, source, ...props }: Sourc
               ))}
             </SimpleGrid>
             <Text role="status" size="sm" fw={600}>
-              {problems.length > 0
-                ? `${plural(problems.length, 'bad line')}. Nothing is imported until all are mended.`
-                : text.trim() && found}
+              {statusOf(problems)}
             </Text>
             <ReaderNotes notes={file.notes} warnings={warnings} />
             {staged && errors.length === 0 && (

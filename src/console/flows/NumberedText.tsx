@@ -1,5 +1,6 @@
 import { Button, Group, Stack, Textarea, type TextareaProps } from '@mantine/core';
 import { type CSSProperties, type ReactElement, useMemo, useRef, useState } from 'react';
+import { PasteError } from '../../openflow/text/index.ts';
 import { plural } from '../ui/format.ts';
 import { BadLines, splitLines } from './BadLines.tsx';
 import type { LineProblem } from './ErrorAtColumn.tsx';
@@ -72,11 +73,13 @@ export function NumberedText({ text, first = 1, problems = [], tooLong, onChange
       {problems.length > 0 && (
         <>
           <BadLines text={text} first={first} errors={problems} onGoTo={editable ? goTo : undefined} />
-          <Group>
-            <Button variant="default" size="compact-xs" onClick={leaveOut}>
-              Comment out {plural(bad.size, 'bad line')}
-            </Button>
-          </Group>
+          {!(problems[0] instanceof PasteError) && (
+            <Group>
+              <Button variant="default" size="compact-xs" onClick={leaveOut}>
+                Comment out {plural(bad.size, 'bad line')}
+              </Button>
+            </Group>
+          )}
         </>
       )}
     </Stack>

@@ -38,14 +38,6 @@ test('replacing touches only the kinds of rule in the file', () => {
   ]);
 });
 
-test('replacing takes deletions that come first, but empties no list for a text without rules', () => {
-  expect(imported('replace', 'flow delete', 'group delete', 'ip,actions=drop')).toEqual([
-    ['delete', 'switch:1,groups', 'group_id=all', true, [2]],
-    ['set', 'switch:1,flows', 'all', ['ip actions=drop'], [3]],
-  ]);
-  expect(imported('replace', 'flow delete')).toEqual([1]);
-});
-
 test('a line that a job cannot carry out stops the whole import', () => {
   expect(imported('replace', 'ip,actions=drop', 'delete arp')).toEqual([2]);
   expect(imported('add', 'packet-out in_port=1 packet=00 actions=drop', 'ip,actions=drop')).toEqual([1]);

@@ -72,17 +72,13 @@ function inOrder(changes: readonly Change[], dpid: string, groups: Set<number>):
   return edits;
 }
 
-/** A file without groups leaves the switch's groups alone, unless it deletes them, and so for flows and meters. */
+/** A file without groups leaves the switch's groups alone, and so for flows and meters. */
 function replacing(changes: readonly Change[], dpid: string): Edit[] {
-  const rules = changes.filter(({ command }) => command === 'add');
-  const replaced = new Set(rules.map(listOf));
-  const deletions = changes.filter((change) => !replaced.has(listOf(change)));
-  const lists = RULE_LISTS.toReversed().flatMap((list): Edit[] => {
-    const own = rules.filter((rule) => listOf(rule) === list);
+  return RULE_LISTS.toReversed().flatMap((list): Edit[] => {
+    const own = changes.filter((change) => listOf(change) === list);
     const lines = { value: own.map(ruleText), line_numbers: own.map(({ line }) => line) };
     return own.length > 0 ? [{ method: 'set', params: { path: rulePath(dpid, list), select: 'all', ...lines } }] : [];
   });
-  return [...inOrder(deletions, dpid, new Set()), ...lists];
 }
 
 /** An export of a whole switch has such rules, and a job refuses them. */
@@ -92,20 +88,9 @@ export function isGeneratedEntry(entry: RuleEntry): boolean {
   return isGeneratedId((entry.kind === 'group' ? groupKey : meterKey)(entry.rule.id));
 }
 
-/** Replace takes a script that begins by deleting, since it deletes as much itself. Other commands need an order. */
-function refusalsOf(entries: readonly RuleEntry[], mode: ImportMode): TextError[] {
-  const hasRules = entries.some(({ command }) => command === 'add');
-  const begun = new Set<RuleEntry['kind']>();
-  return entries.flatMap(({ kind, command, line }) => {
-    const refusal = (reason: string): TextError => new TextError(reason, 1, 1, line);
-    if (kind === 'packet-out') return refusal('a job cannot send a packet; use packet-out on the Settings tab');
-    if (command === 'add') begun.add(kind);
-    if (mode === 'add' || command === 'add' || (command === 'delete' && hasRules && !begun.has(kind))) return [];
-    const why = hasRules
-      ? 'Replace takes only rules, and deletions before them'
-      : 'this text has no rule to replace with';
-    return refusal(`${why}; choose Add, which carries out commands in their order`);
-  });
+function refusalOf({ kind, command }: RuleEntry, mode: ImportMode): string | undefined {
+  if (kind === 'packet-out') return 'a job cannot send a packet; use packet-out on the Settings tab';
+  return mode === 'replace' && command !== 'add' ? `${command} has no place in a file that replaces rules` : undefined;
 }
 
 /** The edits that carry out a file, or the lines that a job cannot carry out. `groups` are those that the switch has. */
@@ -113,7 +98,10 @@ export function importEdits(
   entries: readonly RuleEntry[],
   { dpid, mode, groups }: { dpid: string; mode: ImportMode; groups: readonly number[] },
 ): { edits: Edit[]; errors: TextError[] } {
-  const errors = refusalsOf(entries, mode);
+  const errors = entries.flatMap((entry) => {
+    const reason = refusalOf(entry, mode);
+    return reason ? new TextError(reason, 1, 1, entry.line) : [];
+  });
   if (errors.length > 0) return { edits: [], errors };
   const changes = entries.filter((entry) => entry.kind !== 'packet-out');
   return { edits: mode === 'add' ? inOrder(changes, dpid, new Set(groups)) : replacing(changes, dpid), errors };

@@ -1,4 +1,5 @@
 import type { Action, Flow } from '../model.ts';
+import { fieldsIn } from '../releases.ts';
 
 export const OWNERS = ['weft', 'operator', 'foreign'] as const;
 
@@ -22,8 +23,7 @@ export function someAction(actions: readonly Action[], test: (action: Action) =>
 
 function isUndecoded(action: Action): boolean {
   if (action.type === 'unknown_action' || action.type === 'unknown_instruction') return true;
-  const parts: unknown[] = action.type === 'learn' ? action.specs.flatMap(Object.values) : Object.values(action);
-  return [action, ...parts].some((part) => (part as Partial<Flow['match'][number]> | undefined)?.field?.opaque);
+  return fieldsIn(action).some((field) => field.opaque);
 }
 
 /** Whether the flow has a field or an action that is kept as bytes. */

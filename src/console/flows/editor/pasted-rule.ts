@@ -30,9 +30,9 @@ export function pastedRule(list: RuleList, typed: string, names: Names): PastedR
     return refused(`this text holds ${many}; give one here, or use Import`);
   }
   if (first) {
-    // The reading that came further has understood more.
+    // The reading that came further has understood more, and so has one that found the name of a switch.
     const error = inOneLine(typed, first);
-    return error.column > bare.column ? { ...asTyped, error } : asTyped;
+    return error.column > bare.column || switches.length > 0 ? { ...asTyped, error } : asTyped;
   }
   if (!entry) return asTyped;
   if (entry.command !== 'add') return refused('this command adds no rule; Import carries it out');

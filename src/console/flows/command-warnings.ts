@@ -16,9 +16,19 @@ function deletedBy(entry: RuleEntry, names: Names): string | undefined {
     : `${entry.kind} ${entry.id} with the flows that use it`;
 }
 
-export function deletionWords(entries: readonly RuleEntry[], names: Names): string[] {
+/** A job modifies as OpenFlow 1.3 does, whichever version the script spoke. */
+function unlikeScript(entry: RuleEntry): string | undefined {
+  const minor = entry.step?.minor ?? 3;
+  if (!('filter' in entry) || !entry.command.startsWith('modify') || minor >= 2) return undefined;
+  const where = minor === 0 && entry.filter.table === undefined ? ' in table 0 alone' : '';
+  return `modifies flows${where}, and adds none where none matches, unlike OpenFlow 1.${minor}`;
+}
+
+/** What an operator should know before a text's commands are carried out on a switch. */
+export function commandWarnings(entries: readonly RuleEntry[], names: Names): string[] {
   return entries.flatMap((entry) => {
     const deleted = deletedBy(entry, names);
-    return deleted ? `Line ${entry.line} deletes ${deleted}.` : [];
+    const effect = deleted ? `deletes ${deleted}` : unlikeScript(entry);
+    return effect ? `Line ${entry.line} ${effect}.` : [];
   });
 }
