@@ -24,7 +24,7 @@ import {
   parseMeter,
   TextError,
 } from '../../../openflow/text/index.ts';
-import { ruleWarnings } from '../../../openflow/warnings.ts';
+import { ruleWarnings, warningsOfGroup } from '../../../openflow/warnings.ts';
 import type { Surroundings } from './offers.ts';
 import { obstacleTo, unreportedIn } from './support.ts';
 
@@ -66,7 +66,10 @@ export function bucketsReader({ type }: Group): Reader {
   return (text, { names }) => {
     const buckets = parseBuckets(text, names, type);
     if (buckets.length === 0) throw new TextError('give at least one bucket', 1, 1);
-    return { text: buckets.map((bucket) => formatBucket(bucket, undefined, type)).join(',') };
+    return {
+      text: buckets.map((bucket) => formatBucket(bucket, undefined, type)).join(','),
+      warnings: warningsOfGroup({ buckets }).map(({ message }) => message),
+    };
   };
 }
 
