@@ -64,7 +64,7 @@ export function HeaderFields({ value: rows, error, onChange, kept }: Bound<Row[]
             <TextInput
               flex={3}
               aria-label={`Value of header ${index + 1}`}
-              placeholder={sealIn(kept, row.name) ? 'Leave it empty to keep it' : 'Bearer …'}
+              placeholder={sealIn(kept, row.name) ? 'Unchanged' : 'Bearer …'}
               autoComplete="off"
               value={row.value}
               error={errors[index]?.value}
