@@ -1,5 +1,4 @@
 /** The rules in a JSON document: replies and requests of ofctl_rest, a FlowManager backup, or Weft's export of flows. */
-import { InexpressibleError, WireError } from '../../wire/faults.ts';
 import type { RuleEntry } from '../entries.ts';
 import { TextError } from '../error.ts';
 import type { Scope } from '../names.ts';
@@ -117,7 +116,6 @@ class DocumentReader {
 
   private placed(error: unknown, start: number): TextError {
     const { parser } = this;
-    if (error instanceof WireError || error instanceof InexpressibleError) return parser.errorAt(error.message, start);
     if (!(error instanceof InputError)) throw error;
     const { path, key, reason, message } = error;
     const place = parser.from(start, () => parser.find(key === undefined ? path : [...path, key], key !== undefined));

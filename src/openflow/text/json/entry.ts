@@ -12,7 +12,7 @@ import type { Input } from './input.ts';
 import { GROUPS, METERS, OF } from './names.ts';
 import { FLOW_KEYS, REMARKS, readFlow } from './read-flow.ts';
 import { GROUP_KEYS, METER_KEYS, readGroup, readMeter } from './read-numbered.ts';
-import { fieldCalled } from './read-values.ts';
+import { fieldCalled, UNTAGGED } from './read-values.ts';
 import { readShownAction } from './shown-actions.ts';
 import type { Target } from './target.ts';
 
@@ -68,13 +68,19 @@ const CLASSIC_KEYS = [
 /** Zero in one of these is no value that a packet has. */
 const NEVER_ZERO = CLASSIC_KEYS.slice(0, 5);
 
-/** Early releases of Ryu show every field of an OpenFlow 1.0 match, and a wildcard as zero. */
+/**
+ * An OpenFlow 1.0 match as Ryu shows it has fields that ask for nothing: the priority of a tag that is absent, and in
+ * early releases each wildcard, as zero.
+ */
 function withoutWildcards(item: Input, { guess }: Source): Input {
   const match = item.get('match');
   const isZero = (key: string): boolean => /^[0:.]+(?:\/0)?$/.test(String(match.get(key).value));
-  if (!CLASSIC_KEYS.every((key) => match.has(key)) || !NEVER_ZERO.some(isZero)) return item;
-  guess('a field that is zero is a wildcard, as early releases of Ryu show it');
-  return item.with(new Map(item.members()).set('match', new Map([...match.members()].filter(([key]) => !isZero(key)))));
+  const showsAll = CLASSIC_KEYS.every((key) => match.has(key)) && NEVER_ZERO.some(isZero);
+  const isUntagged = match.has('dl_vlan') && match.get('dl_vlan').asInteger() === UNTAGGED;
+  if (showsAll) guess('a field that is zero is a wildcard, as early releases of Ryu show it');
+  else if (!isUntagged) return item;
+  const kept = [...match.members()].filter(([key]) => !((showsAll || key === 'dl_vlan_pcp') && isZero(key)));
+  return item.with(new Map(item.members()).set('match', new Map(kept)));
 }
 
 /** They are no part of the rule, so one that is not a number is left out. OpenFlow 1.5 has them under `stats`. */
@@ -148,6 +154,7 @@ export function readerFor(item: Input): Reader | undefined {
   if (item.has('text') && item.has('key')) return exportedIn;
   if (item.has('buckets')) return groupIn;
   if (item.has('bands')) return meterIn;
-  const isFlow = item.has('match') || Array.isArray(item.has('actions') && item.get('actions').value);
-  return (isFlow && !item.has('max_groups') && !item.has('max_entries')) || item.has('priority') ? flowIn : undefined;
+  // What a group or a table can do is listed under these keys too.
+  const listsFeatures = item.has('max_groups') || item.has('max_entries');
+  return !listsFeatures && ['match', 'actions', 'instructions'].some((key) => item.has(key)) ? flowIn : undefined;
 }

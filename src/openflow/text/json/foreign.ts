@@ -22,17 +22,17 @@ const KINDS = [
     `this is JSON from OpenDaylight, which Weft does not read; ${ASK_OVS}`,
   ),
   kind(
-    'idleTimeoutSec|durationSeconds|instruction_apply_actions|dataLayerSource|ingress-port|cookieMask|' +
+    'idleTimeoutSec|idle_timeout_s|durationSeconds|instruction_apply_actions|dataLayerSource|ingress-port|cookieMask|' +
       `switch(?=["']: ?["'](?:\\w\\w:){7}\\w\\w["'])`,
     `this is JSON from Floodlight, which Weft does not read; ${ASK_OVS}`,
   ),
   kind(
     'ipBase|switchType|nodeNum',
-    'this is a MiniEdit file, which holds a topology and no rules; give it to weft demo or weft lab',
+    'this is a MiniEdit file, which holds a topology and no rules; give it to weft serve --demo, or to weft lab start --topology',
   ),
   kind(
     `(?:switch|vtn|host|slice|guard):[^"']{1,200}|(?:flows|groups|meters)(?=":\\s{0,9}\\[\\s{0,99}"[^"]{0,999}=)`,
-    "this is Weft's config; load it with weft import, or give the lines of one switch's rules alone",
+    "this is Weft's config; load it with an import job, or give the lines of one switch's rules alone",
   ),
 ];
 

@@ -1,7 +1,8 @@
 /** Actions and instructions as objects. Any version takes any spelling; the job refuses what it cannot express. */
 import { FIELDS } from '../../fields.ts';
 import { type Action, type Match, PORT, type Subfield } from '../../model.ts';
-import { decode, encode } from '../../wire/index.ts';
+import { actionList } from '../../wire/actions.ts';
+import { Reader } from '../../wire/reader.ts';
 import { SIMPLE_ACTIONS, type SimpleAction } from './action-table.ts';
 import type { Input } from './input.ts';
 import { EXPERIMENTER_TYPE, MAX_LENGTHS, OF, QUEUES } from './names.ts';
@@ -71,8 +72,7 @@ function readWriteMetadata(input: Input): Action {
 }
 
 /** It passes through the codec, so that an extension that Weft knows is checked and stored by its name. */
-function readExperimenter(input: Input, { target }: Scope): Action[] {
-  const data = readData(input);
+export function experimenterAction(input: Input, data: Uint8Array, { target }: Scope): Action[] {
   const bytes = new Uint8Array(8 + Math.ceil(data.length / 8) * 8);
   if (bytes.length > LONGEST_ACTION) input.get('data').fail('an action holds less than 64 KB');
   const head = new DataView(bytes.buffer);
@@ -80,10 +80,7 @@ function readExperimenter(input: Input, { target }: Scope): Action[] {
   head.setUint16(2, bytes.length);
   head.setUint32(4, input.get('experimenter').number(32));
   bytes.set(data, 8);
-  const actions: Action[] = [{ type: 'unknown_action', bytes }];
-  const carrier = { type: 'packet_out', inPort: PORT.CONTROLLER, actions, data: new Uint8Array() } as const;
-  const { message } = decode(encode({ version: target.version ?? OF['1.3'] }, 0, carrier));
-  return message.type === 'packet_out' ? [...message.actions] : actions;
+  return [...actionList.read(new Reader(bytes, target.version ?? OF['1.3']))];
 }
 
 function readWriteActions(input: Input, scope: Scope): Action[] {
@@ -102,7 +99,10 @@ const READERS: Readonly<Record<string, ActionReader>> = {
   ENQUEUE: [['port', 'queue_id'], readEnqueue],
   SET_FIELD: [['field', 'value', 'mask'], readSetField],
   COPY_FIELD: [['n_bits', 'src_offset', 'dst_offset', 'src_oxm_id', 'dst_oxm_id'], readCopyField],
-  EXPERIMENTER: [['experimenter', 'data', 'data_type'], readExperimenter],
+  EXPERIMENTER: [
+    ['experimenter', 'data', 'data_type'],
+    (input, scope) => experimenterAction(input, readData(input), scope),
+  ],
   WRITE_METADATA: [['metadata', 'metadata_mask'], readWriteMetadata],
   APPLY_ACTIONS: [['actions'], (input, scope) => readActions(input.get('actions'), scope)],
   WRITE_ACTIONS: [['actions'], readWriteActions],

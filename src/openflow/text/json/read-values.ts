@@ -20,7 +20,7 @@ const IN_ARP = new Map([
   ['nw_proto', FIELDS.arp_op],
 ]);
 /** OpenFlow 1.0's VLAN ID for a frame without a tag, which no later version takes. */
-const UNTAGGED = 0xffffn;
+export const UNTAGGED = 0xffffn;
 const ARP_ETHERTYPES: readonly unknown[] = [0x0806n, 0x8035n];
 
 /** What `tp_src` and `tp_dst` mean, by IP protocol. */
@@ -108,9 +108,9 @@ export function readMatch(input: Input, target: Target): Match {
 }
 
 /** The `data` of an experimenter's message or action. */
-export function readData(owner: Input): Uint8Array {
+export function readData(owner: Input, usualType = 'ascii'): Uint8Array {
   const data = owner.get('data').or('');
-  const isBase64 = owner.get('data_type').or('ascii').choice('data type', { ASCII: false, BASE64: true });
+  const isBase64 = owner.get('data_type').or(usualType).choice('data type', { ASCII: false, BASE64: true });
   const text = isBase64 ? fromBase64(data) : data.text();
   if (!isBase64 && /\P{ASCII}/u.test(text)) data.fail('this is not ASCII; send it with "data_type": "base64"');
   return Uint8Array.from(text, (character) => character.charCodeAt(0));

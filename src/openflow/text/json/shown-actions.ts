@@ -9,7 +9,9 @@ import { ASK_OVS } from './foreign.ts';
 import type { Input } from './input.ts';
 import type { Literal } from './literal.ts';
 import { MAX_LENGTHS } from './names.ts';
-import { readAction, type Scope } from './read-actions.ts';
+import { experimenterAction, readAction, type Scope } from './read-actions.ts';
+import { readData } from './read-values.ts';
+import { readNiciraParts, readNiciraWord } from './ryu-nicira.ts';
 
 /** What follows each name and its colon. The groups are named as the object's keys. */
 const ARGUMENTS = new Map<string, RegExp>([
@@ -21,8 +23,8 @@ const ARGUMENTS = new Map<string, RegExp>([
   ['EXPERIMENTER', /^\{experimenter:(?<experimenter>\d+), data:(?<data>[\w+/=]*)\}$/],
 ]);
 
-function notShown(input: Input, name: string): never {
-  return input.fail(`the reply does not say all that this ${name} action does; ${ASK_OVS}`);
+function notShown(input: Input): never {
+  return input.fail(`the reply does not say all that this action does; ${ASK_OVS}`);
 }
 
 function readWord(input: Input, scope: Scope, textScope: TextScope): Action | Action[] {
@@ -30,7 +32,8 @@ function readWord(input: Input, scope: Scope, textScope: TextScope): Action | Ac
   if (name === 'NX' && /^\{.+\}$/.test(rest)) {
     return input.checking(() => readActions(spanOf(rest.slice(1, -1)), textScope));
   }
-  if (name === 'UNKNOWN' || name.startsWith('NX_')) notShown(input, name);
+  if (name.startsWith('NX_')) return readNiciraWord(input, scope) ?? notShown(input);
+  if (name === 'UNKNOWN' || name === 'VENDOR') notShown(input);
   const pattern = ARGUMENTS.get(name) ?? input.unknown('action', name, [...ARGUMENTS.keys()]);
   const found = pattern.exec(rest) ?? input.fail(`${shown(input.text())} is not how ofctl_rest shows ${name}`);
   const members = new Map<string, Literal>([['type', name], ...Object.entries(found.groups ?? {})]);
@@ -56,8 +59,10 @@ export function readShownAction(
     return written.length > 0 ? { type: 'write_actions', actions: written } : [];
   }
   const type = input.get('type').value;
-  if (type === 'UNKNOWN' || (type === 'EXPERIMENTER' && (input.has('subtype') || !input.has('data')))) {
-    notShown(input, type);
-  }
-  return readAction(input, scope);
+  if (type === 'UNKNOWN') notShown(input);
+  // Unlike a request, a reply gives each action's length, and its bytes always in base64.
+  if (type !== 'EXPERIMENTER' || !input.has('len')) return readAction(input, scope);
+  if (input.path.at(-2) === 'instructions') notShown(input);
+  if (input.has('subtype')) return readNiciraParts(input, scope) ?? notShown(input);
+  return input.has('data') ? experimenterAction(input, readData(input, 'base64'), scope) : notShown(input);
 }
