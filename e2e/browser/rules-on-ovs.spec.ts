@@ -142,8 +142,10 @@ test('settings read back, a packet goes out, and a switch that leaves says so', 
   expect(await lab.ofctl('dump-tlv-map', 's1')).toMatch(/0xffff\s+0x1\s+4\s+tun_metadata0/);
   await expect(button(page, 'Unmap tun_metadata0')).toBeVisible();
 
-  await page.getByRole('textbox', { name: 'Actions' }).fill('output:s1p3');
+  await page.getByRole('textbox', { name: 'Actions' }).fill('output:s1p3,mod_vlan_vid:7');
   await page.getByRole('textbox', { name: 'Frame' }).fill(`ffffffffffff 020000000001 88b5 ${'00'.repeat(46)}`);
+  await expect(page.getByText('the rewrite reaches no port')).toBeVisible();
+  await page.getByRole('textbox', { name: 'Actions' }).fill('output:s1p3');
   await button(page, 'Send now').click();
   await expect(page.getByText('The switch took the packet')).toBeVisible();
   await expect.poll(() => lab.ofctl('dump-ports', 's1', '3')).toContain('tx pkts=1,');

@@ -3,7 +3,7 @@ import { advance, writtenField } from './check-actions.ts';
 import { isRewrite, REWRITTEN_FIELDS } from './check-arguments.ts';
 import { FIELDS, type Field, type Prerequisite } from './fields.ts';
 import { termOf, VLAN_PRESENT } from './match.ts';
-import { type Action, type Flow, type Group, type Match, PORT } from './model.ts';
+import { type Action, type Bucket, type Flow, type Group, type Match, PORT } from './model.ts';
 import { type Headers, headersOf, isHeaderField, unmet } from './prerequisites.ts';
 import type { Rule } from './rule.ts';
 import { formatAction } from './text/actions/format.ts';
@@ -19,6 +19,8 @@ export interface Warning {
 }
 
 const ofAction = (cause: string, message: string): Warning => ({ kind: 'action', cause, message });
+
+const BAD_ACTION = /\bOFPBAC_/;
 
 /** Open vSwitch takes no other for a tag: it matches 0x9100 like any ethertype. */
 const TAG_ETHERTYPES = [0x8100n, 0x88a8n];
@@ -145,20 +147,40 @@ export function warningsOfFlow(
   ];
 }
 
-/** A bucket has no match, so nothing is known of the headers that it will meet. */
-export function warningsOfGroup({ buckets }: Pick<Group, 'buckets'>): Warning[] {
-  const within = (action: Action): Warning[] =>
-    'actions' in action ? action.actions.flatMap(within) : missingTagBit(action);
-  const all = buckets.flatMap(({ actions }) => actions.flatMap(within));
-  return [...new Map(all.map((warning) => [warning.message, warning])).values()];
+function missingTagBits(actions: readonly Action[]): Warning[] {
+  return actions.flatMap((action) => ('actions' in action ? missingTagBits(action.actions) : missingTagBit(action)));
 }
 
-export function flowWarnings(flow: Pick<Flow, 'table' | 'match' | 'actions'>): string[] {
-  return warningsOfFlow(flow).map(({ message }) => message);
+function distinct(warnings: readonly Warning[]): Warning[] {
+  return [...new Map(warnings.map((warning) => [warning.message, warning])).values()];
+}
+
+/**
+ * A bucket has no match, so nothing is known of the port or the headers that it will meet. Its actions are a set, in
+ * which an output comes last wherever it is written.
+ */
+export function warningsOfGroup({ buckets }: Pick<Group, 'buckets'>): Warning[] {
+  const inBucket = ({ actions }: Bucket): Warning[] => [
+    ...lostRewrites(actions, actions.some(({ type }) => PASSES_ON.has(type)) ? 'yes' : 'no'),
+    ...missingTagBits(actions),
+  ];
+  return distinct(buckets.flatMap(inBucket));
 }
 
 /** Of a rule by itself, with no regard to the others on its switch. */
 export function ruleWarnings(rule: Rule): string[] {
-  if (rule.list === 'flows') return flowWarnings(rule.flow);
-  return rule.list === 'groups' ? warningsOfGroup(rule.group).map(({ message }) => message) : [];
+  if (rule.list === 'meters') return [];
+  return (rule.list === 'flows' ? warningsOfFlow(rule.flow) : warningsOfGroup(rule.group)).map(
+    ({ message }) => message,
+  );
+}
+
+/** A switch's reason for refusing a rule, and those of the rule's warnings that may be the cause. */
+export function withHints(reason: string, rule: Rule): string {
+  if (rule.list === 'meters' || !BAD_ACTION.test(reason)) return reason;
+  const hints =
+    rule.list === 'flows'
+      ? inconsistencies(rule.flow.actions, headersOf(rule.flow.match))
+      : missingTagBits(rule.group.buckets.flatMap(({ actions }) => actions));
+  return [reason, ...distinct(hints).map(({ message }) => message)].join('; ');
 }

@@ -15,6 +15,7 @@ import type { ApiEnv } from '../access/env.ts';
 import { type AccessRule, READING } from '../access/terms.ts';
 import { streamOf } from '../stream.ts';
 import { asHttpError, refuse } from '../v1/router.ts';
+import { sendWarnings } from '../warning-headers.ts';
 import { addFlow, clearFlows, deleteFlows, modifyFlows } from './flow-requests.ts';
 import { listUnder, toJson } from './json.ts';
 import { editNumbered } from './numbered-requests.ts';
@@ -189,6 +190,6 @@ async function land(c: Context<ApiEnv>, controller: Controller, edits: readonly 
   const job = await controller.jobs.run({ request, user: c.get('user').name, source: 'ofctl', crq: c.req.path });
   c.header('Weft-Job', noteJob(c, job).id);
   if (job.status === 'ERROR') refuse(STATUSES[job.cause ?? 'internal'], job.message ?? 'The job failed');
-  for (const warning of job.warnings) c.header('Weft-Warning', warning.replace(/[^ -~]/g, '?'), { append: true });
+  sendWarnings(c, job.warnings);
   return c.body(null);
 }

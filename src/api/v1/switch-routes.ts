@@ -1,9 +1,13 @@
 import type { Controller } from '../../controller/controller.ts';
 import { namesOn } from '../../controller/network/names.ts';
 import { dpidNamed } from '../../controller/plan/switch-names.ts';
+import { Refused } from '../../controller/switches/connection.ts';
 import type { Switch } from '../../controller/switches/switch.ts';
 import { PORT } from '../../openflow/model.ts';
 import { parseActions, parsePort } from '../../openflow/text/index.ts';
+import { ruleWarnings, withHints } from '../../openflow/warnings.ts';
+import { packetOutAsRule } from '../../pipeline/packet-out.ts';
+import { sendWarnings } from '../warning-headers.ts';
 import type { ParamOf, Reply, Route } from './contract/routes.ts';
 import { type Router, refuse } from './router.ts';
 import { messageView } from './views/messages.ts';
@@ -46,7 +50,7 @@ export function addSwitchRoutes(router: Router, controller: Controller): void {
     switchAt(controller, param('dpid')).messagesAfter(query.after).map(messageView),
   );
 
-  router.add('POST /switches/{dpid}/packet-out', async ({ param, body }) => {
+  router.add('POST /switches/{dpid}/packet-out', async ({ c, param, body }) => {
     const target = switchAt(controller, param('dpid'));
     const names = namesOn(controller.config, target);
     const inPort = body.inPort ? parsePort(body.inPort, names) : PORT.CONTROLLER;
@@ -56,7 +60,11 @@ export function addSwitchRoutes(router: Router, controller: Controller): void {
       actions: parseActions(body.actions, names),
       data: frameOf(body.packet),
     } as const;
-    await target.tell(packet);
+    const rule = packetOutAsRule(packet);
+    await target.tell(packet).catch((error) => {
+      throw error instanceof Refused ? new Refused(withHints(error.message, rule)) : error;
+    });
+    sendWarnings(c, ruleWarnings(rule));
   });
 
   router.add('DELETE /switches/{dpid}', ({ param }) => {

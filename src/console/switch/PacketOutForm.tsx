@@ -2,10 +2,13 @@ import { Button, Group, NativeSelect, Stack, Textarea, TextInput } from '@mantin
 import { useMutation } from '@tanstack/react-query';
 import { type FormEvent, type ReactElement, useState } from 'react';
 import type { PacketOut } from '../../api/v1/contract/rules.ts';
+import { type Action, PORT } from '../../openflow/model.ts';
 import { parseActions } from '../../openflow/text/index.ts';
+import { ruleWarnings } from '../../openflow/warnings.ts';
+import { packetOutAsRule } from '../../pipeline/packet-out.ts';
 import { api } from '../api/client.ts';
 import { attempt } from '../flows/editor/attempt.ts';
-import { Refusal } from '../jobs/notices.tsx';
+import { Refusal, Warnings } from '../jobs/notices.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
 import { type TabProps, useNames } from './queries.ts';
 
@@ -18,6 +21,11 @@ function frameProblem(digits: string): string | undefined {
   return digits.length < 2 * ETHERNET_HEADER_BYTES ? `A frame has at least ${ETHERNET_HEADER_BYTES} bytes` : undefined;
 }
 
+function warningsOf(inPort: string, actions: readonly Action[], digits: string): string[] {
+  const data = Uint8Array.from(digits.match(/../g) ?? [], (pair) => Number.parseInt(pair, 16));
+  return ruleWarnings(packetOutAsRule({ inPort: inPort ? Number(inPort) : PORT.CONTROLLER, actions, data }));
+}
+
 export function PacketOutForm({ device }: TabProps): ReactElement {
   const names = useNames(device.dpid);
   const [typed, setTyped] = useState({ inPort: '', actions: '', packet: '' });
@@ -25,7 +33,9 @@ export function PacketOutForm({ device }: TabProps): ReactElement {
     mutationFn: (body: PacketOut) => api('POST /switches/{dpid}/packet-out', { dpid: device.dpid, body }),
   });
   const packet = typed.packet.replace(/0x|[\s:]/gi, '');
-  const actionsProblem = attempt(() => parseActions(typed.actions, names)).error?.message;
+  const { value: actions, error } = attempt(() => parseActions(typed.actions, names));
+  const actionsProblem = error?.message;
+  const warnings = actions && !frameProblem(packet) ? warningsOf(typed.inPort, actions, packet) : [];
   const bind = (name: keyof typeof typed) => ({
     size: 'xs',
     value: typed[name],
@@ -63,6 +73,7 @@ export function PacketOutForm({ device }: TabProps): ReactElement {
         error={packet && frameProblem(packet)}
         {...bind('packet')}
       />
+      <Warnings warnings={warnings} />
       {send.error && <Refusal title="The packet was not sent">{send.error.message}</Refusal>}
       <Group gap="xs" fz="sm">
         <Button

@@ -4,7 +4,7 @@ import type { RuleList } from '../../config/schema.ts';
 import { GROUP_RANGE, isGenerated, isGeneratedId, METER_RANGE } from '../../fabric/layout.ts';
 import type { RuleBook } from '../../fabric/rulebook.ts';
 import { formatRule, PARSE_RULE, type Rule, referencesOf } from '../../openflow/rule.ts';
-import { flowWarnings } from '../../openflow/warnings.ts';
+import { ruleWarnings } from '../../openflow/warnings.ts';
 import { encode } from '../../openflow/wire/index.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import { forEachInTurns } from '../../runtime/turns.ts';
@@ -54,8 +54,8 @@ export class RuleEditor {
     for (const key of references) plan.on(target).needs.set(key, { place: line.origin.path, by: rule.key });
     if (tryEncoding) encode(target.live.dialect, 0, messageFor({ key: rule.key, rule }, target.holdings));
     plan.lines.originsOn(target.dpid).set(rule.key, line.origin);
-    if (rule.list === 'flows' && plan.warnings.length < MAX_WARNINGS) {
-      plan.warnings.push(...flowWarnings(rule.flow).map((warning) => `${placeOf(line.origin)}: ${warning}`));
+    if (plan.warnings.length < MAX_WARNINGS) {
+      plan.warnings.push(...ruleWarnings(rule).map((warning) => `${placeOf(line.origin)}: ${warning}`));
     }
   }
 

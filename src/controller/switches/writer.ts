@@ -2,6 +2,7 @@
 import type { BundleControl, Message } from '../../openflow/messages.ts';
 import { withReleases } from '../../openflow/releases.ts';
 import { flowOfKey, idOfKey, listOfKey, type Rule, referencesOf } from '../../openflow/rule.ts';
+import { withHints } from '../../openflow/warnings.ts';
 import { type Connection, ifSupported, Unconfirmed } from './connection.ts';
 import { BUNDLE_FLAGS } from './handshake.ts';
 import type { Holdings } from './holdings.ts';
@@ -55,7 +56,7 @@ export async function writeRules(
       const errors = await send();
       const taken = step.filter(({ key, rule }, index) => {
         const reason = errors.get(index);
-        if (reason) refusals.push({ key, reason: rule ? withReleases(reason, rule) : reason });
+        if (reason) refusals.push({ key, reason: rule ? withHints(withReleases(reason, rule), rule) : reason });
         return !reason;
       });
       if (!bundled || errors.size === 0) await holdings.confirm(taken);

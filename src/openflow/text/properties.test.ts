@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { ALL_FIELDS, opaqueField } from '../fields.ts';
 import { canonicalMatch, MatchError } from '../match.ts';
 import { type Action, type Flow, flow, type Group, type Match, type Meter, PORT, type Term } from '../model.ts';
-import { flowWarnings } from '../warnings.ts';
+import { warningsOfFlow } from '../warnings.ts';
 import { decode, encode, InexpressibleError, WireError } from '../wire/index.ts';
 import * as text from './index.ts';
 import { ACTION_SPELLINGS, FIELD_SPELLINGS } from './spellings.testkit.ts';
@@ -152,7 +152,7 @@ test('damaged text is refused with a place, or read as something that prints and
     const { entries, errors, names } = text.readRulesOffline(line);
     for (const { column } of errors) expect(column >= 1 && column <= line.length + 1).toBe(true);
     for (const entry of entries) {
-      if (entry.kind === 'flow' && entry.command === 'add') flowWarnings(entry.rule);
+      if (entry.kind === 'flow' && entry.command === 'add') warningsOfFlow(entry.rule);
       const printed = text.formatEntry(entry, names);
       const again = text.readRulesOffline(printed);
       expect(again.entries.map((each) => text.formatEntry(each, again.names))).toEqual([printed]);
