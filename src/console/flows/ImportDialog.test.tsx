@@ -33,12 +33,14 @@ test("the target's name chooses for the user; a script's deletions are spelled o
   await openConsole(FLOWS);
   const name = screen.getByRole('heading', { level: 1 }).textContent ?? '';
   await fillIn('Import', { Rules: `ovs-ofctl del-flows ${name}\n${script('other', name)}` });
-  await shows("Chosen because it has this switch's name.");
+  await shows("Chosen because it has this switch's name or ID.");
   expect(chosen()).toBe(name);
   await shows('Line 1 deletes every flow, foreign ones too');
 
   await press('Replace', 'input');
   await waitFor(() => expect(canStage()).toBe(true));
+  await fill('Rules', JSON.stringify({ 2: [{ actions: [] }], 1: [{ actions: [] }] }));
+  await waitFor(() => expect(chosen()).toBe('1'));
   await fill('Rules', '$ ovs-ofctl show br0\necho done');
   await shows('Nothing can be imported from this text.');
   expect(canStage()).toBe(false);

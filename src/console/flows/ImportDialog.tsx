@@ -40,9 +40,9 @@ export function ImportDialog({ device: { dpid, name }, source, ...props }: Sourc
   const read = useDeferredValue(given);
   const { text } = read;
   const asWritten = useMemo(() => {
-    const bridge = names.ports?.get(PORT.LOCAL);
-    return readChosen((one) => readRules(text, names, { switch: one }), [picked, name, bridge]);
-  }, [text, names, picked, name]);
+    const ownNames = [name, names.ports?.get(PORT.LOCAL), dpid, String(BigInt(`0x${dpid}`))];
+    return readChosen((one) => readRules(text, names, { switch: one }), [picked, ...ownNames]);
+  }, [text, names, picked, name, dpid]);
   const file = useMemo(() => (mode === 'replace' ? rulesLeft(asWritten) : asWritten), [asWritten, mode]);
   const { chosen, switches } = file;
   const entries = useMemo(() => file.entries.filter((entry) => !isGeneratedEntry(entry)), [file]);
@@ -82,7 +82,7 @@ export function ImportDialog({ device: { dpid, name }, source, ...props }: Sourc
             <SwitchChooser
               switches={switches}
               chosen={chosen}
-              description={chosen && chosen !== picked ? "Chosen because it has this switch's name." : undefined}
+              description={chosen && chosen !== picked ? "Chosen because it has this switch's name or ID." : undefined}
               onChoose={pick}
             />
             <SimpleGrid role="radiogroup" aria-label="How to import" cols={{ base: 1, xs: 2 }} spacing="xs">
