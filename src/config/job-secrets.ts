@@ -1,12 +1,14 @@
 import { HIDDEN, isSecret } from '../ovsdb/secrets.ts';
 import { unescapeName } from '../ovsdb/steps.ts';
 import { isRecord } from '../ovsdb/values.ts';
-import { isHeaderName } from './alarms.ts';
+import { isHeaderName, webhookAttributes } from './alarms.ts';
 import { withMembers } from './members.ts';
 
 /** A slice's password, or a webhook's URL or header, as config holds it. */
 const SEALED = /^([^/]+\/\/[^/@]+\/)?sealed:[\da-f]{32}$/;
-const WEBHOOK = /^\s*webhook\s*:/;
+const WEBHOOK = /^\s*webhooks?\s*(:|$)/i;
+/** In a webhook and the step around it, any other text may be a secret under a wrong name. */
+const OPEN = new Set(['path', 'to', ...Object.keys(webhookAttributes.shape).filter((name) => name !== 'url')]);
 const HEADERS = /(^|,)\s*headers?\s*(,|$)/i;
 
 function withHeadersHidden(headers: unknown): unknown {
@@ -20,7 +22,8 @@ function withHeadersHidden(headers: unknown): unknown {
  */
 export function withSecretsHidden(value: unknown, name = '', inWebhook = false): unknown {
   if (typeof value !== 'object' || value === null) {
-    const holdsSecret = isSecret(name) || name === 'pass' || (inWebhook && name === 'url');
+    const holdsSecret =
+      isSecret(name) || name === 'pass' || (inWebhook && typeof value === 'string' && !OPEN.has(name));
     return holdsSecret && value != null && !SEALED.test(String(value)) ? HIDDEN : value;
   }
   const path = isRecord(value) && typeof value.path === 'string' ? value.path : '';

@@ -40,3 +40,11 @@ test.each([
   const headers = { A: 'a-b-c', B: 'Bearer longpassword' };
   expect(shownAnswer(answer, { url: 'https://chat.invalid/in/T0KEN?sig=ab%2Fcdefgh', headers })).toBe(shown);
 });
+
+test("a secret is hidden in other encodings, and a service's own words are not", () => {
+  const headers = { Authorization: `Basic ${btoa('bob:pass-word')}`, Key: 'a+b/cSECRET==' };
+  const destination = { url: 'https://chat.invalid/spaces/AAAA/messages?token=t0k3n', headers };
+  expect(shownAnswer('Bad token for messages: bob:pass-word a%2Bb%2FcSECRET%3D%3D', destination)).toBe(
+    'Bad token for messages: (hidden) (hidden)',
+  );
+});

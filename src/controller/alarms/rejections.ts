@@ -12,6 +12,13 @@ const SHOWN_CHARACTERS = 500;
 /** A part of a secret is hidden where it is a word of the answer; a long one also within a word. */
 const PART = { shortest: 4, long: 8 } as const;
 const WORD = /[a-z\d]+/gi;
+/** They stand in every URL or header of a service, and in the answers that tell what is wrong. */
+const PLAIN_WORD = /^(?:(?:web)?hooks?|services|spaces|messages|alerts|bearer|basic|token)$/;
+
+function basicPair(value: string): string[] {
+  const encoded = /^Basic ((?:[A-Z\d+/]{4})*(?:[A-Z\d+/]{2,3})?)=*$/i.exec(value)?.[1];
+  return encoded ? [atob(encoded)] : [];
+}
 
 /** What a post was about. */
 export interface Topic {
@@ -46,11 +53,12 @@ declare module '../../fabric/network.ts' {
  */
 export function shownAnswer(answer: string, { url, headers }: Destination): string {
   const { pathname, search } = new URL(url);
-  const values = [pathname + search, ...Object.values(headers)].filter((value) => value.length >= PART.shortest);
-  const parts = values
+  const given = Object.values(headers).flatMap((value) => [value, encodeURIComponent(value), ...basicPair(value)]);
+  const values = [pathname + search, ...given].filter((value) => value.length >= PART.shortest);
+  const parts = [pathname + search.replace(/[?&][\w-]+=/g, ' '), ...given]
     .flatMap((value) => [value, value.replace(/%[\da-f]{2}/gi, ' ')])
     .flatMap((value) => value.toLowerCase().match(WORD) ?? [])
-    .filter((part) => part.length >= PART.shortest);
+    .filter((part) => part.length >= PART.shortest && !PLAIN_WORD.test(part));
   const isSecret = (word: string): boolean =>
     parts.some((part) => (part.length >= PART.long ? word.includes(part) : word === part));
   // A mask of the same length keeps the end of what was read, where a secret may be cut in two, out of sight.

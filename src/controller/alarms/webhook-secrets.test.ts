@@ -86,3 +86,13 @@ test("with another Weft's seals a webhook is off, and says why", async () => {
   const { warnings } = await asAdmin(set('webhook:noc,headers', { A: `sealed:${'1'.repeat(32)}` }));
   expect([...warnings, webhook().outbox]).toEqual(Array(2).fill(expect.stringContaining('set on another Weft')));
 });
+
+test.each([
+  ['webhook:b', { url: OTHER, Authorization: 's3cret' }],
+  ['webhook:b', { url: OTHER, http_headers: { A: 's3cret' } }],
+  ['webhook:b', JSON.stringify({ url: OTHER, headers: HEADERS })],
+  ['webhooks:b', { url: `${OTHER}/s3cret`, headers: HEADERS }],
+])('a secret in a mistyped job is hidden too: %s %j', (path, value) => {
+  const shown = JSON.stringify(withSecretsHidden(add(path, value)));
+  expect([shown.includes(path), shown.includes('s3cret')]).toEqual([true, false]);
+});

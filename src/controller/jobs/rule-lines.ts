@@ -26,7 +26,7 @@ export interface Line<T> {
   readonly value: T;
 }
 
-const NOT_A_RULE = /^\s*(#(?! switch: )|$|(OFPST|NXST)_\w+ reply[^=]*(flags=\S+\s*)?$)/;
+const NOT_A_RULE = /^\s*(#(?! switch: \S+\s*$)|$|(OFPST|NXST)_\w+ reply[^=]*(flags=\S+\s*)?$)/;
 const KIND_OF = { flows: 'flow', groups: 'group', meters: 'meter' } as const;
 const MOST_NOTES = 20;
 

@@ -54,7 +54,8 @@ type Found = RuleEntry | TextError | Remark;
 type Item = Statement | { readonly owner: Owner; readonly found: Found };
 
 const MOST_LISTED = 12;
-const HIDDEN_PRIORITY = /\bpriority=(\d{5,})\b/;
+/** Those of in-band control, and that of fail-open. */
+const HIDDEN_PRIORITY = /\bpriority=(?:1800\d\d|15790320)\b/;
 const INTERNAL_TABLE = 'table_id=254, duration=';
 
 function listSwitches(names: readonly string[]): string {
@@ -76,7 +77,8 @@ function* itemsIn(part: Part, parts: Parts, scope: Scope): Generator<Item> {
     const found = movedDown(within, part.line - 1);
     const owner = name === undefined ? part.owner : parts.owners.of(name, part.owner.host);
     owner.line ??= found.line ?? part.line;
-    if (name !== undefined && found instanceof Remark && found.kind === 'passed') parts.dumps.push({ owner });
+    const isEmptyList = name !== undefined && found instanceof Remark && found.kind === 'passed';
+    if (isEmptyList && part.asked?.isWhole !== false) parts.dumps.push({ owner, kind: part.asked?.kind });
     yield { owner, found };
   }
 }
@@ -85,7 +87,7 @@ function* itemsIn(part: Part, parts: Parts, scope: Scope): Generator<Item> {
 function hiddenFlow({ rule: { text }, verb }: Statement, { withInternal }: Choice): string | undefined {
   if (verb) return undefined;
   if (!withInternal && text.startsWith(INTERNAL_TABLE)) return "a hidden flow of Open vSwitch's own table 254";
-  const isHidden = Number(HIDDEN_PRIORITY.exec(text)?.[1]) > 0xffff && FROM_DUMP.test(text);
+  const isHidden = HIDDEN_PRIORITY.test(text) && FROM_DUMP.test(text);
   return isHidden ? 'a hidden flow, which Open vSwitch keeps for in-band control or fail-open' : undefined;
 }
 
@@ -130,7 +132,7 @@ function faultOfEmptiness(
   if (step) return new PasteError('this text only deletes or modifies rules, and gives none', step.line);
   if (isEmptyDump || (isBlank && !other)) return undefined;
   if (other) return new PasteError(`this is ${other.name}, and no rule was found; ${other.advice}`, other.line);
-  const [first] = remarks;
+  const first = remarks.find(({ kind }) => kind !== 'guess');
   return new PasteError(
     `no rule was found in this text${first ? `; this line is ${first.reason}` : ''}`,
     first?.line ?? 1,
@@ -154,9 +156,11 @@ function* read(parts: Parts, scope: Scope, choice: Choice): Generator<undefined,
   const isChosen = (owner: Owner): boolean =>
     choice.switch === undefined || (names.get(owner) ?? choice.switch) === choice.switch;
   const isLabelled = choice.switch === undefined && file.switches.length > 1;
-  let isEmptyDump = parts.dumps.some(
-    ({ owner, kind, hasFailed }) => !hasFailed && isChosen(owner) && (kind ?? choice.kind) === (choice.kind ?? kind),
-  );
+  const isEmptyDump =
+    !parts.hasFailure &&
+    parts.dumps.some(
+      ({ owner, kind, hasFailed }) => !hasFailed && isChosen(owner) && (kind ?? choice.kind) === (choice.kind ?? kind),
+    );
   for (const item of items) {
     const [line = 1, lastLine = line] = 'rule' in item ? [item.rule.line, item.rule.lastLine] : [item.found.line];
     const leave = (kind: Remark['kind'], reason: string): void => {
@@ -165,10 +169,8 @@ function* read(parts: Parts, scope: Scope, choice: Choice): Generator<undefined,
     const hidden = 'rule' in item && hiddenFlow(item, choice);
     if (!isChosen(item.owner)) leave('passed', 'the rules of another switch');
     else if ('rule' in item && item.hasFailed) leave('omitted', 'a change that failed, as the text goes on to tell');
-    else if (hidden) {
-      leave('omitted', hidden);
-      isEmptyDump ||= (choice.kind ?? 'flow') === 'flow';
-    } else {
+    else if (hidden) leave('omitted', hidden);
+    else {
       const found = 'rule' in item ? parse(item, scope) : item.found;
       if (found instanceof Remark) remarks.push(found);
       else if (found instanceof TextError) file.errors.push(found);

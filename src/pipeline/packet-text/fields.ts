@@ -8,7 +8,7 @@ import { fail, type Span } from '../../openflow/text/error.ts';
 import type { Names } from '../../openflow/text/index.ts';
 import { hex, parseInteger } from '../../openflow/text/numbers.ts';
 import { MatchReader } from '../../openflow/text/read-match.ts';
-import { keyOf, type Token, tokensOf } from '../../openflow/text/tokens.ts';
+import { keyOf, slice, type Token, tokensOf } from '../../openflow/text/tokens.ts';
 import { derived, fieldsOfKeys, isDatapathKey, LABEL_PARTS, withoutMask } from './datapath-keys.ts';
 import type { Found } from './surroundings.ts';
 
@@ -50,6 +50,9 @@ const USUAL: readonly FieldName[] = [
 export function readFields(line: Span, form: Found['form'], names?: Names): Description {
   const notes: string[] = [];
   const isPartial = form === 'megaflow' || tokensOf(line).some((token) => isDatapathKey(token, line));
+  // Such lines are long, and often cut short in a paste.
+  if (isPartial && line.text.split('(').length > line.text.split(')').length)
+    fail(slice(line, line.text.lastIndexOf('(')), 'a parenthesis is never closed, so the flow seems to be cut short');
   const given = fieldsOfKeys(line, notes).flatMap(respelled);
   if (isPartial && given.some(({ text }) => /\/|^[+-]/.test(text)))
     notes.push('the flow has masks, and so stands for many packets; the one traced has the values as they are written');

@@ -123,6 +123,7 @@ it.each([
   ['ovs-appctl ofproto/trace br0 ip,nw_dst=10.0.0.0/8', /^column 33: .*not a range/],
   ['ip,dl_vlan1=5', /^column 4: dl_vlan1 needs a VLAN tag/],
   ['ip -genrate', /^column 4: .*did you mean "-generate"/],
+  ['in_port(1),eth_type(0x0800),ipv4(proto=6),tcp(dst=8', /^column 46: .*cut short/],
   ['tpc in_port=1', /^column 1: .*did you mean "tcp"/],
 ])('refuses %j', (text, message) => {
   expect(() => parsePacket(text)).toThrow(message);

@@ -8,7 +8,7 @@ import { type Outcome, Script, type Setting } from './shell/script.ts';
 import { Traced } from './traced.ts';
 
 /** These are commands in any text. */
-const SURE_START = /^(?:sudo|sh|curl|dpctl|ovs-\w+|(?:dump|diff)-\w+) /;
+const SURE_START = /^(?:(?:sudo|sh|curl|dpctl|ovs-\w+|(?:dump|diff)-\w+) |(?:cat|tee) .*<<)/;
 const RUNS_OFCTL = /\bovs-ofctl\b(?!:)/;
 /** A comment, a sentence, a heading or JSON. */
 const NO_COMMAND = /^(?:#|[A-Z][a-z']*,? |[=*~_-]{2}|["[{] ?["{])/;
@@ -61,13 +61,20 @@ export class CommandLines {
     return { ...outcome, lastLine: traced.placeAt(outcome.end - 1).line };
   }
 
+  finish(): void {
+    this.script.finish();
+  }
+
   private joined(): NonNullable<CommandLines['source']> {
     if (this.source) return this.source;
     const traced = new Traced();
-    const offsets = this.lines.map(({ text, number, indent, depth }, index) => {
+    const offsets = this.lines.map(({ text, number, indent, depth, prefix }, index) => {
       // After a backslash, an indent is what parts two words.
       if (depth > 0 && this.lines[index - 1]?.text.endsWith('\\')) traced.add(' ', number, indent);
       const offset = traced.text.length;
+      // One line that seems to be quoted is a redirection, which empties a file.
+      const isAlone = !this.lines[index - 1]?.prefix && !this.lines[index + 1]?.prefix;
+      if (prefix && isAlone && indent === 2 && /^[\w./$"-]+$/.test(text)) traced.add('>', number, 1);
       traced.add(`${text}\n`, number, indent + 1);
       return offset;
     });

@@ -6,17 +6,20 @@ export interface Heading {
   readonly name?: string;
   /** `said`: it calls that a switch. `likely`: switches have such names. */
   readonly isSwitch?: 'said' | 'likely';
-  /** A tool prints it above each switch's dump, even an empty one. */
-  readonly isDump?: boolean;
+  /** A tool prints it above what each switch or host answers. */
+  readonly isTools?: boolean;
+  /** With nothing below it, that switch has no rules. */
+  readonly showsEmpty?: boolean;
   /** A mere word, which could as well be the end of a wrapped rule, or a mistake. */
   readonly isBare?: boolean;
 }
 
 /** What `weft flows` prints above each switch's rules. To ovs-ofctl it is a comment. */
-export const switchHeading = (name: string): string => `# switch: ${name}`;
+export const switchHeading = (name: string): string => `# switch: ${name.includes(' ') ? `"${name}"` : name}`;
 
+const ABOVE_DUMPS = [/^# switch: "(.+)"$/, /^# switch: (\S+)$/, /^\*\*\* (\S+) ---+$/];
 const OF_TOOLS = [
-  /^# switch: (.+)$/,
+  ...ABOVE_DUMPS,
   /^\*\*\* (\S+) -+$/,
   /^==> (.+) <==$/,
   /^(\S+) \| (?:CHANGED|SUCCESS) \| rc=\d+ >>$/,
@@ -28,6 +31,8 @@ const NAMED = [
   /\bdump-(?:flows|groups|meters) (?:-O ?\S+ |-\S+ )*([\w.-]*\w)/,
   /\b(?:switch|bridge|dpid|datapath)\b[ :("']+(?:name |id )?([\w.:/-]*\w)[)"']*(?: flows?(?: table)?)?$/i,
 ];
+/** It names a switch, and says nothing else. */
+const NAMING_COMMENT = /^(?:(?:flows?|rules) (?:on|of|for|in) )?((?:switch|bridge):? )?([\w.-]+)(?: flows| rules)?$/i;
 const SWITCH_NAME =
   /^(?:(?:s|sw|switch|br|bridge|ovs|ovsbr|vmbr|virbr|xenbr|leaf|spine|core|edge|tor)[-_]?\d[\w.-]*|(?:br|ovs)-[\w.-]+)$/i;
 const GENERAL =
@@ -53,12 +58,11 @@ export function headingOf(text: string): Heading | undefined {
   if (text.length > HEAD / 2) return undefined;
   for (const pattern of OF_TOOLS) {
     const name = pattern.exec(text)?.[1];
-    if (name) return { name, isSwitch: 'said', isDump: true };
+    if (name) return { name, isSwitch: 'said', isTools: true, showsEmpty: ABOVE_DUMPS.includes(pattern) };
   }
   if (text[0] === '#') {
-    const title = text.replace(/^#+ *[=*~_-]* *|[ :=*#~_-]+$/g, '');
-    const heading = title.includes('=') ? undefined : headingFor(title, false);
-    return heading?.isSwitch && { ...heading, isSwitch: 'likely' };
+    const [, isSaid, name = ''] = NAMING_COMMENT.exec(text.replace(/^#+ *[=*~_-]* *|[ :=*#~_-]+$/g, '')) ?? [];
+    return SWITCH_NAME.test(name) || (isSaid && /\d|^br/.test(name)) ? { name, isSwitch: 'likely' } : undefined;
   }
   const title = DECORATED.exec(text)?.slice(1).find(Boolean);
   if (title) return isRuleWord(title) || /^\S*[,(>]\S*$/.test(title) ? undefined : headingFor(title, false);

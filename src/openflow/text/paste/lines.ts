@@ -64,10 +64,11 @@ const TRACE_LABEL = /^(?:Flow|Megaflow|Rule)$/;
 const ESCAPES = /\x1b(?:\[[\d;?]*[a-zA-Z]|\][^\x07\x1b]{0,200}\x07|\(B)/g;
 const LIST_MARK = /^(?:\d+[.)]|[*•]) +(?=[a-z`])/;
 const IN_BACKTICKS = /^`[^`]+`$/;
-const OTHER_START = /^(?:(?:sudo )?ovs-ofctl |OFPT_|NXT_|type=\w+ rate=|\d{4}-\d\d-\d\d[T ]|[A-Z][a-z]{2} [ \d]\d )/;
+const OTHER_START = /^(?:(?:sudo )?ovs-ofctl:? |OFPT_|NXT_|type=\w+ rate=|\d{4}-\d\d-\d\d[T ]|[A-Z][a-z]{2} [ \d]\d )/;
 
-function startsSomething(text: string): boolean {
-  if (text.startsWith('action')) return false;
+function startsSomething(text: string, source = ''): boolean {
+  // The tail of an address may be followed by the same.
+  if (text.startsWith('action') || text[0] === '#') return /[g-z.]/i.test(source);
   return startsLikeRule(text) || REPLY_HEADER.test(text) || OTHER_START.test(text);
 }
 
@@ -79,7 +80,9 @@ function prefixOf(text: string): (Prefix & { length: number; source: string | un
     const [{ length }, source] = [found[0], found.groups?.source];
     if (
       prefix.isWeak &&
-      (isRuleWord(source ?? '') || TRACE_LABEL.test(source ?? '') || !startsSomething(text.slice(length).trimStart()))
+      (isRuleWord(source ?? '') ||
+        TRACE_LABEL.test(source ?? '') ||
+        !startsSomething(text.slice(length).trimStart(), source))
     )
       continue;
     return { ...prefix, length, source };

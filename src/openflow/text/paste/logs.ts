@@ -1,10 +1,21 @@
 /** Changes of rules as Open vSwitch and ovn-controller log them, put into the syntax of ovs-ofctl. */
 import type { Verb } from '../entries.ts';
+import type { Line } from './lines.ts';
 import type { Traced } from './traced.ts';
 
 /** Who sent a message. ovn-controller names the bridge by its socket. */
 export const CONNECTION =
-  /^(?:unix:\S*?(?<bridge>[^/\s]+)\.mgmt|\S+): (?:received|sent \((?<result>[^)]*)\)): |^OpenFlow error: /;
+  /^(?:unix:\S*?(?<bridge>[^/\s]+)\.mgmt|(?<name>\S+)): (?:received|sent \((?<result>[^)]*)\)): |^OpenFlow error: /;
+
+/** Open vSwitch tells a connection's bridge only in other lines. One that serves several has none. */
+export function bridgesOfConnections(lines: readonly Line[]): Map<string, string | undefined> {
+  const bridges = new Map<string, string | undefined>();
+  for (const { text, isLogged } of lines) {
+    const [, bridge, name] = (isLogged && /^([\w.-]{1,64})<->(\S{1,200}): /.exec(text)) || [];
+    if (name) bridges.set(name, bridges.has(name) && bridges.get(name) !== bridge ? undefined : bridge);
+  }
+  return bridges;
+}
 
 const MESSAGE =
   /^(?:(?:OFPT|NXT)_(?<kind>FLOW|GROUP|METER)_MOD(?: \(OF1\.(?<minor>\d)\))? \(xid=\w+\): *)?(?<command>ADD_OR_MOD|ADD|(?:MOD|DEL)(?:_STRICT)?|(?:INSERT|REMOVE)_BUCKET)(?: +|$)/;

@@ -1,6 +1,6 @@
 /** Follows the changes that a log tells of, and takes back those that an error answers, or a command that fails. */
 import type { Line } from './lines.ts';
-import { type LoggedChange, loggedChange } from './logs.ts';
+import { bridgesOfConnections, CONNECTION, type LoggedChange, loggedChange } from './logs.ts';
 import type { Part, Parts } from './parts.ts';
 import { HEAD } from './shapes.ts';
 
@@ -18,20 +18,37 @@ export class Messages {
   /** Why the next change came to nothing. */
   private failure: string | undefined;
 
-  constructor(private readonly parts: Parts) {}
+  private readonly bridges: ReadonlyMap<string, string | undefined>;
+
+  constructor(
+    lines: readonly Line[],
+    private readonly parts: Parts,
+  ) {
+    this.bridges = bridgesOfConnections(lines);
+  }
 
   command(changed: Part[]): void {
     [this.last, this.failure] = [changed, undefined];
   }
 
-  connection(result = 'Success'): void {
+  /** The start of a line that tells who sent a message, and that connection's bridge. */
+  connection({ text, number, isLogged }: Line): { length: number; bridge: string | undefined } | undefined {
+    const found = isLogged ? CONNECTION.exec(text.slice(0, HEAD)) : undefined;
+    if (!found) return undefined;
+    const { name = '', bridge = this.bridges.get(name), result = 'Success' } = found.groups ?? {};
     this.failure = result === 'Success' ? undefined : 'a message that could not be sent';
+    if (!bridge && this.bridges.has(name))
+      this.parts.remark('guess', `all messages of ${name} are for one switch, though several bridges use it`, number);
+    return { length: found[0].length, bridge };
   }
 
   /** An error names the XID of the message that it refuses, and repeats that message. */
   fail({ text, number, isLogged }: Line): void {
-    for (const part of (isLogged ? this.byXid.get(xidOf(text)) : this.last) ?? [])
-      if ('rule' in part) part.hasFailed = true;
+    const attempted = (isLogged ? this.byXid.get(xidOf(text)) : this.last) ?? [];
+    const [, subject = ''] = text.split(/:? /, 2);
+    const named = attempted.filter(({ owner }) => owner.bridge === subject);
+    for (const part of named.length > 0 ? named : attempted) if ('rule' in part) part.hasFailed = true;
+    this.parts.hasFailure = true;
     this.parts.other ??= { name: 'an error message', advice: 'the command gave no rules', line: number };
     this.parts.remark('omitted', AN_ERROR, number);
     this.failure = text.startsWith('OFPT_ERROR') ? AN_ERROR : undefined;

@@ -45,3 +45,13 @@ export function otherOutputOf(text: string, next: string): OtherOutput | undefin
   const [, name, advice = DUMP_FLOWS] = (isBridge ? OUTPUTS[0] : OUTPUTS.find(([start]) => start.test(text))) ?? [];
   return name ? { name, advice } : undefined;
 }
+
+/** What programs print around a command's output, a line at a time. */
+const CHATTER = [
+  /^(?:% Total +% Received |Dload +Upload |(?:[\d.]+[kMG]? +){8}[\d-]+:[\d-]+:)/,
+  /^(?:\[sudo\] password for |sudo: unable to resolve host |Password:|\S+'s password:)/,
+  /^(?:Warning: Permanently added |(?:Shared c|C)onnection to \S+ closed|Default(?:ed|ing) container )/,
+  /^(?:(?:real|user|sys)\s+\d+m[\d.,]+s|\^[CZ]|\(END\)|--More--.*)$/,
+];
+
+export const isChatter = (text: string): boolean => CHATTER.some((pattern) => pattern.test(text));

@@ -12,13 +12,16 @@ export interface Owner {
 
 const UNNAMED = 'unnamed';
 
-/** `unix:/run/openvswitch/br0.mgmt` is `br0`. */
-const bridgeOf = (target: string): string => /^(?:unix:)?\/(?:.*\/)?([^/]+)\.mgmt$/.exec(target)?.[1] ?? target;
+/** `unix:/run/openvswitch/br0.mgmt` is `br0`, and the datapath ID `001` is `1`. */
+const bridgeOf = (target: string): string =>
+  /^(?:unix:)?\/(?:.*\/)?([^/]+)\.mgmt$/.exec(target)?.[1] ?? /^0*(\d+)$/.exec(target)?.[1] ?? target;
 
 export class Owners {
   readonly unnamed: Owner = {};
   /** Mininet's `dpctl` runs on all switches. */
   readonly all: Owner = {};
+  /** The hosts that commands reach from afar, which are therefore not the one that they are typed on. */
+  readonly remote = new Set<string>();
   private readonly named = new Map<string, Owner>();
 
   of(target: string | undefined, host?: string): Owner {
@@ -40,8 +43,11 @@ export class Owners {
     const bridges = new Map<string | undefined, string | undefined>();
     for (const { bridge, host } of owners)
       if (host && bridge) bridges.set(host, bridges.has(host) ? undefined : bridge);
+    const local = new Set(owners.filter(({ host }) => !host).map(({ bridge }) => bridge));
+    const isShared = (host: string, bridge: string): boolean =>
+      (hosts.get(bridge)?.size ?? 0) > 1 || (this.remote.has(host) && local.has(bridge));
     const nameOf = ({ host, bridge = bridges.get(host) }: Owner): string =>
-      host && bridge && (hosts.get(bridge)?.size ?? 0) > 1 ? `${host}/${bridge}` : (bridge ?? host ?? UNNAMED);
+      host && bridge && isShared(host, bridge) ? `${host}/${bridge}` : (bridge ?? host ?? UNNAMED);
     const names = new Map(owners.map((owner) => [owner, nameOf(owner)]));
     const [only, another] = new Set(names.values());
     const { line } = this.unnamed;

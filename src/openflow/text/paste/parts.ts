@@ -17,13 +17,20 @@ export interface Statement {
 
 export type Part =
   | Statement
-  | { readonly document: string; readonly line: number; readonly owner: Owner }
+  | { readonly document: string; readonly line: number; readonly owner: Owner; readonly asked?: Asked | undefined }
   | { readonly error: TextError; readonly owner: Owner };
 
 export type RuleKind = 'flow' | 'group' | 'meter';
 
+/** The list that a command asks for. */
+export interface Asked {
+  readonly kind: RuleKind;
+  /** Nothing filters it. */
+  readonly isWhole: boolean;
+}
+
 export class Parts {
-  readonly list: Part[] = [];
+  list: Part[] = [];
   readonly remarks: Remark[] = [];
   readonly owners = new Owners();
   /** The lists that were dumped, whether or not they held anything. An empty list in JSON is of any kind. */
@@ -33,6 +40,8 @@ export class Parts {
 
   /** It has nothing but blank lines and comments. */
   isBlank = false;
+  /** Some command failed, so a dump that shows nothing may have failed too. */
+  hasFailure = false;
 
   add(part: Part, line: number): void {
     part.owner.line ??= line;
@@ -42,6 +51,14 @@ export class Parts {
   /** An error without an owner counts whichever switch is chosen. */
   refuse(error: TextError, owner = this.owners.all): void {
     this.add({ error, owner }, error.line ?? 1);
+  }
+
+  /** Gives one owner's parts to another, as if they stood here. */
+  move(from: Owner, to: Owner, line: number): void {
+    const moved = this.list.filter(({ owner }) => owner === from);
+    this.list = this.list.filter(({ owner }) => owner !== from);
+    for (const part of moved) this.add({ ...part, owner: to }, line);
+    from.line = undefined;
   }
 
   remark(kind: Remark['kind'], reason: string, line: number, lastLine = line): void {

@@ -19,6 +19,30 @@ describe('several switches stay apart', () => {
       ['# ovs-ofctl dump-flows left', dumped(A), '# ovs-ofctl dump-flows right', dumped(B)],
       ['left', 'right'],
     ],
+    [
+      'a filter at the prompt of root',
+      ['# ovs-ofctl dump-flows a', dumped(A), "# ovs-ofctl dump-flows b | grep 'ip '", dumped(B)],
+      ['a', 'b'],
+    ],
+    [
+      'a command from afar',
+      [`ovs-ofctl add-flow br0 "${A}"`, `ssh hv2 ovs-ofctl add-flow br0 "${B}"`],
+      ['br0', 'hv2/br0'],
+    ],
+    [
+      'machines above commands',
+      ['On host A:', `$ ovs-ofctl add-flow br0 "${A}"`, 'On host B:', `$ ovs-ofctl add-flow br0 "${B}"`],
+      ['host A/br0', 'host B/br0'],
+    ],
+    ['comments that only name them', ['# Switch s1', A, '# Switch s2', B], ['s1', 's2']],
+    [
+      'the connections of a log',
+      [A, B].flatMap((rule, at) => [
+        `${VCONN}unix#${at}: received: OFPT_FLOW_MOD (xid=0x2): ADD ${rule}`,
+        `${VCONN}s${at}<->unix#${at}: 1 flow_mods`,
+      ]),
+      ['s0', 's1'],
+    ],
     ['Mininet', ['*** s1 -----', dumped(A), '*** s2 -----', dumped(B)], ['s1', 's2']],
     [
       'hosts in prompts',
@@ -66,6 +90,38 @@ describe('several switches stay apart', () => {
 
   test.each([
     ['headings of tables', ['Table 0:', dumped(A), '=== table 0 again ===', dumped(B)]],
+    ['comments', [A, '# check with:', '# ovs-ofctl dump-flows br0', '# switch: access ports', '# from br-ex', B]],
+    [
+      'sentences above commands',
+      [
+        'Here are some:',
+        '$ ovs-ofctl dump-flows br0 arp',
+        dumped(A),
+        'And here are more:',
+        '$ ovs-ofctl dump-flows br0 ip',
+        dumped(B),
+      ],
+    ],
+    [
+      'other output',
+      [
+        '$ sudo ovs-ofctl dump-flows s1 | wc -l',
+        '2',
+        '$ time sudo ovs-ofctl dump-flows s1',
+        '[sudo] password for me:',
+        'The output is:',
+        HEADER,
+        dumped(A),
+        '^C',
+        'real 0m0.01s',
+        `$ ovs-ofctl add-flow s1 "${B}"`,
+      ],
+    ],
+    ['spellings of an argument', ['B=$1', `ovs-ofctl add-flow $B "${A}"`, `ovs-ofctl add-flow "$1" "${B}"`]],
+    [
+      'a file that is shown and then loaded',
+      ['$ cat f', A, '$ ovs-ofctl del-flows br0', '$ ovs-ofctl add-flows br0 f', `$ ovs-ofctl add-flow br0 "${B}"`],
+    ],
     ['headings of purposes', ['ARP rules:', A, 'All the rest:', B]],
     ['a long reply', [`${HEADER} flags=[more]`, dumped(A), HEADER, dumped(B)]],
     [
@@ -89,6 +145,19 @@ describe('several switches stay apart', () => {
     expect(switchesIn(lines)).toEqual({ s1: [A, B], s2: [expect.stringMatching(/^line 4, .*"fly"/), A] });
   });
 
+  test.each(['for b in s1 s2; do ovs-ofctl dump-flows $b; done', 'ovs-ofctl dump-flows s1; ovs-ofctl dump-flows s2'])(
+    'dumps that nothing parts are refused: %s',
+    (command) => expect(rulesIn([`$ ${command}`, dumped(A), dumped(B)])[0]).toMatch(/^line 1, .*several bridges/),
+  );
+
+  test('an error takes back only the command of the bridge that it names', () => {
+    const lines = [
+      `$ ovs-ofctl add-flow a "${A}"; ovs-ofctl add-flow b "${B}"`,
+      'ovs-ofctl: b is not a bridge or a socket',
+    ];
+    expect(rulesIn(lines, { switch: 'a' })).toEqual([A]);
+  });
+
   test('a switch that the text lacks is an error', () => {
     expect(rulesIn(['*** s1 ---', A], { switch: 's9' })).toEqual([expect.stringMatching(/no switch "s9", only s1/)]);
   });
@@ -102,12 +171,27 @@ describe('text with no rule', () => {
     [`$ ovs-ofctl dump-flows br0\n${HEADER}`],
     ['me@pc:~$ sudo ovs-ofctl dump-flows br0\nme@pc:~$'],
     ['mininet> dpctl dump-flows\n*** s1 ------'],
-    ['duration=1s, n_packets=0, n_bytes=0, priority=180000,udp,actions=NORMAL'],
+    ['$ ovs-appctl bridge/dump-flows br0\nduration=1s, n_packets=0, n_bytes=0, priority=180000,udp,actions=NORMAL'],
+    ['# ovs-ofctl add-flows br0 this-file\n# nothing yet'],
     ['{"1": []}'],
   ])('may be empty: %j', (text) => expect(rulesIn(text, { kind: 'flow' })).toEqual([]));
 
   test.each([
-    ['$ ovs-ofctl dump-flows br0', 'no rule was found'],
+    ...[
+      '$ ovs-ofctl dump-flows br0',
+      '$ ovs-ofctl dump-flows\n$',
+      '$ ovs-ofctl dump-flows br0\n$ ovs-ofctl dump-ports br0',
+      '$ ovs-ofctl dump-flows br0\n$\n$ ovs-ofctl dump-flows br0\novs-ofctl: br0: failed to connect to socket',
+      '==> saved.txt <==',
+      'hv1 | CHANGED | rc=0 >>',
+      `# ovs-ofctl dump-flows br0 | grep -v "NORMAL"\n${HEADER}`,
+      `$ cat saved.txt | head -1\n${HEADER}`,
+      `${HEADER}\n# (output omitted)`,
+      'duration=1s, n_packets=0, n_bytes=0, priority=180000,udp,actions=NORMAL',
+      '$ curl localhost:8080/stats/groupdesc/1\n{"1": []}',
+      `$ curl -d '{"table_id": 3}' localhost:8080/stats/flow/1\n{"1": []}`,
+      '# docker exec ovs /usr/bin/ovs-ofctl mod-flows br0 actions=drop',
+    ].map((text) => [text, 'no rule was found']),
     ['$ ovs-ofctl dump-flows br0 | grep tcp\n$', 'no rule was found'],
     ['$ ovs-ofctl dump-flows br0 > saved\n$', 'no rule was found'],
     [`$ ovs-ofctl dump-flows br0 | head -1\n${HEADER}`, 'no rule was found'],
@@ -230,6 +314,11 @@ test("curl's progress meter is no prompt", () => {
     '100  70  100  70  0  0  9k  0 --:--:-- --:--:-- --:--:-- 9k',
   ];
   expect(rulesIn([...meter, '{"1": [{"priority": 2, "match": {"dl_type": 2048}, "actions": []}]}'])).toEqual([B]);
+});
+
+test('a prefix is found before the plainest rule, and actions on a line of their own are a new word', () => {
+  expect(rulesIn(['s1.txt: actions=NORMAL', 's1.txt:2:# a comment'])).toEqual(['actions=NORMAL']);
+  expect(rulesIn([dumped('priority=2,ip'), 'actions=drop'])).toEqual([B]);
 });
 
 test('a field is never taken for a prefix', () => {

@@ -21,7 +21,7 @@ export interface Prompt {
 export function promptOf(text: string): Prompt | undefined {
   const head = text.slice(0, HEAD);
   // In `cat > file`, the sign is a redirection.
-  if (isKnownCommand(/^[\w-]+(?= )/.exec(head)?.[0] ?? '')) return undefined;
+  if (isKnownCommand(/^\S+(?= )/.exec(head)?.[0] ?? '')) return undefined;
   for (const pattern of PROMPTS) {
     const found = pattern.exec(head);
     if (found) return { length: found[0].length, host: found.groups?.host || undefined };

@@ -1,9 +1,9 @@
 /** Follows whose rules the lines are, by headings, commands and the headers of replies, and which lists were dumped. */
-import { shown } from '../error.ts';
+import { shown, TextError } from '../error.ts';
 import type { Heading } from './headings.ts';
 import type { Line } from './lines.ts';
 import type { Owner } from './owners.ts';
-import type { Parts, RuleKind } from './parts.ts';
+import type { Asked, Parts, RuleKind } from './parts.ts';
 import { FROM_DUMP, REPLY_HEADER } from './shapes.ts';
 import type { Outcome } from './shell/script.ts';
 
@@ -13,13 +13,27 @@ export const isDumpOutput = (text: string): boolean => REPLY_HEADER.test(text) |
 const SETS_APART =
   /^(?!(?:step|part|section|rule|page|example|stage)\b)(?:\S*(?: \S+){0,2}\d\S*$|(?:before|after|old|new)\b)/i;
 
+const MIXED = 'this dumps several bridges, and nothing tells where one ends; put the name of each above its rules';
+const MACHINE = String.raw`(?:the )?(?:\w+ )?(?:host|node|server|chassis|machine|hypervisor)(?: [\w.-]+)?`;
+const NAMES_MACHINE = new RegExp(`^${MACHINE}$`, 'i');
+/** `Host 1:` above a command may be about that station's traffic, but `On host 1:` is not. */
+const ON_MACHINE = new RegExp(`^(?:on|at) (${MACHINE})$`, 'i');
+
 export class Sections {
+  /** The machine that a heading says the commands below it are typed on. */
+  host: string | undefined;
+  /** What the last command fetched from ofctl_rest. */
+  fetched: Asked | undefined;
   private owner: Owner;
   private isTitled = false;
   /** A heading above a command, which may tell its machine. */
   private title: string | undefined;
-  /** The last command's, if there was one. */
-  private asked: Outcome['dumps'] | undefined;
+  /** What the last command lets through of a list. Without a command, a dump is taken to be whole. */
+  private asked: Asked = { kind: 'flow', isWhole: true };
+  /** A command has named the bridge, and no rule has followed yet. */
+  private isFresh = false;
+  /** The line of a command that dumps several bridges, until something tells them apart. */
+  private mixed: number | undefined;
   /** A command that dumps a whole list, and has printed nothing so far. */
   private awaited: { readonly kind: RuleKind; readonly line: number } | undefined;
   /** The dumps of this section that have shown no rule so far. */
@@ -34,7 +48,10 @@ export class Sections {
 
   /** Whose rule this line is. */
   claim({ source, isLogged }: Line): Owner {
-    if (this.awaited || this.empty.length > 0) this.settle();
+    if (this.awaited) this.confirm(this.awaited.kind, this.awaited.line);
+    if (this.empty.length > 0) this.settle();
+    if (this.mixed && !source) this.parts.refuse(new TextError(MIXED, 1, 1, this.mixed));
+    [this.isFresh, this.mixed] = [false, undefined];
     if (source) return this.parts.owners.of(this.owner.bridge, source);
     this.owner.hasDump ||= this.isTitled && !isLogged;
     return this.owner;
@@ -46,36 +63,51 @@ export class Sections {
   }
 
   /** `next` is the line below, which is not always a rule. */
-  head({ name, isSwitch, isDump }: Heading, { number }: Line, next: string, isAboveCommand: boolean): void {
+  head(
+    { name, isSwitch, isTools, showsEmpty }: Heading,
+    { number, text }: Line,
+    next: string,
+    isAboveCommand: boolean,
+  ): void {
     const { parts } = this;
-    const isApart = isSwitch || (isDumpOutput(next) && (REPLY_HEADER.test(next) || SETS_APART.test(name ?? '')));
-    if (name && (isDump || (isApart && !isAboveCommand))) {
+    const namesPlace = SETS_APART.test(name ?? '') || NAMES_MACHINE.test(name ?? '');
+    const isApart =
+      isSwitch || (isDumpOutput(next) && (namesPlace || (REPLY_HEADER.test(next) && !name?.includes(' '))));
+    const machine = isAboveCommand ? ON_MACHINE.exec(name ?? '')?.[1] : undefined;
+    if (name && (isTools || (isApart && !isAboveCommand && !this.isFresh))) {
       this.enter(parts.owners.of(name), true);
-      const { kind = 'flow', isWhole = !this.asked } = this.asked?.[0] ?? {};
-      if (isDump && isWhole) this.confirm(kind, number);
+      if (showsEmpty && this.asked.isWhole) this.confirm(this.asked.kind, number);
       if (isSwitch !== 'said')
         parts.remark('guess', `${shown(name)} is the name of the switch whose rules follow`, number);
-    } else if (name && !isAboveCommand && this.owner.line !== undefined)
+      else if (text[0] !== '#') parts.remark('passed', 'a heading that names a switch', number);
+    } else if (machine) {
+      this.host = machine;
+      parts.remark('guess', `the commands below run on ${machine}`, number);
+    } else if (name && !isAboveCommand && !this.isFresh && this.owner.line !== undefined)
       parts.remark('guess', 'the rules below this heading are of the same switch as those above', number);
     else parts.remark('passed', 'a heading', number);
-    this.title = isAboveCommand ? name : undefined;
+    this.title = isAboveCommand && namesPlace ? name : undefined;
   }
 
-  /** Newer versions of ovs-ofctl print nothing at all for an empty table. */
-  prompt(): void {
-    if (this.awaited) this.confirm(this.awaited.kind, this.awaited.line);
+  /** Newer versions of ovs-ofctl print nothing at all for an empty table. A further command may be a mere list of them. */
+  prompt(isBare: boolean): void {
+    if (this.awaited && isBare) this.confirm(this.awaited.kind, this.awaited.line);
     this.settle();
   }
 
-  command({ dumps, file }: Outcome, { number }: Line, promptHost: string | undefined): void {
+  command({ dumps, file, fetched, isPiped }: Outcome, { number }: Line, typedOn: string | undefined): void {
     const [first] = dumps;
-    const isOne = dumps.every(({ bridge, host }) => bridge === first?.bridge && host === first?.host);
+    const isOne = dumps.every(
+      ({ bridge, host, isRepeated }) => bridge === first?.bridge && host === first?.host && !isRepeated,
+    );
     const bridge = isOne ? first?.bridge : undefined;
-    const host = (isOne ? first?.host : undefined) ?? promptHost ?? (bridge && this.title);
+    const host = (isOne ? first?.host : undefined) ?? typedOn ?? (bridge && this.title);
     this.enter(this.parts.owners.of(bridge ?? file, host), (bridge ?? file) !== undefined);
-    [this.asked, this.title] = [dumps, undefined];
-    if (first?.isWhole && dumps.length === 1) this.awaited = { kind: first.kind, line: number };
-    if (bridge && first?.kind === 'flow' && first.isWhole) this.dumpAgain(number);
+    const isWhole = first ? dumps.every((dump) => dump.isWhole) : file !== undefined && !isPiped;
+    [this.asked, this.fetched, this.title] = [{ kind: first?.kind ?? 'flow', isWhole }, fetched, undefined];
+    [this.isFresh, this.mixed] = [bridge !== undefined, isOne ? undefined : number];
+    if (bridge && isWhole && dumps.length === 1) this.awaited = { kind: this.asked.kind, line: number };
+    if (bridge && first?.kind === 'flow' && isWhole) this.dumpAgain(number);
   }
 
   reply(kind: RuleKind, hasMore: boolean, line: Line, next: string): void {
@@ -86,8 +118,9 @@ export class Sections {
       this.parts.remark('guess', 'a dump that starts over, with no name, is of another switch', line.number);
     }
     if (kind === 'flow' && !line.isLogged) this.hasReplied = !hasMore;
+    this.mixed = undefined;
     if (hasMore) this.disturb();
-    if (line.isLogged || hasMore || this.asked?.some(({ isWhole }) => !isWhole)) return;
+    if (line.isLogged || hasMore || !this.asked.isWhole) return;
     this.confirm(kind, line.number, line.source ? this.claim(line) : this.owner);
   }
 
@@ -102,7 +135,7 @@ export class Sections {
   }
 
   private enter(owner: Owner, isTitled: boolean): void {
-    [this.owner, this.isTitled, this.hasReplied] = [owner, isTitled, false];
+    [this.owner, this.isTitled, this.hasReplied, this.isFresh, this.mixed] = [owner, isTitled, false, false, undefined];
     this.settle();
   }
 

@@ -1,12 +1,13 @@
 /** The second stage: tells what each line is, and which switch it belongs to. */
 import { TextError } from '../error.ts';
 import { CommandLines } from './command-lines.ts';
+import { changesRules, givesRule, namesSwitches, rootPromptOf, runsTool } from './comments.ts';
 import { documentAt, startsDocument } from './documents.ts';
 import { END_MARK, headingOf } from './headings.ts';
 import { after, type Line, lineOf, rawLinesOf } from './lines.ts';
-import { CONNECTION, type LoggedChange } from './logs.ts';
+import type { LoggedChange } from './logs.ts';
 import { FAILURE, MESSAGE_START, Messages } from './messages.ts';
-import { otherOutputOf } from './other-output.ts';
+import { isChatter, otherOutputOf } from './other-output.ts';
 import type { Owner } from './owners.ts';
 import { type Part, Parts, type RuleKind } from './parts.ts';
 import { promptOf } from './prompts.ts';
@@ -18,16 +19,14 @@ const LINES_PER_STEP = 200;
 const MOST_BLANKS = 8;
 const CUT = 'a terminal cut this rule at its width, and its lines are joined';
 const DUMPED: Record<string, RuleKind | undefined> = { FLOW: 'flow', GROUP_DESC: 'group', METER_CONFIG: 'meter' };
-const CURL_METER = /^(?:% Total +% Received |Dload +Upload |(?:[\d.]+[kMG]? +){8}[\d-]+:[\d-]+:)/;
-const COMMENTED_DUMP =
-  /^# *(?=(?:sudo|ovs-\w+|kubectl|docker|podman|ssh) [^"'`(<\\]*\bdump-(?:flows|groups|meters)\b[^"'`(<\\]*$)/;
-const COMMENTED_CHANGE = /^# *(?:sudo )?ovs-ofctl .*\b(?:add|replace)-(?:flow|group|meter)/;
+const CUT_OUT = /\.\.|…|snip|omit|truncat/i;
 const LOGGED_COMMAND = /(?:^|(?<=[ =/]))ovs-ofctl (?=.*\b(?:add|mod|del|replace)-(?:flow|group|meter))/;
 
 class Sorter {
   readonly parts = new Parts();
   private readonly sections = new Sections(this.parts);
-  private readonly messages = new Messages(this.parts);
+  private readonly messages: Messages;
+  private readonly hasNamingComments: boolean;
   private readonly commands: CommandLines;
   private readonly terminal: Terminal;
   private open:
@@ -36,11 +35,15 @@ class Sorter {
   /** The lines are another program's. `isKnown`: it has fields that look like a rule's. */
   private output: { readonly name: string; readonly isKnown: boolean } | undefined;
   private followsRule = false;
+  /** `#` has turned out to be its prompt. */
+  private isRootsTerminal = false;
   /** The number of the last line that is dealt with. */
   private done = 0;
 
   constructor(private readonly lines: readonly Line[]) {
     this.commands = new CommandLines(lines, this.parts);
+    this.messages = new Messages(lines, this.parts);
+    this.hasNamingComments = namesSwitches(lines);
     this.terminal = terminalOf(lines);
   }
 
@@ -54,6 +57,7 @@ class Sorter {
       for (let rest: Line | undefined = line; rest?.text; ) rest = this.sort(rest);
     }
     this.close();
+    this.commands.finish();
   }
 
   private mayContinue(line: Line): boolean {
@@ -61,7 +65,13 @@ class Sorter {
     if (PLAIN_START.test(text)) return true;
     if (text === '' || text[0] === '#' || ORNAMENT.test(text) || MESSAGE_START.test(text) || FAILURE.test(text))
       return false;
-    return !(promptOf(text) || this.commands.isSure(line) || headingOf(text)?.isDump || /^\{|^\[[{\s]/.test(text));
+    return !(
+      promptOf(text) ||
+      this.commands.isSure(line) ||
+      headingOf(text)?.isTools ||
+      isChatter(text.slice(0, HEAD)) ||
+      /^\{|^\[[{\s]/.test(text)
+    );
   }
 
   /** Gives what is left of the line, if that is still to be sorted. */
@@ -69,21 +79,20 @@ class Sorter {
     const { text } = line;
     if (PLAIN_START.test(text) && !this.output && !this.commands.isScript) return this.begin(line);
     if (text[0] === '#') return this.comment(line);
-    if (CURL_METER.test(text.slice(0, HEAD))) return this.pass("curl's progress meter", line);
+    if (isChatter(text.slice(0, HEAD))) return this.pass("another program's message", line);
     const prompt = promptOf(text);
     if (prompt) return this.typed(after(line, prompt.length), prompt.host);
     if (ORNAMENT.test(text)) {
-      if (/\.\.|…|snip/.test(text)) this.sections.disturb();
+      if (CUT_OUT.test(text)) this.sections.disturb();
       return this.pass('a divider, or a mark for what was cut out', line);
     }
     if (this.commands.isSure(line) || (!this.output?.isKnown && this.commands.isAssignment(line)))
       return this.follow(line);
     if (startsDocument(text)) return this.document(line);
-    const connection = line.isLogged ? CONNECTION.exec(text.slice(0, HEAD)) : undefined;
+    const connection = this.messages.connection(line);
     if (connection) {
-      this.sections.connect(connection.groups?.bridge, line.source);
-      this.messages.connection(connection.groups?.result);
-      return after(line, connection[0].length);
+      this.sections.connect(connection.bridge, line.source);
+      return after(line, connection.length);
     }
     const header = REPLY_HEADER.exec(text);
     const kind = DUMPED[header?.[1] ?? ''];
@@ -95,22 +104,24 @@ class Sorter {
     return this.isMessage(line) || this.isOther(line) || this.isHeading(line) ? undefined : this.leftOver(line);
   }
 
-  /** A comment, unless it is the prompt of root, or names the switch of a dump. */
   private comment(line: Line): undefined {
-    const head = line.text.slice(0, HEAD);
-    const [dump, next] = [COMMENTED_DUMP.exec(head), this.below(line).text];
-    const heading = headingOf(line.text);
-    if (dump && (isDumpOutput(next) || startsLikeRule(next))) this.typed(after(line, dump[0].length), undefined);
-    else if (heading && (heading.isDump || isDumpOutput(next))) this.sections.head(heading, line, next, false);
-    else if (COMMENTED_CHANGE.test(head)) {
+    const { text, number } = line;
+    const next = this.below(line).text;
+    const [prompt, heading] = [rootPromptOf(text, next), headingOf(text)];
+    if (prompt !== undefined) {
+      this.isRootsTerminal = true;
+      this.typed(after(line, prompt), undefined);
+    } else if (heading && (heading.isTools || this.hasNamingComments)) this.sections.head(heading, line, next, false);
+    else if (changesRules(text)) {
       const advice = 'if the # is a prompt, take it away';
-      this.parts.other ??= { name: 'a command behind a #', advice, line: line.number };
-      this.parts.remark('omitted', `a command behind a #, which makes it a comment; ${advice}`, line.number);
-    }
+      if (givesRule(text)) this.parts.other ??= { name: 'a command behind a #', advice, line: number };
+      this.parts.remark('omitted', `a command behind a #, which makes it a comment; ${advice}`, number);
+    } else if (this.isRootsTerminal && runsTool(text)) this.output = { name: "a command's output", isKnown: false };
+    else if (CUT_OUT.test(text)) this.sections.disturb();
   }
 
   private typed(line: Line, host: string | undefined): Line | undefined {
-    this.sections.prompt();
+    this.sections.prompt(line.text === '');
     this.output = undefined;
     if (startsLikeRule(line.text) || /^[a-z_\d]+=[^\s"']*,/.test(line.text)) return line;
     if (line.text === '' || line.text[0] === '#' || /^[A-Z][a-z']* /.test(line.text))
@@ -121,23 +132,24 @@ class Sorter {
   private follow(line: Line, typed?: { host: string | undefined }): undefined {
     const { parts } = this;
     const count = parts.list.length;
-    const host = typed?.host ?? line.source;
+    const host = typed?.host ?? line.source ?? this.sections.host;
     const outcome = this.commands.follow(line, { host, isTyped: typed !== undefined });
     this.sections.command(outcome, line, host);
     if (outcome.dumps.length > 0) parts.remark('passed', 'a command that dumps rules', line.number, outcome.lastLine);
-    const prints =
-      (typed || !this.commands.isScript) &&
-      outcome.dumps.length === 0 &&
-      outcome.name !== 'cat' &&
-      parts.list.length === count;
+    const prints = (typed || !this.commands.isScript) && outcome.name !== 'cat' && parts.list.length === count;
     this.output = prints ? { name: `the output of ${outcome.name ?? 'a command'}`, isKnown: false } : undefined;
     this.messages.command(typed ? parts.list.slice(count) : []);
-    [this.done, this.followsRule] = [outcome.lastLine, outcome.dumps.length > 0 && !this.commands.isScript];
+    [this.done, this.followsRule] = [outcome.lastLine, false];
   }
 
   private document(line: Line): Line {
     const { text, rest } = documentAt(line, this.lines);
-    this.parts.list.push({ document: text, line: line.number, owner: this.sections.claim(line) });
+    this.parts.list.push({
+      document: text,
+      line: line.number,
+      owner: this.sections.claim(line),
+      asked: this.sections.fetched,
+    });
     this.done = rest.number;
     return rest;
   }
@@ -180,8 +192,8 @@ class Sorter {
         ? isAboveRules || isAboveCommand
         : isDumpOutput(text)
       : isAboveRules || isAboveCommand || (!heading.isBare && !this.output);
-    if (!(heading.isDump || (fits && (!line.isLogged || heading.isSwitch)))) return false;
-    if (!heading.isDump && heading.isBare) this.sections.disturb();
+    if (!(heading.isTools || (fits && (!line.isLogged || heading.isSwitch)))) return false;
+    if (heading.isBare) this.sections.disturb();
     this.sections.head(heading, line, text, isAboveCommand && !isAboveRules);
     this.output = undefined;
     return true;

@@ -93,7 +93,9 @@ export class WrappedRule {
     const text = withoutComment(given.text);
     const cut = last.width === terminal.width && !given.prefix && (terminal.isRepeated || FROM_DUMP.test(traced.text));
     if (END_MARK.test(text) || !(isEscaped || this.continuesWith(text, given.depth, cut))) return false;
-    const midWord = (isEscaped || cut) && given.depth === 0 && last.indent + last.text.length === last.width;
+    const isNewWord = !isEscaped && text.startsWith('actions=') && !/[=_]$/.test(traced.text);
+    const midWord =
+      (isEscaped || cut) && !isNewWord && given.depth === 0 && last.indent + last.text.length === last.width;
     if (!isEscaped && this.endsBefore(text, midWord)) return false;
     traced.text = (isEscaped ? traced.text.slice(0, -1) : traced.text) + (midWord ? '' : ' ');
     traced.add(text, given.number, given.indent + 1);

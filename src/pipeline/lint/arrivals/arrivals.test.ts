@@ -174,3 +174,10 @@ test('an overlap that a packet meets in the evaluator is always reported', async
   expect(met).toBeGreaterThan(pipelines.length);
   expect(dismissed).toBeGreaterThan(met / 2);
 });
+
+test.each(['metadata=5', 'ct_state=+trk,ip', 'reg0=3'])(
+  'a table behind %s, which no packet has, is not clean',
+  async (match) => {
+    expect(await overlapsIn([`${match},actions=${ON}`, ...BITS], false)).toBe(1);
+  },
+);

@@ -16,6 +16,7 @@ export class Arrivals {
   private readonly rough: Search;
   private readonly exact: Search;
   private readonly roughAnswers = new Map<string, boolean>();
+  private readonly dead = new Map<number, boolean>();
   private readonly allowance: number;
   private isRead = false;
   private turnStart = 0;
@@ -79,7 +80,14 @@ export class Arrivals {
     // If not even the registers that they agree on ever come there, then the text lacks the rules that bring them.
     const isExcerpt = (): boolean =>
       Boolean(this.options.partial) && !this.comesRoughly(table, only(around(a, b), REGISTERS));
-    return (comes || isExcerpt()) && !this.exact.isTaken(table, priority, goal);
+    // Where no packet comes at all, an overlap is the only sign that something is amiss.
+    return (comes || isExcerpt() || this.isDead(table, only(goal, 0n))) && !this.exact.isTaken(table, priority, goal);
+  }
+
+  private isDead(table: number, anything: Pattern): boolean {
+    const isDead = this.dead.get(table) ?? !this.exact.comes(table, anything);
+    this.dead.set(table, isDead);
+    return isDead;
   }
 
   private comesRoughly(table: number, goal: Pattern): boolean {

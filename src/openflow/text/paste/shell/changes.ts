@@ -2,7 +2,7 @@
 import type { Verb } from '../../entries.ts';
 import { didYouMean, shown, TextError } from '../../error.ts';
 import type { Owner } from '../owners.ts';
-import type { Parts, RuleKind } from '../parts.ts';
+import type { Asked, Parts, RuleKind } from '../parts.ts';
 import { Traced } from '../traced.ts';
 import type { Blocks } from './blocks.ts';
 import { type Files, joined, rulesIn } from './files.ts';
@@ -22,12 +22,11 @@ export interface Call {
   readonly isLoose: boolean | undefined;
 }
 
-export interface Dump {
-  readonly kind: RuleKind;
+export interface Dump extends Asked {
   readonly bridge: string | undefined;
   readonly host: string | undefined;
-  /** Nothing filters it. */
-  readonly isWhole: boolean;
+  /** A loop runs it for several bridges or hosts. */
+  readonly isRepeated?: boolean;
 }
 
 /** The first argument after this word that is no option. */
@@ -80,8 +79,17 @@ export class Changes {
     const isForAll = call.name === 'dpctl' && !/^(?:tcp|unix):/.test(operands[0]?.traced.text ?? '');
     const target = isForAll ? undefined : operands.shift();
     if (effect.type === 'dump') {
-      const bridge = target?.unknown || this.blocks.isConditional ? undefined : target?.traced.text;
-      return [{ kind: effect.kind, bridge, host: call.host, isWhole: call.isSeen && operands.length === 0 }];
+      const isRepeated = this.blocks.isConditional && (target?.unknown !== undefined || call.host?.includes('$'));
+      const isWhole = call.isSeen && operands.length === 0 && (isForAll || target !== undefined);
+      return [
+        {
+          kind: effect.kind,
+          bridge: target?.unknown ? undefined : target?.traced.text,
+          host: call.host,
+          isWhole,
+          isRepeated,
+        },
+      ];
     }
     if (effect.type === 'setting')
       this.parts.remark('omitted', `ovs-ofctl ${text}, which changes the switch but no rule`, line);
@@ -109,9 +117,12 @@ export class Changes {
         throw call.head.error(`${call.head.text} needs a ${effect.type}`);
       this.deleteAll(effect.kind, call.head, owner);
     } else if (effect.type === 'file' || argument.traced.text === '-') {
-      const text = this.textOf(argument, call);
+      // `cat` has shown the file above.
+      const above = this.parts.owners.of(argument.traced.text, call.host);
+      const text = above.hasDump && above.line !== undefined ? undefined : this.textOf(argument, call);
       if (effect.type === 'file' && effect.replaces) this.deleteAll('flow', call.head, owner);
-      for (const rule of rulesIn(text)) this.parts.add({ rule, owner, verb }, rule.line);
+      if (text) for (const rule of rulesIn(text)) this.parts.add({ rule, owner, verb }, rule.line);
+      else this.parts.move(above, owner, call.head.line);
     } else this.parts.add({ rule: this.variables.vet(argument), owner, verb }, argument.traced.line);
   }
 

@@ -7,14 +7,16 @@ export const WRAPPERS = words(`sudo doas env time timeout nice nohup exec comman
   ip ssh docker podman kubectl oc crictl lxc incus snap microk8s su sh bash dash zsh ash eval xargs parallel`);
 /** Of those, the ones whose first argument after these words is another machine. */
 export const REMOTE = words('ssh exec rsh ofctl');
+export const LOCAL_SHELLS = words('sh bash dash zsh ash');
 export const SHELLS = words('sh bash dash zsh ash su ssh eval');
 /** They run a file that is not in the text. */
 export const INTERPRETERS = words('source . python python2 python3 perl ruby make ansible-playbook');
 
 /** They only show or pass on the rules among their arguments. */
-export const PRINTERS = words('echo printf grep egrep logger sed awk cat');
+export const PRINTERS = words(': echo printf grep egrep logger sed awk cat');
 
-export const isScriptFile = (word: string): boolean => /^[.~$]\S*\/\S*$|^\S*\.(?:sh|bash|py)$/.test(word);
+export const isScriptFile = (word: string): boolean =>
+  /^[.~$]\S*\/\S*$|^\/(?!\S*bin\/)\S+$|^\S*\.(?:sh|bash|py)$/.test(word);
 
 /** None of them changes a switch's rules. */
 export const HARMLESS =

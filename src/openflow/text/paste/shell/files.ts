@@ -28,6 +28,7 @@ export function outputOf(
 ): Value | undefined {
   const [first, ...others] = values;
   const option = first?.traced.text ?? '';
+  if (name === ':' || name === 'true') return joined([], '');
   if (name === 'echo' && option === '-e') return withNewlines(joined(others, ' '));
   if (name === 'echo' && option[0] !== '-') return joined(values, ' ');
   if (name === 'printf' && option === String.raw`%s\n`) return joined(others, '\n');
@@ -54,7 +55,16 @@ export class Files {
     const values = this.written.get(file.traced.text);
     if (values?.some(({ traced }) => !this.allowance.take(traced.text.length + 1)))
       throw file.traced.error("this script's files make too much text");
-    return values && joined(values, '\n');
+    return values?.length ? joined(values, '\n') : undefined;
+  }
+
+  remove(values: readonly Value[]): void {
+    for (const { traced } of values) if (traced.text[0] !== '-') this.written.set(traced.text, []);
+  }
+
+  /** All that are known. */
+  texts(): Value[] {
+    return Array.from(this.written.values(), (values) => joined(values, '\n'));
   }
 
   /** Another command may have changed the files that it names. */

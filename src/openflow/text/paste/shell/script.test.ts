@@ -10,6 +10,11 @@ describe('the rule is found', () => {
   test.each([
     `sudo -E -u root /usr/local/bin/${ADD} 2>&1 >/dev/null || exit 1`,
     `mininet> sh ${ADD}`,
+    ...[': > f', '> f', 'rm -f f'].map(
+      (empty) => `echo actions=1 > f\n${empty}\necho "${RULE}" >> f\novs-ofctl add-flows br0 f`,
+    ),
+    `cat > rules.txt <<EOF\n${RULE}\nEOF`,
+    `: '\novs-ofctl del-flows br0\n'\n(cd /tmp && ${ADD})`,
     `ip netns exec blue timeout 5 ${ADD}`,
     `kubectl -n kube-system exec ovs-0 -c ovs -- ${ADD}`,
     `sudo bash -c '${ADD}'`,
@@ -61,6 +66,19 @@ describe('what only running would tell is refused by name', () => {
     ['ovs-ofctl add-flows br0 <(sort more.txt)', /is a substitution/],
     ['sort more.txt | ovs-ofctl add-flows br0 -', /reads what another command prints/],
     ['echo actions=drop > f\nsed -i s/drop/1/ f\novs-ofctl add-flows br0 f', /another file, "f"/],
+    [
+      'echo actions=1 > f\nfor p in 1 2; do echo in_port=$p,actions=1; done >> f\novs-ofctl add-flows br0 f',
+      /^line 2, .*"for" loop writes rules/,
+    ],
+    ['(echo actions=1; echo ip,actions=2) | ovs-ofctl add-flows br0 -', /a group of commands writes rules/],
+    ['ip link show eth9 && ovs-ofctl del-flows br0', /a condition/],
+    ['(( WIPE )) && ovs-ofctl del-flows br0', /a condition/],
+    ...['(P=2)', 'f() { P=2; }; P=3; f', ': $((P += 1))', '((P--))', 'let P=P+1'].map((change): [string, RegExp] => [
+      `P=1\n${change}\novs-ofctl add-flow br0 in_port=$P,actions=drop`,
+      /^line 3, column 32: \$P is (set|changed)/,
+    ]),
+    ['bash acl', /another file, "acl"/],
+    ['sudo /opt/net/acl', /another file, "\/opt\/net\/acl"/],
     ['source ./common.sh', /another file, ".\/common.sh"/],
     ['sudo bash more.sh', /another file, "more.sh"/],
     ['curl -s 127.0.0.1/x | sh', /sh runs commands that are not in this text/],
@@ -80,7 +98,8 @@ test.each([
   ['ovs-ofctl –O OpenFlow13 add-flow br0 “ip actions=drop”', /^Guessed, line 1: .*plain quotes/],
   // biome-ignore lint/suspicious/noTemplateCurlyInString: it is the shell's
   ['B=${1:-br0}\novs-ofctl add-flow $B actions=drop', /^Guessed, line 2: \$1 is not given, and has its default, "br0"/],
-  ['B=$1\novs-ofctl add-flow "$B" actions=drop', /^Guessed, line 2: \$B is the name of one bridge/],
+  ['B=$1\novs-ofctl add-flow "$B" actions=drop', /^Guessed, line 2: \$1 is the name of one bridge/],
+  [`if [ "$1" = none ]; then exit 0; fi\n${ADD}`, /^Guessed, line 1: the script goes on past this exit/],
   [`frobnicate --all\n${ADD}`, /^Guessed, line 1: "frobnicate" is a command that changes no rule/],
   [`${ADD}\nexit 0\novs-ofctl del-flows br0`, /^Left out, line 3: a command after the script has ended/],
   [`${ADD}\novs-ofctl mod-port br0 1 down`, /^Left out, line 2: ovs-ofctl mod-port/],

@@ -1,12 +1,13 @@
 /** Follows a script's commands without running them, and takes the changes of rules that they would make. */
 import { shown, TextError } from '../../error.ts';
-import type { Parts } from '../parts.ts';
+import type { Asked, Parts } from '../parts.ts';
+import { isSurelyRule } from '../shapes.ts';
 import type { Traced } from '../traced.ts';
 import { Allowance } from './allowance.ts';
 import { Blocks } from './blocks.ts';
 import { type Call, Changes, type Dump } from './changes.ts';
 import { ASSIGNERS, HARMLESS, INTERPRETERS, isScriptFile, PRINTERS, WRAPPERS } from './commands.ts';
-import { Files, joined, outputOf } from './files.ts';
+import { Files, joined, outputOf, rulesIn } from './files.ts';
 import { type Command, Lexer, plainText, ShellSyntaxError, type Word } from './syntax.ts';
 import { neverRun, type Value, Variables } from './variables.ts';
 import { unwrapped } from './wrappers.ts';
@@ -27,6 +28,8 @@ export interface Outcome {
   /** The name of its first command, and the file that it shows. */
   name?: string;
   file?: string | undefined;
+  fetched?: Asked | undefined;
+  isPiped?: boolean;
 }
 
 interface Pipe {
@@ -53,7 +56,7 @@ export class Script {
     const allowance = new Allowance(length);
     this.files = new Files(allowance);
     this.variables = new Variables(parts, allowance);
-    this.blocks = new Blocks(parts);
+    this.blocks = new Blocks(parts, this.variables);
     this.changes = new Changes(parts, this.variables, this.blocks, this.files);
   }
 
@@ -97,7 +100,7 @@ export class Script {
   /** Gives what the command prints, if that is known. */
   private run(command: Command, source: Traced, pipe: Pipe, setting: Setting, outcome: Outcome): Value | undefined {
     const { variables, files, blocks } = this;
-    const words = this.assign(blocks.enter(command, source, variables), source);
+    const words = this.assign(blocks.enter(command, source), source);
     const whole = (word: Word | undefined): Value | undefined => word && variables.whole(word, source);
     refuseHiddenChanges(command, source);
     const fields = words.flatMap((word) => variables.fields(word, source));
@@ -105,8 +108,11 @@ export class Script {
       values: [first, ...values],
       host = setting.host,
       script,
+      isFile,
     } = unwrapped(fields, setting.isTyped);
-    if (!first) return undefined;
+    if (host && host !== setting.host) this.parts.owners.remote.add(host);
+    outcome.isPiped ||= pipe.goesOn;
+    if (!first) return this.redirectAlone(command, source);
     const inputFile = whole(command.inputFile);
     const input = inputFile ? files.read(inputFile) : (whole(command.input) ?? pipe.input);
     const name = first.traced.text.replace(/^\S*\/(?=[^/]+$)|^[\w-]+\.(?=ovs-)/, '');
@@ -123,15 +129,44 @@ export class Script {
     else if (/^(?:dump|diff)-/.test(name))
       outcome.dumps.push(...this.changes.follow({ ...call, name: 'ovs-ofctl', values: [first, ...values] }));
     else if (name === 'cat' && isSeen) outcome.file = values.length === 1 ? values[0]?.traced.text : undefined;
-    else if (name === 'exit' && !setting.isTyped && !setting.depth) blocks.exit();
-    else if (!blocks.isFunction(name)) this.vetOther(call, setting);
+    else if (name === 'exit' && !setting.isTyped && !setting.depth) blocks.exit(call.head, values[0]?.traced.text);
+    else if (name === 'let') variables.forgetIn(joined(values, ' ').traced.text, call.head.line);
+    else if (!blocks.call(name, call.head.line)) this.vetOther(call, setting, isFile);
+    if (name === 'curl') outcome.fetched = fetchedBy(joined(values, ' ').traced.text);
 
     const output = outputOf(name, values, input, files);
     const file = name === 'tee' ? values.at(-1) : whole(command.output?.file);
     const appends = name === 'tee' ? values.length > 1 : command.output?.appends === true;
     if (!/^(?:cat|ovs-ofctl|tee|echo)$/.test(name)) files.touch(values);
-    if (file) files.write(file, blocks.isConditional ? undefined : output, appends);
+    if (name === 'rm' && !blocks.isConditional) files.remove(values);
+    if (file) files.write(file, blocks.what ? writtenBy(blocks.what, call.head) : output, appends);
     return output;
+  }
+
+  /** The end of a block may pass on all that the block printed. A redirection with no command empties its file. */
+  private redirectAlone({ output, start }: Command, source: Traced): Value | undefined {
+    const { blocks, files, variables } = this;
+    const what = blocks.closed ?? blocks.what;
+    const text = what ? writtenBy(what, source.slice(start, start + 1)) : joined([], '');
+    if (output) files.write(variables.whole(output.file, source), text, output.appends);
+    return what ? text : undefined;
+  }
+
+  /** A text that only writes a file of rules is given for those rules. */
+  finish(): void {
+    const { parts } = this;
+    if (parts.list.length > 0) return;
+    for (const file of this.files.texts()) {
+      const rules = [...rulesIn(file.traced)];
+      if (!rules.some(({ text }) => isSurelyRule(text))) continue;
+      parts.remark(
+        'guess',
+        'the rules that this writes to a file are meant, though no command loads them',
+        file.traced.line,
+      );
+      if (file.unknown) parts.refuse(file.unknown);
+      else for (const rule of rules) parts.add({ rule, owner: parts.owners.unnamed }, rule.line);
+    }
   }
 
   /** Takes the assignments off a command. Before a command's name, they hold for that command alone. */
@@ -144,6 +179,7 @@ export class Script {
       const [head, variable, plus] = ASSIGNMENT.exec(texts[index] ?? '') ?? [];
       if (!head || !variable) continue;
       const value = variables.whole(word, source);
+      blocks.assign(variable);
       if (blocks.isConditional) variables.forget(variable, `is set on line ${value.traced.line} inside ${blocks.what}`);
       else variables.set(variable, { ...value, traced: value.traced.slice(head.length) }, plus === '+');
     }
@@ -165,14 +201,14 @@ export class Script {
   }
 
   /** A command that is not Open vSwitch's own. What it did at a prompt, a dump below will show. */
-  private vetOther({ name, head, values }: Call, { isTyped }: Setting): void {
+  private vetOther({ name, head, values }: Call, { isTyped }: Setting, isFile = false): void {
     const texts = values.map(({ traced }) => traced.text);
     if (!PRINTERS.has(name) && CHANGES_RULES.test([name, ...texts].join(' ')))
       throw head.error(
         `Weft cannot tell what ${shown(head.text)} does with rules; write the ovs-ofctl command in full`,
       );
-    if (isTyped || HARMLESS.has(name) || WRAPPERS.has(name)) return;
-    if (INTERPRETERS.has(name) || isScriptFile(head.text)) {
+    if (isTyped || HARMLESS.has(name) || WRAPPERS.has(name) || name.startsWith('((')) return;
+    if (isFile || INTERPRETERS.has(name) || isScriptFile(head.text)) {
       const file = INTERPRETERS.has(name) ? (texts.find((text) => text[0] !== '-') ?? name) : head.text;
       throw head.error(
         `this runs another file, ${shown(file)}, which may change rules; put its commands here, or take this line out`,
@@ -181,6 +217,17 @@ export class Script {
     if (!this.blocks.isConditional)
       this.parts.remark('guess', `${shown(name)} is a command that changes no rule`, head.line);
   }
+}
+
+function writtenBy(what: string, at: Traced): Value {
+  return { traced: at.slice(0, 0), unknown: at.error(neverRun(`${what} writes rules`)) };
+}
+
+/** A body filters the reply. */
+function fetchedBy(words: string): Asked | undefined {
+  const list = /\/stats\/(flow|group|meter)(?:desc|config)?\//.exec(words)?.[1];
+  const kind = (['flow', 'group', 'meter'] as const).find((each) => each === list);
+  return kind && { kind, isWhole: !/(?:^| )(?:-d|--data|--json)/.test(words) };
 }
 
 /** A substitution runs its commands, even if nothing uses what they print. */

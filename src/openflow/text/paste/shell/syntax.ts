@@ -17,6 +17,8 @@ export interface Command {
   readonly joint: string | undefined;
   /** It is the head of a function of this name. */
   defines?: string | undefined;
+  /** It is only the start or end of a subshell, or the end of a pattern of `case`. */
+  readonly bracket?: string;
   /** A here-document or a here-string. */
   input?: Word;
   inputFile?: Word;
@@ -68,9 +70,20 @@ export class Lexer {
         continue;
       }
       const operator = this.take(OPERATOR)?.[0];
+      if (operator === '(' || operator === ')') {
+        commands.push({
+          start: this.at - 1,
+          words: [],
+          joint: operator === '(' ? joint : undefined,
+          bracket: operator,
+        });
+        [command, joint] = [operator === ')' ? commands.at(-1) : undefined, undefined];
+        // A command follows a pattern with nothing between them.
+        if (!/^\s*\d?[<>]/.test(this.text.slice(this.at, this.at + 8))) command = undefined;
+        continue;
+      }
       if (operator) {
-        if (operator !== '(') joint = /^(?:&&|\|\|?)/.exec(operator)?.[0];
-        command = undefined;
+        [command, joint] = [undefined, /^(?:&&|\|\|?)/.exec(operator)?.[0]];
         continue;
       }
       if (!command) {

@@ -19,7 +19,7 @@ export interface Value {
 
 type Variable =
   | { readonly text: string; readonly guess?: string | undefined }
-  | { readonly why: string; readonly isArgument?: boolean };
+  | { readonly why: string; readonly isArgument?: boolean; readonly spelling?: string };
 
 export const neverRun = (what: string): string => `${what}, and Weft reads a script without running it`;
 
@@ -34,7 +34,7 @@ export class Variables {
   set(name: string, { traced, unknown, guess, isArgument }: Value, appends: boolean): void {
     const before = (appends && this.known.get(name)) || { text: '' };
     if (isArgument && !appends)
-      this.known.set(name, { why: `is set on line ${traced.line} to an argument`, isArgument });
+      this.known.set(name, { why: `is set on line ${traced.line} to an argument`, isArgument, spelling: traced.text });
     else if (unknown || 'why' in before || traced.text.length > LONGEST_RULE) {
       const cause = /\$\(|`/.test(traced.text) ? 'by a substitution' : 'to what the text does not tell';
       this.forget(name, `is set on line ${traced.line} ${cause}`);
@@ -43,6 +43,13 @@ export class Variables {
 
   forget(name: string, why: string): void {
     this.known.set(name, { why });
+  }
+
+  /** Arithmetic may change any variable that it names. */
+  forgetIn(arithmetic: string, line: number): void {
+    if (!/\+\+|--|(?<![=!<>])=(?!=)/.test(arithmetic)) return;
+    for (const [name] of arithmetic.matchAll(/[A-Za-z_]\w*/g))
+      this.forget(name, `is changed by arithmetic on line ${line}`);
   }
 
   /** One value, as in an assignment. */
@@ -62,7 +69,8 @@ export class Variables {
     for (const segment of word) {
       const variable = segment.type === 'text' ? undefined : this.valueOf(segment, source);
       if (variable === undefined || 'why' in variable) {
-        current().traced.addFrom(source, segment.start, segment.end);
+        if (variable?.spelling) current().traced.addFor(variable.spelling, source, segment.start);
+        else current().traced.addFrom(source, segment.start, segment.end);
         if (variable) current().isArgument = variable.isArgument && !current().unknown;
         current().unknown ??= variable && source.error(variable.why, segment.start, segment.end - segment.start);
         continue;
@@ -86,8 +94,11 @@ export class Variables {
   }
 
   private valueOf(segment: Exclude<Segment, { type: 'text' }>, source: Traced): Variable {
-    if (segment.type === 'unknown')
-      return { why: neverRun(`${shown(source.text.slice(segment.start, segment.end))} is ${segment.what}`) };
+    if (segment.type === 'unknown') {
+      const text = source.text.slice(segment.start, segment.end);
+      if (/^\$?\(\(/.test(text)) this.forgetIn(text, source.placeAt(segment.start).line);
+      return { why: neverRun(`${shown(text)} is ${segment.what}`) };
+    }
     const { name, fallback } = segment;
     const variable = this.known.get(name);
     if (variable && 'why' in variable) return { ...variable, why: neverRun(`$${name} ${variable.why}`) };
@@ -97,6 +108,10 @@ export class Variables {
       return { text: fallback, guess: `$${name} is not given, and has its default, ${shown(fallback)}` };
     if (variable) return variable;
     const why = /^[A-Za-z_]/.test(name) ? 'is not set in this text' : 'depends on how the script is run';
-    return { why: `$${name} ${why}; write its value in its place`, isArgument: /^[\d@*]/.test(name) };
+    return {
+      why: `$${name} ${why}; write its value in its place`,
+      isArgument: /^[\d@*]/.test(name),
+      spelling: `$${name}`,
+    };
   }
 }

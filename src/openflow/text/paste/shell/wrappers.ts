@@ -1,11 +1,12 @@
 /** Finds the command behind `sudo`, `ssh`, `docker exec`, Mininet's `sh` and their like. */
-import { INTERPRETERS, isKnownCommand, isScriptFile, REMOTE, SHELLS, WRAPPERS } from './commands.ts';
+import { INTERPRETERS, isKnownCommand, isScriptFile, LOCAL_SHELLS, REMOTE, SHELLS, WRAPPERS } from './commands.ts';
 import type { Value } from './variables.ts';
 
 interface Unwrapped {
   readonly values: readonly Value[];
   /** The machine or container that it runs on. */
   readonly host?: string | undefined;
+  readonly isFile?: boolean;
   /** The words that a shell reads once more. If there are none, it reads its input. */
   readonly script?: readonly Value[];
 }
@@ -30,6 +31,11 @@ export function unwrapped(values: readonly Value[], isTyped = false): Unwrapped 
     if (name[0] === '-' || (wantsHost && OPTION_WITH_VALUE.test(names[index - 1] ?? ''))) continue;
     if (OVS_TOOL.test(name) || /^(?:dump|add|del|mod)-/.test(name) || INTERPRETERS.has(name) || isScriptFile(name))
       return { values: rest(), host };
+    // What is not a command is a file, to a shell without -c, and to sudo if it has a path.
+    const isFile = LOCAL_SHELLS.has(names[index - 1] ?? '')
+      ? !isKnownCommand(name) && !/\s/.test(name)
+      : index === 1 && first === 'sudo' && isScriptFile(texts[index] ?? '');
+    if (isFile) return { values: rest(), host, isFile };
     if (wantsHost) [host, wantsHost] = [name.replace(/^.*@/, ''), false];
     else if (/\s/.test(name) && (shell || first === 'watch'))
       return { values, host, script: shell === 'ssh' || shell === 'eval' ? rest() : values.slice(index, index + 1) };
