@@ -1,14 +1,14 @@
 /** The last stage of reading a file or a paste: picks one switch's parts, and parses them. See `paste/` for the others. */
 import { type RuleEntry, readEntry } from './entries.ts';
-import { shown, TextError } from './error.ts';
+import { TextError } from './error.ts';
 import { readDocument } from './json/document.ts';
 import type { Names, Scope } from './names.ts';
 import { type Note, notesOf, Remark } from './notes.ts';
 import type { Owner } from './paste/owners.ts';
 import type { Part, Parts, RuleKind, Statement } from './paste/parts.ts';
+import { faultOfChoice, faultOfEmptiness } from './paste/refusals.ts';
 import { FROM_DUMP } from './paste/shapes.ts';
 import { partsOf } from './paste/sorter.ts';
-import { UnknownNames } from './stand-ins.ts';
 import { spanOf } from './tokens.ts';
 
 /** Every line is in one of its lists, but for blank ones, comments and the headers of replies. */
@@ -18,12 +18,6 @@ export interface RuleFile {
   readonly notes: Note[];
   /** All that the text names, in its order, whichever was chosen. */
   readonly switches: string[];
-}
-
-export interface OfflineFile extends RuleFile {
-  readonly names: Names;
-  /** The named tables in which packets may start, the likeliest first. With more than one, the text does not tell. */
-  readonly firstTables: readonly string[];
 }
 
 export interface Choice {
@@ -39,29 +33,12 @@ export interface Choice {
   readonly withInternal?: boolean;
 }
 
-/** An error in the text as a whole, which leaving out its line would not mend. */
-export class PasteError extends TextError {
-  constructor(
-    reason: string,
-    line: number,
-    readonly needsChoice = false,
-  ) {
-    super(reason, 1, 1, line);
-  }
-}
-
 type Found = RuleEntry | TextError | Remark;
 type Item = Statement | { readonly owner: Owner; readonly found: Found };
 
-const MOST_LISTED = 12;
 /** Those of in-band control, and that of fail-open. */
 const HIDDEN_PRIORITY = /\bpriority=(?:1800\d\d|15790320)\b/;
 const INTERNAL_TABLE = 'table_id=254, duration=';
-
-function listSwitches(names: readonly string[]): string {
-  const more = names.length - MOST_LISTED;
-  return names.slice(0, MOST_LISTED).join(', ') + (more > 0 ? ` and ${more} more` : '');
-}
 
 function movedDown(found: Found, lines: number): Found {
   const line = (found.line ?? 1) + lines;
@@ -100,46 +77,7 @@ function parse({ rule, verb }: Statement, scope: Scope): RuleEntry | TextError {
   }
 }
 
-function faultOfChoice(
-  names: ReadonlyMap<Owner, string>,
-  switches: readonly string[],
-  choice: Choice,
-): PasteError | undefined {
-  const { switch: wanted, allSwitches } = choice;
-  if (wanted !== undefined && switches.length > 0 && !switches.includes(wanted))
-    return new PasteError(
-      `this text has no switch ${shown(wanted)}, only ${listSwitches(switches)}; choose one`,
-      1,
-      true,
-    );
-  if (wanted !== undefined || allSwitches || switches.length < 2) return undefined;
-  const line = [...names].find(([, name]) => name === switches[1])?.[0].line ?? 1;
-  return new PasteError(
-    `this text holds the rules of ${switches.length} switches (${listSwitches(switches)}); choose one`,
-    line,
-    true,
-  );
-}
-
-/** Text with no rule must never pass for an empty list. */
-function faultOfEmptiness(
-  { other, isBlank, remarks }: Parts,
-  { entries }: RuleFile,
-  isEmptyDump: boolean,
-): PasteError | undefined {
-  if (entries.some((entry) => !entry.step?.command || 'rule' in entry)) return undefined;
-  const [step] = entries;
-  if (step) return new PasteError('this text only deletes or modifies rules, and gives none', step.line);
-  if (isEmptyDump || (isBlank && !other)) return undefined;
-  if (other) return new PasteError(`this is ${other.name}, and no rule was found; ${other.advice}`, other.line);
-  const first = remarks.find(({ kind }) => kind !== 'guess');
-  return new PasteError(
-    `no rule was found in this text${first ? `; this line is ${first.reason}` : ''}`,
-    first?.line ?? 1,
-  );
-}
-
-function* read(parts: Parts, scope: Scope, choice: Choice): Generator<undefined, RuleFile> {
+export function* readParts(parts: Parts, scope: Scope, choice: Choice): Generator<undefined, RuleFile> {
   const items: Item[] = [];
   for (const part of parts.list) {
     if ('rule' in part) items.push(part);
@@ -178,7 +116,7 @@ function* read(parts: Parts, scope: Scope, choice: Choice): Generator<undefined,
     }
     yield;
   }
-  const emptiness = file.errors.length === 0 && faultOfEmptiness(parts, file, isEmptyDump);
+  const emptiness = file.errors.length === 0 && faultOfEmptiness(parts, file.entries, isEmptyDump);
   if (emptiness) return { ...file, entries: [], errors: [emptiness], notes: notesOf(remarks) };
   return { ...file, notes: notesOf(remarks) };
 }
@@ -192,46 +130,10 @@ export function finished<Result>(steps: Generator<unknown, Result>): Result {
 
 /** As `readRules`, for a caller that must not be held up by a long text. */
 export function* readRulesInSteps(text: string, names?: Names, choice: Choice = {}): Generator<undefined, RuleFile> {
-  return yield* read(yield* partsOf(text), { names }, choice);
+  return yield* readParts(yield* partsOf(text), { names }, choice);
 }
 
 /** A port or table name that `names` lacks is an error. */
 export function readRules(text: string, names?: Names, choice?: Choice): RuleFile {
   return finished(readRulesInSteps(text, names, choice));
-}
-
-/**
- * For text with no switch to ask. A name that `known` lacks gets a number that the text does not use, and `names`
- * prints that number as the same name. Such numbers mean nothing to a switch.
- */
-export function readRulesOffline(text: string, known?: Names, choice?: Choice): OfflineFile {
-  return readTogether([text] as const, known, choice).files[0];
-}
-
-type FilesOf<Texts> = { readonly [Index in keyof Texts]: OfflineFile };
-
-/** As `readRulesOffline`, for texts in which one name must get one number. */
-export function readTogether<Texts extends readonly string[]>(
-  texts: Texts,
-  known: Names = {},
-  choice: Choice = {},
-): { readonly files: FilesOf<Texts>; readonly names: Names } {
-  const standIns = new UnknownNames(known);
-  const pastes = texts.map((text) => finished(partsOf(text)));
-  const readAll = (names: Names): OfflineFile[] =>
-    pastes.map((parts) => ({
-      ...finished(read(parts, { names, standIns }, choice)),
-      names,
-      firstTables: standIns.firstTables,
-    }));
-  let files = readAll(known);
-  if (standIns.any)
-    files = readAll(
-      standIns.assign(
-        files.flatMap(({ entries }) => entries),
-        choice.firstTable,
-      ),
-    );
-  for (const file of files) standIns.explain(file, choice.firstTable);
-  return { files: files as FilesOf<Texts>, names: files[0]?.names ?? known };
 }

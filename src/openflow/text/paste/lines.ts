@@ -58,7 +58,8 @@ const PREFIXES: readonly Prefix[] = [
   { name: 'a quotation mark', pattern: /^>+(?: |$)/ },
 ];
 const MOST_PREFIXES = 5;
-const TRACE_LABEL = /^(?:Flow|Megaflow|Rule)$/;
+/** Open vSwitch prints these before packets and matches. */
+const LABEL = /^(?:Flow|Megaflow|Rule|pre|post)$/;
 
 // biome-ignore lint/suspicious/noControlCharactersInRegex: terminals are steered with the escape character
 const ESCAPES = /\x1b(?:\[[\d;?]*[a-zA-Z]|\][^\x07\x1b]{0,200}\x07|\(B)/g;
@@ -80,9 +81,7 @@ function prefixOf(text: string): (Prefix & { length: number; source: string | un
     const [{ length }, source] = [found[0], found.groups?.source];
     if (
       prefix.isWeak &&
-      (isRuleWord(source ?? '') ||
-        TRACE_LABEL.test(source ?? '') ||
-        !startsSomething(text.slice(length).trimStart(), source))
+      (isRuleWord(source ?? '') || LABEL.test(source ?? '') || !startsSomething(text.slice(length).trimStart(), source))
     )
       continue;
     return { ...prefix, length, source };

@@ -11,7 +11,7 @@ export const isDumpOutput = (text: string): boolean => REPLY_HEADER.test(text) |
 
 /** Such a heading names a machine or a moment. Any other says what the rules below it are for. */
 const SETS_APART =
-  /^(?!(?:step|part|section|rule|page|example|stage)\b)(?:\S*(?: \S+){0,2}\d\S*$|(?:before|after|old|new)\b)/i;
+  /^(?!(?:step|part|section|rule|page|example|stage|(?:flows|rules) (?:for|to|from))\b)(?:\S*(?: \S+){0,2}\d\S*$|(?:before|after|old|new)\b)/i;
 
 const MIXED = 'this dumps several bridges, and nothing tells where one ends; put the name of each above its rules';
 const MACHINE = String.raw`(?:the )?(?:\w+ )?(?:host|node|server|chassis|machine|hypervisor)(?: [\w.-]+)?`;
@@ -48,8 +48,8 @@ export class Sections {
 
   /** Whose rule this line is. */
   claim({ source, isLogged }: Line): Owner {
-    if (this.awaited) this.confirm(this.awaited.kind, this.awaited.line);
-    if (this.empty.length > 0) this.settle();
+    if (this.awaited && !source) this.confirm(this.awaited.kind, this.awaited.line);
+    if (this.awaited || this.empty.length > 0) this.settle();
     if (this.mixed && !source) this.parts.refuse(new TextError(MIXED, 1, 1, this.mixed));
     [this.isFresh, this.mixed] = [false, undefined];
     if (source) return this.parts.owners.of(this.owner.bridge, source);

@@ -79,7 +79,10 @@ class Sorter {
     const { text } = line;
     if (PLAIN_START.test(text) && !this.output && !this.commands.isScript) return this.begin(line);
     if (text[0] === '#') return this.comment(line);
-    if (isChatter(text.slice(0, HEAD))) return this.pass("another program's message", line);
+    if (isChatter(text.slice(0, HEAD))) {
+      this.sections.disturb();
+      return this.pass("another program's message", line);
+    }
     const prompt = promptOf(text);
     if (prompt) return this.typed(after(line, prompt.length), prompt.host);
     if (ORNAMENT.test(text)) {

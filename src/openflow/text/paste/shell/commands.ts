@@ -16,7 +16,7 @@ export const INTERPRETERS = words('source . python python2 python3 perl ruby mak
 export const PRINTERS = words(': echo printf grep egrep logger sed awk cat');
 
 export const isScriptFile = (word: string): boolean =>
-  /^[.~$]\S*\/\S*$|^\/(?!\S*bin\/)\S+$|^\S*\.(?:sh|bash|py)$/.test(word);
+  /^[.~$]\S*\/\S*$|^\/(?!\S*bin\/|etc\/init\.d\/)\S+$|^\S*\.(?:sh|bash|py)$/.test(word);
 
 /** None of them changes a switch's rules. */
 export const HARMLESS =

@@ -1,13 +1,14 @@
 /** Follows a script's commands without running them, and takes the changes of rules that they would make. */
-import { shown, TextError } from '../../error.ts';
+import { TextError } from '../../error.ts';
 import type { Asked, Parts } from '../parts.ts';
 import { isSurelyRule } from '../shapes.ts';
 import type { Traced } from '../traced.ts';
 import { Allowance } from './allowance.ts';
 import { Blocks } from './blocks.ts';
 import { type Call, Changes, type Dump } from './changes.ts';
-import { ASSIGNERS, HARMLESS, INTERPRETERS, isScriptFile, PRINTERS, WRAPPERS } from './commands.ts';
+import { ASSIGNERS } from './commands.ts';
 import { Files, joined, outputOf, rulesIn } from './files.ts';
+import { CHANGES_RULES, fetchedBy, refuseHiddenChanges, vetOther } from './others.ts';
 import { type Command, Lexer, plainText, ShellSyntaxError, type Word } from './syntax.ts';
 import { neverRun, type Value, Variables } from './variables.ts';
 import { unwrapped } from './wrappers.ts';
@@ -40,8 +41,6 @@ interface Pipe {
 
 const DEEPEST = 5;
 const ASSIGNMENT = /^([A-Za-z_]\w*)(\+?)=/;
-const CHANGES_RULES =
-  /\b(?:add|mod|del|replace|insert|remove)[-_](?:flow|group|meter|bucket)s?\b|\bactions?=|\/stats\/(?:flow|group|meter)entry\//;
 
 export class Script {
   private readonly variables: Variables;
@@ -131,7 +130,10 @@ export class Script {
     else if (name === 'cat' && isSeen) outcome.file = values.length === 1 ? values[0]?.traced.text : undefined;
     else if (name === 'exit' && !setting.isTyped && !setting.depth) blocks.exit(call.head, values[0]?.traced.text);
     else if (name === 'let') variables.forgetIn(joined(values, ' ').traced.text, call.head.line);
-    else if (!blocks.call(name, call.head.line)) this.vetOther(call, setting, isFile);
+    else if (!blocks.call(name, call.head.line)) {
+      const guess = vetOther(call, setting.isTyped, isFile);
+      if (guess && !blocks.isConditional) this.parts.remark('guess', guess, call.head.line);
+    }
     if (name === 'curl') outcome.fetched = fetchedBy(joined(values, ' ').traced.text);
 
     const output = outputOf(name, values, input, files);
@@ -199,42 +201,8 @@ export class Script {
       offset = end;
     }
   }
-
-  /** A command that is not Open vSwitch's own. What it did at a prompt, a dump below will show. */
-  private vetOther({ name, head, values }: Call, { isTyped }: Setting, isFile = false): void {
-    const texts = values.map(({ traced }) => traced.text);
-    if (!PRINTERS.has(name) && CHANGES_RULES.test([name, ...texts].join(' ')))
-      throw head.error(
-        `Weft cannot tell what ${shown(head.text)} does with rules; write the ovs-ofctl command in full`,
-      );
-    if (isTyped || HARMLESS.has(name) || WRAPPERS.has(name) || name.startsWith('((')) return;
-    if (isFile || INTERPRETERS.has(name) || isScriptFile(head.text)) {
-      const file = INTERPRETERS.has(name) ? (texts.find((text) => text[0] !== '-') ?? name) : head.text;
-      throw head.error(
-        `this runs another file, ${shown(file)}, which may change rules; put its commands here, or take this line out`,
-      );
-    }
-    if (!this.blocks.isConditional)
-      this.parts.remark('guess', `${shown(name)} is a command that changes no rule`, head.line);
-  }
 }
 
 function writtenBy(what: string, at: Traced): Value {
   return { traced: at.slice(0, 0), unknown: at.error(neverRun(`${what} writes rules`)) };
-}
-
-/** A body filters the reply. */
-function fetchedBy(words: string): Asked | undefined {
-  const list = /\/stats\/(flow|group|meter)(?:desc|config)?\//.exec(words)?.[1];
-  const kind = (['flow', 'group', 'meter'] as const).find((each) => each === list);
-  return kind && { kind, isWhole: !/(?:^| )(?:-d|--data|--json)/.test(words) };
-}
-
-/** A substitution runs its commands, even if nothing uses what they print. */
-function refuseHiddenChanges({ words }: Command, source: Traced): void {
-  for (const { type, start, end } of words.flat()) {
-    const text = type === 'unknown' ? source.text.slice(start, end) : '';
-    if (text.includes('ofctl') && /\b(?:add|mod|del|replace)-/.test(text))
-      throw source.error(neverRun('this substitution changes rules'), start, end - start);
-  }
 }

@@ -39,7 +39,7 @@ export function unwrapped(values: readonly Value[], isTyped = false): Unwrapped 
     if (wantsHost) [host, wantsHost] = [name.replace(/^.*@/, ''), false];
     else if (/\s/.test(name) && (shell || first === 'watch'))
       return { values, host, script: shell === 'ssh' || shell === 'eval' ? rest() : values.slice(index, index + 1) };
-    else if (REMOTE.has(name) && (index > 0 || name === 'ssh')) wantsHost = true;
+    else if (REMOTE.has(name) && names[index - 1] !== 'netns' && (index > 0 || name === 'ssh')) wantsHost = true;
     else if (!WRAPPERS.has(name) && isKnownCommand(name)) return { values: rest(), host };
     if (SHELLS.has(name)) shell = name;
   }
