@@ -4,6 +4,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import type { Message } from '../../src/openflow/messages.ts';
 import type { Flow } from '../../src/openflow/model.ts';
 import {
+  finished,
   formatEntry,
   formatFlow,
   parseHeldFlow,
@@ -11,7 +12,7 @@ import {
   readRules,
   readRulesOffline,
 } from '../../src/openflow/text/index.ts';
-import { statementsOf } from '../../src/openflow/text/statements.ts';
+import { partsOf } from '../../src/openflow/text/paste/sorter.ts';
 import { type Dialect, encode, sameFlow, sameGroup, sameMeter } from '../../src/openflow/wire/index.ts';
 import { DIALECTS, dialectName } from '../../src/openflow/wire/messages.testkit.ts';
 import { corpusPath, corpusTitle, hasCorpus } from '../support/corpus.ts';
@@ -32,8 +33,8 @@ function samplesOf(lines: readonly string[]): Sample[] {
 
 function corpusLines(): string[] {
   const files = hasCorpus ? readdirSync(corpusPath('flows')).filter((name) => name.endsWith('.txt')) : [];
-  const statements = files.flatMap((name) => [...statementsOf(readFileSync(corpusPath('flows', name), 'utf8'))]);
-  return statements.map(({ text }) =>
+  const statements = files.flatMap((name) => finished(partsOf(readFileSync(corpusPath('flows', name), 'utf8'))).list);
+  return statements.map(({ rule: { text } }) =>
     text.replace(/^\+|\b(duration|n_\w+|idle_age|hard_age)=[^, ]*,?/g, '').replace('table_id=', 'table='),
   );
 }
