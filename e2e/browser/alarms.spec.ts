@@ -54,7 +54,11 @@ test('a rejected post is shown as text, and its webhook is not green after the n
     await expect(card).toContainText(`The test failed: the answer has status 400${receiver.answer}`);
     await demo.job('set', { path: 'switch:0x213,port:7,down', value: true });
     const rejected = card.getByRole('list', { name: 'Rejected posts' });
-    await expect(rejected).toContainText(/lost with status 400.*Warning: The link .* is down<b>Unknown name<\/b>/);
+    // The cut raises two alarms, a moment apart. Their answer is the same, and stands once, under the later.
+    await expect(rejected.getByRole('listitem')).toHaveText([
+      /^lost with status 400.*Warning: Gateway .* has no link out<b>Unknown name<\/b> "type"$/,
+      /^lost with status 400.*Warning: The link .* is down$/,
+    ]);
     receiver.status = 200;
     await demo.job('set', { path: 'switch:0x213,port:7,down', value: false });
     await expect(card).toContainText('has lost posts');

@@ -154,7 +154,7 @@ export function* rulesLeftInSteps<File extends RuleFile>(file: File): Generator<
   yield* carryOut(entries, rules);
   const added = new Map(entries.flatMap((entry) => ('rule' in entry ? [[entry.rule as object, entry] as const] : [])));
   const left = [...rules.values()].map((rule) => entryOf(rule, added));
-  const reason = 'a command, which is carried out on the rules above it and on no others';
+  const reason = 'what this command does to rules that are not in the text';
   const note: Note = { kind: 'omitted', reason, lines: [...new Set(steps.map(({ line }) => line))] };
   const isEmptied = left.length === 0 && errors.length === 0;
   const emptied = isEmptied

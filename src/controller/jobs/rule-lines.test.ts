@@ -83,7 +83,7 @@ test('a script of two switches needs a choice, and its deletions reach only its 
   const job = await rig.job(add(flowsOf(1), script, { from_switch: 'a' }));
   expect(rig.flows(1)).toEqual([expect.stringContaining('arp'), expect.stringContaining('tcp')]);
   expect(job.warnings).toEqual([
-    expect.stringMatching(/line 2: a command/),
+    expect.stringMatching(/line 2: what this command does/),
     expect.stringMatching(/line 4: .*another switch/),
   ]);
   expect((await rig.job(remove(flowsOf(1), 'tcp', { from_switch: 'a' }))).message).toMatch('does not apply here');

@@ -16,7 +16,7 @@ export const REPLY_HEADER = /^(?:OFPST|NXST)_(\w+) reply(?: \([^)]*\))*:?(?: *fl
 /** Dots for what was cut, a drawn line, or a code fence. */
 export const ORNAMENT = /^(?:[.…=*_~#+─━ -]+|```[\w-]*|[[<(](?:\.\.\.|…|snip)[\]>)])$/u;
 
-const FIRST_WORD = /^[+-]? ?([A-Za-z_]\w*)([=,: ]|$)/;
+const FIRST_WORD = /^[+-]? ?([A-Za-z_]\w*)([=,:[ ]|$)/;
 const ADDS_OR_DELETES = /^(?:flow|group|packet-out|add|modify|delete)(?:_strict)? .*=/;
 
 /** A word that may stand before a flow's actions. */

@@ -88,6 +88,7 @@ describe('what only running would tell is refused by name', () => {
   ])('%j', (script, error) => expect(rulesIn([script, ADD])).toEqual([expect.stringMatching(error), RULE]));
 
   test.each([
+    ['echo &>(cat)', /^line 2, column 6: a shell would not take/],
     ['ovs-ofctl add-flow br0 "actions=drop', /^line 2, column 24: this quote is never closed/],
     ['ovs-ofctl add-flows br0 - <<EOF\nactions=drop', /^line 2, column 29: .*end mark, EOF/],
   ])('%j', (script, error) => expect(rulesIn([ADD, script])).toEqual([expect.stringMatching(error), RULE]));
@@ -107,6 +108,14 @@ test.each([
   expect(rulesIn(script)).toEqual([expect.stringContaining('actions=')]);
   expect(rulesIn(script)[0]).not.toMatch(/^line/);
   expect(notesIn(script)).toContainEqual(expect.stringMatching(note));
+});
+
+test.each([
+  'ip actions=dec_ttl(1, 2),output:3',
+  'tcp,tcp_flags=syn|ack,actions=drop',
+  'packet_type=(1,0x800),actions=drop',
+])('a rule without quotes is read whole: %s', (rule) => {
+  expect(rulesIn(`ovs-ofctl add-flow br0 ${rule}`)).toEqual(rulesIn(rule));
 });
 
 test('an error is at its place, through quotes, variables and continued lines', () => {

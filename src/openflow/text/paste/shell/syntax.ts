@@ -48,6 +48,7 @@ const FUNCTION = /(?:function +([\w:.-]+)(?: *\( *\))?|([\w:.-]+) *\( *\))(?=[\s
 const PLAIN = /[^\s"'\\$`;&|<>()“‘]+/y;
 const PLAIN_IN_QUOTES = /[^"\\$`”]+/y;
 const VARIABLE = /\$(?:([A-Za-z_]\w*|[\d@*#?!$])|\{([A-Za-z_]\w*|\d+)(?::?[-=]([^{}$`"'\\\n]*))?\})/y;
+const FLAGS_GO_ON = /^\|[a-z|]+(?:,| actions?=)/;
 const CLOSING: Record<string, string> = { '(': ')', '{': '}' };
 
 export class Lexer {
@@ -93,7 +94,9 @@ export class Lexer {
         command.defines = head?.[1] ?? head?.[2];
         if (head) continue;
       }
+      const start = this.at;
       if (!this.redirection(command)) command.words.push(this.word(command));
+      if (this.at === start) throw new ShellSyntaxError('a shell would not take this sign here', start);
     }
     this.readDocuments();
     return commands;
@@ -140,16 +143,14 @@ export class Lexer {
         this.quoted(segments, text.length, character === '"' ? '"' : '”"');
         if (this.at++ >= text.length) throw new ShellSyntaxError('this quote is never closed', start);
       } else if (character === '$' || character === '`') segments.push(this.expansion(false));
-      else if (character === '(' && (before === '=' || next === '(' || segments.length === 0))
-        segments.push(this.unknown(before === '=' ? 'an array' : 'arithmetic', start, start));
+      else if (character === '(' && (next === '(' || segments.length === 0))
+        segments.push(this.unknown('arithmetic', start, start));
+      else if (character === '(' && before === '=' && this.mayAssign(command))
+        segments.push(this.unknown('an array', start, start));
       else if ('<>'.includes(character) && next === '(')
         segments.push(this.unknown('a substitution', start, start + 1));
-      else if (
-        character === '(' ||
-        (character === ')' && depth > 0) ||
-        (character === '>' && before === '-' && segments.length > 0 && text[start - 2] !== ' ')
-      ) {
-        depth += { '(': 1, ')': -1, '>': 0 }[character] ?? 0;
+      else if (segments.length > 0 && this.isPartOfRule(depth)) {
+        depth += Number(character === '(') - Number(character === ')');
         command.isLoose = true;
         literal(start, start + 1);
       } else if (segments.length === 0 && /[^\S\n]/.test(character)) this.at++;
@@ -157,6 +158,19 @@ export class Lexer {
       if ('“‘'.includes(character)) command.isLoose = true;
     }
     return segments;
+  }
+
+  private mayAssign({ words: [first] }: Command): boolean {
+    return !first || /^(?:declare|local|export|readonly|typeset)$|=/.test(plainText(first.slice(0, 1), this.text));
+  }
+
+  /** A sign that would end a word in a shell, but goes on with a rule that has no quotes. `depth` counts its parentheses. */
+  private isPartOfRule(depth: number): boolean {
+    const { text, at } = this;
+    const character = text[at] ?? '';
+    if (character === '(' || (depth > 0 && ') \t|'.includes(character))) return true;
+    if (character === '>') return text[at - 1] === '-' && text[at - 2] !== ' ';
+    return character === '|' && FLAGS_GO_ON.test(text.slice(at, at + 200));
   }
 
   /** As between double quotes, up to `end` or to one of `closers`. */
