@@ -1,4 +1,5 @@
 /** Our flow text against what ovs-ofctl makes of it. */
+
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
@@ -6,7 +7,6 @@ import type { Flow } from '../../src/openflow/model.ts';
 import {
   decodeText,
   diffFlows,
-  finished,
   formatEntry,
   formatFlow,
   formatMeter,
@@ -19,6 +19,7 @@ import {
 } from '../../src/openflow/text/index.ts';
 import { partsOf } from '../../src/openflow/text/paste/sorter.ts';
 import { ACTION_SPELLINGS, ALTERED, FIELD_SPELLINGS, REFUSED } from '../../src/openflow/text/spellings.testkit.ts';
+import { atOnce } from '../../src/runtime/steps.ts';
 import { corpusPath, corpusTitle, hasCorpus } from '../support/corpus.ts';
 import { Lab } from '../support/lab.ts';
 
@@ -186,7 +187,7 @@ describe.skipIf(!hasCorpus)(corpusTitle('flow text as people posted it'), () => 
     expect(entries.length + errors.length).toBe(total);
     expect(entries.length + altered.length).toBe(taken);
 
-    const { list } = finished(partsOf(text));
+    const { list } = atOnce(partsOf(text));
     const lines = new Map(list.map(({ rule }) => [rule.line, numbered(rule.text, names)]));
     expectSameMeaning(
       entries.map(({ line }) => lines.get(line) ?? ''),

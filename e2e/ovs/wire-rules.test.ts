@@ -1,10 +1,10 @@
 /** The same rules go to one bridge through Weft's codec and to another through ovs-ofctl. */
+
 import { readdirSync, readFileSync } from 'node:fs';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import type { Message } from '../../src/openflow/messages.ts';
 import type { Flow } from '../../src/openflow/model.ts';
 import {
-  finished,
   formatEntry,
   formatFlow,
   parseHeldFlow,
@@ -15,6 +15,7 @@ import {
 import { partsOf } from '../../src/openflow/text/paste/sorter.ts';
 import { type Dialect, encode, sameFlow, sameGroup, sameMeter } from '../../src/openflow/wire/index.ts';
 import { DIALECTS, dialectName } from '../../src/openflow/wire/messages.testkit.ts';
+import { atOnce } from '../../src/runtime/steps.ts';
 import { corpusPath, corpusTitle, hasCorpus } from '../support/corpus.ts';
 import { Lab } from '../support/lab.ts';
 import { WireClient } from './wire-client.testkit.ts';
@@ -33,7 +34,7 @@ function samplesOf(lines: readonly string[]): Sample[] {
 
 function corpusLines(): string[] {
   const files = hasCorpus ? readdirSync(corpusPath('flows')).filter((name) => name.endsWith('.txt')) : [];
-  const statements = files.flatMap((name) => finished(partsOf(readFileSync(corpusPath('flows', name), 'utf8'))).list);
+  const statements = files.flatMap((name) => atOnce(partsOf(readFileSync(corpusPath('flows', name), 'utf8'))).list);
   return statements.map(({ rule: { text } }) =>
     text.replace(/^\+|\b(duration|n_\w+|idle_age|hard_age)=[^, ]*,?/g, '').replace('table_id=', 'table='),
   );

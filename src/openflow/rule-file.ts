@@ -1,10 +1,11 @@
 /** Carries out the lines of a rule file in their order, as a switch would. */
+import { atOnce, type Steps } from '../runtime/steps.ts';
 import { type BucketPosition, editedBuckets } from './buckets.ts';
 import { FlowIndex } from './flow-index.ts';
 import { selects } from './match.ts';
 import { ALL_TABLES, BUCKET, DEFAULT_PRIORITY, flow, GROUP, METER } from './model.ts';
 import { flowRule, groupKey, groupRule, meterKey, meterRule, type Rule, referencesOf } from './rule.ts';
-import { finished, flowKey, type Note, PasteError, type RuleEntry, type RuleFile } from './text/index.ts';
+import { flowKey, type Note, PasteError, type RuleEntry, type RuleFile } from './text/index.ts';
 
 /** `line` is the one that wrote it last. */
 export type FileRule = Rule & { readonly line?: number };
@@ -146,12 +147,12 @@ function entryOf(rule: FileRule, added: ReadonlyMap<object, RuleEntry>): RuleEnt
  * A script or a log, as the rules that it leaves on a switch that had none. The commands of a plain rule file stay as
  * they are, since such a file is meant for a switch that has rules.
  */
-export function* rulesLeftInSteps<File extends RuleFile>(file: File): Generator<unknown, File> {
+export function* rulesLeftInSteps<File extends RuleFile>(file: File): Steps<File> {
   const { entries, errors, notes } = file;
   const steps = entries.filter(({ step, command }) => step && command !== 'add');
   if (steps.length === 0) return file;
   const rules: Rules = new Map();
-  yield* carryOut(entries, rules);
+  for (const _ of carryOut(entries, rules)) yield;
   const added = new Map(entries.flatMap((entry) => ('rule' in entry ? [[entry.rule as object, entry] as const] : [])));
   const left = [...rules.values()].map((rule) => entryOf(rule, added));
   const reason = 'what this command does to rules that are not in the text';
@@ -164,5 +165,5 @@ export function* rulesLeftInSteps<File extends RuleFile>(file: File): Generator<
 }
 
 export function rulesLeft<File extends RuleFile>(file: File): File {
-  return finished(rulesLeftInSteps(file));
+  return atOnce(rulesLeftInSteps(file));
 }

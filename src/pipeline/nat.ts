@@ -59,12 +59,7 @@ export function hasTarget({ range }: NatAction): boolean {
   return Boolean(range?.addressMin || range?.portMin);
 }
 
-export function translationOf(
-  packet: Packet,
-  nat: NatAction | undefined,
-
-  state: CtState,
-): Translation {
+export function translationOf(packet: Packet, nat: NatAction | undefined, state: CtState): Translation {
   const told = state.translated.map(({ field, value }) => ({
     field: field.prerequisite === 'tcp' ? portField(packet, sideOf(field)) : field,
     value,

@@ -32,8 +32,14 @@ export function atOnce<T>(steps: Steps<T>): T {
   }
 }
 
-export async function inTurns<T>(clock: Clock, steps: Steps<T>, report?: (progress: Progress) => void): Promise<T> {
-  const pause = pacer(clock, 0);
+type Report = (progress: Progress) => void;
+
+export function inTurns<T>(clock: Clock, steps: Steps<T>, report?: Report): Promise<T> {
+  return paced(pacer(clock, 0), steps, report);
+}
+
+/** With a pacer that has free steps, a small piece of work does not queue behind a large one. */
+export async function paced<T>(pause: ReturnType<typeof pacer>, steps: Steps<T>, report?: Report): Promise<T> {
   for (;;) {
     const next = steps.next();
     if (next.done) return next.value;

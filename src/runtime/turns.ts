@@ -56,13 +56,3 @@ export async function forEachInTurns<T>(
     if (wait) await wait;
   }
 }
-
-/** Runs work that stops between its steps, and gives its result. */
-export async function finishInTurns<Result>(clock: Clock, steps: Generator<unknown, Result>): Promise<Result> {
-  const pause = pacer(clock);
-  for (let step = steps.next(); ; step = steps.next()) {
-    if (step.done) return step.value;
-    const wait = pause();
-    if (wait) await wait;
-  }
-}

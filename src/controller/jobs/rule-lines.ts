@@ -1,4 +1,5 @@
 /** The lines of ovs-ofctl text in an edit's value, each read so that an error names its place. */
+
 import { JobError } from '../../config/errors.ts';
 import type { FailureCause } from '../../config/job.ts';
 import type { Edit } from '../../config/request.ts';
@@ -15,7 +16,8 @@ import {
 } from '../../openflow/text/index.ts';
 import { InexpressibleError } from '../../openflow/wire/index.ts';
 import type { Clock } from '../../runtime/clock.ts';
-import { finishInTurns, forEachInTurns } from '../../runtime/turns.ts';
+import { paced } from '../../runtime/steps.ts';
+import { forEachInTurns, pacer } from '../../runtime/turns.ts';
 import { namesOn } from '../network/names.ts';
 import type { LineFault, Origin } from '../plan/line-book.ts';
 import type { Plan } from '../plan/plan.ts';
@@ -142,11 +144,11 @@ export class RuleLines {
   private async readPasted(list: RuleList, names: Names): Promise<Reading<Rule>> {
     const { clock, texts, numbers } = this;
     const text = texts.map((line) => line.replace(/[\r\n]/g, ' ')).join('\n');
-    const read = await finishInTurns(
-      clock,
+    const read = await paced(
+      pacer(clock),
       readRulesInSteps(text, names, { switch: this.fromSwitch, kind: KIND_OF[list] }),
     );
-    const { entries, errors, notes } = await finishInTurns(clock, rulesLeftInSteps(read));
+    const { entries, errors, notes } = await paced(pacer(clock), rulesLeftInSteps(read));
     const { lines, faults }: Reading<Rule> = { lines: [], faults: [] };
     const originOf = (line = 1): Origin => this.originOf(line - 1, texts.length === 1 && !this.isFile);
     await forEachInTurns(clock, errors, (error) => {

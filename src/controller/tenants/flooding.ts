@@ -1,7 +1,8 @@
 /** Finds a flow, not Weft's, that sends frames from anywhere out of every port: tenants' ports and links too. */
+
 import { isGeneratedCookie } from '../../fabric/layout.ts';
+import { jumpsOf, someAction } from '../../openflow/action-lists.ts';
 import { type Action, PORT } from '../../openflow/model.ts';
-import { jumpsOf, someAction } from '../../openflow/query/index.ts';
 import { groupKey } from '../../openflow/rule.ts';
 import type { Holdings } from '../switches/holdings.ts';
 import type { CountedFlow } from '../switches/rule-record.ts';

@@ -1,4 +1,5 @@
 /** What each term of a filter expression means. See docs/reference/switch-page.md. */
+import { jumpsOf, someAction } from '../action-lists.ts';
 import { NOT_COUNTED } from '../counters.ts';
 import { FIELDS, type Field, fieldNamed } from '../fields.ts';
 import { covers, selects, termOf } from '../match.ts';
@@ -10,7 +11,7 @@ import { hex, parseInteger } from '../text/numbers.ts';
 import { SHORTHANDS } from '../text/protocols.ts';
 import { MatchReader } from '../text/read-match.ts';
 import { slice } from '../text/tokens.ts';
-import { type HeldFlow, isOpaque, jumpsOf, OWNERS, someAction } from './held.ts';
+import { type HeldFlow, isOpaque, OWNERS } from './held.ts';
 import { type FilterTerm, type Operator, readTerms } from './terms.ts';
 
 type Test = (held: HeldFlow) => boolean;

@@ -6,7 +6,7 @@ import { type FlowSort, sortFlows } from './sort.ts';
 
 export { type ExportFormat, exportFlows } from './export.ts';
 export { compileFilter, FILTER_KEYS } from './filter.ts';
-export { type HeldFlow, jumpsOf, someAction } from './held.ts';
+export type { HeldFlow } from './held.ts';
 export { pipelineOf } from './pipeline.ts';
 export { flowRow } from './rows.ts';
 export { sortFlows } from './sort.ts';

@@ -1,6 +1,7 @@
+import { jumpsOf } from '../action-lists.ts';
 import { counted } from '../counters.ts';
 import type { Names } from '../text/index.ts';
-import { type HeldFlow, jumpsOf } from './held.ts';
+import type { HeldFlow } from './held.ts';
 
 interface Load {
   flows: number;

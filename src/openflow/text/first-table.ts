@@ -1,15 +1,6 @@
 /** Where packets start, in a dump whose tables have names and no numbers. */
-import type { Action, Flow } from '../model.ts';
-
-function jumpsIn(actions: readonly Action[]): number[] {
-  return actions.flatMap((action) => {
-    const jumps = action.type === 'goto_table' || action.type === 'resubmit' || action.type === 'ct';
-    return [
-      ...(jumps && action.table !== undefined ? [action.table] : []),
-      ...('actions' in action ? jumpsIn(action.actions) : []),
-    ];
-  });
-}
+import { jumpsOf } from '../action-lists.ts';
+import type { Flow } from '../model.ts';
 
 /**
  * The tables that may be table 0, the likeliest first; just one, if the jumps leave little doubt. Table 0 leads to most
@@ -20,7 +11,7 @@ export function firstTablesOf(flows: readonly Flow[], isNamed: (table: number) =
   const targets = new Set<number>();
   for (const { table, actions } of flows) {
     const own = jumps.get(table) ?? new Set<number>();
-    for (const target of jumpsIn(actions)) own.add(target);
+    for (const target of jumpsOf({ table, actions })) own.add(target);
     jumps.set(table, own);
     const last = actions.at(-1);
     if (last?.type === 'goto_table') targets.add(last.table);

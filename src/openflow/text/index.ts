@@ -17,5 +17,5 @@ export { isPlainLine } from './paste/plain.ts';
 export { PasteError } from './paste/refusals.ts';
 export type { FlowSelection } from './read-flow.ts';
 export * from './read-offline.ts';
-export { type Choice, finished, type RuleFile, readRules, readRulesInSteps } from './read-rules.ts';
+export { type Choice, type RuleFile, readRules, readRulesInSteps } from './read-rules.ts';
 export { formatFieldValue } from './values.ts';

@@ -1,7 +1,8 @@
 /** Reads a text without its switch, so that names of ports and tables need numbers to stand in for them. */
+import { atOnce } from '../../runtime/steps.ts';
 import type { Names } from './names.ts';
 import { partsOf } from './paste/sorter.ts';
-import { type Choice, finished, type RuleFile, readParts } from './read-rules.ts';
+import { type Choice, type RuleFile, readParts } from './read-rules.ts';
 import { UnknownNames } from './stand-ins.ts';
 
 export interface OfflineFile extends RuleFile {
@@ -27,10 +28,10 @@ export function readTogether<Texts extends readonly string[]>(
   choice: Choice = {},
 ): { readonly files: FilesOf<Texts>; readonly names: Names } {
   const standIns = new UnknownNames(known);
-  const pastes = texts.map((text) => finished(partsOf(text)));
+  const pastes = texts.map((text) => atOnce(partsOf(text)));
   const readAll = (names: Names): OfflineFile[] =>
     pastes.map((parts) => ({
-      ...finished(readParts(parts, { names, standIns }, choice)),
+      ...atOnce(readParts(parts, { names, standIns }, choice)),
       names,
       firstTables: standIns.firstTables,
     }));

@@ -1,4 +1,5 @@
 /** The last stage of reading a file or a paste: picks one switch's parts, and parses them. See `paste/` for the others. */
+import { atOnce } from '../../runtime/steps.ts';
 import { type RuleEntry, readEntry } from './entries.ts';
 import { TextError } from './error.ts';
 import { readDocument } from './json/document.ts';
@@ -121,13 +122,6 @@ export function* readParts(parts: Parts, scope: Scope, choice: Choice): Generato
   return { ...file, notes: notesOf(remarks) };
 }
 
-export function finished<Result>(steps: Generator<unknown, Result>): Result {
-  for (;;) {
-    const { done, value } = steps.next();
-    if (done) return value;
-  }
-}
-
 /** As `readRules`, for a caller that must not be held up by a long text. */
 export function* readRulesInSteps(text: string, names?: Names, choice: Choice = {}): Generator<undefined, RuleFile> {
   return yield* readParts(yield* partsOf(text), { names }, choice);
@@ -135,5 +129,5 @@ export function* readRulesInSteps(text: string, names?: Names, choice: Choice = 
 
 /** A port or table name that `names` lacks is an error. */
 export function readRules(text: string, names?: Names, choice?: Choice): RuleFile {
-  return finished(readRulesInSteps(text, names, choice));
+  return atOnce(readRulesInSteps(text, names, choice));
 }

@@ -1,5 +1,7 @@
 /** What lint takes and what it gives. */
+
 import type { Rule } from '../../openflow/rule.ts';
+import type { FileRule } from '../../openflow/rule-file.ts';
 import type { Names } from '../../openflow/text/index.ts';
 
 /** Gravest first. */
@@ -24,8 +26,7 @@ export type FindingKind = keyof typeof SEVERITY_OF;
 
 export const FINDING_KINDS = Object.keys(SEVERITY_OF) as FindingKind[];
 
-/** `line` is where a file has it. */
-export type LintRule = Rule & { readonly line?: number };
+export type LintRule = FileRule;
 export type LintFlow = Extract<LintRule, { list: 'flows' }>;
 
 export interface Finding {

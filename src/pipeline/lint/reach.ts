@@ -1,6 +1,6 @@
 /** Between tables: which of them a packet can come to, and whether it goes back from there. */
+import { someAction } from '../../openflow/action-lists.ts';
 import type { Action } from '../../openflow/model.ts';
-import { someAction } from '../../openflow/query/held.ts';
 import { groupKey } from '../../openflow/rule.ts';
 import { formatTable } from '../../openflow/text/index.ts';
 import type { SentLater } from '../../openflow/warnings.ts';

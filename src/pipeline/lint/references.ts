@@ -1,6 +1,6 @@
 /** Groups and meters that rules use and that are not there. */
+import { someAction } from '../../openflow/action-lists.ts';
 import { GROUP, METER } from '../../openflow/model.ts';
-import { someAction } from '../../openflow/query/held.ts';
 import { groupKey, idOfKey, listOfKey, meterKey, referencesOf } from '../../openflow/rule.ts';
 import { type Findings, type LintOptions, type LintRule, someOf } from './findings.ts';
 

@@ -9,6 +9,7 @@ import {
   bySwitch,
   EXIT,
   FILE_HELP,
+  FIRST_TABLE_OPTION,
   InputError,
   isUsable,
   located,
@@ -76,7 +77,7 @@ export function lintCommand(): Command {
     .argument('<file>', FILE_HELP)
     .option('--json', 'print one JSON object')
     .option('--complete', 'the file is all that the switch holds, so what it does not list is missing')
-    .option('--first-table <name>', 'the table in which packets start, if tables have names and no numbers')
+    .option(...FIRST_TABLE_OPTION)
     .option('--all', 'print every finding, and not only the first of each cause')
     .option('--mute <kinds>', `only count these kinds: ${FINDING_KINDS.join(', ')}`, parseKinds)
     .option('--limit <count>', 'print at most this many findings', parseLimit, DEFAULT_LIMIT)

@@ -24,6 +24,7 @@ import {
 } from '../../pipeline/index.ts';
 import {
   FILE_HELP,
+  FIRST_TABLE_OPTION,
   InputError,
   isUsable,
   located,
@@ -185,7 +186,6 @@ async function trace(file: string, words: readonly string[], options: Options): 
   const traced = traceDump(datapath, names, packet, states);
   const notes = [
     ...guesses,
-
     ...traced.notes,
     ...doubts,
     ...(unnumbered.size > 0
@@ -226,6 +226,6 @@ export function traceCommand(): Command {
     .option('--ports <list>', "all the switch's ports, such as 1,2,vm1=3", (list: string, earlier?: string) =>
       earlier === undefined ? list : `${earlier},${list}`,
     )
-    .option('--first-table <name>', 'the table in which packets start, if tables have names and no numbers')
+    .option(...FIRST_TABLE_OPTION)
     .action((file: string, packet: string[], options: Options) => trace(file, packet, options).catch(report));
 }

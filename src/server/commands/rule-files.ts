@@ -27,6 +27,11 @@ export interface ReadOptions {
 
 export const FILE_HELP = 'a rule file, a script, a log, JSON or a pasted dump; - for standard input';
 
+export const FIRST_TABLE_OPTION = [
+  '--first-table <name>',
+  'the table in which packets start, if tables have names and no numbers',
+] as const;
+
 export function withReadOptions(command: Command): Command {
   return command
     .option('--switch <name>', 'read only this switch, of a text that has several')

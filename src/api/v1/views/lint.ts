@@ -1,4 +1,5 @@
 /** Lint of what a switch holds, or would hold after some edits. */
+
 import type { z } from 'zod';
 import { RULE_LISTS } from '../../../config/schema.ts';
 import { listObjects } from '../../../config/tree.ts';
@@ -11,7 +12,8 @@ import { carryOut } from '../../../pipeline/lint/file.ts';
 import type { Findings, LintFlow, LintRule } from '../../../pipeline/lint/findings.ts';
 import { lint } from '../../../pipeline/lint/lint.ts';
 import { reportOf } from '../../../pipeline/lint/report.ts';
-import { finishInTurns, forEachInTurns, pacer } from '../../../runtime/turns.ts';
+import { paced } from '../../../runtime/steps.ts';
+import { forEachInTurns, pacer } from '../../../runtime/turns.ts';
 import type { State } from '../../state.ts';
 import type { Lint, lintRequestSchema } from '../contract/lint.ts';
 import { refuse } from '../router.ts';
@@ -35,7 +37,7 @@ async function entriesOf({ clock }: State, asked: Asked, names: Names): Promise<
   const {
     entries,
     errors: [error],
-  } = await finishInTurns(clock, reading);
+  } = await paced(pacer(clock), reading);
   if (error) refuse(400, `rules, line ${error.line}, column ${error.column}: ${error.reason}`);
   return entries;
 }

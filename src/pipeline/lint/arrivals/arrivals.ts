@@ -3,7 +3,7 @@ import type { Flow } from '../../../openflow/model.ts';
 import { Effort, TooHard } from '../../proof/sets.ts';
 import { withImpliedState } from '../connection-state.ts';
 import type { Findings, LintFlow, LintOptions, LintRule } from '../findings.ts';
-import { around, both, keyOf, METADATA, only, type Pattern, REGISTERS } from './patterns.ts';
+import { ANY, around, both, keyOf, METADATA, only, type Pattern, REGISTERS } from './patterns.ts';
 import { Routes } from './routes.ts';
 import { Search } from './search.ts';
 
@@ -81,11 +81,11 @@ export class Arrivals {
     const isExcerpt = (): boolean =>
       Boolean(this.options.partial) && !this.comesRoughly(table, only(around(a, b), REGISTERS));
     // Where no packet comes at all, an overlap is the only sign that something is amiss.
-    return (comes || isExcerpt() || this.isDead(table, only(goal, 0n))) && !this.exact.isTaken(table, priority, goal);
+    return (comes || isExcerpt() || this.isDead(table)) && !this.exact.isTaken(table, priority, goal);
   }
 
-  private isDead(table: number, anything: Pattern): boolean {
-    const isDead = this.dead.get(table) ?? !this.exact.comes(table, anything);
+  private isDead(table: number): boolean {
+    const isDead = this.dead.get(table) ?? !this.exact.comes(table, ANY);
     this.dead.set(table, isDead);
     return isDead;
   }

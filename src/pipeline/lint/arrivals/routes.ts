@@ -1,6 +1,6 @@
 /** A switch's flows and buckets as steps, by the place that has them and by the places that they lead to. */
+import { someAction } from '../../../openflow/action-lists.ts';
 import { type Action, type Flow, type Match, PORT } from '../../../openflow/model.ts';
-import { someAction } from '../../../openflow/query/held.ts';
 import { groupKey } from '../../../openflow/rule.ts';
 import { inExecutionOrder } from '../../action-set.ts';
 import { doubtOfEntry, type LintOptions, type LintRule } from '../findings.ts';
