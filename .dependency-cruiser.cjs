@@ -28,7 +28,11 @@ const floors = [
   'alarms',
   'rates',
   'hosts',
+  'ovn',
+  'inventory',
+  'sampling',
   'jobs',
+  'captures',
   'upkeep',
 ];
 const tests = '\\.(test|testkit)\\.tsx?$';

@@ -35,7 +35,12 @@ export interface PageWeftOptions {
 const log: Log = { ...silentLog, error: (details, message) => console.error(message, details) };
 
 const noSockets = (): Promise<never> => Promise.reject(new Error('a demo in a browser reaches no other machine'));
-const sockets: Sockets = { dial: async ({ target }) => dialDemoGuest(target, clock) ?? noSockets(), listen: noSockets };
+const sockets: Sockets = {
+  dial: async ({ target }) => dialDemoGuest(target, clock) ?? noSockets(),
+  listen: noSockets,
+  receive: noSockets,
+  ownAddressToward: noSockets,
+};
 
 /** Cookies do not round-trip in msw, so the visitor has a bearer token. */
 async function admitVisitor(access: Access, visitor: string, role: Role): Promise<string> {

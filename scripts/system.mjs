@@ -14,6 +14,9 @@ export const BROWSER_PACKAGES = {
 export const LAB_PACKAGES = {
   'openvswitch-switch': 'ovs-vswitchd',
   'openvswitch-testcontroller': 'ovs-testcontroller',
+  'ovn-central': 'ovn-northd',
+  'ovn-host': 'ovn-controller',
+  tshark: 'tshark',
   'python3-os-ken': 'osken-manager',
   postgresql: 'pg_createcluster',
   pgbouncer: 'pgbouncer',

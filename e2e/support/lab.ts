@@ -16,7 +16,7 @@ export interface BridgeOptions {
 }
 
 export class Lab {
-  private readonly ovs = new PrivateOvs(mkdtempSync(join(tmpdir(), 'weft-lab-')), { tied: true });
+  readonly ovs = new PrivateOvs(mkdtempSync(join(tmpdir(), 'weft-lab-')), { tied: true });
   readonly folder = this.ovs.folder.path;
   private readonly wiring: Wiring;
 

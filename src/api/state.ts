@@ -14,7 +14,9 @@ export type State = { readonly network: NetworkReader } & Part<'clock', keyof Co
   Part<'timestamps', 'of'> &
   Part<'monitors', 'groups' | 'version'> &
   Part<'alarms', 'current' | 'catchUp' | 'tenantFaults' | 'history' | 'log'> &
-  Part<'hosts', 'list' | 'openflowTarget' | 'version'> &
+  Part<'hosts', 'list' | 'get' | 'bridgeLines' | 'openflowTarget' | 'version'> &
+  Part<'ovn', Exclude<keyof Controller['ovn'], 'tick' | 'stop'>> &
+  Part<'sampling', Exclude<keyof Controller['sampling'], 'start' | 'tick' | 'stop'>> &
   Part<'slices', 'guestsOf' | 'guestsOn' | 'version'> &
   Part<'jobs', 'admission' | 'recent' | 'preview' | 'version'> &
   Part<'analyst', 'guards' | 'outlook' | 'present'> &

@@ -34,6 +34,8 @@ export const hostAttributes = z.strictObject({
   ca: filePath,
   /** The run directory or the control socket of a local ovs-vswitchd. */
   control: filePath,
+  /** Weft dials its other bridges too, only to look at them. */
+  observe: z.boolean().optional(),
   /** The bridges whose management sockets Weft dials. */
   dial: setOf(
     z

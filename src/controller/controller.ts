@@ -1,11 +1,13 @@
 /** The controller: its parts, put together and set running. */
+
+import type { HostAttributes } from '../config/hosts.ts';
 import type { Job } from '../config/job.ts';
 import { Config } from '../config/tree.ts';
 import { Fabric } from '../fabric/fabric.ts';
 import type { Endpoint } from '../fabric/network.ts';
 import type { Channel } from '../openflow/channel.ts';
 import type { Dpid } from '../openflow/model.ts';
-import type { Sockets } from '../ovsdb/sockets.ts';
+import { NO_SOCKETS, type Sockets, type UdpAddress } from '../ovsdb/sockets.ts';
 import { type Cancel, type Clock, guarded, today } from '../runtime/clock.ts';
 import { LIMITS, type Limits } from '../runtime/limits.ts';
 import { attempt, type Log } from '../runtime/log.ts';
@@ -16,17 +18,21 @@ import { Thresholds } from './alarms/thresholds.ts';
 import { WebhookSecrets } from './alarms/webhook-secrets.ts';
 import { Webhooks } from './alarms/webhooks.ts';
 import { Analyst } from './analysis/analyst.ts';
+import { Captures } from './captures/captures.ts';
 import { Reconciler } from './drift/reconciler.ts';
 import { UndoLog } from './drift/undo-log.ts';
 import { Hosts } from './hosts/hosts.ts';
+import { Inventory } from './inventory/inventory.ts';
 import { JobQueue, RECENT_JOBS } from './jobs/queue.ts';
 import { Retention } from './jobs/retention.ts';
 import type { Network } from './network/network.ts';
 import { Observer } from './observe/observer.ts';
 import { Statistics } from './observe/statistics.ts';
 import { Switchboard } from './observe/switchboard.ts';
+import { Ovn, type OvnTargets } from './ovn/ovn.ts';
 import { RateHistory } from './rates/rate-history.ts';
 import { Timeline } from './rates/timeline.ts';
+import { Sampling } from './sampling/sampling.ts';
 import { Callbacks } from './slices/callbacks.ts';
 import { FlowspaceIds } from './slices/flowspace-ids.ts';
 import { logGuest, sliceLog } from './slices/log.ts';
@@ -43,6 +49,14 @@ import { Monitors } from './tenants/monitors.ts';
 import { Reports } from './tenants/reports.ts';
 import { startChores } from './upkeep/chores.ts';
 
+/** What Weft looks at without controlling it. */
+export interface Observing {
+  readonly hosts?: ReadonlyMap<string, HostAttributes>;
+  readonly ovn?: OvnTargets;
+  readonly sflow?: UdpAddress;
+  readonly capture?: UdpAddress;
+}
+
 export interface ControllerOptions {
   readonly store: Store;
   readonly clock: Clock;
@@ -51,6 +65,9 @@ export interface ControllerOptions {
   readonly readOnly: boolean;
   /** Without them, as in a browser, no host can be reached. */
   readonly sockets?: Sockets;
+  readonly observing?: Observing;
+  /** The switches that the server dials by itself, as targets. */
+  readonly dialledAnyway?: readonly string[];
   /** As the leader of a standby pair, it takes the master role on each switch with this generation. */
   readonly generation?: bigint;
   /** Only these switches are taken; without it, any is. */
@@ -73,6 +90,10 @@ export class Controller {
   readonly reconciler: Reconciler;
   readonly jobs: JobQueue;
   readonly hosts: Hosts;
+  readonly ovn: Ovn;
+  readonly inventory: Inventory;
+  readonly sampling: Sampling;
+  readonly captures: Captures;
   readonly alarms: Alarms;
   readonly webhooks: Webhooks;
   readonly statistics: Statistics;
@@ -97,7 +118,16 @@ export class Controller {
 
   static async start(options: ControllerOptions): Promise<Controller> {
     const store = new RespellingStore(options.store);
-    return new Controller({ ...options, store }, await store.load(), await store.jobs({ limit: RECENT_JOBS }));
+    const controller = new Controller(
+      { ...options, store },
+      await store.load(),
+      await store.jobs({ limit: RECENT_JOBS }),
+    );
+    await controller.sampling.start().catch(async (error) => {
+      await controller.stop();
+      throw error;
+    });
+    return controller;
   }
 
   private constructor(
@@ -105,7 +135,7 @@ export class Controller {
     state: StoredState,
     recent: readonly Job[],
   ) {
-    const { store, log, readOnly } = options;
+    const { store, log, readOnly, sockets = NO_SOCKETS, observing = {} } = options;
     const clock = guarded(options.clock, log);
     const discovery = options.discovery && !readOnly;
     const config = new Config(state.revision, state.entries);
@@ -133,16 +163,21 @@ export class Controller {
     const slicing = { ...shared, log: sliceLog(log, config) };
     const slices = new Slices({
       ...slicing,
-      dial: (target) => options.sockets?.dial({ target }) ?? Promise.reject(new Error('this Weft has no sockets')),
+      dial: (target) => sockets.dial({ target }),
     });
     slices.listeners.add((guest, connected) => logGuest(slicing.log, guest, connected));
     const observer = new Observer({ ...shared, slices, reports, reconciler, statistics, discovery });
 
     const hosts = new Hosts({
       ...shared,
-      sockets: options.sockets,
-      serveSwitch: (channel) => this.switchboard.accept(channel),
+      sockets,
+      given: observing.hosts,
+      dialledAnyway: options.dialledAnyway,
+      serveSwitch: (channel, observed) => this.switchboard.accept(channel, observed),
     });
+    const ovn = new Ovn({ ...shared, sockets, targets: observing.ovn });
+    const inventory = new Inventory({ ...shared, observer, hosts, ovn });
+    const sampling = new Sampling({ ...shared, sockets, hosts, address: observing.sflow });
 
     this.config = config;
     this.network = network;
@@ -163,10 +198,16 @@ export class Controller {
     this.flowspaceIds = new FlowspaceIds(facts);
     this.callbacks = new Callbacks({ ...slicing, slices, fetch: options.fetch });
     this.hosts = hosts;
+    this.ovn = ovn;
+    this.inventory = inventory;
+    this.sampling = sampling;
     this.limits = { ...LIMITS, ...options.limits };
     const landing = { hosts, reconciler, observer, store, analyst, passwords, webhookSecrets, limits: this.limits };
     this.jobs = new JobQueue({ ...shared, ...landing }, state, recent);
     this.jobs.past.oldest = state.oldest;
+    const { capture: address, sflow } = observing;
+    const captures = new Captures({ ...shared, sockets, hosts, jobs: this.jobs, address, sflow });
+    this.captures = captures;
     const retention = new Retention({ config, store, clock, jobs: this.jobs });
     this.switchboard = new Switchboard(
       {
@@ -183,7 +224,7 @@ export class Controller {
       switchboard: this.switchboard,
       guards,
       monitors,
-      sources: [reconciler, slices, hosts, this.jobs, thresholds, observer.offload],
+      sources: [reconciler, slices, hosts, ovn, sampling, captures, this.jobs, thresholds, observer.offload],
     });
     this.webhooks = new Webhooks({ ...shared, webhookSecrets, alarmLog: this.alarms.log, fetch: options.fetch });
     this.statistics = statistics;
@@ -192,7 +233,18 @@ export class Controller {
     statistics.listeners.add((one) => thresholds.read(one)).add((one) => this.rates.read(one));
     const { callbacks, webhooks, alarms, rates, timeline } = this;
     const watchers = { callbacks, webhooks, alarms, rates, timeline, guards, monitors, statistics };
-    this.stopChores = startChores({ ...shared, ...watchers, observer, reconciler, frames, hosts, slices, retention });
+    const observers = { ovn, inventory, sampling, captures };
+    this.stopChores = startChores({
+      ...shared,
+      ...watchers,
+      ...observers,
+      observer,
+      reconciler,
+      frames,
+      hosts,
+      slices,
+      retention,
+    });
     facts.started();
   }
 
@@ -219,7 +271,10 @@ export class Controller {
   /** Lets the job in progress end. Jobs that still wait are run after the next start. */
   async stop(): Promise<void> {
     this.stopChores();
+    await this.captures.stop();
     await this.jobs.stop();
+    this.sampling.stop();
+    this.ovn.stop();
     this.hosts.stop();
     this.callbacks.stop();
     this.webhooks.stop();

@@ -9,7 +9,7 @@ import { LIMITS } from '../runtime/limits.ts';
 import { each, type Steps } from '../runtime/steps.ts';
 import type { RuleLimits } from './budget.ts';
 import { METER_RANGE } from './layout.ts';
-import { type Memory, type ObservedDataflow, type ObservedNetwork, type ObservedStation, whyUnfit } from './network.ts';
+import { type Memory, type SeenDataflow, type SeenNetwork, type SeenStation, whyUnfit } from './network.ts';
 import type { Policy } from './policy/resolve.ts';
 import { openPools, type Pools } from './pools.ts';
 import { PortMap } from './port-map.ts';
@@ -48,7 +48,7 @@ export class Compiler {
 
   constructor(
     public config: ConfigReader,
-    protected readonly network: ObservedNetwork,
+    protected readonly network: SeenNetwork,
     protected readonly pools: Pools,
     protected readonly options: FabricOptions,
     original?: Compiler,
@@ -94,7 +94,8 @@ export class Compiler {
   *compile(reach: Reach, forJob = false): Steps {
     const { config, network, options } = this;
     for (const dpid of reach.switches) {
-      const probed = options.discovery && network.switches.has(dpid);
+      const { profile } = network.switches.get(dpid) ?? {};
+      const probed = options.discovery && profile && !profile.observed;
       this.rules.set(`discovery ${dpid}`, probed ? placedOn([dpid], [DISCOVERY_RULE]) : []);
     }
     if (reach.terrain) this.survey();
@@ -130,7 +131,7 @@ export class Compiler {
   }
 
   /** Where a station is in its tenant, if its port and VLAN still belong to its vBridge. */
-  resident(station: ObservedStation): Resident | undefined {
+  resident(station: SeenStation): Resident | undefined {
     const attachment = this.portMap.find(station, station.vlan);
     const [tenant, bridge] = [attachment && this.tenant(attachment.vtn), this.bridgeOf(attachment)];
     return attachment && tenant && bridge?.origin === station.origin
@@ -138,7 +139,7 @@ export class Compiler {
       : undefined;
   }
 
-  stationChanged(station: ObservedStation): void {
+  stationChanged(station: SeenStation): void {
     const resident = this.resident(station);
     this.rules.set(
       `station ${station.id}`,
@@ -147,12 +148,12 @@ export class Compiler {
     for (const dataflow of station.talksTo.values()) this.placeDataflow(dataflow, resident);
   }
 
-  stationGone(station: ObservedStation): void {
+  stationGone(station: SeenStation): void {
     this.rules.set(`station ${station.id}`, []);
   }
 
   /** Without `from`, it has ended. */
-  dataflowChanged(dataflow: ObservedDataflow, from: ObservedStation | undefined): void {
+  dataflowChanged(dataflow: SeenDataflow, from: SeenStation | undefined): void {
     this.placeDataflow(dataflow, from && this.resident(from));
   }
 
@@ -170,7 +171,7 @@ export class Compiler {
     this.services = other?.services;
   }
 
-  private placeDataflow(dataflow: ObservedDataflow, from: Resident | undefined): void {
+  private placeDataflow(dataflow: SeenDataflow, from: Resident | undefined): void {
     this.rules.set(`dataflow ${dataflow.number}`, from ? dataflowRules(from, dataflow) : []);
   }
 

@@ -5,7 +5,7 @@ import { atOnce } from '../runtime/steps.ts';
 import { haveOutgrown } from './budget.ts';
 import { Compiler, type FabricOptions } from './compiler.ts';
 import { pooledMeterId } from './layout.ts';
-import type { Memory, ObservedDataflow, ObservedNetwork, ObservedStation } from './network.ts';
+import type { Memory, SeenDataflow, SeenNetwork, SeenStation } from './network.ts';
 import { openPools } from './pools.ts';
 import { Preparation } from './preparation.ts';
 import { NO_REACH, type Reach } from './reach.ts';
@@ -24,7 +24,7 @@ export class Fabric extends Compiler {
 
   constructor(
     private readonly committed: ConfigReader,
-    network: ObservedNetwork,
+    network: SeenNetwork,
     private readonly memory: Memory,
     options: FabricOptions,
   ) {
@@ -60,17 +60,17 @@ export class Fabric extends Compiler {
     this.follow({ objects: ['services'] });
   }
 
-  override stationChanged(station: ObservedStation): void {
+  override stationChanged(station: SeenStation): void {
     super.stationChanged(station);
     this.pass(`station ${station.id}`, (fork) => fork.stationChanged(station));
   }
 
-  override stationGone(station: ObservedStation): void {
+  override stationGone(station: SeenStation): void {
     super.stationGone(station);
     this.pass(`station ${station.id}`, (fork) => fork.stationGone(station));
   }
 
-  override dataflowChanged(dataflow: ObservedDataflow, from: ObservedStation | undefined): void {
+  override dataflowChanged(dataflow: SeenDataflow, from: SeenStation | undefined): void {
     super.dataflowChanged(dataflow, from);
     this.pass(`dataflow ${dataflow.number}`, (fork) => fork.dataflowChanged(dataflow, from));
   }
@@ -129,7 +129,7 @@ export class Fabric extends Compiler {
   }
 
   /** Frees what is not held any more, and gives the stations that are shut out. What a job concerns waits for its end. */
-  settle(): ObservedStation[] {
+  settle(): SeenStation[] {
     const mustWait = (path: string): boolean =>
       this.isChanging(path) || [...this.open].some(({ touches }) => touches.has(path));
     const { slice: slices, meter: meters } = this.pools;

@@ -1,4 +1,4 @@
-/** What the compiler needs to know of the observed network. */
+/** What the compiler needs to know of the network. */
 import type { Dpid, Version } from '../openflow/model.ts';
 import { REPORT_TABLE } from './tables.ts';
 
@@ -11,7 +11,7 @@ export function endpointKey({ dpid, port }: Endpoint): string {
   return `${dpid}:${port}`;
 }
 
-export interface ObservedSwitch {
+export interface SeenSwitch {
   readonly dpid: Dpid;
   readonly profile: {
     readonly version: Version;
@@ -19,27 +19,28 @@ export interface ObservedSwitch {
     readonly fastFailover: boolean;
     readonly maxMeter: number;
     readonly remarks: boolean;
+    readonly observed?: boolean;
   };
   readonly ports: ReadonlyMap<number, { readonly name: string }>;
   /** It may still forward, but its rules cannot be changed: it carries others' traffic only as a last resort. */
   readonly lost: boolean;
 }
 
-export interface ObservedLink {
+export interface SeenLink {
   readonly id: string;
   readonly a: Endpoint;
   readonly b: Endpoint;
   readonly up: boolean;
 }
 
-export function otherEnd({ a, b }: ObservedLink, { dpid, port }: Endpoint): Endpoint {
+export function otherEnd({ a, b }: SeenLink, { dpid, port }: Endpoint): Endpoint {
   return a.dpid === dpid && a.port === port ? b : a;
 }
 
 /** A vBridge by its path in force; or by its origin, since a job that is being prepared may have renamed it. */
 export type BridgeKey = string | { readonly origin: string };
 
-export interface ObservedStation extends Endpoint {
+export interface SeenStation extends Endpoint {
   readonly id: number;
   readonly mac: bigint;
   /** Its vBridge's. */
@@ -49,22 +50,22 @@ export interface ObservedStation extends Endpoint {
   /** IPv4 and IPv6, as text. */
   readonly addresses: readonly string[];
   /** The dataflows that it sends. */
-  readonly talksTo: ReadonlyMap<number, ObservedDataflow>;
+  readonly talksTo: ReadonlyMap<number, SeenDataflow>;
 }
 
-export interface ObservedDataflow {
+export interface SeenDataflow {
   readonly number: number;
   readonly to: { readonly id: number };
   readonly plane: number;
 }
 
-export interface ObservedNetwork {
-  readonly switches: ReadonlyMap<Dpid, ObservedSwitch>;
-  readonly links: ReadonlyMap<string, ObservedLink>;
+export interface SeenNetwork {
+  readonly switches: ReadonlyMap<Dpid, SeenSwitch>;
+  readonly links: ReadonlyMap<string, SeenLink>;
   /** The origins of the monitor groups that are in trouble. */
   readonly troubled: ReadonlySet<string>;
   readonly stations: {
-    inBridge(bridge: BridgeKey): Iterable<ObservedStation>;
+    inBridge(bridge: BridgeKey): Iterable<SeenStation>;
     /** The fabric in force tells each vBridge's path. */
     follow(bridge: { readonly origin: string; readonly path: string }): void;
   };
@@ -93,7 +94,8 @@ export interface Memory {
 }
 
 /** Why a switch cannot run the tenant pipeline, if it cannot. */
-export function whyUnfit({ profile }: ObservedSwitch): string | undefined {
+export function whyUnfit({ profile }: SeenSwitch): string | undefined {
+  if (profile.observed) return 'Weft only observes it; attach it on the page of its host first';
   if (profile.version < 4) return 'tenants need OpenFlow 1.3 or later';
   if (profile.tables <= REPORT_TABLE) return `tenants need ${REPORT_TABLE + 1} tables, and it has ${profile.tables}`;
   return undefined;

@@ -3,7 +3,7 @@ import type { Attributes } from '../config/schema.ts';
 import { type ConfigReader, listObjects, readObject } from '../config/tree.ts';
 import type { Dpid } from '../openflow/model.ts';
 import { candidatesFor, type NamedPorts, portFor } from '../openflow/port-names.ts';
-import { type Endpoint, endpointKey, type ObservedLink, type ObservedNetwork } from './network.ts';
+import { type Endpoint, endpointKey, type SeenLink, type SeenNetwork } from './network.ts';
 
 export const DEFAULT_GATEWAY_PRIORITY = 128;
 
@@ -34,7 +34,7 @@ const NO_PORTS: NamedPorts = new Map();
 
 /** By `endpointKey`. A port is given by its name or its number. */
 export function weightsByPort(
-  network: ObservedNetwork,
+  network: SeenNetwork,
   weights: NonNullable<Attributes<'path_policy'>['weights']>,
 ): Map<string, number> {
   return new Map(
@@ -58,7 +58,7 @@ export class Terrain {
 
   constructor(
     private readonly config: ConfigReader,
-    private readonly network: ObservedNetwork,
+    private readonly network: SeenNetwork,
   ) {
     for (const [domain, { switches = [] }] of listObjects(config, '', 'domain')) {
       for (const dpid of switches) this.domainOf.set(dpid, domain);
@@ -127,7 +127,7 @@ export class Terrain {
   }
 
   /** A gateway that names the port comes before one that takes the whole switch. */
-  private addDoorway(subdomain: Subdomain, { id }: ObservedLink, near: Endpoint, far: Endpoint): void {
+  private addDoorway(subdomain: Subdomain, { id }: SeenLink, near: Endpoint, far: Endpoint): void {
     const onSwitch = [...subdomain.gateways].filter(([, gateway]) => gateway.switch === near.dpid);
     const found =
       onSwitch.find(([, { port }]) => port && this.means(port, near)) ?? onSwitch.find(([, { port }]) => !port);

@@ -2,7 +2,7 @@
 import FlatQueue from 'flatqueue';
 import type { Dpid } from '../openflow/model.ts';
 import { CONFINED } from './layout.ts';
-import { endpointKey, type ObservedLink } from './network.ts';
+import { endpointKey, type SeenLink } from './network.ts';
 import type { Terrain } from './terrain.ts';
 
 /** Each is more than any path can cost without it. */
@@ -61,7 +61,7 @@ export class Topology {
    */
   constructor(
     switches: Iterable<Dpid>,
-    links: Iterable<ObservedLink>,
+    links: Iterable<SeenLink>,
     private readonly terrain: Terrain,
     oldTree: ReadonlySet<string>,
   ) {

@@ -2,7 +2,7 @@
 import type { Dpid } from '../openflow/model.ts';
 import { each, type Steps } from '../runtime/steps.ts';
 import { LOCATOR_TAGS, locatorsAt } from './layout.ts';
-import type { ObservedNetwork } from './network.ts';
+import type { SeenNetwork } from './network.ts';
 import type { Numbering } from './numbering.ts';
 import type { PortMap } from './port-map.ts';
 import { routeStarts } from './route-starts.ts';
@@ -15,7 +15,7 @@ import type { Terrain } from './terrain.ts';
 import type { Topology, Vertex } from './topology.ts';
 
 interface TransitParts {
-  readonly network: ObservedNetwork;
+  readonly network: SeenNetwork;
   readonly rules: RuleBook;
   readonly portMap: PortMap;
   readonly switchNumbers: Numbering;

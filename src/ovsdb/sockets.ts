@@ -12,15 +12,38 @@ export interface Listener {
   close(): void;
 }
 
+export interface UdpAddress {
+  readonly host: string;
+  readonly port: number;
+}
+
+export interface Receiver extends Listener {
+  /** With the port that it got, if it asked for 0. */
+  readonly address: UdpAddress;
+}
+
 /** The machine's sockets, handed to code that cannot import Node. */
 export interface Sockets {
   /** One attempt at a `unix:`, `tcp:` or `ssl:` target. It rejects with the reason in plain words. */
   dial(endpoint: Endpoint): Promise<Channel>;
   /** On a `punix:`, `ptcp:` or `pssl:` target. */
   listen(endpoint: Endpoint, accept: (channel: Channel) => void): Promise<Listener>;
+  /** Takes UDP datagrams. `from` is the sender's IP address. */
+  receive(address: UdpAddress, take: (bytes: Uint8Array, from: string) => void): Promise<Receiver>;
+  /** The address that this machine's packets to that one have as their source. */
+  ownAddressToward(host: string): Promise<string>;
   /** The control socket of a local ovs-vswitchd, given as itself or as the run directory. */
   dialControl?(control: string): Promise<Channel>;
 }
+
+const unavailable = (): Promise<never> => Promise.reject(new Error('this Weft has no sockets'));
+
+export const NO_SOCKETS: Sockets = {
+  dial: unavailable,
+  listen: unavailable,
+  receive: unavailable,
+  ownAddressToward: unavailable,
+};
 
 export type Target = { readonly listens: boolean } & (
   | { readonly path: string }

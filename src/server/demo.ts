@@ -41,6 +41,8 @@ export function withDemoGuest(real: Sockets, clock: Clock): Sockets {
   return {
     dial: async (endpoint) => dialDemoGuest(endpoint.target, clock) ?? real.dial(endpoint),
     listen: real.listen.bind(real),
+    receive: real.receive.bind(real),
+    ownAddressToward: real.ownAddressToward.bind(real),
     dialControl: real.dialControl?.bind(real),
   };
 }

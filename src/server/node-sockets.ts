@@ -12,6 +12,7 @@ import { ANY_NAME, type Identity, readIdentity, SIGNED_CLIENTS } from './certifi
 import { dialControlSocket } from './control-socket.ts';
 import { SocketChannel } from './socket-channel.ts';
 import { codeOf, explaining } from './system-errors.ts';
+import { ownAddressToward, receiveDatagrams } from './udp.ts';
 
 const DIAL_TIMEOUT_MS = 5000;
 
@@ -48,6 +49,10 @@ export class NodeSockets implements Sockets {
       return new SocketChannel(socket, endpoint.target, this.log, () => this.dial(endpoint));
     });
   }
+
+  readonly ownAddressToward = ownAddressToward;
+
+  readonly receive: Sockets['receive'] = (address, take) => receiveDatagrams(address, take, this.log);
 
   dialControl(control: string): Promise<Channel> {
     return dialControlSocket(control, (path) => this.dial({ target: `unix:${path}` }));

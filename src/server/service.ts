@@ -77,6 +77,8 @@ export async function startService(site: Site, surroundings: Surroundings): Prom
     discovery,
     readOnly,
     sockets: simulated ? withDemoGuest(sockets, clock) : sockets,
+    observing: settings.observing,
+    dialledAnyway: settings.connect.map(formatTarget),
     generation,
     allowedDpids,
     limits,

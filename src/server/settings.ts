@@ -1,3 +1,4 @@
+import type { Observing } from '../controller/controller.ts';
 import type { Dpid } from '../openflow/model.ts';
 import type { Limits } from '../runtime/limits.ts';
 import type { Address, Target } from './addresses.ts';
@@ -13,6 +14,7 @@ export interface ServerSettings {
   readonly connect: readonly Target[];
   /** `name` is a network's, or a topology file's. */
   readonly demo?: { readonly name?: string };
+  readonly observing?: Observing;
   readonly discovery: boolean;
   readonly readOnly: boolean;
   readonly connectAllHosts?: boolean;

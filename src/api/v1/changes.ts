@@ -4,14 +4,12 @@ import { type Change, type Config, joinPath, type Stamp } from '../../config/tre
 import type { ChangeListener } from '../../controller/network/changes.ts';
 import { POLL_MS } from '../../controller/observe/statistics.ts';
 import type { State } from '../state.ts';
-import { tunnelPorts } from './views/tunnels.ts';
 
 /**
  * A config kind stands for a top-level object with all that it holds, and `config` for one entry by its path. A
  * `switch` may also have changed in the network, and a `vtn` in the compiler.
  */
-type Subject =
-  Parameters<ChangeListener>[0] | Kind | 'config' | 'paths' | 'rule counters' | 'tenant faults' | 'tunnels';
+type Subject = Parameters<ChangeListener>[0] | Kind | 'config' | 'paths' | 'rule counters' | 'tenant faults';
 
 /** Any of a subject, or the one with a key. */
 export type Topic = Subject | `${Subject}:${string}`;
@@ -35,7 +33,6 @@ export class Changes {
     vtn: new Map(),
     'rule counters': new Map(),
     'tenant faults': new Map(),
-    tunnels: new Map(),
   };
 
   /** `copy` is moved on by `take` alone, so it stands still while an event is made. */
@@ -60,7 +57,6 @@ export class Changes {
     this.compare('vtn', fabric.policies(), (compiled) => compiled);
     this.compare('rule counters', network.switches, ({ changes }) => changes);
     this.compare('tenant faults', alarms.tenantFaults(), (faults) => faults);
-    this.compare('tunnels', tunnelPorts(this.state), (ports) => JSON.stringify(ports));
     // Dataflows fall idle by time alone, also where nothing is counted any more.
     if (Math.abs(clock.now() - this.lookedAt) >= POLL_MS) {
       this.lookedAt = clock.now();

@@ -167,7 +167,7 @@ test('a poll of counters makes no item anew, and a small job only its own', asyn
     if (!('viewer' in view)) continue;
     const { viewer } = view;
     const spy = vi.spyOn(view, 'viewer').mockImplementation((state) => (key) => {
-      made.push(`${view.kind} ${key}`);
+      made.push(`${view.kinds[0]} ${key}`);
       return viewer(state)(key) as never;
     });
     onTestFinished(() => spy.mockRestore());

@@ -5,15 +5,16 @@ import { Changes } from './changes.ts';
 import { type Collection, HEARTBEAT_MS, type Items, KEY_OF } from './contract/events.ts';
 import { feeds, listenTo, type Teller } from './feed.ts';
 import { type Patch, PublishedItems, PublishedList, type Row, wholeOf } from './published.ts';
-import { VIEWS, type View } from './views/collections.ts';
+import type { View } from './views/collections.ts';
+import { viewsFor } from './views/observed/collections.ts';
 
 const TICK_MS = 100;
 const COLLECTIONS = Object.keys(KEY_OF) as Collection[];
 
 const FORMS = {
-  plain: { views: { ...VIEWS, config: undefined } },
-  console: { views: VIEWS, countersApart: true },
-};
+  plain: (views) => ({ views: { ...views, config: undefined } }),
+  console: (views) => ({ views, countersApart: true }),
+} satisfies Record<string, (views: Offer['views']) => Partial<Offer>>;
 
 export interface Offer {
   /** A collection without a view is empty. */
@@ -130,10 +131,15 @@ function* array<Value>(values: Iterable<Value>, spell: (value: Value) => string)
 }
 
 /** Returns how to open a stream. */
-export function eventStreams(state: State): (form: keyof typeof FORMS) => ReadableStream<Uint8Array> {
+export function eventStreams(
+  state: State,
+): (form: keyof typeof FORMS, query?: { observed: boolean }) => ReadableStream<Uint8Array> {
   const feed = feeds(state.clock, TICK_MS);
-  return (form) =>
+  return (form, query = { observed: false }) =>
     listenTo(state.clock, [
-      feed(form, () => new Patcher(state, { ...FORMS[form], tickMs: TICK_MS, tellsRevision: true })),
+      feed(
+        `${form} ${query.observed}`,
+        () => new Patcher(state, { ...FORMS[form](viewsFor(query)), tickMs: TICK_MS, tellsRevision: true }),
+      ),
     ]);
 }

@@ -4,6 +4,7 @@ import { STREAM_HEADERS } from './feed.ts';
 import { type Router, refuse } from './router.ts';
 import { listOf } from './views/collections.ts';
 import { idlePortsView } from './views/idle-ports.ts';
+import { viewsFor } from './views/observed/collections.ts';
 import { tenantCounters, tenantTables } from './views/tenant-tables.ts';
 
 export function tenantAt({ config }: Controller, name: string): string {
@@ -12,14 +13,14 @@ export function tenantAt({ config }: Controller, name: string): string {
 
 export function addNetworkRoutes(router: Router, controller: Controller): void {
   router.add('GET /idle-ports', () => idlePortsView(controller));
-  router.add('GET /switches', () => listOf('switches', controller));
-  router.add('GET /links', () => listOf('links', controller));
-  router.add('GET /stations', () => listOf('stations', controller));
-  router.add('GET /dataflows', () => listOf('dataflows', controller));
+  router.add('GET /switches', ({ query }) => listOf('switches', controller, viewsFor(query)));
+  router.add('GET /links', ({ query }) => listOf('links', controller, viewsFor(query)));
+  router.add('GET /stations', ({ query }) => listOf('stations', controller, viewsFor(query)));
+  router.add('GET /dataflows', ({ query }) => listOf('dataflows', controller, viewsFor(query)));
   router.add('GET /domains', () => listOf('domains', controller));
   router.add('GET /trunks', () => listOf('trunks', controller));
   router.add('GET /trunk-groups', () => listOf('trunkGroups', controller));
-  router.add('GET /tenants', () => listOf('tenants', controller));
+  router.add('GET /tenants', ({ query }) => listOf('tenants', controller, viewsFor(query)));
   router.add('GET /alarms', () => listOf('alarms', controller));
   router.add('GET /monitors', () => listOf('monitors', controller));
   router.add('GET /guards', () => listOf('guards', controller));
@@ -32,8 +33,8 @@ export function addNetworkRoutes(router: Router, controller: Controller): void {
   );
 
   const open = eventStreams(controller);
-  router.add('GET /events', ({ c }) => c.body(open('plain'), 200, STREAM_HEADERS));
-  router.add('GET /console/events', ({ c }) => c.body(open('console'), 200, STREAM_HEADERS));
+  router.add('GET /events', ({ c, query }) => c.body(open('plain', query), 200, STREAM_HEADERS));
+  router.add('GET /console/events', ({ c, query }) => c.body(open('console', query), 200, STREAM_HEADERS));
 
   router.add('DELETE /links/{id}', ({ param }) => {
     const link = controller.network.links.get(param('id')) ?? refuse(404, `There is no link ${param('id')}`);

@@ -61,7 +61,8 @@ export class PublishedItems<Item> {
   *renew(state: State, changed: ReadonlyMap<string, ReadonlySet<string>>): Generator<'', Patch> {
     const { view, rows } = this;
     const all = !this.begun || view.follows?.some((subject) => changed.has(subject));
-    const stale = new Set(all ? [...rows.keys(), ...Array.from(view.keys(state), String)] : changed.get(view.kind));
+    const named = (): string[] => view.kinds.flatMap((kind) => [...(changed.get(kind) ?? [])]);
+    const stale = new Set(all ? [...rows.keys(), ...Array.from(view.keys(state), String)] : named());
     const recounted = new Set<string>();
     this.begun = true;
     if (view.followsSlowly?.some((subject) => changed.has(subject)))

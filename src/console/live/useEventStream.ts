@@ -10,7 +10,7 @@ import { type Dial, followStream } from './stream.ts';
 const CATCH_UP_MS = 1500;
 
 function dialAs(user: string): Dial {
-  const line = { url: apiUrl('GET /console/events', {}), comesFirst: true };
+  const line = { url: apiUrl('GET /console/events', { query: { observed: true } }), comesFirst: true };
   return (onData, onError) =>
     shareLine(user, line, (heard) => {
       if (heard.type === 'event') onData(heard.data);

@@ -3,7 +3,7 @@
 import { contains, prefixOf } from '../../config/prefix.ts';
 import { formatProtocol, type ProtocolMatch } from '../../config/services/protocols.ts';
 import type { Compiler } from '../../fabric/compiler.ts';
-import type { ObservedStation } from '../../fabric/network.ts';
+import type { SeenStation } from '../../fabric/network.ts';
 import type { Speaker } from '../../fabric/tenant/model.ts';
 import { routeTo } from '../../fabric/tenant/routers.ts';
 import { formatMac } from '../../openflow/addresses.ts';
@@ -24,7 +24,7 @@ import { Packet } from '../../pipeline/index.ts';
 import { ANY_PORT, UNNAMED_ETHERTYPE } from '../../pipeline/proof/index.ts';
 import type { World } from './world.ts';
 
-export type Talker = Pick<ObservedStation, 'id' | 'mac' | 'dpid' | 'port' | 'vlan' | 'addresses'>;
+export type Talker = Pick<SeenStation, 'id' | 'mac' | 'dpid' | 'port' | 'vlan' | 'addresses'>;
 
 export interface IpTraffic {
   readonly version: 4 | 6;

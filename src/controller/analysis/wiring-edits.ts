@@ -1,6 +1,6 @@
 /** How jobs or failures would change the ports and the links between them. */
 import type { Attributes } from '../../config/schema.ts';
-import { type Endpoint, endpointKey, type ObservedNetwork, type ObservedSwitch } from '../../fabric/network.ts';
+import { type Endpoint, endpointKey, type SeenNetwork, type SeenSwitch } from '../../fabric/network.ts';
 import { PORT_CONFIG, PORT_STATE } from '../../openflow/messages.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { linkBetween, type Network } from '../network/network.ts';
@@ -109,9 +109,9 @@ export class WiringEdits {
   }
 
   /** What the compiler would be told. */
-  observed(): ObservedNetwork {
+  observed(): SeenNetwork {
     const { network, alterations } = this;
-    const switches = new Map<Dpid, ObservedSwitch>(network.switches);
+    const switches = new Map<Dpid, SeenSwitch>(network.switches);
     for (const { dpid, profile, ports } of this.lost.flatMap((one) => network.switches.get(one) ?? []))
       switches.set(dpid, { dpid, profile, ports, lost: true });
     const links = new Map(network.links);

@@ -1,7 +1,7 @@
 /** A network that packets can be walked through: the one that is, or one that would be. */
 import { type ConfigReader, listObjects, readObject } from '../../config/tree.ts';
 import type { Compiler } from '../../fabric/compiler.ts';
-import { type Endpoint, endpointKey, type ObservedLink, otherEnd } from '../../fabric/network.ts';
+import { type Endpoint, endpointKey, otherEnd, type SeenLink } from '../../fabric/network.ts';
 import type { Attachment, Tenant } from '../../fabric/tenant/model.ts';
 import { type Dpid, PORT } from '../../openflow/model.ts';
 import { formatPort } from '../../openflow/text/index.ts';
@@ -114,7 +114,7 @@ export function placeName(world: World, end: Endpoint): string {
   return `${world.switchName(end.dpid)} ${world.portName(end)}`;
 }
 
-export function linkName(world: World, { a, b }: ObservedLink): string {
+export function linkName(world: World, { a, b }: SeenLink): string {
   return `${placeName(world, a)} – ${placeName(world, b)}`;
 }
 

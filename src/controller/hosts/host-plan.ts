@@ -188,16 +188,17 @@ export class HostPlan {
 
   private async open(draft: ConfigReader, name: string): Promise<PlannedHost> {
     const path = `ovs:${name}`;
-    const attributes = readObject(draft, '', 'ovs', name);
+    const attributes = this.hosts.hostsWith(draft).get(name);
     const known = this.byName.get(name);
     if (!attributes) throw new JobError(path, 'no such object', 'missing');
     if (known && known.attributes.target !== attributes.target)
       throw new JobError(path, 'a job cannot change two databases under one name');
     if (known) return known;
     // Before anything is dialled.
-    requireHostRights(this.admin, { parent: '', name: path, before: this.config.get('', path), after: attributes });
+    const [before, after] = [this.config, draft].map((reader) => reader.get('', path));
+    if (after) requireHostRights(this.admin, { parent: '', name: path, before, after });
     checkHost(path, attributes);
-    const link = this.lease({ ...attributes, dial: undefined });
+    const link = this.lease({ ...attributes, dial: undefined, observe: undefined });
     const client = await this.hosts.reach(name, attributes, link);
     const graph = new Graph(client.schema, client.entries);
     const editor = new DatabaseEditor(graph);

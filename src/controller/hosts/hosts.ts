@@ -1,7 +1,7 @@
-/** Keeps the connections that config asks for: to each host's database, and to the bridges in its `dial` list. */
+/** Keeps the connections that config and the command line ask for: to each host's database, and to its bridges. */
 import { JobError } from '../../config/errors.ts';
-import { type HostAttributes, runDirectoryOf } from '../../config/hosts.ts';
-import { type Config, listObjects } from '../../config/tree.ts';
+import type { HostAttributes } from '../../config/hosts.ts';
+import { type Config, type ConfigReader, listObjects } from '../../config/tree.ts';
 import type { Channel } from '../../openflow/channel.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import type { Client } from '../../ovsdb/client.ts';
@@ -13,8 +13,8 @@ import { type Log, messageOf } from '../../runtime/log.ts';
 import { type Fault, fault } from '../network/fault.ts';
 import type { Network, NetworkReader } from '../network/network.ts';
 import type { Facts } from '../store/facts.ts';
-import { controllersOf, dpidOf, managementSocket } from './bridges.ts';
-import { DatabaseLink, Line, type LinkParts, RETURN_WAIT_MS } from './link.ts';
+import { BridgeLines } from './bridge-lines.ts';
+import { DatabaseLink, type LinkParts, RETURN_WAIT_MS } from './link.ts';
 import { MirrorIndex } from './mirrors.ts';
 import { HostUndoLog } from './undo-log.ts';
 
@@ -27,9 +27,11 @@ export interface HostsParts {
   readonly clock: Clock;
   readonly log: Log;
   readonly readOnly: boolean;
-  readonly sockets?: Sockets;
-  /** Takes a connection to a switch, and resolves when that has closed. */
-  serveSwitch(channel: Channel): Promise<void>;
+  readonly sockets: Sockets;
+  /** Hosts that are no part of config. One in config with the name or the target takes their place. */
+  readonly given?: ReadonlyMap<string, HostAttributes>;
+  readonly dialledAnyway?: readonly string[];
+  serveSwitch(channel: Channel, observed: boolean): Promise<void>;
 }
 
 export interface Host {
@@ -38,20 +40,18 @@ export interface Host {
   readonly link: DatabaseLink;
 }
 
-const unavailable = (): Promise<never> => Promise.reject(new Error('this Weft has no sockets'));
 const keyOf = ({ target, key, certificate, ca }: HostAttributes): string =>
   JSON.stringify([target, key, certificate, ca]);
 
 export class Hosts {
   readonly undoLog: HostUndoLog;
   readonly wiring: LinkParts;
+  readonly bridgeLines: BridgeLines;
   /** Rises with every change of a host's state or rows. */
   version = 0;
   /** Where switches reach this Weft, as a controller target. */
   openflowTarget?: string;
   private readonly links = new Map<string, DatabaseLink>();
-  /** By target. */
-  private readonly bridgeLines = new Map<string, Line>();
   private readonly leases = new Set<HostAttributes>();
   private readonly mirrors = new MirrorIndex();
   private mirrorsRead?: { readonly hosts: readonly Host[]; readonly version: number };
@@ -62,11 +62,8 @@ export class Hosts {
   private stopped = false;
 
   constructor(private readonly parts: HostsParts) {
-    this.wiring = {
-      clock: parts.clock,
-      log: parts.log,
-      sockets: parts.sockets ?? { dial: unavailable, listen: unavailable },
-    };
+    this.wiring = parts;
+    this.bridgeLines = new BridgeLines(parts);
     this.undoLog = new HostUndoLog({ ...this.wiring, facts: parts.facts });
   }
 
@@ -77,7 +74,7 @@ export class Hosts {
   list(): readonly Host[] {
     const { config } = this.parts;
     if (this.revision === config.revision || this.stopped) return this.configured;
-    const hosts = listObjects(config, '', 'ovs');
+    const hosts = this.hostsWith(config);
     // One that is renamed keeps its target, and is still owed its undo.
     const targets = new Set(Array.from(hosts.values(), ({ target }) => target));
     const gone = this.configured.filter(({ name, attributes }) => !hosts.has(name) && !targets.has(attributes.target));
@@ -87,6 +84,17 @@ export class Hosts {
     this.revision = config.revision;
     this.configured = Array.from(hosts, ([name, attributes]) => ({ name, attributes, link: this.linkTo(attributes) }));
     return this.configured;
+  }
+
+  /** Those of a config, and those that were given beside it. */
+  hostsWith(config: ConfigReader): ReadonlyMap<string, HostAttributes> {
+    const hosts = new Map(listObjects(config, '', 'ovs'));
+    for (const [given, attributes] of this.parts.given ?? []) {
+      const [name, stored] =
+        [...hosts].find(([name, { target }]) => name === given || target === attributes.target) ?? [];
+      hosts.set(name ?? given, stored ? { observe: attributes.observe, ...stored } : attributes);
+    }
+    return hosts;
   }
 
   get(name: string): Host | undefined {
@@ -135,7 +143,7 @@ export class Hosts {
   tick(): void {
     const { clock, readOnly, log } = this.parts;
     this.follow();
-    const failures = [...this.links.values()].reduce((sum, { line }) => sum + line.failures, 0);
+    const failures = [...this.links.values()].reduce((sum, { line }) => sum + line.failures, this.bridgeLines.failures);
     if (failures !== this.failures) this.changed();
     this.failures = failures;
     for (const [target, { attributes, host }] of readOnly || clock.now() < this.nextUndoAt ? [] : this.undoLog.owed) {
@@ -153,13 +161,8 @@ export class Hosts {
     const needed = [...hosts, ...Array.from(this.undoLog.owed.values(), ({ attributes }) => attributes)];
     const wanted = new Set(needed.map((attributes) => this.linkTo(attributes)));
     for (const [key, link] of this.links) if (!wanted.has(link) && this.links.delete(key)) link.line.stop();
-    const targets = new Set(hosts.flatMap((attributes) => this.bridgesToDial(attributes)));
-    for (const [target, line] of this.bridgeLines)
-      if (!targets.has(target) && this.bridgeLines.delete(target)) line.stop();
-    for (const target of targets) {
-      if (!this.bridgeLines.has(target))
-        this.bridgeLines.set(target, new Line(this.wiring, { target }, this.parts.serveSwitch));
-    }
+    const dialled = hosts.map((attributes) => ({ attributes, link: this.linkTo(attributes) }));
+    this.bridgeLines.follow(dialled, this.openflowTarget);
   }
 
   *faults(): Iterable<Fault> {
@@ -182,22 +185,7 @@ export class Hosts {
   stop(): void {
     this.stopped = true;
     for (const { line } of this.links.values()) line.stop();
-    for (const line of this.bridgeLines.values()) line.stop();
-  }
-
-  /** A second connection to a switch would look like a second switch with its datapath ID. */
-  private bridgesToDial(attributes: HostAttributes): string[] {
-    const directory = runDirectoryOf(attributes);
-    if (directory === undefined || !attributes.dial) return [];
-    const { graph, live } = this.linkTo(attributes);
-    return attributes.dial.flatMap((name) => {
-      const target = managementSocket(directory, name);
-      const [bridge] = graph?.named('Bridge', name) ?? [];
-      if (!graph || !bridge) return live ? [] : target;
-      const holder = this.parts.network.switches.get(dpidOf(bridge) ?? '');
-      const isHeldOtherwise = holder?.connected && !this.bridgeLines.has(target);
-      return isHeldOtherwise || controllersOf(graph, bridge).includes(this.openflowTarget ?? '') ? [] : target;
-    });
+    this.bridgeLines.stop();
   }
 
   private async settle(target: string, client: Client): Promise<void> {

@@ -37,6 +37,8 @@ export class Line {
   error?: string;
   /** How many attempts and connections have ended. */
   failures = 0;
+  /** Of the last connection, as its channel spells it. */
+  address?: string;
   private channel?: Channel;
   private listener?: Listener;
   private cancelPause?: Cancel;
@@ -51,6 +53,11 @@ export class Line {
   ) {
     this.listens = parseTarget(endpoint.target)?.listens ?? false;
     void this.attempt();
+  }
+
+  /** So another way is worth a try. */
+  get hasFailedTwice(): boolean {
+    return !this.channel && this.failures >= 2;
   }
 
   /** Cuts the pause before the next attempt short. */
@@ -91,7 +98,7 @@ export class Line {
 
   private async take(channel: Channel): Promise<void> {
     if (this.stopped || this.channel) return channel.close();
-    this.channel = channel;
+    [this.channel, this.address] = [channel, channel.address];
     await this.serve(channel).catch((error) => this.failed(error));
     this.channel = undefined;
   }
@@ -123,6 +130,12 @@ export class DatabaseLink {
 
   get live(): Client | undefined {
     return this.client?.rpc.open ? this.client : undefined;
+  }
+
+  /** The server's address or DNS name, unless it is reached by a Unix socket. */
+  get peer(): string | undefined {
+    const target = parseTarget(this.line.address ?? '');
+    return target && 'host' in target ? target.host : undefined;
   }
 
   get error(): string | undefined {

@@ -4,7 +4,7 @@
  */
 import { REFERENCES } from '../../config/references.ts';
 import { DEPRECATED_METHODS } from '../../config/services/methods.ts';
-import { type ConfigReader, readObject } from '../../config/tree.ts';
+import type { ConfigReader } from '../../config/tree.ts';
 import type { Fabric } from '../../fabric/fabric.ts';
 import { parseDpid } from '../../openflow/addresses.ts';
 import { isRecord } from '../../ovsdb/values.ts';
@@ -54,7 +54,7 @@ export function estimate({ config, fabric, hosts, footprintOf }: EstimateParts, 
       footprint.writeEntry({ parent: '', name: step });
       if (kind === 'vtn') fabric.tenant(id)?.edges.forEach(onSwitch);
       if (kind === 'ovs') switchesOf(hosts.get(id)?.link.graph).forEach(onSwitch);
-      if (kind === 'ovs') onDatabase(readObject(config, '', 'ovs', id)?.target);
+      if (kind === 'ovs') onDatabase(hosts.get(id)?.attributes.target);
     }
   };
   const attribute = (name: string, value: unknown, depth: number): void => {

@@ -6,14 +6,22 @@ import type { Names } from '../../openflow/text/index.ts';
 import type { Switch } from '../switches/switch.ts';
 import type { NetworkReader } from './network.ts';
 
-/** Config's name; else the switch's own description; else its local port's, which in Open vSwitch is the bridge's. */
+/** Config's name; else the switch's own description; else its bridge's, which in Open vSwitch is its local port's. */
 export function switchName(config: ConfigReader, network: NetworkReader, dpid: Dpid): string {
   const known = network.switches.get(dpid);
   const last = known ? undefined : network.forgotten.get(dpid);
   const local = known?.ports.get(PORT.LOCAL) ?? last?.ports.find(({ number }) => number === PORT.LOCAL);
   const described = (known ?? last)?.profile.description.datapath.replace(/^None$/, '');
   const configured = readObject(config, '', 'switch', dpid)?.name;
-  return configured || described || local?.name || `0x${BigInt(`0x${dpid}`).toString(16)}`;
+  const bridge = network.observed.bridges.get(dpid);
+  // A description that only repeats the bridge's name would hide its host.
+  return (
+    configured ||
+    (described !== bridge?.name && described) ||
+    bridge?.title ||
+    local?.name ||
+    `0x${BigInt(`0x${dpid}`).toString(16)}`
+  );
 }
 
 /** The names that flow text may use on a switch. */

@@ -1,11 +1,5 @@
-/** The observed network: switches, links and stations. It outlasts a restart, so that a restart changes no rule. */
-import {
-  type Endpoint,
-  endpointKey,
-  type Memory,
-  type ObservedLink,
-  type ObservedNetwork,
-} from '../../fabric/network.ts';
+/** The network as Weft finds it: switches, links and stations. It outlasts a restart, so that a restart changes no rule. */
+import { type Endpoint, endpointKey, type Memory, type SeenLink, type SeenNetwork } from '../../fabric/network.ts';
 import type { PortDescription } from '../../openflow/messages.ts';
 import { type Dpid, PORT } from '../../openflow/model.ts';
 import type { Clock } from '../../runtime/clock.ts';
@@ -15,10 +9,11 @@ import type { Connection } from '../switches/connection.ts';
 import type { SwitchProfile } from '../switches/handshake.ts';
 import { isPortUp, Switch } from '../switches/switch.ts';
 import type { ChangeListener } from './changes.ts';
+import { Observed } from './observed/observed.ts';
 import { Probation } from './probation.ts';
 import { type Station, StationTable } from './station-table.ts';
 
-export interface Link extends ObservedLink {
+export interface Link extends SeenLink {
   readonly since: number;
 }
 
@@ -51,7 +46,10 @@ declare module '../../fabric/network.ts' {
 
 /** The network, for those who only look. */
 export interface NetworkReader
-  extends Pick<Network, 'linkAt' | 'portAt' | 'segmentAt' | 'stationsOf' | 'findsLinks' | 'version' | 'listeners'> {
+  extends Pick<
+    Network,
+    'linkAt' | 'portAt' | 'segmentAt' | 'stationsOf' | 'findsLinks' | 'version' | 'listeners' | 'observed'
+  > {
   readonly forgotten: ReadonlyMap<Dpid, StoredSwitch>;
   edgeCableAt(end: Endpoint): EdgeCable | undefined;
   readonly probation: Pick<Probation, 'has'>;
@@ -63,7 +61,7 @@ export interface NetworkReader
   >;
 }
 
-export class Network implements ObservedNetwork {
+export class Network implements SeenNetwork {
   readonly switches = new Map<Dpid, Switch>();
   /** Switches that were known once, as they last were. */
   readonly forgotten: Map<Dpid, StoredSwitch>;
@@ -71,6 +69,7 @@ export class Network implements ObservedNetwork {
   /** By the port that the probes come from. */
   readonly edgeCables: Map<string, EdgeCable>;
   readonly stations: StationTable;
+  readonly observed: Observed;
   readonly troubled: Set<string>;
   readonly probation = new Probation();
   /** Ports that reach each other through something other than a cable. */
@@ -98,6 +97,7 @@ export class Network implements ObservedNetwork {
     this.forgotten = memory.recall('forgotten switch');
     this.troubled = new Set(memory.recall('trouble').keys());
     this.stations = new StationTable(memory, clock.now(), this.tell);
+    this.observed = new Observed(this.tell);
   }
 
   /** Rises with every change of a switch, a link or a monitor group. Stations and counters leave it alone. */

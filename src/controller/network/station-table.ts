@@ -1,6 +1,6 @@
 /** Stations and their dataflows, with the indexes that learning needs. */
 import { MAX_STATION_ID, PLANES } from '../../fabric/layout.ts';
-import { type BridgeKey, type Endpoint, endpointKey, type Memory, type ObservedStation } from '../../fabric/network.ts';
+import { type BridgeKey, type Endpoint, endpointKey, type Memory, type SeenStation } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { Serials, wrapped } from '../store/serials.ts';
 import { Traffic } from '../switches/traffic.ts';
@@ -41,7 +41,7 @@ interface StationFacts {
   addresses: string[];
 }
 
-export interface Station extends StationFacts, Omit<ObservedStation, keyof StationFacts> {
+export interface Station extends StationFacts, Omit<SeenStation, keyof StationFacts> {
   readonly talksTo: Map<number, Dataflow>;
   readonly heardFrom: Set<Dataflow>;
   readonly sent: Traffic;

@@ -65,7 +65,7 @@ export class Observer {
 
   async attach(connection: Connection, profile: SwitchProfile): Promise<void> {
     const { network, fabric, reconciler, statistics, clock, log, readOnly } = this.parts;
-    if (!readOnly) await prepareConnection(connection);
+    if (!readOnly && !profile.observed) await prepareConnection(connection);
     const ports = await readPorts(connection);
     const known = network.switches.get(profile.dpid);
     const one = known ?? new Switch(profile, clock.now(), clock);
@@ -236,7 +236,8 @@ export class Observer {
   }
 
   private isEdgePort(end: Endpoint): boolean {
-    const { fabric, config } = this.parts;
+    const { fabric, config, network } = this.parts;
+    if (network.switches.get(end.dpid)?.profile.observed) return true;
     if (fabric.portMap.at(end).some(({ vlanmap }) => !vlanmap) || fabric.terrain.trunkAt(end)) return true;
     return readObject(config, `switch:${end.dpid}`, 'port', String(end.port))?.edge === true;
   }

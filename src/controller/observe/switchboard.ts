@@ -34,9 +34,11 @@ export class Switchboard {
     private readonly log: Log,
   ) {}
 
-  async accept(peer: Channel | Connection): Promise<void> {
+  async accept(peer: Channel | Connection, observed = false): Promise<void> {
     const connection = peer instanceof Connection ? peer : new Connection(peer, this.clock, this.log);
-    const { generation, allowed } = this.parts;
+    const { allowed } = this.parts;
+    // Taking the master role would make a slave of the bridge's own controller.
+    const generation = observed ? undefined : this.parts.generation;
     let dpid: Dpid | undefined;
     connection.log.sharers = this.connections.add(connection);
     try {
@@ -53,7 +55,7 @@ export class Switchboard {
       dpid = profile.dpid;
       if (generation === undefined) await this.takeTurn(connection, dpid);
       this.log.info({ switch: dpid, address: connection.address }, 'switch connected');
-      await this.parts.attach(connection, profile);
+      await this.parts.attach(connection, observed ? { ...profile, observed } : profile);
     } catch (error) {
       if (!(error instanceof Refused || error instanceof WireError))
         logFailure(this.log, 'attach a switch', error, { switch: dpid });

@@ -16,6 +16,8 @@ export interface SwitchProfile {
   readonly maxMeter: number;
   /** Its meters have the dscp_remark band. */
   readonly remarks: boolean;
+  /** Weft has dialled it only to look: it gets no probe and no generated rule. */
+  readonly observed?: boolean;
 }
 
 export const BUNDLE_FLAGS = BUNDLE_FLAG.atomic | BUNDLE_FLAG.ordered;

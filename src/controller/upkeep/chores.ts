@@ -17,7 +17,19 @@ import { AuditPace } from './audits.ts';
 const TICK_MS = 250;
 const LOOK_MS = 1000;
 
-type Ticking = 'hosts' | 'slices' | 'callbacks' | 'webhooks' | 'guards' | 'monitors' | 'retention' | 'alarms';
+type Ticking =
+  | 'hosts'
+  | 'ovn'
+  | 'inventory'
+  | 'sampling'
+  | 'captures'
+  | 'slices'
+  | 'callbacks'
+  | 'webhooks'
+  | 'guards'
+  | 'monitors'
+  | 'retention'
+  | 'alarms';
 
 interface ChoreParts extends Readonly<Record<Ticking, { tick(): unknown }>> {
   readonly network: Network;
@@ -71,6 +83,10 @@ function choresOf(parts: ChoreParts): Chore[] {
     [TICK_MS, 'read counters', poll],
     [TICK_MS, 'audit', audit],
     [TICK_MS, 'look after hosts', () => parts.hosts.tick()],
+    [TICK_MS, 'look after OVN', () => parts.ovn.tick()],
+    [TICK_MS, "read hosts' bridges", () => parts.inventory.tick()],
+    [TICK_MS, 'sum up samples', () => parts.sampling.tick()],
+    [TICK_MS, 'look after captures', () => parts.captures.tick()],
     [TICK_MS, 'review ports and switches', () => observer.review()],
     [TICK_MS, 'look after slices', () => parts.slices.tick()],
     [TICK_MS, 'make callbacks', () => parts.callbacks.tick()],

@@ -1,5 +1,5 @@
 import type { ConfigReader } from '../../config/tree.ts';
-import type { ObservedNetwork } from '../network.ts';
+import type { SeenNetwork } from '../network.ts';
 import type { Attachment, Tenant } from '../tenant/model.ts';
 import type { Problem } from './clause.ts';
 import type { FlowList } from './flow-list.ts';
@@ -7,7 +7,7 @@ import type { FlowList } from './flow-list.ts';
 /** What a VTN's policy is read with. */
 export interface PolicyContext {
   readonly config: ConfigReader;
-  readonly network: ObservedNetwork;
+  readonly network: SeenNetwork;
   /** The VTN's path, and the VTN as it is without policy. */
   readonly vtn: string;
   readonly tenant: Tenant;

@@ -2,7 +2,7 @@
 import type { Action, Dpid } from '../../openflow/model.ts';
 import { groupRule } from '../../openflow/rule.ts';
 import { GROUP_RANGE } from '../layout.ts';
-import type { ObservedSwitch } from '../network.ts';
+import type { SeenSwitch } from '../network.ts';
 import type { GeneratedRule, Placement } from '../rulebook.ts';
 import { tableOf } from '../tables.ts';
 import { exitOf, type Routes, type Topology } from '../topology.ts';
@@ -36,7 +36,7 @@ export class RouteRules {
    */
   placements(
     topology: Topology,
-    switches: ReadonlyMap<Dpid, ObservedSwitch>,
+    switches: ReadonlyMap<Dpid, SeenSwitch>,
     old: readonly (Placement | undefined)[],
     isStart?: (dpid: Dpid) => boolean,
   ): (Placement | undefined)[] {

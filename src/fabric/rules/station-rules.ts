@@ -5,7 +5,7 @@ import { type Action, type Dpid, PORT } from '../../openflow/model.ts';
 import { groupRule } from '../../openflow/rule.ts';
 import { ARP_OPERATION, ETHERTYPE } from '../../packet/index.ts';
 import { GROUP_RANGE, LOCATOR_TAGS, locator } from '../layout.ts';
-import type { Endpoint, ObservedDataflow, ObservedStation } from '../network.ts';
+import type { Endpoint, SeenDataflow, SeenStation } from '../network.ts';
 import type { GeneratedRule, Placement } from '../rulebook.ts';
 import { firstUsed, tableOf, WATCH_TABLE } from '../tables.ts';
 import { tallies } from '../tallies.ts';
@@ -34,7 +34,7 @@ export interface Resident {
   readonly tenant: Tenant;
   readonly bridge: Bridge;
   readonly attachment: Attachment;
-  readonly station: ObservedStation;
+  readonly station: SeenStation;
 }
 
 export function stationRules(resident: Resident, numberOf: (dpid: Dpid) => number): Placement[] {
@@ -71,7 +71,7 @@ export function outletFor({ outlets, members }: Attachment, station: number, ing
 /** It only counts: the packet has left by the time it gets here. */
 export function dataflowRules(
   { tenant, bridge, attachment, station }: Resident,
-  { to, plane }: ObservedDataflow,
+  { to, plane }: SeenDataflow,
 ): Placement[] {
   const counting = rulesFor(bridge.path, tenant)(
     WATCH_TABLE,

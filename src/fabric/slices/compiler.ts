@@ -5,7 +5,7 @@ import { termOf } from '../../openflow/match.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { parseMatch } from '../../openflow/text/index.ts';
 import { fingerprint } from '../fingerprint.ts';
-import type { ObservedNetwork } from '../network.ts';
+import type { SeenNetwork } from '../network.ts';
 import type { Numbering } from '../numbering.ts';
 import type { Problem } from '../policy/clause.ts';
 import type { PortMap } from '../port-map.ts';
@@ -23,7 +23,7 @@ export interface Slice extends Attributes<'slice'> {
 const MOST_CLAIMS = 1_000_000;
 
 interface SliceParts {
-  readonly network: ObservedNetwork;
+  readonly network: SeenNetwork;
   readonly portMap: PortMap;
   readonly transit: TransitCompiler;
   readonly numbers: Numbering;
@@ -145,7 +145,7 @@ export class SliceCompiler {
 /** An entry takes room on each port that it holds for. Those that no longer fit are not in force. */
 function withinBound(
   all: Slice['entries'],
-  { switches }: ObservedNetwork,
+  { switches }: SeenNetwork,
 ): { entries: Slice['entries']; excess: Problem[] } {
   const everywhere = [...switches.values()].reduce((sum, { ports }) => sum + ports.size, 0);
   let total = 0;
@@ -160,7 +160,7 @@ function withinBound(
 }
 
 /** Links that are down count too, so that flowspace does not change as they flap. */
-function peersOf({ links }: ObservedNetwork): Map<Dpid, Map<number, { dpid: Dpid; port: number }>> {
+function peersOf({ links }: SeenNetwork): Map<Dpid, Map<number, { dpid: Dpid; port: number }>> {
   const peers = new Map<Dpid, Map<number, { dpid: Dpid; port: number }>>();
   for (const { a, b } of links.values()) {
     peers.set(a.dpid, (peers.get(a.dpid) ?? new Map()).set(a.port, b));

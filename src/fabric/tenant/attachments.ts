@@ -8,7 +8,7 @@ import type { Dpid } from '../../openflow/model.ts';
 import { candidatesFor, mayBeCut, portFor } from '../../openflow/port-names.ts';
 import { limitText } from '../../runtime/limits.ts';
 import { LEEWAY, RULES_PER_PORT, type RuleLimits } from '../budget.ts';
-import { type Endpoint, type ObservedNetwork, whyUnfit } from '../network.ts';
+import { type Endpoint, type SeenNetwork, whyUnfit } from '../network.ts';
 import type { Slice } from '../slices/compiler.ts';
 import type { Terrain } from '../terrain.ts';
 import type { Topology } from '../topology.ts';
@@ -18,7 +18,7 @@ import { type Attachment, switchesOf } from './model.ts';
 /** What a VTN is resolved against. */
 export interface Surroundings {
   readonly config: ConfigReader;
-  readonly network: ObservedNetwork;
+  readonly network: SeenNetwork;
   readonly terrain: Terrain;
   readonly topology: Topology;
   /** Every tenant's. */

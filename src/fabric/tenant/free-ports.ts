@@ -3,13 +3,13 @@ import { claimsOf, SCOPE, scopeOf } from '../../config/claims.ts';
 import type { ConfigReader } from '../../config/tree.ts';
 import { termOf } from '../../openflow/match.ts';
 import type { Dpid } from '../../openflow/model.ts';
-import type { Endpoint, ObservedNetwork } from '../network.ts';
+import type { Endpoint, SeenNetwork } from '../network.ts';
 import type { Slice } from '../slices/compiler.ts';
 import type { Terrain } from '../terrain.ts';
 
 interface Neighbours {
   readonly config: ConfigReader;
-  readonly network: ObservedNetwork;
+  readonly network: SeenNetwork;
   readonly terrain: Terrain;
   readonly claims: ReadonlySet<string>;
   readonly slices: ReadonlyMap<string, Slice>;

@@ -51,7 +51,7 @@ export function protectionOf(
 }
 
 /** Half of them must not quietly mean no TLS. */
-function together(files: Record<string, string | undefined>): CertificateFiles | undefined {
+export function together(files: Record<string, string | undefined>): CertificateFiles | undefined {
   const flags = Object.keys(files);
   const missing = flags.filter((flag) => files[flag] === undefined);
   if (missing.length === flags.length) return undefined;

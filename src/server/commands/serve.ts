@@ -12,6 +12,7 @@ import {
   withoutPassword,
 } from '../addresses.ts';
 import type { RunningServer, ServerSettings } from '../serve.ts';
+import { type ObservingFlags, observingOf, observingOptions } from './observing.ts';
 import { checked, DEFAULT_DATA, databaseOption, dataOption, listOf, meansOn, option, placeOf } from './options.ts';
 import { type ProtectionFlags, protectionOf, protectionOptions } from './protection.ts';
 
@@ -19,7 +20,7 @@ const DEFAULT_HTTP = { host: '127.0.0.1', port: 8080 };
 const DEFAULT_OPENFLOW = { host: '127.0.0.1', port: OPENFLOW_PORT };
 const SHUTDOWN_TIMEOUT_MS = 10_000;
 
-interface Flags extends ProtectionFlags {
+interface Flags extends ProtectionFlags, ObservingFlags {
   data?: string;
   database?: string;
   advertise?: string;
@@ -59,7 +60,7 @@ export function serveCommand(): Command {
     ).argParser(listOf(parseTarget)),
     option(
       '--demo [name|file]',
-      'run a simulated network: leaf-spine (the default), small, campus, fat-tree[:K], large[:PODS], or a GraphML, GML or MiniEdit file',
+      'run a simulated network: leaf-spine (the default), small, campus, cluster, fat-tree[:K], large[:PODS], or a GraphML, GML or MiniEdit file',
     ),
     option('--discovery <mode>', 'find links with LLDP').choices(['on', 'off']).default('on'),
     option('--connect-all-hosts', 'put every host that is in no tenant or slice into one network, now and later'),
@@ -68,6 +69,7 @@ export function serveCommand(): Command {
     option('--allow-host <name>', 'a DNS name by which this server is reached; repeatable').argParser(
       listOf(parseHostName),
     ),
+    ...observingOptions(),
     ...protectionOptions(),
     option('--log-level <level>', 'what is logged').choices(['info', 'warn', 'error', 'silent']).default('info'),
   ];
@@ -146,7 +148,7 @@ async function serve(flags: Flags): Promise<void> {
   const stderr = pino.destination({ dest: 2, sync: true, maxLength: 1 << 20 }).on('error', () => {});
   const log = pino({ level: flags.logLevel, base: null }, stderr);
   process.on('unhandledRejection', (error) => logFailure(log, 'finish work in the background', error));
-  const settings = { ...settingsOf(flags), ...protectionOf(flags), pair: pairOf(flags) };
+  const settings = { ...settingsOf(flags), ...protectionOf(flags), observing: observingOf(flags), pair: pairOf(flags) };
   const server = await startServer(settings, log);
   // A terminal's Ctrl-C comes twice under npm, so the listeners stay.
   const signal = new Promise((stop) => process.on('SIGTERM', stop).on('SIGINT', stop));

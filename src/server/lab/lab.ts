@@ -20,7 +20,7 @@ import { buildTopology, removeTopology } from './topology.ts';
 import { type Datapath, Wiring } from './wiring.ts';
 
 const STATE = 'running.json';
-const QUIET = ['-vconsole:off', '-vsyslog:off', '--no-chdir'];
+export const QUIET = ['-vconsole:off', '-vsyslog:off', '--no-chdir'];
 
 export interface Topology {
   readonly plan: PlanFile;

@@ -35,6 +35,11 @@ export class Term {
     this.sockets = {
       dial: async (endpoint) => this.fenced(await sockets.dial(endpoint)),
       dialControl: dialControl && (async (control) => this.fenced(await dialControl.call(sockets, control))),
+      ownAddressToward: (host) => sockets.ownAddressToward(host),
+      receive: async (address, take) => {
+        const receiver = await sockets.receive(address, take);
+        return { ...receiver, close: this.own(() => receiver.close()) };
+      },
       listen: async (endpoint, accept) => {
         const listener = await sockets.listen(endpoint, (channel) => accept(this.fenced(channel)));
         return { ...listener, close: this.own(() => listener.close()) };

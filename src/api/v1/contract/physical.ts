@@ -1,6 +1,18 @@
 /** The physical network as Weft sees it. */
 import { z } from 'zod';
 import { counter, dpid, rate, time } from './common.ts';
+import { provenance } from './provenance.ts';
+
+/** A port that leads out of what Weft sees: a host's network card, or a tunnel whose far end is not known. */
+const uplinkSchema = z.object({
+  port: z.number(),
+  portName: z.string(),
+  state: z.enum(['up', 'down']),
+  /** A tunnel's type, and its `remote_ip`. */
+  tunnel: z.string().optional(),
+  remote: z.string().optional(),
+  evidence: z.string(),
+});
 
 export const switchSchema = z.object({
   dpid,
@@ -11,8 +23,8 @@ export const switchSchema = z.object({
   location: z.object({ latitude: z.number(), longitude: z.number() }).optional(),
   /** It is drained. */
   avoid: z.boolean().optional(),
-  /** `syncing`: connected, and its rules are being read and repaired. */
-  state: z.enum(['up', 'syncing', 'away']),
+  /** `syncing`: connected, and its rules are being read and repaired. `unattached`: only its host's database tells of it. */
+  state: z.enum(['up', 'syncing', 'away', 'unattached']),
   /** When it connected or went away. */
   since: time,
   address: z.string(),
@@ -37,6 +49,11 @@ export const switchSchema = z.object({
   countedAt: time.optional(),
   /** Rises whenever its rules, ports or settings change. */
   changes: z.int(),
+  ...provenance,
+  /** With `?observed=true`, if a known host has it: that host, and its name there. */
+  host: z.string().optional(),
+  bridge: z.string().optional(),
+  uplinks: z.array(uplinkSchema).optional(),
 });
 
 export const endpointSchema = z.object({ dpid, port: z.number(), portName: z.string() });
@@ -109,6 +126,12 @@ export const linkSchema = z.object({
   onTree: z.boolean(),
   /** Why tenant traffic keeps off it: it is drained, a standby gateway, or leaves a subdomain by no gateway. */
   unused: z.enum(['avoided', 'standby', 'blocked']).optional(),
+  ...provenance,
+  /** Of an observed link. Without `bfd`, nothing has checked that a tunnel carries frames. */
+  carrier: z.enum(['up', 'down']).optional(),
+  bfd: z.enum(['up', 'down']).optional(),
+  /** That its tunnels' addresses are those of its hosts only follows from where the other tunnels point. */
+  inferred: z.boolean().optional(),
 });
 
 const gatewaySchema = z.object({
@@ -196,6 +219,7 @@ export const alarmEventSchema = z.object({
 });
 
 export type Switch = z.infer<typeof switchSchema>;
+export type Uplink = z.infer<typeof uplinkSchema>;
 export type Endpoint = z.infer<typeof endpointSchema>;
 export type Port = z.infer<typeof portSchema>;
 export type Held = z.infer<typeof heldSchema>;

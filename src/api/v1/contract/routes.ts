@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { JOB_STATUSES } from '../../../config/job.ts';
 import * as access from './access.ts';
 import * as alarms from './alarms.ts';
+import { CAPTURE_ROUTES } from './captures.ts';
 import { changeSchema } from './changes.ts';
 import { time } from './common.ts';
 import { demoSchema, pingSchema } from './demo.ts';
@@ -12,11 +13,14 @@ import { revisionDiffSchema } from './history.ts';
 import { databaseSchema, hostRowsSchema, hostSchema } from './hosts.ts';
 import { conflictsSchema, jobSchema, jobStatusSchema, submissionSchema } from './jobs.ts';
 import { lintRequestSchema, lintSchema } from './lint.ts';
+import { OVN_ROUTES } from './ovn.ts';
 import * as physical from './physical.ts';
 import { monitorSchema, pathAnswerSchema, pathQuestionSchema, policyUseSchema, qosEntrySchema } from './policy.ts';
 import { guardSchema, outlookSchema, previewSchema, sweepRequestSchema, sweepSchema, whatIfSchema } from './preview.ts';
+import { observedQuery } from './provenance.ts';
 import * as rules from './rules.ts';
 import { matrixQuerySchema, matrixSchema } from './services.ts';
+import { SFLOW_ROUTES } from './sflow.ts';
 import { guestFlowPageSchema, guestRefusalSchema, guestSchema, sliceSchema } from './slices.ts';
 import { traceRequestSchema, traceSchema } from './trace.ts';
 import { dataflowSchema, stationSchema, tenantCountersSchema, tenantSchema, tenantTablesSchema } from './virtual.ts';
@@ -64,24 +68,32 @@ const port = z.int().min(1).max(0xfeff);
 const running = z.boolean();
 
 export const ROUTES = {
-  'GET /switches': { summary: 'All switches', reply: z.array(physical.switchSchema) },
-  'GET /links': { summary: 'All links', reply: z.array(physical.linkSchema) },
+  'GET /switches': { summary: 'All switches', query: observedQuery, reply: z.array(physical.switchSchema) },
+  'GET /links': { summary: 'All links', query: observedQuery, reply: z.array(physical.linkSchema) },
   'GET /idle-ports': { summary: 'The ports that are up and carry no tenant, and why', reply: physical.idlePortsSchema },
-  'GET /stations': { summary: 'All stations', reply: z.array(stationSchema) },
-  'GET /dataflows': { summary: 'All dataflows', reply: z.array(dataflowSchema) },
+  'GET /stations': { summary: 'All stations', query: observedQuery, reply: z.array(stationSchema) },
+  'GET /dataflows': { summary: 'All dataflows', query: observedQuery, reply: z.array(dataflowSchema) },
   'GET /domains': { summary: 'All domains', reply: z.array(physical.domainSchema) },
   'GET /trunks': { summary: 'All trunks', reply: z.array(physical.trunkSchema) },
   'GET /trunk-groups': { summary: 'All trunkGroups', reply: z.array(physical.trunkGroupSchema) },
-  'GET /tenants': { summary: 'All tenants', reply: z.array(tenantSchema) },
+  'GET /tenants': { summary: 'All tenants', query: observedQuery, reply: z.array(tenantSchema) },
   'GET /alarms': { summary: 'All alarms', reply: z.array(physical.alarmSchema) },
   'GET /monitors': { summary: 'All monitors', reply: z.array(monitorSchema) },
   'GET /guards': { summary: 'All guards', reply: z.array(guardSchema) },
   'GET /slices': { summary: 'All slices', reply: z.array(sliceSchema) },
   'GET /tenants/{name}/tables': { summary: 'MAC, ARP and route tables', reply: tenantTablesSchema },
   'GET /tenants/{name}/counters': { summary: 'Packets in, out and dropped', reply: tenantCountersSchema },
-  'GET /events': { summary: 'A snapshot, then patches', media: 'text/event-stream' },
-  'GET /console/events': { summary: 'The same with config, and with counters apart', media: 'text/event-stream' },
+  'GET /events': { summary: 'A snapshot, then patches', query: observedQuery, media: 'text/event-stream' },
+  'GET /console/events': {
+    summary: 'The same with config, and with counters apart',
+    query: observedQuery,
+    media: 'text/event-stream',
+  },
   'DELETE /links/{id}': { summary: 'Forget a link that is down' },
+
+  ...OVN_ROUTES,
+  ...SFLOW_ROUTES,
+  ...CAPTURE_ROUTES,
 
   'GET /alarms/history': {
     summary: 'Alarms raised and recovered, oldest first',

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { culpritSchema } from '../../../config/job.ts';
 import { dpid, time } from './common.ts';
+import { logicalFlowSchema, logicalStepSchema } from './ovn.ts';
 import { ownerSchema } from './rules.ts';
 
 const states = z.array(z.string().max(1000)).max(256);
@@ -32,6 +33,7 @@ const ruleSchema = z.object({
   written: z.string().optional(),
   /** The job that last wrote the rule, or the object that it was generated for. */
   job: z.string().optional(),
+  logical: logicalFlowSchema.optional(),
 });
 
 const stepSchema = z.object({
@@ -84,6 +86,8 @@ const walkSchema = z.object({
   summary: z.string(),
   culprit: culpritSchema.optional(),
   notes: z.array(z.string()),
+  /** Its way through OVN's switches and routers. */
+  logical: z.array(logicalStepSchema).optional(),
   /** Nearest first. */
   hops: z.array(hopSchema),
   /** The place in `hops` of the one that decides the outcome. */

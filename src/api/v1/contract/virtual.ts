@@ -3,10 +3,16 @@ import { z } from 'zod';
 import { counter, dpid, rate, time, traffic } from './common.ts';
 import { healthSchema } from './health.ts';
 import { endpointSchema } from './physical.ts';
+import { provenance } from './provenance.ts';
+import { sampledFields } from './sflow.ts';
 
 export const stationSchema = z.object({
   /** Never given to another. */
   id: z.string(),
+  /** With `?observed=true`: its `iface-id`, and what its cloud calls it. */
+  name: z.string().optional(),
+  description: z.string().optional(),
+  /** Empty for an observed station whose address nothing has told. So are the names of its places, outside OVN. */
   mac: z.string(),
   ipv4: z.array(z.string()),
   ipv6: z.array(z.string()),
@@ -22,6 +28,7 @@ export const stationSchema = z.object({
   lastSeen: time,
   sent: z.object(traffic),
   received: z.object(traffic),
+  ...provenance,
 });
 
 export const hopSchema = z.object({
@@ -63,6 +70,8 @@ export const dataflowSchema = z.object({
   ...traffic,
   /** While it is broken: what is still being sent. */
   lostBitRate: rate.optional(),
+  ...provenance,
+  ...sampledFields,
 });
 
 /** `fault` says why an object does not carry traffic. */
@@ -108,6 +117,7 @@ const portMap = {
 
 export const tenantSchema = z.object({
   ...node,
+  ...provenance,
   health: healthSchema,
   domain: z.string().optional(),
   createdAt: time,

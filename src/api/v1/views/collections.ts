@@ -25,8 +25,8 @@ export interface Shown<Item> {
 
 /** Made item by item. */
 export interface KeyedView<Item> {
-  /** The topic `kind:key` brings that item about, renews it or ends it. */
-  readonly kind: Topic;
+  /** For each of these, the topic `kind:key` brings that item about, renews it or ends it. */
+  readonly kinds: readonly Topic[];
   /** These renew all items. */
   readonly follows?: readonly Topic[];
   /** These too, but a share with each event, so that more urgent news does not wait for them. */
@@ -48,8 +48,8 @@ export interface ListedView<Item> {
 
 export type View<Item> = KeyedView<Item> | ListedView<Item>;
 
-export function listOf<C extends keyof Items>(name: C, state: State): Items[C][] {
-  const view = VIEWS[name] as View<Items[C]>;
+export function listOf<C extends keyof Items>(name: C, state: State, views = VIEWS): Items[C][] {
+  const view = views[name] as View<Items[C]>;
   if ('list' in view) return view.list(state);
   const show = view.viewer(state);
   return [...view.keys(state)].flatMap((key) => show(String(key))?.item ?? []);
@@ -61,7 +61,7 @@ function ofKind<K extends Kind, Item>(
   view: (state: State, name: string, attributes: Attributes<K>) => Item,
 ): KeyedView<Item> {
   return {
-    kind,
+    kinds: [kind],
     follows,
     keys: ({ config }) => listObjects(config, '', kind).keys(),
     viewer: (state) => (name) => {
@@ -93,7 +93,7 @@ type Listed = 'alarms' | 'monitors' | 'guards' | 'hosts' | 'slices' | 'jobs';
 
 export const VIEWS: { readonly [C in keyof Items]: C extends Listed ? ListedView<Items[C]> : KeyedView<Items[C]> } = {
   switches: {
-    kind: 'switch',
+    kinds: ['switch', 'bridge'],
     follows: ['domain'],
     keys: ({ network }) => [...network.switches.keys()].sort(),
     viewer(state) {
@@ -106,7 +106,7 @@ export const VIEWS: { readonly [C in keyof Items]: C extends Listed ? ListedView
     },
   },
   links: {
-    kind: 'link',
+    kinds: ['link'],
     follows: ['paths'],
     keys: ({ network }) => network.links.keys(),
     viewer: (state) => (id) => {
@@ -116,7 +116,7 @@ export const VIEWS: { readonly [C in keyof Items]: C extends Listed ? ListedView
           item: linkView(state, link),
           follows: [link.a, link.b].flatMap(({ dpid }): Topic[] => [
             `switch:${dpid}`,
-            `tunnels:${dpid}`,
+            `bridge:${dpid}`,
             `port counters:${dpid}`,
           ]),
           counters: () => linkCounters(state.network, link),
@@ -125,7 +125,7 @@ export const VIEWS: { readonly [C in keyof Items]: C extends Listed ? ListedView
     },
   },
   stations: {
-    kind: 'station',
+    kinds: ['station'],
     keys: ({ network }) => Array.from(network.stations.byId.values(), ({ serial }) => serial),
     viewer: (state) => (id) => {
       const station = withSerial(state.network.stations.byId, Number(id));
@@ -136,7 +136,7 @@ export const VIEWS: { readonly [C in keyof Items]: C extends Listed ? ListedView
     },
   },
   dataflows: {
-    kind: 'dataflow',
+    kinds: ['dataflow'],
     followsSlowly: ['paths'],
     keys: ({ learning }) => learning.dataflows.keys(),
     viewer: (state) => (id) => {
@@ -156,7 +156,7 @@ export const VIEWS: { readonly [C in keyof Items]: C extends Listed ? ListedView
   trunks: ofKind('trunk', ['link', 'switch'], trunkView),
   trunkGroups: ofKind('trunk_group', ['link', 'trunk'], trunkGroupView),
   tenants: {
-    kind: 'vtn',
+    kinds: ['vtn'],
     keys: ({ config }) => listObjects(config, '', 'vtn').keys(),
     viewer: (state) => (name) => {
       const item = tenantView(state, name);
@@ -186,7 +186,7 @@ export const VIEWS: { readonly [C in keyof Items]: C extends Listed ? ListedView
     mark: (job) => (isOpen(job) ? undefined : JSON.stringify({ ...job, switches: undefined })),
   },
   config: {
-    kind: 'config',
+    kinds: ['config'],
     keys: ({ config }) => Array.from(config.objects(), ({ parent, name }) => joinPath(parent, name)),
     viewer:
       ({ config }) =>

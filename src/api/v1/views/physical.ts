@@ -12,7 +12,6 @@ import type { State } from '../../state.ts';
 import type { Counters } from '../contract/events.ts';
 import type * as v1 from '../contract/network.ts';
 import { whyHeld } from './held-ports.ts';
-import { tunnelBetween } from './tunnels.ts';
 
 export function switchViews(state: State): v1.Switch[] {
   return [...state.network.switches.values()].sort((a, b) => (a.dpid < b.dpid ? -1 : 1)).map(switchViewer(state));
@@ -62,7 +61,8 @@ export function switchCounters({ holdings, portTraffic, countedAt, changes }: Sw
 }
 
 export function endpointView(network: NetworkReader, { dpid, port }: Endpoint): v1.Endpoint {
-  return { dpid, port, portName: network.portAt({ dpid, port })?.name ?? String(port) };
+  const known = network.portAt({ dpid, port }) ?? network.observed.portAt({ dpid, port });
+  return { dpid, port, portName: known?.name ?? String(port) };
 }
 
 export function portViews(state: State, { dpid, ports, portTraffic }: Switch): v1.Port[] {
@@ -104,7 +104,7 @@ export function linkViews(state: State): v1.Link[] {
   return Array.from(state.network.links.values(), (link) => linkView(state, link));
 }
 
-export function linkView({ network, fabric, hosts }: State, link: Link): v1.Link {
+export function linkView({ network, fabric }: State, link: Link): v1.Link {
   const { id, a, b, up, since } = link;
   return {
     id,
@@ -114,7 +114,8 @@ export function linkView({ network, fabric, hosts }: State, link: Link): v1.Link
     since,
     speed: Math.min(...[a, b].map((end) => network.portAt(end)?.speedKbps ?? 0)) * 1000,
     ...linkCounters(network, link),
-    tunnel: tunnelBetween({ hosts }, a, b),
+    // One known end is enough: what answers a tunnel is a tunnel.
+    tunnel: [a, b].map((end) => network.observed.portAt(end)).find((port) => port?.tunnel)?.type,
     onTree: fabric.topology.tree.has(id),
     unused: fabric.terrain.restraints.get(id),
   };

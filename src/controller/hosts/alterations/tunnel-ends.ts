@@ -1,48 +1,8 @@
 /** Whether two tunnels that were a link still meet. See "Tunnel Options" in ovs-vswitchd.conf.db(5). */
-import { own } from '../../../ovsdb/schema.ts';
-import type { Interface } from './host-change.ts';
+import { BY_FLOW, mayTake, type TunnelEnd } from '../../network/observed/tunnel-end.ts';
 
 /** The options that say which tunnel a packet belongs to. */
 export const ADDRESSING_OPTIONS = ['remote_ip', 'local_ip', 'key', 'in_key', 'out_key', 'dst_port'] as const;
-
-/** The types that are not listed have no ports. */
-const DEFAULT_PORTS: Readonly<Record<string, number>> = {
-  vxlan: 4789,
-  geneve: 6081,
-  lisp: 4341,
-  stt: 7471,
-  gtpu: 2152,
-  bareudp: 0,
-};
-
-/** The value of an option that flows set for each packet. */
-const BY_FLOW = 'flow';
-
-export interface TunnelEnd {
-  /** The type, with its port. */
-  readonly protocol: string;
-  readonly remote?: string;
-  readonly local?: string;
-  readonly inKey: string;
-  readonly outKey: string;
-}
-
-/** As `strtoull` reads it, in any base. */
-function keyOf(text = '0'): string {
-  if (/^0[0-7]+$/.test(text)) return String(BigInt(`0o${text}`));
-  return /^(\d+|0x[\da-f]+)$/i.test(text) ? String(BigInt(text)) : text;
-}
-
-export function tunnelEnd({ type, options }: Interface): TunnelEnd {
-  const port = own(DEFAULT_PORTS, type);
-  return {
-    protocol: port === undefined ? type : `${type}:${Number(options.get('dst_port') ?? port)}`,
-    remote: options.get('remote_ip')?.toLowerCase(),
-    local: options.get('local_ip')?.toLowerCase(),
-    inKey: keyOf(options.get('in_key') ?? options.get('key')),
-    outKey: keyOf(options.get('out_key') ?? options.get('key')),
-  };
-}
 
 export interface EndChange {
   readonly old: TunnelEnd;
@@ -51,16 +11,6 @@ export interface EndChange {
 
 export function isChanged({ old, now }: EndChange): boolean {
   return JSON.stringify(old) !== JSON.stringify(now);
-}
-
-/** Whether `receiver` may take what `sender` sends, addresses apart. */
-export function mayTake(receiver: TunnelEnd, sender: TunnelEnd): boolean {
-  const keys = [receiver.inKey, sender.outKey];
-  return receiver.protocol === sender.protocol && (keys[0] === keys[1] || keys.includes(BY_FLOW));
-}
-
-export function mayHearFrom({ remote }: TunnelEnd, address: string | undefined): boolean {
-  return remote === address || remote === BY_FLOW || address === BY_FLOW;
 }
 
 /** `parted` carries nothing. `astray` is no link either, but may carry frames one way, or to somewhere else. */

@@ -1,5 +1,7 @@
 /** Tunnels that change, and what becomes of the links that they are. */
+
 import type { Endpoint } from '../../../fabric/network.ts';
+import { mayHearFrom, mayTake, tunnelEnd } from '../../network/observed/tunnel-end.ts';
 import type { Findings } from './findings.ts';
 import { type HostChange, type Interface, isTunnel } from './host-change.ts';
 import {
@@ -7,11 +9,8 @@ import {
   type EndChange,
   isChanged,
   type Meeting,
-  mayHearFrom,
-  mayTake,
   meetingOf,
   meetingWithUnseen,
-  tunnelEnd,
 } from './tunnel-ends.ts';
 
 /** An interface before the job, on any host. */

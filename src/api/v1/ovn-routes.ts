@@ -1,0 +1,6 @@
+import type { Controller } from '../../controller/controller.ts';
+import type { Router } from './router.ts';
+
+export function addOvnRoutes(router: Router, _controller: Controller): void {
+  router.add('GET /ovn', () => ({}));
+}

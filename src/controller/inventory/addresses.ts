@@ -1,0 +1,91 @@
+/** Which host a tunnel's `remote_ip` stands for. No table of Open vSwitch lists a host's own addresses. */
+import { parsePrefix } from '../../config/prefix.ts';
+import type { HostAddress } from '../network/observed/bridges.ts';
+import { plainAddress } from '../network/observed/tunnel-end.ts';
+import { portsOn, type ReadHost } from './host-rows.ts';
+
+type Claim = readonly [address: string | undefined, host: string | undefined, evidence: string];
+
+const isAddress = (text: string | undefined): text is string => parsePrefix(text ?? '') !== undefined;
+
+/** The surest first. */
+function* claimsOf(hosts: readonly ReadHost[]): Iterable<Claim[]> {
+  yield hosts.flatMap((host) =>
+    ['ovn-encap-ip', 'weft-addresses'].flatMap(
+      (key) =>
+        host.externalIds
+          .get(key)
+          ?.split(',')
+          .map((one): Claim => [one, host.name, `it is its ${key}`]) ?? [],
+    ),
+  );
+  yield hosts.flatMap((host) =>
+    portsOn(host).map(({ tunnel, name }): Claim => [tunnel?.local, host.name, `it is the local_ip of its ${name}`]),
+  );
+  const named = new Map(hosts.map(({ externalIds, name }) => [externalIds.get('system-id'), name]));
+  yield hosts.flatMap(({ chassisAt }) =>
+    Array.from(chassisAt, ([address, chassis]): Claim => [address, named.get(chassis), 'OVN has its chassis there']),
+  );
+  yield hosts
+    .filter(({ reachedAt }) => !/^(127\.|::1$)/.test(reachedAt ?? ''))
+    .map(({ reachedAt, name }): Claim => [reachedAt, name, 'Weft reaches its database there']);
+}
+
+/** An address that two hosts claim alike is neither's. */
+function stated(hosts: readonly ReadHost[]): Map<string, HostAddress | undefined> {
+  const known = new Map<string, HostAddress | undefined>();
+  for (const claims of claimsOf(hosts)) {
+    const surer = new Set(known.keys());
+    for (const [text, host, evidence] of claims) {
+      const address = text && plainAddress(text);
+      if (!host || !isAddress(address) || surer.has(address)) continue;
+      if (!known.has(address)) known.set(address, { address, host, inferred: false, evidence });
+      else if (known.get(address)?.host !== host) known.set(address, undefined);
+    }
+  }
+  return known;
+}
+
+/**
+ * Tunnels come in pairs, so the hosts that point at an address are those that its owner points back at. An address goes
+ * to the one host that could do so; each answer may settle others.
+ */
+function infer(hosts: readonly ReadHost[], known: Map<string, HostAddress | undefined>): void {
+  const remotes = new Map(
+    hosts.map((host) => [
+      host.name,
+      new Set(
+        portsOn(host)
+          .map(({ tunnel }) => tunnel?.remote)
+          .filter(isAddress),
+      ),
+    ]),
+  );
+  const callers = new Map<string, string[]>();
+  for (const [host, addresses] of remotes)
+    for (const address of addresses)
+      if (!known.has(address)) callers.set(address, [...(callers.get(address) ?? []), host]);
+  const pointsAt = (host: string, address: string): boolean => remotes.get(host)?.has(address) ?? false;
+  const mayOwn = (host: string, address: string, from: readonly string[]): boolean => {
+    if (pointsAt(host, address)) return false;
+    const far = Array.from(remotes.get(host) ?? [], (remote) => known.get(remote)?.host);
+    const named = new Set(far);
+    return from.filter((caller) => !named.has(caller)).length <= far.filter((one) => !one).length;
+  };
+  for (let size = -1; size !== callers.size; ) {
+    size = callers.size;
+    for (const [address, from] of callers) {
+      const [host, other] = [...remotes.keys()].filter((one) => mayOwn(one, address, from));
+      if (!host || other) continue;
+      const evidence = 'no other known host has tunnels that could answer those to it';
+      known.set(address, { address, host, inferred: true, evidence });
+      callers.delete(address);
+    }
+  }
+}
+
+export function addressesOf(hosts: readonly ReadHost[]): Map<string, HostAddress> {
+  const known = stated(hosts);
+  infer(hosts, known);
+  return new Map([...known].flatMap(([address, owner]) => (owner ? [[address, owner] as const] : [])));
+}

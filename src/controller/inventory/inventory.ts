@@ -1,0 +1,90 @@
+/** Keeps the observed bridges, links and stations as the hosts' and OVN's databases tell them. */
+import type { Config } from '../../config/tree.ts';
+import type { Fabric } from '../../fabric/fabric.ts';
+import type { Endpoint } from '../../fabric/network.ts';
+import type { Dpid } from '../../openflow/model.ts';
+import type { Clock } from '../../runtime/clock.ts';
+import { attempt, type Log } from '../../runtime/log.ts';
+import type { Hosts } from '../hosts/hosts.ts';
+import type { Network } from '../network/network.ts';
+import type { HostBridge } from '../network/observed/bridges.ts';
+import type { Observer } from '../observe/observer.ts';
+import type { Ovn } from '../ovn/ovn.ts';
+import { addressesOf } from './addresses.ts';
+import { hostRowsOf, type ReadHost } from './host-rows.ts';
+import { linksOf } from './links.ts';
+import { namedStationsOf } from './stations.ts';
+
+interface InventoryParts {
+  readonly config: Config;
+  readonly network: Network;
+  readonly fabric: Fabric;
+  readonly observer: Pick<Observer, 'refreshPorts' | 'forgetSwitch'>;
+  readonly hosts: Hosts;
+  readonly ovn: Ovn;
+  readonly clock: Clock;
+  readonly log: Log;
+}
+
+export class Inventory {
+  private versions: readonly number[] = [];
+
+  constructor(private readonly parts: InventoryParts) {}
+
+  /** Costs nothing while no database has changed. */
+  tick(): void {
+    const { config, network, fabric, hosts, ovn, clock } = this.parts;
+    const versions = [config.revision, network.version, hosts.version, ovn.version];
+    if (versions.every((version, index) => version === this.versions[index])) return;
+    this.versions = versions;
+    const { observed } = network;
+    const read = this.readHosts();
+    const before = new Map(observed.bridges);
+    const bridges = this.bridgesOf(read);
+    const shown = new Set(bridges.map(({ dpid }) => dpid));
+    const addresses = addressesOf(read);
+    const isFree = (end: Endpoint): boolean =>
+      shown.has(end.dpid) && !network.linkAt(end) && fabric.portMap.at(end).length === 0;
+    const links = linksOf(read, addresses, clock.now()).filter(({ a, b }) => isFree(a) && isFree(b));
+    observed.setWiring(bridges, links, addresses);
+    observed.stations.setNamed(namedStationsOf(read, ovn).filter(isFree), clock.now());
+    this.followSwitches(before);
+  }
+
+  private readHosts(): ReadHost[] {
+    return this.parts.hosts.list().flatMap(({ name, link }) => {
+      const { graph, live, peer } = link;
+      return graph ? { ...hostRowsOf(graph), name, reachedAt: peer, away: !live } : [];
+    });
+  }
+
+  /** Those that are switches, and all of a host that is observed. Of two with one datapath ID, the first. */
+  private bridgesOf(read: readonly ReadHost[]): HostBridge[] {
+    const { network, hosts } = this.parts;
+    const namesakes = new Map<string, number>();
+    for (const { name } of read.flatMap(({ bridges }) => bridges)) namesakes.set(name, (namesakes.get(name) ?? 0) + 1);
+    const bridges = new Map<Dpid, HostBridge>();
+    for (const { name: host, away, bridges: own } of read) {
+      const { observe } = hosts.get(host)?.attributes ?? {};
+      for (const { dpid, name, ports } of own) {
+        if (bridges.has(dpid) || !(observe || network.switches.has(dpid))) continue;
+        const title = namesakes.get(name) === 1 ? name : `${host}/${name}`;
+        bridges.set(dpid, { dpid, host, name, title, stale: away, ports });
+      }
+    }
+    return [...bridges.values()];
+  }
+
+  /** A switch tells an observer nothing of its ports, and one that has been deleted would stay away for ever. */
+  private followSwitches(before: ReadonlyMap<Dpid, HostBridge>): void {
+    const { config, network, hosts, observer, log } = this.parts;
+    const allAreRead = hosts.list().every(({ attributes, link }) => !attributes.observe || link.live);
+    for (const one of [...network.switches.values()].filter(({ profile }) => profile.observed)) {
+      const { dpid } = one;
+      const bridge = network.observed.bridges.get(dpid);
+      if (one.synced && bridge !== before.get(dpid))
+        attempt(log, 'read ports', () => observer.refreshPorts(one), { switch: dpid });
+      if (!one.connected && !bridge && allAreRead && !config.get('', `switch:${dpid}`)) observer.forgetSwitch(one);
+    }
+  }
+}
