@@ -13,6 +13,7 @@ import { Failure, Loading } from '../ui/states.tsx';
 import { stationName } from '../ui/stationName.ts';
 import { useSetUrlState, useUrlState } from '../ui/useUrlState.ts';
 import { Hops } from './Hops.tsx';
+import { LogicalSteps } from './LogicalSteps.tsx';
 import { highlightOfWalk, usePlayback } from './playback.ts';
 import { Suggestions } from './Suggestions.tsx';
 import { TraceForm } from './TraceForm.tsx';
@@ -151,6 +152,7 @@ export function TracePage(): ReactElement {
           {walk && (
             <>
               {query.isFetching ? <AskingAgain question={inWords} /> : <Verdict question={inWords} {...walk} />}
+              {walk.logical && <LogicalSteps steps={walk.logical} onOpen={(place) => choose(String(place + 1))} />}
               <Hops
                 hops={walk.hops}
                 open={open}

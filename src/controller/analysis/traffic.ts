@@ -22,9 +22,13 @@ import {
 } from '../../packet/index.ts';
 import { Packet } from '../../pipeline/index.ts';
 import { ANY_PORT, UNNAMED_ETHERTYPE } from '../../pipeline/proof/index.ts';
+import type { NamedStation } from '../network/observed/stations.ts';
 import type { World } from './world.ts';
 
-export type Talker = Pick<SeenStation, 'id' | 'mac' | 'dpid' | 'port' | 'vlan' | 'addresses'>;
+export interface Talker extends Pick<SeenStation, 'id' | 'mac' | 'dpid' | 'port' | 'vlan' | 'addresses'> {
+  /** The station, if Weft only observes it. The `id` is then 0. */
+  readonly observed?: NamedStation;
+}
 
 export interface IpTraffic {
   readonly version: 4 | 6;
@@ -112,8 +116,8 @@ export function guisesOf<T extends Talker>(talker: T, version: 4 | 6): T[] {
   return addresses.length < 2 ? [talker] : addresses.map((address) => ({ ...talker, addresses: [address] })).reverse();
 }
 
-export function talkerName({ addresses, mac }: Pick<Talker, 'addresses' | 'mac'>): string {
-  return addresses.find((address) => !address.includes(':')) ?? addresses[0] ?? formatMac(mac);
+export function talkerName({ addresses, mac, observed }: Pick<Talker, 'addresses' | 'mac' | 'observed'>): string {
+  return observed?.name ?? addresses.find((address) => !address.includes(':')) ?? addresses[0] ?? formatMac(mac);
 }
 
 /** The frame as `from` would send it, at its port. */

@@ -9,6 +9,7 @@ import { accountOfRule } from '../../../pipeline/index.ts';
 import type { State } from '../../state.ts';
 import type { TraceRule } from '../contract/trace.ts';
 import { flowAsWritten } from './slices.ts';
+import { logicalFlowOf } from './trace-ovn.ts';
 
 const MOST_REMEMBERED = 10_000;
 
@@ -32,6 +33,7 @@ export class RuleOrigins {
       owner,
       purpose,
       written: flowAsWritten(this.controller, dpid, held.flow),
+      logical: logicalFlowOf(this.controller, dpid, held),
     };
     if (stamp) this.written.push([rule, stamp.revision]);
     return rule;

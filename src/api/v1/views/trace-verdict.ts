@@ -11,6 +11,9 @@ import type { TraceWalk } from '../contract/trace.ts';
 export interface Verdict extends Pick<TraceWalk, 'outcome' | 'summary' | 'culprit'> {
   readonly journey: Journey<HeldFlow>;
   readonly decisive?: Hop<HeldFlow>;
+  /** The sender and the receiver, if the trace is between stations. */
+  readonly from?: Talker;
+  readonly to?: Talker;
 }
 
 const MOST_NAMED_EXITS = 4;
@@ -22,11 +25,11 @@ function inLoop(world: World, { loop }: Journey<HeldFlow>): string {
 export function verdictBetween(world: World, from: Talker, to: Talker, journey: Journey<HeldFlow>): Verdict {
   const delivery = deliveryOf(world, from, to, journey);
   const { outcome, arrival } = delivery;
-  if (!arrival) return stopped(outcome, journey, blameForLoss(world, delivery), to);
+  if (!arrival) return { ...stopped(outcome, journey, blameForLoss(world, delivery), to), from, to };
   const count = wayTo(arrival.hop).length;
   const way = `${count} ${count === 1 ? 'switch' : 'switches'}`;
   const summary = `It reaches ${talkerName(to)} at ${placeName(world, arrival)}, through ${way}.${inLoop(world, journey)}`;
-  return { outcome, summary, journey, decisive: arrival.hop };
+  return { outcome, summary, journey, decisive: arrival.hop, from, to };
 }
 
 /** For a packet that is meant for no station in particular. */

@@ -8,6 +8,7 @@ import { accountOf, doubtsOf, formatPacket, type Hop, portWords, ttlHint, wayTo 
 import type { State } from '../../state.ts';
 import type { TraceHop, TraceWalk } from '../contract/trace.ts';
 import { RuleOrigins } from './trace-origins.ts';
+import { inOvnWords } from './trace-ovn.ts';
 import type { Verdict } from './trace-verdict.ts';
 
 /** What one walk tells at most, so that a broadcast in a large network has a bounded answer. */
@@ -23,7 +24,8 @@ export async function walkView(
   const { outcome, summary, culprit, journey, decisive } = verdict;
   const origins = new RuleOrigins(controller);
   const views = new Map<HeldHop, TraceHop>();
-  const notes = new Set<string>();
+  const ovn = inOvnWords(controller, verdict);
+  const notes = new Set(ovn?.notes);
   let allowance: number = MOST.steps;
   for (const hop of byImportance(verdict).slice(0, MOST.hops)) {
     const { dpid, trace } = hop;
@@ -46,8 +48,9 @@ export async function walkView(
   const untold = notes.size > MOST.notes ? [`${notes.size - MOST.notes} more notes are left out.`] : [];
   return {
     outcome,
-    summary,
+    summary: ovn?.summary ?? summary,
     culprit,
+    logical: ovn?.logical,
     notes: [...capped, ...[...notes].slice(0, MOST.notes), ...untold],
     hops: shown.flatMap((hop) => views.get(hop) ?? []),
     decisive: decisive && shown.indexOf(decisive),
