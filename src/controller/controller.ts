@@ -66,8 +66,6 @@ export interface ControllerOptions {
   /** Without them, as in a browser, no host can be reached. */
   readonly sockets?: Sockets;
   readonly observing?: Observing;
-  /** The switches that the server dials by itself, as targets. */
-  readonly dialledAnyway?: readonly string[];
   /** As the leader of a standby pair, it takes the master role on each switch with this generation. */
   readonly generation?: bigint;
   /** Only these switches are taken; without it, any is. */
@@ -172,7 +170,6 @@ export class Controller {
       ...shared,
       sockets,
       given: observing.hosts,
-      dialledAnyway: options.dialledAnyway,
       serveSwitch: (channel, observed) => this.switchboard.accept(channel, observed),
     });
     const ovn = new Ovn({ ...shared, sockets, targets: observing.ovn });
@@ -222,6 +219,7 @@ export class Controller {
     this.alarms = new Alarms({
       ...shared,
       switchboard: this.switchboard,
+      isInUse: (host) => hosts.get(host) !== undefined,
       guards,
       monitors,
       sources: [reconciler, slices, hosts, ovn, sampling, captures, this.jobs, thresholds, observer.offload],

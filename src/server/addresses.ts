@@ -1,8 +1,9 @@
 /** Addresses as the command line spells them. */
 import { isIPv6 } from 'node:net';
 import { MAX_SOCKET_PATH } from '../config/hosts.ts';
+import { OPENFLOW_PORT } from '../config/listeners.ts';
 
-export const OPENFLOW_PORT = 6653;
+export { OPENFLOW_PORT };
 
 export interface Address {
   readonly host: string;

@@ -78,7 +78,6 @@ export async function startService(site: Site, surroundings: Surroundings): Prom
     readOnly,
     sockets: simulated ? withDemoGuest(sockets, clock) : sockets,
     observing: settings.observing,
-    dialledAnyway: settings.connect.map(formatTarget),
     generation,
     allowedDpids,
     limits,

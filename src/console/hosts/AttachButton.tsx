@@ -1,4 +1,4 @@
-import { Alert, Button, Radio, Stack, TextInput } from '@mantine/core';
+import { Alert, Button, Radio, Stack, Text, TextInput } from '@mantine/core';
 import { IconAlertTriangle } from '@tabler/icons-react';
 import { type ReactElement, useState } from 'react';
 import type { Host } from '../../api/v1/contract/hosts.ts';
@@ -42,7 +42,10 @@ interface Props {
 }
 
 function dialEdit(method: 'add' | 'delete', { host, bridge }: Props): Edit {
-  return { method, params: { path: `ovs:${host.name},dial`, value: [bridge.name] } };
+  const [path, dial] = [`ovs:${host.name}`, [bridge.name]];
+  // A host from the command line enters config with the first bridge that Weft runs.
+  if (host.given) return { method, params: { path, value: { target: host.target, dial } } };
+  return { method, params: { path: `${path},dial`, value: dial } };
 }
 
 function AttachDialog({ onClose, ...props }: Props & { onClose: () => void }): ReactElement {
@@ -72,6 +75,12 @@ function AttachDialog({ onClose, ...props }: Props & { onClose: () => void }): R
       <Alert color="yellow" py="xs" icon={<IconAlertTriangle />}>
         Open vSwitch erases a bridge's flows, groups and meters when it gets its first controller.
       </Alert>
+      {host.observe && (
+        <Text size="sm">
+          Weft only looks at this bridge now. Once it is attached, Weft probes its ports and may put tenants on it, so
+          do not attach one that OVN or another controller runs.
+        </Text>
+      )}
       <Radio.Group label="Way" {...form.bind('way')}>
         <Stack gap="xs" my={6}>
           {ways.map((choice) => (
@@ -93,7 +102,9 @@ export function AttachButton(props: Props): ReactElement | null {
   const isAdmin = useIsHostAdmin();
   const known = host.bridges.find(({ name }) => name === bridge.name);
   const [attach, detach] = [`Attach ${bridge.name} to Weft`, `Stop dialling ${bridge.name}`];
-  const here = items.filter(({ edits }) => edits.some(({ params }) => params.path.startsWith(`ovs:${host.name},`)));
+  const here = items.filter(({ edits }) =>
+    edits.some(({ params }) => `${params.path},`.startsWith(`ovs:${host.name},`)),
+  );
   if (!useCanEdit() || bridge.row.staged === 'removed') return null;
   if (here.some(({ label }) => label === attach || label === detach))
     return bridge.row.staged ? null : <StagedBadge staged="changed" />;
@@ -104,7 +115,8 @@ export function AttachButton(props: Props): ReactElement | null {
         Stop dialling
       </Button>
     );
-  if (!known || known.held || known.dialled || known.controllers.includes(host.weftTarget ?? '')) return null;
+  if (!known || (known.held && !known.observed) || known.dialled || known.controllers.includes(host.weftTarget ?? ''))
+    return null;
   return (
     <>
       <Button {...look} onClick={() => setOpened(true)}>

@@ -41,7 +41,8 @@ function attributesIn(values: Values): Fields {
   const text = (name: string): string => String(values[name]).trim();
   const files = TLS_FILES.map(([name]) => [name, usesTls(values) ? text(name) : '']);
   const target = `${values.way}:${text('place')}`;
-  return { target, ...Object.fromEntries(files), control: text('control'), description: text('description') };
+  const observe = values.observe || undefined;
+  return { target, ...Object.fromEntries(files), observe, control: text('control'), description: text('description') };
 }
 
 function rowsFor(values: Values, isNew: boolean): Rows {
@@ -62,6 +63,14 @@ function rowsFor(values: Values, isNew: boolean): Rows {
         description:
           "Of an ovs-vswitchd on Weft's machine: for diagnostics, and to attach a bridge without losing its flows",
         placeholder: values.way === 'unix' ? "The socket's folder" : 'None',
+      },
+    ],
+    [
+      {
+        name: 'observe',
+        label: 'Look at all its bridges',
+        type: 'flag',
+        description: 'Weft dials each that it can, and puts no probe and no rule on it',
       },
     ],
     [{ name: 'description', label: 'Description' }],
@@ -86,8 +95,9 @@ export function HostDialog({ host, onClose }: Props): ReactElement {
     key = '',
     certificate = '',
     ca = '',
+    observe = false,
   } = (held ?? {}) as Partial<HostAttributes>;
-  const initial = withWay({ name, place: target, control, description, key, certificate, ca });
+  const initial = withWay({ name, place: target, control, description, key, certificate, ca, observe });
   const form = useForm(initial, (typed) => {
     const values = withWay(typed);
     const attributes = given(attributesIn(values));

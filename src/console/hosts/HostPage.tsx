@@ -2,6 +2,7 @@ import { Alert } from '@mantine/core';
 import { IconPlugConnectedX } from '@tabler/icons-react';
 import type { ReactElement } from 'react';
 import { useParams } from 'react-router';
+import { SamplingButton } from '../dataflows/SamplingButton.tsx';
 import { Diagnostics } from '../diagnostics/Diagnostics.tsx';
 import { HistoryButton } from '../history/HistoryButton.tsx';
 import { useLiveItem } from '../live/useLive.ts';
@@ -37,13 +38,15 @@ export function HostPage(): ReactElement {
       <HostState host={host} />
       {host.ovsVersion && <span title={`Schema ${host.schemaVersion}`}>Open vSwitch {host.ovsVersion}</span>}
       <span className="weft-mono">{host.target}</span>
+      {host.given && <span>From --ovs</span>}
       {host.description && <span>{host.description}</span>}
     </>
   );
   const actions = (
     <>
       <ReviewButton name={name} />
-      {isAdmin && (
+      <SamplingButton host={name} />
+      {isAdmin && !host.given && (
         <>
           <DialogButton label="Edit host" icon="edit">
             {(close) => <HostDialog host={host} onClose={close} />}

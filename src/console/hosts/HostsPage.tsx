@@ -2,6 +2,7 @@ import { Code } from '@mantine/core';
 import type { ReactElement } from 'react';
 import { useNavigate } from 'react-router';
 import type { Host } from '../../api/v1/contract/hosts.ts';
+import { useSession } from '../api/session.ts';
 import { useLive } from '../live/useLive.ts';
 import { search } from '../search/search.ts';
 import { DialogButton } from '../staging/controls.tsx';
@@ -36,7 +37,9 @@ function textColumn(title: string, width: number, text: (host: Host) => string |
 function Trouble({ host }: { host: Host }): ReactElement | null {
   const errors = sumOf(host, 'errors');
   if (!host.connected) return <span title={host.error}>{host.error}</span>;
-  return errors > 0 ? <StateBadge state="fault">{plural(errors, 'interface error')}</StateBadge> : null;
+  if (errors > 0) return <StateBadge state="fault">{plural(errors, 'interface error')}</StateBadge>;
+  const unseen = host.bridges.filter(({ unattached }) => unattached).length;
+  return unseen > 0 ? <StateBadge state="warning">Flows of {plural(unseen, 'bridge')} unseen</StateBadge> : null;
 }
 
 const COLUMNS: Column<Host>[] = [
@@ -57,11 +60,16 @@ const COLUMNS: Column<Host>[] = [
   textColumn('Description', 110, ({ description }) => description),
 ];
 
+function Command({ children }: { children: string }): ReactElement {
+  return <Code style={{ whiteSpace: 'nowrap' }}>{children}</Code>;
+}
+
 export function HostsPage(): ReactElement {
   const all = useLive('hosts');
   const [query] = useUrlState('q');
   const navigate = useNavigate();
   const isAdmin = useIsHostAdmin();
+  const { readOnly } = useSession();
   const rows = search(all, query, (host) => ({
     text: [host.name, host.target, host.hostname, host.description, bridgeNames(host)],
   }));
@@ -82,8 +90,10 @@ export function HostsPage(): ReactElement {
         {all.length === 0 ? (
           <Empty title="Weft manages no Open vSwitch host yet">
             This page is for machines that run Open vSwitch, with their bridges, ports, VLANs, bonds and tunnels.{' '}
-            {isAdmin ? 'Add' : 'An admin can add'} one by its socket or address. To try it on a private Open vSwitch,
-            run <Code style={{ whiteSpace: 'nowrap' }}>weft lab start --topology ring:4</Code>.
+            {!readOnly && `${isAdmin ? 'Add' : 'An admin can add'} one by its socket or address. `}
+            To only look at one, as in an OVN or OpenStack network, start Weft with <Command>--ovs NAME=TARGET</Command>
+            . To try it, run <Command>weft serve --demo cluster</Command>, or{' '}
+            <Command>weft lab start --topology ring:4</Command> for a private Open vSwitch.
             <p>
               The hosts that send traffic, such as Mininet's h1, are under <TextLink to="/stations">Stations</TextLink>.
             </p>

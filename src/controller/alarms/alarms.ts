@@ -17,7 +17,7 @@ import { type Acknowledgement, type Alarm, type AlarmEvent, AlarmLog, type Sight
 import { Blame, type Culprit } from './blame.ts';
 import { Flaps, type WatchedNetwork } from './flaps.ts';
 import { faultAt } from './port-faults.ts';
-import { byOrigin, whyClosed } from './subjects.ts';
+import { byOrigin, type KnownHosts, whyClosed } from './subjects.ts';
 import { type Finding, Survey, type SurveyParts } from './survey.ts';
 import { byTenant, type TenantFaults } from './tenant-faults.ts';
 
@@ -31,7 +31,7 @@ const LAG_MS = 1000;
 const QUICK_LOOK_MS = 10;
 const MOST_CONSEQUENCES = 20;
 
-interface AlarmParts extends SurveyParts {
+interface AlarmParts extends SurveyParts, KnownHosts {
   readonly config: Config;
   readonly network: WatchedNetwork;
   readonly switchboard: Switchboard;
@@ -129,7 +129,7 @@ export class Alarms {
 
   private versions(): unknown[] {
     const { config, network, fabric } = this.parts;
-    return [config.revision, network.version, fabric.topology];
+    return [config.revision, network.version, network.observed.version, fabric.topology];
   }
 
   private whyClosed(alarm: Alarm): string | undefined {

@@ -44,7 +44,7 @@ export class Blame {
   atPorts(ends: readonly Endpoint[]): Culprit | undefined {
     if (this.isEmpty) return undefined;
     const all = ends.flatMap((end) => {
-      const link = this.world.network.linkAt(end);
+      const link = this.world.network.anyLinkAt(end);
       return link ? [link.a, link.b] : [end];
     });
     return surest([

@@ -11,12 +11,12 @@ export interface Surroundings {
 }
 
 export function portTitle({ config, network }: Surroundings, end: Endpoint): string {
-  return `${switchName(config, network, end.dpid)} ${network.portAt(end)?.name ?? end.port}`;
+  return `${switchName(config, network, end.dpid)} ${(network.portAt(end) ?? network.observed.portAt(end))?.name ?? end.port}`;
 }
 
 /** `words` follow the name of the link or the port. */
 export function faultAt(world: Surroundings, end: Endpoint, what: string, words: string): Fault {
-  const link = world.network.linkAt(end);
+  const link = world.network.anyLinkAt(end);
   if (link) {
     const message = `The link between ${portTitle(world, link.a)} and ${portTitle(world, link.b)} ${words}`;
     return fault('warning', 'link', link.id, what, message);

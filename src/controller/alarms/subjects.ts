@@ -41,8 +41,13 @@ function whyUnseen({ network }: Surroundings, dpid: Dpid): string | undefined {
   return one.connected ? undefined : 'the switch is away';
 }
 
+export interface KnownHosts {
+  /** Config does not have those that the command line gives. */
+  isInUse(host: string): boolean;
+}
+
 /** Why an alarm whose fault is not found any more has not recovered; nothing if it has. */
-export function whyClosed(world: Surroundings, alarm: Fault): string | undefined {
+export function whyClosed(world: Surroundings & KnownHosts, alarm: Fault): string | undefined {
   const { config, network } = world;
   const { type, id, port } = alarm.subject;
   if (type === 'switch') {
@@ -50,10 +55,12 @@ export function whyClosed(world: Surroundings, alarm: Fault): string | undefined
     return whyUnseen(world, id) ?? (isGone ? 'the port is gone' : undefined);
   }
   if (type === 'link') {
+    const observed = network.observed.links.get(id);
+    if (observed) return observed.stale ? 'its host is away' : undefined;
     const link = network.links.get(id);
     return link ? (whyUnseen(world, link.a.dpid) ?? whyUnseen(world, link.b.dpid)) : 'the link was forgotten';
   }
-  if (!KINDS[type]) return undefined;
+  if (!KINDS[type] || (type === 'host' && world.isInUse(id))) return undefined;
   const { top, part } = partsOf(alarm);
   if (!pathWithOrigin(config, top)) return `the ${type} was deleted`;
   return part && !pathWithOrigin(config, part) ? 'its object was deleted' : undefined;

@@ -66,6 +66,10 @@ export class Survey {
     const { network } = this.parts;
     for (const { a, up } of network.links.values())
       if (!up) yield { fault: faultAt(this.parts, a, 'down', 'is down'), culprit: this.blame.atPorts([a]) };
+    for (const { a, up, carrier } of network.observed.links.values()) {
+      const words = `is down: ${carrier ? 'BFD gets no answer' : 'it has no carrier'}`;
+      if (!up) yield { fault: faultAt(this.parts, a, 'down', words), culprit: this.blame.atPorts([a]) };
+    }
     for (const [first, ...others] of network.sharedSegments) {
       if (!first) continue;
       const ports = [first, ...others].map((end) => portTitle(this.parts, end)).join(', ');

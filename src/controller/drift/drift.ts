@@ -20,7 +20,8 @@ export { isInstalled };
  * The book may have moved on since the keys were chosen, so a group or meter that a rule now needs goes with it.
  */
 export function* generatedWrites(target: Switch, book: RuleBook, keys: Iterable<string>): Iterable<Write> {
-  const { dpid, holdings } = target;
+  const { dpid, holdings, profile } = target;
+  if (profile.observed) return;
   const writeFor = (key: string): Write | undefined => {
     const [rule, held] = [book.get(dpid, key), holdings.get(key)];
     if ((held && !isGenerated(held)) || isInstalled(target.live.dialect, rule, held)) return undefined;
@@ -60,9 +61,11 @@ export function takenKeys({ dpid, holdings }: Switch, book: RuleBook, keys: Iter
 
 /**
  * The keys of all generated rules that it should hold or does hold. A group or meter with a reserved ID is left out
- * while another's rule uses it, since deleting it would delete that rule too.
+ * while another's rule uses it, since deleting it would delete that rule too. What looks generated on a switch that
+ * Weft only observes is another's.
  */
-export function* generatedKeys({ dpid, holdings }: Switch, book: RuleBook): Iterable<string> {
+export function* generatedKeys({ dpid, holdings, profile }: Switch, book: RuleBook): Iterable<string> {
+  if (profile.observed) return;
   for (const { key } of book.rulesOf(dpid)) yield key;
   const strays = new Set<string>();
   for (const held of holdings.all()) if (isGenerated(held) && !book.get(dpid, held.key)) strays.add(held.key);

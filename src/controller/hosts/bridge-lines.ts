@@ -1,5 +1,6 @@
 /** Dials hosts' bridges: by the management socket on this machine, or else by a listener. */
 import { type HostAttributes, runDirectoryOf } from '../../config/hosts.ts';
+import { bracketed, isLoopback, parseListener } from '../../config/listeners.ts';
 import type { Channel } from '../../openflow/channel.ts';
 import type { Entry, Graph } from '../../ovsdb/graph.ts';
 import { pairsOf } from '../../ovsdb/schema.ts';
@@ -15,10 +16,9 @@ export interface DialledHost {
 
 interface BridgeLineParts extends LinkParts {
   readonly network: NetworkReader;
-  /** The targets that something else dials. */
-  readonly dialledAnyway?: readonly string[];
-  /** Takes a connection to a switch, and resolves when that has closed. */
-  serveSwitch(channel: Channel, observed: boolean): Promise<void>;
+  readonly readOnly: boolean;
+  /** Takes a connection to a switch, and resolves with the reason when that has closed. */
+  serveSwitch(channel: Channel, observed: boolean): Promise<string>;
 }
 
 interface Wanted {
@@ -33,23 +33,19 @@ interface Dialling {
   readonly observed: boolean;
 }
 
-const OPENFLOW_PORT = '6653';
-const LOOPBACK = /^(127\.|::1$|localhost$)/;
-
 /** Where Weft reaches a controller row that listens, or why it cannot. Nothing for a row that dials. */
 function wayTo({ row }: Entry, { attributes, link }: DialledHost): Endpoint | string | undefined {
   const target = String(row.target);
-  const [, kind, given, bound = ''] = /^p(tcp|ssl):(\d*)(?::\[?([^\]]*)\]?)?$/.exec(target) ?? [];
-  if (!kind) return undefined;
+  const listener = parseListener(target);
+  if (!listener) return undefined;
   const { key, certificate, ca } = attributes;
-  if (kind === 'ssl' && !(key && certificate && ca))
-    return `its listener ${target} needs a key and certificates of Weft's`;
   const host = link.peer ?? '127.0.0.1';
-  if (LOOPBACK.test(bound) && !LOOPBACK.test(host)) return `its listener ${target} is open only to the host itself`;
-  const port = given === '0' ? new Map(pairsOf(row.status)).get('bound_port') : given || OPENFLOW_PORT;
+  const { tls, address = host } = listener;
+  const port = listener.port || new Map(pairsOf(row.status)).get('bound_port');
+  if (tls && !(key && certificate && ca)) return `its listener ${target} needs TLS, and Weft has no key for this host`;
+  if (isLoopback(address) && !isLoopback(host)) return `its listener ${target} is open only to the host itself`;
   if (!port) return `its listener ${target} does not tell its port`;
-  const address = ['', '0.0.0.0', '::'].includes(bound) ? host : bound;
-  return { target: `${kind}:${address.includes(':') ? `[${address}]` : address}:${port}`, key, certificate, ca };
+  return { target: `${tls ? 'ssl' : 'tcp'}:${bracketed(address)}:${port}`, key, certificate, ca };
 }
 
 function listenersOf(graph: Graph, bridge: Entry, host: DialledHost): (Endpoint | string)[] {
@@ -79,14 +75,22 @@ export class BridgeLines {
       const way = ways[(place + 1) % ways.length];
       if (!way || (place >= 0 && held?.observed === observed && !givesWay)) continue;
       held?.line.stop();
-      const line = new Line(this.parts, way, (channel) => this.parts.serveSwitch(channel, observed));
+      const line = new Line(this.parts, way, async (channel) => {
+        throw new Error(`${way.target} was closed: ${await this.parts.serveSwitch(channel, observed)}`);
+      });
       this.lines.set(key, { line, target: way.target, observed });
     }
+  }
+
+  /** One that Weft could reach. */
+  hasListener(host: DialledHost, graph: Graph, bridge: Entry): boolean {
+    return listenersOf(graph, bridge, host).some((way) => typeof way !== 'string');
   }
 
   /** Of a bridge that Weft has no connection to. */
   whyNotDialled(host: DialledHost, graph: Graph, bridge: Entry): string {
     const dialling = this.lines.get(keyOf(host, String(bridge.row.name)));
+    if (!dpidOf(bridge)) return 'ovs-vswitchd has not made it';
     if (dialling) return dialling.line.error ?? `Weft is dialling ${dialling.target}`;
     return listenersOf(graph, bridge, host).find((way) => typeof way === 'string') ?? 'it has no listener';
   }
@@ -112,12 +116,19 @@ export class BridgeLines {
         continue;
       }
       const ways = [...local, ...listenersOf(graph, bridge, host).filter((way) => typeof way !== 'string')];
-      const holder = this.parts.network.switches.get(dpidOf(bridge) ?? '');
-      const isHeldOtherwise = holder?.connected && holder.profile.address !== this.lines.get(key)?.target;
-      const comesOtherwise =
-        controllersOf(graph, bridge).includes(weftTarget ?? '') ||
-        (observed && ways.some(({ target }) => this.parts.dialledAnyway?.includes(target)));
-      if (ways.length > 0 && !isHeldOtherwise && !comesOtherwise) yield [key, { ways, observed }];
+      const isCalling = controllersOf(graph, bridge).includes(weftTarget ?? '');
+      if (ways.length > 0 && !isCalling && !this.isHeldOtherwise(bridge, key, observed))
+        yield [key, { ways, observed }];
     }
+  }
+
+  /** A switch that Weft runs gets its time to come back first: as an observed one, it would lose its tenants. */
+  private isHeldOtherwise(bridge: Entry, key: string, observed: boolean): boolean {
+    const { network, readOnly } = this.parts;
+    const holder = network.switches.get(dpidOf(bridge) ?? '');
+    if (!holder) return false;
+    const { connected, lost, profile } = holder;
+    if (observed && !profile.observed) return connected || !(lost || readOnly);
+    return connected && !(profile.observed && !observed) && profile.address !== this.lines.get(key)?.target;
   }
 }

@@ -30,13 +30,14 @@ export interface HostsParts {
   readonly sockets: Sockets;
   /** Hosts that are no part of config. One in config with the name or the target takes their place. */
   readonly given?: ReadonlyMap<string, HostAttributes>;
-  readonly dialledAnyway?: readonly string[];
-  serveSwitch(channel: Channel, observed: boolean): Promise<void>;
+  serveSwitch(channel: Channel, observed: boolean): Promise<string>;
 }
 
 export interface Host {
   readonly name: string;
   readonly attributes: HostAttributes;
+  /** It is no part of config. */
+  readonly given: boolean;
   readonly link: DatabaseLink;
 }
 
@@ -51,6 +52,8 @@ export class Hosts {
   version = 0;
   /** Where switches reach this Weft, as a controller target. */
   openflowTarget?: string;
+  /** A host's database has been read whole. */
+  onArrival?: () => void;
   private readonly links = new Map<string, DatabaseLink>();
   private readonly leases = new Set<HostAttributes>();
   private readonly mirrors = new MirrorIndex();
@@ -82,7 +85,12 @@ export class Hosts {
       if (gone.some(({ name, attributes }) => name === undo.host || attributes.target === undo.attributes.target))
         this.undoLog.drop(undo);
     this.revision = config.revision;
-    this.configured = Array.from(hosts, ([name, attributes]) => ({ name, attributes, link: this.linkTo(attributes) }));
+    this.configured = Array.from(hosts, ([name, attributes]) => ({
+      name,
+      attributes,
+      given: !config.get('', `ovs:${name}`),
+      link: this.linkTo(attributes),
+    }));
     return this.configured;
   }
 
@@ -195,9 +203,25 @@ export class Hosts {
   }
 
   private linkTo(attributes: HostAttributes): DatabaseLink {
-    const link = this.links.get(keyOf(attributes)) ?? new DatabaseLink(this.wiring, attributes, () => this.changed());
+    const link = this.links.get(keyOf(attributes)) ?? this.newLink(attributes);
     this.links.set(keyOf(attributes), link);
     return link;
+  }
+
+  /** Other changes wait for the next tick, but a host's bridges are dialled as soon as they are known. */
+  private newLink(attributes: HostAttributes): DatabaseLink {
+    let loaded: Client | undefined;
+    const link = new DatabaseLink(this.wiring, attributes, () => {
+      if (link.client !== loaded) this.parts.clock.after(0, () => this.arrived());
+      loaded = link.client;
+      return this.changed();
+    });
+    return link;
+  }
+
+  private arrived(): void {
+    this.follow();
+    if (!this.stopped) this.onArrival?.();
   }
 
   private changed(): number {

@@ -1,4 +1,5 @@
-/** Settings that fit the schema, but that ovs-vswitchd passes over with no more than a line in its log. */
+/** Settings that fit the schema, but that ovs-vswitchd passes over with no more than a line in its log; and new listeners. */
+import { parseListener, whoCouldReach } from '../../config/listeners.ts';
 import type { RowChange } from '../../ovsdb/changes.ts';
 import type { Entry, Graph } from '../../ovsdb/graph.ts';
 import { atomsOf } from '../../ovsdb/schema.ts';
@@ -29,6 +30,8 @@ function ofRow(graph: Graph, entry: Entry, { after }: RowChange): string[] {
   if (table === 'Mirror') return ofMirror(graph, entry);
   if (table === 'Bridge' && row.stp_enable && row.rstp_enable && (after?.stp_enable || after?.rstp_enable))
     return ['STP and RSTP are both enabled, so Open vSwitch runs only RSTP'];
+  const listener = table === 'Controller' && parseListener(String(after?.target));
+  if (listener) return [whoCouldReach(listener)];
   const connects = table === 'Controller' || table === 'Manager';
   return connects && after?.target !== undefined && !METHOD.test(String(after.target))
     ? ['it will never connect; a target starts with tcp:, ssl:, unix:, ptcp:, pssl: or punix:']

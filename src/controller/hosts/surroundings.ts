@@ -17,6 +17,7 @@ function knownSwitch(plan: Plan, one: Switch): KnownSwitch {
   return {
     version: one.profile.version,
     isDialled: /^unix:.*\.mgmt$/.test(one.profile.address),
+    isObserved: one.profile.observed,
     sendsTo: (port) => {
       outputs ??= readOutputs();
       // Weft does not know what a switch holds until it has read it.

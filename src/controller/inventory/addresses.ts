@@ -1,10 +1,13 @@
 /** Which host a tunnel's `remote_ip` stands for. No table of Open vSwitch lists a host's own addresses. */
+import { isLoopback } from '../../config/listeners.ts';
 import { parsePrefix } from '../../config/prefix.ts';
 import type { HostAddress } from '../network/observed/bridges.ts';
 import { plainAddress } from '../network/observed/tunnel-end.ts';
 import { portsOn, type ReadHost } from './host-rows.ts';
 
 type Claim = readonly [address: string | undefined, host: string | undefined, evidence: string];
+
+const REACHED = 'Weft reaches its database there';
 
 const isAddress = (text: string | undefined): text is string => parsePrefix(text ?? '') !== undefined;
 
@@ -27,8 +30,8 @@ function* claimsOf(hosts: readonly ReadHost[]): Iterable<Claim[]> {
     Array.from(chassisAt, ([address, chassis]): Claim => [address, named.get(chassis), 'OVN has its chassis there']),
   );
   yield hosts
-    .filter(({ reachedAt }) => !/^(127\.|::1$)/.test(reachedAt ?? ''))
-    .map(({ reachedAt, name }): Claim => [reachedAt, name, 'Weft reaches its database there']);
+    .filter(({ reachedAt }) => !isLoopback(reachedAt ?? ''))
+    .map(({ reachedAt, name }): Claim => [reachedAt, name, REACHED]);
 }
 
 /** An address that two hosts claim alike is neither's. */
@@ -65,12 +68,17 @@ function infer(hosts: readonly ReadHost[], known: Map<string, HostAddress | unde
   for (const [host, addresses] of remotes)
     for (const address of addresses)
       if (!known.has(address)) callers.set(address, [...(callers.get(address) ?? []), host]);
+  // A host that names its own tunnel address is not guessed to have another.
+  const outspoken = new Set(
+    [...known.values()].flatMap((owner) => (owner && owner.evidence !== REACHED ? owner.host : [])),
+  );
   const pointsAt = (host: string, address: string): boolean => remotes.get(host)?.has(address) ?? false;
   const mayOwn = (host: string, address: string, from: readonly string[]): boolean => {
-    if (pointsAt(host, address)) return false;
+    if (outspoken.has(host) || pointsAt(host, address)) return false;
     const far = Array.from(remotes.get(host) ?? [], (remote) => known.get(remote)?.host);
     const named = new Set(far);
-    return from.filter((caller) => !named.has(caller)).length <= far.filter((one) => !one).length;
+    const unanswered = from.filter((caller) => !named.has(caller));
+    return unanswered.length <= far.filter((one) => !one).length && !unanswered.some((one) => outspoken.has(one));
   };
   for (let size = -1; size !== callers.size; ) {
     size = callers.size;

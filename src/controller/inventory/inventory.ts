@@ -29,7 +29,9 @@ interface InventoryParts {
 export class Inventory {
   private versions: readonly number[] = [];
 
-  constructor(private readonly parts: InventoryParts) {}
+  constructor(private readonly parts: InventoryParts) {
+    parts.hosts.onArrival = () => this.tick();
+  }
 
   /** Costs nothing while no database has changed. */
   tick(): void {

@@ -48,7 +48,7 @@ declare module '../../fabric/network.ts' {
 export interface NetworkReader
   extends Pick<
     Network,
-    'linkAt' | 'portAt' | 'segmentAt' | 'stationsOf' | 'findsLinks' | 'version' | 'listeners' | 'observed'
+    'linkAt' | 'anyLinkAt' | 'portAt' | 'segmentAt' | 'stationsOf' | 'findsLinks' | 'version' | 'listeners' | 'observed'
   > {
   readonly forgotten: ReadonlyMap<Dpid, StoredSwitch>;
   edgeCableAt(end: Endpoint): EdgeCable | undefined;
@@ -111,6 +111,11 @@ export class Network implements SeenNetwork {
 
   linkAt(end: Endpoint): Link | undefined {
     return this.linkByEnd.get(endpointKey(end));
+  }
+
+  /** Also one that Weft only observes. */
+  anyLinkAt(end: Endpoint): Link | undefined {
+    return this.linkAt(end) ?? this.observed.linkAt(end);
   }
 
   portAt({ dpid, port }: Endpoint): PortDescription | undefined {

@@ -26,6 +26,7 @@ export class Switchboard {
   /** Connections that wait behind another one with their datapath ID. */
   readonly rivals = new Map<Connection, Rival>();
   private readonly holders = new Map<Dpid, Connection>();
+  private readonly observers = new WeakSet<Connection>();
   private readonly connections = new Set<Connection>();
 
   constructor(
@@ -34,12 +35,14 @@ export class Switchboard {
     private readonly log: Log,
   ) {}
 
-  async accept(peer: Channel | Connection, observed = false): Promise<void> {
+  /** Resolves with the reason once it has closed. One that is `observed` was dialled only to look, and gives way. */
+  async accept(peer: Channel | Connection, observed = false): Promise<string> {
     const connection = peer instanceof Connection ? peer : new Connection(peer, this.clock, this.log);
     const { allowed } = this.parts;
     // Taking the master role would make a slave of the bridge's own controller.
     const generation = observed ? undefined : this.parts.generation;
     let dpid: Dpid | undefined;
+    if (observed) this.observers.add(connection);
     connection.log.sharers = this.connections.add(connection);
     try {
       // Before all else: even a role request changes a switch.
@@ -66,6 +69,7 @@ export class Switchboard {
     this.connections.delete(connection);
     if (dpid && this.holders.get(dpid) === connection) this.holders.delete(dpid);
     this.log.warn({ switch: dpid, address: connection.address, reason }, 'connection closed');
+    return reason;
   }
 
   stop(): void {
@@ -78,7 +82,12 @@ export class Switchboard {
    */
   private async takeTurn(connection: Connection, dpid: Dpid): Promise<void> {
     for (let holder = this.holders.get(dpid); holder?.open && connection.open; holder = this.holders.get(dpid)) {
-      if (!(await holder.isAlive())) continue;
+      if (this.observers.has(holder) && !this.observers.has(connection)) {
+        holder.close('the switch has connected in another way');
+        await holder.closed;
+      }
+      if (!holder.open || !(await holder.isAlive())) continue;
+      if (this.observers.has(connection)) throw new Refused(`${holder.address} has its datapath ID`);
       this.rivals.set(connection, { dpid, address: connection.address, holder: holder.address });
       await Promise.race([holder.closed, connection.closed]);
       this.rivals.delete(connection);

@@ -14,7 +14,7 @@ const FACTS = { changes: 'timeline changes', switch: 'timeline switch', extent: 
 
 export type Presence = { readonly up: boolean; readonly since: number } & (
   | { readonly dpid: Dpid; readonly name: string }
-  | { readonly a: Endpoint; readonly b: Endpoint }
+  | { readonly a: Endpoint; readonly b: Endpoint; readonly observed?: boolean }
 );
 
 interface Change {
@@ -53,6 +53,9 @@ declare module '../../fabric/network.ts' {
   }
 }
 
+/** The network stores the links that probes have found. */
+const isKeptHere = (one: Presence | undefined): boolean => one !== undefined && ('dpid' in one || !!one.observed);
+
 export class Timeline {
   /** Oldest first, and cut to the time of which all changes are kept. */
   runs: Run[];
@@ -80,7 +83,8 @@ export class Timeline {
       const before = this.present.get(id);
       if (after) this.present.set(id, after);
       else this.present.delete(id);
-      if ('dpid' in (after ?? before ?? {})) facts.remember(FACTS.switch, id, after);
+      if (isKeptHere(after) || isKeptHere(before))
+        facts.remember(FACTS.switch, id, isKeptHere(after) ? after : undefined);
       return { id, before, at: Math.max(this.run.to, after?.since ?? now) };
     });
     this.run.to = Math.max(this.run.to, now);
@@ -131,8 +135,11 @@ export class Timeline {
         yield [dpid, { dpid, name: switchName(config, network, dpid), up, since }];
     }
     for (const { id, a, b, up, since } of network.links.values())
-      if (this.present.get(id)?.up !== up) yield [id, { a, b, up, since }];
+      if (this.present.get(id)?.up !== up || isKeptHere(this.present.get(id))) yield [id, { a, b, up, since }];
+    const { links: observed } = network.observed;
+    for (const { id, a, b, up, since } of observed.values())
+      if (!network.links.has(id) && this.present.get(id)?.up !== up) yield [id, { a, b, up, since, observed: true }];
     for (const id of this.present.keys())
-      if (!network.switches.has(id) && !network.links.has(id)) yield [id, undefined];
+      if (!network.switches.has(id) && !network.links.has(id) && !observed.has(id)) yield [id, undefined];
   }
 }

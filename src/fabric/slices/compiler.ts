@@ -66,6 +66,7 @@ export class SliceCompiler {
     );
     const peers = peersOf(network);
     const named = new Set([...network.switches.keys(), ...entries.flatMap(({ dpid }) => dpid ?? [])]);
+    for (const { dpid, profile } of network.switches.values()) if (profile.observed) named.delete(dpid);
     const surveys = new Map(Array.from(named, (dpid) => [dpid, this.surveyOf(dpid, entries, peers.get(dpid))]));
     const territories = new Map<Dpid, Territory>();
     for (const [dpid, { territory }] of surveys) {

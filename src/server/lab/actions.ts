@@ -1,8 +1,10 @@
 /** What each `weft lab` command does and prints. */
+
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { constants } from 'node:os';
 import { unknownWord } from '../../config/errors.ts';
+import { shellWord } from '../../runtime/shell-word.ts';
 import { type Address, formatAddress } from '../addresses.ts';
 import type { DatabaseOptions } from './database.ts';
 import { type LabState, PrivateOvs } from './lab.ts';
@@ -13,10 +15,6 @@ export interface StartFlags extends DatabaseOptions {
   readonly topology?: string;
   readonly datapath?: Datapath;
   readonly controller: Address | 'none';
-}
-
-function shellWord(text: string): string {
-  return /^[\w./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
 export class LabActions {

@@ -13,6 +13,10 @@ const bridgeSchema = z.object({
   held: z.boolean(),
   /** It is in the host's `dial` list. */
   dialled: z.boolean(),
+  /** Weft has dialled it only to look. */
+  observed: z.boolean().optional(),
+  /** Of an observed host's bridge that Weft does not hold: why, and a listener that would help, with its command. */
+  unattached: z.object({ why: z.string(), listener: z.string().optional(), command: z.string().optional() }).optional(),
   /** Its controllers' targets. */
   controllers: z.array(z.string()),
   ports: z.int(),
@@ -28,6 +32,10 @@ export const hostSchema = z.object({
   control: z.string().optional(),
   /** Where its bridges' management sockets are. Without one, `dial` and `keep_flows` cannot be used. */
   runDirectory: z.string().optional(),
+  /** Weft dials each of its bridges that it can. */
+  observe: z.boolean().optional(),
+  /** It comes from `--ovs`, and is no part of config. */
+  given: z.boolean().optional(),
   connected: z.boolean(),
   /** When it last came or went. */
   since: time,

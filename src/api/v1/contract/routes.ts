@@ -126,7 +126,7 @@ export const ROUTES = {
   },
   'GET /timeline/network': {
     summary: 'Switches and links as they were',
-    query: z.object({ at: count }),
+    query: observedQuery.extend({ at: count }),
     reply: alarms.momentSchema,
   },
 

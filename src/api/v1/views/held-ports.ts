@@ -9,7 +9,8 @@ import type { Held } from '../contract/network.ts';
 export function whyHeld(state: State, end: Endpoint): Held | undefined {
   const { config, network, fabric } = state;
   const [device, port] = [network.switches.get(end.dpid), network.portAt(end)];
-  if (!device?.connected || !port || end.port > PORT.MAX || !isPortUp(port)) return undefined;
+  if (!device?.connected || device.profile.observed || !port || end.port > PORT.MAX || !isPortUp(port))
+    return undefined;
   if (fabric.portMap.at(end).length > 0) return undefined;
   const title = (other: Endpoint): string =>
     `${switchName(config, network, other.dpid)} ${network.portAt(other)?.name ?? other.port}`;

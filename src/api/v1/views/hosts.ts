@@ -1,9 +1,11 @@
 /** Open vSwitch hosts and their rows as v1 shows them. */
 import { runDirectoryOf } from '../../../config/hosts.ts';
+import { formatListener, listenCommand, OPENFLOW_PORT, parseListener } from '../../../config/listeners.ts';
+import { parsePrefix } from '../../../config/prefix.ts';
 import { controllersOf, dpidOf, interfacesOf } from '../../../controller/hosts/bridges.ts';
 import type { Host } from '../../../controller/hosts/hosts.ts';
 import { rowPath } from '../../../controller/hosts/locate.ts';
-import type { Graph } from '../../../ovsdb/graph.ts';
+import type { Entry, Graph } from '../../../ovsdb/graph.ts';
 import { atomsOf, type Datum, pairsOf } from '../../../ovsdb/schema.ts';
 import { concealed } from '../../../ovsdb/secrets.ts';
 import type { State } from '../../state.ts';
@@ -15,15 +17,45 @@ export function hostViews(controller: State): v1.Host[] {
   return controller.hosts.list().map((host) => hostView(controller, host));
 }
 
-export function hostView({ hosts, network }: State, { name, attributes, link }: Host): v1.Host {
+function freePort(graph: Graph, bridge: Entry): number {
+  const all = graph.rowsOf('Bridge').sort((a, b) => String(a.row.name).localeCompare(String(b.row.name)));
+  const portsOf = (one: Entry): number[] =>
+    controllersOf(graph, one).flatMap((target) => parseListener(target)?.port ?? []);
+  const taken = new Set(all.flatMap(portsOf));
+  // Each bridge without a listener is offered a port of its own, so that all the commands can be run together.
+  const place = all.slice(0, all.indexOf(bridge)).filter((one) => portsOf(one).length === 0).length;
+  const ports = Array.from({ length: taken.size + place + 1 }, (_, index) => OPENFLOW_PORT + index);
+  return ports.filter((port) => !taken.has(port))[place] ?? 0;
+}
+
+function unattachedView(
+  { hosts }: State,
+  host: Host,
+  graph: Graph,
+  bridge: Entry,
+): v1.Host['bridges'][number]['unattached'] {
+  const { attributes, link } = host;
+  const why = hosts.bridgeLines.whyNotDialled(host, graph, bridge);
+  if (link.peer === undefined || !dpidOf(bridge) || hosts.bridgeLines.hasListener(host, graph, bridge)) return { why };
+  const address = parsePrefix(link.peer) ? link.peer : undefined;
+  const listener = { tls: /^p?ssl:/.test(attributes.target), port: freePort(graph, bridge), address };
+  return { why, listener: formatListener(listener), command: listenCommand(String(bridge.row.name), listener) };
+}
+
+export function hostView(state: State, host: Host): v1.Host {
+  const { hosts, network } = state;
+  const { name, attributes, given, link } = host;
   const { graph, client, since, error, changes } = link;
   const root = graph?.root?.row;
   const bridges = graph?.rowsOf('Bridge').map((bridge) => {
     const dpid = dpidOf(bridge);
+    const { connected: held = false, profile } = network.switches.get(dpid ?? '') ?? {};
     return {
       name: String(bridge.row.name),
       dpid,
-      held: network.switches.get(dpid ?? '')?.connected ?? false,
+      held,
+      observed: profile?.observed,
+      unattached: attributes.observe && !held ? unattachedView(state, host, graph, bridge) : undefined,
       dialled: attributes.dial?.includes(String(bridge.row.name)) ?? false,
       controllers: controllersOf(graph, bridge),
       ports: atomsOf(bridge.row.ports).length,
@@ -36,6 +68,8 @@ export function hostView({ hosts, network }: State, { name, attributes, link }: 
     description: attributes.description,
     control: attributes.control,
     runDirectory: runDirectoryOf(attributes),
+    observe: attributes.observe,
+    given: given || undefined,
     connected: link.live !== undefined,
     since,
     error,

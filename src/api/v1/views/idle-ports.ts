@@ -15,7 +15,7 @@ function* portsWithoutUser({ network, fabric }: State): Iterable<Endpoint> {
   for (const dpid of [...network.switches.keys()].sort()) {
     const device = network.switches.get(dpid);
     const areas = fabric.slices.territories.get(dpid)?.areas ?? [];
-    for (const [port, description] of device?.connected ? device.ports : []) {
+    for (const [port, description] of device?.connected && !device.profile.observed ? device.ports : []) {
       if (port > PORT.MAX || !isPortUp(description) || fabric.portMap.at({ dpid, port }).length > 0) continue;
       if (!areas.some((area) => isOn(area, port))) yield { dpid, port };
     }

@@ -43,7 +43,7 @@ export async function timelineView({ timeline, alarms, store, clock }: State): P
   };
 }
 
-export function momentView({ config, network, timeline, rates, clock }: State, at: number): Moment {
+export function momentView({ config, network, timeline, rates, clock }: State, at: number, observed = false): Moment {
   const resolution = resolutionFor(clock.now() - at);
   // The newest step is empty until the switch's next poll.
   const read = (curve: Curve): number | null =>
@@ -63,6 +63,7 @@ export function momentView({ config, network, timeline, rates, clock }: State, a
       });
       continue;
     }
+    if (presence.observed && !observed) continue;
     const { a, b } = presence;
     const sentBy = (end: Endpoint): number | null => (up ? read(rates.ofPort(end).sent) : 0);
     moment.links.push({

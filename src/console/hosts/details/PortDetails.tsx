@@ -1,5 +1,7 @@
 import { Text } from '@mantine/core';
 import type { ReactElement } from 'react';
+import { widenPort } from '../../../openflow/match.ts';
+import { CaptureButton } from '../../captures/CaptureButton.tsx';
 import { formatBitRate, formatBytes, formatCount, plural } from '../../ui/format.ts';
 import { StateBadge } from '../../ui/StateBadge.tsx';
 import { type Database, textAt } from '../database.ts';
@@ -137,10 +139,16 @@ export function PortDetails({
 }): ReactElement {
   const { row, name, kind, members } = port;
   const about = { database, row, of: name };
+  const [dpid, number] = [textAt(bridge.row, 'datapath_id'), Number(textAt(members[0]?.row, 'ofport'))];
   const isLocal = name === bridge.name;
   const takesMembers = (kind === 'bond' || kind === 'device') && isEditable(row);
   return (
     <RowPanel title={`Port ${name}`} row={row} removal={isLocal ? undefined : removalOf(database, port)}>
+      {dpid && number > 0 && (
+        <div>
+          <CaptureButton of={{ dpid, port: widenPort(number) }} />
+        </div>
+      )}
       <Settings {...about} title="VLANs" form={VLANS} />
       {(kind === 'bond' || kind === 'device') && (
         <Settings {...about} title="Bond and LACP" form={BOND} state={{ 'Active member': 'bond_active_slave' }}>

@@ -16,6 +16,7 @@ import { EXPORTERS } from '../forms/bridgeForms.ts';
 import { BRIDGE_PARTS } from '../forms/newRows.ts';
 import { TaskDialog } from '../forms/TaskButton.tsx';
 import type { Task } from '../forms/tasks.ts';
+import { ListenButton } from '../ListenButton.tsx';
 import { type BridgeView, mirrorWords, type PortView } from '../ports.ts';
 import classes from './Picture.module.css';
 import { PortTile, reveal } from './PortTile.tsx';
@@ -119,7 +120,8 @@ export function BridgeCard({ host, database, bridge, ports, selected }: Props): 
   const { row, name } = bridge;
   const [selection, select] = useUrlState('select');
   const [limit, setLimit] = useState(FOLDED);
-  const device = useLiveItem('switches', host.bridges.find((each) => each.name === name)?.dpid);
+  const { dpid, observed, unattached } = host.bridges.find((each) => each.name === name) ?? {};
+  const device = useLiveItem('switches', dpid);
   const shown = unfolded(ports, limit, selected);
   const [patches, sockets] = [shown.filter(({ peer }) => peer), shown.filter(({ peer }) => !peer)];
   const tabStop = shown.find((port) => port === selected) ?? patches[0] ?? sockets[0];
@@ -154,13 +156,23 @@ export function BridgeCard({ host, database, bridge, ports, selected }: Props): 
         {faulty > 0 && <StateBadge state="fault">{formatCount(faulty)} with a fault</StateBadge>}
         {row.staged && <StagedBadge staged={row.staged} />}
         <Group gap="xs" ml="auto">
-          {device && (
+          {observed && !unattached && <StateBadge state="Observed" />}
+          {device && device.state !== 'unattached' && (
             <TextLink to={urlOf.switch(device.dpid)}>Switch page{device.state === 'away' && ' (away)'}</TextLink>
           )}
           <AttachButton host={host} bridge={bridge} />
           <AddMenu database={database} bridge={bridge} />
         </Group>
       </Group>
+      {unattached && (
+        <Group gap="xs" px={10} pb={7}>
+          <StateBadge state="Flows unseen" tone="warning" />
+          <Text span size="sm">
+            Weft has no OpenFlow connection to it: {unattached.why}.
+          </Text>
+          {unattached.listener && <ListenButton host={host} bridge={bridge} suggested={unattached.listener} />}
+        </Group>
+      )}
       <fieldset className={classes.ports} aria-label={`Ports of ${name}`} onKeyDown={moveFocus}>
         {patches.length > 0 && <div className={classes.patches}>{patches.map(tile)}</div>}
         <div className={classes.sockets}>{sockets.map(tile)}</div>

@@ -22,6 +22,8 @@ export interface KnownSwitch {
   readonly version: Version;
   /** Weft holds it by its management socket, and not by one of its controllers. */
   readonly isDialled: boolean;
+  /** Weft only looks at it. */
+  readonly isObserved?: boolean;
   /** Whether a flow or a group that it has, or that the job gives it, may send to this port. */
   sendsTo(port: number): boolean;
 }

@@ -107,7 +107,8 @@ function controlDoubts(change: BridgeChange): string[] {
 /** Its ports may turn out to be links, and tenants may be waiting for them. */
 function judgeNewcomer(host: HostChange, now: Entry, findings: Findings): void {
   const name = nameOf(now);
-  if (host.switches.has(name) || host.after.on(now).every((one) => one.name === name)) return;
+  const isWefts = host.switches.has(name) && !host.switchOf(now)?.isObserved;
+  if (isWefts || host.after.on(now).every((one) => one.name === name)) return;
   const { dial } = host.database;
   const old = host.before.bridges.get(name);
   const had = old ? controllersOf(host.before.graph, old) : [];

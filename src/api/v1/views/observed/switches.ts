@@ -16,7 +16,7 @@ function whereTo({ observed }: State['network'], remote: string | undefined): st
 function uplinksOf({ network }: State, { ports }: HostBridge): Uplink[] {
   return [...ports.values()].flatMap((one): Uplink | [] => {
     const { port, name: portName, uplink, tunnel, type, carrier, bfd, mirrored } = one;
-    if (!(uplink || tunnel) || mirrored || network.linkAt(one) || network.observed.linkAt(one)) return [];
+    if (!(uplink || tunnel) || mirrored || network.anyLinkAt(one)) return [];
     const state = carrier && bfd !== 'down' ? 'up' : 'down';
     if (!tunnel) return { port, portName, state, evidence: `It leads out of the host, as ${uplink}.` };
     return { port, portName, state, tunnel: type, remote: tunnel.remote, evidence: whereTo(network, tunnel.remote) };
