@@ -4,16 +4,15 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { type BrowserContext, chromium, type Page } from '@playwright/test';
-import type { Core } from 'cytoscape';
 import config from '../../playwright.config.ts';
 import type { Link, Switch } from '../../src/api/v1/contract/network.ts';
 import { end } from '../support/lab.ts';
+import { CANVAS, type Container, takeMark, timeToDraw, watchCanvas } from './canvas.ts';
 import type { Order } from './map-server.ts';
 import { medianOf, type Report } from './report.ts';
 
 const PODS = Math.max(2, Math.round(Number(process.env.WEFT_BENCH_SWITCHES ?? 1000) / 25));
 const PASSWORD = 'a password for the benchmark';
-const CANVAS = '[role=img][aria-label^="Map of"]';
 const PAN_MS = 5000;
 const CYTOSCAPE = fileURLToPath(new URL('cytoscape.min.js', import.meta.resolve('cytoscape')));
 const VIEWS = [
@@ -21,50 +20,10 @@ const VIEWS = [
   { name: 'domains open', query: '?domains=*' },
 ];
 
-type Container = HTMLElement & { _cyreg?: { cy: Core } };
-
 async function answerOf(server: ChildProcess): Promise<unknown> {
   const done = new AbortController();
   const ended = once(server, 'exit', done).then(() => assert.fail('The server of the large network ended'));
   return (await Promise.race([once(server, 'message', done), ended]).finally(() => done.abort()))[0];
-}
-
-/** Runs in each page before its own scripts: notes when a frame with a graph, and one with a link down, was painted. */
-function watchCanvas(selector: string): void {
-  const looking = setInterval(() => {
-    const cy = document.querySelector<Container>(selector)?._cyreg?.cy;
-    if (!cy) return;
-    clearInterval(looking);
-    const seen = { drawn: false, down: false };
-    cy.on('render', () => {
-      // `is` would parse its selector for each element, which takes most of a frame.
-      const down = cy.elements().some((one) => one.hasClass('down') || one.hasClass('troubled'));
-      const now = { drawn: seen.drawn || cy.edges().nonempty(), down };
-      for (const name of ['drawn', 'down'] as const)
-        if (now[name] && !seen[name]) requestAnimationFrame(() => performance.mark(name));
-      Object.assign(seen, now);
-    });
-  }, 4);
-}
-
-/** Since the page began to load, and since 1970. */
-async function takeMark(page: Page, name: string): Promise<{ sinceLoad: number; at: number }> {
-  await page.waitForFunction((mark) => performance.getEntriesByName(mark).length > 0, name, { polling: 100 });
-  return page.evaluate((mark) => {
-    const sinceLoad = performance.getEntriesByName(mark)[0]?.startTime ?? Number.NaN;
-    performance.clearMarks(mark);
-    return { sinceLoad, at: performance.timeOrigin + sinceLoad };
-  }, name);
-}
-
-function timeToDraw(context: BrowserContext, url: string): Promise<number> {
-  return medianOf(3, async () => {
-    const page = await context.newPage();
-    await page.goto(url, { waitUntil: 'commit' });
-    const { sinceLoad } = await takeMark(page, 'drawn');
-    await page.close();
-    return sinceLoad;
-  });
 }
 
 /** Cytoscape and nothing else, with its cheapest edges, its data in the page, and the positions that Weft worked out. */

@@ -60,6 +60,8 @@ test('a read-only Weft shows OVN from afar, tells how to open a bridge to it, an
   for (const what of ['links', 'stations', 'dataflows', 'tenants', 'alarms'])
     expect(await weft.get(`/api/v1/${what}`)).toEqual([]);
   expect(await weft.get('/api/v1/switches')).toHaveLength(2);
+  expect(await weft.get('/api/v1/switches/hv2%2Fbr-int')).toMatchObject({ name: 'hv2/br-int' });
+  await expect(weft.get('/api/v1/switches/br-int')).rejects.toThrow('give a datapath ID');
   expect(await holdings(network)).toEqual(before);
 
   const { lab } = network.underlay.host('hv1');

@@ -107,6 +107,25 @@ export class OvnNetwork extends ObservedNetwork {
     await this.nbctl('--timeout=60', '--wait=hv', 'sync');
   }
 
+  /** The commands of `ovn-nbctl` for a switch with a port of `r1`. */
+  switchBehindRouter(name: string, mac: string, gateway: string): string[][] {
+    return [
+      `ls-add ${name}`,
+      `lrp-add r1 r1-${name} ${mac} ${gateway}`,
+      `lsp-add ${name} ${name}-r1`,
+      `lsp-set-type ${name}-r1 router`,
+      `lsp-set-addresses ${name}-r1 router`,
+      `lsp-set-options ${name}-r1 router-port=r1-${name}`,
+    ].map((command) => command.split(' '));
+  }
+
+  acls(name: string): string[][] {
+    return [
+      ['--name=no-ssh', 'acl-add', name, 'to-lport', '1001', 'tcp.dst == 22', 'drop'],
+      ['--name=allow-ip', 'acl-add', name, 'to-lport', '1000', 'ip', 'allow-related'],
+    ];
+  }
+
   override async stop(): Promise<void> {
     await Promise.all(this.daemons.map((daemon) => daemon.stop()));
     await super.stop();
@@ -137,22 +156,16 @@ export class OvnNetwork extends ObservedNetwork {
   }
 
   private logicalNetwork(): string[][] {
-    const switches = Object.entries(SUBNETS).flatMap(([name, subnet]) => [
-      `ls-add ${name}`,
-      `lrp-add r1 r1-${name} 02:00:00:00:0${subnet}:01 10.0.${subnet}.1/24`,
-      `lsp-add ${name} ${name}-r1`,
-      `lsp-set-type ${name}-r1 router`,
-      `lsp-set-addresses ${name}-r1 router`,
-      `lsp-set-options ${name}-r1 router-port=r1-${name}`,
-    ]);
     return [
-      ...['lr-add r1', ...switches].map((command) => command.split(' ')),
+      ['lr-add', 'r1'],
+      ...Object.entries(SUBNETS).flatMap(([name, subnet]) =>
+        this.switchBehindRouter(name, `02:00:00:00:0${subnet}:01`, `10.0.${subnet}.1/24`),
+      ),
       ...this.vms.flatMap((vm) => [
         ['lsp-add', vm.network ?? '', vm.name],
         ['lsp-set-addresses', vm.name, `${vm.mac} ${addressOf(vm)}`],
       ]),
-      ['--name=no-ssh', 'acl-add', 'db', 'to-lport', '1001', 'tcp.dst == 22', 'drop'],
-      ['--name=allow-ip', 'acl-add', 'db', 'to-lport', '1000', 'ip', 'allow-related'],
+      ...this.acls('db'),
     ];
   }
 

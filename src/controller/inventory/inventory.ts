@@ -2,7 +2,7 @@
 import type { Config } from '../../config/tree.ts';
 import type { Fabric } from '../../fabric/fabric.ts';
 import type { Endpoint } from '../../fabric/network.ts';
-import type { Dpid } from '../../openflow/model.ts';
+import { type Dpid, PORT } from '../../openflow/model.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import { attempt, type Log } from '../../runtime/log.ts';
 import type { Hosts } from '../hosts/hosts.ts';
@@ -63,18 +63,22 @@ export class Inventory {
   /** Those that are switches, and all of a host that is observed. Of two with one datapath ID, the first. */
   private bridgesOf(read: readonly ReadHost[]): HostBridge[] {
     const { network, hosts } = this.parts;
-    const namesakes = new Map<string, number>();
-    for (const { name } of read.flatMap(({ bridges }) => bridges)) namesakes.set(name, (namesakes.get(name) ?? 0) + 1);
-    const bridges = new Map<Dpid, HostBridge>();
+    const bridges = new Map<Dpid, Omit<HostBridge, 'title'>>();
     for (const { name: host, away, bridges: own } of read) {
       const { observe } = hosts.get(host)?.attributes ?? {};
-      for (const { dpid, name, ports } of own) {
-        if (bridges.has(dpid) || !(observe || network.switches.has(dpid))) continue;
-        const title = namesakes.get(name) === 1 ? name : `${host}/${name}`;
-        bridges.set(dpid, { dpid, host, name, title, stale: away, ports });
-      }
+      for (const { dpid, name, ports } of own)
+        if (!bridges.has(dpid) && (observe || network.switches.has(dpid)))
+          bridges.set(dpid, { dpid, host, name, stale: away, ports });
     }
-    return [...bridges.values()];
+    if (bridges.size === 0) return [];
+    const others = [...network.switches.values()].filter(({ dpid }) => !bridges.has(dpid));
+    const namesakes = new Map<string | undefined, number>();
+    for (const one of [...bridges.values(), ...others.map(({ ports }) => ports.get(PORT.LOCAL))])
+      namesakes.set(one?.name, (namesakes.get(one?.name) ?? 0) + 1);
+    return Array.from(bridges.values(), (bridge) => {
+      const { host, name } = bridge;
+      return { ...bridge, title: namesakes.get(name) === 1 ? name : `${host}/${name}` };
+    });
   }
 
   /** A switch tells an observer nothing of its ports, and one that has been deleted would stay away for ever. */

@@ -17,7 +17,13 @@ export function givenName(config: ConfigReader, network: NetworkReader, dpid: Dp
 
 export function switchesNamed(config: ConfigReader, network: NetworkReader, name: string): Dpid[] {
   const all = new Set([...network.switches.keys(), ...listObjects(config, '', 'switch').keys()]);
-  return [...all].filter((dpid) => switchName(config, network, dpid) === name.trim());
+  const named = [...all].filter((dpid) => switchName(config, network, dpid) === name.trim());
+  if (named.length > 0) return named;
+  // Whether a bridge's name has its host depends on the other bridges, so a script may use either form.
+  return [...all].filter((dpid) => {
+    const bridge = network.observed.bridges.get(dpid);
+    return bridge && [bridge.name, `${bridge.host}/${bridge.name}`].includes(name.trim());
+  });
 }
 
 /** A datapath ID wins over a name that looks like one. Throws if several switches have the name. */
