@@ -1,6 +1,7 @@
 import { type ReactElement, useMemo } from 'react';
 import type { Domain } from '../../api/v1/contract/network.ts';
 import { StateWithAlarms } from '../alarms/StateWithAlarms.tsx';
+import { ownOf } from '../live/own.ts';
 import { useLiveIndex } from '../live/useLive.ts';
 import { domainTerms, search } from '../search/search.ts';
 import { DialogButton, StagedBadge } from '../staging/controls.tsx';
@@ -80,7 +81,7 @@ export function DomainsPage(): ReactElement {
     [config, network, domains],
   );
   const rows = search(all, query, (domain) => domainTerms(domain, switches));
-  const loose = network.switches.filter(({ domain }) => domain === undefined).length;
+  const loose = ownOf(network.switches).filter(({ domain }) => domain === undefined).length;
   const none = (
     <Empty title="No domain yet">
       A domain names a set of switches, such as a site or a pod, and shows as a region on the map.

@@ -1,6 +1,7 @@
 import { Button, Text } from '@mantine/core';
 import { IconRefresh } from '@tabler/icons-react';
 import type { ReactElement } from 'react';
+import { isAttached } from '../../api/v1/contract/blind-spots.ts';
 import { useCanEdit, useSession } from '../api/session.ts';
 import { useLive } from '../live/useLive.ts';
 import { FilterSelect, switchOptions } from '../ui/FilterSelect.tsx';
@@ -38,7 +39,7 @@ export function DriftPage(): ReactElement {
         </Text>
       )}
       {data && canEdit && <ModeSelect path="settings:network,drift" subject="the network" held={data.mode} />}
-      <FilterSelect label="Switch" all="All switches" options={switchOptions(switches)} />
+      <FilterSelect label="Switch" all="All switches" options={switchOptions(switches.filter(isAttached))} />
       {canEdit && (
         <Button
           variant="default"

@@ -2,7 +2,7 @@ import { Autocomplete, Checkbox, Group, Text } from '@mantine/core';
 import { type ReactElement, useMemo } from 'react';
 import type { Guard } from '../../config/guards.ts';
 import { listObjects } from '../../config/tree.ts';
-import { useLive } from '../live/useLive.ts';
+import { useOwn } from '../live/own.ts';
 import type { Fields } from '../staging/edits.ts';
 import { ChoiceField } from '../staging/fields.tsx';
 import { type DialogProps, ObjectDialog } from '../staging/ObjectDialog.tsx';
@@ -108,7 +108,7 @@ function attributesOf({ vtn, expect, ...values }: Values, around: Surroundings):
 }
 
 export function GuardDialog(props: DialogProps<'guard'>): ReactElement {
-  const [config, stations, switches] = [useStagedConfig(), useLive('stations'), useLive('switches')];
+  const [config, stations, switches] = [useStagedConfig(), useOwn('stations'), useOwn('switches')];
   const around = useMemo(() => ({ config, stations, switches }), [config, stations, switches]);
   const tenants = [...listObjects(config, '', 'vtn').keys()].sort(compareText);
   const given: Partial<Guard> = props.object?.attributes ?? {};

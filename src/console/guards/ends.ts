@@ -60,7 +60,8 @@ export function offersFor(role: 'end' | 'via', vtn: string, around: Surroundings
   const nodes = (kind: keyof typeof NODES): string[] =>
     Array.from(listObjects(config, `vtn:${vtn}`, kind).keys(), (name) => `${NODES[kind]} ${name}`);
   const both = {
-    Stations: stations.flatMap((station) => (station.vtn === vtn ? stationName(station) : [])),
+    // A guard knows a station by its address.
+    Stations: stations.flatMap((station) => (station.vtn === vtn ? stationName({ ...station, name: undefined }) : [])),
     vExternals: nodes('vexternal'),
   };
   const groups =

@@ -7,7 +7,8 @@ import type { Hop, Link } from '../../api/v1/contract/network.ts';
 import { isSame } from '../../config/changes.ts';
 import { api } from '../api/client.ts';
 import { useCanEdit } from '../api/session.ts';
-import { useLive, useLiveIndex, useRevision } from '../live/useLive.ts';
+import { useOwn } from '../live/own.ts';
+import { useLiveIndex, useRevision } from '../live/useLive.ts';
 import { ObjectButtons, RowButtons, StagedBadge } from '../staging/controls.tsx';
 import { saveEdits } from '../staging/edits.ts';
 import { FieldsDialog } from '../staging/FieldsDialog.tsx';
@@ -34,7 +35,7 @@ function useNameOf(): (dpid: string) => string {
 }
 
 function usePath(from: string, to: string, weights: readonly Weight[]): UseQueryResult<Hop[]> {
-  const wiring = useLive('links').map(({ id, state, unused }) => [id, state, unused].join());
+  const wiring = useOwn('links').map(({ id, state, unused }) => [id, state, unused].join());
   const asked = from !== '' && to !== '';
   return useQuery({
     queryKey: ['path', from, to, weights, wiring.join(), useRevision()],
@@ -62,7 +63,7 @@ interface ListProps {
 
 /** Also those of ports that have no link now, which the map cannot show. */
 function WeightList({ weights, onStage }: ListProps): ReactElement {
-  const links = useLive('links');
+  const links = useOwn('links');
   const nameOf = useNameOf();
   const port = (weight: Weight): string => `${nameOf(weight.switch)} · ${weight.port}`;
   return (
@@ -92,8 +93,8 @@ function WeightList({ weights, onStage }: ListProps): ReactElement {
 
 export function Paths(): ReactElement {
   const config = useStagedConfig();
-  const links = useLive('links');
-  const tenants = useLive('tenants').map(({ name }) => name);
+  const links = useOwn('links');
+  const tenants = useOwn('tenants').map(({ name }) => name);
   const nameOf = useNameOf();
   const canEdit = useCanEdit();
   const { stage } = useTray();

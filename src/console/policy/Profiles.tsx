@@ -3,7 +3,7 @@ import { type ReactElement, useMemo } from 'react';
 import { FLOOD_PROFILE } from '../../config/policy-schema.ts';
 import { listObjects } from '../../config/tree.ts';
 import { useCanEdit } from '../api/session.ts';
-import { useLive } from '../live/useLive.ts';
+import { useOwn } from '../live/own.ts';
 import { addEdit } from '../staging/edits.ts';
 import { FieldsDialog } from '../staging/FieldsDialog.tsx';
 import { ObjectBrowser } from '../staging/ObjectBrowser.tsx';
@@ -47,7 +47,7 @@ function FloodButton(): ReactElement | null {
 
 export function Profiles(): ReactElement {
   const config = useStagedConfig();
-  const everyTenant = useLive('tenants').map(({ name }) => name);
+  const everyTenant = useOwn('tenants').map(({ name }) => name);
   const usersOf = useMemo(() => usersBy(config, 'policing', 'vtn', 'vbridge', 'vexternal'), [config]);
   const tenantsOf = (name: string): string[] =>
     name === FLOOD_PROFILE ? everyTenant : [...new Set(usersOf(name).map((path) => path.split(/[:,]/)[1] ?? ''))];

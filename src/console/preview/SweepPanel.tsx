@@ -2,7 +2,7 @@ import { Button, Group, Progress, Text, UnstyledButton } from '@mantine/core';
 import type { ReactElement } from 'react';
 import { type Failure, hurts } from '../../api/v1/contract/preview.ts';
 import { Refusal } from '../jobs/notices.tsx';
-import { useLive } from '../live/useLive.ts';
+import { useOwn } from '../live/own.ts';
 import { formatCount, plural } from '../ui/format.ts';
 import { Panel } from '../ui/Page.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
@@ -40,7 +40,7 @@ function Row({ failure, chosen, onChoose }: Choice & { failure: Failure }): Reac
 
 /** The single failures that hurt, the worst first. */
 export function SweepPanel({ sweep, start, stop, resume, ...choice }: Sweeping & Choice): ReactElement | null {
-  const stations = useLive('stations').length;
+  const stations = useOwn('stations').length;
   if (!sweep) return null;
   const { state, failures, tried, total, error } = sweep;
   const headway = total === undefined ? 'None tried yet' : `${formatCount(tried)} of ${plural(total, 'failure')} tried`;

@@ -2,7 +2,8 @@ import { Button, MultiSelect, Stack } from '@mantine/core';
 import { skipToken, useQuery } from '@tanstack/react-query';
 import { type ReactElement, useMemo } from 'react';
 import { api } from '../api/client.ts';
-import { useLive, useLiveIndex } from '../live/useLive.ts';
+import { useOwn } from '../live/own.ts';
+import { useLiveIndex } from '../live/useLive.ts';
 import { splitSelection } from '../topology/highlight.ts';
 import { NetworkMap } from '../topology/NetworkMap.tsx';
 import { Page, Panel, PanelRow } from '../ui/Page.tsx';
@@ -26,7 +27,7 @@ function idsOf(failures: readonly string[], wanted: string): string[] {
 export function WhatIfPage(): ReactElement {
   const [failures, setFailures] = useFailures();
   const switches = useLiveIndex('switches');
-  const links = useLive('links');
+  const [own, links] = [useOwn('switches'), useOwn('links')];
   const body = { links: idsOf(failures, 'link'), switches: idsOf(failures, 'switch') };
   const query = useQuery({
     queryKey: ['what-if', body, useNetworkMark()],
@@ -39,12 +40,13 @@ export function WhatIfPage(): ReactElement {
   const choices = [
     {
       group: 'Switches',
-      items: Array.from(switches.values(), ({ dpid, name }) => ({ value: `switch:${dpid}`, label: name })),
+      items: own.map(({ dpid, name }) => ({ value: `switch:${dpid}`, label: name })),
     },
     { group: 'Links', items: links.map(({ id, a, b }) => ({ value: `link:${id}`, label: `${end(a)} – ${end(b)}` })) },
   ];
   const toggle = (picked: string | undefined): void => {
-    if (!picked || !/^(link|switch):/.test(picked)) return;
+    const offered = [...failures, ...choices.flatMap(({ items }) => items.map(({ value }) => value))];
+    if (!picked || !offered.includes(picked)) return;
     setFailures(failures.includes(picked) ? failures.filter((one) => one !== picked) : [...failures, picked]);
   };
   return (
@@ -52,7 +54,11 @@ export function WhatIfPage(): ReactElement {
       title="What if"
       summary="Nothing is changed on any switch"
       actions={
-        <Button variant="default" disabled={sweeping.sweep?.state === 'running'} onClick={sweeping.start}>
+        <Button
+          variant="default"
+          disabled={own.length === 0 || sweeping.sweep?.state === 'running'}
+          onClick={sweeping.start}
+        >
           Try every failure
         </Button>
       }
@@ -78,7 +84,11 @@ export function WhatIfPage(): ReactElement {
           <SweepPanel {...sweeping} chosen={failures.join()} onChoose={(failure) => setFailures([failure])} />
         </Stack>
         <Panel title="Once Weft has rerouted" padded flex={1} maw={760}>
-          {failures.length === 0 ? (
+          {own.length === 0 && switches.size > 0 ? (
+            <Empty title="Weft only observes these switches">
+              It does not choose their paths, so it cannot tell what a failure would do.
+            </Empty>
+          ) : failures.length === 0 ? (
             <Empty title="Nothing fails yet">
               Click links and switches on the map, or choose them above. <b>Try every failure</b> finds the ones that
               hurt.

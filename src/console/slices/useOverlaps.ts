@@ -2,7 +2,8 @@ import { useQueries } from '@tanstack/react-query';
 import { useMemo } from 'react';
 import type { Port } from '../../api/v1/contract/network.ts';
 import { api } from '../api/client.ts';
-import { useLive, useRevision } from '../live/useLive.ts';
+import { useOwn } from '../live/own.ts';
+import { useRevision } from '../live/useLive.ts';
 import { useStagedConfig } from '../staging/useStagedConfig.ts';
 import { mappingsOn, type Overlap, overlapsOf, type Space, spacesIn } from './overlaps.ts';
 
@@ -12,7 +13,7 @@ const dataOf = (results: { data?: Port[] }[]): (Port[] | undefined)[] => results
 export function useOverlaps(on: readonly (string | undefined)[]): (space: Space | undefined) => Overlap[] {
   const config = useStagedConfig();
   const revision = useRevision();
-  const switches = useLive('switches').filter(({ dpid }) => on.includes(undefined) || on.includes(dpid));
+  const switches = useOwn('switches').filter(({ dpid }) => on.includes(undefined) || on.includes(dpid));
   const ports = useQueries({
     queries: switches.map(({ dpid, ports: count }) => ({
       queryKey: ['mapped ports', dpid, count, revision],

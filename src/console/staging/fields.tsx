@@ -3,7 +3,7 @@
 import { MultiSelect, Select, type SelectProps } from '@mantine/core';
 import type { ReactElement } from 'react';
 import { whyAmbiguous } from '../../openflow/port-names.ts';
-import { useLive } from '../live/useLive.ts';
+import { useOwn } from '../live/own.ts';
 import { type Option, switchOptions } from '../ui/FilterSelect.tsx';
 import type { WhyNot } from './PortsLeftOut.tsx';
 import type { Bound } from './useForm.ts';
@@ -35,7 +35,7 @@ export function ChoiceField({
 
 /** What is chosen stays on offer, even if Weft does not see it. */
 function useSwitchOptions(chosen: readonly string[], among?: readonly string[]): Option[] {
-  const known = switchOptions(useLive('switches'));
+  const known = switchOptions(useOwn('switches'));
   const offered = new Set([...(among ?? known.map(({ value }) => value)), ...chosen].filter(Boolean));
   const seen = known.filter(({ value }) => offered.delete(value));
   return [...seen, ...Array.from(offered, (value) => ({ value, label: value }))];

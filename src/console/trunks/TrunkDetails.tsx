@@ -1,6 +1,7 @@
 import type { ReactElement } from 'react';
 import { StateWithAlarms } from '../alarms/StateWithAlarms.tsx';
-import { useLive, useLiveIndex } from '../live/useLive.ts';
+import { useOwn } from '../live/own.ts';
+import { useLiveIndex } from '../live/useLive.ts';
 import { ObjectButtons, StagedBadge } from '../staging/controls.tsx';
 import type { StagedObject } from '../staging/stagedConfig.ts';
 import { SelectLink, SidePanel } from '../topology/details/parts.tsx';
@@ -25,7 +26,7 @@ export function TrunkState({ trunk: { staged, members } }: { trunk: TrunkRow }):
 
 export function TrunkDetails({ trunk }: { trunk: TrunkRow }): ReactElement {
   const { description, group, load_balance } = trunk.attributes;
-  const users = useLive('tenants').flatMap(({ name: vtn, vexternals }) =>
+  const users = useOwn('tenants').flatMap(({ name: vtn, vexternals }) =>
     vexternals.filter((external) => external.trunk === trunk.name).map((external) => ({ ...external, vtn })),
   );
   return (

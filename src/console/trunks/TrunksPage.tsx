@@ -1,7 +1,8 @@
 import { Stack, Text } from '@mantine/core';
 import type { StylesheetJson } from 'cytoscape';
 import { Fragment, type ReactElement, useMemo } from 'react';
-import { useLive, useLiveIndex } from '../live/useLive.ts';
+import { useOwn } from '../live/own.ts';
+import { useLiveIndex } from '../live/useLive.ts';
 import { DialogButton, StagedBadge } from '../staging/controls.tsx';
 import type { StagedObject } from '../staging/stagedConfig.ts';
 import type { Palette } from '../theme/palette.ts';
@@ -69,7 +70,7 @@ const COLUMNS: Column<Row>[] = [
 
 export function TrunksPage(): ReactElement {
   const { trunks, groups } = useTrunks();
-  const [switches, links] = [useLiveIndex('switches'), useLive('links')];
+  const [switches, links] = [useLiveIndex('switches'), useOwn('links')];
   const [selection, select] = useUrlState('select');
   const elements = useMemo(
     () => trunkElements({ trunks, groups, switches, links, selection }),

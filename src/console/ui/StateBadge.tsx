@@ -35,6 +35,8 @@ const TONE_OF: Record<string, Tone> = {
   unconfirmed: 'warning',
   conflict: 'bad',
   drained: 'warning',
+  unattached: 'warning',
+  stale: 'warning',
   blocked: 'warning',
   split: 'bad',
   down: 'bad',

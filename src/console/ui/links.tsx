@@ -45,7 +45,7 @@ export function StationLink({ id }: { id: string }): ReactElement {
   );
 }
 
-/** `node`, such as `vbridge:web`, is selected on the tenant's page. */
+/** `node`, such as `vbridge:web`, is selected on the tenant's page. An observed thing may have no tenant. */
 export function TenantLink({
   name,
   node,
@@ -54,7 +54,8 @@ export function TenantLink({
   name: string;
   node?: string;
   children?: ReactNode;
-}): ReactElement {
+}): ReactElement | null {
+  if (!name) return null;
   return (
     <TextLink to={urlOf.tenant(name, node)}>
       {children === undefined && <TenantMark name={name} />}
@@ -65,6 +66,10 @@ export function TenantLink({
 
 export function DomainLink({ name }: { name: string }): ReactElement {
   return <TextLink to={urlOf.domain(name)}>{name}</TextLink>;
+}
+
+export function HostPageLink({ name }: { name: string }): ReactElement {
+  return <TextLink to={urlOf.host(name)}>{name}</TextLink>;
 }
 
 export function TrunkLink({ name }: { name: string }): ReactElement {

@@ -36,6 +36,7 @@ export const urlOf = {
   /** Of the object or the list of rules at a config path. */
   history: (path: string): string => withQuery('/history', { path }),
   host: (name: string): string => `/hosts/${name}`,
+  bridge: (host: string, name: string): string => withQuery(`/hosts/${host}`, { select: `bridge:${name}` }),
   slice: (name: string): string => withQuery('/slices', { select: `slice:${name}` }),
   job: (id: string): string => `/jobs/${id}`,
 };
