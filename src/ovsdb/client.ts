@@ -1,14 +1,11 @@
 /** One connection to an Open vSwitch database, with a replica of it that `monitor` keeps up to date. */
 import type { Channel } from '../openflow/channel.ts';
 import type { Entry } from './graph.ts';
-import { Rpc } from './rpc.ts';
-import { own, type Row, type Schema } from './schema.ts';
+import { Monitor } from './monitor.ts';
+import type { Row } from './schema.ts';
 import { isRecord } from './values.ts';
-import { decodeRow, readSchema } from './wire.ts';
 
 export const DATABASE = 'Open_vSwitch';
-
-const MAX_ROWS = 1_000_000;
 
 /** The server took none of the transaction. `error` is one of the words of RFC 7047, 5.2. */
 export class TransactionError extends Error {
@@ -23,35 +20,17 @@ export class TransactionError extends Error {
 }
 
 /** A row without what changes by the second. */
-function steadyPart(row: Row | undefined): string | undefined {
+function steadyPart(row: Row): string {
   return JSON.stringify(row, (key, value) => (/(^|_)statistics$|^sec_since_/.test(key) ? undefined : value));
 }
 
-export class Client {
-  readonly rpc: Rpc;
+export class Client extends Monitor {
   /** By UUID. */
   readonly entries = new Map<string, Entry>();
-  schema: Schema = { name: DATABASE, version: '', tables: {} };
 
   /** `changed` hears of updates, apart from those of statistics. */
-  constructor(
-    channel: Channel,
-    private readonly changed: () => void,
-  ) {
-    this.rpc = new Rpc(channel, (method, [, tables]) => {
-      if (method === 'update') this.update(tables);
-      if (method === 'monitor_canceled') this.rpc.close('it ended the monitor');
-    });
-  }
-
-  /** Resolves once the replica is whole. */
-  async load(): Promise<void> {
-    this.schema = readSchema(await this.rpc.call('get_schema', [DATABASE]));
-    const requests = Object.entries(this.schema.tables).map(([name, { columns }]) => [
-      name,
-      { columns: Object.keys(columns) },
-    ]);
-    await this.rpc.call('monitor', [DATABASE, null, Object.fromEntries(requests)], (tables) => this.update(tables));
+  constructor(channel: Channel, changed: () => void) {
+    super(channel, DATABASE, changed);
   }
 
   /** The server sends pending updates before its answer, so the replica is then at least as new as the transaction. */
@@ -63,19 +42,14 @@ export class Client {
     return results;
   }
 
-  private update(tables: unknown): void {
-    let matters = false;
-    for (const [table, rows] of Object.entries(isRecord(tables) ? tables : {})) {
-      const columns = own(this.schema.tables, table);
-      if (!columns || !isRecord(rows)) throw new Error(`it sent an update of an unknown table, ${table.slice(0, 60)}`);
-      for (const [uuid, update] of Object.entries(rows)) {
-        const row = isRecord(update) && isRecord(update.new) ? decodeRow(columns, update.new) : undefined;
-        matters ||= steadyPart(row) !== steadyPart(this.entries.get(uuid)?.row);
-        if (row) this.entries.set(uuid, { uuid, table, row });
-        else this.entries.delete(uuid);
-      }
-    }
-    if (this.entries.size > MAX_ROWS) throw new Error(`it has more than ${MAX_ROWS} rows`);
-    if (matters) this.changed();
+  protected get size(): number {
+    return this.entries.size;
+  }
+
+  protected put(table: string, uuid: string, row: Row | undefined): boolean {
+    const old = this.entries.get(uuid)?.row;
+    if (row) this.entries.set(uuid, { uuid, table, row });
+    else this.entries.delete(uuid);
+    return row && old ? steadyPart(row) !== steadyPart(old) : row !== old;
   }
 }

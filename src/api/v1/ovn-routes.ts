@@ -1,6 +1,10 @@
 import type { Controller } from '../../controller/controller.ts';
 import type { Router } from './router.ts';
 
-export function addOvnRoutes(router: Router, _controller: Controller): void {
-  router.add('GET /ovn', () => ({}));
+export function addOvnRoutes(router: Router, { ovn }: Controller): void {
+  router.add('GET /ovn', () =>
+    Object.fromEntries(
+      ovn.links.map(({ name, target, live, since, error }) => [name, { target, connected: !!live, since, error }]),
+    ),
+  );
 }

@@ -1,7 +1,8 @@
-/** Connections that are kept up: to a host's database, and to a bridge's management socket. */
+/** Connections that are kept up: to a database, and to a bridge's management socket. */
 import type { Channel } from '../../openflow/channel.ts';
 import { Client } from '../../ovsdb/client.ts';
 import { Graph } from '../../ovsdb/graph.ts';
+import type { Monitor } from '../../ovsdb/monitor.ts';
 import { type Endpoint, type Listener, parseTarget, type Sockets } from '../../ovsdb/sockets.ts';
 import type { Cancel, Clock } from '../../runtime/clock.ts';
 import { type Log, messageOf } from '../../runtime/log.ts';
@@ -35,6 +36,8 @@ export class Line {
   readonly listens: boolean;
   /** Why there is no connection. */
   error?: string;
+  /** The last error of each target. */
+  readonly errors = new Map<string, string>();
   /** How many attempts and connections have ended. */
   failures = 0;
   /** Of the last connection, as its channel spells it. */
@@ -45,11 +48,12 @@ export class Line {
   private delay: number = REDIAL_MS.first;
   private stopped = false;
 
-  /** `serve` settles when the connection has ended. */
+  /** `serve` settles when the connection has ended. The `others`, such as a cluster's servers, are dialled in turn. */
   constructor(
     private readonly parts: LinkParts,
-    private readonly endpoint: Endpoint,
+    public endpoint: Endpoint,
     private readonly serve: (channel: Channel) => Promise<void>,
+    private others: readonly Endpoint[] = [],
   ) {
     this.listens = parseTarget(endpoint.target)?.listens ?? false;
     void this.attempt();
@@ -91,6 +95,8 @@ export class Line {
       this.failed(error);
     }
     if (this.stopped) return;
+    const [next = this.endpoint, ...later] = [...this.others, this.endpoint];
+    [this.endpoint, this.others] = [next, later];
     if (clock.now() - startedAt > REDIAL_MS.longest) this.delay = REDIAL_MS.first;
     this.cancelPause = clock.after(this.delay, () => void this.attempt());
     this.delay = Math.min(2 * this.delay, REDIAL_MS.longest);
@@ -105,43 +111,85 @@ export class Line {
 
   private failed(error: unknown): void {
     this.error = messageOf(error);
+    this.errors.set(this.endpoint.target, this.error);
     this.failures++;
   }
 }
 
-export class DatabaseLink {
+/** Keeps a replica of a database. */
+export class MonitorLink<Replica extends Monitor> {
   readonly line: Line;
-  /** The last that was loaded whole. It stays, closed, while the host is away. */
-  client?: Client;
+  /** The last that was loaded whole. It stays, closed, while the server is away. */
+  client?: Replica;
   /** When it came or went. */
   since: number;
   /** A number that is new whenever its rows or its state have changed. */
   changes = 0;
-  private cached?: { readonly changes: number; readonly graph: Graph };
 
   constructor(
-    private readonly parts: LinkParts,
-    endpoint: Endpoint,
+    protected readonly parts: LinkParts,
+    [endpoint, ...others]: readonly [Endpoint, ...Endpoint[]],
     private readonly nextChange: () => number,
+    private readonly open: (channel: Channel, changed: () => void) => Replica,
   ) {
     this.since = parts.clock.now();
-    this.line = new Line(parts, endpoint, (channel) => this.serve(channel));
+    this.line = new Line(parts, endpoint, (channel) => this.serve(channel), others);
   }
 
-  get live(): Client | undefined {
+  get live(): Replica | undefined {
     return this.client?.rpc.open ? this.client : undefined;
-  }
-
-  /** The server's address or DNS name, unless it is reached by a Unix socket. */
-  get peer(): string | undefined {
-    const target = parseTarget(this.line.address ?? '');
-    return target && 'host' in target ? target.host : undefined;
   }
 
   get error(): string | undefined {
     return this.live
       ? undefined
       : (this.line.error ?? (this.line.listens ? 'it has not dialled Weft yet' : 'connecting'));
+  }
+
+  private async serve(channel: Channel): Promise<void> {
+    const { clock } = this.parts;
+    const changed = (): void => {
+      this.changes = this.nextChange();
+    };
+    const client = this.open(channel, changed);
+    const stopProbing = this.probe(client);
+    try {
+      await client.load();
+      [this.client, this.since] = [client, clock.now()];
+      changed();
+      const reason = await client.rpc.closed;
+      this.since = clock.now();
+      throw new Error(reason);
+    } finally {
+      stopProbing();
+      client.rpc.close();
+      changed();
+    }
+  }
+
+  private probe({ rpc }: Replica): Cancel {
+    let [heard, asked] = [rpc.heard, false];
+    return this.parts.clock.every(PROBE_MS, () => {
+      const isSilent = rpc.heard === heard;
+      if (isSilent && asked) rpc.close('it does not answer');
+      else if (isSilent) rpc.call('echo', []).catch(() => {});
+      [heard, asked] = [rpc.heard, isSilent];
+    });
+  }
+}
+
+/** To a host's database. */
+export class DatabaseLink extends MonitorLink<Client> {
+  private cached?: { readonly changes: number; readonly graph: Graph };
+
+  constructor(parts: LinkParts, endpoint: Endpoint, nextChange: () => number) {
+    super(parts, [endpoint], nextChange, (channel, changed) => new Client(channel, changed));
+  }
+
+  /** The server's address or DNS name, unless it is reached by a Unix socket. */
+  get peer(): string | undefined {
+    const target = parseTarget(this.line.address ?? '');
+    return target && 'host' in target ? target.host : undefined;
   }
 
   /** For reading only. Its statistics are those of the last other change. */
@@ -163,36 +211,5 @@ export class DatabaseLink {
     const patience = RETURN_WAIT_MS - (line.listens ? clock.now() - this.since : 0);
     await until(clock, patience, () => this.live !== undefined || line.failures > failures);
     return this.live;
-  }
-
-  private async serve(channel: Channel): Promise<void> {
-    const { clock } = this.parts;
-    const changed = (): void => {
-      this.changes = this.nextChange();
-    };
-    const client = new Client(channel, changed);
-    const stopProbing = this.probe(client);
-    try {
-      await client.load();
-      [this.client, this.since] = [client, clock.now()];
-      changed();
-      const reason = await client.rpc.closed;
-      this.since = clock.now();
-      throw new Error(reason);
-    } finally {
-      stopProbing();
-      client.rpc.close();
-      changed();
-    }
-  }
-
-  private probe({ rpc }: Client): Cancel {
-    let [heard, asked] = [rpc.heard, false];
-    return this.parts.clock.every(PROBE_MS, () => {
-      const isSilent = rpc.heard === heard;
-      if (isSilent && asked) rpc.close('it does not answer');
-      else if (isSilent) rpc.call('echo', []).catch(() => {});
-      [heard, asked] = [rpc.heard, isSilent];
-    });
   }
 }
