@@ -4,7 +4,9 @@ import { expect, onTestFinished, test } from 'vitest';
 import type { Moment } from '../../src/api/v1/contract/alarms.ts';
 import type { Alarm, AlarmEvent, Link, Station, Switch } from '../../src/api/v1/contract/network.ts';
 import { add } from '../../src/config/request.testkit.ts';
+import { makeCertificate } from '../support/certificates.ts';
 import { eventually, eventuallyPasses } from '../support/eventually.ts';
+import { OWN_LOOPBACK, openDatabase } from '../support/lab.ts';
 import { OvnNetwork, PlainNetwork } from '../support/observed-networks.ts';
 import { land, needRoot, startLab, switchesUp } from '../support/stage.ts';
 import { WEFT_COMMAND, Weft } from '../support/weft.ts';
@@ -168,6 +170,30 @@ test("an observer leaves another Weft's rules alone, gives way to --connect, and
 
   await land(weft, add('ovs:h1', { target: socketOf(lab), dial: ['s1'] }));
   await expect.poll(() => lab.flows('s1'), { timeout: 20_000 }).toEqual([expect.stringContaining('0x88cc')]);
+});
+
+test('over TLS, a bridge is dialled by its listener', async () => {
+  const lab = await startLab();
+  await lab.addBridge('s1', { dpid: 1 });
+  const { key, cert } = await makeCertificate(lab);
+  await lab.vsctl('set-ssl', key, cert, cert);
+  const tls = ['--ovs-key', key, '--ovs-cert', cert, '--ovs-ca', cert];
+  const weft = await serve('--read-only', '--ovs', `h1=${await openDatabase(lab, 'ssl')}`, ...tls);
+  expect(await eventually(async () => (await hostOf(weft)).bridges[0]?.unattached?.listener)).toBe(
+    'pssl:6653:127.0.0.1',
+  );
+  await lab.vsctl('set-controller', 's1', `pssl:16653:${OWN_LOOPBACK}`);
+  await switchesUp(weft, 1);
+  expect(await weft.get('/api/v1/switches/s1')).toMatchObject({ address: expect.stringMatching(/^ssl:127/) });
+});
+
+test('two bridges with one datapath ID raise an alarm, and neither is dialled in the place of the other', async () => {
+  const labs = [await startLab(), await startLab()];
+  for (const lab of labs) await lab.addBridge('br', { dpid: 1 });
+  const weft = await serve('--read-only', ...labs.flatMap((lab, index) => ['--ovs', `h${index}=${socketOf(lab)}`]));
+  await expect.poll(() => alarms(weft), { timeout: 20_000 }).toEqual([expect.stringMatching(/h0\/br and h1\/br have/)]);
+  const first = { address: labs[0]?.target('br'), state: 'up' };
+  await eventuallyPasses(async () => expect(await weft.get('/api/v1/switches/1')).toMatchObject(first));
 });
 
 test.each([

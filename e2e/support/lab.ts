@@ -6,6 +6,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { PrivateOvs } from '../../src/server/lab/lab.ts';
 import type { Datapath, Wiring } from '../../src/server/lab/wiring.ts';
+import { eventually } from './eventually.ts';
 
 export interface BridgeOptions {
   dpid: number | bigint;
@@ -142,3 +143,13 @@ export async function end(child: ChildProcess | undefined, signal: NodeJS.Signal
   child.kill(signal);
   await once(child, 'exit');
 }
+
+/** Opens a lab's database on a free port of loopback, and gives the target that dials it. */
+export async function openDatabase(lab: Lab, kind: 'tcp' | 'ssl' = 'tcp'): Promise<string> {
+  await lab.vsctl('set-manager', `p${kind}:0:127.0.0.1`);
+  const port = await eventually(async () => /bound_port=(\d+)/.exec(await lab.vsctl('--bare', 'list', 'manager'))?.[1]);
+  return `${kind}:127.0.0.1:${port}`;
+}
+
+/** A loopback address of this process alone, for a listener that cannot tell which free port it got. */
+export const OWN_LOOPBACK = `127.${1 + (process.pid >> 16)}.${(process.pid >> 8) & 255}.${process.pid & 255}`;

@@ -5,7 +5,7 @@ export const OPENFLOW_PORT = 6653;
 
 export interface Listener {
   readonly tls: boolean;
-  /** With 0, Open vSwitch chooses one. */
+  /** With 0, Open vSwitch chooses one, and tells it only in its log. */
   readonly port: number;
   /** Without it, every address of the host. */
   readonly address?: string;

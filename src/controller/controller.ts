@@ -222,7 +222,7 @@ export class Controller {
       isInUse: (host) => hosts.get(host) !== undefined,
       guards,
       monitors,
-      sources: [reconciler, slices, hosts, ovn, sampling, captures, this.jobs, thresholds, observer.offload],
+      sources: [reconciler, slices, hosts, inventory, ovn, sampling, captures, this.jobs, thresholds, observer.offload],
     });
     this.webhooks = new Webhooks({ ...shared, webhookSecrets, alarmLog: this.alarms.log, fetch: options.fetch });
     this.statistics = statistics;

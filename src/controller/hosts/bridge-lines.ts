@@ -2,8 +2,8 @@
 import { type HostAttributes, runDirectoryOf } from '../../config/hosts.ts';
 import { bracketed, isLoopback, parseListener } from '../../config/listeners.ts';
 import type { Channel } from '../../openflow/channel.ts';
+import type { Dpid } from '../../openflow/model.ts';
 import type { Entry, Graph } from '../../ovsdb/graph.ts';
-import { pairsOf } from '../../ovsdb/schema.ts';
 import type { Endpoint } from '../../ovsdb/sockets.ts';
 import type { NetworkReader } from '../network/network.ts';
 import { controllersOf, dpidOf, managementSocket } from './bridges.ts';
@@ -22,6 +22,7 @@ interface BridgeLineParts extends LinkParts {
 }
 
 interface Wanted {
+  readonly dpid?: Dpid;
   /** The best first. */
   readonly ways: readonly Endpoint[];
   readonly observed: boolean;
@@ -40,8 +41,7 @@ function wayTo({ row }: Entry, { attributes, link }: DialledHost): Endpoint | st
   if (!listener) return undefined;
   const { key, certificate, ca } = attributes;
   const host = link.peer ?? '127.0.0.1';
-  const { tls, address = host } = listener;
-  const port = listener.port || new Map(pairsOf(row.status)).get('bound_port');
+  const { tls, port, address = host } = listener;
   if (tls && !(key && certificate && ca)) return `its listener ${target} needs TLS, and Weft has no key for this host`;
   if (isLoopback(address) && !isLoopback(host)) return `its listener ${target} is open only to the host itself`;
   if (!port) return `its listener ${target} does not tell its port`;
@@ -66,7 +66,11 @@ export class BridgeLines {
 
   /** `weftTarget` is how a bridge that calls Weft by itself spells it. */
   follow(hosts: readonly DialledHost[], weftTarget: string | undefined): void {
-    const wanted = new Map(hosts.flatMap((host) => [...this.wantedOn(host, weftTarget)]));
+    const dpids = new Set<Dpid | undefined>();
+    // Of two bridges with one datapath ID the first is shown, so its flows must be the ones that are read.
+    const isFirst = ([, { dpid, observed }]: [string, Wanted]): boolean =>
+      !(observed && dpids.has(dpid)) && !!dpids.add(dpid);
+    const wanted = new Map(hosts.flatMap((host) => [...this.wantedOn(host, weftTarget)]).filter(isFirst));
     for (const [key, { line }] of this.lines) if (!wanted.has(key) && this.lines.delete(key)) line.stop();
     for (const [key, { ways, observed }] of wanted) {
       const held = this.lines.get(key);
@@ -118,7 +122,7 @@ export class BridgeLines {
       const ways = [...local, ...listenersOf(graph, bridge, host).filter((way) => typeof way !== 'string')];
       const isCalling = controllersOf(graph, bridge).includes(weftTarget ?? '');
       if (ways.length > 0 && !isCalling && !this.isHeldOtherwise(bridge, key, observed))
-        yield [key, { ways, observed }];
+        yield [key, { dpid: dpidOf(bridge), ways, observed }];
     }
   }
 
@@ -129,6 +133,6 @@ export class BridgeLines {
     if (!holder) return false;
     const { connected, lost, profile } = holder;
     if (observed && !profile.observed) return connected || !(lost || readOnly);
-    return connected && !(profile.observed && !observed) && profile.address !== this.lines.get(key)?.target;
+    return connected && !profile.observed && profile.address !== this.lines.get(key)?.target;
   }
 }

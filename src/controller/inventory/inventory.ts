@@ -6,6 +6,7 @@ import { type Dpid, PORT } from '../../openflow/model.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import { attempt, type Log } from '../../runtime/log.ts';
 import type { Hosts } from '../hosts/hosts.ts';
+import { type Fault, fault } from '../network/fault.ts';
 import type { Network } from '../network/network.ts';
 import type { HostBridge } from '../network/observed/bridges.ts';
 import type { Observer } from '../observe/observer.ts';
@@ -26,7 +27,14 @@ interface InventoryParts {
   readonly log: Log;
 }
 
+/** The ports of a bridge that is hidden would be taken for those of the one that is shown. */
+function withoutTwins(host: ReadHost, shown: readonly HostBridge[]): ReadHost {
+  const others = new Set(shown.filter((bridge) => bridge.host !== host.name).map(({ dpid }) => dpid));
+  return { ...host, bridges: host.bridges.filter(({ dpid }) => !others.has(dpid)) };
+}
+
 export class Inventory {
+  private read: readonly ReadHost[] = [];
   private versions: readonly number[] = [];
 
   constructor(private readonly parts: InventoryParts) {
@@ -40,9 +48,10 @@ export class Inventory {
     if (versions.every((version, index) => version === this.versions[index])) return;
     this.versions = versions;
     const { observed } = network;
-    const read = this.readHosts();
+    this.read = this.readHosts();
     const before = new Map(observed.bridges);
-    const bridges = this.bridgesOf(read);
+    const bridges = this.bridgesOf(this.read);
+    const read = this.read.map((host) => withoutTwins(host, bridges));
     const shown = new Set(bridges.map(({ dpid }) => dpid));
     const addresses = addressesOf(read);
     const isFree = (end: Endpoint): boolean =>
@@ -51,6 +60,19 @@ export class Inventory {
     observed.setWiring(bridges, links, addresses);
     observed.stations.setNamed(namedStationsOf(read, ovn).filter(isFree), clock.now());
     this.followSwitches(before);
+  }
+
+  /** Bridges that are hidden behind another with their datapath ID. */
+  *faults(): Iterable<Fault> {
+    const { network, hosts } = this.parts;
+    for (const { name: host, bridges } of this.read) {
+      for (const { dpid, name } of hosts.get(host)?.attributes.observe ? bridges : []) {
+        const shown = network.observed.bridges.get(dpid);
+        if (!shown || (shown.host === host && shown.name === name)) continue;
+        const message = `Bridges ${shown.host}/${shown.name} and ${host}/${name} have the same datapath ID, ${dpid}, so Weft sees only the first. Give one another other_config:datapath-id.`;
+        yield fault('critical', 'host', host, `twin ${dpid}`, message);
+      }
+    }
   }
 
   private readHosts(): ReadHost[] {

@@ -170,7 +170,9 @@ export function BridgeCard({ host, database, bridge, ports, selected }: Props): 
           <Text span size="sm">
             Weft has no OpenFlow connection to it: {unattached.why}.
           </Text>
-          {unattached.listener && <ListenButton host={host} bridge={bridge} suggested={unattached.listener} />}
+          {unattached.listener && !row.staged && (
+            <ListenButton host={host} bridge={bridge} suggested={unattached.listener} />
+          )}
         </Group>
       )}
       <fieldset className={classes.ports} aria-label={`Ports of ${name}`} onKeyDown={moveFocus}>
