@@ -93,7 +93,7 @@ function WeightList({ weights, onStage }: ListProps): ReactElement {
 
 export function Paths(): ReactElement {
   const config = useStagedConfig();
-  const links = useOwn('links');
+  const [switches, links] = [useOwn('switches'), useOwn('links')];
   const tenants = useOwn('tenants').map(({ name }) => name);
   const nameOf = useNameOf();
   const canEdit = useCanEdit();
@@ -128,7 +128,7 @@ export function Paths(): ReactElement {
     // The address bar is ahead of the last render when two clicks come quickly.
     const hasFrom = new URLSearchParams(window.location.search).has('from');
     if (kind !== 'switch') select(kind === 'link' ? id : undefined);
-    else (hasFrom ? setTo : setFrom)(dpid);
+    else if (switches.some((one) => one.dpid === dpid)) (hasFrom ? setTo : setFrom)(dpid);
   };
   const switcher = (
     <SegmentedControl

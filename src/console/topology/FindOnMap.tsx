@@ -3,7 +3,7 @@ import { IconSearch } from '@tabler/icons-react';
 import { type ReactElement, useState } from 'react';
 import { search, stationTerms, switchTerms } from '../search/search.ts';
 import { switchOptions } from '../ui/FilterSelect.tsx';
-import { stationName } from '../ui/stationName.ts';
+import { stationHome, stationName } from '../ui/stationName.ts';
 import type { Network } from './network.ts';
 
 const MOST = 20;
@@ -11,6 +11,7 @@ const MOST = 20;
 function matches(network: Network, query: string): ComboboxData {
   const switches = new Map(network.switches.map((each) => [each.dpid, each]));
   const stations = search(network.stations, query, (station) => stationTerms(station, switches)).slice(0, MOST);
+  const hosts = [...new Set(network.switches.flatMap(({ host }) => host ?? []))];
   const data = [
     {
       group: 'Switches',
@@ -20,7 +21,16 @@ function matches(network: Network, query: string): ComboboxData {
     },
     {
       group: 'Stations',
-      items: stations.map((each) => ({ value: `station:${each.id}`, label: `${stationName(each)} in ${each.vtn}` })),
+      items: stations.map((each) => ({
+        value: `station:${each.id}`,
+        label: [stationName(each), stationHome(each)].filter(Boolean).join(' in '),
+      })),
+    },
+    {
+      group: 'Hosts',
+      items: search(hosts, query, (host) => ({ text: [host] }))
+        .slice(0, MOST)
+        .map((host) => ({ value: `host:${host}`, label: host })),
     },
   ];
   return data.filter(({ items }) => items.length > 0);

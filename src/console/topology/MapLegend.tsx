@@ -1,9 +1,12 @@
 import type { ReactElement } from 'react';
+import { isAttached, isUnchecked } from '../../api/v1/contract/blind-spots.ts';
 import type { Slice } from '../../api/v1/contract/slices.ts';
 import { usePalette } from '../theme/palette.ts';
-import { compareText, formatBitRate } from '../ui/format.ts';
+import { compareText, formatBitRate, plural } from '../ui/format.ts';
 import { shortened } from '../ui/graphElements.ts';
 import { LegendEntry, LegendKind, LegendLine } from '../ui/LegendLine.tsx';
+import { isPatch } from '../ui/standing.ts';
+import { meshOf } from './mesh.ts';
 import { BUSY, isBusy, LOAD_STEPS, type Network } from './network.ts';
 import { sliceColour, sliceMark } from './slice-overlay.ts';
 
@@ -15,6 +18,7 @@ interface Props {
   network: Network;
   slices?: readonly Slice[];
   lit: boolean;
+  still?: boolean;
   /** Given if stations are drawn. */
   hueOf?: (tenant: string) => number;
 }
@@ -29,14 +33,21 @@ function Arrow({ color, width, children }: { color: string; width: number; child
   );
 }
 
+function Pipe({ color, dashed, children }: { color: string; dashed?: boolean; children: string }): ReactElement {
+  const look = { fill: 'none', stroke: color, strokeWidth: 2, strokeDasharray: dashed ? '6 4' : undefined };
+  return (
+    <LegendEntry width={30} mark={<rect x="1" y="6" width="28" height="12" rx="6" {...look} />}>
+      {children}
+    </LegendEntry>
+  );
+}
+
 /** Explains only what is on the map. It does not follow the view or the load, as its height bears on the view. */
-export function MapLegend({ network, slices = [], lit, hueOf }: Props): ReactElement {
+export function MapLegend({ network, slices = [], lit, still, hueOf }: Props): ReactElement {
   const { switches, links, stations } = network;
   const palette = usePalette();
-  const tenants = [...new Set(stations.map(({ vtn }) => vtn))];
-  const pipe = (
-    <rect x="1" y="6" width="28" height="12" rx="6" fill="none" stroke={palette.nodeBorder} strokeWidth="2" />
-  );
+  const tenants = [...new Set(stations.flatMap(({ vtn }) => vtn || []))];
+  const mesh = meshOf(links).size;
   return (
     <>
       {slices
@@ -54,7 +65,7 @@ export function MapLegend({ network, slices = [], lit, hueOf }: Props): ReactEle
               {shortened(name, 18)}
             </LegendKind>
           ))}
-        {hueOf && tenants.length > MOST_TENANTS && (
+        {hueOf && (tenants.length > MOST_TENANTS || stations.some(({ vtn }) => !vtn)) && (
           <LegendKind kind="station" color={palette.dimmed}>
             station
           </LegendKind>
@@ -66,10 +77,34 @@ export function MapLegend({ network, slices = [], lit, hueOf }: Props): ReactEle
             </Arrow>
           ))}
       </span>
-      {links.some(({ tunnel }) => tunnel) && (
-        <LegendEntry width={30} mark={pipe}>
-          tunnel
-        </LegendEntry>
+      {links.some((link) => link.tunnel && !isUnchecked(link) && !link.stale) && (
+        <Pipe color={palette.nodeBorder}>tunnel</Pipe>
+      )}
+      {links.some(isUnchecked) && (
+        <Pipe color={palette.nodeBorder} dashed>
+          tunnel, not checked
+        </Pipe>
+      )}
+      {links.some(({ stale }) => stale) && (
+        <Pipe color={palette.warning} dashed>
+          stale
+        </Pipe>
+      )}
+      {mesh > 0 && <span>{`${plural(mesh, 'tunnel')} of a mesh: drawn if down${still ? '' : ' or selected'}`}</span>}
+      {links.some(isPatch) && (
+        <LegendLine color={palette.nodeBorder} width={3}>
+          patch
+        </LegendLine>
+      )}
+      {switches.some(({ uplinks }) => uplinks?.length) && (
+        <LegendKind kind="uplink" color={palette.dimmed}>
+          uplink
+        </LegendKind>
+      )}
+      {!switches.every(isAttached) && (
+        <LegendKind kind="switch" color={palette.line}>
+          unattached
+        </LegendKind>
       )}
       {links.some(isBusy) && <Arrow color={palette.warning} width={4}>{`≥ ${100 * BUSY}% full`}</Arrow>}
       {links.some(({ state }) => state === 'down') && (

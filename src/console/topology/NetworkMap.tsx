@@ -18,6 +18,7 @@ import { mapElements, type Scene, type StationDetail } from './elements.ts';
 import { stretched } from './fit.ts';
 import { NO_DOMAIN, switchesInQuestion } from './folding.ts';
 import { type Highlight, highlightOf, splitSelection } from './highlight.ts';
+import { hostOfFrame } from './hostFrames.ts';
 import type { Positions } from './layout/graph.ts';
 import { useLayout, usePinned } from './layout/useLayout.ts';
 import { MapLegend } from './MapLegend.tsx';
@@ -62,6 +63,11 @@ function useSplitSubdomains(): ReadonlySet<string> {
   const subdomains = useLive('domains').flatMap((domain) => (isPast ? [] : domain.subdomains));
   const names = useSteady(subdomains.flatMap(({ name, split }) => (split.length > 0 ? name : [])));
   return useMemo(() => new Set(names), [names]);
+}
+
+/** A count stands for its switch. */
+function selectionOf(id: string | undefined): string | undefined {
+  return !id || id === `domain:${NO_DOMAIN}` ? undefined : hostOfFrame(id).replace(/^(stations|uplinks):/, 'switch:');
 }
 
 function PlacedMap({ network, laidOut, pinned, moving, onPin, ...props }: PlacedProps): ReactElement {
@@ -127,7 +133,7 @@ function PlacedMap({ network, laidOut, pinned, moving, onPin, ...props }: Placed
       large={large}
       controls={controls}
       describe={(id) => inWords(network, id)}
-      onSelect={(id) => onSelect?.(id === `domain:${NO_DOMAIN}` ? undefined : id?.replace(/^stations:/, 'switch:'))}
+      onSelect={(id) => onSelect?.(selectionOf(id))}
       onMove={onMove}
       onToggle={toggle}
       onFraming={setFraming}
@@ -140,6 +146,7 @@ function PlacedMap({ network, laidOut, pinned, moving, onPin, ...props }: Placed
         network={network}
         slices={slices}
         lit={Boolean(highlight?.links.size)}
+        still={still}
         hueOf={stations === 'hidden' ? undefined : tenantHue}
       />
     </GraphCanvas>

@@ -100,8 +100,8 @@ function Topology({ past }: { past: Past }): ReactElement {
           <Details selection={selection}>
             <SidePanel title="Details">
               <Text size="sm" c="dimmed">
-                Select a switch, link or domain to see it here. A station or a dataflow lights its path. Switches stay
-                where you drag them.
+                Select a switch, link, host or domain to see it here. A station or a dataflow lights its path. Switches
+                stay where you drag them.
               </Text>
               <DataflowList title="Busiest dataflows" dataflows={network.dataflows} most={16} />
             </SidePanel>

@@ -1,4 +1,5 @@
 /** A closed domain is one tile that tells what is wrong inside, and its links to each neighbour are one bundle. */
+import { isAttached } from '../../api/v1/contract/blind-spots.ts';
 import type { Alarm, Link, Switch } from '../../api/v1/contract/network.ts';
 import { plural } from '../ui/format.ts';
 import { classNames, fitted, type GraphElement, textWidth } from '../ui/graphElements.ts';
@@ -87,6 +88,8 @@ function tiles(network: Network, folding: Folding, setting: Setting): GraphEleme
       ];
       const warnings = [
         ...told(count('alarms'), count('alarms') === 1 ? 'alarm' : 'alarms'),
+        ...told(members.filter(({ stale }) => stale).length, 'stale'),
+        ...told(members.filter((one) => !isAttached(one)).length, 'unattached'),
         ...told(count('busy'), 'nearly full'),
         ...told(members.filter(({ avoid }) => avoid).length, 'drained'),
       ];

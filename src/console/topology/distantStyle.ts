@@ -22,7 +22,8 @@ export function farStyle(palette: Palette, unit: number): StylesheetJson {
       selector: '[landmark]',
       style: { label: 'data(landmark)', 'font-size': LANDMARK_FONT * unit, 'text-margin-y': 2 * unit, 'z-index': 7 },
     },
-    { selector: '.domain', style: { color: palette.text, 'font-size': 11.5 * unit } },
+    { selector: '.domain, .host', style: { color: palette.text, 'font-size': 11.5 * unit } },
+    { selector: '.host.stale', style: { color: palette.warning } },
     { selector: '.subdomain', style: { label: '' } },
     // A line of less than a pixel fades away.
     { selector: '.link', style: { label: '', width: widened(0.5 * unit, 1.1 * unit) } },

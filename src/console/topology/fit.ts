@@ -26,6 +26,8 @@ export interface Wishes {
   readonly stretch: readonly [number, number];
   /** How many frames lie within each other. */
   readonly frames: number;
+  /** Hosts are framed, and those at the top have their names above. */
+  readonly hosted?: boolean;
   /** In pixels: for more lines under a switch's name. */
   readonly notes: number;
   readonly large?: boolean;
@@ -55,7 +57,7 @@ function fitWith(points: readonly Point[], panel: Size, wishes: Wishes, dots: bo
   // Where switches stand close, their stations are counts.
   const rows = (SPACING * width) / across / scale < STATION.leastPitch ? STATION.row : Number.POSITIVE_INFINITY;
   const own = {
-    over: scale * MARGIN.name,
+    over: scale * (MARGIN.name + (wishes.hosted ? MARGIN.word + MARGIN.frame : 0)),
     under: scale * (MARGIN.name + MARGIN.word + MARGIN.frame * wishes.frames + wishes.notes),
   };
   const [above, below] = [wishes.above, wishes.below].map((wish) => scale * Math.min(rows, wish)) as [number, number];

@@ -39,9 +39,12 @@ export function withChoice(text: string, open: boolean, names?: readonly string[
 export function switchesInQuestion(network: Network, selection: string, highlight?: Highlight): Set<string> {
   const [kind, id] = splitSelection(selection);
   const link = kind === 'link' ? network.links.find((each) => each.id === id) : undefined;
-  const members = kind === 'domain' || kind === 'subdomain' ? network.switches.filter((each) => each[kind] === id) : [];
+  const members =
+    kind === 'domain' || kind === 'subdomain' || kind === 'host'
+      ? network.switches.filter((each) => each[kind] === id)
+      : [];
   return new Set([
-    ...(kind === 'switch' ? [id] : []),
+    ...(kind === 'switch' || kind === 'uplink' ? id.split(':', 1) : []),
     ...[...members, ...(link ? [link.a, link.b] : [])].map(({ dpid }) => dpid),
     ...(highlight?.switches ?? []),
   ]);

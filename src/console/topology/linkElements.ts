@@ -1,11 +1,14 @@
 /** Links: their course, their state, and the load in each direction. */
+import { isUnchecked } from '../../api/v1/contract/blind-spots.ts';
 import type { Link } from '../../api/v1/contract/network.ts';
 import { formatBitRate } from '../ui/format.ts';
 import { classNames, type GraphElement, shortened } from '../ui/graphElements.ts';
+import { isPatch, linkStanding } from '../ui/standing.ts';
 import { FULL_DETAIL } from './detail.ts';
 import { type Berth, bends, loopTurn } from './geometry.ts';
 import { SPACING } from './layout/graph.ts';
-import { BUSY, laneWidth, linkRate, linkUse, loadWidth, UNUSED_WORDS } from './network.ts';
+import { meshOf } from './mesh.ts';
+import { BUSY, isBusy, laneWidth, linkRate, linkUse, loadWidth, UNUSED_WORDS } from './network.ts';
 import { emphasis, type Placed, type Scene } from './scene.ts';
 import { clamp, pitchOf } from './symbols.ts';
 
@@ -14,12 +17,16 @@ const MANY_LINKS = 120;
 /** Among many links, one longer than this recedes: it crosses much that it has nothing to do with. */
 const LONG_LINK = 7.5 * SPACING;
 /** In pixels: a shorter link has no room for what its ends send, and a much shorter one none for arrows. */
-const ROOM_FOR = { rates: 330, ports: 150, lanes: 50 };
+const ROOM_FOR = { rates: 330, ports: 150, kind: 76, lanes: 50 };
+/** More observed tunnels than this cross each other, and their labels would meet. */
+const FEW_TUNNELS = 3;
 const LONGEST_PORT = 15;
 
 interface Course {
   readonly bend: number;
   readonly many: boolean;
+  /** It is one of so many tunnels that each is narrow, and has no label. */
+  readonly meshed: boolean;
   readonly length: number;
   /** A switch at either end is drained. */
   readonly drained: boolean;
@@ -48,12 +55,21 @@ function laneData({ bitRateAToB, bitRateBToA, speed }: Link, unit: number): Part
   };
 }
 
-function labelOf(link: Link, { near }: Course, { selection, endLabels }: Scene): string {
+/** What an observed link is, and whether anything has checked it. Its look says the same where there is no room. */
+function kindWords(link: Link, pixels: number): string {
+  if (!link.observed) return link.tunnel ?? '';
+  if (pixels < ROOM_FOR.kind) return '';
+  const standing = linkStanding(link);
+  return link.tunnel ? `${link.tunnel}\n${standing === 'up' ? 'BFD up' : standing}` : 'patch';
+}
+
+function labelOf(link: Link, { near, meshed, length }: Course, { selection, endLabels, detail }: Scene): string {
   const use = linkUse(link) ?? 0;
-  if (link.state === 'down') return 'down';
+  if (link.state === 'down') return link.bfd === 'down' && link.carrier === 'up' ? 'BFD down' : 'down';
   if (selection === `link:${link.id}` && !endLabels) return formatBitRate(linkRate(link));
   if (use >= BUSY) return `${Math.round(100 * use)}%`;
-  return link.unused ? UNUSED_WORDS[link.unused] : (near && link.tunnel) || '';
+  if (link.unused) return UNUSED_WORDS[link.unused];
+  return near && !meshed ? kindWords(link, length / (detail ?? FULL_DETAIL).unit) : '';
 }
 
 function linkElement(link: Link, course: Course, scene: Scene): GraphElement {
@@ -68,12 +84,16 @@ function linkElement(link: Link, course: Course, scene: Scene): GraphElement {
   const shape = {
     loop,
     tunnel,
+    patch: isPatch(link),
+    meshed: course.meshed,
     bent: !loop && bend !== 0,
     plain: many && !near && ordinary && bend === 0 && !tunnel && atSource === undefined,
     long: many && length > LONG_LINK,
   };
   const state = {
     down,
+    unchecked: isUnchecked(link),
+    stale: link.stale && !down,
     weighted: atSource !== undefined,
     ported: near && ports && pixels >= ROOM_FOR.ports,
     ...(drained && !down && { unused: true, avoided: true }),
@@ -112,7 +132,23 @@ export function linkElements(
 ): GraphElement[] {
   const positions = new Map(placed.map(({ each, at }) => [each.dpid, at]));
   const drained = new Set(placed.flatMap(({ each }) => (each.avoid ? each.dpid : [])));
-  const drawn = links.filter(({ a, b }) => positions.has(a.dpid) && positions.has(b.dpid));
+  const mesh = meshOf(links);
+  const chosen = new Set(
+    placed.flatMap(({ each: { dpid, host } }) =>
+      [`switch:${dpid}`, `host:${host}`].includes(scene.selection) ? dpid : [],
+    ),
+  );
+  const matters = (link: Link): boolean =>
+    link.state === 'down' ||
+    isBusy(link) ||
+    chosen.has(link.a.dpid) ||
+    chosen.has(link.b.dpid) ||
+    scene.selection === `link:${link.id}` ||
+    Boolean(scene.highlight?.links.has(link.id));
+  const drawn = links.filter(
+    (link) => positions.has(link.a.dpid) && positions.has(link.b.dpid) && (!mesh.has(link.id) || matters(link)),
+  );
+  const crowded = links.filter(({ observed, tunnel }) => observed && tunnel).length > FEW_TUNNELS;
   const { far, unit } = scene.detail ?? FULL_DETAIL;
   const bendOf = bends(drawn, positions, far ? 1 : unit);
   return drawn.map((link) => {
@@ -120,7 +156,8 @@ export function linkElements(
     const [from, to] = ends.map((dpid) => positions.get(dpid));
     const course = {
       bend: bendOf.get(link.id) ?? 0,
-      many: links.length > MANY_LINKS,
+      many: links.length - mesh.size > MANY_LINKS,
+      meshed: crowded && Boolean(link.observed && link.tunnel),
       length: from && to ? Math.hypot(from.x - to.x, from.y - to.y) : 0,
       drained: ends.some((dpid) => drained.has(dpid)),
       near: ends.some((dpid) => berthOf.has(dpid)),

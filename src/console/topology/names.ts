@@ -12,6 +12,11 @@ export function withoutDomain({ name, domain }: Pick<Switch, 'name' | 'domain'>)
   return /^[-_. ]./.test(rest) ? rest.slice(1) : name;
 }
 
+/** Inside the frame `hv1`, `hv1/br-int` is `br-int`. */
+export function withoutHost({ name, host, bridge }: Switch): string {
+  return bridge && name === `${host}/${bridge}` ? bridge : name;
+}
+
 /** One line if it fits, else two, parted where the name has a joint. */
 export function nameLines(name: string, font: number, room: number): string[] {
   if (textWidth(name, font) <= room) return [name];

@@ -1,5 +1,5 @@
 /** The map's first step: which part of the network it shows. */
-import type { Dataflow, Link, Station, Switch, Tenant } from '../../api/v1/contract/network.ts';
+import type { Dataflow, Link, Station, Switch, Tenant, Uplink } from '../../api/v1/contract/network.ts';
 
 export interface Network {
   readonly switches: readonly Switch[];
@@ -29,6 +29,15 @@ export function filterNetwork(network: Network, { domain, tenant }: MapFilter): 
     ),
     tenants: network.tenants,
   };
+}
+
+export const uplinkId = (dpid: string, { port }: Uplink): string => `uplink:${dpid}:${port}`;
+
+/** The uplink that a selection names, and its bridge. */
+export function uplinkOf(switches: readonly Switch[], selection: string): [Switch, Uplink] | undefined {
+  const bridge = switches.find(({ dpid }) => selection.startsWith(`uplink:${dpid}:`));
+  const uplink = bridge?.uplinks?.find((one) => uplinkId(bridge.dpid, one) === selection);
+  return bridge && uplink && [bridge, uplink];
 }
 
 /** A link's width by its load. Steps, so that most readings restyle nothing. */

@@ -25,6 +25,8 @@ export interface Scene {
   readonly hueOf?: (tenant: string) => number;
   readonly detail?: Detail;
   readonly folding?: Folding;
+  /** See `hostFrames`. */
+  readonly frames?: ReadonlyMap<string, string>;
 }
 
 export interface Placed {
@@ -48,7 +50,11 @@ export function groupOf({ domain }: Switch, { folding }: Scene): string | undefi
   return domain ?? (folding?.groups.has(NO_DOMAIN) ? NO_DOMAIN : undefined);
 }
 
-export function parentOf(each: Switch, scene: Scene): string | undefined {
+export function regionOf(each: Switch, scene: Scene): string | undefined {
   const group = groupOf(each, scene);
   return each.subdomain ? `subdomain:${each.subdomain}` : group && `domain:${group}`;
+}
+
+export function parentOf(each: Switch, scene: Scene): string | undefined {
+  return scene.frames?.get(each.dpid) ?? regionOf(each, scene);
 }

@@ -1,11 +1,13 @@
-/** Stations, in a column beyond their switch's name. Where they have no room, they fold into a count. */
-import type { Station } from '../../api/v1/contract/network.ts';
+/** Stations and uplinks, in a column beyond their switch's name. Where they have no room, they fold into a count. */
+
+import type { Station, Switch } from '../../api/v1/contract/network.ts';
 import { formatCount, plural } from '../ui/format.ts';
 import { classNames, fitted, type GraphElement, textWidth } from '../ui/graphElements.ts';
-import { stationName } from '../ui/stationName.ts';
+import { stationHome, stationName } from '../ui/stationName.ts';
 import { FULL_DETAIL } from './detail.ts';
 import { type Attached, fold, MOST_EACH } from './fold.ts';
 import type { Berth } from './geometry.ts';
+import { uplinkId } from './network.ts';
 import { emphasis, type Placed, parentOf, type Scene } from './scene.ts';
 import type { Space } from './space.ts';
 import { captionReach } from './switchElements.ts';
@@ -23,6 +25,8 @@ interface Entry {
   readonly caption: string;
   readonly tenant?: string;
   readonly station?: Station;
+  /** Of uplinks: whether one is down. */
+  readonly uplink?: { readonly down: boolean };
 }
 
 export interface Column extends Placed {
@@ -34,11 +38,31 @@ export interface Column extends Placed {
   readonly open: boolean;
 }
 
+const MOST_UPLINKS = 2;
+
+function uplinkEntries({ dpid, uplinks = [] }: Switch, most: number, room: number): Entry[] {
+  const entry = (id: string, lines: string[], down: boolean): Entry => ({
+    id,
+    label: lines.join('\n'),
+    caption: lines.map((line) => fitted(line, STATION.font, Math.max(room, LEAST_CUT))).join('\n'),
+    uplink: { down },
+  });
+  if (uplinks.length <= most)
+    return uplinks.map((one) => {
+      const down = one.state === 'down';
+      return entry(uplinkId(dpid, one), [one.portName, down ? 'down' : (one.tunnel ?? 'uplink')], down);
+    });
+  const down = uplinks.filter(({ state }) => state === 'down').length;
+  return [
+    entry(`uplinks:${dpid}`, [plural(uplinks.length, 'uplink'), ...(down > 0 ? [`${down} down`] : [])], down > 0),
+  ];
+}
+
 function entriesOf({ each, stations }: Column, { shown, folded }: Attached, room: number, scene: Scene): Entry[] {
   const entries = shown.map((station): Entry => {
     const label = fitted(stationName(station), STATION.font, Math.min(STATION.widest, Math.max(room, LEAST_CUT)));
-    const tenant = fitted(station.vtn, STATION.font, Math.max(room, textWidth(label, STATION.font)));
-    return { id: `station:${station.id}`, label, caption: `${label}\n${tenant}`, tenant: station.vtn, station };
+    const home = fitted(stationHome(station), STATION.font, Math.max(room, textWidth(label, STATION.font)));
+    return { id: `station:${station.id}`, label, caption: `${label}\n${home}`.trim(), tenant: station.vtn, station };
   });
   if (folded === 0 || scene.stations === 'hidden') return entries;
   const label = shown.length > 0 ? `${formatCount(folded)} more` : plural(folded, 'station');
@@ -63,21 +87,24 @@ export function stationElements(column: Column, space: Space, scene: Scene): Gra
       entries.length > 0 && space.take(at, { width: widthOf(entries), near, far, aside: asideOf(entries) }, anyway)
     );
   };
-  const entriesFor = (most: number): Entry[] =>
-    entriesOf(column, fold(stations, most, highlight?.stations), room - SYMBOL, scene);
-  const [all, few] = [entriesFor(open ? MOST_EACH : 0), entriesFor(0)];
+  const entriesFor = (most: number, uplinks: number): Entry[] => [
+    ...entriesOf(column, fold(stations, most, highlight?.stations), room - SYMBOL, scene),
+    ...uplinkEntries(each, uplinks, room - SYMBOL),
+  ];
+  const [all, few] = [entriesFor(open ? MOST_EACH : 0, MOST_UPLINKS), entriesFor(0, 1)];
   const entries = widthOf(all) <= room && takes(all) ? all : takes(few, few[0]?.station !== undefined) ? few : [];
   const x = at.x + unit * (asideOf(entries) - (widthOf(entries) - STATION.side) / 2);
 
-  return entries.flatMap(({ id, label, caption, tenant, station }, index): GraphElement[] => {
+  return entries.flatMap(({ id, label, caption, tenant, station, uplink }, index): GraphElement[] => {
     const lit = station && highlight?.stations.has(station.id);
-    const hue = tenant === undefined ? undefined : scene.hueOf?.(tenant);
+    const hue = tenant ? scene.hueOf?.(tenant) : undefined;
+    const kind = uplink ? 'uplink' : 'station';
     const { from, to } = highlight?.motion ?? {};
     const flow = { flowing: station && [from, to].includes(station.id), inward: station && from === station.id };
     return [
       {
-        data: { id, parent: parentOf(each, scene), label, caption, kind: 'station', hue },
-        classes: `station ${classNames({ count: !station })} ${emphasis(scene, id, lit)}`,
+        data: { id, parent: parentOf(each, scene), label, caption, kind, hue },
+        classes: `${kind} ${classNames({ count: !station && !uplink, down: uplink?.down, stale: each.stale })} ${emphasis(scene, id, lit)}`,
         position: { x, y: at.y + berth.y * unit * (turn + 1 + STATION.row * (index + 0.5)) },
         pannable: true,
       },

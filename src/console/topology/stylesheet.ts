@@ -41,6 +41,11 @@ function regionStyle(palette: Palette, unit: number): StylesheetJson {
         'border-style': 'dashed',
       },
     },
+    { selector: '.host', style: { 'border-color': palette.line } },
+    {
+      selector: '.host.stale',
+      style: { color: palette.warning, 'border-color': palette.warning, 'border-style': 'dashed' },
+    },
     { selector: '.subdomain.split', style: { color: bad, 'border-color': bad } },
     { selector: '.region.selected', style: { color: accent, 'border-color': accent, 'border-width': 2 * unit } },
     {
@@ -66,7 +71,7 @@ function nodeStyle(palette: Palette, unit: number): StylesheetJson {
   const side = unit * switchSide({ unit });
   return [
     {
-      selector: '.switch, .station',
+      selector: '.switch, .station, .uplink',
       style: {
         'z-compound-depth': 'top',
         'line-height': 1.15,
@@ -86,10 +91,13 @@ function nodeStyle(palette: Palette, unit: number): StylesheetJson {
         'text-margin-y': NAME.gap * unit,
       },
     },
-    { selector: '[kind][parent ^= "domain:"]', style: { 'text-background-color': palette.region } },
+    {
+      selector: '[kind][parent ^= "domain:"], [kind][parent ^= "host:"]',
+      style: { 'text-background-color': palette.region },
+    },
     { selector: '.switch.above', style: { 'text-valign': 'top', 'text-margin-y': -NAME.gap * unit } },
     {
-      selector: '.station',
+      selector: '.station, .uplink',
       style: {
         width: STATION.side * unit,
         height: STATION.side * unit,
@@ -97,13 +105,24 @@ function nodeStyle(palette: Palette, unit: number): StylesheetJson {
         'text-margin-x': STATION.gap * unit,
       },
     },
-    { selector: '.switch.faded, .station.faded', style: { 'background-opacity': 0.4, 'text-opacity': 0.7 } },
+    {
+      selector: '.switch.unattached, .switch.stale, .station.stale, .uplink.stale',
+      style: { color: palette.dimmed, 'background-color': palette.line },
+    },
+    {
+      selector: '.switch.unattached',
+      style: { 'border-width': 1.5 * unit, 'border-style': 'dashed', 'border-color': palette.warning },
+    },
+    {
+      selector: '.switch.faded, .station.faded, .uplink.faded',
+      style: { 'background-opacity': 0.4, 'text-opacity': 0.7 },
+    },
     { selector: '.switch.sliced', style: { 'background-color': 'data(colour)' } },
     { selector: '.switch.lit', style: { 'background-color': palette.accent } },
     { selector: '.switch.syncing, .switch.unreached', style: { 'background-color': palette.line } },
     { selector: '.switch.reached, .station.reached', style: tinted(palette.good) },
     { selector: '.switch.drained, .switch.doubted, .station.doubted', style: tinted(palette.warning) },
-    { selector: '.switch.away, .switch.stopped, .station.stopped', style: tinted(palette.bad) },
+    { selector: '.switch.away, .switch.stopped, .station.stopped, .uplink.down', style: tinted(palette.bad) },
     { selector: '.station.unreached', style: { 'background-opacity': 0.4 } },
   ];
 }
@@ -200,11 +219,17 @@ function edgeStyle(palette: Palette, unit: number): StylesheetJson {
       selector: '.tunnel',
       style: {
         width: 7 * unit,
+        'text-wrap': 'wrap',
         'line-color': palette.background,
         'line-outline-color': palette.nodeBorder,
         'line-outline-width': 2.4 * unit,
       },
     },
+    { selector: '.tunnel.meshed', style: { width: 4 * unit, 'line-outline-width': 1.6 * unit } },
+    { selector: '.tunnel.unchecked, .link.stale', style: dashes(7, 6) },
+    { selector: '.link.stale', style: { 'line-outline-color': warning, color: warning } },
+    { selector: '.patch', style: { width: 3 * unit, 'line-color': palette.nodeBorder } },
+    { selector: '.patch.stale', style: { 'line-color': warning } },
     { selector: '.link.avoided, .link.blocked', style: { 'line-color': warning, color: warning } },
     {
       selector: '.link.sliced',

@@ -1,12 +1,14 @@
 /** Switches and their names. `label` is what a switch is called; `caption` or `landmark` is what there is room to draw. */
+
 import type { Link, Switch } from '../../api/v1/contract/network.ts';
 import { classNames, fitted, type GraphElement, textWidth } from '../ui/graphElements.ts';
 import { groupBy } from '../ui/groupBy.ts';
+import { switchStanding } from '../ui/standing.ts';
 import { FULL_DETAIL } from './detail.ts';
 import type { Berth } from './geometry.ts';
 import { LANDMARK_FONT, landmarks } from './landmarks.ts';
-import { nameLines, withoutDomain } from './names.ts';
-import { emphasis, groupOf, type Placed, parentOf, type Scene } from './scene.ts';
+import { nameLines, withoutDomain, withoutHost } from './names.ts';
+import { emphasis, type Placed, parentOf, type Scene } from './scene.ts';
 import type { Space } from './space.ts';
 import { NAME, nameFont, switchSide } from './symbols.ts';
 
@@ -19,7 +21,7 @@ export interface Caption {
   readonly side: Berth['y'];
 }
 
-const stateOf = ({ state, avoid }: Switch): string => (state === 'up' && avoid ? 'drained' : state);
+const stateOf = (each: Switch): string => (each.state === 'up' && each.avoid ? 'drained' : switchStanding(each));
 
 function wordOf(each: Switch, scene: Scene): string[] {
   const word = scene.highlight?.marks?.get(`switch:${each.dpid}`)?.word ?? stateOf(each);
@@ -47,7 +49,7 @@ export function byWeight(
 export function landmarksOf(placed: readonly Placed[], links: readonly Link[], scene: Scene): Map<string, string> {
   const { unit, rim } = scene.detail ?? FULL_DETAIL;
   const candidates = byWeight(placed, links, scene).flatMap(({ each, at, weight }) => {
-    if (weight < NOTABLE && groupOf(each, scene)) return [];
+    if (weight < NOTABLE && parentOf(each, scene)) return [];
     const name = fitted(each.name, LANDMARK_FONT, WIDEST_LANDMARK);
     const reach = (unit * textWidth(name, LANDMARK_FONT)) / 2;
     const cutOff = rim && weight < NOTABLE && (at.x - reach < rim.x1 || at.x + reach > rim.x2);
@@ -76,7 +78,8 @@ export function captionsOf(
   const captions = new Map<string, Caption>();
   for (const { each, at, room } of roomed) {
     const notes = scene.notes?.(each.dpid, (line) => textWidth(line, font) <= room) ?? [];
-    const name = nameLines(brief ? withoutDomain(each) : each.name, font, room);
+    const whole = scene.frames?.has(each.dpid) ? withoutHost(each) : each.name;
+    const name = nameLines(brief ? withoutDomain({ ...each, name: whole }) : whole, font, room);
     const own = berthOf.get(each.dpid)?.y ?? 1;
     const tries = [[...name, ...wordOf(each, scene), ...notes], name].flatMap((lines) =>
       [own, -own as Berth['y']].map((side) => ({ lines, side })),

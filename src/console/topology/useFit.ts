@@ -7,8 +7,10 @@ import { type Fit, fitTo, type Wishes } from './fit.ts';
 import { MOST_EACH } from './fold.ts';
 import { MANY_SWITCHES } from './folding.ts';
 import { berths } from './geometry.ts';
+import { hostFrames } from './hostFrames.ts';
 import type { Positions } from './layout/graph.ts';
 import { boxOf } from './layout/pack.ts';
+import { steadyLinks } from './mesh.ts';
 import type { Network } from './network.ts';
 import { clamp, NAME, STATION } from './symbols.ts';
 
@@ -27,16 +29,18 @@ interface Setting {
 }
 
 function stationRoom(network: Network, positions: Positions, detail: StationDetail): Pick<Wishes, 'above' | 'below'> {
-  if (detail === 'hidden' || network.switches.length > MANY_SWITCHES) return { above: 0, below: 0 };
-  const attached = groupBy(network.stations, ({ at }) => at.dpid);
-  const mapped = network.tenants.flatMap(({ vexternals }) => vexternals.flatMap((each) => each.switch ?? []));
-  const edges = berths(network.links, positions, new Set([...attached.keys(), ...mapped]));
+  if (network.switches.length > MANY_SWITCHES) return { above: 0, below: 0 };
+  const { stations, tenants } = detail === 'hidden' ? { stations: [], tenants: [] } : network;
+  const attached = groupBy(stations, ({ at }) => at.dpid);
+  const uplinked = new Set(network.switches.flatMap(({ dpid, uplinks }) => (uplinks?.length ? dpid : [])));
+  const mapped = tenants.flatMap(({ vexternals }) => vexternals.flatMap((each) => each.switch ?? []));
+  const edges = berths(steadyLinks(network.links), positions, new Set([...attached.keys(), ...mapped, ...uplinked]));
   const { top, bottom } = boxOf(network.switches.flatMap(({ dpid }) => positions.get(dpid) ?? []));
   const room = (side: number): number => {
     const isOuter = (dpid: string): boolean => side * ((positions.get(dpid)?.y ?? 0) - (top + bottom) / 2) >= 0;
     const outer = [...edges].filter(([dpid, { y }]) => y === side && isOuter(dpid));
-    const most = Math.max(...outer.map(([dpid]) => attached.get(dpid)?.length ?? 0));
-    return outer.length === 0 ? 0 : STATION.row * (detail === 'counts' ? 1 : clamp(most, USUAL_ROWS, MOST_EACH));
+    const most = Math.max(...outer.map(([dpid]) => (attached.get(dpid)?.length ?? 0) + Number(uplinked.has(dpid))));
+    return outer.length === 0 ? 0 : STATION.row * (detail === 'each' ? clamp(most, USUAL_ROWS, MOST_EACH) : 1);
   };
   return { above: room(-1), below: room(1) };
 }
@@ -54,10 +58,14 @@ export function useFit(
       const points = switches.flatMap(({ dpid }) => positions.get(dpid) ?? []);
       if (!framing || points.length === 0) return undefined;
       const keepsShape = switches.some(({ location }) => location);
+      const hosted = hostFrames(switches).size > 0;
       const wishes: Wishes = {
         ...stationRoom(network, positions, stations),
         stretch: keepsShape ? [0.7, 1.45] : [0.3, 3],
-        frames: (['domain', 'subdomain'] as const).filter((kind) => switches.some((each) => each[kind])).length,
+        frames:
+          (['domain', 'subdomain'] as const).filter((kind) => switches.some((each) => each[kind])).length +
+          Number(hosted),
+        hosted,
         notes: noted ? NAME.line : 0,
         large,
       };

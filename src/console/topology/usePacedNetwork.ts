@@ -16,7 +16,7 @@ function faultsOf({ switches, links }: Network): string {
   return [
     switches.length,
     links.length,
-    ...switches.filter(({ state }) => state === 'away').map(({ dpid }) => dpid),
+    ...switches.filter(({ state, stale }) => state === 'away' || stale).map(({ dpid }) => dpid),
     ...links.filter(({ state }) => state === 'down').map(({ id }) => id),
   ].join();
 }

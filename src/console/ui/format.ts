@@ -69,3 +69,7 @@ export function shownOf(shown: number, all: number, one: string, many?: string):
 export function capitalized(text: string): string {
   return text.replace(/^[a-z]/, (first) => first.toUpperCase());
 }
+
+export function estimate(figure: string, estimated: boolean | undefined): string {
+  return estimated ? `≈ ${figure}` : figure;
+}

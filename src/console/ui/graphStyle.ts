@@ -50,7 +50,7 @@ export function baseStyle(palette: Palette): StylesheetJson {
       style: { width: 30, height: 30, 'font-weight': 500, 'background-color': palette.device },
     },
     {
-      selector: '.station[kind]',
+      selector: '.station[kind], .uplink',
       style: {
         ...tinted(palette.dimmed),
         width: 18,

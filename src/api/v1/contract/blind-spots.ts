@@ -1,5 +1,5 @@
 /** Where Weft shows a thing without having checked it. The console and the wall's board judge alike. */
-import type { Link, Switch } from './network.ts';
+import type { Link, Station, Switch } from './network.ts';
 
 export const isAttached = ({ state }: Switch): boolean => state !== 'unattached';
 
@@ -7,6 +7,9 @@ export const isAttached = ({ state }: Switch): boolean => state !== 'unattached'
 export function isUnchecked({ observed, tunnel, bfd, state, stale }: Link): boolean {
   return Boolean(observed && tunnel && !bfd && !stale) && state === 'up';
 }
+
+/** Databases name a station, but only samples tell whether it sends anything. */
+export const isMeasured = ({ observed, sources }: Station): boolean => !observed || Boolean(sources?.includes('sflow'));
 
 export interface BlindSpots {
   /** Bridges without an OpenFlow connection. */

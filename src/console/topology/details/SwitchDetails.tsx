@@ -1,5 +1,6 @@
 import { Group } from '@mantine/core';
 import type { ReactElement } from 'react';
+import { isAttached } from '../../../api/v1/contract/blind-spots.ts';
 import type { Switch } from '../../../api/v1/contract/network.ts';
 import { api } from '../../api/client.ts';
 import { useLive } from '../../live/useLive.ts';
@@ -8,13 +9,40 @@ import { RenameSwitchButton } from '../../renaming/RenameSwitchButton.tsx';
 import { DrainButton } from '../../staging/DrainButton.tsx';
 import { formatCount } from '../../ui/format.ts';
 import { ItemList } from '../../ui/ItemList.tsx';
-import { DomainLink, TenantLink } from '../../ui/links.tsx';
+import { DomainLink, HostPageLink } from '../../ui/links.tsx';
 import { Facts } from '../../ui/Page.tsx';
+import { KnownFrom } from '../../ui/Provenance.tsx';
 import { StateBadge } from '../../ui/StateBadge.tsx';
-import { stationName } from '../../ui/stationName.ts';
+import { switchStanding } from '../../ui/standing.ts';
 import { urlOf, withQuery } from '../../ui/urls.ts';
 import { Rate } from '../../ui/values.tsx';
-import { Forget, LinkButton, LinkLoad, LinkName, SelectLink, SidePanel, StateSince } from './parts.tsx';
+import { uplinkId } from '../network.ts';
+import { Forget, LinkButton, LinkLoad, LinkName, SelectLink, SidePanel, StateSince, StationList } from './parts.tsx';
+import { UplinkState } from './UplinkDetails.tsx';
+
+function Actions({ item }: { item: Switch }): ReactElement {
+  const { dpid, observed, host = '', bridge = '' } = item;
+  if (!isAttached(item))
+    return (
+      <Group gap="xs">
+        <LinkButton to={urlOf.bridge(host, bridge)}>See how to attach it</LinkButton>
+      </Group>
+    );
+  const away = item.state === 'away';
+  return (
+    <>
+      <Group gap="xs">
+        <LinkButton to={urlOf.switch(dpid)}>Open the switch</LinkButton>
+        <LinkButton to={withQuery('/trace', { switch: dpid })}>Trace a packet</LinkButton>
+        {!observed && <LinkButton to={urlOf.whatIf('switch', dpid)}>What if it failed?</LinkButton>}
+        <RenameSwitchButton device={item} />
+        {!observed && <DrainButton path={`switch:${dpid}`} what={`switch ${item.name}`} />}
+      </Group>
+      {away && !observed && <ReplaceSwitchButton dpid={dpid} />}
+      {away && !observed && <Forget what="switch" act={() => api('DELETE /switches/{dpid}', { dpid })} />}
+    </>
+  );
+}
 
 export function SwitchDetails({ item }: { item: Switch }): ReactElement {
   const { dpid, description } = item;
@@ -24,28 +52,21 @@ export function SwitchDetails({ item }: { item: Switch }): ReactElement {
     <SidePanel title={`Switch ${item.name}`} closable>
       <Facts
         facts={{
-          State: <StateSince {...item} subject={{ type: 'switch', id: item.dpid }} />,
+          State: <StateSince {...item} state={switchStanding(item)} subject={{ type: 'switch', id: item.dpid }} />,
           Transit: item.avoid ? <StateBadge state="drained" /> : undefined,
           Datapath: <span className="weft-mono">{dpid}</span>,
+          Host: item.host && <HostPageLink name={item.host} />,
           Domain: item.domain && <DomainLink name={item.domain} />,
           Subdomain: item.subdomain && <SelectLink select={`subdomain:${item.subdomain}`}>{item.subdomain}</SelectLink>,
           Address: item.address,
           Model: [description.hardware, description.software].filter(Boolean).join(', '),
           OpenFlow: item.openflow,
           Ports: item.portsDown > 0 ? `${item.ports}, ${item.portsDown} down` : item.ports,
-          Flows: formatCount(item.flows),
-          Receiving: <Rate bits={item.bitRate} />,
+          ...(isAttached(item) && { Flows: formatCount(item.flows), Receiving: <Rate bits={item.bitRate} /> }),
+          'Known from': <KnownFrom of={item} />,
         }}
       />
-      <Group gap="xs">
-        <LinkButton to={urlOf.switch(dpid)}>Open the switch</LinkButton>
-        <LinkButton to={withQuery('/trace', { switch: dpid })}>Trace a packet</LinkButton>
-        <LinkButton to={urlOf.whatIf('switch', dpid)}>What if it failed?</LinkButton>
-        <RenameSwitchButton device={item} />
-        <DrainButton path={`switch:${dpid}`} what={`switch ${item.name}`} />
-      </Group>
-      {item.state === 'away' && <ReplaceSwitchButton dpid={dpid} />}
-      {item.state === 'away' && <Forget what="switch" act={() => api('DELETE /switches/{dpid}', { dpid })} />}
+      <Actions item={item} />
       <ItemList
         title="Links"
         items={links}
@@ -59,13 +80,13 @@ export function SwitchDetails({ item }: { item: Switch }): ReactElement {
         how={(link) => <LinkLoad link={link} />}
       />
       <ItemList
-        title="Stations"
-        items={stations}
-        itemKey={({ id }) => id}
-        moreAt={withQuery('/stations', { switch: dpid })}
-        what={(station) => <SelectLink select={`station:${station.id}`}>{stationName(station)}</SelectLink>}
-        how={(station) => <TenantLink name={station.vtn} />}
+        title="Uplinks"
+        items={item.uplinks ?? []}
+        itemKey={({ port }) => String(port)}
+        what={(uplink) => <SelectLink select={uplinkId(dpid, uplink)}>{uplink.portName}</SelectLink>}
+        how={(uplink) => <UplinkState bridge={item} uplink={uplink} />}
       />
+      <StationList stations={stations} moreAt={withQuery('/stations', { switch: dpid })} />
     </SidePanel>
   );
 }

@@ -2,16 +2,17 @@ import { Button, CloseButton, Text } from '@mantine/core';
 import { useMutation } from '@tanstack/react-query';
 import type { ReactElement, ReactNode } from 'react';
 import { Link as RouterLink, useSearchParams } from 'react-router';
-import type { Alarm, Dataflow, Link } from '../../../api/v1/contract/network.ts';
+import type { Alarm, Dataflow, Link, Station } from '../../../api/v1/contract/network.ts';
 import { StateWithAlarms } from '../../alarms/StateWithAlarms.tsx';
 import { useCanEdit } from '../../api/session.ts';
 import { useLiveIndex } from '../../live/useLive.ts';
 import { useNow } from '../../live/useNow.ts';
 import { formatDuration, formatTime } from '../../ui/format.ts';
 import { ItemList } from '../../ui/ItemList.tsx';
-import { TextLink } from '../../ui/links.tsx';
+import { TenantLink, TextLink } from '../../ui/links.tsx';
 import { Panel } from '../../ui/Page.tsx';
 import { StateBadge } from '../../ui/StateBadge.tsx';
+import { linkStanding } from '../../ui/standing.ts';
 import { stationName } from '../../ui/stationName.ts';
 import { TenantMark } from '../../ui/TenantMark.tsx';
 import { useUrlState } from '../../ui/useUrlState.ts';
@@ -87,7 +88,9 @@ export function LinkName({ link: { a, b } }: { link: Link }): string {
 }
 
 export function LinkLoad({ link }: { link: Link }): ReactElement {
-  return link.state === 'down' ? <StateBadge state="down" /> : <Rate bits={linkRate(link)} />;
+  const standing = linkStanding(link);
+  const carries = standing === 'up' || (link.state === 'up' && linkRate(link) > 0);
+  return carries ? <Rate bits={linkRate(link)} /> : <StateBadge state={standing} />;
 }
 
 export function DataflowName({ dataflow: { from, to } }: { dataflow: Dataflow }): string {
@@ -97,6 +100,19 @@ export function DataflowName({ dataflow: { from, to } }: { dataflow: Dataflow })
     return station ? stationName(station) : id;
   };
   return `${nameOf(from)} → ${nameOf(to)}`;
+}
+
+export function StationList({ stations, moreAt }: { stations: readonly Station[]; moreAt: string }): ReactElement {
+  return (
+    <ItemList
+      title="Stations"
+      items={stations}
+      itemKey={({ id }) => id}
+      moreAt={moreAt}
+      what={(station) => <SelectLink select={`station:${station.id}`}>{stationName(station)}</SelectLink>}
+      how={(station) => <TenantLink name={station.vtn} />}
+    />
+  );
 }
 
 /** The busiest first. */
@@ -117,14 +133,18 @@ export function DataflowList({
       itemKey={({ id }) => id}
       what={(dataflow) => (
         <SelectLink select={`dataflow:${dataflow.id}`}>
-          <span title={`${dataflow.vtn} · ${dataflow.vbridge}`}>
+          <span title={[dataflow.vtn, dataflow.vbridge].filter(Boolean).join(' · ')}>
             <TenantMark name={dataflow.vtn} />
             <DataflowName dataflow={dataflow} />
           </span>
         </SelectLink>
       )}
       how={(dataflow) =>
-        dataflow.state === 'broken' ? <StateBadge state="broken" /> : <Rate bits={dataflow.bitRate} />
+        dataflow.state === 'broken' ? (
+          <StateBadge state="broken" />
+        ) : (
+          <Rate bits={dataflow.bitRate} estimated={dataflow.estimated} />
+        )
       }
     />
   );

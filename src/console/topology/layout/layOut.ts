@@ -1,8 +1,10 @@
 /** Where each switch goes. */
+
 import { compareText } from '../../ui/format.ts';
 import { groupBy } from '../../ui/groupBy.ts';
 import { geography, type Location } from './geography.ts';
 import { components, type Graph, graphOf, neighboursOf, type Positions, SPACING, subgraph } from './graph.ts';
+import { byHost } from './hosts.ts';
 import { boxOf, sideBySide, stacked } from './pack.ts';
 import { meshOrTorus, ring } from './shapes.ts';
 import { stress } from './stress.ts';
@@ -15,6 +17,8 @@ export interface Wiring {
     readonly domain?: string;
     readonly subdomain?: string;
     readonly location?: Location;
+    /** That of its host. */
+    readonly frame?: string;
   }[];
   readonly links: readonly (readonly [string, string])[];
 }
@@ -95,13 +99,18 @@ export function layOut({ switches, links, edge }: Fabric): Positions {
     switches.map(({ id }) => id),
     links,
   );
+  const frameOf = new Map(switches.flatMap(({ id, frame }) => (frame ? [[id, frame]] : [])));
+  const framed = (part: Graph, facing: ReadonlySet<string>): Positions =>
+    [...part.keys()].some((node) => frameOf.has(node))
+      ? byHost(part, frameOf, (inner) => region(inner, facing))
+      : region(part, facing);
   const onEarth = geography(graph, new Map(switches.flatMap(({ id, location }) => (location ? [[id, location]] : []))));
   if (onEarth?.size === graph.size) return onEarth;
   if (onEarth)
     return stacked(
       [
         onEarth,
-        region(
+        framed(
           subgraph(graph, (node) => !onEarth.has(node)),
           edge,
         ),
@@ -112,20 +121,20 @@ export function layOut({ switches, links, edge }: Fabric): Positions {
   const groups = groupBy(switches, ({ domain }) => domain ?? '');
   const membersOf = (domain: string): Set<string> => new Set(groups.get(domain)?.map(({ id }) => id));
   const domains = [...groups.keys()].filter(Boolean).sort(compareText).map(membersOf);
-  if (domains.length === 0) return region(graph, edge);
+  if (domains.length === 0) return framed(graph, edge);
 
   const subdomains = [...groupBy(switches, ({ subdomain }) => subdomain)].flatMap(([name, inside]) =>
     name ? [new Set(inside.map(({ id }) => id))] : [],
   );
 
-  const whole = components(graph).length === 1 ? (ring(graph) ?? meshOrTorus(graph)) : undefined;
+  const whole = frameOf.size === 0 && components(graph).length === 1 ? (ring(graph) ?? meshOrTorus(graph)) : undefined;
   if (whole && regionsAreClear(whole, [...domains, ...subdomains])) return whole;
 
   // Where no station tells, a domain's edge is the side that its links to others do not leave from.
   const drawPlain = (members: ReadonlySet<string>): Positions => {
     const inner = [...members].filter((node) => neighboursOf(graph, node).every((other) => members.has(other)));
     const isTold = inner.length === members.size || [...members].some((node) => edge.has(node));
-    return region(
+    return framed(
       subgraph(graph, (node) => members.has(node)),
       isTold ? edge : new Set(inner),
     );

@@ -2,6 +2,7 @@ import { useLocalStorage } from '@mantine/hooks';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { useMemo } from 'react';
 import { compareText } from '../../ui/format.ts';
+import { hostFrames } from '../hostFrames.ts';
 import type { Network } from '../network.ts';
 import type { Point, Positions } from './graph.ts';
 import { type Fabric, type Wiring, withPinned } from './layOut.ts';
@@ -18,10 +19,17 @@ function inWorker(fabric: Fabric, signal: AbortSignal): Promise<Positions> {
 
 /** Links that are down count too, so that a failure moves nothing. */
 function wiringOf({ switches, links }: Pick<Network, 'switches' | 'links'>): Wiring {
+  const frames = hostFrames(switches);
   return {
     switches: switches
       .toSorted((a, b) => compareText(a.name, b.name) || compareText(a.dpid, b.dpid))
-      .map(({ dpid, domain, subdomain, location }) => ({ id: dpid, domain, subdomain, location })),
+      .map(({ dpid, domain, subdomain, location }) => ({
+        id: dpid,
+        domain,
+        subdomain,
+        location,
+        frame: frames.get(dpid),
+      })),
     links: links.toSorted((a, b) => (a.id < b.id ? -1 : 1)).map(({ a, b }) => [a.dpid, b.dpid] as const),
   };
 }
