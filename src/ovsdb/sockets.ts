@@ -28,8 +28,8 @@ export interface Sockets {
   dial(endpoint: Endpoint): Promise<Channel>;
   /** On a `punix:`, `ptcp:` or `pssl:` target. */
   listen(endpoint: Endpoint, accept: (channel: Channel) => void): Promise<Listener>;
-  /** Takes UDP datagrams. `from` is the sender's IP address. */
-  receive(address: UdpAddress, take: (bytes: Uint8Array, from: string) => void): Promise<Receiver>;
+  /** Takes UDP datagrams. `from` is the sender's IP address, and `port` its port. */
+  receive(address: UdpAddress, take: (bytes: Uint8Array, from: string, port?: number) => void): Promise<Receiver>;
   /** The address that this machine's packets to that one have as their source. */
   ownAddressToward(host: string): Promise<string>;
   /** The control socket of a local ovs-vswitchd, given as itself or as the run directory. */

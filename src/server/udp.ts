@@ -23,8 +23,8 @@ export function receiveDatagrams(
 ): Promise<Receiver> {
   return explaining(`cannot listen on UDP ${formatAddress(place)}`, async () => {
     const [socket, host] = await socketFor(place.host);
-    socket.on('message', (bytes, { address }) =>
-      attempt(log, 'read a datagram', () => take(bytes, address.replace(/^::ffff:/, ''))),
+    socket.on('message', (bytes, { address, port }) =>
+      attempt(log, 'read a datagram', () => take(bytes, address.replace(/^::ffff:/, ''), port)),
     );
     await once(socket.bind(place.port, host), 'listening').catch((error) => {
       socket.close();

@@ -7,6 +7,7 @@ import type { Endpoint } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import type { Network } from '../network/network.ts';
+import type { ObservedDataflow } from '../network/observed/dataflows.ts';
 import type { Dataflow } from '../network/station-table.ts';
 import { POLL_MS, type Statistics } from '../observe/statistics.ts';
 import type { Switch } from '../switches/switch.ts';
@@ -23,6 +24,7 @@ const KINDS = {
   tenant: { width: 2, most: 4096 },
   dataflow: { width: 1, most: 20_000 },
   lost: { width: 1, most: 20_000 },
+  sampled: { width: 3, most: 10_000 },
 } as const;
 
 type Kind = keyof typeof KINDS;
@@ -51,6 +53,7 @@ export class RateHistory {
     tenant: new Map(),
     dataflow: new Map(),
     lost: new Map(),
+    sampled: new Map(),
   };
   private sweptAt = 0;
 
@@ -80,6 +83,7 @@ export class RateHistory {
       switches.filter(({ connected, countedAt = 0 }) => connected && now - countedAt < staleMs).map(({ dpid }) => dpid),
     );
     this.readDataflows(heard, now);
+    this.readSampled(now);
     if (heard.size > 0) this.readStations(heard, now);
     if (Math.abs(now - this.sweptAt) > SWEEP_MS) this.sweep(now);
   }
@@ -118,6 +122,20 @@ export class RateHistory {
       return rate === null ? null : rate + (lost(resolution, at) ?? 0);
     };
     return { sent, carried, lost }[share];
+  }
+
+  ofSampled({ id }: ObservedDataflow): Record<'sent' | 'carried' | 'lost', Curve> {
+    const curveOf = (column: number): Curve => this.curve('sampled', id, undefined, column);
+    return { sent: curveOf(0), carried: curveOf(1), lost: curveOf(2) };
+  }
+
+  private readSampled(now: number): void {
+    const { dataflows } = this.parts.network.observed;
+    for (const id of this.series.sampled.keys()) if (!dataflows.has(id)) this.series.sampled.delete(id);
+    for (const { id, traffic, course } of dataflows.values()) {
+      const lost = course.delivery === 'dropped' ? traffic.bitRate : 0;
+      this.add('sampled', id, undefined, now, [traffic.bitRate, traffic.bitRate - lost, lost]);
+    }
   }
 
   private readDataflows(heard: ReadonlySet<Dpid>, now: number): void {

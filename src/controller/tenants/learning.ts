@@ -81,7 +81,7 @@ export class Learning {
       from,
       to,
       plane,
-      firstPacket: describe(frame),
+      firstPacket: protocolWords(frame.ethertype, frame.ip?.protocol, frame.transport?.destinationPort),
       routed:
         frame.ip && frame.source !== from.mac ? { address: frame.ip.destination, lastMac: frame.source } : undefined,
       since: now,
@@ -161,8 +161,10 @@ function nameIn(numbers: Readonly<Record<string, number>>, value: number): strin
   return Object.keys(numbers).find((name) => numbers[name] === value);
 }
 
-function describe({ ethertype, ip, transport }: Frame): string {
-  if (!ip) return nameIn(ETHERTYPE, ethertype) ?? `type 0x${ethertype.toString(16).padStart(4, '0')}`;
-  const protocol = nameIn(IP_PROTOCOL, ip.protocol) ?? `protocol ${ip.protocol}`;
-  return transport ? `${protocol} ${transport.destinationPort}` : protocol;
+/** Such as `arp`, `icmp` or `tcp 443`. */
+export function protocolWords(ethertype: number, protocol?: number, port?: number): string {
+  if (protocol === undefined)
+    return nameIn(ETHERTYPE, ethertype) ?? `type 0x${ethertype.toString(16).padStart(4, '0')}`;
+  const name = nameIn(IP_PROTOCOL, protocol) ?? `protocol ${protocol}`;
+  return port === undefined ? name : `${name} ${port}`;
 }

@@ -4,7 +4,6 @@ import { counter, dpid, rate, time, traffic } from './common.ts';
 import { healthSchema } from './health.ts';
 import { endpointSchema } from './physical.ts';
 import { provenance } from './provenance.ts';
-import { sampledFields } from './sflow.ts';
 
 export const stationSchema = z.object({
   /** Never given to another. */
@@ -28,9 +27,12 @@ export const stationSchema = z.object({
   lastSeen: time,
   sent: z.object(traffic),
   received: z.object(traffic),
+  /** Those two are estimates from samples. */
+  estimated: z.boolean().optional(),
   ...provenance,
 });
 
+/** In an observed dataflow, a port is 0 where nothing tells it, or the packets do not leave. */
 export const hopSchema = z.object({
   dpid,
   inPort: z.number(),
@@ -48,12 +50,12 @@ export const dataflowSchema = z.object({
   vtn: z.string(),
   /** The sender's. */
   vbridge: z.string(),
-  /** Station IDs. */
+  /** Station IDs. An observed dataflow has an IP or MAC address for an end that is no station. */
   from: z.string(),
   to: z.string(),
   /** What its first packet was: `icmp`, `tcp 443`. */
   firstPacket: z.string(),
-  /** `broken`: there is no path. */
+  /** `broken`: there is no path, or samples show that it is dropped. */
   state: z.enum(['active', 'idle', 'broken']),
   path: z.array(hopSchema),
   /** The path policy that its path follows. */
@@ -71,7 +73,14 @@ export const dataflowSchema = z.object({
   /** While it is broken: what is still being sent. */
   lostBitRate: rate.optional(),
   ...provenance,
-  ...sampledFields,
+  /** It is known from samples, so its counts and rates are estimates. */
+  estimated: z.boolean().optional(),
+  /** It comes from the port in `firstPacket`, and does not go to it. */
+  reply: z.boolean().optional(),
+  /** What the samples say of its fate, if anything. See docs/reference/sflow.md. */
+  delivery: z.enum(['delivered', 'answered', 'unanswered', 'dropped']).optional(),
+  /** The switch that reports a discard, while it is `dropped` or `unanswered`. */
+  discardedAt: dpid.optional(),
 });
 
 /** `fault` says why an object does not carry traffic. */

@@ -33,7 +33,12 @@ export function homeOf({ bridge }: Pick<Station, 'bridge'>): { vtn: string; vbri
   return { vtn, vbridge };
 }
 
-function trafficView({ packets, bytes, packetRate, bitRate }: Traffic): v1.Station['sent'] {
+export function trafficView({
+  packets,
+  bytes,
+  packetRate,
+  bitRate,
+}: Pick<Traffic, keyof v1.Station['sent']>): v1.Station['sent'] {
   return {
     packets: String(packets),
     bytes: String(bytes),
@@ -151,7 +156,7 @@ function detailOf(fabric: State['fabric'], dataflow: Dataflow, crossings: readon
   };
 }
 
-function hopsOf(fabric: State['fabric'], dataflow: Dataflow): v1.Hop[] | undefined {
+export function hopsOf(fabric: State['fabric'], dataflow: Dataflow): v1.Hop[] | undefined {
   const exits = exitsOf(fabric, dataflow);
   return exits && hopsAlong(dataflow.from, exits, egressOf(fabric, dataflow).port);
 }

@@ -6,6 +6,7 @@ import { type Endpoint, endpointKey } from '../../../fabric/network.ts';
 import type { Dpid } from '../../../openflow/model.ts';
 import type { ChangeListener } from '../changes.ts';
 import type { HostAddress, HostBridge, HostPort } from './bridges.ts';
+import type { ObservedDataflow } from './dataflows.ts';
 import type { ObservedLink } from './links.ts';
 import { replaceAll } from './replacing.ts';
 import { ObservedStations } from './stations.ts';
@@ -15,6 +16,7 @@ export class Observed {
   /** None has a port of a link that probes have found. */
   readonly links = new Map<string, ObservedLink>();
   readonly stations: ObservedStations;
+  readonly dataflows = new Map<string, ObservedDataflow>();
   /** By address. */
   addresses: ReadonlyMap<string, HostAddress> = new Map();
   /** Rises with every change of a bridge or a link. */
