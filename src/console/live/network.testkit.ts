@@ -54,3 +54,24 @@ export function snapshot(...switches: Switch[]): StreamEvent {
   };
   return { type: 'snapshot', sequence: 7, at: Date.now(), revision: 1, collections };
 }
+
+/** Hosts as OVN has them, each with a VM on `br-int`, an uplink on `br-phy`, and a tunnel to each other host. */
+export function meshOfHosts(count: number): { switches: Switch[]; links: Link[]; stations: Station[] } {
+  const numbers = Array.from({ length: count }, (_, index) => index + 1);
+  const bridge = (number: number, host: string, name: string): Switch =>
+    aSwitch(number, { name: `${host}/${name}`, host, bridge: name, observed: true });
+  const uplinks = [{ port: 1, portName: 'eth0', state: 'up' as const, evidence: '' }];
+  const tunnel = { observed: true, tunnel: 'geneve', sources: ['tunnel' as const] };
+  return {
+    switches: numbers.flatMap((one) => [
+      bridge(one, `hv${one}`, 'br-int'),
+      { ...bridge(1000 + one, `hv${one}`, 'br-phy'), uplinks },
+    ]),
+    links: numbers.flatMap((one) =>
+      numbers.slice(one).map((other) => aLink(endpoint(one, other), endpoint(other, one), tunnel)),
+    ),
+    stations: numbers.map((one) =>
+      aStation(`vm${one}`, endpoint(one, 999), { name: `vm${one}`, observed: true, mac: '', vtn: '', vbridge: '' }),
+    ),
+  };
+}

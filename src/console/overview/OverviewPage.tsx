@@ -4,20 +4,25 @@ import { useNavigate } from 'react-router';
 import type { Job } from '../../api/v1/contract/jobs.ts';
 import type { IdlePorts, Link } from '../../api/v1/contract/network.ts';
 import { AlarmLink } from '../alarms/AlarmLink.tsx';
+import { useSession } from '../api/session.ts';
 import { JobBadge } from '../jobs/JobBadge.tsx';
 import { useLive } from '../live/useLive.ts';
 import { LinkLoad, LinkName } from '../topology/details/parts.tsx';
 import { linkRate, linkUse } from '../topology/network.ts';
+import { useStationDetail } from '../topology/useStationDetail.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
+import { listed } from '../ui/format.ts';
 import { ItemList } from '../ui/ItemList.tsx';
 import { JobLink, TextLink } from '../ui/links.tsx';
 import { Page, Panel } from '../ui/Page.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
+import { blindClauses } from '../ui/standing.ts';
 import { Empty, Loading } from '../ui/states.tsx';
 import { WithSwitchNames } from '../ui/switchNames.ts';
 import { urlOf, withQuery } from '../ui/urls.ts';
 import { usePhone } from '../ui/usePhone.ts';
 import { Ago } from '../ui/values.tsx';
+import { BlindSpotNotice, useBlindSpots } from './BlindSpots.tsx';
 import { Health } from './Health.tsx';
 import { heldBack, IdlePortNotices, withoutTenant } from './IdlePortNotices.tsx';
 import { NoSwitches } from './NoSwitches.tsx';
@@ -30,11 +35,15 @@ const onMap = (select: string): string => withQuery('/topology', { select });
 
 /** Hosts that reach nobody raise no alarm, so the lack of alarms never stands alone. */
 function NoAlarms({ ports }: { ports: IdlePorts | undefined }): ReactElement {
+  const blind = blindClauses(useBlindSpots());
   const caveats = ports && [
+    ...blind,
     ...(ports.free.total > 0 ? [withoutTenant(ports.free.total)] : []),
     ...(ports.held.total > 0 ? [heldBack(ports.held.total)] : []),
   ];
-  const title = caveats?.length ? `Nothing is down, but ${caveats.join(' and ')}` : 'Nothing is down';
+  const title = caveats?.length
+    ? `Nothing is ${blind.length > 0 ? 'known to be ' : ''}down, but ${listed(caveats)}`
+    : 'Nothing is down';
   return <Empty title={caveats ? title : 'No alarms'}>A switch, link or tenant with a fault shows here.</Empty>;
 }
 
@@ -77,11 +86,12 @@ function Load({ link }: { link: Link }): ReactElement {
 }
 
 function BusiestLinks(): ReactElement {
+  const title = useBlindSpots().unattached > 0 ? 'No link is known to carry traffic' : 'No link carries traffic';
   const busy = useLive('links').filter((link) => link.state === 'up' && linkRate(link) > 0);
   const top = busy.sort((a, b) => linkRate(b) - linkRate(a)).slice(0, 10);
   return (
     <Panel title="Busiest links" padded>
-      {top.length === 0 && <Empty title="No link carries traffic" />}
+      {top.length === 0 && <Empty title={title} />}
       <ItemList
         items={top}
         itemKey={({ id }) => id}
@@ -115,7 +125,10 @@ const JOBS_ON_A_PHONE = 5;
 function RecentJobs(): ReactElement {
   const jobs = useLive('jobs').toSorted((a, b) => Number(b.id) - Number(a.id));
   const shown = usePhone() ? jobs.slice(0, JOBS_ON_A_PHONE) : jobs;
-  const none = <Empty title="No job yet">Every change is a job, and shows here.</Empty>;
+  const why = useSession().readOnly
+    ? 'This Weft is read-only, so it runs none.'
+    : 'Every change is a job, and shows here.';
+  const none = <Empty title="No job yet">{why}</Empty>;
   return (
     <Panel title="Recent jobs" actions={<TextLink to="/jobs">All jobs</TextLink>}>
       <DataTable label="Recent jobs" rows={shown} columns={JOB_COLUMNS} rowKey={({ id }) => id} empty={none} />
@@ -127,8 +140,8 @@ export function OverviewPage(): ReactElement {
   const navigate = useNavigate();
   const ports = useIdlePorts().data;
   const alarms = useLive('alarms').length;
-  const unattached = useLive('switches').length + alarms === 0;
-  if (unattached)
+  const stations = useStationDetail('hidden');
+  if (useLive('switches').length + alarms === 0)
     return (
       <Page title="Overview">
         <NoSwitches />
@@ -137,11 +150,12 @@ export function OverviewPage(): ReactElement {
   return (
     <Page title="Overview">
       {ports && <IdlePortNotices ports={ports} />}
+      <BlindSpotNotice />
       <Health />
       <div className={classes.panels} data-alarmed={alarms > 0 || undefined}>
         <Panel title="Network" actions={<TextLink to="/topology">Open the map</TextLink>}>
           <Suspense fallback={<Loading what="the map" />}>
-            <NetworkMap stations="hidden" onSelect={(selection) => selection && void navigate(onMap(selection))} />
+            <NetworkMap stations={stations} onSelect={(selection) => selection && void navigate(onMap(selection))} />
           </Suspense>
         </Panel>
         <Alarms ports={ports} />

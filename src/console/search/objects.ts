@@ -1,4 +1,5 @@
 /** Every object of the network as an entry of the search box. */
+
 import type { Collection, Items } from '../../api/v1/contract/events.ts';
 import type { Endpoint, Tenant } from '../../api/v1/contract/network.ts';
 import { outcomeOf } from '../../config/job-state.ts';
@@ -6,6 +7,7 @@ import { troublesOf } from '../alarms/StateWithAlarms.tsx';
 import type { LiveCollections } from '../live/reducer.ts';
 import { healthInWords } from '../tenants/TenantHealth.tsx';
 import { plural } from '../ui/format.ts';
+import { linkKind, linkStanding, switchStanding } from '../ui/standing.ts';
 import { stationName } from '../ui/stationName.ts';
 import { urlOf, withQuery } from '../ui/urls.ts';
 import type { Entry } from './entry.ts';
@@ -65,7 +67,7 @@ const ENTRIES: { [C in Collection]?: (item: Items[C], live: LiveCollections) => 
       'Switch',
       item.name,
       urlOf.switch(item.dpid),
-      joined(item.domain, stateOf(live, 'switch', item.dpid, item.state)),
+      joined(item.domain, stateOf(live, 'switch', item.dpid, switchStanding(item))),
       switchTerms(item),
     ),
   tenants: (item) => [
@@ -83,23 +85,31 @@ const ENTRIES: { [C in Collection]?: (item: Items[C], live: LiveCollections) => 
     entry('Trunk group', name, withQuery('/trunks', { select: `trunk_group:${name}` }), description),
   hosts: ({ name, target, hostname, bridges }) => [
     entry('Host', name, urlOf.host(name), joined(hostname, target)),
-    ...bridges.map((bridge) =>
-      entry('Bridge', bridge.name, withQuery(urlOf.host(name), { select: `bridge:${bridge.name}` }), name),
-    ),
+    ...bridges.map((bridge) => entry('Bridge', bridge.name, urlOf.bridge(name, bridge.name), name)),
   ],
   slices: ({ name, controller }) => entry('Slice', name, urlOf.slice(name), controller),
   guards: ({ name, state }) => entry('Guard', name, urlOf.guard(name), state),
   stations: (item, live) => {
-    const detail = joined(item.vtn, portName(item.at, live));
+    const detail = joined(item.description, item.vtn, portName(item.at, live));
     const terms = stationTerms(item, live.switches.byKey);
     return entry('Station', stationName(item), urlOf.station(item.id), detail, terms);
   },
-  links: ({ id, a, b, state }, live) =>
-    entry('Link', `${portName(a, live)} – ${portName(b, live)}`, urlOf.link(id), stateOf(live, 'link', id, state), {
-      dpids: [a.dpid, b.dpid],
-    }),
+  links: (item, live) => {
+    const { id, a, b } = item;
+    const terms = { text: [linkKind(item)], dpids: [a.dpid, b.dpid] };
+    return entry(
+      'Link',
+      `${portName(a, live)} – ${portName(b, live)}`,
+      urlOf.link(id),
+      stateOf(live, 'link', id, linkStanding(item)),
+      terms,
+    );
+  },
   dataflows: (item, { stations, switches }) => {
-    const ends = [item.from, item.to].map((id) => stations.byKey.get(id)).map((end) => (end ? stationName(end) : '?'));
+    const ends = [item.from, item.to].map((id) => {
+      const end = stations.byKey.get(id);
+      return end ? stationName(end) : item.observed ? id : '?';
+    });
     const terms = dataflowTerms(item, stations.byKey, switches.byKey);
     return entry('Dataflow', ends.join(' → '), urlOf.dataflow(item.id), joined(item.vtn, item.state), terms);
   },

@@ -104,20 +104,31 @@ export function searchWholeNames<Item>(
 
 type Switches = ReadonlyMap<string, Switch>;
 
-export function switchTerms({ dpid, name, domain, address, description }: Switch): Terms {
-  return { text: [name, domain, address, description.hardware, description.software], dpids: [dpid] };
+export function switchTerms({ dpid, name, domain, address, description, host, bridge }: Switch): Terms {
+  return { text: [name, domain, host, bridge, address, description.hardware, description.software], dpids: [dpid] };
 }
 
-export function stationTerms({ mac, ipv4, ipv6, vtn, vbridge, vexternal, at }: Station, switches: Switches): Terms {
-  const text = [vtn, vbridge, vexternal, at.portName, switches.get(at.dpid)?.name];
+export function stationTerms(station: Station, switches: Switches): Terms {
+  const { name, description, mac, ipv4, ipv6, vtn, vbridge, vexternal, at } = station;
+  const on = switches.get(at.dpid);
+  const text = [name, description, vtn, vbridge, vexternal, at.portName, on?.name, on?.host];
   return { text, addresses: [mac, ...ipv4, ...ipv6], dpids: [at.dpid] };
 }
 
 export function dataflowTerms(dataflow: Dataflow, stations: ReadonlyMap<string, Station>, switches: Switches): Terms {
   const ends = [dataflow.from, dataflow.to].flatMap((id) => stations.get(id) ?? []);
+  // An end that is no station is an address.
+  const outside = [dataflow.from, dataflow.to].filter((id) => dataflow.observed && !stations.has(id));
   const dpids = dataflow.path.map(({ dpid }) => dpid);
   return {
-    text: [dataflow.vtn, dataflow.vbridge, dataflow.firstPacket, ...dpids.map((dpid) => switches.get(dpid)?.name)],
+    text: [
+      dataflow.vtn,
+      dataflow.vbridge,
+      dataflow.firstPacket,
+      ...outside,
+      ...ends.map(({ name }) => name),
+      ...dpids.map((dpid) => switches.get(dpid)?.name),
+    ],
     addresses: ends.flatMap(({ mac, ipv4, ipv6 }) => [mac, ...ipv4, ...ipv6]),
     dpids,
   };

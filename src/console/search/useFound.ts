@@ -1,5 +1,6 @@
 import { type UseQueryResult, useQueries, useQueryClient } from '@tanstack/react-query';
 import { useMemo } from 'react';
+import { isAttached } from '../../api/v1/contract/blind-spots.ts';
 import type { Endpoint, Switch } from '../../api/v1/contract/network.ts';
 import { api } from '../api/client.ts';
 import { useCanEdit } from '../api/session.ts';
@@ -63,15 +64,16 @@ function useStillNetwork(): LiveCollections | undefined {
 /** It is `settled` once nothing that is still being read can take the first place. */
 export function useFound(query: string): Found & { readonly isSettled: boolean } {
   const [live, canEdit] = [useStillNetwork(), useCanEdit()];
-  const { read, isReading } = usePortsOf(namedSwitches(live?.switches.list ?? [], query));
+  const attached = useMemo(() => live?.switches.list.filter(isAttached) ?? [], [live]);
+  const { read, isReading } = usePortsOf(namedSwitches(attached, query));
   const objects = useMemo(() => (live ? liveEntries(live) : []), [live]);
   const ports = useMemo(() => (live ? portEntries(live, read) : []), [live, read]);
   const found = useMemo((): Found => {
     const commands = commandEntries(canEdit);
     if (!live || !query.trim()) return { best: commands, total: commands.length, isExact: true };
-    const flows = canEdit ? addFlowEntries(live.switches.list, query) : [];
+    const flows = canEdit ? addFlowEntries(attached, query) : [];
     const offered = commands.filter(({ target }) => !('query' in target && flows.length > 0));
     return findEntries([offered, objects, ports, olderJob(live, query), flows].flat(), query);
-  }, [live, canEdit, objects, ports, query]);
+  }, [live, attached, canEdit, objects, ports, query]);
   return { ...found, isSettled: found.isExact || !isReading };
 }

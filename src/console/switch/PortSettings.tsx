@@ -17,14 +17,14 @@ const FLAGS = {
   edge: 'Faces stations: no discovery',
 };
 
-/** Weft keeps these itself, so every switch has them. */
+/** Weft keeps these itself, so every switch of its own has them. */
 const OWN_FLAGS = ['avoid', 'edge'];
 
 export function PortSettings({ device, port }: TabProps & { port: Port }): ReactElement {
   const path = `switch:${device.dpid},port:${port.number}`;
   const description = String(useConfigValue(`${path},description`) ?? '');
   const edge = useConfigValue(`${path},edge`) === true;
-  const offered = [...OWN_FLAGS, ...(useSupport(device.dpid).data?.portSettings ?? [])];
+  const offered = [...(device.observed ? [] : OWN_FLAGS), ...(useSupport(device.dpid).data?.portSettings ?? [])];
   const flags = Object.entries(FLAGS).map(([name, words]) => ({
     name,
     label: `${words} (${name})`,

@@ -1,10 +1,12 @@
-import { Alert, CloseButton, Divider } from '@mantine/core';
+import { Alert, CloseButton, Divider, Group } from '@mantine/core';
 import { Fragment, type ReactElement, useMemo } from 'react';
 import type { Port } from '../../api/v1/contract/network.ts';
 import { formatPort } from '../../openflow/text/index.ts';
 import { StateWithAlarms } from '../alarms/StateWithAlarms.tsx';
 import { useCanEdit } from '../api/session.ts';
+import { CaptureButton } from '../captures/CaptureButton.tsx';
 import { RateChart } from '../charts/RateChart.tsx';
+import { TopTalkers } from '../dataflows/TopTalkers.tsx';
 import { useConfigValue, useLive } from '../live/useLive.ts';
 import { HeldPort } from '../overview/HeldPort.tsx';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
@@ -16,6 +18,7 @@ import { Empty, Loaded } from '../ui/states.tsx';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { Rate } from '../ui/values.tsx';
 import { Faceplate, FaceplateLegend } from './Faceplate.tsx';
+import { ObservedEnd } from './ObservedEnd.tsx';
 import { PortSettings } from './PortSettings.tsx';
 import { type TabProps, useSwitchPart } from './queries.ts';
 
@@ -24,8 +27,15 @@ function sumOf({ counters }: Port, kind: 'Dropped' | 'Errors'): bigint | undefin
   return (received ?? sent) ? BigInt(received ?? 0) + BigInt(sent ?? 0) : undefined;
 }
 
-function Attachments({ port: { peer, trunk, mappings, held } }: { port: Port }): ReactElement {
+function Attachments({
+  dpid,
+  port: { number, peer, trunk, mappings, held },
+}: {
+  dpid: string;
+  port: Port;
+}): ReactElement {
   if (held) return <StateBadge state={`held back: ${held.reason}`} tone={held.reason === 'new' ? 'busy' : 'warning'} />;
+  if (!peer && !trunk && mappings.length === 0) return <ObservedEnd dpid={dpid} port={number} />;
   return (
     <>
       {peer && <EndpointLink at={peer} />}
@@ -63,7 +73,7 @@ const mainColumns = (dpid: string): Column<Port>[] => [
     cell: (port) => <PortState dpid={dpid} port={port} />,
     sortBy: (port) => port.state,
   },
-  { title: 'Leads to', width: 250, grow: 2, cell: (port) => <Attachments port={port} /> },
+  { title: 'Leads to', width: 250, grow: 2, cell: (port) => <Attachments dpid={dpid} port={port} /> },
   { title: 'In', ...figure, cell: (port) => <Rate bits={port.rxBitRate} />, sortBy: (port) => port.rxBitRate },
   { title: 'Out', ...figure, cell: (port) => <Rate bits={port.txBitRate} />, sortBy: (port) => port.txBitRate },
 ];
@@ -82,6 +92,7 @@ const MORE_COLUMNS: Column<Port>[] = [
 function PortPanel({ device, port, onClose }: TabProps & { port: Port; onClose: () => void }): ReactElement {
   const path = `switch:${device.dpid},port:${port.number}`;
   const description = String(useConfigValue(`${path},description`) ?? '');
+  const end = { dpid: device.dpid, port: port.number };
   const canEdit = useCanEdit();
   const slices = useLive('slices').flatMap(({ name, switches }) => {
     const lent = switches.find(({ dpid }) => dpid === device.dpid)?.ports.find((one) => one.port === port.number);
@@ -117,11 +128,11 @@ function PortPanel({ device, port, onClose }: TabProps & { port: Port; onClose: 
           <HeldPort held={port.held} />
         </Alert>
       )}
-      <RateChart
-        route="GET /switches/{dpid}/ports/{port}/rates"
-        of={{ dpid: device.dpid, port: port.number }}
-        titles={{ received: 'In', sent: 'Out' }}
-      />
+      <RateChart route="GET /switches/{dpid}/ports/{port}/rates" of={end} titles={{ received: 'In', sent: 'Out' }} />
+      <TopTalkers of={end} />
+      <Group gap="xs">
+        <CaptureButton of={end} />
+      </Group>
       {canEdit && device.state !== 'away' && <PortSettings device={device} port={port} />}
       <Divider />
       <Facts facts={Object.fromEntries(counters)} />

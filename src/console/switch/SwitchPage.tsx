@@ -2,6 +2,7 @@ import { Alert, Button } from '@mantine/core';
 import { IconPlugConnectedX } from '@tabler/icons-react';
 import { type ComponentType, lazy, type ReactElement, Suspense } from 'react';
 import { useParams } from 'react-router';
+import { isAttached } from '../../api/v1/contract/blind-spots.ts';
 import { parseDpid } from '../../openflow/addresses.ts';
 import { PORT } from '../../openflow/model.ts';
 import { StateWithAlarms } from '../alarms/StateWithAlarms.tsx';
@@ -20,6 +21,7 @@ import { TextLink } from '../ui/links.tsx';
 import { Page, Panel } from '../ui/Page.tsx';
 import { PageTabs } from '../ui/PageTabs.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
+import { switchStanding } from '../ui/standing.ts';
 import { Empty, Loading } from '../ui/states.tsx';
 import { urlOf, withQuery } from '../ui/urls.ts';
 import { Ago } from '../ui/values.tsx';
@@ -31,6 +33,7 @@ import { QueuesTab } from './QueuesTab.tsx';
 import { type TabProps, useSwitchPart } from './queries.ts';
 import { SettingsTab } from './SettingsTab.tsx';
 import { TablesTab } from './TablesTab.tsx';
+import { Unattached } from './Unattached.tsx';
 
 const PipelineTab = lazy(async () => ({ default: (await import('../flows/PipelineTab.tsx')).PipelineTab }));
 
@@ -63,7 +66,7 @@ function Actions({ device }: TabProps): ReactElement {
           </Button>
         )}
       </span>
-      <DrainButton path={`switch:${device.dpid}`} what={`switch ${device.name}`} />
+      {!device.observed && <DrainButton path={`switch:${device.dpid}`} what={`switch ${device.name}`} />}
       <RenameSwitchButton device={device} />
     </>
   );
@@ -110,10 +113,10 @@ export function SwitchPage(): ReactElement {
       </Page>
     );
   }
-  const away = device.state === 'away';
+  const [away, attached] = [device.state === 'away', isAttached(device)];
   const summary = (
     <>
-      <StateWithAlarms type="switch" id={device.dpid} state={device.state} />
+      <StateWithAlarms type="switch" id={device.dpid} state={switchStanding(device)} />
       {device.avoid && <StateBadge state="drained" />}
       {drifted && (
         <TextLink to={withQuery('/drift', { switch: device.dpid })}>
@@ -121,15 +124,18 @@ export function SwitchPage(): ReactElement {
         </TextLink>
       )}
       <span className="weft-mono">{device.dpid}</span>
-      <span>OpenFlow {device.openflow}</span>
+      {attached && <span>OpenFlow {device.openflow}</span>}
+      {device.observed && (
+        <span title="It carries none of Weft's tenants, and gets no probe and no rule from Weft">Only observed</span>
+      )}
       <HostLink dpid={device.dpid} />
       {device.domain && <TextLink to={urlOf.domain(device.domain)}>Domain {device.domain}</TextLink>}
     </>
   );
   const actions = (
     <>
-      {canEdit && <Actions device={device} />}
-      {away && <ReplaceSwitchButton dpid={device.dpid} />}
+      {canEdit && attached && <Actions device={device} />}
+      {away && !device.observed && <ReplaceSwitchButton dpid={device.dpid} />}
       <HistoryButton path={`switch:${device.dpid}`} />
     </>
   );
@@ -137,11 +143,11 @@ export function SwitchPage(): ReactElement {
     <Page title={device.name} parent={PARENT} summary={summary} actions={actions}>
       {away && (
         <Alert color="red" py="xs" flex="none" icon={<IconPlugConnectedX />}>
-          This switch went away <Ago at={device.since} />, from {device.address}. Its ports are as last seen. Jobs on
-          its own rules fail until it returns; Weft then puts back what it has lost.
+          This switch went away <Ago at={device.since} />, from {device.address}. Its ports are as last seen.
+          {!device.observed && ' Jobs on its own rules fail until it returns; Weft then puts back what it has lost.'}
         </Alert>
       )}
-      <SwitchTabs key={device.dpid} device={device} />
+      {attached ? <SwitchTabs key={device.dpid} device={device} /> : <Unattached device={device} />}
     </Page>
   );
 }

@@ -1,28 +1,51 @@
 import { type ReactElement, useMemo } from 'react';
+import { isAttached } from '../../api/v1/contract/blind-spots.ts';
 import type { Switch } from '../../api/v1/contract/network.ts';
 import { StateWithAlarms } from '../alarms/StateWithAlarms.tsx';
 import { useLive } from '../live/useLive.ts';
 import { NoSwitches } from '../overview/NoSwitches.tsx';
 import { search, switchTerms } from '../search/search.ts';
-import { DomainFilter } from '../topology/filters.tsx';
+import { DomainFilter, HostFilter, isFrom, SourceFilter } from '../topology/filters.tsx';
 import { MapOverTable } from '../topology/MapOverTable.tsx';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { FilterSelect } from '../ui/FilterSelect.tsx';
 import { formatCount, shownOf } from '../ui/format.ts';
-import { DomainLink, SwitchLink } from '../ui/links.tsx';
+import { DomainLink, HostPageLink, SwitchLink, TextLink } from '../ui/links.tsx';
 import { NoMatch } from '../ui/NoMatch.tsx';
 import { Page } from '../ui/Page.tsx';
+import { SOURCE_COLUMN } from '../ui/Provenance.tsx';
 import { SearchInput } from '../ui/SearchInput.tsx';
+import { StateBadge } from '../ui/StateBadge.tsx';
+import { switchStanding } from '../ui/standing.ts';
+import { urlOf } from '../ui/urls.ts';
 import { useUrlState } from '../ui/useUrlState.ts';
-import { Ago, Rate } from '../ui/values.tsx';
+import { Ago, Rate, Unknown } from '../ui/values.tsx';
+
+const UNREAD = <Unknown why="Weft has no OpenFlow connection to it" />;
+
+function State({ item }: { item: Switch }): ReactElement {
+  if (isAttached(item)) return <StateWithAlarms type="switch" id={item.dpid} state={switchStanding(item)} />;
+  return (
+    <TextLink to={urlOf.bridge(item.host ?? '', item.bridge ?? '')} title="See how to attach it">
+      <StateBadge state={item.state} />
+    </TextLink>
+  );
+}
+
+const HOST: Column<Switch> = {
+  title: 'Host',
+  width: 70,
+  cell: ({ host }) => host && <HostPageLink name={host} />,
+  sortBy: ({ host }) => host,
+};
 
 const COLUMNS: Column<Switch>[] = [
   { title: 'Name', width: 110, grow: 3, cell: ({ dpid }) => <SwitchLink dpid={dpid} />, sortBy: ({ name }) => name },
   {
     title: 'State',
     width: 120,
-    cell: ({ dpid, state }) => <StateWithAlarms type="switch" id={dpid} state={state} />,
-    sortBy: ({ state }) => state,
+    cell: (item) => <State item={item} />,
+    sortBy: switchStanding,
   },
   { title: 'Since', width: 96, cell: ({ since }) => <Ago at={since} />, sortBy: ({ since }) => -since },
   {
@@ -52,15 +75,30 @@ const COLUMNS: Column<Switch>[] = [
     cell: ({ ports, portsDown }) => `${ports - portsDown} of ${ports}`,
     sortBy: ({ ports, portsDown }) => ports - portsDown,
   },
-  { title: 'Flows', width: 76, numeric: true, cell: ({ flows }) => formatCount(flows), sortBy: ({ flows }) => flows },
+  {
+    title: 'Flows',
+    width: 76,
+    numeric: true,
+    cell: (item) => (isAttached(item) ? formatCount(item.flows) : UNREAD),
+    sortBy: (item) => (isAttached(item) ? item.flows : undefined),
+  },
   {
     title: 'Receiving',
     width: 96,
     numeric: true,
-    cell: ({ bitRate }) => <Rate bits={bitRate} />,
-    sortBy: ({ bitRate }) => bitRate,
+    cell: (item) => (isAttached(item) ? <Rate bits={item.bitRate} /> : UNREAD),
+    sortBy: (item) => (isAttached(item) ? item.bitRate : undefined),
   },
 ];
+
+/** Hosts take the place of domains where there are none, so that the table keeps its width. */
+function columnsFor(hosted: boolean, inDomains: boolean): Column<Switch>[] {
+  if (!hosted) return COLUMNS;
+  const withHost = COLUMNS.flatMap((column) =>
+    column.title !== 'Domain' ? column : inDomains ? [HOST, column] : HOST,
+  );
+  return [...withHost, SOURCE_COLUMN];
+}
 
 export function SwitchesPage(): ReactElement {
   const all = useLive('switches');
@@ -68,12 +106,20 @@ export function SwitchesPage(): ReactElement {
   const [query] = useUrlState('q');
   const [domain] = useUrlState('domain');
   const [state] = useUrlState('state');
+  const [host] = useUrlState('host');
+  const [source] = useUrlState('source');
+  const [hosted, inDomains] = [all.some((each) => each.host), all.some((each) => each.domain)];
+  const columns = useMemo(() => columnsFor(hosted, inDomains), [hosted, inDomains]);
   const rows = useMemo(
     () =>
       search(all, query, switchTerms).filter(
-        (each) => (!domain || each.domain === domain) && (!state || each.state === state),
+        (each) =>
+          (!domain || each.domain === domain) &&
+          (!state || each.state === state) &&
+          (!host || each.host === host) &&
+          isFrom(each, source),
       ),
-    [all, query, domain, state],
+    [all, query, domain, state, host, source],
   );
   if (all.length === 0) {
     return (
@@ -90,7 +136,13 @@ export function SwitchesPage(): ReactElement {
         <>
           <SearchInput placeholder="Name, datapath ID, address" />
           <DomainFilter />
-          <FilterSelect label="State" all="All states" options={['up', 'syncing', 'away']} />
+          <HostFilter />
+          <SourceFilter of={all} />
+          <FilterSelect
+            label="State"
+            all="All states"
+            options={['up', 'syncing', 'away', ...(hosted ? ['unattached'] : [])]}
+          />
         </>
       }
     >
@@ -102,7 +154,7 @@ export function SwitchesPage(): ReactElement {
         <DataTable
           label="Switches"
           rows={rows}
-          columns={COLUMNS}
+          columns={columns}
           rowKey={({ dpid }) => `switch:${dpid}`}
           defaultSort="name"
           selected={selection}

@@ -1,6 +1,8 @@
 import { Anchor, Text } from '@mantine/core';
 import type { ReactElement, ReactNode } from 'react';
 import type { Moment } from '../../api/v1/contract/alarms.ts';
+import { isUnchecked } from '../../api/v1/contract/blind-spots.ts';
+import type { Link } from '../../api/v1/contract/network.ts';
 import { AlarmLink } from '../alarms/AlarmLink.tsx';
 import { SelectLink, SidePanel } from '../topology/details/parts.tsx';
 import { splitSelection } from '../topology/highlight.ts';
@@ -9,6 +11,7 @@ import { ItemList } from '../ui/ItemList.tsx';
 import { EndpointLink } from '../ui/links.tsx';
 import { Facts } from '../ui/Page.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
+import { linkStanding } from '../ui/standing.ts';
 import { Rate } from '../ui/values.tsx';
 import { type Past, useTimeline } from './usePast.ts';
 
@@ -17,7 +20,11 @@ const TONES = { critical: 'bad', warning: 'warning', job: 'busy', recovered: 'go
 
 const load = (bits: number | null): ReactNode => (bits === null ? 'not kept' : <Rate bits={bits} />);
 
-function factsOf({ at, switches, links }: Moment, selection: string): [string, Record<string, ReactNode>] | undefined {
+function factsOf(
+  { at, switches, links }: Moment,
+  selection: string,
+  drawn: readonly Link[],
+): [string, Record<string, ReactNode>] | undefined {
   const [kind, id] = splitSelection(selection);
   const stateOf = ({ state, since }: { state: string; since: number }): ReactNode => (
     <>
@@ -31,7 +38,12 @@ function factsOf({ at, switches, links }: Moment, selection: string): [string, R
   const ends = { 'End A': <EndpointLink at={link.a} />, 'End B': <EndpointLink at={link.b} /> };
   return [
     'Link, then',
-    { State: stateOf(link), ...ends, 'A to B': load(link.bitRateAToB), 'B to A': load(link.bitRateBToA) },
+    {
+      State: stateOf({ ...link, state: drawn.filter((each) => each.id === id).map(linkStanding)[0] ?? link.state }),
+      ...ends,
+      'A to B': load(link.bitRateAToB),
+      'B to A': load(link.bitRateBToA),
+    },
   ];
 }
 
@@ -40,7 +52,7 @@ export function PastDetails({ past, selection }: { past: Past; selection: string
   const { marks = [] } = useTimeline().data ?? {};
   const moment = past.moment.data;
   if (!moment) return null;
-  const [title = 'At that moment', facts] = factsOf(moment, selection) ?? [];
+  const [title = 'At that moment', facts] = factsOf(moment, selection, past.network?.links ?? []) ?? [];
   const names = new Map(moment.switches.map(({ dpid, name }) => [dpid, name]));
   const faulty = [
     ...moment.switches.map(({ dpid, name, state }) => ({ select: `switch:${dpid}`, name, state })),
@@ -60,8 +72,11 @@ export function PastDetails({ past, selection }: { past: Past; selection: string
         <Facts facts={facts} />
       ) : (
         <Text size="sm" c="dimmed">
-          {faulty.length === 0 && 'Every switch and link was up. '}Load is the mean over {formatDuration(moment.step)}.
-          Stations and dataflows are not kept.
+          {faulty.length === 0 &&
+            (past.network?.links.some(isUnchecked)
+              ? 'Nothing was known to be down. '
+              : 'Every switch and link was up. ')}
+          Load is the mean over {formatDuration(moment.step)}. Stations and dataflows are not kept.
         </Text>
       )}
       <ItemList

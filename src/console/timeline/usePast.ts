@@ -26,7 +26,7 @@ export function useTimeline(): UseQueryResult<Timeline> {
   });
 }
 
-/** The moment in the URL. Domains, places and speeds are today's; stations and dataflows are not kept. */
+/** The moment in the URL. Domains, hosts, places and kinds of link are today's; stations, uplinks and dataflows are not kept. */
 export function usePast(): Past {
   const client = useQueryClient();
   const [text, setText] = useUrlState('at');
@@ -47,14 +47,14 @@ export function usePast(): Past {
         ...one,
         bitRate: one.bitRate ?? 0,
         avoid: undefined,
+        stale: undefined,
+        uplinks: undefined,
       })),
-      links: data.links.map((link) => ({
-        ...link,
-        speed: today.links.byKey.get(link.id)?.speed ?? 0,
-        onTree: false,
-        bitRateAToB: link.bitRateAToB ?? 0,
-        bitRateBToA: link.bitRateBToA ?? 0,
-      })),
+      links: data.links.map((link) => {
+        const { speed = 0, tunnel, observed, sources, bfd } = today.links.byKey.get(link.id) ?? {};
+        const rates = { bitRateAToB: link.bitRateAToB ?? 0, bitRateBToA: link.bitRateBToA ?? 0 };
+        return { ...link, ...rates, speed, tunnel, observed, sources, bfd, onTree: false };
+      }),
       stations: [],
       dataflows: [],
       tenants: today.tenants.list,

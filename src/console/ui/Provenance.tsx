@@ -1,6 +1,7 @@
 import { Text } from '@mantine/core';
 import type { ReactElement } from 'react';
 import type { Provenance, Source } from '../../api/v1/contract/provenance.ts';
+import type { Column } from './DataTable.tsx';
 
 const SOURCE_WORDS: Readonly<Record<Source, string>> = {
   openflow: 'OpenFlow',
@@ -34,3 +35,11 @@ export function KnownFrom({ of }: { of: Provenance }): ReactElement {
     </>
   );
 }
+
+export const SOURCE_COLUMN: Column<Provenance> = {
+  title: 'Source',
+  width: 110,
+  grow: 2,
+  cell: (item) => sourceWords(item) + (item.stale ? ', as last read' : ''),
+  sortBy: sourceWords,
+};

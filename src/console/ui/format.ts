@@ -73,3 +73,10 @@ export function capitalized(text: string): string {
 export function estimate(figure: string, estimated: boolean | undefined): string {
   return estimated ? `≈ ${figure}` : figure;
 }
+
+const LIST = new Intl.ListFormat('en-GB');
+
+/** `a, b and c`. */
+export function listed(parts: readonly string[]): string {
+  return LIST.format(parts);
+}

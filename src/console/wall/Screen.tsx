@@ -1,10 +1,12 @@
 /** One view of the wall. */
+
 import { lazy, type ReactElement, Suspense, useMemo } from 'react';
 import { type Board, type Count, narrowingOf } from '../../api/v1/contract/wall.ts';
 import { useLive, useStaleSince } from '../live/useLive.ts';
 import { useNow } from '../live/useNow.ts';
 import type { Highlight } from '../topology/highlight.ts';
-import { formatBitRate, formatCount, formatDuration, formatTime } from '../ui/format.ts';
+import { estimate, formatBitRate, formatCount, formatDuration, formatTime } from '../ui/format.ts';
+import { NOT_CHECKED } from '../ui/standing.ts';
 import { viewTitle } from './address.ts';
 import { Alarms, Busiest, Jobs, Mark } from './panels.tsx';
 import { Unattended } from './Unattended.tsx';
@@ -29,14 +31,19 @@ function Counted({
   count,
   word,
   warns,
+  doubt,
 }: {
   name: string;
   count: Count;
   word: string;
   warns?: boolean;
+  /** How many are not known to be sound, and why. */
+  doubt?: [count: number, why: string, tone?: 'warning'];
 }): ReactElement {
   const [all, failing] = [formatCount(count.all), formatCount(count.failing)];
   if (count.failing > 0) return <Figure name={`${name}: ${all}`} value={`${failing} ${word}`} tone="bad" />;
+  if (doubt?.[0])
+    return <Figure name={`${name}: ${all}`} value={`${formatCount(doubt[0])} ${doubt[1]}`} tone={doubt[2]} />;
   return <Figure name={name} value={all} tone={warns && count.all > 0 ? 'warning' : undefined} />;
 }
 
@@ -91,6 +98,7 @@ function WallMap({ board: { view, renamedTo, missing, footprint } }: { board: Bo
 export function Screen({ board, place }: { board: Board; place?: string }): ReactElement {
   const staleSince = useStaleSince();
   const stale = staleSince !== undefined;
+  const [estimated, unknown] = [board.traffic === 'estimated', board.traffic === 'unknown'];
   return (
     <div className={classes.screen} data-stale={stale || undefined}>
       <header className={classes.header}>
@@ -100,10 +108,20 @@ export function Screen({ board, place }: { board: Board; place?: string }): Reac
         </h1>
         <dl>
           <Counted name="Alarms" count={board.alarms} word="critical" warns />
-          <Counted name="Switches" count={board.switches} word="away" />
-          <Counted name="Links" count={board.links} word="down" />
+          <Counted
+            name="Switches"
+            count={board.switches}
+            word="away"
+            doubt={[board.blind.unattached, 'unattached', 'warning']}
+          />
+          <Counted name="Links" count={board.links} word="down" doubt={[board.blind.unchecked, NOT_CHECKED]} />
           <Figure name="Stations" value={formatCount(board.stations)} />
-          <Figure name="Traffic" value={formatBitRate(Math.max(0, board.bitRate - board.lostBitRate))} />
+          <Figure
+            name={estimated ? 'Traffic, estimated' : 'Traffic'}
+            value={
+              unknown ? 'unknown' : estimate(formatBitRate(Math.max(0, board.bitRate - board.lostBitRate)), estimated)
+            }
+          />
           {board.lostBitRate > 0 && <Figure name="Lost" value={formatBitRate(board.lostBitRate)} tone="bad" />}
         </dl>
         <div className={classes.clock}>
@@ -120,8 +138,12 @@ export function Screen({ board, place }: { board: Board; place?: string }): Reac
         </Unattended>
       </section>
       <Alarms board={board} stale={stale} />
-      <Busiest title="Busiest links" loads={board.busiestLinks} />
-      <Busiest title={board.footprint ? 'Busiest vBridges' : 'Busiest tenants'} loads={board.busiestSenders} />
+      <Busiest title="Busiest links" loads={board.busiestLinks} blind={board.blind.unattached > 0} />
+      <Busiest
+        title={board.footprint ? 'Busiest vBridges' : 'Busiest tenants'}
+        loads={board.busiestSenders}
+        blind={unknown}
+      />
       <Jobs jobs={board.jobs} />
       {stale && <StaleBanner since={staleSince} />}
     </div>

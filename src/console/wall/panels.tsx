@@ -3,7 +3,8 @@ import type { ReactElement, ReactNode } from 'react';
 import type { Board, BoardJob, Load } from '../../api/v1/contract/wall.ts';
 import { OUTCOME_TONES } from '../../config/job-state.ts';
 import { useNow } from '../live/useNow.ts';
-import { formatBitRate, formatCount, formatDuration } from '../ui/format.ts';
+import { estimate, formatBitRate, formatCount, formatDuration, listed } from '../ui/format.ts';
+import { blindClauses } from '../ui/standing.ts';
 import { WithSwitchNames } from '../ui/switchNames.ts';
 import { Unattended } from './Unattended.tsx';
 import classes from './Wall.module.css';
@@ -49,11 +50,19 @@ function ListPanel({ title, note, none, children }: PanelProps): ReactElement {
   );
 }
 
-export function Alarms({ board: { alarms, worstAlarms }, stale }: { board: Board; stale: boolean }): ReactElement {
+export function Alarms({
+  board: { alarms, worstAlarms, blind },
+  stale,
+}: {
+  board: Board;
+  stale: boolean;
+}): ReactElement {
   const more = alarms.all - worstAlarms.length;
+  const caveats = blindClauses(blind);
   const calm = (
     <>
-      <Mark tone="good" /> No open alarm
+      <Mark tone={caveats.length > 0 ? 'neutral' : 'good'} /> No open alarm
+      {caveats.length > 0 && `, but ${listed(caveats)}`}
     </>
   );
   return (
@@ -76,12 +85,20 @@ export function Alarms({ board: { alarms, worstAlarms }, stale }: { board: Board
   );
 }
 
-/** A bar is a share of the link's speed, or else of the busiest row. */
-export function Busiest({ title, loads }: { title: string; loads: readonly Load[] }): ReactElement {
+/** A bar is a share of the link's speed, or else of the busiest row. If `blind`, some traffic is not measured. */
+export function Busiest({
+  title,
+  loads,
+  blind,
+}: {
+  title: string;
+  loads: readonly Load[];
+  blind: boolean;
+}): ReactElement {
   const top = Math.max(1, ...loads.map(({ bitRate }) => bitRate));
   return (
-    <ListPanel title={title} none="No traffic">
-      {loads.map(({ id, name, bitRate, lostBitRate, use }) => (
+    <ListPanel title={title} none={blind ? 'Not known' : 'No traffic'}>
+      {loads.map(({ id, name, bitRate, lostBitRate, use, estimated }) => (
         <li key={id}>
           <span className={classes.name}>{name}</span>
           {lostBitRate !== undefined && (
@@ -95,7 +112,7 @@ export function Busiest({ title, loads }: { title: string; loads: readonly Load[
             data-tone={use !== undefined && use >= NEARLY_FULL ? 'warning' : 'busy'}
             style={{ width: `${100 * Math.min(1, use ?? bitRate / top)}%` }}
           />
-          <span className={classes.rate}>{formatBitRate(bitRate)}</span>
+          <span className={classes.rate}>{estimate(formatBitRate(bitRate), estimated)}</span>
         </li>
       ))}
     </ListPanel>

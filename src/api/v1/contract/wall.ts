@@ -2,7 +2,9 @@
  * `GET /api/v1/wall/events`: the `StreamEvent`s of what a map draws, and between them events of the type `board`,
  * each with one `Board`.
  */
+
 import type { Outcome } from '../../../config/job-state.ts';
+import type { BlindSpots } from './blind-spots.ts';
 import type { Job } from './jobs.ts';
 import type { Alarm } from './network.ts';
 
@@ -41,6 +43,8 @@ export interface Load {
   bitRate: number;
   /** Of a sender: what its broken dataflows lose, which `bitRate` leaves out. */
   lostBitRate?: number;
+  /** Of a sender: its rate comes from samples. */
+  estimated?: boolean;
   /** Its share of a link's speed, where that is known. */
   use?: number;
 }
@@ -57,7 +61,11 @@ export interface Board {
   missing: boolean;
   switches: Count;
   links: Count;
+  /** What `switches` and `links` count as sound, though nothing has checked it. */
+  blind: BlindSpots;
   stations: number;
+  /** Some stations are only observed. Their traffic is `estimated` from samples, or `unknown` if none is measured. */
+  traffic?: 'estimated' | 'unknown';
   /** What its stations send. */
   bitRate: number;
   /** The part of that which broken dataflows lose. */

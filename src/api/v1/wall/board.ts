@@ -1,7 +1,9 @@
 import { outcomeOf } from '../../../config/job-state.ts';
 import { switchName } from '../../../controller/network/names.ts';
 import type { State } from '../../state.ts';
+import { blindSpotsOf } from '../contract/blind-spots.ts';
 import type { Board, BoardAlarm, Count, Load } from '../contract/wall.ts';
+import type { Tally } from './census.ts';
 import { currentView, type Facts, type Scope, scopeOf, viewExists, type Watched } from './scope.ts';
 
 /** As many as fit on a screen. */
@@ -40,6 +42,7 @@ export function boardOf(state: State, facts: Facts, watched: Watched): Board {
   const missing = !viewExists(state, current);
   const scope = scopeOf(state, facts, current);
   const senders = Array.from(facts.census.senders.get(current) ?? [], ([name, tally]) => ({ name, ...tally }));
+  const total = (of: keyof Tally): number => Math.round(senders.reduce((sum, tally) => sum + tally[of], 0));
   const worst = scope.alarms.toSorted(byUrgency).slice(0, MOST_ALARMS);
   return {
     view,
@@ -47,17 +50,20 @@ export function boardOf(state: State, facts: Facts, watched: Watched): Board {
     missing,
     switches: countOf(scope.switches, ({ state }) => state === 'away'),
     links: countOf(scope.links, ({ state }) => state === 'down'),
-    stations: senders.reduce((sum, { stations }) => sum + stations, 0),
-    bitRate: Math.round(senders.reduce((sum, { bitRate }) => sum + bitRate, 0)),
-    lostBitRate: Math.round(senders.reduce((sum, { lostBitRate }) => sum + lostBitRate, 0)),
+    blind: blindSpotsOf(scope.switches, scope.links),
+    stations: total('stations'),
+    traffic: total('observed') === 0 ? undefined : total('measured') === 0 ? 'unknown' : 'estimated',
+    bitRate: total('bitRate'),
+    lostBitRate: total('lostBitRate'),
     alarms: countOf(scope.alarms, isCritical),
     worstAlarms: worst.map((alarm) => ({ ...alarm, message: alarm.message.slice(0, LONGEST_TEXT) })),
     busiestLinks: busiestLinks(state, scope),
-    busiestSenders: busiest(senders).map(({ name, bitRate, lostBitRate }) => ({
+    busiestSenders: busiest(senders).map(({ name, bitRate, lostBitRate, observed }) => ({
       id: name,
       name,
       bitRate: Math.max(0, Math.round(bitRate - lostBitRate)),
       lostBitRate: Math.round(lostBitRate) || undefined,
+      estimated: observed > 0 || undefined,
     })),
     jobs: scope.jobs.slice(0, MOST_ROWS).map((job) => {
       const { id, status, submittedAt } = job;

@@ -3,13 +3,21 @@
 import type { Dataflow } from '../../../controller/network/station-table.ts';
 import { lostBitRate } from '../../../controller/tenants/dataflow-path.ts';
 import type { State } from '../../state.ts';
+import { isMeasured } from '../contract/blind-spots.ts';
+import type { Station } from '../contract/network.ts';
 import { type WallView, WHOLE_NETWORK } from '../contract/wall.ts';
+import { observedStations } from '../views/observed/stations.ts';
 import { homeOf } from '../views/stations.ts';
+
+const NO_TENANT = 'In no tenant';
 
 export interface Tally {
   stations: number;
   bitRate: number;
   lostBitRate: number;
+  /** How many of the stations are only observed, and how many have a known rate. */
+  observed: number;
+  measured: number;
 }
 
 export interface Census {
@@ -25,14 +33,17 @@ function entryOf<Value>(map: Map<string, Value>, key: string, make: () => Value)
   return value;
 }
 
-export function takeCensus({ network, fabric, learning }: State): Census {
+export function takeCensus(state: State): Census {
+  const { network, fabric, learning } = state;
   const senders = new Map<WallView, Map<string, Tally>>();
-  const count = (view: WallView, name: string, bitRate: number, lost: number): void => {
+  const count = (view: WallView, name: string, bitRate: number, lost: number, observed?: Station): void => {
     const tallies = entryOf(senders, view, () => new Map<string, Tally>());
-    const tally = entryOf(tallies, name, () => ({ stations: 0, bitRate: 0, lostBitRate: 0 }));
+    const tally = entryOf(tallies, name, () => ({ stations: 0, bitRate: 0, lostBitRate: 0, observed: 0, measured: 0 }));
     tally.stations++;
     tally.bitRate += bitRate;
     tally.lostBitRate += lost;
+    if (observed) tally.observed++;
+    if (!observed || isMeasured(observed)) tally.measured++;
   };
   for (const station of network.stations.byId.values()) {
     const { vtn, vbridge } = homeOf(station);
@@ -42,6 +53,15 @@ export function takeCensus({ network, fabric, learning }: State): Census {
     count(WHOLE_NETWORK, vtn, station.sent.bitRate, lost);
     count(`tenant:${vtn}`, vbridge, station.sent.bitRate, lost);
     if (domain) count(`domain:${domain}`, vtn, station.sent.bitRate, lost);
+  }
+  const show = observedStations.viewer(state);
+  for (const id of observedStations.keys(state)) {
+    const shown = show(String(id));
+    if (!shown) continue;
+    const station = { ...shown.item, ...shown.counters?.() };
+    const [name, domain] = [station.vtn || NO_TENANT, fabric.terrain.domainOf.get(station.at.dpid)];
+    count(WHOLE_NETWORK, name, station.sent.bitRate, 0, station);
+    if (domain) count(`domain:${domain}`, name, station.sent.bitRate, 0, station);
   }
   const dataflows = new Map<string, Dataflow[]>();
   for (const dataflow of learning.dataflows.values())

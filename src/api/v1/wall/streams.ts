@@ -5,6 +5,8 @@ import type { State } from '../../state.ts';
 import { narrowingOf } from '../contract/wall.ts';
 import { Patcher } from '../event-stream.ts';
 import { feeds, listenTo, type Teller } from '../feed.ts';
+import type { KeyedView } from '../views/collections.ts';
+import { OBSERVED_VIEWS } from '../views/observed/collections.ts';
 import { linkViews, switchViews } from '../views/physical.ts';
 import { boardOf } from './board.ts';
 import { takeCensus } from './census.ts';
@@ -25,14 +27,25 @@ function kept<Value>(versions: () => readonly unknown[], read: () => Value): () 
   };
 }
 
+function itemsOf<Item>(view: KeyedView<Item>, state: State): Item[] {
+  const show = view.viewer(state);
+  return [...view.keys(state)].flatMap((key) => show(String(key))?.item ?? []);
+}
+
+/** Where no host is known, nothing is observed, and the plain views cost less. */
+function wiringOf(state: State): Pick<Facts, 'switches' | 'links'> {
+  if (state.network.observed.bridges.size === 0) return { switches: switchViews(state), links: linkViews(state) };
+  return { switches: itemsOf(OBSERVED_VIEWS.switches, state), links: itemsOf(OBSERVED_VIEWS.links, state) };
+}
+
 /** Returns how to open a wall's stream. */
 export function wallStreams(state: State): (views: readonly Watched[]) => ReadableStream<Uint8Array> {
   const { config, network, alarms, jobs, clock } = state;
   const feed = feeds(clock, TICK_MS);
   // A board sums over the whole network, so it takes rates and stations once for each round of counters.
   const measured = kept(
-    () => [config.revision, network.version, Math.floor(clock.now() / POLL_MS)],
-    () => ({ switches: switchViews(state), links: linkViews(state), census: takeCensus(state) }),
+    () => [config.revision, network.version, network.observed.version, Math.floor(clock.now() / POLL_MS)],
+    () => ({ ...wiringOf(state), census: takeCensus(state) }),
   );
   const facts = kept(
     () => [measured(), alarms.catchUp(), jobs.version],
