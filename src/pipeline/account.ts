@@ -13,6 +13,7 @@ import {
 } from '../openflow/text/index.ts';
 import { formatCtState } from './ct-state.ts';
 import { DROP_WORDS, unjudgedWords } from './fate.ts';
+import { vlanWords } from './normal.ts';
 import { type Change, type Rule, type Step, type Trace, walk } from './trace.ts';
 
 export interface RuleAccount {
@@ -39,6 +40,7 @@ export interface StepAccount<Told extends RuleAccount = RuleAccount> {
   alternatives?: string[];
   turn?: number;
   state?: string;
+  assumed?: boolean;
   /** A state that would tell what `nat` does, with capitals for the values. */
   example?: string;
 }
@@ -99,14 +101,17 @@ function detailOf<R extends Rule, Told extends RuleAccount>(
     case 'action_set':
       return { text: 'the action set' };
     case 'ct': {
-      const { action, turn, state, example } = step;
+      const { action, turn, state, isAssumed, example } = step;
       const [text, changes] = [formatAction(action, names), step.changes.map((one) => changeOf(one, names))];
-      return { text, turn, state: state && formatCtState(state), example, changes };
+      return { text, turn, state: state && formatCtState(state), assumed: isAssumed, example, changes };
     }
     case 'rewrite':
       return { text: formatAction(step.action, names), changes: step.changes.map((one) => changeOf(one, names)) };
-    case 'action':
-      return { text: formatAction(step.action, names) };
+    case 'action': {
+      const { action, way } = step;
+      const how = way && `, on ${vlanWords(way.vlan)}: ${way.isFlooded ? 'flooded' : 'towards a known station'}`;
+      return { text: `${formatAction(action, names)}${how ?? ''}` };
+    }
     case 'meter':
       return { text: `meter ${step.meter}, taken to be under its rate` };
     case 'output': {

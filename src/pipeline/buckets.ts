@@ -46,9 +46,9 @@ function isLive(datapath: Datapath, bucket: Bucket, seen: Set<number>): boolean 
   return datapath.groups.get(watchGroup)?.group.buckets.some((other) => isLive(datapath, other, seen)) ?? false;
 }
 
-export function isPortLive({ ports }: Datapath, number: number): boolean {
+export function isPortLive({ ports, unanswered }: Datapath, number: number): boolean {
   const port = ports?.get(number);
-  return port ? isUp(port) : !ports || number === PORT.CONTROLLER;
+  return port ? isUp(port) && !unanswered?.has(number) : !ports || number === PORT.CONTROLLER;
 }
 
 /** Weighted rendezvous hashing: when a bucket dies, only its own traffic moves. */

@@ -19,7 +19,17 @@ export interface CtState {
 export class CtTurns {
   private taken = 0;
 
-  constructor(private readonly states: readonly CtState[] = []) {}
+  /** `usual` is for connections that nothing else is known of, until a state has been given. */
+  constructor(
+    private readonly states: readonly CtState[] = [],
+    private readonly usual?: bigint,
+  ) {}
+
+  /** What was last said of the connection, without what holds for one zone alone. */
+  get standing(): bigint | undefined {
+    const last = this.states[Math.min(this.taken, this.states.length) - 1];
+    return last ? last.flags & ~(CT.snat | CT.dnat) : this.usual;
+  }
 
   next(): { turn: number; state: CtState | undefined } {
     return { turn: this.taken, state: this.states[this.taken++] };

@@ -21,6 +21,28 @@ export interface Mirror {
   readonly reserved: readonly number[];
 }
 
+export interface PortVlans {
+  readonly mode: string;
+  readonly tag?: number;
+  /** None stands for all. */
+  readonly trunks: readonly number[];
+}
+
+/** One port to `NORMAL`. Only a bond has several members. */
+export interface BridgePort {
+  readonly members: readonly number[];
+  readonly vlans: PortVlans;
+  /** It takes a mirror's copies, and nothing else. */
+  readonly isReserved: boolean;
+}
+
+export interface Bridging {
+  /** By each member's number. */
+  readonly ports: ReadonlyMap<number, BridgePort>;
+  /** The port that the bridge is taken to have learned. Without one, it floods. */
+  learned(mac: bigint, vlan: number, inPort: number): number | undefined;
+}
+
 export interface Datapath<R extends Rule = Rule> {
   readonly tables: ReadonlyMap<number, FlowTable<R>>;
   readonly groups: ReadonlyMap<number, { readonly group: Group }>;
@@ -30,6 +52,12 @@ export interface Datapath<R extends Rule = Rule> {
   /** Ports that are down, and are taken to send all the same. A bucket that watches one still finds it down. */
   readonly pluggedIn?: ReadonlySet<number>;
   readonly mirrors?: readonly Mirror[];
+  /** No frame goes from one of these ports to another. */
+  readonly protectedPorts?: ReadonlySet<number>;
+  /** Ports that are up, but that BFD takes for dead. They send, but a bucket or a bundle passes them over. */
+  readonly unanswered?: ReadonlySet<number>;
+  /** What NORMAL goes by; `unknown` lets the evaluation go on after it, in doubt. */
+  readonly bridging?: Bridging | 'unknown';
   /** A dump of flows may come without its groups, so a missing one is no drop. */
   readonly mayLackGroups?: boolean;
   /** Before OpenFlow 1.3, a packet that no rule matches goes to the controller. */
@@ -40,7 +68,7 @@ export interface Datapath<R extends Rule = Rule> {
   readonly reportsFrom?: number;
   /** How many of the packet's `count` copies a meter lets pass. Without it, all of them. */
   police?(meter: number, packet: Packet): number;
-  /** Which ports NORMAL sends the packet to. Without it, NORMAL cannot be judged. */
+  /** Which ports NORMAL sends the packet to. Without it or `bridging`, NORMAL cannot be judged. */
   normal?(packet: Packet): readonly number[];
 }
 

@@ -29,6 +29,8 @@ export interface DumpAccount {
   /** Why the trace is not whole. */
   readonly unjudged?: string;
   readonly needs?: Unjudged['needs'];
+  /** The rules hand it to `NORMAL`, with this VLAN in its tag; 0 for none. */
+  readonly normal?: { readonly vlan: number };
   readonly steps: StepAccount[];
   readonly omittedSteps: number;
 }
@@ -37,7 +39,7 @@ const MOST_STEPS = 5000;
 
 export function traceDump(datapath: Datapath, names: Names, packet: Packet, states: readonly CtState[]): DumpAccount {
   const turns = new CtTurns(states);
-  const trace = evaluate({ ...datapath, mayLackGroups: true }, packet, undefined, turns);
+  const trace = evaluate({ ...datapath, mayLackGroups: true, bridging: 'unknown' }, packet, undefined, turns);
   const copies = trace.outputs
     .filter((output) => output.type === 'output')
     .map(({ port, packet, queue, translated }) => ({
@@ -60,8 +62,16 @@ export function traceDump(datapath: Datapath, names: Names, packet: Packet, stat
     controller: trace.outputs.some(({ type }) => type === 'controller'),
     unjudged: unjudged && unjudgedWords(unjudged, names),
     needs: unjudged?.needs,
+    normal: unjudged?.tag === undefined ? undefined : { vlan: unjudged.tag },
     ...accountOf(trace, { names, rule: (rule) => accountOfRule(rule, names) }, MOST_STEPS),
   };
+}
+
+function handedToNormal(trace: Trace, tag: number, names: Names): string {
+  const { table } = fateOf(trace);
+  const place = table === undefined ? '' : ` in ${tableWords(table, names)}`;
+  const vlan = tag === 0 ? 'untagged, so on the VLAN of the port that it came by' : `on VLAN ${tag}`;
+  return `The rules let it pass, and hand it to NORMAL${place}, ${vlan}. A dump does not tell which ports that sends it to.`;
 }
 
 function summaryOf(trace: Trace, ports: readonly string[], names: Names): string {
@@ -71,6 +81,8 @@ function summaryOf(trace: Trace, ports: readonly string[], names: Names): string
     punted && 'goes to the controller',
   ];
   const sent = trace.outputs.length > 0 ? `It ${ways.filter(Boolean).join(' and ')}.` : '';
+  const { tag } = trace.unjudged ?? {};
+  if (tag !== undefined) return `${sent} ${handedToNormal(trace, tag, names)}`.trim();
   if (trace.unjudged) return `${sent} ${unjudgedWords(trace.unjudged, names)}.`.trim();
   if (sent) return sent;
   const { table, reason, port } = fateOf(trace);

@@ -10,8 +10,9 @@ import { isMirrored, obstacleAt, portsOf, refusesArrival } from './egress.ts';
 import type { Lookup } from './flow-table.ts';
 import { resolveHashing } from './hashing.ts';
 import { canTrace } from './judge.ts';
+import type { Switched } from './normal.ts';
 import { type Rewritten, rewrite } from './rewrite.ts';
-import { changeState, type State } from './state.ts';
+import { asWritten, changeState, type State } from './state.ts';
 import type { Subject } from './subject.ts';
 import {
   type Change,
@@ -37,8 +38,8 @@ export interface Oracle<R extends Rule, P> {
   track(state: State<P>, action: CtAction): Tracked<P>;
   /** What passes a meter, and how many frames that is. */
   police(meter: number, packet: P): readonly [packet: P, passed: number];
-  /** The ports of NORMAL, if they are known. */
-  normal(packet: P): readonly number[] | undefined;
+  /** What NORMAL does, if anything is known of that. */
+  normal(packet: P): Switched<P> | undefined;
   changes(fields: readonly Field[], before: P, after: P): Change[];
   /** Hears of a table after which nothing else is left to run. If it says so, the evaluation ends, and `resume` goes on. */
   pauses?(table: number, state: State<P>): boolean;
@@ -144,7 +145,7 @@ export class Evaluation<R extends Rule, P extends Subject<P>> {
         this.apart({ queue: action.queue }, () => this.output(action, action.port, scope));
         break;
       case 'controller':
-        this.toController(scope, action.reason, action.maxLength);
+        this.toController(scope, action.reason, action.maxLength, action.userdata);
         break;
       case 'group':
         this.enterGroup(action.group, scope);
@@ -339,7 +340,7 @@ export class Evaluation<R extends Rule, P extends Subject<P>> {
   }
 
   private output(action: Action, port: number, scope: Scope<R, P>): void {
-    const { packet, queue, nat } = this.state;
+    const { packet, nat } = this.state;
     if (port === PORT.TABLE) {
       this.enterTable(0, { ...scope, isMain: false });
     } else if (port === PORT.CONTROLLER) {
@@ -349,17 +350,40 @@ export class Evaluation<R extends Rule, P extends Subject<P>> {
     } else if (port === packet.inPort) {
       this.drop('ingress_port', scope, { port });
     } else {
-      const ports = port === PORT.NORMAL ? this.oracle.normal(packet) : portsOf(this.datapath, port, packet.inPort);
-      if (!ports) this.giveUp({ type: 'unjudged', action, needs: port === PORT.NORMAL ? 'learning' : 'ports' }, scope);
-      for (const number of ports ?? []) {
-        const obstacle = obstacleAt(this.datapath, number);
-        if (obstacle) this.drop(obstacle, scope, { port: number });
-        else {
-          this.emit({ type: 'output', port: number, packet, queue, translated: nat && true }, scope);
-          this.mirror('destinations', number, scope);
-        }
+      if (port === PORT.NORMAL) this.switchNormally(action, scope);
+      else {
+        const ports = portsOf(this.datapath, port, packet.inPort);
+        if (!ports) this.giveUp({ type: 'unjudged', action, needs: 'ports' }, scope);
+        for (const number of ports ?? []) this.send(number, packet, scope);
       }
       if (nat) this.leaveInDoubt({ type: 'unjudged', action: nat }, scope);
+    }
+  }
+
+  private switchNormally(action: Action, scope: Scope<R, P>): void {
+    const switched = this.oracle.normal(this.state.packet);
+    const unjudged = { type: 'unjudged', action, needs: 'learning' } as const;
+    if (!switched) {
+      this.giveUp(unjudged, scope);
+      return;
+    }
+    const { copies, way, drop, isInDoubt, tag } = switched;
+    if (way || drop) scope.steps.push({ type: 'action', action, way });
+    if (drop) this.drop(drop.reason, scope, { port: drop.port });
+    for (const { port, packet } of copies) this.send(port, packet, scope);
+    if (isInDoubt) this.leaveInDoubt({ ...unjudged, tag }, scope);
+    this.explained ||= isInDoubt === true;
+  }
+
+  private send(port: number, packet: P, scope: Scope<R, P>): void {
+    const { queue, nat, written } = this.state;
+    const { protectedPorts } = this.datapath;
+    const isKeptApart = protectedPorts?.has(port) && protectedPorts.has(packet.inPort);
+    const obstacle = obstacleAt(this.datapath, port) ?? (isKeptApart ? 'protected' : undefined);
+    if (obstacle) this.drop(obstacle, scope, { port });
+    else {
+      this.emit({ type: 'output', port, packet: asWritten(packet, written), queue, translated: nat && true }, scope);
+      this.mirror('destinations', port, scope);
     }
   }
 
@@ -382,8 +406,8 @@ export class Evaluation<R extends Rule, P extends Subject<P>> {
     scope.steps.push(doubt);
   }
 
-  private toController(scope: Scope<R, P>, reason: number, maxLength?: number): void {
-    this.emit({ type: 'controller', packet: this.state.packet, reason, maxLength, flow: scope.flow }, scope);
+  private toController(scope: Scope<R, P>, reason: number, maxLength?: number, userdata?: Uint8Array): void {
+    this.emit({ type: 'controller', packet: this.state.packet, reason, maxLength, userdata, flow: scope.flow }, scope);
   }
 
   private emit(output: Trace<R, P>['outputs'][number], scope: Scope<R, P>): void {

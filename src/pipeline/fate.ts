@@ -13,6 +13,10 @@ export const DROP_WORDS: Readonly<Record<DropReason, string>> = {
   port_down: 'the port is down',
   port_blocked: 'the port is set to refuse it',
   mirror_port: 'the port is reserved for the copies of a mirror',
+  protected: 'both it and the port that the packet came by are protected',
+  vlan: "the port does not take the frame's VLAN",
+  alone_on_vlan: 'NORMAL finds no other port on its VLAN',
+  reserved_address: "NORMAL does not forward to the addresses of bridges' own protocols",
   no_such_group: 'the group does not exist',
   no_live_bucket: 'the group has no live bucket',
   endless: 'it goes round the tables without end',
@@ -23,7 +27,7 @@ const NEEDS_WORDS = {
   translation: 'the translated addresses',
   group: "the group's buckets",
   ports: "the switch's ports",
-  learning: 'what the switch has learned',
+  learning: "the ports' VLANs and what the switch has learned",
 } as const;
 
 export function unjudgedWords(unjudged: Unjudged, names?: Names): string {

@@ -1,5 +1,6 @@
 /** Walks a packet from switch to switch, until every copy has left the network or been dropped. */
 import type { Dpid, Match } from '../openflow/model.ts';
+import type { Connections } from './connections.ts';
 import { type CtState, CtTurns } from './ct-state.ts';
 import type { Datapath } from './datapath.ts';
 import { evaluate } from './evaluate.ts';
@@ -20,13 +21,40 @@ export interface Wiring<R extends Rule = Rule> {
    * Weft cannot tell where the port leads.
    */
   peer(jack: Jack): Jack | 'down' | 'doubtful' | undefined;
+  /** For a port that is more than a cable's end, such as a patch or a tunnel. Without an answer, `peer` decides. */
+  pass?(departure: Departure<R>): Passage | Impasse | undefined;
+}
+
+/** Where a copy comes out. */
+export interface Passage extends Jack {
+  /** The pipeline fields that it arrives with. */
+  readonly context?: Match;
+  /** What has not been checked of this crossing, as sentences without their full stop. */
+  readonly doubts?: readonly string[];
+}
+
+/** Why a copy goes no further, or, if `unknown`, why Weft cannot follow it. */
+export interface Impasse {
+  readonly outcome: 'lost' | 'unknown';
+  /** The end of a sentence. */
+  readonly why: string;
+}
+
+/** How the `ct` actions on the way are answered. */
+export interface Tracking {
+  /** The user's states, in turn. */
+  readonly states?: readonly CtState[];
+  /** Those of the switch's host. With them, the actions that have no state are answered as a tracker would. */
+  connectionsAt?(dpid: Dpid): Connections;
+  /** The flags of a connection that is not among them. By default there is none such. */
+  readonly usual?: bigint;
 }
 
 /** One copy's way through one switch. `port` is the one that it came in by. */
 export interface Hop<R extends Rule = Rule> extends Jack {
   readonly packet: Packet;
   /** The hop that sent it, and the port that it left that switch by. */
-  readonly from?: { readonly hop: Hop<R>; readonly port: number };
+  readonly from?: { readonly hop: Hop<R>; readonly port: number; readonly doubts?: Passage['doubts'] };
   /** Nothing if the switch's rules are not known. */
   readonly trace?: Trace<R>;
 }
@@ -37,13 +65,17 @@ export interface Departure<R extends Rule = Rule> extends Jack {
   readonly packet: Packet;
 }
 
+export interface Stranded<R extends Rule = Rule> extends Departure<R> {
+  readonly impasse?: Impasse;
+}
+
 export interface Journey<R extends Rule = Rule> {
   /** Nearest first. */
   readonly hops: readonly Hop<R>[];
   /** The copies that leave by a port without a link. */
   readonly exits: readonly Departure<R>[];
   /** The copies that are sent into a link that is down, or doubtful. */
-  readonly stranded: readonly Departure<R>[];
+  readonly stranded: readonly Stranded<R>[];
   /** The copy that would come again to where it has been, or one too many in a storm. The walk ends there. */
   readonly loop?: Departure<R>;
 }
@@ -52,18 +84,14 @@ export interface Journey<R extends Rule = Rule> {
 export const MOST_VISITS = 8;
 const MOST_HOPS = 20_000;
 
-/**
- * `packet` has the port that it arrives by. `context` gives each switch pipeline fields that no frame carries.
- * `states` answer the `ct` actions on the way, in turn.
- */
+/** `packet` has the port that it arrives by. */
 export function travel<R extends Rule>(
   wiring: Wiring<R>,
   dpid: Dpid,
   packet: Packet,
-  context: Match = [],
-  states: readonly CtState[] = [],
+  { states, connectionsAt, usual }: Tracking = {},
 ): Journey<R> {
-  const turns = new CtTurns(states);
+  const turns = new CtTurns(states, usual);
   const visit = (at: Dpid, arriving: Packet, from?: Hop<R>['from']): Hop<R> => {
     const datapath = wiring.datapath(at);
     return {
@@ -71,24 +99,27 @@ export function travel<R extends Rule>(
       port: arriving.inPort,
       packet: arriving,
       from,
-      trace: datapath && evaluate(datapath, arriving, undefined, turns),
+      trace: datapath && evaluate(datapath, arriving, undefined, turns, connectionsAt?.(at)),
     };
   };
-  const journey = { hops: [visit(dpid, packet)], exits: [] as Departure<R>[], stranded: [] as Departure<R>[] };
+  const journey = { hops: [visit(dpid, packet)], exits: [] as Departure<R>[], stranded: [] as Stranded<R>[] };
   for (const hop of journey.hops) {
     for (const output of hop.trace?.outputs ?? []) {
       if (output.type !== 'output' || output.translated) continue;
       const departure = { hop, dpid: hop.dpid, port: output.port, packet: output.packet };
-      const peer = wiring.peer(departure);
+      const peer: Passage | Impasse | string | undefined = wiring.pass?.(departure) ?? wiring.peer(departure);
       if (typeof peer !== 'object') {
         (peer ? journey.stranded : journey.exits).push(departure);
         continue;
       }
-      const { bytes } = output.packet;
-      if (journey.hops.length === MOST_HOPS || comesAgain(hop, peer, bytes)) return { ...journey, loop: departure };
-      journey.hops.push(
-        visit(peer.dpid, output.packet.arrivingAt(peer.port).withAll(context), { hop, port: output.port }),
-      );
+      if ('why' in peer) {
+        journey.stranded.push({ ...departure, impasse: peer });
+        continue;
+      }
+      const arriving = output.packet.arrivingAt(peer.port).withAll(peer.context ?? []);
+      if (journey.hops.length === MOST_HOPS || comesAgain(hop, peer.dpid, arriving))
+        return { ...journey, loop: departure };
+      journey.hops.push(visit(peer.dpid, arriving, { hop, port: output.port, doubts: peer.doubts }));
     }
   }
   return journey;
@@ -101,12 +132,14 @@ export function wayTo<R extends Rule>(hop: Hop<R>): Hop<R>[] {
   return way.reverse();
 }
 
-function comesAgain(last: Hop, { dpid, port }: Jack, bytes: Uint8Array): boolean {
+function comesAgain(last: Hop, dpid: Dpid, { inPort: port, bytes, context }: Packet): boolean {
   let visits = 0;
   for (let hop: Hop | undefined = last; hop; hop = hop.from?.hop) {
     if (hop.dpid !== dpid || hop.port !== port) continue;
     const seen = hop.packet.bytes;
-    if (++visits === MOST_VISITS || (seen.length === bytes.length && seen.every((byte, at) => byte === bytes[at])))
+    const isSame = seen.length === bytes.length && seen.every((byte, at) => byte === bytes[at]);
+    const { packet } = hop;
+    if (++visits === MOST_VISITS || (isSame && [...context].every(([field, value]) => packet.is(field, value))))
       return true;
   }
   return false;

@@ -157,7 +157,7 @@ function divides(term: Term, { field, min, max }: Range): boolean {
   return lowest <= max && (lowest | (varying & ~mask)) >= min;
 }
 
-function reads(action: Action, field: Field): boolean {
+export function reads(action: Action, field: Field): boolean {
   if (action.type === 'move' || action.type === 'output_field') return action.from.field === field;
   if (action.type === 'push') return action.subfield.field === field;
   return 'actions' in action && action.actions.some((inner) => reads(inner, field));

@@ -1,6 +1,6 @@
 /** What goes with a packet through the tables, and the actions that change only that. */
 import { ALL_FIELDS } from '../openflow/fields.ts';
-import type { Action } from '../openflow/model.ts';
+import type { Action, Term } from '../openflow/model.ts';
 import type { Packet } from './packet.ts';
 import type { Rewritten } from './rewrite.ts';
 import type { Subject, Taken } from './subject.ts';
@@ -15,12 +15,19 @@ export interface State<P = Packet> {
   ended: 'exit' | 'dropped' | 'paused' | undefined;
   /** A `ct` that may have translated the frame. Until the next pass, rules still match the headers as they were. */
   nat: Action | undefined;
+  /** What such a `ct` is known to have written. */
+  written: readonly Term[];
 }
 
 const CONNECTION_FIELDS = ALL_FIELDS.filter((field) => field.name.startsWith('ct_'));
 
 export function startingState<P>(packet: P): State<P> {
-  return { packet, actionSet: [], stack: [], queue: undefined, ended: undefined, nat: undefined };
+  return { packet, actionSet: [], stack: [], queue: undefined, ended: undefined, nat: undefined, written: [] };
+}
+
+/** The frame as the datapath has it, which rules may not see yet. */
+export function asWritten<P extends Subject<P>>(packet: P, written: readonly Term[]): P {
+  return written.reduce((next, { field, value }) => next.with(field, value), packet);
 }
 
 export function untracked<P extends Subject<P>>(packet: P): P {

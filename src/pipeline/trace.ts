@@ -20,6 +20,10 @@ export type DropReason =
   | 'port_down'
   | 'port_blocked'
   | 'mirror_port'
+  | 'protected'
+  | 'vlan'
+  | 'alone_on_vlan'
+  | 'reserved_address'
   | 'no_such_group'
   | 'no_live_bucket'
   | 'endless';
@@ -51,6 +55,12 @@ export interface Output<P = Packet> {
   readonly mirror?: string;
 }
 
+/** The VLAN that `NORMAL` switches a frame on, where 0 is none, and whether it floods it there. */
+export interface Way {
+  readonly vlan: number;
+  readonly isFlooded: boolean;
+}
+
 export const PACKET_IN_REASON = { noMatch: 0, action: 1 } as const;
 
 export interface ControllerOutput<P = Packet> {
@@ -59,6 +69,8 @@ export interface ControllerOutput<P = Packet> {
   /** One of `PACKET_IN_REASON`. */
   readonly reason: number;
   readonly maxLength?: number;
+  /** What the rule tells its controller. */
+  readonly userdata?: Uint8Array;
   /** The flow that sent it; none for the actions of a packet-out. */
   readonly flow?: Flow;
 }
@@ -70,6 +82,8 @@ export type Unjudged = {
   readonly needs?: 'state' | 'translation' | 'group' | 'ports' | 'learning';
   /** For a translation: the state to give, with capitals for the values. */
   readonly example?: string;
+  /** For `NORMAL`: the VLAN in the frame's tag; 0 if it has none. */
+  readonly tag?: number;
 } & ({ readonly action: Action } | { readonly field: Field } | { readonly mirror: string });
 
 /** `packet` is the packet as it reached that step. */
@@ -93,13 +107,15 @@ export type Step<R extends Rule = Rule, P = Packet> =
       | { type: 'group'; group: Group; packet: P; candidates?: readonly number[]; steps: readonly Step<R, P>[] }
       | { type: 'bucket'; group: Group; index: number; packet: P; steps: readonly Step<R, P>[] }
       | { type: 'clone' | 'action_set'; steps: readonly Step<R, P>[] }
-      /** With `table=`, a copy goes on in `steps`; `turn` counts such actions from 0, and `state` is the user's for it. */
+      /** With `table=`, a copy goes on in `steps`; `turn` counts such actions from 0, and `state` is the one that it found. */
       | {
           type: 'ct';
           action: Action;
           zone: number;
           turn?: number;
           state?: CtState;
+          /** The user has not given that state. */
+          isAssumed?: boolean;
           /** What was assumed of its `nat`, and a state that would tell it. */
           doubts?: readonly string[];
           example?: string;
@@ -107,8 +123,8 @@ export type Step<R extends Rule = Rule, P = Packet> =
           steps: readonly Step<R, P>[];
         }
       | { type: 'rewrite'; action: Action; changes: readonly Change[] }
-      /** An action that changes only the stack, the queue, the action set or the course of evaluation. */
-      | { type: 'action'; action: Action }
+      /** An action that changes only the stack, the queue, the action set or the course of evaluation; or `NORMAL`, with its `way`. */
+      | { type: 'action'; action: Action; way?: Way }
       | { type: 'meter'; meter: number; packet: P; passed: number }
       | { type: 'drop'; reason: DropReason; packet: P; port?: number; group?: number }
     >;

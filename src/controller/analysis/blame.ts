@@ -24,7 +24,7 @@ import {
 import { type Doubt, SHORTEST_FRAME } from '../../pipeline/proof/index.ts';
 import type { Cause } from '../plan/alterations.ts';
 import type { HeldFlow } from './datapaths.ts';
-import { type Delivery, isFor } from './delivery.ts';
+import { type Delivery, doubtfulHopOf, isFor, isUnfollowed } from './delivery.ts';
 import { gatewayFor, type Talker, UNRESOLVED_MAC } from './traffic.ts';
 import { isLive, placeName, type World } from './world.ts';
 
@@ -46,7 +46,7 @@ export function witnessOf(dpid: Dpid, packet: Packet): Witness {
 /** The hop that tells most about a frame that did not arrive. */
 export function lastHopOf(journey: Journey<HeldFlow>, to?: Talker): HeldHop | undefined {
   const { hops, loop, stranded } = journey;
-  const doubtful = hops.find(({ trace }) => !trace || trace.unjudged);
+  const doubtful = doubtfulHopOf(journey);
   if (loop || doubtful || !to || !branches(journey)) return loop?.hop ?? doubtful ?? stranded[0]?.hop ?? hops.at(-1);
   // Most branches of a flood end as they should, so the longest says nothing of the copy that is missing.
   return hops.findLast(({ dpid }) => dpid === to.dpid) ?? stranded[0]?.hop ?? hops.find(isCutShort) ?? hops.at(-1);
@@ -85,16 +85,19 @@ export function blameForLoss(world: World, delivery: Delivery): Blame {
   const hop = lastHopOf(journey, to);
   if (!hop)
     return because(`its port ${placeName(world, from)} is down`, world.causeAt(from.dpid, from.port), from.dpid);
-  const homeless = to && outcome === 'lost' && [from, to].find((end) => !world.attachmentAt(end, end.vlan)?.bridge);
+  const homeless =
+    to && outcome === 'lost' && [from, to].find((end) => !end.observed && !world.attachmentAt(end, end.vlan)?.bridge);
   if (homeless)
     return { reason: `${placeName(world, homeless)} is ${isLive(world, homeless) ? 'in no vBridge' : 'down'}` };
   const { dpid, trace } = hop;
   const name = world.switchName(dpid);
-  const [stranded] = journey.stranded;
+  const stranded = journey.stranded.find(isUnfollowed) ?? journey.stranded[0];
   if (!trace) return { reason: `the rules of ${name} have not been read` };
   if (journey.loop)
     return { reason: `it goes round a loop through ${name}`, culprit: detourOn(world, journey.loop.hop) };
-  if (stranded?.hop === hop)
+  if (stranded?.hop === hop && stranded.impasse && !trace.unjudged)
+    return because(stranded.impasse.why, undefined, dpid);
+  if (stranded?.hop === hop && !stranded.impasse)
     return because(`the link at ${placeName(world, stranded)} is down`, world.causeAt(dpid, stranded.port), dpid);
   const exits = trace.unjudged ? [] : journey.exits.filter((exit) => exit.hop === hop);
   const altered = exits.find((exit) => to && isFor(world, to, exit));

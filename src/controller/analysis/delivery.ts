@@ -1,7 +1,15 @@
 /** Whether one frame gets from one station to another. */
 import { FIELDS } from '../../openflow/fields.ts';
 import { isMulticast } from '../../packet/index.ts';
-import { type CtState, type Departure, type Journey, type Packet, travel } from '../../pipeline/index.ts';
+import {
+  type Departure,
+  type Hop,
+  type Journey,
+  type Packet,
+  type Stranded,
+  type Tracking,
+  travel,
+} from '../../pipeline/index.ts';
 import type { HeldFlow } from './datapaths.ts';
 import { addressOf, type Talker } from './traffic.ts';
 import { isLive, type World } from './world.ts';
@@ -19,19 +27,22 @@ export interface Delivery {
 const NO_JOURNEY: Journey<HeldFlow> = { hops: [], exits: [], stranded: [] };
 
 /** A station whose port is down sends nothing. */
-export function journeyFrom(
-  world: World,
-  from: Talker,
-  packet: Packet,
-  states?: readonly CtState[],
-): Journey<HeldFlow> {
-  return isLive(world, from) ? travel(world, from.dpid, packet, [], states) : NO_JOURNEY;
+export function journeyFrom(world: World, from: Talker, packet: Packet, tracking?: Tracking): Journey<HeldFlow> {
+  return isLive(world, from) ? travel(world, from.dpid, packet, tracking) : NO_JOURNEY;
 }
 
 export function deliveryOf(world: World, from: Talker, to: Talker, journey: Journey<HeldFlow>): Delivery {
   const arrival = journey.exits.find((exit) => isFor(world, to, exit) && keepsItsType(journey, exit));
-  const inDoubt = journey.hops.some(({ trace }) => !trace || trace.unjudged);
-  return { from, to, journey, arrival, outcome: arrival ? 'arrives' : inDoubt ? 'unknown' : 'lost' };
+  return { from, to, journey, arrival, outcome: arrival ? 'arrives' : doubtfulHopOf(journey) ? 'unknown' : 'lost' };
+}
+
+/** The first hop where Weft cannot follow some copy. */
+export function doubtfulHopOf({ hops, stranded }: Journey<HeldFlow>): Hop<HeldFlow> | undefined {
+  return hops.find(({ trace }) => !trace || trace.unjudged) ?? stranded.find(isUnfollowed)?.hop;
+}
+
+export function isUnfollowed({ impasse }: Stranded): boolean {
+  return impasse?.outcome === 'unknown';
 }
 
 /** A station takes nothing from a frame that an MPLS label is left on. */

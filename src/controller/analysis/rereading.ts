@@ -7,17 +7,29 @@ import type { Switch } from '../switches/switch.ts';
 /** What can be read again without keeping anyone waiting. */
 const CHEAP = { switches: 32, flows: 5000, milliseconds: 1000 } as const;
 
-/** Whether the switch answered in time. */
-export function reread(target: Switch, clock: Clock, milliseconds: number): Promise<boolean> {
+/** Nothing if the switch refuses, goes away or takes too long. */
+export function inTime<Value>(
+  answer: Promise<Value>,
+  clock: Clock,
+  milliseconds: number,
+): Promise<{ value: Value } | undefined> {
   return new Promise((resolve, reject) => {
-    const cancel = clock.after(milliseconds, () => resolve(false));
-    Promise.all([target.readGroupsAndMeters(), target.readAllFlows()])
+    const cancel = clock.after(milliseconds, () => resolve(undefined));
+    answer
       .then(
-        () => resolve(true),
-        (error) => (error instanceof ConnectionLost || error instanceof Refused ? resolve(false) : reject(error)),
+        (value) => resolve({ value }),
+        (error) => (error instanceof ConnectionLost || error instanceof Refused ? resolve(undefined) : reject(error)),
       )
       .finally(cancel);
   });
+}
+
+/** Whether the switch answered in time. */
+export async function reread(target: Switch, clock: Clock, milliseconds: number): Promise<boolean> {
+  return (
+    (await inTime(Promise.all([target.readGroupsAndMeters(), target.readAllFlows()]), clock, milliseconds)) !==
+    undefined
+  );
 }
 
 /** Reads all of a small network; of a larger one, the switches that a job writes to, if those are small. */

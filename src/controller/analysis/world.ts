@@ -62,7 +62,7 @@ export function presentWorld({ config, network, fabric, datapaths, mirrorsOf }: 
     causeAt: () => undefined,
     isAway: (dpid) => !network.switches.get(dpid)?.connected,
     switchName: (dpid) => switchName(config, network, dpid),
-    portName: (end) => network.portAt(end)?.name ?? formatPort(end.port),
+    portName: (end) => network.observed.portAt(end)?.name ?? network.portAt(end)?.name ?? formatPort(end.port),
   };
 }
 

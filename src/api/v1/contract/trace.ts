@@ -9,14 +9,23 @@ const states = z.array(z.string().max(1000)).max(256);
 
 /** Either `from` and `to`, or `switch` and `packet`. */
 export const traceRequestSchema = z.strictObject({
+  /** A station's ID, or its name if no other has that. */
   from: z.string().optional(),
+  /** The same, or an IP address. */
   to: z.string().optional(),
+  /** The addresses that they use, where Weft knows none or several. */
+  fromAddress: z.string().max(100).optional(),
+  toAddress: z.string().max(100).optional(),
+  /** The MAC address that the sender hands the packet to. */
+  nextHop: z.string().max(100).optional(),
   traffic: z.string().max(200).optional(),
   switch: z.string().optional(),
   packet: z.string().max(200_000).optional(),
   /** Answers for the `ct` actions on the way, in turn. */
   ct: states.optional(),
   replyCt: states.optional(),
+  /** Whether to assume the states that are not given. By default, only from or to what Weft observes. */
+  assume: z.boolean().optional(),
   /** A switch that was read less than this many milliseconds ago is not read again. */
   maxAge: z.int().min(0).optional(),
 });
@@ -56,6 +65,8 @@ const stepSchema = z.object({
   /** Which of the request's states this `ct` takes, from 0. */
   turn: z.int().optional(),
   state: z.string().optional(),
+  /** The request has not given that state. */
+  assumed: z.boolean().optional(),
   /** A state that would tell what its `nat` does, with capitals for the values. */
   example: z.string().optional(),
 });
@@ -81,7 +92,7 @@ const hopSchema = z.object({
 });
 
 const walkSchema = z.object({
-  /** `arrives` is at the station asked for; `leaves` is by any port without a link. */
+  /** `arrives` is at the station asked for; `leaves` is by a port that is no link, tunnel, patch or uplink. */
   outcome: z.enum(['arrives', 'leaves', 'lost', 'unknown']),
   summary: z.string(),
   culprit: culpritSchema.optional(),

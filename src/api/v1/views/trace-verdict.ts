@@ -2,10 +2,14 @@
 
 import { type Blame, blameForLoss, lastHopOf } from '../../../controller/analysis/blame.ts';
 import type { HeldFlow } from '../../../controller/analysis/datapaths.ts';
-import { deliveryOf } from '../../../controller/analysis/delivery.ts';
+import { deliveryOf, doubtfulHopOf } from '../../../controller/analysis/delivery.ts';
+import { type Ending, handoverIn, strayIn, vlanBarIn } from '../../../controller/analysis/tracing/endings.ts';
+import { talkerOf } from '../../../controller/analysis/tracing/parties.ts';
+import type { Tracer } from '../../../controller/analysis/tracing/tracer.ts';
 import { type Talker, talkerName } from '../../../controller/analysis/traffic.ts';
 import { placeName, type World } from '../../../controller/analysis/world.ts';
-import { type Hop, type Jack, type Journey, wayTo } from '../../../pipeline/index.ts';
+import { FIELDS } from '../../../openflow/fields.ts';
+import { type Departure, type Hop, type Jack, type Journey, wayTo } from '../../../pipeline/index.ts';
 import type { TraceWalk } from '../contract/trace.ts';
 
 export interface Verdict extends Pick<TraceWalk, 'outcome' | 'summary' | 'culprit'> {
@@ -14,6 +18,11 @@ export interface Verdict extends Pick<TraceWalk, 'outcome' | 'summary' | 'culpri
   /** The sender and the receiver, if the trace is between stations. */
   readonly from?: Talker;
   readonly to?: Talker;
+  /** The copy that the receiver takes. */
+  readonly arrival?: Departure<HeldFlow>;
+  /** The summary tells something that the rules on the way do not, so no account of those may replace it. */
+  readonly standsAlone?: boolean;
+  readonly notes?: readonly string[];
 }
 
 const MOST_NAMED_EXITS = 4;
@@ -22,29 +31,50 @@ function inLoop(world: World, { loop }: Journey<HeldFlow>): string {
   return loop ? ` It also goes round a loop through ${world.switchName(loop.dpid)}.` : '';
 }
 
-export function verdictBetween(world: World, from: Talker, to: Talker, journey: Journey<HeldFlow>): Verdict {
+export function verdictBetween(tracer: Tracer, from: Talker, to: Talker, journey: Journey<HeldFlow>): Verdict {
+  const { world } = tracer;
   const delivery = deliveryOf(world, from, to, journey);
   const { outcome, arrival } = delivery;
-  if (!arrival) return { ...stopped(outcome, journey, blameForLoss(world, delivery), to), from, to };
+  if (!arrival) {
+    const ending =
+      vlanBarIn(tracer, journey, to) ??
+      (outcome === 'lost' && (handoverIn(tracer, journey) ?? strayIn(tracer, journey, to)));
+    const verdict = ending ? endedBy(ending, journey) : stopped(outcome, journey, blameForLoss(world, delivery), to);
+    return { ...verdict, from, to };
+  }
   const count = wayTo(arrival.hop).length;
   const way = `${count} ${count === 1 ? 'switch' : 'switches'}`;
   const summary = `It reaches ${talkerName(to)} at ${placeName(world, arrival)}, through ${way}.${inLoop(world, journey)}`;
-  return { outcome, summary, journey, decisive: arrival.hop, from, to };
+  return { outcome, summary, journey, decisive: arrival.hop, from, to, arrival };
+}
+
+function exitName({ world, network }: Tracer, exit: Departure): string {
+  const there = network.observed.stations.at(exit).map(talkerOf);
+  const station = there.length === 1 ? there[0] : there.find(({ mac }) => exit.packet.is(FIELDS.eth_dst, mac));
+  return `${placeName(world, exit)}${station ? ` (to ${talkerName(station)})` : ''}`;
 }
 
 /** For a packet that is meant for no station in particular. */
-export function verdictFrom(world: World, start: Jack, journey: Journey<HeldFlow>): Verdict {
-  const { exits, hops } = journey;
-  const inDoubt = hops.some(({ trace }) => !trace || trace.unjudged);
+export function verdictFrom(tracer: Tracer, start: Jack, journey: Journey<HeldFlow>): Verdict {
+  const { world } = tracer;
+  const { exits } = journey;
+  const inDoubt = doubtfulHopOf(journey) !== undefined;
   const sender = { ...start, id: 0, mac: 0n, vlan: 0, addresses: [] };
   const why = (): Blame => blameForLoss(world, { outcome: 'lost', from: sender, journey });
-  if (exits.length === 0) return stopped(inDoubt ? 'unknown' : 'lost', journey, why());
-  const places = [...new Set(exits.map((exit) => placeName(world, exit)))];
+  if (exits.length === 0) {
+    const ending = !inDoubt && handoverIn(tracer, journey);
+    return ending ? endedBy(ending, journey) : stopped(inDoubt ? 'unknown' : 'lost', journey, why());
+  }
+  const places = [...new Set(exits.map((exit) => exitName(tracer, exit)))];
   const more = places.length > MOST_NAMED_EXITS ? ` and ${places.length - MOST_NAMED_EXITS} more ports` : '';
   const leaves = `It leaves by ${places.slice(0, MOST_NAMED_EXITS).join(', ')}${more}.`;
   if (!inDoubt && !journey.loop) return { outcome: 'leaves', summary: leaves, journey, decisive: exits[0]?.hop };
   const outcome = inDoubt ? 'unknown' : 'leaves';
   return { outcome, summary: `${leaves} Besides, ${why().reason}.`, journey, decisive: lastHopOf(journey) };
+}
+
+export function endedBy({ outcome, why, hop }: Ending, journey: Journey<HeldFlow>): Verdict {
+  return { ...stopped(outcome, journey, { reason: why }), decisive: hop };
 }
 
 function stopped(

@@ -1,10 +1,23 @@
 /** A walk as the API tells it: hops, their steps, and each rule's owner. */
 import type { HeldFlow } from '../../../controller/analysis/datapaths.ts';
-import type { Reading } from '../../../controller/analysis/trace-reading.ts';
+import { isUnfollowed } from '../../../controller/analysis/delivery.ts';
+import type { Reading } from '../../../controller/analysis/tracing/reading.ts';
 import { namesOn } from '../../../controller/network/names.ts';
+import type { Link } from '../../../controller/network/network.ts';
 import type { Dpid } from '../../../openflow/model.ts';
 import type { Names } from '../../../openflow/text/index.ts';
-import { accountOf, doubtsOf, formatPacket, type Hop, portWords, ttlHint, wayTo } from '../../../pipeline/index.ts';
+import { CT } from '../../../pipeline/ct-state.ts';
+import {
+  accountOf,
+  doubtsOf,
+  formatPacket,
+  type Hop,
+  type Jack,
+  portWords,
+  ttlHint,
+  walk,
+  wayTo,
+} from '../../../pipeline/index.ts';
 import type { State } from '../../state.ts';
 import type { TraceHop, TraceWalk } from '../contract/trace.ts';
 import { RuleOrigins } from './trace-origins.ts';
@@ -14,18 +27,27 @@ import type { Verdict } from './trace-verdict.ts';
 /** What one walk tells at most, so that a broadcast in a large network has a bounded answer. */
 const MOST = { hops: 256, steps: 10_000, stepsOfHop: 2000, portsOfHop: 256, notes: 20 } as const;
 
+/** The first that any `ct` on the way has found. */
+const ASSUMPTIONS = [
+  [CT.rpl, 'that this is the reply of a connection, with the marks and translations that Weft has seen it get'],
+  [CT.inv, 'that no connection is known for this packet, which makes it invalid'],
+  [CT.rel, 'that this packet is related to a connection'],
+  [CT.est, 'an established connection'],
+  [CT.new, 'a new connection'],
+] as const;
+
 type HeldHop = Hop<HeldFlow>;
 
 export async function walkView(
   controller: State,
-  { world, stale }: Reading<unknown>,
+  { world, stale, counted }: Reading<unknown>,
   verdict: Verdict,
 ): Promise<TraceWalk> {
   const { outcome, summary, culprit, journey, decisive } = verdict;
   const origins = new RuleOrigins(controller);
   const views = new Map<HeldHop, TraceHop>();
   const ovn = inOvnWords(controller, verdict);
-  const notes = new Set(ovn?.notes);
+  const notes = new Set([...assumptionOf(journey), ...(ovn?.notes ?? [])]);
   let allowance: number = MOST.steps;
   for (const hop of byImportance(verdict).slice(0, MOST.hops)) {
     const { dpid, trace } = hop;
@@ -39,6 +61,12 @@ export async function walkView(
     const name = world.switchName(dpid);
     const why = world.isAway(dpid) ? 'is away' : 'did not answer';
     if (stale.has(dpid) && trace) notes.add(`${name} ${why}; its rules are as they were last read.`);
+    const unread = counted.get(dpid) ?? [];
+    if (unread.length > 0)
+      notes.add(
+        `${name} is large, so the flows of ${unread.length > 1 ? 'tables' : 'table'} ${unread.join(', ')} were counted, not read again. One that was changed in place since the last audit would not show.`,
+      );
+    for (const words of hop.from?.doubts ?? []) notes.add(`On the way, ${words}.`);
     for (const words of trace ? [...doubtsOf(trace, names), ...ttlHint(trace)] : []) notes.add(`At ${name}, ${words}.`);
   }
   await origins.addJobs();
@@ -48,14 +76,23 @@ export async function walkView(
   const untold = notes.size > MOST.notes ? [`${notes.size - MOST.notes} more notes are left out.`] : [];
   return {
     outcome,
-    summary: ovn?.summary ?? summary,
+    summary: (!verdict.standsAlone && ovn?.summary) || summary,
     culprit,
     logical: ovn?.logical,
-    notes: [...capped, ...[...notes].slice(0, MOST.notes), ...untold],
+    notes: [...(verdict.notes ?? []), ...capped, ...[...notes].slice(0, MOST.notes), ...untold],
     hops: shown.flatMap((hop) => views.get(hop) ?? []),
     decisive: decisive && shown.indexOf(decisive),
     omittedHops,
   };
+}
+
+/** Says what has been taken for the states that the request has not given. */
+function assumptionOf({ hops }: Verdict['journey']): string[] {
+  const states: bigint[] = [];
+  for (const { trace } of hops)
+    walk(trace?.steps ?? [], (step) => step.type === 'ct' && step.isAssumed && states.push(step.state?.flags ?? 0n));
+  const [, words] = ASSUMPTIONS.find(([flag]) => states.some((flags) => flags & flag)) ?? [];
+  return words ? [`Weft assumes ${words}.`] : [];
 }
 
 /** The hop that decides, the way to it, and then the nearest of the rest. */
@@ -72,9 +109,16 @@ function portsOut({ trace }: HeldHop): number[] {
   return [...new Set(trace?.outputs.flatMap((output) => (output.type === 'output' ? output.port : [])))];
 }
 
+/** A tunnel's key may lead to another port than its link does, and a tunnel that flows steer has no link. */
+function linkTo(network: State['network'], arrival: Jack, departure: Jack): Link | undefined {
+  return [arrival, departure]
+    .flatMap((end) => network.linkAt(end) ?? network.observed.linkAt(end) ?? [])
+    .find(({ a, b }) => [arrival, departure].every(({ dpid }) => dpid === a.dpid || dpid === b.dpid));
+}
+
 function hopFacts({ network }: State, hop: HeldHop, names: Names): Omit<TraceHop, 'stale' | 'steps' | 'omittedSteps'> {
   const named = (port: number): TraceHop['in'] => ({ port, portName: portWords(port, names) });
-  const link = network.linkAt(hop);
+  const link = hop.from && linkTo(network, hop, { dpid: hop.from.hop.dpid, port: hop.from.port });
   return {
     dpid: hop.dpid,
     in: named(hop.port),
@@ -91,6 +135,8 @@ function endOf(hop: HeldHop, { outcome, decisive, journey }: Verdict): TraceHop[
   if (outcome === 'arrives' && hop === decisive) return 'arrives';
   if (!trace || trace.unjudged) return 'unjudged';
   if (journey.loop?.hop === hop) return 'loop';
+  if (outcome === 'unknown' && hop === decisive) return 'unjudged';
+  if (journey.stranded.some((copy) => copy.hop === hop && isUnfollowed(copy))) return 'unjudged';
   if (journey.exits.some((exit) => exit.hop === hop)) return 'leaves';
   if (journey.stranded.some((copy) => copy.hop === hop)) return 'dropped';
   if (portsOut(hop).length > 0) return undefined;

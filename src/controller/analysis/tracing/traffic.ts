@@ -1,7 +1,7 @@
 /** The traffic that a trace is asked for, and its reply. */
-import { parseProtocol, runsOver } from '../../config/services/protocols.ts';
-import { IP_PROTOCOL } from '../../packet/index.ts';
-import type { Packet } from '../../pipeline/index.ts';
+import { parseProtocol, runsOver } from '../../../config/services/protocols.ts';
+import { IP_PROTOCOL } from '../../../packet/index.ts';
+import type { Packet } from '../../../pipeline/index.ts';
 import {
   addressOf,
   arpReplyTo,
@@ -12,8 +12,8 @@ import {
   talkerName,
   trafficOf,
   versionsOf,
-} from './traffic.ts';
-import type { World } from './world.ts';
+} from '../traffic.ts';
+import type { World } from '../world.ts';
 
 const MOST_DSCP = 63;
 

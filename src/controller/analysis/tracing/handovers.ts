@@ -1,0 +1,40 @@
+/** What it means when a bridge hands a packet to a controller other than Weft. */
+import { readNumber } from '../../../packet/bytes.ts';
+import type { ControllerOutput, Hop, Impasse } from '../../../pipeline/index.ts';
+import type { Network } from '../../network/network.ts';
+import type { HostBridge } from '../../network/observed/bridges.ts';
+
+const UNRESOLVED: Impasse = {
+  outcome: 'unknown',
+  why: "OVN does not know the next hop's MAC address yet, so ovn-controller holds the packet and asks for that",
+};
+const REFUSED: Impasse = { outcome: 'lost', why: 'OVN refuses it, and ovn-controller tells the sender so' };
+
+/** By the number that ovn-controller puts first in `userdata`. Nothing stands for a copy that it only takes note of. */
+const OVN_REQUESTS = new Map<number, Impasse | undefined>([
+  ...[0, 9].map((code) => [code, UNRESOLVED] as const),
+  ...[10, 11, 14, 20, 22, 24].map((code) => [code, REFUSED] as const),
+  ...[1, 4, 7, 17].map((code) => [code, undefined] as const),
+]);
+const OVN_HEADER = 8;
+
+function isOvns({ ports }: HostBridge): boolean {
+  return [...ports.values()].some(({ name, externalIds }) => name.startsWith('ovn-') || 'ovn-installed' in externalIds);
+}
+
+function meaningOf({ userdata }: ControllerOutput, bridge: HostBridge): Impasse | undefined {
+  const code = userdata && userdata.length >= OVN_HEADER && isOvns(bridge) ? readNumber(userdata, 0, 4) : undefined;
+  if (code !== undefined && OVN_REQUESTS.has(code)) return OVN_REQUESTS.get(code);
+  const who = code === undefined ? "the bridge's controller" : 'ovn-controller';
+  return { outcome: 'unknown', why: `it is handed to ${who}, and Weft cannot tell what that does with it` };
+}
+
+/** For a hop that sends the packet nowhere else. */
+export function handoverAt(network: Network, { dpid, trace }: Hop): Impasse | undefined {
+  const bridge = network.observed.bridges.get(dpid);
+  const isForeign = bridge && (network.switches.get(dpid)?.profile.observed || isOvns(bridge));
+  if (!isForeign || !trace || trace.unjudged || trace.outputs.some(({ type }) => type === 'output')) return undefined;
+  return trace.outputs
+    .map((output) => (output.type === 'controller' ? meaningOf(output, bridge) : undefined))
+    .find(Boolean);
+}

@@ -1,0 +1,134 @@
+/** Walks packets through what switches hold at this moment, which their last audit may not show. */
+import type { TlvMapping } from '../../../openflow/messages.ts';
+import type { Dpid } from '../../../openflow/model.ts';
+import { type Journey, walk } from '../../../pipeline/index.ts';
+import type { Clock } from '../../../runtime/clock.ts';
+import type { Network } from '../../network/network.ts';
+import type { Switch } from '../../switches/switch.ts';
+import type { Analyst } from '../analyst.ts';
+import type { HeldDatapath } from '../datapaths.ts';
+import { inTime, reread } from '../rereading.ts';
+import { once, type World } from '../world.ts';
+import { Passages } from './passages.ts';
+
+const PATIENCE_MS = 5000;
+/** Of an observed bridge with more flows, a trace compares this many, and counts the rest. */
+const MOST_COMPARED = 3000;
+
+/** As last read, for a switch that is away. */
+const tlvMaps = new WeakMap<Switch, readonly TlvMapping[]>();
+
+interface Parts {
+  readonly analyst: Analyst;
+  readonly network: Network;
+  readonly clock: Clock;
+}
+
+export interface Reading<Walked> {
+  readonly world: World;
+  readonly walked: Walked;
+  /** The switches on the way that are away or did not answer. */
+  readonly stale: ReadonlySet<Dpid>;
+  /** For the switches that were too large to read again: the tables on the way whose flows were only counted. */
+  readonly counted: ReadonlyMap<Dpid, readonly number[]>;
+}
+
+function tablesOn(dpid: Dpid, journeys: readonly Journey[]): Set<number> {
+  const tables = new Set<number>();
+  for (const hop of journeys.flatMap(({ hops }) => hops.filter((one) => one.dpid === dpid)))
+    walk(hop.trace?.steps ?? [], (step) => step.type === 'table' && tables.add(step.table));
+  return tables;
+}
+
+/** Reads the smaller of these tables, and counts all. Gives those only counted; nothing if a table has changed. */
+async function compare(
+  target: Switch,
+  { tables }: HeldDatapath,
+  visited: ReadonlySet<number>,
+): Promise<number[] | undefined> {
+  const sizeOf = (table: number): number => tables.get(table)?.size ?? 0;
+  let allowance = MOST_COMPARED;
+  const isRead = (table: number): boolean => {
+    allowance -= sizeOf(table);
+    return allowance >= 0 && sizeOf(table) > 0;
+  };
+  const read = [...visited].sort((a, b) => sizeOf(a) - sizeOf(b)).filter(isRead);
+  const [counts, flows] = await Promise.all([
+    target.list('table_stats', {}),
+    target.readCounters(read),
+    target.readGroupsAndMeters(),
+  ]);
+  const isSame =
+    flows.every(({ known }) => known) &&
+    counts.every(({ table, active }) => !visited.has(table) || active === sizeOf(table));
+  return isSame ? [...visited].filter((table) => sizeOf(table) > 0 && !read.includes(table)) : undefined;
+}
+
+/**
+ * Walks, reads the switches on the way, and walks again, until the way holds no switch that has not been read.
+ * With a `maxAge`, no switch is too large for that.
+ */
+export async function walkAfresh<Walked extends { readonly journeys: readonly Journey[] }>(
+  { analyst, network, clock }: Parts,
+  maxAge: number | undefined,
+  walkIn: (world: World) => Walked,
+): Promise<Reading<Walked>> {
+  const [whole, mapped, stale] = [new Set<Dpid>(), new Set<Dpid>(), new Set<Dpid>()];
+  const [compared, counted] = [new Map<Dpid, Set<number>>(), new Map<Dpid, number[]>()];
+  const asked = clock.now();
+
+  const readWhole = async (target: Switch): Promise<void> => {
+    whole.add(target.dpid);
+    counted.delete(target.dpid);
+    if (!(await reread(target, clock, PATIENCE_MS))) stale.add(target.dpid);
+  };
+  const readWay = async (target: Switch, held: HeldDatapath, tables: Set<number>): Promise<void> => {
+    const { dpid } = target;
+    compared.set(dpid, tables);
+    const answer = await inTime(compare(target, held, tables), clock, PATIENCE_MS);
+    if (answer?.value) counted.set(dpid, answer.value);
+    else await readWhole(target);
+  };
+  const readTlvMap = async (target: Switch): Promise<void> => {
+    mapped.add(target.dpid);
+    const answer = await inTime(target.readTlvMap(), clock, PATIENCE_MS);
+    if (answer) tlvMaps.set(target, answer.value ?? []);
+  };
+
+  for (;;) {
+    const present = analyst.present();
+    const [met, tunnelling] = [new Set<Switch>(), new Set<Switch>()];
+    const noting = <Value>(noted: Set<Switch>, find: (target: Switch) => Value) =>
+      once((dpid: Dpid): Value | undefined => {
+        const target = network.switches.get(dpid);
+        if (target?.connected) noted.add(target);
+        else if (target) stale.add(dpid);
+        return target && find(target);
+      });
+    const known = { ...present, datapath: noting(met, ({ dpid }) => present.datapath(dpid)) };
+    const passages = new Passages(
+      known,
+      network,
+      noting(tunnelling, (target) => tlvMaps.get(target)),
+    );
+    const world: World = { ...known, pass: (departure) => passages.of(departure) };
+    const walked = walkIn(world);
+
+    const due = [...tunnelling].filter(({ dpid }) => !mapped.has(dpid)).map(readTlvMap);
+    for (const target of met) {
+      const { dpid, holdings, profile } = target;
+      if (whole.has(dpid) || (maxAge && asked - holdings.readAt < maxAge)) continue;
+      const isLarge = maxAge === undefined && profile.observed && holdings.flows.size > MOST_COMPARED;
+      const [held, tables, before] = [
+        world.datapath(dpid),
+        tablesOn(dpid, isLarge ? walked.journeys : []),
+        compared.get(dpid),
+      ];
+      if (!isLarge || !held) due.push(readWhole(target));
+      else if ([...tables].some((table) => !before?.has(table)))
+        due.push(readWay(target, held, new Set([...tables, ...(before ?? [])])));
+    }
+    if (due.length === 0) return { world, walked, stale, counted };
+    await Promise.all(due);
+  }
+}
