@@ -28,7 +28,7 @@ interface SamplingParts extends LinkParts {
   readonly config: Config;
   readonly network: Network;
   readonly fabric: Pick<Fabric, 'portMap'>;
-  readonly hosts: Hosts;
+  readonly hosts: Pick<Hosts, 'get' | 'databases' | 'version'>;
   /** Without it, nothing is collected. */
   readonly address?: UdpAddress;
 }
