@@ -7,7 +7,9 @@ import { idlePortsView } from './views/idle-ports.ts';
 import { viewsFor } from './views/observed/collections.ts';
 import { tenantCounters, tenantTables } from './views/tenant-tables.ts';
 
-export function tenantAt({ config }: Controller, name: string): string {
+export function tenantAt({ config, ovn }: Controller, name: string): string {
+  if (ovn.tenants.has(name))
+    refuse(404, `Weft only observes ${name}, and has no rules or counters for it. See /ovn/tenants/${name}`);
   return config.get('', `vtn:${name}`) ? name : refuse(404, `There is no vtn:${name}`);
 }
 

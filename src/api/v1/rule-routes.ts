@@ -7,6 +7,7 @@ import { streamOf } from '../stream.ts';
 import type { FlowQuery, Owner } from './contract/rules.ts';
 import type { Router } from './router.ts';
 import { switchAt } from './switch-routes.ts';
+import { logicalFlowOn, stageNamer } from './views/ovn/flows.ts';
 import { groupRows, heldFlows, meterRows } from './views/rules.ts';
 import { flowAsWritten } from './views/slices.ts';
 
@@ -21,7 +22,10 @@ export function addRuleRoutes(router: Router, controller: Controller): void {
     target: Switch,
     query: FlowQuery & { maxAge: number },
   ): Promise<{ matching: HeldFlow[]; owners: Record<Owner, number> }> => {
-    const passes = compileFilter(query.filter, namesOn(controller.config, target));
+    const passes = compileFilter(query.filter, {
+      ...namesOn(controller.config, target),
+      logicalOf: (flow) => logicalFlowOn(controller, target, flow),
+    });
     const matching: HeldFlow[] = [];
     const owners = { weft: 0, operator: 0, foreign: 0 };
     await forEachInTurns(controller.clock, await heldFlows(controller, target, query), (held) => {
@@ -41,10 +45,13 @@ export function addRuleRoutes(router: Router, controller: Controller): void {
       total: target.holdings.flows.size,
       matching: matching.length,
       owners,
+      ovn: controller.ovn.stagesOn(target).size > 0 || undefined,
       topPacketRate: matching.reduce((top, { packetRate }) => Math.max(top, packetRate), 0),
-      flows: matching
-        .slice(query.offset, query.offset + query.limit)
-        .map((held) => ({ ...flowRow(held, names), written: flowAsWritten(controller, target.dpid, held.flow) })),
+      flows: matching.slice(query.offset, query.offset + query.limit).map((held) => ({
+        ...flowRow(held, names),
+        written: flowAsWritten(controller, target.dpid, held.flow),
+        logical: logicalFlowOn(controller, target, held.flow),
+      })),
     };
   });
 
@@ -63,7 +70,11 @@ export function addRuleRoutes(router: Router, controller: Controller): void {
 
   router.add('GET /switches/{dpid}/pipeline', async ({ param, query }) => {
     const target = switchAt(controller, param('dpid'));
-    return pipelineOf(await heldFlows(controller, target, query), namesOn(controller.config, target));
+    const { tables, jumps } = pipelineOf(
+      await heldFlows(controller, target, query),
+      namesOn(controller.config, target),
+    );
+    return { tables: tables.map(stageNamer(controller, target)), jumps };
   });
 
   router.add('GET /switches/{dpid}/groups', ({ param }) => groupRows(controller, switchAt(controller, param('dpid'))));

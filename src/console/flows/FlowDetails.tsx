@@ -6,6 +6,7 @@ import { formatBitRate, formatBytes, formatCount, formatDuration, formatPacketRa
 import { Facts, Panel } from '../ui/Page.tsx';
 import { AsWritten } from './AsWritten.tsx';
 import { CopyButton } from './CopyButton.tsx';
+import { LogicalFacts } from './LogicalFacts.tsx';
 import { OwnerLabel } from './OwnerLabel.tsx';
 import { RuleBlock } from './RuleCode.tsx';
 import { StagedVersion } from './StagedMark.tsx';
@@ -52,6 +53,7 @@ export function FlowDetails({ row, staged, live, names, actions, onClose }: Prop
       <RuleBlock text={live ? formatFlow(parseHeldFlow(row.text), names) : row.text} />
       <StagedVersion staged={staged} />
       <AsWritten text={row.written} />
+      {row.logical && <LogicalFacts flow={row.logical} />}
       {row.opaque && (
         <Text size="sm">
           Weft cannot decode a part of this flow. It shows that part as bytes and writes it back unchanged.

@@ -119,7 +119,7 @@ export function FlowTable({ window, query, selection, children, ...props }: Prop
   };
 
   const choice = useColumnChoice('Flows');
-  const offered = flowColumns(props.source);
+  const offered = flowColumns(props.source, window?.ovn === true);
   const columns = offered.filter(
     ({ title, sort, from = 0 }) => choice.wanted(title) ?? (width >= from || sort === query.sort),
   );

@@ -9,7 +9,7 @@ import type { Palette } from '../theme/palette.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { formatPacketRate, plural } from '../ui/format.ts';
 import { GraphCanvas } from '../ui/GraphCanvas.tsx';
-import type { GraphElement } from '../ui/graphElements.ts';
+import { classNames, type GraphElement, shortened } from '../ui/graphElements.ts';
 import { TextLink } from '../ui/links.tsx';
 import { Panel, PanelRow } from '../ui/Page.tsx';
 import { Empty } from '../ui/states.tsx';
@@ -20,6 +20,7 @@ type Jump = Pipeline['jumps'][number];
 type Table = Pipeline['tables'][number];
 
 const LONGEST_NAME = 17;
+const LONGEST_STAGE = 25;
 const NO_NAMES: Names = {};
 
 function stylesheet(palette: Palette): StylesheetJson {
@@ -40,6 +41,7 @@ function stylesheet(palette: Palette): StylesheetJson {
         'border-width': 1,
       },
     },
+    { selector: 'node.ovn', style: { 'font-size': 12, 'line-height': 1.1 } },
     { selector: 'node.busy', style: { 'background-color': palette.accentFill, 'border-color': palette.accent } },
     { selector: 'node.empty', style: { 'border-style': 'dashed', 'background-color': palette.background } },
     {
@@ -80,12 +82,13 @@ const tableFilter = (table: number, standIns: Names): string => `table=${formatT
 const jumpFilter = ({ from, to }: Jump, standIns: Names): string =>
   `${tableFilter(from, standIns)} to_${tableFilter(to, standIns)}`;
 
-function labelOf({ table, name = '', flows, packetRate }: Table, standIns: Names): string {
-  const short = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
+function labelOf({ table, name = '', stages, flows, packetRate }: Table, standIns: Names): string {
+  const load = `${plural(flows, 'flow')}${packetRate >= 0.05 ? ` · ${formatPacketRate(packetRate)}` : ''}`;
+  if (stages) return [`${table} · ${load}`, ...stages.map((stage) => shortened(stage, LONGEST_STAGE))].join('\n');
+  const short = shortened(name, LONGEST_NAME);
   const numbered = short ? `${table} ${short}` : `Table ${table}`;
   const title = standIns.tables?.has(table) ? short : numbered;
-  const rate = packetRate >= 0.05 ? ` · ${formatPacketRate(packetRate)}` : '';
-  return `${title}\n${plural(flows, 'flow')}${rate}`;
+  return `${title}\n${load}`;
 }
 
 /** An element's ID is the filter that finds its flows. Edges weigh by rate, or by all packets when none flow now. */
@@ -97,7 +100,11 @@ function elementsOf(pipeline: Pipeline, standIns: Names): GraphElement[] {
   return [
     ...pipeline.tables.map((table) => ({
       data: { id: tableFilter(table.table, standIns), label: labelOf(table, standIns) },
-      classes: table.flows === 0 ? 'empty' : weightOf(table) > 0 ? 'busy' : '',
+      classes: classNames({
+        empty: table.flows === 0,
+        busy: table.flows > 0 && weightOf(table) > 0,
+        ovn: table.stages !== undefined,
+      }),
       position: positions.get(table.table),
     })),
     ...pipeline.jumps.map((jump) => ({

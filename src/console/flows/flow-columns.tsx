@@ -1,3 +1,4 @@
+import { Text } from '@mantine/core';
 import { IconBinary } from '@tabler/icons-react';
 import type { ReactNode } from 'react';
 import type { FlowQuery, FlowRow } from '../../api/v1/contract/rules.ts';
@@ -94,6 +95,25 @@ function tableColumn(names: ReadonlyMap<number, string> = new Map()): FlowColumn
   return { title: 'Table', width, sort: 'table', cell: ({ table }) => names.get(table) ?? table };
 }
 
-export function flowColumns({ live, standIns }: FlowSource): FlowColumn[] {
-  return [tableColumn(standIns?.tables), ...COLUMNS.filter(({ sort }) => live || sort !== 'owner')];
+function logicalCell({ logical, owner, purpose }: FlowRow): ReactNode {
+  if (!logical) return <OwnerLabel owner={owner} purpose={purpose} />;
+  const about = [logical.origin, logical.datapath].filter(Boolean).join(', ');
+  return (
+    <span title={[logical.stage, about, logical.match].filter(Boolean).join('\n')} style={{ display: 'grid' }}>
+      <Text inherit truncate>
+        {logical.stage}
+      </Text>
+      <Text inherit truncate c="dimmed">
+        {about}
+      </Text>
+    </span>
+  );
+}
+
+/** On OVN's bridge nearly every flow is foreign, so its logical flow says more than its owner. */
+const LOGICAL: FlowColumn = { title: 'In OVN', width: 190, grow: 2, cell: logicalCell };
+
+export function flowColumns({ live, standIns }: FlowSource, isOvn: boolean): FlowColumn[] {
+  const columns = COLUMNS.filter(({ sort }) => live || sort !== 'owner');
+  return [tableColumn(standIns?.tables), ...columns.map((one) => (isOvn && one.sort === 'owner' ? LOGICAL : one))];
 }

@@ -1,6 +1,6 @@
 import { Stack } from '@mantine/core';
 import { type ReactElement, useMemo } from 'react';
-import { useParams } from 'react-router';
+import { Navigate, useParams } from 'react-router';
 import { useLive, useLiveItem } from '../live/useLive.ts';
 import { useFollowed } from '../renaming/useFollowed.ts';
 import { DialogButton, ObjectButtons, StagedBadge } from '../staging/controls.tsx';
@@ -22,6 +22,7 @@ import { Designer } from './Designer.tsx';
 import { QuickNetworkDialog } from './forms/QuickNetworkDialog.tsx';
 import { TenantDialog } from './forms/TenantDialog.tsx';
 import { litOnGraph, litOnMap } from './lighting.ts';
+import { OvnTenant } from './ovn/OvnTenant.tsx';
 import { PartDetails } from './PartDetails.tsx';
 import { FaultList, HealthBadge } from './TenantHealth.tsx';
 import { TenantTables } from './TenantTables.tsx';
@@ -69,7 +70,15 @@ function TenantDetails({ tenant, liveName, stations }: DetailsProps): ReactEleme
 }
 
 export function TenantPage(): ReactElement {
-  const name = useFollowed(`vtn:${useParams().name ?? ''}`).slice('vtn:'.length);
+  const { name = '' } = useParams();
+  const live = useLiveItem('tenants', name);
+  // An alarm about OVN's databases is about all of its tenants.
+  if (name === 'ovn:') return <Navigate to={PARENT.to} replace />;
+  return live?.observed ? <OvnTenant tenant={live} parent={PARENT} /> : <OwnTenant named={name} />;
+}
+
+function OwnTenant({ named }: { named: string }): ReactElement {
+  const name = useFollowed(`vtn:${named}`).slice('vtn:'.length);
   const { tenant, liveName, parts, attachments, stations } = useTenant(name);
   const health = useLiveItem('tenants', liveName)?.health;
   const [selection, select] = useUrlState('select');

@@ -22,6 +22,8 @@ import { useUrlState } from '../ui/useUrlState.ts';
 import { Rate } from '../ui/values.tsx';
 import { QuickNetworkDialog } from './forms/QuickNetworkDialog.tsx';
 import { TenantDialog } from './forms/TenantDialog.tsx';
+import { OvnAway } from './ovn/OvnAway.tsx';
+import { foldPorts, ovnParts } from './ovn/ovnParts.ts';
 import { PART_TITLES, type Part, partsOf } from './parts.ts';
 import { HealthBadge } from './TenantHealth.tsx';
 import { VirtualMap } from './VirtualMap.tsx';
@@ -87,6 +89,17 @@ const COLUMNS: Column<Row>[] = [
   { title: 'Traffic', width: 180, numeric: true, cell: trafficOf, sortBy: rateOf },
 ];
 
+function observedRow(live: Tenant): Omit<Row, 'stations' | 'lostBitRate'> {
+  const { name, description } = live;
+  return { kind: 'vtn', name, path: `vtn:${name}`, attributes: { description }, live, parts: ovnParts(live) };
+}
+
+/** Where all tenants are OVN's, so are the words. */
+const OVN_COLUMNS = COLUMNS.filter(({ title }) => title !== 'Domain').map((column) => ({
+  ...column,
+  title: { vBridges: 'Switches', vRouters: 'Routers', vExternals: 'Ports' }[column.title] ?? column.title,
+}));
+
 function useRows(): Row[] {
   const config = useStagedConfig();
   const live = useLiveIndex('tenants');
@@ -94,13 +107,14 @@ function useRows(): Row[] {
   const dataflows = useLive('dataflows');
   const tenants = useMemo(
     () =>
-      stagedObjects(config, '', 'vtn')
-        .sort((a, b) => compareText(a.name, b.name))
-        .map((tenant) => ({
+      [
+        ...stagedObjects(config, '', 'vtn').map((tenant) => ({
           ...tenant,
           live: live.get(tenant.name),
           parts: partsOf(config, tenant.name, live.get(tenant.name)),
         })),
+        ...[...live.values()].filter(({ observed }) => observed).map(observedRow),
+      ].sort((a, b) => compareText(a.name, b.name)),
     [config, live],
   );
   return useMemo(() => {
@@ -125,10 +139,12 @@ export function TenantsPage(): ReactElement {
   const rows = search(all, query, termsOf);
   const isGone = selection !== '' && !all.some(({ path }) => path === selection);
   const shown = isGone ? undefined : (rows.find(({ path }) => path === selection) ?? rows[0]);
+  const parts = shown?.parts;
+  const drawn = useMemo(() => foldPorts(parts ?? []), [parts]);
   const none = (
     <Empty title="No tenant yet">
       A tenant (VTN) is a private network on shared switches. “Connect ports” makes one from the ports that its hosts
-      are on.
+      are on. OVN's switches and routers show here once Weft is started with --ovn-nb or --ovn-sb.
     </Empty>
   );
   return (
@@ -149,6 +165,7 @@ export function TenantsPage(): ReactElement {
         </>
       }
     >
+      <OvnAway />
       {isGone && (
         <Panel flex="none">
           <ChosenIsGone what="tenant" />
@@ -164,7 +181,7 @@ export function TenantsPage(): ReactElement {
           <VirtualMap
             vtn={shown.name}
             room={1400}
-            parts={shown.parts}
+            parts={drawn}
             stations={shown.stations}
             onSelect={(node) => node && void navigate(urlOf.tenant(shown.name, node))}
           />
@@ -174,7 +191,7 @@ export function TenantsPage(): ReactElement {
         <DataTable
           label="Tenants"
           rows={rows}
-          columns={COLUMNS}
+          columns={all.length > 0 && all.every(({ live }) => live?.observed) ? OVN_COLUMNS : COLUMNS}
           rowKey={({ path }) => path}
           defaultSort="name"
           selected={shown?.path}

@@ -125,6 +125,9 @@ export function VirtualMap({
   }
   const staged = parts.some((part) => part.staged);
   const faults = faultyNodes(parts);
+  const order = parts[0]?.noun
+    ? 'router › logical switch › port › station'
+    : 'vRouter › vBridge › vExternal › stations';
   return (
     <GraphCanvas
       label={`Graph of tenant ${vtn}`}
@@ -136,13 +139,9 @@ export function VirtualMap({
       describe={describe}
       fitKey={vtn}
       onLink={onLink}
-      onSelect={(id) => onSelect(id?.replace(/^stations:/, 'vexternal:').replace(/^tags:/, ''))}
+      onSelect={(id) => onSelect(id?.replace(/^stations:/, 'vexternal:').replace(/^(tags|rest):/, ''))}
     >
-      {faults.length === 0 && (
-        <span>
-          {linkable ? 'Drag from one node to another to link them' : 'vRouter › vBridge › vExternal › stations'}
-        </span>
-      )}
+      {faults.length === 0 && <span>{linkable ? 'Drag from one node to another to link them' : order}</span>}
       {staged && (
         <LegendLine color={palette.pending} dashed>
           in the tray: + add, ~ change, − delete

@@ -21,13 +21,15 @@ export type Part<K extends PartKind = PartKind> = {
     readonly address?: string;
     /** The switches that a vExternal's port or trunk is on, or that a vBridge is mapped to. */
     readonly switches?: readonly string[];
+    /** What OVN calls such a thing, if it is OVN's. */
+    readonly noun?: string;
     /** For a vExternal that is not in config: the VLAN map that made it. */
     readonly generatedBy?: { readonly vbridge: string; readonly vlanmap: string };
   };
 }[K];
 
 /** A vRouter is at fault when one of its interfaces or routes is. */
-function routerFault({ fault, interfaces, routes }: Tenant['vrouters'][number]): string | undefined {
+export function routerFault({ fault, interfaces, routes }: Tenant['vrouters'][number]): string | undefined {
   const reasons = (what: string, views: readonly { name: string; fault?: string }[]): string[] =>
     views.flatMap((view) => (view.fault ? `${what} ${view.name}: ${view.fault}` : []));
   return fault ?? [...reasons('interface', interfaces), ...reasons('route', routes)][0];
@@ -80,11 +82,14 @@ export interface Joint {
 }
 
 export function jointsOf(parts: readonly Part[]): Joint[] {
-  const nodes = new Map(parts.filter(({ kind }) => kind !== 'vlink').map((part) => [part.name, part]));
+  const named = (...kinds: PartKind[]): Map<string, Part> =>
+    new Map(parts.filter(({ kind }) => kinds.includes(kind)).map((part) => [part.name, part]));
+  // In OVN a port may have the name of a switch.
+  const [bridges, nodes] = [named('vbridge'), named('vrouter', 'vexternal')];
   return parts.flatMap((part) => {
     const ends =
       part.kind === 'vlink' ? part.attributes : { vbridge: part.generatedBy?.vbridge ?? '', node: part.name };
-    const [bridge, node] = [nodes.get(ends.vbridge), nodes.get(ends.node)];
+    const [bridge, node] = [bridges.get(ends.vbridge), nodes.get(ends.node)];
     return bridge && node ? [{ bridge, node, part }] : [];
   });
 }

@@ -35,9 +35,15 @@ export interface Scene {
 }
 
 function labelOf(part: Part, { switchName, fullness = 'ports' }: Scene): string {
-  if (part.kind === 'vrouter') return fitted(part.name, 14, ROUTER_WIDTH - 20);
-  if (part.kind !== 'vexternal') return fitted(part.name, 14, BRIDGE_WIDTH - 32);
-  const { switch: dpid, port, trunk } = part.attributes;
+  // Neutron names all by UUID, and has what people call it as the description.
+  const title = (part.noun && part.attributes.description) || part.name;
+  if (part.kind === 'vrouter') return fitted(title, 14, ROUTER_WIDTH - 20);
+  if (part.kind !== 'vexternal') return fitted(title, 14, BRIDGE_WIDTH - 32);
+  const { switch: dpid, port, trunk, additional_info: [where] = [] } = part.attributes;
+  if (part.noun) {
+    const place = fullness === 'ports' && (dpid ? switchName(dpid) : where);
+    return [shortened(title, 20), place && shortened(place, 22)].filter(Boolean).join(':  ');
+  }
   const place =
     dpid && port
       ? [shortened(switchName(dpid), 16), shortened(port, 15)]
@@ -53,7 +59,7 @@ export function inWords(part: Part, { switchName }: Scene): string {
   const place = dpid && port ? `on ${switchName(dpid)} ${port}` : trunk && `on trunk ${trunk}`;
   const vlan = part.kind === 'vexternal' && vlanText(part.attributes);
   const state = [part.fault && 'fault', part.staged && 'staged'];
-  return [`${PART_TITLES[part.kind]} ${part.name}`, place, vlan, ...state].filter(Boolean).join(', ');
+  return [`${part.noun ?? PART_TITLES[part.kind]} ${part.name}`, place, vlan, ...state].filter(Boolean).join(', ');
 }
 
 function emphasis(scene: Scene, ...ends: string[]): string {

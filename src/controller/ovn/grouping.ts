@@ -9,6 +9,12 @@ export type Peers = ReadonlyMap<string, Datapath>;
 /** A distributed router names a tenant rather than a gateway router, and that rather than a switch. */
 const rankOf = ({ kind, pinned }: Datapath): number => (kind === 'switch' ? 2 : Number(pinned));
 
+/** It is a step of URLs, so a name with other characters is marked by its UUID. */
+function nameBy({ name, uuid }: Datapath): string {
+  const plain = name.replace(/[^\p{L}\p{N}_.:@-]/gu, '-');
+  return TENANT_PREFIX + (plain === name ? name : `${plain}-${uuid.slice(0, 8)}`);
+}
+
 /**
  * All that is joined belongs together. Only a provider network that several routers share stands alone, or a whole cloud
  * would be one tenant. The names follow from the network alone, so a restart keeps them. `datapaths` are sorted by name.
@@ -38,12 +44,10 @@ export function tenantsOf(datapaths: readonly Datapath[], peers: Peers): Logical
       .flatMap(({ name }) => {
         const far = peers.get(name);
         const farHead = far && heads.get(far);
-        return farHead && farHead !== head
-          ? [[name, { tenant: TENANT_PREFIX + farHead.name, datapath: far.name }] as const]
-          : [];
+        return farHead && farHead !== head ? [[name, { tenant: nameBy(farHead), datapath: far.name }] as const] : [];
       });
     return {
-      name: TENANT_PREFIX + head.name,
+      name: nameBy(head),
       description: head.description,
       datapaths: members,
       borders: new Map(borders),

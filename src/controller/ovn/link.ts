@@ -35,18 +35,25 @@ export class OvnLink extends MonitorLink<Replica> {
     return Array.from(errors, ([target, error]) => `${target}: ${error}`).join('; ');
   }
 
+  /** The ID of the alarm that tells that it is away. */
+  get alarm(): string {
+    return this.awayFault().id;
+  }
+
   *faults(): Iterable<Fault> {
-    const { name, line, servers, withoutFlows } = this;
-    const title = `OVN's ${name} database`;
+    const { line, servers, withoutFlows } = this;
     const isAwaited =
       !this.client && line.failures < servers.length && this.parts.clock.now() - this.since < RETURN_WAIT_MS;
-    if (!this.live && !isAwaited) {
-      const message = `${title} (${DATABASES[name].flag} ${this.target}) is away: ${this.error}`;
-      yield fault('critical', 'tenant', TENANT_PREFIX, `${name} away`, message);
-    }
+    if (!this.live && !isAwaited) yield this.awayFault();
     if (withoutFlows) {
-      const message = `${title} has too many logical flows to read, so flows and traces lack OVN's words: ${withoutFlows}`;
-      yield fault('warning', 'tenant', TENANT_PREFIX, 'too large', message);
+      const message = `OVN has too many logical flows to read, so flows and traces lack OVN's words: ${withoutFlows}`;
+      yield fault('warning', 'tenant', TENANT_PREFIX, ':size', message);
     }
+  }
+
+  private awayFault(): Fault {
+    const { name, target, error } = this;
+    const message = `OVN's ${name} database (${DATABASES[name].flag} ${target}) is away: ${error}`;
+    return fault('critical', 'tenant', TENANT_PREFIX, `:${name}`, message);
   }
 }

@@ -6,11 +6,13 @@ import type { Fault } from '../network/fault.ts';
 import type { Network } from '../network/network.ts';
 import { replaceAll } from '../network/observed/replacing.ts';
 import type { NamedStation } from '../network/observed/stations.ts';
+import type { Switch } from '../switches/switch.ts';
 import type { DatabaseName } from './databases.ts';
 import { OvnLink } from './link.ts';
 import { LogicalNetwork } from './logical-network.ts';
 import type { LogicalTenant } from './model.ts';
 import type { Rows } from './replica.ts';
+import { type Stages, stagesOf } from './stages.ts';
 
 /** Each database has the servers of its cluster. None is no database. */
 export type OvnTargets = Readonly<Record<DatabaseName, readonly Endpoint[]>>;
@@ -37,6 +39,7 @@ export class Ovn {
   readonly tenants = new Map<string, LogicalTenant>();
   /** When Weft first saw each tenant, and its last change. */
   readonly times = new Map<string, { readonly createdAt: number; readonly changedAt: number }>();
+  private readonly stages = new WeakMap<Switch, { readonly state: string; readonly stages: Stages }>();
   private changes = 0;
   private built = 0;
   private states = '';
@@ -55,6 +58,17 @@ export class Ovn {
 
   rowsOf(name: DatabaseName): Rows | undefined {
     return this.links.find((link) => link.name === name)?.client?.rows;
+  }
+
+  /** By the flows that the bridge was last seen to hold. Empty unless it is an integration bridge. */
+  stagesOn(bridge: Switch): Stages {
+    const link = this.links.find(({ name }) => name === 'southbound');
+    if (!link?.client) return new Map();
+    const state = [link.changes, link.client.updates, bridge.holdings.changes].join();
+    const last = this.stages.get(bridge);
+    const stages = last?.state === state ? last.stages : stagesOf(link.client.rows, bridge.holdings.flows.values());
+    this.stages.set(bridge, { state, stages });
+    return stages;
   }
 
   /** The logical port with this `iface-id`, and those of the containers behind it. */

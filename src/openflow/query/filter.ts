@@ -3,7 +3,7 @@ import { jumpsOf, someAction } from '../action-lists.ts';
 import { NOT_COUNTED } from '../counters.ts';
 import { FIELDS, type Field, fieldNamed } from '../fields.ts';
 import { covers, selects, termOf } from '../match.ts';
-import type { Action, Match } from '../model.ts';
+import type { Action, Flow, Match } from '../model.ts';
 import { didYouMean, fail, type Span, shown } from '../text/error.ts';
 import { formatActions, formatMatch, type Names } from '../text/index.ts';
 import { readPort, readTable, unquoted } from '../text/names.ts';
@@ -16,6 +16,16 @@ import { type FilterTerm, type Operator, readTerms } from './terms.ts';
 
 type Test = (held: HeldFlow) => boolean;
 type Quantity = number | bigint;
+
+/** A switch's names, and what OVN says of a flow. */
+interface Words extends Names {
+  logicalOf?(flow: Flow): Partial<Record<'stage' | 'datapath' | 'origin' | 'match' | 'actions', string>> | undefined;
+}
+
+function logicalText(flow: Flow, names?: Words): string {
+  const { stage, datapath, origin, match, actions } = names?.logicalOf?.(flow) ?? {};
+  return stage === undefined ? '' : [stage, datapath, origin, match, actions].join('\n');
+}
 
 /** A counter that is not available is neither above, below nor equal to any number. */
 const known = (count: bigint): Quantity => (count === NOT_COUNTED ? Number.NaN : count);
@@ -44,10 +54,12 @@ const COMPARISONS: Record<Exclude<Operator, '~'>, (held: Quantity, given: Quanti
   '>=': (held, given) => held >= given,
 };
 
-const TEXTS = new Map<string, (held: HeldFlow, names?: Names) => string>([
+const TEXTS = new Map<string, (held: HeldFlow, names?: Words) => string>([
   ['actions', ({ flow }, names) => formatActions(flow.actions, names)],
   ['match', ({ flow }, names) => formatMatch(flow.match, names)],
   ['purpose', (held) => held.purpose ?? ''],
+  ['stage', ({ flow }, names) => names?.logicalOf?.(flow)?.stage ?? ''],
+  ['logical', ({ flow }, names) => logicalText(flow, names)],
 ]);
 
 const identifier = (value: Span, what: string): number => Number(parseInteger(value, 32, what));
@@ -143,7 +155,7 @@ function patternOf(value: Span): RegExp {
 }
 
 /** The key already spells the match, with numbers, so only the actions have to be printed. */
-function mentioning(word: Span, names?: Names): Test {
+function mentioning(word: Span, names?: Words): Test {
   const pattern = patternOf(word);
   const named = (all: ReadonlyMap<number, string> = new Map()): Set<number> =>
     new Set([...all].flatMap(([number, name]) => (pattern.test(name) ? number : [])));
@@ -155,16 +167,17 @@ function mentioning(word: Span, names?: Names): Test {
     (ports.size > 0 && ports.has(Number(termOf(flow.match, FIELDS.in_port)?.value))) ||
     (purpose !== undefined && pattern.test(purpose)) ||
     (mayBeCookie && flow.cookie !== 0n && pattern.test(hex(flow.cookie))) ||
+    pattern.test(logicalText(flow, names)) ||
     pattern.test(formatActions(flow.actions, names));
 }
 
-function bareWord(word: Span, names?: Names): Test {
+function bareWord(word: Span, names?: Words): Test {
   if (SHORTHANDS.has(word.text)) return within(word, slice(word, word.text.length), names);
   if (word.text === 'undecoded') return ({ flow }) => isOpaque(flow);
   return mentioning(word, names);
 }
 
-function testOf({ key, test }: FilterTerm, names?: Names): Test {
+function testOf({ key, test }: FilterTerm, names?: Words): Test {
   if (!test) return bareWord(key, names);
   const { operator, value } = test;
   const [quantity, text] = [QUANTITIES.get(key.text), TEXTS.get(key.text)];
@@ -190,7 +203,7 @@ function searches({ key, test }: FilterTerm): boolean {
 }
 
 /** Throws `TextError`. */
-export function compileFilter(expression: string, names?: Names): Test {
+export function compileFilter(expression: string, names?: Words): Test {
   const alternatives = readTerms(expression).map((terms) =>
     terms
       .map((term) => ({ term, test: testOf(term, names) }))

@@ -1,6 +1,7 @@
 /** What one switch holds, read from the switch. */
 import { z } from 'zod';
 import { counter, rate, time, traffic } from './common.ts';
+import { logicalFlowSchema } from './ovn.ts';
 
 /** Left out where the switch does not keep it. */
 const reported = counter.optional();
@@ -35,6 +36,7 @@ export const flowSchema = z.object({
   seconds: z.number(),
   /** It has a field or an action that Weft keeps as bytes. */
   opaque: z.boolean(),
+  logical: logicalFlowSchema.optional(),
   ...traffic,
   ...counts,
 });
@@ -61,13 +63,20 @@ export const flowPageSchema = z.object({
   owners: z.record(ownerSchema, z.int()).optional(),
   /** The highest among those that pass. */
   topPacketRate: rate,
+  /** It is OVN's integration bridge, so its flows have their `logical`. */
+  ovn: z.boolean().optional(),
   flows: z.array(flowSchema),
 });
 
+const tableNames = {
+  /** Its own, or else its `stages`. */
+  name: z.string().optional(),
+  /** On OVN's integration bridge: what it is to logical switches, and to routers. */
+  stages: z.array(z.string()).optional(),
+};
+
 export const pipelineSchema = z.object({
-  tables: z.array(
-    z.object({ table: z.int(), name: z.string().optional(), flows: z.int(), packets: counter, packetRate: rate }),
-  ),
+  tables: z.array(z.object({ table: z.int(), ...tableNames, flows: z.int(), packets: counter, packetRate: rate })),
   jumps: z.array(z.object({ from: z.int(), to: z.int(), flows: z.int(), packets: counter, packetRate: rate })),
 });
 
@@ -92,7 +101,7 @@ export const meterSchema = z.object({
 
 export const tableSchema = z.object({
   table: z.int(),
-  name: z.string().optional(),
+  ...tableNames,
   flows: z.int(),
   lookups: reported,
   matches: reported,

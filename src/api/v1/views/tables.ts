@@ -9,22 +9,23 @@ import { TABLE_CONFIG, type TableFeatures } from '../../../openflow/messages.ts'
 import { describeProperty } from '../../../openflow/table-properties.ts';
 import type { State } from '../../state.ts';
 import type * as v1 from '../contract/rules.ts';
+import { stageNamer } from './ovn/flows.ts';
 import { reportedView } from './rules.ts';
 import { supportView } from './support.ts';
 
-export async function tableRows({ config }: State, target: Switch): Promise<v1.TableRow[]> {
+export async function tableRows(state: State, target: Switch): Promise<v1.TableRow[]> {
   const [stats, descriptions] = await Promise.all([
     target.list('table_stats', {}),
     ifSupported(target.list('table_descriptions', {})),
     target.readTableFeatures(),
   ]);
-  const { tables } = namesOn(config, target);
+  const { tables } = namesOn(state.config, target);
+  const withStages = stageNamer(state, target);
   return stats.map(({ table, active, lookups, matches, legacy }) => {
     const description = descriptions?.find((one) => one.table === table);
     const vacancy = (description?.config ?? 0) & TABLE_CONFIG.vacancy_events ? description?.vacancy : undefined;
     return {
-      table,
-      name: tables.get(table),
+      ...withStages({ table, name: tables.get(table) }),
       flows: active,
       lookups: countText(lookups),
       matches: countText(matches),
