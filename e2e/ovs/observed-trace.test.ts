@@ -9,7 +9,7 @@ import { eventually, eventuallyPasses } from '../support/eventually.ts';
 import type { Lab } from '../support/lab.ts';
 import { addressOf, PlainNetwork } from '../support/observed-networks.ts';
 import { needRoot, startLab } from '../support/stage.ts';
-import { attempts, dpidOf, heldBy, observe, works } from './observed-trace.testkit.ts';
+import { attempts, heldBy, observe, works } from './observed-trace.testkit.ts';
 
 const SEED = Number(process.env.WEFT_SEED ?? 18);
 
@@ -62,6 +62,8 @@ test('on two plain bridges with VLANs, verdicts agree with pings, and nothing is
   });
   await agrees('lost', /priority=9/);
   await two.ofctl('del-flows', 'br-int', 'icmp');
+  // While only the tunnels suggest whose an address is, a tunnel that fits none proves nothing.
+  for (const { lab, address } of hosts) await vsctl(lab, `set open . external_ids:ovn-encap-ip=${address}`);
   await vsctl(two, 'set interface vx0 options:key=8');
   await agrees('lost', /no port of hv2 takes .* key 7/);
 
@@ -76,8 +78,6 @@ test('on two plain bridges with VLANs, verdicts agree with pings, and nothing is
     ];
     await lab.run('ovs-ofctl', ['replace-flows', 'br-tun', '-'], flows.join('\n'));
   }
-  await vsctl(one, `set open . external_ids:ovn-encap-ip=${hosts[0]?.address}`);
-  await vsctl(two, `set open . external_ids:ovn-encap-ip=${hosts[1]?.address}`);
   await agrees('arrives', /red2/);
   await two.ofctl('del-flows', 'br-tun');
   await two.ofctl('del-tlv-map', 'br-tun');
@@ -97,7 +97,8 @@ test('NORMAL sends the same frames to the same ports as Open vSwitch, whatever t
   const lab = await startLab();
   const ports = fc.sample(settings, { seed: SEED, numRuns: 12 });
   // Each port is a patch to a bridge of its own, so that a trace shows the frame that it sends.
-  await lab.addBridge('br0', { dpid: 1 });
+  // Only OpenFlow 1.0 tells of no-flood.
+  await lab.addBridge('br0', { dpid: 1, protocols: 'OpenFlow10' });
   for (const [index, { mode, tag, trunks, isProtected }] of ports.entries()) {
     const n = index + 1;
     await lab.addBridge(`e${n}`, { dpid: 100 + n });
@@ -183,24 +184,47 @@ test('a patch keeps only the mark, and what Weft cannot follow is never green', 
 });
 
 test.skipIf(!hasCorpus)(
-  corpusTitle("Neutron's firewall hands a permitted packet to NORMAL, which the trace follows"),
+  corpusTitle("what Neutron's firewall permits goes through NORMAL and into the tunnel"),
   async () => {
     const lab = await startLab();
-    await lab.addBridge('br-int', { dpid: 1, ports: 3 });
-    await vsctl(lab, 'set port br-intp1 tag=644', 'set port br-intp2 tag=644');
-    const flows = readFileSync(corpusPath('flows/neutron-ovs-firewall.txt'), 'utf8')
-      .split('\n')
-      .filter((line) => line.includes('actions='));
-    for (const flow of flows) await lab.ofctl('add-flow', 'br-int', flow).catch(() => {});
+    await lab.addBridge('br-int', { dpid: 1 });
+    await lab.addBridge('br-tun', { dpid: 2 });
+    const ports = [
+      ['br-int', 'vm', 9, 'type=dummy external_ids:iface-id=vm'],
+      ['br-int', 'patch-tun', 2, 'type=patch options:peer=patch-int'],
+      ['br-tun', 'patch-int', 1, 'type=patch options:peer=patch-tun'],
+      ...[2, 3].map((port) => [
+        'br-tun',
+        `vx${port}`,
+        port,
+        `type=vxlan options:key=flow options:remote_ip=192.0.2.${port}`,
+      ]),
+    ];
+    for (const [bridge, name, port, options] of ports)
+      await vsctl(lab, `add-port ${bridge} ${name}`, `set interface ${name} ofport_request=${port} ${options}`);
+    await vsctl(lab, 'set port vm tag=3');
+    for (const [bridge, version] of [
+      ['br-int', 13],
+      ['br-tun', 14],
+    ]) {
+      const dump = readFileSync(corpusPath(`flows/hotsos-neutron-${bridge}-of${version}.txt`), 'utf8');
+      await lab.run(
+        'ovs-ofctl',
+        ['-O', `OpenFlow${version}`, 'add-flows', String(bridge), '-'],
+        dump.replace(/^OFPST.*\n/gm, ''),
+      );
+    }
     const { trace } = await watch(lab);
     const packet =
-      'in_port=1,icmp,icmp_type=8,dl_src=fa:16:3e:a4:22:10,dl_dst=fa:16:3e:00:00:99,nw_src=192.168.0.1,nw_dst=192.168.0.9';
-    const real = await lab.appctl('ofproto/trace', 'br-int', packet);
-    expect(real).toContain('flooding');
+      'in_port=9,tcp,dl_src=fa:16:3e:a7:45:cb,dl_dst=fa:16:3e:06:b5:50,nw_src=192.168.21.18,nw_dst=192.168.21.4';
+    expect(await lab.appctl('ofproto/trace', 'br-int', packet)).toMatch(
+      /NORMAL[\s\S]*bridge\("br-tun"\)[\s\S]*output:3/,
+    );
     await eventuallyPasses(async () => {
-      const { forward } = await trace({ switch: await dpidOf(lab, 'br-int'), packet });
-      expect(forward.outcome).toBe('leaves');
-      expect(lastOut(forward)).toEqual(expect.arrayContaining([2, 3]));
+      const { forward } = await trace({ switch: '1', packet });
+      expect(forward).toMatchObject({ outcome: 'unknown', summary: expect.stringContaining('vx3, to 192.0.2.3') });
+      expect(lastOut(forward)).toEqual([3]);
     });
+    expect((await trace({ switch: '1', packet: packet.replace('21.18', '21.19') })).forward.outcome).toBe('lost');
   },
 );

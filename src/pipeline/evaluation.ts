@@ -177,7 +177,7 @@ export class Evaluation<R extends Rule, P extends Subject<P>> {
         if (action.type === 'learn') this.learned.push({ action, pass: this.pass });
         const rewritten = rewrite(packet, action) ?? changeState(this.state, action);
         if (rewritten) this.adopt(action, rewritten, scope);
-        else scope.steps.push({ type: 'action', action });
+        else scope.steps.push({ type: 'action', action, actedOn: packet });
       }
     }
   }

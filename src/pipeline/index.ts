@@ -7,6 +7,7 @@ export {
   type StepAccount,
   ttlHint,
 } from './account.ts';
+export { plainHost } from './addresses.ts';
 export { apparentState, Connections } from './connections.ts';
 export { Covers } from './covers.ts';
 export { type CtState, parseCtState } from './ct-state.ts';
@@ -16,6 +17,7 @@ export { evaluate } from './evaluate.ts';
 export { DROP_WORDS, type Fate, fateOf } from './fate.ts';
 export { FlowTable, resubmits } from './flow-table.ts';
 export * from './journey.ts';
+export { flowLearned } from './learn.ts';
 export { carries, vlanOn, vlanWords } from './normal.ts';
 export { Packet } from './packet.ts';
 export { formatPacket, isAboutPort, parsePacket, readPacket, shortenedTrace, statesIn } from './packet-text.ts';

@@ -124,7 +124,7 @@ export type Step<R extends Rule = Rule, P = Packet> =
         }
       | { type: 'rewrite'; action: Action; changes: readonly Change[] }
       /** An action that changes only the stack, the queue, the action set or the course of evaluation; or `NORMAL`, with its `way`. */
-      | { type: 'action'; action: Action; way?: Way }
+      | { type: 'action'; action: Action; actedOn?: P; way?: Way }
       | { type: 'meter'; meter: number; packet: P; passed: number }
       | { type: 'drop'; reason: DropReason; packet: P; port?: number; group?: number }
     >;

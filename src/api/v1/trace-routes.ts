@@ -1,4 +1,4 @@
-import { completed, neighbourWith, plainHost, stationsCalled } from '../../controller/analysis/tracing/parties.ts';
+import { completed, neighbourWith, stationsCalled } from '../../controller/analysis/tracing/parties.ts';
 import { walkAfresh } from '../../controller/analysis/tracing/reading.ts';
 import { Tracer } from '../../controller/analysis/tracing/tracer.ts';
 import { trafficBetween } from '../../controller/analysis/tracing/traffic.ts';
@@ -16,6 +16,7 @@ import {
   isAboutPort,
   type Journey,
   parseCtState,
+  plainHost,
   readPacket,
   travel,
 } from '../../pipeline/index.ts';

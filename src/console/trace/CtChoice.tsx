@@ -6,6 +6,7 @@ import { attempt } from '../flows/editor/attempt.ts';
 const USUAL = { new: 'New', est: 'Established', 'est,rpl': 'Reply', rel: 'Related', inv: 'Invalid' };
 
 interface Props {
+  label?: string;
   state?: string;
   /** The state with blanks for what `nat` writes, such as `est,snat,nw_src=ADDRESS`. */
   example?: string;
@@ -13,7 +14,7 @@ interface Props {
 }
 
 /** Asks for the state of a connection, at the `ct` action that needs it. */
-export function CtChoice({ state = '', example, onChoose }: Props): ReactElement {
+export function CtChoice({ label = 'Connection state', state = '', example, onChoose }: Props): ReactElement {
   const [text, setText] = useState(state in USUAL ? '' : state);
   const [problem, setProblem] = useState<string>();
   const submit = (): void => {
@@ -22,7 +23,7 @@ export function CtChoice({ state = '', example, onChoose }: Props): ReactElement
     if (!error) onChoose(text);
   };
   return (
-    <Group role="group" aria-label="Connection state" gap="xs" my={4} align="start">
+    <Group role="group" aria-label={label} gap="xs" my={4} align="start">
       <Text size="sm" lh="30px">
         The connection is
       </Text>

@@ -1,6 +1,6 @@
 import { Code, Group } from '@mantine/core';
 import type { ReactElement } from 'react';
-import { useLive } from '../live/useLive.ts';
+import { useLive, useLiveIndex } from '../live/useLive.ts';
 import { DataflowName, LinkButton } from '../topology/details/parts.tsx';
 import { Empty } from '../ui/states.tsx';
 import { urlOf } from '../ui/urls.ts';
@@ -11,8 +11,10 @@ const MOST_SUGGESTED = 4;
 
 /** Stands in for the answer until there is a whole question. */
 export function Suggestions({ mode }: Pick<Question, 'mode'>): ReactElement {
-  const hasStations = useLive('stations').length > 1;
+  const stations = useLiveIndex('stations');
+  const hasStations = stations.size > 1;
   const longest = useLive('dataflows')
+    .filter(({ from }) => stations.has(from))
     .toSorted((a, b) => b.path.length - a.path.length)
     .slice(0, MOST_SUGGESTED);
   if (mode === 'packet') {
@@ -28,7 +30,8 @@ export function Suggestions({ mode }: Pick<Question, 'mode'>): ReactElement {
     <Group gap="xs" justify="center">
       {longest.map((dataflow) => (
         <LinkButton key={dataflow.id} to={urlOf.trace(dataflow.from, dataflow.to)}>
-          {dataflow.vtn}: <DataflowName dataflow={dataflow} />
+          {dataflow.vtn && `${dataflow.vtn}: `}
+          <DataflowName dataflow={dataflow} />
         </LinkButton>
       ))}
     </Group>

@@ -2,12 +2,15 @@ import { ActionIcon, Autocomplete, Button, Group, SegmentedControl, Select } fro
 import { IconArrowsLeftRight } from '@tabler/icons-react';
 import { type ReactElement, useMemo, useState } from 'react';
 import type { Station } from '../../api/v1/contract/network.ts';
+import { plainHost } from '../../pipeline/index.ts';
 import { useLive, useLiveIndex } from '../live/useLive.ts';
 import { search, stationTerms } from '../search/search.ts';
 import { switchOptions } from '../ui/FilterSelect.tsx';
 import { compareText } from '../ui/format.ts';
 import { stationName } from '../ui/stationName.ts';
+import { AddressFields } from './AddressFields.tsx';
 import { PacketInput } from './PacketInput.tsx';
+import { stationLabel } from './stationLabel.ts';
 import type { Draft } from './useDraft.ts';
 import type { Question } from './useQuestion.ts';
 
@@ -28,21 +31,30 @@ const TRAFFIC = [
 ];
 const MOST_OFFERED = 50;
 
-const labelOf = (station: Station): string => `${stationName(station)} in ${station.vtn} · ${station.vbridge}`;
+function labelOf(station: Station): string {
+  const { observed, name, ipv4, ipv6, vtn, vbridge } = station;
+  if (!observed) return `${stationName(station)} in ${vtn} · ${vbridge}`;
+  return [stationLabel(station), name && (ipv4[0] ?? ipv6[0])].filter(Boolean).join(' · ');
+}
 
 interface StationProps {
   label: string;
   value: string;
   /** The other end: it is not offered, and its tenant comes first. */
   other: string;
+  /** An IP address of no station may be chosen too. */
+  takesAddress?: boolean;
   onChange: (id: string) => void;
 }
 
-function StationSelect({ label, value, other, onChange }: StationProps): ReactElement {
+function StationSelect({ label, value, other, takesAddress, onChange }: StationProps): ReactElement {
   const [stations, byId, switches] = [useLive('stations'), useLiveIndex('stations'), useLiveIndex('switches')];
   const [typed, setTyped] = useState('');
   const [chosen, tenant] = [byId.get(value), byId.get(other)?.vtn];
-  const query = chosen && typed === labelOf(chosen) ? '' : typed;
+  const query = typed === (chosen ? labelOf(chosen) : value) ? '' : typed;
+  const address = takesAddress ? plainHost(query) : undefined;
+  // The URL may have an address or a name in place of an ID.
+  const texts = [...new Set([address, !chosen && !/^\d*$/.test(value) && value])].flatMap((text) => text || []);
   const offered = useMemo(
     () =>
       search(stations, query, (station) => stationTerms(station, switches))
@@ -61,13 +73,13 @@ function StationSelect({ label, value, other, onChange }: StationProps): ReactEl
       size="xs"
       w={250}
       aria-label={label}
-      placeholder={`${label}: IP, MAC or switch`}
-      data={[...offered, ...(chosen ? [chosen] : [])].map((station) => ({
-        value: station.id,
-        label: labelOf(station),
-      }))}
+      placeholder={`${label}: name, IP, MAC or switch`}
+      data={[
+        ...[...offered, ...(chosen ? [chosen] : [])].map((station) => ({ value: station.id, label: labelOf(station) })),
+        ...texts.map((text) => ({ value: text, label: text })),
+      ]}
       filter={({ options }) => options}
-      value={chosen ? value : null}
+      value={chosen || texts.includes(value) ? value : null}
       searchable
       selectFirstOptionOnChange
       allowDeselect={false}
@@ -88,8 +100,11 @@ interface Props {
 }
 
 export function TraceForm({ question, traffic, packet, onRepeat }: Props): ReactElement {
-  const { mode, from, to, dpid, ask } = question;
+  const { mode, from, to, addresses, dpid, ask } = question;
   const switches = useLive('switches');
+  const isObserved = useLive('stations').some(
+    ({ id, name, observed }) => observed && [id, name].some((one) => one === from || one === to),
+  );
   const submit = (): void => {
     if (!(mode === 'stations' ? traffic : packet).isEdited) onRepeat();
     else ask(mode === 'stations' ? { traffic: traffic.send() } : { packet: packet.send() });
@@ -115,9 +130,18 @@ export function TraceForm({ question, traffic, packet, onRepeat }: Props): React
             <ActionIcon
               variant="default"
               size={30}
+              disabled={plainHost(to) !== undefined}
               aria-label="Swap the stations"
               title="Swap the stations"
-              onClick={() => ask({ from: to, to: from, traffic: traffic.send() })}
+              onClick={() =>
+                ask({
+                  from: to,
+                  to: from,
+                  fromAddress: addresses.toAddress,
+                  toAddress: addresses.fromAddress,
+                  traffic: traffic.send(),
+                })
+              }
             >
               <IconArrowsLeftRight size={15} aria-hidden />
             </ActionIcon>
@@ -125,6 +149,7 @@ export function TraceForm({ question, traffic, packet, onRepeat }: Props): React
               label="To"
               value={to}
               other={from}
+              takesAddress
               onChange={(id) => ask({ to: id, traffic: traffic.send() })}
             />
             <Autocomplete
@@ -138,6 +163,13 @@ export function TraceForm({ question, traffic, packet, onRepeat }: Props): React
               onChange={traffic.type}
               onOptionSubmit={(chosen) => ask({ traffic: chosen })}
             />
+            {(isObserved || Object.keys(addresses).length > 0) && (
+              <AddressFields
+                key={JSON.stringify([from, to, addresses])}
+                addresses={addresses}
+                onChange={(given) => ask({ ...given, traffic: traffic.send() })}
+              />
+            )}
           </>
         ) : (
           <>

@@ -3,19 +3,20 @@ import { IconPlayerPlay } from '@tabler/icons-react';
 import { skipToken, type UseQueryResult, useQuery } from '@tanstack/react-query';
 import { type ReactElement, useMemo } from 'react';
 import type { TraceAnswer, TraceRequest } from '../../api/v1/contract/trace.ts';
-import { api } from '../api/client.ts';
-import { useLiveIndex, useLiveItem } from '../live/useLive.ts';
+import { ApiError, api } from '../api/client.ts';
+import { useLive, useLiveIndex, useLiveItem } from '../live/useLive.ts';
 import { useNetworkMark } from '../preview/useNetworkMark.ts';
 import { splitSelection } from '../topology/highlight.ts';
 import { NetworkMap } from '../topology/NetworkMap.tsx';
 import { Page, Panel } from '../ui/Page.tsx';
 import { Failure, Loading } from '../ui/states.tsx';
-import { stationName } from '../ui/stationName.ts';
 import { useSetUrlState, useUrlState } from '../ui/useUrlState.ts';
+import { Assumption } from './Assumption.tsx';
 import { Hops } from './Hops.tsx';
 import { LogicalSteps } from './LogicalSteps.tsx';
 import { highlightOfWalk, usePlayback } from './playback.ts';
 import { Suggestions } from './Suggestions.tsx';
+import { stationLabel } from './stationLabel.ts';
 import { TraceForm } from './TraceForm.tsx';
 import { useCtStates } from './useCtStates.ts';
 import { useDraft } from './useDraft.ts';
@@ -28,9 +29,12 @@ function useTrace(
   states: Pick<TraceRequest, 'ct' | 'replyCt'>,
 ): UseQueryResult<TraceAnswer> {
   const asked = JSON.stringify(request);
-  const ends = [useLiveItem('stations', request?.from)?.at, useLiveItem('stations', request?.to)?.at];
+  const ends = [useLiveItem('stations', request?.from), useLiveItem('stations', request?.to)].map(
+    (end) => end && [end.at, end.observed && [end.mac, end.ipv4, end.ipv6]],
+  );
+  const observed = [...useLive('switches'), ...useLive('links')].flatMap((one) => (one.observed ? one.state : []));
   return useQuery({
-    queryKey: ['trace', asked, states, useNetworkMark(), ends],
+    queryKey: ['trace', asked, states, useNetworkMark(), observed.join(), ends],
     queryFn: request ? ({ signal }) => api('POST /trace', { body: { ...request, ...states } }, signal) : skipToken,
     placeholderData: (last, query) => (query?.queryKey[1] === asked ? last : undefined),
     gcTime: 0,
@@ -43,7 +47,7 @@ function useInWords({ mode, from, to, traffic, dpid, packet }: Question, isReply
   if (mode === 'packet') return `${packet} on ${switches.get(dpid)?.name ?? dpid}`;
   const [sender, receiver] = [from, to].map((id) => {
     const station = stations.get(id);
-    return station ? `${stationName(station)} in ${station.vtn}` : `station ${id}`;
+    return station ? stationLabel(station) : /^\d+$/.test(id) ? `station ${id}` : id;
   });
   return `${isReply ? 'The reply to ' : ''}${traffic} from ${sender} to ${receiver}`;
 }
@@ -90,8 +94,7 @@ export function TracePage(): ReactElement {
   const walk = isReply ? answer?.reply : answer?.forward;
   const inWords = useInWords(question, isReply);
 
-  const stations = useLiveIndex('stations');
-  const isGone = mode === 'stations' && !(stations.has(from) && stations.has(to));
+  const isGone = mode === 'stations' && query.error instanceof ApiError && query.error.status === 404;
 
   const [chosen, choose] = useUrlState('hop');
   // What arrives is decided where it enters; what does not, where it stops.
@@ -152,6 +155,7 @@ export function TracePage(): ReactElement {
           {walk && (
             <>
               {query.isFetching ? <AskingAgain question={inWords} /> : <Verdict question={inWords} {...walk} />}
+              <Assumption assumes={mode === 'stations'} hops={walk.hops} ct={isReply ? replyCt : ct} />
               {walk.logical && <LogicalSteps steps={walk.logical} onOpen={(place) => choose(String(place + 1))} />}
               <Hops
                 hops={walk.hops}

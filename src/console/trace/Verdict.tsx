@@ -11,7 +11,8 @@ const NOTES_HEIGHT = 126;
 
 const OUTCOMES: Record<TraceWalk['outcome'], [words: string, Tone]> = {
   arrives: ['Arrives', 'good'],
-  leaves: ['Leaves', 'good'],
+  // Nothing has checked that anyone takes it there.
+  leaves: ['Leaves', 'neutral'],
   lost: ['Lost', 'bad'],
   unknown: ['Cannot judge', 'warning'],
 };

@@ -31,7 +31,7 @@ export function usePlayback(walk: TraceWalk | undefined, key: string): Playback 
 
 const END_MARKS: Record<NonNullable<TraceHop['end']>, Mark> = {
   arrives: { tone: 'reached', word: 'arrives' },
-  leaves: { tone: 'reached', word: 'leaves' },
+  leaves: { word: 'leaves' },
   dropped: { tone: 'stopped', word: 'dropped' },
   controller: { tone: 'stopped', word: 'controller' },
   loop: { tone: 'stopped', word: 'loop' },

@@ -9,6 +9,7 @@ export interface CtStates {
   readonly answered: number;
   /** The later states are dropped, since the packet may now go another way. */
   choose(turn: number, state: string): void;
+  reset(): void;
 }
 
 /** The answers to a walk's `ct` actions, kept in a query parameter. Until one is chosen, they are the packet text's. */
@@ -21,6 +22,7 @@ export function useCtStates(name: 'ct' | 'replyCt', packet = ''): CtStates {
       states,
       answered: known.length,
       choose: (turn, state) => setText([...known.slice(0, turn), state].join(';')),
+      reset: () => setText(''),
     };
   }, [text, setText, packet]);
 }

@@ -3,16 +3,21 @@ import type { TraceRequest } from '../../api/v1/contract/trace.ts';
 import { parseDpid } from '../../openflow/addresses.ts';
 import { useSetUrlState } from '../ui/useUrlState.ts';
 
+/** What the user may add where Weft does not know a station's addresses. */
+export const ADDRESSES = ['fromAddress', 'toAddress', 'nextHop'] as const;
+export type Addresses = Partial<Record<(typeof ADDRESSES)[number], string>>;
+
 export interface Question {
   readonly mode: 'stations' | 'packet';
   readonly from: string;
   readonly to: string;
   readonly traffic: string;
+  readonly addresses: Addresses;
   readonly dpid: string;
   readonly packet: string;
   /** Nothing until it is whole. It has no connection states. */
   readonly request?: TraceRequest;
-  ask(parts: Partial<Record<'from' | 'to' | 'traffic' | 'switch' | 'packet', string>>): void;
+  ask(parts: Partial<Record<'from' | 'to' | 'traffic' | 'switch' | 'packet', string>> & Addresses): void;
   setMode(mode: string): void;
 }
 
@@ -29,11 +34,20 @@ export function useQuestion(): Question {
   const [from, to, packet, traffic] = [given('from'), given('to'), given('packet'), given('traffic') || USUAL_TRAFFIC];
   const dpid = parseDpid(given('switch')) ?? given('switch');
   const isDescribed = params.has('mode') ? given('mode') === 'packet' : Boolean(dpid || packet);
-  const request = isDescribed ? dpid && packet && { switch: dpid, packet } : from && to && { from, to, traffic };
+  const addresses: Addresses = Object.fromEntries(ADDRESSES.filter(given).map((key) => [key, given(key)]));
+  const request = isDescribed
+    ? dpid && packet && { switch: dpid, packet }
+    : from && to && { from, to, traffic, ...addresses, assume: true };
   return {
-    ...{ mode: isDescribed ? 'packet' : 'stations', from, to, traffic, dpid, packet },
+    ...{ mode: isDescribed ? 'packet' : 'stations', from, to, traffic, addresses, dpid, packet },
     request: request || undefined,
-    ask: (parts) => setUrl({ ...OF_ANSWER, ...parts }),
+    ask: (parts) =>
+      setUrl({
+        ...OF_ANSWER,
+        ...('from' in parts && { fromAddress: undefined, nextHop: undefined }),
+        ...('to' in parts && { toAddress: undefined }),
+        ...parts,
+      }),
     setMode: (mode) => setUrl({ ...OF_ANSWER, mode }),
   };
 }

@@ -56,6 +56,7 @@ const HINTS: Partial<Record<NonNullable<DumpAccount['needs']>, string>> = {
   translation: 'Give that state with --ct-next; ovs-appctl dpctl/dump-conntrack shows the values.',
   group: 'Add the output of ovs-ofctl dump-groups to the file.',
   ports: 'List them: --ports 1,2,3.',
+  learning: 'To follow NORMAL, trace on the host itself: weft serve --read-only --ovs NAME=TARGET.',
 };
 
 function argument<Value>(name: string, read: () => Value): Value {

@@ -3,7 +3,13 @@
 import { type Blame, blameForLoss, lastHopOf } from '../../../controller/analysis/blame.ts';
 import type { HeldFlow } from '../../../controller/analysis/datapaths.ts';
 import { deliveryOf, doubtfulHopOf } from '../../../controller/analysis/delivery.ts';
-import { type Ending, handoverIn, strayIn, vlanBarIn } from '../../../controller/analysis/tracing/endings.ts';
+import {
+  decisivePartOf,
+  type Ending,
+  handoverIn,
+  strayIn,
+  vlanBarIn,
+} from '../../../controller/analysis/tracing/endings.ts';
 import { talkerOf } from '../../../controller/analysis/tracing/parties.ts';
 import type { Tracer } from '../../../controller/analysis/tracing/tracer.ts';
 import { type Talker, talkerName } from '../../../controller/analysis/traffic.ts';
@@ -33,14 +39,14 @@ function inLoop(world: World, { loop }: Journey<HeldFlow>): string {
 
 export function verdictBetween(tracer: Tracer, from: Talker, to: Talker, journey: Journey<HeldFlow>): Verdict {
   const { world } = tracer;
-  const delivery = deliveryOf(world, from, to, journey);
+  const part = decisivePartOf(journey, to);
+  const delivery = deliveryOf(world, from, to, part);
   const { outcome, arrival } = delivery;
   if (!arrival) {
     const ending =
-      vlanBarIn(tracer, journey, to) ??
-      (outcome === 'lost' && (handoverIn(tracer, journey) ?? strayIn(tracer, journey, to)));
-    const verdict = ending ? endedBy(ending, journey) : stopped(outcome, journey, blameForLoss(world, delivery), to);
-    return { ...verdict, from, to };
+      vlanBarIn(tracer, part, to) ?? (outcome === 'lost' && (handoverIn(tracer, part) ?? strayIn(tracer, part, to)));
+    const verdict = ending ? endedBy(ending, part) : stopped(outcome, part, blameForLoss(world, delivery), to);
+    return { ...verdict, journey, from, to };
   }
   const count = wayTo(arrival.hop).length;
   const way = `${count} ${count === 1 ? 'switch' : 'switches'}`;
@@ -73,8 +79,8 @@ export function verdictFrom(tracer: Tracer, start: Jack, journey: Journey<HeldFl
   return { outcome, summary: `${leaves} Besides, ${why().reason}.`, journey, decisive: lastHopOf(journey) };
 }
 
-export function endedBy({ outcome, why, hop }: Ending, journey: Journey<HeldFlow>): Verdict {
-  return { ...stopped(outcome, journey, { reason: why }), decisive: hop };
+export function endedBy({ outcome, why, hop, culprit }: Ending, journey: Journey<HeldFlow>): Verdict {
+  return { ...stopped(outcome, journey, { reason: why, culprit }), decisive: hop };
 }
 
 function stopped(

@@ -1,6 +1,7 @@
 /** A walk as the API tells it: hops, their steps, and each rule's owner. */
 import type { HeldFlow } from '../../../controller/analysis/datapaths.ts';
 import { isUnfollowed } from '../../../controller/analysis/delivery.ts';
+import { handoverAt } from '../../../controller/analysis/tracing/handovers.ts';
 import type { Reading } from '../../../controller/analysis/tracing/reading.ts';
 import { namesOn } from '../../../controller/network/names.ts';
 import type { Link } from '../../../controller/network/network.ts';
@@ -57,7 +58,12 @@ export async function walkView(
       ? accountOf(trace, teller, Math.min(allowance, MOST.stepsOfHop))
       : { steps: [], omittedSteps: 0 };
     allowance -= told.steps.length;
-    views.set(hop, { ...hopFacts(controller, hop, names), end: endOf(hop, verdict), stale: stale.has(dpid), ...told });
+    views.set(hop, {
+      ...hopFacts(controller, hop, names),
+      end: endOf(controller, hop, verdict),
+      stale: stale.has(dpid),
+      ...told,
+    });
     const name = world.switchName(dpid);
     const why = world.isAway(dpid) ? 'is away' : 'did not answer';
     if (stale.has(dpid) && trace) notes.add(`${name} ${why}; its rules are as they were last read.`);
@@ -130,7 +136,7 @@ function hopFacts({ network }: State, hop: HeldHop, names: Names): Omit<TraceHop
   };
 }
 
-function endOf(hop: HeldHop, { outcome, decisive, journey }: Verdict): TraceHop['end'] {
+function endOf({ network }: State, hop: HeldHop, { outcome, decisive, journey }: Verdict): TraceHop['end'] {
   const { trace } = hop;
   if (outcome === 'arrives' && hop === decisive) return 'arrives';
   if (!trace || trace.unjudged) return 'unjudged';
@@ -140,5 +146,5 @@ function endOf(hop: HeldHop, { outcome, decisive, journey }: Verdict): TraceHop[
   if (journey.exits.some((exit) => exit.hop === hop)) return 'leaves';
   if (journey.stranded.some((copy) => copy.hop === hop)) return 'dropped';
   if (portsOut(hop).length > 0) return undefined;
-  return trace.outputs.length > 0 ? 'controller' : 'dropped';
+  return trace.outputs.length > 0 && handoverAt(network, hop)?.outcome !== 'lost' ? 'controller' : 'dropped';
 }

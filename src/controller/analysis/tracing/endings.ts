@@ -1,7 +1,9 @@
 /** The ways in which a packet ends on a network that Weft only observes, apart from a rule's drop. */
+import type { Culprit } from '../../../config/job.ts';
 import { formatMac } from '../../../openflow/addresses.ts';
 import { FIELDS } from '../../../openflow/fields.ts';
-import { carries, type Hop, type Impasse, type Journey, vlanWords, walk } from '../../../pipeline/index.ts';
+import { formatFlow } from '../../../openflow/text/index.ts';
+import { carries, type Hop, type Impasse, type Journey, vlanWords, walk, wayTo } from '../../../pipeline/index.ts';
 import type { HostPort } from '../../network/observed/bridges.ts';
 import type { HeldFlow } from '../datapaths.ts';
 import { doubtfulHopOf, isBehind } from '../delivery.ts';
@@ -13,14 +15,28 @@ import type { Tracer } from './tracer.ts';
 
 export interface Ending extends Impasse {
   readonly hop: Hop<HeldFlow>;
+  readonly culprit?: Culprit;
 }
 
 export function handoverIn({ world, network }: Tracer, { hops }: Journey<HeldFlow>): Ending | undefined {
   for (const hop of hops) {
     const handover = handoverAt(network, hop);
-    if (handover) return { ...handover, why: `at ${world.switchName(hop.dpid)}, ${handover.why}`, hop };
+    if (!handover) continue;
+    const { dpid, trace } = hop;
+    const { flow } = trace?.outputs.findLast((output) => output.type === 'controller') ?? {};
+    const culprit = flow && { dpid, table: flow.table, flow: formatFlow(flow) };
+    return { ...handover, why: `at ${world.switchName(dpid)}, ${handover.why}`, hop, culprit };
   }
   return undefined;
+}
+
+/** If the receiver's own bridge has dropped a copy that came from afar, the other branches of a flood have no say. */
+export function decisivePartOf(journey: Journey<HeldFlow>, to: Talker): Journey<HeldFlow> {
+  const home = journey.hops.filter(({ dpid }) => dpid === to.dpid);
+  const isDropped = ({ from, trace }: Hop): boolean =>
+    Boolean(from && trace && !trace.unjudged && trace.outputs.length === 0);
+  const [first] = home;
+  return to.observed && first && home.every(isDropped) ? { hops: wayTo(first), exits: [], stranded: [] } : journey;
 }
 
 function vlansWords({ vlans: { mode, tag = 0 } }: HostPort): string {

@@ -9,12 +9,13 @@ const UNRESOLVED: Impasse = {
   why: "OVN does not know the next hop's MAC address yet, so ovn-controller holds the packet and asks for that",
 };
 const REFUSED: Impasse = { outcome: 'lost', why: 'OVN refuses it, and ovn-controller tells the sender so' };
+const NOTED: Impasse = { outcome: 'lost', why: 'OVN drops it, and ovn-controller only takes note of that' };
 
-/** By the number that ovn-controller puts first in `userdata`. Nothing stands for a copy that it only takes note of. */
-const OVN_REQUESTS = new Map<number, Impasse | undefined>([
+/** By the number that ovn-controller puts first in `userdata`. */
+const OVN_REQUESTS = new Map<number, Impasse>([
   ...[0, 9].map((code) => [code, UNRESOLVED] as const),
   ...[10, 11, 14, 20, 22, 24].map((code) => [code, REFUSED] as const),
-  ...[1, 4, 7, 17].map((code) => [code, undefined] as const),
+  ...[1, 4, 7, 17].map((code) => [code, NOTED] as const),
 ]);
 const OVN_HEADER = 8;
 
@@ -22,11 +23,15 @@ function isOvns({ ports }: HostBridge): boolean {
   return [...ports.values()].some(({ name, externalIds }) => name.startsWith('ovn-') || 'ovn-installed' in externalIds);
 }
 
-function meaningOf({ userdata }: ControllerOutput, bridge: HostBridge): Impasse | undefined {
+function meaningOf({ userdata }: ControllerOutput, bridge: HostBridge): Impasse {
   const code = userdata && userdata.length >= OVN_HEADER && isOvns(bridge) ? readNumber(userdata, 0, 4) : undefined;
-  if (code !== undefined && OVN_REQUESTS.has(code)) return OVN_REQUESTS.get(code);
   const who = code === undefined ? "the bridge's controller" : 'ovn-controller';
-  return { outcome: 'unknown', why: `it is handed to ${who}, and Weft cannot tell what that does with it` };
+  return (
+    OVN_REQUESTS.get(code ?? -1) ?? {
+      outcome: 'unknown',
+      why: `it is handed to ${who}, and Weft cannot tell what that does with it`,
+    }
+  );
 }
 
 /** For a hop that sends the packet nowhere else. */
@@ -34,7 +39,6 @@ export function handoverAt(network: Network, { dpid, trace }: Hop): Impasse | un
   const bridge = network.observed.bridges.get(dpid);
   const isForeign = bridge && (network.switches.get(dpid)?.profile.observed || isOvns(bridge));
   if (!isForeign || !trace || trace.unjudged || trace.outputs.some(({ type }) => type === 'output')) return undefined;
-  return trace.outputs
-    .map((output) => (output.type === 'controller' ? meaningOf(output, bridge) : undefined))
-    .find(Boolean);
+  const meanings = trace.outputs.flatMap((output) => (output.type === 'controller' ? meaningOf(output, bridge) : []));
+  return meanings.find((one) => one !== NOTED) ?? meanings[0];
 }

@@ -1,5 +1,5 @@
 /** The two ends of a trace: who they are, which addresses they use, and where the sender hands its frame. */
-import { contains, formatAddress, type Prefix, parsePrefix, prefixOf } from '../../../config/prefix.ts';
+import { contains, formatAddress, type Prefix, prefixOf } from '../../../config/prefix.ts';
 import { formatMac } from '../../../openflow/addresses.ts';
 import type { Network } from '../../network/network.ts';
 import type { NamedStation } from '../../network/observed/stations.ts';
@@ -43,12 +43,6 @@ export function stationsCalled({ stations, observed }: Network, text: string): T
     ...all.filter(({ description }) => description === text).map(talkerOf),
     ...[...stations.byId.values()].filter((one) => observed.portAt(one)?.externalIds['iface-id'] === text),
   ];
-}
-
-/** One address, as text; nothing for a subnet. */
-export function plainHost(text: string): string | undefined {
-  const prefix = text.includes('/') ? undefined : parsePrefix(text.trim());
-  return prefix && formatAddress(prefix.version, prefix.address);
 }
 
 /** The one station with this address that the sender may mean: in its tenant, or like it in none. */
