@@ -183,5 +183,5 @@ test('through NAT and load balancers, the reply finds its connection and is tran
   expect(reply?.hops[0]?.packet).toContain('nw_dst=172.16.0.1,');
 
   const unresolved = await trace({ from: 'web1', to: '172.16.0.77' });
-  expect(unresolved.forward).toMatchObject({ outcome: 'unknown', summary: expect.stringContaining('ovn-controller') });
+  expect(unresolved.forward).toMatchObject({ outcome: 'unknown', summary: expect.stringContaining('unresolved') });
 }, 120_000);

@@ -4,7 +4,7 @@ import { isUnfollowed } from '../../../controller/analysis/delivery.ts';
 import { handoverAt } from '../../../controller/analysis/tracing/handovers.ts';
 import type { Reading } from '../../../controller/analysis/tracing/reading.ts';
 import { namesOn } from '../../../controller/network/names.ts';
-import type { Link } from '../../../controller/network/network.ts';
+import type { Link, NetworkReader } from '../../../controller/network/network.ts';
 import type { Dpid } from '../../../openflow/model.ts';
 import type { Names } from '../../../openflow/text/index.ts';
 import { CT } from '../../../pipeline/ct-state.ts';
@@ -47,10 +47,12 @@ export async function walkView(
   const { outcome, summary, culprit, journey, decisive } = verdict;
   const origins = new RuleOrigins(controller);
   const views = new Map<HeldHop, TraceHop>();
-  const ovn = inOvnWords(controller, verdict);
+  const kept = new Set(byImportance(verdict).slice(0, MOST.hops));
+  const shown = journey.hops.filter((hop) => kept.has(hop));
+  const ovn = inOvnWords(controller, verdict, shown);
   const notes = new Set([...assumptionOf(journey), ...(ovn?.notes ?? [])]);
   let allowance: number = MOST.steps;
-  for (const hop of byImportance(verdict).slice(0, MOST.hops)) {
+  for (const hop of kept) {
     const { dpid, trace } = hop;
     const names = namesAt(controller, dpid);
     const teller = { names, rule: (rule: HeldFlow) => origins.tell(dpid, rule, names) };
@@ -76,7 +78,6 @@ export async function walkView(
     for (const words of trace ? [...doubtsOf(trace, names), ...ttlHint(trace)] : []) notes.add(`At ${name}, ${words}.`);
   }
   await origins.addJobs();
-  const shown = journey.hops.filter((hop) => views.has(hop));
   const omittedHops = journey.hops.length - shown.length;
   const capped = omittedHops > 0 ? [`Only ${shown.length} of its ${journey.hops.length} hops are shown.`] : [];
   const untold = notes.size > MOST.notes ? [`${notes.size - MOST.notes} more notes are left out.`] : [];
@@ -116,7 +117,7 @@ function portsOut({ trace }: HeldHop): number[] {
 }
 
 /** A tunnel's key may lead to another port than its link does, and a tunnel that flows steer has no link. */
-function linkTo(network: State['network'], arrival: Jack, departure: Jack): Link | undefined {
+function linkTo(network: NetworkReader, arrival: Jack, departure: Jack): Link | undefined {
   return [arrival, departure]
     .flatMap((end) => network.linkAt(end) ?? network.observed.linkAt(end) ?? [])
     .find(({ a, b }) => [arrival, departure].every(({ dpid }) => dpid === a.dpid || dpid === b.dpid));

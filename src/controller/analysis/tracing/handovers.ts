@@ -1,7 +1,7 @@
 /** What it means when a bridge hands a packet to a controller other than Weft. */
 import { readNumber } from '../../../packet/bytes.ts';
 import type { ControllerOutput, Hop, Impasse } from '../../../pipeline/index.ts';
-import type { Network } from '../../network/network.ts';
+import type { NetworkReader } from '../../network/network.ts';
 import type { HostBridge } from '../../network/observed/bridges.ts';
 
 const UNRESOLVED: Impasse = {
@@ -35,7 +35,7 @@ function meaningOf({ userdata }: ControllerOutput, bridge: HostBridge): Impasse 
 }
 
 /** For a hop that sends the packet nowhere else. */
-export function handoverAt(network: Network, { dpid, trace }: Hop): Impasse | undefined {
+export function handoverAt(network: NetworkReader, { dpid, trace }: Hop): Impasse | undefined {
   const bridge = network.observed.bridges.get(dpid);
   const isForeign = bridge && (network.switches.get(dpid)?.profile.observed || isOvns(bridge));
   if (!isForeign || !trace || trace.unjudged || trace.outputs.some(({ type }) => type === 'output')) return undefined;
