@@ -7,39 +7,46 @@ import { lightUp } from '../topology/highlight.ts';
 import { MapOverTable } from '../topology/MapOverTable.tsx';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { FilterSelect } from '../ui/FilterSelect.tsx';
-import { formatBytes, shownOf } from '../ui/format.ts';
-import { StationLink, SwitchLink, TenantLink } from '../ui/links.tsx';
+import { shownOf } from '../ui/format.ts';
+import { SwitchLink, TenantLink } from '../ui/links.tsx';
 import { NoMatch } from '../ui/NoMatch.tsx';
 import { Page } from '../ui/Page.tsx';
+import { SOURCE_COLUMN } from '../ui/Provenance.tsx';
 import { SearchInput } from '../ui/SearchInput.tsx';
-import { StateBadge } from '../ui/StateBadge.tsx';
-import { Empty } from '../ui/states.tsx';
 import { stationName } from '../ui/stationName.ts';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { DataflowRate } from './LostRate.tsx';
+import { NoDataflows } from './NoDataflows.tsx';
+import { DataflowEnd, DataflowState, serviceOf, standingOf, totalOf } from './parts.tsx';
+import { SamplingGaps } from './SamplingGaps.tsx';
 
 function pathOf({ state, path }: Dataflow): ReactNode {
-  if (state === 'broken') return 'no path';
-  return path.map(({ dpid, inPort }, index) => (
-    <Fragment key={`${dpid} ${inPort}`}>
-      {index > 0 && ' › '}
+  if (state === 'broken' && path.length === 0) return 'no path';
+  return path.map(({ dpid, inPort, outPort }, index) => (
+    <Fragment key={`${dpid} ${inPort} ${outPort}`}>
+      {index > 0 && (path[index - 1]?.link ? ' › ' : ' … ')}
       <SwitchLink dpid={dpid} />
     </Fragment>
   ));
 }
 
-function columnsFor(stations: ReadonlyMap<string, Station>): Column<Dataflow>[] {
-  const nameOf = (id: string): string | undefined => {
+function columnsFor(stations: ReadonlyMap<string, Station>, anyObserved: boolean): Column<Dataflow>[] {
+  const nameOf = (id: string): string => {
     const station = stations.get(id);
-    return station && stationName(station);
+    return station ? stationName(station) : id;
   };
   return [
-    { title: 'From', width: 110, cell: ({ from }) => <StationLink id={from} />, sortBy: ({ from }) => nameOf(from) },
-    { title: 'To', width: 110, cell: ({ to }) => <StationLink id={to} />, sortBy: ({ to }) => nameOf(to) },
+    { title: 'From', width: 110, cell: ({ from }) => <DataflowEnd id={from} />, sortBy: ({ from }) => nameOf(from) },
+    { title: 'To', width: 110, cell: ({ to }) => <DataflowEnd id={to} />, sortBy: ({ to }) => nameOf(to) },
     { title: 'Tenant', width: 80, cell: ({ vtn }) => <TenantLink name={vtn} />, sortBy: ({ vtn }) => vtn },
-    { title: 'State', width: 86, cell: ({ state }) => <StateBadge state={state} />, sortBy: ({ state }) => state },
-    { title: 'First packet', cell: ({ firstPacket }) => firstPacket, sortBy: ({ firstPacket }) => firstPacket },
-    { title: 'Path', width: 340, grow: 8, cell: pathOf, sortBy: ({ path }) => path.length },
+    {
+      title: 'State',
+      width: anyObserved ? 116 : 86,
+      cell: (dataflow) => <DataflowState dataflow={dataflow} />,
+      sortBy: standingOf,
+    },
+    { title: 'First packet', cell: serviceOf, sortBy: serviceOf },
+    { title: 'Path', width: anyObserved ? 240 : 340, grow: 8, cell: pathOf, sortBy: ({ path }) => path.length },
     {
       title: 'Rate',
       width: 120,
@@ -51,9 +58,10 @@ function columnsFor(stations: ReadonlyMap<string, Station>): Column<Dataflow>[] 
       title: 'Total',
       width: 80,
       numeric: true,
-      cell: ({ bytes }) => <span title="Sent, whether or not it arrived">{formatBytes(bytes)}</span>,
+      cell: (dataflow) => <span title="Sent, whether or not it arrived">{totalOf(dataflow)}</span>,
       sortBy: ({ bytes }) => BigInt(bytes),
     },
+    ...(anyObserved ? [{ ...SOURCE_COLUMN, width: 90, grow: 0 }] : []),
   ];
 }
 
@@ -71,15 +79,15 @@ export function DataflowsPage(): ReactElement {
       search(all, query, (dataflow) => dataflowTerms(dataflow, stations, switches)).filter(
         (each) =>
           (!tenant || each.vtn === tenant) &&
-          (!state || each.state === state) &&
+          (!state || each.state === state || standingOf(each) === state) &&
           (!dpid || each.path.some((hop) => hop.dpid === dpid)),
       ),
     [all, stations, switches, query, tenant, dpid, state],
   );
-  const columns = useMemo(() => columnsFor(stations), [stations]);
+  const anyObserved = all.some(({ observed }) => observed);
+  const columns = useMemo(() => columnsFor(stations, anyObserved), [stations, anyObserved]);
   const narrowed = rows.length < all.length && !selection;
   const found = useMemo(() => (narrowed ? lightUp([], rows) : undefined), [narrowed, rows]);
-  const none = <Empty title="No dataflow yet">One appears when a station sends to another on the same vBridge.</Empty>;
   return (
     <Page
       title="Dataflows"
@@ -89,10 +97,15 @@ export function DataflowsPage(): ReactElement {
           <SearchInput placeholder="MAC, IP, switch, protocol" />
           <TenantFilter />
           <SwitchFilter />
-          <FilterSelect label="State" all="All states" options={['active', 'idle', 'broken']} />
+          <FilterSelect
+            label="State"
+            all="All states"
+            options={['active', 'idle', 'broken', ...(anyObserved ? ['unanswered'] : [])]}
+          />
         </>
       }
     >
+      {all.length > 0 && <SamplingGaps />}
       <MapOverTable
         tenant={tenant}
         stations="hidden"
@@ -107,7 +120,7 @@ export function DataflowsPage(): ReactElement {
           defaultSort="from"
           selected={selection}
           onSelect={({ id }) => select(`dataflow:${id}`)}
-          empty={all.length === 0 ? none : <NoMatch what="dataflow" />}
+          empty={all.length === 0 ? <NoDataflows /> : <NoMatch what="dataflow" />}
         />
       </MapOverTable>
     </Page>

@@ -2,14 +2,16 @@ import { SimpleGrid, Stack, Text } from '@mantine/core';
 import { Fragment, type ReactElement } from 'react';
 import type { Dataflow, Hop } from '../../../api/v1/contract/network.ts';
 import { RateChart } from '../../charts/RateChart.tsx';
+import { Delivery } from '../../dataflows/Delivery.tsx';
 import { DataflowRate } from '../../dataflows/LostRate.tsx';
+import { DataflowEnd, DataflowState, serviceOf, totalOf } from '../../dataflows/parts.tsx';
 import { useLiveIndex } from '../../live/useLive.ts';
-import { formatBytes, formatCount } from '../../ui/format.ts';
+import { estimate, formatCount } from '../../ui/format.ts';
 import classes from '../../ui/ItemList.module.css';
 import { ItemList } from '../../ui/ItemList.tsx';
-import { PortLink, StationLink, SwitchLink, TenantLink } from '../../ui/links.tsx';
+import { PortLink, SwitchLink, TenantLink } from '../../ui/links.tsx';
 import { Facts } from '../../ui/Page.tsx';
-import { StateBadge } from '../../ui/StateBadge.tsx';
+import { KnownFrom } from '../../ui/Provenance.tsx';
 import { urlOf } from '../../ui/urls.ts';
 import { Ago, Rate } from '../../ui/values.tsx';
 import { LinkButton, SidePanel } from './parts.tsx';
@@ -26,30 +28,42 @@ function RuleText({ title, text }: { title: string; text: string | undefined }):
   );
 }
 
+/** A reply is traced as the connection that it belongs to. */
+function traceOf({ from, to, observed, reply, firstPacket }: Dataflow): string {
+  const traffic = observed && /^(tcp|udp|sctp) \d/.test(firstPacket) ? firstPacket : undefined;
+  return reply ? urlOf.trace(to, from, traffic) : urlOf.trace(from, to, traffic);
+}
+
 export function DataflowDetails({ item, wide }: { item: Dataflow; wide?: boolean }): ReactElement {
   const links = useLiveIndex('links');
   const stations = useLiveIndex('stations');
-  // Hops have port numbers only; the names are known at the ends of their links and at the two stations.
+  const switches = useLiveIndex('switches');
+  const { estimated } = item;
+  // Hops have port numbers only; the names are known at the ends of links, at uplinks and at the two stations.
   const ends = [
     ...item.path.flatMap(({ link = '' }) => [links.get(link)?.a, links.get(link)?.b]),
     ...[item.from, item.to].map((id) => stations.get(id)?.at),
+    ...item.path.flatMap(({ dpid }) => switches.get(dpid)?.uplinks?.map((uplink) => ({ dpid, ...uplink }))),
   ];
-  const portLink = ({ dpid }: Hop, port: number): ReactElement => (
-    <PortLink
-      dpid={dpid}
-      port={port}
-      portName={ends.find((end) => end?.dpid === dpid && end.port === port)?.portName}
-    />
-  );
+  const portLink = ({ dpid }: Hop, port: number): ReactElement | string =>
+    port === 0 ? (
+      'unknown'
+    ) : (
+      <PortLink
+        dpid={dpid}
+        port={port}
+        portName={ends.find((end) => end?.dpid === dpid && end.port === port)?.portName}
+      />
+    );
   return (
     <SidePanel title="Dataflow" closable wide={wide}>
       <SimpleGrid cols={wide ? 2 : 1} spacing="sm">
         <Facts
           facts={{
-            State: <StateBadge state={item.state} />,
-            From: <StationLink id={item.from} />,
-            To: <StationLink id={item.to} />,
-            Network: (
+            State: <DataflowState dataflow={item} />,
+            From: <DataflowEnd id={item.from} />,
+            To: <DataflowEnd id={item.to} />,
+            Network: item.vtn && (
               <TenantLink name={item.vtn} node={`vbridge:${item.vbridge}`}>
                 {item.vtn} · {item.vbridge}
               </TenantLink>
@@ -65,7 +79,7 @@ export function DataflowDetails({ item, wide }: { item: Dataflow; wide?: boolean
             )),
             Began: (
               <>
-                <Ago at={item.since} />, with {item.firstPacket}
+                <Ago at={item.since} />, with {serviceOf(item)}
               </>
             ),
             Rate:
@@ -73,37 +87,38 @@ export function DataflowDetails({ item, wide }: { item: Dataflow; wide?: boolean
                 <DataflowRate dataflow={item} />
               ) : (
                 <>
-                  <Rate bits={item.bitRate} />, <Rate packets={item.packetRate} />
+                  <Rate bits={item.bitRate} estimated={estimated} />,{' '}
+                  <Rate packets={item.packetRate} estimated={estimated} />
                 </>
               ),
-            Total: `${formatBytes(item.bytes)}, ${formatCount(item.packets)} packets sent`,
+            Total: `${totalOf(item)}, ${estimate(formatCount(item.packets), estimated)} packets sent`,
+            'Known from': item.sources && <KnownFrom of={item} />,
           }}
         />
         <Stack gap="sm">
-          {item.state === 'broken' && (
-            <Text size="sm" c="red">
-              No path joins the two stations' switches, so nothing that is sent arrives.
-            </Text>
-          )}
+          <Delivery dataflow={item} />
           <ItemList
             title="Path"
             items={item.path}
             most={item.path.length}
-            itemKey={({ dpid, inPort }) => `${dpid} ${inPort}`}
+            itemKey={({ dpid, inPort, outPort }) => `${dpid} ${inPort} ${outPort}`}
             what={(hop) => <SwitchLink dpid={hop.dpid} />}
             how={(hop) => (
               <>
-                {portLink(hop, hop.inPort)} → {portLink(hop, hop.outPort)}
+                {portLink(hop, hop.inPort)} →{' '}
+                {item.delivery === 'dropped' && hop === item.path.at(-1) ? 'dropped' : portLink(hop, hop.outPort)}
               </>
             )}
           />
-          <div>
-            <LinkButton to={urlOf.trace(item.from, item.to)}>Trace</LinkButton>
-          </div>
+          {stations.has(item.from) && stations.has(item.to) && (
+            <div>
+              <LinkButton to={traceOf(item)}>Trace</LinkButton>
+            </div>
+          )}
           <RateChart
             route="GET /dataflows/{id}/rates"
             of={{ id: item.id }}
-            titles={{ carried: 'Carried', lost: 'Lost, with no path' }}
+            titles={{ carried: 'Carried', lost: item.observed ? 'Dropped' : 'Lost, with no path' }}
           />
           <RuleText title="Match" text={item.match} />
           <RuleText title="Actions" text={item.actions} />
