@@ -11,7 +11,7 @@ import { MemoryStore } from '../src/controller/store/memory-store.ts';
 import type { Sockets } from '../src/ovsdb/sockets.ts';
 import { systemClock as clock } from '../src/runtime/clock.ts';
 import { type Log, silentLog } from '../src/runtime/log.ts';
-import { demoNetwork, dialDemoGuest } from '../src/simulator/index.ts';
+import { demoNetwork, simulate } from '../src/simulator/index.ts';
 import { MemoryAccounts, pageHasher } from './accounts.ts';
 import { MemoryAudit } from './audit.ts';
 
@@ -35,12 +35,7 @@ export interface PageWeftOptions {
 const log: Log = { ...silentLog, error: (details, message) => console.error(message, details) };
 
 const noSockets = (): Promise<never> => Promise.reject(new Error('a demo in a browser reaches no other machine'));
-const sockets: Sockets = {
-  dial: async ({ target }) => dialDemoGuest(target, clock) ?? noSockets(),
-  listen: noSockets,
-  receive: noSockets,
-  ownAddressToward: noSockets,
-};
+const sockets: Sockets = { dial: noSockets, listen: noSockets, receive: noSockets, ownAddressToward: noSockets };
 
 /** Cookies do not round-trip in msw, so the visitor has a bearer token. */
 async function admitVisitor(access: Access, visitor: string, role: Role): Promise<string> {
@@ -66,18 +61,19 @@ export async function startPageWeft({
   role = 'admin',
   visitor = VISITOR,
 }: PageWeftOptions = {}): Promise<PageWeft> {
-  const simulated = demoNetwork(network);
+  const simulation = await simulate(demoNetwork(network), clock, sockets);
   const controller = await Controller.start({
     store: new MemoryStore(),
     clock,
     log,
     discovery: true,
     readOnly: false,
-    sockets,
+    sockets: simulation.sockets,
+    observing: simulation.observing,
     hashPassword: pageHasher.hash,
   });
   const access = new Access({ store: new MemoryAccounts(), hasher: pageHasher, clock, addressOf: () => '127.0.0.1' });
-  const demo = new RunningDemo(simulated, controller);
+  const demo = new RunningDemo(simulation, controller);
   const app = createApp({
     controller,
     access,

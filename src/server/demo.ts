@@ -1,9 +1,8 @@
 /** What `--demo` names, and the mark that keeps its data apart from all other. */
 import { existsSync } from 'node:fs';
 import { digestOf } from '../api/access/secrets.ts';
-import type { Sockets } from '../ovsdb/sockets.ts';
-import type { Clock } from '../runtime/clock.ts';
-import { DEFAULT_NETWORK, type Demo, demoNetwork, dialDemoGuest, fullNameOf } from '../simulator/index.ts';
+import type { Observing } from '../controller/controller.ts';
+import { DEFAULT_NETWORK, type Demo, demoNetwork, fullNameOf, type Simulation } from '../simulator/index.ts';
 import { UNKNOWN_FORMAT } from '../simulator/networks/formats.ts';
 import { demoOfDrawing } from '../simulator/networks/miniedit/demo.ts';
 import { demoOfGraph } from '../simulator/networks/scatter.ts';
@@ -36,13 +35,12 @@ export function ownerOf(use = 'real'): string {
   return use === 'real' ? 'a real network' : `a demo (${use.slice('demo:'.length) || DEFAULT_NETWORK})`;
 }
 
-/** The demo's guest controller is reached in memory, and every other address as usual. */
-export function withDemoGuest(real: Sockets, clock: Clock): Sockets {
-  return {
-    dial: async (endpoint) => dialDemoGuest(endpoint.target, clock) ?? real.dial(endpoint),
-    listen: real.listen.bind(real),
-    receive: real.receive.bind(real),
-    ownAddressToward: real.ownAddressToward.bind(real),
-    dialControl: real.dialControl?.bind(real),
-  };
+/** What the command line names, with a demo's hosts and its collector. */
+export function withSimulated(given: Observing | undefined, { observing }: Simulation): Observing | undefined {
+  if (!observing) return given;
+  const clash = given?.sflow ? '--sflow' : given?.capture && '--capture';
+  if (clash) throw new Error(`This demo's hosts reach only a simulated address, so it takes no ${clash}.`);
+  const twin = [...(given?.hosts?.keys() ?? [])].find((name) => observing.hosts?.has(name));
+  if (twin) throw new Error(`--ovs names ${twin}, which is one of this demo's hosts.`);
+  return { ...given, ...observing, hosts: new Map([...(observing.hosts ?? []), ...(given?.hosts ?? [])]) };
 }

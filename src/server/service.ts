@@ -18,10 +18,10 @@ import { connectAllHosts } from '../controller/upkeep/connect-hosts.ts';
 import type { Sockets } from '../ovsdb/sockets.ts';
 import { type Clock, guarded } from '../runtime/clock.ts';
 import type { Log } from '../runtime/log.ts';
-import type { Demo } from '../simulator/index.ts';
+import { type Demo, simulate } from '../simulator/index.ts';
 import { type Address, formatTarget } from './addresses.ts';
 import { consoleFolder, consolePages } from './console-pages.ts';
-import { withDemoGuest } from './demo.ts';
+import { withSimulated } from './demo.ts';
 import { isLoopback } from './listen.ts';
 import type { Metrics } from './metrics.ts';
 import { scryptHasher } from './scrypt.ts';
@@ -70,14 +70,15 @@ export async function startService(site: Site, surroundings: Surroundings): Prom
   const { discovery, readOnly, allowedDpids } = settings;
   const limits = { memory: Math.floor(getHeapStatistics().heap_size_limit / 2 ** 20), ...settings.limits };
   const store = metrics.countingJobs(storage.store);
+  const simulation = simulated && (await simulate(simulated, clock, sockets));
   const controller = await Controller.start({
     store,
     clock,
     log,
     discovery,
     readOnly,
-    sockets: simulated ? withDemoGuest(sockets, clock) : sockets,
-    observing: settings.observing,
+    sockets: simulation?.sockets ?? sockets,
+    observing: simulation ? withSimulated(settings.observing, simulation) : settings.observing,
     generation,
     allowedDpids,
     limits,
@@ -93,7 +94,7 @@ export async function startService(site: Site, surroundings: Surroundings): Prom
   });
   const audit = new AuditLog(storage.audit, clock, log);
   const ownNames = [settings.http.host, ...(isLoopback(http) ? [] : [hostname()])];
-  const demo = simulated && new RunningDemo(simulated, controller);
+  const demo = simulation && new RunningDemo(simulation, controller);
   const app = createApp({
     controller,
     access,

@@ -1,5 +1,6 @@
 /** The cables, and the frames that travel along them. */
 
+import type { Field } from '../openflow/fields.ts';
 import { portName } from './plan.ts';
 import type { SimulatedStation } from './station.ts';
 import type { SimulatedSwitch } from './switch/switch.ts';
@@ -14,12 +15,30 @@ export interface Burst {
   readonly port: number;
   readonly bytes: Uint8Array;
   readonly count: number;
+  /** Their pipeline fields, such as a tunnel's key. No cable carries them. */
+  readonly context?: ReadonlyMap<Field, bigint>;
 }
 
-/** It joins two switch ports, or one port and its stations. */
+/** Frames that come to a switch. */
+export interface Arrival {
+  readonly switch: SimulatedSwitch;
+  readonly burst: Burst;
+  /** The tunnel that has wrapped them. One frame may cross an underlay once in each, and that is no loop. */
+  readonly tunnel?: string;
+}
+
+interface Departure extends Omit<Arrival, 'switch'> {
+  readonly from: SimulatedSwitch;
+}
+
+/** What a port leads to in place of a cable, such as a patch's peer or a host's IP stack. */
+export type Outlet = (burst: Burst) => Arrival | undefined;
+
+/** It joins two switch ports, or one port and its stations or its outlet. */
 interface Cable {
   readonly sockets: readonly Socket[];
   readonly stations: Set<SimulatedStation>;
+  readonly outlet?: Outlet;
   cut: boolean;
 }
 
@@ -56,6 +75,20 @@ export class Cabling {
     else this.lay({ sockets: [socket], stations: new Set([station]), cut: false });
   }
 
+  attach(socket: Socket, outlet: Outlet): void {
+    this.lay({ sockets: [socket], stations: new Set(), outlet, cut: false });
+  }
+
+  /** Takes away whatever is at the port. */
+  clear(socket: Socket): void {
+    const cable = this.cables.get(keyOf(socket));
+    for (const station of cable?.stations ?? []) this.places.delete(station);
+    for (const end of cable?.sockets ?? []) {
+      this.cables.delete(keyOf(end));
+      end.switch.setCarrier(end.port, false, 'gigabit');
+    }
+  }
+
   setCut(socket: Socket, cut: boolean): void {
     const cable = this.cables.get(keyOf(socket));
     if (!cable) throw new Error(`${nameOf(socket)} has no cable`);
@@ -63,11 +96,15 @@ export class Cabling {
     this.refresh(socket);
   }
 
+  isCut(socket: Socket): boolean {
+    return this.cables.get(keyOf(socket))?.cut ?? false;
+  }
+
   /** Tells both ends of a cable whether it has carrier. */
   refresh(socket: Socket): void {
     const cable = this.cables.get(keyOf(socket));
     if (!cable) return;
-    const speed = cable.sockets.length === 2 ? 'tenGigabit' : 'gigabit';
+    const speed = cable.sockets.length === 2 || cable.outlet ? 'tenGigabit' : 'gigabit';
     for (const end of cable.sockets) end.switch.setCarrier(end.port, carries(cable), speed);
   }
 
@@ -78,26 +115,34 @@ export class Cabling {
 
   /** Carries frames, and all the copies that switches make of them, as far as they go. */
   fromSwitch(origin: SimulatedSwitch, bursts: readonly Burst[]): void {
-    const travelling = bursts.map((burst) => ({ from: origin, burst }));
-    const visits = new Map<Socket, number>();
+    const travelling = bursts.map((burst): Departure => ({ from: origin, burst }));
+    const visits = new Map<string, number>();
     let looped = false;
-    for (const { from, burst } of travelling) {
-      const near = { switch: from, port: burst.port };
-      const cable = this.cables.get(keyOf(near));
-      for (const station of cable?.stations ?? []) station.receive(burst.bytes, burst.count);
-      const far = cable?.sockets.find((socket) => !isSame(socket, near));
-      if (!far) continue;
-      const visit = (visits.get(far) ?? 0) + 1;
-      visits.set(far, visit);
-      const arrival = { ...burst, port: far.port };
+    for (const departure of travelling) {
+      const arrival = this.carry(departure);
+      if (!arrival) continue;
+      const { switch: far, burst, tunnel } = arrival;
+      const place = `${far.dpid}/${burst.port} ${tunnel}`;
+      const visit = (visits.get(place) ?? 0) + 1;
+      visits.set(place, visit);
       if (visit > (looped ? 1 : MOST_VISITS)) {
         looped = true;
-        far.switch.discard(arrival);
+        far.discard(burst);
       } else {
-        for (const next of far.switch.receive(arrival)) travelling.push({ from: far.switch, burst: next });
+        for (const next of far.receive(burst)) travelling.push({ from: far, burst: next, tunnel });
       }
     }
     if (looped) this.loops++;
+  }
+
+  private carry({ from, burst, tunnel }: Departure): Arrival | undefined {
+    const { port, bytes, count } = burst;
+    const near = { switch: from, port };
+    const cable = this.cables.get(keyOf(near));
+    if (cable?.outlet) return cable.outlet(burst);
+    for (const station of cable?.stations ?? []) station.receive(bytes, count);
+    const far = cable?.sockets.find((socket) => !isSame(socket, near));
+    return far && { switch: far.switch, burst: { port: far.port, bytes, count }, tunnel };
   }
 
   private lay(cable: Cable): void {

@@ -2,6 +2,7 @@
 
 import { formatMac } from '../openflow/addresses.ts';
 import { DEMO_POLICY } from './demo-policy.ts';
+import type { HostPlan } from './host/plan.ts';
 import {
   dpidOf,
   type End,
@@ -19,6 +20,8 @@ export interface DemoJob {
 
 export interface Demo {
   readonly plan: NetworkPlan;
+  /** With hosts, the plan's switches are their bridges, and its links those that Weft's probes are to find. */
+  readonly hosts?: readonly HostPlan[];
   readonly jobs: readonly DemoJob[];
   /** What its file says, and the simulator does not do. */
   readonly notes?: readonly string[];

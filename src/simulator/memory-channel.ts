@@ -23,6 +23,10 @@ export class MemoryChannel implements Channel {
     return [near, far];
   }
 
+  get isOpen(): boolean {
+    return this.state === 'open';
+  }
+
   listen(listener: ChannelListener): void {
     this.listener = listener;
     this.wake();

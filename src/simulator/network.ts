@@ -3,7 +3,17 @@ import type { Channel } from '../openflow/channel.ts';
 import { type Dpid, PORT } from '../openflow/model.ts';
 import type { Cancel, Clock } from '../runtime/clock.ts';
 import { type Burst, Cabling, type Socket } from './cabling.ts';
-import type { End, LinkPlan, NetworkPlan, StationPlan, SwitchPlan } from './plan.ts';
+import {
+  type End,
+  type Layout,
+  type LinkPlan,
+  linkAt,
+  type NetworkPlan,
+  portName,
+  type StationPlan,
+  type StreamPlan,
+  type SwitchPlan,
+} from './plan.ts';
 import { type Random, seededRandom } from './random.ts';
 import { Scheduler } from './scheduler.ts';
 import { ipv4Of, SimulatedStation } from './station.ts';
@@ -14,32 +24,45 @@ import { runTraffic } from './traffic.ts';
 /** Switches, cables and stations. Nothing happens in it until `connect`, `startTraffic` or a station is called. */
 export class SimulatedNetwork {
   private readonly switches = new Map<Dpid, SimulatedSwitch>();
-  private readonly stations = new Map<string, SimulatedStation>();
-  private readonly cabling = new Cabling();
-  private readonly scheduler: Scheduler;
-  private readonly random: Random;
-  private readonly streams: readonly Stream[];
+  protected readonly stations = new Map<string, SimulatedStation>();
+  protected readonly cabling = new Cabling();
+  protected readonly scheduler: Scheduler;
+  protected readonly random: Random;
+  private readonly streams: Stream[] = [];
+  private readonly moved = new Map<string, End>();
   private cancelTraffic: Cancel | undefined;
 
   /** Throws if the plan does not hold together. */
   constructor(
-    plan: NetworkPlan,
-    private readonly clock: Clock,
+    private readonly plan: NetworkPlan,
+    protected readonly clock: Clock,
   ) {
     this.scheduler = new Scheduler(clock);
     this.random = seededRandom(plan.seed ?? 1);
     for (const switchPlan of plan.switches) this.addSwitch(switchPlan);
     for (const link of plan.links) this.addLink(link);
-    for (const station of plan.stations) this.addStation(station);
-    this.streams = (plan.streams ?? []).map((stream) => {
-      const destination = this.stations.get(stream.to)?.address ?? ipv4Of(stream.to, `the stream from ${stream.from}`);
-      return new Stream(stream, this.station(stream.from), destination, this.random);
-    });
+    for (const station of plan.stations) this.cabling.plug(this.addStation(station), this.socket(station));
+    for (const stream of plan.streams ?? []) this.addStream(stream);
   }
 
   /** How many times a packet was caught going round in circles. */
   get loops(): number {
     return this.cabling.loops;
+  }
+
+  /** The plan's switches and links, and its stations where they are now. */
+  layout(): Layout {
+    const { switches, links, stations } = this.plan;
+    return { switches, links, stations: stations.map((one) => ({ ...one, ...this.moved.get(one.name) })) };
+  }
+
+  portName({ port }: End): string {
+    return portName(port);
+  }
+
+  /** Why the station cannot move to that port, if so. */
+  obstacleAt(end: End, _station: string): string | undefined {
+    return linkAt(this.plan.links, end) && 'leads to a switch';
   }
 
   /** Every switch dials now, and again whenever its connection closes. */
@@ -74,6 +97,23 @@ export class SimulatedNetwork {
     this.cabling.setCut(this.socket(end), false);
   }
 
+  isCut(end: End): boolean {
+    return this.cabling.isCut(this.socket(end));
+  }
+
+  setRunning(dpid: Dpid, running: boolean): void {
+    this.switch(dpid)[running ? 'start' : 'stop']();
+  }
+
+  /** Restores the plan's links, starts its switches and brings its stations home. */
+  mend(): void {
+    const { switches, links, stations } = this.plan;
+    for (const { a } of links) if (this.isCut(a)) this.restore(a);
+    for (const { dpid } of switches) this.setRunning(dpid, true);
+    for (const { name, dpid, port } of stations) if (this.moved.has(name)) this.moveStation(name, dpid, port);
+    this.moved.clear();
+  }
+
   /** A switch gains any port that it lacks. */
   addLink({ a, b }: LinkPlan): void {
     this.cabling.link(this.socket(a), this.socket(b));
@@ -83,6 +123,7 @@ export class SimulatedNetwork {
   moveStation(name: string, dpid: Dpid, port: number): void {
     const station = this.station(name);
     this.cabling.plug(station, this.socket({ dpid, port }));
+    this.moved.set(name, { dpid, port });
     station.announce();
   }
 
@@ -120,16 +161,21 @@ export class SimulatedNetwork {
     this.switches.set(dpid, added);
   }
 
-  private addStation(plan: StationPlan): void {
+  protected addStation(plan: StationPlan): SimulatedStation {
     if (this.stations.has(plan.name)) throw new Error(`the plan has two hosts named '${plan.name}'`);
     const station: SimulatedStation = new SimulatedStation(plan, this.clock, (bytes, count) =>
       this.scheduler.soon(() => this.cabling.fromStation(station, bytes, count)),
     );
-    this.cabling.plug(station, this.socket(plan));
     this.stations.set(plan.name, station);
+    return station;
   }
 
-  private socket({ dpid, port }: End): Socket {
+  protected addStream(plan: StreamPlan): void {
+    const destination = this.stations.get(plan.to)?.address ?? ipv4Of(plan.to, `the stream from ${plan.from}`);
+    this.streams.push(new Stream(plan, this.station(plan.from), destination, this.random));
+  }
+
+  protected socket({ dpid, port }: End): Socket {
     if (!Number.isInteger(port) || port < 1 || port > PORT.MAX) throw new Error(`${port} is not a port number`);
     return { switch: this.switch(dpid), port };
   }

@@ -51,6 +51,14 @@ export interface NetworkPlan {
   readonly seed?: number;
 }
 
+/** What a network has at one moment. */
+export type Layout = Pick<NetworkPlan, 'switches' | 'links' | 'stations'>;
+
+/** Either end names a link. */
+export function linkAt(links: readonly LinkPlan[], { dpid, port }: End): LinkPlan | undefined {
+  return links.find(({ a, b }) => [a, b].some((end) => end.dpid === dpid && end.port === port));
+}
+
 export function portName(port: number): string {
   return `eth${port}`;
 }

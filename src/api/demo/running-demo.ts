@@ -2,15 +2,23 @@
 import { multiJob } from '../../config/request.ts';
 import type { Controller } from '../../controller/controller.ts';
 import { parseDpid, parseIpv4 } from '../../openflow/addresses.ts';
-import { type Demo, type End, type LinkPlan, SimulatedNetwork, type StationPlan } from '../../simulator/index.ts';
+import {
+  type Demo,
+  type End,
+  linkAt,
+  type SimulatedNetwork,
+  type Simulation,
+  type StationPlan,
+} from '../../simulator/index.ts';
 import type { DemoState } from '../v1/contract/demo.ts';
 import { refuse } from '../v1/router.ts';
 
 /** How long to wait for one more. */
-const PATIENCE_MS = { switch: 60_000, link: 15_000 } as const;
+const PATIENCE_MS = { switch: 60_000, bridge: 5000, link: 15_000 } as const;
 const POLL_MS = 20;
+/** How far to look for a free port. */
+const MOST_PORTS = 4096;
 
-const isAt = (a: End, b: End): boolean => a.dpid === b.dpid && a.port === b.port;
 const addressOf = ({ address }: StationPlan): string => address.replace(/\/.*/, '');
 
 type Tree = Record<string, unknown>;
@@ -32,18 +40,17 @@ function configOf({ jobs }: Demo): Tree {
 }
 
 export class RunningDemo {
+  private readonly demo: Demo;
   private readonly network: SimulatedNetwork;
-  private readonly cut = new Set<LinkPlan>();
-  private readonly stopped = new Set<string>();
-  private readonly moved = new Map<StationPlan, End>();
   private traffic = false;
   private ended = false;
 
   constructor(
-    private readonly demo: Demo,
+    { demo, network, weftTarget }: Simulation,
     private readonly controller: Controller,
   ) {
-    this.network = new SimulatedNetwork(demo.plan, controller.clock);
+    [this.demo, this.network] = [demo, network];
+    controller.hosts.openflowTarget ??= weftTarget;
   }
 
   async start(): Promise<void> {
@@ -59,16 +66,21 @@ export class RunningDemo {
   }
 
   state(): DemoState {
-    const { switches, links, stations } = this.demo.plan;
+    const { network } = this;
+    const { switches, links, stations } = network.layout();
     return {
       traffic: this.traffic,
-      switches: switches.map(({ dpid, name }) => ({ dpid, name, running: !this.stopped.has(dpid) })),
-      links: links.map((link) => ({ ...link, cut: this.cut.has(link) })),
-      hosts: stations.map((station) => ({
-        name: station.name,
-        address: addressOf(station),
-        ...this.placeOf(station),
+      switches: switches.map(({ dpid, name }) => ({ dpid, name, running: network.switch(dpid).running })),
+      links: links.map(({ a, b }) => ({
+        a,
+        b,
+        portNames: [network.portName(a), network.portName(b)],
+        cut: network.isCut(a),
       })),
+      hosts: stations.map((station) => {
+        const { name, dpid, port } = station;
+        return { name, address: addressOf(station), dpid, port, portName: network.portName(station) };
+      }),
       notes: [...(this.demo.notes ?? [])],
     };
   }
@@ -76,15 +88,12 @@ export class RunningDemo {
   /** Either end names a link. */
   setCut(given: End, cut: boolean): void {
     const end = { ...given, dpid: this.dpidOf(given.dpid) };
-    const link = this.linkAt(end) ?? refuse(404, `Port ${end.port} of switch ${end.dpid} has no link`);
+    if (!linkAt(this.network.layout().links, end)) refuse(404, `Port ${end.port} of switch ${end.dpid} has no link`);
     this.network[cut ? 'cut' : 'restore'](end);
-    this.cut[cut ? 'add' : 'delete'](link);
   }
 
   setRunning(given: string, running: boolean): void {
-    const dpid = this.dpidOf(given);
-    this.network.switch(dpid)[running ? 'start' : 'stop']();
-    this.stopped[running ? 'delete' : 'add'](dpid);
+    this.network.setRunning(this.dpidOf(given), running);
   }
 
   setTraffic(running: boolean): void {
@@ -92,13 +101,13 @@ export class RunningDemo {
     this.network[this.traffic ? 'startTraffic' : 'stopTraffic']();
   }
 
-  /** Without a port, to the switch's lowest free one. Stations may share a port. */
+  /** Without a port, to the switch's lowest free one. Stations may share a port, but VMs may not. */
   moveStation(name: string, givenDpid: string, givenPort?: number): void {
     const [station, dpid] = [this.stationNamed(name), this.dpidOf(givenDpid)];
     const port = givenPort ?? this.freePort(dpid, station);
-    if (this.linkAt({ dpid, port })) refuse(409, `Port ${port} of switch ${dpid} leads to a switch`);
+    const obstacle = this.network.obstacleAt({ dpid, port }, name);
+    if (obstacle) refuse(409, `Port ${port} of switch ${dpid} ${obstacle}`);
     this.network.moveStation(name, dpid, port);
-    this.moved.set(station, { dpid, port });
   }
 
   /** `to` is a station's name or an IPv4 address. */
@@ -109,10 +118,7 @@ export class RunningDemo {
 
   /** Mends the network, and then makes config what it was at first. That is a job, so history keeps what it replaced. */
   async reset(user: string): Promise<void> {
-    for (const { a } of this.cut) this.setCut(a, false);
-    for (const dpid of this.stopped) this.setRunning(dpid, true);
-    for (const { name, dpid, port } of this.moved.keys()) this.network.moveStation(name, dpid, port);
-    this.moved.clear();
+    this.network.mend();
     await this.switchesConnected();
     const { status, message } = await this.controller.jobs.run({
       request: { method: 'import', params: { value: configOf(this.demo) } },
@@ -130,7 +136,7 @@ export class RunningDemo {
 
   private dpidOf(given: string): string {
     const wanted = parseDpid(given);
-    const found = this.demo.plan.switches.find(({ dpid }) => dpid === wanted);
+    const found = this.network.layout().switches.find(({ dpid }) => dpid === wanted);
     return found?.dpid ?? refuse(404, `The simulated network has no switch '${given}'`);
   }
 
@@ -139,34 +145,27 @@ export class RunningDemo {
     return found ?? refuse(404, `The simulated network has no host '${name}'`);
   }
 
-  private linkAt(end: End): LinkPlan | undefined {
-    return this.demo.plan.links.find(({ a, b }) => isAt(a, end) || isAt(b, end));
-  }
-
-  private placeOf(station: StationPlan): End {
-    return this.moved.get(station) ?? { dpid: station.dpid, port: station.port };
-  }
-
   /** A station that comes back to its first switch gets its first port, which is the one that config maps. */
   private freePort(dpid: string, mover: StationPlan): number {
-    if (mover.dpid === dpid) return mover.port;
-    const { links, stations } = this.demo.plan;
-    const others = stations.flatMap((station) => (station === mover ? [] : [station, this.placeOf(station)]));
-    const ends = [...links.flatMap(({ a, b }) => [a, b]), ...others];
-    const taken = new Set(ends.flatMap((end) => (end.dpid === dpid ? end.port : [])));
-    let port = 1;
-    while (taken.has(port)) port++;
-    return port;
+    const isFree = (port: number): boolean => !this.network.obstacleAt({ dpid, port }, mover.name);
+    if (mover.dpid === dpid && isFree(mover.port)) return mover.port;
+    const others = [...this.demo.plan.stations, ...this.network.layout().stations].filter(
+      ({ name }) => name !== mover.name,
+    );
+    const taken = new Set(others.flatMap((end) => (end.dpid === dpid ? end.port : [])));
+    for (let port = 1; port <= MOST_PORTS; port++) if (!taken.has(port) && isFree(port)) return port;
+    return 1;
   }
 
+  /** Weft dials hosts' bridges, and stored config may tell it not to. */
   private async switchesConnected(): Promise<void> {
-    const { switches } = this.controller.network;
-    const expected = this.demo.plan.switches.filter(({ dpid }) => !this.stopped.has(dpid));
+    const { network, config } = this.controller;
+    const mayStayAway = this.demo.hosts !== undefined && config.revision > 0;
     const away = await this.dwindle(
-      PATIENCE_MS.switch,
-      () => expected.filter(({ dpid }) => !switches.get(dpid)?.connected).length,
+      PATIENCE_MS[mayStayAway ? 'bridge' : 'switch'],
+      () => this.demo.plan.switches.filter(({ dpid }) => !network.switches.get(dpid)?.connected).length,
     );
-    if (away > 0) throw new Error(`${away} of the demo's switches did not connect`);
+    if (away > 0 && !mayStayAway) throw new Error(`${away} of the demo's switches did not connect`);
   }
 
   /** Once there are tenants, each link that is found has their routes compiled again. */
@@ -193,7 +192,13 @@ export class RunningDemo {
   private async configure(): Promise<void> {
     await this.linksFound();
     const jobs = this.demo.jobs.map(({ description, edits }) =>
-      this.controller.jobs.run({ request: multiJob(edits), user: 'weft', source: 'weft', crq: description }),
+      this.controller.jobs.run({
+        request: multiJob(edits),
+        user: 'weft',
+        source: 'weft',
+        crq: description,
+        admin: true,
+      }),
     );
     const failed = (await Promise.all(jobs)).find(({ status }) => status === 'ERROR');
     if (failed) throw new Error(`The demo's job '${failed.crq}' failed: ${failed.message}`);

@@ -10,7 +10,7 @@ import { MoveSection, PingSection } from './Stations.tsx';
 import { useDemo, useDemoAction } from './useDemo.ts';
 
 /** Those that a browser runs with ease. The address takes any other. */
-const SITE_NETWORKS = ['leaf-spine', 'small', 'campus', 'fat-tree:4', 'fat-tree:8'];
+const SITE_NETWORKS = ['leaf-spine', 'small', 'campus', 'cluster', 'fat-tree:4', 'fat-tree:8'];
 
 function TrafficSection({ running }: { running: boolean }): ReactElement {
   const action = useDemoAction('POST /demo/traffic');

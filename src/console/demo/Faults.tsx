@@ -56,9 +56,9 @@ function FaultSection({ what, items }: { what: keyof typeof WORDS; items: Breaka
 
 export function Faults({ demo }: { demo: DemoState }): ReactElement {
   const names = new Map(demo.switches.map(({ dpid, name }) => [dpid, name]));
-  const links = demo.links.map(({ a, b, cut }) => ({
+  const links = demo.links.map(({ a, b, portNames, cut }) => ({
     value: `${a.dpid}/${a.port}`,
-    label: [a, b].map(({ dpid, port }) => `${names.get(dpid)} eth${port}`).join(' – '),
+    label: [a, b].map(({ dpid }, end) => `${names.get(dpid)} ${portNames[end]}`).join(' – '),
     broken: cut,
     set: (broken: boolean) => ({ ...a, cut: broken }),
   }));

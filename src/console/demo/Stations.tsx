@@ -44,7 +44,7 @@ export function MoveSection({ demo }: { demo: DemoState }): ReactElement {
         </Button>
       </Group>
       <Text size="xs" c="dimmed" role="status">
-        {host && `${host.name} is on ${switches.find(({ value }) => value === host.dpid)?.label} eth${host.port}. `}A
+        {host && `${host.name} is on ${switches.find(({ value }) => value === host.dpid)?.label} ${host.portName}. `}A
         host keeps its tenant only where a port map or a VLAN map takes it in.
       </Text>
     </Section>

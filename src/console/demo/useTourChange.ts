@@ -47,10 +47,10 @@ export function tourTenant(config: ConfigReader): string {
 }
 
 function addition(path: string, hosts: DemoState['hosts'], base: number | undefined): Staged {
-  const ports = hosts.flatMap(({ name, dpid, port }) => {
+  const ports = hosts.flatMap(({ name, dpid, portName }) => {
     const node = name.replace('-', '');
     return [
-      [`vexternal:${node}`, { switch: dpid, port: `eth${port}` }],
+      [`vexternal:${node}`, { switch: dpid, port: portName }],
       [`vlink:${node}`, { vbridge: 'lan', node }],
     ];
   });

@@ -1,6 +1,7 @@
 /** The networks that a demo knows by name. */
 import { type Demo, leafSpineDemo } from '../demo.ts';
 import { withSlice } from '../demo-slice.ts';
+import { cluster } from './cluster.ts';
 import { GraphBuilder, times } from './graph.ts';
 import { populate } from './populate.ts';
 import { scatter } from './scatter.ts';
@@ -77,7 +78,7 @@ function large(pods: number): Demo {
 }
 
 interface Named {
-  readonly size?: { readonly usual: number; readonly step: number; readonly most: number };
+  readonly size?: { readonly usual: number; readonly least?: number; readonly step: number; readonly most: number };
   build(size: number): Demo;
 }
 
@@ -87,6 +88,7 @@ const NETWORKS = new Map<string, Named>([
   ['campus', { build: campus }],
   ['fat-tree', { build: fatTree, size: { usual: 4, step: 2, most: 64 } }],
   ['large', { build: large, size: { usual: 40, step: 1, most: 100 } }],
+  ['cluster', { build: cluster, size: { usual: 3, least: 2, step: 1, most: 100 } }],
 ]);
 
 function lookUp(given: string): { name: string; network: Named; size: number } | undefined {
@@ -95,10 +97,10 @@ function lookUp(given: string): { name: string; network: Named; size: number } |
   if (!network) return undefined;
   if (digits === undefined) return { name, network, size: network.size?.usual ?? 0 };
   if (!network.size) throw new Error(`${given}: the network '${name}' has one size only`);
-  const [{ usual, step, most }, size] = [network.size, Number(digits)];
-  if (!/^\d+$/.test(digits) || size < step || size > most || size % step !== 0) {
+  const [{ usual, step, least = step, most }, size] = [network.size, Number(digits)];
+  if (!/^\d+$/.test(digits) || size < least || size > most || size % step !== 0) {
     const kind = step === 2 ? 'an even' : 'a whole';
-    throw new Error(`${given}: the size is ${kind} number from ${step} to ${most}, as in ${name}:${usual}`);
+    throw new Error(`${given}: the size is ${kind} number from ${least} to ${most}, as in ${name}:${usual}`);
   }
   return { name, network, size };
 }

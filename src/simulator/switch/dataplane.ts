@@ -2,7 +2,15 @@ import { FIELDS } from '../../openflow/fields.ts';
 import { canonicalMatch } from '../../openflow/match.ts';
 import { type FragmentMode, type Message, PORT_CONFIG, type TlvMapping } from '../../openflow/messages.ts';
 import type { Action } from '../../openflow/model.ts';
-import { type ControllerOutput, type Datapath, evaluate, type Packet, type Step, walk } from '../../pipeline/index.ts';
+import {
+  type ControllerOutput,
+  type Datapath,
+  evaluate,
+  type Packet,
+  type Step,
+  type Trace,
+  walk,
+} from '../../pipeline/index.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import type { Burst } from '../cabling.ts';
 import { type FlowEntry, Flows } from './flows.ts';
@@ -15,8 +23,15 @@ const NO_COOKIE = 0xffff_ffff_ffff_ffffn;
 /** Leaves room for the rest of a packet-in within OpenFlow's 64 KB. */
 const LONGEST_PACKET_IN = 64_000;
 
+/** What a host's database makes of a switch. */
+export interface BridgeSettings extends Pick<Datapath, 'bridging' | 'protectedPorts' | 'unanswered'> {
+  /** Stands between the ports and the tables, which `run` takes a packet through. Gives all that leaves. */
+  handle(packet: Packet, run: (packet: Packet) => Trace): Trace['outputs'];
+}
+
 export interface Chassis {
   readonly clock: Clock;
+  readonly settings?: BridgeSettings;
   tableLimit(table: number): number;
   /** Sends a message that the controller did not ask for. */
   notify(message: Message): void;
@@ -47,6 +62,18 @@ export class Dataplane implements Datapath<FlowEntry> {
     return this.flows.tables;
   }
 
+  get bridging(): Datapath['bridging'] {
+    return this.chassis.settings?.bridging;
+  }
+
+  get protectedPorts(): Datapath['protectedPorts'] {
+    return this.chassis.settings?.protectedPorts;
+  }
+
+  get unanswered(): Datapath['unanswered'] {
+    return this.chassis.settings?.unanswered;
+  }
+
   police(meter: number, { count, bytes }: Packet): number {
     return this.meters.get(meter)?.police(count, bytes.length, this.chassis.clock.now()) ?? count;
   }
@@ -57,16 +84,20 @@ export class Dataplane implements Datapath<FlowEntry> {
 
   /** Runs a packet through the tables, or through the actions of a packet-out. Returns what leaves the ports. */
   forward(packet: Packet, actions?: readonly Action[]): Burst[] {
-    const { steps, outputs } = evaluate(this, packet, actions);
-    walk(steps, (step) => this.count(step));
+    const run = (admitted: Packet): Trace => {
+      const trace = evaluate(this, admitted, actions);
+      walk(trace.steps, (step) => this.count(step));
+      return trace;
+    };
+    const outputs = this.chassis.settings?.handle(packet, run) ?? run(packet).outputs;
     const bursts: Burst[] = [];
     for (const output of outputs) {
       if (output.type === 'controller') {
         this.sendPacketIn(output);
       } else {
-        const { bytes, count } = output.packet;
+        const { bytes, count, context } = output.packet;
         this.ports.get(output.port)?.sent.add(count, bytes.length);
-        bursts.push({ port: output.port, bytes, count });
+        bursts.push({ port: output.port, bytes, count, context });
       }
     }
     return bursts;

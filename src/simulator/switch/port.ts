@@ -14,6 +14,8 @@ export class Port {
   name: string;
   config = 0;
   carrier = false;
+  /** BFD takes its far end for dead. */
+  unanswered = false;
   speed: PortSpeed = 'gigabit';
   readonly received: Tally;
   readonly sent: Tally;
@@ -31,7 +33,8 @@ export class Port {
   }
 
   get state(): number {
-    return this.carrier && !(this.config & PORT_CONFIG.down) ? PORT_STATE.live : PORT_STATE.link_down;
+    if (!this.carrier || this.config & PORT_CONFIG.down) return PORT_STATE.link_down;
+    return this.unanswered ? 0 : PORT_STATE.live;
   }
 
   describe(): PortDescription {

@@ -1,6 +1,6 @@
 import type { Channel } from '../../openflow/channel.ts';
 import { type FlowStats, type Message, PORT_CONFIG, PORT_STATE, type PortStats } from '../../openflow/messages.ts';
-import type { Dpid, Flow, Group, Meter } from '../../openflow/model.ts';
+import { type Dpid, type Flow, type Group, type Meter, PORT } from '../../openflow/model.ts';
 import { ETHERNET_HEADER } from '../../packet/layout.ts';
 import { Packet } from '../../pipeline/index.ts';
 import type { Cancel, Clock } from '../../runtime/clock.ts';
@@ -9,9 +9,9 @@ import { MemoryChannel } from '../memory-channel.ts';
 import type { SwitchPlan } from '../plan.ts';
 import type { Scheduler } from '../scheduler.ts';
 import { applyChange } from './changes.ts';
-import { Dataplane } from './dataplane.ts';
+import { type BridgeSettings, Dataplane } from './dataplane.ts';
 import { Port, type PortSpeed } from './port.ts';
-import { type Election, Session } from './session.ts';
+import { type Election, Session, type SessionOwner } from './session.ts';
 import { Transaction } from './transaction.ts';
 
 const REDIAL_DELAY = 500;
@@ -24,6 +24,9 @@ export interface Surroundings {
   transmit(bursts: readonly Burst[]): void;
   /** The port may have started or stopped driving its cable. */
   portChanged(port: number): void;
+  /** A port's state or settings have changed. */
+  portReported?(): void;
+  readonly settings?: BridgeSettings;
 }
 
 /** An OpenFlow 1.3 switch. It is fail-secure: without a controller it forwards by the rules that it has. */
@@ -37,6 +40,9 @@ export class SimulatedSwitch {
   private stalled = false;
   private accept: ((channel: Channel) => void) | undefined;
   private session: Session | undefined;
+  /** Connections that others have opened to it. */
+  private readonly visitors = new Set<Session>();
+  private readonly fitted = new Map<number, Pick<Port, 'name' | 'mac'>>();
   private cancelRedial: Cancel | undefined;
 
   constructor(
@@ -50,6 +56,14 @@ export class SimulatedSwitch {
 
   get connected(): boolean {
     return this.session !== undefined;
+  }
+
+  get running(): boolean {
+    return this.powered;
+  }
+
+  port(number: number): Readonly<Port> | undefined {
+    return this.dataplane.ports.get(number);
   }
 
   flows(): Flow[] {
@@ -88,6 +102,7 @@ export class SimulatedSwitch {
     this.powered = false;
     this.stalled = false;
     this.hangUp();
+    this.dismissVisitors();
     this.dataplane.flows.clear();
     this.dataplane = this.emptyDataplane([...this.dataplane.ports.keys()]);
     this.election = {};
@@ -129,6 +144,44 @@ export class SimulatedSwitch {
     this.hangUp();
   }
 
+  /** Takes a connection beside that to its controller, as a bridge's management socket does. */
+  serve(channel: MemoryChannel, closed?: () => void): void {
+    const session: Session = this.sessionOn(channel, () => {
+      this.visitors.delete(session);
+      closed?.();
+    });
+    this.visitors.add(session);
+  }
+
+  dismissVisitors(): void {
+    for (const session of this.visitors) session.close();
+  }
+
+  /** Adds the port, or renames it. It keeps this name and address through a power cut. */
+  fitPort(number: number, name: string, mac: string): void {
+    this.fitted.set(number, { name, mac });
+    const known = this.dataplane.ports.get(number);
+    if (!known) this.setCarrier(number, false, 'gigabit');
+    else if (known.name !== name || known.mac !== mac) this.renamePort(number, name, mac);
+  }
+
+  removePort(number: number): void {
+    const port = this.dataplane.ports.get(number);
+    this.fitted.delete(number);
+    if (port && this.dataplane.ports.delete(number)) this.reportPort('delete', port);
+  }
+
+  setUnanswered(number: number, unanswered: boolean): void {
+    const port = this.dataplane.ports.get(number);
+    if (port && port.unanswered !== unanswered) this.reportPort('modify', Object.assign(port, { unanswered }));
+  }
+
+  /** Sends a frame of the switch's own. */
+  emit(port: number, bytes: Uint8Array): void {
+    const bursts = this.dataplane.forward(Packet.arriving(bytes, PORT.ANY), [{ type: 'output', port }]);
+    this.surroundings.transmit(bursts);
+  }
+
   /** Whether the port gives its cable a signal. */
   drives(port: number): boolean {
     return this.powered && !((this.dataplane.ports.get(port)?.config ?? 0) & PORT_CONFIG.down);
@@ -136,7 +189,7 @@ export class SimulatedSwitch {
 
   setCarrier(number: number, carrier: boolean, speed: PortSpeed): void {
     const known = this.dataplane.ports.get(number);
-    const port = known ?? new Port(this.dpid, number, this.surroundings.clock.now());
+    const port = known ?? this.newPort(number);
     const state = port.state;
     this.dataplane.ports.set(number, Object.assign(port, { carrier, speed }));
     if (!known || state !== port.state) this.reportPort(known ? 'modify' : 'add', port);
@@ -149,11 +202,12 @@ export class SimulatedSwitch {
   }
 
   /** Takes frames from a cable, and returns those that leave. */
-  receive({ port: number, bytes, count }: Burst): Burst[] {
+  receive({ port: number, bytes, count, context }: Burst): Burst[] {
     const port = this.dataplane.ports.get(number);
-    if (port?.state !== PORT_STATE.live) return [];
+    if (!port || port.state & PORT_STATE.link_down) return [];
     port.received.add(count, bytes.length);
-    if (bytes.length >= ETHERNET_HEADER) return this.dataplane.forward(Packet.arriving(bytes, number, count));
+    const fields = Array.from(context ?? [], ([field, value]) => ({ field, value }));
+    if (bytes.length >= ETHERNET_HEADER) return this.dataplane.forward(Packet.arriving(bytes, number, count, fields));
     this.discard({ port: number, bytes, count });
     return [];
   }
@@ -165,22 +219,33 @@ export class SimulatedSwitch {
   }
 
   private emptyDataplane(ports: readonly number[]): Dataplane {
-    const { clock } = this.surroundings;
+    const { clock, settings } = this.surroundings;
     const dataplane = new Dataplane({
       clock,
+      settings,
       tableLimit: (table) => this.limits.get(table) ?? this.plan.tableLimit ?? DEFAULT_TABLE_LIMIT,
-      notify: (message) => this.session?.notify(message),
+      notify: (message) => this.notify(message),
       configured: (port) => {
         this.reportPort('modify', port);
         this.surroundings.portChanged(port.number);
       },
     });
-    for (const number of ports) dataplane.ports.set(number, new Port(this.dpid, number, clock.now()));
+    for (const number of ports) dataplane.ports.set(number, this.newPort(number));
     return dataplane;
   }
 
-  private reportPort(reason: 'add' | 'modify', port: Port): void {
-    this.session?.notify({ type: 'port_status', reason, port: port.describe() });
+  private newPort(number: number): Port {
+    return Object.assign(new Port(this.dpid, number, this.surroundings.clock.now()), this.fitted.get(number));
+  }
+
+  private notify(message: Message): void {
+    this.session?.notify(message);
+    for (const session of this.visitors) session.notify(message);
+  }
+
+  private reportPort(reason: 'add' | 'modify' | 'delete', port: Port): void {
+    this.notify({ type: 'port_status', reason, port: port.describe() });
+    this.surroundings.portReported?.();
   }
 
   private refreshPorts(): void {
@@ -191,15 +256,14 @@ export class SimulatedSwitch {
     this.hangUp();
     if (!this.accept || !this.powered || this.stalled) return;
     const [near, far] = MemoryChannel.pair(`simulator:${this.name}`, this.surroundings.scheduler);
-    const session: Session = new Session(far, {
-      plan: this.plan,
-      dataplane: this.dataplane,
-      election: this.election,
-      transmit: (bursts) => this.surroundings.transmit(bursts),
-      closed: () => this.session === session && this.dropConnection(),
-    });
+    const session: Session = this.sessionOn(far, () => this.session === session && this.dropConnection());
     this.session = session;
     this.accept(near);
+  }
+
+  private sessionOn(channel: MemoryChannel, closed: SessionOwner['closed']): Session {
+    const { plan, dataplane, election, surroundings } = this;
+    return new Session(channel, { plan, dataplane, election, transmit: surroundings.transmit, closed });
   }
 
   private hangUp(): void {

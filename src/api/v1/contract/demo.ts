@@ -8,8 +8,8 @@ const end = z.object({ dpid, port: z.int() });
 export const demoSchema = z.object({
   traffic: z.boolean(),
   switches: z.array(z.object({ dpid, name: z.string(), running: z.boolean() })),
-  links: z.array(z.object({ a: end, b: end, cut: z.boolean() })),
-  hosts: z.array(end.extend({ name: z.string(), address: z.string() })),
+  links: z.array(z.object({ a: end, b: end, portNames: z.array(z.string()).length(2), cut: z.boolean() })),
+  hosts: z.array(end.extend({ name: z.string(), address: z.string(), portName: z.string() })),
   /** Where the network differs from the file that it was read from. */
   notes: z.array(z.string()),
 });
