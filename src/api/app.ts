@@ -58,6 +58,7 @@ const RULES: readonly AccessRule[] = [
   ...[
     'alarms/*',
     'hosts/*',
+    'captures/*',
     'demo/*',
     'drift/*',
     'paths',
@@ -71,6 +72,8 @@ const RULES: readonly AccessRule[] = [
   })),
   // A refused request may hold a secret in a place where none is looked for.
   { method: 'GET', path: '/api/v1/jobs/:id/request', needs: 'operator' },
+  // Frames hold what stations say to each other.
+  { path: '/api/v1/captures/*', needs: 'operator' },
   { method: 'POST', path: '/api/v1/jobs/preview', writes: false },
   ...['paths', 'trace', 'what-if', 'what-if/each'].map((name) => ({
     method: 'POST',

@@ -24,6 +24,7 @@ const WHO_MAY: [RegExp, string[]][] = [
   [/^POST \/api\/v1\/(paths|trace|what-if|what-if\/each|switches\/1\/lint)$/, USERS],
   [/^POST \/stats\/(flow|flowdesc|aggregateflow)\/1\/?$/, USERS],
   [/^GET \/api\/v1\/jobs\/1\/request$/, ['operator']],
+  [/ \/api\/v1\/captures/, ['operator']],
   [/^GET /, USERS],
   [/./, ['operator']],
 ];

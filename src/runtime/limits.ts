@@ -16,6 +16,8 @@ export const LIMITS = {
   streams: 250,
   /** OpenFlow connections that switches have opened. */
   switches: 5000,
+  /** Packet captures that run at once. */
+  captures: 8,
   /** HTTP requests a second from one address. */
   rate: 10_000,
 };

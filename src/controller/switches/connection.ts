@@ -19,6 +19,7 @@ import {
 import type { Cancel, Clock } from '../../runtime/clock.ts';
 import { attempt, Interrupted, isWorthRepeating, type Log, logFailure, messageOf } from '../../runtime/log.ts';
 import { forEachInTurns, pacer } from '../../runtime/turns.ts';
+import { isCaptureName } from './capture-ports.ts';
 import { MessageLog } from './message-log.ts';
 
 const VERSIONS: readonly Version[] = [1, 2, 3, 4, 5, 6];
@@ -367,7 +368,10 @@ export class Connection {
   }
 
   private announce(message: Message): void {
-    if (message.type === 'port_status') this.portEvents++;
+    if (message.type === 'port_status') {
+      if (isCaptureName(message.port.name)) return;
+      this.portEvents++;
+    }
     this.onEvent(message);
   }
 

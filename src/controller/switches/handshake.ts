@@ -1,6 +1,7 @@
 /** Finds out who a new connection is and what it can do. */
 import { BUNDLE_FLAG, type Message, type PortDescription, type SwitchDescription } from '../../openflow/messages.ts';
 import type { Dpid, Version } from '../../openflow/model.ts';
+import { isCaptureName } from './capture-ports.ts';
 import { type Connection, Refused } from './connection.ts';
 
 /** What Weft remembers of a switch, also while it is away. */
@@ -90,7 +91,8 @@ export async function readPorts(connection: Connection, tries = 3): Promise<read
     connection.dialect.version >= 4
       ? await connection.list('ports', {})
       : ((await readFeatures(connection)).ports ?? []);
-  return connection.portEvents === portEvents || tries === 1 ? ports : readPorts(connection, tries - 1);
+  if (connection.portEvents !== portEvents && tries > 1) return readPorts(connection, tries - 1);
+  return ports.filter(({ name }) => !isCaptureName(name));
 }
 
 async function hasBundles(connection: Connection): Promise<boolean> {
