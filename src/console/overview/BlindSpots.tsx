@@ -23,7 +23,7 @@ export function BlindSpotNotice(): ReactElement | null {
       flex="none"
       role="region"
       className={classes.notice}
-      color={spots.staleHosts + spots.unattached > 0 ? 'yellow' : 'gray'}
+      color={spots.staleHosts + spots.unattached > 0 ? 'yellow' : 'blue'}
       title={capitalized(listed(clauses))}
       icon={<IconEyeOff aria-hidden />}
     >

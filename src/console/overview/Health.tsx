@@ -122,7 +122,8 @@ export function Health(): ReactElement {
         count={dataflows.length}
         none={unsampled ? 'unknown without --sflow' : undefined}
       >
-        {some(broken, 'broken', 'bad') ??
+        {some(ownOf(broken), 'broken', 'bad') ??
+          some(broken, 'dropped', 'warning') ??
           some(
             dataflows.filter(({ observed }) => observed),
             'sampled',

@@ -44,6 +44,7 @@ export function StationsPage(): ReactElement {
     hosts: all.some(({ at }) => switches.get(at.dpid)?.host),
     own: all.some(({ observed }) => !observed),
     observed: all.some(({ observed }) => observed),
+    vlans: all.some(({ vlan }) => vlan),
     tenants: all.some(({ vtn }) => vtn),
   });
   const columns = useMemo(() => stationColumns(having), [having]);

@@ -17,11 +17,12 @@ export interface Having {
   readonly own: boolean;
   readonly observed: boolean;
   readonly tenants: boolean;
+  readonly vlans: boolean;
 }
 
 const NAME: Column<Row> = {
   title: 'Name',
-  width: 90,
+  width: 76,
   grow: 2,
   cell: ({ name, description }) => (description ? `${name ?? ''} (${description})` : name),
   sortBy: ({ name }) => name,
@@ -30,7 +31,7 @@ const NAME: Column<Row> = {
 const ADDRESSES: Column<Row>[] = [
   {
     title: 'IP',
-    width: 110,
+    width: 100,
     grow: 2,
     cell: ({ ipv4, ipv6 }) => [...ipv4, ...ipv6].join(', '),
     sortBy: ({ ipv4 }) => parseIpv4(ipv4[0] ?? ''),
@@ -44,7 +45,7 @@ const ADDRESSES: Column<Row>[] = [
 ];
 
 const tenantColumns = (bridge: string): Column<Row>[] => [
-  { title: 'Tenant', width: 90, cell: ({ vtn }) => <TenantLink name={vtn} />, sortBy: ({ vtn }) => vtn },
+  { title: 'Tenant', width: 84, cell: ({ vtn }) => <TenantLink name={vtn} />, sortBy: ({ vtn }) => vtn },
   {
     title: bridge,
     width: bridge.length > 8 ? 116 : 90,
@@ -64,16 +65,21 @@ const HOST: Column<Row> = {
   sortBy: ({ host }) => host,
 };
 
-const PLACE: Column<Row>[] = [
-  {
-    title: 'At',
-    width: 160,
-    grow: 2,
-    cell: ({ at }) => <EndpointLink at={at} />,
-    sortBy: ({ at }) => `${at.dpid} ${at.port}`,
-  },
-  { title: 'VLAN', width: 66, numeric: true, cell: ({ vlan }) => vlan, sortBy: ({ vlan }) => vlan },
-];
+const AT: Column<Row> = {
+  title: 'At',
+  width: 160,
+  grow: 2,
+  cell: ({ at }) => <EndpointLink at={at} />,
+  sortBy: ({ at }) => `${at.dpid} ${at.port}`,
+};
+
+const VLAN: Column<Row> = {
+  title: 'VLAN',
+  width: 66,
+  numeric: true,
+  cell: ({ vlan }) => vlan,
+  sortBy: ({ vlan }) => vlan,
+};
 
 const rateColumn = (title: string, way: 'sent' | 'received'): Column<Row> => ({
   title,
@@ -93,14 +99,15 @@ const MEASURES: Column<Row>[] = [
   },
 ];
 
-export function stationColumns({ names, hosts, own, observed, tenants }: Having): Column<Row>[] {
+export function stationColumns({ names, hosts, own, observed, tenants, vlans }: Having): Column<Row>[] {
   return [
     ...(names ? [NAME] : []),
     ...ADDRESSES,
     ...(tenants || !observed ? tenantColumns(observed && !own ? 'Logical switch' : 'vBridge') : []),
     ...(hosts ? [HOST] : []),
-    ...PLACE,
-    ...MEASURES,
+    AT,
+    ...(vlans || !observed ? [VLAN] : []),
     ...(observed ? [SOURCE_COLUMN] : []),
+    ...MEASURES,
   ];
 }

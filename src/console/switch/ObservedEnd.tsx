@@ -2,7 +2,7 @@ import { Fragment, type ReactNode } from 'react';
 import { useLive, useLiveItem } from '../live/useLive.ts';
 import { uplinkId } from '../topology/network.ts';
 import { EndpointLink, StationLink, TextLink } from '../ui/links.tsx';
-import { isPatch, linkStanding } from '../ui/standing.ts';
+import { isPatch } from '../ui/standing.ts';
 import { urlOf, withQuery } from '../ui/urls.ts';
 
 const MOST_STATIONS = 3;
@@ -14,15 +14,10 @@ export function ObservedEnd(end: { dpid: string; port: number }): ReactNode {
   const uplink = useLiveItem('switches', end.dpid)?.uplinks?.find(({ port }) => port === end.port);
   const stations = useLive('stations').filter(({ observed, at }) => observed && isHere(at));
   if (link) {
-    const standing = linkStanding(link);
     return (
       <>
         <EndpointLink at={isHere(link.a) ? link.b : link.a} /> (
-        <TextLink to={urlOf.link(link.id)}>
-          {isPatch(link) ? 'patch' : link.tunnel}
-          {standing !== 'up' && `, ${standing}`}
-        </TextLink>
-        )
+        <TextLink to={urlOf.link(link.id)}>{isPatch(link) ? 'patch' : link.tunnel}</TextLink>)
       </>
     );
   }

@@ -14,6 +14,7 @@ import { formatBitRate, formatCount } from '../ui/format.ts';
 import { EndpointLink, SliceLink, TenantLink, TrunkLink } from '../ui/links.tsx';
 import { Facts, Panel, PanelRow } from '../ui/Page.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
+import { NOT_CHECKED } from '../ui/standing.ts';
 import { Empty, Loaded } from '../ui/states.tsx';
 import { useUrlState } from '../ui/useUrlState.ts';
 import { Rate } from '../ui/values.tsx';
@@ -21,6 +22,7 @@ import { Faceplate, FaceplateLegend } from './Faceplate.tsx';
 import { ObservedEnd } from './ObservedEnd.tsx';
 import { PortSettings } from './PortSettings.tsx';
 import { type TabProps, useSwitchPart } from './queries.ts';
+import { useUncheckedPorts } from './useUncheckedPorts.ts';
 
 function sumOf({ counters }: Port, kind: 'Dropped' | 'Errors'): bigint | undefined {
   const [received, sent] = [counters[`rx${kind}`], counters[`tx${kind}`]];
@@ -60,7 +62,8 @@ function Attachments({
 const figure = { width: 90, grow: 0, numeric: true };
 
 function PortState({ dpid, port }: { dpid: string; port: Port }): ReactElement {
-  return <StateWithAlarms type="switch" id={dpid} port={port.number} state={port.state} />;
+  const unchecked = useUncheckedPorts(dpid).has(port.number) && port.state === 'up';
+  return <StateWithAlarms type="switch" id={dpid} port={port.number} state={unchecked ? NOT_CHECKED : port.state} />;
 }
 
 const mainColumns = (dpid: string): Column<Port>[] => [
@@ -144,6 +147,7 @@ export function PortsTab({ device }: TabProps): ReactElement {
   const query = useSwitchPart('GET /switches/{dpid}/ports', { dpid: device.dpid }, true);
   const [chosen, choose] = useUrlState('port');
   const port = query.data?.find(({ number }) => String(number) === chosen);
+  const unchecked = useUncheckedPorts(device.dpid);
   const isNarrow = port !== undefined;
   const columns = useMemo(
     () => [...mainColumns(device.dpid), ...(isNarrow ? [] : MORE_COLUMNS)],
@@ -155,9 +159,10 @@ export function PortsTab({ device }: TabProps): ReactElement {
       {(ports) => (
         <>
           {ports.length > 0 && (
-            <Panel title="Faceplate" actions={<FaceplateLegend />} flex="none">
+            <Panel title="Faceplate" actions={<FaceplateLegend unchecked={unchecked.size > 0} />} flex="none">
               <Faceplate
                 ports={ports.toSorted((a, b) => a.number - b.number)}
+                unchecked={unchecked}
                 selected={port?.number}
                 onSelect={select}
               />

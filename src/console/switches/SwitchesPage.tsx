@@ -91,13 +91,12 @@ const COLUMNS: Column<Switch>[] = [
   },
 ];
 
-/** Hosts take the place of domains where there are none, so that the table keeps its width. */
-function columnsFor(hosted: boolean, inDomains: boolean): Column<Switch>[] {
-  if (!hosted) return COLUMNS;
-  const withHost = COLUMNS.flatMap((column) =>
-    column.title !== 'Domain' ? column : inDomains ? [HOST, column] : HOST,
-  );
-  return [...withHost, SOURCE_COLUMN];
+/** So that the table keeps its width, hosts take the place of unused domains, and sources that of the version. */
+function columnsFor(hosted: boolean, inDomains: boolean, observed: boolean): Column<Switch>[] {
+  return COLUMNS.flatMap((column) => {
+    if (column.title === 'Domain' && hosted) return inDomains ? [HOST, column] : HOST;
+    return column.title === 'OpenFlow' && observed ? SOURCE_COLUMN : column;
+  });
 }
 
 export function SwitchesPage(): ReactElement {
@@ -109,7 +108,8 @@ export function SwitchesPage(): ReactElement {
   const [host] = useUrlState('host');
   const [source] = useUrlState('source');
   const [hosted, inDomains] = [all.some((each) => each.host), all.some((each) => each.domain)];
-  const columns = useMemo(() => columnsFor(hosted, inDomains), [hosted, inDomains]);
+  const observed = all.some((each) => each.observed);
+  const columns = useMemo(() => columnsFor(hosted, inDomains, observed), [hosted, inDomains, observed]);
   const rows = useMemo(
     () =>
       search(all, query, switchTerms).filter(

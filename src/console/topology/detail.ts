@@ -37,7 +37,7 @@ export function detailOf(fit: Fit, view: GraphView | undefined, { panel, switche
   const steps = Math.round(4 * Math.log2((view?.zoom ?? fit.zoom) / fit.zoom));
   const zoom = fit.zoom * 2 ** (steps / 4);
   const unit = magnification(zoom, panel, large) / zoom;
-  const far = isFar(unit, fit.stretch, switches);
+  const far = isFar(unit, fit);
   const detail = { far, unit, ports: steps > 0 && unit < PORTS_UNTIL, rim: steps === 0 ? fit.rim : undefined };
   if (far || switches <= FEW_SWITCHES) return detail;
   const below = (value: number): number => WINDOW_STEP * Math.floor(value / WINDOW_STEP - 0.5);

@@ -7,7 +7,7 @@ import { closedElements, type Folding, groupLabel, hiddenIn } from './closed.ts'
 import { FULL_DETAIL, isWithin } from './detail.ts';
 import { MOST_IN_ALL } from './fold.ts';
 import { berths } from './geometry.ts';
-import { hostFrames, hostOfFrame } from './hostFrames.ts';
+import { hostFrames, hostOfFrame, inFrames } from './hostFrames.ts';
 import { SPACING } from './layout/graph.ts';
 import { MOST_IN_A_CIRCLE } from './layout/hosts.ts';
 import { boxOf } from './layout/pack.ts';
@@ -110,7 +110,9 @@ export function mapElements(network: Network, setting: Scene): GraphElement[] {
   });
   // These have names, stations and ports: none from afar, and on a large map only those in view.
   const near = byWeight(far ? [] : placed.filter(({ at }) => !window || isWithin(window, at)), network.links, scene);
-  const berthOf = berths(steadyLinks(network.links), laidOut, new Set(near.map(({ each }) => each.dpid)));
+  const steady = steadyLinks(network.links);
+  const free = berths(steady, laidOut, new Set(near.map(({ each }) => each.dpid)));
+  const { berths: berthOf, reaches } = inFrames(near, steady, free, scene);
   const space = new Space(
     near.map(({ at }) => at),
     detail,
@@ -125,7 +127,7 @@ export function mapElements(network: Network, setting: Scene): GraphElement[] {
     const [berth, stations, caption] = [berthOf.get(dpid), attached.get(dpid) ?? [], captions.get(dpid)];
     const lines = caption && caption.side === berth?.y ? caption.lines.length : 0;
     return berth && (stations.length > 0 || one.each.uplinks?.length)
-      ? stationElements({ ...one, stations, berth, lines, open }, space, scene)
+      ? stationElements({ ...one, stations, berth, lines, open, reach: reaches.get(dpid) }, space, scene)
       : [];
   });
   return [

@@ -37,6 +37,8 @@ export interface Fit {
   /** Multiplies each switch's `y`. */
   readonly stretch: number;
   readonly zoom: number;
+  /** Rows that come close together make switches dots, as they do among many and where frames would meet. */
+  readonly packed: boolean;
   /** What the panel shows at that zoom. */
   readonly bounds: BoundingBox12;
   /** The part of it that is not kept for frames and their names. */
@@ -56,8 +58,9 @@ function fitWith(points: readonly Point[], panel: Size, wishes: Wishes, dots: bo
   const scale = magnification(width / across, panel, wishes.large);
   // Where switches stand close, their stations are counts.
   const rows = (SPACING * width) / across / scale < STATION.leastPitch ? STATION.row : Number.POSITIVE_INFINITY;
+  const stacked = Boolean(wishes.hosted) && top < bottom;
   const own = {
-    over: scale * (MARGIN.name + (wishes.hosted ? MARGIN.word + MARGIN.frame : 0)),
+    over: scale * (MARGIN.name + (stacked ? MARGIN.word + MARGIN.frame : 0)),
     under: scale * (MARGIN.name + MARGIN.word + MARGIN.frame * wishes.frames + wishes.notes),
   };
   const [above, below] = [wishes.above, wishes.below].map((wish) => scale * Math.min(rows, wish)) as [number, number];
@@ -76,18 +79,26 @@ function fitWith(points: readonly Point[], panel: Size, wishes: Wishes, dots: bo
   const [x, y] = [(left + right) / 2, (stretch * (top + bottom)) / 2 + (under - over) / 2 / zoom];
   const [halfX, halfY] = [width / 2 / zoom, height / 2 / zoom];
   const bounds = { x1: x - halfX, x2: x + halfX, y1: y - halfY, y2: y + halfY };
-  return { stretch, zoom, bounds, rim: { ...bounds, y2: bounds.y2 - (scale * MARGIN.frame * wishes.frames) / zoom } };
+  const frame = (scale * MARGIN.frame) / zoom;
+  const rim = { ...bounds, y1: bounds.y1 + (stacked ? frame : 0), y2: bounds.y2 - frame * wishes.frames };
+  const packed = points.length > FEW_SWITCHES || stacked;
+  return {
+    stretch,
+    zoom,
+    packed,
+    bounds,
+    rim,
+  };
 }
 
-/** Whether switches stand too close for symbols, across or, among many, down. */
-export function isFar(unit: number, stretch: number, switches: number): boolean {
-  return unit > SYMBOLS_UNTIL.across || (switches > FEW_SWITCHES && unit / stretch > SYMBOLS_UNTIL.down);
+/** Whether switches stand too close for symbols, across or down. */
+export function isFar(unit: number, { stretch, packed }: Fit): boolean {
+  return unit > SYMBOLS_UNTIL.across || (packed && unit / stretch > SYMBOLS_UNTIL.down);
 }
 
 export function fitTo(points: readonly Point[], panel: Size, wishes: Wishes): Fit {
   const [near, far] = [false, true].map((dots) => fitWith(points, panel, wishes, dots)) as [Fit, Fit];
-  const showsDots = ({ zoom, stretch }: Fit): boolean =>
-    isFar(magnification(zoom, panel, wishes.large) / zoom, stretch, points.length);
+  const showsDots = (fit: Fit): boolean => isFar(magnification(fit.zoom, panel, wishes.large) / fit.zoom, fit);
   return showsDots(near) && showsDots(far) ? far : near;
 }
 

@@ -63,13 +63,18 @@ function kindWords(link: Link, pixels: number): string {
   return link.tunnel ? `${link.tunnel}\n${standing === 'up' ? 'BFD up' : standing}` : 'patch';
 }
 
-function labelOf(link: Link, { near, meshed, length }: Course, { selection, endLabels, detail }: Scene): string {
+function labelOf(
+  link: Link,
+  { near, meshed, length }: Course,
+  { selection, endLabels, detail, highlight }: Scene,
+): string {
   const use = linkUse(link) ?? 0;
   if (link.state === 'down') return link.bfd === 'down' && link.carrier === 'up' ? 'BFD down' : 'down';
   if (selection === `link:${link.id}` && !endLabels) return formatBitRate(linkRate(link));
   if (use >= BUSY) return `${Math.round(100 * use)}%`;
   if (link.unused) return UNUSED_WORDS[link.unused];
-  return near && !meshed ? kindWords(link, length / (detail ?? FULL_DETAIL).unit) : '';
+  const faded = link.observed && highlight && !highlight.links.has(link.id);
+  return near && !meshed && !faded ? kindWords(link, length / (detail ?? FULL_DETAIL).unit) : '';
 }
 
 function linkElement(link: Link, course: Course, scene: Scene): GraphElement {
@@ -116,7 +121,7 @@ function linkElement(link: Link, course: Course, scene: Scene): GraphElement {
       atTarget,
       bend: loop ? unit * (40 + 4 * bend) : bend,
       turn: loop ? loopTurn(berth) : undefined,
-      ...(near && portData(link, pixels)),
+      ...(near && (!link.observed || pixels >= ROOM_FOR.rates) && portData(link, pixels)),
       ...(lanes && laneData(link, unit)),
     },
     classes: `link ${classNames({ ...shape, ...state })} ${emphasis(scene, id, senders !== undefined)}`,

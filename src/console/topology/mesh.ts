@@ -1,6 +1,7 @@
 /** A full mesh of tunnels between many hosts would cover the map, and tell nothing. */
+
 import type { Link } from '../../api/v1/contract/network.ts';
-import { groupBy } from '../ui/groupBy.ts';
+import { endsOf } from './network.ts';
 
 /** As many as join eight hosts. */
 const MOST_TUNNELS = 28;
@@ -10,10 +11,7 @@ const LEAST_AT_EACH_END = 8;
 export function meshOf(links: readonly Link[]): ReadonlySet<string> {
   const tunnels = links.filter(({ observed, tunnel }) => observed && tunnel);
   if (tunnels.length <= MOST_TUNNELS) return new Set();
-  const ends = groupBy(
-    tunnels.flatMap(({ a, b }) => [a.dpid, b.dpid]),
-    (dpid) => dpid,
-  );
+  const ends = endsOf(tunnels);
   const isCrowded = ({ dpid }: Link['a']): boolean => (ends.get(dpid)?.length ?? 0) >= LEAST_AT_EACH_END;
   return new Set(tunnels.flatMap(({ id, a, b }) => (isCrowded(a) && isCrowded(b) ? id : [])));
 }

@@ -1,5 +1,7 @@
 /** The map's first step: which part of the network it shows. */
+
 import type { Dataflow, Link, Station, Switch, Tenant, Uplink } from '../../api/v1/contract/network.ts';
+import { groupBy } from '../ui/groupBy.ts';
 
 export interface Network {
   readonly switches: readonly Switch[];
@@ -84,4 +86,12 @@ export function withFailures(network: Network, failed: readonly string[]): Netwo
       isDown(link) ? { ...link, state: 'down', bitRateAToB: 0, bitRateBToA: 0 } : link,
     ),
   };
+}
+
+/** By datapath ID: an entry for each link that ends there. */
+export function endsOf(links: readonly Link[]): ReadonlyMap<string, readonly unknown[]> {
+  return groupBy(
+    links.flatMap(({ a, b }) => [a, b]),
+    ({ dpid }) => dpid,
+  );
 }

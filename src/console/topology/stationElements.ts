@@ -36,6 +36,8 @@ export interface Column extends Placed {
   readonly lines: number;
   /** Stations may be drawn that are not lit. */
   readonly open: boolean;
+  /** In pixels from the switch's centre: where the column must end. */
+  readonly reach?: number;
 }
 
 const MOST_UPLINKS = 2;
@@ -76,7 +78,7 @@ const widthOf = (entries: readonly Entry[]): number =>
   Math.max(...entries.flatMap(({ caption }) => caption.split('\n').map((line) => textWidth(line, STATION.font))));
 
 export function stationElements(column: Column, space: Space, scene: Scene): GraphElement[] {
-  const { each, at, stations, berth, open } = column;
+  const { each, at, stations, berth, open, reach = Number.POSITIVE_INFINITY } = column;
   const { highlight, detail: { unit } = FULL_DETAIL } = scene;
   const room = space.widthAt(at);
   const turn = captionReach(column.lines, scene) + LEAD;
@@ -84,7 +86,9 @@ export function stationElements(column: Column, space: Space, scene: Scene): Gra
   const takes = (entries: readonly Entry[], anyway = false): boolean => {
     const [near, far] = [berth.y * turn, berth.y * (turn + STATION.row * entries.length)];
     return (
-      entries.length > 0 && space.take(at, { width: widthOf(entries), near, far, aside: asideOf(entries) }, anyway)
+      entries.length > 0 &&
+      (anyway || Math.abs(far) <= reach) &&
+      space.take(at, { width: widthOf(entries), near, far, aside: asideOf(entries) }, anyway)
     );
   };
   const entriesFor = (most: number, uplinks: number): Entry[] => [

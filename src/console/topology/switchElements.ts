@@ -2,12 +2,12 @@
 
 import type { Link, Switch } from '../../api/v1/contract/network.ts';
 import { classNames, fitted, type GraphElement, textWidth } from '../ui/graphElements.ts';
-import { groupBy } from '../ui/groupBy.ts';
 import { switchStanding } from '../ui/standing.ts';
 import { FULL_DETAIL } from './detail.ts';
 import type { Berth } from './geometry.ts';
 import { LANDMARK_FONT, landmarks } from './landmarks.ts';
 import { nameLines, withoutDomain, withoutHost } from './names.ts';
+import { endsOf } from './network.ts';
 import { emphasis, type Placed, parentOf, type Scene } from './scene.ts';
 import type { Space } from './space.ts';
 import { NAME, nameFont, switchSide } from './symbols.ts';
@@ -34,10 +34,7 @@ export function byWeight(
   links: readonly Link[],
   scene: Scene,
 ): (Placed & { weight: number })[] {
-  const ends = groupBy(
-    links.flatMap(({ a, b }) => [a.dpid, b.dpid]),
-    (dpid) => dpid,
-  );
+  const ends = endsOf(links);
   const weightOf = ({ dpid, state, avoid }: Switch): number => {
     if (scene.selection === `switch:${dpid}`) return 2 * NOTABLE;
     return state === 'away' || avoid || scene.highlight?.switches.has(dpid) ? NOTABLE : (ends.get(dpid)?.length ?? 0);

@@ -9,7 +9,7 @@ export function isUnchecked({ observed, tunnel, bfd, state, stale }: Link): bool
 }
 
 /** Databases name a station, but only samples tell whether it sends anything. */
-export const isMeasured = ({ observed, sources }: Station): boolean => !observed || Boolean(sources?.includes('sflow'));
+export const isMeasured = ({ observed, estimated }: Station): boolean => !observed || Boolean(estimated);
 
 export interface BlindSpots {
   /** Bridges without an OpenFlow connection. */

@@ -136,12 +136,13 @@ export function DataflowList({
           <span title={[dataflow.vtn, dataflow.vbridge].filter(Boolean).join(' · ')}>
             <TenantMark name={dataflow.vtn} />
             <DataflowName dataflow={dataflow} />
+            {dataflow.observed && ` · ${dataflow.firstPacket}`}
           </span>
         </SelectLink>
       )}
       how={(dataflow) =>
         dataflow.state === 'broken' ? (
-          <StateBadge state="broken" />
+          <StateBadge state="broken">{dataflow.observed ? 'dropped' : 'broken'}</StateBadge>
         ) : (
           <Rate bits={dataflow.bitRate} estimated={dataflow.estimated} />
         )

@@ -31,8 +31,9 @@ function block(whole: Graph, members: readonly string[], draw: Draw): Positions 
   return new Map([...row].map((node, index) => [node, { x: SPACING * index, y: 0 }]));
 }
 
-/** Level at the bottom, so that three stand as a triangle and four as a square. */
+/** Level at the bottom, so that four stand as a square. Fewer stand in a row, which leaves stations room in a low panel. */
 function circle(nodes: readonly string[]): Positions {
+  if (nodes.length < 4) return new Map(nodes.map((node, index) => [node, { x: SPACING * index, y: 0 }]));
   return new Map(
     nodes.map((node, index) => {
       const angle = (2 * Math.PI * (index - (nodes.length % 2 ? 0 : 0.5))) / nodes.length;
