@@ -36,7 +36,7 @@ const LOOKS: Record<TraceStep['type'], { Icon: Icon; tone?: string; isCode?: boo
   rewrite: { Icon: IconPencil, isCode: true },
   action: { Icon: IconPoint, isCode: true },
   meter: { Icon: IconGauge },
-  output: { Icon: IconArrowBarToRight, tone: 'good' },
+  output: { Icon: IconArrowBarToRight, tone: 'plain' },
   controller: { Icon: IconServer },
   drop: { Icon: IconCircleX, tone: 'bad' },
   unjudged: { Icon: IconHelpCircle, tone: 'warning' },

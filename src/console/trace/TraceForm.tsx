@@ -102,9 +102,8 @@ interface Props {
 export function TraceForm({ question, traffic, packet, onRepeat }: Props): ReactElement {
   const { mode, from, to, addresses, dpid, ask } = question;
   const switches = useLive('switches');
-  const isObserved = useLive('stations').some(
-    ({ id, name, observed }) => observed && [id, name].some((one) => one === from || one === to),
-  );
+  const stations = useLiveIndex('stations');
+  const isObserved = [from, to].some((id) => stations.get(id)?.observed);
   const submit = (): void => {
     if (!(mode === 'stations' ? traffic : packet).isEdited) onRepeat();
     else ask(mode === 'stations' ? { traffic: traffic.send() } : { packet: packet.send() });

@@ -23,6 +23,9 @@ import { useDraft } from './useDraft.ts';
 import { type Question, USUAL_TRAFFIC, useQuestion } from './useQuestion.ts';
 import { AskingAgain, NotAsked, Outcome, Verdict } from './Verdict.tsx';
 
+const MAP_HEIGHT = 240;
+const HOPS_HEIGHT = 420;
+
 /** Asked again when the network changes, or a station moves or goes. The last answer's hops stay until then. */
 function useTrace(
   request: TraceRequest | undefined,
@@ -100,6 +103,9 @@ export function TracePage(): ReactElement {
   // What arrives is decided where it enters; what does not, where it stops.
   const telling = walk?.outcome === 'arrives' || walk?.outcome === 'leaves' ? 0 : (walk?.decisive ?? 0);
   const open = walk?.hops[Number(chosen) - 1] ? Number(chosen) - 1 : telling;
+  // Under logical steps the hops come second, and the page grows to hold them.
+  const isLogical = Boolean(walk?.logical?.length);
+  const showsHops = !isLogical || chosen !== '';
   const film = JSON.stringify([request, isReply, walk?.hops.map(({ via }) => via?.link)]);
   const { reach, replay } = usePlayback(walk, film);
   const highlight = useMemo(() => {
@@ -128,8 +134,8 @@ export function TracePage(): ReactElement {
   return (
     <Page title="Trace" actions={actions}>
       <TraceForm question={question} traffic={traffic} packet={packet} onRepeat={repeat} />
-      <Stack gap={10} flex={1} mih={540}>
-        <Panel flex={1}>
+      <Stack gap={10} flex={isLogical ? '1 0 auto' : 1} mih={540}>
+        <Panel flex={1} mih={isLogical ? MAP_HEIGHT : undefined}>
           <NetworkMap
             stations={mode === 'stations' && !request ? 'each' : 'hidden'}
             highlight={highlight}
@@ -137,7 +143,7 @@ export function TracePage(): ReactElement {
             onSelect={onSelect}
           />
         </Panel>
-        <Panel flex={walk?.hops.length === 1 && mode === 'packet' ? 2.2 : request ? 1.1 : 'none'}>
+        <Panel flex={isLogical || !request ? 'none' : walk?.hops.length === 1 && mode === 'packet' ? 2.2 : 1.1}>
           {!request && <Suggestions mode={mode} />}
           {request && isEdited && <NotAsked />}
           {request &&
@@ -157,13 +163,31 @@ export function TracePage(): ReactElement {
               {query.isFetching ? <AskingAgain question={inWords} /> : <Verdict question={inWords} {...walk} />}
               <Assumption assumes={mode === 'stations'} hops={walk.hops} ct={isReply ? replyCt : ct} />
               {walk.logical && <LogicalSteps steps={walk.logical} onOpen={(place) => choose(String(place + 1))} />}
-              <Hops
-                hops={walk.hops}
-                open={open}
-                reach={reach}
-                ct={isReply ? replyCt : ct}
-                onOpen={(place) => choose(String(place + 1))}
-              />
+              {isLogical && (
+                <Button
+                  variant="subtle"
+                  mx={4}
+                  mb={6}
+                  style={{ alignSelf: 'start' }}
+                  flex="none"
+                  aria-expanded={showsHops}
+                  onClick={() => choose(showsHops ? '' : String(open + 1))}
+                >
+                  {showsHops ? 'Hide' : 'Show'} the OpenFlow tables
+                </Button>
+              )}
+              {showsHops && (
+                <Stack gap={0} mih={0} {...(isLogical ? { h: HOPS_HEIGHT } : { flex: 1 })}>
+                  {' '}
+                  <Hops
+                    hops={walk.hops}
+                    open={open}
+                    reach={reach}
+                    ct={isReply ? replyCt : ct}
+                    onOpen={(place) => choose(String(place + 1))}
+                  />
+                </Stack>
+              )}
             </>
           )}
         </Panel>

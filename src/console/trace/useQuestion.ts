@@ -1,6 +1,7 @@
 import { useSearchParams } from 'react-router';
 import type { TraceRequest } from '../../api/v1/contract/trace.ts';
 import { parseDpid } from '../../openflow/addresses.ts';
+import { useLive } from '../live/useLive.ts';
 import { useSetUrlState } from '../ui/useUrlState.ts';
 
 /** What the user may add where Weft does not know a station's addresses. */
@@ -31,7 +32,15 @@ export function useQuestion(): Question {
   const [params] = useSearchParams();
   const setUrl = useSetUrlState();
   const given = (name: string): string => params.get(name) ?? '';
-  const [from, to, packet, traffic] = [given('from'), given('to'), given('packet'), given('traffic') || USUAL_TRAFFIC];
+  const stations = useLive('stations');
+  const idOf = (text: string): string => {
+    const [named, namesake] = stations.some(({ id }) => id === text)
+      ? []
+      : stations.filter(({ name }) => name === text);
+    return named && !namesake ? named.id : text;
+  };
+  const [from, to] = [idOf(given('from')), idOf(given('to'))];
+  const [packet, traffic] = [given('packet'), given('traffic') || USUAL_TRAFFIC];
   const dpid = parseDpid(given('switch')) ?? given('switch');
   const isDescribed = params.has('mode') ? given('mode') === 'packet' : Boolean(dpid || packet);
   const addresses: Addresses = Object.fromEntries(ADDRESSES.filter(given).map((key) => [key, given(key)]));

@@ -48,6 +48,9 @@ interface Judging {
   report(progress: Progress): void;
 }
 
+/** An index takes about as much memory again as its flows, so in a larger network bridges wait for their first trace. */
+const MOST_INDEXED_AHEAD = 200_000;
+
 export class Analyst {
   readonly guards: Guards;
   private readonly parts: AnalystParts;
@@ -63,6 +66,16 @@ export class Analyst {
   /** The network as it is. Ask again for each question: it does not follow changes. */
   present(): World {
     return presentWorld(this.parts);
+  }
+
+  /** Keeps the flows of observed bridges indexed, so that the first trace through a large one need not wait for that. */
+  async tick(): Promise<void> {
+    const { network, datapaths, clock } = this.parts;
+    let allowance = MOST_INDEXED_AHEAD;
+    for (const one of [...network.switches.values()].filter(({ profile, synced }) => profile.observed && synced)) {
+      allowance -= one.holdings.flows.size;
+      if (allowance >= 0) await inTurns(clock, datapaths.index(one));
+    }
   }
 
   /** Throws the `JobError` that the compiler would. */
