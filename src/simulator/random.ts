@@ -9,3 +9,9 @@ export function seededRandom(seed: number): Random {
     return state / 2 ** 32;
   };
 }
+
+export function uuidOf(random: Random): ReturnType<typeof crypto.randomUUID> {
+  const digits = (count: number): string =>
+    Array.from({ length: count }, () => Math.floor(random() * 16).toString(16)).join('');
+  return `${digits(8)}-${digits(4)}-4${digits(3)}-8${digits(3)}-${digits(12)}`;
+}

@@ -149,7 +149,9 @@ export class SimulatedCluster extends SimulatedNetwork {
   override layout(): Layout {
     const hosts = [...this.hosts.values()];
     const bridges = hosts.flatMap((host) =>
-      Array.from(host.bridges, ([name, { identity }]) => ({ dpid: identity.dpid, name: `${host.name}/${name}` })),
+      Array.from(host.bridges, ([name, { identity }]) => ({ dpid: identity.dpid, name: `${host.name}/${name}` })).sort(
+        (a, b) => a.name.localeCompare(b.name),
+      ),
     );
     const stations = Array.from(this.vms.values(), ({ plan, host, place }) => {
       const tap = host.interfaceNamed(tapOf(plan.name));
@@ -236,6 +238,7 @@ export class SimulatedCluster extends SimulatedNetwork {
         return other && far && far.plan.number > host.plan.number ? { a: endOf(one), b: endOf(other) } : [];
       }),
     );
+    tunnels.sort((one, other) => keyOf(one.a).localeCompare(keyOf(other.a)));
     const cable = uplink?.device && { a: endOf(uplink), b: { dpid: UNDERLAY.dpid, port: host.plan.number } };
     return cable ? [cable, ...tunnels] : tunnels;
   }

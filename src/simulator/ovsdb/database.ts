@@ -2,7 +2,7 @@
 import { isSameDatum } from '../../ovsdb/changes.ts';
 import { type Entry, Graph, referencesOf } from '../../ovsdb/graph.ts';
 import { type Datum, own, type Row, referenceIn } from '../../ovsdb/schema.ts';
-import type { Random } from '../random.ts';
+import { type Random, uuidOf } from '../random.ts';
 import { fail } from './data.ts';
 import { SCHEMA } from './vswitch-schema.ts';
 
@@ -84,7 +84,7 @@ export class Database {
   }
 
   newUuid(): string {
-    return 'xxxxxxxx-xxxx-4xxx-8xxx-xxxxxxxxxxxx'.replace(/x/g, () => Math.floor(this.random() * 16).toString(16));
+    return uuidOf(this.random);
   }
 
   /** Makes these the rows, less those that nothing holds. If they break a rule, it throws and nothing changes. */

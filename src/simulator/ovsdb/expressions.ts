@@ -35,8 +35,8 @@ function testOf(column: Column, relation: string, given: unknown, names: Names):
   const order = own(ORDERS, relation);
   if (order) {
     if (column.key.type !== 'integer' || column.max !== 1) malformed(`a number for ${relation}`);
-    const [limit] = atomsOf(datumFrom(column, given, names));
-    return (datum) => limit !== undefined && atomsOf(datum).some((atom) => order(BigInt(atom), BigInt(limit)));
+    const limit = BigInt(String(datumFrom({ ...column, min: 1 }, given, names)));
+    return (datum) => atomsOf(datum).some((atom) => order(BigInt(atom), limit));
   }
   if (relation === '==' || relation === '!=') {
     const other = datumFrom(column, given, names);
