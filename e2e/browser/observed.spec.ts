@@ -87,6 +87,12 @@ test("OVN's hosts, tunnel, stations and a ping's dataflow are on the map and the
   await map.expectCount('.host', 2);
   await map.expectCount('.tunnel.unchecked', 1);
   await expectAccessible(page);
+
+  await ovn.underlay.host('hv2').lab.stop();
+  await expect(region(page, 'Open alarms').getByText('Host hv2 is away', { exact: true })).toBeVisible();
+  await expect
+    .poll(() => map.labels('.stale'))
+    .toEqual(expect.arrayContaining(['Host hv2: out of reach', 'geneve\nstale']));
 });
 
 test('plain bridges show their patches, where Weft is blind, and what BFD finds', async ({ page, keep }) => {
@@ -126,6 +132,11 @@ test('plain bridges show their patches, where Weft is blind, and what BFD finds'
   await expect.poll(() => map.labels('.tunnel')).toEqual(['vxlan\nBFD up']);
   await plain.underlay.host('hv2').lab.vsctl('set', 'interface', 'vx0', 'bfd:enable=false');
   await expect.poll(() => map.labels('.tunnel')).toEqual(['BFD down']);
+  await page.goto(`${weft.url}/ui/wall`);
+  await expect(region(page, 'Open alarms')).toContainText(
+    /between hv.\/br-tun \(tunnel\) and hv.\/br-tun \(tunnel\) is down/,
+  );
+  await page.goBack();
   await plain.underlay.host('hv2').lab.vsctl('del-port', 'vx0');
   await map.click('.uplink[label ^= "vx0"]');
   await expect(region(page, 'Uplink vx0')).toContainText('which has no tunnel that matches it');

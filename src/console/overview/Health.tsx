@@ -112,7 +112,7 @@ export function Health(): ReactElement {
         <Sent stations={stations} />
         {lost > 0 && (
           <>
-            , <LostRate bits={lost} />
+            , <LostRate bits={lost} estimated={broken.some(({ estimated }) => estimated)} />
           </>
         )}
       </Tile>

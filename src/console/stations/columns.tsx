@@ -22,7 +22,7 @@ export interface Having {
 
 const NAME: Column<Row> = {
   title: 'Name',
-  width: 76,
+  width: 70,
   grow: 2,
   cell: ({ name, description }) => (description ? `${name ?? ''} (${description})` : name),
   sortBy: ({ name }) => name,
@@ -31,24 +31,24 @@ const NAME: Column<Row> = {
 const ADDRESSES: Column<Row>[] = [
   {
     title: 'IP',
-    width: 100,
+    width: 96,
     grow: 2,
     cell: ({ ipv4, ipv6 }) => [...ipv4, ...ipv6].join(', '),
     sortBy: ({ ipv4 }) => parseIpv4(ipv4[0] ?? ''),
   },
   {
     title: 'MAC',
-    width: 155,
+    width: 150,
     cell: ({ mac }) => <span className="weft-mono">{mac}</span>,
     sortBy: ({ mac }) => (mac ? BigInt(`0x${mac.replaceAll(':', '')}`) : undefined),
   },
 ];
 
 const tenantColumns = (bridge: string): Column<Row>[] => [
-  { title: 'Tenant', width: 84, cell: ({ vtn }) => <TenantLink name={vtn} />, sortBy: ({ vtn }) => vtn },
+  { title: 'Tenant', width: 80, cell: ({ vtn }) => <TenantLink name={vtn} />, sortBy: ({ vtn }) => vtn },
   {
     title: bridge,
-    width: bridge.length > 8 ? 116 : 90,
+    width: bridge.length > 8 ? 112 : 80,
     cell: ({ vtn, vbridge }) => (
       <TenantLink name={vtn} node={`vbridge:${vbridge}`}>
         {vbridge}
@@ -60,14 +60,14 @@ const tenantColumns = (bridge: string): Column<Row>[] => [
 
 const HOST: Column<Row> = {
   title: 'Host',
-  width: 64,
+  width: 56,
   cell: ({ host }) => host && <HostPageLink name={host} />,
   sortBy: ({ host }) => host,
 };
 
 const AT: Column<Row> = {
   title: 'At',
-  width: 160,
+  width: 150,
   grow: 2,
   cell: ({ at }) => <EndpointLink at={at} />,
   sortBy: ({ at }) => `${at.dpid} ${at.port}`,
@@ -83,6 +83,7 @@ const VLAN: Column<Row> = {
 
 const rateColumn = (title: string, way: 'sent' | 'received'): Column<Row> => ({
   title,
+  width: 100,
   numeric: true,
   cell: (station) => <StationRate station={station} way={way} />,
   sortBy: (station) => (isMeasured(station) ? station[way].bitRate : undefined),
@@ -93,6 +94,7 @@ const MEASURES: Column<Row>[] = [
   rateColumn('Receives', 'received'),
   {
     title: 'Last seen',
+    width: 88,
     numeric: true,
     cell: (station) => <LastSeen station={station} />,
     sortBy: (station) => (isMeasured(station) ? station.lastSeen : undefined),

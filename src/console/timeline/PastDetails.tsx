@@ -53,7 +53,7 @@ export function PastDetails({ past, selection }: { past: Past; selection: string
   const moment = past.moment.data;
   if (!moment) return null;
   const [title = 'At that moment', facts] = factsOf(moment, selection, past.network?.links ?? []) ?? [];
-  const names = new Map(moment.switches.map(({ dpid, name }) => [dpid, name]));
+  const names = new Map((past.network ?? moment).switches.map(({ dpid, name }) => [dpid, name]));
   const faulty = [
     ...moment.switches.map(({ dpid, name, state }) => ({ select: `switch:${dpid}`, name, state })),
     ...moment.links.map(({ id, a, b, state }) => ({

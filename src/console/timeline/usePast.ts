@@ -2,6 +2,8 @@ import { keepPreviousData, skipToken, type UseQueryResult, useQuery, useQueryCli
 import { useMemo } from 'react';
 import type { Moment, Timeline } from '../../api/v1/contract/alarms.ts';
 import { BARE_SWITCH } from '../../api/v1/contract/bare-switch.ts';
+import { isAttached } from '../../api/v1/contract/blind-spots.ts';
+import type { Switch } from '../../api/v1/contract/network.ts';
 import { api } from '../api/client.ts';
 import { liveQuery } from '../live/cache.ts';
 import type { Network } from '../topology/network.ts';
@@ -33,7 +35,7 @@ export function usePast(): Past {
   const at = Date.parse(text) || undefined;
   const moment = useQuery({
     queryKey: ['moment', at],
-    queryFn: at ? ({ signal }) => api('GET /timeline/network', { query: { at } }, signal) : skipToken,
+    queryFn: at ? ({ signal }) => api('GET /timeline/network', { query: { at, observed: true } }, signal) : skipToken,
     placeholderData: keepPreviousData,
     gcTime: 0,
   });
@@ -41,15 +43,21 @@ export function usePast(): Past {
   const network = useMemo((): Network | undefined => {
     const today = client.getQueryData(liveQuery.queryKey)?.collections;
     if (!data || !today) return undefined;
-    return {
-      switches: data.switches.map((one) => ({
+    const kept = new Set(data.switches.map(({ dpid }) => dpid));
+    const switches = data.switches.map(
+      (one): Switch => ({
         ...(today.switches.byKey.get(one.dpid) ?? BARE_SWITCH),
         ...one,
         bitRate: one.bitRate ?? 0,
         avoid: undefined,
         stale: undefined,
         uplinks: undefined,
-      })),
+      }),
+    );
+    // The past has only the switches that Weft was connected to, but its links may end at others.
+    const unattached = today.switches.list.filter((one) => !isAttached(one) && !kept.has(one.dpid));
+    return {
+      switches: [...switches, ...unattached.map((one) => ({ ...one, stale: undefined, uplinks: undefined }))],
       links: data.links.map((link) => {
         const { speed = 0, tunnel, observed, sources, bfd } = today.links.byKey.get(link.id) ?? {};
         const rates = { bitRateAToB: link.bitRateAToB ?? 0, bitRateBToA: link.bitRateBToA ?? 0 };

@@ -11,6 +11,8 @@ const MARGIN = { side: 14, arcs: 62, name: 38, word: 14, frame: 22, dots: 28 };
 const LARGEST_ZOOM = 3;
 /** The most of a panel's height that its margins take for the sake of stations. */
 const MOST_MARGIN = 0.62;
+/** Two rows of hosts need little between them, as their stations face outward. */
+const MOST_MARGIN_OF_HOSTS = 0.8;
 /** Up to this many switches, what is out of view is drawn like the rest. */
 export const FEW_SWITCHES = 40;
 /** With a longer stretch of the map than this to a pixel, switches are dots. */
@@ -58,13 +60,15 @@ function fitWith(points: readonly Point[], panel: Size, wishes: Wishes, dots: bo
   const scale = magnification(width / across, panel, wishes.large);
   // Where switches stand close, their stations are counts.
   const rows = (SPACING * width) / across / scale < STATION.leastPitch ? STATION.row : Number.POSITIVE_INFINITY;
-  const stacked = Boolean(wishes.hosted) && top < bottom;
+  const hostRows = wishes.hosted ? new Set(points.map(({ y }) => y)).size : 0;
+  const stacked = hostRows > 1;
   const own = {
     over: scale * (MARGIN.name + (stacked ? MARGIN.word + MARGIN.frame : 0)),
     under: scale * (MARGIN.name + MARGIN.word + MARGIN.frame * wishes.frames + wishes.notes),
   };
   const [above, below] = [wishes.above, wishes.below].map((wish) => scale * Math.min(rows, wish)) as [number, number];
-  const granted = clamp((MOST_MARGIN * height - own.over - own.under) / (above + below || 1), 0, 1);
+  const most = hostRows === 2 ? MOST_MARGIN_OF_HOSTS : MOST_MARGIN;
+  const granted = clamp((most * height - own.over - own.under) / (above + below || 1), 0, 1);
   const over = dots
     ? scale * MARGIN.dots
     : Math.max(
@@ -81,7 +85,7 @@ function fitWith(points: readonly Point[], panel: Size, wishes: Wishes, dots: bo
   const bounds = { x1: x - halfX, x2: x + halfX, y1: y - halfY, y2: y + halfY };
   const frame = (scale * MARGIN.frame) / zoom;
   const rim = { ...bounds, y1: bounds.y1 + (stacked ? frame : 0), y2: bounds.y2 - frame * wishes.frames };
-  const packed = points.length > FEW_SWITCHES || stacked;
+  const packed = points.length > FEW_SWITCHES || hostRows > 2;
   return {
     stretch,
     zoom,

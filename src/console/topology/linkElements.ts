@@ -18,7 +18,7 @@ const MANY_LINKS = 120;
 const LONG_LINK = 7.5 * SPACING;
 /** In pixels: a shorter link has no room for what its ends send, and a much shorter one none for arrows. */
 const ROOM_FOR = { rates: 330, ports: 150, kind: 76, lanes: 50 };
-/** More observed tunnels than this cross each other, and their labels would meet. */
+/** On an observed network, more tunnels than this cross each other, and their labels would meet. */
 const FEW_TUNNELS = 3;
 const LONGEST_PORT = 15;
 
@@ -153,7 +153,7 @@ export function linkElements(
   const drawn = links.filter(
     (link) => positions.has(link.a.dpid) && positions.has(link.b.dpid) && (!mesh.has(link.id) || matters(link)),
   );
-  const crowded = links.filter(({ observed, tunnel }) => observed && tunnel).length > FEW_TUNNELS;
+  const crowded = links.some(({ observed }) => observed) && links.filter(({ tunnel }) => tunnel).length > FEW_TUNNELS;
   const { far, unit } = scene.detail ?? FULL_DETAIL;
   const bendOf = bends(drawn, positions, far ? 1 : unit);
   return drawn.map((link) => {
@@ -162,7 +162,7 @@ export function linkElements(
     const course = {
       bend: bendOf.get(link.id) ?? 0,
       many: links.length - mesh.size > MANY_LINKS,
-      meshed: crowded && Boolean(link.observed && link.tunnel),
+      meshed: crowded && link.tunnel !== undefined,
       length: from && to ? Math.hypot(from.x - to.x, from.y - to.y) : 0,
       drained: ends.some((dpid) => drained.has(dpid)),
       near: ends.some((dpid) => berthOf.has(dpid)),

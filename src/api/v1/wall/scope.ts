@@ -1,10 +1,12 @@
 /** What belongs to a view: the whole network, a domain or a tenant. */
+
 import { originOf, pathWithOrigin } from '../../../config/origins.ts';
 import type { State } from '../../state.ts';
 import type { Job } from '../contract/jobs.ts';
 import type { Alarm, Link, Switch } from '../contract/network.ts';
 import { type Board, type BoardAlarm, narrowingOf, type WallView } from '../contract/wall.ts';
 import type { Census } from './census.ts';
+import { wallMessage } from './wording.ts';
 
 /** The same for every wall. */
 export interface Facts {
@@ -61,7 +63,7 @@ export function viewExists({ config }: State, view: WallView): boolean {
 export function scopeOf(state: State, facts: Facts, view: WallView): Scope {
   const { domain, tenant } = narrowingOf(view);
   if (tenant) return tenantScope(state, facts, tenant);
-  return wholeScope(domain ? withinDomain(state, facts, domain) : facts);
+  return wholeScope(state, domain ? withinDomain(state, facts, domain) : facts);
 }
 
 function shown({ id, severity, message, since, acknowledged }: Alarm): BoardAlarm {
@@ -74,10 +76,10 @@ function targetOf({ summary }: Job): [type: string, name: string] {
   return [type, name];
 }
 
-function wholeScope(facts: Facts): Scope {
+function wholeScope(state: State, facts: Facts): Scope {
   return {
     ...facts,
-    alarms: facts.alarms.map(shown),
+    alarms: facts.alarms.map((alarm) => shown({ ...alarm, message: wallMessage(state, alarm) })),
     rateOf: (link) => Math.max(link.bitRateAToB, link.bitRateBToA),
     describe: ({ crq, summary }) => crq || summary,
   };

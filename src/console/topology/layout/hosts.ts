@@ -31,9 +31,8 @@ function block(whole: Graph, members: readonly string[], draw: Draw): Positions 
   return new Map([...row].map((node, index) => [node, { x: SPACING * index, y: 0 }]));
 }
 
-/** Level at the bottom, so that four stand as a square. Fewer stand in a row, which leaves stations room in a low panel. */
+/** Level at the bottom, so that three stand as a triangle and four as a square. */
 function circle(nodes: readonly string[]): Positions {
-  if (nodes.length < 4) return new Map(nodes.map((node, index) => [node, { x: SPACING * index, y: 0 }]));
   return new Map(
     nodes.map((node, index) => {
       const angle = (2 * Math.PI * (index - (nodes.length % 2 ? 0 : 0.5))) / nodes.length;
