@@ -31,24 +31,24 @@ const NAME: Column<Row> = {
 const ADDRESSES: Column<Row>[] = [
   {
     title: 'IP',
-    width: 96,
+    width: 88,
     grow: 2,
     cell: ({ ipv4, ipv6 }) => [...ipv4, ...ipv6].join(', '),
     sortBy: ({ ipv4 }) => parseIpv4(ipv4[0] ?? ''),
   },
   {
     title: 'MAC',
-    width: 150,
+    width: 156,
     cell: ({ mac }) => <span className="weft-mono">{mac}</span>,
     sortBy: ({ mac }) => (mac ? BigInt(`0x${mac.replaceAll(':', '')}`) : undefined),
   },
 ];
 
 const tenantColumns = (bridge: string): Column<Row>[] => [
-  { title: 'Tenant', width: 80, cell: ({ vtn }) => <TenantLink name={vtn} />, sortBy: ({ vtn }) => vtn },
+  { title: 'Tenant', width: 76, cell: ({ vtn }) => <TenantLink name={vtn} />, sortBy: ({ vtn }) => vtn },
   {
     title: bridge,
-    width: bridge.length > 8 ? 112 : 80,
+    width: bridge.length > 8 ? 112 : 76,
     cell: ({ vtn, vbridge }) => (
       <TenantLink name={vtn} node={`vbridge:${vbridge}`}>
         {vbridge}
@@ -94,7 +94,7 @@ const MEASURES: Column<Row>[] = [
   rateColumn('Receives', 'received'),
   {
     title: 'Last seen',
-    width: 88,
+    width: 92,
     numeric: true,
     cell: (station) => <LastSeen station={station} />,
     sortBy: (station) => (isMeasured(station) ? station.lastSeen : undefined),

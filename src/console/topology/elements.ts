@@ -14,7 +14,7 @@ import { boxOf } from './layout/pack.ts';
 import { linkElements } from './linkElements.ts';
 import { steadyLinks } from './mesh.ts';
 import type { Network } from './network.ts';
-import { emphasis, groupOf, type Placed, regionOf, type Scene } from './scene.ts';
+import { emphasis, groupOf, type Placed, placedOf, regionOf, type Scene } from './scene.ts';
 import { Space } from './space.ts';
 import { stationElements } from './stationElements.ts';
 import { byWeight, captionsOf, landmarksOf, switchElement } from './switchElements.ts';
@@ -103,11 +103,7 @@ export function mapElements(network: Network, setting: Scene): GraphElement[] {
   const { positions, laidOut = positions, detail = FULL_DETAIL } = scene;
   const { far, window } = detail;
   const hidden = scene.folding && hiddenIn(scene.folding);
-  // A switch that has just come has no position until the next layout is done.
-  const placed = network.switches.flatMap((each) => {
-    const at = positions.get(each.dpid);
-    return at && !hidden?.has(each.dpid) ? [{ each, at }] : [];
-  });
+  const placed = placedOf(network.switches, positions).filter(({ each }) => !hidden?.has(each.dpid));
   // These have names, stations and ports: none from afar, and on a large map only those in view.
   const near = byWeight(far ? [] : placed.filter(({ at }) => !window || isWithin(window, at)), network.links, scene);
   const steady = steadyLinks(network.links);

@@ -12,7 +12,7 @@ const LARGEST_ZOOM = 3;
 /** The most of a panel's height that its margins take for the sake of stations. */
 const MOST_MARGIN = 0.62;
 /** Two rows of hosts need little between them, as their stations face outward. */
-const MOST_MARGIN_OF_HOSTS = 0.8;
+const MOST_MARGIN_OF_HOSTS = 0.76;
 /** Up to this many switches, what is out of view is drawn like the rest. */
 export const FEW_SWITCHES = 40;
 /** With a longer stretch of the map than this to a pixel, switches are dots. */

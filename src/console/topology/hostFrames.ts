@@ -42,7 +42,7 @@ export function inFrames(
   near: readonly Placed[],
   links: readonly Link[],
   free: ReadonlyMap<string, Berth>,
-  scene: Scene,
+  scene: Pick<Scene, 'frames' | 'detail'>,
 ): Quarters {
   if (!scene.frames?.size) return { berths: free, reaches: new Map() };
   const { unit } = scene.detail ?? FULL_DETAIL;

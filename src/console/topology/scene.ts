@@ -34,6 +34,14 @@ export interface Placed {
   readonly at: Point;
 }
 
+/** A switch that has just come has no position until the next layout is done. */
+export function placedOf(switches: readonly Switch[], positions: Positions): Placed[] {
+  return switches.flatMap((each) => {
+    const at = positions.get(each.dpid);
+    return at ? { each, at } : [];
+  });
+}
+
 export function emphasis({ selection, highlight }: Scene, id: string, lit: boolean | undefined): string {
   const { here, tone } = highlight?.marks?.get(id) ?? {};
   const traced = lit && highlight?.marks !== undefined;

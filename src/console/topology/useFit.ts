@@ -7,11 +7,12 @@ import { type Fit, fitTo, type Wishes } from './fit.ts';
 import { MOST_EACH } from './fold.ts';
 import { MANY_SWITCHES } from './folding.ts';
 import { berths } from './geometry.ts';
-import { hostFrames } from './hostFrames.ts';
+import { hostFrames, inFrames } from './hostFrames.ts';
 import type { Positions } from './layout/graph.ts';
 import { boxOf } from './layout/pack.ts';
 import { steadyLinks } from './mesh.ts';
 import type { Network } from './network.ts';
+import { placedOf } from './scene.ts';
 import { clamp, NAME, STATION } from './symbols.ts';
 
 /** Room for this many stations is kept under a switch, so that most that come and go move nothing. */
@@ -34,11 +35,15 @@ function stationRoom(network: Network, positions: Positions, detail: StationDeta
   const attached = groupBy(stations, ({ at }) => at.dpid);
   const uplinked = new Set(network.switches.flatMap(({ dpid, uplinks }) => (uplinks?.length ? dpid : [])));
   const mapped = tenants.flatMap(({ vexternals }) => vexternals.flatMap((each) => each.switch ?? []));
-  const edges = berths(steadyLinks(network.links), positions, new Set([...attached.keys(), ...mapped, ...uplinked]));
+  const wanting = new Set([...attached.keys(), ...mapped, ...uplinked]);
+  const [links, frames] = [steadyLinks(network.links), hostFrames(network.switches)];
+  const free = berths(links, positions, new Set([...wanting, ...frames.keys()]));
+  const framed = inFrames(placedOf(network.switches, positions), links, free, { frames }).berths;
+  const edges = [...framed].filter(([dpid]) => wanting.has(dpid));
   const { top, bottom } = boxOf(network.switches.flatMap(({ dpid }) => positions.get(dpid) ?? []));
   const room = (side: number): number => {
     const isOuter = (dpid: string): boolean => side * ((positions.get(dpid)?.y ?? 0) - (top + bottom) / 2) >= 0;
-    const outer = [...edges].filter(([dpid, { y }]) => y === side && isOuter(dpid));
+    const outer = edges.filter(([dpid, { y }]) => y === side && isOuter(dpid));
     const most = Math.max(...outer.map(([dpid]) => (attached.get(dpid)?.length ?? 0) + Number(uplinked.has(dpid))));
     return outer.length === 0 ? 0 : STATION.row * (detail === 'each' ? clamp(most, USUAL_ROWS, MOST_EACH) : 1);
   };

@@ -38,7 +38,7 @@ export function KnownFrom({ of }: { of: Provenance }): ReactElement {
 
 export const SOURCE_COLUMN: Column<Provenance> = {
   title: 'Source',
-  width: 96,
+  width: 88,
   grow: 2,
   cell: (item) => sourceWords(item) + (item.stale ? ', as last read' : ''),
   sortBy: sourceWords,

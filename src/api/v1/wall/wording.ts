@@ -1,8 +1,9 @@
 /** An alarm's message without the addresses that hosts' databases bring into it. */
-import { portTitle } from '../../../controller/alarms/port-faults.ts';
+
 import { switchName } from '../../../controller/network/names.ts';
 import type { State } from '../../state.ts';
 import type { Alarm } from '../contract/network.ts';
+import { endpointView } from '../views/physical.ts';
 
 /** What follows a host's colon is an error, with its target. A tunnel's port may be named after its far address. */
 export function wallMessage(state: State, { subject: { type, id, port }, message }: Alarm): string {
@@ -12,8 +13,8 @@ export function wallMessage(state: State, { subject: { type, id, port }, message
   const ends = link ? [link.a, link.b] : type === 'switch' && port !== undefined ? [{ dpid: id, port }] : [];
   return ends
     .filter((end) => network.observed.portAt(end)?.tunnel)
-    .reduce(
-      (text, end) => text.replace(portTitle(state, end), () => `${switchName(config, network, end.dpid)} (tunnel)`),
-      message,
-    );
+    .reduce((text, end) => {
+      const name = switchName(config, network, end.dpid);
+      return text.replace(`${name} ${endpointView(network, end).portName}`, () => `${name} (tunnel)`);
+    }, message);
 }
