@@ -25,6 +25,8 @@ const PAGES: Record<string, () => Promise<ComponentType>> = {
   '/jobs/:id': async () => (await import('./jobs/JobPage.tsx')).JobPage,
   '/history': async () => (await import('./history/HistoryPage.tsx')).HistoryPage,
   '/trace': async () => (await import('./trace/TracePage.tsx')).TracePage,
+  '/captures': async () => (await import('./captures/CapturesPage.tsx')).CapturesPage,
+  '/captures/:id': async () => (await import('./captures/CapturePage.tsx')).CapturePage,
   '/what-if': async () => (await import('./preview/WhatIfPage.tsx')).WhatIfPage,
   '/guards': async () => (await import('./guards/GuardsPage.tsx')).GuardsPage,
   '/drift': async () => (await import('./drift/DriftPage.tsx')).DriftPage,

@@ -2,7 +2,7 @@ import { bytesToHex } from '@noble/hashes/utils';
 import { JobError } from '../../config/errors.ts';
 import type { Capture } from '../../controller/captures/capture.ts';
 import { originOf } from '../../controller/captures/origin.ts';
-import { type Subject, sourceOf } from '../../controller/captures/source.ts';
+import { bridgeOf, type Subject, sourceOf } from '../../controller/captures/source.ts';
 import type { Controller } from '../../controller/controller.ts';
 import { dpidNamed } from '../../controller/plan/switch-names.ts';
 import { TextError } from '../../openflow/text/index.ts';
@@ -28,15 +28,16 @@ export function addCaptureRoutes(router: Router, controller: Controller): void {
   const captureAt = (id: string): Capture =>
     captures.get(id) ?? refuse(404, `There is no capture ${id}; Weft keeps only the latest, and none over a restart`);
 
+  /** A capture needs only the database, so the bridge need not be a switch that Weft has dialled. */
+  function dpidOf(name: string): string {
+    const bridge = [...network.observed.bridges.values()].find(({ title }) => title === name);
+    return dpidNamed(config, network, name) ?? bridge?.dpid ?? refuse(404, `switch: there is no switch '${name}'`);
+  }
+
   function subjectOf({ station, switch: name, port }: CaptureRequest): Subject {
     if (station !== undefined && name === undefined && port === undefined) return { station };
-    if (station !== undefined || name === undefined || port === undefined)
-      return refuse(400, 'Give either station, or switch and port');
-    // A capture needs only the database, so the bridge need not be a switch that Weft has dialled.
-    const dpid =
-      dpidNamed(config, network, name) ??
-      [...network.observed.bridges.values()].find(({ title }) => title === name)?.dpid;
-    return { dpid: dpid ?? refuse(404, `switch: there is no switch '${name}'`), port };
+    if (station === undefined && name !== undefined && port !== undefined) return { dpid: dpidOf(name), port };
+    return refuse(400, 'Give either station, or switch and port');
   }
 
   router.add('GET /captures', () => captures.list().map(view));
@@ -50,6 +51,10 @@ export function addCaptureRoutes(router: Router, controller: Controller): void {
 
   router.add('GET /captures/check', ({ query }) => {
     try {
+      if (query.switch !== undefined && query.port === undefined) {
+        const ports = [...bridgeOf(controller, dpidOf(query.switch)).bridge.ports.values()];
+        return { ports: ports.flatMap(({ port, name, mirrored }) => (mirrored ? [] : { port, name })) };
+      }
       sourceOf(controller, subjectOf(query));
       return {};
     } catch (error) {

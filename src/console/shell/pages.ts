@@ -19,6 +19,7 @@ import {
   IconLockCheck,
   IconPlugOff,
   IconPolygon,
+  IconRadar2,
   IconRoute,
   IconServer,
   IconShieldCheck,
@@ -52,6 +53,7 @@ export const SECTIONS: Readonly<Record<string, readonly PageLink[]>> = {
   ],
   Check: [
     { to: '/trace', title: 'Trace', key: 'r', Icon: IconRoute },
+    { to: '/captures', title: 'Captures', key: 'c', Icon: IconRadar2 },
     { to: '/what-if', title: 'What if', Icon: IconPlugOff },
     { to: '/guards', title: 'Guards', key: 'g', Icon: IconLockCheck },
     { to: '/drift', title: 'Drift', Icon: IconGitCompare },

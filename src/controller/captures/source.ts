@@ -60,13 +60,26 @@ export function partiesIn({ stations, observed }: NetworkReader): Party[] {
   ];
 }
 
-function bridgeOf({ hosts }: SourceParts, dpid: Dpid): Pick<Source, 'host' | 'bridge' | 'datapath'> | undefined {
+function refuse(reason: string): never {
+  throw new JobError('', reason, 'refused');
+}
+
+/** Throws why nothing can be captured on the switch. */
+export function bridgeOf(
+  { config, network, hosts }: SourceParts,
+  dpid: Dpid,
+): Pick<Source, 'host' | 'bridge' | 'datapath'> {
   const found = hosts.list().flatMap((host) => {
     const { graph } = host.link;
     const bridges = graph ? hostRowsOf(graph).bridges.filter((bridge) => bridge.dpid === dpid) : [];
     return bridges.map((bridge) => ({ host, bridge, datapath: bridge.datapath }));
   });
-  return found.find(({ host }) => host.link.live) ?? found[0];
+  const { host } =
+    found[0] ??
+    refuse(
+      `${switchName(config, network, dpid)} is on no host that Weft knows. A capture needs a mirror in Open vSwitch's database, so add the host first.`,
+    );
+  return found.find(({ host }) => host.link.live) ?? refuse(`Host ${host.name} is away: ${host.link.error}`);
 }
 
 function stationAmong(parties: readonly Party[], given: string): Party {
@@ -81,16 +94,8 @@ export function sourceOf(parts: SourceParts, subject: Subject): Source {
   const parties = partiesIn(network);
   const station = 'station' in subject ? stationAmong(parties, subject.station) : undefined;
   const { dpid, port: given } = 'station' in subject ? stationAmong(parties, subject.station) : subject;
-  const name = switchName(config, network, dpid);
-  const refuse = (reason: string): never => {
-    throw new JobError('', reason, 'refused');
-  };
-  const place =
-    bridgeOf(parts, dpid) ??
-    refuse(`${name} is on no host that Weft knows, and a capture needs a mirror in a host's database; add its host`);
-  const { host, bridge } = place;
-  if (!host.link.live) refuse(`Host ${host.name} is away: ${host.link.error}`);
-  const ports = [...bridge.ports.values()];
+  const place = bridgeOf(parts, dpid);
+  const ports = [...place.bridge.ports.values()];
   const port =
     ports.find((one) => one.name === given) ??
     ports.find((one) => [String(one.port), formatPort(one.port)].includes(String(given)));
@@ -106,7 +111,7 @@ export function sourceOf(parts: SourceParts, subject: Subject): Source {
     port,
     station,
     isShared: station !== undefined && station.mac !== 0n && (hasOthers || leadsOn),
-    title: station ? talkerName(station) : `${name} port ${port.name}`,
+    title: station ? talkerName(station) : `${switchName(config, network, dpid)} port ${port.name}`,
   };
 }
 

@@ -1,14 +1,7 @@
 /** Packet captures. See docs/reference/capture.md. */
 import { z } from 'zod';
+import { CAPTURE_BOUNDS } from './capture-bounds.ts';
 import { dpid, time } from './common.ts';
-
-/** Each bound's least, default and greatest value. */
-export const CAPTURE_BOUNDS = {
-  seconds: { least: 1, usual: 60, most: 900 },
-  packets: { least: 1, usual: 10_000, most: 100_000 },
-  bytes: { least: 64, usual: 8 * 2 ** 20, most: 16 * 2 ** 20 },
-  snapLength: { least: 14, usual: 65_535, most: 65_535 },
-} as const;
 
 function bound(name: keyof typeof CAPTURE_BOUNDS): z.ZodDefault<z.ZodInt> {
   const { least, usual, most } = CAPTURE_BOUNDS[name];
@@ -101,9 +94,12 @@ export const CAPTURE_ROUTES = {
     reply: captureSchema,
   },
   'GET /captures/check': {
-    summary: 'Why nothing can be captured at a station or a port, if so',
+    summary: 'Why nothing can be captured at a station or a port, if so; for a switch alone, its ports',
     query: z.object(subject),
-    reply: z.object({ obstacle: z.string().optional() }),
+    reply: z.object({
+      obstacle: z.string().optional(),
+      ports: z.array(z.object({ port: z.number(), name: z.string() })).optional(),
+    }),
   },
   'GET /captures/{id}': { summary: 'One capture', reply: captureSchema },
   'POST /captures/{id}/stop': { summary: 'End a capture, and keep its packets', reply: captureSchema },
