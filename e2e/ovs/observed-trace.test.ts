@@ -9,7 +9,7 @@ import { eventually, eventuallyPasses } from '../support/eventually.ts';
 import type { Lab } from '../support/lab.ts';
 import { addressOf, PlainNetwork } from '../support/observed-networks.ts';
 import { needRoot, startLab } from '../support/stage.ts';
-import { attempts, heldBy, observe, works } from './observed-trace.testkit.ts';
+import { attempts, dpidOf, heldBy, observe, works } from './observed-trace.testkit.ts';
 
 const SEED = Number(process.env.WEFT_SEED ?? 18);
 
@@ -62,6 +62,16 @@ test('on two plain bridges with VLANs, verdicts agree with pings, and nothing is
   });
   await agrees('lost', /priority=9/);
   await two.ofctl('del-flows', 'br-int', 'icmp');
+  await vsctl(one, 'set interface vx0 bfd:enable=true');
+  await eventuallyPasses(async () =>
+    expect((await trace(red)).forward).toMatchObject({ outcome: 'lost', summary: expect.stringContaining('BFD') }),
+  );
+  await vsctl(one, 'clear interface vx0 bfd');
+  const uplink = await trace({
+    switch: await dpidOf(one, 'br-phy'),
+    packet: 'in_port=LOCAL,arp,dl_dst=ff:ff:ff:ff:ff:ff',
+  });
+  expect(uplink.forward).toMatchObject({ outcome: 'unknown', summary: expect.stringContaining('uplink') });
   // While only the tunnels suggest whose an address is, a tunnel that fits none proves nothing.
   for (const { lab, address } of hosts) await vsctl(lab, `set open . external_ids:ovn-encap-ip=${address}`);
   await vsctl(two, 'set interface vx0 options:key=8');
@@ -116,7 +126,9 @@ test('NORMAL sends the same frames to the same ports as Open vSwitch, whatever t
   await lab.ofctl('-O', 'OpenFlow10', 'mod-port', 'br0', '3', 'no-flood');
   const { weft, trace } = await watch(lab);
   await eventually(async () => (await weft.get<Link[]>('/api/v1/links?observed=true')).length === ports.length);
-  await eventually(async () => (await trace({ switch: '1', packet: 'arp' })).forward.outcome !== 'unknown');
+  await eventuallyPasses(async () =>
+    expect((await trace({ switch: '1', packet: 'arp' })).forward.outcome).not.toBe('unknown'),
+  );
 
   let copies = 0;
   for (const port of ports.keys()) {
@@ -181,6 +193,23 @@ test('a patch keeps only the mark, and what Weft cannot follow is never green', 
     });
   const flooded = (await through('icmp')).hops[0]?.out.map(({ portName }) => portName);
   expect(flooded?.filter((name) => /^m[12]$/.test(name))).toHaveLength(1);
+});
+
+test('on a bridge too large to read for each trace, a changed rule still counts at once', async () => {
+  const lab = await startLab();
+  await lab.addBridge('br0', { dpid: 1, ports: 3 });
+  const many = Array.from({ length: 3500 }, (_, index) => `table=1,udp,tp_dst=${index},actions=output:2`);
+  await lab.run('ovs-ofctl', ['add-flows', 'br0', '-'], ['udp,actions=resubmit(,1)', ...many].join('\n'));
+  const { send, trace } = await watch(lab);
+  const question = { switch: '1', packet: 'in_port=1,udp,tp_dst=5' };
+  await eventually(async () => (await send(question)).ok);
+  await eventuallyPasses(async () => expect((await trace(question)).forward.notes.join()).toContain('only counted'));
+  await lab.ofctl('add-flow', 'br0', 'table=1,priority=40000,udp,actions=output:3');
+  expect(lastOut((await trace(question)).forward)).toEqual([3]);
+  await lab.ofctl('mod-flows', 'br0', 'table=1,udp,actions=output:2');
+  expect(lastOut((await trace(question)).forward)).toEqual([2]);
+  await lab.ofctl('add-flow', 'br0', 'udp,actions=drop');
+  expect((await trace(question)).forward.outcome).toBe('lost');
 });
 
 test.skipIf(!hasCorpus)(

@@ -14,7 +14,6 @@ import {
   apparentState,
   type CtState,
   isAboutPort,
-  type Journey,
   parseCtState,
   plainHost,
   readPacket,
@@ -27,7 +26,7 @@ import { walkView } from './views/trace.ts';
 import { verdictsOf } from './views/trace-talk.ts';
 import { type Verdict, verdictFrom } from './views/trace-verdict.ts';
 
-type Walk = (world: World) => { forward: Verdict; reply?: Verdict; journeys: readonly Journey[] };
+type Walk = (world: World) => { forward: Verdict; reply?: Verdict; journeys: Tracer['journeys'] };
 
 export function addTraceRoutes(router: Router, controller: Controller): void {
   router.add('POST /trace', async ({ body }) => {

@@ -23,7 +23,7 @@ import { useDraft } from './useDraft.ts';
 import { type Question, USUAL_TRAFFIC, useQuestion } from './useQuestion.ts';
 import { AskingAgain, NotAsked, Outcome, Verdict } from './Verdict.tsx';
 
-const MAP_HEIGHT = 240;
+const MAP_HEIGHT = 300;
 const HOPS_HEIGHT = 420;
 
 /** Asked again when the network changes, or a station moves or goes. The last answer's hops stay until then. */

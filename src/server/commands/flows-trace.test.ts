@@ -18,6 +18,17 @@ NXST_FLOW reply (xid=0x4):\r
  table=1, ct_state=+trk+est actions=mod_vlan_vid:5,group:1\r
 group_id=1,type=select,bucket=actions=output:2,bucket=actions=output:2`;
 
+test('a packet that is handed to NORMAL has passed the rules, on its VLAN, and goes on to later actions', async () => {
+  const { code, out } = await trace('actions=mod_vlan_vid:5,NORMAL,output:2', 'in_port=1,ip', '--json');
+  expect(code).toBe(2);
+  expect(JSON.parse(out)).toMatchObject({
+    outcome: 'unknown',
+    outputs: [2],
+    normal: { vlan: 5 },
+    summary: expect.stringContaining('to NORMAL in table 0, on VLAN 5'),
+  });
+});
+
 test('prints the steps, and what leaves', async () => {
   const { code, out } = await trace(FIREWALL, 'in_port=vm-1,tcp,tp_dst=22', '--ct-next', 'est', '--ports', 'vm-1=1,2');
   expect(code).toBe(0);

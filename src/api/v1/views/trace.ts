@@ -69,10 +69,9 @@ export async function walkView(
     const name = world.switchName(dpid);
     const why = world.isAway(dpid) ? 'is away' : 'did not answer';
     if (stale.has(dpid) && trace) notes.add(`${name} ${why}; its rules are as they were last read.`);
-    const unread = counted.get(dpid) ?? [];
-    if (unread.length > 0)
+    if (counted.get(dpid)?.length)
       notes.add(
-        `${name} is large, so the flows of ${unread.length > 1 ? 'tables' : 'table'} ${unread.join(', ')} were counted, not read again. One that was changed in place since the last audit would not show.`,
+        `${name} is large, so in its largest tables the rules that match were read again, and the rest only counted.`,
       );
     for (const words of hop.from?.doubts ?? []) notes.add(`On the way, ${words}.`);
     for (const words of trace ? [...doubtsOf(trace, names), ...ttlHint(trace)] : []) notes.add(`At ${name}, ${words}.`);

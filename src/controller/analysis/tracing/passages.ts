@@ -9,6 +9,7 @@ import type { HostPort } from '../../network/observed/bridges.ts';
 import type { TunnelEnd } from '../../network/observed/tunnel-end.ts';
 import { once, placeName, type World } from '../world.ts';
 import {
+  hasOptions,
   headerFields,
   isReadiedForTunnel,
   keyOf,
@@ -114,7 +115,7 @@ export class Passages {
     const { dpid, port } = receiver;
     const context = headerFields(sender.type, header, packet);
     // A bridge whose rules are not known has no map either, and the trace ends there.
-    if (sender.type !== 'geneve' || !this.world.datapath(dpid)) return { dpid, port, context };
+    if (sender.type !== 'geneve' || !hasOptions(packet) || !this.world.datapath(dpid)) return { dpid, port, context };
     const [here, there] = [sender.dpid, dpid].map((one) => this.tlvMapOf(one));
     if (!here || !there)
       return unknown(`the Geneve options of ${this.world.switchName(here ? dpid : sender.dpid)} have not been read`);

@@ -1,19 +1,18 @@
 /** Walks packets through what switches hold at this moment, which their last audit may not show. */
 import type { TlvMapping } from '../../../openflow/messages.ts';
 import type { Dpid } from '../../../openflow/model.ts';
-import { type Journey, walk } from '../../../pipeline/index.ts';
+import type { Journey } from '../../../pipeline/index.ts';
 import type { Clock } from '../../../runtime/clock.ts';
 import type { Network } from '../../network/network.ts';
 import type { Switch } from '../../switches/switch.ts';
 import type { Analyst } from '../analyst.ts';
-import type { HeldDatapath } from '../datapaths.ts';
+import type { HeldDatapath, HeldFlow } from '../datapaths.ts';
 import { inTime, reread } from '../rereading.ts';
 import { once, type World } from '../world.ts';
+import { compare, isSameLookup, type Lookup, lookupsOn, MOST_COMPARED } from './comparing.ts';
 import { Passages } from './passages.ts';
 
 const PATIENCE_MS = 5000;
-/** Of an observed bridge with more flows, a trace compares this many, and counts the rest. */
-const MOST_COMPARED = 3000;
 
 /** As last read, for a switch that is away. */
 const tlvMaps = new WeakMap<Switch, readonly TlvMapping[]>();
@@ -29,52 +28,21 @@ export interface Reading<Walked> {
   readonly walked: Walked;
   /** The switches on the way that are away or did not answer. */
   readonly stale: ReadonlySet<Dpid>;
-  /** For the switches that were too large to read again: the tables on the way whose flows were only counted. */
+  /** For the switches that were too large to read again: the tables on the way whose other flows were only counted. */
   readonly counted: ReadonlyMap<Dpid, readonly number[]>;
-}
-
-function tablesOn(dpid: Dpid, journeys: readonly Journey[]): Set<number> {
-  const tables = new Set<number>();
-  for (const hop of journeys.flatMap(({ hops }) => hops.filter((one) => one.dpid === dpid)))
-    walk(hop.trace?.steps ?? [], (step) => step.type === 'table' && tables.add(step.table));
-  return tables;
-}
-
-/** Reads the smaller of these tables, and counts all. Gives those only counted; nothing if a table has changed. */
-async function compare(
-  target: Switch,
-  { tables }: HeldDatapath,
-  visited: ReadonlySet<number>,
-): Promise<number[] | undefined> {
-  const sizeOf = (table: number): number => tables.get(table)?.size ?? 0;
-  let allowance = MOST_COMPARED;
-  const isRead = (table: number): boolean => {
-    allowance -= sizeOf(table);
-    return allowance >= 0 && sizeOf(table) > 0;
-  };
-  const read = [...visited].sort((a, b) => sizeOf(a) - sizeOf(b)).filter(isRead);
-  const [counts, flows] = await Promise.all([
-    target.list('table_stats', {}),
-    target.readCounters(read),
-    target.readGroupsAndMeters(),
-  ]);
-  const isSame =
-    flows.every(({ known }) => known) &&
-    counts.every(({ table, active }) => !visited.has(table) || active === sizeOf(table));
-  return isSame ? [...visited].filter((table) => sizeOf(table) > 0 && !read.includes(table)) : undefined;
 }
 
 /**
  * Walks, reads the switches on the way, and walks again, until the way holds no switch that has not been read.
  * With a `maxAge`, no switch is too large for that.
  */
-export async function walkAfresh<Walked extends { readonly journeys: readonly Journey[] }>(
+export async function walkAfresh<Walked extends { readonly journeys: readonly Journey<HeldFlow>[] }>(
   { analyst, network, clock }: Parts,
   maxAge: number | undefined,
   walkIn: (world: World) => Walked,
 ): Promise<Reading<Walked>> {
   const [whole, mapped, stale] = [new Set<Dpid>(), new Set<Dpid>(), new Set<Dpid>()];
-  const [compared, counted] = [new Map<Dpid, Set<number>>(), new Map<Dpid, number[]>()];
+  const [compared, counted] = [new Map<Dpid, Lookup[]>(), new Map<Dpid, number[]>()];
   const asked = clock.now();
 
   const readWhole = async (target: Switch): Promise<void> => {
@@ -82,10 +50,10 @@ export async function walkAfresh<Walked extends { readonly journeys: readonly Jo
     counted.delete(target.dpid);
     if (!(await reread(target, clock, PATIENCE_MS))) stale.add(target.dpid);
   };
-  const readWay = async (target: Switch, held: HeldDatapath, tables: Set<number>): Promise<void> => {
+  const readWay = async (target: Switch, held: HeldDatapath, lookups: Lookup[]): Promise<void> => {
     const { dpid } = target;
-    compared.set(dpid, tables);
-    const answer = await inTime(compare(target, held, tables), clock, PATIENCE_MS);
+    compared.set(dpid, lookups);
+    const answer = await inTime(compare(target, held, lookups), clock, PATIENCE_MS);
     if (answer?.value) counted.set(dpid, answer.value);
     else await readWhole(target);
   };
@@ -119,14 +87,12 @@ export async function walkAfresh<Walked extends { readonly journeys: readonly Jo
       const { dpid, holdings, profile } = target;
       if (whole.has(dpid) || (maxAge && asked - holdings.readAt < maxAge)) continue;
       const isLarge = maxAge === undefined && profile.observed && holdings.flows.size > MOST_COMPARED;
-      const [held, tables, before] = [
-        world.datapath(dpid),
-        tablesOn(dpid, isLarge ? walked.journeys : []),
-        compared.get(dpid),
-      ];
+      const [held, before = []] = [world.datapath(dpid), compared.get(dpid)];
       if (!isLarge || !held) due.push(readWhole(target));
-      else if ([...tables].some((table) => !before?.has(table)))
-        due.push(readWay(target, held, new Set([...tables, ...(before ?? [])])));
+      else {
+        const more = lookupsOn(dpid, walked.journeys).filter((one) => !before.some((old) => isSameLookup(old, one)));
+        if (more.length > 0) due.push(readWay(target, held, [...before, ...more]));
+      }
     }
     if (due.length === 0) return { world, walked, stale, counted };
     await Promise.all(due);

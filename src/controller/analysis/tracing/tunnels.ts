@@ -74,6 +74,10 @@ export function headerFields(type: string, { key, source, destination }: TunnelH
 
 const optionField = ({ index }: TlvMapping): Field | undefined => fieldNamed(`tun_metadata${index}`);
 
+export function hasOptions({ context }: Packet): boolean {
+  return [...context.keys()].some(({ name }) => name.startsWith('tun_metadata'));
+}
+
 /** Each switch has its own field for an option. Gives the option for which the receiver drops the packet, if any. */
 export function optionFields(
   packet: Packet,
