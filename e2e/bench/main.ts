@@ -8,9 +8,11 @@ import { benchHosts } from './hosts.ts';
 import { benchIdle } from './idle.ts';
 import { benchLint } from './lint.ts';
 import { benchMap } from './map.ts';
+import { benchOvn } from './ovn.ts';
 import { benchPair } from './pair.ts';
 import { printFigures, type Report } from './report.ts';
 import { benchScale } from './scale.ts';
+import { benchSflow } from './sflow.ts';
 import { benchSlices } from './slices.ts';
 import { benchStallsOnFabric, benchStallsOnOneSwitch } from './stalls.ts';
 import { benchTenants } from './tenants.ts';
@@ -27,6 +29,8 @@ const SUITES: Record<string, (report: Report) => Promise<void>> = {
   foresight: benchForesight,
   lint: benchLint,
   hosts: benchHosts,
+  ovn: benchOvn,
+  sflow: benchSflow,
   slices: benchSlices,
   pair: benchPair,
   walls: benchWalls,

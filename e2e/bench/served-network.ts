@@ -9,7 +9,6 @@ import { systemClock } from '../../src/runtime/clock.ts';
 import { silentLog } from '../../src/runtime/log.ts';
 import { SocketChannel } from '../../src/server/socket-channel.ts';
 import { type NetworkPlan, SimulatedNetwork } from '../../src/simulator/index.ts';
-import { eventually } from '../support/eventually.ts';
 import type { Weft } from '../support/weft.ts';
 import {
   localFabricOf,
@@ -19,7 +18,7 @@ import {
   SWITCHES_PER_POD,
   upTo,
 } from './large-network.ts';
-import { startWeft } from './server.ts';
+import { cpuSecondsOf, heapMegabytesOf, startWeft } from './server.ts';
 
 const PATIENCE_MS = 600_000;
 /** Every station speaks once in this many seconds, so that none ages out. */
@@ -83,20 +82,8 @@ export class ServedNetwork {
     );
   }
 
-  /** User and system time so far. */
-  async cpuSeconds(): Promise<number> {
-    const metrics = await (await this.weft.fetch('/metrics')).text();
-    return Number(/^process_cpu_seconds_total (\S+)/m.exec(metrics)?.[1]);
-  }
-
-  /** After a collection, with buffers. */
-  async heapMegabytes(): Promise<number> {
-    const seen = this.weft.output.length;
-    const printed = () => /heap after GC (\d+)\n/.exec(this.weft.output.slice(seen))?.[1];
-    this.weft.signal('SIGUSR2');
-    await eventually(() => printed() !== undefined, PATIENCE_MS);
-    return Number(printed()) / 1e6;
-  }
+  cpuSeconds = (): Promise<number> => cpuSecondsOf(this.weft);
+  heapMegabytes = (): Promise<number> => heapMegabytesOf(this.weft, PATIENCE_MS);
 
   async stop(): Promise<void> {
     this.stopTraffic?.();

@@ -121,7 +121,7 @@ test('a read-only Weft counts each packet through OVN once, though every bridge 
       expect(await between(to, from)).toMatchObject([{ ...counted, way: way.toReversed() }]);
     }
     expect(await between('web1', 'db2')).toMatchObject([
-      { firstPacket: 'tcp 22', packets: '1', delivery: 'unanswered' },
+      { firstPacket: 'tcp 22', packets: '1', delivery: 'unanswered', path: [{}, { outPort: 0 }] },
       { firstPacket: 'tcp 443', packets: '5', delivery: 'answered' },
     ]);
     expect(await between('db2', 'web1')).toMatchObject([{ firstPacket: 'tcp 443', reply: true, packets: '5' }]);

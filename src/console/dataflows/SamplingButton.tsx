@@ -15,7 +15,7 @@ import { Loaded } from '../ui/states.tsx';
 import { type SamplingPlan, samplingCommand, samplingEdits } from './sampling.ts';
 
 const MAX_SAMPLING = 2 ** 32 - 1;
-const WIDTH = 640;
+const WIDTH = 720;
 
 interface DialogProps {
   host: string;

@@ -94,18 +94,19 @@ export function courseOf(wiring: Wiring, flow: Flow, { answered, meansDrop }: Hi
   else if (answered) delivery = 'answered';
   else if (discardedAt && !flow.reply && last?.header.role !== 'answers') delivery = 'unanswered';
 
+  const isCutShort = delivery === 'dropped' || delivery === 'unanswered';
   const trail = new Trail(wiring);
   if (start) trail.enter(start);
   for (const { enter, leave } of passages) {
     if (enter) trail.enter(enter);
     if (leave) trail.leave(leave);
   }
-  if (end && delivery !== 'dropped') trail.leave(end);
+  if (end && !isCutShort) trail.leave(end);
   trail.jump();
   return {
     path: trail.hops,
     delivery,
-    discardedAt: delivery === 'dropped' || delivery === 'unanswered' ? discardedAt : undefined,
+    discardedAt: isCutShort ? discardedAt : undefined,
     sampledAt: [...new Set(all.map(({ spot }) => spot.dpid))],
     sampling: Math.min(...flow.sightings.map(({ passage }) => passage.rate)),
   };

@@ -1,6 +1,5 @@
 /** The dataflows that samples show: found for each sample, and visited in turns for all that takes more time. */
 import type { Dpid } from '../../openflow/model.ts';
-import { IP_PROTOCOL } from '../../packet/index.ts';
 import { type Estimate, noTraffic } from '../network/observed/dataflows.ts';
 import type { Observed } from '../network/observed/observed.ts';
 import { courseOf } from './course.ts';
@@ -17,6 +16,8 @@ import { isSame, type Wiring } from './wiring.ts';
 export const DATAFLOW_LIMITS = { all: 10_000, idleMs: 300_000 } as const;
 /** One for each tick of a visit. */
 const SHARES = 8;
+/** A table that is nearly full ends its idle dataflows early, but only this many a tick: each is news for every console. */
+const EVICTIONS = 25;
 const FIELDS = ['packets', 'bytes', 'packetRate', 'bitRate'] as const;
 const NOTHING: Readonly<Estimate> = noTraffic();
 
@@ -60,25 +61,19 @@ export class FlowTable {
       this.file(flow);
     }
     flow.add(passage, weight, now);
-    const { role, protocol } = header;
-    if (
-      role
-        ? role !== 'opens'
-        : flow.reply || (protocol === IP_PROTOCOL.udp && header.sourcePort === header.destinationPort)
-    )
-      flow.answeredAt = now;
+    if (header.role ? header.role !== 'opens' : flow.reply) flow.answeredAt = now;
     return true;
   }
 
   /** Says whether a round of visits has ended. */
   tick(wiring: Wiring, now: number): boolean {
-    const isCrowded = this.byId.size > 0.9 * DATAFLOW_LIMITS.all;
+    let evictions = Math.min(EVICTIONS, this.byId.size - 0.9 * DATAFLOW_LIMITS.all);
     const drops = new Map<Dpid, boolean>();
     const isDrop = (dpid: Dpid): boolean =>
       drops.get(dpid) ?? drops.set(dpid, meansDrop(wiring.network, dpid)).get(dpid) === true;
     this.turn = (this.turn + 1) % SHARES;
     for (const flow of new Set([...this.fresh, ...(this.shares[this.turn] ?? [])])) {
-      if (now - flow.lastSeen > (isCrowded ? WINDOW_MS : DATAFLOW_LIMITS.idleMs)) this.end(flow);
+      if (now - flow.lastSeen > DATAFLOW_LIMITS.idleMs || (!flow.active && evictions-- > 0)) this.end(flow);
       else if (this.byId.has(flow.id) && this.resolve(flow)) this.visit(flow, wiring, isDrop, now);
     }
     this.fresh.clear();
@@ -90,6 +85,8 @@ export class FlowTable {
     const { id, source, destination, sightings } = flow;
     const wasActive = flow.active;
     flow.measure(now);
+    // One that is over keeps the course that it took.
+    if (!flow.active && !wasActive && !flow.diverted) return;
     const { answeredAt = 0 } = this.find(destination, source, opposite(flow.kind)) ?? {};
     const answered = answeredAt > 0 && flow.lastSeen - answeredAt < WINDOW_MS - VISIT_MS;
     const seen = sightings.map((one) => {
@@ -97,20 +94,14 @@ export class FlowTable {
       return Number(flow.isSeenBy(one)) + 2 * Number(discarded && meansDrop(spot.dpid));
     });
     const grounds = `${wiring.version} ${placeOf(source)} ${placeOf(destination)} ${answered} ${seen.join('')}`;
-    // One that is over keeps the course that it took.
-    if (flow.diverted || (grounds !== flow.grounds && (flow.active || wasActive))) {
+    if (flow.diverted || grounds !== flow.grounds) {
       const course = courseOf(wiring, flow, { answered, meansDrop });
       const isNew = !observed.dataflows.has(id) || JSON.stringify(course) !== JSON.stringify(flow.course);
       Object.assign(flow, { course, grounds, diverted: false });
       observed.dataflows.set(id, flow);
       if (isNew) observed.tell('observed dataflow', id);
     }
-    if (!flow.active && !wasActive && flow.sent.packets === flow.traffic.packets) return;
-    const { traffic, sent, received } = flow;
-    const added = { packets: traffic.packets - sent.packets, bytes: traffic.bytes - sent.bytes };
-    const arrives = flow.course.delivery !== 'dropped' && flow.course.delivery !== 'unanswered';
-    const arrived = { ...traffic, packets: received.packets + added.packets, bytes: received.bytes + added.bytes };
-    this.credit(flow, traffic, arrives ? arrived : { ...received, packetRate: 0, bitRate: 0 });
+    this.credit(flow, flow.traffic, flow.arrived());
     observed.tell('sampled counters', id);
   }
 

@@ -2,7 +2,7 @@
  * One dataflow's counts. Each place that samples it makes an estimate of its own, and the dataflow has the greatest.
  * So a packet counts once, however many switches sample it and in whatever order their datagrams come.
  */
-import { type Course, noTraffic, type ObservedDataflow } from '../network/observed/dataflows.ts';
+import { type Course, type Estimate, noTraffic, type ObservedDataflow } from '../network/observed/dataflows.ts';
 import { type End, endText } from './ends.ts';
 import type { Passage } from './passage.ts';
 import { isReply, type Service, serviceWords } from './service.ts';
@@ -47,6 +47,8 @@ export class Flow implements ObservedDataflow {
   /** What its ends and its course were last worked out from. */
   partiesVersion = -1;
   grounds = '';
+  /** What was sent while it was dropped. */
+  private lost: Count = { packets: 0, bytes: 0 };
   /** Its counts at the latest visits, the newest last. */
   private readonly marks: (Count & { readonly at: number })[];
 
@@ -115,6 +117,7 @@ export class Flow implements ObservedDataflow {
       }
     }
     for (const sighting of this.sightings) sighting.mark = this.traffic.packets;
+    this.diverted = true;
     this.since = Math.min(this.since, other.since);
     this.lastSeen = Math.max(this.lastSeen, other.lastSeen);
     this.answeredAt = Math.max(this.answeredAt, other.answeredAt);
@@ -131,6 +134,17 @@ export class Flow implements ObservedDataflow {
     traffic.bitRate = (8 * (bytes - first.bytes)) / seconds;
     this.active = now - this.lastSeen < WINDOW_MS || traffic.packetRate > 0;
     if (now - (marks.at(-1)?.at ?? 0) > VISIT_MS - BATCH_MS / 2) marks.push({ at: now, packets, bytes });
+  }
+
+  /** What its receiver is taken to have got. What is unanswered counts once an answer comes, which may be later. */
+  arrived(): Estimate {
+    const { traffic, received, course } = this;
+    const less = ({ packets, bytes }: Count): Count => ({
+      packets: traffic.packets - packets,
+      bytes: traffic.bytes - bytes,
+    });
+    if (course.delivery === 'dropped') this.lost = less(received);
+    return course.discardedAt ? { ...received, packetRate: 0, bitRate: 0 } : { ...traffic, ...less(this.lost) };
   }
 
   /** Its counts of so long ago that every switch has reported those packets. */

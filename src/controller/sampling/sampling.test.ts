@@ -88,6 +88,20 @@ test("across a router, an address is that of the sender's own tenant", async () 
   expect(listed()).toEqual(['blue-a > blue-c udp 53: 1', 'blue-a > 10.0.1.2 udp 53: 1']);
 });
 
+test('a discard is no delivery until an answer is sampled, and then the receiver has it all', async () => {
+  const { send, pass, observed } = await collector(both);
+  const received = () => observed.stations.byId.get('b')?.activity?.received.packets;
+  send(2, arriving(frame(a, b, { ports: [123, 123] }), 1, DISCARD));
+  pass(2000);
+  const [dataflow] = observed.dataflows.values();
+  expect(dataflow?.course).toMatchObject({ delivery: 'unanswered', path: [{ outPort: TUNNEL }, { outPort: 0 }] });
+  expect(received()).toBe(0);
+  send(2, flowSample(frame(b, a, { ports: [123, 123] }), { input: 1, output: DISCARD }));
+  pass(2000);
+  expect(dataflow?.course).toMatchObject({ delivery: 'answered', path: [{ outPort: TUNNEL }, { outPort: 1 }] });
+  expect(received()).toBe(1);
+});
+
 test('a dataflow has the port of its server, and a scan makes only a few', async () => {
   const { send, pass, listed, observed } = await collector(both);
   const { syn, ack } = TCP_FLAG;

@@ -85,7 +85,11 @@ export class Sampling {
 
   tick(): void {
     if (this.counts.datagrams === 0) return;
-    const now = this.parts.clock.now();
+    const { config, network, clock } = this.parts;
+    const now = clock.now();
+    // A job may have given a station's port to a tenant.
+    if (this.revision !== config.revision) this.wiring = new Wiring(network);
+    this.revision = config.revision;
     if (now - (this.crowded?.at ?? 0) > OVERFLOW_ALARM_MS) this.crowded = undefined;
     this.follow(now);
     const isRoundOver = this.flows.tick(this.wiring, now);
@@ -106,9 +110,8 @@ export class Sampling {
   }
 
   private follow(now: number): void {
-    const { config, network, fabric } = this.parts;
-    if (!this.wiring.isCurrent || this.revision !== config.revision) this.wiring = new Wiring(network);
-    this.revision = config.revision;
+    const { network, fabric } = this.parts;
+    if (!this.wiring.isCurrent) this.wiring = new Wiring(network);
     const [edge] = fabric.portMap.edges();
     this.hasTenants = edge !== undefined;
     this.parties.follow(this.wiring, this.isFree, now);

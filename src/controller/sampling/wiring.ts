@@ -119,8 +119,11 @@ export class Wiring {
   way(from: Dpid, to: Dpid): Endpoint[] | undefined {
     const reachedBy = remembered(this.ways, from, () => {
       const found = new Map<Dpid, Endpoint | undefined>([[from, undefined]]);
-      for (const dpid of found.keys())
+      for (const dpid of found.keys()) {
         for (const exit of this.exits.get(dpid) ?? []) if (!found.has(exit.to)) found.set(exit.to, exit.from);
+        // In a full mesh, the first switch's links already reach all.
+        if (found.size === this.exits.size) break;
+      }
       return found;
     });
     const exits: Endpoint[] = [];

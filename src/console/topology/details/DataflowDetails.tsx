@@ -106,7 +106,7 @@ export function DataflowDetails({ item, wide }: { item: Dataflow; wide?: boolean
             how={(hop) => (
               <>
                 {portLink(hop, hop.inPort)} →{' '}
-                {item.delivery === 'dropped' && hop === item.path.at(-1) ? 'dropped' : portLink(hop, hop.outPort)}
+                {item.discardedAt && hop === item.path.at(-1) ? item.delivery : portLink(hop, hop.outPort)}
               </>
             )}
           />
@@ -118,7 +118,7 @@ export function DataflowDetails({ item, wide }: { item: Dataflow; wide?: boolean
           <RateChart
             route="GET /dataflows/{id}/rates"
             of={{ id: item.id }}
-            titles={{ carried: 'Carried', lost: item.observed ? 'Dropped' : 'Lost, with no path' }}
+            titles={estimated ? { sent: 'Sent, estimated' } : { carried: 'Carried', lost: 'Lost, with no path' }}
           />
           <RuleText title="Match" text={item.match} />
           <RuleText title="Actions" text={item.actions} />

@@ -20,7 +20,7 @@ function evidenceOf({ config, network }: State, { path, sampledAt, sampling }: C
 
 function countersOf({ traffic, active, course }: ObservedDataflow): Counters['dataflows'] {
   const sent = estimateView(traffic);
-  if (course.delivery !== 'dropped') return { state: active ? 'active' : 'idle', ...sent };
+  if (!active || course.delivery !== 'dropped') return { state: active ? 'active' : 'idle', ...sent };
   return { state: 'broken', ...sent, packetRate: 0, bitRate: 0, lostBitRate: sent.bitRate };
 }
 
@@ -56,7 +56,8 @@ export const observedDataflows: KeyedView<Dataflow> = {
     const dataflow = state.network.observed.dataflows.get(id);
     if (!dataflow) return undefined;
     const item = observedDataflowView(state, dataflow);
-    const follows: Topic[] = [`sampled counters:${id}`, `observed station:${item.from}`, `observed station:${item.to}`];
+    const ends = [item.from, item.to].filter((end) => state.network.observed.stations.byId.get(end)?.name);
+    const follows: Topic[] = [`sampled counters:${id}`, ...ends.map((end): Topic => `observed station:${end}`)];
     return { item, follows, counters: () => countersOf(dataflow) };
   },
 };
