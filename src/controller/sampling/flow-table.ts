@@ -28,7 +28,7 @@ export class FlowTable {
   overflow = 0;
   readonly byId = new Map<string, Flow>();
   private readonly byEnds = new Map<End, Map<End, Flow[]>>();
-  /** Those that the model does not have yet. */
+  /** Those that have just begun or woken, and so do not wait for their turn. */
   private readonly fresh = new Set<Flow>();
   private readonly shares = Array.from({ length: SHARES }, () => new Set<Flow>());
   private turn = 0;
@@ -60,6 +60,7 @@ export class FlowTable {
       this.fresh.add(flow);
       this.file(flow);
     }
+    if (!flow.active) this.fresh.add(flow);
     flow.add(passage, weight, now);
     if (header.role ? header.role !== 'opens' : flow.reply) flow.answeredAt = now;
     return true;
@@ -73,7 +74,8 @@ export class FlowTable {
       drops.get(dpid) ?? drops.set(dpid, meansDrop(wiring.network, dpid)).get(dpid) === true;
     this.turn = (this.turn + 1) % SHARES;
     for (const flow of new Set([...this.fresh, ...(this.shares[this.turn] ?? [])])) {
-      if (now - flow.lastSeen > DATAFLOW_LIMITS.idleMs || (!flow.active && evictions-- > 0)) this.end(flow);
+      const silence = now - flow.lastSeen;
+      if (silence > DATAFLOW_LIMITS.idleMs || (silence > WINDOW_MS && evictions-- > 0)) this.end(flow);
       else if (this.byId.has(flow.id) && this.resolve(flow)) this.visit(flow, wiring, isDrop, now);
     }
     this.fresh.clear();
