@@ -81,6 +81,8 @@ test('under seeded ACLs, verdicts agree with real traffic and with ovn-trace, an
       trace({ switch: dpid, packet: `in_port=101,tcp,${ends},tp_dst=${port}`, ct }),
     );
   for (const ct of [undefined, ['new']]) expect((await described(22, ct)).forward.outcome).toBe('lost');
+  const bare = await trace({ switch: await dpidOf(labOf(web1), 'br-int'), packet: `in_port=101,icmp,${ends}` });
+  expect(bare.forward.notes).toContain('Weft assumes a new connection.');
   expect((await described(80)).forward).toMatchObject({ outcome: 'leaves', summary: expect.stringContaining('db2') });
   expect((await trace({ from: 'web1', to: 'db2', traffic: 'tcp 80', ct: ['inv'] })).forward.outcome).toBe('lost');
   expect((await trace({ from: 'web1', to: 'db2', traffic: 'tcp 80', replyCt: ['inv'] })).reply?.outcome).toBe('lost');

@@ -10,6 +10,7 @@ import type { Lab } from '../support/lab.ts';
 import { addressOf, PlainNetwork } from '../support/observed-networks.ts';
 import { needRoot, startLab } from '../support/stage.ts';
 import { attempts, dpidOf, heldBy, observe, works } from './observed-trace.testkit.ts';
+import { startHypervisors } from './preview-hosts.testkit.ts';
 
 const SEED = Number(process.env.WEFT_SEED ?? 18);
 
@@ -210,6 +211,22 @@ test('on a bridge too large to read for each trace, a changed rule still counts 
   expect(lastOut((await trace(question)).forward)).toEqual([2]);
   await lab.ofctl('add-flow', 'br0', 'udp,actions=drop');
   expect((await trace(question)).forward.outcome).toBe('lost');
+});
+
+test("a tunnel that is one of Weft's own links carries its header too", async () => {
+  const { weft, hv1, hv2 } = await startHypervisors();
+  const key = (await hv2.vsctl('get', 'interface', 'vx2', 'options:key')).replace(/\D/g, '');
+  await hv1.ofctl('add-flow', 's1', 'priority=60000,udp,actions=output:vx2');
+  await hv2.ofctl('add-flow', 's2', `priority=60000,udp,in_port=vx2,tun_id=${key},actions=output:1`);
+  const body = JSON.stringify({ switch: '1', packet: 'in_port=1,udp' });
+  await eventuallyPasses(async () => {
+    const { forward } = await (await weft.fetch('/api/v1/trace', { method: 'POST', body })).json();
+    expect(forward).toMatchObject({
+      outcome: 'leaves',
+      notes: [],
+      hops: [{}, { via: {}, steps: [{ rule: { priority: 60000 } }, {}] }],
+    });
+  });
 });
 
 test.skipIf(!hasCorpus)(

@@ -10,6 +10,7 @@ import type { Network } from '../../controller/network/network.ts';
 import { parseMac } from '../../openflow/addresses.ts';
 import { PORT } from '../../openflow/model.ts';
 import { TextError } from '../../openflow/text/index.ts';
+import { CT } from '../../pipeline/ct-state.ts';
 import {
   apparentState,
   type CtState,
@@ -44,6 +45,9 @@ export function addTraceRoutes(router: Router, controller: Controller): void {
 const USAGE = 'Give either from and to, with traffic and replyCt if you like, or switch and packet';
 const OF_STATIONS = ['from', 'to', 'traffic', 'replyCt', 'fromAddress', 'toAddress', 'nextHop'] as const;
 
+/** A frame, or an ICMP type or TCP flags. A bare `icmp` has the type 0, and is still not meant as an echo reply. */
+const TELLS_STATE = /icmp\w*[_(]type|flags|(?:[\da-f]{2}[ :]?){28}/i;
+
 function fromSwitch(controller: Controller, request: TraceRequest): Walk {
   const { network, config } = controller;
   const { switch: dpid, packet: text } = request;
@@ -57,7 +61,7 @@ function fromSwitch(controller: Controller, request: TraceRequest): Walk {
     refuse(400, [`packet: switch ${target.dpid} has no port ${port}`, ...notes.filter(isAboutPort)].join('. '));
   const start = { dpid: target.dpid, port };
   const assumes = request.assume ?? (target.profile.observed || network.observed.stations.at(start).length > 0);
-  const given = { states, usual: apparentState(packet) };
+  const given = { states, usual: TELLS_STATE.test(text) ? apparentState(packet) : CT.new };
   return (present) => {
     const tracer = new Tracer(present, network, assumes);
     const journey = tracer.send((world, tracking) => travel(world, start.dpid, packet, tracking), given);

@@ -90,5 +90,7 @@ function stopped(
   to?: Talker,
 ): Verdict {
   const summary = `${outcome === 'lost' ? 'It is lost' : 'The trace stops'}: ${reason}.`;
-  return { outcome, summary, culprit, journey, decisive: lastHopOf(journey, to) };
+  const decisive = lastHopOf(journey, to);
+  const standsAlone = journey.stranded.some(({ hop }) => hop === decisive);
+  return { outcome, summary, culprit, journey, decisive, standsAlone };
 }
