@@ -28,6 +28,8 @@ export class SimulatedNetwork {
   protected readonly cabling = new Cabling();
   protected readonly scheduler: Scheduler;
   protected readonly random: Random;
+  /** With more stations than this, few of them broadcast. */
+  protected readonly crowd?: number;
   private readonly streams: Stream[] = [];
   private readonly moved = new Map<string, End>();
   private cancelTraffic: Cancel | undefined;
@@ -129,8 +131,8 @@ export class SimulatedNetwork {
 
   /** Starts the plan's streams. Stations announce themselves now, and then from time to time. */
   startTraffic(): void {
-    const { stations, streams, random, clock, scheduler } = this;
-    this.cancelTraffic ??= runTraffic({ stations: [...stations.values()], streams, random }, clock, scheduler);
+    const { stations, streams, random, crowd, clock, scheduler } = this;
+    this.cancelTraffic ??= runTraffic({ stations: [...stations.values()], streams, random, crowd }, clock, scheduler);
   }
 
   stopTraffic(): void {

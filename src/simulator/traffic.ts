@@ -16,11 +16,17 @@ interface Senders {
   readonly stations: readonly SimulatedStation[];
   readonly streams: readonly Stream[];
   readonly random: Random;
+  /** In place of `CROWD`. */
+  readonly crowd?: number;
 }
 
 /** Frames wait in one line with OpenFlow messages, so while a tick's frames wait, no more are sent. */
-export function runTraffic({ stations, streams, random }: Senders, clock: Clock, scheduler: Scheduler): Cancel {
-  const announcers = stations.length > CROWD ? crowdOf(stations) : handfulOf(stations);
+export function runTraffic(
+  { stations, streams, random, crowd = CROWD }: Senders,
+  clock: Clock,
+  scheduler: Scheduler,
+): Cancel {
+  const announcers = stations.length > crowd ? crowdOf(stations) : handfulOf(stations);
   const announce = (): void => {
     for (const [station, listener] of announcers.next().value) station.announce(listener);
   };

@@ -1,7 +1,7 @@
 /** One BFD session (RFC 5880), at Open vSwitch's default of a packet a second. */
 import { pack, readBigint, readNumber } from '../../packet/bytes.ts';
-import { buildUdp, parseFrame } from '../../packet/index.ts';
-import { udpPayloadOf } from './udp.ts';
+import { datagramIn } from '../../packet/dissect.ts';
+import { buildUdp } from '../../packet/index.ts';
 
 export const BFD_INTERVAL = 1000;
 const DETECT_MULTIPLIER = 3;
@@ -18,8 +18,8 @@ type State = (typeof STATES)[number];
 
 /** The control packet in a frame, if it has one. */
 export function controlPacketIn(bytes: Uint8Array): Uint8Array | undefined {
-  const frame = readBigint(bytes, 0, 6) === DESTINATION_MAC ? parseFrame(bytes) : undefined;
-  return frame?.transport?.destinationPort === CONTROL_PORT ? udpPayloadOf(frame) : undefined;
+  const datagram = readBigint(bytes, 0, 6) === DESTINATION_MAC ? datagramIn(bytes) : undefined;
+  return datagram?.port === CONTROL_PORT ? datagram.data : undefined;
 }
 
 export class Bfd {

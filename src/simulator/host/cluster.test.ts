@@ -12,7 +12,7 @@ import { demoNetwork } from '../networks/named.ts';
 import { dpidOf } from '../plan.ts';
 import { SimulatedCluster } from './cluster.ts';
 import { SFLOW_ADDRESS, WEFT_ADDRESS, WEFT_CONTROLLER } from './plan.ts';
-import { RowEdit } from './rows.ts';
+import { RowEdit, textsOf } from './rows.ts';
 
 runOnFakeTime();
 
@@ -59,7 +59,7 @@ describe('without a controller', () => {
     const { cluster, ping, update, rowOf } = await start();
     const state = async () => {
       await pass(5000);
-      const { state: bfd } = rowOf('hv2', 'Interface', 'vxlan-hv1')?.row.bfd_status as Record<string, string>;
+      const bfd = textsOf(rowOf('hv2', 'Interface', 'vxlan-hv1')?.row.bfd_status).get('state');
       return [bfd, cluster.switch(0x203).port(101)?.state, await ping('web-1', '10.0.3.2')];
     };
     const [up, down] = [
@@ -264,6 +264,31 @@ describe('under Weft', () => {
       'peer=patch-vlan',
     ]);
     expect(await call('/hosts/hv1/diagnostics/stp-show')).toEqual({ error: 'This ovs-vswitchd has no stp/show' });
+  });
+
+  test('a capture gets both directions by either route, and leaves no row', async () => {
+    await start('cluster:2');
+    // Without a run directory, the copies have to come by a tunnel.
+    await land({ method: 'delete', params: { path: 'ovs:hv2,control' } });
+    weft.demo.setTraffic(false);
+    for (const [host, subject, route] of [
+      ['hv1', { switch: '0x101', port: 'tap-red-1' }, 'a management socket'],
+      ['hv1', { station: 'iface:web-1' }, 'a management socket'],
+      ['hv2', { station: 'iface:web-2' }, `VXLAN to ${WEFT_ADDRESS}:32768`],
+    ] as const) {
+      const rows = async () => Object.values((await call(`/hosts/${host}/rows`)).tables).flat().length;
+      const before = await rows();
+      const capture = await call('/captures', { ...subject, filter: 'icmp' });
+      expect(capture).toMatchObject({ state: 'running', route });
+      await ping('red-1', 'red-2');
+      await ping('web-1', 'web-2');
+      await pass(2000);
+      const packets: { direction: string }[] = await call(`/captures/${capture.id}/packets`);
+      expect(packets.map(({ direction }) => direction).sort()).toEqual(['in', 'out']);
+      await call(`/captures/${capture.id}/stop`, {});
+      await pass(1000);
+      expect(await rows()).toBe(before);
+    }
   });
 
   test('tenants span the racks of a larger one', async () => {

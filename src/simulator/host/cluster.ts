@@ -38,6 +38,8 @@ const endOf = ({ socket }: Interface): End => ({ dpid: socket.switch.dpid, port:
 
 export class SimulatedCluster extends SimulatedNetwork {
   readonly management: Management;
+  /** A broadcast crosses four switches for each host that it reaches. */
+  protected override readonly crowd = 50;
   private readonly hosts = new Map<string, SimulatedHost>();
   private readonly byUnderlayAddress = new Map<string, SimulatedHost>();
   private readonly vms = new Map<string, Vm>();

@@ -40,7 +40,7 @@ export class Mirror {
     this.outputs = numbersIn('output_port');
   }
 
-  /** It copies a packet once, where it first sees it. */
+  /** It copies a packet once, where it first sees it, and of a burst only one frame. */
   copies(
     arrival: Passage,
     departures: readonly Passage[],
@@ -62,11 +62,11 @@ export class Mirror {
           ? members.some((member) => this.outputs.has(member))
           : onVlan !== vlan && !isReserved && carries(vlans, onVlan);
       const copies = [...new Set(ports.values())].filter(takes).flatMap(({ members, vlans }): Output | [] => {
-        const [number, whole] = [members.find(isUp), leaving(packet, vlans, onVlan ?? vlan)];
+        const [number, whole] = [members.find(isUp), leaving(packet.withCount(1), vlans, onVlan ?? vlan)];
         const copy = snaplen === undefined ? whole : whole.truncated(Number(snaplen));
         return number === undefined ? [] : { type: 'output', port: number, packet: copy };
       });
-      this.sent.add(packet.count, packet.bytes.length);
+      this.sent.add(1, packet.bytes.length);
       return copies;
     }
     return [];

@@ -2,13 +2,13 @@
 import { BY_FLOW, mayHearFrom, type TunnelEnd } from '../../controller/network/observed/tunnel-end.ts';
 import { formatIpv4, parseIpv4 } from '../../openflow/addresses.ts';
 import { FIELDS } from '../../openflow/fields.ts';
+import { datagramIn } from '../../packet/dissect.ts';
 import { buildUdp, parseFrame } from '../../packet/index.ts';
 import type { Arrival, Burst } from '../cabling.ts';
 import { type TunnelType, unwrap, wrap } from './encapsulation.ts';
 import type { Interface } from './interface.ts';
 import type { Machine } from './machine.ts';
 import { UNDERLAY_NET, UPLINK } from './plan.ts';
-import { udpPayloadOf } from './udp.ts';
 
 const FIRST_EPHEMERAL_PORT = 49_152;
 
@@ -81,12 +81,17 @@ export class Stack {
 
   private decapsulate({ bytes, count }: Burst): Arrival | undefined {
     const outer = parseFrame(bytes);
-    const payload = outer && udpPayloadOf(outer);
-    const inner = payload && unwrap(payload);
-    if (!inner || !outer.ip || outer.vlans.length > 0 || formatIpv4(outer.ip.destination) !== this.address)
+    const datagram = datagramIn(bytes);
+    const inner = datagram && unwrap(datagram.data);
+    if (
+      !inner ||
+      outer?.ip?.version !== 4 ||
+      outer.vlans.length > 0 ||
+      formatIpv4(outer.ip.destination) !== this.address
+    )
       return undefined;
     const { source, destination } = outer.ip;
-    const sender = { protocol: `${inner.type}:${outer.transport?.destinationPort}`, outKey: String(inner.key) };
+    const sender = { protocol: `${inner.type}:${datagram.port}`, outKey: String(inner.key) };
     const one = this.tunnelFor(sender, formatIpv4(source));
     const context = new Map([
       [FIELDS.tun_id, inner.key],

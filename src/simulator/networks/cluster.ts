@@ -22,7 +22,8 @@ const BRIDGES = { 'br-int': 1, 'br-vlan': 2, 'br-tun': 3, [UPLINK.port]: 4 } as 
 const TUNNEL_PORTS = 100;
 const PATCH_PORT = 100;
 const UNDERLAY_MTU = 9000;
-const MOST_STREAMS = 200;
+/** Each frame crosses seven switches or more. */
+const MOST_STREAMS = 24;
 const SFLOW = { targets: `${SFLOW_ADDRESS.host}:${SFLOW_ADDRESS.port}`, sampling: 200, polling: 10 };
 
 interface Group {
