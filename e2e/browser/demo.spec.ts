@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import type { Locator, Page } from '@playwright/test';
 import { serveFolder } from '../support/static-site.ts';
 import { Weft } from '../support/weft.ts';
-import { test as base, choose, expect, expectAccessible, goTo, signIn } from './fixtures.ts';
+import { test as base, choose, expect, expectAccessible, goTo, rowsOf, signIn } from './fixtures.ts';
 
 const SITE = resolve(process.env.WEFT_DIST ?? resolve(import.meta.dirname, '../../dist'), 'demo');
 
@@ -20,9 +20,9 @@ const test = base.extend<{ site: string }>({
 
 const expectLive = (page: Page) => expect(page.getByRole('status', { name: 'Connection' })).toHaveText('Live');
 
-async function downloaded(page: Page, start: () => Promise<void>): Promise<string> {
+async function downloaded(page: Page, start: () => Promise<void>, encoding: BufferEncoding = 'utf8'): Promise<string> {
   const [download] = await Promise.all([page.waitForEvent('download'), start()]);
-  return readFile(await download.path(), 'utf8');
+  return readFile(await download.path(), encoding);
 }
 
 test('the static site goes through the tour behind its service worker', async ({ page, site }) => {
@@ -69,6 +69,21 @@ test('the static site goes through the tour behind its service worker', async ({
       .click(),
   );
   expect(JSON.parse(config)).toHaveProperty('vtn:red');
+});
+
+test('the static site has hosts on cluster, and captures their packets', async ({ page, site }) => {
+  await page.goto(`${site}?network=cluster#/hosts`);
+  await page.getByRole('link', { name: 'hv2', exact: true }).first().click();
+  await expect(page.getByRole('main')).toContainText('tap-web-2');
+
+  await page.goto(`${site}?network=cluster#/switches/0000000000000202?tab=ports&port=3`);
+  await page.getByRole('link', { name: 'Capture packets' }).click();
+  await page.getByLabel('Filter').fill('tcp and src host 10.0.3.1');
+  await page.getByLabel('Filter').press('Enter');
+  await expect(rowsOf(page, 'Packets').nth(2)).toHaveText(/10\.0\.3\.110\.0\.3\.2TCP.*8080/);
+  await page.getByRole('button', { name: 'Stop' }).click();
+  const file = await downloaded(page, () => page.getByRole('button', { name: 'Download pcap' }).click(), 'hex');
+  expect(file).toMatch(/^a1b2c3d4.*5254000003025254000003010800/);
 });
 
 /** Takes the tour as far as step 4, reloads, and gives the tour's card. */

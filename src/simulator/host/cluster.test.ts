@@ -189,10 +189,10 @@ describe('under Weft', () => {
     return response.status === 204 ? undefined : settled(response.json());
   }
   const ping = (from: string, to: string) => settled(weft.demo.ping(from, to));
-  const land = async (...jobs: object[]) =>
-    expect(await call('/jobs?wait=true', { method: 'multi_job', params: { jobs } })).toMatchObject({
-      status: 'FINISHED',
-    });
+  async function land(...jobs: object[]) {
+    const { status, message } = await call('/jobs?wait=true', { method: 'multi_job', params: { jobs } });
+    expect(status, message).toBe('FINISHED');
+  }
   const linkStates = async () =>
     (await call('/links?observed=true')).map(({ state }: { state: string }) => state).sort();
 
@@ -269,7 +269,12 @@ describe('under Weft', () => {
   test('a capture gets both directions by either route, and leaves no row', async () => {
     await start('cluster:2');
     // Without a run directory, the copies have to come by a tunnel.
-    await land({ method: 'delete', params: { path: 'ovs:hv2,control' } });
+    await land(...['dial', 'control'].map((word) => ({ method: 'delete', params: { path: `ovs:hv2,${word}` } })));
+    await land(add('ovs:hv2,bridge:br-vlan,controller:ptcp:6653', {}));
+    await pass(3000);
+    expect(await call('/switches?observed=true')).toContainEqual(
+      expect.objectContaining({ name: 'hv2/br-vlan', state: 'up', address: 'tcp:198.51.100.2:6653' }),
+    );
     weft.demo.setTraffic(false);
     for (const [host, subject, route] of [
       ['hv1', { switch: '0x101', port: 'tap-red-1' }, 'a management socket'],
