@@ -91,6 +91,7 @@ test('a host that is away at the end raises an alarm, and is cleared when it ret
 test('it ends when its port is deleted, and bad requests change nothing', async () => {
   const lab = await startLab();
   await lab.addBridge('s1', { dpid: 1, ports: 2 });
+  await lab.vsctl('add-port', 's1', 'across', '--', 'set', 'interface', 'across', 'type=patch', 'options:peer=back');
   const weft = await observing(lab, '--limit', 'captures=1');
   const capture = await RunCapture.start(weft, { switch: 's1', port: 's1p1' });
   const during = await holdingsOf(lab);
@@ -103,6 +104,7 @@ test('it ends when its port is deleted, and bad requests change nothing', async 
     [{ station: 'web1' }, 404, "no station 'web1'"],
     [{ switch: '0x9', port: 1 }, 409, 'is on no host that Weft knows'],
     [{ ...place, port: `weftcap${capture.first.id}i` }, 409, 'the output of a mirror'],
+    [{ ...place, port: 'across' }, 409, 'copies nothing at a patch port'],
     [place, 503, '--limit captures'],
   ] as const) {
     const answer = await RunCapture.ask(weft, request);

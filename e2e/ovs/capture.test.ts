@@ -2,6 +2,8 @@ import { createSocket } from 'node:dgram';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { isRoot } from '../../scripts/system.mjs';
 import type { PacketDetail } from '../../src/api/v1/contract/captures.ts';
+import { pack } from '../../src/packet/bytes.ts';
+import { buildEthernet, buildUdp } from '../../src/packet/index.ts';
 import { holdingsOf, RunCapture } from '../support/captures.ts';
 import { eventually, eventuallyPasses } from '../support/eventually.ts';
 import { addressOf, OvnNetwork } from '../support/observed-networks.ts';
@@ -43,9 +45,9 @@ describe.runIf(isRoot)('captures beside OVN', () => {
   });
 
   test.each([
-    ['from afar', /^VXLAN to 198\.18\.\d+\.254:\d+$/],
-    ['by sockets', /^a management socket$/],
-  ])("%s, a station's pings are listed, filed and traced, and nothing stays", async (way, route) => {
+    ['from afar', /^VXLAN to 198\.18\.\d+\.254:\d+$/, [expect.stringContaining('more than 1,464 bytes')]],
+    ['by sockets', /^a management socket$/, []],
+  ])("%s, a station's pings are listed, filed and traced, and nothing stays", async (way, route, notes) => {
     const weft = wefts[way] as Weft;
     // So that the datapath has cached flows, which know of no mirror.
     await ping('web1', 'db2', 1);
@@ -62,7 +64,7 @@ describe.runIf(isRoot)('captures beside OVN', () => {
     expect(await capture.tshark('frame.len', 'ip.src', 'icmp.seq', 'icmp.checksum.status')).toEqual(
       [1, 2, 3].flatMap((seq) => [`98 10.0.1.11 ${seq} 1`, `98 10.0.2.12 ${seq} 1`]),
     );
-    expect(await capture.now()).toMatchObject({ state: 'ended', lingers: false, lost: 0, notes: [] });
+    expect(await capture.now()).toMatchObject({ state: 'ended', lingers: false, lost: 0, notes });
     expect(await holdings()).toEqual(before);
 
     const request = await weft.get<PacketDetail>(`${capture.path}/packets/1`);
@@ -70,6 +72,14 @@ describe.runIf(isRoot)('captures beside OVN', () => {
       switch: capture.first.at.dpid,
       packet: `in_port=${capture.first.at.port} ${request.hex}`,
     });
+    const reply = await weft.get<PacketDetail>(`${capture.path}/packets/2`);
+    const traced = await weft.fetch('/api/v1/trace', { method: 'POST', body: JSON.stringify(reply.trace) });
+    const { hops } = (await traced.json()).forward;
+    expect([reply.traceNote, hops.length, hops[1].out]).toMatchObject([
+      expect.stringContaining('its sender, db2'),
+      2,
+      [{ port: capture.first.at.port }],
+    ]);
     const record = JSON.stringify([await weft.get('/api/v1/audit'), await weft.get('/api/v1/jobs')]);
     for (const words of ['download a capture', `6 packets of capture ${capture.first.id} on web1`, 'ovs:hv1: capture'])
       expect(record).toContain(words);
@@ -89,7 +99,7 @@ describe.runIf(isRoot)('captures beside OVN', () => {
     expect(await holdings()).toEqual(before);
   });
 
-  test('a datagram with another key is dropped', async () => {
+  test('a datagram with another key is dropped, and a copy of a copy ends it', async () => {
     const capture = await RunCapture.start(remote(), { station: 'web1', filter: 'ether proto 0x88b5' });
     const options = await hv1().lab.vsctl('--bare', '--columns=options', 'find', 'interface', 'type=vxlan');
     const keys = Array.from(options.matchAll(/key=(\d+)/g), ([, key]) => Number(key));
@@ -98,21 +108,29 @@ describe.runIf(isRoot)('captures beside OVN', () => {
     );
     const socket = createSocket('udp4');
     onTestFinished(() => void socket.close());
-    for (const [index, key] of [[1, 2, 3, 4].find((one) => !keys.includes(one)) ?? 0, right].entries()) {
-      const datagram = `08000000${key.toString(16).padStart(6, '0')}00ffffffffffff02000000000${index}88b5`;
-      socket.send(
-        Buffer.from(datagram, 'hex'),
-        Number(capture.first.route?.split(':')[1]),
-        network.underlay.ownAddress,
-      );
-    }
-    expect((await capture.stopAt(1)).map(({ source }) => source)).toEqual(['02:00:00:00:00:01']);
+    const port = Number(capture.first.route?.split(':')[1]);
+    const wrapped = (key: number, frame: Uint8Array) => pack([0x0800_0000, 4], [key, 3], [0, 1], frame);
+    const send = (key: number, frame: Uint8Array) =>
+      socket.send(wrapped(key, frame), port, network.underlay.ownAddress);
+    const from = (source: bigint) => buildEthernet({ source, destination: 9n }, 0x88b5, new Uint8Array());
+    send([1, 2, 3, 4].find((one) => !keys.includes(one)) ?? 0, from(1n));
+    send(right, from(2n));
+    const ends = { source: 1n, destination: 2n };
+    send(
+      right,
+      buildUdp(ends, { version: 4, ...ends }, { sourcePort: 1, destinationPort: port }, wrapped(right, from(3n))),
+    );
+    expect(await capture.over()).toMatchObject({ state: 'failed', reason: expect.stringContaining('copied again') });
+    expect((await capture.packets()).map(({ source }) => source)).toEqual(['00:00:00:00:00:02']);
   });
 
   test('on the uplink that its copies leave by, it takes one direction and says so', async () => {
     const place = { switch: 'hv1/br-phy', port: 'eth0' };
     const capture = await RunCapture.start(remote(), { ...place, filter: 'udp port 6081' });
-    expect(capture.first).toMatchObject({ directions: ['in'], notes: [expect.stringContaining('Only one direction')] });
+    expect(capture.first).toMatchObject({
+      directions: ['in'],
+      notes: expect.arrayContaining([expect.stringContaining('Only one direction')]),
+    });
     await ping('web1', 'web2', 2);
     expect((await capture.stopAt(2))[0]).toMatchObject({ direction: 'in', summary: expect.stringContaining('Geneve') });
     expect(await holdings()).toEqual(before);

@@ -17,10 +17,10 @@ import { useCheck } from './useCheck.ts';
 type Bound = keyof typeof CAPTURE_BOUNDS;
 
 const BOUND_LABELS: readonly (readonly [Bound, string])[] = [
-  ['seconds', 'Seconds'],
-  ['packets', 'Packets'],
-  ['bytes', 'Bytes'],
-  ['snapLength', 'Bytes a packet'],
+  ['seconds', 'Seconds, at most'],
+  ['packets', 'Packets, at most'],
+  ['bytes', 'Bytes, at most'],
+  ['snapLength', 'Bytes of each packet'],
 ];
 const DIRECTIONS = [
   { value: 'both', label: 'Both ways' },
@@ -92,8 +92,8 @@ export function CaptureForm(): ReactElement {
             <NumberInput
               key={bound}
               size="xs"
-              w={125}
-              label={`${label}, at most`}
+              w={135}
+              label={label}
               placeholder={formatCount(CAPTURE_BOUNDS[bound].usual)}
               hideControls
               allowDecimal={false}

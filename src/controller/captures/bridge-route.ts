@@ -11,14 +11,13 @@ import { portNumberOf } from '../hosts/mirrors.ts';
 import { CAPTURE_PREFIX } from '../switches/capture-ports.ts';
 import { Connection } from '../switches/connection.ts';
 import { prepareConnection, readFeatures } from '../switches/handshake.ts';
-import type { Route, Sink } from './route.ts';
+import type { Route, Shortcomings, Sink } from './route.ts';
 import { type Mark, type MarkedRows, OUTLETS, type Outlet, outletName, texts } from './rows.ts';
 
 const OPENFLOW_13 = 4;
 
 export class BridgeRoute implements Route {
   readonly name = 'a management socket';
-  readonly losses = 'Open vSwitch drops copies that come faster than it can pass them on.';
   private readonly bridge: string;
   private connection?: Connection;
 
@@ -39,7 +38,7 @@ export class BridgeRoute implements Route {
     return patchTo(this.farEnd(outlet));
   }
 
-  async connect(graphNow: () => Graph): Promise<undefined> {
+  async connect(graphNow: () => Graph): Promise<Shortcomings> {
     const { sockets, clock, log } = this.parts;
     const ends = OUTLETS.flatMap((outlet) =>
       graphNow()
@@ -63,6 +62,7 @@ export class BridgeRoute implements Route {
     const [refusal] = (await connection.confirm([{ type: 'flow_mod', command: 'add', flow }])).values();
     if (refusal) throw new Error(`the bridge ${this.bridge} refused its flow: ${refusal}`);
     void connection.closed.then((reason) => this.sink.fail(`The copies no longer come: ${reason}.`));
+    return {};
   }
 
   close(): void {

@@ -11,7 +11,7 @@ import { messageOf } from '../../runtime/log.ts';
 import type { NetworkReader } from '../network/network.ts';
 import { BridgeRoute } from './bridge-route.ts';
 import { type Bounds, HOLD_MS, Recording } from './recording.ts';
-import type { Hazard, Route, Sink } from './route.ts';
+import type { Route, Shortcomings, Sink } from './route.ts';
 import {
   change,
   type Direction,
@@ -89,7 +89,7 @@ export class Capture {
   }
 
   get notes(): string[] {
-    const losses = `${this.lost.toLocaleString('en')} of the copies that the host sent did not arrive. ${this.route?.losses}`;
+    const losses = `${this.lost.toLocaleString('en')} of the copies that the host sent did not arrive: they were too large, or came too fast.`;
     return this.lost > 0 ? [...this.remarks, losses] : this.remarks;
   }
 
@@ -105,7 +105,11 @@ export class Capture {
         problems.push(messageOf(error));
       }
     }
-    throw new Error(problems.join('. Also, '));
+    const { attributes, link } = this.source.host;
+    const isLocal = runDirectoryOf(attributes) !== undefined;
+    const hint =
+      isLocal || !link.live ? [] : ["If the host is this machine, give it by its Unix socket or set its 'control'"];
+    throw new Error(`${[problems.join('. Also, '), ...hint].join('. ')}.`);
   }
 
   tick(): void {
@@ -154,7 +158,7 @@ export class Capture {
   }
 
   /** Adds the outlets, in place of those of a route that did not work, and makes sure that they lead to Weft. */
-  private async lay(client: Client, route: Route): Promise<Hazard | undefined> {
+  private async lay(client: Client, route: Route): Promise<Shortcomings> {
     const { mark, source } = this;
     this.route = route;
     await this.change(client, (graph) => {
@@ -175,8 +179,12 @@ export class Capture {
     return route.connect(graphNow, source);
   }
 
-  private async mirror(client: Client, hazard: Hazard | undefined): Promise<void> {
+  private async mirror(client: Client, { hazard, largestFrame }: Shortcomings): Promise<void> {
     const { name, portName } = this.source.port;
+    if (largestFrame)
+      this.remarks.push(
+        `Frames of more than ${largestFrame.toLocaleString('en')} bytes are left out, since their copies do not fit the way to Weft.`,
+      );
     if (hazard && this.directions.includes(hazard.direction)) {
       const problem = `what ${WORDS[hazard.direction]} ${name} cannot be captured, since ${hazard.reason}`;
       this.directions = this.directions.filter((direction) => direction !== hazard.direction);

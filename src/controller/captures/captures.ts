@@ -63,7 +63,8 @@ export class Captures {
       throw new OverLimit(`Weft runs at most ${limitText('captures', most, 'captures')} at once; stop one first`, true);
     this.byId.set(id, capture);
     const { host, title } = source;
-    const summary = `ovs:${host.name}: capture ${id} on ${title}${order.filter && `, of ${order.filter}`}`;
+    // Viewers and walls see jobs, so the filter and the station's address are only in the audit log.
+    const summary = `ovs:${host.name}: capture ${id} on port ${source.port.name}`;
     const starting = parts.jobs.perform(summary, { user: order.user, source: 'v1' }, async () => {
       await leftovers.expect(mark, host);
       await capture.start(await parts.hosts.reach(host.name, host.attributes, host.link));

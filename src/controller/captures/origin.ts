@@ -8,7 +8,8 @@ import type { Dpid } from '../../openflow/model.ts';
 import { formatPort } from '../../openflow/text/index.ts';
 import { type Frame, parseFrame } from '../../packet/index.ts';
 import { Packet } from '../../pipeline/index.ts';
-import { packetBetween, talkerName, trafficOfPacket } from '../analysis/traffic.ts';
+import { routerFor } from '../analysis/tracing/parties.ts';
+import { gatewayFor, talkerName } from '../analysis/traffic.ts';
 import type { World } from '../analysis/world.ts';
 import type { NetworkReader } from '../network/network.ts';
 import type { CapturedFrame } from './recording.ts';
@@ -48,6 +49,30 @@ function endsOf(parties: readonly Party[], { port, station }: Source, frame: Fra
   return { from, to };
 }
 
+/** Nothing if it has passed a router that Weft does not know. */
+function asSent(
+  world: World,
+  bytes: Uint8Array,
+  { source, ip }: Frame,
+  from: Party,
+  to?: Party,
+): { packet: Packet; isRouted: boolean } | undefined {
+  const packet = Packet.arriving(bytes, from.port).with(
+    FIELDS.vlan_tci,
+    from.vlan ? VLAN_PRESENT | BigInt(from.vlan) : 0n,
+  );
+  if (!ip || source === from.mac) return { packet, isRouted: false };
+  const router = from.observed
+    ? routerFor(from, { version: ip.version, address: ip.destination })
+    : to && gatewayFor(world, from, to)?.mac;
+  if (!router) return undefined;
+  const ttl = BigInt(Math.min(ip.ttl + 1, 255));
+  return {
+    packet: packet.with(FIELDS.eth_src, from.mac).with(FIELDS.eth_dst, router).with(FIELDS.nw_ttl, ttl),
+    isRouted: true,
+  };
+}
+
 export function originOf(network: NetworkReader, world: World, source: Source, captured: CapturedFrame): Origin {
   const { bytes, direction } = captured;
   const { port } = source;
@@ -56,27 +81,18 @@ export function originOf(network: NetworkReader, world: World, source: Source, c
   if (direction === 'in' && !port.tunnel)
     return startingAt(port, bytes, `It starts where it came in, at ${port.name}.`);
   const { from, to } = frame ? endsOf(partiesIn(network), source, frame) : {};
-  const isRouted = from?.mac !== frame?.source;
-  if (from && (to || !isRouted)) {
-    let packet = Packet.arriving(bytes, from.port).with(
-      FIELDS.vlan_tci,
-      from.vlan ? VLAN_PRESENT | BigInt(from.vlan) : 0n,
-    );
-    if (to && isRouted) {
-      const gateway = packetBetween(world, from, to, trafficOfPacket(packet)).read(FIELDS.eth_dst);
-      const ttl = Math.min(Number(packet.read(FIELDS.nw_ttl)) + 1, 255);
-      packet = packet.with(FIELDS.eth_src, from.mac).with(FIELDS.eth_dst, gateway).with(FIELDS.nw_ttl, BigInt(ttl));
-    }
-    const how = isRouted ? ', with the MAC addresses that it had before the router' : '';
-    return startingAt(from, packet.bytes, `It starts at its sender, ${talkerName(from)}${how}.`);
+  const sent = from && frame && asSent(world, bytes, frame, from, to);
+  if (from && sent) {
+    const how = sent.isRouted ? ', with the MAC addresses that it had before the router' : '';
+    return startingAt(from, sent.packet.bytes, `It starts at its sender, ${talkerName(from)}${how}.`);
   }
   if (direction === 'in') return startingAt(port, bytes, `It starts at ${port.name}, without the tunnel's key.`);
-  const link = port.tunnel ? undefined : (network.linkAt(port) ?? network.observed.linkAt(port));
+  const link = port.tunnel ? undefined : network.linkAt(port);
   if (link)
     return startingAt(
       isAt(link.a, port) ? link.b : link.a,
       bytes,
       'Its sender is not known, so it starts across the link.',
     );
-  return { note: 'Its sender is no known station, so Weft cannot tell by which port it came in.' };
+  return { note: 'Weft does not know its sender, and so cannot tell by which port it came in.' };
 }

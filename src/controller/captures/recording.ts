@@ -35,7 +35,7 @@ export class Recording {
   seen = 0;
   /** The bound that it has reached, as a sentence. */
   full?: string;
-  private held: Held[] = [];
+  private readonly held: Held[] = [];
   /** By direction and frame: how many more of those are strays, and when the last one was seen. */
   private readonly strays = new Map<string, { count: number; at: number }>();
 
@@ -65,15 +65,15 @@ export class Recording {
   private release(count: number): void {
     const due = this.held.splice(0, count);
     for (const { at, outlet, bytes } of due)
-      if (outlet !== 'stray' && !this.full && !this.isStray(outlet, bytes)) this.judge(outlet, bytes, at);
+      if (outlet !== 'stray' && !this.full && !this.isStray(outlet, bytes, at)) this.judge(outlet, bytes, at);
     const expiry = (due.at(-1)?.at ?? 0) - HOLD_MS;
     for (const [key, { at }] of this.strays)
       if (at < expiry || this.strays.size > 2 * MOST_HELD) this.strays.delete(key);
   }
 
-  private isStray(direction: Direction, bytes: Uint8Array): boolean {
+  private isStray(direction: Direction, bytes: Uint8Array, at: number): boolean {
     const stray = this.strays.size > 0 ? this.strays.get(`${direction} ${bytesToHex(bytes)}`) : undefined;
-    if (!stray?.count) return false;
+    if (!stray?.count || stray.at < at - HOLD_MS) return false;
     stray.count--;
     return true;
   }

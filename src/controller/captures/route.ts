@@ -10,20 +10,20 @@ export interface Sink {
   fail(reason: string): void;
 }
 
-/** A direction that must not be mirrored, and why. */
-export interface Hazard {
-  readonly direction: Direction;
-  readonly reason: string;
+/** What a route cannot carry. */
+export interface Shortcomings {
+  /** A direction that must not be mirrored, and why. */
+  readonly hazard?: { readonly direction: Direction; readonly reason: string };
+  /** In bytes, if the port can have larger frames than this. */
+  readonly largestFrame?: number;
 }
 
 export interface Route {
   /** Such as `VXLAN to 192.0.2.1:40312`. */
   readonly name: string;
-  /** Why a copy may not arrive, as a sentence. */
-  readonly losses: string;
   /** Gives the columns of the outlet's interface, and adds what it leads to. */
   device(rows: MarkedRows, outlet: Outlet): Row;
   /** Once the outlets exist, and before anything is mirrored. It throws if copies would not arrive. */
-  connect(graphNow: () => Graph, source: Source): Promise<Hazard | undefined>;
+  connect(graphNow: () => Graph, source: Source): Promise<Shortcomings>;
   close(): void;
 }

@@ -6,7 +6,7 @@ import { atomsOf, type Datum, own, pairsOf, type Row } from '../../ovsdb/schema.
 import { mapOf } from '../../ovsdb/values.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import { APPLY_WAIT_MS, applied, write } from '../hosts/applying.ts';
-import { CAPTURE_PREFIX } from '../switches/capture-ports.ts';
+import { CAPTURE_PREFIX, isCaptureName } from '../switches/capture-ports.ts';
 
 /** As the switch sees it: `in` is what the port's station sends. */
 export type Direction = 'in' | 'out';
@@ -44,7 +44,9 @@ export function texts(pairs: Readonly<Record<string, string | number>>): Datum {
 export function markedIn(graph: Graph): (Mark & { readonly entry: Entry })[] {
   return TABLES.flatMap((table) => graph.rowsOf(table)).flatMap((entry) => {
     const [id, owner, until] = Object.values(KEYS).map((key) => textIn(entry, 'external_ids', key));
-    return id && owner && until ? { entry, id, owner, until: Date.parse(until) } : [];
+    return id && owner && until && isCaptureName(String(entry.row.name))
+      ? { entry, id, owner, until: Date.parse(until) }
+      : [];
   });
 }
 

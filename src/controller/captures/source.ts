@@ -5,11 +5,12 @@ import type { Endpoint } from '../../fabric/network.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import { formatPort } from '../../openflow/text/index.ts';
 import { type Frame, isMulticast } from '../../packet/index.ts';
+import { stationsCalled, talkerOf } from '../analysis/tracing/parties.ts';
 import { type Talker, talkerName } from '../analysis/traffic.ts';
 import type { Host, Hosts } from '../hosts/hosts.ts';
 import { hostRowsOf } from '../inventory/host-rows.ts';
 import { switchName } from '../network/names.ts';
-import type { NetworkReader } from '../network/network.ts';
+import type { Network, NetworkReader } from '../network/network.ts';
 import type { HostBridge, HostPort } from '../network/observed/bridges.ts';
 import type { Direction } from './rows.ts';
 
@@ -30,14 +31,14 @@ export interface Source {
   readonly port: HostPort;
   readonly station?: Party;
   /** Other stations use the port too, so the station's frames are told by its address. */
-  readonly isShared: boolean;
+  readonly isShared?: boolean;
   /** Such as `web1`, or `hv1/br-int port tap0`. */
   readonly title: string;
 }
 
 export interface SourceParts {
   readonly config: Config;
-  readonly network: NetworkReader;
+  readonly network: Network;
   readonly hosts: Hosts;
 }
 
@@ -51,11 +52,9 @@ export function partiesIn({ stations, observed }: NetworkReader): Party[] {
       tenant: one.bridge.split(',')[0],
     })),
     ...Array.from(observed.stations.byId.values(), (one) => ({
-      ...one,
-      id: 0,
+      ...talkerOf(one),
       key: one.id,
       tenant: one.logical?.tenant,
-      observed: one,
     })),
   ];
 }
@@ -82,18 +81,26 @@ export function bridgeOf(
   return found.find(({ host }) => host.link.live) ?? refuse(`Host ${host.name} is away: ${host.link.error}`);
 }
 
-function stationAmong(parties: readonly Party[], given: string): Party {
-  const station = parties.find(({ key }) => key === given) ?? parties.find(({ observed }) => observed?.name === given);
+function stationCalled(network: Network, parties: readonly Party[], given: string): Party {
+  const [found, namesake] = stationsCalled(network, given);
+  if (namesake) throw new JobError('station', `several stations are called '${given}'; give an ID`);
+  const station = found && parties.find(({ id, observed }) => id === found.id && observed === found.observed);
   if (!station) throw new JobError('station', `there is no station '${given}'`, 'missing');
   return station;
 }
 
 /** Throws why nothing can be captured there. */
 export function sourceOf(parts: SourceParts, subject: Subject): Source {
-  const { config, network } = parts;
-  const parties = partiesIn(network);
-  const station = 'station' in subject ? stationAmong(parties, subject.station) : undefined;
-  const { dpid, port: given } = 'station' in subject ? stationAmong(parties, subject.station) : subject;
+  if ('dpid' in subject) return sourceAt(parts, subject.dpid, subject.port);
+  const parties = partiesIn(parts.network);
+  const station = stationCalled(parts.network, parties, subject.station);
+  const source = sourceAt(parts, station.dpid, station.port);
+  const { uplink, tunnel } = source.port;
+  const hasOthers = Boolean(uplink ?? tunnel) || parties.some((one) => one !== station && isAt(one, station));
+  return { ...source, station, isShared: hasOthers && station.mac !== 0n, title: talkerName(station) };
+}
+
+function sourceAt(parts: SourceParts, dpid: Dpid, given: number | string): Source {
   const place = bridgeOf(parts, dpid);
   const ports = [...place.bridge.ports.values()];
   const port =
@@ -104,15 +111,11 @@ export function sourceOf(parts: SourceParts, subject: Subject): Source {
     throw new JobError('port', unknownWord('port', String(given), names), 'missing');
   }
   if (port.mirrored) refuse(`${port.name} is the output of a mirror, which Open vSwitch does not mirror again`);
-  const hasOthers = parties.some((one) => one !== station && isAt(one, port));
-  const leadsOn = Boolean(port.uplink ?? port.tunnel ?? port.peer);
-  return {
-    ...place,
-    port,
-    station,
-    isShared: station !== undefined && station.mac !== 0n && (hasOthers || leadsOn),
-    title: station ? talkerName(station) : `${switchName(config, network, dpid)} port ${port.name}`,
-  };
+  if (port.type === 'patch')
+    refuse(
+      `Open vSwitch copies nothing at a patch port such as ${port.name}. Capture where the frames enter or leave the host.`,
+    );
+  return { ...place, port, title: `${switchName(parts.config, parts.network, dpid)} port ${port.name}` };
 }
 
 /** Whether the station sent it, or would take it. */

@@ -3,17 +3,20 @@ import type { Graph } from '../../ovsdb/graph.ts';
 import type { Row } from '../../ovsdb/schema.ts';
 import type { UdpAddress } from '../../ovsdb/sockets.ts';
 import { datagramIn } from '../../packet/dissect.ts';
+import { ETHERNET_HEADER } from '../../packet/layout.ts';
 import { parseVxlan } from '../../packet/vxlan.ts';
 import { messageOf } from '../../runtime/log.ts';
 import { type LinkParts, until } from '../hosts/link.ts';
 import type { Inlet, Receivers } from './receivers.ts';
-import type { Hazard, Route, Sink } from './route.ts';
+import type { Route, Shortcomings, Sink } from './route.ts';
 import { type MarkedRows, OUTLETS, type Outlet, outletName, textIn, texts } from './rows.ts';
 import type { Source } from './source.ts';
 
 /** BFD sends about once a second, and the userspace datapath spends the first packet on finding the next hop. */
 const GREETING_MS = 5000;
 const BFD_PORT = 3784;
+/** The IP, UDP and VXLAN headers, by IP version. */
+const OVERHEAD = { 4: 36, 6: 56 } as const;
 
 export interface TunnelParts extends LinkParts {
   readonly receivers: Receivers;
@@ -41,8 +44,6 @@ async function ownAddress({ sockets, sflow }: TunnelParts, hostAddresses: readon
 }
 
 export class TunnelRoute implements Route {
-  readonly losses =
-    'A copy is 50 bytes larger than its frame, and the userspace datapath drops one that does not fit the way to Weft. A burst can lose some too.';
   private readonly inlets = new Map<Outlet, Inlet>();
   private far: UdpAddress = { host: '', port: 0 };
   private isGreeted = false;
@@ -78,7 +79,7 @@ export class TunnelRoute implements Route {
     return { type: 'vxlan', options, ...(outlet === 'stray' && { bfd: texts({ enable: 'true' }) }) };
   }
 
-  async connect(graphNow: () => Graph, source: Source): Promise<Hazard | undefined> {
+  async connect(graphNow: () => Graph, source: Source): Promise<Shortcomings> {
     const read = (column: string, key: string): string | undefined => {
       const [tunnel] = graphNow().named('Interface', outletName(this.id, 'stray'));
       return tunnel && textIn(tunnel, column, key);
@@ -90,7 +91,12 @@ export class TunnelRoute implements Route {
         `nothing that the host sends by ${this.name} arrives: ${causes}; --capture names another address`,
       );
     }
-    return hazardOf(source, read('status', 'tunnel_egress_iface'));
+    const egress = read('status', 'tunnel_egress_iface');
+    const mtuOf = (name = ''): number => Number(graphNow().named('Interface', name)[0]?.row.mtu);
+    const room = mtuOf(egress) - OVERHEAD[this.far.host.includes(':') ? 6 : 4];
+    // The kernel sends a large copy in fragments. The userspace datapath drops it.
+    const isTight = source.datapath !== 'system' && mtuOf(source.port.name) + ETHERNET_HEADER > room;
+    return { hazard: hazardOf(source, egress), largestFrame: isTight ? room : undefined };
   }
 
   close(): void {
@@ -115,9 +121,8 @@ export class TunnelRoute implements Route {
 }
 
 /** Copies enter a bridge by the device that has the route, and leave it by an uplink. Copying those would never end. */
-function hazardOf({ port, bridge }: Source, egress: string | undefined): Hazard | undefined {
+function hazardOf({ port, bridge }: Source, egress: string | undefined): Shortcomings['hazard'] {
   if (![...bridge.ports.values()].some(({ name, type }) => name === egress && type === 'internal')) return undefined;
   if (port.name === egress) return { direction: 'in', reason: 'the copies to Weft enter the bridge by it' };
-  const mayLeadOut = port.uplink || port.type === 'patch';
-  return mayLeadOut ? { direction: 'out', reason: 'the copies to Weft may leave the bridge by it' } : undefined;
+  return port.uplink ? { direction: 'out', reason: 'the copies to Weft may leave the bridge by it' } : undefined;
 }

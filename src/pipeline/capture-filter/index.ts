@@ -7,11 +7,13 @@ import { Packet } from '../packet.ts';
 import { misfitOf } from '../specimen.ts';
 import { FLAGS, KINDS, PROTOCOLS, type Qualifiers, type Side, type Test } from './primitives.ts';
 
-export const LONGEST_FILTER = 1000;
+const LONGEST_FILTER = 1000;
 
 const TOKEN = /&&|\|\||[()!&|]|[^\s()!&|]+(?:\|\w+)*/g;
 const OPERATORS = new Map(Object.entries({ and: 'and', '&&': 'and', or: 'or', '||': 'or', not: 'not', '!': 'not' }));
 const WORDS = [...PROTOCOLS.keys(), ...FLAGS.keys(), ...KINDS.keys(), 'src', 'dst'];
+
+const EXAMPLES = 'write words such as host 10.0.0.1 and port 443, or a match such as tcp,tp_dst=443';
 
 const isWord = ({ text }: Span): boolean => text !== '' && !OPERATORS.has(text) && !'()'.includes(text);
 const isSide = (text: string): text is Side => text === 'src' || text === 'dst';
@@ -71,24 +73,32 @@ class Reader {
   private term(): Test {
     const end = this.tokens.findIndex((token) => !isWord(token));
     const words = this.tokens.slice(0, end < 0 ? undefined : end);
-    const [first = this.expected('a filter such as host 10.0.0.1, port 443 or tcp,tp_dst=443')] = words;
+    const [first = this.expected('a condition')] = words;
     const offset = words.find(({ text }) => /\[.*\]|^[<>]/.test(text));
     if (offset)
       fail(offset, "tcpdump's offsets and comparisons are not taken; write a match, such as tcp,tcp_flags=+syn");
+    if (words.some(({ text }) => text.includes('==')))
+      fail(first, `Wireshark's display filters are not taken; ${EXAMPLES}`);
     if (words.some(({ text }) => /[=,]/.test(text))) return this.match(first, words);
     if (WORDS.includes(first.text)) return this.primitive();
     if (SHORTHANDS.has(first.text)) return this.match(first, words);
     if (this.qualifiers) return this.valued(this.qualifiers);
-    const hint = /^[\da-f]*[\d.:]/.test(first.text) ? '; write host or port before it' : didYouMean(first.text, WORDS);
+    const hint = /^[\da-f]*[\d.:]/.test(first.text)
+      ? '; write host or port before it'
+      : didYouMean(first.text, WORDS) || `; ${EXAMPLES}`;
     return fail(first, `unknown word ${shown(first.text)}${hint}`);
   }
 
   private primitive(): Test {
     const protocol = PROTOCOLS.has(this.next.text) ? this.take().text : undefined;
     const { text } = this.next;
-    const side = isSide(text) && this.take() ? text : undefined;
-    const kind = KINDS.has(this.next.text) || FLAGS.has(this.next.text) ? this.take().text : side && 'host';
-    const flag = FLAGS.get(kind ?? '');
+    const hasSide = isSide(text);
+    const isEither = hasSide && this.tokens[1]?.text === 'or' && isSide(this.tokens[2]?.text ?? '');
+    const side = hasSide && !isEither ? text : undefined;
+    this.tokens.splice(0, isEither ? 3 : Number(hasSide));
+    const named = KINDS.has(this.next.text) || FLAGS.has(this.next.text) ? this.take().text : undefined;
+    const kind = named ?? (hasSide ? 'host' : undefined);
+    const flag = FLAGS.get(kind === 'multicast' && protocol?.startsWith('ip') ? 'ip multicast' : (kind ?? ''));
     this.qualifiers = undefined;
     if (kind && KINDS.has(kind) && (!flag || isWord(this.next))) return this.valued({ protocol, side, kind });
     const tests = [PROTOCOLS.get(protocol ?? ''), flag];

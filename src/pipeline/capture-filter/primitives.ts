@@ -44,6 +44,10 @@ export const PROTOCOLS: ReadonlyMap<string, Test> = new Map<string, Test>([
 export const FLAGS: ReadonlyMap<string, Test> = new Map<string, Test>([
   ['broadcast', (packet) => packet.read(FIELDS.eth_dst) === BROADCAST_MAC],
   ['multicast', (packet) => isMulticast(packet.read(FIELDS.eth_dst))],
+  [
+    'ip multicast',
+    (packet) => packet.read(FIELDS.ip_dst) >> 28n === 0xen || packet.read(FIELDS.ipv6_dst) >> 120n === 0xffn,
+  ],
   ['vlan', (packet) => packet.has('tag')],
 ]);
 
@@ -64,6 +68,12 @@ function onAny(when: Test, fields: readonly Field[], fits: (value: bigint) => bo
   return (packet) => when(packet) && fields.some((field) => fits(packet.read(field)));
 }
 
+/** `net 10.1` is 10.1.0.0/16. */
+function inFull(net: string): string {
+  const { length } = net.split('.');
+  return /^\d+(\.\d+){0,2}$/.test(net) ? `${net}${'.0'.repeat(4 - length)}/${8 * length}` : net;
+}
+
 function address(word: Span, { protocol, side, kind }: Qualifiers): Test {
   if (protocol === 'ether') {
     const mac = parseMac(word.text) ?? fail(word, `expected a MAC address, but found ${shown(word.text)}`);
@@ -74,7 +84,9 @@ function address(word: Span, { protocol, side, kind }: Qualifiers): Test {
     );
   }
   const hint = parseMac(word.text) === undefined ? 'names are not looked up' : 'write ether host for a MAC address';
-  const prefix = parsePrefix(word.text) ?? fail(word, `expected an IP address, but found ${shown(word.text)}; ${hint}`);
+  const prefix =
+    parsePrefix(kind === 'net' ? inFull(word.text) : word.text) ??
+    fail(word, `expected an IP address, but found ${shown(word.text)}; ${hint}`);
   if (kind === 'net' && networkOf(prefix) !== prefix.address) fail(word, 'the address has bits beyond its prefix');
   const fits = (value: bigint): boolean => contains(prefix, value);
   const isIp: Test = ({ layout }) => layout.ip?.version === prefix.version;
