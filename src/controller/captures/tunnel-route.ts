@@ -80,19 +80,17 @@ export class TunnelRoute implements Route {
   }
 
   async connect(graphNow: () => Graph, source: Source): Promise<Shortcomings> {
-    const read = (column: string, key: string): string | undefined => {
-      const [tunnel] = graphNow().named('Interface', outletName(this.id, 'stray'));
-      return tunnel && textIn(tunnel, column, key);
-    };
-    if (read('bfd_status', 'state') && !(await until(this.parts.clock, GREETING_MS, () => this.isGreeted))) {
+    if (!(await until(this.parts.clock, GREETING_MS, () => this.isGreeted))) {
       const route = 'its datapath needs a route to that address through a bridge';
       const causes = `${source.datapath === 'system' ? 'it may have no route' : route}, or a firewall drops the datagrams`;
       throw new Error(
         `nothing that the host sends by ${this.name} arrives: ${causes}; --capture names another address`,
       );
     }
-    const egress = read('status', 'tunnel_egress_iface');
-    const mtuOf = (name = ''): number => Number(graphNow().named('Interface', name)[0]?.row.mtu);
+    const graph = graphNow();
+    const [tunnel] = graph.named('Interface', outletName(this.id, 'stray'));
+    const egress = tunnel && textIn(tunnel, 'status', 'tunnel_egress_iface');
+    const mtuOf = (name = ''): number => Number(graph.named('Interface', name)[0]?.row.mtu);
     const room = mtuOf(egress) - OVERHEAD[this.far.host.includes(':') ? 6 : 4];
     // The kernel sends a large copy in fragments. The userspace datapath drops it.
     const isTight = source.datapath !== 'system' && mtuOf(source.port.name) + ETHERNET_HEADER > room;
