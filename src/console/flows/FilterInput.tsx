@@ -16,6 +16,7 @@ const EXAMPLES = {
   'out_port=2': 'Also group, meter and to_table',
   'slice=lab': "The rules of a slice's guest",
   'actions~resubmit': 'Contains; also match and purpose',
+  'stage=ls_out_acl': 'From this stage of OVN; logical~ searches its logical flow',
   undecoded: 'Has parts that are kept as bytes',
   '"NXM_NX_REG0"': 'Any other word is searched for',
 };

@@ -7,6 +7,11 @@ import { DATABASES, type DatabaseName } from './databases.ts';
 import { TENANT_PREFIX } from './grouping.ts';
 import { Replica } from './replica.ts';
 
+/** It is about all of OVN's tenants. */
+function faultOf(severity: Fault['severity'], what: string, message: string): Fault {
+  return fault(severity, 'tenant', TENANT_PREFIX, `:${what}`, message);
+}
+
 export class OvnLink extends MonitorLink<Replica> {
   /** Why it goes without logical flows. To ask for too many again and again would burden the server. */
   withoutFlows?: string;
@@ -35,25 +40,17 @@ export class OvnLink extends MonitorLink<Replica> {
     return Array.from(errors, ([target, error]) => `${target}: ${error}`).join('; ');
   }
 
-  /** The ID of the alarm that tells that it is away. */
-  get alarm(): string {
-    return this.awayFault().id;
-  }
-
   *faults(): Iterable<Fault> {
-    const { line, servers, withoutFlows } = this;
+    const { name, line, servers, target, error, withoutFlows } = this;
     const isAwaited =
       !this.client && line.failures < servers.length && this.parts.clock.now() - this.since < RETURN_WAIT_MS;
-    if (!this.live && !isAwaited) yield this.awayFault();
-    if (withoutFlows) {
-      const message = `OVN has too many logical flows to read, so flows and traces lack OVN's words: ${withoutFlows}`;
-      yield fault('warning', 'tenant', TENANT_PREFIX, ':size', message);
-    }
-  }
-
-  private awayFault(): Fault {
-    const { name, target, error } = this;
-    const message = `OVN's ${name} database (${DATABASES[name].flag} ${target}) is away: ${error}`;
-    return fault('critical', 'tenant', TENANT_PREFIX, `:${name}`, message);
+    if (!this.live && !isAwaited)
+      yield faultOf('critical', name, `OVN's ${name} database (${DATABASES[name].flag} ${target}) is away: ${error}`);
+    if (withoutFlows)
+      yield faultOf(
+        'warning',
+        'size',
+        `OVN has too many logical flows, so flows and traces lack its words: ${withoutFlows}`,
+      );
   }
 }

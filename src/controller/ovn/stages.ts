@@ -20,15 +20,18 @@ export function stagesOf(rows: Rows, flows: Iterable<{ readonly flow: Flow }>): 
   const stages = new Map<number, string[]>();
   const seen = new Set<bigint>();
   let lastTable = 0;
+  let egress: number | undefined;
   for (const { flow } of flows) {
     const logical = seen.has(flow.cookie) ? undefined : logicalFlowFor(rows, flow);
     if (!logical) continue;
     seen.add(flow.cookie);
     lastTable = Math.max(lastTable, flow.table);
+    if (logical.pipeline === 'egress') egress = flow.table - logical.table;
     const known = stages.get(flow.table) ?? [];
     if (!known.includes(logical.stage)) stages.set(flow.table, [...known, logical.stage].sort().reverse());
   }
   if (stages.size === 0) return stages;
+  if (egress) stages.set(egress - 2, ['local_output']).set(egress - 1, ['check_loopback']);
   for (const [table, name] of PHYSICAL_TABLES) if (table === 0 || lastTable < 64) stages.set(table, [name]);
   return stages;
 }

@@ -55,7 +55,7 @@ export function OvnDetails(props: Props): ReactElement {
         <Whole {...props} />
       </Details>
     );
-  const fault = port?.fault ?? part?.fault;
+  const fault = part?.fault ?? port?.fault;
   const home = port ? port.peerTenant : ports.find(({ peer }) => peer === part?.name)?.peerTenant;
   const isJoined = part && (part.kind !== 'vexternal' || part.attributes.switch);
   return (

@@ -41,7 +41,7 @@ const TABS: { [L in List]: { title: string; none: string; columns: Column<Row<L>
       text('Port', 100, ({ name, description }) => (description ? `${description} (${name})` : name), 2),
       on('On'),
       text('Type', 80, (row) => row.type, 0),
-      text('Addresses', 130, ({ addresses, mac }) => [...addresses, mac].filter(Boolean).join(', '), 4),
+      text('Addresses', 130, ({ addresses, mac }) => addresses.join(', ') || mac, 4),
       text('Chassis', 70, (row) => row.chassis),
       { title: 'Leads to', width: 90, cell: leadsTo },
       {

@@ -30,7 +30,7 @@ export function ovnParts({ vbridges, vrouters, vexternals, vlinks }: Tenant): Pa
     ...vexternals.map(({ name, fault, interfaces: _, ...attributes }) => ({
       ...common('vexternal', name),
       attributes,
-      fault,
+      fault: fault && `it ${fault}`,
       switches: attributes.switch ? [attributes.switch] : [],
     })),
     ...vlinks.map(({ name, ...attributes }) => ({

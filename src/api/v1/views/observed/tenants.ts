@@ -23,9 +23,11 @@ export function faultOf({ ovn, network }: State, datapath: Datapath, port: Logic
   if (port.type === 'router' && !ovn.logical.peerOf(port)) return 'leads to no router';
   if (!isStation(datapath, port)) return undefined;
   const station = network.observed.stations.byId.get(stationIdOf(port));
-  return (
-    troubleOf(port) ?? (station && network.observed.portAt(station)?.carrier === false ? 'has no carrier' : undefined)
-  );
+  const trouble = troubleOf(port);
+  if (trouble || !station) return trouble;
+  // OVN keeps a port up when its chassis dies.
+  if (network.observed.bridges.get(station.dpid)?.stale) return 'is on a host that is away';
+  return network.observed.portAt(station)?.carrier === false ? 'has no carrier' : undefined;
 }
 
 const joint = (vbridge: string, near: string, node: string, far: string): Tenant['vlinks'][number] => ({
@@ -115,10 +117,9 @@ function addRouter(state: State, { borders }: LogicalTenant, datapath: Datapath,
 
 function healthOf(state: State, { datapaths }: LogicalTenant): Health {
   const away = state.ovn.away.map(
-    ({ name, alarm }): HealthFault => ({
+    ({ name }): HealthFault => ({
       severity: 'critical',
       message: `OVN's ${name} database is away, so this may be stale`,
-      alarm,
     }),
   );
   const troubles = datapaths.flatMap((datapath) => [

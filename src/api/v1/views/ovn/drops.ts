@@ -86,11 +86,15 @@ function byRouting({ ovn }: State, { datapath, step, logical }: Visit): string {
 }
 
 function byNextHop(state: State, { datapath, step: { packet } }: Visit): string {
-  const isOld = packet.layout.ip?.version === 4;
-  const next = isOld ? formatAddress(4, packet.read(FIELDS.reg0)) : formatAddress(6, packet.read(FIELDS.xxreg0));
+  const isIpv4 = packet.layout.ip?.version === 4;
+  const next = isIpv4 ? formatAddress(4, packet.read(FIELDS.reg0)) : formatAddress(6, packet.read(FIELDS.xxreg0));
   const port = portOf(state, datapath, packet, 'out');
-  const asking = isOld ? 'ARP' : 'neighbour discovery';
-  return `by ${datapathWords(datapath)}: its next hop ${next} on ${port} is unresolved, so the router asks for it by ${asking}`;
+  // A router is not told the address of a disabled port.
+  const own = datapath.ports.find(({ name }) => name === port);
+  const beyond = own && state.ovn.logical.peerOf(own)?.datapath;
+  const owner = beyond && atPort(state, beyond.ports.find(({ addresses }) => addresses.includes(next))?.name, beyond);
+  const asking = isIpv4 ? 'ARP' : 'neighbour discovery';
+  return `by ${datapathWords(datapath)}: its next hop ${next} on ${port} is unresolved${owner ? ` ${owner}` : `, so the router asks for it by ${asking}`}`;
 }
 
 function byRouterInput(_: State, { datapath, step, logical }: Visit): string | undefined {
