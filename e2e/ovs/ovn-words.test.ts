@@ -283,7 +283,7 @@ test('a writable Weft only monitors, goes on to the next server, and says when n
     );
     expect(alarm?.severity).toBe('critical');
     const [tenant] = await tenants(other);
-    expect([tenant?.stale, tenant?.health.state]).toEqual([true, 'critical', alarm?.id]);
+    expect([tenant?.stale, tenant?.health.state]).toEqual([true, 'critical']);
   });
   const { logical, notes } = await trace(SSH, other);
   expect(logical?.at(-1)?.flow).toMatchObject({ origin: 'ACL no-ssh', stale: true });

@@ -19,7 +19,7 @@ const vacancyOf = ({ vacancy }: TableRow): string => (vacancy ? `${vacancy.down}
 
 const MAIN_COLUMNS: Column<TableRow>[] = [
   { title: 'Table', width: 70, grow: 0, cell: (row) => row.table, sortBy: (row) => row.table },
-  { title: 'Name', width: 120, grow: 4, cell: (row) => row.name, sortBy: (row) => row.name },
+  { title: 'Name', width: 120, grow: 12, cell: (row) => row.name, sortBy: (row) => row.name },
   {
     ...countColumn('Flows', (row) => row.flows, 90),
     cell: ({ table, flows }) => <TextLink to={flowsUrl(`table=${table}`)}>{formatCount(flows)}</TextLink>,

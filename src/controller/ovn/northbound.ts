@@ -12,7 +12,7 @@ import {
   type Policy,
   type Route,
 } from './model.ts';
-import { type Rows, textOf, textsOf, valueIn } from './replica.ts';
+import { once, type Rows, textOf, textsOf, valueIn } from './replica.ts';
 
 export function aclOf({ row }: Entry, group?: string): Acl {
   return {
@@ -58,8 +58,8 @@ function balancersOf(rows: Rows, row: Row): Balancer[] {
   );
 }
 
-function switchPortOf({ row }: Entry): LogicalPort {
-  return {
+const switchPortOf = once(
+  ({ row }): LogicalPort => ({
     name: textOf(row.name),
     description: valueIn(row.external_ids, 'neutron:port_name'),
     type: textOf(row.type),
@@ -71,8 +71,8 @@ function switchPortOf({ row }: Entry): LogicalPort {
     network: valueIn(row.options, 'network_name'),
     enabled: row.enabled !== false,
     up: row.up === undefined ? undefined : row.up === true,
-  };
-}
+  }),
+);
 
 function routerPortOf({ row }: Entry): LogicalPort {
   return {

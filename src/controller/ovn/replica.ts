@@ -17,6 +17,16 @@ export const valueIn = (datum: Datum | undefined, key: string): string | undefin
 /** The first 32 bits of a UUID, which OVN gives as a cookie or a `stage-hint`. */
 export const startOf = (uuid: string): number => Number.parseInt(uuid.slice(0, 8), 16) | 0;
 
+/** A row that has not changed is read only once, however often the network is put together. */
+export function once<Value>(read: (entry: Entry) => Value): (entry: Entry) => Value {
+  const known = new WeakMap<Entry, Value>();
+  return (entry) => {
+    const value = known.get(entry) ?? read(entry);
+    known.set(entry, value);
+    return value;
+  };
+}
+
 export class Rows {
   size = 0;
   private readonly tables = new Map<string, Map<string, Entry>>();

@@ -2,9 +2,15 @@
 import type { Entry } from '../../ovsdb/graph.ts';
 import { addressesIn } from './addresses.ts';
 import { type Datapath, type LogicalPort, NO_RULES } from './model.ts';
-import { type Rows, textOf, textsOf, valueIn } from './replica.ts';
+import { once, type Rows, textOf, textsOf, valueIn } from './replica.ts';
 
-function bindingOf(rows: Rows, { row }: Entry, kind: Datapath['kind']): LogicalPort {
+const ADDRESSES = {
+  switch: once(({ row }) => addressesIn(textsOf(row.mac), false)),
+  router: once(({ row }) => addressesIn(textsOf(row.mac), true)),
+};
+
+function bindingOf(rows: Rows, binding: Entry, kind: Datapath['kind']): LogicalPort {
+  const { row } = binding;
   const [chassis] = rows.referred('Chassis', row.chassis);
   const type = textOf(row.type);
   const isPatch = type === 'patch' || type === 'l3gateway';
@@ -12,7 +18,7 @@ function bindingOf(rows: Rows, { row }: Entry, kind: Datapath['kind']): LogicalP
     name: textOf(row.logical_port),
     description: valueIn(row.external_ids, 'name'),
     type: !isPatch ? type : kind === 'switch' ? 'router' : '',
-    ...addressesIn(textsOf(row.mac), kind === 'router'),
+    ...ADDRESSES[kind](binding),
     security: textsOf(row.port_security),
     peer: valueIn(row.options, 'peer'),
     parent: textOf(row.parent_port) || undefined,

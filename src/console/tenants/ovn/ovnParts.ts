@@ -1,6 +1,6 @@
 /** An OVN tenant as the parts that the graph draws. */
 import type { Tenant } from '../../../api/v1/contract/network.ts';
-import { plural } from '../../ui/format.ts';
+import { compareText, plural } from '../../ui/format.ts';
 import { groupBy } from '../../ui/groupBy.ts';
 import { jointsOf, type Part, type PartKind, routerFault } from '../parts.ts';
 
@@ -16,12 +16,14 @@ function common<K extends PartKind>(kind: K, name: string): { kind: K } & Pick<P
 export function ovnParts({ vbridges, vrouters, vexternals, vlinks }: Tenant): Part[] {
   const addresses = new Map(vrouters.flatMap(({ interfaces }) => interfaces.map((one) => [one.name, one.address])));
   return [
-    ...vbridges.map(({ name, description, interfaces, presence }) => ({
-      ...common('vbridge', name),
-      // One without ports stands in for a link or a shared switch, and its description is no name for it.
-      attributes: { description: interfaces.length > 0 ? description : undefined },
-      switches: presence.map(({ dpid }) => dpid),
-    })),
+    ...vbridges
+      .toSorted((a, b) => compareText(a.name, b.name))
+      .map(({ name, description, interfaces, presence }) => ({
+        ...common('vbridge', name),
+        // One without ports stands in for a link or a shared switch, and its description is no name for it.
+        attributes: { description: interfaces.length > 0 ? description : undefined },
+        switches: presence.map(({ dpid }) => dpid),
+      })),
     ...vrouters.map((router) => ({
       ...common('vrouter', router.name),
       attributes: { description: router.description },
@@ -56,7 +58,7 @@ export function foldPorts(parts: readonly Part[], selection = ''): readonly Part
     const name = `ports of ${vbridge}`;
     const faulty = rest.filter(({ node }) => node.fault).length;
     const description = plural(rest.length, rest.length < own.length ? 'more port' : 'port');
-    const fault = faulty > 0 ? `${plural(faulty, 'more has', 'more have')} a fault` : undefined;
+    const fault = faulty > 0 ? `${faulty} of them ${faulty === 1 ? 'has' : 'have'} a fault` : undefined;
     return [
       { ...common('vexternal', name), id: `rest:vbridge:${vbridge}`, attributes: { description }, fault },
       { ...common('vlink', name), attributes: { vbridge, node: name } },
