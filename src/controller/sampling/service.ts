@@ -3,7 +3,7 @@ import { protocolWords } from '../tenants/learning.ts';
 import type { Header } from './header.ts';
 
 /** Beyond these between two ends, as in a port scan, the rest of a protocol is one dataflow without a port. */
-export const MAX_PORTS_PER_PAIR = 16;
+const MAX_PORTS_PER_PAIR = 16;
 const WELL_KNOWN = 1024;
 const EPHEMERAL = 32768;
 const PORT_SPAN = 2 ** 17;
@@ -15,7 +15,7 @@ export type Service = number;
 
 export const isReply = (service: Service): boolean => service % 2 === 1;
 const portOf = (service: Service): number => (service % PORT_SPAN) >> 1;
-export const hasPort = (service: Service): boolean => portOf(service) > 0;
+const hasPort = (service: Service): boolean => portOf(service) > 0;
 
 /** That of the dataflow which answers it. */
 export function opposite(service: Service): Service {

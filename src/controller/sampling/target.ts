@@ -1,12 +1,11 @@
 /** Where a host's bridges must send sFlow for it to reach Weft. */
+import { bracketed, isLoopback } from '../../config/listeners.ts';
 import type { Sockets, UdpAddress } from '../../ovsdb/sockets.ts';
 import type { Host } from '../hosts/hosts.ts';
 import type { Observed } from '../network/observed/observed.ts';
 
-const isLoopback = (address: string): boolean => /^(127\.|::1$)/.test(address);
-
 export function targetText({ host, port }: UdpAddress): string {
-  return `${host.includes(':') ? `[${host}]` : host}:${port}`;
+  return `${bracketed(host)}:${port}`;
 }
 
 /** Rejects with the reason if there is no such place. */
