@@ -95,9 +95,10 @@ export function sourceOf(parts: SourceParts, subject: Subject): Source {
   const parties = partiesIn(parts.network);
   const station = stationCalled(parts.network, parties, subject.station);
   const source = sourceAt(parts, station.dpid, station.port);
-  const { uplink, tunnel } = source.port;
+  const { uplink, tunnel, externalIds } = source.port;
   const hasOthers = Boolean(uplink ?? tunnel) || parties.some((one) => one !== station && isAt(one, station));
-  return { ...source, station, isShared: hasOthers && station.mac !== 0n, title: talkerName(station) };
+  const title = (!hasOthers && !station.observed && externalIds['iface-id']) || talkerName(station);
+  return { ...source, station, isShared: hasOthers && station.mac !== 0n, title };
 }
 
 function sourceAt(parts: SourceParts, dpid: Dpid, given: number | string): Source {
