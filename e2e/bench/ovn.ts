@@ -27,7 +27,8 @@ async function grow(network: OvnNetwork, from: number, to: number): Promise<void
     }));
     const commands = [
       ...network.switchBehindRouter(name, `02:00:00:01:${hex(subnet)}:01`, `10.1.${subnet}.1/24`),
-      ...network.acls(name),
+      // The sender's own switch would drop the traced packet on its way to the router.
+      ...network.acls(name).slice(subnet === 0 ? 1 : 0),
       ...ports.flatMap(({ id, addresses }) => [
         ['lsp-add', name, id],
         ['lsp-set-addresses', id, addresses],

@@ -32,6 +32,7 @@ test("on Weft's own bridge, a VLAN map does not take the capture's ports, and a 
   const weft = await startWeft(lab, ['s1'], ...hostFlags(lab));
   await land(weft, add('vtn:t', { 'vbridge:b': { 'vlanmap:1': {} } }));
   await eventually(() => ping(1, 2));
+  await land(weft, add('guard:alone', { vtn: 't', expect: 'isolated' }));
   const stations = await weft.get<Station[]>('/api/v1/stations');
   const ports = async () => (await weft.get<{ name: string }[]>('/api/v1/switches/1/ports')).map(({ name }) => name);
   const [flows, names] = [await lab.flows('s1'), await ports()];
@@ -40,6 +41,10 @@ test("on Weft's own bridge, a VLAN map does not take the capture's ports, and a 
   const capture = await RunCapture.start(weft, { station, filter: 'icmp' });
   await ping(1, 2, '-s', '1472');
   expect([await lab.flows('s1'), await ports()]).toEqual([flows, names]);
+  await eventually(async () => (await capture.now()).packets === 2);
+  expect(await weft.get('/api/v1/switches?observed=true')).toMatchObject([{ name: 's1' }]);
+  expect(await weft.get('/api/v1/hosts/h')).toMatchObject({ bridges: [{ name: 's1' }] });
+  expect(await weft.get('/api/v1/guards')).toMatchObject([{ state: 'holds' }]);
   expect((await capture.stopAt(2)).map(({ direction, length }) => [direction, length])).toEqual([
     ['in', 1514],
     ['out', 1514],
@@ -59,8 +64,13 @@ test.each([
   for (const n of [1, 2, 3]) await lab.vsctl('set', 'port', `s1p${n}`, setting);
   await lab.ofctl('add-flow', 's1', `actions=${action}`);
   const before = await holdingsOf(lab);
-  const capture = await RunCapture.start(await observing(lab), { switch: 's1', port: 's1p1', filter: 'arp or icmp' });
+  const weft = await observing(lab);
+  const capture = await RunCapture.start(weft, { switch: 's1', port: 's1p1', filter: 'arp or icmp' });
   await ping(1, 2);
+  await eventually(async () => (await capture.now()).packets > 0);
+  const { trace } = await weft.get<PacketDetail>(`${capture.path}/packets/1`);
+  const traced = await weft.fetch('/api/v1/trace', { method: 'POST', body: JSON.stringify(trace) });
+  expect(await traced.text()).not.toContain('weftcap');
   const packets = await capture.stopAt(4);
   expect(packets.map(({ direction, summary }) => `${direction} ${summary.replace(/,.*/, '')}`)).toEqual([
     'in Who has 10.0.0.2? Tell 10.0.0.1',

@@ -155,6 +155,11 @@ test('plain bridges: patches and a tunnel, whose BFD raises an alarm, and statio
   await eventually(async () => (await alarms(weft)).length === 0);
   const [last] = (await weft.get<AlarmEvent[]>('/api/v1/alarms/history')).slice(-1);
   expect([last?.type, last?.closedBecause]).toEqual(['recovered', undefined]);
+
+  await host.lab.stop();
+  await expect
+    .poll(() => weft.get('/api/v1/alarms'), { timeout: 20_000 })
+    .toMatchObject([{ subject: { type: 'host', id: 'hv1' }, consequences: { total: 2 } }]);
 });
 
 test("an observer leaves another Weft's rules alone, gives way to --connect, and can be told to run a bridge", async () => {

@@ -127,8 +127,10 @@ export class Underlay {
     await this.configure('link add name underlay up type bridge', 'link set dev outside master underlay up');
     await folder.run('sysctl', ['-qew', `net.ipv6.conf.${device}.disable_ipv6=1`]);
     await folder.run('ethtool', ['-K', device, 'tx', 'off']);
-    await folder.run('ip', ['address', 'add', `${this.ownAddress}/24`, 'dev', device]);
     await folder.run('ip', ['link', 'set', 'dev', device, 'up']);
+    // Routes stand in for an address, since a new address makes every Chromium on the machine abort its requests.
+    await folder.run('ip', ['route', 'add', 'local', this.ownAddress, 'dev', device]);
+    await folder.run('ip', ['route', 'add', `${this.subnet}.0/24`, 'dev', device, 'src', this.ownAddress]);
   }
 
   /** A device's name can be taken only once, so tests that run side by side get different subnets. */

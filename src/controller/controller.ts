@@ -231,7 +231,7 @@ export class Controller {
     statistics.listeners.add((one) => thresholds.read(one)).add((one) => this.rates.read(one));
     const { callbacks, webhooks, alarms, rates, timeline } = this;
     const watchers = { callbacks, webhooks, alarms, rates, timeline, guards, monitors, statistics };
-    const observers = { ovn, inventory, sampling, captures };
+    const observers = { ovn, inventory, sampling, captures, analyst };
     this.stopChores = startChores({
       ...shared,
       ...watchers,

@@ -18,7 +18,7 @@ export { DROP_WORDS, type Fate, fateOf } from './fate.ts';
 export { FlowTable, resubmits } from './flow-table.ts';
 export * from './journey.ts';
 export { flowLearned } from './learn.ts';
-export { carries, vlanOn, vlanWords } from './normal.ts';
+export { carries, leaving, vlanOn, vlanWords } from './normal.ts';
 export { Packet } from './packet.ts';
 export { formatPacket, isAboutPort, parsePacket, readPacket, shortenedTrace, statesIn } from './packet-text.ts';
 export { specimenOf } from './specimen.ts';

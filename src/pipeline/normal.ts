@@ -51,7 +51,7 @@ export function vlanWords(vlan: number): string {
   return vlan === 0 ? 'no VLAN' : `VLAN ${vlan}`;
 }
 
-function leaving(packet: Packet, { mode, tag }: PortVlans, vlan: number): Packet {
+export function leaving(packet: Packet, { mode, tag }: PortVlans, vlan: number): Packet {
   const isBare = vlan === 0 || mode === 'access' || (mode === 'native-untagged' && vlan === tag);
   const priority = packet.read(FIELDS.vlan_tci) & PRIORITY_BITS;
   return packet.with(FIELDS.vlan_tci, isBare ? 0n : priority | VLAN_PRESENT | BigInt(vlan));

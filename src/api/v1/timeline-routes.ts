@@ -43,11 +43,11 @@ export function addTimelineRoutes(router: Router, controller: Controller): void 
   });
 
   router.add('GET /timeline', () => timelineView(controller));
-  router.add('GET /timeline/network', ({ query: { at } }) => {
+  router.add('GET /timeline/network', ({ query: { at, observed } }) => {
     timeline.look();
     const from = timeline.runs[0]?.from ?? 0;
     if (at < from) refuse(404, `The network is kept only from ${new Date(from).toISOString()} on`);
     if (at > clock.now()) refuse(404, 'That moment has yet to come');
-    return momentView(controller, at);
+    return momentView(controller, at, observed);
   });
 }

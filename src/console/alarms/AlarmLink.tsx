@@ -11,6 +11,7 @@ export function mapAt(time: number): string {
 
 function placeOf({ type, id, port }: Alarm['subject']): string {
   if (port !== undefined) return urlOf.port(id, port);
+  if (type === 'ovn') return '/tenants';
   return type === 'switch' ? withQuery('/topology', { select: `switch:${id}` }) : urlOf[type](id);
 }
 

@@ -4,7 +4,7 @@ import { JobError, someOf } from '../../config/errors.ts';
 import { configOfSwitch } from '../../config/replacement.ts';
 import type { Move } from '../../config/request.ts';
 import { type ConfigReader, Draft } from '../../config/tree.ts';
-import { useLive } from '../live/useLive.ts';
+import { useOwn } from '../live/own.ts';
 import { StageDialog } from '../staging/StageDialog.tsx';
 import { useForm } from '../staging/useForm.ts';
 import { useStagedConfig } from '../staging/useStagedConfig.ts';
@@ -61,7 +61,7 @@ export function RenameDialog({ path, to, onClose }: Props): ReactElement {
 }
 
 export function ReplaceSwitchDialog({ path, to = '', onClose }: Props): ReactElement {
-  const [config, switches] = [useStagedConfig(), useLive('switches')];
+  const [config, switches] = [useStagedConfig(), useOwn('switches')];
   const nameOf = (dpid: string): string => switches.find((one) => one.dpid === dpid)?.name ?? dpid;
   const old = nameOf(path.slice('switch:'.length));
   const form = useForm({ to }, (values) => {

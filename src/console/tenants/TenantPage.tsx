@@ -1,6 +1,6 @@
 import { Stack } from '@mantine/core';
 import { type ReactElement, useMemo } from 'react';
-import { Navigate, useParams } from 'react-router';
+import { useParams } from 'react-router';
 import { useLive, useLiveItem } from '../live/useLive.ts';
 import { useFollowed } from '../renaming/useFollowed.ts';
 import { DialogButton, ObjectButtons, StagedBadge } from '../staging/controls.tsx';
@@ -72,8 +72,6 @@ function TenantDetails({ tenant, liveName, stations }: DetailsProps): ReactEleme
 export function TenantPage(): ReactElement {
   const { name = '' } = useParams();
   const live = useLiveItem('tenants', name);
-  // An alarm about OVN's databases is about all of its tenants.
-  if (name === 'ovn:') return <Navigate to={PARENT.to} replace />;
   return live?.observed ? <OvnTenant tenant={live} parent={PARENT} /> : <OwnTenant named={name} />;
 }
 

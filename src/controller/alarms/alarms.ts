@@ -97,9 +97,9 @@ export class Alarms {
   current(): Alarm[] {
     const now = this.parts.clock.now();
     const [switches, ports] = [this.suspects(now), new Map<string, Culprit>()];
-    const roots = [...this.awayFaults(switches), ...this.flapFaults(ports)];
     const found: Finding[] = [
-      ...[...roots, ...this.switchFaults()].map((one) => ({ fault: one })),
+      ...this.awayFindings(switches),
+      ...[...this.flapFaults(ports), ...this.switchFaults()].map((one) => ({ fault: one })),
       ...new Survey(this.parts, new Blame(this.parts, switches, ports)).findings(),
       ...this.parts.sources.flatMap((source) => Array.from(source.faults(), (one) => ({ fault: one }))),
     ];
@@ -215,13 +215,18 @@ export class Alarms {
     return suspects;
   }
 
-  private *awayFaults(culprits: Map<Dpid, Culprit>): Iterable<Fault> {
-    for (const { dpid, connected, awaited } of this.parts.network.switches.values()) {
+  /** An observed bridge goes with its host. */
+  private *awayFindings(culprits: Map<Dpid, Culprit>): Iterable<Finding> {
+    const { config, network } = this.parts;
+    for (const { dpid, connected, awaited, profile } of network.switches.values()) {
       if (connected) continue;
       const away = fault('critical', 'switch', dpid, 'away', `Switch ${this.name(dpid)} is away`);
       if (awaited && !this.log.open.has(away.id)) continue;
-      culprits.set(dpid, { dpid, alarm: away.id });
-      yield away;
+      const bridge = profile.observed ? network.observed.bridges.get(dpid) : undefined;
+      const cause = bridge?.stale ? byOrigin(config, fault('critical', 'host', bridge.host, 'away', '')) : undefined;
+      const culprit = { dpid, alarm: (cause ?? away).id };
+      culprits.set(dpid, culprit);
+      yield { fault: away, culprit: cause && culprit };
     }
   }
 

@@ -1,4 +1,5 @@
 /** What a change of the database means for bridges as OpenFlow switches. */
+
 import { parseDpid } from '../../openflow/addresses.ts';
 import type { TlvMapping } from '../../openflow/messages.ts';
 import type { Dpid } from '../../openflow/model.ts';
@@ -7,6 +8,7 @@ import { flowRule, formatRule, storedRule } from '../../openflow/rule.ts';
 import { parseFlow } from '../../openflow/text/index.ts';
 import type { Entry, Graph } from '../../ovsdb/graph.ts';
 import { atomsOf, pairsOf } from '../../ovsdb/schema.ts';
+import { isCaptureName } from '../switches/capture-ports.ts';
 import { Connection, ifSupported } from '../switches/connection.ts';
 import { shakeHands } from '../switches/handshake.ts';
 import { Switch } from '../switches/switch.ts';
@@ -29,7 +31,9 @@ export interface Erasure {
   readonly isDeleted: boolean;
 }
 
+/** A packet capture's own bridge is no switch. */
 export function dpidOf({ row }: Entry): Dpid | undefined {
+  if (isCaptureName(String(row.name))) return undefined;
   return typeof row.datapath_id === 'string' && /^[\da-f]{16}$/.test(row.datapath_id)
     ? parseDpid(`0x${row.datapath_id}`)
     : undefined;

@@ -1,9 +1,11 @@
 /** A bridge's mirrors, as the packet evaluator takes them. */
+
 import { widenPort } from '../../openflow/match.ts';
 import type { Dpid } from '../../openflow/model.ts';
 import type { Entry, Graph } from '../../ovsdb/graph.ts';
 import { atomsOf } from '../../ovsdb/schema.ts';
 import type { Mirror } from '../../pipeline/index.ts';
+import { isCaptureName } from '../switches/capture-ports.ts';
 import { dpidOf } from './bridges.ts';
 import { rowPath } from './locate.ts';
 
@@ -30,11 +32,12 @@ export function reservedPorts(graph: Graph, bridge: Entry): Entry[] {
   return graph.membersOf(bridge, 'mirrors').flatMap((mirror) => ownPorts(graph, bridge, mirror, 'output_port'));
 }
 
-/** Without those that copy nothing for want of an output. */
+/** Without those that copy nothing for want of an output, and those of packet captures, which send only to Weft. */
 export function mirrorsOn(host: string, graph: Graph, bridge: Entry, numberOf = portNumberOf): Mirror[] {
   const numbersOf = (ports: readonly Entry[]): number[] =>
     ports.flatMap((port) => graph.membersOf(port, 'interfaces').flatMap((one) => numberOf(one) ?? []));
   const mirrors = graph.membersOf(bridge, 'mirrors').flatMap((mirror): Mirror | [] => {
+    if (isCaptureName(String(mirror.row.name))) return [];
     const { select_all, select_vlan, output_port, output_vlan, snaplen } = mirror.row;
     const [outlet] = ownPorts(graph, bridge, mirror, 'output_port');
     if (output_port === undefined ? output_vlan === undefined : !outlet) return [];

@@ -1,5 +1,5 @@
 /** What is wrong at one instant, before it is folded, damped and remembered as an alarm. */
-type SubjectType = 'switch' | 'link' | 'tenant' | 'domain' | 'trunk' | 'guard' | 'job' | 'host' | 'slice';
+type SubjectType = 'switch' | 'link' | 'tenant' | 'domain' | 'trunk' | 'guard' | 'job' | 'host' | 'slice' | 'ovn';
 
 export interface Fault {
   readonly id: string;

@@ -4,12 +4,10 @@ import type { Endpoint } from '../../ovsdb/sockets.ts';
 import { type LinkParts, MonitorLink, RETURN_WAIT_MS } from '../hosts/link.ts';
 import { type Fault, fault } from '../network/fault.ts';
 import { DATABASES, type DatabaseName } from './databases.ts';
-import { TENANT_PREFIX } from './grouping.ts';
 import { Replica } from './replica.ts';
 
-/** It is about all of OVN's tenants. */
 function faultOf(severity: Fault['severity'], what: string, message: string): Fault {
-  return fault(severity, 'tenant', TENANT_PREFIX, `:${what}`, message);
+  return fault(severity, 'ovn', 'databases', what, message);
 }
 
 export class OvnLink extends MonitorLink<Replica> {

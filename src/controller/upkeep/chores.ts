@@ -19,6 +19,7 @@ const LOOK_MS = 1000;
 
 type Ticking =
   | 'hosts'
+  | 'analyst'
   | 'ovn'
   | 'inventory'
   | 'sampling'
@@ -85,6 +86,7 @@ function choresOf(parts: ChoreParts): Chore[] {
     [TICK_MS, 'look after hosts', () => parts.hosts.tick()],
     [TICK_MS, 'look after OVN', () => parts.ovn.tick()],
     [TICK_MS, "read hosts' bridges", () => parts.inventory.tick()],
+    [TICK_MS, 'index observed bridges', () => parts.analyst.tick()],
     [TICK_MS, 'sum up samples', () => parts.sampling.tick()],
     [TICK_MS, 'look after captures', () => parts.captures.tick()],
     [TICK_MS, 'review ports and switches', () => observer.review()],

@@ -60,7 +60,7 @@ export function serveCommand(): Command {
     ).argParser(listOf(parseTarget)),
     option(
       '--demo [name|file]',
-      'run a simulated network: leaf-spine (the default), small, campus, cluster, fat-tree[:K], large[:PODS], or a GraphML, GML or MiniEdit file',
+      'run a simulated network: leaf-spine (the default), small, campus, cluster[:N], fat-tree[:K], large[:PODS], or a GraphML, GML or MiniEdit file',
     ),
     option('--discovery <mode>', 'find links with LLDP').choices(['on', 'off']).default('on'),
     option('--connect-all-hosts', 'put every host that is in no tenant or slice into one network, now and later'),

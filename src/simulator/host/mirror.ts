@@ -1,21 +1,15 @@
 /** A row of `Mirror`, at work. A copy is on the VLAN that the selected port would give the frame. */
 import { portNumberOf } from '../../controller/hosts/mirrors.ts';
 import { FIELDS } from '../../openflow/fields.ts';
-import { VLAN_PRESENT } from '../../openflow/match.ts';
 import type { Entry, Graph } from '../../ovsdb/graph.ts';
 import { atomsOf } from '../../ovsdb/schema.ts';
-import { type BridgePort, carries, type Output, type Packet, vlanOn } from '../../pipeline/index.ts';
+import { type BridgePort, carries, leaving, type Output, type Packet, vlanOn } from '../../pipeline/index.ts';
 import type { Tally } from '../switch/tally.ts';
 
 /** A frame at a port. */
 export interface Passage {
   readonly port: number;
   readonly packet: Packet;
-}
-
-function leaving(packet: Packet, vlans: BridgePort['vlans'], vlan: number): Packet {
-  const isTagged = vlan !== 0 && (vlans.mode === 'trunk' || vlans.mode === 'native-tagged' || vlan !== vlans.tag);
-  return packet.with(FIELDS.vlan_tci, isTagged && vlans.mode !== 'access' ? VLAN_PRESENT | BigInt(vlan) : 0n);
 }
 
 export class Mirror {

@@ -189,7 +189,7 @@ const faultSchema = z.object({
   severity: z.enum(['critical', 'warning']),
   message: z.string(),
   subject: z.object({
-    type: z.enum(['switch', 'link', 'tenant', 'domain', 'trunk', 'guard', 'job', 'host', 'slice']),
+    type: z.enum(['switch', 'link', 'tenant', 'domain', 'trunk', 'guard', 'job', 'host', 'slice', 'ovn']),
     id: z.string(),
     /** Of a switch. */
     port: z.number().optional(),

@@ -1,10 +1,12 @@
 /** Open vSwitch hosts and their rows as v1 shows them. */
+
 import { runDirectoryOf } from '../../../config/hosts.ts';
 import { formatListener, listenCommand, OPENFLOW_PORT, parseListener } from '../../../config/listeners.ts';
 import { parsePrefix } from '../../../config/prefix.ts';
 import { controllersOf, dpidOf, interfacesOf } from '../../../controller/hosts/bridges.ts';
 import type { Host } from '../../../controller/hosts/hosts.ts';
 import { rowPath } from '../../../controller/hosts/locate.ts';
+import { isCaptureName } from '../../../controller/switches/capture-ports.ts';
 import type { Entry, Graph } from '../../../ovsdb/graph.ts';
 import { atomsOf, type Datum, pairsOf } from '../../../ovsdb/schema.ts';
 import { concealed } from '../../../ovsdb/secrets.ts';
@@ -47,21 +49,24 @@ export function hostView(state: State, host: Host): v1.Host {
   const { name, attributes, given, link } = host;
   const { graph, client, since, error, changes } = link;
   const root = graph?.root?.row;
-  const bridges = graph?.rowsOf('Bridge').map((bridge) => {
-    const dpid = dpidOf(bridge);
-    const { connected: held = false, profile } = network.switches.get(dpid ?? '') ?? {};
-    return {
-      name: String(bridge.row.name),
-      dpid,
-      held,
-      observed: profile?.observed,
-      unattached: attributes.observe && !held ? unattachedView(state, host, graph, bridge) : undefined,
-      dialled: attributes.dial?.includes(String(bridge.row.name)) ?? false,
-      controllers: controllersOf(graph, bridge),
-      ports: atomsOf(bridge.row.ports).length,
-      errors: interfacesOf(graph, bridge).filter(({ row }) => row.error).length,
-    };
-  });
+  const lasting = graph?.rowsOf('Bridge').filter(({ row }) => !isCaptureName(String(row.name)));
+  const bridges =
+    graph &&
+    lasting?.map((bridge) => {
+      const dpid = dpidOf(bridge);
+      const { connected: held = false, profile } = network.switches.get(dpid ?? '') ?? {};
+      return {
+        name: String(bridge.row.name),
+        dpid,
+        held,
+        observed: profile?.observed,
+        unattached: attributes.observe && !held ? unattachedView(state, host, graph, bridge) : undefined,
+        dialled: attributes.dial?.includes(String(bridge.row.name)) ?? false,
+        controllers: controllersOf(graph, bridge),
+        ports: atomsOf(bridge.row.ports).length,
+        errors: interfacesOf(graph, bridge).filter(({ row }) => row.error).length,
+      };
+    });
   return {
     name,
     target: attributes.target,

@@ -2,7 +2,8 @@ import { Autocomplete, Checkbox, Group, Input, Pill, Select, SimpleGrid, Text, T
 import { type ReactElement, useState } from 'react';
 import { useNavigate } from 'react-router';
 import { listObjects } from '../../../config/tree.ts';
-import { useLive, useLiveItem } from '../../live/useLive.ts';
+import { useOwn } from '../../live/own.ts';
+import { useLiveItem } from '../../live/useLive.ts';
 import { describeHolds, type Hold, mappingError, whyNotFree } from '../../staging/freePorts.ts';
 import { nameError } from '../../staging/names.ts';
 import { PortsLeftOut, type WhyNot } from '../../staging/PortsLeftOut.tsx';
@@ -74,7 +75,7 @@ function PortPicker({ dpid, chosen, holdsOn, whyNot, onChange }: PickerProps): R
 export function QuickNetworkDialog({ vtn: given, onClose }: { vtn?: string; onClose: () => void }): ReactElement {
   const config = useStagedConfig();
   const navigate = useNavigate();
-  const switches = switchOptions(useLive('switches'));
+  const switches = switchOptions(useOwn('switches'));
   const [dpid, setDpid] = useState(switches[0]?.value ?? null);
   const holdsOn = useHolds();
   const portsError = (ports: Chosen, vlan: number): string | undefined => {

@@ -4,7 +4,7 @@ import { useLive } from '../../live/useLive.ts';
 
 /** Says why OVN's tenants are stale or missing. */
 export function OvnAway(): ReactElement {
-  const alarms = useLive('alarms').filter(({ subject, severity }) => subject.id === 'ovn:' && severity === 'critical');
+  const alarms = useLive('alarms').filter(({ subject, severity }) => subject.type === 'ovn' && severity === 'critical');
   return (
     <>
       {alarms.map(({ id, message }) => (
