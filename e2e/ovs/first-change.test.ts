@@ -1,15 +1,14 @@
 /** Follows docs/tutorials/first-change.md: its commands, and what it says that they print, are read from the page. */
 import { execFile } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { expect, onTestFinished, test } from 'vitest';
 import { locate } from '../../scripts/system.mjs';
 import type { Station } from '../../src/api/v1/contract/network.ts';
 import { eventually } from '../support/eventually.ts';
+import { pageOf, sessionOf } from '../support/manual.ts';
 import { Weft } from '../support/weft.ts';
 
-const page = readFileSync(new URL('../../docs/tutorials/first-change.md', import.meta.url), 'utf8');
-const PROMPT = '$ ';
+const page = pageOf('tutorials/first-change.md');
 
 test('the commands of "Your first change" print what the page shows', async ({ skip }) => {
   skip(!locate('curl') || !locate('jq'), 'curl and jq are not installed');
@@ -22,10 +21,7 @@ test('the commands of "Your first change" print what the page shows', async ({ s
     return stations.filter(({ vtn }) => vtn === 'green').length === 4;
   });
 
-  const lines = [...page.matchAll(/^```console\n(.*?)\n```$/gms)].flatMap(([, block = '']) => block.split('\n'));
-  const commands = lines.filter((line) => line.startsWith(PROMPT)).map((line) => line.slice(PROMPT.length));
-  const shown = lines.filter((line) => !line.startsWith(PROMPT));
-  const script = commands.join('\n').replaceAll('http://127.0.0.1:8080', weft.url);
+  const { script, shown } = sessionOf(page, weft.url);
   const { stdout } = await promisify(execFile)('bash', ['-e', '-o', 'pipefail', '-c', script]);
 
   expect(shown).not.toEqual([]);
