@@ -199,17 +199,28 @@ test('a patch keeps only the mark, and what Weft cannot follow is never green', 
 test('on a bridge too large to read for each trace, a changed rule still counts at once', async () => {
   const lab = await startLab();
   await lab.addBridge('br0', { dpid: 1, ports: 3 });
-  const many = Array.from({ length: 3500 }, (_, index) => `table=1,udp,tp_dst=${index},actions=output:2`);
-  await lab.run('ovs-ofctl', ['add-flows', 'br0', '-'], ['udp,actions=resubmit(,1)', ...many].join('\n'));
+  const many = Array.from(
+    { length: 3500 },
+    (_, index) => `table=1,metadata=${1 + (index % 2)},udp,tp_dst=${index},actions=output:2`,
+  );
+  const first = 'udp,actions=load:2->OXM_OF_METADATA[],resubmit(,1)';
+  await lab.run('ovs-ofctl', ['add-flows', 'br0', '-'], [first, ...many].join('\n'));
   const { send, trace } = await watch(lab);
   const question = { switch: '1', packet: 'in_port=1,udp,tp_dst=5' };
   await eventually(async () => (await send(question)).ok);
   await eventuallyPasses(async () => expect((await trace(question)).forward.notes.join()).toContain('only counted'));
+  // As when one ACL goes and another comes: the table keeps its size, and the rule that matched.
+  await lab.ofctl('del-flows', 'br0', 'table=1,udp,tp_dst=8');
+  await lab.ofctl('add-flow', 'br0', 'table=1,priority=39000,metadata=2,udp,actions=drop');
+  expect((await trace(question)).forward.outcome).toBe('lost');
   await lab.ofctl('add-flow', 'br0', 'table=1,priority=40000,udp,actions=output:3');
   expect(lastOut((await trace(question)).forward)).toEqual([3]);
-  await lab.ofctl('mod-flows', 'br0', 'table=1,udp,actions=output:2');
+  await lab.ofctl('mod-flows', '--strict', 'br0', 'table=1,priority=40000,udp,actions=output:2');
   expect(lastOut((await trace(question)).forward)).toEqual([2]);
-  await lab.ofctl('add-flow', 'br0', 'udp,actions=drop');
+  await lab.ofctl('add-flow', 'br0', 'udp,actions=resubmit(,1)');
+  expect(lastOut((await trace(question)).forward)).toEqual([2]);
+  await lab.ofctl('del-flows', 'br0', 'table=1,udp,tp_dst=9');
+  await lab.ofctl('add-flow', 'br0', 'table=1,priority=41000,udp,actions=drop');
   expect((await trace(question)).forward.outcome).toBe('lost');
 });
 

@@ -69,9 +69,9 @@ export async function walkView(
     const name = world.switchName(dpid);
     const why = world.isAway(dpid) ? 'is away' : 'did not answer';
     if (stale.has(dpid) && trace) notes.add(`${name} ${why}; its rules are as they were last read.`);
-    if (counted.get(dpid)?.length)
+    if (counted.has(dpid))
       notes.add(
-        `${name} is large, so in its largest tables the rules that match were read again, and the rest only counted.`,
+        `${name} is large, so in its largest tables the flows for this packet's metadata were read again, and the rest only counted.`,
       );
     for (const words of hop.from?.doubts ?? []) notes.add(`On the way, ${words}.`);
     for (const words of trace ? [...doubtsOf(trace, names), ...ttlHint(trace)] : []) notes.add(`At ${name}, ${words}.`);

@@ -1,27 +1,45 @@
 /** Checks that a large bridge still holds what a walk went by, without reading all of it. */
-import type { Dpid } from '../../../openflow/model.ts';
-import { identical } from '../../../openflow/wire/index.ts';
+import { FIELDS } from '../../../openflow/fields.ts';
+import { selects } from '../../../openflow/match.ts';
+import type { Dpid, FlowFilter } from '../../../openflow/model.ts';
+import { identical, skimDump, WireError } from '../../../openflow/wire/index.ts';
 import { type Journey, walk } from '../../../pipeline/index.ts';
 import type { Switch } from '../../switches/switch.ts';
 import type { HeldDatapath, HeldFlow } from '../datapaths.ts';
 
-/** Of an observed bridge with more flows, a trace compares tables with this many in all. */
-export const MOST_COMPARED = 3000;
+/** An observed bridge with more flows is compared, not read. */
+export const MOST_READ = 3000;
+/** A table with more flows is compared only where the packet's `metadata` leads: in OVN, its switch or router. */
+const MOST_OF_TABLE = 200;
 const WHOLE_COOKIE = 0xffff_ffff_ffff_ffffn;
 
-export interface Lookup {
+/** The flows of a table that want this `metadata`; with 0, all of them. */
+export interface Part {
   readonly table: number;
-  readonly rule?: HeldFlow;
+  readonly metadata: bigint;
+  /** The rules that the walk took there. */
+  readonly matched: Set<HeldFlow>;
 }
 
-export const isSameLookup = (one: Lookup, other: Lookup): boolean =>
-  one.table === other.table && one.rule?.key === other.rule?.key;
-
-export function lookupsOn(dpid: Dpid, journeys: readonly Journey<HeldFlow>[]): Lookup[] {
-  const lookups = new Map<string | number, Lookup>();
-  for (const hop of journeys.flatMap(({ hops }) => hops.filter((one) => one.dpid === dpid)))
-    walk(hop.trace?.steps ?? [], (step) => step.type === 'table' && lookups.set(step.rule?.key ?? step.table, step));
-  return [...lookups.values()];
+/** By a name that is the same for each walk. */
+export function partsOn(
+  dpid: Dpid,
+  { tables }: HeldDatapath,
+  journeys: readonly Journey<HeldFlow>[],
+): Map<string, Part> {
+  const parts = new Map<string, Part>();
+  for (const hop of journeys.flatMap(({ hops }) => hops.filter((one) => one.dpid === dpid))) {
+    walk(hop.trace?.steps ?? [], (step) => {
+      if (step.type !== 'table') return;
+      const { table, packet, rule, clauses = [] } = step;
+      const metadata = (tables.get(table)?.size ?? 0) > MOST_OF_TABLE ? packet.read(FIELDS.metadata) : 0n;
+      const name = `${table} ${metadata}`;
+      const part = parts.get(name) ?? { table, metadata, matched: new Set() };
+      parts.set(name, part);
+      for (const one of rule ? [rule, ...clauses] : []) part.matched.add(one);
+    });
+  }
+  return parts;
 }
 
 /** Open vSwitch has an index of cookies, so this is quick. */
@@ -31,33 +49,41 @@ async function stillHolds(target: Switch, { flow }: HeldFlow): Promise<boolean> 
   return found.some((one) => identical(one.flow, flow));
 }
 
-/**
- * Reads the smaller tables on the way. Of the others it reads the rules that matched, and counts the rest. Gives those
- * others; nothing if anything has changed.
- */
-export async function compare(
-  target: Switch,
-  { tables }: HeldDatapath,
-  lookups: readonly Lookup[],
-): Promise<number[] | undefined> {
-  const sizeOf = (table: number): number => tables.get(table)?.size ?? 0;
-  const visited = new Set(lookups.map(({ table }) => table));
-  const [read, counted]: [number[], number[]] = [[], []];
-  let total = 0;
-  for (const table of [...visited].filter(sizeOf).sort((a, b) => sizeOf(a) - sizeOf(b))) {
-    total += sizeOf(table);
-    (total <= MOST_COMPARED ? read : counted).push(table);
+/** By the hashes of the last reading, so that nothing is decoded. */
+async function holdsJust(target: Switch, filter: FlowFilter, rules: readonly HeldFlow[]): Promise<boolean> {
+  const dump = await target.listUndecoded('flows', { filter });
+  const records = rules.flatMap(({ key }) => target.holdings.flows.get(key) ?? []);
+  const imprints = new Set(records.map(({ hash, check }) => `${hash} ${check}`));
+  try {
+    const entries = dump.flatMap((message) => skimDump(message));
+    return entries.length === rules.length && entries.every(({ hash, check }) => imprints.has(`${hash} ${check}`));
+  } catch (error) {
+    if (error instanceof WireError) return false;
+    throw error;
   }
+}
+
+function checksOf(target: Switch, { tables }: HeldDatapath, { table, metadata, matched }: Part): Promise<boolean>[] {
+  const filter = { table, match: metadata ? [{ field: FIELDS.metadata, value: metadata }] : [] };
+  const isWithin = ({ flow }: HeldFlow): boolean => selects(filter, flow, false);
   // A reply may have matched a flow that `learn` has yet to add.
-  const matched = lookups.flatMap(({ table, rule }) =>
-    rule && counted.includes(table) && target.holdings.flows.has(rule.key) ? rule : [],
-  );
-  const [counts, flows, held] = await Promise.all([
+  const outside = [...matched].filter((rule) => !isWithin(rule) && target.holdings.flows.has(rule.key));
+  return [
+    holdsJust(target, filter, [...(tables.get(table)?.rules() ?? [])].filter(isWithin)),
+    ...outside.map((rule) => stillHolds(target, rule)),
+  ];
+}
+
+/** Whether these parts are as they were last read, and their tables as large. */
+export async function isUnchanged(target: Switch, held: HeldDatapath, parts: readonly Part[]): Promise<boolean> {
+  const [counts, checks] = await Promise.all([
     target.list('table_stats', {}),
-    target.readCounters(read),
-    Promise.all(matched.map((rule) => stillHolds(target, rule))),
+    Promise.all(parts.flatMap((part) => checksOf(target, held, part))),
     target.readGroupsAndMeters(),
   ]);
-  const isMiscounted = counts.some(({ table, active }) => visited.has(table) && active !== sizeOf(table));
-  return isMiscounted || held.includes(false) || flows.some(({ known }) => !known) ? undefined : counted;
+  const visited = new Set(parts.map(({ table }) => table));
+  const isMiscounted = counts.some(
+    ({ table, active }) => visited.has(table) && active !== (held.tables.get(table)?.size ?? 0),
+  );
+  return !isMiscounted && !checks.includes(false);
 }

@@ -9,7 +9,7 @@ import type { Analyst } from '../analyst.ts';
 import type { HeldDatapath, HeldFlow } from '../datapaths.ts';
 import { inTime, reread } from '../rereading.ts';
 import { once, type World } from '../world.ts';
-import { compare, isSameLookup, type Lookup, lookupsOn, MOST_COMPARED } from './comparing.ts';
+import { isUnchanged, MOST_READ, type Part, partsOn } from './comparing.ts';
 import { Passages } from './passages.ts';
 
 const PATIENCE_MS = 5000;
@@ -28,8 +28,8 @@ export interface Reading<Walked> {
   readonly walked: Walked;
   /** The switches on the way that are away or did not answer. */
   readonly stale: ReadonlySet<Dpid>;
-  /** For the switches that were too large to read again: the tables on the way whose other flows were only counted. */
-  readonly counted: ReadonlyMap<Dpid, readonly number[]>;
+  /** The switches with a table on the way whose flows for other `metadata` were only counted. */
+  readonly counted: ReadonlySet<Dpid>;
 }
 
 /**
@@ -42,7 +42,7 @@ export async function walkAfresh<Walked extends { readonly journeys: readonly Jo
   walkIn: (world: World) => Walked,
 ): Promise<Reading<Walked>> {
   const [whole, mapped, stale] = [new Set<Dpid>(), new Set<Dpid>(), new Set<Dpid>()];
-  const [compared, counted] = [new Map<Dpid, Lookup[]>(), new Map<Dpid, number[]>()];
+  const [compared, counted] = [new Set<string>(), new Set<Dpid>()];
   const asked = clock.now();
 
   const readWhole = async (target: Switch): Promise<void> => {
@@ -50,12 +50,10 @@ export async function walkAfresh<Walked extends { readonly journeys: readonly Jo
     counted.delete(target.dpid);
     if (!(await reread(target, clock, PATIENCE_MS))) stale.add(target.dpid);
   };
-  const readWay = async (target: Switch, held: HeldDatapath, lookups: Lookup[]): Promise<void> => {
-    const { dpid } = target;
-    compared.set(dpid, lookups);
-    const answer = await inTime(compare(target, held, lookups), clock, PATIENCE_MS);
-    if (answer?.value) counted.set(dpid, answer.value);
-    else await readWhole(target);
+  const readWay = async (target: Switch, held: HeldDatapath, parts: readonly Part[]): Promise<void> => {
+    const answer = await inTime(isUnchanged(target, held, parts), clock, PATIENCE_MS);
+    if (!answer?.value) await readWhole(target);
+    else if (parts.some(({ metadata }) => metadata)) counted.add(target.dpid);
   };
   const readTlvMap = async (target: Switch): Promise<void> => {
     mapped.add(target.dpid);
@@ -86,12 +84,20 @@ export async function walkAfresh<Walked extends { readonly journeys: readonly Jo
     for (const target of met) {
       const { dpid, holdings, profile } = target;
       if (whole.has(dpid) || (maxAge && asked - holdings.readAt < maxAge)) continue;
-      const isLarge = maxAge === undefined && profile.observed && holdings.flows.size > MOST_COMPARED;
-      const [held, before = []] = [world.datapath(dpid), compared.get(dpid)];
+      const isLarge = maxAge === undefined && profile.observed && holdings.flows.size > MOST_READ;
+      const held = world.datapath(dpid);
       if (!isLarge || !held) due.push(readWhole(target));
       else {
-        const more = lookupsOn(dpid, walked.journeys).filter((one) => !before.some((old) => isSameLookup(old, one)));
-        if (more.length > 0) due.push(readWay(target, held, [...before, ...more]));
+        const more = [...partsOn(dpid, held, walked.journeys)].filter(([name]) => !compared.has(`${dpid} ${name}`));
+        for (const [name] of more) compared.add(`${dpid} ${name}`);
+        if (more.length > 0)
+          due.push(
+            readWay(
+              target,
+              held,
+              more.map(([, part]) => part),
+            ),
+          );
       }
     }
     if (due.length === 0) return { world, walked, stale, counted };
