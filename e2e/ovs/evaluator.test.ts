@@ -5,8 +5,8 @@ import { PORT_CONFIG, PORT_STATE } from '../../src/openflow/messages.ts';
 import { parseFlow, parseGroup } from '../../src/openflow/text/index.ts';
 import { datapathOf, evaluate, Packet, walk } from '../../src/pipeline/index.ts';
 import { frames, PORTS, pipelines } from '../../src/pipeline/pipelines.testkit.ts';
-import { Captures } from '../support/captures.ts';
 import { Lab } from '../support/lab.ts';
+import { Recordings } from '../support/recordings.ts';
 
 const SEEDS = Number(process.env.WEFT_SEEDS ?? 20);
 const PACKETS_PER_SEED = 12;
@@ -17,7 +17,7 @@ const ports = new Map([
   [DOWN_PORT, { config: PORT_CONFIG.down, state: PORT_STATE.link_down }],
 ]);
 let lab: Lab;
-let captures: Captures;
+let recordings: Recordings;
 
 const ofctl = (args: string[], input?: string): Promise<string> =>
   lab.run('ovs-ofctl', ['-O', 'OpenFlow13', ...args], input);
@@ -27,8 +27,8 @@ beforeAll(async () => {
   lab = await Lab.start();
   await lab.vsctl('set', 'Open_vSwitch', '.', 'other_config:vlan-limit=2');
   await lab.addBridge('br0', { dpid: 1, ports: DOWN_PORT });
-  captures = new Captures(lab);
-  for (const port of PORTS) await captures.start(`br0p${port}`);
+  recordings = new Recordings(lab);
+  for (const port of PORTS) await recordings.start(`br0p${port}`);
   await ofctl(['mod-port', 'br0', String(DOWN_PORT), 'down']);
 });
 afterAll(() => lab?.stop());
@@ -51,7 +51,7 @@ async function compare(
     const theirs = await lab.appctl('ofproto/trace', 'br0', `in_port=${inPort}`, hex(bytes));
     await ofctl(['packet-out', 'br0', `in_port=${inPort} packet=${hex(bytes)} actions=table`]);
     const ours = evaluate({ ...rules, ports }, Packet.arriving(bytes, inPort));
-    const sent = PORTS.map((port) => captures.take(`br0p${port}`).map(hex));
+    const sent = PORTS.map((port) => recordings.take(`br0p${port}`).map(hex));
     // Open vSwitch keeps track of two tags at most.
     if (ours.outputs.some(({ packet }) => packet.layout.tags > 2)) continue;
     const cookies: string[] = [];

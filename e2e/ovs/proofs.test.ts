@@ -12,9 +12,9 @@ import { parseMatch } from '../../src/openflow/text/index.ts';
 import { isMulticast, parseFrame } from '../../src/packet/index.ts';
 import { specimenOf } from '../../src/pipeline/index.ts';
 import { text } from '../../src/pipeline/pipelines.testkit.ts';
-import { Captures } from '../support/captures.ts';
 import { eventuallyPasses } from '../support/eventually.ts';
 import type { Lab } from '../support/lab.ts';
+import { Recordings } from '../support/recordings.ts';
 import { land, linksUp, startLab, startWeft } from '../support/stage.ts';
 import type { Weft } from '../support/weft.ts';
 
@@ -154,14 +154,14 @@ const STRAYING = [
 ];
 
 class Wire {
-  private readonly captures: Captures;
+  private readonly recordings: Recordings;
 
   constructor(private readonly lab: Lab) {
-    this.captures = new Captures(lab);
+    this.recordings = new Recordings(lab);
   }
 
   async listen(): Promise<void> {
-    for (const { dpid, port } of Object.values(STATIONS)) await this.captures.start(`s${dpid}p${port}`);
+    for (const { dpid, port } of Object.values(STATIONS)) await this.recordings.start(`s${dpid}p${port}`);
   }
 
   /** For each probe, the frames that stations then get. Its last two bytes say which it is. */
@@ -179,7 +179,7 @@ class Wire {
     }
     const heard = all.map((): { at: Station; bytes: Uint8Array }[] => []);
     for (const at of Object.values(STATIONS))
-      for (const bytes of this.captures.take(`s${at.dpid}p${at.port}`)) {
+      for (const bytes of this.recordings.take(`s${at.dpid}p${at.port}`)) {
         const index = bytes.readUInt16BE(bytes.length - 2) - 1;
         // What the controller says for a vRouter has another length.
         if (Math.abs(bytes.length - (all[index]?.bytes.length ?? 0)) <= 4) heard[index]?.push({ at, bytes });
