@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import type { Link } from '../../src/api/v1/contract/network.ts';
-import { eventually } from '../support/eventually.ts';
+import { eventually, eventuallyPasses } from '../support/eventually.ts';
 import { addressOf, OvnNetwork, type PlacedVm } from '../support/observed-networks.ts';
 import { needRoot } from '../support/stage.ts';
 import { attempts, dpidOf, heldBy, observe, serve, works } from './observed-trace.testkit.ts';
@@ -186,4 +186,41 @@ test('through NAT and load balancers, the reply finds its connection and is tran
 
   const unresolved = await trace({ from: 'web1', to: '172.16.0.77' });
   expect(unresolved.forward).toMatchObject({ outcome: 'unknown', summary: expect.stringContaining('unresolved') });
+}, 120_000);
+
+test('without the databases nothing is sure that rests on a guess, and a provider bridge learns the router', async () => {
+  const { network, run, labOf, trace } = await start();
+  const { trace: bare } = await observe(
+    network.underlay.hosts.flatMap(({ name, socket }) => ['--ovs', `${name}=${socket}`]),
+  );
+  await eventuallyPasses(async () => expect(works(await bare({ from: 'web1', to: 'web2' }))).toBe(true));
+  const routed = { from: 'web1', to: 'db2', fromAddress: '10.0.1.11', toAddress: '10.0.2.12' };
+  expect((await bare(routed)).forward).toMatchObject({
+    outcome: 'unknown',
+    summary: expect.stringContaining('no router'),
+  });
+  const given = { ...routed, nextHop: '02:00:00:00:01:01' };
+  expect(works(await bare(given))).toBe(true);
+  for (const question of [given, { from: 'db1', to: 'db2' }])
+    expect((await bare({ ...question, traffic: 'tcp 22' })).forward.summary).toMatch(/lost: at hv2.*ACL no-ssh drops/);
+
+  const ext = { name: 'ext', host: 'hv1', mac: '02:00:00:00:0e:09', address: '172.16.0.9/24', tag: 30 };
+  await labOf(ext).vsctl('set', 'open', '.', 'external_ids:ovn-bridge-mappings=phys:br-phy');
+  await network.underlay.host(ext.host).addVm(ext, 'br-phy');
+  await run(
+    ...network.switchBehindRouter('pub', '02:00:00:00:0e:01', '172.16.0.1/24'),
+    ['lsp-add', 'pub', 'ln', '', '30'],
+    ...['lsp-set-type ln localnet', 'lsp-set-addresses ln unknown', 'lsp-set-options ln network_name=phys'],
+    ...['lrp-set-gateway-chassis r1-pub hv1', 'lr-nat-add r1 dnat_and_snat 172.16.0.50 10.0.2.12'],
+    '--log --name=seen acl-add web from-lport 900 ip allow',
+  );
+  const inward = { from: 'ext', fromAddress: addressOf(ext), to: '172.16.0.50' };
+  await eventuallyPasses(async () => expect((await trace(inward)).forward.outcome).toBe('arrives'));
+  const wanted = [80, 22].map((port) => ({ address: inward.to, traffic: `tcp ${port}`, expected: port === 80 }));
+  expect(await attempts(labOf(ext), ext.name, wanted)).toEqual([true, false]);
+  expect((await trace({ ...inward, traffic: 'tcp 22' })).forward.summary).toBe(
+    'It is dropped on hv2 by ACL no-ssh of switch db.',
+  );
+  const astray = (await bare({ ...given, to: '10.99.0.1', toAddress: undefined })).forward;
+  expect(astray).toMatchObject({ outcome: 'lost', culprit: { flow: expect.stringMatching(/actions=drop$/) } });
 }, 120_000);

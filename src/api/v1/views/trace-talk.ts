@@ -1,6 +1,7 @@
 /** A packet from one station to another, or to an address, and the reply to it. */
 import { formatAddress } from '../../../config/prefix.ts';
 import { isBehind, journeyFrom } from '../../../controller/analysis/delivery.ts';
+import { areOnDifferentSwitches } from '../../../controller/analysis/tracing/endings.ts';
 import { routerFor, type StandIn, standIn, standInText } from '../../../controller/analysis/tracing/parties.ts';
 import { dependenceOf, fieldsWith } from '../../../controller/analysis/tracing/stand-ins.ts';
 import type { Tracer } from '../../../controller/analysis/tracing/tracer.ts';
@@ -46,6 +47,8 @@ export function verdictsOf(tracer: Tracer, talk: Talk): { forward: Verdict; repl
   const journey = send(tracer, from, packet, talk.states);
   const answer = answerIn(tracer, from, journey);
   const there = answer ? answered(tracer, talk, journey, answer) : forwardVerdict(tracer, talk, journey);
+  if (there.outcome === 'lost' && lacksGateway(talk) && areOnDifferentSwitches(tracer, from, to))
+    return { forward: unrouted(talk, there) };
   const forward = { ...doubted(tracer, there, standIns), notes: notesOn(talk, there, standIns) };
   const back = answer ? undefined : replyVerdict(tracer, talk, there, packet);
   return { forward, reply: back && doubted(tracer, back, standIns) };
@@ -67,7 +70,9 @@ function nextHopOf(tracer: Tracer, { from, to, isAddress, traffic, nextHop }: Ta
   const gateway = gatewayFor(tracer.world, from, to);
   if (gateway) return gateway.mac;
   const asking = send(tracer, from, packetBetween(tracer.world, from, to, 'arp'), []);
-  return answerIn(tracer, from, asking)?.packet.read(FIELDS.arp_sha);
+  const answer = answerIn(tracer, from, asking);
+  if (answer) tracer.bridges.learnFrom(answer);
+  return answer?.packet.read(FIELDS.arp_sha);
 }
 
 /** The copy that rules have turned into the answer to an ARP request or a ping, and sent back. */
@@ -150,13 +155,27 @@ function doubted({ world }: Tracer, verdict: Verdict, standIns: readonly StandIn
   return { ...verdict, ...endedBy({ outcome: 'unknown', why, hop }, journey), standsAlone: true };
 }
 
-function notesOn({ from, to, traffic, nextHop }: Talk, { outcome }: Verdict, standIns: readonly StandIn[]): string[] {
+function lacksGateway({ from, to, traffic, nextHop }: Talk): boolean {
+  return (
+    Boolean(from.observed && !from.observed.logical && to.observed) &&
+    nextHop === undefined &&
+    typeof traffic !== 'string'
+  );
+}
+
+/** A real sender would hand the frame to its router, so the loss of this one proves nothing. */
+function unrouted({ from, to }: Talk, verdict: Verdict): Verdict {
+  const summary = `The trace stops: ${talkerName(to)} is not on the logical switch of ${talkerName(from)}, and Weft knows no router between them.`;
+  const notes = ["Start Weft with OVN's databases, or give the router's MAC address as the next hop."];
+  return { ...verdict, outcome: 'unknown', summary, culprit: undefined, notes, standsAlone: true };
+}
+
+function notesOn(talk: Talk, { outcome }: Verdict, standIns: readonly StandIn[]): string[] {
+  const { from, to } = talk;
   const listed = standIns.map((one) => `${standInText(one)} stands in for ${one.what}`);
-  const isUnrouted =
-    from.observed && !from.observed.logical && to.observed && nextHop === undefined && typeof traffic !== 'string';
   return [
     ...(listed.length > 0 ? [`not every address is known: ${listed.join(', and ')}`] : []),
-    ...(isUnrouted && outcome !== 'arrives'
+    ...(lacksGateway(talk) && outcome !== 'arrives'
       ? [
           `Weft knows no gateway of ${talkerName(from)}, so the frame is addressed to ${talkerName(to)} itself. If a router lies between them, give its MAC address as the next hop`,
         ]

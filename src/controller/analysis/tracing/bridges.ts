@@ -1,7 +1,8 @@
 /** What hosts' databases and the known stations add to a switch's rules: all that `NORMAL` goes by. */
 import { otherEnd } from '../../../fabric/network.ts';
+import { FIELDS } from '../../../openflow/fields.ts';
 import type { Dpid } from '../../../openflow/model.ts';
-import { type BridgePort, carries, type Mirror, vlanOn } from '../../../pipeline/index.ts';
+import { type BridgePort, carries, type Departure, type Mirror, vlanOn, wayTo } from '../../../pipeline/index.ts';
 import type { Network } from '../../network/network.ts';
 import type { HostBridge, HostPort } from '../../network/observed/bridges.ts';
 import type { HeldDatapath } from '../datapaths.ts';
@@ -52,8 +53,17 @@ export class Bridges {
   /** `parties` are those of the trace, whose addresses may be stand-ins. */
   constructor(
     private readonly network: Network,
-    private readonly parties: readonly Placed[],
+    private parties: readonly Placed[],
   ) {}
+
+  /** The bridges have passed on this frame, and so know where its sender lies, which may be a router. */
+  learnFrom({ hop, packet }: Departure): void {
+    const mac = packet.read(FIELDS.eth_src);
+    const first = wayTo(hop).find((one) => one.packet.is(FIELDS.eth_src, mac));
+    if (!first || this.stationsWith(mac).length > 0) return;
+    const { dpid, port } = first;
+    this.parties = [...this.parties, { dpid, port, mac, vlan: Number(first.packet.read(FIELDS.dl_vlan)) }];
+  }
 
   stationsWith(mac: bigint): readonly Placed[] {
     const own = this.parties.filter((party) => party.mac === mac);

@@ -6,10 +6,10 @@ import { formatFlow } from '../../../openflow/text/index.ts';
 import { carries, type Hop, type Impasse, type Journey, vlanWords, walk, wayTo } from '../../../pipeline/index.ts';
 import type { HostPort } from '../../network/observed/bridges.ts';
 import type { HeldFlow } from '../datapaths.ts';
-import { doubtfulHopOf, isBehind } from '../delivery.ts';
-import { type Talker, talkerName } from '../traffic.ts';
+import { doubtfulHopOf, isBehind, journeyFrom } from '../delivery.ts';
+import { packetBetween, type Talker, talkerName } from '../traffic.ts';
 import { placeName } from '../world.ts';
-import { handoverAt } from './handovers.ts';
+import { handoverAt, isOvns } from './handovers.ts';
 import { talkerOf } from './parties.ts';
 import type { Tracer } from './tracer.ts';
 
@@ -21,11 +21,11 @@ export interface Ending extends Impasse {
 export function handoverIn({ world, network }: Tracer, { hops }: Journey<HeldFlow>): Ending | undefined {
   for (const hop of hops) {
     const handover = handoverAt(network, hop);
-    if (!handover) continue;
-    const { dpid, trace } = hop;
-    const { flow } = trace?.outputs.findLast((output) => output.type === 'controller') ?? {};
-    const culprit = flow && { dpid, table: flow.table, flow: formatFlow(flow) };
-    return { ...handover, why: `at ${world.switchName(dpid)}, ${handover.why}`, hop, culprit };
+    if (!handover?.flow) continue;
+    const { outcome, why, flow } = handover;
+    const { dpid } = hop;
+    const culprit = { dpid, table: flow.table, flow: formatFlow(flow) };
+    return { outcome, why: `at ${world.switchName(dpid)}, ${why}`, hop, culprit };
   }
   return undefined;
 }
@@ -60,6 +60,22 @@ export function vlanBarIn({ world, bridges }: Tracer, journey: Journey<HeldFlow>
     return { outcome: 'lost', why, hop };
   }
   return undefined;
+}
+
+/** Whether OVN's flows put the two on different logical switches. They keep a switch's key in `metadata`. */
+export function areOnDifferentSwitches({ world, network }: Tracer, one: Talker, other: Talker): boolean {
+  const keyOf = (from: Talker, to: Talker): bigint => {
+    const bridge = network.observed.bridges.get(from.dpid);
+    if (!bridge || !isOvns(bridge)) return 0n;
+    const [first] = journeyFrom(world, from, packetBetween(world, from, to, 'ethernet')).hops;
+    let key = 0n;
+    walk(first?.trace?.steps ?? [], (step) => {
+      if (step.type === 'table') key ||= step.packet.read(FIELDS.metadata);
+    });
+    return key;
+  };
+  const keys = [keyOf(one, other), keyOf(other, one)];
+  return !keys.includes(0n) && keys[0] !== keys[1];
 }
 
 /** A copy leaves for a router, or by a port behind which anything may lie, and so may still reach an observed station. */
