@@ -51,7 +51,8 @@ function stated(hosts: readonly ReadHost[]): Map<string, HostAddress | undefined
 
 /**
  * Tunnels come in pairs, so the hosts that point at an address are those that its owner points back at. An address goes
- * to the one host that could do so; each answer may settle others.
+ * to the one host that could do so; each answer may settle others. Keys are left out of it: wrong ones are what an
+ * operator looks for, and must not make a link of their own.
  */
 function infer(hosts: readonly ReadHost[], known: Map<string, HostAddress | undefined>): void {
   const remotes = new Map(
@@ -82,9 +83,15 @@ function infer(hosts: readonly ReadHost[], known: Map<string, HostAddress | unde
   };
   for (let size = -1; size !== callers.size; ) {
     size = callers.size;
-    for (const [address, from] of callers) {
+    const guesses = [...callers].flatMap(([address, from]) => {
       const [host, other] = [...remotes.keys()].filter((one) => mayOwn(one, address, from));
-      if (!host || other) continue;
+      return host && !other ? { address, host, from } : [];
+    });
+    const claims = [...known.values(), ...guesses];
+    for (const { address, host, from } of guesses) {
+      // Of two addresses that one caller points at, either may be the host's, and the other a stranger's.
+      const rivals = claims.flatMap((one) => (one?.host === host && one.address !== address ? one.address : []));
+      if (rivals.some((rival) => from.some((caller) => pointsAt(caller, rival)))) continue;
       const evidence = 'no other known host has tunnels that could answer those to it';
       known.set(address, { address, host, inferred: true, evidence });
       callers.delete(address);

@@ -106,6 +106,26 @@ test('hosts whose tunnels all lead to a stranger are not joined, nor is an addre
   expect(addressesOf(twins).size).toBe(0);
 });
 
+test("a hub's tunnel to a spoke that Weft was not given is not joined to one that it was", () => {
+  const hub = host('hub', { br: { stranger: vxlan('192.0.2.9'), t: vxlan('192.0.2.2') } });
+  const spoke = host('spoke', { br: { t: vxlan('192.0.2.1') } });
+  expect(links(hub, spoke)).toEqual([]);
+  expect(links(hub, { ...spoke, reachedAt: '192.0.2.2' })).toMatchObject([{ ends: 'hub t - spoke t' }]);
+});
+
+test.each(['gre', 'ip6gre', 'geneve'])('%s tunnels meet if only one has a local_ip', (type) => {
+  const one = host('a', { br: { t: vxlan('2001:db8::2', { local_ip: '2001:db8::1' }, { type }) } });
+  const other = host('b', { br: { t: vxlan('2001:db8::1', {}, { type }) } });
+  expect(links(one, other)).toMatchObject([{ ends: 'a t - b t', tunnel: type, inferred: true }]);
+});
+
+test("a pod's addresses are taken without their prefix lengths", () => {
+  const pod = { external_ids: { 'iface-id': 'pod', ip_addresses: '10.0.0.7/24,FD00::7/64,none' } };
+  expect(namedStationsOf([host('h', { br: { pod } })], { portsOf: () => [] })).toMatchObject([
+    { addresses: ['10.0.0.7', 'fd00::7'] },
+  ]);
+});
+
 test('with all hosts known, no inferred address is wrong, and a full mesh is found whole', () => {
   const pairs = fc.uniqueArray(
     fc.tuple(fc.nat(6), fc.nat(6)).filter(([a, b]) => a < b),

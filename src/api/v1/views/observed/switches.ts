@@ -10,7 +10,9 @@ import type { KeyedView, Shown } from '../collections.ts';
 function whereTo({ observed }: State['network'], remote: string | undefined): string {
   if (remote === BY_FLOW) return 'Its flows choose the far end of each packet.';
   const owner = observed.addresses.get(remote ?? '');
-  return owner ? `${remote} is ${owner.host}, which has no tunnel that matches it.` : `No known host has ${remote}.`;
+  if (!owner)
+    return `Weft cannot tell whose ${remote} is. If it is a known host's, put it in that host's external_ids:weft-addresses.`;
+  return `${remote} ${owner.inferred ? 'is taken for' : 'is'} ${owner.host}, which has no tunnel that matches it.`;
 }
 
 function uplinksOf({ network }: State, { ports }: HostBridge): Uplink[] {
