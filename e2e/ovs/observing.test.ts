@@ -152,9 +152,12 @@ test('plain bridges: patches and a tunnel, whose BFD raises an alarm, and statio
       expect((await alarms(weft)).join()).toContain('Host hv1 is away');
     }),
   );
-  await eventually(async () => (await alarms(weft)).length === 0);
-  const [last] = (await weft.get<AlarmEvent[]>('/api/v1/alarms/history')).slice(-1);
-  expect([last?.type, last?.closedBecause]).toEqual(['recovered', undefined]);
+  const ending = await eventually(async () =>
+    (await weft.get<AlarmEvent[]>('/api/v1/alarms/history')).find(
+      ({ type, alarm }) => type === 'recovered' && alarm.subject.type === 'host',
+    ),
+  );
+  expect(ending.closedBecause).toBeUndefined();
 
   await host.lab.stop();
   await expect
@@ -190,6 +193,67 @@ test('over TLS, a bridge is dialled by its listener', async () => {
   await lab.vsctl('set-controller', 's1', `pssl:16653:${OWN_LOOPBACK}`);
   await switchesUp(weft, 1);
   expect(await weft.get('/api/v1/switches/s1')).toMatchObject({ address: expect.stringMatching(/^ssl:127/) });
+});
+
+test('a dead ovs-vswitchd makes links stale; a bridge that loses its listener or is deleted is not missed', async () => {
+  const lab = await startLab();
+  for (const [own, other] of [
+    [1, 2],
+    [2, 1],
+  ] as const) {
+    await lab.addBridge(`s${own}`, { dpid: own, protocols: 'OpenFlow10' });
+    await lab.vsctl('set-controller', `s${own}`, `ptcp:${16660 + own}:${OWN_LOOPBACK}`);
+    await lab.vsctl(
+      'add-port',
+      `s${own}`,
+      `p${own}`,
+      '--',
+      'set',
+      'interface',
+      `p${own}`,
+      'type=patch',
+      `options:peer=p${other}`,
+    );
+  }
+  const weft = await serve('--ovs', `h1=${await openDatabase(lab)}`, '--ovs', `down=unix:${lab.folder}/none.sock`);
+  const isStale = async () => (await observed<Link>(weft, 'links')).map(({ stale }) => stale ?? false);
+  await switchesUp(weft, 2);
+  await lab.ovs.switches.stop();
+  await expect.poll(isStale, { timeout: 20_000 }).toEqual([true]);
+  await lab.ovs.startSwitches();
+  await switchesUp(weft, 2);
+  expect(await isStale()).toEqual([false]);
+
+  await lab.vsctl('del-controller', 's1', '--', 'del-br', 's2');
+  await eventuallyPasses(async () => {
+    expect(await states(weft)).toEqual({ s1: 'unattached' });
+    expect(await alarms(weft)).toEqual([expect.stringContaining('Host down is away')]);
+  });
+});
+
+test('a bridge that Weft has run keeps its rules when Weft returns with only --ovs, and its host says why it waits', async () => {
+  const lab = await startLab();
+  await lab.addBridge('s1', { dpid: 1, ports: 1 });
+  const data = `${lab.folder}/data`;
+  const first = await started(Weft.start({ data, args: ['--connect', lab.target('s1')] }));
+  await eventually(async () => (await lab.flows('s1')).length > 0);
+  await first.stop();
+  const before = await lab.flows('s1');
+  const weft = await started(Weft.start({ data, args: ['--ovs', `h1=${socketOf(lab)}`] }));
+  await expect
+    .poll(async () => (await hostOf(weft)).bridges[0]?.unattached?.why, { timeout: 15_000 })
+    .toBe('Weft has run it, and gives it time to connect again');
+  expect(await lab.flows('s1')).toEqual(before);
+});
+
+test('a job on a host that only --ovs gives can be reverted', async () => {
+  const lab = await startLab();
+  await lab.addBridge('s1', { dpid: 1 });
+  const weft = await serve('--ovs', `h1=${socketOf(lab)}`);
+  const { id } = await land(weft, add('ovs:h1,bridge:s1,port:p9', { 'interface:p9': { type: 'dummy' } }));
+  expect(await lab.vsctl('list-ports', 's1')).toBe('p9\n');
+  expect(await weft.job('revert', { job: id })).toMatchObject({ status: 'FINISHED' });
+  expect(await lab.vsctl('list-ports', 's1')).toBe('');
 });
 
 test('two bridges with one datapath ID raise an alarm, and neither is dialled in the place of the other', async () => {

@@ -56,6 +56,8 @@ const keyOf = ({ attributes }: DialledHost, bridge: string): string => `${attrib
 
 export class BridgeLines {
   private readonly lines = new Map<string, Dialling>();
+  /** Why a bridge that could be dialled is not. */
+  private readonly awaited = new Map<string, string>();
 
   constructor(private readonly parts: BridgeLineParts) {}
 
@@ -67,6 +69,7 @@ export class BridgeLines {
   /** `weftTarget` is how a bridge that calls Weft by itself spells it. */
   follow(hosts: readonly DialledHost[], weftTarget: string | undefined): void {
     const dpids = new Set<Dpid | undefined>();
+    this.awaited.clear();
     // Of two bridges with one datapath ID the first is shown, so its flows must be the ones that are read.
     const isFirst = ([, { dpid, observed }]: [string, Wanted]): boolean =>
       !(observed && dpids.has(dpid)) && !!dpids.add(dpid);
@@ -91,10 +94,17 @@ export class BridgeLines {
     return listenersOf(graph, bridge, host).some((way) => typeof way !== 'string');
   }
 
+  /** Whether Weft dials it, or waits for it to call. */
+  expects(host: DialledHost, bridge: string): boolean {
+    return this.lines.has(keyOf(host, bridge)) || this.awaited.has(keyOf(host, bridge));
+  }
+
   /** Of a bridge that Weft has no connection to. */
   whyNotDialled(host: DialledHost, graph: Graph, bridge: Entry): string {
-    const dialling = this.lines.get(keyOf(host, String(bridge.row.name)));
+    const key = keyOf(host, String(bridge.row.name));
+    const [dialling, awaited] = [this.lines.get(key), this.awaited.get(key)];
     if (!dpidOf(bridge)) return 'ovs-vswitchd has not made it';
+    if (awaited) return awaited;
     if (dialling) return dialling.line.error ?? `Weft is dialling ${dialling.target}`;
     return listenersOf(graph, bridge, host).find((way) => typeof way === 'string') ?? 'it has no listener';
   }
@@ -120,9 +130,11 @@ export class BridgeLines {
         continue;
       }
       const ways = [...local, ...listenersOf(graph, bridge, host).filter((way) => typeof way !== 'string')];
-      const isCalling = controllersOf(graph, bridge).includes(weftTarget ?? '');
-      if (ways.length > 0 && !isCalling && !this.isHeldOtherwise(bridge, key, observed))
-        yield [key, { dpid: dpidOf(bridge), ways, observed }];
+      if (controllersOf(graph, bridge).includes(weftTarget ?? ''))
+        this.awaited.set(key, 'it has Weft as its controller, and has yet to connect');
+      else if (this.isHeldOtherwise(bridge, key, observed))
+        this.awaited.set(key, 'Weft has run it, and gives it time to connect again');
+      else if (ways.length > 0) yield [key, { dpid: dpidOf(bridge), ways, observed }];
     }
   }
 

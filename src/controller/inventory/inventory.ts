@@ -9,8 +9,11 @@ import type { Hosts } from '../hosts/hosts.ts';
 import { type Fault, fault } from '../network/fault.ts';
 import type { Network } from '../network/network.ts';
 import type { HostBridge } from '../network/observed/bridges.ts';
+import type { ObservedLink } from '../network/observed/links.ts';
+import type { Observed } from '../network/observed/observed.ts';
 import type { Observer } from '../observe/observer.ts';
 import type { Ovn } from '../ovn/ovn.ts';
+import type { Switch } from '../switches/switch.ts';
 import { addressesOf } from './addresses.ts';
 import { hostRowsOf, type ReadHost } from './host-rows.ts';
 import { linksOf } from './links.ts';
@@ -33,33 +36,35 @@ function withoutTwins(host: ReadHost, shown: readonly HostBridge[]): ReadHost {
   return { ...host, bridges: host.bridges.filter(({ dpid }) => !others.has(dpid)) };
 }
 
+/** The links of a hundred meshed hosts take a while, so after a reading it rests this many times as long. */
+const REST = 4;
+
+function isSameList<Item>(one: readonly Item[], other: readonly Item[]): boolean {
+  return one.length === other.length && one.every((item, index) => item === other[index]);
+}
+
 export class Inventory {
   private read: readonly ReadHost[] = [];
   private versions: readonly number[] = [];
+  /** What `found` and the bridges were made from, and those of its links that were shown. */
+  private basis: readonly unknown[] = [];
+  private found: Pick<Observed, 'addresses'> & { links: readonly ObservedLink[] } = { addresses: new Map(), links: [] };
+  private shownLinks?: readonly ObservedLink[];
+  /** Of each observed switch, also after its bridge has gone. */
+  private readonly homes = new WeakMap<Switch, string>();
+  private last = { endedAt: 0, tookMs: 0 };
 
   constructor(private readonly parts: InventoryParts) {
-    parts.hosts.onArrival = () => this.tick();
+    parts.hosts.onArrival = () => this.update();
   }
 
-  /** Costs nothing while no database has changed. */
   tick(): void {
-    const { config, network, fabric, hosts, ovn, clock } = this.parts;
-    const versions = [config.revision, network.version, hosts.version, ovn.version];
-    if (versions.every((version, index) => version === this.versions[index])) return;
-    this.versions = versions;
-    const { observed } = network;
-    this.read = this.readHosts();
-    const before = new Map(observed.bridges);
-    const bridges = this.bridgesOf(this.read);
-    const read = this.read.map((host) => withoutTwins(host, bridges));
-    const shown = new Set(bridges.map(({ dpid }) => dpid));
-    const addresses = addressesOf(read);
-    const isFree = (end: Endpoint): boolean =>
-      shown.has(end.dpid) && !network.linkAt(end) && fabric.portMap.at(end).length === 0;
-    const links = linksOf(read, addresses, clock.now()).filter(({ a, b }) => isFree(a) && isFree(b));
-    observed.setWiring(bridges, links, addresses);
-    observed.stations.setNamed(namedStationsOf(read, ovn).filter(isFree), clock.now());
-    this.followSwitches(before);
+    const { clock } = this.parts;
+    const start = clock.now();
+    // The wall clock may be set back.
+    if (Math.abs(start - this.last.endedAt) < REST * this.last.tookMs) return;
+    this.update();
+    this.last = { endedAt: clock.now(), tookMs: clock.now() - start };
   }
 
   /** Bridges that are hidden behind another with their datapath ID. */
@@ -73,6 +78,37 @@ export class Inventory {
         yield fault('critical', 'host', host, `twin ${dpid}`, message);
       }
     }
+  }
+
+  /** Costs nothing while nothing has changed, and little while no host's database has. */
+  private update(): void {
+    const { config, network, fabric, hosts, ovn, clock } = this.parts;
+    const versions = [config.revision, network.version, hosts.version, ovn.version];
+    if (isSameList(versions, this.versions)) return;
+    this.versions = versions;
+    const { observed } = network;
+    this.read = this.readHosts();
+    const before = new Map(observed.bridges);
+    const bridges = this.bridgesOf(this.read);
+    const read = this.read.map((host) => withoutTwins(host, bridges));
+    const basis = [
+      ...this.read.flatMap(({ name, reachedAt, away, bridges: rows }) => [name, reachedAt, away, rows]),
+      ...bridges.flatMap(({ title, ports }) => [title, ports]),
+    ];
+    if (!isSameList(basis, this.basis)) {
+      const addresses = addressesOf(read);
+      this.found = { addresses, links: linksOf(read, addresses, clock.now()) };
+      [this.basis, this.shownLinks] = [basis, undefined];
+    }
+    const shown = new Set(bridges.map(({ dpid }) => dpid));
+    const isFree = (end: Endpoint): boolean =>
+      shown.has(end.dpid) && !network.linkAt(end) && fabric.portMap.at(end).length === 0;
+    const links = this.found.links.filter(({ a, b }) => isFree(a) && isFree(b));
+    if (!this.shownLinks || !isSameList(links, this.shownLinks))
+      observed.setWiring(bridges, links, this.found.addresses);
+    this.shownLinks = links;
+    observed.stations.setNamed(namedStationsOf(read, ovn).filter(isFree), clock.now());
+    this.followSwitches(before);
   }
 
   private readHosts(): ReadHost[] {
@@ -103,16 +139,27 @@ export class Inventory {
     });
   }
 
-  /** A switch tells an observer nothing of its ports, and one that has been deleted would stay away for ever. */
+  /**
+   * A switch tells an observer nothing of its ports. One that has been deleted, or has lost its listener, would stay
+   * away for ever.
+   */
   private followSwitches(before: ReadonlyMap<Dpid, HostBridge>): void {
-    const { config, network, hosts, observer, log } = this.parts;
-    const allAreRead = hosts.list().every(({ attributes, link }) => !attributes.observe || link.live);
+    const { config, network, observer, log } = this.parts;
     for (const one of [...network.switches.values()].filter(({ profile }) => profile.observed)) {
       const { dpid } = one;
       const bridge = network.observed.bridges.get(dpid);
+      if (bridge) this.homes.set(one, bridge.host);
       if (one.synced && bridge !== before.get(dpid))
         attempt(log, 'read ports', () => observer.refreshPorts(one), { switch: dpid });
-      if (!one.connected && !bridge && allAreRead && !config.get('', `switch:${dpid}`)) observer.forgetSwitch(one);
+      if (!one.connected && !this.mayReturn(one, bridge) && !config.get('', `switch:${dpid}`))
+        observer.forgetSwitch(one);
     }
+  }
+
+  private mayReturn(one: Switch, bridge: HostBridge | undefined): boolean {
+    const { hosts } = this.parts;
+    const home = hosts.get(this.homes.get(one) ?? '');
+    if (!home) return hosts.list().some(({ attributes, link }) => attributes.observe && !link.live);
+    return !home.link.live || (!!bridge && hosts.bridgeLines.expects(home, bridge.name));
   }
 }

@@ -8,6 +8,8 @@ import { linkCounters, linkView } from '../physical.ts';
 
 function observedLinkView(state: State, link: ObservedLink): Link {
   const { source, tunnel, carrier, bfd, inferred, stale, evidence } = link;
+  // A database outlives its ovs-vswitchd, and goes on saying what that last wrote.
+  const hasEndAway = [link.a, link.b].some(({ dpid }) => state.network.switches.get(dpid)?.connected === false);
   return {
     ...linkView(state, link),
     tunnel,
@@ -17,7 +19,7 @@ function observedLinkView(state: State, link: ObservedLink): Link {
     observed: true,
     sources: [source],
     evidence,
-    stale: stale || undefined,
+    stale: stale || hasEndAway || undefined,
   };
 }
 
