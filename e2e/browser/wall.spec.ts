@@ -1,5 +1,5 @@
 import type { Page } from '@playwright/test';
-import type { Weft } from '../support/weft.ts';
+import { Weft } from '../support/weft.ts';
 import { choose, expect, expectAccessible, fillIn, manageUsers, rowsOf, signIn, test } from './fixtures.ts';
 
 const connection = (page: Page) => page.getByRole('status', { name: 'Connection' });
@@ -92,12 +92,18 @@ test('the wall says that it is stale, and returns after a stall, a restart and a
   await expect(connection(page)).toHaveText('Live');
 });
 
-test('a wall whose map could not be laid out mends itself', async ({ page, demo }) => {
-  await page.clock.install();
-  await page.route('**/assets/worker-*.js', (route) => route.abort(), { times: 1 });
-  await openByLink(page, demo);
-  await expect(page.getByRole('region', { name: 'Map' })).toContainText('The wall reloads within a minute');
-  await expect(page.getByRole('button')).toHaveCount(0);
-  await page.clock.fastForward(60_000);
-  await expect(page.getByRole('img', { name: /^Map of/ })).toBeVisible();
+test('a wall whose map could not be laid out mends itself', async ({ page }) => {
+  // A smaller network is laid out without the worker.
+  const demo = await Weft.start({ args: ['--demo', 'campus'] });
+  try {
+    await page.clock.install();
+    await page.route('**/assets/worker-*.js', (route) => route.abort(), { times: 1 });
+    await openByLink(page, demo);
+    await expect(page.getByRole('region', { name: 'Map' })).toContainText('The wall reloads within a minute');
+    await expect(page.getByRole('button')).toHaveCount(0);
+    await page.clock.fastForward(60_000);
+    await expect(page.getByRole('img', { name: /^Map of/ })).toBeVisible();
+  } finally {
+    await demo.stop();
+  }
 });

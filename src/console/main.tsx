@@ -10,6 +10,7 @@ import { StrictMode } from 'react';
 import { createRoot } from 'react-dom/client';
 import { RouterProvider } from 'react-router/dom';
 import { createQueryClient } from './api/queryClient.ts';
+import { sessionQuery } from './api/session.ts';
 import { router } from './routes.tsx';
 import { fontsLoaded } from './theme/fonts.ts';
 import { cssVariables, theme } from './theme/theme.ts';
@@ -20,12 +21,14 @@ Object.assign(globalThis, { __zod_globalConfig: { jitless: true } });
 const root = document.getElementById('root');
 if (!root) throw new Error('index.html has no #root');
 
+const client = createQueryClient();
+void client.prefetchQuery(sessionQuery);
 await fontsLoaded();
 
 createRoot(root).render(
   <StrictMode>
     <MantineProvider theme={theme} cssVariablesResolver={cssVariables} defaultColorScheme="auto">
-      <QueryClientProvider client={createQueryClient()}>
+      <QueryClientProvider client={client}>
         <Notifications position="bottom-left" />
         <RouterProvider router={router} />
       </QueryClientProvider>

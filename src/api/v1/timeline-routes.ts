@@ -3,7 +3,7 @@ import type { Link } from '../../controller/network/network.ts';
 import { dpidNamed } from '../../controller/plan/switch-names.ts';
 import type { Curve } from '../../controller/rates/rate-history.ts';
 import type { Endpoint } from '../../fabric/network.ts';
-import { RATE_SPANS } from './contract/alarms.ts';
+import { RATE_SPANS } from './contract/rate-spans.ts';
 import type { ParamOf, RatesRoute } from './contract/routes.ts';
 import { tenantAt } from './network-routes.ts';
 import { type Router, refuse } from './router.ts';

@@ -1,7 +1,8 @@
 import { Group, SegmentedControl, Stack, Text } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import { lazy, type ReactElement, Suspense, useMemo, useState } from 'react';
-import { type Rates, rateSpanSchema } from '../../api/v1/contract/alarms.ts';
+import type { Rates } from '../../api/v1/contract/alarms.ts';
+import { SPAN_NAMES } from '../../api/v1/contract/rate-spans.ts';
 import type { RatesRoute } from '../../api/v1/contract/routes.ts';
 import { api, apiUrl, type Call } from '../api/client.ts';
 import { usePalette } from '../theme/palette.ts';
@@ -86,7 +87,7 @@ export function RateChart<R extends RatesRoute>({
 }): ReactElement {
   const path = apiUrl(route, of);
   const [chosen, choose] = useUrlState('span', DEFAULT_SPAN);
-  const span = rateSpanSchema.safeParse(chosen).data ?? DEFAULT_SPAN;
+  const span = SPAN_NAMES.find((name) => name === chosen) ?? DEFAULT_SPAN;
   const query = useQuery({
     queryKey: ['rates', path, span],
     queryFn: ({ signal }) => api(route, { ...of, query: { span } }, signal),
@@ -103,7 +104,7 @@ export function RateChart<R extends RatesRoute>({
         <SegmentedControl
           size="xs"
           aria-label="Time span"
-          data={rateSpanSchema.options.map((value) => ({
+          data={SPAN_NAMES.map((value) => ({
             value,
             label: value.replace(/\D$/, ' $&').replace('m', 'min'),
           }))}

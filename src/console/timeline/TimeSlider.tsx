@@ -2,7 +2,8 @@ import { ActionIcon, Button, NativeSelect, Text } from '@mantine/core';
 import { useDebouncedCallback } from '@mantine/hooks';
 import { IconHistory, IconPlayerTrackNext, IconPlayerTrackPrev } from '@tabler/icons-react';
 import { type KeyboardEvent, type ReactElement, useState } from 'react';
-import { RATE_SPANS, rateSpanSchema, type Timeline } from '../../api/v1/contract/alarms.ts';
+import type { Timeline } from '../../api/v1/contract/alarms.ts';
+import { RATE_SPANS, SPAN_NAMES } from '../../api/v1/contract/rate-spans.ts';
 import { useOnChange } from '../switch/useOnChange.ts';
 import { usePalette } from '../theme/palette.ts';
 import { formatDuration, formatTime } from '../ui/format.ts';
@@ -20,7 +21,7 @@ function Slider({ timeline, past }: { timeline: Timeline; past: Past }): ReactEl
   const { marks, gaps, now } = timeline;
   const palette = usePalette();
   const [back, setBack] = useUrlState('back', '30m');
-  const span = rateSpanSchema.safeParse(back).data ?? '30m';
+  const span = SPAN_NAMES.find((name) => name === back) ?? '30m';
   // The thumb follows the hand at once; the URL and the map, when it rests.
   const [held, hold] = useState<{ at?: number }>();
   const settle = useDebouncedCallback(past.go, REST_MS);
@@ -63,7 +64,7 @@ function Slider({ timeline, past }: { timeline: Timeline; past: Past }): ReactEl
       <NativeSelect
         size="xs"
         aria-label="How far back"
-        data={rateSpanSchema.options.map((value) => ({ value, label: `Last ${formatDuration(RATE_SPANS[value])}` }))}
+        data={SPAN_NAMES.map((value) => ({ value, label: `Last ${formatDuration(RATE_SPANS[value])}` }))}
         value={span}
         onChange={({ currentTarget }) => setBack(currentTarget.value)}
       />

@@ -3,6 +3,7 @@ import { z } from 'zod';
 import { webhookFormat } from '../../../config/alarms.ts';
 import { dpid, rate, time } from './common.ts';
 import { alarmSchema, endpointSchema } from './physical.ts';
+import { SPAN_NAMES } from './rate-spans.ts';
 
 export const MAX_NOTE = 500;
 
@@ -56,14 +57,7 @@ export const webhookTestSchema = z.object({
   ...rejectionSchema.pick({ status: true, answer: true }).partial().shape,
 });
 
-export const rateSpanSchema = z.enum(['5m', '30m', '6h', '3d']);
-export type RateSpan = z.infer<typeof rateSpanSchema>;
-export const RATE_SPANS: Record<RateSpan, number> = {
-  '5m': 300_000,
-  '30m': 1_800_000,
-  '6h': 21_600_000,
-  '3d': 259_200_000,
-};
+export const rateSpanSchema = z.enum(SPAN_NAMES);
 
 export const ratesSchema = z.object({
   /** Value `n` is the mean from `from + n * step`, for `step` milliseconds. */

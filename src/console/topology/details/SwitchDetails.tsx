@@ -1,12 +1,12 @@
 import { Group } from '@mantine/core';
-import type { ReactElement } from 'react';
+import { lazy, type ReactElement, Suspense } from 'react';
 import { isAttached } from '../../../api/v1/contract/blind-spots.ts';
 import type { Switch } from '../../../api/v1/contract/network.ts';
 import { api } from '../../api/client.ts';
+import { useCanEdit } from '../../api/session.ts';
 import { useLive } from '../../live/useLive.ts';
-import { ReplaceSwitchButton } from '../../renaming/buttons.tsx';
-import { RenameSwitchButton } from '../../renaming/RenameSwitchButton.tsx';
 import { DrainButton } from '../../staging/DrainButton.tsx';
+import { ErrorBoundary } from '../../ui/ErrorBoundary.tsx';
 import { formatCount } from '../../ui/format.ts';
 import { ItemList } from '../../ui/ItemList.tsx';
 import { DomainLink, HostPageLink } from '../../ui/links.tsx';
@@ -20,7 +20,16 @@ import { uplinkId } from '../network.ts';
 import { Forget, LinkButton, LinkLoad, LinkName, SelectLink, SidePanel, StateSince, StationList } from './parts.tsx';
 import { UplinkState } from './UplinkDetails.tsx';
 
+// Their forms bring the config's schema, which would delay the first map.
+const RenameSwitchButton = lazy(async () => ({
+  default: (await import('../../renaming/RenameSwitchButton.tsx')).RenameSwitchButton,
+}));
+const ReplaceSwitchButton = lazy(async () => ({
+  default: (await import('../../renaming/buttons.tsx')).ReplaceSwitchButton,
+}));
+
 function Actions({ item }: { item: Switch }): ReactElement {
+  const canEdit = useCanEdit();
   const { dpid, observed, host = '', bridge = '' } = item;
   if (!isAttached(item))
     return (
@@ -35,10 +44,14 @@ function Actions({ item }: { item: Switch }): ReactElement {
         <LinkButton to={urlOf.switch(dpid)}>Open the switch</LinkButton>
         <LinkButton to={withQuery('/trace', { switch: dpid })}>Trace a packet</LinkButton>
         {!observed && <LinkButton to={urlOf.whatIf('switch', dpid)}>What if it failed?</LinkButton>}
-        <RenameSwitchButton device={item} />
         {!observed && <DrainButton path={`switch:${dpid}`} what={`switch ${item.name}`} />}
+        <ErrorBoundary floating>
+          <Suspense>{canEdit && <RenameSwitchButton device={item} />}</Suspense>
+        </ErrorBoundary>
       </Group>
-      {away && !observed && <ReplaceSwitchButton dpid={dpid} />}
+      <ErrorBoundary floating>
+        <Suspense>{canEdit && away && !observed && <ReplaceSwitchButton dpid={dpid} />}</Suspense>
+      </ErrorBoundary>
       {away && !observed && <Forget what="switch" act={() => api('DELETE /switches/{dpid}', { dpid })} />}
     </>
   );

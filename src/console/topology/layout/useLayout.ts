@@ -5,7 +5,10 @@ import { compareText } from '../../ui/format.ts';
 import { hostFrames } from '../hostFrames.ts';
 import type { Network } from '../network.ts';
 import type { Point, Positions } from './graph.ts';
-import { type Fabric, type Wiring, withPinned } from './layOut.ts';
+import { type Fabric, layOut, type Wiring, withPinned } from './layOut.ts';
+
+/** So few switches are laid out sooner than a worker starts. */
+const FEW_SWITCHES = 16;
 
 function inWorker(fabric: Fabric, signal: AbortSignal): Promise<Positions> {
   const worker = new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' });
@@ -64,12 +67,14 @@ export function useLayout(
   pinned: Positions,
 ): { positions?: Positions; error: Error | null } {
   const wiring = useMemo(() => wiringOf({ switches, links }), [switches, links]);
+  const fabric = (): Fabric => ({
+    ...wiring,
+    edge: new Set(tenants.flatMap(({ vexternals }) => vexternals.flatMap((each) => each.switch ?? []))),
+  });
   const { data, error } = useQuery({
     queryKey: ['layout', useMemo(() => JSON.stringify(wiring), [wiring])],
-    queryFn: ({ signal }) => {
-      const edge = new Set(tenants.flatMap(({ vexternals }) => vexternals.flatMap((each) => each.switch ?? [])));
-      return inWorker({ ...wiring, edge }, signal);
-    },
+    queryFn: ({ signal }) => inWorker(fabric(), signal),
+    initialData: () => (switches.length <= FEW_SWITCHES ? layOut(fabric()) : undefined),
     staleTime: 'static',
     gcTime: 60_000,
     placeholderData: keepPreviousData,
