@@ -2,7 +2,7 @@
 import { isUnchecked } from '../../api/v1/contract/blind-spots.ts';
 import type { Link } from '../../api/v1/contract/network.ts';
 import { formatBitRate } from '../ui/format.ts';
-import { classNames, type GraphElement, shortened } from '../ui/graphElements.ts';
+import { classNames, type GraphElement, shortened, textWidth } from '../ui/graphElements.ts';
 import { isPatch, linkStanding } from '../ui/standing.ts';
 import { FULL_DETAIL } from './detail.ts';
 import { type Berth, bends, loopTurn } from './geometry.ts';
@@ -10,7 +10,7 @@ import { SPACING } from './layout/graph.ts';
 import { meshOf } from './mesh.ts';
 import { BUSY, isBusy, laneWidth, linkRate, linkUse, loadWidth, UNUSED_WORDS } from './network.ts';
 import { emphasis, type Placed, type Scene } from './scene.ts';
-import { clamp, pitchOf } from './symbols.ts';
+import { clamp, PORT, pitchOf } from './symbols.ts';
 
 /** With more links than this, straight ones are drawn the cheapest way. */
 const MANY_LINKS = 120;
@@ -21,6 +21,8 @@ const ROOM_FOR = { rates: 330, ports: 150, kind: 76, lanes: 50 };
 /** On an observed network, more tunnels than this cross each other, and their labels would meet. */
 const FEW_TUNNELS = 3;
 const LONGEST_PORT = 15;
+/** In pixels, what a link needs beside its ports' names: half of each switch, the offsets, and its own label. */
+const BESIDE_PORTS = 30 + 2 * PORT.offset + 64;
 
 interface Course {
   readonly bend: number;
@@ -36,11 +38,18 @@ interface Course {
   readonly berth?: Berth;
 }
 
-/** At each end: the port's name, and what it sends. */
+/** At each end: the port's name, and what it sends. A tunnel has a label of its own between them, so they may not fit. */
 function portData(link: Link, pixels: number): Partial<GraphElement['data']> {
-  const words = (port: string, sent: number): string =>
-    shortened(port, LONGEST_PORT) + (pixels >= ROOM_FOR.rates && laneWidth(sent) ? ` · ${formatBitRate(sent)}` : '');
-  return { portA: words(link.a.portName, link.bitRateAToB), portB: words(link.b.portName, link.bitRateBToA) };
+  const labels = (rated: boolean): string[] =>
+    [link.bitRateAToB, link.bitRateBToA].map(
+      (sent, index) =>
+        shortened((index ? link.b : link.a).portName, LONGEST_PORT) +
+        (rated && laneWidth(sent) ? ` · ${formatBitRate(sent)}` : ''),
+    );
+  const fit = (texts: string[]): boolean =>
+    !(link.tunnel || link.observed) || texts.every((text) => 2 * textWidth(text, PORT.font) + BESIDE_PORTS <= pixels);
+  const [portA, portB] = [labels(pixels >= ROOM_FOR.rates), labels(false)].find(fit) ?? [];
+  return portA === undefined ? {} : { portA, portB };
 }
 
 /** See `paintLanes`. */
@@ -121,7 +130,7 @@ function linkElement(link: Link, course: Course, scene: Scene): GraphElement {
       atTarget,
       bend: loop ? unit * (40 + 4 * bend) : bend,
       turn: loop ? loopTurn(berth) : undefined,
-      ...(near && (!link.observed || pixels >= ROOM_FOR.rates) && portData(link, pixels)),
+      ...(near && portData(link, pixels)),
       ...(lanes && laneData(link, unit)),
     },
     classes: `link ${classNames({ ...shape, ...state })} ${emphasis(scene, id, senders !== undefined)}`,

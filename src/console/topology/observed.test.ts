@@ -97,6 +97,19 @@ test.each([
   expect(inWords(network, tunnel?.data.id ?? '')).toContain(`eth1, ${words}`);
 });
 
+test.each([
+  [150, undefined],
+  [380, 'geneve-to-rack1'],
+  [600, 'geneve-to-rack1 · 208 Mb/s'],
+])("a selected tunnel of %i pixels has what fits of its ports' labels", (x, label) => {
+  const [a, b] = [1, 2].map((number) => ({ ...endpoint(number, 1), portName: `geneve-to-rack${number}` }));
+  const link = { ...meshOfHosts(2).links[0], a, b, observed: undefined, bitRateAToB: 208e6 } as Link;
+  const positions = new Map([0, x].map((x, index) => [dpid(index + 1), { x, y: 0 }]));
+  const network = networkOf({ switches: [aSwitch(1), aSwitch(2)], links: [link] });
+  const elements = mapElements(network, { positions, stations: 'each', selection: `link:${link.id}` });
+  expect(elements.find(({ data }) => data.id === `link:${link.id}`)?.data.portA).toBe(label);
+});
+
 test('a large mesh is drawn where it is down or selected', () => {
   const { switches, links } = meshOfHosts(50);
   const network = networkOf({

@@ -5,11 +5,8 @@ import { textWidth } from '../ui/graphElements.ts';
 import { baseStyle, tinted } from '../ui/graphStyle.ts';
 import { type Detail, FULL_DETAIL } from './detail.ts';
 import { farStyle, widened } from './distantStyle.ts';
-import { clamp, FRAME_FONT, NAME, nameFont, pitchOf, STATION, switchSide } from './symbols.ts';
+import { clamp, FRAME_FONT, NAME, nameFont, PORT, pitchOf, STATION, switchSide } from './symbols.ts';
 
-const PORT_FONT = 10.5;
-/** From a switch's edge to the name of its port: there, its links have fanned out. */
-const PORT_OFFSET = 34;
 /** A press on the background shows nothing. */
 const NO_SHADE = { 'active-bg-opacity': 0 } as Css.Core;
 
@@ -130,12 +127,12 @@ function nodeStyle(palette: Palette, unit: number): StylesheetJson {
 /** What stands at the two ends of a link. */
 function portStyle(palette: Palette, unit: number): StylesheetJson {
   const offset = (field: string) => (edge: EdgeSingular) =>
-    unit * (PORT_OFFSET + textWidth(edge.data(field), PORT_FONT) / 2);
+    unit * (PORT.offset + textWidth(edge.data(field), PORT.font) / 2);
   return [
     {
       selector: '.ported[portA], .hovered[portA], .link.selected[portA]',
       style: {
-        'font-size': PORT_FONT * unit,
+        'font-size': PORT.font * unit,
         'source-label': 'data(portA)',
         'target-label': 'data(portB)',
         'source-text-offset': offset('portA'),
