@@ -44,13 +44,26 @@ test("OVN's hosts, tunnel, stations and a ping's dataflow are on the map and the
   await map.click('.tunnel.unchecked');
   await expect(region(page, 'Link')).toContainText(/not checked.*BFDoff.*Known fromtunnel ends/);
   await expect(region(page, 'Link').locator(GREEN)).toHaveCount(0);
-  await expect(region(page, 'Link')).not.toContainText(/What if|Broadcasts|could not be loaded/);
+  await expect(region(page, 'Link')).not.toContainText(/What if|Broadcasts|Dataflows|could not be loaded/);
   await expectAccessible(page);
   await map.click('.uplink[parent = "host:hv1"]');
   await expect(region(page, 'Uplink eth0')).toContainText('It leads out of the host');
   await map.click('[id = "host:hv2"]');
   await region(page, 'Host hv2').getByRole('link', { name: 'Open the host' }).click();
   await expect(page).toHaveURL(/hosts\/hv2$/);
+
+  await expect(page.getByRole('button', { name: /^ovn-hv1/ })).toContainText('up');
+  await expect(page.getByRole('button', { name: /^ovn-hv1/ }).locator(GREEN)).toHaveCount(0);
+
+  for (const [path, words] of Object.entries({
+    '/tenants': /ovn:r1no known fault.*unknown/,
+    '/drift': 'are not compared with anything',
+    '/alarms': 'Nothing is known to be down, but 1 tunnel is not checked',
+  })) {
+    await visit(page, path);
+    await expect(page.getByRole('main')).toContainText(words);
+    await expect(page.getByRole('main').locator(GREEN)).toHaveCount(0);
+  }
 
   await visit(page, '/stations');
   await choose(page, 'Host', 'hv2');

@@ -3,6 +3,7 @@ import type { ReactElement } from 'react';
 import type { Alarm, AlarmEvent } from '../../api/v1/contract/network.ts';
 import { someOf } from '../../config/errors.ts';
 import { useLive } from '../live/useLive.ts';
+import { useCalmWords } from '../overview/BlindSpots.tsx';
 import { search } from '../search/search.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
 import { formatCount, formatDuration } from '../ui/format.ts';
@@ -36,6 +37,10 @@ const words = (alarm: Alarm): string[] => [
 ];
 
 /** On a phone a tap anywhere on a row opens its details, which have the link. */
+function NoneOpen(): ReactElement {
+  return <Empty title={useCalmWords()}>A switch, link, gateway, trunk or tenant with a fault shows here.</Empty>;
+}
+
 function Message({ alarm, closedBecause }: Pick<AlarmEvent, 'alarm' | 'closedBecause'>): ReactElement {
   return (
     <>
@@ -103,13 +108,7 @@ function AlarmsTab(): ReactElement {
             defaultSort="severity"
             selected={selection}
             onSelect={({ id }) => select(id)}
-            empty={
-              open.length > 0 ? (
-                <NoMatch what="open alarm" />
-              ) : (
-                <Empty title="Nothing is down">A switch, link, gateway, trunk or tenant with a fault shows here.</Empty>
-              )
-            }
+            empty={open.length > 0 ? <NoMatch what="open alarm" /> : <NoneOpen />}
           />
         </Panel>
         <Panel title="History" flex={3} mih={140}>

@@ -3,6 +3,7 @@ import type { ReactElement, ReactNode } from 'react';
 import type { Drift, DriftReport } from '../../api/v1/contract/drift.ts';
 import { useCanEdit } from '../api/session.ts';
 import { OwnerLabel } from '../flows/OwnerLabel.tsx';
+import { useOnlyObserves } from '../live/own.ts';
 import { ruleUrl } from '../switch/paths.ts';
 import { useTray } from '../tray/useTray.ts';
 import { ChosenIsGone, chosenRow } from '../ui/chosen.tsx';
@@ -96,6 +97,7 @@ function Details({ drift, run }: Props & { drift: Drift & { key: string } }): Re
 
 /** What is open comes first. */
 export function DriftList({ report, run }: Props & { report: DriftReport }): ReactElement {
+  const onlyObserves = useOnlyObserves();
   const [chosen, choose] = useUrlState('select');
   const rows = [...report.open, ...report.ended];
   const row = chosenRow(rows, chosen, ({ id }) => String(id));
@@ -114,6 +116,8 @@ export function DriftList({ report, run }: Props & { report: DriftReport }): Rea
             <Empty title="No drift so far">
               Weft compares each switch with config and with its own rules about every 10 seconds. What someone else has
               changed or removed appears here.
+              {onlyObserves &&
+                ' The rules that another controller keeps on an observed bridge are not compared with anything.'}
             </Empty>
           }
         />

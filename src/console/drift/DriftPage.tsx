@@ -3,6 +3,7 @@ import { IconRefresh } from '@tabler/icons-react';
 import type { ReactElement } from 'react';
 import { isAttached } from '../../api/v1/contract/blind-spots.ts';
 import { useCanEdit, useSession } from '../api/session.ts';
+import { useOnlyObserves } from '../live/own.ts';
 import { useLive } from '../live/useLive.ts';
 import { FilterSelect, switchOptions } from '../ui/FilterSelect.tsx';
 import { formatCount } from '../ui/format.ts';
@@ -20,6 +21,7 @@ export function DriftPage(): ReactElement {
   const [dpid] = useUrlState('switch');
   const [query, errand, switches] = [useDrift(dpid), useErrand(), useLive('switches')];
   const [canEdit, { readOnly }] = [useCanEdit(), useSession()];
+  const onlyObserves = useOnlyObserves();
   const { data } = query;
   const open = data?.switches.reduce((sum, one) => sum + one.open, 0) ?? 0;
   const summary = data && (
@@ -27,7 +29,9 @@ export function DriftPage(): ReactElement {
       {open > 0 ? (
         <StateBadge state="warning">{formatCount(open)} open</StateBadge>
       ) : (
-        <StateBadge state="up">none open</StateBadge>
+        <StateBadge state="up" tone={onlyObserves ? 'neutral' : undefined}>
+          none open
+        </StateBadge>
       )}
     </span>
   );

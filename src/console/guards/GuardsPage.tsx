@@ -2,6 +2,7 @@ import { Group, Stack, Text } from '@mantine/core';
 import type { ReactElement } from 'react';
 import type { Guard } from '../../api/v1/contract/preview.ts';
 import { statementOf } from '../../config/guards.ts';
+import { useOnlyObserves } from '../live/own.ts';
 import { useLiveIndex } from '../live/useLive.ts';
 import { Evidence } from '../preview/Evidence.tsx';
 import { urlOfStations } from '../preview/trace-links.ts';
@@ -118,6 +119,7 @@ function GuardDetails({ row }: { row: Row }): ReactElement {
 }
 
 export function GuardsPage(): ReactElement {
+  const onlyObserves = useOnlyObserves();
   const live = useLiveIndex('guards');
   const [selection, select] = useUrlState('select');
   const rows = stagedObjects(useStagedConfig(), '', 'guard').map(
@@ -155,6 +157,7 @@ export function GuardsPage(): ReactElement {
                 passes through a firewall, survives a link failure, or stays isolated. Weft proves it for every packet,
                 refuses a job that would break it, and raises an alarm when a fault does. To begin, choose{' '}
                 <b>New guard</b> and let a tenant stay isolated.
+                {onlyObserves && ' A guard cannot be about what Weft only observes.'}
               </Empty>
             }
           />

@@ -17,3 +17,8 @@ export function ownOf<Item extends Provenance>(items: readonly Item[]): readonly
 export function useOwn<C extends Observable>(collection: C): readonly Items[C][] {
   return ownOf(useLive(collection));
 }
+
+export function useOnlyObserves(): boolean {
+  const switches = useLive('switches');
+  return switches.length > 0 && ownOf(switches).length === 0;
+}

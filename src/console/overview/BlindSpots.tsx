@@ -13,6 +13,13 @@ export function useBlindSpots(): BlindSpots {
   return blindSpotsOf(useLive('switches'), useLive('links'));
 }
 
+/** What may be said while no alarm is open. `others` are further reasons not to rest. */
+export function useCalmWords(others: readonly string[] = []): string {
+  const blind = blindClauses(useBlindSpots());
+  const caveats = [...blind, ...others];
+  return `Nothing is ${blind.length > 0 ? 'known to be ' : ''}down${caveats.length > 0 ? `, but ${listed(caveats)}` : ''}`;
+}
+
 export function BlindSpotNotice(): ReactElement | null {
   const spots = useBlindSpots();
   const clauses = blindClauses(spots);

@@ -4,7 +4,7 @@ import { isMeasured } from '../../api/v1/contract/blind-spots.ts';
 import type { Alarm, Link, Station, Switch } from '../../api/v1/contract/network.ts';
 import { troublesOf } from '../alarms/StateWithAlarms.tsx';
 import { LostRate, lostIn } from '../dataflows/LostRate.tsx';
-import { ownOf } from '../live/own.ts';
+import { ownOf, useOnlyObserves } from '../live/own.ts';
 import { useLive } from '../live/useLive.ts';
 import { useSources } from '../live/useSources.ts';
 import { useNetwork } from '../topology/useNetwork.ts';
@@ -67,7 +67,7 @@ export function Health(): ReactElement {
   const away = inState('away');
   const broken = dataflows.filter(({ state }) => state === 'broken');
   const lost = lostIn(broken);
-  const unsampled = useSources().sflow === false && switches.length > 0 && ownOf(switches).length === 0;
+  const [{ sflow }, onlyObserves] = [useSources(), useOnlyObserves()];
   const alarmed = (type: 'switch' | 'link', ids: readonly string[]): ReactElement | undefined =>
     troubled(
       ids.map((id) => troublesOf(alarms, { type, id })[0]?.severity),
@@ -120,7 +120,7 @@ export function Health(): ReactElement {
         title="Dataflows"
         to={broken.length > 0 ? '/dataflows?state=broken' : '/dataflows'}
         count={dataflows.length}
-        none={unsampled ? 'unknown without --sflow' : undefined}
+        none={sflow === false && onlyObserves ? 'unknown without --sflow' : undefined}
       >
         {some(ownOf(broken), 'broken', 'bad') ??
           some(broken, 'dropped', 'warning') ??

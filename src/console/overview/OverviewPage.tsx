@@ -11,18 +11,16 @@ import { LinkLoad, LinkName } from '../topology/details/parts.tsx';
 import { linkRate, linkUse } from '../topology/network.ts';
 import { useStationDetail } from '../topology/useStationDetail.ts';
 import { type Column, DataTable } from '../ui/DataTable.tsx';
-import { listed } from '../ui/format.ts';
 import { ItemList } from '../ui/ItemList.tsx';
 import { JobLink, TextLink } from '../ui/links.tsx';
 import { Page, Panel } from '../ui/Page.tsx';
 import { StateBadge } from '../ui/StateBadge.tsx';
-import { blindClauses } from '../ui/standing.ts';
 import { Empty, Loading } from '../ui/states.tsx';
 import { WithSwitchNames } from '../ui/switchNames.ts';
 import { urlOf, withQuery } from '../ui/urls.ts';
 import { usePhone } from '../ui/usePhone.ts';
 import { Ago } from '../ui/values.tsx';
-import { BlindSpotNotice, useBlindSpots } from './BlindSpots.tsx';
+import { BlindSpotNotice, useBlindSpots, useCalmWords } from './BlindSpots.tsx';
 import { Health } from './Health.tsx';
 import { heldBack, IdlePortNotices, withoutTenant } from './IdlePortNotices.tsx';
 import { NoSwitches } from './NoSwitches.tsx';
@@ -35,15 +33,11 @@ const onMap = (select: string): string => withQuery('/topology', { select });
 
 /** Hosts that reach nobody raise no alarm, so the lack of alarms never stands alone. */
 function NoAlarms({ ports }: { ports: IdlePorts | undefined }): ReactElement {
-  const blind = blindClauses(useBlindSpots());
   const caveats = ports && [
-    ...blind,
     ...(ports.free.total > 0 ? [withoutTenant(ports.free.total)] : []),
     ...(ports.held.total > 0 ? [heldBack(ports.held.total)] : []),
   ];
-  const title = caveats?.length
-    ? `Nothing is ${blind.length > 0 ? 'known to be ' : ''}down, but ${listed(caveats)}`
-    : 'Nothing is down';
+  const title = useCalmWords(caveats);
   return <Empty title={caveats ? title : 'No alarms'}>A switch, link or tenant with a fault shows here.</Empty>;
 }
 

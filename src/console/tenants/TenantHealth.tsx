@@ -12,7 +12,9 @@ export function healthInWords({ state, total }: Health): string {
   return total > 0 ? plural(total, 'fault') : state;
 }
 
-export function HealthBadge({ health }: { health: Health }): ReactElement {
+/** Of an `observed` tenant, Weft has not checked that the switches carry it. */
+export function HealthBadge({ health, observed }: { health: Health; observed?: boolean }): ReactElement {
+  if (observed && health.state === 'up') return <StateBadge state="no known fault" tone="neutral" />;
   return (
     <span title={health.faults.map(({ message }) => message).join('\n')}>
       <StateBadge state={health.state}>{healthInWords(health)}</StateBadge>

@@ -1,5 +1,6 @@
 import { type ReactElement, useMemo } from 'react';
 import { useNavigate } from 'react-router';
+import { isMeasured } from '../../api/v1/contract/blind-spots.ts';
 import type { Station, Tenant } from '../../api/v1/contract/network.ts';
 import { LostRate, lostIn } from '../dataflows/LostRate.tsx';
 import { useLive, useLiveIndex } from '../live/useLive.ts';
@@ -19,7 +20,7 @@ import { SearchInput } from '../ui/SearchInput.tsx';
 import { Empty } from '../ui/states.tsx';
 import { urlOf } from '../ui/urls.ts';
 import { useUrlState } from '../ui/useUrlState.ts';
-import { Rate } from '../ui/values.tsx';
+import { Rate, Unknown } from '../ui/values.tsx';
 import { QuickNetworkDialog } from './forms/QuickNetworkDialog.tsx';
 import { TenantDialog } from './forms/TenantDialog.tsx';
 import { OvnAway } from './ovn/OvnAway.tsx';
@@ -45,19 +46,21 @@ function stateOf(row: Row): ReactElement {
   // An edit in the tray hides no fault.
   return (
     <>
-      {health && (!staged || health.total > 0) && <HealthBadge health={health} />}{' '}
+      {health && (!staged || health.total > 0) && <HealthBadge health={health} observed={row.live?.observed} />}{' '}
       {staged && <StagedBadge staged={staged} />}
     </>
   );
 }
 
 function trafficOf(row: Row): ReactElement {
+  const estimated = row.live?.observed;
+  if (estimated && !row.stations.some(isMeasured)) return <Unknown why="No sFlow sample has shown its stations" />;
   return (
     <>
-      <Rate bits={Math.max(0, rateOf(row) - row.lostBitRate)} />
+      <Rate bits={Math.max(0, rateOf(row) - row.lostBitRate)} estimated={estimated} />
       {row.lostBitRate > 0 && (
         <>
-          , <LostRate bits={row.lostBitRate} />
+          , <LostRate bits={row.lostBitRate} estimated={estimated} />
         </>
       )}
     </>

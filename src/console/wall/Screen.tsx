@@ -138,7 +138,11 @@ export function Screen({ board, place }: { board: Board; place?: string }): Reac
         </Unattended>
       </section>
       <Alarms board={board} stale={stale} />
-      <Busiest title="Busiest links" loads={board.busiestLinks} blind={board.blind.unattached > 0} />
+      <Busiest
+        title="Busiest links"
+        loads={board.busiestLinks}
+        blind={board.blind.unattached + board.blind.staleHosts > 0}
+      />
       <Busiest
         title={board.footprint ? 'Busiest vBridges' : 'Busiest tenants'}
         loads={board.busiestSenders}

@@ -132,6 +132,8 @@ export function BridgeCard({ host, database, bridge, ports, selected }: Props): 
     <PortTile
       key={port.row.uuid}
       port={port}
+      stale={!host.connected}
+      observed={observed}
       selected={port === selected}
       isTabStop={port === tabStop}
       onSelect={() => select(`port:${port.name}`)}

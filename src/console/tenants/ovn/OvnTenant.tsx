@@ -36,7 +36,7 @@ export function OvnTenant({ tenant, parent }: Props): ReactElement {
       parent={parent}
       summary={
         <>
-          <HealthBadge health={health} />
+          <HealthBadge health={health} observed />
           {[description, 'run by OVN, read-only'].filter(Boolean).join(' · ')}
         </>
       }

@@ -84,8 +84,11 @@ export function LinkDetails({ item }: { item: Link }): ReactElement {
       />
       <RateChart route="GET /links/{id}/rates" of={{ id: item.id }} titles={{ aToB: 'A to B', bToA: 'B to A' }} />
       {!item.observed && <OwnActions item={item} />}
-      <TopTalkers of={{ link: item.id }} />
-      <DataflowList title="Dataflows" dataflows={dataflows} />
+      {item.observed ? (
+        <TopTalkers of={{ link: item.id }} />
+      ) : (
+        <DataflowList title="Top talkers" dataflows={dataflows} />
+      )}
     </SidePanel>
   );
 }
