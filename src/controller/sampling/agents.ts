@@ -70,9 +70,9 @@ export class Agents {
   }
 
   /** The switch that its samples are from, if Weft knows it. */
-  locate(agent: Agent, datagram: Datagram, around: Omit<Surroundings, 'isTaken'>): Dpid | undefined {
+  locate(agent: Agent, datagram: Datagram, around: Omit<Surroundings, 'isTaken'>, now: number): Dpid | undefined {
     const { wiring } = around;
-    const { lastSeen: now, placing } = agent;
+    const { placing } = agent;
     const holds = placing.dpid !== undefined && wiring.knows(placing.dpid);
     const isSettled = holds ? placing.sure || now - agent.placedAt < RETRY_MS : placing.evidence === COUNTED;
     if (!isSettled && datagram.samples.length > 0 && this.budget > 0) {

@@ -4,7 +4,6 @@ import type { Dpid } from '../../openflow/model.ts';
 import type { Course, ObservedHop } from '../network/observed/dataflows.ts';
 import type { Flow } from './flow.ts';
 import { isGroup } from './header.ts';
-import { Party } from './party.ts';
 import type { Passage } from './passage.ts';
 import { isSame, type Spot, UNKNOWN_PORT, type Wiring } from './wiring.ts';
 
@@ -74,8 +73,11 @@ export interface Hindsight {
 }
 
 export function courseOf(wiring: Wiring, flow: Flow, { answered, meansDrop }: Hindsight): Course {
-  const [start, end] = [flow.source, flow.destination].map((one) => (one instanceof Party ? one.spot : undefined));
-  const seen = flow.sightings.filter((one) => flow.isSeenBy(one)).map(({ passage }) => passage);
+  const { start, end, sightings } = flow;
+  const home = start && sightings.find(({ passage }) => isSame(passage.enter, start));
+  // Nothing goes on from a drop at the sender's own port, so what other places saw before it is past.
+  const isStopped = home?.passage.discarded && meansDrop(home.passage.spot.dpid) && flow.isLatest(home);
+  const seen = (isStopped ? [home] : sightings.filter((one) => flow.isSeenBy(one))).map(({ passage }) => passage);
   const all = inOrder(wiring, seen, start, end);
   const toGroup = all.some(({ header }) => isGroup(header.destinationMac));
   // A flooded copy is also sampled off the way.
@@ -108,6 +110,6 @@ export function courseOf(wiring: Wiring, flow: Flow, { answered, meansDrop }: Hi
     delivery,
     discardedAt: isCutShort ? discardedAt : undefined,
     sampledAt: [...new Set(all.map(({ spot }) => spot.dpid))],
-    sampling: Math.min(...flow.sightings.map(({ passage }) => passage.rate)),
+    sampling: Math.min(...sightings.map(({ passage }) => passage.rate)),
   };
 }

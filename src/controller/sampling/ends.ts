@@ -5,7 +5,7 @@ import { isGroup } from './header.ts';
 import type { Parties } from './parties.ts';
 import { isFirstHand, Party } from './party.ts';
 import type { Passage } from './passage.ts';
-import { isSame } from './wiring.ts';
+import { isSame, type Spot } from './wiring.ts';
 
 /** A station; or else an IP address, or the negative of a MAC address, less one. */
 export type End = Party | AddressKey;
@@ -21,6 +21,8 @@ export function endText(end: End): string {
   if (end instanceof Party) return end.id;
   return typeof end === 'number' && end < 0 ? formatMac(BigInt(-1 - end)) : addressText(end);
 }
+
+export const spotOf = (end: End): Spot | undefined => (end instanceof Party ? end.spot : undefined);
 
 type Test = (party: Party) => boolean;
 

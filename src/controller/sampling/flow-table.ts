@@ -4,7 +4,7 @@ import { type Estimate, noTraffic } from '../network/observed/dataflows.ts';
 import type { Observed } from '../network/observed/observed.ts';
 import { courseOf } from './course.ts';
 import { meansDrop } from './discards.ts';
-import { type End, type Ends, endsOf, farSenderOf } from './ends.ts';
+import { type End, type Ends, endsOf, farSenderOf, spotOf } from './ends.ts';
 import { Flow, VISIT_MS, WINDOW_MS } from './flow.ts';
 import { append, remove } from './lists.ts';
 import type { Parties } from './parties.ts';
@@ -20,8 +20,6 @@ const SHARES = 8;
 const EVICTIONS = 25;
 const FIELDS = ['packets', 'bytes', 'packetRate', 'bitRate'] as const;
 const NOTHING: Readonly<Estimate> = noTraffic();
-
-const placeOf = (end: End): string => (end instanceof Party ? end.spot.key : '');
 
 export class FlowTable {
   /** The samples whose dataflow found no room. */
@@ -93,9 +91,10 @@ export class FlowTable {
     const answered = answeredAt > 0 && flow.lastSeen - answeredAt < WINDOW_MS - VISIT_MS;
     const seen = sightings.map((one) => {
       const { discarded, spot } = one.passage;
-      return Number(flow.isSeenBy(one)) + 2 * Number(discarded && meansDrop(spot.dpid));
+      const isDrop = discarded && meansDrop(spot.dpid);
+      return Number(flow.isSeenBy(one)) + 2 * Number(isDrop) + 4 * Number(isDrop && flow.isLatest(one));
     });
-    const grounds = `${wiring.version} ${placeOf(source)} ${placeOf(destination)} ${answered} ${seen.join('')}`;
+    const grounds = `${wiring.version} ${flow.start?.key} ${flow.end?.key} ${answered} ${seen.join('')}`;
     if (flow.diverted || grounds !== flow.grounds) {
       const course = courseOf(wiring, flow, { answered, meansDrop });
       const isNew = !observed.dataflows.has(id) || JSON.stringify(course) !== JSON.stringify(flow.course);
@@ -148,7 +147,8 @@ export class FlowTable {
       return false;
     }
     this.unfile(flow);
-    Object.assign(flow, { source: from, destination: to, diverted: true });
+    const [start, end] = [flow.start ?? spotOf(from), flow.end ?? spotOf(to)];
+    Object.assign(flow, { source: from, destination: to, start, end, diverted: true });
     this.file(flow);
     if (this.observed.dataflows.has(flow.id)) this.observed.tell('observed dataflow', flow.id);
     return true;

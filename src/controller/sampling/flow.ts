@@ -3,10 +3,10 @@
  * So a packet counts once, however many switches sample it and in whatever order their datagrams come.
  */
 import { type Course, type Estimate, noTraffic, type ObservedDataflow } from '../network/observed/dataflows.ts';
-import { type End, endText } from './ends.ts';
+import { type End, endText, spotOf } from './ends.ts';
 import type { Passage } from './passage.ts';
 import { isReply, type Service, serviceWords } from './service.ts';
-import { isSame } from './wiring.ts';
+import { isSame, type Spot } from './wiring.ts';
 
 export const VISIT_MS = 2000;
 /** Rates are means over this long, and a dataflow without a sample in it is idle. */
@@ -37,6 +37,9 @@ export class Flow implements ObservedDataflow {
   /** What its ends' counters hold of it. */
   readonly sent = noTraffic();
   readonly received = noTraffic();
+  /** Where its stations were at its last sample. One that has moved since does not take the old path along. */
+  start?: Spot = undefined;
+  end?: Spot = undefined;
   course = NO_COURSE;
   /** Its course has to be worked out anew. */
   diverted = true;
@@ -83,6 +86,8 @@ export class Flow implements ObservedDataflow {
   /** The sample stands for `weight` packets. */
   add(passage: Passage, weight: number, now: number): void {
     this.lastSeen = now;
+    this.start = spotOf(this.source);
+    this.end = spotOf(this.destination);
     const sighting = this.sightingAt(passage);
     if (!sighting) return;
     const { enter, leave, discarded, rate } = sighting.passage;
@@ -99,6 +104,11 @@ export class Flow implements ObservedDataflow {
 
   isSeenBy({ mark, passage }: Sighting): boolean {
     return this.settled.packets - mark <= MISSED_SAMPLES * (passage.rate - 1);
+  }
+
+  /** Whether every other place last saw it before. */
+  isLatest(sighting: Sighting): boolean {
+    return this.sightings.every((one) => one === sighting || one.mark < sighting.mark);
   }
 
   /** Takes the samples of one that has turned out to have the same ends. */

@@ -5,6 +5,7 @@ import { counterSample, DISCARD, datagram, flowSample } from './datagram.testkit
 import { DATAFLOW_LIMITS } from './flow-table.ts';
 import { STATION_LIMITS } from './parties.ts';
 import { collector, dpidOf, frame, named, TUNNEL, tunnel, UPLINK } from './sampling.testkit.ts';
+import { WAITING_LIMITS } from './waiting.ts';
 
 const a = { mac: 0x0200_0000_000a, ip: '10.0.1.1' };
 const b = { mac: 0x0200_0000_000b, ip: '10.0.1.2' };
@@ -184,6 +185,55 @@ test('agents that look alike are told apart by their stations or counters, and a
   pass(250);
   expect(Array.from(sampling.agents, ({ placing }) => Number(placing.dpid))).toEqual([2, 1, 2, 7]);
   expect(listed()).toHaveLength(3);
+  expect([listed()[2], sampling.counts.unplaced]).toEqual(['mac:02:00:00:00:00:0c > a udp 53: 2', 1]);
+});
+
+test('samples that come before their host is read wait for it, within bounds', async () => {
+  const { send, pass, sampling, observed, listed } = await collector(both);
+  const { bridges, links, addresses } = observed;
+  const wiring = [[...bridges.values()], [...links.values()], addresses] as const;
+  observed.setWiring([], [], new Map());
+  send(1, leaving(frame(a, c)));
+  pass(WAITING_LIMITS.ms + 2000);
+  for (let count = 0; count < WAITING_LIMITS.perAgent + 5; count++) send(1, leaving(frame(a, b)));
+  pass(5000);
+  expect(listed()).toEqual([]);
+  observed.setWiring(...wiring);
+  pass(2500);
+  expect([listed(), sampling.counts.unplaced]).toEqual([[`a > b udp 53: ${WAITING_LIMITS.perAgent}`], 6]);
+});
+
+test('a station that moves leaves the paths of its earlier dataflows as they were', async () => {
+  const { send, pass, observed } = await collector(both);
+  const paths = () =>
+    Array.from(observed.dataflows.values(), ({ course }) =>
+      course.path.map(({ dpid, inPort, outPort }) => `${inPort}>hv${Number(dpid)}>${outPort}`).join(' '),
+    );
+  send(1, leaving(frame(a, b)));
+  send(2, flowSample(frame(b, a), { input: 1, egress: tunnel(2, 1) }));
+  pass(2000);
+  observed.stations.setNamed([named('a', 2, 3, a), named('b', 2, 1, b)], 0);
+  pass(4000);
+  expect(paths()).toEqual(['1>hv1>9 9>hv2>1', '1>hv2>9 9>hv1>1']);
+  send(2, flowSample(frame(a, b), { input: 3, output: 1 }));
+  pass(6000);
+  expect(paths()).toEqual(['3>hv2>1', '1>hv2>9 9>hv1>1']);
+});
+
+test("a drop at the sender's port ends a delivery at once, though the far host is not yet missed", async () => {
+  const { send, pass, observed, network } = await collector(both);
+  const holdings = { foreign: { version: 1, keys: [] }, flows: new Map() };
+  network.switches.set(dpidOf(1), { synced: true, holdings, ports: new Map() } as never);
+  const deliveryAfter = (host: number, sample: Uint8Array) => {
+    send(host, sample);
+    pass(2000);
+    return Array.from(observed.dataflows.values(), ({ course }) => course.delivery).join();
+  };
+  const bytes = frame(a, b);
+  send(1, leaving(bytes, 64));
+  expect(deliveryAfter(2, arriving(bytes, 64))).toBe('delivered');
+  expect(deliveryAfter(1, flowSample(bytes, { input: 1, output: DISCARD, rate: 64 }))).toBe('dropped');
+  expect(deliveryAfter(2, arriving(bytes, 64))).toBe('delivered');
 });
 
 test('random addresses fill the tables no further than their limits, and the rest is counted', async () => {

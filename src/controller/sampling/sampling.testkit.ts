@@ -85,6 +85,7 @@ export async function collector(stations: NamedStation[] = [], { linked = true }
   await sampling.start();
   return {
     sampling,
+    network,
     observed,
     receive,
     send: (host: number, ...samples: Uint8Array[]) => receive(datagram(samples), addressOf(host)),

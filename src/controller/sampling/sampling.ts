@@ -20,6 +20,7 @@ import { type Passage, passageOf } from './passage.ts';
 import type { Surroundings } from './placing.ts';
 import { sflowSettingsOf } from './settings.ts';
 import { targetFor } from './target.ts';
+import { Waiting } from './waiting.ts';
 import { isSame, type Spot, Wiring } from './wiring.ts';
 
 const OVERFLOW_ALARM_MS = 60_000;
@@ -39,6 +40,7 @@ export class Sampling {
   readonly counts = { datagrams: 0, badDatagrams: 0, samples: 0, unplaced: 0, unread: 0, ofTenants: 0 };
   lastBad?: { readonly from: string; readonly reason: string; readonly at: number };
   private readonly senders = new Agents();
+  private readonly waiting = new Waiting();
   private readonly parties: Parties;
   private readonly flows: FlowTable;
   private wiring: Wiring;
@@ -93,6 +95,7 @@ export class Sampling {
     if (now - (this.crowded?.at ?? 0) > OVERFLOW_ALARM_MS) this.crowded = undefined;
     this.follow(now);
     const isRoundOver = this.flows.tick(this.wiring, now);
+    if (isRoundOver) for (const [agent, latest] of this.waiting.remaining(now)) this.locate(agent, latest, now);
     this.parties.publish(isRoundOver, now);
     this.senders.tick(now, (dpid) => this.wiring.knows(dpid));
   }
@@ -128,21 +131,46 @@ export class Sampling {
   private readonly hasStation = (spot: Spot): boolean => this.parties.at(spot).some(({ named }) => named);
 
   private take(bytes: Uint8Array, from: string, port: number): void {
-    const { counts, parties } = this;
-    const { clock, hosts } = this.parts;
-    const now = clock.now();
+    const { counts } = this;
+    const now = this.parts.clock.now();
     counts.datagrams++;
     const datagram = this.decode(bytes, from, now);
     if (!datagram) return;
     this.follow(now);
-    const { wiring, settings } = this;
+    const { length } = datagram.samples;
     const agent = this.senders.hear(from, port, datagram, now);
-    const dpid = agent && this.senders.locate(agent, datagram, { wiring, parties, settings, hosts });
-    counts.samples += datagram.samples.length;
-    for (const sample of datagram.samples) {
-      const passage = agent && dpid ? passageOf(wiring, agent, dpid, sample, this.hasStation) : 'unplaced';
-      if (agent && passage === 'unplaced') agent.unplaced++;
-      if (typeof passage === 'string') counts[passage]++;
+    const dpid = agent && this.locate(agent, datagram, now);
+    counts.samples += length;
+    if (agent && dpid) this.sum(agent, dpid, datagram, now);
+    else {
+      this.countUnplaced(agent, length);
+      if (agent && length > 0) this.waiting.hold(agent, datagram, now);
+    }
+  }
+
+  /** Once the agent's switch is known, what it has sent before counts too. */
+  private locate(agent: Agent, datagram: Datagram, now: number): Dpid | undefined {
+    const { wiring, parties, settings } = this;
+    const dpid = this.senders.locate(agent, datagram, { wiring, parties, settings, hosts: this.parts.hosts }, now);
+    if (!dpid || agent.unplaced === 0) return dpid;
+    for (const early of this.waiting.release(agent)) {
+      this.countUnplaced(agent, -early.samples.length);
+      this.sum(agent, dpid, early, now);
+    }
+    return dpid;
+  }
+
+  private countUnplaced(agent: Agent | undefined, samples: number): void {
+    this.counts.unplaced += samples;
+    if (agent) agent.unplaced += samples;
+  }
+
+  private sum(agent: Agent, dpid: Dpid, { samples }: Datagram, now: number): void {
+    const { counts } = this;
+    for (const sample of samples) {
+      const passage = passageOf(this.wiring, agent, dpid, sample, this.hasStation);
+      if (passage === 'unplaced') this.countUnplaced(agent, 1);
+      else if (passage === 'unread') counts.unread++;
       else if (this.isOfTenants(passage)) counts.ofTenants++;
       else this.count(passage, now);
     }
