@@ -120,8 +120,12 @@ test('it ends when its port is deleted, and bad requests change nothing', async 
     const answer = await RunCapture.ask(weft, request);
     expect([answer.status, (await answer.json()).error]).toEqual([status, expect.stringContaining(words)]);
   }
+  expect(await (await RunCapture.ask(weft, { ...place, port: 77 })).text()).not.toContain('weftcap');
   const readOnly = await observing(lab, '--read-only');
   expect((await RunCapture.ask(readOnly, place)).status).toBe(403);
+  expect(await readOnly.get('/api/v1/captures/check?switch=s1&port=2')).toEqual({
+    obstacle: expect.stringContaining('--read-only'),
+  });
   expect(await holdingsOf(lab)).toEqual(during);
 
   await lab.vsctl('del-port', 's1p1');

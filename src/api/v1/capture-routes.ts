@@ -13,6 +13,8 @@ import type { CaptureRequest, Capture as CaptureView } from './contract/captures
 import { type Router, refuse } from './router.ts';
 import { captureView, fileName, packetView } from './views/captures.ts';
 
+const READ_ONLY = "Weft runs with --read-only, and a capture adds a mirror to a host's database.";
+
 const recordOf = ({ mark, source, order }: Capture): string =>
   `capture ${mark.id} on ${source.title} of ${source.host.name}${order.filter && `, filter ${order.filter}`}`;
 
@@ -50,6 +52,7 @@ export function addCaptureRoutes(router: Router, controller: Controller): void {
   });
 
   router.add('GET /captures/check', ({ query }) => {
+    if (controller.readOnly) return { obstacle: READ_ONLY };
     try {
       if (query.switch !== undefined && query.port === undefined) {
         const ports = [...bridgeOf(controller, dpidOf(query.switch)).bridge.ports.values()];

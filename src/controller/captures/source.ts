@@ -108,7 +108,7 @@ function sourceAt(parts: SourceParts, dpid: Dpid, given: number | string): Sourc
     ports.find((one) => one.name === given) ??
     ports.find((one) => [String(one.port), formatPort(one.port)].includes(String(given)));
   if (!port) {
-    const names = ports.slice(0, 20).map((one) => one.name);
+    const names = ports.flatMap(({ name, mirrored }) => (mirrored ? [] : name)).slice(0, 20);
     throw new JobError('port', unknownWord('port', String(given), names), 'missing');
   }
   if (port.mirrored) refuse(`${port.name} is the output of a mirror, which Open vSwitch does not mirror again`);
