@@ -22,7 +22,7 @@ const agentSchema = z.object({
   lastSeen: time,
 });
 
-/** The counts are since the start. */
+/** The counts are since the start. `unplaced` falls when samples that have waited for their switch are placed. */
 export const collectorSchema = z.object({
   /** Where it listens. None without `--sflow`. */
   address: z.string().optional(),
