@@ -175,6 +175,14 @@ test("an observer leaves another Weft's rules alone, gives way to --connect, and
   await switchesUp(weft, 2);
   expect((await hostOf(weft)).bridges.map((bridge) => bridge.observed)).toEqual([true, undefined]);
   expect([await lab.flows('s1'), await alarms(weft)]).toEqual([before, []]);
+  expect((await weft.fetch('/api/v1/hosts/h1/diagnostics')).status).toBe(200);
+  for (const job of [
+    add('switch:1,flows', ['priority=9,actions=drop']),
+    { method: 'delete', params: { path: 'ovs:h1,port:s1p1' } },
+  ]) {
+    const preview = await weft.fetch('/api/v1/jobs/preview', { method: 'POST', body: JSON.stringify(job) });
+    expect(await preview.text()).toContain('The traffic through s1, which Weft only observes.');
+  }
 
   await land(weft, add('ovs:h1', { target: socketOf(lab), dial: ['s1'] }));
   await expect.poll(() => lab.flows('s1'), { timeout: 20_000 }).toEqual([expect.stringContaining('0x88cc')]);

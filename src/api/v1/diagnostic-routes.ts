@@ -1,6 +1,5 @@
 import { unknownWord } from '../../config/errors.ts';
 import { runDirectoryOf } from '../../config/hosts.ts';
-import { readObject } from '../../config/tree.ts';
 import type { Controller } from '../../controller/controller.ts';
 import { COMMANDS, type Command } from '../../controller/hosts/diagnostics/commands.ts';
 import { ControlError, ControlSession } from '../../controller/hosts/diagnostics/session.ts';
@@ -38,7 +37,7 @@ export function addDiagnosticRoutes(router: Router, controller: Controller): voi
   const open = new Map<string, number>();
 
   function controlOf(host: string): string | undefined {
-    const attributes = readObject(controller.config, '', 'ovs', host) ?? refuse(404, `There is no ovs:${host}`);
+    const { attributes } = controller.hosts.get(host) ?? refuse(404, `There is no ovs:${host}`);
     return attributes.control ?? runDirectoryOf(attributes);
   }
 

@@ -66,6 +66,11 @@ export class HostPlan {
     this.isInvolved = true;
   }
 
+  /** Also of a host that only the command line gives. */
+  attributesIn(draft: ConfigReader, name: string): HostAttributes | undefined {
+    return this.hosts.hostsWith(draft).get(name);
+  }
+
   /** Those that it changes. */
   planned(): PlannedHost[] {
     return [...this.byName.values()].filter(({ rows }) => rows.length > 0);
@@ -188,7 +193,7 @@ export class HostPlan {
 
   private async open(draft: ConfigReader, name: string): Promise<PlannedHost> {
     const path = `ovs:${name}`;
-    const attributes = this.hosts.hostsWith(draft).get(name);
+    const attributes = this.attributesIn(draft, name);
     const known = this.byName.get(name);
     if (!attributes) throw new JobError(path, 'no such object', 'missing');
     if (known && known.attributes.target !== attributes.target)

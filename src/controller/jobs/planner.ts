@@ -10,7 +10,7 @@ import { type Path, type Place, parsePath, rulesPath, topLevelName } from '../..
 import { type Edit, editsOf, isEdit, isMove, type Step } from '../../config/request.ts';
 import type { Attributes, RuleList } from '../../config/schema.ts';
 import { fullPath } from '../../config/services/paths.ts';
-import { type Change, type Config, joinPath, readObject, splitPath } from '../../config/tree.ts';
+import { type Change, type Config, joinPath, splitPath } from '../../config/tree.ts';
 import type { RuleBook } from '../../fabric/rulebook.ts';
 import type { Clock } from '../../runtime/clock.ts';
 import { inTurns } from '../../runtime/steps.ts';
@@ -75,7 +75,7 @@ export class JobPlan extends Plan {
   override footprint(): Footprint {
     const footprint = super.footprint().write(...this.hosts.touches());
     for (const path of [...footprint.writes].filter((one) => one.startsWith('ovs:'))) {
-      const host = readObject(this.draft, '', 'ovs', path.slice('ovs:'.length));
+      const host = this.hosts.attributesIn(this.draft, path.slice('ovs:'.length));
       if (host) footprint.writeDatabase(host.target);
     }
     return footprint;

@@ -66,13 +66,23 @@ export function unjudgedLines(controller: State, supposed: Supposition, outlook:
     silentLosses(controller, outlook),
     [...new Set([...away, ...future.wiring.gone.filter(world.isAway)])],
   ];
+  const isObserved = (dpid: string): boolean => controller.network.switches.get(dpid)?.profile.observed ?? false;
+  const observed = [...new Set([...future.rewrites.keys(), ...future.altered])].filter(isObserved);
+  const isNamed = silent.some((end) => controller.network.observed.stations.at(end).length > 0);
   const strays = hazards.strays.filter((end) => !isOfSlice(outlook, end));
   return [
     ...when(skipped.length, `For lack of time: ${skipped.join(', ')}.`),
     ...when(unjudged.count, `Some traffic of ${counted(unjudged.count, 'pair')}: ${unjudged.reason}.`),
     ...when(hazards.doubts.length, `Whether it makes a loop or a leak: ${someOf(hazards.doubts, '; ')}.`),
     ...when(guards.unjudged.length, `Guards that cannot be proved: ${someOf(guards.unjudged)}.`),
-    ...when(silent.length, `The hosts behind ${places(silent)}, which it cuts off; Weft knows none there.`),
+    ...when(
+      silent.length,
+      `The hosts behind ${places(silent)}, which it cuts off; ${isNamed ? 'Weft only observes them' : 'Weft knows none there'}.`,
+    ),
+    ...when(
+      observed.length,
+      `The traffic through ${someOf(observed.map(world.switchName))}, which Weft only observes.`,
+    ),
     ...when(strays.length, `The traffic of ${places(strays)}, which is no tenant's and would go another way.`),
     ...when(stale.length, `What switches that are away hold now: ${someOf(stale.map(world.switchName))}.`),
     ...when(changesMeters(outlook), 'What meters drop, which depends on rates.'),
