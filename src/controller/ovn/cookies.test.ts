@@ -42,10 +42,14 @@ test.each(['cookie=2,priority=51,metadata=1', 'cookie=2,priority=50', 'cookie=0x
 );
 
 test('tables are named wherever a release puts them', () => {
-  const flows = ['cookie=2,table=20', 'cookie=0xf0000001,table=20', 'cookie=3,table=52'];
+  const flows = [
+    'cookie=2,table=20,metadata=2',
+    'cookie=0xf0000001,table=20,metadata=1',
+    'cookie=3,table=52,metadata=1',
+  ];
   const stages = stagesOf(
     make(),
-    flows.map((text) => ({ flow: flow(`${text},priority=50,metadata=1`) })),
+    flows.map((text) => ({ flow: flow(`${text},priority=50`) })),
   );
   expect([20, 47, 52].map((table) => stages.get(table))).toEqual([
     ['ls_in_acl', 'lr_in_nat'],

@@ -27,7 +27,7 @@ export function isOvns({ ports }: HostBridge): boolean {
   return [...ports.values()].some(({ name, externalIds }) => name.startsWith('ovn-') || 'ovn-installed' in externalIds);
 }
 
-/** An ACL that has a name logs, so its flow tells that name even without OVN's databases. */
+/** The flow of an ACL that logs tells its name, even without OVN's databases. */
 function loggedDrop(userdata: Uint8Array): Impasse | undefined {
   const verb = LOG.verbs[(userdata[OVN_HEADER] ?? 0) & LOG.verdictBits];
   const name = new TextDecoder().decode(userdata.subarray(LOG.name));
