@@ -47,7 +47,8 @@ function useTrace(
 
 function useInWords({ mode, from, to, traffic, dpid, packet }: Question, isReply: boolean): string {
   const [stations, switches] = [useLiveIndex('stations'), useLiveIndex('switches')];
-  if (mode === 'packet') return `${packet} on ${switches.get(dpid)?.name ?? dpid}`;
+  const told = packet.replace(/\b(?:[\da-f]{2}){14,}\b/i, (frame) => `with a frame of ${frame.length / 2} bytes`);
+  if (mode === 'packet') return `${told} on ${switches.get(dpid)?.name ?? dpid}`;
   const [sender, receiver] = [from, to].map((id) => {
     const station = stations.get(id);
     return station ? stationLabel(station) : /^\d+$/.test(id) ? `station ${id}` : id;
