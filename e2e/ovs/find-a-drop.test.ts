@@ -6,6 +6,7 @@ import type { Dataflow, Station } from '../../src/api/v1/contract/network.ts';
 import { eventually, eventuallyPasses } from '../support/eventually.ts';
 import { pageOf, sessionOf } from '../support/manual.ts';
 import { startPractice } from '../support/practice.ts';
+import { collectorOf } from '../support/sflow.ts';
 import { needRoot, switchesUp } from '../support/stage.ts';
 import { Weft } from '../support/weft.ts';
 
@@ -22,6 +23,8 @@ test('the commands of "Find why a packet is dropped" print what the page shows',
   onTestFinished(() => weft.stop());
   await switchesUp(weft, 4);
   await eventually(async () => (await weft.get<Station[]>('/api/v1/stations?observed=true')).every(({ vtn }) => vtn));
+  // After a time in which nothing listened, a bridge's socket reports the refusal and loses one more datagram.
+  await eventually(async () => (await collectorOf(weft)).agents.length === 2);
 
   const { script, shown } = sessionOf(page, weft.url);
   const { stdout } = await promisify(execFile)('bash', ['-e', '-c', script], { env: { ...process.env, ...env } });

@@ -138,8 +138,19 @@ test('a read-only Weft counts each packet through OVN once, though every bridge 
   const [link] = await observed<Link>(weft, 'links');
   const [across] = await between('web1', 'web2');
   expect(across?.path.map(({ link }) => link)).toEqual([link?.id, undefined]);
-  const { talkers, total } = await weft.get<Talkers>(`/api/v1/links/${link?.id}/talkers?limit=4`);
-  expect([total, talkers.map(({ firstPacket }) => firstPacket)]).toEqual([7, ['icmp', 'icmp', 'icmp', 'icmp']]);
+  // A short dataflow's rate falls with its age, so which is the fastest depends on the moment.
+  const { talkers } = await weft.get<Talkers>(`/api/v1/links/${link?.id}/talkers`);
+  expect(talkers).toEqual(talkers.toSorted((a, b) => b.bitRate - a.bitRate));
+  expect(talkers.map(({ from, to, firstPacket }) => `${from} ${to} ${firstPacket}`).sort()).toEqual([
+    'iface:db1 iface:web2 icmp',
+    'iface:db2 iface:web1 tcp 443',
+    'iface:web1 iface:db2 tcp 22',
+    'iface:web1 iface:db2 tcp 443',
+    'iface:web1 iface:web2 icmp',
+    'iface:web2 iface:db1 icmp',
+    'iface:web2 iface:web1 icmp',
+  ]);
+  expect(await weft.get(`/api/v1/links/${link?.id}/talkers?limit=2`)).toMatchObject({ total: 7, talkers: [{}, {}] });
   const { series } = await eventually(async () => {
     const rates = await weft.get<Rates>(`/api/v1/dataflows/${across?.id}/rates`);
     return rates.series.carried?.some(Boolean) ? rates : undefined;
