@@ -48,7 +48,7 @@ test('a tab in the background lets go of its stream, and catches up when it is s
     }, value);
   await signIn(page, demo, '/tenants');
   await Promise.all([
-    page.waitForEvent('requestfailed', (request) => request.url().endsWith('/events')),
+    page.waitForEvent('requestfailed', (request) => new URL(request.url()).pathname.endsWith('/events')),
     setHidden(true),
   ]);
   await demo.job('add', { path: 'vtn:later' });
