@@ -101,7 +101,24 @@ test("OVN's hosts, tunnel, stations and a ping's dataflow are on the map and the
   await map.expectCount('.tunnel.unchecked', 1);
   await expectAccessible(page);
 
+  await ovn.nbctl('lsp-add', 'web', 'web3');
+  await page.goto(`${weft.url}/ui/walls`);
+  await choose(page, 'Views, shown in turn', 'Tenant ovn:r1');
+  await page.getByRole('link', { name: 'Open the wall' }).click();
+  await expect(page.locator('dl')).toContainText(/Alarms1Switches2Links: 11 not checkedStations4Traffic, estimated≈/);
+  await expect(region(page, 'Open alarms')).toContainText('Port web3 of switch web is bound to no chassis');
+  await map.expectCount('.tunnel.lit', 1);
+  await expect(async () => {
+    await ovn.pings('web1', 'db2');
+    await expect(region(page, 'Busiest vBridges')).toContainText(/web≈/, { timeout: 1000 });
+    await expect(region(page, 'Busiest links')).toContainText(/hv.\/br-int – hv.\/br-int≈/, { timeout: 1000 });
+  }).toPass();
+  await page.goto(`${weft.url}/ui/wall?tenant=ovn:r2`);
+  await expect(region(page, 'Map')).toHaveText('There is no tenant ovn:r2');
+
+  await page.goto(`${weft.url}/ui/wall`);
   await ovn.underlay.host('hv2').lab.stop();
+  await expect(page.locator('dl')).toContainText('Links: 11 stale');
   await expect(region(page, 'Open alarms').getByText('Host hv2 is away', { exact: true })).toBeVisible();
   await expect
     .poll(() => map.labels('.stale'))

@@ -42,6 +42,8 @@ function Counted({
 }): ReactElement {
   const [all, failing] = [formatCount(count.all), formatCount(count.failing)];
   if (count.failing > 0) return <Figure name={`${name}: ${all}`} value={`${failing} ${word}`} tone="bad" />;
+  if (count.stale)
+    return <Figure name={`${name}: ${all}`} value={`${formatCount(count.stale)} stale`} tone="warning" />;
   if (doubt?.[0])
     return <Figure name={`${name}: ${all}`} value={`${formatCount(doubt[0])} ${doubt[1]}`} tone={doubt[2]} />;
   return <Figure name={name} value={all} tone={warns && count.all > 0 ? 'warning' : undefined} />;
@@ -141,7 +143,7 @@ export function Screen({ board, place }: { board: Board; place?: string }): Reac
       <Busiest
         title="Busiest links"
         loads={board.busiestLinks}
-        blind={board.blind.unattached + board.blind.staleHosts > 0}
+        blind={board.blind.unattached + board.blind.staleHosts > 0 || (unknown && board.footprint !== undefined)}
       />
       <Busiest
         title={board.footprint ? 'Busiest vBridges' : 'Busiest tenants'}

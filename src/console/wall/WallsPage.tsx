@@ -4,7 +4,6 @@ import { type ReactElement, useState } from 'react';
 import { Link, useLocation, useNavigate } from 'react-router';
 import { MOST_VIEWS, type WallLink, WHOLE_NETWORK } from '../../api/v1/contract/wall.ts';
 import { useSession } from '../api/session.ts';
-import { useOwn } from '../live/own.ts';
 import { useLive } from '../live/useLive.ts';
 import type { Column } from '../ui/DataTable.tsx';
 import { TextLink } from '../ui/links.tsx';
@@ -28,7 +27,7 @@ function Composer({ address }: { address: WallAddress }): ReactElement {
   const views = new Set([
     WHOLE_NETWORK,
     ...useLive('domains').map(({ name }) => `domain:${name}`),
-    ...useOwn('tenants').map(({ name }) => `tenant:${name}`),
+    ...useLive('tenants').map(({ name }) => `tenant:${name}`),
     ...address.views,
   ]);
   return (

@@ -78,7 +78,7 @@ export function Alarms({
             {acknowledged && <span className={classes.aside}>Acknowledged: </span>}
             <WithSwitchNames text={message} />
           </span>
-          <Age since={since} />
+          {since !== undefined && <Age since={since} />}
         </li>
       ))}
     </ListPanel>

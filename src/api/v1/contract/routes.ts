@@ -51,7 +51,14 @@ const driftQuery = z.object({
   limit: count.max(10_000).default(DRIFT_LIMIT),
 });
 const wallViews = z
-  .array(z.string().regex(/^(all|(domain|tenant):[^,:\s]{1,100})$/, 'expected all, domain:NAME or tenant:NAME'))
+  .array(
+    z
+      .string()
+      .regex(
+        /^(all|(domain|tenant):[^,:\s]{1,100}|tenant:ovn:[^,\s]{1,300})$/,
+        'expected all, domain:NAME or tenant:NAME',
+      ),
+  )
   .min(1)
   .max(MOST_VIEWS);
 const wallLink = z.object({

@@ -35,6 +35,8 @@ export interface WallLink {
 export interface Count {
   all: number;
   failing: number;
+  /** Observed ones whose source is away. */
+  stale?: number;
 }
 
 export interface Load {
@@ -43,13 +45,14 @@ export interface Load {
   bitRate: number;
   /** Of a sender: what its broken dataflows lose, which `bitRate` leaves out. */
   lostBitRate?: number;
-  /** Of a sender: its rate comes from samples. */
+  /** Its rate comes from samples. */
   estimated?: boolean;
   /** Its share of a link's speed, where that is known. */
   use?: number;
 }
 
-export type BoardAlarm = Pick<Alarm, 'id' | 'severity' | 'message' | 'since'> & { acknowledged: boolean };
+/** Only the faults of OVN's tenants have no `since`. */
+export type BoardAlarm = Pick<Alarm, 'id' | 'severity' | 'message'> & { since?: number; acknowledged: boolean };
 export type BoardJob = Pick<Job, 'id' | 'status' | 'submittedAt'> & { outcome: Outcome; what: string };
 
 /** All that one view shows beside its map. Its size does not grow with the network, but for `footprint`. */

@@ -1,11 +1,13 @@
 /** One walk over stations and dataflows, from which every wall takes its figures. */
 
+import type { ObservedDataflow } from '../../../controller/network/observed/dataflows.ts';
 import type { Dataflow } from '../../../controller/network/station-table.ts';
 import { lostBitRate } from '../../../controller/tenants/dataflow-path.ts';
 import type { State } from '../../state.ts';
 import { isMeasured } from '../contract/blind-spots.ts';
 import type { Station } from '../contract/network.ts';
 import { type WallView, WHOLE_NETWORK } from '../contract/wall.ts';
+import { logicalHomeOf } from '../views/observed/dataflows.ts';
 import { observedStations } from '../views/observed/stations.ts';
 import { homeOf } from '../views/stations.ts';
 
@@ -25,6 +27,7 @@ export interface Census {
   readonly senders: ReadonlyMap<WallView, ReadonlyMap<string, Tally>>;
   /** By tenant. */
   readonly dataflows: ReadonlyMap<string, readonly Dataflow[]>;
+  readonly sampled: ReadonlyMap<string, readonly ObservedDataflow[]>;
 }
 
 function entryOf<Value>(map: Map<string, Value>, key: string, make: () => Value): Value {
@@ -61,10 +64,14 @@ export function takeCensus(state: State): Census {
     const station = { ...shown.item, ...shown.counters?.() };
     const [name, domain] = [station.vtn || NO_TENANT, fabric.terrain.domainOf.get(station.at.dpid)];
     count(WHOLE_NETWORK, name, station.sent.bitRate, 0, station);
+    if (station.vtn) count(`tenant:${station.vtn}`, station.vbridge, station.sent.bitRate, 0, station);
     if (domain) count(`domain:${domain}`, name, station.sent.bitRate, 0, station);
   }
   const dataflows = new Map<string, Dataflow[]>();
   for (const dataflow of learning.dataflows.values())
     entryOf(dataflows, homeOf(dataflow.from).vtn, () => []).push(dataflow);
-  return { senders, dataflows };
+  const sampled = new Map<string, ObservedDataflow[]>();
+  for (const dataflow of network.observed.dataflows.values())
+    entryOf(sampled, logicalHomeOf(state, dataflow)?.tenant ?? '', () => []).push(dataflow);
+  return { senders, dataflows, sampled };
 }

@@ -1,6 +1,7 @@
-/** What belongs to a view: the whole network, a domain or a tenant. */
+/** What a view is of, and what belongs to that of the whole network or of a domain. */
 
 import { originOf, pathWithOrigin } from '../../../config/origins.ts';
+import { TENANT_PREFIX } from '../../../controller/ovn/grouping.ts';
 import type { State } from '../../state.ts';
 import type { Job } from '../contract/jobs.ts';
 import type { Alarm, Link, Switch } from '../contract/network.ts';
@@ -20,6 +21,8 @@ export interface Facts {
 export interface Scope extends Pick<Facts, 'switches' | 'links' | 'jobs'> {
   readonly alarms: readonly BoardAlarm[];
   readonly footprint?: Board['footprint'];
+  /** Its links' rates come from samples. */
+  readonly estimated?: boolean;
   rateOf(link: Link): number;
   describe(job: Job): string;
 }
@@ -32,9 +35,11 @@ export interface Watched {
 
 const NOTHING = '~';
 
+/** None for what is no object of config. */
 function pathOf(view: WallView): string | undefined {
   const { domain, tenant } = narrowingOf(view);
-  return domain ? `domain:${domain}` : tenant && `vtn:${tenant}`;
+  if (domain) return `domain:${domain}`;
+  return tenant?.startsWith(TENANT_PREFIX) ? undefined : tenant && `vtn:${tenant}`;
 }
 
 /** `origins` has those of a link's views that were not their names. */
@@ -55,28 +60,23 @@ export function currentView(state: State, { view, origin }: Watched): WallView {
   return view.replace(/:.*/, `:${pathWithOrigin(state.config, origin ?? path)?.split(':')[1] ?? NOTHING}`);
 }
 
-export function viewExists({ config }: State, view: WallView): boolean {
-  const path = pathOf(view);
-  return !path || config.get('', path) !== undefined;
+export function viewExists({ config, ovn }: State, view: WallView): boolean {
+  const [path, { tenant }] = [pathOf(view), narrowingOf(view)];
+  return path ? config.get('', path) !== undefined : !tenant || ovn.tenants.has(tenant);
 }
 
-export function scopeOf(state: State, facts: Facts, view: WallView): Scope {
-  const { domain, tenant } = narrowingOf(view);
-  if (tenant) return tenantScope(state, facts, tenant);
-  return wholeScope(state, domain ? withinDomain(state, facts, domain) : facts);
-}
-
-function shown({ id, severity, message, since, acknowledged }: Alarm): BoardAlarm {
+export function shown({ id, severity, message, since, acknowledged }: Alarm): BoardAlarm {
   return { id, severity, message, since, acknowledged: Boolean(acknowledged) };
 }
 
 /** The object that a job's first edit lies under, such as `['vtn', 'red']`. */
-function targetOf({ summary }: Job): [type: string, name: string] {
+export function targetOf({ summary }: Job): [type: string, name: string] {
   const [, type = '', name = ''] = /^\S+ (\w+):([^,\s]+)/.exec(summary) ?? [];
   return [type, name];
 }
 
-function wholeScope(state: State, facts: Facts): Scope {
+export function networkScope(state: State, all: Facts, domain: string | undefined): Scope {
+  const facts = domain ? withinDomain(state, all, domain) : all;
   return {
     ...facts,
     alarms: facts.alarms.map((alarm) => shown({ ...alarm, message: wallMessage(state, alarm) })),
@@ -100,61 +100,5 @@ function withinDomain({ fabric }: State, facts: Facts, domain: string): Facts {
     links: facts.links.filter(({ a, b }) => inside(a.dpid) && inside(b.dpid)),
     alarms: facts.alarms.filter(({ subject }) => concerns(subject.type, subject.id)),
     jobs: facts.jobs.filter((job) => concerns(...targetOf(job))),
-  };
-}
-
-/** In words of its own. A link that is down with its switch has no alarm. */
-function outages(switches: readonly Switch[], links: readonly Link[]): BoardAlarm[] {
-  const present = new Map(switches.filter(({ state }) => state !== 'away').map(({ dpid, name }) => [dpid, name]));
-  const away = switches
-    .filter(({ dpid }) => !present.has(dpid))
-    .map(
-      ({ dpid, name, since }) =>
-        ({ id: dpid, severity: 'critical', message: `Switch ${name} is away`, since }) as const,
-    );
-  const down = links
-    .filter(({ state, a, b }) => state === 'down' && present.has(a.dpid) && present.has(b.dpid))
-    .map(({ id, a, b, since }) => {
-      const message = `The link between ${present.get(a.dpid)} and ${present.get(b.dpid)} is down`;
-      return { id, severity: 'warning', message, since } as const;
-    });
-  return [...away, ...down].map((alarm) => ({ ...alarm, acknowledged: false }));
-}
-
-/** Also those that are folded under the alarm of something shared, unless that is a switch which the wall shows. */
-function faultsOf({ alarms }: State, facts: Facts, tenant: string, dpids: ReadonlySet<string>): BoardAlarm[] {
-  return (alarms.tenantFaults().get(tenant) ?? []).flatMap(({ id, severity, message, alarm }) => {
-    const cause = facts.alarms.find((one) => one.id === alarm);
-    if (!cause) return [];
-    const { type, id: dpid, port } = cause.subject;
-    return type === 'switch' && port === undefined && dpids.has(dpid) ? [] : shown({ ...cause, id, severity, message });
-  });
-}
-
-/** Free text about shared things may name other tenants: no job's description, and no alarm of a switch, gets here. */
-function tenantScope(state: State, facts: Facts, tenant: string): Scope {
-  const { fabric } = state;
-  const dpids = new Set<string>(fabric.tenant(tenant)?.edges);
-  /** By link, then by the switch that receives. */
-  const rates = new Map<string, Map<string, number>>();
-  for (const { from, to, plane, traffic } of facts.census.dataflows.get(tenant) ?? []) {
-    for (const exit of fabric.topology.path(from.dpid, to.dpid, plane) ?? []) {
-      const ways = rates.get(exit.link) ?? new Map<string, number>();
-      rates.set(exit.link, ways.set(exit.to.dpid, (ways.get(exit.to.dpid) ?? 0) + traffic.bitRate));
-      dpids.add(exit.to.dpid);
-    }
-  }
-  const switches = facts.switches.filter(({ dpid }) => dpids.has(dpid));
-  const links = facts.links.filter(
-    ({ id, a, b, state }) => rates.has(id) || (state === 'down' && dpids.has(a.dpid) && dpids.has(b.dpid)),
-  );
-  return {
-    switches,
-    links,
-    alarms: [...outages(switches, links), ...faultsOf(state, facts, tenant, dpids)],
-    jobs: facts.jobs.filter((job) => targetOf(job).join(':') === `vtn:${tenant}`),
-    footprint: { switches: switches.map(({ dpid }) => dpid), links: links.map(({ id }) => id) },
-    rateOf: ({ id }) => Math.max(0, ...(rates.get(id)?.values() ?? [])),
-    describe: ({ summary }) => summary,
   };
 }

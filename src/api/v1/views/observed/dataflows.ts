@@ -1,6 +1,7 @@
 /** Dataflows that are known from samples. */
 import { switchName } from '../../../../controller/network/names.ts';
 import type { Course, ObservedDataflow } from '../../../../controller/network/observed/dataflows.ts';
+import type { NamedStation } from '../../../../controller/network/observed/stations.ts';
 import type { State } from '../../../state.ts';
 import type { Topic } from '../../changes.ts';
 import type { Counters } from '../../contract/events.ts';
@@ -24,10 +25,15 @@ function countersOf({ traffic, active, course }: ObservedDataflow): Counters['da
   return { state: 'broken', ...sent, packetRate: 0, bitRate: 0, lostBitRate: sent.bitRate };
 }
 
+/** Its sender's, or else its receiver's. */
+export function logicalHomeOf({ network }: State, { from, to }: ObservedDataflow): NamedStation['logical'] {
+  const { byId } = network.observed.stations;
+  return byId.get(from)?.logical ?? byId.get(to)?.logical;
+}
+
 function observedDataflowView(state: State, dataflow: ObservedDataflow): Dataflow {
   const { id, number, from, to, service, reply, since, course } = dataflow;
-  const { byId } = state.network.observed.stations;
-  const logical = byId.get(from)?.logical ?? byId.get(to)?.logical;
+  const logical = logicalHomeOf(state, dataflow);
   return {
     id,
     number,

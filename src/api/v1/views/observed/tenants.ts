@@ -115,7 +115,8 @@ function addRouter(state: State, { borders }: LogicalTenant, datapath: Datapath,
   });
 }
 
-function healthOf(state: State, { datapaths }: LogicalTenant): Health {
+/** The gravest first. */
+export function logicalFaults(state: State, { datapaths }: LogicalTenant): HealthFault[] {
   const away = state.ovn.away.map(
     ({ name }): HealthFault => ({
       severity: 'critical',
@@ -129,8 +130,12 @@ function healthOf(state: State, { datapaths }: LogicalTenant): Health {
       return fault ? `Port ${port.name} of ${datapathWords(datapath)} ${fault}` : [];
     }),
   ]);
-  const faults = [...away, ...troubles.map((message): HealthFault => ({ severity: 'warning', message }))];
-  const isEmpty = datapaths.every(({ ports }) => ports.length === 0);
+  return [...away, ...troubles.map((message): HealthFault => ({ severity: 'warning', message }))];
+}
+
+function healthOf(state: State, tenant: LogicalTenant): Health {
+  const faults = logicalFaults(state, tenant);
+  const isEmpty = tenant.datapaths.every(({ ports }) => ports.length === 0);
   return {
     state: faults[0]?.severity ?? (isEmpty ? 'empty' : 'up'),
     total: faults.length,
