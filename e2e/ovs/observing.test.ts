@@ -254,7 +254,7 @@ test('a bridge that Weft has run keeps its rules when Weft returns with only --o
   expect(await lab.flows('s1')).toEqual(before);
 });
 
-test('a job on a host that only --ovs gives can be reverted', async () => {
+test('a host that only --ovs gives has rows for jobs and reverts, but no object in config', async () => {
   const lab = await startLab();
   await lab.addBridge('s1', { dpid: 1 });
   const weft = await serve('--ovs', `h1=${socketOf(lab)}`);
@@ -262,6 +262,16 @@ test('a job on a host that only --ovs gives can be reverted', async () => {
   expect(await lab.vsctl('list-ports', 's1')).toBe('p9\n');
   expect(await weft.job('revert', { job: id })).toMatchObject({ status: 'FINISHED' });
   expect(await lab.vsctl('list-ports', 's1')).toBe('');
+
+  const why = 'ovs:h1: this host comes from --ovs and is no part of config, so it has only rows';
+  expect(await (await weft.fetch('/api/v1/config?path=ovs:h1')).json()).toEqual({ error: why });
+  for (const [method, params] of [
+    ['set', { path: 'ovs:h1,description', value: 'rack 4' }],
+    ['rename', { path: 'ovs:h1', to: 'h2' }],
+    ['delete', { path: 'ovs:h1' }],
+  ] as const)
+    expect(await weft.job(method, params)).toMatchObject({ status: 'ERROR', message: why });
+  expect((await weft.job('delete', { path: 'ovs:h1,bridge:s2' })).message).not.toContain('--ovs');
 });
 
 test('two bridges with one datapath ID raise an alarm, and neither is dialled in the place of the other', async () => {

@@ -135,6 +135,9 @@ export function addJobRoutes(router: Router, controller: Controller): void {
     const row = kinds ? undefined : databasePath(path);
     if (row && revision !== config.revision) refuse(400, `${path}: a host's database has no revisions`);
     const value = await (row ? databaseValue(controller, row) : jobs.past.readAt(revision, read));
-    return { revision, value: value ?? refuse(404, `${path}: nothing is there`) };
+    return {
+      revision,
+      value: value ?? refuse(404, `${path}: ${controller.hosts.whyAbsent(path) ?? 'nothing is there'}`),
+    };
   });
 }

@@ -71,6 +71,12 @@ export class HostPlan {
     return this.hosts.hostsWith(draft).get(name);
   }
 
+  /** Says more of an error that misses such a host. */
+  explained(error: unknown): unknown {
+    const reason = error instanceof JobError && error.failure === 'missing' && this.hosts.whyAbsent(error.place);
+    return reason ? new JobError(error.place, reason, 'missing') : error;
+  }
+
   /** Those that it changes. */
   planned(): PlannedHost[] {
     return [...this.byName.values()].filter(({ rows }) => rows.length > 0);

@@ -1,6 +1,6 @@
 /** Keeps the connections that config and the command line ask for: to each host's database, and to its bridges. */
 import { JobError } from '../../config/errors.ts';
-import type { HostAttributes } from '../../config/hosts.ts';
+import { databasePath, type HostAttributes } from '../../config/hosts.ts';
 import { type Config, type ConfigReader, listObjects } from '../../config/tree.ts';
 import type { Channel } from '../../openflow/channel.ts';
 import type { Dpid } from '../../openflow/model.ts';
@@ -107,6 +107,13 @@ export class Hosts {
 
   get(name: string): Host | undefined {
     return this.list().find((host) => host.name === name);
+  }
+
+  /** For a path at which config has nothing, if it is that of a host which is there all the same. */
+  whyAbsent(path: string): string | undefined {
+    const [object] = path.split(',');
+    const host = databasePath(path) ? undefined : this.list().find(({ name }) => `ovs:${name}` === object);
+    return host?.given ? 'this host comes from --ovs and is no part of config, so it has only rows' : undefined;
   }
 
   /** What each host holds, or last held. */

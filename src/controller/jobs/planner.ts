@@ -149,6 +149,8 @@ export class Planner {
         }
         await pause();
       }
+    } catch (error) {
+      throw plan.hosts.explained(error);
     } finally {
       await watch.conclude([...clashes, ...plan.hosts.clashes.values()]);
     }
