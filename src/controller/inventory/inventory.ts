@@ -50,8 +50,6 @@ export class Inventory {
   private basis: readonly unknown[] = [];
   private found: Pick<Observed, 'addresses'> & { links: readonly ObservedLink[] } = { addresses: new Map(), links: [] };
   private shownLinks?: readonly ObservedLink[];
-  /** Of each observed switch, also after its bridge has gone. */
-  private readonly homes = new WeakMap<Switch, string>();
   private last = { endedAt: 0, tookMs: 0 };
 
   constructor(private readonly parts: InventoryParts) {
@@ -148,7 +146,6 @@ export class Inventory {
     for (const one of [...network.switches.values()].filter(({ profile }) => profile.observed)) {
       const { dpid } = one;
       const bridge = network.observed.bridges.get(dpid);
-      if (bridge) this.homes.set(one, bridge.host);
       if (one.synced && bridge !== before.get(dpid))
         attempt(log, 'read ports', () => observer.refreshPorts(one), { switch: dpid });
       if (!one.connected && !this.mayReturn(one, bridge) && !config.get('', `switch:${dpid}`))
@@ -158,8 +155,9 @@ export class Inventory {
 
   private mayReturn(one: Switch, bridge: HostBridge | undefined): boolean {
     const { hosts } = this.parts;
-    const home = hosts.get(this.homes.get(one) ?? '');
-    if (!home) return hosts.list().some(({ attributes, link }) => attributes.observe && !link.live);
-    return !home.link.live || (!!bridge && hosts.bridgeLines.expects(home, bridge.name));
+    const home = bridge && hosts.get(bridge.host);
+    if (home) return bridge.stale || hosts.bridgeLines.expects(home, bridge.name);
+    // One that is known from before the start may be on a host that has not been read yet.
+    return !one.hasConnected && hosts.list().some(({ attributes, link }) => attributes.observe && !link.graph);
   }
 }

@@ -63,6 +63,8 @@ export class Switch {
   lost = false;
   /** Known from before the start, and still within its time to return. */
   awaited = false;
+  /** At any time since the start. */
+  hasConnected = false;
   countedAt?: number;
   /** As last read. The reply is large, so it is read only when someone needs it. */
   tableFeatures: readonly TableFeatures[] = [];
@@ -99,6 +101,7 @@ export class Switch {
   /** Gives it the connection that now speaks for it, or none. */
   use(connection: Connection | undefined): void {
     this.current = connection;
+    this.hasConnected ||= connection !== undefined;
   }
 
   get connection(): ConnectionState | undefined {
