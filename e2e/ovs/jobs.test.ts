@@ -191,6 +191,24 @@ test('settings, TLV maps and buckets reach the switch, and go back when they lea
   expect(await show('dump-tlv-map')).not.toContain('tun_metadata0');
 });
 
+test('a TLV map goes with the last flow that uses it, also one that has just had packets; but not before', async () => {
+  const { lab, weft } = await twoBridges();
+  const tlv = 'switch:1,tlv:0';
+  const flow = 'in_port=1,actions=set_field:1->tun_metadata0,output:2';
+  const mapping = add(tlv, { class: 0xffff, type: 1, length: 4 });
+  for (let round = 0; round < 10; round++) {
+    await land(weft, mapping, add(flowsOf(1), flow));
+    await lab.appctl(
+      'netdev-dummy/receive',
+      'ap1',
+      'eth(src=02:00:00:00:00:01,dst=02:00:00:00:00:02),eth_type(0x88b5)',
+    );
+    await land(weft, remove(flowsOf(1), flow), remove(tlv));
+  }
+  await land(weft, mapping, add(flowsOf(1), flow));
+  expect((await weft.job('delete', { path: tlv })).message).toContain('flows still use this tunnel option');
+});
+
 test('table-miss is a setting in OpenFlow 1.2', async () => {
   const { lab, weft } = await twoBridges('OpenFlow12');
   await land(weft, set('switch:1,table:0,miss', 'drop'));

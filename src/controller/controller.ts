@@ -8,7 +8,7 @@ import type { Endpoint } from '../fabric/network.ts';
 import type { Channel } from '../openflow/channel.ts';
 import type { Dpid } from '../openflow/model.ts';
 import { NO_SOCKETS, type Sockets, type UdpAddress } from '../ovsdb/sockets.ts';
-import { type Cancel, type Clock, guarded, today } from '../runtime/clock.ts';
+import { type Cancel, type Clock, guarded, sleep, today } from '../runtime/clock.ts';
 import { LIMITS, type Limits } from '../runtime/limits.ts';
 import { attempt, type Log } from '../runtime/log.ts';
 import type { Fetch } from '../runtime/outbox.ts';
@@ -255,7 +255,7 @@ export class Controller {
   async switchesBack(): Promise<void> {
     const deadline = this.clock.now() + RETURN_MS;
     while (this.clock.now() < deadline && [...this.network.switches.values()].some(({ synced }) => !synced))
-      await new Promise<void>((resolve) => this.clock.after(20, resolve));
+      await sleep(this.clock, 20);
   }
 
   /** They are learned again when they next speak. A `vlan` of 0 is untagged. */

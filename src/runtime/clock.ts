@@ -35,6 +35,10 @@ export function guarded(clock: Clock, log: Log): Clock {
   };
 }
 
+export function sleep(clock: Clock, milliseconds: number): Promise<void> {
+  return new Promise((resolve) => clock.after(milliseconds, resolve));
+}
+
 /** `YYYY-MM-DD`, in UTC. */
 export function today(clock: Clock): string {
   return new Date(clock.now()).toISOString().slice(0, 10);

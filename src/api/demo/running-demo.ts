@@ -2,6 +2,7 @@
 import { multiJob } from '../../config/request.ts';
 import type { Controller } from '../../controller/controller.ts';
 import { parseDpid, parseIpv4 } from '../../openflow/addresses.ts';
+import { sleep } from '../../runtime/clock.ts';
 import {
   type Demo,
   type End,
@@ -183,7 +184,7 @@ export class RunningDemo {
       const missing = countMissing();
       if (missing < fewest) [fewest, deadline] = [missing, clock.now() + patienceMs];
       if (missing <= 0 || clock.now() > deadline) return missing;
-      await new Promise<void>((resolve) => clock.after(POLL_MS, resolve));
+      await sleep(clock, POLL_MS);
     }
     return 0;
   }

@@ -7,6 +7,7 @@ import { atomsOf } from '../../ovsdb/schema.ts';
 import { readBigint } from '../../packet/bytes.ts';
 import { parseFrame } from '../../packet/index.ts';
 import { parseCaptureFilter } from '../../pipeline/capture-filter/index.ts';
+import { sleep } from '../../runtime/clock.ts';
 import { messageOf } from '../../runtime/log.ts';
 import type { NetworkReader } from '../network/network.ts';
 import { BridgeRoute } from './bridge-route.ts';
@@ -199,7 +200,7 @@ export class Capture {
       });
       openOutlets(graph, this.mark.id);
     });
-    await new Promise<void>((resolve) => this.parts.clock.after(REVALIDATION_MS, resolve));
+    await sleep(this.parts.clock, REVALIDATION_MS);
     if (!this.isOver) Object.assign(this, { state: 'running', startedAt: this.parts.clock.now() });
   }
 

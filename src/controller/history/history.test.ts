@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { exportConfig } from '../../config/export.ts';
 import { add, bridge, flowsOf, remove, router, set, tenant, vtn } from '../../config/request.testkit.ts';
 import { parseGroup, parseMeter } from '../../openflow/text/index.ts';
+import { systemClock } from '../../runtime/clock.ts';
 import { ring } from '../../simulator/index.ts';
 import { Rig, runOnFakeTime, settled } from '../rig.testkit.ts';
 import { readSetting, writeSetting } from '../switches/settings.ts';
@@ -112,7 +113,7 @@ describe('revert and restore', () => {
   test('a revert respects, and gives back, what was done by hand', async () => {
     const rig = await Rig.start(ring(1));
     const target = switchOf(rig);
-    await settled(writeSetting(target.live, 'port:1,no_forward', true));
+    await settled(writeSetting(target.live, 'port:1,no_forward', true, systemClock));
     rig.tamper(1, 'priority=1,actions=output:1');
     const job = await rig.land(remove(FLOWS, 'priority=1'), set('switch:1,port:1,no_forward', false));
     rig.tamper(1, 'priority=1,actions=drop');

@@ -4,7 +4,7 @@ import { Client } from '../../ovsdb/client.ts';
 import { Graph } from '../../ovsdb/graph.ts';
 import type { Monitor } from '../../ovsdb/monitor.ts';
 import { type Endpoint, type Listener, parseTarget, type Sockets } from '../../ovsdb/sockets.ts';
-import type { Cancel, Clock } from '../../runtime/clock.ts';
+import { type Cancel, type Clock, sleep } from '../../runtime/clock.ts';
 import { type Log, messageOf } from '../../runtime/log.ts';
 
 const REDIAL_MS = { first: 100, longest: 2000 } as const;
@@ -26,7 +26,7 @@ export async function until(clock: Clock, milliseconds: number, isDone: () => bo
   const deadline = clock.now() + milliseconds;
   for (let pause = 1; !isDone(); pause = Math.min(pause + 1, 25)) {
     if (clock.now() >= deadline) return false;
-    await new Promise<void>((resolve) => clock.after(pause, resolve));
+    await sleep(clock, pause);
   }
   return true;
 }

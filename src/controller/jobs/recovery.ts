@@ -1,7 +1,7 @@
 /** The first moments after a start, while switches and hosts return and take the undos that a crash left owing. */
 import type { Job } from '../../config/job.ts';
 import type { Dpid } from '../../openflow/model.ts';
-import type { Clock } from '../../runtime/clock.ts';
+import { type Clock, sleep } from '../../runtime/clock.ts';
 import type { Hosts } from '../hosts/hosts.ts';
 import type { Network } from '../network/network.ts';
 
@@ -33,7 +33,7 @@ export class Recovery {
     const { clock, hosts } = this.parts;
     while (this.awaitsSwitches() || (hosts.undoLog.owed.size > 0 && clock.now() < this.endsAt)) {
       if (isStopped()) return false;
-      await new Promise<void>((resolve) => clock.after(LOOK_EVERY_MS, resolve));
+      await sleep(clock, LOOK_EVERY_MS);
     }
     for (const job of interrupted)
       job.switches = job.switches.map((result) => ({ ...result, state: this.isBack(result.dpid) ? 'undone' : 'away' }));

@@ -14,6 +14,7 @@ import {
 } from '../../openflow/messages.ts';
 import { type Dpid, versionName } from '../../openflow/model.ts';
 import { CLASSIC_PORT_CONFIG } from '../../openflow/port-settings.ts';
+import { type Clock, sleep } from '../../runtime/clock.ts';
 import { type Connection, Refused } from './connection.ts';
 import { readPorts } from './handshake.ts';
 import { readRole } from './role.ts';
@@ -150,12 +151,32 @@ export async function readSetting(connection: Connection, key: string): Promise<
   return (await read(connection, key)).value;
 }
 
+/** Open vSwitch frees a deleted flow only when its caches have let go of it, and counts its tunnel options as used till then. */
+const TLV_IN_USE = 'NXTTMFC_INVALID_TLV_DEL';
+const TLV_PAUSES_MS = [5, 20, 75, 200, 400, 800];
+
+/** Gives the reason if it is refused. */
+async function send(connection: Connection, messages: readonly Message[], clock: Clock): Promise<string | undefined> {
+  const pauses = [...TLV_PAUSES_MS];
+  for (;;) {
+    const [reason] = (await connection.confirm(messages)).values();
+    const pause = reason?.includes(TLV_IN_USE) && pauses.shift();
+    if (!pause) return reason;
+    await sleep(clock, pause);
+  }
+}
+
 /** Says whether it had to change anything. It reads the setting back, since a switch may take a setting without a word and ignore it. */
-export async function writeSetting(connection: Connection, key: string, value: unknown): Promise<boolean> {
+export async function writeSetting(
+  connection: Connection,
+  key: string,
+  value: unknown,
+  clock: Clock,
+): Promise<boolean> {
   const holds = (found: unknown): boolean => JSON.stringify(found) === JSON.stringify(value);
   const reading = await read(connection, key);
   if (holds(reading.value)) return false;
-  const [reason] = (await connection.confirm(reading.change(value))).values();
+  const reason = await send(connection, reading.change(value), clock);
   if (reason) throw new Refused(reason);
   if (!holds(await readSetting(connection, key))) throw new Refused('it ignored the setting');
   return true;

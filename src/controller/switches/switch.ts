@@ -282,7 +282,7 @@ export class Switch {
     for (const [key, value] of settings) {
       if (followsRules(key, value) !== afterRules) continue;
       try {
-        if (await writeSetting(connection, key, value)) this.changed();
+        if (await writeSetting(connection, key, value, this.clock)) this.changed();
       } catch (error) {
         if (error instanceof ConnectionLost) throw error;
         refusals.push({ key, reason: messageOf(error) });
