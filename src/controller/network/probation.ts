@@ -15,6 +15,11 @@ export class Probation {
     this.ports.set(endpointKey(end), { end });
   }
 
+  /** The ports whose time is running. */
+  *running(): Iterable<Endpoint> {
+    for (const { end, until } of this.ports.values()) if (until !== undefined) yield end;
+  }
+
   /** Gives the ports whose time is over. */
   review(now: number, isProbed: (end: Endpoint) => boolean): Endpoint[] {
     const over: Endpoint[] = [];

@@ -1,9 +1,10 @@
 import { expect, test, vi } from 'vitest';
-import { set, tenant } from '../../config/request.testkit.ts';
+import { set, tenant, vtn } from '../../config/request.testkit.ts';
 import { buildEthernet, buildLldp, ETHERTYPE } from '../../packet/index.ts';
 import { systemClock } from '../../runtime/clock.ts';
 import { dpidOf, type NetworkPlan, ring, SimulatedNetwork, torus } from '../../simulator/index.ts';
 import { pass, Rig, runOnFakeTime } from '../rig.testkit.ts';
+import { Discovery, ROUND_MS } from './discovery.ts';
 
 runOnFakeTime();
 
@@ -30,6 +31,24 @@ test('follows links that are added, cut and restored', async () => {
   expect(alarms(rig)).toEqual(['The link between s1 eth2 and s2 eth2 is down']);
   rig.net.restore(end(1, 2));
   await pass(500);
+  expect([linksUp(rig), alarms(rig)]).toEqual([1, []]);
+});
+
+test.each([
+  ['one way', [2]],
+  ['both ways', [1, 2]],
+])('a cable whose first probes are lost %s does not pass for two hosts', async (_, deaf) => {
+  const rig = await Rig.start(unlinked(2));
+  await rig.land(vtn('lan', { 'vbridge:x': { 'vlanmap:m': {} } }));
+  const { heard } = Discovery.prototype;
+  const until = Date.now() + 400;
+  vi.spyOn(Discovery.prototype, 'heard').mockImplementation(function (this: Discovery, at, ...rest) {
+    if (Date.now() > until || !deaf.includes(Number(at.dpid))) heard.call(this, at, ...rest);
+  });
+  rig.net.addLink({ a: end(1, 2), b: end(2, 2) });
+  await pass(1500);
+  expect(await rig.ping('h1', '10.0.0.2')).toBe(true);
+  await pass(2 * ROUND_MS);
   expect([linksUp(rig), alarms(rig)]).toEqual([1, []]);
 });
 

@@ -19,6 +19,8 @@ import type { Switch } from '../switches/switch.ts';
 export const ROUND_MS = 3000;
 const MISSED_ROUNDS = 3;
 const PROBES_PER_ROUND = 3000;
+/** How many ports that nobody has heard are probed again at one time. */
+const SPARE_PROBES = 500;
 /** A late answer makes no link. It does keep one up: a busy controller or switch is not a cut cable. */
 const TOKEN_LIFE_MS = { prompt: 1500, late: 30_000 } as const;
 /** Long enough for a flooded probe to be heard at all its ports before any of them is believed. */
@@ -117,6 +119,16 @@ export class Discovery {
 
   probeSwitch({ dpid, ports }: Switch): void {
     for (const port of ports.keys()) this.probe({ dpid, port });
+  }
+
+  /**
+   * Open vSwitch may drop probes for a moment after it has confirmed its rules, by flows that it has cached. The next
+   * round would be too late: by then a cable passes for a host's port, and the stations that it learns bar the link.
+   */
+  probeAgain(ends: Iterable<Endpoint>): void {
+    let spare = SPARE_PROBES;
+    for (const end of ends)
+      if (!this.network.linkAt(end)?.up && (this.sightings.has(endpointKey(end)) || spare-- > 0)) this.probe(end);
   }
 
   probe(from: Endpoint): void {

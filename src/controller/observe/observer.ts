@@ -88,11 +88,12 @@ export class Observer {
     this.setPorts(one, await one.readPorts());
   }
 
-  /** Ends the probation of ports, and notices switches that stay away. */
+  /** Probes the ports on probation or ends it, and notices switches that stay away. */
   review(): void {
     const { network, fabric, clock } = this.parts;
     const cleared = network.probation.review(clock.now(), ({ dpid }) => network.switches.get(dpid)?.synced ?? false);
     if (cleared.some((end) => network.isStationPort(end))) fabric.refresh();
+    this.discovery?.probeAgain(network.probation.running());
     this.noticeLostSwitches();
   }
 
