@@ -27,9 +27,17 @@ export class SocketChannel implements Channel {
     socket.on('error', () => {});
   }
 
+  /** What is sent waits until the peer has spoken, but no longer than this. */
+  afterPeer(milliseconds: number): this {
+    this.socket.cork();
+    setTimeout(() => this.socket.uncork(), milliseconds).unref();
+    return this;
+  }
+
   listen(listener: ChannelListener): void {
     if (this.socket.closed) queueMicrotask(() => listener.closed());
     else this.socket.once('close', () => listener.closed());
+    this.socket.once('data', () => this.socket.uncork());
     this.socket.on('data', (bytes) => {
       try {
         if (!this.closing) listener.received(bytes);

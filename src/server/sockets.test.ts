@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { connect, createServer } from 'node:net';
+import { connect, createServer, type Socket } from 'node:net';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import type { Channel } from '../openflow/channel.ts';
@@ -46,6 +46,24 @@ test('bytes from before the listener arrive, and bytes from before a close leave
   channel.close();
   expect((await peer.toArray()).join('')).toBe('goodbye');
   await vi.waitFor(() => expect(listener.closed).toHaveBeenCalledOnce(), 20_000);
+});
+
+test.each([
+  ['has spoken', (peer: Socket) => peer.write('hello')],
+  ['has been silent for half a second', () => vi.advanceTimersByTime(500)],
+])('a caller hears nothing until it %s', async (_, release) => {
+  vi.useFakeTimers({ toFake: ['setTimeout'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const { sockets, channels } = switchSockets();
+  const peer = connect(await sockets.listen(ANY_PORT));
+  onTestFinished(() => void peer.destroy());
+  while (!channels[0]) await nextTurn();
+  channels[0].listen({ received() {}, closed() {} });
+  channels[0].send(Buffer.from('hello'));
+  for (let turn = 0; turn < 20; turn++) await nextTurn();
+  expect(peer.bytesRead).toBe(0);
+  release(peer);
+  expect(String(await once(peer, 'data'))).toBe('hello');
 });
 
 test('a peer that never reads loses its connection', async () => {

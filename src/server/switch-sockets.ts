@@ -13,6 +13,8 @@ import { SocketChannel } from './socket-channel.ts';
 const FIRST_REDIAL_MS = 100;
 const LONGEST_REDIAL_MS = 2000;
 const DIAL_TIMEOUT_MS = 5000;
+/** A switch speaks at once. Mininet first knocks with telnet, and crashes or hangs if that prints a hello. */
+const FIRST_WORD_MS = 500;
 
 interface Terms {
   /** With it, switches that call must speak TLS, and `ssl:` targets can be dialled. */
@@ -36,8 +38,10 @@ export class SwitchSockets {
   async listen(address: Address): Promise<Target & Address> {
     const { identity, maxCallers = LIMITS.switches } = this.terms;
     const secure = identity && { tls: true };
-    const take = (socket: net.Socket): void =>
-      this.accept(new SocketChannel(socket, formatTarget({ ...peerOf(socket), ...secure }), this.log));
+    const take = (socket: net.Socket): void => {
+      const channel = new SocketChannel(socket, formatTarget({ ...peerOf(socket), ...secure }), this.log);
+      this.accept(channel.afterPeer(FIRST_WORD_MS));
+    };
     const server = identity ? this.tlsServer(identity, take) : net.createServer(take);
     server.maxConnections = maxCallers;
     server.prependListener('connection', (socket) => this.track(socket));
