@@ -19,7 +19,8 @@ describe.runIf(isRoot)('captures beside OVN', () => {
   const mirrors = async () => (await hv1().lab.vsctl('--bare', '--columns=name', 'list', 'mirror')).match(/\S+/g) ?? [];
   const ping = async (from: string, to: string, count: number) => {
     await hv1().lab.appctl('revalidator/wait');
-    return network.onVm(from, 'ping', '-c', String(count), '-i', '0.01', addressOf(network.vm(to)));
+    // `ping` waits only one interval for its last reply.
+    return network.onVm(from, 'ping', '-c', String(count), '-i', '0.3', addressOf(network.vm(to)));
   };
   const remote = () => wefts['from afar'] as Weft;
   const own = async (...args: string[]) => {
