@@ -104,7 +104,9 @@ test("OVN's hosts, tunnel, stations and a ping's dataflow are on the map and the
   await ovn.nbctl('lsp-add', 'web', 'web3');
   await page.goto(`${weft.url}/ui/walls`);
   await choose(page, 'Views, shown in turn', 'Tenant ovn:r1');
-  await page.getByRole('link', { name: 'Open the wall' }).click();
+  const open = page.getByRole('link', { name: 'Open the wall' });
+  await expect(open).toHaveAttribute('href', '/ui/wall?tenant=ovn%3Ar1');
+  await open.click();
   await expect(page.locator('dl')).toContainText(/Alarms1Switches2Links: 11 not checkedStations4Traffic, estimated≈/);
   await expect(region(page, 'Open alarms')).toContainText('Port web3 of switch web is bound to no chassis');
   await map.expectCount('.tunnel.lit', 1);
@@ -116,7 +118,14 @@ test("OVN's hosts, tunnel, stations and a ping's dataflow are on the map and the
   await page.goto(`${weft.url}/ui/wall?tenant=ovn:r2`);
   await expect(region(page, 'Map')).toHaveText('There is no tenant ovn:r2');
 
+  const body = JSON.stringify({ label: 'Tenant', views: ['tenant:ovn:r1'] });
+  const link = await (await weft.fetch('/api/v1/wall/links', { method: 'POST', body })).json();
+  await page.goto(`${weft.url}/ui/wall#key=${link.secret}`);
+  await expect(page.getByRole('heading', { level: 1 })).toHaveText('Tenant ovn:r1');
+  await map.expectCount('.tunnel.lit', 1);
+
   await page.goto(`${weft.url}/ui/wall`);
+  await map.expectCount('.tunnel.unchecked', 1);
   await ovn.underlay.host('hv2').lab.stop();
   await expect(page.locator('dl')).toContainText('Links: 11 stale');
   await expect(region(page, 'Open alarms').getByText('Host hv2 is away', { exact: true })).toBeVisible();

@@ -1,6 +1,6 @@
 import { HTTPException } from 'hono/http-exception';
 import { LRUCache } from 'lru-cache';
-import type { Clock } from '../../runtime/clock.ts';
+import { type Clock, sleep } from '../../runtime/clock.ts';
 
 const MAX_WAITING = 20;
 
@@ -28,7 +28,7 @@ export class Throttle {
         throw new HTTPException(429, { message: 'Too many failed sign-ins from your address; try again shortly' });
       }
       debt.waiting++;
-      await new Promise<void>((wake) => this.clock.after(this.delayOf(debt), wake));
+      await sleep(this.clock, this.delayOf(debt));
       debt.waiting--;
     }
     return attempt();

@@ -42,10 +42,8 @@ function Counted({
 }): ReactElement {
   const [all, failing] = [formatCount(count.all), formatCount(count.failing)];
   if (count.failing > 0) return <Figure name={`${name}: ${all}`} value={`${failing} ${word}`} tone="bad" />;
-  if (count.stale)
-    return <Figure name={`${name}: ${all}`} value={`${formatCount(count.stale)} stale`} tone="warning" />;
-  if (doubt?.[0])
-    return <Figure name={`${name}: ${all}`} value={`${formatCount(doubt[0])} ${doubt[1]}`} tone={doubt[2]} />;
+  const [unsure, why, tone] = count.stale ? ([count.stale, 'stale', 'warning'] as const) : (doubt ?? []);
+  if (unsure) return <Figure name={`${name}: ${all}`} value={`${formatCount(unsure)} ${why}`} tone={tone} />;
   return <Figure name={name} value={all} tone={warns && count.all > 0 ? 'warning' : undefined} />;
 }
 

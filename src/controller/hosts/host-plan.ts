@@ -71,7 +71,7 @@ export class HostPlan {
     return this.hosts.hostsWith(draft).get(name);
   }
 
-  /** Says more of an error that misses such a host. */
+  /** Says why, if the error is that config lacks a host which the command line gives. */
   explained(error: unknown): unknown {
     const reason = error instanceof JobError && error.failure === 'missing' && this.hosts.whyAbsent(error.place);
     return reason ? new JobError(error.place, reason, 'missing') : error;
